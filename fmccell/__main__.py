@@ -1,0 +1,5 @@
+import sys
+
+from fmccell.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""The planner's level: master data, orders, imports, release and capacity."""

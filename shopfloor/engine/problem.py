@@ -1,0 +1,137 @@
+"""What the engine is asked to plan. Times carry a fixed offset, so that their differences are true durations."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class LoadKey(NamedTuple):
+    """Names a load. Where a pallet carries several parts, `part` is the first of them."""
+
+    order: str
+    operation: str
+    part: int
+
+    def __str__(self) -> str:
+        return f"<{self.order},{self.operation},{self.part}>"
+
+
+class LoadState(StrEnum):
+    WAITING = "waiting"
+    CLAMPED = "clamped"
+    RUNNING = "running"  # Ends at the problem's `machine_free_at`.
+    MACHINED = "machined"  # Cut, and still on its pallet.
+
+
+@dataclass(frozen=True)
+class Span:
+    start: datetime
+    end: datetime
+
+
+@dataclass(frozen=True)
+class Shift:
+    name: str
+    start: datetime
+    end: datetime
+    operators: int
+
+
+@dataclass(frozen=True)
+class Tool:
+    id: str
+    slots: int = 1
+    permanent: bool = False
+    copies: int = 1  # Sister copies enter and leave the magazine together.
+    life_minutes: float | None = None  # Of one fresh copy; None is unmonitored.
+    life_left: float | None = None  # Summed over the resident copies; None is fresh.
+    out_of_service: bool = False
+
+    @property
+    def total_slots(self) -> int:
+        return self.slots * self.copies
+
+
+@dataclass(frozen=True)
+class Operation:
+    id: str
+    minutes: float  # Per load, however many parts it carries.
+    fixture: str
+    tools: tuple[str, ...]
+    unattended: bool = True
+    parts_per_load: int = 1
+    tool_minutes: Mapping[str, float] = field(default_factory=dict)  # Cutting time per load; others do not wear.
+
+
+@dataclass(frozen=True)
+class OpenLoad:
+    """A load of a live order that is not yet unclamped, with what the operators decided about it."""
+
+    operation: str
+    parts: tuple[int, ...]
+    state: LoadState = LoadState.WAITING
+    started: datetime | None = None  # Of a running load.
+    pin: int | None = None  # Its place among the loads still to start; 0 is next.
+    night: bool = False  # Chosen for the coming unattended stretch.
+    not_before: datetime | None = None  # Refused until then.
+    avoid_until: datetime | None = None  # A preference, which gives way to lateness.
+
+
+@dataclass(frozen=True)
+class Order:
+    id: str
+    quantity: int
+    due: datetime
+    operations: tuple[Operation, ...]
+    priority: float = 1  # Multiplies the cost of its lateness.
+    loads: tuple[OpenLoad, ...] | None = None  # What is left to do; None is every operation on every part.
+    blocked: str = ""  # Why its waiting loads cannot be planned, such as missing material.
+
+
+@dataclass(frozen=True)
+class TaskMinutes:
+    clamp: float = 10
+    unclamp: float = 5
+    prepare_tool: float = 8
+    change_tool: float = 2
+    refurbish_tool: float = 4
+
+
+@dataclass(frozen=True)
+class Weights:
+    """The cost of a plan is in minutes of its length; these convert the other terms."""
+
+    first_day_idle: float = 1
+    insertion: float = 10
+    late: float = 20
+
+
+@dataclass(frozen=True)
+class PreviousStart:
+    load: LoadKey
+    start: datetime
+
+
+@dataclass(frozen=True)
+class Problem:
+    start: datetime
+    machine_free_at: datetime
+    magazine_slots: int
+    pallet_places: int
+    task_minutes: TaskMinutes
+    fixtures: Mapping[str, int]
+    magazine: tuple[str, ...]
+    shifts: tuple[Shift, ...]
+    tools: tuple[Tool, ...]
+    orders: tuple[Order, ...]
+    weights: Weights = Weights()
+    prepared: tuple[str, ...] = ()  # Tools that lie ready beside the magazine.
+    downtime: tuple[Span, ...] = ()  # The machine does not cut; operators can still work.
+    fixtures_out: Mapping[str, int] = field(default_factory=dict)  # How many of each type are out of service.
+    previous: tuple[PreviousStart, ...] = ()  # The plan in force, in machine order.
+
+
+class ProblemError(ValueError):
+    """The problem is malformed or cannot be planned; the message names the cause."""
