@@ -1,0 +1,78 @@
+"""The decorators that compile the kernels, and the place where the machine code is kept.
+
+Numba checks a cached function against its own file only, so an edit to a function that it calls would go unnoticed.
+The cache folder is therefore named after the contents of this whole package.
+"""
+
+import hashlib
+import logging
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from platformdirs import user_cache_path
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+logger = logging.getLogger(__name__)
+
+
+def compiled(function: Function) -> Function:
+    """Compiled on first use and cached on disk. It runs without the GIL, and may create and return arrays."""
+    return _compile(function)
+
+
+def hot(function: Function) -> Function:
+    """Like `compiled`, without reference counting, which otherwise dominates loops over tuples of arrays.
+
+    It cannot create or return an array, nor assign one slice to another.
+    """
+    return _compile(function, _nrt=False)
+
+
+def inlined(function: Function) -> Function:
+    """Like `hot`, and merged into its callers: a call would copy seven words for each array in a tuple."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
+def template(function: Function) -> Function:
+    """For a function that takes compiled functions. Each caller compiles its own copy, and so can be cached."""
+    return cast(Function, numba.njit(function, inline="always"))
+
+
+def fingerprint(package: Path) -> str:
+    digest = hashlib.sha256(numba.__version__.encode())
+    for source in sorted(package.rglob("*.py")):
+        digest.update(source.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+@cache
+def cache_folder() -> Path | None:
+    """None where nothing can be written; each process then compiles for itself."""
+    root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("fmccell", appauthor=False))
+    folder = root / f"kernels-{fingerprint(Path(__file__).parent)}"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        logger.warning("Compiled code cannot be kept (%s). Set NUMBA_CACHE_DIR to a writable folder.", error)
+        return None
+    return folder
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    folder = cache_folder()
+    # Numba has one setting for the whole process, and reads it when a function is decorated.
+    settings: Any = numba.config
+    usual = settings.CACHE_DIR
+    settings.CACHE_DIR = str(folder or usual)
+    try:
+        decorate = numba.njit(cache=folder is not None, nogil=True, error_model="numpy", **options)
+        return cast(Function, decorate(function))
+    finally:
+        settings.CACHE_DIR = usual
