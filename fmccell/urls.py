@@ -1,0 +1,40 @@
+from django.urls import include, path
+
+from fmccell import home
+from planning.access import urls as access
+from planning.capacity import urls as capacity
+from planning.feed import urls as feed
+from planning.imports import urls as imports
+from planning.masterdata import urls as masterdata
+from planning.release import urls as release
+from shopfloor.bookings import urls as bookings
+from shopfloor.outlook import urls as outlook
+from shopfloor.plans import urls as plans
+from shopfloor.results import urls as results
+from shopfloor.simulation import urls as simulation
+from shopfloor.terminal import urls as terminal
+
+FEATURES = [
+    access,
+    capacity,
+    feed,
+    imports,
+    masterdata,
+    release,
+    bookings,
+    outlook,
+    plans,
+    results,
+    simulation,
+    terminal,
+]
+
+urlpatterns = [
+    path("", home.home, name="home"),
+    path("", include("fmccell.accounts.urls")),
+    path("", include("fmccell.health")),
+    path("api/", include("planning.api.urls")),
+    path("cells/<slug:code>/", home.cell_home, name="cell-home"),
+    path("cells/<slug:code>/", include([route for feature in FEATURES for route in feature.pages])),
+    path("api/v1/cells/<slug:code>/", include(([route for feature in FEATURES for route in feature.api], "api"))),
+]

@@ -1,0 +1,44 @@
+from enum import StrEnum
+
+from django.contrib.auth.models import AnonymousUser, User
+from django.db.models import QuerySet
+
+from planning.models import ApiToken, Cell, Membership, Role
+
+
+class Right(StrEnum):
+    VIEW = "view"
+    POLL = "poll"
+    OPERATE = "operate"
+    PLAN = "plan"
+    IMPORT = "import"
+    ADMINISTER = "administer"
+
+
+ALL_RIGHTS = frozenset(Right)
+ROLE_RIGHTS: dict[str, frozenset[Right]] = {
+    Role.ADMINISTRATOR: ALL_RIGHTS,
+    Role.PLANNER: ALL_RIGHTS - {Right.ADMINISTER},
+    Role.API_CLIENT: ALL_RIGHTS - {Right.ADMINISTER},
+    Role.OPERATOR: frozenset({Right.VIEW, Right.POLL, Right.OPERATE}),
+    Role.VIEWER: frozenset({Right.VIEW, Right.POLL}),
+}
+IMPORT_TOKEN_RIGHTS = frozenset({Right.IMPORT, Right.POLL})
+
+
+def cells_of(user: User | AnonymousUser, token: ApiToken | None = None) -> QuerySet[Cell]:
+    if not user.is_authenticated:
+        return Cell.objects.none()
+    cells = Cell.objects.all() if user.is_superuser else Cell.objects.filter(memberships__user=user)
+    return cells.filter(pk=token.cell_id) if token and token.cell_id else cells
+
+
+def rights_in(cell: Cell, user: User | AnonymousUser, token: ApiToken | None = None) -> frozenset[Right]:
+    if not user.is_authenticated or (token and token.cell_id not in (None, cell.pk)):
+        return frozenset()
+    if user.is_superuser:
+        rights = ALL_RIGHTS
+    else:
+        role = Membership.objects.filter(cell=cell, user=user).values_list("role", flat=True).first()
+        rights = ROLE_RIGHTS[role] if role else frozenset()
+    return rights & IMPORT_TOKEN_RIGHTS if token and token.import_only else rights

@@ -1,0 +1,1 @@
+"""What every API resource shares: tokens, rights, paging and the error shape."""

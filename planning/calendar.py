@@ -1,0 +1,135 @@
+"""A cell's weekly patterns, holidays and extra shifts as real stretches of time."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import UTC, date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+from planning.errors import Refused
+from planning.models import Cell, ExtraShift, ShiftPattern
+
+DAY = timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class WorkShift:
+    """Times are in UTC, where differences stay true across a change of the clocks."""
+
+    name: str
+    start: datetime
+    end: datetime
+    operators: int
+    day: date  # A night belongs to the day on which it begins.
+
+    @property
+    def hours(self) -> float:
+        return (self.end - self.start).total_seconds() / 3600
+
+    def hours_within(self, start: datetime, end: datetime) -> float:
+        return max(0.0, (min(self.end, end) - max(self.start, start)).total_seconds() / 3600)
+
+
+def overlay(shifts: Iterable[WorkShift], top: WorkShift) -> list[WorkShift]:
+    """The shifts with `top` laid over them, cutting away what it covers."""
+    pieces = [top]
+    for shift in shifts:
+        pieces += [replace(shift, end=min(shift.end, top.start)), replace(shift, start=max(shift.start, top.end))]
+    return [piece for piece in pieces if piece.start < piece.end]
+
+
+class WorkCalendar:
+    """Answers from memory, so that one instance can serve a whole list of orders."""
+
+    def __init__(
+        self,
+        zone: ZoneInfo,
+        patterns: Iterable[ShiftPattern],
+        holidays: Iterable[date] = (),
+        extra_shifts: Iterable[ExtraShift] = (),
+    ) -> None:
+        self.zone = zone
+        self.patterns = sorted(patterns, key=lambda pattern: pattern.start)
+        self.holidays = set(holidays)
+        self.working_weekdays = {pattern.weekday for pattern in self.patterns if pattern.operators}
+        self.extra_shifts = [
+            WorkShift(
+                extra.name,
+                extra.start.astimezone(UTC),
+                extra.end.astimezone(UTC),
+                extra.operators,
+                self.local_date(extra.start),
+            )
+            for extra in extra_shifts
+        ]
+
+    @classmethod
+    def of(cls, cell: Cell) -> "WorkCalendar":
+        holidays = cell.holidays.values_list("day", flat=True)
+        return cls(cell.zone, cell.shift_patterns.all(), holidays, cell.extra_shifts.all())
+
+    def local_date(self, moment: datetime) -> date:
+        return moment.astimezone(self.zone).date()
+
+    def moment(self, day: date, clock: time = time.min) -> datetime:
+        return datetime.combine(day, clock, self.zone).astimezone(UTC)
+
+    def weekly_shifts(self, day: date) -> list[WorkShift]:
+        if day in self.holidays:
+            return []
+        return [
+            WorkShift(
+                pattern.name,
+                self.moment(day, pattern.start),
+                self.moment(day if pattern.end > pattern.start else day + DAY, pattern.end),
+                pattern.operators,
+                day,
+            )
+            for pattern in self.patterns
+            if pattern.weekday == day.weekday()
+        ]
+
+    def shifts(self, start: datetime, end: datetime) -> list[WorkShift]:
+        """The shifts that overlap the period, whole and in order. No two of them overlap."""
+        first = self.local_date(start) - DAY
+        shifts: list[WorkShift] = []
+        for offset in range((self.local_date(end) - first).days + 2):
+            for shift in self.weekly_shifts(first + offset * DAY):
+                if shifts and shifts[-1].end > shift.start:
+                    shifts[-1] = replace(shifts[-1], end=shift.start)
+                shifts.append(shift)
+        for extra in self.extra_shifts:
+            if extra.end > start - DAY and extra.start < end + DAY:
+                shifts = overlay(shifts, extra)
+        overlapping = (shift for shift in shifts if max(shift.start, start) < min(shift.end, end))
+        return sorted(overlapping, key=lambda shift: shift.start)
+
+    def shift_at(self, moment: datetime) -> WorkShift | None:
+        return next(iter(self.shifts(moment, moment + timedelta(microseconds=1))), None)
+
+    def shifts_on(self, day: date) -> list[WorkShift]:
+        return [shift for shift in self.shifts(self.moment(day), self.moment(day + 2 * DAY)) if shift.day == day]
+
+    def is_working_day(self, day: date) -> bool:
+        """Extra shifts do not make one: adding a Saturday must not pull due days forward."""
+        return day.weekday() in self.working_weekdays and day not in self.holidays
+
+    def add_working_days(self, day: date, count: int) -> date:
+        """The working day `count` after `day`, which counts from the next working day if it is none itself."""
+        if not self.working_weekdays:
+            raise Refused("The calendar has no weekly shift with an operator. Add one under Shifts.", "no_shifts")
+        while count or not self.is_working_day(day):
+            count -= self.is_working_day(day)
+            day += DAY
+        return day
+
+    def day_x(self, now: datetime) -> date:
+        """The working day that due days count from: today while operators are still to come, else the next one."""
+        day = self.add_working_days(self.local_date(now) - DAY, 0)
+        while self.due_moment(day) <= now:
+            day = self.add_working_days(day, 1)
+        return day
+
+    def due_moment(self, day: date) -> datetime:
+        """When an order due on that day must be off the machine: the end of the day's attended shifts."""
+        ends = [shift.end for shift in self.shifts_on(day) if shift.operators]
+        return max(ends, default=self.moment(day + DAY))

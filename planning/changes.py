@@ -1,0 +1,41 @@
+"""Every write to a cell holds its lock, says who did it, and tells the planning that the facts have moved."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import F, Max
+from django.utils.module_loading import import_string
+
+from planning.models import Action, Cell, Event, Order
+
+
+@contextmanager
+def locked(cell: Cell) -> Iterator[None]:
+    """One transaction in which nobody else writes to the cell. Refreshes `cell`; read its rows inside."""
+    with transaction.atomic():
+        # NO KEY lets others insert rows that merely refer to the cell.
+        cell.refresh_from_db(from_queryset=Cell.objects.select_for_update(no_key=True))
+        yield
+
+
+def record(cell: Cell, who: str, kind: str, text: str, order: str = "") -> None:
+    Action.objects.create(cell=cell, who=who, kind=kind, text=text, order=order)
+
+
+def publish(cell: Cell, kind: Event.Kind, order: Order, **details: object) -> Event:
+    """Add to the ERP's feed. Call it inside `locked`, which makes numbers commit in order."""
+    last = cell.events.aggregate(last=Max("number"))["last"] or 0
+    return cell.events.create(
+        number=last + 1, kind=kind, order=order.number, details={"item": order.item.code, **details}
+    )
+
+
+def changed(cell: Cell, replan: str = "") -> None:
+    """Note that something a plan is made from has changed; with a reason in `replan`, ask for a new plan too."""
+    Cell.objects.filter(pk=cell.pk).update(revision=F("revision") + 1)
+    cell.refresh_from_db(fields=["revision"])
+    if replan:
+        # Plans belong to the level above this one, so the settings name the function.
+        import_string(settings.REPLAN_HANDLER)(cell, replan)

@@ -1,0 +1,1 @@
+"""The numbered events that the ERP polls."""

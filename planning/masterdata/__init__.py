@@ -1,0 +1,1 @@
+"""Cell settings, shifts, tools, fixtures, items and routings."""

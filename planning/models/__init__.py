@@ -1,0 +1,30 @@
+from planning.models.access import ApiToken, Membership, Role
+from planning.models.cell import Cell, Method
+from planning.models.equipment import Fixture, Tool
+from planning.models.imports import OutlookWeek
+from planning.models.journal import Action, Event
+from planning.models.loads import Load
+from planning.models.orders import Order, OrderOperation
+from planning.models.routings import Item, Operation
+from planning.models.shifts import ExtraShift, Holiday, ShiftPattern
+
+__all__ = [
+    "Action",
+    "ApiToken",
+    "Cell",
+    "Event",
+    "ExtraShift",
+    "Fixture",
+    "Holiday",
+    "Item",
+    "Load",
+    "Membership",
+    "Method",
+    "Operation",
+    "Order",
+    "OrderOperation",
+    "OutlookWeek",
+    "Role",
+    "ShiftPattern",
+    "Tool",
+]

@@ -1,0 +1,44 @@
+from django.conf import settings
+from django.db import models
+from django.utils import timezone
+
+from planning.models.cell import TEXT_LENGTH, Cell
+
+
+class Role(models.TextChoices):
+    ADMINISTRATOR = "administrator"
+    PLANNER = "planner"
+    OPERATOR = "operator"
+    VIEWER = "viewer"
+    API_CLIENT = "api-client", "API client"
+
+
+class Membership(models.Model):
+    cell = models.ForeignKey(Cell, models.CASCADE, related_name="memberships")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="memberships")
+    role = models.CharField(max_length=16, choices=Role)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint(name="one_role_per_cell", fields=["cell", "user"])]
+
+    def __str__(self) -> str:
+        return f"{self.user} is {self.role} of {self.cell}"
+
+
+class ApiToken(models.Model):
+    """Acts for its user, within its own limits. Only a hash of the key is kept."""
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="api_tokens")
+    name = models.CharField(max_length=TEXT_LENGTH)
+    key_hash = models.CharField(max_length=64, unique=True)
+    cell = models.ForeignKey(Cell, models.CASCADE, null=True, blank=True, related_name="api_tokens")
+    import_only = models.BooleanField(default=False, help_text="May only import files and poll the event feed.")
+    created_at = models.DateTimeField(default=timezone.now)
+    revoked_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.name

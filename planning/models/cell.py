@@ -1,0 +1,109 @@
+from zoneinfo import ZoneInfo, available_timezones
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
+from django.db import models
+from django.db.models import Q
+
+ID_LENGTH = 40
+TEXT_LENGTH = 200
+
+
+def between(low: float, high: float) -> list[MinValueValidator | MaxValueValidator]:
+    return [MinValueValidator(low), MaxValueValidator(high)]
+
+
+def validate_time_zone(name: str) -> None:
+    if name not in available_timezones():
+        raise ValidationError("%(name)s is not a time zone. Use a name like Europe/Amsterdam.", params={"name": name})
+
+
+class Method(models.TextChoices):
+    BEST = "best", "Optimised"
+    STEPWISE = "stepwise", "Shift by shift"
+    DUE_DATE = "due-date", "By due date"
+
+
+class DateOrder(models.TextChoices):
+    DAY_FIRST = "day-first", "Day first (31-12-2027)"
+    MONTH_FIRST = "month-first", "Month first (12/31/2027)"
+
+
+class Cell(models.Model):
+    """One machining centre with its magazine, pallet pool and clamping station."""
+
+    code = models.CharField(
+        max_length=20,
+        unique=True,
+        validators=[RegexValidator(r"\A[A-Za-z0-9_-]+\Z", "Use letters, digits, - and _ only.")],
+        help_text="Short name, used in addresses and by the ERP.",
+    )
+    name = models.CharField(max_length=TEXT_LENGTH)
+    time_zone = models.CharField(max_length=64, default="Europe/Amsterdam", validators=[validate_time_zone])
+    date_order = models.CharField(
+        "dates in imported files",
+        max_length=12,
+        choices=DateOrder,
+        blank=True,
+        help_text="Settles dates such as 03-04-2027 where the file itself does not.",
+    )
+
+    magazine_slots = models.PositiveIntegerField(default=110, validators=between(1, 1000))
+    pallet_places = models.PositiveIntegerField(default=6, validators=between(1, 100))
+
+    clamp_minutes = models.FloatField(default=10, validators=between(0, 240))
+    unclamp_minutes = models.FloatField(default=5, validators=between(0, 240))
+    prepare_tool_minutes = models.FloatField(default=8, validators=between(0, 240), help_text="Assemble and preset.")
+    change_tool_minutes = models.FloatField(default=2, validators=between(0, 240))
+    refurbish_tool_minutes = models.FloatField(default=4, validators=between(0, 240))
+
+    workload_limit_hours = models.FloatField(
+        default=40, validators=between(1, 2000), help_text="Released, unfinished machining time. About two days."
+    )
+    floor_places = models.PositiveIntegerField(
+        default=20, validators=between(1, 2000), help_text="Orders whose material fits beside the cell."
+    )
+    lead_days = models.PositiveIntegerField(
+        "working days until due", default=2, validators=between(0, 30), help_text="2 makes a release on day X due X+2."
+    )
+
+    method = models.CharField("planning method", max_length=12, choices=Method, default=Method.BEST)
+    search_seconds = models.FloatField(default=10, validators=between(0.1, 300))
+    idle_weight = models.FloatField(
+        default=1, validators=between(0, 1000), help_text="Cost of a minute of standstill in the first 24 hours."
+    )
+    insertion_weight = models.FloatField(
+        default=10, validators=between(0, 1000), help_text="Cost of inserting a tool, in minutes."
+    )
+    late_weight = models.FloatField(
+        default=20, validators=between(0, 1000), help_text="Cost of each minute that an order is late."
+    )
+
+    # Counts changes to anything a plan is made from, so that a plan of an older state is recognised.
+    revision = models.PositiveBigIntegerField(default=0, editable=False)
+
+    class Meta:
+        ordering = ["code"]
+        constraints = [
+            models.CheckConstraint(
+                name="cell_sizes_positive",
+                condition=Q(magazine_slots__gt=0, pallet_places__gt=0, floor_places__gt=0, workload_limit_hours__gt=0),
+            ),
+            models.CheckConstraint(
+                name="cell_task_minutes_not_negative",
+                condition=Q(
+                    clamp_minutes__gte=0,
+                    unclamp_minutes__gte=0,
+                    prepare_tool_minutes__gte=0,
+                    change_tool_minutes__gte=0,
+                    refurbish_tool_minutes__gte=0,
+                ),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.code
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone)

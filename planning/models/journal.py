@@ -1,0 +1,49 @@
+from django.db import models
+from django.utils import timezone
+
+from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell
+
+
+class Action(models.Model):
+    """Who did what, and when. The name is kept as text, so that it outlives the account."""
+
+    cell = models.ForeignKey(Cell, models.CASCADE, related_name="actions")
+    at = models.DateTimeField(default=timezone.now)
+    who = models.CharField(max_length=TEXT_LENGTH)
+    kind = models.CharField(max_length=ID_LENGTH)
+    order = models.CharField(max_length=ID_LENGTH, blank=True)
+    text = models.TextField()
+
+    class Meta:
+        ordering = ["-id"]
+        indexes = [models.Index(fields=["cell", "order"])]
+
+    def __str__(self) -> str:
+        return f"{self.who}: {self.text}"
+
+
+class Event(models.Model):
+    """An entry of the feed that the ERP polls. Numbers run from 1 per cell, with no gaps."""
+
+    class Kind(models.TextChoices):
+        RELEASED = "released"
+        WITHDRAWN = "withdrawn"
+        STARTED = "started"
+        LOAD_DONE = "load_done"
+        SCRAPPED = "scrapped"
+        FINISHED = "finished"
+        UNDONE = "undone"  # Takes back an earlier event, which a poller may have read already.
+
+    cell = models.ForeignKey(Cell, models.CASCADE, related_name="events")
+    number = models.PositiveBigIntegerField()
+    at = models.DateTimeField(default=timezone.now)
+    kind = models.CharField(max_length=16, choices=Kind)
+    order = models.CharField(max_length=ID_LENGTH)
+    details = models.JSONField(default=dict)
+
+    class Meta:
+        ordering = ["number"]
+        constraints = [models.UniqueConstraint(name="event_number_unique", fields=["cell", "number"])]
+
+    def __str__(self) -> str:
+        return f"{self.number} {self.kind} {self.order}"

@@ -1,0 +1,89 @@
+from django.db import models
+from django.db.models import Q
+
+from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell, between
+from planning.models.routings import Item, OperationFields
+
+MAX_QUANTITY = 1000
+
+
+class Order(models.Model):
+    class Status(models.TextChoices):
+        OPEN = "open", "Not released"
+        RELEASED = "released"
+        FINISHED = "finished"
+        CLOSED = "closed", "Closed in the ERP"
+        SUBCONTRACTED = "subcontracted"
+        MOVED = "moved", "Moved to another machine"
+
+    cell = models.ForeignKey(Cell, models.CASCADE, related_name="orders")
+    number = models.CharField("order", max_length=ID_LENGTH)
+    item = models.ForeignKey(Item, models.RESTRICT, related_name="orders")
+    description = models.CharField(max_length=TEXT_LENGTH, blank=True)
+    quantity = models.PositiveIntegerField(validators=between(1, MAX_QUANTITY))  # Fixed once released.
+    due = models.DateField("ERP due date")
+    status = models.CharField(max_length=16, choices=Status, default=Status.OPEN)
+
+    # What the ERP last said.
+    erp_ready = models.BooleanField(default=True)
+    remaining_hours = models.FloatField(null=True, blank=True)  # In the whole department.
+    flag = models.CharField(max_length=TEXT_LENGTH, blank=True)  # Where the ERP now disagrees with released work.
+
+    # What people decided; no import changes it.
+    entered_by_hand = models.BooleanField(default=False)
+    material_ready = models.BooleanField(null=True, blank=True)  # Unset follows the ERP.
+    program_ready = models.BooleanField(default=True)
+    held = models.BooleanField(default=False)
+    note = models.CharField(max_length=TEXT_LENGTH, blank=True)
+    priority = models.PositiveSmallIntegerField(default=1, validators=between(1, 10))
+    cell_due = models.DateField(null=True, blank=True)
+    released_at = models.DateTimeField(null=True, blank=True)
+
+    # What the cell booked.
+    started_at = models.DateTimeField(null=True, blank=True)
+    finished_at = models.DateTimeField(null=True, blank=True)
+    good = models.PositiveIntegerField(default=0)
+    scrapped = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        ordering = ["number"]
+        indexes = [models.Index(fields=["cell", "status"])]
+        constraints = [
+            models.UniqueConstraint(name="order_number_unique", fields=["cell", "number"]),
+            models.CheckConstraint(name="order_quantity_positive", condition=Q(quantity__gt=0)),
+            models.CheckConstraint(
+                name="order_parts_add_up", condition=Q(quantity__gte=models.F("good") + models.F("scrapped"))
+            ),
+            models.CheckConstraint(
+                name="released_order_has_due_day",
+                condition=~Q(status="released") | Q(cell_due__isnull=False, released_at__isnull=False),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.number
+
+    @property
+    def has_material(self) -> bool:
+        return self.erp_ready if self.material_ready is None else self.material_ready
+
+    @property
+    def blocked(self) -> str:
+        """Why no further part of it may be clamped, or nothing."""
+        if self.held:
+            return "On hold"
+        if not self.has_material:
+            return "Material is missing"
+        return "" if self.program_ready else "Program is not ready"
+
+
+class OrderOperation(OperationFields):
+    """The routing as it stood at release, so that a later change leaves work in progress alone."""
+
+    order = models.ForeignKey(Order, models.CASCADE, related_name="operations")
+
+    class Meta(OperationFields.Meta):
+        constraints = [
+            *OperationFields.Meta.constraints,
+            models.UniqueConstraint(name="order_operation_code_unique", fields=["order", "code"]),
+        ]

@@ -1,0 +1,54 @@
+from django.db import models
+from django.db.models import Q
+
+from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell, between
+
+
+class Item(models.Model):
+    cell = models.ForeignKey(Cell, models.CASCADE, related_name="items")
+    code = models.CharField("item", max_length=ID_LENGTH)
+    description = models.CharField(max_length=TEXT_LENGTH, blank=True)
+
+    class Meta:
+        ordering = ["code"]
+        constraints = [models.UniqueConstraint(name="item_code_unique", fields=["cell", "code"])]
+
+    def __str__(self) -> str:
+        return self.code
+
+
+class OperationFields(models.Model):
+    """What a routing says of an operation, and what a released order keeps a copy of.
+
+    Tools and fixture are named by code, since a routing may arrive before they do; its orders are then not ready.
+    """
+
+    position = models.PositiveIntegerField()
+    code = models.CharField("operation", max_length=ID_LENGTH)
+    minutes = models.FloatField(validators=between(0.1, 10_000), help_text="Machining time of one load.")
+    fixture = models.CharField(max_length=ID_LENGTH)
+    tools = models.JSONField(default=list, blank=True)
+    tool_minutes = models.JSONField(default=dict, blank=True)  # Cutting minutes per load, by tool code.
+    program = models.CharField(max_length=ID_LENGTH, blank=True)
+    unattended = models.BooleanField("may run unattended", default=True)
+    parts_per_load = models.PositiveSmallIntegerField(default=1, validators=between(1, 100))
+
+    class Meta:
+        abstract = True
+        ordering = ["position"]
+        constraints = [
+            models.CheckConstraint(name="%(class)s_has_work", condition=Q(minutes__gt=0, parts_per_load__gt=0)),
+        ]
+
+    def __str__(self) -> str:
+        return self.code
+
+
+class Operation(OperationFields):
+    item = models.ForeignKey(Item, models.CASCADE, related_name="operations")
+
+    class Meta(OperationFields.Meta):
+        constraints = [
+            *OperationFields.Meta.constraints,
+            models.UniqueConstraint(name="operation_code_unique", fields=["item", "code"]),
+        ]

@@ -1,0 +1,1 @@
+"""The planner's morning: the daily list, the proposal and releasing orders."""

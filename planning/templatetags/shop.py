@@ -1,0 +1,39 @@
+"""How hours, minutes and addresses are written on every page."""
+
+from typing import Any
+
+from django import template
+from django.urls import NoReverseMatch, reverse
+from django.utils.html import format_html
+
+register = template.Library()
+
+
+@register.filter
+def hours(value: float) -> str:
+    return f"{value:.1f} h"
+
+
+@register.filter
+def duration(minutes: float) -> str:
+    whole_hours, rest = divmod(round(minutes), 60)
+    if not whole_hours:
+        return f"{rest} min"
+    return f"{whole_hours} h {rest:02} min" if rest else f"{whole_hours} h"
+
+
+@register.simple_tag(takes_context=True)
+def cell_url(context: template.Context, name: str, *arguments: Any) -> str:
+    """Like `url`, with the code of the cell on show filled in."""
+    return reverse(name, args=[context["request"].cell.code, *arguments])
+
+
+@register.simple_tag(takes_context=True)
+def nav_link(context: template.Context, name: str, label: str, exact: bool = False) -> str:
+    """A link to a page of the cell, marked as current on that page and, unless `exact`, on those below it."""
+    try:
+        address, path = cell_url(context, name), context["request"].path
+    except NoReverseMatch:
+        return ""
+    current = path == address if exact else path.startswith(address)
+    return format_html('<a href="{}" aria-current="{}">{}</a>', address, "page" if current else "false", label)

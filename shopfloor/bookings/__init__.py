@@ -1,0 +1,1 @@
+"""What operators report, and how it changes the state of the cell."""

@@ -1,0 +1,1 @@
+"""The two demo cells."""

@@ -1,0 +1,52 @@
+"""Stores the engine's tools, fixtures and routings as a cell's master data."""
+
+from collections.abc import Iterable, Mapping
+from datetime import time
+
+from planning.models import Cell, Fixture, Item, Operation, ShiftPattern, Tool
+from shopfloor.engine import problem as engine
+from shopfloor.models import ResidentTool
+
+DAY_PATTERN = (("first", time(6), time(14), 1), ("second", time(14), time(22), 1), ("night", time(22), time(6), 0))
+
+
+def add_shifts(cell: Cell, weekdays: Iterable[int]) -> None:
+    ShiftPattern.objects.bulk_create(
+        ShiftPattern(cell=cell, weekday=weekday, name=name, start=start, end=end, operators=operators)
+        for weekday in weekdays
+        for name, start, end, operators in DAY_PATTERN
+    )
+
+
+def add_equipment(
+    cell: Cell, tools: Iterable[engine.Tool], magazine: Iterable[str], fixtures: Mapping[str, int]
+) -> None:
+    Fixture.objects.bulk_create(Fixture(cell=cell, code=code, count=count) for code, count in fixtures.items())
+    rows = Tool.objects.bulk_create(
+        Tool(cell=cell, code=tool.id, slots=tool.slots, permanent=tool.permanent) for tool in tools
+    )
+    by_code = {tool.code: tool for tool in rows}
+    residents, first_free = [], 1
+    for tool in (by_code[code] for code in magazine):
+        residents.append(ResidentTool(cell=cell, tool=tool, pocket=first_free + (tool.slots - 1) // 2))
+        first_free += tool.slots
+    ResidentTool.objects.bulk_create(residents)
+
+
+def add_item(cell: Cell, code: str, description: str, operations: Iterable[engine.Operation]) -> Item:
+    item = cell.items.create(code=code, description=description)
+    Operation.objects.bulk_create(
+        Operation(
+            item=item,
+            position=position,
+            code=operation.id,
+            minutes=operation.minutes,
+            fixture=operation.fixture,
+            tools=list(operation.tools),
+            unattended=operation.unattended,
+            parts_per_load=operation.parts_per_load,
+            tool_minutes=dict(operation.tool_minutes),
+        )
+        for position, operation in enumerate(operations, 1)
+    )
+    return item

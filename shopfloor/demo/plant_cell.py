@@ -1,0 +1,63 @@
+"""A cell of plant size with three weeks of orders, the first of them released."""
+
+from datetime import datetime, timedelta
+from itertools import count
+from random import Random
+
+from planning.calendar import WorkCalendar
+from planning.models import Cell
+from planning.release.loads import hand_to_cell
+from shopfloor import plant
+from shopfloor.demo.furnish import add_equipment, add_item, add_shifts
+
+HOURS_PER_DAY = 19
+WORKING_DAYS = 15
+RELEASED_HOURS = 26
+ROOM_FOR_TODAY = 3
+
+
+def create_plant_cell(time_zone: str, now: datetime, code: str = "FMC", seed: int = 0) -> Cell:
+    cell = Cell.objects.create(
+        code=code,
+        name="Machining cell",
+        time_zone=time_zone,
+        magazine_slots=plant.MAGAZINE_SLOTS,
+        pallet_places=plant.PALLET_PLACES,
+    )
+    today = now.astimezone(cell.zone).date()
+    # Today and tomorrow are worked even at a weekend, so that there is a shift to watch.
+    add_shifts(cell, {*range(5), today.weekday(), (today.weekday() + 1) % 7})
+    drawn = plant.draw_plant(seed)
+    add_equipment(cell, drawn.tools, drawn.magazine, plant.FIXTURES)
+    items = {
+        routing.item: add_item(cell, routing.item, routing.description, routing.operations)
+        for routing in drawn.routings
+    }
+
+    calendar, chance = WorkCalendar.of(cell), Random(seed)
+    day_x = calendar.day_x(now)
+    listed = released = 0.0
+    for number in count(1):
+        routing, quantity = chance.choice(drawn.routings), plant.draw_quantity(chance)
+        hours = quantity * sum(operation.minutes for operation in routing.operations) / 60
+        overdue = number in (2, 3)
+        order = cell.orders.create(
+            number=f"M{4200 + 10 * number:06}",
+            item=items[routing.item],
+            description=routing.description,
+            quantity=quantity,
+            due=today - timedelta(days=number)
+            if overdue
+            else calendar.add_working_days(day_x, 2 + int(listed / HOURS_PER_DAY)),
+            remaining_hours=round(hours * chance.uniform(1.5, 4), 1),
+            erp_ready=chance.random() > 0.15,
+            program_ready=chance.random() > 0.06,
+        )
+        listed += hours
+        if not overdue and not order.blocked and released + hours <= RELEASED_HOURS and listed < 3 * HOURS_PER_DAY:
+            released += hours
+            days = 0 if released <= ROOM_FOR_TODAY else 1 if released <= HOURS_PER_DAY else 2
+            hand_to_cell(order, calendar.add_working_days(day_x, days), now - timedelta(days=1))
+        if listed >= HOURS_PER_DAY * WORKING_DAYS:
+            break
+    return cell

@@ -1,0 +1,37 @@
+from datetime import UTC, datetime
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils import timezone
+
+from planning.access.tokens import issue_token
+from planning.models import Role
+from shopfloor.demo.example import create_example
+from shopfloor.demo.plant_cell import create_plant_cell
+from shopfloor.plans.queue import request_plan
+
+USERS = {"planner": Role.PLANNER, "operator": Role.OPERATOR, "viewer": Role.VIEWER, "admin": Role.ADMINISTRATOR}
+SECOND_SHIFT_HOUR = 14
+
+
+def afternoon_zone(now: datetime) -> str:
+    """A time zone in which the second shift has just begun, as in the worked example."""
+    ahead = (SECOND_SHIFT_HOUR - now.astimezone(UTC).hour + 12) % 24 - 12
+    # The Etc zones count westwards.
+    return f"Etc/GMT{-ahead:+d}"
+
+
+@transaction.atomic
+def create_demo() -> str:
+    """Create both cells and their users, queue the first plans, and return an API token."""
+    now = timezone.now()
+    cells = [create_example(afternoon_zone(now), now), create_plant_cell(afternoon_zone(now), now)]
+    client = User.objects.create_user("mapics")
+    members = {client: Role.API_CLIENT}
+    for name, role in USERS.items():
+        members[User.objects.create_user(name, password=name, is_superuser=role == Role.ADMINISTRATOR)] = role
+    for cell in cells:
+        for user, role in members.items():
+            cell.memberships.create(user=user, role=role)
+        request_plan(cell, "First plan")
+    return issue_token(client, "Demo")

@@ -1,0 +1,62 @@
+from functools import cached_property
+
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+
+from planning.models import Cell, Method
+from planning.models.cell import TEXT_LENGTH
+from shopfloor.engine.files import plan_from_json, problem_from_json
+from shopfloor.engine.plan import Plan
+from shopfloor.engine.problem import Problem
+
+
+class PlanRun(models.Model):
+    """One run of the engine. The cell's latest run that is done holds the plan in force."""
+
+    class Status(models.TextChoices):
+        QUEUED = "queued"
+        RUNNING = "running"
+        DONE = "done"
+        FAILED = "failed"
+        SUPERSEDED = "superseded"  # The cell kept changing, so a later run took over.
+
+    cell = models.ForeignKey(Cell, models.CASCADE, related_name="plan_runs")
+    status = models.CharField(max_length=12, choices=Status, default=Status.QUEUED)
+    method = models.CharField(max_length=12, choices=Method, default=Method.BEST)
+    reason = models.CharField(max_length=TEXT_LENGTH)
+
+    queued_at = models.DateTimeField(default=timezone.now)
+    started_at = models.DateTimeField(null=True, blank=True)
+    alive_at = models.DateTimeField(null=True, blank=True)  # The worker's last sign of life.
+    finished_at = models.DateTimeField(null=True, blank=True)
+    progress = models.FloatField(default=0)
+    stop_requested = models.BooleanField(default=False)
+    error = models.TextField(blank=True)
+
+    revision = models.PositiveBigIntegerField(null=True, blank=True)  # Of the cell, when the snapshot was taken.
+    problem_file = models.JSONField(null=True, blank=True)
+    plan_file = models.JSONField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["-id"]
+        indexes = [models.Index(fields=["cell", "status", "-id"])]
+        constraints = [
+            models.UniqueConstraint(
+                name="one_queued_and_one_running_run",
+                fields=["cell", "status"],
+                condition=Q(status__in=["queued", "running"]),
+            ),
+            models.CheckConstraint(name="done_run_has_plan", condition=~Q(status="done") | Q(plan_file__isnull=False)),
+        ]
+
+    def __str__(self) -> str:
+        return f"run {self.pk} ({self.status})"
+
+    @cached_property
+    def problem(self) -> Problem:
+        return problem_from_json(self.problem_file)
+
+    @cached_property
+    def plan(self) -> Plan:
+        return plan_from_json(self.plan_file)

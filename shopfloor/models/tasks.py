@@ -1,0 +1,35 @@
+from django.db import models
+
+from planning.models import Load
+from planning.models.cell import ID_LENGTH
+from shopfloor.models.runs import PlanRun
+
+
+class PlanTask(models.Model):
+    """A step of a stored plan that can be booked: an operator's task, or the start or end of a load."""
+
+    class Kind(models.TextChoices):
+        CLAMP = "clamp"
+        UNCLAMP = "unclamp"
+        PREPARE_TOOL = "prepare_tool"
+        CHANGE_TOOL = "change_tool"
+        REFURBISH_TOOL = "refurbish_tool"
+        START_LOAD = "start_load"
+        END_LOAD = "end_load"
+
+    run = models.ForeignKey(PlanRun, models.CASCADE, related_name="tasks")
+    kind = models.CharField(max_length=16, choices=Kind)
+    # Its place in the plan file: in `loads` for the start or end of a load, else in `tasks`.
+    index = models.PositiveIntegerField()
+    start = models.DateTimeField()
+    end = models.DateTimeField()
+    load = models.ForeignKey(Load, models.CASCADE, related_name="plan_tasks")
+    tool = models.CharField(max_length=ID_LENGTH, blank=True)
+    remove = models.JSONField(default=list, blank=True)
+    done_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()} {self.tool or self.load}"

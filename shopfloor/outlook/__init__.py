@@ -1,0 +1,1 @@
+"""What the engine tells the planner ahead: the release preview and the tool room's list."""

@@ -1,0 +1,16 @@
+"""The plan in force, and how the next one is getting on."""
+
+from planning.models import Cell
+from shopfloor.models import PlanRun
+
+
+def plan_in_force(cell: Cell) -> PlanRun | None:
+    return cell.plan_runs.filter(status=PlanRun.Status.DONE).first()
+
+
+def pending_run(cell: Cell) -> PlanRun | None:
+    """The run under way or waiting; failing that, one that failed since the plan in force."""
+    runs = cell.plan_runs.defer("problem_file", "plan_file").exclude(status=PlanRun.Status.SUPERSEDED)
+    latest = list(runs[:2])
+    running = [run for run in latest if run.status == PlanRun.Status.RUNNING]
+    return next((run for run in running or latest[:1] if run.status != PlanRun.Status.DONE), None)

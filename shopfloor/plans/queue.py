@@ -1,0 +1,42 @@
+"""Asking for a plan. The row is the request; the Celery message only wakes a worker."""
+
+import logging
+from functools import partial
+
+from celery import current_app
+from django.db import transaction
+from kombu.exceptions import OperationalError
+
+from planning.changes import locked
+from planning.models import Cell
+from planning.models.cell import TEXT_LENGTH
+from shopfloor.models import PlanRun
+
+logger = logging.getLogger(__name__)
+
+
+def wake_worker(run_id: int) -> None:
+    try:
+        current_app.signature("shopfloor.run_plan", args=[run_id]).apply_async(retry=False)
+    except OperationalError as error:
+        logger.warning("Run %s stays queued until the broker is back: %s", run_id, error)
+
+
+def request_plan(cell: Cell, reason: str, method: str = "") -> PlanRun:
+    """Queue a run, or join the one that is queued already."""
+    with locked(cell):
+        run = cell.plan_runs.filter(status=PlanRun.Status.QUEUED).first()
+        if run is None:
+            run = cell.plan_runs.create(reason=reason[:TEXT_LENGTH], method=method or cell.method)
+            transaction.on_commit(partial(wake_worker, run.pk))
+        else:
+            if reason not in run.reason:
+                run.reason = f"{run.reason}; {reason}"[:TEXT_LENGTH]
+            run.method = method or run.method
+            run.save(update_fields=["reason", "method"])
+    return run
+
+
+def stop_search(cell: Cell) -> bool:
+    """Have the running search hand in the best plan it has so far. False where none is running."""
+    return bool(cell.plan_runs.filter(status=PlanRun.Status.RUNNING).update(stop_requested=True))

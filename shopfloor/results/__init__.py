@@ -1,0 +1,1 @@
+"""What the cell really did over a period."""

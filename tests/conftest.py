@@ -1,0 +1,79 @@
+"""A fixed Monday morning, one cell, and a fixed cast of users."""
+
+import pytest
+import time_machine
+from django.contrib.auth.models import User
+from django.db import connection
+from django.test import Client
+from rest_framework.test import APIClient
+
+from planning.access.tokens import issue_token
+from planning.models import Role
+from shopfloor.demo.example import create_example
+from tests.shop import ZONE, at, make_cell
+
+CAST = {
+    "admin": Role.ADMINISTRATOR,
+    "planner": Role.PLANNER,
+    "operator": Role.OPERATOR,
+    "viewer": Role.VIEWER,
+    "mapics": Role.API_CLIENT,
+}
+
+
+@pytest.fixture
+def clock():
+    """Stands still on Monday 2027-01-11 at 08:00; `clock.move_to(at(…))` moves it."""
+    with time_machine.travel(at("2027-01-11 08:00"), tick=False) as traveller:
+        yield traveller
+
+
+@pytest.fixture
+def users(db):
+    """The cast by name, and a stranger with no role here. Each password is the name."""
+    return {name: User.objects.create_user(name, password=name) for name in [*CAST, "stranger"]}
+
+
+def staffed(cell, users):
+    for name, role in CAST.items():
+        cell.memberships.create(user=users[name], role=role)
+    return cell
+
+
+@pytest.fixture
+def cell(users, clock):
+    return staffed(make_cell(), users)
+
+
+@pytest.fixture
+def example(users, clock):
+    """The worked example at the start of its second shift."""
+    clock.move_to(at("2027-01-11 14:00"))
+    cell = create_example(ZONE, at("2027-01-11 14:00"))
+    cell.search_seconds = 0.2
+    cell.save()
+    return staffed(cell, users)
+
+
+@pytest.fixture
+def signed_in(users):
+    """`signed_in("planner")` is a test client with that user's session."""
+
+    def sign_in(name):
+        client = Client()
+        client.force_login(users[name])
+        return client
+
+    return sign_in
+
+
+@pytest.fixture
+def api(users):
+    """An API client with a token of the ERP's account."""
+    return APIClient(HTTP_AUTHORIZATION=f"Token {issue_token(users['mapics'], 'Test')}")
+
+
+@pytest.fixture
+def postgresql():
+    if connection.vendor != "postgresql":
+        pytest.skip("needs PostgreSQL: set FMCCELL_TEST_DATABASE_URL")

@@ -1,0 +1,24 @@
+"""The product's settings, on a data folder of their own. FMCCELL_TEST_DATABASE_URL moves the suite to PostgreSQL."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+os.environ["FMCCELL_DATA_DIR"] = tempfile.mkdtemp(prefix="fmccell-test-")
+atexit.register(shutil.rmtree, os.environ["FMCCELL_DATA_DIR"], ignore_errors=True)
+os.environ["DATABASE_URL"] = os.environ.get("FMCCELL_TEST_DATABASE_URL", "")
+os.environ.pop("REDIS_URL", None)
+
+from fmccell.settings import *  # noqa: F403
+from fmccell.settings import DATA_DIR, DATABASES
+
+# Processes that a test starts must not find the site's database.
+del os.environ["DATABASE_URL"]
+
+# A file rather than memory, so that threads see one database and lock it as they do in use.
+on_sqlite = DATABASES["default"]["ENGINE"].endswith("sqlite3")
+DATABASES["default"]["TEST"] = {"NAME": str(DATA_DIR / "test.sqlite3") if on_sqlite else f"test_fmccell_{os.getpid()}"}
+DATABASES["default"]["CONN_MAX_AGE"] = 0
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+WHITENOISE_AUTOREFRESH = True

@@ -1,0 +1,56 @@
+"""Builders for the rows that tests need."""
+
+from datetime import UTC, date, datetime
+from zoneinfo import ZoneInfo
+
+from django.utils import timezone
+
+from planning.models import Cell
+from planning.release.loads import hand_to_cell
+from shopfloor.demo.furnish import add_equipment, add_item, add_shifts
+from shopfloor.engine.problem import Operation, Tool
+from shopfloor.plans.queue import request_plan
+from shopfloor.plans.running import carry_out
+
+ZONE = "Europe/Amsterdam"
+MONDAY = date(2027, 1, 11)
+
+
+def at(text):
+    """A moment in the cells' clock time, such as "2027-01-11 14:00"."""
+    return datetime.fromisoformat(text).replace(tzinfo=ZoneInfo(ZONE)).astimezone(UTC)
+
+
+def make_cell(code="C1", **settings):
+    """Three shifts from Monday to Friday, tools T1 to T8 and the three-slot W, with T1 and T2 in 6 slots."""
+    settings = {"name": f"Cell {code}", "time_zone": ZONE, "magazine_slots": 6, "search_seconds": 0.1} | settings
+    cell = Cell.objects.create(code=code, **settings)
+    add_shifts(cell, range(5))
+    tools = [*(Tool(f"T{number}") for number in range(1, 9)), Tool("W", slots=3)]
+    add_equipment(cell, tools, ["T1", "T2"], {"A": 2, "B": 2})
+    return cell
+
+
+def operation(code="10", minutes=60, fixture="A", tools=("T1",), **more):
+    return Operation(code, minutes, fixture, tuple(tools), **more)
+
+
+def make_order(cell, number, quantity=1, operations=None, due=date(2027, 1, 29), **fields):
+    """An unreleased order for an item of its own."""
+    item = add_item(cell, f"I-{number}", "", [operation()] if operations is None else operations)
+    return cell.orders.create(number=number, item=item, quantity=quantity, due=due, **fields)
+
+
+def make_released(cell, number, quantity=1, operations=None, cell_due=date(2027, 1, 13), **fields):
+    order = make_order(cell, number, quantity, operations, **fields)
+    hand_to_cell(order, cell_due, timezone.now())
+    return order
+
+
+def plan_now(cell, method=""):
+    """Carry out a plan run on this thread, as a worker would, and return it."""
+    run = request_plan(cell, "Test", method)
+    carry_out(run.pk)
+    run.refresh_from_db()
+    assert run.status == "done", run.error
+    return run
