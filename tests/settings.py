@@ -10,8 +10,8 @@ atexit.register(shutil.rmtree, os.environ["FMCCELL_DATA_DIR"], ignore_errors=Tru
 os.environ["DATABASE_URL"] = os.environ.get("FMCCELL_TEST_DATABASE_URL", "")
 os.environ.pop("REDIS_URL", None)
 
-from fmccell.settings import *  # noqa: F403
-from fmccell.settings import DATA_DIR, DATABASES
+from fmccell.settings import *  # noqa: E402, F403
+from fmccell.settings import DATA_DIR, DATABASES  # noqa: E402
 
 # Processes that a test starts must not find the site's database.
 del os.environ["DATABASE_URL"]

@@ -54,7 +54,7 @@ def create_plant_cell(time_zone: str, now: datetime, code: str = "FMC", seed: in
             program_ready=chance.random() > 0.06,
         )
         listed += hours
-        if not overdue and not order.blocked and released + hours <= RELEASED_HOURS and listed < 3 * HOURS_PER_DAY:
+        if not overdue and not order.blocked and released + hours <= RELEASED_HOURS:
             released += hours
             days = 0 if released <= ROOM_FOR_TODAY else 1 if released <= HOURS_PER_DAY else 2
             hand_to_cell(order, calendar.add_working_days(day_x, days), now - timedelta(days=1))
