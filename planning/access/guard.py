@@ -15,6 +15,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django_htmx.http import HttpResponseClientRefresh, reswap, retarget
 from django_htmx.middleware import HtmxDetails
 
+from planning.access.badges import identified_operator
 from planning.access.rights import Right, cells_of, rights_in
 from planning.errors import Refused
 from planning.models import Cell
@@ -28,7 +29,8 @@ class CellRequest(HttpRequest):
     htmx: HtmxDetails
     cell: Cell
     rights: frozenset[Right]
-    who: str  # The name under which actions are recorded.
+    operator: str  # Who has identified by badge or PIN in this browser, if anyone.
+    who: str  # The name under which actions are recorded: that operator, or else the user.
 
 
 def back(request: HttpRequest) -> HttpResponse:
@@ -62,7 +64,8 @@ def cell_page(get: Right | None = None, post: Right | None = None) -> Callable[[
                 return HttpResponseClientRefresh() if request.htmx else redirect_to_login(request.get_full_path())
             request.cell = get_object_or_404(cells_of(request.user), code=code)
             request.rights = rights_in(request.cell, request.user)
-            request.who = request.user.get_username()
+            request.operator = identified_operator(request)
+            request.who = request.operator or request.user.get_username()
             if request.method not in needs:
                 return HttpResponseNotAllowed(needs)
             if needs[request.method] not in request.rights:

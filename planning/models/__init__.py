@@ -1,4 +1,4 @@
-from planning.models.access import ApiToken, Membership, Role
+from planning.models.access import ApiToken, AttemptCount, Badge, Membership, Role
 from planning.models.cell import Cell, Method
 from planning.models.equipment import Fixture, Tool
 from planning.models.imports import OutlookWeek
@@ -11,6 +11,8 @@ from planning.models.shifts import ExtraShift, Holiday, ShiftPattern
 __all__ = [
     "Action",
     "ApiToken",
+    "AttemptCount",
+    "Badge",
     "Cell",
     "Event",
     "ExtraShift",

@@ -26,6 +26,40 @@ class Membership(models.Model):
         return f"{self.user} is {self.role} of {self.cell}"
 
 
+class Badge(models.Model):
+    """A badge code or PIN by which a member is known at the terminal. Only a keyed hash of it is kept."""
+
+    class Kind(models.TextChoices):
+        BADGE = "badge", "badge"
+        PIN = "pin", "PIN"
+
+    cell = models.ForeignKey(Cell, models.CASCADE, related_name="badges")
+    membership = models.ForeignKey(Membership, models.CASCADE, related_name="badges")
+    kind = models.CharField(max_length=8, choices=Kind)
+    code_hash = models.CharField(max_length=64)
+
+    class Meta:
+        ordering = ["kind"]
+        constraints = [
+            models.UniqueConstraint(name="badge_code_unique", fields=["cell", "code_hash"]),
+            models.UniqueConstraint(name="one_badge_and_one_pin", fields=["membership", "kind"]),
+        ]
+
+    def __str__(self) -> str:
+        return self.get_kind_display()
+
+
+class AttemptCount(models.Model):
+    """Wrong guesses at a secret. They are counted in the database, so that every process sees the same number."""
+
+    key = models.CharField(max_length=64, unique=True)
+    count = models.PositiveIntegerField(default=0)
+    until = models.DateTimeField(db_index=True)
+
+    def __str__(self) -> str:
+        return f"{self.count} until {self.until}"
+
+
 class ApiToken(models.Model):
     """Acts for its user, within its own limits. Only a hash of the key is kept."""
 

@@ -1,3 +1,9 @@
+import math
+import secrets
+from collections.abc import Callable
+from datetime import date
+from functools import cache
+from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
 from django.core.exceptions import ValidationError
@@ -7,15 +13,36 @@ from django.db.models import Q
 
 ID_LENGTH = 40
 TEXT_LENGTH = 200
+YEARS = range(2000, 2200)
 
 
-def between(low: float, high: float) -> list[MinValueValidator | MaxValueValidator]:
-    return [MinValueValidator(low), MaxValueValidator(high)]
+def validate_number(value: float) -> None:
+    # NaN is neither below a minimum nor above a maximum.
+    if isinstance(value, float) and math.isnan(value):
+        raise ValidationError("Enter a number.")
+
+
+def between(low: float, high: float) -> list[Callable[[Any], None]]:
+    return [MinValueValidator(low), MaxValueValidator(high), validate_number]
+
+
+def validate_year(day: date) -> None:
+    if day.year not in YEARS:
+        raise ValidationError(f"The year must be from {YEARS[0]} to {YEARS[-1]}.")
+
+
+@cache
+def time_zones() -> list[str]:
+    return sorted(available_timezones() - {"localtime", "Factory"})
 
 
 def validate_time_zone(name: str) -> None:
-    if name not in available_timezones():
+    if name not in time_zones():
         raise ValidationError("%(name)s is not a time zone. Use a name like Europe/Amsterdam.", params={"name": name})
+
+
+def new_badge_key() -> str:
+    return secrets.token_hex(16)
 
 
 class Method(models.TextChoices):
@@ -81,6 +108,8 @@ class Cell(models.Model):
 
     # Counts changes to anything a plan is made from, so that a plan of an older state is recognised.
     revision = models.PositiveBigIntegerField(default=0, editable=False)
+    # Keys the hashes of badges and PINs. Unlike the site's secret key, it comes back with a restored database.
+    badge_key = models.CharField(max_length=32, default=new_badge_key, editable=False)
 
     class Meta:
         ordering = ["code"]

@@ -1,7 +1,12 @@
+from datetime import timedelta
+
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import F, Q
 
-from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell, between
+from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell, between, validate_year
+
+LONGEST_EXTRA_SHIFT = timedelta(days=7)
 
 
 class Weekday(models.IntegerChoices):
@@ -39,7 +44,7 @@ class Holiday(models.Model):
     """Cancels the weekly shifts that begin on its day."""
 
     cell = models.ForeignKey(Cell, models.CASCADE, related_name="holidays")
-    day = models.DateField()
+    day = models.DateField(validators=[validate_year])
     name = models.CharField(max_length=TEXT_LENGTH, blank=True)
 
     class Meta:
@@ -55,8 +60,8 @@ class ExtraShift(models.Model):
 
     cell = models.ForeignKey(Cell, models.CASCADE, related_name="extra_shifts")
     name = models.CharField(max_length=ID_LENGTH, default="overtime")
-    start = models.DateTimeField()
-    end = models.DateTimeField()
+    start = models.DateTimeField(validators=[validate_year])
+    end = models.DateTimeField(validators=[validate_year])
     operators = models.PositiveSmallIntegerField(default=1, validators=between(0, 10), help_text="0 is unattended.")
 
     class Meta:
@@ -70,4 +75,9 @@ class ExtraShift(models.Model):
         ]
 
     def __str__(self) -> str:
-        return self.name
+        start, end = self.start.astimezone(self.cell.zone), self.end.astimezone(self.cell.zone)
+        return f"{self.name}, {start:%a %d %b %H:%M} to {end:%a %d %b %H:%M}"
+
+    def clean(self) -> None:
+        if self.start and self.end and self.end - self.start > LONGEST_EXTRA_SHIFT:
+            raise ValidationError({"end": f"An extra shift lasts {LONGEST_EXTRA_SHIFT.days} days at most."})

@@ -1,0 +1,73 @@
+"""Operators say who they are by badge or PIN, at a terminal that stays signed in under an account of its own."""
+
+import hashlib
+from datetime import datetime, timedelta
+from typing import TYPE_CHECKING
+
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from planning.access.attempts import attempt
+from planning.access.rights import ROLE_RIGHTS, Right
+from planning.calendar import WorkCalendar
+from planning.errors import Refused
+from planning.models import Badge, Cell
+
+if TYPE_CHECKING:
+    from planning.access.guard import CellRequest
+
+OPERATING_ROLES = [role for role, rights in ROLE_RIGHTS.items() if Right.OPERATE in rights]
+WRONG_CODES_ALLOWED = 10
+HASH_ROUNDS = 20_000
+SHORTEST_STAY, LONGEST_STAY = timedelta(minutes=30), timedelta(hours=12)
+TERMINAL_SESSION = timedelta(days=400)  # The longest that browsers keep a cookie.
+
+
+def code_hash(cell: Cell, code: str) -> str:
+    # Scanners type like keyboards, so Caps Lock changes what they send.
+    typed = code.strip().upper().encode(errors="replace")
+    return hashlib.pbkdf2_hmac("sha256", typed, cell.badge_key.encode(), HASH_ROUNDS).hex()
+
+
+def holders(badges: QuerySet[Badge]) -> QuerySet[Badge, tuple[int, str]]:
+    valid = badges.filter(membership__role__in=OPERATING_ROLES, membership__user__is_active=True)
+    return valid.values_list("pk", "membership__user__username")
+
+
+def session_key(cell: Cell) -> str:
+    return f"operator-{cell.pk}"
+
+
+def lapses_at(cell: Cell, now: datetime) -> datetime:
+    """The end of the shift, so that the next one does not book under the name of someone who has gone home."""
+    shift = WorkCalendar.of(cell).shift_at(now)
+    end = shift.end if shift and shift.operators else now
+    return min(max(end, now + SHORTEST_STAY), now + LONGEST_STAY)
+
+
+def identify(request: "CellRequest", badge_or_pin: str) -> str:
+    """Record what follows in this browser under the holder's name, and return it. Call it outside `locked`."""
+    cell = request.cell
+    with attempt({f"badge {cell.pk} {request.user.pk}": WRONG_CODES_ALLOWED}):
+        holder = holders(cell.badges.filter(code_hash=code_hash(cell, badge_or_pin))).first()
+        if holder is None:
+            raise Refused("That badge or PIN is not known in this cell.", "unknown_badge")
+    badge, name = holder
+    request.session[session_key(cell)] = {"badge": badge, "until": lapses_at(cell, timezone.now()).timestamp()}
+    request.session.set_expiry(int(TERMINAL_SESSION.total_seconds()))
+    request.who = request.operator = name
+    return name
+
+
+def forget(request: "CellRequest") -> None:
+    request.session.pop(session_key(request.cell), None)
+    request.who, request.operator = request.user.get_username(), ""
+
+
+def identified_operator(request: "CellRequest") -> str:
+    """The operator's name, or nothing once the shift is over or the badge has been withdrawn."""
+    stay = request.session.get(session_key(request.cell))
+    if stay is None or stay["until"] <= timezone.now().timestamp():
+        return ""
+    holder = holders(request.cell.badges.filter(pk=stay["badge"])).first()
+    return holder[1] if holder else ""
