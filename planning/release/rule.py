@@ -1,0 +1,81 @@
+"""The release rule of Slomp and Stecke (1994). It needs no database, so that the simulation follows the same rule."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import TypeVar
+
+# Sums of minutes divided by 60 must not miss the limit by a rounding error.
+ROUNDING_HOURS = 1e-6
+
+
+@dataclass(frozen=True)
+class Entry:
+    """An unfinished order on the daily list."""
+
+    number: str
+    hours: float  # Machining time still to do in the cell.
+    due: date  # In the ERP.
+    ratio: float | None  # None is overdue.
+    ready: bool = True
+    released: bool = False
+
+    @property
+    def urgent(self) -> bool:
+        """It needs more time than is left."""
+        return self.ratio is None or self.ratio < 1
+
+
+AnyEntry = TypeVar("AnyEntry", bound=Entry)
+
+
+@dataclass(frozen=True)
+class Workload:
+    """Machining hours, and floor places at one for each order. A cell's limit is a workload too."""
+
+    hours: float = 0
+    places: float = 0
+
+    def plus(self, *entries: Entry) -> "Workload":
+        return Workload(self.hours + sum(entry.hours for entry in entries), self.places + len(entries))
+
+    def within(self, limit: "Workload") -> bool:
+        return self.hours <= limit.hours + ROUNDING_HOURS and self.places <= limit.places
+
+
+def critical_ratio(working_hours_left: float | None, hours_needed: float) -> float | None:
+    """Working time until the ERP's due date over the time that the order still needs. None stands for overdue."""
+    if working_hours_left is None:
+        return None
+    return working_hours_left / hours_needed if hours_needed > 0 else float("inf")
+
+
+def in_list_order(entries: Iterable[AnyEntry]) -> list[AnyEntry]:
+    """Overdue orders first, the oldest on top; then by ascending ratio."""
+    return sorted(entries, key=lambda entry: (entry.ratio is not None, entry.ratio or 0, entry.due, entry.number))
+
+
+def released_workload(entries: Iterable[Entry]) -> Workload:
+    return Workload().plus(*(entry for entry in entries if entry.released))
+
+
+def propose(listed: Sequence[AnyEntry], limit: Workload) -> list[AnyEntry]:
+    """Walk the list and take each ready order that still fits. One that does not fit blocks no smaller one."""
+    workload, proposed = released_workload(listed), []
+    for entry in listed:
+        if entry.ready and not entry.released and workload.plus(entry).within(limit):
+            workload = workload.plus(entry)
+            proposed.append(entry)
+    return proposed
+
+
+def too_large(entry: Entry, limit: Workload) -> bool:
+    """It would pass the limit even in an empty cell, so no proposal will ever hold it."""
+    return not Workload().plus(entry).within(limit)
+
+
+def passed_over(listed: Iterable[AnyEntry], chosen: Iterable[Entry], limit: Workload) -> list[AnyEntry]:
+    """Ready orders left out that will not come right by waiting. Only the planner can release them past the limit."""
+    taken = {entry.number for entry in chosen}
+    waiting = (entry for entry in listed if entry.ready and not entry.released and entry.number not in taken)
+    return [entry for entry in waiting if entry.urgent or too_large(entry, limit)]
