@@ -1,0 +1,1 @@
+"""Between a problem and the compiled decoder: numbers going in, a plan for people coming out."""

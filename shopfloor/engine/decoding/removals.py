@@ -1,0 +1,82 @@
+"""Names the tools that each change takes out. The decoder only knows that their slots were vacant."""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+from math import inf
+
+from shopfloor.engine.decoding.encoding import Encoding
+from shopfloor.engine.decoding.steps import Step
+from shopfloor.engine.kernel.cell import CHANGE, PREPARE, RELEASE, State
+from shopfloor.engine.problem import Tool
+
+
+@dataclass(eq=False)
+class _Leaver:
+    tool: Tool
+    idle: int  # From when it may leave.
+    last_chance: float = inf  # The last change that can take it out before it is prepared again.
+
+
+def removals(encoding: Encoding, state: State, steps: list[Step]) -> dict[Step, tuple[str, ...]]:
+    toolbox = encoding.toolbox
+    changes = sorted((step for step in steps if step.kind == CHANGE), key=lambda step: step.start)
+    waiting = [*_finished(encoding, state), *_evicted(encoding, steps, changes)]
+    waiting.sort(key=lambda leaver: leaver.idle, reverse=True)
+    idle: list[_Leaver] = []
+    free = encoding.problem.magazine_slots - toolbox.slots(encoding.problem.magazine)
+    removed = {}
+    for index, change in enumerate(changes):
+        while waiting and waiting[-1].idle <= change.start:
+            idle.append(waiting.pop())
+        free -= toolbox.tools[change.tool].total_slots
+        leaving = _choose(idle, index, -free)
+        free += sum(leaver.tool.total_slots for leaver in leaving)
+        idle = [leaver for leaver in idle if leaver not in leaving]
+        removed[change] = tuple(leaver.tool.id for leaver in leaving)
+    return removed
+
+
+def _choose(idle: list[_Leaver], change: int, short: int) -> list[_Leaver]:
+    """Tools that come back go in the order in which they must; of the rest, broken ones first and then the best fit."""
+    due = [leaver for leaver in idle if leaver.last_chance <= change]
+    short -= sum(leaver.tool.total_slots for leaver in due)
+    chosen: list[_Leaver] = []
+
+    def turn(leaver: _Leaver) -> tuple[bool, float, int]:
+        return not leaver.tool.out_of_service, leaver.last_chance, abs(leaver.tool.total_slots - short)
+
+    while short > 0:
+        chosen.append(min((leaver for leaver in idle if leaver not in due and leaver not in chosen), key=turn))
+        short -= chosen[-1].tool.total_slots
+    for leaver in chosen[::-1]:
+        if leaver.tool.total_slots <= -short:
+            chosen.remove(leaver)
+            short += leaver.tool.total_slots
+    return due + chosen
+
+
+def _finished(encoding: Encoding, state: State) -> list[_Leaver]:
+    """Every tool may leave after its last cut."""
+    last_cut = dict.fromkeys(encoding.problem.magazine, 0)
+    last_cut.update(dict.fromkeys(sorted(encoding.toolbox.cutting), encoding.machine_free))
+    for load, end in zip(encoding.loads[: encoding.count], state.ended.tolist(), strict=False):
+        for tool in load.operation.tools:
+            last_cut[tool] = max(end, last_cut.get(tool, 0))
+    known = encoding.toolbox.known
+    return [_Leaver(known[tool], end) for tool, end in last_cut.items() if not known[tool].permanent]
+
+
+def _evicted(encoding: Encoding, steps: list[Step], changes: list[Step]) -> list[_Leaver]:
+    ends = [change.end for change in changes]
+    turn = {change: index for index, change in enumerate(changes)}
+    away: dict[int, _Leaver] = {}
+    leavers = []
+    for step in steps:
+        if step.kind == RELEASE:
+            away[step.tool] = _Leaver(encoding.toolbox.tools[step.tool], step.start)
+            leavers.append(away[step.tool])
+        elif step.kind == PREPARE and step.tool in away:
+            away[step.tool].last_chance = bisect_right(ends, step.start) - 1
+        elif step.kind == CHANGE and (leaver := away.pop(step.tool, None)):
+            leaver.last_chance = min(leaver.last_chance, turn[step] - 1)
+    return leavers

@@ -1,0 +1,90 @@
+"""Walks along a sequence and gives every load and task its earliest time. No load ever delays an earlier one."""
+
+from shopfloor.engine.kernel.agenda import first_fit, forget_scraps
+from shopfloor.engine.kernel.cell import DAY, NEVER, Cell, Record, State, load_at, load_of
+from shopfloor.engine.kernel.compiler import hot, inlined
+from shopfloor.engine.kernel.moves import Items
+from shopfloor.engine.kernel.pallets import clamp, unclamp
+from shopfloor.engine.kernel.tooling import insert_tools, release_finished
+from shopfloor.engine.kernel.wear import wear_tools
+
+ALL_TIMED = -1
+
+
+@inlined
+def note_needs(cell: Cell, state: State, sequence: Items, first: int, end: int) -> None:
+    """Must follow every change to `sequence[first:end]`."""
+    for place in range(end - 1, first - 1, -1):
+        for word in range(len(state.resident)):
+            later = state.needed_from[place + 1, word]
+            state.needed_from[place, word] = later | cell.needs[load_of(sequence[place]), word]
+
+
+@inlined
+def _machine_start(cell: Cell, facts: Record, earliest: int) -> int:
+    return first_fit(cell.attended_cutting if facts.attended else cell.cutting, earliest, facts.seconds)
+
+
+@inlined
+def _cut(cell: Cell, state: State, load: int, start: int) -> None:
+    facts, totals = cell.loads[load], state.totals[0]
+    end = start + facts.seconds
+    totals.machine_free = state.ended[load] = end
+    totals.cut += facts.seconds
+    totals.cut_first_day += min(end, DAY) - min(start, DAY)
+    if end > facts.due:
+        totals.lateness += facts.late_weight * (end - max(facts.due, state.order_ended[facts.order]))
+        state.order_ended[facts.order] = end
+
+
+@inlined
+def _time_load(cell: Cell, state: State, sequence: Items, place: int) -> bool:
+    load = load_of(sequence[place])
+    facts = cell.loads[load]
+    earliest = max(state.totals[0].machine_free, facts.not_before, clamp(cell, state, load))
+    start = _machine_start(cell, facts, earliest)
+    if start == NEVER:
+        return False
+    tooled = insert_tools(cell, state, sequence, place, start)
+    tooled = max(tooled, wear_tools(cell, state, sequence, place, max(start, tooled)))
+    if tooled > start:
+        start = _machine_start(cell, facts, tooled)
+        if start == NEVER:
+            return False
+    _cut(cell, state, load, start)
+    release_finished(cell, state, load, place)
+    oldest = place + 1 - cell.rules.places
+    forget_scraps(cell, state, state.ended[load_at(cell, sequence, oldest)] if oldest >= 0 else 0)
+    return True
+
+
+@hot
+def advance(cell: Cell, state: State, sequence: Items, first: int, end: int) -> int:
+    """Times `sequence[first:end]`, and after the last load clears the pallets. Returns a load that does not fit."""
+    for place in range(first, end):
+        if not _time_load(cell, state, sequence, place):
+            return load_of(sequence[place])
+    if end == len(sequence):
+        for place in range(end - len(cell.loads), end):
+            # Negative places reach the loads that were running or cut at the start, which are listed last.
+            load = load_of(sequence[place]) if place >= 0 else len(cell.loads) + place
+            if unclamp(cell, state, load) == NEVER:
+                return load
+    return ALL_TIMED
+
+
+@inlined
+def least_cost(cell: Cell, state: State) -> float:
+    """No way of going on costs less. After the last load, this is the plan's cost."""
+    rules, totals = cell.rules, state.totals[0]
+    work_left = rules.work - totals.cut
+    idle = DAY - totals.cut_first_day - min(work_left, max(0, DAY - totals.machine_free))
+    minutes = (totals.machine_free + work_left + rules.idle_weight * idle) / 60
+    return minutes + rules.insertion_weight * totals.insertions + totals.lateness
+
+
+@hot
+def decode(cell: Cell, state: State, sequence: Items) -> tuple[int, float]:
+    """Times a whole sequence from a fresh state. Returns a load that does not fit, or ALL_TIMED, and the cost."""
+    note_needs(cell, state, sequence, 0, len(sequence))
+    return advance(cell, state, sequence, 0, len(sequence)), least_cost(cell, state)

@@ -1,0 +1,45 @@
+"""Sets of tools, 64 to a word."""
+
+from collections.abc import Callable
+from typing import Any, cast
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from shopfloor.engine.kernel.cell import Cell
+from shopfloor.engine.kernel.compiler import inlined
+
+ONE = np.uint64(1)
+
+
+def _count_bits(typing_context: Any, bits: Any) -> Any:
+    return types.int64(types.uint64), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
+
+
+count_bits = cast(Callable[[np.uint64], int], intrinsic(_count_bits))
+
+
+@inlined
+def first_tool(word: int, bits: np.uint64) -> int:
+    return 64 * word + count_bits(~bits & (bits - ONE))
+
+
+@inlined
+def but_first(bits: np.uint64) -> np.uint64:
+    return bits & (bits - ONE)
+
+
+@inlined
+def bit_of(tool: int) -> np.uint64:
+    return ONE << np.uint64(tool & 63)
+
+
+@inlined
+def slots_of(cell: Cell, word: int, bits: np.uint64) -> int:
+    slots = count_bits(bits)
+    wide = bits & cell.wide[word]
+    while wide:
+        slots += cell.slots[first_tool(word, wide)] - 1
+        wide = but_first(wide)
+    return slots
