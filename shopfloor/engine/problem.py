@@ -17,6 +17,10 @@ class LoadKey(NamedTuple):
     def __str__(self) -> str:
         return f"<{self.order},{self.operation},{self.part}>"
 
+    @property
+    def name(self) -> str:
+        return f"{self.order} · op {self.operation} · part {self.part}"
+
 
 class LoadState(StrEnum):
     WAITING = "waiting"
