@@ -1,0 +1,115 @@
+"""Lays a stretch of a plan out as bars for the machine, the operators and each fixture."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
+
+from shopfloor.engine.loads import expand
+from shopfloor.engine.plan import Plan, Task, TaskKind
+from shopfloor.engine.problem import LoadKey, Problem
+from shopfloor.plans.overview import waits
+
+WIDTH, LEFT, TOP = 1500, 110, 44
+MACHINE_HEIGHT, LANE_HEIGHT, LANE_GAP = 44, 22, 5
+LETTER_WIDTH = 7.2
+COLOURS = 10
+HOUR = timedelta(hours=1)
+
+
+@dataclass(frozen=True)
+class Bar:
+    x: float
+    width: float
+    style: str
+    title: str
+    start: datetime
+    end: datetime
+    lines: tuple[str, ...]  # As much of its label as fits.
+
+
+@dataclass
+class Lane:
+    name: str
+    y: int
+    height: int
+    bars: list[Bar] = field(default_factory=list)
+
+
+class Gantt:
+    width, left, top = WIDTH, LEFT, TOP
+
+    def __init__(self, problem: Problem, plan: Plan, start: datetime, end: datetime, now: datetime) -> None:
+        self.start, self.end = start.astimezone(UTC), end.astimezone(UTC)
+        self.problem, self.plan = problem, plan
+        self.colour = {order.id: f"order-{index % COLOURS}" for index, order in enumerate(problem.orders)}
+        self.now = self.x(now) if start <= now <= end else None
+        self.height = TOP
+        self.lanes: list[Lane] = []
+        self.bands: list[Bar] = []
+        for shift in problem.shifts:
+            style = "attended" if shift.operators else "unattended"
+            label = f"{shift.start:%a} {shift.name}"
+            self.add(self.bands, shift.start, shift.end, style, label, label)
+        self.add_machine()
+        self.add_operators()
+        self.add_fixtures()
+
+    def x(self, moment: datetime) -> float:
+        share = (moment - self.start) / (self.end - self.start)
+        return round(LEFT + min(1, max(0, share)) * (WIDTH - LEFT), 1)
+
+    def ticks(self) -> list[tuple[float, datetime]]:
+        hours = round((self.end - self.start) / HOUR)
+        moments = (self.start + hour * HOUR for hour in range(0, hours, max(1, round(hours / 24))))
+        return [(self.x(moment), moment) for moment in moments]
+
+    def add(self, bars: list[Bar], start: datetime, end: datetime, style: str, title: str, *lines: str) -> None:
+        if end >= self.start and start < self.end:
+            width = max(1.0, round(self.x(end) - self.x(start), 1))
+            room = int((width - 4) / LETTER_WIDTH)
+            # Order numbers differ at their ends, so a short bar keeps the end.
+            fitting = tuple(line if len(line) <= room else f"…{line[1 - room :]}" if room > 3 else "" for line in lines)
+            bars.append(Bar(self.x(start), width, style, title, start, end, fitting))
+
+    def lane(self, name: str, height: int = LANE_HEIGHT) -> list[Bar]:
+        self.lanes.append(Lane(name, self.height + LANE_GAP, height))
+        self.height += height + LANE_GAP
+        return self.lanes[-1].bars
+
+    def add_machine(self) -> None:
+        bars = self.lane("Machine", MACHINE_HEIGHT)
+        for wait in waits(self.problem, self.plan):
+            self.add(bars, wait.since, wait.load.start, "wait", f"Stands still. {wait.load.wait_reason}")
+        for load in self.plan.loads:
+            key = load.key
+            self.add(bars, load.start, load.end, self.colour[key.order], key.name, key.order, f"op {key.operation}")
+
+    def add_operators(self) -> None:
+        count = max((task.operator for task in self.plan.tasks), default=1)
+        lanes = [self.lane(f"Operator {number}" if count > 1 else "Operator") for number in range(1, count + 1)]
+        for task in self.plan.tasks:
+            self.add(lanes[task.operator - 1], task.start, task.end, task.kind, task_title(task))
+
+    def add_fixtures(self) -> None:
+        clamped = {task.load: task.start for task in self.plan.tasks if task.kind is TaskKind.CLAMP}
+        loads = expand(self.problem)
+        held: dict[str, list[tuple[datetime, datetime, LoadKey]]] = defaultdict(list)
+        for task in self.plan.tasks:
+            if task.kind is TaskKind.UNCLAMP:
+                since = clamped.get(task.load, self.problem.start)
+                held[loads[task.load].operation.fixture].append((since, task.end, task.load))
+        for fixture, stays in sorted(held.items()):
+            copies: list[list[Bar]] = []
+            free_at: list[datetime] = []
+            for since, until, key in sorted(stays):
+                copy = next((index for index, free in enumerate(free_at) if free <= since), len(copies))
+                if copy == len(copies):
+                    copies.append(self.lane(f"{fixture[:11]} #{copy + 1}"))
+                    free_at.append(until)
+                free_at[copy] = until
+                self.add(copies[copy], since, until, self.colour[key.order], key.name, key.order)
+
+
+def task_title(task: Task) -> str:
+    verb = "Insert" if task.kind is TaskKind.CHANGE_TOOL else task.kind.removesuffix("_tool").capitalize()
+    return f"{verb} {task.tool or task.load.name}"

@@ -1,0 +1,108 @@
+"""The plan in force as an overview, a tool/operation matrix and a task timeline."""
+
+from datetime import timedelta
+from math import ceil
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+
+from planning.access.guard import CellRequest, back, cell_page
+from planning.access.rights import Right
+from planning.errors import Refused
+from planning.models import Method
+from shopfloor.engine.plan import TaskKind
+from shopfloor.engine.sheets import ShiftSheet, shift_sheets
+from shopfloor.models import PlanRun
+from shopfloor.plans import overview
+from shopfloor.plans.asking import ask_for_plan
+from shopfloor.plans.current import plan_in_force
+from shopfloor.plans.gantt import Gantt
+from shopfloor.plans.matrix import matrix, printed_blocks, visible_columns
+from shopfloor.plans.queue import stop_search
+from shopfloor.plans.timeline import timeline
+
+CHART_SPAN = timedelta(hours=24)
+
+
+def show(request: CellRequest, template: str, run: PlanRun | None, **context: Any) -> HttpResponse:
+    return render(request, f"plans/{template}.html", {"shown_run": run, "methods": Method.choices, **context})
+
+
+def chosen_sheet(request: CellRequest, sheets: list[ShiftSheet]) -> ShiftSheet:
+    """The shift asked for, else the present one. It is named by its end, which a replan leaves as it is."""
+    asked = (sheet for sheet in sheets if str(int(sheet.shift.end.timestamp())) == request.GET.get("shift"))
+    to_come = (sheet for sheet in sheets if sheet.shift.end > timezone.now())
+    return next(asked, None) or next(to_come, sheets[-1])
+
+
+@cell_page(get=Right.VIEW)
+def plan_overview(request: CellRequest) -> HttpResponse:
+    run = plan_in_force(request.cell)
+    if run is None or not run.plan.loads:
+        return show(request, "no_plan", run)
+    problem, plan = run.problem, run.plan
+    begin = timezone.localtime(problem.start).replace(minute=0, second=0).astimezone(problem.start.tzinfo)
+    days = [begin + day * CHART_SPAN for day in range(max(1, ceil((plan.loads[-1].end - begin) / CHART_SPAN)))]
+    day = Paginator(days, 1).get_page(request.GET.get("day"))
+    return show(
+        request,
+        "overview",
+        run,
+        plan=plan,
+        finish=plan.loads[-1].end,
+        days=days,
+        day=day.number,
+        gantt=Gantt(problem, plan, day[0], day[0] + CHART_SPAN, timezone.now()),
+        orders=overview.order_lines(problem, plan),
+        waits=overview.waits(problem, plan),
+        compared=overview.method_lines(plan),
+    )
+
+
+@cell_page(get=Right.VIEW)
+def plan_matrix(request: CellRequest) -> HttpResponse:
+    run = plan_in_force(request.cell)
+    if run is None or not (sheets := shift_sheets(run.problem, run.plan)):
+        return show(request, "no_plan", run)
+    sheet, unfolded = chosen_sheet(request, sheets), "all" in request.GET
+    columns = visible_columns(sheet, unfolded)
+    return show(
+        request,
+        "matrix",
+        run,
+        sheets=sheets,
+        sheet=sheet,
+        matrix=matrix(sheet, columns),
+        blocks=printed_blocks(sheet, columns),
+        unfolded=unfolded,
+        folded=len(sheet.tools) - len(columns),
+    )
+
+
+@cell_page(get=Right.VIEW)
+def plan_timeline(request: CellRequest) -> HttpResponse:
+    run = plan_in_force(request.cell)
+    if run is None or not (sheets := shift_sheets(run.problem, run.plan)):
+        return show(request, "no_plan", run)
+    sheet = chosen_sheet(request, sheets)
+    booked = run.tasks.filter(kind__in=list(TaskKind), done_at__isnull=False).values_list("index", flat=True)
+    stretches = timeline(run.problem, run.plan, sheet, {run.plan.tasks[index] for index in booked})
+    return show(request, "timeline", run, sheets=sheets, sheet=sheet, stretches=stretches)
+
+
+@cell_page(post=Right.OPERATE)
+def replan(request: CellRequest) -> HttpResponse:
+    method = request.POST.get("method", "")
+    if method and method not in Method.values:
+        raise Refused(f"There is no planning method {method}.")
+    ask_for_plan(request.cell, request.who, method)
+    return back(request)
+
+
+@cell_page(post=Right.OPERATE)
+def stop(request: CellRequest) -> HttpResponse:
+    stop_search(request.cell)
+    return HttpResponse(status=204)

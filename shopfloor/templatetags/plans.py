@@ -1,0 +1,13 @@
+from typing import Any
+
+from django import template
+
+from shopfloor.plans.status import status_context
+
+register = template.Library()
+
+
+@register.inclusion_tag("plans/status.html", takes_context=True)
+def plan_status(context: template.Context) -> dict[str, Any]:
+    request = context["request"]
+    return {"request": request, **status_context(request.cell, context.get("shown_run"))}
