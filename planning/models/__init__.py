@@ -1,7 +1,7 @@
 from planning.models.access import ApiToken, AttemptCount, Badge, Membership, Role
 from planning.models.cell import Cell, Method
 from planning.models.equipment import Fixture, Tool
-from planning.models.imports import OutlookWeek
+from planning.models.imports import ErpListing, FileLayout, ImportRun, OutlookWeek
 from planning.models.journal import Action, Event
 from planning.models.loads import Load
 from planning.models.orders import Order, OrderOperation
@@ -14,10 +14,13 @@ __all__ = [
     "AttemptCount",
     "Badge",
     "Cell",
+    "ErpListing",
     "Event",
     "ExtraShift",
+    "FileLayout",
     "Fixture",
     "Holiday",
+    "ImportRun",
     "Item",
     "Load",
     "Membership",

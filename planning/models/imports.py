@@ -1,7 +1,87 @@
 from django.db import models
 from django.db.models import Q
+from django.utils import timezone
 
-from planning.models.cell import Cell
+from planning.imports.reader.kinds import KINDS
+from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell
+from planning.models.orders import Order
+
+IMPORT_KINDS = [(kind, kind) for kind in KINDS]
+
+
+class ImportRun(models.Model):
+    """A file that was offered, and what came of it."""
+
+    class Outcome(models.TextChoices):
+        IMPORTED = "imported"
+        REFUSED = "refused"
+        WAITING = "waiting", "Waits for confirmation"
+        DISCARDED = "discarded"
+        CHECKED = "checked"  # Only reported, and never stored.
+
+    class Source(models.TextChoices):
+        UPLOAD = "upload"
+        API = "api", "API"
+        COMMAND = "command"
+
+    cell = models.ForeignKey(Cell, models.CASCADE, related_name="imports")
+    kind = models.CharField(max_length=12, choices=IMPORT_KINDS)
+    at = models.DateTimeField(default=timezone.now)
+    who = models.CharField(max_length=TEXT_LENGTH)
+    source = models.CharField(max_length=8, choices=Source)
+    filename = models.CharField(max_length=TEXT_LENGTH, blank=True)
+    partial = models.BooleanField(default=False)  # Adds and changes, and closes nothing that it does not name.
+    outcome = models.CharField(max_length=10, choices=Outcome)
+    summary = models.TextField()
+    question = models.TextField(blank=True)  # What must be confirmed first.
+    counts = models.JSONField(default=dict)
+    changes = models.JSONField(default=list)
+    notes = models.JSONField(default=list)
+    faults = models.JSONField(default=list)
+
+    # Kept only while it waits.
+    content = models.BinaryField(default=b"")
+    stated = models.JSONField(default=dict)  # Encoding and the like, where the sender gave them.
+    fingerprint = models.CharField(max_length=64, blank=True)  # Of the changes that the preview showed.
+
+    class Meta:
+        ordering = ["-id"]
+        indexes = [models.Index(fields=["cell", "kind", "outcome"])]
+
+    def __str__(self) -> str:
+        return f"{self.kind}: {self.summary}"
+
+
+class FileLayout(models.Model):
+    """A site's column mapping and settings for one kind of file."""
+
+    cell = models.ForeignKey(Cell, models.CASCADE, related_name="file_layouts")
+    kind = models.CharField(max_length=12, choices=IMPORT_KINDS)
+    columns = models.JSONField(default=dict, blank=True)
+    skip_rows = models.PositiveSmallIntegerField(default=0)
+    encoding = models.CharField(max_length=ID_LENGTH, blank=True)
+    date_order = models.CharField(max_length=3, blank=True)
+    decimal_mark = models.CharField(max_length=1, blank=True)
+    sheet = models.CharField(max_length=ID_LENGTH, blank=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_layout_per_kind", fields=["cell", "kind"])]
+
+    def __str__(self) -> str:
+        return self.kind
+
+
+class ErpListing(models.Model):
+    """What the daily list last said of an order, where the order itself does not tell."""
+
+    order = models.OneToOneField(Order, models.CASCADE, primary_key=True, related_name="listing")
+    item = models.CharField(max_length=ID_LENGTH)
+    quantity = models.PositiveIntegerField()  # Still open in the ERP; 0 once it is complete, cancelled or unnamed.
+    received = models.PositiveIntegerField(null=True, blank=True)  # Unset where the list has no such column.
+    received_before_release = models.PositiveIntegerField(default=0)
+
+    def __str__(self) -> str:
+        return f"{self.quantity} of {self.item}"
 
 
 class OutlookWeek(models.Model):

@@ -1,0 +1,99 @@
+"""Tells a file's format from its content, never from its name, and finds the table in it."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import islice
+
+from planning.imports.reader.columns import Column, plain
+from planning.imports.reader.delimited import separators_for, split_rows
+from planning.imports.reader.fixed_width import cut_rows, spans_under
+from planning.imports.reader.grid import Grid, Row, filled_rows
+from planning.imports.reader.header import Header, best_header
+from planning.imports.reader.json_rows import json_grid
+from planning.imports.reader.layout import Layout
+from planning.imports.reader.limits import HEADER_WITHIN_ROWS, MAX_LINES, TOO_MANY_ROWS, TooLarge
+from planning.imports.reader.refusal import Refusal, quoted
+from planning.imports.reader.table import Table, table_by_position, table_under
+from planning.imports.reader.workbook import visible_sheets
+
+
+def workbook_table(data: bytes, kind: str, columns: Sequence[Column], layout: Layout, notes: list[str]) -> Table:
+    sheets = {name: grid for name, grid in visible_sheets(data).items() if grid.rows}
+    if not sheets:
+        raise Refusal("The workbook is empty.")
+    headers = {name: best_header(grid.rows, columns, layout) for name, grid in sheets.items()}
+    name = _sheet_to_read(headers, kind, layout)
+    if len(sheets) > 1:
+        notes.append(f"Read the sheet {quoted(name)}.")
+    if headers[name].missing and layout.positions:
+        return table_by_position(layout.positions, sheets[name], columns, layout, notes)
+    return table_under(headers[name], sheets[name], columns, layout, notes)
+
+
+def _sheet_to_read(headers: dict[str, Header], kind: str, layout: Layout) -> str:
+    fitting = [name for name, header in headers.items() if not header.missing]
+    for wanted, among in ((layout.sheet, list(headers)), (kind, fitting)):
+        for name in among:
+            if wanted and plain(name) == plain(wanted):
+                return name
+    candidates = fitting or (list(headers) if layout.positions else [])
+    if len(candidates) > 1:
+        names = " and ".join(map(quoted, candidates))
+        raise Refusal(f"The sheets {names} could each hold the {kind}. Name one {quoted(kind)}, or state the sheet.")
+    if layout.sheet and len(headers) > 1:
+        raise Refusal(f"The workbook has no sheet {quoted(layout.sheet)}, only {', '.join(map(quoted, headers))}.")
+    return max(headers, key=lambda name: headers[name].fit)
+
+
+def json_table(text: str, kind: str, columns: Sequence[Column], layout: Layout, notes: list[str]) -> Table:
+    grid = json_grid(text, kind)
+    if not grid.rows:
+        return Table({}, layout, notes)
+    return table_under(best_header(grid.rows[:1], columns, layout), grid, columns, layout, notes)
+
+
+def text_table(text: str, columns: Sequence[Column], layout: Layout, notes: list[str]) -> Table:
+    """A header wins over a mapping by position, so that a site with such a mapping can still import our exports."""
+    if text.count("\n") > MAX_LINES:
+        raise TooLarge(TOO_MANY_ROWS)
+    headers = {mark: best_header(split_rows(text, mark), columns, layout) for mark in separators_for(text)}
+    separator = max(headers, key=lambda mark: (headers[mark].fit, len(headers[mark].row.cells)))
+    header = headers[separator]
+    if header.missing and layout.spans:
+        grid = Grid(filled_rows(cut_rows(text.split("\n"), list(layout.spans.values()))))
+        return table_by_position({name: place for place, name in enumerate(layout.spans)}, grid, columns, layout, notes)
+    if header.missing and layout.positions:
+        return table_by_position(layout.positions, _delimited(text, steadiest_separator(text)), columns, layout, notes)
+    if header.missing and (listing := _listing(text, columns, layout)):
+        return table_under(*listing, columns, layout, notes)
+    if layout.positions or layout.spans:
+        notes.append("The file has a header, so the mapping by position was not used.")
+    return table_under(header, _delimited(text, separator), columns, layout, notes)
+
+
+def _delimited(text: str, separator: str) -> Grid:
+    return Grid(filled_rows(split_rows(text, separator)), separator)
+
+
+def steadiest_separator(text: str) -> str:
+    """The one that cuts most rows cleanly into equally many cells. A comma may be a decimal comma, so it comes last."""
+
+    def steadiness(separator: str) -> tuple[int, bool]:
+        rows = islice(split_rows(text, separator), HEADER_WITHIN_ROWS)
+        widths = Counter(len(row.cells) for row in rows if len(row.cells) > 1 and not row.flaw)
+        return max(widths.values(), default=0), separator != ","
+
+    return max(separators_for(text), key=steadiness)
+
+
+def _listing(text: str, columns: Sequence[Column], layout: Layout) -> tuple[Header, Grid] | None:
+    """A fixed-width file with a header, whose columns blanks set apart."""
+    lines = text.split("\n")
+    words = (Row(number, line[:2000].split()) for number, line in enumerate(lines[:HEADER_WITHIN_ROWS]))
+    likely = best_header(words, columns, layout)
+    if len(likely.places) < 2:
+        return None
+    first = likely.row.number
+    grid = Grid(filled_rows(cut_rows(lines, spans_under(lines[first:]), first)))
+    header = best_header(grid.rows[:1], columns, layout)
+    return None if header.missing else (header, grid)

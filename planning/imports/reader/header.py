@@ -1,0 +1,73 @@
+"""Finds the row that names the columns."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from planning.imports.reader.columns import Column, plain
+from planning.imports.reader.grid import Row
+from planning.imports.reader.layout import IGNORED, Layout
+from planning.imports.reader.limits import HEADER_WITHIN_ROWS
+from planning.imports.reader.refusal import Refusal, quoted
+
+
+@dataclass(frozen=True)
+class Header:
+    row: Row
+    places: dict[str, list[int]]  # Of each of our columns that it names.
+    missing: list[str]
+
+    @property
+    def fit(self) -> tuple[bool, int]:
+        return not self.missing, len(self.places)
+
+
+def missing_from(present: Iterable[str], columns: Sequence[Column]) -> list[str]:
+    names = set(present)
+    return [column.name for column in columns if column.required and not names & {column.name, column.unless}]
+
+
+def best_header(rows: Iterable[Row], columns: Sequence[Column], layout: Layout) -> Header:
+    """Of the first rows, the earliest that names most columns; titles and export details lie above it."""
+    filled = islice((row for row in rows if any(row.cells)), HEADER_WITHIN_ROWS)
+    headers = [header_in(row, columns, layout) for row in filled] or [header_in(Row(1, []), columns, layout)]
+    return max(headers, key=lambda header: header.fit)
+
+
+def header_in(row: Row, columns: Sequence[Column], layout: Layout) -> Header:
+    texts = {place: cell[:100] for place, cell in enumerate(row.cells) if isinstance(cell, str) and cell}
+    places = {}
+    for name, heading in layout.headings.items():
+        if found := [place for place, text in texts.items() if plain(text) == plain(heading)]:
+            places[name] = found
+    mapped = {place for found in places.values() for place in found}
+    for column in columns:
+        if column.name in places or layout.columns.get(column.name) == IGNORED:
+            continue
+        known = column.headings()
+        found = [place for place, text in texts.items() if place not in mapped and column.goes_by(text, known)]
+        own = [place for place in found if plain(texts[place]) == plain(column.name)]
+        if found:
+            places[column.name] = found if column.numbered else own or found
+    return Header(row, places, missing_from(places, columns))
+
+
+def check_header(header: Header, columns: Sequence[Column]) -> None:
+    if header.missing:
+        raise Refusal(_what_is_missing(header))
+    for column in columns:
+        places = header.places.get(column.name, [])
+        if len(places) > 1 and not column.numbered:
+            rivals = " and ".join(f"{quoted(header.row.cells[place])} (column {place + 1})" for place in places)
+            raise Refusal(f"{rivals} could each be the {column.name}. Remove one, or save a column mapping.")
+
+
+def _what_is_missing(header: Header) -> str:
+    missing = ", ".join(header.missing)
+    seen = ", ".join(quoted(cell) for cell in header.row.cells[:12] if cell != "")
+    if header.places:
+        return f"No column was found for: {missing}. The header has {seen}. Rename or add it, or save a column mapping."
+    return (
+        f"No header row was found with the columns {missing}. The file starts with {seen or 'nothing'}. "
+        "For other headings, no header, or fixed widths, save a column mapping."
+    )

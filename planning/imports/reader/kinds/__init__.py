@@ -1,0 +1,23 @@
+"""The six kinds of import: the columns of each, and how its rows are made."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from planning.imports.reader.columns import Column
+from planning.imports.reader.kinds import capacity, fixtures, magazine, orders, routings, tools
+from planning.imports.reader.table import Table
+
+
+class Kind(NamedTuple):
+    columns: Sequence[Column]
+    rows_of: Callable[[Table], list[Any]]
+
+
+KINDS = {
+    "orders": Kind(orders.COLUMNS, orders.rows_of),
+    "routings": Kind(routings.COLUMNS, routings.rows_of),
+    "tools": Kind(tools.COLUMNS, tools.rows_of),
+    "fixtures": Kind(fixtures.COLUMNS, fixtures.rows_of),
+    "magazine": Kind(magazine.COLUMNS, magazine.rows_of),
+    "capacity": Kind(capacity.COLUMNS, capacity.rows_of),
+}

@@ -1,0 +1,96 @@
+"""Each item's operations. An operation's tools come as a list in one cell, in numbered columns, or one row each."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from planning.imports.reader.columns import Column, Holds
+from planning.imports.reader.kinds.fixtures import FIXTURE
+from planning.imports.reader.kinds.orders import ITEM
+from planning.imports.reader.kinds.tool_lists import CUTTING_MINUTES, TOOLS, ToolLists
+from planning.imports.reader.refusal import quoted
+from planning.imports.reader.table import Record, Table
+from planning.imports.reader.values import decimal_mark, typed
+
+COLUMNS = (
+    ITEM,
+    Column("operation", Holds.ID, "Operation number", "OPSEQ, op, op no, operation no, bewerking", required=True),
+    Column(
+        "minutes",
+        Holds.NUMBER,
+        "Machining time of one load",
+        "mins, machining minutes, minutes per load, run minutes, minuten",
+        required=True,
+        least=0.1,
+        most=10_000,
+        unit="minutes",
+    ),
+    FIXTURE,
+    TOOLS,
+    Column("program", Holds.ID, "NC program", "NC program, programme, programma, Programm"),
+    Column("unattended", Holds.YES_NO, "Whether it may run with nobody there; yes if empty"),
+    Column("parts_per_load", Holds.WHOLE, "Parts on one pallet; 1 if empty", least=1, most=100, unit="pieces"),
+    CUTTING_MINUTES,
+)
+OF_THE_TOOL = (TOOLS.name, CUTTING_MINUTES.name)
+
+
+class OperationRow(NamedTuple):
+    row: int
+    item: str
+    operation: str
+    minutes: float
+    fixture: str
+    tools: list[str]
+    cutting_minutes: dict[str, float]
+    program: str = ""
+    unattended: bool = True
+    parts_per_load: int = 1
+
+
+def rows_of(table: Table) -> list[OperationRow]:
+    lists = ToolLists(table, decimal_mark(table, COLUMNS))
+    items: dict[str, dict[str, OperationRow]] = {}
+    for row, values in typed(table, COLUMNS, list(_filled_down(table.records))):
+        tools = lists.read(row, values.pop(TOOLS.name), values.pop(CUTTING_MINUTES.name, ""))
+        new = OperationRow(row, **values, tools=[], cutting_minutes={})
+        operations = items.setdefault(new.item, {})
+        # 10 and 0010 are one operation whose zeros a spreadsheet took, or a slip: either way not two steps.
+        operation = operations.setdefault(new.operation.lstrip("0"), new)
+        for name in values:
+            if getattr(operation, name) != getattr(new, name):
+                cause = f"differs from row {operation.row} for operation {quoted(new.operation)} of this item"
+                table.fault(row, name, cause)
+        _add_tools(table, row, operation, tools)
+    return [operation for operations in items.values() for operation in _in_sequence(list(operations.values()))]
+
+
+def _filled_down(records: list[Record]) -> Iterator[Record]:
+    """A row with only a tool belongs to the operation above it, and an operation is spelt out on its first row."""
+    above: dict[str, object] = {}
+    for row, cells in records:
+        stated = {name: cell for name, cell in cells.items() if cell != "" and name not in OF_THE_TOOL}
+        names = {name: stated.get(name) for name in ("item", "operation")}
+        same = all(above.get(name) == cell for name, cell in names.items())
+        above = above | stated if same or not stated else stated
+        yield Record(row, cells | above)
+
+
+def _add_tools(table: Table, row: int, operation: OperationRow, tools: dict[str, float | None]) -> None:
+    for tool, minutes in tools.items():
+        if tool not in operation.tools:
+            operation.tools.append(tool)
+        if minutes is not None and operation.cutting_minutes.setdefault(tool, minutes) != minutes:
+            table.fault(row, CUTTING_MINUTES.name, f"tool {quoted(tool)} has other cutting minutes in an earlier row")
+        elif minutes is not None and minutes > operation.minutes:
+            table.fault(row, CUTTING_MINUTES.name, f"tool {quoted(tool)} cuts for longer than the whole load takes")
+        if len(operation.tools) > TOOLS.most:
+            table.fault(row, TOOLS.name, f"the operation has more than {TOOLS.most:g} tools")
+            operation.tools.clear()
+            return
+
+
+def _in_sequence(operations: list[OperationRow]) -> list[OperationRow]:
+    """By number where all are numbers, else as the file has them."""
+    if all(operation.operation.isdecimal() for operation in operations):
+        return sorted(operations, key=lambda operation: int(operation.operation))
+    return operations

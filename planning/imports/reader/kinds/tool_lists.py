@@ -1,0 +1,97 @@
+"""The tools of an operation and their cutting minutes, as one row of a routing gives them."""
+
+import re
+from typing import Any
+
+from planning.imports.reader.columns import Column, Holds, plain
+from planning.imports.reader.kinds.tools import TOOL_HEADINGS
+from planning.imports.reader.numbers import Numbers
+from planning.imports.reader.refusal import BadValue, quoted
+from planning.imports.reader.table import Table
+from planning.imports.reader.text import read_id
+
+NO_TOOLS = "none"
+TOOLS = Column(
+    "tools",
+    Holds.LIST,
+    f'As "T1 T2 T3", or one row for each tool; "{NO_TOOLS}" if it needs none',
+    f"{TOOL_HEADINGS}, tool list, gereedschappen, Werkzeuge",
+    required=True,
+    most=500,
+    numbered=True,
+)
+CUTTING_MINUTES = Column(
+    "cutting_minutes",
+    Holds.LIST,
+    "Per tool and load, in the order of the tools",
+    "tool minutes, cutting minutes per tool, cut minutes",
+    unit="minutes",
+)
+MINUTES = Column("cutting_minutes", Holds.NUMBER, "", most=10_000)
+WITH_MINUTES = re.compile(r"(.+?) ?[:=] ?([0-9.,]+)")
+DECIMAL_COMMA = re.compile(r"[^,:=;|]+[:=][0-9]+(,[0-9]+)?")  # As in "T1:2,5 T2:4".
+
+
+class ToolLists:
+    def __init__(self, table: Table, decimal_mark: str) -> None:
+        self.table = table
+        self.known = table.layout.known_tools
+        self.minutes = Numbers(MINUTES, [], decimal_mark, point_is_usual=table.is_json or table.separator == ",")
+        self.one_a_row = plain(table.headings.get("tools", "")) in ("tool", "gereedschap", "werkzeug")
+
+    def read(self, row: int, tools_cell: Any, minutes_cell: Any) -> dict[str, float | None]:
+        column = TOOLS
+        try:
+            entries = [self._entry(part) for part in self._tools(tools_cell)]
+            tools = dict(entries)
+            column = CUTTING_MINUTES
+            if minutes_cell not in ("", [], {}):
+                entries += self._minutes(minutes_cell, [tool for tool, _ in entries])
+            for tool in tools:
+                stated = [minutes for name, minutes in entries if name == tool and minutes is not None]
+                tools[tool] = sum(stated) if stated else None  # A program may call a tool twice.
+        except BadValue as error:
+            self.table.fault(row, column.name, str(error))
+            return {}
+        return tools
+
+    def _tools(self, cell: Any) -> list[Any]:
+        if isinstance(cell, list):
+            parts = cell
+        elif not isinstance(cell, str) or cell in self.known:
+            parts = [cell]
+        elif cell.casefold() in (NO_TOOLS, "-"):
+            parts = []
+        else:
+            parts = self._split(cell)
+        if len(parts) > TOOLS.most:
+            raise BadValue(f"names more than {TOOLS.most:g} tools")
+        return parts
+
+    def _split(self, cell: str) -> list[str]:
+        """By the strongest separator in the cell, so that "EM 10; D8,5" is two tools."""
+        marks = "[;|\n]" if re.search("[;|\n]", cell) else "," if "," in cell else "" if self.one_a_row else r"\s"
+        if "," in cell and all(DECIMAL_COMMA.fullmatch(word) for word in cell.split()):
+            marks = r"\s"
+        parts = [part.strip() for part in (re.split(marks, cell) if marks else [cell]) if part.strip()]
+        if not parts:
+            raise BadValue(f"{quoted(cell)} names no tool")
+        return parts
+
+    def _entry(self, part: Any) -> tuple[str, float | None]:
+        timed = isinstance(part, str) and part not in self.known and WITH_MINUTES.fullmatch(part[:100])
+        return (read_id(timed[1]), self.minutes(timed[2])) if timed else (read_id(part), None)
+
+    def _minutes(self, cell: Any, tools: list[str]) -> list[tuple[str, float | None]]:
+        if isinstance(cell, str) and re.search("[:=]", cell):
+            cell = dict(self._entry(part) for part in self._split(cell))
+        if isinstance(cell, dict):
+            if stranger := next((tool for tool in cell if tool not in tools), None):
+                raise BadValue(f"{quoted(stranger)} is not among the operation's tools")
+            return [(tool, self.minutes(minutes)) for tool, minutes in cell.items() if tool in tools]
+        parts = cell if isinstance(cell, list) else [cell]
+        if isinstance(cell, str) and len(tools) > 1:
+            parts = re.split(r"\s*[;|]\s*|,?\s+", cell) if re.search(r"[;|\s]", cell) else cell.split(",")
+        if len(parts) != len(tools):
+            raise BadValue(f"{quoted(cell)} does not give one figure for each of the {len(tools)} tools")
+        return [(tool, None if part == "" else self.minutes(part)) for tool, part in zip(tools, parts, strict=True)]

@@ -1,0 +1,47 @@
+"""What a site can say about its files where they do not say it themselves."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from planning.imports.reader.refusal import Refusal, quoted
+
+DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+DECIMAL_MARKS = {".": "point", ",": "comma"}
+IGNORED = "-"
+POSITION = re.compile(r"[1-9][0-9]{0,2}")
+SPAN = re.compile(r"([1-9][0-9]{0,3})-([1-9][0-9]{0,3})")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`columns` says where each of ours is: a heading, a column number ("3"), characters ("8-22"), or nowhere ("-")."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    skip_rows: int = 0  # Above the data, where columns go by number or characters.
+    encoding: str = ""
+    date_order: str = ""
+    decimal_mark: str = ""
+    sheet: str = ""
+    known_tools: frozenset[str] = frozenset()  # A cell that holds just such an id is not split into a list.
+
+    def __post_init__(self) -> None:
+        if sum(map(bool, (self.headings, self.positions, self.spans))) > 1:
+            raise Refusal("A column mapping uses headings, column numbers or character ranges, not a mix of them.")
+        for name, span in self.spans.items():
+            if span.start >= span.stop:
+                raise Refusal(f"The characters of {name}, {quoted(self.columns[name])}, end before they start.")
+
+    @property
+    def positions(self) -> dict[str, int]:
+        return {name: int(place) - 1 for name, place in self.columns.items() if POSITION.fullmatch(place)}
+
+    @property
+    def spans(self) -> dict[str, slice]:
+        found = {name: SPAN.fullmatch(place) for name, place in self.columns.items()}
+        return {name: slice(int(span[1]) - 1, int(span[2])) for name, span in found.items() if span}
+
+    @property
+    def headings(self) -> dict[str, str]:
+        counted = self.positions | self.spans
+        return {name: place for name, place in self.columns.items() if name not in counted and place != IGNORED}

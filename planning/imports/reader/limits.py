@@ -1,0 +1,28 @@
+"""How much one import takes."""
+
+from planning.imports.reader.refusal import Refusal
+
+MEGABYTE = 1024 * 1024
+MAX_BYTES = 20 * MEGABYTE
+MAX_UNPACKED_BYTES = 60 * MEGABYTE
+MAX_ROWS = 100_000
+MAX_LINES = 1_048_576  # Empty ones included; a worksheet has no more.
+MAX_COLUMNS = 500
+MAX_CELLS = 10_000_000
+HEADER_WITHIN_ROWS = 50
+MAX_QUANTITY = 1000
+MAX_ID_LENGTH = 40
+MAX_TEXT_LENGTH = 200
+
+TOO_LARGE = f"The file is larger than {MAX_BYTES // MEGABYTE} MB. Leave out finished orders and unused columns."
+TOO_MANY_ROWS = f"The file has more than {MAX_ROWS:,} rows. Leave out finished orders, or split it."
+TOO_MANY_COLUMNS = f"The file has more than {MAX_COLUMNS} columns. Leave out those that are not imported."
+
+
+def check_size(size: int) -> None:
+    if size > MAX_BYTES:
+        raise TooLarge(TOO_LARGE)
+
+
+class TooLarge(Refusal):
+    """The file is refused for its size alone."""

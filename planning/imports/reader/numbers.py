@@ -1,0 +1,90 @@
+"""Numbers in any usual spelling. Only the likes of 1.250 and 1,250 need the rest of the file to be read."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
+
+from planning.imports.reader.columns import Column, Holds
+from planning.imports.reader.refusal import BadValue, quoted
+
+SIGNED = re.compile(r"([-+]?) *(.*?)(-?)")  # IBM i writes the minus last.
+SPELLINGS = {
+    mark: re.compile(
+        rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{grouping} '’][0-9]{{3}})+)(?:[{mark}][0-9]*)?(?:[eE][-+]?[0-9]{{1,2}})?"
+    )
+    for mark, grouping in ((".", ","), (",", "."))
+}
+
+
+@lru_cache(maxsize=4096)
+def readings(text: str) -> dict[str, float]:
+    """The value under each decimal mark with which the text is a number."""
+    signed = SIGNED.fullmatch(unicodedata.normalize("NFKC", text).replace("−", "-"))
+    if not signed or len(text) > 40 or re.search("[²³¹¼½¾]", text) or (signed[1] and signed[3]):
+        return {}
+    digits, sign = signed[2], -1 if "-" in (signed[1], signed[3]) else 1
+    if not re.match(r"[.,]?[0-9]", digits):
+        return {}
+    return {
+        mark: sign * float(re.sub(rf"[^-+0-9eE{mark}]", "", digits).replace(",", "."))
+        for mark, spelling in SPELLINGS.items()
+        if spelling.fullmatch(digits)
+    }
+
+
+def proven_marks(cells: Iterable[Any]) -> set[str]:
+    """The decimal marks that cells such as 2,5 or .000 leave no doubt about."""
+    texts = {cell for cell in cells if isinstance(cell, str)}
+    return {next(iter(found)) for text in texts if len(found := readings(text[:50])) == 1}
+
+
+class Numbers:
+    """Reads one column. `mark` is the decimal mark that the file proves or the site has set, if any."""
+
+    def __init__(self, column: Column, cells: Iterable[Any], mark: str = "", point_is_usual: bool = False) -> None:
+        self.column = column
+        self.mark = mark or _padding_mark(column, [str(cell) for cell in cells if cell != ""], point_is_usual)
+        self.point_is_decimal = point_is_usual and column.holds is Holds.NUMBER
+
+    def __call__(self, cell: Any) -> float:
+        column = self.column
+        value = self._value(cell)
+        if column.holds is Holds.WHOLE and abs(value - round(value)) > 1e-9:
+            raise BadValue(f"{quoted(cell)} is not a whole number")
+        if value < column.least:
+            raise BadValue(f"{quoted(cell)} is less than {column.least:,g}")
+        if value > column.most:
+            raise BadValue(f"{quoted(cell)} is more than the limit of {column.most:,.0f}")
+        return round(value) if column.holds is Holds.WHOLE else float(value)
+
+    def _value(self, cell: Any) -> float:
+        if (isinstance(cell, int) and not isinstance(cell, bool)) or (isinstance(cell, float) and math.isfinite(cell)):
+            return cell
+        found = readings(cell[:50]) if isinstance(cell, str) else {}
+        values = sorted(set(found.values()), key=abs)
+        if not values:
+            raise BadValue(f"{quoted(cell)} is not a number")
+        if len(values) == 1:
+            return values[0]
+        if self.mark:
+            return found[self.mark]
+        too_many_thousands = values[1] > self.column.most and values[0] % 1 and self.column.holds is Holds.NUMBER
+        if too_many_thousands or (self.point_is_decimal and "." in cell):
+            return values[0]
+        raise BadValue(
+            f"{quoted(cell)} could be {values[0]:g} or {values[1]:g}; "
+            "write it without a thousands separator, or set the decimal mark"
+        )
+
+
+def _padding_mark(column: Column, texts: list[str], point_is_usual: bool) -> str:
+    """A column written with three decimals throughout, as 4.000 and 12.000, comes from a program that pads."""
+    for mark in SPELLINGS:
+        if texts and all(text.rstrip("-")[-4:-3] == mark for text in texts):
+            largest = max((value for text in texts for value in readings(text[:50]).values()), default=0)
+            if column.from_mapics or (point_is_usual and mark == ".") or (len(texts) > 1 and largest > column.most):
+                return mark
+    return ""

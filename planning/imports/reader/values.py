@@ -1,0 +1,77 @@
+"""Gives each cell of a table its column's type, and notes each that has none."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import date
+from typing import Any
+
+from planning.imports.reader.columns import Column, Holds
+from planning.imports.reader.dates import Dates
+from planning.imports.reader.numbers import Numbers, proven_marks
+from planning.imports.reader.refusal import BadValue, quoted
+from planning.imports.reader.table import Record, Table
+from planning.imports.reader.text import read_id, read_text, read_yes_no, unguarded
+from planning.imports.reader.weeks import Weeks
+
+NUMERIC = (Holds.WHOLE, Holds.NUMBER)
+SIMPLE: dict[Holds, Callable[[Any], Any]] = {
+    Holds.ID: read_id,
+    Holds.TEXT: read_text,
+    Holds.YES_NO: read_yes_no,
+    Holds.LIST: lambda cell: cell,
+}
+
+
+def typed(table: Table, columns: Sequence[Column], records: Sequence[Record] | None = None) -> Iterator[Record]:
+    """The rows without a fault. Empty cells are left out, so that the row types' defaults apply."""
+    records = table.records if records is None else records
+    present = [column for column in columns if column.name in table.headings]
+    mark = decimal_mark(table, present)
+    readers = [(column, _reader(column, table, records, mark)) for column in present]
+    unticked = {column.name: False for column in present if _is_ticked(column, records)}
+    for row, cells in records:
+        values, faults_before = dict(unticked), len(table.faults)
+        for column, read in readers:
+            cell = cells[column.name] if table.is_json else unguarded(cells[column.name])
+            try:
+                if cell != "":
+                    values[column.name] = read(cell)
+                elif column.required and cells.get(column.unless, "") == "":
+                    raise BadValue("is empty")
+            except BadValue as error:
+                table.fault(row, column.name, str(error))
+        if len(table.faults) == faults_before:
+            yield Record(row, values)
+
+
+def _is_ticked(column: Column, records: Sequence[Record]) -> bool:
+    """Where an x stands for yes, an empty cell is a no, whatever the column's default."""
+    return column.holds is Holds.YES_NO and any(record.cells[column.name] in ("x", "X") for record in records)
+
+
+def decimal_mark(table: Table, columns: Iterable[Column]) -> str:
+    names = [column.name for column in columns if column.holds in NUMERIC and column.name in table.headings]
+    proven = proven_marks(record.cells[name] for record in table.records for name in names)
+    return proven.pop() if len(proven) == 1 else table.layout.decimal_mark
+
+
+def _reader(column: Column, table: Table, records: Sequence[Record], mark: str) -> Callable[[Any], Any]:
+    if column.holds in SIMPLE:
+        return SIMPLE[column.holds]
+    cells = [record.cells[column.name] for record in records]
+    if column.holds is Holds.DATE:
+        return Dates(cells, table.layout.date_order)
+    if column.holds is Holds.WEEK:
+        return Weeks(cells, table.layout.date_order, date.today())  # noqa: DTZ011 - only tells the nearest year
+    return Numbers(column, cells, mark, point_is_usual=table.is_json or table.separator == ",")
+
+
+def once_each(table: Table, records: Iterable[Record], key: str) -> list[Record]:
+    """A row that is repeated exactly counts once; a repeat with other values is a fault."""
+    first: dict[Any, Record] = {}
+    for record in records:
+        earlier = first.setdefault(record.cells[key], record)
+        if earlier.cells != record.cells:
+            name = next(n for n in (*record.cells, *earlier.cells) if record.cells.get(n) != earlier.cells.get(n))
+            cause = f"{key} {quoted(record.cells[key])} is in the file twice, and differs here from row {earlier.row}"
+            table.fault(record.row, name, cause)
+    return list(first.values())

@@ -1,0 +1,37 @@
+"""Whether the planner is looking at an old daily list."""
+
+from datetime import datetime, timedelta
+
+from planning.calendar import WorkCalendar
+from planning.errors import Refused
+from planning.models import Cell, ImportRun
+
+GRACE = timedelta(hours=2)  # A nightly job does not run at the same minute every night.
+
+
+def daily_list_trouble(cell: Cell, now: datetime) -> str:
+    """A sentence for the planner, or nothing while the list is fresh or the cell has never had one."""
+    lists = cell.imports.filter(kind="orders", partial=False).only("cell", "at", "outcome")
+    last = lists.filter(outcome=ImportRun.Outcome.IMPORTED).order_by("-at").first()
+    sent = lists.exclude(source=ImportRun.Source.UPLOAD).order_by("-at", "-id").first()
+    if sent and (last is None or (sent.at, sent.pk) > (last.at, last.pk)):
+        if sent.outcome == ImportRun.Outcome.REFUSED:
+            return f"The daily list of {_moment(cell, sent.at)} was refused, so these orders may be out of date."
+        if sent.outcome == ImportRun.Outcome.WAITING:
+            return f"The daily list of {_moment(cell, sent.at)} waits for your confirmation."
+    if last and now > _next_expected(cell, last.at) + GRACE:
+        return f"The daily list is stale: the last one came on {_moment(cell, last.at)}."
+    return ""
+
+
+def _next_expected(cell: Cell, last: datetime) -> datetime:
+    calendar, local = WorkCalendar.of(cell), last.astimezone(cell.zone)
+    try:
+        return calendar.moment(calendar.add_working_days(local.date(), 1), local.time())
+    except Refused:  # The cell has no shifts yet.
+        return last + timedelta(days=1)
+
+
+def _moment(cell: Cell, moment: datetime) -> str:
+    local = moment.astimezone(cell.zone)
+    return f"{local:%a} {local.day} {local:%b %H:%M}"

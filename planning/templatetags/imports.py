@@ -1,0 +1,14 @@
+from typing import Any
+
+from django import template
+from django.utils import timezone
+
+from planning.imports.staleness import daily_list_trouble
+
+register = template.Library()
+
+
+@register.inclusion_tag("imports/stale_list.html", takes_context=True)
+def stale_list_warning(context: template.Context) -> dict[str, Any]:
+    request = context["request"]
+    return {"request": request, "trouble": daily_list_trouble(request.cell, timezone.now())}
