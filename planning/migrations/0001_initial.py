@@ -26,6 +26,46 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='Order',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('number', models.CharField(max_length=40, verbose_name='order')),
+                ('description', models.CharField(blank=True, max_length=200)),
+                ('quantity', models.PositiveIntegerField(validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(1000), planning.models.cell.validate_number])),
+                ('due', models.DateField(verbose_name='ERP due date')),
+                ('status', models.CharField(choices=[('open', 'Not released'), ('released', 'Released'), ('finished', 'Finished'), ('closed', 'Closed in the ERP'), ('subcontracted', 'Subcontracted'), ('moved', 'Moved to another machine')], default='open', max_length=16)),
+                ('erp_ready', models.BooleanField(default=True)),
+                ('remaining_hours', models.FloatField(blank=True, null=True)),
+                ('flag', models.CharField(blank=True, max_length=200)),
+                ('entered_by_hand', models.BooleanField(default=False)),
+                ('material_ready', models.BooleanField(blank=True, null=True)),
+                ('program_ready', models.BooleanField(default=True)),
+                ('held', models.BooleanField(default=False)),
+                ('note', models.CharField(blank=True, max_length=200)),
+                ('priority', models.PositiveSmallIntegerField(default=1, validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(10), planning.models.cell.validate_number])),
+                ('cell_due', models.DateField(blank=True, null=True)),
+                ('released_at', models.DateTimeField(blank=True, null=True)),
+                ('started_at', models.DateTimeField(blank=True, null=True)),
+                ('finished_at', models.DateTimeField(blank=True, null=True)),
+                ('good', models.PositiveIntegerField(default=0)),
+                ('scrapped', models.PositiveIntegerField(default=0)),
+            ],
+            options={
+                'ordering': ['number'],
+            },
+        ),
+        migrations.CreateModel(
+            name='Item',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('code', models.CharField(max_length=40, verbose_name='item')),
+                ('description', models.CharField(blank=True, max_length=200)),
+            ],
+            options={
+                'ordering': ['code'],
+            },
+        ),
+        migrations.CreateModel(
             name='Cell',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -73,16 +113,29 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name='Item',
+            name='ErpListing',
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('code', models.CharField(max_length=40, verbose_name='item')),
-                ('description', models.CharField(blank=True, max_length=200)),
-                ('cell', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='items', to='planning.cell')),
+                ('order', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, primary_key=True, related_name='listing', serialize=False, to='planning.order')),
+                ('item', models.CharField(max_length=40)),
+                ('quantity', models.PositiveIntegerField()),
+                ('received', models.PositiveIntegerField(blank=True, null=True)),
+                ('received_before_release', models.PositiveIntegerField(default=0)),
             ],
-            options={
-                'ordering': ['code'],
-            },
+        ),
+        migrations.AddField(
+            model_name='order',
+            name='cell',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='orders', to='planning.cell'),
+        ),
+        migrations.AddField(
+            model_name='order',
+            name='item',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.RESTRICT, related_name='orders', to='planning.item'),
+        ),
+        migrations.AddField(
+            model_name='item',
+            name='cell',
+            field=models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='items', to='planning.cell'),
         ),
         migrations.CreateModel(
             name='Membership',
@@ -127,37 +180,6 @@ class Migration(migrations.Migration):
             options={
                 'ordering': ['position'],
                 'abstract': False,
-            },
-        ),
-        migrations.CreateModel(
-            name='Order',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('number', models.CharField(max_length=40, verbose_name='order')),
-                ('description', models.CharField(blank=True, max_length=200)),
-                ('quantity', models.PositiveIntegerField(validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(1000), planning.models.cell.validate_number])),
-                ('due', models.DateField(verbose_name='ERP due date')),
-                ('status', models.CharField(choices=[('open', 'Not released'), ('released', 'Released'), ('finished', 'Finished'), ('closed', 'Closed in the ERP'), ('subcontracted', 'Subcontracted'), ('moved', 'Moved to another machine')], default='open', max_length=16)),
-                ('erp_ready', models.BooleanField(default=True)),
-                ('remaining_hours', models.FloatField(blank=True, null=True)),
-                ('flag', models.CharField(blank=True, max_length=200)),
-                ('entered_by_hand', models.BooleanField(default=False)),
-                ('material_ready', models.BooleanField(blank=True, null=True)),
-                ('program_ready', models.BooleanField(default=True)),
-                ('held', models.BooleanField(default=False)),
-                ('note', models.CharField(blank=True, max_length=200)),
-                ('priority', models.PositiveSmallIntegerField(default=1, validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(10), planning.models.cell.validate_number])),
-                ('cell_due', models.DateField(blank=True, null=True)),
-                ('released_at', models.DateTimeField(blank=True, null=True)),
-                ('started_at', models.DateTimeField(blank=True, null=True)),
-                ('finished_at', models.DateTimeField(blank=True, null=True)),
-                ('good', models.PositiveIntegerField(default=0)),
-                ('scrapped', models.PositiveIntegerField(default=0)),
-                ('cell', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='orders', to='planning.cell')),
-                ('item', models.ForeignKey(on_delete=django.db.models.deletion.RESTRICT, related_name='orders', to='planning.item')),
-            ],
-            options={
-                'ordering': ['number'],
             },
         ),
         migrations.CreateModel(
@@ -296,6 +318,23 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name='FileLayout',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('kind', models.CharField(choices=[('orders', 'orders'), ('routings', 'routings'), ('tools', 'tools'), ('fixtures', 'fixtures'), ('magazine', 'magazine'), ('capacity', 'capacity')], max_length=12)),
+                ('columns', models.JSONField(blank=True, default=dict)),
+                ('skip_rows', models.PositiveSmallIntegerField(default=0)),
+                ('encoding', models.CharField(blank=True, max_length=40)),
+                ('date_order', models.CharField(blank=True, max_length=3)),
+                ('decimal_mark', models.CharField(blank=True, max_length=1)),
+                ('sheet', models.CharField(blank=True, max_length=40)),
+                ('cell', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='file_layouts', to='planning.cell')),
+            ],
+            options={
+                'constraints': [models.UniqueConstraint(fields=('cell', 'kind'), name='one_layout_per_kind')],
+            },
+        ),
+        migrations.CreateModel(
             name='Fixture',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -322,6 +361,53 @@ class Migration(migrations.Migration):
                 'constraints': [models.UniqueConstraint(fields=('cell', 'day'), name='one_holiday_per_day')],
             },
         ),
+        migrations.CreateModel(
+            name='ImportRun',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('kind', models.CharField(choices=[('orders', 'orders'), ('routings', 'routings'), ('tools', 'tools'), ('fixtures', 'fixtures'), ('magazine', 'magazine'), ('capacity', 'capacity')], max_length=12)),
+                ('at', models.DateTimeField(default=django.utils.timezone.now)),
+                ('who', models.CharField(max_length=200)),
+                ('source', models.CharField(choices=[('upload', 'Upload'), ('api', 'API'), ('command', 'Command')], max_length=8)),
+                ('filename', models.CharField(blank=True, max_length=200)),
+                ('partial', models.BooleanField(default=False)),
+                ('outcome', models.CharField(choices=[('imported', 'Imported'), ('refused', 'Refused'), ('waiting', 'Waits for confirmation'), ('discarded', 'Discarded'), ('checked', 'Checked')], max_length=10)),
+                ('summary', models.TextField()),
+                ('question', models.TextField(blank=True)),
+                ('counts', models.JSONField(default=dict)),
+                ('changes', models.JSONField(default=list)),
+                ('notes', models.JSONField(default=list)),
+                ('faults', models.JSONField(default=list)),
+                ('content', models.BinaryField(default=b'')),
+                ('stated', models.JSONField(default=dict)),
+                ('fingerprint', models.CharField(blank=True, max_length=64)),
+                ('cell', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='imports', to='planning.cell')),
+            ],
+            options={
+                'ordering': ['-id'],
+                'indexes': [models.Index(fields=['cell', 'kind', 'outcome'], name='planning_im_cell_id_5321ef_idx')],
+            },
+        ),
+        migrations.AddIndex(
+            model_name='order',
+            index=models.Index(fields=['cell', 'status'], name='planning_or_cell_id_2a2678_idx'),
+        ),
+        migrations.AddConstraint(
+            model_name='order',
+            constraint=models.UniqueConstraint(fields=('cell', 'number'), name='order_number_unique'),
+        ),
+        migrations.AddConstraint(
+            model_name='order',
+            constraint=models.CheckConstraint(condition=models.Q(('quantity__gt', 0)), name='order_quantity_positive'),
+        ),
+        migrations.AddConstraint(
+            model_name='order',
+            constraint=models.CheckConstraint(condition=models.Q(('quantity__gte', django.db.models.expressions.CombinedExpression(models.F('good'), '+', models.F('scrapped')))), name='order_parts_add_up'),
+        ),
+        migrations.AddConstraint(
+            model_name='order',
+            constraint=models.CheckConstraint(condition=models.Q(models.Q(('status', 'released'), _negated=True), models.Q(('cell_due__isnull', False), ('released_at__isnull', False)), _connector='OR'), name='released_order_has_due_day'),
+        ),
         migrations.AddConstraint(
             model_name='item',
             constraint=models.UniqueConstraint(fields=('cell', 'code'), name='item_code_unique'),
@@ -345,26 +431,6 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='operation',
             constraint=models.UniqueConstraint(fields=('item', 'code'), name='operation_code_unique'),
-        ),
-        migrations.AddIndex(
-            model_name='order',
-            index=models.Index(fields=['cell', 'status'], name='planning_or_cell_id_2a2678_idx'),
-        ),
-        migrations.AddConstraint(
-            model_name='order',
-            constraint=models.UniqueConstraint(fields=('cell', 'number'), name='order_number_unique'),
-        ),
-        migrations.AddConstraint(
-            model_name='order',
-            constraint=models.CheckConstraint(condition=models.Q(('quantity__gt', 0)), name='order_quantity_positive'),
-        ),
-        migrations.AddConstraint(
-            model_name='order',
-            constraint=models.CheckConstraint(condition=models.Q(('quantity__gte', django.db.models.expressions.CombinedExpression(models.F('good'), '+', models.F('scrapped')))), name='order_parts_add_up'),
-        ),
-        migrations.AddConstraint(
-            model_name='order',
-            constraint=models.CheckConstraint(condition=models.Q(models.Q(('status', 'released'), _negated=True), models.Q(('cell_due__isnull', False), ('released_at__isnull', False)), _connector='OR'), name='released_order_has_due_day'),
         ),
         migrations.AddConstraint(
             model_name='orderoperation',
