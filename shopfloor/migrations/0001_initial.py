@@ -23,6 +23,7 @@ class Migration(migrations.Migration):
                 ('started_at', models.DateTimeField(blank=True, null=True)),
                 ('alive_at', models.DateTimeField(blank=True, null=True)),
                 ('finished_at', models.DateTimeField(blank=True, null=True)),
+                ('attempts', models.PositiveSmallIntegerField(default=0)),
                 ('progress', models.FloatField(default=0)),
                 ('stop_requested', models.BooleanField(default=False)),
                 ('error', models.TextField(blank=True)),
@@ -65,6 +66,19 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name='Pulse',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('job', models.CharField(choices=[('plans', 'Plans'), ('studies', 'Studies'), ('clock', 'Clock')], max_length=12)),
+                ('process', models.CharField(max_length=200)),
+                ('state', models.CharField(choices=[('ready', 'Ready'), ('starting', 'Starting'), ('cut_off', 'Cut Off'), ('stopped', 'Stopped')], max_length=12)),
+                ('seen_at', models.DateTimeField()),
+            ],
+            options={
+                'constraints': [models.UniqueConstraint(fields=('job', 'process'), name='one_pulse_per_job_and_process')],
+            },
+        ),
+        migrations.CreateModel(
             name='ResidentTool',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -95,6 +109,10 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name='planrun',
             index=models.Index(fields=['cell', 'status', '-id'], name='shopfloor_p_cell_id_61acc5_idx'),
+        ),
+        migrations.AddIndex(
+            model_name='planrun',
+            index=models.Index(fields=['status'], name='shopfloor_p_status_069c3a_idx'),
         ),
         migrations.AddConstraint(
             model_name='planrun',
