@@ -1,0 +1,51 @@
+"""What the commands that search have in common."""
+
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from shopfloor.engine.stopping import Stop
+
+
+def add_search_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--seconds", metavar="N", type=_within(float, 0, 86_400), default=10, help="time to search (default: 10)")
+    add("--iterations", metavar="N", type=_within(int, 0, 10**15), help="moves to try, in place of a time: repeatable")
+    add("--seed", metavar="N", type=_within(int, 0, 2**63 - 1), default=0, help="of the search (default: 0)")
+    add("--threads", metavar="N", type=_within(int, 1, 256), help="cores to use (default: all)")
+
+
+def stop_from(options: Namespace) -> Stop:
+    return Stop(seconds=options.seconds, iterations=options.iterations)
+
+
+@contextmanager
+def compile_notice() -> Iterator[None]:
+    """Says so on standard error if the kernels turn out not to be in their cache."""
+    from numba.core import event
+
+    class Notice(event.Listener):
+        given = False
+
+        def on_start(self, _: Any) -> None:
+            if not self.given:
+                print("Compiling the planner. This happens once, and can take a minute.", file=sys.stderr, flush=True)
+            self.given = True
+
+        def on_end(self, _: Any) -> None:
+            """Numba wants both methods."""
+
+    with event.install_listener("numba:compile", Notice()):
+        yield
+
+
+def _within(kind: Callable[[str], float], least: float, most: float) -> Callable[[str], float]:
+    def number(text: str) -> float:
+        value = kind(text)
+        if not least <= value <= most:
+            raise ArgumentTypeError(f"must be between {least} and {most}, not {text}")
+        return value
+
+    return number

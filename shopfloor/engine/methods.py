@@ -1,0 +1,93 @@
+"""Runs a method on a screened problem. Each gives a plan, and the part of the problem that the plan covers."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import count
+from time import perf_counter
+
+from shopfloor.engine.figures import measure
+from shopfloor.engine.loads import expand
+from shopfloor.engine.plan import Plan, Unplanned
+from shopfloor.engine.problem import LoadKey, LoadState, Problem, ProblemError
+from shopfloor.engine.rules.due_date import due_date
+from shopfloor.engine.rules.rolling import apply_rule
+from shopfloor.engine.rules.stepwise import stepwise
+from shopfloor.engine.screening import TO_CUT, describe, screen, without_loads
+from shopfloor.engine.stopping import OnProgress, Stop
+from shopfloor.engine.timing import CalendarTooShort, time_sequence
+
+RULES = {"due-date": due_date, "stepwise": stepwise}
+RULES_SHARE = 0.6  # Of the time allowed, at most, for the rules' plans that the search starts from.
+CAREFUL_DROPS = 16  # After this many loads that do not fit, the calendar is taken to be full.
+
+
+def rule_plan(problem: Problem, method: str, partial: bool) -> tuple[Problem, Plan]:
+    if not problem.orders:
+        return problem, Plan((), ())
+    return _fitted(problem, apply_rule(problem, RULES[method]).sequence, partial)
+
+
+def best_plan(
+    problem: Problem, stop: Stop, seed: int, on_progress: OnProgress | None, threads: int | None, partial: bool
+) -> tuple[Problem, Plan]:
+    from shopfloor.engine import best
+
+    if not problem.orders:
+        return problem, Plan((), ())
+    best.warm_up()
+    began = perf_counter()
+
+    def out_of_time() -> bool:
+        late = stop.iterations is None and perf_counter() - began > RULES_SHARE * stop.seconds
+        return late or bool(stop.requested and stop.requested())
+
+    outcomes = {method: apply_rule(problem, rule, out_of_time) for method, rule in RULES.items()}
+    starts = [outcome.sequence for outcome in outcomes.values()]
+    timing_began = perf_counter()
+    plans = {}
+    for method, outcome in outcomes.items():
+        with suppress(CalendarTooShort):
+            plans[method] = time_sequence(problem, outcome.sequence)
+    # Timing, checking and explaining the winner takes about twice as long as timing these two did.
+    seconds = stop.seconds - (perf_counter() - began) - 2 * (perf_counter() - timing_began)
+    unplanned: tuple[Unplanned, ...] = ()
+    if not plans:
+        problem, fitted = _fitted(problem, starts[0], partial)
+        starts, unplanned = [_sequence_of(problem, starts[0])], fitted.unplanned
+    plan = best.search_best(problem, starts, replace(stop, seconds=max(0, seconds)), seed, on_progress, threads)
+    yardsticks = {method: measure(problem, plans[method]) for method in plans if not outcomes[method].interrupted}
+    return problem, replace(plan, yardsticks=yardsticks, unplanned=unplanned)
+
+
+def _fitted(problem: Problem, sequence: Sequence[LoadKey], partial: bool) -> tuple[Problem, Plan]:
+    """Times the sequence, without the loads for which the calendar runs out."""
+    unplanned: list[Unplanned] = []
+    for drops in count():
+        if not problem.orders:
+            break
+        sequence = _sequence_of(problem, sequence)
+        try:
+            return problem, replace(time_sequence(problem, sequence), unplanned=tuple(dict.fromkeys(unplanned)))
+        except CalendarTooShort as error:
+            unfit = error.load
+        if not partial:
+            raise ProblemError(f"{describe(_beyond_calendar(problem, unfit))}.")
+        loads = expand(problem)
+        later = sequence[sequence.index(unfit) :] if unfit in sequence else []
+        waiting = (key for key in later if loads[key].status.state is LoadState.WAITING)
+        dropped = [unfit, *(key for key in waiting if key[:2] == unfit[:2] or drops >= CAREFUL_DROPS)]
+        unplanned += (_beyond_calendar(problem, key) for key in dropped)
+        problem, stranded = screen(without_loads(problem, set(dropped)))
+        unplanned += stranded
+    return problem, Plan((), (), unplanned=tuple(dict.fromkeys(unplanned)))
+
+
+def _sequence_of(problem: Problem, sequence: Sequence[LoadKey]) -> list[LoadKey]:
+    loads = expand(problem)
+    return [key for key in sequence if key in loads and loads[key].status.state in TO_CUT]
+
+
+def _beyond_calendar(problem: Problem, key: LoadKey) -> Unplanned:
+    end = max(shift.end for shift in problem.shifts)
+    return Unplanned(key.order, key.operation, f"The shifts end on {end:%d %b %Y at %H:%M}, before it can be finished")

@@ -1,0 +1,106 @@
+"""The loads still to cut, as the rules see them."""
+
+from collections.abc import Container, Iterable
+from dataclasses import dataclass, field
+
+from shopfloor.engine.ktns import Magazine
+from shopfloor.engine.loads import Load, expand
+from shopfloor.engine.problem import LoadKey, LoadState, Problem
+from shopfloor.engine.screening import TO_CUT, fixtures_in_service
+from shopfloor.engine.timetable import Timetable, first_fit
+
+
+@dataclass(eq=False)
+class Job:
+    """Times are minutes from the problem's start."""
+
+    load: Load
+    rank: int  # Every job ranks after its predecessors.
+    minutes: float
+    tools: frozenset[str]  # Without the permanent ones.
+    due: float
+    release: float
+    avoid_until: float
+    pin: int | None
+    predecessors: list["Job"] = field(repr=False)
+    batch: int  # Ranks an order's jobs part by part, where `rank` goes operation by operation.
+
+    @property
+    def key(self) -> LoadKey:
+        return self.load.key
+
+    @property
+    def clamped(self) -> bool:
+        return self.load.status.state is LoadState.CLAMPED
+
+    def shares_part_or_setup(self, other: "Job") -> bool:
+        mine, theirs = self.load, other.load
+        return mine.order is theirs.order and (
+            mine.operation is theirs.operation or not set(mine.status.parts).isdisjoint(theirs.status.parts)
+        )
+
+    def with_ancestors(self, done: Container["Job"]) -> list["Job"]:
+        """What is left to do up to and including this job, in precedence order."""
+        found, unvisited = {self}, [self]
+        while unvisited:
+            earlier = [job for job in unvisited.pop().predecessors if job not in done and job not in found]
+            found.update(earlier)
+            unvisited += earlier
+        return sorted(found, key=lambda job: job.rank)
+
+
+class Cell:
+    """What the rules need to know of a problem."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.timetable = Timetable(problem)
+        self.magazine = Magazine.of(problem)
+        self.tools = {tool.id: tool for tool in problem.tools}
+        self.fixtures = fixtures_in_service(problem)
+        jobs: dict[LoadKey, Job] = {}
+        self.running: Job | None = None
+        for rank, (key, load) in enumerate(expand(problem).items()):
+            job = self._job(load, rank, [jobs[earlier] for earlier in load.predecessors if earlier in jobs])
+            if load.status.state in TO_CUT:
+                jobs[key] = job
+            elif load.status.state is LoadState.RUNNING:
+                self.running = job
+        self.jobs = list(jobs.values())
+
+    def earliest_start(self, job: Job, clock: float) -> float:
+        return first_fit(self.timetable.open_to(job.load.operation), max(clock, job.release), job.minutes)
+
+    def must_wait(self, first: Job, second: Job) -> bool:
+        """Whether the machine stands still between the two, while one is unclamped and the other clamped."""
+        fixture = first.load.operation.fixture
+        only_fixture = fixture == second.load.operation.fixture and self.fixtures.get(fixture) == 1
+        return only_fixture or first.shares_part_or_setup(second)
+
+    def _job(self, load: Load, rank: int, predecessors: list[Job]) -> Job:
+        status, minute = load.status, self.timetable.minute
+        release = minute(status.not_before) if status.not_before else 0
+        return Job(
+            load,
+            rank,
+            load.operation.minutes,
+            frozenset(self.magazine.slots.keys() & load.operation.tools),
+            minute(load.order.due),
+            release,
+            minute(status.avoid_until) if status.avoid_until else 0,
+            status.pin if release <= self.timetable.machine_free else None,  # A refusal outranks a pin.
+            predecessors,
+            max([load.key.part, *(job.batch for job in predecessors)]),
+        )
+
+
+def by_due_date(job: Job) -> tuple[float, float, int]:
+    return job.due, -job.load.order.priority, job.rank
+
+
+def minutes_of(jobs: Iterable[Job]) -> float:
+    return sum(job.minutes for job in jobs)
+
+
+def tools_of(jobs: Iterable[Job]) -> frozenset[str]:
+    return frozenset().union(*(job.tools for job in jobs))

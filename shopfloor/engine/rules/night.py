@@ -1,0 +1,62 @@
+"""The loads that are made ready before the operators leave."""
+
+from collections import Counter
+from collections.abc import Set
+
+from shopfloor.engine.magazine_rule import full_life
+from shopfloor.engine.rules.jobs import Job, minutes_of, tools_of
+from shopfloor.engine.rules.situation import Situation
+from shopfloor.engine.timetable import overlap
+
+
+class Night:
+    def __init__(self, situation: Situation) -> None:
+        self.situation = situation
+        self.jobs: list[Job] = []
+        self.tools: frozenset[str] = frozenset()
+        self.wear: Counter[str] = Counter()
+        turn = situation.turn
+        self.start = max(situation.clock, turn.end)
+        self.length = turn.night_minutes - overlap(situation.cell.timetable.cutting, turn.end, self.start)
+
+    @property
+    def minutes(self) -> float:
+        return minutes_of(self.jobs)
+
+    def accepts(self, job: Job) -> bool:
+        """Whether it can stand ready beside the others; its predecessors are the caller's concern."""
+        cell, operation = self.situation.cell, job.load.operation
+        time_left = self.length - self.minutes
+        fixtures_taken = sum(other.load.operation.fixture == operation.fixture for other in self.jobs)
+        return (
+            operation.unattended
+            and (time_left > 0 if self.situation.turn.night_may_overrun else time_left >= job.minutes)
+            and len(self.jobs) < cell.problem.pallet_places
+            and fixtures_taken < max(job.clamped, cell.fixtures.get(operation.fixture, 0))
+            and not any(job.shares_part_or_setup(other) for other in self.jobs)
+            and cell.magazine.taken(self.tools | job.tools) <= cell.magazine.room
+            and all(
+                self.wear[name] + wear <= full_life(cell.tools[name]) for name, wear in operation.tool_minutes.items()
+            )
+            and self.situation.wanted_from(job) <= self.start + self.minutes
+            and cell.earliest_start(job, self.start) < self.situation.turn.tomorrow
+        )
+
+    def add(self, job: Job) -> None:
+        self.jobs.append(job)
+        self.tools |= job.tools
+        self.wear.update(job.load.operation.tool_minutes)
+
+    def in_order(self, day: list[Job], resident: Set[str]) -> tuple[Job, ...]:
+        """What is ready soonest goes first, so that the operators gain time for the rest."""
+        at_hand = tools_of(day[-2:]) | resident
+
+        def readiness(job: Job) -> tuple[float, bool, int, float]:
+            waits = bool(day) and self.situation.cell.must_wait(day[-1], job)
+            return max(job.release, self.start), waits, len(job.tools - at_hand), job.minutes
+
+        return tuple(sorted(self.jobs, key=readiness))
+
+
+def longest_first(job: Job) -> tuple[float, float, int]:
+    return -job.minutes, job.due, job.rank

@@ -1,0 +1,154 @@
+"""Applies a rule turn by turn, and keeps of each selection what really runs in its turn."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from math import inf
+from typing import NamedTuple
+
+from shopfloor.engine.problem import LoadKey, Problem
+from shopfloor.engine.rules.jobs import Cell, Job, by_due_date, minutes_of, tools_of
+from shopfloor.engine.rules.opening import opening
+from shopfloor.engine.rules.pins import extended
+from shopfloor.engine.rules.situation import Rule, Selection, Situation
+from shopfloor.engine.rules.trial import Trials
+from shopfloor.engine.rules.turns import Turn, turns
+from shopfloor.engine.timetable import DAY
+
+RESERVES = (0, 30, 60, 100, 150, 220, 300, 400)
+# The rules are made for a list of about two days' work. Of a longer one they see what is due first.
+WINDOW_MINUTES, WINDOW_LOADS = 2 * DAY, 120
+MOST_LOADS_TIMED = 500_000  # Over all trials. It lasts for half a year's work; the rest goes by due date.
+OVERRUN = 60  # A first shift's last load may start this much into the second.
+
+
+@dataclass(frozen=True)
+class Outcome:
+    sequence: list[LoadKey]  # Every waiting and clamped load.
+    selections: list[Selection]  # Turn by turn, as the rule made them.
+    interrupted: bool
+
+
+def apply_rule(problem: Problem, rule: Rule, interrupt: Callable[[], bool] = lambda: False) -> Outcome:
+    """The problem must have been screened. Once `interrupt` is true, the remaining loads follow by due date."""
+    draft = _Draft(Cell(problem))
+    selections = []
+    interrupted = False
+    for turn in turns(draft.cell.timetable):
+        if not draft.backlog or draft.trials.loads_timed > MOST_LOADS_TIMED or (interrupted := interrupt()):
+            break
+        selections += draft.plan_turn(turn, rule)
+    return Outcome([job.key for job in draft.completed(draft.sequence)], selections, interrupted)
+
+
+class _Attempt(NamedTuple):
+    selection: Selection
+    ends: dict[Job, float]  # Of the loads that it adds to the sequence.
+    cost: float
+    as_intended: bool
+
+
+class _Draft:
+    def __init__(self, cell: Cell) -> None:
+        self.cell, self.trials = cell, Trials(cell)
+        self.pinned = sorted((job for job in cell.jobs if job.pin is not None), key=lambda job: job.pin or 0)
+        self.backlog = sorted(cell.jobs, key=lambda job: (*by_due_date(job)[:2], job.key.order, job.batch, job.rank))
+        self.sequence: list[Job] = []
+        self.clock = cell.timetable.machine_free
+        self.resident = frozenset(cell.magazine.slots.keys() & cell.problem.magazine)
+        first, self.for_the_night = opening(cell)
+        if sequence := extended([], first, self.pinned):
+            self._keep(self._added(self.trials.ends(self.completed(sequence)), sequence, inf))
+
+    def completed(self, sequence: list[Job]) -> list[Job]:
+        return extended(sequence, sorted(self.backlog, key=lambda job: job.release), self.pinned)
+
+    def plan_turn(self, turn: Turn, rule: Rule) -> Iterator[Selection]:
+        """Selects again while the machine would be free before the turn ends, as after a refusal."""
+        while self.backlog and self.clock < turn.horizon:
+            attempt = min(self._attempts(self._situation(turn), rule), key=lambda attempt: attempt.cost)
+            if not attempt.ends:
+                break
+            self._keep(attempt.ends)
+            yield attempt.selection
+            if attempt.selection.night:
+                break
+        if turn.night_minutes:
+            self.for_the_night = []
+
+    def _situation(self, turn: Turn) -> Situation:
+        done = set(self.sequence)
+        chosen = [job for job in self.for_the_night if job not in done]
+        window = {earlier for job in chosen for earlier in job.with_ancestors(done)}
+        minutes = minutes_of(window)
+        for job in self.backlog:
+            if minutes >= WINDOW_MINUTES or len(window) >= WINDOW_LOADS:
+                break
+            if job.release < turn.horizon and all(earlier in done or earlier in window for earlier in job.predecessors):
+                window.add(job)
+                minutes += job.minutes
+        return Situation(
+            self.cell,
+            turn,
+            clock=max(self.clock, turn.start),
+            done=done,
+            last=self.sequence[-1] if self.sequence else self.cell.running,
+            resident=self.resident,
+            candidates=sorted(window.difference(self.pinned), key=by_due_date),
+            chosen_for_night=chosen,
+        )
+
+    def _attempts(self, situation: Situation, rule: Rule) -> Iterator[_Attempt]:
+        """The rules assume that operators always have time. Where they have not, less is selected."""
+        tried = set()
+        for reserve in RESERVES:
+            selection = rule(situation, reserve)
+            if not reserve and not selection.day and not selection.night:
+                yield self._attempt(situation, _whatever_can_start(situation, self.pinned))
+                return
+            if selection not in tried:
+                tried.add(selection)
+                yield (attempt := self._attempt(situation, selection))
+                if attempt.as_intended:
+                    return
+
+    def _attempt(self, situation: Situation, selection: Selection) -> _Attempt:
+        turn, selected = situation.turn, [*selection.day, *selection.night]
+        sequence = extended(self.sequence, selected, self.pinned)
+        ends = self.trials.ends(self.completed(sequence))
+        added = self._added(ends, sequence, turn.horizon if turn.closing else turn.end + OVERRUN)
+        cut = sum(max(0, min(end, turn.horizon) - end + job.minutes) for job, end in added.items())
+        late = {
+            job.key.order: job.load.order.priority * (min(end, turn.horizon + DAY) - job.due)
+            for job, end in ends.items()
+            if job not in situation.done and situation.is_urgent(job) and end > job.due
+        }
+        cost = self.cell.problem.weights.late * sum(late.values()) - cut
+        return _Attempt(selection, added, cost if added else inf, not late and added.keys() >= set(selected))
+
+    def _added(self, ends: dict[Job, float], sequence: list[Job], horizon: float) -> dict[Job, float]:
+        """The new loads of `sequence` that start in time, with any clamped ones that had to go before them."""
+        wanted = set(sequence[len(self.sequence) :])
+        added = {}
+        for job, end in list(ends.items())[len(self.sequence) :]:
+            if not wanted or end - job.minutes >= horizon:
+                break
+            added[job] = end
+            wanted.discard(job)
+        return added
+
+    def _keep(self, ends: dict[Job, float]) -> None:
+        self.sequence += ends
+        self.backlog = [job for job in self.backlog if job not in ends]
+        self.clock = max(ends.values(), default=self.clock)
+        needs = [*(job.tools for job in ends), tools_of(self.backlog[:WINDOW_LOADS])]
+        for index, needed in enumerate(needs[:-1]):
+            self.resident = self.cell.magazine.after(self.resident, needed, needs[index + 1 :])
+
+
+def _whatever_can_start(situation: Situation, pinned: list[Job]) -> Selection:
+    """For a turn in which the rule finds nothing, as when every load is refused or longer than a shift."""
+    ready = [job for job in situation.candidates if job not in situation.chosen_for_night]
+    ready = [job for job in ready if situation.done.issuperset(job.predecessors)]
+    ready = ready or [job for job in pinned if job not in situation.done]
+    ready.sort(key=lambda job: situation.cell.earliest_start(job, situation.clock))
+    return Selection(tuple(ready[:1]))
