@@ -1,10 +1,13 @@
 """The Celery tasks. Each is a thin call, and harmless when delivered twice."""
 
 from celery import shared_task
+from django.core.management import call_command
 
-from shopfloor.models import PlanRun
-from shopfloor.plans.queue import wake_worker
+from shopfloor.models import Pulse
+from shopfloor.plans.pruning import prune
+from shopfloor.plans.pulses import note_pulse
 from shopfloor.plans.running import carry_out
+from shopfloor.plans.shift_start import replan_ahead_of_shifts
 
 
 @shared_task(name="shopfloor.run_plan")
@@ -14,5 +17,11 @@ def run_plan(run_id: int) -> None:
 
 @shared_task(name="shopfloor.tick")
 def tick() -> None:
-    for run_id in PlanRun.objects.filter(status=PlanRun.Status.QUEUED).values_list("pk", flat=True):
-        wake_worker(run_id)
+    note_pulse(Pulse.Job.CLOCK)
+    replan_ahead_of_shifts()
+
+
+@shared_task(name="shopfloor.tidy")
+def tidy() -> None:
+    prune()
+    call_command("clearsessions")

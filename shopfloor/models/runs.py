@@ -21,6 +21,8 @@ class PlanRun(models.Model):
         FAILED = "failed"
         SUPERSEDED = "superseded"  # The cell kept changing, so a later run took over.
 
+    OPEN = (Status.QUEUED, Status.RUNNING)
+
     cell = models.ForeignKey(Cell, models.CASCADE, related_name="plan_runs")
     status = models.CharField(max_length=12, choices=Status, default=Status.QUEUED)
     method = models.CharField(max_length=12, choices=Method, default=Method.BEST)
@@ -30,6 +32,7 @@ class PlanRun(models.Model):
     started_at = models.DateTimeField(null=True, blank=True)
     alive_at = models.DateTimeField(null=True, blank=True)  # The worker's last sign of life.
     finished_at = models.DateTimeField(null=True, blank=True)
+    attempts = models.PositiveSmallIntegerField(default=0)  # How often a worker has taken it.
     progress = models.FloatField(default=0)
     stop_requested = models.BooleanField(default=False)
     error = models.TextField(blank=True)
@@ -40,7 +43,7 @@ class PlanRun(models.Model):
 
     class Meta:
         ordering = ["-id"]
-        indexes = [models.Index(fields=["cell", "status", "-id"])]
+        indexes = [models.Index(fields=["cell", "status", "-id"]), models.Index(fields=["status"])]
         constraints = [
             models.UniqueConstraint(
                 name="one_queued_and_one_running_run",
@@ -52,6 +55,10 @@ class PlanRun(models.Model):
 
     def __str__(self) -> str:
         return f"run {self.pk} ({self.status})"
+
+    def while_held(self) -> "models.QuerySet[PlanRun]":
+        """Its own row, as long as this attempt is running: a worker that was given up for dead matches nothing."""
+        return PlanRun.objects.filter(pk=self.pk, status=self.Status.RUNNING, started_at=self.started_at)
 
     @cached_property
     def problem(self) -> Problem:

@@ -17,7 +17,7 @@ logger = logging.getLogger(__name__)
 
 def wake_worker(run_id: int) -> None:
     try:
-        current_app.signature("shopfloor.run_plan", args=[run_id]).apply_async(retry=False)
+        current_app.signature("shopfloor.run_plan", args=[run_id]).delay()
     except OperationalError as error:
         logger.warning("Run %s stays queued until the broker is back: %s", run_id, error)
 

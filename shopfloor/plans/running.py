@@ -4,7 +4,8 @@ import logging
 import time
 from functools import partial
 
-from django.db import transaction
+from django.db import InterfaceError, OperationalError, transaction
+from django.db.models import F
 from django.utils import timezone
 
 from planning.changes import locked
@@ -24,12 +25,15 @@ REPORT_SECONDS = 0.5
 # Where the cell changed during the search, short searches from the plan just found catch up with it.
 CATCH_UP_SECONDS = (1.0, 0.3, 0.1)
 
+# What this process is working on. Its pulse vouches for these, also while a search cannot report because it compiles.
+runs_in_hand: dict[int, PlanRun] = {}
+
 
 class Reporter:
     """Writes the search's progress to its row, and reads back whether somebody asked it to stop."""
 
     def __init__(self, run: PlanRun) -> None:
-        self.row = PlanRun.objects.filter(pk=run.pk, status=PlanRun.Status.RUNNING)
+        self.row = run.while_held()
         self.reported = time.monotonic()
         self.stopped = False
 
@@ -42,7 +46,7 @@ class Reporter:
 
 def claim(run_id: int) -> PlanRun | None:
     """Take the run, unless another worker has it or is still busy with the same cell."""
-    run = PlanRun.objects.select_related("cell").filter(pk=run_id).first()
+    run = PlanRun.objects.select_related("cell").filter(pk=run_id, status=PlanRun.Status.QUEUED).first()
     if run is None:
         return None
     with locked(run.cell):
@@ -50,7 +54,7 @@ def claim(run_id: int) -> PlanRun | None:
         if runs.filter(status=PlanRun.Status.RUNNING).exists():
             return None
         queued = runs.filter(pk=run_id, status=PlanRun.Status.QUEUED)
-        if not queued.update(status=PlanRun.Status.RUNNING, started_at=now, alive_at=now):
+        if not queued.update(status=PlanRun.Status.RUNNING, started_at=now, alive_at=now, attempts=F("attempts") + 1):
             return None
         return runs.get(pk=run_id)
 
@@ -58,8 +62,7 @@ def claim(run_id: int) -> PlanRun | None:
 def close(run: PlanRun, status: PlanRun.Status, **fields: object) -> bool:
     """End the run, if it is still this worker's, and pass on to the one that waited behind it."""
     with locked(run.cell):
-        mine = PlanRun.objects.filter(pk=run.pk, status=PlanRun.Status.RUNNING)
-        closed = mine.update(status=status, finished_at=timezone.now(), **fields)
+        closed = run.while_held().update(status=status, finished_at=timezone.now(), **fields)
         if waiting := run.cell.plan_runs.filter(status=PlanRun.Status.QUEUED).first():
             transaction.on_commit(partial(wake_worker, waiting.pk))
     return bool(closed)
@@ -90,18 +93,27 @@ def plan_cell(run: PlanRun) -> None:
         if put_in_force(run, revision, problem, plan):
             return
     with locked(cell):
-        close(run, PlanRun.Status.SUPERSEDED)
-        request_plan(cell, run.reason, run.method)
+        if close(run, PlanRun.Status.SUPERSEDED):
+            request_plan(cell, run.reason, run.method)
 
 
 def carry_out(run_id: int) -> None:
     run = claim(run_id)
     if run is None:
         return
+    began = time.monotonic()
+    runs_in_hand[run.pk] = run
     try:
         plan_cell(run)
+        logger.info("Run %s of %s took %.1f s: %s", run.pk, run.cell, time.monotonic() - began, run.reason)
     except ProblemError as error:
+        logger.warning("Run %s of %s failed: %s", run.pk, run.cell, error)
         close(run, PlanRun.Status.FAILED, error=str(error))
+    except (OperationalError, InterfaceError) as error:
+        # The run falls silent, and is picked up like one whose worker died.
+        logger.warning("Run %s of %s lost the database: %s", run.pk, run.cell, error)
     except Exception as error:
         logger.exception("Run %s of %s failed", run.pk, run.cell)
         close(run, PlanRun.Status.FAILED, error=f"The planning failed: {error}")
+    finally:
+        runs_in_hand.pop(run.pk, None)
