@@ -13,6 +13,7 @@ COMMANDS = {
     "serve": ("serve", "Migrate the database and serve the app"),
     "worker": ("worker", "Run a Celery worker, where REDIS_URL is set"),
     "beat": ("beat", "Run the clock that starts timed jobs, where REDIS_URL is set"),
+    "health": ("health", "Check the database, the broker and the workers"),
     "solve": ("solve", "Plan a problem file"),
     "sequence": ("sequence", "Order plain jobs for the fewest tool switches"),
     "import": ("import_file", "Import orders, routings, tools, fixtures, magazine or capacity"),

@@ -1,15 +1,65 @@
-"""Celery inside the web process, for sites without Redis."""
+"""Celery on threads. `fmccell worker` runs these, and so does the web process of a site without Redis.
 
-import threading
+Threads rather than child processes: the search uses all cores without the GIL, and the kernels are loaded once.
+"""
 
-from celery.worker import WorkController
+import logging
+import time
+from threading import Thread
 
-from fmccell.celery import app
+from celery.beat import Service
+
+from fmccell.celery import app, make_app
+
+logger = logging.getLogger(__name__)
 
 
-def start_worker(queue: str) -> WorkController:
-    worker = app.WorkController(
-        hostname=f"{queue}@embedded", queues=[queue], pool_cls="solo", without_mingle=True, without_gossip=True
-    )
-    threading.Thread(target=worker.start, name=f"worker-{queue}", daemon=True).start()
+class QueueWorker(Thread):
+    """Takes the tasks of one queue, one at a time."""
+
+    def __init__(self, queue: str) -> None:
+        super().__init__(name=f"worker-{queue}", daemon=True)
+        # An app has one selection of queues, and a process one event loop; so each gets its own app, and no loop.
+        self.controller = make_app().WorkController(
+            hostname=f"{queue}@fmccell",
+            queues=[queue],
+            pool_cls="solo",
+            concurrency=1,
+            use_eventloop=False,
+            without_mingle=True,
+            without_gossip=True,
+            without_heartbeat=True,
+        )
+
+    def run(self) -> None:
+        self.controller.start()
+
+    def stop(self) -> None:
+        self.controller.stop()
+
+
+def start_worker(queue: str) -> QueueWorker:
+    worker = QueueWorker(queue)
+    worker.start()
     return worker
+
+
+def run_clock() -> None:
+    """Send the timed tasks, for as long as the process lives."""
+    Service(app).start()
+
+
+def warm_kernels() -> None:
+    from shopfloor.engine import warm_up
+
+    began = time.monotonic()
+    logger.info("Loading the planning engine. The first start of a new version compiles it, for a minute or two.")
+    warm_up()
+    logger.info("The planning engine is ready after %.0f s", time.monotonic() - began)
+
+
+def start_warming() -> Thread:
+    """Numba compiles under one lock, so a run or preview that comes early shares this work and does not repeat it."""
+    thread = Thread(target=warm_kernels, name="warm-up", daemon=True)
+    thread.start()
+    return thread

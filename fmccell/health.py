@@ -1,3 +1,51 @@
-from django.urls import URLPattern
+"""Whether the site's parts are well, for /healthz and `fmccell health`."""
 
-urlpatterns: list[URLPattern] = []
+from django.conf import settings
+from django.db import Error
+from django.http import HttpRequest, JsonResponse
+from django.urls import path
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
+from kombu.exceptions import OperationalError
+
+from fmccell.celery import app
+from shopfloor.models import Pulse
+from shopfloor.plans.pulses import state_of
+
+OK = "ok"
+JOBS = {"worker": Pulse.Job.PLANS, "studies": Pulse.Job.STUDIES, "clock": Pulse.Job.CLOCK}
+# Without the others, the cell can still be run and replanned.
+VITAL = ("database", "broker", "worker")
+FINDINGS = {Pulse.State.READY: OK, Pulse.State.STARTING: OK, Pulse.State.CUT_OFF: "cut off from the broker"}
+
+
+def broker_answers() -> bool:
+    if not settings.REDIS_URL:
+        return True
+    with app.connection_for_write() as broker:
+        try:
+            broker.ensure_connection(max_retries=0)
+        except OperationalError:
+            return False
+    return True
+
+
+def checks() -> dict[str, str]:
+    """Anybody may read the findings, so they name no host and quote no error."""
+    try:
+        states = {name: state_of(job) or Pulse.State.STOPPED for name, job in JOBS.items()}
+        database, jobs = OK, {name: FINDINGS.get(state, "not running") for name, state in states.items()}
+    except Error:
+        database, jobs = "unreachable", dict.fromkeys(JOBS, "unknown")
+    return {"database": database, "broker": OK if broker_answers() else "unreachable", **jobs}
+
+
+@require_safe
+@never_cache
+def healthz(request: HttpRequest) -> JsonResponse:
+    found = checks()
+    well = all(found[name] == OK for name in VITAL)
+    return JsonResponse({"status": OK if well else "unwell", **found}, status=200 if well else 503)
+
+
+urlpatterns = [path("healthz", healthz, name="healthz")]

@@ -7,11 +7,24 @@ from fmccell import environment
 
 django_stubs_ext.monkeypatch()
 
-PROJECT_DIR = Path(__file__).resolve().parent.parent
+PACKAGE_DIR = Path(__file__).resolve().parent
+# The wheel carries the templates and static files inside this package; in a checkout they lie beside it.
+PROJECT_DIR = PACKAGE_DIR if (PACKAGE_DIR / "static").is_dir() else PACKAGE_DIR.parent
 DATA_DIR = environment.data_dir()
 SECRET_KEY = environment.secret_key(DATA_DIR)
-DEBUG = os.environ.get("FMCCELL_DEBUG") == "1"
-ALLOWED_HOSTS = os.environ.get("FMCCELL_ALLOWED_HOSTS", "*").split(",")
+DEBUG = environment.flag("FMCCELL_DEBUG")
+# The machine's own health check may always ask.
+ALLOWED_HOSTS = [*(environment.names("FMCCELL_ALLOWED_HOSTS") or ["*"]), "127.0.0.1"]
+CSRF_TRUSTED_ORIGINS = environment.names("FMCCELL_TRUSTED_ORIGINS")
+
+# HTTPS ends at a proxy, whose X-Forwarded headers the server believes.
+HTTPS = environment.flag("FMCCELL_HTTPS")
+TRUSTED_PROXY = os.environ.get("FMCCELL_PROXY") or ("127.0.0.1" if HTTPS else "")
+SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = HTTPS
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = HTTPS
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 if HTTPS else 0
+SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
+SECURE_CROSS_ORIGIN_OPENER_POLICY = "same-origin" if HTTPS else None  # Browsers reject it over plain HTTP.
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -39,6 +52,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "fmccell.outage.DatabaseOutage",
 ]
 ROOT_URLCONF = "fmccell.urls"
 TEMPLATES = [
@@ -86,13 +100,31 @@ REST_FRAMEWORK = {
 }
 SPECTACULAR_SETTINGS = {"TITLE": "fmccell", "VERSION": "1"}
 
-REDIS_URL = os.environ.get("REDIS_URL", "")
-CELERY_BROKER_URL = REDIS_URL or "memory://"
-CELERY_BROKER_TRANSPORT_OPTIONS = {} if REDIS_URL else {"polling_interval": 0.05}
+REDIS_URL = environment.redis_url()
+CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
+# Sending gives up at once, so that no request waits for a lost broker; the workers send again for what stays queued.
+CELERY_TASK_PUBLISH_RETRY = False
+CELERY_BROKER_TRANSPORT_OPTIONS = (
+    {"max_retries": 0, "socket_connect_timeout": 1, "socket_timeout": 2, "visibility_timeout": 15 * 60}
+    if REDIS_URL
+    else {"polling_interval": 0.05}
+)
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+# Together these keep a busy worker from holding a message that an idle one could take.
+CELERY_TASK_ACKS_LATE = True
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
+CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_DEFAULT_QUEUE = "plans"
-CELERY_WORKER_HIJACK_ROOT_LOGGER = False
-CELERY_BEAT_SCHEDULE = {"tick": {"task": "shopfloor.tick", "schedule": 10}}
+CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # Keeps no file; the tasks tell from the database what is due.
+CELERY_BEAT_SCHEDULE = {
+    "tick": {"task": "shopfloor.tick", "schedule": 10, "options": {"expires": 600}},
+    "tidy": {"task": "shopfloor.tidy", "schedule": 600, "options": {"expires": 600}},
+}
+PULSE_SECONDS = environment.number("FMCCELL_PULSE_SECONDS", 5, least=0.1, most=60)
+KEEP_RUNS_DAYS = environment.number("FMCCELL_KEEP_RUNS_DAYS", 7, least=0, most=36500)
 
 # Where `planning` reaches up to the operator's level.
 REPLAN_HANDLER = "shopfloor.plans.queue.request_plan"
@@ -104,4 +136,8 @@ LOGGING = {
     "formatters": {"line": {"format": "{asctime} {levelname} {name} {message}", "style": "{"}},
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "line"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
+    "loggers": {
+        **{name: {"level": environment.log_level()} for name in ("fmccell", "planning", "shopfloor")},
+        "waitress.queue": {"level": "ERROR"},  # It warns whenever a request waits for a thread.
+    },
 }

@@ -2,24 +2,29 @@ import os
 import tempfile
 from argparse import ArgumentParser, Namespace
 
-from fmccell.commands.serve import prepare_database, serve_forever
+from fmccell.process import migrate, open_site, until_stopped
+from fmccell.web import listen, serve
+
+SITE_SETTINGS = ("DATABASE_URL", "REDIS_URL", "FMCCELL_SECRET_KEY", "FMCCELL_HTTPS", "FMCCELL_ALLOWED_HOSTS")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("--port", type=int, default=8000)
+    parser.add_argument("--port", type=int, default=8000, help="0 takes any free port (default: %(default)s)")
 
 
 def run(options: Namespace) -> None:
     # A new database each time keeps the demo dated from the present, and away from the site's data.
-    with tempfile.TemporaryDirectory(prefix="fmccell-demo-") as folder:
+    with until_stopped(), tempfile.TemporaryDirectory(prefix="fmccell-demo-", ignore_cleanup_errors=True) as folder:
+        listener = listen("127.0.0.1", options.port)
         os.environ["FMCCELL_DATA_DIR"] = folder
-        os.environ.pop("DATABASE_URL", None)
-        os.environ.pop("REDIS_URL", None)
-        prepare_database()
+        for name in SITE_SETTINGS:
+            os.environ.pop(name, None)
+        open_site()
+        migrate()
 
         from shopfloor.demo.site import USERS, create_demo
 
         token = create_demo()
         print("Sign in as " + ", ".join(USERS) + "; the password is the same as the name.")
         print(f"API token: {token}")
-        serve_forever("127.0.0.1", options.port)
+        serve(listener)

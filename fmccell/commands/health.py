@@ -1,0 +1,22 @@
+from argparse import ArgumentParser, Namespace
+
+import django
+
+from fmccell.commands import CommandFailed
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("parts", nargs="*", metavar="PART", help="database, broker, worker, studies or clock")
+    parser.epilog = "Fails if a named part is unwell. With none named, it fails where /healthz does."
+
+
+def run(options: Namespace) -> None:
+    django.setup()
+
+    from fmccell.health import OK, VITAL, checks
+
+    found = checks()
+    for part, finding in found.items():
+        print(f"{part}: {finding}")
+    if unwell := [part for part in options.parts or VITAL if found.get(part) != OK]:
+        raise CommandFailed("; ".join(f"{part}: {found.get(part, 'no such part')}" for part in unwell))

@@ -1,0 +1,28 @@
+from argparse import ArgumentParser, Namespace
+
+from django.db import connection
+
+from fmccell.process import open_site, require_redis, until_stopped, wait_for_migrations
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--queue", choices=["plans", "studies"], help="take only this work (default: both at once)")
+
+
+def run(options: Namespace) -> None:
+    with until_stopped():
+        open_site()
+        require_redis()
+        wait_for_migrations()
+
+        from fmccell.embedded import start_warming
+        from fmccell.supervisor import QUEUES, Supervisor
+
+        supervisor = Supervisor([options.queue] if options.queue else QUEUES, start_warming())
+        supervisor.start()
+        connection.close()
+        try:
+            print(f"Working on {' and '.join(supervisor.workers)}", flush=True)
+            supervisor.stopping.wait()
+        finally:
+            supervisor.stop()

@@ -1,0 +1,73 @@
+"""The web server, with the workers inside it where there is no Redis."""
+
+import errno
+import os
+import socket
+from contextlib import ExitStack
+from threading import Thread
+from typing import Any
+
+from django.conf import settings
+from django.core.wsgi import get_wsgi_application
+from django.db import connection
+from waitress import create_server
+
+from fmccell.commands import CommandFailed
+
+THREADS = 8
+MOST_CONNECTIONS = 500  # A browser keeps up to six open.
+LARGEST_REQUEST = 256 * 2**20  # Well past the limit on imports, which have a clearer refusal of their own.
+FORWARDED_HEADERS = "x-forwarded-for x-forwarded-proto x-forwarded-host"
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Take the port before any slow work, so that a clash shows at once."""
+    if not 0 <= port <= 65535:
+        raise CommandFailed(f"The port must be from 0 to 65535, not {port}.")
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise CommandFailed(f"Port {port} is in use. Stop what listens there, or choose another --port.") from None
+        cause = os.strerror(error.errno) if error.errno in errno.errorcode else "no such host"
+        raise CommandFailed(f"Cannot listen on {host}, port {port}: {cause}.") from None
+
+
+def address_of(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    host = socket.gethostname() if host in ("0.0.0.0", "::") else host
+    return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
+
+
+def proxy_options() -> dict[str, Any]:
+    if not settings.TRUSTED_PROXY:
+        return {}
+    return {"trusted_proxy": settings.TRUSTED_PROXY, "trusted_proxy_headers": FORWARDED_HEADERS}
+
+
+def serve(listener: socket.socket) -> None:
+    """Returns on Ctrl-C or SIGTERM, once the requests under way have ended."""
+    # These import models, and so need Django to be set up.
+    from fmccell.embedded import run_clock, start_warming
+    from fmccell.supervisor import QUEUES, Supervisor
+
+    server = create_server(
+        get_wsgi_application(),
+        sockets=[listener],
+        threads=THREADS,
+        connection_limit=MOST_CONNECTIONS,
+        asyncore_use_poll=True,
+        max_request_body_size=LARGEST_REQUEST,
+        ident="fmccell",
+        **proxy_options(),
+    )
+    warming = start_warming()  # Previews run in the request, so the web process needs the kernels too.
+    with ExitStack() as cleanup:
+        if not settings.REDIS_URL:
+            supervisor = Supervisor(QUEUES, warming)
+            supervisor.start()
+            cleanup.callback(supervisor.stop)
+            Thread(target=run_clock, name="clock", daemon=True).start()
+        connection.close()
+        print(f"Serving on {address_of(listener)}", flush=True)
+        server.run()
