@@ -58,7 +58,7 @@ class Migration(migrations.Migration):
             name='Item',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('code', models.CharField(max_length=40, verbose_name='item')),
+                ('code', models.CharField(max_length=40, validators=[django.core.validators.RegexValidator('[\\x00-\\x1f]', 'Write it on one line, without tabs.', inverse_match=True)], verbose_name='item')),
                 ('description', models.CharField(blank=True, max_length=200)),
             ],
             options={
@@ -69,7 +69,7 @@ class Migration(migrations.Migration):
             name='Cell',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('code', models.CharField(help_text='Short name, used in addresses and by the ERP.', max_length=20, unique=True, validators=[django.core.validators.RegexValidator('\\A[A-Za-z0-9_-]+\\Z', 'Use letters, digits, - and _ only.')])),
+                ('code', models.CharField(error_messages={'unique': 'There is a cell with this code already.'}, help_text='Short name, used in addresses and by the ERP.', max_length=20, unique=True, validators=[django.core.validators.RegexValidator('\\A[A-Za-z0-9_-]+\\Z', 'Use letters, digits, - and _ only.')])),
                 ('name', models.CharField(max_length=200)),
                 ('time_zone', models.CharField(default='Europe/Amsterdam', max_length=64, validators=[planning.models.cell.validate_time_zone])),
                 ('date_order', models.CharField(blank=True, choices=[('day-first', 'Day first (31-12-2027)'), ('month-first', 'Month first (12/31/2027)')], help_text='Settles dates such as 03-04-2027 where the file itself does not.', max_length=12, verbose_name='dates in imported files')),
@@ -84,7 +84,7 @@ class Migration(migrations.Migration):
                 ('floor_places', models.PositiveIntegerField(default=20, help_text='Orders whose material fits beside the cell.', validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(2000), planning.models.cell.validate_number])),
                 ('lead_days', models.PositiveIntegerField(default=2, help_text='2 makes a release on day X due X+2.', validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(30), planning.models.cell.validate_number], verbose_name='working days until due')),
                 ('method', models.CharField(choices=[('best', 'Optimised'), ('stepwise', 'Shift by shift'), ('due-date', 'By due date')], default='best', max_length=12, verbose_name='planning method')),
-                ('search_seconds', models.FloatField(default=10, validators=[django.core.validators.MinValueValidator(0.1), django.core.validators.MaxValueValidator(300), planning.models.cell.validate_number])),
+                ('search_seconds', models.FloatField(default=10, help_text='How long the optimised method looks for a better plan.', validators=[django.core.validators.MinValueValidator(0.1), django.core.validators.MaxValueValidator(300), planning.models.cell.validate_number])),
                 ('idle_weight', models.FloatField(default=1, help_text='Cost of a minute of standstill in the first 24 hours.', validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(1000), planning.models.cell.validate_number])),
                 ('insertion_weight', models.FloatField(default=10, help_text='Cost of inserting a tool, in minutes.', validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(1000), planning.models.cell.validate_number])),
                 ('late_weight', models.FloatField(default=20, help_text='Cost of each minute that an order is late.', validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(1000), planning.models.cell.validate_number])),
@@ -167,9 +167,9 @@ class Migration(migrations.Migration):
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('position', models.PositiveIntegerField()),
-                ('code', models.CharField(max_length=40, verbose_name='operation')),
+                ('code', models.CharField(max_length=40, validators=[django.core.validators.RegexValidator('[\\x00-\\x1f]', 'Write it on one line, without tabs.', inverse_match=True)], verbose_name='operation')),
                 ('minutes', models.FloatField(help_text='Machining time of one load.', validators=[django.core.validators.MinValueValidator(0.1), django.core.validators.MaxValueValidator(10000), planning.models.cell.validate_number])),
-                ('fixture', models.CharField(max_length=40)),
+                ('fixture', models.CharField(max_length=40, validators=[django.core.validators.RegexValidator('[\\x00-\\x1f]', 'Write it on one line, without tabs.', inverse_match=True)])),
                 ('tools', models.JSONField(blank=True, default=list)),
                 ('tool_minutes', models.JSONField(blank=True, default=dict)),
                 ('program', models.CharField(blank=True, max_length=40)),
@@ -187,9 +187,9 @@ class Migration(migrations.Migration):
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('position', models.PositiveIntegerField()),
-                ('code', models.CharField(max_length=40, verbose_name='operation')),
+                ('code', models.CharField(max_length=40, validators=[django.core.validators.RegexValidator('[\\x00-\\x1f]', 'Write it on one line, without tabs.', inverse_match=True)], verbose_name='operation')),
                 ('minutes', models.FloatField(help_text='Machining time of one load.', validators=[django.core.validators.MinValueValidator(0.1), django.core.validators.MaxValueValidator(10000), planning.models.cell.validate_number])),
-                ('fixture', models.CharField(max_length=40)),
+                ('fixture', models.CharField(max_length=40, validators=[django.core.validators.RegexValidator('[\\x00-\\x1f]', 'Write it on one line, without tabs.', inverse_match=True)])),
                 ('tools', models.JSONField(blank=True, default=list)),
                 ('tool_minutes', models.JSONField(blank=True, default=dict)),
                 ('program', models.CharField(blank=True, max_length=40)),
@@ -209,12 +209,16 @@ class Migration(migrations.Migration):
                 ('part', models.PositiveIntegerField()),
                 ('parts', models.JSONField()),
                 ('state', models.CharField(choices=[('waiting', 'Waiting'), ('clamped', 'Clamped'), ('running', 'Running'), ('machined', 'Machined'), ('done', 'Done'), ('cancelled', 'Cancelled')], default='waiting', max_length=10)),
+                ('scrapped', models.JSONField(blank=True, default=list)),
+                ('rework', models.BooleanField(default=False)),
+                ('first_run', models.BooleanField(default=False)),
                 ('pallet', models.PositiveSmallIntegerField(blank=True, null=True)),
+                ('clamped_at', models.DateTimeField(blank=True, null=True)),
                 ('started_at', models.DateTimeField(blank=True, null=True)),
                 ('expected_end', models.DateTimeField(blank=True, null=True)),
                 ('ended_at', models.DateTimeField(blank=True, null=True)),
                 ('pin', models.PositiveIntegerField(blank=True, null=True)),
-                ('night', models.BooleanField(default=False)),
+                ('night_until', models.DateTimeField(blank=True, null=True)),
                 ('not_before', models.DateTimeField(blank=True, null=True)),
                 ('avoid_until', models.DateTimeField(blank=True, null=True)),
                 ('reason', models.CharField(blank=True, max_length=200)),
@@ -245,7 +249,7 @@ class Migration(migrations.Migration):
                 ('weekday', models.PositiveSmallIntegerField(choices=[(0, 'Monday'), (1, 'Tuesday'), (2, 'Wednesday'), (3, 'Thursday'), (4, 'Friday'), (5, 'Saturday'), (6, 'Sunday')])),
                 ('name', models.CharField(max_length=40)),
                 ('start', models.TimeField()),
-                ('end', models.TimeField()),
+                ('end', models.TimeField(help_text='An end before the start is on the next day.')),
                 ('operators', models.PositiveSmallIntegerField(default=1, help_text='0 is unattended.', validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(10), planning.models.cell.validate_number])),
                 ('cell', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='shift_patterns', to='planning.cell')),
             ],
@@ -257,9 +261,9 @@ class Migration(migrations.Migration):
             name='Tool',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('code', models.CharField(max_length=40, verbose_name='tool')),
+                ('code', models.CharField(max_length=40, validators=[django.core.validators.RegexValidator('[\\x00-\\x1f]', 'Write it on one line, without tabs.', inverse_match=True)], verbose_name='tool')),
                 ('description', models.CharField(blank=True, max_length=200)),
-                ('slots', models.PositiveSmallIntegerField(default=1, validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(9), planning.models.cell.validate_number])),
+                ('slots', models.PositiveSmallIntegerField(default=1, help_text='3 for a wide tool that blocks both neighbours.', validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(9), planning.models.cell.validate_number])),
                 ('permanent', models.BooleanField(default=False, help_text='A standard tool that never leaves the magazine.')),
                 ('life_minutes', models.FloatField(blank=True, help_text='Of one fresh copy. Empty is unmonitored.', null=True, validators=[django.core.validators.MinValueValidator(0.1), django.core.validators.MaxValueValidator(1000000), planning.models.cell.validate_number])),
                 ('copies', models.PositiveSmallIntegerField(default=1, help_text='Sister copies are loaded together, and each takes slots.', validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(20), planning.models.cell.validate_number])),
@@ -338,14 +342,14 @@ class Migration(migrations.Migration):
             name='Fixture',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('code', models.CharField(max_length=40, verbose_name='fixture')),
+                ('code', models.CharField(max_length=40, validators=[django.core.validators.RegexValidator('[\\x00-\\x1f]', 'Write it on one line, without tabs.', inverse_match=True)], verbose_name='fixture')),
                 ('count', models.PositiveSmallIntegerField(default=1, validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(100), planning.models.cell.validate_number])),
                 ('out_of_service', models.PositiveSmallIntegerField(default=0, validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(100), planning.models.cell.validate_number])),
                 ('cell', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='fixtures', to='planning.cell')),
             ],
             options={
                 'ordering': ['code'],
-                'constraints': [models.UniqueConstraint(fields=('cell', 'code'), name='fixture_code_unique'), models.CheckConstraint(condition=models.Q(('out_of_service__lte', models.F('count'))), name='fixtures_out_within_count', violation_error_message='More fixtures are out of service than there are.')],
+                'constraints': [models.UniqueConstraint(fields=('cell', 'code'), name='fixture_code_unique', violation_error_message='This fixture exists already.'), models.CheckConstraint(condition=models.Q(('out_of_service__lte', models.F('count'))), name='fixtures_out_within_count', violation_error_message='More fixtures are out of service than there are.')],
             },
         ),
         migrations.CreateModel(
@@ -410,7 +414,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddConstraint(
             model_name='item',
-            constraint=models.UniqueConstraint(fields=('cell', 'code'), name='item_code_unique'),
+            constraint=models.UniqueConstraint(fields=('cell', 'code'), name='item_code_unique', violation_error_message='This item exists already.'),
         ),
         migrations.AddConstraint(
             model_name='membership',
@@ -474,7 +478,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddConstraint(
             model_name='shiftpattern',
-            constraint=models.UniqueConstraint(fields=('cell', 'weekday', 'start'), name='one_shift_per_start'),
+            constraint=models.UniqueConstraint(fields=('cell', 'weekday', 'start'), name='one_shift_per_start', violation_error_message='Another shift starts at that time.'),
         ),
         migrations.AddConstraint(
             model_name='shiftpattern',
@@ -482,7 +486,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddConstraint(
             model_name='tool',
-            constraint=models.UniqueConstraint(fields=('cell', 'code'), name='tool_code_unique'),
+            constraint=models.UniqueConstraint(fields=('cell', 'code'), name='tool_code_unique', violation_error_message='This tool exists already.'),
         ),
         migrations.AddConstraint(
             model_name='tool',

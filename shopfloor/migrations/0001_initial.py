@@ -13,6 +13,71 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name='Booking',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('kind', models.CharField(choices=[('clamp', 'Clamp'), ('unclamp', 'Unclamp'), ('prepare_tool', 'Prepare Tool'), ('change_tool', 'Change Tool'), ('move_tool', 'Move Tool'), ('refurbish_tool', 'Refurbish Tool'), ('start_load', 'Start Load'), ('end_load', 'End Load'), ('finish_order', 'Finish Order'), ('confirm_night', 'Confirm Night'), ('correct_magazine', 'Correct Magazine'), ('machine_down', 'Machine Down'), ('tool_broken', 'Tool Broken'), ('fixture_out', 'Fixture out of service'), ('material_missing', 'Material Missing'), ('program_not_ready', 'Program Not Ready'), ('first_run', 'First run of a program'), ('scrap', 'Scrap'), ('rework', 'Rework'), ('running_late', 'Load running late'), ('interrupt', 'Load broken off'), ('take_off', 'Load taken off uncut'), ('machine_up', 'Machine Up'), ('resolved', 'Disturbance over'), ('choose_night', 'Load chosen for the night'), ('pin', 'Load pinned or moved'), ('refuse', 'Load refused'), ('avoid', 'Load avoided'), ('accept', 'Suggestion accepted'), ('clear_choice', 'Choice taken back')], max_length=20)),
+                ('text', models.TextField()),
+                ('who', models.CharField(max_length=200)),
+                ('at', models.DateTimeField()),
+                ('booked_at', models.DateTimeField()),
+                ('shift_day', models.DateField()),
+                ('shift_name', models.CharField(blank=True, max_length=40)),
+                ('order', models.CharField(blank=True, max_length=40)),
+                ('operation', models.CharField(blank=True, max_length=40)),
+                ('part', models.PositiveIntegerField(blank=True, null=True)),
+                ('tool', models.CharField(blank=True, max_length=40)),
+                ('pocket', models.PositiveSmallIntegerField(blank=True, null=True)),
+                ('pallet', models.PositiveSmallIntegerField(blank=True, null=True)),
+                ('task', models.PositiveBigIntegerField(blank=True, null=True)),
+                ('planned_at', models.DateTimeField(blank=True, null=True)),
+                ('deviation', models.CharField(blank=True, choices=[('out_of_order', 'Out of plan order'), ('late', 'Later than planned'), ('early', 'Earlier than planned')], max_length=12)),
+                ('reason', models.CharField(blank=True, max_length=200)),
+                ('undone_at', models.DateTimeField(blank=True, null=True)),
+                ('undone_by', models.CharField(blank=True, max_length=200)),
+                ('key', models.CharField(blank=True, max_length=200)),
+                ('fingerprint', models.CharField(blank=True, max_length=64)),
+                ('revision', models.PositiveBigIntegerField(default=0)),
+                ('changes', models.JSONField(blank=True, default=list)),
+                ('events', models.JSONField(blank=True, default=list)),
+                ('cell', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='bookings', to='planning.cell')),
+                ('load', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='bookings', to='planning.load')),
+                ('within', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.CASCADE, related_name='implied', to='shopfloor.booking')),
+            ],
+            options={
+                'ordering': ['-id'],
+            },
+        ),
+        migrations.CreateModel(
+            name='Downtime',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('start', models.DateTimeField()),
+                ('end', models.DateTimeField()),
+                ('over', models.BooleanField(default=False)),
+                ('reason', models.CharField(blank=True, max_length=200)),
+                ('cell', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='downtimes', to='planning.cell')),
+            ],
+            options={
+                'ordering': ['start'],
+            },
+        ),
+        migrations.CreateModel(
+            name='HandOverNote',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('at', models.DateTimeField(default=django.utils.timezone.now)),
+                ('who', models.CharField(max_length=200)),
+                ('text', models.TextField(max_length=1000)),
+                ('read_at', models.DateTimeField(blank=True, null=True)),
+                ('read_by', models.CharField(blank=True, max_length=200)),
+                ('cell', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='hand_over_notes', to='planning.cell')),
+            ],
+            options={
+                'ordering': ['-id'],
+            },
+        ),
+        migrations.CreateModel(
             name='PlanRun',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -40,13 +105,15 @@ class Migration(migrations.Migration):
             name='PlanTask',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('kind', models.CharField(choices=[('clamp', 'Clamp'), ('unclamp', 'Unclamp'), ('prepare_tool', 'Prepare Tool'), ('change_tool', 'Change Tool'), ('refurbish_tool', 'Refurbish Tool'), ('start_load', 'Start Load'), ('end_load', 'End Load')], max_length=16)),
+                ('kind', models.CharField(choices=[('clamp', 'Clamp'), ('unclamp', 'Unclamp'), ('prepare_tool', 'Prepare Tool'), ('change_tool', 'Change Tool'), ('move_tool', 'Move Tool'), ('refurbish_tool', 'Refurbish Tool'), ('start_load', 'Start Load'), ('end_load', 'End Load')], max_length=16)),
                 ('index', models.PositiveIntegerField()),
                 ('start', models.DateTimeField()),
                 ('end', models.DateTimeField()),
                 ('tool', models.CharField(blank=True, max_length=40)),
                 ('remove', models.JSONField(blank=True, default=list)),
+                ('pocket', models.PositiveSmallIntegerField(blank=True, null=True)),
                 ('done_at', models.DateTimeField(blank=True, null=True)),
+                ('booking', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='steps', to='shopfloor.booking')),
                 ('load', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='plan_tasks', to='planning.load')),
                 ('run', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='tasks', to='shopfloor.planrun')),
             ],
@@ -91,20 +158,29 @@ class Migration(migrations.Migration):
                 'ordering': ['id'],
             },
         ),
-        migrations.CreateModel(
-            name='Downtime',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('start', models.DateTimeField()),
-                ('end', models.DateTimeField()),
-                ('over', models.BooleanField(default=False)),
-                ('reason', models.CharField(blank=True, max_length=200)),
-                ('cell', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='downtimes', to='planning.cell')),
-            ],
-            options={
-                'ordering': ['start'],
-                'constraints': [models.CheckConstraint(condition=models.Q(('end__gte', models.F('start'))), name='downtime_ends_after_start')],
-            },
+        migrations.AddIndex(
+            model_name='booking',
+            index=models.Index(fields=['cell', '-id'], name='shopfloor_b_cell_id_61cbc1_idx'),
+        ),
+        migrations.AddIndex(
+            model_name='booking',
+            index=models.Index(fields=['cell', 'shift_day'], name='shopfloor_b_cell_id_43cdaf_idx'),
+        ),
+        migrations.AddIndex(
+            model_name='booking',
+            index=models.Index(fields=['cell', 'task'], name='shopfloor_b_cell_id_489b73_idx'),
+        ),
+        migrations.AddIndex(
+            model_name='booking',
+            index=models.Index(fields=['cell', 'key'], name='shopfloor_b_cell_id_bfa282_idx'),
+        ),
+        migrations.AddConstraint(
+            model_name='booking',
+            constraint=models.UniqueConstraint(condition=models.Q(('key', ''), _negated=True), fields=('cell', 'key'), name='booking_key_unique'),
+        ),
+        migrations.AddConstraint(
+            model_name='downtime',
+            constraint=models.CheckConstraint(condition=models.Q(('end__gte', models.F('start'))), name='downtime_ends_after_start'),
         ),
         migrations.AddIndex(
             model_name='planrun',
