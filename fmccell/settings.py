@@ -104,7 +104,7 @@ REDIS_URL = environment.redis_url()
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
 # Sending gives up at once, so that no request waits for a lost broker; the workers send again for what stays queued.
 CELERY_TASK_PUBLISH_RETRY = False
-CELERY_BROKER_TRANSPORT_OPTIONS = (
+CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, object] = (
     {"max_retries": 0, "socket_connect_timeout": 1, "socket_timeout": 2, "visibility_timeout": 15 * 60}
     if REDIS_URL
     else {"polling_interval": 0.05}

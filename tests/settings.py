@@ -1,4 +1,7 @@
-"""The product's settings, on a data folder of their own. FMCCELL_TEST_DATABASE_URL moves the suite to PostgreSQL."""
+"""The product's settings, on a data folder of their own.
+
+FMCCELL_TEST_DATABASE_URL moves the suite to PostgreSQL, and FMCCELL_TEST_REDIS_URL its worker to Redis.
+"""
 
 import atexit
 import os
@@ -8,13 +11,15 @@ import tempfile
 os.environ["FMCCELL_DATA_DIR"] = tempfile.mkdtemp(prefix="fmccell-test-")
 atexit.register(shutil.rmtree, os.environ["FMCCELL_DATA_DIR"], ignore_errors=True)
 os.environ["DATABASE_URL"] = os.environ.get("FMCCELL_TEST_DATABASE_URL", "")
-os.environ.pop("REDIS_URL", None)
+os.environ["REDIS_URL"] = os.environ.get("FMCCELL_TEST_REDIS_URL", "")
 
 from fmccell.settings import *  # noqa: E402, F403
-from fmccell.settings import DATA_DIR, DATABASES  # noqa: E402
+from fmccell.settings import CELERY_BROKER_TRANSPORT_OPTIONS, DATA_DIR, DATABASES  # noqa: E402
 
-# Processes that a test starts must not find the site's database.
-del os.environ["DATABASE_URL"]
+# Processes that a test starts must not find the site's database or broker.
+del os.environ["DATABASE_URL"], os.environ["REDIS_URL"]
+# Test processes that share a Redis must not take each other's messages.
+CELERY_BROKER_TRANSPORT_OPTIONS["global_keyprefix"] = f"{DATA_DIR.name}:"
 
 # A file rather than memory, so that threads see one database and lock it as they do in use.
 on_sqlite = DATABASES["default"]["ENGINE"].endswith("sqlite3")
