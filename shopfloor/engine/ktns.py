@@ -28,15 +28,15 @@ class Magazine:
         excess = self.taken(tools) - self.room
         if excess <= 0:
             return tools
-
-        def next_use(tool: str) -> tuple[int, str]:
-            return next((index for index, wanted in enumerate(later) if tool in wanted), len(later)), tool
-
+        spare, soonest_first = resident - needed, []
+        for wanted in later:
+            soonest_first += sorted(spare & wanted)
+            spare = spare - wanted
+        soonest_first += sorted(spare)
         removed = []
-        for tool in sorted(resident - needed, key=next_use, reverse=True):
-            if excess > 0:
-                removed.append(tool)
-                excess -= self.slots[tool]
+        while excess > 0 and soonest_first:
+            removed.append(soonest_first.pop())
+            excess -= self.slots[removed[-1]]
         # A wide tool may have freed so much that a narrow one can stay after all.
         for tool in removed[::-1]:
             if excess + self.slots[tool] <= 0:

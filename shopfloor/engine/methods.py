@@ -10,14 +10,14 @@ from shopfloor.engine.figures import measure
 from shopfloor.engine.loads import expand
 from shopfloor.engine.plan import Plan, Unplanned
 from shopfloor.engine.problem import LoadKey, LoadState, Problem, ProblemError
-from shopfloor.engine.rules.due_date import due_date
+from shopfloor.engine.rules.due_date import DUE_DATE
 from shopfloor.engine.rules.rolling import apply_rule
-from shopfloor.engine.rules.stepwise import stepwise
+from shopfloor.engine.rules.stepwise import STEPWISE
 from shopfloor.engine.screening import TO_CUT, describe, screen, without_loads
 from shopfloor.engine.stopping import OnProgress, Stop
 from shopfloor.engine.timing import CalendarTooShort, time_sequence
 
-RULES = {"due-date": due_date, "stepwise": stepwise}
+RULES = {"due-date": DUE_DATE, "stepwise": STEPWISE}
 RULES_SHARE = 0.6  # Of the time allowed, at most, for the rules' plans that the search starts from.
 CAREFUL_DROPS = 16  # After this many loads that do not fit, the calendar is taken to be full.
 

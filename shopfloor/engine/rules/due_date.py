@@ -2,17 +2,17 @@
 
 from shopfloor.engine.rules.jobs import Job, minutes_of
 from shopfloor.engine.rules.night import Night, longest_first
-from shopfloor.engine.rules.situation import Selection, Situation
+from shopfloor.engine.rules.situation import Rule, Selection, Situation
 
 
-def due_date(situation: Situation, reserve: float) -> Selection:
+def _select(situation: Situation, reserve: float) -> Selection:
     day = _day(situation, reserve)
     night = Night(situation)
     for job in [*situation.chosen_for_night, *sorted(situation.candidates, key=longest_first)]:
         executable = all(earlier in situation.done or earlier in day for earlier in job.predecessors)
         if executable and job not in day and night.accepts(job):
             night.add(job)
-    return Selection(tuple(day), night.in_order(day, situation.resident))
+    return Selection(tuple(day), tuple(night.jobs))
 
 
 def _day(situation: Situation, reserve: float) -> list[Job]:
@@ -34,3 +34,6 @@ def _day(situation: Situation, reserve: float) -> list[Job]:
             smooth = [job for job in smooth if job.minutes <= slack]
         day.append((smooth or options)[0])
     return day
+
+
+DUE_DATE = Rule(_select, sequence=lambda situation, day, night: tuple(day))

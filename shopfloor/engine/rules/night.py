@@ -1,7 +1,7 @@
 """The loads that are made ready before the operators leave."""
 
 from collections import Counter
-from collections.abc import Set
+from collections.abc import Sequence
 
 from shopfloor.engine.magazine_rule import full_life
 from shopfloor.engine.rules.jobs import Job, minutes_of, tools_of
@@ -47,15 +47,17 @@ class Night:
         self.tools |= job.tools
         self.wear.update(job.load.operation.tool_minutes)
 
-    def in_order(self, day: list[Job], resident: Set[str]) -> tuple[Job, ...]:
-        """What is ready soonest goes first, so that the operators gain time for the rest."""
-        at_hand = tools_of(day[-2:]) | resident
 
-        def readiness(job: Job) -> tuple[float, bool, int, float]:
-            waits = bool(day) and self.situation.cell.must_wait(day[-1], job)
-            return max(job.release, self.start), waits, len(job.tools - at_hand), job.minutes
+def night_order(situation: Situation, day: Sequence[Job], night: Sequence[Job]) -> tuple[Job, ...]:
+    """What is ready soonest goes first, so that the operators gain time for the rest."""
+    at_hand = tools_of(day[-2:]) | situation.resident
 
-        return tuple(sorted(self.jobs, key=readiness))
+    def readiness(job: Job) -> tuple[float, bool, float, int, float]:
+        waits = bool(day) and situation.cell.must_wait(day[-1], job)
+        due = min(job.due, situation.turn.tomorrow)
+        return max(job.release, situation.turn.end), waits, due, len(job.tools - at_hand), job.minutes
+
+    return tuple(sorted(night, key=readiness))
 
 
 def longest_first(job: Job) -> tuple[float, float, int]:

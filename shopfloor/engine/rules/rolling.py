@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from shopfloor.engine.problem import LoadKey, Problem
 from shopfloor.engine.rules.jobs import Cell, Job, by_due_date, minutes_of, tools_of
+from shopfloor.engine.rules.night import night_order
 from shopfloor.engine.rules.opening import opening
 from shopfloor.engine.rules.pins import extended
 from shopfloor.engine.rules.situation import Rule, Selection, Situation
@@ -101,13 +102,16 @@ class _Draft:
         """The rules assume that operators always have time. Where they have not, less is selected."""
         tried = set()
         for reserve in RESERVES:
-            selection = rule(situation, reserve)
+            selection = rule.select(situation, reserve)
             if not reserve and not selection.day and not selection.night:
                 yield self._attempt(situation, _whatever_can_start(situation, self.pinned))
                 return
             if selection not in tried:
                 tried.add(selection)
-                yield (attempt := self._attempt(situation, selection))
+                day = rule.sequence(situation, selection.day, selection.night)
+                yield (
+                    attempt := self._attempt(situation, Selection(day, night_order(situation, day, selection.night)))
+                )
                 if attempt.as_intended:
                     return
 

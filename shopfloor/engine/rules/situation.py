@@ -1,6 +1,6 @@
 """What a rule has before it when it plans one turn, and what it answers."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,7 +11,7 @@ from shopfloor.engine.timetable import overlap
 
 @dataclass(frozen=True)
 class Selection:
-    """The loads of one turn, each part in machine order."""
+    """The loads of one turn."""
 
     day: tuple[Job, ...]
     night: tuple[Job, ...] = ()
@@ -60,5 +60,9 @@ class Situation:
         ]
 
 
-# The second argument is a reserve: minutes of the turn to leave unfilled, for waits that the rule cannot foresee.
-Rule = Callable[[Situation, float], Selection]
+@dataclass(frozen=True)
+class Rule:
+    # Its second argument is a reserve: minutes of the turn to leave unfilled, for waits that the rule cannot foresee.
+    select: Callable[[Situation, float], Selection]
+    # Orders the day's loads, given the night's.
+    sequence: Callable[[Situation, Sequence[Job], Sequence[Job]], tuple[Job, ...]]

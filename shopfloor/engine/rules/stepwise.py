@@ -5,18 +5,19 @@ from collections import Counter
 from shopfloor.engine.rules.jobs import Job, minutes_of, tools_of
 from shopfloor.engine.rules.night import Night, longest_first
 from shopfloor.engine.rules.sequencing import sequence
-from shopfloor.engine.rules.situation import Selection, Situation
+from shopfloor.engine.rules.situation import Rule, Selection, Situation
+
+USABLE = 0.85  # Of a day's attended time; the rest goes on waits, above all in the morning.
 
 
-def stepwise(situation: Situation, reserve: float) -> Selection:
+def _select(situation: Situation, reserve: float) -> Selection:
     if not situation.turn.closing:
-        return Selection(tuple(sequence(situation, _first_shift(situation, reserve))))
+        return Selection(tuple(_first_shift(situation, reserve)))
     minutes = situation.minutes_until(situation.turn.end) - reserve
     day = _due_before(situation, situation.turn.tomorrow, minutes)
     night = _night(situation, day, minutes)
     _fill_second_shift(situation, day, night, minutes)
-    day = sequence(situation, day, night.jobs)
-    return Selection(tuple(day), night.in_order(day, situation.resident))
+    return Selection(tuple(day), tuple(night.jobs))
 
 
 def _due_before(situation: Situation, minute: float, minutes: float) -> list[Job]:
@@ -58,14 +59,25 @@ def _night(situation: Situation, day: list[Job], minutes: float) -> Night:
     options = situation.candidates
     while options := [job for job in options if acceptable(job)]:
         # Work due today is among the options only where the shift cannot hold it, and then it goes first.
-        choose(max([job for job in options if situation.is_urgent(job)] or options, key=slot_use))
+        urgent = [job for job in options if situation.is_urgent(job)]
+        choose(max(urgent or options, key=slot_use))
     return night
 
 
 def _fill_second_shift(situation: Situation, day: list[Job], night: Night, minutes: float) -> None:
     while options := [job for job in situation.ready(day, night.jobs) if job.minutes < minutes - minutes_of(day)]:
+        options = _pressing(situation, options, [*day, *night.jobs])
         at_hand = situation.resident | night.tools | tools_of(day)
         day.append(min(options, key=lambda job: (len(job.tools - at_hand), len(job.tools & night.tools), -job.minutes)))
+
+
+def _pressing(situation: Situation, options: list[Job], chosen: list[Job]) -> list[Job]:
+    """While tomorrow cannot hold all that is due tomorrow, that work goes first."""
+    turn = situation.turn
+    due_tomorrow = [job for job in situation.candidates if job.due < turn.day_after and job not in chosen]
+    if minutes_of(due_tomorrow) <= USABLE * turn.tomorrow_minutes:
+        return options
+    return [job for job in options if job in due_tomorrow] or options
 
 
 def _first_shift(situation: Situation, reserve: float) -> list[Job]:
@@ -82,3 +94,6 @@ def _first_shift(situation: Situation, reserve: float) -> list[Job]:
         day.append(min(options, key=lambda job: (len(job.tools - at_hand), job.due, -left[job.key.order])))
         spare -= 0 if urgent(day[-1]) else day[-1].minutes
     return day
+
+
+STEPWISE = Rule(_select, sequence)

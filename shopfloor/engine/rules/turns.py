@@ -17,6 +17,8 @@ class Turn:
     end: float
     day_end: float
     tomorrow: float  # What is due before this is due today.
+    day_after: float  # What is due before this is due tomorrow at the latest.
+    tomorrow_minutes: float  # That the machine can cut in tomorrow's attended time.
     closing: bool  # The operators leave at its end.
     night_minutes: float  # That the machine can cut from then until they return.
     night_may_overrun: bool  # Its last load can run on into the morning.
@@ -27,8 +29,8 @@ class Turn:
 
 
 def turns(timetable: Timetable) -> Iterator[Turn]:
-    attended = timetable.attended
-    for (arrival, leaving), (morning, _) in pairwise([*attended, (inf, inf)]):
+    days = [*timetable.attended, (inf, inf), (inf, inf)]
+    for (arrival, leaving), (morning, evening), (day_after, _) in zip(days, days[1:], days[2:], strict=False):
         for start, end in _shifts_within(timetable, arrival, leaving):
             day_end = min(leaving, start + LONGEST_DAY)
             closing = end == leaving
@@ -37,6 +39,8 @@ def turns(timetable: Timetable) -> Iterator[Turn]:
                 end=end,
                 day_end=day_end,
                 tomorrow=morning if day_end == leaving else day_end,
+                day_after=day_after,
+                tomorrow_minutes=overlap(timetable.cutting, morning, evening),
                 closing=closing,
                 night_minutes=overlap(timetable.cutting, leaving, morning) if closing and morning < inf else 0,
                 night_may_overrun=covers(timetable.cutting, leaving, morning + 1),
