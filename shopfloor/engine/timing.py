@@ -42,10 +42,12 @@ def time_items(encoding: Encoding, items: Items) -> Plan:
     unfit, _ = decode(encoding.cell, state, items)
     if unfit != ALL_TIMED:
         raise CalendarTooShort(encoding.loads[unfit].key)
-    return _plan(encoding, state)
+    return plan_of(encoding, state)
 
 
-def _plan(encoding: Encoding, state: State) -> Plan:
+def plan_of(encoding: Encoding, state: State) -> Plan:
+    """The plan in a logged state that has timed every load."""
+
     @cache
     def time(second: int) -> datetime:
         return encoding.timetable.time(second / 60)

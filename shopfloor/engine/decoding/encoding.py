@@ -18,6 +18,9 @@ from shopfloor.engine.problem import LoadState, Problem
 from shopfloor.engine.timetable import Timetable
 
 
+KNOBS = np.zeros(32)
+
+
 class Encoding:
     """Loads 0 to `count` - 1 are to be sequenced. The running and machined ones follow, and last a blank one."""
 
@@ -57,6 +60,7 @@ class Encoding:
                 work=int(loads["seconds"][: self.count].sum()),
                 idle_weight=float(problem.weights.first_day_idle),
                 insertion_weight=float(problem.weights.insertion),
+                knobs=KNOBS,
             ),
             loads=loads,
             predecessors=np.array([load for some in self.pools.predecessors for load in some], dtype=np.int64),
@@ -123,6 +127,8 @@ class Encoding:
         return State(
             memory=memory,
             needed_from=np.zeros((self.count + 1, words), dtype=np.uint64),
+            course=np.zeros(self.count),
+            foreseen=np.zeros(self.count),
             spare=np.zeros(words, dtype=np.uint64),
             notes=np.zeros((NOTE_ROWS, tools + 1), dtype=np.int64),
             log=np.zeros(entries, dtype=arrays.ENTRY),
@@ -142,7 +148,7 @@ class Encoding:
             facts = self.cell.loads[self.cell.rules.running]
             state.ended[self.cell.rules.running] = state.order_ended[facts["order"]] = self.machine_free
             state.totals["cut_first_day"] = min(self.machine_free, arrays.DAY)
-            state.totals["lateness"] = facts["late_weight"] * max(0, self.machine_free - facts["due"])
+            state.totals["penalties"] = facts["late_weight"] * max(0, self.machine_free - facts["due"])
         self._fill_magazine(state)
         return state.memory
 

@@ -13,12 +13,12 @@ from shopfloor.engine.kernel.cell import (
     State,
     record,
 )
-from shopfloor.engine.kernel.compiler import hot, inlined
+from shopfloor.engine.kernel.compiler import inner, shared
 
 GAPS_KEPT = 20
 
 
-@inlined
+@inner
 def span_from(spans: Records, time: int) -> int:
     """The first span that does not end before `time`. The last span of every list is a sentinel at NEVER."""
     index = 0
@@ -29,7 +29,7 @@ def span_from(spans: Records, time: int) -> int:
     return index
 
 
-@inlined
+@inner
 def first_fit(spans: Records, earliest: int, seconds: int) -> int:
     for index in range(span_from(spans, earliest), len(spans)):
         start = max(earliest, spans[index].start)
@@ -38,20 +38,20 @@ def first_fit(spans: Records, earliest: int, seconds: int) -> int:
     return NEVER
 
 
-@inlined
+@inner
 def _move_gap(agenda: Record, source: int, target: int) -> None:
     agenda.start[target], agenda.end[target] = agenda.start[source], agenda.end[source]
     agenda.operator[target] = agenda.operator[source]
 
 
-@hot
+@shared
 def _drop_gap(agenda: Record, index: int) -> None:
     agenda.count -= 1
     for later in range(index, agenda.count):
         _move_gap(agenda, later + 1, later)
 
 
-@hot
+@shared
 def _add_gap(agenda: Record, start: int, end: int, operator: int) -> None:
     if agenda.count == MOST_GAPS:
         _drop_gap(agenda, 0)
@@ -63,7 +63,7 @@ def _add_gap(agenda: Record, start: int, end: int, operator: int) -> None:
     agenda.start[index], agenda.end[index], agenda.operator[index] = start, end, operator
 
 
-@inlined
+@inner
 def _find_gap(agenda: Record, duties: Records, earliest: int, seconds: int) -> int:
     """The gap in which the task can start soonest, or -1."""
     index = 0
@@ -81,7 +81,7 @@ def _find_gap(agenda: Record, duties: Records, earliest: int, seconds: int) -> i
             index += 1
 
 
-@hot
+@shared
 def _take_time(agenda: Record, duties: Records, earliest: int, seconds: int) -> int:
     index = _find_gap(agenda, duties, earliest, seconds)
     if index < 0:
@@ -99,7 +99,7 @@ def _take_time(agenda: Record, duties: Records, earliest: int, seconds: int) -> 
     return start
 
 
-@inlined
+@inner
 def soonest_end(cell: Cell, state: State, kind: int, earliest: int) -> int:
     """What `book` would answer."""
     seconds, agenda = cell.rules.task_seconds[kind], state.agenda[0]
@@ -109,7 +109,7 @@ def soonest_end(cell: Cell, state: State, kind: int, earliest: int) -> int:
     return NEVER if index < 0 else max(earliest, agenda.start[index]) + seconds
 
 
-@inlined
+@inner
 def book(cell: Cell, state: State, kind: int, earliest: int, load: int, tool: int) -> int:
     """Gives a task the first free time of any operator. Returns its end: NEVER or more if the calendar runs out."""
     seconds = cell.rules.task_seconds[kind]
@@ -122,7 +122,7 @@ def book(cell: Cell, state: State, kind: int, earliest: int, load: int, tool: in
     return start + seconds
 
 
-@inlined
+@inner
 def forget_scraps(cell: Cell, state: State, oldest_pallet: int) -> None:
     """Keeps the list short. A gap too short for other work serves only to unclamp a pallet that is finished by then."""
     agenda, seconds = state.agenda[0], cell.rules.task_seconds

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from shopfloor.engine.kernel.compiler import inlined
+from shopfloor.engine.kernel.compiler import inner
 from shopfloor.engine.kernel.moves import Items
 
 Numbers = NDArray[np.int64]
@@ -46,12 +46,14 @@ LOAD = np.dtype(
         *_fields("attended", "clamped"),  # Flags: it needs an operator at hand; it is on its pallet already.
         *_fields("first_predecessor", "end_predecessor", "first_wear", "end_wear"),
         ("claims", np.int64, 3),  # The pools of its set-up, its fixture and the pallet places.
+        # What people want of it, which only a search heeds. `wished` says whether there is anything.
+        *_fields("wished", "pin", "announced", "avoid_until", "night_start", "night_end"),
     ]
 )
 SPAN = np.dtype(_fields("start", "end", "operator"))
 WEAR = np.dtype([("tool", np.int64), ("minutes", np.float64)])
 ENTRY = np.dtype(_fields("kind", "start", "load", "tool", "operator"))
-TOTALS = np.dtype([*_fields("machine_free", "cut", "cut_first_day", "insertions"), ("lateness", np.float64)])
+TOTALS = np.dtype([*_fields("machine_free", "cut", "cut_first_day", "insertions"), ("penalties", np.float64)])
 AGENDA = np.dtype(
     [
         *_fields("count", "next_duty", "last_operator"),
@@ -68,6 +70,7 @@ class Rules(NamedTuple):
     work: int  # Seconds of cutting in a whole sequence.
     idle_weight: float
     insertion_weight: float
+    knobs: Reals
 
 
 class Cell(NamedTuple):
@@ -88,7 +91,7 @@ class Cell(NamedTuple):
 
 
 class State(NamedTuple):
-    """All but the last four are views of `memory`, so that one copy saves or restores the state."""
+    """Those up to `order_ended` are views of `memory`, so that one copy saves or restores the state."""
 
     memory: Numbers
     totals: Records  # One record, as are the next two.
@@ -103,23 +106,25 @@ class State(NamedTuple):
     holders: NDArray[np.int32]  # The load that last had each set-up, fixture and place.
     order_ended: NDArray[np.int32]
     needed_from: ToolSets  # By place in the sequence: the tools needed there or later.
+    course: Reals  # By place: the least cost after that load, without penalties.
+    foreseen: Reals  # By place: the cost that a search expects to come on top of the least.
     spare: ToolSets  # Working space: the tools that could make room.
     notes: Numbers  # Working space: rows with a number for each tool.
     log: Records  # Empty in a search. The `start` of entry 0 counts the entries that follow.
 
 
-@inlined
+@inner
 def load_of(item: int) -> int:
     return item & ((1 << TACTIC_SHIFT) - 1)
 
 
-@inlined
+@inner
 def load_at(cell: Cell, sequence: Items, place: int) -> int:
     """Place -1 is that of the running load."""
     return load_of(sequence[place]) if place >= 0 else cell.rules.running
 
 
-@inlined
+@inner
 def record(state: State, kind: int, start: int, load: int, tool: int) -> None:
     if len(state.log):
         state.log[0].start += 1

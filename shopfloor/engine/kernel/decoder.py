@@ -1,17 +1,20 @@
 """Walks along a sequence and gives every load and task its earliest time. No load ever delays an earlier one."""
 
+import math
+
 from shopfloor.engine.kernel.agenda import first_fit, forget_scraps
 from shopfloor.engine.kernel.cell import DAY, NEVER, Cell, Record, State, load_at, load_of
-from shopfloor.engine.kernel.compiler import hot, inlined
+from shopfloor.engine.kernel.compiler import hot, inner, shared
 from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.kernel.pallets import clamp, unclamp
 from shopfloor.engine.kernel.tooling import insert_tools, release_finished
 from shopfloor.engine.kernel.wear import wear_tools
+from shopfloor.engine.kernel.wishes import disappointment
 
 ALL_TIMED = -1
 
 
-@inlined
+@inner
 def note_needs(cell: Cell, state: State, sequence: Items, first: int, end: int) -> None:
     """Must follow every change to `sequence[first:end]`."""
     for place in range(end - 1, first - 1, -1):
@@ -20,12 +23,12 @@ def note_needs(cell: Cell, state: State, sequence: Items, first: int, end: int) 
             state.needed_from[place, word] = later | cell.needs[load_of(sequence[place]), word]
 
 
-@inlined
+@inner
 def _machine_start(cell: Cell, facts: Record, earliest: int) -> int:
     return first_fit(cell.attended_cutting if facts.attended else cell.cutting, earliest, facts.seconds)
 
 
-@inlined
+@inner
 def _cut(cell: Cell, state: State, load: int, start: int) -> None:
     facts, totals = cell.loads[load], state.totals[0]
     end = start + facts.seconds
@@ -33,11 +36,11 @@ def _cut(cell: Cell, state: State, load: int, start: int) -> None:
     totals.cut += facts.seconds
     totals.cut_first_day += min(end, DAY) - min(start, DAY)
     if end > facts.due:
-        totals.lateness += facts.late_weight * (end - max(facts.due, state.order_ended[facts.order]))
+        totals.penalties += facts.late_weight * (end - max(facts.due, state.order_ended[facts.order]))
         state.order_ended[facts.order] = end
 
 
-@inlined
+@inner
 def _time_load(cell: Cell, state: State, sequence: Items, place: int) -> bool:
     load = load_of(sequence[place])
     facts = cell.loads[load]
@@ -52,17 +55,35 @@ def _time_load(cell: Cell, state: State, sequence: Items, place: int) -> bool:
         if start == NEVER:
             return False
     _cut(cell, state, load, start)
+    if facts.wished:
+        state.totals[0].penalties += disappointment(facts, place, start)
     release_finished(cell, state, load, place)
     oldest = place + 1 - cell.rules.places
     forget_scraps(cell, state, state.ended[load_at(cell, sequence, oldest)] if oldest >= 0 else 0)
     return True
 
 
-@hot
-def advance(cell: Cell, state: State, sequence: Items, first: int, end: int) -> int:
-    """Times `sequence[first:end]`, and after the last load clears the pallets. Returns a load that does not fit."""
+@inner
+def least_cost(cell: Cell, state: State) -> float:
+    """No way of going on costs less, penalties apart. After the last load, nothing is left to estimate."""
+    rules, totals = cell.rules, state.totals[0]
+    work_left = rules.work - totals.cut
+    idle = DAY - totals.cut_first_day - min(work_left, max(0, DAY - totals.machine_free))
+    minutes = (totals.machine_free + work_left + rules.idle_weight * idle) / 60
+    return minutes + rules.insertion_weight * totals.insertions
+
+
+@shared
+def advance(cell: Cell, state: State, sequence: Items, first: int, end: int, limit: float) -> int:
+    """Times `sequence[first:end]`, and after the last load clears the pallets.
+
+    Returns ALL_TIMED, or the load that does not fit or at which the cost is foreseen to pass `limit`.
+    """
     for place in range(first, end):
         if not _time_load(cell, state, sequence, place):
+            return load_of(sequence[place])
+        state.course[place] = least_cost(cell, state)
+        if state.course[place] + state.foreseen[place] + state.totals[0].penalties > limit:
             return load_of(sequence[place])
     if end == len(sequence):
         for place in range(end - len(cell.loads), end):
@@ -73,18 +94,13 @@ def advance(cell: Cell, state: State, sequence: Items, first: int, end: int) -> 
     return ALL_TIMED
 
 
-@inlined
-def least_cost(cell: Cell, state: State) -> float:
-    """No way of going on costs less. After the last load, this is the plan's cost."""
-    rules, totals = cell.rules, state.totals[0]
-    work_left = rules.work - totals.cut
-    idle = DAY - totals.cut_first_day - min(work_left, max(0, DAY - totals.machine_free))
-    minutes = (totals.machine_free + work_left + rules.idle_weight * idle) / 60
-    return minutes + rules.insertion_weight * totals.insertions + totals.lateness
-
-
 @hot
+def decode_part(cell: Cell, state: State, sequence: Items, first: int, end: int) -> tuple[int, float]:
+    """Goes on from the state after `first` loads. Returns a load that does not fit, or ALL_TIMED, and the cost."""
+    note_needs(cell, state, sequence, first, len(sequence))
+    unfit = advance(cell, state, sequence, first, end, math.inf)
+    return unfit, least_cost(cell, state) + state.totals[0].penalties
+
+
 def decode(cell: Cell, state: State, sequence: Items) -> tuple[int, float]:
-    """Times a whole sequence from a fresh state. Returns a load that does not fit, or ALL_TIMED, and the cost."""
-    note_needs(cell, state, sequence, 0, len(sequence))
-    return advance(cell, state, sequence, 0, len(sequence)), least_cost(cell, state)
+    return decode_part(cell, state, sequence, 0, len(sequence))

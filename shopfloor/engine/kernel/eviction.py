@@ -14,7 +14,7 @@ from shopfloor.engine.kernel.cell import (
     load_of,
     record,
 )
-from shopfloor.engine.kernel.compiler import inlined
+from shopfloor.engine.kernel.compiler import inner
 from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.kernel.tool_sets import bit_of, but_first, first_tool, slots_of
 from shopfloor.engine.kernel.vacancies import vacant_by, vacate
@@ -24,7 +24,7 @@ QUEUE, DISTANCE, EVICTED, INCOMING, PREPARED_AT = range(5)  # Rows of `State.not
 NOTE_ROWS = 5
 
 
-@inlined
+@inner
 def idle_since(cell: Cell, state: State, sequence: Items, place: int, tool: int) -> int:
     """A time from which no load before `place` uses the tool."""
     for earlier in range(place - 1, -2, -1):
@@ -34,7 +34,7 @@ def idle_since(cell: Cell, state: State, sequence: Items, place: int, tool: int)
     return 0
 
 
-@inlined
+@inner
 def _gather_spare(cell: Cell, state: State, sequence: Items, place: int, idle_by: int) -> int:
     """Fills `state.spare` with the tools that are out of use by then, and returns their slots."""
     slots = 0
@@ -50,7 +50,7 @@ def _gather_spare(cell: Cell, state: State, sequence: Items, place: int, idle_by
     return slots
 
 
-@inlined
+@inner
 def _queue_spare(cell: Cell, state: State, sequence: Items, place: int) -> int:
     """Lists the spare tools in the order in which they are next needed, and returns their number."""
     count = 0
@@ -69,7 +69,7 @@ def _queue_spare(cell: Cell, state: State, sequence: Items, place: int) -> int:
     return count
 
 
-@inlined
+@inner
 def _last_in_queue(cell: Cell, state: State, before: int, wide: bool) -> int:
     index = before - 1
     while index >= 0 and (cell.slots[state.notes[QUEUE, index]] > 1) != wide:
@@ -77,7 +77,7 @@ def _last_in_queue(cell: Cell, state: State, before: int, wide: bool) -> int:
     return index
 
 
-@inlined
+@inner
 def _choose(cell: Cell, state: State, queued: int, short: int) -> int:
     """Lists tools that free `short` slots, none of them needlessly, and returns their number.
 
@@ -103,14 +103,14 @@ def _choose(cell: Cell, state: State, queued: int, short: int) -> int:
     return count
 
 
-@inlined
+@inner
 def _operator_leaves(cell: Cell, time: int) -> int:
     """The end of the attended span that `time` lies in or follows."""
     index = span_from(cell.attended, time)
     return cell.attended[index - 1 if index and cell.attended[index].start > time else index].end
 
 
-@inlined
+@inner
 def _shortage(cell: Cell, state: State, sequence: Items, place: int, tools: int, slots: int, wanted: int) -> int:
     """The slots to take from `state.spare`, for a load that could otherwise start at `wanted`; -1 if it cannot fit.
 
@@ -131,7 +131,7 @@ def _shortage(cell: Cell, state: State, sequence: Items, place: int, tools: int,
     return -1
 
 
-@inlined
+@inner
 def make_room(
     cell: Cell, state: State, sequence: Items, place: int, tools: int, slots: int, wanted: int
 ) -> tuple[int, int]:

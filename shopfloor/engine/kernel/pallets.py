@@ -2,10 +2,10 @@
 
 from shopfloor.engine.kernel.agenda import book
 from shopfloor.engine.kernel.cell import CLAMP, NEVER, NOT_YET, UNCLAMP, Cell, State
-from shopfloor.engine.kernel.compiler import inlined
+from shopfloor.engine.kernel.compiler import inner
 
 
-@inlined
+@inner
 def unclamp(cell: Cell, state: State, load: int) -> int:
     """When the load is off its pallet; NEVER if it has not been cut."""
     if state.unclamped[load] == NOT_YET:
@@ -18,7 +18,7 @@ def unclamp(cell: Cell, state: State, load: int) -> int:
     return state.unclamped[load]
 
 
-@inlined
+@inner
 def _choose_unit(cell: Cell, state: State, pool: int, ready: int) -> int:
     """The unit that came free last before `ready`, else first after it, else the one whose load was cut first."""
     chosen, lowest = cell.pools[pool], 4 * NEVER
@@ -33,7 +33,7 @@ def _choose_unit(cell: Cell, state: State, pool: int, ready: int) -> int:
     return chosen
 
 
-@inlined
+@inner
 def clamp(cell: Cell, state: State, load: int) -> int:
     """When the load is on its pallet; NEVER or more if it cannot be."""
     facts = cell.loads[load]

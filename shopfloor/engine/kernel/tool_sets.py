@@ -8,7 +8,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from shopfloor.engine.kernel.cell import Cell
-from shopfloor.engine.kernel.compiler import inlined
+from shopfloor.engine.kernel.compiler import inner
 
 ONE = np.uint64(1)
 
@@ -20,22 +20,22 @@ def _count_bits(typing_context: Any, bits: Any) -> Any:
 count_bits = cast(Callable[[np.uint64], int], intrinsic(_count_bits))
 
 
-@inlined
+@inner
 def first_tool(word: int, bits: np.uint64) -> int:
     return 64 * word + count_bits(~bits & (bits - ONE))
 
 
-@inlined
+@inner
 def but_first(bits: np.uint64) -> np.uint64:
     return bits & (bits - ONE)
 
 
-@inlined
+@inner
 def bit_of(tool: int) -> np.uint64:
     return ONE << np.uint64(tool & 63)
 
 
-@inlined
+@inner
 def slots_of(cell: Cell, word: int, bits: np.uint64) -> int:
     slots = count_bits(bits)
     wide = bits & cell.wide[word]

@@ -2,14 +2,14 @@
 
 from shopfloor.engine.kernel.agenda import book
 from shopfloor.engine.kernel.cell import CHANGE, NEVER, PREPARE, PREPARED, Cell, State, load_of
-from shopfloor.engine.kernel.compiler import inlined
+from shopfloor.engine.kernel.compiler import inner
 from shopfloor.engine.kernel.eviction import EVICTED, INCOMING, PREPARED_AT, make_room
 from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.kernel.tool_sets import bit_of, but_first, first_tool, slots_of
 from shopfloor.engine.kernel.vacancies import occupy, vacate
 
 
-@inlined
+@inner
 def _prepare_missing(cell: Cell, state: State, load: int) -> tuple[int, int]:
     """Lists and prepares the tools that the load lacks. Returns their number and their slots."""
     count = slots = 0
@@ -28,7 +28,7 @@ def _prepare_missing(cell: Cell, state: State, load: int) -> tuple[int, int]:
     return count, slots
 
 
-@inlined
+@inner
 def insert_tools(cell: Cell, state: State, sequence: Items, place: int, wanted: int) -> int:
     """When the load has all its tools; NEVER or more if it cannot."""
     load = load_of(sequence[place])
@@ -54,7 +54,7 @@ def insert_tools(cell: Cell, state: State, sequence: Items, place: int, wanted: 
     return ready
 
 
-@inlined
+@inner
 def release_finished(cell: Cell, state: State, load: int, place: int) -> None:
     slots = 0
     for word in range(len(state.resident)):

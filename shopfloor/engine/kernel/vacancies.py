@@ -4,17 +4,17 @@ A slot is vacant once its tool is released. Which tool a change takes out is set
 """
 
 from shopfloor.engine.kernel.cell import MOST_VACANCIES, Record
-from shopfloor.engine.kernel.compiler import hot, inlined
+from shopfloor.engine.kernel.compiler import inner, shared
 
 
-@inlined
+@inner
 def _drop_oldest(vacancies: Record) -> None:
     vacancies.count -= 1
     for index in range(vacancies.count):
         vacancies.since[index], vacancies.slots[index] = vacancies.since[index + 1], vacancies.slots[index + 1]
 
 
-@hot
+@shared
 def vacate(vacancies: Record, since: int, slots: int) -> None:
     if vacancies.count == MOST_VACANCIES:
         vacancies.slots[1] += vacancies.slots[0]
@@ -27,7 +27,7 @@ def vacate(vacancies: Record, since: int, slots: int) -> None:
     vacancies.since[index], vacancies.slots[index] = since, slots
 
 
-@inlined
+@inner
 def vacant_by(vacancies: Record, time: int) -> int:
     slots = 0
     for index in range(vacancies.count):
@@ -35,7 +35,7 @@ def vacant_by(vacancies: Record, time: int) -> int:
     return slots
 
 
-@inlined
+@inner
 def occupy(vacancies: Record, slots: int) -> int:
     """Takes the oldest vacancies, of which there must be enough. Returns the time from which all are vacant."""
     while slots > vacancies.slots[0]:

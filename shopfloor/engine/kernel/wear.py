@@ -2,7 +2,7 @@
 
 from shopfloor.engine.kernel.agenda import book, soonest_end
 from shopfloor.engine.kernel.cell import REFURBISH, Cell, Record, State, load_of
-from shopfloor.engine.kernel.compiler import hot, inlined
+from shopfloor.engine.kernel.compiler import inner, shared
 from shopfloor.engine.kernel.eviction import LOOK_BACK, idle_since
 from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.kernel.tool_sets import bit_of
@@ -10,7 +10,7 @@ from shopfloor.engine.kernel.tool_sets import bit_of
 ROUNDING = 1e-9
 
 
-@inlined
+@inner
 def _wear_on(cell: Cell, load: int, tool: int) -> float:
     for index in range(cell.loads[load].first_wear, cell.loads[load].end_wear):
         if cell.wear[index].tool == tool:
@@ -18,7 +18,7 @@ def _wear_on(cell: Cell, load: int, tool: int) -> float:
     return 0.0
 
 
-@hot
+@shared
 def _refurbish(cell: Cell, state: State, sequence: Items, place: int, wear: Record, wanted: int) -> int:
     """Just before the load, unless that keeps it waiting for an operator and there was time before an earlier one."""
     tool, served, used, since = wear.tool, load_of(sequence[place]), 0.0, 0
@@ -43,7 +43,7 @@ def _refurbish(cell: Cell, state: State, sequence: Items, place: int, wear: Reco
     return state.fresh_at[tool]
 
 
-@inlined
+@inner
 def wear_tools(cell: Cell, state: State, sequence: Items, place: int, wanted: int) -> int:
     """When the load's tools have life enough for it."""
     facts, ready = cell.loads[load_of(sequence[place])], 0

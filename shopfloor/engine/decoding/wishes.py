@@ -1,0 +1,109 @@
+"""Pins, night choices, preferences and the plan in force, as the search takes them."""
+
+from collections.abc import Iterable
+from datetime import timedelta
+from math import inf
+
+import numpy as np
+
+from shopfloor.engine.decoding import clock
+from shopfloor.engine.decoding.encoding import Encoding
+from shopfloor.engine.kernel.cell import Cell, Numbers
+from shopfloor.engine.kernel.moves import Items
+from shopfloor.engine.kernel.wishes import ANYWHERE
+from shopfloor.engine.timetable import without
+
+ANNOUNCED = timedelta(hours=1)
+
+
+class Wishes:
+    def __init__(self, encoding: Encoding) -> None:
+        self.encoding = encoding
+        self.to_cut = encoding.loads[: encoding.count]
+        pins = ((load.status.pin, index) for index, load in enumerate(self.to_cut) if load.status.pin is not None)
+        self.pins = {index: min(pin, encoding.count - 1) for pin, index in sorted(pins)}
+        numbered = ((encoding.number.get(entry.load, inf), entry.start) for entry in encoding.problem.previous)
+        self.previous = {int(index): start for index, start in numbered if index < encoding.count}
+        by_due_date = sorted(range(encoding.count), key=self._urgency)
+        self.in_force = self.pinned([*self.previous, *by_due_date])
+        self.cell = self._cell()
+
+    def pinned(self, wish: Iterable[int]) -> Items:
+        """The nearest feasible sequence that keeps the pins, as far as they can be kept."""
+        pools = self.encoding.pools
+        order = pools.feasible_order(wish)
+        settled = 0
+        for load, pin in self.pins.items():
+            if order.index(load) < settled:
+                continue
+            rest = order[settled:]
+            needed = pools.feasible_order([load, *rest])
+            needed = needed[: needed.index(load)]
+            # Loads with a later pin fill the places before this one only where no others can.
+            fillers = self._fillers(load, needed, rest, pin - settled - len(needed))
+            ahead = {*needed, *fillers}
+            order[settled:] = pools.feasible_order([*(other for other in rest if other in ahead), load, *rest])
+            settled = order.index(load) + 1
+        return np.array(order, dtype=np.int32)
+
+    def _fillers(self, pinned: int, needed: list[int], rest: list[int], count: int) -> list[int]:
+        uncut, found = set(rest).difference(needed), []
+        for load in rest:
+            if len(found) >= count:
+                break
+            if load in uncut and load not in self.pins and not self.encoding.pools.obstacles(load, uncut):
+                uncut.remove(load)
+                found.append(load)
+        return found
+
+    def waiting_for_the_night(self) -> Cell:
+        """The cell in which a load that is chosen for the night does not start before it."""
+        loads = self.cell.loads.copy()
+        loads["not_before"] = np.maximum(loads["not_before"], loads["night_start"])
+        return self.cell._replace(loads=loads)
+
+    def twins(self) -> Numbers:
+        """Of loads that differ in their part number only, the search tries just one order."""
+        wishes = self.cell.loads[["clamped", "not_before", "pin", "announced", "avoid_until", "night_end"]].tolist()
+        routes: dict[tuple[str, int], list[object]] = {}
+        for index, load in enumerate(self.to_cut):
+            for part in load.status.parts:
+                routes.setdefault((load.key.order, part), []).append((load.key.operation, wishes[index]))
+        twins, latest = [], {}
+        for index, load in enumerate(self.to_cut):
+            kind = load.key[:2], tuple(routes[load.key.order, load.key.part])
+            twins.append(latest.get(kind, -1) if not wishes[index][0] else -1)
+            latest[kind] = index
+        return np.array(twins, dtype=np.int64)
+
+    def _urgency(self, index: int) -> tuple[object, ...]:
+        load = self.to_cut[index]
+        return self.encoding.cell.loads["not_before"][index], load.order.due, load.key.order, load.key.part
+
+    def _cell(self) -> Cell:
+        encoding = self.encoding
+        loads = encoding.cell.loads.copy()
+        loads["pin"] = loads["announced"] = ANYWHERE
+        loads["pin"][list(self.pins)] = list(self.pins.values())
+        soon = max(encoding.problem.start, encoding.problem.machine_free_at) + ANNOUNCED
+        for place, index in enumerate(self.in_force.tolist()):
+            if self.previous.get(index, soon) < soon:
+                loads["announced"][index] = place
+        night = self._night()
+        for index, load in enumerate(self.to_cut):
+            loads["avoid_until"][index] = clock.second_of(encoding.timetable, load.status.avoid_until)
+            if load.status.night and load.operation.unattended:
+                loads["night_start"][index], loads["night_end"][index] = night
+        placed = (loads["pin"] != ANYWHERE) | (loads["announced"] != ANYWHERE)
+        loads["wished"] = placed | (loads["avoid_until"] > 0) | (loads["night_end"] > 0)
+        return encoding.cell._replace(loads=loads)
+
+    def _night(self) -> tuple[int, int]:
+        """The first unattended stretch, through any downtime in it."""
+        timetable = self.encoding.timetable
+        unattended = without(timetable.cutting, timetable.attended)
+        if not unattended:
+            return 0, 0
+        since = unattended[0][0]
+        morning = next((start for start, _ in timetable.attended if start > since), unattended[-1][1])
+        return clock.second_from(since), clock.second_from(morning)
