@@ -77,6 +77,10 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 LOGIN_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "sign-in"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{rule}Validator"}
+    for rule in ("MinimumLength", "CommonPassword", "NumericPassword", "UserAttributeSimilarity")
+]
 
 LANGUAGE_CODE = "en-gb"
 TIME_ZONE = "UTC"
@@ -91,14 +95,23 @@ REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["planning.api.authentication.ApiTokenAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
+    "DEFAULT_PARSER_CLASSES": ["planning.api.json_body.StrictJSONParser"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_PAGINATION_CLASS": "planning.api.paging.Paging",
-    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "DEFAULT_SCHEMA_CLASS": "planning.api.schema.Schema",
     "EXCEPTION_HANDLER": "planning.api.errors.handle_exception",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }
-SPECTACULAR_SETTINGS = {"TITLE": "fmccell", "VERSION": "1"}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "fmccell",
+    "DESCRIPTION": "Production control for a flexible manufacturing cell. Send `Authorization: Token <key>`.",
+    "VERSION": "1",
+    "SCHEMA_PATH_PREFIX": r"/api/v1(/cells/\{code\})?",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "COMPONENT_SPLIT_REQUEST": True,
+    # Enums stay inline: `kind` and `status` mean something else in each resource.
+    "POSTPROCESSING_HOOKS": ["planning.api.schema.add_failures"],
+}
 
 REDIS_URL = environment.redis_url()
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
@@ -128,6 +141,7 @@ KEEP_RUNS_DAYS = environment.number("FMCCELL_KEEP_RUNS_DAYS", 7, least=0, most=3
 
 # Where `planning` reaches up to the operator's level.
 REPLAN_HANDLER = "shopfloor.plans.queue.request_plan"
+MACHINE_STOPS = "shopfloor.outlook.stops.machine_stops"
 MAGAZINE_IMPORT = "shopfloor.magazine_import"
 
 LOGGING = {

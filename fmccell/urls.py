@@ -6,6 +6,9 @@ from planning.capacity import urls as capacity
 from planning.feed import urls as feed
 from planning.imports import urls as imports
 from planning.masterdata import urls as masterdata
+from planning.orders import urls as orders
+from planning.record import urls as record
+from planning.masterdata.api.cells import Cells
 from planning.release import urls as release
 from shopfloor.bookings import urls as bookings
 from shopfloor.outlook import urls as outlook
@@ -20,6 +23,8 @@ FEATURES = [
     feed,
     imports,
     masterdata,
+    orders,
+    record,
     release,
     bookings,
     outlook,
@@ -31,10 +36,15 @@ FEATURES = [
 
 urlpatterns = [
     path("", home.home, name="home"),
+    path("new-cell/", home.new_cell, name="new-cell"),
     path("", include("fmccell.accounts.urls")),
     path("", include("fmccell.health")),
     path("api/", include("planning.api.urls")),
     path("cells/<slug:code>/", home.cell_home, name="cell-home"),
     path("cells/<slug:code>/", include([route for feature in FEATURES for route in feature.pages])),
+    path("api/v1/cells/", Cells.as_view(), name="cells"),
     path("api/v1/cells/<slug:code>/", include(([route for feature in FEATURES for route in feature.api], "api"))),
 ]
+
+handler404 = "planning.api.errors.not_found"
+handler500 = "planning.api.errors.server_error"

@@ -33,8 +33,20 @@ def overlay(shifts: Iterable[WorkShift], top: WorkShift) -> list[WorkShift]:
     """The shifts with `top` laid over them, cutting away what it covers."""
     pieces = [top]
     for shift in shifts:
-        pieces += [replace(shift, end=min(shift.end, top.start)), replace(shift, start=max(shift.start, top.end))]
+        if shift.end <= top.start or top.end <= shift.start:
+            pieces.append(shift)
+        else:
+            pieces += [replace(shift, end=top.start), replace(shift, start=top.end)]
     return [piece for piece in pieces if piece.start < piece.end]
+
+
+def longest_stretch(shifts: Iterable[WorkShift]) -> timedelta:
+    """The longest unbroken run of these shifts, which are in order."""
+    longest, run, last_end = timedelta(), timedelta(), None
+    for shift in shifts:
+        run = shift.end - shift.start + (run if shift.start == last_end else timedelta())
+        longest, last_end = max(longest, run), shift.end
+    return longest
 
 
 class WorkCalendar:
@@ -128,6 +140,15 @@ class WorkCalendar:
         while self.due_moment(day) <= now:
             day = self.add_working_days(day, 1)
         return day
+
+    def first_due_day(self, finish: datetime) -> date:
+        """The earliest due day that an order finished at that moment meets."""
+        return self.day_x(finish - timedelta(microseconds=1))
+
+    def working_days(self, now: datetime, count: int) -> list[date]:
+        """X, X+1 and so on."""
+        day_x = self.day_x(now)
+        return [self.add_working_days(day_x, offset) for offset in range(count)]
 
     def due_moment(self, day: date) -> datetime:
         """When an order due on that day must be off the machine: the end of the day's attended shifts."""

@@ -16,6 +16,9 @@ class Order(models.Model):
         SUBCONTRACTED = "subcontracted"
         MOVED = "moved", "Moved to another machine"
 
+    UNFINISHED = (Status.OPEN, Status.RELEASED)
+    MADE_ELSEWHERE = (Status.SUBCONTRACTED, Status.MOVED)
+
     cell = models.ForeignKey(Cell, models.CASCADE, related_name="orders")
     number = models.CharField("order", max_length=ID_LENGTH)
     item = models.ForeignKey(Item, models.RESTRICT, related_name="orders")
@@ -68,13 +71,18 @@ class Order(models.Model):
         return self.erp_ready if self.material_ready is None else self.material_ready
 
     @property
+    def blocks(self) -> list[str]:
+        """Every reason why no further part of it may be clamped."""
+        reasons = {
+            "On hold": self.held,
+            "Material is missing": not self.has_material,
+            "Program is not ready": not self.program_ready,
+        }
+        return [reason for reason, applies in reasons.items() if applies]
+
+    @property
     def blocked(self) -> str:
-        """Why no further part of it may be clamped, or nothing."""
-        if self.held:
-            return "On hold"
-        if not self.has_material:
-            return "Material is missing"
-        return "" if self.program_ready else "Program is not ready"
+        return next(iter(self.blocks), "")
 
 
 class OrderOperation(OperationFields):

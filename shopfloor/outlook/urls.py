@@ -1,4 +1,13 @@
-from django.urls import URLPattern
+from django.urls import path
 
-pages: list[URLPattern] = []
-api: list[URLPattern] = []
+from shopfloor.outlook.api import ReleasePreview, ToolNeeds
+from shopfloor.outlook.pages import release_preview, tool_room
+
+pages = [
+    path("release/preview/", release_preview, name="release-preview"),
+    path("tool-room/", tool_room, name="tool-needs"),
+]
+api = [
+    path("release-preview/", ReleasePreview.as_view(), name="release-preview"),
+    path("tool-needs/", ToolNeeds.as_view(), name="tool-needs"),
+]

@@ -1,0 +1,58 @@
+from django.utils import timezone
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from planning.api.base import CellApiView
+from planning.capacity.machine_time import MachineTime
+from planning.capacity.overtime import find_remedy
+from planning.capacity.periods import eight_weeks, five_days
+from planning.release.daily_list import DailyList
+from planning.release.serializers import RoundedField
+
+
+class PeriodSerializer(serializers.Serializer):
+    needed_hours = RoundedField()
+    released_hours = RoundedField()
+    ready_hours = RoundedField()
+    not_ready_hours = RoundedField()
+    available_hours = RoundedField()
+    short_hours = RoundedField(help_text="At the period's end, counting all periods up to it.")
+
+
+class CapacityDaySerializer(PeriodSerializer):
+    day = serializers.DateField()
+
+
+class CapacityWeekSerializer(PeriodSerializer):
+    monday = serializers.DateField(source="day")
+    erp_hours = RoundedField(allow_null=True, help_text="The ERP's own figure, where it was imported.")
+
+
+class SuggestedShiftSerializer(serializers.Serializer):
+    name = serializers.CharField()
+    start = serializers.DateTimeField()
+    end = serializers.DateTimeField()
+    operators = serializers.IntegerField()
+
+
+class CapacitySerializer(serializers.Serializer):
+    days = CapacityDaySerializer(many=True)
+    suggested_shifts = SuggestedShiftSerializer(many=True, help_text="Each can be posted as an extra shift.")
+    weeks = CapacityWeekSerializer(many=True)
+
+
+class Capacity(CellApiView):
+    @extend_schema(responses=CapacitySerializer)
+    def get(self, request: Request, code: str) -> Response:
+        """Machining hours needed and available over five working days and eight weeks."""
+        daily = DailyList(self.cell, timezone.now())
+        machine = MachineTime.of(self.cell, daily.calendar)
+        days = five_days(daily, machine)
+        capacity = {
+            "days": days,
+            "suggested_shifts": find_remedy(machine, daily.now, days).shifts,
+            "weeks": eight_weeks(daily, machine),
+        }
+        return Response(CapacitySerializer(capacity).data)

@@ -1,0 +1,71 @@
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.core.paginator import Paginator
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+
+from planning.access.guard import CellRequest, cell_page
+from planning.access.rights import Right
+from planning.capacity.chart import Chart
+from planning.capacity.machine_time import MachineTime
+from planning.capacity.overtime import find_remedy
+from planning.capacity.periods import eight_weeks, five_days
+from planning.masterdata.forms import ExtraShiftForm
+from planning.masterdata.shifts import add_extra_shift
+from planning.models import Order
+from planning.release.daily_list import DailyList
+from planning.release.pages import PAGE_SIZE
+
+MOST_TAKEN_OUT = 20
+
+
+@cell_page(get=Right.VIEW, post=Right.PLAN)
+def days_page(request: CellRequest) -> HttpResponse:
+    form = ExtraShiftForm(request.POST or None)
+    if form.is_valid():
+        try:
+            shift = add_extra_shift(request.cell, request.who, **form.cleaned_data)
+        except ValidationError as error:
+            form.add_error(None, error.messages)
+        else:
+            messages.success(request, f"Added the extra shift {shift}. The plan will use it.")
+            return redirect("capacity", request.cell.code)
+    daily = DailyList(request.cell, timezone.now())
+    machine = MachineTime.of(request.cell, daily.calendar)
+    periods = five_days(daily, machine)
+    remedy = find_remedy(machine, daily.now, periods)
+    context = {
+        "form": form,
+        "machine": machine,
+        "periods": periods,
+        "chart": Chart(periods),
+        "worst": max(periods, key=lambda period: period.short_hours),
+        "remedy": remedy,
+        "still_short": [(one.day, hours) for one, hours in zip(periods, remedy.short_hours, strict=True) if hours],
+        "extra_shifts": request.cell.extra_shifts.filter(end__gt=daily.now),
+    }
+    return render(request, "capacity/days.html", context)
+
+
+@cell_page(get=Right.VIEW)
+def weeks_page(request: CellRequest) -> HttpResponse:
+    daily = DailyList(request.cell, timezone.now())
+    machine = MachineTime.of(request.cell, daily.calendar)
+    periods = eight_weeks(daily, machine)
+    worst = max(periods, key=lambda period: period.short_hours)
+    week = next((period for period in periods if period.day.isoformat() == request.GET.get("week")), worst)
+    largest_first = sorted(week.rows, key=lambda row: (row.released, -row.hours))
+    context: dict[str, Any] = {
+        "weekly": True,
+        "machine": machine,
+        "periods": periods,
+        "chart": Chart(periods),
+        "worst": worst,
+        "week": week,
+        "page": Paginator(largest_first, PAGE_SIZE).get_page(request.GET.get("page")),
+        "taken_out": request.cell.orders.filter(status__in=Order.MADE_ELSEWHERE).order_by("-due")[:MOST_TAKEN_OUT],
+    }
+    return render(request, "capacity/weeks.html", context)

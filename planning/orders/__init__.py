@@ -1,0 +1,1 @@
+"""Single orders: what the planner decides about one, and how far it has got."""

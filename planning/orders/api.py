@@ -1,0 +1,60 @@
+from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema
+from rest_framework import status
+from rest_framework.exceptions import NotFound
+from rest_framework.mixins import ListModelMixin
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from planning.api.base import CellApiView
+from planning.models import Cell, Order
+from planning.orders.decisions import decide
+from planning.orders.filters import OrderFilter
+from planning.orders.rush import enter_rush_order
+from planning.orders.serializers import (
+    OrderDecisionSerializer,
+    OrderDetailSerializer,
+    OrderSerializer,
+    RushOrderSerializer,
+)
+
+
+def order_named(cell: Cell, number: str) -> Order:
+    # PostgreSQL cannot even look for a NUL.
+    if "\0" not in number and (order := cell.orders.filter(number=number).first()):
+        return order
+    raise NotFound(f"{cell} has no order {number}.")
+
+
+class Orders(ListModelMixin, CellApiView):
+    serializer_class = OrderSerializer
+    filterset_class = OrderFilter
+
+    def get_queryset(self) -> QuerySet[Order]:
+        if getattr(self, "swagger_fake_view", False):
+            return Order.objects.none()
+        return self.cell.orders.select_related("item")
+
+    def get(self, request: Request, code: str) -> Response:
+        """The cell's orders in every state, by order number."""
+        return self.list(request)
+
+    @extend_schema(request=RushOrderSerializer, responses={201: OrderDetailSerializer})
+    def post(self, request: Request, code: str) -> Response:
+        """Enter a rush order by hand. It is not released yet."""
+        order = enter_rush_order(self.cell, self.who, **self.valid_body(RushOrderSerializer))
+        return Response(OrderDetailSerializer(order).data, status.HTTP_201_CREATED)
+
+
+class OneOrder(CellApiView):
+    @extend_schema(responses=OrderDetailSerializer)
+    def get(self, request: Request, code: str, number: str) -> Response:
+        """An order with its progress per operation."""
+        return Response(OrderDetailSerializer(order_named(self.cell, number)).data)
+
+    @extend_schema(request=OrderDecisionSerializer, responses=OrderDetailSerializer)
+    def patch(self, request: Request, code: str, number: str) -> Response:
+        """Hold it, mark material or program, change its cell due day or priority, or have it made elsewhere."""
+        order = order_named(self.cell, number)
+        decide(self.cell, self.who, order, self.valid_body(OrderDecisionSerializer))
+        return Response(OrderDetailSerializer(order).data)

@@ -1,0 +1,66 @@
+"""What the planner can decide about one order. No import changes any of it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from planning.changes import changed, locked, record
+from planning.errors import Refused
+from planning.models import Cell, Order
+from planning.release.due_days import change_due_day
+
+# The words under which each decision is recorded.
+SWITCHES: dict[str, dict[bool | None, str]] = {
+    "held": {True: "Put it on hold", False: "Lifted the hold"},
+    "material_ready": {
+        True: "Marked the material as arrived",
+        False: "Marked the material as missing",
+        None: "Left it to the ERP to say whether the material is there",
+    },
+    "program_ready": {True: "Marked the program as arrived", False: "Marked the program as missing"},
+}
+DESTINATIONS = {
+    Order.Status.OPEN.value: "Brought it back to this cell",
+    Order.Status.SUBCONTRACTED.value: "Marked it as subcontracted",
+    Order.Status.MOVED.value: "Moved it to another machine",
+    Order.Status.CLOSED.value: "Cancelled it",
+}
+
+
+def wording(order: Order, field: str, value: Any) -> str:
+    if field in SWITCHES:
+        return SWITCHES[field][value]
+    if field == "status":
+        return DESTINATIONS[value]
+    if field == "priority":
+        return f"Changed the priority from {order.priority} to {value}"
+    if field == "flag":
+        return f"Took note of the ERP's change: {order.flag}"
+    return f"Noted: {value}" if value else "Removed the note"
+
+
+def check_destination(order: Order, status: str) -> None:
+    if order.status == Order.Status.RELEASED:
+        raise Refused(f"Order {order} is in the cell. Withdraw it first.", "released")
+    if order.status not in (Order.Status.OPEN, *Order.MADE_ELSEWHERE):
+        raise Refused(f"Order {order} is {order.status}, and stays so.", "not_open")
+    if status == Order.Status.CLOSED and not order.entered_by_hand:
+        raise Refused(f"Order {order} comes from the ERP. Cancel it there.", "from_erp")
+
+
+def decide(cell: Cell, who: str, order: Order, decisions: Mapping[str, Any]) -> list[str]:
+    """Set the fields named, all or none, and say in words what changed."""
+    with locked(cell):
+        order.refresh_from_db()
+        fresh = {field: value for field, value in decisions.items() if getattr(order, field) != value}
+        said = [change_due_day(cell, who, order, fresh.pop("cell_due"))] if "cell_due" in fresh else []
+        if "status" in fresh:
+            check_destination(order, fresh["status"])
+        planned_with = (order.blocked, order.priority)
+        for field, value in fresh.items():
+            said.append(wording(order, field, value))
+            record(cell, who, field, said[-1], order.number)
+            setattr(order, field, value)
+        order.save(update_fields=list(fresh))
+        if order.status == Order.Status.RELEASED and planned_with != (order.blocked, order.priority):
+            changed(cell, replan=f"{order}: {order.blocked or 'changed by the planner'}")
+    return said

@@ -1,0 +1,101 @@
+from typing import Any
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+
+from planning.access.guard import CellRequest, back, cell_page
+from planning.access.rights import Right
+from planning.calendar import WorkCalendar
+from planning.errors import Refused
+from planning.models import Order
+from planning.orders.decisions import decide
+from planning.orders.filters import OrderFilter
+from planning.orders.forms import PRIORITY_HELP, DecisionForm, RushForm
+from planning.orders.progress import progress_of
+from planning.orders.rush import enter_rush_order
+from planning.release.daily_list import read_rows
+from planning.release.due_days import due_day_choices
+from planning.release.pages import PAGE_SIZE, current_draft
+from planning.release.releasing import has_started, withdraw
+from planning.release.working_time import WorkingTime
+
+DUE_DAYS_OFFERED = 6
+
+
+@cell_page(get=Right.VIEW)
+def order_list(request: CellRequest) -> HttpResponse:
+    chosen = OrderFilter(request.GET, request.cell.orders.select_related("item").order_by("-id"))
+    page = Paginator(chosen.qs, PAGE_SIZE).get_page(request.GET.get("page"))
+    return render(request, "orders/list.html", {"form": chosen.form, "page": page})
+
+
+def actions_context(request: CellRequest, order: Order) -> dict[str, Any]:
+    calendar, now = WorkCalendar.of(request.cell), timezone.now()
+    days = calendar.working_days(now, DUE_DAYS_OFFERED)
+    unfinished = request.cell.orders.filter(pk=order.pk, status__in=Order.UNFINISHED)
+    return {
+        "order": order,
+        "row": next(iter(read_rows(request.cell, WorkingTime(calendar, now), unfinished)), None),
+        "started": has_started(order),
+        "due_days": due_day_choices(days),
+        "on_offer": order.cell_due in days,
+        "priority_help": PRIORITY_HELP,
+    }
+
+
+@cell_page(get=Right.VIEW, post=Right.PLAN)
+def order_page(request: CellRequest, pk: int) -> HttpResponse:
+    order = get_object_or_404(request.cell.orders.select_related("item"), pk=pk)
+    if request.method == "POST":
+        form = DecisionForm(request.POST)
+        if not form.is_valid():
+            raise Refused(" ".join(f"{form[name].label}: {errors[0]}" for name, errors in form.errors.items()))
+        for text in decide(request.cell, request.who, order, form.cleaned_data):
+            messages.success(request, f"{order}: {text}.")
+        return back(request)
+    context = actions_context(request, order)
+    if request.htmx:
+        return render(request, "orders/quick.html", context)
+    history = request.cell.actions.filter(order=order.number)
+    context |= {"progress": progress_of(order), "page": Paginator(history, PAGE_SIZE).get_page(request.GET.get("page"))}
+    return render(request, "orders/order.html", context)
+
+
+@cell_page(post=Right.PLAN)
+def withdrawal(request: CellRequest, pk: int) -> HttpResponse:
+    order = get_object_or_404(request.cell.orders, pk=pk)
+    withdraw(request.cell, request.who, order)
+    # The proposal would tick it again at once, and one careless click would undo the withdrawal.
+    current_draft(request).untick(order.number)
+    messages.success(request, f"{order}: Withdrew it from the cell.")
+    return back(request)
+
+
+@cell_page(get=Right.PLAN, post=Right.PLAN)
+def rush_order(request: CellRequest) -> HttpResponse:
+    days = WorkCalendar.of(request.cell).working_days(timezone.now(), 3)
+    form = RushForm(request.POST or None, days, initial=request.GET.dict())
+    if form.is_valid():
+        try:
+            order = enter_rush_order(request.cell, request.who, **form.cleaned_data)
+        except Refused as refusal:
+            form.add_error(None, str(refusal))
+        else:
+            tick_new_order(request, order)
+            return redirect("release", request.cell.code)
+    return render(
+        request, "orders/rush.html", {"form": form, "items": request.cell.items.values("code", "description")}
+    )
+
+
+def tick_new_order(request: CellRequest, order: Order) -> None:
+    draft = current_draft(request)
+    row = draft.daily.by_number[order.number]
+    if row.ready:
+        draft.tick_rush(row, order.due)
+        messages.success(request, f"Order {order} is ticked. See what it does to the plan, then release it.")
+    else:
+        messages.warning(request, f"Order {order} is on the list, but not ready. {'. '.join(row.reasons)}.")

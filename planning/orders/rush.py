@@ -1,0 +1,46 @@
+"""Orders entered by hand, which cannot wait for the ERP's next list."""
+
+from datetime import date
+from itertools import count
+
+from planning.changes import locked, record
+from planning.errors import Refused
+from planning.models import Cell, Order
+
+RUSH_PRIORITY = 5
+
+
+def free_number(cell: Cell) -> str:
+    taken = set(cell.orders.filter(number__startswith="RUSH-").values_list("number", flat=True))
+    return next(number for serial in count(1) if (number := f"RUSH-{serial}") not in taken)
+
+
+def enter_rush_order(
+    cell: Cell,
+    who: str,
+    item: str,
+    quantity: int,
+    due: date,
+    number: str = "",
+    priority: int = RUSH_PRIORITY,
+    note: str = "",
+) -> Order:
+    """It joins the daily list unreleased, so that its effect can be seen first."""
+    with locked(cell):
+        known = cell.items.filter(code=item).first()
+        if known is None:
+            raise Refused(f"There is no item {item}. Add it with its routing under Set-up.", "unknown_item")
+        if cell.orders.filter(number=number).exists():
+            raise Refused(f"There is an order {number} already.", "order_exists")
+        order = cell.orders.create(
+            number=number or free_number(cell),
+            item=known,
+            description=known.description,
+            quantity=quantity,
+            due=due,
+            priority=priority,
+            note=note,
+            entered_by_hand=True,
+        )
+        record(cell, who, "rush", f"Entered a rush order for {quantity} of item {item}, due {due}", order.number)
+    return order

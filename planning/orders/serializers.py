@@ -1,0 +1,59 @@
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from planning.models import Order
+from planning.models.cell import ID_LENGTH, TEXT_LENGTH
+from planning.models.orders import MAX_QUANTITY
+from planning.orders.decisions import DESTINATIONS
+from planning.orders.progress import progress_of
+from planning.orders.rush import RUSH_PRIORITY
+from planning.release.serializers import RoundedField
+
+
+class OrderSerializer(serializers.ModelSerializer):
+    order = serializers.CharField(source="number", read_only=True)
+    item = serializers.CharField(source="item.code", read_only=True)
+
+    class Meta:
+        model = Order
+        exclude = ["id", "cell", "number"]
+
+
+class OperationProgressSerializer(serializers.Serializer):
+    operation = serializers.CharField(source="operation.code")
+    waiting = serializers.IntegerField(help_text="Parts.")
+    on_pallet = serializers.IntegerField()
+    done = serializers.IntegerField()
+    hours_left = RoundedField()
+
+
+class OrderDetailSerializer(OrderSerializer):
+    operations = serializers.SerializerMethodField()
+
+    @extend_schema_field(OperationProgressSerializer(many=True))
+    def get_operations(self, order: Order) -> object:
+        return OperationProgressSerializer(progress_of(order), many=True).data
+
+
+class OrderDecisionSerializer(serializers.Serializer):
+    held = serializers.BooleanField(required=False)
+    material_ready = serializers.BooleanField(required=False, allow_null=True, help_text="Null follows the ERP.")
+    program_ready = serializers.BooleanField(required=False)
+    cell_due = serializers.DateField(required=False, help_text="Of a released order.")
+    priority = serializers.IntegerField(required=False, min_value=1, max_value=10)
+    note = serializers.CharField(required=False, allow_blank=True, max_length=TEXT_LENGTH)
+    status = serializers.ChoiceField(
+        list(DESTINATIONS), required=False, help_text="Of an unreleased order. Only one entered by hand can be closed."
+    )
+    flag = serializers.CharField(
+        required=False, allow_blank=True, max_length=0, help_text="Send it empty to take note of the ERP's change."
+    )
+
+
+class RushOrderSerializer(serializers.Serializer):
+    order = serializers.CharField(source="number", required=False, max_length=ID_LENGTH, help_text="Else RUSH-1, …")
+    item = serializers.CharField(max_length=ID_LENGTH)
+    quantity = serializers.IntegerField(min_value=1, max_value=MAX_QUANTITY)
+    due = serializers.DateField()
+    priority = serializers.IntegerField(min_value=1, max_value=10, default=RUSH_PRIORITY)
+    note = serializers.CharField(required=False, allow_blank=True, max_length=TEXT_LENGTH)

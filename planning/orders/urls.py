@@ -1,0 +1,15 @@
+from django.urls import path
+
+from planning.orders import api as resources
+from planning.orders import pages as views
+
+pages = [
+    path("release/orders/", views.order_list, name="orders"),
+    path("release/orders/rush/", views.rush_order, name="rush-order"),
+    path("release/orders/<int:pk>/", views.order_page, name="order"),
+    path("release/orders/<int:pk>/withdraw/", views.withdrawal, name="order-withdraw"),
+]
+api = [
+    path("orders/", resources.Orders.as_view(), name="orders"),
+    path("orders/<path:number>/", resources.OneOrder.as_view(), name="order"),
+]

@@ -1,0 +1,28 @@
+from django.db.models import QuerySet
+from rest_framework import serializers
+from rest_framework.mixins import ListModelMixin
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from planning.api.base import CellApiView
+from planning.models import Action
+from planning.record.filters import ActionFilter
+
+
+class ActionSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Action
+        fields = ["id", "at", "who", "kind", "order", "text"]
+        read_only_fields = fields
+
+
+class Actions(ListModelMixin, CellApiView):
+    serializer_class = ActionSerializer
+    filterset_class = ActionFilter
+
+    def get_queryset(self) -> QuerySet[Action]:
+        return Action.objects.none() if getattr(self, "swagger_fake_view", False) else self.cell.actions.all()
+
+    def get(self, request: Request, code: str) -> Response:
+        """Who did what and when, newest first."""
+        return self.list(request)

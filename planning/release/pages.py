@@ -1,0 +1,110 @@
+"""The release screen: the decision, and beside it the daily list."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.template.defaultfilters import pluralize
+from django.utils import timezone
+
+from planning.access.guard import CellRequest, back, cell_page
+from planning.access.rights import Right
+from planning.errors import Refused
+from planning.release import selection
+from planning.release.daily_list import DailyList
+from planning.release.draft import Draft, discard_ticks
+from planning.release.due_days import check_due_day, due_day_choices
+from planning.release.gauge import Gauge
+from planning.release.offer import Offer
+from planning.release.releasing import Choice, releasable_row, release
+
+PAGE_SIZE = 50
+
+
+class TickForm(forms.Form):
+    tick = forms.BooleanField(required=False)
+    due = forms.DateField(required=False)
+
+
+def current_draft(request: CellRequest) -> Draft:
+    return Draft(request.session, DailyList(request.cell, timezone.now()))
+
+
+def decision_context(draft: Draft) -> dict[str, Any]:
+    daily, workload = draft.daily, draft.workload
+    return {
+        "daily": daily,
+        "draft": draft,
+        "due_days": due_day_choices(daily.days),
+        "offer": Offer(Choice(draft.orders), workload, daily.limit),
+        "hours": Gauge("Workload", " h", daily.released.hours, workload.hours, daily.limit.hours),
+        "places": Gauge("Floor places", "", daily.released.places, workload.places, daily.limit.places),
+    }
+
+
+def list_context(request: CellRequest, draft: Draft) -> dict[str, Any]:
+    search, show = request.GET.get("search", ""), request.GET.get("show", "")
+    lines = selection.searched(draft.daily.lines(), search)
+    matches = {
+        name: [line for line in lines if keep(line.row)]
+        for name, keep in selection.filters(draft.orders, draft.passed_over).items()
+    }
+    show = show if show in matches else "all"
+    return {
+        "daily": draft.daily,
+        "draft": draft,
+        "search": search,
+        "show": show,
+        "filters": [(name, selection.LABELS[name], len(found)) for name, found in matches.items()],
+        "flagged": sum(bool(row.order.flag) for row in draft.daily.rows),
+        "page": Paginator(matches[show], PAGE_SIZE).get_page(request.GET.get("page")),
+    }
+
+
+def carry_out(request: CellRequest, offer: Offer) -> None:
+    confirmed = offer.workload if "past_limit" in request.POST else None
+    if picks := release(request.cell, request.who, offer.choice, confirmed):
+        discard_ticks(request.session, request.cell)
+        hours = sum(row.hours for row, _ in picks)
+        messages.success(request, f"Released {len(picks)} order{pluralize(picks)}, {hours:.1f} h.")
+    if moved := offer.choice.new_due_days:
+        messages.success(request, f"Moved the due day of {', '.join(moved)}.")
+
+
+@cell_page(get=Right.VIEW, post=Right.PLAN)
+def release_screen(request: CellRequest) -> HttpResponse:
+    if request.method == "POST":
+        carry_out(request, Offer.unsealed(request.POST.get("offer", "")))
+        return back(request)
+    draft = current_draft(request)
+    if request.htmx.target == "daily-list":
+        return render(request, "release/list.html", list_context(request, draft))
+    return render(request, "release/screen.html", decision_context(draft) | list_context(request, draft))
+
+
+@cell_page(post=Right.PLAN)
+def tick(request: CellRequest, pk: int) -> HttpResponse:
+    order, form = get_object_or_404(request.cell.orders, pk=pk), TickForm(request.POST)
+    if not form.is_valid():
+        raise Refused("That is not a due day.")
+    draft, due = current_draft(request), form.cleaned_data["due"]
+    if due:
+        check_due_day(draft.daily.calendar, draft.daily.now, due)
+    if due or form.cleaned_data["tick"]:
+        draft.tick(releasable_row(draft.daily, order.number), due)
+    else:
+        draft.untick(order.number)
+    return render(request, "release/decision.html", decision_context(draft)) if request.htmx else back(request)
+
+
+@cell_page(post=Right.PLAN)
+def reset_ticks(request: CellRequest) -> HttpResponse:
+    """Back to the proposal, or to no ticks at all."""
+    if "none" in request.POST:
+        current_draft(request).keep({})
+    else:
+        discard_ticks(request.session, request.cell)
+    return back(request)

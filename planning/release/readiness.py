@@ -1,0 +1,65 @@
+"""Whether the cell has what a routing calls for, and if not, why not."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from planning.calendar import WorkShift, longest_stretch
+from planning.models import Cell
+
+
+class Step(NamedTuple):
+    """What matters here of an operation. A tuple, since a long list needs thousands."""
+
+    code: str
+    minutes: float
+    fixture: str
+    tools: list[str]
+    tool_minutes: dict[str, float]
+    unattended: bool
+    parts_per_load: int
+
+
+def tools_are(codes: Sequence[str], state: str) -> str:
+    return f"Tool {codes[0]} is {state}" if len(codes) == 1 else f"Tools {', '.join(codes)} are {state}"
+
+
+class Means:
+    """The cell's tools, fixtures and shifts, read once for a whole list."""
+
+    def __init__(self, cell: Cell, shifts: Sequence[WorkShift]) -> None:
+        tools = list(cell.tools.all())
+        self.known = {tool.code for tool in tools}
+        self.out_of_service = {tool.code for tool in tools if tool.out_of_service}
+        self.slots = {tool.code: tool.total_slots for tool in tools if not tool.permanent}
+        self.life = {tool.code: tool.life_minutes * tool.copies for tool in tools if tool.life_minutes}
+        self.room = cell.magazine_slots - sum(tool.total_slots for tool in tools if tool.permanent)
+        self.fixtures = {fixture.code: fixture for fixture in cell.fixtures.all()}
+        self.longest_open = longest_stretch(shifts).total_seconds() / 60
+        self.longest_attended = longest_stretch(shift for shift in shifts if shift.operators).total_seconds() / 60
+
+    def lacks(self, steps: Sequence[Step]) -> list[str]:
+        reasons = self.tool_lacks({code for step in steps for code in step.tools})
+        for step in steps:
+            reasons += self.step_lacks(step)
+        return list(dict.fromkeys(reasons))
+
+    def tool_lacks(self, codes: set[str]) -> list[str]:
+        faults = {"not in the tool list": codes - self.known, "out of service": codes & self.out_of_service}
+        return [tools_are(sorted(tools), state) for state, tools in faults.items() if tools]
+
+    def step_lacks(self, step: Step) -> Iterator[str]:
+        fixture = self.fixtures.get(step.fixture)
+        if fixture is None or not fixture.count:
+            yield f"The cell has no fixture {step.fixture}"
+        elif not fixture.in_service:
+            yield f"Fixture {step.fixture} is out of service"
+        slots = sum(map(self.slots.__getitem__, self.slots.keys() & step.tools))
+        if slots > self.room:
+            yield f"Operation {step.code} needs {slots} slots, and {self.room} are left beside the permanent tools"
+        for code, minutes in step.tool_minutes.items():
+            if minutes > self.life.get(code, minutes):
+                yield f"Operation {step.code} cuts {minutes:g} min with tool {code}, which lasts {self.life[code]:g}"
+        longest = self.longest_open if step.unattended else self.longest_attended
+        if step.minutes > longest:
+            kind = "stretch of shifts" if step.unattended else "attended stretch"
+            yield f"Operation {step.code} takes {step.minutes:g} min, and the longest {kind} has {longest:g}"

@@ -1,0 +1,87 @@
+from typing import Any
+
+from rest_framework import serializers
+
+from planning.models.cell import ID_LENGTH
+from planning.release import selection
+from planning.release.releasing import Choice
+
+MOST_ORDERS = 2000
+
+
+def order_number(**options: Any) -> serializers.CharField:
+    return serializers.CharField(max_length=ID_LENGTH, **options)
+
+
+class RoundedField(serializers.FloatField):
+    def to_representation(self, value: float) -> float:
+        return round(value, 4)
+
+
+class PickSerializer(serializers.Serializer):
+    order = serializers.CharField()
+    hours = RoundedField()
+    due = serializers.DateField(help_text="The cell due day.")
+
+
+class WorkloadSerializer(serializers.Serializer):
+    limit_hours = RoundedField()
+    released_hours = RoundedField(help_text="Machining time of the released loads that are still to be cut.")
+    limit_places = serializers.IntegerField()
+    released_places = serializers.IntegerField()
+    days = serializers.ListField(child=serializers.DateField(), help_text="Working days X, X+1 and X+2.")
+    proposed = PickSerializer(many=True)
+    passed_over = serializers.ListField(
+        child=serializers.CharField(), help_text="Ready orders with no room that are urgent or exceed the limit alone."
+    )
+
+
+class ReleasedSerializer(WorkloadSerializer):
+    released = PickSerializer(many=True)
+
+
+class DueDaySerializer(serializers.Serializer):
+    order = order_number()
+    due = serializers.DateField()
+
+
+class ChoiceSerializer(serializers.Serializer):
+    orders = serializers.ListField(child=order_number(), max_length=MOST_ORDERS, help_text="Order numbers.")
+    due = serializers.DateField(required=False, help_text="The cell due day of them all; by default X+2.")
+    due_days = serializers.ListField(
+        child=DueDaySerializer(),
+        max_length=MOST_ORDERS,
+        required=False,
+        help_text="Cell due days of single orders, whether among `orders` or in the cell already.",
+    )
+
+
+class ReleaseRequestSerializer(ChoiceSerializer):
+    past_limit = serializers.BooleanField(default=False, help_text="Confirms going past the limits.")
+
+
+def choice_from(body: dict[str, Any]) -> Choice:
+    usual = Choice(dict.fromkeys(body["orders"], body.get("due")))
+    return usual.with_due_days({entry["order"]: entry["due"] for entry in body.get("due_days", ())})
+
+
+class LineSerializer(serializers.Serializer):
+    order = serializers.CharField(source="row.number")
+    item = serializers.CharField(source="row.item")
+    quantity = serializers.IntegerField(source="row.order.quantity")
+    due = serializers.DateField(source="row.due")
+    ready = serializers.BooleanField(source="row.ready")
+    reasons = serializers.ListField(source="row.reasons", child=serializers.CharField())
+    hours = RoundedField(source="row.hours")
+    overdue = serializers.BooleanField(source="row.overdue")
+    ratio = RoundedField(source="row.known_ratio", allow_null=True)
+    released = serializers.BooleanField(source="row.released")
+    cell_due = serializers.DateField(source="row.order.cell_due", allow_null=True)
+    cumulative_ready_hours = RoundedField(source="ready_hours")
+    cumulative_not_ready_hours = RoundedField(source="not_ready_hours")
+    cumulative_hours = RoundedField(source="total_hours")
+
+
+class SelectionSerializer(serializers.Serializer):
+    search = serializers.CharField(default="", allow_blank=True)
+    show = serializers.ChoiceField(list(selection.LABELS), default="all", help_text="`ticked` is the proposal.")

@@ -1,0 +1,70 @@
+from django.utils import timezone
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from planning.api.base import CellApiView
+from planning.release.daily_list import DailyList
+from planning.release.serializers import ChoiceSerializer, RoundedField, choice_from
+from shopfloor.outlook.preview import Cause, preview
+from shopfloor.outlook.tool_needs import WORK, tool_needs
+from shopfloor.plans.current import plan_in_force
+
+
+class LateSerializer(serializers.Serializer):
+    order = serializers.CharField(source="order.number")
+    due = serializers.DateField()
+    finish = serializers.DateTimeField()
+    new_due = serializers.DateField(help_text="The first cell due day that it would meet.")
+    cause = serializers.ChoiceField(
+        [cause.value for cause in Cause],
+        help_text="`new` is among those to release, `pushed` is on time without them, `already` is late either way.",
+    )
+    reason = serializers.CharField()
+
+
+class UnplannedSerializer(serializers.Serializer):
+    order = serializers.CharField()
+    operation = serializers.CharField()
+    reason = serializers.CharField()
+
+
+class PreviewSerializer(serializers.Serializer):
+    late = LateSerializer(many=True)
+    night_hours = RoundedField()
+    finish = serializers.DateTimeField(allow_null=True)
+    tools = serializers.ListField(child=serializers.CharField(), help_text="To prepare.")
+    insertions = serializers.IntegerField()
+    unplanned = UnplannedSerializer(many=True)
+
+
+class ToolNeedSerializer(serializers.Serializer):
+    tool = serializers.CharField(source="tool.code")
+    description = serializers.CharField(source="tool.description")
+    copies = serializers.IntegerField(source="tool.copies")
+    work = serializers.ChoiceField(list(WORK.values()))
+    needed_at = serializers.DateTimeField()
+    shift = serializers.CharField(source="shift.name")
+    order = serializers.CharField()
+    operation = serializers.CharField()
+    from_magazine = serializers.BooleanField(help_text="The plan takes it out of the magazine earlier.")
+
+
+class ReleasePreview(CellApiView):
+    @extend_schema(request=ChoiceSerializer, responses=PreviewSerializer)
+    def post(self, request: Request, code: str) -> Response:
+        """What releasing these orders would do, from a short search. Nothing is stored."""
+        choice = choice_from(self.valid_body(ChoiceSerializer))
+        return Response(PreviewSerializer(preview(DailyList(self.cell, timezone.now()), choice)).data)
+
+
+class ToolNeeds(CellApiView):
+    filter_backends = ()
+
+    @extend_schema(responses=ToolNeedSerializer(many=True))
+    def get(self, request: Request, code: str) -> Response:
+        """The tools to prepare or refurbish for the plan in force, the most pressing first."""
+        run = plan_in_force(self.cell)
+        needs = self.paginate_queryset(tool_needs(self.cell, run) if run else [])
+        return self.get_paginated_response(ToolNeedSerializer(needs, many=True).data)

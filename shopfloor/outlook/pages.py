@@ -1,0 +1,69 @@
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+
+from planning.access.guard import CellRequest, cell_page
+from planning.access.rights import Right
+from planning.errors import Refused
+from planning.release.offer import Offer
+from planning.release.pages import current_draft
+from planning.release.releasing import Choice
+from planning.spreadsheets import csv_response
+from shopfloor.outlook.preview import as_planned, preview
+from shopfloor.outlook.tool_needs import ToolNeed, tool_needs
+from shopfloor.plans.current import plan_in_force
+
+SHIFTS_SHOWN = {"2": "Next 2 shifts", "4": "Next 4 shifts", "all": "Whole plan"}
+
+
+@cell_page(get=Right.PLAN)
+def release_preview(request: CellRequest) -> HttpResponse:
+    """A fragment of the release screen, on its ticks; with none, on the plan in force."""
+    draft = current_draft(request)
+    choice = Choice(draft.orders)
+    try:
+        outcome = preview(draft.daily, choice) if draft.orders else as_planned(draft.daily)
+    except Refused as refusal:
+        return render(request, "components/notice.html", {"level": "warning", "text": refusal})
+    offer = outcome and Offer(choice.with_due_days(outcome.new_due_days), draft.workload, draft.daily.limit)
+    return render(request, "outlook/preview.html", {"preview": outcome, "offer": offer, "ticked": bool(draft.orders)})
+
+
+def needs_file(request: CellRequest, needs: list[ToolNeed]) -> HttpResponse:
+    header = ["needed", "shift", "tool", "description", "copies", "work", "order", "operation"]
+    rows = [
+        [
+            f"{timezone.localtime(need.needed_at):%Y-%m-%d %H:%M}",
+            need.shift.name,
+            need.tool.code,
+            need.tool.description,
+            need.tool.copies,
+            need.work,
+            need.order,
+            need.operation,
+        ]
+        for need in needs
+    ]
+    return csv_response(f"tool-needs-{request.cell.code}.csv", header, rows)
+
+
+@cell_page(get=Right.VIEW)
+def tool_room(request: CellRequest) -> HttpResponse:
+    run, shown = plan_in_force(request.cell), request.GET.get("shifts", "")
+    shown = shown if shown in SHIFTS_SHOWN else "4"
+    needs = every_need = tool_needs(request.cell, run) if run else []
+    if run and shown != "all":
+        coming = [shift for shift in run.problem.shifts if shift.operators and shift.end > timezone.now()]
+        if later := coming[int(shown) :]:
+            needs = [need for need in every_need if need.needed_at < later[0].start]
+    if "csv" in request.GET:
+        return needs_file(request, needs)
+    context = {
+        "shown_run": run,
+        "needs": needs,
+        "later": len(every_need) - len(needs),
+        "shown": shown,
+        "spans": SHIFTS_SHOWN,
+        "out_of_service": request.cell.tools.filter(out_of_service=True),
+    }
+    return render(request, "outlook/tool_room.html", context)

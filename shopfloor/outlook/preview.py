@@ -1,0 +1,135 @@
+"""What a release would do, worked out by the engine before anything is stored."""
+
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from enum import StrEnum
+
+from planning.changes import locked
+from planning.errors import Refused
+from planning.models import Order
+from planning.release.daily_list import DailyList
+from planning.release.releasing import Choice, checked
+from shopfloor.engine import problem as engine
+from shopfloor.engine.loads import open_loads
+from shopfloor.engine.plan import Plan, TaskKind, Unplanned
+from shopfloor.engine.sheets import natural
+from shopfloor.engine.solver import solve
+from shopfloor.engine.stopping import Stop
+from shopfloor.plans.current import plan_in_force
+from shopfloor.plans.snapshot import engine_operation, local, snapshot
+
+SEARCH_SECONDS = 1.0
+# The planner waits for the answer, and a web thread is held meanwhile.
+MOST_LOADS = 1500
+
+
+class Cause(StrEnum):
+    NEW = "new"  # One of the orders to be released.
+    PUSHED = "pushed"  # In the cell, and on time without them.
+    ALREADY = "already"  # In the cell, and late either way.
+
+
+@dataclass(frozen=True)
+class Late:
+    order: Order
+    due: date
+    finish: datetime
+    new_due: date  # The first day that it would meet.
+    cause: Cause
+    reason: str
+
+
+@dataclass(frozen=True)
+class Preview:
+    late: list[Late]
+    night_hours: float
+    finish: datetime | None
+    tools: list[str]  # To prepare.
+    insertions: int
+    unplanned: tuple[Unplanned, ...]
+
+    @property
+    def new_due_days(self) -> dict[str, date]:
+        return {late.order.number: late.new_due for late in self.late}
+
+
+def quick_plan(daily: DailyList, problem: engine.Problem) -> Plan:
+    stop = Stop(min(SEARCH_SECONDS, daily.cell.search_seconds))
+    try:
+        return solve(problem, daily.cell.method, stop, threads=1, partial=True)
+    except engine.ProblemError as error:
+        raise Refused(f"There is no preview. {error}", "no_preview") from error
+
+
+def problem_with(daily: DailyList, choice: Choice) -> engine.Problem:
+    def due_moment(day: date) -> datetime:
+        return local(daily.calendar.due_moment(day), daily.cell.zone)
+
+    extra = []
+    for row, due in checked(daily, choice):
+        operations = tuple(map(engine_operation, row.order.item.operations.all()))
+        extra.append(engine.Order(row.number, row.order.quantity, due_moment(due), operations, row.order.priority))
+    if (loads := sum(len(open_loads(order)) for order in extra)) > MOST_LOADS:
+        raise Refused(f"There is no preview of {loads} loads; it goes up to {MOST_LOADS}.", "no_preview")
+    in_force = plan_in_force(daily.cell)
+    with locked(daily.cell):
+        # Another planner may have released some of them since the list was read.
+        released = daily.cell.orders.filter(status=Order.Status.RELEASED).values_list("number", flat=True)
+        in_cell = set(released)
+        fresh = [order for order in extra if order.id not in in_cell]
+        problem = snapshot(daily.cell, daily.now, in_force.plan if in_force else None, fresh)
+    moved = {number: due_moment(day) for number, day in choice.new_due_days.items()}
+    return replace(problem, orders=tuple(replace(one, due=moved.get(one.id, one.due)) for one in problem.orders))
+
+
+def late_in(plan: Plan, daily: DailyList, choice: Choice) -> list[Late]:
+    """By the due days as they would then be, which may have changed since the plan was made."""
+    reasons = {late.order: late.reason for late in plan.late}
+    late = []
+    for number, finish in {load.key.order: load.end for load in plan.loads}.items():
+        row = daily.by_number.get(number)
+        if row is None:
+            continue
+        if number in choice.orders:
+            due, cause = choice.orders[number] or daily.usual_due, Cause.NEW
+        elif row.order.cell_due and row.hours:
+            due, cause = choice.new_due_days.get(number, row.order.cell_due), Cause.ALREADY
+        else:
+            continue
+        if finish > daily.calendar.due_moment(due):
+            new_due = daily.calendar.first_due_day(max(finish, daily.now))
+            late.append(Late(row.order, due, finish, new_due, cause, reasons.get(number, "")))
+    return sorted(late, key=lambda one: one.finish)
+
+
+def summary(plan: Plan, late: list[Late]) -> Preview:
+    return Preview(
+        late=late,
+        night_hours=plan.figures.first_night_minutes / 60,
+        finish=plan.loads[-1].end if plan.loads else None,
+        tools=sorted({task.tool for task in plan.tasks if task.kind == TaskKind.PREPARE_TOOL}, key=natural),
+        insertions=plan.figures.tool_changes,
+        unplanned=plan.unplanned,
+    )
+
+
+def preview(daily: DailyList, choice: Choice) -> Preview:
+    problem = problem_with(daily, choice)
+    plan = quick_plan(daily, problem)
+    late = late_in(plan, daily, choice)
+    if choice.orders and any(one.cause == Cause.ALREADY for one in late):
+        without = replace(problem, orders=tuple(order for order in problem.orders if order.id not in choice.orders))
+        late_anyway = {one.order for one in quick_plan(daily, without).late}
+        late = [
+            replace(one, cause=Cause.PUSHED)
+            if one.cause == Cause.ALREADY and one.order.number not in late_anyway
+            else one
+            for one in late
+        ]
+    return summary(plan, late)
+
+
+def as_planned(daily: DailyList) -> Preview | None:
+    """The same account of the plan in force."""
+    run = plan_in_force(daily.cell)
+    return summary(run.plan, late_in(run.plan, daily, Choice({}))) if run and run.plan.loads else None
