@@ -1,7 +1,12 @@
-from django.contrib.auth.views import LoginView, LogoutView
+from django.contrib.auth.views import LogoutView
 from django.urls import path
 
+from fmccell.accounts.first_start import first_start
+from fmccell.accounts.signing_in import OwnPassword, SignIn
+
 urlpatterns = [
-    path("sign-in/", LoginView.as_view(), name="sign-in"),
+    path("first-start/", first_start, name="first-start"),
+    path("sign-in/", SignIn.as_view(), name="sign-in"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
+    path("password/", OwnPassword.as_view(), name="password"),
 ]

@@ -22,9 +22,10 @@ def run(options: Namespace) -> None:
         open_site()
         migrate()
 
-        from shopfloor.demo.site import USERS, create_demo
+        from shopfloor.demo.site import OPERATOR_BADGE, OPERATOR_PIN, USERS, create_demo
 
         token = create_demo()
         print("Sign in as " + ", ".join(USERS) + "; the password is the same as the name.")
+        print(f"At the terminal the operator has the badge {OPERATOR_BADGE} and the PIN {OPERATOR_PIN}.")
         print(f"API token: {token}")
         serve(listener)

@@ -14,4 +14,8 @@ def run(options: Namespace) -> None:
         listener = listen(options.host, options.port)
         open_site()
         migrate()
+
+        from fmccell.accounts.first_start import announce_first_start
+
+        announce_first_start()
         serve(listener)

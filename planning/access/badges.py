@@ -1,22 +1,32 @@
 """Operators say who they are by badge or PIN, at a terminal that stays signed in under an account of its own."""
 
 import hashlib
+import re
 from datetime import datetime, timedelta
 from typing import TYPE_CHECKING
 
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
+from django.http import HttpRequest
 from django.utils import timezone
 
+from planning.access.actors import Actor
 from planning.access.attempts import attempt
+from planning.access.people import KIND, member_locked
 from planning.access.rights import ROLE_RIGHTS, Right
 from planning.calendar import WorkCalendar
+from planning.changes import record
 from planning.errors import Refused
-from planning.models import Badge, Cell
+from planning.models import Badge, Cell, Membership
 
 if TYPE_CHECKING:
     from planning.access.guard import CellRequest
 
 OPERATING_ROLES = [role for role, rights in ROLE_RIGHTS.items() if Right.OPERATE in rights]
+SHAPES: dict[str, tuple[str, str]] = {
+    Badge.Kind.BADGE: (r"[ -~]{4,64}", "A badge code has 4 to 64 letters, digits or signs."),
+    Badge.Kind.PIN: (r"[0-9]{4,12}", "A PIN has 4 to 12 digits."),
+}
 WRONG_CODES_ALLOWED = 10
 HASH_ROUNDS = 20_000
 SHORTEST_STAY, LONGEST_STAY = timedelta(minutes=30), timedelta(hours=12)
@@ -27,6 +37,23 @@ def code_hash(cell: Cell, code: str) -> str:
     # Scanners type like keyboards, so Caps Lock changes what they send.
     typed = code.strip().upper().encode(errors="replace")
     return hashlib.pbkdf2_hmac("sha256", typed, cell.badge_key.encode(), HASH_ROUNDS).hex()
+
+
+def set_badge(member: Membership, actor: Actor, kind: str, code: str) -> None:
+    """Give the member a badge or PIN in place of the one they had. An empty code only withdraws that."""
+    pattern, advice = SHAPES[kind]
+    if code and not re.fullmatch(pattern, code.strip()):
+        raise ValidationError({kind: advice})
+    with member_locked(member):
+        cell, label = member.cell, Badge.Kind(kind).label
+        withdrawn, _ = member.badges.filter(kind=kind).delete()
+        if code:
+            hashed = code_hash(cell, code)
+            if cell.badges.filter(code_hash=hashed).exists():
+                raise Refused(f"That {label} is in use in this cell. Choose another.", "badge_taken")
+            member.badges.create(cell=cell, kind=kind, code_hash=hashed)
+        if code or withdrawn:
+            record(cell, actor.name, KIND, f"{'Set' if code else 'Withdrew'} the {label} of {member.user}")
 
 
 def holders(badges: QuerySet[Badge]) -> QuerySet[Badge, tuple[int, str]]:
@@ -45,6 +72,10 @@ def lapses_at(cell: Cell, now: datetime) -> datetime:
     return min(max(end, now + SHORTEST_STAY), now + LONGEST_STAY)
 
 
+def stay_signed_in(request: HttpRequest) -> None:
+    request.session.set_expiry(int(TERMINAL_SESSION.total_seconds()))
+
+
 def identify(request: "CellRequest", badge_or_pin: str) -> str:
     """Record what follows in this browser under the holder's name, and return it. Call it outside `locked`."""
     cell = request.cell
@@ -54,7 +85,7 @@ def identify(request: "CellRequest", badge_or_pin: str) -> str:
             raise Refused("That badge or PIN is not known in this cell.", "unknown_badge")
     badge, name = holder
     request.session[session_key(cell)] = {"badge": badge, "until": lapses_at(cell, timezone.now()).timestamp()}
-    request.session.set_expiry(int(TERMINAL_SESSION.total_seconds()))
+    stay_signed_in(request)
     request.who = request.operator = name
     return name
 

@@ -2,7 +2,13 @@ import hashlib
 import secrets
 
 from django.contrib.auth.models import User
+from django.db.models import Q, QuerySet
+from django.utils import timezone
 
+from planning.access.actors import Actor
+from planning.access.people import KIND, accounts_locked
+from planning.changes import record
+from planning.errors import Refused
 from planning.models import ApiToken, Cell
 
 
@@ -16,3 +22,34 @@ def issue_token(user: User, name: str, cell: Cell | None = None, import_only: bo
     key = secrets.token_hex(20)
     ApiToken.objects.create(user=user, name=name, cell=cell, import_only=import_only, key_hash=key_hash(key))
     return key
+
+
+def tokens_reaching(cell: Cell) -> QuerySet[ApiToken]:
+    has_rights = Q(user__in=cell.memberships.values("user")) | Q(user__is_superuser=True)
+    return ApiToken.objects.filter(Q(cell=cell) | Q(has_rights, cell=None)).select_related("user", "cell")
+
+
+def grant_token(
+    cell: Cell, actor: Actor, username: str, name: str, import_only: bool = False, all_cells: bool = False
+) -> tuple[ApiToken, str]:
+    """A token for a member of the cell, and its key."""
+    if all_cells:
+        # It would also reach every cell in which the account gets a role later.
+        actor.require_site_administrator("make a token for all cells")
+    with accounts_locked():
+        account = User.objects.filter(username=username, memberships__cell=cell).first()
+        if account is None:
+            raise Refused(f"{username} has no role in this cell.", "no_member")
+        if account != actor.user:
+            actor.require_control(account, "make a token for it")
+        key = issue_token(account, name, None if all_cells else cell, import_only)
+        record(cell, actor.name, KIND, f"Made the token {name} for {account}")
+        return ApiToken.objects.get(key_hash=key_hash(key)), key
+
+
+def revoke_token(cell: Cell, actor: Actor, token: ApiToken) -> None:
+    with accounts_locked():
+        if token.cell_id is None and token.user != actor.user:
+            actor.require_control(token.user, "revoke its token for all cells")
+        if ApiToken.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now()):
+            record(cell, actor.name, KIND, f"Revoked the token {token} of {token.user}")

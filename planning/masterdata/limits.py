@@ -38,6 +38,17 @@ def check_magazine(cell: Cell) -> None:
             )
 
 
+def check_neighbours(tool: Tool) -> None:
+    """A tool in the magazine can only be made wider where the pockets beside it are free."""
+    placed = {row.tool: row.pocket for row in tool.cell.magazine.select_related("tool") if row.pocket}
+    if tool not in placed:
+        return
+    covered = set(pockets_covered(tool, placed.pop(tool)))
+    for other, pocket in placed.items():
+        if covered.intersection(pockets_covered(other, pocket)):
+            raise Refused(f"Tool {tool} would hit {other} in pocket {pocket}. Move one of them first.", "pocket_taken")
+
+
 def check_pallets(cell: Cell) -> None:
     places = cell.pallet_places
     loaded = list(cell.loads.filter(state__in=Load.ON_PALLET).values_list("pallet", "operation__fixture"))

@@ -15,6 +15,8 @@ ID_LENGTH = 40
 TEXT_LENGTH = 200
 YEARS = range(2000, 2200)
 
+validate_code = RegexValidator(r"[\x00-\x1f]", "Write it on one line, without tabs.", inverse_match=True)
+
 
 def validate_number(value: float) -> None:
     # NaN is neither below a minimum nor above a maximum.
@@ -62,6 +64,7 @@ class Cell(models.Model):
     code = models.CharField(
         max_length=20,
         unique=True,
+        error_messages={"unique": "There is a cell with this code already."},
         validators=[RegexValidator(r"\A[A-Za-z0-9_-]+\Z", "Use letters, digits, - and _ only.")],
         help_text="Short name, used in addresses and by the ERP.",
     )
@@ -95,7 +98,9 @@ class Cell(models.Model):
     )
 
     method = models.CharField("planning method", max_length=12, choices=Method, default=Method.BEST)
-    search_seconds = models.FloatField(default=10, validators=between(0.1, 300))
+    search_seconds = models.FloatField(
+        default=10, validators=between(0.1, 300), help_text="How long the optimised method looks for a better plan."
+    )
     idle_weight = models.FloatField(
         default=1, validators=between(0, 1000), help_text="Cost of a minute of standstill in the first 24 hours."
     )

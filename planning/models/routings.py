@@ -1,17 +1,21 @@
 from django.db import models
 from django.db.models import Q
 
-from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell, between
+from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell, between, validate_code
 
 
 class Item(models.Model):
     cell = models.ForeignKey(Cell, models.CASCADE, related_name="items")
-    code = models.CharField("item", max_length=ID_LENGTH)
+    code = models.CharField("item", max_length=ID_LENGTH, validators=[validate_code])
     description = models.CharField(max_length=TEXT_LENGTH, blank=True)
 
     class Meta:
         ordering = ["code"]
-        constraints = [models.UniqueConstraint(name="item_code_unique", fields=["cell", "code"])]
+        constraints = [
+            models.UniqueConstraint(
+                name="item_code_unique", fields=["cell", "code"], violation_error_message="This item exists already."
+            )
+        ]
 
     def __str__(self) -> str:
         return self.code
@@ -24,9 +28,9 @@ class OperationFields(models.Model):
     """
 
     position = models.PositiveIntegerField()
-    code = models.CharField("operation", max_length=ID_LENGTH)
+    code = models.CharField("operation", max_length=ID_LENGTH, validators=[validate_code])
     minutes = models.FloatField(validators=between(0.1, 10_000), help_text="Machining time of one load.")
-    fixture = models.CharField(max_length=ID_LENGTH)
+    fixture = models.CharField(max_length=ID_LENGTH, validators=[validate_code])
     tools = models.JSONField(default=list, blank=True)
     tool_minutes = models.JSONField(default=dict, blank=True)  # Cutting minutes per load, by tool code.
     program = models.CharField(max_length=ID_LENGTH, blank=True)

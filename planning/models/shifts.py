@@ -26,13 +26,17 @@ class ShiftPattern(models.Model):
     weekday = models.PositiveSmallIntegerField(choices=Weekday)
     name = models.CharField(max_length=ID_LENGTH)
     start = models.TimeField()
-    end = models.TimeField()
+    end = models.TimeField(help_text="An end before the start is on the next day.")
     operators = models.PositiveSmallIntegerField(default=1, validators=between(0, 10), help_text="0 is unattended.")
 
     class Meta:
         ordering = ["weekday", "start"]
         constraints = [
-            models.UniqueConstraint(name="one_shift_per_start", fields=["cell", "weekday", "start"]),
+            models.UniqueConstraint(
+                name="one_shift_per_start",
+                fields=["cell", "weekday", "start"],
+                violation_error_message="Another shift starts at that time.",
+            ),
             models.CheckConstraint(name="shift_weekday_exists", condition=Q(weekday__lte=6)),
         ]
 

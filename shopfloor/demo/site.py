@@ -4,6 +4,8 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils import timezone
 
+from planning.access.actors import Actor
+from planning.access.members import amend
 from planning.access.tokens import issue_token
 from planning.models import Role
 from shopfloor.demo.example import create_example
@@ -11,6 +13,7 @@ from shopfloor.demo.plant_cell import create_plant_cell
 from shopfloor.plans.queue import request_plan
 
 USERS = {"planner": Role.PLANNER, "operator": Role.OPERATOR, "viewer": Role.VIEWER, "admin": Role.ADMINISTRATOR}
+OPERATOR_BADGE, OPERATOR_PIN = "B-0001", "1234"
 SECOND_SHIFT_HOUR = 14
 
 
@@ -33,5 +36,7 @@ def create_demo() -> str:
     for cell in cells:
         for user, role in members.items():
             cell.memberships.create(user=user, role=role)
+        operator = cell.memberships.get(role=Role.OPERATOR)
+        amend(operator, Actor(User.objects.get(is_superuser=True)), {"badge": OPERATOR_BADGE, "pin": OPERATOR_PIN})
         request_plan(cell, "First plan")
     return issue_token(client, "Demo")

@@ -1,0 +1,30 @@
+"""One change to a member, as the page and the API send it: all of it happens, or none."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from planning.access.actors import Actor
+from planning.access.badges import set_badge
+from planning.access.people import accounts_locked, add_member, change_role, reset_password, set_site_administrator
+from planning.models import Badge, Cell, Membership
+
+
+def enrol(cell: Cell, actor: Actor, values: Mapping[str, Any]) -> Membership:
+    with accounts_locked():
+        member = add_member(cell, actor, values["username"], values["role"], values.get("password", ""))
+        amend(member, actor, {name: value for name, value in values.items() if name != "password"})
+    return member
+
+
+def amend(member: Membership, actor: Actor, values: Mapping[str, Any]) -> None:
+    """Whatever `values` leaves out stays as it is."""
+    with accounts_locked():
+        if values.get("password"):
+            reset_password(member, actor, values["password"])
+        for kind in Badge.Kind.values:
+            if kind in values:
+                set_badge(member, actor, kind, values[kind])
+        if values.get("site_administrator", member.user.is_superuser) != member.user.is_superuser:
+            set_site_administrator(member, actor, values["site_administrator"])
+        if "role" in values:
+            change_role(member, actor, values["role"])

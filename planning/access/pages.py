@@ -1,0 +1,104 @@
+from functools import partial
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.auth import update_session_auth_hash
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.cache import never_cache
+
+from planning.access.actors import Actor
+from planning.access.badges import set_badge
+from planning.access.forms import MemberForm, TokenForm
+from planning.access.guard import CellRequest, cell_page
+from planning.access.members import amend, enrol
+from planning.access.people import KIND, remove_member
+from planning.access.rights import Right, rights_in
+from planning.access.tokens import grant_token, revoke_token, tokens_reaching
+from planning.models import Role
+from planning.submitting import accepted, form_page, posted
+
+LATEST_CHANGES = 12
+
+
+@cell_page(get=Right.ADMINISTER, post=Right.ADMINISTER)
+def people(request: CellRequest) -> HttpResponse:
+    form = MemberForm(posted(request))
+    del form.fields["site_administrator"]
+    if accepted(form, partial(enrol, request.cell, Actor.of(request))):
+        messages.success(request, f"Added {form.cleaned_data['username']}.")
+        return redirect(request.path)
+    members = request.cell.memberships.select_related("user").prefetch_related("badges").order_by("user__username")
+    changes = request.cell.actions.filter(kind=KIND)[:LATEST_CHANGES]
+    return form_page(request, "access/people.html", {"form": form, "members": members, "changes": changes})
+
+
+def after_change(request: CellRequest, actor: Actor) -> HttpResponse:
+    """An administrator may just have given up the role that the list of people needs."""
+    actor.user.refresh_from_db()
+    if Right.ADMINISTER in rights_in(request.cell, actor.user):
+        return redirect("people", request.cell.code)
+    return redirect("home")
+
+
+@cell_page(get=Right.ADMINISTER, post=Right.ADMINISTER)
+def person(request: CellRequest, pk: int) -> HttpResponse:
+    member, actor = get_object_or_404(request.cell.memberships, pk=pk), Actor.of(request)
+    form = MemberForm(posted(request), initial={"role": member.role, "site_administrator": member.user.is_superuser})
+    del form.fields["username"]
+    if not actor.is_site_administrator:
+        del form.fields["site_administrator"]
+    if not actor.controls(member.user):
+        del form.fields["password"]
+    if accepted(form, partial(amend, member, actor)):
+        if member.user == actor.user:
+            update_session_auth_hash(request, member.user)
+        messages.success(request, f"Saved {member.user}.")
+        return after_change(request, actor)
+    return form_page(request, "access/person.html", {"form": form, "member": member})
+
+
+@cell_page(post=Right.ADMINISTER)
+def person_remove(request: CellRequest, pk: int) -> HttpResponse:
+    member, actor = get_object_or_404(request.cell.memberships, pk=pk), Actor.of(request)
+    remove_member(member, actor)
+    messages.success(request, f"Removed {member.user}.")
+    return after_change(request, actor)
+
+
+@cell_page(post=Right.ADMINISTER)
+def badge_withdraw(request: CellRequest, pk: int) -> HttpResponse:
+    badge = get_object_or_404(request.cell.badges, pk=pk)
+    set_badge(badge.membership, Actor.of(request), badge.kind, "")
+    messages.success(request, f"Withdrew the {badge}.")
+    return redirect("person", request.cell.code, badge.membership_id)
+
+
+@cell_page(get=Right.ADMINISTER, post=Right.ADMINISTER)
+@never_cache
+def tokens(request: CellRequest) -> HttpResponse:
+    cell, actor = request.cell, Actor.of(request)
+    members = sorted(cell.memberships.select_related("user"), key=lambda member: member.role != Role.API_CLIENT)
+    choices = [
+        (member.user.username, f"{member.user} ({member.get_role_display()})")
+        for member in members
+        if member.user == actor.user or actor.controls(member.user)
+    ]
+    form = TokenForm(posted(request), choices, actor.is_site_administrator)
+    context: dict[str, Any] = {"form": form, "tokens": tokens_reaching(cell)}
+
+    def grant(values: dict[str, Any]) -> None:
+        context["made"], context["key"] = grant_token(cell, actor, **values)
+
+    # No redirect follows, since the key would have to wait for it in the session.
+    if accepted(form, grant):
+        return render(request, "access/token_made.html", context)
+    return form_page(request, "access/tokens.html", context)
+
+
+@cell_page(post=Right.ADMINISTER)
+def token_revoke(request: CellRequest, pk: int) -> HttpResponse:
+    token = get_object_or_404(tokens_reaching(request.cell), pk=pk)
+    revoke_token(request.cell, Actor.of(request), token)
+    messages.success(request, f"Revoked {token}.")
+    return redirect("tokens", request.cell.code)

@@ -1,0 +1,124 @@
+"""Accounts, their roles in a cell, and their passwords."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.contrib.auth.models import User
+from django.contrib.auth.password_validation import validate_password
+from django.contrib.contenttypes.models import ContentType
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+
+from planning.access.actors import Actor
+from planning.changes import locked, record
+from planning.errors import Refused
+from planning.models import Cell, Membership, Role
+
+KIND = "access"
+
+
+@contextmanager
+def accounts_locked() -> Iterator[None]:
+    """One transaction in which nobody else changes who may do what. Take it before a cell's lock."""
+    with transaction.atomic():
+        # The row that describes the user table is there even when the table is empty.
+        ContentType.objects.select_for_update(no_key=True).get(app_label="auth", model="user")
+        yield
+
+
+@contextmanager
+def member_locked(member: Membership) -> Iterator[None]:
+    with accounts_locked(), locked(member.cell):
+        try:
+            member.refresh_from_db(from_queryset=Membership.objects.select_related("user", "cell"))
+        except Membership.DoesNotExist:
+            raise Refused(f"{member.user} has no role in this cell any more.", "deleted") from None
+        yield
+
+
+def put_password(account: User, password: str) -> None:
+    try:
+        validate_password(password, account)
+    except ValidationError as error:
+        raise ValidationError({"password": error.messages}) from None
+    account.set_password(password)
+    account.save()
+
+
+def new_account(username: str) -> User:
+    """One that cannot sign in until it has a password, which an operator with a badge and the ERP never need."""
+    account = User(username=username)
+    account.set_unusable_password()
+    account.full_clean()
+    account.save()
+    return account
+
+
+def add_member(cell: Cell, actor: Actor, username: str, role: str, password: str = "") -> Membership:
+    """Give a role to the account of that name, which is created if the site has none."""
+    username = User.normalize_username(username)
+    with accounts_locked(), locked(cell):
+        account = User.objects.filter(username__iexact=username).first() or new_account(username)
+        if cell.memberships.filter(user=account).exists():
+            raise Refused(f"{account} has a role in this cell already.", "member_exists")
+        if password and (account.has_usable_password() or not actor.controls(account)):
+            raise Refused(f"The account {account} exists. Leave the password empty to give it a role here.", "exists")
+        if password:
+            put_password(account, password)
+        record(cell, actor.name, KIND, f"Added {account} as {Role(role).label.lower()}")
+        return cell.memberships.create(user=account, role=role)
+
+
+def keep_an_administrator(member: Membership) -> None:
+    others = member.cell.memberships.filter(role=Role.ADMINISTRATOR, user__is_active=True).exclude(pk=member.pk)
+    if member.role == Role.ADMINISTRATOR and not others.exists():
+        raise Refused(f"{member.user} is the cell's last administrator. Appoint another first.", "last_administrator")
+
+
+def change_role(member: Membership, actor: Actor, role: str) -> None:
+    with member_locked(member):
+        if role != member.role:
+            keep_an_administrator(member)
+            member.role = role
+            member.save()
+            record(member.cell, actor.name, KIND, f"Made {member.user} {Role(role).label.lower()}")
+
+
+def remove_member(member: Membership, actor: Actor) -> None:
+    """Old tokens and passwords must not come back to life when the name is given a role again."""
+    with member_locked(member):
+        keep_an_administrator(member)
+        cell, account = member.cell, member.user
+        member.delete()
+        tokens = account.api_tokens.filter(revoked_at=None)
+        if account.is_superuser or account.memberships.exists():
+            tokens = tokens.filter(cell=cell)
+        else:
+            account.set_unusable_password()
+            account.save()
+        tokens.update(revoked_at=timezone.now())
+        record(cell, actor.name, KIND, f"Removed {account}")
+
+
+def reset_password(member: Membership, actor: Actor, password: str) -> None:
+    """This also signs the account out everywhere."""
+    with member_locked(member):
+        actor.require_control(member.user, "set its password")
+        put_password(member.user, password)
+        record(member.cell, actor.name, KIND, f"Set the password of {member.user}")
+
+
+def set_site_administrator(member: Membership, actor: Actor, appointed: bool) -> None:
+    actor.require_site_administrator("appoint or dismiss one")
+    with member_locked(member):
+        account = member.user
+        if appointed == account.is_superuser:
+            return
+        if not appointed and not User.objects.filter(is_superuser=True, is_active=True).exclude(pk=account.pk).exists():
+            raise Refused(f"{account} is the last site administrator. Appoint another first.", "last_administrator")
+        account.is_superuser = appointed
+        account.save()
+        record(
+            member.cell, actor.name, KIND, f"{'Appointed' if appointed else 'Dismissed'} site administrator {account}"
+        )

@@ -1,0 +1,1 @@
+"""Master data as API resources."""

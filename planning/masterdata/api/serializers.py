@@ -1,0 +1,105 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from planning.masterdata.cells import SETTINGS
+from planning.masterdata.routings import MOST_OPERATIONS, MOST_TOOLS, OPERATION_FIELDS
+from planning.models import Cell, ExtraShift, Fixture, Holiday, Item, Operation, ShiftPattern, Tool
+from planning.models.cell import ID_LENGTH
+from planning.models.shifts import Weekday
+
+
+@extend_schema_field({"type": "string", "pattern": "^([01][0-9]|2[0-3]):[0-5][0-9]$", "example": "06:00"})
+class ClockField(serializers.TimeField):
+    """The cell's clock time, which unlike the schema's own `time` has no offset."""
+
+    format = "%H:%M"
+    input_formats = [format]
+
+
+class CellSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Cell
+        fields = ["code", *SETTINGS]
+        read_only_fields = ["code"]
+
+
+class NewCellSerializer(serializers.ModelSerializer):
+    three_shifts = serializers.BooleanField(default=False, help_text="Start with the usual three-shift week.")
+
+    class Meta:
+        model = Cell
+        fields = ["code", *SETTINGS, "three_shifts"]
+
+
+class WeeklyShiftSerializer(serializers.ModelSerializer):
+    start = ClockField()
+    end = ClockField()
+
+    class Meta:
+        model = ShiftPattern
+        fields = ["id", "weekday", "name", "start", "end", "operators"]
+
+
+class CopyDaySerializer(serializers.Serializer):
+    weekday = serializers.ChoiceField(Weekday.choices)
+    to = serializers.ListField(child=serializers.ChoiceField(Weekday.choices), min_length=1, max_length=len(Weekday))
+
+
+class HolidaySerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Holiday
+        fields = ["id", "day", "name"]
+
+
+class ExtraShiftSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = ExtraShift
+        fields = ["id", "name", "start", "end", "operators"]
+
+
+class ToolSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Tool
+        fields = ["code", "description", "slots", "permanent", "life_minutes", "copies", "out_of_service"]
+
+
+class FixtureSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Fixture
+        fields = ["code", "count", "out_of_service"]
+
+
+class RoutingOperationSerializer(serializers.ModelSerializer):
+    tools = serializers.ListField(
+        child=serializers.CharField(max_length=ID_LENGTH), max_length=MOST_TOOLS, required=False
+    )
+    tool_minutes = serializers.DictField(
+        child=serializers.FloatField(min_value=0), required=False, help_text="Cutting minutes per load, by tool."
+    )
+
+    class Meta:
+        model = Operation
+        fields = OPERATION_FIELDS
+
+    def to_internal_value(self, data: Any) -> Any:
+        # The framework would quote a bad key in its error, where it cannot be encoded.
+        minutes = data.get("tool_minutes") if isinstance(data, dict) else None
+        if isinstance(minutes, dict):
+            for code in minutes:
+                serializers.CharField(max_length=ID_LENGTH).run_validation(code)
+        return super().to_internal_value(data)
+
+
+class ItemSerializer(serializers.ModelSerializer):
+    operations = serializers.ListSerializer(
+        child=RoutingOperationSerializer(),
+        required=False,
+        max_length=MOST_OPERATIONS,
+        help_text="In the order in which they are cut. They replace the whole routing.",
+    )
+
+    class Meta:
+        model = Item
+        fields = ["code", "description", "operations"]

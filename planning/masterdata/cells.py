@@ -1,0 +1,59 @@
+"""Creating a cell, and changing its settings."""
+
+from django.contrib.auth.models import User
+from django.db import IntegrityError, transaction
+
+from planning.changes import locked
+from planning.errors import Refused
+from planning.masterdata.edits import Values, plans_affected, store
+from planning.masterdata.limits import check_cell
+from planning.masterdata.week import add_three_shifts
+from planning.models import Cell, Role
+
+SETTING_GROUPS = {
+    "Cell": ["name", "time_zone", "date_order"],
+    "Machine": ["magazine_slots", "pallet_places"],
+    "Release": ["workload_limit_hours", "floor_places", "lead_days"],
+    "Operator's tasks": [
+        "clamp_minutes",
+        "unclamp_minutes",
+        "prepare_tool_minutes",
+        "change_tool_minutes",
+        "refurbish_tool_minutes",
+    ],
+    "Planning": ["method", "search_seconds", "idle_weight", "insertion_weight", "late_weight"],
+}
+SETTINGS = [name for group in SETTING_GROUPS.values() for name in group]
+NOT_IN_PLANS = {"name", "date_order", "search_seconds", *SETTING_GROUPS["Release"]}
+
+
+def create_cell(creator: User, values: Values) -> Cell:
+    """`values` holds the code, any settings, and `three_shifts` for the usual week. The creator administers it."""
+    cell, settings = Cell(), dict(values)
+    three_shifts = settings.pop("three_shifts", False)
+    try:
+        with transaction.atomic():
+            store(cell, creator.get_username(), cell, settings, "cell")
+            cell.memberships.create(user=creator, role=Role.ADMINISTRATOR)
+            if three_shifts:
+                add_three_shifts(cell, creator.get_username())
+    except IntegrityError:
+        raise Refused(f"Someone has just created a cell {cell}.", "cell_exists") from None
+    return cell
+
+
+def change_settings(cell: Cell, who: str, values: Values) -> None:
+    with locked(cell):
+        differing = store(cell, who, cell, values, "cell")
+        if differing & set(SETTING_GROUPS["Machine"]):
+            check_cell(cell)
+        if differing - NOT_IN_PLANS:
+            plans_affected(cell, "Cell settings changed")
+
+
+def delete_cell(cell: Cell) -> None:
+    """For a cell created by mistake. One that has had orders keeps its history."""
+    with locked(cell):
+        if cell.orders.exists():
+            raise Refused(f"Cell {cell} has orders, so it cannot be deleted.", "cell_in_use")
+        cell.delete()

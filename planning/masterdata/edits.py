@@ -1,0 +1,61 @@
+"""What every change to master data does: check it, store it, and put it into words for the record."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.core.exceptions import ObjectDoesNotExist
+from django.db.models import Model
+
+from planning.changes import changed, record
+from planning.errors import Refused
+from planning.models import Cell, Order
+
+KIND = "setup"
+
+Values = Mapping[str, Any]
+
+
+def reload(row: Model) -> None:
+    """Inside `locked`, catch up with whatever was written since the row was read."""
+    try:
+        if row.pk:
+            row.refresh_from_db()
+    except ObjectDoesNotExist:
+        raise Refused(f"{row} has been deleted in the meantime.", "deleted") from None
+
+
+def in_words(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    return "none" if value in (None, "") else str(value)
+
+
+def store(cell: Cell, who: str, row: Model, values: Values, noun: str) -> set[str]:
+    """Validate, save and record the values, and return the names of those that differ; of a new row, all of them."""
+    before = {name: getattr(row, name) for name in values}
+    is_new = row.pk is None
+    for name, value in values.items():
+        setattr(row, name, value)
+    row.full_clean()
+    row.save()
+    if is_new:
+        record(cell, who, KIND, f"Added {noun} {row}")
+        return set(values)
+    differing = [name for name in values if getattr(row, name) != before[name]]
+    if differing:
+        labels = {field.name: field.verbose_name for field in row._meta.fields}
+        steps = (f"{labels[name]} from {in_words(before[name])} to {in_words(values[name])}" for name in differing)
+        record(cell, who, KIND, f"Changed {noun} {row}: {', '.join(steps)}")
+    return set(differing)
+
+
+def discard(cell: Cell, who: str, row: Model, noun: str) -> None:
+    record(cell, who, KIND, f"Deleted {noun} {row}")
+    row.delete()
+
+
+def plans_affected(cell: Cell, reason: str) -> None:
+    """A cell that is still being set up has nothing to plan, and is spared a run for every row."""
+    changed(cell, replan=reason if cell.orders.filter(status=Order.Status.RELEASED).exists() else "")

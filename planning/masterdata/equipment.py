@@ -1,0 +1,51 @@
+"""Changes to tools and fixtures."""
+
+from planning.changes import locked
+from planning.masterdata.edits import Values, discard, plans_affected, reload, store
+from planning.masterdata.limits import check_magazine, check_neighbours, check_pallets
+from planning.masterdata.usage import fixture_usage, tool_usage
+from planning.models import Cell, Fixture, Tool
+
+
+def renames(row: Tool | Fixture, values: Values) -> bool:
+    return bool(row.pk) and values.get("code", row.code) != row.code
+
+
+def save_tool(cell: Cell, who: str, tool: Tool, values: Values) -> None:
+    with locked(cell):
+        reload(tool)
+        if renames(tool, values):
+            tool_usage(tool).refuse(f"Tool {tool}", "renamed")
+        differing = store(cell, who, tool, values, "tool")
+        if differing & {"slots", "copies", "permanent"}:
+            check_magazine(cell)
+        if "slots" in differing:
+            check_neighbours(tool)
+        if differing - {"description"}:
+            plans_affected(cell, f"Tool {tool} changed")
+
+
+def delete_tool(cell: Cell, who: str, tool: Tool) -> None:
+    with locked(cell):
+        reload(tool)
+        tool_usage(tool).refuse(f"Tool {tool}", "deleted")
+        discard(cell, who, tool, "tool")
+        plans_affected(cell, f"Tool {tool} deleted")
+
+
+def save_fixture(cell: Cell, who: str, fixture: Fixture, values: Values) -> None:
+    with locked(cell):
+        reload(fixture)
+        if renames(fixture, values):
+            fixture_usage(fixture).refuse(f"Fixture {fixture}", "renamed")
+        if store(cell, who, fixture, values, "fixture"):
+            check_pallets(cell)
+            plans_affected(cell, f"Fixture {fixture} changed")
+
+
+def delete_fixture(cell: Cell, who: str, fixture: Fixture) -> None:
+    with locked(cell):
+        reload(fixture)
+        fixture_usage(fixture).refuse(f"Fixture {fixture}", "deleted")
+        discard(cell, who, fixture, "fixture")
+        plans_affected(cell, f"Fixture {fixture} deleted")

@@ -1,0 +1,53 @@
+"""What the pages of shifts, tools, fixtures and items do alike."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from django.contrib import messages
+from django.core.paginator import Page, Paginator
+from django.db.models import Model, QuerySet
+from django.forms import ModelForm, model_to_dict
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+
+from planning.access.guard import CellRequest
+from planning.submitting import accepted, posted
+
+PAGE_ROWS = 50
+
+
+def page_of(request: CellRequest, rows: QuerySet[Any]) -> Page[Any]:
+    return Paginator(rows, PAGE_ROWS).get_page(request.GET.get("page"))
+
+
+def row_or_new(request: CellRequest, model: type[Model], pk: int | None) -> Any:
+    return model(cell=request.cell) if pk is None else get_object_or_404(model, cell=request.cell, pk=pk)
+
+
+def form_for(request: CellRequest, form_class: type[ModelForm], row: Model) -> ModelForm:
+    """Filled from the row but not tied to it, so that only the write function changes the row."""
+    values = {name: tidy(value) for name, value in model_to_dict(row).items()}
+    return form_class(posted(request), initial=values)
+
+
+def tidy(value: object) -> object:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def saved(request: CellRequest, form: ModelForm, save: Callable[..., None], row: Model) -> bool:
+    if not accepted(form, partial(save, request.cell, request.who, row)):
+        return False
+    messages.success(request, f"Saved {row}.")
+    return True
+
+
+def onward(request: CellRequest, listing: str) -> HttpResponse:
+    """To the list, or after "Save and add another" to the same empty form."""
+    return redirect(request.get_full_path()) if "another" in request.POST else redirect(listing, request.cell.code)
+
+
+def deleted(request: CellRequest, delete: Callable[..., None], row: Model, listing: str) -> HttpResponse:
+    delete(request.cell, request.who, row)
+    messages.success(request, f"Deleted {row}.")
+    return redirect(listing, request.cell.code)

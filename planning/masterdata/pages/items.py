@@ -1,0 +1,66 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django.forms import model_to_dict
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+
+from planning.access.guard import CellRequest, cell_page
+from planning.access.rights import Right
+from planning.masterdata.edits import Values
+from planning.masterdata.forms import ItemForm, RoutingForms
+from planning.masterdata.pages.editing import deleted, form_for, page_of, row_or_new, saved, tidy
+from planning.masterdata.routings import delete_item, save_item
+from planning.masterdata.search import ItemFilter
+from planning.masterdata.tool_list import write_tool_list
+from planning.models import Cell, Item, Operation, Order
+from planning.submitting import form_page, posted
+
+
+def unknown_names(cell: Cell, items: Iterable[Item]) -> dict[Item, list[str]]:
+    """The tools and fixtures that each routing calls for and the cell lacks."""
+    tools = set(cell.tools.values_list("code", flat=True))
+    fixtures = set(cell.fixtures.values_list("code", flat=True))
+
+    def lacking(steps: Iterable[Operation]) -> list[str]:
+        names = {f"tool {code}" for step in steps for code in step.tools if code not in tools}
+        return sorted(names | {f"fixture {step.fixture}" for step in steps if step.fixture not in fixtures})
+
+    return {row: lacking(row.operations.all()) for row in items}
+
+
+@cell_page(get=Right.VIEW)
+def items(request: CellRequest) -> HttpResponse:
+    page = page_of(request, ItemFilter(request.GET, request.cell.items.prefetch_related("operations")).qs)
+    return render(request, "masterdata/items.html", {"page": page, "rows": unknown_names(request.cell, page)})
+
+
+def as_typed(operation: Operation) -> dict[str, Any]:
+    tool_list = write_tool_list(operation.tools, operation.tool_minutes)
+    return model_to_dict(operation) | {"minutes": tidy(operation.minutes), "tool_list": tool_list}
+
+
+@cell_page(get=Right.VIEW, post=Right.PLAN)
+def item(request: CellRequest, pk: int | None = None, copy_of: int | None = None) -> HttpResponse:
+    row = row_or_new(request, Item, pk)
+    source = row_or_new(request, Item, copy_of) if copy_of else row
+    form = form_for(request, ItemForm, row)
+    operations = source.operations.all() if source.pk else []
+    routing = RoutingForms(posted(request), initial=[as_typed(operation) for operation in operations])
+    context = {"form": form, "routing": routing, "pk": pk, "code": row.code, "fixtures": request.cell.fixtures.all()}
+    if pk:
+        context["unknown"] = unknown_names(request.cell, [row])[row]
+        context["orders"] = row.orders.filter(status__in=[Order.Status.OPEN, Order.Status.RELEASED])
+
+    def save(cell: Cell, who: str, target: Item, values: Values) -> None:
+        steps = [step.operation_values() for step in routing.ordered_forms]
+        save_item(cell, who, target, {**values, "operations": steps})
+
+    if routing.is_valid() and saved(request, form, save, row):
+        return redirect("item", request.cell.code, row.pk)
+    return form_page(request, "masterdata/item.html", context)
+
+
+@cell_page(post=Right.PLAN)
+def item_delete(request: CellRequest, pk: int) -> HttpResponse:
+    return deleted(request, delete_item, row_or_new(request, Item, pk), "items")

@@ -1,0 +1,94 @@
+"""Changes to items and their routings. Released orders keep their own copy, so no plan is affected."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+
+from django.core.exceptions import ValidationError
+
+from planning.changes import locked, record
+from planning.errors import Refused
+from planning.masterdata.edits import KIND, Values, discard, reload, store
+from planning.masterdata.usage import some
+from planning.models import Cell, Item, Operation
+from planning.models.cell import ID_LENGTH
+from planning.release.loads import ROUTING_FIELDS
+
+MOST_OPERATIONS = 50
+MOST_TOOLS = 500
+OPERATION_FIELDS = [name for name in ROUTING_FIELDS if name != "position"]
+
+
+def save_item(cell: Cell, who: str, item: Item, values: Values) -> None:
+    """Where `values` holds `operations`, they replace the whole routing."""
+    with locked(cell):
+        reload(item)
+        if item.pk and values.get("code", item.code) != item.code:
+            refuse_if_ordered(item, "renamed")
+        store(cell, who, item, {name: value for name, value in values.items() if name != "operations"}, "item")
+        if "operations" in values:
+            replace_routing(cell, who, item, values["operations"])
+
+
+def delete_item(cell: Cell, who: str, item: Item) -> None:
+    with locked(cell):
+        reload(item)
+        refuse_if_ordered(item, "deleted")
+        discard(cell, who, item, "item")
+
+
+def refuse_if_ordered(item: Item, action: str) -> None:
+    if numbers := list(item.orders.values_list("number", flat=True)):
+        raise Refused(f"Item {item} cannot be {action}: it is on {some('order', numbers)}.", "in_use")
+
+
+def replace_routing(cell: Cell, who: str, item: Item, steps: Sequence[Values]) -> None:
+    operations = [Operation(item=item, position=position, **step) for position, step in enumerate(steps, 1)]
+    if faults := list(routing_faults(operations)):
+        raise ValidationError({"operations": faults})
+    if differences := list(routing_differences(item.operations.all(), operations)):
+        item.operations.all().delete()
+        Operation.objects.bulk_create(operations)
+        record(cell, who, KIND, f"Changed the routing of item {item}: {'; '.join(differences)}")
+
+
+def repeated(codes: Iterable[str]) -> list[str]:
+    return [code for code, count in Counter(codes).items() if count > 1]
+
+
+def routing_faults(operations: Sequence[Operation]) -> Iterator[str]:
+    if len(operations) > MOST_OPERATIONS:
+        yield f"A routing has {MOST_OPERATIONS} operations at most."
+    for code in repeated(operation.code for operation in operations):
+        yield f"Operation {code} is there twice."
+    for operation in operations:
+        yield from (f"Operation {operation}: {fault}" for fault in operation_faults(operation))
+
+
+def operation_faults(operation: Operation) -> Iterator[str]:
+    try:
+        operation.clean_fields(exclude=["item"])
+    except ValidationError as error:
+        yield from (f"{name}: {' '.join(messages)}" for name, messages in error.message_dict.items())
+        return
+    if len(operation.tools) > MOST_TOOLS:
+        yield f"it has more than {MOST_TOOLS} tools."
+    yield from (f"tool {code} is listed twice." for code in repeated(operation.tools))
+    for code in operation.tools:
+        if not 0 < len(code) <= ID_LENGTH:
+            yield f"{code!r} is not a tool's name, which has 1 to {ID_LENGTH} characters."
+    for code, minutes in operation.tool_minutes.items():
+        if code not in operation.tools:
+            yield f"{code!r} has cutting minutes, but is not among the tools."
+        elif not 0 <= minutes <= operation.minutes:
+            yield f"tool {code} must cut between 0 and the load's {operation.minutes:g} minutes."
+
+
+def routing_differences(old: Iterable[Operation], new: Sequence[Operation]) -> Iterator[str]:
+    before = {operation.code: operation for operation in old}
+    for operation in new:
+        earlier = before.pop(operation.code, None)
+        if earlier is None:
+            yield f"operation {operation} added"
+        elif names := [name for name in ROUTING_FIELDS if getattr(earlier, name) != getattr(operation, name)]:
+            yield f"{', '.join(names).replace('_', ' ')} of operation {operation}"
+    yield from (f"operation {code} removed" for code in before)

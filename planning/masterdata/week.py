@@ -1,0 +1,81 @@
+"""The shifts that come back every week."""
+
+from collections.abc import Collection, Iterable
+from datetime import time
+from itertools import combinations
+
+from planning.changes import locked, record
+from planning.errors import Refused
+from planning.masterdata.edits import KIND, Values, discard, plans_affected, reload, store
+from planning.models import Cell, ShiftPattern
+from planning.models.shifts import Weekday
+
+DAY_MINUTES = 24 * 60
+WEEK_MINUTES = 7 * DAY_MINUTES
+THREE_SHIFTS = (("first", time(6), time(14), 1), ("second", time(14), time(22), 1), ("night", time(22), time(6), 0))
+
+
+def minute_of_day(clock: time) -> int:
+    return clock.hour * 60 + clock.minute
+
+
+def length(shift: ShiftPattern) -> int:
+    return (minute_of_day(shift.end) - minute_of_day(shift.start)) % DAY_MINUTES or DAY_MINUTES
+
+
+def starts_during(shift: ShiftPattern, other: ShiftPattern) -> bool:
+    """The week is a ring: Sunday's night reaches into Monday."""
+    later = (shift.weekday - other.weekday) * DAY_MINUTES + minute_of_day(shift.start) - minute_of_day(other.start)
+    return later % WEEK_MINUTES < length(other)
+
+
+def settle_week(cell: Cell) -> None:
+    for one, other in combinations(cell.shift_patterns.all(), 2):
+        if starts_during(one, other) or starts_during(other, one):
+            raise Refused(f"{one} would overlap {other}.", "shifts_overlap")
+    plans_affected(cell, "Shifts changed")
+
+
+def save_shift(cell: Cell, who: str, shift: ShiftPattern, values: Values) -> None:
+    with locked(cell):
+        reload(shift)
+        if store(cell, who, shift, values, "shift"):
+            settle_week(cell)
+
+
+def delete_shift(cell: Cell, who: str, shift: ShiftPattern) -> None:
+    with locked(cell):
+        reload(shift)
+        discard(cell, who, shift, "shift")
+        settle_week(cell)
+
+
+def fill_days(cell: Cell, weekdays: Iterable[int], shifts: Collection[tuple[str, time, time, int]]) -> None:
+    ShiftPattern.objects.bulk_create(
+        ShiftPattern(cell=cell, weekday=weekday, name=name, start=start, end=end, operators=operators)
+        for weekday in weekdays
+        for name, start, end, operators in shifts
+    )
+
+
+def copy_day(cell: Cell, who: str, source: int, targets: Iterable[int]) -> None:
+    """Give the target days the shifts of the source day, in place of their own."""
+    others = sorted(set(targets) - {source})
+    if not others:
+        raise Refused("Choose at least one other day to copy to.", "no_days")
+    with locked(cell):
+        shifts = cell.shift_patterns.filter(weekday=source).values_list("name", "start", "end", "operators")
+        cell.shift_patterns.filter(weekday__in=others).delete()
+        fill_days(cell, others, list(shifts))
+        days = ", ".join(Weekday(day).label for day in others)
+        record(cell, who, KIND, f"Copied the shifts of {Weekday(source).label} to {days}")
+        settle_week(cell)
+
+
+def add_three_shifts(cell: Cell, who: str) -> None:
+    with locked(cell):
+        if cell.shift_patterns.exists():
+            raise Refused("The week has shifts already.", "shifts_overlap")
+        fill_days(cell, range(Weekday.SATURDAY), THREE_SHIFTS)
+        record(cell, who, KIND, "Added two attended shifts and an unattended night, Monday to Friday")
+        settle_week(cell)
