@@ -1,4 +1,6 @@
-from django.urls import URLPattern
+from django.urls import URLPattern, path
+
+from planning.feed.api import Feed
 
 pages: list[URLPattern] = []
-api: list[URLPattern] = []
+api = [path("events/", Feed.as_view(), name="events")]

@@ -1,4 +1,39 @@
-from django.urls import URLPattern
+from django.urls import path, register_converter
+from django.urls.converters import StringConverter
 
-pages: list[URLPattern] = []
-api: list[URLPattern] = []
+from planning.imports import api as sending
+from planning.imports import files_api
+from planning.imports import pages as views
+from planning.imports.downloads import FILE_TYPES
+from planning.imports.reader.kinds import KINDS
+
+
+class ImportKind(StringConverter):
+    regex = "|".join(KINDS)
+
+
+class FileType(StringConverter):
+    regex = "|".join(FILE_TYPES)
+
+
+register_converter(ImportKind, "import_kind")
+register_converter(FileType, "file_type")
+
+pages = [
+    path("imports/", views.imports, name="imports"),
+    path("imports/<int:pk>/", views.report, name="import"),
+    path("imports/<import_kind:kind>/mapping/", views.layout, name="import-mapping"),
+    path("imports/<import_kind:kind>/template.<file_type:file_type>", views.template, name="import-template"),
+    path("exports/<import_kind:kind>.<file_type:file_type>", views.export, name="export"),
+]
+api = [
+    path("imports/", sending.ImportList.as_view(), name="imports"),
+    path("imports/history/<int:pk>/", sending.ImportDetail.as_view(), name="import"),
+    path("imports/history/<int:pk>/confirm/", sending.ConfirmImport.as_view(), name="import-confirm"),
+    path("imports/history/<int:pk>/discard/", sending.DiscardImport.as_view(), name="import-discard"),
+    path("imports/<import_kind:kind>/", sending.ImportFile.as_view(), name="import-file"),
+    path("imports/<import_kind:kind>", sending.ImportFileWithoutSlash.as_view(), name="import-file-without-slash"),
+    path("imports/<import_kind:kind>/mapping/", files_api.LayoutDetail.as_view(), name="import-mapping"),
+    path("imports/<import_kind:kind>/template/", files_api.Template.as_view(), name="import-template"),
+    path("exports/<import_kind:kind>/", files_api.Export.as_view(), name="export"),
+]

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 
 from planning.imports.reader.grid import Row
-from planning.imports.reader.limits import MAX_COLUMNS, TOO_MANY_COLUMNS, TooLarge
+from planning.imports.reader.limits import MAX_COLUMNS, TOO_MANY_COLUMNS
+from planning.imports.reader.refusal import Refusal
 
 SEPARATORS = ",;\t|"
 BROKEN_QUOTE = "has a quote that is not closed, or a quote inside quotes that is not doubled"
@@ -28,7 +29,7 @@ def split_rows(text: str, separator: str) -> Iterator[Row]:
         else:
             row = Row(number, [cell.strip() for cell in line.split(separator, MAX_COLUMNS)])
         if len(row.cells) > MAX_COLUMNS:
-            raise TooLarge(TOO_MANY_COLUMNS)
+            raise Refusal(TOO_MANY_COLUMNS)
         yield row
         number += text.count("\n", start, end)
         start = end

@@ -11,7 +11,7 @@ from planning.imports.reader.grid import Grid, Row, filled_rows
 from planning.imports.reader.header import Header, best_header
 from planning.imports.reader.json_rows import json_grid
 from planning.imports.reader.layout import Layout
-from planning.imports.reader.limits import HEADER_WITHIN_ROWS, MAX_LINES, TOO_MANY_ROWS, TooLarge
+from planning.imports.reader.limits import HEADER_WITHIN_ROWS, MAX_LINES, TOO_MANY_ROWS
 from planning.imports.reader.refusal import Refusal, quoted
 from planning.imports.reader.table import Table, table_by_position, table_under
 from planning.imports.reader.workbook import visible_sheets
@@ -55,7 +55,7 @@ def json_table(text: str, kind: str, columns: Sequence[Column], layout: Layout, 
 def text_table(text: str, columns: Sequence[Column], layout: Layout, notes: list[str]) -> Table:
     """A header wins over a mapping by position, so that a site with such a mapping can still import our exports."""
     if text.count("\n") > MAX_LINES:
-        raise TooLarge(TOO_MANY_ROWS)
+        raise Refusal(TOO_MANY_ROWS)
     headers = {mark: best_header(split_rows(text, mark), columns, layout) for mark in separators_for(text)}
     separator = max(headers, key=lambda mark: (headers[mark].fit, len(headers[mark].row.cells)))
     header = headers[separator]

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from planning.imports.reader.limits import HEADER_WITHIN_ROWS, MAX_CELLS, MAX_ROWS, TOO_MANY_ROWS, TooLarge
+from planning.imports.reader.limits import HEADER_WITHIN_ROWS, MAX_CELLS, MAX_ROWS, TOO_MANY_ROWS
+from planning.imports.reader.refusal import Refusal
 
 
 class Row(NamedTuple):
@@ -27,9 +28,9 @@ def filled_rows(rows: Iterable[Row]) -> list[Row]:
     for row in rows:
         cells += len(row.cells)
         if cells > MAX_CELLS:
-            raise TooLarge(f"The file has more than {MAX_CELLS:,} cells. Delete unused columns and stray cells.")
+            raise Refusal(f"The file has more than {MAX_CELLS:,} cells. Delete unused columns and stray cells.")
         if row.cells.count("") < len(row.cells):
             kept.append(row)
             if len(kept) > MAX_ROWS + HEADER_WITHIN_ROWS:
-                raise TooLarge(TOO_MANY_ROWS)
+                raise Refusal(TOO_MANY_ROWS)
     return kept

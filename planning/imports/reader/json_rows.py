@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from planning.imports.reader.grid import Grid, Row, filled_rows
-from planning.imports.reader.limits import MAX_COLUMNS, MAX_ROWS, TOO_MANY_COLUMNS, TOO_MANY_ROWS, TooLarge
+from planning.imports.reader.limits import MAX_COLUMNS, MAX_ROWS, TOO_MANY_COLUMNS, TOO_MANY_ROWS
 from planning.imports.reader.refusal import Fault, Refusal, quoted, refuse_if_any
 
 BLANKS = re.compile(r"\s*")
@@ -19,7 +19,7 @@ def json_grid(text: str, kind: str) -> Grid:
     """The objects as rows from 1, under a row 0 of their keys. No objects give no rows at all."""
     objects = _objects(_documents(text), kind)
     if len(objects) > MAX_ROWS:
-        raise TooLarge(TOO_MANY_ROWS)
+        raise Refusal(TOO_MANY_ROWS)
     refuse_if_any(
         [
             Fault(number, "", "is not an object with named values")
@@ -29,7 +29,7 @@ def json_grid(text: str, kind: str) -> Grid:
     )
     keys = list(dict.fromkeys(key for entry in objects for key in entry))
     if len(keys) > MAX_COLUMNS:
-        raise TooLarge(TOO_MANY_COLUMNS)
+        raise Refusal(TOO_MANY_COLUMNS)
     rows = (Row(number, [_cell(entry.get(key)) for key in keys]) for number, entry in enumerate(objects, 1))
     return Grid([Row(0, keys), *filled_rows(rows)] if objects else [], is_json=True)
 

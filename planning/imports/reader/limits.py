@@ -21,8 +21,4 @@ TOO_MANY_COLUMNS = f"The file has more than {MAX_COLUMNS} columns. Leave out tho
 
 def check_size(size: int) -> None:
     if size > MAX_BYTES:
-        raise TooLarge(TOO_LARGE)
-
-
-class TooLarge(Refusal):
-    """The file is refused for its size alone."""
+        raise Refusal(TOO_LARGE)

@@ -7,7 +7,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from planning.imports.reader.layout import Layout
-from planning.imports.reader.limits import MAX_ROWS, TOO_MANY_ROWS, TooLarge
+from planning.imports.reader.limits import MAX_ROWS, TOO_MANY_ROWS
 from planning.imports.reader.numbers import readings
 from planning.imports.reader.refusal import BadValue, Refusal, quoted
 from planning.imports.reader.table import Record, Table
@@ -24,7 +24,7 @@ def assets_table(text: str, layout: Layout, notes: list[str]) -> Table:
     if not elements:
         raise Refusal("The XML holds no MTConnect CuttingTool element.")
     if len(elements) > MAX_ROWS:
-        raise TooLarge(TOO_MANY_ROWS)
+        raise Refusal(TOO_MANY_ROWS)
     latest = {asset.get("assetId") or number: (number, asset) for number, asset in enumerate(elements, 1)}
     table = Table(HEADINGS, layout, notes, is_json=True)
     absent = 0

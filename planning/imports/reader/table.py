@@ -10,7 +10,7 @@ from planning.imports.reader.columns import UNITS, Column, Holds, plain
 from planning.imports.reader.grid import Grid, Row
 from planning.imports.reader.header import Header, check_header, missing_from
 from planning.imports.reader.layout import Layout
-from planning.imports.reader.limits import MAX_ROWS, TOO_MANY_ROWS, TooLarge
+from planning.imports.reader.limits import MAX_ROWS, TOO_MANY_ROWS
 from planning.imports.reader.refusal import Fault, Refusal, quoted
 
 TOTAL = re.compile(r"(grand |sub)?(totals?|totaal|sum|summe|gesamt):?", re.IGNORECASE)
@@ -74,7 +74,7 @@ def _fill(table: Table, rows: list[Row], places: dict[str, list[int]], width: in
     if rows and not table.is_json and _is_total(rows[-1], places, columns):
         table.notes.append(f"Row {rows.pop().number} is a total and was left out.")
     if len(rows) > MAX_ROWS:
-        raise TooLarge(TOO_MANY_ROWS)
+        raise Refusal(TOO_MANY_ROWS)
     narrowest = min((len(row.cells) for row in rows), default=0)
     for row in rows:
         if flaw := row.flaw or (table.separator and _misfit(row, width, narrowest)):

@@ -16,7 +16,6 @@ from planning.imports.reader.limits import (
     MAX_UNPACKED_BYTES,
     MEGABYTE,
     TOO_MANY_ROWS,
-    TooLarge,
 )
 from planning.imports.reader.refusal import Refusal
 
@@ -47,15 +46,13 @@ def _check_archive(data: bytes) -> None:
     """`zipfile` never unpacks a member past its declared size, so the declared sizes can be trusted."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise TooLarge(
-                f"Unpacked, the workbook is larger than {MAX_UNPACKED_BYTES // MEGABYTE} MB. Save it as CSV."
-            )
+            raise Refusal(f"Unpacked, the workbook is larger than {MAX_UNPACKED_BYTES // MEGABYTE} MB. Save it as CSV.")
         for member in archive.infolist():
             if member.filename.startswith("xl/worksheets/"):
                 with archive.open(member) as packed:
                     sheet = packed.read(MAX_UNPACKED_BYTES)
                 if sheet.count(b"</c></row>") > MAX_ROWS + HEADER_WITHIN_ROWS:
-                    raise TooLarge(TOO_MANY_ROWS)
+                    raise Refusal(TOO_MANY_ROWS)
                 if b"<f>" in sheet and (cell := UNCALCULATED.search(sheet)):
                     raise Refusal(
                         f"The formula in {cell[1].decode()} has no result yet. Open the workbook and save it."
@@ -79,7 +76,7 @@ def _xlsx_rows(sheet: Any) -> Iterator[Row]:
         if cells:
             yield Row(number, ["" if cell.value is None else _shown(cell.value, cell.number_format) for cell in cells])
     if next(rows, None) is not None:
-        raise TooLarge(TOO_MANY_ROWS)
+        raise Refusal(TOO_MANY_ROWS)
 
 
 def _xls_sheets(data: bytes) -> Iterator[tuple[str, Iterator[Row]]]:

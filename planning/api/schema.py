@@ -1,0 +1,61 @@
+"""The OpenAPI schema: what every operation has in common is added here, once."""
+
+import inspect
+from typing import Any
+
+from drf_spectacular.extensions import OpenApiAuthenticationExtension
+from drf_spectacular.openapi import AutoSchema
+
+TEXT = {"type": "string"}
+ERROR = {
+    "type": "object",
+    "required": ["code", "detail", "errors"],
+    "properties": {
+        "code": TEXT | {"description": "For programs, such as `invalid`, `bad_file` or `needs_confirmation`."},
+        "detail": TEXT | {"description": "For people."},
+        "errors": {
+            "type": "array",
+            "items": {
+                "type": "object",
+                "required": ["field", "message"],
+                "properties": {"field": TEXT, "message": TEXT, "row": {"type": "integer"}},
+            },
+        },
+    },
+}
+FAILURES = {
+    "400": "The request or its file is wrong; `errors` names each field or row.",
+    "401": "The token is missing, unknown or revoked.",
+    "403": "The token or its user lacks the right.",
+    "404": "There is no such cell or resource.",
+    "409": "The state of the cell does not allow it.",
+}
+BODY_FAILURES = {"413": "The body is too large.", "415": "The body has the wrong content type."}
+
+
+class TokenScheme(OpenApiAuthenticationExtension):
+    target_class = "planning.api.authentication.ApiTokenAuthentication"
+    name = "token"
+
+    def get_security_definition(self, auto_schema: AutoSchema) -> dict[str, str]:
+        return {"type": "apiKey", "in": "header", "name": "Authorization", "description": "`Token `, then the key."}
+
+
+class Schema(AutoSchema):
+    def get_tags(self) -> list[str]:
+        return super().get_tags() or ["cells"]
+
+    def get_description(self) -> str:
+        """A base class's docstring is for programmers of the app, not of its clients."""
+        handler = getattr(self.view, self.method.lower())
+        return inspect.cleandoc(handler.__doc__ or type(self.view).__doc__ or "")
+
+
+def add_failures(result: dict[str, Any], **context: Any) -> dict[str, Any]:
+    result["components"].setdefault("schemas", {})["Error"] = ERROR
+    content = {"application/json": {"schema": {"$ref": "#/components/schemas/Error"}}}
+    for operations in result["paths"].values():
+        for method, operation in operations.items():
+            for status, description in (FAILURES if method == "get" else FAILURES | BODY_FAILURES).items():
+                operation["responses"].setdefault(status, {"description": description, "content": content})
+    return result

@@ -1,0 +1,129 @@
+"""Sending files, and the history of what was sent."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import status
+from rest_framework.exceptions import ParseError
+from rest_framework.mixins import ListModelMixin, RetrieveModelMixin
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from planning.access.rights import Right
+from planning.api.base import CellApiView
+from planning.api.errors import error_response
+from planning.errors import Refused
+from planning.imports.importing import Mode, Outcome, confirm, discard, offer
+from planning.imports.reader.kinds import KINDS
+from planning.imports.reader.limits import MAX_BYTES
+from planning.imports.serializers import ImportOptionsSerializer, ImportReportSerializer, ImportSerializer
+from planning.models import ImportRun
+
+KIND = OpenApiParameter("kind", str, OpenApiParameter.PATH, enum=list(KINDS))
+FILE = {"type": "string", "format": "binary"}
+ROWS = {"type": "array", "items": {"type": "object", "additionalProperties": {}}}
+BODIES = {
+    "multipart/form-data": {"type": "object", "properties": {"file": FILE}, "required": ["file"]},
+    "application/octet-stream": FILE,
+    "application/json": {"oneOf": [ROWS, {"type": "object", "properties": {"rows": ROWS}, "required": ["rows"]}]},
+}
+
+
+class ImportsView(CellApiView):
+    read_right = write_right = Right.IMPORT
+    serializer_class: type[ImportSerializer] = ImportReportSerializer
+
+    def get_queryset(self) -> QuerySet[ImportRun]:
+        if getattr(self, "swagger_fake_view", False):
+            return ImportRun.objects.none()
+        return self.cell.imports.defer("content")
+
+
+def report_or_error(run: ImportRun, failure: int = status.HTTP_400_BAD_REQUEST) -> Response:
+    if run.outcome == Outcome.REFUSED:
+        errors = [{"row": fault["row"], "field": fault["column"], "message": fault["cause"]} for fault in run.faults]
+        return error_response("bad_file", run.summary, failure, errors)
+    return Response(ImportReportSerializer(run).data)
+
+
+class ImportFile(ImportsView):
+    parser_classes = [MultiPartParser]
+
+    @extend_schema(
+        operation_id="imports_send",
+        parameters=[KIND, ImportOptionsSerializer],
+        request=BODIES,
+        responses=ImportReportSerializer,
+    )
+    def post(self, request: Request, code: str, kind: str) -> Response:
+        """Import a file, all or nothing. The body is the file itself, of any content type, or a form with one file.
+
+        400 names every bad row. 409 `needs_confirmation` means that the list is empty or would close most open
+        orders: it then waits for the planner, or can be sent again with `confirm=1`.
+        """
+        options = ImportOptionsSerializer(data=request.query_params.dict())
+        options.is_valid(raise_exception=True)
+        stated = dict(options.validated_data)
+        mode, partial = Mode.of(stated.pop("check"), stated.pop("confirm")), stated.pop("partial")
+        content, filename = sent_file(request)
+        run = offer(self.cell, self.who, kind, content, mode, filename=filename, partial=partial, stated=stated)
+        if run.outcome == Outcome.WAITING:
+            advice = "Nothing was imported. Confirm it on the Imports page, or send it again with ?confirm=1."
+            raise Refused(f"{run.question} {advice}", "needs_confirmation")
+        too_large = len(content) > MAX_BYTES
+        return report_or_error(run, status.HTTP_413_REQUEST_ENTITY_TOO_LARGE if too_large else 400)
+
+
+def sent_file(request: Request) -> tuple[bytes, str]:
+    """One byte past the limit is enough to refuse it. `curl --data-binary` calls any file a form, so that is raw."""
+    if not request.content_type.lower().startswith("multipart/form-data"):
+        return (request.stream.read(MAX_BYTES + 1) if request.stream else b""), ""
+    files = [file for _, sent in request.FILES.lists() for file in sent]
+    if len(files) != 1:
+        raise ParseError(f"The form holds {len(files)} files; send one, as with curl -F file=@orders.csv.")
+    if options := request.POST.keys() & ImportOptionsSerializer().fields.keys():
+        raise ParseError(f"Put {min(options)} in the address, as in ?check=1, and not in the form.")
+    return files[0].read(MAX_BYTES + 1), files[0].name
+
+
+class ImportFileWithoutSlash(ImportFile):
+    """curl takes a redirect for success, so a nightly job that lacks the last slash would never import anything."""
+
+    schema = None
+
+
+class ImportList(ListModelMixin, ImportsView):
+    serializer_class = ImportSerializer
+    filterset_fields = ["kind", "outcome", "source"]
+
+    def get_queryset(self) -> QuerySet[ImportRun]:
+        return super().get_queryset().defer("changes", "faults")
+
+    def get(self, request: Request, **arguments: Any) -> Response:
+        """Every file that was offered, newest first."""
+        return self.list(request)
+
+
+class ImportDetail(RetrieveModelMixin, ImportsView):
+    def get(self, request: Request, **arguments: Any) -> Response:
+        """What one import changed, or why it was refused."""
+        return self.retrieve(request)
+
+
+class ConfirmImport(ImportsView):
+    @extend_schema(request=None)
+    def post(self, request: Request, **arguments: Any) -> Response:
+        """Import a file that waits. 409 if it would now do something else; read it again, then confirm."""
+        run = confirm(self.cell, self.who, self.get_object())
+        if run.outcome == Outcome.WAITING:
+            raise Refused("The cell has changed since this file was checked.", "needs_confirmation")
+        return report_or_error(run)
+
+
+class DiscardImport(ImportsView):
+    @extend_schema(request=None)
+    def post(self, request: Request, **arguments: Any) -> Response:
+        """Drop a file that waits."""
+        return Response(ImportReportSerializer(discard(self.cell, self.who, self.get_object())).data)

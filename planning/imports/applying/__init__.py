@@ -1,0 +1,27 @@
+"""For each kind, how its rows are written to a cell and how the cell is written out as such rows again."""
+
+from collections.abc import Callable, Iterable, Sequence
+from importlib import import_module
+from typing import NamedTuple
+
+from django.conf import settings
+
+from planning.imports.applying import fixtures, orders, outlook, routings, tools
+from planning.imports.effects import Effects
+from planning.imports.reader.read import Reading
+from planning.models import Cell
+
+MODULES = {"orders": orders, "routings": routings, "tools": tools, "fixtures": fixtures, "capacity": outlook}
+
+
+class Handler(NamedTuple):
+    apply: Callable[[Cell, Reading, bool], Effects]  # Inside the cell's lock; the flag says that the file is partial.
+    header: Sequence[str]
+    export: Callable[[Cell], Iterable[Sequence[object]]]
+    example: Sequence[Sequence[object]]
+
+
+def handler_for(kind: str) -> Handler:
+    # The magazine belongs to the level above this one, so the settings name its module.
+    module = import_module(settings.MAGAZINE_IMPORT) if kind == "magazine" else MODULES[kind]
+    return Handler(module.apply, module.HEADER, module.export, module.EXAMPLE)

@@ -1,0 +1,141 @@
+"""The daily list. It writes only what the ERP knows; what people decided and the cell booked is never touched."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import Any
+
+from planning.imports.applying.items import items_for
+from planning.imports.applying.listings import Listings
+from planning.imports.effects import Effects, Verb, assign, named, save_all
+from planning.imports.reader.kinds.orders import OrderRow
+from planning.imports.reader.read import Reading
+from planning.models import Cell, Item, Order
+
+HEADER = ("order", "item", "description", "quantity", "due", "ready", "remaining_hours")
+EXAMPLE = [("M001230", "001234", "Clamping plate", 4, date(2027, 1, 14), True, 6.5)]
+ERP_FIELDS = ("item", "description", "quantity", "due", "status", "erp_ready", "remaining_hours", "flag")
+LABELS = {"erp_ready": "ready"}
+IN_THE_CELL = (Order.Status.RELEASED, Order.Status.FINISHED)
+UNNAMED = "no longer on the list"
+
+
+def apply(cell: Cell, reading: Reading, partial: bool) -> Effects:
+    rows: list[OrderRow] = [row for row in reading.rows if (row.cell or cell.code).lower() == cell.code.lower()]
+    daily = DailyList(cell, reading, rows, partial)
+    for row in rows:
+        order = daily.orders.get(row.order)
+        if row.is_open and order:
+            daily.update(order, row)
+        elif row.is_open:
+            daily.add(row)
+        elif order:
+            daily.end(order, row.state)
+    for order in daily.unnamed:
+        daily.end(order, UNNAMED)
+    daily.save()
+    if others := len(reading.rows) - len(rows):
+        daily.effects.notes.append(f"Rows of other cells, passed over: {others:,}.")
+    if not partial:
+        daily.effects.question = daily.question()
+    _note_missing_routings(cell, sorted(daily.items), daily.effects)
+    return daily.effects
+
+
+class DailyList:
+    def __init__(self, cell: Cell, reading: Reading, rows: Sequence[OrderRow], partial: bool) -> None:
+        self.cell = cell
+        self.columns = reading.headings
+        self.effects = Effects()
+        self.listings = Listings(cell)
+        self.touched: list[Order] = []
+        self.open_rows = [row for row in rows if row.is_open]
+        self.items = items_for(cell, {str(row.item): row.description or "" for row in reversed(self.open_rows)})
+        stored = cell.orders.select_related("item")
+        self.orders = {order.number: order for order in stored.filter(status__in=Order.UNFINISHED)}
+        listed = {row.order for row in rows}
+        # The ERP has never heard of an order entered by hand, so its silence means nothing.
+        from_the_erp = [order for order in self.orders.values() if not order.entered_by_hand]
+        self.unnamed = [] if partial else [order for order in from_the_erp if order.number not in listed]
+        self.kept = sum(row.order in self.orders for row in self.open_rows)
+        self.orders |= named(stored, "number", list(listed - self.orders.keys()))
+
+    def add(self, row: OrderRow) -> None:
+        order = Order(cell=self.cell, number=row.order, **self._facts(row), **self._work(row))
+        self.touched.append(order)
+        self.listings.note_unreleased(order, row)
+        self.effects.add(Verb.ADDED, row.order, f"{row.quantity} of {row.item}, due {row.due}")
+
+    def update(self, order: Order, row: OrderRow) -> None:
+        blocked, flag = order.blocked, order.flag
+        differences = assign(order, self._facts(row), LABELS)
+        if order.status in IN_THE_CELL:
+            order.flag = self.listings.flag_for(order, row)
+            self.effects.replan |= order.status == Order.Status.RELEASED and order.blocked != blocked
+        else:
+            self.listings.note_unreleased(order, row)
+            differences += assign(order, self._work(row))
+            order.flag = ""
+        if order.status == Order.Status.CLOSED:
+            order.status = Order.Status.OPEN
+            differences.append("open again")
+        if flag and not order.flag:
+            differences.append("agrees with the ERP again")
+        if order.flag and order.flag != flag:
+            self.effects.add(Verb.FLAGGED, order.number, "; ".join([order.flag, *differences]))
+        else:
+            self.effects.add_differences(order.number, differences)
+        if differences or order.flag != flag:
+            self.touched.append(order)
+
+    def end(self, order: Order, why: str) -> None:
+        if order.status == Order.Status.OPEN:
+            order.status, order.flag = Order.Status.CLOSED, ""
+            self.effects.add(Verb.CLOSED, order.number, why)
+            self.touched.append(order)
+        elif order.status == Order.Status.RELEASED and self.listings.note_gone(order):
+            order.flag = "No longer on the ERP's list" if why == UNNAMED else f"The ERP has it as {why}"
+            self.effects.add(Verb.FLAGGED, order.number, order.flag)
+            self.touched.append(order)
+
+    def save(self) -> None:
+        save_all(Order, self.touched, ERP_FIELDS)
+        self.listings.save()
+
+    def question(self) -> str:
+        closed = self.effects.counts[Verb.CLOSED]
+        if not self.open_rows:
+            return f"The list names no open order of {self.cell}, and would close {closed:,}."
+        return f"The list would close {closed:,} of {closed + self.kept:,} open orders." if closed > self.kept else ""
+
+    def _work(self, row: OrderRow) -> dict[str, Any]:
+        """Fixed once the order is released."""
+        return {"item": self.items[str(row.item)], "quantity": row.quantity}
+
+    def _facts(self, row: OrderRow) -> dict[str, Any]:
+        """A column that the file does not have changes nothing."""
+        facts = {
+            "due": ("due", row.due),
+            "description": ("description", row.description or ""),
+            "ready": ("erp_ready", row.ready is not False),
+            "remaining_hours": ("remaining_hours", row.remaining_hours),
+        }
+        return dict(fact for column, fact in facts.items() if column in self.columns)
+
+
+def _note_missing_routings(cell: Cell, codes: Sequence[str], effects: Effects) -> None:
+    routed = set(Item.objects.filter(cell=cell, operations__isnull=False).values_list("code", flat=True).distinct())
+    missing = [code for code in codes if code not in routed]
+    effects.note("Items with no routing, whose orders are kept as not ready", missing)
+    without_zeros = {code.lstrip("0"): code for code in routed}
+    lookalikes = [f"{code} for {twin}" for code in missing if (twin := without_zeros.get(code.lstrip("0")))]
+    effects.note("Leading zeros may have been lost in a spreadsheet", lookalikes)
+
+
+def export(cell: Cell) -> Iterator[Sequence[object]]:
+    """The list as the ERP last gave it, with the orders entered by hand."""
+    listings = Listings(cell)
+    ended = (Order.Status.CLOSED, Order.Status.FINISHED)
+    for order in cell.orders.exclude(status__in=ended).select_related("item"):
+        item, quantity = listings.last_word(order) if order.status in IN_THE_CELL else (order.item.code, order.quantity)
+        if quantity:
+            yield order.number, item, order.description, quantity, order.due, order.erp_ready, order.remaining_hours

@@ -1,0 +1,39 @@
+"""The ERP's outlook replaces the one before it."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from planning.imports.effects import Effects, Verb, assign, save_all
+from planning.imports.reader.read import Reading
+from planning.models import Cell, OutlookWeek
+
+HEADER = ("week", "hours")
+EXAMPLE = [("2027-W02", 96.5), ("2027-W03", 120)]
+
+
+def apply(cell: Cell, reading: Reading, partial: bool) -> Effects:
+    stored = {week.monday: week for week in cell.outlook_weeks.all()}
+    effects, weeks = Effects(), []
+    for row in reading.rows:
+        week = stored.pop(row.week, None) or OutlookWeek(cell=cell, monday=row.week, hours=row.hours)
+        if week.pk:
+            effects.add_differences(_name(row.week), assign(week, {"hours": row.hours}))
+        else:
+            effects.add(Verb.ADDED, _name(row.week), f"{row.hours:g} h")
+        weeks.append(week)
+    save_all(OutlookWeek, weeks, ["hours"])
+    if not partial:
+        for week in stored.values():
+            effects.add(Verb.REMOVED, _name(week.monday), "no longer in the outlook")
+            week.delete()
+        if stored and not weeks:
+            effects.question = "The file names no week, and would clear the outlook."
+    return effects
+
+
+def _name(monday: date) -> str:
+    return f"{monday:%G-W%V}"
+
+
+def export(cell: Cell) -> Iterator[Sequence[object]]:
+    return ((_name(week.monday), week.hours) for week in cell.outlook_weeks.all())

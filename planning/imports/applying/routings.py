@@ -1,0 +1,93 @@
+"""A file replaces the routings of the items it names. Released orders keep their own copy."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+
+from planning.imports.applying.items import items_for
+from planning.imports.effects import CHUNK, Effects, Verb, assign, save_all
+from planning.imports.reader.kinds.routings import OperationRow
+from planning.imports.reader.kinds.tool_lists import NO_TOOLS
+from planning.imports.reader.read import Reading
+from planning.models import Cell, Operation
+from planning.release.loads import ROUTING_FIELDS
+
+HEADER = (
+    "item",
+    "operation",
+    "minutes",
+    "fixture",
+    "tool",
+    "cutting_minutes",
+    "program",
+    "unattended",
+    "parts_per_load",
+)
+EXAMPLE = [
+    ("001234", "0010", 42.5, "Vice", "T1", 12, "O1001", True, 1),
+    ("001234", "0010", 42.5, "Vice", "T2", 8.5, "O1001", True, 1),
+    ("001234", "0020", 30, "Tombstone", "T2", None, "O1002", False, 2),
+]
+PLAIN_COLUMNS = ("minutes", "fixture", "tools", "program", "unattended", "parts_per_load")
+LABELS = {"tool_minutes": "cutting minutes"}
+
+
+def apply(cell: Cell, reading: Reading, partial: bool) -> Effects:
+    routings: dict[str, list[OperationRow]] = defaultdict(list)
+    for row in reading.rows:
+        routings[row.item].append(row)
+    items = items_for(cell, dict.fromkeys(routings, ""))
+    stored: dict[int, dict[str, Operation]] = defaultdict(dict)
+    for operation in Operation.objects.filter(item__cell=cell):
+        stored[operation.item_id][operation.code] = operation
+
+    effects, to_save, to_delete = Effects(), [], []
+    for code, rows in routings.items():
+        old = stored[items[code].pk]
+        new, differences = _revised(old, rows, items[code].pk, reading.headings)
+        if old:
+            effects.add_differences(code, differences)
+        else:
+            effects.add(Verb.ADDED, code, f"operations {', '.join(new)}")
+        if differences:
+            to_save += new.values()
+            to_delete += [operation.pk for name, operation in old.items() if name not in new]
+    for at in range(0, len(to_delete), CHUNK):
+        Operation.objects.filter(pk__in=to_delete[at : at + CHUNK]).delete()
+    save_all(Operation, to_save, ROUTING_FIELDS)
+    _note_unknown_equipment(cell, reading.rows, effects)
+    return effects
+
+
+def _revised(
+    old: dict[str, Operation], rows: list[OperationRow], item_id: int, columns: Collection[str]
+) -> tuple[dict[str, Operation], list[str]]:
+    if [row.operation for row in sorted(rows, key=lambda row: row.row)] == list(old):
+        rows = sorted(rows, key=lambda row: row.row)  # A sequence made by hand need not follow the numbers.
+    new, differences = {}, []
+    for position, row in enumerate(rows, 1):
+        operation = new[row.operation] = old.get(row.operation) or Operation(item_id=item_id, code=row.operation)
+        values = {name: getattr(row, name) for name in PLAIN_COLUMNS if name in columns}
+        timed = row.cutting_minutes if row.cutting_minutes or "cutting_minutes" in columns else operation.tool_minutes
+        values["tool_minutes"] = {tool: minutes for tool, minutes in timed.items() if tool in row.tools}
+        revisions = assign(operation, values, LABELS)
+        operation.position = position
+        if revisions and operation.pk:
+            differences.append(f"operation {row.operation}: {', '.join(revisions)}")
+    if list(new) != list(old):
+        differences.insert(0, f"operations {', '.join(old)} → {', '.join(new)}")
+    return new, differences
+
+
+def _note_unknown_equipment(cell: Cell, rows: Sequence[OperationRow], effects: Effects) -> None:
+    tools = {tool for row in rows for tool in row.tools} - set(cell.tools.values_list("code", flat=True))
+    fixtures = {row.fixture for row in rows} - set(cell.fixtures.values_list("code", flat=True))
+    effects.note("Tools that the cell does not have; orders that need them are not ready", sorted(tools))
+    effects.note("Fixtures that the cell does not have; orders that need them are not ready", sorted(fixtures))
+
+
+def export(cell: Cell) -> Iterator[Sequence[object]]:
+    """One row for each tool, since any separator could be part of a tool's id."""
+    for step in Operation.objects.filter(item__cell=cell).select_related("item").order_by("item__code", "position"):
+        what = (step.item.code, step.code, step.minutes, step.fixture)
+        for tool in step.tools or [NO_TOOLS]:
+            yield *what, tool, step.tool_minutes.get(tool), step.program, step.unattended, step.parts_per_load

@@ -1,0 +1,19 @@
+"""Templates to fill in, and exports that import again unchanged."""
+
+from django.http import HttpResponse
+
+from planning.imports.applying import handler_for
+from planning.models import Cell
+from planning.spreadsheets import csv_response, xlsx_response
+
+FILE_TYPES = {"csv": csv_response, "xlsx": xlsx_response}
+
+
+def template_response(kind: str, file_type: str) -> HttpResponse:
+    handler = handler_for(kind)
+    return FILE_TYPES[file_type](f"{kind}-template.{file_type}", handler.header, handler.example)
+
+
+def export_response(cell: Cell, kind: str, file_type: str) -> HttpResponse:
+    handler = handler_for(kind)
+    return FILE_TYPES[file_type](f"{cell.code}-{kind}.{file_type}", handler.header, handler.export(cell))

@@ -1,0 +1,104 @@
+"""What an import does to a cell, told in the words of the preview."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any, NamedTuple, TypeVar
+
+from django.db.models import Model, QuerySet
+
+LISTED_PER_VERB = 1000
+CHUNK = 900  # SQLite limits the parameters of a query.
+M = TypeVar("M", bound=Model)
+
+
+class Verb(StrEnum):
+    """In the order in which they deserve the planner's attention."""
+
+    FLAGGED = "flagged"
+    CLOSED = "closed"
+    REMOVED = "removed"
+    CHANGED = "changed"
+    ADDED = "added"
+
+
+class Change(NamedTuple):
+    verb: Verb
+    name: str
+    detail: str
+
+
+@dataclass
+class Effects:
+    changes: list[Change] = field(default_factory=list)
+    unchanged: int = 0
+    notes: list[str] = field(default_factory=list)
+    question: str = ""  # What somebody must confirm before it is kept.
+    replan: bool = False  # Whether released work is touched.
+
+    def add(self, verb: Verb, name: str, detail: str = "") -> None:
+        self.changes.append(Change(verb, name, detail))
+
+    def add_differences(self, name: str, differences: Sequence[str]) -> None:
+        if differences:
+            self.add(Verb.CHANGED, name, "; ".join(differences))
+        else:
+            self.unchanged += 1
+
+    def note(self, lead: str, names: Sequence[str]) -> None:
+        if names:
+            more = f" and {len(names) - 10:,} more" if len(names) > 10 else ""
+            self.notes.append(f"{lead}: {', '.join(names[:10])}{more}.")
+
+    @property
+    def counts(self) -> dict[str, int]:
+        counted = Counter(change.verb for change in self.changes)
+        return {verb.value: counted[verb] for verb in reversed(Verb)} | {"unchanged": self.unchanged}
+
+    @property
+    def summary(self) -> str:
+        counted = ", ".join(f"{count:,} {verb}" for verb, count in self.counts.items() if count)
+        return f"{counted}." if counted else "No rows."
+
+    @property
+    def listed(self) -> list[dict[str, str]]:
+        by_verb = ([change for change in self.changes if change.verb is verb] for verb in Verb)
+        return [change._asdict() for changes in by_verb for change in changes[:LISTED_PER_VERB]]
+
+    @property
+    def fingerprint(self) -> str:
+        return hashlib.sha256(repr(sorted(self.changes)).encode()).hexdigest()
+
+
+def assign(row: Model, values: Mapping[str, Any], labels: Mapping[str, str] | None = None) -> list[str]:
+    """Set the fields without saving, and describe those that differ, as "due 2027-01-14 → 2027-01-15"."""
+    differences = []
+    for name, new in values.items():
+        if (old := getattr(row, name)) != new:
+            setattr(row, name, new)
+            differences.append(f"{(labels or {}).get(name, name.replace('_', ' '))} {shown(old)} → {shown(new)}")
+    return differences
+
+
+def shown(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, dict):
+        value = [f"{key}:{shown(inner)}" for key, inner in value.items()]
+    if isinstance(value, list):
+        value = " ".join(value)
+    return "none" if value in (None, "") else f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def named(rows: QuerySet[M], key: str, names: Sequence[str]) -> dict[str, M]:
+    chunks = (rows.filter(**{f"{key}__in": names[at : at + CHUNK]}).order_by() for at in range(0, len(names), CHUNK))
+    return {getattr(row, key): row for chunk in chunks for row in chunk}
+
+
+def save_all(model: type[M], rows: Sequence[M], fields: Sequence[str]) -> None:
+    """Insert the new and update the rest. `bulk_update` builds a CASE per field, which is many times slower."""
+    model._default_manager.bulk_create(
+        rows, batch_size=2000, update_conflicts=True, unique_fields=[model._meta.pk.name], update_fields=fields
+    )

@@ -1,0 +1,68 @@
+from typing import Any
+
+from django import forms
+
+from planning.imports.layouts import FIELDS
+from planning.imports.reader.kinds import KINDS
+from planning.imports.reader.layout import DATE_ORDERS, DECIMAL_MARKS
+from planning.imports.reader.limits import HEADER_WITHIN_ROWS
+from planning.models import FileLayout
+from planning.models.cell import ID_LENGTH
+
+TITLES = {
+    "orders": "Orders",
+    "routings": "Routings",
+    "tools": "Tools",
+    "fixtures": "Fixtures",
+    "magazine": "Magazine",
+    "capacity": "Capacity outlook",
+}
+
+
+class UploadForm(forms.Form):
+    kind = forms.ChoiceField(label="What the file holds", choices=list(TITLES.items()))
+    file = forms.FileField(allow_empty_file=True, help_text="Excel, CSV, fixed-width, JSON or MTConnect; up to 20 MB.")
+    partial = forms.BooleanField(label="Not the full list: close or remove nothing that it leaves out", required=False)
+
+
+class LayoutForm(forms.Form):
+    skip_rows = forms.IntegerField(
+        label="Lines to skip",
+        min_value=0,
+        max_value=HEADER_WITHIN_ROWS,
+        required=False,
+        help_text="Titles or a header, where columns go by number or characters.",
+    )
+    encoding = forms.CharField(
+        max_length=ID_LENGTH, required=False, help_text="Empty to detect. Such as cp1250, or a CCSID such as 273."
+    )
+    date_order = forms.ChoiceField(
+        choices=[("", "as the cell's settings say"), *DATE_ORDERS.items()],
+        required=False,
+        help_text="Settles 03-04-2027 where the other rows do not.",
+    )
+    decimal_mark = forms.ChoiceField(
+        choices=[("", "detect"), *DECIMAL_MARKS.items()],
+        required=False,
+        help_text="Settles 1.250 where the other rows do not.",
+    )
+    sheet = forms.CharField(max_length=ID_LENGTH, required=False, help_text="Where several sheets of a workbook fit.")
+    sample = forms.FileField(label="Sample file", required=False, help_text="It is only read, never imported.")
+
+    def __init__(self, saved: FileLayout, *arguments: Any) -> None:
+        initial = {name: getattr(saved, name) for name in FIELDS}
+        super().__init__(*arguments, initial=initial | {f"column_{n}": place for n, place in saved.columns.items()})
+        self.columns = KINDS[saved.kind].columns
+        for column in self.columns:
+            self.fields[f"column_{column.name}"] = forms.CharField(max_length=100, required=False)
+
+    def column_rows(self) -> list[dict[str, Any]]:
+        return [{"column": column, "field": self[f"column_{column.name}"]} for column in self.columns]
+
+    def settings(self) -> list[forms.BoundField]:
+        return [self[name] for name in FIELDS if name in self.fields]
+
+    def layout_values(self) -> dict[str, Any]:
+        places = {column.name: self.cleaned_data[f"column_{column.name}"] for column in self.columns}
+        values = {name: self.cleaned_data[name] for name in FIELDS if self.cleaned_data.get(name)}
+        return values | {"columns": {name: place for name, place in places.items() if place}}

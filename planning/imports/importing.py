@@ -1,0 +1,134 @@
+"""Takes a file for a cell, all or nothing. A preview is the import itself, rolled back, so the two cannot differ."""
+
+from collections.abc import Mapping
+from datetime import timedelta
+from enum import Enum, auto
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from planning.changes import changed, locked, record
+from planning.errors import Refused
+from planning.imports.applying import handler_for
+from planning.imports.effects import Effects
+from planning.imports.layouts import layout_for
+from planning.imports.reader.limits import MAX_TEXT_LENGTH
+from planning.imports.reader.read import Reading, read
+from planning.imports.reader.refusal import Refusal
+from planning.masterdata.limits import check_cell
+from planning.models import Cell, ImportRun, Order
+
+Outcome = ImportRun.Outcome
+WAITS_AT_MOST = timedelta(days=1)
+LIMITED_KINDS = ("tools", "fixtures", "magazine")
+
+
+class Mode(Enum):
+    CHECK = auto()  # Reports, and leaves no trace.
+    PREVIEW = auto()  # Waits for `confirm`.
+    IMPORT = auto()  # Waits only where the effect is drastic.
+    CONFIRMED = auto()
+
+    @classmethod
+    def of(cls, check: bool, confirmed: bool) -> "Mode":
+        return cls.CHECK if check else cls.CONFIRMED if confirmed else cls.IMPORT
+
+
+def offer(
+    cell: Cell,
+    who: str,
+    kind: str,
+    content: bytes,
+    mode: Mode = Mode.IMPORT,
+    *,
+    source: str = ImportRun.Source.API,
+    filename: str = "",
+    partial: bool = False,
+    stated: Mapping[str, Any] | None = None,
+) -> ImportRun:
+    """A bad file does not raise: the run that comes back says why it was refused."""
+    name = "".join(filter(str.isprintable, filename))[-MAX_TEXT_LENGTH:]
+    run = ImportRun(cell=cell, who=who, kind=kind, source=source, filename=name, partial=partial, stated=stated or {})
+    _carry_out(run, content, mode)
+    return run
+
+
+def confirm(cell: Cell, who: str, run: ImportRun) -> ImportRun:
+    """Import a waiting file. Where it would now do something else than its preview showed, it waits again."""
+    with locked(cell):
+        run.refresh_from_db()
+        if run.outcome == Outcome.WAITING and run.at < timezone.now() - WAITS_AT_MOST:
+            raise Refused("This file has waited for more than a day. Import a fresh one.", "too_old")
+        if run.outcome == Outcome.WAITING:
+            run.cell, run.who = cell, who
+            _carry_out(run, bytes(run.content), Mode.CONFIRMED)
+        elif run.outcome != Outcome.IMPORTED:
+            raise Refused(f"This file was {run.outcome}, and cannot be confirmed.", "not_waiting")
+    return run
+
+
+def discard(cell: Cell, who: str, run: ImportRun) -> ImportRun:
+    with locked(cell):
+        waiting = cell.imports.filter(pk=run.pk, outcome=Outcome.WAITING)
+        if waiting.update(outcome=Outcome.DISCARDED, content=b""):
+            record(cell, who, "import", f"Discarded a file of {run.kind}.")
+        run.refresh_from_db()
+    if run.outcome == Outcome.IMPORTED:
+        raise Refused("This file has been imported already.", "not_waiting")
+    return run
+
+
+def _carry_out(run: ImportRun, content: bytes, mode: Mode) -> None:
+    run.content = b""
+    try:
+        reading = read(run.kind, content, layout_for(run.cell, run.kind, run.stated))
+        with locked(run.cell):
+            effects = _try(run, reading, mode)
+            if mode is not Mode.CHECK:
+                _keep(run, content, effects)
+    except (Refusal, Refused) as refusal:
+        _refuse(run, refusal)
+        if mode is not Mode.CHECK:
+            run.save()
+
+
+def _try(run: ImportRun, reading: Reading, mode: Mode) -> Effects:
+    with transaction.atomic():
+        effects = handler_for(run.kind).apply(run.cell, reading, run.partial)
+        if run.kind in LIMITED_KINDS and effects.changes:
+            check_cell(run.cell)
+        as_previewed = run.fingerprint in ("", effects.fingerprint)
+        if (mode is Mode.CONFIRMED and as_previewed) or (mode is Mode.IMPORT and not effects.question):
+            run.outcome = Outcome.IMPORTED
+        else:
+            run.outcome = Outcome.CHECKED if mode is Mode.CHECK else Outcome.WAITING
+            transaction.set_rollback(True)
+    run.summary, run.counts, run.changes = effects.summary, effects.counts, effects.listed
+    run.question, run.notes, run.fingerprint = effects.question, reading.notes + effects.notes, effects.fingerprint
+    return effects
+
+
+def _keep(run: ImportRun, content: bytes, effects: Effects) -> None:
+    cell = run.cell
+    # An older file must not be confirmed over a newer one, and nobody's 20 MB should stay for ever.
+    waiting = cell.imports.filter(outcome=Outcome.WAITING).exclude(pk=run.pk)
+    outdated = waiting.filter(at__lt=timezone.now() - WAITS_AT_MOST)
+    if not run.partial and (run.outcome == Outcome.IMPORTED or run.source != ImportRun.Source.UPLOAD):
+        outdated |= waiting.filter(kind=run.kind, partial=False, at__lte=run.at)
+    outdated.update(outcome=Outcome.DISCARDED, content=b"")
+    if run.outcome == Outcome.WAITING:
+        run.content = content
+    else:
+        record(cell, run.who, "import", f"Imported {run.kind}: {run.summary}")
+    run.save()
+    if run.outcome == Outcome.IMPORTED and effects.replan:
+        has_work = cell.orders.filter(status=Order.Status.RELEASED).exists()
+        changed(cell, replan=f"New {run.kind} data was imported" if has_work else "")
+
+
+def _refuse(run: ImportRun, refusal: Refusal | Refused) -> None:
+    run.outcome = Outcome.REFUSED
+    run.counts, run.changes, run.question = {}, [], ""
+    run.summary = refusal.message if isinstance(refusal, Refusal) else str(refusal)
+    run.faults = [fault._asdict() for fault in refusal.faults] if isinstance(refusal, Refusal) else []

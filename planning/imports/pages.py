@@ -1,0 +1,108 @@
+"""Upload, preview and confirm; the history; downloads; and the column mapping."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models import Max
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from planning.access.guard import CellRequest, cell_page
+from planning.access.rights import Right
+from planning.imports.downloads import export_response, template_response
+from planning.imports.effects import Verb, shown
+from planning.imports.forms import TITLES, LayoutForm, UploadForm
+from planning.imports.importing import Mode, Outcome, confirm, discard, offer
+from planning.imports.layouts import layout_for, save_layout, saved_layout
+from planning.imports.reader.limits import MAX_BYTES
+from planning.imports.reader.read import read
+from planning.imports.reader.refusal import Refusal
+from planning.models import ImportRun
+
+HISTORY_PAGE = 20
+REPORT_PAGE = 100
+SAMPLE_ROWS = 10
+
+
+@cell_page(get=Right.IMPORT, post=Right.IMPORT)
+def imports(request: CellRequest) -> HttpResponse:
+    cell = request.cell
+    posted = (request.POST, request.FILES) if request.method == "POST" else (None, None)
+    form = UploadForm(*posted, initial={"kind": request.GET.get("kind")})
+    if form.is_valid():
+        kind, file, partial = (form.cleaned_data[name] for name in ("kind", "file", "partial"))
+        content, source = file.read(MAX_BYTES + 1), ImportRun.Source.UPLOAD
+        run = offer(cell, request.who, kind, content, Mode.PREVIEW, source=source, filename=file.name, partial=partial)
+        return redirect("import", cell.code, run.pk)
+    last = dict(cell.imports.filter(outcome=Outcome.IMPORTED).order_by().values_list("kind").annotate(Max("at")))
+    history = cell.imports.defer("content", "changes", "faults", "notes")
+    context = {
+        "form": form,
+        "kinds": [{"name": kind, "title": title, "last": last.get(kind)} for kind, title in TITLES.items()],
+        "page": Paginator(history, HISTORY_PAGE).get_page(request.GET.get("page")),
+    }
+    return render(request, "imports/imports.html", context, status=422 if form.errors else 200)
+
+
+@cell_page(get=Right.IMPORT, post=Right.IMPORT)
+def report(request: CellRequest, pk: int) -> HttpResponse:
+    run = get_object_or_404(request.cell.imports.defer("content"), pk=pk)
+    if request.method != "POST":
+        page = Paginator(run.faults or run.changes, REPORT_PAGE).get_page(request.GET.get("page"))
+        context = {"run": run, "title": TITLES[run.kind], "page": page, **_tally(run)}
+        return render(request, "imports/report.html", context)
+    if "discard" in request.POST:
+        discard(request.cell, request.who, run)
+        return redirect("imports", request.cell.code)
+    if confirm(request.cell, request.who, run).outcome == Outcome.WAITING:
+        messages.warning(request, "The cell changed in the meantime, so nothing was imported. This is the new preview.")
+    return redirect("import", request.cell.code, run.pk)
+
+
+def _tally(run: ImportRun) -> dict[str, Any]:
+    always = (Verb.ADDED, Verb.CHANGED, *([Verb.CLOSED] if run.kind == "orders" else []))
+    counts = [(verb, run.counts.get(verb, 0)) for verb in reversed(Verb) if run.counts.get(verb) or verb in always]
+    return {
+        "counts": [*counts, ("unchanged", run.counts.get("unchanged", 0))],
+        "unlisted": sum(count for _, count in counts) - len(run.changes),
+    }
+
+
+@cell_page(get=Right.VIEW)
+def export(request: CellRequest, kind: str, file_type: str) -> HttpResponse:
+    return export_response(request.cell, kind, file_type)
+
+
+@cell_page(get=Right.VIEW)
+def template(request: CellRequest, kind: str, file_type: str) -> HttpResponse:
+    return template_response(kind, file_type)
+
+
+@cell_page(get=Right.IMPORT, post=Right.IMPORT)
+def layout(request: CellRequest, kind: str) -> HttpResponse:
+    posted = (request.POST, request.FILES) if request.method == "POST" else ()
+    form = LayoutForm(saved_layout(request.cell, kind), *posted)
+    context: dict[str, Any] = {"form": form, "title": TITLES[kind]}
+    if form.is_valid():
+        try:
+            save_layout(request.cell, request.who, kind, form.layout_values())
+        except Refusal as refusal:
+            form.add_error(None, refusal.message)
+        else:
+            messages.success(request, f"The column mapping for {kind} is saved.")
+            if not (sample := form.cleaned_data["sample"]):
+                return redirect("imports", request.cell.code)
+            context |= _sample_as_read(request, kind, sample.read(MAX_BYTES + 1))
+    return render(request, "imports/layout.html", context, status=422 if form.errors else 200)
+
+
+def _sample_as_read(request: CellRequest, kind: str, content: bytes) -> dict[str, Any]:
+    try:
+        reading = read(kind, content, layout_for(request.cell, kind, {}))
+    except Refusal as refusal:
+        return {"refusal": refusal, "faults": refusal.faults[:SAMPLE_ROWS]}
+    rows = reading.as_json()
+    names = list(dict.fromkeys(name for row in rows[:SAMPLE_ROWS] for name in row))
+    cells = [[shown(row.get(name)) for name in names] for row in rows[:SAMPLE_ROWS]]
+    return {"sample": {"count": len(rows), "names": names, "rows": cells, "notes": reading.notes}}

@@ -1,0 +1,91 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_serializer
+from rest_framework import serializers
+
+from planning.imports.downloads import FILE_TYPES
+from planning.imports.effects import LISTED_PER_VERB, Verb
+from planning.imports.reader.layout import DATE_ORDERS, DECIMAL_MARKS
+from planning.imports.reader.limits import HEADER_WITHIN_ROWS
+from planning.models import ImportRun
+from planning.models.cell import ID_LENGTH
+
+SWITCHES = ("check", "confirm", "partial")
+
+
+class FileSettingsSerializer(serializers.Serializer):
+    encoding = serializers.CharField(
+        required=False, allow_blank=True, max_length=ID_LENGTH, help_text="Such as cp1250, or a CCSID such as 273."
+    )
+    date_order = serializers.ChoiceField(list(DATE_ORDERS), required=False, allow_blank=True)
+    decimal_mark = serializers.ChoiceField(list(DECIMAL_MARKS), required=False, allow_blank=True)
+    sheet = serializers.CharField(required=False, allow_blank=True, max_length=ID_LENGTH)
+
+
+class ImportOptionsSerializer(FileSettingsSerializer):
+    check = serializers.BooleanField(default=False, help_text="Only report what would happen.")
+    confirm = serializers.BooleanField(default=False, help_text="Accept a list that is empty or closes most orders.")
+    partial = serializers.BooleanField(default=False, help_text="Close or remove nothing that the file leaves out.")  # type: ignore[assignment]
+
+    def to_internal_value(self, data: Any) -> dict[str, Any]:
+        """A misspelt `check` must not import for real, and a bare `?check` means yes."""
+        if unknown := [name for name in data if name not in self.fields]:
+            raise serializers.ValidationError({name: ["There is no such option."] for name in unknown})
+        return super().to_internal_value({name: value or name in SWITCHES or "" for name, value in data.items()})
+
+
+class LayoutSerializer(FileSettingsSerializer):
+    columns = serializers.DictField(
+        child=serializers.CharField(max_length=100),
+        required=False,
+        help_text='For each column: a heading, a column number ("3"), characters ("8-22"), or "-" to ignore it.',
+    )
+    skip_rows = serializers.IntegerField(required=False, min_value=0, max_value=HEADER_WITHIN_ROWS)
+
+
+class DownloadOptionsSerializer(serializers.Serializer):
+    type = serializers.ChoiceField(list(FILE_TYPES), default="csv")
+
+
+@extend_schema_serializer(component_name="ImportChange")
+class ChangeSerializer(serializers.Serializer):
+    verb = serializers.ChoiceField([verb.value for verb in Verb])
+    name = serializers.CharField()
+    detail = serializers.CharField(allow_blank=True)
+
+
+@extend_schema_serializer(component_name="ImportFault")
+class FaultSerializer(serializers.Serializer):
+    row = serializers.IntegerField()
+    column = serializers.CharField(allow_blank=True)
+    cause = serializers.CharField()
+
+
+class ImportSerializer(serializers.ModelSerializer):
+    id = serializers.IntegerField(allow_null=True, help_text="Null for a check, which is not stored.")
+    counts = serializers.DictField(child=serializers.IntegerField())
+
+    class Meta:
+        model = ImportRun
+        fields = [
+            "id",
+            "kind",
+            "at",
+            "who",
+            "source",
+            "filename",
+            "partial",
+            "outcome",
+            "summary",
+            "question",
+            "counts",
+        ]
+
+
+class ImportReportSerializer(ImportSerializer):
+    notes = serializers.ListField(child=serializers.CharField())
+    changes = ChangeSerializer(many=True, help_text=f"The first {LISTED_PER_VERB} of each verb.")
+    faults = FaultSerializer(many=True)
+
+    class Meta(ImportSerializer.Meta):
+        fields = [*ImportSerializer.Meta.fields, "notes", "changes", "faults"]
