@@ -4,6 +4,7 @@ import math
 import random
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from threading import Event
 from time import perf_counter
 from typing import Generic
 
@@ -47,8 +48,8 @@ class Walker(Generic[Model]):
     def best_cost(self) -> float:
         return float(self.chain.costs[BEST])
 
-    def walk(self, temperature: float, until_moves: float, until_time: float, halted: Callable[[], bool]) -> None:
-        while self.moves < until_moves and (began := perf_counter()) < until_time and not halted():
+    def walk(self, temperature: float, until_moves: float, until_time: float, halt: Event) -> None:
+        while self.moves < until_moves and (began := perf_counter()) < until_time and not halt.is_set():
             seconds = min(BURST_SECONDS, until_time - began)
             moves = math.ceil(min(self.pace * seconds, until_moves - self.moves))
             self.burst(self.model, self.chain, temperature, moves)
@@ -66,7 +67,8 @@ class Population(Generic[Model]):
         self.random = random.Random(seed)
         started = [self._new_walker(np.array(start, dtype=np.int32)) for start in landscape.starts]
         self.walkers = sorted(started, key=lambda walker: walker.cost)[:size]
-        self.grow(size)
+        for parent in range(size - len(self.walkers)):
+            self.walkers.append(self._new_walker(self.walkers[parent].chain.current))
 
     @property
     def moves(self) -> int:
@@ -76,9 +78,9 @@ class Population(Generic[Model]):
     def leader(self) -> Walker[Model]:
         return min(self.walkers, key=lambda walker: walker.best_cost)
 
-    def grow(self, size: int) -> None:
-        for parent in range(size - len(self.walkers)):
-            self.walkers.append(self._new_walker(self.walkers[parent].chain.current))
+    @property
+    def at_bound(self) -> bool:
+        return self.leader.best_cost <= self.landscape.bound
 
     def select(self, warmer: float, colder: float) -> None:
         """Cheap sequences take over the chains of dear ones, as often as the step in temperature favours them."""

@@ -58,7 +58,7 @@ class _Search(Generic[Model]):
     ) -> None:
         self.landscape, self.stop, self.on_progress, self.threads = landscape, stop, on_progress, threads
         if stop.iterations is None:
-            rounds, chains = stop.seconds / ROUND_SECONDS, threads
+            rounds, chains = stop.seconds / ROUND_SECONDS, self.chains_for(self.affordable_moves(), threads)
         else:
             rounds, chains = stop.iterations / ROUND_MOVES, self.chains_for(stop.iterations, FEWEST_COUNTED_CHAINS)
         self.rounds = int(min(max(rounds, FEWEST_ROUNDS), MOST_ROUNDS))
@@ -72,21 +72,26 @@ class _Search(Generic[Model]):
             try:
                 for number, temperature in enumerate(temperatures):
                     self.poll()
-                    if self.halt.is_set() or self.population.leader.best_cost <= self.landscape.bound:
+                    if self.halt.is_set() or self.population.at_bound:
                         break
                     if number:
                         self.population.select(temperatures[number - 1], temperature)
                     self.run_round(pool, temperature, (number + 1) / self.rounds)
-                    if number == 0 and self.stop.iterations is None:
-                        # Only now is it known how many moves the time will buy.
-                        self.population.grow(self.chains_for(self.population.moves * self.rounds, self.threads))
             finally:
                 self.halt.set()
         self.report(1.0)
         leader = self.population.leader
         return Found(leader.chain.best, leader.best_cost, self.population.moves)
 
-    def chains_for(self, moves: int, multiple: int) -> int:
+    def affordable_moves(self) -> float:
+        """How many moves the time will buy, judged by a short trial."""
+        if self.landscape.moves_per_chain == math.inf:
+            return 0
+        trial = Population(self.landscape, seed=0, size=1).leader
+        trial.walk(self.landscape.hot, math.inf, perf_counter() + min(self.stop.seconds / 100, 0.05), Event())
+        return trial.pace * self.stop.seconds * self.threads
+
+    def chains_for(self, moves: float, multiple: int) -> int:
         wanted = min(moves / self.landscape.moves_per_chain, MOST_CHAINS)
         return multiple * max(1, int(wanted / multiple))
 
@@ -95,12 +100,13 @@ class _Search(Generic[Model]):
         walkers = self.population.walkers
         if self.stop.iterations is None:
             deadline = self.began + fraction * self.stop.seconds
-            lanes = [walkers[lane :: self.threads] for lane in range(self.threads)]
+            each = len(walkers) // self.threads
+            lanes = [walkers[first : first + each] for first in range(0, len(walkers), each)]
             work = [pool.submit(self.share_time, lane, temperature, deadline) for lane in lanes]
         else:
             moves = round(fraction * self.stop.iterations)
             work = [
-                pool.submit(walker.walk, temperature, (moves + index) // len(walkers), math.inf, self.halt.is_set)
+                pool.submit(walker.walk, temperature, (moves + index) // len(walkers), math.inf, self.halt)
                 for index, walker in enumerate(walkers)
             ]
         while wait(work, POLL_SECONDS).not_done:
@@ -111,7 +117,7 @@ class _Search(Generic[Model]):
     def share_time(self, walkers: list[Walker[Model]], temperature: float, deadline: float) -> None:
         for index, walker in enumerate(walkers):
             now = perf_counter()
-            walker.walk(temperature, math.inf, now + (deadline - now) / (len(walkers) - index), self.halt.is_set)
+            walker.walk(temperature, math.inf, now + (deadline - now) / (len(walkers) - index), self.halt)
 
     def poll(self) -> None:
         now = perf_counter()
@@ -120,6 +126,8 @@ class _Search(Generic[Model]):
         self.next_poll = now + POLL_SECONDS
         if self.stop.iterations is None:
             spent, budget = now - self.began, self.stop.seconds
+            if self.population.at_bound:  # A counted search finishes its round instead, to stay repeatable.
+                self.halt.set()
         else:
             spent, budget = self.population.moves, self.stop.iterations
         self.report(spent / budget if spent < budget else 1.0)

@@ -75,7 +75,7 @@ def cache_folder() -> Path | None:
     return folder
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def _compile(function: Function, **options: Any) -> Function:
     folder = cache_folder()
     # Numba has one setting for the whole process, and reads it when a function is decorated.
     settings: Any = numba.config

@@ -1,0 +1,42 @@
+from pathlib import Path
+
+import pytest
+
+from shopfloor.engine.kernel import compiler
+
+
+def double(number):
+    return 2 * number
+
+
+@pytest.fixture
+def cache_in(monkeypatch):
+    def use(folder):
+        monkeypatch.setenv("NUMBA_CACHE_DIR", str(folder))
+        compiler.cache_folder.cache_clear()
+
+    yield use
+    compiler.cache_folder.cache_clear()
+
+
+def test_a_kernel_is_compiled_once_and_then_read_from_the_chosen_folder(cache_in, tmp_path):
+    cache_in(tmp_path)
+    first, second = compiler.hot(double), compiler.hot(double)
+    assert first(2) == second(2) == 4
+    assert (first.stats.cache_hits.total(), second.stats.cache_hits.total()) == (0, 1)
+    assert Path(second.stats.cache_path).is_relative_to(tmp_path)
+
+
+def test_without_a_writable_folder_kernels_still_run(cache_in, tmp_path, caplog):
+    (tmp_path / "file").touch()
+    cache_in(tmp_path / "file")
+    assert compiler.hot(double)(2) == 4
+    assert "Set NUMBA_CACHE_DIR" in caplog.text
+
+
+def test_an_edit_to_any_kernel_file_changes_the_fingerprint(tmp_path):
+    (tmp_path / "caller.py").write_text("from callee import LIMIT")
+    (tmp_path / "callee.py").write_text("LIMIT = 1")
+    before = compiler.fingerprint(tmp_path)
+    (tmp_path / "callee.py").write_text("LIMIT = 2")
+    assert compiler.fingerprint(tmp_path) != before
