@@ -55,4 +55,4 @@ def waits(problem: Problem, plan: Plan) -> list[Wait]:
 
 def method_lines(plan: Plan) -> list[MethodLine]:
     figures = {plan.method: plan.figures, **plan.yardsticks}
-    return [MethodLine(Method(method).label, own, method == plan.method) for method, own in figures.items()]
+    return [MethodLine(label, figures[name], name == plan.method) for name, label in Method.choices if name in figures]

@@ -11,6 +11,7 @@ from planning.access.rights import Right
 from planning.models import Cell
 from shopfloor.models import PlanRun
 from shopfloor.plans.current import pending_run
+from shopfloor.plans.trouble import planning_trouble
 
 
 def status_context(cell: Cell, shown: PlanRun | None = None) -> dict[str, Any]:
@@ -19,7 +20,7 @@ def status_context(cell: Cell, shown: PlanRun | None = None) -> dict[str, Any]:
     pending = pending_run(cell)
     done = cell.plan_runs.filter(status=PlanRun.Status.DONE)
     seen = shown.pk if shown else done.values_list("pk", flat=True).first()
-    return {"pending": pending, "seen": seen or 0}
+    return {"pending": pending, "seen": seen or 0, "trouble": planning_trouble(cell)}
 
 
 @cell_page(get=Right.VIEW)

@@ -1,0 +1,26 @@
+from datetime import timedelta
+
+import pytest
+
+from planning.models import Cell
+from shopfloor.demo.site import create_demo
+from tests.shop import at, plan_now
+
+
+@pytest.mark.parametrize("now", ["2027-01-11 08:00", "2027-01-15 23:59", "2027-01-17 02:30", "2027-03-28 03:10"])
+def test_the_demo_has_work_to_do_at_any_hour_of_any_day(db, clock, now):
+    clock.move_to(at(now))
+    create_demo()
+    for cell in Cell.objects.all():
+        plan = plan_now(cell, "stepwise").plan
+        assert not plan.unplanned
+        assert plan.tasks[0].start - at(now) < timedelta(minutes=30)
+        assert plan.figures.first_night_minutes > 0
+
+
+def test_the_plant_cell_is_of_plant_size_with_orders_left_to_release(db, clock):
+    create_demo()
+    cell = Cell.objects.get(code="FMC")
+    assert (cell.magazine_slots, cell.tools.count()) == (110, 220)
+    assert sum(fixture.count for fixture in cell.fixtures.all()) == 7
+    assert {bool(order.blocked) for order in cell.orders.filter(status="open")} == {True, False}
