@@ -152,6 +152,7 @@ LOGGING = {
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {
         **{name: {"level": environment.log_level()} for name in ("fmccell", "planning", "shopfloor")},
+        "psycopg": {"level": "ERROR"},  # Its warnings repeat errors that are reported anyway.
         "waitress.queue": {"level": "ERROR"},  # It warns whenever a request waits for a thread.
     },
 }
