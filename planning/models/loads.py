@@ -1,3 +1,5 @@
+from datetime import datetime, timedelta
+
 from django.db import models
 from django.db.models import Q
 
@@ -16,7 +18,8 @@ class Load(models.Model):
         DONE = "done"
         CANCELLED = "cancelled"
 
-    TO_CUT = (State.WAITING, State.CLAMPED, State.RUNNING)
+    TO_START = (State.WAITING, State.CLAMPED)
+    TO_CUT = (*TO_START, State.RUNNING)
     ON_PALLET = (State.CLAMPED, State.RUNNING, State.MACHINED)
     OPEN = (State.WAITING, *ON_PALLET)
 
@@ -26,15 +29,19 @@ class Load(models.Model):
     part = models.PositiveIntegerField()  # The first of `parts`, which names the load.
     parts = models.JSONField()
     state = models.CharField(max_length=10, choices=State, default=State.WAITING)
+    scrapped = models.JSONField(default=list, blank=True)  # The parts that were lost on this trip.
+    rework = models.BooleanField(default=False)
+    first_run = models.BooleanField(default=False)  # Its program is unproven, so somebody must watch.
 
     pallet = models.PositiveSmallIntegerField(null=True, blank=True)
+    clamped_at = models.DateTimeField(null=True, blank=True)
     started_at = models.DateTimeField(null=True, blank=True)
-    expected_end = models.DateTimeField(null=True, blank=True)  # Set where a running load is reported late.
+    expected_end = models.DateTimeField(null=True, blank=True)  # Set where a running load is held up.
     ended_at = models.DateTimeField(null=True, blank=True)
 
     # What the operators decided.
     pin = models.PositiveIntegerField(null=True, blank=True)  # Place among the loads still to start; 0 is next.
-    night = models.BooleanField(default=False)
+    night_until = models.DateTimeField(null=True, blank=True)  # The end of the night it was chosen for.
     not_before = models.DateTimeField(null=True, blank=True)
     avoid_until = models.DateTimeField(null=True, blank=True)
     reason = models.CharField(max_length=TEXT_LENGTH, blank=True)
@@ -57,3 +64,21 @@ class Load(models.Model):
 
     def __str__(self) -> str:
         return f"order {self.order.number}, operation {self.operation.code}, part {self.part}"
+
+    @property
+    def name(self) -> str:
+        return f"{self.order.number} · op {self.operation.code} · {self.part_names}"
+
+    @property
+    def part_names(self) -> str:
+        return f"part {self.part}" if len(self.parts) == 1 else f"parts {', '.join(map(str, self.parts))}"
+
+    @property
+    def length(self) -> timedelta:
+        return timedelta(minutes=self.operation.minutes)
+
+    @property
+    def running_until(self) -> datetime:
+        """When a running load is expected off the machine."""
+        assert self.started_at is not None
+        return self.expected_end or self.started_at + self.length

@@ -1,1 +1,1 @@
-"""What operators report, and how it changes the state of the cell."""
+"""What operators report and decide, and how that changes the stored state of the cell."""

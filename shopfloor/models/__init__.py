@@ -1,7 +1,9 @@
+from shopfloor.models.bookings import Booking
 from shopfloor.models.downtime import Downtime
+from shopfloor.models.hand_over import HandOverNote
 from shopfloor.models.magazine import PreparedTool, ResidentTool
 from shopfloor.models.pulses import Pulse
 from shopfloor.models.runs import PlanRun
 from shopfloor.models.tasks import PlanTask
 
-__all__ = ["Downtime", "PlanRun", "PlanTask", "PreparedTool", "Pulse", "ResidentTool"]
+__all__ = ["Booking", "Downtime", "HandOverNote", "PlanRun", "PlanTask", "PreparedTool", "Pulse", "ResidentTool"]

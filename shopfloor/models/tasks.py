@@ -2,6 +2,7 @@ from django.db import models
 
 from planning.models import Load
 from planning.models.cell import ID_LENGTH
+from shopfloor.models.bookings import Booking
 from shopfloor.models.runs import PlanRun
 
 
@@ -13,20 +14,26 @@ class PlanTask(models.Model):
         UNCLAMP = "unclamp"
         PREPARE_TOOL = "prepare_tool"
         CHANGE_TOOL = "change_tool"
+        MOVE_TOOL = "move_tool"  # Makes room for the wide tool of the change that follows.
         REFURBISH_TOOL = "refurbish_tool"
         START_LOAD = "start_load"
         END_LOAD = "end_load"
 
+    MACHINE_KINDS = (Kind.START_LOAD, Kind.END_LOAD)
+    MAGAZINE_KINDS = (Kind.CHANGE_TOOL, Kind.MOVE_TOOL, Kind.REFURBISH_TOOL)
+
     run = models.ForeignKey(PlanRun, models.CASCADE, related_name="tasks")
     kind = models.CharField(max_length=16, choices=Kind)
-    # Its place in the plan file: in `loads` for the start or end of a load, else in `tasks`.
+    # Its place in the plan file: in `loads` for the start or end of a load, else in `tasks`; a move has its change's.
     index = models.PositiveIntegerField()
     start = models.DateTimeField()
     end = models.DateTimeField()
     load = models.ForeignKey(Load, models.CASCADE, related_name="plan_tasks")
     tool = models.CharField(max_length=ID_LENGTH, blank=True)
     remove = models.JSONField(default=list, blank=True)
+    pocket = models.PositiveSmallIntegerField(null=True, blank=True)  # Where the tool goes, if that can be said.
     done_at = models.DateTimeField(null=True, blank=True)
+    booking = models.ForeignKey(Booking, models.SET_NULL, null=True, blank=True, related_name="steps")
 
     class Meta:
         ordering = ["id"]

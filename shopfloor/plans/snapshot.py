@@ -19,6 +19,7 @@ MOST_WEEKS = 104
 # Attended hours offered per hour of machining and clamping, so that even a poor sequence reaches its end.
 CALENDAR_MARGIN = 4
 OVERDUE_REPAIR = timedelta(minutes=15)
+WAIT_FOR_PROGRAM = timedelta(days=1)
 
 
 def local(moment: datetime, zone: ZoneInfo) -> datetime:
@@ -49,8 +50,17 @@ def engine_tool(tool: Tool, life_left: float | None = None) -> engine.Tool:
     return engine.Tool(tool.code, tool.slots, tool.permanent, tool.copies, tool.life_minutes, left, tool.out_of_service)
 
 
-def engine_order(order: Order, loads: Sequence[Load], due: datetime, zone: ZoneInfo) -> engine.Order:
+def held_until(order: Order, load: Load, now: datetime) -> datetime | None:
+    """The engine cuts whatever is clamped, so a load that waits there for its program is put off, plan after plan."""
+    if load.state == Load.State.CLAMPED and not order.program_ready:
+        return max(now + WAIT_FOR_PROGRAM, load.not_before or now)
+    return load.not_before
+
+
+def engine_order(order: Order, loads: Sequence[Load], due: datetime, now: datetime, zone: ZoneInfo) -> engine.Order:
     operations = {operation.pk: engine_operation(operation) for operation in order.operations.all()}
+    for watched in {load.operation_id for load in loads if load.first_run}:
+        operations[watched] = replace(operations[watched], unattended=False)
     open_loads = tuple(
         engine.OpenLoad(
             operation=operations[load.operation_id].id,
@@ -58,8 +68,8 @@ def engine_order(order: Order, loads: Sequence[Load], due: datetime, zone: ZoneI
             state=engine.LoadState(load.state),
             started=local_or_none(load.started_at, zone) if load.state == Load.State.RUNNING else None,
             pin=load.pin,
-            night=load.night,
-            not_before=local_or_none(load.not_before, zone),
+            night=load.night_until is not None and load.night_until > now,
+            not_before=local_or_none(held_until(order, load, now), zone),
             avoid_until=local_or_none(load.avoid_until, zone),
         )
         for load in loads
@@ -68,12 +78,6 @@ def engine_order(order: Order, loads: Sequence[Load], due: datetime, zone: ZoneI
         order.number, order.quantity, local(due, zone), tuple(operations.values()), order.priority, None, order.blocked
     )
     return whole if set(open_loads) == set(all_loads(whole)) else replace(whole, loads=open_loads)
-
-
-def running_until(load: Load) -> datetime:
-    """When a running load is expected off the machine."""
-    assert load.started_at is not None
-    return load.expected_end or load.started_at + timedelta(minutes=load.operation.minutes)
 
 
 def shifts_for(calendar: WorkCalendar, start: datetime, last_hold: datetime, hours: float) -> tuple[engine.Shift, ...]:
@@ -117,10 +121,10 @@ def snapshot(
     for order in released:
         if own := list(order.loads.all()):
             assert order.cell_due is not None
-            orders.append(engine_order(order, own, calendar.due_moment(order.cell_due), zone))
+            orders.append(engine_order(order, own, calendar.due_moment(order.cell_due), now, zone))
             loads += own
 
-    free_at = max([start, *(max(now, running_until(load)) for load in loads if load.state == Load.State.RUNNING)])
+    free_at = max([start, *(max(now, load.running_until) for load in loads if load.state == Load.State.RUNNING)])
     # A machine that is not yet reported up is still down, whatever was expected.
     downtime = [
         (down.start, down.end if down.end > now else start + OVERDUE_REPAIR)
@@ -155,7 +159,7 @@ def snapshot(
 
 
 def still_to_start(plan: Plan, loads: Iterable[Load]) -> tuple[engine.PreviousStart, ...]:
-    waiting = {load_key(load) for load in loads if load.state in (Load.State.WAITING, Load.State.CLAMPED)}
+    waiting = {load_key(load) for load in loads if load.state in Load.TO_START}
     return tuple(engine.PreviousStart(load.key, load.start) for load in plan.loads if load.key in waiting)
 
 

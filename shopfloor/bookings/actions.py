@@ -1,0 +1,53 @@
+"""Everything that can be booked, by the name under which the terminal and the API offer it."""
+
+from typing import NamedTuple
+
+from rest_framework.serializers import Serializer
+
+from shopfloor.bookings import bodies, breakdowns, choices, corrections, quality, shortages, work
+from shopfloor.bookings.book import Action
+from shopfloor.bookings.finishing import finish_order
+from shopfloor.bookings.morning import confirm_night
+from shopfloor.bookings.scans import scan
+
+
+class Bookable(NamedTuple):
+    action: Action
+    body: type[Serializer]
+
+
+TASK = Bookable(work.do_task, bodies.TaskDone)
+WORK = {
+    "work": Bookable(work.do_work, bodies.LoadWork),
+    "scan": Bookable(scan, bodies.Scan),
+    "finish-order": Bookable(finish_order, bodies.FinishOrder),
+    "confirm-night": Bookable(confirm_night, bodies.ConfirmNight),
+    "put-tool": Bookable(corrections.put_tool, bodies.PutTool),
+    "remove-tool": Bookable(corrections.remove_tool, bodies.NamedTool),
+}
+DISTURBANCES = {
+    "machine-down": Bookable(breakdowns.machine_down, bodies.MachineDown),
+    "machine-up": Bookable(breakdowns.machine_up, bodies.Nothing),
+    "running-late": Bookable(breakdowns.running_late, bodies.RunningLate),
+    "interrupt": Bookable(breakdowns.interrupt, bodies.LoadWithReason),
+    "take-off": Bookable(breakdowns.take_off, bodies.LoadWithReason),
+    "tool-broken": Bookable(shortages.tool_broken, bodies.ToolBroken),
+    "tool-back": Bookable(shortages.tool_back, bodies.NamedTool),
+    "fixtures-out": Bookable(shortages.fixtures_out, bodies.FixturesOut),
+    "material": Bookable(shortages.material, bodies.OrderReadiness),
+    "program": Bookable(shortages.program, bodies.OrderReadiness),
+    "first-run": Bookable(shortages.first_run, bodies.FirstRun),
+    "scrap": Bookable(quality.scrap, bodies.Scrap),
+    "rework": Bookable(quality.rework, bodies.Rework),
+}
+# Their consequence can be looked at first.
+CHOICES = {
+    "night": Bookable(choices.choose_for_night, bodies.LoadWithReason),
+    "pin": Bookable(choices.pin, bodies.Pin),
+    "refuse": Bookable(choices.refuse, bodies.Refuse),
+    "avoid": Bookable(choices.avoid, bodies.LoadWithReason),
+    "clear": Bookable(choices.clear_choice, bodies.NamedLoad),
+    "accept": Bookable(choices.accept, bodies.NamedLoad),
+    "reject": Bookable(choices.reject, bodies.Reject),
+}
+ACTIONS = {"task": TASK, **WORK, **DISTURBANCES, **CHOICES}

@@ -1,0 +1,130 @@
+"""What each action is given. The terminal's forms and the API are checked alike."""
+
+from rest_framework import serializers
+
+from planning.models.cell import ID_LENGTH, TEXT_LENGTH
+from shopfloor.bookings.work import NEXT_WORK
+
+LARGEST_ID = 2**53
+YEAR_MINUTES = 365 * 24 * 60
+
+
+def row_id(**options: bool) -> serializers.IntegerField:
+    return serializers.IntegerField(min_value=1, max_value=LARGEST_ID, **options)  # type: ignore[arg-type]
+
+
+def code() -> serializers.CharField:
+    return serializers.CharField(max_length=ID_LENGTH)
+
+
+def place_number(help_text: str) -> serializers.IntegerField:
+    return serializers.IntegerField(min_value=1, max_value=9999, required=False, help_text=help_text)
+
+
+class Minutes(serializers.FloatField):
+    def to_internal_value(self, data: float | int | str) -> float:
+        minutes = super().to_internal_value(data)
+        if minutes != minutes:  # NaN passes every bound.
+            self.fail("invalid")
+        return minutes
+
+
+class Nothing(serializers.Serializer):
+    pass
+
+
+class WithReason(serializers.Serializer):
+    reason = serializers.CharField(max_length=TEXT_LENGTH, required=False, allow_blank=True)
+
+
+class TaskDone(WithReason):
+    task = row_id()
+    pallet = place_number("Of a clamp; by default the first that is free.")
+    strict = serializers.BooleanField(default=False, help_text="Refuse rather than imply a start, an end or a move.")
+
+
+class LoadWork(WithReason):
+    kind = serializers.ChoiceField([str(kind) for kind in NEXT_WORK.values()])
+    load = row_id()
+    pallet = place_number("Of a clamp; by default the first that is free.")
+
+
+class Scan(serializers.Serializer):
+    code = serializers.CharField(max_length=TEXT_LENGTH)
+
+
+class FinishOrder(serializers.Serializer):
+    order = code()
+    unbooked = serializers.BooleanField(default=False)
+
+
+class ConfirmNight(WithReason):
+    made = serializers.ListField(child=row_id(), required=False, max_length=100)
+    running = row_id(required=False, allow_null=True)
+
+
+class NamedTool(serializers.Serializer):
+    tool = code()
+
+
+class PutTool(NamedTool):
+    pocket = place_number("By default the one that it is known to be in, if any.")
+    life_left = Minutes(min_value=0, max_value=20_000_000, required=False, help_text="Over all sister copies.")
+
+
+class ToolBroken(NamedTool, WithReason):
+    replacement = serializers.BooleanField(default=True)
+
+
+class MachineDown(WithReason):
+    minutes = serializers.IntegerField(min_value=1, max_value=YEAR_MINUTES, default=60)
+    until = serializers.DateTimeField(required=False)
+
+
+class FixturesOut(WithReason):
+    fixture = code()
+    out = serializers.IntegerField(min_value=0, max_value=100, default=1)
+
+
+class OrderReadiness(WithReason):
+    order = code()
+    ready = serializers.BooleanField(default=False)
+
+
+class FirstRun(serializers.Serializer):
+    order = code()
+    operation = code()
+    proven = serializers.BooleanField(default=False)
+
+
+class Scrap(WithReason):
+    order = code()
+    part = row_id()
+
+
+class Rework(Scrap):
+    minutes = Minutes(min_value=0.1, max_value=10_000, required=False)
+
+
+class NamedLoad(serializers.Serializer):
+    load = row_id()
+
+
+class LoadWithReason(NamedLoad, WithReason):
+    pass
+
+
+class RunningLate(LoadWithReason):
+    minutes = serializers.IntegerField(min_value=1, max_value=10_000)
+
+
+class Pin(LoadWithReason):
+    place = row_id()
+
+
+class Reject(NamedLoad):
+    reason = serializers.CharField(max_length=TEXT_LENGTH)
+
+
+class Refuse(Reject):
+    until = serializers.DateTimeField(required=False)

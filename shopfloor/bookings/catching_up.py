@@ -1,0 +1,48 @@
+"""Books what a task shows to have happened unbooked: a load that is unclamped must have run."""
+
+from planning.models import Load
+from shopfloor.bookings import machine
+from shopfloor.bookings.entry import Entry
+from shopfloor.bookings.floor import Floor
+from shopfloor.bookings.tool_tasks import do_tool_task
+from shopfloor.models import PlanTask
+
+Kind = PlanTask.Kind
+
+
+def catch_up(entry: Entry, step: PlanTask) -> None:
+    """Each implied start is checked like any other, so only a load that could have run is taken as cut."""
+    if step.kind in PlanTask.MACHINE_KINDS and step.load.state == Load.State.CLAMPED:
+        clear_machine(entry, step)
+        if step.kind == Kind.END_LOAD:
+            machine.start(entry, step.load, machine.likely_start(entry, step.load, entry.now))
+    earlier_ends = entry.steps(kind=Kind.END_LOAD, pk__lt=step.pk, load__state__in=Load.ON_PALLET)
+    if step.kind == Kind.UNCLAMP:
+        for end in earlier_ends.filter(load=step.load):
+            take_as_cut(entry, end)
+    elif step.kind in PlanTask.MAGAZINE_KINDS:
+        handled = {step.tool} if step.kind == Kind.REFURBISH_TOOL else set(step.remove)
+        for end in earlier_ends:
+            if handled.intersection(end.load.operation.tools):
+                take_as_cut(entry, end)
+    if step.kind == Kind.CHANGE_TOOL:
+        for move in entry.steps(kind=Kind.MOVE_TOOL, index=step.index):
+            do_tool_task(entry, move)
+    step.load.refresh_from_db(fields=["state"])
+
+
+def take_as_cut(entry: Entry, end: PlanTask) -> None:
+    load = end.load
+    if load.state == Load.State.CLAMPED:
+        clear_machine(entry, end)
+        machine.start(entry, load, machine.likely_start(entry, load, end.start - load.length))
+    machine.end(entry, load, min(entry.now, load.running_until))
+
+
+def clear_machine(entry: Entry, step: PlanTask) -> None:
+    """End the running load, if the plan has it ahead of this step or another load is now said to start."""
+    running = Floor(entry.cell).running
+    if running is None:
+        return
+    if step.kind == Kind.START_LOAD or entry.steps(kind=Kind.END_LOAD, load=running, pk__lt=step.pk).exists():
+        machine.end(entry, running, min(entry.now, running.running_until))

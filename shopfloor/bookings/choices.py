@@ -1,0 +1,102 @@
+"""What the operators decide about a load. Each choice takes the place of any earlier one on that load."""
+
+from datetime import datetime, timedelta
+
+from planning.errors import Refused
+from planning.models import Load
+from shopfloor.bookings.agenda import sequence
+from shopfloor.bookings.breakdowns import check_ahead
+from shopfloor.bookings.entry import Entry
+from shopfloor.bookings.floor import Floor
+from shopfloor.bookings.lookup import find_load
+from shopfloor.bookings.night import coming_night
+from shopfloor.bookings.obstacles import refuse_if, unless_state
+from shopfloor.bookings.pins import UNMARKED
+from shopfloor.models import Booking, PlanTask
+
+Kind = Booking.Kind
+OFF_SHIFT_PAUSE = timedelta(hours=8)
+
+
+def load_to_start(entry: Entry, pk: int) -> Load:
+    load = find_load(entry.cell, pk)
+    refuse_if(unless_state(load, *Load.TO_START))
+    return load
+
+
+def mark(entry: Entry, load: Load, kind: str, text: str, reason: str = "", **marks: object) -> None:
+    entry.update(load, **UNMARKED | marks | {"reason": reason})
+    entry.note_and_replan(kind, text, load, reason=reason)
+
+
+def choose_for_night(entry: Entry, load: int, reason: str = "") -> None:
+    """Have the load cut in the coming unattended stretch."""
+    chosen, night = load_to_start(entry, load), coming_night(entry.calendar, entry.now)
+    if night is None:
+        raise Refused("The calendar has no unattended shift in the coming week.", "no_night")
+    if chosen.first_run or not chosen.operation.unattended:
+        raise Refused(f"{chosen.name} may not run unattended.", "attended_only")
+    mark(entry, chosen, Kind.CHOOSE_NIGHT, f"{chosen.name} chosen for the night", reason, night_until=night.end)
+
+
+def pin(entry: Entry, load: int, place: int, reason: str = "") -> None:
+    """Hold the load at a place among those still to start, 1 being next. This also moves it earlier or later."""
+    moved, line = load_to_start(entry, load), [step.load for step in sequence(entry.cell)]
+    if moved not in line:
+        raise Refused(f"{moved.name} is not in the plan.", "not_planned")
+    earlier = [other for other in Floor(entry.cell).predecessors(moved) if other.state in Load.TO_START]
+    old, new = line.index(moved) if moved.pin is None else moved.pin, min(place, len(line)) - 1
+    if len(earlier) > new:
+        raise Refused(f"Operation {earlier[-1].operation} of {earlier[-1].part_names} must be cut first.", "too_early")
+    passed = entry.cell.loads.filter(state__in=Load.TO_START, pin__range=sorted((old, new))).exclude(pk=load)
+    for other in passed:
+        entry.update(other, pin=max(0, (other.pin or 0) + (-1 if new > old else 1)))
+    mark(entry, moved, Kind.PIN, f"{moved.name} pinned to place {new + 1}", reason, pin=new)
+
+
+def end_of_shift(entry: Entry) -> datetime:
+    shift = entry.calendar.shift_at(entry.now + timedelta(minutes=1))
+    return shift.end if shift else entry.now + OFF_SHIFT_PAUSE
+
+
+def refuse(entry: Entry, load: int, reason: str, until: datetime | None = None) -> None:
+    """The load may not start before `until`, by default the end of this shift."""
+    refused, until = load_to_start(entry, load), until or end_of_shift(entry)
+    check_ahead(entry, until)
+    mark(entry, refused, Kind.REFUSE, f"{refused.name} refused until {entry.spoken(until)}", reason, not_before=until)
+
+
+def avoid(entry: Entry, load: int, reason: str = "") -> None:
+    """Keep the load out of this shift, unless that makes an order late."""
+    avoided, until = load_to_start(entry, load), end_of_shift(entry)
+    mark(entry, avoided, Kind.AVOID, f"{avoided.name} avoided until {entry.spoken(until)}", reason, avoid_until=until)
+
+
+def clear_choice(entry: Entry, load: int) -> None:
+    """Leave the load to the plan again."""
+    freed = load_to_start(entry, load)
+    mark(entry, freed, Kind.CLEAR_CHOICE, f"{freed.name} left to the plan again")
+
+
+def suggestion(starts: list[PlanTask]) -> PlanTask | None:
+    """Step by step, the next load to decide on: the first that is not yet pinned."""
+    return next((step for step in starts if step.load.pin is None), None)
+
+
+def accept(entry: Entry, load: int) -> None:
+    """Step by step: pin the suggested load where the plan has it."""
+    starts = sequence(entry.cell)
+    step = suggestion(starts)
+    if step is None or step.load_id != load:
+        raise Refused("The plan has changed, and suggests another load now.", "plan_changed")
+    place = starts.index(step)
+    entry.update(step.load, pin=place)
+    entry.note(Kind.ACCEPT, f"{step.load.name} accepted for place {place + 1}", step.load)
+
+
+def reject(entry: Entry, load: int, reason: str) -> None:
+    """Step by step: keep the load out of the time that the plan gave it, so that another one is suggested."""
+    step = entry.steps(kind=PlanTask.Kind.END_LOAD, load=load).first()
+    if step is None:
+        raise Refused("The plan has changed, and no longer has that load.", "plan_changed")
+    refuse(entry, load, reason, max(step.end, entry.now + step.load.length) + timedelta(minutes=1))

@@ -1,0 +1,94 @@
+"""One booking in the making: its writes, its events, and whether the plan must follow."""
+
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from planning.calendar import WorkCalendar
+from planning.changes import changed, publish, record
+from planning.models import Cell, Event, Load, Order
+from shopfloor.bookings.agenda import open_steps
+from shopfloor.bookings.ledger import Ledger
+from shopfloor.models import Booking, PlanTask
+
+
+class Entry(Ledger):
+    """Actions write through it, under the cell's lock. The last thing noted is the booking; the rest is implied."""
+
+    def __init__(self, cell: Cell, who: str) -> None:
+        super().__init__()
+        self.cell, self.who, self.now = cell, who, timezone.now()
+        self.notes: list[Booking] = []
+        self.ticked: list[tuple[PlanTask, Booking]] = []
+        self.events: list[int] = []
+        self.replan = ""
+
+    @cached_property
+    def calendar(self) -> WorkCalendar:
+        return WorkCalendar.of(self.cell)
+
+    @cached_property
+    def _steps(self) -> QuerySet[PlanTask]:
+        return open_steps(self.cell)
+
+    def steps(self, **filters: Any) -> QuerySet[PlanTask]:
+        """What is still to do of the plan in force."""
+        return self._steps.filter(**filters)
+
+    def spoken(self, moment: datetime) -> str:
+        today = self.calendar.local_date(moment) == self.calendar.local_date(self.now)
+        return moment.astimezone(self.cell.zone).strftime("%H:%M" if today else "%a %d %b %H:%M")
+
+    def publish(self, kind: Event.Kind, order: Order, **details: object) -> None:
+        self.events.append(publish(self.cell, kind, order, **details).number)
+
+    def note(
+        self,
+        kind: str,
+        text: str,
+        load: Load | None = None,
+        step: PlanTask | None = None,
+        at: datetime | None = None,
+        **details: Any,
+    ) -> None:
+        """Say what happened, and tick off the step of the plan that it was."""
+        at = at or self.now
+        shift = self.calendar.shift_at(at)
+        if load:
+            named = {"order": load.order.number, "operation": load.operation.code, "part": load.part}
+            details = named | {"load": load, "pallet": load.pallet} | details
+        booking = Booking(cell=self.cell, kind=kind, text=text, who=self.who, at=at, booked_at=self.now, **details)
+        booking.shift_day = shift.day if shift else self.calendar.local_date(at)
+        booking.shift_name = shift.name if shift else ""
+        self.notes.append(booking)
+        if step:
+            booking.planned_at = step.end
+            self.tick(step)
+
+    def tick(self, step: PlanTask) -> None:
+        """Mark the step as done by what was noted last."""
+        booking = self.notes[-1]
+        booking.task = step.pk
+        PlanTask.objects.filter(pk=step.pk).update(done_at=booking.at)
+        self.ticked.append((step, booking))
+
+    def note_and_replan(self, kind: str, text: str, load: Load | None = None, **details: Any) -> None:
+        self.note(kind, text, load, **details)
+        self.replan = text
+
+    def save(self, key: str, fingerprint: str) -> Booking:
+        *implied, booking = self.notes
+        changed(self.cell, self.replan)
+        booking.key, booking.fingerprint, booking.revision = key, fingerprint, self.cell.revision
+        booking.changes, booking.events = self.changes, self.events
+        booking.save()
+        for note in implied:
+            note.within = booking
+        Booking.objects.bulk_create(implied)
+        for step, note in self.ticked:
+            PlanTask.objects.filter(pk=step.pk).update(booking=note)
+        record(self.cell, self.who, booking.kind, booking.text, booking.order)
+        return booking

@@ -1,0 +1,105 @@
+"""What the night should have made, and booking what it really did."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Literal
+
+from planning.calendar import WorkCalendar
+from planning.errors import Refused
+from planning.models import Cell, Load
+from shopfloor.bookings import machine
+from shopfloor.bookings.agenda import run_in_force
+from shopfloor.bookings.breakdowns import interrupt
+from shopfloor.bookings.entry import Entry
+from shopfloor.bookings.floor import Floor
+from shopfloor.bookings.night import Night, last_night
+from shopfloor.bookings.obstacles import to_cut
+from shopfloor.models import Booking, PlanRun, PlanTask
+
+LINGERING = timedelta(minutes=30)  # Operators finish what they are doing before they leave.
+
+
+@dataclass(frozen=True)
+class NightLoad:
+    load: Load
+    start: datetime
+    end: datetime
+    expected: Literal["made", "running", "not run"]
+
+
+@dataclass(frozen=True)
+class Morning:
+    night: Night
+    run: int | None  # The plan by which the night was set up.
+    loads: list[NightLoad]
+
+    def expected(self, outcome: str) -> list[int]:
+        return [entry.load.pk for entry in self.loads if entry.expected == outcome]
+
+
+def unconfirmed_night(floor: Floor, calendar: WorkCalendar, now: datetime) -> Morning | None:
+    night = last_night(calendar, now)
+    if night is None:
+        return None
+    left = [load for load in floor.on_pallets if load.state in Load.TO_CUT and (load.clamped_at or now) < night.end]
+    if not left or moved_on(floor.cell, night):
+        return None
+    # A plan made during the night knows nothing of what has been cut since the evening.
+    evening = floor.cell.plan_runs.filter(status=PlanRun.Status.DONE, finished_at__lte=night.start + LINGERING)
+    run = evening.values_list("pk", flat=True).first() or run_in_force(floor.cell)
+    starts = PlanTask.objects.filter(run=run or 0, kind=PlanTask.Kind.START_LOAD, load__in=left, start__lt=night.end)
+    loads, free_at = [], night.start - LINGERING
+    if running := floor.running:
+        free_at = running.running_until
+        loads.append(NightLoad(running, free_at - running.length, free_at, "made" if free_at <= now else "running"))
+    clamped = {load.pk: load for load in left if load.state == Load.State.CLAMPED}
+    for step in starts.filter(load__in=clamped):
+        load = clamped[step.load_id]
+        start = max(free_at, step.start, load.clamped_at or step.start)
+        if to_cut(floor, load) or start > now:
+            loads.append(NightLoad(load, start, start + load.length, "not run"))
+        else:
+            free_at = start + load.length
+            loads.append(NightLoad(load, start, free_at, "made" if free_at <= now else "running"))
+    return Morning(night, run, loads) if loads else None
+
+
+def moved_on(cell: Cell, night: Night) -> bool:
+    """The night has been confirmed, or the day's first load has been started without that."""
+    bookings = cell.bookings.filter(undone_at=None, shift_day__gte=night.start.date() - timedelta(days=1))
+    confirmed = bookings.filter(kind=Booking.Kind.CONFIRM_NIGHT, at__gte=night.start)
+    return (confirmed | bookings.filter(kind=Booking.Kind.START_LOAD, at__gte=night.end)).exists()
+
+
+def confirm_night(
+    entry: Entry, made: Collection[int] | None = None, running: int | None = None, reason: str = ""
+) -> None:
+    """Book the loads that the night `made`, and the one still `running`. Without `made`, all went as expected."""
+    morning = unconfirmed_night(Floor(entry.cell), entry.calendar, entry.now)
+    if morning is None:
+        raise Refused("There is no night to confirm.", "nothing_to_confirm")
+    expected = set(morning.expected("made")), next(iter(morning.expected("running")), None)
+    made, running = expected if made is None else (set(made), running)
+    if running in made or not {*made, running} <= {None, *(night_load.load.pk for night_load in morning.loads)}:
+        raise Refused("Name only loads that were left for the night, each once. Look at the list again.", "stale_night")
+    # Whatever is still running comes last, since there is one machine.
+    for night_load in sorted(morning.loads, key=lambda night_load: night_load.load.pk == running):
+        book_outcome(entry, night_load, night_load.load.pk in made, night_load.load.pk == running)
+    text = f"Night confirmed: {len(made)} of {len(morning.loads)} made" + (", 1 still running" if running else "")
+    as_expected = (made, running) == expected
+    entry.note(Booking.Kind.CONFIRM_NIGHT, text, reason=reason, deviation="" if as_expected else Booking.Deviation.LATE)
+    if not as_expected or morning.expected("not run") or morning.run != run_in_force(entry.cell):
+        entry.replan = text
+
+
+def book_outcome(entry: Entry, night_load: NightLoad, made: bool, running: bool) -> None:
+    load = night_load.load
+    if load.state == Load.State.RUNNING and not (made or running):
+        interrupt(entry, load.pk)
+    elif load.state == Load.State.CLAMPED and made:
+        machine.start(entry, load, machine.likely_start(entry, load, night_load.start))
+    elif load.state == Load.State.CLAMPED and running:
+        machine.start(entry, load, min(entry.now, night_load.start))
+    if made:
+        machine.end(entry, load, min(entry.now, load.running_until))

@@ -1,0 +1,46 @@
+"""An order's progress, counted from its loads and told to the ERP."""
+
+from datetime import datetime
+
+from django.db.models import Max
+
+from planning.models import Event, Load, Order
+from shopfloor.bookings.entry import Entry
+
+
+def mark_started(entry: Entry, order: Order) -> None:
+    """From here on the order can no longer be withdrawn."""
+    order.refresh_from_db(fields=["started_at"])
+    if order.started_at is None:
+        entry.update(order, started_at=entry.now)
+        entry.publish(Event.Kind.STARTED, order, quantity=order.quantity)
+
+
+def mark_done(entry: Entry, load: Load) -> None:
+    entry.update(load, state=Load.State.DONE)
+    details = {"operation": load.operation.code, "parts": load.parts, "quantity": len(load.parts)}
+    entry.publish(Event.Kind.LOAD_DONE, load.order, **details, minutes=load.operation.minutes, rework=load.rework)
+
+
+def recount(entry: Entry, order: Order) -> str:
+    """A part is good once it has no load left and is not scrap. Where that finishes the order, says so."""
+    in_work: set[int] = set()
+    scrapped: set[int] = set()
+    for state, parts, lost in order.loads.values_list("state", "parts", "scrapped"):
+        in_work.update(parts if state in Load.OPEN else ())
+        scrapped.update(lost)
+    entry.update(order, good=order.quantity - len(in_work | scrapped), scrapped=len(scrapped))
+    if in_work:
+        return ""
+    entry.update(order, status=Order.Status.FINISHED, finished_at=last_cut(order) or entry.now)
+    entry.publish(Event.Kind.FINISHED, order, quantity=order.quantity, good=order.good, scrapped=order.scrapped)
+    return f"Order {order} is finished: {order.good} good" + (f", {order.scrapped} scrap" if order.scrapped else "")
+
+
+def last_cut(order: Order) -> datetime | None:
+    """An order is complete when its last load leaves the machine, however long that then waits on its pallet."""
+    return order.loads.aggregate(last=Max("ended_at"))["last"]
+
+
+def sentences(*parts: str) -> str:
+    return ". ".join(part for part in parts if part)

@@ -1,0 +1,49 @@
+"""Takes back the last booking."""
+
+from django.core.exceptions import ValidationError
+from django.db import IntegrityError, transaction
+from django.db.models import Q
+from django.utils import timezone
+
+from planning.changes import changed, locked, publish, record
+from planning.errors import Refused
+from planning.masterdata.limits import check_cell
+from planning.models import Cell, Event
+from shopfloor.bookings.book import standing_bookings
+from shopfloor.bookings.ledger import restore
+from shopfloor.models import Booking, PlanRun, PlanTask
+
+
+def undo(cell: Cell, who: str, booking: Booking) -> None:
+    """The booking is named, so that neither a stale screen nor a second tap takes back another one."""
+    with locked(cell):
+        booking.refresh_from_db()
+        if booking.undone_at:
+            return
+        if booking != (last := standing_bookings(cell).first()):
+            raise Refused(f"Only the last booking can be undone, and that is: {last}.", "not_last")
+        put_back(cell, booking)
+        whole = Booking.objects.filter(Q(pk=booking.pk) | Q(within=booking))
+        whole.update(undone_at=timezone.now(), undone_by=who)
+        PlanTask.objects.filter(booking__in=whole).update(done_at=None, booking=None)
+        for event in cell.events.filter(number__in=booking.events).reverse():
+            order = cell.orders.get(number=event.order)
+            publish(cell, Event.Kind.UNDONE, order, undoes=event.number, undone_kind=event.kind)
+        text = f"Undone: {booking}"
+        record(cell, who, "undo", text, booking.order)
+        planned_on_it = cell.plan_runs.filter(status=PlanRun.Status.DONE, revision__gte=booking.revision).exists()
+        changed(cell, text if planned_on_it else "")
+        booking.refresh_from_db()
+
+
+def put_back(cell: Cell, booking: Booking) -> None:
+    """An import or the planner may have changed the cell since, so that the old rows no longer fit into it."""
+    no_longer_fits = Refused("That cannot be undone: the cell has changed since.", "changed_since")
+    try:
+        with transaction.atomic():
+            restore(booking.changes)
+    except (IntegrityError, ValidationError) as error:
+        raise no_longer_fits from error
+    if cell.prepared_tools.filter(tool__resident__isnull=False).exists():
+        raise no_longer_fits
+    check_cell(cell)

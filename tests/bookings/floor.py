@@ -1,0 +1,53 @@
+"""An operator for the tests, and ways to look at the cell."""
+
+from shopfloor.bookings.actions import ACTIONS
+from shopfloor.bookings.agenda import open_steps
+from shopfloor.bookings.book import book, standing_bookings
+from shopfloor.bookings.undo import undo
+
+API = "/api/v1/cells/C1"
+
+
+def do(cell, name, **arguments):
+    return book(cell, "operator", ACTIONS[name].action, **arguments).booking
+
+
+def undo_last(cell):
+    undo(cell, "operator", standing_bookings(cell).first())
+
+
+def load_of(order, operation="10", part=1):
+    return order.loads.get(operation__code=operation, part=part)
+
+
+def work(order, kinds, operation="10", part=1):
+    """Book "clamp start_load …" on one load, and return the last booking."""
+    load = load_of(order, operation, part)
+    return [do(order.cell, "work", kind=kind, load=load.pk) for kind in kinds.split()][-1]
+
+
+def make(order, operation="10", part=1):
+    return work(order, "clamp start_load end_load unclamp", operation, part)
+
+
+def step(cell, kind, **filters):
+    return open_steps(cell).filter(kind=kind, **filters).first()
+
+
+def magazine(cell):
+    return dict(cell.magazine.values_list("tool__code", "pocket"))
+
+
+def feed(cell):
+    return list(cell.events.values_list("kind", flat=True))
+
+
+def replan_asked(cell):
+    return cell.plan_runs.filter(status="queued").exists()
+
+
+def stored_state(cell):
+    """All that a booking may change and an undo must put back."""
+    tables = (cell.loads, cell.orders, cell.magazine, cell.prepared_tools, cell.tools, cell.fixtures, cell.downtimes)
+    routings = [list(order.operations.values()) for order in cell.orders.all()]
+    return [list(table.values()) for table in tables], routings
