@@ -23,8 +23,6 @@ CAREFUL_DROPS = 16  # After this many loads that do not fit, the calendar is tak
 
 
 def rule_plan(problem: Problem, method: str, partial: bool) -> tuple[Problem, Plan]:
-    if not problem.orders:
-        return problem, Plan((), ())
     return _fitted(problem, apply_rule(problem, RULES[method]).sequence, partial)
 
 
@@ -33,8 +31,6 @@ def best_plan(
 ) -> tuple[Problem, Plan]:
     from shopfloor.engine import best
 
-    if not problem.orders:
-        return problem, Plan((), ())
     best.warm_up()
     began = perf_counter()
 
@@ -51,13 +47,21 @@ def best_plan(
             plans[method] = time_sequence(problem, outcome.sequence)
     # Timing, checking and explaining the winner takes about twice as long as timing these two did.
     seconds = stop.seconds - (perf_counter() - began) - 2 * (perf_counter() - timing_began)
-    unplanned: tuple[Unplanned, ...] = ()
-    if not plans:
-        problem, fitted = _fitted(problem, starts[0], partial)
-        starts, unplanned = [_sequence_of(problem, starts[0])], fitted.unplanned
-    plan = best.search_best(problem, starts, replace(stop, seconds=max(0, seconds)), seed, on_progress, threads)
-    yardsticks = {method: measure(problem, plans[method]) for method in plans if not outcomes[method].interrupted}
-    return problem, replace(plan, yardsticks=yardsticks, unplanned=unplanned)
+
+    def search(work: Problem, share: float) -> Plan:
+        kept = [_sequence_of(work, start) for start in starts]
+        return best.search_best(work, kept, replace(stop, seconds=max(0, share * seconds)), seed, on_progress, threads)
+
+    if plans:
+        yardsticks = {method: measure(problem, plans[method]) for method in plans if not outcomes[method].interrupted}
+        return problem, replace(search(problem, 1), yardsticks=yardsticks)
+    # Neither rule gets through the work before the calendar ends, but the search still may.
+    with suppress(CalendarTooShort):
+        return problem, search(problem, 0.5)
+    work, fitted = _fitted(problem, starts[0], partial)
+    if not work.orders:
+        return work, fitted
+    return work, replace(search(work, 0.5), unplanned=fitted.unplanned)
 
 
 def _fitted(problem: Problem, sequence: Sequence[LoadKey], partial: bool) -> tuple[Problem, Plan]:

@@ -52,7 +52,9 @@ def solve(
 
     from shopfloor.engine import methods
 
-    if method == "best":
+    if not work.orders:
+        plan = Plan((), ())
+    elif method == "best":
         work, plan = methods.best_plan(work, stop, seed, on_progress, threads, partial)
     else:
         work, plan = methods.rule_plan(work, method, partial)

@@ -10,6 +10,7 @@ from shopfloor.engine.plan import Plan, PlannedLoad, Task, TaskKind
 from shopfloor.engine.problem import Problem
 from shopfloor.engine.screening import fixtures_in_service
 from shopfloor.engine.timetable import Timetable, first_fit, overlap
+from shopfloor.engine.validation import TOLERANCE
 
 TOOL_WORK = {TaskKind.CHANGE_TOOL: "change", TaskKind.REFURBISH_TOOL: "refurbish"}
 
@@ -52,9 +53,10 @@ class _Waits:
         if possible - free >= start - possible:
             return self._calendar(load, free, possible)
         task = self._last_task(planned)
-        if task is None or (ready := timetable.minute(task.end)) <= free:
-            return self._calendar(load, free, start)
-        if start - ready > ready - free:
+        ready = max(free, timetable.minute(task.end)) if task else free
+        if load.status.night and self._first_start(load, max(ready, refused)) < start - TOLERANCE:
+            return f"Is kept for the night, which begins {timetable.spoken(start)}"
+        if task is None or start - ready > ready - free:
             return self._calendar(load, ready, start)
         back = max(arrival for arrival, _ in timetable.attended if arrival <= ready)
         if back > free:

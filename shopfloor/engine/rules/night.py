@@ -52,10 +52,12 @@ def night_order(situation: Situation, day: Sequence[Job], night: Sequence[Job]) 
     """What is ready soonest goes first, so that the operators gain time for the rest."""
     at_hand = tools_of(day[-2:]) | situation.resident
 
-    def readiness(job: Job) -> tuple[float, bool, float, int, float]:
+    def readiness(job: Job) -> tuple[float, ...]:
         waits = bool(day) and situation.cell.must_wait(day[-1], job)
         due = min(job.due, situation.turn.tomorrow)
-        return max(job.release, situation.turn.end), waits, due, len(job.tools - at_hand), job.minutes
+        chosen = job in situation.chosen_for_night  # The first load may still be cut by day.
+        wanted_from = max(situation.wanted_from(job), situation.clock + minutes_of(day))
+        return wanted_from, waits, due, chosen, len(job.tools - at_hand), job.minutes
 
     return tuple(sorted(night, key=readiness))
 
