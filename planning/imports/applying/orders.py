@@ -21,7 +21,7 @@ UNNAMED = "no longer on the list"
 
 def apply(cell: Cell, reading: Reading, partial: bool) -> Effects:
     rows: list[OrderRow] = [row for row in reading.rows if (row.cell or cell.code).lower() == cell.code.lower()]
-    daily = DailyList(cell, reading, rows, partial)
+    daily = Reconciliation(cell, reading, rows, partial)
     for row in rows:
         order = daily.orders.get(row.order)
         if row.is_open and order:
@@ -41,7 +41,7 @@ def apply(cell: Cell, reading: Reading, partial: bool) -> Effects:
     return daily.effects
 
 
-class DailyList:
+class Reconciliation:
     def __init__(self, cell: Cell, reading: Reading, rows: Sequence[OrderRow], partial: bool) -> None:
         self.cell = cell
         self.columns = reading.headings
@@ -49,7 +49,6 @@ class DailyList:
         self.listings = Listings(cell)
         self.touched: list[Order] = []
         self.open_rows = [row for row in rows if row.is_open]
-        self.items = items_for(cell, {str(row.item): row.description or "" for row in reversed(self.open_rows)})
         stored = cell.orders.select_related("item")
         self.orders = {order.number: order for order in stored.filter(status__in=Order.UNFINISHED)}
         listed = {row.order for row in rows}
@@ -58,6 +57,8 @@ class DailyList:
         self.unnamed = [] if partial else [order for order in from_the_erp if order.number not in listed]
         self.kept = sum(row.order in self.orders for row in self.open_rows)
         self.orders |= named(stored, "number", list(listed - self.orders.keys()))
+        new = {str(row.item): row.description or "" for row in self.open_rows if row.order not in self.orders}
+        self.items = items_for(cell, {str(row.item): "" for row in self.open_rows} | new)
 
     def add(self, row: OrderRow) -> None:
         order = Order(cell=self.cell, number=row.order, **self._facts(row), **self._work(row))

@@ -36,12 +36,12 @@ def _sheet_to_read(headers: dict[str, Header], kind: str, layout: Layout) -> str
         for name in among:
             if wanted and plain(name) == plain(wanted):
                 return name
+    if layout.sheet and len(headers) > 1:
+        raise Refusal(f"The workbook has no sheet {quoted(layout.sheet)}, only {', '.join(map(quoted, headers))}.")
     candidates = fitting or (list(headers) if layout.positions else [])
     if len(candidates) > 1:
         names = " and ".join(map(quoted, candidates))
         raise Refusal(f"The sheets {names} could each hold the {kind}. Name one {quoted(kind)}, or state the sheet.")
-    if layout.sheet and len(headers) > 1:
-        raise Refusal(f"The workbook has no sheet {quoted(layout.sheet)}, only {', '.join(map(quoted, headers))}.")
     return max(headers, key=lambda name: headers[name].fit)
 
 

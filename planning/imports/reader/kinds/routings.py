@@ -7,6 +7,7 @@ from planning.imports.reader.columns import Column, Holds
 from planning.imports.reader.kinds.fixtures import FIXTURE
 from planning.imports.reader.kinds.orders import ITEM
 from planning.imports.reader.kinds.tool_lists import CUTTING_MINUTES, TOOLS, ToolLists
+from planning.imports.reader.limits import MAX_OPERATIONS
 from planning.imports.reader.refusal import quoted
 from planning.imports.reader.table import Record, Table
 from planning.imports.reader.values import decimal_mark, typed
@@ -56,6 +57,8 @@ def rows_of(table: Table) -> list[OperationRow]:
         operations = items.setdefault(new.item, {})
         # 10 and 0010 are one operation whose zeros a spreadsheet took, or a slip: either way not two steps.
         operation = operations.setdefault(new.operation.lstrip("0"), new)
+        if operation is new and len(operations) == MAX_OPERATIONS + 1:
+            table.fault(row, "operation", f"item {quoted(new.item)} has more than {MAX_OPERATIONS} operations")
         for name in values:
             if getattr(operation, name) != getattr(new, name):
                 cause = f"differs from row {operation.row} for operation {quoted(new.operation)} of this item"

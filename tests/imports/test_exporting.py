@@ -1,0 +1,84 @@
+import csv
+import io
+
+import openpyxl
+import pytest
+
+from planning.imports.downloads import FILE_TYPES, export_response, template_response
+from planning.imports.layouts import save_layout
+from planning.imports.reader.kinds import KINDS
+from planning.models import Cell, ErpListing, Operation
+from shopfloor.models import ResidentTool
+from tests.imports.files import MAPICS_HEADER, daily_list, imported, sample
+from tests.shop import make_cell, make_order, make_released, operation
+
+TRICKY = ["=1+1", "+31", "-5", "@SUM(A1)", "'=already", '="007"', "a,b;c", 'say "hi"', "0010"]
+IN_ORDER = ("tools", "fixtures", "routings", "orders", "magazine", "capacity")
+
+
+@pytest.fixture
+def filled(cell):
+    """Every kind of data, with awkward text and with orders that the ERP disagrees about."""
+    cell.magazine_slots = 20
+    cell.save()
+    cell.magazine.all().delete()
+    for kind in IN_ORDER:
+        imported(cell, kind, sample(kind))
+    for text in TRICKY:
+        cell.tools.create(code=text, description=text, life_minutes=1.125)
+    steps = [operation("20", 1 / 3, tools=TRICKY, tool_minutes={"-5": 0.125}), operation("10", tools=())]
+    make_order(cell, "=A", operations=steps, description="@home", entered_by_hand=True)
+    for number in ("GONE", "MORE", "FEWER"):
+        make_released(cell, number, quantity=5, good=3)
+    daily_list(cell, "MORE,I-MORE,9,0,1,1270129,40", "FEWER,I-FEWER,4,0,0,1270129,40", header=MAPICS_HEADER)
+    daily_list(cell, "NEW,001234,9,0,1,1270129,40", header=MAPICS_HEADER, partial=True)
+    return cell
+
+
+def everything(cell):
+    own = (cell.orders, cell.items, cell.tools, cell.fixtures, cell.outlook_weeks)
+    others = (Operation.objects, ResidentTool.objects, ErpListing.objects)
+    cell.refresh_from_db()
+    return [cell.revision, *(list(rows.order_by("pk").values()) for rows in (*own, *others))]
+
+
+@pytest.mark.parametrize("file_type", FILE_TYPES)
+def test_every_export_imports_again_unchanged_whatever_the_settings(filled, file_type):
+    before = everything(filled)
+    for kind in KINDS:
+        save_layout(filled, "planner", kind, {"decimal_mark": ",", "date_order": "mdy", "encoding": "273"})
+        run = imported(filled, kind, export_response(filled, kind, file_type).content)
+        assert (kind, run.changes, run.question) == (kind, [], "")
+        assert run.counts["unchanged"] > 0
+    assert everything(filled) == before
+
+
+def test_the_same_file_twice_changes_nothing(filled):
+    for kind in IN_ORDER:
+        imported(filled, kind, sample(kind))
+        before = everything(filled)
+        assert imported(filled, kind, sample(kind)).changes == []
+        assert everything(filled) == before
+
+
+def test_exports_set_up_another_cell_with_the_same_zeros(filled):
+    other = make_cell("C2")
+    imported(other, "routings", export_response(filled, "routings", "csv").content)
+    assert [step.code for step in other.items.get(code="001234").operations.all()] == ["0010", "0020"]
+
+
+def test_no_exported_text_is_a_formula(filled):
+    text = export_response(filled, "tools", "csv").content.decode("utf-8-sig")
+    cells = [cell for row in csv.reader(io.StringIO(text)) for cell in row]
+    assert "'=1+1" in cells
+    assert not [cell for cell in cells if cell.startswith(("=", "+", "-", "@"))]
+    sheet = openpyxl.load_workbook(io.BytesIO(export_response(filled, "tools", "xlsx").content)).active
+    assert {cell.data_type for cell in sheet["A"]} == {"s"}
+
+
+@pytest.mark.parametrize("file_type", FILE_TYPES)
+def test_the_templates_import_as_they_are(db, file_type):
+    cell = Cell.objects.create(code="NEW", name="A new site")
+    for kind in IN_ORDER:
+        assert imported(cell, kind, template_response(kind, file_type).content).changes
+    assert cell.orders.get().item.operations.count() == 2
