@@ -54,10 +54,14 @@ def day_hours(machine: MachineTime, now: datetime, days: Iterable[date]) -> list
     return hours_between(machine, [now, *map(machine.calendar.due_moment, days)])
 
 
-def filled(periods: list[Period], last_days: Sequence[date], rows: Iterable[Row]) -> list[Period]:
-    """An order counts on its cell due day once released, before that on the ERP's; if overdue, in the first period."""
-    for row in rows:
-        index = bisect_left(last_days, row.order.cell_due or row.due)
+def needed_by(daily: DailyList, row: Row) -> date:
+    """No overtime brings back an ERP date that is past, so such an order counts as if it were released now."""
+    return row.order.cell_due or (daily.due_for(row) if row.overdue else row.due)
+
+
+def filled(periods: list[Period], last_days: Sequence[date], daily: DailyList) -> list[Period]:
+    for row in daily.rows:
+        index = bisect_left(last_days, needed_by(daily, row))
         if index < len(periods):
             periods[index].rows.append(row)
     needed, available = [period.needed_hours for period in periods], [period.available_hours for period in periods]
@@ -70,7 +74,7 @@ def five_days(daily: DailyList, machine: MachineTime) -> list[Period]:
     *days, after = daily.calendar.working_days(daily.now, DAYS + 1)
     periods = [Period(day, hours) for day, hours in zip(days, day_hours(machine, daily.now, days), strict=True)]
     # What is due on a day off must be done on the working day before it.
-    return filled(periods, [following - timedelta(days=1) for following in (*days[1:], after)], daily.rows)
+    return filled(periods, [following - timedelta(days=1) for following in (*days[1:], after)], daily)
 
 
 def eight_weeks(daily: DailyList, machine: MachineTime) -> list[Period]:
@@ -81,4 +85,4 @@ def eight_weeks(daily: DailyList, machine: MachineTime) -> list[Period]:
     periods = [
         Period(monday, hours, erp_hours=erp_hours.get(monday)) for monday, hours in zip(mondays, available, strict=True)
     ]
-    return filled(periods, [monday + timedelta(days=6) for monday in mondays], daily.rows)
+    return filled(periods, [monday + timedelta(days=6) for monday in mondays], daily)

@@ -16,7 +16,9 @@ from planning.orders.serializers import (
     OrderDetailSerializer,
     OrderSerializer,
     RushOrderSerializer,
+    StopOrderSerializer,
 )
+from planning.release.withdrawing import stop
 
 
 def order_named(cell: Cell, number: str) -> Order:
@@ -57,4 +59,13 @@ class OneOrder(CellApiView):
         """Hold it, mark material or program, change its cell due day or priority, or have it made elsewhere."""
         order = order_named(self.cell, number)
         decide(self.cell, self.who, order, self.valid_body(OrderDecisionSerializer))
+        return Response(OrderDetailSerializer(order).data)
+
+
+class StoppedOrders(CellApiView):
+    @extend_schema(request=StopOrderSerializer, responses=OrderDetailSerializer)
+    def post(self, request: Request, code: str) -> Response:
+        """End a started order with the parts that are complete. The rest is not made."""
+        order = order_named(self.cell, self.valid_body(StopOrderSerializer)["order"])
+        stop(self.cell, self.who, order)
         return Response(OrderDetailSerializer(order).data)

@@ -16,10 +16,10 @@ from planning.orders.filters import OrderFilter
 from planning.orders.forms import PRIORITY_HELP, DecisionForm, RushForm
 from planning.orders.progress import progress_of
 from planning.orders.rush import enter_rush_order
-from planning.release.daily_list import read_rows
+from planning.release.daily_list import USUAL_DUE_DAYS, read_rows
 from planning.release.due_days import due_day_choices
 from planning.release.pages import PAGE_SIZE, current_draft
-from planning.release.releasing import has_started, withdraw
+from planning.release.withdrawing import has_started, stop, withdraw
 from planning.release.working_time import WorkingTime
 
 DUE_DAYS_OFFERED = 6
@@ -74,9 +74,16 @@ def withdrawal(request: CellRequest, pk: int) -> HttpResponse:
     return back(request)
 
 
+@cell_page(post=Right.PLAN)
+def stopping(request: CellRequest, pk: int) -> HttpResponse:
+    order = get_object_or_404(request.cell.orders, pk=pk)
+    messages.success(request, f"{order}: {stop(request.cell, request.who, order)}.")
+    return back(request)
+
+
 @cell_page(get=Right.PLAN, post=Right.PLAN)
 def rush_order(request: CellRequest) -> HttpResponse:
-    days = WorkCalendar.of(request.cell).working_days(timezone.now(), 3)
+    days = WorkCalendar.of(request.cell).working_days(timezone.now(), USUAL_DUE_DAYS)
     form = RushForm(request.POST or None, days, initial=request.GET.dict())
     if form.is_valid():
         try:
@@ -95,7 +102,7 @@ def tick_new_order(request: CellRequest, order: Order) -> None:
     draft = current_draft(request)
     row = draft.daily.by_number[order.number]
     if row.ready:
-        draft.tick_rush(row, order.due)
+        draft.tick_rush(row)
         messages.success(request, f"Order {order} is ticked. See what it does to the plan, then release it.")
     else:
         messages.warning(request, f"Order {order} is on the list, but not ready. {'. '.join(row.reasons)}.")

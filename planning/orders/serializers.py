@@ -7,7 +7,7 @@ from planning.models.orders import MAX_QUANTITY
 from planning.orders.decisions import DESTINATIONS
 from planning.orders.progress import progress_of
 from planning.orders.rush import RUSH_PRIORITY
-from planning.release.serializers import RoundedField
+from planning.release.serializers import RoundedField, order_number
 
 
 class OrderSerializer(serializers.ModelSerializer):
@@ -57,3 +57,7 @@ class RushOrderSerializer(serializers.Serializer):
     due = serializers.DateField()
     priority = serializers.IntegerField(min_value=1, max_value=10, default=RUSH_PRIORITY)
     note = serializers.CharField(required=False, allow_blank=True, max_length=TEXT_LENGTH)
+
+
+class StopOrderSerializer(serializers.Serializer):
+    order = order_number()

@@ -8,8 +8,10 @@ pages = [
     path("release/orders/rush/", views.rush_order, name="rush-order"),
     path("release/orders/<int:pk>/", views.order_page, name="order"),
     path("release/orders/<int:pk>/withdraw/", views.withdrawal, name="order-withdraw"),
+    path("release/orders/<int:pk>/stop/", views.stopping, name="order-stop"),
 ]
 api = [
     path("orders/", resources.Orders.as_view(), name="orders"),
     path("orders/<path:number>/", resources.OneOrder.as_view(), name="order"),
+    path("stopped-orders/", resources.StoppedOrders.as_view(), name="stopped-orders"),
 ]

@@ -11,7 +11,8 @@ from planning.models import Cell
 from planning.orders.api import order_named
 from planning.release import selection, serializers
 from planning.release.daily_list import DailyList
-from planning.release.releasing import ANY_WORKLOAD, release, withdraw
+from planning.release.releasing import ANY_WORKLOAD, release
+from planning.release.withdrawing import withdraw
 
 
 def workload_of(cell: Cell) -> dict[str, Any]:

@@ -79,6 +79,9 @@ def read_rows(cell: Cell, working_time: WorkingTime, orders: QuerySet[Order]) ->
         else:
             minutes = sum(step.minutes * ceil(order.quantity / step.parts_per_load) for step in routings[order.item_id])
             lacks = item_lacks.get(order.item_id, ["The item has no routing"])
+            if order.flag:
+                # It was withdrawn after the ERP changed or cancelled it, and the next list has yet to settle that.
+                lacks = [*lacks, "Changed in the ERP"]
         reasons = order.blocks + lacks
         rows.append(
             Row(
@@ -109,7 +112,7 @@ class DailyList:
     @cached_property
     def proposal(self) -> dict[str, date]:
         """Order numbers with their cell due days."""
-        return {row.number: self.usual_due for row in rule.propose(self.rows, self.limit)}
+        return {row.number: self.due_for(row) for row in rule.propose(self.rows, self.limit)}
 
     def passed_over_by(self, chosen: Iterable[str]) -> list[Row]:
         return rule.passed_over(self.rows, (self.by_number[number] for number in chosen), self.limit)
@@ -121,6 +124,12 @@ class DailyList:
     @property
     def usual_due(self) -> date:
         return self.days[self.cell.lead_days]
+
+    def due_for(self, row: Row) -> date:
+        """The usual cell due day. A rush order keeps the earlier day that it was entered for."""
+        if not row.order.entered_by_hand:
+            return self.usual_due
+        return max((day for day in self.days if day <= min(row.due, self.usual_due)), default=self.days[0])
 
     def lines(self) -> list[Line]:
         lines, ready, not_ready = [], 0.0, 0.0

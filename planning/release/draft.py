@@ -51,19 +51,19 @@ class Draft:
         return self.daily.passed_over_by(self.orders)
 
     def tick(self, row: Row, due: date | None = None) -> None:
-        self.keep({**self.orders, row.number: due or self.orders.get(row.number, self.daily.usual_due)})
+        self.keep({**self.orders, row.number: due or self.orders.get(row.number, self.daily.due_for(row))})
 
     def untick(self, number: str) -> None:
         self.keep({other: due for other, due in self.orders.items() if other != number})
 
-    def tick_rush(self, row: Row, due: date) -> None:
+    def tick_rush(self, row: Row) -> None:
         """The proposal makes room for a rush order; ticks that the planner set stay as they are."""
         if not self.own:
             limit = self.daily.limit
             others = [other for other in self.daily.rows if other is not row]
             beside = rule.propose(others, rule.Workload(limit.hours - row.hours, limit.places - 1))
-            self.orders = {other.number: self.daily.usual_due for other in beside}
-        self.tick(row, due)
+            self.orders = {other.number: self.daily.due_for(other) for other in beside}
+        self.tick(row)
 
     def keep(self, orders: dict[str, date]) -> None:
         self.own, self.orders = True, orders

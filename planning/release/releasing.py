@@ -1,4 +1,4 @@
-"""Hands orders to the cell, and takes them back."""
+"""Hands orders to the cell."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from planning.changes import changed, locked, publish, record
 from planning.errors import Refused
-from planning.models import Cell, Event, Load, Order
+from planning.models import Cell, Event
 from planning.release.daily_list import DailyList, Row
 from planning.release.due_days import change_due_day, check_due_day, day_name
 from planning.release.loads import hand_to_cell
@@ -44,7 +44,8 @@ def releasable_row(daily: DailyList, number: str) -> Row:
 
 def checked(daily: DailyList, choice: Choice) -> list[tuple[Row, date]]:
     """The orders to release with their due days, provided that all of the choice is possible."""
-    picks = [(releasable_row(daily, number), due or daily.usual_due) for number, due in choice.orders.items()]
+    rows = [releasable_row(daily, number) for number in choice.orders]
+    picks = [(row, choice.orders[row.number] or daily.due_for(row)) for row in rows]
     for number in choice.new_due_days:
         if number not in daily.by_number or not daily.by_number[number].released:
             raise Refused(f"Order {number} is not in the cell, so it has no cell due day.", "not_released")
@@ -82,22 +83,3 @@ def release(cell: Cell, who: str, choice: Choice, confirmed: Workload | None = N
         for number, day in choice.new_due_days.items():
             change_due_day(cell, who, daily.by_number[number].order, day)
     return picks
-
-
-def has_started(order: Order) -> bool:
-    return order.started_at is not None or order.loads.exclude(state=Load.State.WAITING).exists()
-
-
-def withdraw(cell: Cell, who: str, order: Order) -> None:
-    with locked(cell):
-        order.refresh_from_db()
-        if order.status != Order.Status.RELEASED:
-            raise Refused(f"Order {order} is not in the cell, so it cannot be withdrawn.", "not_released")
-        if has_started(order):
-            raise Refused(f"Work on order {order} has started, so it cannot be withdrawn. Hold it instead.", "started")
-        order.operations.all().delete()
-        order.status, order.cell_due, order.released_at = Order.Status.OPEN, None, None
-        order.save(update_fields=["status", "cell_due", "released_at"])
-        record(cell, who, "withdraw", "Withdrew it from the cell", order.number)
-        publish(cell, Event.Kind.WITHDRAWN, order)
-        changed(cell, replan=f"{order} withdrawn")

@@ -9,11 +9,11 @@ Filter = Callable[[Row], bool]
 LABELS = {
     "all": "All",
     "ticked": "Ticked",
-    "ready": "Ready to release",
+    "ready": "To release",
     "not-ready": "Not ready",
     "released": "In the cell",
     "overdue": "Overdue",
-    "passed-over": "Passed over",
+    "passed-over": "Left out",
     "flagged": "Changed in the ERP",
 }
 

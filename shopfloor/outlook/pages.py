@@ -24,6 +24,8 @@ def release_preview(request: CellRequest) -> HttpResponse:
     try:
         outcome = preview(draft.daily, choice) if draft.orders else as_planned(draft.daily)
     except Refused as refusal:
+        if refusal.code == "busy":
+            return render(request, "release/trying.html")
         return render(request, "components/notice.html", {"level": "warning", "text": refusal})
     offer = outcome and Offer(choice.with_due_days(outcome.new_due_days), draft.workload, draft.daily.limit)
     return render(request, "outlook/preview.html", {"preview": outcome, "offer": offer, "ticked": bool(draft.orders)})

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from enum import StrEnum
+from threading import Lock
 
 from planning.changes import locked
 from planning.errors import Refused
@@ -21,6 +22,9 @@ from shopfloor.plans.snapshot import engine_operation, local, snapshot
 SEARCH_SECONDS = 1.0
 # The planner waits for the answer, and a web thread is held meanwhile.
 MOST_LOADS = 1500
+# One search at a time, so that previews never hold all the threads that terminals need too.
+SEARCHING = Lock()
+TURN_SECONDS = 3
 
 
 class Cause(StrEnum):
@@ -55,10 +59,14 @@ class Preview:
 
 def quick_plan(daily: DailyList, problem: engine.Problem) -> Plan:
     stop = Stop(min(SEARCH_SECONDS, daily.cell.search_seconds))
+    if not SEARCHING.acquire(timeout=TURN_SECONDS):
+        raise Refused("Another preview is being worked out. Try again in a moment.", "busy")
     try:
         return solve(problem, daily.cell.method, stop, threads=1, partial=True)
     except engine.ProblemError as error:
         raise Refused(f"There is no preview. {error}", "no_preview") from error
+    finally:
+        SEARCHING.release()
 
 
 def problem_with(daily: DailyList, choice: Choice) -> engine.Problem:
@@ -91,7 +99,7 @@ def late_in(plan: Plan, daily: DailyList, choice: Choice) -> list[Late]:
         if row is None:
             continue
         if number in choice.orders:
-            due, cause = choice.orders[number] or daily.usual_due, Cause.NEW
+            due, cause = choice.orders[number] or daily.due_for(row), Cause.NEW
         elif row.order.cell_due and row.hours:
             due, cause = choice.new_due_days.get(number, row.order.cell_due), Cause.ALREADY
         else:

@@ -1,0 +1,42 @@
+from datetime import date
+
+import pytest
+
+from tests.release.morning import API, SCREEN, X2, X, daily_list, in_cell, order_of
+
+RUSH = f"{SCREEN}orders/rush/"
+FORM = {"item": "I-a", "quantity": 10, "due": X, "priority": 5}
+
+
+@pytest.fixture(autouse=True)
+def orders(cell):
+    return [order_of(cell, name, 20, due=date(2027, 1, 20 + day)) for day, name in enumerate("ab")]
+
+
+def test_the_proposal_makes_room_for_a_rush_order(cell, signed_in):
+    page = signed_in("planner").post(RUSH, FORM, follow=True)
+    assert page.context["draft"].orders == {"RUSH-1": X, "a": X2}
+    assert (cell.actions.get().who, in_cell(cell)) == ("planner", {})
+
+
+def test_it_keeps_its_day_when_released_through_the_api(cell, api):
+    assert [api.post(f"{API}orders/", FORM).json()["order"] for _ in range(2)] == ["RUSH-1", "RUSH-2"]
+    api.post(f"{API}release/", {"orders": ["RUSH-2"]})
+    assert in_cell(cell) == {"RUSH-2": X}
+
+
+def test_an_unknown_item_keeps_what_was_typed(cell, signed_in):
+    page = signed_in("planner").post(RUSH, FORM | {"item": "nope", "note": "For the big customer"})
+    assert "There is no item nope" in page.text
+    assert "For the big customer" in page.text
+
+
+def test_a_number_cannot_be_used_twice(api):
+    assert api.post(f"{API}orders/", FORM | {"order": "a"}).json()["code"] == "order_exists"
+
+
+def test_one_that_cannot_be_made_says_why_and_is_not_ticked(cell, signed_in):
+    cell.items.create(code="new")
+    page = signed_in("planner").post(RUSH, FORM | {"item": "new"}, follow=True)
+    assert "not ready. The item has no routing" in page.text
+    assert "RUSH-1" not in daily_list(cell).proposal
