@@ -44,9 +44,9 @@ def data_steps(cell: Cell) -> list[Step]:
         ),
         Step(
             "Orders",
-            "The ERP's daily list, or orders entered by hand on the release screen.",
+            "The ERP's daily list, or orders entered by hand.",
             cell.orders.count(),
-            "release",
+            "rush-order",
             "Enter an order",
             True,
         ),
@@ -55,8 +55,8 @@ def data_steps(cell: Cell) -> list[Step]:
 
 def checklist(cell: Cell) -> list[Step]:
     released = cell.orders.filter(released_at__isnull=False).count()
-    last = Step("First plan", "Release orders, and the plan is made from them.", released, "release", "Release orders")
-    return [*data_steps(cell), last]
+    page, action = ("plan", "See the plan") if released else ("release", "Release orders")
+    return [*data_steps(cell), Step("First plan", "It is made from the orders you release.", released, page, action)]
 
 
 def is_set_up(cell: Cell) -> bool:

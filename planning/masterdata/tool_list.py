@@ -19,7 +19,7 @@ def write_tool_list(tools: Iterable[str], minutes: Mapping[str, float]) -> str:
 def read_tool_list(text: str) -> tuple[list[str], dict[str, float]]:
     """Commas or new lines separate tools. A tab counts as `=`, so two columns of a spreadsheet can be pasted."""
     text = text.replace("\t", "=")
-    if re.search(r"=\s*\d+,\d", text):
+    if re.search(r"=\s*\d+,\d", re.sub('"[^"]*"', '""', text)):
         raise ValidationError("Write cutting minutes with a point, as in T2 = 4.5, and a space after each comma.")
     tools, minutes = [], {}
     for row in csv.reader(text.splitlines(), skipinitialspace=True):

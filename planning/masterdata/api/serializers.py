@@ -1,4 +1,4 @@
-from typing import Any
+from datetime import datetime
 
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
@@ -6,7 +6,7 @@ from rest_framework import serializers
 from planning.masterdata.cells import SETTINGS
 from planning.masterdata.routings import MOST_OPERATIONS, MOST_TOOLS, OPERATION_FIELDS
 from planning.models import Cell, ExtraShift, Fixture, Holiday, Item, Operation, ShiftPattern, Tool
-from planning.models.cell import ID_LENGTH
+from planning.models.cell import ID_LENGTH, validate_year
 from planning.models.shifts import Weekday
 
 
@@ -16,6 +16,13 @@ class ClockField(serializers.TimeField):
 
     format = "%H:%M"
     input_formats = [format]
+
+
+class MomentField(serializers.DateTimeField):
+    def enforce_timezone(self, value: datetime) -> datetime:
+        # The framework overflows on the first and last day of the calendar where no offset is given.
+        validate_year(value)
+        return super().enforce_timezone(value)
 
 
 class CellSerializer(serializers.ModelSerializer):
@@ -54,6 +61,9 @@ class HolidaySerializer(serializers.ModelSerializer):
 
 
 class ExtraShiftSerializer(serializers.ModelSerializer):
+    start = MomentField()
+    end = MomentField()
+
     class Meta:
         model = ExtraShift
         fields = ["id", "name", "start", "end", "operators"]
@@ -82,14 +92,6 @@ class RoutingOperationSerializer(serializers.ModelSerializer):
     class Meta:
         model = Operation
         fields = OPERATION_FIELDS
-
-    def to_internal_value(self, data: Any) -> Any:
-        # The framework would quote a bad key in its error, where it cannot be encoded.
-        minutes = data.get("tool_minutes") if isinstance(data, dict) else None
-        if isinstance(minutes, dict):
-            for code in minutes:
-                serializers.CharField(max_length=ID_LENGTH).run_validation(code)
-        return super().to_internal_value(data)
 
 
 class ItemSerializer(serializers.ModelSerializer):
