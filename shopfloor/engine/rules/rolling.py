@@ -32,7 +32,7 @@ class Outcome:
 def apply_rule(problem: Problem, rule: Rule, interrupt: Callable[[], bool] = lambda: False) -> Outcome:
     """The problem must have been screened. Once `interrupt` is true, the remaining loads follow by due date."""
     draft = _Draft(Cell(problem))
-    selections = []
+    selections: list[Selection] = []
     interrupted = False
     for turn in turns(draft.cell.timetable):
         if not draft.backlog or draft.trials.loads_timed > MOST_LOADS_TIMED or (interrupted := interrupt()):
