@@ -1,1 +1,1 @@
-"""The screens at the clamping station."""
+"""The operator's terminal at the clamping station."""

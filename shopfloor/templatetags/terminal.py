@@ -1,0 +1,60 @@
+"""The terminal's buttons. Those that book are left out for users who may only look."""
+
+import json
+from datetime import datetime
+from typing import Any
+
+from django import template
+from django.utils import dateformat, timezone
+from django.utils.html import format_html
+from django.utils.text import slugify
+
+from planning.access.rights import Right
+from planning.templatetags.shop import cell_url
+
+register = template.Library()
+
+
+def posting_button(context: template.Context, label: str, url: str, target: str, style: str, values: Any) -> str:
+    if Right.OPERATE not in context["request"].rights:
+        return ""
+    sent = json.dumps({name: value for name, value in values.items() if value is not None}, default=str)
+    # The id lets the keyboard's focus survive a reload of the screen.
+    markup = '<button type="button" id="{}" class="{}" hx-post="{}" hx-vals="{}" hx-target="{}">{}</button>'
+    return format_html(markup, slugify(f"{label} {sent}"), style, url, sent, target, label)
+
+
+@register.simple_tag(takes_context=True)
+def book(context: template.Context, label: str, action: str, style: str = "", **values: Any) -> str:
+    return posting_button(context, label, cell_url(context, "terminal-book", action), "#notices", style, values)
+
+
+@register.simple_tag(takes_context=True)
+def preview(context: template.Context, label: str, choice: str, style: str = "", **values: Any) -> str:
+    """Shows the consequence of a choice, with a button to accept it."""
+    return posting_button(context, label, cell_url(context, "terminal-preview", choice), "#dialog", style, values)
+
+
+@register.simple_tag(takes_context=True)
+def opens(context: template.Context, label: str, *dialog: Any, style: str = "") -> str:
+    markup = '<button type="button" id="{}" class="{}" hx-get="{}" hx-target="#dialog">{}</button>'
+    name = slugify(" ".join(map(str, (label, *dialog))))
+    return format_html(markup, name, style, cell_url(context, "terminal-dialog", *dialog), label)
+
+
+@register.filter
+def clock(moment: datetime) -> str:
+    """The time, with the weekday unless it is today, and with the date once a weekday would be ambiguous."""
+    local = timezone.localtime(moment)
+    days = abs((local.date() - timezone.localdate()).days)
+    return dateformat.format(local, "H:i" if not days else "D H:i" if days < 6 else "j M H:i")
+
+
+@register.filter
+def negated(number: float) -> float:
+    return -number
+
+
+@register.filter
+def split(text: str) -> list[str]:
+    return text.split("|")

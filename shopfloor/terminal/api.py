@@ -1,0 +1,128 @@
+"""What the terminal shows, by API."""
+
+from django.db.models import QuerySet
+from django.utils import timezone
+from django_filters import rest_framework as filters
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers, status
+from rest_framework.exceptions import NotFound
+from rest_framework.mixins import ListModelMixin
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from planning.access.rights import Right
+from planning.api.base import CellApiView
+from planning.models import Load
+from shopfloor.bookings.agenda import open_steps
+from shopfloor.bookings.floor import Floor
+from shopfloor.models import HandOverNote, PlanTask
+from shopfloor.terminal import replies
+from shopfloor.terminal.checklist import night_checklist
+from shopfloor.terminal.differences import last_differences
+from shopfloor.terminal.hand_over import leave_note, mark_read
+from shopfloor.terminal.now import Now
+
+
+class HandOverNoteSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = HandOverNote
+        exclude = ["cell"]
+        read_only_fields = ["at", "who", "read_at", "read_by"]
+
+
+class LoadFilter(filters.FilterSet):
+    order = filters.CharFilter("order__number")
+    state = filters.MultipleChoiceFilter(choices=Load.State.choices, distinct=False)
+
+
+class NowView(CellApiView):
+    serializer_class = replies.NowSerializer
+
+    def get(self, request: Request, code: str) -> Response:
+        """The task to do, what can be done early, the pallets, and when the machine will stand still."""
+        return Response(self.get_serializer(Now(self.cell, timezone.now())).data)
+
+
+class Magazine(CellApiView):
+    serializer_class = replies.MagazineSerializer
+
+    def get(self, request: Request, code: str) -> Response:
+        """The tools in the magazine with their pockets and life, and those that lie ready beside it."""
+        return Response(self.get_serializer(Floor(self.cell)).data)
+
+
+class NightChecklist(CellApiView):
+    serializer_class = replies.ChecklistSerializer
+
+    def get(self, request: Request, code: str) -> Response:
+        """What must be right before the coming unattended stretch."""
+        if checklist := night_checklist(self.cell, timezone.now()):
+            return Response(self.get_serializer(checklist).data)
+        raise NotFound("The calendar has no unattended shift in the coming week.", "no_night")
+
+
+class PlanChanges(CellApiView):
+    serializer_class = replies.DifferencesSerializer
+
+    def get(self, request: Request, code: str) -> Response:
+        """How the plan in force differs from the one before it."""
+        if differences := last_differences(self.cell):
+            return Response(self.get_serializer(differences).data)
+        raise NotFound("There has been no replan yet.", "no_replan")
+
+
+class Steps(ListModelMixin, CellApiView):
+    serializer_class = replies.StepSerializer
+    filterset_fields = ["kind"]
+
+    def get_queryset(self) -> QuerySet[PlanTask]:
+        return PlanTask.objects.none() if getattr(self, "swagger_fake_view", False) else open_steps(self.cell)
+
+    def get(self, request: Request, code: str) -> Response:
+        """What is left to book of the plan in force, in order, with pockets and the moves that wide tools need."""
+        return self.list(request)
+
+
+class Loads(ListModelMixin, CellApiView):
+    serializer_class = replies.LoadSerializer
+    filterset_class = LoadFilter
+
+    def get_queryset(self) -> QuerySet[Load]:
+        if getattr(self, "swagger_fake_view", False):
+            return Load.objects.none()
+        return self.cell.loads.select_related("order", "operation")
+
+    def get(self, request: Request, code: str) -> Response:
+        """The loads of released and finished orders, with their state and the operators' choices."""
+        return self.list(request)
+
+
+class NoteView(CellApiView):
+    serializer_class = HandOverNoteSerializer
+    write_right = Right.OPERATE
+
+    def get_queryset(self) -> QuerySet[HandOverNote]:
+        if getattr(self, "swagger_fake_view", False):
+            return HandOverNote.objects.none()
+        return self.cell.hand_over_notes.all()
+
+
+class Notes(ListModelMixin, NoteView):
+    def get(self, request: Request, code: str) -> Response:
+        """Hand-over notes, newest first."""
+        return self.list(request)
+
+    @extend_schema(responses={201: HandOverNoteSerializer})
+    def post(self, request: Request, code: str) -> Response:
+        """Leave a note for the next shift."""
+        note = leave_note(self.cell, self.who, **self.valid_body(HandOverNoteSerializer))
+        return Response(HandOverNoteSerializer(note).data, status.HTTP_201_CREATED)
+
+
+class ReadNote(NoteView):
+    @extend_schema(request=None)
+    def post(self, request: Request, code: str, pk: int) -> Response:
+        """Take the note off the terminal."""
+        note = self.get_object()
+        mark_read(self.cell, self.who, note)
+        return Response(HandOverNoteSerializer(note).data)

@@ -1,0 +1,48 @@
+"""The frame that every screen of the terminal shares, and its polling."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+
+from planning.access.guard import CellRequest, View, cell_page
+from planning.access.rights import Right
+from shopfloor.bookings.book import standing_bookings
+from shopfloor.models import PlanRun
+
+Context = dict[str, Any]
+
+
+def version(request: CellRequest) -> str:
+    """Changes whenever anything on a screen may have; with the minute in it, so do the times left."""
+    cell = request.cell
+    runs = cell.plan_runs.exclude(status=PlanRun.Status.SUPERSEDED).values_list("pk", "status")[:2]
+    notes = cell.hand_over_notes.filter(read_at=None).values_list("pk", flat=True)
+    parts = [cell.revision, *(f"{pk}{status}" for pk, status in runs), *notes, f"{timezone.now():%d%H%M}", request.who]
+    return "-".join(map(str, parts))
+
+
+def screen(template: str) -> Callable[[Callable[[CellRequest], Context]], View]:
+    """Serve a screen whole, or to its poll only the part that changes, or nothing where that is still current."""
+
+    def decorate(context_of: Callable[[CellRequest], Context]) -> View:
+        @wraps(context_of)
+        def view(request: CellRequest) -> HttpResponse:
+            # Read before the rest: a booking in between then makes the next poll fetch again.
+            seen = version(request)
+            if request.htmx and request.GET.get("seen") == seen:
+                return HttpResponse(status=204)
+            frame = {
+                "seen": seen,
+                "screen": f"terminal/screens/{template}.html",
+                "last": standing_bookings(request.cell).defer("changes").first(),
+            }
+            page = "terminal/board.html" if request.htmx else "terminal/frame.html"
+            return render(request, page, frame | context_of(request))
+
+        return cell_page(get=Right.VIEW)(view)
+
+    return decorate

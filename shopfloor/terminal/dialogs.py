@@ -1,0 +1,146 @@
+"""What each dialog offers. The second tap, on one of its buttons, books."""
+
+from collections.abc import Callable, Iterable
+from datetime import timedelta
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+
+from planning.access.guard import CellRequest, cell_page
+from planning.access.rights import Right
+from planning.calendar import WorkCalendar
+from planning.errors import Refused
+from planning.models import Cell, Load, Order
+from shopfloor.bookings.agenda import sequence
+from shopfloor.bookings.floor import Floor
+from shopfloor.bookings.morning import unconfirmed_night
+from shopfloor.bookings.obstacles import to_clamp
+from shopfloor.engine.sheets import natural
+from shopfloor.terminal import rack
+from shopfloor.terminal.board import Context
+from shopfloor.terminal.differences import last_differences
+from shopfloor.terminal.parts import parts_at_hand
+
+MOST_ROWS = 60
+
+
+def one_per_operation(loads: Iterable[Load]) -> list[Load]:
+    firsts: dict[int, Load] = {}
+    for load in loads:
+        firsts.setdefault(load.operation_id, load)
+    return list(firsts.values())
+
+
+def loads_ahead(cell: Cell) -> list[Load]:
+    """All that is still to be cut: what is on pallets, then the plan's order, then what the plan leaves out."""
+    places = {step.load_id: place for place, step in enumerate(sequence(cell))}
+    loads = cell.loads.filter(state__in=Load.TO_CUT).select_related("order", "operation")
+    return sorted(loads, key=lambda load: (load.state == Load.State.WAITING, places.get(load.pk, len(places))))
+
+
+def machine(floor: Floor) -> Context:
+    now = timezone.now()
+    shifts = WorkCalendar.of(floor.cell).shifts(now, now + timedelta(weeks=1))
+    return {"next_shifts": [shift for shift in shifts if shift.operators and shift.start > now][:2]}
+
+
+def tools(floor: Floor) -> Context:
+    cutting = floor.running.operation.tools if floor.running else []
+    at_hand = {*floor.residents, *floor.prepared}
+    codes = sorted(at_hand, key=lambda code: (code not in cutting, natural(code)))
+    return {
+        "tools": [(floor.tools[code], floor.layout.pockets.get(code), code in cutting) for code in codes],
+        "out_of_service": [tool for tool in floor.tools.values() if tool.out_of_service],
+    }
+
+
+def material(floor: Floor) -> Context:
+    orders = dict.fromkeys(load.order for load in loads_ahead(floor.cell))
+    return {"orders": sorted(orders, key=lambda order: order.has_material)}
+
+
+def program(floor: Floor) -> Context:
+    loads = one_per_operation(loads_ahead(floor.cell))
+    return {"loads": sorted(loads, key=lambda load: load.order.program_ready and not load.first_run)}
+
+
+def parts(floor: Floor) -> Context:
+    return {"parts": parts_at_hand(floor.cell, MOST_ROWS), "orders": floor.cell.orders.filter(status="released")}
+
+
+def clamp(floor: Floor) -> Context:
+    return {"loads": one_per_operation(load for load in loads_ahead(floor.cell) if not to_clamp(floor, load))}
+
+
+def night(floor: Floor) -> Context:
+    now = timezone.now()
+    fit = (
+        load
+        for load in loads_ahead(floor.cell)
+        if load.state in Load.TO_START and load.operation.unattended and not load.first_run and not load.order.blocked
+    )
+    free = (load for load in one_per_operation(fit) if not load.night_until or load.night_until <= now)
+    return {"loads": sorted(free, key=lambda load: -load.operation.minutes)}
+
+
+def morning(floor: Floor) -> Context:
+    return {"morning": unconfirmed_night(floor, WorkCalendar.of(floor.cell), timezone.now())}
+
+
+def pocket(floor: Floor, number: int) -> Context:
+    return {"pocket": rack.pocket(floor, number), "tools": sorted(floor.tools, key=natural)}
+
+
+def choice(floor: Floor, number: int) -> Context:
+    for place, step in enumerate(sequence(floor.cell), 1):
+        if step.load_id == number:
+            return {"load": step.load, "place": place}
+    raise Refused("The plan has changed, and that load is no longer waiting in it.")
+
+
+def finish(floor: Floor, number: int) -> Context:
+    order = floor.cell.orders.filter(pk=number, status=Order.Status.RELEASED).first()
+    if order is None:
+        raise Refused("That order is no longer in the cell.")
+    return {"order": order, "unbooked": order.loads.filter(state=Load.State.WAITING).count()}
+
+
+def nothing_more(floor: Floor) -> Context:
+    return {}
+
+
+DIALOGS: dict[str, Callable[[Floor], Context]] = {
+    "machine": machine,
+    "tool": tools,
+    "fixture": lambda floor: {"fixtures": floor.cell.fixtures.all()},
+    "material": material,
+    "program": program,
+    "scrap": parts,
+    "rework": parts,
+    "late": nothing_more,
+    "night": night,
+    "morning": morning,
+    "news": lambda floor: {"news": last_differences(floor.cell)},
+    "note": nothing_more,
+    "who": nothing_more,
+}
+# These are about one pocket, pallet, load or order, whose number ends the address.
+NUMBERED_DIALOGS: dict[str, Callable[[Floor, int], Context]] = {
+    "pocket": pocket,
+    "clamp": lambda floor, number: clamp(floor) | {"pallet": number},
+    "choice": choice,
+    "reject": choice,
+    "finish": finish,
+}
+
+
+def show_dialog(request: CellRequest, name: str, number: int | None = None) -> HttpResponse:
+    floor = Floor(request.cell)
+    if name not in (DIALOGS if number is None else NUMBERED_DIALOGS):
+        raise Http404
+    context = DIALOGS[name](floor) if number is None else NUMBERED_DIALOGS[name](floor, number)
+    return render(request, f"terminal/dialogs/{name}.html", {"floor": floor, **context})
+
+
+dialog = cell_page(get=Right.VIEW)(show_dialog)

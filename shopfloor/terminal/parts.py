@@ -1,0 +1,31 @@
+"""The parts that an operator is likely to report as scrap or rework."""
+
+from dataclasses import dataclass
+
+from django.db.models import F
+
+from planning.models import Cell, Load, Order
+from shopfloor.bookings.quality import CUT
+
+
+@dataclass(frozen=True)
+class Part:
+    load: Load  # The one that it is in, or last came out of.
+    number: int
+
+    @property
+    def cut(self) -> bool:
+        return self.load.state in CUT
+
+
+def parts_at_hand(cell: Cell, most: int) -> list[Part]:
+    """Those on pallets, then those that came off most recently."""
+    loads = cell.loads.filter(order__status=Order.Status.RELEASED).select_related("order", "operation")
+    lost = {(load.order_id, part) for load in loads.exclude(scrapped=[]) for part in load.scrapped}
+    on_pallets = loads.filter(state__in=Load.ON_PALLET).order_by(F("started_at").asc(nulls_last=True), "pallet")
+    came_off = loads.filter(state=Load.State.DONE).order_by("-ended_at", "-operation__position")
+    parts: dict[tuple[int, int], Part] = {}
+    for load in (*on_pallets, *came_off[:most]):
+        for number in load.parts:
+            parts.setdefault((load.order_id, number), Part(load, number))
+    return [part for key, part in parts.items() if key not in lost]

@@ -1,0 +1,108 @@
+"""The shapes in which the API gives the state of the shop floor."""
+
+from rest_framework import serializers
+
+from planning.models import Load
+from shopfloor.models import Downtime, PlanTask, ResidentTool
+
+
+class LoadSerializer(serializers.ModelSerializer):
+    order = serializers.CharField(source="order.number")
+    operation = serializers.CharField(source="operation.code")
+    parts = serializers.ListField(child=serializers.IntegerField())
+    scrapped = serializers.ListField(child=serializers.IntegerField())
+
+    class Meta:
+        model = Load
+        exclude = ["cell"]
+
+
+class StepSerializer(serializers.ModelSerializer):
+    remove = serializers.ListField(child=serializers.CharField())
+
+    class Meta:
+        model = PlanTask
+        fields = ["id", "kind", "start", "end", "load", "tool", "remove", "pocket"]
+
+
+class InstructionSerializer(serializers.Serializer):
+    title = serializers.CharField()
+    step = StepSerializer()
+
+
+class BreakdownSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Downtime
+        fields = ["start", "end", "reason"]
+
+
+class StandstillSerializer(serializers.Serializer):
+    at = serializers.DateTimeField()
+    why = serializers.CharField()
+
+
+class NightLoadSerializer(serializers.Serializer):
+    load = LoadSerializer()
+    start = serializers.DateTimeField()
+    end = serializers.DateTimeField()
+    expected = serializers.ChoiceField(["made", "running", "not run"])
+
+
+class MorningSerializer(serializers.Serializer):
+    loads = NightLoadSerializer(many=True)
+
+
+class NowSerializer(serializers.Serializer):
+    time = serializers.DateTimeField()
+    task = InstructionSerializer(allow_null=True)
+    waiting_for = serializers.CharField(allow_blank=True, help_text="Why the task cannot be done yet.")
+    early = InstructionSerializer(many=True)
+    pallets = LoadSerializer(source="floor.on_pallets", many=True)
+    minutes_left = serializers.FloatField(help_text="Of the running load.")
+    standstill = StandstillSerializer()
+    breakdown = BreakdownSerializer(source="floor.breakdown", allow_null=True)
+    morning = MorningSerializer(allow_null=True, help_text="The night that is still to be confirmed.")
+
+
+class ResidentToolSerializer(serializers.ModelSerializer):
+    tool = serializers.CharField(source="tool.code")
+
+    class Meta:
+        model = ResidentTool
+        fields = ["tool", "pocket", "life_left"]
+
+
+class MagazineSerializer(serializers.Serializer):
+    free_slots = serializers.IntegerField(source="layout.free_slots")
+    tools = ResidentToolSerializer(source="cell.magazine.select_related", many=True)
+    prepared = serializers.ListField(child=serializers.CharField())
+
+
+class CheckSerializer(serializers.Serializer):
+    ready = serializers.BooleanField()
+    subject = serializers.CharField()
+    remark = serializers.CharField()
+    at = serializers.DateTimeField(allow_null=True)
+
+
+class ChecklistSerializer(serializers.Serializer):
+    start = serializers.DateTimeField(source="night.start")
+    end = serializers.DateTimeField(source="night.end")
+    planned_stop = serializers.DateTimeField(allow_null=True)
+    standstill = StandstillSerializer()
+    pallets = CheckSerializer(many=True)
+    tools = CheckSerializer(many=True)
+    life = CheckSerializer(many=True)
+
+
+class ShiftedSerializer(serializers.Serializer):
+    load = LoadSerializer()
+    before = serializers.DateTimeField(allow_null=True)
+    after = serializers.DateTimeField(allow_null=True)
+
+
+class DifferencesSerializer(serializers.Serializer):
+    at = serializers.DateTimeField()
+    reason = serializers.CharField()
+    summary = serializers.ListField(child=serializers.CharField())
+    loads = ShiftedSerializer(many=True)

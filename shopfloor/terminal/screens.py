@@ -1,0 +1,119 @@
+"""What each screen of the terminal shows."""
+
+from collections import defaultdict
+from datetime import timedelta
+
+from django.db.models import Count, Q
+from django.utils import timezone
+
+from planning.access.guard import CellRequest
+from planning.calendar import WorkCalendar
+from planning.models import Cell, Load, Order
+from shopfloor.bookings.agenda import open_steps, run_in_force, sequence
+from shopfloor.bookings.choices import suggestion
+from shopfloor.bookings.floor import Floor
+from shopfloor.bookings.night import nights
+from shopfloor.models import PlanRun, PlanTask
+from shopfloor.terminal.board import Context, screen
+from shopfloor.terminal.checklist import night_checklist
+from shopfloor.terminal.differences import last_differences
+from shopfloor.terminal.now import Now
+from shopfloor.terminal.rack import rack
+
+NEWS_FOR = timedelta(minutes=30)
+MOST_ROWS = 60
+
+
+def plan_remarks(cell: Cell) -> Context:
+    remarks = cell.plan_runs.filter(status=PlanRun.Status.DONE).values_list("plan_file__unplanned", "plan_file__notes")
+    unplanned, notes = remarks.first() or (None, None)
+    return {"unplanned": unplanned, "plan_notes": notes}
+
+
+def tool_changes(cell: Cell) -> dict[int, list[PlanTask]]:
+    """By the load that they serve."""
+    changes = defaultdict(list)
+    for step in open_steps(cell).filter(kind=PlanTask.Kind.CHANGE_TOOL):
+        changes[step.load_id].append(step)
+    return changes
+
+
+@screen("now")
+def now_screen(request: CellRequest) -> Context:
+    cell, now = request.cell, Now(request.cell, timezone.now())
+    context = {
+        "now": now,
+        "notes": cell.hand_over_notes.filter(read_at=None).reverse(),
+        "news": last_differences(cell, since=now.time - NEWS_FOR),
+    }
+    return context if now.task else context | plan_remarks(cell) | {"has_plan": run_in_force(cell)}
+
+
+@screen("sequence")
+def sequence_screen(request: CellRequest) -> Context:
+    cell, now = request.cell, timezone.now()
+    starts, changes = sequence(cell), tool_changes(cell)
+    shown = starts[:MOST_ROWS]
+    unattended = nights(WorkCalendar.of(cell), now, shown[-1].start + shown[-1].load.length) if shown else []
+    rows = [
+        {
+            "step": step,
+            "changes": changes[step.load_id],
+            "night": any(night.start - step.load.length < step.start < night.end for night in unattended),
+        }
+        for step in shown
+    ]
+    return {"rows": rows, "total": len(starts), "time": now, **plan_remarks(cell)}
+
+
+@screen("step_by_step")
+def step_by_step_screen(request: CellRequest) -> Context:
+    starts = sequence(request.cell)
+    step = suggestion(starts)
+    return {
+        "step": step,
+        "decided": starts[: starts.index(step)] if step else starts,
+        "changes": tool_changes(request.cell)[step.load_id] if step else [],
+        "planning": request.cell.plan_runs.filter(status__in=[PlanRun.Status.QUEUED, PlanRun.Status.RUNNING]).exists(),
+    }
+
+
+@screen("night")
+def night_screen(request: CellRequest) -> Context:
+    now = timezone.now()
+    chosen = request.cell.loads.filter(state__in=Load.TO_START, night_until__gt=now)
+    return {
+        "checklist": night_checklist(request.cell, now),
+        "chosen": chosen.select_related("order", "operation"),
+        **plan_remarks(request.cell),
+    }
+
+
+@screen("pallets")
+def pallets_screen(request: CellRequest) -> Context:
+    floor = Floor(request.cell)
+    loads = {load.pallet: load for load in floor.on_pallets}
+    pallets = [(number, loads.get(number)) for number in range(1, request.cell.pallet_places + 1)]
+    return {"pallets": pallets, "floor": floor}
+
+
+@screen("magazine")
+def magazine_screen(request: CellRequest) -> Context:
+    floor = Floor(request.cell)
+    return {"floor": floor, "rack": rack(floor), "out_of_service": request.cell.tools.filter(out_of_service=True)}
+
+
+@screen("orders")
+def orders_screen(request: CellRequest) -> Context:
+    released = request.cell.orders.filter(status=Order.Status.RELEASED).select_related("item")
+    counted = released.annotate(
+        loads_done=Count("loads", filter=Q(loads__state=Load.State.DONE)),
+        loads_in_all=Count("loads", filter=~Q(loads__state=Load.State.CANCELLED)),
+    )
+    return {"orders": counted.order_by("cell_due", "number")}
+
+
+@screen("log")
+def log_screen(request: CellRequest) -> Context:
+    bookings = request.cell.bookings.filter(within=None).defer("changes")
+    return {"bookings": bookings[:MOST_ROWS], "notes": request.cell.hand_over_notes.all()[:10]}

@@ -1,0 +1,47 @@
+"""When the machine will stand still if nobody does anything."""
+
+from collections import Counter
+from collections.abc import Iterable
+from datetime import datetime
+from typing import NamedTuple
+
+from planning.calendar import WorkCalendar
+from planning.models import Load
+from shopfloor.bookings.floor import Floor, life_left
+from shopfloor.bookings.obstacles import to_cut
+
+
+class Standstill(NamedTuple):
+    at: datetime
+    why: str
+
+
+def standstill(floor: Floor, calendar: WorkCalendar, loads: Iterable[Load], now: datetime) -> Standstill:
+    """The pallet pool runs on through the planned `loads` for as long as each is ready."""
+    free_at = floor.running.running_until if floor.running else floor.breakdown.end if floor.breakdown else now
+    wear: Counter[str] = Counter()
+    for load in loads:
+        wear.update(load.operation.tool_minutes)
+        if why := unready(floor, load, wear) or not_allowed(calendar, load, free_at):
+            return Standstill(max(now, free_at), why)
+        free_at += load.length
+    return Standstill(max(now, free_at), "No further load is planned.")
+
+
+def unready(floor: Floor, load: Load, wear: Counter[str]) -> str:
+    if lacking := to_cut(floor, load):
+        return lacking
+    worn = (code for code in load.operation.tool_minutes if wear[code] > life_left(floor.residents[code]))
+    return next((f"Tool {code} will be worn out." for code in worn), "")
+
+
+def not_allowed(calendar: WorkCalendar, load: Load, start: datetime) -> str:
+    if load.not_before and load.not_before > start:
+        return f"{load.name} is refused for now."
+    end, watched = start + load.length, load.first_run or not load.operation.unattended
+    shifts = [shift for shift in calendar.shifts(start, end) if shift.operators or not watched]
+    if sum(shift.hours_within(start, end) for shift in shifts) * 60 >= load.operation.minutes - 0.01:
+        return ""
+    return (
+        f"{load.name} may not run unattended." if watched else f"{load.name} does not fit in the shifts that are left."
+    )

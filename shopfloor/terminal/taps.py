@@ -1,0 +1,113 @@
+"""What the terminal's buttons and its scan field send. A success needs no answer: the screen then reloads itself."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django_htmx.http import reswap, retarget
+from rest_framework.serializers import Serializer
+
+from planning.access.badges import forget, identify
+from planning.access.guard import CellRequest, cell_page
+from planning.access.rights import Right
+from planning.api.errors import field_errors
+from planning.errors import Refused
+from shopfloor.bookings import bodies
+from shopfloor.bookings.actions import ACTIONS, CHOICES
+from shopfloor.bookings.book import book
+from shopfloor.bookings.consequence import consequence
+from shopfloor.bookings.morning import confirm_night
+from shopfloor.bookings.scans import TRAVELLER_CODE, read_code, scan
+from shopfloor.bookings.undo import undo
+from shopfloor.terminal.api import HandOverNoteSerializer
+from shopfloor.terminal.dialogs import show_dialog
+from shopfloor.terminal.effects import effects
+from shopfloor.terminal.hand_over import leave_note, mark_read
+
+
+def valid(body: type[Serializer], data: Mapping[str, Any]) -> dict[str, Any]:
+    form = body(data=data)
+    if not form.is_valid():
+        faults = (f"{fault['field'].replace('_', ' ')}: {fault['message']}" for fault in field_errors(form.errors))
+        raise Refused(f"Nothing was booked. Check {' '.join(faults)}", "invalid")
+    return form.validated_data
+
+
+def told(request: CellRequest, text: str = "") -> HttpResponse:
+    """Takes the place of the last refusal on the screen."""
+    return render(request, "components/notice.html", {"level": "success", "text": text}) if text else HttpResponse()
+
+
+def booked(request: CellRequest, new: bool) -> HttpResponse:
+    return told(request, "" if new else "That was booked already, and counts once.")
+
+
+@cell_page(post=Right.OPERATE)
+def book_action(request: CellRequest, name: str) -> HttpResponse:
+    if name not in ACTIONS:
+        raise Http404
+    action, body = ACTIONS[name]
+    return booked(request, book(request.cell, request.who, action, **valid(body, request.POST)).new)
+
+
+@cell_page(post=Right.OPERATE)
+def preview_choice(request: CellRequest, name: str) -> HttpResponse:
+    if name not in CHOICES:
+        raise Http404
+    action, body = CHOICES[name]
+    arguments = valid(body, request.POST)
+    found = consequence(request.cell, request.who, action, **arguments)
+    context = {"name": name, "arguments": arguments, "found": found, "effects": effects(found)}
+    return render(request, "terminal/dialogs/consequence.html", context)
+
+
+@cell_page(post=Right.OPERATE)
+def confirm_outcomes(request: CellRequest) -> HttpResponse:
+    """The form has a field for each load, named by its id, that says how it ended."""
+    outcomes = request.POST.dict()
+    made, running = ([load for load, said in outcomes.items() if said == wanted] for wanted in ("made", "running"))
+    if len(running) > 1:
+        raise Refused("Nothing was booked: only one load can still be running.")
+    data = {"made": made, "running": next(iter(running), None), "reason": outcomes.get("reason", "")}
+    return booked(request, book(request.cell, request.who, confirm_night, **valid(bodies.ConfirmNight, data)).new)
+
+
+@cell_page(post=Right.OPERATE)
+def undo_booking(request: CellRequest, pk: int) -> HttpResponse:
+    booking = get_object_or_404(request.cell.bookings, pk=pk)
+    undo(request.cell, request.who, booking)
+    return told(request, f"Undone: {booking}")
+
+
+@cell_page(post=Right.OPERATE)
+def scanned(request: CellRequest) -> HttpResponse:
+    """Whatever is not a traveller's barcode is taken for a badge or PIN."""
+    code = valid(bodies.Scan, request.POST)["code"]
+    if not TRAVELLER_CODE.fullmatch(code):
+        return told(request, f"Bookings now go under the name of {identify(request, code)}.")
+    try:
+        return booked(request, book(request.cell, request.who, scan, code=code).new)
+    except Refused as refusal:
+        if refusal.code != "unbooked_loads":
+            raise
+    order, _ = read_code(request.cell, code)
+    return reswap(retarget(show_dialog(request, "finish", order.pk), "#dialog"), "innerHTML")
+
+
+@cell_page(post=Right.OPERATE)
+def leave(request: CellRequest) -> HttpResponse:
+    forget(request)
+    return told(request)
+
+
+@cell_page(post=Right.OPERATE)
+def write_note(request: CellRequest) -> HttpResponse:
+    leave_note(request.cell, request.who, **valid(HandOverNoteSerializer, request.POST))
+    return told(request, "The note waits on the terminal for the next shift.")
+
+
+@cell_page(post=Right.OPERATE)
+def read_note(request: CellRequest, pk: int) -> HttpResponse:
+    mark_read(request.cell, request.who, get_object_or_404(request.cell.hand_over_notes, pk=pk))
+    return told(request)

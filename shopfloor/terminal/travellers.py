@@ -1,0 +1,46 @@
+"""The paper that goes with an order's material, with a barcode for each operation and one for the whole order."""
+
+import re
+from typing import NamedTuple
+
+from barcode import Code128
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from planning.access.guard import CellRequest, cell_page
+from planning.access.rights import Right
+from planning.models import Order
+from shopfloor.bookings.scans import operation_code, order_code
+
+QUIET_ZONE = 10  # Modules of white on each side, as the standard asks.
+MODULE_MM = 0.4
+
+
+class Barcode(NamedTuple):
+    text: str
+    modules: int
+    millimetres: int
+    path: str  # Of an SVG that is one unit high, with a unit for each module.
+
+
+def barcode(text: str) -> Barcode:
+    [pattern] = Code128(text).build()
+    bars = (f"M{QUIET_ZONE + bar.start()} 0h{len(bar[0])}v1h-{len(bar[0])}z" for bar in re.finditer("1+", pattern))
+    modules = len(pattern) + 2 * QUIET_ZONE
+    return Barcode(text, modules, round(modules * MODULE_MM), "".join(bars))
+
+
+@cell_page(get=Right.VIEW)
+def travellers(request: CellRequest, pk: int | None = None) -> HttpResponse:
+    """Of one order, or of all that are released, a page each."""
+    released = request.cell.orders.filter(status=Order.Status.RELEASED).select_related("item")
+    released = released.prefetch_related("operations")
+    sheets = [
+        {
+            "order": order,
+            "barcode": barcode(order_code(order)),
+            "operations": [(operation, barcode(operation_code(operation))) for operation in order.operations.all()],
+        }
+        for order in (released if pk is None else [get_object_or_404(released, pk=pk)])
+    ]
+    return render(request, "terminal/travellers.html", {"sheets": sheets})
