@@ -85,7 +85,8 @@ def identify(request: "CellRequest", badge_or_pin: str) -> str:
             raise Refused("That badge or PIN is not known in this cell.", "unknown_badge")
     badge, name = holder
     request.session[session_key(cell)] = {"badge": badge, "until": lapses_at(cell, timezone.now()).timestamp()}
-    stay_signed_in(request)
+    if Right.ADMINISTER not in request.rights:  # Such a session must not be left on the shop floor for a year.
+        stay_signed_in(request)
     request.who = request.operator = name
     return name
 

@@ -18,7 +18,7 @@ FIRST_FIELD = forms.TextInput({"autofocus": True, "autocomplete": "off"})
 
 
 class SettingsForm(forms.ModelForm):
-    time_zone = forms.ChoiceField(choices=lambda: [(name, name) for name in time_zones()])
+    time_zone = forms.ChoiceField(choices=lambda: [(name, name) for name in time_zones()], initial="UTC")
 
     class Meta:
         model = Cell
@@ -116,6 +116,19 @@ class OperationForm(forms.ModelForm):
         return {name: self.cleaned_data[name] for name in self.Meta.fields} | {"tools": tools, "tool_minutes": minutes}
 
 
+class BaseRoutingForms(forms.BaseFormSet):
+    def add_fields(self, form: OperationForm, index: int | None) -> None:
+        super().add_fields(form, index)
+        form.fields["ORDER"].label = "Step"  # In a shop an order is something else.
+        if "DELETE" in form.fields:
+            form.fields["DELETE"].label = "Remove"
+
+
 RoutingForms = forms.formset_factory(
-    OperationForm, can_order=True, can_delete=True, can_delete_extra=False, max_num=MOST_OPERATIONS
+    OperationForm,
+    formset=BaseRoutingForms,
+    can_order=True,
+    can_delete=True,
+    can_delete_extra=False,
+    max_num=MOST_OPERATIONS,
 )

@@ -100,3 +100,10 @@ def test_a_known_pin_buys_no_further_guesses(terminal, signed_in, clock):
 def test_badges_outlive_the_secret_key_as_after_a_restore_on_another_server(terminal, signed_in, settings):
     settings.SECRET_KEY = "the key of another server"
     assert scan(signed_in("planner"), "b-77") == "operator"
+
+
+def test_an_administrators_session_is_not_prolonged(terminal, signed_in, clock):
+    admin = signed_in("admin")
+    assert scan(admin, "0042") == "operator"
+    clock.shift(timedelta(days=15))
+    assert admin.get("/").status_code == 302

@@ -19,7 +19,8 @@ def follow_checklist(page, action):
 
 
 def test_a_new_site_gets_to_its_first_plan_by_following_the_screens(browser, live_server, worker, shot):
-    with browser.new_context(base_url=live_server.url, viewport={"width": 1366, "height": 768}) as context:
+    screen = {"viewport": {"width": 1366, "height": 768}, "timezone_id": "America/Chicago"}
+    with browser.new_context(base_url=live_server.url, **screen) as context:
         page = context.new_page()
         page.goto("/")
         shot(page, "setup-first-start")
@@ -27,6 +28,7 @@ def test_a_new_site_gets_to_its_first_plan_by_following_the_screens(browser, liv
         press(page, "Create administrator")
 
         fill(page, Code="MC1", Name="Machining centre")
+        expect(page.get_by_label("Time zone")).to_have_value("America/Chicago")
         shot(page, "setup-new-cell")
         press(page, "Create cell")
         shot(page, "setup-checklist")
@@ -48,6 +50,7 @@ def test_a_new_site_gets_to_its_first_plan_by_following_the_screens(browser, liv
         fill(page, Item="001234", Operation="10", Minutes="45", Fixture="Vice", Tools="T1, T2 = 4.5")
         press(page, "Save")
         expect(page.get_by_text("Operation 10", exact=True)).to_be_visible()
+        shot(page, "setup-routing")
 
         follow_checklist(page, "Enter an order")
         fill(page, Item="001234", Quantity="3", Order_number="A-1")

@@ -102,3 +102,8 @@ def test_tools_are_found_by_words_and_by_state(cell, api, signed_in):
     cell.tools.filter(code="T5").update(description="Twist drill 8.5")
     assert [tool.code for tool in signed_in("viewer").get(f"{SETUP}tools/?search=8.5+DRILL").context["page"]] == ["T5"]
     assert [tool["code"] for tool in api.get(f"{API}tools/?in_magazine=true").json()["results"]] == ["T1", "T2"]
+
+
+def test_saving_returns_to_the_search_that_found_the_tool(cell, signed_in):
+    address = f"{SETUP}tools/{cell.tools.get(code='T3').pk}/?search=T&page=2"
+    assert signed_in("planner").post(address, TOOL).url == f"{SETUP}tools/?search=T&page=2"

@@ -10,6 +10,7 @@ from django.db.models import Model, QuerySet
 from django.forms import ModelForm, model_to_dict
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
 
 from planning.access.guard import CellRequest
 from planning.submitting import accepted, posted
@@ -43,8 +44,10 @@ def saved(request: CellRequest, form: ModelForm, save: Callable[..., None], row:
 
 
 def onward(request: CellRequest, listing: str) -> HttpResponse:
-    """To the list, or after "Save and add another" to the same empty form."""
-    return redirect(request.get_full_path()) if "another" in request.POST else redirect(listing, request.cell.code)
+    """To the list with its search and page as they were, or after "Save and add another" to an empty form."""
+    if "another" in request.POST:
+        return redirect(request.get_full_path())
+    return redirect(reverse(listing, args=[request.cell.code], query=request.GET))
 
 
 def deleted(request: CellRequest, delete: Callable[..., None], row: Model, listing: str) -> HttpResponse:

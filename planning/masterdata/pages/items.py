@@ -4,6 +4,7 @@ from typing import Any
 from django.forms import model_to_dict
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 
 from planning.access.guard import CellRequest, cell_page
 from planning.access.rights import Right
@@ -57,7 +58,7 @@ def item(request: CellRequest, pk: int | None = None, copy_of: int | None = None
         save_item(cell, who, target, {**values, "operations": steps})
 
     if routing.is_valid() and saved(request, form, save, row):
-        return redirect("item", request.cell.code, row.pk)
+        return redirect(reverse("item", args=[request.cell.code, row.pk], query=request.GET))
     return form_page(request, "masterdata/item.html", context)
 
 
