@@ -69,7 +69,7 @@ def data_dir() -> Path:
     return folder
 
 
-def store_key(folder: Path, key: str, replace: bool = False) -> None:
+def store_key(folder: Path, key: str) -> None:
     """Readable by its owner only. Linking a finished file lets only one of several starting processes win."""
     handle, draft = tempfile.mkstemp(dir=folder)
     try:
@@ -78,7 +78,7 @@ def store_key(folder: Path, key: str, replace: bool = False) -> None:
             file.flush()
             os.fsync(handle)
         with suppress(FileExistsError):
-            (os.replace if replace else os.link)(draft, folder / KEY_FILE)
+            os.link(draft, folder / KEY_FILE)
     finally:
         Path(draft).unlink(missing_ok=True)
 

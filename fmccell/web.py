@@ -41,7 +41,8 @@ def address_of(listener: socket.socket) -> str:
 
 def proxy_options() -> dict[str, Any]:
     if not settings.TRUSTED_PROXY:
-        return {}
+        # Django ignores these headers, but the first-start page tells from them that a visitor is not at the server.
+        return {"clear_untrusted_proxy_headers": False}
     return {"trusted_proxy": settings.TRUSTED_PROXY, "trusted_proxy_headers": FORWARDED_HEADERS}
 
 

@@ -13,6 +13,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import Model
+from django.utils import timezone
 
 from fmccell.backups.archive import Manifest, opened, rows_of
 from fmccell.backups.tables import Migration, applied_migrations, for_database, models_after, stored_fields
@@ -93,6 +94,14 @@ def require_same_tables(manifest: Manifest, models: dict[str, type[Model]]) -> N
         raise CommandFailed("The backup's tables do not match its migrations. Nothing was changed.")
 
 
+def adopt(key: str) -> None:
+    """The key that was here is kept beside it, since another database may depend on it."""
+    path = settings.DATA_DIR / KEY_FILE
+    if path.exists() and path.read_text().strip() != key:
+        path.rename(path.with_name(f"{KEY_FILE}-until-{timezone.now():%Y%m%d-%H%M%S}"))
+    store_key(settings.DATA_DIR, key)
+
+
 def restore_site(path: Path) -> Manifest:
     with opened(path) as (archive, manifest):
         migrations = [(app, name) for app, name in manifest["migrations"]]
@@ -106,6 +115,6 @@ def restore_site(path: Path) -> Manifest:
             drop_empty_site()
             build_tables(migrations)
             fill_tables(archive, manifest, models)
-            store_key(settings.DATA_DIR, key, replace=True)
+            adopt(key)
     call_command("migrate", verbosity=0)
     return manifest
