@@ -12,7 +12,7 @@ RUN pip install --no-cache-dir --constraint /src/constraints.txt /src && rm -r /
 
 USER fmccell
 WORKDIR /data
-# No container waits for the compiler, unless it runs on another kind of processor than it was built on.
+# Compiled for the processor that builds the image. On another kind, each container compiles again as it starts.
 RUN python -c "from shopfloor.engine import warm_up; warm_up()"
 
 VOLUME /data

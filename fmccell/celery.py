@@ -3,6 +3,8 @@ import os
 from celery import Celery
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fmccell.settings")
+# Django's checks would load every page and API view into each worker.
+os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
 
 
 def make_app() -> Celery:

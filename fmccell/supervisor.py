@@ -51,9 +51,8 @@ class Supervisor(Thread):
         cut_off = not broker_answers()
         self.report(Pulse.State.CUT_OFF if cut_off else state)
         requeue_dead_runs()
-        # A busy worker leaves this to an idle one, or else repeated messages would pile up behind a long search.
-        if Pulse.Job.PLANS in self.workers and not cut_off and not runs_in_hand:
-            wake_for_waiting_runs()
+        if Pulse.Job.PLANS in self.workers and not cut_off:
+            wake_for_waiting_runs(busy_with=max(list(runs_in_hand), default=None))
 
     def report(self, state: Pulse.State) -> None:
         for queue in self.workers:
@@ -81,8 +80,8 @@ class Supervisor(Thread):
         self.join(timeout=3)
         try:
             connection.close()
+            self.report(Pulse.State.STOPPED)
             for run in list(runs_in_hand.values()):
                 requeue(run, run.attempts - 1)
-            self.report(Pulse.State.STOPPED)
         except Error as error:
             logger.warning("The worker stops without signing off: %s", error)

@@ -3,7 +3,7 @@ from argparse import ArgumentParser, Namespace
 from datetime import UTC, datetime
 from pathlib import Path
 
-from fmccell.backups.archive import summary
+from fmccell.backups.archive import MANIFEST, summary
 from fmccell.backups.saving import save_site
 from fmccell.commands import CommandFailed
 from fmccell.process import database_errors, open_site
@@ -16,13 +16,19 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.epilog = "The site may be running. The file holds the secret key and password hashes: keep it safe."
 
 
+def replaceable(path: Path) -> bool:
+    if not path.is_file():
+        return not path.exists()
+    return path.stat().st_size == 0 or (zipfile.is_zipfile(path) and zipfile.Path(path, MANIFEST).exists())
+
+
 def run(options: Namespace) -> None:
     open_site()
     path: Path = options.file
     try:
         if path.is_dir():
             path /= f"fmccell-{datetime.now(UTC):%Y%m%d-%H%M%S}.zip"
-        if path.exists() and not (path.is_file() and (path.stat().st_size == 0 or zipfile.is_zipfile(path))):
+        if not replaceable(path):
             raise CommandFailed(f"{path} exists and is not an earlier backup. Choose another name.")
         with database_errors():
             manifest = save_site(path)

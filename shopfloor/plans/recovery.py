@@ -38,9 +38,12 @@ def requeue_dead_runs() -> None:
         requeue(run, run.attempts)
 
 
-def wake_for_waiting_runs() -> None:
+def wake_for_waiting_runs(busy_with: int | None) -> None:
     """Send the message again, oldest run first: it may never have reached the broker, or have been lost there."""
     since = timezone.now() - timedelta(seconds=settings.PULSE_SECONDS)
     waiting = PlanRun.objects.filter(status=PlanRun.Status.QUEUED, queued_at__lte=since)
+    if busy_with is not None:
+        # Only those that were overtaken, or messages would pile up behind a long search.
+        waiting = waiting.filter(pk__lt=busy_with)
     for run_id in waiting.order_by("id").values_list("pk", flat=True):
         wake_worker(run_id)

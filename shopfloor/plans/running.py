@@ -63,7 +63,7 @@ def close(run: PlanRun, status: PlanRun.Status, **fields: object) -> bool:
     """End the run, if it is still this worker's, and pass on to the one that waited behind it."""
     with locked(run.cell):
         closed = run.while_held().update(status=status, finished_at=timezone.now(), **fields)
-        if waiting := run.cell.plan_runs.filter(status=PlanRun.Status.QUEUED).first():
+        if closed and (waiting := run.cell.plan_runs.filter(status=PlanRun.Status.QUEUED).first()):
             transaction.on_commit(partial(wake_worker, waiting.pk))
     return bool(closed)
 

@@ -5,12 +5,13 @@ import pytest
 
 from fmccell import supervisor as supervising
 from shopfloor.models import PlanRun, Pulse
-from shopfloor.plans import running
+from shopfloor.plans import recovery, running
 from shopfloor.plans.pulses import note_pulse, silence_limit
 from shopfloor.plans.queue import request_plan
 from shopfloor.plans.recovery import MOST_ATTEMPTS, requeue_dead_runs
 from shopfloor.plans.running import claim, close
 from shopfloor.plans.trouble import CUT_OFF, INTERRUPTED, STARTING, STOPPED, planning_trouble
+from tests.shop import make_cell
 
 SECOND = timedelta(seconds=1)
 
@@ -85,6 +86,18 @@ def test_a_run_that_hangs_in_a_live_worker_goes_to_a_new_thread(supervisor, take
     supervisor.vouch_for_runs()
     requeue_dead_runs()
     assert (status_of(taken), supervisor.started) == ("queued", ["plans"])
+
+
+def test_a_busy_worker_sends_again_only_for_runs_that_were_overtaken(cell, clock, monkeypatch):
+    first, second, third = (request_plan(each, "Test").pk for each in (cell, make_cell("C2"), make_cell("C3")))
+    claim(second)
+    woken = []
+    monkeypatch.setattr(recovery, "wake_worker", woken.append)
+    clock.shift(silence_limit())
+    recovery.wake_for_waiting_runs(busy_with=second)
+    assert woken == [first]
+    recovery.wake_for_waiting_runs(busy_with=None)
+    assert woken == [first, first, third]
 
 
 @pytest.mark.parametrize(
