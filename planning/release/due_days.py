@@ -43,5 +43,5 @@ def change_due_day(cell: Cell, who: str, order: Order, day: date) -> str:
         record(cell, who, "due_day", text, order.number)
         order.cell_due = day
         order.save(update_fields=["cell_due"])
-        changed(cell, replan=f"Due day of {order} changed")
+        changed(cell, replan="Due days changed")
     return text

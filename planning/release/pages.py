@@ -67,7 +67,6 @@ def list_context(request: CellRequest, draft: Draft) -> dict[str, Any]:
 def carry_out(request: CellRequest, offer: Offer) -> None:
     confirmed = offer.workload if "past_limit" in request.POST else None
     if picks := release(request.cell, request.who, offer.choice, confirmed):
-        discard_ticks(request.session, request.cell)
         hours = sum(row.hours for row, _ in picks)
         messages.success(request, f"Released {len(picks)} order{pluralize(picks)}, {hours:.1f} h.")
     if moved := offer.choice.new_due_days:

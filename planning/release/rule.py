@@ -71,7 +71,7 @@ def propose(listed: Sequence[AnyEntry], limit: Workload) -> list[AnyEntry]:
 
 def too_large(entry: Entry, limit: Workload) -> bool:
     """It would pass the limit even in an empty cell, so no proposal will ever hold it."""
-    return not Workload().plus(entry).within(limit)
+    return entry.hours > limit.hours + ROUNDING_HOURS
 
 
 def passed_over(listed: Iterable[AnyEntry], chosen: Iterable[Entry], limit: Workload) -> list[AnyEntry]:

@@ -14,7 +14,7 @@ def order_number(**options: Any) -> serializers.CharField:
 
 
 class RoundedField(serializers.FloatField):
-    def to_representation(self, value: float) -> float:
+    def to_representation(self, value: float) -> float:  # type: ignore[override]
         return round(value, 4)
 
 

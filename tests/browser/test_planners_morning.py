@@ -68,7 +68,7 @@ def squeeze_in_a_rush_order(page, look):
     page.get_by_label("Item").fill("001100")
     page.get_by_label("Quantity").fill("9")
     button(page, "Add and preview").click()
-    expect(page.locator("#preview")).to_contain_text("is made late by this")
+    expect(page.locator("#preview")).to_contain_text("Made late by this")
     expect(page.locator("#workload")).to_contain_text("h over")
     look(page, "rush")
     page.once("dialog", lambda question: question.accept())

@@ -37,7 +37,7 @@ def test_it_names_the_order_that_a_rush_order_makes_late_with_a_new_due_day(api,
 def test_one_click_releases_it_with_the_new_due_days(cell, rush, signed_in):
     planner = signed_in("planner")
     fragment = planner.get(f"{SCREEN}preview/")
-    assert "is made late by this" in fragment.text
+    assert "Made late by this" in fragment.text
     press(planner, SCREEN, offer_on(fragment))
     assert in_cell(cell) == {"rush": X, "old": X1}
     assert plan_now(cell).plan.late == ()
@@ -56,7 +56,7 @@ def test_with_nothing_ticked_it_offers_due_days_that_the_plan_in_force_meets(cel
     planner = signed_in("planner")
     press(planner, SCREEN, offer_on(planner.get(f"{SCREEN}preview/")))
     assert in_cell(cell) == {"old": X1}
-    assert "will be late" not in planner.get(f"{SCREEN}preview/").text
+    assert "Will be late" not in planner.get(f"{SCREEN}preview/").text
 
 
 def test_it_lists_released_work_that_cannot_be_planned(cell, api):

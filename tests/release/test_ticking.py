@@ -56,6 +56,11 @@ def test_the_planner_can_clear_the_ticks_and_return_to_the_proposal(orders, plan
     assert ticked(planner) == ["a", "b"]
 
 
+def test_an_order_that_was_left_out_is_not_ticked_again_after_the_release(orders, planner):
+    press(planner, SCREEN, offer_on(tick(planner, orders[0])))
+    assert ticked(planner) == []
+
+
 def test_an_order_that_is_no_longer_ready_loses_its_tick(cell, orders, planner):
     tick(planner, orders[0], due=X)
     cell.orders.filter(number="a").update(held=True)
