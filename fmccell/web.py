@@ -10,7 +10,7 @@ from typing import Any
 from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 from django.db import connection
-from waitress import create_server
+from waitress.server import create_server
 
 from fmccell.commands import CommandFailed
 
@@ -29,7 +29,7 @@ def listen(host: str, port: int) -> socket.socket:
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             raise CommandFailed(f"Port {port} is in use. Stop what listens there, or choose another --port.") from None
-        cause = os.strerror(error.errno) if error.errno in errno.errorcode else "no such host"
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "no such host"
         raise CommandFailed(f"Cannot listen on {host}, port {port}: {cause}.") from None
 
 
