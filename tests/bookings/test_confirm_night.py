@@ -1,0 +1,89 @@
+import pytest
+
+from planning.errors import Refused
+from shopfloor.bookings.agenda import open_steps, sequence
+from tests.bookings.floor import API, do, replan_asked
+from tests.shop import at, make_released, operation, plan_now
+
+
+def leave_for_the_night(cell, clock, minutes, day="2027-01-11"):
+    """Three loads are clamped and the first is running when the operator goes; returns them in machine order."""
+    clock.move_to(at(f"{day} 21:25"))
+    for number, fixture in zip("ABC", "AAB", strict=True):
+        make_released(cell, number, operations=[operation(minutes=minutes, fixture=fixture)])
+    plan_now(cell)
+    loads = [step.load for step in sequence(cell)]
+    for step in open_steps(cell).filter(start__lt=at(f"{day} 22:00")):
+        clock.move_to(step.start)
+        do(cell, "task", task=step.pk)
+    return loads
+
+
+def states(loads):
+    return [type(load).objects.get(pk=load.pk).state for load in loads]
+
+
+def test_a_night_that_went_well_is_confirmed_in_one_step_at_the_times_it_ran(cell, clock, api):
+    loads = leave_for_the_night(cell, clock, 120)
+    clock.move_to(at("2027-01-12 06:02"))
+
+    assert api.post(f"{API}/bookings/confirm-night/").status_code == 201
+
+    assert states(loads) == ["machined"] * 3
+    ends = cell.bookings.filter(kind="end_load").order_by("at")
+    assert [end.at for end in ends] == [at(f"2027-01-{time}") for time in ("11 23:35", "12 01:35", "12 03:35")]
+    assert {(str(end.shift_day), end.shift_name) for end in ends} == {("2027-01-11", "night")}
+    assert not replan_asked(cell)
+    assert api.get(f"{API}/floor/").json()["morning"] is None
+
+
+def test_a_load_that_runs_into_the_morning_stays_running(cell, clock):
+    loads = leave_for_the_night(cell, clock, 200)
+    clock.move_to(at("2027-01-12 06:00"))
+
+    do(cell, "confirm-night")
+
+    assert states(loads) == ["machined", "machined", "running"]
+    assert cell.loads.get(state="running").running_until == at("2027-01-12 07:35")
+
+
+def test_what_the_night_did_not_make_is_planned_again(cell, clock):
+    loads = leave_for_the_night(cell, clock, 120)
+    clock.move_to(at("2027-01-12 06:00"))
+
+    booking = do(cell, "confirm-night", made=[loads[0].pk], reason="Alarm")
+
+    assert states(loads) == ["machined", "clamped", "clamped"]
+    assert (booking.deviation, replan_asked(cell)) == ("late", True)
+    assert len(plan_now(cell).plan.loads) == 2
+
+
+def test_a_plan_made_before_the_night_was_confirmed_does_not_hide_what_it_made(cell, clock):
+    loads = leave_for_the_night(cell, clock, 120)
+    clock.move_to(at("2027-01-12 05:45"))
+    plan_now(cell)
+    clock.move_to(at("2027-01-12 06:00"))
+
+    do(cell, "confirm-night")
+
+    assert states(loads) == ["machined"] * 3
+    assert replan_asked(cell)
+
+
+def test_fridays_night_is_confirmed_on_monday(cell, clock):
+    loads = leave_for_the_night(cell, clock, 120, "2027-01-15")
+    clock.move_to(at("2027-01-18 06:00"))
+
+    do(cell, "confirm-night")
+
+    assert states(loads) == ["machined"] * 3
+
+
+def test_a_night_cannot_be_confirmed_before_it_is_over_or_with_other_loads(cell, clock):
+    leave_for_the_night(cell, clock, 120)
+    with pytest.raises(Refused, match="no night to confirm"):
+        do(cell, "confirm-night")
+
+    clock.move_to(at("2027-01-12 06:00"))
+    with pytest.raises(Refused, match="only loads that were left for the night"):
+        do(cell, "confirm-night", made=[make_released(cell, "X").loads.get().pk])

@@ -1,0 +1,182 @@
+"""Random bookings, undos, disturbances and replans never overfill the magazine, lose a part or make one twice."""
+
+from collections import Counter
+from contextlib import suppress
+
+import pytest
+from django.db import transaction
+from django.utils import timezone
+from hypothesis import HealthCheck, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
+
+from planning.errors import Refused
+from planning.models import Load
+from shopfloor.bookings.actions import ACTIONS
+from shopfloor.bookings.agenda import open_steps
+from shopfloor.bookings.book import book, standing_bookings
+from shopfloor.bookings.pockets import Layout
+from shopfloor.bookings.work import NEXT_WORK
+from shopfloor.engine.consistency import check_consistency
+from shopfloor.models import PlanTask
+from shopfloor.plans.snapshot import snapshot
+from shopfloor.terminal.now import Now
+from tests.bookings.floor import stored_state, undo_last
+from tests.shop import at, make_cell, make_released, operation, plan_now
+
+ROUTINGS = {
+    "A": (3, [operation("10", 40, "A", ["T1", "W"], parts_per_load=2), operation("20", 20, "B", ["T3", "T4", "T5"])]),
+    "B": (2, [operation("10", 90, "A", ["T2", "T6", "T7"], tool_minutes={"T2": 50})]),
+    "C": (2, [operation("10", 30, "B", ["W", "T8"]), operation("20", 30, "A", ["T2"], parts_per_load=2)]),
+}
+any_of = st.integers(0, 999)
+orders, parts, yes_or_no = st.sampled_from(list(ROUTINGS)), st.integers(1, 3), st.booleans()
+tools = st.sampled_from(["T1", "T2", "T3", "T8", "W"])
+REPORTS = st.one_of(
+    st.tuples(st.just(name), st.fixed_dictionaries(arguments))
+    for name, arguments in {
+        "machine-down": {"minutes": st.integers(1, 300)},
+        "machine-up": {},
+        "tool-broken": {"tool": tools, "replacement": yes_or_no},
+        "tool-back": {"tool": tools},
+        "fixtures-out": {"fixture": st.sampled_from("AB"), "out": st.integers(0, 2)},
+        "material": {"order": orders, "ready": yes_or_no},
+        "program": {"order": orders, "ready": yes_or_no},
+        "first-run": {"order": orders, "operation": st.just("10")},
+        "put-tool": {"tool": tools, "pocket": st.none() | st.integers(1, 6)},
+        "remove-tool": {"tool": tools},
+        "finish-order": {"order": orders, "unbooked": yes_or_no},
+        "confirm-night": {},
+    }.items()
+)
+LOAD_REPORTS = [
+    ("interrupt", {}),
+    ("take-off", {}),
+    ("running-late", {"minutes": 20}),
+    ("night", {}),
+    ("pin", {"place": 1}),
+    ("pin", {"place": 3}),
+    ("refuse", {"reason": "No"}),
+    ("avoid", {}),
+]
+
+
+def pick(rows, index):
+    rows = list(rows)
+    return rows[index % len(rows)] if rows else None
+
+
+class Shift(RuleBasedStateMachine):
+    def __init__(self, clock):
+        super().__init__()
+        self.clock, self.history = clock, []
+        self.savepoint = transaction.savepoint()
+        clock.move_to(at("2027-01-11 20:00"))
+        self.cell = make_cell(pallet_places=3, search_seconds=0.02)
+        self.cell.tools.filter(code="T2").update(life_minutes=60)
+        self.cell.tools.filter(code="T8").update(copies=2)
+        for number, (quantity, operations) in ROUTINGS.items():
+            make_released(self.cell, number, quantity, operations)
+        plan_now(self.cell, "due-date")
+
+    def teardown(self):
+        transaction.savepoint_rollback(self.savepoint)
+
+    def book(self, name, **arguments):
+        before = stored_state(self.cell)
+        if book(self.cell, "operator", ACTIONS[name].action, **arguments).new:
+            self.history.append(before)
+
+    def attempt(self, name, **arguments):
+        with suppress(Refused):
+            self.book(name, **arguments)
+
+    @rule(count=st.integers(1, 6))
+    def do_what_the_terminal_says(self, count):
+        for _ in range(count):
+            now = Now(self.cell, timezone.now())
+            if now.task and not now.waiting_for:
+                self.book("task", task=now.next_step.pk, strict=True)
+            elif now.floor.running:
+                self.book("work", kind="end_load", load=now.floor.running.pk)
+
+    @rule(index=any_of)
+    def book_any_task_of_any_plan(self, index):
+        self.attempt("task", task=pick(PlanTask.objects.filter(run__cell=self.cell), index).pk)
+
+    @rule(index=any_of)
+    def work_on_any_load(self, index):
+        if load := pick(self.cell.loads.filter(state__in=Load.OPEN), index):
+            self.attempt("work", kind=NEXT_WORK[load.state], load=load.pk)
+
+    @rule(report=REPORTS)
+    def disturb(self, report):
+        self.attempt(report[0], **report[1])
+
+    @rule(name=st.sampled_from(["scrap", "rework", "rework"]), order=orders, part=parts)
+    def inspect(self, name, order, part):
+        self.attempt(name, order=order, part=part)
+
+    @rule(report=st.sampled_from(LOAD_REPORTS), index=any_of)
+    def decide(self, report, index):
+        if load := pick(self.cell.loads.filter(state__in=Load.TO_CUT), index):
+            self.attempt(report[0], load=load.pk, **report[1])
+
+    @rule(minutes=st.sampled_from([1, 30, 600]))
+    def wait(self, minutes):
+        self.clock.shift(minutes * 60)
+
+    @rule()
+    def undo(self):
+        if standing_bookings(self.cell).exists():
+            undo_last(self.cell)
+            assert stored_state(self.cell) == self.history.pop()
+
+    @rule(method=st.sampled_from(["best", "due-date", "stepwise"]), tasks=st.integers(0, 8))
+    def replan_and_follow(self, method, tasks):
+        """A fresh plan's tasks can be booked in its order, with nothing else."""
+        plan_now(self.cell, method)
+        held = self.cell.downtimes.filter(over=False).exists() or self.cell.orders.filter(program_ready=False).exists()
+        steps = open_steps(self.cell).exclude(kind__in=[*PlanTask.MACHINE_KINDS, "move_tool"]).order_by("index")
+        for step in steps[: 0 if held else tasks]:
+            self.book("task", task=step.pk)
+
+    @invariant()
+    def the_magazine_is_never_overfull(self):
+        layout = Layout.of(self.cell)
+        assert layout.free_slots >= 0
+        assert layout.pockets == dict(self.cell.magazine.exclude(pocket=None).values_list("tool__code", "pocket"))
+        assert not self.cell.prepared_tools.filter(tool__resident__isnull=False).exists()
+
+    @invariant()
+    def the_engine_accepts_the_state(self):
+        check_consistency(snapshot(self.cell, timezone.now()))
+
+    @invariant()
+    def the_erp_and_the_cell_agree_on_every_part(self):
+        events = list(self.cell.events.all())
+        undone = {event.details["undoes"] for event in events if event.kind == "undone"}
+        for order in self.cell.orders.prefetch_related("loads__operation", "operations"):
+            told = [event for event in events if event.order == order.number and event.number not in undone]
+            self.check_parts(order, told)
+
+    def check_parts(self, order, told):
+        made, scrap = (
+            Counter((e.details["operation"], part) for e in told if e.kind == kind for part in e.details["parts"])
+            for kind in ("load_done", "scrapped")
+        )
+        lost = [part for _, part in scrap.elements()]
+        to_do = Counter((x.operation.code, part) for x in order.loads.all() if x.state in Load.OPEN for part in x.parts)
+        whole = set(range(1, order.quantity + 1)) - set(lost)
+        in_work = {part for _, part in to_do}
+        assert max((made + to_do).values(), default=1) == 1
+        assert all((step.id, part) in made + to_do for step in ROUTINGS[order.number][1] for part in whole)
+        assert in_work <= whole
+        assert (order.good, order.scrapped) == (len(whole - in_work), len(lost))
+        assert sum(event.kind == "finished" for event in told) == (order.status == "finished") == (not in_work)
+
+
+@pytest.mark.django_db
+def test_random_shifts_keep_the_books_right(clock):
+    limits = settings(max_examples=15, stateful_step_count=25, deadline=None, suppress_health_check=list(HealthCheck))
+    run_state_machine_as_test(lambda: Shift(clock), settings=limits)
