@@ -46,7 +46,7 @@ FAMILIES = {"catanzaro": Family(seconds=10, instances=10), "mecler": Family(seco
 def run_ours(matrix: ToolMatrix, seconds: float, options: Namespace) -> tuple[int, str]:
     sequence_jobs(matrix, Stop(iterations=0))  # Compiling is not timed.
     began, cpu = time.perf_counter(), time.process_time()
-    found = sequence_jobs(matrix, Stop(seconds), options.seed, threads=options.threads)
+    found = sequence_jobs(matrix, Stop(seconds, options.iterations), options.seed, threads=options.threads)
     took = f"{time.perf_counter() - began:.1f} s, {time.process_time() - cpu:.1f} s of CPU"
     if sorted(found.jobs) != list(range(len(matrix.needs))) or switches_by_ktns(matrix, found.jobs) != found.switches:
         raise SystemExit(f"KTNS does not confirm {found}")
@@ -71,7 +71,7 @@ def run_hgs(matrix: ToolMatrix, options: Namespace) -> str:
 
 
 def summarise(results: dict[tuple[str, int], list[int]]) -> None:
-    print("\n| Group | Capacity | Switches | Published | Gap |\n|---|---|---|---|---|")
+    print("\nWhole groups only:\n\n| Group | Capacity | Switches | Published | Gap |\n|---|---|---|---|---|")
     gaps = defaultdict(list)
     for (group, capacity), switches in sorted(results.items()):
         family = group.split("-")[0]
@@ -89,6 +89,7 @@ def parse_options() -> Namespace:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--only", default="*", metavar="PATTERN", help="such as 'mecler-*'")
     parser.add_argument("--seconds", type=float, help="for each instance (default: 10 for Catanzaro, 30 for Mecler)")
+    parser.add_argument("--iterations", type=int, help="moves in place of a time: the same result on any machine")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--threads", type=int)
     parser.add_argument("--hgs", type=Path, metavar="PROGRAM", help="a built HGS-SSP")
