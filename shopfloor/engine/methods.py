@@ -19,6 +19,7 @@ from shopfloor.engine.timing import CalendarTooShort, time_sequence
 
 RULES = {"due-date": DUE_DATE, "stepwise": STEPWISE}
 RULES_SHARE = 0.6  # Of the time allowed, at most, for the rules' plans that the search starts from.
+RULES_SECONDS = 3  # But this long in any case: on a long list they gain far more than a moment's search would.
 CAREFUL_DROPS = 16  # After this many loads that do not fit, the calendar is taken to be full.
 
 
@@ -35,7 +36,7 @@ def best_plan(
     began = perf_counter()
 
     def out_of_time() -> bool:
-        late = stop.iterations is None and perf_counter() - began > RULES_SHARE * stop.seconds
+        late = stop.iterations is None and perf_counter() - began > max(RULES_SECONDS, RULES_SHARE * stop.seconds)
         return late or bool(stop.requested and stop.requested())
 
     outcomes = {method: apply_rule(problem, rule, out_of_time) for method, rule in RULES.items()}

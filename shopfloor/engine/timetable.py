@@ -1,9 +1,9 @@
 """A problem's calendar in minutes from its start."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 
 from shopfloor.engine.plan import PlannedLoad, Task
 from shopfloor.engine.problem import Operation, Problem, Shift, Span
@@ -28,10 +28,11 @@ class Timetable:
     def time(self, minute: float) -> datetime:
         """In the offset of the shift then in force, so that it reads like the clock on the wall."""
         time = self.origin + timedelta(seconds=round(minute * 60))
-        begun = [shift for shift in self.shifts if shift.start <= time]
+        begun = bisect_right(self.shifts, time, key=attrgetter("start"))
         if not begun:
             return time
-        return time.astimezone((begun[-1].end if time >= begun[-1].end else begun[-1].start).tzinfo)
+        shift = self.shifts[begun - 1]
+        return time.astimezone((shift.end if time >= shift.end else shift.start).tzinfo)
 
     def spoken(self, minute: float) -> str:
         """Such as `Tue 06:00`; with the date where the weekday alone would be ambiguous."""

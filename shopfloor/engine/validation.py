@@ -1,4 +1,4 @@
-"""Checks a plan against the six rules. It shares nothing with the code that times plans."""
+"""Checks a plan against the six rules. It goes by the plan's own times, and trusts nothing that made them."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator

@@ -60,22 +60,23 @@ def _night(situation: Situation, day: list[Job], minutes: float) -> Night:
     while options := [job for job in options if acceptable(job)]:
         # Work due today is among the options only where the shift cannot hold it, and then it goes first.
         urgent = [job for job in options if situation.is_urgent(job)]
-        choose(max(urgent or options, key=slot_use))
+        pressing = _pressing(situation, options, day + night.jobs, minutes - minutes_of(day))
+        choose(max(urgent or pressing, key=slot_use))
     return night
 
 
 def _fill_second_shift(situation: Situation, day: list[Job], night: Night, minutes: float) -> None:
     while options := [job for job in situation.ready(day, night.jobs) if job.minutes < minutes - minutes_of(day)]:
-        options = _pressing(situation, options, [*day, *night.jobs])
+        options = _pressing(situation, options, day + night.jobs, time_left=0)
         at_hand = situation.resident | night.tools | tools_of(day)
         day.append(min(options, key=lambda job: (len(job.tools - at_hand), len(job.tools & night.tools), -job.minutes)))
 
 
-def _pressing(situation: Situation, options: list[Job], chosen: list[Job]) -> list[Job]:
-    """While tomorrow cannot hold all that is due tomorrow, that work goes first."""
+def _pressing(situation: Situation, options: list[Job], chosen: list[Job], time_left: float) -> list[Job]:
+    """While tomorrow and today's `time_left` cannot hold all that is due tomorrow, that work goes first."""
     turn = situation.turn
     due_tomorrow = [job for job in situation.candidates if job.due < turn.day_after and job not in chosen]
-    if minutes_of(due_tomorrow) <= USABLE * turn.tomorrow_minutes:
+    if minutes_of(due_tomorrow) <= USABLE * (turn.tomorrow_minutes + max(0, time_left)):
         return options
     return [job for job in options if job in due_tomorrow] or options
 
