@@ -158,6 +158,18 @@ class Migration(migrations.Migration):
                 'ordering': ['id'],
             },
         ),
+        migrations.CreateModel(
+            name='ShiftTarget',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('start', models.DateTimeField()),
+                ('minutes', models.FloatField()),
+                ('cell', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='shift_targets', to='planning.cell')),
+            ],
+            options={
+                'ordering': ['start'],
+            },
+        ),
         migrations.AddIndex(
             model_name='booking',
             index=models.Index(fields=['cell', '-id'], name='shopfloor_b_cell_id_61cbc1_idx'),
@@ -205,5 +217,9 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='residenttool',
             constraint=models.CheckConstraint(condition=models.Q(('life_left', None), ('life_left__gte', 0), _connector='OR'), name='life_left_not_negative'),
+        ),
+        migrations.AddConstraint(
+            model_name='shifttarget',
+            constraint=models.UniqueConstraint(fields=('cell', 'start'), name='one_target_per_shift'),
         ),
     ]
