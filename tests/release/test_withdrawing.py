@@ -1,5 +1,5 @@
 from tests.release.morning import API, SCREEN, X, daily_list, in_cell, order_of, press
-from tests.shop import plan_now
+from tests.shop import make_released, operation, plan_now
 
 
 def test_a_withdrawn_order_leaves_the_plan_and_can_be_released_again(cell, api):
@@ -10,6 +10,16 @@ def test_a_withdrawn_order_leaves_the_plan_and_can_be_released_again(cell, api):
     assert plan_now(cell, "due-date").plan.loads == ()
     api.post(f"{API}release/", {"orders": ["A/1 x"]})
     assert order.loads.count() == 2
+
+
+def test_the_old_plan_can_still_be_read_until_the_new_one_is_made(cell, api, signed_in):
+    make_released(cell, "1", 2, [operation(tools=["T5"])], X)
+    plan_now(cell, "due-date")
+    api.delete(f"{API}release/1/")
+    planner = signed_in("planner")
+    for page in ("release/preview/", "tool-room/", "plan/", "plan/timeline/", "terminal/"):
+        assert planner.get(f"/cells/C1/{page}").status_code == 200
+    assert api.get(f"{API}plans/current/").status_code == 200
 
 
 def test_only_a_released_order_with_no_work_started_can_be_withdrawn(cell, api):
