@@ -13,7 +13,7 @@ class Step:
     count: int
     page: str
     action: str
-    importable: bool = False
+    import_kind: str = ""
 
 
 def data_steps(cell: Cell) -> list[Step]:
@@ -25,14 +25,14 @@ def data_steps(cell: Cell) -> list[Step]:
             "shifts",
             "Set the shifts",
         ),
-        Step("Tools", "Every tool, and the slots it takes.", cell.tools.count(), "tool-new", "Add tools", True),
+        Step("Tools", "Every tool, and the slots it takes.", cell.tools.count(), "tool-new", "Add tools", "tools"),
         Step(
             "Fixtures",
             "Each type of fixture, and how many there are.",
             cell.fixtures.count(),
             "fixture-new",
             "Add fixtures",
-            True,
+            "fixtures",
         ),
         Step(
             "Items and routings",
@@ -40,7 +40,7 @@ def data_steps(cell: Cell) -> list[Step]:
             cell.items.filter(operations__isnull=False).distinct().count(),
             "item-new",
             "Add items",
-            True,
+            "routings",
         ),
         Step(
             "Orders",
@@ -48,7 +48,7 @@ def data_steps(cell: Cell) -> list[Step]:
             cell.orders.count(),
             "rush-order",
             "Enter an order",
-            True,
+            "orders",
         ),
     ]
 

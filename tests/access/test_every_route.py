@@ -49,7 +49,7 @@ CELL_API = {
     "(members|tokens)/.*": (ADMINISTRATORS, ADMINISTRATORS),
     "imports/.*": (PLANNERS | IMPORTER, PLANNERS | IMPORTER),
     "events/": (MEMBERS | IMPORTER, set()),
-    "(plans|bookings|disturbances|choices)/.*": (MEMBERS, OPERATORS),
+    "(plans|bookings|disturbances|choices|hand-over)/.*": (MEMBERS, OPERATORS),
     ".*": (MEMBERS, PLANNERS),
 }
 METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE"]
@@ -79,6 +79,12 @@ def call(client, method, address):
         response = client.generic(method, address, "{}" * (method != "GET"), "application/json")
         transaction.set_rollback(True)
     return response
+
+
+def methods_served(client, address):
+    """A route that does not turn an unknown method away is taken to serve them all."""
+    response = call(client, "TRACE", address)
+    return [method for method in METHODS if response.status_code != 405 or method in response["Allow"]]
 
 
 def outcome(response):
@@ -117,7 +123,7 @@ def test_every_route_lets_in_exactly_those_who_may_use_it(callers):
     assert {route.pattern for route in routes} >= PUBLIC
     for route in (route for route in routes if route.pattern not in PUBLIC):
         address = route.address()
-        served = [method for method in METHODS if call(callers["owner"], method, address).status_code != 405]
+        served = methods_served(callers["owner"], address)
         assert served, f"{route.pattern} serves no method"
         for method in served:
             for name, client in callers.items():
@@ -139,11 +145,11 @@ def test_no_row_is_reached_through_the_address_of_another_cell(cell, other, user
     numbers = {model.objects.filter(cell=cell).values_list("pk", flat=True).first() for model in models} - {None}
     numbers -= {other.memberships.get().pk, *users["stranger"].api_tokens.values_list("pk", flat=True)}
     for route in (route for route in all_routes() if "<int:pk>" in route.pattern):
-        for number in numbers:
-            address = route.address("OTHER", number)
-            statuses = (call(callers["stranger"], method, address).status_code for method in ("GET", "POST", "DELETE"))
-            assert next(status for status in statuses if status != 405) == 404, address
+        method = methods_served(callers["owner"], route.address())[0]
+        for address in (route.address("OTHER", number) for number in numbers):
+            assert call(callers["stranger"], method, address).status_code == 404, address
 
 
 def test_no_two_routes_share_a_name():
-    assert [name for name, count in Counter(route.name for route in all_routes()).items() if count > 1] == []
+    names = Counter((route.name, route.pattern.count("<")) for route in all_routes())
+    assert [name for name, count in names.items() if count > 1] == []

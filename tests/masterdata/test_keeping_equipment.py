@@ -107,3 +107,12 @@ def test_tools_are_found_by_words_and_by_state(cell, api, signed_in):
 def test_saving_returns_to_the_search_that_found_the_tool(cell, signed_in):
     address = f"{SETUP}tools/{cell.tools.get(code='T3').pk}/?search=T&page=2"
     assert signed_in("planner").post(address, TOOL).url == f"{SETUP}tools/?search=T&page=2"
+
+
+@pytest.mark.parametrize(("kind", "code"), [("tool", "T1"), ("fixture", "A")])
+def test_the_page_says_where_it_is_used_and_offers_a_viewer_no_buttons(cell, signed_in, kind, code):
+    make_released(cell, "A-1")
+    page = signed_in("viewer").get(f"{SETUP}{kind}s/{getattr(cell, f'{kind}s').get(code=code).pk}/").text
+    assert "Released order: A-1" in page
+    assert f"{SETUP}items/?{kind}={code}" in page
+    assert "Save" not in page

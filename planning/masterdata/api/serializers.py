@@ -95,7 +95,7 @@ class RoutingOperationSerializer(serializers.ModelSerializer):
 
 
 class ItemSerializer(serializers.ModelSerializer):
-    operations = serializers.ListSerializer(
+    operations: serializers.ListSerializer[Operation] = serializers.ListSerializer(
         child=RoutingOperationSerializer(),
         required=False,
         max_length=MOST_OPERATIONS,

@@ -1,3 +1,6 @@
+from collections.abc import Callable
+
+from django.forms import ModelForm
 from django.http import HttpResponse
 from django.shortcuts import render
 
@@ -7,9 +10,25 @@ from planning.masterdata import equipment
 from planning.masterdata.forms import FixtureForm, ToolForm
 from planning.masterdata.pages.editing import deleted, form_for, onward, page_of, row_or_new, saved
 from planning.masterdata.search import ToolFilter
-from planning.masterdata.usage import fixture_usage, items_by_fixture, items_by_tool, tool_usage
+from planning.masterdata.usage import Usage, fixture_usage, items_by_fixture, items_by_tool, tool_usage
 from planning.models import Fixture, Tool
 from planning.submitting import form_page
+
+
+def edit(
+    request: CellRequest,
+    kind: str,
+    row: Tool | Fixture,
+    form_class: type[ModelForm],
+    save: Callable[..., None],
+    usage_of: Callable[..., Usage],
+) -> HttpResponse:
+    form = form_for(request, form_class, row)
+    # Read first: a refused change leaves its values on the row.
+    context = {"form": form, "kind": kind, "pk": row.pk, "code": row.code, "usage": row.pk and usage_of(row)}
+    if saved(request, form, save, row):
+        return onward(request, f"{kind}s")
+    return form_page(request, "masterdata/equipment.html", context)
 
 
 @cell_page(get=Right.VIEW)
@@ -22,12 +41,7 @@ def tools(request: CellRequest) -> HttpResponse:
 
 @cell_page(get=Right.VIEW, post=Right.PLAN)
 def tool(request: CellRequest, pk: int | None = None) -> HttpResponse:
-    row = row_or_new(request, Tool, pk)
-    form = form_for(request, ToolForm, row)
-    context = {"form": form, "pk": pk, "code": row.code, "usage": tool_usage(row) if pk else None}
-    if saved(request, form, equipment.save_tool, row):
-        return onward(request, "tools")
-    return form_page(request, "masterdata/tool.html", context)
+    return edit(request, "tool", row_or_new(request, Tool, pk), ToolForm, equipment.save_tool, tool_usage)
 
 
 @cell_page(post=Right.PLAN)
@@ -45,12 +59,9 @@ def fixtures(request: CellRequest) -> HttpResponse:
 
 @cell_page(get=Right.VIEW, post=Right.PLAN)
 def fixture(request: CellRequest, pk: int | None = None) -> HttpResponse:
-    row = row_or_new(request, Fixture, pk)
-    form = form_for(request, FixtureForm, row)
-    context = {"form": form, "pk": pk, "code": row.code, "usage": fixture_usage(row) if pk else None}
-    if saved(request, form, equipment.save_fixture, row):
-        return onward(request, "fixtures")
-    return form_page(request, "masterdata/fixture.html", context)
+    return edit(
+        request, "fixture", row_or_new(request, Fixture, pk), FixtureForm, equipment.save_fixture, fixture_usage
+    )
 
 
 @cell_page(post=Right.PLAN)
