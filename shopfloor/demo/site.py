@@ -1,4 +1,5 @@
 from datetime import UTC, datetime
+from random import Random
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -9,6 +10,7 @@ from planning.access.members import amend
 from planning.access.tokens import issue_token
 from planning.models import Role
 from shopfloor.demo.example import create_example
+from shopfloor.demo.history import add_history
 from shopfloor.demo.plant_cell import create_plant_cell
 from shopfloor.plans.queue import request_plan
 
@@ -29,6 +31,7 @@ def create_demo() -> str:
     """Create both cells and their users, queue the first plans, and return an API token."""
     now = timezone.now()
     cells = [create_example(afternoon_zone(now), now), create_plant_cell(afternoon_zone(now), now)]
+    add_history(cells[-1], now, Random(0))
     client = User.objects.create_user("mapics")
     members = {client: Role.API_CLIENT}
     for name, role in USERS.items():

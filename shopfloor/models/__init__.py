@@ -4,6 +4,17 @@ from shopfloor.models.hand_over import HandOverNote
 from shopfloor.models.magazine import PreparedTool, ResidentTool
 from shopfloor.models.pulses import Pulse
 from shopfloor.models.runs import PlanRun
+from shopfloor.models.targets import ShiftTarget
 from shopfloor.models.tasks import PlanTask
 
-__all__ = ["Booking", "Downtime", "HandOverNote", "PlanRun", "PlanTask", "PreparedTool", "Pulse", "ResidentTool"]
+__all__ = [
+    "Booking",
+    "Downtime",
+    "HandOverNote",
+    "PlanRun",
+    "PlanTask",
+    "PreparedTool",
+    "Pulse",
+    "ResidentTool",
+    "ShiftTarget",
+]

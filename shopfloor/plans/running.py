@@ -18,6 +18,7 @@ from shopfloor.plans.current import plan_in_force
 from shopfloor.plans.queue import request_plan, wake_worker
 from shopfloor.plans.snapshot import snapshot
 from shopfloor.plans.steps import store_steps
+from shopfloor.results.targets import set_targets
 
 logger = logging.getLogger(__name__)
 
@@ -76,6 +77,7 @@ def put_in_force(run: PlanRun, revision: int, problem: Problem, plan: Plan) -> b
             return False
         if close(run, PlanRun.Status.DONE, progress=1, revision=revision, **files):
             store_steps(run, plan)
+            set_targets(run.cell, problem, plan)
     return True
 
 

@@ -1,4 +1,7 @@
-from django.urls import URLPattern
+from django.urls import path
 
-pages: list[URLPattern] = []
-api: list[URLPattern] = []
+from shopfloor.results.api import Results
+from shopfloor.results.pages import results
+
+pages = [path("results/", results, name="results")]
+api = [path("results/", Results.as_view(), name="results")]

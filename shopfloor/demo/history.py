@@ -1,0 +1,65 @@
+"""Two made-up weeks behind the demo's plant cell, so that its results page has something to show."""
+
+from datetime import datetime, timedelta
+from itertools import count
+from random import Random
+
+from planning.calendar import WorkCalendar, WorkShift
+from planning.models import Cell, Load, Order
+from planning.release.loads import hand_to_cell
+from shopfloor.models import Booking
+from shopfloor.plant import draw_quantity
+
+LENGTH = timedelta(weeks=2)
+MISHAPS = (
+    (Booking.Kind.TOOL_BROKEN, "Hard spot in the casting"),
+    (Booking.Kind.MACHINE_DOWN, "Pallet vehicle fault"),
+    (Booking.Kind.MATERIAL_MISSING, "Castings not delivered"),
+    (Booking.Kind.REFUSE, "Needs the hoist"),
+)
+
+
+def add_history(cell: Cell, now: datetime, chance: Random) -> None:
+    calendar, items, numbers = WorkCalendar.of(cell), list(cell.items.all()), count(3000, 10)
+    waiting: list[Load] = []
+    bookings: list[Booking] = []
+
+    def book(shift: WorkShift, kind: str, text: str, reason: str = "") -> None:
+        when = {"at": shift.start, "booked_at": shift.start, "shift_day": shift.day, "shift_name": shift.name}
+        bookings.append(Booking(cell=cell, kind=kind, text=text, reason=reason, who="operator", **when))
+
+    def release(at: datetime) -> list[Load]:
+        item, since = chance.choice(items), at - timedelta(hours=chance.uniform(8, 44))
+        due = calendar.add_working_days(calendar.day_x(since), cell.lead_days)
+        order = cell.orders.create(
+            number=f"M{next(numbers):06}",
+            item=item,
+            description=item.description,
+            quantity=draw_quantity(chance),
+            due=due,
+        )
+        hand_to_cell(order, due, since)
+        return list(order.loads.select_related("operation"))
+
+    for shift in calendar.shifts(now - LENGTH, now - timedelta(hours=24)):
+        cell.shift_targets.create(start=shift.start, minutes=shift.hours * 60 * chance.uniform(0.85, 0.95))
+        free = shift.start
+        while True:
+            waiting = waiting or release(free)
+            load = waiting[0]
+            load.started_at, load.ended_at = free, free + timedelta(minutes=load.operation.minutes)
+            if load.ended_at > shift.end:
+                break
+            load.state, free = Load.State.DONE, load.ended_at + timedelta(minutes=chance.expovariate(1 / 6))
+            waiting.pop(0).save()
+            if not waiting:
+                finished = {"status": Order.Status.FINISHED, "finished_at": load.ended_at, "good": load.order.quantity}
+                cell.orders.filter(pk=load.order_id).update(**finished)
+        if shift.operators:
+            for _ in range(chance.randint(8, 22)):
+                book(shift, Booking.Kind.CHANGE_TOOL, "Changed a tool")
+            if chance.random() < 0.5:
+                kind, reason = chance.choice(MISHAPS)
+                book(shift, kind, kind.label, reason)
+    cell.orders.filter(pk__in=[load.order_id for load in waiting]).delete()
+    Booking.objects.bulk_create(bookings)

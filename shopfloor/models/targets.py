@@ -1,0 +1,18 @@
+from django.db import models
+
+from planning.models import Cell
+
+
+class ShiftTarget(models.Model):
+    """The cutting time that the plan in force held for a shift when it began. It outlives that plan."""
+
+    cell = models.ForeignKey(Cell, models.CASCADE, related_name="shift_targets")
+    start = models.DateTimeField()
+    minutes = models.FloatField()
+
+    class Meta:
+        ordering = ["start"]
+        constraints = [models.UniqueConstraint(name="one_target_per_shift", fields=["cell", "start"])]
+
+    def __str__(self) -> str:
+        return f"{self.minutes} min from {self.start}"

@@ -1,0 +1,51 @@
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from planning.api.base import CellApiView
+from planning.release.serializers import RoundedField
+from shopfloor.results.measures import Tally, added, deviations
+from shopfloor.results.period import PeriodForm
+
+
+class TotalsSerializer(serializers.Serializer):
+    day = serializers.DateField()
+    spindle_hours = RoundedField()
+    hours_by_shift = serializers.DictField(child=RoundedField())
+    night_hours = RoundedField()
+    planned_hours = RoundedField(help_text="By the plan in force when each shift began.")
+    insertions = serializers.IntegerField()
+    orders_on_time = serializers.IntegerField()
+    orders_late = serializers.IntegerField()
+    mean_throughput_days = RoundedField(help_text="Calendar days from release to the last cut.")
+
+
+class DeviationCountSerializer(serializers.Serializer):
+    what = serializers.CharField()
+    reason = serializers.CharField(allow_blank=True)
+    count = serializers.IntegerField()
+
+
+class ResultsSerializer(serializers.Serializer):
+    total = TotalsSerializer()
+    days = TotalsSerializer(many=True)
+    deviations = DeviationCountSerializer(many=True)
+
+
+class Results(CellApiView):
+    @extend_schema(
+        parameters=[OpenApiParameter(name, OpenApiTypes.DATE) for name in PeriodForm.base_fields],
+        responses=ResultsSerializer,
+    )
+    def get(self, request: Request, code: str) -> Response:
+        """What the cell did from day `first` to day `last`; by default in the two weeks up to today."""
+        form = PeriodForm(request.query_params)
+        if not form.is_valid():
+            raise ValidationError(dict(form.errors.as_data()))
+        days = Tally(self.cell, now=timezone.now(), **form.cleaned_data).days
+        report = {"total": added(days), "days": days, "deviations": deviations(self.cell, **form.cleaned_data)}
+        return Response(ResultsSerializer(report).data)

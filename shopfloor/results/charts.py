@@ -1,0 +1,34 @@
+from collections.abc import Callable, Mapping, Sequence
+from itertools import cycle, groupby
+
+from planning.bar_chart import BarChart, Group, Series
+from shopfloor.results.measures import Totals, added
+
+MOST_DAILY_BARS = 31
+SHIFT_STYLES = ("light", "medium", "dark", "amber", "hatched", "outlined")
+
+
+def by_day_or_week(days: list[Totals]) -> list[tuple[str, Totals]]:
+    if len(days) <= MOST_DAILY_BARS:
+        return [(f"{one.day:%a} {one.day.day} {one.day:%b}", one) for one in days]
+    return [(f"Week {week}", added(own)) for week, own in groupby(days, lambda one: one.day.isocalendar().week)]
+
+
+def charts(rows: Sequence[tuple[str, Totals]], shift_names: Sequence[str]) -> list[BarChart]:
+    def chart(title: str, unit: str, *stacks: Callable[[Totals], Mapping[Series, float]]) -> BarChart:
+        return BarChart(title, [Group(label, [stack(one) for stack in stacks]) for label, one in rows], unit)
+
+    shifts = [Series(style, name) for style, name in zip(cycle(SHIFT_STYLES), shift_names, strict=False)]
+    on_time, late = Series("medium", "On time"), Series("hatched", "Late")
+    return [
+        chart("Spindle hours by shift", "h", lambda one: {shift: one.hours_by_shift[shift.name] for shift in shifts}),
+        chart(
+            "Plan against actual",
+            "h",
+            lambda one: {Series("outlined", "Planned when each shift began"): one.planned_hours},
+            lambda one: {Series("dark", "Cut"): one.spindle_hours},
+        ),
+        chart("Orders finished", "", lambda one: {on_time: one.orders_on_time, late: one.orders_late}),
+        chart("Tools inserted", "", lambda one: {Series("amber", "Tools"): one.insertions}),
+        chart("Days from release to finish", "d", lambda one: {Series("medium", "Mean"): one.mean_throughput_days}),
+    ]

@@ -1,0 +1,129 @@
+"""Adds up what was booked, per working day. A night counts with the day on which it began."""
+
+from bisect import bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+
+from django.db.models import Count
+
+from planning.calendar import DAY, WorkCalendar, WorkShift
+from planning.models import Cell, Load, Order
+from shopfloor.models import Booking
+
+OUTSIDE_SHIFTS = "outside shifts"
+
+
+@dataclass
+class Totals:
+    day: date  # The first of the days that it covers.
+    hours_by_shift: dict[str, float] = field(default_factory=lambda: defaultdict(float))
+    night_hours: float = 0
+    planned_hours: float = 0
+    insertions: int = 0
+    orders_on_time: int = 0
+    orders_late: int = 0
+    throughput_hours: float = 0  # From release to the last cut, summed over the finished orders.
+
+    @property
+    def spindle_hours(self) -> float:
+        return sum(self.hours_by_shift.values())
+
+    @property
+    def orders_finished(self) -> int:
+        return self.orders_on_time + self.orders_late
+
+    @property
+    def mean_throughput_days(self) -> float:
+        return self.throughput_hours / 24 / self.orders_finished if self.orders_finished else 0
+
+
+def added(days: Iterable[Totals]) -> Totals:
+    days = list(days)
+    total = Totals(days[0].day)
+    for one in days:
+        for name, hours in one.hours_by_shift.items():
+            total.hours_by_shift[name] += hours
+        total.night_hours += one.night_hours
+        total.planned_hours += one.planned_hours
+        total.insertions += one.insertions
+        total.orders_on_time += one.orders_on_time
+        total.orders_late += one.orders_late
+        total.throughput_hours += one.throughput_hours
+    return total
+
+
+class Tally:
+    def __init__(self, cell: Cell, first: date, last: date, now: datetime) -> None:
+        self.cell, self.calendar, self.now = cell, WorkCalendar.of(cell), now
+        # A day either side takes in the nights that cross the period's ends.
+        self.start, self.end = self.calendar.moment(first - DAY), self.calendar.moment(last + 2 * DAY)
+        self.shifts = self.calendar.shifts(self.start, self.end)
+        self.by_day: dict[date, Totals] = {}
+        self.count_cutting()
+        self.count_targets()
+        self.count_orders()
+        self.days = [self.on(first + offset * DAY) for offset in range((last - first).days + 1)]
+        bookings = cell.bookings.filter(shift_day__range=(first, last), undone_at=None).order_by()
+        changes = bookings.filter(kind=Booking.Kind.CHANGE_TOOL)
+        for day, insertions in changes.values_list("shift_day").annotate(Count("pk")):
+            self.on(day).insertions = insertions
+
+    def on(self, day: date) -> Totals:
+        return self.by_day.setdefault(day, Totals(day))
+
+    def shifts_within(self, start: datetime, end: datetime) -> list[WorkShift]:
+        first = bisect_right(self.shifts, start, key=lambda shift: shift.end)
+        return self.shifts[first : bisect_right(self.shifts, end, key=lambda shift: shift.start)]
+
+    def day_of(self, moment: datetime) -> date:
+        return next((shift.day for shift in self.shifts_within(moment, moment)), self.calendar.local_date(moment))
+
+    def count_cutting(self) -> None:
+        cut = self.cell.loads.filter(started_at__lt=self.end)
+        ended = cut.filter(ended_at__gt=self.start).values_list("started_at", "ended_at", "operation__minutes")
+        running = cut.filter(state=Load.State.RUNNING).values_list("started_at", "ended_at", "operation__minutes")
+        for started, stopped, minutes in [*ended, *running]:
+            # A load whose end was booked late, or that stood through a breakdown, cut no longer than its program.
+            stopped = min(stopped or self.now, started + timedelta(minutes=minutes))
+            outside = (stopped - started).total_seconds() / 3600
+            for shift in self.shifts_within(started, stopped):
+                if hours := shift.hours_within(started, stopped):
+                    self.on(shift.day).hours_by_shift[shift.name] += hours
+                    self.on(shift.day).night_hours += 0 if shift.operators else hours
+                    outside -= hours
+            if outside > 1e-6:
+                self.on(self.calendar.local_date(started)).hours_by_shift[OUTSIDE_SHIFTS] += outside
+
+    def count_targets(self) -> None:
+        """The shift under way counts for the share of it that has passed."""
+        for target in self.cell.shift_targets.filter(start__range=(self.start, min(self.end, self.now))):
+            shifts = self.shifts_within(target.start, target.start)
+            passed = shifts[0].hours_within(shifts[0].start, self.now) / shifts[0].hours if shifts else 1
+            self.on(self.day_of(target.start)).planned_hours += passed * target.minutes / 60
+
+    def count_orders(self) -> None:
+        finished = self.cell.orders.filter(status=Order.Status.FINISHED, finished_at__range=(self.start, self.end))
+        due_moments: dict[date, datetime] = {}
+        for released_at, finished_at, due in finished.values_list("released_at", "finished_at", "cell_due"):
+            if released_at and finished_at and due:
+                if due not in due_moments:
+                    due_moments[due] = self.calendar.due_moment(due)
+                totals, late = self.on(self.day_of(finished_at)), finished_at > due_moments[due]
+                totals.orders_late += late
+                totals.orders_on_time += not late
+                totals.throughput_hours += (finished_at - released_at).total_seconds() / 3600
+
+
+def deviations(cell: Cell, first: date, last: date) -> list[dict[str, str | int]]:
+    """Why the cell left the plan, the most frequent first: disturbances, the operators' choices, and plain drift."""
+    bookings = cell.bookings.filter(shift_day__range=(first, last), undone_at=None).order_by()
+    counts: Counter[tuple[str, str]] = Counter()
+    for kind, reason in bookings.filter(kind__in=Booking.DISTURBANCES + Booking.OVERRULINGS).values_list(
+        "kind", "reason"
+    ):
+        counts[Booking.Kind(kind).label, reason] += 1
+    for deviation, reason in bookings.exclude(deviation="").values_list("deviation", "reason"):
+        counts[Booking.Deviation(deviation).label, reason] += 1
+    return [{"what": what, "reason": reason, "count": count} for (what, reason), count in counts.most_common()]

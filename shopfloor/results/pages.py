@@ -1,0 +1,57 @@
+from datetime import timedelta
+
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+
+from planning.access.guard import CellRequest, cell_page
+from planning.access.rights import Right
+from planning.spreadsheets import csv_response
+from shopfloor.results.charts import by_day_or_week, charts
+from shopfloor.results.measures import Tally, Totals, added, deviations
+from shopfloor.results.period import PeriodForm
+
+PRESETS = {"Two weeks": 14, "Month": 30, "Quarter": 91, "Year": 364}
+MOST_REASONS = 12
+FIGURES = (
+    "spindle_hours",
+    "night_hours",
+    "planned_hours",
+    "insertions",
+    "orders_on_time",
+    "orders_late",
+    "mean_throughput_days",
+)
+
+
+def days_file(name: str, days: list[Totals]) -> HttpResponse:
+    shifts = list(added(days).hours_by_shift)
+    rows = (
+        [
+            one.day,
+            *(round(getattr(one, figure), 2) for figure in FIGURES),
+            *(round(one.hours_by_shift[shift], 2) for shift in shifts),
+        ]
+        for one in days
+    )
+    return csv_response(name, ["day", *FIGURES, *(f"hours in {shift}" for shift in shifts)], rows)
+
+
+@cell_page(get=Right.VIEW)
+def results(request: CellRequest) -> HttpResponse:
+    form, today = PeriodForm(request.GET), timezone.localdate()
+    context = {"form": form, "presets": {name: today - timedelta(days - 1) for name, days in PRESETS.items()}}
+    if not form.is_valid():
+        return render(request, "results/results.html", context, status=422)
+    first, last = form.cleaned_data["first"], form.cleaned_data["last"]
+    days, reasons = Tally(request.cell, first, last, timezone.now()).days, deviations(request.cell, first, last)
+    if request.GET.get("export") == "days":
+        return days_file(f"{request.cell}-results-{first}-{last}.csv", days)
+    if request.GET.get("export") == "reasons":
+        table = (list(reason.values()) for reason in reasons)
+        return csv_response(f"{request.cell}-reasons-{first}-{last}.csv", ["what", "reason", "count"], table)
+    total, rows = added(days), by_day_or_week(days)
+    shown = {"total": total, "rows": rows, "charts": charts(rows, list(total.hours_by_shift))}
+    return render(
+        request, "results/results.html", context | form.cleaned_data | shown | {"reasons": reasons[:MOST_REASONS]}
+    )
