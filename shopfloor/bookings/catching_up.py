@@ -4,6 +4,7 @@ from planning.models import Load
 from shopfloor.bookings import machine
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.floor import Floor
+from shopfloor.bookings.morning import confirm_night, unconfirmed_night
 from shopfloor.bookings.tool_tasks import do_tool_task
 from shopfloor.models import PlanTask
 
@@ -12,6 +13,9 @@ Kind = PlanTask.Kind
 
 def catch_up(entry: Entry, step: PlanTask) -> None:
     """Each implied start is checked like any other, so only a load that could have run is taken as cut."""
+    if night_taken_as_made(entry):
+        confirm_night(entry)
+        step.load.refresh_from_db(fields=["state"])
     if step.kind in PlanTask.MACHINE_KINDS and step.load.state == Load.State.CLAMPED:
         clear_machine(entry, step)
         if step.kind == Kind.END_LOAD:
@@ -29,6 +33,16 @@ def catch_up(entry: Entry, step: PlanTask) -> None:
         for move in entry.steps(kind=Kind.MOVE_TOOL, index=step.index):
             do_tool_task(entry, move)
     step.load.refresh_from_db(fields=["state"])
+
+
+def night_taken_as_made(entry: Entry) -> bool:
+    """A plan made for the morning has no steps for what the night should have cut; following it confirms the night."""
+    ends = entry.steps(kind=Kind.END_LOAD).values("load")
+    unplanned = entry.cell.loads.filter(state__in=[Load.State.CLAMPED, Load.State.RUNNING]).exclude(pk__in=ends)
+    if not unplanned.exists():
+        return False
+    morning = unconfirmed_night(Floor(entry.cell), entry.calendar, entry.now)
+    return morning is not None and unplanned.filter(pk__in=morning.expected("made")).exists()
 
 
 def take_as_cut(entry: Entry, end: PlanTask) -> None:

@@ -11,9 +11,10 @@ from planning.models import Cell, Load
 from shopfloor.bookings import machine
 from shopfloor.bookings.agenda import run_in_force
 from shopfloor.bookings.breakdowns import interrupt
+from shopfloor.bookings.deviation import MACHINE_DRIFT
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.floor import Floor
-from shopfloor.bookings.night import Night, last_night
+from shopfloor.bookings.night import EARLY_BIRD, Night, last_night
 from shopfloor.bookings.obstacles import to_cut
 from shopfloor.models import Booking, PlanRun, PlanTask
 
@@ -31,7 +32,7 @@ class NightLoad:
 @dataclass(frozen=True)
 class Morning:
     night: Night
-    run: int | None  # The plan by which the night was set up.
+    run: int | None  # The plan by which the night was set up, where it is still kept.
     loads: list[NightLoad]
 
     def expected(self, outcome: str) -> list[int]:
@@ -57,7 +58,7 @@ def unconfirmed_night(floor: Floor, calendar: WorkCalendar, now: datetime) -> Mo
     for step in starts.filter(load__in=clamped):
         load = clamped[step.load_id]
         start = max(free_at, step.start, load.clamped_at or step.start)
-        if to_cut(floor, load) or start > now:
+        if to_cut(floor, load) or start > (floor.breakdown.start if floor.breakdown else now):
             loads.append(NightLoad(load, start, start + load.length, "not run"))
         else:
             free_at = start + load.length
@@ -89,8 +90,17 @@ def confirm_night(
     text = f"Night confirmed: {len(made)} of {len(morning.loads)} made" + (", 1 still running" if running else "")
     as_expected = (made, running) == expected
     entry.note(Booking.Kind.CONFIRM_NIGHT, text, reason=reason, deviation="" if as_expected else Booking.Deviation.LATE)
-    if not as_expected or morning.expected("not run") or morning.run != run_in_force(entry.cell):
+    if not as_expected or not plan_agrees(entry, morning):
         entry.replan = text
+
+
+def plan_agrees(entry: Entry, morning: Morning) -> bool:
+    """Whether the plan in force is the evening's with nothing left over, or one that took the night as made."""
+    if entry.steps(kind__in=PlanTask.MACHINE_KINDS, start__lt=entry.now - MACHINE_DRIFT).exists():
+        return False
+    in_force = entry.cell.plan_runs.filter(pk=run_in_force(entry.cell) or 0)
+    presumed = in_force.filter(started_at__gte=morning.night.end - EARLY_BIRD).exists()
+    return presumed or in_force.filter(pk=morning.run or 0).exists()
 
 
 def book_outcome(entry: Entry, night_load: NightLoad, made: bool, running: bool) -> None:

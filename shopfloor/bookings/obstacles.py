@@ -25,7 +25,7 @@ def refuse_if(obstacle: str) -> None:
 
 
 def unless_state(load: Load, *states: str) -> str:
-    return "" if load.state in states else f"{load.name} {STANDING[load.state]}."
+    return "" if load.state in states else f"Order {load.name} {STANDING[load.state]}."
 
 
 def to_clamp(floor: Floor, load: Load) -> str:
@@ -62,7 +62,7 @@ def to_start(floor: Floor, load: Load) -> str:
         return lacking
     if floor.breakdown:
         return "The machine is down. Report it up again first."
-    return f"The machine is still cutting {floor.running.name}." if floor.running else ""
+    return f"The machine is still cutting order {floor.running.name}." if floor.running else ""
 
 
 def to_take_out(floor: Floor, codes: Collection[str]) -> str:

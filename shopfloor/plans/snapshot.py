@@ -13,6 +13,7 @@ from planning.models.routings import OperationFields
 from shopfloor.engine import problem as engine
 from shopfloor.engine.loads import open_loads as all_loads
 from shopfloor.engine.plan import Plan
+from shopfloor.plans.presumption import presume_night
 
 WEEK = timedelta(weeks=1)
 MOST_WEEKS = 104
@@ -117,12 +118,13 @@ def snapshot(
     released = cell.orders.filter(status=Order.Status.RELEASED).prefetch_related(
         "operations", Prefetch("loads", open_loads)
     )
-    orders, loads = list(extra), []
+    loads = [load for order in released for load in order.loads.all()]
+    life_left = dict(cell.magazine.values_list("tool__code", "life_left")) | presume_night(cell, calendar, now, loads)
+    orders = list(extra)
     for order in released:
         if own := list(order.loads.all()):
             assert order.cell_due is not None
             orders.append(engine_order(order, own, calendar.due_moment(order.cell_due), now, zone))
-            loads += own
 
     free_at = max([start, *(max(now, load.running_until) for load in loads if load.state == Load.State.RUNNING)])
     # A machine that is not yet reported up is still down, whatever was expected.
@@ -131,7 +133,6 @@ def snapshot(
         for down in cell.downtimes.filter(over=False)
     ]
     last_hold = max([free_at, *(end for _, end in downtime), *(load.not_before for load in loads if load.not_before)])
-    life_left = dict(cell.magazine.values_list("tool__code", "life_left"))
     fixtures = list(cell.fixtures.all())
     return engine.Problem(
         start=local(start, zone),

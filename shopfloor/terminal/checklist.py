@@ -62,12 +62,13 @@ def night_checklist(cell: Cell, now: datetime) -> Checklist | None:
         if step.kind == Kind.END_LOAD and step.end > night.start and step.load in (*starts, floor.running)
     ]
     to_start = [end.load for end in ends if end.load != floor.running]
+    tools = (tool_check(floor, code, until_morning) for code in tools_of(to_start))
     return Checklist(
         night=night,
         planned_stop=ends[-1].end if ends else None,
         standstill=standstill(floor, calendar, starts, now),
         pallets=[pallet_check(end.load, until_morning) for end in ends],
-        tools=[tool_check(floor, code, until_morning) for code in tools_of(to_start)],
+        tools=sorted(tools, key=lambda check: check.at or night.end),
         life=life_checks(floor, to_start, until_morning),
     )
 

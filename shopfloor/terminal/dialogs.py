@@ -47,8 +47,9 @@ def machine(floor: Floor) -> Context:
 
 def tools(floor: Floor) -> Context:
     cutting = floor.running.operation.tools if floor.running else []
+    in_use = {code for load in floor.on_pallets for code in load.operation.tools}
     at_hand = {*floor.residents, *floor.prepared}
-    codes = sorted(at_hand, key=lambda code: (code not in cutting, natural(code)))
+    codes = sorted(at_hand, key=lambda code: (code not in cutting, code not in in_use, natural(code)))
     return {
         "tools": [(floor.tools[code], floor.layout.pockets.get(code), code in cutting) for code in codes],
         "out_of_service": [tool for tool in floor.tools.values() if tool.out_of_service],
@@ -66,7 +67,10 @@ def program(floor: Floor) -> Context:
 
 
 def parts(floor: Floor) -> Context:
-    return {"parts": parts_at_hand(floor.cell, MOST_ROWS), "orders": floor.cell.orders.filter(status="released")}
+    return {
+        "parts": parts_at_hand(floor.cell, MOST_ROWS),
+        "orders": floor.cell.orders.filter(status=Order.Status.RELEASED),
+    }
 
 
 def clamp(floor: Floor) -> Context:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from planning.models import Load
 from shopfloor.bookings.floor import Floor
 from shopfloor.bookings.pockets import block
 from shopfloor.models import PlanTask
@@ -12,7 +11,7 @@ Fact = tuple[str, str]
 LOAD_WORDS: dict[str, tuple[str, str]] = {
     Kind.CLAMP: ("Clamp", "Clamped"),
     Kind.START_LOAD: ("Start", "Started"),
-    Kind.END_LOAD: ("Cutting ends:", "Cutting finished"),
+    Kind.END_LOAD: ("End of", "Cutting finished"),
     Kind.UNCLAMP: ("Unclamp", "Unclamped"),
 }
 
@@ -27,13 +26,12 @@ class Instruction:
     pallet: int | None = None  # The free pallet that a clamp is shown on, and must be booked on.
 
 
-def instruction(floor: Floor, step: PlanTask) -> Instruction:
-    return tool_instruction(floor, step) if step.tool else load_instruction(floor, step, step.load)
+def instruction(floor: Floor, step: PlanTask, free_pallet: int | None = None) -> Instruction:
+    return tool_instruction(floor, step) if step.tool else load_instruction(step, free_pallet)
 
 
-def load_instruction(floor: Floor, step: PlanTask, load: Load) -> Instruction:
-    verb, done_label = LOAD_WORDS[step.kind]
-    free_pallet = next(iter(floor.free_pallets), None) if step.kind == Kind.CLAMP else None
+def load_instruction(step: PlanTask, free_pallet: int | None) -> Instruction:
+    load, (verb, done_label) = step.load, LOAD_WORDS[step.kind]
     facts = [("Pallet", str(load.pallet or free_pallet or "")), ("Fixture", load.operation.fixture)]
     if step.kind == Kind.START_LOAD:
         facts.append(("Program", load.operation.program))
@@ -41,14 +39,14 @@ def load_instruction(floor: Floor, step: PlanTask, load: Load) -> Instruction:
     remarks = [load.order.description, "Rework" if load.rework else "", "First run: watch it" if load.first_run else ""]
     detail = " · ".join(filter(None, remarks))
     return Instruction(
-        step, f"{verb} {load.name}", detail, [fact for fact in facts if fact[1]], done_label, free_pallet
+        step, f"{verb} order {load.name}", detail, [fact for fact in facts if fact[1]], done_label, free_pallet
     )
 
 
 def tool_instruction(floor: Floor, step: PlanTask) -> Instruction:
     tool = floor.tools.get(step.tool)
     copies = f"{tool.copies} sister copies" if tool and tool.copies > 1 else ""
-    detail = " · ".join(filter(None, [tool.description if tool else "", copies, f"for {step.load.name}"]))
+    detail = " · ".join(filter(None, [tool.description if tool else "", copies, f"for order {step.load.name}"]))
     if step.kind == Kind.PREPARE_TOOL:
         return Instruction(step, f"Prepare tool {step.tool}", detail, [], "Prepared")
     if step.kind == Kind.REFURBISH_TOOL:

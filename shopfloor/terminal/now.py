@@ -69,9 +69,16 @@ class Now:
         refused = step.kind == Kind.START_LOAD and step.load.not_before and step.load.not_before > self.time
         return obstacle(self.floor, step) or ("That load is refused for now." if refused else "")
 
+    def offer(self, step: PlanTask) -> Instruction:
+        """Clamps that are offered together each get a free pallet of their own."""
+        clamps = dict.fromkeys(
+            other for other in (self.next_step, *self.possible) if other and other.kind == Kind.CLAMP
+        )
+        return instruction(self.floor, step, dict(zip(clamps, self.floor.free_pallets, strict=False)).get(step))
+
     @cached_property
     def task(self) -> Instruction | None:
-        return instruction(self.floor, self.next_step) if self.next_step else None
+        return self.offer(self.next_step) if self.next_step else None
 
     @cached_property
     def waiting_for(self) -> str:
@@ -85,7 +92,7 @@ class Now:
 
     @cached_property
     def early(self) -> list[Instruction]:
-        return [instruction(self.floor, step) for step in self.possible if step != self.next_step][:MOST_EARLY]
+        return [self.offer(step) for step in self.possible if step != self.next_step][:MOST_EARLY]
 
     @cached_property
     def coming(self) -> list[Instruction]:

@@ -1,9 +1,10 @@
 """An operator for the tests, and ways to look at the cell."""
 
 from shopfloor.bookings.actions import ACTIONS
-from shopfloor.bookings.agenda import open_steps
+from shopfloor.bookings.agenda import open_steps, sequence
 from shopfloor.bookings.book import book, standing_bookings
 from shopfloor.bookings.undo import undo
+from tests.shop import at, make_released, operation, plan_now
 
 API = "/api/v1/cells/C1"
 
@@ -51,3 +52,20 @@ def stored_state(cell):
     tables = (cell.loads, cell.orders, cell.magazine, cell.prepared_tools, cell.tools, cell.fixtures, cell.downtimes)
     routings = [list(order.operations.values()) for order in cell.orders.all()]
     return [list(table.values()) for table in tables], routings
+
+
+def leave_for_the_night(cell, clock, minutes, day="2027-01-11"):
+    """Three loads are clamped and the first is running when the operator goes; returns them in machine order."""
+    clock.move_to(at(f"{day} 21:25"))
+    for number, fixture in zip("ABC", "AAB", strict=True):
+        make_released(cell, number, operations=[operation(minutes=minutes, fixture=fixture)])
+    plan_now(cell)
+    loads = [step.load for step in sequence(cell)]
+    for step in open_steps(cell).filter(start__lt=at(f"{day} 22:00")):
+        clock.move_to(step.start)
+        do(cell, "task", task=step.pk)
+    return loads
+
+
+def states(loads):
+    return [type(load).objects.get(pk=load.pk).state for load in loads]

@@ -1,26 +1,8 @@
 import pytest
 
 from planning.errors import Refused
-from shopfloor.bookings.agenda import open_steps, sequence
-from tests.bookings.floor import API, do, replan_asked
-from tests.shop import at, make_released, operation, plan_now
-
-
-def leave_for_the_night(cell, clock, minutes, day="2027-01-11"):
-    """Three loads are clamped and the first is running when the operator goes; returns them in machine order."""
-    clock.move_to(at(f"{day} 21:25"))
-    for number, fixture in zip("ABC", "AAB", strict=True):
-        make_released(cell, number, operations=[operation(minutes=minutes, fixture=fixture)])
-    plan_now(cell)
-    loads = [step.load for step in sequence(cell)]
-    for step in open_steps(cell).filter(start__lt=at(f"{day} 22:00")):
-        clock.move_to(step.start)
-        do(cell, "task", task=step.pk)
-    return loads
-
-
-def states(loads):
-    return [type(load).objects.get(pk=load.pk).state for load in loads]
+from tests.bookings.floor import API, do, leave_for_the_night, replan_asked, states
+from tests.shop import at, make_released, plan_now
 
 
 def test_a_night_that_went_well_is_confirmed_in_one_step_at_the_times_it_ran(cell, clock, api):
@@ -58,9 +40,9 @@ def test_what_the_night_did_not_make_is_planned_again(cell, clock):
     assert len(plan_now(cell).plan.loads) == 2
 
 
-def test_a_plan_made_before_the_night_was_confirmed_does_not_hide_what_it_made(cell, clock):
+def test_a_plan_made_during_the_night_does_not_hide_what_it_made(cell, clock):
     loads = leave_for_the_night(cell, clock, 120)
-    clock.move_to(at("2027-01-12 05:45"))
+    clock.move_to(at("2027-01-12 04:00"))
     plan_now(cell)
     clock.move_to(at("2027-01-12 06:00"))
 
@@ -68,6 +50,31 @@ def test_a_plan_made_before_the_night_was_confirmed_does_not_hide_what_it_made(c
 
     assert states(loads) == ["machined"] * 3
     assert replan_asked(cell)
+
+
+def test_the_plan_ahead_of_the_first_shift_takes_the_night_as_made(cell, clock):
+    loads = leave_for_the_night(cell, clock, 200)
+    clock.move_to(at("2027-01-12 05:45"))
+
+    [planned] = plan_now(cell).plan.loads
+
+    assert (planned.key.order, planned.end) == (loads[2].order.number, at("2027-01-12 07:35"))
+    assert states(loads) == ["running", "clamped", "clamped"]
+    clock.move_to(at("2027-01-12 06:00"))
+    do(cell, "confirm-night")
+    assert not replan_asked(cell)
+
+
+def test_following_the_mornings_plan_confirms_the_night(cell, clock, api):
+    loads = leave_for_the_night(cell, clock, 200)
+    clock.move_to(at("2027-01-12 05:45"))
+    plan_now(cell)
+    clock.move_to(at("2027-01-12 06:00"))
+
+    for task in api.get(f"{API}/plans/current/").json()["tasks"]:
+        assert api.post(f"{API}/bookings/", {"task": task["id"]}).status_code == 201
+
+    assert states(loads) == ["done"] * 3
 
 
 def test_fridays_night_is_confirmed_on_monday(cell, clock):

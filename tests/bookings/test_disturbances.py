@@ -57,7 +57,11 @@ def test_a_broken_tool_with_a_replacement_is_prepared_and_inserted_again(cell):
     ("trouble", "over", "reason"),
     [
         (("tool-broken", {"tool": "T1", "replacement": False}), ("tool-back", {"tool": "T1"}), "Tool T1 is out"),
-        (("fixtures-out", {"fixture": "A", "out": 2}), ("fixtures-out", {"fixture": "A", "out": 0}), "fixture A is out"),
+        (
+            ("fixtures-out", {"fixture": "A", "out": 2}),
+            ("fixtures-out", {"fixture": "A", "out": 0}),
+            "fixture A is out",
+        ),
         (("material", {"order": "A"}), ("material", {"order": "A", "ready": True}), "Material is missing"),
         (("program", {"order": "A"}), ("program", {"order": "A", "ready": True}), "Program is not ready"),
     ],

@@ -45,7 +45,7 @@ def test_the_machine_cuts_one_load_at_a_time(cell):
     first, second = make_released(cell, "A"), make_released(cell, "B")
     work(first, "clamp start_load")
 
-    with pytest.raises(Refused, match="still cutting A"):
+    with pytest.raises(Refused, match="still cutting order A"):
         work(second, "clamp start_load")
 
 

@@ -1,0 +1,169 @@
+"""The worked example's second shift, night and morning at the terminal, at 1280×800."""
+
+import re
+import time
+
+import pytest
+from django.utils import timezone
+from playwright.sync_api import expect
+
+from shopfloor.bookings.agenda import open_steps
+from shopfloor.bookings.scans import operation_code
+from shopfloor.plans.current import pending_run
+from tests.bookings.floor import magazine, step
+from tests.shop import at, plan_now
+
+pytestmark = pytest.mark.django_db(transaction=True)
+TERMINAL = "/cells/EXAMPLE/terminal/"
+SMALLEST_TARGET = """() => Math.min(...[...document.querySelectorAll("button, a:not(.skip), select, input")]
+    .filter(element => element.checkVisibility())
+    .flatMap(element => [element.offsetWidth, element.offsetHeight]))"""
+
+
+class Operator:
+    """Does what the screen says, and keeps a tally of their own of the tools and parts handled."""
+
+    def __init__(self, page, cell, clock):
+        self.page, self.cell, self.clock = page, cell, clock
+        self.pockets = magazine(cell)
+        self.unclamped = []
+
+    def tap(self, name, within="body"):
+        self.page.locator(within).get_by_role("button", name=name, exact=True).first.click()
+
+    def book(self, name, within="body"):
+        with self.page.expect_response(lambda reply: reply.request.method == "POST") as posted:
+            self.tap(name, within)
+        assert posted.value.ok, posted.value.text()
+
+    def wait_for_the_plan(self):
+        deadline = time.monotonic() + 120
+        while run := pending_run(self.cell):
+            assert run.status != "failed", run.error
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
+
+    def look_at(self, moment, screen=""):
+        self.wait_for_the_plan()
+        self.clock.move_to(max(moment, timezone.now()))
+        self.page.goto(TERMINAL + screen)
+
+    def work_until(self, text):
+        self.look_at(timezone.now())
+        while (due := open_steps(self.cell).first().start) < at(text):
+            self.look_at(due)
+            self.do_the_task()
+        self.look_at(at(text))
+
+    def do_the_task(self):
+        card = self.page.locator("#task").inner_text()
+        self.book(self.page.locator("#task button").inner_text(), "#task")
+        if taken_out := re.search(r"Take out\n(.*)", card):
+            for tool in re.findall(r"(\d+) from pocket", taken_out[1]):
+                del self.pockets[tool]
+        if put := re.search(r"(?:Put|Move) tool (\d+) (?:into|to) pocket (\d+)", card):
+            self.pockets[put[1]] = int(put[2])
+        self.unclamped += re.findall(r"Unclamp order (\d+) · op (\d+) · part (\d+)", card)
+
+
+def test_an_operator_works_the_second_shift_the_night_and_the_morning(example, clock, open_as, shot):
+    plan_now(example)
+    page = open_as("operator", 1280, 800)
+    operator = Operator(page, example, clock)
+
+    operator.work_until("2027-01-11 15:05")
+    shot(page, "terminal-now")
+    operator.tap("Machine down")
+    shot(page, "terminal-machine-down")
+    operator.book("30 min")
+    expect(page.locator("#machine")).to_contain_text("Until about 15:35")
+    expect(page.locator("#news")).to_contain_text("New plan at 15:05")
+    operator.tap("What changed")
+    expect(page.locator("#dialog")).to_contain_text("Machine down until 15:35")
+    shot(page, "terminal-what-changed")
+    operator.look_at(at("2027-01-11 15:25"))
+    shot(page, "terminal-down")
+    operator.book("Machine is up again")
+
+    operator.work_until("2027-01-11 17:00")
+    operator.tap("Scrap")
+    lost = re.search(r"(\d+) · op \d+ · part (\d+)", page.locator("#dialog li").first.inner_text())
+    page.get_by_label("Out of tolerance").check()
+    shot(page, "terminal-scrap")
+    operator.book("Scrap", "#dialog")
+
+    operator.look_at(timezone.now(), "night/")
+    expect(page.locator("#board")).to_contain_text("to do")
+    shot(page, "terminal-night-to-do")
+    operator.work_until("2027-01-11 22:00")
+    operator.look_at(timezone.now(), "night/")
+    expect(page.locator("#board")).to_contain_text("Everything is ready")
+    operator.tap("Leave a note")
+    page.get_by_label("Note", exact=True).fill("Coolant is low")
+    operator.book("Leave it")
+    left_for_the_night = set(example.loads.filter(state__in=["clamped", "running"]))
+
+    operator.look_at(at("2027-01-12 06:00"))
+    expect(page.locator("#board")).to_contain_text("Coolant is low")
+    shot(page, "terminal-morning")
+    operator.book("I have read it")
+    operator.book("All as listed")
+    assert len(example.loads.filter(state="machined", ended_at__gt=at("2027-01-11 22:00"))) >= 2
+    operator.work_until("2027-01-12 08:00")
+
+    assert magazine(example) == operator.pockets
+    done = example.loads.filter(state="done")
+    assert sorted(operator.unclamped) == sorted((x.order.number, x.operation.code, str(x.part)) for x in done)
+    assert not left_for_the_night & set(example.loads.filter(state__in=["waiting", "clamped"]))
+    for order in example.orders.all():
+        last = order.operations.last().code
+        good = {part for number, code, part in operator.unclamped if (number, code) == (order.number, last)}
+        scrap = {lost[2]} if order.number == lost[1] else set()
+        assert (order.good, order.scrapped) == (len(good - scrap), len(scrap))
+        assert (order.status == "finished") == (len(good | scrap) == order.quantity)
+    assert example.bookings.get(kind="scrap").reason == "Out of tolerance"
+
+
+def test_a_second_terminal_follows_without_losing_its_dialog_or_a_half_typed_scan(example, clock, open_as):
+    plan_now(example)
+    one, other = (open_as("operator", 1280, 800) for _ in range(2))
+    one.goto(TERMINAL)
+    other.goto(TERMINAL)
+    clamp = step(example, "clamp").load
+    other.keyboard.type("TRV")
+    other.get_by_role("button", name="Tool broken").click()
+
+    one.get_by_role("button", name="Fixture out").click()
+    expect(one.get_by_role("dialog")).to_be_visible()
+    one.keyboard.type(operation_code(clamp.operation) + "\n")
+
+    expect(one.locator("#last")).to_contain_text(f"Clamped {clamp.name}")
+    expect(other.locator("#last")).to_contain_text(f"Clamped {clamp.name}")
+    expect(other.get_by_role("dialog")).to_be_visible()
+    expect(other.locator("#scan")).to_have_value("TRV")
+    assert [booking.kind for booking in example.bookings.all()] == ["clamp"]
+
+    one.get_by_role("button", name="Undo").dblclick()
+    expect(one.locator("#last")).to_contain_text("Nothing is booked yet")
+    Operator(one, example, clock).wait_for_the_plan()
+
+
+def test_a_choice_shows_its_consequence_first_and_every_target_fits_a_glove(example, clock, open_as, shot):
+    plan_now(example)
+    page = open_as("operator", 1280, 800)
+    operator = Operator(page, example, clock)
+    for screen in ("", "night/", "pallets/", "magazine/", "orders/", "log/", "sequence/step-by-step/", "sequence/"):
+        page.goto(TERMINAL + screen)
+        assert page.evaluate(SMALLEST_TARGET) >= 48, screen
+
+    operator.tap("More")
+    operator.tap("Tool not at hand")
+    expect(page.get_by_role("row", name="Tools to insert")).to_be_visible()
+    assert page.evaluate(SMALLEST_TARGET) >= 48
+    assert not example.bookings.exists()
+    shot(page, "terminal-consequence")
+    operator.book("Accept this")
+
+    operator.wait_for_the_plan()
+    expect(page.locator("#board")).to_contain_text("refused: Tool not at hand")
+    assert example.loads.get(not_before=at("2027-01-11 22:00")).reason == "Tool not at hand"
