@@ -6,6 +6,7 @@ It runs on a SQLite database of its own, or on the empty database that FMCCELL_B
 """
 
 import argparse
+import io
 import os
 import tempfile
 import time
@@ -37,11 +38,20 @@ def mapics_export(count: int, delay: int = 0) -> bytes:
     return "\r\n".join([",".join(HEADER), *(line.format(*row) for row in orders(count, delay))]).encode("cp037")
 
 
+def workbook(count: int) -> bytes:
+    import openpyxl
+
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    for row in (HEADER, *orders(count)):
+        book.worksheets[0].append(row)
+    book.save(content)
+    return content.getvalue()
+
+
 def measure(sizes: list[int]) -> None:
     from planning.imports.importing import offer
     from planning.imports.reader.limits import MAX_BYTES, MAX_ROWS
     from planning.models import Cell
-    from planning.spreadsheets import xlsx_response
 
     def timed(label: str, code: str, content: bytes) -> None:
         cell, _ = Cell.objects.get_or_create(code=code, name=code)
@@ -50,13 +60,13 @@ def measure(sizes: list[int]) -> None:
         wall, processor = time.perf_counter() - wall, time.process_time() - processor
         print(f"{label:<36}{wall:>9.2f}{processor:>9.2f}  {run.summary[:44]}", flush=True)
 
-    offer(Cell.objects.create(code="WARM"), "benchmark", "orders", xlsx_response("", HEADER, orders(10)).content)
+    offer(Cell.objects.create(code="WARM"), "benchmark", "orders", workbook(10))
     print(f"{'File':<36}{'Seconds':>9}{'CPU':>9}  Outcome")
     for count in sizes:
         timed(f"{count:,} orders, new", f"CSV{count}", mapics_export(count))
         timed(f"{count:,} orders, the same again", f"CSV{count}", mapics_export(count))
         timed(f"{count:,} orders, all changed", f"CSV{count}", mapics_export(count, delay=1))
-    timed("10,000 orders, new, xlsx", "XLSX", xlsx_response("", HEADER, orders(10_000)).content)
+    timed("10,000 orders, new, xlsx", "XLSX", workbook(10_000))
     timed("Too many rows", "LARGE", mapics_export(MAX_ROWS + 1))
     timed("Too many bytes", "LARGE", bytes(MAX_BYTES + 1))
 

@@ -31,11 +31,12 @@ def apply(cell: Cell, reading: Reading, partial: bool) -> Effects:
     tools = _tools_for(cell, list(copies), effects)
     before = {resident.tool.code: resident for resident in cell.magazine.select_related("tool")}
     reported = [
-        _reported(before.pop(code, None) or ResidentTool(cell=cell, tool=tools[code]), rows, reading, effects)
+        _reported(before.get(code) or ResidentTool(cell=cell, tool=tools[code]), rows, reading, effects)
         for code, rows in copies.items()
     ]
     taken = _pockets_taken(cell, reported, copies, reading)
-    leaving = [resident for resident in before.values() if not partial or taken & set(_covered(resident))]
+    unnamed = [resident for code, resident in before.items() if code not in copies]
+    leaving = [resident for resident in unnamed if not partial or taken & set(_covered(resident))]
     _take_out(cell, leaving, effects)
 
     # Two tools may have swapped pockets, which the constraint would not allow one row at a time.
@@ -56,6 +57,7 @@ def _tools_for(cell: Cell, codes: Sequence[str], effects: Effects) -> dict[str, 
     tools = {tool.code: tool for tool in cell.tools.all()}
     new = Tool.objects.bulk_create(Tool(cell=cell, code=code) for code in codes if code not in tools)
     effects.note("Not in the tool list, and added to it with one slot", [tool.code for tool in new])
+    effects.note_lookalikes([tool.code for tool in new], tools)
     return tools | {tool.code: tool for tool in new}
 
 

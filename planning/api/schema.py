@@ -45,10 +45,16 @@ class Schema(AutoSchema):
     def get_tags(self) -> list[str]:
         return super().get_tags() or ["cells"]
 
-    def get_description(self) -> str:
+    def get_description(self) -> str:  # type: ignore[override]
         """A base class's docstring is for programmers of the app, not of its clients."""
         handler = getattr(self.view, self.method.lower())
         return inspect.cleandoc(handler.__doc__ or type(self.view).__doc__ or "")
+
+    def _insert_field_validators(self, field: Any, schema: dict[str, Any]) -> None:
+        """The library would publish a pattern that is forbidden as one that is required."""
+        super()._insert_field_validators(field, schema)
+        if any(getattr(validator, "inverse_match", False) for validator in field.validators):
+            schema.pop("pattern", None)
 
 
 def add_failures(result: dict[str, Any], **context: Any) -> dict[str, Any]:

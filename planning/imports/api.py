@@ -85,7 +85,7 @@ def sent_file(request: Request) -> tuple[bytes, str]:
         raise ParseError(f"The form holds {len(files)} files; send one, as with curl -F file=@orders.csv.")
     if options := request.POST.keys() & ImportOptionsSerializer().fields.keys():
         raise ParseError(f"Put {min(options)} in the address, as in ?check=1, and not in the form.")
-    return files[0].read(MAX_BYTES + 1), files[0].name
+    return files[0].read(MAX_BYTES + 1), files[0].name or ""
 
 
 class ImportFileWithoutSlash(ImportFile):

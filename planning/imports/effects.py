@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, NamedTuple, TypeVar
@@ -51,6 +51,12 @@ class Effects:
         if names:
             more = f" and {len(names) - 10:,} more" if len(names) > 10 else ""
             self.notes.append(f"{lead}: {', '.join(names[:10])}{more}.")
+
+    def note_lookalikes(self, unknown: Iterable[str], known: Iterable[str]) -> None:
+        """Ids are matched exactly. A spreadsheet or a typist may have made one id look like a new one."""
+        twins = {name.lstrip("0").casefold(): name for name in known}
+        pairs = [f"{name} for {twin}" for name in unknown if (twin := twins.get(name.lstrip("0").casefold()))]
+        self.note("Taken as other ids, though they differ only in leading zeros or letter case", pairs)
 
     @property
     def counts(self) -> dict[str, int]:

@@ -49,9 +49,9 @@ class LayoutForm(forms.Form):
     sheet = forms.CharField(max_length=ID_LENGTH, required=False, help_text="Where several sheets of a workbook fit.")
     sample = forms.FileField(label="Sample file", required=False, help_text="It is only read, never imported.")
 
-    def __init__(self, saved: FileLayout, *arguments: Any) -> None:
+    def __init__(self, saved: FileLayout, data: Any = None, files: Any = None) -> None:
         initial = {name: getattr(saved, name) for name in FIELDS}
-        super().__init__(*arguments, initial=initial | {f"column_{n}": place for n, place in saved.columns.items()})
+        super().__init__(data, files, initial=initial | {f"column_{n}": place for n, place in saved.columns.items()})
         self.columns = KINDS[saved.kind].columns
         for column in self.columns:
             self.fields[f"column_{column.name}"] = forms.CharField(max_length=100, required=False)

@@ -28,8 +28,7 @@ SAMPLE_ROWS = 10
 @cell_page(get=Right.IMPORT, post=Right.IMPORT)
 def imports(request: CellRequest) -> HttpResponse:
     cell = request.cell
-    posted = (request.POST, request.FILES) if request.method == "POST" else (None, None)
-    form = UploadForm(*posted, initial={"kind": request.GET.get("kind")})
+    form = UploadForm(request.POST or None, request.FILES or None, initial={"kind": request.GET.get("kind")})
     if form.is_valid():
         kind, file, partial = (form.cleaned_data[name] for name in ("kind", "file", "partial"))
         content, source = file.read(MAX_BYTES + 1), ImportRun.Source.UPLOAD

@@ -17,8 +17,8 @@ class FileSettingsSerializer(serializers.Serializer):
     encoding = serializers.CharField(
         required=False, allow_blank=True, max_length=ID_LENGTH, help_text="Such as cp1250, or a CCSID such as 273."
     )
-    date_order = serializers.ChoiceField(list(DATE_ORDERS), required=False, allow_blank=True)
-    decimal_mark = serializers.ChoiceField(list(DECIMAL_MARKS), required=False, allow_blank=True)
+    date_order = serializers.ChoiceField(list(DATE_ORDERS.items()), required=False, allow_blank=True)
+    decimal_mark = serializers.ChoiceField(list(DECIMAL_MARKS.items()), required=False, allow_blank=True)
     sheet = serializers.CharField(required=False, allow_blank=True, max_length=ID_LENGTH)
 
 

@@ -15,6 +15,10 @@ def test_tools_are_added_and_changed_and_keep_what_the_file_lacks(cell):
     assert cell.tools.count() == 10
 
 
+def test_a_tool_in_another_letter_case_is_pointed_out(cell):
+    assert imported(cell, "tools", lines("tool", "t1")).notes[0].endswith("t1 for T1.")
+
+
 def test_more_permanent_tools_than_slots_are_refused_whole(cell):
     run = offer(cell, "planner", "tools", lines("tool,slots,permanent", "P1,5,yes", "P2,5,yes"))
     assert (run.outcome, "10 slots" in run.summary) == ("refused", True)

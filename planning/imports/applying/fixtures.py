@@ -26,6 +26,7 @@ def apply(cell: Cell, reading: Reading, partial: bool) -> Effects:
             faults.append(Fault(row.row, reading.headings["count"], cause))
         fixtures.append(fixture)
     refuse_if_any(faults)
+    effects.note_lookalikes([fixture.code for fixture in fixtures if not fixture.pk], stored)
     save_all(Fixture, fixtures, ["count"])
     effects.replan = bool(effects.changes)
     return effects

@@ -37,6 +37,7 @@ def apply(cell: Cell, reading: Reading, partial: bool) -> Effects:
         daily.effects.notes.append(f"Rows of other cells, passed over: {others:,}.")
     if not partial:
         daily.effects.question = daily.question()
+    daily.effects.note_lookalikes([row.order for row in daily.open_rows if row.order not in daily.orders], daily.orders)
     _note_missing_routings(cell, sorted(daily.items), daily.effects)
     return daily.effects
 
@@ -127,9 +128,7 @@ def _note_missing_routings(cell: Cell, codes: Sequence[str], effects: Effects) -
     routed = set(Item.objects.filter(cell=cell, operations__isnull=False).values_list("code", flat=True).distinct())
     missing = [code for code in codes if code not in routed]
     effects.note("Items with no routing, whose orders are kept as not ready", missing)
-    without_zeros = {code.lstrip("0"): code for code in routed}
-    lookalikes = [f"{code} for {twin}" for code in missing if (twin := without_zeros.get(code.lstrip("0")))]
-    effects.note("Leading zeros may have been lost in a spreadsheet", lookalikes)
+    effects.note_lookalikes(missing, routed)
 
 
 def export(cell: Cell) -> Iterator[Sequence[object]]:

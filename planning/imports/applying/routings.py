@@ -40,7 +40,8 @@ def apply(cell: Cell, reading: Reading, partial: bool) -> Effects:
     for operation in Operation.objects.filter(item__cell=cell):
         stored[operation.item_id][operation.code] = operation
 
-    effects, to_save, to_delete = Effects(), [], []
+    effects, to_delete = Effects(), []
+    to_save: list[Operation] = []
     for code, rows in routings.items():
         old = stored[items[code].pk]
         new, differences = _revised(old, rows, items[code].pk, reading.headings)
@@ -79,10 +80,11 @@ def _revised(
 
 
 def _note_unknown_equipment(cell: Cell, rows: Sequence[OperationRow], effects: Effects) -> None:
-    tools = {tool for row in rows for tool in row.tools} - set(cell.tools.values_list("code", flat=True))
-    fixtures = {row.fixture for row in rows} - set(cell.fixtures.values_list("code", flat=True))
-    effects.note("Tools that the cell does not have; orders that need them are not ready", sorted(tools))
-    effects.note("Fixtures that the cell does not have; orders that need them are not ready", sorted(fixtures))
+    tools, fixtures = {tool for row in rows for tool in row.tools}, {row.fixture for row in rows}
+    for what, needed, stored in (("Tools", tools, cell.tools), ("Fixtures", fixtures, cell.fixtures)):
+        known = set(stored.values_list("code", flat=True))
+        effects.note(f"{what} that the cell does not have; orders that need them are not ready", sorted(needed - known))
+        effects.note_lookalikes(sorted(needed - known), known)
 
 
 def export(cell: Cell) -> Iterator[Sequence[object]]:

@@ -24,6 +24,7 @@ def apply(cell: Cell, reading: Reading, partial: bool) -> Effects:
             effects.add(Verb.ADDED, row.tool, row.description)
         if differences or not tool.pk:
             touched.append(tool)
+    effects.note_lookalikes([tool.code for tool in touched if not tool.pk], stored)
     save_all(Tool, touched, FIELDS)
     effects.replan = bool(touched)
     return effects

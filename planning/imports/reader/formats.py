@@ -11,7 +11,7 @@ from planning.imports.reader.grid import Grid, Row, filled_rows
 from planning.imports.reader.header import Header, best_header
 from planning.imports.reader.json_rows import json_grid
 from planning.imports.reader.layout import Layout
-from planning.imports.reader.limits import HEADER_WITHIN_ROWS, MAX_LINES, TOO_MANY_ROWS
+from planning.imports.reader.limits import HEADER_WITHIN_ROWS, MAX_LINES, MAX_ROWS, TOO_MANY_ROWS
 from planning.imports.reader.refusal import Refusal, quoted
 from planning.imports.reader.table import Table, table_by_position, table_under
 from planning.imports.reader.workbook import visible_sheets
@@ -59,6 +59,7 @@ def text_table(text: str, columns: Sequence[Column], layout: Layout, notes: list
     headers = {mark: best_header(split_rows(text, mark), columns, layout) for mark in separators_for(text)}
     separator = max(headers, key=lambda mark: (headers[mark].fit, len(headers[mark].row.cells)))
     header = headers[separator]
+    _count_rows(text, header.row.number)
     if header.missing and layout.spans:
         grid = Grid(filled_rows(cut_rows(text.split("\n"), list(layout.spans.values()))))
         return table_by_position({name: place for place, name in enumerate(layout.spans)}, grid, columns, layout, notes)
@@ -69,6 +70,12 @@ def text_table(text: str, columns: Sequence[Column], layout: Layout, notes: list
     if layout.positions or layout.spans:
         notes.append("The file has a header, so the mapping by position was not used.")
     return table_under(header, _delimited(text, separator), columns, layout, notes)
+
+
+def _count_rows(text: str, above: int) -> None:
+    """Refuses an overlong file before it is taken apart."""
+    if text.count("\n") > MAX_ROWS and sum(bool(line.strip(' \t,;|"')) for line in text.split("\n")[above:]) > MAX_ROWS:
+        raise Refusal(TOO_MANY_ROWS)
 
 
 def _delimited(text: str, separator: str) -> Grid:

@@ -1,6 +1,7 @@
 """Excel workbooks. Number formats are read too: a cell that holds 1234 and shows 001234 is item 001234."""
 
 import io
+import os
 import re
 import warnings
 import zipfile
@@ -18,6 +19,9 @@ from planning.imports.reader.limits import (
     TOO_MANY_ROWS,
 )
 from planning.imports.reader.refusal import Refusal
+
+# `_check_part` refuses entities itself, so openpyxl may use the C parser, which is much faster than defusedxml's.
+os.environ.setdefault("OPENPYXL_DEFUSEDXML", "False")
 
 XLSX_MARK = b"PK\x03\x04"
 XLS_MARK = b"\xd0\xcf\x11\xe0"
@@ -48,15 +52,17 @@ def _check_archive(data: bytes) -> None:
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise Refusal(f"Unpacked, the workbook is larger than {MAX_UNPACKED_BYTES // MEGABYTE} MB. Save it as CSV.")
         for member in archive.infolist():
-            if member.filename.startswith("xl/worksheets/"):
-                with archive.open(member) as packed:
-                    sheet = packed.read(MAX_UNPACKED_BYTES)
-                if sheet.count(b"</c></row>") > MAX_ROWS + HEADER_WITHIN_ROWS:
-                    raise Refusal(TOO_MANY_ROWS)
-                if b"<f>" in sheet and (cell := UNCALCULATED.search(sheet)):
-                    raise Refusal(
-                        f"The formula in {cell[1].decode()} has no result yet. Open the workbook and save it."
-                    )
+            with archive.open(member) as packed:
+                _check_part(packed.read(MAX_UNPACKED_BYTES))
+
+
+def _check_part(xml: bytes) -> None:
+    if any("<!ENTITY".encode(codec) in xml for codec in ("utf-8", "utf-16-le", "utf-16-be")):
+        raise Refusal("The workbook declares XML entities, which no spreadsheet writes. It is not read.")
+    if xml.count(b"</c></row>") > MAX_ROWS + HEADER_WITHIN_ROWS:
+        raise Refusal(TOO_MANY_ROWS)
+    if b"<f>" in xml and (cell := UNCALCULATED.search(xml)):
+        raise Refusal(f"The formula in {cell[1].decode()} has no result yet. Open the workbook and save it.")
 
 
 def _xlsx_sheets(data: bytes) -> Iterator[tuple[str, Iterator[Row]]]:

@@ -52,6 +52,10 @@ def test_a_workbook_that_unpacks_to_too_much_is_refused():
     assert "larger than 60 MB" in refusal("tools", bomb).message
 
 
+def test_a_workbook_with_xml_entities_is_refused():
+    assert "entities" in refusal("tools", with_rows(b'<!ENTITY a "b">')).message
+
+
 def test_a_stray_cell_far_away_does_not_fill_the_memory():
     book = workbook([["tool"], ["T1"]])
     book.active["XFD90000"] = "stray"

@@ -1,12 +1,12 @@
 """The daily list of orders, under our headings or those of the MAPICS file MOMAST."""
 
-import re
 from dataclasses import replace
 from datetime import date
 from typing import Any, NamedTuple
 
 from planning.imports.reader.columns import Column, Holds
 from planning.imports.reader.limits import MAX_QUANTITY
+from planning.imports.reader.numbers import readings
 from planning.imports.reader.refusal import BadValue, quoted
 from planning.imports.reader.table import Record, Table
 from planning.imports.reader.values import once_each, typed
@@ -106,7 +106,8 @@ def _stands_in(column: Column, table: Table) -> bool:
 
 
 def _state(cell: Any) -> str:
-    word = re.sub(r"[.,]0+$", "", str(cell)[:20]).casefold()
+    text = str(cell)[:20]
+    word = f"{min(numbers.values()):g}" if (numbers := readings(text)) else text.casefold()
     if word not in STATES:
         raise BadValue(f"{quoted(cell)} is not a known status: {STATUS.help}")
     return STATES[word]
