@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from itertools import count
 from math import ceil
 
@@ -50,6 +51,14 @@ class Column:
     middle: int
     labelled: bool
     bars: list[Bar]
+
+
+def day_label(day: date) -> str:
+    return f"{day:%a} {day.day} {day:%b}"
+
+
+def week_label(day: date) -> str:
+    return f"Week {day.isocalendar().week}"
 
 
 def grid_step(tallest: float) -> int:

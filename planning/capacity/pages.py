@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from planning.access.guard import CellRequest, cell_page
 from planning.access.rights import Right
-from planning.capacity.chart import Chart
+from planning.capacity.chart import capacity_chart
 from planning.capacity.machine_time import MachineTime
 from planning.capacity.overtime import find_remedy
 from planning.capacity.periods import eight_weeks, five_days
@@ -41,7 +41,7 @@ def days_page(request: CellRequest) -> HttpResponse:
         "form": form,
         "machine": machine,
         "periods": periods,
-        "chart": Chart(periods),
+        "chart": capacity_chart(periods),
         "worst": max(periods, key=lambda period: period.short_hours),
         "remedy": remedy,
         "still_short": [(one.day, hours) for one, hours in zip(periods, remedy.short_hours, strict=True) if hours],
@@ -62,7 +62,7 @@ def weeks_page(request: CellRequest) -> HttpResponse:
         "weekly": True,
         "machine": machine,
         "periods": periods,
-        "chart": Chart(periods),
+        "chart": capacity_chart(periods, weekly=True),
         "worst": worst,
         "week": week,
         "page": Paginator(largest_first, PAGE_SIZE).get_page(request.GET.get("page")),

@@ -1,7 +1,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from itertools import cycle, groupby
 
-from planning.bar_chart import BarChart, Group, Series
+from planning.bar_chart import BarChart, Group, Series, day_label, week_label
 from shopfloor.results.measures import Totals, added
 
 MOST_DAILY_BARS = 31
@@ -10,8 +10,8 @@ SHIFT_STYLES = ("light", "medium", "dark", "amber", "hatched", "outlined")
 
 def by_day_or_week(days: list[Totals]) -> list[tuple[str, Totals]]:
     if len(days) <= MOST_DAILY_BARS:
-        return [(f"{one.day:%a} {one.day.day} {one.day:%b}", one) for one in days]
-    return [(f"Week {week}", added(own)) for week, own in groupby(days, lambda one: one.day.isocalendar().week)]
+        return [(day_label(one.day), one) for one in days]
+    return [(week, added(own)) for week, own in groupby(days, lambda one: week_label(one.day))]
 
 
 def charts(rows: Sequence[tuple[str, Totals]], shift_names: Sequence[str]) -> list[BarChart]:
