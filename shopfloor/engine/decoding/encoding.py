@@ -18,9 +18,6 @@ from shopfloor.engine.problem import LoadState, Problem
 from shopfloor.engine.timetable import Timetable
 
 
-KNOBS = np.zeros(32)
-
-
 class Encoding:
     """Loads 0 to `count` - 1 are to be sequenced. The running and machined ones follow, and last a blank one."""
 
@@ -60,7 +57,6 @@ class Encoding:
                 work=int(loads["seconds"][: self.count].sum()),
                 idle_weight=float(problem.weights.first_day_idle),
                 insertion_weight=float(problem.weights.insertion),
-                knobs=KNOBS,
             ),
             loads=loads,
             predecessors=np.array([load for some in self.pools.predecessors for load in some], dtype=np.int64),

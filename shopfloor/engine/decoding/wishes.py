@@ -8,6 +8,7 @@ import numpy as np
 
 from shopfloor.engine.decoding import clock
 from shopfloor.engine.decoding.encoding import Encoding
+from shopfloor.engine.decoding.starts import by_urgency, with_pins
 from shopfloor.engine.kernel.cell import Cell, Numbers
 from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.kernel.wishes import ANYWHERE
@@ -24,37 +25,12 @@ class Wishes:
         self.pins = {index: min(pin, encoding.count - 1) for pin, index in sorted(pins)}
         numbered = ((encoding.number.get(entry.load, inf), entry.start) for entry in encoding.problem.previous)
         self.previous = {int(index): start for index, start in numbered if index < encoding.count}
-        by_due_date = sorted(range(encoding.count), key=self._urgency)
-        self.in_force = self.pinned([*self.previous, *by_due_date])
+        self.urgent_first = by_urgency(encoding)
+        self.in_force = self.pinned([*self.previous, *self.urgent_first])
         self.cell = self._cell()
 
     def pinned(self, wish: Iterable[int]) -> Items:
-        """The nearest feasible sequence that keeps the pins, as far as they can be kept."""
-        pools = self.encoding.pools
-        order = pools.feasible_order(wish)
-        settled = 0
-        for load, pin in self.pins.items():
-            if order.index(load) < settled:
-                continue
-            rest = order[settled:]
-            needed = pools.feasible_order([load, *rest])
-            needed = needed[: needed.index(load)]
-            # Loads with a later pin fill the places before this one only where no others can.
-            fillers = self._fillers(load, needed, rest, pin - settled - len(needed))
-            ahead = {*needed, *fillers}
-            order[settled:] = pools.feasible_order([*(other for other in rest if other in ahead), load, *rest])
-            settled = order.index(load) + 1
-        return np.array(order, dtype=np.int32)
-
-    def _fillers(self, pinned: int, needed: list[int], rest: list[int], count: int) -> list[int]:
-        uncut, found = set(rest).difference(needed), []
-        for load in rest:
-            if len(found) >= count:
-                break
-            if load in uncut and load not in self.pins and not self.encoding.pools.obstacles(load, uncut):
-                uncut.remove(load)
-                found.append(load)
-        return found
+        return with_pins(self.encoding.pools, wish, self.pins)
 
     def waiting_for_the_night(self) -> Cell:
         """The cell in which a load that is chosen for the night does not start before it."""
@@ -75,10 +51,6 @@ class Wishes:
             twins.append(latest.get(kind, -1) if not wishes[index][0] else -1)
             latest[kind] = index
         return np.array(twins, dtype=np.int64)
-
-    def _urgency(self, index: int) -> tuple[object, ...]:
-        load = self.to_cut[index]
-        return self.encoding.cell.loads["not_before"][index], load.order.due, load.key.order, load.key.part
 
     def _cell(self) -> Cell:
         encoding = self.encoding

@@ -70,7 +70,6 @@ class Rules(NamedTuple):
     work: int  # Seconds of cutting in a whole sequence.
     idle_weight: float
     insertion_weight: float
-    knobs: Reals
 
 
 class Cell(NamedTuple):

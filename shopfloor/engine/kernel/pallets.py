@@ -1,4 +1,4 @@
-"""Clamping. A pallet is unclamped only if its part, set-up, fixture or place is wanted, but then as early as can be."""
+"""Clamping. A pallet is unclamped only when its part, set-up, fixture or place is wanted, at the first free time."""
 
 from shopfloor.engine.kernel.agenda import book
 from shopfloor.engine.kernel.cell import CLAMP, NEVER, NOT_YET, UNCLAMP, Cell, State

@@ -1,14 +1,22 @@
-"""The cell's cost function for the annealer. It times only what a move can change, and gives up early."""
+"""The cell's cost function for the annealer.
+
+Most moves are bad, and cheap guesses turn those away. The cost of a move that is accepted is always exact.
+"""
 
 import math
 
 from shopfloor.engine.kernel.anneal import Chain, anneal, copy_range
-from shopfloor.engine.kernel.cell import Numbers
+from shopfloor.engine.kernel.cell import TOTALS, Numbers, load_of
 from shopfloor.engine.kernel.compiler import hot, inner
 from shopfloor.engine.kernel.decoder import ALL_TIMED, advance, note_needs
 from shopfloor.engine.kernel.draft import STRIDE, Draft
 from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.kernel.proposals import propose
+
+INSERTIONS = list(TOTALS.names or ()).index("insertions")  # A state's memory begins with its totals.
+SLIP = 2  # Places by which a move may shift a time or a loss without changing it.
+BENEFIT_OF_DOUBT, LATENESS_DOUBT = 10.0, 300.0
+LEAST_GAIN = 0.001
 
 
 @inner
@@ -18,10 +26,21 @@ def _copy(source: Numbers, target: Numbers) -> None:
 
 
 @inner
-def _first_eviction(draft: Draft, before: int) -> int:
-    """The last saved row, up to `before`, at which no tool that is needed again has been evicted in the window."""
+def _plainly_late(draft: Draft, candidate: Items, first: int, end: int, limit: float) -> bool:
+    """Whether a load has been moved far past its due time, going by the times of the current sequence."""
+    allowance = limit - draft.course[draft.end - 1] + LATENESS_DOUBT
+    for place in range(first + SLIP, end):
+        facts = draft.cell.loads[load_of(candidate[place])]
+        if facts.late_weight * (draft.ends[place - SLIP] - facts.due) > allowance:
+            return True
+    return False
+
+
+@inner
+def _before_evictions(draft: Draft, latest: int) -> int:
+    """The last saved row, up to `latest`, before the window's first eviction."""
     row = 0
-    while row < before and draft.saved[row + 1, 3] == draft.saved[0, 3]:
+    while row < latest and draft.saved[row + 1, INSERTIONS] == draft.saved[0, INSERTIONS]:
         row += 1
     return row
 
@@ -43,37 +62,38 @@ def _retime(draft: Draft, candidate: Items, row: int, limit: float, keep: bool) 
 
 @inner
 def price(draft: Draft, candidate: Items, first: int, end: int, limit: float) -> float:
-    marks = draft.marks[0]
+    # Without a limit, the current sequence is new or does not fit the calendar, and nothing saved is of use.
+    marks, changed = draft.marks[0], 0
+    if limit < math.inf:
+        if _plainly_late(draft, candidate, first, end, limit):
+            return math.inf
+        if marks.must_gain:
+            limit = marks.cost - LEAST_GAIN
+        changed = (first - draft.first) // STRIDE
     note_needs(draft.cell, draft.state, draft.current, marks.touched_first, marks.touched_end)
     note_needs(draft.cell, draft.state, candidate, first, end)
     marks.touched_first, marks.touched_end = first, end
-    # Without a limit the current sequence may not fit the calendar, and then its saved states are of no use.
-    changed = (first - draft.first) // STRIDE if limit < math.inf else 0
-    marks.retimed_from = _first_eviction(draft, changed)
-    kind = int(draft.stats[0, 0])
-    draft.stats[kind, 1] += 1
-    # Evictions look ahead, so a move can alter what comes before it. That seldom turns a bad move into a good one.
-    if marks.retimed_from < changed and draft.cell.rules.knobs[6] and _retime(draft, candidate, changed, limit, False) > limit:
+    # Evictions look ahead, so a move can alter what comes before it. That seldom makes a bad move good.
+    marks.retimed_from = _before_evictions(draft, changed)
+    if marks.retimed_from < changed and _retime(draft, candidate, changed, limit, False) > limit:
         return math.inf
     return _retime(draft, candidate, marks.retimed_from, limit, True)
 
 
 @inner
 def accept(draft: Draft, candidate: Items, first: int, end: int) -> None:
-    marks, state = draft.marks[0], draft.state
+    marks, state, last = draft.marks[0], draft.state, draft.end - 1
     copy_range(candidate, draft.current, first, end)
     marks.touched_end = marks.touched_first
+    marks.cost = state.course[last] + state.totals[0].penalties
     for row in range(marks.retimed_from + 1, len(draft.saved)):
         _copy(draft.trial[row], draft.saved[row])
-    kind = int(draft.stats[0, 0])
-    draft.stats[kind, 2] += 1
-    draft.stats[kind, 3] += abs(draft.course[draft.end - 1] - state.course[draft.end - 1]) > 0.01
     for place in range(draft.first + marks.retimed_from * STRIDE, draft.end):
-        draft.course[place] = state.course[place]
-    knobs = draft.cell.rules.knobs
+        draft.course[place], draft.ends[place] = state.course[place], state.ended[load_of(candidate[place])]
+    # A candidate is expected to lose about as much in the rest of its sequence as the current one does.
     for place in range(draft.first, draft.end):
-        to_come = draft.course[draft.end - 1] - draft.course[min(place + int(knobs[5]), draft.end - 1)]
-        state.foreseen[place] = max(0.0, to_come - knobs[4])
+        to_come = draft.course[last] - draft.course[min(place + SLIP, last)]
+        state.foreseen[place] = max(0.0, to_come - BENEFIT_OF_DOUBT)
 
 
 @hot
