@@ -121,7 +121,7 @@ class BaseRoutingForms(forms.BaseFormSet):
         super().add_fields(form, index)
         form.fields["ORDER"].label = "Step"  # In a shop an order is something else.
         if "DELETE" in form.fields:
-            form.fields["DELETE"].label = "Remove"
+            form.fields["DELETE"].label = "Remove this operation"
 
 
 RoutingForms = forms.formset_factory(
