@@ -13,7 +13,7 @@ from django.test import Client
 
 from planning.access.actors import Actor
 from planning.access.badges import set_badge
-from planning.access.tokens import issue_token
+from planning.access.tokens import issue_token, tokens_reaching
 from planning.masterdata.shifts import add_extra_shift, add_holidays
 from planning.models import Cell
 from tests.access.routes import all_routes
@@ -138,12 +138,14 @@ def test_no_row_is_reached_through_the_address_of_another_cell(cell, other, user
     add_holidays(cell, "planner", date(2027, 2, 1))
     add_extra_shift(cell, "planner", at("2027-01-16 08:00"), at("2027-01-16 12:00"))
     set_badge(cell.memberships.first(), Actor(users["admin"]), "pin", "1234")
+    issue_token(users["mapics"], "Test", cell)
     cell.imports.create(kind="tools", outcome="waiting")
     for rows in (other.magazine, other.tools, other.fixtures, other.shift_patterns):
         rows.all().delete()
     models = [model for model in apps.get_models() if getattr(model, "cell", None) and model is not Cell]
     numbers = {model.objects.filter(cell=cell).values_list("pk", flat=True).first() for model in models} - {None}
-    numbers -= {other.memberships.get().pk, *users["stranger"].api_tokens.values_list("pk", flat=True)}
+    numbers -= {other.memberships.get().pk, *tokens_reaching(other).values_list("pk", flat=True)}
+    assert numbers
     for route in (route for route in all_routes() if "<int:pk>" in route.pattern):
         method = methods_served(callers["owner"], route.address())[0]
         for address in (route.address("OTHER", number) for number in numbers):
