@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.decoding.wishes import Wishes
-from shopfloor.engine.kernel.cell import Cell, State
+from shopfloor.engine.kernel.cell import TACTIC_SHIFT, Cell, State
 from shopfloor.engine.kernel.decoder import ALL_TIMED, decode_part
 from shopfloor.engine.kernel.draft import Draft, new_draft
 from shopfloor.engine.kernel.moves import Items
@@ -19,12 +19,13 @@ from shopfloor.engine.kernel.wishes import NIGHT_MISSED
 from shopfloor.engine.search import Landscape, search
 from shopfloor.engine.stopping import OnProgress, Progress, Stop
 
-LONGEST_WHOLE, WINDOW, STEP = 72, 48, 16  # Loads.
+LONGEST_WHOLE, WINDOW, STEP = 80, 64, 32  # Loads.
 FIRST_WINDOW_SHARES = 3  # What is planned first is also what will really be done.
 FEWEST_MOVES = 1500  # For a window. A budget too small for all windows goes to the first ones.
 MOVES_A_SECOND = 150_000  # Roughly; it only sets the temperatures and the smallest share.
 MOVES_PER_CHAIN = 40_000
-HOT, COOLING, AMPLE_MOVES, POWER = 1.2, 12, 100_000, 1 / 3
+HOT, COLD, LATE_HEAT = 1.2, 0.125, 0.8  # In minutes of an average load.
+AMPLE_MOVES = 100_000
 
 
 class Timed(NamedTuple):
@@ -85,23 +86,35 @@ class Sweep:
             whole = len(self.windows) == 1
             self._report(fraction, self.iterations + progress.iterations, progress.best_cost if whole else inf)
 
-        hot, cold = self._temperatures(moves)
+        hot, cold = self._temperatures(moves, min(self._late_pressure(items, number) for items in starts))
         landscape = Landscape(burst, lambda: self._draft(number), starts, hot, cold, moves_per_chain=MOVES_PER_CHAIN)
         found = search(landscape, stop, self.seed + number, report, self.threads)
         self.iterations += found.iterations
         return found.sequence
 
-    def _temperatures(self, moves: float) -> tuple[float, float]:
+    def _temperatures(self, moves: float, late_pressure: float) -> tuple[float, float]:
         """Hot enough to lose a load from a night, unless there are too few moves to recover from that."""
         rules = self.cell.rules
         usual_loss = max(rules.work / 60 / self.encoding.count, 3 * rules.insertion_weight, 1)
-        hot = HOT * usual_loss
-        return hot * min(1, max(moves, FEWEST_MOVES) / AMPLE_MOVES) ** POWER, hot / COOLING
+        patience = min(1, max(moves, FEWEST_MOVES) / AMPLE_MOVES) ** (1 / 3)
+        return usual_loss * (HOT + LATE_HEAT * late_pressure) * patience, usual_loss * COLD
+
+    def _late_pressure(self, items: Items, number: int) -> float:
+        """What a minute costs when two random loads of the window trade places and both are late."""
+        first, end = self.windows[number]
+        state = self._fixed_state()
+        decode_part(self.cell, state, items, first, end)
+        loads = items[first:end] % (1 << TACTIC_SHIFT)
+        late = state.ended[loads] > self.cell.loads["due"][loads]
+        return float(late.mean() * (60 * self.cell.loads["late_weight"][loads] * late).mean())
 
     def _draft(self, number: int) -> Draft:
+        return new_draft(self.cell, self._fixed_state(), self.twins, *self.windows[number])
+
+    def _fixed_state(self) -> State:
         state = self.encoding.new_state()
         state.memory[:] = self.state.memory
-        return new_draft(self.cell, state, self.twins, *self.windows[number])
+        return state
 
     def _moves_left(self) -> float:
         if self.stop.iterations is None:

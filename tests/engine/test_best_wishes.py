@@ -64,7 +64,7 @@ def test_a_load_chosen_for_the_night_waits_for_it():
 
 
 def test_night_choices_are_kept_in_a_full_list():
-    chosen = [LoadKey("M109", "10", 1), LoadKey("M105", "20", 1)]
+    chosen = [LoadKey("M107", "10", 1), LoadKey("M105", "20", 1)]
     cell = with_wishes(read_problem(CASES / "standard-2.json"), {key: {"night": True} for key in chosen})
     plan = searched(cell, 20_000)
     assert [480 <= minute(load.start) < 960 for load in plan.loads if load.key in chosen] == [True, True]

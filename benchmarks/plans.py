@@ -1,0 +1,133 @@
+"""Holds method `best` against reference costs: python -m benchmarks.plans
+
+Each problem is solved as `fmccell solve` solves it, validation included. Lists of ordinary length get 10 s and 1 s,
+long ones 30 s. The exit status is 1 if a target is missed.
+"""
+
+import json
+import resource
+import sys
+import time
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import mean
+
+from shopfloor.engine.files import read_problem
+from shopfloor.engine.loads import expand
+from shopfloor.engine.plan import Figures
+from shopfloor.engine.problem import Problem, ProblemError
+from shopfloor.engine.solver import solve, warm_up
+from shopfloor.engine.stopping import Stop
+
+HERE = Path(__file__).parent
+WORKED_EXAMPLE = HERE.parent / "shopfloor" / "demo" / "worked-example.json"
+LONG_LIST = 200  # Loads.
+FULL, QUICK, LONG = 10, 1, 30  # Seconds.
+COLUMNS = ("Case", "Seed", "Cost", "Reference", "Gap", "Bound", "Stepwise", "Due date", "Night h", "Insertions", "Took")
+
+
+@dataclass(frozen=True)
+class Run:
+    case: str
+    seconds: int
+    figures: Figures
+    gap: float | None  # To the reference cost, where there is one.
+
+
+def run(case: str, problem: Problem, seconds: int, seed: int, reference: float | None, options: Namespace) -> Run:
+    stop = Stop(seconds, options.moves_a_second and seconds * options.moves_a_second)
+    began = time.perf_counter()
+    plan = solve(problem, stop=stop, seed=seed, threads=options.threads)
+    took, figures = time.perf_counter() - began, plan.figures
+    gap = figures.cost / reference - 1 if reference else None
+    yardsticks = (plan.yardsticks.get(method) for method in ("stepwise", "due-date"))
+    print_row(
+        case,
+        seed,
+        f"{figures.cost:.0f}",
+        *(("–", "–") if gap is None else (f"{reference:.0f}", f"{gap:+.2%}")),
+        f"{plan.bound:.0f}",
+        *(f"{other.cost:.0f}" if other else "–" for other in yardsticks),
+        f"{figures.first_night_minutes / 60:.1f}",
+        figures.tool_changes,
+        f"{took:.1f} s",
+    )
+    return Run(case, seconds, figures, gap)
+
+
+def print_row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def verdicts(runs: list[Run]) -> Iterator[tuple[str, bool]]:
+    def gaps(seconds: int) -> list[float]:
+        return [run.gap for run in runs if run.seconds == seconds and run.gap is not None]
+
+    if full := gaps(FULL):
+        yield f"{FULL} s: mean gap {mean(full):+.2%}, at most 0", mean(full) <= 0
+        yield f"{FULL} s: worst gap {max(full):+.2%}, at most 2%", max(full) <= 0.02
+    if quick := gaps(QUICK):
+        yield f"{QUICK} s: mean gap {mean(quick):+.2%}, at most 4%", mean(quick) <= 0.04
+    for each in runs:
+        if (each.case, each.seconds) == (WORKED_EXAMPLE.stem, FULL):
+            night, late = each.figures.first_night_minutes / 60, each.figures.late_orders
+            met = night >= 6.5 and not late and (each.gap or 0) <= 0
+            yield f"Worked example: night {night:.1f} h, {late} late, cost {each.figures.cost:.0f}", met
+    if long := gaps(LONG):
+        yield f"{LONG} s on a long list: worst gap {max(long):+.2%}, under 0", max(long) < 0
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    yield f"Peak memory {megabytes:.0f} MB, under 500 (with compiling, if the kernels were not cached)", megabytes < 500
+
+
+def parse_options() -> Namespace:
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("--cases", type=Path, metavar="FOLDER", help="of problem files, in place of the project's own")
+    parser.add_argument("--reference", type=Path, default=HERE / "reference-costs.json", metavar="FILE")
+    parser.add_argument("--only", default="*", metavar="PATTERN", help="such as 'tight-*'")
+    parser.add_argument("--seeds", type=int, default=1, help="runs of each case")
+    parser.add_argument("--threads", type=int)
+    parser.add_argument("--moves-a-second", type=int, help="count moves in place of time: one result on any machine")
+    return parser.parse_args()
+
+
+def read_inputs(options: Namespace) -> tuple[dict[str, Problem], dict[str, float]]:
+    paths = [*options.cases.glob("*.json")] if options.cases else [*HERE.glob("cases/*.json"), WORKED_EXAMPLE]
+    paths = [path for path in paths if Path(path.stem).match(options.only) and path.name != options.reference.name]
+    if not paths:
+        raise SystemExit(f"No problem file matches {options.only}.")
+    try:
+        known = json.loads(options.reference.read_bytes())["cases"]
+        references = {case: float(entry["best"]["cost"]) for case, entry in known.items()}
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise SystemExit(f"{options.reference} is not a file of reference costs: {error!r}") from error
+    problems = {}
+    for path in sorted(paths):
+        try:
+            problems[path.stem] = read_problem(path)
+        except ProblemError as error:
+            print(f"Left out {path.name}: {error}", file=sys.stderr)
+    return problems, references
+
+
+def main() -> None:
+    options = parse_options()
+    problems, references = read_inputs(options)
+    warm_up()
+    runs = []
+    for seconds in (FULL, QUICK, LONG):
+        cases = [case for case in problems if (len(expand(problems[case])) >= LONG_LIST) == (seconds == LONG)]
+        if cases:
+            print(f"\n{seconds} s each:\n")
+            print_row(*COLUMNS)
+            print_row(*["---"] * len(COLUMNS))
+        for case in cases:
+            runs += [run(case, problems[case], seconds, n, references.get(case), options) for n in range(options.seeds)]
+    results = list(verdicts(runs))
+    print("", *(f"{'met' if met else 'MISSED':<7}{text}" for text, met in results), sep="\n")
+    sys.exit(not all(met for _, met in results))
+
+
+if __name__ == "__main__":
+    main()
