@@ -5,9 +5,10 @@ from zoneinfo import ZoneInfo
 
 from django.utils import timezone
 
+from planning.masterdata.week import THREE_SHIFTS, fill_days
 from planning.models import Cell
 from planning.release.loads import hand_to_cell
-from shopfloor.demo.furnish import add_equipment, add_item, add_shifts
+from shopfloor.demo.furnish import add_equipment, add_item
 from shopfloor.engine.problem import Operation, Tool
 from shopfloor.plans.queue import request_plan
 from shopfloor.plans.running import carry_out
@@ -25,7 +26,7 @@ def make_cell(code="C1", **settings):
     """Three shifts from Monday to Friday, tools T1 to T8 and the three-slot W, with T1 and T2 in 6 slots."""
     settings = {"name": f"Cell {code}", "time_zone": ZONE, "magazine_slots": 6, "search_seconds": 0.1} | settings
     cell = Cell.objects.create(code=code, **settings)
-    add_shifts(cell, range(5))
+    fill_days(cell, range(5), THREE_SHIFTS)
     tools = [*(Tool(f"T{number}") for number in range(1, 9)), Tool("W", slots=3)]
     add_equipment(cell, tools, ["T1", "T2"], {"A": 2, "B": 2})
     return cell

@@ -4,9 +4,10 @@ from datetime import datetime
 from pathlib import Path
 
 from planning.calendar import WorkCalendar
+from planning.masterdata.week import THREE_SHIFTS, fill_days
 from planning.models import Cell
 from planning.release.loads import hand_to_cell
-from shopfloor.demo.furnish import add_equipment, add_item, add_shifts
+from shopfloor.demo.furnish import add_equipment, add_item
 from shopfloor.engine.files import read_problem
 
 EXAMPLE_FILE = Path(__file__).with_name("worked-example.json")
@@ -25,7 +26,7 @@ def create_example(time_zone: str, now: datetime, code: str = "EXAMPLE") -> Cell
         prepare_tool_minutes=problem.task_minutes.prepare_tool,
         change_tool_minutes=problem.task_minutes.change_tool,
     )
-    add_shifts(cell, range(7))
+    fill_days(cell, range(7), THREE_SHIFTS)
     add_equipment(cell, problem.tools, problem.magazine, problem.fixtures)
     calendar = WorkCalendar.of(cell)
     for order in problem.orders:

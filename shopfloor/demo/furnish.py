@@ -1,21 +1,10 @@
 """Stores the engine's tools, fixtures and routings as a cell's master data."""
 
 from collections.abc import Iterable, Mapping
-from datetime import time
 
-from planning.models import Cell, Fixture, Item, Operation, ShiftPattern, Tool
+from planning.models import Cell, Fixture, Item, Operation, Tool
 from shopfloor.engine import problem as engine
 from shopfloor.models import ResidentTool
-
-DAY_PATTERN = (("first", time(6), time(14), 1), ("second", time(14), time(22), 1), ("night", time(22), time(6), 0))
-
-
-def add_shifts(cell: Cell, weekdays: Iterable[int]) -> None:
-    ShiftPattern.objects.bulk_create(
-        ShiftPattern(cell=cell, weekday=weekday, name=name, start=start, end=end, operators=operators)
-        for weekday in weekdays
-        for name, start, end, operators in DAY_PATTERN
-    )
 
 
 def add_equipment(

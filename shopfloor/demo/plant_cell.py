@@ -5,10 +5,11 @@ from itertools import count
 from random import Random
 
 from planning.calendar import WorkCalendar
+from planning.masterdata.week import THREE_SHIFTS, fill_days
 from planning.models import Cell
 from planning.release.loads import hand_to_cell
 from shopfloor import plant
-from shopfloor.demo.furnish import add_equipment, add_item, add_shifts
+from shopfloor.demo.furnish import add_equipment, add_item
 
 HOURS_PER_DAY = 19
 WORKING_DAYS = 15
@@ -26,7 +27,7 @@ def create_plant_cell(time_zone: str, now: datetime, code: str = "FMC", seed: in
     )
     today = now.astimezone(cell.zone).date()
     # Today and tomorrow are worked even at a weekend, so that there is a shift to watch.
-    add_shifts(cell, {*range(5), today.weekday(), (today.weekday() + 1) % 7})
+    fill_days(cell, {*range(5), today.weekday(), (today.weekday() + 1) % 7}, THREE_SHIFTS)
     drawn = plant.draw_plant(seed)
     add_equipment(cell, drawn.tools, drawn.magazine, plant.FIXTURES)
     items = {

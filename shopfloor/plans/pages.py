@@ -1,5 +1,6 @@
 """The plan in force as an overview, a tool/operation matrix and a task timeline."""
 
+from bisect import bisect_right
 from datetime import timedelta
 from math import ceil
 from typing import Any
@@ -44,9 +45,10 @@ def plan_overview(request: CellRequest) -> HttpResponse:
     if run is None or not run.plan.loads:
         return show(request, "no_plan", run)
     problem, plan = run.problem, run.plan
-    begin = timezone.localtime(problem.start).replace(minute=0, second=0).astimezone(problem.start.tzinfo)
+    # The chart opens where the work does, not on an empty weekend.
+    begin = min(step.start for steps in (plan.loads, plan.tasks) for step in steps[:1]).replace(minute=0, second=0)
     days = [begin + day * CHART_SPAN for day in range(max(1, ceil((plan.loads[-1].end - begin) / CHART_SPAN)))]
-    day = Paginator(days, 1).get_page(request.GET.get("day"))
+    day = Paginator(days, 1).get_page(request.GET.get("day") or max(1, bisect_right(days, timezone.now())))
     return show(
         request,
         "overview",
