@@ -117,8 +117,10 @@ REDIS_URL = environment.redis_url()
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
 # Sending gives up at once, so that no request waits for a lost broker; the workers send again for what stays queued.
 CELERY_TASK_PUBLISH_RETRY = False
+# Redis keeps no copy of a delivered message: work is recovered from its row, and an acknowledgement that timed out
+# would leave the worker taking nothing more.
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, object] = (
-    {"max_retries": 0, "socket_connect_timeout": 1, "socket_timeout": 2, "visibility_timeout": 15 * 60}
+    {"max_retries": 0, "socket_connect_timeout": 1, "socket_timeout": 2, "ack_emulation": False}
     if REDIS_URL
     else {"polling_interval": 0.05}
 )
