@@ -1,0 +1,109 @@
+"""What befalls the cell. It is drawn beforehand, each kind from its own stream, so every method meets the same."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime
+from itertools import count
+from random import Random
+
+from shopfloor.engine.problem import Operation, Span
+from shopfloor.simulation.scenario import Product, Scenario
+from shopfloor.simulation.week import FIRST_MONDAY, MINUTE, Calendar
+
+TIME_SPREAD = 0.1  # Of the logarithm of real over planned machining time.
+DAILY_SPREAD = 0.5  # The ERP levels its orders, to within this share of a day's demand.
+DAYS_TO_DELIVER = (4, 10)
+DEPARTMENT_HOURS = (1.5, 4)  # For each hour in the cell.
+LATE_MATERIAL, DAYS_LATE = 0.1, (1, 5)
+RUSH_ORDERS_A_DAY, RUSH_QUANTITY, RUSH_WITHIN_HOURS = 0.2, 2, 8
+HOURS_BETWEEN_BREAKDOWNS, REPAIR_HOURS = 120, (0.5, 4, 1)  # Least, most and likeliest.
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """An order. Its days are numbers of working days."""
+
+    number: str
+    quantity: int
+    hours: float
+    planned: tuple[Operation, ...]
+    real: tuple[Operation, ...]  # With the minutes that they turn out to take.
+    department_hours: float
+    day: int
+    material_day: int
+    due_day: int  # In the ERP.
+    rushed_at: datetime | None = None
+
+
+@dataclass(frozen=True)
+class Fate:
+    orders: tuple[Arrival, ...]
+    rush_orders: tuple[Arrival, ...]
+    breakdowns: tuple[Span, ...]
+
+
+def draw_fate(scenario: Scenario, days: int, seed: int) -> Fate:
+    calendar = Calendar(scenario.week)
+    rush_orders = tuple(_rush_orders(scenario, calendar, days, Random(f"rush {seed}")))
+    return Fate(
+        orders=tuple(_orders(scenario, rush_orders, days, seed)),
+        rush_orders=rush_orders,
+        breakdowns=tuple(_breakdowns(calendar, days, Random(f"breakdowns {seed}"))),
+    )
+
+
+def _orders(scenario: Scenario, rush_orders: tuple[Arrival, ...], days: int, seed: int) -> Iterator[Arrival]:
+    """More demand brings the same orders sooner. The first morning finds two days' worth."""
+    chance, levelling = Random(f"orders {seed}"), Random(f"levelling {seed}")
+    numbers, ordered = count(1), 0.0
+    for day in range(days):
+        wanted = scenario.demand * (day + 2 + levelling.uniform(-DAILY_SPREAD, DAILY_SPREAD))
+        while ordered < wanted:
+            order = _order(f"M{next(numbers):05}", *_lot(scenario, chance), day, chance)
+            ordered += order.hours
+            yield order
+        ordered += sum(order.hours for order in rush_orders if order.day == day)
+
+
+def _rush_orders(scenario: Scenario, calendar: Calendar, days: int, chance: Random) -> Iterator[Arrival]:
+    for day in range(days):
+        if chance.random() < RUSH_ORDERS_A_DAY:
+            product, quantity = _lot(scenario, chance)
+            order = _order(f"R{day:05}", product, min(quantity, RUSH_QUANTITY), day, chance)
+            today = calendar.day(day)
+            time = calendar.after_attended(today.morning, chance.random() * min(RUSH_WITHIN_HOURS, today.hours))
+            yield replace(order, material_day=day, due_day=day + 1, rushed_at=time)
+
+
+def _lot(scenario: Scenario, chance: Random) -> tuple[Product, int]:
+    product = chance.choices(scenario.products, [sum(product.frequencies) for product in scenario.products])[0]
+    return product, chance.choices(product.quantities, product.frequencies)[0]
+
+
+def _order(number: str, product: Product, quantity: int, day: int, chance: Random) -> Arrival:
+    def really(operation: Operation) -> Operation:
+        factor = chance.lognormvariate(-(TIME_SPREAD**2) / 2, TIME_SPREAD)
+        return replace(operation, minutes=max(0.1, round(operation.minutes * factor, 1)))
+
+    hours = product.hours(quantity)
+    return Arrival(
+        number,
+        quantity,
+        hours,
+        planned=product.operations,
+        real=tuple(map(really, product.operations)),
+        department_hours=hours * chance.uniform(*DEPARTMENT_HOURS),
+        day=day,
+        material_day=day + (chance.randint(*DAYS_LATE) if chance.random() < LATE_MATERIAL else 0),
+        due_day=day + chance.randint(*DAYS_TO_DELIVER),
+    )
+
+
+def _breakdowns(calendar: Calendar, days: int, chance: Random) -> Iterator[Span]:
+    """They are drawn round the clock, so that a cell with other shifts meets the same ones, and strike in a shift."""
+    time, repaired, end = FIRST_MONDAY, calendar.day(0).morning, calendar.day(days).morning
+    while (time := time + round(60 * chance.expovariate(1 / HOURS_BETWEEN_BREAKDOWNS)) * MINUTE) < end:
+        repair = chance.triangular(*REPAIR_HOURS)
+        if time > repaired and calendar.shifts(time, time + MINUTE):
+            repaired = calendar.after_attended(time, repair)
+            yield Span(time, repaired)

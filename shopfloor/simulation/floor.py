@@ -1,0 +1,133 @@
+"""The simulated cell: its pallets and magazine, and a record of all that was done."""
+
+from dataclasses import replace
+from datetime import datetime
+
+from planning.release.rule import Workload
+from shopfloor.engine.loads import open_loads
+from shopfloor.engine.magazine_rule import full_life
+from shopfloor.engine.plan import Plan, PlannedLoad, Task, TaskKind
+from shopfloor.engine.problem import LoadKey, LoadState, OpenLoad, Operation, Order, Problem, Shift, Span
+from shopfloor.engine.screening import TO_CUT
+from shopfloor.simulation.chance import Arrival
+from shopfloor.simulation.scenario import Scenario
+from shopfloor.simulation.week import MINUTE
+
+RUSH_PRIORITY = 3
+
+
+def empty_cell(scenario: Scenario, start: datetime, shifts: tuple[Shift, ...]) -> Problem:
+    return Problem(
+        start=start,
+        machine_free_at=start,
+        magazine_slots=scenario.magazine_slots,
+        pallet_places=scenario.pallet_places,
+        task_minutes=scenario.task_minutes,
+        fixtures=scenario.fixtures,
+        magazine=scenario.magazine,
+        shifts=shifts,
+        tools=scenario.tools,
+        orders=(),
+        weights=scenario.weights,
+    )
+
+
+class Floor:
+    def __init__(self, scenario: Scenario, now: datetime) -> None:
+        self.scenario, self.now = scenario, now
+        self.tools = {tool.id: tool for tool in scenario.tools}
+        self.life = {tool: full_life(self.tools[tool]) for tool in scenario.magazine}  # Of the resident tools.
+        self.prepared: set[str] = set()
+        self.open: dict[str, dict[LoadKey, OpenLoad]] = {}  # By order.
+        self.orders: dict[str, Order] = {}  # Every one that was released, with its planned minutes.
+        self.arrivals: dict[str, Arrival] = {}
+        self.cuts: list[PlannedLoad] = []
+        self.tasks: list[Task] = []
+        self.downtime: list[Span] = []
+
+    def release(self, arrival: Arrival, due: datetime) -> None:
+        priority = RUSH_PRIORITY if arrival.rushed_at else 1
+        order = Order(arrival.number, arrival.quantity, due, arrival.planned, priority)
+        self.orders[order.id], self.arrivals[order.id] = order, arrival
+        self.open[order.id] = {LoadKey(order.id, load.operation, load.parts[0]): load for load in open_loads(order)}
+
+    def operation(self, key: LoadKey, real: bool = False) -> Operation:
+        arrival = self.arrivals[key.order]
+        return next(step for step in (arrival.real if real else arrival.planned) if step.id == key.operation)
+
+    def loads(self, *states: LoadState) -> list[LoadKey]:
+        return [key for loads in self.open.values() for key, load in loads.items() if load.state in states]
+
+    def workload(self) -> Workload:
+        minutes = sum(self.operation(key).minutes for key in self.loads(*TO_CUT, LoadState.RUNNING))
+        return Workload(minutes / 60, len(self.open))
+
+    def problem(self, shifts: tuple[Shift, ...]) -> Problem:
+        """What the engine is told: planned minutes, and the real end of the running load and of a repair."""
+        return replace(
+            empty_cell(self.scenario, self.now, shifts),
+            machine_free_at=max([self.now, *(cut.end for cut in self.cuts[-1:])]),
+            magazine=tuple(self.life),
+            prepared=tuple(sorted(self.prepared)),
+            tools=tuple(
+                replace(tool, life_left=max(0, self.life[tool.id]))
+                if tool.life_minutes and tool.id in self.life
+                else tool
+                for tool in self.scenario.tools
+            ),
+            orders=tuple(replace(self.orders[order], loads=tuple(left.values())) for order, left in self.open.items()),
+            downtime=tuple(span for span in self.downtime if span.end > self.now),
+        )
+
+    def follow(self, plan: Plan, until: datetime) -> None:
+        """Works to the plan until that time or the start of the next load. A task in hand is finished first."""
+        coming = next((load for load in plan.loads if self.open[load.key.order][load.key].state in TO_CUT), None)
+        until = min(until, coming.start) if coming else until
+        begun = [task for task in plan.tasks if task.start < until or task.end <= until]
+        self.now = max([self.now, until, *(task.end for task in begun)])
+        self._end_cut()
+        for task in begun:
+            self._do(task)
+        undone = (task for task in plan.tasks if task.start >= until and task.end > until)
+        if coming and coming.start <= self.now and all(task.end > coming.start for task in undone):
+            self._start_cut(coming)
+            self._end_cut()
+
+    def break_down(self, span: Span) -> None:
+        """The load on the machine is broken off, and will be cut again from its start."""
+        self.downtime.append(span)
+        if self.cuts and self.cuts[-1].end > span.start:
+            self._set(self.cuts.pop().key, LoadState.CLAMPED)
+
+    def _start_cut(self, load: PlannedLoad) -> None:
+        operation = self.operation(load.key, real=True)
+        self.cuts.append(PlannedLoad(load.key, load.start, load.start + operation.minutes * MINUTE))
+        self._set(load.key, LoadState.RUNNING, started=load.start)
+        for tool, minutes in operation.tool_minutes.items():
+            self.life[tool] -= minutes
+
+    def _end_cut(self) -> None:
+        for key in self.loads(LoadState.RUNNING):
+            if self.cuts[-1].end <= self.now:
+                self._set(key, LoadState.MACHINED)
+
+    def _do(self, task: Task) -> None:
+        self.tasks.append(task)
+        match task.kind:
+            case TaskKind.CLAMP:
+                self._set(task.load, LoadState.CLAMPED)
+            case TaskKind.UNCLAMP:
+                del self.open[task.load.order][task.load]
+                if not self.open[task.load.order]:
+                    del self.open[task.load.order]
+            case TaskKind.PREPARE_TOOL:
+                self.prepared.add(task.tool)
+            case TaskKind.CHANGE_TOOL | TaskKind.REFURBISH_TOOL:
+                for tool in task.remove:
+                    del self.life[tool]
+                self.prepared.discard(task.tool)
+                self.life[task.tool] = full_life(self.tools[task.tool])
+
+    def _set(self, key: LoadKey, state: LoadState, started: datetime | None = None) -> None:
+        loads = self.open[key.order]
+        loads[key] = replace(loads[key], state=state, started=started)

@@ -1,0 +1,62 @@
+"""What a run came to. The figures are read from the record of the work, once that has passed the validator."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+
+from shopfloor.engine.plan import TaskKind
+from shopfloor.engine.screening import TO_CUT
+from shopfloor.engine.solver import InvalidPlan
+from shopfloor.engine.timetable import Timetable, overlap
+from shopfloor.engine.validation import validate
+from shopfloor.simulation.floor import Floor, empty_cell
+from shopfloor.simulation.record import as_one_plan
+from shopfloor.simulation.week import Calendar
+
+
+@dataclass(frozen=True)
+class Outcome:
+    spindle_hours: float
+    night_hours: float  # Cut with nobody there.
+    tool_changes: int
+    orders_finished: int
+    late_orders: int  # Finished after their cell due day, or past it and unfinished at the end.
+    overdue_at_end: int  # The second kind.
+    late_for_erp: int  # Likewise by the ERP's due date, with orders that were never released.
+    insertions: Mapping[str, int]  # By tool.
+    days_used: Mapping[str, int]
+
+    @property
+    def changes_an_hour(self) -> float:
+        return self.tool_changes / self.spindle_hours if self.spindle_hours else 0
+
+    @property
+    def late_percent(self) -> float:
+        judged = self.orders_finished + self.overdue_at_end
+        return 100 * self.late_orders / judged if judged else 0
+
+
+def outcome_of(floor: Floor, erp_dues: Mapping[str, datetime], start: datetime, end: datetime) -> Outcome:
+    if faults := validate(*as_one_plan(floor, start)):
+        raise InvalidPlan(faults)
+    timetable = Timetable(empty_cell(floor.scenario, start, Calendar(floor.scenario.week).shifts(start, end)))
+    cuts = [timetable.stretch(cut) for cut in floor.cuts]
+    spindle = overlap(cuts, 0, timetable.minute(end))
+    attended = sum(overlap(cuts, *stretch) for stretch in timetable.attended)
+    unfinished = {key.order for key in floor.loads(*TO_CUT)} | {cut.key.order for cut in floor.cuts if cut.end > end}
+    finished = {cut.key.order: cut.end for cut in floor.cuts if cut.key.order not in unfinished}
+    overdue = sum(floor.orders[order].due <= end for order in unfinished)
+    insertions = Counter(task.tool for task in floor.tasks if task.kind is TaskKind.CHANGE_TOOL)
+    uses = {(tool, cut.start.date()) for cut in floor.cuts for tool in floor.operation(cut.key).tools}
+    return Outcome(
+        spindle_hours=round(spindle / 60, 2),
+        night_hours=round((spindle - attended) / 60, 2),
+        tool_changes=insertions.total(),
+        orders_finished=len(finished),
+        late_orders=overdue + sum(time > floor.orders[order].due for order, time in finished.items()),
+        overdue_at_end=overdue,
+        late_for_erp=sum(finished[order] > due if order in finished else due <= end for order, due in erp_dues.items()),
+        insertions=dict(sorted(insertions.items())),
+        days_used=dict(sorted(Counter(tool for tool, _ in uses).items())),
+    )

@@ -1,0 +1,62 @@
+"""What is simulated: a cell, its order mix and its demand."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import ceil
+
+from shopfloor import plant
+from shopfloor.engine.problem import Operation, TaskMinutes, Tool, Weights
+from shopfloor.engine.timetable import DAY
+from shopfloor.simulation.week import Calendar, WeeklyShift
+
+MOST_DEMAND = 48  # Hours a day; twice what any machine can cut.
+
+
+@dataclass(frozen=True)
+class Product:
+    """An item, with the lot sizes in which it is ordered and how often each occurs."""
+
+    operations: tuple[Operation, ...]
+    quantities: tuple[int, ...]
+    frequencies: tuple[float, ...]
+
+    def hours(self, quantity: int) -> float:
+        return sum(step.minutes * ceil(quantity / step.parts_per_load) for step in self.operations) / 60
+
+
+@dataclass(frozen=True)
+class Scenario:
+    week: tuple[WeeklyShift, ...]
+    magazine_slots: int
+    pallet_places: int
+    fixtures: Mapping[str, int]
+    tools: tuple[Tool, ...]
+    magazine: tuple[str, ...]
+    products: tuple[Product, ...]
+    demand: float  # Machining hours ordered in a working day.
+    limit_hours: float = 40
+    floor_places: int = 20
+    lead_days: int = 2
+    task_minutes: TaskMinutes = TaskMinutes()
+    weights: Weights = Weights()
+
+
+def built_in() -> Scenario:
+    """The made-up plant, with orders for every hour of its shifts."""
+    drawn = plant.draw_plant()
+    quantities = tuple(range(1, len(plant.QUANTITY_WEIGHTS) + 1))
+    week = tuple(
+        WeeklyShift(name, weekday * DAY + 60 * hour, weekday * DAY + 60 * (hour + 8), operators)
+        for weekday in range(5)
+        for name, hour, operators in (("first", 6, 1), ("second", 14, 1), ("night", 22, 0))
+    )
+    return Scenario(
+        week=week,
+        magazine_slots=plant.MAGAZINE_SLOTS,
+        pallet_places=plant.PALLET_PLACES,
+        fixtures=plant.FIXTURES,
+        tools=drawn.tools,
+        magazine=drawn.magazine,
+        products=tuple(Product(routing.operations, quantities, plant.QUANTITY_WEIGHTS) for routing in drawn.routings),
+        demand=Calendar(week).hours_a_day,
+    )
