@@ -74,6 +74,7 @@ class BarChart:
         stacks = [stack for group in groups for stack in group.stacks]
         self.series = list(dict.fromkeys(series for stack in stacks for series in stack))
         self.tallest = max(1, *(sum(stack.values()) for stack in stacks))
+        self.total_format = "-1" if self.tallest < 10 else "0"
         self.grid = [(value, self.y(value)) for value in range(0, int(self.tallest) + 1, grid_step(self.tallest))]
         span = (WIDTH - LEFT) / len(groups)
         self.pitch = max(2, min(WIDEST_BAR, int(0.85 * span / max(len(group.stacks) for group in groups))))

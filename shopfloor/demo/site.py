@@ -17,6 +17,7 @@ from shopfloor.plans.queue import request_plan
 USERS = {"planner": Role.PLANNER, "operator": Role.OPERATOR, "viewer": Role.VIEWER, "admin": Role.ADMINISTRATOR}
 OPERATOR_BADGE, OPERATOR_PIN = "B-0001", "1234"
 SECOND_SHIFT_HOUR = 14
+SEARCH_SECONDS = 3  # Somebody trying things out replans often.
 
 
 def afternoon_zone(now: datetime) -> str:
@@ -37,6 +38,8 @@ def create_demo() -> str:
     for name, role in USERS.items():
         members[User.objects.create_user(name, password=name, is_superuser=role == Role.ADMINISTRATOR)] = role
     for cell in cells:
+        cell.search_seconds = SEARCH_SECONDS
+        cell.save()
         for user, role in members.items():
             cell.memberships.create(user=user, role=role)
         operator = cell.memberships.get(role=Role.OPERATOR)

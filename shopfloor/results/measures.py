@@ -123,7 +123,7 @@ def deviations(cell: Cell, first: date, last: date) -> list[dict[str, str | int]
     for kind, reason in bookings.filter(kind__in=Booking.DISTURBANCES + Booking.OVERRULINGS).values_list(
         "kind", "reason"
     ):
-        counts[Booking.Kind(kind).label, reason] += 1
+        counts[Booking.Kind(kind).label.capitalize(), reason] += 1
     for deviation, reason in bookings.exclude(deviation="").values_list("deviation", "reason"):
         counts[Booking.Deviation(deviation).label, reason] += 1
     return [{"what": what, "reason": reason, "count": count} for (what, reason), count in counts.most_common()]

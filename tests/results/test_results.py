@@ -67,7 +67,7 @@ def test_reasons_are_counted_without_undone_bookings_and_stay_text(cell, signed_
     book(cell, "operator", machine_down, minutes=90, reason="mistake")
     undo(cell, "operator", cell.bookings.first())
     export = signed_in("viewer").get("/cells/C1/results/?export=reasons").content.decode("utf-8-sig")
-    assert list(csv.reader(export.splitlines()))[1:] == [["Machine Down", "'=coolant", "1"]]
+    assert list(csv.reader(export.splitlines()))[1:] == [["Machine down", "'=coolant", "1"]]
 
 
 def test_the_page_charts_days_or_weeks_and_exports_days(cell, signed_in):
