@@ -1,5 +1,7 @@
+import django.core.validators
 import django.db.models.deletion
 import django.utils.timezone
+import planning.models.cell
 from django.db import migrations, models
 
 
@@ -170,6 +172,46 @@ class Migration(migrations.Migration):
                 'ordering': ['start'],
             },
         ),
+        migrations.CreateModel(
+            name='Study',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('who', models.CharField(max_length=200)),
+                ('asked_at', models.DateTimeField(default=django.utils.timezone.now)),
+                ('status', models.CharField(choices=[('running', 'Running'), ('done', 'Done'), ('cancelled', 'Cancelled'), ('failed', 'Failed')], default='running', max_length=12)),
+                ('error', models.TextField(blank=True)),
+                ('kind', models.CharField(choices=[('night-shift', 'A night shift'), ('fixture', 'Another fixture'), ('pallet-places', 'More pallet places'), ('magazine', 'A larger magazine'), ('operator', 'A second operator'), ('workload-limit', 'Another workload limit'), ('demand', 'More demand'), ('permanent-tools', 'Other permanent tools')], max_length=20)),
+                ('amount', models.PositiveSmallIntegerField()),
+                ('fixture', models.CharField(blank=True, max_length=40)),
+                ('tools', models.JSONField(blank=True, default=list)),
+                ('demand', models.FloatField(help_text='By default, what falls due in the weeks around today.', validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(48), planning.models.cell.validate_number], verbose_name='machining hours ordered a day')),
+                ('days', models.PositiveSmallIntegerField(default=20, validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(250), planning.models.cell.validate_number], verbose_name='working days')),
+                ('replications', models.PositiveSmallIntegerField(default=5, help_text='More take longer and give a surer answer.', validators=[django.core.validators.MinValueValidator(2), django.core.validators.MaxValueValidator(15), planning.models.cell.validate_number])),
+                ('method', models.CharField(choices=[('best', 'Optimised'), ('stepwise', 'Shift by shift'), ('due-date', 'By due date')], max_length=12)),
+                ('scenario_file', models.JSONField()),
+                ('cell', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='studies', to='planning.cell')),
+            ],
+            options={
+                'verbose_name_plural': 'studies',
+                'ordering': ['-id'],
+            },
+        ),
+        migrations.CreateModel(
+            name='Replication',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('seed', models.PositiveSmallIntegerField()),
+                ('sent_at', models.DateTimeField(default=django.utils.timezone.now)),
+                ('attempts', models.PositiveSmallIntegerField(default=0)),
+                ('alive_at', models.DateTimeField(blank=True, null=True)),
+                ('progress', models.FloatField(default=0)),
+                ('outcomes', models.JSONField(blank=True, null=True)),
+                ('study', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='runs', to='shopfloor.study')),
+            ],
+            options={
+                'ordering': ['study', 'seed'],
+            },
+        ),
         migrations.AddIndex(
             model_name='booking',
             index=models.Index(fields=['cell', '-id'], name='shopfloor_b_cell_id_61cbc1_idx'),
@@ -221,5 +263,9 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='shifttarget',
             constraint=models.UniqueConstraint(fields=('cell', 'start'), name='one_target_per_shift'),
+        ),
+        migrations.AddConstraint(
+            model_name='replication',
+            constraint=models.UniqueConstraint(fields=('study', 'seed'), name='one_replication_per_seed'),
         ),
     ]
