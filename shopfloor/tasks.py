@@ -8,6 +8,7 @@ from shopfloor.plans.pruning import prune
 from shopfloor.plans.pulses import note_pulse
 from shopfloor.plans.running import carry_out
 from shopfloor.plans.shift_start import replan_ahead_of_shifts
+from shopfloor.simulation.replicating import carry_out_replication, recover_replications
 
 
 @shared_task(name="shopfloor.run_plan")
@@ -15,10 +16,16 @@ def run_plan(run_id: int) -> None:
     carry_out(run_id)
 
 
+@shared_task(name="shopfloor.replicate")
+def replicate(replication_id: int) -> None:
+    carry_out_replication(replication_id)
+
+
 @shared_task(name="shopfloor.tick")
 def tick() -> None:
     note_pulse(Pulse.Job.CLOCK)
     replan_ahead_of_shifts()
+    recover_replications()
 
 
 @shared_task(name="shopfloor.tidy")

@@ -4,6 +4,7 @@ from shopfloor.models.hand_over import HandOverNote
 from shopfloor.models.magazine import PreparedTool, ResidentTool
 from shopfloor.models.pulses import Pulse
 from shopfloor.models.runs import PlanRun
+from shopfloor.models.studies import Replication, Study
 from shopfloor.models.targets import ShiftTarget
 from shopfloor.models.tasks import PlanTask
 
@@ -15,6 +16,8 @@ __all__ = [
     "PlanTask",
     "PreparedTool",
     "Pulse",
+    "Replication",
     "ResidentTool",
     "ShiftTarget",
+    "Study",
 ]

@@ -66,7 +66,8 @@ def _week(cell: Cell) -> tuple[WeeklyShift, ...]:
     week = []
     for pattern, start, taken_over in zip(patterns, starts, following, strict=True):
         length = (minute(pattern.end) - minute(pattern.start)) % DAY or DAY
-        week.append(WeeklyShift(pattern.name, start, min(start + length, taken_over), pattern.operators))
+        end = min(start + length, taken_over)
+        week.append(WeeklyShift(pattern.name, pattern.weekday, start, end, pattern.operators))
     return tuple(shift for shift in week if shift.start < shift.end)
 
 

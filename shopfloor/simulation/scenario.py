@@ -1,7 +1,7 @@
 """What is simulated: a cell, its order mix and its demand."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import ceil
 
 from shopfloor import plant
@@ -37,8 +37,8 @@ class Scenario:
     limit_hours: float = 40
     floor_places: int = 20
     lead_days: int = 2
-    task_minutes: TaskMinutes = TaskMinutes()
-    weights: Weights = Weights()
+    task_minutes: TaskMinutes = field(default_factory=TaskMinutes)
+    weights: Weights = field(default_factory=Weights)
 
 
 def built_in() -> Scenario:
@@ -46,7 +46,7 @@ def built_in() -> Scenario:
     drawn = plant.draw_plant()
     quantities = tuple(range(1, len(plant.QUANTITY_WEIGHTS) + 1))
     week = tuple(
-        WeeklyShift(name, weekday * DAY + 60 * hour, weekday * DAY + 60 * (hour + 8), operators)
+        WeeklyShift(name, weekday, weekday * DAY + 60 * hour, weekday * DAY + 60 * (hour + 8), operators)
         for weekday in range(5)
         for name, hour, operators in (("first", 6, 1), ("second", 14, 1), ("night", 22, 0))
     )

@@ -15,16 +15,11 @@ WEEK = 7 * DAY
 
 @dataclass(frozen=True)
 class WeeklyShift:
-    """In minutes from Monday 00:00. It belongs to the day on which it begins."""
-
     name: str
-    start: int
-    end: int
+    weekday: int  # The day that it belongs to; 0 is Monday.
+    start: float  # Minutes from Monday 00:00.
+    end: float
     operators: int
-
-    @property
-    def weekday(self) -> int:
-        return self.start // DAY
 
 
 @dataclass(frozen=True)
