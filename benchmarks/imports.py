@@ -7,11 +7,11 @@ It runs on a SQLite database of its own, or on the empty database that FMCCELL_B
 
 import argparse
 import io
-import os
-import tempfile
 import time
 from collections.abc import Iterator
 from datetime import date, timedelta
+
+from benchmarks.own_site import own_site
 
 HEADER = ("ORDNO", "FITEM", "FDESC", "ORQTY", "QTDEV", "QTYRC", "ODUDT", "OSTAT")
 ORDERS_PER_ITEM = 10
@@ -75,13 +75,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--rows", type=int, nargs="+", default=[1000, 10_000, 100_000])
     sizes = parser.parse_args().rows
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ["DJANGO_SETTINGS_MODULE"], os.environ["FMCCELL_DATA_DIR"] = "fmccell.settings", folder
-        os.environ["DATABASE_URL"] = os.environ.get("FMCCELL_BENCHMARK_DATABASE_URL", "")
-        from fmccell.process import migrate, open_site
-
-        open_site()
-        migrate()
+    with own_site():
         measure(sizes)
 
 

@@ -98,6 +98,7 @@ REST_FRAMEWORK = {
     "DEFAULT_PARSER_CLASSES": ["planning.api.json_body.StrictJSONParser"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_PAGINATION_CLASS": "planning.api.paging.Paging",
+    "DEFAULT_METADATA_CLASS": None,  # The schema describes the API; OPTIONS is not allowed.
     "DEFAULT_SCHEMA_CLASS": "planning.api.schema.Schema",
     "EXCEPTION_HANDLER": "planning.api.errors.handle_exception",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",

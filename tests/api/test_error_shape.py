@@ -13,6 +13,7 @@ JSON = "application/json"
         ("GET", "/api/v1/cells/NONE/events/", "", JSON, 404, "not_found"),
         ("POST", f"{ROOT}imports/invoices/", "", JSON, 404, "not_found"),
         ("DELETE", f"{ROOT}events/", "", JSON, 405, "method_not_allowed"),
+        ("OPTIONS", f"{ROOT}release/", "", JSON, 405, "method_not_allowed"),
         ("PUT", MAPPING, "a=b", "text/plain", 415, "unsupported_media_type"),
         ("PUT", MAPPING, "{", JSON, 400, "parse_error"),
         ("PUT", MAPPING, '{"skip_rows": 1e999}', JSON, 400, "parse_error"),

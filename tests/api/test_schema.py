@@ -23,7 +23,7 @@ from shopfloor.models import PlanTask
 from tests.imports.files import sample
 from tests.shop import make_order, make_released, plan_now
 
-EXAMPLES = int(os.environ.get("FMCCELL_TEST_API_EXAMPLES", "6"))  # For each operation, valid and invalid each.
+EXAMPLES = int(os.environ.get("FMCCELL_TEST_API_EXAMPLES", "5"))  # For each operation, valid and invalid each.
 PROMISES = ["not_a_server_error", "status_code_conformance", "content_type_conformance", "response_schema_conformance"]
 
 

@@ -46,7 +46,8 @@ class Numbers:
 
     def __init__(self, column: Column, cells: Iterable[Any], mark: str = "", point_is_usual: bool = False) -> None:
         self.column = column
-        self.mark = mark or _padding_mark(column, [str(cell) for cell in cells if cell != ""], point_is_usual)
+        padding = _padding_mark(column, [str(cell) for cell in cells if cell != ""], point_is_usual)
+        self.mark = (padding or mark) if column.from_mapics else (mark or padding)
         self.point_is_decimal = point_is_usual and column.holds is Holds.NUMBER
 
     def __call__(self, cell: Any) -> float:

@@ -55,5 +55,10 @@ def test_the_open_quantity_is_ordered_plus_deviation_less_received():
     assert [(row["order"], row["quantity"]) for row in rows("orders", content)] == [("M1", 9)]
 
 
+def test_a_wrong_setting_does_not_make_thousands_of_what_mapics_pads():
+    content = lines("ORDNO;FITEM;ORQTY;ODUDT", "M1;A;1,000;1270114")
+    assert column("quantity", "orders", content, decimal_mark=".") == [1]
+
+
 def test_the_limit_holds_for_the_open_quantity():
     assert "limit of 1,000" in refusal("orders", lines(MAPICS_HEADER, "M1,A,999,2,0,1270114,10")).faults[0].cause

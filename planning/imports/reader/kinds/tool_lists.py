@@ -43,16 +43,16 @@ class ToolLists:
         column = TOOLS
         try:
             entries = [self._entry(part) for part in self._tools(tools_cell)]
-            tools = dict(entries)
             column = CUTTING_MINUTES
             if minutes_cell not in ("", [], {}):
                 entries += self._minutes(minutes_cell, [tool for tool, _ in entries])
-            for tool in tools:
-                stated = [minutes for name, minutes in entries if name == tool and minutes is not None]
-                tools[tool] = sum(stated) if stated else None  # A program may call a tool twice.
         except BadValue as error:
             self.table.fault(row, column.name, str(error))
             return {}
+        tools: dict[str, float | None] = dict.fromkeys(tool for tool, _ in entries)
+        for tool, minutes in entries:
+            if minutes is not None:
+                tools[tool] = (tools[tool] or 0) + minutes  # A program may call a tool twice.
         return tools
 
     def _tools(self, cell: Any) -> list[Any]:
