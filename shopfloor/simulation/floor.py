@@ -96,7 +96,7 @@ class Floor:
     def break_down(self, span: Span) -> None:
         """The load on the machine is broken off, and will be cut again from its start."""
         self.downtime.append(span)
-        if self.cuts and self.cuts[-1].end > span.start:
+        while self.cuts and self.cuts[-1].end > span.start:
             self._set(self.cuts.pop().key, LoadState.CLAMPED)
 
     def _start_cut(self, load: PlannedLoad) -> None:
