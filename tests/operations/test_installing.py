@@ -1,0 +1,86 @@
+"""The package as a site gets it: in a new environment, away from the checkout, and read-only."""
+
+import json
+import re
+import subprocess
+import sys
+import sysconfig
+import venv
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from tests.operations.processes import CHECKOUT, Site
+
+pytestmark = pytest.mark.standalone
+
+# Dependencies and the build backend are borrowed from this environment, so that no network is needed.
+OFFLINE = ["--quiet", "--no-deps", "--no-index", "--no-build-isolation"]
+
+
+def install(folder, source):
+    """Returns the installed command and the folder that holds the packages."""
+    venv.create(folder, symlinks=True)
+    packages = Path(sysconfig.get_path("purelib", vars={"base": str(folder)}))
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    pip = [folder / "bin/python", "-m", "pip", "install", "--ignore-installed", *OFFLINE, source]
+    subprocess.run(pip, check=True, cwd=folder)
+    subprocess.run(["chmod", "-R", "a-w", packages], check=True)
+    return [folder / "bin/fmccell"], packages
+
+
+def contents(folder):
+    return {path: path.stat().st_mtime_ns for path in folder.rglob("*")}
+
+
+def assert_demo_serves(site):
+    demo = site.serve("demo")
+    token = demo.said(r"API token: (\w+)")[1]
+    assert site.visitor().with_token(token).get("/api/v1/cells/FMC/release/").json()["limit_hours"] == 40
+    planner = site.visitor().signed_in("planner")
+    for address in ("/cells/EXAMPLE/plan/", "/api/docs/"):
+        files = re.findall(r'"(/static/[^"]+)"', planner.get(address).text)
+        assert {planner.get(file).status_code for file in files} == {200}
+    assert list(site.folder.glob("fmccell-demo-*"))
+    assert demo.stop() == 0
+    assert not list(site.folder.glob("fmccell-demo-*"))
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    subprocess.run([sys.executable, "-m", "pip", "wheel", *OFFLINE, "--wheel-dir", folder, CHECKOUT], check=True)
+    return next(folder.glob("*.whl"))
+
+
+def test_the_wheel_adds_three_packages_and_has_every_template_and_static_file(wheel):
+    with zipfile.ZipFile(wheel) as archive:
+        names = set(archive.namelist())
+    assert {name.split("/")[0] for name in names if "dist-info" not in name} == {"fmccell", "planning", "shopfloor"}
+    files = (path for folder in ("templates", "static") for path in (CHECKOUT / folder).rglob("*") if path.is_file())
+    assert {f"fmccell/{path.relative_to(CHECKOUT)}" for path in files} <= names
+
+
+def test_from_the_wheel_demo_and_solve_work_and_write_nothing_into_the_package(wheel, tmp_path):
+    program, packages = install(tmp_path / "env", wheel)
+    before = contents(packages)
+    user = {"HOME": str(tmp_path), "XDG_CACHE_HOME": "", "XDG_DATA_HOME": "", "NUMBA_CACHE_DIR": ""}
+    with Site(tmp_path / "site", program, TMPDIR=str(tmp_path / "site"), FMCCELL_DATA_DIR="", **user) as site:
+        assert_demo_serves(site)
+        plan = site.run("solve", packages / "shopfloor/demo/worked-example.json", "--method", "due-date", "--json")
+        assert len(json.loads(plan)["loads"]) == 36
+        data = Path(site.python("from django.conf import settings; print(settings.DATA_DIR)"))
+    assert data.is_relative_to(tmp_path)
+    assert list(tmp_path.rglob("kernels-*/*/*.nbi"))
+    # The permission bits do not bind root, so look.
+    assert contents(packages) == before
+
+
+def test_from_a_git_address_the_demo_works(tmp_path):
+    if not (CHECKOUT / ".git").exists():
+        pytest.skip("needs a git checkout")
+    program, _ = install(tmp_path / "env", f"git+{CHECKOUT.as_uri()}")
+    folders = {"TMPDIR": str(tmp_path / "site"), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    with Site(tmp_path / "site", program, **folders) as site:
+        assert_demo_serves(site)
