@@ -1,3 +1,4 @@
+import os
 from argparse import ArgumentParser, Namespace
 
 from django.db import connection
@@ -14,6 +15,8 @@ def run(options: Namespace) -> None:
         open_site()
         require_redis()
         wait_for_migrations()
+        if hasattr(os, "nice"):
+            os.nice(5)  # A search takes every core; on a machine shared with the web process, pages go first.
 
         from fmccell.embedded import start_warming
         from fmccell.supervisor import QUEUES, Supervisor
