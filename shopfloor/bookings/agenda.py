@@ -5,6 +5,8 @@ from django.db.models import QuerySet
 from planning.models import Cell, Load
 from shopfloor.models import PlanRun, PlanTask
 
+Kind = PlanTask.Kind
+
 
 def run_in_force(cell: Cell) -> int | None:
     """Its id alone, which spares reading the plan's files."""
@@ -19,4 +21,10 @@ def open_steps(cell: Cell) -> QuerySet[PlanTask]:
 
 def sequence(cell: Cell) -> list[PlanTask]:
     """The starts still to come. A pin is a place in this list."""
-    return list(open_steps(cell).filter(kind=PlanTask.Kind.START_LOAD, load__state__in=Load.TO_START))
+    return list(open_steps(cell).filter(kind=Kind.START_LOAD, load__state__in=Load.TO_START))
+
+
+def loads_taken_as_cut(steps: QuerySet[PlanTask]) -> QuerySet[Load]:
+    """Those that the plan goes on to unclamp, though they are not booked as cut and it has no time for that."""
+    unclamps, ends = (steps.filter(kind=kind).values("load") for kind in (Kind.UNCLAMP, Kind.END_LOAD))
+    return Load.objects.filter(state__in=Load.TO_CUT, pk__in=unclamps).exclude(pk__in=ends)

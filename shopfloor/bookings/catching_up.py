@@ -2,6 +2,7 @@
 
 from planning.models import Load
 from shopfloor.bookings import machine
+from shopfloor.bookings.agenda import loads_taken_as_cut
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.floor import Floor
 from shopfloor.bookings.morning import confirm_night, unconfirmed_night
@@ -37,12 +38,8 @@ def catch_up(entry: Entry, step: PlanTask) -> None:
 
 def night_taken_as_made(entry: Entry) -> bool:
     """A plan made for the morning has no steps for what the night should have cut; following it confirms the night."""
-    ends = entry.steps(kind=Kind.END_LOAD).values("load")
-    unplanned = entry.cell.loads.filter(state__in=[Load.State.CLAMPED, Load.State.RUNNING]).exclude(pk__in=ends)
-    if not unplanned.exists():
-        return False
-    morning = unconfirmed_night(Floor(entry.cell), entry.calendar, entry.now)
-    return morning is not None and unplanned.filter(pk__in=morning.expected("made")).exists()
+    presumed = loads_taken_as_cut(entry.steps()).exists()
+    return presumed and unconfirmed_night(Floor(entry.cell), entry.calendar, entry.now) is not None
 
 
 def take_as_cut(entry: Entry, end: PlanTask) -> None:

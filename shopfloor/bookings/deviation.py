@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+from shopfloor.bookings.agenda import loads_taken_as_cut
 from shopfloor.bookings.entry import Entry
 from shopfloor.models import Booking, PlanTask
 
@@ -20,7 +21,7 @@ def deviation(entry: Entry, step: PlanTask | None) -> str:
         if skipped.exclude(kind__in=PlanTask.MACHINE_KINDS).filter(index__lt=step.index, end__lte=step.start).exists():
             return Deviation.OUT_OF_ORDER
         return Deviation.LATE if behind > OPERATOR_DRIFT else ""
-    if step.kind == PlanTask.Kind.START_LOAD and skipped.filter(kind=step.kind).exists():
+    if step.kind == PlanTask.Kind.START_LOAD and (skipped.filter(kind=step.kind) or loads_taken_as_cut(entry.steps())):
         return Deviation.OUT_OF_ORDER
     if abs(behind) <= MACHINE_DRIFT:
         return ""

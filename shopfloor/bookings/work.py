@@ -29,6 +29,8 @@ def do_task(entry: Entry, task: int, pallet: int | None = None, reason: str = ""
     step = asked if asked.run_id == run_in_force(entry.cell) else successor(entry, asked)
     if not strict:
         catch_up(entry, step)
+    if step in (done for done, _ in entry.ticked):  # It was part of the night, which has just been confirmed.
+        return
     if step.tool:
         do_tool_task(entry, step)
     else:

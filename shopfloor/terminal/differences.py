@@ -1,6 +1,6 @@
 """What the last replan changed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
@@ -41,7 +41,7 @@ class Outline:
     unplanned: dict[str, str]
 
 
-def outline(run: dict[str, Any], moment: datetime) -> Outline:
+def outline(run: Mapping[str, Any], moment: datetime) -> Outline:
     steps = PlanTask.objects.filter(Q(done_at=None) | Q(booking__booked_at__gt=moment), run=run["pk"])
     starts = steps.filter(kind=Kind.START_LOAD).select_related("load__order", "load__operation")
     return Outline(

@@ -1,8 +1,8 @@
 import pytest
 
 from planning.errors import Refused
-from tests.bookings.floor import API, do, leave_for_the_night, replan_asked, states
-from tests.shop import at, make_released, plan_now
+from tests.bookings.floor import API, do, leave_for_the_night, replan_asked, states, work
+from tests.shop import at, make_released, operation, plan_now
 
 
 def test_a_night_that_went_well_is_confirmed_in_one_step_at_the_times_it_ran(cell, clock, api):
@@ -65,16 +65,31 @@ def test_the_plan_ahead_of_the_first_shift_takes_the_night_as_made(cell, clock):
     assert not replan_asked(cell)
 
 
-def test_following_the_mornings_plan_confirms_the_night(cell, clock, api):
+@pytest.mark.parametrize("listing", [("plans/current/", "tasks"), ("floor/steps/", "results")])
+def test_following_the_mornings_plan_confirms_the_night(cell, clock, api, listing):
     loads = leave_for_the_night(cell, clock, 200)
     clock.move_to(at("2027-01-12 05:45"))
     plan_now(cell)
     clock.move_to(at("2027-01-12 06:00"))
 
-    for task in api.get(f"{API}/plans/current/").json()["tasks"]:
+    for task in api.get(f"{API}/{listing[0]}").json()[listing[1]]:
         assert api.post(f"{API}/bookings/", {"task": task["id"]}).status_code == 201
 
     assert states(loads) == ["done"] * 3
+
+
+def test_starting_the_day_without_confirming_the_night_plans_its_loads_again(cell, clock):
+    loads = leave_for_the_night(cell, clock, 120)
+    do(cell, "work", kind="end_load", load=loads[0].pk)
+    next_order = make_released(cell, "D", operations=[operation(fixture="B")])
+    clock.move_to(at("2027-01-12 06:00"))
+    work(next_order, "clamp")
+    assert len(plan_now(cell).plan.loads) == 1
+
+    work(next_order, "start_load")
+
+    assert replan_asked(cell)
+    assert len(plan_now(cell).plan.loads) == 3
 
 
 def test_fridays_night_is_confirmed_on_monday(cell, clock):

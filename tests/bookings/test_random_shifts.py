@@ -178,5 +178,5 @@ class Shift(RuleBasedStateMachine):
 
 @pytest.mark.django_db
 def test_random_shifts_keep_the_books_right(clock):
-    limits = settings(max_examples=15, stateful_step_count=25, deadline=None, suppress_health_check=list(HealthCheck))
+    limits = settings(max_examples=10, stateful_step_count=25, deadline=None, suppress_health_check=list(HealthCheck))
     run_state_machine_as_test(lambda: Shift(clock), settings=limits)

@@ -10,8 +10,9 @@ from playwright.sync_api import expect
 from shopfloor.bookings.agenda import open_steps
 from shopfloor.bookings.scans import operation_code
 from shopfloor.plans.current import pending_run
+from shopfloor.plans.queue import request_plan
 from tests.bookings.floor import magazine, step
-from tests.shop import at, plan_now
+from tests.shop import at
 
 pytestmark = pytest.mark.django_db(transaction=True)
 TERMINAL = "/cells/EXAMPLE/terminal/"
@@ -66,10 +67,17 @@ class Operator:
         self.unclamped += re.findall(r"Unclamp order (\d+) · op (\d+) · part (\d+)", card)
 
 
-def test_an_operator_works_the_second_shift_the_night_and_the_morning(example, clock, open_as, shot):
-    plan_now(example)
-    page = open_as("operator", 1280, 800)
-    operator = Operator(page, example, clock)
+@pytest.fixture
+def operator(example, clock, open_as):
+    request_plan(example, "First plan")
+    at_work = Operator(open_as("operator", 1280, 800), example, clock)
+    at_work.wait_for_the_plan()
+    yield at_work
+    at_work.wait_for_the_plan()
+
+
+def test_an_operator_works_the_second_shift_the_night_and_the_morning(example, operator, shot):
+    page = operator.page
 
     operator.work_until("2027-01-11 15:05")
     shot(page, "terminal-now")
@@ -101,20 +109,20 @@ def test_an_operator_works_the_second_shift_the_night_and_the_morning(example, c
     operator.tap("Leave a note")
     page.get_by_label("Note", exact=True).fill("Coolant is low")
     operator.book("Leave it")
-    left_for_the_night = set(example.loads.filter(state__in=["clamped", "running"]))
 
     operator.look_at(at("2027-01-12 06:00"))
     expect(page.locator("#board")).to_contain_text("Coolant is low")
     shot(page, "terminal-morning")
     operator.book("I have read it")
+    made = re.findall(r"Pallet (\d+) .* made at", page.locator("#task").inner_text())
     operator.book("All as listed")
-    assert len(example.loads.filter(state="machined", ended_at__gt=at("2027-01-11 22:00"))) >= 2
+    night_ends = example.bookings.filter(kind="end_load", within__kind="confirm_night").reverse()
+    assert made == [str(end.pallet) for end in night_ends] != []
     operator.work_until("2027-01-12 08:00")
 
     assert magazine(example) == operator.pockets
     done = example.loads.filter(state="done")
     assert sorted(operator.unclamped) == sorted((x.order.number, x.operation.code, str(x.part)) for x in done)
-    assert not left_for_the_night & set(example.loads.filter(state__in=["waiting", "clamped"]))
     for order in example.orders.all():
         last = order.operations.last().code
         good = {part for number, code, part in operator.unclamped if (number, code) == (order.number, last)}
@@ -124,9 +132,8 @@ def test_an_operator_works_the_second_shift_the_night_and_the_morning(example, c
     assert example.bookings.get(kind="scrap").reason == "Out of tolerance"
 
 
-def test_a_second_terminal_follows_without_losing_its_dialog_or_a_half_typed_scan(example, clock, open_as):
-    plan_now(example)
-    one, other = (open_as("operator", 1280, 800) for _ in range(2))
+def test_a_second_terminal_follows_without_losing_its_dialog_or_a_half_typed_scan(example, operator, open_as):
+    one, other = operator.page, open_as("operator", 1280, 800)
     one.goto(TERMINAL)
     other.goto(TERMINAL)
     clamp = step(example, "clamp").load
@@ -145,13 +152,10 @@ def test_a_second_terminal_follows_without_losing_its_dialog_or_a_half_typed_sca
 
     one.get_by_role("button", name="Undo").dblclick()
     expect(one.locator("#last")).to_contain_text("Nothing is booked yet")
-    Operator(one, example, clock).wait_for_the_plan()
 
 
-def test_a_choice_shows_its_consequence_first_and_every_target_fits_a_glove(example, clock, open_as, shot):
-    plan_now(example)
-    page = open_as("operator", 1280, 800)
-    operator = Operator(page, example, clock)
+def test_a_choice_shows_its_consequence_first_and_every_target_fits_a_glove(example, operator, shot):
+    page = operator.page
     for screen in ("", "night/", "pallets/", "magazine/", "orders/", "log/", "sequence/step-by-step/", "sequence/"):
         page.goto(TERMINAL + screen)
         assert page.evaluate(SMALLEST_TARGET) >= 48, screen
@@ -164,6 +168,5 @@ def test_a_choice_shows_its_consequence_first_and_every_target_fits_a_glove(exam
     shot(page, "terminal-consequence")
     operator.book("Accept this")
 
-    operator.wait_for_the_plan()
     expect(page.locator("#board")).to_contain_text("refused: Tool not at hand")
     assert example.loads.get(not_before=at("2027-01-11 22:00")).reason == "Tool not at hand"
