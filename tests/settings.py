@@ -8,6 +8,8 @@ import os
 import shutil
 import tempfile
 
+from redis import Redis
+
 os.environ["FMCCELL_DATA_DIR"] = tempfile.mkdtemp(prefix="fmccell-test-")
 atexit.register(shutil.rmtree, os.environ["FMCCELL_DATA_DIR"], ignore_errors=True)
 os.environ["DATABASE_URL"] = os.environ.get("FMCCELL_TEST_DATABASE_URL", "")
@@ -27,3 +29,11 @@ DATABASES["default"]["TEST"] = {"NAME": str(DATA_DIR / "test.sqlite3") if on_sql
 DATABASES["default"]["CONN_MAX_AGE"] = 0
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True
+
+
+@atexit.register
+def leave_redis_clean():
+    if url := os.environ.get("FMCCELL_TEST_REDIS_URL"):
+        with Redis.from_url(url) as redis:
+            for key in redis.scan_iter(f"{DATA_DIR.name}:*"):
+                redis.delete(key)
