@@ -7,13 +7,14 @@ from functools import cache
 from math import inf
 from time import perf_counter
 
+from shopfloor.engine.budget import Budget
 from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.decoding.wishes import Wishes
 from shopfloor.engine.notes import unkept_wishes
 from shopfloor.engine.plan import Plan
 from shopfloor.engine.problem import LoadKey, Operation, Order, Problem, Shift, TaskMinutes
 from shopfloor.engine.stopping import OnProgress, Stop
-from shopfloor.engine.sweep import Sweep, Timed, timed
+from shopfloor.engine.sweep import Timed, sweep, timed
 from shopfloor.engine.timing import items_of, plan_of, time_items
 
 # A search of a handful of loads soon has nothing left to find, and nobody should wait for it.
@@ -40,7 +41,7 @@ def search_best(
     if encoding.count:
         enough = SECONDS_PER_PAIR * encoding.count**2 if encoding.count <= HANDFUL else inf
         stop = replace(stop, seconds=min(enough, stop.seconds - (perf_counter() - began)))
-        best = min(best, Sweep(wishes, stop, seed, on_progress, threads).run(sequences), key=Timed.rank)
+        best = min(best, sweep(wishes, sequences, Budget(stop, seed, on_progress, threads)), key=Timed.rank)
     # Where nothing fits the calendar, timing a sequence once more names the load at fault.
     plan = plan_of(encoding, best.state) if best.cost < inf else time_items(encoding, sequences[-1])
     return replace(plan, notes=unkept_wishes(problem, plan))

@@ -27,6 +27,7 @@ class Landscape(Generic[Model]):
     cold: float
     bound: float = -math.inf  # The search ends at a cost this low.
     moves_per_chain: float = math.inf  # A larger budget goes into more chains instead of slower cooling.
+    selective: bool = True  # Otherwise each chain keeps to its own way, however dear it looks on the way.
 
 
 class Walker(Generic[Model]):

@@ -35,6 +35,7 @@ class Found:
     sequence: Items
     cost: float
     iterations: int  # Moves tried, over all chains.
+    finalists: list[Items]  # The cheapest of each chain.
 
 
 def search(
@@ -74,14 +75,15 @@ class _Search(Generic[Model]):
                     self.poll()
                     if self.halt.is_set() or self.population.at_bound:
                         break
-                    if number:
+                    if number and self.landscape.selective:
                         self.population.select(temperatures[number - 1], temperature)
                     self.run_round(pool, temperature, (number + 1) / self.rounds)
             finally:
                 self.halt.set()
         self.report(1.0)
         leader = self.population.leader
-        return Found(leader.chain.best, leader.best_cost, self.population.moves)
+        finalists = [walker.chain.best for walker in self.population.walkers]
+        return Found(leader.chain.best, leader.best_cost, self.population.moves, finalists)
 
     def affordable_moves(self) -> float:
         """How many moves the time will buy, judged by a short trial."""
