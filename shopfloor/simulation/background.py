@@ -17,7 +17,7 @@ from shopfloor.simulation.outcome import Outcome
 from shopfloor.simulation.run import simulate
 from shopfloor.simulation.scenario import Scenario
 
-NICENESS = 10
+NICENESS = 5
 REPORT_SECONDS = 1
 
 # The fraction done, until the outcomes come or the reason why there are none.

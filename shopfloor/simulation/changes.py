@@ -95,7 +95,7 @@ def _permanent_tools(scenario: Scenario, change: Change) -> Scenario:
 KINDS = {
     "night-shift": Kind(
         "A night shift",
-        "Operators at night (0 is unattended)",
+        "Operators at night (0 for none)",
         Amounts(0, 1, 3),
         _night_shift,
         "a night shift of {amount} operators",
@@ -127,7 +127,7 @@ KINDS = {
     ),
     "operator": Kind(
         "A second operator",
-        "How many more in each attended shift",
+        "More in each attended shift",
         Amounts(1, 1, 3),
         _operators,
         "{amount} more operators in each attended shift",
