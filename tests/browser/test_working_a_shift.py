@@ -114,7 +114,7 @@ def test_an_operator_works_the_second_shift_the_night_and_the_morning(example, o
     expect(page.locator("#board")).to_contain_text("Coolant is low")
     shot(page, "terminal-morning")
     operator.book("I have read it")
-    made = re.findall(r"Pallet (\d+) .* made at", page.locator("#task").inner_text())
+    made = re.findall(r"Pallet (\d+): .* made at", page.locator("#task").inner_text())
     operator.book("All as listed")
     night_ends = example.bookings.filter(kind="end_load", within__kind="confirm_night").reverse()
     assert made == [str(end.pallet) for end in night_ends] != []
