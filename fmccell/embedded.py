@@ -3,6 +3,7 @@
 Threads rather than child processes: the search uses all cores without the GIL, and the kernels are loaded once.
 """
 
+import gc
 import logging
 import time
 from threading import Thread
@@ -55,6 +56,9 @@ def warm_kernels() -> None:
     began = time.monotonic()
     logger.info("Loading the planning engine. The first start of a new version compiles it, for a minute or two.")
     warm_up()
+    # What is loaded by now stays for good. Left to the collector, each full pass over it would stall every thread.
+    gc.collect()
+    gc.freeze()
     logger.info("The planning engine is ready after %.0f s", time.monotonic() - began)
 
 

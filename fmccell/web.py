@@ -4,6 +4,7 @@ import errno
 import os
 import socket
 from contextlib import ExitStack
+from importlib import import_module
 from threading import Thread
 from typing import Any
 
@@ -62,6 +63,7 @@ def serve(listener: socket.socket) -> None:
         ident="fmccell",
         **proxy_options(),
     )
+    import_module(settings.ROOT_URLCONF)  # Or the first visitor would wait for every view to load.
     warming = start_warming()  # Previews run in the request, so the web process needs the kernels too.
     with ExitStack() as cleanup:
         if not settings.REDIS_URL:
