@@ -11,10 +11,11 @@ from itertools import product
 from statistics import fmean
 
 from shopfloor.engine import METHODS, warm_up
+from shopfloor.engine.problem import Weights
 from shopfloor.simulation.comparison import MOST_REPLICATIONS, Estimate
 from shopfloor.simulation.outcome import Outcome
 from shopfloor.simulation.run import ITERATIONS, simulate
-from shopfloor.simulation.scenario import built_in
+from shopfloor.simulation.scenario import Scenario, built_in
 
 COLUMNS = (
     "spindle_hours",
@@ -28,10 +29,10 @@ COLUMNS = (
 )
 
 
-def one_run(demand: float, method: str, days: int, seed: int, iterations: int) -> tuple[Outcome, float]:
+def one_run(scenario: Scenario, method: str, days: int, seed: int, iterations: int) -> tuple[Outcome, float]:
     warm_up()
     began = time.process_time()
-    outcome = simulate(replace(built_in(), demand=demand), method, days, seed, iterations)
+    outcome = simulate(scenario, method, days, seed, iterations)
     return outcome, time.process_time() - began
 
 
@@ -61,20 +62,24 @@ def main() -> None:
     parser.add_argument("--shares", type=float, nargs="+", default=[1, 0.8], help="of saturating demand")
     parser.add_argument("--yardsticks", nargs="+", choices=METHODS[1:], default=METHODS[1:])
     parser.add_argument("--iterations", type=int, default=ITERATIONS, help="for each plan of best")
+    parser.add_argument("--insertion-weight", type=float, default=Weights.insertion)
     parser.add_argument("--processes", type=int, help="default: one for each core")
     options = parser.parse_args()
     methods, seeds = ("best", *options.yardsticks), range(options.seeds)
-    demands = [share * built_in().demand for share in options.shares]
+    plant = replace(built_in(), weights=Weights(insertion=options.insertion_weight))
+    demands = [share * plant.demand for share in options.shares]
     with ProcessPoolExecutor(options.processes) as pool:
         pool.submit(warm_up).result()  # One process compiles for all.
         coming = {
-            (demand, method, seed): pool.submit(one_run, demand, method, options.days, seed, options.iterations)
+            (demand, method, seed): pool.submit(
+                one_run, replace(plant, demand=demand), method, options.days, seed, options.iterations
+            )
             for demand, method, seed in product(demands, methods, seeds)
         }
         for demand in demands:
             runs = {method: [coming[demand, method, seed].result() for seed in seeds] for method in methods}
             print(f"\n{demand:g} hours ordered a day: {options.days} working days, {options.seeds} seeds,", end=" ")
-            print(f"{options.iterations:,} moves a plan")
+            print(f"{options.iterations:,} moves a plan, insertion weight {options.insertion_weight:g}")
             print_table(runs)
             outcomes = {method: [outcome for outcome, _ in own] for method, own in runs.items()}
             for method in options.yardsticks:
