@@ -82,7 +82,6 @@ def test_an_operator_works_the_second_shift_the_night_and_the_morning(example, o
     operator.work_until("2027-01-11 15:05")
     shot(page, "terminal-now")
     operator.tap("Machine down")
-    shot(page, "terminal-machine-down")
     operator.book("30 min")
     expect(page.locator("#machine")).to_contain_text("Until about 15:35")
     expect(page.locator("#news")).to_contain_text("New plan at 15:05")
