@@ -21,9 +21,9 @@ MOVES_PER_CHAIN = 35_000
 MOST_ROUNDS, REHEATED_SHARE = 15, 1 / 3
 ELITE = 4
 # Temperatures are in minutes of an average load, since that is what a night can lose or gain.
-HOT, REHEATED, COLD, COLDEST = 0.8, 0.38, 0.14, 0.09
+HOT, REHEATED, COLD, COLDEST = 0.65, 0.38, 0.14, 0.09
 LATE_HEAT = 0.8
-# Fresh rounds take turns to think insertions cheaper than they are, and so find nights bought with tool changes.
+# The rounds take turns to think insertions cheaper than they are, and so find nights bought with tool changes.
 DISCOUNTS = (1, 0.4, 0.2)
 
 
@@ -44,11 +44,10 @@ class Window:
         patience = min(1, max(moves, 1000) / (2 * MOVES_PER_CHAIN)) ** (1 / 3)
         elite = self._elite(starts)
         for number in range(rounds):
+            discount = DISCOUNTS[number % len(DISCOUNTS)] if number < rounds - 1 else 1
             if number < fresh_rounds:
-                discount = DISCOUNTS[number % len(DISCOUNTS)]
                 landscape = self._landscape(starts, discount, HOT * heat * patience, COLD if rounds > 1 else COLDEST)
             else:
-                discount = 1
                 landscape = self._landscape(elite, discount, REHEATED * heat, COLDEST)
             share = max(0, budget.moves_left - spared) / (rounds - number)
             elite = self._elite([*elite, *budget.spend(share, landscape, self.is_whole and discount == 1)])
