@@ -8,7 +8,7 @@ import logging
 import time
 from threading import Thread
 
-from celery.beat import Service
+from celery.beat import Scheduler, Service
 
 from fmccell.celery import app, make_app
 
@@ -47,7 +47,8 @@ def start_worker(queue: str) -> QueueWorker:
 
 def run_clock() -> None:
     """Send the timed tasks, for as long as the process lives."""
-    Service(app).start()
+    # This scheduler keeps no file; the tasks tell from the database what is due.
+    Service(app, scheduler_cls=Scheduler).start()
 
 
 def warm_kernels() -> None:

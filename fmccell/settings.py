@@ -134,7 +134,6 @@ CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_DEFAULT_QUEUE = "plans"
-CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # Keeps no file; the tasks tell from the database what is due.
 CELERY_BEAT_SCHEDULE = {
     "tick": {"task": "shopfloor.tick", "schedule": 10, "options": {"expires": 600}},
     "tidy": {"task": "shopfloor.tidy", "schedule": 600, "options": {"expires": 600}},

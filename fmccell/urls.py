@@ -6,9 +6,9 @@ from planning.capacity import urls as capacity
 from planning.feed import urls as feed
 from planning.imports import urls as imports
 from planning.masterdata import urls as masterdata
+from planning.masterdata.api.cells import Cells
 from planning.orders import urls as orders
 from planning.record import urls as record
-from planning.masterdata.api.cells import Cells
 from planning.release import urls as release
 from shopfloor.bookings import urls as bookings
 from shopfloor.outlook import urls as outlook

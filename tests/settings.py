@@ -32,7 +32,7 @@ WHITENOISE_AUTOREFRESH = True
 
 
 @atexit.register
-def leave_redis_clean():
+def leave_redis_clean() -> None:
     if url := os.environ.get("FMCCELL_TEST_REDIS_URL"):
         with Redis.from_url(url) as redis:
             for key in redis.scan_iter(f"{DATA_DIR.name}:*"):

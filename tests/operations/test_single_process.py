@@ -38,6 +38,7 @@ def test_a_restart_finishes_the_run_under_way_and_the_one_queued_behind_it(site,
     assert example.bookings() == booked
     eventually(lambda: set(example.health().values()) == {"ok"})
     assert web.stop() == 0
+    assert {path.name for path in site.folder.iterdir() if path.suffix != ".log"} == {"data"}
     assert "Traceback" not in web.log.read_text()
 
 
