@@ -7,8 +7,6 @@ database that FMCCELL_BENCHMARK_DATABASE_URL names.
 """
 
 import argparse
-import os
-import tempfile
 import time
 from collections.abc import Callable
 from datetime import timedelta
@@ -16,7 +14,7 @@ from itertools import cycle
 from random import Random
 from statistics import median
 
-from fmccell.process import migrate, open_site
+from benchmarks.own_site import own_site
 
 DUE_WITHIN_DAYS = 365
 
@@ -83,11 +81,7 @@ def main() -> None:
     parser.add_argument("--orders", type=int, default=2000)
     parser.add_argument("--repeats", type=int, default=20)
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ["DJANGO_SETTINGS_MODULE"], os.environ["FMCCELL_DATA_DIR"] = "fmccell.settings", folder
-        os.environ["DATABASE_URL"] = os.environ.get("FMCCELL_BENCHMARK_DATABASE_URL", "")
-        open_site()
-        migrate()
+    with own_site():
         print(f"{'Milliseconds':<22}{'Median':>9}{'Worst':>9}{'CPU':>9}")
         for code, items, own_items in (("PLANT", "the plant's items", False), ("WORST", "an item each", True)):
             print(f"{options.orders:,} open orders for {items}")

@@ -3,7 +3,7 @@
 from typing import Any
 
 from django import template
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 from django.utils.html import format_html
 
 register = template.Library()
@@ -31,9 +31,6 @@ def cell_url(context: template.Context, name: str, *arguments: Any) -> str:
 @register.simple_tag(takes_context=True)
 def nav_link(context: template.Context, name: str, label: str, exact: bool = False) -> str:
     """A link to a page of the cell, marked as current on that page and, unless `exact`, on those below it."""
-    try:
-        address, path = cell_url(context, name), context["request"].path
-    except NoReverseMatch:
-        return ""
+    address, path = cell_url(context, name), context["request"].path
     current = path == address if exact else path.startswith(address)
     return format_html('<a href="{}" aria-current="{}">{}</a>', address, "page" if current else "false", label)
