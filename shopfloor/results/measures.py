@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 
-from django.db.models import Count
+from django.db.models import Count, Q
 
 from planning.calendar import DAY, WorkCalendar, WorkShift
 from planning.models import Cell, Load, Order
@@ -81,20 +81,22 @@ class Tally:
         return next((shift.day for shift in self.shifts_within(moment, moment)), self.calendar.local_date(moment))
 
     def count_cutting(self) -> None:
-        cut = self.cell.loads.filter(started_at__lt=self.end)
-        ended = cut.filter(ended_at__gt=self.start).values_list("started_at", "ended_at", "operation__minutes")
-        running = cut.filter(state=Load.State.RUNNING).values_list("started_at", "ended_at", "operation__minutes")
-        for started, stopped, minutes in [*ended, *running]:
+        within = Q(ended_at__gt=self.start, started_at__lt=self.end) | Q(state=Load.State.RUNNING)
+        loads = self.cell.loads.filter(within).values_list("started_at", "ended_at", "operation__minutes")
+        for started, ended, minutes in loads:
+            assert started is not None
             # A load whose end was booked late, or that stood through a breakdown, cut no longer than its program.
-            stopped = min(stopped or self.now, started + timedelta(minutes=minutes))
-            outside = (stopped - started).total_seconds() / 3600
-            for shift in self.shifts_within(started, stopped):
-                if hours := shift.hours_within(started, stopped):
-                    self.on(shift.day).hours_by_shift[shift.name] += hours
-                    self.on(shift.day).night_hours += 0 if shift.operators else hours
-                    outside -= hours
-            if outside > 1e-6:
-                self.on(self.calendar.local_date(started)).hours_by_shift[OUTSIDE_SHIFTS] += outside
+            self.count_cut(started, min(ended or self.now, started + timedelta(minutes=minutes)))
+
+    def count_cut(self, start: datetime, end: datetime) -> None:
+        outside = (end - start).total_seconds() / 3600
+        for shift in self.shifts_within(start, end):
+            if hours := shift.hours_within(start, end):
+                self.on(shift.day).hours_by_shift[shift.name] += hours
+                self.on(shift.day).night_hours += 0 if shift.operators else hours
+                outside -= hours
+        if outside > 1e-6:
+            self.on(self.calendar.local_date(start)).hours_by_shift[OUTSIDE_SHIFTS] += outside
 
     def count_targets(self) -> None:
         """The shift under way counts for the share of it that has passed."""

@@ -14,6 +14,7 @@ from shopfloor.bookings.book import standing_bookings
 from shopfloor.models import PlanRun
 
 Context = dict[str, Any]
+MOST_CLOCK_LAG = 40  # Seconds.
 
 
 def version(request: CellRequest) -> str:
@@ -21,7 +22,9 @@ def version(request: CellRequest) -> str:
     cell = request.cell
     runs = cell.plan_runs.exclude(status=PlanRun.Status.SUPERSEDED).values_list("pk", "status")[:2]
     notes = cell.hand_over_notes.filter(read_at=None).values_list("pk", flat=True)
-    parts = [cell.revision, *(f"{pk}{status}" for pk, status in runs), *notes, f"{timezone.now():%d%H%M}", request.who]
+    # Each cell's minute turns at a moment of its own, or all terminals of a site would redraw at once.
+    minute = (int(timezone.now().timestamp()) - 13 * cell.pk % MOST_CLOCK_LAG) // 60
+    parts = [cell.revision, *(f"{pk}{status}" for pk, status in runs), *notes, minute, request.who]
     return "-".join(map(str, parts))
 
 
