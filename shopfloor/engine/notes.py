@@ -8,7 +8,7 @@ from shopfloor.engine.loads import Load, expand
 from shopfloor.engine.plan import Plan
 from shopfloor.engine.problem import LoadKey, Problem
 from shopfloor.engine.screening import TO_CUT, fixtures_in_service
-from shopfloor.engine.timetable import Stretch, Timetable, without
+from shopfloor.engine.timetable import Stretch, Timetable
 
 
 def unkept_wishes(problem: Problem, plan: Plan) -> tuple[str, ...]:
@@ -41,7 +41,7 @@ def _night_choices(
     problem: Problem, timetable: Timetable, sequence: list[Load], runs: dict[LoadKey, Stretch]
 ) -> Iterator[str]:
     chosen = [load for load in sequence if load.status.night]
-    since, until = next(iter(without(timetable.cutting, timetable.attended)), (inf, inf))
+    since, until = timetable.first_night() or (inf, inf)
     kept = [load for load in chosen if runs[load.key][0] < until and runs[load.key][1] > since]
     for load in chosen:
         if load not in kept:

@@ -45,6 +45,14 @@ class Timetable:
         """The stretches in which the machine may cut this operation."""
         return self.cutting if operation.unattended else self.attended_cutting
 
+    def first_night(self) -> Stretch | None:
+        """The first unattended stretch, through any downtime in it."""
+        unattended = without(self.cutting, self.attended)
+        if not unattended:
+            return None
+        since = unattended[0][0]
+        return since, next((start for start, _ in self.attended if start > since), unattended[-1][1])
+
     def _from_start(self, shifts: Iterable[Shift]) -> list[Stretch]:
         return [(max(0.0, start), end) for start, end in joined(map(self.stretch, shifts))]
 

@@ -5,7 +5,7 @@ import pytest
 from shopfloor.engine.figures import measure
 from shopfloor.engine.files import read_problem
 from shopfloor.engine.loads import open_loads
-from shopfloor.engine.problem import LoadKey, LoadState, OpenLoad, PreviousStart, Weights
+from shopfloor.engine.problem import LoadKey, LoadState, OpenLoad, PreviousStart, Span, Weights
 from tests.engine.builders import CASES, at, operation, order, problem
 from tests.engine.reading import minute, orders_of, searched, starts
 
@@ -61,6 +61,11 @@ def test_a_pin_that_cannot_be_kept_comes_as_near_as_it_can_and_is_noted():
 def test_a_load_chosen_for_the_night_waits_for_it():
     plan = searched(problem(wished("N", night=True), order("A")))
     assert (orders_of(plan), starts(plan), plan.notes) == ("AN", [10, 480], ())
+
+
+def test_a_night_choice_is_still_kept_when_it_runs_after_downtime_in_that_night():
+    plan = searched(problem(wished("N", night=True), downtime=(Span(at(490), at(600)),)))
+    assert (starts(plan), plan.notes) == ([600], ())
 
 
 def test_night_choices_are_kept_in_a_full_list():

@@ -12,7 +12,6 @@ from shopfloor.engine.decoding.starts import by_urgency, with_pins
 from shopfloor.engine.kernel.cell import Cell, Numbers
 from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.kernel.wishes import ANYWHERE
-from shopfloor.engine.timetable import without
 
 ANNOUNCED = timedelta(hours=1)
 
@@ -45,7 +44,8 @@ class Wishes:
         for index, load in enumerate(self.to_cut):
             for part in load.status.parts:
                 routes.setdefault((load.key.order, part), []).append((load.key.operation, wishes[index]))
-        twins, latest = [], {}
+        twins = []
+        latest: dict[object, int] = {}
         for index, load in enumerate(self.to_cut):
             kind = load.key[:2], tuple(routes[load.key.order, load.key.part])
             twins.append(latest.get(kind, -1) if not wishes[index][0] else -1)
@@ -71,11 +71,5 @@ class Wishes:
         return encoding.cell._replace(loads=loads)
 
     def _night(self) -> tuple[int, int]:
-        """The first unattended stretch, through any downtime in it."""
-        timetable = self.encoding.timetable
-        unattended = without(timetable.cutting, timetable.attended)
-        if not unattended:
-            return 0, 0
-        since = unattended[0][0]
-        morning = next((start for start, _ in timetable.attended if start > since), unattended[-1][1])
+        since, morning = self.encoding.timetable.first_night() or (0, 0)
         return clock.second_from(since), clock.second_from(morning)
