@@ -24,6 +24,13 @@ def sequence(cell: Cell) -> list[PlanTask]:
     return list(open_steps(cell).filter(kind=Kind.START_LOAD, load__state__in=Load.TO_START))
 
 
+def ends_awaited(steps: QuerySet[PlanTask], step: PlanTask) -> list[PlanTask]:
+    """The ends ahead of `step` of loads that cut with a tool that it takes out or refurbishes."""
+    handled = {step.tool} if step.kind == Kind.REFURBISH_TOOL else set(step.remove)
+    earlier = steps.filter(kind=Kind.END_LOAD, pk__lt=step.pk) if handled else ()
+    return [end for end in earlier if handled.intersection(end.load.operation.tools)]
+
+
 def loads_taken_as_cut(steps: QuerySet[PlanTask]) -> QuerySet[Load]:
     """Those that the plan goes on to unclamp, though they are not booked as cut and it has no time for that."""
     unclamps, ends = (steps.filter(kind=kind).values("load") for kind in (Kind.UNCLAMP, Kind.END_LOAD))

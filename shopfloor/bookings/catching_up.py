@@ -2,7 +2,7 @@
 
 from planning.models import Load
 from shopfloor.bookings import machine
-from shopfloor.bookings.agenda import loads_taken_as_cut
+from shopfloor.bookings.agenda import ends_awaited, loads_taken_as_cut
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.floor import Floor
 from shopfloor.bookings.morning import confirm_night, unconfirmed_night
@@ -21,15 +21,10 @@ def catch_up(entry: Entry, step: PlanTask) -> None:
         clear_machine(entry, step)
         if step.kind == Kind.END_LOAD:
             machine.start(entry, step.load, machine.likely_start(entry, step.load, entry.now))
-    earlier_ends = entry.steps(kind=Kind.END_LOAD, pk__lt=step.pk, load__state__in=Load.ON_PALLET)
-    if step.kind == Kind.UNCLAMP:
-        for end in earlier_ends.filter(load=step.load):
-            take_as_cut(entry, end)
-    elif step.kind in PlanTask.MAGAZINE_KINDS:
-        handled = {step.tool} if step.kind == Kind.REFURBISH_TOOL else set(step.remove)
-        for end in earlier_ends:
-            if handled.intersection(end.load.operation.tools):
-                take_as_cut(entry, end)
+    on_pallets = entry.steps(load__state__in=Load.ON_PALLET)
+    own_end = on_pallets.filter(kind=Kind.END_LOAD, pk__lt=step.pk, load=step.load)
+    for end in own_end if step.kind == Kind.UNCLAMP else ends_awaited(on_pallets, step):
+        take_as_cut(entry, end)
     if step.kind == Kind.CHANGE_TOOL:
         for move in entry.steps(kind=Kind.MOVE_TOOL, index=step.index):
             do_tool_task(entry, move)

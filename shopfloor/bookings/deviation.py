@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from shopfloor.bookings.agenda import loads_taken_as_cut
+from shopfloor.bookings.agenda import ends_awaited, loads_taken_as_cut
 from shopfloor.bookings.entry import Entry
 from shopfloor.models import Booking, PlanTask
 
@@ -16,6 +16,8 @@ def deviation(entry: Entry, step: PlanTask | None) -> str:
     if step is None:
         return Deviation.OUT_OF_ORDER
     skipped, behind = entry.steps(pk__lt=step.pk), entry.now - step.end
+    if ends_awaited(skipped, step):
+        return Deviation.OUT_OF_ORDER
     if step.kind not in PlanTask.MACHINE_KINDS:
         # Tasks that overlap in the plan belong to different operators. One done early holds up nothing.
         if skipped.exclude(kind__in=PlanTask.MACHINE_KINDS).filter(index__lt=step.index, end__lte=step.start).exists():

@@ -3,7 +3,7 @@
 from planning.errors import Refused
 from planning.models import Load
 from shopfloor.bookings import machine, pallets
-from shopfloor.bookings.agenda import run_in_force
+from shopfloor.bookings.agenda import ends_awaited, run_in_force
 from shopfloor.bookings.book import AlreadyBooked
 from shopfloor.bookings.catching_up import catch_up
 from shopfloor.bookings.deviation import follow
@@ -86,6 +86,14 @@ def successor(entry: Entry, old: PlanTask) -> PlanTask:
     # Only a tool's next task of a kind counts, since a later one belongs to another stay in the magazine.
     step = (steps if old.tool and old.kind != Kind.REFURBISH_TOOL else steps.filter(load=old.load)).first()
     if step and (set(step.remove), step.pocket) == (set(old.remove), old.pocket):
+        if awaited := newly_awaited(entry, old, step):
+            raise Refused(f"The plan has changed. Order {awaited.name} is now cut first.", "plan_changed")
         return step
     why = obstacle(Floor(entry.cell), old) or "The new plan no longer has that task."
     raise Refused(f"The plan has changed. {why}", "plan_changed")
+
+
+def newly_awaited(entry: Entry, old: PlanTask, step: PlanTask) -> Load | None:
+    """A load that only the new plan cuts before this tool task. Whoever follows the old one has not cut it."""
+    behind = PlanTask.objects.filter(run=old.run_id, kind=Kind.END_LOAD, pk__lt=old.pk).values("load")
+    return next((end.load for end in ends_awaited(entry.steps().exclude(load__in=behind), step)), None)
