@@ -8,7 +8,7 @@ from django.utils import timezone
 from planning.changes import changed, locked, publish, record
 from planning.errors import Refused
 from planning.masterdata.limits import check_cell
-from planning.models import Cell, Event
+from planning.models import Cell, Event, Load, Order
 from shopfloor.bookings.book import standing_bookings
 from shopfloor.bookings.ledger import restore
 from shopfloor.models import Booking, PlanRun, PlanTask
@@ -46,4 +46,6 @@ def put_back(cell: Cell, booking: Booking) -> None:
         raise no_longer_fits from error
     if cell.prepared_tools.filter(tool__resident__isnull=False).exists():
         raise no_longer_fits
+    if cell.loads.filter(state__in=Load.OPEN).exclude(order__status=Order.Status.RELEASED).exists():
+        raise Refused("That cannot be undone: the planner has stopped the order since.", "changed_since")
     check_cell(cell)

@@ -1,6 +1,7 @@
 import pytest
 
 from planning.errors import Refused
+from planning.release.withdrawing import stop
 from shopfloor.bookings.undo import undo
 from tests.bookings.floor import API, do, feed, make, replan_asked, step, stored_state, undo_last, work
 from tests.shop import make_released, operation, plan_now
@@ -72,3 +73,14 @@ def test_undo_does_not_put_a_tool_back_where_an_import_has_left_no_room(cell, ne
         undo(cell, "operator", booking)
 
     assert stored_state(cell) == before
+
+
+def test_an_unclamp_cannot_be_undone_once_the_planner_has_stopped_the_order(cell):
+    order = make_released(cell, "A", 2)
+    make(order)
+    stop(cell, "planner", order)
+
+    with pytest.raises(Refused, match="stopped the order"):
+        undo_last(cell)
+
+    assert list(order.loads.values_list("state", flat=True)) == ["done", "cancelled"]
