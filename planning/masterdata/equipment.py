@@ -20,7 +20,7 @@ def save_tool(cell: Cell, who: str, tool: Tool, values: Values) -> None:
         if differing & {"slots", "copies", "permanent"}:
             check_magazine(cell)
         if "slots" in differing:
-            check_neighbours(tool)
+            check_neighbours(cell, {tool.code})
         if differing - {"description"}:
             plans_affected(cell, f"Tool {tool} changed")
 

@@ -1,6 +1,7 @@
 """What a cell's data must satisfy as a whole, whichever page or import changed a part of it."""
 
 from collections import Counter
+from collections.abc import Collection
 
 from planning.errors import Refused
 from planning.models import Cell, Load, Tool
@@ -38,15 +39,15 @@ def check_magazine(cell: Cell) -> None:
             )
 
 
-def check_neighbours(tool: Tool) -> None:
+def check_neighbours(cell: Cell, widened: Collection[str]) -> None:
     """A tool in the magazine can only be made wider where the pockets beside it are free."""
-    placed = {row.tool: row.pocket for row in tool.cell.magazine.select_related("tool") if row.pocket}
-    if tool not in placed:
-        return
-    covered = set(pockets_covered(tool, placed.pop(tool)))
-    for other, pocket in placed.items():
-        if covered.intersection(pockets_covered(other, pocket)):
-            raise Refused(f"Tool {tool} would hit {other} in pocket {pocket}. Move one of them first.", "pocket_taken")
+    placed = {row.tool: row.pocket for row in cell.magazine.select_related("tool") if row.pocket}
+    for tool in (tool for tool in placed if tool.code in widened):
+        covered = set(pockets_covered(tool, placed[tool]))
+        for other, pocket in placed.items():
+            if other != tool and covered.intersection(pockets_covered(other, pocket)):
+                hit = f"Tool {tool} would hit {other} in pocket {pocket}."
+                raise Refused(f"{hit} Move one of them first.", "pocket_taken")
 
 
 def check_pallets(cell: Cell) -> None:

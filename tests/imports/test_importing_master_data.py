@@ -25,6 +25,14 @@ def test_more_permanent_tools_than_slots_are_refused_whole(cell):
     assert not cell.tools.filter(permanent=True).exists()
 
 
+def test_a_tool_is_only_widened_where_the_pockets_beside_it_are_free(cell):
+    imported(cell, "magazine", lines("tool,pocket", "T1,2", "T2,4"))
+    run = offer(cell, "planner", "tools", lines("tool,slots", "T1,3", "T2,3"))
+    assert (run.outcome, run.summary) == ("refused", "Tool T1 would hit T2 in pocket 4. Move one of them first.")
+    assert cell.tools.get(code="T1").slots == 1
+    imported(cell, "tools", lines("tool,slots", "T1,3"))
+
+
 def test_fixtures_are_added_and_counted_anew(cell):
     imported(cell, "fixtures", lines("fixture,count", "A,5", "Vice,1"))
     assert dict(cell.fixtures.values_list("code", "count")) == {"A": 5, "B": 2, "Vice": 1}

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from planning.imports.effects import Effects, Verb, assign, save_all
 from planning.imports.reader.read import Reading
+from planning.masterdata.limits import check_neighbours
 from planning.models import Cell, Tool
 
 FIELDS = ("description", "slots", "permanent", "life_minutes", "copies")
@@ -13,6 +14,7 @@ EXAMPLE = [("T1", "Face mill 80", 3, False, 120, 1), ("T2", "Touch probe", 1, Tr
 
 def apply(cell: Cell, reading: Reading, partial: bool) -> Effects:
     stored = {tool.code: tool for tool in cell.tools.all()}
+    slots_before = {code: tool.slots for code, tool in stored.items()}
     stated = [name for name in FIELDS if name in reading.headings]
     effects, touched = Effects(), []
     for row in reading.rows:
@@ -26,6 +28,7 @@ def apply(cell: Cell, reading: Reading, partial: bool) -> Effects:
             touched.append(tool)
     effects.note_lookalikes([tool.code for tool in touched if not tool.pk], stored)
     save_all(Tool, touched, FIELDS)
+    check_neighbours(cell, {code for code, tool in stored.items() if tool.slots > slots_before[code]})
     effects.replan = bool(touched)
     return effects
 
