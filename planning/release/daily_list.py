@@ -79,9 +79,6 @@ def read_rows(cell: Cell, working_time: WorkingTime, orders: QuerySet[Order]) ->
         else:
             minutes = sum(step.minutes * ceil(order.quantity / step.parts_per_load) for step in routings[order.item_id])
             lacks = item_lacks.get(order.item_id, ["The item has no routing"])
-            if order.flag:
-                # It was withdrawn after the ERP changed or cancelled it, and the next list has yet to settle that.
-                lacks = [*lacks, "Changed in the ERP"]
         reasons = order.blocks + lacks
         rows.append(
             Row(

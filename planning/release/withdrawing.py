@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from planning.changes import changed, locked, publish, record
 from planning.errors import Refused
-from planning.models import Cell, Event, Load, Order
+from planning.models import Cell, ErpListing, Event, Load, Order
 
 
 def has_started(order: Order) -> bool:
@@ -25,19 +25,39 @@ def close_up_pins(cell: Cell, order: Order) -> None:
     order.loads.update(pin=None)
 
 
-def withdraw(cell: Cell, who: str, order: Order) -> None:
-    """Back to the list of unreleased orders."""
+def follow_the_erp(order: Order) -> str:
+    """Take over what the ERP changed while the order was in the cell. Says in words what that was, if anything."""
+    order.flag = ""
+    listing = ErpListing.objects.filter(order=order).first()
+    if listing is None:
+        return ""
+    listing.received_before_release = listing.received or 0
+    listing.save()
+    if not listing.quantity:
+        order.status = Order.Status.CLOSED
+        return " and closed it, since the ERP no longer asks for it"
+    if (listing.item, listing.quantity) == (order.item.code, order.quantity):
+        return ""
+    order.item, _ = order.cell.items.get_or_create(code=listing.item)
+    order.quantity = listing.quantity
+    return f"; the ERP now asks for {listing}"
+
+
+def withdraw(cell: Cell, who: str, order: Order) -> str:
+    """Back to the unreleased orders, as the ERP last listed it. Says in words what it did."""
     with locked(cell):
         require_in_cell(order)
         if has_started(order):
             raise Refused(f"Work on order {order} has started. Hold it or stop it instead.", "started")
         close_up_pins(cell, order)
         order.operations.all().delete()
-        order.status, order.cell_due, order.released_at = Order.Status.OPEN, None, None
-        order.save(update_fields=["status", "cell_due", "released_at"])
-        record(cell, who, "withdraw", "Withdrew it from the cell", order.number)
         publish(cell, Event.Kind.WITHDRAWN, order)
+        order.status, order.cell_due, order.released_at = Order.Status.OPEN, None, None
+        text = f"Withdrew it from the cell{follow_the_erp(order)}"
+        order.save()
+        record(cell, who, "withdraw", text, order.number)
         changed(cell, replan=f"{order} withdrawn")
+    return text
 
 
 def stop(cell: Cell, who: str, order: Order) -> str:

@@ -1,3 +1,5 @@
+from shopfloor.demo.furnish import add_item
+from tests.imports.files import MAPICS_HEADER, imported, lines
 from tests.release.morning import API, SCREEN, X, daily_list, in_cell, order_of, press
 from tests.shop import make_released, operation, plan_now
 
@@ -44,10 +46,25 @@ def test_the_screen_does_not_tick_it_again(cell, signed_in):
     assert (in_cell(cell), page.context["draft"].orders) == ({}, {})
 
 
-def test_one_that_the_erp_cancelled_is_not_proposed_again(cell, api):
-    order_of(cell, "1", 1, X, flag="The ERP has it as cancelled")
+def test_one_that_the_erp_cancelled_is_closed_though_its_flag_was_dismissed(cell, api):
+    make_released(cell, "1")
+    imported(cell, "orders", lines(MAPICS_HEADER, "1,I-1,1,0,0,1270129,99"))
+    api.patch(f"{API}orders/1/", {"flag": ""})
     api.delete(f"{API}release/1/")
-    assert daily_list(cell).by_number["1"].reasons == ["Changed in the ERP"]
+    assert (cell.orders.get().status, daily_list(cell).proposal) == ("closed", {})
+
+
+def test_one_that_the_erp_changed_is_released_again_as_the_erp_now_has_it(cell, api):
+    order = make_released(cell, "1", 2)
+    add_item(cell, "New", "", [operation()])
+    changed = lines(MAPICS_HEADER, "1,New,4,0,1,1270129,10")
+    imported(cell, "orders", changed)
+    api.delete(f"{API}release/1/")
+    assert cell.actions.first().text == "Withdrew it from the cell; the ERP now asks for 3 of New"
+    api.post(f"{API}release/", {"orders": ["1"]})
+    imported(cell, "orders", lines(MAPICS_HEADER, "1,New,4,0,2,1270129,40"))
+    order.refresh_from_db()
+    assert (order.item.code, order.loads.count(), order.flag) == ("New", 3, "")
 
 
 def test_a_started_order_can_be_stopped_once_its_pallets_are_free(cell, api, signed_in):
