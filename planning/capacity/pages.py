@@ -1,8 +1,6 @@
 from typing import Any
 
 from django.contrib import messages
-from django.core.exceptions import ValidationError
-from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
@@ -16,23 +14,22 @@ from planning.capacity.periods import eight_weeks, five_days
 from planning.masterdata.forms import ExtraShiftForm
 from planning.masterdata.shifts import add_extra_shift
 from planning.models import Order
+from planning.paging import page_of
 from planning.release.daily_list import DailyList
-from planning.release.pages import PAGE_SIZE
+from planning.submitting import accepted, form_page, posted
 
 MOST_TAKEN_OUT = 20
 
 
 @cell_page(get=Right.VIEW, post=Right.PLAN)
 def days_page(request: CellRequest) -> HttpResponse:
-    form = ExtraShiftForm(request.POST or None)
-    if form.is_valid():
-        try:
-            shift = add_extra_shift(request.cell, request.who, **form.cleaned_data)
-        except ValidationError as error:
-            form.add_error(None, error.messages)
-        else:
-            messages.success(request, f"Added the extra shift {shift}. The plan will use it.")
-            return redirect("capacity", request.cell.code)
+    def add(values: dict[str, Any]) -> None:
+        shift = add_extra_shift(request.cell, request.who, **values)
+        messages.success(request, f"Added the extra shift {shift}. The plan will use it.")
+
+    form = ExtraShiftForm(posted(request))
+    if accepted(form, add):
+        return redirect("capacity", request.cell.code)
     daily = DailyList(request.cell, timezone.now())
     machine = MachineTime.of(request.cell, daily.calendar)
     periods = five_days(daily, machine)
@@ -47,7 +44,7 @@ def days_page(request: CellRequest) -> HttpResponse:
         "still_short": [(one.day, hours) for one, hours in zip(periods, remedy.short_hours, strict=True) if hours],
         "extra_shifts": request.cell.extra_shifts.filter(end__gt=daily.now),
     }
-    return render(request, "capacity/days.html", context)
+    return form_page(request, "capacity/days.html", context)
 
 
 @cell_page(get=Right.VIEW)
@@ -65,7 +62,7 @@ def weeks_page(request: CellRequest) -> HttpResponse:
         "chart": capacity_chart(periods, weekly=True),
         "worst": worst,
         "week": week,
-        "page": Paginator(largest_first, PAGE_SIZE).get_page(request.GET.get("page")),
+        "page": page_of(request, largest_first),
         "taken_out": request.cell.orders.filter(status__in=Order.MADE_ELSEWHERE).order_by("-due")[:MOST_TAKEN_OUT],
     }
     return render(request, "capacity/weeks.html", context)

@@ -3,7 +3,6 @@
 from typing import Any
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.db.models import Max
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -19,6 +18,7 @@ from planning.imports.reader.limits import MAX_BYTES
 from planning.imports.reader.read import read
 from planning.imports.reader.refusal import Refusal
 from planning.models import ImportRun
+from planning.paging import page_of
 
 HISTORY_PAGE = 20
 REPORT_PAGE = 100
@@ -39,7 +39,7 @@ def imports(request: CellRequest) -> HttpResponse:
     context = {
         "form": form,
         "kinds": [{"name": kind, "title": title, "last": last.get(kind)} for kind, title in TITLES.items()],
-        "page": Paginator(history, HISTORY_PAGE).get_page(request.GET.get("page")),
+        "page": page_of(request, history, HISTORY_PAGE),
     }
     return render(request, "imports/imports.html", context, status=422 if form.errors else 200)
 
@@ -48,7 +48,7 @@ def imports(request: CellRequest) -> HttpResponse:
 def report(request: CellRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(request.cell.imports.defer("content"), pk=pk)
     if request.method != "POST":
-        page = Paginator(run.faults or run.changes, REPORT_PAGE).get_page(request.GET.get("page"))
+        page = page_of(request, run.faults or run.changes, REPORT_PAGE)
         context = {"run": run, "title": TITLES[run.kind], "page": page, **_tally(run)}
         return render(request, "imports/report.html", context)
     if "discard" in request.POST:

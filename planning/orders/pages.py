@@ -1,7 +1,6 @@
 from typing import Any
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -16,11 +15,13 @@ from planning.orders.filters import OrderFilter
 from planning.orders.forms import PRIORITY_HELP, DecisionForm, RushForm
 from planning.orders.progress import progress_of
 from planning.orders.rush import enter_rush_order
+from planning.paging import page_of
 from planning.release.daily_list import USUAL_DUE_DAYS, read_rows
 from planning.release.due_days import due_day_choices
-from planning.release.pages import PAGE_SIZE, current_draft
+from planning.release.pages import current_draft
 from planning.release.withdrawing import has_started, stop, withdraw
 from planning.release.working_time import WorkingTime
+from planning.submitting import accepted, form_page, posted
 
 DUE_DAYS_OFFERED = 6
 
@@ -28,7 +29,7 @@ DUE_DAYS_OFFERED = 6
 @cell_page(get=Right.VIEW)
 def order_list(request: CellRequest) -> HttpResponse:
     chosen = OrderFilter(request.GET, request.cell.orders.select_related("item").order_by("-id"))
-    page = Paginator(chosen.qs, PAGE_SIZE).get_page(request.GET.get("page"))
+    page = page_of(request, chosen.qs)
     return render(request, "orders/list.html", {"form": chosen.form, "page": page})
 
 
@@ -60,17 +61,16 @@ def order_page(request: CellRequest, pk: int) -> HttpResponse:
     if request.htmx:
         return render(request, "orders/quick.html", context)
     history = request.cell.actions.filter(order=order.number)
-    context |= {"progress": progress_of(order), "page": Paginator(history, PAGE_SIZE).get_page(request.GET.get("page"))}
+    context |= {"progress": progress_of(order), "page": page_of(request, history)}
     return render(request, "orders/order.html", context)
 
 
 @cell_page(post=Right.PLAN)
 def withdrawal(request: CellRequest, pk: int) -> HttpResponse:
     order = get_object_or_404(request.cell.orders, pk=pk)
-    withdraw(request.cell, request.who, order)
+    messages.success(request, f"{order}: {withdraw(request.cell, request.who, order)}.")
     # The proposal would tick it again at once, and one careless click would undo the withdrawal.
     current_draft(request).untick(order.number)
-    messages.success(request, f"{order}: Withdrew it from the cell.")
     return back(request)
 
 
@@ -84,18 +84,11 @@ def stopping(request: CellRequest, pk: int) -> HttpResponse:
 @cell_page(get=Right.PLAN, post=Right.PLAN)
 def rush_order(request: CellRequest) -> HttpResponse:
     days = WorkCalendar.of(request.cell).working_days(timezone.now(), USUAL_DUE_DAYS)
-    form = RushForm(request.POST or None, days, initial=request.GET.dict())
-    if form.is_valid():
-        try:
-            order = enter_rush_order(request.cell, request.who, **form.cleaned_data)
-        except Refused as refusal:
-            form.add_error(None, str(refusal))
-        else:
-            tick_new_order(request, order)
-            return redirect("release", request.cell.code)
-    return render(
-        request, "orders/rush.html", {"form": form, "items": request.cell.items.values("code", "description")}
-    )
+    form = RushForm(posted(request), days, initial=request.GET.dict())
+    if accepted(form, lambda values: tick_new_order(request, enter_rush_order(request.cell, request.who, **values))):
+        return redirect("release", request.cell.code)
+    items = request.cell.items.values("code", "description")
+    return form_page(request, "orders/rush.html", {"form": form, "items": items})
 
 
 def tick_new_order(request: CellRequest, order: Order) -> None:

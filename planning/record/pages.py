@@ -1,10 +1,10 @@
-from django.core.paginator import Paginator
 from django.db.models import OuterRef, Subquery
 from django.http import HttpResponse
 from django.shortcuts import render
 
 from planning.access.guard import CellRequest, cell_page
 from planning.access.rights import Right
+from planning.paging import page_of
 from planning.record.filters import ActionFilter
 
 PAGE_SIZE = 100
@@ -14,5 +14,5 @@ PAGE_SIZE = 100
 def record_page(request: CellRequest) -> HttpResponse:
     order_id = Subquery(request.cell.orders.filter(number=OuterRef("order")).values("pk"))
     chosen = ActionFilter(request.GET, request.cell.actions.annotate(order_id=order_id))
-    page = Paginator(chosen.qs, PAGE_SIZE).get_page(request.GET.get("page"))
+    page = page_of(request, chosen.qs, PAGE_SIZE)
     return render(request, "record/record.html", {"form": chosen.form, "page": page})

@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.core.paginator import Paginator
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.template.defaultfilters import pluralize
@@ -13,6 +13,8 @@ from django.utils import timezone
 from planning.access.guard import CellRequest, back, cell_page
 from planning.access.rights import Right
 from planning.errors import Refused
+from planning.models import Cell, Order
+from planning.paging import page_of
 from planning.release import selection
 from planning.release.daily_list import DailyList
 from planning.release.draft import Draft, discard_ticks
@@ -20,8 +22,6 @@ from planning.release.due_days import check_due_day, due_day_choices
 from planning.release.gauge import Gauge
 from planning.release.offer import Offer
 from planning.release.releasing import Choice, releasable_row, release
-
-PAGE_SIZE = 50
 
 
 class TickForm(forms.Form):
@@ -60,8 +60,13 @@ def list_context(request: CellRequest, draft: Draft) -> dict[str, Any]:
         "show": show,
         "filters": [(name, selection.LABELS[name], len(found)) for name, found in matches.items()],
         "flagged": sum(bool(row.order.flag) for row in draft.daily.rows),
-        "page": Paginator(matches[show], PAGE_SIZE).get_page(request.GET.get("page")),
+        "page": page_of(request, matches[show]),
     }
+
+
+def finished_but_wanted(cell: Cell) -> QuerySet[Order]:
+    """Finished orders that the ERP still has open, and disagrees with. The daily list no longer shows them."""
+    return cell.orders.filter(status=Order.Status.FINISHED, listing__quantity__gt=0).exclude(flag="")
 
 
 def carry_out(request: CellRequest, offer: Offer) -> None:
@@ -81,7 +86,8 @@ def release_screen(request: CellRequest) -> HttpResponse:
     draft = current_draft(request)
     if request.htmx.target == "daily-list":
         return render(request, "release/list.html", list_context(request, draft))
-    return render(request, "release/screen.html", decision_context(draft) | list_context(request, draft))
+    context = decision_context(draft) | list_context(request, draft)
+    return render(request, "release/screen.html", context | {"finished_but_wanted": finished_but_wanted(request.cell)})
 
 
 @cell_page(post=Right.PLAN)

@@ -93,3 +93,13 @@ def test_a_shift_that_ends_before_it_starts_is_refused(cell, signed_in):
     shift = {"start": "2027-01-16T12:00", "end": "2027-01-16T06:00", "operators": 1, "name": "weekend"}
     assert "must end after it starts" in signed_in("planner").post(PAGE, shift).text
     assert not cell.extra_shifts.exists()
+
+
+def test_a_shift_that_overlaps_another_stays_in_the_form(cell, signed_in):
+    planner = signed_in("planner")
+    shift = {"start": "2027-01-16T06:00", "end": "2027-01-16T12:00", "operators": 1, "name": "weekend"}
+    planner.post(PAGE, shift)
+    page = planner.post(PAGE, shift | {"name": "stocktaking"})
+    assert (page.status_code, cell.extra_shifts.count()) == (422, 1)
+    assert "overlaps the extra shift" in page.text
+    assert 'value="stocktaking"' in page.text

@@ -5,8 +5,7 @@ from functools import partial
 from typing import Any
 
 from django.contrib import messages
-from django.core.paginator import Page, Paginator
-from django.db.models import Model, QuerySet
+from django.db.models import Model
 from django.forms import ModelForm, model_to_dict
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -14,12 +13,6 @@ from django.urls import reverse
 
 from planning.access.guard import CellRequest
 from planning.submitting import accepted, posted
-
-PAGE_ROWS = 50
-
-
-def page_of(request: CellRequest, rows: QuerySet[Any]) -> Page[Any]:
-    return Paginator(rows, PAGE_ROWS).get_page(request.GET.get("page"))
 
 
 def row_or_new(request: CellRequest, model: type[Model], pk: int | None) -> Any:

@@ -8,10 +8,11 @@ from planning.access.guard import CellRequest, cell_page
 from planning.access.rights import Right
 from planning.masterdata import equipment
 from planning.masterdata.forms import FixtureForm, ToolForm
-from planning.masterdata.pages.editing import deleted, form_for, onward, page_of, row_or_new, saved
+from planning.masterdata.pages.editing import deleted, form_for, onward, row_or_new, saved
 from planning.masterdata.search import ToolFilter
 from planning.masterdata.usage import Usage, fixture_usage, items_by_fixture, items_by_tool, tool_usage
 from planning.models import Fixture, Tool
+from planning.paging import page_of
 from planning.submitting import form_page
 
 

@@ -10,11 +10,12 @@ from planning.access.guard import CellRequest, cell_page
 from planning.access.rights import Right
 from planning.masterdata.edits import Values
 from planning.masterdata.forms import ItemForm, RoutingForms
-from planning.masterdata.pages.editing import deleted, form_for, page_of, row_or_new, saved, tidy
+from planning.masterdata.pages.editing import deleted, form_for, row_or_new, saved, tidy
 from planning.masterdata.routings import delete_item, save_item
 from planning.masterdata.search import ItemFilter
 from planning.masterdata.tool_list import write_tool_list
 from planning.models import Cell, Item, Operation, Order
+from planning.paging import page_of
 from planning.submitting import form_page, posted
 
 
