@@ -91,6 +91,24 @@ def test_a_finished_order_that_the_erp_still_lists_is_not_made_again(order):
     assert (order.status, order.flag) == ("finished", "")
 
 
+def test_the_planner_sees_that_the_erp_wants_more_of_a_finished_order(order, signed_in):
+    Order.objects.update(status=Order.Status.FINISHED, good=10)
+    after(order, "A,I-A,12,0,10,1270129,40")
+    planner = signed_in("planner")
+    assert "is finished. The ERP now asks for 12" in planner.get("/cells/C1/release/").text
+    planner.post(f"/cells/C1/release/orders/{order.pk}/", {"flag": ""})
+    assert "is finished." not in planner.get("/cells/C1/release/").text
+
+
+@pytest.mark.parametrize("row", [OTHER, "A,I-A,12,0,10,1270129,55"])
+def test_the_flag_of_a_finished_order_goes_when_the_erp_ends_it_too(order, row):
+    Order.objects.update(status=Order.Status.FINISHED, good=10)
+    after(order, "A,I-A,12,0,10,1270129,40")
+    after(order, row)
+    assert (order.status, order.flag) == ("finished", "")
+    assert after(order, row).changes == []
+
+
 def test_only_a_list_that_touches_released_work_asks_for_a_plan(order):
     after(order, "A,I-A,10,2027-01-29,yes", "B,I-B,1,2027-01-29,no", header=f"{ORDER_HEADER},ready")
     assert not PlanRun.objects.exists()

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any
 
+from django.db.models import Q
+
 from planning.imports.applying.items import items_for
 from planning.imports.applying.listings import Listings
 from planning.imports.effects import Effects, Verb, assign, named, save_all
@@ -17,6 +19,7 @@ ERP_FIELDS = ("item", "description", "quantity", "due", "status", "erp_ready", "
 LABELS = {"erp_ready": "ready"}
 IN_THE_CELL = (Order.Status.RELEASED, Order.Status.FINISHED)
 UNNAMED = "no longer on the list"
+AGREES = "agrees with the ERP again"
 
 
 def apply(cell: Cell, reading: Reading, partial: bool) -> Effects:
@@ -51,7 +54,8 @@ class Reconciliation:
         self.touched: list[Order] = []
         self.open_rows = [row for row in rows if row.is_open]
         stored = cell.orders.select_related("item")
-        self.orders = {order.number: order for order in stored.filter(status__in=Order.UNFINISHED)}
+        watched = stored.filter(Q(status__in=Order.UNFINISHED) | ~Q(flag=""))
+        self.orders = {order.number: order for order in watched}
         listed = {row.order for row in rows}
         # The ERP has never heard of an order entered by hand, so its silence means nothing.
         from_the_erp = [order for order in self.orders.values() if not order.entered_by_hand]
@@ -81,7 +85,7 @@ class Reconciliation:
             order.status = Order.Status.OPEN
             differences.append("open again")
         if flag and not order.flag:
-            differences.append("agrees with the ERP again")
+            differences.append(AGREES)
         if order.flag and order.flag != flag:
             self.effects.add(Verb.FLAGGED, order.number, "; ".join([order.flag, *differences]))
         else:
@@ -97,6 +101,10 @@ class Reconciliation:
         elif order.status == Order.Status.RELEASED and self.listings.note_gone(order):
             order.flag = "No longer on the ERP's list" if why == UNNAMED else f"The ERP has it as {why}"
             self.effects.add(Verb.FLAGGED, order.number, order.flag)
+            self.touched.append(order)
+        elif order.status == Order.Status.FINISHED and order.flag:
+            order.flag = ""
+            self.effects.add(Verb.CHANGED, order.number, AGREES)
             self.touched.append(order)
 
     def save(self) -> None:
