@@ -68,12 +68,8 @@ class GrantedTokenSerializer(serializers.Serializer):
 
 class MemberView(CellApiView):
     read_right = write_right = Right.ADMINISTER
+    queryset = Membership.objects.select_related("user").prefetch_related("badges")
     serializer_class = MemberSerializer
-
-    def get_queryset(self) -> QuerySet[Membership]:
-        if getattr(self, "swagger_fake_view", False):
-            return Membership.objects.none()
-        return self.cell.memberships.select_related("user").prefetch_related("badges")
 
 
 class Members(MemberView, generics.ListAPIView):
@@ -103,10 +99,11 @@ class OneMember(MemberView, generics.RetrieveDestroyAPIView):
 
 class TokenView(CellApiView):
     read_right = write_right = Right.ADMINISTER
+    queryset = ApiToken.objects.none()
     serializer_class = TokenSerializer
 
     def get_queryset(self) -> QuerySet[ApiToken]:
-        return ApiToken.objects.none() if getattr(self, "swagger_fake_view", False) else tokens_reaching(self.cell)
+        return tokens_reaching(self.cell)
 
 
 class Tokens(TokenView, generics.ListAPIView):

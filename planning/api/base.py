@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.db.models import QuerySet
 from django.utils import timezone
 from rest_framework.exceptions import PermissionDenied
 from rest_framework.generics import GenericAPIView, get_object_or_404
@@ -29,6 +30,10 @@ class CellApiView(GenericAPIView):
             raise PermissionDenied(f"This needs the right to {needed} in {self.cell}.")
         self.who = request.user.get_username()
         timezone.activate(self.cell.zone)
+
+    def get_queryset(self) -> QuerySet[Any]:
+        """The cell's share of `queryset`. The schema reads that attribute, and so needs no cell."""
+        return super().get_queryset().filter(cell=self.cell)
 
     def finalize_response(self, request: Request, response: Response, *args: Any, **kwargs: Any) -> Response:
         timezone.deactivate()

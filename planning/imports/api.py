@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.db.models import QuerySet
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import status
 from rest_framework.exceptions import ParseError
@@ -33,12 +32,8 @@ BODIES = {
 
 class ImportsView(CellApiView):
     read_right = write_right = Right.IMPORT
+    queryset = ImportRun.objects.defer("content")
     serializer_class: type[ImportSerializer] = ImportReportSerializer
-
-    def get_queryset(self) -> QuerySet[ImportRun]:
-        if getattr(self, "swagger_fake_view", False):
-            return ImportRun.objects.none()
-        return self.cell.imports.defer("content")
 
 
 def report_or_error(run: ImportRun, failure: int = status.HTTP_400_BAD_REQUEST) -> Response:
@@ -95,11 +90,9 @@ class ImportFileWithoutSlash(ImportFile):
 
 
 class ImportList(ListModelMixin, ImportsView):
+    queryset = ImportRun.objects.defer("content", "changes", "faults")
     serializer_class = ImportSerializer
     filterset_fields = ["kind", "outcome", "source"]
-
-    def get_queryset(self) -> QuerySet[ImportRun]:
-        return super().get_queryset().defer("changes", "faults")
 
     def get(self, request: Request, **arguments: Any) -> Response:
         """Every file that was offered, newest first."""

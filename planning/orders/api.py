@@ -1,4 +1,3 @@
-from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import status
 from rest_framework.exceptions import NotFound
@@ -29,13 +28,9 @@ def order_named(cell: Cell, number: str) -> Order:
 
 
 class Orders(ListModelMixin, CellApiView):
+    queryset = Order.objects.select_related("item")
     serializer_class = OrderSerializer
     filterset_class = OrderFilter
-
-    def get_queryset(self) -> QuerySet[Order]:
-        if getattr(self, "swagger_fake_view", False):
-            return Order.objects.none()
-        return self.cell.orders.select_related("item")
 
     def get(self, request: Request, code: str) -> Response:
         """The cell's orders in every state, by order number."""

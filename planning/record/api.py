@@ -1,4 +1,3 @@
-from django.db.models import QuerySet
 from rest_framework import serializers
 from rest_framework.mixins import ListModelMixin
 from rest_framework.request import Request
@@ -17,11 +16,9 @@ class ActionSerializer(serializers.ModelSerializer):
 
 
 class Actions(ListModelMixin, CellApiView):
+    queryset = Action.objects.all()
     serializer_class = ActionSerializer
     filterset_class = ActionFilter
-
-    def get_queryset(self) -> QuerySet[Action]:
-        return Action.objects.none() if getattr(self, "swagger_fake_view", False) else self.cell.actions.all()
 
     def get(self, request: Request, code: str) -> Response:
         """Who did what and when, newest first."""

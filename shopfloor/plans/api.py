@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.db.models import QuerySet
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, status
@@ -55,13 +54,8 @@ def bookable_plan(run: PlanRun) -> dict[str, Any]:
 
 class RunView(CellApiView):
     serializer_class = PlanRunSerializer
-    queryset = PlanRun.objects.none()
+    queryset = PlanRun.objects.defer("problem_file", "plan_file")
     write_right = Right.OPERATE
-
-    def get_queryset(self) -> QuerySet[PlanRun]:
-        if getattr(self, "swagger_fake_view", False):
-            return PlanRun.objects.none()
-        return self.cell.plan_runs.defer("problem_file", "plan_file")
 
 
 class Runs(ListModelMixin, RunView):

@@ -20,8 +20,6 @@ class Cells(generics.ListAPIView):
     serializer_class = CellSerializer
 
     def get_queryset(self) -> QuerySet[Cell]:
-        if getattr(self, "swagger_fake_view", False):
-            return self.queryset
         actor = Actor.of(self.request)
         if actor.token and actor.token.import_only:
             raise PermissionDenied("This token may only import files and poll the event feed.")

@@ -17,11 +17,9 @@ class CellRows(CellApiView):
     delete_row: Callable[..., object]
 
     def get_queryset(self) -> QuerySet[Any]:
-        if getattr(self, "swagger_fake_view", False):
-            return self.queryset.none()
         if any("\0" in str(part) for part in self.kwargs.values()):
             raise Http404  # PostgreSQL would take it for an error, not for a miss.
-        return self.queryset.filter(cell=self.cell)
+        return super().get_queryset()
 
     def perform_create(self, serializer: BaseSerializer) -> None:
         serializer.instance = self.queryset.model(cell=self.cell)
