@@ -1,13 +1,14 @@
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from planning.api.fields import RoundedField
 from planning.models import Order
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH
 from planning.models.orders import MAX_QUANTITY
 from planning.orders.decisions import DESTINATIONS
 from planning.orders.progress import progress_of
 from planning.orders.rush import RUSH_PRIORITY
-from planning.release.serializers import RoundedField, order_number
+from planning.release.serializers import order_number
 
 
 class OrderSerializer(serializers.ModelSerializer):

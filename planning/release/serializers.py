@@ -2,6 +2,7 @@ from typing import Any
 
 from rest_framework import serializers
 
+from planning.api.fields import RoundedField
 from planning.models.cell import ID_LENGTH
 from planning.release import selection
 from planning.release.releasing import Choice
@@ -11,11 +12,6 @@ MOST_ORDERS = 2000
 
 def order_number(**options: Any) -> serializers.CharField:
     return serializers.CharField(max_length=ID_LENGTH, **options)
-
-
-class RoundedField(serializers.FloatField):
-    def to_representation(self, value: float) -> float:  # type: ignore[override]
-        return round(value, 4)
 
 
 class PickSerializer(serializers.Serializer):

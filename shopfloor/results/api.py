@@ -7,7 +7,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from planning.api.base import CellApiView
-from planning.release.serializers import RoundedField
+from planning.api.fields import RoundedField
 from shopfloor.results.measures import Tally, added, deviations
 from shopfloor.results.period import PeriodForm
 
