@@ -37,6 +37,18 @@ def recount(entry: Entry, order: Order) -> str:
     return f"Order {order} is finished: {order.good} good" + (f", {order.scrapped} scrap" if order.scrapped else "")
 
 
+def finish_event(order: Order) -> Event | None:
+    """The latest, since an order that was reopened finishes again."""
+    return order.cell.events.filter(order=order.number, kind=Event.Kind.FINISHED).last()
+
+
+def reopen(entry: Entry, order: Order) -> None:
+    """Take a finished order back into the cell, and its finish back from the ERP."""
+    entry.update(order, status=Order.Status.RELEASED, finished_at=None)
+    if finish := finish_event(order):
+        entry.publish(Event.Kind.UNDONE, order, undoes=finish.number, undone_kind=finish.kind)
+
+
 def last_cut(order: Order) -> datetime | None:
     """An order is complete when its last load leaves the machine, however long that then waits on its pallet."""
     return order.loads.aggregate(last=Max("ended_at"))["last"]

@@ -1,20 +1,38 @@
 """Scrap and rework of single parts."""
 
+from datetime import datetime, timedelta
 from itertools import count
 
+from django.db.models import F, Q, QuerySet
+
 from planning.errors import Refused
-from planning.models import Event, Load, Order, OrderOperation
+from planning.models import Cell, Event, Load, Order, OrderOperation
 from planning.models.cell import ID_LENGTH
 from planning.release.loads import ROUTING_FIELDS
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_order
 from shopfloor.bookings.obstacles import refuse_if
 from shopfloor.bookings.pins import leave_sequence
-from shopfloor.bookings.progress import mark_started, recount, sentences
+from shopfloor.bookings.progress import mark_started, recount, reopen, sentences
 from shopfloor.models import Booking
 
 State = Load.State
 CUT = (State.RUNNING, State.MACHINED, State.DONE)
+INSPECTION_TIME = timedelta(weeks=1)
+
+
+def open_to_inspection(cell: Cell, now: datetime) -> QuerySet[Order]:
+    """The orders in the cell, and those just finished. One that the planner stopped has parts unaccounted for."""
+    finished = Q(status=Order.Status.FINISHED, finished_at__gte=now - INSPECTION_TIME)
+    return cell.orders.filter(Q(status=Order.Status.RELEASED) | finished & Q(quantity=F("good") + F("scrapped")))
+
+
+def inspected_order(entry: Entry, number: str) -> Order:
+    """Inspection follows unclamping, so what it finds may reopen an order."""
+    order = open_to_inspection(entry.cell, entry.now).filter(number=number).first() or find_order(entry.cell, number)
+    if order.status == Order.Status.FINISHED:
+        reopen(entry, order)
+    return order
 
 
 def journey(order: Order, part: int) -> list[Load]:
@@ -34,7 +52,7 @@ def whereabouts(loads: list[Load]) -> Load:
 
 def scrap(entry: Entry, order: str, part: int, reason: str = "") -> None:
     """The part leaves its pallet and all later loads. The order comes out one short."""
-    row = find_order(entry.cell, order)
+    row = inspected_order(entry, order)
     loads = journey(row, part)
     lost_in = whereabouts(loads)
     frees_pallet = lost_in.state in Load.ON_PALLET and len(lost_in.parts) == 1
@@ -75,7 +93,7 @@ def to_rework(loads: list[Load]) -> str:
 
 def rework(entry: Entry, order: str, part: int, minutes: float | None = None, reason: str = "") -> None:
     """Send the part through its last operation once more, for `minutes` if given, before it goes on."""
-    row = find_order(entry.cell, order)
+    row = inspected_order(entry, order)
     loads = journey(row, part)
     refuse_if(to_rework(loads))
     faulty = whereabouts(loads)

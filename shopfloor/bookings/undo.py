@@ -11,6 +11,7 @@ from planning.masterdata.limits import check_cell
 from planning.models import Cell, Event, Load, Order
 from shopfloor.bookings.book import standing_bookings
 from shopfloor.bookings.ledger import restore
+from shopfloor.bookings.progress import finish_event
 from shopfloor.models import Booking, PlanRun, PlanTask
 
 
@@ -27,13 +28,23 @@ def undo(cell: Cell, who: str, booking: Booking) -> None:
         whole.update(undone_at=timezone.now(), undone_by=who)
         PlanTask.objects.filter(booking__in=whole).update(done_at=None, booking=None)
         for event in cell.events.filter(number__in=booking.events).reverse():
-            order = cell.orders.get(number=event.order)
-            publish(cell, Event.Kind.UNDONE, order, undoes=event.number, undone_kind=event.kind)
+            take_back(cell, event)
         text = f"Undone: {booking}"
         record(cell, who, "undo", text, booking.order)
         planned_on_it = cell.plan_runs.filter(status=PlanRun.Status.DONE, revision__gte=booking.revision).exists()
         changed(cell, text if planned_on_it else "")
         booking.refresh_from_db()
+
+
+def take_back(cell: Cell, event: Event) -> None:
+    """Tell the ERP. What the booking itself took back is told anew, so that no `undone` is ever undone."""
+    order = cell.orders.get(number=event.order)
+    if event.kind == Event.Kind.UNDONE:
+        told = cell.events.get(number=event.details["undoes"])
+        publish(cell, Event.Kind(told.kind), order, **told.details)
+    else:
+        told = (finish_event(order) if event.kind == Event.Kind.FINISHED else None) or event
+        publish(cell, Event.Kind.UNDONE, order, undoes=told.number, undone_kind=told.kind)
 
 
 def put_back(cell: Cell, booking: Booking) -> None:

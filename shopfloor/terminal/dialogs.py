@@ -16,6 +16,7 @@ from shopfloor.bookings.agenda import sequence
 from shopfloor.bookings.floor import Floor
 from shopfloor.bookings.morning import unconfirmed_night
 from shopfloor.bookings.obstacles import to_clamp
+from shopfloor.bookings.quality import open_to_inspection
 from shopfloor.engine.sheets import natural
 from shopfloor.terminal import rack
 from shopfloor.terminal.board import Context
@@ -67,10 +68,8 @@ def program(floor: Floor) -> Context:
 
 
 def parts(floor: Floor) -> Context:
-    return {
-        "parts": parts_at_hand(floor.cell, MOST_ROWS),
-        "orders": floor.cell.orders.filter(status=Order.Status.RELEASED),
-    }
+    orders = open_to_inspection(floor.cell, timezone.now())
+    return {"parts": parts_at_hand(orders, MOST_ROWS), "orders": orders}
 
 
 def clamp(floor: Floor) -> Context:

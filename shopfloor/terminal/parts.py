@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from django.db.models import F
+from django.db.models import F, QuerySet
 
-from planning.models import Cell, Load, Order
+from planning.models import Load, Order
 from shopfloor.bookings.quality import CUT
 
 
@@ -18,9 +18,9 @@ class Part:
         return self.load.state in CUT
 
 
-def parts_at_hand(cell: Cell, most: int) -> list[Part]:
+def parts_at_hand(orders: QuerySet[Order], most: int) -> list[Part]:
     """Those on pallets, then those that came off most recently."""
-    loads = cell.loads.filter(order__status=Order.Status.RELEASED).select_related("order", "operation")
+    loads = Load.objects.filter(order__in=orders).select_related("order", "operation")
     lost = {(load.order_id, part) for load in loads.exclude(scrapped=[]) for part in load.scrapped}
     on_pallets = loads.filter(state__in=Load.ON_PALLET).order_by(F("started_at").asc(nulls_last=True), "pallet")
     came_off = loads.filter(state=Load.State.DONE).order_by("-ended_at", "-operation__position")
