@@ -5,7 +5,7 @@ from shopfloor.bookings import machine
 from shopfloor.bookings.agenda import ends_awaited, loads_taken_as_cut
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.floor import Floor
-from shopfloor.bookings.morning import confirm_night, unconfirmed_night
+from shopfloor.bookings.morning import book_outcome, confirm_night, night_so_far, unconfirmed_night
 from shopfloor.bookings.tool_tasks import do_tool_task
 from shopfloor.models import PlanTask
 
@@ -14,8 +14,8 @@ Kind = PlanTask.Kind
 
 def catch_up(entry: Entry, step: PlanTask) -> None:
     """Each implied start is checked like any other, so only a load that could have run is taken as cut."""
-    if night_taken_as_made(entry):
-        confirm_night(entry)
+    if loads_taken_as_cut(entry.steps()).exists():
+        follow_night(entry)
         step.load.refresh_from_db(fields=["state"])
     if step.kind in PlanTask.MACHINE_KINDS and step.load.state == Load.State.CLAMPED:
         clear_machine(entry, step)
@@ -31,10 +31,14 @@ def catch_up(entry: Entry, step: PlanTask) -> None:
     step.load.refresh_from_db(fields=["state"])
 
 
-def night_taken_as_made(entry: Entry) -> bool:
-    """A plan made for the morning has no steps for what the night should have cut; following it confirms the night."""
-    presumed = loads_taken_as_cut(entry.steps()).exists()
-    return presumed and unconfirmed_night(Floor(entry.cell), entry.calendar, entry.now) is not None
+def follow_night(entry: Entry) -> None:
+    """A plan has no steps for what the night should have cut; following it books that, or confirms the whole night."""
+    floor = Floor(entry.cell)
+    if unconfirmed_night(floor, entry.calendar, entry.now):
+        confirm_night(entry)
+    elif so_far := night_so_far(floor, entry.calendar, entry.now):
+        for night_load in so_far.loads:
+            book_outcome(entry, night_load, night_load.expected == "made", night_load.expected == "running")
 
 
 def take_as_cut(entry: Entry, end: PlanTask) -> None:

@@ -14,7 +14,7 @@ from shopfloor.bookings.breakdowns import interrupt
 from shopfloor.bookings.deviation import MACHINE_DRIFT
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.floor import Floor
-from shopfloor.bookings.night import EARLY_BIRD, Night, last_night
+from shopfloor.bookings.night import EARLY_BIRD, Night, coming_night, last_night
 from shopfloor.bookings.obstacles import to_cut
 from shopfloor.models import Booking, PlanRun, PlanTask
 
@@ -41,28 +41,49 @@ class Morning:
 
 def unconfirmed_night(floor: Floor, calendar: WorkCalendar, now: datetime) -> Morning | None:
     night = last_night(calendar, now)
-    if night is None:
+    return reckon(floor, night, now, evening_run(floor.cell, night) or run_in_force(floor.cell)) if night else None
+
+
+def night_so_far(floor: Floor, calendar: WorkCalendar, now: datetime) -> Morning | None:
+    """Of a night that is under way, once the operators have left."""
+    night = coming_night(calendar, now)
+    if night is None or now <= night.start + LINGERING:
         return None
+    run = evening_run(floor.cell, night)
+    return reckon(floor, night, now, run) if run else None
+
+
+def evening_run(cell: Cell, night: Night) -> int | None:
+    """Later plans have no steps for what they take as cut."""
+    evening = cell.plan_runs.filter(status=PlanRun.Status.DONE, finished_at__lte=night.start + LINGERING)
+    return evening.values_list("pk", flat=True).first()
+
+
+def reckon(floor: Floor, night: Night, now: datetime, run: int | None) -> Morning | None:
+    """Runs the loads that were left on pallets through the machine, in the order of that plan."""
     left = [load for load in floor.on_pallets if load.state in Load.TO_CUT and (load.clamped_at or now) < night.end]
     if not left or moved_on(floor.cell, night):
         return None
-    # A plan made during the night knows nothing of what has been cut since the evening.
-    evening = floor.cell.plan_runs.filter(status=PlanRun.Status.DONE, finished_at__lte=night.start + LINGERING)
-    run = evening.values_list("pk", flat=True).first() or run_in_force(floor.cell)
     starts = PlanTask.objects.filter(run=run or 0, kind=PlanTask.Kind.START_LOAD, load__in=left, start__lt=night.end)
     loads, free_at = [], night.start - LINGERING
+    down = floor.breakdown
+    cut_until = min(now, down.start) if down else now
     if running := floor.running:
         free_at = running.running_until
-        loads.append(NightLoad(running, free_at - running.length, free_at, "made" if free_at <= now else "running"))
+        loads.append(
+            NightLoad(running, running.started_at or now, free_at, "made" if free_at <= cut_until else "running")
+        )
     clamped = {load.pk: load for load in left if load.state == Load.State.CLAMPED}
     for step in starts.filter(load__in=clamped):
         load = clamped[step.load_id]
         start = max(free_at, step.start, load.clamped_at or step.start)
-        if to_cut(floor, load) or start > (floor.breakdown.start if floor.breakdown else now):
+        if to_cut(floor, load) or start > cut_until:
             loads.append(NightLoad(load, start, start + load.length, "not run"))
         else:
             free_at = start + load.length
-            loads.append(NightLoad(load, start, free_at, "made" if free_at <= now else "running"))
+            if down and free_at > down.start:
+                free_at += down.end - down.start
+            loads.append(NightLoad(load, start, free_at, "made" if free_at <= cut_until else "running"))
     return Morning(night, run, loads) if loads else None
 
 
@@ -111,5 +132,7 @@ def book_outcome(entry: Entry, night_load: NightLoad, made: bool, running: bool)
         machine.start(entry, load, machine.likely_start(entry, load, night_load.start))
     elif load.state == Load.State.CLAMPED and running:
         machine.start(entry, load, min(entry.now, night_load.start))
+        if night_load.expected == "running" and night_load.end > load.running_until:
+            entry.update(load, expected_end=night_load.end)
     if made:
         machine.end(entry, load, min(entry.now, load.running_until))

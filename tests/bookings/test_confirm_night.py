@@ -52,6 +52,38 @@ def test_a_plan_made_during_the_night_does_not_hide_what_it_made(cell, clock):
     assert replan_asked(cell)
 
 
+def test_a_plan_made_during_the_night_goes_on_from_what_it_has_cut_so_far(cell, clock):
+    loads = leave_for_the_night(cell, clock, 120)
+    for time in ("02:00", "02:30"):
+        clock.move_to(at(f"2027-01-12 {time}"))
+
+        [planned] = plan_now(cell).plan.loads
+
+        assert (planned.key.order, planned.end) == (loads[2].order.number, at("2027-01-12 03:35"))
+    assert states(loads) == ["running", "clamped", "clamped"]
+
+
+def test_nothing_is_taken_as_cut_while_somebody_stays_on_and_books(cell, clock):
+    loads = leave_for_the_night(cell, clock, 120)
+    clock.move_to(at("2027-01-11 23:35"))
+    do(cell, "work", kind="end_load", load=loads[0].pk)
+    clock.move_to(at("2027-01-12 02:00"))
+
+    assert [load.start >= at("2027-01-12 02:00") for load in plan_now(cell).plan.loads] == [True, True]
+
+
+def test_a_breakdown_in_the_night_holds_up_the_load_that_was_being_cut(cell, clock):
+    loads = leave_for_the_night(cell, clock, 120)
+    clock.move_to(at("2027-01-12 01:00"))
+    do(cell, "machine-down", until=at("2027-01-12 08:00"))
+    clock.move_to(at("2027-01-12 06:00"))
+
+    do(cell, "confirm-night")
+
+    assert states(loads) == ["machined", "running", "clamped"]
+    assert cell.loads.get(state="running").running_until == at("2027-01-12 08:35")
+
+
 def test_the_plan_ahead_of_the_first_shift_takes_the_night_as_made(cell, clock):
     loads = leave_for_the_night(cell, clock, 200)
     clock.move_to(at("2027-01-12 05:45"))
@@ -66,14 +98,15 @@ def test_the_plan_ahead_of_the_first_shift_takes_the_night_as_made(cell, clock):
 
 
 @pytest.mark.parametrize("listing", [("plans/current/", "tasks"), ("floor/steps/", "results")])
-def test_following_the_mornings_plan_confirms_the_night(cell, clock, api, listing):
+@pytest.mark.parametrize(("planned", "followed"), [("05:45", "06:00"), ("02:00", "06:00"), ("02:00", "02:01")])
+def test_following_a_plan_books_what_it_took_as_cut(cell, clock, api, listing, planned, followed):
     loads = leave_for_the_night(cell, clock, 200)
-    clock.move_to(at("2027-01-12 05:45"))
+    clock.move_to(at(f"2027-01-12 {planned}"))
     plan_now(cell)
-    clock.move_to(at("2027-01-12 06:00"))
+    clock.move_to(at(f"2027-01-12 {followed}"))
 
     for task in api.get(f"{API}/{listing[0]}").json()[listing[1]]:
-        assert api.post(f"{API}/bookings/", {"task": task["id"]}).status_code == 201
+        assert api.post(f"{API}/bookings/", {"task": task["id"]}).status_code in (200, 201)
 
     assert states(loads) == ["done"] * 3
 
