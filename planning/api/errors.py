@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError as ModelValidationError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.views import defaults
 from rest_framework import serializers, status
-from rest_framework.exceptions import ParseError, ValidationError
+from rest_framework.exceptions import ParseError, UnsupportedMediaType, ValidationError
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
@@ -38,6 +38,8 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
         return error_response("too_large", "The body is too large.", status.HTTP_413_REQUEST_ENTITY_TOO_LARGE)
     if isinstance(error, SuspiciousOperation):
         error = ParseError("The request has too many fields or files.")
+    if isinstance(error, UnsupportedMediaType):
+        error = UnsupportedMediaType("", f"{error.detail} Send JSON, with the header Content-Type: application/json.")
     if isinstance(error, ModelValidationError):
         error = ValidationError(serializers.as_serializer_error(error))
     response = exception_handler(error, context)

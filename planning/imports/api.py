@@ -83,12 +83,6 @@ def sent_file(request: Request) -> tuple[bytes, str]:
     return files[0].read(MAX_BYTES + 1), files[0].name or ""
 
 
-class ImportFileWithoutSlash(ImportFile):
-    """curl takes a redirect for success, so a nightly job that lacks the last slash would never import anything."""
-
-    schema = None
-
-
 class ImportList(ListModelMixin, ImportsView):
     queryset = ImportRun.objects.defer("content", "changes", "faults")
     serializer_class = ImportSerializer

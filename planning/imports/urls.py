@@ -32,7 +32,6 @@ api = [
     path("imports/history/<int:pk>/confirm/", sending.ConfirmImport.as_view(), name="import-confirm"),
     path("imports/history/<int:pk>/discard/", sending.DiscardImport.as_view(), name="import-discard"),
     path("imports/<import_kind:kind>/", sending.ImportFile.as_view(), name="import-file"),
-    path("imports/<import_kind:kind>", sending.ImportFileWithoutSlash.as_view(), name="import-file-without-slash"),
     path("imports/<import_kind:kind>/mapping/", files_api.LayoutDetail.as_view(), name="import-mapping"),
     path("imports/<import_kind:kind>/template/", files_api.Template.as_view(), name="import-template"),
     path("exports/<import_kind:kind>/", files_api.Export.as_view(), name="export"),
