@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.db.models import QuerySet
 from django_filters import rest_framework as filters
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 from rest_framework import serializers, status
@@ -62,11 +61,7 @@ class ConsequenceSerializer(serializers.Serializer):
 class BookingView(CellApiView):
     serializer_class = BookingSerializer
     write_right = Right.OPERATE
-
-    def get_queryset(self) -> QuerySet[Booking]:
-        if getattr(self, "swagger_fake_view", False):
-            return Booking.objects.none()
-        return self.cell.bookings.all()
+    queryset = Booking.objects.all()
 
 
 class Book(BookingView):

@@ -5,8 +5,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from planning.api.base import CellApiView
+from planning.api.fields import RoundedField
 from planning.release.daily_list import DailyList
-from planning.release.serializers import ChoiceSerializer, RoundedField, choice_from
+from planning.release.serializers import ChoiceSerializer, choice_from
 from shopfloor.outlook.preview import Cause, preview
 from shopfloor.outlook.tool_needs import WORK, tool_needs
 from shopfloor.plans.current import plan_in_force

@@ -1,6 +1,5 @@
 """What-if studies."""
 
-from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers, status
 from rest_framework.mixins import ListModelMixin
@@ -8,8 +7,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from planning.api.base import CellApiView
+from planning.api.fields import RoundedField
 from planning.models.cell import ID_LENGTH
-from planning.release.serializers import RoundedField
 from shopfloor.models import Study
 from shopfloor.simulation.asking import cancel_study, start_study
 from shopfloor.simulation.changes import KINDS
@@ -104,12 +103,7 @@ class AnsweredStudySerializer(StudySerializer):
 
 class StudyView(CellApiView):
     serializer_class = StudySerializer
-    queryset = Study.objects.none()
-
-    def get_queryset(self) -> QuerySet[Study]:
-        if getattr(self, "swagger_fake_view", False):
-            return Study.objects.none()
-        return self.cell.studies.defer("scenario_file").prefetch_related("runs")
+    queryset = Study.objects.defer("scenario_file").prefetch_related("runs")
 
 
 class Studies(ListModelMixin, StudyView):

@@ -74,9 +74,10 @@ class PlanChanges(CellApiView):
 class Steps(ListModelMixin, CellApiView):
     serializer_class = replies.StepSerializer
     filterset_fields = ["kind"]
+    queryset = PlanTask.objects.none()
 
     def get_queryset(self) -> QuerySet[PlanTask]:
-        return PlanTask.objects.none() if getattr(self, "swagger_fake_view", False) else open_steps(self.cell)
+        return open_steps(self.cell)
 
     def get(self, request: Request, code: str) -> Response:
         """What is left to book of the plan in force, in order, with pockets and the moves that wide tools need."""
@@ -86,11 +87,7 @@ class Steps(ListModelMixin, CellApiView):
 class Loads(ListModelMixin, CellApiView):
     serializer_class = replies.LoadSerializer
     filterset_class = LoadFilter
-
-    def get_queryset(self) -> QuerySet[Load]:
-        if getattr(self, "swagger_fake_view", False):
-            return Load.objects.none()
-        return self.cell.loads.select_related("order", "operation")
+    queryset = Load.objects.select_related("order", "operation")
 
     def get(self, request: Request, code: str) -> Response:
         """The loads of released and finished orders, with their state and the operators' choices."""
@@ -100,11 +97,7 @@ class Loads(ListModelMixin, CellApiView):
 class NoteView(CellApiView):
     serializer_class = HandOverNoteSerializer
     write_right = Right.OPERATE
-
-    def get_queryset(self) -> QuerySet[HandOverNote]:
-        if getattr(self, "swagger_fake_view", False):
-            return HandOverNote.objects.none()
-        return self.cell.hand_over_notes.all()
+    queryset = HandOverNote.objects.all()
 
 
 class Notes(ListModelMixin, NoteView):
