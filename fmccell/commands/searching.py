@@ -11,10 +11,10 @@ from shopfloor.engine.stopping import Stop
 
 def add_search_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("--seconds", metavar="N", type=_within(float, 0, 86_400), default=10, help="time to search (default: 10)")
-    add("--iterations", metavar="N", type=_within(int, 0, 10**15), help="moves to try, in place of a time: repeatable")
-    add("--seed", metavar="N", type=_within(int, 0, 2**63 - 1), default=0, help="of the search (default: 0)")
-    add("--threads", metavar="N", type=_within(int, 1, 256), help="cores to use (default: all)")
+    add("--seconds", metavar="N", type=within(float, 0, 86_400), default=10, help="time to search (default: 10)")
+    add("--iterations", metavar="N", type=within(int, 0, 10**15), help="moves to try, in place of a time: repeatable")
+    add("--seed", metavar="N", type=within(int, 0, 2**63 - 1), default=0, help="of the search (default: 0)")
+    add("--threads", metavar="N", type=within(int, 1, 256), help="cores to use (default: all)")
 
 
 def stop_from(options: Namespace) -> Stop:
@@ -41,7 +41,7 @@ def compile_notice() -> Iterator[None]:
         yield
 
 
-def _within(kind: Callable[[str], float], least: float, most: float) -> Callable[[str], float]:
+def within(kind: Callable[[str], float], least: float, most: float) -> Callable[[str], float]:
     def number(text: str) -> float:
         value = kind(text)
         if not least <= value <= most:

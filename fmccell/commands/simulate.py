@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
 from fmccell.commands import CommandFailed
-from fmccell.commands.searching import _within, compile_notice
+from fmccell.commands.searching import within, compile_notice
 from shopfloor.engine import METHODS, InvalidPlan, ProblemError
 from shopfloor.simulation.run import ITERATIONS, MOST_DAYS, simulate
 from shopfloor.simulation.scenario import MOST_DEMAND, Scenario, built_in
@@ -25,15 +25,15 @@ ROWS = {
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("--days", metavar="N", type=_within(int, 1, MOST_DAYS), default=20, help="working days (default: 20)")
-    add("--seed", metavar="N", type=_within(int, 0, 2**62), default=0, help="of orders and mishaps (default: 0)")
-    add("--demand", metavar="HOURS", type=_within(float, 1, MOST_DEMAND), help="machining hours ordered in a day")
+    add("--days", metavar="N", type=within(int, 1, MOST_DAYS), default=20, help="working days (default: 20)")
+    add("--seed", metavar="N", type=within(int, 0, 2**62), default=0, help="of orders and mishaps (default: 0)")
+    add("--demand", metavar="HOURS", type=within(float, 1, MOST_DEMAND), help="machining hours ordered in a day")
     add("--cell", metavar="CODE", help="a cell of this site, in place of the built-in plant")
     add("--methods", nargs="+", choices=METHODS, default=METHODS, help="default: all")
     add(
         "--iterations",
         metavar="N",
-        type=_within(int, 0, 10**9),
+        type=within(int, 0, 10**9),
         default=ITERATIONS,
         help=f"moves that best tries for each plan (default: {ITERATIONS})",
     )
