@@ -10,8 +10,10 @@ from rest_framework.test import APIClient
 from planning.access.tokens import issue_token
 from planning.models import Role
 from shopfloor.demo.example import create_example
+from shopfloor.engine.stopping import Stop
 from tests.shop import ZONE, at, make_cell
 
+MOVES_A_SECOND = 40_000
 CAST = {
     "admin": Role.ADMINISTRATOR,
     "planner": Role.PLANNER,
@@ -19,6 +21,17 @@ CAST = {
     "viewer": Role.VIEWER,
     "mapics": Role.API_CLIENT,
 }
+
+
+@pytest.fixture(autouse=True)
+def counted_searches(monkeypatch):
+    """The app's searches count moves in place of seconds, so that a test meets the same plans on any machine."""
+
+    def counted(seconds, **options):
+        return Stop(iterations=round(seconds * MOVES_A_SECOND), **options)
+
+    for module in ("plans.running", "outlook.preview", "bookings.consequence"):
+        monkeypatch.setattr(f"shopfloor.{module}.Stop", counted)
 
 
 @pytest.fixture

@@ -102,7 +102,7 @@ def test_an_operator_works_the_second_shift_the_night_and_the_morning(example, o
     operator.look_at(timezone.now(), "night/")
     expect(page.locator("#board")).to_contain_text("to do")
     shot(page, "terminal-night-to-do")
-    operator.work_until("2027-01-11 22:00")
+    operator.work_until("2027-01-11 22:00:01")  # A tool change takes no time here, so one may fall at 22:00.
     operator.look_at(timezone.now(), "night/")
     expect(page.locator("#board")).to_contain_text("Everything is ready")
     operator.tap("Leave a note")
