@@ -26,8 +26,9 @@ import requests
 from fmccell.process import migrate, open_site
 from tests.operations.processes import Site, Visitor, new_database
 
-# Seconds between requests. The polls are those of the terminal's pages; real operators book several times less often.
-BOARD, STATUS, BOOKING, PLANNER, REPLAN = 2, 3, 60, 2, 3
+# Seconds between requests. The polls are those of the pages; real operators book several times less often.
+BOARD, STATUS, BOOKING, PLANNER, REPLAN = 3, 3, 60, 2, 3
+PLANNERS = 5
 HTMX = {"HX-Request": "true"}
 PAGES = ("release/", "plan/", "plan/matrix/", "plan/timeline/", "capacity/", "terminal/")
 
@@ -68,6 +69,7 @@ class Terminal:
             self.seen = seen[1]
 
     def poll_status(self, due: float) -> None:
+        """As a planner's open page does. A terminal hears of plan runs with its board."""
         self.fetch("Plan status", due, "plan/status/", headers=HTMX)
 
     def book(self, due: float) -> None:
@@ -95,12 +97,15 @@ def drive(site: Site, token: str, codes: list[str], options: argparse.Namespace)
         browser = site.visitor()
         browser.cookies.update(cookies)
         terminals.append(Terminal(code, browser, site.visitor().with_token(token), tally))
+        terminals[-1].poll_board(time.monotonic())
+    tally.milliseconds.clear()  # A running plant is measured, not forty terminals being switched on at once.
     jobs: list[tuple[Callable[[float], object], float]] = [
         (lambda due: chance.choice(terminals).fetch("Whole page", due, chance.choice(PAGES)), PLANNER),
         (lambda due: chance.choice(terminals).replan(due), REPLAN),
     ]
+    jobs += [(terminal.poll_status, STATUS) for terminal in terminals[:PLANNERS]]
     for terminal in terminals:
-        jobs += [(terminal.poll_board, BOARD), (terminal.poll_status, STATUS), (terminal.book, BOOKING)]
+        jobs += [(terminal.poll_board, BOARD), (terminal.book, BOOKING)]
     start = time.monotonic() + 1
     with ThreadPoolExecutor(len(jobs)) as pool:
         until = start + options.seconds
@@ -125,8 +130,10 @@ def report(tally: Tally, plans_made: int) -> bool:
 
 
 def processor_seconds(pid: int) -> float:
+    """Of the process and its children."""
     user, system = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
-    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
+    children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK") + sum(map(processor_seconds, map(int, children)))
 
 
 def measure(site: Site, options: argparse.Namespace) -> bool:
@@ -146,7 +153,7 @@ def measure(site: Site, options: argparse.Namespace) -> bool:
     print(f"Load average before the terminals start: {os.getloadavg()[0]:.1f}", flush=True)
     used = processor_seconds(processes[0].pid)
     tally = drive(site, token, codes, options)
-    print(f"The web process used {(processor_seconds(processes[0].pid) - used) / options.seconds:.0%} of a core")
+    print(f"The web processes used {(processor_seconds(processes[0].pid) - used) / options.seconds:.0%} of a core")
     return report(tally, done.count() - before)
 
 

@@ -14,6 +14,7 @@ from django.db import connection
 from waitress.server import create_server
 
 from fmccell.commands import CommandFailed
+from fmccell.siblings import fork_siblings, usual_count
 
 THREADS = 8
 MOST_CONNECTIONS = 500  # A browser keeps up to six open.
@@ -53,8 +54,12 @@ def serve(listener: socket.socket) -> None:
     from fmccell.embedded import run_clock, start_warming
     from fmccell.supervisor import QUEUES, Supervisor
 
+    application = get_wsgi_application()
+    import_module(settings.ROOT_URLCONF)  # Or the first visitor would wait for every view to load.
+    # Without Redis the queues are in this process's memory, so it has to be the only one.
+    first = fork_siblings(usual_count() if settings.REDIS_URL else 1)
     server = create_server(
-        get_wsgi_application(),
+        application,
         sockets=[listener],
         threads=THREADS,
         connection_limit=MOST_CONNECTIONS,
@@ -63,7 +68,6 @@ def serve(listener: socket.socket) -> None:
         ident="fmccell",
         **proxy_options(),
     )
-    import_module(settings.ROOT_URLCONF)  # Or the first visitor would wait for every view to load.
     warming = start_warming()  # Previews run in the request, so the web process needs the kernels too.
     with ExitStack() as cleanup:
         if not settings.REDIS_URL:
@@ -72,5 +76,6 @@ def serve(listener: socket.socket) -> None:
             cleanup.callback(supervisor.stop)
             Thread(target=run_clock, name="clock", daemon=True).start()
         connection.close()
-        print(f"Serving on {address_of(listener)}", flush=True)
+        if first:
+            print(f"Serving on {address_of(listener)}", flush=True)
         server.run()

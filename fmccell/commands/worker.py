@@ -16,7 +16,7 @@ def run(options: Namespace) -> None:
         require_redis()
         wait_for_migrations()
         if hasattr(os, "nice"):
-            os.nice(5)  # A search takes every core; on a machine shared with the web process, pages go first.
+            os.nice(10)  # A search takes every core; on a machine shared with the web process, pages go first.
 
         from fmccell.embedded import start_warming
         from fmccell.supervisor import QUEUES, Supervisor

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import wraps
+from hashlib import sha256
 from typing import Any
 
 from django.http import HttpResponse
@@ -12,20 +13,22 @@ from planning.access.guard import CellRequest, View, cell_page
 from planning.access.rights import Right
 from shopfloor.bookings.book import standing_bookings
 from shopfloor.models import PlanRun
+from shopfloor.plans.current import pending_run
+from shopfloor.plans.trouble import planning_trouble
 
 Context = dict[str, Any]
 MOST_CLOCK_LAG = 40  # Seconds.
 
 
-def version(request: CellRequest) -> str:
+def version(request: CellRequest, trouble: str) -> str:
     """Changes whenever anything on a screen may have; with the minute in it, so do the times left."""
     cell = request.cell
     runs = cell.plan_runs.exclude(status=PlanRun.Status.SUPERSEDED).values_list("pk", "status")[:2]
     notes = cell.hand_over_notes.filter(read_at=None).values_list("pk", flat=True)
     # Each cell's minute turns at a moment of its own, or all terminals of a site would redraw at once.
     minute = (int(timezone.now().timestamp()) - 13 * cell.pk % MOST_CLOCK_LAG) // 60
-    parts = [cell.revision, *(f"{pk}{status}" for pk, status in runs), *notes, minute, request.who]
-    return "-".join(map(str, parts))
+    stages = [(pk, "open" if status in PlanRun.OPEN else status) for pk, status in runs]
+    return sha256(ascii([cell.revision, stages, *notes, minute, request.who, trouble]).encode()).hexdigest()[:16]
 
 
 def screen(template: str) -> Callable[[Callable[[CellRequest], Context]], View]:
@@ -35,11 +38,14 @@ def screen(template: str) -> Callable[[Callable[[CellRequest], Context]], View]:
         @wraps(context_of)
         def view(request: CellRequest) -> HttpResponse:
             # Read before the rest: a booking in between then makes the next poll fetch again.
-            seen = version(request)
+            trouble = planning_trouble(request.cell)
+            seen = version(request, trouble)
             if request.htmx and request.GET.get("seen") == seen:
                 return HttpResponse(status=204)
             frame = {
                 "seen": seen,
+                "trouble": trouble,
+                "pending": pending_run(request.cell),
                 "screen": f"terminal/screens/{template}.html",
                 "last": standing_bookings(request.cell).defer("changes").first(),
             }

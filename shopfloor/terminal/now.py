@@ -5,6 +5,8 @@ from datetime import datetime, timedelta
 from functools import cached_property
 from itertools import islice
 
+from django.db.models import Prefetch
+
 from planning.calendar import WorkCalendar
 from planning.models import Cell, Load
 from shopfloor.bookings.agenda import open_steps
@@ -18,6 +20,7 @@ from shopfloor.terminal.standstill import Standstill, standstill
 
 Kind = PlanTask.Kind
 STEPS_READ = 120
+LOADS = Load.objects.select_related("order", "operation")  # Read once each, since a load has many steps.
 EARLY_HORIZON = timedelta(hours=8)
 MOST_EARLY, MOST_COMING = 3, 12
 ABOUT_DUE = timedelta(minutes=5)
@@ -39,7 +42,7 @@ class Now:
 
     @cached_property
     def steps(self) -> list[PlanTask]:
-        return list(open_steps(self.cell)[:STEPS_READ])
+        return list(open_steps(self.cell).select_related(None).prefetch_related(Prefetch("load", LOADS))[:STEPS_READ])
 
     @cached_property
     def starts(self) -> list[PlanTask]:
