@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
 from fmccell.commands import CommandFailed
-from fmccell.commands.searching import within, compile_notice
+from fmccell.commands.searching import compile_notice, within
 from shopfloor.engine import METHODS, InvalidPlan, ProblemError
 from shopfloor.simulation.run import ITERATIONS, MOST_DAYS, simulate
 from shopfloor.simulation.scenario import MOST_DEMAND, Scenario, built_in
