@@ -7,6 +7,7 @@ from django.test.utils import CaptureQueriesContext
 from planning.access.badges import code_hash
 from planning.models import Badge
 from shopfloor.bookings.scans import operation_code, order_code
+from shopfloor.plans.queue import request_plan
 from shopfloor.terminal.dialogs import DIALOGS
 from tests.bookings.floor import API, do, leave_for_the_night, load_of, make, states, step, work
 from tests.shop import at, make_released, operation, plan_now
@@ -70,6 +71,17 @@ def test_a_poll_costs_little_and_sends_nothing_until_something_has_changed(
     work(order, "clamp")
 
     assert "Start order A" in terminal.get(TERMINAL, seen, headers=HTMX).text
+
+
+def test_a_poll_tells_of_a_plan_run_and_then_that_no_worker_came_for_it(cell, terminal, clock):
+    seen = {"seen": terminal.get(TERMINAL).context["seen"]}
+    request_plan(cell, "Orders released")
+
+    planning = terminal.get(TERMINAL, seen, headers=HTMX)
+    assert "Orders released" in planning.text
+
+    clock.move_to(at("2027-01-11 08:02"))
+    assert "is not running" in terminal.get(TERMINAL, {"seen": planning.context["seen"]}, headers=HTMX).text
 
 
 def test_a_booking_takes_no_more_queries_in_a_longer_plan(cell, terminal):
