@@ -13,7 +13,7 @@ from planning.access.guard import CellRequest, View, cell_page
 from planning.access.rights import Right
 from shopfloor.bookings.book import standing_bookings
 from shopfloor.models import PlanRun
-from shopfloor.plans.current import pending_run
+from shopfloor.plans.current import latest_runs, pending_run
 from shopfloor.plans.trouble import planning_trouble
 
 Context = dict[str, Any]
@@ -23,7 +23,7 @@ MOST_CLOCK_LAG = 40  # Seconds.
 def version(request: CellRequest, trouble: str) -> str:
     """Changes whenever anything on a screen may have; with the minute in it, so do the times left."""
     cell = request.cell
-    runs = cell.plan_runs.exclude(status=PlanRun.Status.SUPERSEDED).values_list("pk", "status")[:2]
+    runs = latest_runs(cell).values_list("pk", "status")
     notes = cell.hand_over_notes.filter(read_at=None).values_list("pk", flat=True)
     # Each cell's minute turns at a moment of its own, or all terminals of a site would redraw at once.
     minute = (int(timezone.now().timestamp()) - 13 * cell.pk % MOST_CLOCK_LAG) // 60
