@@ -1,0 +1,61 @@
+"""A site that a release left in mid-shift opens whole, and the work goes on."""
+
+import json
+import os
+import sqlite3
+from contextlib import closing
+
+import psycopg
+import pytest
+
+from tests.operations.processes import Site, new_database
+from tests.released.record import SECRET_KEY, called, read_packed
+from tests.released.test_interfaces import each_release
+
+
+@pytest.fixture
+def site(tmp_path):
+    """On the kind of database that the suite runs on."""
+    made = Site(tmp_path, FMCCELL_SECRET_KEY=SECRET_KEY)
+    if server := os.environ.get("FMCCELL_TEST_DATABASE_URL"):
+        with new_database(server) as made.variables["DATABASE_URL"]:
+            yield made
+    else:
+        yield made
+
+
+def update_in_place(site, release):
+    if url := site.variables.get("DATABASE_URL"):
+        with psycopg.connect(url) as database:
+            database.execute(read_packed(release / "postgresql.sql.gz"))
+    else:
+        (site.folder / "data").mkdir()
+        with closing(sqlite3.connect(site.folder / "data/fmccell.sqlite3")) as database:
+            database.executescript(read_packed(release / "sqlite.sql.gz"))
+    site.run("migrate", "--skip-checks")
+
+
+def restore_backup(site, release):
+    site.run("restore", release / "backup.zip")
+
+
+def cut_down(new, old):
+    """An answer without the keys that have been added since."""
+    if isinstance(new, dict) and isinstance(old, dict):
+        return {key: cut_down(value, old[key]) for key, value in new.items() if key in old}
+    if isinstance(new, list) and isinstance(old, list) and len(new) == len(old):
+        return list(map(cut_down, new, old))
+    return new
+
+
+@each_release
+@pytest.mark.parametrize("take_over", [update_in_place, restore_backup])
+def test_it_answers_as_it_did_and_the_shift_goes_on(site, release, take_over):
+    recorded = json.loads(read_packed(release / "answers.json.gz"))
+    take_over(site, release)
+
+    answers, came = called(site, "monday.py", "answers({token!r}), go_on({token!r})".format(**recorded))
+
+    assert cut_down(answers, recorded["answers"]) == recorded["answers"]
+    assert {"undone", "load_done"} <= set(came.pop("events"))
+    assert came == {"pages": [200], "badge": True, "confirmed": 1, "scrapped": 0, "runs": ["done"]}
