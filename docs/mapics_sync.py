@@ -10,6 +10,7 @@ import csv
 import json
 import os
 import sys
+from datetime import datetime
 from pathlib import Path
 from urllib.error import HTTPError
 from urllib.request import Request, urlopen
@@ -42,8 +43,23 @@ def stored_events(path):
         return list(csv.DictReader(file))
 
 
+def check_last(events):
+    """A database that was put back from a snapshot may have given the last id to another event since."""
+    if len(events) > 1:
+        call(f"events/?limit=1&after={events[-1]['id']}")  # The site's own refusal says more.
+        again = call(f"events/?limit=1&after={events[-2]['id']}")["results"]
+        if identity(again[0]) != identity(events[-1]):
+            raise Refused(f"Event {events[-1]['id']} is not the one stored here: the site was restored.")
+
+
+def identity(event):
+    moment = datetime.fromisoformat(event["at"].replace("Z", "+00:00"))  # The cell's time zone may have changed.
+    return str(event["id"]), event["kind"], event["order"], moment
+
+
 def poll(path):
     events = stored_events(path)
+    check_last(events)
     known, more = len(events), True
     while more:
         page = call(f"events/?after={events[-1]['id'] if events else 0}")

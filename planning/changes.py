@@ -24,11 +24,17 @@ def record(cell: Cell, who: str, kind: str, text: str, order: str = "") -> None:
     Action.objects.create(cell=cell, who=who, kind=kind, text=text, order=order)
 
 
+def newest_event_number(cell: Cell) -> int:
+    return cell.events.aggregate(newest=Max("number"))["newest"] or 0
+
+
 def publish(cell: Cell, kind: Event.Kind, order: Order, **details: object) -> Event:
     """Add to the ERP's feed. Call it inside `locked`, which makes numbers commit in order."""
-    last = cell.events.aggregate(last=Max("number"))["last"] or 0
+    number = newest_event_number(cell) + 1
+    while lost := cell.lost_events.holding(number).first():
+        number = lost.last + 1
     return cell.events.create(
-        number=last + 1, kind=kind, order=order.number, details={"item": order.item.code, **details}
+        number=number, kind=kind, order=order.number, details={"item": order.item.code, **details}
     )
 
 

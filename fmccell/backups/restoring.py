@@ -102,6 +102,18 @@ def adopt(key: str) -> None:
     store_key(settings.DATA_DIR, key)
 
 
+def migrate_on() -> None:
+    """Inside the restore's transaction, so that no site can start with the old rows and the old event numbers."""
+    from planning.feed.restores import skip_lost_numbers  # It imports models, and so needs Django to be set up.
+
+    if connection.vendor == "postgresql":
+        # A table cannot be altered while checks of its rows are pending.
+        with connection.cursor() as cursor:
+            cursor.execute("SET CONSTRAINTS ALL IMMEDIATE")
+    call_command("migrate", verbosity=0)
+    skip_lost_numbers()
+
+
 def restore_site(path: Path) -> Manifest:
     with opened(path) as (archive, manifest):
         migrations = [(app, name) for app, name in manifest["migrations"]]
@@ -115,6 +127,6 @@ def restore_site(path: Path) -> Manifest:
             drop_empty_site()
             build_tables(migrations)
             fill_tables(archive, manifest, models)
+            migrate_on()
             adopt(key)
-    call_command("migrate", verbosity=0)
     return manifest

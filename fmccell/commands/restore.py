@@ -16,3 +16,4 @@ def run(options: Namespace) -> None:
     with database_errors():
         manifest = restore_site(options.file)
     print(f"Restored {summary(manifest)}. Start the site with `fmccell serve`.")
+    print("An ERP that has read later events is refused until it goes back; the refusal tells it where to.")

@@ -12,6 +12,7 @@ from rest_framework.response import Response
 
 from planning.access.rights import Right
 from planning.api.base import CellApiView
+from planning.feed.restores import check_cursor
 from planning.models import Event
 
 
@@ -46,10 +47,14 @@ class Feed(CellApiView):
 
     @extend_schema(operation_id="events_poll", parameters=[PollSerializer], responses=FeedSerializer)
     def get(self, request: Request, code: str) -> Response:
-        """Events after a number, oldest first. Ids run from 1 in each cell, with no gaps."""
+        """Events after a number, oldest first. Ids rise from 1 in each cell, with gaps only after a restore.
+
+        409 `events_lost` means that the site was restored and no longer has the event `after`.
+        """
         poll = PollSerializer(data=request.query_params)
         poll.is_valid(raise_exception=True)
         after, limit, kind = (poll.validated_data.get(name) for name in ("after", "limit", "kind"))
+        check_cursor(self.cell, after)
         events = self.cell.events.filter(number__gt=after)
         found = list((events.filter(kind=kind) if kind else events)[: limit + 1])
         page = found[:limit]

@@ -2,7 +2,7 @@ from planning.models.access import ApiToken, AttemptCount, Badge, Membership, Ro
 from planning.models.cell import Cell, Method
 from planning.models.equipment import Fixture, Tool
 from planning.models.imports import ErpListing, FileLayout, ImportRun, OutlookWeek
-from planning.models.journal import Action, Event
+from planning.models.journal import Action, Event, LostEvents
 from planning.models.loads import Load
 from planning.models.orders import Order, OrderOperation
 from planning.models.routings import Item, Operation
@@ -23,6 +23,7 @@ __all__ = [
     "ImportRun",
     "Item",
     "Load",
+    "LostEvents",
     "Membership",
     "Method",
     "Operation",

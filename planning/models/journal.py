@@ -1,3 +1,5 @@
+from typing import Self
+
 from django.db import models
 from django.utils import timezone
 
@@ -23,7 +25,7 @@ class Action(models.Model):
 
 
 class Event(models.Model):
-    """An entry of the feed that the ERP polls. Numbers run from 1 per cell, with no gaps."""
+    """An entry of the feed that the ERP polls. Numbers run from 1 per cell, and skip only `LostEvents`."""
 
     class Kind(models.TextChoices):
         RELEASED = "released"
@@ -47,3 +49,22 @@ class Event(models.Model):
 
     def __str__(self) -> str:
         return f"{self.number} {self.kind} {self.order}"
+
+
+class LostEventsQuerySet(models.QuerySet["LostEvents"]):
+    def holding(self, number: int) -> Self:
+        return self.filter(first__lte=number, last__gte=number)
+
+
+class LostEvents(models.Model):
+    """Numbers that the ERP may hold from before a restore, for events that the site no longer has."""
+
+    cell = models.ForeignKey(Cell, models.CASCADE, related_name="lost_events")
+    first = models.PositiveBigIntegerField()
+    last = models.PositiveBigIntegerField()
+    known_until = models.PositiveBigIntegerField()  # The newest event that was left.
+
+    objects = LostEventsQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return f"{self.first} to {self.last}"

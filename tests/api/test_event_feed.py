@@ -8,6 +8,7 @@ from django.db import connection
 
 from planning.changes import locked, publish
 from planning.errors import Refused
+from planning.feed.restores import skip_lost_numbers
 from planning.models import Cell, Event
 from tests.shop import make_cell, make_order
 
@@ -42,6 +43,50 @@ def test_the_feed_can_be_limited_to_one_kind(cell, api):
 @pytest.mark.parametrize("after", ["-1", "x", "9" * 30])
 def test_a_bad_number_is_refused(cell, api, after):
     assert api.get(FEED, {"after": after}).data["errors"][0]["field"] == "after"
+
+
+def go_back_to(cell, number):
+    cell.events.filter(number__gt=number).delete()
+
+
+def ids_after(api, after):
+    answer = api.get(FEED, {"after": after})
+    return [event["id"] for event in answer.data["results"]] if answer.status_code == 200 else answer.data["code"]
+
+
+def test_after_a_restore_a_poller_that_is_ahead_is_refused_however_many_events_follow(cell, api):
+    order = make_order(cell, "A")
+    announce(cell, order, *["load_done"] * 15)
+    go_back_to(cell, 10)
+    skip_lost_numbers()
+    announce(cell, order, *["finished"] * 20)
+    refusal = api.get(FEED, {"after": 15})
+    assert (refusal.status_code, refusal.data["code"]) == (409, "events_lost")
+    assert "go on with after=10" in refusal.data["detail"]
+    new = ids_after(api, 10)
+    assert new == list(range(new[0], new[0] + 20))
+    assert (ids_after(api, 9), ids_after(api, new[-1]), new[-1] < 2**31) == ([10, *new], [], True)
+
+
+def test_the_same_backup_restored_again_gives_out_no_number_of_the_first_try(cell, api, clock):
+    order = make_order(cell, "A")
+    skip_lost_numbers()
+    announce(cell, order, "released", "started")
+    held = ids_after(api, 0)[-1]
+    go_back_to(cell, 0)
+    cell.lost_events.all().delete()
+    clock.shift(60)
+    skip_lost_numbers()
+    announce(cell, order, *["finished"] * 5)
+    assert (ids_after(api, held), len(ids_after(api, 0))) == ("events_lost", 5)
+
+
+def test_a_database_put_back_by_other_means_keeps_refusing_once_its_numbers_have_caught_up(cell, api):
+    order = make_order(cell, "A")
+    announce(cell, order, "released")
+    assert ids_after(api, 3) == "events_lost"
+    announce(cell, order, "started", "load_done", "finished")
+    assert (ids_after(api, 3), ids_after(api, 1)) == ("events_lost", [2, 4, 5])
 
 
 @pytest.mark.django_db(transaction=True)

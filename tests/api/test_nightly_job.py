@@ -40,10 +40,11 @@ def announce(cell, count):
 
 
 @pytest.mark.skipif(not shutil.which("curl"), reason="needs curl")
-def test_the_one_curl_feeds_the_cell(cell, run):
+@pytest.mark.parametrize("https", [False, True])
+def test_the_one_curl_feeds_the_cell_or_fails(cell, run, settings, https):
+    settings.SECURE_SSL_REDIRECT = https
     command = re.search(r"```sh\n(curl .*?)```", (DOCS / "mapics-and-api.md").read_text("utf-8"), re.DOTALL)[1]
-    assert run("sh", "-c", command).returncode == 0
-    assert cell.orders.count() == 4
+    assert (run("sh", "-c", command).returncode, cell.orders.count()) == ((22, 0) if https else (0, 4))
 
 
 def test_the_script_sends_the_list_and_stores_each_event_once(cell, run, tmp_path):
@@ -58,3 +59,20 @@ def test_the_script_sends_the_list_and_stores_each_event_once(cell, run, tmp_pat
     assert 'row 2, quantity: "x" is not a number' in refused.stderr
     stored = list(csv.DictReader((tmp_path / "events.csv").read_text().splitlines()))
     assert [(event["id"], event["order"]) for event in stored] == [(str(n), "M001230") for n in range(1, 503)]
+
+
+@pytest.mark.parametrize("since", [0, 5], ids=["behind", "caught up"])
+def test_the_script_fails_on_a_database_that_was_put_back_until_its_lost_events_are_dropped(cell, run, tmp_path, since):
+    sync(run)
+    announce(cell, 4)
+    sync(run)
+    cell.events.filter(number__gt=2).delete()
+    with locked(cell):
+        for _ in range(since):
+            publish(cell, "finished", cell.orders.last())
+    refused = sync(run)
+    assert (refused.returncode, "the site was restored" in refused.stderr) == (1, True)
+
+    events = tmp_path / "events.csv"
+    events.write_text("".join(events.read_text().splitlines(keepends=True)[:3]))
+    assert f"New events: {since}" in sync(run).stdout

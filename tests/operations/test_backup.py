@@ -29,7 +29,8 @@ from django.apps import apps
 from django.conf import settings
 import json
 print(settings.SECRET_KEY)
-for model in apps.get_models(include_auto_created=True):
+from planning.models import LostEvents  # A restore adds these.
+for model in (model for model in apps.get_models(include_auto_created=True) if model is not LostEvents):
     print(model, json.dumps(list(model._base_manager.order_by("pk").values()), default=repr, sort_keys=True))
 """
 

@@ -101,5 +101,6 @@ def go_on(token):
         while do_next_task(call, clock)["kind"] != "unclamp":
             pass
         came["events"] = {event["kind"] for event in call(f"events/?after={last_event}")["results"]}
+        came["gap"] = call(f"events/?after={last_event}")["results"][0]["id"] > last_event + 1
         came["runs"] = {run["status"] for run in call("plans/")["results"]} - {"queued"}
     return {name: sorted(value) if isinstance(value, set) else value for name, value in came.items()}

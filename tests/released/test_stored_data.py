@@ -58,4 +58,5 @@ def test_it_answers_as_it_did_and_the_shift_goes_on(site, release, take_over):
 
     assert cut_down(answers, recorded["answers"]) == recorded["answers"]
     assert {"undone", "load_done"} <= set(came.pop("events"))
+    assert came.pop("gap") == (take_over is restore_backup)  # Or an ERP that had read on would miss these events.
     assert came == {"pages": [200], "badge": True, "confirmed": 1, "scrapped": 0, "runs": ["done"]}
