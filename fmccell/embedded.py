@@ -9,10 +9,16 @@ import time
 from threading import Thread
 
 from celery.beat import Scheduler, Service
+from django.conf import settings
 
 from fmccell.celery import app, make_app
+from shopfloor.engine import METHODS, Stop, solve, warm_up
+from shopfloor.engine.trial import trial_problem
+from shopfloor.models import Pulse
 
 logger = logging.getLogger(__name__)
+
+PULSES_BETWEEN_TRIALS = 12
 
 
 class QueueWorker(Thread):
@@ -51,20 +57,40 @@ def run_clock() -> None:
     Service(app, scheduler_cls=Scheduler).start()
 
 
-def warm_kernels() -> None:
-    from shopfloor.engine import warm_up
+class EngineWatch(Thread):
+    """Loads the planning engine, and then keeps making a trial plan. `state` says whether the last one came out."""
 
-    began = time.monotonic()
-    logger.info("Loading the planning engine. The first start of a new version compiles it, for a minute or two.")
-    warm_up()
-    # What is loaded by now stays for good. Left to the collector, each full pass over it would stall every thread.
-    gc.collect()
-    gc.freeze()
-    logger.info("The planning engine is ready after %.0f s", time.monotonic() - began)
+    def __init__(self) -> None:
+        super().__init__(name="engine-watch", daemon=True)
+        self.state = Pulse.State.STARTING
+
+    def run(self) -> None:
+        logger.info("Loading the planning engine. The first start of a new version compiles it, for a minute or two.")
+        while True:
+            self.try_engine()
+            time.sleep(PULSES_BETWEEN_TRIALS * settings.PULSE_SECONDS)
+
+    def try_engine(self) -> None:
+        began = time.monotonic()
+        try:
+            warm_up()
+            for method in METHODS:
+                solve(trial_problem(), method, Stop(iterations=1), threads=1)
+        except Exception:
+            if self.state != Pulse.State.FAILING:
+                logger.exception("The planning engine cannot make a plan")
+            self.state = Pulse.State.FAILING
+            return
+        if self.state != Pulse.State.READY:
+            # What is loaded by now stays for good. Left to the collector, each full pass would stall every thread.
+            gc.collect()
+            gc.freeze()
+            logger.info("The planning engine is ready after %.0f s", time.monotonic() - began)
+        self.state = Pulse.State.READY
 
 
-def start_warming() -> Thread:
+def start_warming() -> EngineWatch:
     """Numba compiles under one lock, so a run or preview that comes early shares this work and does not repeat it."""
-    thread = Thread(target=warm_kernels, name="warm-up", daemon=True)
-    thread.start()
-    return thread
+    watch = EngineWatch()
+    watch.start()
+    return watch

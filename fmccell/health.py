@@ -16,7 +16,12 @@ OK = "ok"
 JOBS = {"worker": Pulse.Job.PLANS, "studies": Pulse.Job.STUDIES, "clock": Pulse.Job.CLOCK}
 # Without the others, the cell can still be run and replanned.
 VITAL = ("database", "broker", "worker")
-FINDINGS = {Pulse.State.READY: OK, Pulse.State.STARTING: OK, Pulse.State.CUT_OFF: "cut off from the broker"}
+FINDINGS = {
+    Pulse.State.READY: OK,
+    Pulse.State.STARTING: "starting",
+    Pulse.State.CUT_OFF: "cut off from the broker",
+    Pulse.State.FAILING: "cannot make a plan",
+}
 
 
 def broker_answers() -> bool:

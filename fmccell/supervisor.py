@@ -11,7 +11,7 @@ from django.conf import settings
 from django.db import Error, close_old_connections, connection
 from django.utils import timezone
 
-from fmccell.embedded import start_worker
+from fmccell.embedded import EngineWatch, start_worker
 from fmccell.health import broker_answers
 from shopfloor.models import Pulse
 from shopfloor.plans.pulses import note_pulse
@@ -26,10 +26,10 @@ LONGEST_RUN = timedelta(minutes=20)
 
 
 class Supervisor(Thread):
-    def __init__(self, queues: Sequence[str], warming: Thread) -> None:
+    def __init__(self, queues: Sequence[str], engine: EngineWatch) -> None:
         super().__init__(name="supervisor", daemon=True)
         self.process = f"{socket.gethostname()}:{os.getpid()}"
-        self.warming = warming
+        self.engine = engine
         self.workers = {queue: start_worker(queue) for queue in queues}
         self.stopping = Event()
 
@@ -47,9 +47,8 @@ class Supervisor(Thread):
     def pulse(self) -> None:
         self.vouch_for_runs()
         self.replace_ended_workers()
-        state = Pulse.State.STARTING if self.warming.is_alive() else Pulse.State.READY
         cut_off = not broker_answers()
-        self.report(Pulse.State.CUT_OFF if cut_off else state)
+        self.report(Pulse.State.CUT_OFF if cut_off else self.engine.state)
         requeue_dead_runs()
         if Pulse.Job.PLANS in self.workers and not cut_off:
             wake_for_waiting_runs(busy_with=max(list(runs_in_hand), default=None))

@@ -2,7 +2,6 @@ from argparse import ArgumentParser, Namespace
 
 import django
 
-from fmccell.embedded import run_clock
 from fmccell.process import require_redis, until_stopped
 
 
@@ -14,5 +13,8 @@ def run(options: Namespace) -> None:
     with until_stopped():
         django.setup()
         require_redis()
+
+        from fmccell.embedded import run_clock
+
         print("Sending the timed jobs", flush=True)
         run_clock()

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
 from functools import cache
 from math import inf
 from time import perf_counter
@@ -12,10 +11,11 @@ from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.decoding.wishes import Wishes
 from shopfloor.engine.notes import unkept_wishes
 from shopfloor.engine.plan import Plan
-from shopfloor.engine.problem import LoadKey, Operation, Order, Problem, Shift, TaskMinutes
+from shopfloor.engine.problem import LoadKey, Problem
 from shopfloor.engine.stopping import OnProgress, Stop
 from shopfloor.engine.sweep import Timed, sweep, timed
 from shopfloor.engine.timing import items_of, plan_of, time_items
+from shopfloor.engine.trial import trial_problem
 
 # A search of a handful of loads soon has nothing left to find, and nobody should wait for it.
 HANDFUL, SECONDS_PER_PAIR = 10, 0.02
@@ -50,8 +50,4 @@ def search_best(
 @cache
 def warm_up() -> None:
     """Compiles the kernels, or loads them from their cache."""
-    start = datetime(2000, 1, 1, tzinfo=UTC)
-    end = start + timedelta(days=1)
-    order = Order("1", 1, end, (Operation("1", 1, "F", ()),))
-    problem = Problem(start, start, 1, 1, TaskMinutes(), {"F": 1}, (), (Shift("day", start, end, 1),), (), (order,))
-    search_best(problem, [], Stop(iterations=1), seed=0, threads=1)
+    search_best(trial_problem(), [], Stop(iterations=1), seed=0, threads=1)

@@ -16,6 +16,7 @@ class Pulse(models.Model):
         READY = "ready"
         STARTING = "starting"
         CUT_OFF = "cut_off"  # From the broker.
+        FAILING = "failing"  # It runs, but its engine makes no plan.
         STOPPED = "stopped"
 
     job = models.CharField(max_length=12, choices=Job)

@@ -1,16 +1,17 @@
 from datetime import timedelta
-from threading import Thread
+from types import SimpleNamespace
 
 import pytest
 
 from fmccell import supervisor as supervising
+from fmccell.embedded import EngineWatch
 from shopfloor.models import PlanRun, Pulse
 from shopfloor.plans import recovery, running
 from shopfloor.plans.pulses import note_pulse, silence_limit
 from shopfloor.plans.queue import request_plan
 from shopfloor.plans.recovery import MOST_ATTEMPTS, requeue_dead_runs
 from shopfloor.plans.running import claim, close
-from shopfloor.plans.trouble import CUT_OFF, INTERRUPTED, STARTING, STOPPED, planning_trouble
+from shopfloor.plans.trouble import CUT_OFF, FAILING, INTERRUPTED, STARTING, STOPPED, planning_trouble
 from tests.shop import make_cell
 
 SECOND = timedelta(seconds=1)
@@ -36,7 +37,7 @@ def supervisor(taken, monkeypatch):
     started = []
     monkeypatch.setattr(supervising, "start_worker", started.append)
     monkeypatch.setitem(running.runs_in_hand, taken.pk, taken)
-    made = supervising.Supervisor([], Thread())
+    made = supervising.Supervisor([], EngineWatch())
     made.started = started
     return made
 
@@ -132,3 +133,22 @@ def test_health_follows_the_worker(db, clock, client):
     assert (answer.status_code, answer.json()["clock"]) == (200, "not running")
     fall_silent(clock)
     assert client.get("/healthz").json()["worker"] == "not running"
+
+
+def test_health_is_ok_only_while_a_plan_can_be_made(cell, client, monkeypatch):
+    monkeypatch.setattr("gc.freeze", lambda: None)
+    monkeypatch.setattr(supervising, "start_worker", lambda queue: SimpleNamespace(is_alive=lambda: True))
+    supervisor = supervising.Supervisor(["plans"], EngineWatch())
+
+    def health():
+        supervisor.pulse()
+        answer = client.get("/healthz")
+        return answer.status_code, answer.json()["worker"], planning_trouble(cell)
+
+    assert health() == (503, "starting", "")
+    with monkeypatch.context() as broken:
+        broken.setattr("shopfloor.engine.methods.best_plan", lambda *_: 1 / 0)
+        supervisor.engine.try_engine()
+    assert health() == (503, "cannot make a plan", FAILING)
+    supervisor.engine.try_engine()
+    assert health() == (200, "ok", "")

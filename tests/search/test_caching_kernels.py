@@ -27,6 +27,33 @@ def test_a_kernel_is_compiled_once_and_then_read_from_the_chosen_folder(cache_in
     assert Path(second.stats.cache_path).is_relative_to(tmp_path)
 
 
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.parametrize(
+    "damage",
+    [lambda whole: b"", lambda whole: whole[: len(whole) // 2], lambda whole: whole[:200] + bytes(99) + whole[299:]],
+    ids=["empty", "cut short", "holed"],
+)
+def test_a_damaged_file_is_compiled_again_and_replaced(cache_in, tmp_path, caplog, suffix, damage):
+    cache_in(tmp_path)
+    compiler.hot(double)(2)
+    (file,) = tmp_path.rglob(f"*.{suffix}")
+    file.write_bytes(damage(file.read_bytes()))
+    mending, later = compiler.hot(double), compiler.hot(double)
+    assert mending(2) == later(2) == 4
+    assert (mending.stats.cache_hits.total(), later.stats.cache_hits.total()) == (0, 1)
+    assert "is damaged" in caplog.text
+
+
+def test_on_a_full_disk_kernels_still_run(cache_in, tmp_path, caplog, monkeypatch):
+    def full(*_):
+        raise OSError("No space left on device")
+
+    cache_in(tmp_path)
+    monkeypatch.setattr("os.replace", full)
+    assert compiler.hot(double)(2) == 4
+    assert "No space left" in caplog.text
+
+
 def test_without_a_writable_folder_kernels_still_run(cache_in, tmp_path, caplog):
     (tmp_path / "file").touch()
     cache_in(tmp_path / "file")

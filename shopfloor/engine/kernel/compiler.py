@@ -16,6 +16,8 @@ from typing import Any, TypeVar, cast
 import numba
 from platformdirs import user_cache_path
 
+from shopfloor.engine.kernel.cache_files import check_files_of
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 logger = logging.getLogger(__name__)
@@ -83,6 +85,9 @@ def _compile(function: Function, **options: Any) -> Function:
     settings.CACHE_DIR = str(folder or usual)
     try:
         decorate = numba.njit(cache=folder is not None, nogil=True, error_model="numpy", **options)
-        return cast(Function, decorate(function))
+        kernel = decorate(function)
+        if folder and not settings.DISABLE_JIT:
+            check_files_of(kernel)
+        return cast(Function, kernel)
     finally:
         settings.CACHE_DIR = usual
