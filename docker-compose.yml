@@ -34,12 +34,13 @@ x-check: &check
   interval: 30s
   timeout: 20s
   retries: 3
-  start_period: 60s
+  start_period: 180s # The engine may have to compile.
 
 services:
   web:
     <<: *app
     command: [fmccell, serve, --host, 0.0.0.0, --port, "8000"]
+    stop_grace_period: 75s # Requests under way get a minute to finish.
     ports:
       - "${FMCCELL_LISTEN:-8000}:8000"
     healthcheck:

@@ -1,6 +1,8 @@
 """The `fmccell` command. A subcommand's module is imported only when it is used, so `solve` starts without Django."""
 
 import argparse
+import codecs
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -21,6 +23,22 @@ COMMANDS = {
     "backup": ("backup", "Write the whole site to one file"),
     "restore": ("restore", "Load a backup into an empty database"),
 }
+PLAIN_SIGNS = {"→": "->", "−": "-", "–": "-", "…": "...", "×": "x", "·": "-"}
+
+
+def spell_plainly(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    letter = error.object[error.start]
+    return PLAIN_SIGNS.get(letter) or ascii(letter)[1:-1], error.start + 1
+
+
+def print_in_any_code_page() -> None:
+    """Redirected output on Windows is cp1252, and a report that cannot be printed would fail work that is done."""
+    codecs.register_error("spell_plainly", spell_plainly)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="spell_plainly")
 
 
 def usage() -> str:
@@ -39,6 +57,7 @@ def run_command(name: str, arguments: Sequence[str]) -> None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
+    print_in_any_code_page()
     if not arguments or arguments[0] in ("-h", "--help"):
         print(usage())
         return 0

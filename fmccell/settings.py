@@ -42,6 +42,7 @@ INSTALLED_APPS = [
     "fmccell",
 ]
 MIDDLEWARE = [
+    "fmccell.web.addresses.no_api_writes_over_http",
     "django.middleware.security.SecurityMiddleware",
     "fmccell.content_policy.content_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",

@@ -46,5 +46,6 @@ urlpatterns = [
     path("api/v1/cells/<slug:code>/", include(([route for feature in FEATURES for route in feature.api], "api"))),
 ]
 
+handler400 = "fmccell.web.addresses.bad_request"
 handler404 = "planning.api.errors.not_found"
 handler500 = "planning.api.errors.server_error"

@@ -59,14 +59,14 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     """Django's handler for an address that matches no route."""
     if not request.path.startswith("/api/"):
         return defaults.page_not_found(request, exception)
-    return _plain_error("not_found", "There is no such address. See /api/docs/.", status.HTTP_404_NOT_FOUND)
+    return plain_error("not_found", "There is no such address. See /api/docs/.", status.HTTP_404_NOT_FOUND)
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
     if not request.path.startswith("/api/"):
         return defaults.server_error(request)
-    return _plain_error("server_error", "The server failed; its log says why.", status.HTTP_500_INTERNAL_SERVER_ERROR)
+    return plain_error("server_error", "The server failed; its log says why.", status.HTTP_500_INTERNAL_SERVER_ERROR)
 
 
-def _plain_error(code: str, detail: str, status_code: int) -> HttpResponse:
+def plain_error(code: str, detail: str, status_code: int) -> HttpResponse:
     return JsonResponse(error_response(code, detail, status_code).data, status=status_code)

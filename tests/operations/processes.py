@@ -63,6 +63,9 @@ class Process(subprocess.Popen):
 
         return eventually(match, seconds)
 
+    def children(self):
+        return [int(pid) for pid in Path(f"/proc/{self.pid}/task/{self.pid}/children").read_text().split()]
+
     def crash(self):
         self.kill()
         self.wait()
@@ -114,6 +117,10 @@ class Site:
         web = self.start(command, "--port", self.port)
         web.said("Serving on")
         return web
+
+    def listens(self):
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", self.port)) == 0
 
     def start_redis(self):
         self.variables["REDIS_URL"] = f"redis://127.0.0.1:{self.redis_port}/0"

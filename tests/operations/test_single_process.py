@@ -1,14 +1,19 @@
 """The default set-up: one process, SQLite, and no Redis."""
 
+import json
+import os
 import shutil
+import signal
 import socket
 import sqlite3
+import sys
 from contextlib import closing
+from http.client import HTTPConnection
 
 import pytest
 
-from tests.operations.example_site import Example
-from tests.operations.processes import eventually, free_port
+from tests.operations.example_site import API, Example
+from tests.operations.processes import CHECKOUT, eventually, free_port
 
 pytestmark = pytest.mark.standalone
 
@@ -42,6 +47,43 @@ def test_a_restart_finishes_the_run_under_way_and_the_one_queued_behind_it(site,
     assert "Traceback" not in web.log.read_text()
 
 
+def test_a_web_process_that_dies_is_replaced_and_plans_again(site, furnished):
+    shutil.copytree(furnished.folder / "data", site.folder / "data")
+    web = site.serve()
+    example = Example(site, furnished.token)
+    (first,) = eventually(web.children)
+    os.kill(first, signal.SIGKILL)
+    eventually(lambda: web.children() not in ([], [first]))
+    assert example.outcome(example.ask_for_plan()) == "done"
+
+
+@pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGINT])
+def test_a_stop_lets_an_upload_under_way_finish(site, furnished, stop):
+    shutil.copytree(furnished.folder / "data", site.folder / "data")
+    web = site.serve()
+    body = b"order,item,quantity,due\nN1,X,1,2040-01-15\n"
+    with closing(HTTPConnection("127.0.0.1", site.port, timeout=60)) as upload:
+        upload.putrequest("POST", f"{API}imports/orders/?partial=1")
+        upload.putheader("Authorization", f"Token {furnished.token}")
+        upload.putheader("Content-Length", len(body))
+        upload.endheaders(body[:10])
+        idle = site.visitor()
+        idle.get("/healthz")
+        web.send_signal(stop)
+        eventually(lambda: not site.listens())
+        upload.send(body[10:])
+        assert json.load(upload.getresponse())["summary"] == "1 added."
+    assert web.wait(30) == 0
+
+
+def test_where_nothing_can_fork_one_process_serves_and_stops(site):
+    site.program = [sys.executable, "-c", "import os, sys; del os.fork; from fmccell.cli import main; sys.exit(main())"]
+    site.variables["PYTHONPATH"] = str(CHECKOUT)
+    web = site.serve()
+    assert (site.visitor().get("/healthz").json()["database"], web.children()) == ("ok", [])
+    assert web.stop() == 0
+
+
 def test_behind_a_proxy_https_is_required_and_the_deployment_check_is_clean(site):
     site.variables |= {"FMCCELL_HTTPS": "1", "FMCCELL_ALLOWED_HOSTS": "cell.example"}
     assert "no issues" in site.run("check", "--deploy", "--fail-level", "WARNING")
@@ -52,7 +94,8 @@ def test_behind_a_proxy_https_is_required_and_the_deployment_check_is_clean(site
     secure = {"X-Forwarded-Proto": "https"}
     page = proxy.get("/api/docs/", headers=secure, allow_redirects=False)
     assert (page.status_code, "max-age" in page.headers["Strict-Transport-Security"]) == (200, True)
-    assert proxy.get("/api/docs/", headers=secure | {"X-Forwarded-Host": "other.example"}).status_code == 400
+    stranger = proxy.get("/api/docs/", headers=secure | {"X-Forwarded-Host": "other.example"})
+    assert (stranger.status_code, stranger.json()["code"]) == (400, "unknown_host")
     assert site.visitor().get("/healthz", allow_redirects=False).json()["database"] == "ok"
 
 
