@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from planning.errors import Refused
-from planning.imports.effects import Effects, Verb, assign, save_all
+from planning.imports.effects import Effects, Verb, assign
 from planning.imports.reader.kinds.magazine import PocketRow
-from planning.imports.reader.mtconnect import HEADINGS as MTCONNECT_HEADINGS
-from planning.imports.reader.read import Reading
+from planning.imports.reader.mtconnect import Assets
+from planning.imports.reader.reading import Reading
 from planning.imports.reader.refusal import Fault, refuse_if_any
+from planning.imports.writes import Writes
 from planning.masterdata.limits import pockets_covered
 from planning.models import Cell, Load, Tool
 from shopfloor.models import ResidentTool
@@ -17,39 +18,69 @@ HEADER = ("tool", "pocket", "life_left", "usable")
 EXAMPLE = [("T1", 2, 85.5, True), ("T2", 5, None, True)]
 
 
-def apply(cell: Cell, reading: Reading, partial: bool) -> Effects:
+def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effects:
     effects = Effects()
-    if len(reading.rows) == 1 and reading.headings == MTCONNECT_HEADINGS:
-        partial = True
-        effects.notes.append("A single asset updates that tool and leaves the rest of the magazine as it is.")
+    assets = reading if isinstance(reading, Assets) else None
+    partial = partial or bool(assets and assets.partial)
     copies: dict[str, list[PocketRow]] = defaultdict(list)
     for row in reading.rows:
         copies[row.tool].append(row)
     if len(copies) > cell.magazine_slots:
         raise Refused(f"The file names {len(copies):,} tools for the {cell.magazine_slots} slots there are.")
 
-    tools = _tools_for(cell, list(copies), effects)
+    writes.lock()
     before = {resident.tool.code: resident for resident in cell.magazine.select_related("tool")}
+    if assets:
+        copies |= _residents_without_location(assets, before, copies)
+    tools = _tools_for(cell, list(copies), effects)
     reported = [
         _reported(before.get(code) or ResidentTool(cell=cell, tool=tools[code]), rows, reading, effects)
         for code, rows in copies.items()
     ]
     taken = _pockets_taken(cell, reported, copies, reading)
     unnamed = [resident for code, resident in before.items() if code not in copies]
-    leaving = [resident for resident in unnamed if not partial or taken & set(_covered(resident))]
+    leaving = [
+        resident
+        for resident in unnamed
+        if taken & set(_covered(resident)) or _is_gone(resident, assets, partial, effects)
+    ]
     _take_out(cell, leaving, effects)
 
     # Two tools may have swapped pockets, which the constraint would not allow one row at a time.
     cell.magazine.filter(tool__code__in=copies).update(pocket=None)
-    save_all(ResidentTool, reported, ["pocket", "life_left"])
-    save_all(Tool, [resident.tool for resident in (*reported, *leaving)], ["out_of_service"])
+    writes.save(reported, ["pocket", "life_left"])
+    writes.save([resident.tool for resident in (*reported, *leaving)], ["out_of_service"])
     cell.prepared_tools.filter(tool__code__in=[c.name for c in effects.changes if c.verb is Verb.ADDED]).delete()
     sisters = [code for code, rows in copies.items() if len(rows) > tools[code].copies]
     effects.note("More copies are in the magazine than the tool list gives", sisters)
-    if leaving and not reported:
+    if leaving and not reported and not partial:
         effects.question = "The file names no tool, and would empty the magazine."
+    elif len(leaving) > len(reported) and not partial:
+        effects.question = f"The file would take {len(leaving)} of the {len(before)} tools out of the magazine."
     effects.replan = bool(effects.changes)
     return effects
+
+
+def _residents_without_location(
+    assets: Assets, residents: Mapping[str, ResidentTool], located: Mapping[str, Sequence[PocketRow]]
+) -> dict[str, list[PocketRow]]:
+    """They stay where the cell has them, unless another tool is there now, and take the state that is reported."""
+    taken = {row.pocket for row in assets.rows} - {None}
+    found = defaultdict(list)
+    for row in assets.unlocated:
+        if (resident := residents.get(row.tool)) and row.tool not in located:
+            found[row.tool].append(row._replace(pocket=None if taken & {*_covered(resident)} else resident.pocket))
+    return found
+
+
+def _is_gone(resident: ResidentTool, assets: Assets | None, partial: bool, effects: Effects) -> bool:
+    """Of a tool that the file does not have in the magazine."""
+    if assets and resident.tool.code in assets.gone:
+        if partial and resident.tool.copies > 1:
+            effects.notes.append(f"Tool {resident.tool} stays: the file reports only a copy of it as taken out.")
+            return False
+        return True
+    return not partial and not (assets and resident.pocket in assets.nameless_pockets)
 
 
 def _tools_for(cell: Cell, codes: Sequence[str], effects: Effects) -> dict[str, Tool]:

@@ -8,10 +8,12 @@ from typing import Any
 
 from fmccell.commands import CommandFailed
 from planning.imports.reader.kinds import KINDS
-from planning.imports.reader.layout import DATE_ORDERS, DECIMAL_MARKS, Layout
+from planning.imports.reader.layout import DATE_ORDERS, DECIMAL_MARKS, SETTINGS, Layout
 from planning.imports.reader.limits import MAX_BYTES
 from planning.imports.reader.read import read
+from planning.imports.reader.reading import as_table
 from planning.imports.reader.refusal import Fault, Refusal
+from planning.imports.reader.units import TIME_UNITS
 
 LISTED_CHANGES = 50
 
@@ -29,6 +31,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     layout.add_argument("--date-order", choices=DATE_ORDERS)
     layout.add_argument("--decimal-mark", choices=DECIMAL_MARKS, metavar="MARK", help="a point or a comma")
     layout.add_argument("--sheet")
+    layout.add_argument("--time-unit", choices=TIME_UNITS, help="of the times whose cell and heading state none")
+    layout.add_argument("--device", metavar="UUID", help="this machine, in an MTConnect document that has several")
     layout.add_argument("--skip-rows", type=int, metavar="N", help="lines above the data of a file with no header")
     layout.add_argument(
         "--column",
@@ -49,8 +53,7 @@ def _placed_column(text: str) -> tuple[str, str]:
 
 def run(options: Namespace) -> None:
     given = vars(options) | {"columns": dict(options.column)}
-    names = ("columns", "skip_rows", "encoding", "date_order", "decimal_mark", "sheet")
-    stated = {name: given[name] for name in names if given[name]}
+    stated = {name: given[name] for name in SETTINGS if given[name]}
     content = _content(options.file)
     try:
         if options.check and not options.cell:
@@ -78,6 +81,7 @@ def _print_reading(options: Namespace, content: bytes, stated: dict[str, Any]) -
     if options.json:
         print(json.dumps({"rows": rows}, indent=1))
     else:
+        print(_sample_text(reading.sample(), options.kind), end="")
         print(f"The file is sound. Rows of {options.kind}: {len(rows):,}. Nothing was imported.")
     for note in reading.notes:
         print(note, file=sys.stderr)
@@ -128,9 +132,19 @@ def _cell(code: str | None) -> Any:
     return cells[code]
 
 
+def _sample_text(sample: list[dict[str, Any]], kind: str) -> str:
+    names, rows = as_table(sample, kind)
+    widths = [max(map(len, column)) for column in zip(names, *rows, strict=True)]
+    lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in (names, *rows))
+    return "The first rows, as they were understood:\n" + "\n".join(lines) + "\n\n" if rows else ""
+
+
 def _report_text(report: dict[str, Any]) -> str:
     changes = [f"{c['verb']:<8} {c['name']}  {c['detail']}".rstrip() for c in report["changes"][:LISTED_CHANGES]]
     if len(report["changes"]) > LISTED_CHANGES:
         changes.append("...")
     lead = "Imported" if report["outcome"] == "imported" else "Not imported, only checked"
-    return "\n".join(filter(None, [*changes, *report["notes"], report["question"], f"{lead}: {report['summary']}"]))
+    sample = _sample_text(report["sample"], report["kind"]) if report["outcome"] == "checked" else ""
+    return sample + "\n".join(
+        filter(None, [*changes, *report["notes"], report["question"], f"{lead}: {report['summary']}"])
+    )

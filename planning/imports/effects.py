@@ -9,6 +9,9 @@ from typing import Any, NamedTuple, TypeVar
 
 from django.db.models import Model, QuerySet
 
+from planning.imports.reader.reading import shown
+from planning.imports.reader.refusal import listed
+
 LISTED_PER_VERB = 1000
 CHUNK = 900  # SQLite limits the parameters of a query.
 M = TypeVar("M", bound=Model)
@@ -49,8 +52,7 @@ class Effects:
 
     def note(self, lead: str, names: Sequence[str]) -> None:
         if names:
-            more = f" and {len(names) - 10:,} more" if len(names) > 10 else ""
-            self.notes.append(f"{lead}: {', '.join(names[:10])}{more}.")
+            self.notes.append(f"{lead}: {listed(names)}.")
 
     def note_lookalikes(self, unknown: Iterable[str], known: Iterable[str]) -> None:
         """Ids are matched exactly. A spreadsheet or a typist may have made one id look like a new one."""
@@ -88,23 +90,6 @@ def assign(row: Model, values: Mapping[str, Any], labels: Mapping[str, str] | No
     return differences
 
 
-def shown(value: object) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, dict):
-        value = [f"{key}:{shown(inner)}" for key, inner in value.items()]
-    if isinstance(value, list):
-        value = " ".join(value)
-    return "none" if value in (None, "") else f"{value:g}" if isinstance(value, float) else str(value)
-
-
 def named(rows: QuerySet[M], key: str, names: Sequence[str]) -> dict[str, M]:
     chunks = (rows.filter(**{f"{key}__in": names[at : at + CHUNK]}).order_by() for at in range(0, len(names), CHUNK))
     return {getattr(row, key): row for chunk in chunks for row in chunk}
-
-
-def save_all(model: type[M], rows: Sequence[M], fields: Sequence[str]) -> None:
-    """Insert the new and update the rest. `bulk_update` builds a CASE per field, which is many times slower."""
-    model._default_manager.bulk_create(
-        rows, batch_size=2000, update_conflicts=True, unique_fields=[model._meta.pk.name], update_fields=fields
-    )

@@ -2,12 +2,12 @@ from typing import Any
 
 from django import forms
 
-from planning.imports.layouts import FIELDS
 from planning.imports.reader.kinds import KINDS
-from planning.imports.reader.layout import DATE_ORDERS, DECIMAL_MARKS
+from planning.imports.reader.layout import DATE_ORDERS, DECIMAL_MARKS, SETTINGS
 from planning.imports.reader.limits import HEADER_WITHIN_ROWS
+from planning.imports.reader.units import TIME_UNITS
 from planning.models import FileLayout
-from planning.models.cell import ID_LENGTH
+from planning.models.cell import ID_LENGTH, TEXT_LENGTH
 
 TITLES = {
     "orders": "Orders",
@@ -47,12 +47,25 @@ class LayoutForm(forms.Form):
         help_text="Settles 1.250 where the other rows do not.",
     )
     sheet = forms.CharField(max_length=ID_LENGTH, required=False, help_text="Where several sheets of a workbook fit.")
+    time_unit = forms.ChoiceField(
+        label="Unit of time",
+        choices=[("", "as the file says"), *zip(TIME_UNITS, TIME_UNITS, strict=True)],
+        required=False,
+        help_text="Settles 1:30, and plain numbers under a heading with no unit.",
+    )
+    device = forms.CharField(
+        max_length=TEXT_LENGTH, required=False, help_text="This machine's deviceUuid, where an agent reports several."
+    )
     sample = forms.FileField(label="Sample file", required=False, help_text="It is only read, never imported.")
 
     def __init__(self, saved: FileLayout, data: Any = None, files: Any = None) -> None:
-        initial = {name: getattr(saved, name) for name in FIELDS}
+        initial = {name: getattr(saved, name) for name in SETTINGS}
         super().__init__(data, files, initial=initial | {f"column_{n}": place for n, place in saved.columns.items()})
         self.columns = KINDS[saved.kind].columns
+        if saved.kind != "magazine":
+            del self.fields["device"]
+        if not any(column.is_duration for column in self.columns):
+            del self.fields["time_unit"]
         for column in self.columns:
             self.fields[f"column_{column.name}"] = forms.CharField(max_length=100, required=False)
 
@@ -60,9 +73,9 @@ class LayoutForm(forms.Form):
         return [{"column": column, "field": self[f"column_{column.name}"]} for column in self.columns]
 
     def settings(self) -> list[forms.BoundField]:
-        return [self[name] for name in FIELDS if name in self.fields]
+        return [self[name] for name in SETTINGS if name in self.fields]
 
     def layout_values(self) -> dict[str, Any]:
         places = {column.name: self.cleaned_data[f"column_{column.name}"] for column in self.columns}
-        values = {name: self.cleaned_data[name] for name in FIELDS if self.cleaned_data.get(name)}
+        values = {name: self.cleaned_data[name] for name in SETTINGS if self.cleaned_data.get(name)}
         return values | {"columns": {name: place for name, place in places.items() if place}}

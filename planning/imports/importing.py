@@ -5,17 +5,19 @@ from datetime import timedelta
 from enum import Enum, auto
 from typing import Any
 
-from django.db import transaction
 from django.utils import timezone
 
 from planning.changes import changed, locked, record
+from planning.desk import at_the_desk, desk_locked
 from planning.errors import Refused
 from planning.imports.applying import handler_for
 from planning.imports.effects import Effects
 from planning.imports.layouts import layout_for
 from planning.imports.reader.limits import MAX_TEXT_LENGTH
-from planning.imports.reader.read import Reading, read
+from planning.imports.reader.read import read
+from planning.imports.reader.reading import Reading
 from planning.imports.reader.refusal import Refusal
+from planning.imports.writes import writing
 from planning.masterdata.limits import check_cell
 from planning.models import Cell, ImportRun, Order
 
@@ -56,7 +58,7 @@ def offer(
 
 def confirm(cell: Cell, who: str, run: ImportRun) -> ImportRun:
     """Import a waiting file. Where it would now do something else than its preview showed, it waits again."""
-    with locked(cell):
+    with at_the_desk(cell):
         run.refresh_from_db()
         if run.outcome == Outcome.WAITING and run.at < timezone.now() - WAITS_AT_MOST:
             raise Refused("This file has waited for more than a day. Import a fresh one.", "too_old")
@@ -69,7 +71,7 @@ def confirm(cell: Cell, who: str, run: ImportRun) -> ImportRun:
 
 
 def discard(cell: Cell, who: str, run: ImportRun) -> ImportRun:
-    with locked(cell):
+    with desk_locked(cell):
         waiting = cell.imports.filter(pk=run.pk, outcome=Outcome.WAITING)
         if waiting.update(outcome=Outcome.DISCARDED, content=b""):
             record(cell, who, "import", f"Discarded a file of {run.kind}.")
@@ -83,30 +85,36 @@ def _carry_out(run: ImportRun, content: bytes, mode: Mode) -> None:
     run.content = b""
     try:
         reading = read(run.kind, content, layout_for(run.cell, run.kind, run.stated))
-        with locked(run.cell):
-            effects = _try(run, reading, mode)
-            if mode is not Mode.CHECK:
-                _keep(run, content, effects)
+        with at_the_desk(run.cell):
+            _try(run, reading, mode, content)
     except (Refusal, Refused) as refusal:
         _refuse(run, refusal)
         if mode is not Mode.CHECK:
             run.save()
 
 
-def _try(run: ImportRun, reading: Reading, mode: Mode) -> Effects:
-    with transaction.atomic():
-        effects = handler_for(run.kind).apply(run.cell, reading, run.partial)
+def _try(run: ImportRun, reading: Reading, mode: Mode, content: bytes) -> None:
+    with writing(run.cell) as writes:
+        effects = handler_for(run.kind).apply(run.cell, reading, run.partial, writes)
+        writes.flush()
         if run.kind in LIMITED_KINDS and effects.changes:
             check_cell(run.cell)
-        as_previewed = run.fingerprint in ("", effects.fingerprint)
+        as_previewed = not run.fingerprint or run.fingerprint == effects.fingerprint
         if (mode is Mode.CONFIRMED and as_previewed) or (mode is Mode.IMPORT and not effects.question):
-            run.outcome = Outcome.IMPORTED
-        else:
-            run.outcome = Outcome.CHECKED if mode is Mode.CHECK else Outcome.WAITING
-            transaction.set_rollback(True)
-    run.summary, run.counts, run.changes = effects.summary, effects.counts, effects.listed
-    run.question, run.notes, run.fingerprint = effects.question, reading.notes + effects.notes, effects.fingerprint
-    return effects
+            _describe(run, Outcome.IMPORTED, reading, effects)
+            _keep(run, content, effects)
+            return
+        writes.roll_back()
+    _describe(run, Outcome.CHECKED if mode is Mode.CHECK else Outcome.WAITING, reading, effects)
+    if mode is not Mode.CHECK:
+        run.fingerprint = effects.fingerprint
+        with locked(run.cell):
+            _keep(run, content, effects)
+
+
+def _describe(run: ImportRun, outcome: Outcome, reading: Reading, effects: Effects) -> None:
+    run.outcome, run.summary, run.counts, run.changes = outcome, effects.summary, effects.counts, effects.listed
+    run.question, run.notes, run.sample = effects.question, reading.notes + effects.notes, reading.sample()
 
 
 def _keep(run: ImportRun, content: bytes, effects: Effects) -> None:
@@ -129,6 +137,6 @@ def _keep(run: ImportRun, content: bytes, effects: Effects) -> None:
 
 def _refuse(run: ImportRun, refusal: Refusal | Refused) -> None:
     run.outcome = Outcome.REFUSED
-    run.counts, run.changes, run.question = {}, [], ""
+    run.counts, run.changes, run.question, run.sample = {}, [], "", []
     run.summary = refusal.message if isinstance(refusal, Refusal) else str(refusal)
     run.faults = [fault._asdict() for fault in refusal.faults] if isinstance(refusal, Refusal) else []

@@ -4,16 +4,15 @@ from collections.abc import Mapping
 from typing import Any
 
 from planning.changes import locked, record
-from planning.imports.reader.encoding import codec_named
+from planning.imports.reader.encoding.names import codec_named
 from planning.imports.reader.header import missing_from
 from planning.imports.reader.kinds import KINDS
-from planning.imports.reader.layout import Layout
+from planning.imports.reader.layout import SETTINGS, Layout
 from planning.imports.reader.read import check_mapping
 from planning.imports.reader.refusal import Refusal
 from planning.models import Cell, FileLayout, Operation
 from planning.models.cell import DateOrder
 
-FIELDS = ("columns", "skip_rows", "encoding", "date_order", "decimal_mark", "sheet")
 CELL_DATE_ORDERS: dict[str, str] = {DateOrder.DAY_FIRST: "dmy", DateOrder.MONTH_FIRST: "mdy"}
 
 
@@ -24,9 +23,10 @@ def saved_layout(cell: Cell, kind: str) -> FileLayout:
 def layout_for(cell: Cell, kind: str, stated: Mapping[str, Any]) -> Layout:
     """What the sender states for this file, else what is saved for the kind, else the cell's date order."""
     saved = saved_layout(cell, kind)
-    values = {name: stated.get(name) or getattr(saved, name) for name in FIELDS}
+    values = {name: stated.get(name) or getattr(saved, name) for name in SETTINGS}
     values["date_order"] = values["date_order"] or CELL_DATE_ORDERS.get(cell.date_order, "")
-    return Layout(**values, known_tools=_known_tools(cell) if kind == "routings" else frozenset())
+    known_tools = _known_tools(cell) if kind == "routings" else frozenset()
+    return Layout(**values, known_tools=known_tools, time_zone=cell.time_zone)
 
 
 def _known_tools(cell: Cell) -> frozenset[str]:
@@ -45,4 +45,4 @@ def save_layout(cell: Cell, who: str, kind: str, values: Mapping[str, Any]) -> F
         raise Refusal(f"The column mapping does not say where to find: {', '.join(missing)}.")
     with locked(cell):
         record(cell, who, "import", f"Changed the file settings for {kind}.")
-        return cell.file_layouts.update_or_create(kind=kind, defaults={n: getattr(layout, n) for n in FIELDS})[0]
+        return cell.file_layouts.update_or_create(kind=kind, defaults={n: getattr(layout, n) for n in SETTINGS})[0]

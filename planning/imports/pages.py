@@ -10,12 +10,13 @@ from django.shortcuts import get_object_or_404, redirect, render
 from planning.access.guard import CellRequest, cell_page
 from planning.access.rights import Right
 from planning.imports.downloads import export_response, template_response
-from planning.imports.effects import Verb, shown
+from planning.imports.effects import Verb
 from planning.imports.forms import TITLES, LayoutForm, UploadForm
 from planning.imports.importing import Mode, Outcome, confirm, discard, offer
 from planning.imports.layouts import layout_for, save_layout, saved_layout
 from planning.imports.reader.limits import MAX_BYTES
 from planning.imports.reader.read import read
+from planning.imports.reader.reading import as_table
 from planning.imports.reader.refusal import Refusal
 from planning.models import ImportRun
 from planning.paging import page_of
@@ -50,6 +51,7 @@ def report(request: CellRequest, pk: int) -> HttpResponse:
     if request.method != "POST":
         page = page_of(request, run.faults or run.changes, REPORT_PAGE)
         context = {"run": run, "title": TITLES[run.kind], "page": page, **_tally(run)}
+        context["sample"] = _sample_table(run.sample, run.kind)
         return render(request, "imports/report.html", context)
     if "discard" in request.POST:
         discard(request.cell, request.who, run)
@@ -101,7 +103,10 @@ def _sample_as_read(request: CellRequest, kind: str, content: bytes) -> dict[str
         reading = read(kind, content, layout_for(request.cell, kind, {}))
     except Refusal as refusal:
         return {"refusal": refusal, "faults": refusal.faults[:SAMPLE_ROWS]}
-    rows = reading.as_json()
-    names = list(dict.fromkeys(name for row in rows[:SAMPLE_ROWS] for name in row))
-    cells = [[shown(row.get(name)) for name in names] for row in rows[:SAMPLE_ROWS]]
-    return {"sample": {"count": len(rows), "names": names, "rows": cells, "notes": reading.notes}}
+    table = _sample_table(reading.sample(SAMPLE_ROWS), kind)
+    return {"sample": table | {"count": len(reading.as_json()), "notes": reading.notes}}
+
+
+def _sample_table(sample: list[dict[str, Any]], kind: str) -> dict[str, Any]:
+    names, rows = as_table(sample, kind)
+    return {"names": [name.replace("_", " ").capitalize() for name in names], "rows": rows}

@@ -7,8 +7,9 @@ from planning.imports.downloads import FILE_TYPES
 from planning.imports.effects import LISTED_PER_VERB, Verb
 from planning.imports.reader.layout import DATE_ORDERS, DECIMAL_MARKS
 from planning.imports.reader.limits import HEADER_WITHIN_ROWS
+from planning.imports.reader.units import TIME_UNITS
 from planning.models import ImportRun
-from planning.models.cell import ID_LENGTH
+from planning.models.cell import ID_LENGTH, TEXT_LENGTH
 
 SWITCHES = ("check", "confirm", "partial")
 
@@ -20,6 +21,12 @@ class FileSettingsSerializer(serializers.Serializer):
     date_order = serializers.ChoiceField(list(DATE_ORDERS.items()), required=False, allow_blank=True)
     decimal_mark = serializers.ChoiceField(list(DECIMAL_MARKS.items()), required=False, allow_blank=True)
     sheet = serializers.CharField(required=False, allow_blank=True, max_length=ID_LENGTH)
+    time_unit = serializers.ChoiceField(
+        TIME_UNITS, required=False, allow_blank=True, help_text="Of the times whose cell and heading state none."
+    )
+    device = serializers.CharField(
+        required=False, allow_blank=True, max_length=TEXT_LENGTH, help_text="The `deviceUuid` in an MTConnect document."
+    )
 
 
 class ImportOptionsSerializer(FileSettingsSerializer):
@@ -86,6 +93,7 @@ class ImportReportSerializer(ImportSerializer):
     notes = serializers.ListField(child=serializers.CharField())
     changes = ChangeSerializer(many=True, help_text=f"The first {LISTED_PER_VERB} of each verb.")
     faults = FaultSerializer(many=True)
+    sample = serializers.ListField(child=serializers.DictField(), help_text="The first rows, as they were understood.")
 
     class Meta(ImportSerializer.Meta):
-        fields = [*ImportSerializer.Meta.fields, "notes", "changes", "faults"]
+        fields = [*ImportSerializer.Meta.fields, "notes", "changes", "faults", "sample"]

@@ -4,6 +4,7 @@ from django.contrib.auth.models import User
 from django.db import IntegrityError, transaction
 
 from planning.changes import locked
+from planning.desk import desk_locked
 from planning.errors import Refused
 from planning.masterdata.edits import Values, plans_affected, store
 from planning.masterdata.limits import check_cell
@@ -53,7 +54,7 @@ def change_settings(cell: Cell, who: str, values: Values) -> None:
 
 def delete_cell(cell: Cell) -> None:
     """For a cell created by mistake. One that has had orders keeps its history."""
-    with locked(cell):
+    with desk_locked(cell):
         if cell.orders.exists():
             raise Refused(f"Cell {cell} has orders, so it cannot be deleted.", "cell_in_use")
         cell.delete()

@@ -1,6 +1,6 @@
 """Changes to tools and fixtures."""
 
-from planning.changes import locked
+from planning.desk import desk_locked
 from planning.masterdata.edits import Values, discard, plans_affected, reload, store
 from planning.masterdata.limits import check_magazine, check_neighbours, check_pallets
 from planning.masterdata.usage import fixture_usage, tool_usage
@@ -12,7 +12,7 @@ def renames(row: Tool | Fixture, values: Values) -> bool:
 
 
 def save_tool(cell: Cell, who: str, tool: Tool, values: Values) -> None:
-    with locked(cell):
+    with desk_locked(cell):
         reload(tool)
         if renames(tool, values):
             tool_usage(tool).refuse(f"Tool {tool}", "renamed")
@@ -26,7 +26,7 @@ def save_tool(cell: Cell, who: str, tool: Tool, values: Values) -> None:
 
 
 def delete_tool(cell: Cell, who: str, tool: Tool) -> None:
-    with locked(cell):
+    with desk_locked(cell):
         reload(tool)
         tool_usage(tool).refuse(f"Tool {tool}", "deleted")
         discard(cell, who, tool, "tool")
@@ -34,7 +34,7 @@ def delete_tool(cell: Cell, who: str, tool: Tool) -> None:
 
 
 def save_fixture(cell: Cell, who: str, fixture: Fixture, values: Values) -> None:
-    with locked(cell):
+    with desk_locked(cell):
         reload(fixture)
         if renames(fixture, values):
             fixture_usage(fixture).refuse(f"Fixture {fixture}", "renamed")
@@ -44,7 +44,7 @@ def save_fixture(cell: Cell, who: str, fixture: Fixture, values: Values) -> None
 
 
 def delete_fixture(cell: Cell, who: str, fixture: Fixture) -> None:
-    with locked(cell):
+    with desk_locked(cell):
         reload(fixture)
         fixture_usage(fixture).refuse(f"Fixture {fixture}", "deleted")
         discard(cell, who, fixture, "fixture")

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from django.core.exceptions import ValidationError
 
-from planning.changes import locked, record
+from planning.changes import record
+from planning.desk import desk_locked
 from planning.errors import Refused
 from planning.masterdata.edits import KIND, Values, discard, reload, store
 from planning.masterdata.usage import some
@@ -20,7 +21,7 @@ OPERATION_FIELDS = [name for name in ROUTING_FIELDS if name != "position"]
 
 def save_item(cell: Cell, who: str, item: Item, values: Values) -> None:
     """Where `values` holds `operations`, they replace the whole routing."""
-    with locked(cell):
+    with desk_locked(cell):
         reload(item)
         if item.pk and values.get("code", item.code) != item.code:
             refuse_if_ordered(item, "renamed")
@@ -30,7 +31,7 @@ def save_item(cell: Cell, who: str, item: Item, values: Values) -> None:
 
 
 def delete_item(cell: Cell, who: str, item: Item) -> None:
-    with locked(cell):
+    with desk_locked(cell):
         reload(item)
         refuse_if_ordered(item, "deleted")
         discard(cell, who, item, "item")

@@ -37,6 +37,7 @@ class ImportRun(models.Model):
     counts = models.JSONField(default=dict)
     changes = models.JSONField(default=list)
     notes = models.JSONField(default=list)
+    sample = models.JSONField(default=list)  # The first rows, as they were understood.
     faults = models.JSONField(default=list)
 
     # Kept only while it waits.
@@ -63,6 +64,8 @@ class FileLayout(models.Model):
     date_order = models.CharField(max_length=3, blank=True)
     decimal_mark = models.CharField(max_length=1, blank=True)
     sheet = models.CharField(max_length=ID_LENGTH, blank=True)
+    time_unit = models.CharField(max_length=8, blank=True)
+    device = models.CharField(max_length=TEXT_LENGTH, blank=True)
 
     class Meta:
         constraints = [models.UniqueConstraint(name="one_layout_per_kind", fields=["cell", "kind"])]

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from planning.changes import changed, locked, record
+from planning.changes import changed, record
+from planning.desk import desk_locked
 from planning.errors import Refused
 from planning.models import Cell, Order
 from planning.release.due_days import change_due_day
@@ -49,7 +50,7 @@ def check_destination(order: Order, status: str) -> None:
 
 def decide(cell: Cell, who: str, order: Order, decisions: Mapping[str, Any]) -> list[str]:
     """Set the fields named, all or none, and say in words what changed."""
-    with locked(cell):
+    with desk_locked(cell):
         order.refresh_from_db()
         fresh = {field: value for field, value in decisions.items() if getattr(order, field) != value}
         said = [change_due_day(cell, who, order, fresh.pop("cell_due"))] if "cell_due" in fresh else []

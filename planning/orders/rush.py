@@ -3,7 +3,8 @@
 from datetime import date
 from itertools import count
 
-from planning.changes import locked, record
+from planning.changes import record
+from planning.desk import desk_locked
 from planning.errors import Refused
 from planning.models import Cell, Order
 
@@ -26,7 +27,7 @@ def enter_rush_order(
     note: str = "",
 ) -> Order:
     """It joins the daily list unreleased, so that its effect can be seen first."""
-    with locked(cell):
+    with desk_locked(cell):
         known = cell.items.filter(code=item).first()
         if known is None:
             raise Refused(f"There is no item {item}. Add it with its routing under Set-up.", "unknown_item")

@@ -6,7 +6,8 @@ from datetime import date
 
 from django.utils import timezone
 
-from planning.changes import changed, locked, publish, record
+from planning.changes import changed, publish, record
+from planning.desk import desk_locked
 from planning.errors import Refused
 from planning.models import Cell, Event
 from planning.release.daily_list import DailyList, Row
@@ -66,7 +67,7 @@ def excess(workload: Workload, limit: Workload) -> str:
 
 def release(cell: Cell, who: str, choice: Choice, confirmed: Workload | None = None) -> list[tuple[Row, date]]:
     """All or nothing. Past the limit, it goes only as far as the workload that the planner `confirmed`."""
-    with locked(cell):
+    with desk_locked(cell):
         daily = DailyList(cell, timezone.now())
         picks = checked(daily, choice)
         workload = daily.released.plus(*(row for row, _ in picks))

@@ -3,7 +3,8 @@
 from django.db.models import F
 from django.utils import timezone
 
-from planning.changes import changed, locked, publish, record
+from planning.changes import changed, publish, record
+from planning.desk import desk_locked
 from planning.errors import Refused
 from planning.models import Cell, ErpListing, Event, Load, Order
 
@@ -45,7 +46,7 @@ def follow_the_erp(order: Order) -> str:
 
 def withdraw(cell: Cell, who: str, order: Order) -> str:
     """Back to the unreleased orders, as the ERP last listed it. Says in words what it did."""
-    with locked(cell):
+    with desk_locked(cell):
         require_in_cell(order)
         if has_started(order):
             raise Refused(f"Work on order {order} has started. Hold it or stop it instead.", "started")
@@ -62,7 +63,7 @@ def withdraw(cell: Cell, who: str, order: Order) -> str:
 
 def stop(cell: Cell, who: str, order: Order) -> str:
     """End a started order with the parts that are complete, as when the ERP cancels it. Says in words what it did."""
-    with locked(cell):
+    with desk_locked(cell):
         require_in_cell(order)
         if not has_started(order):
             raise Refused(f"No work on order {order} has started. Withdraw it instead.", "not_started")

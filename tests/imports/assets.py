@@ -1,5 +1,7 @@
 """MTConnect documents."""
 
+import re
+
 
 def asset(number, pot, status="AVAILABLE", life="", serial=None, place="POT", extra=""):
     return (
@@ -15,8 +17,13 @@ def life(value, limit, direction="UP", initial=0, kind="MINUTES"):
     )
 
 
-def document(*assets):
+def unlocated(number, **options):
+    return re.sub("<Location.*</Location>", "", asset(number, 0, **options))
+
+
+def document(*assets, count=None):
     return (
         '<?xml version="1.0" encoding="UTF-8"?><MTConnectAssets xmlns="urn:mtconnect.org:MTConnectAssets:2.0">'
-        f"<Header/><Assets>{''.join(assets)}</Assets></MTConnectAssets>"
+        f'<Header assetCount="{len(assets) if count is None else count}"/>'
+        f"<Assets>{''.join(assets)}</Assets></MTConnectAssets>"
     ).encode()

@@ -24,6 +24,11 @@ def sample(kind):
     return (SAMPLES / ("orders-clean.csv" if kind == "orders" else f"{kind}.csv")).read_bytes()
 
 
+def field_sample(name):
+    """Made up, after a file that a comparable product got wrong."""
+    return (SAMPLES / "field" / name).read_bytes()
+
+
 def table(kind):
     return list(csv.reader(sample(kind).decode().splitlines()))
 

@@ -4,7 +4,17 @@ from rest_framework.test import APIClient
 
 from planning.access.tokens import issue_token
 from planning.imports.reader.limits import MAX_BYTES
-from tests.imports.files import EXPECTED_ORDERS, ORDER_HEADER, SAMPLES, daily_list, lines, sample, table, xlsx
+from tests.imports.files import (
+    EXPECTED_ORDERS,
+    ORDER_HEADER,
+    SAMPLES,
+    daily_list,
+    field_sample,
+    lines,
+    sample,
+    table,
+    xlsx,
+)
 from tests.shop import make_cell
 
 ROOT = "/api/v1/cells/C1/"
@@ -103,3 +113,18 @@ def test_an_import_token_imports_and_polls_in_its_cell_until_it_is_revoked(cell,
     assert send(api, sample("orders"), address=ORDERS.replace("C1", "C2")).status_code == 404
     cell.api_tokens.update(revoked_at=cell.imports.get().at)
     assert send(api, sample("orders")).status_code == 401
+
+
+def test_the_report_shows_rows_as_understood_with_the_unit_of_time_and_the_cells_zone(cell, api):
+    def sample(address, content):
+        return api.post(f"/api/v1/cells/C1/imports/{address}", content, content_type="text/csv").data["sample"]
+
+    (operation,) = sample("routings/?check=1&time_unit=h:mm", field_sample("routings-clock-time.csv"))
+    assert (operation["row"], operation["minutes"]) == (2, 90)
+    assert sample("orders/", lines(ORDER_HEADER, "M1,A,1,2027-01-13T23:00:00Z"))[0]["due"] == "2027-01-14"
+
+
+def test_a_saved_device_picks_this_cells_machine(cell, api):
+    api.put("/api/v1/cells/C1/imports/magazine/mapping/", {"device": "mill-a"})
+    api.post("/api/v1/cells/C1/imports/magazine/", field_sample("assets-two-machines.xml"), content_type="text/xml")
+    assert dict(cell.magazine.values_list("tool__code", "pocket")) == {"7": 1, "8": 2}

@@ -2,7 +2,7 @@ import pytest
 
 from planning.imports.importing import offer
 from planning.models import Load
-from tests.imports.assets import asset, document, life
+from tests.imports.assets import asset, document, life, unlocated
 from tests.imports.files import imported, lines
 from tests.shop import make_released
 
@@ -78,3 +78,60 @@ def test_what_the_cell_knows_and_the_machine_does_not_survives(cell):
 def test_an_empty_list_needs_confirmation(cell):
     assert offer(cell, "machine", "magazine", lines("tool,pocket")).outcome == "waiting"
     assert cell.magazine.count() == 2
+
+
+@pytest.fixture
+def full(cell):
+    """108 tools, each in the pocket of its number."""
+    cell.magazine_slots = 110
+    cell.save()
+    assets = [asset(number, number) for number in range(1, 109)]
+    imported(cell, "magazine", document(*assets))
+    return assets
+
+
+def test_a_document_shorter_than_its_header_says_removes_nothing(cell, full):
+    run = offer(cell, "machine", "magazine", document(*full[:100], count=108))
+    assert (run.summary, cell.magazine.count()) == ("100 unchanged.", 108)
+    assert "?count=108" in run.notes[0]
+    assert offer(cell, "machine", "magazine", document(*full[:100])).summary == "8 removed, 100 unchanged."
+
+
+def test_other_kinds_of_asset_count_towards_the_header_and_removed_ones_do_not(cell, full):
+    others = ['<File assetId="f"/>', asset(108, 108, extra='removed="true"')]
+    assert offer(cell, "machine", "magazine", document(*full[:106], *others, count=107)).counts["removed"] == 2
+
+
+@pytest.mark.parametrize("wrap", [lines, document])
+def test_a_file_that_would_remove_most_tools_waits_for_confirmation(cell, full, wrap):
+    run = offer(cell, "machine", "magazine", wrap(*full[:2]))
+    assert (run.outcome, cell.magazine.count()) == ("waiting", 108)
+    assert "106 of the 108" in run.question
+
+
+def test_a_single_removed_asset_takes_out_that_tool_alone(cell):
+    run = offer(cell, "machine", "magazine", lines(asset("T1", 1, extra='removed="true"')))
+    assert (run.outcome, list(magazine(cell))) == ("imported", ["T2"])
+
+
+def test_a_removed_copy_leaves_its_sisters(cell):
+    cell.tools.filter(code="T1").update(copies=2)
+    run = offer(cell, "machine", "magazine", lines(asset("T1", 1, extra='removed="true"')))
+    assert (cell.magazine.count(), "Tool T1 stays" in run.notes[-1]) == (2, True)
+
+
+def test_a_tool_without_a_location_or_a_number_neither_comes_nor_goes(cell):
+    load(cell, "T1,1", "T2,2", "T3,3")
+    imported(
+        cell, "magazine", document(asset("T1", 1), unlocated("T2", status="BROKEN"), asset("", 3), unlocated("T4"))
+    )
+    assert magazine(cell) == {"T1": 1, "T2": 2, "T3": 3}
+    assert cell.tools.get(code="T2").out_of_service
+
+
+def test_a_control_that_reports_no_locations_leaves_the_known_pockets(cell):
+    load(cell, "T1,1", "T2,2")
+    imported(cell, "magazine", lines(unlocated("T4")))
+    assert magazine(cell) == {"T1": 1, "T2": 2}
+    imported(cell, "magazine", document(unlocated("T1"), unlocated("T3")))
+    assert magazine(cell) == {"T1": 1, "T3": None}

@@ -8,14 +8,15 @@ from django.conf import settings
 
 from planning.imports.applying import fixtures, orders, outlook, routings, tools
 from planning.imports.effects import Effects
-from planning.imports.reader.read import Reading
+from planning.imports.reader.reading import Reading
+from planning.imports.writes import Writes
 from planning.models import Cell
 
 MODULES = {"orders": orders, "routings": routings, "tools": tools, "fixtures": fixtures, "capacity": outlook}
 
 
 class Handler(NamedTuple):
-    apply: Callable[[Cell, Reading, bool], Effects]  # Inside the cell's lock; the flag says that the file is partial.
+    apply: Callable[[Cell, Reading, bool, Writes], Effects]  # At the desk; the flag says that the file is partial.
     header: Sequence[str]
     export: Callable[[Cell], Iterable[Sequence[object]]]
     example: Sequence[Sequence[object]]

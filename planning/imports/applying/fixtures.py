@@ -2,18 +2,19 @@
 
 from collections.abc import Iterable, Sequence
 
-from planning.imports.effects import Effects, Verb, assign, save_all
-from planning.imports.reader.read import Reading
+from planning.imports.effects import Effects, Verb, assign
+from planning.imports.reader.reading import Reading
 from planning.imports.reader.refusal import Fault, refuse_if_any
+from planning.imports.writes import Writes
 from planning.models import Cell, Fixture
 
 HEADER = ("fixture", "count")
 EXAMPLE = [("Vice", 2), ("Tombstone", 1)]
 
 
-def apply(cell: Cell, reading: Reading, partial: bool) -> Effects:
+def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effects:
     stored = {fixture.code: fixture for fixture in cell.fixtures.all()}
-    effects, fixtures, faults = Effects(), [], []
+    effects, touched = Effects(), []
     for row in reading.rows:
         fixture = stored.get(row.fixture) or Fixture(cell=cell, code=row.fixture)
         differences = assign(fixture, {"count": row.count})
@@ -21,13 +22,20 @@ def apply(cell: Cell, reading: Reading, partial: bool) -> Effects:
             effects.add_differences(row.fixture, differences)
         else:
             effects.add(Verb.ADDED, row.fixture, f"count {row.count}")
-        if row.count < fixture.out_of_service:
-            cause = f"{row.count} is fewer than the {fixture.out_of_service} that are out of service"
-            faults.append(Fault(row.row, reading.headings["count"], cause))
-        fixtures.append(fixture)
-    refuse_if_any(faults)
-    effects.note_lookalikes([fixture.code for fixture in fixtures if not fixture.pk], stored)
-    save_all(Fixture, fixtures, ["count"])
+        if differences or not fixture.pk:
+            touched.append(fixture)
+    effects.note_lookalikes([fixture.code for fixture in touched if not fixture.pk], stored)
+    writes.save([fixture for fixture in touched if fixture.code not in stored], ["count"])
+    writes.save([fixture for fixture in touched if fixture.code in stored], ["count"], shared=True)
+    writes.lock()
+    out = dict(cell.fixtures.filter(out_of_service__gt=0).values_list("code", "out_of_service"))
+    refuse_if_any(
+        [
+            Fault(row.row, reading.headings["count"], f"{row.count} is fewer than the {gone} that are out of service")
+            for row in reading.rows
+            if row.count < (gone := out.get(row.fixture, 0))
+        ]
+    )
     effects.replan = bool(effects.changes)
     return effects
 

@@ -1,10 +1,11 @@
 from collections.abc import Mapping
 
-from planning.imports.effects import named, save_all
+from planning.imports.effects import named
+from planning.imports.writes import Writes
 from planning.models import Cell, Item
 
 
-def items_for(cell: Cell, descriptions: Mapping[str, str]) -> dict[str, Item]:
+def items_for(cell: Cell, descriptions: Mapping[str, str], writes: Writes) -> dict[str, Item]:
     """The items with these codes, made where the cell has none. A description never replaces one that is there."""
     items = named(cell.items.all(), "code", list(descriptions))
     to_save = []
@@ -13,5 +14,5 @@ def items_for(cell: Cell, descriptions: Mapping[str, str]) -> dict[str, Item]:
         if item.pk is None or (description and not item.description):
             item.description = description
             to_save.append(item)
-    save_all(Item, to_save, ["description"])
+    writes.save(to_save, ["description"])
     return items

@@ -4,8 +4,8 @@ A released order keeps its quantity and the cell counts its own parts, so a part
 subtracted again. The ERP's open quantity may lag behind the cell; anything else is flagged, once.
 """
 
-from planning.imports.effects import save_all
 from planning.imports.reader.kinds.orders import OrderRow
+from planning.imports.writes import Writes
 from planning.models import Cell, ErpListing, Order
 
 
@@ -39,8 +39,12 @@ class Listings:
         listing = self._of(order)
         return _disagreement(order, listing) if self._note(listing, row) or order.flag else ""
 
-    def save(self) -> None:
-        save_all(ErpListing, self.touched, ["item", "quantity", "received", "received_before_release"])
+    def save(self, writes: Writes) -> None:
+        """After the orders, since the new ones get their ids then."""
+        for listing in self.touched:
+            listing.order_id = listing.order_id or listing.order.pk
+        writes.save(self.touched, ["item", "quantity", "received", "received_before_release"])
+        self.touched = []
 
     def _of(self, order: Order) -> ErpListing:
         return self.stored.get(order.pk) or ErpListing(order=order, item=order.item.code, quantity=order.quantity)

@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from planning.imports.applying.items import items_for
 from planning.imports.applying.listings import Listings
-from planning.imports.effects import Effects, Verb, assign, named, save_all
+from planning.imports.effects import Effects, Verb, assign, named
 from planning.imports.reader.kinds.orders import OrderRow
-from planning.imports.reader.read import Reading
+from planning.imports.reader.reading import Reading
+from planning.imports.writes import Writes
 from planning.models import Cell, Item, Order
 
 HEADER = ("order", "item", "description", "quantity", "due", "ready", "remaining_hours")
@@ -22,48 +23,61 @@ UNNAMED = "no longer on the list"
 AGREES = "agrees with the ERP again"
 
 
-def apply(cell: Cell, reading: Reading, partial: bool) -> Effects:
+def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effects:
     rows: list[OrderRow] = [row for row in reading.rows if (row.cell or cell.code).lower() == cell.code.lower()]
+    statuses = dict(cell.orders.values_list("number", "status"))
     daily = Reconciliation(cell, reading, rows, partial)
-    for row in rows:
-        order = daily.orders.get(row.order)
-        if row.is_open and order:
-            daily.update(order, row)
-        elif row.is_open:
-            daily.add(row)
-        elif order:
-            daily.end(order, row.state)
-    for order in daily.unnamed:
-        daily.end(order, UNNAMED)
-    daily.save()
+    new = {str(row.item): row.description or "" for row in daily.open_rows if row.order not in statuses}
+    daily.items = items_for(cell, {str(row.item): "" for row in daily.open_rows} | new, writes)
     if others := len(reading.rows) - len(rows):
         daily.effects.notes.append(f"Rows of other cells, passed over: {others:,}.")
+    daily.effects.note_lookalikes([row.order for row in daily.open_rows if row.order not in statuses], statuses)
+    _note_missing_routings(cell, sorted(daily.items), daily.effects)
+
+    # Only a planner moves an order into or out of the cell, and bookings touch no other. So most of a list is done
+    # while they go on.
+    outside = [row for row in rows if statuses.get(row.order) not in IN_THE_CELL]
+    inside = [row for row in rows if statuses.get(row.order) in IN_THE_CELL]
+    daily.reconcile(cell.orders.exclude(status__in=IN_THE_CELL), outside, writes)
+    writes.lock()
+    daily.reconcile(cell.orders.filter(status__in=IN_THE_CELL), inside, writes)
     if not partial:
         daily.effects.question = daily.question()
-    daily.effects.note_lookalikes([row.order for row in daily.open_rows if row.order not in daily.orders], daily.orders)
-    _note_missing_routings(cell, sorted(daily.items), daily.effects)
     return daily.effects
 
 
 class Reconciliation:
     def __init__(self, cell: Cell, reading: Reading, rows: Sequence[OrderRow], partial: bool) -> None:
-        self.cell = cell
+        self.cell, self.partial = cell, partial
         self.columns = reading.headings
         self.effects = Effects()
         self.listings = Listings(cell)
         self.touched: list[Order] = []
         self.open_rows = [row for row in rows if row.is_open]
-        stored = cell.orders.select_related("item")
-        watched = stored.filter(Q(status__in=Order.UNFINISHED) | ~Q(flag=""))
-        self.orders = {order.number: order for order in watched}
-        listed = {row.order for row in rows}
+        self.items: dict[str, Item] = {}
+        self.kept = 0
+
+    def reconcile(self, stored: QuerySet[Order], rows: Sequence[OrderRow], writes: Writes) -> None:
+        stored = stored.select_related("item").order_by()
+        orders = {order.number: order for order in stored.filter(Q(status__in=Order.UNFINISHED) | ~Q(flag=""))}
+        listed, wanted = {row.order for row in rows}, {row.order for row in rows if row.is_open}
         # The ERP has never heard of an order entered by hand, so its silence means nothing.
-        from_the_erp = [order for order in self.orders.values() if not order.entered_by_hand]
-        self.unnamed = [] if partial else [order for order in from_the_erp if order.number not in listed]
-        self.kept = sum(row.order in self.orders for row in self.open_rows)
-        self.orders |= named(stored, "number", list(listed - self.orders.keys()))
-        new = {str(row.item): row.description or "" for row in self.open_rows if row.order not in self.orders}
-        self.items = items_for(cell, {str(row.item): "" for row in self.open_rows} | new)
+        unnamed = [orders[number] for number in sorted(orders.keys() - listed) if not orders[number].entered_by_hand]
+        self.kept += len(wanted & orders.keys())
+        orders |= named(stored, "number", list(wanted - orders.keys()))
+        for row in rows:
+            order = orders.get(row.order)
+            if row.is_open and order:
+                self.update(order, row)
+            elif row.is_open:
+                self.add(row)
+            elif order:
+                self.end(order, row.state)
+        for order in [] if self.partial else unnamed:
+            self.end(order, UNNAMED)
+        writes.save(self.touched, ERP_FIELDS)
+        self.listings.save(writes)
+        self.touched = []
 
     def add(self, row: OrderRow) -> None:
         order = Order(cell=self.cell, number=row.order, **self._facts(row), **self._work(row))
@@ -106,10 +120,6 @@ class Reconciliation:
             order.flag = ""
             self.effects.add(Verb.CHANGED, order.number, AGREES)
             self.touched.append(order)
-
-    def save(self) -> None:
-        save_all(Order, self.touched, ERP_FIELDS)
-        self.listings.save()
 
     def question(self) -> str:
         closed = self.effects.counts[Verb.CLOSED]

@@ -3,15 +3,16 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from planning.imports.effects import Effects, Verb, assign, save_all
-from planning.imports.reader.read import Reading
+from planning.imports.effects import Effects, Verb, assign
+from planning.imports.reader.reading import Reading
+from planning.imports.writes import Writes
 from planning.models import Cell, OutlookWeek
 
 HEADER = ("week", "hours")
 EXAMPLE = [("2027-W02", 96.5), ("2027-W03", 120)]
 
 
-def apply(cell: Cell, reading: Reading, partial: bool) -> Effects:
+def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effects:
     stored = {week.monday: week for week in cell.outlook_weeks.all()}
     effects, weeks = Effects(), []
     for row in reading.rows:
@@ -21,11 +22,11 @@ def apply(cell: Cell, reading: Reading, partial: bool) -> Effects:
         else:
             effects.add(Verb.ADDED, _name(row.week), f"{row.hours:g} h")
         weeks.append(week)
-    save_all(OutlookWeek, weeks, ["hours"])
+    writes.save(weeks, ["hours"])
     if not partial:
         for week in stored.values():
             effects.add(Verb.REMOVED, _name(week.monday), "no longer in the outlook")
-            week.delete()
+        writes.delete(list(stored.values()))
         if stored and not weeks:
             effects.question = "The file names no week, and would clear the outlook."
     return effects

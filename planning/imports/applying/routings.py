@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 
 from planning.imports.applying.items import items_for
-from planning.imports.effects import CHUNK, Effects, Verb, assign, save_all
+from planning.imports.effects import Effects, Verb, assign
 from planning.imports.reader.kinds.routings import OperationRow
 from planning.imports.reader.kinds.tool_lists import NO_TOOLS
-from planning.imports.reader.read import Reading
+from planning.imports.reader.reading import Reading
+from planning.imports.writes import Writes
 from planning.models import Cell, Operation
 from planning.release.loads import ROUTING_FIELDS
 
@@ -31,16 +32,17 @@ PLAIN_COLUMNS = ("minutes", "fixture", "tools", "program", "unattended", "parts_
 LABELS = {"tool_minutes": "cutting minutes"}
 
 
-def apply(cell: Cell, reading: Reading, partial: bool) -> Effects:
+def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effects:
     routings: dict[str, list[OperationRow]] = defaultdict(list)
     for row in reading.rows:
         routings[row.item].append(row)
-    items = items_for(cell, dict.fromkeys(routings, ""))
+    items = items_for(cell, dict.fromkeys(routings, ""), writes)
     stored: dict[int, dict[str, Operation]] = defaultdict(dict)
     for operation in Operation.objects.filter(item__cell=cell):
         stored[operation.item_id][operation.code] = operation
 
-    effects, to_delete = Effects(), []
+    effects = Effects()
+    to_delete: list[Operation] = []
     to_save: list[Operation] = []
     for code, rows in routings.items():
         old = stored[items[code].pk]
@@ -51,10 +53,9 @@ def apply(cell: Cell, reading: Reading, partial: bool) -> Effects:
             effects.add(Verb.ADDED, code, f"operations {', '.join(new)}")
         if differences:
             to_save += new.values()
-            to_delete += [operation.pk for name, operation in old.items() if name not in new]
-    for at in range(0, len(to_delete), CHUNK):
-        Operation.objects.filter(pk__in=to_delete[at : at + CHUNK]).delete()
-    save_all(Operation, to_save, ROUTING_FIELDS)
+            to_delete += [operation for name, operation in old.items() if name not in new]
+    writes.delete(to_delete)
+    writes.save(to_save, ROUTING_FIELDS)
     _note_unknown_equipment(cell, reading.rows, effects)
     return effects
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
-from planning.imports.effects import Effects, Verb, assign, save_all
-from planning.imports.reader.read import Reading
+from planning.imports.effects import Effects, Verb, assign
+from planning.imports.reader.reading import Reading
+from planning.imports.writes import Writes
 from planning.masterdata.limits import check_neighbours
 from planning.models import Cell, Tool
 
@@ -12,7 +13,7 @@ HEADER = ("tool", *FIELDS)
 EXAMPLE = [("T1", "Face mill 80", 3, False, 120, 1), ("T2", "Touch probe", 1, True, None, 1)]
 
 
-def apply(cell: Cell, reading: Reading, partial: bool) -> Effects:
+def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effects:
     stored = {tool.code: tool for tool in cell.tools.all()}
     slots_before = {code: tool.slots for code, tool in stored.items()}
     stated = [name for name in FIELDS if name in reading.headings]
@@ -27,8 +28,11 @@ def apply(cell: Cell, reading: Reading, partial: bool) -> Effects:
         if differences or not tool.pk:
             touched.append(tool)
     effects.note_lookalikes([tool.code for tool in touched if not tool.pk], stored)
-    save_all(Tool, touched, FIELDS)
-    check_neighbours(cell, {code for code, tool in stored.items() if tool.slots > slots_before[code]})
+    widened = {code for code, tool in stored.items() if tool.slots > slots_before[code]}
+    writes.save([tool for tool in touched if tool.code not in stored], FIELDS)
+    writes.save([tool for tool in touched if tool.code in stored], FIELDS, shared=True)
+    writes.flush()
+    check_neighbours(cell, widened)
     effects.replan = bool(touched)
     return effects
 

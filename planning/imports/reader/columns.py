@@ -1,16 +1,9 @@
 """What a column of an import holds, and the headings it goes by."""
 
-import re
-import unicodedata
 from dataclasses import dataclass
 from enum import Enum, auto
 
-BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
-UNITS = {
-    "minutes": {"min", "mins", "minutes", "minuten"},
-    "hours": {"h", "hr", "hrs", "hours", "uur", "std"},
-    "pieces": {"pcs", "pc", "ea", "st", "stk", "stuks", "pieces", "parts"},
-}
+from planning.imports.reader.units import BRACKETS, SECONDS_IN, TIME_UNITS, plain, unit_named, without_unit
 
 
 class Holds(Enum):
@@ -37,18 +30,26 @@ class Column:
     unless: str = ""  # Another column that can stand in for this required one.
     from_mapics: bool = False  # Written with decimals and never with a thousands separator.
     numbered: bool = False  # May be spread over columns "Tool 1", "Tool 2" and so on.
+    measures: str = ""  # Headings of a length of time that fit with any unit, as "run time" in "Run time (h)".
+
+    @property
+    def is_duration(self) -> bool:
+        return self.unit in SECONDS_IN
 
     def headings(self) -> set[str]:
         return {plain(heading) for heading in (self.name, *self.aliases.split(","))} - {""}
 
     def goes_by(self, heading: str, known: set[str]) -> bool:
-        """A unit in brackets is passed over only if it is ours: "Time (h)" must never be read as minutes."""
+        """With no unit in brackets, or with ours."""
         bracket = BRACKETS.search(heading)
-        if bracket and plain(bracket[1]) in UNITS.get(self.unit, ()):
+        if bracket and self.unit and unit_named(bracket[1]) == self.unit:
             heading = heading[: bracket.start()]
         return (plain(heading).rstrip("0123456789") if self.numbered else plain(heading)) in known
 
-
-def plain(heading: str) -> str:
-    """Without case, accents, blanks and punctuation."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", heading[:100]).casefold()))
+    def is_timed_by(self, heading: str, known: set[str]) -> bool:
+        """In whatever unit. Where we cannot do without the column, its cells or the site's setting may give that."""
+        base, unit = without_unit(heading)
+        measures = {plain(measure) for measure in self.measures.split(",")} - {""}
+        if unit in TIME_UNITS:
+            return base in known | measures or (not base and self.name == self.unit)
+        return not unit and self.required and base in measures

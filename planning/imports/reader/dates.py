@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, timedelta, timezone
 from functools import lru_cache
 from typing import Any
+from zoneinfo import ZoneInfo
 
-from planning.imports.reader.columns import plain
 from planning.imports.reader.layout import DATE_ORDERS
 from planning.imports.reader.numbers import readings as number_readings
 from planning.imports.reader.refusal import BadValue, quoted
+from planning.imports.reader.units import plain
 
 CERTAIN = ""  # In place of a date order, for a spelling that has one meaning.
 YEARS = range(1990, 2100)
@@ -31,7 +32,9 @@ MONTHS = (  # English, German, Dutch, French; any unmistakable beginning will do
     "december dezember decembre",
 )
 TIME = re.compile(
-    r"(?:(?:T|,? +)\d\d?:\d\d(?::\d\d)?|-\d\d\.\d\d\.\d\d)(?:[.,]\d+)? ?(?:[AP]M)? ?(?:Z|[-+][\d:]{2,5})?$", re.I
+    r"(?:(?:T|,? +)(?P<hour>\d\d?):(?P<minute>\d\d)(?::\d\d)?|-(?P<ibm_hour>\d\d)\.(?P<ibm_minute>\d\d)\.\d\d)"
+    r"(?:[.,]\d+)? ?(?P<half>[AP]M)? ?(?P<offset>(?:Z|UTC|GMT)?(?:(?P<sign>[-+])(?P<h>\d\d?):?(?P<m>[0-5]\d)?)?)$",
+    re.I,
 )
 WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +", re.I)
 PARTS = re.compile(r"(\w+?)(?:st|nd|rd|th)?[-/., ]+(\w+?)(?:st|nd|rd|th)?[-/., ]+([0-9]+)\.?")
@@ -61,6 +64,11 @@ def _text_readings(text: str) -> dict[str, date]:
     if month := _month_named(second):
         return _spelt(CERTAIN, first, month, third) if len(first) == 4 else _spelt(CERTAIN, third, month, first)
     return _spelt(CERTAIN, first, second, third) if len(first) == 4 else _in_each_order(first, second, third)
+
+
+def _time_with_offset(cell: Any) -> re.Match[str] | None:
+    clock = TIME.search(" ".join(cell[:60].split())) if isinstance(cell, str) else None
+    return clock if clock and clock["offset"] else None
 
 
 def _numeric(number: float) -> dict[str, date]:
@@ -104,8 +112,10 @@ def _month_named(word: str) -> str:
 class Dates:
     """Reads one column, in the orders that all its rows allow."""
 
-    def __init__(self, cells: Iterable[Any], site_order: str) -> None:
+    def __init__(self, cells: Iterable[Any], site_order: str, time_zone: str = "") -> None:
         distinct = list(dict.fromkeys(cell for cell in cells if not isinstance(cell, list | dict)))
+        self.zone = ZoneInfo(time_zone) if time_zone else None
+        self.has_moments = any(_time_with_offset(cell) for cell in distinct)
         open_ones = {cell: found for cell in distinct if (found := readings(cell)) and CERTAIN not in found}
         self.orders = set(DATE_ORDERS).intersection(*open_ones.values())
         if site_order in self.orders:
@@ -116,6 +126,23 @@ class Dates:
         self.half_converted = bool(self.proofs) and all(c.day <= 12 for c in distinct if isinstance(c, datetime))
 
     def __call__(self, cell: Any) -> date:
+        """A time with an offset is a moment, which may fall on another day in the cell's zone."""
+        day = self._as_written(cell)
+        clock = _time_with_offset(cell) if self.zone and self.has_moments else None
+        if clock is None:
+            return day
+        hour, minute = int(clock["hour"] or clock["ibm_hour"]), int(clock["minute"] or clock["ibm_minute"])
+        if clock["half"]:
+            hour = hour % 12 + 12 * (clock["half"].upper() == "PM")
+        ahead = timedelta(hours=int(clock["h"] or 0), minutes=int(clock["m"] or 0)) * (
+            -1 if clock["sign"] == "-" else 1
+        )
+        if hour > 24 or minute > 59 or abs(ahead) > timedelta(hours=14):
+            raise BadValue(f"{quoted(cell)} has a time or an offset that does not exist")
+        midnight = datetime(day.year, day.month, day.day, tzinfo=timezone(ahead))
+        return (midnight + timedelta(hours=hour, minutes=minute)).astimezone(self.zone).date()
+
+    def _as_written(self, cell: Any) -> date:
         found = readings(cell)
         if not found or (self.has_six_digits and re.fullmatch("[0-9]{5}", str(cell))):
             raise BadValue(f"{quoted(cell)} is not a date from {YEARS[0]} to {YEARS[-1]}; write it as YYYY-MM-DD")

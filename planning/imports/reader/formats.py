@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import islice
 
-from planning.imports.reader.columns import Column, plain
+from planning.imports.reader.columns import Column
 from planning.imports.reader.delimited import separators_for, split_rows
 from planning.imports.reader.fixed_width import cut_rows, spans_under
 from planning.imports.reader.grid import Grid, Row, filled_rows
@@ -12,19 +12,21 @@ from planning.imports.reader.header import Header, best_header
 from planning.imports.reader.json_rows import json_grid
 from planning.imports.reader.layout import Layout
 from planning.imports.reader.limits import HEADER_WITHIN_ROWS, MAX_LINES, MAX_ROWS, TOO_MANY_ROWS
-from planning.imports.reader.refusal import Refusal, quoted
+from planning.imports.reader.refusal import Refusal, listed, quoted
 from planning.imports.reader.table import Table, table_by_position, table_under
-from planning.imports.reader.workbook import visible_sheets
+from planning.imports.reader.units import plain
+from planning.imports.reader.workbook import sheets_of
 
 
 def workbook_table(data: bytes, kind: str, columns: Sequence[Column], layout: Layout, notes: list[str]) -> Table:
-    sheets = {name: grid for name, grid in visible_sheets(data).items() if grid.rows}
+    found = sheets_of(data)
+    sheets = {name: grid for name, grid in found.items() if grid and grid.rows}
     if not sheets:
         raise Refusal("The workbook is empty.")
     headers = {name: best_header(grid.rows, columns, layout) for name, grid in sheets.items()}
     name = _sheet_to_read(headers, kind, layout)
-    if len(sheets) > 1:
-        notes.append(f"Read the sheet {quoted(name)}.")
+    if others := [quoted(other) for other, grid in found.items() if other != name and (grid is None or grid.rows)]:
+        notes.append(f"Read the sheet {quoted(name)}, and not {listed(others)}.")
     if headers[name].missing and layout.positions:
         return table_by_position(layout.positions, sheets[name], columns, layout, notes)
     return table_under(headers[name], sheets[name], columns, layout, notes)

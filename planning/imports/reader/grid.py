@@ -19,6 +19,23 @@ class Grid:
     rows: list[Row]
     separator: str = ""  # Of delimited text.
     is_json: bool = False
+    hidden_rows: frozenset[int] = frozenset()
+    hidden_columns: frozenset[int] = frozenset()
+
+
+@dataclass(frozen=True)
+class Uncalculated:
+    """In place of a formula's result that the workbook has not stored."""
+
+    address: str
+
+    def __str__(self) -> str:
+        return f"formula in {self.address}"
+
+
+def column_letters(place: int) -> str:
+    """As a spreadsheet calls the column at a place from 0."""
+    return (column_letters(place // 26 - 1) if place >= 26 else "") + chr(ord("A") + place % 26)
 
 
 def filled_rows(rows: Iterable[Row]) -> list[Row]:

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from planning.imports.reader.columns import Column, plain
+from planning.imports.reader.columns import Column
 from planning.imports.reader.grid import Row
 from planning.imports.reader.layout import IGNORED, Layout
 from planning.imports.reader.limits import HEADER_WITHIN_ROWS
 from planning.imports.reader.refusal import Refusal, quoted
+from planning.imports.reader.units import plain, without_unit
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,12 @@ def header_in(row: Row, columns: Sequence[Column], layout: Layout) -> Header:
         own = [place for place in found if plain(texts[place]) == plain(column.name)]
         if found:
             places[column.name] = found if column.numbered else own or found
+    for column in columns:
+        if column.is_duration and column.name not in places and layout.columns.get(column.name) != IGNORED:
+            known, taken = column.headings(), {place for found in places.values() for place in found}
+            found = [place for place, text in texts.items() if place not in taken and column.is_timed_by(text, known)]
+            if found:
+                places[column.name] = [place for place in found if without_unit(texts[place]).unit] or found
     return Header(row, places, missing_from(places, columns))
 
 

@@ -8,6 +8,8 @@ from planning.imports.reader.refusal import Refusal, quoted
 
 DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 DECIMAL_MARKS = {".": "point", ",": "comma"}
+# What can be saved for a kind of file, or stated for one file.
+SETTINGS = ("columns", "skip_rows", "encoding", "date_order", "decimal_mark", "sheet", "time_unit", "device")
 IGNORED = "-"
 POSITION = re.compile(r"[1-9][0-9]{0,2}")
 SPAN = re.compile(r"([1-9][0-9]{0,3})-([1-9][0-9]{0,3})")
@@ -24,6 +26,9 @@ class Layout:
     decimal_mark: str = ""
     sheet: str = ""
     known_tools: frozenset[str] = frozenset()  # A cell that holds just such an id is not split into a list.
+    time_unit: str = ""
+    device: str = ""  # In an MTConnect document.
+    time_zone: str = ""  # The cell's.
 
     def __post_init__(self) -> None:
         if sum(map(bool, (self.headings, self.positions, self.spans))) > 1:

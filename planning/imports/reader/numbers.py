@@ -51,17 +51,9 @@ class Numbers:
         self.point_is_decimal = point_is_usual and column.holds is Holds.NUMBER
 
     def __call__(self, cell: Any) -> float:
-        column = self.column
-        value = self._value(cell)
-        if column.holds is Holds.WHOLE and abs(value - round(value)) > 1e-9:
-            raise BadValue(f"{quoted(cell)} is not a whole number")
-        if value < column.least:
-            raise BadValue(f"{quoted(cell)} is less than {column.least:,g}")
-        if value > column.most:
-            raise BadValue(f"{quoted(cell)} is more than the limit of {column.most:,.0f}")
-        return round(value) if column.holds is Holds.WHOLE else float(value)
+        return within_limits(self.column, self.value(cell), cell)
 
-    def _value(self, cell: Any) -> float:
+    def value(self, cell: Any) -> float:
         if (isinstance(cell, int) and not isinstance(cell, bool)) or (isinstance(cell, float) and math.isfinite(cell)):
             return cell
         found = readings(cell[:50]) if isinstance(cell, str) else {}
@@ -79,6 +71,16 @@ class Numbers:
             f"{quoted(cell)} could be {values[0]:g} or {values[1]:g}; "
             "write it without a thousands separator, or set the decimal mark"
         )
+
+
+def within_limits(column: Column, value: float, cell: Any, unit: str = "") -> float:
+    if column.holds is Holds.WHOLE and abs(value - round(value)) > 1e-9:
+        raise BadValue(f"{quoted(cell)} is not a whole number")
+    if value < column.least:
+        raise BadValue(f"{quoted(cell)} is less than {column.least:,g}{unit}")
+    if value > column.most:
+        raise BadValue(f"{quoted(cell)} is more than the limit of {column.most:,.0f}{unit}")
+    return round(value) if column.holds is Holds.WHOLE else float(value)
 
 
 def _padding_mark(column: Column, texts: list[str], point_is_usual: bool) -> str:

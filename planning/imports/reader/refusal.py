@@ -1,6 +1,6 @@
 """Why a file is not taken."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 
@@ -43,3 +43,7 @@ def quoted(value: object) -> str:
     text = str(value)
     shown = "".join(letter if letter.isprintable() else "?" for letter in text[:60])
     return f'"{shown}…"' if len(text) > 60 else f'"{shown}"'
+
+
+def listed(names: Sequence[str], most: int = 10) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")

@@ -2,16 +2,19 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import count, takewhile
 from typing import Any, NamedTuple
 
-from planning.imports.reader.columns import UNITS, Column, Holds, plain
-from planning.imports.reader.grid import Grid, Row
+from planning.imports.reader.columns import Column, Holds
+from planning.imports.reader.grid import Grid, Row, Uncalculated, column_letters
 from planning.imports.reader.header import Header, check_header, missing_from
 from planning.imports.reader.layout import Layout
+from planning.imports.reader.leftovers import filled_places, out_of_sight, rows_above, unread_columns
 from planning.imports.reader.limits import MAX_ROWS, TOO_MANY_ROWS
-from planning.imports.reader.refusal import Fault, Refusal, quoted
+from planning.imports.reader.refusal import Fault, Refusal, listed, quoted
+from planning.imports.reader.units import TIME_UNITS, plain, unit_named, without_unit
 
 TOTAL = re.compile(r"(grand |sub)?(totals?|totaal|sum|summe|gesamt):?", re.IGNORECASE)
 DECORATION = re.compile(r"[-=_]+|```\w*|sep=.?")
@@ -33,6 +36,8 @@ class Table:
     is_json: bool = False
     records: list[Record] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)  # Of the durations whose heading states one.
+    need_units: set[str] = field(default_factory=set)  # Durations under a heading that could mean any unit.
 
     def fault(self, row: int, name: str, cause: str) -> None:
         self.faults.append(Fault(row, self.headings.get(name, name), cause))
@@ -41,18 +46,53 @@ class Table:
 def table_under(header: Header, grid: Grid, columns: Sequence[Column], layout: Layout, notes: list[str]) -> Table:
     check_header(header, columns)
     titles = header.row.cells
-    used = {place for places in header.places.values() for place in places}
-    if unused := [quoted(title) for place, title in enumerate(titles) if title != "" and place not in used]:
-        notes.append(f"Columns not read: {', '.join(unused[:20])}{' and more' if len(unused) > 20 else ''}.")
     headings = {name: quoted(titles[places[0]])[1:-1] for name, places in header.places.items()}
     table = Table(headings, layout, notes, grid.separator, grid.is_json)
     rows = [row for row in grid.rows if row.number > header.row.number]
+    under: dict[str, str] = {}
     if not grid.is_json:
-        if rows and _gives_units(rows[0], header, columns):
-            del rows[0]
+        notes += rows_above(grid, header.row)
+        if rows and (found := _units_in(rows[0], header, columns)) is not None:
+            under, rows = found, rows[1:]
         rows = [row for row in rows if not _repeats(row, titles) and not _is_decoration(row)]
-    _fill(table, rows, header.places, len(titles), columns)
+    for column in columns:
+        if column.is_duration and column.name in header.places:
+            _settle_unit(table, column, titles[header.places[column.name][0]], under.get(column.name, ""))
+    places = _with_further_columns(header, rows, columns, notes)
+    notes += unread_columns(titles, rows, {place for found in places.values() for place in found})
+    _fill(table, grid, rows, places, len(titles), columns)
     return table
+
+
+def _settle_unit(table: Table, column: Column, title: str, under: str) -> None:
+    ours = column.goes_by(title, column.headings())
+    # Our own exports are in our own units, whatever the site has set for the files of others.
+    unit = under or (column.unit if title == column.name else without_unit(title).unit)
+    if unit and unit not in TIME_UNITS:
+        raise Refusal(
+            f"The unit of {quoted(title)} cannot be turned into {column.unit}. Give hours, minutes or seconds."
+        )
+    if unit:
+        table.units[column.name] = unit
+    elif not ours and column.name not in table.layout.headings:
+        table.need_units.add(column.name)
+    taken = unit or table.layout.time_unit or ("" if column.name in table.need_units else column.unit)
+    if taken and not (ours and taken == column.unit):
+        table.notes.append(f"{quoted(title)} is read in {taken} wherever a cell has no unit of its own.")
+
+
+def _with_further_columns(
+    header: Header, rows: list[Row], columns: Sequence[Column], notes: list[str]
+) -> dict[str, list[int]]:
+    """A list may run on to the right of its heading, for as long as the columns have values and no heading."""
+    places, titles = dict(header.places), header.row.cells
+    for name in (column.name for column in columns if column.numbered and column.name in places):
+        unheaded = filled_places(rows, [place for place, title in enumerate(titles) if title != ""])
+        if further := list(takewhile(unheaded.__contains__, count(places[name][-1] + 1))):
+            letters = listed([column_letters(place) for place in further])
+            notes.append(f"Columns with no heading, read as more of {quoted(titles[places[name][-1]])}: {letters}.")
+            places[name] = places[name] + further
+    return places
 
 
 def table_by_position(
@@ -66,21 +106,37 @@ def table_by_position(
     width = max(widths, key=lambda width: (widths[width], -width), default=0)
     if rows and max(widths) <= max(positions.values()):
         raise Refusal(f"The column mapping needs {max(positions.values()) + 1} columns; the file has {max(widths)}.")
-    _fill(table, rows, {name: [place] for name, place in positions.items()}, width, columns)
+    if unmapped := [str(place + 1) for place in filled_places(rows, set(positions.values()))]:
+        notes.append(f"Columns that the mapping does not name, not read: {listed(unmapped)}.")
+    _fill(table, grid, rows, {name: [place] for name, place in positions.items()}, width, columns)
     return table
 
 
-def _fill(table: Table, rows: list[Row], places: dict[str, list[int]], width: int, columns: Sequence[Column]) -> None:
+def _fill(
+    table: Table, grid: Grid, rows: list[Row], places: dict[str, list[int]], width: int, columns: Sequence[Column]
+) -> None:
     if rows and not table.is_json and _is_total(rows[-1], places, columns):
         table.notes.append(f"Row {rows.pop().number} is a total and was left out.")
     if len(rows) > MAX_ROWS:
         raise Refusal(TOO_MANY_ROWS)
+    used = {place for found in places.values() for place in found}
+    table.notes += out_of_sight(grid, rows, used)
     narrowest = min((len(row.cells) for row in rows), default=0)
-    for row in rows:
+    for row in rows if table.separator else _with_results(rows, used):
         if flaw := row.flaw or (table.separator and _misfit(row, width, narrowest)):
             table.fault(row.number, "", flaw)
         else:
             table.records.append(Record(row.number, {name: _cell(row, found) for name, found in places.items()}))
+
+
+def _with_results(rows: list[Row], used: set[int]) -> Iterator[Row]:
+    """A formula without a result matters only in a column that is read. Others may be filled down past the data."""
+    for row in rows:
+        formulas = {place: cell for place, cell in enumerate(row.cells) if isinstance(cell, Uncalculated)}
+        if needed := sorted(used.intersection(formulas)):
+            raise Refusal(f"The {formulas[needed[0]]} has no result yet. Open the workbook and save it.")
+        if len(formulas) + row.cells.count("") < len(row.cells):
+            yield row
 
 
 def _cell(row: Row, places: list[int]) -> Any:
@@ -100,13 +156,21 @@ def _misfit(row: Row, width: int, narrowest: int) -> str:
 
 
 def _repeats(row: Row, titles: list[Any]) -> bool:
-    return row.cells == titles or (len(titles) == 1 and plain(str(row.cells[0])) == plain(titles[0]).removesuffix("s"))
+    return row.cells == titles or (
+        len(titles) == 1 and plain(str(row.cells[0])) == plain(str(titles[0])).removesuffix("s")
+    )
 
 
-def _gives_units(row: Row, header: Header, columns: Sequence[Column]) -> bool:
-    """Only our own units: under a row that says "h", minutes would be misread."""
-    units = {header.places[c.name][0]: UNITS[c.unit] for c in columns if c.unit and c.name in header.places}
-    return all(plain(str(cell)) in {"", *units.get(place, ())} for place, cell in enumerate(row.cells))
+def _units_in(row: Row, header: Header, columns: Sequence[Column]) -> dict[str, str] | None:
+    """By column; None where it is no row of units. It may repeat headings that are merged over both rows."""
+    names = {header.places[c.name][0]: c.name for c in columns if c.unit and c.name in header.places}
+    read = {place for found in header.places.values() for place in found}
+    titles = dict(enumerate(header.row.cells))
+    stated = {place: str(cell) for place, cell in enumerate(row.cells) if cell not in ("", titles.get(place))}
+    units = {names[place]: unit_named(text) for place, text in stated.items() if place in names}
+    if all(place in names for place in read.intersection(stated)) and all(units.values()):
+        return units if units or all(map(unit_named, stated.values())) else None
+    return None
 
 
 def _is_decoration(row: Row) -> bool:

@@ -4,9 +4,9 @@ import re
 import unicodedata
 from typing import Any
 
-from planning.imports.reader.columns import plain
 from planning.imports.reader.limits import MAX_ID_LENGTH, MAX_TEXT_LENGTH
 from planning.imports.reader.refusal import BadValue, quoted
+from planning.imports.reader.units import plain
 
 FORMULA = re.compile(r"'*[-=+@\t\r]")
 TEXT_FORMULA = re.compile(r'="([^"]*)"')  # How some exports keep leading zeros from Excel.

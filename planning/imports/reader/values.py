@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
+from functools import partial
 from typing import Any
 
 from planning.imports.reader.columns import Column, Holds
 from planning.imports.reader.dates import Dates
+from planning.imports.reader.durations import Durations
 from planning.imports.reader.numbers import Numbers, proven_marks
 from planning.imports.reader.refusal import BadValue, quoted
 from planning.imports.reader.table import Record, Table
@@ -59,10 +61,25 @@ def _reader(column: Column, table: Table, records: Sequence[Record], mark: str) 
         return SIMPLE[column.holds]
     cells = [record.cells[column.name] for record in records]
     if column.holds is Holds.DATE:
-        return Dates(cells, table.layout.date_order)
+        return _dates(table, cells)
     if column.holds is Holds.WEEK:
-        return Weeks(cells, table.layout.date_order, date.today())  # noqa: DTZ011 - only tells the nearest year
-    return Numbers(column, cells, mark, point_is_usual=table.is_json or table.separator == ",")
+        return Weeks(cells, partial(_dates, table), date.today())  # noqa: DTZ011 - only tells the nearest year
+    return number_reader(column, table, cells, mark)
+
+
+def _dates(table: Table, cells: Sequence[Any]) -> Dates:
+    dates = Dates(cells, table.layout.date_order, table.layout.time_zone)
+    if dates.has_moments and not table.layout.time_zone:
+        table.notes.append("Times with an offset keep the day as written. In a cell, they take its time zone's day.")
+    return dates
+
+
+def number_reader(column: Column, table: Table, cells: Sequence[Any], mark: str) -> Callable[[Any], float]:
+    numbers = Numbers(column, cells, mark, point_is_usual=table.is_json or table.separator == ",")
+    if not column.is_duration:
+        return numbers
+    usual = "" if column.name in table.need_units else column.unit
+    return Durations(column, numbers, table.units.get(column.name, ""), table.layout.time_unit, usual)
 
 
 def once_each(table: Table, records: Iterable[Record], key: str) -> list[Record]:

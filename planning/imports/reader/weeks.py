@@ -1,7 +1,7 @@
 """Weeks as 2027-W03, 202703, 3/2027, a day in the week, or the week's number alone. Each gives its Monday."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import date, timedelta
 from typing import Any
@@ -18,9 +18,9 @@ NUMBER_ALONE = re.compile(rf"{WORD}([0-9]{{1,2}})(?:\.0)?")
 
 
 class Weeks:
-    def __init__(self, cells: Sequence[Any], site_order: str, today: date) -> None:
+    def __init__(self, cells: Sequence[Any], dates_of: Callable[[Sequence[Any]], Dates], today: date) -> None:
         self.today = today
-        self.dates = Dates([cell for cell in cells if not _with_year(cell)], site_order)
+        self.dates = dates_of([cell for cell in cells if not _with_year(cell)])
         numbers = [int(found[1]) for cell in cells if (found := NUMBER_ALONE.fullmatch(_text(cell)))]
         self.may_count_from_now = min(numbers, default=2) <= 1 and max(numbers) < 40 and today.isocalendar().week != 1
 

@@ -79,8 +79,8 @@ def test_a_file_that_is_no_order_list_is_refused_with_the_cause(content, cause):
     assert cause in refusal("orders", content).message
 
 
-def test_a_time_in_hours_is_not_taken_for_minutes():
+def test_a_life_that_is_no_time_is_not_taken_for_minutes():
     assert column("life_minutes", "tools", lines("Tool,Life (min)", "T1,2")) == [2]
-    assert read("tools", lines("Tool,Life (h)", "T1,2")).notes == ['Columns not read: "Life (h)".']
+    assert read("tools", lines("Tool,Life (parts)", "T1,2")).notes == ['Columns not read: "Life (parts)".']
     assert column("life_minutes", "tools", lines("Tool,Life", ",min", "T1,2")) == [2]
-    assert refusal("tools", lines("Tool,Life", ",h", "T1,2")).faults[0].row == 2
+    assert "cannot be turned into minutes" in refusal("tools", lines("Tool,Life", ",pcs", "T1,2")).message

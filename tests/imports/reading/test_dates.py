@@ -2,6 +2,7 @@ from datetime import date, datetime
 
 import pytest
 
+from planning.imports.reader.read import read
 from tests.imports.files import column, lines, refusal, xls, xlsx
 
 
@@ -39,6 +40,28 @@ def orders(*dues):
 )
 def test_every_usual_spelling_gives_the_same_day(spelling):
     assert column("due", "orders", orders(spelling)) == ["2027-01-14"]
+
+
+@pytest.mark.parametrize(
+    ("moment", "zone", "day"),
+    [
+        ("2027-01-13T23:00:00Z", "Europe/Amsterdam", "2027-01-14"),
+        ("2027-01-13T22:59:59.999Z", "Europe/Amsterdam", "2027-01-13"),
+        ("2027-07-13T22:00:00+00:00", "Europe/Amsterdam", "2027-07-14"),
+        ("2027-01-14 00:30+0100", "America/Detroit", "2027-01-13"),
+        ("2027-01-14 04:00:00+05:30", "Europe/Amsterdam", "2027-01-13"),
+        ("1/13/2027 6:00 PM GMT-5", "Europe/Amsterdam", "2027-01-14"),
+        ("2027-01-13 23:30", "Asia/Tokyo", "2027-01-13"),
+    ],
+)
+def test_a_time_with_an_offset_takes_its_day_in_the_cells_zone(moment, zone, day):
+    assert column("due", "orders", orders(moment), time_zone=zone) == [day]
+
+
+def test_a_week_follows_the_zone_too_and_without_a_zone_the_report_says_so():
+    content = lines("week,hours", "2027-01-17T23:00:00Z,80")
+    assert column("week", "capacity", content, time_zone="Europe/Amsterdam") == ["2027-01-18"]
+    assert "keep the day as written" in read("capacity", content).notes[0]
 
 
 @pytest.mark.parametrize("spelling", ["0", "2027-02-30", "1271301", "9999-12-31", "2027-01-1", "14-1", "27014", "soon"])

@@ -1,5 +1,8 @@
+import codecs
+
 import pytest
 
+from planning.imports.reader.encoding.names import CCSIDS, CODEC_OF, codec_named
 from planning.imports.reader.read import read
 from tests.imports.files import column, refusal
 
@@ -60,3 +63,28 @@ def test_utf8_with_one_letter_in_another_encoding_is_refused():
 @pytest.mark.parametrize("name", ["klingon", "zlib", "unicode_escape", "a\0"])
 def test_an_unknown_encoding_is_named(name):
     assert "is not an encoding" in refusal("tools", b"tool\nT1\n", encoding=name).message
+
+
+@pytest.mark.parametrize(
+    ("ccsid", "description", "codec"),
+    [
+        ("1208", "Fräser", "utf-8"),
+        ("CCSID 01208", "Fräser", "utf-8"),
+        ("1200", "Fräser", "utf-16-be"),
+        ("819", "Fräser", "latin-1"),
+        ("IBM-923", "5 €", "iso8859-15"),
+        ("912", "Płyta", "iso8859-2"),
+        ("5348", "5 €", "cp1252"),
+        ("1026", "Ağır Şaft", "cp1026"),
+        ("875", "Φρέζα μετωπική μεγάλη για χυτοσίδηρο", "cp875"),
+        ("1386", "立铣刀", "gbk"),
+    ],
+)
+def test_a_ccsid_is_taken_by_its_number(ccsid, description, codec):
+    assert column("description", "tools", tools(description, codec), encoding=ccsid) == [description]
+
+
+def test_every_listed_ccsid_has_a_codec_and_the_others_are_told_why_not():
+    assert {codec_named(str(number)) for number in CODEC_OF} == {codecs.lookup(name).name for name in CCSIDS}
+    assert "CCSID 297 cannot be read, as Python has no codec" in refusal("tools", b"tool", encoding="297").message
+    assert "have no code page" in refusal("tools", b"tool", encoding="65535").message

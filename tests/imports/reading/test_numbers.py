@@ -18,7 +18,7 @@ def test_every_usual_spelling_gives_the_same_number(spelling):
     assert column("life_minutes", "tools", lives(spelling)) == [1250.5]
 
 
-@pytest.mark.parametrize("spelling", ["NaN", "inf", "1,2,3", "12 5", "1:30", "2 h", "1_000", "½", "#N/A", "1e999", "."])
+@pytest.mark.parametrize("spelling", ["NaN", "inf", "1,2,3", "12 5", "2 kg", "1_000", "½", "#N/A", "1e999", "."])
 def test_what_is_no_number_is_refused(spelling):
     assert "is not a number" in refusal("tools", lives(spelling)).faults[0].cause
 

@@ -23,6 +23,7 @@ COLUMNS = (
         required=True,
         most=10_000,
         unit="hours",
+        measures="load, workload",
     ),
 )
 

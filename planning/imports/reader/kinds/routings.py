@@ -24,6 +24,8 @@ COLUMNS = (
         least=0.1,
         most=10_000,
         unit="minutes",
+        measures="time, duration, per load, time per load, run, run time, cycle time, machining, machining time, "
+        "machine time, processing time, bewerkingstijd, looptijd, Laufzeit, Bearbeitungszeit",
     ),
     FIXTURE,
     TOOLS,

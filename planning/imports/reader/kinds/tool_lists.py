@@ -3,12 +3,14 @@
 import re
 from typing import Any
 
-from planning.imports.reader.columns import Column, Holds, plain
+from planning.imports.reader.columns import Column, Holds
+from planning.imports.reader.durations import CLOCK, UNIT_WORD
 from planning.imports.reader.kinds.tools import TOOL_HEADINGS
-from planning.imports.reader.numbers import Numbers
 from planning.imports.reader.refusal import BadValue, quoted
 from planning.imports.reader.table import Table
 from planning.imports.reader.text import read_id
+from planning.imports.reader.units import plain
+from planning.imports.reader.values import number_reader
 
 NO_TOOLS = "none"
 TOOLS = Column(
@@ -26,18 +28,24 @@ CUTTING_MINUTES = Column(
     "Per tool and load, in the order of the tools",
     "tool minutes, cutting minutes per tool, cut minutes",
     unit="minutes",
+    measures="cutting, cut, cutting per tool, cutting time per tool, time per tool",
 )
-MINUTES = Column("cutting_minutes", Holds.NUMBER, "", most=10_000)
-WITH_MINUTES = re.compile(r"(.+?) ?[:=] ?([0-9.,]+)")
-DECIMAL_COMMA = re.compile(r"[^,:=;|]+[:=][0-9]+(,[0-9]+)?")  # As in "T1:2,5 T2:4".
+MINUTES = Column("cutting_minutes", Holds.NUMBER, "", most=10_000, unit="minutes")
+WITH_MINUTES = re.compile(rf"(.+?) ?[:=] ?([0-9.,]+(?::[0-5][0-9]){{0,2}}(?:(?:{UNIT_WORD}|m)[0-9]*)*)", re.IGNORECASE)
+DECIMAL_COMMA = re.compile(r"[^,:=;|]+[:=][0-9]+(,[0-9]+)?[a-zA-Z]*")  # As in "T1:2,5 T2:4".
+BEFORE_A_UNIT = re.compile(rf"(?<=[0-9]) (?=(?:{UNIT_WORD})(?:[\s,;|]|$))", re.IGNORECASE)
+TIME_AND_UNIT = re.compile(rf"([:=] ?[0-9.,:]{{1,20}}){BEFORE_A_UNIT.pattern}", re.IGNORECASE)
 
 
 class ToolLists:
     def __init__(self, table: Table, decimal_mark: str) -> None:
         self.table = table
         self.known = table.layout.known_tools
-        self.minutes = Numbers(MINUTES, [], decimal_mark, point_is_usual=table.is_json or table.separator == ",")
-        self.one_a_row = plain(table.headings.get("tools", "")) in ("tool", "gereedschap", "werkzeug")
+        self.minutes = number_reader(MINUTES, table, [], decimal_mark)
+        heading = plain(table.headings.get("tools", ""))
+        self.one_a_row = heading in ("tool", "gereedschap", "werkzeug")
+        self.one_a_cell = table.is_json or heading[-1:].isdigit()
+        self.on_a_clock = ":" in table.units.get(MINUTES.name, "")
 
     def read(self, row: int, tools_cell: Any, minutes_cell: Any) -> dict[str, float | None]:
         column = TOOLS
@@ -57,7 +65,7 @@ class ToolLists:
 
     def _tools(self, cell: Any) -> list[Any]:
         if isinstance(cell, list):
-            parts = cell
+            parts = cell if self.one_a_cell else [tool for part in cell for tool in self._tools(part)]
         elif not isinstance(cell, str) or cell in self.known:
             parts = [cell]
         elif cell.casefold() in (NO_TOOLS, "-"):
@@ -70,6 +78,7 @@ class ToolLists:
 
     def _split(self, cell: str) -> list[str]:
         """By the strongest separator in the cell, so that "EM 10; D8,5" is two tools."""
+        cell = TIME_AND_UNIT.sub(r"\1", cell)
         marks = "[;|\n]" if re.search("[;|\n]", cell) else "," if "," in cell else "" if self.one_a_row else r"\s"
         if "," in cell and all(DECIMAL_COMMA.fullmatch(word) for word in cell.split()):
             marks = r"\s"
@@ -82,8 +91,13 @@ class ToolLists:
         timed = isinstance(part, str) and part not in self.known and WITH_MINUTES.fullmatch(part[:100])
         return (read_id(timed[1]), self.minutes(timed[2])) if timed else (read_id(part), None)
 
+    def _all_clock_times(self, cell: str, tools: list[str]) -> bool:
+        """7:30 gives tool 7 its 30 minutes where there is such a tool, unless the heading says that it is a time."""
+        clocks = [CLOCK.fullmatch(part) for part in self._split(cell)]
+        return all(clocks) and (self.on_a_clock or not all(clock and clock[1] in tools for clock in clocks))
+
     def _minutes(self, cell: Any, tools: list[str]) -> list[tuple[str, float | None]]:
-        if isinstance(cell, str) and re.search("[:=]", cell):
+        if isinstance(cell, str) and re.search("[:=]", cell) and not self._all_clock_times(cell, tools):
             cell = dict(self._entry(part) for part in self._split(cell))
         if isinstance(cell, dict):
             if stranger := next((tool for tool in cell if tool not in tools), None):
@@ -91,6 +105,7 @@ class ToolLists:
             return [(tool, self.minutes(minutes)) for tool, minutes in cell.items() if tool in tools]
         parts = cell if isinstance(cell, list) else [cell]
         if isinstance(cell, str) and len(tools) > 1:
+            cell = BEFORE_A_UNIT.sub("", cell)
             parts = re.split(r"\s*[;|]\s*|,?\s+", cell) if re.search(r"[;|\s]", cell) else cell.split(",")
         if len(parts) != len(tools):
             raise BadValue(f"{quoted(cell)} does not give one figure for each of the {len(tools)} tools")

@@ -19,6 +19,7 @@ COLUMNS = (
         "Cutting minutes of a fresh tool; empty or 0 is unmonitored",
         "life, tool life, tool life minutes, standtijd, Standzeit",
         unit="minutes",
+        measures="life time, tool life time",
     ),
     Column("copies", Holds.WHOLE, "Sister copies loaded together; 1 if empty", least=1, most=20),
 )

@@ -4,6 +4,7 @@ import codecs
 import re
 from itertools import islice
 
+from planning.imports.reader.encoding.names import codec_named, is_ebcdic
 from planning.imports.reader.refusal import Refusal, quoted
 from planning.imports.reader.spelling import is_odd
 
@@ -14,8 +15,7 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-EBCDIC = ("cp037", "cp273", "cp500")
-EBCDIC_BY_CCSID = {37: "cp037", 1140: "cp037", 273: "cp273", 1141: "cp273", 500: "cp500", 1148: "cp500"}
+EBCDIC = ("cp037", "cp273", "cp500")  # Those that are told from the spelling.
 WESTERN = "cp1252"
 CODE_PAGES = (WESTERN, "cp1250", "cp1254", "cp1251", "cp1253", "cp850")
 PLAIN = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789 ,;.-\"'\r\n"
@@ -28,26 +28,13 @@ SAMPLE_TOKENS = 2000
 def decode(data: bytes, stated: str, notes: list[str]) -> str:
     """The text with `\\n` line ends and without the end-of-file mark of terminal transfers."""
     codec = _marked(data) or _unmarked(data, codec_named(stated) if stated else "", notes)
-    if codec in EBCDIC:
-        # CCSID 1140, 1141 and 1148 differ from these only in having the euro sign.
-        text = data.removesuffix(b"\x1a").decode(codec).replace("¤", "€").replace("\x85", "\n")
+    if is_ebcdic(codec):
+        # CCSID 1140, 1141, 1148 and 1155 differ from their codecs only in having the euro sign.
+        text = _strictly(data.removesuffix(b"\x1a"), codec).replace("¤", "€").replace("\x85", "\n")
     else:
         wide = codec.startswith(("utf-16", "utf-32"))
         text = _strictly(data.removesuffix(b"\x1a") if wide and len(data) % 2 else data, codec)
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0\n").replace("\ufeff", "")
-
-
-def codec_named(name: str) -> str:
-    number = re.fullmatch(r"(?:ccsid|cp|ibm)?[- ]?([0-9]{1,5})", name.strip().lower())
-    if number and int(number[1]) in EBCDIC_BY_CCSID:
-        return EBCDIC_BY_CCSID[int(number[1])]
-    try:
-        codec = codecs.lookup(f"cp{number[1]}" if number else name).name
-        if re.match(r"cp|utf-(8|16|32)|iso8859|mac|koi8|gb|big5|euc|shift_jis|ascii", codec):
-            return codec
-    except (LookupError, ValueError):
-        pass
-    raise Refusal(f"{quoted(name)} is not an encoding. Examples: utf-8, cp1252, cp1250, 37, 273, 1141.")
 
 
 def _marked(data: bytes) -> str:
@@ -63,12 +50,13 @@ def _marked(data: bytes) -> str:
 
 def _unmarked(data: bytes, stated: str, notes: list[str]) -> str:
     """The system writes EBCDIC even when asked for UTF-8, so the bytes overrule a setting that cannot be right."""
-    if _is_ebcdic(data):
-        return stated if stated in EBCDIC else _ebcdic_page(data, notes)
+    if _looks_like_ebcdic(data):
+        return stated if is_ebcdic(stated) else _ebcdic_page(data, notes)
     try:
         data.decode("utf-8")
     except UnicodeDecodeError as error:
-        if stated and stated not in EBCDIC:
+        # EBCDIC that is mostly Greek or Hebrew is not told from its letters, but it has no ASCII line end either.
+        if stated and not (is_ebcdic(stated) and b"\n" in data[:SAMPLE_BYTES]):
             return stated
         if UTF8_LETTER.search(data):
             line = data.count(b"\n", 0, error.start) + 1
@@ -85,7 +73,7 @@ def _strictly(data: bytes, codec: str) -> str:
         raise Refusal(f"Line {line} is not in the encoding {codec.removesuffix('-sig')}. {ADVICE}") from None
 
 
-def _is_ebcdic(data: bytes) -> bool:
+def _looks_like_ebcdic(data: bytes) -> bool:
     head = data[:SAMPLE_BYTES]
     foreign = {codec: len(head.translate(None, PLAIN.encode(codec))) for codec in ("cp037", "ascii")}
     return foreign["cp037"] < min(foreign["ascii"], len(head) / 3) and b"\n" not in head

@@ -1,4 +1,4 @@
-"""Excel workbooks. Number formats are read too: a cell that holds 1234 and shows 001234 is item 001234."""
+"""Excel workbooks, as the person who made them sees them."""
 
 import io
 import os
@@ -6,6 +6,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from datetime import datetime, time, timedelta
 from itertools import islice
 from typing import Any
 
@@ -19,24 +20,25 @@ from planning.imports.reader.limits import (
     TOO_MANY_ROWS,
 )
 from planning.imports.reader.refusal import Refusal
+from planning.imports.reader.workbook.cells import as_duration, shown
+from planning.imports.reader.workbook.marks import xls_marks, xlsx_marks
 
 # `_check_part` refuses entities itself, so openpyxl may use the C parser, which is much faster than defusedxml's.
 os.environ.setdefault("OPENPYXL_DEFUSEDXML", "False")
 
 XLSX_MARK = b"PK\x03\x04"
 XLS_MARK = b"\xd0\xcf\x11\xe0"
-UNCALCULATED = re.compile(rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
 
 def is_workbook(data: bytes) -> bool:
     return data.startswith((XLSX_MARK, XLS_MARK))
 
 
-def visible_sheets(data: bytes) -> dict[str, Grid]:
+def sheets_of(data: bytes) -> dict[str, Grid | None]:
+    """None for a sheet that is hidden."""
     try:
         with warnings.catch_warnings(action="ignore"):  # About styles and extensions, which do not matter here.
-            sheets = _xlsx_sheets(data) if data.startswith(XLSX_MARK) else _xls_sheets(data)
-            return {name: Grid(filled_rows(rows)) for name, rows in sheets}
+            return dict(_xlsx_sheets(data) if data.startswith(XLSX_MARK) else _xls_sheets(data))
     except Refusal:
         raise
     except Exception as error:  # On a damaged file the libraries raise anything from KeyError to struct.error.
@@ -61,31 +63,42 @@ def _check_part(xml: bytes) -> None:
         raise Refusal("The workbook declares XML entities, which no spreadsheet writes. It is not read.")
     if xml.count(b"</c></row>") > MAX_ROWS + HEADER_WITHIN_ROWS:
         raise Refusal(TOO_MANY_ROWS)
-    if b"<f>" in xml and (cell := UNCALCULATED.search(xml)):
-        raise Refusal(f"The formula in {cell[1].decode()} has no result yet. Open the workbook and save it.")
 
 
-def _xlsx_sheets(data: bytes) -> Iterator[tuple[str, Iterator[Row]]]:
+def _xlsx_sheets(data: bytes) -> Iterator[tuple[str, Grid | None]]:
     _check_archive(data)
     import openpyxl
 
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-    for sheet in book.worksheets:
-        if sheet.sheet_state == "visible":
-            yield sheet.title, _xlsx_rows(sheet)
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        settings = b"".join(archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
+        never_calculated = bool(re.search(rb'fullCalcOnLoad="(1|true)"', settings))
+        for sheet in book.worksheets:
+            if sheet.sheet_state != "visible":
+                yield sheet.title, None
+                continue
+            marks = xlsx_marks(archive.read(sheet._worksheet_path), never_calculated)  # type: ignore[attr-defined]
+            yield sheet.title, marks.grid(filled_rows(map(marks.with_formulas, _xlsx_rows(sheet, book.epoch))))
 
 
-def _xlsx_rows(sheet: Any) -> Iterator[Row]:
+def _xlsx_rows(sheet: Any, epoch: datetime) -> Iterator[Row]:
+    from openpyxl.utils.datetime import to_excel
+
+    def value(cell: Any) -> Any:
+        if isinstance(cell.value, datetime | time | timedelta):
+            return as_duration(to_excel(cell.value, epoch), cell.number_format) or cell.value
+        return "" if cell.value is None else shown(cell.value, cell.number_format)
+
     sheet.reset_dimensions()  # Some programs declare a range smaller than their data.
     rows = sheet.iter_rows()
     for number, cells in enumerate(islice(rows, MAX_LINES), 1):
         if cells:
-            yield Row(number, ["" if cell.value is None else _shown(cell.value, cell.number_format) for cell in cells])
+            yield Row(number, list(map(value, cells)))
     if next(rows, None) is not None:
         raise Refusal(TOO_MANY_ROWS)
 
 
-def _xls_sheets(data: bytes) -> Iterator[tuple[str, Iterator[Row]]]:
+def _xls_sheets(data: bytes) -> Iterator[tuple[str, Grid | None]]:
     import xlrd
 
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
@@ -93,20 +106,15 @@ def _xls_sheets(data: bytes) -> Iterator[tuple[str, Iterator[Row]]]:
     def value(cell: Any) -> Any:
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code[cell.value]
+        if cell.ctype not in (xlrd.XL_CELL_DATE, xlrd.XL_CELL_NUMBER):
+            return shown(cell.value, "")
+        number_format = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
+        if duration := as_duration(cell.value, number_format):
+            return duration
         if cell.ctype == xlrd.XL_CELL_DATE:
             return xlrd.xldate_as_datetime(cell.value, book.datemode)
-        if cell.ctype == xlrd.XL_CELL_NUMBER:
-            return _shown(cell.value, book.format_map[book.xf_list[cell.xf_index].format_key].format_str)
-        return _shown(cell.value, "")
+        return shown(cell.value, number_format)
 
     for sheet in book.sheets():
-        if sheet.visibility == 0:
-            yield sheet.name, (Row(number, list(map(value, cells))) for number, cells in enumerate(sheet.get_rows(), 1))
-
-
-def _shown(value: Any, number_format: str | None) -> Any:
-    if isinstance(value, str):
-        return value.replace("_x000D_", "").strip()
-    if number_format and re.fullmatch("00+", number_format) and isinstance(value, int | float) and value % 1 == 0:
-        return str(int(value)).zfill(len(number_format))
-    return value
+        rows = (Row(number, list(map(value, cells))) for number, cells in enumerate(sheet.get_rows(), 1))
+        yield sheet.name, xls_marks(sheet).grid(filled_rows(rows)) if sheet.visibility == 0 else None

@@ -1,0 +1,54 @@
+"""What the reader made of a file."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from itertools import islice
+from typing import Any
+
+from planning.imports.reader.kinds import KINDS
+
+UNPRINTED = ("row", "received", "state")
+SAMPLE_ROWS = 5
+
+
+@dataclass(frozen=True)
+class Reading:
+    rows: list[Any]  # Of the kind's own row type.
+    headings: dict[str, str]  # The columns that the file has, and what it calls them.
+    notes: list[str]
+
+    def as_json(self) -> list[dict[str, Any]]:
+        """The rows that are in force, in a form that imports again."""
+        return [_printed(row) for row in self.rows if getattr(row, "is_open", True)]
+
+    def sample(self, count: int = SAMPLE_ROWS) -> list[dict[str, Any]]:
+        """The first of them, each with its place in the file."""
+        in_force = (row for row in self.rows if getattr(row, "is_open", True))
+        return [{"row": row.row, **_printed(row)} for row in islice(in_force, count)]
+
+
+def _printed(row: Any) -> dict[str, Any]:
+    return {
+        name: value.isoformat() if isinstance(value, date) else value
+        for name, value in row._asdict().items()
+        if value is not None and name not in UNPRINTED
+    }
+
+
+def shown(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, dict):
+        value = [f"{key}:{shown(inner)}" for key, inner in value.items()]
+    if isinstance(value, list):
+        value = " ".join(value)
+    return "none" if value in (None, "") else f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def as_table(sample: Sequence[Mapping[str, Any]], kind: str) -> tuple[list[str], list[list[str]]]:
+    """The headings and cells of a sample. A database may have stored its keys in another order."""
+    names = [
+        name for name in ("row", *(column.name for column in KINDS[kind].columns)) if any(name in r for r in sample)
+    ]
+    return names, [[shown(row[name]) if row.get(name, "") != "" else "" for name in names] for row in sample]
