@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from planning.access.actors import Actor
 from planning.access.attempts import attempt
+from planning.access.keyboards import readings
 from planning.access.people import KIND, member_locked
 from planning.access.rights import ROLE_RIGHTS, Right
 from planning.calendar import WorkCalendar
@@ -78,12 +79,29 @@ def stay_signed_in(request: HttpRequest) -> None:
 
 def identify(request: "CellRequest", badge_or_pin: str) -> str:
     """Record what follows in this browser under the holder's name, and return it. Call it outside `locked`."""
-    cell = request.cell
-    with attempt({f"badge {cell.pk} {request.user.pk}": WRONG_CODES_ALLOWED}):
-        holder = holders(cell.badges.filter(code_hash=code_hash(cell, badge_or_pin))).first()
+    # Counted apart, so that scanning the wrong labels locks nobody's PIN.
+    could_be_a_pin = any(re.fullmatch(SHAPES[Badge.Kind.PIN][0], code) for code in readings(badge_or_pin))
+    guessed = "PIN" if could_be_a_pin else "badge"
+    with attempt({f"{guessed} {request.cell.pk} {request.user.pk}": WRONG_CODES_ALLOWED}):
+        holder = holder_of(request.cell, request.cell.badges.all(), badge_or_pin)
         if holder is None:
             raise Refused("That badge or PIN is not known in this cell.", "unknown_badge")
-    badge, name = holder
+    return _work_as(request, *holder)
+
+
+def identify_by_badge(request: "CellRequest", scanned: str) -> str:
+    """For a code that most likely is something else, and so counts as no guess. Empty where it is no badge."""
+    holder = holder_of(request.cell, request.cell.badges.filter(kind=Badge.Kind.BADGE), scanned)
+    return _work_as(request, *holder) if holder else ""
+
+
+def holder_of(cell: Cell, badges: QuerySet[Badge], typed: str) -> tuple[int, str] | None:
+    found = (holders(badges.filter(code_hash=code_hash(cell, code))).first() for code in readings(typed))
+    return next(filter(None, found), None)
+
+
+def _work_as(request: "CellRequest", badge: int, name: str) -> str:
+    cell = request.cell
     request.session[session_key(cell)] = {"badge": badge, "until": lapses_at(cell, timezone.now()).timestamp()}
     if Right.ADMINISTER not in request.rights:  # Such a session must not be left on the shop floor for a year.
         stay_signed_in(request)

@@ -35,12 +35,18 @@ def standing_bookings(cell: Cell) -> QuerySet[Booking]:
     return cell.bookings.filter(within=None, undone_at=None)
 
 
-def book(cell: Cell, who: str, action: Action, key: str = "", **arguments: Any) -> Outcome:
-    """Call `action(entry, **arguments)` and store its booking. A repeated request gets the first one's booking."""
+def book(cell: Cell, who: str, action: Action, key: str = "", *, tapped: bool = False, **arguments: Any) -> Outcome:
+    """Call `action(entry, **arguments)` and store its booking. A repeated request gets the first one's booking.
+
+    A program's key says whether it means a request to be new. Where a person `tapped`, a new key may be a double tap.
+    """
     fingerprint = hashlib.sha256(ascii((action.__name__, sorted(arguments.items()))).encode()).hexdigest()
     with locked(cell):
         entry = Entry(cell, who)
-        if first := retried(cell, key, fingerprint) if key else tapped_twice(entry, fingerprint):
+        first = retried(cell, key, fingerprint) if key else None
+        if first is None and (tapped or not key):
+            first = tapped_twice(entry, fingerprint)
+        if first:
             return Outcome(first, new=False)
         try:
             action(entry, **arguments)

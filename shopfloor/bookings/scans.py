@@ -2,7 +2,9 @@
 
 import re
 
+from planning.access.keyboards import readings
 from planning.errors import Refused
+from planning.imports.reader.refusal import quoted
 from planning.models import Cell, Load, Order, OrderOperation
 from shopfloor.bookings import machine
 from shopfloor.bookings.deviation import MACHINE_DRIFT
@@ -13,7 +15,7 @@ from shopfloor.bookings.obstacles import to_clamp
 from shopfloor.bookings.work import NEXT_WORK, do_work
 from shopfloor.models import PlanTask
 
-# Row ids rather than order numbers: letters and digits come through any scanner, whatever keyboard it imitates.
+# Row ids rather than order numbers: with only these letters and digits, a code can be told on any keyboard.
 TRAVELLER_CODE = re.compile(r"TRV([0-9]{1,15})(?:F|S([0-9]{1,15}))", re.IGNORECASE)
 
 
@@ -25,13 +27,18 @@ def operation_code(operation: OrderOperation) -> str:
     return f"TRV{operation.order_id}S{operation.pk}"
 
 
+def traveller_code(typed: str) -> str:
+    """As it is printed, whatever prefix or keyboard the scanner has. Empty for any other code."""
+    return next(filter(TRAVELLER_CODE.fullmatch, readings(typed)), "")
+
+
 def read_code(cell: Cell, code: str) -> tuple[Order, OrderOperation | None]:
-    if (match := TRAVELLER_CODE.fullmatch(code)) and (order := cell.orders.filter(pk=match[1]).first()):
+    if (match := TRAVELLER_CODE.fullmatch(traveller_code(code))) and (order := cell.orders.filter(pk=match[1]).first()):
         if not match[2]:
             return order, None
         if operation := order.operations.filter(pk=match[2]).first():
             return order, operation
-    raise Refused("That is not a current traveller of this cell. Print it again.", "unknown_code")
+    raise Refused(f"{quoted(code)} is not a current traveller of this cell. Print it again.", "unknown_code")
 
 
 def scan(entry: Entry, code: str) -> None:

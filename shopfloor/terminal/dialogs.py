@@ -21,6 +21,7 @@ from shopfloor.engine.sheets import natural
 from shopfloor.terminal import rack
 from shopfloor.terminal.board import Context
 from shopfloor.terminal.differences import last_differences
+from shopfloor.terminal.order_sheet import order_sheet
 from shopfloor.terminal.parts import parts_at_hand
 
 MOST_ROWS = 60
@@ -135,6 +136,7 @@ NUMBERED_DIALOGS: dict[str, Callable[[Floor, int], Context]] = {
     "choice": choice,
     "reject": choice,
     "finish": finish,
+    "order": order_sheet,
 }
 
 

@@ -1,27 +1,25 @@
-"""What the terminal's buttons and its scan field send. A success needs no answer: the screen then reloads itself."""
+"""What the terminal's buttons send. A success needs no answer: the screen then reloads itself."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
-from django_htmx.http import reswap, retarget
 from rest_framework.serializers import Serializer
 
-from planning.access.badges import forget, identify
+from planning.access.badges import forget
 from planning.access.guard import CellRequest, cell_page
 from planning.access.rights import Right
 from planning.api.errors import field_errors
 from planning.errors import Refused
+from planning.models.cell import TEXT_LENGTH
 from shopfloor.bookings import bodies
 from shopfloor.bookings.actions import ACTIONS, CHOICES
-from shopfloor.bookings.book import book
+from shopfloor.bookings.book import Action, book
 from shopfloor.bookings.consequence import consequence
 from shopfloor.bookings.morning import confirm_night
-from shopfloor.bookings.scans import TRAVELLER_CODE, read_code, scan
 from shopfloor.bookings.undo import undo
 from shopfloor.terminal.api import HandOverNoteSerializer
-from shopfloor.terminal.dialogs import show_dialog
 from shopfloor.terminal.effects import effects
 from shopfloor.terminal.hand_over import leave_note, mark_read
 
@@ -39,7 +37,16 @@ def told(request: CellRequest, text: str = "") -> HttpResponse:
     return render(request, "components/notice.html", {"level": "success", "text": text}) if text else HttpResponse()
 
 
-def booked(request: CellRequest, new: bool) -> HttpResponse:
+def request_key(request: CellRequest) -> str:
+    """The terminal sends a retry under the key of its first try."""
+    key = request.headers.get("Idempotency-Key", "")
+    return key if len(key) <= TEXT_LENGTH and key.isprintable() else ""
+
+
+def book_once(request: CellRequest, action: Action, **arguments: Any) -> HttpResponse:
+    booking, new = book(request.cell, request.who, action, request_key(request), tapped=True, **arguments)
+    if booking.undone_at:
+        raise Refused(f"That was booked, and has been undone since: {booking}.", "undone")
     return told(request, "" if new else "That was booked already, and counts once.")
 
 
@@ -48,7 +55,7 @@ def book_action(request: CellRequest, name: str) -> HttpResponse:
     if name not in ACTIONS:
         raise Http404
     action, body = ACTIONS[name]
-    return booked(request, book(request.cell, request.who, action, **valid(body, request.POST)).new)
+    return book_once(request, action, **valid(body, request.POST))
 
 
 @cell_page(post=Right.OPERATE)
@@ -70,7 +77,7 @@ def confirm_outcomes(request: CellRequest) -> HttpResponse:
     if len(running) > 1:
         raise Refused("Nothing was booked: only one load can still be running.")
     data = {"made": made, "running": next(iter(running), None), "reason": outcomes.get("reason", "")}
-    return booked(request, book(request.cell, request.who, confirm_night, **valid(bodies.ConfirmNight, data)).new)
+    return book_once(request, confirm_night, **valid(bodies.ConfirmNight, data))
 
 
 @cell_page(post=Right.OPERATE)
@@ -78,21 +85,6 @@ def undo_booking(request: CellRequest, pk: int) -> HttpResponse:
     booking = get_object_or_404(request.cell.bookings, pk=pk)
     undo(request.cell, request.who, booking)
     return told(request, f"Undone: {booking}")
-
-
-@cell_page(post=Right.OPERATE)
-def scanned(request: CellRequest) -> HttpResponse:
-    """Whatever is not a traveller's barcode is taken for a badge or PIN."""
-    code = valid(bodies.Scan, request.POST)["code"]
-    if not TRAVELLER_CODE.fullmatch(code):
-        return told(request, f"Bookings now go under the name of {identify(request, code)}.")
-    try:
-        return booked(request, book(request.cell, request.who, scan, code=code).new)
-    except Refused as refusal:
-        if refusal.code != "unbooked_loads":
-            raise
-    order, _ = read_code(request.cell, code)
-    return reswap(retarget(show_dialog(request, "finish", order.pk), "#dialog"), "innerHTML")
 
 
 @cell_page(post=Right.OPERATE)

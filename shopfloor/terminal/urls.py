@@ -3,6 +3,7 @@ from django.urls import path
 from shopfloor.terminal import api as resources
 from shopfloor.terminal import screens, taps
 from shopfloor.terminal.dialogs import dialog
+from shopfloor.terminal.scanning import scanned
 from shopfloor.terminal.travellers import travellers
 
 pages = [
@@ -22,7 +23,7 @@ pages = [
     path("terminal/preview/<slug:name>/", taps.preview_choice, name="terminal-preview"),
     path("terminal/morning/", taps.confirm_outcomes, name="terminal-morning"),
     path("terminal/undo/<int:pk>/", taps.undo_booking, name="terminal-undo"),
-    path("terminal/scan/", taps.scanned, name="terminal-scan"),
+    path("terminal/scan/", scanned, name="terminal-scan"),
     path("terminal/leave/", taps.leave, name="terminal-leave"),
     path("terminal/notes/", taps.write_note, name="terminal-note"),
     path("terminal/notes/<int:pk>/read/", taps.read_note, name="terminal-read-note"),

@@ -7,24 +7,32 @@ let trouble = "";
 
 function showConnection() {
   const seconds = Math.round((Date.now() - answeredAt) / 1000);
-  const age = seconds < 120 ? `${seconds} seconds` : `${Math.round(seconds / 60)} minutes`;
+  const age = seconds < 120 ? `${seconds} second${seconds === 1 ? "" : "s"}` : `${Math.round(seconds / 60)} minutes`;
   connection.hidden = !trouble;
   connection.textContent = trouble && `${trouble} What you see is ${age} old.`;
 }
 
-document.addEventListener("htmx:afterRequest", ({ detail: { xhr } }) => {
-  if (xhr.status === 0) return;
-  if (xhr.status >= 500) trouble = "The server cannot answer just now.";
-  else if (xhr.status === 403) trouble = "That was not allowed. Reload the page, or ask for another role.";
-  else [trouble, answeredAt] = ["", Date.now()];
-  showConnection();
-});
-for (const failure of ["htmx:sendError", "htmx:timeout"]) {
-  document.addEventListener(failure, () => {
-    trouble = "No connection to the server.";
-    showConnection();
-  });
+function troubleWith(status) {
+  if (status === 0) return "No connection to the server.";
+  if (status < 400 || status === 409 || status === 422) return ""; // The last two bring a message of their own.
+  if (status === 403) return "That was not allowed. Reload the page, or ask for another role.";
+  if (status === 404) return "This page is gone, or your role in this cell was removed.";
+  return status >= 500 ? "The server cannot answer just now." : `The server refused that with error ${status}.`;
 }
+
+function noteAnswer({ detail: { xhr, requestConfig } }) {
+  trouble = troubleWith(xhr.status);
+  if (!trouble) answeredAt = Date.now();
+  showConnection();
+  if (requestConfig.verb === "get") return;
+  // The next poll clears the line above, but not this.
+  document.getElementById("not-done")?.remove();
+  const notice = { id: "not-done", className: "notice error", role: "alert", textContent: `${trouble} Your last action may not have been carried out.` };
+  if (trouble) document.getElementById("notices").append(Object.assign(document.createElement("p"), notice));
+}
+
+document.addEventListener("htmx:afterRequest", (event) => event.detail.xhr.status && noteAnswer(event));
+for (const failure of ["htmx:sendError", "htmx:timeout"]) document.addEventListener(failure, noteAnswer);
 setInterval(() => trouble && showConnection(), 1000);
 
 document.addEventListener("click", ({ target }) => {

@@ -1,4 +1,4 @@
-// The terminal's dialog, scanner and keypad. What is on the screen is the server's business.
+// The terminal's dialog and keypad. What is on the screen is the server's business.
 "use strict";
 
 const SETTLE_MS = 600;
@@ -35,18 +35,6 @@ document.addEventListener("htmx:afterSwap", ({ target }) => {
   }
 });
 notices.addEventListener("click", () => notices.replaceChildren());
-
-// The field is emptied as the code is sent, so that the next scan can begin at once.
-scan?.form.addEventListener("htmx:beforeSend", () => scan.form.reset());
-
-// A scanner types wherever the focus is, and its Enter would press any button that has it.
-document.addEventListener("keydown", (event) => {
-  const typing = event.target.matches("input:not([type=radio]), textarea, select");
-  if (!scan || typing || event.key.length > 1 || event.key === " " || event.ctrlKey || event.metaKey || event.altKey) return;
-  const field = dialog.open && dialog.querySelector(".keypad input");
-  if (!field) dialog.close();
-  (field || scan).focus();
-});
 
 dialog.addEventListener("click", ({ target }) => {
   if (!target.matches("[data-digit]")) return;

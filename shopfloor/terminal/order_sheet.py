@@ -1,0 +1,42 @@
+"""One order at the terminal: how far each operation is, and what can be booked on it now."""
+
+from typing import NamedTuple
+
+from planning.errors import Refused
+from planning.models import Load, OrderOperation
+from shopfloor.bookings.floor import Floor
+from shopfloor.bookings.obstacles import to_clamp, to_start
+from shopfloor.bookings.work import NEXT_WORK
+from shopfloor.terminal.board import Context
+from shopfloor.terminal.instructions import LOAD_WORDS
+
+
+class Step(NamedTuple):
+    operation: OrderOperation
+    done: int
+    loads: int
+    load: Load | None = None  # The one to book on next.
+    kind: str = ""
+    label: str = ""
+    obstacle: str = ""
+
+
+def order_sheet(floor: Floor, number: int) -> Context:
+    order = floor.cell.orders.select_related("item").filter(pk=number).first()
+    if order is None:
+        raise Refused("That order is not in this cell.")
+    done = list(order.loads.filter(state=Load.State.DONE).values_list("operation", flat=True))
+    return {"order": order, "steps": [step(floor, one, done.count(one.pk)) for one in order.operations.all()]}
+
+
+def step(floor: Floor, operation: OrderOperation, done: int) -> Step:
+    loads = [load for load in floor.open_loads(operation.order_id) if load.operation == operation]
+    if not loads:
+        return Step(operation, done, done)
+    on_pallet = (load for load in loads if load.state != Load.State.WAITING)
+    load = next(on_pallet, None) or next((load for load in loads if not to_clamp(floor, load)), loads[0])
+    check = {Load.State.WAITING.value: to_clamp, Load.State.CLAMPED.value: to_start}.get(load.state)
+    kind = NEXT_WORK[load.state]
+    return Step(
+        operation, done, done + len(loads), load, kind, LOAD_WORDS[kind][1], check(floor, load) if check else ""
+    )

@@ -1,0 +1,88 @@
+"""What the scan field takes: a traveller, an order number, or a badge or PIN."""
+
+import re
+
+from django.db.models.functions import Upper
+from django.http import HttpResponse
+from django_htmx.http import reswap, retarget
+
+from planning.access.badges import identify, identify_by_badge
+from planning.access.guard import CellRequest, cell_page
+from planning.access.keyboards import readings
+from planning.access.rights import Right
+from planning.errors import Refused
+from planning.imports.reader.refusal import quoted
+from planning.models import Cell, Order
+from shopfloor.bookings import bodies
+from shopfloor.bookings.book import standing_bookings
+from shopfloor.bookings.scans import read_code, scan, traveller_code
+from shopfloor.terminal.dialogs import show_dialog
+from shopfloor.terminal.taps import book_once, request_key, told, valid
+
+PART_OF_A_TRAVELLER = re.compile(r"TRV|(?:TR|TV|RV)[0-9]+[SF]|[0-9]S[0-9]+$")
+
+
+@cell_page(post=Right.OPERATE)
+def scanned(request: CellRequest) -> HttpResponse:
+    """The keypad sends here too, marked `secret`: what was typed there is never shown."""
+    typed, secret = valid(bodies.Scan, request.POST)["code"], "secret" in request.POST
+    if code := traveller_code(typed):
+        return book_traveller(request, code)
+    order = None if secret else order_numbered(request.cell, typed)
+    if order or any(PART_OF_A_TRAVELLER.search(code) for code in readings(typed)):
+        # Neither is a guess at somebody's PIN.
+        name = identify_by_badge(request, typed)
+        if not name and order:
+            return opened(request, "order", order)
+        if not name:
+            raise Refused(f"The scanner read {quoted(typed)}, which is no whole traveller. Scan it again.", "garbled")
+    else:
+        name = identify_or_say_what_was_read(request, typed, secret)
+    return told(request, f"Bookings now go under the name of {name}.")
+
+
+def identify_or_say_what_was_read(request: CellRequest, typed: str, secret: bool) -> str:
+    try:
+        return identify(request, typed)
+    except Refused as refusal:
+        if secret or refusal.code != "unknown_badge":
+            raise
+        unknown = f"The scanner read {quoted(typed)}. That is no traveller, order, badge or PIN of this cell."
+        raise Refused(unknown, refusal.code) from None
+
+
+def order_numbered(cell: Cell, typed: str) -> Order | None:
+    if exact := cell.orders.filter(number=typed).first():
+        return exact
+    codes = readings(typed)
+    found = cell.orders.alias(capitals=Upper("number")).filter(capitals__in=codes)
+    return min(found, key=lambda order: (order.number.upper() != codes[0], order.number), default=None)
+
+
+def book_traveller(request: CellRequest, code: str) -> HttpResponse:
+    order, _ = read_code(request.cell, code)
+    refuse_if_overtaken(request, order)
+    try:
+        return book_once(request, scan, code=code)
+    except Refused as refusal:
+        if refusal.code != "unbooked_loads":
+            raise
+    return opened(request, "finish", order)
+
+
+def refuse_if_overtaken(request: CellRequest, order: Order) -> None:
+    """A scan books what comes next. If its step was booked another way after it failed, a retry would book one more."""
+    seen = request.headers.get("Retry-Since-Booking", "")
+    if (
+        re.fullmatch("[0-9]{1,15}", seen)
+        and not request.cell.bookings.filter(key=request_key(request) or None).exists()
+    ):
+        later = standing_bookings(request.cell).filter(pk__gt=seen, order=order.number).first()
+        if later:
+            raise Refused(
+                f"Not sent again, as this was booked since: {later}. Scan anew for the next step.", "overtaken"
+            )
+
+
+def opened(request: CellRequest, dialog: str, order: Order) -> HttpResponse:
+    return reswap(retarget(show_dialog(request, dialog, order.pk), "#dialog"), "innerHTML")
