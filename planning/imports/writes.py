@@ -15,7 +15,6 @@ from django.db.models import BooleanField, CharField, Field, FloatField, Foreign
 from planning.changes import locked
 from planning.models import Cell
 
-ROWS_AT_ONCE = 1000
 STORED_AS_THEY_ARE = (BooleanField, CharField, FloatField, ForeignKey, IntegerField)
 
 
@@ -105,10 +104,17 @@ class Writes:
         name, source = f"staged_import_{len(self.tables)}", self.database.ops.quote_name(table)
         self.tables.append(name)
         self._execute(f"CREATE TEMPORARY TABLE {name} AS SELECT {self._columns(fields)} FROM {source} WHERE false")
-        size = min(ROWS_AT_ONCE, self.database.ops.bulk_batch_size(list(fields), rows))
-        one_row = f"({', '.join(['%s'] * len(fields))})"
         readers = [self._reader(field) for field in fields]
         with self.database.cursor() as cursor:
+            if self.database.vendor == "postgresql":
+                with self.database.wrap_database_errors, cursor.copy(f"COPY {name} FROM STDIN") as copy:
+                    for row in rows:
+                        copy.write_row([read(row) for read in readers])
+                return name
+            size, one_row = (
+                self.database.ops.bulk_batch_size(list(fields), rows),
+                f"({', '.join(['%s'] * len(fields))})",
+            )
             for batch in (rows[at : at + size] for at in range(0, len(rows), size)):
                 values = [read(row) for row in batch for read in readers]
                 cursor.execute(f"INSERT INTO {name} VALUES {', '.join([one_row] * len(batch))}", values)

@@ -1,6 +1,7 @@
 """The barcodes on an order's traveller, and what a scan of each books."""
 
 import re
+from collections.abc import Sequence
 
 from planning.access.keyboards import readings
 from planning.errors import Refused
@@ -48,18 +49,18 @@ def scan(entry: Entry, code: str) -> None:
         finish_order(entry, order.number)
         return
     floor = Floor(entry.cell)
-    load = next_load(entry, floor, operation)
+    loads = [load for load in floor.open_loads(operation.order_id) if load.operation == operation]
+    if not loads:
+        raise Refused(f"Operation {operation} of order {operation.order} is done.", "operation_done")
+    planned = [step.load for step in entry.steps(kind=PlanTask.Kind.CLAMP, load__operation=operation)]
+    load = next_load(floor, loads, planned)
     through = floor.running and floor.running.running_until - entry.now <= MACHINE_DRIFT
     if floor.running and through and load.state == Load.State.CLAMPED:
         machine.end(entry, floor.running, min(entry.now, floor.running.running_until))
     do_work(entry, NEXT_WORK[load.state], load.pk)
 
 
-def next_load(entry: Entry, floor: Floor, operation: OrderOperation) -> Load:
+def next_load(floor: Floor, loads: Sequence[Load], planned: Sequence[Load] = ()) -> Load:
     """The one on a pallet; else the plan's next that can be clamped; else one whose refusal will say why not."""
-    loads = [load for load in floor.open_loads(operation.order_id) if load.operation == operation]
-    if not loads:
-        raise Refused(f"Operation {operation} of order {operation.order} is done.", "operation_done")
-    planned = [step.load for step in entry.steps(kind=PlanTask.Kind.CLAMP, load__operation=operation)]
     on_pallet = (load for load in loads if load.state != Load.State.WAITING)
-    return next(on_pallet, None) or next((load for load in planned + loads if not to_clamp(floor, load)), loads[0])
+    return next(on_pallet, None) or next((load for load in (*planned, *loads) if not to_clamp(floor, load)), loads[0])

@@ -6,6 +6,7 @@ from planning.errors import Refused
 from planning.models import Load, OrderOperation
 from shopfloor.bookings.floor import Floor
 from shopfloor.bookings.obstacles import to_clamp, to_start
+from shopfloor.bookings.scans import next_load
 from shopfloor.bookings.work import NEXT_WORK
 from shopfloor.terminal.board import Context
 from shopfloor.terminal.instructions import LOAD_WORDS
@@ -16,6 +17,7 @@ class Step(NamedTuple):
     done: int
     loads: int
     load: Load | None = None  # The one to book on next.
+    pallet: int | None = None
     kind: str = ""
     label: str = ""
     obstacle: str = ""
@@ -33,10 +35,8 @@ def step(floor: Floor, operation: OrderOperation, done: int) -> Step:
     loads = [load for load in floor.open_loads(operation.order_id) if load.operation == operation]
     if not loads:
         return Step(operation, done, done)
-    on_pallet = (load for load in loads if load.state != Load.State.WAITING)
-    load = next(on_pallet, None) or next((load for load in loads if not to_clamp(floor, load)), loads[0])
+    load = next_load(floor, loads)
     check = {Load.State.WAITING.value: to_clamp, Load.State.CLAMPED.value: to_start}.get(load.state)
-    kind = NEXT_WORK[load.state]
-    return Step(
-        operation, done, done + len(loads), load, kind, LOAD_WORDS[kind][1], check(floor, load) if check else ""
-    )
+    kind, pallet = NEXT_WORK[load.state], load.pallet or next(iter(floor.free_pallets), None)
+    obstacle = check(floor, load) if check else ""
+    return Step(operation, done, done + len(loads), load, pallet, kind, LOAD_WORDS[kind][1], obstacle)

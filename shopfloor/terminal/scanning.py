@@ -2,6 +2,7 @@
 
 import re
 
+from django.db.models import Q
 from django.db.models.functions import Upper
 from django.http import HttpResponse
 from django_htmx.http import reswap, retarget
@@ -14,7 +15,6 @@ from planning.errors import Refused
 from planning.imports.reader.refusal import quoted
 from planning.models import Cell, Order
 from shopfloor.bookings import bodies
-from shopfloor.bookings.book import standing_bookings
 from shopfloor.bookings.scans import read_code, scan, traveller_code
 from shopfloor.terminal.dialogs import show_dialog
 from shopfloor.terminal.taps import book_once, request_key, told, valid
@@ -72,16 +72,13 @@ def book_traveller(request: CellRequest, code: str) -> HttpResponse:
 
 def refuse_if_overtaken(request: CellRequest, order: Order) -> None:
     """A scan books what comes next. If its step was booked another way after it failed, a retry would book one more."""
-    seen = request.headers.get("Retry-Since-Booking", "")
-    if (
-        re.fullmatch("[0-9]{1,15}", seen)
-        and not request.cell.bookings.filter(key=request_key(request) or None).exists()
-    ):
-        later = standing_bookings(request.cell).filter(pk__gt=seen, order=order.number).first()
-        if later:
-            raise Refused(
-                f"Not sent again, as this was booked since: {later}. Scan anew for the next step.", "overtaken"
-            )
+    seen, bookings = request.headers.get("Retry-Since-Booking", ""), request.cell.bookings
+    arrived = (key := request_key(request)) and bookings.filter(key=key).exists()
+    if arrived or not re.fullmatch("[0-9]{1,15}", seen):
+        return
+    since = bookings.filter(Q(within=None, pk__gt=seen) | Q(within__gt=seen))
+    if later := since.filter(order=order.number, undone_at=None).first():
+        raise Refused(f"Not sent again, as this was booked since: {later}. Scan anew for the next step.", "overtaken")
 
 
 def opened(request: CellRequest, dialog: str, order: Order) -> HttpResponse:

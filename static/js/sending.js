@@ -137,8 +137,8 @@ function labelOf(source, values) {
   // A badge's code is not for others to read.
   if (values.has("code")) return values.has("secret") ? "Badge or PIN" : `Scan ${values.get("code").match(TRAVELLER)?.[0] ?? ""}`.trim();
   const button = source.matches("button") ? source : source.querySelector("button:not([type])");
-  const about = source.closest("li, tr, .card, dialog, #last")?.querySelector("h1, h2, th, b");
-  return [about, button].filter(Boolean).map((part) => part.innerText.replace(/\s+/g, " ").trim()).join(" – ");
+  const about = ["dialog", "li, tr, .card, #last"].map((around) => source.closest(around)?.querySelector("h1, h2, th, b"));
+  return [...about, button].filter(Boolean).map((part) => part.innerText.replace(/\s+/g, " ").trim()).join(" – ");
 }
 
 document.addEventListener("htmx:beforeRequest", (event) => {
@@ -155,7 +155,7 @@ document.addEventListener("htmx:beforeRequest", (event) => {
 failures.addEventListener("click", ({ target }) => {
   const entry = unbooked.find(({ key }) => key === target.closest("li")?.dataset.key);
   if (!entry || !target.matches("button")) return;
-  settle(failures);
+  settle(document.querySelector("main")); // The screen's own buttons come up where this line was.
   if (target.matches("[data-retry]")) return send(entry, true);
   forget(entry);
   store();

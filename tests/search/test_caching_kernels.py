@@ -1,3 +1,4 @@
+import errno
 from pathlib import Path
 
 import pytest
@@ -41,12 +42,12 @@ def test_a_damaged_file_is_compiled_again_and_replaced(cache_in, tmp_path, caplo
     mending, later = compiler.hot(double), compiler.hot(double)
     assert mending(2) == later(2) == 4
     assert (mending.stats.cache_hits.total(), later.stats.cache_hits.total()) == (0, 1)
-    assert "is damaged" in caplog.text
+    assert "are damaged" in caplog.text
 
 
 def test_on_a_full_disk_kernels_still_run(cache_in, tmp_path, caplog, monkeypatch):
     def full(*_):
-        raise OSError("No space left on device")
+        raise OSError(errno.ENOSPC, "No space left on device")
 
     cache_in(tmp_path)
     monkeypatch.setattr("os.replace", full)

@@ -121,3 +121,14 @@ def test_a_failed_scan_whose_step_was_then_tapped_books_no_further_one_on_retry(
     assert load_of(order).state == "clamped"
     assert scan(traveller, key="failed later", since=str(clamp.pk)).status_code == 200
     assert load_of(order).state == "running"
+
+
+@pytest.mark.parametrize(
+    ("done", "offered"),
+    [("clamp", "Started"), ("clamp start_load", "Cutting finished"), ("clamp start_load end_load", "Unclamped")],
+)
+def test_an_opened_order_offers_the_next_step_of_the_load_on_its_pallet(order, scan, done, offered):
+    work(order, done)
+    sheet = scan("MZ-0012").text
+    assert f">{offered}</button>" in sheet
+    assert "Next: part 1, pallet 1" in sheet

@@ -32,8 +32,8 @@ def unread_columns(titles: Sequence[Any], rows: Sequence[Row], used: Collection[
 
 def rows_above(grid: Grid, header: Row) -> Iterator[str]:
     if above := [row for row in grid.rows if row.number < header.number and not str(row.cells[0]).startswith("sep=")]:
-        first = next(cell for cell in above[0].cells if cell != "")
-        yield f"Rows above the header, not read: {listed([str(row.number) for row in above])}, from {quoted(first)} on."
+        starts = [f"row {row.number} ({quoted(next(cell for cell in row.cells if cell != ''))})" for row in above]
+        yield f"Above the header, and not read: {listed(starts, 3)}."
 
 
 def out_of_sight(grid: Grid, rows: Sequence[Row], used: Collection[int]) -> Iterator[str]:

@@ -9,6 +9,7 @@ import io
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,11 @@ from numba.core.caching import IndexDataCacheFile
 logger = logging.getLogger(__name__)
 
 CHECKSUM_BYTES = hashlib.sha256().digest_size
+
+
+@cache
+def _warn_once(message: str) -> None:
+    logger.warning(message)
 
 
 def is_whole(path: str) -> bool:
@@ -28,7 +34,7 @@ def is_whole(path: str) -> bool:
         content = b""
     whole = hashlib.sha256(content[:-CHECKSUM_BYTES]).digest() == content[-CHECKSUM_BYTES:]
     if not whole:
-        logger.warning("%s is damaged or unreadable, and its code is compiled again.", path)
+        _warn_once(f"Files in {Path(path).parent} are damaged or unreadable, and their code is compiled again.")
     return whole
 
 
@@ -49,7 +55,7 @@ class CheckedFiles(IndexDataCacheFile):
             with super()._open_for_write(filepath) as file:
                 file.write(content.getvalue() + hashlib.sha256(content.getvalue()).digest())
         except OSError as error:
-            logger.warning("Compiled code cannot be kept (%s), and is compiled again at the next start.", error)
+            _warn_once(f"Compiled code cannot be kept ({error.strerror}), and is compiled again at the next start.")
 
 
 def check_files_of(kernel: Any) -> None:

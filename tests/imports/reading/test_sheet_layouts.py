@@ -27,7 +27,7 @@ def test_in_a_workbook_they_run_on_past_the_header_until_an_empty_column():
 
 def test_whatever_else_is_not_read_is_named():
     assert read("tools", lines("T0,Probe", "tool,,slots", "T1,Drill,1")).notes == [
-        'Rows above the header, not read: 1, from "T0" on.',
+        'Above the header, and not read: row 1 ("T0").',
         'Columns with no heading, not read: B ("Drill" in row 3).',
     ]
 
