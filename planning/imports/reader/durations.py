@@ -10,8 +10,10 @@ from planning.imports.reader.refusal import BadValue, quoted
 from planning.imports.reader.units import HOURS_AND_MINUTES, MINUTES_AND_SECONDS, SECONDS_IN, UNIT_OF
 
 UNIT_WORD = "|".join(sorted((word for word, unit in UNIT_OF.items() if unit in SECONDS_IN), key=len, reverse=True))
-CLOCK = re.compile(rf"([0-9]{{1,5}}):([0-5][0-9])(?::([0-5][0-9]))?([.,][0-9]+)? ?({UNIT_WORD})?\.?", re.IGNORECASE)
-AMOUNT = re.compile(rf"([0-9.,]++) ?((?:{UNIT_WORD}|m)(?![a-z]))?\.?,? ?", re.IGNORECASE)
+CLOCK = re.compile(
+    rf"([0-9]{{1,5}}):([0-5][0-9])(?::([0-5][0-9]))?([.,][0-9]+)? ?({UNIT_WORD})?\.?", re.IGNORECASE | re.ASCII
+)
+AMOUNT = re.compile(rf"([0-9.,]++) ?((?:{UNIT_WORD}|m)(?![a-z]))?\.?,? ?", re.IGNORECASE | re.ASCII)
 HOW_TO_SAY = "say the unit in the heading, as in (h), (min), (s), (h:mm) or (m:ss), or set the unit of time"
 NO_UNIT = f"has no unit; {HOW_TO_SAY}"
 

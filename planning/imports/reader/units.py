@@ -22,6 +22,8 @@ FILLERS = {"in", "per", "load", "pallet", "decimal"}
 BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
 CLOCK_AT_THE_END = re.compile(r"(?<![a-z])(?:hh?:mm(?::ss)?|mm?:ss)\s*$", re.IGNORECASE)
 PER = re.compile(r"/|[\s_]per[\s_]", re.IGNORECASE)  # In "h/part" the unit is not the last word.
+GERMAN = re.compile("zeit|dauer|rest|last|kapa", re.IGNORECASE)
+STANDARD = re.compile("std", re.IGNORECASE)  # Hours in a German heading only.
 WORD = re.compile(r"[A-Z]{2,}(?![a-z])|[^\W\d_][^\W\d_A-Z]*|\d+")
 
 
@@ -41,7 +43,7 @@ def unit_named(text: str) -> str:
 
 
 def without_unit(heading: str) -> Heading:
-    heading = heading[:100]
+    heading = heading[:100] if GERMAN.search(heading[:100]) else STANDARD.sub("standard", heading[:100])
     if bracket := BRACKETS.search(heading):
         before = heading[: bracket.start()]
         if bracket[1] == "s" and unit_named(before):  # "Hour(s)"
@@ -62,9 +64,11 @@ def without_unit(heading: str) -> Heading:
 
 def _among_words(words: list[str]) -> Heading:
     """An abbreviation counts only at the end: "Min. life" and "Second side" state no unit, nor does a lone "H"."""
-    for place, word in reversed(list(enumerate(words))):
-        at_the_end = place == len(words) - 1 and (place > 0 or len(word) > 1)
-        spelt_out = len(word) > 3 and word.endswith(("s", "en")) and UNIT_OF.get(word) in SECONDS_IN
-        if word in UNIT_OF and (at_the_end or spelt_out):
-            return Heading("".join(other for other in words if other not in (word, "in")), UNIT_OF[word])
-    return Heading("".join(words), "")
+    last = words[-1] if words and (len(words) > 1 or len(words[0]) > 1) else ""
+    spelt_out = [word for word in words if len(word) > 3 and word.endswith(("s", "en"))]
+    found = [word for word in (last, *spelt_out) if UNIT_OF.get(word) in TIME_UNITS]
+    if len(last) > 3 or last == "pcs":  # Shorter ones, as in "Time ea", seldom name a unit.
+        found += [last] if last in UNIT_OF else []
+    if not found:
+        return Heading("".join(words), "")
+    return Heading("".join(word for word in words if word not in (found[0], "in")), UNIT_OF[found[0]])

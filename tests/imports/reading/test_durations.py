@@ -84,6 +84,11 @@ def test_a_mapped_heading_is_in_minutes_unless_it_says_otherwise(heading, read_a
     assert minutes(heading, "2", columns={"minutes": heading}) == [read_as]
 
 
+@pytest.mark.parametrize("heading", ["Op time (std)", "Run Std", "Zeit je Stk", "Minutes 2 pcs", "TIME_D"])
+def test_a_word_that_only_looks_like_a_unit_is_none(heading):
+    assert minutes(heading, "2", columns={"minutes": heading}) == [2]
+
+
 @pytest.mark.parametrize("heading", ["Time (days)", "Time (1/100 h)", "Time (ms)", "Life in parts"])
 def test_a_mapped_heading_in_a_unit_that_is_no_fixed_time_is_refused(heading):
     assert "cannot be turned into minutes" in cause(heading, "2", columns={"minutes": heading})
@@ -103,6 +108,7 @@ def test_a_letter_of_nc_code_or_a_plural_is_no_unit(heading):
         ("Minutes", "30 m", "minutes or metres"),
         ("Minutes", "2 days", "is not a number"),
         ("Minutes", "30 min 1 h", "is not a number"),
+        ("Minutes", "5 ſ", "is not a number"),
         ("Minutes", "1:75", "is not a number"),
         ("Hours", "200", "more than the limit of 10,000 minutes"),
     ],
