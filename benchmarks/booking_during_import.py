@@ -28,15 +28,12 @@ def files(count: int) -> Iterator[tuple[str, str, bytes]]:
     def table(header: str, line: str) -> bytes:
         return "\n".join([header, *(line.format(number) for number in range(count))]).encode()
 
+    other_orders = table("order,item,quantity,due", "N{0},I{0},1,1270301")
     yield "Orders, checked only", "orders/?check=1", mapics_export(count)
     yield "Orders, new", "orders/?confirm=1", mapics_export(count)
     yield "Orders, the same again", "orders/", mapics_export(count)
     yield "Orders, all changed", "orders/", mapics_export(count, delay=1)
-    yield (
-        "Orders, all replaced, an item each",
-        "orders/?confirm=1",
-        table("order,item,quantity,due", "N{0},I{0},1,1270301"),
-    )
+    yield "Orders, all replaced, an item each", "orders/", other_orders  # It waits, and is then confirmed.
     yield "Routings, an item each", "routings/", table("item,operation,minutes,fixture,tools", "R{0},10,30,A,T1 T2")
 
 
@@ -65,10 +62,15 @@ def measure(count: int) -> None:
     headers = {"Authorization": f"Token {issue_token(User.objects.create_superuser('operator'), 'Benchmark')}"}
     load = cell.loads.filter(state="waiting", operation__position=1).values_list("pk", flat=True)[0]
     with served() as address, ThreadPoolExecutor(1) as erp:
+        api = f"{address}api/v1/cells/{cell.code}/"
 
         def post(path: str, **body: object) -> tuple[float, dict]:
             began = time.perf_counter()
-            reply = requests.post(f"{address}api/v1/cells/{cell.code}/{path}", headers=headers, timeout=600, **body)
+            reply = requests.post(api + path, headers=headers, timeout=600, **body)
+            if reply.status_code == 409 and reply.json()["code"] == "needs_confirmation":
+                waiting = requests.get(f"{api}imports/?outcome=waiting", headers=headers, timeout=600).json()
+                _, confirmed = post(f"imports/history/{waiting['results'][0]['id']}/confirm/")
+                return time.perf_counter() - began, confirmed
             assert reply.ok, reply.text
             return time.perf_counter() - began, reply.json()
 

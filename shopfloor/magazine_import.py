@@ -50,14 +50,14 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effect
     cell.magazine.filter(tool__code__in=copies).update(pocket=None)
     writes.save(reported, ["pocket", "life_left"])
     writes.save([resident.tool for resident in (*reported, *leaving)], ["out_of_service"])
-    cell.prepared_tools.filter(tool__code__in=[c.name for c in effects.changes if c.verb is Verb.ADDED]).delete()
+    cell.prepared_tools.filter(tool__code__in=[added.name for added in effects.changes[Verb.ADDED]]).delete()
     sisters = [code for code, rows in copies.items() if len(rows) > tools[code].copies]
     effects.note("More copies are in the magazine than the tool list gives", sisters)
     if leaving and not reported and not partial:
         effects.question = "The file names no tool, and would empty the magazine."
     elif len(leaving) > len(reported) and not partial:
         effects.question = f"The file would take {len(leaving)} of the {len(before)} tools out of the magazine."
-    effects.replan = bool(effects.changes)
+    effects.replan = effects.changes_anything
     return effects
 
 

@@ -1,7 +1,6 @@
 """What an import does to a cell, told in the words of the preview."""
 
 import hashlib
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -35,14 +34,22 @@ class Change(NamedTuple):
 
 @dataclass
 class Effects:
-    changes: list[Change] = field(default_factory=list)
+    """It keeps its tallies as it goes, since they are read while bookings wait."""
+
+    changes: dict[Verb, list[Change]] = field(default_factory=lambda: {verb: [] for verb in Verb})
+    spelt_out: list[str] = field(default_factory=list)
     unchanged: int = 0
     notes: list[str] = field(default_factory=list)
     question: str = ""  # What somebody must confirm before it is kept.
     replan: bool = False  # Whether released work is touched.
 
     def add(self, verb: Verb, name: str, detail: str = "") -> None:
-        self.changes.append(Change(verb, name, detail))
+        self.changes[verb].append(change := Change(verb, name, detail))
+        self.spelt_out.append(repr(change))
+
+    @property
+    def changes_anything(self) -> bool:
+        return bool(self.spelt_out)
 
     def add_differences(self, name: str, differences: Sequence[str]) -> None:
         if differences:
@@ -62,8 +69,7 @@ class Effects:
 
     @property
     def counts(self) -> dict[str, int]:
-        counted = Counter(change.verb for change in self.changes)
-        return {verb.value: counted[verb] for verb in reversed(Verb)} | {"unchanged": self.unchanged}
+        return {verb.value: len(self.changes[verb]) for verb in reversed(Verb)} | {"unchanged": self.unchanged}
 
     @property
     def summary(self) -> str:
@@ -72,12 +78,11 @@ class Effects:
 
     @property
     def listed(self) -> list[dict[str, str]]:
-        by_verb = ([change for change in self.changes if change.verb is verb] for verb in Verb)
-        return [change._asdict() for changes in by_verb for change in changes[:LISTED_PER_VERB]]
+        return [change._asdict() for changes in self.changes.values() for change in changes[:LISTED_PER_VERB]]
 
     @property
     def fingerprint(self) -> str:
-        return hashlib.sha256(repr(sorted(self.changes)).encode()).hexdigest()
+        return hashlib.sha256(f"[{', '.join(sorted(self.spelt_out))}]".encode()).hexdigest()
 
 
 def assign(row: Model, values: Mapping[str, Any], labels: Mapping[str, str] | None = None) -> list[str]:

@@ -97,7 +97,7 @@ def _try(run: ImportRun, reading: Reading, mode: Mode, content: bytes) -> None:
     with writing(run.cell) as writes:
         effects = handler_for(run.kind).apply(run.cell, reading, run.partial, writes)
         writes.flush()
-        if run.kind in LIMITED_KINDS and effects.changes:
+        if run.kind in LIMITED_KINDS and effects.changes_anything:
             check_cell(run.cell)
         as_previewed = not run.fingerprint or run.fingerprint == effects.fingerprint
         if (mode is Mode.CONFIRMED and as_previewed) or (mode is Mode.IMPORT and not effects.question):

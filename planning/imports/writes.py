@@ -15,6 +15,7 @@ from django.db.models import BooleanField, CharField, Field, FloatField, Foreign
 from planning.changes import locked
 from planning.models import Cell
 
+CACHE_KILOBYTES = 128_000
 STORED_AS_THEY_ARE = (BooleanField, CharField, FloatField, ForeignKey, IntegerField)
 
 
@@ -71,6 +72,8 @@ class Writes:
         """Write all but the shared rows, and take the cell's lock. Read nothing that bookings change before this."""
         if self.is_locked:
             return
+        if self.database.vendor == "sqlite":
+            self.stack.enter_context(self._large_cache())
         self.stack.enter_context(transaction.atomic())
         self.stack.callback(self._roll_back_if_asked)
         self._execute(*self.before_lock)
@@ -89,6 +92,17 @@ class Writes:
 
     def drop_tables(self) -> None:
         self._execute(*(f"DROP TABLE IF EXISTS {name}" for name in self.tables))
+
+    @contextmanager
+    def _large_cache(self) -> Iterator[None]:
+        """With the usual 2 MB, SQLite would write the same pages of an index to disk again and again."""
+        with self.database.cursor() as cursor:
+            (usual,) = cursor.execute("PRAGMA cache_size").fetchone()
+        self._execute(f"PRAGMA cache_size = -{CACHE_KILOBYTES}")
+        try:
+            yield
+        finally:
+            self._execute(f"PRAGMA cache_size = {usual}")
 
     def _roll_back_if_asked(self) -> None:
         if self.is_rolled_back:
@@ -111,10 +125,8 @@ class Writes:
                     for row in rows:
                         copy.write_row([read(row) for read in readers])
                 return name
-            size, one_row = (
-                self.database.ops.bulk_batch_size(list(fields), rows),
-                f"({', '.join(['%s'] * len(fields))})",
-            )
+            size = self.database.ops.bulk_batch_size(list(fields), rows)
+            one_row = f"({', '.join(['%s'] * len(fields))})"
             for batch in (rows[at : at + size] for at in range(0, len(rows), size)):
                 values = [read(row) for row in batch for read in readers]
                 cursor.execute(f"INSERT INTO {name} VALUES {', '.join([one_row] * len(batch))}", values)

@@ -120,3 +120,9 @@ def test_one_file_serves_several_cells(cell):
 def test_more_orders_take_no_more_queries_than_their_batches(cell, django_assert_max_num_queries):
     with django_assert_max_num_queries(50):
         daily_list(cell, *(f"M{number},I{number},1,2027-01-29" for number in range(500)))
+
+
+def test_an_unreleased_order_takes_another_item(cell):
+    daily_list(cell, A, B)
+    daily_list(cell, "A,OTHER,1,2027-01-29", B)
+    assert cell.orders.get(number="A").item.code == "OTHER"

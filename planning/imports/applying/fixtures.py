@@ -36,7 +36,7 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effect
             if row.count < (gone := out.get(row.fixture, 0))
         ]
     )
-    effects.replan = bool(effects.changes)
+    effects.replan = effects.changes_anything
     return effects
 
 

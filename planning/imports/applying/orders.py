@@ -65,6 +65,7 @@ class Reconciliation:
         unnamed = [orders[number] for number in sorted(orders.keys() - listed) if not orders[number].entered_by_hand]
         self.kept += len(wanted & orders.keys())
         orders |= named(stored, "number", list(wanted - orders.keys()))
+        items_before = {order.pk: order.item_id for order in orders.values()}
         for row in rows:
             order = orders.get(row.order)
             if row.is_open and order:
@@ -75,7 +76,9 @@ class Reconciliation:
                 self.end(order, row.state)
         for order in [] if self.partial else unnamed:
             self.end(order, UNNAMED)
-        writes.save(self.touched, ERP_FIELDS)
+        # An order seldom changes its item, and to set it all the same would redo an index while bookings wait.
+        other_item = any(items_before.get(order.pk, order.item_id) != order.item_id for order in self.touched)
+        writes.save(self.touched, [name for name in ERP_FIELDS if other_item or name != "item"])
         self.listings.save(writes)
         self.touched = []
 
