@@ -5,6 +5,8 @@ Threads rather than child processes: the search uses all cores without the GIL, 
 
 import gc
 import logging
+import os
+import sys
 import time
 from threading import Thread
 
@@ -19,6 +21,13 @@ from shopfloor.models import Pulse
 logger = logging.getLogger(__name__)
 
 PULSES_BETWEEN_TRIALS = 12
+NICENESS = 10
+
+
+def give_way() -> None:
+    """A search takes every core. Pages, bookings and an import that holds the lock go first."""
+    if hasattr(os, "nice"):
+        os.nice(max(0, NICENESS - os.nice(0)))
 
 
 class QueueWorker(Thread):
@@ -39,6 +48,8 @@ class QueueWorker(Thread):
         )
 
     def run(self) -> None:
+        if sys.platform == "linux":  # Elsewhere a priority is the whole process's, pages included.
+            give_way()
         self.controller.start()
 
     def stop(self) -> None:

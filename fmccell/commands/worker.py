@@ -1,4 +1,3 @@
-import os
 from argparse import ArgumentParser, Namespace
 
 from django.db import connection
@@ -15,12 +14,11 @@ def run(options: Namespace) -> None:
         open_site()
         require_redis()
         wait_for_migrations()
-        if hasattr(os, "nice"):
-            os.nice(10)  # A search takes every core; on a machine shared with the web process, pages go first.
 
-        from fmccell.embedded import start_warming
+        from fmccell.embedded import give_way, start_warming
         from fmccell.supervisor import QUEUES, Supervisor
 
+        give_way()
         supervisor = Supervisor([options.queue] if options.queue else QUEUES, start_warming())
         supervisor.start()
         connection.close()

@@ -1,6 +1,8 @@
 """Takes a file for a cell, all or nothing. A preview is the import itself, rolled back, so the two cannot differ."""
 
-from collections.abc import Mapping
+import gc
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from datetime import timedelta
 from enum import Enum, auto
 from typing import Any
@@ -81,6 +83,19 @@ def discard(cell: Cell, who: str, run: ImportRun) -> ImportRun:
     return run
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Each of its passes over a large import's rows would stall every thread for most of a second, and free nothing."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collector_paused()
 def _carry_out(run: ImportRun, content: bytes, mode: Mode) -> None:
     run.content = b""
     try:

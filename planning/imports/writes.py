@@ -60,13 +60,18 @@ class Writes:
             shared,
         )
 
+    def update(self, rows: Sequence[Model], **texts: str) -> None:
+        """Give them all the same values, which is much quicker than to save each."""
+        if rows:
+            quote, literal = self.database.ops.quote_name, self.database.schema_editor().quote_value
+            values = ", ".join(f"{quote(column)} = {literal(text)}" for column, text in texts.items())
+            self._do(f"UPDATE {quote(rows[0]._meta.db_table)} SET {values} WHERE {self._among(rows)}", shared=False)
+
     def delete(self, rows: Sequence[Model]) -> None:
         """Of rows that nothing refers to."""
         if rows:
-            meta = rows[0]._meta
-            staged = self._stage(meta.db_table, [meta.pk], rows)
-            table, key = self.database.ops.quote_name(meta.db_table), self._columns([meta.pk])
-            self._do(f"DELETE FROM {table} WHERE {key} IN (SELECT {key} FROM {staged})", shared=False)
+            table = self.database.ops.quote_name(rows[0]._meta.db_table)
+            self._do(f"DELETE FROM {table} WHERE {self._among(rows)}", shared=False)
 
     def lock(self) -> None:
         """Write all but the shared rows, and take the cell's lock. Read nothing that bookings change before this."""
@@ -113,6 +118,10 @@ class Writes:
             self._execute(statement)
         else:
             (self.after_lock if shared else self.before_lock).append(statement)
+
+    def _among(self, rows: Sequence[Model]) -> str:
+        meta = rows[0]._meta
+        return f"{self._columns([meta.pk])} IN (SELECT * FROM {self._stage(meta.db_table, [meta.pk], rows)})"
 
     def _stage(self, table: str, fields: Sequence[Field], rows: Sequence[Model]) -> str:
         name, source = f"staged_import_{len(self.tables)}", self.database.ops.quote_name(table)

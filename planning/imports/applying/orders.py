@@ -53,6 +53,7 @@ class Reconciliation:
         self.effects = Effects()
         self.listings = Listings(cell)
         self.touched: list[Order] = []
+        self.closed: list[Order] = []
         self.open_rows = [row for row in rows if row.is_open]
         self.items: dict[str, Item] = {}
         self.kept = 0
@@ -79,8 +80,9 @@ class Reconciliation:
         # An order seldom changes its item, and to set it all the same would redo an index while bookings wait.
         other_item = any(items_before.get(order.pk, order.item_id) != order.item_id for order in self.touched)
         writes.save(self.touched, [name for name in ERP_FIELDS if other_item or name != "item"])
+        writes.update(self.closed, status=Order.Status.CLOSED.value, flag="")
         self.listings.save(writes)
-        self.touched = []
+        self.touched, self.closed = [], []
 
     def add(self, row: OrderRow) -> None:
         order = Order(cell=self.cell, number=row.order, **self._facts(row), **self._work(row))
@@ -112,9 +114,8 @@ class Reconciliation:
 
     def end(self, order: Order, why: str) -> None:
         if order.status == Order.Status.OPEN:
-            order.status, order.flag = Order.Status.CLOSED, ""
             self.effects.add(Verb.CLOSED, order.number, why)
-            self.touched.append(order)
+            self.closed.append(order)
         elif order.status == Order.Status.RELEASED and self.listings.note_gone(order):
             order.flag = "No longer on the ERP's list" if why == UNNAMED else f"The ERP has it as {why}"
             self.effects.add(Verb.FLAGGED, order.number, order.flag)
