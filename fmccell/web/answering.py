@@ -17,7 +17,7 @@ MOST_CONNECTIONS = 500  # A browser keeps up to six open.
 LARGEST_REQUEST = 256 * 2**20  # Well past the limit on imports, which have a clearer refusal of their own.
 FORWARDED_HEADERS = "x-forwarded-for x-forwarded-proto x-forwarded-host"
 TURN_SECONDS = 0.2
-FINISH_SECONDS = 60  # For the requests under way at a stop: enough for the largest import.
+FINISH_SECONDS = 60  # For the requests under way at a stop. An import that is cut off after that stores nothing.
 
 
 def proxy_options() -> dict[str, Any]:

@@ -4,6 +4,7 @@ Turning 100,000 rows into SQL takes many seconds. They go into temporary tables 
 table is then copied over by one statement.
 """
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from operator import attrgetter
@@ -15,6 +16,7 @@ from django.db.models import BooleanField, CharField, Field, FloatField, Foreign
 from planning.changes import locked
 from planning.models import Cell
 
+LONG_WRITE_SECONDS = 0.5
 CACHE_KILOBYTES = 128_000
 STORED_AS_THEY_ARE = (BooleanField, CharField, FloatField, ForeignKey, IntegerField)
 
@@ -27,6 +29,9 @@ def writing(cell: Cell) -> Iterator["Writes"]:
         stack.callback(writes.drop_tables)
         yield writes
         writes.flush()
+    if time.monotonic() - writes.began_writing > LONG_WRITE_SECONDS:
+        # Those who waited go first. What follows frees a great many objects, and stalls them once more.
+        time.sleep(LONG_WRITE_SECONDS)
 
 
 class Writes:
@@ -34,6 +39,7 @@ class Writes:
         self.cell, self.stack = cell, stack
         self.database = connections[DEFAULT_DB_ALIAS]
         self.is_locked = self.is_rolled_back = False
+        self.began_writing = 0.0
         self.tables: list[str] = []
         self.before_lock: list[str] = []
         self.after_lock: list[str] = []
@@ -77,6 +83,7 @@ class Writes:
         """Write all but the shared rows, and take the cell's lock. Read nothing that bookings change before this."""
         if self.is_locked:
             return
+        self.began_writing = time.monotonic()
         if self.database.vendor == "sqlite":
             self.stack.enter_context(self._large_cache())
         self.stack.enter_context(transaction.atomic())
