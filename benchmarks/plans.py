@@ -15,9 +15,9 @@ from pathlib import Path
 from statistics import mean
 
 from shopfloor.engine.files import read_problem
-from shopfloor.engine.loads import expand
-from shopfloor.engine.plan import Figures
-from shopfloor.engine.problem import Problem, ProblemError
+from shopfloor.engine.model.loads import expand
+from shopfloor.engine.model.plan import Figures
+from shopfloor.engine.model.problem import Problem, ProblemError
 from shopfloor.engine.solver import solve, warm_up
 from shopfloor.engine.stopping import Stop
 

@@ -11,7 +11,7 @@ from itertools import product
 from statistics import fmean
 
 from shopfloor.engine import METHODS, warm_up
-from shopfloor.engine.problem import Weights
+from shopfloor.engine.model.problem import Weights
 from shopfloor.simulation.comparison import MOST_REPLICATIONS, Estimate
 from shopfloor.simulation.outcome import Outcome
 from shopfloor.simulation.run import ITERATIONS, simulate

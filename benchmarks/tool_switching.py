@@ -16,10 +16,10 @@ from statistics import mean
 
 import numpy as np
 
-from shopfloor.engine.problem import ProblemError
+from shopfloor.engine.model.problem import ProblemError
 from shopfloor.engine.stopping import Stop
 from shopfloor.engine.switching import sequence_jobs, switches_by_ktns
-from shopfloor.engine.tool_matrix import ToolMatrix, read_matrix
+from shopfloor.engine.switching.tool_matrix import ToolMatrix, read_matrix
 
 # By rising capacity. Catanzaro: the mean run of HGS-SSP over each group's ten instances (Mecler, Subramanian and Vidal
 # 2021, as transcribed in github.com/clickbeast/Master-Thesis-SSP). Mecler: the best of ten parallel-tempering runs on

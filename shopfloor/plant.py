@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from random import Random
 
-from shopfloor.engine.problem import Operation, Tool
+from shopfloor.engine.model.problem import Operation, Tool
 
 MAGAZINE_SLOTS = 110
 PALLET_PLACES = 6

@@ -9,7 +9,7 @@ from planning.masterdata.week import THREE_SHIFTS, fill_days
 from planning.models import Cell
 from planning.release.loads import hand_to_cell
 from shopfloor.demo.furnish import add_equipment, add_item
-from shopfloor.engine.problem import Operation, Tool
+from shopfloor.engine.model.problem import Operation, Tool
 from shopfloor.plans.queue import request_plan
 from shopfloor.plans.running import carry_out
 

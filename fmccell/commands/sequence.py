@@ -6,9 +6,9 @@ from argparse import ArgumentParser, Namespace
 
 from fmccell.commands import CommandFailed
 from fmccell.commands.searching import add_search_arguments, compile_notice, stop_from
-from shopfloor.engine.problem import ProblemError
+from shopfloor.engine.model.problem import ProblemError
 from shopfloor.engine.switching import sequence_jobs
-from shopfloor.engine.tool_matrix import parse_matrix, read_matrix
+from shopfloor.engine.switching.tool_matrix import parse_matrix, read_matrix
 
 
 def add_arguments(parser: ArgumentParser) -> None:

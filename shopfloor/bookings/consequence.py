@@ -10,9 +10,9 @@ from planning.errors import Refused
 from planning.models import Cell
 from shopfloor.bookings.book import Action
 from shopfloor.bookings.entry import Entry
-from shopfloor.engine.plan import Figures
-from shopfloor.engine.problem import ProblemError
-from shopfloor.engine.screening import describe
+from shopfloor.engine.checks.screening import describe
+from shopfloor.engine.model.plan import Figures
+from shopfloor.engine.model.problem import ProblemError
 from shopfloor.engine.solver import solve
 from shopfloor.engine.stopping import Stop
 from shopfloor.plans.current import plan_in_force

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from planning.models import Cell, Fixture, Item, Operation, Tool
-from shopfloor.engine import problem as engine
+from shopfloor.engine.model import problem as engine
 from shopfloor.models import ResidentTool
 
 

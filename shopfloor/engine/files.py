@@ -5,10 +5,10 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from shopfloor.engine.consistency import check_consistency
-from shopfloor.engine.plan import Figures, Plan, PlannedLoad, Task, TaskKind
-from shopfloor.engine.problem import LoadKey, Problem, ProblemError
-from shopfloor.engine.records import as_object, decode, encode
+from shopfloor.engine.checks.consistency import check_consistency
+from shopfloor.engine.model.plan import Figures, Plan, PlannedLoad, Task, TaskKind
+from shopfloor.engine.model.problem import LoadKey, Problem, ProblemError
+from shopfloor.engine.model.records import as_object, decode, encode
 
 PALLET_TASKS = (TaskKind.CLAMP, TaskKind.UNCLAMP)
 CORE_TASKS = ("clamp", "unclamp", "prepare_tool", "change_tool")

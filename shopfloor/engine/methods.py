@@ -6,16 +6,16 @@ from dataclasses import replace
 from itertools import count
 from time import perf_counter
 
-from shopfloor.engine.figures import measure
-from shopfloor.engine.loads import expand
-from shopfloor.engine.plan import Plan, Unplanned
-from shopfloor.engine.problem import LoadKey, LoadState, Problem, ProblemError
+from shopfloor.engine.checks.screening import TO_CUT, describe, screen, without_loads
+from shopfloor.engine.decoding.timing import CalendarTooShort, time_sequence
+from shopfloor.engine.model.figures import measure
+from shopfloor.engine.model.loads import expand
+from shopfloor.engine.model.plan import Plan, Unplanned
+from shopfloor.engine.model.problem import LoadKey, LoadState, Problem, ProblemError
 from shopfloor.engine.rules.due_date import DUE_DATE
 from shopfloor.engine.rules.rolling import apply_rule
 from shopfloor.engine.rules.stepwise import STEPWISE
-from shopfloor.engine.screening import TO_CUT, describe, screen, without_loads
 from shopfloor.engine.stopping import OnProgress, Stop
-from shopfloor.engine.timing import CalendarTooShort, time_sequence
 
 RULES = {"due-date": DUE_DATE, "stepwise": STEPWISE}
 RULES_SHARE = 0.6  # Of the time allowed, at most, for the rules' plans that the search starts from.
@@ -30,7 +30,7 @@ def rule_plan(problem: Problem, method: str, partial: bool) -> tuple[Problem, Pl
 def best_plan(
     problem: Problem, stop: Stop, seed: int, on_progress: OnProgress | None, threads: int | None, partial: bool
 ) -> tuple[Problem, Plan]:
-    from shopfloor.engine import best
+    from shopfloor.engine.optimiser import best
 
     best.warm_up()
     began = perf_counter()

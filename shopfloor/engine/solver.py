@@ -2,17 +2,17 @@
 
 from dataclasses import replace
 
-from shopfloor.engine.bound import lower_bound
-from shopfloor.engine.consistency import check_consistency
-from shopfloor.engine.figures import measure
-from shopfloor.engine.lateness import late_orders
-from shopfloor.engine.notes import unkept_wishes
-from shopfloor.engine.plan import Plan
-from shopfloor.engine.problem import Problem, ProblemError
-from shopfloor.engine.screening import describe, screen
+from shopfloor.engine.checks.consistency import check_consistency
+from shopfloor.engine.checks.screening import describe, screen
+from shopfloor.engine.checks.validation import validate
+from shopfloor.engine.explaining.bound import lower_bound
+from shopfloor.engine.explaining.lateness import late_orders
+from shopfloor.engine.explaining.notes import unkept_wishes
+from shopfloor.engine.explaining.waits import with_wait_reasons
+from shopfloor.engine.model.figures import measure
+from shopfloor.engine.model.plan import Plan
+from shopfloor.engine.model.problem import Problem, ProblemError
 from shopfloor.engine.stopping import OnProgress, Stop
-from shopfloor.engine.validation import validate
-from shopfloor.engine.waits import with_wait_reasons
 
 METHODS = ("best", "stepwise", "due-date")
 MOST_NAMED = 10  # Faults in one message.
@@ -66,7 +66,7 @@ def solve(
 
 def warm_up() -> None:
     """Compiles the kernels, or loads them from their cache, so that the first plan does not wait for that."""
-    from shopfloor.engine import best
+    from shopfloor.engine.optimiser import best
 
     best.warm_up()
 

@@ -7,8 +7,8 @@ from django.utils import timezone
 from planning.models import Cell, Method
 from planning.models.cell import TEXT_LENGTH
 from shopfloor.engine.files import plan_from_json, problem_from_json
-from shopfloor.engine.plan import Plan
-from shopfloor.engine.problem import Problem
+from shopfloor.engine.model.plan import Plan
+from shopfloor.engine.model.problem import Problem
 
 
 class PlanRun(models.Model):

@@ -10,10 +10,10 @@ from planning.errors import Refused
 from planning.models import Order
 from planning.release.daily_list import DailyList
 from planning.release.releasing import Choice, checked
-from shopfloor.engine import problem as engine
-from shopfloor.engine.loads import open_loads
-from shopfloor.engine.plan import Plan, TaskKind, Unplanned
-from shopfloor.engine.sheets import natural
+from shopfloor.engine.explaining.sheets import natural
+from shopfloor.engine.model import problem as engine
+from shopfloor.engine.model.loads import open_loads
+from shopfloor.engine.model.plan import Plan, TaskKind, Unplanned
 from shopfloor.engine.solver import solve
 from shopfloor.engine.stopping import Stop
 from shopfloor.plans.current import plan_in_force

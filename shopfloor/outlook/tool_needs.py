@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from planning.models import Cell, Tool
-from shopfloor.engine.problem import Shift
+from shopfloor.engine.model.problem import Shift
 from shopfloor.models import PlanRun, PlanTask
 
 WORK = {PlanTask.Kind.PREPARE_TOOL.value: "prepare", PlanTask.Kind.REFURBISH_TOOL.value: "refurbish"}

@@ -14,7 +14,7 @@ from planning.access.rights import Right
 from planning.api.base import CellApiView
 from planning.errors import Refused
 from planning.models import Cell, Method
-from shopfloor.engine.plan import TaskKind
+from shopfloor.engine.model.plan import TaskKind
 from shopfloor.models import PlanRun, PlanTask
 from shopfloor.plans.asking import ask_for_plan
 from shopfloor.plans.current import plan_in_force

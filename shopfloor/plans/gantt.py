@@ -4,9 +4,9 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 
-from shopfloor.engine.loads import expand
-from shopfloor.engine.plan import Plan, Task, TaskKind
-from shopfloor.engine.problem import LoadKey, Problem
+from shopfloor.engine.model.loads import expand
+from shopfloor.engine.model.plan import Plan, Task, TaskKind
+from shopfloor.engine.model.problem import LoadKey, Problem
 from shopfloor.plans.overview import waits
 
 WIDTH, LEFT, TOP = 1500, 110, 44

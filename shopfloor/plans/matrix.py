@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from shopfloor.engine.sheets import SheetLoad, SheetTool, ShiftSheet
+from shopfloor.engine.explaining.sheets import SheetLoad, SheetTool, ShiftSheet
 
 # As many tool columns as fit across A4 beside the load's own columns.
 COLUMNS_PER_PAGE = 44

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from planning.models import Method
-from shopfloor.engine.plan import Figures, LateOrder, Plan, PlannedLoad
-from shopfloor.engine.problem import Order, Problem
+from shopfloor.engine.model.plan import Figures, LateOrder, Plan, PlannedLoad
+from shopfloor.engine.model.problem import Order, Problem
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ from planning.access.guard import CellRequest, back, cell_page
 from planning.access.rights import Right
 from planning.errors import Refused
 from planning.models import Method
-from shopfloor.engine.plan import TaskKind
-from shopfloor.engine.sheets import ShiftSheet, shift_sheets
+from shopfloor.engine.explaining.sheets import ShiftSheet, shift_sheets
+from shopfloor.engine.model.plan import TaskKind
 from shopfloor.models import PlanRun
 from shopfloor.plans import overview
 from shopfloor.plans.asking import ask_for_plan

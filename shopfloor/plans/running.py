@@ -10,8 +10,8 @@ from django.utils import timezone
 
 from planning.changes import locked
 from shopfloor.engine.files import plan_to_json, problem_to_json
-from shopfloor.engine.plan import Plan
-from shopfloor.engine.problem import Problem, ProblemError
+from shopfloor.engine.model.plan import Plan
+from shopfloor.engine.model.problem import Problem, ProblemError
 from shopfloor.engine.stopping import Progress, Stop
 from shopfloor.models import PlanRun
 from shopfloor.plans.current import plan_in_force

@@ -10,9 +10,9 @@ from django.db.models import Prefetch
 from planning.calendar import WorkCalendar
 from planning.models import Cell, Load, Order, Tool
 from planning.models.routings import OperationFields
-from shopfloor.engine import problem as engine
-from shopfloor.engine.loads import open_loads as all_loads
-from shopfloor.engine.plan import Plan
+from shopfloor.engine.model import problem as engine
+from shopfloor.engine.model.loads import open_loads as all_loads
+from shopfloor.engine.model.plan import Plan
 from shopfloor.plans.presumption import presume_night
 
 WEEK = timedelta(weeks=1)

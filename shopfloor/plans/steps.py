@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from planning.models import Cell, Load
 from shopfloor.bookings.pockets import Layout, find_room
-from shopfloor.engine.plan import Plan
+from shopfloor.engine.model.plan import Plan
 from shopfloor.models import PlanRun, PlanTask
 from shopfloor.plans.snapshot import load_key
 

@@ -4,10 +4,10 @@ from bisect import bisect_right
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from shopfloor.engine.loads import expand
-from shopfloor.engine.plan import Plan, Task
-from shopfloor.engine.problem import Problem
-from shopfloor.engine.sheets import SheetLoad, ShiftSheet
+from shopfloor.engine.explaining.sheets import SheetLoad, ShiftSheet
+from shopfloor.engine.model.loads import expand
+from shopfloor.engine.model.plan import Plan, Task
+from shopfloor.engine.model.problem import Problem
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from kombu.exceptions import OperationalError
 from planning.changes import locked, record
 from planning.errors import Refused
 from planning.models import Cell
-from shopfloor.engine.records import encode
+from shopfloor.engine.model.records import encode
 from shopfloor.models import Pulse, Replication, Study
 from shopfloor.simulation.changes import KINDS, Change
 from shopfloor.simulation.real_cell import scenario_of

@@ -11,7 +11,7 @@ from contextlib import suppress
 from functools import partial
 from multiprocessing.connection import Connection
 
-from shopfloor.engine.problem import ProblemError
+from shopfloor.engine.model.problem import ProblemError
 from shopfloor.engine.solver import InvalidPlan
 from shopfloor.simulation.outcome import Outcome
 from shopfloor.simulation.run import simulate

@@ -6,7 +6,7 @@ from datetime import datetime
 from itertools import count
 from random import Random
 
-from shopfloor.engine.problem import Operation, Span
+from shopfloor.engine.model.problem import Operation, Span
 from shopfloor.simulation.scenario import Product, Scenario
 from shopfloor.simulation.week import FIRST_MONDAY, MINUTE, Calendar
 

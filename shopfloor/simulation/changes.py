@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from shopfloor.engine.timetable import without
+from shopfloor.engine.model.timetable import without
 from shopfloor.simulation.scenario import Scenario
 from shopfloor.simulation.week import WEEK, Calendar, WeeklyShift
 

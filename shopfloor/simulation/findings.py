@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from shopfloor.engine.records import decode
+from shopfloor.engine.model.records import decode
 from shopfloor.models import Study
 from shopfloor.simulation.comparison import Comparison, compare, sentence
 from shopfloor.simulation.outcome import Outcome

@@ -4,11 +4,11 @@ from dataclasses import replace
 from datetime import datetime
 
 from planning.release.rule import Workload
-from shopfloor.engine.loads import open_loads
-from shopfloor.engine.magazine_rule import full_life
-from shopfloor.engine.plan import Plan, PlannedLoad, Task, TaskKind
-from shopfloor.engine.problem import LoadKey, LoadState, OpenLoad, Operation, Order, Problem, Shift, Span
-from shopfloor.engine.screening import TO_CUT
+from shopfloor.engine.checks.magazine_rule import full_life
+from shopfloor.engine.checks.screening import TO_CUT
+from shopfloor.engine.model.loads import open_loads
+from shopfloor.engine.model.plan import Plan, PlannedLoad, Task, TaskKind
+from shopfloor.engine.model.problem import LoadKey, LoadState, OpenLoad, Operation, Order, Problem, Shift, Span
 from shopfloor.simulation.chance import Arrival
 from shopfloor.simulation.scenario import Scenario
 from shopfloor.simulation.week import MINUTE

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 
-from shopfloor.engine.plan import TaskKind
-from shopfloor.engine.screening import TO_CUT
+from shopfloor.engine.checks.screening import TO_CUT
+from shopfloor.engine.checks.validation import validate
+from shopfloor.engine.model.plan import TaskKind
+from shopfloor.engine.model.timetable import Timetable, overlap
 from shopfloor.engine.solver import InvalidPlan
-from shopfloor.engine.timetable import Timetable, overlap
-from shopfloor.engine.validation import validate
 from shopfloor.simulation.floor import Floor, empty_cell
 from shopfloor.simulation.record import as_one_plan
 from shopfloor.simulation.week import Calendar

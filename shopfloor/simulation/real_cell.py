@@ -8,9 +8,9 @@ from django.utils import timezone
 
 from planning.errors import Refused
 from planning.models import Cell, Order
-from shopfloor.engine import problem as engine
-from shopfloor.engine.screening import screen
-from shopfloor.engine.timetable import DAY
+from shopfloor.engine.checks.screening import screen
+from shopfloor.engine.model import problem as engine
+from shopfloor.engine.model.timetable import DAY
 from shopfloor.plans.snapshot import engine_operation, snapshot
 from shopfloor.simulation.floor import empty_cell
 from shopfloor.simulation.scenario import MOST_DEMAND, Product, Scenario

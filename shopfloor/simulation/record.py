@@ -3,9 +3,9 @@
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from shopfloor.engine.plan import Plan, Task, TaskKind, Unplanned
-from shopfloor.engine.problem import LoadState, Problem, Shift
-from shopfloor.engine.timetable import Timetable, joined, without
+from shopfloor.engine.model.plan import Plan, Task, TaskKind, Unplanned
+from shopfloor.engine.model.problem import LoadState, Problem, Shift
+from shopfloor.engine.model.timetable import Timetable, joined, without
 from shopfloor.simulation.floor import Floor, empty_cell
 from shopfloor.simulation.week import MINUTE, Calendar
 

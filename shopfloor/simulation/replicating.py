@@ -8,7 +8,7 @@ from django.db.models import F
 from django.utils import timezone
 
 from planning.changes import locked
-from shopfloor.engine.records import encode
+from shopfloor.engine.model.records import encode
 from shopfloor.models import Replication, Study
 from shopfloor.simulation.asking import wake_workers
 from shopfloor.simulation.background import reports

@@ -5,9 +5,9 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
 
-from shopfloor.engine.plan import Plan
-from shopfloor.engine.problem import PreviousStart, Shift
-from shopfloor.engine.screening import TO_CUT
+from shopfloor.engine.checks.screening import TO_CUT
+from shopfloor.engine.model.plan import Plan
+from shopfloor.engine.model.problem import PreviousStart, Shift
 from shopfloor.engine.solver import solve
 from shopfloor.engine.stopping import Stop
 from shopfloor.simulation.chance import draw_fate
@@ -95,7 +95,7 @@ class Run:
 
     def _retime(self) -> None:
         """The loads keep their order, and the times follow the load that has just started."""
-        from shopfloor.engine.timing import time_sequence
+        from shopfloor.engine.decoding.timing import time_sequence
 
         floor, before = self.floor, self._still_to_start()
         if not floor.open:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from math import ceil
 
 from shopfloor import plant
-from shopfloor.engine.problem import Operation, TaskMinutes, Tool, Weights
-from shopfloor.engine.timetable import DAY
+from shopfloor.engine.model.problem import Operation, TaskMinutes, Tool, Weights
+from shopfloor.engine.model.timetable import DAY
 from shopfloor.simulation.week import Calendar, WeeklyShift
 
 MOST_DEMAND = 48  # Hours a day; twice what any machine can cut.

@@ -10,7 +10,7 @@ from planning.models import Cell, Load
 from shopfloor.bookings.agenda import open_steps
 from shopfloor.bookings.floor import Floor, life_left
 from shopfloor.bookings.night import Night, coming_night
-from shopfloor.engine.sheets import natural
+from shopfloor.engine.explaining.sheets import natural
 from shopfloor.models import PlanTask
 from shopfloor.terminal.standstill import Standstill, standstill
 

@@ -17,7 +17,7 @@ from shopfloor.bookings.floor import Floor
 from shopfloor.bookings.morning import unconfirmed_night
 from shopfloor.bookings.obstacles import to_clamp
 from shopfloor.bookings.quality import open_to_inspection
-from shopfloor.engine.sheets import natural
+from shopfloor.engine.explaining.sheets import natural
 from shopfloor.terminal import rack
 from shopfloor.terminal.board import Context
 from shopfloor.terminal.differences import last_differences

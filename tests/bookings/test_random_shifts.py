@@ -17,7 +17,7 @@ from shopfloor.bookings.agenda import open_steps
 from shopfloor.bookings.book import book, standing_bookings
 from shopfloor.bookings.pockets import Layout
 from shopfloor.bookings.work import NEXT_WORK
-from shopfloor.engine.consistency import check_consistency
+from shopfloor.engine.checks.consistency import check_consistency
 from shopfloor.models import PlanTask
 from shopfloor.plans.snapshot import snapshot
 from shopfloor.terminal.now import Now

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import shopfloor
 from shopfloor.engine.files import read_problem
-from shopfloor.engine.problem import LoadKey, Operation, Order, Problem, Shift, TaskMinutes, Tool
+from shopfloor.engine.model.problem import LoadKey, Operation, Order, Problem, Shift, TaskMinutes, Tool
 
 START = datetime.fromisoformat("2027-01-11T14:00:00+01:00")
 DAY = 24 * 60

@@ -1,11 +1,11 @@
 """Makes checked plans of small problems, and reads them in minutes."""
 
-from shopfloor.engine.best import search_best
-from shopfloor.engine.loads import expand
-from shopfloor.engine.screening import TO_CUT
+from shopfloor.engine.checks.screening import TO_CUT
+from shopfloor.engine.checks.validation import validate
+from shopfloor.engine.decoding.timing import time_sequence
+from shopfloor.engine.model.loads import expand
+from shopfloor.engine.optimiser.best import search_best
 from shopfloor.engine.stopping import Stop
-from shopfloor.engine.timing import time_sequence
-from shopfloor.engine.validation import validate
 from tests.engine.builders import START
 
 

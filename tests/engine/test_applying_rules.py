@@ -6,7 +6,7 @@ import pytest
 
 from shopfloor.engine import read_problem, solve
 from shopfloor.engine.methods import RULES
-from shopfloor.engine.problem import LoadState, OpenLoad
+from shopfloor.engine.model.problem import LoadState, OpenLoad
 from tests.engine.builders import CASES, DAY, at, operation, order, problem, shifts
 
 pytestmark = pytest.mark.parametrize("method", RULES)

@@ -4,14 +4,14 @@ from itertools import permutations
 import pytest
 from hypothesis import HealthCheck, given, settings
 
-from shopfloor.engine.best import search_best
-from shopfloor.engine.figures import measure
+from shopfloor.engine.checks.validation import validate
+from shopfloor.engine.decoding.timing import CalendarTooShort, time_sequence
 from shopfloor.engine.files import read_problem
-from shopfloor.engine.loads import expand
-from shopfloor.engine.problem import Tool
+from shopfloor.engine.model.figures import measure
+from shopfloor.engine.model.loads import expand
+from shopfloor.engine.model.problem import Tool
+from shopfloor.engine.optimiser.best import search_best
 from shopfloor.engine.stopping import Stop
-from shopfloor.engine.timing import CalendarTooShort, time_sequence
-from shopfloor.engine.validation import validate
 from tests.engine.builders import CASES, at, operation, order, problem, shifts, tools, worked_example
 from tests.engine.reading import as_listed, orders_of, searched, timed
 from tests.engine.strategies import problems

@@ -3,11 +3,11 @@ from itertools import permutations
 from hypothesis import HealthCheck, assume, given, settings
 
 from shopfloor.engine import solve
-from shopfloor.engine.bound import lower_bound
-from shopfloor.engine.figures import measure
-from shopfloor.engine.loads import expand
-from shopfloor.engine.screening import TO_CUT
-from shopfloor.engine.timing import time_sequence
+from shopfloor.engine.checks.screening import TO_CUT
+from shopfloor.engine.decoding.timing import time_sequence
+from shopfloor.engine.explaining.bound import lower_bound
+from shopfloor.engine.model.figures import measure
+from shopfloor.engine.model.loads import expand
 from tests.engine.builders import DAY, operation, order, problem
 from tests.engine.strategies import problems
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 
 from shopfloor.engine.files import parse_problem, problem_from_json, problem_to_json, read_problem
-from shopfloor.engine.problem import ProblemError
+from shopfloor.engine.model.problem import ProblemError
 from tests.engine.builders import CASES, WORKED_EXAMPLE, worked_example
 from tests.engine.strategies import problems
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 from hypothesis import HealthCheck, given, settings
 
 from shopfloor.engine import shift_sheets, solve
-from shopfloor.engine.sheets import natural
+from shopfloor.engine.explaining.sheets import natural
 from tests.engine.builders import at, keys, order, problem, worked_example
 from tests.engine.strategies import problems
 

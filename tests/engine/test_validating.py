@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 from shopfloor.engine import LoadKey, Plan, PlannedLoad, Task, TaskKind, Unplanned, validate
-from shopfloor.engine.figures import measure
-from shopfloor.engine.plan import Figures
-from shopfloor.engine.problem import LoadState, OpenLoad, Span, TaskMinutes, Tool, Weights
+from shopfloor.engine.model.figures import measure
+from shopfloor.engine.model.plan import Figures
+from shopfloor.engine.model.problem import LoadState, OpenLoad, Span, TaskMinutes, Tool, Weights
 from tests.engine.builders import at, keys, operation, order, problem, shifts, tools
 
 A1, A2, B1, B2 = keys("A,1,1 A,2,1 B,1,1 B,1,2")

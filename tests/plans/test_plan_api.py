@@ -1,5 +1,5 @@
+from shopfloor.engine.checks.validation import validate
 from shopfloor.engine.files import plan_from_json, problem_from_json
-from shopfloor.engine.validation import validate
 from shopfloor.plans.running import carry_out
 from tests.shop import make_released, plan_now
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shopfloor.engine.tool_matrix import ToolMatrix
+from shopfloor.engine.switching.tool_matrix import ToolMatrix
 
 
 def random_matrix(jobs, tools, capacity, seed=0, most=None):

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from shopfloor.engine.kernel.anneal import BEST, CURRENT, new_chain
-from shopfloor.engine.kernel.pipes import DEPTH
-from shopfloor.engine.kernel.switches import burst
+from shopfloor.engine.kernel.searching.anneal import BEST, CURRENT, new_chain
 from shopfloor.engine.switching import model_of, switches_by_ktns
+from shopfloor.engine.switching.kernel.pipes import DEPTH
+from shopfloor.engine.switching.kernel.switches import burst
 from tests.search.matrices import matrix_of, random_matrix
 
 SHAPES = {

@@ -3,11 +3,11 @@ from dataclasses import replace
 
 import pytest
 
-from shopfloor.engine.kernel.switches import burst
-from shopfloor.engine.population import Population
-from shopfloor.engine.search import Landscape, search
+from shopfloor.engine.annealing.population import Population
+from shopfloor.engine.annealing.search import Landscape, search
 from shopfloor.engine.stopping import Stop
 from shopfloor.engine.switching import model_of, switches_by_ktns
+from shopfloor.engine.switching.kernel.switches import burst
 from tests.search.matrices import random_matrix
 
 MATRIX = random_matrix(25, 30, 10)

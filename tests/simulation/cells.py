@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from shopfloor.engine.problem import Tool
+from shopfloor.engine.model.problem import Tool
 from shopfloor.simulation.outcome import Outcome
 from shopfloor.simulation.scenario import Product, built_in
 from tests.shop import operation

@@ -1,6 +1,6 @@
 import pytest
 
-from shopfloor.engine.problem import Tool
+from shopfloor.engine.model.problem import Tool
 from shopfloor.simulation.comparison import Estimate, compare, sentence
 from shopfloor.simulation.interval_chart import IntervalChart
 from shopfloor.simulation.permanence import advise

@@ -3,7 +3,7 @@ from datetime import date, time
 import pytest
 
 from planning.errors import Refused
-from shopfloor.engine.records import decode, encode
+from shopfloor.engine.model.records import decode, encode
 from shopfloor.simulation.real_cell import scenario_of
 from shopfloor.simulation.scenario import Scenario
 from tests.shop import make_order, operation

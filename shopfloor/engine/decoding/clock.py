@@ -7,7 +7,7 @@ from datetime import datetime
 import numpy as np
 
 from shopfloor.engine.kernel.cell import MOST_OPERATORS, NEVER, SPAN, Records
-from shopfloor.engine.timetable import Stretch, Timetable, joined
+from shopfloor.engine.model.timetable import Stretch, Timetable, joined
 
 NOISE = 0.0003  # Seconds that a timetable's rounded minutes can be off.
 

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from shopfloor.engine.checks.magazine_rule import full_life, life_at_start
 from shopfloor.engine.decoding import clock
 from shopfloor.engine.decoding.pools import Pools
 from shopfloor.engine.decoding.toolbox import Toolbox
 from shopfloor.engine.kernel import cell as arrays
 from shopfloor.engine.kernel.cell import NOT_YET, PREPARED, Cell, Records, Rules, State
-from shopfloor.engine.kernel.eviction import NOTE_ROWS
-from shopfloor.engine.loads import expand
-from shopfloor.engine.magazine_rule import full_life, life_at_start
-from shopfloor.engine.problem import LoadState, Problem
-from shopfloor.engine.timetable import Timetable
+from shopfloor.engine.kernel.magazine.eviction import NOTE_ROWS
+from shopfloor.engine.model.loads import expand
+from shopfloor.engine.model.problem import LoadState, Problem
+from shopfloor.engine.model.timetable import Timetable
 
 
 class Encoding:

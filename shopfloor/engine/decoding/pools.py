@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from shopfloor.engine.loads import Load
-from shopfloor.engine.problem import LoadState, Problem, ProblemError
+from shopfloor.engine.model.loads import Load
+from shopfloor.engine.model.problem import LoadState, Problem, ProblemError
 
 LEAVES_FIRST = (LoadState.MACHINED, LoadState.RUNNING, LoadState.CLAMPED)
 

@@ -7,7 +7,7 @@ from math import inf
 from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.decoding.steps import Step
 from shopfloor.engine.kernel.cell import CHANGE, PREPARE, RELEASE, State
-from shopfloor.engine.problem import Tool
+from shopfloor.engine.model.problem import Tool
 
 
 @dataclass(eq=False)

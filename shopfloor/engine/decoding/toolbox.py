@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from shopfloor.engine.checks.magazine_rule import LIFE_TOLERANCE, full_life
 from shopfloor.engine.kernel.cell import ToolSets
-from shopfloor.engine.loads import Load
-from shopfloor.engine.magazine_rule import LIFE_TOLERANCE, full_life
-from shopfloor.engine.problem import Problem, ProblemError
+from shopfloor.engine.model.loads import Load
+from shopfloor.engine.model.problem import Problem, ProblemError
 
 
 class Toolbox:

@@ -10,7 +10,7 @@ from shopfloor.engine.decoding import clock
 from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.decoding.starts import by_urgency, with_pins
 from shopfloor.engine.kernel.cell import Cell, Numbers
-from shopfloor.engine.kernel.moves import Items
+from shopfloor.engine.kernel.searching.moves import Items
 from shopfloor.engine.kernel.wishes import ANYWHERE
 
 ANNOUNCED = timedelta(hours=1)

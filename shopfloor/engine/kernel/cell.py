@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopfloor.engine.kernel.compiler import inner
-from shopfloor.engine.kernel.moves import Items
+from shopfloor.engine.kernel.searching.moves import Items
 
 Numbers = NDArray[np.int64]
 Reals = NDArray[np.float64]

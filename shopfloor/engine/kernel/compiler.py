@@ -1,7 +1,7 @@
 """The decorators that compile the kernels, and the place where the machine code is kept.
 
 Numba checks a cached function against its own file only, so an edit to a function that it calls would go unnoticed.
-The cache folder is therefore named after the contents of this whole package.
+The cache folder is therefore named after the contents of all kernel packages.
 """
 
 import hashlib
@@ -19,6 +19,8 @@ from platformdirs import user_cache_path
 from shopfloor.engine.kernel.cache_files import check_files_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+PACKAGES = Path(__file__).parent, Path(__file__).parents[1] / "switching" / "kernel"
 
 logger = logging.getLogger(__name__)
 
@@ -56,9 +58,9 @@ def template(function: Function) -> Function:
     return cast(Function, numba.njit(function, inline="always"))
 
 
-def fingerprint(package: Path) -> str:
+def fingerprint(*packages: Path) -> str:
     digest = hashlib.sha256(numba.__version__.encode())
-    for source in sorted(package.rglob("*.py")):
+    for source in sorted(source for package in packages for source in package.rglob("*.py")):
         digest.update(source.read_bytes())
     return digest.hexdigest()[:16]
 
@@ -67,7 +69,7 @@ def fingerprint(package: Path) -> str:
 def cache_folder() -> Path | None:
     """None where nothing can be written; each process then compiles for itself."""
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("fmccell", appauthor=False))
-    folder = root / f"kernels-{fingerprint(Path(__file__).parent)}"
+    folder = root / f"kernels-{fingerprint(*PACKAGES)}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()

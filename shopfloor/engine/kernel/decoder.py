@@ -5,10 +5,10 @@ import math
 from shopfloor.engine.kernel.agenda import first_fit, forget_scraps
 from shopfloor.engine.kernel.cell import DAY, NEVER, Cell, Record, State, load_at, load_of
 from shopfloor.engine.kernel.compiler import hot, inner, shared
-from shopfloor.engine.kernel.moves import Items
+from shopfloor.engine.kernel.magazine.tooling import insert_tools, release_finished
+from shopfloor.engine.kernel.magazine.wear import wear_tools
 from shopfloor.engine.kernel.pallets import clamp, unclamp
-from shopfloor.engine.kernel.tooling import insert_tools, release_finished
-from shopfloor.engine.kernel.wear import wear_tools
+from shopfloor.engine.kernel.searching.moves import Items
 from shopfloor.engine.kernel.wishes import disappointment
 
 ALL_TIMED = -1

@@ -3,11 +3,11 @@
 from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
 
-from shopfloor.engine.ktns import Magazine
-from shopfloor.engine.loads import Load, expand
-from shopfloor.engine.problem import LoadKey, LoadState, Problem
-from shopfloor.engine.screening import TO_CUT, fixtures_in_service
-from shopfloor.engine.timetable import Timetable, first_fit
+from shopfloor.engine.checks.screening import TO_CUT, fixtures_in_service
+from shopfloor.engine.model.ktns import Magazine
+from shopfloor.engine.model.loads import Load, expand
+from shopfloor.engine.model.problem import LoadKey, LoadState, Problem
+from shopfloor.engine.model.timetable import Timetable, first_fit
 
 
 @dataclass(eq=False)

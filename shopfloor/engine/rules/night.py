@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from shopfloor.engine.magazine_rule import full_life
+from shopfloor.engine.checks.magazine_rule import full_life
+from shopfloor.engine.model.timetable import overlap
 from shopfloor.engine.rules.jobs import Job, minutes_of, tools_of
 from shopfloor.engine.rules.situation import Situation
-from shopfloor.engine.timetable import overlap
 
 
 class Night:

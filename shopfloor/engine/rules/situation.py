@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from shopfloor.engine.model.timetable import overlap
 from shopfloor.engine.rules.jobs import Cell, Job, minutes_of
 from shopfloor.engine.rules.turns import Turn
-from shopfloor.engine.timetable import overlap
 
 
 @dataclass(frozen=True)

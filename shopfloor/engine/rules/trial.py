@@ -3,10 +3,10 @@
 from math import inf
 
 from shopfloor.engine.decoding.encoding import Encoding
+from shopfloor.engine.decoding.timing import items_of
 from shopfloor.engine.kernel.cell import NOT_YET
 from shopfloor.engine.kernel.decoder import decode
 from shopfloor.engine.rules.jobs import Cell, Job
-from shopfloor.engine.timing import items_of
 
 
 class Trials:

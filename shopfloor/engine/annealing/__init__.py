@@ -1,0 +1,1 @@
+"""The one search, which the optimiser and the tool-switching benchmark share."""

@@ -1,0 +1,141 @@
+"""Checks a plan against the six rules. It goes by the plan's own times, and trusts nothing that made them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from math import inf
+
+from shopfloor.engine.checks.magazine_rule import magazine_faults
+from shopfloor.engine.model.loads import expand
+from shopfloor.engine.model.plan import Plan, TaskKind
+from shopfloor.engine.model.problem import LoadKey, LoadState, Problem
+from shopfloor.engine.model.timetable import Stretch, Timetable, covers
+
+TOLERANCE = 0.02  # Minutes, since plans are timed to the second.
+STEPS = ("clamped", "machined", "unclamped")
+STEPS_LEFT = {
+    LoadState.WAITING: [1, 1, 1],
+    LoadState.CLAMPED: [0, 1, 1],
+    LoadState.RUNNING: [0, 1, 1],
+    LoadState.MACHINED: [0, 0, 1],
+}
+
+
+def validate(problem: Problem, plan: Plan) -> list[str]:
+    """Every breach, as `Rule N: …`. Loads may be left out only of the orders that the plan lists as unplanned."""
+    check = _Check(problem, plan)
+    rules = (check.machine, check.precedence, check.pallets, check.magazine, check.operators)
+    incomplete = [f"Rule 1: {fault}" for fault in check.completeness()]
+    return incomplete or [f"Rule {number}: {fault}" for number, rule in enumerate(rules, 2) for fault in rule()]
+
+
+class _Check:
+    def __init__(self, problem: Problem, plan: Plan) -> None:
+        self.problem, self.plan = problem, plan
+        self.timetable = timetable = Timetable(problem)
+        self.loads = expand(problem)
+        self.runs = {load.key: timetable.stretch(load) for load in plan.loads}
+        self.clamps = {task.load: timetable.stretch(task) for task in plan.tasks if task.kind is TaskKind.CLAMP}
+        self.unclamps = {task.load: timetable.stretch(task) for task in plan.tasks if task.kind is TaskKind.UNCLAMP}
+
+    def completeness(self) -> Iterator[str]:
+        counts = (
+            Counter(task.load for task in self.plan.tasks if task.kind is TaskKind.CLAMP),
+            Counter(load.key for load in self.plan.loads),
+            Counter(task.load for task in self.plan.tasks if task.kind is TaskKind.UNCLAMP),
+        )
+        for key in sorted(set().union(*counts) - self.loads.keys()):
+            yield f"{key} is not a load of the problem"
+        excused = {entry.order for entry in self.plan.unplanned}
+        for key, load in self.loads.items():
+            found, wanted = [count[key] for count in counts], STEPS_LEFT[load.status.state]
+            if key.order in excused and not any(found):
+                continue
+            for step, times, due in zip(STEPS, found, wanted, strict=True):
+                if times != due:
+                    yield f"{key} is {step} {times} times, not {due}"
+            if load.order.blocked and load.status.state is LoadState.WAITING:
+                yield f"{key} cannot be planned, since its order is blocked"
+
+    def machine(self) -> Iterator[str]:
+        timetable = self.timetable
+        for earlier, later in pairwise(sorted(self.runs, key=self.runs.__getitem__)):
+            if self.runs[later][0] < self.runs[earlier][1]:
+                yield f"{earlier} and {later} are on the machine at once"
+        for key, (start, end) in self.runs.items():
+            operation, status = self.loads[key].operation, self.loads[key].status
+            if status.state is LoadState.RUNNING:
+                if abs(max(end, 0) - timetable.machine_free) > TOLERANCE:
+                    yield f"{key} is running, and must end when the machine is free"
+                continue
+            if abs(end - start - operation.minutes) > TOLERANCE:
+                yield f"{key} runs {end - start:g} minutes, not {operation.minutes:g}"
+            if start < timetable.machine_free:
+                yield f"{key} starts before the machine is free"
+            if status.not_before and start < timetable.minute(status.not_before):
+                yield f"{key} starts while it is refused"
+            if not covers(timetable.open_to(operation), start, end):
+                yield f"{key} runs outside the time open to it"
+
+    def precedence(self) -> Iterator[str]:
+        for key, (start, end) in self.runs.items():
+            if self.unclamps.get(key, (inf, inf))[0] < end:
+                yield f"{key} is unclamped before its run ends"
+            if key in self.clamps and self.clamps[key][1] > start:
+                yield f"{key} runs before it is clamped"
+        for key, (start, _) in self.clamps.items():
+            for earlier in self.loads[key].predecessors:
+                if start < self._held(earlier)[1]:
+                    yield f"{key} is clamped before {earlier} is unclamped"
+
+    def pallets(self) -> Iterator[str]:
+        problem = self.problem
+        held = {
+            key: self._held(key)
+            for key, load in self.loads.items()
+            if key in self.clamps or load.status.state is not LoadState.WAITING
+        }
+        by_fixture, by_setup = defaultdict(list), defaultdict(list)
+        for key, stretch in held.items():
+            by_fixture[self.loads[key].operation.fixture].append(stretch)
+            by_setup[key.order, key.operation].append(stretch)
+        if _peak(held.values()) > problem.pallet_places:
+            yield "more pallets are loaded than there are places"
+        for fixture, stretches in by_fixture.items():
+            if _peak(stretches) > max(0, problem.fixtures.get(fixture, 0) - problem.fixtures_out.get(fixture, 0)):
+                yield f"more fixtures {fixture} are in use than are in service"
+        for (order, operation), stretches in by_setup.items():
+            if _peak(stretches) > 1:
+                yield f"two loads of order {order}, operation {operation} are clamped at once"
+
+    def magazine(self) -> Iterator[str]:
+        return magazine_faults(self.problem, self.plan, self.loads, self.timetable)
+
+    def operators(self) -> Iterator[str]:
+        timetable = self.timetable
+        work = [timetable.stretch(task) for task in self.plan.tasks]
+        for task, (start, end) in zip(self.plan.tasks, work, strict=True):
+            minutes = getattr(self.problem.task_minutes, task.kind)
+            if abs(end - start - minutes) > TOLERANCE:
+                yield f"{task.kind} at {task.start.isoformat()} takes {end - start:g} minutes, not {minutes:g}"
+            if not covers(timetable.attended, start, end):
+                yield f"{task.kind} at {task.start.isoformat()} has no operator"
+        for shift in timetable.shifts:
+            since, until = timetable.stretch(shift)
+            during = [(start, end) for start, end in work if start < until and end > since]
+            if shift.operators and _peak(during) > shift.operators:
+                yield f"more tasks run at once than there are operators in the shift from {shift.start.isoformat()}"
+
+    def _held(self, key: LoadKey) -> Stretch:
+        return self.clamps.get(key, (-inf, -inf))[0], self.unclamps.get(key, (inf, inf))[1]
+
+
+def _peak(stretches: Iterable[Stretch]) -> int:
+    """The most at once, counted where one begins: what is on pallets at the start is a fact, not a breach."""
+    events = sorted(event for start, end in stretches if end > start for event in ((start, 1), (end, -1)))
+    level = peak = 0
+    for time, step in events:
+        level += step
+        if step > 0 and time > -inf:
+            peak = max(peak, level)
+    return peak

@@ -1,0 +1,1 @@
+"""What a plan means, in shop words: its waits, late orders, notes, bound and sheets."""

@@ -1,0 +1,131 @@
+"""A cost that no valid plan goes below. Each term is bounded by itself, so the sum is a bound too."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from itertools import accumulate, pairwise
+from math import inf
+
+from shopfloor.engine.checks.screening import TO_CUT, fixtures_in_service
+from shopfloor.engine.model.loads import Load, expand
+from shopfloor.engine.model.problem import LoadKey, LoadState, Problem
+from shopfloor.engine.model.timetable import DAY, Stretch, Timetable, first_fit, overlap
+
+
+def lower_bound(problem: Problem) -> float:
+    limits, weights = Limits(problem), problem.weights
+    work = sum(load.operation.minutes for load in limits.to_cut)
+    finish = max([limits.cut_by(work), *limits.order_end.values()])
+    idle = DAY - min(DAY, limits.running_minutes) - min(work, limits.capacity(DAY))
+    insertions = len({tool for load in limits.to_cut for tool in load.operation.tools} - set(problem.magazine))
+    return finish + weights.first_day_idle * idle + weights.insertion * insertions + weights.late * limits.lateness()
+
+
+class Limits:
+    """What the calendar and the routings allow at best, in minutes from the start. The problem is screened."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.timetable = problem, Timetable(problem)
+        self.loads = expand(problem)
+        self.to_cut = [load for load in self.loads.values() if load.status.state in TO_CUT]
+        running = [key for key, load in self.loads.items() if load.status.state is LoadState.RUNNING]
+        self.running_minutes = self.timetable.machine_free if running else 0
+        self.earliest_end: dict[LoadKey, float] = dict.fromkeys(running, self.running_minutes)
+        for load in self.to_cut:
+            self.earliest_end[load.key] = self._earliest_start(load) + load.operation.minutes
+        first = min((self.earliest_end[load.key] - load.operation.minutes for load in self.to_cut), default=0)
+        self.windows = self._windows(first)
+        self.order_work: dict[str, float] = defaultdict(float)
+        for load in self.to_cut:
+            self.order_work[load.key.order] += load.operation.minutes
+        self.order_end = self._order_ends()
+
+    def capacity(self, until: float) -> float:
+        return sum(min(most, overlap(stretches, 0, until)) for stretches, most in self.windows)
+
+    def cut_by(self, work: float) -> float:
+        """The machine cannot have cut this many minutes any sooner."""
+        end = 0.0
+        for stretches, most in self.windows:
+            for start, until in stretches:
+                if work <= 1e-6:
+                    return end
+                if (minutes := min(until - start, most, work)) > 0:
+                    end, work, most = start + minutes, work - minutes, most - minutes
+        return end
+
+    def lateness(self) -> float:
+        """Weighted minutes: of each order alone, or of all of them sharing the one machine."""
+        orders = [order for order in self.problem.orders if order.id in self.order_end]
+        due = {order.id: self.timetable.minute(order.due) for order in orders}
+        alone = {order.id: max(0, self.order_end[order.id] - due[order.id]) for order in orders}
+        queue = sorted(self.order_work, key=due.__getitem__)
+
+        def overdue(works: Iterable[float]) -> list[float]:
+            return [max(0, self.cut_by(work) - due[name]) for work, name in zip(accumulate(works), queue, strict=True)]
+
+        # The k-th order to finish needs at least the k least works; and of those due by any time, one finishes last.
+        shortest_first = sum(overdue(sorted(self.order_work.values())))
+        in_turn = max(overdue(self.order_work[name] for name in queue), default=0)
+        lightest = min((order.priority for order in orders), default=0)
+        shared = max(0, max(shortest_first, in_turn) - sum(alone.values()))
+        return sum(order.priority * alone[order.id] for order in orders) + lightest * shared
+
+    def _earliest_start(self, load: Load) -> float:
+        timetable, minutes = self.timetable, self.problem.task_minutes
+        ready = timetable.minute(load.status.not_before) if load.status.not_before else 0
+        work = 0.0
+        if load.status.state is LoadState.WAITING:
+            off = (self._task_end(self.earliest_end.get(key, 0), minutes.unclamp) for key in load.predecessors)
+            ready = max(ready, self._task_end(max(off, default=0), minutes.clamp))
+            work = minutes.clamp
+        missing = set(load.operation.tools).difference(self.problem.magazine)
+        work += (
+            len(missing) * minutes.change_tool + len(missing.difference(self.problem.prepared)) * minutes.prepare_tool
+        )
+        if missing:
+            crew = max(shift.operators for shift in timetable.shifts)
+            ready = max(ready, timetable.attended[0][0] + work / crew)
+        return first_fit(timetable.open_to(load.operation), max(ready, timetable.machine_free), load.operation.minutes)
+
+    def _task_end(self, earliest: float, minutes: float) -> float:
+        return first_fit(self.timetable.attended, earliest, minutes) + minutes
+
+    def _order_ends(self) -> dict[str, float]:
+        ends = {order: self.cut_by(work) for order, work in self.order_work.items()}
+        setups = defaultdict(list)
+        for key, end in self.earliest_end.items():
+            ends[key.order] = max(ends.get(key.order, 0), end)
+            if self.loads[key].status.state is LoadState.WAITING:
+                setups[key[:2]].append(key)
+        minutes = self.problem.task_minutes
+        for first, *others in setups.values():
+            operation, end = self.loads[first].operation, min(self.earliest_end[key] for key in [first, *others])
+            for _ in others:
+                clamped = self._task_end(self._task_end(end, minutes.unclamp), minutes.clamp)
+                end = first_fit(self.timetable.open_to(operation), clamped, operation.minutes) + operation.minutes
+            ends[first.order] = max(ends[first.order], end)
+        return ends
+
+    def _windows(self, first: float) -> list[tuple[list[Stretch], float]]:
+        """Attended and unattended time in turn: where the machine can cut, and the most that it can cut there."""
+        edges = [0, *(edge for stretch in self.timetable.attended for edge in stretch), inf]
+        clamped = sum(load.operation.minutes for load in self.to_cut if load.status.state is LoadState.CLAMPED)
+        night = self._most_on_pallets()
+        windows = []
+        for index, (since, until) in enumerate(pairwise(edges)):
+            clipped = ((max(start, since, first), min(end, until)) for start, end in self.timetable.cutting)
+            most = inf if index % 2 else night if index else clamped
+            windows.append(([(start, end) for start, end in clipped if end > start], most))
+        return windows
+
+    def _most_on_pallets(self) -> float:
+        """The longest set of loads that can stand ready at once: one for each set-up, fixture and place."""
+        clamped = [load for load in self.to_cut if load.status.state is LoadState.CLAMPED]
+        waiting = {load.key[:2]: load for load in self.to_cut if load.status.state is LoadState.WAITING}
+        free = Counter(fixtures_in_service(self.problem)) | Counter(load.operation.fixture for load in clamped)
+        chosen = []
+        for load in sorted([*clamped, *waiting.values()], key=lambda load: -load.operation.minutes):
+            if load.operation.unattended and free[load.operation.fixture]:
+                free[load.operation.fixture] -= 1
+                chosen.append(load.operation.minutes)
+        return sum(chosen[: max(self.problem.pallet_places, len(clamped))])

@@ -1,0 +1,67 @@
+"""Says in shop words why an order is late."""
+
+from collections import Counter
+
+from shopfloor.engine.explaining.bound import Limits
+from shopfloor.engine.model.figures import minutes_late
+from shopfloor.engine.model.plan import LateOrder, Plan
+from shopfloor.engine.model.problem import Order, Problem
+from shopfloor.engine.model.timetable import overlap
+
+
+def late_orders(problem: Problem, plan: Plan) -> tuple[LateOrder, ...]:
+    """The plan must carry its wait reasons."""
+    late = minutes_late(problem, plan)
+    if not late:
+        return ()
+    causes = _Causes(problem, plan)
+    orders = (order for order in problem.orders if order.id in late)
+    return tuple(LateOrder(order.id, round(late[order.id], 3), causes.reason(order)) for order in orders)
+
+
+def spoken_minutes(minutes: float) -> str:
+    hours, rest = divmod(max(1, round(minutes)) if minutes else 0, 60)
+    return f"{rest} min" if not hours else f"{hours} h {rest} min" if rest else f"{hours} h"
+
+
+class _Causes:
+    def __init__(self, problem: Problem, plan: Plan) -> None:
+        self.limits = Limits(problem)
+        self.timetable = self.limits.timetable
+        self.runs = [(load, *self.timetable.stretch(load)) for load in plan.loads]
+        self.last = {load.key.order: index for index, load in enumerate(plan.loads)}
+
+    def reason(self, order: Order) -> str:
+        timetable, soonest = self.timetable, self.limits.order_end[order.id]
+        due = timetable.minute(order.due)
+        if due < 0:
+            return f"Was already overdue at the start of this plan; it is ready {self._finish(order)}"
+        if soonest <= due:
+            return self._delays(order)
+        refusals = [timetable.minute(load.not_before) for load in order.loads or () if load.not_before]
+        if max(refusals, default=0) > timetable.machine_free:
+            return f"One of its loads is refused until {timetable.spoken(max(refusals))}"
+        down = [end for start, end in timetable.downtime if start < soonest and end > 0]
+        cause = f", with the machine down until {timetable.spoken(down[-1])}" if down else ""
+        return f"Cannot be ready before {timetable.spoken(soonest)} even if it goes first{cause}"
+
+    def _finish(self, order: Order) -> str:
+        return self.timetable.spoken(self.runs[self.last[order.id]][2])
+
+    def _delays(self, order: Order) -> str:
+        others: Counter[str] = Counter()
+        waits = [(0.0, "")]
+        free = self.timetable.machine_free
+        for load, start, end in self.runs[: self.last[order.id] + 1]:
+            if load.key.order != order.id:
+                others[load.key.order] += round(end - max(0, start))
+            waits.append((overlap(self.timetable.cutting, free, start), load.wait_reason))
+            free = end
+        delays = []
+        if others:
+            named = ", ".join(name for name, _ in others.most_common(3)) + (" and others" if len(others) > 3 else "")
+            delays.append(f"{spoken_minutes(others.total())} of other work runs first (order {named})")
+        if idle := sum(minutes for minutes, _ in waits):
+            delays.append(f"The machine stands still for {spoken_minutes(idle)} before it is ready")
+            delays.append(f"Longest wait: {max(waits)[1]}")
+        return ". ".join(delays) or f"The machine does not cut enough hours before {self._finish(order)}"

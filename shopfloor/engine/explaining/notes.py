@@ -1,0 +1,69 @@
+"""Tells the operators which of their pins and night choices a plan could not keep, and why."""
+
+from collections.abc import Iterator
+from math import inf
+
+from shopfloor.engine.checks.screening import TO_CUT, fixtures_in_service
+from shopfloor.engine.model.ktns import Magazine
+from shopfloor.engine.model.loads import Load, expand
+from shopfloor.engine.model.plan import Plan
+from shopfloor.engine.model.problem import LoadKey, Problem
+from shopfloor.engine.model.timetable import Stretch, Timetable
+
+
+def unkept_wishes(problem: Problem, plan: Plan) -> tuple[str, ...]:
+    loads, timetable = expand(problem), Timetable(problem)
+    runs = {load.key: timetable.stretch(load) for load in plan.loads if loads[load.key].status.state in TO_CUT}
+    sequence = [loads[key] for key in runs]
+    return *_pins(sequence), *_night_choices(problem, timetable, sequence, runs)
+
+
+def _pins(sequence: list[Load]) -> Iterator[str]:
+    for place, load in enumerate(sequence):
+        pin = load.status.pin
+        if pin is None or place == min(pin, len(sequence) - 1):
+            continue
+        ahead = [earlier.key for earlier in sequence[:place] if earlier.key in load.predecessors]
+        if load.status.not_before:
+            cause = "it is also refused"
+        elif place < pin:
+            cause = "later loads need it, or its pallet, first"
+        elif ahead:
+            cause = f"{ahead[-1]} must be done first"
+        elif sequence[pin].status.pin is not None:
+            cause = f"{sequence[pin].key} is pinned too"
+        else:
+            cause = f"{sequence[pin].key} must go first, to free a pallet or keep another pin"
+        yield f"{load.key} is pinned to place {pin + 1} but runs in place {place + 1}: {cause}."
+
+
+def _night_choices(
+    problem: Problem, timetable: Timetable, sequence: list[Load], runs: dict[LoadKey, Stretch]
+) -> Iterator[str]:
+    chosen = [load for load in sequence if load.status.night]
+    since, until = timetable.first_night() or (inf, inf)
+    kept = [load for load in chosen if runs[load.key][0] < until and runs[load.key][1] > since]
+    for load in chosen:
+        if load not in kept:
+            start = runs[load.key][0]
+            cause = "the calendar has no unattended shift" if since == inf else _obstacle(problem, load, kept)
+            cause = cause or ("the machine would stand still by day" if start < since else "it cannot be ready in time")
+            yield f"{load.key} was chosen for the night but runs {timetable.spoken(start)}: {cause}."
+
+
+def _obstacle(problem: Problem, load: Load, kept: list[Load]) -> str:
+    operation, magazine = load.operation, Magazine.of(problem)
+    tools = magazine.slots.keys() & {tool for other in [load, *kept] for tool in other.operation.tools}
+    if not operation.unattended:
+        return "it may not run unattended"
+    for other in kept:
+        if other.order is load.order and other.operation is operation:
+            return f"its set-up holds {other.key}"
+        if other.order is load.order and set(other.status.parts) & set(load.status.parts):
+            return f"its part is on a pallet for {other.key}"
+    if len(kept) >= problem.pallet_places:
+        return "no pallet place is left"
+    in_use = sum(other.operation.fixture == operation.fixture for other in kept)
+    if in_use >= fixtures_in_service(problem).get(operation.fixture, 0):
+        return f"no fixture {operation.fixture} is left"
+    return "its tools do not fit beside those of the other night loads" if magazine.taken(tools) > magazine.room else ""

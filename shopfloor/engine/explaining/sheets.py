@@ -1,0 +1,138 @@
+"""A plan cut into shifts: what a tool/operation matrix and a task timeline show, however they are drawn."""
+
+import re
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from shopfloor.engine.model.loads import expand
+from shopfloor.engine.model.plan import Plan, PlannedLoad, Task, TaskKind
+from shopfloor.engine.model.problem import LoadKey, Operation, Order, Problem, Shift, Tool
+from shopfloor.engine.model.timetable import Timetable
+
+
+@dataclass(frozen=True)
+class SheetLoad:
+    """A row of the matrix."""
+
+    planned: PlannedLoad
+    order: Order
+    operation: Operation
+    parts: tuple[int, ...]
+    continued: bool  # It began before this shift.
+    inserted: tuple[str, ...]  # For this load, in whichever shift.
+    removed: tuple[str, ...]
+    refurbished: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class SheetTool:
+    """A column of the matrix."""
+
+    tool: Tool
+    resident: bool  # At the start of the shift.
+    night: bool  # Needed in this unattended stretch, or in the one that follows these attended shifts.
+    used: bool  # By a load of this shift.
+
+
+@dataclass(frozen=True)
+class SheetTask:
+    task: Task
+    cutting: LoadKey | None  # On the machine when the task starts.
+
+
+@dataclass(frozen=True)
+class ShiftSheet:
+    shift: Shift
+    loads: tuple[SheetLoad, ...]  # All that are cut during the shift, wholly or in part.
+    tools: tuple[SheetTool, ...]  # All that are used, resident or needed for the night, in natural order.
+    tasks: tuple[SheetTask, ...]
+    machining_minutes: float
+
+    @property
+    def insertions(self) -> int:
+        return sum(entry.task.kind is TaskKind.CHANGE_TOOL for entry in self.tasks)
+
+
+def shift_sheets(problem: Problem, plan: Plan) -> list[ShiftSheet]:
+    """One sheet for each shift from the start of the plan to its last load or task."""
+    shifts = Timetable(problem).shifts
+    rows = _rows(problem, plan, shifts)
+    tasks = _tasks(plan, shifts)
+    tools = sorted(problem.tools, key=lambda tool: natural(tool.id))
+    resident = set(problem.magazine)
+    sheets = []
+    for index, shift in enumerate(shifts[: max([*rows, *tasks], default=-1) + 1]):
+        used = _tools_of(rows[index])
+        night = _tools_of(row for later in _coming_night(shifts, index) for row in rows[later])
+        columns = (SheetTool(tool, tool.id in resident, tool.id in night, tool.id in used) for tool in tools)
+        since = max(shift.start, problem.start)
+        seconds = sum(
+            (min(r.planned.end, shift.end) - max(r.planned.start, since)).total_seconds() for r in rows[index]
+        )
+        shown = tuple(column for column in columns if column.resident or column.night or column.used)
+        sheets.append(ShiftSheet(shift, tuple(rows[index]), shown, tuple(tasks[index]), seconds / 60))
+        for entry in tasks[index]:
+            if entry.task.kind is TaskKind.CHANGE_TOOL:
+                resident = resident.difference(entry.task.remove) | {entry.task.tool}
+    return sheets
+
+
+def natural(text: str) -> list[tuple[int, str]]:
+    """A sort key that puts T2 before T10."""
+    return [(len(piece) if index % 2 else 0, piece) for index, piece in enumerate(re.split(r"(\d+)", text))]
+
+
+def _rows(problem: Problem, plan: Plan, shifts: Sequence[Shift]) -> dict[int, list[SheetLoad]]:
+    loads = expand(problem)
+    served: dict[tuple[LoadKey, TaskKind], list[Task]] = defaultdict(list)
+    for task in plan.tasks:
+        served[task.load, task.kind].append(task)
+    rows: dict[int, list[SheetLoad]] = defaultdict(list)
+    for planned in plan.loads:
+        load, changes = loads[planned.key], served[planned.key, TaskKind.CHANGE_TOOL]
+        first = bisect_right(shifts, planned.start, key=lambda shift: shift.end)
+        for index in range(first, bisect_left(shifts, planned.end, key=lambda shift: shift.start)):
+            row = SheetLoad(
+                planned,
+                load.order,
+                load.operation,
+                load.status.parts,
+                continued=planned.start < shifts[index].start,
+                inserted=tuple(task.tool for task in changes),
+                removed=tuple(tool for task in changes for tool in task.remove),
+                refurbished=tuple(task.tool for task in served[planned.key, TaskKind.REFURBISH_TOOL]),
+            )
+            rows[index].append(row)
+    return rows
+
+
+def _tasks(plan: Plan, shifts: Sequence[Shift]) -> dict[int, list[SheetTask]]:
+    attended = [index for index, shift in enumerate(shifts) if shift.operators]
+    tasks: dict[int, list[SheetTask]] = defaultdict(list)
+    for task in plan.tasks:
+        # By its start, so that a task of no length at the very end of a shift stays with that shift's operator.
+        place = bisect_right(attended, task.start, key=lambda index: shifts[index].start) - 1
+        tasks[attended[place]].append(SheetTask(task, _cutting(plan, task.start)))
+    return tasks
+
+
+def _cutting(plan: Plan, time: datetime) -> LoadKey | None:
+    index = bisect_right(plan.loads, time, key=lambda load: load.end)
+    return plan.loads[index].key if index < len(plan.loads) and plan.loads[index].start <= time else None
+
+
+def _coming_night(shifts: Sequence[Shift], index: int) -> list[int]:
+    night: list[int] = []
+    for later in range(index, len(shifts)):
+        if not shifts[later].operators:
+            night.append(later)
+        elif night or (later > index and shifts[later].start > shifts[later - 1].end):
+            break
+    return night
+
+
+def _tools_of(rows: Iterable[SheetLoad]) -> set[str]:
+    return {tool for row in rows for tool in row.operation.tools}

@@ -1,0 +1,108 @@
+"""Says in shop words why the machine stands still."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from dataclasses import replace
+from math import inf
+
+from shopfloor.engine.checks.screening import fixtures_in_service
+from shopfloor.engine.checks.validation import TOLERANCE
+from shopfloor.engine.model.loads import Load, expand
+from shopfloor.engine.model.plan import Plan, PlannedLoad, Task, TaskKind
+from shopfloor.engine.model.problem import Problem
+from shopfloor.engine.model.timetable import Timetable, first_fit, overlap
+
+TOOL_WORK = {TaskKind.CHANGE_TOOL: "change", TaskKind.REFURBISH_TOOL: "refurbish"}
+
+
+def with_wait_reasons(problem: Problem, plan: Plan) -> tuple[PlannedLoad, ...]:
+    waits = _Waits(problem, plan)
+    explained, free = [], waits.timetable.machine_free
+    for planned in plan.loads:
+        start, end = waits.timetable.stretch(planned)
+        explained.append(replace(planned, wait_reason=waits.reason(planned, free) if start > free else ""))
+        free = max(free, end)
+    return tuple(explained)
+
+
+class _Waits:
+    def __init__(self, problem: Problem, plan: Plan) -> None:
+        self.problem, self.timetable, self.loads = problem, Timetable(problem), expand(problem)
+        self.clamps = {task.load: task for task in plan.tasks if task.kind is TaskKind.CLAMP}
+        self.held = {
+            task.load: (
+                self.timetable.minute(self.clamps[task.load].start) if task.load in self.clamps else -inf,
+                self.timetable.minute(task.end),
+            )
+            for task in plan.tasks
+            if task.kind is TaskKind.UNCLAMP
+        }
+        self.tool_work: dict[str, list[Task]] = defaultdict(list)
+        for task in plan.tasks:
+            if task.kind in TOOL_WORK:
+                self.tool_work[task.tool].append(task)
+
+    def reason(self, planned: PlannedLoad, free: float) -> str:
+        """The machine is free from `free` on. Of several causes, the one that takes the longest is named."""
+        timetable, load = self.timetable, self.loads[planned.key]
+        start = timetable.minute(planned.start)
+        possible = min(start, self._first_start(load, free))
+        refused = timetable.minute(load.status.not_before) if load.status.not_before else 0
+        if refused - possible > start - refused:
+            return f"Refused until {timetable.spoken(refused)}"
+        if possible - free >= start - possible:
+            return self._calendar(load, free, possible)
+        task = self._last_task(planned)
+        ready = max(free, timetable.minute(task.end)) if task else free
+        if load.status.night and self._first_start(load, max(ready, refused)) < start - TOLERANCE:
+            return f"Is kept for the night, which begins {timetable.spoken(start)}"
+        if task is None or start - ready > ready - free:
+            return self._calendar(load, ready, start)
+        back = max(arrival for arrival, _ in timetable.attended if arrival <= ready)
+        if back > free:
+            work = "clamp" if task.kind is TaskKind.CLAMP else f"{TOOL_WORK[task.kind]} tool {task.tool}"
+            return f"Nobody is there to {work} until {timetable.spoken(back)}"
+        if task.kind is TaskKind.CLAMP:
+            return self._clamping(load, free)
+        done = "changed" if task.kind is TaskKind.CHANGE_TOOL else "refurbished"
+        return f"Waits for tool {task.tool} to be {done}"
+
+    def _first_start(self, load: Load, earliest: float) -> float:
+        return first_fit(self.timetable.open_to(load.operation), earliest, load.operation.minutes)
+
+    def _last_task(self, planned: PlannedLoad) -> Task | None:
+        tasks = [self.clamps[planned.key]] if planned.key in self.clamps else []
+        for tool in self.loads[planned.key].operation.tools:
+            done = bisect_right(self.tool_work[tool], planned.start, key=lambda task: task.end)
+            tasks += self.tool_work[tool][max(0, done - 1) : done]
+        return max(tasks, key=lambda task: task.end, default=None)
+
+    def _calendar(self, load: Load, since: float, until: float) -> str:
+        timetable = self.timetable
+        when = timetable.spoken(until)
+        if first_fit(timetable.cutting, since, load.operation.minutes) < until:
+            return f"May not run unattended, so it waits until {when}"
+        down = [end for start, end in timetable.downtime if since < end <= until]
+        if down and overlap(timetable.cutting, since, down[-1]):
+            return f"Would not finish before the downtime, which lasts until {timetable.spoken(down[-1])}"
+        if down:
+            return f"The machine is down until {timetable.spoken(down[-1])}"
+        if overlap(timetable.cutting, since, until):
+            return f"Would not finish before the machine is switched off, so it waits until {when}"
+        return f"The machine is off until {when}"
+
+    def _clamping(self, load: Load, free: float) -> str:
+        holders = [key for key, (since, until) in self.held.items() if since < free <= until and key != load.key]
+        for earlier in load.predecessors:
+            if earlier in holders:
+                return f"Waits for the part to be refixtured after operation {earlier.operation}"
+        for key in holders:
+            if key[:2] == load.key[:2]:
+                return f"Waits for its set-up, which holds part {key.part}"
+        fixture = load.operation.fixture
+        in_use = sum(self.loads[key].operation.fixture == fixture for key in holders)
+        if in_use >= fixtures_in_service(self.problem)[fixture]:
+            return f"Waits for a free fixture {fixture}"
+        if len(holders) >= self.problem.pallet_places:
+            return "Waits for a free pallet place"
+        return "Waits for the operator to clamp it"

@@ -1,0 +1,151 @@
+"""Which tools give up their slots although they are needed again. Each costs one more insertion."""
+
+from shopfloor.engine.kernel.agenda import span_from
+from shopfloor.engine.kernel.cell import (
+    CHANGE,
+    EAGER,
+    NEVER,
+    PATIENT,
+    RELEASE,
+    TACTIC_SHIFT,
+    Cell,
+    State,
+    load_at,
+    load_of,
+    record,
+)
+from shopfloor.engine.kernel.compiler import inner
+from shopfloor.engine.kernel.magazine.tool_sets import bit_of, but_first, first_tool, slots_of
+from shopfloor.engine.kernel.magazine.vacancies import vacant_by, vacate
+from shopfloor.engine.kernel.searching.moves import Items
+
+LOOK_AHEAD, LOOK_BACK = 64, 16  # Loads.
+QUEUE, DISTANCE, EVICTED, INCOMING, PREPARED_AT = range(5)  # Rows of `State.notes`.
+NOTE_ROWS = 5
+
+
+@inner
+def idle_since(cell: Cell, state: State, sequence: Items, place: int, tool: int) -> int:
+    """A time from which no load before `place` uses the tool."""
+    for earlier in range(place - 1, -2, -1):
+        load = load_at(cell, sequence, earlier)
+        if cell.needs[load, tool >> 6] & bit_of(tool) or place - earlier > LOOK_BACK:
+            return state.ended[load]
+    return 0
+
+
+@inner
+def _gather_spare(cell: Cell, state: State, sequence: Items, place: int, idle_by: int) -> int:
+    """Fills `state.spare` with the tools that are out of use by then, and returns their slots."""
+    slots = 0
+    for word in range(len(state.resident)):
+        spare = state.resident[word] & ~cell.permanent[word] & ~cell.needs[load_of(sequence[place]), word]
+        for earlier in range(place - 1, -2, -1):
+            load = load_at(cell, sequence, earlier)
+            if state.ended[load] <= idle_by:
+                break
+            spare &= ~cell.needs[load, word]
+        state.spare[word] = spare
+        slots += slots_of(cell, word, spare)
+    return slots
+
+
+@inner
+def _queue_spare(cell: Cell, state: State, sequence: Items, place: int) -> int:
+    """Lists the spare tools in the order in which they are next needed, and returns their number."""
+    count = 0
+    for later in range(place + 1, min(len(sequence), place + LOOK_AHEAD + 1)):
+        load, left = load_of(sequence[later]), False
+        for word in range(len(state.spare)):
+            found = state.spare[word] if later == place + LOOK_AHEAD else state.spare[word] & cell.needs[load, word]
+            state.spare[word] ^= found
+            left |= state.spare[word] != 0
+            while found:
+                state.notes[QUEUE, count], state.notes[DISTANCE, count] = first_tool(word, found), later - place
+                count += 1
+                found = but_first(found)
+        if not left:
+            break
+    return count
+
+
+@inner
+def _last_in_queue(cell: Cell, state: State, before: int, wide: bool) -> int:
+    index = before - 1
+    while index >= 0 and (cell.slots[state.notes[QUEUE, index]] > 1) != wide:
+        index -= 1
+    return index
+
+
+@inner
+def _choose(cell: Cell, state: State, queued: int, short: int) -> int:
+    """Lists tools that free `short` slots, none of them needlessly, and returns their number.
+
+    Those needed latest go first (KTNS), but a wide tool frees more for its one insertion, and so counts as later.
+    """
+    notes, count = state.notes, 0
+    narrow, wide = _last_in_queue(cell, state, queued, False), _last_in_queue(cell, state, queued, True)
+    while short > 0:
+        if narrow < 0 or (
+            wide >= 0 and notes[DISTANCE, wide] * cell.slots[notes[QUEUE, wide]] > notes[DISTANCE, narrow]
+        ):
+            tool, wide = notes[QUEUE, wide], _last_in_queue(cell, state, wide, True)
+        else:
+            tool, narrow = notes[QUEUE, narrow], _last_in_queue(cell, state, narrow, False)
+        notes[EVICTED, count] = tool
+        count += 1
+        short -= cell.slots[tool]
+    for index in range(count - 2, -1, -1):
+        if cell.slots[notes[EVICTED, index]] <= -short:
+            short += cell.slots[notes[EVICTED, index]]
+            count -= 1
+            notes[EVICTED, index] = notes[EVICTED, count]
+    return count
+
+
+@inner
+def _operator_leaves(cell: Cell, time: int) -> int:
+    """The end of the attended span that `time` lies in or follows."""
+    index = span_from(cell.attended, time)
+    return cell.attended[index - 1 if index and cell.attended[index].start > time else index].end
+
+
+@inner
+def _shortage(cell: Cell, state: State, sequence: Items, place: int, tools: int, slots: int, wanted: int) -> int:
+    """The slots to take from `state.spare`, for a load that could otherwise start at `wanted`; -1 if it cannot fit.
+
+    A minute's wait is cheaper than an insertion, but a night's wait is not. So towards the night, only slots that
+    come free before the operator leaves count. An eager load never waits for a slot, and a patient one always does.
+    """
+    tactic, change = sequence[place] >> TACTIC_SHIFT, cell.rules.task_seconds[CHANGE]
+    leaves = _operator_leaves(cell, wanted)
+    hurried = tactic == EAGER or wanted + tools * change > leaves
+    deadline = min(wanted, leaves) if tactic == EAGER else leaves
+    for attempt in range(3 if tactic == PATIENT else 0 if hurried else 2, 4):
+        idle_by = (deadline - tools * change, leaves - change, wanted - change, NEVER)[attempt]
+        short = slots - vacant_by(state.vacancies[0], idle_by if attempt < 2 else NEVER)
+        if short <= 0:
+            return 0
+        if _gather_spare(cell, state, sequence, place, idle_by) >= short:
+            return short
+    return -1
+
+
+@inner
+def make_room(
+    cell: Cell, state: State, sequence: Items, place: int, tools: int, slots: int, wanted: int
+) -> tuple[int, int]:
+    """Returns how many tools were evicted, and when the last of them is out of use: NEVER if there is no room."""
+    short = _shortage(cell, state, sequence, place, tools, slots, wanted)
+    if short <= 0:
+        return 0, NEVER if short else 0
+    evicted, all_idle = _choose(cell, state, _queue_spare(cell, state, sequence, place), short), 0
+    for index in range(evicted):
+        tool = state.notes[EVICTED, index]
+        since = idle_since(cell, state, sequence, place, tool)
+        state.resident[tool >> 6] ^= bit_of(tool)
+        vacate(state.vacancies[0], since, cell.slots[tool])
+        record(state, RELEASE, since, load_of(sequence[place]), tool)
+        all_idle = max(all_idle, since)
+    state.totals[0].insertions += evicted
+    return evicted, all_idle

@@ -1,0 +1,1 @@
+"""The compiled annealer, with the moves and the pricing of a plan."""

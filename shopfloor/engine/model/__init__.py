@@ -1,0 +1,1 @@
+"""The terms that every other room uses: problem, plan, loads, calendar and figures."""

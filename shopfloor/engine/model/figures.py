@@ -1,0 +1,39 @@
+"""The figures and the cost of a plan."""
+
+from shopfloor.engine.model.plan import Figures, Plan, TaskKind
+from shopfloor.engine.model.problem import Problem
+from shopfloor.engine.model.timetable import DAY, Timetable, overlap
+
+
+def measure(problem: Problem, plan: Plan) -> Figures:
+    timetable = Timetable(problem)
+    runs = [timetable.stretch(load) for load in plan.loads]
+    finish = max([0.0, *(end for _, end in runs)])
+    night = next((timetable.stretch(shift) for shift in timetable.shifts if not shift.operators), (0, 0))
+    idle = DAY - overlap(runs, 0, DAY)
+    insertions = sum(task.kind is TaskKind.CHANGE_TOOL for task in plan.tasks)
+    late = minutes_late(problem, plan)
+    weights = problem.weights
+    lateness = sum(order.priority * late.get(order.id, 0) for order in problem.orders)
+    cost = finish + weights.first_day_idle * idle + weights.insertion * insertions + weights.late * lateness
+    return Figures(
+        loads=len(runs),
+        tool_changes=insertions,
+        late_orders=len(late),
+        late_minutes=round(sum(late.values()), 3),
+        finish_minutes=round(finish, 3),
+        machining_minutes=round(overlap(runs, 0, finish), 3),
+        first_night_minutes=round(overlap(runs, max(0, night[0]), night[1]), 3),
+        first_day_idle_minutes=round(idle, 3),
+        cost=round(cost, 3),
+    )
+
+
+def minutes_late(problem: Problem, plan: Plan) -> dict[str, float]:
+    """The late orders. An order is complete when its last planned load leaves the machine."""
+    complete = {load.key.order: load.end for load in sorted(plan.loads, key=lambda load: load.end)}
+    return {
+        order.id: (complete[order.id] - order.due).total_seconds() / 60
+        for order in problem.orders
+        if order.id in complete and complete[order.id] > order.due
+    }

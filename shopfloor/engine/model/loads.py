@@ -1,0 +1,39 @@
+"""Expands a problem's orders into loads and their precedence."""
+
+from dataclasses import dataclass
+
+from shopfloor.engine.model.problem import LoadKey, OpenLoad, Operation, Order, Problem
+
+
+@dataclass(frozen=True)
+class Load:
+    key: LoadKey
+    order: Order
+    operation: Operation
+    status: OpenLoad
+    predecessors: tuple[LoadKey, ...]  # Open loads that must be unclamped before this one is clamped.
+
+
+def open_loads(order: Order) -> tuple[OpenLoad, ...]:
+    if order.loads is not None:
+        return order.loads
+    parts = range(1, order.quantity + 1)
+    return tuple(
+        OpenLoad(operation.id, tuple(parts[first : first + operation.parts_per_load]))
+        for operation in order.operations
+        for first in range(0, order.quantity, operation.parts_per_load)
+    )
+
+
+def expand(problem: Problem) -> dict[LoadKey, Load]:
+    """Every open load of the problem, each after its predecessors."""
+    loads: dict[LoadKey, Load] = {}
+    for order in problem.orders:
+        step = {operation.id: index for index, operation in enumerate(order.operations)}
+        latest: dict[int, LoadKey] = {}
+        for status in sorted(open_loads(order), key=lambda load: (step[load.operation], load.parts)):
+            key = LoadKey(order.id, status.operation, status.parts[0])
+            predecessors = tuple(dict.fromkeys(latest[part] for part in status.parts if part in latest))
+            loads[key] = Load(key, order, order.operations[step[status.operation]], status, predecessors)
+            latest.update(dict.fromkeys(status.parts, key))
+    return loads

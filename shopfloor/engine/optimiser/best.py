@@ -1,0 +1,53 @@
+"""Method `best`: anneals the machine sequence of all shifts at once, and prices each sequence by timing it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+from math import inf
+from time import perf_counter
+
+from shopfloor.engine.decoding.encoding import Encoding
+from shopfloor.engine.decoding.timing import items_of, plan_of, time_items
+from shopfloor.engine.decoding.wishes import Wishes
+from shopfloor.engine.explaining.notes import unkept_wishes
+from shopfloor.engine.model.plan import Plan
+from shopfloor.engine.model.problem import LoadKey, Problem
+from shopfloor.engine.optimiser.budget import Budget
+from shopfloor.engine.optimiser.sweep import Timed, sweep, timed
+from shopfloor.engine.stopping import OnProgress, Stop
+from shopfloor.engine.trial import trial_problem
+
+# A search of a handful of loads soon has nothing left to find, and nobody should wait for it.
+HANDFUL, SECONDS_PER_PAIR = 10, 0.02
+
+
+def search_best(
+    problem: Problem,
+    starts: Sequence[Sequence[LoadKey]],
+    stop: Stop,
+    seed: int,
+    on_progress: OnProgress | None = None,
+    threads: int | None = None,
+) -> Plan:
+    """With the penalties for unkept wishes counted in, the plan costs no more than any start or the plan in force."""
+    began = perf_counter()
+    encoding = Encoding(problem)
+    wishes = Wishes(encoding)
+    given = [items_of(encoding, start) for start in starts]
+    wished = [wishes.urgent_first, *(items.tolist() for items in given)]
+    sequences = [wishes.in_force, *map(wishes.pinned, wished)]
+    sequences = list({items.tobytes(): items for items in [*sequences, *given]}.values())
+    best = min((timed(encoding, wishes.cell, items) for items in sequences), key=Timed.rank)
+    if encoding.count:
+        enough = SECONDS_PER_PAIR * encoding.count**2 if encoding.count <= HANDFUL else inf
+        stop = replace(stop, seconds=min(enough, stop.seconds - (perf_counter() - began)))
+        best = min(best, sweep(wishes, sequences, Budget(stop, seed, on_progress, threads)), key=Timed.rank)
+    # Where nothing fits the calendar, timing a sequence once more names the load at fault.
+    plan = plan_of(encoding, best.state) if best.cost < inf else time_items(encoding, sequences[-1])
+    return replace(plan, notes=unkept_wishes(problem, plan))
+
+
+@cache
+def warm_up() -> None:
+    """Compiles the kernels, or loads them from their cache."""
+    search_best(trial_problem(), [], Stop(iterations=1), seed=0, threads=1)

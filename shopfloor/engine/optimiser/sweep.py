@@ -1,0 +1,60 @@
+"""Searches a list a window at a time. After each window its first loads are fixed, and the window moves on.
+
+A list of ordinary length is one window.
+"""
+
+from math import inf
+from typing import NamedTuple
+
+from shopfloor.engine.decoding.encoding import Encoding
+from shopfloor.engine.decoding.wishes import Wishes
+from shopfloor.engine.kernel.cell import Cell, State
+from shopfloor.engine.kernel.decoder import ALL_TIMED, decode_part
+from shopfloor.engine.kernel.searching.moves import Items
+from shopfloor.engine.optimiser.budget import Budget
+from shopfloor.engine.optimiser.window import Window
+
+LONGEST_WHOLE, WINDOW, STEP = 80, 64, 32  # Loads.
+FIRST_WINDOW_SHARES = 3  # What is planned first is also what will really be done.
+FEWEST_MOVES = 3000  # For a window. A budget too small for all windows goes to the first ones.
+
+
+class Timed(NamedTuple):
+    cost: float  # Infinite if the calendar is too short.
+    state: State
+
+    def rank(self) -> float:
+        return round(self.cost, 4)
+
+
+def timed(encoding: Encoding, cell: Cell, items: Items) -> Timed:
+    state = encoding.new_state(logged=True)
+    unfit, cost = decode_part(cell, state, items, 0, len(items))
+    return Timed(cost if unfit == ALL_TIMED else inf, state)
+
+
+def sweep(wishes: Wishes, starts: list[Items], budget: Budget) -> Timed:
+    encoding, cell, twins = wishes.encoding, wishes.waiting_for_the_night(), wishes.twins()
+    windows = _windows(encoding.count)
+    costs = [timed(encoding, cell, items).cost for items in starts]
+    budget.note_cost(min(costs))
+    if len(windows) > 1:
+        # A window is blind to what follows it, so it would favour a start that puts the awkward work off.
+        starts = [starts[costs.index(min(costs))]]
+    state = encoding.new_state(logged=True)
+    for number, (first, end) in enumerate(windows):
+        shares, later, left = FIRST_WINDOW_SHARES if number == 0 else 1, len(windows) - number - 1, budget.moves_left
+        moves = min(left, max(FEWEST_MOVES, left * shares / (shares + later)))
+        starts = [Window(encoding, cell, twins, state, first, end).search(starts, budget, moves)]
+        last = not later or not budget.moves_left
+        unfit, cost = decode_part(cell, state, starts[0], first, encoding.count if last else first + STEP)
+        if last or unfit != ALL_TIMED:
+            break
+    result = Timed(cost if unfit == ALL_TIMED else inf, state)
+    budget.close(result.cost)
+    return result
+
+
+def _windows(count: int) -> list[tuple[int, int]]:
+    moving = range(0, count - WINDOW if count > LONGEST_WHOLE else 0, STEP)
+    return [*((first, first + WINDOW) for first in moving), (len(moving) * STEP, count)]

@@ -1,0 +1,90 @@
+"""Searches one window of the sequence: many short anneals from scratch, and then more from the best of those.
+
+The best plans lie in narrow valleys, in which a night is just filled. While the search is hot they look no better
+than the rest, so slow cooling and early selection both miss them. Chains are therefore judged only once they are cold.
+"""
+
+from math import inf
+
+import numpy as np
+
+from shopfloor.engine.annealing.search import Landscape
+from shopfloor.engine.decoding.encoding import Encoding
+from shopfloor.engine.kernel.cell import TACTIC_SHIFT, Cell, Numbers, State
+from shopfloor.engine.kernel.decoder import ALL_TIMED, decode_part
+from shopfloor.engine.kernel.searching.draft import Draft, new_draft
+from shopfloor.engine.kernel.searching.moves import Items
+from shopfloor.engine.kernel.searching.pricing import burst
+from shopfloor.engine.optimiser.budget import Budget
+
+MOVES_PER_CHAIN = 35_000
+MOST_ROUNDS, REHEATED_SHARE = 15, 1 / 3
+ELITE = 4
+# Temperatures are in minutes of an average load, since that is what a night can lose or gain.
+HOT, REHEATED, COLD, COLDEST = 0.65, 0.38, 0.14, 0.09
+LATE_HEAT = 0.8
+# The rounds take turns to think insertions cheaper than they are, and so find nights bought with tool changes.
+DISCOUNTS = (1, 0.4, 0.2)
+
+
+class Window:
+    """`sequence[first:end]`, after loads that are fixed and have led to the state `fixed`."""
+
+    def __init__(self, encoding: Encoding, cell: Cell, twins: Numbers, fixed: State, first: int, end: int) -> None:
+        self.encoding, self.cell, self.twins, self.fixed = encoding, cell, twins, fixed
+        self.first, self.end = first, end
+        self.is_whole = end - first == encoding.count
+        self.usual_loss = max(cell.rules.work / 60 / encoding.count, 3 * cell.rules.insertion_weight, 1)
+
+    def search(self, starts: list[Items], budget: Budget, moves: float) -> Items:
+        rounds = int(np.clip(moves // (2 * MOVES_PER_CHAIN), 1, MOST_ROUNDS))
+        fresh_rounds = rounds - round(rounds * REHEATED_SHARE)
+        spared = budget.moves_left - moves
+        heat = 1 + LATE_HEAT * min(map(self._late_pressure, starts)) / HOT
+        patience = min(1, max(moves, 1000) / (2 * MOVES_PER_CHAIN)) ** (1 / 3)
+        elite = self._elite(starts)
+        for number in range(rounds):
+            discount = DISCOUNTS[number % len(DISCOUNTS)] if number < rounds - 1 else 1
+            if number < fresh_rounds:
+                landscape = self._landscape(starts, discount, HOT * heat * patience, COLD if rounds > 1 else COLDEST)
+            else:
+                landscape = self._landscape(elite, discount, REHEATED * heat, COLDEST)
+            share = max(0, budget.moves_left - spared) / (rounds - number)
+            elite = self._elite([*elite, *budget.spend(share, landscape, self.is_whole and discount == 1)])
+            if budget.moves_left <= spared or budget.halted:
+                break
+        return elite[0]
+
+    def _landscape(self, starts: list[Items], discount: float, hot: float, cold: float) -> Landscape[Draft]:
+        rules = self.cell.rules._replace(insertion_weight=discount * self.cell.rules.insertion_weight)
+        cell = self.cell._replace(rules=rules)
+        return Landscape(
+            burst,
+            lambda: new_draft(cell, self._state(), self.twins, self.first, self.end),
+            starts,
+            hot=hot * self.usual_loss,
+            cold=cold * self.usual_loss,
+            moves_per_chain=MOVES_PER_CHAIN,
+            selective=False,
+        )
+
+    def _elite(self, sequences: list[Items]) -> list[Items]:
+        """The cheapest few. Of those with one cost, which are mostly variants of one plan, only the first."""
+        by_cost: dict[float, Items] = {}
+        for items in sequences:
+            unfit, cost = decode_part(self.cell, self._state(), items, self.first, self.end)
+            by_cost.setdefault(round(cost, 4) if unfit == ALL_TIMED else inf, items)
+        return [by_cost[cost] for cost in sorted(by_cost)[:ELITE]]
+
+    def _late_pressure(self, items: Items) -> float:
+        """What a minute costs when two loads trade places, times the chance that both are late."""
+        state = self._state()
+        decode_part(self.cell, state, items, self.first, self.end)
+        loads = items[self.first : self.end] % (1 << TACTIC_SHIFT)
+        late = state.ended[loads] > self.cell.loads["due"][loads]
+        return float(late.mean() * (60 * self.cell.loads["late_weight"][loads] * late).mean())
+
+    def _state(self) -> State:
+        state = self.encoding.new_state()
+        state.memory[:] = self.fixed.memory
+        return state

@@ -1,0 +1,1 @@
+"""The compiled cost function of the tool-switching problem."""
