@@ -49,7 +49,7 @@ class Stopwatch:
 def planned_cell(history: int) -> "Cell":
     from shopfloor.demo.plant_cell import create_plant_cell
     from shopfloor.models import Booking
-    from shopfloor.plans.running import carry_out
+    from shopfloor.runs.running import carry_out
 
     cell = create_plant_cell("Europe/Amsterdam", MONDAY_MORNING)
     moments = (MONDAY_MORNING - timedelta(days=(history - number) / BOOKINGS_A_DAY) for number in range(history))
@@ -66,7 +66,7 @@ def work_the_plan(cell: "Cell", move_clock: Callable[[datetime], None]) -> Stopw
     from django.test import Client
 
     from planning.access.tokens import issue_token
-    from shopfloor.bookings.agenda import open_steps
+    from shopfloor.floor.agenda import open_steps
 
     user, terminal, watch = (
         User.objects.create_superuser("operator"),

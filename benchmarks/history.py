@@ -15,11 +15,11 @@ from planning.access.tokens import issue_token
 from planning.models import Action, Cell, Event, Load, Order, OrderOperation, Role
 from planning.release.loads import hand_to_cell
 from shopfloor.bookings.book import book
-from shopfloor.bookings.work import do_task
+from shopfloor.bookings.routine.work import do_task
 from shopfloor.demo.plant_cell import RELEASED_HOURS, create_plant_cell
 from shopfloor.models import Booking, PlanRun, PlanTask
-from shopfloor.plans.queue import request_plan
-from shopfloor.plans.running import carry_out
+from shopfloor.runs.queue import request_plan
+from shopfloor.runs.running import carry_out
 
 WORKING_DAYS = 250
 RUNS_KEPT = 100  # About a week's, since older ones are pruned.

@@ -24,9 +24,9 @@ def fill_cell(code: str, count: int, own_items: bool) -> None:
     from django.utils import timezone
 
     from planning.models import Order
-    from shopfloor import plant
     from shopfloor.demo.furnish import add_item
     from shopfloor.demo.plant_cell import create_plant_cell
+    from shopfloor.simulation import plant
 
     now, chance = timezone.now(), Random(0)
     cell = create_plant_cell("Europe/Amsterdam", now, code)

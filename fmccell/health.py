@@ -10,7 +10,7 @@ from kombu.exceptions import OperationalError
 
 from fmccell.celery import app
 from shopfloor.models import Pulse
-from shopfloor.plans.pulses import state_of
+from shopfloor.runs.pulses import state_of
 
 OK = "ok"
 JOBS = {"worker": Pulse.Job.PLANS, "studies": Pulse.Job.STUDIES, "clock": Pulse.Job.CLOCK}

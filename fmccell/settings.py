@@ -144,9 +144,9 @@ PULSE_SECONDS = environment.number("FMCCELL_PULSE_SECONDS", 5, least=0.1, most=6
 KEEP_RUNS_DAYS = environment.number("FMCCELL_KEEP_RUNS_DAYS", 7, least=0, most=36500)
 
 # Where `planning` reaches up to the operator's level.
-REPLAN_HANDLER = "shopfloor.plans.queue.request_plan"
+REPLAN_HANDLER = "shopfloor.runs.queue.request_plan"
 MACHINE_STOPS = "shopfloor.outlook.stops.machine_stops"
-MAGAZINE_IMPORT = "shopfloor.magazine_import"
+MAGAZINE_IMPORT = "shopfloor.floor.magazine_import"
 
 LOGGING = {
     "version": 1,

@@ -14,9 +14,9 @@ from django.utils import timezone
 from fmccell.embedded import EngineWatch, start_worker
 from fmccell.health import broker_answers
 from shopfloor.models import Pulse
-from shopfloor.plans.pulses import note_pulse
-from shopfloor.plans.recovery import requeue, requeue_dead_runs, wake_for_waiting_runs
-from shopfloor.plans.running import runs_in_hand
+from shopfloor.runs.pulses import note_pulse
+from shopfloor.runs.recovery import requeue, requeue_dead_runs, wake_for_waiting_runs
+from shopfloor.runs.running import runs_in_hand
 
 logger = logging.getLogger(__name__)
 

@@ -14,8 +14,8 @@ from shopfloor.bookings import urls as bookings
 from shopfloor.outlook import urls as outlook
 from shopfloor.plans import urls as plans
 from shopfloor.results import urls as results
-from shopfloor.simulation import urls as simulation
 from shopfloor.terminal import urls as terminal
+from shopfloor.what_if import urls as what_if
 
 FEATURES = [
     access,
@@ -30,7 +30,7 @@ FEATURES = [
     outlook,
     plans,
     results,
-    simulation,
+    what_if,
     terminal,
 ]
 

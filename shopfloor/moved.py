@@ -19,6 +19,16 @@ MOVES = (
     ("engine.kernel", "engine.kernel.magazine", "eviction tool_sets tooling vacancies wear"),
     ("engine.kernel", "engine.kernel.searching", "anneal chance draft mending moves pricing proposals"),
     ("engine.kernel", "engine.switching.kernel", "joints pipes switches"),
+    ("", "floor", "magazine_import"),
+    ("", "simulation", "plant"),
+    ("bookings", "floor", "agenda floor night obstacles pockets"),
+    ("bookings", "bookings.routine", "catching_up deviation finishing machine morning pallets progress scans"),
+    ("bookings", "bookings.routine", "tool_tasks work"),
+    ("bookings", "bookings.disturbances", "breakdowns corrections quality shortages"),
+    ("plans", "runs", "asking current presumption pruning pulses queue recovery running shift_start snapshot steps"),
+    ("plans", "runs", "trouble"),
+    ("results", "runs", "targets"),
+    ("simulation", "what_if", "api asking background findings interval_chart pages real_cell replicating urls"),
 )
 NEW_NAMES = {
     ".".join(filter(None, ("shopfloor", old, module))): f"shopfloor.{new}.{module}"

@@ -4,11 +4,11 @@ from celery import shared_task
 from django.core.management import call_command
 
 from shopfloor.models import Pulse
-from shopfloor.plans.pruning import prune
-from shopfloor.plans.pulses import note_pulse
-from shopfloor.plans.running import carry_out
-from shopfloor.plans.shift_start import replan_ahead_of_shifts
-from shopfloor.simulation.replicating import carry_out_replication, recover_replications
+from shopfloor.runs.pruning import prune
+from shopfloor.runs.pulses import note_pulse
+from shopfloor.runs.running import carry_out
+from shopfloor.runs.shift_start import replan_ahead_of_shifts
+from shopfloor.what_if.replicating import carry_out_replication, recover_replications
 
 
 @shared_task(name="shopfloor.run_plan")

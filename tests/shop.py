@@ -10,8 +10,8 @@ from planning.models import Cell
 from planning.release.loads import hand_to_cell
 from shopfloor.demo.furnish import add_equipment, add_item
 from shopfloor.engine.model.problem import Operation, Tool
-from shopfloor.plans.queue import request_plan
-from shopfloor.plans.running import carry_out
+from shopfloor.runs.queue import request_plan
+from shopfloor.runs.running import carry_out
 
 ZONE = "Europe/Amsterdam"
 MONDAY = date(2027, 1, 11)

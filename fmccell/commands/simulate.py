@@ -68,7 +68,7 @@ def _scenario_of(code: str) -> Scenario:
     open_site()
     from planning.errors import Refused
     from planning.models import Cell
-    from shopfloor.simulation.real_cell import scenario_of
+    from shopfloor.what_if.real_cell import scenario_of
 
     with database_errors():
         migrate()

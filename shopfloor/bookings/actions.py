@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 from rest_framework.serializers import Serializer
 
-from shopfloor.bookings import bodies, breakdowns, choices, corrections, quality, shortages, work
+from shopfloor.bookings import bodies, choices
 from shopfloor.bookings.book import Action
-from shopfloor.bookings.finishing import finish_order
-from shopfloor.bookings.morning import confirm_night
-from shopfloor.bookings.scans import scan
+from shopfloor.bookings.disturbances import breakdowns, corrections, quality, shortages
+from shopfloor.bookings.routine import work
+from shopfloor.bookings.routine.finishing import finish_order
+from shopfloor.bookings.routine.morning import confirm_night
+from shopfloor.bookings.routine.scans import scan
 
 
 class Bookable(NamedTuple):

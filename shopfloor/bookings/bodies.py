@@ -3,7 +3,7 @@
 from rest_framework import serializers
 
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH
-from shopfloor.bookings.work import NEXT_WORK
+from shopfloor.bookings.routine.work import NEXT_WORK
 
 LARGEST_ID = 2**53
 YEAR_MINUTES = 365 * 24 * 60

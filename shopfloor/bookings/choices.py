@@ -4,14 +4,14 @@ from datetime import datetime, timedelta
 
 from planning.errors import Refused
 from planning.models import Load
-from shopfloor.bookings.agenda import sequence
-from shopfloor.bookings.breakdowns import check_ahead
+from shopfloor.bookings.disturbances.breakdowns import check_ahead
 from shopfloor.bookings.entry import Entry
-from shopfloor.bookings.floor import Floor
 from shopfloor.bookings.lookup import find_load
-from shopfloor.bookings.night import coming_night
-from shopfloor.bookings.obstacles import refuse_if, unless_state
 from shopfloor.bookings.pins import UNMARKED
+from shopfloor.floor.agenda import sequence
+from shopfloor.floor.floor import Floor
+from shopfloor.floor.night import coming_night
+from shopfloor.floor.obstacles import refuse_if, unless_state
 from shopfloor.models import Booking, PlanTask
 
 Kind = Booking.Kind

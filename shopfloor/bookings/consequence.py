@@ -15,8 +15,8 @@ from shopfloor.engine.model.plan import Figures
 from shopfloor.engine.model.problem import ProblemError
 from shopfloor.engine.solver import solve
 from shopfloor.engine.stopping import Stop
-from shopfloor.plans.current import plan_in_force
-from shopfloor.plans.snapshot import snapshot
+from shopfloor.runs.current import plan_in_force
+from shopfloor.runs.snapshot import snapshot
 
 SEARCH_SECONDS = 0.7
 

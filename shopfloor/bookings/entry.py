@@ -10,8 +10,8 @@ from django.utils import timezone
 from planning.calendar import WorkCalendar
 from planning.changes import changed, publish, record
 from planning.models import Cell, Event, Load, Order
-from shopfloor.bookings.agenda import open_steps
 from shopfloor.bookings.ledger import Ledger
+from shopfloor.floor.agenda import open_steps
 from shopfloor.models import Booking, PlanTask
 
 

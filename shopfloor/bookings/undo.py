@@ -11,7 +11,7 @@ from planning.masterdata.limits import check_cell
 from planning.models import Cell, Event, Load, Order
 from shopfloor.bookings.book import standing_bookings
 from shopfloor.bookings.ledger import restore
-from shopfloor.bookings.progress import finish_event
+from shopfloor.bookings.routine.progress import finish_event
 from shopfloor.models import Booking, PlanRun, PlanTask
 
 

@@ -8,7 +8,7 @@ from planning.calendar import WorkCalendar, WorkShift
 from planning.models import Cell, Load, Order
 from planning.release.loads import hand_to_cell
 from shopfloor.models import Booking
-from shopfloor.plant import draw_quantity
+from shopfloor.simulation.plant import draw_quantity
 
 LENGTH = timedelta(weeks=2)
 MISHAPS = (

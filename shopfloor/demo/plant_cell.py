@@ -8,8 +8,8 @@ from planning.calendar import WorkCalendar
 from planning.masterdata.week import THREE_SHIFTS, fill_days
 from planning.models import Cell
 from planning.release.loads import hand_to_cell
-from shopfloor import plant
 from shopfloor.demo.furnish import add_equipment, add_item
+from shopfloor.simulation import plant
 
 HOURS_PER_DAY = 19
 WORKING_DAYS = 15

@@ -12,7 +12,7 @@ from planning.models import Role
 from shopfloor.demo.example import create_example
 from shopfloor.demo.history import add_history
 from shopfloor.demo.plant_cell import create_plant_cell
-from shopfloor.plans.queue import request_plan
+from shopfloor.runs.queue import request_plan
 
 USERS = {"planner": Role.PLANNER, "operator": Role.OPERATOR, "viewer": Role.VIEWER, "admin": Role.ADMINISTRATOR}
 OPERATOR_BADGE, OPERATOR_PIN = "B-0001", "1234"

@@ -10,7 +10,7 @@ from planning.release.daily_list import DailyList
 from planning.release.serializers import ChoiceSerializer, choice_from
 from shopfloor.outlook.preview import Cause, preview
 from shopfloor.outlook.tool_needs import WORK, tool_needs
-from shopfloor.plans.current import plan_in_force
+from shopfloor.runs.current import plan_in_force
 
 
 class LateSerializer(serializers.Serializer):

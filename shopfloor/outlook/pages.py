@@ -11,7 +11,7 @@ from planning.release.releasing import Choice
 from planning.spreadsheets import csv_response
 from shopfloor.outlook.preview import as_planned, preview
 from shopfloor.outlook.tool_needs import ToolNeed, tool_needs
-from shopfloor.plans.current import plan_in_force
+from shopfloor.runs.current import plan_in_force
 
 SHIFTS_SHOWN = {"2": "Next 2 shifts", "4": "Next 4 shifts", "all": "Whole plan"}
 

@@ -16,8 +16,8 @@ from shopfloor.engine.model.loads import open_loads
 from shopfloor.engine.model.plan import Plan, TaskKind, Unplanned
 from shopfloor.engine.solver import solve
 from shopfloor.engine.stopping import Stop
-from shopfloor.plans.current import plan_in_force
-from shopfloor.plans.snapshot import engine_operation, local, snapshot
+from shopfloor.runs.current import plan_in_force
+from shopfloor.runs.snapshot import engine_operation, local, snapshot
 
 SEARCH_SECONDS = 1.0
 # The planner waits for the answer, and a web thread is held meanwhile.

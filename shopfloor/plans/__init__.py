@@ -1,1 +1,1 @@
-"""Plan runs: from a snapshot of the cell to the plan in force and its pages."""
+"""The plan in force, as pages and by API."""

@@ -16,9 +16,9 @@ from planning.errors import Refused
 from planning.models import Cell, Method
 from shopfloor.engine.model.plan import TaskKind
 from shopfloor.models import PlanRun, PlanTask
-from shopfloor.plans.asking import ask_for_plan
-from shopfloor.plans.current import plan_in_force
-from shopfloor.plans.queue import stop_search
+from shopfloor.runs.asking import ask_for_plan
+from shopfloor.runs.current import plan_in_force
+from shopfloor.runs.queue import stop_search
 
 
 class PlanRunSerializer(serializers.ModelSerializer):

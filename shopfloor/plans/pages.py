@@ -18,12 +18,12 @@ from shopfloor.engine.explaining.sheets import ShiftSheet, shift_sheets
 from shopfloor.engine.model.plan import TaskKind
 from shopfloor.models import PlanRun
 from shopfloor.plans import overview
-from shopfloor.plans.asking import ask_for_plan
-from shopfloor.plans.current import plan_in_force
 from shopfloor.plans.gantt import Gantt
 from shopfloor.plans.matrix import matrix, printed_blocks, visible_columns
-from shopfloor.plans.queue import stop_search
 from shopfloor.plans.timeline import timeline
+from shopfloor.runs.asking import ask_for_plan
+from shopfloor.runs.current import plan_in_force
+from shopfloor.runs.queue import stop_search
 
 CHART_SPAN = timedelta(hours=24)
 

@@ -10,8 +10,8 @@ from planning.access.guard import CellRequest, cell_page
 from planning.access.rights import Right
 from planning.models import Cell
 from shopfloor.models import PlanRun
-from shopfloor.plans.current import pending_run
-from shopfloor.plans.trouble import planning_trouble
+from shopfloor.runs.current import pending_run
+from shopfloor.runs.trouble import planning_trouble
 
 
 def status_context(cell: Cell, shown: PlanRun | None = None) -> dict[str, Any]:

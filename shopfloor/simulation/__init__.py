@@ -1,1 +1,1 @@
-"""Months of the cell in seconds, and the what-if studies built on them."""
+"""Months of a cell in seconds. Like the engine, it needs no database."""

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from math import ceil
 
-from shopfloor import plant
 from shopfloor.engine.model.problem import Operation, TaskMinutes, Tool, Weights
 from shopfloor.engine.model.timetable import DAY
+from shopfloor.simulation import plant
 from shopfloor.simulation.week import Calendar, WeeklyShift
 
 MOST_DEMAND = 48  # Hours a day; twice what any machine can cut.

@@ -13,8 +13,8 @@ from rest_framework.response import Response
 from planning.access.rights import Right
 from planning.api.base import CellApiView
 from planning.models import Load
-from shopfloor.bookings.agenda import open_steps
-from shopfloor.bookings.floor import Floor
+from shopfloor.floor.agenda import open_steps
+from shopfloor.floor.floor import Floor
 from shopfloor.models import HandOverNote, PlanTask
 from shopfloor.terminal import replies
 from shopfloor.terminal.checklist import night_checklist

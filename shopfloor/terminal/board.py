@@ -13,8 +13,8 @@ from planning.access.guard import CellRequest, View, cell_page
 from planning.access.rights import Right
 from shopfloor.bookings.book import standing_bookings
 from shopfloor.models import PlanRun
-from shopfloor.plans.current import latest_runs, pending_run
-from shopfloor.plans.trouble import planning_trouble
+from shopfloor.runs.current import latest_runs, pending_run
+from shopfloor.runs.trouble import planning_trouble
 
 Context = dict[str, Any]
 MOST_CLOCK_LAG = 40  # Seconds.

@@ -7,10 +7,10 @@ from math import inf
 
 from planning.calendar import WorkCalendar
 from planning.models import Cell, Load
-from shopfloor.bookings.agenda import open_steps
-from shopfloor.bookings.floor import Floor, life_left
-from shopfloor.bookings.night import Night, coming_night
 from shopfloor.engine.explaining.sheets import natural
+from shopfloor.floor.agenda import open_steps
+from shopfloor.floor.floor import Floor, life_left
+from shopfloor.floor.night import Night, coming_night
 from shopfloor.models import PlanTask
 from shopfloor.terminal.standstill import Standstill, standstill
 

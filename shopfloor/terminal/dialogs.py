@@ -12,12 +12,12 @@ from planning.access.rights import Right
 from planning.calendar import WorkCalendar
 from planning.errors import Refused
 from planning.models import Cell, Load, Order
-from shopfloor.bookings.agenda import sequence
-from shopfloor.bookings.floor import Floor
-from shopfloor.bookings.morning import unconfirmed_night
-from shopfloor.bookings.obstacles import to_clamp
-from shopfloor.bookings.quality import open_to_inspection
+from shopfloor.bookings.disturbances.quality import open_to_inspection
 from shopfloor.engine.explaining.sheets import natural
+from shopfloor.floor.agenda import sequence
+from shopfloor.floor.floor import Floor
+from shopfloor.floor.obstacles import to_clamp
+from shopfloor.floor.reckoning import unconfirmed_night
 from shopfloor.terminal import rack
 from shopfloor.terminal.board import Context
 from shopfloor.terminal.differences import last_differences

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from planning.models import Load
-from shopfloor.bookings.floor import Floor
-from shopfloor.bookings.obstacles import obstacle
+from shopfloor.floor.floor import Floor
+from shopfloor.floor.obstacles import obstacle
 from shopfloor.models import PlanTask
 
 Kind = PlanTask.Kind

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from shopfloor.bookings.floor import Floor
-from shopfloor.bookings.pockets import block
+from shopfloor.floor.floor import Floor
+from shopfloor.floor.pockets import block
 from shopfloor.models import PlanTask
 
 Kind = PlanTask.Kind

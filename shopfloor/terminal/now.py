@@ -9,10 +9,10 @@ from django.db.models import Prefetch
 
 from planning.calendar import WorkCalendar
 from planning.models import Cell, Load
-from shopfloor.bookings.agenda import open_steps
-from shopfloor.bookings.floor import Floor
-from shopfloor.bookings.morning import Morning, unconfirmed_night
-from shopfloor.bookings.obstacles import obstacle
+from shopfloor.floor.agenda import open_steps
+from shopfloor.floor.floor import Floor
+from shopfloor.floor.obstacles import obstacle
+from shopfloor.floor.reckoning import Morning, unconfirmed_night
 from shopfloor.models import PlanRun, PlanTask
 from shopfloor.terminal.early import doable
 from shopfloor.terminal.instructions import Instruction, instruction

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 from planning.errors import Refused
 from planning.models import Load, OrderOperation
-from shopfloor.bookings.floor import Floor
-from shopfloor.bookings.obstacles import to_clamp, to_start
-from shopfloor.bookings.scans import next_load
-from shopfloor.bookings.work import NEXT_WORK
+from shopfloor.bookings.routine.scans import next_load
+from shopfloor.bookings.routine.work import NEXT_WORK
+from shopfloor.floor.floor import Floor
+from shopfloor.floor.obstacles import to_clamp, to_start
 from shopfloor.terminal.board import Context
 from shopfloor.terminal.instructions import LOAD_WORDS
 

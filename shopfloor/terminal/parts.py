@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from django.db.models import F, QuerySet
 
 from planning.models import Load, Order
-from shopfloor.bookings.quality import CUT
+from shopfloor.bookings.disturbances.quality import CUT
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from math import inf
 
 from planning.models import Tool
-from shopfloor.bookings.floor import Floor, life_left
+from shopfloor.floor.floor import Floor, life_left
 
 
 @dataclass(frozen=True)

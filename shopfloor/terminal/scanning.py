@@ -15,7 +15,7 @@ from planning.errors import Refused
 from planning.imports.reader.refusal import quoted
 from planning.models import Cell, Order
 from shopfloor.bookings import bodies
-from shopfloor.bookings.scans import read_code, scan, traveller_code
+from shopfloor.bookings.routine.scans import read_code, scan, traveller_code
 from shopfloor.terminal.dialogs import show_dialog
 from shopfloor.terminal.taps import book_once, request_key, told, valid
 

@@ -9,10 +9,10 @@ from django.utils import timezone
 from planning.access.guard import CellRequest
 from planning.calendar import WorkCalendar
 from planning.models import Cell, Load, Order
-from shopfloor.bookings.agenda import open_steps, run_in_force, sequence
 from shopfloor.bookings.choices import suggestion
-from shopfloor.bookings.floor import Floor
-from shopfloor.bookings.night import nights
+from shopfloor.floor.agenda import open_steps, run_in_force, sequence
+from shopfloor.floor.floor import Floor
+from shopfloor.floor.night import nights
 from shopfloor.models import PlanRun, PlanTask
 from shopfloor.terminal.board import Context, screen
 from shopfloor.terminal.checklist import night_checklist

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from planning.calendar import WorkCalendar
 from planning.models import Load
-from shopfloor.bookings.floor import Floor, life_left
-from shopfloor.bookings.obstacles import to_cut
+from shopfloor.floor.floor import Floor, life_left
+from shopfloor.floor.obstacles import to_cut
 
 
 class Standstill(NamedTuple):

@@ -17,7 +17,7 @@ from shopfloor.bookings import bodies
 from shopfloor.bookings.actions import ACTIONS, CHOICES
 from shopfloor.bookings.book import Action, book
 from shopfloor.bookings.consequence import consequence
-from shopfloor.bookings.morning import confirm_night
+from shopfloor.bookings.routine.morning import confirm_night
 from shopfloor.bookings.undo import undo
 from shopfloor.terminal.api import HandOverNoteSerializer
 from shopfloor.terminal.effects import effects

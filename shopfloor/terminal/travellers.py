@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, render
 from planning.access.guard import CellRequest, cell_page
 from planning.access.rights import Right
 from planning.models import Order
-from shopfloor.bookings.scans import operation_code, order_code
+from shopfloor.bookings.routine.scans import operation_code, order_code
 
 QUIET_ZONE = 10  # Modules of white on each side, as the standard asks.
 MODULE_MM = 0.4

@@ -1,9 +1,9 @@
 """An operator for the tests, and ways to look at the cell."""
 
 from shopfloor.bookings.actions import ACTIONS
-from shopfloor.bookings.agenda import open_steps, sequence
 from shopfloor.bookings.book import book, standing_bookings
 from shopfloor.bookings.undo import undo
+from shopfloor.floor.agenda import open_steps, sequence
 from tests.shop import at, make_released, operation, plan_now
 
 API = "/api/v1/cells/C1"

@@ -1,7 +1,7 @@
 import pytest
 
 from planning.errors import Refused
-from shopfloor.bookings.agenda import sequence
+from shopfloor.floor.agenda import sequence
 from tests.bookings.floor import API, do, load_of, replan_asked, stored_state, work
 from tests.shop import MONDAY, at, make_released, operation, plan_now
 

@@ -7,9 +7,9 @@ from django.db import connection
 from planning.models import Cell
 from shopfloor.engine import solver
 from shopfloor.engine.stopping import Stop
-from shopfloor.plans.queue import request_plan
-from shopfloor.plans.running import claim, put_in_force
-from shopfloor.plans.snapshot import snapshot
+from shopfloor.runs.queue import request_plan
+from shopfloor.runs.running import claim, put_in_force
+from shopfloor.runs.snapshot import snapshot
 from tests.bookings.floor import do, feed, step, work
 from tests.shop import at, make_released, plan_now
 

@@ -3,7 +3,7 @@ from django.utils import timezone
 
 from planning.errors import Refused
 from planning.release.withdrawing import stop
-from shopfloor.bookings.quality import open_to_inspection
+from shopfloor.bookings.disturbances.quality import open_to_inspection
 from shopfloor.terminal.parts import parts_at_hand
 from tests.bookings.floor import do, feed, make, stored_state, undo_last
 from tests.shop import make_released, plan_now

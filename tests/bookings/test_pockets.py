@@ -4,8 +4,8 @@ from hypothesis import strategies as st
 
 from planning.errors import Refused
 from planning.models import Tool
-from shopfloor.bookings.agenda import open_steps
-from shopfloor.bookings.pockets import Layout, find_room
+from shopfloor.floor.agenda import open_steps
+from shopfloor.floor.pockets import Layout, find_room
 from shopfloor.models import ResidentTool
 from tests.bookings.floor import API, do, magazine, step
 from tests.shop import make_released, operation, plan_now

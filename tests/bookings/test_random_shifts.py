@@ -13,13 +13,13 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_stat
 from planning.errors import Refused
 from planning.models import Load
 from shopfloor.bookings.actions import ACTIONS
-from shopfloor.bookings.agenda import open_steps
 from shopfloor.bookings.book import book, standing_bookings
-from shopfloor.bookings.pockets import Layout
-from shopfloor.bookings.work import NEXT_WORK
+from shopfloor.bookings.routine.work import NEXT_WORK
 from shopfloor.engine.checks.consistency import check_consistency
+from shopfloor.floor.agenda import open_steps
+from shopfloor.floor.pockets import Layout
 from shopfloor.models import PlanTask
-from shopfloor.plans.snapshot import snapshot
+from shopfloor.runs.snapshot import snapshot
 from shopfloor.terminal.now import Now
 from tests.bookings.floor import stored_state, undo_last
 from tests.shop import at, make_cell, make_released, operation, plan_now

@@ -1,7 +1,7 @@
 import pytest
 
 from planning.errors import Refused
-from shopfloor.bookings.scans import operation_code, order_code
+from shopfloor.bookings.routine.scans import operation_code, order_code
 from tests.bookings.floor import do, feed, load_of, work
 from tests.shop import make_released, operation
 

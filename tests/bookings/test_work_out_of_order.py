@@ -1,7 +1,7 @@
 import pytest
 
 from planning.errors import Refused
-from shopfloor.bookings.agenda import sequence
+from shopfloor.floor.agenda import sequence
 from tests.bookings.floor import do, load_of, make, replan_asked, step, work
 from tests.shop import at, make_released, operation, plan_now
 

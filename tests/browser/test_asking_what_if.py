@@ -13,7 +13,7 @@ def studies_worker(worker, monkeypatch):
     def reports(scenarios, method, days, seed):
         yield [simulate(scenario, method, days, seed, iterations=500) for scenario in scenarios]
 
-    monkeypatch.setattr("shopfloor.simulation.replicating.reports", reports)
+    monkeypatch.setattr("shopfloor.what_if.replicating.reports", reports)
     running = start_worker("studies")
     yield
     running.stop()

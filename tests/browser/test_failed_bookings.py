@@ -7,7 +7,7 @@ from django.contrib.sessions.models import Session
 from django.db import OperationalError
 from playwright.sync_api import expect
 
-from shopfloor.bookings.scans import operation_code
+from shopfloor.bookings.routine.scans import operation_code
 from tests.shop import make_released, operation, plan_now
 
 pytestmark = pytest.mark.django_db(transaction=True)

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from planning.access.badges import code_hash
-from shopfloor.bookings.scans import operation_code
+from shopfloor.bookings.routine.scans import operation_code
 from tests.shop import make_released, plan_now
 
 pytestmark = pytest.mark.django_db(transaction=True)

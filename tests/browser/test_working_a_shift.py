@@ -7,10 +7,10 @@ import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from shopfloor.bookings.agenda import open_steps
-from shopfloor.bookings.scans import operation_code
-from shopfloor.plans.current import pending_run
-from shopfloor.plans.queue import request_plan
+from shopfloor.bookings.routine.scans import operation_code
+from shopfloor.floor.agenda import open_steps
+from shopfloor.runs.current import pending_run
+from shopfloor.runs.queue import request_plan
 from tests.bookings.floor import magazine, step
 from tests.shop import at
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from planning.masterdata.tool_list import read_tool_list, write_tool_list
 from shopfloor.demo.furnish import add_item
-from shopfloor.plans.snapshot import snapshot
+from shopfloor.runs.snapshot import snapshot
 from tests.masterdata.calls import API, SETUP, last_action, replans
 from tests.shop import make_order, make_released, operation
 

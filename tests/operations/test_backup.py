@@ -16,7 +16,7 @@ WORK = """
 from django.contrib.auth.models import Group, User
 from planning.models import Cell
 from shopfloor.bookings.book import book
-from shopfloor.bookings.work import do_task
+from shopfloor.bookings.routine.work import do_task
 from tests.shop import plan_now
 cell = Cell.objects.get(code="EXAMPLE")
 book(cell, "operator", do_task, task=plan_now(cell).tasks.first().pk)

@@ -6,12 +6,12 @@ import pytest
 from fmccell import supervisor as supervising
 from fmccell.embedded import EngineWatch
 from shopfloor.models import PlanRun, Pulse
-from shopfloor.plans import recovery, running
-from shopfloor.plans.pulses import note_pulse, silence_limit
-from shopfloor.plans.queue import request_plan
-from shopfloor.plans.recovery import MOST_ATTEMPTS, requeue_dead_runs
-from shopfloor.plans.running import claim, close
-from shopfloor.plans.trouble import CUT_OFF, FAILING, INTERRUPTED, STARTING, STOPPED, planning_trouble
+from shopfloor.runs import recovery, running
+from shopfloor.runs.pulses import note_pulse, silence_limit
+from shopfloor.runs.queue import request_plan
+from shopfloor.runs.recovery import MOST_ATTEMPTS, requeue_dead_runs
+from shopfloor.runs.running import claim, close
+from shopfloor.runs.trouble import CUT_OFF, FAILING, INTERRUPTED, STARTING, STOPPED, planning_trouble
 from tests.shop import make_cell
 
 SECOND = timedelta(seconds=1)

@@ -7,7 +7,7 @@ from django.contrib.sessions.models import Session
 
 from fmccell.embedded import start_worker
 from shopfloor.models import Booking
-from shopfloor.plans.running import carry_out
+from shopfloor.runs.running import carry_out
 from shopfloor.tasks import tick, tidy
 from tests.operations.processes import eventually
 from tests.shop import at, make_released, plan_now

@@ -1,6 +1,6 @@
 from shopfloor.engine.checks.validation import validate
 from shopfloor.engine.files import plan_from_json, problem_from_json
-from shopfloor.plans.running import carry_out
+from shopfloor.runs.running import carry_out
 from tests.shop import make_released, plan_now
 
 PLANS = "/api/v1/cells/C1/plans/"

@@ -3,7 +3,7 @@ from itertools import pairwise
 
 import pytest
 
-from shopfloor.plans.queue import request_plan
+from shopfloor.runs.queue import request_plan
 from tests.shop import at, make_released, operation, plan_now
 
 PAGES = ["plan/", "plan/matrix/", "plan/timeline/"]

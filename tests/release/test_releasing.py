@@ -10,7 +10,7 @@ from planning.errors import Refused
 from planning.models import Cell
 from planning.release import releasing
 from planning.release.loads import hand_to_cell
-from shopfloor.plans.snapshot import snapshot
+from shopfloor.runs.snapshot import snapshot
 from tests.release.morning import API, SCREEN, X1, X2, X, in_cell, order_of
 from tests.shop import at, make_order, operation, plan_now
 
@@ -153,7 +153,7 @@ def test_two_planners_at_the_same_moment_keep_the_limit(transactional_db, cell, 
         return "released"
 
     monkeypatch.setattr(releasing, "hand_to_cell", slowly)
-    monkeypatch.setattr("shopfloor.plans.queue.wake_worker", lambda run: None)
+    monkeypatch.setattr("shopfloor.runs.queue.wake_worker", lambda run: None)
     with ThreadPoolExecutor(2) as threads:
         assert set(threads.map(planner, numbers)) == {"released", refusal}
     assert (len(in_cell(cell)), cell.loads.count()) == (1, 25)

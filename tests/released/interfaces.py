@@ -24,6 +24,7 @@ DOCUMENTED = {
     "planning.access.guard": ["cell_page"],
     "planning.api.base": ["CellApiView"],
 }
+SHOP_FLOOR = Path(engine.__file__).parents[1]
 VARIABLE = re.compile(r'"((?:FMCCELL|DATABASE|REDIS|NUMBA)_[A-Z_]+)"')
 
 
@@ -67,6 +68,13 @@ def model_fields():
     for model in apps.get_models():
         if model._meta.app_label in ("planning", "shopfloor"):
             yield from (f"model {model._meta.label}.{field.name}" for field in model._meta.get_fields())
+
+
+def modules():
+    files = (
+        path.relative_to(SHOP_FLOOR.parent) for path in SHOP_FLOOR.rglob("*.py") if path.parent.name != "migrations"
+    )
+    return sorted(".".join(path.with_suffix("").parts).removesuffix(".__init__") for path in files)
 
 
 def public_names():

@@ -9,14 +9,14 @@ from datetime import UTC, datetime, timedelta
 import time_machine
 from django.contrib.auth.models import User
 from django.test import Client
+from shopfloor.plans.running import carry_out
+from shopfloor.simulation.replicating import carry_out_replication
 
 from planning.access.actors import Actor
 from planning.access.members import amend
 from planning.access.tokens import issue_token
 from shopfloor.demo.example import create_example
 from shopfloor.models import PlanRun, Replication
-from shopfloor.plans.running import carry_out
-from shopfloor.simulation.replicating import carry_out_replication
 
 API = "/api/v1/cells/EXAMPLE/"
 SHIFT_START = datetime(2027, 1, 11, 13, tzinfo=UTC)

@@ -39,6 +39,7 @@ def record(checkout, folder, server_url, scratch):
     site.run("migrate")
     (folder / "facts.txt").write_text("".join(f"{fact}\n" for fact in called(site, "interfaces.py", "facts()")))
     (folder / "names.json").write_text(json.dumps(called(site, "interfaces.py", "public_names()"), indent=0) + "\n")
+    (folder / "modules.txt").write_text("".join(f"{name}\n" for name in called(site, "interfaces.py", "modules()")))
     write_packed(folder / "answers.json.gz", json.dumps(called(site, "monday.py", "begin()")))
     site.run("backup", folder / "backup.zip")
     with closing(sqlite3.connect(site.folder / "data/fmccell.sqlite3")) as database:

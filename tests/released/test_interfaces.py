@@ -1,11 +1,14 @@
 """A program written against a release keeps working."""
 
 import json
+from importlib import import_module
 from pkgutil import resolve_name
 
 import pytest
 
+from shopfloor import engine
 from shopfloor.engine import plan_from_json, problem_from_json, validate
+from shopfloor.moved import NEW_NAMES
 from tests.released.interfaces import facts, parameters
 from tests.released.record import HERE, read_packed
 
@@ -47,3 +50,11 @@ def test_its_problem_and_plan_files_are_read(release):
     problem = problem_from_json(json.loads(read_packed(release / "problem.json.gz")))
     plan = plan_from_json(json.loads(read_packed(release / "plan.json.gz")))
     assert (len(plan.loads), validate(problem, plan)) == (36, [])
+
+
+@each_release
+def test_its_modules_import_at_their_old_paths(release):
+    modules = {name: import_module(name) for name in (release / "modules.txt").read_text().split()}
+    moved = {name: module.__name__ for name, module in modules.items() if module.__name__ != name}
+    assert moved == {old: new for old, new in NEW_NAMES.items() if old in modules}
+    assert engine.problem.Problem is engine.Problem

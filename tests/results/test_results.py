@@ -4,9 +4,9 @@ from datetime import date
 import pytest
 
 from shopfloor.bookings.book import book
-from shopfloor.bookings.breakdowns import machine_down
+from shopfloor.bookings.disturbances.breakdowns import machine_down
+from shopfloor.bookings.routine.work import do_task
 from shopfloor.bookings.undo import undo
-from shopfloor.bookings.work import do_task
 from tests.shop import MONDAY, at, make_released, operation, plan_now
 
 RESULTS = "/api/v1/cells/C1/results/"

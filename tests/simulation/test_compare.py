@@ -2,8 +2,8 @@ import pytest
 
 from shopfloor.engine.model.problem import Tool
 from shopfloor.simulation.comparison import Estimate, compare, sentence
-from shopfloor.simulation.interval_chart import IntervalChart
 from shopfloor.simulation.permanence import advise
+from shopfloor.what_if.interval_chart import IntervalChart
 from tests.simulation.cells import outcome
 
 

@@ -4,8 +4,8 @@ import pytest
 
 from planning.errors import Refused
 from shopfloor.engine.model.records import decode, encode
-from shopfloor.simulation.real_cell import scenario_of
 from shopfloor.simulation.scenario import Scenario
+from shopfloor.what_if.real_cell import scenario_of
 from tests.shop import make_order, operation
 from tests.simulation.cells import SMALL
 

@@ -7,11 +7,11 @@ from kombu.exceptions import OperationalError
 
 from planning.errors import Refused
 from shopfloor.models import Study
-from shopfloor.simulation import asking, replicating
-from shopfloor.simulation.asking import cancel_study, start_study
-from shopfloor.simulation.background import reports
 from shopfloor.simulation.run import simulate
 from shopfloor.tasks import replicate, tick
+from shopfloor.what_if import asking, replicating
+from shopfloor.what_if.asking import cancel_study, start_study
+from shopfloor.what_if.background import reports
 from tests.simulation.cells import SMALL, outcome
 
 

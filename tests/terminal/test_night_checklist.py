@@ -1,4 +1,4 @@
-from shopfloor.bookings.agenda import open_steps
+from shopfloor.floor.agenda import open_steps
 from tests.bookings.floor import API, do
 from tests.shop import at, make_released, operation, plan_now
 

@@ -1,7 +1,7 @@
 import pytest
 from django.utils import timezone
 
-from shopfloor.bookings.agenda import sequence
+from shopfloor.floor.agenda import sequence
 from shopfloor.terminal.now import Now
 from tests.bookings.floor import API, do, step, work
 from tests.shop import MONDAY, at, make_released, operation, plan_now

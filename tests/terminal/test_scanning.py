@@ -2,7 +2,7 @@ import pytest
 
 from planning.access.badges import WRONG_CODES_ALLOWED, code_hash
 from planning.access.keyboards import KEYBOARDS, readings
-from shopfloor.bookings.scans import operation_code
+from shopfloor.bookings.routine.scans import operation_code
 from tests.bookings.floor import API, load_of, undo_last, work
 from tests.shop import make_order, make_released, operation
 

@@ -6,8 +6,8 @@ from django.test.utils import CaptureQueriesContext
 
 from planning.access.badges import code_hash
 from planning.models import Badge
-from shopfloor.bookings.scans import operation_code, order_code
-from shopfloor.plans.queue import request_plan
+from shopfloor.bookings.routine.scans import operation_code, order_code
+from shopfloor.runs.queue import request_plan
 from shopfloor.terminal.dialogs import DIALOGS
 from tests.bookings.floor import API, do, leave_for_the_night, load_of, make, states, step, work
 from tests.shop import at, make_released, operation, plan_now

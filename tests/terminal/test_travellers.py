@@ -2,7 +2,7 @@ import re
 
 from barcode import Code128
 
-from shopfloor.bookings.scans import read_code
+from shopfloor.bookings.routine.scans import read_code
 from tests.shop import make_released, operation
 
 

@@ -1,0 +1,122 @@
+"""Scrap and rework of single parts."""
+
+from datetime import datetime, timedelta
+from itertools import count
+
+from django.db.models import F, Q, QuerySet
+
+from planning.errors import Refused
+from planning.models import Cell, Event, Load, Order, OrderOperation
+from planning.models.cell import ID_LENGTH
+from planning.release.loads import ROUTING_FIELDS
+from shopfloor.bookings.entry import Entry
+from shopfloor.bookings.lookup import find_order
+from shopfloor.bookings.pins import leave_sequence
+from shopfloor.bookings.routine.progress import mark_started, recount, reopen, sentences
+from shopfloor.floor.obstacles import refuse_if
+from shopfloor.models import Booking
+
+State = Load.State
+CUT = (State.RUNNING, State.MACHINED, State.DONE)
+INSPECTION_TIME = timedelta(weeks=1)
+
+
+def open_to_inspection(cell: Cell, now: datetime) -> QuerySet[Order]:
+    """The orders in the cell, and those just finished. One that the planner stopped has parts unaccounted for."""
+    finished = Q(status=Order.Status.FINISHED, finished_at__gte=now - INSPECTION_TIME)
+    return cell.orders.filter(Q(status=Order.Status.RELEASED) | finished & Q(quantity=F("good") + F("scrapped")))
+
+
+def inspected_order(entry: Entry, number: str) -> Order:
+    """Inspection follows unclamping, so what it finds may reopen an order."""
+    order = open_to_inspection(entry.cell, entry.now).filter(number=number).first() or find_order(entry.cell, number)
+    if order.status == Order.Status.FINISHED:
+        reopen(entry, order)
+    return order
+
+
+def journey(order: Order, part: int) -> list[Load]:
+    """The loads of one part, in routing order."""
+    loads = list(order.loads.select_related("operation").order_by("operation__position"))
+    if any(part in load.scrapped for load in loads):
+        raise Refused(f"Part {part} of order {order} is scrap already.", "scrapped")
+    if own := [load for load in loads if part in load.parts]:
+        return own
+    raise Refused(f"Order {order} has no part {part}.", "unknown_part")
+
+
+def whereabouts(loads: list[Load]) -> Load:
+    """Of a part's loads, the one that it is in, or last came out of, or failing both its first."""
+    return next((load for load in reversed(loads) if load.state != State.WAITING), loads[0])
+
+
+def scrap(entry: Entry, order: str, part: int, reason: str = "") -> None:
+    """The part leaves its pallet and all later loads. The order comes out one short."""
+    row = inspected_order(entry, order)
+    loads = journey(row, part)
+    lost_in = whereabouts(loads)
+    frees_pallet = lost_in.state in Load.ON_PALLET and len(lost_in.parts) == 1
+    entry.update(lost_in, scrapped=[*lost_in.scrapped, part])
+    for load in loads:
+        if load.state in Load.OPEN:
+            drop_part(entry, load, part)
+    mark_started(entry, row)
+    entry.publish(Event.Kind.SCRAPPED, row, operation=lost_in.operation.code, parts=[part], quantity=1, reason=reason)
+    text = sentences(
+        f"Scrapped {order} · op {lost_in.operation} · part {part}",
+        f"Take it off pallet {lost_in.pallet}" if frees_pallet else "",
+        recount(entry, row),
+    )
+    entry.note_and_replan(Booking.Kind.SCRAP, text, lost_in, part=part, reason=reason)
+
+
+def drop_part(entry: Entry, load: Load, part: int) -> None:
+    if rest := [other for other in load.parts if other != part]:
+        entry.update(load, parts=rest, part=rest[0])
+        return
+    if load.state in Load.TO_START:
+        leave_sequence(entry, load)
+    ended_at = entry.now if load.state == State.RUNNING else load.ended_at
+    entry.update(load, state=State.CANCELLED, ended_at=ended_at)
+
+
+def to_rework(loads: list[Load]) -> str:
+    """Why the part with these loads cannot be sent through its last operation again, or nothing."""
+    last = whereabouts(loads)
+    if last.state == State.WAITING:
+        return "That part has not been cut yet."
+    if last.state not in CUT:
+        return f"That part is clamped for operation {last.operation}. Take it off uncut first."
+    planned = any(load.rework and load.state == State.WAITING for load in loads)
+    return "Rework of that part is planned already." if planned else ""
+
+
+def rework(entry: Entry, order: str, part: int, minutes: float | None = None, reason: str = "") -> None:
+    """Send the part through its last operation once more, for `minutes` if given, before it goes on."""
+    row = inspected_order(entry, order)
+    loads = journey(row, part)
+    refuse_if(to_rework(loads))
+    faulty = whereabouts(loads)
+    again = repeat_operation(entry, faulty.operation, minutes or faulty.operation.minutes)
+    entry.create(Load(cell=entry.cell, order=row, operation=again, part=part, parts=[part], rework=True))
+    recount(entry, row)
+    text = f"Rework of {order} · op {faulty.operation} · part {part}, as operation {again}"
+    entry.note_and_replan(Booking.Kind.REWORK, text, faulty, part=part, reason=reason)
+
+
+def repeat_operation(entry: Entry, original: OrderOperation, minutes: float) -> OrderOperation:
+    routing = list(original.order.operations.all())
+    for later in routing:
+        if later.position > original.position:
+            entry.update(later, position=later.position + 1)
+    taken = {operation.code for operation in routing}
+    codes = (f"{original.code[: ID_LENGTH - 8]}-R{number}" for number in count(1))
+    share = min(1.0, minutes / original.minutes)
+    fields = {name: getattr(original, name) for name in ROUTING_FIELDS} | {
+        "code": next(code for code in codes if code not in taken),
+        "position": original.position + 1,
+        "minutes": minutes,
+        "parts_per_load": 1,
+        "tool_minutes": {tool: wear * share for tool, wear in original.tool_minutes.items()},
+    }
+    return entry.create(OrderOperation(order=original.order, **fields))

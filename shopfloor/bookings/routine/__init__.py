@@ -1,0 +1,1 @@
+"""The work of a shift that goes well: pallets, tools, starts and ends, and the morning."""

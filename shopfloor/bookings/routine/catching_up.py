@@ -1,0 +1,59 @@
+"""Books what a task shows to have happened unbooked: a load that is unclamped must have run."""
+
+from planning.models import Load
+from shopfloor.bookings.entry import Entry
+from shopfloor.bookings.routine import machine
+from shopfloor.bookings.routine.morning import book_outcome, confirm_night
+from shopfloor.bookings.routine.tool_tasks import do_tool_task
+from shopfloor.floor.agenda import ends_awaited, loads_taken_as_cut
+from shopfloor.floor.floor import Floor
+from shopfloor.floor.reckoning import night_so_far, unconfirmed_night
+from shopfloor.models import PlanTask
+
+Kind = PlanTask.Kind
+
+
+def catch_up(entry: Entry, step: PlanTask) -> None:
+    """Each implied start is checked like any other, so only a load that could have run is taken as cut."""
+    if loads_taken_as_cut(entry.steps()).exists():
+        follow_night(entry)
+        step.load.refresh_from_db(fields=["state"])
+    if step.kind in PlanTask.MACHINE_KINDS and step.load.state == Load.State.CLAMPED:
+        clear_machine(entry, step)
+        if step.kind == Kind.END_LOAD:
+            machine.start(entry, step.load, machine.likely_start(entry, step.load, entry.now))
+    on_pallets = entry.steps(load__state__in=Load.ON_PALLET)
+    own_end = on_pallets.filter(kind=Kind.END_LOAD, pk__lt=step.pk, load=step.load)
+    for end in own_end if step.kind == Kind.UNCLAMP else ends_awaited(on_pallets, step):
+        take_as_cut(entry, end)
+    if step.kind == Kind.CHANGE_TOOL:
+        for move in entry.steps(kind=Kind.MOVE_TOOL, index=step.index):
+            do_tool_task(entry, move)
+    step.load.refresh_from_db(fields=["state"])
+
+
+def follow_night(entry: Entry) -> None:
+    """A plan has no steps for what the night should have cut; following it books that, or confirms the whole night."""
+    floor = Floor(entry.cell)
+    if unconfirmed_night(floor, entry.calendar, entry.now):
+        confirm_night(entry)
+    elif so_far := night_so_far(floor, entry.calendar, entry.now):
+        for night_load in so_far.loads:
+            book_outcome(entry, night_load, night_load.expected == "made", night_load.expected == "running")
+
+
+def take_as_cut(entry: Entry, end: PlanTask) -> None:
+    load = end.load
+    if load.state == Load.State.CLAMPED:
+        clear_machine(entry, end)
+        machine.start(entry, load, machine.likely_start(entry, load, end.start - load.length))
+    machine.end(entry, load, min(entry.now, load.running_until))
+
+
+def clear_machine(entry: Entry, step: PlanTask) -> None:
+    """End the running load, if the plan has it ahead of this step or another load is now said to start."""
+    running = Floor(entry.cell).running
+    if running is None:
+        return
+    if step.kind == Kind.START_LOAD or entry.steps(kind=Kind.END_LOAD, load=running, pk__lt=step.pk).exists():
+        machine.end(entry, running, min(entry.now, running.running_until))

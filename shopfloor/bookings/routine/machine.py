@@ -1,0 +1,57 @@
+"""Loads starting and ending on the machine."""
+
+from datetime import datetime
+
+from django.db.models import Max
+
+from planning.models import Load
+from shopfloor.bookings.entry import Entry
+from shopfloor.bookings.pins import leave_sequence
+from shopfloor.floor.floor import Floor, life_left
+from shopfloor.floor.obstacles import refuse_if, to_cut, to_start, unless_state
+from shopfloor.models import Booking
+
+Kind = Booking.Kind
+
+
+def start(entry: Entry, load: Load, at: datetime | None = None) -> None:
+    floor, at = Floor(entry.cell), at or entry.now
+    before_breakdown = floor.breakdown and not floor.running and at < floor.breakdown.start
+    refuse_if(to_cut(floor, load) if before_breakdown else to_start(floor, load))
+    leave_sequence(entry, load)
+    entry.update(load, state=Load.State.RUNNING, started_at=at)
+    wear_tools(entry, load)
+    step = entry.steps(kind=Kind.START_LOAD, load=load).first()
+    entry.note(Kind.START_LOAD, f"Started {load.name}", load, step, at)
+
+
+def wear_tools(entry: Entry, load: Load) -> None:
+    """Charged as the load starts, since a plan counts on the life that is left once the running load is off."""
+    wear = load.operation.tool_minutes
+    monitored = entry.cell.magazine.filter(tool__code__in=wear, tool__life_minutes__isnull=False)
+    for resident in monitored.select_related("tool"):
+        entry.update(resident, life_left=max(0.0, life_left(resident) - wear[resident.tool.code]))
+
+
+def end(entry: Entry, load: Load, at: datetime | None = None) -> None:
+    refuse_if(unless_state(load, Load.State.RUNNING))
+    entry.update(load, state=Load.State.MACHINED, ended_at=at or entry.now)
+    if load.first_run:
+        watch(entry, load, first_run=False)
+        entry.replan = f"The program of {load.order} op {load.operation} has had its first run"
+    step = entry.steps(kind=Kind.END_LOAD, load=load).first()
+    entry.note(Kind.END_LOAD, f"Finished cutting {load.name}", load, step, at)
+
+
+def watch(entry: Entry, load: Load, first_run: bool) -> None:
+    """Say for all loads of this operation whether somebody must be there while they run."""
+    for other in load.operation.loads.filter(state__in=Load.OPEN).exclude(first_run=first_run):
+        entry.update(other, first_run=first_run)
+
+
+def likely_start(entry: Entry, load: Load, planned: datetime) -> datetime:
+    """When a load started that has run unbooked: as planned, unless it was not ready or could not be through by now."""
+    latest = min(planned, entry.now - load.length)
+    ready = max(latest, load.clamped_at or latest)
+    since = entry.cell.loads.filter(ended_at__gt=ready, started_at__lte=ready)
+    return min(entry.now, since.aggregate(free=Max("ended_at"))["free"] or ready)

@@ -1,0 +1,59 @@
+"""Booking what the night really did."""
+
+from collections.abc import Collection
+
+from planning.errors import Refused
+from planning.models import Load
+from shopfloor.bookings.disturbances.breakdowns import interrupt
+from shopfloor.bookings.entry import Entry
+from shopfloor.bookings.routine import machine
+from shopfloor.bookings.routine.deviation import MACHINE_DRIFT
+from shopfloor.floor.agenda import run_in_force
+from shopfloor.floor.floor import Floor
+from shopfloor.floor.night import EARLY_BIRD
+from shopfloor.floor.reckoning import Morning, NightLoad, unconfirmed_night
+from shopfloor.models import Booking, PlanTask
+
+
+def confirm_night(
+    entry: Entry, made: Collection[int] | None = None, running: int | None = None, reason: str = ""
+) -> None:
+    """Book the loads that the night `made`, and the one still `running`. Without `made`, all went as expected."""
+    morning = unconfirmed_night(Floor(entry.cell), entry.calendar, entry.now)
+    if morning is None:
+        raise Refused("There is no night to confirm.", "nothing_to_confirm")
+    expected = set(morning.expected("made")), next(iter(morning.expected("running")), None)
+    made, running = expected if made is None else (set(made), running)
+    if running in made or not {*made, running} <= {None, *(night_load.load.pk for night_load in morning.loads)}:
+        raise Refused("Name only loads that were left for the night, each once. Look at the list again.", "stale_night")
+    # Whatever is still running comes last, since there is one machine.
+    for night_load in sorted(morning.loads, key=lambda night_load: night_load.load.pk == running):
+        book_outcome(entry, night_load, night_load.load.pk in made, night_load.load.pk == running)
+    text = f"Night confirmed: {len(made)} of {len(morning.loads)} made" + (", 1 still running" if running else "")
+    as_expected = (made, running) == expected
+    entry.note(Booking.Kind.CONFIRM_NIGHT, text, reason=reason, deviation="" if as_expected else Booking.Deviation.LATE)
+    if not as_expected or not plan_agrees(entry, morning):
+        entry.replan = text
+
+
+def plan_agrees(entry: Entry, morning: Morning) -> bool:
+    """Whether the plan in force is the evening's with nothing left over, or one that took the night as made."""
+    if entry.steps(kind__in=PlanTask.MACHINE_KINDS, start__lt=entry.now - MACHINE_DRIFT).exists():
+        return False
+    in_force = entry.cell.plan_runs.filter(pk=run_in_force(entry.cell) or 0)
+    presumed = in_force.filter(started_at__gte=morning.night.end - EARLY_BIRD).exists()
+    return presumed or in_force.filter(pk=morning.run or 0).exists()
+
+
+def book_outcome(entry: Entry, night_load: NightLoad, made: bool, running: bool) -> None:
+    load = night_load.load
+    if load.state == Load.State.RUNNING and not (made or running):
+        interrupt(entry, load.pk)
+    elif load.state == Load.State.CLAMPED and made:
+        machine.start(entry, load, machine.likely_start(entry, load, night_load.start))
+    elif load.state == Load.State.CLAMPED and running:
+        machine.start(entry, load, min(entry.now, night_load.start))
+        if night_load.expected == "running" and night_load.end > load.running_until:
+            entry.update(load, expected_end=night_load.end)
+    if made:
+        machine.end(entry, load, min(entry.now, load.running_until))

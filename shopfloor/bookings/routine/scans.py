@@ -1,0 +1,66 @@
+"""The barcodes on an order's traveller, and what a scan of each books."""
+
+import re
+from collections.abc import Sequence
+
+from planning.access.keyboards import readings
+from planning.errors import Refused
+from planning.imports.reader.refusal import quoted
+from planning.models import Cell, Load, Order, OrderOperation
+from shopfloor.bookings.entry import Entry
+from shopfloor.bookings.routine import machine
+from shopfloor.bookings.routine.deviation import MACHINE_DRIFT
+from shopfloor.bookings.routine.finishing import finish_order
+from shopfloor.bookings.routine.work import NEXT_WORK, do_work
+from shopfloor.floor.floor import Floor
+from shopfloor.floor.obstacles import to_clamp
+from shopfloor.models import PlanTask
+
+# Row ids rather than order numbers: with only these letters and digits, a code can be told on any keyboard.
+TRAVELLER_CODE = re.compile(r"TRV([0-9]{1,15})(?:F|S([0-9]{1,15}))", re.IGNORECASE)
+
+
+def order_code(order: Order) -> str:
+    return f"TRV{order.pk}F"
+
+
+def operation_code(operation: OrderOperation) -> str:
+    return f"TRV{operation.order_id}S{operation.pk}"
+
+
+def traveller_code(typed: str) -> str:
+    """As it is printed, whatever prefix or keyboard the scanner has. Empty for any other code."""
+    return next(filter(TRAVELLER_CODE.fullmatch, readings(typed)), "")
+
+
+def read_code(cell: Cell, code: str) -> tuple[Order, OrderOperation | None]:
+    if (match := TRAVELLER_CODE.fullmatch(traveller_code(code))) and (order := cell.orders.filter(pk=match[1]).first()):
+        if not match[2]:
+            return order, None
+        if operation := order.operations.filter(pk=match[2]).first():
+            return order, operation
+    raise Refused(f"{quoted(code)} is not a current traveller of this cell. Print it again.", "unknown_code")
+
+
+def scan(entry: Entry, code: str) -> None:
+    """An operation's barcode books what comes next for it: clamp, start, end or unclamp. The order's finishes it."""
+    order, operation = read_code(entry.cell, code)
+    if operation is None:
+        finish_order(entry, order.number)
+        return
+    floor = Floor(entry.cell)
+    loads = [load for load in floor.open_loads(operation.order_id) if load.operation == operation]
+    if not loads:
+        raise Refused(f"Operation {operation} of order {operation.order} is done.", "operation_done")
+    planned = [step.load for step in entry.steps(kind=PlanTask.Kind.CLAMP, load__operation=operation)]
+    load = next_load(floor, loads, planned)
+    through = floor.running and floor.running.running_until - entry.now <= MACHINE_DRIFT
+    if floor.running and through and load.state == Load.State.CLAMPED:
+        machine.end(entry, floor.running, min(entry.now, floor.running.running_until))
+    do_work(entry, NEXT_WORK[load.state], load.pk)
+
+
+def next_load(floor: Floor, loads: Sequence[Load], planned: Sequence[Load] = ()) -> Load:
+    """The one on a pallet; else the plan's next that can be clamped; else one whose refusal will say why not."""
+    on_pallet = (load for load in loads if load.state != Load.State.WAITING)
+    return next(on_pallet, None) or next((load for load in (*planned, *loads) if not to_clamp(floor, load)), loads[0])

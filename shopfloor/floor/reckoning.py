@@ -1,0 +1,88 @@
+"""What the night should have made, going by the pallets that were left and the evening's plan."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Literal
+
+from planning.calendar import WorkCalendar
+from planning.models import Cell, Load
+from shopfloor.floor.agenda import run_in_force
+from shopfloor.floor.floor import Floor
+from shopfloor.floor.night import Night, coming_night, last_night
+from shopfloor.floor.obstacles import to_cut
+from shopfloor.models import Booking, PlanRun, PlanTask
+
+LINGERING = timedelta(minutes=30)  # Operators finish what they are doing before they leave.
+
+
+@dataclass(frozen=True)
+class NightLoad:
+    load: Load
+    start: datetime
+    end: datetime
+    expected: Literal["made", "running", "not run"]
+
+
+@dataclass(frozen=True)
+class Morning:
+    night: Night
+    run: int | None  # The plan by which the night was set up, where it is still kept.
+    loads: list[NightLoad]
+
+    def expected(self, outcome: str) -> list[int]:
+        return [entry.load.pk for entry in self.loads if entry.expected == outcome]
+
+
+def unconfirmed_night(floor: Floor, calendar: WorkCalendar, now: datetime) -> Morning | None:
+    night = last_night(calendar, now)
+    return reckon(floor, night, now, evening_run(floor.cell, night) or run_in_force(floor.cell)) if night else None
+
+
+def night_so_far(floor: Floor, calendar: WorkCalendar, now: datetime) -> Morning | None:
+    """Of a night that is under way, once the operators have left."""
+    night = coming_night(calendar, now)
+    if night is None or now <= night.start + LINGERING:
+        return None
+    run = evening_run(floor.cell, night)
+    return reckon(floor, night, now, run) if run else None
+
+
+def evening_run(cell: Cell, night: Night) -> int | None:
+    """Later plans have no steps for what they take as cut."""
+    evening = cell.plan_runs.filter(status=PlanRun.Status.DONE, finished_at__lte=night.start + LINGERING)
+    return evening.values_list("pk", flat=True).first()
+
+
+def reckon(floor: Floor, night: Night, now: datetime, run: int | None) -> Morning | None:
+    """Runs the loads that were left on pallets through the machine, in the order of that plan."""
+    left = [load for load in floor.on_pallets if load.state in Load.TO_CUT and (load.clamped_at or now) < night.end]
+    if not left or moved_on(floor.cell, night):
+        return None
+    starts = PlanTask.objects.filter(run=run or 0, kind=PlanTask.Kind.START_LOAD, load__in=left, start__lt=night.end)
+    loads, free_at = [], night.start - LINGERING
+    down = floor.breakdown
+    cut_until = min(now, down.start) if down else now
+    if running := floor.running:
+        free_at = running.running_until
+        loads.append(
+            NightLoad(running, running.started_at or now, free_at, "made" if free_at <= cut_until else "running")
+        )
+    clamped = {load.pk: load for load in left if load.state == Load.State.CLAMPED}
+    for step in starts.filter(load__in=clamped):
+        load = clamped[step.load_id]
+        start = max(free_at, step.start, load.clamped_at or step.start)
+        if to_cut(floor, load) or start > cut_until:
+            loads.append(NightLoad(load, start, start + load.length, "not run"))
+        else:
+            free_at = start + load.length
+            if down and free_at > down.start:
+                free_at += down.end - down.start
+            loads.append(NightLoad(load, start, free_at, "made" if free_at <= cut_until else "running"))
+    return Morning(night, run, loads) if loads else None
+
+
+def moved_on(cell: Cell, night: Night) -> bool:
+    """The night has been confirmed, or the day's first load has been started without that."""
+    bookings = cell.bookings.filter(undone_at=None, shift_day__gte=night.start.date() - timedelta(days=1))
+    confirmed = bookings.filter(kind=Booking.Kind.CONFIRM_NIGHT, at__gte=night.start)
+    return (confirmed | bookings.filter(kind=Booking.Kind.START_LOAD, at__gte=night.end)).exists()

@@ -1,0 +1,40 @@
+"""A plan made before anybody has confirmed the night takes it that the night has gone as expected so far."""
+
+from collections import Counter
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+
+from planning.calendar import WorkCalendar
+from planning.models import Cell, Load
+from shopfloor.floor.floor import Floor, life_left
+from shopfloor.floor.reckoning import LINGERING, Morning, night_so_far, unconfirmed_night
+
+
+def presume_night(cell: Cell, calendar: WorkCalendar, now: datetime, loads: Iterable[Load]) -> dict[str, float]:
+    """Moves the loads on, in memory only, and returns the life that would be left in the tools that they wear."""
+    floor = Floor(cell)
+    morning = unconfirmed_night(floor, calendar, now) or unwatched_night(floor, calendar, now)
+    if morning is None:
+        return {}
+    ran = {entry.load: entry for entry in morning.loads if entry.expected != "not run"}
+    started = [load for load in ran if load.state == Load.State.CLAMPED]
+    for load in loads:
+        if entry := ran.get(load):
+            load.state = Load.State.MACHINED if entry.expected == "made" else Load.State.RUNNING
+            load.started_at, load.expected_end, load.pin, load.night_until = entry.start, entry.end, None, None
+        elif load.pin:
+            load.pin = max(0, load.pin - len(started))
+    wear: Counter[str] = Counter()
+    for load in started:
+        wear.update(load.operation.tool_minutes)
+    return {code: max(0.0, life_left(floor.residents[code]) - minutes) for code, minutes in wear.items()}
+
+
+def unwatched_night(floor: Floor, calendar: WorkCalendar, now: datetime) -> Morning | None:
+    """Where somebody has stayed on and books the loads, the books are right as they stand."""
+    so_far = night_so_far(floor, calendar, now)
+    if so_far is None:
+        return None
+    left_at = so_far.night.start + LINGERING
+    bookings = floor.cell.bookings.filter(shift_day__gte=left_at.date() - timedelta(days=2), booked_at__gt=left_at)
+    return None if bookings.filter(undone_at=None).exclude(pallet=None).exists() else so_far

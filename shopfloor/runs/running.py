@@ -1,0 +1,121 @@
+"""Carries out one plan run on a worker."""
+
+import logging
+import time
+from functools import partial
+
+from django.db import InterfaceError, OperationalError, transaction
+from django.db.models import F
+from django.utils import timezone
+
+from planning.changes import locked
+from shopfloor.engine.files import plan_to_json, problem_to_json
+from shopfloor.engine.model.plan import Plan
+from shopfloor.engine.model.problem import Problem, ProblemError
+from shopfloor.engine.stopping import Progress, Stop
+from shopfloor.models import PlanRun
+from shopfloor.runs.current import plan_in_force
+from shopfloor.runs.queue import request_plan, wake_worker
+from shopfloor.runs.snapshot import snapshot
+from shopfloor.runs.steps import store_steps
+from shopfloor.runs.targets import set_targets
+
+logger = logging.getLogger(__name__)
+
+REPORT_SECONDS = 0.5
+# Where the cell changed during the search, short searches from the plan just found catch up with it.
+CATCH_UP_SECONDS = (1.0, 0.3, 0.1)
+
+# What this process is working on. Its pulse vouches for these, also while a search cannot report because it compiles.
+runs_in_hand: dict[int, PlanRun] = {}
+
+
+class Reporter:
+    """Writes the search's progress to its row, and reads back whether somebody asked it to stop."""
+
+    def __init__(self, run: PlanRun) -> None:
+        self.row = run.while_held()
+        self.reported = time.monotonic()
+        self.stopped = False
+
+    def report(self, progress: Progress) -> None:
+        if time.monotonic() - self.reported >= REPORT_SECONDS:
+            self.reported = time.monotonic()
+            going = self.row.filter(stop_requested=False)
+            self.stopped = not going.update(progress=progress.fraction, alive_at=timezone.now())
+
+
+def claim(run_id: int) -> PlanRun | None:
+    """Take the run, unless another worker has it or is still busy with the same cell."""
+    run = PlanRun.objects.select_related("cell").filter(pk=run_id, status=PlanRun.Status.QUEUED).first()
+    if run is None:
+        return None
+    with locked(run.cell):
+        runs, now = run.cell.plan_runs, timezone.now()
+        if runs.filter(status=PlanRun.Status.RUNNING).exists():
+            return None
+        queued = runs.filter(pk=run_id, status=PlanRun.Status.QUEUED)
+        if not queued.update(status=PlanRun.Status.RUNNING, started_at=now, alive_at=now, attempts=F("attempts") + 1):
+            return None
+        return runs.get(pk=run_id)
+
+
+def close(run: PlanRun, status: PlanRun.Status, **fields: object) -> bool:
+    """End the run, if it is still this worker's, and pass on to the one that waited behind it."""
+    with locked(run.cell):
+        closed = run.while_held().update(status=status, finished_at=timezone.now(), **fields)
+        if closed and (waiting := run.cell.plan_runs.filter(status=PlanRun.Status.QUEUED).first()):
+            transaction.on_commit(partial(wake_worker, waiting.pk))
+    return bool(closed)
+
+
+def put_in_force(run: PlanRun, revision: int, problem: Problem, plan: Plan) -> bool:
+    """Store the plan, unless the cell has changed since its snapshot."""
+    files = {"problem_file": problem_to_json(problem), "plan_file": plan_to_json(plan)}
+    with locked(run.cell):
+        if run.cell.revision != revision:
+            return False
+        if close(run, PlanRun.Status.DONE, progress=1, revision=revision, **files):
+            store_steps(run, plan)
+            set_targets(run.cell, problem, plan)
+    return True
+
+
+def plan_cell(run: PlanRun) -> None:
+    from shopfloor.engine.solver import solve
+
+    cell, reporter = run.cell, Reporter(run)
+    in_force = plan_in_force(cell)
+    plan = in_force.plan if in_force else None
+    for seconds in (cell.search_seconds, *CATCH_UP_SECONDS):
+        with locked(cell):
+            revision, problem = cell.revision, snapshot(cell, timezone.now(), plan)
+        stop = Stop(min(seconds, cell.search_seconds), requested=lambda: reporter.stopped)
+        plan = solve(problem, run.method, stop, on_progress=reporter.report, partial=True)
+        if put_in_force(run, revision, problem, plan):
+            return
+    with locked(cell):
+        if close(run, PlanRun.Status.SUPERSEDED):
+            request_plan(cell, run.reason, run.method)
+
+
+def carry_out(run_id: int) -> None:
+    run = claim(run_id)
+    if run is None:
+        return
+    began = time.monotonic()
+    runs_in_hand[run.pk] = run
+    try:
+        plan_cell(run)
+        logger.info("Run %s of %s took %.1f s: %s", run.pk, run.cell, time.monotonic() - began, run.reason)
+    except ProblemError as error:
+        logger.warning("Run %s of %s failed: %s", run.pk, run.cell, error)
+        close(run, PlanRun.Status.FAILED, error=str(error))
+    except (OperationalError, InterfaceError) as error:
+        # The run falls silent, and is picked up like one whose worker died.
+        logger.warning("Run %s of %s lost the database: %s", run.pk, run.cell, error)
+    except Exception as error:
+        logger.exception("Run %s of %s failed", run.pk, run.cell)
+        close(run, PlanRun.Status.FAILED, error=f"The planning failed: {error}")
+    finally:
+        runs_in_hand.pop(run.pk, None)

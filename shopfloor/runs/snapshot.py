@@ -1,0 +1,168 @@
+"""The one place where the state of a cell becomes a problem for the engine."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta, timezone
+from zoneinfo import ZoneInfo
+
+from django.db.models import Prefetch
+
+from planning.calendar import WorkCalendar
+from planning.models import Cell, Load, Order, Tool
+from planning.models.routings import OperationFields
+from shopfloor.engine.model import problem as engine
+from shopfloor.engine.model.loads import open_loads as all_loads
+from shopfloor.engine.model.plan import Plan
+from shopfloor.runs.presumption import presume_night
+
+WEEK = timedelta(weeks=1)
+MOST_WEEKS = 104
+# Attended hours offered per hour of machining and clamping, so that even a poor sequence reaches its end.
+CALENDAR_MARGIN = 4
+OVERDUE_REPAIR = timedelta(minutes=15)
+WAIT_FOR_PROGRAM = timedelta(days=1)
+
+
+def local(moment: datetime, zone: ZoneInfo) -> datetime:
+    """The cell's clock time with a fixed offset, as the engine wants it."""
+    clock = moment.astimezone(zone).replace(microsecond=0)
+    return clock.astimezone(timezone(clock.utcoffset() or timedelta()))
+
+
+def local_or_none(moment: datetime | None, zone: ZoneInfo) -> datetime | None:
+    return local(moment, zone) if moment else None
+
+
+def engine_operation(operation: OperationFields) -> engine.Operation:
+    return engine.Operation(
+        id=operation.code,
+        minutes=operation.minutes,
+        fixture=operation.fixture,
+        tools=tuple(operation.tools),
+        unattended=operation.unattended,
+        parts_per_load=operation.parts_per_load,
+        tool_minutes=operation.tool_minutes,
+    )
+
+
+def engine_tool(tool: Tool, life_left: float | None = None) -> engine.Tool:
+    # The life may have been shortened in the master data since the tool went in.
+    left = min(life_left, tool.life_minutes * tool.copies) if tool.life_minutes and life_left is not None else None
+    return engine.Tool(tool.code, tool.slots, tool.permanent, tool.copies, tool.life_minutes, left, tool.out_of_service)
+
+
+def held_until(order: Order, load: Load, now: datetime) -> datetime | None:
+    """The engine cuts whatever is clamped, so a load that waits there for its program is put off, plan after plan."""
+    if load.state == Load.State.CLAMPED and not order.program_ready:
+        return max(now + WAIT_FOR_PROGRAM, load.not_before or now)
+    return load.not_before
+
+
+def engine_order(order: Order, loads: Sequence[Load], due: datetime, now: datetime, zone: ZoneInfo) -> engine.Order:
+    operations = {operation.pk: engine_operation(operation) for operation in order.operations.all()}
+    for watched in {load.operation_id for load in loads if load.first_run}:
+        operations[watched] = replace(operations[watched], unattended=False)
+    open_loads = tuple(
+        engine.OpenLoad(
+            operation=operations[load.operation_id].id,
+            parts=tuple(load.parts),
+            state=engine.LoadState(load.state),
+            started=local_or_none(load.started_at, zone) if load.state == Load.State.RUNNING else None,
+            pin=load.pin,
+            night=load.night_until is not None and load.night_until > now,
+            not_before=local_or_none(held_until(order, load, now), zone),
+            avoid_until=local_or_none(load.avoid_until, zone),
+        )
+        for load in loads
+    )
+    whole = engine.Order(
+        order.number, order.quantity, local(due, zone), tuple(operations.values()), order.priority, None, order.blocked
+    )
+    return whole if set(open_loads) == set(all_loads(whole)) else replace(whole, loads=open_loads)
+
+
+def shifts_for(calendar: WorkCalendar, start: datetime, last_hold: datetime, hours: float) -> tuple[engine.Shift, ...]:
+    """Shifts from `start` until that many attended hours have followed the last downtime or refusal."""
+    end = last_hold
+    for _ in range(MOST_WEEKS):
+        hours -= sum(
+            shift.hours_within(end, end + WEEK) for shift in calendar.shifts(end, end + WEEK) if shift.operators
+        )
+        end += WEEK
+        if hours <= 0:
+            break
+    return tuple(
+        engine.Shift(shift.name, local(shift.start, calendar.zone), local(shift.end, calendar.zone), shift.operators)
+        for shift in calendar.shifts(start, end)
+    )
+
+
+def work_hours(cell: Cell, orders: Iterable[engine.Order]) -> float:
+    minutes = 0.0
+    for order in orders:
+        operations = {operation.id: operation for operation in order.operations}
+        for load in all_loads(order):
+            minutes += operations[load.operation].minutes + cell.clamp_minutes + cell.unclamp_minutes
+        tools = {tool for operation in order.operations for tool in operation.tools}
+        minutes += len(tools) * (cell.prepare_tool_minutes + cell.change_tool_minutes)
+    return minutes / 60
+
+
+def snapshot(
+    cell: Cell, now: datetime, previous: Plan | None = None, extra: Sequence[engine.Order] = ()
+) -> engine.Problem:
+    """The cell's released work, and any `extra` orders, as of `now`. Call it inside `locked` for a consistent view."""
+    zone, calendar = cell.zone, WorkCalendar.of(cell)
+    start = now.astimezone(UTC).replace(second=0, microsecond=0)
+    open_loads = Load.objects.filter(state__in=Load.OPEN).select_related("operation")
+    released = cell.orders.filter(status=Order.Status.RELEASED).prefetch_related(
+        "operations", Prefetch("loads", open_loads)
+    )
+    loads = [load for order in released for load in order.loads.all()]
+    life_left = dict(cell.magazine.values_list("tool__code", "life_left")) | presume_night(cell, calendar, now, loads)
+    orders = list(extra)
+    for order in released:
+        if own := list(order.loads.all()):
+            assert order.cell_due is not None
+            orders.append(engine_order(order, own, calendar.due_moment(order.cell_due), now, zone))
+
+    free_at = max([start, *(max(now, load.running_until) for load in loads if load.state == Load.State.RUNNING)])
+    # A machine that is not yet reported up is still down, whatever was expected.
+    downtime = [
+        (down.start, down.end if down.end > now else start + OVERDUE_REPAIR)
+        for down in cell.downtimes.filter(over=False)
+    ]
+    last_hold = max([free_at, *(end for _, end in downtime), *(load.not_before for load in loads if load.not_before)])
+    fixtures = list(cell.fixtures.all())
+    return engine.Problem(
+        start=local(start, zone),
+        machine_free_at=local(free_at, zone),
+        magazine_slots=cell.magazine_slots,
+        pallet_places=cell.pallet_places,
+        task_minutes=engine.TaskMinutes(
+            cell.clamp_minutes,
+            cell.unclamp_minutes,
+            cell.prepare_tool_minutes,
+            cell.change_tool_minutes,
+            cell.refurbish_tool_minutes,
+        ),
+        fixtures={fixture.code: fixture.count for fixture in fixtures},
+        fixtures_out={fixture.code: fixture.out_of_service for fixture in fixtures if fixture.out_of_service},
+        magazine=tuple(life_left),
+        prepared=tuple(cell.prepared_tools.values_list("tool__code", flat=True)),
+        shifts=shifts_for(calendar, start, last_hold, CALENDAR_MARGIN * work_hours(cell, orders)),
+        tools=tuple(engine_tool(tool, life_left.get(tool.code)) for tool in cell.tools.all()),
+        orders=tuple(orders),
+        weights=engine.Weights(cell.idle_weight, cell.insertion_weight, cell.late_weight),
+        downtime=tuple(engine.Span(local(begin, zone), local(end, zone)) for begin, end in downtime),
+        previous=still_to_start(previous, loads) if previous else (),
+    )
+
+
+def still_to_start(plan: Plan, loads: Iterable[Load]) -> tuple[engine.PreviousStart, ...]:
+    waiting = {load_key(load) for load in loads if load.state in Load.TO_START}
+    return tuple(engine.PreviousStart(load.key, load.start) for load in plan.loads if load.key in waiting)
+
+
+def load_key(load: Load) -> engine.LoadKey:
+    return engine.LoadKey(load.order.number, load.operation.code, load.part)

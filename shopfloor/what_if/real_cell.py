@@ -1,0 +1,100 @@
+"""A site's own cell as a scenario: its equipment, shifts and routings, and the mix of its orders."""
+
+from collections import Counter, defaultdict
+from dataclasses import replace
+from datetime import date, time, timedelta
+
+from django.utils import timezone
+
+from planning.errors import Refused
+from planning.models import Cell, Order
+from shopfloor.engine.checks.screening import screen
+from shopfloor.engine.model import problem as engine
+from shopfloor.engine.model.timetable import DAY
+from shopfloor.runs.snapshot import engine_operation, snapshot
+from shopfloor.simulation.floor import empty_cell
+from shopfloor.simulation.scenario import MOST_DEMAND, Product, Scenario
+from shopfloor.simulation.week import FIRST_MONDAY, WEEK, Calendar, WeeklyShift, moment
+
+ORDERS_IN_MIX = 1000  # The newest.
+AROUND_TODAY = timedelta(weeks=4)
+LEAST_DAYS = 5  # Over which demand is averaged.
+
+
+def scenario_of(cell: Cell) -> Scenario:
+    """Tools and fixtures that are out of service count as mended, and worn tools as fresh."""
+    week = _week(cell)
+    if not any(shift.operators for shift in week):
+        raise Refused("The calendar has no weekly shift with an operator. Add one under Shifts.", "no_shifts")
+    today = snapshot(cell, timezone.now())
+    bare = Scenario(
+        week=week,
+        magazine_slots=cell.magazine_slots,
+        pallet_places=cell.pallet_places,
+        fixtures=today.fixtures,
+        tools=tuple(replace(tool, life_left=None, out_of_service=False) for tool in today.tools),
+        magazine=tuple(sorted(today.magazine)),
+        products=(),
+        demand=0,
+        limit_hours=cell.workload_limit_hours,
+        floor_places=cell.floor_places,
+        lead_days=cell.lead_days,
+        task_minutes=today.task_minutes,
+        weights=today.weights,
+    )
+    newest = cell.orders.exclude(status__in=Order.MADE_ELSEWHERE).order_by("-pk")[:ORDERS_IN_MIX]
+    lots = list(newest.values_list("item", "quantity", "due"))
+    products = _makeable(bare, _products(cell, lots))
+    if not products:
+        raise Refused(
+            "There is nothing to simulate yet. Import orders, with the routings, tools and fixtures they need.",
+            "no_order_mix",
+        )
+    dated = [(due, products[item].hours(quantity)) for item, quantity, due in lots if item in products]
+    return replace(bare, products=tuple(products.values()), demand=_demand(Calendar(week), dated))
+
+
+def _week(cell: Cell) -> tuple[WeeklyShift, ...]:
+    """Where shifts overlap, the later one takes over."""
+
+    def minute(clock: time) -> int:
+        return 60 * clock.hour + clock.minute
+
+    patterns = list(cell.shift_patterns.all())
+    starts = [pattern.weekday * DAY + minute(pattern.start) for pattern in patterns]
+    following = [*starts[1:], *(start + WEEK for start in starts[:1])]
+    week = []
+    for pattern, start, taken_over in zip(patterns, starts, following, strict=True):
+        length = (minute(pattern.end) - minute(pattern.start)) % DAY or DAY
+        end = min(start + length, taken_over)
+        week.append(WeeklyShift(pattern.name, pattern.weekday, start, end, pattern.operators))
+    return tuple(shift for shift in week if shift.start < shift.end)
+
+
+def _products(cell: Cell, lots: list[tuple[int, int, date]]) -> dict[int, Product]:
+    sizes: dict[int, Counter[int]] = defaultdict(Counter)
+    for item, quantity, _ in lots:
+        sizes[item][quantity] += 1
+    return {
+        item.pk: Product(operations, tuple(sizes[item.pk]), tuple(sizes[item.pk].values()))
+        for item in cell.items.filter(pk__in=sizes).prefetch_related("operations")
+        if (operations := tuple(map(engine_operation, item.operations.all())))
+    }
+
+
+def _makeable(scenario: Scenario, products: dict[int, Product]) -> dict[int, Product]:
+    shifts = Calendar(scenario.week).shifts(FIRST_MONDAY, moment(2 * WEEK))
+    orders = tuple(engine.Order(str(item), 1, FIRST_MONDAY, product.operations) for item, product in products.items())
+    _, unplanned = screen(replace(empty_cell(scenario, FIRST_MONDAY, shifts), orders=orders))
+    faulty = {entry.order for entry in unplanned}
+    return {item: product for item, product in products.items() if str(item) not in faulty}
+
+
+def _demand(calendar: Calendar, dated: list[tuple[date, float]]) -> float:
+    """The hours that fall due in a working day, in the weeks around today. Without any, all that the shifts hold."""
+    today = timezone.now().date()
+    near = [(due, hours) for due, hours in dated if abs(due - today) <= AROUND_TODAY]
+    if not near:
+        return round(calendar.hours_a_day, 1)
+    days = ((max(near)[0] - min(near)[0]).days + 1) * len(calendar.crews) / 7
+    return min(MOST_DEMAND, max(1, round(sum(hours for _, hours in near) / max(days, LEAST_DAYS), 1)))
