@@ -74,6 +74,10 @@ def warm_up() -> None:
 def _explained(problem: Problem, plan: Plan) -> Plan:
     plan = replace(plan, loads=with_wait_reasons(problem, plan))
     figures = measure(problem, plan)
+    if plan.loads and any(tool.life for tool in problem.tools):
+        from shopfloor.engine.explaining.short_night import short_night
+
+        plan = replace(plan, short_night=short_night(problem, plan))
     return replace(
         plan,
         figures=figures,

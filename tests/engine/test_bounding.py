@@ -3,22 +3,23 @@ from itertools import permutations
 from hypothesis import HealthCheck, assume, given, settings
 
 from shopfloor.engine import solve
-from shopfloor.engine.checks.screening import TO_CUT
+from shopfloor.engine.checks.screening import TO_CUT, screen
 from shopfloor.engine.decoding.timing import time_sequence
 from shopfloor.engine.explaining.bound import lower_bound
 from shopfloor.engine.model.figures import measure
 from shopfloor.engine.model.loads import expand
 from tests.engine.builders import DAY, operation, order, problem
+from tests.engine.real_shops import real_shops
 from tests.engine.strategies import problems
 
 TINY = {"most_orders": 2, "most_operations": 2, "most_parts": 2}
 
 
 @settings(max_examples=60, deadline=None, suppress_health_check=[HealthCheck.too_slow, HealthCheck.filter_too_much])
-@given(problems(**TINY) | problems(live=True, **TINY))
+@given(problems(**TINY) | problems(live=True, **TINY) | real_shops(**TINY))
 def test_no_sequence_costs_less_than_the_bound(cell):
     loads = [key for key, load in expand(cell).items() if load.status.state in TO_CUT]
-    assume(len(loads) <= 4)
+    assume(len(loads) <= 4 and not screen(cell)[1])
     least = min(measure(cell, time_sequence(cell, sequence)).cost for sequence in permutations(loads))
     assert lower_bound(cell) <= least + 0.01
 

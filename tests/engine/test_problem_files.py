@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from shopfloor.engine.files import parse_problem, problem_from_json, problem_to_json, read_problem
 from shopfloor.engine.model.problem import ProblemError
 from tests.engine.builders import CASES, WORKED_EXAMPLE, worked_example
+from tests.engine.real_shops import real_shops
 from tests.engine.strategies import problems
 
 
@@ -22,7 +23,7 @@ def example_with(path, value):
 
 
 @settings(max_examples=40, deadline=None)
-@given(problems(live=True))
+@given(problems(live=True) | real_shops())
 def test_a_problem_survives_its_file(problem):
     assert parse_problem(json.dumps(problem_to_json(problem)).encode()) == problem
 

@@ -5,6 +5,7 @@ from hypothesis import HealthCheck, given, settings
 from shopfloor.engine import shift_sheets, solve
 from shopfloor.engine.explaining.sheets import natural
 from tests.engine.builders import at, keys, order, problem, worked_example
+from tests.engine.real_shops import real_shops
 from tests.engine.strategies import problems
 
 
@@ -42,7 +43,7 @@ def test_a_task_names_what_the_machine_cuts_meanwhile():
 
 
 @settings(max_examples=30, deadline=None, suppress_health_check=[HealthCheck.too_slow])
-@given(problems(live=True))
+@given(problems(live=True) | real_shops())
 def test_the_sheets_hold_every_task_once_and_in_an_attended_shift(cell):
     plan = solve(cell, "due-date")
     sheets = shift_sheets(cell, plan)

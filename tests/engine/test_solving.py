@@ -19,6 +19,7 @@ from shopfloor.engine import (
     validate,
 )
 from tests.engine.builders import CASES, order, problem, worked_example
+from tests.engine.real_shops import real_shops
 from tests.engine.strategies import problems
 
 BRIEFLY = Stop(iterations=200)
@@ -48,6 +49,15 @@ def test_random_problems_give_valid_plans(method, cell):
 @given(problems(live=True))
 def test_random_live_cells_give_valid_plans(method, cell):
     assert_sound(cell, solve(cell, method, BRIEFLY, threads=1))
+
+
+@pytest.mark.parametrize("method", METHODS)
+@EXAMPLES
+@given(real_shops())
+def test_random_real_shops_give_valid_plans(method, cell):
+    plan = solve(cell, method, BRIEFLY, threads=1, partial=True)
+    assert_sound(cell, plan)
+    assert cell.blocked_pockets or not plan.unplanned
 
 
 @pytest.mark.parametrize("method", METHODS)

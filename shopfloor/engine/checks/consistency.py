@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterable
 from datetime import timedelta
 from itertools import pairwise
 
+from shopfloor.engine.checks.layout import check_layout, check_units
 from shopfloor.engine.model.loads import expand
 from shopfloor.engine.model.problem import LoadState, Operation, Order, Problem, ProblemError, Shift, Span
 
@@ -22,6 +23,7 @@ def check_consistency(problem: Problem) -> None:
     _check_cell(problem)
     _check_calendar(problem)
     _check_tools(problem)
+    check_layout(problem)
     _unique("orders", (order.id for order in problem.orders))
     for order in problem.orders:
         _check_order(order)
@@ -29,6 +31,7 @@ def check_consistency(problem: Problem) -> None:
     if loads > MOST_LOADS:
         raise ProblemError(f"The orders' quantities come to {loads:,} loads; one plan holds at most {MOST_LOADS:,}.")
     _check_pallets(problem)
+    check_units(problem)
 
 
 def _check_cell(problem: Problem) -> None:
@@ -55,6 +58,7 @@ def _check_calendar(problem: Problem) -> None:
     for index, shift in enumerate(problem.shifts):
         _check_span(f"shifts[{index}]", shift)
         _within(f"shifts[{index}].operators", shift.operators, 0, MOST_OPERATORS)
+        _within(f"shifts[{index}].tool_setters", shift.tool_setters, 0, MOST_OPERATORS)
         if max(shift.end - problem.start, problem.start - shift.start) > FURTHEST:
             raise ProblemError(f"shifts[{index}] reaches more than ten years from start.")
     for earlier, later in pairwise(sorted(problem.shifts, key=lambda shift: shift.start)):
@@ -74,14 +78,20 @@ def _check_tools(problem: Problem) -> None:
         _within(f"Tool {tool.id}: copies", tool.copies, 1, MOST_ITEMS)
         _within(f"Tool {tool.id}: life_minutes", tool.life_minutes or 0, 0, MOST_MINUTES)
         _within(f"Tool {tool.id}: life_left", tool.life_left or 0, 0, MOST_MINUTES * MOST_ITEMS)
+        _within(f"Tool {tool.id}: life_uses", tool.life_uses or 0, 0, MOST_MINUTES)
+        if tool.life_minutes is not None and tool.life_uses is not None:
+            raise ProblemError(f"Tool {tool.id} has both life_minutes and life_uses; give one of them.")
     slots = {tool.id: tool.total_slots for tool in problem.tools}
-    for name, listed in (("magazine", problem.magazine), ("prepared", problem.prepared)):
+    for name, listed in (("magazine", problem.magazine), ("prepared", problem.prepared), ("uncut", problem.uncut)):
         _unique(name, listed)
         if unknown := set(listed) - slots.keys():
             raise ProblemError(f"{name} holds tool {min(unknown)}, which is not in tools.")
     taken = sum(slots[tool] for tool in problem.magazine)
-    if taken > problem.magazine_slots:
-        raise ProblemError(f"The tools in the magazine take {taken} slots, but it has only {problem.magazine_slots}.")
+    _unique("blocked_pockets", problem.blocked_pockets)
+    for pocket in problem.blocked_pockets:
+        _within("blocked_pockets", pocket, 1, problem.magazine_slots)
+    if taken > (room := problem.magazine_slots - len(problem.blocked_pockets)):
+        raise ProblemError(f"The tools in the magazine take {taken} slots, but it has only {room}.")
 
 
 def _check_order(order: Order) -> None:
@@ -107,6 +117,9 @@ def _check_order(order: Order) -> None:
 def _check_operation(name: str, operation: Operation) -> None:
     _within(f"{name}: minutes", operation.minutes, SHORTEST_LOAD, MOST_MINUTES)
     _within(f"{name}: parts_per_load", operation.parts_per_load, 1, MOST_PARTS)
+    _within(f"{name}: setups", operation.setups, 1, MOST_ITEMS)
+    _within(f"{name}: setup_minutes", operation.setup_minutes, 0, MOST_MINUTES)
+    _within(f"{name}: wait_minutes", operation.wait_minutes, 0, MOST_MINUTES)
     _unique(f"{name}: tools", operation.tools)
     for tool, minutes in operation.tool_minutes.items():
         if tool not in operation.tools:

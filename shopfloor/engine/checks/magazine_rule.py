@@ -4,16 +4,23 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from math import inf
 
+from shopfloor.engine.checks.pocket_rule import Pockets
 from shopfloor.engine.model.loads import Load
+from shopfloor.engine.model.machine import Machine
 from shopfloor.engine.model.plan import Plan, PlannedLoad, Task, TaskKind
-from shopfloor.engine.model.problem import LoadKey, LoadState, Problem, Tool
+from shopfloor.engine.model.problem import LoadKey, LoadState, Problem
 from shopfloor.engine.model.timetable import Stretch, Timetable
+from shopfloor.engine.model.tool_life import LIFE_TOLERANCE, full_life, life_at_start, wear_of
 
-LIFE_TOLERANCE = 1e-6
+__all__ = ["LIFE_TOLERANCE", "full_life", "life_at_start", "magazine_faults"]
+
+AT_THE_MAGAZINE = (TaskKind.CHANGE_TOOL, TaskKind.MOVE_TOOL, TaskKind.REFURBISH_TOOL)
 
 
-def magazine_faults(problem: Problem, plan: Plan, loads: Mapping[LoadKey, Load], timetable: Timetable) -> Iterator[str]:
-    magazine = _Magazine(problem, timetable)
+def magazine_faults(
+    problem: Problem, plan: Plan, loads: Mapping[LoadKey, Load], timetable: Timetable, foresight: bool = True
+) -> Iterator[str]:
+    magazine = _Magazine(problem, timetable, foresight)
     # The sort is stable: at one instant tasks keep their listed order and go before the load that starts then.
     events: list[Task | PlannedLoad] = [*plan.tasks, *plan.loads]
     running = {key for key, load in loads.items() if load.status.state is LoadState.RUNNING}
@@ -26,25 +33,19 @@ def magazine_faults(problem: Problem, plan: Plan, loads: Mapping[LoadKey, Load],
         if isinstance(event, PlannedLoad):
             if event.key not in running:
                 yield from magazine.cut(loads[event.key], *timetable.stretch(event))
-        elif event.kind is TaskKind.CHANGE_TOOL:
-            yield from magazine.change(event)
-        elif event.kind is TaskKind.REFURBISH_TOOL:
-            yield from magazine.refurbish(event)
-
-
-def full_life(tool: Tool) -> float:
-    """The cutting minutes in a fresh tool and its sister copies."""
-    return inf if tool.life_minutes is None else tool.life_minutes * tool.copies
-
-
-def life_at_start(tool: Tool) -> float:
-    return full_life(tool) if tool.life_left is None or tool.life_minutes is None else tool.life_left
+        elif event.kind in AT_THE_MAGAZINE:
+            yield from magazine.work(event)
 
 
 class _Magazine:
-    def __init__(self, problem: Problem, timetable: Timetable) -> None:
-        self.problem, self.timetable = problem, timetable
+    def __init__(self, problem: Problem, timetable: Timetable, foresight: bool) -> None:
+        self.problem, self.timetable, self.foresight = problem, timetable, foresight
         self.tools = {tool.id: tool for tool in problem.tools}
+        self.machine = Machine.of(problem)
+        self.pockets = Pockets(self.machine, self.tools)
+        self.uncut = {tool for tool in self.machine.uncut if not self.tools[tool].permanent}
+        self.moved: set[str] = set()  # And not cut with since.
+        self.spindle_until, self.work_until = timetable.machine_free, 0.0
         self.usable_from = dict.fromkeys(problem.magazine, -inf)  # Its keys are the resident tools.
         self.life = {tool: life_at_start(self.tools[tool]) for tool in problem.magazine}
         self.cutting_until: dict[str, float] = {}
@@ -52,6 +53,12 @@ class _Magazine:
         self.preparations: dict[str, list[Stretch]] = defaultdict(list, {tool: [(0, 0)] for tool in problem.prepared})
 
     def cut(self, load: Load, start: float, end: float) -> Iterator[str]:
+        if self.machine.stops_for_changes and self.work_until > start:
+            yield f"{load.key} starts during work at the magazine, for which the machine must stop"
+        self.spindle_until = max(self.spindle_until, end)
+        self.uncut.difference_update(load.operation.tools)
+        self.moved.difference_update(load.operation.tools)
+        wears = wear_of(load.operation, self.tools)
         for tool in load.operation.tools:
             if self.usable_from.get(tool, inf) > start:
                 yield f"{load.key} lacks tool {tool}"
@@ -59,34 +66,52 @@ class _Magazine:
             if self.tools[tool].out_of_service:
                 yield f"{load.key} uses tool {tool}, which is out of service"
             self.cutting_until[tool] = end
-            wear = load.operation.tool_minutes.get(tool, 0)
+            wear = wears.get(tool, 0)
             self.life[tool] -= wear
             if wear and self.life[tool] < -LIFE_TOLERANCE:
                 yield f"{load.key} cuts with tool {tool} beyond its life"
 
-    def change(self, task: Task) -> Iterator[str]:
+    def work(self, task: Task) -> Iterator[str]:
         start, end = self.timetable.stretch(task)
         when = task.start.isoformat()
+        if self.machine.stops_for_changes and start < self.spindle_until:
+            yield f"the machine must stop for {task.kind} at {when}, but is cutting"
+        self.work_until = max(self.work_until, end)
         for tool in task.remove:
             if not self._is_idle(tool, start) or self.tools[tool].permanent:
                 yield f"tool {tool} cannot be removed at {when}"
+            if tool in self.moved and self.foresight:
+                yield f"tool {tool} was moved, only to be removed at {when}"
+            self.moved.discard(tool)
             self.usable_from.pop(tool, None)
+            self.pockets.remove(tool)
             self.left_at[tool] = end
+        if task.kind is TaskKind.CHANGE_TOOL:
+            yield from self._insert(task, start, end)
+        elif not self._is_idle(task.tool, start):
+            done = "moved" if task.kind is TaskKind.MOVE_TOOL else "refurbished"
+            yield f"tool {task.tool} is not idle in the magazine to be {done} at {when}"
+        elif task.kind is TaskKind.REFURBISH_TOOL:
+            self._renew(task.tool, end)
+        else:
+            if task.tool in self.uncut:
+                yield f"tool {task.tool} is moved at {when}, but has not cut since it went in"
+            self.moved.add(task.tool)
+            self.usable_from[task.tool] = end
+            yield from self.pockets.move(task)
+
+    def _insert(self, task: Task, start: float, end: float) -> Iterator[str]:
+        when = task.start.isoformat()
         if task.tool in self.usable_from or task.tool not in self.tools:
             yield f"tool {task.tool} cannot be inserted at {when}"
             return
         if not self._take_preparation(task.tool, start) and self.problem.task_minutes.prepare_tool:
             yield f"tool {task.tool} is inserted unprepared at {when}"
         self._renew(task.tool, end)
-        if sum(self.tools[tool].total_slots for tool in self.usable_from) > self.problem.magazine_slots:
+        self.uncut.add(task.tool)
+        if sum(self.tools[tool].total_slots for tool in self.usable_from) > self.machine.rack.room:
             yield f"the magazine overflows at {when}"
-
-    def refurbish(self, task: Task) -> Iterator[str]:
-        start, end = self.timetable.stretch(task)
-        if self._is_idle(task.tool, start):
-            self._renew(task.tool, end)
-        else:
-            yield f"tool {task.tool} is not idle in the magazine to be refurbished at {task.start.isoformat()}"
+        yield from self.pockets.insert(task)
 
     def _is_idle(self, tool: str, minute: float) -> bool:
         return max(self.usable_from.get(tool, inf), self.cutting_until.get(tool, -inf)) <= minute

@@ -4,11 +4,14 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 
-from shopfloor.engine.checks.magazine_rule import full_life
-from shopfloor.engine.model.loads import Load, expand
+from shopfloor.engine.checks.layout import Stretches
+from shopfloor.engine.model.loads import Load, expand, open_loads
+from shopfloor.engine.model.machine import Machine
 from shopfloor.engine.model.plan import Unplanned
-from shopfloor.engine.model.problem import LoadKey, LoadState, OpenLoad, Operation, Problem
+from shopfloor.engine.model.problem import LoadKey, LoadState, OpenLoad, Operation, Order, Problem
 from shopfloor.engine.model.timetable import Timetable, first_fit
+from shopfloor.engine.model.tool_life import full_life, wear_of
+from shopfloor.engine.model.units import Units
 
 TO_CUT = (LoadState.WAITING, LoadState.CLAMPED)
 
@@ -35,7 +38,8 @@ def without_loads(problem: Problem, keys: Collection[LoadKey]) -> Problem:
     """Drops these loads and all that wait for them. One that is on a pallet keeps its place and fixture."""
     loads = expand(problem)
     stuck = [loads[key] for key in keys if loads[key].status.state is not LoadState.WAITING]
-    taken_setups = {load.key[:2] for load in stuck}
+    held = Counter(load.key[:2] for load in stuck)
+    taken_setups = {load.key[:2] for load in stuck if held[load.key[:2]] >= load.operation.setups}
     dropped = set(keys)
     kept: dict[str, list[OpenLoad]] = {order.id: [] for order in problem.orders}
     for key, load in loads.items():
@@ -46,12 +50,33 @@ def without_loads(problem: Problem, keys: Collection[LoadKey]) -> Problem:
             kept[key.order].append(load.status)
     touched = {key.order for key in dropped}
     orders = (replace(order, loads=tuple(kept[order.id])) if order.id in touched else order for order in problem.orders)
+    rest = replace(problem, orders=tuple(order for order in orders if kept[order.id]))
+    return _around(rest, stuck, Units(problem, loads.values())) if stuck else rest
+
+
+def _around(problem: Problem, stuck: list[Load], units: Units) -> Problem:
+    """The cell without the places, units and set-ups that these loads hold. The other loads stay on their units."""
+    held = Counter(load.key[:2] for load in stuck)
     out = Counter(problem.fixtures_out) + Counter(load.operation.fixture for load in stuck)
+    lost = {name: set(units.out.get(name, ())) for name in problem.fixtures if out[name]}
+    for load in stuck:
+        if (unit := units.of_load[load.key]) <= problem.fixtures.get(load.operation.fixture, 0):
+            lost[load.operation.fixture].add(unit)
+
+    def seated(order: Order) -> Order:
+        operations = (replace(step, setups=max(1, step.setups - held[order.id, step.id])) for step in order.operations)
+        loads = (
+            replace(load, unit=units.of_load.get(LoadKey(order.id, load.operation, load.parts[0])))
+            for load in open_loads(order)
+        )
+        return replace(order, operations=tuple(operations), loads=tuple(loads))
+
     return replace(
         problem,
-        orders=tuple(order for order in orders if kept[order.id]),
+        orders=tuple(map(seated, problem.orders)),
         pallet_places=max(0, problem.pallet_places - len(stuck)),
-        fixtures_out={name: min(out[name], count) for name, count in problem.fixtures.items() if out[name]},
+        fixtures_out={name: min(out[name], problem.fixtures[name]) for name in lost},
+        units_out={name: tuple(sorted(named)) for name, named in lost.items()},
     )
 
 
@@ -73,6 +98,8 @@ class _Screen:
         # A permanent tool that is not yet resident stays for good once a load has called for it.
         entering = set(problem.magazine).union(*(load.operation.tools for load in loads))
         self.permanent = {tool.id for tool in problem.tools if tool.permanent and tool.id in entering}
+        self.room = Machine.of(problem).rack.room
+        self.stretches = Stretches(problem, entering) if problem.pockets is not None else None
         self.calendar_fault = self._calendar_fault()
         self.longest = {
             unattended: max((end - max(start, self.timetable.machine_free) for start, end in stretches), default=0)
@@ -89,7 +116,7 @@ class _Screen:
         if state in TO_CUT:
             causes += [*self._tool_faults(load.operation), *self._time_faults(load)]
         if state is LoadState.WAITING:
-            causes += self._pallet_faults(load.operation)
+            causes += [*self._pallet_faults(load.operation), *self._clamping_faults(load)]
         return Unplanned(load.key.order, load.key.operation, "; ".join(causes)) if causes else None
 
     def _calendar_fault(self) -> str:
@@ -104,19 +131,25 @@ class _Screen:
         return ""
 
     def _tool_faults(self, operation: Operation) -> Iterator[str]:
+        wear = wear_of(operation, self.tools)
         for name in operation.tools:
             tool = self.tools.get(name)
             if tool is None:
                 yield f"Tool {name} is unknown"
             elif tool.out_of_service:
                 yield f"Tool {name} is out of service"
-            elif (wear := operation.tool_minutes.get(name, 0)) > full_life(tool):
-                yield f"One load cuts {wear:g} minutes with tool {name}, whose whole life is {full_life(tool):g}"
+            elif wear.get(name, 0) > full_life(tool):
+                amount = f"{wear[name]:g} {'minutes' if tool.life_uses is None else 'parts'}"
+                yield f"One load cuts {amount} with tool {name}, whose whole life is {full_life(tool):g}"
         needed = sum(self.tools[name].total_slots for name in (self.tools.keys() & operation.tools) - self.permanent)
-        room = self.problem.magazine_slots - sum(self.tools[name].total_slots for name in self.permanent)
+        room = self.room - sum(self.tools[name].total_slots for name in self.permanent)
         if needed > max(room, 0) or (room < 0 and not set(operation.tools) <= set(self.problem.magazine)):
             beside = " beside the permanent tools" if self.permanent else ""
             yield f"Its tools need {needed} slots, but the magazine has only {room}{beside}"
+        elif self.stretches and not self.stretches.hold(
+            self.tools[name] for name in self.tools.keys() & operation.tools
+        ):
+            yield "Its wide tools do not fit between the blocked pockets"
 
     def _time_faults(self, load: Load) -> Iterator[str]:
         operation, timetable = load.operation, self.timetable
@@ -128,6 +161,13 @@ class _Screen:
             refused = max(timetable.machine_free, timetable.minute(load.status.not_before))
             if first_fit(timetable.open_to(operation), refused, operation.minutes) == float("inf"):
                 yield f"Refused until {load.status.not_before:%d %b %Y %H:%M}, after which no shift is left for it"
+
+    def _clamping_faults(self, load: Load) -> Iterator[str]:
+        timetable, minutes = self.timetable, self.problem.task_minutes.clamp + load.operation.setup_minutes
+        if first_fit(timetable.attended, 0, minutes) == float("inf"):
+            yield f"No attended stretch is long enough to set it up and clamp it ({minutes:g} minutes)"
+        elif load.ready_at and first_fit(timetable.attended, timetable.minute(load.ready_at), minutes) == float("inf"):
+            yield f"It cannot be clamped before {load.ready_at:%d %b %Y %H:%M}, after which no shift is left for it"
 
     def _pallet_faults(self, operation: Operation) -> Iterator[str]:
         fixture = operation.fixture

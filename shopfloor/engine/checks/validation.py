@@ -7,9 +7,10 @@ from math import inf
 
 from shopfloor.engine.checks.magazine_rule import magazine_faults
 from shopfloor.engine.model.loads import expand
-from shopfloor.engine.model.plan import Plan, TaskKind
+from shopfloor.engine.model.plan import Plan, Task, TaskKind
 from shopfloor.engine.model.problem import LoadKey, LoadState, Problem
 from shopfloor.engine.model.timetable import Stretch, Timetable, covers
+from shopfloor.engine.model.units import Units
 
 TOLERANCE = 0.02  # Minutes, since plans are timed to the second.
 STEPS = ("clamped", "machined", "unclamped")
@@ -21,19 +22,23 @@ STEPS_LEFT = {
 }
 
 
-def validate(problem: Problem, plan: Plan) -> list[str]:
-    """Every breach, as `Rule N: …`. Loads may be left out only of the orders that the plan lists as unplanned."""
-    check = _Check(problem, plan)
+def validate(problem: Problem, plan: Plan, *, foresight: bool = True) -> list[str]:
+    """Every breach, as `Rule N: …`. Loads may be left out only of the orders that the plan lists as unplanned.
+
+    A record of what several plans did has no `foresight`: a tool that one of them moved, the next may take out.
+    """
+    check = _Check(problem, plan, foresight)
     rules = (check.machine, check.precedence, check.pallets, check.magazine, check.operators)
     incomplete = [f"Rule 1: {fault}" for fault in check.completeness()]
     return incomplete or [f"Rule {number}: {fault}" for number, rule in enumerate(rules, 2) for fault in rule()]
 
 
 class _Check:
-    def __init__(self, problem: Problem, plan: Plan) -> None:
-        self.problem, self.plan = problem, plan
+    def __init__(self, problem: Problem, plan: Plan, foresight: bool) -> None:
+        self.problem, self.plan, self.foresight = problem, plan, foresight
         self.timetable = timetable = Timetable(problem)
         self.loads = expand(problem)
+        self.units = Units(problem, self.loads.values())
         self.runs = {load.key: timetable.stretch(load) for load in plan.loads}
         self.clamps = {task.load: timetable.stretch(task) for task in plan.tasks if task.kind is TaskKind.CLAMP}
         self.unclamps = {task.load: timetable.stretch(task) for task in plan.tasks if task.kind is TaskKind.UNCLAMP}
@@ -84,9 +89,14 @@ class _Check:
             if key in self.clamps and self.clamps[key][1] > start:
                 yield f"{key} runs before it is clamped"
         for key, (start, _) in self.clamps.items():
-            for earlier in self.loads[key].predecessors:
+            load = self.loads[key]
+            if load.ready_at and start < self.timetable.minute(load.ready_at):
+                yield f"{key} is clamped before its parts are there"
+            for earlier in load.predecessors:
                 if start < self._held(earlier)[1]:
                     yield f"{key} is clamped before {earlier} is unclamped"
+                elif start + TOLERANCE < self._held(earlier)[1] + load.operation.wait_minutes:
+                    yield f"{key} is clamped without its wait after {earlier}"
 
     def pallets(self) -> Iterator[str]:
         problem = self.problem
@@ -98,33 +108,64 @@ class _Check:
         by_fixture, by_setup = defaultdict(list), defaultdict(list)
         for key, stretch in held.items():
             by_fixture[self.loads[key].operation.fixture].append(stretch)
-            by_setup[key.order, key.operation].append(stretch)
+            by_setup[key.order, key.operation, self.loads[key].operation.setups].append(stretch)
         if _peak(held.values()) > problem.pallet_places:
             yield "more pallets are loaded than there are places"
         for fixture, stretches in by_fixture.items():
             if _peak(stretches) > max(0, problem.fixtures.get(fixture, 0) - problem.fixtures_out.get(fixture, 0)):
                 yield f"more fixtures {fixture} are in use than are in service"
-        for (order, operation), stretches in by_setup.items():
-            if _peak(stretches) > 1:
-                yield f"two loads of order {order}, operation {operation} are clamped at once"
+        for (order, operation, setups), stretches in by_setup.items():
+            if _peak(stretches) > setups:
+                many = "two" if setups == 1 else f"more than {setups}"
+                yield f"{many} loads of order {order}, operation {operation} are clamped at once"
+        yield from self._units()
 
     def magazine(self) -> Iterator[str]:
-        return magazine_faults(self.problem, self.plan, self.loads, self.timetable)
+        return magazine_faults(self.problem, self.plan, self.loads, self.timetable, self.foresight)
 
     def operators(self) -> Iterator[str]:
-        timetable = self.timetable
-        work = [timetable.stretch(task) for task in self.plan.tasks]
-        for task, (start, end) in zip(self.plan.tasks, work, strict=True):
-            minutes = getattr(self.problem.task_minutes, task.kind)
+        timetable, setting_up = self.timetable, self._setting_up()
+        work = [(task, *timetable.stretch(task)) for task in self.plan.tasks]
+        for task, start, end in work:
+            kind = TaskKind.CHANGE_TOOL if task.kind is TaskKind.MOVE_TOOL else task.kind
+            minutes = getattr(self.problem.task_minutes, kind) + setting_up.get(task, 0)
             if abs(end - start - minutes) > TOLERANCE:
                 yield f"{task.kind} at {task.start.isoformat()} takes {end - start:g} minutes, not {minutes:g}"
-            if not covers(timetable.attended, start, end):
+            if not covers(timetable.staffed if task.kind is TaskKind.PREPARE_TOOL else timetable.attended, start, end):
                 yield f"{task.kind} at {task.start.isoformat()} has no operator"
         for shift in timetable.shifts:
             since, until = timetable.stretch(shift)
-            during = [(start, end) for start, end in work if start < until and end > since]
-            if shift.operators and _peak(during) > shift.operators:
+            during = [(task.kind, (start, end)) for task, start, end in work if start < until and end > since]
+            at_cell = _peak(stretch for kind, stretch in during if kind is not TaskKind.PREPARE_TOOL)
+            people = shift.operators + shift.tool_setters
+            if 0 < shift.operators < at_cell or 0 < people < _peak(stretch for _, stretch in during):
                 yield f"more tasks run at once than there are operators in the shift from {shift.start.isoformat()}"
+
+    def _clamps_in_turn(self) -> list[Task]:
+        return sorted((task for task in self.plan.tasks if task.kind is TaskKind.CLAMP), key=self.timetable.stretch)
+
+    def _units(self) -> Iterator[str]:
+        holders = {(self.loads[key].operation.fixture, unit): key for key, unit in self.units.of_load.items()}
+        for task in self._clamps_in_turn():
+            if task.unit is None:
+                continue
+            fixture = self.loads[task.load].operation.fixture
+            if task.unit not in self.units.in_service(fixture):
+                yield f"{task.load} is clamped on unit {task.unit} of fixture {fixture}, which is not in service"
+            holder = holders.get((fixture, task.unit))
+            if holder and self._held(holder)[1] > self.clamps[task.load][0]:
+                yield f"unit {task.unit} of fixture {fixture} holds {holder} and {task.load} at once"
+            holders[fixture, task.unit] = task.load
+
+    def _setting_up(self) -> dict[Task, float]:
+        """The minutes that come on top of each clamp."""
+        set_up, minutes = dict(self.units.set_up), {}
+        for task in self._clamps_in_turn():
+            operation = self.loads[task.load].operation
+            stands = task.unit and set_up.get((operation.fixture, task.unit)) == task.load[:2]
+            minutes[task] = 0 if stands else operation.setup_minutes
+            set_up[operation.fixture, task.unit or 0] = task.load[:2]
+        return minutes
 
     def _held(self, key: LoadKey) -> Stretch:
         return self.clamps.get(key, (-inf, -inf))[0], self.unclamps.get(key, (inf, inf))[1]

@@ -1,12 +1,13 @@
 """The calendar in whole seconds, rounded inwards so that nothing is timed outside it."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import datetime
 
 import numpy as np
 
-from shopfloor.engine.kernel.cell import MOST_OPERATORS, NEVER, SPAN, Records
+from shopfloor.engine.kernel.cell import FIRST_SETTER, MOST_OPERATORS, NEVER, SPAN, Records
+from shopfloor.engine.model.problem import Shift
 from shopfloor.engine.model.timetable import Stretch, Timetable, joined
 
 NOISE = 0.0003  # Seconds that a timetable's rounded minutes can be off.
@@ -29,12 +30,20 @@ def spans(stretches: Iterable[Stretch]) -> Records:
 
 
 def duties(timetable: Timetable) -> Records:
-    """Operator n works in every shift with a crew of n or more."""
-    crew = min(MOST_OPERATORS, max((shift.operators for shift in timetable.shifts), default=0))
+    return _duties(timetable, lambda shift: shift.operators, 0)
+
+
+def setter_duties(timetable: Timetable) -> Records:
+    return _duties(timetable, lambda shift: shift.tool_setters, FIRST_SETTER)
+
+
+def _duties(timetable: Timetable, crew_of: Callable[[Shift], int], numbered_after: int) -> Records:
+    """Person n works in every shift with a crew of n or more."""
+    crew = min(MOST_OPERATORS, max(map(crew_of, timetable.shifts), default=0))
     found = []
-    for operator in range(1, crew + 1):
-        manned = (timetable.stretch(shift) for shift in timetable.shifts if shift.operators >= operator)
-        found += _rounded(joined(manned), operator)
+    for person in range(1, crew + 1):
+        manned = (timetable.stretch(shift) for shift in timetable.shifts if crew_of(shift) >= person)
+        found += _rounded(joined(manned), numbered_after + person)
     return _with_sentinel(found)
 
 

@@ -5,8 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from shopfloor.engine.model.loads import Load
 from shopfloor.engine.model.problem import LoadState, Problem, ProblemError
-
-LEAVES_FIRST = (LoadState.MACHINED, LoadState.RUNNING, LoadState.CLAMPED)
+from shopfloor.engine.model.units import Units
 
 
 class Pools:
@@ -23,8 +22,13 @@ class Pools:
                 if numbers.setdefault(name, len(numbers)) == len(self.units):
                     self.units.append(max(0, min(units, len(loads))))
             self.claims.append([numbers[name] for name in claimed])
+        self.at_start = Units(problem, loads)
+        # By fixture's pool, the number of each of its units.
+        self.numbers = {
+            pool: self._numbers(name[1], self.units[pool]) for name, pool in numbers.items() if name[0] == "fixture"
+        }
         self.holders: list[list[int]] = [[] for _ in self.units]
-        self.predecessors = self._seat_holders(problem)
+        self.predecessors = self._seat_holders()
 
     def feasible_order(self, wish: Iterable[int]) -> list[int]:
         """The order wished for, with whatever a load must wait for pulled in front of it."""
@@ -51,25 +55,44 @@ class Pools:
                 return self.holders[pool]
         return []
 
-    def _seat_holders(self, problem: Problem) -> list[list[int]]:
+    def seats(self, pool: int) -> list[int | None]:
+        """The load on each of the pool's units at the start."""
+        if pool not in self.numbers:
+            return [*self.holders[pool], *[None] * (self.units[pool] - len(self.holders[pool]))]
+        on_unit = {self.at_start.of_load[self.loads[index].key]: index for index in self.holders[pool]}
+        return [on_unit.get(unit) for unit in self.numbers[pool]]
+
+    def set_up_for(self, pool: int) -> list[int | None]:
+        """For each of the pool's units, a load of the set-up that stands on it."""
+        if pool not in self.numbers:
+            return [None] * self.units[pool]
+        own = {load.key[:2]: index for index, load in enumerate(self.loads) if pool in self.claims[index]}
+        fixture = self.loads[next(iter(own.values()))].operation.fixture
+        return [own.get(self.at_start.set_up.get((fixture, unit), ("", ""))) for unit in self.numbers[pool]]
+
+    def _numbers(self, fixture: str, count: int) -> list[int]:
+        """Of more units than there are loads, those that are in use or set up."""
+        start = self.at_start
+        loaded = {start.of_load[load.key] for load in start.on_pallets if load.operation.fixture == fixture}
+        wanted = {load.key[:2] for load in self.loads}
+        units = start.in_service(fixture)
+        units.sort(key=lambda unit: (unit not in loaded, start.set_up.get((fixture, unit)) not in wanted))
+        return units[:count]
+
+    def _seat_holders(self) -> list[list[int]]:
         """Fills `holders`. Where a pool is overdrawn, the first to leave get no unit and precede all who want one."""
-        previous = {entry.load: place for place, entry in enumerate(problem.previous)}
-
-        def leaving(index: int) -> tuple[int, float, int]:
-            load = self.loads[index]
-            pin = float("inf") if load.status.pin is None else load.status.pin
-            return LEAVES_FIRST.index(load.status.state), pin, previous.get(load.key, len(previous))
-
-        held = (index for index, load in enumerate(self.loads) if load.status.state is not LoadState.WAITING)
+        number = {load.key: index for index, load in enumerate(self.loads)}
         ahead = defaultdict(list)
-        for index in sorted(held, key=leaving, reverse=True):
+        for load in reversed(self.at_start.on_pallets):
+            index = number[load.key]
             for pool in self.claims[index]:
                 seated = len(self.holders[pool]) < self.units[pool]
+                if pool in self.numbers:
+                    seated = self.at_start.of_load[load.key] in self.numbers[pool]
                 if seated:
                     self.holders[pool].append(index)
                 if not seated or self.units[pool] == 1:
                     ahead[pool].append(index)
-        number = {load.key: index for index, load in enumerate(self.loads)}
         return [
             [*(number[key] for key in load.predecessors), *(other for pool in claims for other in ahead[pool])]
             if load.status.state is LoadState.WAITING
@@ -84,7 +107,7 @@ def _claims(problem: Problem, load: Load) -> dict[tuple[str, ...], int]:
     if load.status.state is LoadState.WAITING and min(in_service, problem.pallet_places) < 1:
         raise ProblemError(f"Load {load.key} needs a pallet place and a fixture {fixture} that is in service.")
     return {
-        ("set-up", load.key.order, load.key.operation): 1,
+        ("set-up", load.key.order, load.key.operation): load.operation.setups,
         ("fixture", fixture): in_service,
         ("place",): problem.pallet_places,
     }

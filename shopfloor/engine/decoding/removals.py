@@ -23,7 +23,7 @@ def removals(encoding: Encoding, state: State, steps: list[Step]) -> dict[Step, 
     waiting = [*_finished(encoding, state), *_evicted(encoding, steps, changes)]
     waiting.sort(key=lambda leaver: leaver.idle, reverse=True)
     idle: list[_Leaver] = []
-    free = encoding.problem.magazine_slots - toolbox.slots(encoding.problem.magazine)
+    free = toolbox.machine.rack.room - toolbox.slots(encoding.problem.magazine)
     removed = {}
     for index, change in enumerate(changes):
         while waiting and waiting[-1].idle <= change.start:

@@ -23,7 +23,8 @@ def by_urgency(encoding: Encoding) -> list[int]:
         by_order[encoding.loads[index].key.order].append(index)
     orders = list(by_order.values())
     length = np.array([facts["seconds"][loads].sum() / USUAL_PACE for loads in orders])
-    release = np.array([facts["not_before"][loads].max() for loads in orders])
+    held = np.maximum(facts["not_before"], facts["clamp_from"])
+    release = np.array([held[loads].max() for loads in orders])
     due = facts["due"][[loads[0] for loads in orders]]
     priority = np.array([max(encoding.loads[loads[0]].order.priority, 1e-6) for loads in orders])
     left, now, sequence = np.arange(len(orders)), float(encoding.machine_free), []

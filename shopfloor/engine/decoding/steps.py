@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from operator import attrgetter
 
-from shopfloor.engine.kernel.cell import CHANGE, PREPARE, RELEASE, UNCLAMP, Cell, State
+from shopfloor.engine.kernel.cell import CHANGE, FILL, FIRST_SETTER, PREPARE, TAKE_OUT, UNCLAMP, Cell, State
 
 _start = attrgetter("start")
 
@@ -17,21 +17,29 @@ class Step:
     start: int
     seconds: int
     load: int
-    tool: int
+    tool: int  # A copy, in a move.
     operator: int
+    spots: tuple[int, ...] = ()  # A clamp's unit within its pool; the first pocket that each copy is to cover.
+    takes_out: tuple[int, ...] = ()  # Where pockets are named: the evicted tools that must be out after it.
 
     @property
     def end(self) -> int:
         return self.start + self.seconds
 
 
-def read_log(cell: Cell, state: State) -> list[Step]:
+def read_log(state: State) -> list[Step]:
     """In the order of booking."""
-    entries = state.log[1 : 1 + state.log[0]["start"]].tolist()
-    return [
-        Step(kind, start, 0 if kind == RELEASE else cell.rules.task_seconds[kind], load, tool, operator)
-        for kind, start, load, tool, operator in entries
-    ]
+    count = state.log[0]["start"]
+    if count >= len(state.log):
+        raise OverflowError("The decoder's log is too short for this plan.")
+    steps, noted = [], defaultdict(list)
+    for kind, start, seconds, load, tool, spot, operator in state.log[1 : 1 + count].tolist():
+        if kind in (FILL, TAKE_OUT):
+            noted[kind].append(spot if kind == FILL else tool)
+        else:
+            spots = (spot,) if spot >= 0 else tuple(noted.pop(FILL, ()))
+            steps.append(Step(kind, start, seconds, load, tool, operator, spots, tuple(noted.pop(TAKE_OUT, ()))))
+    return steps
 
 
 def polish(cell: Cell, state: State, steps: list[Step]) -> None:
@@ -45,6 +53,8 @@ def polish(cell: Cell, state: State, steps: list[Step]) -> None:
         elif step.kind == CHANGE and step.tool in prepared:
             pairs.append((prepared.pop(step.tool), step))
     for preparation, change in sorted(pairs, key=lambda pair: pair[1].start, reverse=True):
+        if preparation.operator > FIRST_SETTER:
+            continue
         if preparation.seconds:
             roster.move(preparation, preparation.start, change.start, late=True)
         else:

@@ -7,15 +7,24 @@ from functools import cache
 import numpy as np
 
 from shopfloor.engine.decoding.encoding import Encoding
+from shopfloor.engine.decoding.pockets import Placing
 from shopfloor.engine.decoding.removals import removals
-from shopfloor.engine.decoding.steps import polish, read_log
-from shopfloor.engine.kernel.cell import RELEASE, State
+from shopfloor.engine.decoding.steps import Step, polish, read_log
+from shopfloor.engine.decoding.units import units_of
+from shopfloor.engine.kernel.cell import FIRST_SETTER, MOVE, RELEASE, State
 from shopfloor.engine.kernel.decoder import ALL_TIMED, decode
 from shopfloor.engine.kernel.searching.moves import Items
 from shopfloor.engine.model.plan import Plan, PlannedLoad, Task, TaskKind
 from shopfloor.engine.model.problem import LoadKey, Problem, ProblemError
 
-KINDS = (TaskKind.CLAMP, TaskKind.UNCLAMP, TaskKind.PREPARE_TOOL, TaskKind.CHANGE_TOOL, TaskKind.REFURBISH_TOOL)
+KINDS = (
+    TaskKind.CLAMP,
+    TaskKind.UNCLAMP,
+    TaskKind.PREPARE_TOOL,
+    TaskKind.CHANGE_TOOL,
+    TaskKind.REFURBISH_TOOL,
+    TaskKind.MOVE_TOOL,
+)
 
 
 class CalendarTooShort(ProblemError):
@@ -52,23 +61,35 @@ def plan_of(encoding: Encoding, state: State) -> Plan:
     def time(second: int) -> datetime:
         return encoding.timetable.time(second / 60)
 
-    steps = read_log(encoding.cell, state)
+    ends, seconds = state.ended.tolist(), encoding.cell.loads["seconds"].tolist()
+    steps = read_log(state)
     polish(encoding.cell, state, steps)
-    removed = removals(encoding, state, steps)
-    tasks = tuple(
-        Task(
+    in_turn = sorted((step for step in steps if step.kind != RELEASE), key=lambda step: (step.start, step.end))
+    units, tools = units_of(encoding.pools, in_turn), encoding.toolbox.tools
+    if encoding.layout.named:
+        cuts = [(ends[load] - seconds[load], encoding.loads[load].operation.tools) for load in range(encoding.count)]
+        placings = encoding.layout.placings(in_turn, cuts)
+    else:
+        placings = {step: Placing(tools[step.tool].id, out) for step, out in removals(encoding, state, steps).items()}
+
+    def task(step: Step) -> Task:
+        placing = placings.get(step) or Placing(tools[step.tool].id if step.tool >= 0 else "", ())
+        return Task(
             kind=KINDS[step.kind],
             start=time(step.start),
             end=time(step.end),
             load=encoding.loads[step.load].key,
-            tool=encoding.toolbox.tools[step.tool].id if step.tool >= 0 else "",
-            remove=removed.get(step, ()),
-            operator=step.operator,
+            tool=placing.tool,
+            remove=placing.remove,
+            operator=step.operator % FIRST_SETTER,
+            tool_setter=step.operator > FIRST_SETTER,
+            unit=units.get(step),
+            pocket=next(iter(placing.pockets), None),
+            sister_pockets=placing.pockets[1:],
+            from_pocket=placing.source,
         )
-        for step in sorted(steps, key=lambda step: (step.start, step.end))
-        if step.kind != RELEASE
-    )
-    ends, seconds = state.ended.tolist(), encoding.cell.loads["seconds"].tolist()
+
+    tasks = tuple(task(step) for step in in_turn if step.kind != MOVE or step in placings)
     loads = [
         PlannedLoad(encoding.loads[load].key, time(ends[load] - seconds[load]), time(ends[load]))
         for load in sorted(range(encoding.count), key=ends.__getitem__)

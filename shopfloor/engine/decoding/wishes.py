@@ -39,7 +39,8 @@ class Wishes:
 
     def twins(self) -> Numbers:
         """Of loads that differ in their part number only, the search tries just one order."""
-        wishes = self.cell.loads[["clamped", "not_before", "pin", "announced", "avoid_until", "night_end"]].tolist()
+        fields = ["clamped", "not_before", "clamp_from", "pin", "announced", "avoid_until", "night_end"]
+        wishes = self.cell.loads[fields].tolist()
         routes: dict[tuple[str, int], list[object]] = {}
         for index, load in enumerate(self.to_cut):
             for part in load.status.parts:

@@ -15,7 +15,11 @@ def lower_bound(problem: Problem) -> float:
     limits, weights = Limits(problem), problem.weights
     work = sum(load.operation.minutes for load in limits.to_cut)
     finish = max([limits.cut_by(work), *limits.order_end.values()])
-    idle = DAY - min(DAY, limits.running_minutes) - min(work, limits.capacity(DAY))
+    since, until = limits.timetable.first_day
+    cut = overlap([(0, limits.running_minutes)], since, until) + min(
+        work, limits.capacity(until) - limits.capacity(since)
+    )
+    idle = DAY - cut
     insertions = len({tool for load in limits.to_cut for tool in load.operation.tools} - set(problem.magazine))
     return finish + weights.first_day_idle * idle + weights.insertion * insertions + weights.late * limits.lateness()
 
@@ -76,15 +80,19 @@ class Limits:
         work = 0.0
         if load.status.state is LoadState.WAITING:
             off = (self._task_end(self.earliest_end.get(key, 0), minutes.unclamp) for key in load.predecessors)
-            ready = max(ready, self._task_end(max(off, default=0), minutes.clamp))
+            there = [
+                timetable.minute(load.ready_at) if load.ready_at else 0,
+                *(at + load.operation.wait_minutes for at in off),
+            ]
+            ready = max(ready, self._task_end(max(0, *there), minutes.clamp))
             work = minutes.clamp
         missing = set(load.operation.tools).difference(self.problem.magazine)
         work += (
             len(missing) * minutes.change_tool + len(missing.difference(self.problem.prepared)) * minutes.prepare_tool
         )
         if missing:
-            crew = max(shift.operators for shift in timetable.shifts)
-            ready = max(ready, timetable.attended[0][0] + work / crew)
+            crew = max(shift.operators + shift.tool_setters for shift in timetable.shifts)
+            ready = max(ready, timetable.attended[0][0], timetable.staffed[0][0] + work / crew)
         return first_fit(timetable.open_to(load.operation), max(ready, timetable.machine_free), load.operation.minutes)
 
     def _task_end(self, earliest: float, minutes: float) -> float:
@@ -100,7 +108,7 @@ class Limits:
         minutes = self.problem.task_minutes
         for first, *others in setups.values():
             operation, end = self.loads[first].operation, min(self.earliest_end[key] for key in [first, *others])
-            for _ in others:
+            for _ in range(len(others) // operation.setups):
                 clamped = self._task_end(self._task_end(end, minutes.unclamp), minutes.clamp)
                 end = first_fit(self.timetable.open_to(operation), clamped, operation.minutes) + operation.minutes
             ends[first.order] = max(ends[first.order], end)
@@ -121,10 +129,14 @@ class Limits:
     def _most_on_pallets(self) -> float:
         """The longest set of loads that can stand ready at once: one for each set-up, fixture and place."""
         clamped = [load for load in self.to_cut if load.status.state is LoadState.CLAMPED]
-        waiting = {load.key[:2]: load for load in self.to_cut if load.status.state is LoadState.WAITING}
+        by_setup = defaultdict(list)
+        for load in self.to_cut:
+            if load.status.state is LoadState.WAITING:
+                by_setup[load.key[:2]].append(load)
+        waiting = (load for loads in by_setup.values() for load in loads[: loads[0].operation.setups])
         free = Counter(fixtures_in_service(self.problem)) | Counter(load.operation.fixture for load in clamped)
         chosen = []
-        for load in sorted([*clamped, *waiting.values()], key=lambda load: -load.operation.minutes):
+        for load in sorted([*clamped, *waiting], key=lambda load: -load.operation.minutes):
             if load.operation.unattended and free[load.operation.fixture]:
                 free[load.operation.fixture] -= 1
                 chosen.append(load.operation.minutes)

@@ -41,6 +41,9 @@ class _Causes:
         refusals = [timetable.minute(load.not_before) for load in order.loads or () if load.not_before]
         if max(refusals, default=0) > timetable.machine_free:
             return f"One of its loads is refused until {timetable.spoken(max(refusals))}"
+        if order.ready_at and (arrives := timetable.minute(order.ready_at)) > 0:
+            comes, ready = timetable.spoken(arrives), timetable.spoken(soonest)
+            return f"Its material comes {comes}, so it cannot be ready before {ready}"
         down = [end for start, end in timetable.downtime if start < soonest and end > 0]
         cause = f", with the machine down until {timetable.spoken(down[-1])}" if down else ""
         return f"Cannot be ready before {timetable.spoken(soonest)} even if it goes first{cause}"

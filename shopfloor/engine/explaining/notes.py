@@ -1,12 +1,13 @@
-"""Tells the operators which of their pins and night choices a plan could not keep, and why."""
+"""Tells the operators which of their pins and night choices a plan could not keep, and what shortens the night."""
 
 from collections.abc import Iterator
 from math import inf
 
 from shopfloor.engine.checks.screening import TO_CUT, fixtures_in_service
+from shopfloor.engine.explaining.lateness import spoken_minutes
 from shopfloor.engine.model.ktns import Magazine
 from shopfloor.engine.model.loads import Load, expand
-from shopfloor.engine.model.plan import Plan
+from shopfloor.engine.model.plan import Plan, ShortNight
 from shopfloor.engine.model.problem import LoadKey, Problem
 from shopfloor.engine.model.timetable import Stretch, Timetable
 
@@ -16,6 +17,16 @@ def unkept_wishes(problem: Problem, plan: Plan) -> tuple[str, ...]:
     runs = {load.key: timetable.stretch(load) for load in plan.loads if loads[load.key].status.state in TO_CUT}
     sequence = [loads[key] for key in runs]
     return *_pins(sequence), *_night_choices(problem, timetable, sequence, runs)
+
+
+def short_night_in_words(night: ShortNight) -> str:
+    *others, last = night.tools
+    tools, each = (f"tools {', '.join(others)} and {last}", " of each") if others else (f"tool {last}", "")
+    gain = spoken_minutes(night.gain_minutes)
+    return (
+        f"The night ends at {night.stands_from:%a %H:%M} for want of life in {tools}. "
+        f"One more sister{each} would gain {gain} of cutting."
+    )
 
 
 def _pins(sequence: list[Load]) -> Iterator[str]:
@@ -56,9 +67,10 @@ def _obstacle(problem: Problem, load: Load, kept: list[Load]) -> str:
     tools = magazine.slots.keys() & {tool for other in [load, *kept] for tool in other.operation.tools}
     if not operation.unattended:
         return "it may not run unattended"
+    alike = [other for other in kept if other.key[:2] == load.key[:2]]
+    if len(alike) >= operation.setups:
+        return f"its set-up holds {alike[-1].key}"
     for other in kept:
-        if other.order is load.order and other.operation is operation:
-            return f"its set-up holds {other.key}"
         if other.order is load.order and set(other.status.parts) & set(load.status.parts):
             return f"its part is on a pallet for {other.key}"
     if len(kept) >= problem.pallet_places:

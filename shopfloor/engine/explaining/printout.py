@@ -5,6 +5,7 @@ from textwrap import wrap
 
 from shopfloor.engine.checks.screening import describe
 from shopfloor.engine.explaining.lateness import spoken_minutes
+from shopfloor.engine.explaining.notes import short_night_in_words
 from shopfloor.engine.explaining.sheets import SheetLoad, SheetTool, ShiftSheet, shift_sheets
 from shopfloor.engine.model.plan import Figures, Plan, Task, TaskKind
 from shopfloor.engine.model.problem import Problem
@@ -89,14 +90,19 @@ def _timeline(sheet: ShiftSheet) -> list[str]:
 
 
 def _task_text(task: Task, sheet: ShiftSheet) -> str:
-    removal = f"Remove {', '.join(task.remove)}; insert" if task.remove else "Insert"
+    removal = f"Remove {', '.join(task.remove)}; " if task.remove else ""
+    pockets = ", ".join(map(str, (task.pocket, *task.sister_pockets)))
+    into = f" into pocket {pockets}" if task.pocket else ""
     text = {
-        TaskKind.CLAMP: f"Clamp {task.load}",
+        TaskKind.CLAMP: f"Clamp {task.load}" + (f" on unit {task.unit}" if task.unit else ""),
         TaskKind.UNCLAMP: f"Unclamp {task.load}",
         TaskKind.PREPARE_TOOL: f"Prepare tool {task.tool}",
-        TaskKind.CHANGE_TOOL: f"{removal} tool {task.tool} for {task.load}",
+        TaskKind.CHANGE_TOOL: f"{removal}{'insert' if removal else 'Insert'} tool {task.tool}{into} for {task.load}",
+        TaskKind.MOVE_TOOL: f"{removal}{'move' if removal else 'Move'} tool {task.tool} from {task.from_pocket}{into}",
         TaskKind.REFURBISH_TOOL: f"Refurbish tool {task.tool} for {task.load}",
     }[task.kind]
+    if task.tool_setter:
+        return f"Tool room: {text}"
     return f"{task.operator}: {text}" if sheet.shift.operators > 1 else text
 
 
@@ -117,6 +123,8 @@ def _remarks(plan: Plan) -> Iterator[str]:
     for entry in plan.unplanned:
         yield f"Not planned: {describe(entry)}."
     yield from plan.notes
+    if plan.short_night:
+        yield short_night_in_words(plan.short_night)
 
 
 def _table(rows: Sequence[Sequence[str]]) -> list[str]:

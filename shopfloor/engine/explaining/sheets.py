@@ -11,6 +11,7 @@ from shopfloor.engine.model.loads import expand
 from shopfloor.engine.model.plan import Plan, PlannedLoad, Task, TaskKind
 from shopfloor.engine.model.problem import LoadKey, Operation, Order, Problem, Shift, Tool
 from shopfloor.engine.model.timetable import Timetable
+from shopfloor.engine.model.units import pallets_of
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class SheetLoad:
     inserted: tuple[str, ...]  # For this load, in whichever shift.
     removed: tuple[str, ...]
     refurbished: tuple[str, ...]
+    pallet: int | None = None
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ class ShiftSheet:
 
 def shift_sheets(problem: Problem, plan: Plan) -> list[ShiftSheet]:
     """One sheet for each shift from the start of the plan to its last load or task."""
-    shifts = Timetable(problem).shifts
+    shifts = Timetable(problem).whole_shifts
     rows = _rows(problem, plan, shifts)
     tasks = _tasks(plan, shifts)
     tools = sorted(problem.tools, key=lambda tool: natural(tool.id))
@@ -75,7 +77,7 @@ def shift_sheets(problem: Problem, plan: Plan) -> list[ShiftSheet]:
         shown = tuple(column for column in columns if column.resident or column.night or column.used)
         sheets.append(ShiftSheet(shift, tuple(rows[index]), shown, tuple(tasks[index]), seconds / 60))
         for entry in tasks[index]:
-            if entry.task.kind is TaskKind.CHANGE_TOOL:
+            if entry.task.kind in (TaskKind.CHANGE_TOOL, TaskKind.MOVE_TOOL):
                 resident = resident.difference(entry.task.remove) | {entry.task.tool}
     return sheets
 
@@ -86,7 +88,7 @@ def natural(text: str) -> list[tuple[int, str]]:
 
 
 def _rows(problem: Problem, plan: Plan, shifts: Sequence[Shift]) -> dict[int, list[SheetLoad]]:
-    loads = expand(problem)
+    loads, pallets = expand(problem), pallets_of(problem, plan)
     served: dict[tuple[LoadKey, TaskKind], list[Task]] = defaultdict(list)
     for task in plan.tasks:
         served[task.load, task.kind].append(task)
@@ -102,15 +104,18 @@ def _rows(problem: Problem, plan: Plan, shifts: Sequence[Shift]) -> dict[int, li
                 load.status.parts,
                 continued=planned.start < shifts[index].start,
                 inserted=tuple(task.tool for task in changes),
-                removed=tuple(tool for task in changes for tool in task.remove),
+                removed=tuple(
+                    tool for task in [*served[planned.key, TaskKind.MOVE_TOOL], *changes] for tool in task.remove
+                ),
                 refurbished=tuple(task.tool for task in served[planned.key, TaskKind.REFURBISH_TOOL]),
+                pallet=pallets.get(planned.key),
             )
             rows[index].append(row)
     return rows
 
 
 def _tasks(plan: Plan, shifts: Sequence[Shift]) -> dict[int, list[SheetTask]]:
-    attended = [index for index, shift in enumerate(shifts) if shift.operators]
+    attended = [index for index, shift in enumerate(shifts) if shift.operators or shift.tool_setters]
     tasks: dict[int, list[SheetTask]] = defaultdict(list)
     for task in plan.tasks:
         # By its start, so that a task of no length at the very end of a shift stays with that shift's operator.

@@ -50,6 +50,9 @@ class _Waits:
         refused = timetable.minute(load.status.not_before) if load.status.not_before else 0
         if refused - possible > start - refused:
             return f"Refused until {timetable.spoken(refused)}"
+        there, why = self._parts_there(load)
+        if there - possible > start - there:
+            return why
         if possible - free >= start - possible:
             return self._calendar(load, free, possible)
         task = self._last_task(planned)
@@ -64,8 +67,23 @@ class _Waits:
             return f"Nobody is there to {work} until {timetable.spoken(back)}"
         if task.kind is TaskKind.CLAMP:
             return self._clamping(load, free)
+        if task.kind is TaskKind.CHANGE_TOOL and self.problem.change_stops_machine:
+            return "Stops while tools are changed"
         done = "changed" if task.kind is TaskKind.CHANGE_TOOL else "refurbished"
         return f"Waits for tool {task.tool} to be {done}"
+
+    def _parts_there(self, load: Load) -> tuple[float, str]:
+        """From when it can be clamped, whatever the cell does."""
+        timetable = self.timetable
+        if load.key not in self.clamps:
+            return 0, ""
+        arrives = timetable.minute(load.order.ready_at) if load.order.ready_at else 0
+        waits = [timetable.minute(load.status.ready_at) if load.status.ready_at else 0]
+        if minutes := load.operation.wait_minutes:
+            waits += [self.held[earlier][1] + minutes for earlier in load.predecessors]
+        if arrives >= max(waits):
+            return arrives, f"Its material comes {timetable.spoken(arrives)}"
+        return max(waits), f"The part has to wait after its previous operation, until {timetable.spoken(max(waits))}"
 
     def _first_start(self, load: Load, earliest: float) -> float:
         return first_fit(self.timetable.open_to(load.operation), earliest, load.operation.minutes)
@@ -96,9 +114,9 @@ class _Waits:
         for earlier in load.predecessors:
             if earlier in holders:
                 return f"Waits for the part to be refixtured after operation {earlier.operation}"
-        for key in holders:
-            if key[:2] == load.key[:2]:
-                return f"Waits for its set-up, which holds part {key.part}"
+        alike = [key for key in holders if key[:2] == load.key[:2]]
+        if len(alike) >= load.operation.setups:
+            return f"Waits for its set-up, which holds part {alike[0].part}"
         fixture = load.operation.fixture
         in_use = sum(self.loads[key].operation.fixture == fixture for key in holders)
         if in_use >= fixtures_in_service(self.problem)[fixture]:

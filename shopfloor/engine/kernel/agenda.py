@@ -1,11 +1,13 @@
-"""The operators' free time: a short list of gaps in order of start, to which duties are added as they are reached."""
+"""Free time: for each crew a short list of gaps in order of start, to which duties are added as they are reached."""
 
 from shopfloor.engine.kernel.cell import (
     CHANGE,
     CLAMP,
     MOST_GAPS,
     NEVER,
+    OPERATORS,
     PREPARE,
+    TOOL_SETTERS,
     UNCLAMP,
     Cell,
     Record,
@@ -99,33 +101,65 @@ def _take_time(agenda: Record, duties: Records, earliest: int, seconds: int) -> 
     return start
 
 
-@inner
-def soonest_end(cell: Cell, state: State, kind: int, earliest: int) -> int:
-    """What `book` would answer."""
-    seconds, agenda = cell.rules.task_seconds[kind], state.agenda[0]
-    if not seconds:
-        return first_fit(cell.attended, earliest, 0)
-    index = _find_gap(agenda, cell.duties, earliest, seconds)
+@shared
+def _soonest(agenda: Record, duties: Records, earliest: int, seconds: int) -> int:
+    index = _find_gap(agenda, duties, earliest, seconds)
     return NEVER if index < 0 else max(earliest, agenda.start[index]) + seconds
 
 
 @inner
-def book(cell: Cell, state: State, kind: int, earliest: int, load: int, tool: int) -> int:
-    """Gives a task the first free time of any operator. Returns its end: NEVER or more if the calendar runs out."""
+def soonest_end(cell: Cell, state: State, kind: int, earliest: int) -> int:
+    """What `book` would answer."""
     seconds = cell.rules.task_seconds[kind]
+    if not seconds:
+        return first_fit(cell.attended, earliest, 0)
+    return _soonest(state.agenda[OPERATORS], cell.duties, earliest, seconds)
+
+
+@inner
+def operator_time(cell: Cell, state: State, earliest: int, seconds: int) -> int:
+    """Takes the first free time of any operator. Returns its start: NEVER if the calendar runs out."""
     if seconds:
-        start = _take_time(state.agenda[0], cell.duties, earliest, seconds)
-    else:
-        start = first_fit(cell.attended, earliest, 0)
-        state.agenda[0].last_operator = 1
-    record(state, kind, start, load, tool)
+        return _take_time(state.agenda[OPERATORS], cell.duties, earliest, seconds)
+    state.agenda[OPERATORS].last_operator = 1
+    return first_fit(cell.attended, earliest, 0)
+
+
+@inner
+def book(cell: Cell, state: State, kind: int, earliest: int, load: int, tool: int) -> int:
+    """Gives a task to an operator. Returns its end: NEVER or more if the calendar runs out."""
+    seconds = cell.rules.task_seconds[kind]
+    start = operator_time(cell, state, earliest, seconds)
+    record(state, kind, start, seconds, load, tool, -1)
     return start + seconds
+
+
+@inner
+def prepare(cell: Cell, state: State, earliest: int, wanted: int, load: int, tool: int) -> int:
+    """Like `book`. A tool setter does it, unless that is both later than `wanted` and later than an operator would."""
+    seconds = cell.rules.task_seconds[PREPARE]
+    if len(state.agenda) > TOOL_SETTERS and seconds:
+        setters = state.agenda[TOOL_SETTERS]
+        end = _soonest(setters, cell.setter_duties, earliest, seconds)
+        if end < NEVER and (end <= wanted or end <= soonest_end(cell, state, PREPARE, earliest)):
+            _take_time(setters, cell.setter_duties, earliest, seconds)
+            state.agenda[OPERATORS].last_operator = setters.last_operator
+            record(state, PREPARE, end - seconds, seconds, load, tool, -1)
+            return end
+    return book(cell, state, PREPARE, earliest, load, tool)
+
+
+@inner
+def operator_leaves(cell: Cell, time: int) -> int:
+    """The end of the attended span that `time` lies in or follows."""
+    index = span_from(cell.attended, time)
+    return cell.attended[index - 1 if index and cell.attended[index].start > time else index].end
 
 
 @inner
 def forget_scraps(cell: Cell, state: State, oldest_pallet: int) -> None:
     """Keeps the list short. A gap too short for other work serves only to unclamp a pallet that is finished by then."""
-    agenda, seconds = state.agenda[0], cell.rules.task_seconds
+    agenda, seconds = state.agenda[OPERATORS], cell.rules.task_seconds
     useful = max(1, min(seconds[CLAMP] or NEVER, seconds[PREPARE] or seconds[CHANGE]))
     kept = 0
     for index in range(max(0, agenda.count - GAPS_KEPT), agenda.count):

@@ -19,16 +19,21 @@ Record = Any
 
 NEVER = 2**40
 NOT_YET = -1
-PREPARED = -1  # In `State.left_at`: the tool lies ready.
+PREPARED = -1  # In `State.left_at`: the tool lies ready. Each less is ready a second later.
 DAY = 24 * 3600
 
-# What the log records. A tool's release is no task: from then on a change may take it out.
-CLAMP, UNCLAMP, PREPARE, CHANGE, REFURBISH, RELEASE = range(6)
+# What the log records. The last three are no tasks. From a tool's release on, a change may take it out.
+# Where pockets are named, the next change takes it out at the latest, and puts each copy where it was said to fill.
+CLAMP, UNCLAMP, PREPARE, CHANGE, REFURBISH, MOVE, RELEASE, TAKE_OUT, FILL = range(9)
 
-# An item of a sequence is a load together with a tactic for making room in the magazine.
+# An item of a sequence is a load, a tactic for making room in the magazine, and a whim that varies the pockets chosen.
 USUAL, EAGER, PATIENT = range(3)
 TACTICS = 3
-TACTIC_SHIFT = 20
+TACTIC_SHIFT, WHIM_SHIFT, WHIMS = 20, 22, 256
+
+OPERATORS, TOOL_SETTERS = range(2)  # Each crew has an agenda.
+FIRST_SETTER = 1000  # Tool setters are numbered after this.
+VACANT, BLOCKED = -1, -2  # What a pocket holds, if not a copy.
 
 MOST_OPERATORS = 8
 MOST_GAPS = 32
@@ -44,15 +49,22 @@ LOAD = np.dtype(
         *_fields("seconds", "not_before", "order", "due"),
         ("late_weight", np.float64),  # Per second.
         *_fields("attended", "clamped"),  # Flags: it needs an operator at hand; it is on its pallet already.
-        *_fields("first_predecessor", "end_predecessor", "first_wear", "end_wear"),
+        # Its predecessors begin with its parts' previous operations, after which it has to wait.
+        *_fields("first_predecessor", "end_operation_before", "end_predecessor", "first_wear", "end_wear"),
+        *_fields("clamp_from", "wait_seconds", "setup_seconds"),
+        *_fields("awaited", "minds_set_ups"),  # Flags: a wait follows it; its fixture takes time to set up.
         ("claims", np.int64, 3),  # The pools of its set-up, its fixture and the pallet places.
         # What people want of it, which only a search heeds. `wished` says whether there is anything.
         *_fields("wished", "pin", "announced", "avoid_until", "night_start", "night_end"),
     ]
 )
 SPAN = np.dtype(_fields("start", "end", "operator"))
-WEAR = np.dtype([("tool", np.int64), ("minutes", np.float64)])
-ENTRY = np.dtype(_fields("kind", "start", "load", "tool", "operator"))
+WEAR = np.dtype([("tool", np.int64), ("amount", np.float64)])
+COPY = np.dtype(_fields("tool", "width", "home"))  # A permanent tool's home is the stretch that it keeps to; else -1.
+POCKET = np.dtype([("holder", np.int32), ("since", np.int32)])  # A vacant one may be filled since then.
+USE = np.dtype([("until", np.int32), ("uncut", np.int32)])
+# `tool` is a copy in a move and a fill. `spot` is a clamp's unit, or the first pocket that a copy covers.
+ENTRY = np.dtype(_fields("kind", "start", "seconds", "load", "tool", "spot", "operator"))
 TOTALS = np.dtype([*_fields("machine_free", "cut", "cut_first_day", "insertions"), ("penalties", np.float64)])
 AGENDA = np.dtype(
     [
@@ -64,12 +76,24 @@ VACANCIES = np.dtype([*_fields("count"), *((name, np.int32, MOST_VACANCIES) for 
 
 
 class Rules(NamedTuple):
-    task_seconds: tuple[int, int, int, int, int]  # By kind of task.
+    task_seconds: tuple[int, int, int, int, int, int]  # By kind of task.
     places: int
     running: int  # The running load, or else a blank one that ended at the start.
     work: int  # Seconds of cutting in a whole sequence.
     idle_weight: float
     insertion_weight: float
+    day_start: int  # Of the first day.
+    stops: bool  # The machine stops for work at the magazine.
+    looks_ahead: bool  # A load's timing depends on later loads even where no tool is evicted.
+    first_pocket: int  # Where the first stretch of pockets begins; -1 in a ring that has no blocked one.
+
+
+class Pockets(NamedTuple):
+    """Empty where the control chooses them. They count from 0 and form a ring: a row has a blocked one at its end."""
+
+    copies: Records
+    first_copy: Numbers  # Tool t has `copies[first_copy[t]:first_copy[t + 1]]`.
+    stretches: Numbers  # By pocket: the run of usable pockets that it is in.
 
 
 class Cell(NamedTuple):
@@ -84,18 +108,23 @@ class Cell(NamedTuple):
     full_life: Reals  # The tools that wear have the lowest numbers.
     pools: Numbers  # Pool p owns `State.holders[pools[p]:pools[p + 1]]`.
     duties: Records  # Each operator's unbroken spans of work, by start.
+    setter_duties: Records
     attended: Records
     cutting: Records
     attended_cutting: Records
+    pockets: Pockets
 
 
 class State(NamedTuple):
     """Those up to `order_ended` are views of `memory`, so that one copy saves or restores the state."""
 
     memory: Numbers
-    totals: Records  # One record, as are the next two.
-    agenda: Records
-    vacancies: Records
+    totals: Records  # One record.
+    agenda: Records  # By crew.
+    vacancies: Records  # One record.
+    pockets: Records
+    covers_from: NDArray[np.int32]  # By copy of a resident tool: its first pocket.
+    use: Records  # By tool, where pockets are named: until when it is busy, and whether it has yet to cut.
     resident: ToolSets  # Without the tools that no later load needs: those count as vacancies.
     left_at: Numbers  # By tool.
     life: Reals
@@ -103,12 +132,13 @@ class State(NamedTuple):
     ended: NDArray[np.int32]  # By load.
     unclamped: NDArray[np.int32]
     holders: NDArray[np.int32]  # The load that last had each set-up, fixture and place.
+    set_up_for: NDArray[np.int32]  # Beside `holders`, where set-ups take time: a load of the one that stands.
     order_ended: NDArray[np.int32]
     needed_from: ToolSets  # By place in the sequence: the tools needed there or later.
     course: Reals  # By place: the least cost after that load, without penalties.
     foreseen: Reals  # By place: the cost that a search expects to come on top of the least.
     spare: ToolSets  # Working space: the tools that could make room.
-    notes: Numbers  # Working space: rows with a number for each tool.
+    notes: Numbers  # Working space: rows with a number for each tool, copy or pocket.
     log: Records  # Empty in a search. The `start` of entry 0 counts the entries that follow.
 
 
@@ -118,15 +148,20 @@ def load_of(item: int) -> int:
 
 
 @inner
+def tactic_of(item: int) -> int:
+    return (item & ((1 << WHIM_SHIFT) - 1)) >> TACTIC_SHIFT
+
+
+@inner
 def load_at(cell: Cell, sequence: Items, place: int) -> int:
     """Place -1 is that of the running load."""
     return load_of(sequence[place]) if place >= 0 else cell.rules.running
 
 
 @inner
-def record(state: State, kind: int, start: int, load: int, tool: int) -> None:
+def record(state: State, kind: int, start: int, seconds: int, load: int, tool: int, spot: int) -> None:
     if len(state.log):
         state.log[0].start += 1
-        entry = state.log[state.log[0].start]
-        entry.kind, entry.start, entry.load, entry.tool = kind, start, load, tool
-        entry.operator = state.agenda[0].last_operator
+        entry = state.log[min(state.log[0].start, len(state.log) - 1)]
+        entry.kind, entry.start, entry.seconds, entry.load = kind, start, seconds, load
+        entry.tool, entry.spot, entry.operator = tool, spot, state.agenda[OPERATORS].last_operator

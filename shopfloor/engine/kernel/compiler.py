@@ -17,6 +17,7 @@ import numba
 from platformdirs import user_cache_path
 
 from shopfloor.engine.kernel.cache_files import check_files_of
+from shopfloor.engine.kernel.parts import PartCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -44,13 +45,13 @@ def inlined(function: Function) -> Function:
 
 
 def inner(function: Function) -> Function:
-    """Like `inlined`, for compiled callers only. Leaving out the bridge to Python saves a third of the compiling."""
-    return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    """Like `inlined`, for compiled callers only, in whose machine code it is kept."""
+    return _part(function, forceinline=True)
 
 
 def shared(function: Function) -> Function:
     """Like `inner`, but not merged into its callers, for a function that has many."""
-    return _compile(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    return _part(function)
 
 
 def template(function: Function) -> Function:
@@ -77,6 +78,11 @@ def cache_folder() -> Path | None:
         logger.warning("Compiled code cannot be kept (%s). Set NUMBA_CACHE_DIR to a writable folder.", error)
         return None
     return folder
+
+
+def _part(function: Function, **options: Any) -> Function:
+    options |= {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": PartCompiler}
+    return cast(Function, numba.njit(error_model="numpy", **options)(function))
 
 
 def _compile(function: Function, **options: Any) -> Function:

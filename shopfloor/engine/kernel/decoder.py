@@ -5,7 +5,7 @@ import math
 from shopfloor.engine.kernel.agenda import first_fit, forget_scraps
 from shopfloor.engine.kernel.cell import DAY, NEVER, Cell, Record, State, load_at, load_of
 from shopfloor.engine.kernel.compiler import hot, inner, shared
-from shopfloor.engine.kernel.magazine.tooling import insert_tools, release_finished
+from shopfloor.engine.kernel.magazine.tooling import release_finished, tool_up
 from shopfloor.engine.kernel.magazine.wear import wear_tools
 from shopfloor.engine.kernel.pallets import clamp, unclamp
 from shopfloor.engine.kernel.searching.moves import Items
@@ -34,7 +34,7 @@ def _cut(cell: Cell, state: State, load: int, start: int) -> None:
     end = start + facts.seconds
     totals.machine_free = state.ended[load] = end
     totals.cut += facts.seconds
-    totals.cut_first_day += min(end, DAY) - min(start, DAY)
+    totals.cut_first_day += max(0, min(end, cell.rules.day_start + DAY) - max(start, cell.rules.day_start))
     if end > facts.due:
         totals.penalties += facts.late_weight * (end - max(facts.due, state.order_ended[facts.order]))
         state.order_ended[facts.order] = end
@@ -44,11 +44,11 @@ def _cut(cell: Cell, state: State, load: int, start: int) -> None:
 def _time_load(cell: Cell, state: State, sequence: Items, place: int) -> bool:
     load = load_of(sequence[place])
     facts = cell.loads[load]
-    earliest = max(state.totals[0].machine_free, facts.not_before, clamp(cell, state, load))
+    earliest = max(state.totals[0].machine_free, facts.not_before, clamp(cell, state, sequence, place))
     start = _machine_start(cell, facts, earliest)
     if start == NEVER:
         return False
-    tooled = insert_tools(cell, state, sequence, place, start)
+    tooled = tool_up(cell, state, sequence, place, start)
     tooled = max(tooled, wear_tools(cell, state, sequence, place, max(start, tooled)))
     if tooled > start:
         start = _machine_start(cell, facts, tooled)
@@ -57,6 +57,8 @@ def _time_load(cell: Cell, state: State, sequence: Items, place: int) -> bool:
     _cut(cell, state, load, start)
     if facts.wished:
         state.totals[0].penalties += disappointment(facts, place, start)
+    if facts.awaited:  # The wait runs from then, so it should not depend on when the part is next wanted.
+        unclamp(cell, state, load)
     release_finished(cell, state, load, place)
     oldest = place + 1 - cell.rules.places
     forget_scraps(cell, state, state.ended[load_at(cell, sequence, oldest)] if oldest >= 0 else 0)
@@ -68,7 +70,8 @@ def least_cost(cell: Cell, state: State) -> float:
     """No way of going on costs less, penalties apart. After the last load, nothing is left to estimate."""
     rules, totals = cell.rules, state.totals[0]
     work_left = rules.work - totals.cut
-    idle = DAY - totals.cut_first_day - min(work_left, max(0, DAY - totals.machine_free))
+    day_left = DAY - max(0, totals.machine_free - rules.day_start)
+    idle = DAY - totals.cut_first_day - min(work_left, max(0, day_left))
     minutes = (totals.machine_free + work_left + rules.idle_weight * idle) / 60
     return minutes + rules.insertion_weight * totals.insertions
 

@@ -1,8 +1,12 @@
 """Clamping. A pallet is unclamped only when its part, set-up, fixture or place is wanted, at the first free time."""
 
-from shopfloor.engine.kernel.agenda import book
-from shopfloor.engine.kernel.cell import CLAMP, NEVER, NOT_YET, UNCLAMP, Cell, State
-from shopfloor.engine.kernel.compiler import inner
+from shopfloor.engine.kernel.agenda import book, first_fit, operator_time
+from shopfloor.engine.kernel.cell import CLAMP, NEVER, NOT_YET, UNCLAMP, Cell, State, load_of, record
+from shopfloor.engine.kernel.compiler import inner, shared
+from shopfloor.engine.kernel.searching.moves import Items
+
+SET_UP, FIXTURE = range(2)  # Of a load's claims.
+LOOK_AHEAD = 32  # Loads.
 
 
 @inner
@@ -34,16 +38,62 @@ def _choose_unit(cell: Cell, state: State, pool: int, ready: int) -> int:
 
 
 @inner
-def clamp(cell: Cell, state: State, load: int) -> int:
+def _stands(cell: Cell, state: State, unit: int, load: int) -> bool:
+    """Whether the unit is set up for that load."""
+    return cell.loads[state.set_up_for[unit]].claims[SET_UP] == cell.loads[load].claims[SET_UP]
+
+
+@shared
+def _choose_set_up(cell: Cell, state: State, sequence: Items, place: int, ready: int) -> int:
+    """The unit that loses least: in waiting of the machine, in setting up now, and in setting up again later."""
+    load, tasks = load_of(sequence[place]), cell.rules.task_seconds
+    facts = cell.loads[load]
+    chosen, lowest = cell.pools[facts.claims[FIXTURE]], 4.0 * NEVER
+    for unit in range(cell.pools[facts.claims[FIXTURE]], cell.pools[facts.claims[FIXTURE] + 1]):
+        holder = state.holders[unit]
+        free = state.unclamped[holder]
+        if free == NOT_YET:
+            if state.ended[holder] == NOT_YET:
+                continue
+            free = first_fit(cell.attended, state.ended[holder], tasks[UNCLAMP]) + tasks[UNCLAMP]
+        seconds, lost = tasks[CLAMP], 0.0
+        if not _stands(cell, state, unit, load):
+            seconds, lost = seconds + facts.setup_seconds, 1.0 + facts.setup_seconds
+            for later in range(place + 1, min(len(sequence), place + LOOK_AHEAD)):
+                other = load_of(sequence[later])
+                if _stands(cell, state, unit, other) and not cell.loads[other].clamped:
+                    lost += 1 / (later - place) + cell.loads[other].setup_seconds / 2
+                    break
+        end = first_fit(cell.attended, max(ready, free), seconds) + seconds
+        # An operator's minute counts for half of the machine's.
+        rank = max(0, end - state.totals[0].machine_free) + lost / 2 + free / NEVER
+        if rank < lowest:
+            chosen, lowest = unit, rank
+    return chosen
+
+
+@inner
+def clamp(cell: Cell, state: State, sequence: Items, place: int) -> int:
     """When the load is on its pallet; NEVER or more if it cannot be."""
+    load = load_of(sequence[place])
     facts = cell.loads[load]
     if facts.clamped:
         return 0
-    ready = 0
+    ready, seconds, spot = facts.clamp_from, cell.rules.task_seconds[CLAMP], -1
     for index in range(facts.first_predecessor, facts.end_predecessor):
-        ready = max(ready, unclamp(cell, state, cell.predecessors[index]))
+        wait = facts.wait_seconds if index < facts.end_operation_before else 0
+        ready = max(ready, unclamp(cell, state, cell.predecessors[index]) + wait)
     for claim in range(3):
-        unit = _choose_unit(cell, state, facts.claims[claim], ready)
+        if claim == FIXTURE and facts.minds_set_ups:
+            unit = _choose_set_up(cell, state, sequence, place, ready)
+            seconds += 0 if _stands(cell, state, unit, load) else facts.setup_seconds
+            state.set_up_for[unit], spot = load, unit - cell.pools[facts.claims[FIXTURE]]
+        else:
+            unit = _choose_unit(cell, state, facts.claims[claim], ready)
         ready = max(ready, unclamp(cell, state, state.holders[unit]))
         state.holders[unit] = load
-    return NEVER if ready >= NEVER else book(cell, state, CLAMP, ready, load, -1)
+    if ready >= NEVER:
+        return NEVER
+    start = operator_time(cell, state, ready, seconds)
+    record(state, CLAMP, start, seconds, load, -1, spot)
+    return start + seconds

@@ -9,13 +9,13 @@ def measure(problem: Problem, plan: Plan) -> Figures:
     timetable = Timetable(problem)
     runs = [timetable.stretch(load) for load in plan.loads]
     finish = max([0.0, *(end for _, end in runs)])
-    night = next((timetable.stretch(shift) for shift in timetable.shifts if not shift.operators), (0, 0))
-    idle = DAY - overlap(runs, 0, DAY)
+    idle = DAY - overlap(runs, *timetable.first_day)
     insertions = sum(task.kind is TaskKind.CHANGE_TOOL for task in plan.tasks)
+    moves = sum(task.kind is TaskKind.MOVE_TOOL for task in plan.tasks)
     late = minutes_late(problem, plan)
     weights = problem.weights
     lateness = sum(order.priority * late.get(order.id, 0) for order in problem.orders)
-    cost = finish + weights.first_day_idle * idle + weights.insertion * insertions + weights.late * lateness
+    cost = finish + weights.first_day_idle * idle + weights.insertion * (insertions + moves) + weights.late * lateness
     return Figures(
         loads=len(runs),
         tool_changes=insertions,
@@ -23,9 +23,10 @@ def measure(problem: Problem, plan: Plan) -> Figures:
         late_minutes=round(sum(late.values()), 3),
         finish_minutes=round(finish, 3),
         machining_minutes=round(overlap(runs, 0, finish), 3),
-        first_night_minutes=round(overlap(runs, max(0, night[0]), night[1]), 3),
+        first_night_minutes=round(overlap(runs, *timetable.first_evening()), 3),
         first_day_idle_minutes=round(idle, 3),
         cost=round(cost, 3),
+        tool_moves=moves,
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 
+from shopfloor.engine.model.machine import Machine
 from shopfloor.engine.model.problem import Problem
 
 
@@ -17,7 +18,7 @@ class Magazine:
     def of(cls, problem: Problem) -> "Magazine":
         reserved = sum(tool.total_slots for tool in problem.tools if tool.permanent and tool.id in problem.magazine)
         slots = {tool.id: tool.total_slots for tool in problem.tools if not tool.permanent}
-        return cls(problem.magazine_slots - reserved, slots)
+        return cls(Machine.of(problem).rack.room - reserved, slots)
 
     def taken(self, tools: Set[str]) -> int:
         return sum(map(self.slots.__getitem__, tools))

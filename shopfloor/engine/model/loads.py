@@ -1,6 +1,7 @@
 """Expands a problem's orders into loads and their precedence."""
 
 from dataclasses import dataclass
+from datetime import datetime
 
 from shopfloor.engine.model.problem import LoadKey, OpenLoad, Operation, Order, Problem
 
@@ -12,6 +13,11 @@ class Load:
     operation: Operation
     status: OpenLoad
     predecessors: tuple[LoadKey, ...]  # Open loads that must be unclamped before this one is clamped.
+
+    @property
+    def ready_at(self) -> datetime | None:
+        """It is not clamped earlier, whatever its predecessors do."""
+        return max(filter(None, (self.order.ready_at, self.status.ready_at)), default=None)
 
 
 def open_loads(order: Order) -> tuple[OpenLoad, ...]:

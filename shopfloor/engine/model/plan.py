@@ -14,6 +14,7 @@ class TaskKind(StrEnum):
     PREPARE_TOOL = "prepare_tool"
     CHANGE_TOOL = "change_tool"
     REFURBISH_TOOL = "refurbish_tool"
+    MOVE_TOOL = "move_tool"
 
 
 @dataclass(frozen=True)
@@ -32,9 +33,14 @@ class Task:
     start: datetime
     end: datetime
     load: LoadKey  # The load clamped or unclamped, or the one that a tool task serves.
-    tool: str = ""  # The tool prepared, inserted or refurbished.
+    tool: str = ""  # The tool prepared, inserted, moved or refurbished.
     remove: tuple[str, ...] = ()
     operator: int = 1
+    tool_setter: bool = False  # `operator` then counts the tool setters.
+    unit: int | None = None  # Of a clamp.
+    pocket: int | None = None  # Where the tool goes.
+    sister_pockets: tuple[int, ...] = ()  # Where its further copies go.
+    from_pocket: int | None = None  # Of a move; it tells which copy.
 
 
 @dataclass(frozen=True)
@@ -62,6 +68,16 @@ class Figures:
     first_night_minutes: float = 0
     first_day_idle_minutes: float = 0
     cost: float = 0
+    tool_moves: int = 0
+
+
+@dataclass(frozen=True)
+class ShortNight:
+    """Tool life ends the coming night early."""
+
+    tools: tuple[str, ...]
+    stands_from: datetime
+    gain_minutes: float  # Of cutting in that night, with one more sister of each of these tools.
 
 
 @dataclass(frozen=True)
@@ -75,3 +91,4 @@ class Plan:
     unplanned: tuple[Unplanned, ...] = ()
     notes: tuple[str, ...] = ()  # Pins and night choices that could not be kept, each with the cause.
     yardsticks: Mapping[str, Figures] = field(default_factory=dict)  # The other methods on the same problem.
+    short_night: ShortNight | None = None

@@ -41,6 +41,7 @@ class Shift:
     start: datetime
     end: datetime
     operators: int
+    tool_setters: int = 0  # They only prepare tools, and do not make a shift attended.
 
 
 @dataclass(frozen=True)
@@ -52,10 +53,16 @@ class Tool:
     life_minutes: float | None = None  # Of one fresh copy; None is unmonitored.
     life_left: float | None = None  # Summed over the resident copies; None is fresh.
     out_of_service: bool = False
+    life_uses: int | None = None  # In place of `life_minutes`: the parts that one fresh copy cuts.
 
     @property
     def total_slots(self) -> int:
         return self.slots * self.copies
+
+    @property
+    def life(self) -> float | None:
+        """Of one fresh copy, in minutes or in uses."""
+        return self.life_minutes if self.life_uses is None else self.life_uses
 
 
 @dataclass(frozen=True)
@@ -67,6 +74,9 @@ class Operation:
     unattended: bool = True
     parts_per_load: int = 1
     tool_minutes: Mapping[str, float] = field(default_factory=dict)  # Cutting time per load; others do not wear.
+    setups: int = 1  # How many of its loads can be clamped at once.
+    setup_minutes: float = 0  # Added to clamping, unless the unit's last load was of this order and operation.
+    wait_minutes: float = 0  # From unclamping the previous operation to clamping this one.
 
 
 @dataclass(frozen=True)
@@ -81,6 +91,8 @@ class OpenLoad:
     night: bool = False  # Chosen for the coming unattended stretch.
     not_before: datetime | None = None  # Refused until then.
     avoid_until: datetime | None = None  # A preference, which gives way to lateness.
+    unit: int | None = None  # Of a load on a pallet.
+    ready_at: datetime | None = None  # Not clamped earlier, as while it waits after an operation that is done.
 
 
 @dataclass(frozen=True)
@@ -92,6 +104,7 @@ class Order:
     priority: float = 1  # Multiplies the cost of its lateness.
     loads: tuple[OpenLoad, ...] | None = None  # What is left to do; None is every operation on every part.
     blocked: str = ""  # Why its waiting loads cannot be planned, such as missing material.
+    ready_at: datetime | None = None  # When its material comes.
 
 
 @dataclass(frozen=True)
@@ -119,6 +132,16 @@ class PreviousStart:
 
 
 @dataclass(frozen=True)
+class SetUp:
+    """What an empty unit was last set up for."""
+
+    fixture: str
+    unit: int
+    order: str
+    operation: str
+
+
+@dataclass(frozen=True)
 class Problem:
     start: datetime
     machine_free_at: datetime
@@ -135,6 +158,17 @@ class Problem:
     downtime: tuple[Span, ...] = ()  # The machine does not cut; operators can still work.
     fixtures_out: Mapping[str, int] = field(default_factory=dict)  # How many of each type are out of service.
     previous: tuple[PreviousStart, ...] = ()  # The plan in force, in machine order.
+    # The magazine's layout. `Machine.of` gathers these with the machine's other fields.
+    pockets: Mapping[str, int] | None = None  # Of each resident tool; None where the control chooses them.
+    sister_pockets: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # Of its further copies.
+    ring: bool = False
+    blocked_pockets: tuple[int, ...] = ()
+    change_stops_machine: bool = False
+    uncut: tuple[str, ...] = ()  # Resident tools that have not cut since they went in.
+    # A unit is one pallet with its fixture, numbered from 1 within the fixture's type.
+    pallets: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # The shop's number for each unit.
+    units_out: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # Which of `fixtures_out`, where known.
+    set_up: tuple[SetUp, ...] = ()
 
 
 class ProblemError(ValueError):

@@ -2,25 +2,60 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
+from functools import cached_property
+from itertools import pairwise
+from math import inf
 from operator import attrgetter, itemgetter
 
 from shopfloor.engine.model.plan import PlannedLoad, Task
 from shopfloor.engine.model.problem import Operation, Problem, Shift, Span
 
 DAY = 24 * 60
+SHORTEST_NIGHT = 120  # Minutes. Where the operators are away for less, it is a break.
 Stretch = tuple[float, float]
 
 
 class Timetable:
     def __init__(self, problem: Problem) -> None:
         self.origin = problem.start
-        self.shifts = sorted((shift for shift in problem.shifts if shift.end > problem.start), key=self.stretch)
+        self._all_shifts = sorted(problem.shifts, key=self.stretch)
+        self.shifts = [shift for shift in self._all_shifts if shift.end > problem.start]
         self.machine_free = max(0.0, self.minute(problem.machine_free_at))
         self.downtime = joined(map(self.stretch, problem.downtime))
         self.attended = self._from_start(shift for shift in self.shifts if shift.operators)
         self.cutting = without(self._from_start(self.shifts), self.downtime)
         self.attended_cutting = without(self.attended, self.downtime)
+        self.staffed = self._from_start(shift for shift in self.shifts if shift.operators or shift.tool_setters)
+        arrival = self.attended[0][0] if self.attended else 0
+        self.first_day = arrival, arrival + DAY
+
+    @cached_property
+    def breaks(self) -> list[Stretch]:
+        attended = joined(self.stretch(shift) for shift in self._all_shifts if shift.operators)
+        # A calendar may begin in the middle of a break.
+        opening = [(self.minute(shift.start),) * 2 for shift in self._all_shifts[:1] if shift.start <= self.origin]
+        gaps = ((leaving, back) for (_, leaving), (back, _) in pairwise([*opening, *attended]))
+        return [(leaving, back) for leaving, back in gaps if 0 < back - leaving < SHORTEST_NIGHT]
+
+    @cached_property
+    def working_days(self) -> list[Stretch]:
+        """From when the operators come until they leave for the night, through their breaks."""
+        between = (gap for gap in self.breaks if gap[0] > 0)
+        return joined([*self.attended, *between])
+
+    @cached_property
+    def whole_shifts(self) -> list[Shift]:
+        """The shifts as people know them: not cut up by their breaks, nor by the tool setters' hours."""
+        whole = self._all_shifts[:1]
+        for before, shift in pairwise(self._all_shifts):
+            if before.end == shift.start and self._goes_on(whole[-1], before, shift):
+                setters = max(whole[-1].tool_setters, shift.tool_setters)
+                whole[-1] = replace(whole[-1], end=shift.end, tool_setters=setters)
+            else:
+                whole.append(shift)
+        return [shift for shift in whole if shift.end > self.origin]
 
     def minute(self, time: datetime) -> float:
         return round((time - self.origin).total_seconds() / 60, 5)
@@ -46,12 +81,23 @@ class Timetable:
         return self.cutting if operation.unattended else self.attended_cutting
 
     def first_night(self) -> Stretch | None:
-        """The first unattended stretch, through any downtime in it."""
-        unattended = without(self.cutting, self.attended)
+        """The first unattended stretch that is no break, through any downtime in it."""
+        unattended = without(self.cutting, joined([*self.attended, *self.breaks]))
         if not unattended:
             return None
         since = unattended[0][0]
         return since, next((start for start, _ in self.attended if start > since), unattended[-1][1])
+
+    def first_evening(self) -> Stretch:
+        """From when the operators first leave for the night until they are back."""
+        days = [*self.working_days, (inf, inf), (inf, inf)]
+        return days[0][1], days[1][0]
+
+    def _goes_on(self, whole: Shift, before: Shift, shift: Shift) -> bool:
+        if covers(self.breaks, *self.stretch(shift)) and whole.operators:
+            return True
+        cut_up = before.operators != whole.operators or before.tool_setters != shift.tool_setters
+        return cut_up and (shift.name, shift.operators) == (whole.name, whole.operators)
 
     def _from_start(self, shifts: Iterable[Shift]) -> list[Stretch]:
         return [(max(0.0, start), end) for start, end in joined(map(self.stretch, shifts))]
@@ -94,4 +140,4 @@ def first_fit(stretches: Sequence[Stretch], earliest: float, minutes: float) -> 
         start, end = stretches[index]
         if max(start, earliest) + minutes <= end + 1e-6:
             return max(start, earliest)
-    return float("inf")
+    return inf

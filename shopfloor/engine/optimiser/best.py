@@ -10,6 +10,7 @@ from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.decoding.timing import items_of, plan_of, time_items
 from shopfloor.engine.decoding.wishes import Wishes
 from shopfloor.engine.explaining.notes import unkept_wishes
+from shopfloor.engine.kernel.searching.moves import Items
 from shopfloor.engine.model.plan import Plan
 from shopfloor.engine.model.problem import LoadKey, Problem
 from shopfloor.engine.optimiser.budget import Budget
@@ -19,6 +20,7 @@ from shopfloor.engine.trial import trial_problem
 
 # A search of a handful of loads soon has nothing left to find, and nobody should wait for it.
 HANDFUL, SECONDS_PER_PAIR = 10, 0.02
+POCKETS_SHARE, POCKETS_SLOWER = 0.35, 8
 
 
 def search_best(
@@ -41,10 +43,20 @@ def search_best(
     if encoding.count:
         enough = SECONDS_PER_PAIR * encoding.count**2 if encoding.count <= HANDFUL else inf
         stop = replace(stop, seconds=min(enough, stop.seconds - (perf_counter() - began)))
-        best = min(best, sweep(wishes, sequences, Budget(stop, seed, on_progress, threads)), key=Timed.rank)
+        search = _by_slots_then_pockets if encoding.layout.named else sweep
+        best = min(best, search(wishes, sequences, Budget(stop, seed, on_progress, threads)), key=Timed.rank)
     # Where nothing fits the calendar, timing a sequence once more names the load at fault.
     plan = plan_of(encoding, best.state) if best.cost < inf else time_items(encoding, sequences[-1])
     return replace(plan, notes=unkept_wishes(problem, plan))
+
+
+def _by_slots_then_pockets(wishes: Wishes, starts: list[Items], budget: Budget) -> Timed:
+    """Choosing pockets makes timing many times slower, so the sequence is first sought as if any free slot would do."""
+    by_slots = Wishes(Encoding(replace(wishes.encoding.problem, pockets=None, sister_pockets={})))
+    with budget.draft(1 - POCKETS_SHARE):
+        found = sweep(by_slots, starts, budget)
+    budget.slow_down(POCKETS_SLOWER)
+    return sweep(wishes, list(found.rivals), budget, polish=True)
 
 
 @cache

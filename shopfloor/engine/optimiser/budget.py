@@ -1,6 +1,8 @@
 """Shares one allowance of time or moves among several searches, and reports their progress as one."""
 
 import random
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from math import inf
 from time import perf_counter
@@ -20,7 +22,8 @@ class Budget:
         self.seeds = random.Random(seed)
         self.pace = MOVES_A_SECOND * self.threads
         self.deadline = perf_counter() + stop.seconds
-        self.halted = False
+        self.halted = self.drafting = False
+        self.kept_back = 0.0  # Moves.
         self.progress = Progress(0, 0, inf)
 
     @property
@@ -28,12 +31,25 @@ class Budget:
         if self.halted:
             return 0
         if self.stop.iterations is None:
-            return max(0, self.deadline - perf_counter()) * self.pace
-        return max(0, self.stop.iterations - self.progress.iterations)
+            return max(0, (self.deadline - perf_counter()) * self.pace - self.kept_back)
+        return max(0, self.stop.iterations - self.progress.iterations - self.kept_back)
+
+    @contextmanager
+    def draft(self, share: float) -> Iterator[None]:
+        """Meanwhile only this share is on offer, and the costs met are not those of real plans."""
+        self.drafting, self.kept_back = True, (1 - share) * self.moves_left
+        yield
+        self.drafting, self.kept_back = False, 0
+
+    def slow_down(self, times: int) -> None:
+        """From now on a move takes that many times as long."""
+        self.pace //= times
+        if self.stop.iterations is not None:
+            self.kept_back = self.moves_left * (1 - 1 / times)
 
     def spend(self, moves: float, landscape: Landscape[Draft], true_costs: bool) -> list[Items]:
         """The best sequence of each chain. With `true_costs`, the costs met are those of whole plans."""
-        before, share = self.progress, min(1, moves / max(1, self.moves_left))
+        before, share = self.progress, min(1, moves / max(1, self.moves_left + self.drafting * self.kept_back))
         stop = Stop(moves / self.pace, None if self.stop.iterations is None else round(moves), self._is_halted)
 
         def report(progress: Progress) -> None:
@@ -44,14 +60,14 @@ class Budget:
         return search(landscape, stop, self.seeds.getrandbits(32), report, self.threads).finalists
 
     def note_cost(self, cost: float) -> None:
-        cost = min(cost, self.progress.best_cost)
+        cost = min(inf if self.drafting else cost, self.progress.best_cost)
         self.progress = replace(self.progress, best_cost=cost)
         if self.on_progress:
             # The penalties for pins and night choices are multiples of this one, and no part of a plan's cost.
             self.on_progress(replace(self.progress, best_cost=cost % NIGHT_MISSED if cost < inf else inf))
 
     def close(self, cost: float) -> None:
-        self.progress = replace(self.progress, fraction=1)
+        self.progress = replace(self.progress, fraction=self.progress.fraction if self.drafting else 1)
         self.note_cost(cost)
 
     def _is_halted(self) -> bool:

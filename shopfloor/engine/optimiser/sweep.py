@@ -22,6 +22,7 @@ FEWEST_MOVES = 3000  # For a window. A budget too small for all windows goes to 
 class Timed(NamedTuple):
     cost: float  # Infinite if the calendar is too short.
     state: State
+    rivals: tuple[Items, ...] = ()  # Of a search: its cheapest sequences, with this one first.
 
     def rank(self) -> float:
         return round(self.cost, 4)
@@ -33,7 +34,8 @@ def timed(encoding: Encoding, cell: Cell, items: Items) -> Timed:
     return Timed(cost if unfit == ALL_TIMED else inf, state)
 
 
-def sweep(wishes: Wishes, starts: list[Items], budget: Budget) -> Timed:
+def sweep(wishes: Wishes, starts: list[Items], budget: Budget, *, polish: bool = False) -> Timed:
+    """To `polish`, it keeps close to starts that are good already."""
     encoding, cell, twins = wishes.encoding, wishes.waiting_for_the_night(), wishes.twins()
     windows = _windows(encoding.count)
     costs = [timed(encoding, cell, items).cost for items in starts]
@@ -45,12 +47,13 @@ def sweep(wishes: Wishes, starts: list[Items], budget: Budget) -> Timed:
     for number, (first, end) in enumerate(windows):
         shares, later, left = FIRST_WINDOW_SHARES if number == 0 else 1, len(windows) - number - 1, budget.moves_left
         moves = min(left, max(FEWEST_MOVES, left * shares / (shares + later)))
-        starts = [Window(encoding, cell, twins, state, first, end).search(starts, budget, moves)]
+        window = Window(encoding, cell, twins, state, first, end)
+        starts = [(window.polish if polish else window.search)(starts, budget, moves)]
         last = not later or not budget.moves_left
         unfit, cost = decode_part(cell, state, starts[0], first, encoding.count if last else first + STEP)
         if last or unfit != ALL_TIMED:
             break
-    result = Timed(cost if unfit == ALL_TIMED else inf, state)
+    result = Timed(cost if unfit == ALL_TIMED else inf, state, tuple(window.elite if window.is_whole else starts))
     budget.close(result.cost)
     return result
 

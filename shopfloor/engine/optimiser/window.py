@@ -23,6 +23,7 @@ ELITE = 4
 # Temperatures are in minutes of an average load, since that is what a night can lose or gain.
 HOT, REHEATED, COLD, COLDEST = 0.65, 0.38, 0.14, 0.09
 LATE_HEAT = 0.8
+POLISH_ROUNDS, POLISH_HOT, POLISH_COLD = 3, 0.1, 0.03
 # The rounds take turns to think insertions cheaper than they are, and so find nights bought with tool changes.
 DISCOUNTS = (1, 0.4, 0.2)
 
@@ -35,6 +36,7 @@ class Window:
         self.first, self.end = first, end
         self.is_whole = end - first == encoding.count
         self.usual_loss = max(cell.rules.work / 60 / encoding.count, 3 * cell.rules.insertion_weight, 1)
+        self.elite: list[Items] = []
 
     def search(self, starts: list[Items], budget: Budget, moves: float) -> Items:
         rounds = int(np.clip(moves // (2 * MOVES_PER_CHAIN), 1, MOST_ROUNDS))
@@ -53,7 +55,17 @@ class Window:
             elite = self._elite([*elite, *budget.spend(share, landscape, self.is_whole and discount == 1)])
             if budget.moves_left <= spared or budget.halted:
                 break
+        self.elite = elite
         return elite[0]
+
+    def polish(self, starts: list[Items], budget: Budget, moves: float) -> Items:
+        spared = budget.moves_left - moves
+        self.elite = self._elite(starts)
+        for number in range(POLISH_ROUNDS):
+            landscape = self._landscape(self.elite, 1, POLISH_HOT, POLISH_COLD)
+            share = max(0, budget.moves_left - spared) / (POLISH_ROUNDS - number)
+            self.elite = self._elite([*self.elite, *budget.spend(share, landscape, self.is_whole)])
+        return self.elite[0]
 
     def _landscape(self, starts: list[Items], discount: float, hot: float, cold: float) -> Landscape[Draft]:
         rules = self.cell.rules._replace(insertion_weight=discount * self.cell.rules.insertion_weight)

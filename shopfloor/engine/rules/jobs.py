@@ -1,5 +1,6 @@
 """The loads still to cut, as the rules see them."""
 
+from collections import defaultdict
 from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
 
@@ -33,11 +34,15 @@ class Job:
     def clamped(self) -> bool:
         return self.load.status.state is LoadState.CLAMPED
 
+    def shares_setups(self, other: "Job") -> bool:
+        return self.load.order is other.load.order and self.load.operation is other.load.operation
+
     def shares_part_or_setup(self, other: "Job") -> bool:
+        """So that the two cannot be on pallets at once."""
         mine, theirs = self.load, other.load
-        return mine.order is theirs.order and (
-            mine.operation is theirs.operation or not set(mine.status.parts).isdisjoint(theirs.status.parts)
-        )
+        if self.shares_setups(other):
+            return mine.operation.setups == 1
+        return mine.order is theirs.order and not set(mine.status.parts).isdisjoint(theirs.status.parts)
 
     def with_ancestors(self, done: Container["Job"]) -> list["Job"]:
         """What is left to do up to and including this job, in precedence order."""
@@ -60,16 +65,32 @@ class Cell:
         self.fixtures = fixtures_in_service(problem)
         jobs: dict[LoadKey, Job] = {}
         self.running: Job | None = None
-        for rank, (key, load) in enumerate(expand(problem).items()):
+        self.loads = expand(problem)
+        for rank, (key, load) in enumerate(self.loads.items()):
             job = self._job(load, rank, [jobs[earlier] for earlier in load.predecessors if earlier in jobs])
             if load.status.state in TO_CUT:
                 jobs[key] = job
             elif load.status.state is LoadState.RUNNING:
                 self.running = job
         self.jobs = list(jobs.values())
+        self.waiting: dict[Job, list[Job]] = defaultdict(list)
+        for job in self.jobs:
+            for earlier in job.predecessors if job.load.operation.wait_minutes else ():
+                self.waiting[earlier].append(job)
 
     def earliest_start(self, job: Job, clock: float) -> float:
         return first_fit(self.timetable.open_to(job.load.operation), max(clock, job.release), job.minutes)
+
+    def clamped_by(self, earliest: float) -> float:
+        minutes = self.problem.task_minutes.clamp
+        return first_fit(self.timetable.attended, earliest, minutes) + minutes
+
+    def note_end(self, job: Job, end: float) -> None:
+        """The job is cut by then, which starts the wait of those that follow it."""
+        minutes = self.problem.task_minutes.unclamp
+        for later in self.waiting.get(job, ()):
+            off = first_fit(self.timetable.attended, end, minutes) + minutes
+            later.release = max(later.release, self.clamped_by(off + later.load.operation.wait_minutes))
 
     def must_wait(self, first: Job, second: Job) -> bool:
         """Whether the machine stands still between the two, while one is unclamped and the other clamped."""
@@ -80,13 +101,18 @@ class Cell:
     def _job(self, load: Load, rank: int, predecessors: list[Job]) -> Job:
         status, minute = load.status, self.timetable.minute
         release = minute(status.not_before) if status.not_before else 0
+        arrives = minute(load.ready_at) if load.ready_at and status.state is LoadState.WAITING else 0
+        for earlier in load.predecessors if load.operation.wait_minutes else ():
+            if (state := self.loads[earlier].status.state) not in TO_CUT:
+                cut = self.timetable.machine_free if state is LoadState.RUNNING else 0
+                arrives = max(arrives, cut + self.problem.task_minutes.unclamp + load.operation.wait_minutes)
         return Job(
             load,
             rank,
             load.operation.minutes,
             frozenset(self.magazine.slots.keys() & load.operation.tools),
             minute(load.order.due),
-            release,
+            max(release, self.clamped_by(arrives) if arrives > 0 else 0),
             minute(status.avoid_until) if status.avoid_until else 0,
             status.pin if release <= self.timetable.machine_free else None,  # A refusal outranks a pin.
             predecessors,

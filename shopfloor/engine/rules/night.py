@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from shopfloor.engine.checks.magazine_rule import full_life
 from shopfloor.engine.model.timetable import overlap
+from shopfloor.engine.model.tool_life import full_life, wear_of
 from shopfloor.engine.rules.jobs import Job, minutes_of, tools_of
 from shopfloor.engine.rules.situation import Situation
 
@@ -35,8 +35,10 @@ class Night:
             and fixtures_taken < max(job.clamped, cell.fixtures.get(operation.fixture, 0))
             and not any(job.shares_part_or_setup(other) for other in self.jobs)
             and cell.magazine.taken(self.tools | job.tools) <= cell.magazine.room
+            and sum(map(job.shares_setups, self.jobs)) < operation.setups
             and all(
-                self.wear[name] + wear <= full_life(cell.tools[name]) for name, wear in operation.tool_minutes.items()
+                self.wear[name] + wear <= full_life(cell.tools[name])
+                for name, wear in wear_of(operation, cell.tools).items()
             )
             and self.situation.wanted_from(job) <= self.start + self.minutes
             and cell.earliest_start(job, self.start) < self.situation.turn.tomorrow
@@ -45,7 +47,7 @@ class Night:
     def add(self, job: Job) -> None:
         self.jobs.append(job)
         self.tools |= job.tools
-        self.wear.update(job.load.operation.tool_minutes)
+        self.wear.update(wear_of(job.load.operation, self.situation.cell.tools))
 
 
 def night_order(situation: Situation, day: Sequence[Job], night: Sequence[Job]) -> tuple[Job, ...]:

@@ -84,7 +84,9 @@ class _Draft:
         for job in self.backlog:
             if minutes >= WINDOW_MINUTES or len(window) >= WINDOW_LOADS:
                 break
-            if job.release < turn.horizon and all(earlier in done or earlier in window for earlier in job.predecessors):
+            # When a job that has to wait can start is known only once its predecessors are timed.
+            beside = () if job.load.operation.wait_minutes else window
+            if job.release < turn.horizon and all(earlier in done or earlier in beside for earlier in job.predecessors):
                 window.add(job)
                 minutes += job.minutes
         return Situation(
@@ -142,6 +144,8 @@ class _Draft:
 
     def _keep(self, ends: dict[Job, float]) -> None:
         self.sequence += ends
+        for job, end in ends.items():
+            self.cell.note_end(job, end)
         self.backlog = [job for job in self.backlog if job not in ends]
         self.clock = max(ends.values(), default=self.clock)
         needs = [*(job.tools for job in ends), tools_of(self.backlog[:WINDOW_LOADS])]

@@ -29,7 +29,7 @@ class Turn:
 
 
 def turns(timetable: Timetable) -> Iterator[Turn]:
-    days = [*timetable.attended, (inf, inf), (inf, inf)]
+    days = [*timetable.working_days, (inf, inf), (inf, inf)]
     for (arrival, leaving), (morning, evening), (day_after, _) in zip(days, days[1:], days[2:], strict=False):
         for start, end in _shifts_within(timetable, arrival, leaving):
             day_end = min(leaving, start + LONGEST_DAY)
@@ -48,7 +48,7 @@ def turns(timetable: Timetable) -> Iterator[Turn]:
 
 
 def _shifts_within(timetable: Timetable, arrival: float, leaving: float) -> Iterator[Stretch]:
-    for shift in timetable.shifts:
+    for shift in timetable.whole_shifts:
         start, end = timetable.stretch(shift)
         if arrival < end <= leaving:
             start = max(start, arrival)

@@ -1,32 +1,34 @@
 """Which tools give up their slots although they are needed again. Each costs one more insertion."""
 
-from shopfloor.engine.kernel.agenda import span_from
+from shopfloor.engine.kernel.agenda import operator_leaves
 from shopfloor.engine.kernel.cell import (
     CHANGE,
     EAGER,
     NEVER,
     PATIENT,
     RELEASE,
-    TACTIC_SHIFT,
     Cell,
     State,
     load_at,
     load_of,
     record,
+    tactic_of,
 )
 from shopfloor.engine.kernel.compiler import inner
+from shopfloor.engine.kernel.magazine.notes import DISTANCE, EVICTED, LOOK_AHEAD, QUEUE
 from shopfloor.engine.kernel.magazine.tool_sets import bit_of, but_first, first_tool, slots_of
 from shopfloor.engine.kernel.magazine.vacancies import vacant_by, vacate
 from shopfloor.engine.kernel.searching.moves import Items
 
-LOOK_AHEAD, LOOK_BACK = 64, 16  # Loads.
-QUEUE, DISTANCE, EVICTED, INCOMING, PREPARED_AT = range(5)  # Rows of `State.notes`.
-NOTE_ROWS = 5
+LOOK_BACK = 16  # Loads.
+ATTEMPTS = 4
 
 
 @inner
 def idle_since(cell: Cell, state: State, sequence: Items, place: int, tool: int) -> int:
     """A time from which no load before `place` uses the tool."""
+    if cell.rules.stops:
+        return state.totals[0].machine_free
     for earlier in range(place - 1, -2, -1):
         load = load_at(cell, sequence, earlier)
         if cell.needs[load, tool >> 6] & bit_of(tool) or place - earlier > LOOK_BACK:
@@ -35,11 +37,13 @@ def idle_since(cell: Cell, state: State, sequence: Items, place: int, tool: int)
 
 
 @inner
-def _gather_spare(cell: Cell, state: State, sequence: Items, place: int, idle_by: int) -> int:
+def _gather_spare(cell: Cell, state: State, sequence: Items, place: int, last: int, idle_by: int) -> int:
     """Fills `state.spare` with the tools that are out of use by then, and returns their slots."""
     slots = 0
     for word in range(len(state.resident)):
-        spare = state.resident[word] & ~cell.permanent[word] & ~cell.needs[load_of(sequence[place]), word]
+        spare = state.resident[word] & ~cell.permanent[word]
+        for served in range(place, last + 1):
+            spare &= ~cell.needs[load_of(sequence[served]), word]
         for earlier in range(place - 1, -2, -1):
             load = load_at(cell, sequence, earlier)
             if state.ended[load] <= idle_by:
@@ -104,48 +108,54 @@ def _choose(cell: Cell, state: State, queued: int, short: int) -> int:
 
 
 @inner
-def _operator_leaves(cell: Cell, time: int) -> int:
-    """The end of the attended span that `time` lies in or follows."""
-    index = span_from(cell.attended, time)
-    return cell.attended[index - 1 if index and cell.attended[index].start > time else index].end
+def attempts(cell: Cell, item: int, tools: int, wanted: int) -> tuple[int, tuple[int, int, int, int]]:
+    """The first attempt to make, and for each the time by which a tool must be idle to give up its slots.
+
+    A minute's wait is cheaper than an insertion, but a night's wait is not. So towards the night, in the first two
+    attempts, only slots that come free before the operator leaves count. An eager load never waits for a slot, and a
+    patient one always does.
+    """
+    tactic, change = tactic_of(item), cell.rules.task_seconds[CHANGE]
+    leaves = operator_leaves(cell, wanted)
+    hurried = tactic == EAGER or wanted + tools * change > leaves
+    deadline = min(wanted, leaves) if tactic == EAGER else leaves
+    first = 3 if tactic == PATIENT or cell.rules.stops else 0 if hurried else 2
+    return first, (deadline - tools * change, leaves - change, wanted - change, NEVER)
 
 
 @inner
-def _shortage(cell: Cell, state: State, sequence: Items, place: int, tools: int, slots: int, wanted: int) -> int:
-    """The slots to take from `state.spare`, for a load that could otherwise start at `wanted`; -1 if it cannot fit.
-
-    A minute's wait is cheaper than an insertion, but a night's wait is not. So towards the night, only slots that
-    come free before the operator leaves count. An eager load never waits for a slot, and a patient one always does.
-    """
-    tactic, change = sequence[place] >> TACTIC_SHIFT, cell.rules.task_seconds[CHANGE]
-    leaves = _operator_leaves(cell, wanted)
-    hurried = tactic == EAGER or wanted + tools * change > leaves
-    deadline = min(wanted, leaves) if tactic == EAGER else leaves
-    for attempt in range(3 if tactic == PATIENT else 0 if hurried else 2, 4):
-        idle_by = (deadline - tools * change, leaves - change, wanted - change, NEVER)[attempt]
-        short = slots - vacant_by(state.vacancies[0], idle_by if attempt < 2 else NEVER)
+def _shortage(
+    cell: Cell, state: State, sequence: Items, place: int, last: int, tools: int, slots: int, wanted: int
+) -> int:
+    """The slots to take from `state.spare`, for a load that could otherwise start at `wanted`; -1 if it cannot fit."""
+    first, idle_by = attempts(cell, sequence[place], tools, wanted)
+    for attempt in range(first, ATTEMPTS):
+        short = slots - vacant_by(state.vacancies[0], idle_by[attempt] if attempt < 2 else NEVER)
         if short <= 0:
             return 0
-        if _gather_spare(cell, state, sequence, place, idle_by) >= short:
+        if _gather_spare(cell, state, sequence, place, last, idle_by[attempt]) >= short:
             return short
     return -1
 
 
 @inner
 def make_room(
-    cell: Cell, state: State, sequence: Items, place: int, tools: int, slots: int, wanted: int
+    cell: Cell, state: State, sequence: Items, place: int, last: int, tools: int, slots: int, wanted: int
 ) -> tuple[int, int]:
-    """Returns how many tools were evicted, and when the last of them is out of use: NEVER if there is no room."""
-    short = _shortage(cell, state, sequence, place, tools, slots, wanted)
+    """Returns how many tools were evicted, and when the last of them is out of use: NEVER if there is no room.
+
+    The loads from `place` to `last` keep theirs.
+    """
+    short = _shortage(cell, state, sequence, place, last, tools, slots, wanted)
     if short <= 0:
         return 0, NEVER if short else 0
-    evicted, all_idle = _choose(cell, state, _queue_spare(cell, state, sequence, place), short), 0
+    evicted, all_idle = _choose(cell, state, _queue_spare(cell, state, sequence, last), short), 0
     for index in range(evicted):
         tool = state.notes[EVICTED, index]
         since = idle_since(cell, state, sequence, place, tool)
         state.resident[tool >> 6] ^= bit_of(tool)
         vacate(state.vacancies[0], since, cell.slots[tool])
-        record(state, RELEASE, since, load_of(sequence[place]), tool)
+        record(state, RELEASE, since, 0, load_of(sequence[place]), tool, -1)
         all_idle = max(all_idle, since)
     state.totals[0].insertions += evicted
     return evicted, all_idle

@@ -7,7 +7,7 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from shopfloor.engine.kernel.cell import Cell
+from shopfloor.engine.kernel.cell import Cell, State
 from shopfloor.engine.kernel.compiler import inner
 
 ONE = np.uint64(1)
@@ -43,3 +43,15 @@ def slots_of(cell: Cell, word: int, bits: np.uint64) -> int:
         slots += cell.slots[first_tool(word, wide)] - 1
         wide = but_first(wide)
     return slots
+
+
+@inner
+def is_resident(state: State, tool: int) -> bool:
+    return state.resident[tool >> 6] & bit_of(tool) != 0
+
+
+@inner
+def take_in(cell: Cell, state: State, tool: int, time: int) -> None:
+    state.resident[tool >> 6] |= bit_of(tool)
+    if tool < len(state.life):
+        state.life[tool], state.fresh_at[tool] = cell.full_life[tool], time

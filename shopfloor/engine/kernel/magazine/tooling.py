@@ -1,57 +1,108 @@
 """Brings a load's tools into the magazine, and gives up the slots of those that have done their last cut."""
 
-from shopfloor.engine.kernel.agenda import book
-from shopfloor.engine.kernel.cell import CHANGE, NEVER, PREPARE, PREPARED, Cell, State, load_of
-from shopfloor.engine.kernel.compiler import inner
-from shopfloor.engine.kernel.magazine.eviction import EVICTED, INCOMING, PREPARED_AT, make_room
-from shopfloor.engine.kernel.magazine.tool_sets import bit_of, but_first, first_tool, slots_of
+from shopfloor.engine.kernel.agenda import book, first_fit, operator_leaves, prepare, soonest_end
+from shopfloor.engine.kernel.cell import CHANGE, NEVER, PATIENT, PREPARED, Cell, State, load_of, tactic_of
+from shopfloor.engine.kernel.compiler import inner, shared
+from shopfloor.engine.kernel.magazine.eviction import make_room
+from shopfloor.engine.kernel.magazine.notes import EVICTED, INCOMING, PREPARED_AT
+from shopfloor.engine.kernel.magazine.pocket_work import fill_pockets, note_cut
+from shopfloor.engine.kernel.magazine.tool_sets import but_first, first_tool, slots_of, take_in
 from shopfloor.engine.kernel.magazine.vacancies import occupy, vacate
+from shopfloor.engine.kernel.magazine.wear import refurbish_ahead
 from shopfloor.engine.kernel.searching.moves import Items
+
+SETTERS_LEAD = 30 * 60  # A tool from the tool room should be there this long before it is needed, to be put in.
 
 
 @inner
-def _prepare_missing(cell: Cell, state: State, load: int) -> tuple[int, int]:
-    """Lists and prepares the tools that the load lacks. Returns their number and their slots."""
-    count = slots = 0
+def _prepare_missing(cell: Cell, state: State, load: int, wanted: int) -> tuple[int, int, int]:
+    """Lists and prepares the tools that the load lacks. Returns their number and slots, and when all lie ready."""
+    count = slots = ready = 0
     for word in range(len(state.resident)):
         missing = cell.needs[load, word] & ~state.resident[word]
         while missing:
             tool = first_tool(word, missing)
-            left_at = state.left_at[tool]
-            state.notes[INCOMING, count] = tool
-            state.notes[PREPARED_AT, count] = (
-                0 if left_at == PREPARED else book(cell, state, PREPARE, left_at, load, tool)
-            )
-            count += 1
-            slots += cell.slots[tool]
+            end = PREPARED - state.left_at[tool]
+            if end < 0:
+                due = min(wanted, operator_leaves(cell, wanted)) - SETTERS_LEAD if len(state.agenda) > 1 else 0
+                end = prepare(cell, state, state.left_at[tool], due, load, tool)
+                state.left_at[tool] = PREPARED - end
+            state.notes[INCOMING, count], state.notes[PREPARED_AT, count] = tool, end
+            count, slots, ready = count + 1, slots + cell.slots[tool], max(ready, end)
             missing = but_first(missing)
-    return count, slots
+    return count, slots, ready
 
 
 @inner
-def insert_tools(cell: Cell, state: State, sequence: Items, place: int, wanted: int) -> int:
-    """When the load has all its tools; NEVER or more if it cannot."""
-    load = load_of(sequence[place])
-    # Preparing all before changing any lets the short changes fill what the long preparations leave.
-    count, slots = _prepare_missing(cell, state, load)
-    if not count:
-        return 0
-    evicted, all_idle = make_room(cell, state, sequence, place, count, slots, wanted)
+def _fill_slots(
+    cell: Cell, state: State, sequence: Items, place: int, last: int, count: int, slots: int, wanted: int
+) -> int:
+    evicted, all_idle = make_room(cell, state, sequence, place, last, count, slots, wanted)
     if all_idle == NEVER:
         return NEVER
-    ready = 0
+    ready, stopped = 0, state.totals[0].machine_free if cell.rules.stops else 0
     for index in range(count):
         tool = state.notes[INCOMING, index]
-        earliest = max(state.notes[PREPARED_AT, index], occupy(state.vacancies[0], cell.slots[tool]))
+        earliest = max(stopped, state.notes[PREPARED_AT, index], occupy(state.vacancies[0], cell.slots[tool]))
         # By the last change every evicted tool can be out, so that it may be prepared anew.
-        end = book(cell, state, CHANGE, max(earliest, all_idle) if index == count - 1 else earliest, load, tool)
-        state.resident[tool >> 6] |= bit_of(tool)
-        if tool < len(state.life):
-            state.life[tool], state.fresh_at[tool] = cell.full_life[tool], end
+        earliest = max(earliest, all_idle) if index == count - 1 else earliest
+        end = book(cell, state, CHANGE, earliest, load_of(sequence[last]), tool)
+        take_in(cell, state, tool, end)
         ready = max(ready, end)
     for index in range(evicted):
         state.left_at[state.notes[EVICTED, index]] = ready
     return ready
+
+
+@inner
+def _insert_tools(cell: Cell, state: State, sequence: Items, place: int, last: int, wanted: int) -> int:
+    """When the load at `last` has all its tools, put in before the one at `place`; NEVER or more if it cannot."""
+    # Preparing all before changing any lets the short changes fill what the long preparations leave.
+    count, slots, prepared = _prepare_missing(cell, state, load_of(sequence[last]), wanted)
+    if not count:
+        return 0
+    if last > place:
+        first_in = soonest_end(cell, state, CHANGE, max(prepared, state.totals[0].machine_free))
+        if first_in + (count - 1) * cell.rules.task_seconds[CHANGE] > operator_leaves(cell, wanted):
+            return NEVER
+    if len(state.pockets):
+        return fill_pockets(cell, state, sequence, place, last, count, slots, wanted)
+    return _fill_slots(cell, state, sequence, place, last, count, slots, wanted)
+
+
+@shared
+def _needs_this_stop(cell: Cell, state: State, sequence: Items, place: int, later: int, start: int) -> bool:
+    """Whether the load at `later` would start with nobody there to change its tools, if `place` starts at `start`."""
+    if later == len(sequence) or later - place >= cell.rules.places or tactic_of(sequence[place]) == PATIENT:
+        return False
+    leaves, turn, changing = operator_leaves(cell, start), start, 0
+    for each in range(place, later):
+        turn += cell.loads[load_of(sequence[each])].seconds
+    facts = cell.loads[load_of(sequence[later])]
+    for word in range(len(state.resident)):
+        missing = cell.needs[load_of(sequence[later]), word] & ~state.resident[word]
+        changing += slots_of(cell, word, missing) * cell.rules.task_seconds[CHANGE]
+    unserved = start <= leaves < turn + changing and turn < first_fit(cell.attended, leaves + 1, 0)
+    return unserved and not facts.attended and first_fit(cell.cutting, turn, facts.seconds) == turn
+
+
+@inner
+def tool_up(cell: Cell, state: State, sequence: Items, place: int, wanted: int) -> int:
+    """When the load has all its tools; NEVER or more if it cannot.
+
+    A machine that stops for changes gets the tools of the night's loads too, in its last stop before the night.
+    """
+    ready, last = 0, place
+    while True:
+        end = _insert_tools(cell, state, sequence, place, last, max(wanted, ready))
+        if last > place and end < NEVER:
+            ready = max(ready, end)
+            end = refurbish_ahead(cell, state, sequence, place, last, operator_leaves(cell, max(wanted, ready)))
+        if end >= NEVER:
+            return ready if last > place else NEVER
+        ready, last = max(ready, end), last + 1
+        if not cell.rules.stops or not _needs_this_stop(cell, state, sequence, place, last, max(wanted, ready)):
+            return ready
 
 
 @inner
@@ -61,5 +112,7 @@ def release_finished(cell: Cell, state: State, load: int, place: int) -> None:
         finished = cell.needs[load, word] & ~state.needed_from[place + 1, word] & ~cell.permanent[word]
         state.resident[word] ^= finished
         slots += slots_of(cell, word, finished)
-    if slots:
+    if len(state.pockets):
+        note_cut(cell, state, load)
+    elif slots:
         vacate(state.vacancies[0], state.ended[load], slots)

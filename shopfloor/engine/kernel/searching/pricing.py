@@ -40,7 +40,11 @@ def _plainly_late(draft: Draft, candidate: Items, first: int, end: int, limit: f
 def _before_evictions(draft: Draft, latest: int) -> int:
     """The last saved row, up to `latest`, before the window's first eviction."""
     row = 0
-    while row < latest and draft.saved[row + 1, INSERTIONS] == draft.saved[0, INSERTIONS]:
+    while (
+        row < latest
+        and not draft.cell.rules.looks_ahead
+        and draft.saved[row + 1, INSERTIONS] == draft.saved[0, INSERTIONS]
+    ):
         row += 1
     return row
 

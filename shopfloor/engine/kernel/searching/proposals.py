@@ -1,6 +1,6 @@
 """The moves of the search for a plan."""
 
-from shopfloor.engine.kernel.cell import TACTIC_SHIFT, TACTICS, USUAL, load_of
+from shopfloor.engine.kernel.cell import TACTIC_SHIFT, TACTICS, USUAL, WHIM_SHIFT, WHIMS, load_of, tactic_of
 from shopfloor.engine.kernel.compiler import inner, shared
 from shopfloor.engine.kernel.searching.chance import Dice, below, uniform
 from shopfloor.engine.kernel.searching.draft import Draft
@@ -12,6 +12,7 @@ SWAP, CARRY, CARRY_BLOCK, SWAP_BLOCKS, REVERSE, SWAP_KIN, GATHER_KIN = 0.24, 0.4
 AIMED, AIM_BEFORE = 0.7, 8  # The share of moves that take one of the last few loads before a rise in cost.
 NEARBY, NEAR = 0.15, 5
 TACTIC_FORGOTTEN = 0.3
+OTHER_POCKETS = 0.5  # The share of moves that try only that, where pockets are named.
 
 
 @inner
@@ -86,7 +87,7 @@ def _rearrange(sequence: Items, dice: Dice, draw: float, first: int, end: int) -
 @inner
 def _change_tactic(draft: Draft, sequence: Items, dice: Dice, place: int) -> Changed:
     """Tactics that drifted in at no cost would only spoil later moves, so a special one has to earn its place."""
-    tactic = ((sequence[place] >> TACTIC_SHIFT) + 1 + below(dice, TACTICS - 1)) % TACTICS
+    tactic = (tactic_of(sequence[place]) + 1 + below(dice, TACTICS - 1)) % TACTICS
     sequence[place] = load_of(sequence[place]) | tactic << TACTIC_SHIFT
     draft.marks[0].must_gain = tactic != USUAL
     return place, place + 1
@@ -95,6 +96,10 @@ def _change_tactic(draft: Draft, sequence: Items, dice: Dice, place: int) -> Cha
 @inner
 def propose(draft: Draft, candidate: Items, dice: Dice) -> Changed:
     one, draw = _anchor(draft, dice), uniform(dice)
+    if len(draft.state.pockets) and uniform(dice) < OTHER_POCKETS:
+        candidate[one] = candidate[one] & ((1 << WHIM_SHIFT) - 1) | below(dice, WHIMS) << WHIM_SHIFT
+        draft.marks[0].must_gain = False
+        return one, one + 1
     if draw >= GATHER_KIN or draft.end - draft.first < 2:
         return _change_tactic(draft, candidate, dice, one)
     draft.marks[0].must_gain = False
