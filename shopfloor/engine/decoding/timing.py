@@ -8,8 +8,9 @@ import numpy as np
 
 from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.decoding.pockets import Placing
+from shopfloor.engine.decoding.polish import polish
 from shopfloor.engine.decoding.removals import removals
-from shopfloor.engine.decoding.steps import Step, polish, read_log
+from shopfloor.engine.decoding.steps import Step, read_log
 from shopfloor.engine.decoding.units import units_of
 from shopfloor.engine.kernel.cell import FIRST_SETTER, MOVE, RELEASE, State
 from shopfloor.engine.kernel.decoder import ALL_TIMED, decode

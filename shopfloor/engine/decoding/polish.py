@@ -1,0 +1,120 @@
+"""The finishing touches that make a plan's tasks suit people. No load is delayed by them."""
+
+from bisect import bisect_left, insort
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from operator import attrgetter
+
+from shopfloor.engine.decoding.steps import Step
+from shopfloor.engine.kernel.cell import CHANGE, CLAMP, FIRST_SETTER, NEVER, PREPARE, RELEASE, UNCLAMP, Cell, State
+
+KEPT_IN_HAND = 15 * 60  # A task gives way to an unclamping only if it still ends this long before its load starts.
+
+_start = attrgetter("start")
+
+
+def polish(cell: Cell, state: State, steps: list[Step]) -> None:
+    """Prepares tools late, and unclamps each pallet in the first time that no other task needs."""
+    roster, pairs = _Roster(cell, steps), _preparations(steps)
+    for preparation, change in sorted(pairs.items(), key=lambda pair: pair[1].start, reverse=True):
+        if preparation.seconds and preparation.operator < FIRST_SETTER:
+            roster.put_off(preparation, change.start)
+    deadlines = _deadlines(cell, state, steps, pairs)
+    for step in sorted((step for step in steps if step.kind == UNCLAMP), key=lambda step: state.ended[step.load]):
+        if step.seconds:
+            deadlines[step] = min(deadlines[step], step.end)
+            roster.bring_forward(step, int(state.ended[step.load]), deadlines)
+    for preparation, change in pairs.items():
+        if not preparation.seconds:
+            preparation.start = change.start
+
+
+def _preparations(steps: list[Step]) -> dict[Step, Step]:
+    """Each with the change that it is for."""
+    prepared: dict[int, Step] = {}
+    pairs = {}
+    for step in steps:
+        if step.kind == PREPARE:
+            prepared[step.tool] = step
+        elif step.kind == CHANGE and step.tool in prepared:
+            pairs[prepared.pop(step.tool)] = step
+    return pairs
+
+
+def _deadlines(cell: Cell, state: State, steps: list[Step], pairs: Mapping[Step, Step]) -> dict[Step, int]:
+    """By when each task must end, for the machine's sake and for other people's. Each person keeps their own order."""
+    starts = (state.ended - cell.loads["seconds"]).tolist()
+    in_turn, awaited = sorted(starts), cell.loads["awaited"].tolist()
+    leaves = {step.tool for step in steps if step.kind == RELEASE}.union(*(step.takes_out for step in steps))
+    deadlines = {}
+    # By person, or by -1 for tasks of no length: the next clamp, and the next task that needs the magazine's turn.
+    next_clamp: dict[int, int] = {}
+    next_tooling: dict[int, int] = {}
+    for step in sorted((step for step in steps if step.kind != RELEASE), key=lambda step: (step.start, step.end))[::-1]:
+        person = step.operator if step.seconds else -1
+        waiting = next_clamp if step.kind in (CLAMP, UNCLAMP) else next_tooling
+        for_others = min((start for other, start in waiting.items() if other != person), default=NEVER)
+        if step.kind == UNCLAMP:
+            deadlines[step] = step.end if awaited[step.load] else for_others
+        elif step.kind == PREPARE:
+            change = pairs.get(step, step)
+            deadlines[step] = NEVER if change.seconds and change.operator == person else change.start
+        elif step.kind == CLAMP:
+            deadlines[step] = starts[step.load] - KEPT_IN_HAND
+        else:
+            needed = in_turn[bisect_left(in_turn, step.end)] if cell.rules.stops else starts[step.load]
+            deadlines[step] = min(needed - KEPT_IN_HAND, for_others)
+        if step.kind != UNCLAMP and (step.kind != PREPARE or (step.seconds and step.tool in leaves)):
+            waiting[person] = step.start
+    return deadlines
+
+
+class _Roster:
+    def __init__(self, cell: Cell, steps: list[Step]) -> None:
+        self.duties = cell.duties[:-1].tolist()
+        self.work: dict[int, list[Step]] = defaultdict(list)
+        for step in sorted(steps, key=_start):
+            if step.seconds:
+                self.work[step.operator].append(step)
+
+    def put_off(self, step: Step, until: int) -> None:
+        """To the last free time before `until`."""
+        options = [(start, operator) for start, _, operator in self._openings(step, step.start, until, {})]
+        self._put(step, *max(options, key=lambda at: (at[0], at[1] == step.operator)))
+
+    def bring_forward(self, step: Step, since: int, deadlines: Mapping[Step, int]) -> None:
+        """To the first time from `since` on that is free, or whose tasks can be done that much later."""
+        options = [(start, operator) for _, start, operator in self._openings(step, since, step.end, deadlines)]
+        self._put(step, *min(options, key=lambda at: (at[0], at[1] != step.operator)))
+
+    def _openings(
+        self, step: Step, since: int, until: int, deadlines: Mapping[Step, int]
+    ) -> Iterator[tuple[int, int, int]]:
+        """Takes the task off its list. Yields the last and first start of each opening for it, and whose that is."""
+        own = self.work[step.operator]
+        del own[bisect_left(own, step.start, key=_start)]
+        for begins, ends, operator in self.duties:
+            if begins >= until:
+                return
+            if ends <= since:
+                continue
+            first, free_until, work = max(begins, since), min(ends, until), self.work[operator]
+            during = work[max(0, bisect_left(work, first, key=_start) - 1) : bisect_left(work, free_until, key=_start)]
+            for other in reversed(during):
+                if max(first, other.end) + step.seconds <= free_until:
+                    yield free_until - step.seconds, max(first, other.end), operator
+                free_until = max(other.start, min(free_until, deadlines.get(other, 0)) - other.seconds)
+                if other.start < first:
+                    break
+            else:
+                if first + step.seconds <= free_until:
+                    yield free_until - step.seconds, first, operator
+
+    def _put(self, step: Step, start: int, operator: int) -> None:
+        work = self.work[operator]
+        step.start, step.operator, free = start, operator, start + step.seconds
+        for other in work[bisect_left(work, start, key=_start) :]:
+            if other.start >= free:
+                break
+            other.start, free = free, free + other.seconds
+        insort(work, step, key=_start)
