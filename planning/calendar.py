@@ -1,14 +1,17 @@
 """A cell's weekly patterns, holidays and extra shifts as real stretches of time."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
+from itertools import pairwise
 from zoneinfo import ZoneInfo
 
 from planning.errors import Refused
 from planning.models import Cell, ExtraShift, ShiftPattern
+from planning.models.crew import SHORTEST_NIGHT, clock_spans
 
 DAY = timedelta(days=1)
+Span = tuple[datetime, datetime]
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,26 @@ class WorkShift:
     end: datetime
     operators: int
     day: date  # A night belongs to the day on which it begins.
+    tool_setters: int = 0
+    setter_hours: tuple[Span, ...] | None = None  # None is the whole shift.
+    breaks: tuple[Span, ...] = ()
+    is_break: bool = False  # Unattended, but the operators are back too soon for it to be a night.
+
+    @property
+    def is_night(self) -> bool:
+        return not self.operators and not self.is_break
+
+    def pieces(self) -> list["WorkShift"]:
+        """Cut wherever somebody comes or goes, each with the people who are then there."""
+        edges = {moment for span in (*self.breaks, *(self.setter_hours or ())) for moment in span}
+        pieces: list[WorkShift] = []
+        for start, end in pairwise([self.start, *sorted(at for at in edges if self.start < at < self.end), self.end]):
+            away = any(since <= start < until for since, until in self.breaks)
+            setting = self.setter_hours is None or any(since <= start < until for since, until in self.setter_hours)
+            operators, setters = (0, 0) if away else (self.operators, self.tool_setters * setting)
+            is_break = self.is_break or (away and self.operators > 0)
+            pieces.append(WorkShift(self.name, start, end, operators, self.day, setters, is_break=is_break))
+        return pieces
 
     @property
     def hours(self) -> float:
@@ -38,6 +61,15 @@ def overlay(shifts: Iterable[WorkShift], top: WorkShift) -> list[WorkShift]:
         else:
             pieces += [replace(shift, end=top.start), replace(shift, start=top.end)]
     return [piece for piece in pieces if piece.start < piece.end]
+
+
+def with_breaks_marked(shifts: list[WorkShift]) -> list[WorkShift]:
+    """Of shifts in order."""
+    attended = [place for place, shift in enumerate(shifts) if shift.operators]
+    for leaving, back in pairwise(attended):
+        if shifts[back].start - shifts[leaving].end < SHORTEST_NIGHT:
+            shifts[leaving + 1 : back] = [replace(shift, is_break=True) for shift in shifts[leaving + 1 : back]]
+    return shifts
 
 
 def longest_stretch(shifts: Iterable[WorkShift]) -> timedelta:
@@ -64,13 +96,7 @@ class WorkCalendar:
         self.holidays = set(holidays)
         self.working_weekdays = {pattern.weekday for pattern in self.patterns if pattern.operators}
         self.extra_shifts = [
-            WorkShift(
-                extra.name,
-                extra.start.astimezone(UTC),
-                extra.end.astimezone(UTC),
-                extra.operators,
-                self.local_date(extra.start),
-            )
+            self._shift(extra, extra.start.astimezone(UTC), extra.end.astimezone(UTC), self.local_date(extra.start))
             for extra in extra_shifts
         ]
 
@@ -89,13 +115,7 @@ class WorkCalendar:
         if day in self.holidays:
             return []
         return [
-            WorkShift(
-                pattern.name,
-                self.moment(day, pattern.start),
-                self.moment(day if pattern.end > pattern.start else day + DAY, pattern.end),
-                pattern.operators,
-                day,
-            )
+            self._shift(pattern, *self._span(day, pattern.start, pattern.end), day)
             for pattern in self.patterns
             if pattern.weekday == day.weekday()
         ]
@@ -112,8 +132,12 @@ class WorkCalendar:
         for extra in self.extra_shifts:
             if extra.end > start - DAY and extra.start < end + DAY:
                 shifts = overlay(shifts, extra)
-        overlapping = (shift for shift in shifts if max(shift.start, start) < min(shift.end, end))
-        return sorted(overlapping, key=lambda shift: shift.start)
+        shifts = with_breaks_marked(sorted(shifts, key=lambda shift: shift.start))
+        return [shift for shift in shifts if max(shift.start, start) < min(shift.end, end)]
+
+    def pieces(self, start: datetime, end: datetime) -> list[WorkShift]:
+        """Those shifts, cut at their breaks and at the tool setters' hours."""
+        return [piece for shift in self.shifts(start, end) for piece in shift.pieces()]
 
     def shift_at(self, moment: datetime) -> WorkShift | None:
         return next(iter(self.shifts(moment, moment + timedelta(microseconds=1))), None)
@@ -154,3 +178,16 @@ class WorkCalendar:
         """When an order due on that day must be off the machine: the end of the day's attended shifts."""
         ends = [shift.end for shift in self.shifts_on(day) if shift.operators]
         return max(ends, default=self.moment(day + DAY))
+
+    def _span(self, day: date, start: time, end: time) -> Span:
+        return self.moment(day, start), self.moment(day if end > start else day + DAY, end)
+
+    def _shift(self, row: ShiftPattern | ExtraShift, start: datetime, end: datetime, day: date) -> WorkShift:
+        def daily(since: time, until: time) -> Iterator[Span]:
+            spans = (self._span(day + offset * DAY, since, until) for offset in range(-1, (end - start).days + 2))
+            return (span for span in spans if max(span[0], start) < min(span[1], end))
+
+        breaks = tuple(span for pause in clock_spans(row.breaks) for span in daily(*pause))
+        since, until = row.setters_from, row.setters_until
+        hours = tuple(daily(since, until)) if row.tool_setters and since is not None and until is not None else None
+        return WorkShift(row.name, start, end, row.operators, day, row.tool_setters, hours, breaks)

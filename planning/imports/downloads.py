@@ -16,4 +16,7 @@ def template_response(kind: str, file_type: str) -> HttpResponse:
 
 def export_response(cell: Cell, kind: str, file_type: str) -> HttpResponse:
     handler = handler_for(kind)
-    return FILE_TYPES[file_type](f"{cell.code}-{kind}.{file_type}", handler.header, handler.export(cell))
+    header, rows = [*handler.header, *handler.further], list(handler.export(cell))
+    used = [at for at, name in enumerate(header) if name in handler.header or any(row[at] is not None for row in rows)]
+    table = ([row[at] for at in used] for row in rows)
+    return FILE_TYPES[file_type](f"{cell.code}-{kind}.{file_type}", [header[at] for at in used], table)

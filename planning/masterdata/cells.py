@@ -14,6 +14,7 @@ from planning.models import Cell, Role
 SETTING_GROUPS = {
     "Cell": ["name", "time_zone", "date_order"],
     "Machine": ["magazine_slots", "pallet_places"],
+    "Pockets": ["blocked_pockets", "ring", "change_stops_machine", "control_chooses_pockets"],
     "Release": ["workload_limit_hours", "floor_places", "lead_days"],
     "Operator's tasks": [
         "clamp_minutes",
@@ -46,7 +47,7 @@ def create_cell(creator: User, values: Values) -> Cell:
 def change_settings(cell: Cell, who: str, values: Values) -> None:
     with locked(cell):
         differing = store(cell, who, cell, values, "cell")
-        if differing & set(SETTING_GROUPS["Machine"]):
+        if differing & {*SETTING_GROUPS["Machine"], *SETTING_GROUPS["Pockets"]}:
             check_cell(cell)
         if differing - NOT_IN_PLANS:
             plans_affected(cell, "Cell settings changed")

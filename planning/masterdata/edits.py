@@ -29,6 +29,10 @@ def in_words(value: object) -> str:
         return "yes" if value else "no"
     if isinstance(value, float):
         return f"{value:.10g}"
+    if isinstance(value, dict):
+        return f"{value['start']}–{value['end']}"
+    if isinstance(value, list):
+        return ", ".join(map(in_words, value)) or "none"
     return "none" if value in (None, "") else str(value)
 
 

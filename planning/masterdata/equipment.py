@@ -2,7 +2,8 @@
 
 from planning.desk import desk_locked
 from planning.masterdata.edits import Values, discard, plans_affected, reload, store
-from planning.masterdata.limits import check_magazine, check_neighbours, check_pallets
+from planning.masterdata.limits import check_magazine, check_pockets
+from planning.masterdata.pallets import renumbering
 from planning.masterdata.usage import fixture_usage, tool_usage
 from planning.models import Cell, Fixture, Tool
 
@@ -20,7 +21,7 @@ def save_tool(cell: Cell, who: str, tool: Tool, values: Values) -> None:
         if differing & {"slots", "copies", "permanent"}:
             check_magazine(cell)
         if "slots" in differing:
-            check_neighbours(cell, {tool.code})
+            check_pockets(cell, {tool.code})
         if differing - {"description"}:
             plans_affected(cell, f"Tool {tool} changed")
 
@@ -38,8 +39,9 @@ def save_fixture(cell: Cell, who: str, fixture: Fixture, values: Values) -> None
         reload(fixture)
         if renames(fixture, values):
             fixture_usage(fixture).refuse(f"Fixture {fixture}", "renamed")
-        if store(cell, who, fixture, values, "fixture"):
-            check_pallets(cell)
+        with renumbering(cell):
+            differing = store(cell, who, fixture, values, "fixture")
+        if differing:
             plans_affected(cell, f"Fixture {fixture} changed")
 
 
@@ -47,5 +49,6 @@ def delete_fixture(cell: Cell, who: str, fixture: Fixture) -> None:
     with desk_locked(cell):
         reload(fixture)
         fixture_usage(fixture).refuse(f"Fixture {fixture}", "deleted")
-        discard(cell, who, fixture, "fixture")
+        with renumbering(cell):
+            discard(cell, who, fixture, "fixture")
         plans_affected(cell, f"Fixture {fixture} deleted")

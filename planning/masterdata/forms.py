@@ -4,9 +4,10 @@ from typing import Any
 
 from django import forms
 
-from planning.masterdata.cells import SETTINGS
+from planning.masterdata.cells import SETTING_GROUPS, SETTINGS
 from planning.masterdata.routings import MOST_OPERATIONS
 from planning.masterdata.tool_list import read_tool_list
+from planning.masterdata.typed_lists import BreakList, NumberList, TypedList
 from planning.models import Cell, ExtraShift, Fixture, Holiday, Item, Operation, ShiftPattern, Tool
 from planning.models.cell import time_zones
 from planning.models.shifts import Weekday
@@ -15,17 +16,58 @@ CLOCK = forms.TimeInput({"type": "time"}, "%H:%M")
 DAY = forms.DateInput({"type": "date"}, "%Y-%m-%d")
 MOMENT = forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M")
 FIRST_FIELD = forms.TextInput({"autofocus": True, "autocomplete": "off"})
+CREW = ["breaks", "tool_setters", "setters_from", "setters_until"]
 
 
-class SettingsForm(forms.ModelForm):
-    time_zone = forms.ChoiceField(choices=lambda: [(name, name) for name in time_zones()], initial="UTC")
+def zone_field() -> forms.ChoiceField:
+    return forms.ChoiceField(choices=lambda: [(name, name) for name in time_zones()], initial="UTC")
+
+
+class FoldingForm(forms.ModelForm):
+    """Keeps what few shops need out of sight, under the title `fold`, until one of those fields is in use."""
+
+    fold = ""
+    folded: list[str] = []
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        for name in self.folded:
+            self.fields[name].required = False
+            self.fields[name].help_text = self._model_field(name).help_text
+
+    def plain_fields(self) -> list[forms.BoundField]:
+        return [field for field in self.visible_fields() if field.name not in self.folded]
+
+    def folded_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in self.folded]
+
+    def is_unfolded(self) -> bool:
+        usual = {name: self[name].field.prepare_value(self._model_field(name).get_default()) for name in self.folded}
+        return any(self[name].errors or str(self[name].value() or 0) != str(usual[name] or 0) for name in usual)
+
+    def clean(self) -> dict[str, Any]:
+        super().clean()
+        for name in self.folded:
+            if name in self.cleaned_data and self.cleaned_data[name] is None:
+                self.cleaned_data[name] = self._model_field(name).get_default()
+        return self.cleaned_data
+
+    def _model_field(self, name: str) -> Any:
+        return self.instance._meta.get_field(name)
+
+
+class SettingsForm(FoldingForm):
+    time_zone = zone_field()
+    blocked_pockets = NumberList("7, 58-60")
+    fold, folded = "Pockets", SETTING_GROUPS["Pockets"]
 
     class Meta:
         model = Cell
         fields = SETTINGS
 
 
-class NewCellForm(SettingsForm):
+class NewCellForm(forms.ModelForm):
+    time_zone = zone_field()
     three_shifts = forms.BooleanField(
         label="Start with the usual week",
         help_text="Monday to Friday: 06:00–14:00 and 14:00–22:00 with one operator, and an unattended night.",
@@ -39,11 +81,16 @@ class NewCellForm(SettingsForm):
         widgets = {"code": FIRST_FIELD}
 
 
-class ShiftForm(forms.ModelForm):
+class CrewForm(FoldingForm):
+    breaks = BreakList("9:00-9:15, 12:00-12:30")
+    fold, folded = "Breaks and tool setters", CREW
+
+
+class ShiftForm(CrewForm):
     class Meta:
         model = ShiftPattern
-        fields = ["weekday", "name", "start", "end", "operators"]
-        widgets = {"start": CLOCK, "end": CLOCK}
+        fields = ["weekday", "name", "start", "end", "operators", *CREW]
+        widgets = dict.fromkeys(("start", "end", "setters_from", "setters_until"), CLOCK)
 
 
 class CopyDayForm(forms.Form):
@@ -63,28 +110,33 @@ class HolidayForm(forms.ModelForm):
         widgets = {"day": DAY}
 
 
-class ExtraShiftForm(forms.ModelForm):
+class ExtraShiftForm(CrewForm):
     class Meta:
         model = ExtraShift
-        fields = ["start", "end", "operators", "name"]
-        widgets = {"start": MOMENT, "end": MOMENT}
+        fields = ["start", "end", "operators", "name", *CREW]
+        widgets = {"start": MOMENT, "end": MOMENT, "setters_from": CLOCK, "setters_until": CLOCK}
 
 
-class ToolForm(forms.ModelForm):
+class ToolForm(FoldingForm):
     out_of_service = forms.BooleanField(required=False, show_hidden_initial=True)
+    sister_numbers = TypedList("517, 518")
+    fold, folded = "Life in uses, and sisters' numbers", ["life_uses", "sister_numbers"]
 
     class Meta:
         model = Tool
         fields = ["code", "description", "slots", "copies", "life_minutes", "permanent", "out_of_service"]
+        fields += ["life_uses", "sister_numbers"]
         widgets = {"code": FIRST_FIELD}
 
 
-class FixtureForm(forms.ModelForm):
+class FixtureForm(FoldingForm):
     out_of_service = forms.IntegerField(min_value=0, show_hidden_initial=True, help_text="How many of them.")
+    pallets = NumberList("11, 12", label="Pallet numbers")
+    fold, folded = "Pallet numbers", ["pallets"]
 
     class Meta:
         model = Fixture
-        fields = ["code", "count", "out_of_service"]
+        fields = ["code", "count", "out_of_service", "pallets"]
         widgets = {"code": FIRST_FIELD}
 
 
@@ -94,7 +146,8 @@ class ItemForm(forms.ModelForm):
         fields = ["code", "description"]
 
 
-class OperationForm(forms.ModelForm):
+class OperationForm(FoldingForm):
+    fold, folded = "Set-ups and wait", ["setups", "setup_minutes", "wait_minutes"]
     tool_list = forms.CharField(
         label="Tools",
         help_text="Separate them with commas. For tool life, add the cutting minutes per load: T1, T2 = 4.5, T3",
@@ -106,6 +159,7 @@ class OperationForm(forms.ModelForm):
     class Meta:
         model = Operation
         fields = ["code", "minutes", "fixture", "program", "parts_per_load", "unattended"]
+        fields += ["setups", "setup_minutes", "wait_minutes"]
         widgets = {"fixture": forms.TextInput({"list": "fixtures", "autocomplete": "off"})}
 
     def clean_tool_list(self) -> tuple[list[str], dict[str, float]]:

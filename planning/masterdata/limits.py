@@ -3,8 +3,11 @@
 from collections import Counter
 from collections.abc import Collection
 
+from django.conf import settings
+from django.utils.module_loading import import_string
+
 from planning.errors import Refused
-from planning.models import Cell, Load, Tool
+from planning.models import Cell, Load
 
 
 def check_cell(cell: Cell) -> None:
@@ -13,52 +16,31 @@ def check_cell(cell: Cell) -> None:
     check_pallets(cell)
 
 
-def pockets_covered(tool: Tool, pocket: int) -> range:
-    return range(pocket - (tool.slots - 1) // 2, pocket + tool.slots // 2 + 1)
-
-
 def check_magazine(cell: Cell) -> None:
-    slots = cell.magazine_slots
+    slots = cell.magazine_room
     permanent = sum(tool.total_slots for tool in cell.tools.filter(permanent=True))
     if permanent > slots:
         raise Refused(f"The permanent tools would take {permanent} slots of the {slots} there are.", "magazine_full")
-    residents = list(cell.magazine.select_related("tool"))
-    taken = sum(resident.tool.total_slots for resident in residents)
+    taken = sum(row.tool.slots * row.count for row in cell.magazine.select_related("tool"))
     if taken > slots:
         raise Refused(
             f"The tools in the magazine would take {taken} slots of the {slots} there are. Take some out first.",
             "magazine_full",
         )
-    for resident in residents:
-        covered = pockets_covered(resident.tool, resident.pocket) if resident.pocket else None
-        if covered and (covered[0] < 1 or covered[-1] > slots):
-            raise Refused(
-                f"Tool {resident.tool} in pocket {resident.pocket} would reach outside pockets 1 to {slots}. "
-                "Move it or take it out first.",
-                "no_such_pocket",
-            )
+    check_pockets(cell)
 
 
-def check_neighbours(cell: Cell, widened: Collection[str]) -> None:
-    """A tool in the magazine can only be made wider where the pockets beside it are free."""
-    placed = {row.tool: row.pocket for row in cell.magazine.select_related("tool") if row.pocket}
-    for tool in (tool for tool in placed if tool.code in widened):
-        covered = set(pockets_covered(tool, placed[tool]))
-        for other, pocket in placed.items():
-            if other != tool and covered.intersection(pockets_covered(other, pocket)):
-                hit = f"Tool {tool} would hit {other} in pocket {pocket}."
-                raise Refused(f"{hit} Move one of them first.", "pocket_taken")
+def check_pockets(cell: Cell, widened: Collection[str] = ()) -> None:
+    """Every tool must lie within the magazine, and those that are `widened` must not hit a neighbour."""
+    import_string(settings.POCKET_CHECK)(cell, widened)
 
 
 def check_pallets(cell: Cell) -> None:
     places = cell.pallet_places
-    loaded = list(cell.loads.filter(state__in=Load.ON_PALLET).values_list("pallet", "operation__fixture"))
+    loaded = list(cell.loads.filter(state__in=Load.ON_PALLET).values_list("operation__fixture", flat=True))
     if len(loaded) > places:
         raise Refused(f"{len(loaded)} pallets are loaded, which is more than {places} places hold.", "pallets_full")
-    highest = max((pallet for pallet, _ in loaded if pallet), default=0)
-    if highest > places:
-        raise Refused(f"Pallet {highest} is loaded. Unclamp it before going down to {places} places.", "pallets_full")
-    in_use = Counter(fixture for _, fixture in loaded)
+    in_use = Counter(loaded)
     for fixture in cell.fixtures.filter(code__in=in_use):
         if in_use[fixture.code] > fixture.count:
             raise Refused(

@@ -13,11 +13,11 @@ LONGEST_SHUTDOWN_DAYS = 62
 
 
 def add_extra_shift(
-    cell: Cell, who: str, start: datetime, end: datetime, operators: int = 1, name: str = "overtime"
+    cell: Cell, who: str, start: datetime, end: datetime, operators: int = 1, name: str = "overtime", **crew: object
 ) -> ExtraShift:
     """Raises ValidationError for a shift that cannot be, and Refused for one that overlaps another extra shift."""
     shift = ExtraShift(cell=cell)
-    values = {"start": start, "end": end, "operators": operators, "name": name or "overtime"}
+    values = {"start": start, "end": end, "operators": operators, "name": name or "overtime", **crew}
     with locked(cell):
         store(cell, who, shift, values, "extra shift")
         if other := cell.extra_shifts.filter(start__lt=end, end__gt=start).exclude(pk=shift.pk).first():

@@ -8,19 +8,15 @@ from planning.changes import locked, record
 from planning.errors import Refused
 from planning.masterdata.edits import KIND, Values, discard, plans_affected, reload, store
 from planning.models import Cell, ShiftPattern
+from planning.models.crew import DAY_MINUTES, minute_of_day, minutes_between
 from planning.models.shifts import Weekday
 
-DAY_MINUTES = 24 * 60
 WEEK_MINUTES = 7 * DAY_MINUTES
 THREE_SHIFTS = (("first", time(6), time(14), 1), ("second", time(14), time(22), 1), ("night", time(22), time(6), 0))
 
 
-def minute_of_day(clock: time) -> int:
-    return clock.hour * 60 + clock.minute
-
-
 def length(shift: ShiftPattern) -> int:
-    return (minute_of_day(shift.end) - minute_of_day(shift.start)) % DAY_MINUTES or DAY_MINUTES
+    return minutes_between(shift.start, shift.end)
 
 
 def starts_during(shift: ShiftPattern, other: ShiftPattern) -> bool:
@@ -64,9 +60,10 @@ def copy_day(cell: Cell, who: str, source: int, targets: Iterable[int]) -> None:
     if not others:
         raise Refused("Choose at least one other day to copy to.", "no_days")
     with locked(cell):
-        shifts = cell.shift_patterns.filter(weekday=source).values_list("name", "start", "end", "operators")
+        shifts = cell.shift_patterns.filter(weekday=source).values()
         cell.shift_patterns.filter(weekday__in=others).delete()
-        fill_days(cell, others, list(shifts))
+        copies = (ShiftPattern(**shift | {"id": None, "weekday": day}) for day in others for shift in shifts)
+        ShiftPattern.objects.bulk_create(copies)
         days = ", ".join(Weekday(day).label for day in others)
         record(cell, who, KIND, f"Copied the shifts of {Weekday(source).label} to {days}")
         settle_week(cell)

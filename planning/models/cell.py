@@ -1,5 +1,6 @@
 import math
 import secrets
+from collections import Counter
 from collections.abc import Callable
 from datetime import date
 from functools import cache
@@ -13,6 +14,7 @@ from django.db.models import Q
 
 ID_LENGTH = 40
 TEXT_LENGTH = 200
+HIGHEST_NUMBER = 9999
 YEARS = range(2000, 2200)
 
 validate_code = RegexValidator(r"[\x00-\x1f]", "Write it on one line, without tabs.", inverse_match=True)
@@ -26,6 +28,14 @@ def validate_number(value: float) -> None:
 
 def between(low: float, high: float) -> list[Callable[[Any], None]]:
     return [MinValueValidator(low), MaxValueValidator(high), validate_number]
+
+
+def validate_numbers(numbers: object) -> None:
+    """Of pockets or pallets."""
+    if not isinstance(numbers, list) or not all(type(one) is int and 1 <= one <= HIGHEST_NUMBER for one in numbers):
+        raise ValidationError(f"Give whole numbers from 1 to {HIGHEST_NUMBER}.")
+    if repeated := [number for number, times in Counter(numbers).items() if times > 1]:
+        raise ValidationError(f"Number {repeated[0]} is there twice.")
 
 
 def validate_year(day: date) -> None:
@@ -58,7 +68,37 @@ class DateOrder(models.TextChoices):
     MONTH_FIRST = "month-first", "Month first (12/31/2027)"
 
 
-class Cell(models.Model):
+class MachineFields(models.Model):
+    """What belongs to a machining centre rather than to the pallet pool and the people around it."""
+
+    magazine_slots = models.PositiveIntegerField(default=110, validators=between(1, 1000))
+    ring = models.BooleanField(
+        "the magazine is a ring", default=False, help_text="A chain or drum, whose last pocket is next to the first."
+    )
+    blocked_pockets = models.JSONField(
+        default=list, blank=True, validators=[validate_numbers], help_text="No tool may sit in them or cover them."
+    )
+    change_stops_machine = models.BooleanField(
+        "the machine stops for tool changes", default=False, help_text="The magazine cannot be opened while it cuts."
+    )
+    control_chooses_pockets = models.BooleanField(
+        "the control chooses the pockets", default=False, help_text="Plans then name no pocket, and move no tool."
+    )
+
+    class Meta:
+        abstract = True
+
+    @property
+    def magazine_room(self) -> int:
+        return self.magazine_slots - len(self.blocked_pockets)
+
+    def clean(self) -> None:
+        listed = self.blocked_pockets if isinstance(self.blocked_pockets, list) else []
+        if beyond := [pocket for pocket in listed if isinstance(pocket, int) and pocket > self.magazine_slots]:
+            raise ValidationError({"blocked_pockets": f"The magazine has no pocket {beyond[0]}."})
+
+
+class Cell(MachineFields):
     """One machining centre with its magazine, pallet pool and clamping station."""
 
     code = models.CharField(
@@ -78,7 +118,6 @@ class Cell(models.Model):
         help_text="Settles dates such as 03-04-2027 where the file itself does not.",
     )
 
-    magazine_slots = models.PositiveIntegerField(default=110, validators=between(1, 1000))
     pallet_places = models.PositiveIntegerField(default=6, validators=between(1, 100))
 
     clamp_minutes = models.FloatField(default=10, validators=between(0, 240))

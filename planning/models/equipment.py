@@ -1,7 +1,17 @@
+from collections.abc import Mapping
+
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import F, Q
 
-from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell, between, validate_code
+from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell, between, validate_code, validate_numbers
+
+
+def validate_codes(codes: object) -> None:
+    if not isinstance(codes, list) or not all(isinstance(code, str) and 0 < len(code) <= ID_LENGTH for code in codes):
+        raise ValidationError(f"Give tool numbers of 1 to {ID_LENGTH} characters.")
+    for code in codes:
+        validate_code(code)
 
 
 class Tool(models.Model):
@@ -19,6 +29,16 @@ class Tool(models.Model):
         default=1, validators=between(1, 20), help_text="Sister copies are loaded together, and each takes slots."
     )
     out_of_service = models.BooleanField(default=False)
+    life_uses = models.PositiveIntegerField(
+        "life in uses",
+        null=True,
+        blank=True,
+        validators=between(1, 1_000_000),
+        help_text="The parts that one fresh copy cuts, in place of its minutes.",
+    )
+    sister_numbers = models.JSONField(
+        default=list, blank=True, validators=[validate_codes], help_text="Where the further copies have their own."
+    )
 
     class Meta:
         ordering = ["code"]
@@ -37,14 +57,50 @@ class Tool(models.Model):
     def total_slots(self) -> int:
         return self.slots * self.copies
 
+    @property
+    def life(self) -> float | None:
+        """Of one fresh copy, in its `life_unit`."""
+        return self.life_uses or self.life_minutes
+
+    @property
+    def life_unit(self) -> str:
+        return "uses" if self.life_uses else "min"
+
+    def number_of(self, place: int) -> str:
+        """Of the copy at that place among its sisters, from 0."""
+        return self.sister_numbers[place - 1] if 0 < place <= len(self.sister_numbers) else self.code
+
+    def wear_in(self, tool_minutes: Mapping[str, float], parts_per_load: int) -> float:
+        """Of one load. Every place for a part on its pallet is a use."""
+        return parts_per_load if self.life_uses else tool_minutes.get(self.code, 0) if self.life_minutes else 0
+
+    def clean(self) -> None:
+        if self.life_minutes and self.life_uses:
+            raise ValidationError({"life_uses": "Give the life in minutes or in uses, not in both."})
+        own = [self.code, *map(str, self.sister_numbers)] if isinstance(self.sister_numbers, list) else []
+        if len(set(own)) < len(own):
+            raise ValidationError({"sister_numbers": "Each copy needs a number of its own."})
+        if len(own) > max(1, self.copies):
+            raise ValidationError({"sister_numbers": f"With these the tool has {len(own)} copies, not {self.copies}."})
+
 
 class Fixture(models.Model):
-    """A type of fixture, and how many of it the cell has."""
+    """A type of fixture, and how many of it the cell has. Each stays on a pallet of its own."""
 
     cell = models.ForeignKey(Cell, models.CASCADE, related_name="fixtures")
     code = models.CharField("fixture", max_length=ID_LENGTH, validators=[validate_code])
     count = models.PositiveSmallIntegerField(default=1, validators=between(0, 100))
     out_of_service = models.PositiveSmallIntegerField(default=0, validators=between(0, 100))
+    pallets = models.JSONField(
+        "pallet numbers",
+        default=list,
+        blank=True,
+        validators=[validate_numbers],
+        help_text="One for each of them, as the shop numbers its pallets.",
+    )
+    assumed_pallets = models.JSONField(default=list, blank=True, editable=False)  # While the shop has given none.
+    pallets_out = models.JSONField(default=list, blank=True, editable=False)  # Which are out of service, where known.
+    set_ups = models.JSONField(default=dict, blank=True, editable=False)  # By pallet: its last load's OrderOperation.
 
     class Meta:
         ordering = ["code"]
@@ -67,3 +123,7 @@ class Fixture(models.Model):
     @property
     def in_service(self) -> int:
         return self.count - self.out_of_service
+
+    def clean(self) -> None:
+        if isinstance(self.pallets, list) and len(self.pallets) not in (0, self.count):
+            raise ValidationError({"pallets": f"Give {self.count} numbers, one for each fixture, or none."})

@@ -2,6 +2,7 @@ from datetime import datetime, timedelta
 
 from django.db import models
 from django.db.models import Q
+from django.utils import timezone
 
 from planning.models.cell import TEXT_LENGTH, Cell
 from planning.models.orders import Order, OrderOperation
@@ -33,6 +34,7 @@ class Load(models.Model):
     rework = models.BooleanField(default=False)
     first_run = models.BooleanField(default=False)  # Its program is unproven, so somebody must watch.
 
+    ready_at = models.DateTimeField(null=True, blank=True)  # The end of its wait after the previous operation.
     pallet = models.PositiveSmallIntegerField(null=True, blank=True)
     clamped_at = models.DateTimeField(null=True, blank=True)
     started_at = models.DateTimeField(null=True, blank=True)
@@ -76,6 +78,15 @@ class Load(models.Model):
     @property
     def length(self) -> timedelta:
         return timedelta(minutes=self.operation.minutes)
+
+    @property
+    def parts_due(self) -> datetime | None:
+        """When its material comes or its wait ends."""
+        return max(filter(None, (self.ready_at, self.order.ready_at)), default=None)
+
+    @property
+    def is_held_by_wait(self) -> bool:
+        return self.state == self.State.WAITING and self.ready_at is not None and self.ready_at > timezone.now()
 
     @property
     def running_until(self) -> datetime:

@@ -1,7 +1,10 @@
+from datetime import datetime
+
 from django.db import models
 from django.db.models import Q
+from django.utils import timezone
 
-from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell, between
+from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell, between, validate_year
 from planning.models.routings import Item, OperationFields
 
 MAX_QUANTITY = 1000
@@ -29,8 +32,12 @@ class Order(models.Model):
 
     # What the ERP last said.
     erp_ready = models.BooleanField(default=True)
+    erp_ready_at = models.DateTimeField(null=True, blank=True)
     remaining_hours = models.FloatField(null=True, blank=True)  # In the whole department.
     flag = models.CharField(max_length=TEXT_LENGTH, blank=True)  # Where the ERP now disagrees with released work.
+
+    # When its material comes. The ERP's list may say so, and so may people: the later word counts.
+    ready_at = models.DateTimeField("material comes", null=True, blank=True, validators=[validate_year])
 
     # What people decided; no import changes it.
     entered_by_hand = models.BooleanField(default=False)
@@ -68,7 +75,12 @@ class Order(models.Model):
 
     @property
     def has_material(self) -> bool:
-        return self.erp_ready if self.material_ready is None else self.material_ready
+        """It is there, or can be planned on since its time is known."""
+        return (self.erp_ready or self.ready_at is not None) if self.material_ready is None else self.material_ready
+
+    @property
+    def material_comes(self) -> datetime | None:
+        return self.ready_at if self.has_material and self.ready_at and self.ready_at > timezone.now() else None
 
     @property
     def blocks(self) -> list[str]:

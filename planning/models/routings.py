@@ -3,6 +3,8 @@ from django.db.models import Q
 
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell, between, validate_code
 
+LONGEST_WAIT = 100_000  # Minutes; about ten weeks.
+
 
 class Item(models.Model):
     cell = models.ForeignKey(Cell, models.CASCADE, related_name="items")
@@ -36,6 +38,15 @@ class OperationFields(models.Model):
     program = models.CharField(max_length=ID_LENGTH, blank=True)
     unattended = models.BooleanField("may run unattended", default=True)
     parts_per_load = models.PositiveSmallIntegerField(default=1, validators=between(1, 100))
+    setups = models.PositiveSmallIntegerField(
+        "set-ups", default=1, validators=between(1, 100), help_text="How many of its loads can be clamped at once."
+    )
+    setup_minutes = models.FloatField(
+        "set-up minutes", default=0, validators=between(0, 1440), help_text="Where the pallet last had other work."
+    )
+    wait_minutes = models.FloatField(
+        default=0, validators=between(0, LONGEST_WAIT), help_text="After the previous operation, by the calendar."
+    )
 
     class Meta:
         abstract = True

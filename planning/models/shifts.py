@@ -1,10 +1,11 @@
-from datetime import timedelta
+from datetime import time, timedelta
 
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import F, Q
 
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell, between, validate_year
+from planning.models.crew import CrewFields, minutes_between
 
 LONGEST_EXTRA_SHIFT = timedelta(days=7)
 
@@ -19,7 +20,7 @@ class Weekday(models.IntegerChoices):
     SUNDAY = 6
 
 
-class ShiftPattern(models.Model):
+class ShiftPattern(CrewFields):
     """A weekly shift in the cell's clock time. One that ends at or before its start ends on the next day."""
 
     cell = models.ForeignKey(Cell, models.CASCADE, related_name="shift_patterns")
@@ -43,6 +44,10 @@ class ShiftPattern(models.Model):
     def __str__(self) -> str:
         return f"{self.get_weekday_display()} {self.name} {self.start:%H:%M}–{self.end:%H:%M}"
 
+    def clean(self) -> None:
+        if isinstance(self.start, time) and isinstance(self.end, time):
+            self.check_crew(self.start, minutes_between(self.start, self.end))
+
 
 class Holiday(models.Model):
     """Cancels the weekly shifts that begin on its day."""
@@ -59,7 +64,7 @@ class Holiday(models.Model):
         return f"{self.day} {self.name}".strip()
 
 
-class ExtraShift(models.Model):
+class ExtraShift(CrewFields):
     """Overtime or weekend work. It takes the place of whatever weekly shift it overlaps."""
 
     cell = models.ForeignKey(Cell, models.CASCADE, related_name="extra_shifts")
@@ -85,3 +90,5 @@ class ExtraShift(models.Model):
     def clean(self) -> None:
         if self.start and self.end and self.end - self.start > LONGEST_EXTRA_SHIFT:
             raise ValidationError({"end": f"An extra shift lasts {LONGEST_EXTRA_SHIFT.days} days at most."})
+        if self.cell_id and self.start and self.end and self.start < self.end:
+            self.check_crew(self.start.astimezone(self.cell.zone).time(), (self.end - self.start).total_seconds() / 60)

@@ -34,9 +34,21 @@ def wording(order: Order, field: str, value: Any) -> str:
         return DESTINATIONS[value]
     if field == "priority":
         return f"Changed the priority from {order.priority} to {value}"
+    if field == "ready_at":
+        comes = value and f"Expects the material on {value.astimezone(order.cell.zone):%a %d %b %H:%M}"
+        return comes or "Removed the time at which the material comes"
     if field == "flag":
         return f"Took note of the ERP's change: {order.flag}"
     return f"Noted: {value}" if value else "Removed the note"
+
+
+def with_material_settled(order: Order, decisions: Mapping[str, Any]) -> dict[str, Any]:
+    """Material is there, is missing, or comes at a known time. Saying one takes back the others."""
+    if decisions.get("ready_at") and decisions["ready_at"] != order.ready_at:
+        return {**decisions, "material_ready": None}
+    if decisions.get("material_ready") is not None and "ready_at" not in decisions:
+        return {**decisions, "ready_at": None}
+    return dict(decisions)
 
 
 def check_destination(order: Order, status: str) -> None:
@@ -52,16 +64,18 @@ def decide(cell: Cell, who: str, order: Order, decisions: Mapping[str, Any]) -> 
     """Set the fields named, all or none, and say in words what changed."""
     with desk_locked(cell):
         order.refresh_from_db()
-        fresh = {field: value for field, value in decisions.items() if getattr(order, field) != value}
+        settled = with_material_settled(order, decisions)
+        fresh = {field: value for field, value in settled.items() if getattr(order, field) != value}
         said = [change_due_day(cell, who, order, fresh.pop("cell_due"))] if "cell_due" in fresh else []
         if "status" in fresh:
             check_destination(order, fresh["status"])
-        planned_with = (order.blocked, order.priority)
+        planned_with = (order.blocked, order.priority, order.ready_at)
         for field, value in fresh.items():
-            said.append(wording(order, field, value))
-            record(cell, who, field, said[-1], order.number)
+            if field in decisions:
+                said.append(wording(order, field, value))
+                record(cell, who, field, said[-1], order.number)
             setattr(order, field, value)
         order.save(update_fields=list(fresh))
-        if order.status == Order.Status.RELEASED and planned_with != (order.blocked, order.priority):
+        if order.status == Order.Status.RELEASED and planned_with != (order.blocked, order.priority, order.ready_at):
             changed(cell, replan=f"{order}: {order.blocked or 'changed by the planner'}")
     return said

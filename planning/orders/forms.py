@@ -4,7 +4,7 @@ from typing import Any
 from django import forms
 
 from planning.models import Order
-from planning.models.cell import ID_LENGTH, TEXT_LENGTH
+from planning.models.cell import ID_LENGTH, TEXT_LENGTH, validate_year
 from planning.models.orders import MAX_QUANTITY
 from planning.orders.decisions import DESTINATIONS
 from planning.orders.rush import RUSH_PRIORITY
@@ -18,6 +18,7 @@ class DecisionForm(forms.Form):
 
     held = forms.BooleanField(required=False)
     material_ready = forms.NullBooleanField()
+    ready_at = forms.DateTimeField(label="Material comes", required=False, validators=[validate_year])
     program_ready = forms.BooleanField(required=False)
     cell_due = forms.DateField()
     priority = forms.IntegerField(min_value=1, max_value=10)

@@ -2,6 +2,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from planning.api.fields import RoundedField
+from planning.masterdata.api.serializers import MomentField
 from planning.models import Order
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH
 from planning.models.orders import MAX_QUANTITY
@@ -39,6 +40,7 @@ class OrderDetailSerializer(OrderSerializer):
 class OrderDecisionSerializer(serializers.Serializer):
     held = serializers.BooleanField(required=False)
     material_ready = serializers.BooleanField(required=False, allow_null=True, help_text="Null follows the ERP.")
+    ready_at = MomentField(required=False, allow_null=True, help_text="When the material comes.")
     program_ready = serializers.BooleanField(required=False)
     cell_due = serializers.DateField(required=False, help_text="Of a released order.")
     priority = serializers.IntegerField(required=False, min_value=1, max_value=10)

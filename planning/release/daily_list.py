@@ -71,6 +71,8 @@ def read_rows(cell: Cell, working_time: WorkingTime, orders: QuerySet[Order]) ->
     steps_left = steps_by("order", OrderOperation.objects.filter(pk__in=to_cut.values("operation")))
     minutes_left = dict(to_cut.order_by().values_list("order").annotate(Sum("operation__minutes")))
 
+    # Material that comes later leaves the cell less than a day.
+    in_time = working_time.end_of_day(max(0, cell.lead_days - 1))
     rows = []
     for order in orders.order_by():
         released = order.status == Order.Status.RELEASED
@@ -80,6 +82,8 @@ def read_rows(cell: Cell, working_time: WorkingTime, orders: QuerySet[Order]) ->
             minutes = sum(step.minutes * ceil(order.quantity / step.parts_per_load) for step in routings[order.item_id])
             lacks = item_lacks.get(order.item_id, ["The item has no routing"])
         reasons = order.blocks + lacks
+        if not released and order.ready_at and order.has_material and order.ready_at >= in_time:
+            reasons.append(f"Material comes {order.ready_at.astimezone(cell.zone):%a %d %b %H:%M}")
         rows.append(
             Row(
                 number=order.number,

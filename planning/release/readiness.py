@@ -31,11 +31,12 @@ class Means:
         self.known = {tool.code for tool in tools}
         self.out_of_service = {tool.code for tool in tools if tool.out_of_service}
         self.slots = {tool.code: tool.total_slots for tool in tools if not tool.permanent}
-        self.life = {tool.code: tool.life_minutes * tool.copies for tool in tools if tool.life_minutes}
-        self.room = cell.magazine_slots - sum(tool.total_slots for tool in tools if tool.permanent)
+        self.wearing = {tool.code: tool for tool in tools if tool.life}
+        self.room = cell.magazine_room - sum(tool.total_slots for tool in tools if tool.permanent)
         self.fixtures = {fixture.code: fixture for fixture in cell.fixtures.all()}
+        attended = (piece for shift in shifts for piece in shift.pieces() if piece.operators)
         self.longest_open = longest_stretch(shifts).total_seconds() / 60
-        self.longest_attended = longest_stretch(shift for shift in shifts if shift.operators).total_seconds() / 60
+        self.longest_attended = longest_stretch(attended).total_seconds() / 60
 
     def lacks(self, steps: Sequence[Step]) -> list[str]:
         reasons = self.tool_lacks({code for step in steps for code in step.tools})
@@ -56,9 +57,11 @@ class Means:
         slots = sum(map(self.slots.__getitem__, self.slots.keys() & step.tools))
         if slots > self.room:
             yield f"Operation {step.code} needs {slots} slots, and {self.room} are left beside the permanent tools"
-        for code, minutes in step.tool_minutes.items():
-            if minutes > self.life.get(code, minutes):
-                yield f"Operation {step.code} cuts {minutes:g} min with tool {code}, which lasts {self.life[code]:g}"
+        for tool in map(self.wearing.__getitem__, sorted(self.wearing.keys() & step.tools)):
+            wear, life = tool.wear_in(step.tool_minutes, step.parts_per_load), (tool.life or 0) * tool.copies
+            if wear > life:
+                cut = f"{wear:g} {'parts' if tool.life_uses else 'min'}"
+                yield f"Operation {step.code} cuts {cut} with tool {tool}, which lasts {life:g}"
         longest = self.longest_open if step.unattended else self.longest_attended
         if step.minutes > longest:
             kind = "stretch of shifts" if step.unattended else "attended stretch"

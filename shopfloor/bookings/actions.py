@@ -25,7 +25,7 @@ WORK = {
     "finish-order": Bookable(finish_order, bodies.FinishOrder),
     "confirm-night": Bookable(confirm_night, bodies.ConfirmNight),
     "put-tool": Bookable(corrections.put_tool, bodies.PutTool),
-    "remove-tool": Bookable(corrections.remove_tool, bodies.NamedTool),
+    "remove-tool": Bookable(corrections.remove_tool, bodies.NamedCopy),
 }
 DISTURBANCES = {
     "machine-down": Bookable(breakdowns.machine_down, bodies.MachineDown),
@@ -36,7 +36,8 @@ DISTURBANCES = {
     "tool-broken": Bookable(shortages.tool_broken, bodies.ToolBroken),
     "tool-back": Bookable(shortages.tool_back, bodies.NamedTool),
     "fixtures-out": Bookable(shortages.fixtures_out, bodies.FixturesOut),
-    "material": Bookable(shortages.material, bodies.OrderReadiness),
+    "material": Bookable(shortages.material, bodies.Material),
+    "wait-over": Bookable(shortages.wait_over, bodies.NamedLoad),
     "program": Bookable(shortages.program, bodies.OrderReadiness),
     "first-run": Bookable(shortages.first_run, bodies.FirstRun),
     "scrap": Bookable(quality.scrap, bodies.Scrap),

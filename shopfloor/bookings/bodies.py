@@ -2,6 +2,7 @@
 
 from rest_framework import serializers
 
+from planning.masterdata.api.serializers import MomentField
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH
 from shopfloor.bookings.routine.work import NEXT_WORK
 
@@ -39,14 +40,14 @@ class WithReason(serializers.Serializer):
 
 class TaskDone(WithReason):
     task = row_id()
-    pallet = place_number("Of a clamp; by default the first that is free.")
+    pallet = place_number("Of a clamp; by default the plan's, or another that is free and has the fixture.")
     strict = serializers.BooleanField(default=False, help_text="Refuse rather than imply a start, an end or a move.")
 
 
 class LoadWork(WithReason):
     kind = serializers.ChoiceField([str(kind) for kind in NEXT_WORK.values()])
     load = row_id()
-    pallet = place_number("Of a clamp; by default the first that is free.")
+    pallet = place_number("Of a clamp; by default the plan's, or another that is free and has the fixture.")
 
 
 class Scan(serializers.Serializer):
@@ -67,12 +68,17 @@ class NamedTool(serializers.Serializer):
     tool = code()
 
 
-class PutTool(NamedTool):
+class NamedCopy(NamedTool):
+    copy = place_number("One of its sister copies, from 1 as the magazine lists them.")
+    pocket = place_number("Names a copy by its pocket.")
+
+
+class PutTool(NamedCopy):
     pocket = place_number("By default the one that it is known to be in, if any.")
-    life_left = Minutes(min_value=0, max_value=20_000_000, required=False, help_text="Over all sister copies.")
+    life_left = Minutes(min_value=0, max_value=20_000_000, required=False, help_text="Of `copy`, or else of all.")
 
 
-class ToolBroken(NamedTool, WithReason):
+class ToolBroken(NamedCopy, WithReason):
     replacement = serializers.BooleanField(default=True)
 
 
@@ -84,11 +90,16 @@ class MachineDown(WithReason):
 class FixturesOut(WithReason):
     fixture = code()
     out = serializers.IntegerField(min_value=0, max_value=100, default=1)
+    pallet = place_number("The one that goes out of service, or with a lower `out` comes back.")
 
 
 class OrderReadiness(WithReason):
     order = code()
     ready = serializers.BooleanField(default=False)
+
+
+class Material(OrderReadiness):
+    ready_at = MomentField(required=False, allow_null=True, help_text="When it comes, if that is known.")
 
 
 class FirstRun(serializers.Serializer):

@@ -2,6 +2,7 @@
 
 from planning.errors import Refused
 from planning.models import Cell, Fixture, Load, Order, Tool
+from shopfloor.models.magazine import Copy
 
 
 def find_load(cell: Cell, pk: int) -> Load:
@@ -25,6 +26,28 @@ def find_tool(cell: Cell, code: str) -> Tool:
     if tool is None:
         raise Refused(f"There is no tool {code}.", "unknown_tool")
     return tool
+
+
+def find_copy(
+    cell: Cell, number: str, copy: int | None = None, pocket: int | None = None
+) -> tuple[Tool, list[Copy], int | None]:
+    """A tool, its copies in the magazine, and the place of the one that `copy`, `pocket` or a sister's number names."""
+    tool = cell.tools.filter(code=number).first()
+    sisters = (other for other in cell.tools.exclude(sister_numbers=[]) if number in other.sister_numbers)
+    tool = tool or next(sisters, None) or find_tool(cell, number)
+    resident = cell.magazine.filter(tool=tool).select_related("tool").first()
+    held = resident.held if resident else []
+    if copy is None and pocket is None and number == tool.code:
+        return tool, held, None
+    for at, one in enumerate(held):
+        if (at + 1 == copy) if copy else (one.pocket == pocket) if pocket else (one.number == number):
+            return tool, held, at
+    raise Refused(f"That copy of tool {tool} is not in the magazine.", "not_resident")
+
+
+def copy_name(tool: Tool, copy: Copy) -> str:
+    name = f"Tool {tool}" if copy.number == tool.code else f"Sister {copy.number} of tool {tool}"
+    return f"{name} in pocket {copy.pocket}" if copy.pocket else name
 
 
 def find_fixture(cell: Cell, code: str) -> Fixture:

@@ -1,28 +1,45 @@
 """Stores the engine's tools, fixtures and routings as a cell's master data."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import count, islice
 
 from planning.models import Cell, Fixture, Item, Operation, Tool
 from shopfloor.engine.model import problem as engine
 from shopfloor.models import ResidentTool
+from shopfloor.models.magazine import holding
 
 
 def add_equipment(
-    cell: Cell, tools: Iterable[engine.Tool], magazine: Iterable[str], fixtures: Mapping[str, int]
+    cell: Cell, tools: Sequence[engine.Tool], magazine: Iterable[str], fixtures: Mapping[str, int]
 ) -> None:
-    Fixture.objects.bulk_create(Fixture(cell=cell, code=code, count=count) for code, count in fixtures.items())
-    rows = Tool.objects.bulk_create(
-        Tool(cell=cell, code=tool.id, slots=tool.slots, permanent=tool.permanent) for tool in tools
+    numbers = count(1)
+    Fixture.objects.bulk_create(
+        Fixture(cell=cell, code=code, count=many, pallets=list(islice(numbers, many)))
+        for code, many in fixtures.items()
     )
-    by_code = {tool.code: tool for tool in rows}
+    rows = Tool.objects.bulk_create(
+        Tool(
+            cell=cell,
+            code=tool.id,
+            slots=tool.slots,
+            permanent=tool.permanent,
+            copies=tool.copies,
+            life_minutes=tool.life_minutes,
+        )
+        for tool in tools
+    )
+    by_code = {row.code: (row, tool.life_left) for row, tool in zip(rows, tools, strict=True)}
     residents, first_free = [], 1
-    for tool in (by_code[code] for code in magazine):
-        residents.append(ResidentTool(cell=cell, tool=tool, pocket=first_free + (tool.slots - 1) // 2))
-        first_free += tool.slots
+    for tool, life_left in (by_code[code] for code in magazine):
+        resident = ResidentTool(tool=tool, pocket=first_free + (tool.slots - 1) // 2, life_left=life_left)
+        residents.append(ResidentTool(cell=cell, tool=tool, **holding(tool, resident.held)))
+        first_free += tool.total_slots
     ResidentTool.objects.bulk_create(residents)
 
 
-def add_item(cell: Cell, code: str, description: str, operations: Iterable[engine.Operation]) -> Item:
+def add_item(
+    cell: Cell, code: str, description: str, operations: Iterable[engine.Operation], first_program: int = 0
+) -> Item:
     item = cell.items.create(code=code, description=description)
     Operation.objects.bulk_create(
         Operation(
@@ -35,6 +52,7 @@ def add_item(cell: Cell, code: str, description: str, operations: Iterable[engin
             unattended=operation.unattended,
             parts_per_load=operation.parts_per_load,
             tool_minutes=dict(operation.tool_minutes),
+            program=f"O{first_program + position}" if first_program else "",
         )
         for position, operation in enumerate(operations, 1)
     )

@@ -9,12 +9,14 @@ from planning.masterdata.week import THREE_SHIFTS, fill_days
 from planning.models import Cell
 from planning.release.loads import hand_to_cell
 from shopfloor.demo.furnish import add_equipment, add_item
+from shopfloor.demo.tooling import tool_name, with_wear
 from shopfloor.simulation import plant
 
 HOURS_PER_DAY = 19
 WORKING_DAYS = 15
 RELEASED_HOURS = 26
 ROOM_FOR_TODAY = 3
+BREAKS = {"06:00": ("10:00", "10:30"), "14:00": ("18:00", "18:30")}  # By the start of the shift.
 
 
 def create_plant_cell(time_zone: str, now: datetime, code: str = "FMC", seed: int = 0) -> Cell:
@@ -28,11 +30,16 @@ def create_plant_cell(time_zone: str, now: datetime, code: str = "FMC", seed: in
     today = now.astimezone(cell.zone).date()
     # Today and tomorrow are worked even at a weekend, so that there is a shift to watch.
     fill_days(cell, {*range(5), today.weekday(), (today.weekday() + 1) % 7}, THREE_SHIFTS)
-    drawn = plant.draw_plant(seed)
+    for start, (since, until) in BREAKS.items():
+        cell.shift_patterns.filter(start=start).update(breaks=[{"start": since, "end": until}])
+    tooling = Random(f"tooling {seed}")
+    drawn = with_wear(plant.draw_plant(seed), tooling)
     add_equipment(cell, drawn.tools, drawn.magazine, plant.FIXTURES)
+    for tool in drawn.tools:
+        cell.tools.filter(code=tool.id).update(description=tool_name(tool, tooling))
     items = {
-        routing.item: add_item(cell, routing.item, routing.description, routing.operations)
-        for routing in drawn.routings
+        routing.item: add_item(cell, routing.item, routing.description, routing.operations, 1000 + 10 * number)
+        for number, routing in enumerate(drawn.routings, 1)
     }
 
     calendar, chance = WorkCalendar.of(cell), Random(seed)

@@ -24,11 +24,18 @@ def sequence(cell: Cell) -> list[PlanTask]:
     return list(open_steps(cell).filter(kind=Kind.START_LOAD, load__state__in=Load.TO_START))
 
 
-def ends_awaited(steps: QuerySet[PlanTask], step: PlanTask) -> list[PlanTask]:
-    """The ends ahead of `step` of loads that cut with a tool that it takes out or refurbishes."""
-    handled = {step.tool} if step.kind == Kind.REFURBISH_TOOL else set(step.remove)
-    earlier = steps.filter(kind=Kind.END_LOAD, pk__lt=step.pk) if handled else ()
-    return [end for end in earlier if handled.intersection(end.load.operation.tools)]
+def waits_for_cut(cell: Cell, step: PlanTask, load: Load) -> bool:
+    """Whether the step is impossible while that load is being cut."""
+    if step.kind not in PlanTask.MAGAZINE_KINDS:
+        return False
+    handled = {*step.remove} if step.kind == Kind.CHANGE_TOOL else {*step.remove, step.tool}
+    return cell.change_stops_machine or not handled.isdisjoint(load.operation.tools)
+
+
+def ends_awaited(cell: Cell, steps: QuerySet[PlanTask], step: PlanTask) -> list[PlanTask]:
+    """The ends ahead of `step` of loads that it has to wait for."""
+    earlier = steps.filter(kind=Kind.END_LOAD, pk__lt=step.pk) if step.kind in PlanTask.MAGAZINE_KINDS else ()
+    return [end for end in earlier if waits_for_cut(cell, step, end.load)]
 
 
 def loads_taken_as_cut(steps: QuerySet[PlanTask]) -> QuerySet[Load]:

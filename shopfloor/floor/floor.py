@@ -1,18 +1,20 @@
 """What is physically in the cell now."""
 
+from collections.abc import Collection
 from functools import cached_property
 from math import inf
 
-from planning.models import Cell, Load, Tool
+from planning.masterdata.pallets import loaded_pallets
+from planning.models import Cell, Fixture, Load, Tool
+from shopfloor.floor.pallets import Pallet, pallets_of
 from shopfloor.floor.pockets import Layout
 from shopfloor.models import Downtime, ResidentTool
 
 
 def life_left(resident: ResidentTool) -> float:
-    """Cutting minutes over all copies; without end where the tool is not monitored."""
-    tool = resident.tool
-    fresh = tool.life_minutes * tool.copies if tool.life_minutes else inf
-    return fresh if resident.life_left is None or fresh == inf else min(fresh, resident.life_left)
+    """Minutes or uses over all copies; without end where the tool is not monitored."""
+    fresh = resident.tool.life or inf
+    return sum(fresh if copy.life_left is None or fresh == inf else copy.life_left for copy in resident.held)
 
 
 class Floor:
@@ -24,23 +26,31 @@ class Floor:
 
     @cached_property
     def on_pallets(self) -> list[Load]:
-        loads = self.cell.loads.filter(state__in=Load.ON_PALLET)
-        return list(loads.select_related("order", "operation").order_by("pallet"))
+        return loaded_pallets(self.cell)
 
     @cached_property
     def running(self) -> Load | None:
         return next((load for load in self.on_pallets if load.state == Load.State.RUNNING), None)
 
     @cached_property
-    def free_pallets(self) -> list[int]:
-        if len(self.on_pallets) >= self.cell.pallet_places:
-            return []
-        return sorted(set(range(1, self.cell.pallet_places + 1)) - {load.pallet for load in self.on_pallets})
+    def fixtures(self) -> dict[str, Fixture]:
+        return {fixture.code: fixture for fixture in self.cell.fixtures.all()}
 
     @cached_property
-    def free_fixtures(self) -> dict[str, int]:
-        in_use = [load.operation.fixture for load in self.on_pallets]
-        return {fixture.code: fixture.in_service - in_use.count(fixture.code) for fixture in self.cell.fixtures.all()}
+    def pallets(self) -> dict[int, Pallet]:
+        return pallets_of(list(self.fixtures.values()), self.on_pallets)
+
+    @property
+    def free_places(self) -> int:
+        return self.cell.pallet_places - len(self.on_pallets)
+
+    def free_pallets(self, fixture: str) -> list[Pallet]:
+        return [one for one in self.pallets.values() if one.fixture.code == fixture and not (one.load or one.out)]
+
+    def pallet_for(self, load: Load, planned: int | None = None, taken: Collection[int] = ()) -> Pallet | None:
+        """Of the free ones with its fixture: the plan's, else one that is set up for it, else the first."""
+        free = (one for one in self.free_pallets(load.operation.fixture) if one.number not in taken)
+        return min(free, key=lambda one: (one.number != planned, one.set_up != load.operation_id), default=None)
 
     @cached_property
     def residents(self) -> dict[str, ResidentTool]:
@@ -48,7 +58,11 @@ class Floor:
 
     @cached_property
     def layout(self) -> Layout:
-        return Layout(self.cell.magazine_slots, self.residents.values())
+        return Layout.of(self.cell, self.residents.values())
+
+    @cached_property
+    def lacking_sisters(self) -> list[ResidentTool]:
+        return [resident for resident in self.residents.values() if resident.count < resident.tool.copies]
 
     @cached_property
     def tools(self) -> dict[str, Tool]:
@@ -61,6 +75,12 @@ class Floor:
     @cached_property
     def breakdown(self) -> Downtime | None:
         return self.cell.downtimes.filter(over=False).first()
+
+    def wear(self, load: Load) -> dict[str, float]:
+        """What it takes of the monitored tools in the magazine."""
+        step = load.operation
+        tools = (self.residents[code].tool for code in step.tools if code in self.residents)
+        return {tool.code: wear for tool in tools if (wear := tool.wear_in(step.tool_minutes, step.parts_per_load))}
 
     def open_loads(self, order_id: int) -> list[Load]:
         """In routing order."""

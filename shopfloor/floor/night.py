@@ -16,10 +16,10 @@ class Night(NamedTuple):
 
 
 def nights(calendar: WorkCalendar, start: datetime, end: datetime) -> list[Night]:
-    """Unattended shifts that touch are one night, however long."""
+    """Unattended shifts that touch are one night, however long. A break is none."""
     found: list[Night] = []
     for shift in calendar.shifts(start, end):
-        if shift.operators:
+        if not shift.is_night:
             continue
         joined = found and found[-1].end == shift.start
         found.append(Night(found.pop().start if joined else shift.start, shift.end))

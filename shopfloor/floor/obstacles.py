@@ -2,10 +2,12 @@
 
 from collections.abc import Collection
 
+from django.utils import timezone
+
 from planning.errors import Refused
 from planning.models import Load, Tool
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.pockets import Layout
+from shopfloor.floor.pockets import Layout, Pockets, side_by_side
 from shopfloor.models import PlanTask
 
 State, Kind = Load.State, PlanTask.Kind
@@ -28,19 +30,41 @@ def unless_state(load: Load, *states: str) -> str:
     return "" if load.state in states else f"Order {load.name} {STANDING[load.state]}."
 
 
-def to_clamp(floor: Floor, load: Load) -> str:
+def to_clamp(floor: Floor, load: Load, pallet: int | None = None) -> str:
     if wrong_state := unless_state(load, State.WAITING):
         return wrong_state
     if load.order.blocked:
         return f"Order {load.order}: {load.order.blocked.lower()}."
     if earlier := floor.predecessors(load):
         return f"Operation {earlier[0].operation} of {earlier[0].part_names} must be cut and unclamped first."
-    for other in floor.on_pallets:
-        if other.operation_id == load.operation_id:
-            return f"This operation has one set-up, and it holds {other.part_names} on pallet {other.pallet}."
-    if floor.free_fixtures.get(load.operation.fixture, 0) < 1:
+    if load.parts_due and load.parts_due > timezone.now():
+        until = load.parts_due.astimezone(floor.cell.zone).strftime("%a %d %b %H:%M")
+        if load.parts_due == load.order.ready_at:
+            return f"The material of order {load.order} comes {until}."
+        return f"Order {load.name} has to wait until {until}."
+    if len(held := [one for one in floor.on_pallets if one.operation_id == load.operation_id]) >= load.operation.setups:
+        if len(held) > 1:
+            return f"This operation has {load.operation.setups} set-ups, and all are loaded."
+        return f"This operation has one set-up, and it holds {held[0].part_names} on pallet {held[0].pallet}."
+    if not floor.free_pallets(load.operation.fixture):
         return f"No fixture {load.operation.fixture} is free."
-    return "" if floor.free_pallets else "Every pallet is loaded."
+    if floor.free_places < 1:
+        return "Every pallet place is taken."
+    return to_use_pallet(floor, load, pallet) if pallet else ""
+
+
+def to_use_pallet(floor: Floor, load: Load, number: int) -> str:
+    """A number that was only assumed gives way to what the operator says."""
+    pallet, fixture = floor.pallets.get(number), floor.fixtures[load.operation.fixture]
+    if (pallet and pallet.load) or (not pallet and not fixture.pallets and number > floor.cell.pallet_places):
+        return f"Pallet {number} is not free."
+    if pallet and pallet.out and number in pallet.fixture.pallets_out:
+        return f"Pallet {number} is out of service."
+    free = floor.free_pallets(fixture.code)
+    if (pallet and pallet.fixture == fixture) or ((not pallet or pallet.is_guess) and any(at.is_guess for at in free)):
+        return ""
+    carries = f"carries fixture {pallet.fixture}" if pallet else "carries no fixture"
+    return f"Pallet {number} {carries}. Fixture {fixture} is free on pallet {free[0].number}."
 
 
 def to_cut(floor: Floor, load: Load) -> str:
@@ -66,6 +90,8 @@ def to_start(floor: Floor, load: Load) -> str:
 
 
 def to_take_out(floor: Floor, codes: Collection[str]) -> str:
+    if floor.running and floor.cell.change_stops_machine and not floor.breakdown:
+        return "The machine is cutting, and must stop for work at the magazine."
     for code in floor.running.operation.tools if floor.running else ():
         if code in codes:
             return f"The machine is cutting with tool {code}."
@@ -80,22 +106,50 @@ def to_prepare(floor: Floor, code: str) -> str:
     return f"Tool {code} is in the magazine." if code in floor.residents else ""
 
 
-def to_place(layout: Layout, tool: Tool, pocket: int | None) -> str:
-    if (free := layout.without([tool.code]).free_slots) < tool.total_slots:
-        return f"Tool {tool} does not fit: it takes {tool.total_slots} of the slots, with {free} free."
-    if pocket and not layout.reaches(tool, pocket):
-        return f"In pocket {pocket}, tool {tool} would reach outside pockets 1 to {layout.slots}."
-    if pocket and (others := layout.in_the_way(tool, pocket)):
-        return f"Tool {others[0]} is in the way of pocket {pocket}."
+def to_place(layout: Layout, tool: Tool, pockets: Pockets) -> str:
+    """Of all its copies, wherever they are now."""
+    rest = layout.without([tool.code])
+    if rest.free_slots < (slots := tool.slots * len(pockets)):
+        return f"Tool {tool} does not fit: it takes {slots} of the slots, with {rest.free_slots} free."
+    known = [pocket for pocket in pockets if pocket and layout.named]
+    for place, pocket in enumerate(known):
+        if fault := layout.rack.fault(tool.slots, pocket):
+            return f"In pocket {pocket}, tool {tool} would {fault}."
+        if others := rest.in_the_way(tool, [pocket]):
+            return f"Tool {others[0][0]} is in the way of pocket {pocket}."
+        rest.put(tool, known[: place + 1])
     return ""
+
+
+def pockets_after(floor: Floor, step: PlanTask) -> Pockets:
+    """Of all copies of the tool that it puts in or moves."""
+    now = floor.layout.pockets.get(step.tool)
+    if step.from_pocket and now:
+        return [step.pocket if pocket == step.from_pocket else pocket for pocket in now]
+    tool = floor.tools[step.tool]
+    return step.pockets or side_by_side(floor.layout.rack, tool, step.pocket, len(now) if now else tool.copies)
 
 
 def to_change(floor: Floor, step: PlanTask) -> str:
     if unfit := to_prepare(floor, step.tool) or to_take_out(floor, step.remove):
         return unfit
-    if step.tool not in floor.prepared and floor.cell.prepare_tool_minutes:
+    if floor.cell.prepare_tool_minutes and step.tool not in floor.prepared and not from_the_tool_room(step):
         return f"Tool {step.tool} must be prepared first."
-    return to_place(floor.layout.without(step.remove), floor.tools[step.tool], step.pocket)
+    return to_place(floor.layout.without(step.remove), floor.tools[step.tool], pockets_after(floor, step))
+
+
+def from_the_tool_room(change: PlanTask) -> PlanTask | None:
+    """A tool setter's preparation for it. That need not be booked: an operator who has the tool can put it in."""
+    earlier = PlanTask.objects.filter(run=change.run_id, tool=change.tool, done_at=None, pk__lt=change.pk)
+    last = earlier.filter(kind=Kind.PREPARE_TOOL).last()
+    return last if last and last.tool_setter else None
+
+
+def to_move(floor: Floor, step: PlanTask) -> str:
+    if step.from_pocket and step.from_pocket not in floor.layout.pockets[step.tool]:
+        return f"Tool {step.tool} is not in pocket {step.from_pocket}."
+    tool, rest = floor.residents[step.tool].tool, floor.layout.without(step.remove)
+    return to_take_out(floor, [*step.remove, step.tool]) or to_place(rest, tool, pockets_after(floor, step))
 
 
 def obstacle(floor: Floor, step: PlanTask) -> str:
@@ -114,7 +168,4 @@ def obstacle(floor: Floor, step: PlanTask) -> str:
             return to_change(floor, step)
     if step.tool not in floor.residents:
         return f"Tool {step.tool} is not in the magazine."
-    if step.kind == Kind.REFURBISH_TOOL:
-        return to_take_out(floor, [step.tool])
-    tool = floor.residents[step.tool].tool
-    return to_take_out(floor, step.remove) or to_place(floor.layout.without(step.remove), tool, step.pocket)
+    return to_take_out(floor, [step.tool]) if step.kind == Kind.REFURBISH_TOOL else to_move(floor, step)

@@ -1,7 +1,18 @@
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
 from django.db import models
 from django.db.models import Q
 
 from planning.models import Cell, Tool
+
+ROUNDING = 1e-6
+
+
+class Copy(NamedTuple):
+    number: str
+    pocket: int | None = None
+    life_left: float | None = None  # None is fresh, or not counted.
 
 
 class ResidentTool(models.Model):
@@ -9,9 +20,12 @@ class ResidentTool(models.Model):
 
     cell = models.ForeignKey(Cell, models.CASCADE, related_name="magazine")
     tool = models.OneToOneField(Tool, models.RESTRICT, related_name="resident")
-    # The pocket that holds it, from 1; a wide tool also blocks its neighbours. Unset where nobody has said.
+    # The pocket of the first copy, from 1; a wide tool also blocks its neighbours. Unset where nobody has said.
     pocket = models.PositiveSmallIntegerField(null=True, blank=True)
-    life_left = models.FloatField(null=True, blank=True)  # Cutting minutes over all copies. Unset is fresh.
+    life_left = models.FloatField(null=True, blank=True)  # Minutes or uses, over all copies. Unset is fresh.
+    # Each as a `Copy`. Where the two fields above disagree, they hold. Empty is all of the tool's copies, side by side.
+    copies = models.JSONField(default=list, blank=True)
+    uncut = models.BooleanField(default=False)  # It has not cut since it went in.
 
     class Meta:
         ordering = ["id"]
@@ -22,6 +36,55 @@ class ResidentTool(models.Model):
 
     def __str__(self) -> str:
         return self.tool.code
+
+    @property
+    def count(self) -> int:
+        return len(self.copies) or self.tool.copies
+
+    @property
+    def held(self) -> list[Copy]:
+        tool = self.tool
+        beside = [{"pocket": self.pocket and self.pocket + place * tool.slots} for place in range(tool.copies)]
+        stored: list[dict[str, Any]] = self.copies or beside
+        pockets = [self.pocket, *(copy.get("pocket") for copy in stored[1:])]
+        lives = self._lives([copy.get("life_left") for copy in stored])
+        return [Copy(copy.get("number", tool.number_of(at)), pockets[at], lives[at]) for at, copy in enumerate(stored)]
+
+    @property
+    def pockets(self) -> list[int]:
+        return [copy.pocket for copy in self.held if copy.pocket]
+
+    def _lives(self, stored: list[float | None]) -> list[float | None]:
+        life = self.tool.life
+        if self.life_left is None:
+            return [None] * len(stored)
+        if not life:
+            return stored if len(stored) > 1 else [self.life_left]
+        lives = [life if left is None else left for left in stored]
+        if sum(lives) < self.life_left - ROUNDING:
+            lives = [life] * len(stored)
+        return [min(life, left) for left in after_wear(lives, sum(lives) - self.life_left)]
+
+
+def after_wear(lives: Sequence[float], wear: float) -> list[float]:
+    """A control uses up the copy that it has begun before it takes a sister."""
+    left = list(lives)
+    for place in sorted(range(len(left)), key=lives.__getitem__):
+        taken = max(0.0, min(wear, left[place]))
+        left[place], wear = left[place] - taken, wear - taken
+    return left
+
+
+def holding(tool: Tool, copies: Sequence[Copy]) -> dict[str, Any]:
+    """The fields of a `ResidentTool` that has these copies."""
+    lives = [(tool.life or 0) if copy.life_left is None else copy.life_left for copy in copies]
+    # Without sister numbers none is stored, so that the copies take those that the tool is given later.
+    stored = [
+        copy._asdict() if tool.sister_numbers else {"pocket": copy.pocket, "life_left": copy.life_left}
+        for copy in copies
+    ]
+    counted = any(copy.life_left is not None for copy in copies)
+    return {"pocket": copies[0].pocket, "life_left": sum(lives) if counted else None, "copies": stored}
 
 
 class PreparedTool(models.Model):

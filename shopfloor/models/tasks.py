@@ -14,7 +14,7 @@ class PlanTask(models.Model):
         UNCLAMP = "unclamp"
         PREPARE_TOOL = "prepare_tool"
         CHANGE_TOOL = "change_tool"
-        MOVE_TOOL = "move_tool"  # Makes room for the wide tool of the change that follows.
+        MOVE_TOOL = "move_tool"
         REFURBISH_TOOL = "refurbish_tool"
         START_LOAD = "start_load"
         END_LOAD = "end_load"
@@ -24,7 +24,7 @@ class PlanTask(models.Model):
 
     run = models.ForeignKey(PlanRun, models.CASCADE, related_name="tasks")
     kind = models.CharField(max_length=16, choices=Kind)
-    # Its place in the plan file: in `loads` for the start or end of a load, else in `tasks`; a move has its change's.
+    # Its place in the plan file: in `loads` for the start or end of a load, else in `tasks`.
     index = models.PositiveIntegerField()
     start = models.DateTimeField()
     end = models.DateTimeField()
@@ -32,6 +32,10 @@ class PlanTask(models.Model):
     tool = models.CharField(max_length=ID_LENGTH, blank=True)
     remove = models.JSONField(default=list, blank=True)
     pocket = models.PositiveSmallIntegerField(null=True, blank=True)  # Where the tool goes, if that can be said.
+    pockets = models.JSONField(default=list, blank=True)  # Of a change, by copy. Empty is side by side from `pocket`.
+    from_pocket = models.PositiveSmallIntegerField(null=True, blank=True)  # Of a move. Unset moves all copies.
+    pallet = models.PositiveSmallIntegerField(null=True, blank=True)  # That the plan has the load on.
+    tool_setter = models.BooleanField(default=False)  # It is not the operator's to do.
     done_at = models.DateTimeField(null=True, blank=True)
     booking = models.ForeignKey(Booking, models.SET_NULL, null=True, blank=True, related_name="steps")
 

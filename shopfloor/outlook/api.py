@@ -50,6 +50,9 @@ class ToolNeedSerializer(serializers.Serializer):
     order = serializers.CharField()
     operation = serializers.CharField()
     from_magazine = serializers.BooleanField(help_text="The plan takes it out of the magazine earlier.")
+    task = serializers.IntegerField(source="task.pk", help_text="Under which it is booked as done.")
+    start = serializers.DateTimeField(source="task.start", help_text="When the plan has the work begin.")
+    tool_setter = serializers.BooleanField(source="task.tool_setter", help_text="Else it is the operator's work.")
 
 
 class ReleasePreview(CellApiView):

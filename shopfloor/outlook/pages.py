@@ -1,16 +1,20 @@
+from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 
-from planning.access.guard import CellRequest, cell_page
+from planning.access.guard import CellRequest, back, cell_page
 from planning.access.rights import Right
 from planning.errors import Refused
 from planning.release.offer import Offer
 from planning.release.pages import current_draft
 from planning.release.releasing import Choice
 from planning.spreadsheets import csv_response
+from shopfloor.bookings.book import book
+from shopfloor.bookings.routine.work import do_task
+from shopfloor.floor.floor import Floor
 from shopfloor.outlook.preview import as_planned, preview
-from shopfloor.outlook.tool_needs import ToolNeed, tool_needs
+from shopfloor.outlook.tool_needs import ToolNeed, attended_shifts, tool_needs
 from shopfloor.runs.current import plan_in_force
 
 SHIFTS_SHOWN = {"2": "Next 2 shifts", "4": "Next 4 shifts", "all": "Whole plan"}
@@ -55,7 +59,7 @@ def tool_room(request: CellRequest) -> HttpResponse:
     shown = shown if shown in SHIFTS_SHOWN else "4"
     needs = every_need = tool_needs(request.cell, run) if run else []
     if run and shown != "all":
-        coming = [shift for shift in run.problem.shifts if shift.operators and shift.end > timezone.now()]
+        coming = [shift for shift in attended_shifts(run) if shift.end > timezone.now()]
         if later := coming[int(shown) :]:
             needs = [need for need in every_need if need.needed_at < later[0].start]
     if "csv" in request.GET:
@@ -67,5 +71,15 @@ def tool_room(request: CellRequest) -> HttpResponse:
         "shown": shown,
         "spans": SHIFTS_SHOWN,
         "out_of_service": request.cell.tools.filter(out_of_service=True),
+        "lacking_sisters": Floor(request.cell).lacking_sisters,
+        "has_setters": any(need.task.tool_setter for need in every_need),
     }
     return render(request, "outlook/tool_room.html", context)
+
+
+@cell_page(post=Right.OPERATE)
+def tool_ready(request: CellRequest, pk: int) -> HttpResponse:
+    """Books a preparation from the tool room, which has no terminal."""
+    booking, _ = book(request.cell, request.who, do_task, tapped=True, task=pk, strict=True)
+    messages.success(request, f"{booking.text}.")
+    return back(request)

@@ -17,7 +17,7 @@ from shopfloor.engine.model.plan import Plan, TaskKind, Unplanned
 from shopfloor.engine.solver import solve
 from shopfloor.engine.stopping import Stop
 from shopfloor.runs.current import plan_in_force
-from shopfloor.runs.snapshot import engine_operation, local, snapshot
+from shopfloor.runs.snapshot import engine_operation, if_ahead, local, snapshot
 
 SEARCH_SECONDS = 1.0
 # The planner waits for the answer, and a web thread is held meanwhile.
@@ -76,7 +76,8 @@ def problem_with(daily: DailyList, choice: Choice) -> engine.Problem:
     extra = []
     for row, due in checked(daily, choice):
         operations = tuple(map(engine_operation, row.order.item.operations.all()))
-        extra.append(engine.Order(row.number, row.order.quantity, due_moment(due), operations, row.order.priority))
+        order = engine.Order(row.number, row.order.quantity, due_moment(due), operations, row.order.priority)
+        extra.append(replace(order, ready_at=if_ahead(row.order.ready_at, daily.now, daily.cell.zone)))
     if (loads := sum(len(open_loads(order)) for order in extra)) > MOST_LOADS:
         raise Refused(f"There is no preview of {loads} loads; it goes up to {MOST_LOADS}.", "no_preview")
     in_force = plan_in_force(daily.cell)

@@ -5,6 +5,7 @@ from datetime import datetime
 
 from planning.models import Cell, Tool
 from shopfloor.engine.model.problem import Shift
+from shopfloor.engine.model.timetable import Timetable
 from shopfloor.models import PlanRun, PlanTask
 
 WORK = {PlanTask.Kind.PREPARE_TOOL.value: "prepare", PlanTask.Kind.REFURBISH_TOOL.value: "refurbish"}
@@ -19,12 +20,17 @@ class ToolNeed:
     order: str
     operation: str
     from_magazine: bool  # It is taken out earlier in the plan, so it need not be fetched.
+    task: PlanTask
+
+
+def attended_shifts(run: PlanRun) -> list[Shift]:
+    return [shift for shift in Timetable(run.problem).whole_shifts if shift.operators]
 
 
 def tool_needs(cell: Cell, run: PlanRun) -> list[ToolNeed]:
     """One need for each preparation or refurbishing that is not yet booked, the most pressing first."""
     tools = {tool.code: tool for tool in cell.tools.all()}
-    attended = [shift for shift in run.problem.shifts if shift.operators]
+    attended = attended_shifts(run)
     tasks = list(run.tasks.exclude(tool="").filter(done_at=None).select_related("load__order", "load__operation"))
     changes = [task for task in tasks if task.kind == PlanTask.Kind.CHANGE_TOOL]
     inserted_at = {(task.tool, task.load_id): task.start for task in changes}
@@ -33,8 +39,8 @@ def tool_needs(cell: Cell, run: PlanRun) -> list[ToolNeed]:
         if task.kind in WORK and task.tool in tools:
             preparing = task.kind == PlanTask.Kind.PREPARE_TOOL
             at = inserted_at.get((task.tool, task.load_id), task.end) if preparing else task.start
-            shift = next(shift for shift in reversed(attended) if shift.start <= at)
+            shift = next((shift for shift in reversed(attended) if shift.start <= at), attended[0])
             returns = preparing and any(task.tool in change.remove and change.start < at for change in changes)
             order, operation = task.load.order.number, task.load.operation.code
-            needs.append(ToolNeed(shift, tools[task.tool], WORK[task.kind], at, order, operation, returns))
+            needs.append(ToolNeed(shift, tools[task.tool], WORK[task.kind], at, order, operation, returns, task))
     return sorted(needs, key=lambda need: need.needed_at)

@@ -1,11 +1,12 @@
 from django.urls import path
 
 from shopfloor.outlook.api import ReleasePreview, ToolNeeds
-from shopfloor.outlook.pages import release_preview, tool_room
+from shopfloor.outlook.pages import release_preview, tool_ready, tool_room
 
 pages = [
     path("release/preview/", release_preview, name="release-preview"),
     path("tool-room/", tool_room, name="tool-needs"),
+    path("tool-room/<int:pk>/ready/", tool_ready, name="tool-ready"),
 ]
 api = [
     path("release-preview/", ReleasePreview.as_view(), name="release-preview"),

@@ -14,7 +14,6 @@ from planning.access.rights import Right
 from planning.api.base import CellApiView
 from planning.errors import Refused
 from planning.models import Cell, Method
-from shopfloor.engine.model.plan import TaskKind
 from shopfloor.models import PlanRun, PlanTask
 from shopfloor.runs.asking import ask_for_plan
 from shopfloor.runs.current import plan_in_force
@@ -47,7 +46,8 @@ def bookable_plan(run: PlanRun) -> dict[str, Any]:
             plan["loads"][step.index] |= {"id": step.pk, "started": done}
         elif step.kind == PlanTask.Kind.END_LOAD:
             plan["loads"][step.index] |= {"end_id": step.pk, "done": done}
-        elif step.kind in list(TaskKind):
+        # In a plan of the first release, a move shares the index of its change.
+        elif step.kind == plan["tasks"][step.index]["kind"]:
             plan["tasks"][step.index] |= {"id": step.pk, "done": done}
     return plan
 

@@ -1,12 +1,15 @@
-"""Lays a stretch of a plan out as bars for the machine, the operators and each fixture."""
+"""Lays a stretch of a plan out as bars for the machine, the people and each pallet."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
+from itertools import count
 
 from shopfloor.engine.model.loads import expand
 from shopfloor.engine.model.plan import Plan, Task, TaskKind
 from shopfloor.engine.model.problem import LoadKey, Problem
+from shopfloor.engine.model.timetable import Timetable
+from shopfloor.engine.model.units import Unit, units_of_loads
 from shopfloor.plans.overview import waits
 
 WIDTH, LEFT, TOP = 1500, 110, 44
@@ -14,6 +17,7 @@ MACHINE_HEIGHT, LANE_HEIGHT, LANE_GAP = 44, 22, 5
 LETTER_WIDTH = 7.2
 COLOURS = 10
 HOUR = timedelta(hours=1)
+Stay = tuple[datetime, datetime, LoadKey]
 
 
 @dataclass(frozen=True)
@@ -46,13 +50,21 @@ class Gantt:
         self.height = TOP
         self.lanes: list[Lane] = []
         self.bands: list[Bar] = []
-        for shift in problem.shifts:
+        timetable = Timetable(problem)
+        for shift in timetable.whole_shifts:
             style = "attended" if shift.operators else "unattended"
             label = f"{shift.start:%a} {shift.name}"
             self.add(self.bands, shift.start, shift.end, style, label, label)
+        for since, until in timetable.breaks:
+            self.add(self.bands, timetable.time(since), timetable.time(until), "pause", "Break")
         self.add_machine()
-        self.add_operators()
-        self.add_fixtures()
+        self.add_people("Operator", [task for task in plan.tasks if not task.tool_setter], least=1)
+        self.add_people("Tool setter", [task for task in plan.tasks if task.tool_setter], least=0)
+        self.add_pallets()
+
+    @property
+    def has_breaks(self) -> bool:
+        return any(band.style == "pause" for band in self.bands)
 
     def x(self, moment: datetime) -> float:
         share = (moment - self.start) / (self.end - self.start)
@@ -84,32 +96,35 @@ class Gantt:
             key = load.key
             self.add(bars, load.start, load.end, self.colour[key.order], key.name, key.order, f"op {key.operation}")
 
-    def add_operators(self) -> None:
-        count = max((task.operator for task in self.plan.tasks), default=1)
-        lanes = [self.lane(f"Operator {number}" if count > 1 else "Operator") for number in range(1, count + 1)]
-        for task in self.plan.tasks:
+    def add_people(self, name: str, tasks: list[Task], least: int) -> None:
+        most = max((task.operator for task in tasks), default=least)
+        lanes = [self.lane(f"{name} {number}" if most > 1 else name) for number in range(1, most + 1)]
+        for task in tasks:
             self.add(lanes[task.operator - 1], task.start, task.end, task.kind, task_title(task))
 
-    def add_fixtures(self) -> None:
+    def add_pallets(self) -> None:
+        lanes = {}
+        for (fixture, unit), stays in self.stays().items():
+            numbers = self.problem.pallets.get(fixture, ())[unit - 1 : unit]
+            lanes[numbers, fixture, unit] = stays
+        for (numbers, fixture, unit), stays in sorted(lanes.items()):
+            bars = self.lane(f"{numbers[0]} · {fixture[:10]}" if numbers else f"{fixture[:11]} #{unit}")
+            for since, until, key in stays:
+                self.add(bars, since, until, self.colour[key.order], key.name, key.order)
+
+    def stays(self) -> dict[Unit, list[Stay]]:
+        """Where a plan names no unit for a load, it is shown on the first that is free."""
         clamped = {task.load: task.start for task in self.plan.tasks if task.kind is TaskKind.CLAMP}
-        loads = expand(self.problem)
-        held: dict[str, list[tuple[datetime, datetime, LoadKey]]] = defaultdict(list)
-        for task in self.plan.tasks:
-            if task.kind is TaskKind.UNCLAMP:
-                since = clamped.get(task.load, self.problem.start)
-                held[loads[task.load].operation.fixture].append((since, task.end, task.load))
-        for fixture, stays in sorted(held.items()):
-            copies: list[list[Bar]] = []
-            free_at: list[datetime] = []
-            for since, until, key in sorted(stays):
-                copy = next((index for index, free in enumerate(free_at) if free <= since), len(copies))
-                if copy == len(copies):
-                    copies.append(self.lane(f"{fixture[:11]} #{copy + 1}"))
-                    free_at.append(until)
-                free_at[copy] = until
-                self.add(copies[copy], since, until, self.colour[key.order], key.name, key.order)
+        unclamps = (task for task in self.plan.tasks if task.kind is TaskKind.UNCLAMP)
+        loads, units = expand(self.problem), units_of_loads(self.problem, self.plan)
+        held: dict[Unit, list[Stay]] = defaultdict(list)
+        for since, until, key in sorted((clamped.get(at.load, self.problem.start), at.end, at.load) for at in unclamps):
+            fixture = loads[key].operation.fixture
+            free = (unit for unit in count(1) if all(stay[1] <= since for stay in held.get((fixture, unit), ())))
+            held[fixture, units.get(key) or next(free)].append((since, until, key))
+        return held
 
 
 def task_title(task: Task) -> str:
     verb = "Insert" if task.kind is TaskKind.CHANGE_TOOL else task.kind.removesuffix("_tool").capitalize()
-    return f"{verb} {task.tool or task.load.name}"
+    return f"{verb} {task.tool or task.load.name}{f', pocket {task.pocket}' if task.pocket else ''}"

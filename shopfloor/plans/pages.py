@@ -90,8 +90,9 @@ def plan_timeline(request: CellRequest) -> HttpResponse:
     if run is None or not (sheets := shift_sheets(run.problem, run.plan)):
         return show(request, "no_plan", run)
     sheet = chosen_sheet(request, sheets)
-    booked = run.tasks.filter(kind__in=list(TaskKind), done_at__isnull=False).values_list("index", flat=True)
-    stretches = timeline(run.problem, run.plan, sheet, {run.plan.tasks[index] for index in booked})
+    booked = run.tasks.filter(kind__in=list(TaskKind), done_at__isnull=False).values_list("index", "kind")
+    done = {run.plan.tasks[index] for index, kind in booked if run.plan.tasks[index].kind == kind}
+    stretches = timeline(run.problem, run.plan, sheet, done)
     return show(request, "timeline", run, sheets=sheets, sheet=sheet, stretches=stretches)
 
 

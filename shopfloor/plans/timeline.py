@@ -6,8 +6,10 @@ from datetime import datetime
 
 from shopfloor.engine.explaining.sheets import SheetLoad, ShiftSheet
 from shopfloor.engine.model.loads import expand
-from shopfloor.engine.model.plan import Plan, Task
+from shopfloor.engine.model.plan import Plan, Task, TaskKind
 from shopfloor.engine.model.problem import Problem
+from shopfloor.engine.model.timetable import Timetable
+from shopfloor.engine.model.units import pallets_of
 
 
 @dataclass(frozen=True)
@@ -15,6 +17,22 @@ class Entry:
     task: Task
     fixture: str
     done: bool
+    pallet: int | None = None
+    sets_up: bool = False  # A clamp that changes the pallet's set-up too.
+
+    @property
+    def start(self) -> datetime:
+        return self.task.start
+
+    @property
+    def pockets(self) -> list[int | None]:
+        return [self.task.pocket, *self.task.sister_pockets]
+
+
+@dataclass(frozen=True)
+class Pause:
+    start: datetime
+    end: datetime
 
 
 @dataclass(frozen=True)
@@ -25,7 +43,7 @@ class Stretch:
     end: datetime
     load: SheetLoad | None = None
     reason: str = ""
-    entries: list[Entry] = field(default_factory=list)
+    entries: list[Entry | Pause] = field(default_factory=list)
 
 
 def machine_stretches(problem: Problem, plan: Plan, sheet: ShiftSheet) -> list[Stretch]:
@@ -42,8 +60,16 @@ def machine_stretches(problem: Problem, plan: Plan, sheet: ShiftSheet) -> list[S
 
 
 def timeline(problem: Problem, plan: Plan, sheet: ShiftSheet, done: set[Task]) -> list[Stretch]:
-    stretches, loads = machine_stretches(problem, plan, sheet), expand(problem)
+    stretches, loads, pallets = machine_stretches(problem, plan, sheet), expand(problem), pallets_of(problem, plan)
+    entries: list[Entry | Pause] = []
     for task in (entry.task for entry in sheet.tasks):
-        index = bisect_right(stretches, task.start, key=lambda stretch: stretch.start) - 1
-        stretches[max(0, index)].entries.append(Entry(task, loads[task.load].operation.fixture, task in done))
+        minutes = round((task.end - task.start).total_seconds() / 60 - problem.task_minutes.clamp, 1)
+        sets_up = task.kind is TaskKind.CLAMP and minutes > 0
+        entries.append(Entry(task, loads[task.load].operation.fixture, task in done, pallets.get(task.load), sets_up))
+    timetable = Timetable(problem)
+    pauses = (Pause(timetable.time(since), timetable.time(until)) for since, until in timetable.breaks if until > 0)
+    entries += (pause for pause in pauses if sheet.shift.start <= pause.start < sheet.shift.end)
+    for entry in sorted(entries, key=lambda entry: entry.start):
+        index = bisect_right(stretches, entry.start, key=lambda stretch: stretch.start) - 1
+        stretches[max(0, index)].entries.append(entry)
     return stretches

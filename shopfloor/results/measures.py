@@ -93,7 +93,7 @@ class Tally:
         for shift in self.shifts_within(start, end):
             if hours := shift.hours_within(start, end):
                 self.on(shift.day).hours_by_shift[shift.name] += hours
-                self.on(shift.day).night_hours += 0 if shift.operators else hours
+                self.on(shift.day).night_hours += hours if shift.is_night else 0
                 outside -= hours
         if outside > 1e-6:
             self.on(self.calendar.local_date(start)).hours_by_shift[OUTSIDE_SHIFTS] += outside

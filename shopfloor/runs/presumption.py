@@ -5,14 +5,13 @@ from collections.abc import Iterable
 from datetime import datetime, timedelta
 
 from planning.calendar import WorkCalendar
-from planning.models import Cell, Load
+from planning.models import Load
 from shopfloor.floor.floor import Floor, life_left
 from shopfloor.floor.reckoning import LINGERING, Morning, night_so_far, unconfirmed_night
 
 
-def presume_night(cell: Cell, calendar: WorkCalendar, now: datetime, loads: Iterable[Load]) -> dict[str, float]:
+def presume_night(floor: Floor, calendar: WorkCalendar, now: datetime, loads: Iterable[Load]) -> dict[str, float]:
     """Moves the loads on, in memory only, and returns the life that would be left in the tools that they wear."""
-    floor = Floor(cell)
     morning = unconfirmed_night(floor, calendar, now) or unwatched_night(floor, calendar, now)
     if morning is None:
         return {}
@@ -26,8 +25,8 @@ def presume_night(cell: Cell, calendar: WorkCalendar, now: datetime, loads: Iter
             load.pin = max(0, load.pin - len(started))
     wear: Counter[str] = Counter()
     for load in started:
-        wear.update(load.operation.tool_minutes)
-    return {code: max(0.0, life_left(floor.residents[code]) - minutes) for code, minutes in wear.items()}
+        wear.update(floor.wear(load))
+    return {code: max(0.0, life_left(floor.residents[code]) - amount) for code, amount in wear.items()}
 
 
 def unwatched_night(floor: Floor, calendar: WorkCalendar, now: datetime) -> Morning | None:

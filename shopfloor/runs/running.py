@@ -76,7 +76,7 @@ def put_in_force(run: PlanRun, revision: int, problem: Problem, plan: Plan) -> b
         if run.cell.revision != revision:
             return False
         if close(run, PlanRun.Status.DONE, progress=1, revision=revision, **files):
-            store_steps(run, plan)
+            store_steps(run, problem, plan)
             set_targets(run.cell, problem, plan)
     return True
 

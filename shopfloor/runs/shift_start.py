@@ -17,7 +17,7 @@ LEAD = timedelta(minutes=15)
 def shift_without_plan(cell: Cell, now: datetime) -> WorkShift | None:
     """The shift about to begin, or else the one under way, unless a run has been made for it already."""
     shifts = WorkCalendar.of(cell).shifts(now, now + LEAD)
-    if not shifts:
+    if not shifts or shifts[-1].is_break:
         return None
     fresh = Q(status=PlanRun.Status.QUEUED) | Q(started_at__gte=shifts[-1].start - LEAD)
     return None if cell.plan_runs.filter(fresh).exists() else shifts[-1]

@@ -8,11 +8,14 @@ from zoneinfo import ZoneInfo
 from django.db.models import Prefetch
 
 from planning.calendar import WorkCalendar
-from planning.models import Cell, Load, Order, Tool
+from planning.models import Cell, Load, Order
 from planning.models.routings import OperationFields
 from shopfloor.engine.model import problem as engine
+from shopfloor.engine.model.loads import longest_wait
 from shopfloor.engine.model.loads import open_loads as all_loads
 from shopfloor.engine.model.plan import Plan
+from shopfloor.floor.floor import Floor
+from shopfloor.runs.equipment import with_magazine, with_pallets
 from shopfloor.runs.presumption import presume_night
 
 WEEK = timedelta(weeks=1)
@@ -42,13 +45,10 @@ def engine_operation(operation: OperationFields) -> engine.Operation:
         unattended=operation.unattended,
         parts_per_load=operation.parts_per_load,
         tool_minutes=operation.tool_minutes,
+        setups=operation.setups,
+        setup_minutes=operation.setup_minutes,
+        wait_minutes=operation.wait_minutes,
     )
-
-
-def engine_tool(tool: Tool, life_left: float | None = None) -> engine.Tool:
-    # The life may have been shortened in the master data since the tool went in.
-    left = min(life_left, tool.life_minutes * tool.copies) if tool.life_minutes and life_left is not None else None
-    return engine.Tool(tool.code, tool.slots, tool.permanent, tool.copies, tool.life_minutes, left, tool.out_of_service)
 
 
 def held_until(order: Order, load: Load, now: datetime) -> datetime | None:
@@ -58,7 +58,13 @@ def held_until(order: Order, load: Load, now: datetime) -> datetime | None:
     return load.not_before
 
 
-def engine_order(order: Order, loads: Sequence[Load], due: datetime, now: datetime, zone: ZoneInfo) -> engine.Order:
+def if_ahead(moment: datetime | None, now: datetime, zone: ZoneInfo) -> datetime | None:
+    # The plan starts at the whole minute.
+    return local(moment, zone) if moment and moment > now.replace(second=0, microsecond=0) else None
+
+
+def engine_order(order: Order, loads: Sequence[Load], due: datetime, now: datetime, floor: Floor) -> engine.Order:
+    zone, units = floor.cell.zone, {pallet.load: pallet.unit for pallet in floor.pallets.values()}
     operations = {operation.pk: engine_operation(operation) for operation in order.operations.all()}
     for watched in {load.operation_id for load in loads if load.first_run}:
         operations[watched] = replace(operations[watched], unattended=False)
@@ -72,12 +78,15 @@ def engine_order(order: Order, loads: Sequence[Load], due: datetime, now: dateti
             night=load.night_until is not None and load.night_until > now,
             not_before=local_or_none(held_until(order, load, now), zone),
             avoid_until=local_or_none(load.avoid_until, zone),
+            unit=units.get(load),
+            ready_at=if_ahead(load.ready_at, now, zone),
         )
         for load in loads
     )
     whole = engine.Order(
         order.number, order.quantity, local(due, zone), tuple(operations.values()), order.priority, None, order.blocked
     )
+    whole = replace(whole, ready_at=if_ahead(order.ready_at, now, zone))
     return whole if set(open_loads) == set(all_loads(whole)) else replace(whole, loads=open_loads)
 
 
@@ -91,9 +100,10 @@ def shifts_for(calendar: WorkCalendar, start: datetime, last_hold: datetime, hou
         end += WEEK
         if hours <= 0:
             break
+    zone = calendar.zone
     return tuple(
-        engine.Shift(shift.name, local(shift.start, calendar.zone), local(shift.end, calendar.zone), shift.operators)
-        for shift in calendar.shifts(start, end)
+        engine.Shift(piece.name, local(piece.start, zone), local(piece.end, zone), piece.operators, piece.tool_setters)
+        for piece in calendar.pieces(start, end)
     )
 
 
@@ -102,7 +112,8 @@ def work_hours(cell: Cell, orders: Iterable[engine.Order]) -> float:
     for order in orders:
         operations = {operation.id: operation for operation in order.operations}
         for load in all_loads(order):
-            minutes += operations[load.operation].minutes + cell.clamp_minutes + cell.unclamp_minutes
+            step = operations[load.operation]
+            minutes += step.minutes + step.setup_minutes + cell.clamp_minutes + cell.unclamp_minutes
         tools = {tool for operation in order.operations for tool in operation.tools}
         minutes += len(tools) * (cell.prepare_tool_minutes + cell.change_tool_minutes)
     return minutes / 60
@@ -112,19 +123,19 @@ def snapshot(
     cell: Cell, now: datetime, previous: Plan | None = None, extra: Sequence[engine.Order] = ()
 ) -> engine.Problem:
     """The cell's released work, and any `extra` orders, as of `now`. Call it inside `locked` for a consistent view."""
-    zone, calendar = cell.zone, WorkCalendar.of(cell)
+    zone, calendar, floor = cell.zone, WorkCalendar.of(cell), Floor(cell)
     start = now.astimezone(UTC).replace(second=0, microsecond=0)
     open_loads = Load.objects.filter(state__in=Load.OPEN).select_related("operation")
     released = cell.orders.filter(status=Order.Status.RELEASED).prefetch_related(
         "operations", Prefetch("loads", open_loads)
     )
     loads = [load for order in released for load in order.loads.all()]
-    life_left = dict(cell.magazine.values_list("tool__code", "life_left")) | presume_night(cell, calendar, now, loads)
+    life_left = presume_night(floor, calendar, now, loads)
     orders = list(extra)
     for order in released:
         if own := list(order.loads.all()):
             assert order.cell_due is not None
-            orders.append(engine_order(order, own, calendar.due_moment(order.cell_due), now, zone))
+            orders.append(engine_order(order, own, calendar.due_moment(order.cell_due), now, floor))
 
     free_at = max([start, *(max(now, load.running_until) for load in loads if load.state == Load.State.RUNNING)])
     # A machine that is not yet reported up is still down, whatever was expected.
@@ -133,8 +144,8 @@ def snapshot(
         for down in cell.downtimes.filter(over=False)
     ]
     last_hold = max([free_at, *(end for _, end in downtime), *(load.not_before for load in loads if load.not_before)])
-    fixtures = list(cell.fixtures.all())
-    return engine.Problem(
+    last_hold += min(longest_wait(orders, start), MOST_WEEKS * WEEK)
+    problem = engine.Problem(
         start=local(start, zone),
         machine_free_at=local(free_at, zone),
         magazine_slots=cell.magazine_slots,
@@ -146,17 +157,17 @@ def snapshot(
             cell.change_tool_minutes,
             cell.refurbish_tool_minutes,
         ),
-        fixtures={fixture.code: fixture.count for fixture in fixtures},
-        fixtures_out={fixture.code: fixture.out_of_service for fixture in fixtures if fixture.out_of_service},
-        magazine=tuple(life_left),
+        fixtures={},
+        magazine=(),
         prepared=tuple(cell.prepared_tools.values_list("tool__code", flat=True)),
         shifts=shifts_for(calendar, start, last_hold, CALENDAR_MARGIN * work_hours(cell, orders)),
-        tools=tuple(engine_tool(tool, life_left.get(tool.code)) for tool in cell.tools.all()),
+        tools=(),
         orders=tuple(orders),
         weights=engine.Weights(cell.idle_weight, cell.insertion_weight, cell.late_weight),
         downtime=tuple(engine.Span(local(begin, zone), local(end, zone)) for begin, end in downtime),
         previous=still_to_start(previous, loads) if previous else (),
     )
+    return with_magazine(with_pallets(problem, floor, loads), floor, life_left)
 
 
 def still_to_start(plan: Plan, loads: Iterable[Load]) -> tuple[engine.PreviousStart, ...]:

@@ -4,12 +4,13 @@ from dataclasses import replace
 from datetime import datetime
 
 from planning.release.rule import Workload
-from shopfloor.engine.checks.magazine_rule import full_life
 from shopfloor.engine.checks.screening import TO_CUT
 from shopfloor.engine.model.loads import open_loads
 from shopfloor.engine.model.plan import Plan, PlannedLoad, Task, TaskKind
-from shopfloor.engine.model.problem import LoadKey, LoadState, OpenLoad, Operation, Order, Problem, Shift, Span
+from shopfloor.engine.model.problem import LoadKey, LoadState, OpenLoad, Operation, Order, Problem, SetUp, Shift, Span
+from shopfloor.engine.model.units import Unit
 from shopfloor.simulation.chance import Arrival
+from shopfloor.simulation.magazine import Magazine
 from shopfloor.simulation.scenario import Scenario
 from shopfloor.simulation.week import MINUTE
 
@@ -29,15 +30,19 @@ def empty_cell(scenario: Scenario, start: datetime, shifts: tuple[Shift, ...]) -
         tools=scenario.tools,
         orders=(),
         weights=scenario.weights,
+        pockets=scenario.pockets,
+        sister_pockets=scenario.sister_pockets,
+        ring=scenario.ring,
+        blocked_pockets=scenario.blocked_pockets,
+        change_stops_machine=scenario.change_stops_machine,
     )
 
 
 class Floor:
     def __init__(self, scenario: Scenario, now: datetime) -> None:
         self.scenario, self.now = scenario, now
-        self.tools = {tool.id: tool for tool in scenario.tools}
-        self.life = {tool: full_life(self.tools[tool]) for tool in scenario.magazine}  # Of the resident tools.
-        self.prepared: set[str] = set()
+        self.magazine = Magazine(empty_cell(scenario, now, ()))
+        self.set_up: dict[Unit, SetUp] = {}  # Of the empty units.
         self.open: dict[str, dict[LoadKey, OpenLoad]] = {}  # By order.
         self.orders: dict[str, Order] = {}  # Every one that was released, with its planned minutes.
         self.arrivals: dict[str, Arrival] = {}
@@ -65,16 +70,9 @@ class Floor:
     def problem(self, shifts: tuple[Shift, ...]) -> Problem:
         """What the engine is told: planned minutes, and the real end of the running load and of a repair."""
         return replace(
-            empty_cell(self.scenario, self.now, shifts),
+            self.magazine.told_in(empty_cell(self.scenario, self.now, shifts)),
             machine_free_at=max([self.now, *(cut.end for cut in self.cuts[-1:])]),
-            magazine=tuple(self.life),
-            prepared=tuple(sorted(self.prepared)),
-            tools=tuple(
-                replace(tool, life_left=max(0, self.life[tool.id]))
-                if tool.life_minutes and tool.id in self.life
-                else tool
-                for tool in self.scenario.tools
-            ),
+            set_up=tuple(entry for entry in self.set_up.values() if entry.order in self.open),
             orders=tuple(replace(self.orders[order], loads=tuple(left.values())) for order, left in self.open.items()),
             downtime=tuple(span for span in self.downtime if span.end > self.now),
         )
@@ -97,14 +95,15 @@ class Floor:
         """The load on the machine is broken off, and will be cut again from its start."""
         self.downtime.append(span)
         while self.cuts and self.cuts[-1].end > span.start:
-            self._set(self.cuts.pop().key, LoadState.CLAMPED)
+            key = self.cuts.pop().key
+            self._set(key, LoadState.CLAMPED)
+            self.magazine.break_off(key)
 
     def _start_cut(self, load: PlannedLoad) -> None:
         operation = self.operation(load.key, real=True)
         self.cuts.append(PlannedLoad(load.key, load.start, load.start + operation.minutes * MINUTE))
         self._set(load.key, LoadState.RUNNING, started=load.start)
-        for tool, minutes in operation.tool_minutes.items():
-            self.life[tool] -= minutes
+        self.magazine.cut(load.key, operation)
 
     def _end_cut(self) -> None:
         for key in self.loads(LoadState.RUNNING):
@@ -113,20 +112,26 @@ class Floor:
 
     def _do(self, task: Task) -> None:
         self.tasks.append(task)
-        match task.kind:
-            case TaskKind.CLAMP:
-                self._set(task.load, LoadState.CLAMPED)
-            case TaskKind.UNCLAMP:
-                del self.open[task.load.order][task.load]
-                if not self.open[task.load.order]:
-                    del self.open[task.load.order]
-            case TaskKind.PREPARE_TOOL:
-                self.prepared.add(task.tool)
-            case TaskKind.CHANGE_TOOL | TaskKind.REFURBISH_TOOL:
-                for tool in task.remove:
-                    del self.life[tool]
-                self.prepared.discard(task.tool)
-                self.life[task.tool] = full_life(self.tools[task.tool])
+        if task.tool:
+            self.magazine.do(task)
+        elif task.kind is TaskKind.CLAMP:
+            loads = self.open[task.load.order]
+            loads[task.load] = replace(loads[task.load], state=LoadState.CLAMPED, unit=task.unit, ready_at=None)
+            self.set_up.pop((self.operation(task.load).fixture, task.unit or 0), None)
+        else:
+            self._unclamp(task.load, task.end)
+
+    def _unclamp(self, key: LoadKey, end: datetime) -> None:
+        loads, operation, routing = self.open[key.order], self.operation(key), self.orders[key.order].operations
+        done = loads.pop(key)
+        if done.unit:
+            self.set_up[operation.fixture, done.unit] = SetUp(operation.fixture, done.unit, key.order, key.operation)
+        for following in routing[routing.index(operation) + 1 :][:1]:
+            for other, load in loads.items():
+                if following.wait_minutes and load.operation == following.id and set(load.parts) & set(done.parts):
+                    loads[other] = replace(load, ready_at=end + following.wait_minutes * MINUTE)
+        if not loads:
+            del self.open[key.order]
 
     def _set(self, key: LoadKey, state: LoadState, started: datetime | None = None) -> None:
         loads = self.open[key.order]

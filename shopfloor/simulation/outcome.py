@@ -18,7 +18,7 @@ from shopfloor.simulation.week import Calendar
 @dataclass(frozen=True)
 class Outcome:
     spindle_hours: float
-    night_hours: float  # Cut with nobody there.
+    night_hours: float  # Cut with nobody there, breaks apart.
     tool_changes: int
     orders_finished: int
     late_orders: int  # Finished after their cell due day, or past it and unfinished at the end.
@@ -38,12 +38,12 @@ class Outcome:
 
 
 def outcome_of(floor: Floor, erp_dues: Mapping[str, datetime], start: datetime, end: datetime) -> Outcome:
-    if faults := validate(*as_one_plan(floor, start)):
+    if faults := validate(*as_one_plan(floor, start), foresight=False):
         raise InvalidPlan(faults)
     timetable = Timetable(empty_cell(floor.scenario, start, Calendar(floor.scenario.week).shifts(start, end)))
     cuts = [timetable.stretch(cut) for cut in floor.cuts]
     spindle = overlap(cuts, 0, timetable.minute(end))
-    attended = sum(overlap(cuts, *stretch) for stretch in timetable.attended)
+    attended = sum(overlap(cuts, *stretch) for stretch in timetable.working_days)
     unfinished = {key.order for key in floor.loads(*TO_CUT)} | {cut.key.order for cut in floor.cuts if cut.end > end}
     finished = {cut.key.order: cut.end for cut in floor.cuts if cut.key.order not in unfinished}
     overdue = sum(floor.orders[order].due <= end for order in unfinished)

@@ -38,7 +38,9 @@ def _with_overtime(problem: Problem, floor: Floor) -> list[Shift]:
         for since, until in without([overrun], timetable.open_to(operation)):
             overtime.append((since, until))
             operators = 0 if operation.unattended else 1
-            shifts.append(Shift("overtime", timetable.time(since), timetable.time(until), operators))
+            start, end = timetable.time(since), timetable.time(until)
+            setters = (shift.tool_setters for shift in problem.shifts if shift.start < end and start < shift.end)
+            shifts.append(Shift("overtime", start, end, operators, max(setters, default=0)))
     overtime = joined(overtime)
     for shift in problem.shifts:
         pieces = without([timetable.stretch(shift)], overtime)

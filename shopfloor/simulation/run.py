@@ -6,12 +6,14 @@ from datetime import datetime, timedelta
 from functools import partial
 
 from shopfloor.engine.checks.screening import TO_CUT
+from shopfloor.engine.model.loads import longest_wait
 from shopfloor.engine.model.plan import Plan
 from shopfloor.engine.model.problem import PreviousStart, Shift
+from shopfloor.engine.model.timetable import Timetable
 from shopfloor.engine.solver import solve
 from shopfloor.engine.stopping import Stop
 from shopfloor.simulation.chance import draw_fate
-from shopfloor.simulation.floor import Floor
+from shopfloor.simulation.floor import Floor, empty_cell
 from shopfloor.simulation.outcome import Outcome, outcome_of
 from shopfloor.simulation.planner import releases
 from shopfloor.simulation.scenario import Scenario
@@ -70,7 +72,8 @@ class Run:
     def _events(self) -> list[Event]:
         """Each is followed by a new plan. The morning's release comes with the plan for the first shift."""
         floor, day = self.floor, self.calendar.day
-        starts = (shift.start for shift in self.calendar.shifts(self.start, self.end))
+        timetable = Timetable(empty_cell(self.scenario, self.start, self.calendar.shifts(self.start, self.end)))
+        starts = (shift.start for shift in timetable.whole_shifts)
         return [
             *((start - AHEAD_OF_SHIFT, lambda: None) for start in starts),
             *((day(number).morning - AHEAD_OF_SHIFT, partial(self._release, number)) for number in range(self.days)),
@@ -116,7 +119,8 @@ class Run:
         floor, minutes = self.floor, self.scenario.task_minutes
         operations = [floor.operation(key) for key in floor.loads(*TO_CUT)]
         tools = {tool for operation in operations for tool in operation.tools}
-        work = sum(operation.minutes + minutes.clamp + minutes.unclamp for operation in operations)
+        work = sum(step.minutes + step.setup_minutes + minutes.clamp + minutes.unclamp for step in operations)
         work += len(tools) * (minutes.prepare_tool + minutes.change_tool)
-        end = self.calendar.after_attended(floor.now, CALENDAR_MARGIN * work / 60 + SPARE_HOURS)
+        waited = floor.now + longest_wait((floor.orders[order] for order in floor.open), floor.now)
+        end = self.calendar.after_attended(waited, CALENDAR_MARGIN * work / 60 + SPARE_HOURS)
         return self.calendar.shifts(floor.now, end + timedelta(weeks=1))

@@ -39,6 +39,11 @@ class Scenario:
     lead_days: int = 2
     task_minutes: TaskMinutes = field(default_factory=TaskMinutes)
     weights: Weights = field(default_factory=Weights)
+    pockets: Mapping[str, int] | None = None
+    sister_pockets: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
+    ring: bool = False
+    blocked_pockets: tuple[int, ...] = ()
+    change_stops_machine: bool = False
 
 
 def built_in() -> Scenario:

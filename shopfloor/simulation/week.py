@@ -15,11 +15,14 @@ WEEK = 7 * DAY
 
 @dataclass(frozen=True)
 class WeeklyShift:
+    """A shift, or a piece of one between its breaks."""
+
     name: str
     weekday: int  # The day that it belongs to; 0 is Monday.
     start: float  # Minutes from Monday 00:00.
     end: float
     operators: int
+    tool_setters: int = 0
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,9 @@ class Calendar:
         for weeks in count((time - FIRST_MONDAY) // (WEEK * MINUTE) - 1):
             for shift in self.week:
                 if (end := moment(weeks * WEEK + shift.end)) > time:
-                    yield Shift(shift.name, moment(weeks * WEEK + shift.start), end, shift.operators)
+                    yield Shift(
+                        shift.name, moment(weeks * WEEK + shift.start), end, shift.operators, shift.tool_setters
+                    )
 
     def shifts(self, start: datetime, end: datetime) -> tuple[Shift, ...]:
         return tuple(takewhile(lambda shift: shift.start < end, self.shifts_from(start)))

@@ -11,6 +11,7 @@ from shopfloor.engine.explaining.sheets import natural
 from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.floor import Floor, life_left
 from shopfloor.floor.night import Night, coming_night
+from shopfloor.floor.pockets import in_words
 from shopfloor.models import PlanTask
 from shopfloor.terminal.standstill import Standstill, standstill
 
@@ -81,15 +82,16 @@ def pallet_check(load: Load, steps: list[PlanTask]) -> Check:
     if load.state != Load.State.WAITING:
         return Check(True, load.name, f"on pallet {load.pallet}")
     clamp = next((step for step in steps if step.kind == Kind.CLAMP and step.load == load), None)
-    return Check(False, load.name, f"clamp in fixture {load.operation.fixture}", clamp.start if clamp else None)
+    pallet = f" on pallet {clamp.pallet}" if clamp and clamp.pallet else ""
+    return Check(False, load.name, f"clamp in fixture {load.operation.fixture}{pallet}", clamp.start if clamp else None)
 
 
 def tool_check(floor: Floor, code: str, steps: list[PlanTask]) -> Check:
     """A tool that is in now, but leaves and comes back before the night, is still to be loaded."""
     changes = [step for step in steps if step.kind == Kind.CHANGE_TOOL and step.tool == code]
     if changes:
-        pocket = changes[-1].pocket
-        return Check(False, f"Tool {code}", f"put into pocket {pocket}" if pocket else "put in", changes[-1].start)
+        pockets = in_words(changes[-1].pockets or [changes[-1].pocket])
+        return Check(False, f"Tool {code}", f"put into {pockets}" if pockets else "put in", changes[-1].start)
     there = code in floor.residents
     return Check(there, f"Tool {code}", "in the magazine" if there else "not in the magazine")
 
@@ -98,7 +100,7 @@ def life_checks(floor: Floor, night_loads: list[Load], steps: list[PlanTask]) ->
     """Of the monitored tools in the magazine: their life against all that they cut until morning."""
     wear: Counter[str] = Counter()
     for step in steps:
-        wear.update(step.load.operation.tool_minutes if step.kind == Kind.START_LOAD else {})
+        wear.update(floor.wear(step.load) if step.kind == Kind.START_LOAD else {})
     renewals = {step.tool: step for step in steps if step.kind in (Kind.REFURBISH_TOOL, Kind.CHANGE_TOOL)}
     checks = []
     for code in tools_of(night_loads):
@@ -106,7 +108,7 @@ def life_checks(floor: Floor, night_loads: list[Load], steps: list[PlanTask]) ->
         renewal = renewals.get(code)
         if left == inf or not wear[code] or (renewal and renewal.kind == Kind.CHANGE_TOOL):
             continue
-        remark = f"{left:.0f} min left, {wear[code]:.0f} needed"
+        remark = f"{left:.0f} {floor.residents[code].tool.life_unit} left, {wear[code]:.0f} needed"
         if renewal:
             checks.append(Check(False, f"Tool {code}", f"{remark}: refurbish", renewal.start))
         else:

@@ -52,15 +52,16 @@ def tools(floor: Floor) -> Context:
     in_use = {code for load in floor.on_pallets for code in load.operation.tools}
     at_hand = {*floor.residents, *floor.prepared}
     codes = sorted(at_hand, key=lambda code: (code not in cutting, code not in in_use, natural(code)))
+    seats = {code: rack.seats_of(floor, code) for code in floor.residents}
     return {
-        "tools": [(floor.tools[code], floor.layout.pockets.get(code), code in cutting) for code in codes],
+        "tools": [(floor.tools[code], seat) for code in codes for seat in seats.get(code) or [None]],
         "out_of_service": [tool for tool in floor.tools.values() if tool.out_of_service],
     }
 
 
 def material(floor: Floor) -> Context:
     orders = dict.fromkeys(load.order for load in loads_ahead(floor.cell))
-    return {"orders": sorted(orders, key=lambda order: order.has_material)}
+    return {"orders": sorted(orders, key=lambda order: order.has_material and not order.material_comes)}
 
 
 def program(floor: Floor) -> Context:
@@ -73,8 +74,9 @@ def parts(floor: Floor) -> Context:
     return {"parts": parts_at_hand(orders, MOST_ROWS), "orders": orders}
 
 
-def clamp(floor: Floor) -> Context:
-    return {"loads": one_per_operation(load for load in loads_ahead(floor.cell) if not to_clamp(floor, load))}
+def clamp(floor: Floor, pallet: int) -> Context:
+    possible = (load for load in loads_ahead(floor.cell) if not to_clamp(floor, load, pallet))
+    return {"loads": one_per_operation(possible), "pallet": pallet}
 
 
 def night(floor: Floor) -> Context:
@@ -93,7 +95,15 @@ def morning(floor: Floor) -> Context:
 
 
 def pocket(floor: Floor, number: int) -> Context:
-    return {"pocket": rack.pocket(floor, number), "tools": sorted(floor.tools, key=natural)}
+    unplaced = [seat for seat in rack.seats(floor) if seat.pocket is None]
+    return {"pocket": rack.pocket(floor, number), "tools": sorted(floor.tools, key=natural), "unplaced": unplaced}
+
+
+def resident(floor: Floor, number: int) -> Context:
+    for code, row in floor.residents.items():
+        if row.tool.pk == number:
+            return {"tool": row.tool, "seats": rack.seats_of(floor, code)}
+    raise Refused("That tool is no longer in the magazine.")
 
 
 def choice(floor: Floor, number: int) -> Context:
@@ -117,7 +127,8 @@ def nothing_more(floor: Floor) -> Context:
 DIALOGS: dict[str, Callable[[Floor], Context]] = {
     "machine": machine,
     "tool": tools,
-    "fixture": lambda floor: {"fixtures": floor.cell.fixtures.all()},
+    "fixture": nothing_more,
+    "extra_tool": lambda floor: {"tools": sorted(floor.tools.keys() - floor.residents.keys(), key=natural)},
     "material": material,
     "program": program,
     "scrap": parts,
@@ -129,10 +140,11 @@ DIALOGS: dict[str, Callable[[Floor], Context]] = {
     "note": nothing_more,
     "who": nothing_more,
 }
-# These are about one pocket, pallet, load or order, whose number ends the address.
+# These are about one pocket, tool, pallet, load or order, whose number ends the address.
 NUMBERED_DIALOGS: dict[str, Callable[[Floor, int], Context]] = {
     "pocket": pocket,
-    "clamp": lambda floor, number: clamp(floor) | {"pallet": number},
+    "resident": resident,
+    "clamp": clamp,
     "choice": choice,
     "reject": choice,
     "finish": finish,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from planning.models import Load
+from shopfloor.floor.agenda import waits_for_cut
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import obstacle
 from shopfloor.models import PlanTask
@@ -15,6 +15,7 @@ def doable(floor: Floor, steps: Sequence[PlanTask]) -> Iterator[PlanTask]:
     for place, step in enumerate(steps):
         if (
             step.kind not in PlanTask.MACHINE_KINDS
+            and not step.tool_setter
             and harmless(floor, step, steps[:place])
             and not obstacle(floor, step)
         ):
@@ -23,26 +24,29 @@ def doable(floor: Floor, steps: Sequence[PlanTask]) -> Iterator[PlanTask]:
 
 def harmless(floor: Floor, step: PlanTask, before: Sequence[PlanTask]) -> bool:
     if step.kind == Kind.CLAMP:
-        return leaves_room(floor, step.load, before)
+        return leaves_room(floor, step, before)
     if step.kind == Kind.PREPARE_TOOL:
         return not any(other.tool == step.tool for other in before)
     if step.kind in PlanTask.MAGAZINE_KINDS:
         # Each pocket was chosen with the earlier changes in mind.
         if any(other.kind in PlanTask.MAGAZINE_KINDS for other in before):
             return False
-        handled = {*step.remove, step.tool}
-        return not any(handled.intersection(end.load.operation.tools) for end in before if end.kind == Kind.END_LOAD)
+        return not any(waits_for_cut(floor.cell, step, end.load) for end in before if end.kind == Kind.END_LOAD)
     return True
 
 
-def leaves_room(floor: Floor, load: Load, before: Sequence[PlanTask]) -> bool:
-    """Whether every clamp planned before this one still finds its set-up, a fixture and a pallet."""
-    fixture = load.operation.fixture
-    pallets, fixtures = len(floor.free_pallets) - 1, floor.free_fixtures.get(fixture, 0) - 1
+def leaves_room(floor: Floor, clamp: PlanTask, before: Sequence[PlanTask]) -> bool:
+    """Whether every clamp planned before this one still finds its set-up, its pallet and a place."""
+    operation = clamp.load.operation
+    if clamp.pallet and any(step.pallet == clamp.pallet for step in before):
+        return False
+    places, fixtures = floor.free_places - 1, len(floor.free_pallets(operation.fixture)) - 1
+    set_ups = operation.setups - 1 - sum(load.operation_id == operation.pk for load in floor.on_pallets)
     for step in before:
         taken = (step.kind == Kind.CLAMP) - (step.kind == Kind.UNCLAMP)
-        pallets -= taken
-        fixtures -= taken if step.load.operation.fixture == fixture else 0
-        if min(pallets, fixtures) < 0 or (taken > 0 and step.load.operation_id == load.operation_id):
+        places -= taken
+        fixtures -= taken if step.load.operation.fixture == operation.fixture else 0
+        set_ups -= taken if step.load.operation_id == operation.pk else 0
+        if min(places, fixtures, set_ups) < 0:
             return False
     return True

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.pockets import block
+from shopfloor.floor.obstacles import pockets_after
+from shopfloor.floor.pockets import in_words
 from shopfloor.models import PlanTask
 
 Kind = PlanTask.Kind
@@ -27,12 +28,15 @@ class Instruction:
 
 
 def instruction(floor: Floor, step: PlanTask, free_pallet: int | None = None) -> Instruction:
-    return tool_instruction(floor, step) if step.tool else load_instruction(step, free_pallet)
+    return tool_instruction(floor, step) if step.tool else load_instruction(floor, step, free_pallet)
 
 
-def load_instruction(step: PlanTask, free_pallet: int | None) -> Instruction:
+def load_instruction(floor: Floor, step: PlanTask, free_pallet: int | None) -> Instruction:
     load, (verb, done_label) = step.load, LOAD_WORDS[step.kind]
-    facts = [("Pallet", str(load.pallet or free_pallet or "")), ("Fixture", load.operation.fixture)]
+    facts = [("Pallet", str(load.pallet or free_pallet or step.pallet or "")), ("Fixture", load.operation.fixture)]
+    if free_pallet and load.operation.setup_minutes:
+        stands = floor.pallets[free_pallet].set_up == load.operation_id
+        facts.append(("Set-up", "stands" if stands else f"change, {load.operation.setup_minutes:.0f} min"))
     if step.kind == Kind.START_LOAD:
         facts.append(("Program", load.operation.program))
     facts.append(("Cutting", f"{load.operation.minutes:.0f} min"))
@@ -44,26 +48,33 @@ def load_instruction(step: PlanTask, free_pallet: int | None) -> Instruction:
 
 
 def tool_instruction(floor: Floor, step: PlanTask) -> Instruction:
-    tool = floor.tools.get(step.tool)
-    copies = f"{tool.copies} sister copies" if tool and tool.copies > 1 else ""
+    tool, resident = floor.tools.get(step.tool), floor.residents.get(step.tool)
+    count = len(step.pockets) or (resident.count if resident else tool.copies if tool else 1)
+    copies = f"{count} sister copies" if count > 1 and step.kind != Kind.MOVE_TOOL else ""
     detail = " · ".join(filter(None, [tool.description if tool else "", copies, f"for order {step.load.name}"]))
     if step.kind == Kind.PREPARE_TOOL:
         return Instruction(step, f"Prepare tool {step.tool}", detail, [], "Prepared")
     if step.kind == Kind.REFURBISH_TOOL:
-        return Instruction(
-            step, f"Refurbish tool {step.tool}", detail, [("Tool", whence(floor, step.tool))], "Refurbished"
-        )
+        facts = [("Tool", whence(floor, step.tool))]
+        return Instruction(step, f"Refurbish tool {step.tool}", detail, facts, "Refurbished")
     leaving = [whence(floor, code) for code in step.remove if code in floor.residents]
-    facts = [("Take out", ", ".join(leaving))] if leaving else []
-    target = f"pocket {step.pocket}" if step.pocket else "a free pocket"
-    if tool and step.pocket and len(covered := block(tool, step.pocket)) > 1:
-        facts.append(("It takes", f"pockets {covered[0]}–{covered[-1]}"))
+    facts = [("Take out", "; ".join(leaving))] if leaving else []
+    pockets = pockets_after(floor, step) if tool and not step.from_pocket else [step.pocket]
+    if tool and tool.slots > 1 and any(pockets):
+        spans = (floor.layout.covered(tool, [pocket]) for pocket in pockets if pocket)
+        facts.append(("It takes", "pockets " + ", ".join(f"{span[0]}–{span[-1]}" for span in spans)))
+    if tool and tool.sister_numbers and step.kind == Kind.CHANGE_TOOL:
+        facts.append(("Numbers", ", ".join(map(tool.number_of, range(count)))))
+    target = in_words(pockets) if all(pockets) else "a free pocket" if floor.layout.named else "the magazine"
+    if any(pockets) and not all(pockets):
+        target = f"{in_words(pockets)} and {target}"
     if step.kind == Kind.MOVE_TOOL:
-        facts.append(("Move", whence(floor, step.tool)))
+        source = f"{step.tool} from pocket {step.from_pocket}" if step.from_pocket else whence(floor, step.tool)
+        facts.append(("Move", source))
         return Instruction(step, f"Move tool {step.tool} to {target}", "Makes room for a wide tool", facts, "Moved")
     return Instruction(step, f"Put tool {step.tool} into {target}", detail, facts, "Tool changed")
 
 
 def whence(floor: Floor, code: str) -> str:
-    pocket = floor.layout.pockets.get(code)
-    return f"{code} from pocket {pocket}" if pocket else code
+    pockets = in_words(floor.layout.known_pockets(code))
+    return f"{code} from {pockets}" if pockets else code

@@ -42,7 +42,8 @@ class Now:
 
     @cached_property
     def steps(self) -> list[PlanTask]:
-        return list(open_steps(self.cell).select_related(None).prefetch_related(Prefetch("load", LOADS))[:STEPS_READ])
+        steps = open_steps(self.cell).filter(tool_setter=False).select_related(None)
+        return list(steps.prefetch_related(Prefetch("load", LOADS))[:STEPS_READ])
 
     @cached_property
     def starts(self) -> list[PlanTask]:
@@ -61,12 +62,17 @@ class Now:
             if end := next(ends, None):
                 return end
         start = self.starts[0] if self.starts and not obstacle(self.floor, self.starts[0]) else None
-        if start and start.start <= self.time + ABOUT_DUE:
+        if start and start.start <= self.time + ABOUT_DUE and not self.stop_is_needed(start):
             return start
         first = next((step for step in self.steps if step.kind != Kind.END_LOAD), None)
         if first is None or not self.waits_for(first):
             return first
         return next((step for step in self.possible if step.start <= self.time + ABOUT_DUE), first)
+
+    def stop_is_needed(self, start: PlanTask) -> bool:
+        """A machine that stops for changes gets the tools of later loads too while it stands."""
+        before = self.steps[: self.steps.index(start)] if self.cell.change_stops_machine else ()
+        return any(step.kind in PlanTask.MAGAZINE_KINDS for step in before)
 
     def waits_for(self, step: PlanTask) -> str:
         refused = step.kind == Kind.START_LOAD and step.load.not_before and step.load.not_before > self.time
@@ -74,10 +80,11 @@ class Now:
 
     def offer(self, step: PlanTask) -> Instruction:
         """Clamps that are offered together each get a free pallet of their own."""
-        clamps = dict.fromkeys(
-            other for other in (self.next_step, *self.possible) if other and other.kind == Kind.CLAMP
-        )
-        return instruction(self.floor, step, dict(zip(clamps, self.floor.free_pallets, strict=False)).get(step))
+        pallets: dict[PlanTask, int] = {}
+        for clamp in dict.fromkeys(one for one in (self.next_step, *self.possible) if one and one.kind == Kind.CLAMP):
+            if pallet := self.floor.pallet_for(clamp.load, clamp.pallet, pallets.values()):
+                pallets[clamp] = pallet.number
+        return instruction(self.floor, step, pallets.get(step))
 
     @cached_property
     def task(self) -> Instruction | None:

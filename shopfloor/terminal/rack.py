@@ -1,19 +1,49 @@
-"""The magazine, pocket by pocket."""
+"""The magazine, pocket by pocket and copy by copy."""
 
 from dataclasses import dataclass
-from math import inf
 
 from planning.models import Tool
-from shopfloor.floor.floor import Floor, life_left
+from shopfloor.engine.explaining.sheets import natural
+from shopfloor.floor.floor import Floor
+
+
+@dataclass(frozen=True)
+class Seat:
+    """One copy of a tool."""
+
+    tool: Tool
+    copy: int  # From 1.
+    copies: int
+    number: str
+    pocket: int | None
+    life_left: float | None  # None where it is not monitored.
+    cutting: bool
 
 
 @dataclass(frozen=True)
 class Pocket:
     number: int
-    tool: Tool | None = None
-    holds_it: bool = False  # Rather than being kept free for it, or holding a sister copy.
-    cutting: bool = False
-    life_left: float | None = None
+    seat: Seat | None = None
+    blocked: bool = False
+
+    @property
+    def holds_it(self) -> bool:
+        """Rather than being kept free for it."""
+        return self.seat is not None and self.seat.pocket == self.number
+
+
+def seats_of(floor: Floor, code: str) -> list[Seat]:
+    tool, held = floor.residents[code].tool, floor.residents[code].held
+    cutting = floor.running is not None and code in floor.running.operation.tools
+    lives = (tool.life if copy.life_left is None or not tool.life else copy.life_left for copy in held)
+    return [
+        Seat(tool, at + 1, len(held), held[at].number, floor.layout.pockets[code][at], life, cutting)
+        for at, life in enumerate(lives)
+    ]
+
+
+def seats(floor: Floor) -> list[Seat]:
+    return [seat for code in sorted(floor.residents, key=natural) for seat in seats_of(floor, code)]
 
 
 def rack(floor: Floor) -> list[Pocket]:
@@ -21,10 +51,5 @@ def rack(floor: Floor) -> list[Pocket]:
 
 
 def pocket(floor: Floor, number: int) -> Pocket:
-    code = floor.layout.covering.get(number)
-    if code is None:
-        return Pocket(number)
-    resident = floor.residents[code]
-    cutting = floor.running is not None and code in floor.running.operation.tools
-    life = life_left(resident)
-    return Pocket(number, resident.tool, resident.pocket == number, cutting, None if life == inf else life)
+    code, at = floor.layout.covering.get(number, ("", 0))
+    return Pocket(number, seats_of(floor, code)[at] if code else None, number in floor.layout.rack.blocked)

@@ -19,15 +19,18 @@ class LoadSerializer(serializers.ModelSerializer):
 
 class StepSerializer(serializers.ModelSerializer):
     remove = serializers.ListField(child=serializers.CharField())
+    pockets = serializers.ListField(child=serializers.IntegerField(allow_null=True), help_text="Of a change, by copy.")
 
     class Meta:
         model = PlanTask
         fields = ["id", "kind", "start", "end", "load", "tool", "remove", "pocket"]
+        fields += ["pockets", "from_pocket", "pallet", "tool_setter"]
 
 
 class InstructionSerializer(serializers.Serializer):
     title = serializers.CharField()
     step = StepSerializer()
+    pallet = serializers.IntegerField(allow_null=True, help_text="The free one that a clamp is offered on.")
 
 
 class BreakdownSerializer(serializers.ModelSerializer):
@@ -64,12 +67,19 @@ class NowSerializer(serializers.Serializer):
     morning = MorningSerializer(allow_null=True, help_text="The night that is still to be confirmed.")
 
 
+class CopySerializer(serializers.Serializer):
+    number = serializers.CharField()
+    pocket = serializers.IntegerField(allow_null=True)
+    life_left = serializers.FloatField(allow_null=True, help_text="Minutes or uses. Null is fresh.")
+
+
 class ResidentToolSerializer(serializers.ModelSerializer):
     tool = serializers.CharField(source="tool.code")
+    copies = CopySerializer(source="held", many=True)
 
     class Meta:
         model = ResidentTool
-        fields = ["tool", "pocket", "life_left"]
+        fields = ["tool", "pocket", "life_left", "copies"]
 
 
 class MagazineSerializer(serializers.Serializer):

@@ -10,6 +10,8 @@ from planning.access.guard import CellRequest
 from planning.calendar import WorkCalendar
 from planning.models import Cell, Load, Order
 from shopfloor.bookings.choices import suggestion
+from shopfloor.engine.model.plan import ShortNight
+from shopfloor.engine.model.records import decode
 from shopfloor.floor.agenda import open_steps, run_in_force, sequence
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import nights
@@ -18,16 +20,17 @@ from shopfloor.terminal.board import Context, screen
 from shopfloor.terminal.checklist import night_checklist
 from shopfloor.terminal.differences import last_differences
 from shopfloor.terminal.now import Now
-from shopfloor.terminal.rack import rack
+from shopfloor.terminal.rack import rack, seats
 
 NEWS_FOR = timedelta(minutes=30)
 MOST_ROWS = 60
 
 
 def plan_remarks(cell: Cell) -> Context:
-    remarks = cell.plan_runs.filter(status=PlanRun.Status.DONE).values_list("plan_file__unplanned", "plan_file__notes")
-    unplanned, notes = remarks.first() or (None, None)
-    return {"unplanned": unplanned, "plan_notes": notes}
+    remarks = cell.plan_runs.filter(status=PlanRun.Status.DONE)
+    found = remarks.values_list("plan_file__unplanned", "plan_file__notes", "plan_file__short_night").first()
+    unplanned, notes, night = found or (None, None, None)
+    return {"unplanned": unplanned, "plan_notes": notes, "short_night": night and decode(ShortNight, night, "")}
 
 
 def tool_changes(cell: Cell) -> dict[int, list[PlanTask]]:
@@ -91,16 +94,14 @@ def night_screen(request: CellRequest) -> Context:
 
 @screen("pallets")
 def pallets_screen(request: CellRequest) -> Context:
-    floor = Floor(request.cell)
-    loads = {load.pallet: load for load in floor.on_pallets}
-    pallets = [(number, loads.get(number)) for number in range(1, request.cell.pallet_places + 1)]
-    return {"pallets": pallets, "floor": floor}
+    return {"floor": Floor(request.cell)}
 
 
 @screen("magazine")
 def magazine_screen(request: CellRequest) -> Context:
     floor = Floor(request.cell)
-    return {"floor": floor, "rack": rack(floor), "out_of_service": request.cell.tools.filter(out_of_service=True)}
+    shown: Context = {"rack": rack(floor)} if floor.layout.named else {"seats": seats(floor)}
+    return {"floor": floor, "out_of_service": request.cell.tools.filter(out_of_service=True), **shown}
 
 
 @screen("orders")

@@ -21,7 +21,7 @@ def standstill(floor: Floor, calendar: WorkCalendar, loads: Iterable[Load], now:
     free_at = floor.running.running_until if floor.running else floor.breakdown.end if floor.breakdown else now
     wear: Counter[str] = Counter()
     for load in loads:
-        wear.update(load.operation.tool_minutes)
+        wear.update(floor.wear(load))
         if why := unready(floor, load, wear) or not_allowed(calendar, load, free_at):
             return Standstill(max(now, free_at), why)
         free_at += load.length
@@ -31,7 +31,7 @@ def standstill(floor: Floor, calendar: WorkCalendar, loads: Iterable[Load], now:
 def unready(floor: Floor, load: Load, wear: Counter[str]) -> str:
     if lacking := to_cut(floor, load):
         return lacking
-    worn = (code for code in load.operation.tool_minutes if wear[code] > life_left(floor.residents[code]))
+    worn = (code for code in floor.wear(load) if wear[code] > life_left(floor.residents[code]))
     return next((f"Tool {code} will be worn out." for code in worn), "")
 
 
@@ -39,7 +39,7 @@ def not_allowed(calendar: WorkCalendar, load: Load, start: datetime) -> str:
     if load.not_before and load.not_before > start:
         return f"{load.name} is refused for now."
     end, watched = start + load.length, load.first_run or not load.operation.unattended
-    shifts = [shift for shift in calendar.shifts(start, end) if shift.operators or not watched]
+    shifts = [shift for shift in calendar.pieces(start, end) if shift.operators or not watched]
     if sum(shift.hours_within(start, end) for shift in shifts) * 60 >= load.operation.minutes - 0.01:
         return ""
     return (

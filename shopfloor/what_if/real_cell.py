@@ -2,19 +2,20 @@
 
 from collections import Counter, defaultdict
 from dataclasses import replace
-from datetime import date, time, timedelta
+from datetime import date, timedelta
+from zoneinfo import ZoneInfo
 
 from django.utils import timezone
 
+from planning.calendar import WorkCalendar
 from planning.errors import Refused
 from planning.models import Cell, Order
 from shopfloor.engine.checks.screening import screen
 from shopfloor.engine.model import problem as engine
-from shopfloor.engine.model.timetable import DAY
 from shopfloor.runs.snapshot import engine_operation, snapshot
 from shopfloor.simulation.floor import empty_cell
 from shopfloor.simulation.scenario import MOST_DEMAND, Product, Scenario
-from shopfloor.simulation.week import FIRST_MONDAY, WEEK, Calendar, WeeklyShift, moment
+from shopfloor.simulation.week import FIRST_MONDAY, MINUTE, WEEK, Calendar, WeeklyShift, moment
 
 ORDERS_IN_MIX = 1000  # The newest.
 AROUND_TODAY = timedelta(weeks=4)
@@ -41,6 +42,11 @@ def scenario_of(cell: Cell) -> Scenario:
         lead_days=cell.lead_days,
         task_minutes=today.task_minutes,
         weights=today.weights,
+        pockets=today.pockets,
+        sister_pockets=today.sister_pockets,
+        ring=today.ring,
+        blocked_pockets=today.blocked_pockets,
+        change_stops_machine=today.change_stops_machine,
     )
     newest = cell.orders.exclude(status__in=Order.MADE_ELSEWHERE).order_by("-pk")[:ORDERS_IN_MIX]
     lots = list(newest.values_list("item", "quantity", "due"))
@@ -55,20 +61,20 @@ def scenario_of(cell: Cell) -> Scenario:
 
 
 def _week(cell: Cell) -> tuple[WeeklyShift, ...]:
-    """Where shifts overlap, the later one takes over."""
-
-    def minute(clock: time) -> int:
-        return 60 * clock.hour + clock.minute
-
-    patterns = list(cell.shift_patterns.all())
-    starts = [pattern.weekday * DAY + minute(pattern.start) for pattern in patterns]
-    following = [*starts[1:], *(start + WEEK for start in starts[:1])]
-    week = []
-    for pattern, start, taken_over in zip(patterns, starts, following, strict=True):
-        length = (minute(pattern.end) - minute(pattern.start)) % DAY or DAY
-        end = min(start + length, taken_over)
-        week.append(WeeklyShift(pattern.name, pattern.weekday, start, end, pattern.operators))
-    return tuple(shift for shift in week if shift.start < shift.end)
+    """The weekly shifts, cut at their breaks and at the tool setters' hours."""
+    calendar = WorkCalendar(ZoneInfo("UTC"), cell.shift_patterns.all())
+    return tuple(
+        WeeklyShift(
+            piece.name,
+            piece.day.weekday(),
+            (piece.start - FIRST_MONDAY) // MINUTE,
+            (piece.end - FIRST_MONDAY) // MINUTE,
+            piece.operators,
+            piece.tool_setters,
+        )
+        for piece in calendar.pieces(FIRST_MONDAY, moment(2 * WEEK))
+        if FIRST_MONDAY.date() <= piece.day < moment(WEEK).date()
+    )
 
 
 def _products(cell: Cell, lots: list[tuple[int, int, date]]) -> dict[int, Product]:

@@ -20,9 +20,10 @@ class Handler(NamedTuple):
     header: Sequence[str]
     export: Callable[[Cell], Iterable[Sequence[object]]]
     example: Sequence[Sequence[object]]
+    further: Sequence[str]  # Columns of `export` after the header, which only a cell that uses them gets.
 
 
 def handler_for(kind: str) -> Handler:
     # The magazine belongs to the level above this one, so the settings name its module.
     module = import_module(settings.MAGAZINE_IMPORT) if kind == "magazine" else MODULES[kind]
-    return Handler(module.apply, module.HEADER, module.export, module.EXAMPLE)
+    return Handler(module.apply, module.HEADER, module.export, module.EXAMPLE, getattr(module, "FURTHER", ()))

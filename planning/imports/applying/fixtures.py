@@ -1,14 +1,16 @@
 """A fixture list adds types and sets their counts. It deletes none; a count of 0 takes one out of use."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from planning.imports.effects import Effects, Verb, assign
-from planning.imports.reader.reading import Reading
+from planning.imports.reader.reading import Reading, shown
 from planning.imports.reader.refusal import Fault, refuse_if_any
 from planning.imports.writes import Writes
+from planning.masterdata.pallets import renumbering
 from planning.models import Cell, Fixture
 
 HEADER = ("fixture", "count")
+FURTHER = ("pallets",)
 EXAMPLE = [("Vice", 2), ("Tombstone", 1)]
 
 
@@ -17,28 +19,35 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effect
     effects, touched = Effects(), []
     for row in reading.rows:
         fixture = stored.get(row.fixture) or Fixture(cell=cell, code=row.fixture)
-        differences = assign(fixture, {"count": row.count})
+        pallets = (row.pallets or []) if "pallets" in reading.headings else fixture.pallets
+        differences = assign(fixture, {"count": row.count, "pallets": pallets})
         if fixture.pk:
             effects.add_differences(row.fixture, differences)
         else:
-            effects.add(Verb.ADDED, row.fixture, f"count {row.count}")
+            effects.add(Verb.ADDED, row.fixture, f"count {row.count}{f', pallets {shown(pallets)}' if pallets else ''}")
         if differences or not fixture.pk:
             touched.append(fixture)
     effects.note_lookalikes([fixture.code for fixture in touched if not fixture.pk], stored)
-    writes.save([fixture for fixture in touched if fixture.code not in stored], ["count"])
-    writes.save([fixture for fixture in touched if fixture.code in stored], ["count"], shared=True)
+    writes.save(touched, ["count", "pallets"], shared=True)
     writes.lock()
-    out = dict(cell.fixtures.filter(out_of_service__gt=0).values_list("code", "out_of_service"))
-    refuse_if_any(
-        [
-            Fault(row.row, reading.headings["count"], f"{row.count} is fewer than the {gone} that are out of service")
-            for row in reading.rows
-            if row.count < (gone := out.get(row.fixture, 0))
-        ]
-    )
+    refuse_if_any(list(_faults(cell, reading, stored)))
+    if touched:
+        with renumbering(cell):
+            writes.flush()
     effects.replan = effects.changes_anything
     return effects
 
 
-def export(cell: Cell) -> Iterable[Sequence[object]]:
-    return cell.fixtures.values_list("code", "count")
+def _faults(cell: Cell, reading: Reading, changed: Mapping[str, Fixture]) -> Iterator[Fault]:
+    out = dict(cell.fixtures.filter(out_of_service__gt=0).values_list("code", "out_of_service"))
+    heading = reading.headings.get("count") or reading.headings["pallets"]
+    for row in reading.rows:
+        if row.count < (gone := out.get(row.fixture, 0)):
+            yield Fault(row.row, heading, f"{row.count} is fewer than the {gone} that are out of service")
+        elif row.fixture in changed and len(numbers := changed[row.fixture].pallets) not in (0, row.count):
+            yield Fault(row.row, heading, f"it is on pallets {shown(numbers)}; give the new ones in a column pallets")
+
+
+def export(cell: Cell) -> Iterator[Sequence[object]]:
+    for fixture in cell.fixtures.all():
+        yield fixture.code, fixture.count, " ".join(map(str, fixture.pallets)) or None

@@ -1,22 +1,25 @@
 """The daily list. It writes only what the ERP knows; what people decided and the cell booked is never touched."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 from django.db.models import Q, QuerySet
+from django.utils import timezone
 
 from planning.imports.applying.items import items_for
 from planning.imports.applying.listings import Listings
 from planning.imports.effects import Effects, Verb, assign, named
 from planning.imports.reader.kinds.orders import OrderRow
-from planning.imports.reader.reading import Reading
+from planning.imports.reader.reading import Reading, shown
 from planning.imports.writes import Writes
 from planning.models import Cell, Item, Order
 
 HEADER = ("order", "item", "description", "quantity", "due", "ready", "remaining_hours")
+FURTHER = ("ready_at",)
 EXAMPLE = [("M001230", "001234", "Clamping plate", 4, date(2027, 1, 14), True, 6.5)]
 ERP_FIELDS = ("item", "description", "quantity", "due", "status", "erp_ready", "remaining_hours", "flag")
+TIMES = ("erp_ready_at", "ready_at")
 LABELS = {"erp_ready": "ready"}
 IN_THE_CELL = (Order.Status.RELEASED, Order.Status.FINISHED)
 UNNAMED = "no longer on the list"
@@ -79,23 +82,26 @@ class Reconciliation:
             self.end(order, UNNAMED)
         # An order seldom changes its item, and to set it all the same would redo an index while bookings wait.
         other_item = any(items_before.get(order.pk, order.item_id) != order.item_id for order in self.touched)
-        writes.save(self.touched, [name for name in ERP_FIELDS if other_item or name != "item"])
+        fields = [name for name in ERP_FIELDS if other_item or name != "item"]
+        writes.save(self.touched, [*fields, *(TIMES if "ready_at" in self.columns else ())])
         writes.update(self.closed, status=Order.Status.CLOSED.value, flag="")
         self.listings.save(writes)
         self.touched, self.closed = [], []
 
     def add(self, row: OrderRow) -> None:
         order = Order(cell=self.cell, number=row.order, **self._facts(row), **self._work(row))
+        self._expect_material(order, row.ready_at)
         self.touched.append(order)
         self.listings.note_unreleased(order, row)
         self.effects.add(Verb.ADDED, row.order, f"{row.quantity} of {row.item}, due {row.due}")
 
     def update(self, order: Order, row: OrderRow) -> None:
-        blocked, flag = order.blocked, order.flag
-        differences = assign(order, self._facts(row), LABELS)
+        planned_with, flag = (order.blocked, order.ready_at), order.flag
+        differences = assign(order, self._facts(row), LABELS) + self._expect_material(order, row.ready_at)
         if order.status in IN_THE_CELL:
             order.flag = self.listings.flag_for(order, row)
-            self.effects.replan |= order.status == Order.Status.RELEASED and order.blocked != blocked
+            is_news = (order.blocked, order.ready_at) != planned_with
+            self.effects.replan |= order.status == Order.Status.RELEASED and is_news
         else:
             self.listings.note_unreleased(order, row)
             differences += assign(order, self._work(row))
@@ -131,6 +137,22 @@ class Reconciliation:
             return f"The list names no open order of {self.cell}, and would close {closed:,}."
         return f"The list would close {closed:,} of {closed + self.kept:,} open orders." if closed > self.kept else ""
 
+    def _expect_material(self, order: Order, comes: datetime | None) -> list[str]:
+        """What people have said since stands until the ERP says something new. A time that has passed is no promise."""
+        if "ready_at" not in self.columns:
+            return []
+        is_ahead = comes is not None and comes > timezone.now()
+        if comes != order.erp_ready_at:
+            old, new = (shown(_local(self.cell, moment)) for moment in (order.erp_ready_at, comes))
+            order.erp_ready_at = comes
+            if order.material_ready is None:
+                order.ready_at = comes if is_ahead else None
+            return [f"material comes {old} → {new}"]
+        if comes and order.ready_at == comes and not is_ahead and not order.erp_ready:
+            order.ready_at = None
+            return ["the material is overdue"]
+        return []
+
     def _work(self, row: OrderRow) -> dict[str, Any]:
         """Fixed once the order is released."""
         return {"item": self.items[str(row.item)], "quantity": row.quantity}
@@ -144,6 +166,10 @@ class Reconciliation:
             "remaining_hours": ("remaining_hours", row.remaining_hours),
         }
         return dict(fact for column, fact in facts.items() if column in self.columns)
+
+
+def _local(cell: Cell, moment: datetime | None) -> str | None:
+    return moment.astimezone(cell.zone).isoformat(" ", "minutes") if moment else None
 
 
 def _note_missing_routings(cell: Cell, codes: Sequence[str], effects: Effects) -> None:
@@ -160,4 +186,5 @@ def export(cell: Cell) -> Iterator[Sequence[object]]:
     for order in cell.orders.exclude(status__in=ended).select_related("item"):
         item, quantity = listings.last_word(order) if order.status in IN_THE_CELL else (order.item.code, order.quantity)
         if quantity:
-            yield order.number, item, order.description, quantity, order.due, order.erp_ready, order.remaining_hours
+            what = order.number, item, order.description, quantity, order.due
+            yield *what, order.erp_ready, order.remaining_hours, _local(cell, order.erp_ready_at)

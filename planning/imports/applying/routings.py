@@ -23,6 +23,8 @@ HEADER = (
     "unattended",
     "parts_per_load",
 )
+USUAL = {"setups": 1, "setup_minutes": 0, "wait_minutes": 0}
+FURTHER = tuple(USUAL)
 EXAMPLE = [
     ("001234", "0010", 42.5, "Vice", "T1", 12, "O1001", True, 1),
     ("001234", "0010", 42.5, "Vice", "T2", 8.5, "O1001", True, 1),
@@ -69,6 +71,9 @@ def _revised(
     for position, row in enumerate(rows, 1):
         operation = new[row.operation] = old.get(row.operation) or Operation(item_id=item_id, code=row.operation)
         values = {name: getattr(row, name) for name in PLAIN_COLUMNS if name in columns}
+        for name, usual in USUAL.items():
+            if name in columns or getattr(row, name) is not None:
+                values[name] = getattr(row, name) or usual
         timed = row.cutting_minutes if row.cutting_minutes or "cutting_minutes" in columns else operation.tool_minutes
         values["tool_minutes"] = {tool: minutes for tool, minutes in timed.items() if tool in row.tools}
         revisions = assign(operation, values, LABELS)
@@ -92,5 +97,7 @@ def export(cell: Cell) -> Iterator[Sequence[object]]:
     """One row for each tool, since any separator could be part of a tool's id."""
     for step in Operation.objects.filter(item__cell=cell).select_related("item").order_by("item__code", "position"):
         what = (step.item.code, step.code, step.minutes, step.fixture)
+        how = [step.program, step.unattended, step.parts_per_load]
+        how += [None if getattr(step, name) == usual else getattr(step, name) for name, usual in USUAL.items()]
         for tool in step.tools or [NO_TOOLS]:
-            yield *what, tool, step.tool_minutes.get(tool), step.program, step.unattended, step.parts_per_load
+            yield *what, tool, step.tool_minutes.get(tool), *how

@@ -1,15 +1,18 @@
 """A tool list adds and changes tools. It deletes none, since routings and the magazine may name them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any
 
 from planning.imports.effects import Effects, Verb, assign
+from planning.imports.reader.kinds.tools import ToolRow
 from planning.imports.reader.reading import Reading
 from planning.imports.writes import Writes
-from planning.masterdata.limits import check_neighbours
+from planning.masterdata.limits import check_pockets
 from planning.models import Cell, Tool
 
-FIELDS = ("description", "slots", "permanent", "life_minutes", "copies")
-HEADER = ("tool", *FIELDS)
+HEADER = ("tool", "description", "slots", "permanent", "life_minutes", "copies")
+FURTHER = ("life_uses", "sister_numbers")
+FIELDS = (*HEADER[1:], *FURTHER)
 EXAMPLE = [("T1", "Face mill 80", 3, False, 120, 1), ("T2", "Touch probe", 1, True, None, 1)]
 
 
@@ -20,7 +23,7 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effect
     effects, touched = Effects(), []
     for row in reading.rows:
         tool = stored.get(row.tool) or Tool(cell=cell, code=row.tool)
-        differences = assign(tool, {name: getattr(row, name) for name in stated})
+        differences = assign(tool, _values(tool, row, stated))
         if tool.pk:
             effects.add_differences(row.tool, differences)
         else:
@@ -32,10 +35,23 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effect
     writes.save([tool for tool in touched if tool.code not in stored], FIELDS)
     writes.save([tool for tool in touched if tool.code in stored], FIELDS, shared=True)
     writes.flush()
-    check_neighbours(cell, widened)
+    check_pockets(cell, widened)
     effects.replan = bool(touched)
     return effects
 
 
-def export(cell: Cell) -> Iterable[Sequence[object]]:
-    return cell.tools.values_list("code", *FIELDS)
+def _values(tool: Tool, row: ToolRow, stated: Collection[str]) -> dict[str, Any]:
+    """What the row states, and what has to give way to it."""
+    values = {name: getattr(row, name) for name in stated}
+    if row.life_minutes or row.life_uses:
+        values |= {"life_minutes": row.life_minutes, "life_uses": row.life_uses}
+    values.setdefault("copies", max(tool.copies, row.copies))
+    values["sister_numbers"] = (values.get("sister_numbers", tool.sister_numbers) or [])[: values["copies"] - 1]
+    return values
+
+
+def export(cell: Cell) -> Iterator[Sequence[object]]:
+    for *values, sisters in cell.tools.values_list("code", *FIELDS):
+        # The last semicolon keeps a lone number with a blank or a comma in it whole.
+        plain = all(number.isalnum() for number in sisters)
+        yield *values, (" ".join(sisters) if plain else f"{'; '.join(sisters)};") or None

@@ -13,6 +13,7 @@ class Holds(Enum):
     NUMBER = auto()
     YES_NO = auto()
     DATE = auto()
+    MOMENT = auto()  # A date, with or without a time.
     WEEK = auto()
     LIST = auto()  # Left as it is, for the kind's own module to take apart.
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date, datetime, timedelta, timezone
+from datetime import date, datetime, time, timedelta, timezone
 from functools import lru_cache
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -127,20 +127,29 @@ class Dates:
 
     def __call__(self, cell: Any) -> date:
         """A time with an offset is a moment, which may fall on another day in the cell's zone."""
-        day = self._as_written(cell)
-        clock = _time_with_offset(cell) if self.zone and self.has_moments else None
+        if self.zone and self.has_moments and _time_with_offset(cell):
+            return self.moment(cell).date()
+        return self._as_written(cell)
+
+    def moment(self, cell: Any) -> datetime:
+        """In the cell's zone, where that is known. A date alone is the start of its day."""
+        moment = datetime.combine(self._as_written(cell), time.min, self.zone)
+        clock = TIME.search(" ".join(cell[:60].split())) if isinstance(cell, str) else None
+        if isinstance(cell, datetime):
+            return moment.replace(hour=cell.hour, minute=cell.minute)
         if clock is None:
-            return day
+            serial = min(number_readings(str(cell)[:60]).values(), default=0)
+            return moment + timedelta(minutes=round(serial % 1 * 24 * 60))
         hour, minute = int(clock["hour"] or clock["ibm_hour"]), int(clock["minute"] or clock["ibm_minute"])
         if clock["half"]:
             hour = hour % 12 + 12 * (clock["half"].upper() == "PM")
-        ahead = timedelta(hours=int(clock["h"] or 0), minutes=int(clock["m"] or 0)) * (
-            -1 if clock["sign"] == "-" else 1
-        )
-        if hour > 24 or minute > 59 or abs(ahead) > timedelta(hours=14):
+        ahead = timedelta(hours=int(clock["h"] or 0), minutes=int(clock["m"] or 0))
+        if hour > 24 or minute > 59 or ahead > timedelta(hours=14):
             raise BadValue(f"{quoted(cell)} has a time or an offset that does not exist")
-        midnight = datetime(day.year, day.month, day.day, tzinfo=timezone(ahead))
-        return (midnight + timedelta(hours=hour, minutes=minute)).astimezone(self.zone).date()
+        if clock["offset"]:
+            moment = moment.replace(tzinfo=timezone(-ahead if clock["sign"] == "-" else ahead))
+        moment += timedelta(hours=hour, minutes=minute)
+        return moment.astimezone(self.zone) if self.zone else moment
 
     def _as_written(self, cell: Any) -> date:
         found = readings(cell)

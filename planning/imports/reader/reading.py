@@ -42,7 +42,7 @@ def shown(value: object) -> str:
     if isinstance(value, dict):
         value = [f"{key}:{shown(inner)}" for key, inner in value.items()]
     if isinstance(value, list):
-        value = " ".join(value)
+        value = " ".join(map(str, value))
     return "none" if value in (None, "") else f"{value:g}" if isinstance(value, float) else str(value)
 
 

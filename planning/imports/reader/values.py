@@ -15,6 +15,7 @@ from planning.imports.reader.text import read_id, read_text, read_yes_no, unguar
 from planning.imports.reader.weeks import Weeks
 
 NUMERIC = (Holds.WHOLE, Holds.NUMBER)
+AS_WRITTEN = "Times with an offset keep the day as written. In a cell, they take its time zone's day."
 SIMPLE: dict[Holds, Callable[[Any], Any]] = {
     Holds.ID: read_id,
     Holds.TEXT: read_text,
@@ -62,6 +63,9 @@ def _reader(column: Column, table: Table, records: Sequence[Record], mark: str) 
     cells = [record.cells[column.name] for record in records]
     if column.holds is Holds.DATE:
         return _dates(table, cells)
+    if column.holds is Holds.MOMENT:
+        # Few rows have one, so the due dates help to tell day from month.
+        return _dates(table, [*cells, *(record.cells.get("due", "") for record in records)]).moment
     if column.holds is Holds.WEEK:
         return Weeks(cells, partial(_dates, table), date.today())  # noqa: DTZ011 - only tells the nearest year
     return number_reader(column, table, cells, mark)
@@ -69,8 +73,8 @@ def _reader(column: Column, table: Table, records: Sequence[Record], mark: str) 
 
 def _dates(table: Table, cells: Sequence[Any]) -> Dates:
     dates = Dates(cells, table.layout.date_order, table.layout.time_zone)
-    if dates.has_moments and not table.layout.time_zone:
-        table.notes.append("Times with an offset keep the day as written. In a cell, they take its time zone's day.")
+    if dates.has_moments and not table.layout.time_zone and AS_WRITTEN not in table.notes:
+        table.notes.append(AS_WRITTEN)
     return dates
 
 

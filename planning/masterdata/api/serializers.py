@@ -1,12 +1,15 @@
 from datetime import datetime
+from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from planning.masterdata.cells import SETTINGS
+from planning.masterdata.forms import CREW
 from planning.masterdata.routings import MOST_OPERATIONS, MOST_TOOLS, OPERATION_FIELDS
 from planning.models import Cell, ExtraShift, Fixture, Holiday, Item, Operation, ShiftPattern, Tool
-from planning.models.cell import ID_LENGTH, validate_year
+from planning.models.cell import HIGHEST_NUMBER, ID_LENGTH, validate_year
+from planning.models.crew import CLOCK, MOST_BREAKS
 from planning.models.shifts import Weekday
 
 
@@ -25,14 +28,34 @@ class MomentField(serializers.DateTimeField):
         return super().enforce_timezone(value)
 
 
+def numbers(help_text: str) -> serializers.ListField:
+    number = serializers.IntegerField(min_value=1, max_value=HIGHEST_NUMBER)
+    return serializers.ListField(child=number, max_length=1000, required=False, help_text=help_text)
+
+
+class BreakSerializer(serializers.Serializer):
+    start = serializers.RegexField(f"^{CLOCK.pattern}$", help_text="As in 12:00.")
+    end = serializers.RegexField(f"^{CLOCK.pattern}$")
+
+
+class CrewSerializer(serializers.ModelSerializer):
+    breaks: serializers.ListSerializer[Any] = serializers.ListSerializer(
+        child=BreakSerializer(), max_length=MOST_BREAKS, required=False, help_text="Each shorter than two hours."
+    )
+    setters_from = ClockField(required=False, allow_null=True, help_text="Null where they work the whole shift.")
+    setters_until = ClockField(required=False, allow_null=True)
+
+
 class CellSerializer(serializers.ModelSerializer):
+    blocked_pockets = numbers("No tool may sit in them or cover them.")
+
     class Meta:
         model = Cell
         fields = ["code", *SETTINGS]
         read_only_fields = ["code"]
 
 
-class NewCellSerializer(serializers.ModelSerializer):
+class NewCellSerializer(CellSerializer):
     three_shifts = serializers.BooleanField(default=False, help_text="Start with the usual three-shift week.")
 
     class Meta:
@@ -40,13 +63,13 @@ class NewCellSerializer(serializers.ModelSerializer):
         fields = ["code", *SETTINGS, "three_shifts"]
 
 
-class WeeklyShiftSerializer(serializers.ModelSerializer):
+class WeeklyShiftSerializer(CrewSerializer):
     start = ClockField()
     end = ClockField()
 
     class Meta:
         model = ShiftPattern
-        fields = ["id", "weekday", "name", "start", "end", "operators"]
+        fields = ["id", "weekday", "name", "start", "end", "operators", *CREW]
 
 
 class CopyDaySerializer(serializers.Serializer):
@@ -60,25 +83,35 @@ class HolidaySerializer(serializers.ModelSerializer):
         fields = ["id", "day", "name"]
 
 
-class ExtraShiftSerializer(serializers.ModelSerializer):
+class ExtraShiftSerializer(CrewSerializer):
     start = MomentField()
     end = MomentField()
 
     class Meta:
         model = ExtraShift
-        fields = ["id", "name", "start", "end", "operators"]
+        fields = ["id", "name", "start", "end", "operators", *CREW]
 
 
 class ToolSerializer(serializers.ModelSerializer):
+    sister_numbers = serializers.ListField(
+        child=serializers.CharField(max_length=ID_LENGTH),
+        max_length=19,
+        required=False,
+        help_text="Where the further copies have their own.",
+    )
+
     class Meta:
         model = Tool
         fields = ["code", "description", "slots", "permanent", "life_minutes", "copies", "out_of_service"]
+        fields += ["life_uses", "sister_numbers"]
 
 
 class FixtureSerializer(serializers.ModelSerializer):
+    pallets = numbers("The shop's number for the pallet of each. While it is empty, the lowest free ones are assumed.")
+
     class Meta:
         model = Fixture
-        fields = ["code", "count", "out_of_service"]
+        fields = ["code", "count", "out_of_service", "pallets"]
 
 
 class RoutingOperationSerializer(serializers.ModelSerializer):

@@ -37,6 +37,7 @@ def settings(request: CellRequest) -> HttpResponse:
         messages.success(request, "Saved the settings.")
         return redirect(request.path)
     groups = {title: [form[name] for name in names] for title, names in SETTING_GROUPS.items()}
+    del groups[SettingsForm.fold]
     deletable = request.user.is_superuser and not request.cell.orders.exists()
     return form_page(request, "masterdata/settings.html", {"form": form, "groups": groups, "deletable": deletable})
 

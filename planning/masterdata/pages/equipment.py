@@ -9,6 +9,7 @@ from planning.access.rights import Right
 from planning.masterdata import equipment
 from planning.masterdata.forms import FixtureForm, ToolForm
 from planning.masterdata.pages.editing import deleted, form_for, onward, row_or_new, saved
+from planning.masterdata.pallets import numbers_in
 from planning.masterdata.search import ToolFilter
 from planning.masterdata.usage import Usage, fixture_usage, items_by_fixture, items_by_tool, tool_usage
 from planning.models import Fixture, Tool
@@ -53,8 +54,8 @@ def tool_delete(request: CellRequest, pk: int) -> HttpResponse:
 @cell_page(get=Right.VIEW)
 def fixtures(request: CellRequest) -> HttpResponse:
     page = page_of(request, request.cell.fixtures.all())
-    items = items_by_fixture(request.cell)
-    rows = [(row, len(items.get(row.code, ()))) for row in page]
+    items, numbers = items_by_fixture(request.cell), numbers_in(request.cell)
+    rows = [(row, len(items.get(row.code, ())), numbers.get(row.code)) for row in page]
     return render(request, "masterdata/fixtures.html", {"page": page, "rows": rows})
 
 

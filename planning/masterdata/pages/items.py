@@ -39,7 +39,7 @@ def items(request: CellRequest) -> HttpResponse:
 
 def as_typed(operation: Operation) -> dict[str, Any]:
     tool_list = write_tool_list(operation.tools, operation.tool_minutes)
-    return model_to_dict(operation) | {"minutes": tidy(operation.minutes), "tool_list": tool_list}
+    return {name: tidy(value) for name, value in model_to_dict(operation).items()} | {"tool_list": tool_list}
 
 
 @cell_page(get=Right.VIEW, post=Right.PLAN)

@@ -117,6 +117,7 @@ def repeat_operation(entry: Entry, original: OrderOperation, minutes: float) -> 
         "position": original.position + 1,
         "minutes": minutes,
         "parts_per_load": 1,
+        "wait_minutes": 0,
         "tool_minutes": {tool: wear * share for tool, wear in original.tool_minutes.items()},
     }
     return entry.create(OrderOperation(order=original.order, **fields))

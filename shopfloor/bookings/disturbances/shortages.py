@@ -1,24 +1,54 @@
 """Tools, fixtures, material and programs that are not there, and that are there again."""
 
+from collections.abc import Sequence
+from datetime import datetime
+from math import inf
+
 from planning.errors import Refused
 from planning.models import Load
+from shopfloor.bookings.disturbances.breakdowns import check_ahead
 from shopfloor.bookings.entry import Entry
-from shopfloor.bookings.lookup import find_fixture, find_order, find_tool
+from shopfloor.bookings.lookup import copy_name, find_copy, find_fixture, find_load, find_order, find_tool
 from shopfloor.bookings.routine.machine import watch
-from shopfloor.bookings.routine.tool_tasks import take_out
+from shopfloor.bookings.routine.tool_tasks import place, take_out
+from shopfloor.floor.floor import Floor
 from shopfloor.models import Booking
+from shopfloor.models.magazine import Copy
 
 Kind = Booking.Kind
 
 
-def tool_broken(entry: Entry, tool: str, replacement: bool = True, reason: str = "") -> None:
-    """The tool leaves the magazine. With a replacement it is prepared and inserted anew; without, its work waits."""
-    broken = find_tool(entry.cell, tool)
-    take_out(entry, [tool])
-    entry.delete(*entry.cell.prepared_tools.filter(tool=broken))
-    entry.update(broken, out_of_service=not replacement)
-    text = f"Tool {tool} broken, {'to be replaced' if replacement else 'no replacement'}"
-    entry.note_and_replan(Kind.TOOL_BROKEN, text, tool=tool, reason=reason)
+def tool_broken(
+    entry: Entry,
+    tool: str,
+    replacement: bool = True,
+    reason: str = "",
+    copy: int | None = None,
+    pocket: int | None = None,
+) -> None:
+    """The tool leaves the magazine. With a replacement it is prepared and inserted anew; without, its work waits.
+
+    Of sister copies only one breaks, and the others go on cutting.
+    """
+    broken, held, at = find_copy(entry.cell, tool, copy, pocket)
+    outcome = "to be replaced" if replacement else "no replacement"
+    if len(held) > 1:
+        at = in_use(held) if at is None else at
+        # A spent copy is renewed when the plan next refurbishes the tool.
+        spent = [held[at]._replace(life_left=0)] if replacement and broken.life else []
+        place(entry, broken, [*held[:at], *spent, *held[at + 1 :]])
+        text = f"{copy_name(broken, held[at])} broken, {outcome}; its sisters go on"
+    else:
+        take_out(entry, [broken.code])
+        entry.delete(*entry.cell.prepared_tools.filter(tool=broken))
+        entry.update(broken, out_of_service=not replacement)
+        text = f"Tool {broken} broken, {outcome}"
+    entry.note_and_replan(Kind.TOOL_BROKEN, text, tool=broken.code, reason=reason)
+
+
+def in_use(held: Sequence[Copy]) -> int:
+    """The control cuts with the copy that has least life, as long as it has any."""
+    return min(range(len(held)), key=lambda at: (held[at].life_left == 0, held[at].life_left or inf))
 
 
 def tool_back(entry: Entry, tool: str) -> None:
@@ -30,21 +60,45 @@ def tool_back(entry: Entry, tool: str) -> None:
     entry.note_and_replan(Kind.RESOLVED, f"Tool {tool} back in service", tool=tool)
 
 
-def fixtures_out(entry: Entry, fixture: str, out: int = 1, reason: str = "") -> None:
-    """Say how many fixtures of a type are out of service now; 0 puts them all back."""
+def fixtures_out(entry: Entry, fixture: str, out: int = 1, reason: str = "", pallet: int | None = None) -> None:
+    """Say how many fixtures of a type are out of service now; 0 puts them all back. `pallet` goes or comes back."""
     row = find_fixture(entry.cell, fixture)
     if out > row.count:
         raise Refused(f"The cell has only {row.count} of fixture {fixture}.", "too_many")
+    own = {number: one for number, one in Floor(entry.cell).pallets.items() if one.fixture == row}
+    if pallet and pallet not in own:
+        raise Refused(f"Pallet {pallet} does not carry fixture {fixture}.", "unknown_pallet")
+    going = out >= row.out_of_service
+    named = [number for number, one in own.items() if one.out and (pallet or number in row.pallets_out)]
+    named = [*([pallet] if pallet and going else []), *(number for number in named if number != pallet)][:out]
     kind = Kind.FIXTURE_OUT if out > row.out_of_service else Kind.RESOLVED
-    entry.update(row, out_of_service=out)
-    entry.note_and_replan(kind, f"Fixture {fixture}: {row.in_service} of {row.count} in service", reason=reason)
+    entry.update(row, out_of_service=out, pallets_out=named)
+    which = f"Pallet {pallet} is {'out of service' if going else 'back'}. " if pallet else ""
+    entry.note_and_replan(kind, f"{which}Fixture {fixture}: {row.in_service} of {row.count} in service", reason=reason)
 
 
-def material(entry: Entry, order: str, ready: bool = False, reason: str = "") -> None:
-    """Report an order's material missing, or with `ready` arrived."""
-    entry.update(find_order(entry.cell, order), material_ready=ready)
-    text = f"Material of order {order} {'has arrived' if ready else 'is missing'}"
+def material(entry: Entry, order: str, ready: bool = False, reason: str = "", ready_at: datetime | None = None) -> None:
+    """Report an order's material missing, with `ready_at` when it comes, or with `ready` arrived."""
+    if ready_at and not ready:
+        check_ahead(entry, ready_at)
+        entry.update(find_order(entry.cell, order), material_ready=None, ready_at=ready_at.replace(microsecond=0))
+        text = f"Material of order {order} comes {entry.spoken(ready_at)}"
+    else:
+        entry.update(find_order(entry.cell, order), material_ready=ready, ready_at=None)
+        text = f"Material of order {order} {'has arrived' if ready else 'is missing'}"
     entry.note_and_replan(Kind.RESOLVED if ready else Kind.MATERIAL_MISSING, text, order=order, reason=reason)
+
+
+def wait_over(entry: Entry, load: int) -> None:
+    """The parts that wait for this load's operation are back early, as from an outside step."""
+    one = find_load(entry.cell, load)
+    waiting = one.operation.loads.filter(state=Load.State.WAITING, ready_at__gt=entry.now)
+    if not waiting:
+        raise Refused(f"No part of order {one.order} waits for operation {one.operation}.", "not_waiting")
+    for other in waiting:
+        entry.update(other, ready_at=None)
+    text = f"The parts of order {one.order} are ready for operation {one.operation}"
+    entry.note_and_replan(Kind.RESOLVED, text, order=one.order.number, operation=one.operation.code)
 
 
 def program(entry: Entry, order: str, ready: bool = False, reason: str = "") -> None:

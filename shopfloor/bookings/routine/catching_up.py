@@ -24,10 +24,11 @@ def catch_up(entry: Entry, step: PlanTask) -> None:
             machine.start(entry, step.load, machine.likely_start(entry, step.load, entry.now))
     on_pallets = entry.steps(load__state__in=Load.ON_PALLET)
     own_end = on_pallets.filter(kind=Kind.END_LOAD, pk__lt=step.pk, load=step.load)
-    for end in own_end if step.kind == Kind.UNCLAMP else ends_awaited(on_pallets, step):
+    for end in own_end if step.kind == Kind.UNCLAMP else ends_awaited(entry.cell, on_pallets, step):
         take_as_cut(entry, end)
     if step.kind == Kind.CHANGE_TOOL:
-        for move in entry.steps(kind=Kind.MOVE_TOOL, index=step.index):
+        for move in entry.steps(kind=Kind.MOVE_TOOL, load=step.load, pk__lt=step.pk):
+            catch_up(entry, move)
             do_tool_task(entry, move)
     step.load.refresh_from_db(fields=["state"])
 

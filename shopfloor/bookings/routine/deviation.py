@@ -15,8 +15,10 @@ def deviation(entry: Entry, step: PlanTask | None) -> str:
     """Of a step that has just been ticked off; work that the plan does not have is out of order."""
     if step is None:
         return Deviation.OUT_OF_ORDER
-    skipped, behind = entry.steps(pk__lt=step.pk), entry.now - step.end
-    if ends_awaited(skipped, step):
+    if step.tool_setter:
+        return ""  # What a late tool holds up is noticed when that is booked.
+    skipped, behind = entry.steps(pk__lt=step.pk, tool_setter=False), entry.now - step.end
+    if ends_awaited(entry.cell, skipped, step):
         return Deviation.OUT_OF_ORDER
     if step.kind not in PlanTask.MACHINE_KINDS:
         # Tasks that overlap in the plan belong to different operators. One done early holds up nothing.

@@ -7,9 +7,10 @@ from django.db.models import Max
 from planning.models import Load
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.pins import leave_sequence
-from shopfloor.floor.floor import Floor, life_left
+from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import refuse_if, to_cut, to_start, unless_state
 from shopfloor.models import Booking
+from shopfloor.models.magazine import after_wear, holding
 
 Kind = Booking.Kind
 
@@ -27,10 +28,15 @@ def start(entry: Entry, load: Load, at: datetime | None = None) -> None:
 
 def wear_tools(entry: Entry, load: Load) -> None:
     """Charged as the load starts, since a plan counts on the life that is left once the running load is off."""
-    wear = load.operation.tool_minutes
-    monitored = entry.cell.magazine.filter(tool__code__in=wear, tool__life_minutes__isnull=False)
-    for resident in monitored.select_related("tool"):
-        entry.update(resident, life_left=max(0.0, life_left(resident) - wear[resident.tool.code]))
+    step = load.operation
+    for resident in entry.cell.magazine.filter(tool__code__in=step.tools).select_related("tool"):
+        tool, held = resident.tool, resident.held
+        if resident.uncut:
+            entry.update(resident, uncut=False)
+        if wear := tool.wear_in(step.tool_minutes, step.parts_per_load):
+            lives = after_wear([(tool.life or 0) if copy.life_left is None else copy.life_left for copy in held], wear)
+            worn = [copy._replace(life_left=life) for copy, life in zip(held, lives, strict=True)]
+            entry.update(resident, **holding(tool, worn))
 
 
 def end(entry: Entry, load: Load, at: datetime | None = None) -> None:

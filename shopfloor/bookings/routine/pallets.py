@@ -11,14 +11,35 @@ Kind = Booking.Kind
 
 
 def clamp(entry: Entry, load: Load, pallet: int | None = None) -> None:
-    floor = Floor(entry.cell)
-    refuse_if(to_clamp(floor, load))
-    pallet = pallet or floor.free_pallets[0]
-    refuse_if("" if pallet in floor.free_pallets else f"Pallet {pallet} is not free.")
+    floor, step = Floor(entry.cell), entry.steps(kind=Kind.CLAMP, load=load).first()
+    refuse_if(to_clamp(floor, load, pallet))
+    planned = step.pallet if step else None
+    suggested = floor.pallet_for(load, planned)
+    assert suggested is not None
+    pallet = pallet or suggested.number
+    mount(entry, floor, load, pallet)
     entry.update(load, state=Load.State.CLAMPED, pallet=pallet, clamped_at=entry.now)
     mark_started(entry, load.order)
-    step = entry.steps(kind=Kind.CLAMP, load=load).first()
-    entry.note(Kind.CLAMP, f"Clamped {load.name} on pallet {pallet}", load, step)
+    text = f"Clamped {load.name} on pallet {pallet}"
+    entry.note(Kind.CLAMP, text, load, step)
+    if planned and planned != pallet:
+        entry.replan = f"{text}, not on {planned}"
+
+
+def mount(entry: Entry, floor: Floor, load: Load, number: int) -> None:
+    """Settles the pallets' numbers. Where this one was assumed for another fixture, the two trade theirs."""
+    own, pallets = floor.fixtures[load.operation.fixture], {at: one.fixture for at, one in floor.pallets.items()}
+    if pallets.get(number) != own:
+        guess = next(one.number for one in floor.free_pallets(own.code) if one.is_guess)
+        if other := pallets.get(number):
+            pallets[guess] = other
+        else:
+            del pallets[guess]
+        pallets[number] = own
+    for fixture in floor.fixtures.values():
+        if (numbers := sorted(at for at in pallets if pallets[at] == fixture)) != fixture.assumed_pallets:
+            entry.update(fixture, assumed_pallets=numbers)
+    entry.update(own, set_ups=own.set_ups | {str(number): load.operation_id})
 
 
 def unclamp(entry: Entry, load: Load) -> None:

@@ -1,6 +1,6 @@
 """An order's progress, counted from its loads and told to the ERP."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.db.models import Max
 
@@ -20,6 +20,20 @@ def mark_done(entry: Entry, load: Load) -> None:
     entry.update(load, state=Load.State.DONE)
     details = {"operation": load.operation.code, "parts": load.parts, "quantity": len(load.parts)}
     entry.publish(Event.Kind.LOAD_DONE, load.order, **details, minutes=load.operation.minutes, rework=load.rework)
+    start_waits(entry, load)
+
+
+def start_waits(entry: Entry, done: Load) -> None:
+    """Of the loads that its parts go into next."""
+    later = done.order.loads.filter(state=Load.State.WAITING, operation__position__gt=done.operation.position)
+    if not later.filter(operation__wait_minutes__gt=0).exists():
+        return
+    parts = set(done.parts)
+    for load in later.select_related("operation").order_by("operation__position"):
+        if load.operation.wait_minutes and not parts.isdisjoint(load.parts):
+            over = entry.now + timedelta(minutes=load.operation.wait_minutes)
+            entry.update(load, ready_at=over.replace(microsecond=0))
+        parts.difference_update(load.parts)
 
 
 def recount(entry: Entry, order: Order) -> str:

@@ -13,7 +13,7 @@ from shopfloor.bookings.routine.deviation import MACHINE_DRIFT
 from shopfloor.bookings.routine.finishing import finish_order
 from shopfloor.bookings.routine.work import NEXT_WORK, do_work
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.obstacles import to_clamp
+from shopfloor.floor.obstacles import obstacle, to_clamp
 from shopfloor.models import PlanTask
 
 # Row ids rather than order numbers: with only these letters and digits, a code can be told on any keyboard.
@@ -53,11 +53,18 @@ def scan(entry: Entry, code: str) -> None:
     if not loads:
         raise Refused(f"Operation {operation} of order {operation.order} is done.", "operation_done")
     planned = [step.load for step in entry.steps(kind=PlanTask.Kind.CLAMP, load__operation=operation)]
-    load = next_load(floor, loads, planned)
+    # With several set-ups, more than one of its loads may be ready for its next step.
+    steps = entry.steps(load__operation=operation, tool="") if operation.setups > 1 else ()
+    load = next((step.load for step in steps if is_due(floor, step, entry)), None) or next_load(floor, loads, planned)
     through = floor.running and floor.running.running_until - entry.now <= MACHINE_DRIFT
     if floor.running and through and load.state == Load.State.CLAMPED:
         machine.end(entry, floor.running, min(entry.now, floor.running.running_until))
     do_work(entry, NEXT_WORK[load.state], load.pk)
+
+
+def is_due(floor: Floor, step: PlanTask, entry: Entry) -> bool:
+    too_soon = step.kind == PlanTask.Kind.END_LOAD and step.end - entry.now > MACHINE_DRIFT
+    return not too_soon and not obstacle(floor, step)
 
 
 def next_load(floor: Floor, loads: Sequence[Load], planned: Sequence[Load] = ()) -> Load:

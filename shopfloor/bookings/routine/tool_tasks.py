@@ -1,12 +1,14 @@
 """The plan's work on tools: prepare, change, move and refurbish."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from planning.models import Tool
 from shopfloor.bookings.entry import Entry
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.obstacles import obstacle, refuse_if
+from shopfloor.floor.obstacles import from_the_tool_room, obstacle, pockets_after, refuse_if
+from shopfloor.floor.pockets import in_words
 from shopfloor.models import PlanTask, PreparedTool, ResidentTool
+from shopfloor.models.magazine import Copy, holding
 
 Kind = PlanTask.Kind
 
@@ -15,19 +17,27 @@ def do_tool_task(entry: Entry, step: PlanTask) -> None:
     floor = Floor(entry.cell)
     refuse_if(obstacle(floor, step))
     leaving = [code for code in step.remove if code in floor.residents]
+    if step.kind == Kind.CHANGE_TOOL and step.tool not in floor.prepared and (preparing := from_the_tool_room(step)):
+        entry.note(preparing.kind, f"Prepared tool {step.tool}", step.load, preparing, tool=step.tool, pallet=None)
     take_out(entry, leaving)
     match step.kind:
         case Kind.PREPARE_TOOL:
             entry.create(PreparedTool(cell=entry.cell, tool=floor.tools[step.tool]))
             text = f"Prepared tool {step.tool}"
         case Kind.REFURBISH_TOOL:
-            entry.update(floor.residents[step.tool], life_left=None)
+            resident = floor.residents[step.tool]
+            place(entry, resident.tool, [copy._replace(life_left=None) for copy in resident.held])
             text = f"Refurbished tool {step.tool}"
+        case Kind.MOVE_TOOL:
+            resident = floor.residents[step.tool]
+            moved = zip(resident.held, pockets_after(floor, step), strict=True)
+            place(entry, resident.tool, [copy._replace(pocket=pocket) for copy, pocket in moved])
+            text = f"Moved tool {step.tool} into pocket {step.pocket}"
         case _:
-            place(entry, floor.tools[step.tool], step.pocket)
-            text = f"{'Moved' if step.kind == Kind.MOVE_TOOL else 'Put'} tool {step.tool} into "
-            text += f"pocket {step.pocket}" if step.pocket else "the magazine"
-            text += f", took out {', '.join(leaving)}" if leaving else ""
+            tool, pockets = floor.tools[step.tool], pockets_after(floor, step)
+            place(entry, tool, [Copy(tool.number_of(at), pocket) for at, pocket in enumerate(pockets)], uncut=True)
+            text = f"Put tool {step.tool} into {in_words(pockets) or 'the magazine'}"
+    text += f", took out {', '.join(leaving)}" if leaving else ""
     entry.note(step.kind, text, step.load, step, tool=step.tool, pocket=step.pocket, pallet=None)
 
 
@@ -35,14 +45,17 @@ def take_out(entry: Entry, codes: Collection[str]) -> None:
     entry.delete(*entry.cell.magazine.filter(tool__code__in=codes))
 
 
-def place(entry: Entry, tool: Tool, pocket: int | None) -> ResidentTool:
-    """Insert the tool fresh, or move it with the life it has."""
+def place(entry: Entry, tool: Tool, copies: Sequence[Copy], uncut: bool = False) -> None:
+    """From now on the magazine holds just these copies of the tool."""
     magazine = entry.cell.magazine
+    if not copies:
+        take_out(entry, [tool.code])
+        return
     # A row can name a pocket that the layout has found it cannot be in.
-    for misplaced in magazine.filter(pocket=pocket).exclude(tool=tool) if pocket else ():
+    for misplaced in magazine.filter(pocket__in=[copy.pocket for copy in copies if copy.pocket]).exclude(tool=tool):
         entry.update(misplaced, pocket=None)
     if resident := magazine.filter(tool=tool).first():
-        entry.update(resident, pocket=pocket)
-        return resident
-    entry.delete(*entry.cell.prepared_tools.filter(tool=tool))
-    return entry.create(ResidentTool(cell=entry.cell, tool=tool, pocket=pocket))
+        entry.update(resident, **holding(tool, copies))
+    else:
+        entry.delete(*entry.cell.prepared_tools.filter(tool=tool))
+        entry.create(ResidentTool(cell=entry.cell, tool=tool, uncut=uncut, **holding(tool, copies)))

@@ -85,7 +85,7 @@ def successor(entry: Entry, old: PlanTask) -> PlanTask:
     steps = entry.steps(kind=old.kind, tool=old.tool)
     # Only a tool's next task of a kind counts, since a later one belongs to another stay in the magazine.
     step = (steps if old.tool and old.kind != Kind.REFURBISH_TOOL else steps.filter(load=old.load)).first()
-    if step and (set(step.remove), step.pocket) == (set(old.remove), old.pocket):
+    if step and (set(step.remove), step.pocket, step.pockets[1:]) == (set(old.remove), old.pocket, old.pockets[1:]):
         if awaited := newly_awaited(entry, old, step):
             raise Refused(f"The plan has changed. Order {awaited.name} is now cut first.", "plan_changed")
         return step
@@ -96,4 +96,4 @@ def successor(entry: Entry, old: PlanTask) -> PlanTask:
 def newly_awaited(entry: Entry, old: PlanTask, step: PlanTask) -> Load | None:
     """A load that only the new plan cuts before this tool task. Whoever follows the old one has not cut it."""
     behind = PlanTask.objects.filter(run=old.run_id, kind=Kind.END_LOAD, pk__lt=old.pk).values("load")
-    return next((end.load for end in ends_awaited(entry.steps().exclude(load__in=behind), step)), None)
+    return next((end.load for end in ends_awaited(entry.cell, entry.steps().exclude(load__in=behind), step)), None)

@@ -25,7 +25,7 @@ def check_layout(problem: Problem) -> None:
             raise ProblemError(f"Tool {name} has {tools[name].copies} copies, but {len(copies)} pockets.")
         for pocket in copies:
             if fault := machine.rack.fault(tools[name].slots, pocket):
-                raise ProblemError(f"pockets: tool {name} in pocket {pocket} {fault}.")
+                raise ProblemError(f"pockets: tool {name} in pocket {pocket} would {fault}.")
             for covered in machine.rack.covered(tools[name].slots, pocket):
                 if covered in holders:
                     raise ProblemError(f"pockets: tools {holders[covered]} and {name} both cover pocket {covered}.")

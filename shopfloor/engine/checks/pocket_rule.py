@@ -44,9 +44,9 @@ class Pockets:
 
     def _put(self, task: Task, pocket: int) -> Iterator[str]:
         covered = self._covered(task.tool, pocket)
-        in_the_way = (f"hits tool {self.holders[each]}" for each in covered if each in self.holders)
+        in_the_way = (f"hit tool {self.holders[each]}" for each in covered if each in self.holders)
         if fault := self.rack.fault(self.tools[task.tool].slots, pocket) or next(in_the_way, ""):
-            yield f"tool {task.tool} in pocket {pocket} {fault} at {task.start.isoformat()}"
+            yield f"tool {task.tool} in pocket {pocket} would {fault} at {task.start.isoformat()}"
         self.of_tool.setdefault(task.tool, []).append(pocket)
         self.holders |= dict.fromkeys(covered, task.tool)
 

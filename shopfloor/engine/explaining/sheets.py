@@ -27,6 +27,7 @@ class SheetLoad:
     removed: tuple[str, ...]
     refurbished: tuple[str, ...]
     pallet: int | None = None
+    moved: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,8 @@ def _rows(problem: Problem, plan: Plan, shifts: Sequence[Shift]) -> dict[int, li
         served[task.load, task.kind].append(task)
     rows: dict[int, list[SheetLoad]] = defaultdict(list)
     for planned in plan.loads:
-        load, changes = loads[planned.key], served[planned.key, TaskKind.CHANGE_TOOL]
+        load = loads[planned.key]
+        changes, moves = served[planned.key, TaskKind.CHANGE_TOOL], served[planned.key, TaskKind.MOVE_TOOL]
         first = bisect_right(shifts, planned.start, key=lambda shift: shift.end)
         for index in range(first, bisect_left(shifts, planned.end, key=lambda shift: shift.start)):
             row = SheetLoad(
@@ -104,11 +106,10 @@ def _rows(problem: Problem, plan: Plan, shifts: Sequence[Shift]) -> dict[int, li
                 load.status.parts,
                 continued=planned.start < shifts[index].start,
                 inserted=tuple(task.tool for task in changes),
-                removed=tuple(
-                    tool for task in [*served[planned.key, TaskKind.MOVE_TOOL], *changes] for tool in task.remove
-                ),
+                removed=tuple(tool for task in [*moves, *changes] for tool in task.remove),
                 refurbished=tuple(task.tool for task in served[planned.key, TaskKind.REFURBISH_TOOL]),
                 pallet=pallets.get(planned.key),
+                moved=tuple(task.tool for task in moves),
             )
             rows[index].append(row)
     return rows

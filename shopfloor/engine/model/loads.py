@@ -1,7 +1,8 @@
 """Expands a problem's orders into loads and their precedence."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from shopfloor.engine.model.problem import LoadKey, OpenLoad, Operation, Order, Problem
 
@@ -43,3 +44,14 @@ def expand(problem: Problem) -> dict[LoadKey, Load]:
             loads[key] = Load(key, order, order.operations[step[status.operation]], status, predecessors)
             latest.update(dict.fromkeys(status.parts, key))
     return loads
+
+
+def longest_wait(orders: Iterable[Order], start: datetime) -> timedelta:
+    """That any part has ahead of it, for its material and between its operations."""
+    waits = [timedelta()]
+    for order in orders:
+        ready = max(filter(None, (start, order.ready_at, *(load.ready_at for load in order.loads or ()))))
+        # Each wait may end when nobody is there.
+        between = (timedelta(days=3, minutes=step.wait_minutes) for step in order.operations if step.wait_minutes)
+        waits.append(sum(between, ready - start))
+    return max(waits)

@@ -30,11 +30,11 @@ class Rack:
         return self._wrapped(first + (width - 1) // 2)
 
     def fault(self, width: int, pocket: int) -> str:
-        """Why a tool cannot sit there even in an empty magazine."""
+        """Why a tool cannot sit there even in an empty magazine: it would …"""
         covered = self.covered(width, pocket)
         if width > self.slots or not all(1 <= each <= self.slots for each in (pocket, *covered)):
-            return f"reaches outside pockets 1 to {self.slots}"
-        return next((f"covers pocket {each}, which is blocked" for each in covered if each in self.blocked), "")
+            return f"reach outside pockets 1 to {self.slots}"
+        return next((f"cover pocket {each}, which is blocked" for each in covered if each in self.blocked), "")
 
     def stretches(self) -> list[list[int]]:
         """The runs of usable pockets that lie next to each other."""

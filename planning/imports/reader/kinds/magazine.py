@@ -4,11 +4,14 @@ from typing import NamedTuple
 
 from planning.imports.reader.columns import Column, Holds
 from planning.imports.reader.kinds.tools import TOOL
+from planning.imports.reader.limits import MAX_NUMBER, MAX_SLOTS
 from planning.imports.reader.refusal import listed, quoted
 from planning.imports.reader.table import Table
 from planning.imports.reader.values import once_each, typed
 
-POCKET = Column("pocket", Holds.WHOLE, "Pocket number, from 1", "pot, pocket no, slot, position", least=1, most=9999)
+POCKET = Column(
+    "pocket", Holds.WHOLE, "Pocket number, from 1", "pot, pocket no, slot, position", least=1, most=MAX_NUMBER
+)
 LIFE_LEFT = Column(
     "life_left",
     Holds.NUMBER,
@@ -18,11 +21,17 @@ LIFE_LEFT = Column(
     unit="minutes",
     measures="time left, remaining time",
 )
+USES_LEFT = Column("uses_left", Holds.NUMBER, "The same for a tool whose life counts in uses", most=20_000_000)
+SLOTS = Column("slots", Holds.WHOLE, "Pockets it covers, where more than the tool list gives", least=1, most=MAX_SLOTS)
 COLUMNS = (
     TOOL,
     POCKET,
     LIFE_LEFT,
     Column("usable", Holds.YES_NO, "No for an expired or broken tool; yes if empty"),
+    USES_LEFT,
+    Column("copy", Holds.WHOLE, "Which copy this is; a tool's only row stands for all without it", least=1),
+    Column("sister_group", Holds.ID, "The same for sisters that have tool numbers of their own"),
+    SLOTS,
 )
 
 
@@ -32,15 +41,19 @@ class PocketRow(NamedTuple):
     pocket: int | None = None
     life_left: float | None = None
     usable: bool = True
+    uses_left: float | None = None
+    copy: int | None = None
+    sister_group: str | None = None
+    slots: int | None = None
 
 
 def rows_of(table: Table) -> list[PocketRow]:
     records = list(typed(table, COLUMNS))
     placed = once_each(table, [record for record in records if "pocket" in record.cells], "pocket")
     unplaced = [record for record in records if "pocket" not in record.cells]
-    if "pocket" not in table.headings:
+    if "pocket" not in table.headings and "copy" not in table.headings:
         unplaced = once_each(table, unplaced, "tool")
-    rows = sorted(PocketRow(row, **values) for row, values in placed + unplaced)
+    rows = sorted((PocketRow(row, **values) for row, values in placed + unplaced), key=lambda row: row.row)
     if unusable := [quoted(row.tool) for row in rows if not row.usable]:
         table.notes.append(f"Not usable, such as expired or broken: {listed(unusable, 20)}.")
     return rows

@@ -1,7 +1,7 @@
 """The daily list of orders, under our headings or those of the MAPICS file MOMAST."""
 
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from planning.imports.reader.columns import Column, Holds
@@ -50,6 +50,7 @@ COLUMNS = (
     ),
     Column("due", Holds.DATE, "Due date in the ERP", "ODUDT, due date, leverdatum, Termin", required=True),
     Column("ready", Holds.YES_NO, "Whether the material is there", "material ready"),
+    Column("ready_at", Holds.MOMENT, "When the material comes", "material date, material comes, material due"),
     Column(
         "remaining_hours",
         Holds.NUMBER,
@@ -79,6 +80,7 @@ class OrderRow(NamedTuple):
     cell: str | None = None
     received: int | None = None
     state: str = OPEN
+    ready_at: datetime | None = None
 
     @property
     def is_open(self) -> bool:

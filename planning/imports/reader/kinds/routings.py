@@ -1,39 +1,63 @@
 """Each item's operations. An operation's tools come as a list in one cell, in numbered columns, or one row each."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from planning.imports.reader.columns import Column, Holds
 from planning.imports.reader.kinds.fixtures import FIXTURE
 from planning.imports.reader.kinds.orders import ITEM
-from planning.imports.reader.kinds.tool_lists import CUTTING_MINUTES, TOOLS, ToolLists
-from planning.imports.reader.limits import MAX_OPERATIONS
-from planning.imports.reader.refusal import quoted
+from planning.imports.reader.kinds.tool_lists import CUTTING_MINUTES, NO_TOOLS, TOOLS, ToolLists
+from planning.imports.reader.limits import MAX_OPERATIONS, MAX_WAIT_MINUTES
+from planning.imports.reader.refusal import listed, quoted
 from planning.imports.reader.table import Record, Table
 from planning.imports.reader.values import decimal_mark, typed
 
+OPERATION = Column(
+    "operation", Holds.ID, "Operation number", "OPSEQ, op, op no, operation no, bewerking", required=True
+)
+MINUTES = Column(
+    "minutes",
+    Holds.NUMBER,
+    "Machining time of one load",
+    "mins, machining minutes, minutes per load, run minutes, minuten",
+    required=True,
+    least=0.1,
+    most=10_000,
+    unit="minutes",
+    measures="time, duration, per load, time per load, run, run time, cycle time, machining, machining time, "
+    "machine time, processing time, bewerkingstijd, looptijd, Laufzeit, Bearbeitungszeit",
+)
+WAIT = Column(
+    "wait_minutes",
+    Holds.NUMBER,
+    "Calendar time after the previous operation",
+    most=MAX_WAIT_MINUTES,
+    unit="minutes",
+    measures="wait, wait time, waiting time, wachttijd, Wartezeit, Liegezeit",
+)
 COLUMNS = (
     ITEM,
-    Column("operation", Holds.ID, "Operation number", "OPSEQ, op, op no, operation no, bewerking", required=True),
-    Column(
-        "minutes",
-        Holds.NUMBER,
-        "Machining time of one load",
-        "mins, machining minutes, minutes per load, run minutes, minuten",
-        required=True,
-        least=0.1,
-        most=10_000,
-        unit="minutes",
-        measures="time, duration, per load, time per load, run, run time, cycle time, machining, machining time, "
-        "machine time, processing time, bewerkingstijd, looptijd, Laufzeit, Bearbeitungszeit",
-    ),
+    OPERATION,
+    MINUTES,
     FIXTURE,
     TOOLS,
     Column("program", Holds.ID, "NC program", "NC program, programme, programma, Programm"),
     Column("unattended", Holds.YES_NO, "Whether it may run with nobody there; yes if empty"),
     Column("parts_per_load", Holds.WHOLE, "Parts on one pallet; 1 if empty", least=1, most=100, unit="pieces"),
     CUTTING_MINUTES,
+    Column("setups", Holds.WHOLE, "Loads that can be clamped at once; 1 if empty", least=1, most=100),
+    Column(
+        "setup_minutes",
+        Holds.NUMBER,
+        "Added to clamping where the pallet last had other work",
+        most=1440,
+        unit="minutes",
+        measures="setup, setup time, insteltijd, omsteltijd, Rüstzeit",
+    ),
+    WAIT,
 )
+OF_A_WAIT = (ITEM, OPERATION, replace(MINUTES, least=0, most=MAX_WAIT_MINUTES), WAIT)
 OF_THE_TOOL = (TOOLS.name, CUTTING_MINUTES.name)
 
 
@@ -48,13 +72,20 @@ class OperationRow(NamedTuple):
     program: str = ""
     unattended: bool = True
     parts_per_load: int = 1
+    setups: int | None = None
+    setup_minutes: float | None = None
+    wait_minutes: float | None = None
 
 
 def rows_of(table: Table) -> list[OperationRow]:
     lists = ToolLists(table, decimal_mark(table, COLUMNS))
     items: dict[str, dict[str, OperationRow]] = {}
-    for row, values in typed(table, COLUMNS, list(_filled_down(table.records))):
-        tools = lists.read(row, values.pop(TOOLS.name), values.pop(CUTTING_MINUTES.name, ""))
+    records = list(_filled_down(table.records))
+    steps = list(typed(table, COLUMNS, [record for record in records if not _is_wait(record)]))
+    steps += typed(table, OF_A_WAIT, list(filter(_is_wait, records)))
+    for row, values in sorted(steps, key=lambda step: step.row):
+        values.setdefault(FIXTURE.name, "")
+        tools = lists.read(row, values.pop(TOOLS.name, NO_TOOLS), values.pop(CUTTING_MINUTES.name, ""))
         new = OperationRow(row, **values, tools=[], cutting_minutes={})
         operations = items.setdefault(new.item, {})
         # 10 and 0010 are one operation whose zeros a spreadsheet took, or a slip: either way not two steps.
@@ -66,7 +97,39 @@ def rows_of(table: Table) -> list[OperationRow]:
                 cause = f"differs from row {operation.row} for operation {quoted(new.operation)} of this item"
                 table.fault(row, name, cause)
         _add_tools(table, row, operation, tools)
-    return [operation for operations in items.values() for operation in _in_sequence(list(operations.values()))]
+    return _with_waits(table, (_in_sequence(list(operations.values())) for operations in items.values()))
+
+
+def _is_wait(record: Record) -> bool:
+    """A step outside the cell, such as washing or hardening."""
+    return record.cells[FIXTURE.name] == "" and str(record.cells[TOOLS.name]).casefold() in ("", "[]", "-", NO_TOOLS)
+
+
+def _with_waits(table: Table, routings: Iterable[list[OperationRow]]) -> list[OperationRow]:
+    """Each step without a fixture becomes part of the wait before the next operation."""
+    operations: list[OperationRow] = []
+    taken: list[OperationRow] = []
+    left_out: list[OperationRow] = []
+    for steps in routings:
+        waits: list[OperationRow] = []
+        begun = False
+        for step in steps:
+            if not step.fixture:
+                (waits if begun else left_out).append(step)
+                continue
+            if waits:
+                minutes = sum(wait.minutes for wait in waits) + sum(one.wait_minutes or 0 for one in (*waits, step))
+                if minutes > WAIT.most:
+                    table.fault(waits[-1].row, MINUTES.name, f"the waits add up to more than {WAIT.most:,} minutes")
+                step = step._replace(wait_minutes=minutes)
+            operations.append(step)
+            taken += waits
+            waits, begun = [], True
+        left_out += waits
+    for fate, steps in (("taken as a wait", taken), ("left out, as they lie between no two operations", left_out)):
+        if names := [f"{step.operation} of {step.item}" for step in steps]:
+            table.notes.append(f"Steps with no fixture and no tools, {fate}: {listed(names)}.")
+    return operations
 
 
 def _filled_down(records: list[Record]) -> Iterator[Record]:

@@ -1,9 +1,13 @@
 """The tool list."""
 
-from typing import NamedTuple
+import re
+from typing import Any, NamedTuple
 
 from planning.imports.reader.columns import Column, Holds
+from planning.imports.reader.limits import MAX_COPIES, MAX_SLOTS
+from planning.imports.reader.refusal import BadValue
 from planning.imports.reader.table import Table
+from planning.imports.reader.text import read_id
 from planning.imports.reader.values import once_each, typed
 
 TOOL_HEADINGS = "tool, tools, tool no, tool nr, tool number, tool id, T number, gereedschap, Werkzeug"
@@ -11,7 +15,7 @@ TOOL = Column("tool", Holds.ID, "Tool number, as the NC programs call it", TOOL_
 COLUMNS = (
     TOOL,
     Column("description", Holds.TEXT, "What it is", "name, tool description, omschrijving, Bezeichnung"),
-    Column("slots", Holds.WHOLE, "Magazine slots it takes; 1 if empty", "slot count, pockets", least=1, most=9),
+    Column("slots", Holds.WHOLE, "Magazine slots it takes; 1 if empty", "slot count, pockets", least=1, most=MAX_SLOTS),
     Column("permanent", Holds.YES_NO, "Whether it never leaves the magazine", "standard tool"),
     Column(
         "life_minutes",
@@ -21,7 +25,11 @@ COLUMNS = (
         unit="minutes",
         measures="life time, tool life time",
     ),
-    Column("copies", Holds.WHOLE, "Sister copies loaded together; 1 if empty", least=1, most=20),
+    Column("copies", Holds.WHOLE, "Sister copies loaded together; 1 if empty", least=1, most=MAX_COPIES),
+    Column(
+        "life_uses", Holds.WHOLE, "Parts that a fresh tool cuts, in place of minutes", "life in uses, life in parts"
+    ),
+    Column("sister_numbers", Holds.LIST, "Where the further copies have tool numbers of their own", "sister tools"),
 )
 
 
@@ -33,8 +41,31 @@ class ToolRow(NamedTuple):
     permanent: bool = False
     life_minutes: float | None = None
     copies: int = 1
+    life_uses: int | None = None
+    sister_numbers: list[str] | None = None
 
 
 def rows_of(table: Table) -> list[ToolRow]:
-    rows = [ToolRow(row, **values) for row, values in once_each(table, typed(table, COLUMNS), "tool")]
-    return [row._replace(life_minutes=row.life_minutes or None) for row in rows]
+    rows = []
+    for row, values in once_each(table, typed(table, COLUMNS), "tool"):
+        lives: dict[str, Any] = {name: values.get(name) or None for name in ("life_minutes", "life_uses")}
+        if all(lives.values()):
+            table.fault(row, "life_uses", "the tool has a life in minutes too; give one of them")
+        try:
+            rows.append(ToolRow(row, **(values | lives | _sisters(values))))
+        except BadValue as error:
+            table.fault(row, "sister_numbers", str(error))
+    return rows
+
+
+def _sisters(values: dict[str, Any]) -> dict[str, Any]:
+    cell = values.get("sister_numbers", [])
+    if isinstance(cell, str):
+        cell = re.split(";" if ";" in cell else r"[,\s]", cell)
+    numbers = [read_id(part) for part in (cell if isinstance(cell, list) else [cell]) if str(part).strip()]
+    copies = values.get("copies", min(MAX_COPIES, len(numbers) + 1))
+    if len({values["tool"], *numbers}) <= len(numbers):
+        raise BadValue("each copy needs a number of its own")
+    if len(numbers) >= copies:
+        raise BadValue(f"with these the tool has {len(numbers) + 1} copies, not {copies}")
+    return {"sister_numbers": numbers or None, "copies": copies}

@@ -17,7 +17,15 @@ from planning.imports.reader.reading import Reading
 from planning.imports.reader.refusal import Refusal, listed, quoted, refuse_if_any
 from planning.imports.reader.table import Record, Table
 
-HEADINGS = {"tool": "ProgramToolNumber", "pocket": "Location", "life_left": "ToolLife", "usable": "CutterStatus"}
+HEADINGS = {
+    "tool": "ProgramToolNumber",
+    "pocket": "Location",
+    "life_left": "ToolLife",
+    "usable": "CutterStatus",
+    "uses_left": "ToolLife",
+    "sister_group": "ProgramToolGroup",
+    "slots": "Location",
+}
 
 
 @dataclass(frozen=True)
@@ -25,7 +33,7 @@ class Assets(Reading):
     """`rows` are the tools in the machine, numbered by CuttingTool element."""
 
     partial: bool  # Its silence about a tool means nothing.
-    gone: frozenset[str]  # Tools that it reports as taken out.
+    gone: frozenset[str]  # The numbers of the tools that it reports as taken out.
     unlocated: list[PocketRow]  # Tools of which it does not say whether they are in the machine.
     nameless_pockets: frozenset[int]  # They hold something, which may be the tool that the cell has there.
 

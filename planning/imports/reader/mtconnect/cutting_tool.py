@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from enum import Enum, auto
+from math import ceil
 from xml.etree.ElementTree import Element
 
-from planning.imports.reader.kinds.magazine import LIFE_LEFT, POCKET, PocketRow
+from planning.imports.reader.kinds.magazine import LIFE_LEFT, POCKET, SLOTS, USES_LEFT, PocketRow
 from planning.imports.reader.numbers import readings, within_limits
 from planning.imports.reader.refusal import BadValue, Fault, quoted
 from planning.imports.reader.text import read_id
@@ -25,9 +26,7 @@ class Place(Enum):
 class Unused(Enum):
     """Facts for which the cell has no place."""
 
-    LIFE = "Life in parts or wear is not counted down here; a tool only becomes unusable once it has none left"
-    OVERLAP = "Overlap into neighbouring pockets is not read; give the tool its slots in the tool list"
-    GROUP = "ProgramToolGroup is not read, so a sister with a number of its own counts as another tool"
+    WEAR = "Life in wear is not counted down here; a tool only becomes unusable once it has none left"
     EDGE = "Taken as usable, though one of its cutting items is not"
     STATUS = "Taken as usable, though its status is unknown"
 
@@ -41,11 +40,15 @@ class Asset:
     pocket: int | None = None
     life_left: float | None = None
     usable: bool = True
+    uses_left: float | None = None
+    group: str | None = None
+    slots: int | None = None
     faults: list[Fault] = field(default_factory=list)
     unused: set[Unused] = field(default_factory=set)
 
     def as_row(self) -> PocketRow:
-        return PocketRow(self.row, self.tool, self.pocket, self.life_left, self.usable)
+        row = PocketRow(self.row, self.tool, self.pocket, self.life_left, self.usable)
+        return row._replace(uses_left=self.uses_left, sister_group=self.group, slots=self.slots)
 
 
 def is_removed(element: Element) -> bool:
@@ -74,8 +77,11 @@ def read_asset(row: int, element: Element, by_tool_id: bool) -> Asset:
         asset.place = Place.GONE
     elif location is not None:
         _read_location(asset, location)
-    if element.findtext("./*/{*}ProgramToolGroup", "").strip() not in ("", "0", asset.tool):
-        asset.unused.add(Unused.GROUP)
+    try:
+        group = element.findtext("./*/{*}ProgramToolGroup", "").strip()
+        asset.group = read_id(group) if group not in ("", "0", asset.tool) else None
+    except BadValue as error:
+        asset.faults.append(Fault(row, "ProgramToolGroup", str(error)))
     return asset
 
 
@@ -111,27 +117,33 @@ def _read_location(asset: Asset, location: Element) -> None:
         # Pot 0 is no pot: the control does not say where the tool is.
         if kind == "POT" and text and (pot := _number(text)):
             asset.pocket = int(within_limits(POCKET, pot, text))
+        below, above = (abs(_number(location.get(f"{side}Overlap") or "0")) for side in ("negative", "positive"))
+        # Many controls give 0 for every tool. A tool of even width has its extra pocket above.
+        if below or above:
+            width = max(2 * ceil(below) + 1, 2 * ceil(above))
+            asset.slots = int(within_limits(SLOTS, width, f"an overlap of {max(below, above):g}"))
     except BadValue as error:
         asset.faults.append(Fault(asset.row, "Location", str(error)))
-    if any(location.get(side, "0").strip() not in ("", "0") for side in ("negativeOverlap", "positiveOverlap")):
-        asset.unused.add(Unused.OVERLAP)
 
 
 def _read_lives(asset: Asset, element: Element) -> None:
-    minutes = []
+    minutes, uses = [], []
     for life in (life for tag in ("ToolLife", "ItemLife") for life in element.findall(f".//{{*}}{tag}")):
         try:
             if (left := _left(life)) is None:
                 continue
-            if life.get("type", "").strip().upper() == "MINUTES":
+            kind = life.get("type", "").strip().upper()
+            if kind == "MINUTES":
                 minutes.append(within_limits(LIFE_LEFT, left, life.text))
-            elif left:
-                asset.unused.add(Unused.LIFE)
-            else:
+            elif not left:
                 asset.usable = False
+            elif kind == "PART_COUNT":
+                uses.append(within_limits(USES_LEFT, left, life.text))
+            else:
+                asset.unused.add(Unused.WEAR)
         except BadValue as error:
             asset.faults.append(Fault(asset.row, "ToolLife", str(error)))
-    asset.life_left = min(minutes, default=None)
+    asset.life_left, asset.uses_left = min(minutes, default=None), min(uses, default=None)
 
 
 def _left(life: Element) -> float | None:

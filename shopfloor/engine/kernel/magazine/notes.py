@@ -1,6 +1,6 @@
 """The rows of `State.notes`, in which the tooling of one load is worked out."""
 
-# Lists. The tools that go in, and when each is prepared; those that go out; the spare ones, and how soon each is needed.
+# Lists. The tools that go in, and when each is prepared; those that go out; the spare ones, and their next use.
 INCOMING, PREPARED_AT, EVICTED, QUEUE, DISTANCE = range(5)
 # Lists, where pockets are named: the copies that move, and their new first pockets.
 MOVED, MOVED_TO = range(5, 7)

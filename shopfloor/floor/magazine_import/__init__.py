@@ -1,0 +1,138 @@
+"""The magazine as the machine or a list reports it."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+
+from planning.errors import Refused
+from planning.imports.effects import Effects, Verb
+from planning.imports.reader.mtconnect import Assets
+from planning.imports.reader.reading import Reading
+from planning.imports.writes import Writes
+from planning.models import Cell, Load, Tool
+from shopfloor.floor.magazine_import.copies import Report, Seen
+from shopfloor.floor.magazine_import.residents import as_reported, is_expired
+from shopfloor.floor.magazine_import.seating import seat
+from shopfloor.floor.magazine_import.sisters import tools_by_number
+from shopfloor.floor.pockets import rack_of
+from shopfloor.models import ResidentTool
+
+HEADER = ("tool", "pocket", "life_left", "usable")
+FURTHER = ("uses_left", "copy", "sister_group")
+EXAMPLE = [("T1", 2, 85.5, True), ("T2", 5, None, True)]
+
+
+def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effects:
+    effects = Effects()
+    partial = partial or (isinstance(reading, Assets) and reading.partial)
+    if (count := len({row.tool for row in reading.rows})) > cell.magazine_slots:
+        raise Refused(f"The file names {count:,} tools for the {cell.magazine_slots} slots there are.")
+
+    writes.lock()
+    before = {resident.tool.code: resident for resident in cell.magazine.select_related("tool")}
+    reports = _reports(cell, reading, before, partial, effects)
+    widths = {code: report.tool.slots for code, report in reports.items()}
+    seat(rack_of(cell), reports.values(), reading.headings.get("pocket", ""), effects)
+    leaving = [resident for code, resident in before.items() if not reports[code].seen]
+    _take_out(cell, leaving, effects)
+    staying = [
+        as_reported(
+            before.get(code) or ResidentTool(cell=cell, tool=report.tool), report, widths[code], reading, effects
+        )
+        for code, report in reports.items()
+        if report.seen
+    ]
+    # Two tools may have swapped pockets, which the constraint would not allow one row at a time.
+    cell.magazine.update(pocket=None)
+    writes.save(staying, ["pocket", "life_left", "copies"])
+    writes.save([one.tool for one in (*staying, *leaving)], ["out_of_service", "slots", "copies", "sister_numbers"])
+    cell.prepared_tools.filter(tool__code__in=[added.name for added in effects.changes[Verb.ADDED]]).delete()
+    named = [report for report in reports.values() if report.all_rows]
+    _note_differences_from_the_list(named, effects)
+    if leaving and not named and not partial:
+        effects.question = "The file names no tool, and would empty the magazine."
+    elif len(leaving) > len(named) and not partial:
+        effects.question = f"The file would take {len(leaving)} of the {len(before)} tools out of the magazine."
+    effects.replan = effects.changes_anything
+    return effects
+
+
+def _reports(
+    cell: Cell, reading: Reading, before: Mapping[str, ResidentTool], partial: bool, effects: Effects
+) -> dict[str, Report]:
+    """For each tool that the file or the magazine has."""
+    assets = reading if isinstance(reading, Assets) else None
+    unlocated = assets.unlocated if assets else []
+    tools = {tool.code: tool for tool in cell.tools.all()}
+    sister_of = tools_by_number(cell, tools, [*reading.rows, *unlocated], effects)
+    codes = list(dict.fromkeys(sister_of.get(row.tool, row.tool) for row in reading.rows))
+    tools |= _added_tools(cell, codes, tools, effects)
+    reports = {code: Report(tools[code], []) for code in codes}
+    reports |= {code: Report(resident.tool, resident.held) for code, resident in before.items()}
+    for row in reading.rows:
+        reports[sister_of.get(row.tool, row.tool)].rows.append(row)
+    for row in unlocated:
+        if report := reports.get(sister_of.get(row.tool, row.tool)):
+            report.unlocated.append(row)
+    # A tool in the spindle goes back to its pocket, unless another is there by now.
+    keeps_pockets = assets is not None or "pocket" not in reading.headings
+    for code, report in reports.items():
+        if not assets and [(row.tool, row.copy) for row in report.rows] == [(code, None)]:
+            report.take_as_all_copies(rack_of(cell), keeps_pockets)
+        elif report.rows or code not in sister_of:
+            report.take_copy_by_copy(partial, keeps_pockets)
+        if assets:
+            _settle_unnamed_copies(report, assets, partial, effects)
+    return reports
+
+
+def _settle_unnamed_copies(report: Report, assets: Assets, partial: bool, effects: Effects) -> None:
+    if not partial:
+        taken = {one.copy.pocket for one in report.seen}
+        unsure = [copy for copy in report.known if copy.pocket in assets.nameless_pockets - taken]
+        report.seen += [Seen(copy) for copy in unsure if copy.number not in assets.gone]
+        return
+    for number in sorted(assets.gone.intersection(one.copy.number for one in report.seen)):
+        alike = [one for one in report.seen if one.copy.number == number]
+        if len(alike) > 1:
+            effects.notes.append(f"Tool {report.tool} stays: the file reports only a copy of it as taken out.")
+        elif not alike[0].row:
+            report.seen.remove(alike[0])
+
+
+def _added_tools(cell: Cell, codes: Sequence[str], known: Collection[str], effects: Effects) -> dict[str, Tool]:
+    """A tool in the machine takes a slot whether or not the tool list has it."""
+    new = Tool.objects.bulk_create(Tool(cell=cell, code=code) for code in codes if code not in known)
+    effects.note("Not in the tool list, and added to it", [tool.code for tool in new])
+    effects.note_lookalikes([tool.code for tool in new], known)
+    return {tool.code: tool for tool in new}
+
+
+def _note_differences_from_the_list(reports: Sequence[Report], effects: Effects) -> None:
+    more = [report.tool.code for report in reports if len(report.seen) > report.tool.copies]
+    effects.note("More copies are in the magazine than the tool list gives", more)
+    uncounted = [
+        report.tool.code
+        for report in reports
+        if any(report.life_in(row) is None and (row.life_left or row.uses_left) for row in report.all_rows)
+    ]
+    effects.note("Life not counted, as the tool list does not give it in the same unit, minutes or uses", uncounted)
+
+
+def _take_out(cell: Cell, leaving: Sequence[ResidentTool], effects: Effects) -> None:
+    running = cell.loads.filter(state=Load.State.RUNNING).select_related("order", "operation").first()
+    for resident in leaving:
+        if running and resident.tool.code in running.operation.tools:
+            raise Refused(f"The file leaves out tool {resident.tool}, with which the machine is cutting {running}.")
+        if is_expired(resident):
+            resident.tool.out_of_service = False  # It is assembled anew before it next goes in.
+        effects.add(Verb.REMOVED, resident.tool.code, "no longer in the magazine")
+    cell.magazine.filter(pk__in=[resident.pk for resident in leaving]).delete()
+
+
+def export(cell: Cell) -> Iterator[Sequence[object]]:
+    for resident in cell.magazine.select_related("tool").order_by("pocket", "tool__code"):
+        tool, held = resident.tool, resident.held
+        for at, copy in enumerate(held, 1):
+            minutes, uses = (None, copy.life_left) if tool.life_uses else (copy.life_left, None)
+            which = at if max(len(held), tool.copies) > 1 else None
+            group = None if copy.number == tool.code else tool.code
+            yield copy.number, copy.pocket, minutes, not is_expired(resident), uses, which, group

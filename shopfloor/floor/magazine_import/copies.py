@@ -1,0 +1,87 @@
+"""The copies of one tool, once a file's rows are laid over those that the cell knows."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from planning.imports.reader.kinds.magazine import PocketRow
+from planning.models import Tool
+from shopfloor.engine.model.machine import Rack
+from shopfloor.floor.pockets import side_by_side
+from shopfloor.models.magazine import Copy, after_wear
+
+
+@dataclass
+class Seen:
+    """One copy. A pocket that no row `states` gives way to one that a row does."""
+
+    copy: Copy
+    row: PocketRow | None = None
+    states: bool = False
+
+
+@dataclass
+class Report:
+    """What a file says of one tool."""
+
+    tool: Tool
+    known: list[Copy]
+    rows: list[PocketRow] = field(default_factory=list)
+    unlocated: list[PocketRow] = field(default_factory=list)  # They update a copy, and never add one.
+    seen: list[Seen] = field(default_factory=list)
+
+    @property
+    def all_rows(self) -> list[PocketRow]:
+        return [one.row for one in self.seen if one.row]
+
+    def life_in(self, row: PocketRow) -> float | None:
+        return 0 if not row.usable else row.uses_left if self.tool.life_uses else row.life_left
+
+    def take_as_all_copies(self, rack: Rack, keeps_pockets: bool) -> None:
+        """Its one row has the first copy's pocket, and the life of them all."""
+        tool, row = self.tool, self.rows[0]
+        copies = self.known or [Copy(tool.number_of(at)) for at in range(tool.copies)]
+        if not keeps_pockets and row.pocket != copies[0].pocket:
+            pockets = side_by_side(rack, tool, row.pocket, len(copies))
+            copies = [copy._replace(pocket=pocket) for copy, pocket in zip(copies, pockets, strict=True)]
+        if (left := self.life_in(row)) is not None:
+            fresh = [tool.life or left / len(copies)] * len(copies)
+            lives = after_wear(fresh, sum(fresh) - left)
+            copies = [copy._replace(life_left=life) for copy, life in zip(copies, lives, strict=True)]
+        self.seen = [Seen(copy, row, states=not at and bool(row.pocket)) for at, copy in enumerate(copies)]
+
+    def take_copy_by_copy(self, partial: bool, keeps_pockets: bool) -> None:
+        """A copy that no row names stays only where the file is `partial`."""
+        known = [Seen(copy) for copy in self.known]
+        new = self._pair(self.rows, known, may_add=partial)
+        self._pair(self.unlocated, known, may_add=False)
+        self.seen = [one for one in known if one.row or partial] + [Seen(Copy(row.tool), row) for row in new]
+        for one in self.seen:
+            if (row := one.row) is not None:
+                life = self.life_in(row)
+                pocket = row.pocket or (one.copy.pocket if keeps_pockets else None)
+                # A machine that does not count leaves the cell's own count alone.
+                one.copy = Copy(row.tool, pocket, one.copy.life_left if life is None else life)
+                one.states = bool(row.pocket)
+
+    def _pair(self, rows: Sequence[PocketRow], known: list[Seen], may_add: bool) -> list[PocketRow]:
+        """Gives each known copy its row, by the surest sign first. Returns the rows of further copies."""
+        signs: list[Callable[[PocketRow, int, Copy], bool]] = [
+            lambda row, at, copy: row.tool == copy.number != self.tool.code,
+            lambda row, at, copy: row.pocket is not None and row.pocket == copy.pocket,
+            lambda row, at, copy: row.copy == at + 1,
+            lambda row, at, copy: row.tool == copy.number and not (may_add and self._is_further(row, copy, rows)),
+        ]
+        rest = list(rows)
+        for sign in signs:
+            for row in list(rest):
+                fitting = [one for at, one in enumerate(known) if not one.row and sign(row, at, one.copy)]
+                if fitting:
+                    life = self.life_in(row) or 0
+                    min(fitting, key=lambda one: abs((one.copy.life_left or life) - life)).row = row
+                    rest.remove(row)
+        return rest
+
+    def _is_further(self, row: PocketRow, copy: Copy, rows: Sequence[PocketRow]) -> bool:
+        """A lone copy in a new pocket is a sister that was lacking, rather than one that has moved."""
+        lacking = len(rows) == 1 and len(self.known) < self.tool.copies
+        return lacking and bool(row.pocket and copy.pocket) and not self.tool.sister_numbers
