@@ -1,7 +1,8 @@
 """Holds method `best` against reference costs: python -m benchmarks.plans
 
 Each problem is solved as `fmccell solve` solves it, validation included. Lists of ordinary length get 10 s and 1 s,
-long ones 30 s. The exit status is 1 if a target is missed.
+long ones 30 s. A `pockets-` case is held against the case that it is named after. The exit status is 1 if a target is
+missed.
 """
 
 import json
@@ -25,7 +26,9 @@ HERE = Path(__file__).parent
 WORKED_EXAMPLE = HERE.parent / "shopfloor" / "demo" / "worked-example.json"
 LONG_LIST = 200  # Loads.
 FULL, QUICK, LONG = 10, 1, 30  # Seconds.
-COLUMNS = ("Case", "Seed", "Cost", "Reference", "Gap", "Bound", "Stepwise", "Due date", "Night h", "Insertions", "Took")
+POCKETS = "pockets-"
+COSTS = ("Cost", "Reference", "Gap", "Bound", "Stepwise", "Due date")
+COLUMNS = ("Case", "Seed", *COSTS, "Night h", "Insertions", "Moves", "Took")
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,7 @@ def run(case: str, problem: Problem, seconds: int, seed: int, reference: float |
         *(f"{other.cost:.0f}" if other else "–" for other in yardsticks),
         f"{figures.first_night_minutes / 60:.1f}",
         figures.tool_changes,
+        figures.tool_moves,
         f"{took:.1f} s",
     )
     return Run(case, seconds, figures, gap)
@@ -62,14 +66,20 @@ def print_row(*cells: object) -> None:
 
 
 def verdicts(runs: list[Run]) -> Iterator[tuple[str, bool]]:
-    def gaps(seconds: int) -> list[float]:
-        return [run.gap for run in runs if run.seconds == seconds and run.gap is not None]
+    def gaps(seconds: int, pockets: bool = False) -> list[float]:
+        meant = (run for run in runs if run.seconds == seconds and run.case.startswith(POCKETS) == pockets)
+        return [run.gap for run in meant if run.gap is not None]
 
     if full := gaps(FULL):
         yield f"{FULL} s: mean gap {mean(full):+.2%}, at most 0", mean(full) <= 0
         yield f"{FULL} s: worst gap {max(full):+.2%}, at most 2%", max(full) <= 0.02
     if quick := gaps(QUICK):
         yield f"{QUICK} s: mean gap {mean(quick):+.2%}, at most 4%", mean(quick) <= 0.04
+    if placed := gaps(FULL, pockets=True):
+        yield f"With pockets: mean gap {mean(placed):+.2%}, at most 2%", mean(placed) <= 0.02
+        plans = [run.figures for run in runs if run.seconds == FULL and run.case.startswith(POCKETS)]
+        moves, insertions = sum(plan.tool_moves for plan in plans), sum(plan.tool_changes for plan in plans)
+        yield f"With pockets: {moves} moves for {insertions} insertions, at most 4 in 100", moves <= 0.04 * insertions
     for each in runs:
         if (each.case, each.seconds) == (WORKED_EXAMPLE.stem, FULL):
             night, late = each.figures.first_night_minutes / 60, each.figures.late_orders
@@ -123,7 +133,8 @@ def main() -> None:
             print_row(*COLUMNS)
             print_row(*["---"] * len(COLUMNS))
         for case in cases:
-            runs += [run(case, problems[case], seconds, n, references.get(case), options) for n in range(options.seeds)]
+            reference = references.get(case.removeprefix(POCKETS))
+            runs += [run(case, problems[case], seconds, seed, reference, options) for seed in range(options.seeds)]
     results = list(verdicts(runs))
     print("", *(f"{'met' if met else 'MISSED':<7}{text}" for text, met in results), sep="\n")
     sys.exit(not all(met for _, met in results))

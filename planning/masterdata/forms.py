@@ -41,6 +41,9 @@ class FoldingForm(forms.ModelForm):
     def folded_fields(self) -> list[forms.BoundField]:
         return [self[name] for name in self.folded]
 
+    def has_changed(self) -> bool:
+        return any(name not in self.folded or self.add_prefix(name) in self.data for name in self.changed_data)
+
     def is_unfolded(self) -> bool:
         usual = {name: self[name].field.prepare_value(self._model_field(name).get_default()) for name in self.folded}
         return any(self[name].errors or str(self[name].value() or 0) != str(usual[name] or 0) for name in usual)

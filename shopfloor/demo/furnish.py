@@ -1,7 +1,6 @@
 """Stores the engine's tools, fixtures and routings as a cell's master data."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import count, islice
 
 from planning.models import Cell, Fixture, Item, Operation, Tool
 from shopfloor.engine.model import problem as engine
@@ -12,11 +11,7 @@ from shopfloor.models.magazine import holding
 def add_equipment(
     cell: Cell, tools: Sequence[engine.Tool], magazine: Iterable[str], fixtures: Mapping[str, int]
 ) -> None:
-    numbers = count(1)
-    Fixture.objects.bulk_create(
-        Fixture(cell=cell, code=code, count=many, pallets=list(islice(numbers, many)))
-        for code, many in fixtures.items()
-    )
+    Fixture.objects.bulk_create(Fixture(cell=cell, code=code, count=count) for code, count in fixtures.items())
     rows = Tool.objects.bulk_create(
         Tool(
             cell=cell,
@@ -52,6 +47,9 @@ def add_item(
             unattended=operation.unattended,
             parts_per_load=operation.parts_per_load,
             tool_minutes=dict(operation.tool_minutes),
+            setups=operation.setups,
+            setup_minutes=operation.setup_minutes,
+            wait_minutes=operation.wait_minutes,
             program=f"O{first_program + position}" if first_program else "",
         )
         for position, operation in enumerate(operations, 1)

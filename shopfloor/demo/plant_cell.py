@@ -1,7 +1,7 @@
 """A cell of plant size with three weeks of orders, the first of them released."""
 
 from datetime import datetime, timedelta
-from itertools import count
+from itertools import count, islice
 from random import Random
 
 from planning.calendar import WorkCalendar
@@ -35,6 +35,9 @@ def create_plant_cell(time_zone: str, now: datetime, code: str = "FMC", seed: in
     tooling = Random(f"tooling {seed}")
     drawn = with_wear(plant.draw_plant(seed), tooling)
     add_equipment(cell, drawn.tools, drawn.magazine, plant.FIXTURES)
+    pallets = count(1)
+    for fixture, many in plant.FIXTURES.items():
+        cell.fixtures.filter(code=fixture).update(pallets=list(islice(pallets, many)))
     for tool in drawn.tools:
         cell.tools.filter(code=tool.id).update(description=tool_name(tool, tooling))
     items = {

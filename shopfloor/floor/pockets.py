@@ -108,5 +108,5 @@ def check_pockets(cell: Cell, widened: Collection[str]) -> None:
         for covered in rack.covered(tool.slots, pocket):
             other, its_pocket = holders.setdefault(covered, (tool, pocket))
             if its_pocket != pocket and (tool.code in widened or other.code in widened):
-                wide, hit, at = (tool, other, its_pocket) if tool.code in widened else (other, tool, pocket)
+                wide, hit, at = (other, tool, pocket) if other.code in widened else (tool, other, its_pocket)
                 raise Refused(f"Tool {wide} would hit {hit} in pocket {at}. Move one of them first.", "pocket_taken")

@@ -1,6 +1,6 @@
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import render
+from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 
 from planning.access.guard import CellRequest, back, cell_page
@@ -13,6 +13,7 @@ from planning.spreadsheets import csv_response
 from shopfloor.bookings.book import book
 from shopfloor.bookings.routine.work import do_task
 from shopfloor.floor.floor import Floor
+from shopfloor.models import PlanTask
 from shopfloor.outlook.preview import as_planned, preview
 from shopfloor.outlook.tool_needs import ToolNeed, attended_shifts, tool_needs
 from shopfloor.runs.current import plan_in_force
@@ -80,6 +81,7 @@ def tool_room(request: CellRequest) -> HttpResponse:
 @cell_page(post=Right.OPERATE)
 def tool_ready(request: CellRequest, pk: int) -> HttpResponse:
     """Books a preparation from the tool room, which has no terminal."""
-    booking, _ = book(request.cell, request.who, do_task, tapped=True, task=pk, strict=True)
+    step = get_object_or_404(PlanTask, pk=pk, run__cell=request.cell, kind=PlanTask.Kind.PREPARE_TOOL)
+    booking, _ = book(request.cell, request.who, do_task, tapped=True, task=step.pk, strict=True)
     messages.success(request, f"{booking.text}.")
     return back(request)

@@ -1,6 +1,6 @@
 """What each dialog offers. The second tap, on one of its buttons, books."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from datetime import timedelta
 
 from django.http import Http404, HttpResponse
@@ -52,7 +52,7 @@ def tools(floor: Floor) -> Context:
     in_use = {code for load in floor.on_pallets for code in load.operation.tools}
     at_hand = {*floor.residents, *floor.prepared}
     codes = sorted(at_hand, key=lambda code: (code not in cutting, code not in in_use, natural(code)))
-    seats = {code: rack.seats_of(floor, code) for code in floor.residents}
+    seats: dict[str, Sequence[rack.Seat | None]] = {code: rack.seats_of(floor, code) for code in floor.residents}
     return {
         "tools": [(floor.tools[code], seat) for code in codes for seat in seats.get(code) or [None]],
         "out_of_service": [tool for tool in floor.tools.values() if tool.out_of_service],

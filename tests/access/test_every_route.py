@@ -42,7 +42,7 @@ CELL_PAGES = {
     "setup/(people|badges|tokens)/.*": (ADMINISTRATORS, ADMINISTRATORS),
     "imports/.*/template.*": (MEMBERS, set()),
     "imports/.*|release/(preview|orders/rush)/": (PLANNERS, PLANNERS),
-    "terminal/.*|plan/.*": (MEMBERS, OPERATORS),
+    "terminal/.*|plan/.*|tool-room/.*": (MEMBERS, OPERATORS),
     ".*": (MEMBERS, PLANNERS),
 }
 CELL_API = {

@@ -1,5 +1,7 @@
 """An operator for the tests, and ways to look at the cell."""
 
+from django.utils import timezone
+
 from shopfloor.bookings.actions import ACTIONS
 from shopfloor.bookings.book import book, standing_bookings
 from shopfloor.bookings.undo import undo
@@ -37,6 +39,18 @@ def step(cell, kind, **filters):
 
 def magazine(cell):
     return dict(cell.magazine.values_list("tool__code", "pocket"))
+
+
+def copies(cell, tool):
+    """The number, pocket and life left of each."""
+    return cell.magazine.get(tool__code=tool).held
+
+
+def follow_the_plan(cell, clock):
+    """Book every step at its time, with nothing implied."""
+    for one in open_steps(cell):
+        clock.move_to(max(one.start, timezone.now()))
+        do(cell, "task", task=one.pk, strict=True)
 
 
 def feed(cell):

@@ -18,8 +18,9 @@ def test_booking_only_the_listed_tasks_in_order_gets_through_the_whole_plan(exam
     for task in plan["tasks"]:
         reply = api.post("/api/v1/cells/EXAMPLE/bookings/", {"task": task["id"]})
         assert reply.status_code == 201, reply.json()
+        expected -= set(task.get("remove", ()))
         if task["kind"] == "change_tool":
-            expected = expected - set(task["remove"]) | {task["insert"]}
+            expected.add(task["insert"])
         assert set(magazine(example)) == expected
 
     assert {(order.status, order.good - order.quantity) for order in example.orders.all()} == {("finished", 0)}

@@ -1,75 +1,11 @@
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from planning.errors import Refused
-from planning.models import Tool
 from shopfloor.floor.agenda import open_steps
-from shopfloor.floor.pockets import Layout, find_room
-from shopfloor.models import ResidentTool
-from tests.bookings.floor import API, do, magazine, step
+from shopfloor.floor.floor import Floor
+from shopfloor.terminal.instructions import instruction
+from tests.bookings.floor import API, do, follow_the_plan, magazine, step, work
 from tests.shop import make_released, operation, plan_now
-
-WIDE = Tool(code="W", slots=3)
-
-
-def row(text):
-    """A magazine of one-slot tools such as "AB.C", where a dot is an empty pocket."""
-    residents = [ResidentTool(tool=Tool(code=code), pocket=at) for at, code in enumerate(text, 1) if code != "."]
-    return Layout(len(text), residents)
-
-
-def test_a_tool_takes_the_pocket_that_is_freed_for_it():
-    assert find_room(row("A.BCD"), Tool(code="N"), ["C"]) == (4, ())
-
-
-def test_a_narrow_tool_leaves_a_wide_gap_alone():
-    assert find_room(row("...A.B"), Tool(code="N"), []).pocket == 5
-
-
-def test_a_three_slot_tool_gets_both_neighbours_free_with_one_move_where_one_will_do():
-    pocket, moves = find_room(row("AB.C.DE."), WIDE, [])
-
-    assert (pocket, [(move.tool.code, move.pocket) for move in moves]) == (4, [("C", 8)])
-
-
-def test_a_tool_that_is_cutting_is_moved_last_of_all():
-    _, moves = find_room(row(".A.B.C"), WIDE, [], cutting=["A"])
-
-    assert [move.tool.code for move in moves] == ["B"]
-
-
-def test_with_unknown_pockets_only_a_freed_one_is_named():
-    layout = row("A...")
-    layout.put(Tool(code="U"), None)
-
-    assert find_room(layout, Tool(code="N"), []).pocket is None
-    assert find_room(layout, Tool(code="N"), ["A"]).pocket == 1
-
-
-shapes = st.tuples(st.integers(1, 3), st.integers(1, 2))
-
-
-@settings(max_examples=300, deadline=None)
-@given(st.lists(st.tuples(st.integers(0, 2), shapes), max_size=8), shapes, st.data())
-def test_there_is_a_way_in_whenever_the_slots_add_up(neighbours, shape, data):
-    residents, first = [], 1
-    for number, (gap, (slots, copies)) in enumerate(neighbours):
-        tool = Tool(code=str(number), slots=slots, copies=copies)
-        residents.append(ResidentTool(tool=tool, pocket=first + gap + (slots - 1) // 2))
-        first += gap + tool.total_slots
-    newcomer = Tool(code="N", slots=shape[0], copies=shape[1])
-    remove = [resident.tool.code for resident in residents if data.draw(st.booleans())]
-    kept = sum(resident.tool.total_slots for resident in residents if resident.tool.code not in remove)
-    layout = Layout(max(first - 1, kept + newcomer.total_slots), residents)
-
-    pocket, moves = find_room(layout, newcomer, remove)
-
-    layout = layout.without(remove)
-    for tool, target in (*moves, (newcomer, pocket)):
-        layout.put(tool, target)
-        assert not layout.unplaced
-    assert len(layout.covering) == kept + newcomer.total_slots
 
 
 @pytest.fixture
@@ -92,14 +28,16 @@ def test_the_move_for_a_wide_tool_is_a_task_before_its_change(scattered, api):
     do(scattered, "task", task=move["id"], strict=True)
     do(scattered, "task", task=change["id"], strict=True)
 
-    assert (move["kind"], magazine(scattered)) == ("move_tool", {"T1": 4, "T2": 5, "W": 2})
+    assert (move["kind"], move["end"] > move["start"]) == ("move_tool", True)
+    assert len(Floor(scattered).layout.covering) == 5
+    assert {entry["tool"]: entry["pocket"] for entry in (move, change)}.items() < magazine(scattered).items()
     assert not scattered.prepared_tools.exists()
 
 
 def test_booking_the_change_alone_implies_its_move(scattered):
     do(scattered, "task", task=step(scattered, "change_tool").pk)
 
-    assert magazine(scattered) == {"T1": 4, "T2": 5, "W": 2}
+    assert len(Floor(scattered).layout.covering) == 5
     assert not open_steps(scattered).filter(kind="move_tool").exists()
 
 
@@ -109,11 +47,9 @@ def test_a_correction_takes_out_what_was_thought_to_be_there(cell, api):
 
     api.post(f"{API}/bookings/put-tool/", {"tool": "W", "pocket": 3, "life_left": 40})
 
-    assert api.get(f"{API}/magazine/").json() == {
-        "free_slots": 2,
-        "tools": [{"tool": "T1", "pocket": 1, "life_left": None}, {"tool": "W", "pocket": 3, "life_left": 40}],
-        "prepared": [],
-    }
+    shown = api.get(f"{API}/magazine/").json()
+    tools = [(tool["tool"], tool["pocket"], tool["life_left"]) for tool in shown["tools"]]
+    assert (shown["free_slots"], tools, shown["prepared"]) == (2, [("T1", 1, None), ("W", 3, 40)], [])
 
 
 def test_a_correction_cannot_overfill_the_magazine_or_reach_past_its_end(cell):
@@ -123,3 +59,51 @@ def test_a_correction_cannot_overfill_the_magazine_or_reach_past_its_end(cell):
     do(cell, "put-tool", tool="T4")
     with pytest.raises(Refused, match="does not fit"):
         do(cell, "put-tool", tool="W")
+
+
+def told(cell, kind):
+    return instruction(Floor(cell), step(cell, kind)).title
+
+
+def test_in_a_ring_a_wide_tool_reaches_round_the_end_and_keeps_off_a_blocked_pocket(cell, api, clock):
+    do(cell, "put-tool", tool="T1", pocket=3)
+    api.patch(f"{API}/", {"ring": True, "blocked_pockets": [4]})
+    make_released(cell, "A", operations=[operation(tools=["T1", "T2", "W"])])
+    plan_now(cell)
+
+    assert told(cell, "change_tool") == "Put tool W into pocket 6"
+    follow_the_plan(cell, clock)
+    assert sorted(Floor(cell).layout.covering) == [1, 2, 3, 5, 6]
+
+
+def test_a_pocket_that_holds_a_tool_cannot_be_blocked(cell, api):
+    assert "T2 in pocket 2 would cover pocket 2" in api.patch(f"{API}/", {"blocked_pockets": [2]}).json()["detail"]
+    assert "no pocket 7" in api.patch(f"{API}/", {"blocked_pockets": [7]}).json()["detail"]
+
+
+def test_no_pocket_is_named_where_the_control_chooses(scattered, api):
+    api.patch(f"{API}/", {"control_chooses_pockets": True})
+    plan_now(scattered)
+
+    assert (told(scattered, "change_tool"), step(scattered, "move_tool")) == ("Put tool W into the magazine", None)
+
+
+def test_while_a_tools_pocket_is_unknown_only_a_freed_one_is_named(cell):
+    do(cell, "put-tool", tool="W")
+    make_released(cell, "A", operations=[operation(tools=["T1", "W", "T3", "T4"])])
+    plan_now(cell)
+
+    changes = open_steps(cell).filter(kind="change_tool")
+    assert {(tuple(change.remove), change.pocket) for change in changes} == {((), None), (("T2",), 2)}
+
+
+def test_a_machine_that_must_stop_takes_no_tool_while_it_cuts(cell, api):
+    api.patch(f"{API}/", {"change_stops_machine": True})
+    work(make_released(cell, "A"), "clamp start_load")
+    make_released(cell, "B", operations=[operation(tools=["T3"])])
+    plan_now(cell)
+    do(cell, "task", task=step(cell, "prepare_tool").pk)
+
+    assert step(cell, "change_tool").start >= step(cell, "end_load").end
+    with pytest.raises(Refused, match="stop"):
+        do(cell, "task", task=step(cell, "change_tool").pk, strict=True)

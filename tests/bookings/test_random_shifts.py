@@ -8,7 +8,7 @@ from django.db import transaction
 from django.utils import timezone
 from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
+from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
 from planning.errors import Refused
 from planning.models import Load
@@ -17,6 +17,7 @@ from shopfloor.bookings.book import book, standing_bookings
 from shopfloor.bookings.routine.work import NEXT_WORK
 from shopfloor.engine.checks.consistency import check_consistency
 from shopfloor.floor.agenda import open_steps
+from shopfloor.floor.floor import Floor
 from shopfloor.floor.pockets import Layout
 from shopfloor.models import PlanTask
 from shopfloor.runs.snapshot import snapshot
@@ -26,25 +27,26 @@ from tests.shop import at, make_cell, make_released, operation, plan_now
 
 ROUTINGS = {
     "A": (3, [operation("10", 40, "A", ["T1", "W"], parts_per_load=2), operation("20", 20, "B", ["T3", "T4", "T5"])]),
-    "B": (2, [operation("10", 90, "A", ["T2", "T6", "T7"], tool_minutes={"T2": 50})]),
+    "B": (2, [operation("10", 90, "A", ["T2", "T6", "T7"], tool_minutes={"T2": 50}, setups=2, setup_minutes=5)]),
     "C": (2, [operation("10", 30, "B", ["W", "T8"]), operation("20", 30, "A", ["T2"], parts_per_load=2)]),
 }
 any_of = st.integers(0, 999)
 orders, parts, yes_or_no = st.sampled_from(list(ROUTINGS)), st.integers(1, 3), st.booleans()
 tools = st.sampled_from(["T1", "T2", "T3", "T8", "W"])
+copy = st.none() | st.integers(1, 2)
 REPORTS = st.one_of(
     st.tuples(st.just(name), st.fixed_dictionaries(arguments))
     for name, arguments in {
         "machine-down": {"minutes": st.integers(1, 300)},
         "machine-up": {},
-        "tool-broken": {"tool": tools, "replacement": yes_or_no},
+        "tool-broken": {"tool": tools, "replacement": yes_or_no, "copy": copy},
         "tool-back": {"tool": tools},
         "fixtures-out": {"fixture": st.sampled_from("AB"), "out": st.integers(0, 2)},
         "material": {"order": orders, "ready": yes_or_no},
         "program": {"order": orders, "ready": yes_or_no},
         "first-run": {"order": orders, "operation": st.just("10")},
-        "put-tool": {"tool": tools, "pocket": st.none() | st.integers(1, 6)},
-        "remove-tool": {"tool": tools},
+        "put-tool": {"tool": tools, "pocket": st.none() | st.integers(1, 6), "copy": copy},
+        "remove-tool": {"tool": tools, "copy": copy},
         "finish-order": {"order": orders, "unbooked": yes_or_no},
         "confirm-night": {},
     }.items()
@@ -71,10 +73,15 @@ class Shift(RuleBasedStateMachine):
         super().__init__()
         self.clock, self.history = clock, []
         self.savepoint = transaction.savepoint()
-        clock.move_to(at("2027-01-11 20:00"))
-        self.cell = make_cell(pallet_places=3, search_seconds=0.02)
+
+    @initialize(ring=yes_or_no, stops=yes_or_no, setters=st.integers(0, 1))
+    def open_the_cell(self, ring, stops, setters):
+        self.clock.move_to(at("2027-01-11 20:00"))
+        self.cell = make_cell(pallet_places=3, search_seconds=0.02, ring=ring, change_stops_machine=stops)
+        evening = self.cell.shift_patterns.filter(start="14:00")
+        evening.update(breaks=[{"start": "20:30", "end": "21:00"}], tool_setters=setters)
         self.cell.tools.filter(code="T2").update(life_minutes=60)
-        self.cell.tools.filter(code="T8").update(copies=2)
+        self.cell.tools.filter(code="T8").update(copies=2, life_uses=1)
         for number, (quantity, operations) in ROUTINGS.items():
             make_released(self.cell, number, quantity, operations)
         plan_now(self.cell, "due-date")
@@ -104,10 +111,10 @@ class Shift(RuleBasedStateMachine):
     def book_any_task_of_any_plan(self, index):
         self.attempt("task", task=pick(PlanTask.objects.filter(run__cell=self.cell), index).pk)
 
-    @rule(index=any_of)
-    def work_on_any_load(self, index):
+    @rule(index=any_of, pallet=st.none() | st.integers(1, 4))
+    def work_on_any_load(self, index, pallet):
         if load := pick(self.cell.loads.filter(state__in=Load.OPEN), index):
-            self.attempt("work", kind=NEXT_WORK[load.state], load=load.pk)
+            self.attempt("work", kind=NEXT_WORK[load.state], load=load.pk, pallet=pallet)
 
     @rule(report=REPORTS)
     def disturb(self, report):
@@ -137,7 +144,7 @@ class Shift(RuleBasedStateMachine):
         """A fresh plan's tasks can be booked in its order, with nothing else."""
         plan_now(self.cell, method)
         held = self.cell.downtimes.filter(over=False).exists() or self.cell.orders.filter(program_ready=False).exists()
-        steps = open_steps(self.cell).exclude(kind__in=[*PlanTask.MACHINE_KINDS, "move_tool"]).order_by("index")
+        steps = open_steps(self.cell).exclude(kind__in=PlanTask.MACHINE_KINDS).order_by("index")
         for step in steps[: 0 if held else tasks]:
             self.book("task", task=step.pk)
 
@@ -145,8 +152,14 @@ class Shift(RuleBasedStateMachine):
     def the_magazine_is_never_overfull(self):
         layout = Layout.of(self.cell)
         assert layout.free_slots >= 0
-        assert layout.pockets == dict(self.cell.magazine.exclude(pocket=None).values_list("tool__code", "pocket"))
+        for resident in self.cell.magazine.all():
+            assert layout.known_pockets(resident.tool.code) == resident.pockets
         assert not self.cell.prepared_tools.filter(tool__resident__isnull=False).exists()
+
+    @invariant()
+    def a_loaded_pallet_carries_the_fixture_of_its_load(self):
+        floor = Floor(self.cell)
+        assert all(floor.pallets[load.pallet].fixture.code == load.operation.fixture for load in floor.on_pallets)
 
     @invariant()
     def the_engine_accepts_the_state(self):

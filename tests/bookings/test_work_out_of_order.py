@@ -20,7 +20,7 @@ def test_the_second_operation_is_refused_before_the_first_with_the_reason(cell):
     ("settings", "second", "reason"),
     [
         ({}, ("A", 2), "one set-up"),
-        ({"pallet_places": 1}, ("B", 1), "Every pallet is loaded"),
+        ({"pallet_places": 1}, ("B", 1), "Every pallet place is taken"),
     ],
 )
 def test_a_clamp_needs_its_set_up_and_a_pallet(cell, settings, second, reason):

@@ -3,10 +3,11 @@
 import re
 
 
-def asset(number, pot, status="AVAILABLE", life="", serial=None, place="POT", extra=""):
+def asset(number, pot, status="AVAILABLE", life="", serial=None, place="POT", extra="", group=0, overlap=(0, 0)):
     return (
         f'<CuttingTool toolId="1" assetId="1.{serial or number}" {extra}><CuttingToolLifeCycle>{life}'
-        f'<CutterStatus><Status>{status}</Status></CutterStatus><Location type="{place}">{pot}</Location>'
+        f"<CutterStatus><Status>{status}</Status></CutterStatus><ProgramToolGroup>{group}</ProgramToolGroup>"
+        f'<Location type="{place}" negativeOverlap="{overlap[0]}" positiveOverlap="{overlap[1]}">{pot}</Location>'
         f"<ProgramToolNumber>{number}</ProgramToolNumber></CuttingToolLifeCycle></CuttingTool>"
     )
 

@@ -9,10 +9,17 @@ from planning.imports.layouts import save_layout
 from planning.imports.reader.kinds import KINDS
 from planning.models import Cell, ErpListing, Operation
 from shopfloor.models import ResidentTool
-from tests.imports.files import MAPICS_HEADER, daily_list, imported, sample
+from tests.imports.files import MAPICS_HEADER, daily_list, imported, lines, sample
 from tests.shop import make_cell, make_order, make_released, operation
 
 TRICKY = ["=1+1", "+31", "-5", "@SUM(A1)", "'=already", '="007"', "a,b;c", 'say "hi"', "0010"]
+FURTHER = [
+    ("tools", "tool,life_uses,sister_numbers", "S,12,S 2;", "U,,U2 U3"),
+    ("magazine", "tool,pocket,uses_left", "S,17,5", "S 2,19,12", "U3,18,"),
+    ("fixtures", "fixture,pallets", "Cube,21 23"),
+    ("routings", "item,operation,minutes,fixture,tools,setups,setup_minutes,wait_minutes", "Q,10,5,A,S,2,7.5,90"),
+    ("orders", "order,item,quantity,due,ready_at", "COMES,Q,1,2027-01-29,2027-01-12 10:00"),
+]
 IN_ORDER = ("tools", "fixtures", "routings", "orders", "magazine", "capacity")
 
 
@@ -32,6 +39,8 @@ def filled(cell):
         make_released(cell, number, quantity=5, good=3)
     daily_list(cell, "MORE,I-MORE,9,0,1,1270129,40", "FEWER,I-FEWER,4,0,0,1270129,40", header=MAPICS_HEADER)
     daily_list(cell, "NEW,001234,9,0,1,1270129,40", header=MAPICS_HEADER, partial=True)
+    for kind, *rows in FURTHER:
+        imported(cell, kind, lines(*rows), partial=True)
     return cell
 
 
@@ -40,6 +49,14 @@ def everything(cell):
     others = (Operation.objects, ResidentTool.objects, ErpListing.objects)
     cell.refresh_from_db()
     return [cell.revision, *(list(rows.order_by("pk").values()) for rows in (*own, *others))]
+
+
+def test_an_export_has_further_columns_only_where_the_cell_uses_them(filled):
+    def headings(cell):
+        return {name for kind in KINDS for name in export_response(cell, kind, "csv").text.split()[0].split(",")}
+
+    further = "life_uses sister_numbers uses_left copy sister_group pallets setups setup_minutes wait_minutes ready_at"
+    assert headings(filled) - headings(make_cell("C2")) == set(further.split())
 
 
 @pytest.mark.parametrize("file_type", FILE_TYPES)

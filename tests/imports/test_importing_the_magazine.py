@@ -45,7 +45,7 @@ def test_the_tool_that_is_cutting_cannot_be_left_out(cell):
 def test_a_tool_that_the_list_lacks_is_added_to_it(cell):
     run = imported(cell, "magazine", document(asset("T1", 1), asset(2201, 2)))
     assert magazine(cell) == {"T1": 1, "2201": 2}
-    assert run.notes == ["Not in the tool list, and added to it with one slot: 2201."]
+    assert run.notes == ["Not in the tool list, and added to it: 2201."]
 
 
 def test_a_single_asset_leaves_the_rest_and_displaces_what_was_in_its_pocket(cell):
@@ -116,6 +116,7 @@ def test_a_single_removed_asset_takes_out_that_tool_alone(cell):
 
 def test_a_removed_copy_leaves_its_sisters(cell):
     cell.tools.filter(code="T1").update(copies=2)
+    load(cell, "T1,1", "T1,4", "T2,2")
     run = offer(cell, "machine", "magazine", lines(asset("T1", 1, extra='removed="true"')))
     assert (cell.magazine.count(), "Tool T1 stays" in run.notes[-1]) == (2, True)
 

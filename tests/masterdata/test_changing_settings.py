@@ -61,11 +61,11 @@ def test_the_magazine_cannot_lose_a_pocket_that_is_in_use(cell, api):
     assert "T2 in pocket 6" in api.patch(API, {"magazine_slots": 5}).json()["detail"]
 
 
-@pytest.mark.parametrize(("pallets", "cause"), [((1, 2), "2 pallets are loaded"), ((4,), "Pallet 4 is loaded")])
-def test_pallet_places_cannot_go_while_loaded(cell, api, pallets, cause):
-    for load, pallet in zip(make_released(cell, "A", 2).loads.all(), pallets, strict=False):
+def test_pallet_places_cannot_go_while_loaded(cell, api):
+    for load, pallet in zip(make_released(cell, "A", 2).loads.all(), (1, 4), strict=True):
         Load.objects.filter(pk=load.pk).update(state="clamped", pallet=pallet)
-    assert cause in api.patch(API, {"pallet_places": 1}).json()["detail"]
+    assert "2 pallets are loaded" in api.patch(API, {"pallet_places": 1}).json()["detail"]
+    assert api.patch(API, {"pallet_places": 2}).status_code == 200  # A pallet's number is not that of a place.
 
 
 def test_the_key_of_the_badges_is_never_served(cell, api):

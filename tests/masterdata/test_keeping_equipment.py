@@ -62,7 +62,7 @@ def test_use_in_another_cell_does_not_count(cell, signed_in):
 @pytest.mark.parametrize(
     ("code", "change", "cause"),
     [
-        ("T1", {"copies": 6}, "would take 7 slots of the 6"),
+        ("T1", {"slots": 6}, "would take 7 slots of the 6"),
         ("T1", {"slots": 3}, "outside pockets 1 to 6"),
         ("T2", {"slots": 3}, "would hit T1 in pocket 1"),
         ("W", {"permanent": True, "copies": 3}, "permanent tools would take 9 slots"),

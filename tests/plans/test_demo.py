@@ -24,3 +24,14 @@ def test_the_plant_cell_is_of_plant_size_with_orders_left_to_release(db, clock):
     assert (cell.magazine_slots, cell.tools.count()) == (110, 220)
     assert sum(fixture.count for fixture in cell.fixtures.all()) == 7
     assert {bool(order.blocked) for order in cell.orders.filter(status="open")} == {True, False}
+
+
+def test_the_plant_cell_has_the_tools_and_breaks_of_a_real_one(db, clock):
+    create_demo()
+    cell = Cell.objects.get(code="FMC")
+    lives = set(cell.tools.values_list("life_minutes", flat=True))
+    assert (min(lives), max(lives), cell.tools.filter(copies=2).count()) == (10, 40, 10)
+    assert not cell.tools.filter(description="").exists()
+    assert not cell.items.filter(operations__program="").exists()
+    assert not cell.shift_patterns.filter(operators=1, breaks=[]).exists()
+    assert any(task.kind == "refurbish_tool" for task in plan_now(cell, "due-date").plan.tasks)

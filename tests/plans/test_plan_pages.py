@@ -84,7 +84,7 @@ def test_the_timelines_hold_every_task_once(example, signed_in):
 def test_no_two_bars_of_a_lane_overlap(example, signed_in):
     plan_now(example, "stepwise")
     lanes = signed_in("viewer").get("/cells/EXAMPLE/plan/?day=1").context["gantt"].lanes
-    assert [lane.name for lane in lanes][:3] == ["Machine", "Operator", "A #1"]
+    assert [lane.name for lane in lanes][:3] == ["Machine", "Operator", "1 · A"]
     for lane in lanes:
         spans = sorted((bar.start, bar.end) for bar in lane.bars)
         assert all(end <= start for (_, end), (start, _) in pairwise(spans))

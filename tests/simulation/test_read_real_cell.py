@@ -39,3 +39,16 @@ def test_a_cell_without_orders_or_operators_is_refused(cell):
     cell.shift_patterns.update(operators=0)
     with pytest.raises(Refused, match="no weekly shift with an operator"):
         scenario_of(cell)
+
+
+def test_breaks_tool_setters_and_pockets_come_along(busy_cell):
+    busy_cell.shift_patterns.filter(start=time(6)).update(breaks=[{"start": "12:00", "end": "12:30"}], tool_setters=1)
+    busy_cell.ring, busy_cell.blocked_pockets = True, [6]
+    scenario = scenario_of(busy_cell)
+    assert [(shift.end, shift.operators, shift.tool_setters) for shift in scenario.week[:4]] == [
+        (12 * 60, 1, 1),
+        (12.5 * 60, 0, 0),
+        (14 * 60, 1, 1),
+        (22 * 60, 1, 0),
+    ]
+    assert (scenario.pockets, scenario.ring, scenario.blocked_pockets) == ({"T1": 1, "T2": 2}, True, (6,))

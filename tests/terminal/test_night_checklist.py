@@ -15,7 +15,7 @@ def test_the_checklist_is_ticked_off_as_the_evening_is_worked(cell, clock, api):
     assert before["planned_stop"] == plan.loads[0].end.isoformat()
     assert before["standstill"]["at"] == "2027-01-11T21:00:00+01:00"
     to_do = [check["remark"] for part in ("pallets", "tools", "life") for check in before[part] if not check["ready"]]
-    assert to_do == ["clamp in fixture A", "put into pocket 3", "20 min left, 50 needed: refurbish"]
+    assert to_do == ["clamp in fixture A on pallet 1", "put into pocket 3", "20 min left, 50 needed: refurbish"]
 
     for step in open_steps(cell).filter(end__lte=plan.loads[0].start).exclude(kind="start_load"):
         clock.move_to(step.end)

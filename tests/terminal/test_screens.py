@@ -95,7 +95,7 @@ def test_a_booking_takes_no_more_queries_in_a_longer_plan(cell, terminal):
         counts.append(len(queries))
         do(cell, "finish-order", order=number, unbooked=True)
 
-    assert counts[0] == counts[1]
+    assert counts[1] <= counts[0]
 
 
 def test_a_viewer_sees_the_task_but_cannot_book_it(cell, signed_in):

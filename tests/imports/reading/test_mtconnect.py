@@ -71,15 +71,21 @@ def test_life_that_counts_down_to_zero_is_monitored():
     assert column("life_left", "magazine", field_sample("assets-count-down.xml")) == [5, 90]
 
 
-def test_life_in_parts_is_named_and_ends_a_tool_that_has_none_left():
-    content = document(*(asset(n, n, life=life(made, 10, kind="PART_COUNT")) for n, made in ((1, 3), (2, 10))))
+@pytest.mark.parametrize(("kind", "uses_left", "said"), [("PART_COUNT", 7, ""), ("WEAR", None, "has none left: 1.")])
+def test_life_in_parts_is_read_and_any_life_ends_a_tool_that_has_none_left(kind, uses_left, said):
+    content = document(*(asset(n, n, life=life(made, 10, kind=kind)) for n, made in ((1, 3), (2, 10))))
     assert column("usable", "magazine", content) == [True, False]
-    assert "once it has none left: 1." in notes(content)
+    assert column("uses_left", "magazine", content) == [uses_left, None]
+    assert said in notes(content)
 
 
-@pytest.mark.parametrize(("name", "said"), [("overlap", "tool list: 90."), ("sister-group", "another tool: 517.")])
-def test_a_fact_that_is_not_used_is_named(name, said):
-    assert said in notes(field_sample(f"assets-{name}.xml"))
+@pytest.mark.parametrize(("below", "above", "slots"), [(0, 0, None), (1, 1, 3), (0, 1, 2), (1, 0, 3), (2, 1, 5)])
+def test_a_tool_gets_the_least_width_that_covers_its_overlap(below, above, slots):
+    assert column("slots", "magazine", document(asset(1, 5, overlap=(below, above)))) == [slots]
+
+
+def test_a_group_is_read_where_it_is_not_the_tool_itself():
+    assert column("sister_group", "magazine", field_sample("assets-sister-group.xml")) == [None, None, "510"]
 
 
 def test_several_machines_are_refused_until_one_is_named():

@@ -3,6 +3,7 @@
 import csv
 import json
 import unicodedata
+from functools import cache
 
 import pytest
 from hypothesis import given, settings
@@ -74,10 +75,16 @@ def test_the_rows_as_printed_can_be_read_again(kind):
     assert rows(kind, json.dumps({"rows": printed}).encode()) == printed
 
 
+@cache
+def saved_once(kind, saving):
+    """A workbook holds the time at which it was saved."""
+    return SAVINGS[saving](table(kind))
+
+
 @settings(max_examples=300, deadline=None, derandomize=True)
 @given(st.sampled_from(list(KINDS)), st.sampled_from(list(SAVINGS)), st.data())
 def test_a_damaged_file_is_read_or_refused_and_never_crashes(kind, saving, data):
-    content = SAVINGS[saving](table(kind))
+    content = saved_once(kind, saving)
     at = data.draw(st.integers(0, len(content)))
     damaged = content[:at] + data.draw(st.binary(max_size=4)) + content[at + data.draw(st.integers(0, 8)) :]
     try:
