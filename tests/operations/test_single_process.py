@@ -37,6 +37,7 @@ def test_a_restart_finishes_the_run_under_way_and_the_one_queued_behind_it(site,
     queued, booked = example.ask_for_plan(), example.bookings()
     web.crash()
     search_for(0.2)
+    eventually(lambda: not site.listens())
 
     web = site.serve()
     assert (example.outcome(running), example.outcome(queued)) == ("superseded", "done")
