@@ -113,4 +113,4 @@ def life_checks(floor: Floor, night_loads: list[Load], steps: list[PlanTask]) ->
             checks.append(Check(False, f"Tool {code}", f"{remark}: refurbish", renewal.start))
         else:
             checks.append(Check(left >= wear[code], f"Tool {code}", remark))
-    return checks
+    return sorted(checks, key=lambda check: check.ready)

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+from django.utils import timezone
+
 from shopfloor.floor.agenda import waits_for_cut
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.obstacles import obstacle
+from shopfloor.floor.obstacles import from_the_tool_room, obstacle
 from shopfloor.models import PlanTask
 
 Kind = PlanTask.Kind
@@ -18,8 +20,15 @@ def doable(floor: Floor, steps: Sequence[PlanTask]) -> Iterator[PlanTask]:
             and not step.tool_setter
             and harmless(floor, step, steps[:place])
             and not obstacle(floor, step)
+            and not is_in_the_tool_room(floor, step)
         ):
             yield step
+
+
+def is_in_the_tool_room(floor: Floor, step: PlanTask) -> bool:
+    """By the plan, a tool setter has not finished with its tool."""
+    preparing = step.kind == Kind.CHANGE_TOOL and step.tool not in floor.prepared and from_the_tool_room(step)
+    return bool(preparing and preparing.end > timezone.now())
 
 
 def harmless(floor: Floor, step: PlanTask, before: Sequence[PlanTask]) -> bool:

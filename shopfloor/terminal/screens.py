@@ -101,6 +101,7 @@ def pallets_screen(request: CellRequest) -> Context:
 def magazine_screen(request: CellRequest) -> Context:
     floor = Floor(request.cell)
     shown: Context = {"rack": rack(floor)} if floor.layout.named else {"seats": seats(floor)}
+    shown["has_lives"] = any(resident.tool.life for resident in floor.residents.values())
     return {"floor": floor, "out_of_service": request.cell.tools.filter(out_of_service=True), **shown}
 
 

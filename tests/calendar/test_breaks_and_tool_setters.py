@@ -95,7 +95,8 @@ def test_the_tool_setter_prepares_while_the_operator_clamps(with_setter, clock):
     preparing = open_steps(with_setter).filter(kind="prepare_tool")
     assert preparing[0].start == step(with_setter, "clamp").start
     assert preparing[0].tool_setter
-    assert Now(with_setter, at("2027-01-11 08:00")).next_step.kind == "clamp"
+    now = Now(with_setter, at("2027-01-11 08:00"))
+    assert (now.next_step.kind, now.early) == ("clamp", [])
     follow_the_plan(with_setter, clock)
     assert with_setter.orders.get().status == "finished"
 
