@@ -67,6 +67,12 @@ def test_a_single_asset_updates_its_own_copy(doubled):
     assert not doubled.tools.get(code="T1").out_of_service
 
 
+def test_a_copy_whose_life_nobody_counts_is_spent_only_while_the_machine_says_so(cell):
+    for status, life_left in (("EXPIRED", 0), ("AVAILABLE", None)):
+        imported(cell, "magazine", document(asset("T1", 1, status, serial="a"), asset("T1", 2, serial="b")))
+        assert copies(cell, "T1") == [("T1", 1, life_left), ("T1", 2, None)]
+
+
 def test_a_single_asset_displaces_one_copy_and_a_later_one_brings_the_sister_back(doubled):
     imported(doubled, "magazine", lines(asset("T3", 1)))
     assert copies(doubled, "T1") == [("T1", 5, 60)]

@@ -60,7 +60,9 @@ class Report:
                 life = self.life_in(row)
                 pocket = row.pocket or (one.copy.pocket if keeps_pockets else None)
                 # A machine that does not count leaves the cell's own count alone.
-                one.copy = Copy(row.tool, pocket, one.copy.life_left if life is None else life)
+                if life is None and (self.tool.life or one.copy.life_left or len(self.seen) == 1):
+                    life = one.copy.life_left
+                one.copy = Copy(row.tool, pocket, life)
                 one.states = bool(row.pocket)
 
     def _pair(self, rows: Sequence[PocketRow], known: list[Seen], may_add: bool) -> list[PocketRow]:

@@ -20,7 +20,6 @@ def as_reported(resident: ResidentTool, report: Report, width: int, reading: Rea
     """Tells the differences, and leaves a row that has none as it is. `width` is the tool's before the import."""
     tool, copies, rows = resident.tool, [one.copy for one in report.seen], report.all_rows
     differences = [f"slots {width} → {tool.slots}"] if tool.slots != width else []
-    differences += assign(tool, with_sisters(tool, [copy.number for copy in copies]))
     usable = any(one.row.usable if one.row else one.copy.life_left != 0 for one in report.seen)
     renewed = [one for one in report.seen if one.row and one.row.usable and "usable" in reading.headings]
     lifted = is_expired(resident) and usable and (bool(renewed) or any(copy.life_left for copy in copies))
@@ -28,6 +27,7 @@ def as_reported(resident: ResidentTool, report: Report, width: int, reading: Rea
         stale = [one.copy for one in renewed if one.row and not report.life_in(one.row)]
         copies = [copy._replace(life_left=None) if copy in stale else copy for copy in copies]
     if rows:
+        differences += assign(tool, with_sisters(tool, [copy.number for copy in copies]))
         differences += assign(tool, {"out_of_service": not usable or (tool.out_of_service and not lifted)})
     now = ResidentTool(
         pk=resident.pk, cell_id=resident.cell_id, tool=tool, uncut=resident.uncut, **holding(tool, copies)
