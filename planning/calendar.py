@@ -94,6 +94,7 @@ class WorkCalendar:
         self.zone = zone
         self.patterns = sorted(patterns, key=lambda pattern: pattern.start)
         self.holidays = set(holidays)
+        self._weekly: dict[date, list[WorkShift]] = {}
         self.working_weekdays = {pattern.weekday for pattern in self.patterns if pattern.operators}
         self.extra_shifts = [
             self._shift(extra, extra.start.astimezone(UTC), extra.end.astimezone(UTC), self.local_date(extra.start))
@@ -114,11 +115,10 @@ class WorkCalendar:
     def weekly_shifts(self, day: date) -> list[WorkShift]:
         if day in self.holidays:
             return []
-        return [
-            self._shift(pattern, *self._span(day, pattern.start, pattern.end), day)
-            for pattern in self.patterns
-            if pattern.weekday == day.weekday()
-        ]
+        if day not in self._weekly:
+            own = (pattern for pattern in self.patterns if pattern.weekday == day.weekday())
+            self._weekly[day] = [self._shift(one, *self._span(day, one.start, one.end), day) for one in own]
+        return self._weekly[day]
 
     def shifts(self, start: datetime, end: datetime) -> list[WorkShift]:
         """The shifts that overlap the period, whole and in order. No two of them overlap."""

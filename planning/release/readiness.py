@@ -1,6 +1,7 @@
 """Whether the cell has what a routing calls for, and if not, why not."""
 
 from collections.abc import Iterator, Sequence
+from math import inf
 from typing import NamedTuple
 
 from planning.calendar import WorkShift, longest_stretch
@@ -32,6 +33,7 @@ class Means:
         self.out_of_service = {tool.code for tool in tools if tool.out_of_service}
         self.slots = {tool.code: tool.total_slots for tool in tools if not tool.permanent}
         self.wearing = {tool.code: tool for tool in tools if tool.life}
+        self.shortest_life = min(((tool.life or 0) * tool.copies for tool in self.wearing.values()), default=inf)
         self.room = cell.magazine_room - sum(tool.total_slots for tool in tools if tool.permanent)
         self.fixtures = {fixture.code: fixture for fixture in cell.fixtures.all()}
         attended = (piece for shift in shifts for piece in shift.pieces() if piece.operators)
@@ -57,7 +59,8 @@ class Means:
         slots = sum(map(self.slots.__getitem__, self.slots.keys() & step.tools))
         if slots > self.room:
             yield f"Operation {step.code} needs {slots} slots, and {self.room} are left beside the permanent tools"
-        for tool in map(self.wearing.__getitem__, sorted(self.wearing.keys() & step.tools)):
+        may_wear_out = max([step.parts_per_load, *step.tool_minutes.values()]) > self.shortest_life
+        for tool in map(self.wearing.__getitem__, sorted(self.wearing.keys() & step.tools) if may_wear_out else ()):
             wear, life = tool.wear_in(step.tool_minutes, step.parts_per_load), (tool.life or 0) * tool.copies
             if wear > life:
                 cut = f"{wear:g} {'parts' if tool.life_uses else 'min'}"
