@@ -68,6 +68,7 @@ class Report:
     def _pair(self, rows: Sequence[PocketRow], known: list[Seen], may_add: bool) -> list[PocketRow]:
         """Gives each known copy its row, by the surest sign first. Returns the rows of further copies."""
         signs: list[Callable[[PocketRow, int, Copy], bool]] = [
+            lambda row, at, copy: row.pocket is not None and (row.tool, row.pocket) == (copy.number, copy.pocket),
             lambda row, at, copy: row.tool == copy.number != self.tool.code,
             lambda row, at, copy: row.pocket is not None and row.pocket == copy.pocket,
             lambda row, at, copy: row.copy == at + 1,

@@ -26,16 +26,16 @@ def seat(rack: Rack, reports: Collection[Report], heading: str, effects: Effects
     refuse_if_any(faults)
     cramped = [report.tool.code for report in reports if not _widen(rack, report, holders)]
     effects.note("Reported wider than the free pockets beside them, and taken as wide as those allow", cramped)
+    stated = set(holders)
     for report in reports:
         for one in [one for one in report.seen if one.copy.pocket and not one.states]:
             assert one.copy.pocket
             covered = rack.covered(report.tool.slots, one.copy.pocket)
-            is_taken = not holders.keys().isdisjoint(covered)
-            if is_taken and not one.row:
+            if not one.row and not stated.isdisjoint(covered):
                 report.seen.remove(one)
-            elif is_taken or rack.fault(report.tool.slots, one.copy.pocket):
+            elif not holders.keys().isdisjoint(covered) or rack.fault(report.tool.slots, one.copy.pocket):
                 one.copy = one.copy._replace(pocket=None)
-            elif one.row:
+            else:
                 holders |= dict.fromkeys(covered, one.copy.number)
 
 
