@@ -4,7 +4,7 @@ import pytest
 
 from shopfloor.engine import METHODS, Stop, TaskKind, solve, validate
 from shopfloor.engine.files import read_problem
-from shopfloor.engine.model.problem import Tool
+from shopfloor.engine.model.problem import LoadState, OpenLoad, Tool
 from tests.engine.builders import CASES, DAY, at, operation, order, problem, shifts, tools
 
 each_method = pytest.mark.parametrize("method", METHODS)
@@ -78,3 +78,14 @@ def test_the_gain_that_is_told_of_a_sister_is_there_once_it_is_added():
     gain = doubled.figures.first_night_minutes - single.figures.first_night_minutes
     assert (single.short_night.tools, doubled.short_night) == (("a",), None)
     assert single.short_night.gain_minutes == pytest.approx(gain, abs=10)
+
+
+@each_method
+def test_a_machine_that_must_stop_waits_for_a_refurbishing_that_could_not_save_the_night(method):
+    """Tool `a` is refurbished for the second load, before `b` turns out not to last through both."""
+    first = operation(minutes=100, tools="ab", tool_minutes={"a": 10, "b": 30})
+    worn = tools(Tool("a", life_minutes=40, life_left=15), Tool("b", life_minutes=40))
+    clamped = (OpenLoad("1", (1,), LoadState.CLAMPED),)
+    orders = (order(name, first, loads=clamped) for name in "AB")
+    cell = problem(*orders, start=at(440), tools=worn, change_stops_machine=True)
+    assert validate(cell, solved(cell, method)) == []

@@ -95,12 +95,15 @@ def tool_up(cell: Cell, state: State, sequence: Items, place: int, wanted: int) 
     ready, last = 0, place
     while True:
         end = _insert_tools(cell, state, sequence, place, last, max(wanted, ready))
-        if last > place and end < NEVER:
-            ready = max(ready, end)
-            end = refurbish_ahead(cell, state, sequence, place, last, operator_leaves(cell, max(wanted, ready)))
         if end >= NEVER:
             return ready if last > place else NEVER
-        ready, last = max(ready, end), last + 1
+        ready = max(ready, end)
+        if last > place:
+            end, lasts = refurbish_ahead(cell, state, sequence, place, last, operator_leaves(cell, max(wanted, ready)))
+            ready = max(ready, end)
+            if not lasts:
+                return ready
+        last += 1
         if not cell.rules.stops or not _needs_this_stop(cell, state, sequence, place, last, max(wanted, ready)):
             return ready
 

@@ -1,7 +1,7 @@
 """Tool life: a tool that would not last through a load is refurbished first."""
 
 from shopfloor.engine.kernel.agenda import book, soonest_end
-from shopfloor.engine.kernel.cell import NEVER, REFURBISH, Cell, Record, State, load_of
+from shopfloor.engine.kernel.cell import REFURBISH, Cell, Record, State, load_of
 from shopfloor.engine.kernel.compiler import inner, shared
 from shopfloor.engine.kernel.magazine.eviction import LOOK_BACK, idle_since
 from shopfloor.engine.kernel.magazine.tool_sets import bit_of
@@ -56,8 +56,8 @@ def wear_tools(cell: Cell, state: State, sequence: Items, place: int, wanted: in
 
 
 @inner
-def refurbish_ahead(cell: Cell, state: State, sequence: Items, place: int, last: int, leaves: int) -> int:
-    """In the stop before `place`, gives the tools life enough up to `last`. Returns when; NEVER if it cannot be."""
+def refurbish_ahead(cell: Cell, state: State, sequence: Items, place: int, last: int, leaves: int) -> tuple[int, bool]:
+    """In the stop before `place`, gives the tools life enough up to `last`. Returns when that ends, and if all have."""
     served, ready = load_of(sequence[last]), 0
     for index in range(cell.loads[served].first_wear, cell.loads[served].end_wear):
         tool, needed = cell.wear[index].tool, 0.0
@@ -66,8 +66,8 @@ def refurbish_ahead(cell: Cell, state: State, sequence: Items, place: int, last:
         if state.life[tool] < needed - ROUNDING:
             since = max(state.fresh_at[tool], state.totals[0].machine_free)
             if needed > cell.full_life[tool] + ROUNDING or soonest_end(cell, state, REFURBISH, since) > leaves:
-                return NEVER
+                return ready, False
             state.life[tool] = cell.full_life[tool]
             state.fresh_at[tool] = book(cell, state, REFURBISH, since, served, tool)
             ready = max(ready, state.fresh_at[tool])
-    return ready
+    return ready, True
