@@ -5,6 +5,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from planning.access.badges import code_hash
+from planning.masterdata.pallets import numbers_in
 from planning.models import Badge
 from shopfloor.bookings.routine.scans import operation_code, order_code
 from shopfloor.runs.queue import request_plan
@@ -85,6 +86,8 @@ def test_a_poll_tells_of_a_plan_run_and_then_that_no_worker_came_for_it(cell, te
 
 
 def test_a_booking_takes_no_more_queries_in_a_longer_plan(cell, terminal):
+    for fixture, numbers in numbers_in(cell).items():  # Or the first clamp would store them.
+        cell.fixtures.filter(code=fixture).update(assumed_pallets=numbers)
     counts = []
     for number, quantity in (("A", 1), ("B", 30)):
         order = make_released(cell, number, quantity)
@@ -95,7 +98,7 @@ def test_a_booking_takes_no_more_queries_in_a_longer_plan(cell, terminal):
         counts.append(len(queries))
         do(cell, "finish-order", order=number, unbooked=True)
 
-    assert counts[1] <= counts[0]
+    assert counts[0] == counts[1]
 
 
 def test_a_viewer_sees_the_task_but_cannot_book_it(cell, signed_in):
