@@ -10,13 +10,13 @@ from planning.masterdata.tool_list import read_tool_list
 from planning.masterdata.typed_lists import BreakList, NumberList, TypedList
 from planning.models import Cell, ExtraShift, Fixture, Holiday, Item, Operation, ShiftPattern, Tool
 from planning.models.cell import time_zones
+from planning.models.crew import CREW
 from planning.models.shifts import Weekday
 
 CLOCK = forms.TimeInput({"type": "time"}, "%H:%M")
 DAY = forms.DateInput({"type": "date"}, "%Y-%m-%d")
 MOMENT = forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M")
 FIRST_FIELD = forms.TextInput({"autofocus": True, "autocomplete": "off"})
-CREW = ["breaks", "tool_setters", "setters_from", "setters_until"]
 
 
 def zone_field() -> forms.ChoiceField:

@@ -12,6 +12,7 @@ from planning.models.cell import between
 SHORTEST_NIGHT = timedelta(hours=2)  # Where the operators are away for less, it is a break.
 DAY_MINUTES = 24 * 60
 MOST_BREAKS = 12
+CREW = ["breaks", "tool_setters", "setters_from", "setters_until"]
 CLOCK = re.compile("([01][0-9]|2[0-3]):[0-5][0-9]")
 
 

@@ -1,8 +1,7 @@
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from planning.api.fields import RoundedField
-from planning.masterdata.api.serializers import MomentField
+from planning.api.fields import MomentField, RoundedField
 from planning.models import Order
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH
 from planning.models.orders import MAX_QUANTITY

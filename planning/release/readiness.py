@@ -59,13 +59,16 @@ class Means:
         slots = sum(map(self.slots.__getitem__, self.slots.keys() & step.tools))
         if slots > self.room:
             yield f"Operation {step.code} needs {slots} slots, and {self.room} are left beside the permanent tools"
-        may_wear_out = max([step.parts_per_load, *step.tool_minutes.values()]) > self.shortest_life
-        for tool in map(self.wearing.__getitem__, sorted(self.wearing.keys() & step.tools) if may_wear_out else ()):
-            wear, life = tool.wear_in(step.tool_minutes, step.parts_per_load), (tool.life or 0) * tool.copies
-            if wear > life:
-                cut = f"{wear:g} {'parts' if tool.life_uses else 'min'}"
-                yield f"Operation {step.code} cuts {cut} with tool {tool}, which lasts {life:g}"
+        if max([step.parts_per_load, *step.tool_minutes.values()]) > self.shortest_life:
+            yield from self.life_lacks(step)
         longest = self.longest_open if step.unattended else self.longest_attended
         if step.minutes > longest:
             kind = "stretch of shifts" if step.unattended else "attended stretch"
             yield f"Operation {step.code} takes {step.minutes:g} min, and the longest {kind} has {longest:g}"
+
+    def life_lacks(self, step: Step) -> Iterator[str]:
+        for tool in (self.wearing[code] for code in sorted(self.wearing.keys() & step.tools)):
+            wear, life = tool.wear_in(step.tool_minutes, step.parts_per_load), (tool.life or 0) * tool.copies
+            if wear > life:
+                cut = f"{wear:g} {'parts' if tool.life_uses else 'min'}"
+                yield f"Operation {step.code} cuts {cut} with tool {tool}, which lasts {life:g}"

@@ -2,7 +2,7 @@
 
 from rest_framework import serializers
 
-from planning.masterdata.api.serializers import MomentField
+from planning.api.fields import MomentField
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH
 from shopfloor.bookings.routine.work import NEXT_WORK
 

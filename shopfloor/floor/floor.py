@@ -9,12 +9,12 @@ from planning.models import Cell, Fixture, Load, Tool
 from shopfloor.floor.pallets import Pallet, pallets_of
 from shopfloor.floor.pockets import Layout
 from shopfloor.models import Downtime, ResidentTool
+from shopfloor.models.magazine import lives_of
 
 
 def life_left(resident: ResidentTool) -> float:
     """Minutes or uses over all copies; without end where the tool is not monitored."""
-    fresh = resident.tool.life or inf
-    return sum(fresh if copy.life_left is None or fresh == inf else copy.life_left for copy in resident.held)
+    return sum(lives_of(resident.tool, resident.held)) if resident.tool.life else inf
 
 
 class Floor:

@@ -75,16 +75,20 @@ def after_wear(lives: Sequence[float], wear: float) -> list[float]:
     return left
 
 
+def lives_of(tool: Tool, copies: Sequence[Copy]) -> list[float]:
+    """With a fresh copy's life filled in."""
+    return [(tool.life or 0) if copy.life_left is None else copy.life_left for copy in copies]
+
+
 def holding(tool: Tool, copies: Sequence[Copy]) -> dict[str, Any]:
     """The fields of a `ResidentTool` that has these copies."""
-    lives = [(tool.life or 0) if copy.life_left is None else copy.life_left for copy in copies]
     # Without sister numbers none is stored, so that the copies take those that the tool is given later.
     stored = [
         copy._asdict() if tool.sister_numbers else {"pocket": copy.pocket, "life_left": copy.life_left}
         for copy in copies
     ]
     counted = any(copy.life_left is not None for copy in copies)
-    return {"pocket": copies[0].pocket, "life_left": sum(lives) if counted else None, "copies": stored}
+    return {"pocket": copies[0].pocket, "life_left": sum(lives_of(tool, copies)) if counted else None, "copies": stored}
 
 
 class PreparedTool(models.Model):

@@ -116,7 +116,8 @@ class Gantt:
         """Where a plan names no unit for a load, it is shown on the first that is free."""
         clamped = {task.load: task.start for task in self.plan.tasks if task.kind is TaskKind.CLAMP}
         unclamps = (task for task in self.plan.tasks if task.kind is TaskKind.UNCLAMP)
-        loads, units = expand(self.problem), units_of_loads(self.problem, self.plan)
+        loads = expand(self.problem)
+        units = units_of_loads(self.problem, self.plan, loads.values())
         held: dict[Unit, list[Stay]] = defaultdict(list)
         for since, until, key in sorted((clamped.get(at.load, self.problem.start), at.end, at.load) for at in unclamps):
             fixture = loads[key].operation.fixture

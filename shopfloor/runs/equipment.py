@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from planning.models import Load, Tool
 from shopfloor.engine.model import problem as engine
+from shopfloor.engine.model.machine import with_pockets
 from shopfloor.floor.floor import Floor, life_left
 from shopfloor.models import ResidentTool
 
@@ -39,12 +40,7 @@ def with_magazine(problem: engine.Problem, floor: Floor, presumed: Mapping[str, 
     if layout.unplaced or not layout.named:
         return problem
     pockets = {code: layout.known_pockets(code) for code in residents}
-    return replace(
-        problem,
-        pockets={code: own[0] for code, own in pockets.items()},
-        sister_pockets={code: tuple(own[1:]) for code, own in pockets.items() if own[1:]},
-        uncut=tuple(code for code, resident in residents.items() if resident.uncut),
-    )
+    return with_pockets(problem, pockets, (code for code, resident in residents.items() if resident.uncut))
 
 
 def with_pallets(problem: engine.Problem, floor: Floor, loads: Iterable[Load]) -> engine.Problem:

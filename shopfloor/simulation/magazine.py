@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from shopfloor.engine.model.machine import Machine
+from shopfloor.engine.model.machine import Machine, with_pockets
 from shopfloor.engine.model.plan import Task, TaskKind
 from shopfloor.engine.model.problem import LoadKey, Operation, Problem
 from shopfloor.engine.model.tool_life import full_life, wear_of
@@ -26,12 +26,7 @@ class Magazine:
         problem = replace(problem, magazine=tuple(self.life), prepared=tuple(sorted(self.prepared)), tools=tuple(tools))
         if not self.named:
             return problem
-        return replace(
-            problem,
-            pockets={tool: own[0] for tool, own in self.pockets.items()},
-            sister_pockets={tool: own[1:] for tool, own in self.pockets.items() if own[1:]},
-            uncut=tuple(tool for tool, load in self.first_cut.items() if load is None),
-        )
+        return with_pockets(problem, self.pockets, (tool for tool, load in self.first_cut.items() if load is None))
 
     def cut(self, load: LoadKey, operation: Operation) -> None:
         for tool, wear in wear_of(operation, self.tools).items():

@@ -66,8 +66,12 @@ def _text_readings(text: str) -> dict[str, date]:
     return _spelt(CERTAIN, first, second, third) if len(first) == 4 else _in_each_order(first, second, third)
 
 
+def _time_in(cell: Any) -> re.Match[str] | None:
+    return TIME.search(" ".join(cell[:60].split())) if isinstance(cell, str) else None
+
+
 def _time_with_offset(cell: Any) -> re.Match[str] | None:
-    clock = TIME.search(" ".join(cell[:60].split())) if isinstance(cell, str) else None
+    clock = _time_in(cell)
     return clock if clock and clock["offset"] else None
 
 
@@ -134,7 +138,7 @@ class Dates:
     def moment(self, cell: Any) -> datetime:
         """In the cell's zone, where that is known. A date alone is the start of its day."""
         moment = datetime.combine(self._as_written(cell), time.min, self.zone)
-        clock = TIME.search(" ".join(cell[:60].split())) if isinstance(cell, str) else None
+        clock = _time_in(cell)
         if isinstance(cell, datetime):
             return moment.replace(hour=cell.hour, minute=cell.minute)
         if clock is None:

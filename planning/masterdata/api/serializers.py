@@ -1,15 +1,14 @@
-from datetime import datetime
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from planning.api.fields import MomentField
 from planning.masterdata.cells import SETTINGS
-from planning.masterdata.forms import CREW
 from planning.masterdata.routings import MOST_OPERATIONS, MOST_TOOLS, OPERATION_FIELDS
 from planning.models import Cell, ExtraShift, Fixture, Holiday, Item, Operation, ShiftPattern, Tool
-from planning.models.cell import HIGHEST_NUMBER, ID_LENGTH, validate_year
-from planning.models.crew import CLOCK, MOST_BREAKS
+from planning.models.cell import HIGHEST_NUMBER, ID_LENGTH
+from planning.models.crew import CLOCK, CREW, MOST_BREAKS
 from planning.models.shifts import Weekday
 
 
@@ -19,13 +18,6 @@ class ClockField(serializers.TimeField):
 
     format = "%H:%M"
     input_formats = [format]
-
-
-class MomentField(serializers.DateTimeField):
-    def enforce_timezone(self, value: datetime) -> datetime:
-        # The framework overflows on the first and last day of the calendar where no offset is given.
-        validate_year(value)
-        return super().enforce_timezone(value)
 
 
 def numbers(help_text: str) -> serializers.ListField:

@@ -10,7 +10,7 @@ from shopfloor.bookings.pins import leave_sequence
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import refuse_if, to_cut, to_start, unless_state
 from shopfloor.models import Booking
-from shopfloor.models.magazine import after_wear, holding
+from shopfloor.models.magazine import after_wear, holding, lives_of
 
 Kind = Booking.Kind
 
@@ -34,7 +34,7 @@ def wear_tools(entry: Entry, load: Load) -> None:
         if resident.uncut:
             entry.update(resident, uncut=False)
         if wear := tool.wear_in(step.tool_minutes, step.parts_per_load):
-            lives = after_wear([(tool.life or 0) if copy.life_left is None else copy.life_left for copy in held], wear)
+            lives = after_wear(lives_of(tool, held), wear)
             worn = [copy._replace(life_left=life) for copy, life in zip(held, lives, strict=True)]
             entry.update(resident, **holding(tool, worn))
 

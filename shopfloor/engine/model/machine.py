@@ -1,7 +1,7 @@
 """One machining centre: its spindle, and its magazine with the tools that are in it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import groupby
 
@@ -81,3 +81,13 @@ def copy_pockets(rack: Rack, tool: Tool, pocket: int, sisters: tuple[int, ...]) 
     """Sisters whose pockets are not given follow the first copy, side by side."""
     beside = (rack.pocket_from(1, pocket + copy * tool.slots) for copy in range(1, tool.copies))
     return pocket, *(sisters or beside)
+
+
+def with_pockets(problem: Problem, pockets: Mapping[str, Sequence[int]], uncut: Iterable[str]) -> Problem:
+    """From the pockets of each copy, as `Machine` has them."""
+    return replace(
+        problem,
+        pockets={tool: own[0] for tool, own in pockets.items()},
+        sister_pockets={tool: tuple(own[1:]) for tool, own in pockets.items() if own[1:]},
+        uncut=tuple(uncut),
+    )

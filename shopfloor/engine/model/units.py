@@ -47,15 +47,16 @@ class Units:
         return set([unit for unit in dict.fromkeys(in_turn) if unit in units][: self.problem.fixtures_out[fixture]])
 
 
-def units_of_loads(problem: Problem, plan: Plan) -> dict[LoadKey, int]:
-    return Units(problem, expand(problem).values()).of_load | {task.load: task.unit for task in plan.tasks if task.unit}
+def units_of_loads(problem: Problem, plan: Plan, loads: Iterable[Load]) -> dict[LoadKey, int]:
+    return Units(problem, loads).of_load | {task.load: task.unit for task in plan.tasks if task.unit}
 
 
 def pallets_of(problem: Problem, plan: Plan) -> dict[LoadKey, int]:
     """The shop's own number of each load's pallet, where the problem gives those."""
     if not problem.pallets:
         return {}
-    loads, units = expand(problem), units_of_loads(problem, plan)
+    loads = expand(problem)
+    units = units_of_loads(problem, plan, loads.values())
     numbers = {key: problem.pallets.get(loads[key].operation.fixture, ()) for key in units}
     return {key: numbers[key][unit - 1] for key, unit in units.items() if unit <= len(numbers[key])}
 

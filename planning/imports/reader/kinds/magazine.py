@@ -53,7 +53,7 @@ def rows_of(table: Table) -> list[PocketRow]:
     unplaced = [record for record in records if "pocket" not in record.cells]
     if "pocket" not in table.headings and "copy" not in table.headings:
         unplaced = once_each(table, unplaced, "tool")
-    rows = sorted((PocketRow(row, **values) for row, values in placed + unplaced), key=lambda row: row.row)
+    rows = sorted(PocketRow(row, **values) for row, values in placed + unplaced)
     if unusable := [quoted(row.tool) for row in rows if not row.usable]:
         table.notes.append(f"Not usable, such as expired or broken: {listed(unusable, 20)}.")
     return rows
