@@ -24,6 +24,7 @@ def look(shot):
     """A screenshot on a large screen and on a laptop's."""
 
     def at_both_sizes(page, name):
+        page.wait_for_load_state()  # A click returns as soon as the next page begins to arrive.
         for width, height in ((1920, 1080), (1366, 768)):
             page.set_viewport_size({"width": width, "height": height})
             assert page.evaluate("document.documentElement.scrollWidth") <= width, f"{name} scrolls sideways"
