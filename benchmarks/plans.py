@@ -1,8 +1,8 @@
 """Holds method `best` against reference costs: python -m benchmarks.plans
 
 Each problem is solved as `fmccell solve` solves it, validation included. Lists of ordinary length get 10 s and 1 s,
-long ones 30 s. A `pockets-` case is held against the case that it is named after. The exit status is 1 if a target is
-missed.
+those for several machines 20 s, and long ones 30 s. A `pockets-` case is held against the case that it is named after.
+The exit status is 1 if a target is missed.
 """
 
 import json
@@ -18,6 +18,7 @@ from statistics import mean
 from shopfloor.engine.files import read_problem
 from shopfloor.engine.model.loads import expand
 from shopfloor.engine.model.plan import Figures
+from shopfloor.engine.model.pool import machine_count
 from shopfloor.engine.model.problem import Problem, ProblemError
 from shopfloor.engine.solver import solve, warm_up
 from shopfloor.engine.stopping import Stop
@@ -25,7 +26,8 @@ from shopfloor.engine.stopping import Stop
 HERE = Path(__file__).parent
 WORKED_EXAMPLE = HERE.parent / "shopfloor" / "demo" / "worked-example.json"
 LONG_LIST = 200  # Loads.
-FULL, QUICK, LONG = 10, 1, 30  # Seconds.
+FULL, QUICK, POOL, LONG = 10, 1, 20, 30  # Seconds.
+MANY = 4  # Machines. From there on the reference is weak.
 POCKETS = "pockets-"
 COSTS = ("Cost", "Reference", "Gap", "Bound", "Stepwise", "Due date")
 COLUMNS = ("Case", "Seed", *COSTS, "Night h", "Insertions", "Moves", "Took")
@@ -34,6 +36,7 @@ COLUMNS = ("Case", "Seed", *COSTS, "Night h", "Insertions", "Moves", "Took")
 @dataclass(frozen=True)
 class Run:
     case: str
+    machines: int
     seconds: int
     figures: Figures
     gap: float | None  # To the reference cost, where there is one.
@@ -58,7 +61,7 @@ def run(case: str, problem: Problem, seconds: int, seed: int, reference: float |
         figures.tool_moves,
         f"{took:.1f} s",
     )
-    return Run(case, seconds, figures, gap)
+    return Run(case, machine_count(problem), seconds, figures, gap)
 
 
 def print_row(*cells: object) -> None:
@@ -85,6 +88,11 @@ def verdicts(runs: list[Run]) -> Iterator[tuple[str, bool]]:
             night, late = each.figures.first_night_minutes / 60, each.figures.late_orders
             met = night >= 6.5 and not late and (each.gap or 0) <= 0
             yield f"Worked example: night {night:.1f} h, {late} late, cost {each.figures.cost:.0f}", met
+    if pools := gaps(POOL):
+        yield f"Several machines: mean gap {mean(pools):+.2%}, at most 0", mean(pools) <= 0
+        yield f"Several machines: worst gap {max(pools):+.2%}, at most 1%", max(pools) <= 0.01
+    if many := [run.gap for run in runs if run.seconds == POOL and run.machines >= MANY and run.gap is not None]:
+        yield f"{MANY} machines or more: worst gap {max(many):+.2%}, at most -3%", max(many) <= -0.03
     if long := gaps(LONG):
         yield f"{LONG} s on a long list: worst gap {max(long):+.2%}, under 0", max(long) < 0
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
@@ -121,13 +129,19 @@ def read_inputs(options: Namespace) -> tuple[dict[str, Problem], dict[str, float
     return problems, references
 
 
+def times_for(problem: Problem) -> tuple[int, ...]:
+    if len(expand(problem)) >= LONG_LIST:
+        return (LONG,)
+    return (POOL,) if problem.machines else (FULL, QUICK)
+
+
 def main() -> None:
     options = parse_options()
     problems, references = read_inputs(options)
     warm_up()
     runs = []
-    for seconds in (FULL, QUICK, LONG):
-        cases = [case for case in problems if (len(expand(problems[case])) >= LONG_LIST) == (seconds == LONG)]
+    for seconds in (FULL, QUICK, POOL, LONG):
+        cases = [case for case in problems if seconds in times_for(problems[case])]
         if cases:
             print(f"\n{seconds} s each:\n")
             print_row(*COLUMNS)

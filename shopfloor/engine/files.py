@@ -42,6 +42,7 @@ def parse_problem(content: bytes) -> Problem:
 
 def problem_from_json(data: Any) -> Problem:
     data = as_object(data, "")
+    data = _of_a_pool(data) if data.get("machines") and _lists_machines(data) else _of_one_machine(data)
     if data.get("machine_free_at") is None:
         data = data | {"machine_free_at": data.get("start")}
     problem = decode(Problem, data, "")
@@ -49,9 +50,37 @@ def problem_from_json(data: Any) -> Problem:
     return problem
 
 
+def _lists_machines(data: dict[str, Any]) -> bool:
+    """Format 1 leaves further keys free, so a file of that time may have a `machines` that means something else."""
+    listed = data["machines"]
+    entries = listed if isinstance(listed, list) else []
+    return "magazine_slots" not in data or any(isinstance(one, dict) and "magazine" in one for one in entries)
+
+
+def _of_a_pool(data: dict[str, Any]) -> dict[str, Any]:
+    return {"magazine_slots": 0, "magazine": []} | data
+
+
+def _of_one_machine(data: dict[str, Any]) -> dict[str, Any]:
+    """Without what only a pool reads."""
+
+    def without(entries: Any, *inner: str) -> Any:
+        if not isinstance(entries, list):
+            return entries
+        return [bare(entry, *inner) if isinstance(entry, dict) else entry for entry in entries]
+
+    def bare(entry: dict[str, Any], *inner: str) -> dict[str, Any]:
+        kept = {name: value for name, value in entry.items() if name.lower() not in ("machine", "machines")}
+        return kept | {name: without(kept[name], "operations", "loads") for name in inner if name in kept}
+
+    return bare(data, "orders", "previous")
+
+
 def problem_to_json(problem: Problem) -> dict[str, Any]:
     """Optional fields are left out at their defaults; core fields are always written."""
     data = encode(problem)
+    for name in ("machine_free_at", "magazine_slots", "magazine") if problem.machines else ():
+        del data[name]
     data["task_minutes"] |= {kind: encode(getattr(problem.task_minutes, kind)) for kind in CORE_TASKS}
     data["tools"] = [{"id": tool.id, "slots": tool.slots} | encode(tool) for tool in problem.tools]
     return data

@@ -12,8 +12,9 @@ from shopfloor.engine.model.figures import measure
 from shopfloor.engine.model.loads import expand
 from shopfloor.engine.model.plan import Plan, Unplanned
 from shopfloor.engine.model.problem import LoadKey, LoadState, Problem, ProblemError
+from shopfloor.engine.rules.dealing import apply_to_each_machine
 from shopfloor.engine.rules.due_date import DUE_DATE
-from shopfloor.engine.rules.rolling import apply_rule
+from shopfloor.engine.rules.rolling import Outcome
 from shopfloor.engine.rules.stepwise import STEPWISE
 from shopfloor.engine.stopping import OnProgress, Stop
 
@@ -24,7 +25,7 @@ CAREFUL_DROPS = 16  # After this many loads that do not fit, the calendar is tak
 
 
 def rule_plan(problem: Problem, method: str, partial: bool) -> tuple[Problem, Plan]:
-    return _fitted(problem, apply_rule(problem, RULES[method]).sequence, partial)
+    return _fitted(problem, apply_to_each_machine(problem, RULES[method]), partial)
 
 
 def best_plan(
@@ -39,19 +40,20 @@ def best_plan(
         late = stop.iterations is None and perf_counter() - began > max(RULES_SECONDS, RULES_SHARE * stop.seconds)
         return late or bool(stop.requested and stop.requested())
 
-    outcomes = {method: apply_rule(problem, rule, out_of_time) for method, rule in RULES.items()}
-    starts = [outcome.sequence for outcome in outcomes.values()]
+    outcomes = {method: apply_to_each_machine(problem, rule, out_of_time) for method, rule in RULES.items()}
+    starts = list(outcomes.values())
     timing_began = perf_counter()
     plans = {}
     for method, outcome in outcomes.items():
         with suppress(CalendarTooShort):
-            plans[method] = time_sequence(problem, outcome.sequence)
+            plans[method] = time_sequence(problem, outcome.sequence, outcome.deal)
     # Timing, checking and explaining the winner takes about twice as long as timing these two did.
     seconds = stop.seconds - (perf_counter() - began) - 2 * (perf_counter() - timing_began)
 
     def search(work: Problem, share: float) -> Plan:
-        kept = [_sequence_of(work, start) for start in starts]
-        return best.search_best(work, kept, replace(stop, seconds=max(0, share * seconds)), seed, on_progress, threads)
+        kept, deals = [_sequence_of(work, start.sequence) for start in starts], [start.deal for start in starts]
+        allowed = replace(stop, seconds=max(0, share * seconds))
+        return best.search_best(work, kept, allowed, seed, on_progress, threads, deals)
 
     if plans:
         yardsticks = {method: measure(problem, plans[method]) for method in plans if not outcomes[method].interrupted}
@@ -65,15 +67,17 @@ def best_plan(
     return work, replace(search(work, 0.5), unplanned=fitted.unplanned)
 
 
-def _fitted(problem: Problem, sequence: Sequence[LoadKey], partial: bool) -> tuple[Problem, Plan]:
+def _fitted(problem: Problem, outcome: Outcome, partial: bool) -> tuple[Problem, Plan]:
     """Times the sequence, without the loads for which the calendar runs out."""
     unplanned: list[Unplanned] = []
+    sequence = outcome.sequence
     for drops in count():
         if not problem.orders:
             break
         sequence = _sequence_of(problem, sequence)
         try:
-            return problem, replace(time_sequence(problem, sequence), unplanned=tuple(dict.fromkeys(unplanned)))
+            plan = time_sequence(problem, sequence, outcome.deal)
+            return problem, replace(plan, unplanned=tuple(dict.fromkeys(unplanned)))
         except CalendarTooShort as error:
             unfit = error.load
         if not partial:

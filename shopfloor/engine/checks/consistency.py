@@ -7,12 +7,14 @@ from itertools import pairwise
 
 from shopfloor.engine.checks.layout import check_layout, check_units
 from shopfloor.engine.model.loads import expand
-from shopfloor.engine.model.problem import LoadState, Operation, Order, Problem, ProblemError, Shift, Span
+from shopfloor.engine.model.pool import ONLY, OWN_FIELDS, machines_of
+from shopfloor.engine.model.problem import LoadKey, LoadState, Operation, Order, Problem, ProblemError, Shift, Span
 
 MOST_LOADS = 20_000
 MOST_PARTS = 100_000
 MOST_ITEMS = 10_000  # Of slots, places, fixtures and copies.
 MOST_OPERATORS = 100
+MOST_MACHINES = 16
 MOST_MINUTES = 1_000_000
 MOST_WEIGHT = 10_000
 SHORTEST_LOAD = 0.02  # Minutes; plans are timed to the second.
@@ -23,7 +25,12 @@ def check_consistency(problem: Problem) -> None:
     _check_cell(problem)
     _check_calendar(problem)
     _check_tools(problem)
-    check_layout(problem)
+    _check_pool(problem)
+    for name, machine in machines_of(problem).items():
+        try:
+            _check_machine(machine)
+        except ProblemError as error:
+            raise (error if name == ONLY else ProblemError(f"Machine {name}: {error}")) from None
     _unique("orders", (order.id for order in problem.orders))
     for order in problem.orders:
         _check_order(order)
@@ -35,7 +42,6 @@ def check_consistency(problem: Problem) -> None:
 
 
 def _check_cell(problem: Problem) -> None:
-    _within("magazine_slots", problem.magazine_slots, 0, MOST_ITEMS)
     _within("pallet_places", problem.pallet_places, 0, MOST_ITEMS)
     for name, values, most in (
         ("task_minutes", vars(problem.task_minutes), MOST_MINUTES),
@@ -51,8 +57,6 @@ def _check_cell(problem: Problem) -> None:
 
 def _check_calendar(problem: Problem) -> None:
     _within("The year of start", problem.start.year, 1900, 2999)
-    if abs(problem.machine_free_at - problem.start) > FURTHEST:
-        raise ProblemError("machine_free_at lies more than ten years from start.")
     for index, span in enumerate(problem.downtime):
         _check_span(f"downtime[{index}]", span)
     for index, shift in enumerate(problem.shifts):
@@ -81,6 +85,34 @@ def _check_tools(problem: Problem) -> None:
         _within(f"Tool {tool.id}: life_uses", tool.life_uses or 0, 0, MOST_MINUTES)
         if tool.life_minutes is not None and tool.life_uses is not None:
             raise ProblemError(f"Tool {tool.id} has both life_minutes and life_uses; give one of them.")
+
+
+def _check_pool(problem: Problem) -> None:
+    if not problem.machines:
+        return
+    _within("The number of machines", len(problem.machines), 1, MOST_MACHINES)
+    _unique("machines", (machine.id for machine in problem.machines))
+    for name, empty in (OWN_FIELDS | {"machine_free_at": problem.start}).items():
+        if getattr(problem, name) != empty:
+            raise ProblemError(f"{name} belongs to each of the machines, and cannot stand at the top beside them.")
+    known = {tool.id for tool in problem.tools}
+    for machine in problem.machines:
+        name = f"Machine {machine.id}"
+        for listing in ("permanent", "out_of_service", "copies", "life_left"):
+            if unknown := set(getattr(machine, listing)) - known:
+                raise ProblemError(f"{name}: {listing} names tool {min(unknown)}, which is not in tools.")
+        for tool, copies in machine.copies.items():
+            _within(f"{name}: copies.{tool}", copies, 1, MOST_ITEMS)
+        for tool, life in machine.life_left.items():
+            _within(f"{name}: life_left.{tool}", life, 0, MOST_MINUTES * MOST_ITEMS)
+        for index, span in enumerate(machine.downtime):
+            _check_span(f"{name}: downtime[{index}]", span)
+
+
+def _check_machine(problem: Problem) -> None:
+    _within("magazine_slots", problem.magazine_slots, 0, MOST_ITEMS)
+    if abs(problem.machine_free_at - problem.start) > FURTHEST:
+        raise ProblemError("machine_free_at lies more than ten years from start.")
     slots = {tool.id: tool.total_slots for tool in problem.tools}
     for name, listed in (("magazine", problem.magazine), ("prepared", problem.prepared), ("uncut", problem.uncut)):
         _unique(name, listed)
@@ -92,6 +124,7 @@ def _check_tools(problem: Problem) -> None:
         _within("blocked_pockets", pocket, 1, problem.magazine_slots)
     if taken > (room := problem.magazine_slots - len(problem.blocked_pockets)):
         raise ProblemError(f"The tools in the magazine take {taken} slots, but it has only {room}.")
+    check_layout(problem)
 
 
 def _check_order(order: Order) -> None:
@@ -121,6 +154,9 @@ def _check_operation(name: str, operation: Operation) -> None:
     _within(f"{name}: setup_minutes", operation.setup_minutes, 0, MOST_MINUTES)
     _within(f"{name}: wait_minutes", operation.wait_minutes, 0, MOST_MINUTES)
     _unique(f"{name}: tools", operation.tools)
+    _unique(f"{name}: machines", operation.machines or ())
+    if operation.machines == ():
+        raise ProblemError(f"{name}: machines is empty. Leave it out where every machine can cut it.")
     for tool, minutes in operation.tool_minutes.items():
         if tool not in operation.tools:
             raise ProblemError(f"{name}: tool_minutes names tool {tool}, which is not among its tools.")
@@ -128,11 +164,18 @@ def _check_operation(name: str, operation: Operation) -> None:
 
 
 def _check_pallets(problem: Problem) -> None:
-    on_pallets = [load for load in expand(problem).values() if load.status.state is not LoadState.WAITING]
-    running = [load for load in on_pallets if load.status.state is LoadState.RUNNING]
-    if len(running) > 1:
-        raise ProblemError(f"Loads {running[0].key} and {running[1].key} are both running, on one machine.")
+    loads = expand(problem).values()
+    on_pallets = [load for load in loads if load.status.state is not LoadState.WAITING]
+    machines = {machine.id for machine in problem.machines}
+    cutting: dict[str, LoadKey] = {}
+    for load in loads if machines else ():
+        if load.status.machine not in machines and (load.status.machine or load.status.state is LoadState.RUNNING):
+            raise ProblemError(f"Load {load.key} must name one of the machines, not {load.status.machine!r}.")
     for load in on_pallets:
+        if load.status.state is LoadState.RUNNING:
+            other = cutting.setdefault(load.status.machine if machines else ONLY, load.key)
+            if other != load.key:
+                raise ProblemError(f"Loads {other} and {load.key} are both running, on one machine.")
         if load.predecessors:
             raise ProblemError(f"Load {load.key} is {load.status.state}, but {load.predecessors[0]} is not finished.")
 

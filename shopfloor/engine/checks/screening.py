@@ -1,16 +1,15 @@
 """Finds the work that cannot be planned, and gives the problem without it."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
-from shopfloor.engine.checks.layout import Stretches
+from shopfloor.engine.checks.fitness import Fitness
 from shopfloor.engine.model.loads import Load, expand, open_loads
-from shopfloor.engine.model.machine import Machine
 from shopfloor.engine.model.plan import Unplanned
+from shopfloor.engine.model.pool import can_cut, machines_of
 from shopfloor.engine.model.problem import LoadKey, LoadState, OpenLoad, Operation, Order, Problem
 from shopfloor.engine.model.timetable import Timetable, first_fit
-from shopfloor.engine.model.tool_life import full_life, wear_of
 from shopfloor.engine.model.units import Units
 
 TO_CUT = (LoadState.WAITING, LoadState.CLAMPED)
@@ -28,7 +27,7 @@ def screen(problem: Problem) -> tuple[Problem, tuple[Unplanned, ...]]:
         halted = {fault.order for fault in unplanned}
         dropped = {load.key for load in loads if load.key.order in halted and load.status.state is LoadState.WAITING}
         if not faults and not dropped:
-            return problem, tuple(unplanned)
+            return sieve.narrowed(), tuple(unplanned)
         # A load stuck on its pallet may hold the last fixture or place, so the rest is screened again.
         stuck += [load for load in loads if load.key in faults and load.key not in dropped]
         problem = without_loads(problem, dropped | faults.keys())
@@ -90,21 +89,29 @@ def describe(unplanned: Unplanned) -> str:
 
 
 class _Screen:
-    def __init__(self, problem: Problem, loads: Iterable[Load], stuck: list[Load]) -> None:
-        self.problem, self.stuck = problem, stuck
+    def __init__(self, problem: Problem, loads: Collection[Load], stuck: list[Load]) -> None:
+        self.problem, self.loads, self.stuck = problem, loads, stuck
         self.timetable = Timetable(problem)
-        self.tools = {tool.id: tool for tool in problem.tools}
         self.fixtures = fixtures_in_service(problem)
-        # A permanent tool that is not yet resident stays for good once a load has called for it.
-        entering = set(problem.magazine).union(*(load.operation.tools for load in loads))
-        self.permanent = {tool.id for tool in problem.tools if tool.permanent and tool.id in entering}
-        self.room = Machine.of(problem).rack.room
-        self.stretches = Stretches(problem, entering) if problem.pockets is not None else None
-        self.calendar_fault = self._calendar_fault()
-        self.longest = {
-            unattended: max((end - max(start, self.timetable.machine_free) for start, end in stretches), default=0)
-            for unattended, stretches in ((True, self.timetable.cutting), (False, self.timetable.attended_cutting))
+        self.machines = {
+            name: Fitness(machine, (load for load in loads if can_cut(name, load.operation)))
+            for name, machine in machines_of(problem).items()
         }
+        self.calendar_fault = self._calendar_fault()
+
+    def narrowed(self) -> Problem:
+        """With each operation limited to the machines that are fit for it."""
+        fewer = {}
+        for load in {load.key[:2]: load for load in self.loads if load.status.state in TO_CUT}.values():
+            allowed = [name for name in self.machines if can_cut(name, load.operation)]
+            fit = tuple(name for name in allowed if not self.machines[name].operation_faults(load))
+            if len(fit) < len(allowed):
+                fewer[load.key[:2]] = replace(load.operation, machines=fit)
+        orders = (
+            replace(order, operations=tuple(fewer.get((order.id, step.id), step) for step in order.operations))
+            for order in self.problem.orders
+        )
+        return replace(self.problem, orders=tuple(orders)) if fewer else self.problem
 
     def fault(self, load: Load) -> Unplanned | None:
         state = load.status.state
@@ -114,7 +121,7 @@ class _Screen:
             return Unplanned(load.key.order, "", self.calendar_fault)
         causes = []
         if state in TO_CUT:
-            causes += [*self._tool_faults(load.operation), *self._time_faults(load)]
+            causes += self._machine_faults(load)
         if state is LoadState.WAITING:
             causes += [*self._pallet_faults(load.operation), *self._clamping_faults(load)]
         return Unplanned(load.key.order, load.key.operation, "; ".join(causes)) if causes else None
@@ -130,37 +137,18 @@ class _Screen:
             return f"No attended shift is long enough to clamp and unclamp ({longest:g} minutes)"
         return ""
 
-    def _tool_faults(self, operation: Operation) -> Iterator[str]:
-        wear = wear_of(operation, self.tools)
-        for name in operation.tools:
-            tool = self.tools.get(name)
-            if tool is None:
-                yield f"Tool {name} is unknown"
-            elif tool.out_of_service:
-                yield f"Tool {name} is out of service"
-            elif wear.get(name, 0) > full_life(tool):
-                amount = f"{wear[name]:g} {'minutes' if tool.life_uses is None else 'parts'}"
-                yield f"One load cuts {amount} with tool {name}, whose whole life is {full_life(tool):g}"
-        needed = sum(self.tools[name].total_slots for name in (self.tools.keys() & operation.tools) - self.permanent)
-        room = self.room - sum(self.tools[name].total_slots for name in self.permanent)
-        if needed > max(room, 0) or (room < 0 and not set(operation.tools) <= set(self.problem.magazine)):
-            beside = " beside the permanent tools" if self.permanent else ""
-            yield f"Its tools need {needed} slots, but the magazine has only {room}{beside}"
-        elif self.stretches and not self.stretches.hold(
-            self.tools[name] for name in self.tools.keys() & operation.tools
-        ):
-            yield "Its wide tools do not fit between the blocked pockets"
-
-    def _time_faults(self, load: Load) -> Iterator[str]:
-        operation, timetable = load.operation, self.timetable
-        if operation.minutes > self.longest[operation.unattended] + 1e-6:
-            kind = "shift" if operation.unattended else "attended shift"
-            longest = max(0, self.longest[operation.unattended])
-            yield f"No {kind} is long enough for {operation.minutes:g} minutes; the longest stretch is {longest:g}"
-        elif load.status.not_before:
-            refused = max(timetable.machine_free, timetable.minute(load.status.not_before))
-            if first_fit(timetable.open_to(operation), refused, operation.minutes) == float("inf"):
-                yield f"Refused until {load.status.not_before:%d %b %Y %H:%M}, after which no shift is left for it"
+    def _machine_faults(self, load: Load) -> list[str]:
+        """Nothing where any machine can cut it."""
+        named = load.operation.machines if self.problem.machines else None
+        if unknown := [machine for machine in named or () if machine not in self.machines]:
+            return [f"Machine {machine} is unknown" for machine in unknown]
+        faults = {name: own.faults(load) for name, own in self.machines.items() if can_cut(name, load.operation)}
+        first, *others = faults.values()
+        if not all(faults.values()):
+            return []
+        if len(faults) == len(self.machines) and all(other == first for other in others):
+            return first
+        return [f"On {machine}: {fault}" for machine, own in faults.items() for fault in own]
 
     def _clamping_faults(self, load: Load) -> Iterator[str]:
         timetable, minutes = self.timetable, self.problem.task_minutes.clamp + load.operation.setup_minutes

@@ -1,13 +1,14 @@
 """Checks a plan against the six rules. It goes by the plan's own times, and trusts nothing that made them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 from math import inf
 
 from shopfloor.engine.checks.magazine_rule import magazine_faults
 from shopfloor.engine.model.loads import expand
-from shopfloor.engine.model.plan import Plan, Task, TaskKind
+from shopfloor.engine.model.plan import Plan, PlannedLoad, Task, TaskKind
+from shopfloor.engine.model.pool import ONLY, can_cut, machines_of, runs_on, share_of
 from shopfloor.engine.model.problem import LoadKey, LoadState, Problem
 from shopfloor.engine.model.timetable import Stretch, Timetable, covers
 from shopfloor.engine.model.units import Units
@@ -28,7 +29,7 @@ def validate(problem: Problem, plan: Plan, *, foresight: bool = True) -> list[st
     A record of what several plans did has no `foresight`: a tool that one of them moved, the next may take out.
     """
     check = _Check(problem, plan, foresight)
-    rules = (check.machine, check.precedence, check.pallets, check.magazine, check.operators)
+    rules = (check.spindles, check.precedence, check.pallets, check.magazines, check.operators)
     incomplete = [f"Rule 1: {fault}" for fault in check.completeness()]
     return incomplete or [f"Rule {number}: {fault}" for number, rule in enumerate(rules, 2) for fault in rule()]
 
@@ -37,7 +38,7 @@ class _Check:
     def __init__(self, problem: Problem, plan: Plan, foresight: bool) -> None:
         self.problem, self.plan, self.foresight = problem, plan, foresight
         self.timetable = timetable = Timetable(problem)
-        self.loads = expand(problem)
+        self.loads, self.machines = expand(problem), machines_of(problem)
         self.units = Units(problem, self.loads.values())
         self.runs = {load.key: timetable.stretch(load) for load in plan.loads}
         self.clamps = {task.load: timetable.stretch(task) for task in plan.tasks if task.kind is TaskKind.CLAMP}
@@ -61,18 +62,42 @@ class _Check:
                     yield f"{key} is {step} {times} times, not {due}"
             if load.order.blocked and load.status.state is LoadState.WAITING:
                 yield f"{key} cannot be planned, since its order is blocked"
+        on_machines: list[PlannedLoad | Task] = [*self.plan.loads, *(task for task in self.plan.tasks if task.tool)]
+        for entry in on_machines if self.problem.machines else ():
+            if entry.machine not in self.machines:
+                yield f"the load or tool task at {entry.start.isoformat()} names none of the machines"
 
-    def machine(self) -> Iterator[str]:
-        timetable = self.timetable
-        for earlier, later in pairwise(sorted(self.runs, key=self.runs.__getitem__)):
-            if self.runs[later][0] < self.runs[earlier][1]:
+    def spindles(self) -> Iterator[str]:
+        return self._on_each_machine(self._spindle)
+
+    def magazines(self) -> Iterator[str]:
+        return self._on_each_machine(self._magazine)
+
+    def _on_each_machine(self, rule: Callable[[str, Plan, Timetable], Iterator[str]]) -> Iterator[str]:
+        for name, machine in self.machines.items():
+            for fault in rule(name, share_of(name, self.plan), Timetable(machine)):
+                yield fault if name == ONLY else f"on {name}, {fault}"
+
+    def _magazine(self, machine: str, plan: Plan, timetable: Timetable) -> Iterator[str]:
+        own = {load.key for load in plan.loads}
+        loads = {key: load for key, load in self.loads.items() if key in own or runs_on(machine, load)}
+        return magazine_faults(self.machines[machine], plan, loads, timetable, self.foresight)
+
+    def _spindle(self, machine: str, plan: Plan, timetable: Timetable) -> Iterator[str]:
+        runs = {load.key: self.runs[load.key] for load in plan.loads}
+        for earlier, later in pairwise(sorted(runs, key=runs.__getitem__)):
+            if runs[later][0] < runs[earlier][1]:
                 yield f"{earlier} and {later} are on the machine at once"
-        for key, (start, end) in self.runs.items():
+        for key, (start, end) in runs.items():
             operation, status = self.loads[key].operation, self.loads[key].status
             if status.state is LoadState.RUNNING:
+                if not runs_on(machine, self.loads[key]):
+                    yield f"{key} is planned, but is running on {status.machine}"
                 if abs(max(end, 0) - timetable.machine_free) > TOLERANCE:
                     yield f"{key} is running, and must end when the machine is free"
                 continue
+            if not can_cut(machine, operation):
+                yield f"{key} may not be cut"
             if abs(end - start - operation.minutes) > TOLERANCE:
                 yield f"{key} runs {end - start:g} minutes, not {operation.minutes:g}"
             if start < timetable.machine_free:
@@ -119,9 +144,6 @@ class _Check:
                 many = "two" if setups == 1 else f"more than {setups}"
                 yield f"{many} loads of order {order}, operation {operation} are clamped at once"
         yield from self._units()
-
-    def magazine(self) -> Iterator[str]:
-        return magazine_faults(self.problem, self.plan, self.loads, self.timetable, self.foresight)
 
     def operators(self) -> Iterator[str]:
         timetable, setting_up = self.timetable, self._setting_up()

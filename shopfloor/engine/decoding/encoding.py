@@ -7,35 +7,37 @@ from typing import Any
 import numpy as np
 
 from shopfloor.engine.decoding import clock
-from shopfloor.engine.decoding.pockets import Layout
 from shopfloor.engine.decoding.pools import Pools
-from shopfloor.engine.decoding.toolbox import Toolbox
+from shopfloor.engine.decoding.stations import Station, end_to_end, share_of_state
+from shopfloor.engine.decoding.toolbox import Numbering
 from shopfloor.engine.kernel import cell as arrays
-from shopfloor.engine.kernel.cell import NOT_YET, PREPARED, Cell, Records, Rules, State
+from shopfloor.engine.kernel.cell import NOT_YET, Cell, Pockets, Records, Rules, Shares, State
 from shopfloor.engine.kernel.magazine.notes import LOOK_AHEAD, NOTE_ROWS
 from shopfloor.engine.model.loads import expand
+from shopfloor.engine.model.pool import choice_for, machines_of
 from shopfloor.engine.model.problem import LoadState, Problem
 from shopfloor.engine.model.timetable import Timetable
-from shopfloor.engine.model.tool_life import full_life, life_at_start
 
 
 class Encoding:
-    """Loads 0 to `count` - 1 are to be sequenced. The running and machined ones follow, and last a blank one."""
+    """Loads 0 to `count` - 1 are to be sequenced. The machined and running ones follow, and last a blank one."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+        self.problem, machines = problem, machines_of(problem)
         self.timetable = Timetable(problem)
         loads = expand(problem).values()
         to_cut = [load for load in loads if load.status.state in (LoadState.WAITING, LoadState.CLAMPED)]
         machined = [load for load in loads if load.status.state is LoadState.MACHINED]
-        self.running = next((load for load in loads if load.status.state is LoadState.RUNNING), None)
-        self.loads = [*to_cut, *machined, *([self.running] if self.running else [])]
+        self.loads = [*to_cut, *machined, *(load for load in loads if load.status.state is LoadState.RUNNING)]
         self.count, self.blank = len(to_cut), len(self.loads)
         self.number = {load.key: index for index, load in enumerate(self.loads)}
-        self.machine_free = clock.second_from(self.timetable.machine_free)
         self.pools = Pools(problem, self.loads)
-        self.toolbox = Toolbox(problem, to_cut, self.running)
-        self.layout = Layout(problem, self.toolbox)
+        self.numbering = Numbering.of(machines, to_cut)
+        self.stations = [Station(name, machine, self.numbering, self.loads) for name, machine in machines.items()]
+        self.machine_number = {name: index for index, name in enumerate(machines)}
+        # By load, the machines that it may go to.
+        self.choices = [[self.machine_number[name] for name in choice_for(load, machines)] for load in to_cut]
+        self.names_pockets = any(station.layout.named for station in self.stations)
         self.slow_to_set_up = {load.operation.fixture for load in to_cut if load.operation.setup_minutes}
         self.cell = self._cell()
 
@@ -46,48 +48,59 @@ class Encoding:
         return state
 
     def _cell(self) -> Cell:
-        problem, toolbox, timetable = self.problem, self.toolbox, self.timetable
+        problem, stations, timetable = self.problem, self.stations, self.timetable
         loads, wear = self._load_records()
-        minutes = problem.task_minutes
+        minutes, toolbox = problem.task_minutes, stations[0].toolbox
         tasks = minutes.clamp, minutes.unclamp, minutes.prepare_tool, minutes.change_tool, minutes.refurbish_tool
         task_seconds: Any = tuple(map(clock.duration, (*tasks, minutes.change_tool)))
         needs = {tools: toolbox.bits(tools) for tools in {load.operation.tools for load in self.loads}}
+        machines = np.array([self._machine_record(station) for station in stations], dtype=arrays.MACHINE)
+        spans = max(len(own) for station in stations for own in (station.cutting, station.attended_cutting))
+        own = [station.arrays(spans) for station in stations]
+        pockets = Pockets(*map(end_to_end, zip(*(station.layout.arrays for station in stations), strict=True)))
         return Cell(
             rules=Rules(
                 task_seconds=task_seconds,
                 places=problem.pallet_places,
-                running=self.number[self.running.key] if self.running else self.blank,
-                work=int(loads["seconds"][: self.count].sum()),
                 idle_weight=float(problem.weights.first_day_idle),
                 insertion_weight=float(problem.weights.insertion),
                 day_start=clock.second_from(timetable.first_day[0]),
-                stops=toolbox.machine.stops_for_changes,
-                looks_ahead=toolbox.machine.stops_for_changes or self.layout.named or bool(self.slow_to_set_up),
-                first_pocket=self.layout.first_pocket,
+                looks_ahead=bool(machines["stops"].any() or self.names_pockets or self.slow_to_set_up),
+            ),
+            shares=Shares(
+                words=toolbox.words,
+                tools=len(toolbox.tools),
+                wearing=len(toolbox.wearing),
+                pockets=len(pockets.stretches) // len(stations),
+                copies=len(pockets.copies) // len(stations),
+                spans=spans,
+                loads=self.count,
             ),
             loads=loads,
             predecessors=np.array([load for some in self.pools.predecessors for load in some], dtype=np.int64),
             wear=wear,
             needs=np.array([*(needs[load.operation.tools] for load in self.loads), toolbox.bits(())]),
-            slots=np.array([tool.total_slots for tool in toolbox.tools], dtype=np.int64),
-            wide=toolbox.bits(tool.id for tool in toolbox.tools if tool.total_slots > 1),
-            permanent=toolbox.bits(tool.id for tool in toolbox.tools if tool.permanent),
-            full_life=np.array([full_life(toolbox.known[tool]) for tool in toolbox.wearing], dtype=np.float64),
             pools=np.array([0, *accumulate(self.pools.units)], dtype=np.int64),
             duties=clock.duties(timetable),
             setter_duties=clock.setter_duties(timetable),
             attended=clock.spans(timetable.attended),
-            cutting=clock.spans(timetable.cutting),
-            attended_cutting=clock.spans(timetable.attended_cutting),
-            pockets=self.layout.arrays,
+            machines=machines,
+            pockets=pockets,
+            **{name: end_to_end([share[name] for share in own]) for name in own[0]},
         )
+
+    def _machine_record(self, station: Station) -> tuple[int, bool, int, int, int]:
+        running = self.number[station.running.key] if station.running else self.blank
+        stops, layout = station.problem.change_stops_machine, station.layout
+        return running, stops, station.empty, layout.count, layout.first_pocket
 
     def _load_records(self) -> tuple[Records, Records]:
         orders = {order.id: index for index, order in enumerate(self.problem.orders)}
         records = np.zeros(self.blank + 1, dtype=arrays.LOAD)
         wear: list[tuple[int, float]] = []
         predecessors, clamping = 0, clock.duration(self.problem.task_minutes.clamp)
-        records["claims"] = -1
+        records["claims"] = records["twin"] = -1
+        records["machines"][: self.count] = [sum(1 << machine for machine in choice) for choice in self.choices]
         for index, load in enumerate(self.loads):
             record, operation = records[index], load.operation
             record["seconds"] = clock.duration(operation.minutes)
@@ -101,8 +114,8 @@ class Encoding:
             record["first_predecessor"], record["first_wear"] = predecessors, len(wear)
             record["end_operation_before"] = predecessors + len(load.predecessors)
             predecessors += len(self.pools.predecessors[index])
-            wears = self.toolbox.wear.get(load.key[:2], {})
-            wear += [(self.toolbox.number[tool], wears[tool]) for tool in wears]
+            wears = self.numbering.wear.get(load.key[:2], {})
+            wear += [(self.stations[0].toolbox.number[tool], wears[tool]) for tool in wears]
             record["clamp_from"] = clock.second_of(self.timetable, load.ready_at)
             record["wait_seconds"] = clock.duration(operation.wait_minutes)
             record["setup_seconds"] = (
@@ -115,24 +128,26 @@ class Encoding:
         return records, np.array(wear, dtype=arrays.WEAR)
 
     def _blank_state(self, logged: bool) -> State:
-        tools, words, loads = len(self.toolbox.tools), self.toolbox.words, self.blank + 1
-        pockets, copies = self.layout.count, len(self.cell.pockets.copies)
+        words, tools, wearing, pockets, copies, _, _ = self.cell.shares
+        loads, machines = self.blank + 1, len(self.stations)
         parts: dict[str, tuple[Any, int]] = {
             "totals": (arrays.TOTALS, 1),
             "agenda": (arrays.AGENDA, 1 + (len(self.cell.setter_duties) > 1)),
-            "vacancies": (arrays.VACANCIES, 1),
-            "pockets": (arrays.POCKET, pockets),
-            "covers_from": (np.int32, copies),
-            "use": (arrays.USE, tools if pockets else 0),
-            "resident": (np.uint64, words),
-            "left_at": (np.int64, tools),
-            "life": (np.float64, len(self.toolbox.wearing)),
-            "fresh_at": (np.int64, len(self.toolbox.wearing)),
             "ended": (np.int32, loads),
             "unclamped": (np.int32, loads),
             "holders": (np.int32, sum(self.pools.units)),
             "set_up_for": (np.int32, sum(self.pools.units) if self.slow_to_set_up else 0),
             "order_ended": (np.int32, len(self.problem.orders)),
+            "spindles": (arrays.SPINDLE, machines),
+            "vacancies": (arrays.VACANCIES, machines),
+            "pockets": (arrays.POCKET, machines * pockets),
+            "covers_from": (np.int32, machines * copies),
+            "use": (arrays.USE, machines * tools if pockets else 0),
+            "resident": (np.uint64, machines * words),
+            "given_up": (np.uint64, machines * words),
+            "left_at": (np.int64, machines * tools),
+            "life": (np.float64, machines * wearing),
+            "fresh_at": (np.int64, machines * wearing),
         }
         edges = [0, *accumulate(-(-np.dtype(kind).itemsize * size // 8) for kind, size in parts.values())]
         memory = np.zeros(edges[-1], dtype=np.int64)
@@ -142,7 +157,9 @@ class Encoding:
         }
         return State(
             memory=memory,
-            needed_from=np.zeros((self.count + 1, words), dtype=np.uint64),
+            lanes=np.zeros(machines, dtype=arrays.LANE),
+            lane=np.zeros(machines * self.count, dtype=np.int32),
+            needed_from=np.zeros((machines * (self.count + 1), words), dtype=np.uint64),
             course=np.zeros(self.count),
             foreseen=np.zeros(self.count),
             spare=np.zeros(words, dtype=np.uint64),
@@ -156,37 +173,27 @@ class Encoding:
     @cached_property
     def _most_entries(self) -> int:
         """For each load, every tool may be prepared, changed, evicted and refurbished, and every pocket dealt with."""
-        tooling = sum(4 * len(load.operation.tools) + 3 * self.layout.count for load in self.loads)
-        return 2 + 2 * len(self.loads) + tooling * (min(self.problem.pallet_places, 8) if self.cell.rules.stops else 1)
+        tooling = sum(4 * len(load.operation.tools) + 3 * self.cell.shares.pockets for load in self.loads)
+        ahead = min(self.problem.pallet_places, 8) if self.cell.machines["stops"].any() else 1
+        return 2 + 2 * len(self.loads) + tooling * ahead
 
     @cached_property
     def _first_memory(self) -> arrays.Numbers:
         state = self._blank_state(logged=False)
-        state.totals["machine_free"] = self.machine_free
         state.ended[: self.count] = state.unclamped[: self.blank] = NOT_YET
         state.order_ended[:] = np.iinfo(np.int32).min
         for units, loads_of in ((state.holders, self.pools.seats), (state.set_up_for, self.pools.set_up_for)):
             loads = (load for pool in range(len(self.pools.units)) for load in loads_of(pool)) if len(units) else ()
             units[:] = [self.blank if load is None else load for load in loads]
-        if self.running:
-            facts = self.cell.loads[self.cell.rules.running]
-            state.ended[self.cell.rules.running] = state.order_ended[facts["order"]] = self.machine_free
-            state.totals["cut_first_day"] = min(max(0, self.machine_free - self.cell.rules.day_start), arrays.DAY)
-            state.totals["penalties"] = facts["late_weight"] * max(0, self.machine_free - facts["due"])
-        self._fill_magazine(state)
-        self.layout.fill(state, self.machine_free)
+        for machine, station in enumerate(self.stations):
+            station.fill(share_of_state(state, machine))
+            if station.running:
+                self._go_on_cutting(state, machine, self.number[station.running.key], station.free)
         return state.memory
 
-    def _fill_magazine(self, state: State) -> None:
-        toolbox, resident = self.toolbox, set(self.problem.magazine)
-        state.resident[:] = toolbox.bits(resident)
-        state.totals["insertions"] = len(toolbox.needed - resident)
-        for tool in toolbox.needed.intersection(self.problem.prepared) - resident:
-            state.left_at[toolbox.number[tool]] = PREPARED
-        state.life[:] = [life_at_start(toolbox.known[tool]) for tool in toolbox.wearing]
-        loose = resident - toolbox.standing
-        last_cut = toolbox.slots((loose & toolbox.cutting) - toolbox.needed)
-        vacancies = state.vacancies[0]
-        vacancies["count"] = 2
-        vacancies["since"][1] = self.machine_free
-        vacancies["slots"][:2] = toolbox.room - toolbox.slots(loose & toolbox.needed) - last_cut, last_cut
+    def _go_on_cutting(self, state: State, machine: int, load: int, end: int) -> None:
+        facts = self.cell.loads[load]
+        late_from = max(facts["due"], state.order_ended[facts["order"]])
+        state.ended[load], state.order_ended[facts["order"]] = end, max(end, state.order_ended[facts["order"]])
+        state.spindles["cut_first_day"][machine] = min(max(0, end - self.cell.rules.day_start), arrays.DAY)
+        state.totals["penalties"] += facts["late_weight"] * max(0, end - late_from)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopfloor.engine.checks.layout import Stretches
-from shopfloor.engine.decoding.steps import Step
+from shopfloor.engine.decoding.steps import Cut, Step
 from shopfloor.engine.decoding.toolbox import Toolbox
 from shopfloor.engine.kernel import cell as arrays
 from shopfloor.engine.kernel.cell import BLOCKED, CHANGE, MOVE, VACANT, State
@@ -49,7 +49,7 @@ class Layout:
     def fill(self, state: State, machine_free: int) -> None:
         """A tool that no load needs counts as gone once it is idle."""
         toolbox = self.toolbox
-        state.pockets["holder"] = np.where(self.arrays.stretches < 0, BLOCKED, VACANT)
+        state.pockets["holder"][: self.count] = np.where(self.arrays.stretches < 0, BLOCKED, VACANT)
         state.pockets["since"] = EMPTY
         for name, pockets in (self.machine.pockets or {}).items():
             tool, number = toolbox.known[name], toolbox.number.get(name)
@@ -62,14 +62,14 @@ class Layout:
             if number is not None:
                 state.use[number] = max(0, idle), name in self.machine.uncut and not tool.permanent
 
-    def placings(self, steps: Sequence[Step], cuts: Sequence[tuple[int, Sequence[str]]]) -> dict[Step, Placing]:
-        """For the changes and moves in order of time. `cuts` has each load's start and tools.
+    def placings(self, steps: Sequence[Step], cuts: Sequence[Cut]) -> dict[Step, Placing]:
+        """For the changes and moves in order of time.
 
         A move is left out if its tool leaves before it cuts again: the change that wanted its pocket takes it out.
         """
 
         def cuts_between(tool: str, since: int, until: int) -> bool:
-            return any(since <= start < until and tool in tools for start, tools in cuts)
+            return any(since <= start < until and tool in tools for start, _, tools in cuts)
 
         work = [step for step in steps if step.kind in (CHANGE, MOVE)]
         useless = set()

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, insort
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from operator import attrgetter
 
 from shopfloor.engine.decoding.steps import Step
@@ -13,13 +13,13 @@ KEPT_IN_HAND = 15 * 60  # A task gives way to an unclamping only if it still end
 _start = attrgetter("start")
 
 
-def polish(cell: Cell, state: State, steps: list[Step]) -> None:
+def polish(cell: Cell, state: State, steps: list[Step], machines: Sequence[int]) -> None:
     """Prepares tools late, and unclamps each pallet in the first time that no other task needs."""
     roster, pairs = _Roster(cell, steps), _preparations(steps)
     for preparation, change in sorted(pairs.items(), key=lambda pair: pair[1].start, reverse=True):
         if preparation.seconds and preparation.operator < FIRST_SETTER:
             roster.put_off(preparation, change.start)
-    deadlines = _deadlines(cell, state, steps, pairs)
+    deadlines = _deadlines(cell, state, steps, pairs, machines)
     for step in sorted((step for step in steps if step.kind == UNCLAMP), key=lambda step: state.ended[step.load]):
         if step.seconds:
             deadlines[step] = min(deadlines[step], step.end)
@@ -31,20 +31,24 @@ def polish(cell: Cell, state: State, steps: list[Step]) -> None:
 
 def _preparations(steps: list[Step]) -> dict[Step, Step]:
     """Each with the change that it is for."""
-    prepared: dict[int, Step] = {}
+    prepared: dict[tuple[int, int], Step] = {}
     pairs = {}
     for step in steps:
         if step.kind == PREPARE:
-            prepared[step.tool] = step
-        elif step.kind == CHANGE and step.tool in prepared:
-            pairs[prepared.pop(step.tool)] = step
+            prepared[step.machine, step.tool] = step
+        elif step.kind == CHANGE and (step.machine, step.tool) in prepared:
+            pairs[prepared.pop((step.machine, step.tool))] = step
     return pairs
 
 
-def _deadlines(cell: Cell, state: State, steps: list[Step], pairs: Mapping[Step, Step]) -> dict[Step, int]:
+def _deadlines(
+    cell: Cell, state: State, steps: list[Step], pairs: Mapping[Step, Step], machines: Sequence[int]
+) -> dict[Step, int]:
     """By when each task must end, for the machine's sake and for other people's. Each person keeps their own order."""
     starts = (state.ended - cell.loads["seconds"]).tolist()
-    in_turn, awaited = sorted(starts), cell.loads["awaited"].tolist()
+    awaited, lanes = cell.loads["awaited"].tolist(), defaultdict(list)
+    for start, machine in sorted(zip(starts, machines, strict=False)):
+        lanes[machine].append(start)
     leaves = {step.tool for step in steps if step.kind == RELEASE}.union(*(step.takes_out for step in steps))
     deadlines = {}
     # By person, or by -1 for tasks of no length: the next clamp, and the next task that needs the magazine's turn.
@@ -62,7 +66,8 @@ def _deadlines(cell: Cell, state: State, steps: list[Step], pairs: Mapping[Step,
         elif step.kind == CLAMP:
             deadlines[step] = starts[step.load] - KEPT_IN_HAND
         else:
-            needed = in_turn[bisect_left(in_turn, step.end)] if cell.rules.stops else starts[step.load]
+            lane, stops = lanes[step.machine], cell.machines[step.machine]["stops"]
+            needed = lane[bisect_left(lane, step.end)] if stops else starts[step.load]
             deadlines[step] = min(needed - KEPT_IN_HAND, for_others)
         if step.kind != UNCLAMP and (step.kind != PREPARE or (step.seconds and step.tool in leaves)):
             waiting[person] = step.start

@@ -1,12 +1,13 @@
 """Names the tools that each change takes out. The decoder only knows that their slots were vacant."""
 
 from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
 
-from shopfloor.engine.decoding.encoding import Encoding
-from shopfloor.engine.decoding.steps import Step
-from shopfloor.engine.kernel.cell import CHANGE, PREPARE, RELEASE, State
+from shopfloor.engine.decoding.stations import Station
+from shopfloor.engine.decoding.steps import Cut, Step
+from shopfloor.engine.kernel.cell import CHANGE, PREPARE, RELEASE
 from shopfloor.engine.model.problem import Tool
 
 
@@ -17,13 +18,14 @@ class _Leaver:
     last_chance: float = inf  # The last change that can take it out before it is prepared again.
 
 
-def removals(encoding: Encoding, state: State, steps: list[Step]) -> dict[Step, tuple[str, ...]]:
-    toolbox = encoding.toolbox
+def removals(station: Station, cuts: Sequence[Cut], steps: list[Step]) -> dict[Step, tuple[str, ...]]:
+    """For the loads and steps of one machine."""
+    toolbox = station.toolbox
     changes = sorted((step for step in steps if step.kind == CHANGE), key=lambda step: step.start)
-    waiting = [*_finished(encoding, state), *_evicted(encoding, steps, changes)]
+    waiting = [*_finished(station, cuts), *_evicted(station, steps, changes)]
     waiting.sort(key=lambda leaver: leaver.idle, reverse=True)
     idle: list[_Leaver] = []
-    free = toolbox.machine.rack.room - toolbox.slots(encoding.problem.magazine)
+    free = toolbox.machine.rack.room - toolbox.slots(station.problem.magazine)
     removed = {}
     for index, change in enumerate(changes):
         while waiting and waiting[-1].idle <= change.start:
@@ -55,25 +57,25 @@ def _choose(idle: list[_Leaver], change: int, short: int) -> list[_Leaver]:
     return due + chosen
 
 
-def _finished(encoding: Encoding, state: State) -> list[_Leaver]:
+def _finished(station: Station, cuts: Sequence[Cut]) -> list[_Leaver]:
     """Every tool may leave after its last cut."""
-    last_cut = dict.fromkeys(encoding.problem.magazine, 0)
-    last_cut.update(dict.fromkeys(sorted(encoding.toolbox.cutting), encoding.machine_free))
-    for load, end in zip(encoding.loads[: encoding.count], state.ended.tolist(), strict=False):
-        for tool in load.operation.tools:
+    last_cut = dict.fromkeys(station.problem.magazine, 0)
+    last_cut.update(dict.fromkeys(sorted(station.toolbox.cutting), station.free))
+    for _, end, tools in cuts:
+        for tool in tools:
             last_cut[tool] = max(end, last_cut.get(tool, 0))
-    known = encoding.toolbox.known
+    known = station.toolbox.known
     return [_Leaver(known[tool], end) for tool, end in last_cut.items() if not known[tool].permanent]
 
 
-def _evicted(encoding: Encoding, steps: list[Step], changes: list[Step]) -> list[_Leaver]:
+def _evicted(station: Station, steps: list[Step], changes: list[Step]) -> list[_Leaver]:
     ends = [change.end for change in changes]
     turn = {change: index for index, change in enumerate(changes)}
     away: dict[int, _Leaver] = {}
     leavers = []
     for step in steps:
         if step.kind == RELEASE:
-            away[step.tool] = _Leaver(encoding.toolbox.tools[step.tool], step.start)
+            away[step.tool] = _Leaver(station.toolbox.tools[step.tool], step.start)
             leavers.append(away[step.tool])
         elif step.kind == PREPARE and step.tool in away:
             away[step.tool].last_chance = bisect_right(ends, step.start) - 1

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from shopfloor.engine.decoding.deals import Machines, as_items
 from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.decoding.pools import Pools
 from shopfloor.engine.kernel.searching.moves import Items
@@ -21,13 +22,13 @@ def by_urgency(encoding: Encoding) -> list[int]:
     by_order = defaultdict(list)
     for index in sorted(range(encoding.count), key=lambda index: encoding.loads[index].key.part):
         by_order[encoding.loads[index].key.order].append(index)
-    orders = list(by_order.values())
-    length = np.array([facts["seconds"][loads].sum() / USUAL_PACE for loads in orders])
+    orders, pace = list(by_order.values()), USUAL_PACE * len(encoding.stations)
+    length = np.array([facts["seconds"][loads].sum() / pace for loads in orders])
     held = np.maximum(facts["not_before"], facts["clamp_from"])
     release = np.array([held[loads].max() for loads in orders])
     due = facts["due"][[loads[0] for loads in orders]]
     priority = np.array([max(encoding.loads[loads[0]].order.priority, 1e-6) for loads in orders])
-    left, now, sequence = np.arange(len(orders)), float(encoding.machine_free), []
+    left, now, sequence = np.arange(len(orders)), float(min(station.free for station in encoding.stations)), []
     while len(left):
         now = max(now, release[left].min())
         slack = np.maximum(length[left], due[left] - now) / priority[left]
@@ -37,7 +38,7 @@ def by_urgency(encoding: Encoding) -> list[int]:
     return sequence
 
 
-def with_pins(pools: Pools, wish: Iterable[int], pins: Mapping[int, int]) -> Items:
+def with_pins(pools: Pools, wish: Iterable[int], pins: Mapping[int, int], machines: Machines) -> Items:
     """The nearest feasible sequence that keeps the pins as far as they can be kept. They come in order of place."""
     order, settled = pools.feasible_order(wish), 0
     for load, pin in pins.items():
@@ -47,12 +48,15 @@ def with_pins(pools: Pools, wish: Iterable[int], pins: Mapping[int, int]) -> Ite
         needed = pools.feasible_order([load, *rest])
         ahead = set(needed[: needed.index(load)])
         uncut = set(rest) - ahead
+        lane = {other for other in order if machines[other] == machines[load]}
+        short = pin - len(lane.intersection([*order[:settled], *ahead]))
         for filler in rest:
-            if settled + len(ahead) >= pin:
+            if short <= 0:
                 break
             if filler in uncut and filler not in pins and not pools.obstacles(filler, uncut):
                 uncut.remove(filler)
                 ahead.add(filler)
+                short -= filler in lane
         order[settled:] = pools.feasible_order([*(other for other in rest if other in ahead), load, *rest])
         settled = order.index(load) + 1
-    return np.array(order, dtype=np.int32)
+    return as_items(order, machines)

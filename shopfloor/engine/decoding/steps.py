@@ -1,9 +1,17 @@
 """The decoder's log as tasks in seconds."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from shopfloor.engine.kernel.cell import FILL, TAKE_OUT, State
+
+
+class Cut(NamedTuple):
+    start: int
+    end: int
+    tools: tuple[str, ...]
 
 
 @dataclass(eq=False)
@@ -14,6 +22,7 @@ class Step:
     load: int
     tool: int  # A copy, in a move.
     operator: int
+    machine: int  # That cuts its load.
     spots: tuple[int, ...] = ()  # A clamp's unit within its pool; the first pocket that each copy is to cover.
     takes_out: tuple[int, ...] = ()  # Where pockets are named: the evicted tools that must be out after it.
 
@@ -22,8 +31,8 @@ class Step:
         return self.start + self.seconds
 
 
-def read_log(state: State) -> list[Step]:
-    """In the order of booking."""
+def read_log(state: State, machines: Sequence[int]) -> list[Step]:
+    """In the order of booking. `machines` goes by load."""
     count = state.log[0]["start"]
     if count >= len(state.log):
         raise OverflowError("The decoder's log is too short for this plan.")
@@ -33,5 +42,6 @@ def read_log(state: State) -> list[Step]:
             noted[kind].append(spot if kind == FILL else tool)
         else:
             spots = (spot,) if spot >= 0 else tuple(noted.pop(FILL, ()))
-            steps.append(Step(kind, start, seconds, load, tool, operator, spots, tuple(noted.pop(TAKE_OUT, ()))))
+            takes_out = tuple(noted.pop(TAKE_OUT, ()))
+            steps.append(Step(kind, start, seconds, load, tool, operator, machines[load], spots, takes_out))
     return steps

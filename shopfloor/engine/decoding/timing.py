@@ -6,16 +6,19 @@ from functools import cache
 
 import numpy as np
 
+from shopfloor.engine.decoding.deals import as_items, dealt, machines_in
 from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.decoding.pockets import Placing
 from shopfloor.engine.decoding.polish import polish
 from shopfloor.engine.decoding.removals import removals
-from shopfloor.engine.decoding.steps import Step, read_log
+from shopfloor.engine.decoding.stations import Station
+from shopfloor.engine.decoding.steps import Cut, Step, read_log
 from shopfloor.engine.decoding.units import units_of
 from shopfloor.engine.kernel.cell import FIRST_SETTER, MOVE, RELEASE, State
-from shopfloor.engine.kernel.decoder import ALL_TIMED, decode
+from shopfloor.engine.kernel.decoder import ALL_TIMED, decode, in_order_of_need
 from shopfloor.engine.kernel.searching.moves import Items
 from shopfloor.engine.model.plan import Plan, PlannedLoad, Task, TaskKind
+from shopfloor.engine.model.pool import ONLY, Deal
 from shopfloor.engine.model.problem import LoadKey, Problem, ProblemError
 
 KINDS = (
@@ -26,6 +29,7 @@ KINDS = (
     TaskKind.REFURBISH_TOOL,
     TaskKind.MOVE_TOOL,
 )
+UNKNOWN = -1  # The machine of a load that was cut before the start, where the problem does not say.
 
 
 class CalendarTooShort(ProblemError):
@@ -34,17 +38,22 @@ class CalendarTooShort(ProblemError):
         self.load = load
 
 
-def time_sequence(problem: Problem, sequence: Sequence[LoadKey]) -> Plan:
-    """`sequence` lists every waiting and clamped load. What a load has to wait for is pulled in front of it."""
+def time_sequence(problem: Problem, sequence: Sequence[LoadKey], deal: Deal | None = None) -> Plan:
+    """`sequence` lists every waiting and clamped load. What a load has to wait for is pulled in front of it.
+
+    A load that the `deal` gives no machine, or one that cannot cut it, goes to the one with least work. Of several
+    machines, the one that is free first is served first.
+    """
     encoding = Encoding(problem)
-    return time_items(encoding, items_of(encoding, sequence))
+    return time_items(encoding, items_of(encoding, sequence, deal))
 
 
-def items_of(encoding: Encoding, sequence: Sequence[LoadKey]) -> Items:
+def items_of(encoding: Encoding, sequence: Sequence[LoadKey], deal: Deal | None = None) -> Items:
     numbers = [encoding.number.get(key, -1) for key in sequence]
     if sorted(numbers) != list(range(encoding.count)):
         raise ProblemError("A sequence must list every waiting and clamped load once.")
-    return np.array(encoding.pools.feasible_order(numbers), dtype=np.int32)
+    items = as_items(encoding.pools.feasible_order(numbers), dealt(encoding, numbers, deal or {}))
+    return in_order_of_need(encoding.cell, encoding.new_state(), items) if len(encoding.stations) > 1 else items
 
 
 def time_items(encoding: Encoding, items: Items) -> Plan:
@@ -63,18 +72,22 @@ def plan_of(encoding: Encoding, state: State) -> Plan:
         return encoding.timetable.time(second / 60)
 
     ends, seconds = state.ended.tolist(), encoding.cell.loads["seconds"].tolist()
-    steps = read_log(state)
-    polish(encoding.cell, state, steps)
+    machines = _machines(encoding, state)
+    steps = read_log(state, machines)
+    polish(encoding.cell, state, steps, machines)
     in_turn = sorted((step for step in steps if step.kind != RELEASE), key=lambda step: (step.start, step.end))
-    units, tools = units_of(encoding.pools, in_turn), encoding.toolbox.tools
-    if encoding.layout.named:
-        cuts = [(ends[load] - seconds[load], encoding.loads[load].operation.tools) for load in range(encoding.count)]
-        placings = encoding.layout.placings(in_turn, cuts)
-    else:
-        placings = {step: Placing(tools[step.tool].id, out) for step, out in removals(encoding, state, steps).items()}
+    units = units_of(encoding.pools, in_turn)
+    placings: dict[Step, Placing] = {}
+    for machine, station in enumerate(encoding.stations):
+        own = (load for load in range(encoding.count) if machines[load] == machine)
+        cuts = [Cut(ends[load] - seconds[load], ends[load], encoding.loads[load].operation.tools) for load in own]
+        placings |= _placings(station, cuts, [step for step in steps if step.machine == machine])
+
+    def machine_name(load: int) -> str:
+        return encoding.stations[machines[load]].name if machines[load] != UNKNOWN else ""
 
     def task(step: Step) -> Task:
-        placing = placings.get(step) or Placing(tools[step.tool].id if step.tool >= 0 else "", ())
+        placing = placings.get(step) or Placing(encoding.numbering.ids[step.tool] if step.tool >= 0 else "", ())
         return Task(
             kind=KINDS[step.kind],
             start=time(step.start),
@@ -88,20 +101,41 @@ def plan_of(encoding: Encoding, state: State) -> Plan:
             pocket=next(iter(placing.pockets), None),
             sister_pockets=placing.pockets[1:],
             from_pocket=placing.source,
+            machine=machine_name(step.load),
         )
 
     tasks = tuple(task(step) for step in in_turn if step.kind != MOVE or step in placings)
     loads = [
-        PlannedLoad(encoding.loads[load].key, time(ends[load] - seconds[load]), time(ends[load]))
-        for load in sorted(range(encoding.count), key=ends.__getitem__)
+        PlannedLoad(
+            encoding.loads[load].key, time(ends[load] - seconds[load]), time(ends[load]), "", machine_name(load)
+        )
+        for load in sorted(range(encoding.count), key=lambda load: (ends[load] - seconds[load], machines[load]))
     ]
-    return Plan(loads=(*_running(encoding), *loads), tasks=tasks)
+    running = sorted((load for station in encoding.stations for load in _running(station)), key=lambda load: load.start)
+    return Plan(loads=(*running, *loads), tasks=tasks)
 
 
-def _running(encoding: Encoding) -> list[PlannedLoad]:
-    if not (load := encoding.running):
+def _machines(encoding: Encoding, state: State) -> list[int]:
+    """By load."""
+    lanes = zip(np.split(state.lane, len(state.lanes)), state.lanes["length"], strict=True)
+    given = machines_in(np.concatenate([lane[:length] for lane, length in lanes])).tolist()
+    number = encoding.machine_number
+    cut = (load.status.machine if encoding.problem.machines else ONLY for load in encoding.loads[encoding.count :])
+    return [*given, *(number.get(name, UNKNOWN) for name in cut)]
+
+
+def _placings(station: Station, cuts: list[Cut], steps: list[Step]) -> dict[Step, Placing]:
+    if station.layout.named:
+        return station.layout.placings(sorted(steps, key=lambda step: (step.start, step.end)), cuts)
+    return {
+        step: Placing(station.toolbox.tools[step.tool].id, out) for step, out in removals(station, cuts, steps).items()
+    }
+
+
+def _running(station: Station) -> list[PlannedLoad]:
+    if not (load := station.running):
         return []
-    problem = encoding.problem
+    problem = station.problem
     end = max(problem.start, problem.machine_free_at)
     start = load.status.started or min(problem.start, end - timedelta(minutes=load.operation.minutes))
-    return [PlannedLoad(load.key, start, end)]
+    return [PlannedLoad(load.key, start, end, machine=station.name)]

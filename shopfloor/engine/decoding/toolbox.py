@@ -1,20 +1,44 @@
 """The tools that matter to the timing, numbered."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from shopfloor.engine.kernel.cell import ToolSets
 from shopfloor.engine.model.loads import Load
 from shopfloor.engine.model.machine import Machine
+from shopfloor.engine.model.pool import can_cut
 from shopfloor.engine.model.problem import Problem, ProblemError
 from shopfloor.engine.model.tool_life import LIFE_TOLERANCE, full_life, wear_of
 
 
-class Toolbox:
-    """Leaves out what no load needs. Resident permanent tools count only if they wear, or may have to be moved."""
+class Numbering(NamedTuple):
+    """The same for all machines. The tools that wear come first."""
 
-    def __init__(self, problem: Problem, to_cut: Sequence[Load], running: Load | None) -> None:
+    ids: list[str]
+    wearing: list[str]
+    wear: Mapping[tuple[str, str], Mapping[str, float]]  # By order and operation.
+
+    @classmethod
+    def of(cls, machines: Mapping[str, Problem], to_cut: Sequence[Load]) -> "Numbering":
+        """Leaves out what no load needs. Resident permanent tools count only if they wear, or may have to be moved."""
+        operations = {load.key[:2]: load.operation for load in to_cut}
+        handled: set[str] = set()
+        for name, machine in machines.items():
+            known = {tool.id: tool for tool in machine.tools}
+            standing = {tool for tool in machine.magazine if known[tool].permanent}
+            needed = {tool for step in operations.values() if can_cut(name, step) for tool in step.tools}
+            handled |= needed - standing if machine.pockets is None else needed | standing
+        wear = {key: wear_of(step, known) for key, step in operations.items()}
+        wearing = sorted(set().union(*wear.values()))
+        return cls([*wearing, *sorted(handled.difference(wearing) & known.keys())], wearing, wear)
+
+
+class Toolbox:
+    """Of one machine. `to_cut` are the loads that it may be given."""
+
+    def __init__(self, problem: Problem, numbering: Numbering, to_cut: Sequence[Load], running: Load | None) -> None:
         self.known = {tool.id: tool for tool in problem.tools}
         self.machine = Machine.of(problem)
         self.standing = {tool for tool in problem.magazine if self.known[tool].permanent}
@@ -24,13 +48,10 @@ class Toolbox:
             self._check(load)
         self.needed = {tool for load in operations for tool in load.operation.tools}
         self.cutting = set(running.operation.tools if running else ()) & set(problem.magazine)
-        self.wear = {load.key[:2]: wear_of(load.operation, self.known) for load in operations}
-        self.wearing = sorted(set().union(*self.wear.values()))
-        handled = self.needed - self.standing if self.machine.pockets is None else self.needed | self.standing
-        ids = [*self.wearing, *sorted(handled.difference(self.wearing))]
-        self.tools = [self.known[tool] for tool in ids]
-        self.number = {tool: index for index, tool in enumerate(ids)}
-        self.words = len(ids) // 64 + 1
+        self.wearing = numbering.wearing
+        self.tools = [self.known[tool] for tool in numbering.ids]
+        self.number = {tool: index for index, tool in enumerate(numbering.ids)}
+        self.words = len(self.tools) // 64 + 1
 
     def slots(self, tools: Iterable[str]) -> int:
         return sum(self.known[tool].total_slots for tool in tools)

@@ -1,5 +1,6 @@
 """Pins, night choices, preferences and the plan in force, as the search takes them."""
 
+from collections import Counter
 from collections.abc import Iterable
 from datetime import timedelta
 from math import inf
@@ -7,9 +8,11 @@ from math import inf
 import numpy as np
 
 from shopfloor.engine.decoding import clock
+from shopfloor.engine.decoding.deals import Machines, dealt, loads_in, machines_in
 from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.decoding.starts import by_urgency, with_pins
-from shopfloor.engine.kernel.cell import Cell, Numbers
+from shopfloor.engine.kernel.cell import Cell, Records
+from shopfloor.engine.kernel.pallets import SET_UP
 from shopfloor.engine.kernel.searching.moves import Items
 from shopfloor.engine.kernel.wishes import ANYWHERE
 
@@ -25,11 +28,13 @@ class Wishes:
         numbered = ((encoding.number.get(entry.load, inf), entry.start) for entry in encoding.problem.previous)
         self.previous = {int(index): start for index, start in numbered if index < encoding.count}
         self.urgent_first = by_urgency(encoding)
-        self.in_force = self.pinned([*self.previous, *self.urgent_first])
+        in_force = list(dict.fromkeys([*self.previous, *self.urgent_first]))
+        deal = {entry.load: entry.machine for entry in encoding.problem.previous}
+        self.in_force = self.pinned(in_force, dealt(encoding, in_force, deal))
         self.cell = self._cell()
 
-    def pinned(self, wish: Iterable[int]) -> Items:
-        return with_pins(self.encoding.pools, wish, self.pins)
+    def pinned(self, wish: Iterable[int], machines: Machines) -> Items:
+        return with_pins(self.encoding.pools, wish, self.pins, machines)
 
     def waiting_for_the_night(self) -> Cell:
         """The cell in which a load that is chosen for the night does not start before it."""
@@ -37,10 +42,10 @@ class Wishes:
         loads["not_before"] = np.maximum(loads["not_before"], loads["night_start"])
         return self.cell._replace(loads=loads)
 
-    def twins(self) -> Numbers:
+    def _twins(self, loads: Records) -> list[int]:
         """Of loads that differ in their part number only, the search tries just one order."""
-        fields = ["clamped", "not_before", "clamp_from", "pin", "announced", "avoid_until", "night_end"]
-        wishes = self.cell.loads[fields].tolist()
+        fields = ["clamped", "not_before", "clamp_from", "machines", "pin", "announced", "avoid_until", "night_end"]
+        wishes = loads[[*fields, "announced_on"]].tolist()
         routes: dict[tuple[str, int], list[object]] = {}
         for index, load in enumerate(self.to_cut):
             for part in load.status.parts:
@@ -51,17 +56,28 @@ class Wishes:
             kind = load.key[:2], tuple(routes[load.key.order, load.key.part])
             twins.append(latest.get(kind, -1) if not wishes[index][0] else -1)
             latest[kind] = index
-        return np.array(twins, dtype=np.int64)
+        return twins
+
+    def _kin(self, groups: list[int]) -> list[int]:
+        """A load that is alone in its group joins those of that kind that have the same tools."""
+        sizes, tool_sets = Counter(groups), dict[frozenset[str], int]()
+        return [
+            group if sizes[group] > 1 else tool_sets.setdefault(frozenset(load.operation.tools), -1 - len(tool_sets))
+            for group, load in zip(groups, self.to_cut, strict=True)
+        ]
 
     def _cell(self) -> Cell:
         encoding = self.encoding
         loads = encoding.cell.loads.copy()
         loads["pin"] = loads["announced"] = ANYWHERE
         loads["pin"][list(self.pins)] = list(self.pins.values())
-        soon = max(encoding.problem.start, encoding.problem.machine_free_at) + ANNOUNCED
-        for place, index in enumerate(self.in_force.tolist()):
+        machines, places = machines_in(self.in_force).tolist(), Counter[int]()
+        for index in loads_in(self.in_force).tolist():
+            machine = machines[index]
+            soon = max(encoding.problem.start, encoding.stations[machine].problem.machine_free_at) + ANNOUNCED
             if self.previous.get(index, soon) < soon:
-                loads["announced"][index] = place
+                loads["announced"][index], loads["announced_on"][index] = places[machine], machine
+            places[machine] += 1
         night = self._night()
         for index, load in enumerate(self.to_cut):
             loads["avoid_until"][index] = clock.second_of(encoding.timetable, load.status.avoid_until)
@@ -69,6 +85,9 @@ class Wishes:
                 loads["night_start"][index], loads["night_end"][index] = night
         placed = (loads["pin"] != ANYWHERE) | (loads["announced"] != ANYWHERE)
         loads["wished"] = placed | (loads["avoid_until"] > 0) | (loads["night_end"] > 0)
+        loads["twin"][: encoding.count] = self._twins(loads)
+        for kind, groups in enumerate((loads["order"], loads["claims"][:, SET_UP])):
+            loads["kin"][: encoding.count, kind] = self._kin(groups[: encoding.count].tolist())
         return encoding.cell._replace(loads=loads)
 
     def _night(self) -> tuple[int, int]:

@@ -4,9 +4,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from itertools import accumulate, pairwise
 from math import inf
+from typing import NamedTuple
 
 from shopfloor.engine.checks.screening import TO_CUT, fixtures_in_service
 from shopfloor.engine.model.loads import Load, expand
+from shopfloor.engine.model.pool import can_cut, machines_of, runs_on
 from shopfloor.engine.model.problem import LoadKey, LoadState, Problem
 from shopfloor.engine.model.timetable import DAY, Stretch, Timetable, first_fit, overlap
 
@@ -16,12 +18,19 @@ def lower_bound(problem: Problem) -> float:
     work = sum(load.operation.minutes for load in limits.to_cut)
     finish = max([limits.cut_by(work), *limits.order_end.values()])
     since, until = limits.timetable.first_day
-    cut = overlap([(0, limits.running_minutes)], since, until) + min(
-        work, limits.capacity(until) - limits.capacity(since)
-    )
-    idle = DAY - cut
-    insertions = len({tool for load in limits.to_cut for tool in load.operation.tools} - set(problem.magazine))
-    return finish + weights.first_day_idle * idle + weights.insertion * insertions + weights.late * limits.lateness()
+    running = [(0.0, end) for end in limits.running.values()]
+    cut = overlap(running, since, until) + min(work, limits.capacity(until) - limits.capacity(since))
+    machines = len(limits.machines)
+    cost = machines * finish + weights.first_day_idle * (machines * DAY - cut)
+    return cost + weights.insertion * len(limits.lacking_tools()) + weights.late * limits.lateness()
+
+
+class Piece(NamedTuple):
+    """A stretch in which the same number of machines can cut."""
+
+    start: float
+    end: float
+    machines: int
 
 
 class Limits:
@@ -29,36 +38,60 @@ class Limits:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.timetable = problem, Timetable(problem)
+        self.machines = machines_of(problem)
+        self.timetables = {name: Timetable(machine) for name, machine in self.machines.items()}
         self.loads = expand(problem)
         self.to_cut = [load for load in self.loads.values() if load.status.state in TO_CUT]
-        running = [key for key, load in self.loads.items() if load.status.state is LoadState.RUNNING]
-        self.running_minutes = self.timetable.machine_free if running else 0
-        self.earliest_end: dict[LoadKey, float] = dict.fromkeys(running, self.running_minutes)
+        self.running = {
+            key: timetable.machine_free
+            for name, timetable in self.timetables.items()
+            for key, load in self.loads.items()
+            if runs_on(name, load)
+        }
+        self.earliest_end: dict[LoadKey, float] = dict(self.running)
+        first = dict.fromkeys(self.machines, inf)
         for load in self.to_cut:
-            self.earliest_end[load.key] = self._earliest_start(load) + load.operation.minutes
-        first = min((self.earliest_end[load.key] - load.operation.minutes for load in self.to_cut), default=0)
+            starts = {name: self._earliest_start(load, name) for name in self.able(load)}
+            self.earliest_end[load.key] = min(starts.values()) + load.operation.minutes
+            first |= {name: min(start, first[name]) for name, start in starts.items()}
         self.windows = self._windows(first)
         self.order_work: dict[str, float] = defaultdict(float)
         for load in self.to_cut:
             self.order_work[load.key.order] += load.operation.minutes
         self.order_end = self._order_ends()
 
+    def able(self, load: Load) -> list[str]:
+        return [name for name in self.machines if can_cut(name, load.operation)]
+
+    def lacking_tools(self) -> set[str]:
+        """Those that some load needs, and none of its machines has."""
+        return {
+            tool
+            for load in {load.key[:2]: load for load in self.to_cut}.values()
+            for tool in set(load.operation.tools).difference(
+                *(self.machines[name].magazine for name in self.able(load))
+            )
+        }
+
     def capacity(self, until: float) -> float:
-        return sum(min(most, overlap(stretches, 0, until)) for stretches, most in self.windows)
+        return sum(
+            min(most, sum(machines * max(0.0, min(end, until) - start) for start, end, machines in pieces))
+            for pieces, most in self.windows
+        )
 
     def cut_by(self, work: float) -> float:
-        """The machine cannot have cut this many minutes any sooner."""
+        """The machines cannot have cut this many minutes any sooner."""
         end = 0.0
-        for stretches, most in self.windows:
-            for start, until in stretches:
+        for pieces, most in self.windows:
+            for start, until, machines in pieces:
                 if work <= 1e-6:
                     return end
-                if (minutes := min(until - start, most, work)) > 0:
-                    end, work, most = start + minutes, work - minutes, most - minutes
+                if (minutes := min(machines * (until - start), most, work)) > 0:
+                    end, work, most = start + minutes / machines, work - minutes, most - minutes
         return end
 
     def lateness(self) -> float:
-        """Weighted minutes: of each order alone, or of all of them sharing the one machine."""
+        """Weighted minutes: of each order alone, or of all of them sharing the machines."""
         orders = [order for order in self.problem.orders if order.id in self.order_end]
         due = {order.id: self.timetable.minute(order.due) for order in orders}
         alone = {order.id: max(0, self.order_end[order.id] - due[order.id]) for order in orders}
@@ -74,8 +107,8 @@ class Limits:
         shared = max(0, max(shortest_first, in_turn) - sum(alone.values()))
         return sum(order.priority * alone[order.id] for order in orders) + lightest * shared
 
-    def _earliest_start(self, load: Load) -> float:
-        timetable, minutes = self.timetable, self.problem.task_minutes
+    def _earliest_start(self, load: Load, name: str) -> float:
+        machine, timetable, minutes = self.machines[name], self.timetables[name], self.problem.task_minutes
         ready = timetable.minute(load.status.not_before) if load.status.not_before else 0
         work = 0.0
         if load.status.state is LoadState.WAITING:
@@ -86,10 +119,8 @@ class Limits:
             ]
             ready = max(ready, self._task_end(max(0, *there), minutes.clamp))
             work = minutes.clamp
-        missing = set(load.operation.tools).difference(self.problem.magazine)
-        work += (
-            len(missing) * minutes.change_tool + len(missing.difference(self.problem.prepared)) * minutes.prepare_tool
-        )
+        missing = set(load.operation.tools).difference(machine.magazine)
+        work += len(missing) * minutes.change_tool + len(missing.difference(machine.prepared)) * minutes.prepare_tool
         if missing:
             crew = max(shift.operators + shift.tool_setters for shift in timetable.shifts)
             ready = max(ready, timetable.attended[0][0], timetable.staffed[0][0] + work / crew)
@@ -108,22 +139,27 @@ class Limits:
         minutes = self.problem.task_minutes
         for first, *others in setups.values():
             operation, end = self.loads[first].operation, min(self.earliest_end[key] for key in [first, *others])
+            open_to = [self.timetables[name].open_to(operation) for name in self.able(self.loads[first])]
             for _ in range(len(others) // operation.setups):
                 clamped = self._task_end(self._task_end(end, minutes.unclamp), minutes.clamp)
-                end = first_fit(self.timetable.open_to(operation), clamped, operation.minutes) + operation.minutes
+                end = min(first_fit(own, clamped, operation.minutes) for own in open_to) + operation.minutes
             ends[first.order] = max(ends[first.order], end)
         return ends
 
-    def _windows(self, first: float) -> list[tuple[list[Stretch], float]]:
-        """Attended and unattended time in turn: where the machine can cut, and the most that it can cut there."""
+    def _windows(self, first: dict[str, float]) -> list[tuple[list[Piece], float]]:
+        """Attended and unattended time in turn: where the machines can cut, and the most that they can cut there."""
         edges = [0, *(edge for stretch in self.timetable.attended for edge in stretch), inf]
         clamped = sum(load.operation.minutes for load in self.to_cut if load.status.state is LoadState.CLAMPED)
         night = self._most_on_pallets()
         windows = []
         for index, (since, until) in enumerate(pairwise(edges)):
-            clipped = ((max(start, since, first), min(end, until)) for start, end in self.timetable.cutting)
+            clipped = (
+                (max(start, since, first[name]), min(end, until))
+                for name, timetable in self.timetables.items()
+                for start, end in timetable.cutting
+            )
             most = inf if index % 2 else night if index else clamped
-            windows.append(([(start, end) for start, end in clipped if end > start], most))
+            windows.append((_pieces([(start, end) for start, end in clipped if end > start]), most))
         return windows
 
     def _most_on_pallets(self) -> float:
@@ -141,3 +177,9 @@ class Limits:
                 free[load.operation.fixture] -= 1
                 chosen.append(load.operation.minutes)
         return sum(chosen[: max(self.problem.pallet_places, len(clamped))])
+
+
+def _pieces(stretches: list[Stretch]) -> list[Piece]:
+    edges = sorted({edge for stretch in stretches for edge in stretch})
+    pieces = (Piece(*span, sum(start <= span[0] < end for start, end in stretches)) for span in pairwise(edges))
+    return [piece for piece in pieces if piece.machines]

@@ -8,6 +8,7 @@ from shopfloor.engine.explaining.lateness import spoken_minutes
 from shopfloor.engine.model.ktns import Magazine
 from shopfloor.engine.model.loads import Load, expand
 from shopfloor.engine.model.plan import Plan, ShortNight
+from shopfloor.engine.model.pool import Deal, deal_of, machines_of
 from shopfloor.engine.model.problem import LoadKey, Problem
 from shopfloor.engine.model.timetable import Stretch, Timetable
 
@@ -16,17 +17,27 @@ def unkept_wishes(problem: Problem, plan: Plan) -> tuple[str, ...]:
     loads, timetable = expand(problem), Timetable(problem)
     runs = {load.key: timetable.stretch(load) for load in plan.loads if loads[load.key].status.state in TO_CUT}
     sequence = [loads[key] for key in runs]
-    return *_pins(sequence), *_night_choices(problem, timetable, sequence, runs)
+    deal, machines = deal_of(plan), machines_of(problem)
+    lanes = [[load for load in sequence if deal[load.key] == name] for name in machines]
+    pins = (note for lane in lanes for note in _pins(lane))
+    return *_machine_choices(problem, sequence, deal), *pins, *_night_choices(problem, timetable, sequence, runs, deal)
 
 
 def short_night_in_words(night: ShortNight) -> str:
     *others, last = night.tools
     tools, each = (f"tools {', '.join(others)} and {last}", " of each") if others else (f"tool {last}", "")
     gain = spoken_minutes(night.gain_minutes)
+    where = f" on {night.machine}" if night.machine else ""
     return (
-        f"The night ends at {night.stands_from:%a %H:%M} for want of life in {tools}. "
+        f"The night{where} ends at {night.stands_from:%a %H:%M} for want of life in {tools}. "
         f"One more sister{each} would gain {gain} of cutting."
     )
+
+
+def _machine_choices(problem: Problem, sequence: list[Load], deal: Deal) -> Iterator[str]:
+    for load in sequence if problem.machines else ():
+        if (wanted := load.status.machine) not in ("", deal[load.key]):
+            yield f"{load.key} was chosen for {wanted} but runs on {deal[load.key]}: {wanted} cannot cut it."
 
 
 def _pins(sequence: list[Load]) -> Iterator[str]:
@@ -49,7 +60,7 @@ def _pins(sequence: list[Load]) -> Iterator[str]:
 
 
 def _night_choices(
-    problem: Problem, timetable: Timetable, sequence: list[Load], runs: dict[LoadKey, Stretch]
+    problem: Problem, timetable: Timetable, sequence: list[Load], runs: dict[LoadKey, Stretch], deal: Deal
 ) -> Iterator[str]:
     chosen = [load for load in sequence if load.status.night]
     since, until = timetable.first_night() or (inf, inf)
@@ -57,14 +68,15 @@ def _night_choices(
     for load in chosen:
         if load not in kept:
             start = runs[load.key][0]
-            cause = "the calendar has no unattended shift" if since == inf else _obstacle(problem, load, kept)
+            cause = "the calendar has no unattended shift" if since == inf else _obstacle(problem, load, kept, deal)
             cause = cause or ("the machine would stand still by day" if start < since else "it cannot be ready in time")
             yield f"{load.key} was chosen for the night but runs {timetable.spoken(start)}: {cause}."
 
 
-def _obstacle(problem: Problem, load: Load, kept: list[Load]) -> str:
-    operation, magazine = load.operation, Magazine.of(problem)
-    tools = magazine.slots.keys() & {tool for other in [load, *kept] for tool in other.operation.tools}
+def _obstacle(problem: Problem, load: Load, kept: list[Load], deal: Deal) -> str:
+    operation, magazine = load.operation, Magazine.of(machines_of(problem)[deal[load.key]])
+    beside = (other for other in [load, *kept] if deal[other.key] == deal[load.key])
+    tools = magazine.slots.keys() & {tool for other in beside for tool in other.operation.tools}
     if not operation.unattended:
         return "it may not run unattended"
     alike = [other for other in kept if other.key[:2] == load.key[:2]]

@@ -31,6 +31,7 @@ def _heading(sheet: ShiftSheet) -> list[str]:
     shift = sheet.shift
     crew = {0: "unattended", 1: "1 operator"}.get(shift.operators, f"{shift.operators} operators")
     title = f"{shift.start:%a %d %b %H:%M}-{shift.end:%H:%M}  {shift.name}, {crew}"
+    title += f"  |  machine {sheet.machine}" if sheet.machine else ""
     title += f"  |  cutting {spoken_minutes(sheet.machining_minutes)}  |  tools inserted: {sheet.insertions}"
     return [title, "=" * len(title)]
 

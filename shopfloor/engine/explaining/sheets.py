@@ -3,12 +3,13 @@
 import re
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from shopfloor.engine.model.loads import expand
 from shopfloor.engine.model.plan import Plan, PlannedLoad, Task, TaskKind
+from shopfloor.engine.model.pool import machines_of, share_of
 from shopfloor.engine.model.problem import LoadKey, Operation, Order, Problem, Shift, Tool
 from shopfloor.engine.model.timetable import Timetable
 from shopfloor.engine.model.units import pallets_of
@@ -53,6 +54,7 @@ class ShiftSheet:
     tools: tuple[SheetTool, ...]  # All that are used, resident or needed for the night, in natural order.
     tasks: tuple[SheetTask, ...]
     machining_minutes: float
+    machine: str = ""
 
     @property
     def insertions(self) -> int:
@@ -60,14 +62,29 @@ class ShiftSheet:
 
 
 def shift_sheets(problem: Problem, plan: Plan) -> list[ShiftSheet]:
-    """One sheet for each shift from the start of the plan to its last load or task."""
-    shifts = Timetable(problem).whole_shifts
-    rows = _rows(problem, plan, shifts)
-    tasks = _tasks(plan, shifts)
+    """One sheet for each shift from the start of the plan to its last load or task, and in it for each machine."""
+    shifts, machines = Timetable(problem).whole_shifts, machines_of(problem)
+    # Where it is not known which machine has cut a load, its unclamping is listed with the first.
+    named = (task if task.machine in machines else replace(task, machine=next(iter(machines))) for task in plan.tasks)
+    plan = replace(plan, tasks=tuple(named))
+    rows = {name: _rows(problem, share_of(name, plan), pallets_of(problem, plan), shifts) for name in machines}
+    tasks = {name: _tasks(share_of(name, plan), shifts) for name in machines}
+    count = max((index + 1 for name in machines for index in (*rows[name], *tasks[name])), default=0)
+    by_machine = (_sheets(name, machines[name], shifts[:count], rows[name], tasks[name]) for name in machines)
+    return [sheet for of_shift in zip(*by_machine, strict=True) for sheet in of_shift]
+
+
+def _sheets(
+    machine: str,
+    problem: Problem,
+    shifts: Sequence[Shift],
+    rows: Mapping[int, list[SheetLoad]],
+    tasks: Mapping[int, list[SheetTask]],
+) -> list[ShiftSheet]:
     tools = sorted(problem.tools, key=lambda tool: natural(tool.id))
     resident = set(problem.magazine)
     sheets = []
-    for index, shift in enumerate(shifts[: max([*rows, *tasks], default=-1) + 1]):
+    for index, shift in enumerate(shifts):
         used = _tools_of(rows[index])
         night = _tools_of(row for later in _coming_night(shifts, index) for row in rows[later])
         columns = (SheetTool(tool, tool.id in resident, tool.id in night, tool.id in used) for tool in tools)
@@ -76,7 +93,7 @@ def shift_sheets(problem: Problem, plan: Plan) -> list[ShiftSheet]:
             (min(r.planned.end, shift.end) - max(r.planned.start, since)).total_seconds() for r in rows[index]
         )
         shown = tuple(column for column in columns if column.resident or column.night or column.used)
-        sheets.append(ShiftSheet(shift, tuple(rows[index]), shown, tuple(tasks[index]), seconds / 60))
+        sheets.append(ShiftSheet(shift, tuple(rows[index]), shown, tuple(tasks[index]), seconds / 60, machine))
         for entry in tasks[index]:
             if entry.task.kind in (TaskKind.CHANGE_TOOL, TaskKind.MOVE_TOOL):
                 resident = resident.difference(entry.task.remove) | {entry.task.tool}
@@ -88,8 +105,10 @@ def natural(text: str) -> list[tuple[int, str]]:
     return [(len(piece) if index % 2 else 0, piece) for index, piece in enumerate(re.split(r"(\d+)", text))]
 
 
-def _rows(problem: Problem, plan: Plan, shifts: Sequence[Shift]) -> dict[int, list[SheetLoad]]:
-    loads, pallets = expand(problem), pallets_of(problem, plan)
+def _rows(
+    problem: Problem, plan: Plan, pallets: Mapping[LoadKey, int], shifts: Sequence[Shift]
+) -> dict[int, list[SheetLoad]]:
+    loads = expand(problem)
     served: dict[tuple[LoadKey, TaskKind], list[Task]] = defaultdict(list)
     for task in plan.tasks:
         served[task.load, task.kind].append(task)

@@ -1,7 +1,8 @@
-"""Says in shop words why the machine stands still."""
+"""Says in shop words why a machine stands still."""
 
 from bisect import bisect_right
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 from math import inf
 
@@ -9,6 +10,7 @@ from shopfloor.engine.checks.screening import fixtures_in_service
 from shopfloor.engine.checks.validation import TOLERANCE
 from shopfloor.engine.model.loads import Load, expand
 from shopfloor.engine.model.plan import Plan, PlannedLoad, Task, TaskKind
+from shopfloor.engine.model.pool import machines_of, share_of
 from shopfloor.engine.model.problem import Problem
 from shopfloor.engine.model.timetable import Timetable, first_fit, overlap
 
@@ -16,17 +18,21 @@ TOOL_WORK = {TaskKind.CHANGE_TOOL: "change", TaskKind.REFURBISH_TOOL: "refurbish
 
 
 def with_wait_reasons(problem: Problem, plan: Plan) -> tuple[PlannedLoad, ...]:
-    waits = _Waits(problem, plan)
-    explained, free = [], waits.timetable.machine_free
-    for planned in plan.loads:
-        start, end = waits.timetable.stretch(planned)
-        explained.append(replace(planned, wait_reason=waits.reason(planned, free) if start > free else ""))
-        free = max(free, end)
-    return tuple(explained)
+    reasons = {}
+    for name, machine in machines_of(problem).items():
+        own = share_of(name, plan)
+        waits = _Waits(machine, plan, own.tasks)
+        free = waits.timetable.machine_free
+        for planned in own.loads:
+            start, end = waits.timetable.stretch(planned)
+            reasons[planned.key], free = waits.reason(planned, free) if start > free else "", max(free, end)
+    return tuple(replace(planned, wait_reason=reasons[planned.key]) for planned in plan.loads)
 
 
 class _Waits:
-    def __init__(self, problem: Problem, plan: Plan) -> None:
+    """Of one machine. The pallets that it waits for may serve any."""
+
+    def __init__(self, problem: Problem, plan: Plan, own_tasks: Iterable[Task]) -> None:
         self.problem, self.timetable, self.loads = problem, Timetable(problem), expand(problem)
         self.clamps = {task.load: task for task in plan.tasks if task.kind is TaskKind.CLAMP}
         self.held = {
@@ -38,7 +44,7 @@ class _Waits:
             if task.kind is TaskKind.UNCLAMP
         }
         self.tool_work: dict[str, list[Task]] = defaultdict(list)
-        for task in plan.tasks:
+        for task in own_tasks:
             if task.kind in TOOL_WORK:
                 self.tool_work[task.tool].append(task)
 

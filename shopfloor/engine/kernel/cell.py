@@ -1,6 +1,7 @@
 """A problem as arrays (`Cell`), and how far a walk along a sequence has come (`State`).
 
-Times are whole seconds from the problem's start. Loads, tools and orders are numbered from 0.
+Times are whole seconds from the problem's start. Loads, tools, orders and machines are numbered from 0. In the arrays
+marked "by machine" the machines' shares lie end to end, and `lanes.at_machine` cuts out those of one.
 """
 
 from typing import Any, NamedTuple
@@ -26,10 +27,11 @@ DAY = 24 * 3600
 # Where pockets are named, the next change takes it out at the latest, and puts each copy where it was said to fill.
 CLAMP, UNCLAMP, PREPARE, CHANGE, REFURBISH, MOVE, RELEASE, TAKE_OUT, FILL = range(9)
 
-# An item of a sequence is a load, a tactic for making room in the magazine, and a whim that varies the pockets chosen.
+# An item of a sequence is a load, its machine, a tactic for making room in the magazine, and a whim that varies the
+# pockets chosen. The items of one machine are its lane.
 USUAL, EAGER, PATIENT = range(3)
 TACTICS = 3
-TACTIC_SHIFT, WHIM_SHIFT, WHIMS = 20, 22, 256
+MACHINE_SHIFT, TACTIC_SHIFT, WHIM_SHIFT, WHIMS = 15, 20, 22, 256
 
 OPERATORS, TOOL_SETTERS = range(2)  # Each crew has an agenda.
 FIRST_SETTER = 1000  # Tool setters are numbered after this.
@@ -47,6 +49,7 @@ def _fields(*names: str) -> list[Any]:
 LOAD = np.dtype(
     [
         *_fields("seconds", "not_before", "order", "due"),
+        *_fields("machines"),  # A bit for each that it may go to.
         ("late_weight", np.float64),  # Per second.
         *_fields("attended", "clamped"),  # Flags: it needs an operator at hand; it is on its pallet already.
         # Its predecessors begin with its parts' previous operations, after which it has to wait.
@@ -55,7 +58,9 @@ LOAD = np.dtype(
         *_fields("awaited", "minds_set_ups"),  # Flags: a wait follows it; its fixture takes time to set up.
         ("claims", np.int64, 3),  # The pools of its set-up, its fixture and the pallet places.
         # What people want of it, which only a search heeds. `wished` says whether there is anything.
-        *_fields("wished", "pin", "announced", "avoid_until", "night_start", "night_end"),
+        *_fields("wished", "pin", "announced", "announced_on", "avoid_until", "night_start", "night_end"),
+        ("kin", np.int64, 2),  # For a search: its order and its operation; negative for a set of tools instead.
+        *_fields("twin"),  # For a search: the load that is just like it and goes before it, or -1.
     ]
 )
 SPAN = np.dtype(_fields("start", "end", "operator"))
@@ -65,7 +70,23 @@ POCKET = np.dtype([("holder", np.int32), ("since", np.int32)])  # A vacant one m
 USE = np.dtype([("until", np.int32), ("uncut", np.int32)])
 # `tool` is a copy in a move and a fill. `spot` is a clamp's unit, or the first pocket that a copy covers.
 ENTRY = np.dtype(_fields("kind", "start", "seconds", "load", "tool", "spot", "operator"))
-TOTALS = np.dtype([*_fields("machine_free", "cut", "cut_first_day", "insertions"), ("penalties", np.float64)])
+TOTALS = np.dtype([*_fields("insertions"), ("penalties", np.float64)])  # Moves, and insertions after an eviction.
+MACHINE = np.dtype(
+    [
+        *_fields("running"),  # The running load, or else a blank one that ended at the start.
+        *_fields("stops"),  # It stops for work at the magazine.
+        *_fields("empty"),  # Slots, at the start.
+        *_fields("pockets"),  # Their number, where they are named.
+        *_fields("first_pocket"),  # Where the first stretch of pockets begins; -1 in a ring that has no blocked one.
+    ]
+)
+SPINDLE = np.dtype(_fields("free", "loads", "cut", "cut_first_day"))
+LANE = np.dtype(
+    [
+        *_fields("length", "work"),  # Loads, and seconds of cutting.
+        *_fields("lacking", "added"),  # Tools that were not in at the start; those that go in before any comes out.
+    ]
+)
 AGENDA = np.dtype(
     [
         *_fields("count", "next_duty", "last_operator"),
@@ -78,14 +99,25 @@ VACANCIES = np.dtype([*_fields("count"), *((name, np.int32, MOST_VACANCIES) for 
 class Rules(NamedTuple):
     task_seconds: tuple[int, int, int, int, int, int]  # By kind of task.
     places: int
-    running: int  # The running load, or else a blank one that ended at the start.
-    work: int  # Seconds of cutting in a whole sequence.
     idle_weight: float
     insertion_weight: float
     day_start: int  # Of the first day.
-    stops: bool  # The machine stops for work at the magazine.
     looks_ahead: bool  # A load's timing depends on later loads even where no tool is evicted.
-    first_pocket: int  # Where the first stretch of pockets begins; -1 in a ring that has no blocked one.
+    # A search may vary these:
+    balance: float = 1.0  # At 1 the last machine's finish counts for all of them; at 0 each counts with its own.
+    adding_bonus: float = 0.0  # For each tool that goes in before any has to come out.
+
+
+class Shares(NamedTuple):
+    """How much of an array each machine has."""
+
+    words: int
+    tools: int
+    wearing: int
+    pockets: int
+    copies: int
+    spans: int
+    loads: int
 
 
 class Pockets(NamedTuple):
@@ -98,44 +130,54 @@ class Pockets(NamedTuple):
 
 class Cell(NamedTuple):
     rules: Rules
+    shares: Shares
     loads: Records  # Those to be sequenced come first.
     predecessors: Numbers
     wear: Records
     needs: ToolSets  # By load.
-    slots: Numbers  # By tool.
-    wide: ToolSets  # The tools of more than one slot.
-    permanent: ToolSets
-    full_life: Reals  # The tools that wear have the lowest numbers.
     pools: Numbers  # Pool p owns `State.holders[pools[p]:pools[p + 1]]`.
     duties: Records  # Each operator's unbroken spans of work, by start.
     setter_duties: Records
     attended: Records
+    # By machine:
+    machines: Records
+    slots: Numbers  # By tool.
+    wide: ToolSets  # The tools of more than one slot.
+    permanent: ToolSets
+    at_start: ToolSets
+    full_life: Reals  # The tools that wear have the lowest numbers.
     cutting: Records
     attended_cutting: Records
     pockets: Pockets
 
 
 class State(NamedTuple):
-    """Those up to `order_ended` are views of `memory`, so that one copy saves or restores the state."""
+    """Those up to `fresh_at` are views of `memory`, so that one copy saves or restores the state."""
 
     memory: Numbers
     totals: Records  # One record.
     agenda: Records  # By crew.
-    vacancies: Records  # One record.
-    pockets: Records
-    covers_from: NDArray[np.int32]  # By copy of a resident tool: its first pocket.
-    use: Records  # By tool, where pockets are named: until when it is busy, and whether it has yet to cut.
-    resident: ToolSets  # Without the tools that no later load needs: those count as vacancies.
-    left_at: Numbers  # By tool.
-    life: Reals
-    fresh_at: Numbers
     ended: NDArray[np.int32]  # By load.
     unclamped: NDArray[np.int32]
     holders: NDArray[np.int32]  # The load that last had each set-up, fixture and place.
     set_up_for: NDArray[np.int32]  # Beside `holders`, where set-ups take time: a load of the one that stands.
     order_ended: NDArray[np.int32]
-    needed_from: ToolSets  # By place in the sequence: the tools needed there or later.
-    course: Reals  # By place: the least cost after that load, without penalties.
+    # By machine:
+    spindles: Records
+    vacancies: Records
+    pockets: Records
+    covers_from: NDArray[np.int32]  # By copy of a resident tool: its first pocket.
+    use: Records  # By tool, where pockets are named: until when it is busy, and whether it has yet to cut.
+    resident: ToolSets  # Without the tools that no later load needs: those count as vacancies.
+    given_up: ToolSets  # Those tools.
+    left_at: Numbers  # By tool.
+    life: Reals
+    fresh_at: Numbers
+    lanes: Records
+    lane: Items
+    needed_from: ToolSets  # By place in the lane: the tools needed there or later.
+    # Shared again:
+    course: Reals  # By place in the sequence: the least cost after that load, without penalties.
     foreseen: Reals  # By place: the cost that a search expects to come on top of the least.
     spare: ToolSets  # Working space: the tools that could make room.
     notes: Numbers  # Working space: rows with a number for each tool, copy or pocket.
@@ -144,7 +186,18 @@ class State(NamedTuple):
 
 @inner
 def load_of(item: int) -> int:
+    return item & ((1 << MACHINE_SHIFT) - 1)
+
+
+@inner
+def plain(item: int) -> int:
+    """Its load and machine alone."""
     return item & ((1 << TACTIC_SHIFT) - 1)
+
+
+@inner
+def machine_of(item: int) -> int:
+    return plain(item) >> MACHINE_SHIFT
 
 
 @inner
@@ -154,8 +207,8 @@ def tactic_of(item: int) -> int:
 
 @inner
 def load_at(cell: Cell, sequence: Items, place: int) -> int:
-    """Place -1 is that of the running load."""
-    return load_of(sequence[place]) if place >= 0 else cell.rules.running
+    """In a machine's lane, in which place -1 is that of the running load."""
+    return load_of(sequence[place]) if place >= 0 else cell.machines[0].running
 
 
 @inner

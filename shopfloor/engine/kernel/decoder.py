@@ -3,24 +3,17 @@
 import math
 
 from shopfloor.engine.kernel.agenda import first_fit, forget_scraps
-from shopfloor.engine.kernel.cell import DAY, NEVER, Cell, Record, State, load_at, load_of
+from shopfloor.engine.kernel.cell import DAY, NEVER, Cell, Record, State, load_of, machine_of
 from shopfloor.engine.kernel.compiler import hot, inner, shared
+from shopfloor.engine.kernel.lanes import at_machine, bring_forward, note_lanes, settle_all
 from shopfloor.engine.kernel.magazine.tooling import release_finished, tool_up
 from shopfloor.engine.kernel.magazine.wear import wear_tools
 from shopfloor.engine.kernel.pallets import clamp, unclamp
-from shopfloor.engine.kernel.searching.moves import Items
+from shopfloor.engine.kernel.searching.moves import Changed, Items
 from shopfloor.engine.kernel.wishes import disappointment
 
 ALL_TIMED = -1
-
-
-@inner
-def note_needs(cell: Cell, state: State, sequence: Items, first: int, end: int) -> None:
-    """Must follow every change to `sequence[first:end]`."""
-    for place in range(end - 1, first - 1, -1):
-        for word in range(len(state.resident)):
-            later = state.needed_from[place + 1, word]
-            state.needed_from[place, word] = later | cell.needs[load_of(sequence[place]), word]
+AS_LISTED = 0, 0
 
 
 @inner
@@ -30,61 +23,74 @@ def _machine_start(cell: Cell, facts: Record, earliest: int) -> int:
 
 @inner
 def _cut(cell: Cell, state: State, load: int, start: int) -> None:
-    facts, totals = cell.loads[load], state.totals[0]
+    facts, spindle = cell.loads[load], state.spindles[0]
     end = start + facts.seconds
-    totals.machine_free = state.ended[load] = end
-    totals.cut += facts.seconds
-    totals.cut_first_day += max(0, min(end, cell.rules.day_start + DAY) - max(start, cell.rules.day_start))
-    if end > facts.due:
-        totals.penalties += facts.late_weight * (end - max(facts.due, state.order_ended[facts.order]))
+    spindle.free = state.ended[load] = end
+    spindle.loads += 1
+    spindle.cut += facts.seconds
+    spindle.cut_first_day += max(0, min(end, cell.rules.day_start + DAY) - max(start, cell.rules.day_start))
+    if end > facts.due and end > state.order_ended[facts.order]:
+        state.totals[0].penalties += facts.late_weight * (end - max(facts.due, state.order_ended[facts.order]))
         state.order_ended[facts.order] = end
 
 
 @inner
-def _time_load(cell: Cell, state: State, sequence: Items, place: int) -> bool:
-    load = load_of(sequence[place])
+def _time_next(cell: Cell, state: State) -> bool:
+    """The next load of one machine."""
+    lane, place = state.lane, state.spindles[0].loads
+    load = load_of(lane[place])
     facts = cell.loads[load]
-    earliest = max(state.totals[0].machine_free, facts.not_before, clamp(cell, state, sequence, place))
+    earliest = max(state.spindles[0].free, facts.not_before, clamp(cell, state, lane, place))
     start = _machine_start(cell, facts, earliest)
     if start == NEVER:
         return False
-    tooled = tool_up(cell, state, sequence, place, start)
-    tooled = max(tooled, wear_tools(cell, state, sequence, place, max(start, tooled)))
+    tooled = tool_up(cell, state, lane, place, start)
+    tooled = max(tooled, wear_tools(cell, state, lane, place, max(start, tooled)))
     if tooled > start:
         start = _machine_start(cell, facts, tooled)
         if start == NEVER:
             return False
     _cut(cell, state, load, start)
     if facts.wished:
-        state.totals[0].penalties += disappointment(facts, place, start)
+        state.totals[0].penalties += disappointment(facts, lane, place, start)
     if facts.awaited:  # The wait runs from then, so it should not depend on when the part is next wanted.
         unclamp(cell, state, load)
     release_finished(cell, state, load, place)
-    oldest = place + 1 - cell.rules.places
-    forget_scraps(cell, state, state.ended[load_at(cell, sequence, oldest)] if oldest >= 0 else 0)
     return True
 
 
 @inner
 def least_cost(cell: Cell, state: State) -> float:
     """No way of going on costs less, penalties apart. After the last load, nothing is left to estimate."""
-    rules, totals = cell.rules, state.totals[0]
-    work_left = rules.work - totals.cut
-    day_left = DAY - max(0, totals.machine_free - rules.day_start)
-    idle = DAY - totals.cut_first_day - min(work_left, max(0, day_left))
-    minutes = (totals.machine_free + work_left + rules.idle_weight * idle) / 60
-    return minutes + rules.insertion_weight * totals.insertions
+    rules, insertions = cell.rules, state.totals[0].insertions
+    idle = latest = finishes = added = 0
+    for machine in range(len(cell.machines)):
+        spindle, lane = state.spindles[machine], state.lanes[machine]
+        work_left = lane.work - spindle.cut
+        day_left = DAY - max(0, spindle.free - rules.day_start)
+        idle += DAY - spindle.cut_first_day - min(work_left, max(0, day_left))
+        finish = spindle.free + work_left if lane.length else state.ended[cell.machines[machine].running]
+        latest, finishes, insertions = max(latest, finish), finishes + finish, insertions + lane.lacking
+        added += lane.added
+    length = finishes + rules.balance * (len(cell.machines) * latest - finishes)
+    return (length + rules.idle_weight * idle) / 60 + rules.insertion_weight * insertions - rules.adding_bonus * added
 
 
 @shared
-def advance(cell: Cell, state: State, sequence: Items, first: int, end: int, limit: float) -> int:
+def advance(cell: Cell, state: State, sequence: Items, first: int, end: int, limit: float, loose: Changed) -> int:
     """Times `sequence[first:end]`, and after the last load clears the pallets.
 
+    In the range `loose`, it first sorts the machines' loads into the order in which they are wanted.
     Returns ALL_TIMED, or the load that does not fit or at which the cost is foreseen to pass `limit`.
     """
     for place in range(first, end):
-        if not _time_load(cell, state, sequence, place):
+        if loose[0] <= place < loose[1]:
+            bring_forward(cell, state, sequence, place, loose[1])
+        own_cell, own = at_machine(cell, state, machine_of(sequence[place]))
+        if not _time_next(own_cell, own):
             return load_of(sequence[place])
+        oldest = place + 1 - cell.rules.places
+        forget_scraps(cell, state, state.ended[load_of(sequence[oldest])] if oldest >= 0 else 0)
         state.course[place] = least_cost(cell, state)
         if state.course[place] + state.foreseen[place] + state.totals[0].penalties > limit:
             return load_of(sequence[place])
@@ -98,12 +104,24 @@ def advance(cell: Cell, state: State, sequence: Items, first: int, end: int, lim
 
 
 @hot
+def _decode_part(cell: Cell, state: State, sequence: Items, first: int, end: int, loose: Changed) -> tuple[int, float]:
+    note_lanes(cell, state, sequence)
+    settle_all(cell, state)
+    unfit = advance(cell, state, sequence, first, end, math.inf, loose)
+    return unfit, least_cost(cell, state) + state.totals[0].penalties
+
+
 def decode_part(cell: Cell, state: State, sequence: Items, first: int, end: int) -> tuple[int, float]:
     """Goes on from the state after `first` loads. Returns a load that does not fit, or ALL_TIMED, and the cost."""
-    note_needs(cell, state, sequence, first, len(sequence))
-    unfit = advance(cell, state, sequence, first, end, math.inf)
-    return unfit, least_cost(cell, state) + state.totals[0].penalties
+    return _decode_part(cell, state, sequence, first, end, AS_LISTED)
 
 
 def decode(cell: Cell, state: State, sequence: Items) -> tuple[int, float]:
     return decode_part(cell, state, sequence, 0, len(sequence))
+
+
+def in_order_of_need(cell: Cell, state: State, sequence: Items) -> Items:
+    """The same lanes, so merged that the machine that is free first is served first."""
+    merged = sequence.copy()
+    unfit, _ = _decode_part(cell, state, merged, 0, len(merged), (0, len(merged)))
+    return merged if unfit == ALL_TIMED else sequence

@@ -66,7 +66,7 @@ def _choose_set_up(cell: Cell, state: State, sequence: Items, place: int, ready:
                     break
         end = first_fit(cell.attended, max(ready, free), seconds) + seconds
         # An operator's minute counts for half of the machine's.
-        rank = max(0, end - state.totals[0].machine_free) + lost / 2 + free / NEVER
+        rank = max(0, end - state.spindles[0].free) + lost / 2 + free / NEVER
         if rank < lowest:
             chosen, lowest = unit, rank
     return chosen

@@ -1,7 +1,8 @@
 """What it costs, in minutes, to go against what people want. The first two outweigh any plan's own cost."""
 
-from shopfloor.engine.kernel.cell import Record
+from shopfloor.engine.kernel.cell import Record, machine_of
 from shopfloor.engine.kernel.compiler import inner
+from shopfloor.engine.kernel.searching.moves import Items
 
 ANYWHERE = -1
 
@@ -12,14 +13,14 @@ ANNOUNCED_LOAD_MOVED = 20.0
 
 
 @inner
-def disappointment(facts: Record, place: int, start: int) -> float:
-    cost = 0.0
-    if facts.pin != ANYWHERE and facts.pin != place:
-        cost += PIN_BROKEN + PER_PLACE_OFF * abs(place - facts.pin)
+def disappointment(facts: Record, lane: Items, place: int, start: int) -> float:
+    cost, pin = 0.0, min(facts.pin, len(lane) - 1)
+    if pin != ANYWHERE and pin != place:
+        cost += PIN_BROKEN + PER_PLACE_OFF * abs(place - pin)
     if facts.night_end and not facts.night_start - facts.seconds < start < facts.night_end:
         cost += NIGHT_MISSED
     if start < facts.avoid_until:
         cost += NOT_AVOIDED
-    if facts.announced != ANYWHERE and facts.announced != place:
+    if facts.announced != ANYWHERE and (facts.announced != place or facts.announced_on != machine_of(lane[place])):
         cost += ANNOUNCED_LOAD_MOVED
     return cost

@@ -1,6 +1,7 @@
 """The figures and the cost of a plan."""
 
 from shopfloor.engine.model.plan import Figures, Plan, TaskKind
+from shopfloor.engine.model.pool import machine_count
 from shopfloor.engine.model.problem import Problem
 from shopfloor.engine.model.timetable import DAY, Timetable, overlap
 
@@ -9,13 +10,15 @@ def measure(problem: Problem, plan: Plan) -> Figures:
     timetable = Timetable(problem)
     runs = [timetable.stretch(load) for load in plan.loads]
     finish = max([0.0, *(end for _, end in runs)])
-    idle = DAY - overlap(runs, *timetable.first_day)
+    machines = machine_count(problem)
+    idle = machines * DAY - overlap(runs, *timetable.first_day)
     insertions = sum(task.kind is TaskKind.CHANGE_TOOL for task in plan.tasks)
     moves = sum(task.kind is TaskKind.MOVE_TOOL for task in plan.tasks)
     late = minutes_late(problem, plan)
     weights = problem.weights
     lateness = sum(order.priority * late.get(order.id, 0) for order in problem.orders)
-    cost = finish + weights.first_day_idle * idle + weights.insertion * (insertions + moves) + weights.late * lateness
+    cost = machines * finish + weights.first_day_idle * idle
+    cost += weights.insertion * (insertions + moves) + weights.late * lateness
     return Figures(
         loads=len(runs),
         tool_changes=insertions,

@@ -19,12 +19,13 @@ class TaskKind(StrEnum):
 
 @dataclass(frozen=True)
 class PlannedLoad:
-    """A load's time on the machine. A load that was already running is listed first, with its real start."""
+    """A load's time on the machine. A load that was already running is listed with its real start."""
 
     key: LoadKey
     start: datetime
     end: datetime
     wait_reason: str = ""  # Why the machine stands still before it, where it does.
+    machine: str = ""  # Empty where the problem lists no machines.
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Task:
     pocket: int | None = None  # Where the tool goes.
     sister_pockets: tuple[int, ...] = ()  # Where its further copies go.
     from_pocket: int | None = None  # Of a move; it tells which copy.
+    machine: str = ""  # That cuts its load.
 
 
 @dataclass(frozen=True)
@@ -78,11 +80,12 @@ class ShortNight:
     tools: tuple[str, ...]
     stands_from: datetime
     gain_minutes: float  # Of cutting in that night, with one more sister of each of these tools.
+    machine: str = ""
 
 
 @dataclass(frozen=True)
 class Plan:
-    loads: tuple[PlannedLoad, ...]  # In machine order.
+    loads: tuple[PlannedLoad, ...]  # In order of start.
     tasks: tuple[Task, ...]  # In order of start; tasks at one instant are done in the order listed.
     method: str = ""
     figures: Figures = Figures()

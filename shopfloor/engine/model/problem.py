@@ -25,7 +25,7 @@ class LoadKey(NamedTuple):
 class LoadState(StrEnum):
     WAITING = "waiting"
     CLAMPED = "clamped"
-    RUNNING = "running"  # Ends at the problem's `machine_free_at`.
+    RUNNING = "running"  # Ends at its machine's `machine_free_at`.
     MACHINED = "machined"  # Cut, and still on its pallet.
 
 
@@ -77,6 +77,7 @@ class Operation:
     setups: int = 1  # How many of its loads can be clamped at once.
     setup_minutes: float = 0  # Added to clamping, unless the unit's last load was of this order and operation.
     wait_minutes: float = 0  # From unclamping the previous operation to clamping this one.
+    machines: tuple[str, ...] | None = None  # Those that can cut it; None is all.
 
 
 @dataclass(frozen=True)
@@ -87,12 +88,13 @@ class OpenLoad:
     parts: tuple[int, ...]
     state: LoadState = LoadState.WAITING
     started: datetime | None = None  # Of a running load.
-    pin: int | None = None  # Its place among the loads still to start; 0 is next.
+    pin: int | None = None  # Its place among the loads still to start on its machine; 0 is next.
     night: bool = False  # Chosen for the coming unattended stretch.
     not_before: datetime | None = None  # Refused until then.
     avoid_until: datetime | None = None  # A preference, which gives way to lateness.
     unit: int | None = None  # Of a load on a pallet.
     ready_at: datetime | None = None  # Not clamped earlier, as while it waits after an operation that is done.
+    machine: str = ""  # That cuts or has cut it, or that the operators want it on.
 
 
 @dataclass(frozen=True)
@@ -129,6 +131,7 @@ class Weights:
 class PreviousStart:
     load: LoadKey
     start: datetime
+    machine: str = ""
 
 
 @dataclass(frozen=True)
@@ -139,6 +142,29 @@ class SetUp:
     unit: int
     order: str
     operation: str
+
+
+@dataclass(frozen=True)
+class PoolMachine:
+    """One of the machines around a pallet pool. Its fields mean what they do at the top of a problem with only one."""
+
+    id: str
+    magazine_slots: int
+    magazine: tuple[str, ...]
+    machine_free_at: datetime | None = None
+    prepared: tuple[str, ...] = ()
+    downtime: tuple[Span, ...] = ()  # Beside the problem's, which stops every machine.
+    pockets: Mapping[str, int] | None = None
+    sister_pockets: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
+    ring: bool = False
+    blocked_pockets: tuple[int, ...] = ()
+    change_stops_machine: bool = False
+    uncut: tuple[str, ...] = ()
+    # Where its own copies of a tool differ from what `tools` says.
+    permanent: tuple[str, ...] = ()
+    out_of_service: tuple[str, ...] = ()
+    copies: Mapping[str, int] = field(default_factory=dict)
+    life_left: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -157,7 +183,7 @@ class Problem:
     prepared: tuple[str, ...] = ()  # Tools that lie ready beside the magazine.
     downtime: tuple[Span, ...] = ()  # The machine does not cut; operators can still work.
     fixtures_out: Mapping[str, int] = field(default_factory=dict)  # How many of each type are out of service.
-    previous: tuple[PreviousStart, ...] = ()  # The plan in force, in machine order.
+    previous: tuple[PreviousStart, ...] = ()  # The plan in force, in order of start.
     # The magazine's layout. `Machine.of` gathers these with the machine's other fields.
     pockets: Mapping[str, int] | None = None  # Of each resident tool; None where the control chooses them.
     sister_pockets: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # Of its further copies.
@@ -169,6 +195,7 @@ class Problem:
     pallets: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # The shop's number for each unit.
     units_out: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # Which of `fixtures_out`, where known.
     set_up: tuple[SetUp, ...] = ()
+    machines: tuple[PoolMachine, ...] = ()  # With these, a machine's fields stay empty at the top.
 
 
 class ProblemError(ValueError):

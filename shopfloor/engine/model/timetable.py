@@ -141,3 +141,13 @@ def first_fit(stretches: Sequence[Stretch], earliest: float, minutes: float) -> 
         if max(start, earliest) + minutes <= end + 1e-6:
             return max(start, earliest)
     return inf
+
+
+def reached(stretches: Sequence[Stretch], earliest: float, minutes: float) -> float:
+    """When that many minutes of the stretches have passed, from `earliest` on; infinity if they never do."""
+    for start, end in stretches:
+        start = max(start, earliest)
+        if start + minutes <= end:
+            return start + minutes
+        minutes -= max(0.0, end - start)
+    return inf

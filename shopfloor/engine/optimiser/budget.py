@@ -13,14 +13,16 @@ from shopfloor.engine.kernel.searching.moves import Items
 from shopfloor.engine.kernel.wishes import NIGHT_MISSED
 from shopfloor.engine.stopping import OnProgress, Progress, Stop
 
-MOVES_A_SECOND = 150_000  # On one core, roughly. It shapes the search; the clock still ends it.
+MOVES_A_SECOND = 150_000  # On one core and for one machine, roughly. It shapes the search; the clock still ends it.
 
 
 class Budget:
-    def __init__(self, stop: Stop, seed: int, on_progress: OnProgress | None, threads: int | None) -> None:
+    def __init__(
+        self, stop: Stop, seed: int, on_progress: OnProgress | None, threads: int | None, machines: int = 1
+    ) -> None:
         self.stop, self.on_progress, self.threads = stop, on_progress, threads or usable_cores()
         self.seeds = random.Random(seed)
-        self.pace = MOVES_A_SECOND * self.threads
+        self.pace = MOVES_A_SECOND * self.threads // machines
         self.deadline = perf_counter() + stop.seconds
         self.halted = self.drafting = False
         self.kept_back = 0.0  # Moves.

@@ -12,9 +12,10 @@ from shopfloor.engine.kernel.cell import Cell, State
 from shopfloor.engine.kernel.decoder import ALL_TIMED, decode_part
 from shopfloor.engine.kernel.searching.moves import Items
 from shopfloor.engine.optimiser.budget import Budget
+from shopfloor.engine.optimiser.pool_window import PoolWindow
 from shopfloor.engine.optimiser.window import Window
 
-LONGEST_WHOLE, WINDOW, STEP = 80, 64, 32  # Loads.
+LONGEST_WHOLE, WINDOW, STEP = 80, 64, 32  # Loads for each machine.
 FIRST_WINDOW_SHARES = 3  # What is planned first is also what will really be done.
 FEWEST_MOVES = 3000  # For a window. A budget too small for all windows goes to the first ones.
 
@@ -36,8 +37,9 @@ def timed(encoding: Encoding, cell: Cell, items: Items) -> Timed:
 
 def sweep(wishes: Wishes, starts: list[Items], budget: Budget, *, polish: bool = False) -> Timed:
     """To `polish`, it keeps close to starts that are good already."""
-    encoding, cell, twins = wishes.encoding, wishes.waiting_for_the_night(), wishes.twins()
-    windows = _windows(encoding.count)
+    encoding, cell = wishes.encoding, wishes.waiting_for_the_night()
+    machines = len(encoding.stations)
+    windows = _windows(encoding.count, machines)
     costs = [timed(encoding, cell, items).cost for items in starts]
     budget.note_cost(min(costs))
     if len(windows) > 1:
@@ -47,10 +49,13 @@ def sweep(wishes: Wishes, starts: list[Items], budget: Budget, *, polish: bool =
     for number, (first, end) in enumerate(windows):
         shares, later, left = FIRST_WINDOW_SHARES if number == 0 else 1, len(windows) - number - 1, budget.moves_left
         moves = min(left, max(FEWEST_MOVES, left * shares / (shares + later)))
-        window = Window(encoding, cell, twins, state, first, end)
+        window = (Window if machines == 1 else PoolWindow)(encoding, cell, None, state, first, end)
         starts = [(window.polish if polish else window.search)(starts, budget, moves)]
         last = not later or not budget.moves_left
-        unfit, cost = decode_part(cell, state, starts[0], first, encoding.count if last else first + STEP)
+        fixed = encoding.count if last else windows[number + 1][0]
+        if machines > 1:  # Which tools a magazine kept for later depends on the machines that the window chose.
+            state, first = encoding.new_state(logged=True), 0
+        unfit, cost = decode_part(cell, state, starts[0], first, fixed)
         if last or unfit != ALL_TIMED:
             break
     result = Timed(cost if unfit == ALL_TIMED else inf, state, tuple(window.elite if window.is_whole else starts))
@@ -58,6 +63,7 @@ def sweep(wishes: Wishes, starts: list[Items], budget: Budget, *, polish: bool =
     return result
 
 
-def _windows(count: int) -> list[tuple[int, int]]:
-    moving = range(0, count - WINDOW if count > LONGEST_WHOLE else 0, STEP)
-    return [*((first, first + WINDOW) for first in moving), (len(moving) * STEP, count)]
+def _windows(count: int, machines: int = 1) -> list[tuple[int, int]]:
+    size, step = WINDOW * machines, STEP * machines
+    moving = range(0, count - size if count > LONGEST_WHOLE * machines else 0, step)
+    return [*((first, first + size) for first in moving), (len(moving) * step, count)]

@@ -9,8 +9,9 @@ from math import inf
 import numpy as np
 
 from shopfloor.engine.annealing.search import Landscape
+from shopfloor.engine.decoding.deals import loads_in
 from shopfloor.engine.decoding.encoding import Encoding
-from shopfloor.engine.kernel.cell import TACTIC_SHIFT, Cell, Numbers, State
+from shopfloor.engine.kernel.cell import Cell, Numbers, State
 from shopfloor.engine.kernel.decoder import ALL_TIMED, decode_part
 from shopfloor.engine.kernel.searching.draft import Draft, new_draft
 from shopfloor.engine.kernel.searching.moves import Items
@@ -29,13 +30,21 @@ DISCOUNTS = (1, 0.4, 0.2)
 
 
 class Window:
-    """`sequence[first:end]`, after loads that are fixed and have led to the state `fixed`."""
+    """`sequence[first:end]`, after loads that are fixed and have led to the state `fixed`.
 
-    def __init__(self, encoding: Encoding, cell: Cell, twins: Numbers, fixed: State, first: int, end: int) -> None:
-        self.encoding, self.cell, self.twins, self.fixed = encoding, cell, twins, fixed
+    `twins`, if given, take the place of those in the cell's loads.
+    """
+
+    def __init__(
+        self, encoding: Encoding, cell: Cell, twins: Numbers | None, fixed: State, first: int, end: int
+    ) -> None:
+        if twins is not None:
+            cell = cell._replace(loads=cell.loads.copy())
+            cell.loads["twin"][: len(twins)] = twins
+        self.encoding, self.cell, self.fixed = encoding, cell, fixed
         self.first, self.end = first, end
         self.is_whole = end - first == encoding.count
-        self.usual_loss = max(cell.rules.work / 60 / encoding.count, 3 * cell.rules.insertion_weight, 1)
+        self.usual_loss = max(cell.loads["seconds"][: encoding.count].mean() / 60, 3 * cell.rules.insertion_weight, 1)
         self.elite: list[Items] = []
 
     def search(self, starts: list[Items], budget: Budget, moves: float) -> Items:
@@ -72,7 +81,7 @@ class Window:
         cell = self.cell._replace(rules=rules)
         return Landscape(
             burst,
-            lambda: new_draft(cell, self._state(), self.twins, self.first, self.end),
+            lambda: new_draft(cell, self._state(), self.first, self.end),
             starts,
             hot=hot * self.usual_loss,
             cold=cold * self.usual_loss,
@@ -80,11 +89,11 @@ class Window:
             selective=False,
         )
 
-    def _elite(self, sequences: list[Items]) -> list[Items]:
+    def _elite(self, sequences: list[Items], cell: Cell | None = None) -> list[Items]:
         """The cheapest few. Of those with one cost, which are mostly variants of one plan, only the first."""
         by_cost: dict[float, Items] = {}
         for items in sequences:
-            unfit, cost = decode_part(self.cell, self._state(), items, self.first, self.end)
+            unfit, cost = decode_part(cell or self.cell, self._state(), items, self.first, self.end)
             by_cost.setdefault(round(cost, 4) if unfit == ALL_TIMED else inf, items)
         return [by_cost[cost] for cost in sorted(by_cost)[:ELITE]]
 
@@ -92,7 +101,7 @@ class Window:
         """What a minute costs when two loads trade places, times the chance that both are late."""
         state = self._state()
         decode_part(self.cell, state, items, self.first, self.end)
-        loads = items[self.first : self.end] % (1 << TACTIC_SHIFT)
+        loads = loads_in(items[self.first : self.end])
         late = state.ended[loads] > self.cell.loads["due"][loads]
         return float(late.mean() * (60 * self.cell.loads["late_weight"][loads] * late).mean())
 

@@ -1,10 +1,11 @@
 """Applies a rule turn by turn, and keeps of each selection what really runs in its turn."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf
 from typing import NamedTuple
 
+from shopfloor.engine.model.pool import Deal
 from shopfloor.engine.model.problem import LoadKey, Problem
 from shopfloor.engine.model.timetable import DAY
 from shopfloor.engine.rules.jobs import Cell, Job, by_due_date, minutes_of, tools_of
@@ -27,10 +28,11 @@ class Outcome:
     sequence: list[LoadKey]  # Every waiting and clamped load.
     selections: list[Selection]  # Turn by turn, as the rule made them.
     interrupted: bool
+    deal: Deal = field(default_factory=dict)
 
 
 def apply_rule(problem: Problem, rule: Rule, interrupt: Callable[[], bool] = lambda: False) -> Outcome:
-    """The problem must have been screened. Once `interrupt` is true, the remaining loads follow by due date."""
+    """To a screened problem with one machine. Once `interrupt` is true, the remaining loads follow by due date."""
     draft = _Draft(Cell(problem))
     selections: list[Selection] = []
     interrupted = False

@@ -66,3 +66,4 @@ class Rule:
     select: Callable[[Situation, float], Selection]
     # Orders the day's loads, given the night's.
     sequence: Callable[[Situation, Sequence[Job], Sequence[Job]], tuple[Job, ...]]
+    minds_tools: bool = False  # When it deals out the work among several machines.

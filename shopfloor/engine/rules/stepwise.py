@@ -97,4 +97,4 @@ def _first_shift(situation: Situation, reserve: float) -> list[Job]:
     return day
 
 
-STEPWISE = Rule(_select, sequence)
+STEPWISE = Rule(_select, sequence, minds_tools=True)

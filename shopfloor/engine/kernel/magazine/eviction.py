@@ -27,8 +27,8 @@ ATTEMPTS = 4
 @inner
 def idle_since(cell: Cell, state: State, sequence: Items, place: int, tool: int) -> int:
     """A time from which no load before `place` uses the tool."""
-    if cell.rules.stops:
-        return state.totals[0].machine_free
+    if cell.machines[0].stops:
+        return state.spindles[0].free
     for earlier in range(place - 1, -2, -1):
         load = load_at(cell, sequence, earlier)
         if cell.needs[load, tool >> 6] & bit_of(tool) or place - earlier > LOOK_BACK:
@@ -119,7 +119,7 @@ def attempts(cell: Cell, item: int, tools: int, wanted: int) -> tuple[int, tuple
     leaves = operator_leaves(cell, wanted)
     hurried = tactic == EAGER or wanted + tools * change > leaves
     deadline = min(wanted, leaves) if tactic == EAGER else leaves
-    first = 3 if tactic == PATIENT or cell.rules.stops else 0 if hurried else 2
+    first = 3 if tactic == PATIENT or cell.machines[0].stops else 0 if hurried else 2
     return first, (deadline - tools * change, leaves - change, wanted - change, NEVER)
 
 

@@ -154,8 +154,8 @@ def _close_ranks(cell: Cell, state: State, first: int, most: int, evicted: int) 
 @inner
 def _anchor(cell: Cell, state: State) -> int:
     """A pocket from which the magazine can be packed as if it were a row."""
-    if cell.rules.first_pocket >= 0:
-        return cell.rules.first_pocket
+    if cell.machines[0].first_pocket >= 0:
+        return cell.machines[0].first_pocket
     for pocket in range(len(state.pockets)):
         holder = state.notes[HOLDER, pocket]
         if holder >= 0 and state.notes[ROLE, cell.pockets.copies[holder].tool] != SPARE:

@@ -43,7 +43,7 @@ def _occupy(cell: Cell, state: State, copy: int, first: int) -> int:
 
 
 @inner
-def _release(cell: Cell, state: State, tool: int) -> None:
+def release_pockets(cell: Cell, state: State, tool: int) -> None:
     for copy in range(cell.pockets.first_copy[tool], cell.pockets.first_copy[tool + 1]):
         _vacate(cell, state, copy, busy_until(state, tool))
 
@@ -56,7 +56,7 @@ def note_cut(cell: Cell, state: State, load: int) -> None:
             tool, used = first_tool(word, used), but_first(used)
             state.use[tool].until, state.use[tool].uncut = state.ended[load], False
             if not is_resident(state, tool):
-                _release(cell, state, tool)
+                release_pockets(cell, state, tool)
 
 
 @inner
@@ -112,11 +112,11 @@ def fill_pockets(
     if evicted == NO_ROOM:
         return NEVER
     state.totals[0].insertions += evicted + moved
-    stopped = all_idle = state.totals[0].machine_free if cell.rules.stops else 0
+    stopped = all_idle = state.spindles[0].free if cell.machines[0].stops else 0
     for index in range(evicted):
         tool = notes[EVICTED, index]
         state.resident[tool >> 6] ^= bit_of(tool)
-        _release(cell, state, tool)
+        release_pockets(cell, state, tool)
         all_idle = max(all_idle, busy_until(state, tool))
     ready = 0
     for index in range(moved):

@@ -40,7 +40,7 @@ def _fill_slots(
     evicted, all_idle = make_room(cell, state, sequence, place, last, count, slots, wanted)
     if all_idle == NEVER:
         return NEVER
-    ready, stopped = 0, state.totals[0].machine_free if cell.rules.stops else 0
+    ready, stopped = 0, state.spindles[0].free if cell.machines[0].stops else 0
     for index in range(count):
         tool = state.notes[INCOMING, index]
         earliest = max(stopped, state.notes[PREPARED_AT, index], occupy(state.vacancies[0], cell.slots[tool]))
@@ -62,7 +62,7 @@ def _insert_tools(cell: Cell, state: State, sequence: Items, place: int, last: i
     if not count:
         return 0
     if last > place:
-        first_in = soonest_end(cell, state, CHANGE, max(prepared, state.totals[0].machine_free))
+        first_in = soonest_end(cell, state, CHANGE, max(prepared, state.spindles[0].free))
         if first_in + (count - 1) * cell.rules.task_seconds[CHANGE] > operator_leaves(cell, wanted):
             return NEVER
     if len(state.pockets):
@@ -104,7 +104,7 @@ def tool_up(cell: Cell, state: State, sequence: Items, place: int, wanted: int) 
             if not lasts:
                 return ready
         last += 1
-        if not cell.rules.stops or not _needs_this_stop(cell, state, sequence, place, last, max(wanted, ready)):
+        if not cell.machines[0].stops or not _needs_this_stop(cell, state, sequence, place, last, max(wanted, ready)):
             return ready
 
 
@@ -114,6 +114,7 @@ def release_finished(cell: Cell, state: State, load: int, place: int) -> None:
     for word in range(len(state.resident)):
         finished = cell.needs[load, word] & ~state.needed_from[place + 1, word] & ~cell.permanent[word]
         state.resident[word] ^= finished
+        state.given_up[word] |= finished
         slots += slots_of(cell, word, finished)
     if len(state.pockets):
         note_cut(cell, state, load)

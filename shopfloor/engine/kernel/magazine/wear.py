@@ -23,7 +23,7 @@ def _refurbish(cell: Cell, state: State, sequence: Items, place: int, wear: Reco
     """Just before the load, unless that keeps it waiting for an operator and there was time before an earlier one."""
     tool, served, used, since = wear.tool, load_of(sequence[place]), 0.0, 0
     worn = 0.0
-    for earlier in range(place, max(-1, place - (1 if cell.rules.stops else LOOK_BACK)), -1):
+    for earlier in range(place, max(-1, place - (1 if cell.machines[0].stops else LOOK_BACK)), -1):
         load = load_of(sequence[earlier])
         if not cell.needs[load, tool >> 6] & bit_of(tool):
             continue
@@ -64,7 +64,7 @@ def refurbish_ahead(cell: Cell, state: State, sequence: Items, place: int, last:
         for each in range(place, last + 1):
             needed += _wear_on(cell, load_of(sequence[each]), tool)
         if state.life[tool] < needed - ROUNDING:
-            since = max(state.fresh_at[tool], state.totals[0].machine_free)
+            since = max(state.fresh_at[tool], state.spindles[0].free)
             if needed > cell.full_life[tool] + ROUNDING or soonest_end(cell, state, REFURBISH, since) > leaves:
                 return ready, False
             state.life[tool] = cell.full_life[tool]

@@ -8,13 +8,16 @@ import numpy as np
 from shopfloor.engine.kernel.cell import Cell, Numbers, Reals, Records, State
 from shopfloor.engine.kernel.searching.moves import Items
 
-STRIDE = 2  # Loads between saved states.
+STRIDE = 2  # Loads of each machine between saved states.
+BENEFIT_OF_DOUBT = 10.0  # By this much a candidate may lose less in the rest of its sequence than the current one.
 
 MARKS = np.dtype(
     [
         ("cost", np.float64),  # Of the current sequence.
         ("must_gain", np.int64),  # The move proposed is not worth taking for an equal cost.
-        ("touched_first", np.int64),  # In this range `State.needed_from` is that of a rejected candidate.
+        ("redealt", np.int64),  # It gives a load another machine.
+        ("loose", np.int64),  # The lanes are to be merged anew from where it begins.
+        ("touched_first", np.int64),  # In this range the lane of a single machine is that of a rejected candidate.
         ("touched_end", np.int64),
         ("retimed_from", np.int64),  # The rows of `trial` after this one are the candidate's.
     ]
@@ -26,30 +29,39 @@ class Draft(NamedTuple):
     state: State
     first: int
     end: int
-    twins: Numbers  # By load: the load that is just like it and goes before it, or -1.
+    stride: int
     current: Items
     course: Reals  # By place, for the current sequence: the state's course, and when the load ends.
     ends: Numbers
     saved: Numbers  # Row r is the state's memory after r strides of the current sequence.
     trial: Numbers
     places: Numbers  # Working space: where each load stands.
+    spots: Numbers  # Working space: the places of one machine's loads, and those loads before and after a move.
+    before: Items
+    after: Items
     marks: Records  # One record.
+    doubt: float
 
 
-def new_draft(cell: Cell, state: State, twins: Numbers, first: int, end: int) -> Draft:
+def new_draft(cell: Cell, state: State, first: int, end: int, doubt: float = BENEFIT_OF_DOUBT) -> Draft:
     """`state` is the draft's own, and stands where the window begins."""
-    saved = np.tile(state.memory, (1 + ceil((end - first) / STRIDE), 1))
+    stride = STRIDE * len(cell.machines)
+    saved = np.tile(state.memory, (1 + ceil((end - first) / stride), 1))
     return Draft(
         cell=cell,
         state=state,
         first=first,
         end=end,
-        twins=twins,
-        current=np.zeros(len(twins), dtype=np.int32),
+        stride=stride,
+        current=np.zeros(cell.shares.loads, dtype=np.int32),
         course=np.zeros(end),
         ends=np.zeros(end, dtype=np.int64),
         saved=saved,
         trial=saved.copy(),
         places=np.zeros(len(cell.loads), dtype=np.int64),
+        spots=np.zeros(end - first, dtype=np.int64),
+        before=np.zeros(end - first, dtype=np.int32),
+        after=np.zeros(end - first, dtype=np.int32),
         marks=np.zeros(1, dtype=MARKS),
+        doubt=doubt,
     )
