@@ -8,7 +8,7 @@ from django.utils import timezone
 from planning.masterdata.week import THREE_SHIFTS, fill_days
 from planning.models import Cell
 from planning.release.loads import hand_to_cell
-from shopfloor.demo.furnish import add_equipment, add_item
+from shopfloor.demo.furnish import add_equipment, add_item, fill_magazine
 from shopfloor.engine.model.problem import Operation, Tool
 from shopfloor.runs.queue import request_plan
 from shopfloor.runs.running import carry_out
@@ -30,6 +30,15 @@ def make_cell(code="C1", **settings):
     tools = [*(Tool(f"T{number}") for number in range(1, 9)), Tool("W", slots=3)]
     add_equipment(cell, tools, ["T1", "T2"], {"A": 2, "B": 2})
     return cell
+
+
+def add_machine(cell, code="M2", tools=(), **fields):
+    """With 6 slots, and those tools in them."""
+    number = len(cell.machines) + 1
+    cell.further_machines.create(number=number, code=code, **{"magazine_slots": 6} | fields)
+    cell.refresh_from_db()
+    fill_magazine(cell, number, ((cell.tools.get(code=tool), None) for tool in tools))
+    return cell.machines.numbered(number)
 
 
 def operation(code="10", minutes=60, fixture="A", tools=("T1",), **more):

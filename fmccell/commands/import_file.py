@@ -33,6 +33,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     layout.add_argument("--sheet")
     layout.add_argument("--time-unit", choices=TIME_UNITS, help="of the times whose cell and heading state none")
     layout.add_argument("--device", metavar="UUID", help="this machine, in an MTConnect document that has several")
+    layout.add_argument("--machine", metavar="CODE", help="whose magazine it is, in a cell that has several")
     layout.add_argument("--skip-rows", type=int, metavar="N", help="lines above the data of a file with no header")
     layout.add_argument(
         "--column",
@@ -53,7 +54,7 @@ def _placed_column(text: str) -> tuple[str, str]:
 
 def run(options: Namespace) -> None:
     given = vars(options) | {"columns": dict(options.column)}
-    stated = {name: given[name] for name in SETTINGS if given[name]}
+    stated = {name: given[name] for name in (*SETTINGS, "machine") if given[name]}
     content = _content(options.file)
     try:
         if options.check and not options.cell:

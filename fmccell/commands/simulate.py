@@ -7,6 +7,7 @@ from dataclasses import replace
 from fmccell.commands import CommandFailed
 from fmccell.commands.searching import compile_notice, within
 from shopfloor.engine import METHODS, InvalidPlan, ProblemError
+from shopfloor.engine.checks.consistency import MOST_MACHINES
 from shopfloor.simulation.run import ITERATIONS, MOST_DAYS, simulate
 from shopfloor.simulation.scenario import MOST_DEMAND, Scenario, built_in
 
@@ -27,7 +28,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--days", metavar="N", type=within(int, 1, MOST_DAYS), default=20, help="working days (default: 20)")
     add("--seed", metavar="N", type=within(int, 0, 2**62), default=0, help="of orders and mishaps (default: 0)")
-    add("--demand", metavar="HOURS", type=within(float, 1, MOST_DEMAND), help="machining hours ordered in a day")
+    add(
+        "--demand",
+        metavar="HOURS",
+        type=within(float, 1, MOST_DEMAND * MOST_MACHINES),
+        help="machining hours ordered in a day",
+    )
     add("--cell", metavar="CODE", help="a cell of this site, in place of the built-in plant")
     add("--methods", nargs="+", choices=METHODS, default=METHODS, help="default: all")
     add(
@@ -43,6 +49,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     scenario = built_in() if options.cell is None else _scenario_of(options.cell)
     scenario = replace(scenario, demand=options.demand or scenario.demand)
+    if scenario.demand > (most := MOST_DEMAND * scenario.machine_count):
+        raise CommandFailed(f"--demand must be from 1 to {most} hours in this cell.")
     figures = {}
     for method in dict.fromkeys(options.methods):
         try:

@@ -20,13 +20,15 @@ class CellApiView(GenericAPIView):
 
     cell: Cell
     who: str
+    rights: frozenset[Right]
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
         token = request.auth if isinstance(request.auth, ApiToken) else None
         self.cell = get_object_or_404(cells_of(request.user, token), code=kwargs["code"])
         needed = self.read_right if request.method in SAFE_METHODS else self.write_right
-        if needed not in rights_in(self.cell, request.user, token):
+        self.rights = rights_in(self.cell, request.user, token)
+        if needed not in self.rights:
             raise PermissionDenied(f"This needs the right to {needed} in {self.cell}.")
         self.who = request.user.get_username()
         timezone.activate(self.cell.zone)

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.utils import timezone
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -8,8 +10,15 @@ from planning.api.base import CellApiView
 from planning.api.fields import RoundedField
 from planning.capacity.machine_time import MachineTime
 from planning.capacity.overtime import find_remedy
-from planning.capacity.periods import eight_weeks, five_days
+from planning.capacity.periods import Period, eight_weeks, five_days
 from planning.release.daily_list import DailyList
+
+
+class MachineCapacitySerializer(serializers.Serializer):
+    machine = serializers.CharField(help_text="One, or a few that some work is confined to, as `M1 or M2`.")
+    own_hours = RoundedField(help_text="Needed, and no other machine can cut them.")
+    available_hours = RoundedField()
+    short_hours = RoundedField()
 
 
 class PeriodSerializer(serializers.Serializer):
@@ -19,6 +28,13 @@ class PeriodSerializer(serializers.Serializer):
     not_ready_hours = RoundedField()
     available_hours = RoundedField()
     short_hours = RoundedField(help_text="At the period's end, counting all periods up to it.")
+    machines = MachineCapacitySerializer(
+        source="shares", many=True, required=False, help_text="Where there are several."
+    )
+
+    def to_representation(self, instance: Period) -> dict[str, Any]:
+        shown = super().to_representation(instance)
+        return {name: value for name, value in shown.items() if value or name != "machines"}
 
 
 class CapacityDaySerializer(PeriodSerializer):

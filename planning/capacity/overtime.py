@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime, timedelta
 
 from planning.calendar import DAY, WorkCalendar, WorkShift
 from planning.capacity.machine_time import MachineTime
-from planning.capacity.periods import Period, day_hours, shortfalls
+from planning.capacity.periods import Period, day_ends, worst_shortfalls
 
 STEP = timedelta(minutes=30)
 LONGEST_OVERTIME = timedelta(hours=4)
@@ -49,12 +49,13 @@ def longer(shift: WorkShift, latest: datetime) -> Iterator[WorkShift]:
 
 
 def find_remedy(machine: MachineTime, now: datetime, periods: Sequence[Period]) -> Remedy:
-    needed, days = [period.needed_hours for period in periods], [period.day for period in periods]
+    days = [period.day for period in periods]
 
     def short_with(shifts: Iterable[WorkShift]) -> list[float]:
         calendar = copy(machine.calendar)
         calendar.extra_shifts = [*calendar.extra_shifts, *shifts]
-        return shortfalls(needed, day_hours(replace(machine, calendar=calendar), now, days))
+        with_them = replace(machine, calendar=calendar)
+        return worst_shortfalls(periods, with_them, day_ends(with_them, now, days))
 
     chosen: dict[datetime, WorkShift] = {}
     short = short_with([])

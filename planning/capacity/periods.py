@@ -8,10 +8,25 @@ from itertools import accumulate, pairwise
 
 from planning.capacity.machine_time import MachineTime
 from planning.release.daily_list import DailyList, Row
+from planning.release.rule import Group, group_name, groups_in, hours_of
 
 DAYS = 5
 WEEKS = 8
 WEEK = timedelta(weeks=1)
+
+
+@dataclass(frozen=True)
+class Share:
+    """Of one machine in one period, or of a few that work is confined to."""
+
+    group: Group
+    own_hours: float  # Needed, and no other machine can cut them.
+    available_hours: float
+    short_hours: float
+
+    @property
+    def machine(self) -> str:
+        return group_name(self.group)
 
 
 @dataclass
@@ -21,6 +36,7 @@ class Period:
     rows: list[Row] = field(default_factory=list)
     short_hours: float = 0  # At its end, counting what earlier periods leave over or undone.
     erp_hours: float | None = None
+    shares: list[Share] = field(default_factory=list)
 
     @property
     def released_hours(self) -> float:
@@ -49,9 +65,24 @@ def hours_between(machine: MachineTime, moments: Iterable[datetime]) -> list[flo
     return [machine.hours(start, end) for start, end in pairwise(moments)]
 
 
-def day_hours(machine: MachineTime, now: datetime, days: Iterable[date]) -> list[float]:
+def day_ends(machine: MachineTime, now: datetime, days: Iterable[date]) -> list[datetime]:
     """A day's hours run up to its due moment, so they hold the night or the weekend before it."""
-    return hours_between(machine, [now, *map(machine.calendar.due_moment, days)])
+    return [now, *map(machine.calendar.due_moment, days)]
+
+
+def shares(group: Group, needed: Sequence[float], machine: MachineTime, moments: Sequence[datetime]) -> list[Share]:
+    available = hours_between(machine.only(group), moments)
+    return [Share(group, *hours) for hours in zip(needed, available, shortfalls(needed, available), strict=True)]
+
+
+def worst_shortfalls(periods: Sequence[Period], machine: MachineTime, moments: Sequence[datetime]) -> list[float]:
+    """Of all machines together, or of those that are worse off by themselves."""
+    worst = shortfalls([period.needed_hours for period in periods], hours_between(machine, moments))
+    for own in zip(*(period.shares for period in periods), strict=True):
+        if any(needed := [share.own_hours for share in own]):
+            short = (share.short_hours for share in shares(own[0].group, needed, machine, moments))
+            worst = list(map(max, worst, short))
+    return worst
 
 
 def needed_by(daily: DailyList, row: Row) -> date:
@@ -59,30 +90,37 @@ def needed_by(daily: DailyList, row: Row) -> date:
     return row.order.cell_due or (daily.due_for(row) if row.overdue else row.due)
 
 
-def filled(periods: list[Period], last_days: Sequence[date], daily: DailyList) -> list[Period]:
+def periods_of(
+    daily: DailyList, machine: MachineTime, days: Sequence[date], last_days: Sequence[date], moments: Sequence[datetime]
+) -> list[Period]:
+    periods = [Period(day, hours) for day, hours in zip(days, hours_between(machine, moments), strict=True)]
     for row in daily.rows:
         index = bisect_left(last_days, needed_by(daily, row))
         if index < len(periods):
             periods[index].rows.append(row)
-    needed, available = [period.needed_hours for period in periods], [period.available_hours for period in periods]
-    for period, hours in zip(periods, shortfalls(needed, available), strict=True):
+    groups = groups_in({*daily.limit.confined, *(group for row in daily.rows for group in row.confined)})
+    for group in (group for group in groups if len(group) < len(machine.stops)):
+        needed = [sum(hours_of(group, row.confined) for row in period.rows) for period in periods]
+        for period, share in zip(periods, shares(group, needed, machine, moments), strict=True):
+            period.shares.append(share)
+    for period, hours in zip(periods, worst_shortfalls(periods, machine, moments), strict=True):
         period.short_hours = hours
     return periods
 
 
 def five_days(daily: DailyList, machine: MachineTime) -> list[Period]:
     *days, after = daily.calendar.working_days(daily.now, DAYS + 1)
-    periods = [Period(day, hours) for day, hours in zip(days, day_hours(machine, daily.now, days), strict=True)]
     # What is due on a day off must be done on the working day before it.
-    return filled(periods, [following - timedelta(days=1) for following in (*days[1:], after)], daily)
+    last_days = [following - timedelta(days=1) for following in (*days[1:], after)]
+    return periods_of(daily, machine, days, last_days, day_ends(machine, daily.now, days))
 
 
 def eight_weeks(daily: DailyList, machine: MachineTime) -> list[Period]:
     day_x = daily.days[0]
     mondays = [day_x - timedelta(days=day_x.weekday()) + index * WEEK for index in range(WEEKS)]
-    available = hours_between(machine, [daily.now, *(daily.calendar.moment(monday + WEEK) for monday in mondays)])
+    moments = [daily.now, *(daily.calendar.moment(monday + WEEK) for monday in mondays)]
+    periods = periods_of(daily, machine, mondays, [monday + timedelta(days=6) for monday in mondays], moments)
     erp_hours = dict(daily.cell.outlook_weeks.filter(monday__in=mondays).values_list("monday", "hours"))
-    periods = [
-        Period(monday, hours, erp_hours=erp_hours.get(monday)) for monday, hours in zip(mondays, available, strict=True)
-    ]
-    return filled(periods, [monday + timedelta(days=6) for monday in mondays], daily)
+    for period in periods:
+        period.erp_hours = erp_hours.get(period.day)
+    return periods

@@ -47,6 +47,15 @@ class Effects:
         self.changes[verb].append(change := Change(verb, name, detail))
         self.spelt_out.append(repr(change))
 
+    def take_in(self, part: "Effects", label: str) -> None:
+        """Those of one part of the file. With a label, each is told under it."""
+        lead = f"{label}: " if label else ""
+        for verb, name, detail in (change for changes in part.changes.values() for change in changes):
+            self.add(verb, lead + name, detail)
+        self.unchanged += part.unchanged
+        self.notes += [lead + note for note in part.notes]
+        self.question = " ".join(filter(None, [self.question, part.question and lead + part.question]))
+
     @property
     def changes_anything(self) -> bool:
         return bool(self.spelt_out)

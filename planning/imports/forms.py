@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
@@ -6,7 +7,7 @@ from planning.imports.reader.kinds import KINDS
 from planning.imports.reader.layout import DATE_ORDERS, DECIMAL_MARKS, SETTINGS
 from planning.imports.reader.limits import HEADER_WITHIN_ROWS
 from planning.imports.reader.units import TIME_UNITS
-from planning.models import FileLayout
+from planning.models import FileLayout, Machine
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH
 
 TITLES = {
@@ -23,6 +24,18 @@ class UploadForm(forms.Form):
     kind = forms.ChoiceField(label="What the file holds", choices=list(TITLES.items()))
     file = forms.FileField(allow_empty_file=True, help_text="Excel, CSV, fixed-width, JSON or MTConnect; up to 20 MB.")
     partial = forms.BooleanField(label="Not the full list: close or remove nothing that it leaves out", required=False)
+    machine = forms.ChoiceField(label="For a magazine: its machine", required=False)
+
+    def __init__(self, machines: Sequence[Machine], *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        codes = [(machine.code, machine.code) for machine in machines]
+        self.fields["machine"].choices = [("", "as the file says"), *codes]  # type: ignore[attr-defined]
+        if len(machines) == 1:
+            del self.fields["machine"]
+
+    def stated(self) -> dict[str, str]:
+        machine = self.cleaned_data.get("machine")
+        return {"machine": machine} if machine and self.cleaned_data["kind"] == "magazine" else {}
 
 
 class LayoutForm(forms.Form):

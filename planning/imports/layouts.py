@@ -25,8 +25,17 @@ def layout_for(cell: Cell, kind: str, stated: Mapping[str, Any]) -> Layout:
     saved = saved_layout(cell, kind)
     values = {name: stated.get(name) or getattr(saved, name) for name in SETTINGS}
     values["date_order"] = values["date_order"] or CELL_DATE_ORDERS.get(cell.date_order, "")
-    known_tools = _known_tools(cell) if kind == "routings" else frozenset()
-    return Layout(**values, known_tools=known_tools, time_zone=cell.time_zone)
+    values["known_tools"] = _known_tools(cell) if kind == "routings" else frozenset()
+    machine = stated.get("machine", "")
+    if kind != "magazine":
+        return Layout(**values, time_zone=cell.time_zone, machine=machine)
+    machines = cell.machines
+    devices = {one.device or one.code: one.code for one in machines if machines.several or one.device}
+    if machines.several and not stated.get("device") and any(one.device for one in machines):
+        values["device"] = ""  # The one that was saved for the whole cell gives way to the machines' own.
+    if machine:
+        machines.named(machine)
+    return Layout(**values, time_zone=cell.time_zone, machine=machine, devices=devices)
 
 
 def _known_tools(cell: Cell) -> frozenset[str]:

@@ -29,11 +29,23 @@ SAMPLE_ROWS = 10
 @cell_page(get=Right.IMPORT, post=Right.IMPORT)
 def imports(request: CellRequest) -> HttpResponse:
     cell = request.cell
-    form = UploadForm(request.POST or None, request.FILES or None, initial={"kind": request.GET.get("kind")})
+    form = UploadForm(
+        cell.machines, request.POST or None, request.FILES or None, initial={"kind": request.GET.get("kind")}
+    )
     if form.is_valid():
         kind, file, partial = (form.cleaned_data[name] for name in ("kind", "file", "partial"))
         content, source = file.read(MAX_BYTES + 1), ImportRun.Source.UPLOAD
-        run = offer(cell, request.who, kind, content, Mode.PREVIEW, source=source, filename=file.name, partial=partial)
+        run = offer(
+            cell,
+            request.who,
+            kind,
+            content,
+            Mode.PREVIEW,
+            source=source,
+            filename=file.name,
+            partial=partial,
+            stated=form.stated(),
+        )
         return redirect("import", cell.code, run.pk)
     last = dict(cell.imports.filter(outcome=Outcome.IMPORTED).order_by().values_list("kind").annotate(Max("at")))
     history = cell.imports.defer("content", "changes", "faults", "notes")

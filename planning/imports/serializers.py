@@ -30,6 +30,12 @@ class FileSettingsSerializer(serializers.Serializer):
 
 
 class ImportOptionsSerializer(FileSettingsSerializer):
+    machine = serializers.CharField(
+        required=False,
+        allow_blank=True,
+        max_length=ID_LENGTH,
+        help_text="Whose magazine it is, where there are several.",
+    )
     check = serializers.BooleanField(default=False, help_text="Only report what would happen.")
     confirm = serializers.BooleanField(default=False, help_text="Accept a list that is empty or closes most orders.")
     partial = serializers.BooleanField(default=False, help_text="Close or remove nothing that the file leaves out.")  # type: ignore[assignment]

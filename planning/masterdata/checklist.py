@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from planning.masterdata.usage import items_by_fixture, items_by_tool, some
+from planning.masterdata.usage import items_by_fixture, items_by_machine, items_by_tool, some
 from planning.models import Cell
 
 
@@ -67,12 +67,15 @@ def gaps(cell: Cell) -> list[str]:
     """What keeps orders from being ready although every step is ticked."""
     tools = sorted(items_by_tool(cell).keys() - set(cell.tools.values_list("code", flat=True)))
     fixtures = sorted(items_by_fixture(cell).keys() - set(cell.fixtures.values_list("code", flat=True)))
+    known = {machine.code for machine in cell.machines}
+    machines = sorted(items_by_machine(cell).keys() - known) if len(known) > 1 else []
     unrouted = list(cell.items.filter(operations=None).values_list("code", flat=True))
     return [
         sentence.format(some(noun, codes))
         for sentence, noun, codes in (
             ("Routings call for {}, which the tool list lacks.", "tool", tools),
             ("Routings call for {}, which the fixture list lacks.", "fixture", fixtures),
+            ("Routings call for {}, which the cell lacks.", "machine", machines),
             ("There is no routing for {}.", "item", unrouted),
         )
         if codes

@@ -12,12 +12,20 @@ def renames(row: Tool | Fixture, values: Values) -> bool:
     return bool(row.pk) and values.get("code", row.code) != row.code
 
 
+def _back_on_every_machine(cell: Cell, tool: Tool) -> None:
+    for row in (machine.row for machine in cell.machines if tool.code in machine.tools_out):
+        row.tools_out = [code for code in row.tools_out if code != tool.code]
+        row.save(update_fields=["tools_out"])
+
+
 def save_tool(cell: Cell, who: str, tool: Tool, values: Values) -> None:
     with desk_locked(cell):
         reload(tool)
         if renames(tool, values):
             tool_usage(tool).refuse(f"Tool {tool}", "renamed")
         differing = store(cell, who, tool, values, "tool")
+        if "out_of_service" in differing and not tool.out_of_service:
+            _back_on_every_machine(cell, tool)
         if differing & {"slots", "copies", "permanent"}:
             check_magazine(cell)
         if "slots" in differing:
@@ -30,6 +38,7 @@ def delete_tool(cell: Cell, who: str, tool: Tool) -> None:
     with desk_locked(cell):
         reload(tool)
         tool_usage(tool).refuse(f"Tool {tool}", "deleted")
+        _back_on_every_machine(cell, tool)
         discard(cell, who, tool, "tool")
         plans_affected(cell, f"Tool {tool} deleted")
 

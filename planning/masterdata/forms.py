@@ -1,14 +1,16 @@
 """Forms read what was typed. The rules are in the write functions, which the API uses too."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
 
 from planning.masterdata.cells import SETTING_GROUPS, SETTINGS
+from planning.masterdata.machines import MACHINE_SETTINGS
 from planning.masterdata.routings import MOST_OPERATIONS
 from planning.masterdata.tool_list import read_tool_list
 from planning.masterdata.typed_lists import BreakList, NumberList, TypedList
-from planning.models import Cell, ExtraShift, Fixture, Holiday, Item, Operation, ShiftPattern, Tool
+from planning.models import Cell, ExtraShift, Fixture, Holiday, Item, Machine, Operation, ShiftPattern, Tool
 from planning.models.cell import time_zones
 from planning.models.crew import CREW
 from planning.models.shifts import Weekday
@@ -67,6 +69,28 @@ class SettingsForm(FoldingForm):
     class Meta:
         model = Cell
         fields = SETTINGS
+
+
+class PoolSettingsForm(forms.ModelForm):
+    """Where there are several machines, each has a form of its own."""
+
+    time_zone = zone_field()
+
+    class Meta:
+        model = Cell
+        fields = [name for name in SETTINGS if name not in MACHINE_SETTINGS]
+
+
+class MachineForm(FoldingForm):
+    blocked_pockets = NumberList("7, 58-60")
+    permanent_tools = TypedList("T1, T2", help_text="Beside those that are permanent everywhere.")
+    fold, folded = "Pockets and MTConnect", [*SETTING_GROUPS["Pockets"], "device"]
+    field_order = ["code", "magazine_slots", "workload_limit_hours"]
+
+    class Meta:
+        model = Machine
+        fields = MACHINE_SETTINGS
+        widgets = {"code": FIRST_FIELD}
 
 
 class NewCellForm(forms.ModelForm):
@@ -151,6 +175,7 @@ class ItemForm(forms.ModelForm):
 
 class OperationForm(FoldingForm):
     fold, folded = "Set-ups and wait", ["setups", "setup_minutes", "wait_minutes"]
+    machines = TypedList("M1, M2", help_text="Those that can cut it. Empty is all.")
     tool_list = forms.CharField(
         label="Tools",
         help_text="Separate them with commas. For tool life, add the cutting minutes per load: T1, T2 = 4.5, T3",
@@ -162,8 +187,15 @@ class OperationForm(FoldingForm):
     class Meta:
         model = Operation
         fields = ["code", "minutes", "fixture", "program", "parts_per_load", "unattended"]
-        fields += ["setups", "setup_minutes", "wait_minutes"]
+        fields += ["setups", "setup_minutes", "wait_minutes", "machines"]
         widgets = {"fixture": forms.TextInput({"list": "fixtures", "autocomplete": "off"})}
+
+    def __init__(self, *arguments: Any, machines: Sequence[Machine] = (), **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        if len(machines) > 1:
+            self.fields["machines"].widget.attrs["placeholder"] = f"Any of {', '.join(map(str, machines))}"
+        elif not self.initial.get("machines"):
+            self.fields["machines"].widget = forms.HiddenInput()
 
     def clean_tool_list(self) -> tuple[list[str], dict[str, float]]:
         return read_tool_list(self.cleaned_data["tool_list"])

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection
 
 from django.conf import settings
+from django.db.models import Q
 from django.utils.module_loading import import_string
 
 from planning.errors import Refused
@@ -17,16 +18,20 @@ def check_cell(cell: Cell) -> None:
 
 
 def check_magazine(cell: Cell) -> None:
-    slots = cell.magazine_room
-    permanent = sum(tool.total_slots for tool in cell.tools.filter(permanent=True))
-    if permanent > slots:
-        raise Refused(f"The permanent tools would take {permanent} slots of the {slots} there are.", "magazine_full")
-    taken = sum(row.tool.slots * row.count for row in cell.magazine.select_related("tool"))
-    if taken > slots:
-        raise Refused(
-            f"The tools in the magazine would take {taken} slots of the {slots} there are. Take some out first.",
-            "magazine_full",
-        )
+    machines, residents = cell.machines, list(cell.magazine.select_related("tool"))
+    for machine in machines:
+        slots, where = machine.magazine_room, f" on {machine}" if machines.several else ""
+        standing = cell.tools.filter(Q(permanent=True) | Q(code__in=machine.permanent_tools))
+        if (permanent := sum(tool.total_slots for tool in standing)) > slots:
+            raise Refused(
+                f"The permanent tools{where} would take {permanent} slots of the {slots} there are.", "magazine_full"
+            )
+        if (taken := sum(row.tool.slots * row.count for row in residents if row.machine == machine.number)) > slots:
+            raise Refused(
+                f"The tools in the magazine{where} would take {taken} slots of the {slots} there are. "
+                "Take some out first.",
+                "magazine_full",
+            )
     check_pockets(cell)
 
 

@@ -17,11 +17,14 @@ class DescribedFilter(filters.FilterSet):
 
 
 class ToolFilter(DescribedFilter):
-    in_magazine = filters.BooleanFilter("resident", "isnull", exclude=True, label="Is in the magazine now")
+    in_magazine = filters.BooleanFilter(method="resident", label="Is in a magazine now")
 
     class Meta:
         model = Tool
         fields = ["permanent", "out_of_service"]
+
+    def resident(self, tools: QuerySet[Tool], name: str, wanted: bool) -> QuerySet[Tool]:
+        return tools.filter(resident__isnull=not wanted).distinct()
 
 
 class ItemFilter(DescribedFilter):

@@ -3,12 +3,17 @@ from django.urls import path
 from planning.masterdata.api import calendar as calendar_api
 from planning.masterdata.api import catalogue
 from planning.masterdata.api.cells import OneCell
-from planning.masterdata.pages import calendar, cell, equipment, items
+from planning.masterdata.api.machines import MachineList, OneMachine
+from planning.masterdata.pages import calendar, cell, equipment, items, machines
 
 pages = [
     path("setup/", cell.overview, name="setup"),
     path("setup/cell/", cell.settings, name="cell-settings"),
     path("setup/cell/delete/", cell.cell_delete, name="cell-delete"),
+    path("setup/machines/", machines.machines, name="machines"),
+    path("setup/machines/new/", machines.machine, name="machine-new"),
+    path("setup/machines/<int:number>/", machines.machine, name="machine"),
+    path("setup/machines/<int:number>/delete/", machines.machine_delete, name="machine-delete"),
     path("setup/shifts/", calendar.calendar, name="shifts"),
     path("setup/shifts/usual-week/", calendar.usual_week, name="usual-week"),
     path("setup/shifts/new/", calendar.shift, name="shift-new"),
@@ -32,6 +37,8 @@ pages = [
 ]
 api = [
     path("", OneCell.as_view(), name="cell"),
+    path("machines/", MachineList.as_view(), name="machines"),
+    path("machines/<str:machine>/", OneMachine.as_view(), name="machine"),
     path("shifts/", calendar_api.WeeklyShifts.as_view(), name="shifts"),
     path("shifts/copy/", calendar_api.CopyDay.as_view(), name="copy-day"),
     path("shifts/<int:pk>/", calendar_api.OneWeeklyShift.as_view(), name="shift"),

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 from datetime import date
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo, available_timezones
 
 from django.core.exceptions import ValidationError
@@ -12,12 +12,17 @@ from django.core.validators import MaxValueValidator, MinValueValidator, RegexVa
 from django.db import models
 from django.db.models import Q
 
+if TYPE_CHECKING:
+    from planning.models.machines import Machines
+
 ID_LENGTH = 40
 TEXT_LENGTH = 200
 HIGHEST_NUMBER = 9999
 YEARS = range(2000, 2200)
+FIRST_MACHINE = 1
 
 validate_code = RegexValidator(r"[\x00-\x1f]", "Write it on one line, without tabs.", inverse_match=True)
+validate_machine_code = RegexValidator(r"\A[\w.-]+\Z", "Use letters, digits, points, - and _ only.")
 
 
 def validate_number(value: float) -> None:
@@ -36,6 +41,13 @@ def validate_numbers(numbers: object) -> None:
         raise ValidationError(f"Give whole numbers from 1 to {HIGHEST_NUMBER}.")
     if repeated := [number for number, times in Counter(numbers).items() if times > 1]:
         raise ValidationError(f"Number {repeated[0]} is there twice.")
+
+
+def validate_codes(codes: object) -> None:
+    if not isinstance(codes, list) or not all(isinstance(code, str) and 0 < len(code) <= ID_LENGTH for code in codes):
+        raise ValidationError(f"Give names of 1 to {ID_LENGTH} characters.")
+    for code in codes:
+        validate_code(code)
 
 
 def validate_year(day: date) -> None:
@@ -84,6 +96,16 @@ class MachineFields(models.Model):
     control_chooses_pockets = models.BooleanField(
         "the control chooses the pockets", default=False, help_text="Plans then name no pocket, and move no tool."
     )
+    workload_limit_hours = models.FloatField(
+        default=40, validators=between(1, 2000), help_text="Released, unfinished machining time. About two days."
+    )
+    permanent_tools = models.JSONField(
+        default=list, blank=True, validators=[validate_codes], help_text="Beside those that are permanent everywhere."
+    )
+    device = models.CharField(
+        "MTConnect device", max_length=TEXT_LENGTH, blank=True, help_text="Its deviceUuid, by which imports know it."
+    )
+    tools_out = models.JSONField(default=list, blank=True, editable=False)  # Out of service here, but not everywhere.
 
     class Meta:
         abstract = True
@@ -99,7 +121,7 @@ class MachineFields(models.Model):
 
 
 class Cell(MachineFields):
-    """One machining centre with its magazine, pallet pool and clamping station."""
+    """A pallet pool with its clamping station. Its own machine fields are those of its first machining centre."""
 
     code = models.CharField(
         max_length=20,
@@ -118,6 +140,7 @@ class Cell(MachineFields):
         help_text="Settles dates such as 03-04-2027 where the file itself does not.",
     )
 
+    machine_code = models.CharField(max_length=20, default="M1", validators=[validate_machine_code])
     pallet_places = models.PositiveIntegerField(default=6, validators=between(1, 100))
 
     clamp_minutes = models.FloatField(default=10, validators=between(0, 240))
@@ -126,9 +149,6 @@ class Cell(MachineFields):
     change_tool_minutes = models.FloatField(default=2, validators=between(0, 240))
     refurbish_tool_minutes = models.FloatField(default=4, validators=between(0, 240))
 
-    workload_limit_hours = models.FloatField(
-        default=40, validators=between(1, 2000), help_text="Released, unfinished machining time. About two days."
-    )
     floor_places = models.PositiveIntegerField(
         default=20, validators=between(1, 2000), help_text="Orders whose material fits beside the cell."
     )
@@ -180,3 +200,9 @@ class Cell(MachineFields):
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.time_zone)
+
+    @property
+    def machines(self) -> "Machines":
+        from planning.models.machines import Machines  # It needs this class.
+
+        return Machines.of(self)

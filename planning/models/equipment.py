@@ -1,17 +1,18 @@
 from collections.abc import Mapping
+from typing import Any, Self
 
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import F, Q
 
-from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell, between, validate_code, validate_numbers
+from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell, between, validate_code, validate_codes, validate_numbers
 
 
-def validate_codes(codes: object) -> None:
-    if not isinstance(codes, list) or not all(isinstance(code, str) and 0 < len(code) <= ID_LENGTH for code in codes):
-        raise ValidationError(f"Give tool numbers of 1 to {ID_LENGTH} characters.")
-    for code in codes:
-        validate_code(code)
+class ToolQuerySet(models.QuerySet["Tool"]):
+    def select_related(self, *fields: Any) -> Self:
+        """`resident` and `prepared` were one row for each tool while a cell had one machine."""
+        joined = [name for name in fields if name not in ("resident", "prepared")]
+        return super().select_related(*joined) if joined or not fields else self.all()
 
 
 class Tool(models.Model):
@@ -40,6 +41,8 @@ class Tool(models.Model):
         default=list, blank=True, validators=[validate_codes], help_text="Where the further copies have their own."
     )
 
+    objects = ToolQuerySet.as_manager()
+
     class Meta:
         ordering = ["code"]
         constraints = [
@@ -52,6 +55,15 @@ class Tool(models.Model):
 
     def __str__(self) -> str:
         return self.code
+
+    @property
+    def resident(self) -> Any:
+        """In the first magazine that has it."""
+        return _first(self.residents)
+
+    @property
+    def prepared(self) -> Any:
+        return _first(self.preparations)
 
     @property
     def total_slots(self) -> int:
@@ -82,6 +94,13 @@ class Tool(models.Model):
             raise ValidationError({"sister_numbers": "Each copy needs a number of its own."})
         if len(own) > max(1, self.copies):
             raise ValidationError({"sister_numbers": f"With these the tool has {len(own)} copies, not {self.copies}."})
+
+
+def _first(rows: Any) -> Any:
+    """Fails as a one-to-one relation does, so that `hasattr` and templates can ask."""
+    if found := min(rows.all(), key=lambda row: row.machine, default=None):
+        return found
+    raise type("RelatedObjectDoesNotExist", (rows.model.DoesNotExist, AttributeError), {})("The tool has none.")
 
 
 class Fixture(models.Model):

@@ -5,11 +5,12 @@ from django.db.models import Q
 from django.utils import timezone
 
 from planning.models.cell import TEXT_LENGTH, Cell
+from planning.models.machines import machine_number
 from planning.models.orders import Order, OrderOperation
 
 
 class Load(models.Model):
-    """One trip of a pallet through the machine."""
+    """One trip of a pallet through a machine."""
 
     class State(models.TextChoices):
         WAITING = "waiting"
@@ -35,6 +36,7 @@ class Load(models.Model):
     first_run = models.BooleanField(default=False)  # Its program is unproven, so somebody must watch.
 
     ready_at = models.DateTimeField(null=True, blank=True)  # The end of its wait after the previous operation.
+    machine = machine_number()  # Once it has started, or while it is pinned.
     pallet = models.PositiveSmallIntegerField(null=True, blank=True)
     clamped_at = models.DateTimeField(null=True, blank=True)
     started_at = models.DateTimeField(null=True, blank=True)
@@ -42,7 +44,7 @@ class Load(models.Model):
     ended_at = models.DateTimeField(null=True, blank=True)
 
     # What the operators decided.
-    pin = models.PositiveIntegerField(null=True, blank=True)  # Place among the loads still to start; 0 is next.
+    pin = models.PositiveIntegerField(null=True, blank=True)  # Among its machine's loads still to start; 0 is next.
     night_until = models.DateTimeField(null=True, blank=True)  # The end of the night it was chosen for.
     not_before = models.DateTimeField(null=True, blank=True)
     avoid_until = models.DateTimeField(null=True, blank=True)
@@ -53,7 +55,7 @@ class Load(models.Model):
         indexes = [models.Index(fields=["cell", "state"]), models.Index(fields=["cell", "ended_at"])]
         constraints = [
             models.UniqueConstraint(name="load_unique", fields=["operation", "part"]),
-            models.UniqueConstraint(name="one_running_load", fields=["cell"], condition=Q(state="running")),
+            models.UniqueConstraint(name="one_running_load", fields=["cell", "machine"], condition=Q(state="running")),
             models.UniqueConstraint(
                 name="one_load_per_pallet",
                 fields=["cell", "pallet"],
@@ -74,6 +76,10 @@ class Load(models.Model):
     @property
     def part_names(self) -> str:
         return f"part {self.part}" if len(self.parts) == 1 else f"parts {', '.join(map(str, self.parts))}"
+
+    @property
+    def known_machine(self) -> int | None:
+        return self.machine if self.started_at or self.pin is not None else None
 
     @property
     def length(self) -> timedelta:

@@ -1,7 +1,7 @@
 from django.db import models
 from django.db.models import Q
 
-from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell, between, validate_code
+from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell, between, validate_code, validate_codes
 
 LONGEST_WAIT = 100_000  # Minutes; about ten weeks.
 
@@ -46,6 +46,9 @@ class OperationFields(models.Model):
     )
     wait_minutes = models.FloatField(
         default=0, validators=between(0, LONGEST_WAIT), help_text="After the previous operation, by the calendar."
+    )
+    machines = models.JSONField(
+        default=list, blank=True, validators=[validate_codes], help_text="Those that can cut it. Empty is all."
     )
 
     class Meta:

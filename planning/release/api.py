@@ -17,7 +17,13 @@ from planning.release.withdrawing import withdraw
 
 def workload_of(cell: Cell) -> dict[str, Any]:
     daily = DailyList(cell, timezone.now())
+    machines = [
+        {"machine": code, "limit_hours": hours, "own_hours": daily.released.hours_of(group)}
+        for group, hours in daily.limit.confined.items()
+        for code in group
+    ]
     return {
+        **({"machines": machines} if machines else {}),
         "limit_hours": daily.limit.hours,
         "released_hours": daily.released.hours,
         "limit_places": daily.limit.places,

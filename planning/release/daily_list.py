@@ -69,7 +69,7 @@ def read_rows(cell: Cell, working_time: WorkingTime, orders: QuerySet[Order]) ->
     # A released order answers to its own copy of the routing, and only for what is left of it.
     to_cut = cell.loads.filter(state__in=Load.TO_CUT)
     steps_left = steps_by("order", OrderOperation.objects.filter(pk__in=to_cut.values("operation")))
-    minutes_left = dict(to_cut.order_by().values_list("order").annotate(Sum("operation__minutes")))
+    minutes_left = dict(to_cut.order_by().values_list("operation").annotate(Sum("operation__minutes")))
 
     # Material that comes later leaves the cell less than a day.
     in_time = working_time.end_of_day(max(0, cell.lead_days - 1))
@@ -77,11 +77,13 @@ def read_rows(cell: Cell, working_time: WorkingTime, orders: QuerySet[Order]) ->
     for order in orders.order_by():
         released = order.status == Order.Status.RELEASED
         if released:
-            minutes, lacks = minutes_left.get(order.pk, 0), means.lacks(steps_left[order.pk])
+            work = [(step, minutes_left.get(step.pk, 0)) for step in steps_left[order.pk]]
+            lacks = means.lacks(steps_left[order.pk])
         else:
-            minutes = sum(step.minutes * ceil(order.quantity / step.parts_per_load) for step in routings[order.item_id])
+            steps = routings[order.item_id]
+            work = [(step, step.minutes * ceil(order.quantity / step.parts_per_load)) for step in steps]
             lacks = item_lacks.get(order.item_id, ["The item has no routing"])
-        reasons = order.blocks + lacks
+        minutes, reasons = sum(own for _, own in work), order.blocks + lacks
         if not released and order.ready_at and order.has_material and order.ready_at >= in_time:
             reasons.append(f"Material comes {order.ready_at.astimezone(cell.zone):%a %d %b %H:%M}")
         rows.append(
@@ -92,6 +94,7 @@ def read_rows(cell: Cell, working_time: WorkingTime, orders: QuerySet[Order]) ->
                 ratio=rule.critical_ratio(working_time.hours_until(order.due), order.remaining_hours or minutes / 60),
                 ready=not reasons,
                 released=released,
+                confined=means.confined(work),
                 order=order,
                 item=item_codes.get(order.item_id, ""),
                 reasons=reasons,
@@ -100,11 +103,16 @@ def read_rows(cell: Cell, working_time: WorkingTime, orders: QuerySet[Order]) ->
     return rows
 
 
+def limit_of(cell: Cell) -> rule.Workload:
+    hours = {frozenset([machine.code]): machine.workload_limit_hours for machine in cell.machines}
+    return rule.Workload(sum(hours.values()), cell.floor_places, hours if len(hours) > 1 else {})
+
+
 class DailyList:
     def __init__(self, cell: Cell, now: datetime) -> None:
         self.cell, self.now, self.calendar = cell, now, WorkCalendar.of(cell)
         self.days = self.calendar.working_days(now, max(USUAL_DUE_DAYS, cell.lead_days + 1))
-        self.limit = rule.Workload(cell.workload_limit_hours, cell.floor_places)
+        self.limit = limit_of(cell)
         unfinished = cell.orders.filter(status__in=Order.UNFINISHED)
         self.rows = rule.in_list_order(read_rows(cell, WorkingTime(self.calendar, now), unfinished))
         self.by_number = {row.number: row for row in self.rows}

@@ -8,6 +8,8 @@ from django.contrib.sessions.backends.base import SessionBase
 from planning.models import Cell
 from planning.release import rule
 from planning.release.daily_list import DailyList, Row
+from planning.release.offer import Offer
+from planning.release.releasing import Choice
 
 
 def session_key(cell: Cell) -> str:
@@ -50,6 +52,9 @@ class Draft:
     def passed_over(self) -> list[Row]:
         return self.daily.passed_over_by(self.orders)
 
+    def offer(self, choice: Choice) -> Offer:
+        return Offer(choice, self.workload, self.daily.limit, self.daily.released)
+
     def tick(self, row: Row, due: date | None = None) -> None:
         self.keep({**self.orders, row.number: due or self.orders.get(row.number, self.daily.due_for(row))})
 
@@ -59,9 +64,8 @@ class Draft:
     def tick_rush(self, row: Row) -> None:
         """The proposal makes room for a rush order; ticks that the planner set stay as they are."""
         if not self.own:
-            limit = self.daily.limit
             others = [other for other in self.daily.rows if other is not row]
-            beside = rule.propose(others, rule.Workload(limit.hours - row.hours, limit.places - 1))
+            beside = rule.propose(others, self.daily.limit, beside=rule.Workload().plus(row))
             self.orders = {other.number: self.daily.due_for(other) for other in beside}
         self.tick(row)
 

@@ -1,6 +1,6 @@
 """What a release button stands for. The page carries it, so that a click releases exactly what was on screen."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 from django.core import signing
@@ -17,10 +17,11 @@ class Offer:
     choice: Choice
     workload: Workload  # Once it is carried out.
     limit: Workload
+    before: Workload = field(default_factory=Workload)
 
     @property
     def past_limit(self) -> str:
-        return excess(self.workload, self.limit) if self.choice.orders else ""
+        return excess(self.workload, self.limit, self.before) if self.choice.orders else ""
 
     @property
     def sealed(self) -> str:
@@ -28,7 +29,8 @@ class Offer:
             {number: day and day.isoformat() for number, day in part.items()}
             for part in (self.choice.orders, self.choice.new_due_days)
         ]
-        return signing.dumps([*days, astuple(self.workload), astuple(self.limit)], salt=SALT, compress=True)
+        totals = [(workload.hours, workload.places) for workload in (self.workload, self.limit)]
+        return signing.dumps([*days, *totals], salt=SALT, compress=True)
 
     @classmethod
     def unsealed(cls, text: str) -> "Offer":

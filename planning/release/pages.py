@@ -22,6 +22,7 @@ from planning.release.due_days import check_due_day, due_day_choices
 from planning.release.gauge import Gauge
 from planning.release.offer import Offer
 from planning.release.releasing import Choice, releasable_row, release
+from planning.release.rule import group_name, groups_in
 
 
 class TickForm(forms.Form):
@@ -39,8 +40,17 @@ def decision_context(draft: Draft) -> dict[str, Any]:
         "daily": daily,
         "draft": draft,
         "due_days": due_day_choices(daily.days),
-        "offer": Offer(Choice(draft.orders), workload, daily.limit),
+        "offer": draft.offer(Choice(draft.orders)),
         "hours": Gauge("Workload", " h", daily.released.hours, workload.hours, daily.limit.hours),
+        "machine_hours": [
+            Gauge(
+                f"Only on {group_name(group)}",
+                " h",
+                *(one.hours_of(group) for one in (daily.released, workload, daily.limit)),
+            )
+            for group in groups_in(workload.confined)
+            if len(group) < len(daily.limit.confined)
+        ],
         "places": Gauge("Floor places", "", daily.released.places, workload.places, daily.limit.places),
     }
 

@@ -13,7 +13,7 @@ from planning.models import Cell, Event
 from planning.release.daily_list import DailyList, Row
 from planning.release.due_days import change_due_day, check_due_day, day_name
 from planning.release.loads import hand_to_cell
-from planning.release.rule import Workload
+from planning.release.rule import Workload, group_name
 
 ANY_WORKLOAD = Workload(float("inf"), float("inf"))
 
@@ -55,13 +55,17 @@ def checked(daily: DailyList, choice: Choice) -> list[tuple[Row, date]]:
     return picks
 
 
-def excess(workload: Workload, limit: Workload) -> str:
-    """In which respects the workload passes the limit, in words."""
+def excess(workload: Workload, limit: Workload, before: Workload) -> str:
+    """In which respects the workload passes the limit, in words. Machines count where it has grown for them."""
     passed = []
     if not Workload(hours=workload.hours).within(limit):
         passed.append(f"{workload.hours:.1f} h of work against a limit of {limit.hours:g} h")
     if not Workload(places=workload.places).within(limit):
         passed.append(f"{workload.places:g} orders on {limit.places:g} floor places")
+    for group in workload.overloaded(limit):
+        hours, most = workload.hours_of(group), limit.hours_of(group)
+        if hours > before.hours_of(group):
+            passed.append(f"{hours:.1f} h that only {group_name(group)} can cut against a limit of {most:g} h")
     return ", and ".join(passed)
 
 
@@ -71,7 +75,7 @@ def release(cell: Cell, who: str, choice: Choice, confirmed: Workload | None = N
         daily = DailyList(cell, timezone.now())
         picks = checked(daily, choice)
         workload = daily.released.plus(*(row for row, _ in picks))
-        past_limit = excess(workload, daily.limit)
+        past_limit = excess(workload, daily.limit, daily.released)
         if picks and past_limit and not (confirmed and workload.within(confirmed)):
             raise Refused(f"That would make {past_limit}. Confirm to release past the limit.", "past_limit")
         for row, due in picks:

@@ -1,12 +1,15 @@
 """The release rule of Slomp and Stecke (1994). It needs no database, so that the simulation follows the same rule."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from typing import TypeVar
 
 # Sums of minutes divided by 60 must not miss the limit by a rounding error.
 ROUNDING_HOURS = 1e-6
+
+Group = frozenset[str]  # Some of a cell's machines, but not all.
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,9 @@ class Entry:
     ratio: float | None  # None is overdue.
     ready: bool = True
     released: bool = False
+    confined: Mapping[Group, float] = field(
+        default_factory=dict, hash=False
+    )  # The hours that only some machines can cut.
 
     @property
     def urgent(self) -> bool:
@@ -35,12 +41,39 @@ class Workload:
 
     hours: float = 0
     places: float = 0
+    confined: Mapping[Group, float] = field(default_factory=dict)  # In a limit: that of each machine by itself.
 
     def plus(self, *entries: Entry) -> "Workload":
-        return Workload(self.hours + sum(entry.hours for entry in entries), self.places + len(entries))
+        confined = Counter(self.confined)
+        for entry in entries:
+            confined.update(entry.confined)
+        return Workload(self.hours + sum(entry.hours for entry in entries), self.places + len(entries), dict(confined))
+
+    def hours_of(self, group: Group) -> float:
+        """Those that no machine outside the group can take."""
+        return hours_of(group, self.confined)
+
+    def overloaded(self, limit: "Workload") -> list[Group]:
+        groups = groups_in(self.confined) if limit.confined else ()
+        return [group for group in groups if self.hours_of(group) > limit.hours_of(group) + ROUNDING_HOURS]
 
     def within(self, limit: "Workload") -> bool:
-        return self.hours <= limit.hours + ROUNDING_HOURS and self.places <= limit.places
+        return self.hours <= limit.hours + ROUNDING_HOURS and self.places <= limit.places and not self.overloaded(limit)
+
+
+def hours_of(group: Group, confined: Mapping[Group, float]) -> float:
+    return sum(hours for machines, hours in confined.items() if machines <= group)
+
+
+def groups_in(confined: Iterable[Group]) -> list[Group]:
+    """Those that work is confined to, and each two of them that overlap, the smallest first."""
+    named = set(confined)
+    joined = {one | other for one in named for other in named if one & other}
+    return sorted(joined, key=lambda group: (len(group), sorted(group)))
+
+
+def group_name(group: Group) -> str:
+    return " or ".join(sorted(group))
 
 
 def critical_ratio(working_hours_left: float | None, hours_needed: float) -> float | None:
@@ -59,19 +92,30 @@ def released_workload(entries: Iterable[Entry]) -> Workload:
     return Workload().plus(*(entry for entry in entries if entry.released))
 
 
-def propose(listed: Sequence[AnyEntry], limit: Workload) -> list[AnyEntry]:
+def propose(listed: Sequence[AnyEntry], limit: Workload, beside: Workload | None = None) -> list[AnyEntry]:
     """Walk the list and take each ready order that still fits. One that does not fit blocks no smaller one."""
-    workload, proposed = released_workload(listed), []
+    workload, proposed = (beside or Workload()).plus(*(entry for entry in listed if entry.released)), []
     for entry in listed:
-        if entry.ready and not entry.released and workload.plus(entry).within(limit):
+        if entry.ready and not entry.released and fits(entry, workload, limit):
             workload = workload.plus(entry)
             proposed.append(entry)
     return proposed
 
 
+def fits(entry: Entry, workload: Workload, limit: Workload) -> bool:
+    """A machine that is past its limit keeps back only the orders that need it."""
+    if workload.hours + entry.hours > limit.hours + ROUNDING_HOURS or workload.places + 1 > limit.places:
+        return False
+    return not entry.confined or not any(
+        hours_of(group, entry.confined) for group in workload.plus(entry).overloaded(limit)
+    )
+
+
 def too_large(entry: Entry, limit: Workload) -> bool:
     """It would pass the limit even in an empty cell, so no proposal will ever hold it."""
-    return entry.hours > limit.hours + ROUNDING_HOURS
+    return entry.hours > limit.hours + ROUNDING_HOURS or bool(
+        entry.confined and Workload().plus(entry).overloaded(limit)
+    )
 
 
 def passed_over(listed: Iterable[AnyEntry], chosen: Iterable[Entry], limit: Workload) -> list[AnyEntry]:

@@ -20,7 +20,14 @@ class PickSerializer(serializers.Serializer):
     due = serializers.DateField(help_text="The cell due day.")
 
 
+class MachineWorkloadSerializer(serializers.Serializer):
+    machine = serializers.CharField()
+    limit_hours = RoundedField()
+    own_hours = RoundedField(help_text="Of the released hours, those that no other machine can cut.")
+
+
 class WorkloadSerializer(serializers.Serializer):
+    machines = MachineWorkloadSerializer(many=True, required=False, help_text="Only where there are several.")
     limit_hours = RoundedField()
     released_hours = RoundedField(help_text="Machining time of the released loads that are still to be cut.")
     limit_places = serializers.IntegerField()

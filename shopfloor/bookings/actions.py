@@ -29,7 +29,7 @@ WORK = {
 }
 DISTURBANCES = {
     "machine-down": Bookable(breakdowns.machine_down, bodies.MachineDown),
-    "machine-up": Bookable(breakdowns.machine_up, bodies.Nothing),
+    "machine-up": Bookable(breakdowns.machine_up, bodies.OnMachine),
     "running-late": Bookable(breakdowns.running_late, bodies.RunningLate),
     "interrupt": Bookable(breakdowns.interrupt, bodies.LoadWithReason),
     "take-off": Bookable(breakdowns.take_off, bodies.LoadWithReason),

@@ -12,6 +12,8 @@ from rest_framework.response import Response
 
 from planning.access.rights import Right
 from planning.api.base import CellApiView
+from planning.api.fields import MachineField
+from planning.api.filters import MachineFilter
 from planning.models.cell import TEXT_LENGTH
 from shopfloor.bookings.actions import TASK, Bookable
 from shopfloor.bookings.book import book
@@ -27,6 +29,8 @@ KEY = OpenApiParameter(
 
 
 class BookingSerializer(serializers.ModelSerializer):
+    machine = MachineField()
+
     class Meta:
         model = Booking
         exclude = ["cell", "key", "fingerprint", "revision", "changes", "events"]
@@ -36,6 +40,7 @@ class BookingFilter(filters.FilterSet):
     since = filters.DateFilter("shift_day", "gte", label="First shift day")
     until = filters.DateFilter("shift_day", "lte", label="Last shift day")
     undone = filters.BooleanFilter("undone_at", "isnull", exclude=True)
+    machine = MachineFilter()
 
     class Meta:
         model = Booking
@@ -72,7 +77,7 @@ class Book(BookingView):
         if len(key) > TEXT_LENGTH or not key.isprintable():
             raise ValidationError({KEY.name: f"Use at most {TEXT_LENGTH} printable characters."})
         booking, new = book(self.cell, self.who, self.bookable.action, key, **self.valid_body(self.bookable.body))
-        return Response(BookingSerializer(booking).data, status.HTTP_201_CREATED if new else status.HTTP_200_OK)
+        return Response(self.get_serializer(booking).data, status.HTTP_201_CREATED if new else status.HTTP_200_OK)
 
 
 class Preview(CellApiView):
@@ -115,7 +120,7 @@ class Bookings(ListModelMixin, Book):
 class OneBooking(BookingView):
     def get(self, request: Request, code: str, pk: int) -> Response:
         """One booking."""
-        return Response(BookingSerializer(self.get_object()).data)
+        return Response(self.get_serializer(self.get_object()).data)
 
 
 class Undo(BookingView):
@@ -124,4 +129,4 @@ class Undo(BookingView):
         """Take back this booking, which must be the last that stands, with all that it implied."""
         booking = self.get_object()
         undo(self.cell, self.who, booking)
-        return Response(BookingSerializer(booking).data)
+        return Response(self.get_serializer(booking).data)

@@ -30,8 +30,8 @@ class Minutes(serializers.FloatField):
         return minutes
 
 
-class Nothing(serializers.Serializer):
-    pass
+class OnMachine(serializers.Serializer):
+    machine = serializers.CharField(max_length=ID_LENGTH, required=False, help_text="Where the cell has several.")
 
 
 class WithReason(serializers.Serializer):
@@ -44,7 +44,7 @@ class TaskDone(WithReason):
     strict = serializers.BooleanField(default=False, help_text="Refuse rather than imply a start, an end or a move.")
 
 
-class LoadWork(WithReason):
+class LoadWork(WithReason, OnMachine):
     kind = serializers.ChoiceField([str(kind) for kind in NEXT_WORK.values()])
     load = row_id()
     pallet = place_number("Of a clamp; by default the plan's, or another that is free and has the fixture.")
@@ -62,13 +62,14 @@ class FinishOrder(serializers.Serializer):
 class ConfirmNight(WithReason):
     made = serializers.ListField(child=row_id(), required=False, max_length=100)
     running = row_id(required=False, allow_null=True)
+    also_running = serializers.ListField(child=row_id(), required=False, max_length=100)
 
 
 class NamedTool(serializers.Serializer):
     tool = code()
 
 
-class NamedCopy(NamedTool):
+class NamedCopy(NamedTool, OnMachine):
     copy = place_number("One of its sister copies, from 1 as the magazine lists them.")
     pocket = place_number("Names a copy by its pocket.")
 
@@ -82,7 +83,7 @@ class ToolBroken(NamedCopy, WithReason):
     replacement = serializers.BooleanField(default=True)
 
 
-class MachineDown(WithReason):
+class MachineDown(WithReason, OnMachine):
     minutes = serializers.IntegerField(min_value=1, max_value=YEAR_MINUTES, default=60)
     until = serializers.DateTimeField(required=False)
 
@@ -129,7 +130,7 @@ class RunningLate(LoadWithReason):
     minutes = serializers.IntegerField(min_value=1, max_value=10_000)
 
 
-class Pin(LoadWithReason):
+class Pin(LoadWithReason, OnMachine):
     place = row_id()
 
 

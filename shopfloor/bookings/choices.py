@@ -7,8 +7,8 @@ from planning.models import Load
 from shopfloor.bookings.disturbances.breakdowns import check_ahead
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
-from shopfloor.bookings.pins import UNMARKED
-from shopfloor.floor.agenda import sequence
+from shopfloor.bookings.pins import UNMARKED, leave_sequence
+from shopfloor.floor.agenda import planned_machine, sequence
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import coming_night
 from shopfloor.floor.obstacles import refuse_if, unless_state
@@ -39,19 +39,37 @@ def choose_for_night(entry: Entry, load: int, reason: str = "") -> None:
     mark(entry, chosen, Kind.CHOOSE_NIGHT, f"{chosen.name} chosen for the night", reason, night_until=night.end)
 
 
-def pin(entry: Entry, load: int, place: int, reason: str = "") -> None:
-    """Hold the load at a place among those still to start, 1 being next. This also moves it earlier or later."""
-    moved, line = load_to_start(entry, load), [step.load for step in sequence(entry.cell)]
-    if moved not in line:
+def pin(entry: Entry, load: int, place: int, reason: str = "", machine: str | None = None) -> None:
+    """Hold the load at a place among those still to start, 1 being next. This also moves it earlier or later.
+
+    Places count on the `machine`, which is by default the one that the plan has it on.
+    """
+    moved, machines, starts = load_to_start(entry, load), entry.cell.machines, sequence(entry.cell)
+    planned = next((step.machine for step in starts if step.load == moved), None)
+    if planned is None:
         raise Refused(f"{moved.name} is not in the plan.", "not_planned")
-    earlier = [other for other in Floor(entry.cell).predecessors(moved) if other.state in Load.TO_START]
-    old, new = line.index(moved) if moved.pin is None else moved.pin, min(place, len(line)) - 1
+    current = planned if moved.pin is None else moved.machine
+    floor = entry.floor(machine) if machine else Floor(entry.cell, current)
+    if floor.machine not in machines.able(moved.operation.machines):
+        raise Refused(f"{moved.name} may not run{floor.where}.", "wrong_machine")
+    number = floor.machine.number
+    line = [step.load for step in starts if step.machine == number]
+    line += [] if moved in line else [moved]
+    old, new = (
+        moved.pin if moved.pin is not None and number == current else line.index(moved),
+        min(place, len(line)) - 1,
+    )
+    elsewhere = [step.load for step in starts if step.machine != number]
+    earlier = [other for other in floor.predecessors(moved) if other.state in Load.TO_START and other not in elsewhere]
     if len(earlier) > new:
         raise Refused(f"Operation {earlier[-1].operation} of {earlier[-1].part_names} must be cut first.", "too_early")
-    passed = entry.cell.loads.filter(state__in=Load.TO_START, pin__range=sorted((old, new))).exclude(pk=load)
-    for other in passed:
+    if number != current:
+        leave_sequence(entry, moved)
+    pinned = entry.cell.loads.filter(state__in=Load.TO_START, machine=number)
+    for other in pinned.filter(pin__range=sorted((old, new))).exclude(pk=load):
         entry.update(other, pin=max(0, (other.pin or 0) + (-1 if new > old else 1)))
-    mark(entry, moved, Kind.PIN, f"{moved.name} pinned to place {new + 1}", reason, pin=new)
+    text = f"{moved.name} pinned to place {new + 1}{floor.where}"
+    mark(entry, moved, Kind.PIN, text, reason, pin=new, machine=number)
 
 
 def end_of_shift(entry: Entry) -> datetime:
@@ -79,19 +97,20 @@ def clear_choice(entry: Entry, load: int) -> None:
 
 
 def suggestion(starts: list[PlanTask]) -> PlanTask | None:
-    """Step by step, the next load to decide on: the first that is not yet pinned."""
+    """Step by step, a machine's next load to decide on: the first that is not yet pinned."""
     return next((step for step in starts if step.load.pin is None), None)
 
 
 def accept(entry: Entry, load: int) -> None:
     """Step by step: pin the suggested load where the plan has it."""
-    starts = sequence(entry.cell)
+    starts = sequence(entry.cell, planned_machine(entry.steps(), find_load(entry.cell, load)))
     step = suggestion(starts)
     if step is None or step.load_id != load:
         raise Refused("The plan has changed, and suggests another load now.", "plan_changed")
     place = starts.index(step)
-    entry.update(step.load, pin=place)
-    entry.note(Kind.ACCEPT, f"{step.load.name} accepted for place {place + 1}", step.load)
+    entry.update(step.load, pin=place, machine=step.machine)
+    where = Floor(entry.cell, step.machine).where
+    entry.note(Kind.ACCEPT, f"{step.load.name} accepted for place {place + 1}{where}", step.load)
 
 
 def reject(entry: Entry, load: int, reason: str) -> None:

@@ -12,6 +12,7 @@ from planning.changes import changed, publish, record
 from planning.models import Cell, Event, Load, Order
 from shopfloor.bookings.ledger import Ledger
 from shopfloor.floor.agenda import open_steps
+from shopfloor.floor.floor import Floor
 from shopfloor.models import Booking, PlanTask
 
 
@@ -42,6 +43,10 @@ class Entry(Ledger):
         today = self.calendar.local_date(moment) == self.calendar.local_date(self.now)
         return moment.astimezone(self.cell.zone).strftime("%H:%M" if today else "%a %d %b %H:%M")
 
+    def floor(self, machine: str | None = None) -> Floor:
+        """As it is now, seen from the machine that a request names."""
+        return Floor(self.cell, self.cell.machines.named(machine).number)
+
     def publish(self, kind: Event.Kind, order: Order, **details: object) -> None:
         self.events.append(publish(self.cell, kind, order, **details).number)
 
@@ -59,7 +64,8 @@ class Entry(Ledger):
         shift = self.calendar.shift_at(at)
         if load:
             named = {"order": load.order.number, "operation": load.operation.code, "part": load.part}
-            details = named | {"load": load, "pallet": load.pallet} | details
+            machine = step.machine if step and not load.started_at else load.known_machine
+            details = named | {"load": load, "pallet": load.pallet, "machine": machine} | details
         booking = Booking(cell=self.cell, kind=kind, text=text, who=self.who, at=at, booked_at=self.now, **details)
         booking.shift_day = shift.day if shift else self.calendar.local_date(at)
         booking.shift_name = shift.name if shift else ""

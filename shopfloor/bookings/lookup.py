@@ -1,7 +1,8 @@
 """Finds the rows that a request names, inside the lock, or says why they cannot be booked on."""
 
 from planning.errors import Refused
-from planning.models import Cell, Fixture, Load, Order, Tool
+from planning.models import Cell, Fixture, Load, Machine, Order, Tool
+from shopfloor.floor.pockets import residents_of
 from shopfloor.models.magazine import Copy
 
 
@@ -29,13 +30,14 @@ def find_tool(cell: Cell, code: str) -> Tool:
 
 
 def find_copy(
-    cell: Cell, number: str, copy: int | None = None, pocket: int | None = None
+    machine: Machine, number: str, copy: int | None = None, pocket: int | None = None
 ) -> tuple[Tool, list[Copy], int | None]:
     """A tool, its copies in the magazine, and the place of the one that `copy`, `pocket` or a sister's number names."""
+    cell = machine.cell
     tool = cell.tools.filter(code=number).first()
     sisters = (other for other in cell.tools.exclude(sister_numbers=[]) if number in other.sister_numbers)
     tool = tool or next(sisters, None) or find_tool(cell, number)
-    resident = cell.magazine.filter(tool=tool).select_related("tool").first()
+    resident = residents_of(machine).filter(tool=tool).first()
     held = resident.held if resident else []
     if copy is None and pocket is None and number == tool.code:
         return tool, held, None

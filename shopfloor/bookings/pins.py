@@ -10,13 +10,16 @@ UNMARKED = {"pin": None, "night_until": None, "not_before": None, "avoid_until":
 def leave_sequence(entry: Entry, load: Load) -> None:
     """The load no longer waits its turn: its marks are spent, and the pins behind it move up one place."""
     pinned = list(entry.cell.loads.filter(state__in=Load.TO_START, pin__isnull=False).order_by("pin"))
-    place = next((other.pin for other in pinned if other == load), None)
+    machine, place = next(((other.machine, other.pin) for other in pinned if other == load), (None, None))
     if pinned and place is None:
-        starts = entry.steps(kind=PlanTask.Kind.START_LOAD).values_list("load", flat=True)
-        place = next((index for index, pk in enumerate(starts) if pk == load.pk), None)
+        starts = list(entry.steps(kind=PlanTask.Kind.START_LOAD).values_list("load", "machine"))
+        machine = dict(starts).get(load.pk)
+        place = next(
+            (index for index, pk in enumerate(pk for pk, on in starts if on == machine) if pk == load.pk), None
+        )
     lowest_free = 0
     for other in pinned:
-        if other != load and other.pin is not None and place is not None:
+        if other != load and other.pin is not None and place is not None and other.machine == machine:
             moved_up = max(lowest_free, other.pin - (other.pin > place))
             entry.update(other, pin=moved_up)
             lowest_free = moved_up + 1

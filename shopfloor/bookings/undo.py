@@ -2,7 +2,7 @@
 
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
-from django.db.models import Q
+from django.db.models import F, Q
 from django.utils import timezone
 
 from planning.changes import changed, locked, publish, record
@@ -55,7 +55,12 @@ def put_back(cell: Cell, booking: Booking) -> None:
             restore(booking.changes)
     except (IntegrityError, ValidationError) as error:
         raise no_longer_fits from error
-    if cell.prepared_tools.filter(tool__resident__isnull=False).exists():
+    cell.refresh_from_db()
+    if cell.prepared_tools.filter(tool__resident__machine=F("machine")).exists():
+        raise no_longer_fits
+    numbers = [machine.number for machine in cell.machines]
+    running = cell.loads.filter(state=Load.State.RUNNING)
+    if any(rows.exclude(machine__in=numbers).exists() for rows in (cell.magazine, cell.downtimes, running)):
         raise no_longer_fits
     if cell.loads.filter(state__in=Load.OPEN).exclude(order__status=Order.Status.RELEASED).exists():
         raise Refused("That cannot be undone: the planner has stopped the order since.", "changed_since")

@@ -1,1 +1,1 @@
-"""The two demo cells."""
+"""The three demo cells."""

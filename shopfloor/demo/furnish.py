@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from planning.models import Cell, Fixture, Item, Operation, Tool
+from planning.models.cell import FIRST_MACHINE
 from shopfloor.engine.model import problem as engine
 from shopfloor.models import ResidentTool
 from shopfloor.models.magazine import holding
@@ -24,10 +25,15 @@ def add_equipment(
         for tool in tools
     )
     by_code = {row.code: (row, tool.life_left) for row, tool in zip(rows, tools, strict=True)}
+    fill_magazine(cell, FIRST_MACHINE, (by_code[code] for code in magazine))
+
+
+def fill_magazine(cell: Cell, machine: int, tools: Iterable[tuple[Tool, float | None]]) -> None:
+    """With these tools and their life left, from the first pocket on."""
     residents, first_free = [], 1
-    for tool, life_left in (by_code[code] for code in magazine):
+    for tool, life_left in tools:
         resident = ResidentTool(tool=tool, pocket=first_free + (tool.slots - 1) // 2, life_left=life_left)
-        residents.append(ResidentTool(cell=cell, tool=tool, **holding(tool, resident.held)))
+        residents.append(ResidentTool(cell=cell, machine=machine, tool=tool, **holding(tool, resident.held)))
         first_free += tool.total_slots
     ResidentTool.objects.bulk_create(residents)
 
@@ -50,6 +56,7 @@ def add_item(
             setups=operation.setups,
             setup_minutes=operation.setup_minutes,
             wait_minutes=operation.wait_minutes,
+            machines=list(operation.machines or ()),
             program=f"O{first_program + position}" if first_program else "",
         )
         for position, operation in enumerate(operations, 1)

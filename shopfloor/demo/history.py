@@ -1,11 +1,12 @@
-"""Two made-up weeks behind the demo's plant cell, so that its results page has something to show."""
+"""Two made-up weeks behind a demo cell, so that its results page has something to show."""
 
+from collections.abc import Iterator
 from datetime import datetime, timedelta
 from itertools import count
 from random import Random
 
 from planning.calendar import WorkCalendar, WorkShift
-from planning.models import Cell, Load, Order
+from planning.models import Cell, Load, Machine, Order
 from planning.release.loads import hand_to_cell
 from shopfloor.models import Booking
 from shopfloor.simulation.plant import draw_quantity
@@ -20,13 +21,25 @@ MISHAPS = (
 
 
 def add_history(cell: Cell, now: datetime, chance: Random) -> None:
-    calendar, items, numbers = WorkCalendar.of(cell), list(cell.items.all()), count(3000, 10)
+    numbers = count(3000, 10 // len(cell.machines))
+    for machine in cell.machines:
+        _add_history_of(machine, now, chance, numbers)
+
+
+def _add_history_of(machine: Machine, now: datetime, chance: Random, numbers: Iterator[int]) -> None:
+    cell, calendar = machine.cell, WorkCalendar.of(machine.cell)
+    listed = cell.items.prefetch_related("operations")
+    items = [
+        item for item in listed if all(machine in cell.machines.able(step.machines) for step in item.operations.all())
+    ]
     waiting: list[Load] = []
     bookings: list[Booking] = []
 
     def book(shift: WorkShift, kind: str, text: str, reason: str = "") -> None:
         when = {"at": shift.start, "booked_at": shift.start, "shift_day": shift.day, "shift_name": shift.name}
-        bookings.append(Booking(cell=cell, kind=kind, text=text, reason=reason, who="operator", **when))
+        bookings.append(
+            Booking(cell=cell, machine=machine.number, kind=kind, text=text, reason=reason, who="operator", **when)
+        )
 
     def release(at: datetime) -> list[Load]:
         item, since = chance.choice(items), at - timedelta(hours=chance.uniform(8, 44))
@@ -42,7 +55,8 @@ def add_history(cell: Cell, now: datetime, chance: Random) -> None:
         return list(order.loads.select_related("operation"))
 
     for shift in calendar.shifts(now - LENGTH, now - timedelta(hours=24)):
-        cell.shift_targets.create(start=shift.start, minutes=shift.hours * 60 * chance.uniform(0.85, 0.95))
+        target = shift.hours * 60 * chance.uniform(0.85, 0.95)
+        cell.shift_targets.create(machine=machine.number, start=shift.start, minutes=target)
         free = shift.start
         while True:
             waiting = waiting or release(free)
@@ -51,6 +65,7 @@ def add_history(cell: Cell, now: datetime, chance: Random) -> None:
             if load.ended_at > shift.end:
                 break
             load.state, free = Load.State.DONE, load.ended_at + timedelta(minutes=chance.expovariate(1 / 6))
+            load.machine = machine.number
             waiting.pop(0).save()
             if not waiting:
                 finished = {"status": Order.Status.FINISHED, "finished_at": load.ended_at, "good": load.order.quantity}

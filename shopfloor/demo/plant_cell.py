@@ -1,5 +1,6 @@
 """A cell of plant size with three weeks of orders, the first of them released."""
 
+from collections.abc import Mapping
 from datetime import datetime, timedelta
 from itertools import count, islice
 from random import Random
@@ -12,7 +13,7 @@ from shopfloor.demo.furnish import add_equipment, add_item
 from shopfloor.demo.tooling import tool_name, with_wear
 from shopfloor.simulation import plant
 
-HOURS_PER_DAY = 19
+HOURS_PER_DAY = 19  # All hours are for each machine.
 WORKING_DAYS = 15
 RELEASED_HOURS = 26
 ROOM_FOR_TODAY = 3
@@ -27,35 +28,40 @@ def create_plant_cell(time_zone: str, now: datetime, code: str = "FMC", seed: in
         magazine_slots=plant.MAGAZINE_SLOTS,
         pallet_places=plant.PALLET_PLACES,
     )
+    tooling = Random(f"tooling {seed}")
+    furnish(cell, now, with_wear(plant.draw_plant(seed), tooling), plant.FIXTURES, tooling)
+    add_orders(cell, now, Random(seed))
+    return cell
+
+
+def furnish(cell: Cell, now: datetime, drawn: plant.Plant, fixtures: Mapping[str, int], tooling: Random) -> None:
     today = now.astimezone(cell.zone).date()
     # Today and tomorrow are worked even at a weekend, so that there is a shift to watch.
     fill_days(cell, {*range(5), today.weekday(), (today.weekday() + 1) % 7}, THREE_SHIFTS)
     for start, (since, until) in BREAKS.items():
         cell.shift_patterns.filter(start=start).update(breaks=[{"start": since, "end": until}])
-    tooling = Random(f"tooling {seed}")
-    drawn = with_wear(plant.draw_plant(seed), tooling)
-    add_equipment(cell, drawn.tools, drawn.magazine, plant.FIXTURES)
+    add_equipment(cell, drawn.tools, drawn.magazine, fixtures)
     pallets = count(1)
-    for fixture, many in plant.FIXTURES.items():
+    for fixture, many in fixtures.items():
         cell.fixtures.filter(code=fixture).update(pallets=list(islice(pallets, many)))
     for tool in drawn.tools:
         cell.tools.filter(code=tool.id).update(description=tool_name(tool, tooling))
-    items = {
-        routing.item: add_item(cell, routing.item, routing.description, routing.operations, 1000 + 10 * number)
-        for number, routing in enumerate(drawn.routings, 1)
-    }
+    for number, routing in enumerate(drawn.routings, 1):
+        add_item(cell, routing.item, routing.description, routing.operations, 1000 + 10 * number)
 
-    calendar, chance = WorkCalendar.of(cell), Random(seed)
-    day_x = calendar.day_x(now)
+
+def add_orders(cell: Cell, now: datetime, chance: Random) -> None:
+    calendar, items = WorkCalendar.of(cell), list(cell.items.order_by("pk").prefetch_related("operations"))
+    today, day_x, machines = calendar.local_date(now), calendar.day_x(now), len(cell.machines)
     listed = released = 0.0
     for number in count(1):
-        routing, quantity = chance.choice(drawn.routings), plant.draw_quantity(chance)
-        hours = quantity * sum(operation.minutes for operation in routing.operations) / 60
+        item, quantity = chance.choice(items), plant.draw_quantity(chance)
+        hours = quantity * sum(operation.minutes for operation in item.operations.all()) / 60
         overdue = number in (2, 3)
         order = cell.orders.create(
             number=f"M{4200 + 10 * number:06}",
-            item=items[routing.item],
-            description=routing.description,
+            item=item,
+            description=item.description,
             quantity=quantity,
             due=today - timedelta(days=number)
             if overdue
@@ -64,6 +70,7 @@ def create_plant_cell(time_zone: str, now: datetime, code: str = "FMC", seed: in
             erp_ready=chance.random() > 0.15,
             program_ready=chance.random() > 0.06,
         )
+        hours /= machines
         listed += hours
         if not overdue and not order.blocked and released + hours <= RELEASED_HOURS:
             released += hours
@@ -71,4 +78,3 @@ def create_plant_cell(time_zone: str, now: datetime, code: str = "FMC", seed: in
             hand_to_cell(order, calendar.add_working_days(day_x, days), now - timedelta(days=1))
         if listed >= HOURS_PER_DAY * WORKING_DAYS:
             break
-    return cell

@@ -12,6 +12,7 @@ from planning.models import Role
 from shopfloor.demo.example import create_example
 from shopfloor.demo.history import add_history
 from shopfloor.demo.plant_cell import create_plant_cell
+from shopfloor.demo.pool_cell import create_pool_cell
 from shopfloor.runs.queue import request_plan
 
 USERS = {"planner": Role.PLANNER, "operator": Role.OPERATOR, "viewer": Role.VIEWER, "admin": Role.ADMINISTRATOR}
@@ -29,10 +30,11 @@ def afternoon_zone(now: datetime) -> str:
 
 @transaction.atomic
 def create_demo() -> str:
-    """Create both cells and their users, queue the first plans, and return an API token."""
+    """Create the cells and their users, queue the first plans, and return an API token."""
     now = timezone.now()
-    cells = [create_example(afternoon_zone(now), now), create_plant_cell(afternoon_zone(now), now)]
-    add_history(cells[-1], now, Random(0))
+    cells = [create(afternoon_zone(now), now) for create in (create_example, create_plant_cell, create_pool_cell)]
+    for cell in cells[1:]:
+        add_history(cell, now, Random(0))
     client = User.objects.create_user("mapics")
     members = {client: Role.API_CLIENT}
     for name, role in USERS.items():

@@ -16,26 +16,35 @@ def run_in_force(cell: Cell) -> int | None:
 def open_steps(cell: Cell) -> QuerySet[PlanTask]:
     """In the plan's order, which is that of their ids."""
     steps = PlanTask.objects.filter(run=run_in_force(cell) or 0, done_at=None)
+    # Until the next plan, the old one may have steps for a machine that is gone.
+    steps = steps.filter(machine__in=[machine.number for machine in cell.machines])
     return steps.filter(load__state__in=Load.OPEN).select_related("load__order", "load__operation")
 
 
-def sequence(cell: Cell) -> list[PlanTask]:
-    """The starts still to come. A pin is a place in this list."""
-    return list(open_steps(cell).filter(kind=Kind.START_LOAD, load__state__in=Load.TO_START))
+def sequence(cell: Cell, machine: int | None = None) -> list[PlanTask]:
+    """The starts still to come. A pin is a place among those of one machine."""
+    starts = open_steps(cell).filter(kind=Kind.START_LOAD, load__state__in=Load.TO_START)
+    return list(starts if machine is None else starts.filter(machine=machine))
 
 
-def waits_for_cut(cell: Cell, step: PlanTask, load: Load) -> bool:
-    """Whether the step is impossible while that load is being cut."""
-    if step.kind not in PlanTask.MAGAZINE_KINDS:
+def planned_machine(steps: QuerySet[PlanTask], load: Load) -> int | None:
+    return steps.filter(load=load, kind=Kind.START_LOAD).values_list("machine", flat=True).first()
+
+
+def waits_for_cut(cell: Cell, step: PlanTask, end: PlanTask) -> bool:
+    """Whether the step is impossible while the load with that end is being cut."""
+    if step.kind not in PlanTask.MAGAZINE_KINDS or step.machine != end.machine:
         return False
     handled = {*step.remove} if step.kind == Kind.CHANGE_TOOL else {*step.remove, step.tool}
-    return cell.change_stops_machine or not handled.isdisjoint(load.operation.tools)
+    return not handled.isdisjoint(end.load.operation.tools) or cell.machines.numbered(step.machine).change_stops_machine
 
 
 def ends_awaited(cell: Cell, steps: QuerySet[PlanTask], step: PlanTask) -> list[PlanTask]:
     """The ends ahead of `step` of loads that it has to wait for."""
-    earlier = steps.filter(kind=Kind.END_LOAD, pk__lt=step.pk) if step.kind in PlanTask.MAGAZINE_KINDS else ()
-    return [end for end in earlier if waits_for_cut(cell, step, end.load)]
+    earlier = steps.filter(kind=Kind.END_LOAD, pk__lt=step.pk, machine=step.machine)
+    if step.kind not in PlanTask.MAGAZINE_KINDS:
+        return []
+    return [end for end in earlier if waits_for_cut(cell, step, end)]
 
 
 def loads_taken_as_cut(steps: QuerySet[PlanTask]) -> QuerySet[Load]:

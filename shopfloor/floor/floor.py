@@ -6,6 +6,7 @@ from math import inf
 
 from planning.masterdata.pallets import loaded_pallets
 from planning.models import Cell, Fixture, Load, Tool
+from planning.models.cell import FIRST_MACHINE
 from shopfloor.floor.pallets import Pallet, pallets_of
 from shopfloor.floor.pockets import Layout
 from shopfloor.models import Downtime, ResidentTool
@@ -17,20 +18,17 @@ def life_left(resident: ResidentTool) -> float:
     return sum(lives_of(resident.tool, resident.held)) if resident.tool.life else inf
 
 
-class Floor:
-    """Reads each thing once, when first asked. Make a new one after writing."""
+class Rows:
+    """Of all machines. Each kind is read once, when first asked."""
 
     def __init__(self, cell: Cell) -> None:
-        self.cell = cell
-        self._open_loads: dict[int, list[Load]] = {}
+        self.cell, self.machines = cell, cell.machines
+        self.floors: dict[int, Floor] = {}
+        self.open_loads: dict[int, list[Load]] = {}
 
     @cached_property
     def on_pallets(self) -> list[Load]:
         return loaded_pallets(self.cell)
-
-    @cached_property
-    def running(self) -> Load | None:
-        return next((load for load in self.on_pallets if load.state == Load.State.RUNNING), None)
 
     @cached_property
     def fixtures(self) -> dict[str, Fixture]:
@@ -39,6 +37,64 @@ class Floor:
     @cached_property
     def pallets(self) -> dict[int, Pallet]:
         return pallets_of(list(self.fixtures.values()), self.on_pallets)
+
+    @cached_property
+    def tools(self) -> list[Tool]:
+        return list(self.cell.tools.all())
+
+    @cached_property
+    def residents(self) -> list[ResidentTool]:
+        return list(self.cell.magazine.select_related("tool"))
+
+    @cached_property
+    def prepared(self) -> list[tuple[int, str]]:
+        return list(self.cell.prepared_tools.values_list("machine", "tool__code"))
+
+    @cached_property
+    def breakdowns(self) -> list[Downtime]:
+        return list(self.cell.downtimes.filter(over=False))
+
+
+class Floor:
+    """The pallet pool, and of the machines the one that it is seen from. Make a new one after writing."""
+
+    def __init__(self, cell: Cell, machine: int = FIRST_MACHINE, rows: Rows | None = None) -> None:
+        self.cell, self.rows = cell, rows or Rows(cell)
+        self.machines, self.machine = self.rows.machines, self.rows.machines.numbered(machine)
+        self.rows.floors[machine] = self
+
+    def at(self, machine: int) -> "Floor":
+        return self.rows.floors.get(machine) or Floor(self.cell, machine, self.rows)
+
+    @property
+    def at_each(self) -> list["Floor"]:
+        return [self.at(machine.number) for machine in self.machines]
+
+    @property
+    def label(self) -> str:
+        return self.machines.label(self.machine.number)
+
+    @property
+    def subject(self) -> str:
+        """The machine, to begin a sentence with."""
+        return self.label or "The machine"
+
+    @property
+    def where(self) -> str:
+        """To end a phrase with."""
+        return f" on {self.label}" if self.label else ""
+
+    @property
+    def on_pallets(self) -> list[Load]:
+        return self.rows.on_pallets
+
+    @property
+    def fixtures(self) -> dict[str, Fixture]:
+        return self.rows.fixtures
+
+    @property
+    def pallets(self) -> dict[int, Pallet]:
+        return self.rows.pallets
 
     @property
     def free_places(self) -> int:
@@ -52,42 +108,12 @@ class Floor:
         free = (one for one in self.free_pallets(load.operation.fixture) if one.number not in taken)
         return min(free, key=lambda one: (one.number != planned, one.set_up != load.operation_id), default=None)
 
-    @cached_property
-    def residents(self) -> dict[str, ResidentTool]:
-        return {resident.tool.code: resident for resident in self.cell.magazine.select_related("tool")}
-
-    @cached_property
-    def layout(self) -> Layout:
-        return Layout.of(self.cell, self.residents.values())
-
-    @cached_property
-    def lacking_sisters(self) -> list[ResidentTool]:
-        return [resident for resident in self.residents.values() if resident.count < resident.tool.copies]
-
-    @cached_property
-    def tools(self) -> dict[str, Tool]:
-        return {tool.code: tool for tool in self.cell.tools.all()}
-
-    @cached_property
-    def prepared(self) -> set[str]:
-        return set(self.cell.prepared_tools.values_list("tool__code", flat=True))
-
-    @cached_property
-    def breakdown(self) -> Downtime | None:
-        return self.cell.downtimes.filter(over=False).first()
-
-    def wear(self, load: Load) -> dict[str, float]:
-        """What it takes of the monitored tools in the magazine."""
-        step = load.operation
-        tools = (self.residents[code].tool for code in step.tools if code in self.residents)
-        return {tool.code: wear for tool in tools if (wear := tool.wear_in(step.tool_minutes, step.parts_per_load))}
-
     def open_loads(self, order_id: int) -> list[Load]:
         """In routing order."""
-        if order_id not in self._open_loads:
+        if order_id not in self.rows.open_loads:
             loads = self.cell.loads.filter(order=order_id, state__in=Load.OPEN).select_related("operation")
-            self._open_loads[order_id] = list(loads.order_by("operation__position", "part"))
-        return self._open_loads[order_id]
+            self.rows.open_loads[order_id] = list(loads.order_by("operation__position", "part"))
+        return self.rows.open_loads[order_id]
 
     def predecessors(self, load: Load) -> list[Load]:
         """The loads that must be unclamped before this one is clamped."""
@@ -96,3 +122,49 @@ class Floor:
             for other in self.open_loads(load.order_id)
             if other.operation.position < load.operation.position and not set(other.parts).isdisjoint(load.parts)
         ]
+
+    @cached_property
+    def running(self) -> Load | None:
+        own = (load for load in self.on_pallets if load.machine == self.machine.number)
+        return next((load for load in own if load.state == Load.State.RUNNING), None)
+
+    @cached_property
+    def breakdown(self) -> Downtime | None:
+        return next((down for down in self.rows.breakdowns if down.machine == self.machine.number), None)
+
+    @cached_property
+    def tools(self) -> dict[str, Tool]:
+        return {tool.code: self.machine.own(tool) for tool in self.rows.tools}
+
+    @cached_property
+    def resident_rows(self) -> list[ResidentTool]:
+        own = [row for row in self.rows.residents if row.machine == self.machine.number]
+        for resident in own:
+            resident.tool = self.machine.own(resident.tool)
+        return own
+
+    @cached_property
+    def residents(self) -> dict[str, ResidentTool]:
+        return {row.tool.code: row for row in self.resident_rows}
+
+    @cached_property
+    def prepared(self) -> set[str]:
+        return {code for machine, code in self.rows.prepared if machine == self.machine.number}
+
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout.of(self.machine, self.residents.values())
+
+    @cached_property
+    def lacking_sisters(self) -> list[ResidentTool]:
+        return [resident for resident in self.residents.values() if resident.count < resident.tool.copies]
+
+    @property
+    def out_of_service(self) -> list[Tool]:
+        return [tool for tool in self.tools.values() if tool.out_of_service]
+
+    def wear(self, load: Load) -> dict[str, float]:
+        """What it takes of the monitored tools in the magazine."""
+        step = load.operation
+        tools = (self.residents[code].tool for code in step.tools if code in self.residents)
+        return {tool.code: wear for tool in tools if (wear := tool.wear_in(step.tool_minutes, step.parts_per_load))}

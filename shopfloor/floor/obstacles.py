@@ -68,14 +68,16 @@ def to_use_pallet(floor: Floor, load: Load, number: int) -> str:
 
 
 def to_cut(floor: Floor, load: Load) -> str:
-    """What a load lacks, the machine apart."""
+    """What a load lacks, the spindle apart."""
     if wrong_state := unless_state(load, State.CLAMPED):
         return wrong_state
     if not load.order.program_ready:
         return f"Order {load.order}: program is not ready."
+    if floor.machine not in floor.machines.able(load.operation.machines):
+        return f"Operation {load.operation} of order {load.order} may not run{floor.where}."
     for code in load.operation.tools:
         if code not in floor.residents:
-            return f"Tool {code} is not in the magazine."
+            return f"Tool {code} is not in the magazine{floor.where}."
         if floor.residents[code].tool.out_of_service:
             return f"Tool {code} is out of service."
     return ""
@@ -85,16 +87,16 @@ def to_start(floor: Floor, load: Load) -> str:
     if lacking := to_cut(floor, load):
         return lacking
     if floor.breakdown:
-        return "The machine is down. Report it up again first."
-    return f"The machine is still cutting order {floor.running.name}." if floor.running else ""
+        return f"{floor.subject} is down. Report it up again first."
+    return f"{floor.subject} is still cutting order {floor.running.name}." if floor.running else ""
 
 
 def to_take_out(floor: Floor, codes: Collection[str]) -> str:
-    if floor.running and floor.cell.change_stops_machine and not floor.breakdown:
-        return "The machine is cutting, and must stop for work at the magazine."
+    if floor.running and floor.machine.change_stops_machine and not floor.breakdown:
+        return f"{floor.subject} is cutting, and must stop for work at the magazine."
     for code in floor.running.operation.tools if floor.running else ():
         if code in codes:
-            return f"The machine is cutting with tool {code}."
+            return f"{floor.subject} is cutting with tool {code}."
     return ""
 
 
@@ -103,7 +105,7 @@ def to_prepare(floor: Floor, code: str) -> str:
         return f"There is no tool {code}."
     if floor.tools[code].out_of_service:
         return f"Tool {code} is out of service."
-    return f"Tool {code} is in the magazine." if code in floor.residents else ""
+    return f"Tool {code} is in the magazine{floor.where}." if code in floor.residents else ""
 
 
 def to_place(layout: Layout, tool: Tool, pockets: Pockets) -> str:
@@ -141,7 +143,7 @@ def to_change(floor: Floor, step: PlanTask) -> str:
 def from_the_tool_room(change: PlanTask) -> PlanTask | None:
     """A tool setter's preparation for it. That need not be booked: an operator who has the tool can put it in."""
     earlier = PlanTask.objects.filter(run=change.run_id, tool=change.tool, done_at=None, pk__lt=change.pk)
-    last = earlier.filter(kind=Kind.PREPARE_TOOL).last()
+    last = earlier.filter(kind=Kind.PREPARE_TOOL, machine=change.machine).last()
     return last if last and last.tool_setter else None
 
 
@@ -153,6 +155,7 @@ def to_move(floor: Floor, step: PlanTask) -> str:
 
 
 def obstacle(floor: Floor, step: PlanTask) -> str:
+    floor = floor.at(step.machine)
     match step.kind:
         case Kind.CLAMP:
             return to_clamp(floor, step.load)
@@ -167,5 +170,5 @@ def obstacle(floor: Floor, step: PlanTask) -> str:
         case Kind.CHANGE_TOOL:
             return to_change(floor, step)
     if step.tool not in floor.residents:
-        return f"Tool {step.tool} is not in the magazine."
+        return f"Tool {step.tool} is not in the magazine{floor.where}."
     return to_take_out(floor, [step.tool]) if step.kind == Kind.REFURBISH_TOOL else to_move(floor, step)

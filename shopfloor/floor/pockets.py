@@ -3,16 +3,22 @@
 from collections.abc import Collection, Iterable, Sequence
 from copy import copy
 
+from django.db.models import QuerySet
+
 from planning.errors import Refused
-from planning.models import Cell, Tool
+from planning.models import Cell, Machine, Tool
 from shopfloor.engine.model.machine import Rack
 from shopfloor.models import ResidentTool
 
 Pockets = Sequence[int | None]  # Of each copy of a tool; None where it is not known.
 
 
-def rack_of(cell: Cell) -> Rack:
-    return Rack(cell.magazine_slots, cell.ring, frozenset(cell.blocked_pockets))
+def rack_of(machine: Machine) -> Rack:
+    return Rack(machine.magazine_slots, machine.ring, frozenset(machine.blocked_pockets))
+
+
+def residents_of(machine: Machine) -> QuerySet[ResidentTool]:
+    return machine.cell.magazine.filter(machine=machine.number).select_related("tool")
 
 
 def side_by_side(rack: Rack, tool: Tool, pocket: int | None, count: int) -> Pockets:
@@ -42,9 +48,9 @@ class Layout:
             self._cover(tool, place, pocket)
 
     @classmethod
-    def of(cls, cell: Cell, residents: Iterable[ResidentTool] | None = None) -> "Layout":
-        residents = cell.magazine.select_related("tool") if residents is None else residents
-        return cls(rack_of(cell), residents, named=not cell.control_chooses_pockets)
+    def of(cls, machine: Machine, residents: Iterable[ResidentTool] | None = None) -> "Layout":
+        residents = residents_of(machine) if residents is None else residents
+        return cls(rack_of(machine), residents, named=not machine.control_chooses_pockets)
 
     @property
     def free_slots(self) -> int:
@@ -98,15 +104,22 @@ class Layout:
 
 
 def check_pockets(cell: Cell, widened: Collection[str]) -> None:
-    """Refuses a change of the master data that the tools in the magazine contradict."""
-    rack, residents = rack_of(cell), [] if cell.control_chooses_pockets else list(cell.magazine.select_related("tool"))
+    """Refuses a change of the master data that the tools in a magazine contradict."""
+    machines = cell.machines
+    for machine in (machine for machine in machines if not machine.control_chooses_pockets):
+        _check_pockets_of(machine, widened, f" on {machine}" if machines.several else "")
+
+
+def _check_pockets_of(machine: Machine, widened: Collection[str], where: str) -> None:
+    rack, residents = rack_of(machine), residents_of(machine)
     holders: dict[int, tuple[Tool, int]] = {}
     for tool, pocket in ((resident.tool, pocket) for resident in residents for pocket in resident.pockets):
         if fault := rack.fault(tool.slots, pocket):
-            unfit = f"Tool {tool} in pocket {pocket} would {fault}."
+            unfit = f"Tool {tool} in pocket {pocket}{where} would {fault}."
             raise Refused(f"{unfit} Move it or take it out first.", "no_such_pocket")
         for covered in rack.covered(tool.slots, pocket):
             other, its_pocket = holders.setdefault(covered, (tool, pocket))
             if its_pocket != pocket and (tool.code in widened or other.code in widened):
                 wide, hit, at = (other, tool, pocket) if other.code in widened else (tool, other, its_pocket)
-                raise Refused(f"Tool {wide} would hit {hit} in pocket {at}. Move one of them first.", "pocket_taken")
+                clash = f"Tool {wide} would hit {hit} in pocket {at}{where}."
+                raise Refused(f"{clash} Move one of them first.", "pocket_taken")

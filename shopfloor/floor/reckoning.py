@@ -1,5 +1,6 @@
 """What the night should have made, going by the pallets that were left and the evening's plan."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Literal
@@ -21,6 +22,7 @@ class NightLoad:
     start: datetime
     end: datetime
     expected: Literal["made", "running", "not run"]
+    machine: int
 
 
 @dataclass(frozen=True)
@@ -54,31 +56,37 @@ def evening_run(cell: Cell, night: Night) -> int | None:
 
 
 def reckon(floor: Floor, night: Night, now: datetime, run: int | None) -> Morning | None:
-    """Runs the loads that were left on pallets through the machine, in the order of that plan."""
+    """Runs the loads that were left on pallets through the machines, in the order of that plan."""
     left = [load for load in floor.on_pallets if load.state in Load.TO_CUT and (load.clamped_at or now) < night.end]
     if not left or moved_on(floor.cell, night):
         return None
     starts = PlanTask.objects.filter(run=run or 0, kind=PlanTask.Kind.START_LOAD, load__in=left, start__lt=night.end)
-    loads, free_at = [], night.start - LINGERING
+    steps = list(starts)
+    loads = [entry for own in floor.at_each for entry in _on_one_machine(own, night, now, left, steps)]
+    return Morning(night, run, loads) if loads else None
+
+
+def _on_one_machine(
+    floor: Floor, night: Night, now: datetime, left: list[Load], starts: list[PlanTask]
+) -> Iterator[NightLoad]:
+    free_at, machine = night.start - LINGERING, floor.machine.number
     down = floor.breakdown
     cut_until = min(now, down.start) if down else now
     if running := floor.running:
         free_at = running.running_until
-        loads.append(
-            NightLoad(running, running.started_at or now, free_at, "made" if free_at <= cut_until else "running")
-        )
+        start = running.started_at or now
+        yield NightLoad(running, start, free_at, "made" if free_at <= cut_until else "running", machine)
     clamped = {load.pk: load for load in left if load.state == Load.State.CLAMPED}
-    for step in starts.filter(load__in=clamped):
+    for step in (step for step in starts if step.load_id in clamped and step.machine == machine):
         load = clamped[step.load_id]
         start = max(free_at, step.start, load.clamped_at or step.start)
         if to_cut(floor, load) or start > cut_until:
-            loads.append(NightLoad(load, start, start + load.length, "not run"))
+            yield NightLoad(load, start, start + load.length, "not run", machine)
         else:
             free_at = start + load.length
             if down and free_at > down.start:
                 free_at += down.end - down.start
-            loads.append(NightLoad(load, start, free_at, "made" if free_at <= cut_until else "running"))
-    return Morning(night, run, loads) if loads else None
+            yield NightLoad(load, start, free_at, "made" if free_at <= cut_until else "running", machine)
 
 
 def moved_on(cell: Cell, night: Night) -> bool:

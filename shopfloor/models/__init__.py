@@ -1,4 +1,5 @@
 from shopfloor.models.bookings import Booking
+from shopfloor.models.claims import Claim
 from shopfloor.models.downtime import Downtime
 from shopfloor.models.hand_over import HandOverNote
 from shopfloor.models.magazine import PreparedTool, ResidentTool
@@ -10,6 +11,7 @@ from shopfloor.models.tasks import PlanTask
 
 __all__ = [
     "Booking",
+    "Claim",
     "Downtime",
     "HandOverNote",
     "PlanRun",

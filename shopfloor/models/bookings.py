@@ -3,6 +3,7 @@ from django.db.models import Q
 
 from planning.models import Cell, Load
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH
+from planning.models.machines import machine_number
 
 
 class Booking(models.Model):
@@ -78,6 +79,7 @@ class Booking(models.Model):
     order = models.CharField(max_length=ID_LENGTH, blank=True)
     operation = models.CharField(max_length=ID_LENGTH, blank=True)
     part = models.PositiveIntegerField(null=True, blank=True)
+    machine = machine_number(default=None, null=True, blank=True)  # Unset where it is about none.
     tool = models.CharField(max_length=ID_LENGTH, blank=True)
     pocket = models.PositiveSmallIntegerField(null=True, blank=True)
     pallet = models.PositiveSmallIntegerField(null=True, blank=True)

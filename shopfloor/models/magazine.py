@@ -5,6 +5,7 @@ from django.db import models
 from django.db.models import Q
 
 from planning.models import Cell, Tool
+from planning.models.machines import machine_number
 
 ROUNDING = 1e-6
 
@@ -16,10 +17,11 @@ class Copy(NamedTuple):
 
 
 class ResidentTool(models.Model):
-    """A tool that is in the magazine now, with its sister copies."""
+    """A tool that is in a machine's magazine now, with its sister copies."""
 
     cell = models.ForeignKey(Cell, models.CASCADE, related_name="magazine")
-    tool = models.OneToOneField(Tool, models.RESTRICT, related_name="resident")
+    machine = machine_number()
+    tool = models.ForeignKey(Tool, models.RESTRICT, related_name="residents", related_query_name="resident")
     # The pocket of the first copy, from 1; a wide tool also blocks its neighbours. Unset where nobody has said.
     pocket = models.PositiveSmallIntegerField(null=True, blank=True)
     life_left = models.FloatField(null=True, blank=True)  # Minutes or uses, over all copies. Unset is fresh.
@@ -30,7 +32,8 @@ class ResidentTool(models.Model):
     class Meta:
         ordering = ["id"]
         constraints = [
-            models.UniqueConstraint(name="one_tool_per_pocket", fields=["cell", "pocket"]),
+            models.UniqueConstraint(name="one_tool_per_pocket", fields=["cell", "machine", "pocket"]),
+            models.UniqueConstraint(name="resident_once_per_machine", fields=["tool", "machine"]),
             models.CheckConstraint(name="life_left_not_negative", condition=Q(life_left=None) | Q(life_left__gte=0)),
         ]
 
@@ -92,13 +95,15 @@ def holding(tool: Tool, copies: Sequence[Copy]) -> dict[str, Any]:
 
 
 class PreparedTool(models.Model):
-    """A tool that is assembled and preset, and lies ready beside the magazine."""
+    """A tool that is assembled and preset, and lies ready beside a machine's magazine."""
 
     cell = models.ForeignKey(Cell, models.CASCADE, related_name="prepared_tools")
-    tool = models.OneToOneField(Tool, models.CASCADE, related_name="prepared")
+    machine = machine_number()
+    tool = models.ForeignKey(Tool, models.CASCADE, related_name="preparations", related_query_name="prepared")
 
     class Meta:
         ordering = ["id"]
+        constraints = [models.UniqueConstraint(name="prepared_once_per_machine", fields=["tool", "machine"])]
 
     def __str__(self) -> str:
         return self.tool.code

@@ -5,6 +5,7 @@ from django.utils import timezone
 
 from planning.models import Cell, Method
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH, between
+from shopfloor.engine.checks.consistency import MOST_MACHINES
 from shopfloor.engine.model.records import decode
 from shopfloor.simulation.changes import KINDS, Change
 from shopfloor.simulation.comparison import MOST_REPLICATIONS
@@ -33,7 +34,7 @@ class Study(models.Model):
 
     demand = models.FloatField(
         "machining hours ordered a day",
-        validators=between(1, MOST_DEMAND),
+        validators=between(1, MOST_DEMAND * MOST_MACHINES),
         help_text="By default, what falls due in the weeks around today.",
     )
     days = models.PositiveSmallIntegerField("working days", default=20, validators=between(1, 250))

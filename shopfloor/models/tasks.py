@@ -2,6 +2,7 @@ from django.db import models
 
 from planning.models import Load
 from planning.models.cell import ID_LENGTH
+from planning.models.machines import machine_number
 from shopfloor.models.bookings import Booking
 from shopfloor.models.runs import PlanRun
 
@@ -29,6 +30,7 @@ class PlanTask(models.Model):
     start = models.DateTimeField()
     end = models.DateTimeField()
     load = models.ForeignKey(Load, models.CASCADE, related_name="plan_tasks")
+    machine = machine_number()  # That the plan has the load on.
     tool = models.CharField(max_length=ID_LENGTH, blank=True)
     remove = models.JSONField(default=list, blank=True)
     pocket = models.PositiveSmallIntegerField(null=True, blank=True)  # Where the tool goes, if that can be said.
@@ -44,3 +46,8 @@ class PlanTask(models.Model):
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} {self.tool or self.load}"
+
+    @property
+    def work(self) -> str:
+        """The same for the same piece of work in any plan."""
+        return f"{self.kind} {self.machine} {self.tool}" if self.tool else f"{self.kind} {self.load_id}"

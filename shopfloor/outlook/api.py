@@ -5,7 +5,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from planning.api.base import CellApiView
-from planning.api.fields import RoundedField
+from planning.api.fields import MachineField, RoundedField
 from planning.release.daily_list import DailyList
 from planning.release.serializers import ChoiceSerializer, choice_from
 from shopfloor.outlook.preview import Cause, preview
@@ -43,6 +43,7 @@ class PreviewSerializer(serializers.Serializer):
 class ToolNeedSerializer(serializers.Serializer):
     tool = serializers.CharField(source="tool.code")
     description = serializers.CharField(source="tool.description")
+    machine = MachineField(source="task.machine")
     copies = serializers.IntegerField(source="tool.copies")
     work = serializers.ChoiceField(list(WORK.values()))
     needed_at = serializers.DateTimeField()
@@ -71,4 +72,4 @@ class ToolNeeds(CellApiView):
         """The tools to prepare or refurbish for the plan in force, the most pressing first."""
         run = plan_in_force(self.cell)
         needs = self.paginate_queryset(tool_needs(self.cell, run) if run else [])
-        return self.get_paginated_response(ToolNeedSerializer(needs, many=True).data)
+        return self.get_paginated_response(ToolNeedSerializer(needs, many=True, context={"view": self}).data)

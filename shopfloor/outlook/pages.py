@@ -6,12 +6,12 @@ from django.utils import timezone
 from planning.access.guard import CellRequest, back, cell_page
 from planning.access.rights import Right
 from planning.errors import Refused
-from planning.release.offer import Offer
 from planning.release.pages import current_draft
 from planning.release.releasing import Choice
 from planning.spreadsheets import csv_response
 from shopfloor.bookings.book import book
 from shopfloor.bookings.routine.work import do_task
+from shopfloor.engine.explaining.sheets import natural
 from shopfloor.floor.floor import Floor
 from shopfloor.models import PlanTask
 from shopfloor.outlook.preview import as_planned, preview
@@ -32,12 +32,13 @@ def release_preview(request: CellRequest) -> HttpResponse:
         if refusal.code == "busy":
             return render(request, "release/trying.html")
         return render(request, "components/notice.html", {"level": "warning", "text": refusal})
-    offer = outcome and Offer(choice.with_due_days(outcome.new_due_days), draft.workload, draft.daily.limit)
+    offer = outcome and draft.offer(choice.with_due_days(outcome.new_due_days))
     return render(request, "outlook/preview.html", {"preview": outcome, "offer": offer, "ticked": bool(draft.orders)})
 
 
 def needs_file(request: CellRequest, needs: list[ToolNeed]) -> HttpResponse:
     header = ["needed", "shift", "tool", "description", "copies", "work", "order", "operation"]
+    header += ["machine"] if request.cell.machines.several else []
     rows = [
         [
             f"{timezone.localtime(need.needed_at):%Y-%m-%d %H:%M}",
@@ -48,7 +49,8 @@ def needs_file(request: CellRequest, needs: list[ToolNeed]) -> HttpResponse:
             need.work,
             need.order,
             need.operation,
-        ]
+            need.machine,
+        ][: len(header)]
         for need in needs
     ]
     return csv_response(f"tool-needs-{request.cell.code}.csv", header, rows)
@@ -65,14 +67,16 @@ def tool_room(request: CellRequest) -> HttpResponse:
             needs = [need for need in every_need if need.needed_at < later[0].start]
     if "csv" in request.GET:
         return needs_file(request, needs)
+    floors = Floor(request.cell).at_each
     context = {
         "shown_run": run,
         "needs": needs,
         "later": len(every_need) - len(needs),
         "shown": shown,
         "spans": SHIFTS_SHOWN,
-        "out_of_service": request.cell.tools.filter(out_of_service=True),
-        "lacking_sisters": Floor(request.cell).lacking_sisters,
+        "out_of_service": sorted({tool.code for own in floors for tool in own.out_of_service}, key=natural),
+        "lacking_sisters": [(resident, own.where) for own in floors for resident in own.lacking_sisters],
+        "has_machines": len(floors) > 1,
         "has_setters": any(need.task.tool_setter for need in every_need),
     }
     return render(request, "outlook/tool_room.html", context)

@@ -75,7 +75,7 @@ def problem_with(daily: DailyList, choice: Choice) -> engine.Problem:
 
     extra = []
     for row, due in checked(daily, choice):
-        operations = tuple(map(engine_operation, row.order.item.operations.all()))
+        operations = tuple(engine_operation(step, daily.cell.machines) for step in row.order.item.operations.all())
         order = engine.Order(row.number, row.order.quantity, due_moment(due), operations, row.order.priority)
         extra.append(replace(order, ready_at=if_ahead(row.order.ready_at, daily.now, daily.cell.zone)))
     if (loads := sum(len(open_loads(order)) for order in extra)) > MOST_LOADS:
@@ -95,7 +95,7 @@ def late_in(plan: Plan, daily: DailyList, choice: Choice) -> list[Late]:
     """By the due days as they would then be, which may have changed since the plan was made."""
     reasons = {late.order: late.reason for late in plan.late}
     late = []
-    for number, finish in {load.key.order: load.end for load in plan.loads}.items():
+    for number, finish in {load.key.order: load.end for load in sorted(plan.loads, key=lambda load: load.end)}.items():
         row = daily.by_number.get(number)
         if row is None:
             continue
@@ -115,7 +115,7 @@ def summary(plan: Plan, late: list[Late]) -> Preview:
     return Preview(
         late=late,
         night_hours=plan.figures.first_night_minutes / 60,
-        finish=plan.loads[-1].end if plan.loads else None,
+        finish=max((load.end for load in plan.loads), default=None),
         tools=sorted({task.tool for task in plan.tasks if task.kind == TaskKind.PREPARE_TOOL}, key=natural),
         insertions=plan.figures.tool_changes,
         unplanned=plan.unplanned,

@@ -21,6 +21,7 @@ class ToolNeed:
     operation: str
     from_magazine: bool  # It is taken out earlier in the plan, so it need not be fetched.
     task: PlanTask
+    machine: str  # Empty where the cell has only one.
 
 
 def attended_shifts(run: PlanRun) -> list[Shift]:
@@ -30,7 +31,7 @@ def attended_shifts(run: PlanRun) -> list[Shift]:
 def tool_needs(cell: Cell, run: PlanRun) -> list[ToolNeed]:
     """One need for each preparation or refurbishing that is not yet booked, the most pressing first."""
     tools = {tool.code: tool for tool in cell.tools.all()}
-    attended = attended_shifts(run)
+    attended, machines = attended_shifts(run), cell.machines
     tasks = list(run.tasks.exclude(tool="").filter(done_at=None).select_related("load__order", "load__operation"))
     changes = [task for task in tasks if task.kind == PlanTask.Kind.CHANGE_TOOL]
     inserted_at = {(task.tool, task.load_id): task.start for task in changes}
@@ -40,7 +41,21 @@ def tool_needs(cell: Cell, run: PlanRun) -> list[ToolNeed]:
             preparing = task.kind == PlanTask.Kind.PREPARE_TOOL
             at = inserted_at.get((task.tool, task.load_id), task.end) if preparing else task.start
             shift = next((shift for shift in reversed(attended) if shift.start <= at), attended[0])
-            returns = preparing and any(task.tool in change.remove and change.start < at for change in changes)
+            returns = preparing and any(
+                task.tool in one.remove and one.machine == task.machine and one.start < at for one in changes
+            )
             order, operation = task.load.order.number, task.load.operation.code
-            needs.append(ToolNeed(shift, tools[task.tool], WORK[task.kind], at, order, operation, returns, task))
+            needs.append(
+                ToolNeed(
+                    shift,
+                    tools[task.tool],
+                    WORK[task.kind],
+                    at,
+                    order,
+                    operation,
+                    returns,
+                    task,
+                    machines.label(task.machine),
+                )
+            )
     return sorted(needs, key=lambda need: need.needed_at)

@@ -1,4 +1,4 @@
-"""Lays a stretch of a plan out as bars for the machine, the people and each pallet."""
+"""Lays a stretch of a plan out as bars for the machines, the people and each pallet."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -7,6 +7,7 @@ from itertools import count
 
 from shopfloor.engine.model.loads import expand
 from shopfloor.engine.model.plan import Plan, Task, TaskKind
+from shopfloor.engine.model.pool import machines_of
 from shopfloor.engine.model.problem import LoadKey, Problem
 from shopfloor.engine.model.timetable import Timetable
 from shopfloor.engine.model.units import Unit, units_of_loads
@@ -57,7 +58,7 @@ class Gantt:
             self.add(self.bands, shift.start, shift.end, style, label, label)
         for since, until in timetable.breaks:
             self.add(self.bands, timetable.time(since), timetable.time(until), "pause", "Break")
-        self.add_machine()
+        self.add_machines()
         self.add_people("Operator", [task for task in plan.tasks if not task.tool_setter], least=1)
         self.add_people("Tool setter", [task for task in plan.tasks if task.tool_setter], least=0)
         self.add_pallets()
@@ -88,12 +89,13 @@ class Gantt:
         self.height += height + LANE_GAP
         return self.lanes[-1].bars
 
-    def add_machine(self) -> None:
-        bars = self.lane("Machine", MACHINE_HEIGHT)
+    def add_machines(self) -> None:
+        lanes = {name: self.lane(name[:14] or "Machine", MACHINE_HEIGHT) for name in machines_of(self.problem)}
         for wait in waits(self.problem, self.plan):
-            self.add(bars, wait.since, wait.load.start, "wait", f"Stands still. {wait.load.wait_reason}")
+            why = f"Stands still. {wait.load.wait_reason}"
+            self.add(lanes[wait.load.machine], wait.since, wait.load.start, "wait", why)
         for load in self.plan.loads:
-            key = load.key
+            key, bars = load.key, lanes[load.machine]
             self.add(bars, load.start, load.end, self.colour[key.order], key.name, key.order, f"op {key.operation}")
 
     def add_people(self, name: str, tasks: list[Task], least: int) -> None:
@@ -128,4 +130,5 @@ class Gantt:
 
 def task_title(task: Task) -> str:
     verb = "Insert" if task.kind is TaskKind.CHANGE_TOOL else task.kind.removesuffix("_tool").capitalize()
-    return f"{verb} {task.tool or task.load.name}{f', pocket {task.pocket}' if task.pocket else ''}"
+    details = [f"{verb} {task.tool or task.load.name}", task.machine, f"pocket {task.pocket}" if task.pocket else ""]
+    return ", ".join(filter(None, details))

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from planning.models import Method
+from shopfloor.engine.model.figures import measure
 from shopfloor.engine.model.plan import Figures, LateOrder, Plan, PlannedLoad
+from shopfloor.engine.model.pool import machines_of, share_of
 from shopfloor.engine.model.problem import Order, Problem
 
 
@@ -15,6 +17,7 @@ class OrderLine:
     start: datetime
     end: datetime
     late: LateOrder | None
+    machines: list[str]
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,7 @@ def order_lines(problem: Problem, plan: Plan) -> list[OrderLine]:
         loads.setdefault(load.key.order, []).append(load)
     late = {entry.order: entry for entry in plan.late}
     lines = [
-        OrderLine(order, len(own), own[0].start, own[-1].end, late.get(order.id))
+        OrderLine(order, len(own), own[0].start, max(load.end for load in own), late.get(order.id), _machines(own))
         for order in problem.orders
         if (own := loads.get(order.id))
     ]
@@ -49,8 +52,22 @@ def order_lines(problem: Problem, plan: Plan) -> list[OrderLine]:
 
 
 def waits(problem: Problem, plan: Plan) -> list[Wait]:
-    free_since = [problem.machine_free_at, *(load.end for load in plan.loads)]
-    return [Wait(since, load) for since, load in zip(free_since, plan.loads, strict=False) if load.start > since]
+    found = []
+    for name, machine in machines_of(problem).items():
+        loads = share_of(name, plan).loads
+        free_since = [machine.machine_free_at, *(load.end for load in loads)]
+        found += [Wait(since, load) for since, load in zip(free_since, loads, strict=False) if load.start > since]
+    return sorted(found, key=lambda wait: wait.since)
+
+
+def machine_lines(problem: Problem, plan: Plan) -> dict[str, Figures]:
+    """Empty where there is only one."""
+    machines = machines_of(problem) if len(problem.machines) > 1 else {}
+    return {name: measure(machine, share_of(name, plan)) for name, machine in machines.items()}
+
+
+def _machines(loads: list[PlannedLoad]) -> list[str]:
+    return sorted({load.machine for load in loads if load.machine})
 
 
 def method_lines(plan: Plan) -> list[MethodLine]:

@@ -1,7 +1,9 @@
 """The plan in force as an overview, a tool/operation matrix and a task timeline."""
 
 from bisect import bisect_right
+from collections import defaultdict
 from datetime import timedelta
+from functools import partial
 from math import ceil
 from typing import Any
 
@@ -20,7 +22,7 @@ from shopfloor.models import PlanRun
 from shopfloor.plans import overview
 from shopfloor.plans.gantt import Gantt
 from shopfloor.plans.matrix import matrix, printed_blocks, visible_columns
-from shopfloor.plans.timeline import timeline
+from shopfloor.plans.timeline import one_list, timeline
 from shopfloor.runs.asking import ask_for_plan
 from shopfloor.runs.current import plan_in_force
 from shopfloor.runs.queue import stop_search
@@ -30,6 +32,13 @@ CHART_SPAN = timedelta(hours=24)
 
 def show(request: CellRequest, template: str, run: PlanRun | None, **context: Any) -> HttpResponse:
     return render(request, f"plans/{template}.html", {"shown_run": run, "methods": Method.choices, **context})
+
+
+def sheets_by_machine(run: PlanRun | None) -> dict[str, list[ShiftSheet]]:
+    sheets = defaultdict(list)
+    for sheet in shift_sheets(run.problem, run.plan) if run else ():
+        sheets[sheet.machine].append(sheet)
+    return dict(sheets)
 
 
 def chosen_sheet(request: CellRequest, sheets: list[ShiftSheet]) -> ShiftSheet:
@@ -47,18 +56,20 @@ def plan_overview(request: CellRequest) -> HttpResponse:
     problem, plan = run.problem, run.plan
     # The chart opens where the work does, not on an empty weekend.
     begin = min(step.start for steps in (plan.loads, plan.tasks) for step in steps[:1]).replace(minute=0, second=0)
-    days = [begin + day * CHART_SPAN for day in range(max(1, ceil((plan.loads[-1].end - begin) / CHART_SPAN)))]
+    finish = max(load.end for load in plan.loads)
+    days = [begin + day * CHART_SPAN for day in range(max(1, ceil((finish - begin) / CHART_SPAN)))]
     day = Paginator(days, 1).get_page(request.GET.get("day") or max(1, bisect_right(days, timezone.now())))
     return show(
         request,
         "overview",
         run,
         plan=plan,
-        finish=plan.loads[-1].end,
+        finish=finish,
         days=days,
         day=day.number,
         gantt=Gantt(problem, plan, day[0], day[0] + CHART_SPAN, timezone.now()),
         orders=overview.order_lines(problem, plan),
+        machines=overview.machine_lines(problem, plan),
         waits=overview.waits(problem, plan),
         compared=overview.method_lines(plan),
     )
@@ -67,14 +78,16 @@ def plan_overview(request: CellRequest) -> HttpResponse:
 @cell_page(get=Right.VIEW)
 def plan_matrix(request: CellRequest) -> HttpResponse:
     run = plan_in_force(request.cell)
-    if run is None or not (sheets := shift_sheets(run.problem, run.plan)):
+    if not (machines := sheets_by_machine(run)):
         return show(request, "no_plan", run)
+    sheets = machines.get(request.GET.get("machine", "")) or next(iter(machines.values()))
     sheet, unfolded = chosen_sheet(request, sheets), "all" in request.GET
     columns = visible_columns(sheet, unfolded)
     return show(
         request,
         "matrix",
         run,
+        machines=list(machines),
         sheets=sheets,
         sheet=sheet,
         matrix=matrix(sheet, columns),
@@ -87,13 +100,18 @@ def plan_matrix(request: CellRequest) -> HttpResponse:
 @cell_page(get=Right.VIEW)
 def plan_timeline(request: CellRequest) -> HttpResponse:
     run = plan_in_force(request.cell)
-    if run is None or not (sheets := shift_sheets(run.problem, run.plan)):
+    if run is None or not (machines := sheets_by_machine(run)):
         return show(request, "no_plan", run)
+    own = machines.get(request.GET.get("machine", ""))
+    sheets = own or next(iter(machines.values()))
     sheet = chosen_sheet(request, sheets)
     booked = run.tasks.filter(kind__in=list(TaskKind), done_at__isnull=False).values_list("index", "kind")
     done = {run.plan.tasks[index] for index, kind in booked if run.plan.tasks[index].kind == kind}
-    stretches = timeline(run.problem, run.plan, sheet, done)
-    return show(request, "timeline", run, sheets=sheets, sheet=sheet, stretches=stretches)
+    shown = partial(show, request, "timeline", run, machines=list(machines), sheets=sheets, sheet=sheet)
+    if own or len(machines) == 1:
+        return shown(stretches=timeline(run.problem, run.plan, sheet, done))
+    together = [each[sheets.index(sheet)] for each in machines.values()]
+    return shown(together=True, entries=one_list(run.problem, run.plan, together, done))
 
 
 @cell_page(post=Right.OPERATE)

@@ -1,12 +1,14 @@
 """An operator's tasks in one shift, grouped under what the machine is doing meanwhile."""
 
 from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
 from shopfloor.engine.explaining.sheets import SheetLoad, ShiftSheet
 from shopfloor.engine.model.loads import expand
 from shopfloor.engine.model.plan import Plan, Task, TaskKind
+from shopfloor.engine.model.pool import share_of
 from shopfloor.engine.model.problem import Problem
 from shopfloor.engine.model.timetable import Timetable
 from shopfloor.engine.model.units import pallets_of
@@ -36,6 +38,12 @@ class Pause:
 
 
 @dataclass(frozen=True)
+class Cut:
+    start: datetime
+    load: SheetLoad
+
+
+@dataclass(frozen=True)
 class Stretch:
     """The machine cuts one load, or stands still for the reason given."""
 
@@ -54,22 +62,35 @@ def machine_stretches(problem: Problem, plan: Plan, sheet: ShiftSheet) -> list[S
         stretches.append(Stretch(load.planned.start, load.planned.end, load))
         free = load.planned.end
     if free < sheet.shift.end:
-        later = (load.wait_reason for load in plan.loads if load.start >= free)
+        later = (load.wait_reason for load in share_of(sheet.machine, plan).loads if load.start >= free)
         stretches.append(Stretch(free, sheet.shift.end, reason=next(later, "No more work is planned.")))
     return stretches
 
 
-def timeline(problem: Problem, plan: Plan, sheet: ShiftSheet, done: set[Task]) -> list[Stretch]:
-    stretches, loads, pallets = machine_stretches(problem, plan, sheet), expand(problem), pallets_of(problem, plan)
+def entries_of(problem: Problem, plan: Plan, sheets: Sequence[ShiftSheet], done: set[Task]) -> list[Entry | Pause]:
+    """The tasks of one shift for these machines, and its breaks."""
+    loads, pallets, shift = expand(problem), pallets_of(problem, plan), sheets[0].shift
     entries: list[Entry | Pause] = []
-    for task in (entry.task for entry in sheet.tasks):
+    for task in (entry.task for sheet in sheets for entry in sheet.tasks):
         minutes = round((task.end - task.start).total_seconds() / 60 - problem.task_minutes.clamp, 1)
         sets_up = task.kind is TaskKind.CLAMP and minutes > 0
         entries.append(Entry(task, loads[task.load].operation.fixture, task in done, pallets.get(task.load), sets_up))
     timetable = Timetable(problem)
     pauses = (Pause(timetable.time(since), timetable.time(until)) for since, until in timetable.breaks if until > 0)
-    entries += (pause for pause in pauses if sheet.shift.start <= pause.start < sheet.shift.end)
-    for entry in sorted(entries, key=lambda entry: entry.start):
+    entries += (pause for pause in pauses if shift.start <= pause.start < shift.end)
+    return sorted(entries, key=lambda entry: entry.start)
+
+
+def one_list(problem: Problem, plan: Plan, sheets: Sequence[ShiftSheet], done: set[Task]) -> list[Entry | Pause | Cut]:
+    """For several machines: the tasks with the starts between them."""
+    cuts = (Cut(load.planned.start, load) for sheet in sheets for load in sheet.loads if not load.continued)
+    entries: list[Entry | Pause | Cut] = [*cuts, *entries_of(problem, plan, sheets, done)]
+    return sorted(entries, key=lambda entry: entry.start)
+
+
+def timeline(problem: Problem, plan: Plan, sheet: ShiftSheet, done: set[Task]) -> list[Stretch]:
+    stretches = machine_stretches(problem, plan, sheet)
+    for entry in entries_of(problem, plan, [sheet], done):
         index = bisect_right(stretches, entry.start, key=lambda stretch: stretch.start) - 1
         stretches[max(0, index)].entries.append(entry)
     return stretches

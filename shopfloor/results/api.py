@@ -8,7 +8,7 @@ from rest_framework.response import Response
 
 from planning.api.base import CellApiView
 from planning.api.fields import RoundedField
-from shopfloor.results.measures import Tally, added, deviations
+from shopfloor.results.measures import Tally, added, by_machine, deviations
 from shopfloor.results.period import PeriodForm
 
 
@@ -24,6 +24,14 @@ class TotalsSerializer(serializers.Serializer):
     mean_throughput_days = RoundedField(help_text="Calendar days from release to the last cut.")
 
 
+class MachineTotalsSerializer(serializers.Serializer):
+    machine = serializers.CharField()
+    spindle_hours = RoundedField()
+    night_hours = RoundedField()
+    planned_hours = RoundedField()
+    insertions = serializers.IntegerField()
+
+
 class DeviationCountSerializer(serializers.Serializer):
     what = serializers.CharField()
     reason = serializers.CharField(allow_blank=True)
@@ -33,6 +41,7 @@ class DeviationCountSerializer(serializers.Serializer):
 class ResultsSerializer(serializers.Serializer):
     total = TotalsSerializer()
     days = TotalsSerializer(many=True)
+    machines = MachineTotalsSerializer(many=True, required=False, help_text="Only where there are several.")
     deviations = DeviationCountSerializer(many=True)
 
 
@@ -48,4 +57,9 @@ class Results(CellApiView):
             raise ValidationError(dict(form.errors.as_data()))
         days = Tally(self.cell, now=timezone.now(), **form.cleaned_data).days
         report = {"total": added(days), "days": days, "deviations": deviations(self.cell, **form.cleaned_data)}
+        if machines := by_machine(self.cell, now=timezone.now(), **form.cleaned_data):
+            totals = {code: added(own) for code, own in machines.items()}
+            report["machines"] = [
+                {"machine": code, "spindle_hours": total.spindle_hours, **vars(total)} for code, total in totals.items()
+            ]
         return Response(ResultsSerializer(report).data)

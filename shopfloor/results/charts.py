@@ -14,6 +14,15 @@ def by_day_or_week(days: list[Totals]) -> list[tuple[str, Totals]]:
     return [(week, added(own)) for week, own in groupby(days, lambda one: week_label(one.day))]
 
 
+def machine_chart(machines: Mapping[str, list[Totals]]) -> BarChart:
+    series = [Series(style, code) for style, code in zip(cycle(SHIFT_STYLES), machines, strict=False)]
+    groups = [
+        Group(own[0][0], [{machine: one.spindle_hours for machine, (_, one) in zip(series, own, strict=True)}])
+        for own in zip(*map(by_day_or_week, machines.values()), strict=True)
+    ]
+    return BarChart("Spindle hours by machine", groups, "h")
+
+
 def charts(rows: Sequence[tuple[str, Totals]], shift_names: Sequence[str]) -> list[BarChart]:
     def chart(title: str, unit: str, *stacks: Callable[[Totals], Mapping[Series, float]]) -> BarChart:
         return BarChart(title, [Group(label, [stack(one) for stack in stacks]) for label, one in rows], unit)

@@ -10,6 +10,7 @@ from django.db.models import Count, Q
 
 from planning.calendar import DAY, WorkCalendar, WorkShift
 from planning.models import Cell, Load, Order
+from planning.models.cell import FIRST_MACHINE
 from shopfloor.models import Booking
 
 OUTSIDE_SHIFTS = "outside shifts"
@@ -55,20 +56,31 @@ def added(days: Iterable[Totals]) -> Totals:
 
 
 class Tally:
-    def __init__(self, cell: Cell, first: date, last: date, now: datetime) -> None:
+    """Of the whole cell, or of the machine with that number. Orders belong to no one machine."""
+
+    def __init__(self, cell: Cell, first: date, last: date, now: datetime, machine: int | None = None) -> None:
         self.cell, self.calendar, self.now = cell, WorkCalendar.of(cell), now
+        self.own = Q(machine=machine) if machine else Q()
         # A day either side takes in the nights that cross the period's ends.
         self.start, self.end = self.calendar.moment(first - DAY), self.calendar.moment(last + 2 * DAY)
         self.shifts = self.calendar.shifts(self.start, self.end)
         self.by_day: dict[date, Totals] = {}
         self.count_cutting()
         self.count_targets()
-        self.count_orders()
+        if not machine:
+            self.count_orders()
         self.days = [self.on(first + offset * DAY) for offset in range((last - first).days + 1)]
         bookings = cell.bookings.filter(shift_day__range=(first, last), undone_at=None).order_by()
-        changes = bookings.filter(kind=Booking.Kind.CHANGE_TOOL)
+        changes = bookings.filter(self.own_bookings(machine), kind=Booking.Kind.CHANGE_TOOL)
         for day, insertions in changes.values_list("shift_day").annotate(Count("pk")):
             self.on(day).insertions = insertions
+
+    @staticmethod
+    def own_bookings(machine: int | None) -> Q:
+        """One that names no machine is from when the cell had only its first."""
+        return (
+            Q(machine=machine) | Q(machine=None) if machine == FIRST_MACHINE else Q(machine=machine) if machine else Q()
+        )
 
     def on(self, day: date) -> Totals:
         return self.by_day.setdefault(day, Totals(day))
@@ -82,7 +94,7 @@ class Tally:
 
     def count_cutting(self) -> None:
         within = Q(ended_at__gt=self.start, started_at__lt=self.end) | Q(state=Load.State.RUNNING)
-        loads = self.cell.loads.filter(within).values_list("started_at", "ended_at", "operation__minutes")
+        loads = self.cell.loads.filter(within, self.own).values_list("started_at", "ended_at", "operation__minutes")
         for started, ended, minutes in loads:
             assert started is not None
             # A load whose end was booked late, or that stood through a breakdown, cut no longer than its program.
@@ -100,7 +112,7 @@ class Tally:
 
     def count_targets(self) -> None:
         """The shift under way counts for the share of it that has passed."""
-        for target in self.cell.shift_targets.filter(start__range=(self.start, min(self.end, self.now))):
+        for target in self.cell.shift_targets.filter(self.own, start__range=(self.start, min(self.end, self.now))):
             shifts = self.shifts_within(target.start, target.start)
             passed = shifts[0].hours_within(shifts[0].start, self.now) / shifts[0].hours if shifts else 1
             self.on(self.day_of(target.start)).planned_hours += passed * target.minutes / 60
@@ -116,6 +128,12 @@ class Tally:
                 totals.orders_late += late
                 totals.orders_on_time += not late
                 totals.throughput_hours += (finished_at - released_at).total_seconds() / 3600
+
+
+def by_machine(cell: Cell, first: date, last: date, now: datetime) -> dict[str, list[Totals]]:
+    """Each machine's days. Empty where the cell has only one."""
+    machines = cell.machines
+    return {one.code: Tally(cell, first, last, now, one.number).days for one in machines if machines.several}
 
 
 def deviations(cell: Cell, first: date, last: date) -> list[dict[str, str | int]]:

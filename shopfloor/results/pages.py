@@ -7,8 +7,8 @@ from django.utils import timezone
 from planning.access.guard import CellRequest, cell_page
 from planning.access.rights import Right
 from planning.spreadsheets import csv_response
-from shopfloor.results.charts import by_day_or_week, charts
-from shopfloor.results.measures import Tally, Totals, added, deviations
+from shopfloor.results.charts import by_day_or_week, charts, machine_chart
+from shopfloor.results.measures import Tally, Totals, added, by_machine, deviations
 from shopfloor.results.period import PeriodForm
 
 PRESETS = {"Two weeks": 14, "Month": 30, "Quarter": 91, "Year": 364}
@@ -22,19 +22,22 @@ FIGURES = (
     "orders_late",
     "mean_throughput_days",
 )
+OF_A_MACHINE = FIGURES[:4]
 
 
-def days_file(name: str, days: list[Totals]) -> HttpResponse:
+def days_file(name: str, days: list[Totals], machines: dict[str, list[Totals]]) -> HttpResponse:
     shifts = list(added(days).hours_by_shift)
     rows = (
         [
             one.day,
             *(round(getattr(one, figure), 2) for figure in FIGURES),
             *(round(one.hours_by_shift[shift], 2) for shift in shifts),
+            *(round(getattr(own[at], figure), 2) for own in machines.values() for figure in OF_A_MACHINE),
         ]
-        for one in days
+        for at, one in enumerate(days)
     )
-    return csv_response(name, ["day", *FIGURES, *(f"hours in {shift}" for shift in shifts)], rows)
+    each = (f"{figure} of {machine}" for machine in machines for figure in OF_A_MACHINE)
+    return csv_response(name, ["day", *FIGURES, *(f"hours in {shift}" for shift in shifts), *each], rows)
 
 
 @cell_page(get=Right.VIEW)
@@ -45,13 +48,15 @@ def results(request: CellRequest) -> HttpResponse:
         return render(request, "results/results.html", context, status=422)
     first, last = form.cleaned_data["first"], form.cleaned_data["last"]
     days, reasons = Tally(request.cell, first, last, timezone.now()).days, deviations(request.cell, first, last)
+    machines = by_machine(request.cell, first, last, timezone.now())
     if request.GET.get("export") == "days":
-        return days_file(f"{request.cell}-results-{first}-{last}.csv", days)
+        return days_file(f"{request.cell}-results-{first}-{last}.csv", days, machines)
     if request.GET.get("export") == "reasons":
         table = (list(reason.values()) for reason in reasons)
         return csv_response(f"{request.cell}-reasons-{first}-{last}.csv", ["what", "reason", "count"], table)
     total, rows = added(days), by_day_or_week(days)
-    shown = {"total": total, "rows": rows, "charts": charts(rows, list(total.hours_by_shift))}
+    shown = {"total": total, "rows": rows, "machines": {code: added(own) for code, own in machines.items()}}
+    shown["charts"] = [*([machine_chart(machines)] if machines else []), *charts(rows, list(total.hours_by_shift))]
     return render(
         request, "results/results.html", context | form.cleaned_data | shown | {"reasons": reasons[:MOST_REASONS]}
     )

@@ -1,14 +1,26 @@
-"""The magazine and the pallets, as the snapshot tells them to the engine."""
+"""The machines and the pallets, as the snapshot tells them to the engine."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from datetime import datetime, timedelta, timezone
+from zoneinfo import ZoneInfo
 
 from planning.models import Load, Tool
 from shopfloor.engine.model import problem as engine
 from shopfloor.engine.model.machine import with_pockets
+from shopfloor.engine.model.pool import pooled
 from shopfloor.floor.floor import Floor, life_left
 from shopfloor.models import ResidentTool
+from shopfloor.runs.presumption import Lives
+
+OVERDUE_REPAIR = timedelta(minutes=15)
+
+
+def local(moment: datetime, zone: ZoneInfo) -> datetime:
+    """The cell's clock time with a fixed offset, as the engine wants it."""
+    clock = moment.astimezone(zone).replace(microsecond=0)
+    return clock.astimezone(timezone(clock.utcoffset() or timedelta()))
 
 
 def engine_tool(tool: Tool, resident: ResidentTool | None = None, presumed_life: float | None = None) -> engine.Tool:
@@ -26,16 +38,44 @@ def engine_tool(tool: Tool, resident: ResidentTool | None = None, presumed_life:
     )
 
 
-def with_magazine(problem: engine.Problem, floor: Floor, presumed: Mapping[str, float]) -> engine.Problem:
+def with_machines(
+    problem: engine.Problem, floor: Floor, now: datetime, loads: Sequence[Load], presumed: Lives
+) -> engine.Problem:
+    shared = replace(problem, tools=tuple(map(engine_tool, floor.rows.tools)))
+    machines = {}
+    for own in floor.at_each:
+        machine = _with_magazine(shared, own, presumed.get(own.machine.number, {}))
+        machines[own.label] = _with_spindle(machine, own, now, loads)
+    return pooled(shared, machines)
+
+
+def _with_spindle(problem: engine.Problem, floor: Floor, now: datetime, loads: Sequence[Load]) -> engine.Problem:
+    zone, number = floor.cell.zone, floor.machine.number
+    running = (load for load in loads if load.state == Load.State.RUNNING and load.machine == number)
+    free_at = max([problem.start, *(max(now, load.running_until) for load in running)])
+    # A machine that is not yet reported up is still down, whatever was expected.
+    downtime = (
+        engine.Span(
+            local(down.start, zone), local(down.end if down.end > now else problem.start + OVERDUE_REPAIR, zone)
+        )
+        for down in floor.rows.breakdowns
+        if down.machine == number
+    )
+    return replace(problem, machine_free_at=local(free_at, zone), downtime=tuple(downtime))
+
+
+def _with_magazine(problem: engine.Problem, floor: Floor, presumed: Mapping[str, float]) -> engine.Problem:
     """Pockets are planned only while that of every tool is known."""
-    cell, residents, layout = floor.cell, floor.residents, floor.layout
+    machine, residents, layout = floor.machine, floor.residents, floor.layout
     problem = replace(
         problem,
         tools=tuple(engine_tool(tool, residents.get(code), presumed.get(code)) for code, tool in floor.tools.items()),
+        magazine_slots=machine.magazine_slots,
         magazine=tuple(residents),
-        ring=cell.ring,
-        blocked_pockets=tuple(cell.blocked_pockets),
-        change_stops_machine=cell.change_stops_machine,
+        prepared=tuple(code for number, code in floor.rows.prepared if number == machine.number),
+        ring=machine.ring,
+        blocked_pockets=tuple(machine.blocked_pockets),
+        change_stops_machine=machine.change_stops_machine,
     )
     if layout.unplaced or not layout.named:
         return problem

@@ -2,41 +2,37 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta, timezone
+from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from django.db.models import Prefetch
 
 from planning.calendar import WorkCalendar
 from planning.models import Cell, Load, Order
+from planning.models.machines import Machines
 from planning.models.routings import OperationFields
 from shopfloor.engine.model import problem as engine
 from shopfloor.engine.model.loads import longest_wait
 from shopfloor.engine.model.loads import open_loads as all_loads
 from shopfloor.engine.model.plan import Plan
 from shopfloor.floor.floor import Floor
-from shopfloor.runs.equipment import with_magazine, with_pallets
+from shopfloor.runs.equipment import OVERDUE_REPAIR, local, with_machines, with_pallets
 from shopfloor.runs.presumption import presume_night
 
 WEEK = timedelta(weeks=1)
 MOST_WEEKS = 104
 # Attended hours offered per hour of machining and clamping, so that even a poor sequence reaches its end.
 CALENDAR_MARGIN = 4
-OVERDUE_REPAIR = timedelta(minutes=15)
 WAIT_FOR_PROGRAM = timedelta(days=1)
-
-
-def local(moment: datetime, zone: ZoneInfo) -> datetime:
-    """The cell's clock time with a fixed offset, as the engine wants it."""
-    clock = moment.astimezone(zone).replace(microsecond=0)
-    return clock.astimezone(timezone(clock.utcoffset() or timedelta()))
 
 
 def local_or_none(moment: datetime | None, zone: ZoneInfo) -> datetime | None:
     return local(moment, zone) if moment else None
 
 
-def engine_operation(operation: OperationFields) -> engine.Operation:
+def engine_operation(operation: OperationFields, machines: Machines) -> engine.Operation:
+    # Machines that a routing names for other cells do not count, unless it names none of this one.
+    able = [machine.code for machine in machines.able(operation.machines)] or operation.machines
     return engine.Operation(
         id=operation.code,
         minutes=operation.minutes,
@@ -48,6 +44,7 @@ def engine_operation(operation: OperationFields) -> engine.Operation:
         setups=operation.setups,
         setup_minutes=operation.setup_minutes,
         wait_minutes=operation.wait_minutes,
+        machines=tuple(dict.fromkeys(able)) if operation.machines and machines.several else None,
     )
 
 
@@ -65,7 +62,7 @@ def if_ahead(moment: datetime | None, now: datetime, zone: ZoneInfo) -> datetime
 
 def engine_order(order: Order, loads: Sequence[Load], due: datetime, now: datetime, floor: Floor) -> engine.Order:
     zone, units = floor.cell.zone, {pallet.load: pallet.unit for pallet in floor.pallets.values()}
-    operations = {operation.pk: engine_operation(operation) for operation in order.operations.all()}
+    operations = {step.pk: engine_operation(step, floor.machines) for step in order.operations.all()}
     for watched in {load.operation_id for load in loads if load.first_run}:
         operations[watched] = replace(operations[watched], unattended=False)
     open_loads = tuple(
@@ -80,6 +77,7 @@ def engine_order(order: Order, loads: Sequence[Load], due: datetime, now: dateti
             avoid_until=local_or_none(load.avoid_until, zone),
             unit=units.get(load),
             ready_at=if_ahead(load.ready_at, now, zone),
+            machine=floor.machines.label(load.known_machine),
         )
         for load in loads
     )
@@ -137,18 +135,14 @@ def snapshot(
             assert order.cell_due is not None
             orders.append(engine_order(order, own, calendar.due_moment(order.cell_due), now, floor))
 
-    free_at = max([start, *(max(now, load.running_until) for load in loads if load.state == Load.State.RUNNING)])
-    # A machine that is not yet reported up is still down, whatever was expected.
-    downtime = [
-        (down.start, down.end if down.end > now else start + OVERDUE_REPAIR)
-        for down in cell.downtimes.filter(over=False)
-    ]
-    last_hold = max([free_at, *(end for _, end in downtime), *(load.not_before for load in loads if load.not_before)])
+    running = (max(now, load.running_until) for load in loads if load.state == Load.State.RUNNING)
+    repaired = (down.end if down.end > now else start + OVERDUE_REPAIR for down in floor.rows.breakdowns)
+    last_hold = max([start, *running, *repaired, *(load.not_before for load in loads if load.not_before)])
     last_hold += min(longest_wait(orders, start), MOST_WEEKS * WEEK)
     problem = engine.Problem(
         start=local(start, zone),
-        machine_free_at=local(free_at, zone),
-        magazine_slots=cell.magazine_slots,
+        machine_free_at=local(start, zone),
+        magazine_slots=0,
         pallet_places=cell.pallet_places,
         task_minutes=engine.TaskMinutes(
             cell.clamp_minutes,
@@ -159,20 +153,18 @@ def snapshot(
         ),
         fixtures={},
         magazine=(),
-        prepared=tuple(cell.prepared_tools.values_list("tool__code", flat=True)),
         shifts=shifts_for(calendar, start, last_hold, CALENDAR_MARGIN * work_hours(cell, orders)),
         tools=(),
         orders=tuple(orders),
         weights=engine.Weights(cell.idle_weight, cell.insertion_weight, cell.late_weight),
-        downtime=tuple(engine.Span(local(begin, zone), local(end, zone)) for begin, end in downtime),
         previous=still_to_start(previous, loads) if previous else (),
     )
-    return with_magazine(with_pallets(problem, floor, loads), floor, life_left)
+    return with_machines(with_pallets(problem, floor, loads), floor, now, loads, life_left)
 
 
 def still_to_start(plan: Plan, loads: Iterable[Load]) -> tuple[engine.PreviousStart, ...]:
     waiting = {load_key(load) for load in loads if load.state in Load.TO_START}
-    return tuple(engine.PreviousStart(load.key, load.start) for load in plan.loads if load.key in waiting)
+    return tuple(engine.PreviousStart(one.key, one.start, one.machine) for one in plan.loads if one.key in waiting)
 
 
 def load_key(load: Load) -> engine.LoadKey:

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable
 
-from planning.models import Cell, Load
+from planning.models import Load, Machine
+from planning.models.cell import FIRST_MACHINE
 from shopfloor.engine.model.plan import Plan
+from shopfloor.engine.model.pool import machines_of
 from shopfloor.engine.model.problem import Problem
 from shopfloor.engine.model.units import pallets_of
 from shopfloor.floor.pockets import Layout
@@ -16,7 +18,8 @@ Kind = PlanTask.Kind
 def store_steps(run: PlanRun, problem: Problem, plan: Plan) -> None:
     open_loads = run.cell.loads.filter(state__in=Load.OPEN).select_related("order", "operation")
     loads = {load_key(load): load for load in open_loads}
-    pallets = pallets_of(problem, plan)
+    pallets, machines = pallets_of(problem, plan), run.cell.machines
+    numbers = {machines.label(machine.number): machine.number for machine in machines}
     steps = [
         PlanTask(
             run=run,
@@ -25,6 +28,7 @@ def store_steps(run: PlanRun, problem: Problem, plan: Plan) -> None:
             start=task.start,
             end=task.end,
             load=loads[task.load],
+            machine=numbers.get(task.machine, FIRST_MACHINE),
             tool=task.tool,
             remove=list(task.remove),
             pocket=task.pocket,
@@ -41,18 +45,20 @@ def store_steps(run: PlanRun, problem: Problem, plan: Plan) -> None:
             started = kind == Kind.START_LOAD and load.state == Load.State.RUNNING
             done_at = load.started_at if started else None
             steps.append(PlanTask(run=run, kind=kind, index=index, start=at, end=at, load=load, done_at=done_at))
-            steps[-1].pallet = pallets.get(planned.key)
+            steps[-1].pallet, steps[-1].machine = pallets.get(planned.key), numbers[planned.machine]
     # At one instant a load ends first, then comes work that takes no time, then the next load starts.
     rank = {Kind.END_LOAD.value: 0, Kind.START_LOAD.value: 2}
     steps.sort(key=lambda step: (step.start, rank.get(step.kind, 1 if step.start == step.end else 3)))
-    if problem.pockets is None:
-        name_freed_pockets(run.cell, problem, (step for step in steps if step.kind == Kind.CHANGE_TOOL))
+    for machine, own in zip(machines, machines_of(problem).values(), strict=True):
+        if own.pockets is None:
+            changes = (step for step in steps if step.kind == Kind.CHANGE_TOOL and step.machine == machine.number)
+            name_freed_pockets(machine, own, changes)
     PlanTask.objects.bulk_create(steps)
 
 
-def name_freed_pockets(cell: Cell, problem: Problem, changes: Iterable[PlanTask]) -> None:
+def name_freed_pockets(machine: Machine, problem: Problem, changes: Iterable[PlanTask]) -> None:
     """A plan without pockets can still send a tool to the pocket of one that it takes out."""
-    layout, tools = Layout.of(cell), {tool.code: tool for tool in cell.tools.all()}
+    layout, tools = Layout.of(machine), {tool.code: tool for tool in machine.cell.tools.all()}
     copies = {tool.id: tool.copies for tool in problem.tools}
     for change in changes:
         change.pockets = layout.freed_for(tools[change.tool], copies[change.tool], change.remove)

@@ -10,8 +10,14 @@ from shopfloor.models import ShiftTarget
 def set_targets(cell: Cell, problem: Problem, plan: Plan) -> None:
     """A shift under way keeps its target, if it has one."""
     cell.shift_targets.filter(start__gt=problem.start).delete()
+    machines = cell.machines
     targets = (
-        ShiftTarget(cell=cell, start=sheet.shift.start, minutes=sheet.machining_minutes)
+        ShiftTarget(
+            cell=cell,
+            machine=machines.named(sheet.machine).number,
+            start=sheet.shift.start,
+            minutes=sheet.machining_minutes,
+        )
         for sheet in shift_sheets(problem, plan)
     )
     ShiftTarget.objects.bulk_create(targets, ignore_conflicts=True)

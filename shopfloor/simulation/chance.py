@@ -39,7 +39,8 @@ class Arrival:
 class Fate:
     orders: tuple[Arrival, ...]
     rush_orders: tuple[Arrival, ...]
-    breakdowns: tuple[Span, ...]
+    breakdowns: tuple[Span, ...]  # Of the first machine.
+    further_breakdowns: tuple[tuple[Span, ...], ...] = ()
 
 
 def draw_fate(scenario: Scenario, days: int, seed: int) -> Fate:
@@ -49,6 +50,10 @@ def draw_fate(scenario: Scenario, days: int, seed: int) -> Fate:
         orders=tuple(_orders(scenario, rush_orders, days, seed)),
         rush_orders=rush_orders,
         breakdowns=tuple(_breakdowns(calendar, days, Random(f"breakdowns {seed}"))),
+        further_breakdowns=tuple(
+            tuple(_breakdowns(calendar, days, Random(f"breakdowns {seed} {machine}")))
+            for machine in range(1, scenario.machine_count)
+        ),
     )
 
 

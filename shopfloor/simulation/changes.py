@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from shopfloor.engine.model.pool import OWN_FIELDS
+from shopfloor.engine.model.problem import Operation, PoolMachine
 from shopfloor.engine.model.timetable import without
 from shopfloor.simulation.scenario import Scenario
 from shopfloor.simulation.week import WEEK, Calendar, WeeklyShift
@@ -71,7 +73,32 @@ def _pallet_places(scenario: Scenario, change: Change) -> Scenario:
 
 
 def _magazine(scenario: Scenario, change: Change) -> Scenario:
-    return replace(scenario, magazine_slots=scenario.magazine_slots + change.amount)
+    if not scenario.machines:
+        return replace(scenario, magazine_slots=scenario.magazine_slots + change.amount)
+    machines = (replace(one, magazine_slots=one.magazine_slots + change.amount) for one in scenario.machines)
+    return replace(scenario, machines=tuple(machines))
+
+
+def _machines(scenario: Scenario, change: Change) -> Scenario:
+    """Like the first, and fit for what that one may cut. The limits on released work grow with their number."""
+    own = {name: getattr(scenario, name) for name in OWN_FIELDS if hasattr(scenario, name)}
+    machines = scenario.machines or (PoolMachine("M1", **own),)
+    names = [f"new {number + 1}" for number in range(change.amount)]  # No real code has a blank.
+    added = tuple(replace(machines[0], id=name) for name in names)
+
+    def widened(step: Operation) -> Operation:
+        named = step.machines if scenario.machines else None
+        return replace(step, machines=(*named, *names) if named and machines[0].id in named else named)
+
+    growth = 1 + change.amount / len(machines)
+    return replace(
+        scenario,
+        **{name: OWN_FIELDS[name] for name in own},  # type: ignore[arg-type]
+        machines=(*machines, *added),
+        products=tuple(replace(one, operations=tuple(map(widened, one.operations))) for one in scenario.products),
+        limit_hours=scenario.limit_hours * growth,
+        floor_places=round(scenario.floor_places * growth),
+    )
 
 
 def _operators(scenario: Scenario, change: Change) -> Scenario:
@@ -80,7 +107,7 @@ def _operators(scenario: Scenario, change: Change) -> Scenario:
 
 
 def _limit(scenario: Scenario, change: Change) -> Scenario:
-    return replace(scenario, limit_hours=change.amount)
+    return replace(scenario, limit_hours=change.amount * scenario.machine_count)
 
 
 def _demand(scenario: Scenario, change: Change) -> Scenario:
@@ -125,6 +152,14 @@ KINDS = {
         "{amount} more magazine slots",
         {1: "another magazine slot"},
     ),
+    "machine": Kind(
+        "One more machine",
+        "How many more",
+        Amounts(1, 1, 3),
+        _machines,
+        "{amount} more machines",
+        {1: "one more machine"},
+    ),
     "operator": Kind(
         "A second operator",
         "More in each attended shift",
@@ -135,7 +170,7 @@ KINDS = {
     ),
     "workload-limit": Kind(
         "Another workload limit",
-        "New limit in hours",
+        "New limit in hours, for each machine",
         Amounts(1, 50, 200),
         _limit,
         "a workload limit of {amount} hours",

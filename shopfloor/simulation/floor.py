@@ -1,4 +1,4 @@
-"""The simulated cell: its pallets and magazine, and a record of all that was done."""
+"""The simulated cell: its pallets and magazines, and a record of all that was done."""
 
 from dataclasses import replace
 from datetime import datetime
@@ -7,6 +7,7 @@ from planning.release.rule import Workload
 from shopfloor.engine.checks.screening import TO_CUT
 from shopfloor.engine.model.loads import open_loads
 from shopfloor.engine.model.plan import Plan, PlannedLoad, Task, TaskKind
+from shopfloor.engine.model.pool import ONLY, machines_of, pooled
 from shopfloor.engine.model.problem import LoadKey, LoadState, OpenLoad, Operation, Order, Problem, SetUp, Shift, Span
 from shopfloor.engine.model.units import Unit
 from shopfloor.simulation.chance import Arrival
@@ -35,20 +36,22 @@ def empty_cell(scenario: Scenario, start: datetime, shifts: tuple[Shift, ...]) -
         ring=scenario.ring,
         blocked_pockets=scenario.blocked_pockets,
         change_stops_machine=scenario.change_stops_machine,
+        machines=scenario.machines,
     )
 
 
 class Floor:
     def __init__(self, scenario: Scenario, now: datetime) -> None:
         self.scenario, self.now = scenario, now
-        self.magazine = Magazine(empty_cell(scenario, now, ()))
+        self.machines = machines_of(empty_cell(scenario, now, ()))
+        self.magazines = {name: Magazine(machine) for name, machine in self.machines.items()}
         self.set_up: dict[Unit, SetUp] = {}  # Of the empty units.
         self.open: dict[str, dict[LoadKey, OpenLoad]] = {}  # By order.
         self.orders: dict[str, Order] = {}  # Every one that was released, with its planned minutes.
         self.arrivals: dict[str, Arrival] = {}
         self.cuts: list[PlannedLoad] = []
         self.tasks: list[Task] = []
-        self.downtime: list[Span] = []
+        self.downtime: dict[str, list[Span]] = {name: [] for name in self.machines}
 
     def release(self, arrival: Arrival, due: datetime) -> None:
         priority = RUSH_PRIORITY if arrival.rushed_at else 1
@@ -69,51 +72,67 @@ class Floor:
 
     def problem(self, shifts: tuple[Shift, ...]) -> Problem:
         """What the engine is told: planned minutes, and the real end of the running load and of a repair."""
-        return replace(
-            self.magazine.told_in(empty_cell(self.scenario, self.now, shifts)),
-            machine_free_at=max([self.now, *(cut.end for cut in self.cuts[-1:])]),
+        shared = replace(
+            empty_cell(self.scenario, self.now, shifts),
             set_up=tuple(entry for entry in self.set_up.values() if entry.order in self.open),
             orders=tuple(replace(self.orders[order], loads=tuple(left.values())) for order, left in self.open.items()),
-            downtime=tuple(span for span in self.downtime if span.end > self.now),
         )
+        machines = {
+            name: replace(
+                self.magazines[name].told_in(machine),
+                machine_free_at=max(self.now, last.end) if (last := self._last_cut(name)) else self.now,
+                downtime=tuple(span for span in self.downtime[name] if span.end > self.now),
+            )
+            for name, machine in machines_of(shared).items()
+        }
+        return pooled(shared, machines)
 
     def follow(self, plan: Plan, until: datetime) -> None:
         """Works to the plan until that time or the start of the next load. A task in hand is finished first."""
-        coming = next((load for load in plan.loads if self.open[load.key.order][load.key].state in TO_CUT), None)
-        until = min(until, coming.start) if coming else until
+        coming: dict[str, PlannedLoad] = {}
+        for load in plan.loads:
+            if self.open[load.key.order][load.key].state in TO_CUT:
+                coming.setdefault(load.machine, load)
+        until = min([until, *(load.start for load in coming.values())])
         begun = [task for task in plan.tasks if task.start < until or task.end <= until]
         self.now = max([self.now, until, *(task.end for task in begun)])
-        self._end_cut()
+        self._end_cuts()
         for task in begun:
             self._do(task)
-        undone = (task for task in plan.tasks if task.start >= until and task.end > until)
-        if coming and coming.start <= self.now and all(task.end > coming.start for task in undone):
-            self._start_cut(coming)
-            self._end_cut()
+        undone = [task for task in plan.tasks if task.start >= until and task.end > until]
+        for load in coming.values():
+            its_own = (task for task in undone if task.machine == load.machine)
+            if load.start <= self.now and all(task.end > load.start for task in its_own):
+                self._start_cut(load)
+        self._end_cuts()
 
-    def break_down(self, span: Span) -> None:
+    def break_down(self, span: Span, machine: str = ONLY) -> None:
         """The load on the machine is broken off, and will be cut again from its start."""
-        self.downtime.append(span)
-        while self.cuts and self.cuts[-1].end > span.start:
-            key = self.cuts.pop().key
-            self._set(key, LoadState.CLAMPED)
-            self.magazine.break_off(key)
+        self.downtime[machine].append(span)
+        while (last := self._last_cut(machine)) and last.end > span.start:
+            self.cuts.remove(last)
+            self._set(last.key, LoadState.CLAMPED)
+            self.magazines[machine].break_off(last.key)
+
+    def _last_cut(self, machine: str) -> PlannedLoad | None:
+        return next((cut for cut in reversed(self.cuts) if cut.machine == machine), None)
 
     def _start_cut(self, load: PlannedLoad) -> None:
         operation = self.operation(load.key, real=True)
-        self.cuts.append(PlannedLoad(load.key, load.start, load.start + operation.minutes * MINUTE))
-        self._set(load.key, LoadState.RUNNING, started=load.start)
-        self.magazine.cut(load.key, operation)
+        self.cuts.append(PlannedLoad(load.key, load.start, load.start + operation.minutes * MINUTE, "", load.machine))
+        self._set(load.key, LoadState.RUNNING, load.machine, started=load.start)
+        self.magazines[load.machine].cut(load.key, operation)
 
-    def _end_cut(self) -> None:
+    def _end_cuts(self) -> None:
         for key in self.loads(LoadState.RUNNING):
-            if self.cuts[-1].end <= self.now:
-                self._set(key, LoadState.MACHINED)
+            machine = self.open[key.order][key].machine
+            if (last := self._last_cut(machine)) and last.end <= self.now:
+                self._set(key, LoadState.MACHINED, machine)
 
     def _do(self, task: Task) -> None:
         self.tasks.append(task)
         if task.tool:
-            self.magazine.do(task)
+            self.magazines[task.machine].do(task)
         elif task.kind is TaskKind.CLAMP:
             loads = self.open[task.load.order]
             loads[task.load] = replace(loads[task.load], state=LoadState.CLAMPED, unit=task.unit, ready_at=None)
@@ -133,6 +152,6 @@ class Floor:
         if not loads:
             del self.open[key.order]
 
-    def _set(self, key: LoadKey, state: LoadState, started: datetime | None = None) -> None:
+    def _set(self, key: LoadKey, state: LoadState, machine: str = ONLY, started: datetime | None = None) -> None:
         loads = self.open[key.order]
-        loads[key] = replace(loads[key], state=state, started=started)
+        loads[key] = replace(loads[key], state=state, machine=machine, started=started)

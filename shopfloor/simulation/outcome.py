@@ -45,7 +45,9 @@ def outcome_of(floor: Floor, erp_dues: Mapping[str, datetime], start: datetime, 
     spindle = overlap(cuts, 0, timetable.minute(end))
     attended = sum(overlap(cuts, *stretch) for stretch in timetable.working_days)
     unfinished = {key.order for key in floor.loads(*TO_CUT)} | {cut.key.order for cut in floor.cuts if cut.end > end}
-    finished = {cut.key.order: cut.end for cut in floor.cuts if cut.key.order not in unfinished}
+    finished = {
+        cut.key.order: cut.end for cut in sorted(floor.cuts, key=lambda cut: cut.end) if cut.key.order not in unfinished
+    }
     overdue = sum(floor.orders[order].due <= end for order in unfinished)
     insertions = Counter(task.tool for task in floor.tasks if task.kind is TaskKind.CHANGE_TOOL)
     uses = {(tool, cut.start.date()) for cut in floor.cuts for tool in floor.operation(cut.key).tools}

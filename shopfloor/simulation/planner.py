@@ -29,7 +29,12 @@ def releases(
     # Smaller orders would take the room of a large one for ever. So once it heads the list, it goes past the limit.
     first = next((entry for entry in listed if entry.ready), None)
     if first and first in rule.passed_over(listed, proposal, limit) and room.hours > 0 and room.places > 0:
-        return [(first.order, due_day + int((first.hours - room.hours) / calendar.day(today).hours))]
+        return [
+            (
+                first.order,
+                due_day + int((first.hours - room.hours) / (calendar.day(today).hours * scenario.machine_count)),
+            )
+        ]
     return [(entry.order, due_day) for entry in proposal]
 
 

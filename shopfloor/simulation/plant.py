@@ -1,5 +1,6 @@
 """A made-up plant, drawn to the statistics that Slomp and Stecke (1994) give of theirs. It needs no database."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from random import Random
 
@@ -83,10 +84,13 @@ def draw_plant(seed: int = 0) -> Plant:
             steps = range(1, chance.randint(1, 3) + 1)
             operations = tuple(draw_operation(chance, step, standard, own) for step in steps)
             routings.append(Routing(f"0{number:02}{variant}00", f"{family}, size {variant}", operations))
+    return Plant(tools, draw_magazine(tools, chance), tuple(routings))
 
+
+def draw_magazine(tools: Sequence[Tool], chance: Random) -> tuple[str, ...]:
     magazine, room = [], MAGAZINE_SLOTS
     for tool in sorted(chance.sample(tools, len(tools)), key=lambda tool: not tool.permanent):
         if tool.slots <= room:
             magazine.append(tool.id)
             room -= tool.slots
-    return Plant(tools, tuple(sorted(magazine)), tuple(routings))
+    return tuple(sorted(magazine))

@@ -4,8 +4,9 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 
 from shopfloor.engine.model.plan import Plan, Task, TaskKind, Unplanned
+from shopfloor.engine.model.pool import machines_of, pooled
 from shopfloor.engine.model.problem import LoadState, Problem, Shift
-from shopfloor.engine.model.timetable import Timetable, joined, without
+from shopfloor.engine.model.timetable import Stretch, Timetable, joined, without
 from shopfloor.simulation.floor import Floor, empty_cell
 from shopfloor.simulation.week import MINUTE, Calendar
 
@@ -14,12 +15,12 @@ def as_one_plan(floor: Floor, start: datetime) -> tuple[Problem, Plan]:
     """The problem has the real minutes, breakdowns and overtime. Loads that were never cut are left out."""
     last = max([floor.now, *(cut.end for cut in floor.cuts)])
     calendar = Calendar(floor.scenario.week)
-    problem = replace(
+    cell = replace(
         empty_cell(floor.scenario, start, calendar.shifts(start, last + MINUTE)),
         orders=tuple(replace(order, operations=floor.arrivals[order.id].real) for order in floor.orders.values()),
-        downtime=tuple(floor.downtime),
     )
-    shifts = _with_overtime(problem, floor)
+    machines = {name: replace(own, downtime=tuple(floor.downtime[name])) for name, own in machines_of(cell).items()}
+    problem, shifts = pooled(cell, machines), _with_overtime(cell, floor)
     clearing, unclamps = _clearing(floor, max(shift.end for shift in shifts))
     uncut = set(floor.loads(LoadState.CLAMPED))
     tasks = [task for task in floor.tasks if task.kind is not TaskKind.CLAMP or task.load not in uncut]
@@ -30,18 +31,18 @@ def as_one_plan(floor: Floor, start: datetime) -> tuple[Problem, Plan]:
 
 def _with_overtime(problem: Problem, floor: Floor) -> list[Shift]:
     """A load that outlasts the time open to it is finished, for the minutes that it takes longer than planned."""
-    timetable = Timetable(replace(problem, downtime=()))
-    shifts, overtime = [], []
+    timetable = Timetable(problem)
+    overruns: dict[bool, list[Stretch]] = {True: [], False: []}
     for cut in floor.cuts:
         operation = floor.operation(cut.key)
         overrun = timetable.minute(cut.start + operation.minutes * MINUTE), timetable.minute(cut.end)
-        for since, until in without([overrun], timetable.open_to(operation)):
-            overtime.append((since, until))
-            operators = 0 if operation.unattended else 1
-            start, end = timetable.time(since), timetable.time(until)
+        overruns[operation.unattended] += without([overrun], timetable.open_to(operation))
+    watched, shifts = joined(overruns[False]), []
+    for operators, stretches in ((1, watched), (0, without(joined(overruns[True]), watched))):
+        for start, end in (map(timetable.time, stretch) for stretch in stretches):
             setters = (shift.tool_setters for shift in problem.shifts if shift.start < end and start < shift.end)
             shifts.append(Shift("overtime", start, end, operators, max(setters, default=0)))
-    overtime = joined(overtime)
+    overtime = joined([*watched, *overruns[True]])
     for shift in problem.shifts:
         pieces = without([timetable.stretch(shift)], overtime)
         shifts += [replace(shift, start=timetable.time(since), end=timetable.time(until)) for since, until in pieces]

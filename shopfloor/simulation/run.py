@@ -8,6 +8,7 @@ from functools import partial
 from shopfloor.engine.checks.screening import TO_CUT
 from shopfloor.engine.model.loads import longest_wait
 from shopfloor.engine.model.plan import Plan
+from shopfloor.engine.model.pool import deal_of
 from shopfloor.engine.model.problem import PreviousStart, Shift
 from shopfloor.engine.model.timetable import Timetable
 from shopfloor.engine.solver import solve
@@ -20,7 +21,7 @@ from shopfloor.simulation.scenario import Scenario
 from shopfloor.simulation.week import Calendar
 
 MOST_DAYS = 1000
-ITERATIONS = 15_000  # For each plan of `best`.
+ITERATIONS = 15_000  # For each plan of `best`, and each machine.
 AHEAD_OF_SHIFT = timedelta(minutes=15)
 # A plan is made anew once a load of the coming hours has slipped this far, as when it drops out of the night.
 SETBACK, COMING_HOURS = timedelta(hours=2), timedelta(hours=16)
@@ -48,7 +49,7 @@ def simulate(
 class Run:
     def __init__(self, scenario: Scenario, method: str, days: int, seed: int, iterations: int) -> None:
         self.scenario, self.method, self.days, self.seed = scenario, method, days, seed
-        self.stop = Stop(iterations=iterations)
+        self.stop = Stop(iterations=iterations * scenario.machine_count)
         self.calendar = Calendar(scenario.week)
         self.start, self.end = self.calendar.day(0).morning, self.calendar.day(days).morning
         self.fate = draw_fate(scenario, days, seed)
@@ -74,10 +75,11 @@ class Run:
         floor, day = self.floor, self.calendar.day
         timetable = Timetable(empty_cell(self.scenario, self.start, self.calendar.shifts(self.start, self.end)))
         starts = (shift.start for shift in timetable.whole_shifts)
+        breakdowns = zip(floor.machines, (self.fate.breakdowns, *self.fate.further_breakdowns), strict=True)
         return [
             *((start - AHEAD_OF_SHIFT, lambda: None) for start in starts),
             *((day(number).morning - AHEAD_OF_SHIFT, partial(self._release, number)) for number in range(self.days)),
-            *((span.start, partial(floor.break_down, span)) for span in self.fate.breakdowns),
+            *((span.start, partial(floor.break_down, span, machine)) for machine, own in breakdowns for span in own),
             *(
                 (order.rushed_at, partial(floor.release, order, day(order.due_day).evening))
                 for order in self.fate.rush_orders
@@ -104,7 +106,7 @@ class Run:
         if not floor.open:
             self.plan = Plan((), ())
             return
-        self.plan = time_sequence(floor.problem(self.shifts), [entry.load for entry in before])
+        self.plan = time_sequence(floor.problem(self.shifts), [entry.load for entry in before], deal_of(self.plan))
         starts = {load.key: load.start for load in self.plan.loads}
         slipped = (entry for entry in before if starts[entry.load] - entry.start > SETBACK)
         attended = any(shift.operators and shift.start <= floor.now < shift.end for shift in self.shifts)
@@ -113,7 +115,7 @@ class Run:
 
     def _still_to_start(self) -> tuple[PreviousStart, ...]:
         to_cut = set(self.floor.loads(*TO_CUT))
-        return tuple(PreviousStart(load.key, load.start) for load in self.plan.loads if load.key in to_cut)
+        return tuple(PreviousStart(one.key, one.start, one.machine) for one in self.plan.loads if one.key in to_cut)
 
     def _ample_shifts(self) -> tuple[Shift, ...]:
         floor, minutes = self.floor, self.scenario.task_minutes

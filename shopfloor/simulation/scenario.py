@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from math import ceil
 
-from shopfloor.engine.model.problem import Operation, TaskMinutes, Tool, Weights
+from shopfloor.engine.model.problem import Operation, PoolMachine, TaskMinutes, Tool, Weights
 from shopfloor.engine.model.timetable import DAY
 from shopfloor.simulation import plant
 from shopfloor.simulation.week import Calendar, WeeklyShift
 
-MOST_DEMAND = 48  # Hours a day; twice what any machine can cut.
+MOST_DEMAND = 48  # Hours a day for each machine; twice what any can cut.
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,11 @@ class Scenario:
     ring: bool = False
     blocked_pockets: tuple[int, ...] = ()
     change_stops_machine: bool = False
+    machines: tuple[PoolMachine, ...] = ()  # With these, a machine's fields stay empty above, as in a problem.
+
+    @property
+    def machine_count(self) -> int:
+        return len(self.machines) or 1
 
 
 def built_in() -> Scenario:

@@ -10,6 +10,7 @@ from django.utils.html import format_html
 from django.utils.text import slugify
 
 from planning.access.rights import Right
+from planning.models.machines import Machines
 from planning.templatetags.shop import cell_url
 
 register = template.Library()
@@ -33,6 +34,24 @@ def book(context: template.Context, label: str, action: str, style: str = "", **
 def preview(context: template.Context, label: str, choice: str, style: str = "", **values: Any) -> str:
     """Shows the consequence of a choice, with a button to accept it."""
     return posting_button(context, label, cell_url(context, "terminal-preview", choice), "#dialog", style, values)
+
+
+@register.simple_tag(takes_context=True)
+def takes(context: template.Context, label: str, *task: int, style: str = "") -> str:
+    """Makes the task one's own, or asks for the next one."""
+    values = {"task": next(iter(task), None)}
+    return posting_button(context, label, cell_url(context, "terminal-take", *task), "#notices", style, values)
+
+
+@register.simple_tag
+def about(machine: str) -> str:
+    """An attribute under which every tap and form names that machine."""
+    return format_html(' hx-vals="{}"', json.dumps({"machine": machine})) if machine else ""
+
+
+@register.filter
+def label(machines: Machines, number: int | None) -> str:
+    return machines.label(number)
 
 
 @register.simple_tag(takes_context=True)

@@ -3,7 +3,7 @@
 from django.db.models import QuerySet
 from django.utils import timezone
 from django_filters import rest_framework as filters
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers, status
 from rest_framework.exceptions import NotFound
 from rest_framework.mixins import ListModelMixin
@@ -12,8 +12,11 @@ from rest_framework.response import Response
 
 from planning.access.rights import Right
 from planning.api.base import CellApiView
+from planning.api.filters import MachineFilter
 from planning.models import Load
+from planning.models.cell import TEXT_LENGTH
 from shopfloor.floor.agenda import open_steps
+from shopfloor.floor.claims import Person
 from shopfloor.floor.floor import Floor
 from shopfloor.models import HandOverNote, PlanTask
 from shopfloor.terminal import replies
@@ -30,33 +33,59 @@ class HandOverNoteSerializer(serializers.ModelSerializer):
         read_only_fields = ["at", "who", "read_at", "read_by"]
 
 
+class StepFilter(filters.FilterSet):
+    machine = MachineFilter()
+
+    class Meta:
+        model = PlanTask
+        fields = ["kind"]
+
+
 class LoadFilter(filters.FilterSet):
     order = filters.CharFilter("order__number")
     state = filters.MultipleChoiceFilter(choices=Load.State.choices, distinct=False)
 
 
-class NowView(CellApiView):
+@extend_schema(parameters=[OpenApiParameter("machine", description="Its code. By default the first.")])
+class MachineView(CellApiView):
+    @property
+    def machine(self) -> int:
+        return self.cell.machines.named_or_first(self.request.query_params.get("machine")).number
+
+
+class OperatorSerializer(serializers.Serializer):
+    operator = serializers.CharField(
+        required=False, max_length=TEXT_LENGTH, help_text="In a shift with several, each name gets a task of its own."
+    )
+
+
+class NowView(MachineView):
     serializer_class = replies.NowSerializer
 
+    @extend_schema(parameters=[OperatorSerializer])
     def get(self, request: Request, code: str) -> Response:
         """The task to do, what can be done early, the pallets, and when the machine will stand still."""
-        return Response(self.get_serializer(Now(self.cell, timezone.now())).data)
+        query = OperatorSerializer(data=request.query_params)
+        query.is_valid(raise_exception=True)
+        name = query.validated_data.get("operator") or (Right.PLAN not in self.rights and self.who)
+        person = Person(self.who, name) if name and Right.OPERATE in self.rights else None
+        return Response(self.get_serializer(Now(self.cell, timezone.now(), person, self.machine)).data)
 
 
-class Magazine(CellApiView):
+class Magazine(MachineView):
     serializer_class = replies.MagazineSerializer
 
     def get(self, request: Request, code: str) -> Response:
         """The tools in the magazine with their pockets and life, and those that lie ready beside it."""
-        return Response(self.get_serializer(Floor(self.cell)).data)
+        return Response(self.get_serializer(Floor(self.cell, self.machine)).data)
 
 
-class NightChecklist(CellApiView):
+class NightChecklist(MachineView):
     serializer_class = replies.ChecklistSerializer
 
     def get(self, request: Request, code: str) -> Response:
         """What must be right before the coming unattended stretch."""
-        if checklist := night_checklist(self.cell, timezone.now()):
+        if checklist := night_checklist(self.cell, timezone.now(), self.machine):
             return Response(self.get_serializer(checklist).data)
         raise NotFound("The calendar has no unattended shift in the coming week.", "no_night")
 
@@ -73,7 +102,7 @@ class PlanChanges(CellApiView):
 
 class Steps(ListModelMixin, CellApiView):
     serializer_class = replies.StepSerializer
-    filterset_fields = ["kind"]
+    filterset_class = StepFilter
     queryset = PlanTask.objects.none()
 
     def get_queryset(self) -> QuerySet[PlanTask]:

@@ -11,7 +11,9 @@ from django.utils import timezone
 
 from planning.access.guard import CellRequest, View, cell_page
 from planning.access.rights import Right
+from planning.models import Cell, Machine
 from shopfloor.bookings.book import standing_bookings
+from shopfloor.floor.claims import Person
 from shopfloor.models import PlanRun
 from shopfloor.runs.current import latest_runs, pending_run
 from shopfloor.runs.trouble import planning_trouble
@@ -31,6 +33,27 @@ def version(request: CellRequest, trouble: str) -> str:
     return sha256(ascii([cell.revision, stages, *notes, minute, request.who, trouble]).encode()).hexdigest()[:16]
 
 
+def version_of_claims(cell: Cell) -> str:
+    """For a screen that shows who has which task. It follows `version` after a dash."""
+    return sha256(ascii([*cell.claims.order_by("pk").values_list("holder", "work")]).encode()).hexdigest()[:8]
+
+
+def asked_machine(request: CellRequest) -> Machine:
+    """The one whose tab is open. A bookmark of one that is gone shows the first."""
+    machines = request.cell.machines
+    return next((machine for machine in machines if machine.code == request.GET.get("machine")), machines[0])
+
+
+def person_at(request: CellRequest) -> Person | None:
+    """Who is given tasks of their own: an operator, or anybody whose badge says so. A planner only looks."""
+    if request.operator and Right.OPERATE in request.rights:
+        return Person(request.who, request.who)
+    if Right.OPERATE not in request.rights or Right.PLAN in request.rights:
+        return None
+    screen_mark = sha256((request.session.session_key or "").encode()).hexdigest()[:8]
+    return Person(request.who, f"{request.who}/{screen_mark}")
+
+
 def screen(template: str) -> Callable[[Callable[[CellRequest], Context]], View]:
     """Serve a screen whole, or to its poll only the part that changes, or nothing where that is still current."""
 
@@ -40,11 +63,14 @@ def screen(template: str) -> Callable[[Callable[[CellRequest], Context]], View]:
             # Read before the rest: a booking in between then makes the next poll fetch again.
             trouble = planning_trouble(request.cell)
             seen = version(request, trouble)
-            if request.htmx and request.GET.get("seen") == seen:
+            shown, _, claims = request.GET.get("seen", "").partition("-")
+            if request.htmx and shown == seen and (not claims or claims == version_of_claims(request.cell)):
                 return HttpResponse(status=204)
             frame = {
                 "seen": seen,
                 "trouble": trouble,
+                "machines": request.cell.machines,
+                "machine": asked_machine(request),
                 "pending": pending_run(request.cell),
                 "screen": f"terminal/screens/{template}.html",
                 "last": standing_bookings(request.cell).defer("changes").first(),

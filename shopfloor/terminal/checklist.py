@@ -6,7 +6,8 @@ from datetime import datetime
 from math import inf
 
 from planning.calendar import WorkCalendar
-from planning.models import Cell, Load
+from planning.models import Cell, Load, Machine
+from planning.models.cell import FIRST_MACHINE
 from shopfloor.engine.explaining.sheets import natural
 from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.floor import Floor, life_left
@@ -28,6 +29,7 @@ class Check:
 
 @dataclass(frozen=True)
 class Checklist:
+    machine: Machine
     night: Night
     planned_stop: datetime | None  # None where the plan cuts nothing in this night.
     standstill: Standstill  # As things stand.
@@ -49,12 +51,12 @@ class Checklist:
         return (min(self.planned_stop or self.night.start, self.night.end) - self.night.start).total_seconds() / 3600
 
 
-def night_checklist(cell: Cell, now: datetime) -> Checklist | None:
-    calendar, floor = WorkCalendar.of(cell), Floor(cell)
+def night_checklist(cell: Cell, now: datetime, machine: int = FIRST_MACHINE) -> Checklist | None:
+    calendar, floor = WorkCalendar.of(cell), Floor(cell, machine)
     night = coming_night(calendar, now)
     if night is None:
         return None
-    steps = list(open_steps(cell).filter(load__state__in=Load.TO_CUT))
+    steps = list(open_steps(cell).filter(load__state__in=Load.TO_CUT, machine=machine))
     until_morning = [step for step in steps if step.start < night.end]
     starts = [step.load for step in until_morning if step.kind == Kind.START_LOAD]
     ends = [
@@ -65,6 +67,7 @@ def night_checklist(cell: Cell, now: datetime) -> Checklist | None:
     to_start = [end.load for end in ends if end.load != floor.running]
     tools = (tool_check(floor, code, until_morning) for code in tools_of(to_start))
     return Checklist(
+        machine=floor.machine,
         night=night,
         planned_stop=ends[-1].end if ends else None,
         standstill=standstill(floor, calendar, starts, now),

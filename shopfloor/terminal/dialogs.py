@@ -55,7 +55,7 @@ def tools(floor: Floor) -> Context:
     seats: dict[str, Sequence[rack.Seat | None]] = {code: rack.seats_of(floor, code) for code in floor.residents}
     return {
         "tools": [(floor.tools[code], seat) for code in codes for seat in seats.get(code) or [None]],
-        "out_of_service": [tool for tool in floor.tools.values() if tool.out_of_service],
+        "out_of_service": floor.out_of_service,
     }
 
 
@@ -107,9 +107,11 @@ def resident(floor: Floor, number: int) -> Context:
 
 
 def choice(floor: Floor, number: int) -> Context:
-    for place, step in enumerate(sequence(floor.cell), 1):
-        if step.load_id == number:
-            return {"load": step.load, "place": place}
+    starts = sequence(floor.cell)
+    for step in (step for step in starts if step.load_id == number):
+        others = [one for one in floor.machines.able(step.load.operation.machines) if one.number != step.machine]
+        place = [other for other in starts if other.machine == step.machine].index(step) + 1
+        return {"load": step.load, "place": place, "other_machines": others}
     raise Refused("The plan has changed, and that load is no longer waiting in it.")
 
 
@@ -150,14 +152,25 @@ NUMBERED_DIALOGS: dict[str, Callable[[Floor, int], Context]] = {
     "finish": finish,
     "order": order_sheet,
 }
+# Where there are several machines and none is named, these ask first.
+OF_ONE_MACHINE = {
+    "machine": "Which machine is down?",
+    "tool": "On which machine is a tool broken?",
+    "late": "Which machine is running late?",
+    **dict.fromkeys(("extra_tool", "pocket", "resident"), "In which magazine?"),
+}
 
 
 def show_dialog(request: CellRequest, name: str, number: int | None = None) -> HttpResponse:
-    floor = Floor(request.cell)
     if name not in (DIALOGS if number is None else NUMBERED_DIALOGS):
         raise Http404
+    machines, code = request.cell.machines, request.GET.get("machine") if name in OF_ONE_MACHINE else None
+    floor = Floor(request.cell, machines.named_or_first(code).number)
+    if name in OF_ONE_MACHINE and machines.several and not code:
+        asking = {"floor": floor, "question": OF_ONE_MACHINE[name], "address": request.path}
+        return render(request, "terminal/dialogs/which_machine.html", asking)
     context = DIALOGS[name](floor) if number is None else NUMBERED_DIALOGS[name](floor, number)
-    return render(request, f"terminal/dialogs/{name}.html", {"floor": floor, **context})
+    return render(request, f"terminal/dialogs/{name}.html", {"floor": floor, "about": code and floor.label, **context})
 
 
 dialog = cell_page(get=Right.VIEW)(show_dialog)

@@ -8,6 +8,7 @@ from typing import Any
 from django.db.models import Q
 
 from planning.models import Cell, Load
+from planning.models.machines import Machines
 from planning.templatetags.shop import duration
 from shopfloor.models import PlanRun, PlanTask
 
@@ -20,6 +21,14 @@ class Shifted:
     load: Load
     before: datetime | None  # None where the plan does not have the load.
     after: datetime | None
+    machine_before: int | None = None
+    machine: int | None = None
+
+    @property
+    def has_moved(self) -> bool:
+        if self.before is None or self.after is None or self.machine != self.machine_before:
+            return True
+        return abs(self.after - self.before) >= WORTH_TELLING
 
 
 @dataclass(frozen=True)
@@ -35,6 +44,7 @@ class Outline:
     """What a plan had still to do at the moment when one took over from the other."""
 
     starts: dict[Load, datetime]
+    machines: dict[Load, int]
     insertions: int
     end: datetime | None
     late: dict[str, float]
@@ -46,6 +56,7 @@ def outline(run: Mapping[str, Any], moment: datetime) -> Outline:
     starts = steps.filter(kind=Kind.START_LOAD).select_related("load__order", "load__operation")
     return Outline(
         starts={step.load: step.start for step in starts},
+        machines={step.load: step.machine for step in starts},
         insertions=steps.filter(kind=Kind.CHANGE_TOOL).count(),
         end=steps.filter(kind=Kind.END_LOAD).values_list("end", flat=True).last(),
         late={entry["order"]: entry["minutes"] for entry in run["plan_file__late"] or ()},
@@ -61,9 +72,12 @@ def last_differences(cell: Cell, since: datetime | None = None) -> Differences |
     if at is None or (since and at < since):
         return None
     new, old = (outline(run, at) for run in runs)
-    loads = [Shifted(load, old.starts.get(load), new.starts.get(load)) for load in new.starts | old.starts]
-    moved = [row for row in loads if not (row.before and row.after) or abs(row.after - row.before) >= WORTH_TELLING]
-    summary = [*order_news(old, new), *machine_news(old, new)]
+    loads = [
+        Shifted(load, old.starts.get(load), new.starts.get(load), old.machines.get(load), new.machines.get(load))
+        for load in new.starts | old.starts
+    ]
+    moved = [row for row in loads if row.has_moved]
+    summary = [*order_news(old, new), *machine_news(old, new, cell.machines)]
     summary += [f"{len(moved)} of {len(loads)} loads moved."] if moved else []
     return Differences(at, runs[0]["reason"], summary or ["Nothing moved."], moved)
 
@@ -82,10 +96,15 @@ def order_news(old: Outline, new: Outline) -> Iterator[str]:
         yield f"Order {order} is planned again."
 
 
-def machine_news(old: Outline, new: Outline) -> Iterator[str]:
-    first = next(iter(new.starts), None)
-    if first and first != next(iter(old.starts), None):
-        yield f"The next load is now {first.name}."
+def machine_news(old: Outline, new: Outline, machines: Machines) -> Iterator[str]:
+    if count := sum(old.machines.get(load, number) != number for load, number in new.machines.items()):
+        yield f"{count} load{' goes' if count == 1 else 's go'} to another machine."
+    for machine in machines:
+        was, first = (
+            next((load for load in one.starts if one.machines[load] == machine.number), None) for one in (old, new)
+        )
+        if first and first != was:
+            yield f"The next load{f' on {machine}' if machines.several else ''} is now {first.name}."
     if old.end and new.end and abs(new.end - old.end) >= WORTH_TELLING:
         minutes = (new.end - old.end).total_seconds() / 60
         yield f"All work ends {duration(abs(minutes))} {'later' if minutes > 0 else 'earlier'}."

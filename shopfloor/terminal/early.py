@@ -13,16 +13,18 @@ Kind = PlanTask.Kind
 
 
 def doable(floor: Floor, steps: Sequence[PlanTask]) -> Iterator[PlanTask]:
-    """The operator's tasks among `steps` that are possible now, and spoil nothing."""
-    for place, step in enumerate(steps):
-        if (
-            step.kind not in PlanTask.MACHINE_KINDS
-            and not step.tool_setter
-            and harmless(floor, step, steps[:place])
-            and not obstacle(floor, step)
-            and not is_in_the_tool_room(floor, step)
-        ):
-            yield step
+    return (step for place, step in enumerate(steps) if is_doable(floor, step, steps[:place]))
+
+
+def is_doable(floor: Floor, step: PlanTask, before: Sequence[PlanTask]) -> bool:
+    """An operator's task that is possible now, and spoils nothing."""
+    return (
+        step.kind not in PlanTask.MACHINE_KINDS
+        and not step.tool_setter
+        and harmless(floor, step, before)
+        and not obstacle(floor, step)
+        and not is_in_the_tool_room(floor.at(step.machine), step)
+    )
 
 
 def is_in_the_tool_room(floor: Floor, step: PlanTask) -> bool:
@@ -34,13 +36,14 @@ def is_in_the_tool_room(floor: Floor, step: PlanTask) -> bool:
 def harmless(floor: Floor, step: PlanTask, before: Sequence[PlanTask]) -> bool:
     if step.kind == Kind.CLAMP:
         return leaves_room(floor, step, before)
+    before = [other for other in before if other.machine == step.machine]
     if step.kind == Kind.PREPARE_TOOL:
         return not any(other.tool == step.tool for other in before)
     if step.kind in PlanTask.MAGAZINE_KINDS:
         # Each pocket was chosen with the earlier changes in mind.
         if any(other.kind in PlanTask.MAGAZINE_KINDS for other in before):
             return False
-        return not any(waits_for_cut(floor.cell, step, end.load) for end in before if end.kind == Kind.END_LOAD)
+        return not any(waits_for_cut(floor.cell, step, end) for end in before if end.kind == Kind.END_LOAD)
     return True
 
 

@@ -1,6 +1,6 @@
 """A step of the plan in the words that an operator reads from two metres away."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import pockets_after
@@ -25,10 +25,13 @@ class Instruction:
     facts: list[Fact]
     done_label: str
     pallet: int | None = None  # The free pallet that a clamp is shown on, and must be booked on.
+    machine: str = ""  # Empty where the cell has only one.
 
 
 def instruction(floor: Floor, step: PlanTask, free_pallet: int | None = None) -> Instruction:
-    return tool_instruction(floor, step) if step.tool else load_instruction(floor, step, free_pallet)
+    floor = floor.at(step.machine)
+    told = tool_instruction(floor, step) if step.tool else load_instruction(floor, step, free_pallet)
+    return replace(told, machine=floor.label)
 
 
 def load_instruction(floor: Floor, step: PlanTask, free_pallet: int | None) -> Instruction:

@@ -9,32 +9,36 @@ from django.db.models import Prefetch
 
 from planning.calendar import WorkCalendar
 from planning.models import Cell, Load
+from planning.models.cell import FIRST_MACHINE
 from shopfloor.floor.agenda import open_steps
+from shopfloor.floor.claims import Person, held_by_others, is_away, next_for, work_of
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import obstacle
 from shopfloor.floor.reckoning import Morning, unconfirmed_night
-from shopfloor.models import PlanRun, PlanTask
-from shopfloor.terminal.early import doable
+from shopfloor.models import PlanTask
+from shopfloor.terminal.early import doable, is_doable
 from shopfloor.terminal.instructions import Instruction, instruction
-from shopfloor.terminal.standstill import Standstill, standstill
+from shopfloor.terminal.spindle import ABOUT_DUE, Spindle
 
 Kind = PlanTask.Kind
-STEPS_READ = 120
+STEPS_READ = 120  # For each machine.
 LOADS = Load.objects.select_related("order", "operation")  # Read once each, since a load has many steps.
 EARLY_HORIZON = timedelta(hours=8)
 MOST_EARLY, MOST_COMING = 3, 12
-ABOUT_DUE = timedelta(minutes=5)
-SOON = timedelta(minutes=30)
 
 
 @dataclass
 class Now:
+    """In a shift with several operators, asking for the task of a `person` keeps the others from it."""
+
     cell: Cell
     time: datetime
+    person: Person | None = None
+    machine: int = FIRST_MACHINE  # That `floor` and `spindle` are about.
 
     @cached_property
     def floor(self) -> Floor:
-        return Floor(self.cell)
+        return Floor(self.cell, self.machine)
 
     @cached_property
     def calendar(self) -> WorkCalendar:
@@ -43,36 +47,75 @@ class Now:
     @cached_property
     def steps(self) -> list[PlanTask]:
         steps = open_steps(self.cell).filter(tool_setter=False).select_related(None)
-        return list(steps.prefetch_related(Prefetch("load", LOADS))[:STEPS_READ])
+        return list(steps.prefetch_related(Prefetch("load", LOADS))[: STEPS_READ * len(self.floor.machines)])
 
     @cached_property
-    def starts(self) -> list[PlanTask]:
-        return [step for step in self.steps if step.kind == Kind.START_LOAD and step.load.state in Load.TO_START]
+    def spindles(self) -> list[Spindle]:
+        return [
+            Spindle(own, self.calendar, [step for step in self.steps if step.machine == own.machine.number], self.time)
+            for own in self.floor.at_each
+        ]
+
+    @property
+    def spindle(self) -> Spindle:
+        return next(spindle for spindle in self.spindles if spindle.floor is self.floor)
+
+    @property
+    def all_stand(self) -> bool:
+        return not any(own.running or own.breakdown for own in self.floor.at_each)
 
     @cached_property
     def morning(self) -> Morning | None:
         return unconfirmed_night(self.floor, self.calendar, self.time)
 
     @cached_property
+    def has_crew(self) -> bool:
+        shift = self.calendar.shift_at(self.time)
+        return shift is not None and shift.operators > 1
+
+    @cached_property
+    def taken(self) -> dict[PlanTask, str]:
+        """The tasks that others have, and who that is."""
+        held = held_by_others(self.cell, self.time, self.person) if self.has_crew else {}
+        return {step: held.pop(step.work) for step in self.steps if step.work in held}
+
+    @cached_property
+    def away(self) -> bool:
+        open_work = {step.work for step in self.steps}
+        return bool(self.has_crew and self.person and is_away(self.cell, self.person, open_work, self.time))
+
+    @cached_property
     def next_step(self) -> PlanTask | None:
         """A standing machine goes before everything else; otherwise the plan's order holds."""
-        running = self.floor.running
-        if running and not self.floor.breakdown and running.running_until <= self.time:
-            ends = (step for step in self.steps if step.kind == Kind.END_LOAD and step.load == running)
-            if end := next(ends, None):
-                return end
-        start = self.starts[0] if self.starts and not obstacle(self.floor, self.starts[0]) else None
-        if start and start.start <= self.time + ABOUT_DUE and not self.stop_is_needed(start):
-            return start
-        first = next((step for step in self.steps if step.kind != Kind.END_LOAD), None)
-        if first is None or not self.waits_for(first):
-            return first
-        return next((step for step in self.possible if step.start <= self.time + ABOUT_DUE), first)
+        if self.away:
+            return None
+        pressing = sorted(filter(None, (spindle.pressing for spindle in self.spindles)), key=lambda step: step.pk)
+        in_turn = [step for step in self.steps if step.kind != Kind.END_LOAD]
+        return (
+            self._one_of(pressing, self.person and self.person.at_the_spindle)
+            or self._one_of(self._offered(in_turn[:1]), self.person)
+            or next((step for step in in_turn if step not in self.taken), None)
+        )
 
-    def stop_is_needed(self, start: PlanTask) -> bool:
-        """A machine that stops for changes gets the tools of later loads too while it stands."""
-        before = self.steps[: self.steps.index(start)] if self.cell.change_stops_machine else ()
-        return any(step.kind in PlanTask.MAGAZINE_KINDS for step in before)
+    def _one_of(self, steps: list[PlanTask], person: Person | None) -> PlanTask | None:
+        if not (steps and person and self.has_crew) or self.morning:
+            return next((step for step in steps if step not in self.taken), None)
+        step = next_for(self.cell, person, steps, self.time)
+        vars(self).pop("taken", None)  # Another may have been quicker.
+        return step
+
+    def _offered(self, first: list[PlanTask]) -> list[PlanTask]:
+        """The plan's first task, or while that has to wait, those that are due. Beside a colleague, any that can be."""
+        first = [step for step in first if not self.waits_for(step)]
+        if not self.has_crew and first:
+            return first
+        beside = [step for step in self.possible if first or step.start <= self.time + ABOUT_DUE]
+        own = work_of(self.cell, self.person) if self.person and self.has_crew else None
+        in_hand = [step for step in self.steps if step.work == own][:1]
+        return [*first, *beside, *(step for step in in_hand if self._is_possible(step))]
+
+    def _is_possible(self, step: PlanTask) -> bool:
+        return is_doable(self.floor, step, self.steps[: self.steps.index(step)])
 
     def waits_for(self, step: PlanTask) -> str:
         refused = step.kind == Kind.START_LOAD and step.load.not_before and step.load.not_before > self.time
@@ -81,7 +124,9 @@ class Now:
     def offer(self, step: PlanTask) -> Instruction:
         """Clamps that are offered together each get a free pallet of their own."""
         pallets: dict[PlanTask, int] = {}
-        for clamp in dict.fromkeys(one for one in (self.next_step, *self.possible) if one and one.kind == Kind.CLAMP):
+        offered = filter(None, (self.next_step, *self.taken, *self.possible))
+        clamps = dict.fromkeys(one for one in offered if one.kind == Kind.CLAMP)
+        for clamp in sorted(clamps, key=lambda one: one.pk) if self.has_crew else clamps:
             if pallet := self.floor.pallet_for(clamp.load, clamp.pallet, pallets.values()):
                 pallets[clamp] = pallet.number
         return instruction(self.floor, step, pallets.get(step))
@@ -93,45 +138,32 @@ class Now:
     @cached_property
     def waiting_for(self) -> str:
         """Why the next task cannot be done yet."""
-        return self.waits_for(self.next_step) if self.next_step else ""
+        if (step := self.next_step) is None:
+            return ""
+        if why := self.waits_for(step):
+            return why
+        if not self.taken or (self.person is None and self._is_possible(step)):
+            return ""
+        own = (work_of(self.cell, one) for one in (self.person, self.person.at_the_spindle)) if self.person else ()
+        is_pressing = any(step == spindle.pressing for spindle in self.spindles)
+        return "" if is_pressing or step.work in own else f"{next(iter(self.taken.values()))} has the task before it."
 
     @cached_property
     def possible(self) -> list[PlanTask]:
         ahead = [step for step in self.steps if step.start < self.time + EARLY_HORIZON]
-        return list(islice(doable(self.floor, ahead), MOST_EARLY + 1))
+        return list(islice(doable(self.floor, ahead), MOST_EARLY + 1 + len(self.taken)))
 
     @cached_property
     def early(self) -> list[Instruction]:
-        return [self.offer(step) for step in self.possible if step != self.next_step][:MOST_EARLY]
+        free = (step for step in self.possible if step != self.next_step and step not in self.taken)
+        return [self.offer(step) for step in free][:MOST_EARLY]
+
+    @cached_property
+    def with_others(self) -> list[tuple[str, Instruction]]:
+        return [(who, self.offer(step)) for step, who in self.taken.items()]
 
     @cached_property
     def coming(self) -> list[Instruction]:
-        later = (step for step in self.steps if step != self.next_step and step.kind != Kind.END_LOAD)
+        shown = [self.next_step, *self.taken]
+        later = (step for step in self.steps if step not in shown and step.kind != Kind.END_LOAD)
         return [instruction(self.floor, step) for step in islice(later, MOST_COMING)]
-
-    @cached_property
-    def standstill(self) -> Standstill:
-        return standstill(self.floor, self.calendar, (step.load for step in self.starts), self.time)
-
-    @property
-    def stands_still_soon(self) -> bool:
-        return self.standstill.at - self.time <= SOON
-
-    @property
-    def minutes_left(self) -> float:
-        """Of the running load; below zero once it is overdue. The clock stands while the machine is down."""
-        running, down = self.floor.running, self.floor.breakdown
-        return (running.running_until - (down.end if down else self.time)).total_seconds() / 60 if running else 0
-
-    @property
-    def percent_cut(self) -> int:
-        minutes = self.floor.running.operation.minutes if self.floor.running else 1
-        return round(100 * min(1, max(0, 1 - self.minutes_left / minutes)))
-
-    @cached_property
-    def idle_reason(self) -> str:
-        """Why the plan has the machine wait before its next load."""
-        if not self.starts:
-            return ""
-        reason = f"plan_file__loads__{self.starts[0].index}__wait_reason"
-        return PlanRun.objects.filter(pk=self.starts[0].run_id).values_list(reason, flat=True).first() or ""

@@ -6,7 +6,7 @@ from planning.errors import Refused
 from planning.models import Load, OrderOperation
 from shopfloor.bookings.routine.scans import next_load
 from shopfloor.bookings.routine.work import NEXT_WORK
-from shopfloor.floor.agenda import open_steps
+from shopfloor.floor.agenda import open_steps, planned_machine
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import to_clamp, to_start
 from shopfloor.terminal.board import Context
@@ -22,6 +22,7 @@ class Step(NamedTuple):
     kind: str = ""
     label: str = ""
     obstacle: str = ""
+    machine: str = ""  # To start it on.
 
 
 def order_sheet(floor: Floor, number: int) -> Context:
@@ -38,8 +39,12 @@ def step(floor: Floor, operation: OrderOperation, done: int) -> Step:
         return Step(operation, done, done)
     load = next_load(floor, loads)
     check = {Load.State.WAITING.value: to_clamp, Load.State.CLAMPED.value: to_start}.get(load.state)
-    planned = open_steps(floor.cell).filter(load=load).values_list("pallet", flat=True).exclude(pallet=None).first()
+    steps = open_steps(floor.cell).filter(load=load)
+    planned = steps.values_list("pallet", flat=True).exclude(pallet=None).first()
+    able = floor.machines.able(operation.machines) or floor.machines
+    floor = floor.at((floor.machines.several and planned_machine(steps, load)) or able[0].number)
     free = floor.pallet_for(load, planned)
     kind, pallet = NEXT_WORK[load.state], load.pallet or (free.number if free else None)
     obstacle = check(floor, load) if check else ""
-    return Step(operation, done, done + len(loads), load, pallet, kind, LOAD_WORDS[kind][1], obstacle)
+    machine = floor.label if load.state == Load.State.CLAMPED else ""
+    return Step(operation, done, done + len(loads), load, pallet, kind, LOAD_WORDS[kind][1], obstacle, machine)

@@ -47,7 +47,7 @@ def seats(floor: Floor) -> list[Seat]:
 
 
 def rack(floor: Floor) -> list[Pocket]:
-    return [pocket(floor, number) for number in range(1, floor.cell.magazine_slots + 1)]
+    return [pocket(floor, number) for number in range(1, floor.machine.magazine_slots + 1)]
 
 
 def pocket(floor: Floor, number: int) -> Pocket:

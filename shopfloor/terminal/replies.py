@@ -1,9 +1,13 @@
 """The shapes in which the API gives the state of the shop floor."""
 
+from typing import Any
+
 from rest_framework import serializers
 
+from planning.api.fields import MachineField
 from planning.models import Load
 from shopfloor.models import Downtime, PlanTask, ResidentTool
+from shopfloor.terminal.now import Now
 
 
 class LoadSerializer(serializers.ModelSerializer):
@@ -11,6 +15,7 @@ class LoadSerializer(serializers.ModelSerializer):
     operation = serializers.CharField(source="operation.code")
     parts = serializers.ListField(child=serializers.IntegerField())
     scrapped = serializers.ListField(child=serializers.IntegerField())
+    machine = MachineField(source="known_machine")
 
     class Meta:
         model = Load
@@ -20,11 +25,12 @@ class LoadSerializer(serializers.ModelSerializer):
 class StepSerializer(serializers.ModelSerializer):
     remove = serializers.ListField(child=serializers.CharField())
     pockets = serializers.ListField(child=serializers.IntegerField(allow_null=True), help_text="Of a change, by copy.")
+    machine = MachineField()
 
     class Meta:
         model = PlanTask
         fields = ["id", "kind", "start", "end", "load", "tool", "remove", "pocket"]
-        fields += ["pockets", "from_pocket", "pallet", "tool_setter"]
+        fields += ["pockets", "from_pocket", "pallet", "tool_setter", "machine"]
 
 
 class InstructionSerializer(serializers.Serializer):
@@ -49,10 +55,19 @@ class NightLoadSerializer(serializers.Serializer):
     start = serializers.DateTimeField()
     end = serializers.DateTimeField()
     expected = serializers.ChoiceField(["made", "running", "not run"])
+    machine = MachineField()
 
 
 class MorningSerializer(serializers.Serializer):
     loads = NightLoadSerializer(many=True)
+
+
+class SpindleSerializer(serializers.Serializer):
+    machine = serializers.CharField(source="floor.machine.code")
+    running = LoadSerializer(source="floor.running", allow_null=True)
+    minutes_left = serializers.FloatField(help_text="Of the running load.")
+    standstill = StandstillSerializer()
+    breakdown = BreakdownSerializer(source="floor.breakdown", allow_null=True)
 
 
 class NowSerializer(serializers.Serializer):
@@ -61,10 +76,17 @@ class NowSerializer(serializers.Serializer):
     waiting_for = serializers.CharField(allow_blank=True, help_text="Why the task cannot be done yet.")
     early = InstructionSerializer(many=True)
     pallets = LoadSerializer(source="floor.on_pallets", many=True)
-    minutes_left = serializers.FloatField(help_text="Of the running load.")
-    standstill = StandstillSerializer()
+    minutes_left = serializers.FloatField(source="spindle.minutes_left", help_text="Of the running load.")
+    standstill = StandstillSerializer(source="spindle.standstill")
     breakdown = BreakdownSerializer(source="floor.breakdown", allow_null=True)
     morning = MorningSerializer(allow_null=True, help_text="The night that is still to be confirmed.")
+    machines = SpindleSerializer(
+        source="spindles", many=True, required=False, help_text="Only where there are several."
+    )
+
+    def to_representation(self, instance: Now) -> dict[str, Any]:
+        shown = super().to_representation(instance)
+        return {name: value for name, value in shown.items() if name != "machines" or len(value) > 1}
 
 
 class CopySerializer(serializers.Serializer):
@@ -83,8 +105,9 @@ class ResidentToolSerializer(serializers.ModelSerializer):
 
 
 class MagazineSerializer(serializers.Serializer):
+    machine = MachineField(source="machine.number")
     free_slots = serializers.IntegerField(source="layout.free_slots")
-    tools = ResidentToolSerializer(source="cell.magazine.select_related", many=True)
+    tools = ResidentToolSerializer(source="resident_rows", many=True)
     prepared = serializers.ListField(child=serializers.CharField())
 
 
@@ -96,6 +119,7 @@ class CheckSerializer(serializers.Serializer):
 
 
 class ChecklistSerializer(serializers.Serializer):
+    machine = MachineField(source="machine.number")
     start = serializers.DateTimeField(source="night.start")
     end = serializers.DateTimeField(source="night.end")
     planned_stop = serializers.DateTimeField(allow_null=True)
@@ -109,6 +133,8 @@ class ShiftedSerializer(serializers.Serializer):
     load = LoadSerializer()
     before = serializers.DateTimeField(allow_null=True)
     after = serializers.DateTimeField(allow_null=True)
+    machine_before = MachineField()
+    machine = MachineField()
 
 
 class DifferencesSerializer(serializers.Serializer):

@@ -1,6 +1,7 @@
 """What each screen of the terminal shows."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from datetime import timedelta
 
 from django.db.models import Count, Q
@@ -15,8 +16,10 @@ from shopfloor.engine.model.records import decode
 from shopfloor.floor.agenda import open_steps, run_in_force, sequence
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import nights
+from shopfloor.floor.obstacles import to_start
+from shopfloor.floor.pallets import Pallet
 from shopfloor.models import PlanRun, PlanTask
-from shopfloor.terminal.board import Context, screen
+from shopfloor.terminal.board import Context, asked_machine, person_at, screen, version_of_claims
 from shopfloor.terminal.checklist import night_checklist
 from shopfloor.terminal.differences import last_differences
 from shopfloor.terminal.now import Now
@@ -43,19 +46,21 @@ def tool_changes(cell: Cell) -> dict[int, list[PlanTask]]:
 
 @screen("now")
 def now_screen(request: CellRequest) -> Context:
-    cell, now = request.cell, Now(request.cell, timezone.now())
-    context = {
+    cell, now = request.cell, Now(request.cell, timezone.now(), person_at(request))
+    context: Context = {
         "now": now,
         "notes": cell.hand_over_notes.filter(read_at=None).reverse(),
         "news": last_differences(cell, since=now.time - NEWS_FOR),
     }
-    return context if now.task else context | plan_remarks(cell) | {"has_plan": run_in_force(cell)}
+    if not now.task:
+        context |= plan_remarks(cell) | {"has_plan": run_in_force(cell)}
+    return context | ({"claims_seen": version_of_claims(cell)} if now.has_crew else {})
 
 
 @screen("sequence")
 def sequence_screen(request: CellRequest) -> Context:
     cell, now = request.cell, timezone.now()
-    starts, changes = sequence(cell), tool_changes(cell)
+    starts, changes = sequence(cell, asked_machine(request).number), tool_changes(cell)
     shown = starts[:MOST_ROWS]
     unattended = nights(WorkCalendar.of(cell), now, shown[-1].start + shown[-1].load.length) if shown else []
     rows = [
@@ -71,7 +76,7 @@ def sequence_screen(request: CellRequest) -> Context:
 
 @screen("step_by_step")
 def step_by_step_screen(request: CellRequest) -> Context:
-    starts = sequence(request.cell)
+    starts = sequence(request.cell, asked_machine(request).number)
     step = suggestion(starts)
     return {
         "step": step,
@@ -85,8 +90,10 @@ def step_by_step_screen(request: CellRequest) -> Context:
 def night_screen(request: CellRequest) -> Context:
     now = timezone.now()
     chosen = request.cell.loads.filter(state__in=Load.TO_START, night_until__gt=now)
+    checklists = {one: night_checklist(request.cell, now, one.number) for one in request.cell.machines}
     return {
-        "checklist": night_checklist(request.cell, now),
+        "checklist": checklists[asked_machine(request)],
+        "checklists": checklists.values(),
         "chosen": chosen.select_related("order", "operation"),
         **plan_remarks(request.cell),
     }
@@ -94,15 +101,27 @@ def night_screen(request: CellRequest) -> Context:
 
 @screen("pallets")
 def pallets_screen(request: CellRequest) -> Context:
-    return {"floor": Floor(request.cell)}
+    floor = Floor(request.cell)
+    planned = {step.load_id: step.machine for step in sequence(request.cell)} if floor.machines.several else {}
+    return {"floor": floor, "cards": [pallet_card(floor, pallet, planned) for pallet in floor.pallets.values()]}
+
+
+def pallet_card(floor: Floor, pallet: Pallet, planned: Mapping[int, int]) -> Context:
+    """A clamped load can start on any free machine that has its tools. That of the plan is offered in any case."""
+    if (load := pallet.load) is None:
+        return {"pallet": pallet}
+    number = load.machine if load.started_at else planned.get(load.pk)
+    free = [own for own in floor.at_each if not own.running] if load.state == Load.State.CLAMPED else []
+    able = [own for own in free if not own.label or own.machine.number == number or not to_start(own, load)]
+    return {"pallet": pallet, "machine": floor.machines.label(number), "free": able}
 
 
 @screen("magazine")
 def magazine_screen(request: CellRequest) -> Context:
-    floor = Floor(request.cell)
+    floor = Floor(request.cell, asked_machine(request).number)
     shown: Context = {"rack": rack(floor)} if floor.layout.named else {"seats": seats(floor)}
     shown["has_lives"] = any(resident.tool.life for resident in floor.residents.values())
-    return {"floor": floor, "out_of_service": request.cell.tools.filter(out_of_service=True), **shown}
+    return {"floor": floor, "out_of_service": floor.out_of_service, **shown}
 
 
 @screen("orders")

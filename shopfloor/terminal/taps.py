@@ -5,6 +5,7 @@ from typing import Any
 
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
+from django.utils import timezone
 from rest_framework.serializers import Serializer
 
 from planning.access.badges import forget
@@ -19,7 +20,11 @@ from shopfloor.bookings.book import Action, book
 from shopfloor.bookings.consequence import consequence
 from shopfloor.bookings.routine.morning import confirm_night
 from shopfloor.bookings.undo import undo
+from shopfloor.floor.agenda import open_steps
+from shopfloor.floor.claims import let_go, take
+from shopfloor.models import PlanTask
 from shopfloor.terminal.api import HandOverNoteSerializer
+from shopfloor.terminal.board import person_at
 from shopfloor.terminal.effects import effects
 from shopfloor.terminal.hand_over import leave_note, mark_read
 
@@ -74,9 +79,7 @@ def confirm_outcomes(request: CellRequest) -> HttpResponse:
     """The form has a field for each load, named by its id, that says how it ended."""
     outcomes = request.POST.dict()
     made, running = ([load for load, said in outcomes.items() if said == wanted] for wanted in ("made", "running"))
-    if len(running) > 1:
-        raise Refused("Nothing was booked: only one load can still be running.")
-    data = {"made": made, "running": next(iter(running), None), "reason": outcomes.get("reason", "")}
+    data = {"made": made, "also_running": running, "reason": outcomes.get("reason", "")}
     return book_once(request, confirm_night, **valid(bodies.ConfirmNight, data))
 
 
@@ -89,7 +92,25 @@ def undo_booking(request: CellRequest, pk: int) -> HttpResponse:
 
 @cell_page(post=Right.OPERATE)
 def leave(request: CellRequest) -> HttpResponse:
+    if person := person_at(request):
+        let_go(request.cell, person)
     forget(request)
+    return told(request)
+
+
+@cell_page(post=Right.OPERATE)
+def take_task(request: CellRequest, pk: int | None = None) -> HttpResponse:
+    """That one, also from a colleague. Without one, whichever is next."""
+    step = None if pk is None else get_object_or_404(PlanTask, pk=pk, run__cell=request.cell)
+    person = person_at(request)
+    if person is None:
+        raise Refused("Scan your badge first, so that the task goes under your name.", "no_badge")
+    if step is None:
+        let_go(request.cell, person)
+    elif not open_steps(request.cell).filter(pk=step.pk).exists():
+        raise Refused("That task is done, or the plan has changed.", "plan_changed")
+    else:
+        take(request.cell, person, step, timezone.now())
     return told(request)
 
 

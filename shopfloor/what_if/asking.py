@@ -12,10 +12,11 @@ from kombu.exceptions import OperationalError
 from planning.changes import locked, record
 from planning.errors import Refused
 from planning.models import Cell
+from shopfloor.engine.checks.consistency import MOST_MACHINES
 from shopfloor.engine.model.records import encode
 from shopfloor.models import Pulse, Replication, Study
 from shopfloor.simulation.changes import KINDS, Change
-from shopfloor.simulation.scenario import Scenario
+from shopfloor.simulation.scenario import MOST_DEMAND, Scenario
 from shopfloor.what_if.real_cell import scenario_of
 
 logger = logging.getLogger(__name__)
@@ -67,7 +68,12 @@ def _check(change: Change, scenario: Scenario) -> None:
         raise ValidationError({"fixture": f"Name one of the cell's fixtures: {', '.join(scenario.fixtures)}."})
     if unknown := set(change.tools) - {tool.id for tool in scenario.tools}:
         raise ValidationError(f"The cell has no tool {min(unknown)}.")
-    if _hours_alone(change.applied_to(scenario)) == _hours_alone(scenario):
+    changed = change.applied_to(scenario)
+    if changed.machine_count > MOST_MACHINES:
+        raise ValidationError({"amount": f"A cell has {MOST_MACHINES} machines at most."})
+    if scenario.demand > (highest := MOST_DEMAND * changed.machine_count):
+        raise ValidationError({"demand": f"Ensure this value is less than or equal to {highest}."})
+    if _hours_alone(changed) == _hours_alone(scenario):
         raise ValidationError("That is how the cell is today, so there is nothing to compare.")
 
 

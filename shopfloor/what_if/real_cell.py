@@ -10,6 +10,7 @@ from django.utils import timezone
 from planning.calendar import WorkCalendar
 from planning.errors import Refused
 from planning.models import Cell, Order
+from planning.release.daily_list import limit_of
 from shopfloor.engine.checks.screening import screen
 from shopfloor.engine.model import problem as engine
 from shopfloor.runs.snapshot import engine_operation, snapshot
@@ -30,14 +31,14 @@ def scenario_of(cell: Cell) -> Scenario:
     today = snapshot(cell, timezone.now())
     bare = Scenario(
         week=week,
-        magazine_slots=cell.magazine_slots,
+        magazine_slots=today.magazine_slots,
         pallet_places=cell.pallet_places,
         fixtures=today.fixtures,
         tools=tuple(replace(tool, life_left=None, out_of_service=False) for tool in today.tools),
         magazine=tuple(sorted(today.magazine)),
         products=(),
         demand=0,
-        limit_hours=cell.workload_limit_hours,
+        limit_hours=limit_of(cell).hours,
         floor_places=cell.floor_places,
         lead_days=cell.lead_days,
         task_minutes=today.task_minutes,
@@ -47,6 +48,7 @@ def scenario_of(cell: Cell) -> Scenario:
         ring=today.ring,
         blocked_pockets=today.blocked_pockets,
         change_stops_machine=today.change_stops_machine,
+        machines=tuple(map(_at_rest, today.machines)),
     )
     newest = cell.orders.exclude(status__in=Order.MADE_ELSEWHERE).order_by("-pk")[:ORDERS_IN_MIX]
     lots = list(newest.values_list("item", "quantity", "due"))
@@ -57,7 +59,12 @@ def scenario_of(cell: Cell) -> Scenario:
             "no_order_mix",
         )
     dated = [(due, products[item].hours(quantity)) for item, quantity, due in lots if item in products]
-    return replace(bare, products=tuple(products.values()), demand=_demand(Calendar(week), dated))
+    return replace(bare, products=tuple(products.values()), demand=_demand(bare, dated))
+
+
+def _at_rest(machine: engine.PoolMachine) -> engine.PoolMachine:
+    idle = replace(machine, machine_free_at=None, downtime=(), prepared=(), uncut=(), life_left={}, out_of_service=())
+    return replace(idle, magazine=tuple(sorted(machine.magazine)))
 
 
 def _week(cell: Cell) -> tuple[WeeklyShift, ...]:
@@ -81,26 +88,29 @@ def _products(cell: Cell, lots: list[tuple[int, int, date]]) -> dict[int, Produc
     sizes: dict[int, Counter[int]] = defaultdict(Counter)
     for item, quantity, _ in lots:
         sizes[item][quantity] += 1
+    machines = cell.machines
     return {
         item.pk: Product(operations, tuple(sizes[item.pk]), tuple(sizes[item.pk].values()))
         for item in cell.items.filter(pk__in=sizes).prefetch_related("operations")
-        if (operations := tuple(map(engine_operation, item.operations.all())))
+        if (operations := tuple(engine_operation(step, machines) for step in item.operations.all()))
     }
 
 
 def _makeable(scenario: Scenario, products: dict[int, Product]) -> dict[int, Product]:
     shifts = Calendar(scenario.week).shifts(FIRST_MONDAY, moment(2 * WEEK))
     orders = tuple(engine.Order(str(item), 1, FIRST_MONDAY, product.operations) for item, product in products.items())
-    _, unplanned = screen(replace(empty_cell(scenario, FIRST_MONDAY, shifts), orders=orders))
+    work, unplanned = screen(replace(empty_cell(scenario, FIRST_MONDAY, shifts), orders=orders))
     faulty = {entry.order for entry in unplanned}
-    return {item: product for item, product in products.items() if str(item) not in faulty}
+    fit = {order.id: order.operations for order in work.orders if order.id not in faulty}
+    return {item: replace(one, operations=fit[str(item)]) for item, one in products.items() if str(item) in fit}
 
 
-def _demand(calendar: Calendar, dated: list[tuple[date, float]]) -> float:
+def _demand(scenario: Scenario, dated: list[tuple[date, float]]) -> float:
     """The hours that fall due in a working day, in the weeks around today. Without any, all that the shifts hold."""
-    today = timezone.now().date()
+    calendar, today = Calendar(scenario.week), timezone.now().date()
     near = [(due, hours) for due, hours in dated if abs(due - today) <= AROUND_TODAY]
     if not near:
-        return round(calendar.hours_a_day, 1)
+        return round(calendar.hours_a_day * scenario.machine_count, 1)
     days = ((max(near)[0] - min(near)[0]).days + 1) * len(calendar.crews) / 7
-    return min(MOST_DEMAND, max(1, round(sum(hours for _, hours in near) / max(days, LEAST_DAYS), 1)))
+    mean = sum(hours for _, hours in near) / max(days, LEAST_DAYS)
+    return min(MOST_DEMAND * scenario.machine_count, max(1, round(mean, 1)))

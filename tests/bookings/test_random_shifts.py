@@ -18,12 +18,11 @@ from shopfloor.bookings.routine.work import NEXT_WORK
 from shopfloor.engine.checks.consistency import check_consistency
 from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.pockets import Layout
 from shopfloor.models import PlanTask
 from shopfloor.runs.snapshot import snapshot
 from shopfloor.terminal.now import Now
 from tests.bookings.floor import stored_state, undo_last
-from tests.shop import at, make_cell, make_released, operation, plan_now
+from tests.shop import add_machine, at, make_cell, make_released, operation, plan_now
 
 ROUTINGS = {
     "A": (3, [operation("10", 40, "A", ["T1", "W"], parts_per_load=2), operation("20", 20, "B", ["T3", "T4", "T5"])]),
@@ -34,6 +33,7 @@ any_of = st.integers(0, 999)
 orders, parts, yes_or_no = st.sampled_from(list(ROUTINGS)), st.integers(1, 3), st.booleans()
 tools = st.sampled_from(["T1", "T2", "T3", "T8", "W"])
 copy = st.none() | st.integers(1, 2)
+ON_A_MACHINE = {"machine-down", "machine-up", "tool-broken", "put-tool", "remove-tool", "work", "pin"}
 REPORTS = st.one_of(
     st.tuples(st.just(name), st.fixed_dictionaries(arguments))
     for name, arguments in {
@@ -69,15 +69,17 @@ def pick(rows, index):
 
 
 class Shift(RuleBasedStateMachine):
-    def __init__(self, clock):
+    def __init__(self, clock, machines):
         super().__init__()
-        self.clock, self.history = clock, []
+        self.clock, self.machines, self.history = clock, machines, []
         self.savepoint = transaction.savepoint()
 
     @initialize(ring=yes_or_no, stops=yes_or_no, setters=st.integers(0, 1))
     def open_the_cell(self, ring, stops, setters):
         self.clock.move_to(at("2027-01-11 20:00"))
         self.cell = make_cell(pallet_places=3, search_seconds=0.02, ring=ring, change_stops_machine=stops)
+        if self.machines > 1:
+            add_machine(self.cell, "M2", ["T2", "T3"], change_stops_machine=ring)
         evening = self.cell.shift_patterns.filter(start="14:00")
         evening.update(breaks=[{"start": "20:30", "end": "21:00"}], tool_setters=setters)
         self.cell.tools.filter(code="T2").update(life_minutes=60)
@@ -95,6 +97,8 @@ class Shift(RuleBasedStateMachine):
             self.history.append(before)
 
     def attempt(self, name, **arguments):
+        if self.machines > 1 and name in ON_A_MACHINE:
+            arguments["machine"] = pick(["M1", "M2", None], len(self.history))
         with suppress(Refused):
             self.book(name, **arguments)
 
@@ -104,8 +108,8 @@ class Shift(RuleBasedStateMachine):
             now = Now(self.cell, timezone.now())
             if now.task and not now.waiting_for:
                 self.book("task", task=now.next_step.pk, strict=True)
-            elif now.floor.running:
-                self.book("work", kind="end_load", load=now.floor.running.pk)
+            elif running := next((own.running for own in now.floor.at_each if own.running), None):
+                self.book("work", kind="end_load", load=running.pk)
 
     @rule(index=any_of)
     def book_any_task_of_any_plan(self, index):
@@ -150,11 +154,11 @@ class Shift(RuleBasedStateMachine):
 
     @invariant()
     def the_magazine_is_never_overfull(self):
-        layout = Layout.of(self.cell)
-        assert layout.free_slots >= 0
-        for resident in self.cell.magazine.all():
-            assert layout.known_pockets(resident.tool.code) == resident.pockets
-        assert not self.cell.prepared_tools.filter(tool__resident__isnull=False).exists()
+        for floor in Floor(self.cell).at_each:
+            assert floor.layout.free_slots >= 0
+            for code, resident in floor.residents.items():
+                assert floor.layout.known_pockets(code) == resident.pockets
+            assert floor.prepared.isdisjoint(floor.residents)
 
     @invariant()
     def a_loaded_pallet_carries_the_fixture_of_its_load(self):
@@ -190,6 +194,7 @@ class Shift(RuleBasedStateMachine):
 
 
 @pytest.mark.django_db
-def test_random_shifts_keep_the_books_right(clock):
+@pytest.mark.parametrize("machines", [1, 2])
+def test_random_shifts_keep_the_books_right(clock, machines):
     limits = settings(max_examples=10, stateful_step_count=25, deadline=None, suppress_health_check=list(HealthCheck))
-    run_state_machine_as_test(lambda: Shift(clock), settings=limits)
+    run_state_machine_as_test(lambda: Shift(clock, machines), settings=limits)

@@ -42,7 +42,7 @@ def test_any_reports_leave_a_magazine_that_can_be(cell, reports):
 
 
 def check(cell, content):
-    layout = Layout.of(cell)
+    layout = Layout.of(cell.machines[0])
     assert layout.free_slots >= 0
     assert all(layout.known_pockets(resident.tool.code) == resident.pockets for resident in cell.magazine.all())
     check_consistency(snapshot(cell, timezone.now()))

@@ -35,3 +35,9 @@ def test_the_plant_cell_has_the_tools_and_breaks_of_a_real_one(db, clock):
     assert not cell.items.filter(operations__program="").exists()
     assert not cell.shift_patterns.filter(operators=1, breaks=[]).exists()
     assert any(task.kind == "refurbish_tool" for task in plan_now(cell, "due-date").plan.tasks)
+
+
+def test_the_pool_cell_keeps_three_machines_at_work(db, clock):
+    create_demo()
+    plan = plan_now(Cell.objects.get(code="POOL"), "due-date").plan
+    assert {load.machine for load in plan.loads} == {"M1", "M2", "M3"}

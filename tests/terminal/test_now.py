@@ -23,7 +23,7 @@ def test_the_terminal_leads_through_a_load_and_says_what_it_waits_for(cell, cloc
     work(order, "start_load")
     clock.move_to(at("2027-01-11 08:25"))
     waiting = now(cell)
-    assert (waiting.next_step.kind, waiting.minutes_left, waiting.percent_cut) == ("unclamp", 45, 25)
+    assert (waiting.next_step.kind, waiting.spindle.minutes_left, waiting.spindle.percent_cut) == ("unclamp", 45, 25)
     assert "is being cut" in waiting.waiting_for
 
     clock.move_to(at("2027-01-11 09:10"))
@@ -54,8 +54,8 @@ def test_a_clamped_load_does_not_keep_the_machine_going_if_it_cannot_run(cell, c
     work(make_released(cell, "B", operations=[operation(**more)]), "clamp")
     plan_now(cell)
 
-    assert now(cell).standstill.at == at("2027-01-11 21:50")
-    assert why in now(cell).standstill.why
+    assert now(cell).spindle.standstill.at == at("2027-01-11 21:50")
+    assert why in now(cell).spindle.standstill.why
 
 
 def test_a_clamp_is_offered_early_on_a_pallet_of_its_own(cell):

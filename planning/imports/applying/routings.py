@@ -24,7 +24,7 @@ HEADER = (
     "parts_per_load",
 )
 USUAL = {"setups": 1, "setup_minutes": 0, "wait_minutes": 0}
-FURTHER = tuple(USUAL)
+FURTHER = (*USUAL, "machines")
 EXAMPLE = [
     ("001234", "0010", 42.5, "Vice", "T1", 12, "O1001", True, 1),
     ("001234", "0010", 42.5, "Vice", "T2", 8.5, "O1001", True, 1),
@@ -74,6 +74,8 @@ def _revised(
         for name, usual in USUAL.items():
             if name in columns or getattr(row, name) is not None:
                 values[name] = getattr(row, name) or usual
+        if "machines" in columns:
+            values["machines"] = row.machines or []
         timed = row.cutting_minutes if row.cutting_minutes or "cutting_minutes" in columns else operation.tool_minutes
         values["tool_minutes"] = {tool: minutes for tool, minutes in timed.items() if tool in row.tools}
         revisions = assign(operation, values, LABELS)
@@ -91,6 +93,10 @@ def _note_unknown_equipment(cell: Cell, rows: Sequence[OperationRow], effects: E
         known = set(stored.values_list("code", flat=True))
         effects.note(f"{what} that the cell does not have; orders that need them are not ready", sorted(needed - known))
         effects.note_lookalikes(sorted(needed - known), known)
+    machines = cell.machines
+    strangers = sorted({code for row in rows for code in row.machines or ()} - {machine.code for machine in machines})
+    fate = "an operation that names no other is not ready" if machines.several else "its only one cuts everything"
+    effects.note(f"Machines that the cell does not have; {fate}", strangers)
 
 
 def export(cell: Cell) -> Iterator[Sequence[object]]:
@@ -99,5 +105,6 @@ def export(cell: Cell) -> Iterator[Sequence[object]]:
         what = (step.item.code, step.code, step.minutes, step.fixture)
         how = [step.program, step.unattended, step.parts_per_load]
         how += [None if getattr(step, name) == usual else getattr(step, name) for name, usual in USUAL.items()]
+        how.append(" ".join(step.machines) or None)
         for tool in step.tools or [NO_TOOLS]:
             yield *what, tool, step.tool_minutes.get(tool), *how

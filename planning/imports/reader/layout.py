@@ -29,6 +29,8 @@ class Layout:
     time_unit: str = ""
     device: str = ""  # In an MTConnect document.
     time_zone: str = ""  # The cell's.
+    machine: str = ""  # That a magazine file is about. It is stated for one file, and never saved.
+    devices: Mapping[str, str] = field(default_factory=dict)  # The machine of each, where the cell has several.
 
     def __post_init__(self) -> None:
         if sum(map(bool, (self.headings, self.positions, self.spans))) > 1:

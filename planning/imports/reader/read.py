@@ -8,7 +8,8 @@ from planning.imports.reader.json_rows import is_json
 from planning.imports.reader.kinds import KINDS
 from planning.imports.reader.layout import Layout
 from planning.imports.reader.limits import check_size
-from planning.imports.reader.mtconnect import read_assets
+from planning.imports.reader.magazines import for_machine
+from planning.imports.reader.mtconnect import read_devices
 from planning.imports.reader.reading import Reading
 from planning.imports.reader.refusal import Refusal, quoted, refuse_if_any
 from planning.imports.reader.workbook import is_workbook
@@ -25,6 +26,8 @@ DECLARED_ENCODING = re.compile(rb"""<\?xml [^<>]*encoding=["']([\w-]+)""")
 def read(kind: str, data: bytes, layout: Layout | None = None) -> Reading:
     layout = layout or Layout()
     check_mapping(kind, layout)
+    if layout.machine and kind != "magazine":
+        raise Refusal(f"Only a magazine belongs to one machine; the {kind} are the whole cell's.")
     check_size(len(data))
     columns = KINDS[kind].columns
     notes: list[str] = []
@@ -33,14 +36,15 @@ def read(kind: str, data: bytes, layout: Layout | None = None) -> Reading:
     elif re.match(r"\s*<[?!\w]", text := _text(data, layout, notes)):
         if kind != "magazine":
             raise Refusal("The file is XML or a web page. Only the magazine is read from XML; save it as xlsx or CSV.")
-        return read_assets(text, layout, notes)
+        return read_devices(text, layout, notes)
     elif is_json(text):
         table = json_table(text, kind, columns, layout, notes)
     else:
         table = text_table(text, columns, layout, notes)
     rows = KINDS[kind].rows_of(table)
     refuse_if_any(table.faults)
-    return Reading(rows, table.headings, table.notes)
+    reading = Reading(rows, table.headings, table.notes)
+    return for_machine(reading, layout.machine) if layout.machine else reading
 
 
 def check_mapping(kind: str, layout: Layout) -> None:

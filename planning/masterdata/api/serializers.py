@@ -5,8 +5,9 @@ from rest_framework import serializers
 
 from planning.api.fields import MomentField
 from planning.masterdata.cells import SETTINGS
+from planning.masterdata.machines import MACHINE_SETTINGS, MOST_MACHINES
 from planning.masterdata.routings import MOST_OPERATIONS, MOST_TOOLS, OPERATION_FIELDS
-from planning.models import Cell, ExtraShift, Fixture, Holiday, Item, Operation, ShiftPattern, Tool
+from planning.models import Cell, ExtraShift, Fixture, Holiday, Item, Machine, Operation, ShiftPattern, Tool
 from planning.models.cell import HIGHEST_NUMBER, ID_LENGTH
 from planning.models.crew import CLOCK, CREW, MOST_BREAKS
 from planning.models.shifts import Weekday
@@ -23,6 +24,11 @@ class ClockField(serializers.TimeField):
 def numbers(help_text: str) -> serializers.ListField:
     number = serializers.IntegerField(min_value=1, max_value=HIGHEST_NUMBER)
     return serializers.ListField(child=number, max_length=1000, required=False, help_text=help_text)
+
+
+def codes(most: int, help_text: str = "") -> serializers.ListField:
+    code = serializers.CharField(max_length=ID_LENGTH)
+    return serializers.ListField(child=code, max_length=most, required=False, help_text=help_text or None)
 
 
 class BreakSerializer(serializers.Serializer):
@@ -55,6 +61,15 @@ class NewCellSerializer(CellSerializer):
         fields = ["code", *SETTINGS, "three_shifts"]
 
 
+class MachineSerializer(serializers.ModelSerializer):
+    blocked_pockets = numbers("No tool may sit in them or cover them.")
+    permanent_tools = codes(1000, "Beside those that are permanent everywhere.")
+
+    class Meta:
+        model = Machine
+        fields = MACHINE_SETTINGS
+
+
 class WeeklyShiftSerializer(CrewSerializer):
     start = ClockField()
     end = ClockField()
@@ -85,12 +100,7 @@ class ExtraShiftSerializer(CrewSerializer):
 
 
 class ToolSerializer(serializers.ModelSerializer):
-    sister_numbers = serializers.ListField(
-        child=serializers.CharField(max_length=ID_LENGTH),
-        max_length=19,
-        required=False,
-        help_text="Where the further copies have their own.",
-    )
+    sister_numbers = codes(19, "Where the further copies have their own.")
 
     class Meta:
         model = Tool
@@ -107,9 +117,8 @@ class FixtureSerializer(serializers.ModelSerializer):
 
 
 class RoutingOperationSerializer(serializers.ModelSerializer):
-    tools = serializers.ListField(
-        child=serializers.CharField(max_length=ID_LENGTH), max_length=MOST_TOOLS, required=False
-    )
+    tools = codes(MOST_TOOLS)
+    machines = codes(MOST_MACHINES, "Those that can cut it. Empty is all, and is then left out of replies.")
     tool_minutes = serializers.DictField(
         child=serializers.FloatField(min_value=0), required=False, help_text="Cutting minutes per load, by tool."
     )
@@ -117,6 +126,10 @@ class RoutingOperationSerializer(serializers.ModelSerializer):
     class Meta:
         model = Operation
         fields = OPERATION_FIELDS
+
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        shown = super().to_representation(instance)
+        return {name: value for name, value in shown.items() if value or name != "machines"}
 
 
 class ItemSerializer(serializers.ModelSerializer):

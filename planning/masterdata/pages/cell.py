@@ -10,7 +10,7 @@ from planning.access.rights import Right
 from planning.masterdata.cells import SETTING_GROUPS, change_settings, delete_cell
 from planning.masterdata.checklist import checklist, gaps
 from planning.masterdata.edits import KIND
-from planning.masterdata.forms import SettingsForm
+from planning.masterdata.forms import PoolSettingsForm, SettingsForm
 from planning.masterdata.pages.editing import form_for
 from planning.submitting import accepted, form_page
 
@@ -32,11 +32,11 @@ def overview(request: CellRequest) -> HttpResponse:
 
 @cell_page(get=Right.VIEW, post=Right.PLAN)
 def settings(request: CellRequest) -> HttpResponse:
-    form = form_for(request, SettingsForm, request.cell)
+    form = form_for(request, PoolSettingsForm if request.cell.machines.several else SettingsForm, request.cell)
     if accepted(form, partial(change_settings, request.cell, request.who)):
         messages.success(request, "Saved the settings.")
         return redirect(request.path)
-    groups = {title: [form[name] for name in names] for title, names in SETTING_GROUPS.items()}
+    groups = {title: [form[name] for name in names if name in form.fields] for title, names in SETTING_GROUPS.items()}
     del groups[SettingsForm.fold]
     deletable = request.user.is_superuser and not request.cell.orders.exists()
     return form_page(request, "masterdata/settings.html", {"form": form, "groups": groups, "deletable": deletable})

@@ -3,6 +3,7 @@ from collections.abc import Callable
 from django.forms import ModelForm
 from django.http import HttpResponse
 from django.shortcuts import render
+from django.template.defaultfilters import pluralize
 
 from planning.access.guard import CellRequest, cell_page
 from planning.access.rights import Right
@@ -13,6 +14,7 @@ from planning.masterdata.pallets import numbers_in
 from planning.masterdata.search import ToolFilter
 from planning.masterdata.usage import Usage, fixture_usage, items_by_fixture, items_by_tool, tool_usage
 from planning.models import Fixture, Tool
+from planning.models.machines import Machines
 from planning.paging import page_of
 from planning.submitting import form_page
 
@@ -33,11 +35,27 @@ def edit(
     return form_page(request, "masterdata/equipment.html", context)
 
 
+def standing(tool: Tool, machines: Machines) -> dict[str, list[str]]:
+    """Where it is, and what holds for it on some machines only."""
+    places = []
+    for resident in sorted(tool.residents.all(), key=lambda resident: resident.machine):
+        machine = machines.numbered(resident.machine)
+        pockets = [] if machine.control_chooses_pockets else list(map(str, resident.pockets))
+        where = f"pocket{pluralize(pockets)} {', '.join(pockets)}" if pockets else "in the magazine"
+        places.append(f"{machine}: {where}" if machines.several else where.capitalize())
+    return {
+        "places": places,
+        "permanent_on": [machine.code for machine in machines if tool.code in machine.permanent_tools],
+        "out_on": [machine.code for machine in machines if tool.code in machine.tools_out],
+    }
+
+
 @cell_page(get=Right.VIEW)
 def tools(request: CellRequest) -> HttpResponse:
-    page = page_of(request, ToolFilter(request.GET, request.cell.tools.select_related("resident")).qs)
+    page = page_of(request, ToolFilter(request.GET, request.cell.tools.prefetch_related("residents")).qs)
     items = items_by_tool(request.cell)
-    rows = [(row, len(items.get(row.code, ()))) for row in page]
+    machines = request.cell.machines
+    rows = [(row, len(items.get(row.code, ())), standing(row, machines)) for row in page]
     return render(request, "masterdata/tools.html", {"page": page, "rows": rows})
 
 

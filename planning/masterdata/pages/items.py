@@ -20,12 +20,14 @@ from planning.submitting import form_page, posted
 
 
 def unknown_names(cell: Cell, items: Iterable[Item]) -> dict[Item, list[str]]:
-    """The tools and fixtures that each routing calls for and the cell lacks."""
+    """The tools, fixtures and machines that each routing calls for and the cell lacks."""
     tools = set(cell.tools.values_list("code", flat=True))
     fixtures = set(cell.fixtures.values_list("code", flat=True))
+    machines = cell.machines
 
     def lacking(steps: Iterable[Operation]) -> list[str]:
         names = {f"tool {code}" for step in steps for code in step.tools if code not in tools}
+        names |= {f"machine {code}" for step in steps if not machines.able(step.machines) for code in step.machines}
         return sorted(names | {f"fixture {step.fixture}" for step in steps if step.fixture not in fixtures})
 
     return {row: lacking(row.operations.all()) for row in items}
@@ -48,7 +50,9 @@ def item(request: CellRequest, pk: int | None = None, copy_of: int | None = None
     source = row_or_new(request, Item, copy_of) if copy_of else row
     form = form_for(request, ItemForm, row)
     operations = source.operations.all() if source.pk else []
-    routing = RoutingForms(posted(request), initial=[as_typed(operation) for operation in operations])
+    routing = RoutingForms(
+        posted(request), initial=list(map(as_typed, operations)), form_kwargs={"machines": request.cell.machines}
+    )
     context = {"form": form, "routing": routing, "pk": pk, "code": row.code, "fixtures": request.cell.fixtures.all()}
     if pk:
         context["unknown"] = unknown_names(request.cell, [row])[row]

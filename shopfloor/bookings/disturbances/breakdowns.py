@@ -1,4 +1,4 @@
-"""Disturbances of the machine, and the ways back."""
+"""Disturbances of the machines, and the ways back."""
 
 from datetime import datetime, timedelta
 
@@ -19,24 +19,35 @@ def check_ahead(entry: Entry, until: datetime) -> None:
         raise Refused("Give a time between a minute and a year from now.", "bad_time")
 
 
-def machine_down(entry: Entry, minutes: int = 60, until: datetime | None = None, reason: str = "") -> None:
-    """Report the machine down, or give a new expected end: `until` a time, or else `minutes` from now."""
-    floor, end = Floor(entry.cell), until or entry.now + timedelta(minutes=minutes)
+def machine_down(
+    entry: Entry, minutes: int = 60, until: datetime | None = None, reason: str = "", machine: str | None = None
+) -> None:
+    """Report the machine down, or give a new expected end: `until` a time, or else `minutes` from now.
+
+    Loads that were pinned to it are free to go to another machine.
+    """
+    floor, end = entry.floor(machine), until or entry.now + timedelta(minutes=minutes)
     check_ahead(entry, end)
-    down = floor.breakdown or entry.create(Downtime(cell=entry.cell, start=entry.now, end=entry.now))
+    number = floor.machine.number
+    down = floor.breakdown or entry.create(Downtime(cell=entry.cell, machine=number, start=entry.now, end=entry.now))
     move_end(entry, floor, down, end)
     entry.update(down, reason=reason or down.reason)
-    entry.note_and_replan(Kind.MACHINE_DOWN, f"Machine down until {entry.spoken(end)}", reason=reason)
+    pinned = entry.cell.loads.filter(state__in=Load.TO_START, machine=number, pin__isnull=False)
+    for load in pinned if floor.machines.several else ():
+        entry.update(load, pin=None)
+    text = f"{floor.label or 'Machine'} down until {entry.spoken(end)}"
+    entry.note_and_replan(Kind.MACHINE_DOWN, text, reason=reason, machine=number)
 
 
-def machine_up(entry: Entry) -> None:
-    """Report the machine running again."""
-    floor = Floor(entry.cell)
+def machine_up(entry: Entry, machine: str | None = None) -> None:
+    """Report the machine running again. Where only one is down, it need not be named."""
+    down = [own for own in Floor(entry.cell).at_each if own.breakdown]
+    floor = down[0] if len(down) == 1 and not machine else entry.floor(machine)
     if floor.breakdown is None:
-        raise Refused("The machine is not down.", "not_down")
+        raise Refused(f"{floor.subject} is not down.", "not_down")
     move_end(entry, floor, floor.breakdown, max(entry.now, floor.breakdown.start))
     entry.update(floor.breakdown, over=True)
-    entry.note_and_replan(Kind.MACHINE_UP, "Machine up again")
+    entry.note_and_replan(Kind.MACHINE_UP, f"{floor.label or 'Machine'} up again", machine=floor.machine.number)
 
 
 def move_end(entry: Entry, floor: Floor, down: Downtime, end: datetime) -> None:
@@ -59,8 +70,9 @@ def interrupt(entry: Entry, load: int, reason: str = "") -> None:
     """Break off the running load. It stays on its pallet, to be cut again from the start."""
     running = find_load(entry.cell, load)
     refuse_if(unless_state(running, Load.State.RUNNING))
+    text = f"Broke off {running.name}{Floor(entry.cell, running.machine).where}"
+    entry.note_and_replan(Kind.INTERRUPT, text, running, reason=reason)
     entry.update(running, state=Load.State.CLAMPED, started_at=None, expected_end=None)
-    entry.note_and_replan(Kind.INTERRUPT, f"Broke off {running.name}", running, reason=reason)
 
 
 def take_off(entry: Entry, load: int, reason: str = "") -> None:

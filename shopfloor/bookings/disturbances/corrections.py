@@ -17,13 +17,18 @@ KIND = Booking.Kind.CORRECT_MAGAZINE
 
 
 def put_tool(
-    entry: Entry, tool: str, pocket: int | None = None, life_left: float | None = None, copy: int | None = None
+    entry: Entry,
+    tool: str,
+    pocket: int | None = None,
+    life_left: float | None = None,
+    copy: int | None = None,
+    machine: str | None = None,
 ) -> None:
     """The tool is in the magazine: in `pocket` if given, in place of whatever was thought to be there.
 
     With `copy` that is said of one copy, and one more than there are adds a sister. Without, they sit side by side.
     """
-    row, floor = find_tool(entry.cell, tool), Floor(entry.cell)
+    row, floor = find_tool(entry.cell, tool), entry.floor(machine)
     held = _as_placed(floor, tool)
     meant = _meant(row, held, copy)
     held += [Copy(_unused_number(row, held, at)) for at in meant if at >= len(held)]
@@ -32,28 +37,31 @@ def put_tool(
             held[at] = held[at]._replace(pocket=target)
     pockets = [held[at].pocket for at in meant]
     displaced = _displace(entry, floor, row, pockets)
-    refuse_if(to_place(Floor(entry.cell).layout, row, [one.pocket for one in held]))
+    refuse_if(to_place(entry.floor(machine).layout, row, [one.pocket for one in held]))
     subject = "A copy of tool" if len(meant) < len(held) else "Tool"
-    text = f"{subject} {tool} is in {in_words(pockets) or 'the magazine'}"
+    text = f"{subject} {tool} is in {in_words(pockets) or 'the magazine'}{floor.where}"
     text += f" instead of {', '.join(displaced)}" if displaced else ""
     if life_left is not None and row.life:
         lives = after_wear([row.life] * len(meant), row.life * len(meant) - life_left)
         for at, life in zip(meant, lives, strict=True):
             held[at] = held[at]._replace(life_left=life)
         text += f", with {sum(lives):.0f} {row.life_unit} of life left"
-    place(entry, row, held)
-    entry.note_and_replan(KIND, text, tool=tool, pocket=pockets[0])
+    place(entry, floor, row, held)
+    entry.note_and_replan(KIND, text, tool=tool, pocket=pockets[0], machine=floor.machine.number)
 
 
-def remove_tool(entry: Entry, tool: str, copy: int | None = None, pocket: int | None = None) -> None:
+def remove_tool(
+    entry: Entry, tool: str, copy: int | None = None, pocket: int | None = None, machine: str | None = None
+) -> None:
     """The tool is not in the magazine, or with `copy` or `pocket` one of its copies is not."""
-    row, held, at = find_copy(entry.cell, tool, copy, pocket)
+    floor = entry.floor(machine)
+    row, held, at = find_copy(floor.machine, tool, copy, pocket)
     if not held:
-        raise Refused(f"Tool {tool} is not in the magazine.", "not_resident")
+        raise Refused(f"Tool {tool} is not in the magazine{floor.where}.", "not_resident")
     rest = [] if at is None else [*held[:at], *held[at + 1 :]]
-    place(entry, row, rest)
+    place(entry, floor, row, rest)
     text = f"{copy_name(row, held[at])} is gone" if rest and at is not None else f"Tool {row} is not in the magazine"
-    entry.note_and_replan(KIND, text, tool=row.code)
+    entry.note_and_replan(KIND, text + floor.where, tool=row.code, machine=floor.machine.number)
 
 
 def _as_placed(floor: Floor, code: str) -> list[Copy]:
@@ -81,5 +89,6 @@ def _displace(entry: Entry, floor: Floor, tool: Tool, pockets: Pockets) -> list[
     in_the_way = [holder for holder in floor.layout.in_the_way(tool, pockets) if holder[0] != tool.code]
     codes = list(dict.fromkeys(code for code, _ in in_the_way))
     for other in (floor.residents[code] for code in codes):
-        place(entry, other.tool, [one for at, one in enumerate(other.held) if (other.tool.code, at) not in in_the_way])
+        staying = [one for at, one in enumerate(other.held) if (other.tool.code, at) not in in_the_way]
+        place(entry, floor, other.tool, staying)
     return codes

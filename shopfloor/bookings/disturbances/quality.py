@@ -12,7 +12,7 @@ from planning.release.loads import ROUTING_FIELDS
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_order
 from shopfloor.bookings.pins import leave_sequence
-from shopfloor.bookings.routine.progress import mark_started, recount, reopen, sentences
+from shopfloor.bookings.routine.progress import cut_on, mark_started, recount, reopen, sentences
 from shopfloor.floor.obstacles import refuse_if
 from shopfloor.models import Booking
 
@@ -61,7 +61,8 @@ def scrap(entry: Entry, order: str, part: int, reason: str = "") -> None:
         if load.state in Load.OPEN:
             drop_part(entry, load, part)
     mark_started(entry, row)
-    entry.publish(Event.Kind.SCRAPPED, row, operation=lost_in.operation.code, parts=[part], quantity=1, reason=reason)
+    details = {"operation": lost_in.operation.code, "parts": [part], "quantity": 1, "reason": reason}
+    entry.publish(Event.Kind.SCRAPPED, row, **details, **cut_on(entry, lost_in))
     text = sentences(
         f"Scrapped {order} · op {lost_in.operation} · part {part}",
         f"Take it off pallet {lost_in.pallet}" if frees_pallet else "",

@@ -5,7 +5,7 @@ from datetime import datetime
 from math import inf
 
 from planning.errors import Refused
-from planning.models import Load
+from planning.models import Load, Machine, Tool
 from shopfloor.bookings.disturbances.breakdowns import check_ahead
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import copy_name, find_copy, find_fixture, find_load, find_order, find_tool
@@ -25,25 +25,41 @@ def tool_broken(
     reason: str = "",
     copy: int | None = None,
     pocket: int | None = None,
+    machine: str | None = None,
 ) -> None:
     """The tool leaves the magazine. With a replacement it is prepared and inserted anew; without, its work waits.
 
-    Of sister copies only one breaks, and the others go on cutting.
+    Of sister copies only one breaks, and the others go on cutting. So do the other machines that have the tool.
     """
-    broken, held, at = find_copy(entry.cell, tool, copy, pocket)
+    holders = [own for own in Floor(entry.cell).at_each if has_a_copy(own, tool)]
+    floor = holders[0] if len(holders) == 1 and not machine else entry.floor(machine)
+    broken, held, at = find_copy(floor.machine, tool, copy, pocket)
     outcome = "to be replaced" if replacement else "no replacement"
     if len(held) > 1:
         at = in_use(held) if at is None else at
         # A spent copy is renewed when the plan next refurbishes the tool.
         spent = [held[at]._replace(life_left=0)] if replacement and broken.life else []
-        place(entry, broken, [*held[:at], *spent, *held[at + 1 :]])
-        text = f"{copy_name(broken, held[at])} broken, {outcome}; its sisters go on"
+        place(entry, floor, broken, [*held[:at], *spent, *held[at + 1 :]])
+        text = f"{copy_name(broken, held[at])} broken{floor.where}, {outcome}; its sisters go on"
     else:
-        take_out(entry, [broken.code])
-        entry.delete(*entry.cell.prepared_tools.filter(tool=broken))
-        entry.update(broken, out_of_service=not replacement)
-        text = f"Tool {broken} broken, {outcome}"
-    entry.note_and_replan(Kind.TOOL_BROKEN, text, tool=broken.code, reason=reason)
+        take_out(entry, floor, [broken.code])
+        entry.delete(*entry.cell.prepared_tools.filter(tool=broken, machine=floor.machine.number))
+        others = (own for own in floor.at_each if own is not floor and has_a_copy(own, broken.code))
+        in_service_on(entry, broken, floor.machines if replacement else [own.machine for own in others])
+        text = f"Tool {broken} broken{floor.where}, {outcome}"
+    entry.note_and_replan(Kind.TOOL_BROKEN, text, tool=broken.code, reason=reason, machine=floor.machine.number)
+
+
+def has_a_copy(floor: Floor, code: str) -> bool:
+    return code in floor.residents or code in floor.prepared
+
+
+def in_service_on(entry: Entry, tool: Tool, able: Sequence[Machine]) -> None:
+    """And on no other machine."""
+    entry.update(tool, out_of_service=not able)
+    for machine in entry.cell.machines:
+        out = [code for code in machine.tools_out if code != tool.code]
+        entry.update(machine.row, tools_out=[*out, tool.code] if able and machine not in able else out)
 
 
 def in_use(held: Sequence[Copy]) -> int:
@@ -54,9 +70,9 @@ def in_use(held: Sequence[Copy]) -> int:
 def tool_back(entry: Entry, tool: str) -> None:
     """A tool that was out of service can be used again."""
     repaired = find_tool(entry.cell, tool)
-    if not repaired.out_of_service:
+    if not any(machine.own(repaired).out_of_service for machine in entry.cell.machines):
         raise Refused(f"Tool {tool} is in service.", "in_service")
-    entry.update(repaired, out_of_service=False)
+    in_service_on(entry, repaired, entry.cell.machines)
     entry.note_and_replan(Kind.RESOLVED, f"Tool {tool} back in service", tool=tool)
 
 

@@ -21,7 +21,9 @@ def catch_up(entry: Entry, step: PlanTask) -> None:
     if step.kind in PlanTask.MACHINE_KINDS and step.load.state == Load.State.CLAMPED:
         clear_machine(entry, step)
         if step.kind == Kind.END_LOAD:
-            machine.start(entry, step.load, machine.likely_start(entry, step.load, entry.now))
+            machine.start(
+                entry, step.load, step.machine, machine.likely_start(entry, step.load, step.machine, entry.now)
+            )
     on_pallets = entry.steps(load__state__in=Load.ON_PALLET)
     own_end = on_pallets.filter(kind=Kind.END_LOAD, pk__lt=step.pk, load=step.load)
     for end in own_end if step.kind == Kind.UNCLAMP else ends_awaited(entry.cell, on_pallets, step):
@@ -47,13 +49,13 @@ def take_as_cut(entry: Entry, end: PlanTask) -> None:
     load = end.load
     if load.state == Load.State.CLAMPED:
         clear_machine(entry, end)
-        machine.start(entry, load, machine.likely_start(entry, load, end.start - load.length))
+        machine.start(entry, load, end.machine, machine.likely_start(entry, load, end.machine, end.start - load.length))
     machine.end(entry, load, min(entry.now, load.running_until))
 
 
 def clear_machine(entry: Entry, step: PlanTask) -> None:
     """End the running load, if the plan has it ahead of this step or another load is now said to start."""
-    running = Floor(entry.cell).running
+    running = Floor(entry.cell, step.machine).running
     if running is None:
         return
     if step.kind == Kind.START_LOAD or entry.steps(kind=Kind.END_LOAD, load=running, pk__lt=step.pk).exists():

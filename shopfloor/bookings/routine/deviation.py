@@ -4,6 +4,7 @@ from datetime import timedelta
 
 from shopfloor.bookings.entry import Entry
 from shopfloor.floor.agenda import ends_awaited, loads_taken_as_cut
+from shopfloor.floor.claims import held_by_others
 from shopfloor.models import Booking, PlanTask
 
 Deviation = Booking.Deviation
@@ -17,12 +18,14 @@ def deviation(entry: Entry, step: PlanTask | None) -> str:
         return Deviation.OUT_OF_ORDER
     if step.tool_setter:
         return ""  # What a late tool holds up is noticed when that is booked.
-    skipped, behind = entry.steps(pk__lt=step.pk, tool_setter=False), entry.now - step.end
+    # Work for one machine may go before that for another.
+    skipped, behind = entry.steps(pk__lt=step.pk, tool_setter=False, machine=step.machine), entry.now - step.end
     if ends_awaited(entry.cell, skipped, step):
         return Deviation.OUT_OF_ORDER
     if step.kind not in PlanTask.MACHINE_KINDS:
         # Tasks that overlap in the plan belong to different operators. One done early holds up nothing.
-        if skipped.exclude(kind__in=PlanTask.MACHINE_KINDS).filter(index__lt=step.index, end__lte=step.start).exists():
+        passed = skipped.exclude(kind__in=PlanTask.MACHINE_KINDS).filter(index__lt=step.index, end__lte=step.start)
+        if (work := {other.work for other in passed}) and work - held_by_others(entry.cell, entry.now).keys():
             return Deviation.OUT_OF_ORDER
         return Deviation.LATE if behind > OPERATOR_DRIFT else ""
     if step.kind == PlanTask.Kind.START_LOAD and (skipped.filter(kind=step.kind) or loads_taken_as_cut(entry.steps())):
@@ -35,5 +38,7 @@ def deviation(entry: Entry, step: PlanTask | None) -> str:
 def follow(entry: Entry, step: PlanTask | None, reason: str) -> None:
     booking = entry.notes[-1]
     booking.deviation, booking.reason = deviation(entry, step), reason
+    if step and step.kind == PlanTask.Kind.START_LOAD and booking.machine != step.machine:
+        booking.deviation = Deviation.OUT_OF_ORDER
     if booking.deviation:
         entry.replan = f"{booking.text} ({booking.get_deviation_display().lower()})"

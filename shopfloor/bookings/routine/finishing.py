@@ -7,6 +7,7 @@ from shopfloor.bookings.lookup import find_order
 from shopfloor.bookings.pins import leave_sequence
 from shopfloor.bookings.routine import machine
 from shopfloor.bookings.routine.progress import mark_done, mark_started, recount
+from shopfloor.floor.agenda import planned_machine
 from shopfloor.models import Booking
 
 
@@ -23,8 +24,10 @@ def finish_order(entry: Entry, order: str, unbooked: bool = False) -> None:
         if load.state == Load.State.RUNNING:
             machine.end(entry, load)
         elif load.state in Load.TO_START:
+            able = entry.cell.machines.able(load.operation.machines) or entry.cell.machines
+            likely = planned_machine(entry.steps(), load) or able[0].number
             leave_sequence(entry, load)
+            entry.update(load, started_at=entry.now, ended_at=entry.now, machine=likely)
             machine.wear_tools(entry, load)
-            entry.update(load, started_at=entry.now, ended_at=entry.now)
         mark_done(entry, load)
     entry.note_and_replan(Booking.Kind.FINISH_ORDER, recount(entry, row), order=order)

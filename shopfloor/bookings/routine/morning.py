@@ -16,21 +16,33 @@ from shopfloor.models import Booking, PlanTask
 
 
 def confirm_night(
-    entry: Entry, made: Collection[int] | None = None, running: int | None = None, reason: str = ""
+    entry: Entry,
+    made: Collection[int] | None = None,
+    running: int | None = None,
+    reason: str = "",
+    also_running: Collection[int] = (),
 ) -> None:
-    """Book the loads that the night `made`, and the one still `running`. Without `made`, all went as expected."""
+    """Book the loads that the night `made`, and the one still `running`. Without `made`, all went as expected.
+
+    Those that further machines are still cutting are `also_running`.
+    """
     morning = unconfirmed_night(Floor(entry.cell), entry.calendar, entry.now)
     if morning is None:
         raise Refused("There is no night to confirm.", "nothing_to_confirm")
-    expected = set(morning.expected("made")), next(iter(morning.expected("running")), None)
-    made, running = expected if made is None else (set(made), running)
-    if running in made or not {*made, running} <= {None, *(night_load.load.pk for night_load in morning.loads)}:
+    expected = set(morning.expected("made")), set(morning.expected("running"))
+    made, cutting = expected if made is None else (set(made), {pk for pk in (running, *also_running) if pk})
+    machines = {night_load.load.pk: night_load.machine for night_load in morning.loads}
+    if made & cutting or not made | cutting <= machines.keys():
         raise Refused("Name only loads that were left for the night, each once. Look at the list again.", "stale_night")
-    # Whatever is still running comes last, since there is one machine.
-    for night_load in sorted(morning.loads, key=lambda night_load: night_load.load.pk == running):
-        book_outcome(entry, night_load, night_load.load.pk in made, night_load.load.pk == running)
-    text = f"Night confirmed: {len(made)} of {len(morning.loads)} made" + (", 1 still running" if running else "")
-    as_expected = (made, running) == expected
+    if len({machines[pk] for pk in cutting}) < len(cutting):
+        each = " on each machine" if entry.cell.machines.several else ""
+        raise Refused(f"Nothing was booked: only one load can still be running{each}.", "stale_night")
+    # Whatever is still running comes last on its machine.
+    for night_load in sorted(morning.loads, key=lambda night_load: night_load.load.pk in cutting):
+        book_outcome(entry, night_load, night_load.load.pk in made, night_load.load.pk in cutting)
+    text = f"Night confirmed: {len(made)} of {len(morning.loads)} made"
+    text += f", {len(cutting)} still running" if cutting else ""
+    as_expected = (made, cutting) == expected
     entry.note(Booking.Kind.CONFIRM_NIGHT, text, reason=reason, deviation="" if as_expected else Booking.Deviation.LATE)
     if not as_expected or not plan_agrees(entry, morning):
         entry.replan = text
@@ -46,13 +58,13 @@ def plan_agrees(entry: Entry, morning: Morning) -> bool:
 
 
 def book_outcome(entry: Entry, night_load: NightLoad, made: bool, running: bool) -> None:
-    load = night_load.load
+    load, number = night_load.load, night_load.machine
     if load.state == Load.State.RUNNING and not (made or running):
         interrupt(entry, load.pk)
     elif load.state == Load.State.CLAMPED and made:
-        machine.start(entry, load, machine.likely_start(entry, load, night_load.start))
+        machine.start(entry, load, number, machine.likely_start(entry, load, number, night_load.start))
     elif load.state == Load.State.CLAMPED and running:
-        machine.start(entry, load, min(entry.now, night_load.start))
+        machine.start(entry, load, number, min(entry.now, night_load.start))
         if night_load.expected == "running" and night_load.end > load.running_until:
             entry.update(load, expected_end=night_load.end)
     if made:

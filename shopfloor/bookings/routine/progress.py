@@ -19,8 +19,15 @@ def mark_started(entry: Entry, order: Order) -> None:
 def mark_done(entry: Entry, load: Load) -> None:
     entry.update(load, state=Load.State.DONE)
     details = {"operation": load.operation.code, "parts": load.parts, "quantity": len(load.parts)}
-    entry.publish(Event.Kind.LOAD_DONE, load.order, **details, minutes=load.operation.minutes, rework=load.rework)
+    details |= {"minutes": load.operation.minutes, "rework": load.rework}
+    entry.publish(Event.Kind.LOAD_DONE, load.order, **details, **cut_on(entry, load))
     start_waits(entry, load)
+
+
+def cut_on(entry: Entry, load: Load) -> dict[str, str]:
+    """For an event, where the cell has several machines and one of them has started the load."""
+    label = entry.cell.machines.label(load.machine) if load.started_at else ""
+    return {"machine": label} if label else {}
 
 
 def start_waits(entry: Entry, done: Load) -> None:

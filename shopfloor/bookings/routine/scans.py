@@ -56,9 +56,9 @@ def scan(entry: Entry, code: str) -> None:
     # With several set-ups, more than one of its loads may be ready for its next step.
     steps = entry.steps(load__operation=operation, tool="") if operation.setups > 1 else ()
     load = next((step.load for step in steps if is_due(floor, step, entry)), None) or next_load(floor, loads, planned)
-    through = floor.running and floor.running.running_until - entry.now <= MACHINE_DRIFT
-    if floor.running and through and load.state == Load.State.CLAMPED:
-        machine.end(entry, floor.running, min(entry.now, floor.running.running_until))
+    running = floor.at(machine.machine_for(entry, load)).running if load.state == Load.State.CLAMPED else None
+    if running and running.running_until - entry.now <= MACHINE_DRIFT:
+        machine.end(entry, running, min(entry.now, running.running_until))
     do_work(entry, NEXT_WORK[load.state], load.pk)
 
 

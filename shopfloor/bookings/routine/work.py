@@ -11,7 +11,7 @@ from shopfloor.bookings.routine.deviation import follow
 from shopfloor.bookings.routine.tool_tasks import do_tool_task
 from shopfloor.floor.agenda import ends_awaited, run_in_force
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.obstacles import obstacle
+from shopfloor.floor.obstacles import obstacle, refuse_if, unless_state
 from shopfloor.models import Booking, PlanTask
 
 Kind = PlanTask.Kind
@@ -40,18 +40,21 @@ def do_task(entry: Entry, task: int, pallet: int | None = None, reason: str = ""
     follow(entry, step, reason)
 
 
-def do_work(entry: Entry, kind: str, load: int, pallet: int | None = None, reason: str = "") -> None:
-    """Clamp, start, end or unclamp any load, where that is physically possible."""
+def do_work(
+    entry: Entry, kind: str, load: int, pallet: int | None = None, reason: str = "", machine: str | None = None
+) -> None:
+    """Clamp, start, end or unclamp any load, where that is physically possible. By default on the plan's machine."""
     step = entry.steps(kind=kind, load=load).first()
-    work_on(entry, kind, find_load(entry.cell, load), pallet)
+    work_on(entry, kind, find_load(entry.cell, load), pallet, machine)
     follow(entry, step, reason)
 
 
-def work_on(entry: Entry, kind: str, load: Load, pallet: int | None) -> None:
+def work_on(entry: Entry, kind: str, load: Load, pallet: int | None, code: str | None = None) -> None:
     if kind == Kind.CLAMP:
         pallets.clamp(entry, load, pallet)
     elif kind == Kind.START_LOAD:
-        machine.start(entry, load)
+        refuse_if(unless_state(load, Load.State.CLAMPED))
+        machine.start(entry, load, machine.machine_for(entry, load, code))
     elif kind == Kind.END_LOAD:
         machine.end(entry, load)
     else:
@@ -83,6 +86,8 @@ def booked_under_another_plan(entry: Entry, asked: PlanTask) -> Booking | None:
 def successor(entry: Entry, old: PlanTask) -> PlanTask:
     """The step of the plan in force that is the very same work as one of an older plan."""
     steps = entry.steps(kind=old.kind, tool=old.tool)
+    if old.tool or old.kind == Kind.START_LOAD:
+        steps = steps.filter(machine=old.machine)
     # Only a tool's next task of a kind counts, since a later one belongs to another stay in the magazine.
     step = (steps if old.tool and old.kind != Kind.REFURBISH_TOOL else steps.filter(load=old.load)).first()
     if step and (set(step.remove), step.pocket, step.pockets[1:]) == (set(old.remove), old.pocket, old.pockets[1:]):

@@ -7,58 +7,69 @@ from planning.imports.effects import Effects, Verb
 from planning.imports.reader.mtconnect import Assets
 from planning.imports.reader.reading import Reading
 from planning.imports.writes import Writes
-from planning.models import Cell, Load, Tool
+from planning.models import Cell, Load, Machine, Tool
 from shopfloor.floor.magazine_import.copies import Report, Seen
+from shopfloor.floor.magazine_import.machines import by_machine, out_of_service_here
 from shopfloor.floor.magazine_import.residents import as_reported, is_expired
 from shopfloor.floor.magazine_import.seating import seat
 from shopfloor.floor.magazine_import.sisters import tools_by_number
-from shopfloor.floor.pockets import rack_of
+from shopfloor.floor.pockets import rack_of, residents_of
 from shopfloor.models import ResidentTool
 
 HEADER = ("tool", "pocket", "life_left", "usable")
-FURTHER = ("uses_left", "copy", "sister_group")
+FURTHER = ("uses_left", "copy", "sister_group", "machine")
 EXAMPLE = [("T1", 2, 85.5, True), ("T2", 5, None, True)]
 
 
 def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effects:
-    effects = Effects()
-    partial = partial or (isinstance(reading, Assets) and reading.partial)
-    if (count := len({row.tool for row in reading.rows})) > cell.magazine_slots:
-        raise Refused(f"The file names {count:,} tools for the {cell.magazine_slots} slots there are.")
-
+    """It leaves alone the machines that it does not name."""
     writes.lock()
-    before = {resident.tool.code: resident for resident in cell.magazine.select_related("tool")}
-    reports = _reports(cell, reading, before, partial, effects)
+    effects, machines = Effects(), cell.machines
+    for machine, share in by_machine(machines, reading, effects):
+        effects.take_in(_apply_to(machine, share, partial, writes), machines.label(machine.number))
+        writes.flush()
+    effects.replan = effects.changes_anything
+    return effects
+
+
+def _apply_to(machine: Machine, reading: Reading, partial: bool, writes: Writes) -> Effects:
+    cell, effects = machine.cell, Effects()
+    partial = partial or (isinstance(reading, Assets) and reading.partial)
+    if (count := len({row.tool for row in reading.rows})) > machine.magazine_slots:
+        raise Refused(f"The file names {count:,} tools for the {machine.magazine_slots} slots there are.")
+    before = {resident.tool.code: resident for resident in residents_of(machine)}
+    reports = _reports(machine, reading, before, partial, effects)
     widths = {code: report.tool.slots for code, report in reports.items()}
-    seat(rack_of(cell), reports.values(), reading.headings.get("pocket", ""), effects)
+    seat(rack_of(machine), reports.values(), reading.headings.get("pocket", ""), effects)
     leaving = [resident for code, resident in before.items() if not reports[code].seen]
-    _take_out(cell, leaving, effects)
-    staying = [
-        as_reported(
-            before.get(code) or ResidentTool(cell=cell, tool=report.tool), report, widths[code], reading, effects
-        )
-        for code, report in reports.items()
-        if report.seen
-    ]
+    new = {code: ResidentTool(cell=cell, machine=machine.number, tool=one.tool) for code, one in reports.items()}
+    with out_of_service_here(machine, [report.tool for report in reports.values()]):
+        _take_out(machine, leaving, effects)
+        staying = [
+            as_reported(before.get(code) or new[code], report, widths[code], reading, effects)
+            for code, report in reports.items()
+            if report.seen
+        ]
     # Two tools may have swapped pockets, which the constraint would not allow one row at a time.
-    cell.magazine.update(pocket=None)
+    residents_of(machine).update(pocket=None)
     writes.save(staying, ["pocket", "life_left", "copies"])
     writes.save([one.tool for one in (*staying, *leaving)], ["out_of_service", "slots", "copies", "sister_numbers"])
-    cell.prepared_tools.filter(tool__code__in=[added.name for added in effects.changes[Verb.ADDED]]).delete()
+    added = [change.name for change in effects.changes[Verb.ADDED]]
+    cell.prepared_tools.filter(machine=machine.number, tool__code__in=added).delete()
     named = [report for report in reports.values() if report.all_rows]
     _note_differences_from_the_list(named, effects)
     if leaving and not named and not partial:
         effects.question = "The file names no tool, and would empty the magazine."
     elif len(leaving) > len(named) and not partial:
         effects.question = f"The file would take {len(leaving)} of the {len(before)} tools out of the magazine."
-    effects.replan = effects.changes_anything
     return effects
 
 
 def _reports(
-    cell: Cell, reading: Reading, before: Mapping[str, ResidentTool], partial: bool, effects: Effects
+    machine: Machine, reading: Reading, before: Mapping[str, ResidentTool], partial: bool, effects: Effects
 ) -> dict[str, Report]:
     """For each tool that the file or the magazine has."""
+    cell = machine.cell
     assets = reading if isinstance(reading, Assets) else None
     unlocated = assets.unlocated if assets else []
     tools = {tool.code: tool for tool in cell.tools.all()}
@@ -76,7 +87,7 @@ def _reports(
     keeps_pockets = assets is not None or "pocket" not in reading.headings
     for code, report in reports.items():
         if not assets and [(row.tool, row.copy) for row in report.rows] == [(code, None)]:
-            report.take_as_all_copies(rack_of(cell), keeps_pockets)
+            report.take_as_all_copies(rack_of(machine), keeps_pockets)
         elif report.rows or code not in sister_of:
             report.take_copy_by_copy(partial, keeps_pockets)
         if assets:
@@ -117,22 +128,24 @@ def _note_differences_from_the_list(reports: Sequence[Report], effects: Effects)
     effects.note("Life not counted, as the tool list does not give it in the same unit, minutes or uses", uncounted)
 
 
-def _take_out(cell: Cell, leaving: Sequence[ResidentTool], effects: Effects) -> None:
-    running = cell.loads.filter(state=Load.State.RUNNING).select_related("order", "operation").first()
+def _take_out(machine: Machine, leaving: Sequence[ResidentTool], effects: Effects) -> None:
+    running = machine.cell.loads.filter(state=Load.State.RUNNING, machine=machine.number).first()
     for resident in leaving:
         if running and resident.tool.code in running.operation.tools:
             raise Refused(f"The file leaves out tool {resident.tool}, with which the machine is cutting {running}.")
         if is_expired(resident):
             resident.tool.out_of_service = False  # It is assembled anew before it next goes in.
         effects.add(Verb.REMOVED, resident.tool.code, "no longer in the magazine")
-    cell.magazine.filter(pk__in=[resident.pk for resident in leaving]).delete()
+    residents_of(machine).filter(pk__in=[resident.pk for resident in leaving]).delete()
 
 
 def export(cell: Cell) -> Iterator[Sequence[object]]:
-    for resident in cell.magazine.select_related("tool").order_by("pocket", "tool__code"):
+    machines = cell.machines
+    for resident in cell.magazine.select_related("tool").order_by("machine", "pocket", "tool__code"):
+        resident.tool, label = machines.numbered(resident.machine).own(resident.tool), machines.label(resident.machine)
         tool, held = resident.tool, resident.held
         for at, copy in enumerate(held, 1):
             minutes, uses = (None, copy.life_left) if tool.life_uses else (copy.life_left, None)
             which = at if max(len(held), tool.copies) > 1 else None
             group = None if copy.number == tool.code else tool.code
-            yield copy.number, copy.pocket, minutes, not is_expired(resident), uses, which, group
+            yield copy.number, copy.pocket, minutes, not is_expired(resident), uses, which, group, label or None

@@ -30,7 +30,12 @@ def as_reported(resident: ResidentTool, report: Report, width: int, reading: Rea
         differences += assign(tool, with_sisters(tool, [copy.number for copy in copies]))
         differences += assign(tool, {"out_of_service": not usable or (tool.out_of_service and not lifted)})
     now = ResidentTool(
-        pk=resident.pk, cell_id=resident.cell_id, tool=tool, uncut=resident.uncut, **holding(tool, copies)
+        pk=resident.pk,
+        cell_id=resident.cell_id,
+        machine=resident.machine,
+        tool=tool,
+        uncut=resident.uncut,
+        **holding(tool, copies),
     )
     if not resident.pk:
         where = in_words([copy.pocket for copy in copies]) or "pocket unknown"

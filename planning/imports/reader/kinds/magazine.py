@@ -1,12 +1,13 @@
 """The tools that are in the magazine now. Sister copies have a row each."""
 
+from collections import defaultdict
 from typing import NamedTuple
 
 from planning.imports.reader.columns import Column, Holds
 from planning.imports.reader.kinds.tools import TOOL
 from planning.imports.reader.limits import MAX_NUMBER, MAX_SLOTS
 from planning.imports.reader.refusal import listed, quoted
-from planning.imports.reader.table import Table
+from planning.imports.reader.table import Record, Table
 from planning.imports.reader.values import once_each, typed
 
 POCKET = Column(
@@ -32,6 +33,7 @@ COLUMNS = (
     Column("copy", Holds.WHOLE, "Which copy this is; a tool's only row stands for all without it", least=1),
     Column("sister_group", Holds.ID, "The same for sisters that have tool numbers of their own"),
     SLOTS,
+    Column("machine", Holds.ID, "Whose magazine it is in, where the cell has several", "Maschine"),
 )
 
 
@@ -45,15 +47,22 @@ class PocketRow(NamedTuple):
     copy: int | None = None
     sister_group: str | None = None
     slots: int | None = None
+    machine: str | None = None
 
 
 def rows_of(table: Table) -> list[PocketRow]:
-    records = list(typed(table, COLUMNS))
+    by_machine = defaultdict(list)
+    for record in typed(table, COLUMNS):
+        by_machine[record.cells.get("machine")].append(record)
+    rows = sorted(row for records in by_machine.values() for row in _of_one_machine(table, records))
+    if unusable := [quoted(row.tool) for row in rows if not row.usable]:
+        table.notes.append(f"Not usable, such as expired or broken: {listed(unusable, 20)}.")
+    return rows
+
+
+def _of_one_machine(table: Table, records: list[Record]) -> list[PocketRow]:
     placed = once_each(table, [record for record in records if "pocket" in record.cells], "pocket")
     unplaced = [record for record in records if "pocket" not in record.cells]
     if "pocket" not in table.headings and "copy" not in table.headings:
         unplaced = once_each(table, unplaced, "tool")
-    rows = sorted(PocketRow(row, **values) for row, values in placed + unplaced)
-    if unusable := [quoted(row.tool) for row in rows if not row.usable]:
-        table.notes.append(f"Not usable, such as expired or broken: {listed(unusable, 20)}.")
-    return rows
+    return [PocketRow(row, **values) for row, values in placed + unplaced]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from planning.imports.reader.columns import Column, Holds
 from planning.imports.reader.kinds.fixtures import FIXTURE
+from planning.imports.reader.kinds.machine_lists import machines_in
 from planning.imports.reader.kinds.orders import ITEM
 from planning.imports.reader.kinds.tool_lists import CUTTING_MINUTES, NO_TOOLS, TOOLS, ToolLists
 from planning.imports.reader.limits import MAX_OPERATIONS, MAX_WAIT_MINUTES
@@ -36,6 +37,7 @@ WAIT = Column(
     unit="minutes",
     measures="wait, wait time, waiting time, wachttijd, Wartezeit, Liegezeit",
 )
+MACHINES = Column("machines", Holds.LIST, "Those that can cut it; all if empty", "machine, Maschine, Maschinen")
 COLUMNS = (
     ITEM,
     OPERATION,
@@ -56,6 +58,7 @@ COLUMNS = (
         measures="setup, setup time, insteltijd, omsteltijd, Rüstzeit",
     ),
     WAIT,
+    MACHINES,
 )
 OF_A_WAIT = (ITEM, OPERATION, replace(MINUTES, least=0, most=MAX_WAIT_MINUTES), WAIT)
 OF_THE_TOOL = (TOOLS.name, CUTTING_MINUTES.name)
@@ -75,6 +78,7 @@ class OperationRow(NamedTuple):
     setups: int | None = None
     setup_minutes: float | None = None
     wait_minutes: float | None = None
+    machines: list[str] | None = None
 
 
 def rows_of(table: Table) -> list[OperationRow]:
@@ -86,6 +90,7 @@ def rows_of(table: Table) -> list[OperationRow]:
     for row, values in sorted(steps, key=lambda step: step.row):
         values.setdefault(FIXTURE.name, "")
         tools = lists.read(row, values.pop(TOOLS.name, NO_TOOLS), values.pop(CUTTING_MINUTES.name, ""))
+        machines = machines_in(table, row, MACHINES.name, values.pop(MACHINES.name, ""))
         new = OperationRow(row, **values, tools=[], cutting_minutes={})
         operations = items.setdefault(new.item, {})
         # 10 and 0010 are one operation whose zeros a spreadsheet took, or a slip: either way not two steps.
@@ -97,6 +102,9 @@ def rows_of(table: Table) -> list[OperationRow]:
                 cause = f"differs from row {operation.row} for operation {quoted(new.operation)} of this item"
                 table.fault(row, name, cause)
         _add_tools(table, row, operation, tools)
+        if machines:  # Several rows of one operation may each name another.
+            either = list(dict.fromkeys([*(operation.machines or ()), *machines]))
+            operations[new.operation.lstrip("0")] = operation._replace(machines=either)
     return _with_waits(table, (_in_sequence(list(operations.values())) for operations in items.values()))
 
 

@@ -4,6 +4,7 @@ import re
 from typing import Any, NamedTuple
 
 from planning.imports.reader.columns import Column, Holds
+from planning.imports.reader.kinds.machine_lists import machines_in
 from planning.imports.reader.limits import MAX_COPIES, MAX_SLOTS
 from planning.imports.reader.refusal import BadValue
 from planning.imports.reader.table import Table
@@ -30,6 +31,7 @@ COLUMNS = (
         "life_uses", Holds.WHOLE, "Parts that a fresh tool cuts, in place of minutes", "life in uses, life in parts"
     ),
     Column("sister_numbers", Holds.LIST, "Where the further copies have tool numbers of their own", "sister tools"),
+    Column("permanent_on", Holds.LIST, "The machines on which it is permanent, if not on all"),
 )
 
 
@@ -43,6 +45,7 @@ class ToolRow(NamedTuple):
     copies: int = 1
     life_uses: int | None = None
     sister_numbers: list[str] | None = None
+    permanent_on: list[str] | None = None
 
 
 def rows_of(table: Table) -> list[ToolRow]:
@@ -51,6 +54,7 @@ def rows_of(table: Table) -> list[ToolRow]:
         lives: dict[str, Any] = {name: values.get(name) or None for name in ("life_minutes", "life_uses")}
         if all(lives.values()):
             table.fault(row, "life_uses", "the tool has a life in minutes too; give one of them")
+        values["permanent_on"] = machines_in(table, row, "permanent_on", values.get("permanent_on", ""))
         try:
             rows.append(ToolRow(row, **(values | lives | _sisters(values))))
         except BadValue as error:

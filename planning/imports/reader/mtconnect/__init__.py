@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from xml.etree.ElementTree import Element, ParseError
 
@@ -12,6 +12,7 @@ from defusedxml.ElementTree import fromstring
 from planning.imports.reader.kinds.magazine import PocketRow, rows_of
 from planning.imports.reader.layout import Layout
 from planning.imports.reader.limits import MAX_ROWS, TOO_MANY_ROWS
+from planning.imports.reader.magazines import Magazines, for_machine
 from planning.imports.reader.mtconnect.cutting_tool import Asset, Place, Unused, is_removed, program_number, read_asset
 from planning.imports.reader.reading import Reading
 from planning.imports.reader.refusal import Refusal, listed, quoted, refuse_if_any
@@ -26,6 +27,7 @@ HEADINGS = {
     "sister_group": "ProgramToolGroup",
     "slots": "Location",
 }
+OTHER_DEVICES = "Tools of other devices, passed over"
 
 
 @dataclass(frozen=True)
@@ -38,8 +40,29 @@ class Assets(Reading):
     nameless_pockets: frozenset[int]  # They hold something, which may be the tool that the cell has there.
 
 
-def read_assets(text: str, layout: Layout, notes: list[str]) -> Assets:
+def read_devices(text: str, layout: Layout, notes: list[str]) -> Reading:
+    """In a cell with several machines, each gets the tools of its own device."""
     root = _parsed(text)
+    present = dict.fromkeys(tool.get("deviceUuid", "").strip() for tool in root.findall(".//{*}CuttingTool"))
+    own = {layout.devices[device]: device for device in present if device in layout.devices}
+    if layout.machine:
+        if [*present] == [*own.values()] and own and layout.machine not in own and not layout.device:
+            raise Refusal(f"The document holds the tools of {listed(list(own))}, not of {quoted(layout.machine)}.")
+        device = layout.device or own.get(layout.machine, "")
+        return for_machine(_read_assets(root, replace(layout, device=device), notes), layout.machine)
+    own = {machine: device for machine, device in own.items() if layout.device in ("", device)}
+    if not own:
+        return _read_assets(root, layout, notes)
+    if len(own) > 1 and "" in present:
+        raise Refusal("Some tools name no deviceUuid, so it is not known which machine has them. State the machine.")
+    shares = {machine: _read_assets(root, replace(layout, device=device), []) for machine, device in own.items()}
+    notes += (f"{machine}: {note}" for machine in own for note in shares[machine].notes if OTHER_DEVICES not in note)
+    if others := [quoted(device) for device in present if device and device not in own.values()]:
+        notes.append(f"{OTHER_DEVICES}: {listed(others)}.")
+    return Magazines.of(shares, notes)
+
+
+def _read_assets(root: Element, layout: Layout, notes: list[str]) -> Assets:
     elements = root.findall(".//{*}CuttingTool")
     if not elements:
         error = root.findtext(".//{*}Error")
@@ -112,14 +135,14 @@ def _assets_of_one_device(elements: Sequence[Element], device: str, notes: list[
     if len(candidates) > 1:
         raise Refusal(
             f"The document holds the tools of several devices: {listed(list(map(quoted, candidates)))}. "
-            "State this cell's device (--device, ?device= or the file settings)."
+            "State this cell's device (--device, ?device= or the file settings), or give each machine its own."
         )
     if candidates and candidates[0] not in read:
         raise Refusal(
             f"The document has no tool of device {quoted(device)}, only of {listed(list(map(quoted, read)))}."
         )
     if others := [quoted(name) for name in read if name not in candidates]:
-        notes.append(f"Tools of other devices, passed over: {listed(others)}.")
+        notes.append(f"{OTHER_DEVICES}: {listed(others)}.")
     return sorted([*unmarked, *(read[candidates[0]] if candidates else [])], key=lambda asset: asset.row)
 
 

@@ -1,0 +1,77 @@
+"""Changes to the machining centres around the pallet pool."""
+
+from django.core.exceptions import ValidationError
+from django.db.models import Max
+
+from planning.changes import record
+from planning.desk import desk_locked
+from planning.errors import Refused
+from planning.masterdata.edits import KIND, Values, plans_affected, store
+from planning.masterdata.limits import check_cell
+from planning.masterdata.usage import machine_usage
+from planning.models import Cell, Load, Machine
+from planning.models.cell import FIRST_MACHINE
+from planning.models.machines import MACHINE_FIELDS
+
+MOST_MACHINES = 16
+MACHINE_SETTINGS = ["code", *(name for name in MACHINE_FIELDS if name != "tools_out")]
+NOT_IN_PLANS = {"workload_limit_hours", "device"}
+
+
+def save_machine(cell: Cell, who: str, machine: Machine, values: Values) -> None:
+    """One without a number is added."""
+    with desk_locked(cell):
+        stored = cell.machines.numbered(machine.number) if machine.number else _new_machine(cell)
+        _check(cell, stored, values)
+        if stored.number == FIRST_MACHINE:
+            renamed = {"machine_code" if name == "code" else name: value for name, value in values.items()}
+            differing = store(cell, who, cell, renamed, f"machine {stored} of cell")
+        else:
+            differing = store(cell, who, stored, values, "machine")
+        cell.refresh_from_db()
+        check_cell(cell)
+        if differing - NOT_IN_PLANS:
+            plans_affected(
+                cell, f"Machine {values.get('code', stored.code)} {'changed' if machine.number else 'added'}"
+            )
+        vars(machine).update(vars(cell.machines.numbered(stored.number)))
+
+
+def delete_machine(cell: Cell, who: str, machine: Machine) -> None:
+    """What it has cut stays in the books. Its tools count as taken out."""
+    with desk_locked(cell):
+        stored = cell.machines.numbered(machine.number)
+        if stored.number == FIRST_MACHINE:
+            raise Refused(f"{stored} is the cell's first machine, which can be changed but not deleted.", "in_use")
+        machine_usage(stored, only=True).refuse(f"Machine {stored}", "deleted")
+        loads = cell.loads.filter(machine=stored.number)
+        if running := loads.filter(state=Load.State.RUNNING).first():
+            raise Refused(f"Machine {stored} cannot be deleted: it is cutting {running}.", "in_use")
+        loads.filter(state__in=Load.TO_START).update(pin=None, machine=FIRST_MACHINE)
+        for rows in (cell.magazine, cell.prepared_tools, cell.downtimes):
+            rows.filter(machine=stored.number).delete()
+        record(cell, who, KIND, f"Deleted machine {stored}")
+        stored.delete()
+        cell.refresh_from_db()
+        plans_affected(cell, f"Machine {stored} deleted")
+
+
+def _new_machine(cell: Cell) -> Machine:
+    """It gets no number that the books know from one that was deleted."""
+    if len(cell.machines) >= MOST_MACHINES:
+        raise Refused(f"A cell has {MOST_MACHINES} machines at most.", "too_many")
+    booked = (rows.aggregate(last=Max("machine"))["last"] or 0 for rows in (cell.loads, cell.bookings))
+    return Machine(cell=cell, number=max(cell.machines[-1].number, *booked) + 1)
+
+
+def _check(cell: Cell, machine: Machine, values: Values) -> None:
+    others = [other for other in cell.machines if other != machine]
+    code = values.get("code", machine.code)
+    if any(other.code.casefold() == code.casefold() for other in others):
+        raise ValidationError({"code": "This machine exists already."})
+    if holder := next((other for other in others if other.device and other.device == values.get("device")), None):
+        raise ValidationError({"device": f"That is the device of {holder}."})
+    if unknown := set(values.get("permanent_tools", ())) - set(cell.tools.values_list("code", flat=True)):
+        raise ValidationError({"permanent_tools": f"There is no tool {min(unknown)}."})
+    if machine.code and code != machine.code and others:
+        machine_usage(machine).refuse(f"Machine {machine}", "renamed")
