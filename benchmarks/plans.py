@@ -18,7 +18,6 @@ from statistics import mean
 from shopfloor.engine.files import read_problem
 from shopfloor.engine.model.loads import expand
 from shopfloor.engine.model.plan import Figures
-from shopfloor.engine.model.pool import machine_count
 from shopfloor.engine.model.problem import Problem, ProblemError
 from shopfloor.engine.solver import solve, warm_up
 from shopfloor.engine.stopping import Stop
@@ -27,7 +26,7 @@ HERE = Path(__file__).parent
 WORKED_EXAMPLE = HERE.parent / "shopfloor" / "demo" / "worked-example.json"
 LONG_LIST = 200  # Loads.
 FULL, QUICK, POOL, LONG = 10, 1, 20, 30  # Seconds.
-MANY = 4  # Machines. From there on the reference is weak.
+LARGE_POOL = "pool4-"  # At that size the reference is weak.
 POCKETS = "pockets-"
 COSTS = ("Cost", "Reference", "Gap", "Bound", "Stepwise", "Due date")
 COLUMNS = ("Case", "Seed", *COSTS, "Night h", "Insertions", "Moves", "Took")
@@ -36,7 +35,6 @@ COLUMNS = ("Case", "Seed", *COSTS, "Night h", "Insertions", "Moves", "Took")
 @dataclass(frozen=True)
 class Run:
     case: str
-    machines: int
     seconds: int
     figures: Figures
     gap: float | None  # To the reference cost, where there is one.
@@ -61,7 +59,7 @@ def run(case: str, problem: Problem, seconds: int, seed: int, reference: float |
         figures.tool_moves,
         f"{took:.1f} s",
     )
-    return Run(case, machine_count(problem), seconds, figures, gap)
+    return Run(case, seconds, figures, gap)
 
 
 def print_row(*cells: object) -> None:
@@ -91,8 +89,8 @@ def verdicts(runs: list[Run]) -> Iterator[tuple[str, bool]]:
     if pools := gaps(POOL):
         yield f"Several machines: mean gap {mean(pools):+.2%}, at most 0", mean(pools) <= 0
         yield f"Several machines: worst gap {max(pools):+.2%}, at most 1%", max(pools) <= 0.01
-    if many := [run.gap for run in runs if run.seconds == POOL and run.machines >= MANY and run.gap is not None]:
-        yield f"{MANY} machines or more: worst gap {max(many):+.2%}, at most -3%", max(many) <= -0.03
+    if many := [run.gap for run in runs if run.case.startswith(LARGE_POOL) and run.gap is not None]:
+        yield f"Four machines: worst gap {max(many):+.2%}, at most -3%", max(many) <= -0.03
     if long := gaps(LONG):
         yield f"{LONG} s on a long list: worst gap {max(long):+.2%}, under 0", max(long) < 0
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)

@@ -20,7 +20,7 @@ LIMITED = {("M3",): 0.08, ("M1", "M2"): 0.12}
 def create_pool_cell(time_zone: str, now: datetime, code: str = "POOL", seed: int = 1) -> Cell:
     cell = Cell.objects.create(
         code=code,
-        name="Three machines on one pallet pool",
+        name="Pool of three machines",
         time_zone=time_zone,
         magazine_slots=plant.MAGAZINE_SLOTS,
         pallet_places=PALLET_PLACES,

@@ -97,6 +97,9 @@ class Gantt:
         for load in self.plan.loads:
             key, bars = load.key, lanes[load.machine]
             self.add(bars, load.start, load.end, self.colour[key.order], key.name, key.order, f"op {key.operation}")
+        for name, machine in machines_of(self.problem).items():
+            for span in machine.downtime:
+                self.add(lanes[name], span.start, span.end, "down", "Down", "Down")
 
     def add_people(self, name: str, tasks: list[Task], least: int) -> None:
         most = max((task.operator for task in tasks), default=least)

@@ -36,6 +36,11 @@ class Checklist:
     pallets: list[Check]
     tools: list[Check]
     life: list[Check]
+    down_until: datetime | None = None
+
+    @property
+    def down_all_night(self) -> bool:
+        return self.down_until is not None and self.down_until >= self.night.end
 
     @property
     def missing(self) -> int:
@@ -74,6 +79,7 @@ def night_checklist(cell: Cell, now: datetime, machine: int = FIRST_MACHINE) -> 
         pallets=[pallet_check(end.load, until_morning) for end in ends],
         tools=sorted(tools, key=lambda check: check.at or night.end),
         life=life_checks(floor, to_start, until_morning),
+        down_until=floor.breakdown.end if floor.breakdown else None,
     )
 
 

@@ -176,3 +176,19 @@ def test_one_seed_and_count_give_one_plan_on_any_number_of_cores():
     cell = read_problem(CASES / "pool2-2.json")
     one, three = (solve(cell, "best", Stop(iterations=4000), seed=7, threads=threads) for threads in (1, 3))
     assert one.loads == three.loads
+
+
+def test_a_load_that_is_held_in_a_machine_that_is_down_is_not_counted_as_cutting():
+    held = order("R", loads=(OpenLoad("1", (1,), LoadState.RUNNING, started=at(0), machine="M1"),))
+    down = machine("M1", machine_free_at=at(1060), downtime=(Span(at(20), at(1020)),))
+    costs = []
+    plan = solved(
+        pool(held, order("A"), machines=[down, machine("M2")]), on_progress=lambda one: costs.append(one.best_cost)
+    )
+    figures = plan.figures
+    assert (figures.machining_minutes, figures.first_night_minutes, figures.first_day_idle_minutes) == (
+        120,
+        0,
+        2 * DAY - 120,
+    )
+    assert plan.bound == costs[-1] == figures.cost

@@ -5,9 +5,9 @@ from shopfloor.bookings.book import book
 from shopfloor.bookings.routine.work import do_task
 from shopfloor.floor.claims import Person, take
 from shopfloor.terminal.now import Now
-from tests.bookings.floor import API, do
+from tests.bookings.floor import API, do, step, undo_last
 from tests.pool.test_booking_on_machines import one_for_each
-from tests.shop import plan_now
+from tests.shop import make_released, operation, plan_now
 
 EARLY, LATE = Person("early", "early"), Person("late", "late")
 
@@ -41,9 +41,9 @@ def test_a_third_is_told_to_wait(cell):
 
 
 def test_a_task_is_taken_over_and_its_holder_sent_elsewhere(cell):
-    step = now(cell, EARLY).next_step
-    take(cell, LATE, step, timezone.now())
-    assert now(cell, LATE).next_step == step != now(cell, EARLY).next_step
+    task = now(cell, EARLY).next_step
+    take(cell, LATE, task, timezone.now())
+    assert now(cell, LATE).next_step == task != now(cell, EARLY).next_step
 
 
 def test_the_task_of_somebody_who_has_gone_passes_to_a_colleague(cell, clock):
@@ -65,3 +65,13 @@ def test_alone_in_a_shift_nothing_is_held(cell):
     cell.shift_patterns.filter(operators=2).update(operators=1)
     assert now(cell, EARLY).next_step == now(cell, LATE).next_step
     assert not cell.claims.exists()
+
+
+def test_a_task_that_the_terminal_gave_out_of_turn_asks_for_no_new_plan(cell):
+    make_released(cell, "C", operations=[operation(tools=["T5"], machines=("M1",))])
+    plan_now(cell)
+    ahead = step(cell, "clamp", load__order__number="C")
+    assert do(cell, "task", task=ahead.pk).deviation == "out_of_order"
+    undo_last(cell)
+    take(cell, LATE, ahead, timezone.now())
+    assert do(cell, "task", task=ahead.pk).deviation == ""

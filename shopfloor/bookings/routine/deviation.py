@@ -25,8 +25,11 @@ def deviation(entry: Entry, step: PlanTask | None) -> str:
     if step.kind not in PlanTask.MACHINE_KINDS:
         # Tasks that overlap in the plan belong to different operators. One done early holds up nothing.
         passed = skipped.exclude(kind__in=PlanTask.MACHINE_KINDS).filter(index__lt=step.index, end__lte=step.start)
-        if (work := {other.work for other in passed}) and work - held_by_others(entry.cell, entry.now).keys():
-            return Deviation.OUT_OF_ORDER
+        if work := {other.work for other in passed}:
+            # Beside a colleague, the terminal itself sends people ahead to tasks that spoil nothing.
+            held = held_by_others(entry.cell, entry.now).keys()
+            if step.work not in held and work - held:
+                return Deviation.OUT_OF_ORDER
         return Deviation.LATE if behind > OPERATOR_DRIFT else ""
     if step.kind == PlanTask.Kind.START_LOAD and (skipped.filter(kind=step.kind) or loads_taken_as_cut(entry.steps())):
         return Deviation.OUT_OF_ORDER

@@ -195,5 +195,5 @@ class Encoding:
         facts = self.cell.loads[load]
         late_from = max(facts["due"], state.order_ended[facts["order"]])
         state.ended[load], state.order_ended[facts["order"]] = end, max(end, state.order_ended[facts["order"]])
-        state.spindles["cut_first_day"][machine] = min(max(0, end - self.cell.rules.day_start), arrays.DAY)
+        state.spindles["cut_first_day"][machine] = round(60 * self.stations[machine].timetable.running_on_first_day())
         state.totals["penalties"] += facts["late_weight"] * max(0, end - late_from)

@@ -18,8 +18,9 @@ def lower_bound(problem: Problem) -> float:
     work = sum(load.operation.minutes for load in limits.to_cut)
     finish = max([limits.cut_by(work), *limits.order_end.values()])
     since, until = limits.timetable.first_day
-    running = [(0.0, end) for end in limits.running.values()]
-    cut = overlap(running, since, until) + min(work, limits.capacity(until) - limits.capacity(since))
+    busy = (name for name in limits.machines if any(runs_on(name, limits.loads[key]) for key in limits.running))
+    cut = sum(limits.timetables[name].running_on_first_day() for name in busy)
+    cut += min(work, limits.capacity(until) - limits.capacity(since))
     machines = len(limits.machines)
     cost = machines * finish + weights.first_day_idle * (machines * DAY - cut)
     return cost + weights.insertion * len(limits.lacking_tools()) + weights.late * limits.lateness()

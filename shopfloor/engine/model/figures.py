@@ -3,13 +3,13 @@
 from shopfloor.engine.model.plan import Figures, Plan, TaskKind
 from shopfloor.engine.model.pool import machine_count
 from shopfloor.engine.model.problem import Problem
-from shopfloor.engine.model.timetable import DAY, Timetable, overlap
+from shopfloor.engine.model.timetable import DAY, Stretch, Timetable, joined, overlap, without
 
 
 def measure(problem: Problem, plan: Plan) -> Figures:
     timetable = Timetable(problem)
-    runs = [timetable.stretch(load) for load in plan.loads]
-    finish = max([0.0, *(end for _, end in runs)])
+    runs = _cutting(problem, plan, timetable)
+    finish = max([0.0, *(timetable.minute(load.end) for load in plan.loads)])
     machines = machine_count(problem)
     idle = machines * DAY - overlap(runs, *timetable.first_day)
     insertions = sum(task.kind is TaskKind.CHANGE_TOOL for task in plan.tasks)
@@ -20,7 +20,7 @@ def measure(problem: Problem, plan: Plan) -> Figures:
     cost = machines * finish + weights.first_day_idle * idle
     cost += weights.insertion * (insertions + moves) + weights.late * lateness
     return Figures(
-        loads=len(runs),
+        loads=len(plan.loads),
         tool_changes=insertions,
         late_orders=len(late),
         late_minutes=round(sum(late.values()), 3),
@@ -31,6 +31,16 @@ def measure(problem: Problem, plan: Plan) -> Figures:
         cost=round(cost, 3),
         tool_moves=moves,
     )
+
+
+def _cutting(problem: Problem, plan: Plan, timetable: Timetable) -> list[Stretch]:
+    """A running load is held while its machine is down."""
+    down = {one.id: joined([*timetable.downtime, *map(timetable.stretch, one.downtime)]) for one in problem.machines}
+    return [
+        run
+        for load in plan.loads
+        for run in without([timetable.stretch(load)], down.get(load.machine, timetable.downtime))
+    ]
 
 
 def minutes_late(problem: Problem, plan: Plan) -> dict[str, float]:

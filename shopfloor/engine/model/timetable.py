@@ -80,6 +80,10 @@ class Timetable:
         """The stretches in which the machine may cut this operation."""
         return self.cutting if operation.unattended else self.attended_cutting
 
+    def running_on_first_day(self) -> float:
+        """The minutes that a load which is running at the start cuts in it."""
+        return overlap(without([(0.0, self.machine_free)], self.downtime), *self.first_day)
+
     def first_night(self) -> Stretch | None:
         """The first unattended stretch that is no break, through any downtime in it."""
         unattended = without(self.cutting, joined([*self.attended, *self.breaks]))
