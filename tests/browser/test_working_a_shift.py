@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from shopfloor.bookings.routine.scans import operation_code
 from shopfloor.runs.queue import request_plan
 from tests.bookings.floor import magazine, step
-from tests.browser.operator import SMALLEST_TARGET, Operator
+from tests.browser.crew import SMALLEST_TARGET, Operator
 from tests.shop import at
 
 pytestmark = pytest.mark.django_db(transaction=True)

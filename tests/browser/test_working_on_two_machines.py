@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from shopfloor.floor.agenda import open_steps, sequence
 from shopfloor.runs.queue import request_plan
-from tests.browser.operator import SMALLEST_TARGET, Operator
+from tests.browser.crew import SMALLEST_TARGET, Operator
 from tests.shop import add_machine, at, make_released, operation
 
 pytestmark = pytest.mark.django_db(transaction=True)

@@ -10,7 +10,7 @@ from shopfloor.engine.checks.screening import TO_CUT, fixtures_in_service
 from shopfloor.engine.model.loads import Load, expand
 from shopfloor.engine.model.pool import can_cut, machines_of, runs_on
 from shopfloor.engine.model.problem import LoadKey, LoadState, Problem
-from shopfloor.engine.model.timetable import DAY, Stretch, Timetable, first_fit, overlap
+from shopfloor.engine.model.timetable import DAY, Stretch, Timetable, first_fit
 
 
 def lower_bound(problem: Problem) -> float:
