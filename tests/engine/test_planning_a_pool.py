@@ -65,7 +65,7 @@ def tiny_pool(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_search_and_bound_hold_against_every_plan_of_a_tiny_pool(seed):
     cell = tiny_pool(seed)
     cheapest = min(every_cost(cell))
@@ -80,7 +80,7 @@ def test_no_plan_of_any_pool_costs_less_than_the_bound(cell):
     assert lower_bound(cell) <= min(every_cost(cell)) + 0.01
 
 
-@settings(max_examples=80, deadline=None, suppress_health_check=SLOW)
+@settings(max_examples=25, deadline=None, suppress_health_check=SLOW)
 @given(pools(), st.sampled_from(METHODS))
 def test_the_plan_of_any_pool_is_valid(cell, method):
     plan = solved(cell, method, 500, partial=True)

@@ -6,13 +6,13 @@ from tests.operations.processes import eventually
 
 API = "/api/v1/cells/EXAMPLE/"
 FURNISH = """
-from planning.models import Cell
+from planning.models import Cell, Order
 from shopfloor.demo.site import create_demo
 print(create_demo())
 Cell.objects.update(search_seconds=0.2, method="due-date")
 from shopfloor.models import PlanRun
 PlanRun.objects.all().delete()
-Cell.objects.get(code="FMC").orders.filter(status="released").update(status="finished")
+Order.objects.exclude(cell__code="EXAMPLE").filter(status="released").update(status="finished")
 """
 
 

@@ -1,10 +1,12 @@
 from datetime import timedelta
 
 import pytest
+from django.utils import timezone
 
 from planning.models import Cell
+from shopfloor.demo.plant_cell import create_plant_cell
 from shopfloor.demo.site import create_demo
-from tests.shop import at, plan_now
+from tests.shop import ZONE, at, plan_now
 
 
 @pytest.mark.parametrize("now", ["2027-01-11 08:00", "2027-01-15 23:59", "2027-01-17 02:30", "2027-03-28 03:10"])
@@ -16,28 +18,21 @@ def test_the_demo_has_work_to_do_at_any_hour_of_any_day(db, clock, now):
         assert not plan.unplanned
         assert plan.tasks[0].start - at(now) < timedelta(minutes=30)
         assert plan.figures.first_night_minutes > 0
+        assert len({load.machine for load in plan.loads}) == (3 if cell.code == "POOL" else 1)
 
 
 def test_the_plant_cell_is_of_plant_size_with_orders_left_to_release(db, clock):
-    create_demo()
-    cell = Cell.objects.get(code="FMC")
+    cell = create_plant_cell(ZONE, timezone.now())
     assert (cell.magazine_slots, cell.tools.count()) == (110, 220)
     assert sum(fixture.count for fixture in cell.fixtures.all()) == 7
     assert {bool(order.blocked) for order in cell.orders.filter(status="open")} == {True, False}
 
 
 def test_the_plant_cell_has_the_tools_and_breaks_of_a_real_one(db, clock):
-    create_demo()
-    cell = Cell.objects.get(code="FMC")
+    cell = create_plant_cell(ZONE, timezone.now())
     lives = set(cell.tools.values_list("life_minutes", flat=True))
     assert (min(lives), max(lives), cell.tools.filter(copies=2).count()) == (10, 40, 10)
     assert not cell.tools.filter(description="").exists()
     assert not cell.items.filter(operations__program="").exists()
     assert not cell.shift_patterns.filter(operators=1, breaks=[]).exists()
     assert any(task.kind == "refurbish_tool" for task in plan_now(cell, "due-date").plan.tasks)
-
-
-def test_the_pool_cell_keeps_three_machines_at_work(db, clock):
-    create_demo()
-    plan = plan_now(Cell.objects.get(code="POOL"), "due-date").plan
-    assert {load.machine for load in plan.loads} == {"M1", "M2", "M3"}
