@@ -43,6 +43,7 @@ def check_consistency(problem: Problem) -> None:
 
 def _check_cell(problem: Problem) -> None:
     _within("pallet_places", problem.pallet_places, 0, MOST_ITEMS)
+    _within("reserve_minutes", problem.reserve_minutes, 0, MOST_MINUTES)
     for name, values, most in (
         ("task_minutes", vars(problem.task_minutes), MOST_MINUTES),
         ("weights", vars(problem.weights), MOST_WEIGHT),
@@ -57,8 +58,9 @@ def _check_cell(problem: Problem) -> None:
 
 def _check_calendar(problem: Problem) -> None:
     _within("The year of start", problem.start.year, 1900, 2999)
-    for index, span in enumerate(problem.downtime):
-        _check_span(f"downtime[{index}]", span)
+    for name, spans in (("downtime", problem.downtime), ("absences", problem.absences)):
+        for index, span in enumerate(spans):
+            _check_span(f"{name}[{index}]", span)
     for index, shift in enumerate(problem.shifts):
         _check_span(f"shifts[{index}]", shift)
         _within(f"shifts[{index}].operators", shift.operators, 0, MOST_OPERATORS)
@@ -143,6 +145,10 @@ def _check_order(order: Order) -> None:
         if not load.parts or min(load.parts) < 1:
             raise ProblemError(f"{name}: loads[{index}].parts must list part numbers, which count from 1.")
         _within(f"{name}: loads[{index}].pin", load.pin or 0, 0, MOST_LOADS)
+        if load.minutes_left is not None:
+            _within(f"{name}: loads[{index}].minutes_left", load.minutes_left, SHORTEST_LOAD, MOST_MINUTES)
+            if load.state is LoadState.WAITING:
+                raise ProblemError(f"{name}: loads[{index}] has minutes_left, but is not on a pallet.")
     cuts = (f"part {part} of operation {load.operation}" for load in order.loads or () for part in load.parts)
     _unique(f"{name}: loads", cuts)
 

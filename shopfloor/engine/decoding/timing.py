@@ -14,7 +14,7 @@ from shopfloor.engine.decoding.removals import removals
 from shopfloor.engine.decoding.stations import Station
 from shopfloor.engine.decoding.steps import Cut, Step, read_log
 from shopfloor.engine.decoding.units import units_of
-from shopfloor.engine.kernel.cell import FIRST_SETTER, MOVE, RELEASE, State
+from shopfloor.engine.kernel.cell import FIRST_SETTER, MOVE, RELEASE, Cell, State
 from shopfloor.engine.kernel.decoder import ALL_TIMED, decode, in_order_of_need
 from shopfloor.engine.kernel.searching.moves import Items
 from shopfloor.engine.model.plan import Plan, PlannedLoad, Task, TaskKind
@@ -64,8 +64,8 @@ def time_items(encoding: Encoding, items: Items) -> Plan:
     return plan_of(encoding, state)
 
 
-def plan_of(encoding: Encoding, state: State) -> Plan:
-    """The plan in a logged state that has timed every load."""
+def plan_of(encoding: Encoding, state: State, cell: Cell | None = None) -> Plan:
+    """The plan in a logged state that has timed every load, by the calendar of `cell` if that is another."""
 
     @cache
     def time(second: int) -> datetime:
@@ -74,7 +74,7 @@ def plan_of(encoding: Encoding, state: State) -> Plan:
     ends, seconds = state.ended.tolist(), encoding.cell.loads["seconds"].tolist()
     machines = _machines(encoding, state)
     steps = read_log(state, machines)
-    polish(encoding.cell, state, steps, machines)
+    polish(cell or encoding.cell, state, steps, machines)
     in_turn = sorted((step for step in steps if step.kind != RELEASE), key=lambda step: (step.start, step.end))
     units = units_of(encoding.pools, in_turn)
     placings: dict[Step, Placing] = {}

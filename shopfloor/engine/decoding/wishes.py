@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from datetime import timedelta
+from copy import copy
 from math import inf
 
 import numpy as np
@@ -10,13 +10,16 @@ import numpy as np
 from shopfloor.engine.decoding import clock
 from shopfloor.engine.decoding.deals import Machines, dealt, loads_in, machines_in
 from shopfloor.engine.decoding.encoding import Encoding
+from shopfloor.engine.decoding.reserve import Reserve, with_reserve
 from shopfloor.engine.decoding.starts import by_urgency, with_pins
 from shopfloor.engine.kernel.cell import Cell, Records
 from shopfloor.engine.kernel.pallets import SET_UP
 from shopfloor.engine.kernel.searching.moves import Items
-from shopfloor.engine.kernel.wishes import ANYWHERE
+from shopfloor.engine.kernel.wishes import ANYWHERE, FIRST
 
-ANNOUNCED = timedelta(hours=1)
+NEXT_HOUR = 3600
+# What it costs, in minutes, that a load follows another load than in the plan in force.
+CHANGE_IN_THE_NEXT_HOUR, CHANGE_BY_THE_MORNING, FORBIDDEN = 25, 12, 1_000_000
 
 
 class Wishes:
@@ -26,7 +29,9 @@ class Wishes:
         pins = ((load.status.pin, index) for index, load in enumerate(self.to_cut) if load.status.pin is not None)
         self.pins = {index: min(pin, encoding.count - 1) for pin, index in sorted(pins)}
         numbered = ((encoding.number.get(entry.load, inf), entry.start) for entry in encoding.problem.previous)
-        self.previous = {int(index): start for index, start in numbered if index < encoding.count}
+        minute = encoding.timetable.minute
+        self.previous = {int(index): round(60 * minute(start)) for index, start in numbered if index < encoding.count}
+        self.morning = clock.second_from(encoding.timetable.next_morning)
         self.urgent_first = by_urgency(encoding)
         in_force = list(dict.fromkeys([*self.previous, *self.urgent_first]))
         deal = {entry.load: entry.machine for entry in encoding.problem.previous}
@@ -42,10 +47,24 @@ class Wishes:
         loads["not_before"] = np.maximum(loads["not_before"], loads["night_start"])
         return self.cell._replace(loads=loads)
 
+    def keeping(self, reserve: Reserve) -> "Wishes":
+        return self._with(with_reserve(self.cell, self.encoding, reserve))
+
+    def in_the_same_order(self) -> "Wishes":
+        loads = self.cell.loads.copy()
+        loads["wished"], loads["change_cost"], loads["twin"] = True, FORBIDDEN, -1
+        return self._with(self.cell._replace(loads=loads, rules=self.cell.rules._replace(keeps_order=True)))
+
+    def _with(self, cell: Cell) -> "Wishes":
+        other = copy(self)
+        other.cell = cell
+        return other
+
     def _twins(self, loads: Records) -> list[int]:
         """Of loads that differ in their part number only, the search tries just one order."""
-        fields = ["clamped", "not_before", "clamp_from", "machines", "pin", "announced", "avoid_until", "night_end"]
-        wishes = loads[[*fields, "announced_on"]].tolist()
+        fields = ["clamped", "not_before", "clamp_from", "machines", "pin", "avoid_until", "night_end"]
+        # A load that has its place in the plan in force is like no other.
+        wishes = [(*wish, index if loads["change_cost"][index] else -1) for index, wish in enumerate(loads[fields].tolist())]
         routes: dict[tuple[str, int], list[object]] = {}
         for index, load in enumerate(self.to_cut):
             for part in load.status.parts:
@@ -69,26 +88,34 @@ class Wishes:
     def _cell(self) -> Cell:
         encoding = self.encoding
         loads = encoding.cell.loads.copy()
-        loads["pin"] = loads["announced"] = ANYWHERE
+        loads["pin"] = ANYWHERE
         loads["pin"][list(self.pins)] = list(self.pins.values())
-        machines, places = machines_in(self.in_force).tolist(), Counter[int]()
-        for index in loads_in(self.in_force).tolist():
-            machine = machines[index]
-            soon = max(encoding.problem.start, encoding.stations[machine].problem.machine_free_at) + ANNOUNCED
-            if self.previous.get(index, soon) < soon:
-                loads["announced"][index], loads["announced_on"][index] = places[machine], machine
-            places[machine] += 1
+        self._note_the_plan_in_force(loads)
         night = self._night()
         for index, load in enumerate(self.to_cut):
             loads["avoid_until"][index] = clock.second_of(encoding.timetable, load.status.avoid_until)
             if load.status.night and load.operation.unattended:
                 loads["night_start"][index], loads["night_end"][index] = night
-        placed = (loads["pin"] != ANYWHERE) | (loads["announced"] != ANYWHERE)
+        placed = (loads["pin"] != ANYWHERE) | (loads["change_cost"] > 0)
         loads["wished"] = placed | (loads["avoid_until"] > 0) | (loads["night_end"] > 0)
         loads["twin"][: encoding.count] = self._twins(loads)
         for kind, groups in enumerate((loads["order"], loads["claims"][:, SET_UP])):
             loads["kin"][: encoding.count, kind] = self._kin(groups[: encoding.count].tolist())
         return encoding.cell._replace(loads=loads)
+
+    def _note_the_plan_in_force(self, loads: Records) -> None:
+        machines, stations = machines_in(self.in_force).tolist(), self.encoding.stations
+        last, unused = [FIRST] * len(stations), [set(station.problem.prepared) for station in stations]
+        for index in loads_in(self.in_force).tolist():
+            facts, machine, start = loads[index], machines[index], self.previous.get(index, inf)
+            facts["follows"], facts["planned_on"], last[machine] = last[machine], machine, index
+            if start < self.morning:
+                soon = start < stations[machine].free + NEXT_HOUR
+                facts["change_cost"] = CHANGE_IN_THE_NEXT_HOUR if soon else CHANGE_BY_THE_MORNING
+                tools = self.to_cut[index].operation.tools
+                if facts["clamped"] or not unused[machine].isdisjoint(tools):
+                    facts["wanted_by"] = self.morning
+                unused[machine].difference_update(tools)
 
     def _night(self) -> tuple[int, int]:
         since, morning = self.encoding.timetable.first_night() or (0, 0)

@@ -1,16 +1,19 @@
-"""Tells the operators which of their pins and night choices a plan could not keep, and what shortens the night."""
+"""Tells the operators which of their wishes a plan could not keep, why it changed, and what shortens the night."""
 
 from collections.abc import Iterator
 from math import inf
 
 from shopfloor.engine.checks.screening import TO_CUT, fixtures_in_service
 from shopfloor.engine.explaining.lateness import spoken_minutes
+from shopfloor.engine.model.figures import measure, minutes_late
 from shopfloor.engine.model.ktns import Magazine
 from shopfloor.engine.model.loads import Load, expand
 from shopfloor.engine.model.plan import Plan, ShortNight
 from shopfloor.engine.model.pool import Deal, deal_of, machines_of
 from shopfloor.engine.model.problem import LoadKey, Problem
 from shopfloor.engine.model.timetable import Stretch, Timetable
+
+NOTICED = 5  # Minutes.
 
 
 def unkept_wishes(problem: Problem, plan: Plan) -> tuple[str, ...]:
@@ -21,6 +24,26 @@ def unkept_wishes(problem: Problem, plan: Plan) -> tuple[str, ...]:
     lanes = [[load for load in sequence if deal[load.key] == name] for name in machines]
     pins = (note for lane in lanes for note in _pins(lane))
     return *_machine_choices(problem, sequence, deal), *pins, *_night_choices(problem, timetable, sequence, runs, deal)
+
+
+def why_changed(problem: Problem, kept: Plan, chosen: Plan) -> str:
+    """`kept` is the sequence in force, timed from now."""
+    was, now, late = measure(problem, kept), measure(problem, chosen), minutes_late(problem, chosen)
+    saved = {order: minutes - late.get(order, 0) for order, minutes in minutes_late(problem, kept).items()}
+    losses = [
+        f"order {order} would be {spoken_minutes(saved[order])} {'later' if order in late else 'late'}"
+        for order in sorted(saved, key=saved.__getitem__, reverse=True)[:1]
+        if saved[order] >= 1
+    ]
+    if (minutes := now.first_night_minutes - was.first_night_minutes) >= NOTICED:
+        losses.append(f"the night would be {spoken_minutes(minutes)} shorter")
+    elif (minutes := was.first_day_idle_minutes - now.first_day_idle_minutes) >= NOTICED:
+        losses.append(f"the spindle would stand {spoken_minutes(minutes)} longer")
+    elif (minutes := was.finish_minutes - now.finish_minutes) >= NOTICED:
+        losses.append(f"all work would end {spoken_minutes(minutes)} later")
+    if (tools := was.tool_changes - now.tool_changes) > 0:
+        losses.append(f"{tools} more tool{'s' if tools > 1 else ''} would have to go in")
+    return f"In the old sequence, {' and '.join(losses[:2])}." if losses else ""
 
 
 def short_night_in_words(night: ShortNight) -> str:

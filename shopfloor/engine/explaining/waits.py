@@ -104,6 +104,8 @@ class _Waits:
     def _calendar(self, load: Load, since: float, until: float) -> str:
         timetable = self.timetable
         when = timetable.spoken(until)
+        if self.problem.reserve_minutes and self._first_start(load, since) < until - TOLERANCE:
+            return f"Would use up the reserve before the operators leave, so it waits until {when}"
         if first_fit(timetable.cutting, since, load.operation.minutes) < until:
             return f"May not run unattended, so it waits until {when}"
         down = [end for start, end in timetable.downtime if since < end <= until]

@@ -58,7 +58,9 @@ LOAD = np.dtype(
         *_fields("awaited", "minds_set_ups"),  # Flags: a wait follows it; its fixture takes time to set up.
         ("claims", np.int64, 3),  # The pools of its set-up, its fixture and the pallet places.
         # What people want of it, which only a search heeds. `wished` says whether there is anything.
-        *_fields("wished", "pin", "announced", "announced_on", "avoid_until", "night_start", "night_end"),
+        *_fields("wished", "pin", "avoid_until", "night_start", "night_end"),
+        # Of the plan in force: the load before it, its machine, and the cost of another. And when it should start by.
+        *_fields("follows", "planned_on", "change_cost", "wanted_by"),
         ("kin", np.int64, 2),  # For a search: its order and its operation; negative for a set of tools instead.
         *_fields("twin"),  # For a search: the load that is just like it and goes before it, or -1.
     ]
@@ -106,6 +108,8 @@ class Rules(NamedTuple):
     # A search may vary these:
     balance: float = 1.0  # At 1 the last machine's finish counts for all of them; at 0 each counts with its own.
     adding_bonus: float = 0.0  # For each tool that goes in before any has to come out.
+    due_reserve: int = 0  # So long before its due time, an order begins to cost.
+    keeps_order: bool = False  # The search leaves each machine's loads in their order.
 
 
 class Shares(NamedTuple):

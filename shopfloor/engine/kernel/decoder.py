@@ -10,7 +10,7 @@ from shopfloor.engine.kernel.magazine.tooling import release_finished, tool_up
 from shopfloor.engine.kernel.magazine.wear import wear_tools
 from shopfloor.engine.kernel.pallets import clamp, unclamp
 from shopfloor.engine.kernel.searching.moves import Changed, Items
-from shopfloor.engine.kernel.wishes import disappointment
+from shopfloor.engine.kernel.wishes import IN_RESERVE, disappointment
 
 ALL_TIMED = -1
 AS_LISTED = 0, 0
@@ -29,8 +29,10 @@ def _cut(cell: Cell, state: State, load: int, start: int) -> None:
     spindle.loads += 1
     spindle.cut += facts.seconds
     spindle.cut_first_day += max(0, min(end, cell.rules.day_start + DAY) - max(start, cell.rules.day_start))
-    if end > facts.due and end > state.order_ended[facts.order]:
-        state.totals[0].penalties += facts.late_weight * (end - max(facts.due, state.order_ended[facts.order]))
+    free_until = max(facts.due - cell.rules.due_reserve, state.order_ended[facts.order])
+    if end > free_until:
+        late = max(0, end - max(facts.due, free_until))
+        state.totals[0].penalties += facts.late_weight * (late + IN_RESERVE * (end - free_until - late))
         state.order_ended[facts.order] = end
 
 

@@ -1,15 +1,17 @@
 """What it costs, in minutes, to go against what people want. The first two outweigh any plan's own cost."""
 
-from shopfloor.engine.kernel.cell import Record, machine_of
+from shopfloor.engine.kernel.cell import Record, load_of, machine_of
 from shopfloor.engine.kernel.compiler import inner
 from shopfloor.engine.kernel.searching.moves import Items
 
 ANYWHERE = -1
+FIRST = -1  # What the first load of a machine follows.
 
 PIN_BROKEN, PER_PLACE_OFF = 1e10, 1e9
 NIGHT_MISSED = 1e8
 NOT_AVOIDED = 240.0
-ANNOUNCED_LOAD_MOVED = 20.0
+PUT_OFF = 60.0  # A load whose pallet is clamped, or whose tools are prepared, is left for another day.
+IN_RESERVE = 0.5  # What a minute of the reserve before a due time costs, in minutes of lateness.
 
 
 @inner
@@ -21,6 +23,8 @@ def disappointment(facts: Record, lane: Items, place: int, start: int) -> float:
         cost += NIGHT_MISSED
     if start < facts.avoid_until:
         cost += NOT_AVOIDED
-    if facts.announced != ANYWHERE and (facts.announced != place or facts.announced_on != machine_of(lane[place])):
-        cost += ANNOUNCED_LOAD_MOVED
+    if 0 < facts.wanted_by <= start:
+        cost += PUT_OFF
+    if facts.follows != (load_of(lane[place - 1]) if place else FIRST) or facts.planned_on != machine_of(lane[place]):
+        cost += facts.change_cost
     return cost

@@ -1,7 +1,7 @@
 """Expands a problem's orders into loads and their precedence."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from shopfloor.engine.model.problem import LoadKey, OpenLoad, Operation, Order, Problem
@@ -41,7 +41,10 @@ def expand(problem: Problem) -> dict[LoadKey, Load]:
         for status in sorted(open_loads(order), key=lambda load: (step[load.operation], load.parts)):
             key = LoadKey(order.id, status.operation, status.parts[0])
             predecessors = tuple(dict.fromkeys(latest[part] for part in status.parts if part in latest))
-            loads[key] = Load(key, order, order.operations[step[status.operation]], status, predecessors)
+            operation = order.operations[step[status.operation]]
+            if status.minutes_left is not None:
+                operation = replace(operation, minutes=status.minutes_left)
+            loads[key] = Load(key, order, operation, status, predecessors)
             latest.update(dict.fromkeys(status.parts, key))
     return loads
 

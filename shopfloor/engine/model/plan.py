@@ -95,3 +95,4 @@ class Plan:
     notes: tuple[str, ...] = ()  # Pins and night choices that could not be kept, each with the cause.
     yardsticks: Mapping[str, Figures] = field(default_factory=dict)  # The other methods on the same problem.
     short_night: ShortNight | None = None
+    why_changed: str = ""  # What it would have cost to keep the sequence of the plan in force.

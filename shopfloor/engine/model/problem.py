@@ -95,6 +95,7 @@ class OpenLoad:
     unit: int | None = None  # Of a load on a pallet.
     ready_at: datetime | None = None  # Not clamped earlier, as while it waits after an operation that is done.
     machine: str = ""  # That cuts or has cut it, or that the operators want it on.
+    minutes_left: float | None = None  # Of a clamped load that was stopped, and is to be resumed.
 
 
 @dataclass(frozen=True)
@@ -196,6 +197,8 @@ class Problem:
     units_out: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # Which of `fixtures_out`, where known.
     set_up: tuple[SetUp, ...] = ()
     machines: tuple[PoolMachine, ...] = ()  # With these, a machine's fields stay empty at the top.
+    reserve_minutes: float = 0  # Slack that `best` keeps before the operators leave, and before each due time.
+    absences: tuple[Span, ...] = ()  # In each, one operator of the shift is away.
 
 
 class ProblemError(ValueError):

@@ -20,7 +20,9 @@ Stretch = tuple[float, float]
 class Timetable:
     def __init__(self, problem: Problem) -> None:
         self.origin = problem.start
-        self._all_shifts = sorted(problem.shifts, key=self.stretch)
+        self._as_given = self._all_shifts = sorted(problem.shifts, key=self.stretch)
+        for absence in problem.absences:
+            self._all_shifts = [piece for shift in self._all_shifts for piece in _short_of_one(shift, absence)]
         self.shifts = [shift for shift in self._all_shifts if shift.end > problem.start]
         self.machine_free = max(0.0, self.minute(problem.machine_free_at))
         self.downtime = joined(map(self.stretch, problem.downtime))
@@ -48,8 +50,8 @@ class Timetable:
     @cached_property
     def whole_shifts(self) -> list[Shift]:
         """The shifts as people know them: not cut up by their breaks, nor by the tool setters' hours."""
-        whole = self._all_shifts[:1]
-        for before, shift in pairwise(self._all_shifts):
+        whole = self._as_given[:1]
+        for before, shift in pairwise(self._as_given):
             if before.end == shift.start and self._goes_on(whole[-1], before, shift):
                 setters = max(whole[-1].tool_setters, shift.tool_setters)
                 whole[-1] = replace(whole[-1], end=shift.end, tool_setters=setters)
@@ -97,6 +99,11 @@ class Timetable:
         days = [*self.working_days, (inf, inf), (inf, inf)]
         return days[0][1], days[1][0]
 
+    @property
+    def next_morning(self) -> float:
+        """The end of the coming night, or of the calendar."""
+        return min(self.first_evening()[1], self.minute(self.shifts[-1].end) if self.shifts else 0)
+
     def _goes_on(self, whole: Shift, before: Shift, shift: Shift) -> bool:
         if covers(self.breaks, *self.stretch(shift)) and whole.operators:
             return True
@@ -105,6 +112,14 @@ class Timetable:
 
     def _from_start(self, shifts: Iterable[Shift]) -> list[Stretch]:
         return [(max(0.0, start), end) for start, end in joined(map(self.stretch, shifts))]
+
+
+def _short_of_one(shift: Shift, absence: Span) -> list[Shift]:
+    since, until = max(shift.start, absence.start), min(shift.end, absence.end)
+    if since >= until or not shift.operators:
+        return [shift]
+    away = replace(shift, start=since, end=until, operators=shift.operators - 1)
+    return [piece for piece in (replace(shift, end=since), away, replace(shift, start=until)) if piece.start < piece.end]
 
 
 def joined(stretches: Iterable[Stretch]) -> list[Stretch]:

@@ -9,22 +9,28 @@ from time import perf_counter
 
 from shopfloor.engine.decoding.deals import dealt, loads_in, machines_in
 from shopfloor.engine.decoding.encoding import Encoding
-from shopfloor.engine.decoding.timing import items_of, plan_of, time_items
+from shopfloor.engine.decoding.reserve import NONE, NONE_TONIGHT, WHOLE, Reserve
+from shopfloor.engine.decoding.timing import items_of
 from shopfloor.engine.decoding.wishes import Wishes
-from shopfloor.engine.explaining.notes import unkept_wishes
+from shopfloor.engine.explaining.notes import unkept_wishes, why_changed
 from shopfloor.engine.kernel.decoder import in_order_of_need
 from shopfloor.engine.kernel.searching.moves import Items
 from shopfloor.engine.model.plan import Plan
 from shopfloor.engine.model.pool import Deal, without_pockets
 from shopfloor.engine.model.problem import LoadKey, Problem
 from shopfloor.engine.optimiser.budget import Budget
-from shopfloor.engine.optimiser.sweep import Timed, sweep, timed
+from shopfloor.engine.optimiser.standstill import without_needless_waits
+from shopfloor.engine.optimiser.sweep import sweep, timed
+from shopfloor.engine.optimiser.timings import Timing, as_promised, best_timing
 from shopfloor.engine.stopping import OnProgress, Stop
 from shopfloor.engine.trial import trial_problem
 
 # A search of a handful of loads soon has nothing left to find, and nobody should wait for it.
 HANDFUL, SECONDS_PER_PAIR = 10, 0.02
-POCKETS_SHARE, POCKETS_SLOWER = 0.35, 8
+POCKETS_SLOWER = 8
+# Each of the time that is left when its turn comes.
+RETIMING_SHARE, MENDING_SHARE, SECOND_TRY_SHARE, POCKETS_SHARE, POLISH_SHARE = 0.12, 0.15, 0.6, 0.35, 0.25
+WORTH_TELLING = 30  # Minutes of cost, beyond what the changes themselves are charged.
 
 
 def search_best(
@@ -36,7 +42,7 @@ def search_best(
     threads: int | None = None,
     deals: Sequence[Deal] = (),
 ) -> Plan:
-    """With the penalties for unkept wishes counted in, the plan costs no more than any start or the plan in force.
+    """With unkept wishes counted in, and no reserve or plan in force, the plan costs no more than any start.
 
     `deals` gives the machines of each start's loads.
     """
@@ -50,25 +56,76 @@ def search_best(
     if len(encoding.stations) > 1:
         sequences += [in_order_of_need(wishes.cell, encoding.new_state(), items) for items in sequences]
     sequences = list({items.tobytes(): items for items in [*sequences, *given]}.values())
-    best = min((timed(encoding, wishes.cell, items) for items in sequences), key=Timed.rank)
     if encoding.count:
         enough = SECONDS_PER_PAIR * encoding.count**2 if encoding.count <= HANDFUL else inf
         stop = replace(stop, seconds=min(enough, stop.seconds - (perf_counter() - began)))
-        budget = Budget(stop, seed, on_progress, threads, len(encoding.stations))
-        search = _by_slots_then_pockets if encoding.names_pockets else sweep
-        best = min(best, search(wishes, sequences, budget), key=Timed.rank)
-    # Where nothing fits the calendar, timing a sequence once more names the load at fault.
-    plan = plan_of(encoding, best.state) if best.cost < inf else time_items(encoding, sequences[-1])
+    budget = Budget(stop, seed, on_progress, threads, len(encoding.stations))
+    if wishes.previous:
+        plan = _replan(wishes, sequences, budget)
+    else:
+        found = _search(wishes, sequences, budget, WHOLE) if encoding.count else []
+        plan = best_timing(wishes, [_cheapest(wishes, sequences, WHOLE), *found]).plan
     return replace(plan, notes=unkept_wishes(problem, plan))
 
 
-def _by_slots_then_pockets(wishes: Wishes, starts: list[Items], budget: Budget) -> Timed:
+def _replan(wishes: Wishes, starts: list[Items], budget: Budget) -> Plan:
+    """The sequence in force stays, unless another gains enough to be worth telling."""
+    kept = _retimed(wishes, budget)
+    reserve = WHOLE if kept.broken_promises or kept.cost == inf else kept.reserve
+    # A hot search would lose the old order, and seldom find its way back.
+    with budget.part(MENDING_SHARE, slower=_slowness(wishes)):
+        mended = sweep(wishes.keeping(reserve), [kept.items], budget, polish=True).rivals[0]
+    starts = [mended, *starts]
+    found = best_timing(wishes, [_cheapest(wishes, starts, reserve), *_search(wishes, starts, budget, reserve)], reserve)
+    is_new = found.lanes(wishes.previous) != kept.lanes(wishes.previous)
+    if is_new and found.cost + WORTH_TELLING < kept.cost:
+        chosen = found
+    else:
+        chosen = kept if is_new else as_promised(wishes, [kept.items, found.items])
+    chosen = without_needless_waits(chosen) if chosen.cost < inf else chosen
+    if kept.cost == inf or chosen.lanes(wishes.previous) == kept.lanes(wishes.previous):
+        return chosen.plan
+    return replace(chosen.plan, why_changed=why_changed(wishes.encoding.problem, kept.plan, chosen.plan))
+
+
+def _retimed(wishes: Wishes, budget: Budget) -> Timing:
+    """The plan in force tells its sequence, but not which tools it took out or where it put them. That is sought anew."""
+    encoding, sequences = wishes.encoding, [wishes.in_force]
+    if len(encoding.stations) > 1:
+        sequences.append(in_order_of_need(wishes.cell, encoding.new_state(), wishes.in_force))
+    plain = as_promised(wishes, sequences)
+    reserve = min(plain.reserve, NONE_TONIGHT) if plain.broken_promises else plain.reserve
+    with budget.part(RETIMING_SHARE, slower=_slowness(wishes), draft=True):
+        found = sweep(wishes.keeping(reserve).in_the_same_order(), [plain.items], budget, polish=True)
+    return as_promised(wishes, [plain.items, found.rivals[0]])
+
+
+def _search(wishes: Wishes, starts: list[Items], budget: Budget, reserve: Reserve) -> list[Items]:
     """Choosing pockets makes timing many times slower, so the sequence is first sought as if any free slot would do."""
-    by_slots = Wishes(Encoding(without_pockets(wishes.encoding.problem)))
-    with budget.draft(1 - POCKETS_SHARE):
-        found = sweep(by_slots, starts, budget)
-    budget.slow_down(POCKETS_SLOWER)
-    return sweep(wishes, list(found.rivals), budget, polish=True)
+    problem, names_pockets = wishes.encoding.problem, wishes.encoding.names_pockets
+    has_reserve = problem.reserve_minutes > 0 and reserve != NONE
+    if not (names_pockets or has_reserve):
+        return [sweep(wishes, starts, budget).rivals[0]]
+    by_slots = Wishes(Encoding(without_pockets(problem))) if names_pockets else wishes
+    with budget.part(1 - (POCKETS_SHARE if names_pockets else POLISH_SHARE), draft=names_pockets):
+        found = sweep(by_slots.keeping(reserve), starts, budget)
+    if has_reserve and (first := best_timing(by_slots, found.rivals[:1], reserve)).fails:
+        # The reserve must not be what makes an order late.
+        with budget.part(SECOND_TRY_SHARE, draft=True):
+            second = sweep(by_slots.keeping(NONE), [*found.rivals, *starts], budget)
+        if (better := best_timing(by_slots, [first.items, second.rivals[0]], reserve)).items is not first.items:
+            found, reserve = second, better.reserve
+    with budget.part(1, slower=_slowness(wishes)):
+        return [sweep(wishes.keeping(reserve), list(found.rivals), budget, polish=True).rivals[0], found.rivals[0]]
+
+
+def _cheapest(wishes: Wishes, sequences: list[Items], reserve: Reserve) -> Items:
+    cell = wishes.keeping(reserve).cell
+    return min(sequences, key=lambda items: timed(wishes.encoding, cell, items).rank())
+
+
+def _slowness(wishes: Wishes) -> int:
+    return POCKETS_SLOWER if wishes.encoding.names_pockets else 1
 
 
 @cache

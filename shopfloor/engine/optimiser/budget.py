@@ -25,41 +25,38 @@ class Budget:
         self.pace = MOVES_A_SECOND * self.threads // machines
         self.deadline = perf_counter() + stop.seconds
         self.halted = self.drafting = False
-        self.kept_back = 0.0  # Moves.
+        self.spent = self.kept_back = 0.0  # In moves of the usual length.
+        self.slower = 1
         self.progress = Progress(0, 0, inf)
 
     @property
     def moves_left(self) -> float:
-        if self.halted:
-            return 0
-        if self.stop.iterations is None:
-            return max(0, (self.deadline - perf_counter()) * self.pace - self.kept_back)
-        return max(0, self.stop.iterations - self.progress.iterations - self.kept_back)
+        return max(0, self._left - self.kept_back) / self.slower
 
     @contextmanager
-    def draft(self, share: float) -> Iterator[None]:
-        """Meanwhile only this share is on offer, and the costs met are not those of real plans."""
-        self.drafting, self.kept_back = True, (1 - share) * self.moves_left
-        yield
-        self.drafting, self.kept_back = False, 0
+    def part(self, share: float, *, slower: int = 1, draft: bool = False) -> Iterator[None]:
+        """Meanwhile only this share of what is left is on offer, and a move takes `slower` times as long.
 
-    def slow_down(self, times: int) -> None:
-        """From now on a move takes that many times as long."""
-        self.pace //= times
-        if self.stop.iterations is not None:
-            self.kept_back = self.moves_left * (1 - 1 / times)
+        The costs met in a `draft` are not those of real plans.
+        """
+        self.kept_back, self.slower, self.drafting = (1 - share) * self._left, slower, draft
+        yield
+        self.kept_back, self.slower, self.drafting = 0, 1, False
 
     def spend(self, moves: float, landscape: Landscape[Draft], true_costs: bool) -> list[Items]:
         """The best sequence of each chain. With `true_costs`, the costs met are those of whole plans."""
-        before, share = self.progress, min(1, moves / max(1, self.moves_left + self.drafting * self.kept_back))
-        stop = Stop(moves / self.pace, None if self.stop.iterations is None else round(moves), self._is_halted)
+        before, share = self.progress, min(1, moves * self.slower / max(1, self._left))
+        iterations = None if self.stop.iterations is None else round(moves)
+        stop = Stop(moves * self.slower / self.pace, iterations, self._is_halted)
 
         def report(progress: Progress) -> None:
             fraction = before.fraction + (1 - before.fraction) * share * progress.fraction
             self.progress = Progress(fraction, before.iterations + progress.iterations, self.progress.best_cost)
             self.note_cost(progress.best_cost if true_costs else inf)
 
-        return search(landscape, stop, self.seeds.getrandbits(32), report, self.threads).finalists
+        found = search(landscape, stop, self.seeds.getrandbits(32), report, self.threads)
+        self.spent += found.iterations * self.slower
+        return found.finalists
 
     def note_cost(self, cost: float) -> None:
         cost = min(inf if self.drafting else cost, self.progress.best_cost)
@@ -69,8 +66,16 @@ class Budget:
             self.on_progress(replace(self.progress, best_cost=cost % NIGHT_MISSED if cost < inf else inf))
 
     def close(self, cost: float) -> None:
-        self.progress = replace(self.progress, fraction=self.progress.fraction if self.drafting else 1)
+        self.progress = replace(self.progress, fraction=self.progress.fraction if self.kept_back else 1)
         self.note_cost(cost)
+
+    @property
+    def _left(self) -> float:
+        if self.halted:
+            return 0
+        if self.stop.iterations is None:
+            return max(0, (self.deadline - perf_counter()) * self.pace)
+        return max(0, self.stop.iterations - self.spent)
 
     def _is_halted(self) -> bool:
         self.halted = self.halted or bool(self.stop.requested and self.stop.requested())

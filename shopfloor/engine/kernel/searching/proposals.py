@@ -54,6 +54,8 @@ def propose(draft: Draft, candidate: Items, dice: Dice) -> Changed:
         candidate[one] = candidate[one] & ((1 << WHIM_SHIFT) - 1) | below(dice, WHIMS) << WHIM_SHIFT
         return one, one + 1
     among_machines = uniform(dice) if len(draft.cell.machines) > 1 else 1.0
+    if draft.cell.rules.keeps_order:  # That leaves the tactics, and which machine is served first.
+        draw, among_machines = 1.0, REDEAL if among_machines < REDEAL else 1.0
     jumps = REDEAL <= among_machines < REDEAL + JUMP
     if among_machines < REDEAL:
         marks.redealt = True
