@@ -27,6 +27,8 @@ MOVES = (
     ("bookings", "bookings.disturbances", "breakdowns corrections quality shortages"),
     ("plans", "runs", "asking current presumption pruning pulses queue recovery running shift_start snapshot steps"),
     ("plans", "runs", "trouble"),
+    ("terminal", "floor", "early"),
+    ("terminal", "terminal.cards", "instructions"),
     ("results", "runs", "targets"),
     ("simulation", "what_if", "api asking background findings interval_chart pages real_cell replicating urls"),
 )

@@ -12,12 +12,12 @@ from planning.models import Cell, Load
 from planning.models.cell import FIRST_MACHINE
 from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.claims import Person, held_by_others, is_away, next_for, work_of
+from shopfloor.floor.early import doable, is_doable
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import obstacle
 from shopfloor.floor.reckoning import Morning, unconfirmed_night
 from shopfloor.models import PlanTask
-from shopfloor.terminal.early import doable, is_doable
-from shopfloor.terminal.instructions import Instruction, instruction
+from shopfloor.terminal.cards.instructions import Instruction, instruction
 from shopfloor.terminal.spindle import ABOUT_DUE, Spindle
 
 Kind = PlanTask.Kind

@@ -10,7 +10,7 @@ from shopfloor.floor.agenda import open_steps, planned_machine
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import to_clamp, to_start
 from shopfloor.terminal.board import Context
-from shopfloor.terminal.instructions import LOAD_WORDS
+from shopfloor.terminal.cards.instructions import LOAD_WORDS
 
 
 class Step(NamedTuple):

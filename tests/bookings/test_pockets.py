@@ -3,7 +3,7 @@ import pytest
 from planning.errors import Refused
 from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.floor import Floor
-from shopfloor.terminal.instructions import instruction
+from shopfloor.terminal.cards.instructions import instruction
 from tests.bookings.floor import API, do, follow_the_plan, magazine, step, work
 from tests.shop import make_released, operation, plan_now
 

@@ -1,0 +1,1 @@
+"""What the big card says: one piece of work for one tap, however many steps of the plan that is."""
