@@ -61,7 +61,10 @@ def main() -> None:
         in_force = tuple(PreviousStart(load.key, load.start, load.machine) for load in first.loads)
         again, afresh = (solve(replace(late, previous=known), stop=stop, seed=1) for known in (in_force, ()))
         morning = timetable.time(timetable.next_morning)
-        counts = sum(load.start < morning for load in first.loads), *(changed(first, x, morning) for x in (again, afresh))
+        counts = (
+            sum(load.start < morning for load in first.loads),
+            *(changed(first, x, morning) for x in (again, afresh)),
+        )
         loads, moved, moved_afresh = loads + counts[0], moved + counts[1], moved_afresh + counts[2]
         dearer.append(again.figures.cost / afresh.figures.cost - 1)
         costs = (f"{plan.figures.cost:.0f}" for plan in (first, again, afresh))

@@ -24,7 +24,7 @@ CONTENT_SECURITY_POLICY = "; ".join(
 def content_policy(get_response: Handler) -> Handler:
     def add_headers(request: HttpRequest) -> HttpResponse:
         response = get_response(request)
-        response["Content-Security-Policy"] = CONTENT_SECURITY_POLICY
+        response.setdefault("Content-Security-Policy", CONTENT_SECURITY_POLICY)  # An upload brings a stricter one.
         response["Permissions-Policy"] = "camera=(), geolocation=(), microphone=()"
         return response
 

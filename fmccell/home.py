@@ -12,11 +12,14 @@ from django.views.decorators.http import require_http_methods, require_safe
 from planning.access.actors import Actor
 from planning.access.guard import CellRequest, cell_page
 from planning.access.rights import Right, cells_of
+from planning.calendar import WorkCalendar
 from planning.masterdata.cells import create_cell
 from planning.masterdata.checklist import is_set_up
 from planning.masterdata.forms import NewCellForm
 from planning.models import Load, Order
 from planning.submitting import accepted, form_page, posted
+from shopfloor.floor.floor import Floor
+from shopfloor.floor.night_watch import night_watch
 from shopfloor.models import Downtime
 
 
@@ -43,6 +46,7 @@ def home(request: HttpRequest) -> HttpResponse:
             "waiting": counts.get((cell.pk, Order.Status.OPEN), 0),
             "cutting": cutting.get(cell.pk),
             "down": cell.pk in down,
+            "night": night_watch(Floor(cell), WorkCalendar.of(cell), timezone.now()),
         }
         for cell in cells
     ]

@@ -5,6 +5,7 @@ from planning.access import urls as access
 from planning.capacity import urls as capacity
 from planning.feed import urls as feed
 from planning.imports import urls as imports
+from planning.instructions import urls as instructions
 from planning.masterdata import urls as masterdata
 from planning.masterdata.api.cells import Cells
 from planning.orders import urls as orders
@@ -22,6 +23,7 @@ FEATURES = [
     capacity,
     feed,
     imports,
+    instructions,
     masterdata,
     orders,
     record,

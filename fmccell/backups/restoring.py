@@ -16,7 +16,14 @@ from django.db.models import Model
 from django.utils import timezone
 
 from fmccell.backups.archive import Manifest, opened, rows_of
-from fmccell.backups.tables import Migration, applied_migrations, for_database, models_after, stored_fields
+from fmccell.backups.tables import (
+    Migration,
+    applied_migrations,
+    for_database,
+    models_after,
+    rows_at_once,
+    stored_fields,
+)
 from fmccell.commands import CommandFailed
 from fmccell.environment import KEY_FILE, store_key
 
@@ -69,7 +76,7 @@ def fill_table(archive: zipfile.ZipFile, name: str, columns: list[str], model: t
     insert = f"INSERT INTO {quote(name)} ({', '.join(map(quote, columns))}) VALUES ({', '.join(['%s'] * len(columns))})"
     rows = (list(map(for_database, fields, row)) for row in rows_of(archive, name))
     with connection.cursor() as cursor:
-        while batch := list(islice(rows, ROWS_AT_ONCE)):
+        while batch := list(islice(rows, rows_at_once(model, ROWS_AT_ONCE))):
             cursor.executemany(insert, batch)
 
 

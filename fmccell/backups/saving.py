@@ -16,7 +16,7 @@ from django.db.models import Model
 from django.utils import timezone
 
 from fmccell.backups.archive import FORMAT, MANIFEST, Manifest, Table, member
-from fmccell.backups.tables import applied_migrations, as_text, models_after, stored_fields
+from fmccell.backups.tables import applied_migrations, as_text, models_after, rows_at_once, stored_fields
 from fmccell.commands import CommandFailed
 from fmccell.environment import KEY_FILE
 
@@ -45,7 +45,7 @@ def write_table(archive: zipfile.ZipFile, name: str, model: type[Model]) -> Tabl
     rows = model._base_manager.order_by("pk").values_list(*(field.attname for field in fields.values()))
     count = 0
     with archive.open(member(name), "w", force_zip64=True) as lines:
-        for row in rows.iterator(ROWS_AT_ONCE):
+        for row in rows.iterator(rows_at_once(model, ROWS_AT_ONCE)):
             lines.write(json.dumps(row, default=as_text, separators=(",", ":")).encode() + b"\n")
             count += 1
     return {"columns": list(fields), "rows": count}

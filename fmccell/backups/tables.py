@@ -11,7 +11,7 @@ from django.db import connection
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 from django.db.migrations.state import ProjectState
-from django.db.models import Field, JSONField, Model
+from django.db.models import BinaryField, Field, JSONField, Model
 from django.utils.duration import duration_iso_string
 
 Migration = tuple[str, str]
@@ -33,6 +33,11 @@ def models_after(migrations: Iterable[Migration]) -> dict[str, type[Model]]:
 def stored_fields(model: type[Model]) -> dict[str, Field]:
     """By column name."""
     return {str(field.column): field for field in model._meta.local_fields if field.concrete and not field.generated}
+
+
+def rows_at_once(model: type[Model], usual: int) -> int:
+    """A row with a file in it can be many megabytes."""
+    return 4 if any(isinstance(field, BinaryField) for field in model._meta.local_fields) else usual
 
 
 def as_text(value: object) -> str:

@@ -23,7 +23,7 @@ SETTING_GROUPS = {
         "change_tool_minutes",
         "refurbish_tool_minutes",
     ],
-    "Planning": ["method", "search_seconds", "idle_weight", "insertion_weight", "late_weight"],
+    "Planning": ["method", "search_seconds", "reserve_minutes", "idle_weight", "insertion_weight", "late_weight"],
 }
 SETTINGS = [name for group in SETTING_GROUPS.values() for name in group]
 NOT_IN_PLANS = {"name", "date_order", "search_seconds", *SETTING_GROUPS["Release"]}

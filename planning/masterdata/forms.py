@@ -61,8 +61,19 @@ class FoldingForm(forms.ModelForm):
         return self.instance._meta.get_field(name)
 
 
-class SettingsForm(FoldingForm):
+class CellForm(FoldingForm):
     time_zone = zone_field()
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.fields["reserve_minutes"].required = False  # Programs that post this form may not know it.
+
+    def clean_reserve_minutes(self) -> float:
+        minutes = self.cleaned_data["reserve_minutes"]
+        return self.instance.reserve_minutes if minutes is None else minutes
+
+
+class SettingsForm(CellForm):
     blocked_pockets = NumberList("7, 58-60")
     fold, folded = "Pockets", SETTING_GROUPS["Pockets"]
 
@@ -71,10 +82,8 @@ class SettingsForm(FoldingForm):
         fields = SETTINGS
 
 
-class PoolSettingsForm(forms.ModelForm):
+class PoolSettingsForm(CellForm):
     """Where there are several machines, each has a form of its own."""
-
-    time_zone = zone_field()
 
     class Meta:
         model = Cell

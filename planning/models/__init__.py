@@ -2,6 +2,7 @@ from planning.models.access import ApiToken, AttemptCount, Badge, Membership, Ro
 from planning.models.cell import Cell, Method
 from planning.models.equipment import Fixture, Tool
 from planning.models.imports import ErpListing, FileLayout, ImportRun, OutlookWeek
+from planning.models.instructions import SetupFile, SetupPicture, SetupSheet
 from planning.models.journal import Action, Event, LostEvents
 from planning.models.loads import Load
 from planning.models.machines import Machine
@@ -33,6 +34,9 @@ __all__ = [
     "OrderOperation",
     "OutlookWeek",
     "Role",
+    "SetupFile",
+    "SetupPicture",
+    "SetupSheet",
     "ShiftPattern",
     "Tool",
 ]

@@ -160,6 +160,11 @@ class Cell(MachineFields):
     search_seconds = models.FloatField(
         default=10, validators=between(0.1, 300), help_text="How long the optimised method looks for a better plan."
     )
+    reserve_minutes = models.FloatField(
+        default=20,
+        validators=between(0, 240),
+        help_text="Slack before the operators leave and before each due time, so that a small delay changes nothing.",
+    )
     idle_weight = models.FloatField(
         default=1, validators=between(0, 1000), help_text="Cost of a minute of standstill in the first 24 hours."
     )

@@ -24,6 +24,7 @@ class Load(models.Model):
     TO_CUT = (*TO_START, State.RUNNING)
     ON_PALLET = (State.CLAMPED, State.RUNNING, State.MACHINED)
     OPEN = (State.WAITING, *ON_PALLET)
+    NOT_STOPPED = {"stopped_at": None, "minutes_left": None, "stopped_by": ""}
 
     cell = models.ForeignKey(Cell, models.CASCADE, related_name="loads")
     order = models.ForeignKey(Order, models.CASCADE, related_name="loads")
@@ -42,6 +43,11 @@ class Load(models.Model):
     started_at = models.DateTimeField(null=True, blank=True)
     expected_end = models.DateTimeField(null=True, blank=True)  # Set where a running load is held up.
     ended_at = models.DateTimeField(null=True, blank=True)
+
+    # Of a load that was stopped in the cut, until it is to be cut again from the start.
+    stopped_at = models.DateTimeField(null=True, blank=True)
+    minutes_left = models.FloatField(null=True, blank=True)
+    stopped_by = models.CharField(max_length=TEXT_LENGTH, blank=True)  # Until somebody decides what becomes of it.
 
     # What the operators decided.
     pin = models.PositiveIntegerField(null=True, blank=True)  # Among its machine's loads still to start; 0 is next.
@@ -83,7 +89,12 @@ class Load(models.Model):
 
     @property
     def length(self) -> timedelta:
-        return timedelta(minutes=self.operation.minutes)
+        return timedelta(minutes=self.minutes_left or self.operation.minutes)
+
+    @property
+    def is_scrap(self) -> bool:
+        """Nothing else is on its pallet, which still has to be cleared."""
+        return bool(self.scrapped) and set(self.parts) <= set(self.scrapped)
 
     @property
     def parts_due(self) -> datetime | None:

@@ -6,7 +6,7 @@ from rest_framework.serializers import Serializer
 
 from shopfloor.bookings import bodies, choices
 from shopfloor.bookings.book import Action
-from shopfloor.bookings.disturbances import breakdowns, corrections, quality, shortages
+from shopfloor.bookings.disturbances import absences, breakdowns, corrections, quality, shortages, stops
 from shopfloor.bookings.routine import work
 from shopfloor.bookings.routine.finishing import finish_order
 from shopfloor.bookings.routine.morning import confirm_night
@@ -34,6 +34,9 @@ DISTURBANCES = {
     "interrupt": Bookable(breakdowns.interrupt, bodies.LoadWithReason),
     "take-off": Bookable(breakdowns.take_off, bodies.LoadWithReason),
     "tool-broken": Bookable(shortages.tool_broken, bodies.ToolBroken),
+    "stopped-load": Bookable(stops.stopped_load, bodies.StoppedLoad),
+    "away": Bookable(absences.away, bodies.Away),
+    "back": Bookable(absences.back, bodies.Back),
     "tool-back": Bookable(shortages.tool_back, bodies.NamedTool),
     "fixtures-out": Bookable(shortages.fixtures_out, bodies.FixturesOut),
     "material": Bookable(shortages.material, bodies.Material),

@@ -1,13 +1,18 @@
 """What each action is given. The terminal's forms and the API are checked alike."""
 
+from typing import Any
+
 from rest_framework import serializers
 
 from planning.api.fields import MomentField
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH
-from shopfloor.bookings.routine.work import NEXT_WORK
+from shopfloor.bookings.disturbances.stops import DECISIONS
+from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
 
 LARGEST_ID = 2**53
 YEAR_MINUTES = 365 * 24 * 60
+MOST_TASKS = 200
+LONGEST_ABSENCE = 90  # Minutes. From two hours on, plans would take it for a night.
 
 
 def row_id(**options: bool) -> serializers.IntegerField:
@@ -39,9 +44,22 @@ class WithReason(serializers.Serializer):
 
 
 class TaskDone(WithReason):
-    task = row_id()
+    task = row_id(required=False)
+    tasks = serializers.ListField(
+        child=row_id(),
+        required=False,
+        min_length=1,
+        max_length=MOST_TASKS,
+        help_text="In place of `task`: all or none.",
+    )
     pallet = place_number("Of a clamp; by default the plan's, or another that is free and has the fixture.")
     strict = serializers.BooleanField(default=False, help_text="Refuse rather than imply a start, an end or a move.")
+    anyway = serializers.BooleanField(required=False, help_text="It has been done, even if the plan has changed since.")
+
+    def validate(self, values: dict[str, Any]) -> dict[str, Any]:
+        if ("task" in values) == ("tasks" in values):
+            raise serializers.ValidationError({"task": "Give either this or a list of tasks."}, "required")
+        return values
 
 
 class LoadWork(WithReason, OnMachine):
@@ -63,6 +81,7 @@ class ConfirmNight(WithReason):
     made = serializers.ListField(child=row_id(), required=False, max_length=100)
     running = row_id(required=False, allow_null=True)
     also_running = serializers.ListField(child=row_id(), required=False, max_length=100)
+    stopped = serializers.ListField(child=row_id(), required=False, max_length=100)
 
 
 class NamedTool(serializers.Serializer):
@@ -81,6 +100,15 @@ class PutTool(NamedCopy):
 
 class ToolBroken(NamedCopy, WithReason):
     replacement = serializers.BooleanField(default=True)
+    stop = serializers.BooleanField(required=False, allow_null=True, help_text="False lets the running load cut on.")
+
+
+class Away(WithReason):
+    minutes = serializers.IntegerField(min_value=1, max_value=LONGEST_ABSENCE, default=30)
+
+
+class Back(serializers.Serializer):
+    operator = serializers.CharField(max_length=TEXT_LENGTH, required=False)
 
 
 class MachineDown(WithReason, OnMachine):
@@ -124,6 +152,10 @@ class NamedLoad(serializers.Serializer):
 
 class LoadWithReason(NamedLoad, WithReason):
     pass
+
+
+class StoppedLoad(NamedLoad):
+    decision = serializers.ChoiceField(DECISIONS)
 
 
 class RunningLate(LoadWithReason):

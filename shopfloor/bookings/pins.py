@@ -24,3 +24,10 @@ def leave_sequence(entry: Entry, load: Load) -> None:
             entry.update(other, pin=moved_up)
             lowest_free = moved_up + 1
     entry.update(load, **UNMARKED)
+
+
+def put_first(entry: Entry, load: Load) -> None:
+    """On the machine that it has been on."""
+    for other in entry.cell.loads.filter(state__in=Load.TO_START, machine=load.machine, pin__isnull=False):
+        entry.update(other, pin=(other.pin or 0) + 1)
+    entry.update(load, pin=0)

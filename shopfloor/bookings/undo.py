@@ -62,6 +62,7 @@ def put_back(cell: Cell, booking: Booking) -> None:
     running = cell.loads.filter(state=Load.State.RUNNING)
     if any(rows.exclude(machine__in=numbers).exists() for rows in (cell.magazine, cell.downtimes, running)):
         raise no_longer_fits
-    if cell.loads.filter(state__in=Load.OPEN).exclude(order__status=Order.Status.RELEASED).exists():
+    strays = cell.loads.filter(state__in=Load.OPEN).exclude(order__status=Order.Status.RELEASED)
+    if not all(load.is_scrap for load in strays):
         raise Refused("That cannot be undone: the planner has stopped the order since.", "changed_since")
     check_cell(cell)

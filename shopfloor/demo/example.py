@@ -25,6 +25,7 @@ def create_example(time_zone: str, now: datetime, code: str = "EXAMPLE") -> Cell
         unclamp_minutes=problem.task_minutes.unclamp,
         prepare_tool_minutes=problem.task_minutes.prepare_tool,
         change_tool_minutes=problem.task_minutes.change_tool,
+        reserve_minutes=problem.reserve_minutes,
     )
     fill_days(cell, range(7), THREE_SHIFTS)
     add_equipment(cell, problem.tools, problem.magazine, problem.fixtures)

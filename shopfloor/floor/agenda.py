@@ -18,6 +18,8 @@ def open_steps(cell: Cell) -> QuerySet[PlanTask]:
     steps = PlanTask.objects.filter(run=run_in_force(cell) or 0, done_at=None)
     # Until the next plan, the old one may have steps for a machine that is gone.
     steps = steps.filter(machine__in=[machine.number for machine in cell.machines])
+    # Nor is a load cut once it has been scrapped.
+    steps = steps.exclude(kind__in=PlanTask.MACHINE_KINDS, load__state=Load.State.MACHINED)
     return steps.filter(load__state__in=Load.OPEN).select_related("load__order", "load__operation")
 
 

@@ -4,6 +4,8 @@ from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from django.db.models import Q
+
 from planning.changes import locked
 from planning.models import Cell
 from shopfloor.models import Claim, PlanTask
@@ -61,11 +63,19 @@ def next_for(cell: Cell, person: Person, offered: Sequence[PlanTask], now: datet
 
 
 def take(cell: Cell, person: Person, step: PlanTask, now: datetime) -> None:
-    """Also from another, who is then sent elsewhere."""
+    """Also from another, who is then sent elsewhere. It is held long enough for all that may share its card."""
+    kin = Q(load=step.load_id, tool_setter=False) & ~Q(tool="") if step.tool else Q(pk=step.pk)
+    if step.kind == PlanTask.Kind.UNCLAMP:
+        kin |= Q(
+            pk__in=PlanTask.objects.filter(
+                run=step.run_id, pk__gt=step.pk, kind=PlanTask.Kind.CLAMP, pallet=step.pallet
+            )[:1]
+        )
     with locked(cell):
+        length = sum((one.length for one in PlanTask.objects.filter(kin, run=step.run_id, done_at=None)), timedelta())
         cell.claims.filter(work=step.work).update(work=None)
         cell.claims.filter(until__lt=now - timedelta(days=1)).delete()
-        until = max(now, step.start) + (step.end - step.start) + GRACE
+        until = max(now, step.start) + length + GRACE
         held = {"who": person.who, "work": step.work, "since": now, "until": until}
         Claim.objects.update_or_create(cell=cell, holder=person.holder, defaults=held)
 

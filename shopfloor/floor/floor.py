@@ -1,6 +1,7 @@
 """What is physically in the cell now."""
 
 from collections.abc import Collection
+from copy import copy
 from functools import cached_property
 from math import inf
 
@@ -66,6 +67,17 @@ class Floor:
     def at(self, machine: int) -> "Floor":
         return self.rows.floors.get(machine) or Floor(self.cell, machine, self.rows)
 
+    def without(self, unclamped: Load) -> "Floor":
+        """As it will be once that load is off its pallet."""
+        rest = [load for load in self.open_loads(unclamped.order_id) if load != unclamped]
+        rows = copy(self.rows)
+        rows.floors, rows.open_loads = {}, rows.open_loads | {unclamped.order_id: rest}
+        rows.on_pallets = [load for load in self.on_pallets if load != unclamped]
+        rows.pallets = {
+            at: one._replace(load=None) if one.load == unclamped else one for at, one in self.pallets.items()
+        }
+        return Floor(self.cell, self.machine.number, rows)
+
     @property
     def at_each(self) -> list["Floor"]:
         return [self.at(machine.number) for machine in self.machines]
@@ -127,6 +139,11 @@ class Floor:
     def running(self) -> Load | None:
         own = (load for load in self.on_pallets if load.machine == self.machine.number)
         return next((load for load in own if load.state == Load.State.RUNNING), None)
+
+    @cached_property
+    def stopped(self) -> Load | None:
+        """In the cut, with nothing decided about it yet."""
+        return next((load for load in self.on_pallets if load.stopped_by and load.machine == self.machine.number), None)
 
     @cached_property
     def breakdown(self) -> Downtime | None:

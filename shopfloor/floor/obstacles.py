@@ -27,7 +27,8 @@ def refuse_if(obstacle: str) -> None:
 
 
 def unless_state(load: Load, *states: str) -> str:
-    return "" if load.state in states else f"Order {load.name} {STANDING[load.state]}."
+    standing = STANDING[State.CANCELLED if load.is_scrap else load.state]
+    return "" if load.state in states else f"Order {load.name} {standing}."
 
 
 def to_clamp(floor: Floor, load: Load, pallet: int | None = None) -> str:

@@ -9,7 +9,7 @@ from planning.calendar import WorkCalendar
 from planning.models import Cell, Load
 from shopfloor.floor.agenda import run_in_force
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.night import Night, coming_night, last_night
+from shopfloor.floor.night import EARLY_BIRD, Night, coming_night, last_night
 from shopfloor.floor.obstacles import to_cut
 from shopfloor.models import Booking, PlanRun, PlanTask
 
@@ -37,7 +37,7 @@ class Morning:
 
 def unconfirmed_night(floor: Floor, calendar: WorkCalendar, now: datetime) -> Morning | None:
     night = last_night(calendar, now)
-    return reckon(floor, night, now, evening_run(floor.cell, night) or run_in_force(floor.cell)) if night else None
+    return reckon(floor, night, now, evening_run(floor, night) or run_in_force(floor.cell)) if night else None
 
 
 def night_so_far(floor: Floor, calendar: WorkCalendar, now: datetime) -> Morning | None:
@@ -45,13 +45,15 @@ def night_so_far(floor: Floor, calendar: WorkCalendar, now: datetime) -> Morning
     night = coming_night(calendar, now)
     if night is None or now <= night.start + LINGERING:
         return None
-    run = evening_run(floor.cell, night)
+    run = evening_run(floor, night)
     return reckon(floor, night, now, run) if run else None
 
 
-def evening_run(cell: Cell, night: Night) -> int | None:
-    """Later plans have no steps for what they take as cut."""
-    evening = cell.plan_runs.filter(status=PlanRun.Status.DONE, finished_at__lte=night.start + LINGERING)
+def evening_run(floor: Floor, night: Night) -> int | None:
+    """The last plan before the operators left, however late. Later ones have no steps for what they take as cut."""
+    clamped = (load.clamped_at for load in floor.on_pallets if load.clamped_at)
+    left_at = max([night.start, *(at for at in clamped if at < night.end - EARLY_BIRD)]) + LINGERING
+    evening = floor.cell.plan_runs.filter(status=PlanRun.Status.DONE, finished_at__lte=left_at)
     return evening.values_list("pk", flat=True).first()
 
 
@@ -60,9 +62,18 @@ def reckon(floor: Floor, night: Night, now: datetime, run: int | None) -> Mornin
     left = [load for load in floor.on_pallets if load.state in Load.TO_CUT and (load.clamped_at or now) < night.end]
     if not left or moved_on(floor.cell, night):
         return None
-    starts = PlanTask.objects.filter(run=run or 0, kind=PlanTask.Kind.START_LOAD, load__in=left, start__lt=night.end)
-    steps = list(starts)
+    starts = PlanTask.objects.filter(run=run or 0, kind=PlanTask.Kind.START_LOAD, load__in=left)
+    planned = {step.load_id: step.machine for step in starts}
+    steps = [step for step in starts if step.start < night.end]
     loads = [entry for own in floor.at_each for entry in _on_one_machine(own, night, now, left, steps)]
+    # A pallet pool takes whatever stands ready, planned or not.
+    listed = {entry.load for entry in loads}
+    for load in (load for load in left if load not in listed and load.operation.unattended):
+        able = [own.machine.number for own in floor.at_each if not to_cut(own, load)]
+        if able and (listed or night.start <= (load.clamped_at or now) < night.end - EARLY_BIRD):
+            start = max([night.start, *(entry.end for entry in loads if entry.expected != "not run")])
+            machine = planned[load.pk] if planned.get(load.pk) in able else able[0]
+            loads.append(NightLoad(load, start, start + load.length, "not run", machine))
     return Morning(night, run, loads) if loads else None
 
 

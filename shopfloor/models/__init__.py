@@ -1,3 +1,4 @@
+from shopfloor.models.absences import Absence
 from shopfloor.models.bookings import Booking
 from shopfloor.models.claims import Claim
 from shopfloor.models.downtime import Downtime
@@ -10,6 +11,7 @@ from shopfloor.models.targets import ShiftTarget
 from shopfloor.models.tasks import PlanTask
 
 __all__ = [
+    "Absence",
     "Booking",
     "Claim",
     "Downtime",

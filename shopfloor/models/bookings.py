@@ -21,6 +21,7 @@ class Booking(models.Model):
         FINISH_ORDER = "finish_order"
         CONFIRM_NIGHT = "confirm_night"
         CORRECT_MAGAZINE = "correct_magazine"
+        TASKS = "tasks", "Several tasks"
 
         MACHINE_DOWN = "machine_down"
         TOOL_BROKEN = "tool_broken"
@@ -33,6 +34,8 @@ class Booking(models.Model):
         RUNNING_LATE = "running_late", "Load running late"
         INTERRUPT = "interrupt", "Load broken off"
         TAKE_OFF = "take_off", "Load taken off uncut"
+        STOP_LOAD = "stop_load", "Load stopped in the cut"
+        AWAY = "away", "Operator away"
         MACHINE_UP = "machine_up"
         RESOLVED = "resolved", "Disturbance over"
 
@@ -47,6 +50,7 @@ class Booking(models.Model):
         OUT_OF_ORDER = "out_of_order", "Out of plan order"
         LATE = "late", "Later than planned"
         EARLY = "early", "Earlier than planned"
+        STOPPED = "stopped", "Night stopped early"
 
     # The kinds that are themselves a reason for leaving the plan.
     DISTURBANCES = (
@@ -61,6 +65,7 @@ class Booking(models.Model):
         Kind.RUNNING_LATE,
         Kind.INTERRUPT,
         Kind.TAKE_OFF,
+        Kind.AWAY,
     )
     OVERRULINGS = (Kind.CHOOSE_NIGHT, Kind.PIN, Kind.REFUSE, Kind.AVOID)
 

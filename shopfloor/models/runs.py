@@ -40,6 +40,7 @@ class PlanRun(models.Model):
     revision = models.PositiveBigIntegerField(null=True, blank=True)  # Of the cell, when the snapshot was taken.
     problem_file = models.JSONField(null=True, blank=True)
     plan_file = models.JSONField(null=True, blank=True)
+    news = models.JSONField(null=True, blank=True)  # What operators must do differently, if anything: `todo` and `why`.
 
     class Meta:
         ordering = ["-id"]

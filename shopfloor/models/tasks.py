@@ -1,3 +1,5 @@
+from datetime import timedelta
+
 from django.db import models
 
 from planning.models import Load
@@ -51,3 +53,12 @@ class PlanTask(models.Model):
     def work(self) -> str:
         """The same for the same piece of work in any plan."""
         return f"{self.kind} {self.machine} {self.tool}" if self.tool else f"{self.kind} {self.load_id}"
+
+    @property
+    def length(self) -> timedelta:
+        return self.end - self.start
+
+    def is_same_as(self, other: "PlanTask") -> bool:
+        """The very same work in another plan, down to the pocket."""
+        mine, theirs = ((one.work, set(one.remove), one.pocket, one.pockets[1:]) for one in (self, other))
+        return mine == theirs and (self.kind != self.Kind.START_LOAD or self.machine == other.machine)

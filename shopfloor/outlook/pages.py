@@ -9,6 +9,7 @@ from planning.errors import Refused
 from planning.release.pages import current_draft
 from planning.release.releasing import Choice
 from planning.spreadsheets import csv_response
+from shopfloor.bookings.bodies import MOST_TASKS, TaskDone
 from shopfloor.bookings.book import book
 from shopfloor.bookings.routine.work import do_task
 from shopfloor.engine.explaining.sheets import natural
@@ -76,6 +77,7 @@ def tool_room(request: CellRequest) -> HttpResponse:
         "spans": SHIFTS_SHOWN,
         "out_of_service": sorted({tool.code for own in floors for tool in own.out_of_service}, key=natural),
         "lacking_sisters": [(resident, own.where) for own in floors for resident in own.lacking_sisters],
+        "ready": [f"{code}{own.where}" for own in floors for code in sorted(own.prepared, key=natural)],
         "has_machines": len(floors) > 1,
         "has_setters": any(need.task.tool_setter for need in every_need),
     }
@@ -83,9 +85,17 @@ def tool_room(request: CellRequest) -> HttpResponse:
 
 
 @cell_page(post=Right.OPERATE)
-def tool_ready(request: CellRequest, pk: int) -> HttpResponse:
-    """Books a preparation from the tool room, which has no terminal."""
-    step = get_object_or_404(PlanTask, pk=pk, run__cell=request.cell, kind=PlanTask.Kind.PREPARE_TOOL)
-    booking, _ = book(request.cell, request.who, do_task, tapped=True, task=step.pk, strict=True)
+def tool_ready(request: CellRequest, pk: int | None = None) -> HttpResponse:
+    """Books that preparation, or those that are ticked, from the tool room, which has no terminal."""
+    preparations = PlanTask.objects.filter(run__cell=request.cell, kind=PlanTask.Kind.PREPARE_TOOL)
+    body = TaskDone(
+        data={"tasks": [get_object_or_404(preparations, pk=pk).pk] if pk else request.POST.getlist("tasks")}
+    )
+    if not body.is_valid():
+        raise Refused(f"Tick the tools that are ready, {MOST_TASKS} at most.")
+    tasks = body.validated_data["tasks"]
+    if preparations.filter(pk__in=tasks).count() < len(set(tasks)):
+        raise Refused("Nothing was booked: the list has changed. Tick the tools again.")
+    booking, _ = book(request.cell, request.who, do_task, tapped=True, tasks=tasks, strict=True, anyway=True)
     messages.success(request, f"{booking.text}.")
     return back(request)

@@ -1,8 +1,11 @@
 """The tool/operation matrix of one shift, laid out for the screen and for paper."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from shopfloor.engine.explaining.sheets import SheetLoad, SheetTool, ShiftSheet
+from shopfloor.engine.model.plan import Plan, PlannedLoad, TaskKind
+from shopfloor.engine.model.problem import Problem
+from shopfloor.plans.tool_places import tool_places, with_pockets
 
 # As many tool columns as fit across A4 beside the load's own columns.
 COLUMNS_PER_PAGE = 44
@@ -24,6 +27,27 @@ class Row:
 class Matrix:
     columns: list[SheetTool]
     rows: list[Row]
+
+
+@dataclass(frozen=True)
+class Changes:
+    load: PlannedLoad
+    inserted: list[str] = field(default_factory=list)
+    removed: list[str] = field(default_factory=list)
+    serviced: list[str] = field(default_factory=list)
+
+
+def changes_in(problem: Problem, plan: Plan, sheet: ShiftSheet) -> list[Changes]:
+    """All work at the magazine in this shift, by the load that it serves, which may run in a later one."""
+    rows, places = {load.key: Changes(load) for load in plan.loads}, tool_places(problem, plan)
+    for task in (entry.task for entry in sheet.tasks if entry.task in places):
+        row, before = rows[task.load], places[task]
+        row.removed.extend(with_pockets(tool, before) for tool in task.remove)
+        if task.kind is TaskKind.CHANGE_TOOL:
+            row.inserted.append(with_pockets(task.tool, {task.tool: [task.pocket, *task.sister_pockets]}))
+        else:
+            row.serviced.append(with_pockets(task.tool, before) + (f" to {task.pocket}" if task.pocket else ""))
+    return [row for row in rows.values() if row.inserted or row.serviced]
 
 
 def visible_columns(sheet: ShiftSheet, unfolded: bool) -> list[SheetTool]:

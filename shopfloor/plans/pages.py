@@ -21,7 +21,7 @@ from shopfloor.engine.model.plan import TaskKind
 from shopfloor.models import PlanRun
 from shopfloor.plans import overview
 from shopfloor.plans.gantt import Gantt
-from shopfloor.plans.matrix import matrix, printed_blocks, visible_columns
+from shopfloor.plans.matrix import changes_in, matrix, printed_blocks, visible_columns
 from shopfloor.plans.timeline import one_list, timeline
 from shopfloor.runs.asking import ask_for_plan
 from shopfloor.runs.current import plan_in_force
@@ -78,7 +78,7 @@ def plan_overview(request: CellRequest) -> HttpResponse:
 @cell_page(get=Right.VIEW)
 def plan_matrix(request: CellRequest) -> HttpResponse:
     run = plan_in_force(request.cell)
-    if not (machines := sheets_by_machine(run)):
+    if run is None or not (machines := sheets_by_machine(run)):
         return show(request, "no_plan", run)
     sheets = machines.get(request.GET.get("machine", "")) or next(iter(machines.values()))
     sheet, unfolded = chosen_sheet(request, sheets), "all" in request.GET
@@ -92,6 +92,7 @@ def plan_matrix(request: CellRequest) -> HttpResponse:
         sheet=sheet,
         matrix=matrix(sheet, columns),
         blocks=printed_blocks(sheet, columns),
+        changes=changes_in(run.problem, run.plan, sheet),
         unfolded=unfolded,
         folded=len(sheet.tools) - len(columns),
     )

@@ -12,6 +12,7 @@ from shopfloor.engine.model.pool import share_of
 from shopfloor.engine.model.problem import Problem
 from shopfloor.engine.model.timetable import Timetable
 from shopfloor.engine.model.units import pallets_of
+from shopfloor.plans.tool_places import Places, tool_places
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Entry:
     done: bool
     pallet: int | None = None
     sets_up: bool = False  # A clamp that changes the pallet's set-up too.
+    places: Places = field(default_factory=dict)
 
     @property
     def start(self) -> datetime:
@@ -28,7 +30,16 @@ class Entry:
 
     @property
     def pockets(self) -> list[int | None]:
-        return [self.task.pocket, *self.task.sister_pockets]
+        """Where its tool goes, or else where that is."""
+        return (
+            [self.task.pocket, *self.task.sister_pockets]
+            if self.task.pocket
+            else [*self.places.get(self.task.tool, ())]
+        )
+
+    @property
+    def removed(self) -> list[tuple[str, Sequence[int | None]]]:
+        return [(tool, self.places.get(tool, ())) for tool in self.task.remove]
 
 
 @dataclass(frozen=True)
@@ -71,10 +82,12 @@ def entries_of(problem: Problem, plan: Plan, sheets: Sequence[ShiftSheet], done:
     """The tasks of one shift for these machines, and its breaks."""
     loads, pallets, shift = expand(problem), pallets_of(problem, plan), sheets[0].shift
     entries: list[Entry | Pause] = []
+    places = tool_places(problem, plan)
     for task in (entry.task for sheet in sheets for entry in sheet.tasks):
         minutes = round((task.end - task.start).total_seconds() / 60 - problem.task_minutes.clamp, 1)
         sets_up = task.kind is TaskKind.CLAMP and minutes > 0
-        entries.append(Entry(task, loads[task.load].operation.fixture, task in done, pallets.get(task.load), sets_up))
+        fixture = loads[task.load].operation.fixture
+        entries.append(Entry(task, fixture, task in done, pallets.get(task.load), sets_up, places.get(task, {})))
     timetable = Timetable(problem)
     pauses = (Pause(timetable.time(since), timetable.time(until)) for since, until in timetable.breaks if until > 0)
     entries += (pause for pause in pauses if shift.start <= pause.start < shift.end)

@@ -94,11 +94,15 @@ class Tally:
 
     def count_cutting(self) -> None:
         within = Q(ended_at__gt=self.start, started_at__lt=self.end) | Q(state=Load.State.RUNNING)
-        loads = self.cell.loads.filter(within, self.own).values_list("started_at", "ended_at", "operation__minutes")
-        for started, ended, minutes in loads:
+        loads = self.cell.loads.filter(within, self.own)
+        for started, ended, minutes, stopped, left in loads.values_list(
+            "started_at", "ended_at", "operation__minutes", "stopped_at", "minutes_left"
+        ):
             assert started is not None
             # A load whose end was booked late, or that stood through a breakdown, cut no longer than its program.
-            self.count_cut(started, min(ended or self.now, started + timedelta(minutes=minutes)))
+            self.count_cut(started, min(ended or self.now, started + timedelta(minutes=left or minutes)))
+            if stopped and left:
+                self.count_cut(stopped - timedelta(minutes=minutes - left), stopped)
 
     def count_cut(self, start: datetime, end: datetime) -> None:
         outside = (end - start).total_seconds() / 3600

@@ -2,6 +2,7 @@
 
 import logging
 import time
+from dataclasses import replace
 from functools import partial
 
 from django.db import InterfaceError, OperationalError, transaction
@@ -9,6 +10,7 @@ from django.db.models import F
 from django.utils import timezone
 
 from planning.changes import locked
+from shopfloor.engine.explaining.changes import what_changed
 from shopfloor.engine.files import plan_to_json, problem_to_json
 from shopfloor.engine.model.plan import Plan
 from shopfloor.engine.model.problem import Problem, ProblemError
@@ -69,9 +71,11 @@ def close(run: PlanRun, status: PlanRun.Status, **fields: object) -> bool:
     return bool(closed)
 
 
-def put_in_force(run: PlanRun, revision: int, problem: Problem, plan: Plan) -> bool:
-    """Store the plan, unless the cell has changed since its snapshot."""
+def put_in_force(run: PlanRun, revision: int, problem: Problem, plan: Plan, old: Plan | None = None) -> bool:
+    """Store the plan in place of the `old` one, unless the cell has changed since its snapshot."""
     files = {"problem_file": problem_to_json(problem), "plan_file": plan_to_json(plan)}
+    if old and (todo := what_changed(problem, old, plan)):
+        files["news"] = {"todo": todo, "why": plan.why_changed}
     with locked(run.cell):
         if run.cell.revision != revision:
             return False
@@ -86,13 +90,15 @@ def plan_cell(run: PlanRun) -> None:
 
     cell, reporter = run.cell, Reporter(run)
     in_force = plan_in_force(cell)
-    plan = in_force.plan if in_force else None
+    plan = old = in_force.plan if in_force else None
+    why = ""
     for seconds in (cell.search_seconds, *CATCH_UP_SECONDS):
         with locked(cell):
             revision, problem = cell.revision, snapshot(cell, timezone.now(), plan)
         stop = Stop(min(seconds, cell.search_seconds), requested=lambda: reporter.stopped)
         plan = solve(problem, run.method, stop, on_progress=reporter.report, partial=True)
-        if put_in_force(run, revision, problem, plan):
+        why = why or plan.why_changed
+        if put_in_force(run, revision, problem, replace(plan, why_changed=why), old):
             return
     with locked(cell):
         if close(run, PlanRun.Status.SUPERSEDED):

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
-from django.db.models import Prefetch
+from django.db.models import Prefetch, Q
 
 from planning.calendar import WorkCalendar
 from planning.models import Cell, Load, Order
@@ -78,6 +78,7 @@ def engine_order(order: Order, loads: Sequence[Load], due: datetime, now: dateti
             unit=units.get(load),
             ready_at=if_ahead(load.ready_at, now, zone),
             machine=floor.machines.label(load.known_machine),
+            minutes_left=load.minutes_left if load.state == Load.State.CLAMPED else None,
         )
         for load in loads
     )
@@ -124,9 +125,9 @@ def snapshot(
     zone, calendar, floor = cell.zone, WorkCalendar.of(cell), Floor(cell)
     start = now.astimezone(UTC).replace(second=0, microsecond=0)
     open_loads = Load.objects.filter(state__in=Load.OPEN).select_related("operation")
-    released = cell.orders.filter(status=Order.Status.RELEASED).prefetch_related(
-        "operations", Prefetch("loads", open_loads)
-    )
+    # A finished order may have scrap left on a pallet.
+    in_cell = Q(status=Order.Status.RELEASED) | Q(pk__in=[load.order_id for load in floor.on_pallets])
+    released = cell.orders.filter(in_cell).prefetch_related("operations", Prefetch("loads", open_loads))
     loads = [load for order in released for load in order.loads.all()]
     life_left = presume_night(floor, calendar, now, loads)
     orders = list(extra)
@@ -158,6 +159,11 @@ def snapshot(
         orders=tuple(orders),
         weights=engine.Weights(cell.idle_weight, cell.insertion_weight, cell.late_weight),
         previous=still_to_start(previous, loads) if previous else (),
+        reserve_minutes=cell.reserve_minutes,
+        absences=tuple(
+            engine.Span(local(min(start, away.start), zone), local(away.end, zone))
+            for away in cell.absences.filter(end__gte=now + timedelta(seconds=1))
+        ),
     )
     return with_machines(with_pallets(problem, floor, loads), floor, now, loads, life_left)
 

@@ -1,8 +1,12 @@
 from typing import Any
 
 from django import template
+from django.utils import timezone
 
+from planning.calendar import WorkCalendar
 from shopfloor.engine.explaining.notes import short_night_in_words
+from shopfloor.floor.floor import Floor
+from shopfloor.floor.night_watch import night_watch
 from shopfloor.floor.pockets import in_words
 from shopfloor.plans.status import status_context
 
@@ -15,3 +19,9 @@ register.filter("pockets", in_words)
 def plan_status(context: template.Context) -> dict[str, Any]:
     request = context["request"]
     return {"request": request, **status_context(request.cell, context.get("shown_run"))}
+
+
+@register.inclusion_tag("components/night_watch.html", takes_context=True)
+def tonight(context: template.Context) -> dict[str, Any]:
+    cell = context["request"].cell
+    return {"watches": night_watch(Floor(cell), WorkCalendar.of(cell), timezone.now())}

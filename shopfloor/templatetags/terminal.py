@@ -12,6 +12,7 @@ from django.utils.text import slugify
 from planning.access.rights import Right
 from planning.models.machines import Machines
 from planning.templatetags.shop import cell_url
+from shopfloor.terminal.cards.card import ids_of
 
 register = template.Library()
 
@@ -40,7 +41,9 @@ def preview(context: template.Context, label: str, choice: str, style: str = "",
 def takes(context: template.Context, label: str, *task: int, style: str = "") -> str:
     """Makes the task one's own, or asks for the next one."""
     values = {"task": next(iter(task), None)}
-    return posting_button(context, label, cell_url(context, "terminal-take", *task), "#notices", style, values)
+    return posting_button(
+        context, label, cell_url(context, "terminal-take", *task), "#notices", f"{style} takes", values
+    )
 
 
 @register.simple_tag
@@ -67,6 +70,9 @@ def clock(moment: datetime) -> str:
     local = timezone.localtime(moment)
     days = abs((local.date() - timezone.localdate()).days)
     return dateformat.format(local, "H:i" if not days else "D H:i" if days < 6 else "j M H:i")
+
+
+register.filter("ids", ids_of)
 
 
 @register.filter

@@ -11,8 +11,10 @@ from planning.access.guard import CellRequest, cell_page
 from planning.access.rights import Right
 from planning.calendar import WorkCalendar
 from planning.errors import Refused
+from planning.instructions.sheets import sheet_for
 from planning.models import Cell, Load, Order
 from shopfloor.bookings.disturbances.quality import open_to_inspection
+from shopfloor.bookings.lookup import find_load
 from shopfloor.engine.explaining.sheets import natural
 from shopfloor.floor.agenda import sequence
 from shopfloor.floor.floor import Floor
@@ -20,11 +22,12 @@ from shopfloor.floor.obstacles import to_clamp
 from shopfloor.floor.reckoning import unconfirmed_night
 from shopfloor.terminal import rack
 from shopfloor.terminal.board import Context
-from shopfloor.terminal.differences import last_differences
+from shopfloor.terminal.differences import news_since
 from shopfloor.terminal.order_sheet import order_sheet
 from shopfloor.terminal.parts import parts_at_hand
 
 MOST_ROWS = 60
+NEWS_KEPT = timedelta(hours=16)
 
 
 def one_per_operation(loads: Iterable[Load]) -> list[Load]:
@@ -122,6 +125,12 @@ def finish(floor: Floor, number: int) -> Context:
     return {"order": order, "unbooked": order.loads.filter(state=Load.State.WAITING).count()}
 
 
+def set_up(floor: Floor, number: int) -> Context:
+    load = find_load(floor.cell, number)
+    tools = [(code, floor.tools.get(code)) for code in load.operation.tools]
+    return {"load": load, "sheet": sheet_for(load), "tools": tools}
+
+
 def nothing_more(floor: Floor) -> Context:
     return {}
 
@@ -138,9 +147,10 @@ DIALOGS: dict[str, Callable[[Floor], Context]] = {
     "late": nothing_more,
     "night": night,
     "morning": morning,
-    "news": lambda floor: {"news": last_differences(floor.cell)},
+    "news": lambda floor: {"news": news_since(floor.cell, timezone.now() - NEWS_KEPT)},
     "note": nothing_more,
     "who": nothing_more,
+    "away": nothing_more,
 }
 # These are about one pocket, tool, pallet, load or order, whose number ends the address.
 NUMBERED_DIALOGS: dict[str, Callable[[Floor, int], Context]] = {
@@ -151,6 +161,7 @@ NUMBERED_DIALOGS: dict[str, Callable[[Floor, int], Context]] = {
     "reject": choice,
     "finish": finish,
     "order": order_sheet,
+    "set_up": set_up,
 }
 # Where there are several machines and none is named, these ask first.
 OF_ONE_MACHINE = {

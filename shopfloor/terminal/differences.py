@@ -1,19 +1,25 @@
-"""What the last replan changed."""
+"""What replans have changed."""
 
-from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import Any
+from typing import NamedTuple
 
 from django.db.models import Q
 
 from planning.models import Cell, Load
-from planning.models.machines import Machines
-from planning.templatetags.shop import duration
 from shopfloor.models import PlanRun, PlanTask
 
-Kind = PlanTask.Kind
-WORTH_TELLING = timedelta(minutes=5)
+NOTICED = timedelta(minutes=5)
+MOST_NEWS = 5
+
+
+class News(NamedTuple):
+    """Of a replan under which operators must do something differently."""
+
+    at: datetime
+    reason: str
+    todo: list[str]
+    why: str
 
 
 @dataclass(frozen=True)
@@ -28,85 +34,41 @@ class Shifted:
     def has_moved(self) -> bool:
         if self.before is None or self.after is None or self.machine != self.machine_before:
             return True
-        return abs(self.after - self.before) >= WORTH_TELLING
+        return abs(self.after - self.before) >= NOTICED
 
 
 @dataclass(frozen=True)
 class Differences:
     at: datetime
     reason: str
-    summary: list[str]  # The most important first.
+    summary: list[str]  # The most pressing first.
     loads: list[Shifted]
+    why: str = ""
 
 
-@dataclass(frozen=True)
-class Outline:
-    """What a plan had still to do at the moment when one took over from the other."""
-
-    starts: dict[Load, datetime]
-    machines: dict[Load, int]
-    insertions: int
-    end: datetime | None
-    late: dict[str, float]
-    unplanned: dict[str, str]
+def news_since(cell: Cell, since: datetime) -> list[News]:
+    """Newest first."""
+    told = cell.plan_runs.filter(status=PlanRun.Status.DONE, finished_at__gte=since, news__isnull=False)
+    runs = told.values_list("finished_at", "reason", "news")[:MOST_NEWS]
+    return [News(at, reason, **news) for at, reason, news in runs if at and news]
 
 
-def outline(run: Mapping[str, Any], moment: datetime) -> Outline:
-    steps = PlanTask.objects.filter(Q(done_at=None) | Q(booking__booked_at__gt=moment), run=run["pk"])
-    starts = steps.filter(kind=Kind.START_LOAD).select_related("load__order", "load__operation")
-    return Outline(
-        starts={step.load: step.start for step in starts},
-        machines={step.load: step.machine for step in starts},
-        insertions=steps.filter(kind=Kind.CHANGE_TOOL).count(),
-        end=steps.filter(kind=Kind.END_LOAD).values_list("end", flat=True).last(),
-        late={entry["order"]: entry["minutes"] for entry in run["plan_file__late"] or ()},
-        unplanned={entry["order"]: entry["reason"] for entry in run["plan_file__unplanned"] or ()},
-    )
-
-
-def last_differences(cell: Cell, since: datetime | None = None) -> Differences | None:
-    """None where there has been no replan, or none `since`."""
+def last_differences(cell: Cell) -> Differences | None:
+    """With every load whose time has moved. None where there has been no replan."""
     done = cell.plan_runs.filter(status=PlanRun.Status.DONE)
-    runs = list(done.values("pk", "reason", "finished_at", "plan_file__late", "plan_file__unplanned")[:2])
+    runs = list(done.values("pk", "reason", "finished_at", "news")[:2])
     at = runs[0]["finished_at"] if len(runs) == 2 else None
-    if at is None or (since and at < since):
+    if at is None:
         return None
-    new, old = (outline(run, at) for run in runs)
-    loads = [
-        Shifted(load, old.starts.get(load), new.starts.get(load), old.machines.get(load), new.machines.get(load))
-        for load in new.starts | old.starts
-    ]
-    moved = [row for row in loads if row.has_moved]
-    summary = [*order_news(old, new), *machine_news(old, new, cell.machines)]
-    summary += [f"{len(moved)} of {len(loads)} loads moved."] if moved else []
-    return Differences(at, runs[0]["reason"], summary or ["Nothing moved."], moved)
+    new, old = (starts_left(run["pk"], at) for run in runs)
+    sides = ((load, old.get(load, (None, None)), new.get(load, (None, None))) for load in new | old)
+    loads = [Shifted(load, before, after, was_on, is_on) for load, (before, was_on), (after, is_on) in sides]
+    news = runs[0]["news"] or {"todo": ["There is nothing to do differently."], "why": ""}
+    return Differences(at, runs[0]["reason"], news["todo"], [row for row in loads if row.has_moved], news["why"])
 
 
-def order_news(old: Outline, new: Outline) -> Iterator[str]:
-    for order, reason in new.unplanned.items():
-        if order not in old.unplanned:
-            yield f"Order {order} waits: {reason}."
-    for order, minutes in new.late.items():
-        if abs(minutes - old.late.get(order, -60)) >= WORTH_TELLING.seconds / 60:
-            yield f"Order {order} is now {duration(minutes)} late."
-    planned = {load.order.number for load in new.starts}
-    for order in sorted((planned & old.late.keys()) - new.late.keys()):
-        yield f"Order {order} is on time again."
-    for order in sorted((planned & old.unplanned.keys()) - new.unplanned.keys()):
-        yield f"Order {order} is planned again."
-
-
-def machine_news(old: Outline, new: Outline, machines: Machines) -> Iterator[str]:
-    if count := sum(old.machines.get(load, number) != number for load, number in new.machines.items()):
-        yield f"{count} load{' goes' if count == 1 else 's go'} to another machine."
-    for machine in machines:
-        was, first = (
-            next((load for load in one.starts if one.machines[load] == machine.number), None) for one in (old, new)
-        )
-        if first and first != was:
-            yield f"The next load{f' on {machine}' if machines.several else ''} is now {first.name}."
-    if old.end and new.end and abs(new.end - old.end) >= WORTH_TELLING:
-        minutes = (new.end - old.end).total_seconds() / 60
-        yield f"All work ends {duration(abs(minutes))} {'later' if minutes > 0 else 'earlier'}."
-    if new.insertions != old.insertions:
-        yield f"Tool changes: {new.insertions} instead of {old.insertions}."
+def starts_left(run: int, moment: datetime) -> dict[Load, tuple[datetime, int]]:
+    """Each with its machine, as they were at the moment when one plan took over from the other."""
+    steps = PlanTask.objects.filter(Q(done_at=None) | Q(booking__booked_at__gt=moment), run=run)
+    starts = steps.filter(kind=PlanTask.Kind.START_LOAD).select_related("load__order", "load__operation")
+    return {step.load: (step.start, step.machine) for step in starts}

@@ -1,5 +1,6 @@
 """The answer to "what do I do now?"."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -14,17 +15,22 @@ from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.claims import Person, held_by_others, is_away, next_for, work_of
 from shopfloor.floor.early import doable, is_doable
 from shopfloor.floor.floor import Floor
+from shopfloor.floor.night_watch import Watch, night_watch
 from shopfloor.floor.obstacles import obstacle
 from shopfloor.floor.reckoning import Morning, unconfirmed_night
-from shopfloor.models import PlanTask
+from shopfloor.models import Absence, PlanTask
+from shopfloor.runs.presumption import unwatched_night
+from shopfloor.terminal.cards.card import Card, card
+from shopfloor.terminal.cards.grouping import done_with
+from shopfloor.terminal.cards.hand import Hand, still_in_hand
 from shopfloor.terminal.cards.instructions import Instruction, instruction
 from shopfloor.terminal.spindle import ABOUT_DUE, Spindle
 
 Kind = PlanTask.Kind
 STEPS_READ = 120  # For each machine.
-LOADS = Load.objects.select_related("order", "operation")  # Read once each, since a load has many steps.
+LOADS = Load.objects.select_related("order__item", "operation")  # Read once each, since a load has many steps.
 EARLY_HORIZON = timedelta(hours=8)
-MOST_EARLY, MOST_COMING = 3, 12
+MOST_EARLY, MOST_COMING, MOST_POSSIBLE = 3, 12, 24
 
 
 @dataclass
@@ -35,6 +41,7 @@ class Now:
     time: datetime
     person: Person | None = None
     machine: int = FIRST_MACHINE  # That `floor` and `spindle` are about.
+    hand: Hand = Hand()  # noqa: RUF009 (it cannot change)
 
     @cached_property
     def floor(self) -> Floor:
@@ -69,15 +76,48 @@ class Now:
         return unconfirmed_night(self.floor, self.calendar, self.time)
 
     @cached_property
+    def night(self) -> list[Watch]:
+        """While one is under way, and nobody is there to book it."""
+        unwatched = not self.morning and unwatched_night(self.floor, self.calendar, self.time)
+        return night_watch(self.floor, self.calendar, self.time) if unwatched else []
+
+    @property
+    def stopped(self) -> list[Load]:
+        return [own.stopped for own in self.floor.at_each if own.stopped]
+
+    @cached_property
+    def absences(self) -> list[Absence]:
+        return list(self.cell.absences.filter(end__gt=self.time))
+
+    @property
+    def own_absence(self) -> Absence | None:
+        """In a crew, only a badge tells whose screen this is."""
+        holder = self.person.holder if self.person else None
+        return next((one for one in self.absences if not self.has_crew or one.who == holder), None)
+
+    @cached_property
     def has_crew(self) -> bool:
         shift = self.calendar.shift_at(self.time)
         return shift is not None and shift.operators > 1
 
     @cached_property
+    def others(self) -> list[tuple[str, list[PlanTask]]]:
+        """Each colleague who has a card, with its steps."""
+        held = held_by_others(self.cell, self.time, self.person) if self.has_crew else {}
+        leads = {step: held.pop(step.work) for step in self.steps if step.work in held}
+        own = work_of(self.cell, self.person) if leads and self.person else None
+        spoken_for = {*leads, *(step for step in self.steps if step.work == own or step.pk in self.hand.tasks)}
+        return [(who, self._with(lead, spoken_for)) for lead, who in leads.items()]
+
+    @property
     def taken(self) -> dict[PlanTask, str]:
         """The tasks that others have, and who that is."""
-        held = held_by_others(self.cell, self.time, self.person) if self.has_crew else {}
-        return {step: held.pop(step.work) for step in self.steps if step.work in held}
+        return {step: who for who, steps in self.others for step in steps}
+
+    @cached_property
+    def in_hand(self) -> list[PlanTask]:
+        steps = still_in_hand(self.floor, self.steps, self.hand) if self.hand.tasks else []
+        return [] if steps and steps[0] in self.taken else steps
 
     @cached_property
     def away(self) -> bool:
@@ -86,10 +126,11 @@ class Now:
 
     @cached_property
     def next_step(self) -> PlanTask | None:
-        """A standing machine goes before everything else; otherwise the plan's order holds."""
-        if self.away:
+        """A standing machine goes before everything but the card in hand; otherwise the plan's order holds."""
+        if self.away or (self.has_crew and self.own_absence):
             return None
         pressing = sorted(filter(None, (spindle.pressing for spindle in self.spindles)), key=lambda step: step.pk)
+        pressing = [step for step in pressing if not self.in_hand or step in self.in_hand]
         in_turn = [step for step in self.steps if step.kind != Kind.END_LOAD]
         return (
             self._one_of(pressing, self.person and self.person.at_the_spindle)
@@ -101,7 +142,7 @@ class Now:
         if not (steps and person and self.has_crew) or self.morning:
             return next((step for step in steps if step not in self.taken), None)
         step = next_for(self.cell, person, steps, self.time)
-        vars(self).pop("taken", None)  # Another may have been quicker.
+        vars(self).pop("others", None)  # Another may have been quicker.
         return step
 
     def _offered(self, first: list[PlanTask]) -> list[PlanTask]:
@@ -123,13 +164,50 @@ class Now:
 
     def offer(self, step: PlanTask) -> Instruction:
         """Clamps that are offered together each get a free pallet of their own."""
+        return instruction(self.floor, step, self._pallets.get(step))
+
+    @cached_property
+    def _pallets(self) -> dict[PlanTask, int]:
         pallets: dict[PlanTask, int] = {}
-        offered = filter(None, (self.next_step, *self.taken, *self.possible))
+        offered = filter(None, (*self.in_hand[:1], self.next_step, *(own[0] for _, own in self.others), *self.possible))
         clamps = dict.fromkeys(one for one in offered if one.kind == Kind.CLAMP)
         for clamp in sorted(clamps, key=lambda one: one.pk) if self.has_crew else clamps:
-            if pallet := self.floor.pallet_for(clamp.load, clamp.pallet, pallets.values()):
+            shown = self.hand.pallet if clamp in self.in_hand else None
+            if pallet := self.floor.pallet_for(clamp.load, shown or clamp.pallet, pallets.values()):
                 pallets[clamp] = pallet.number
-        return instruction(self.floor, step, pallets.get(step))
+        return pallets
+
+    def _with(self, lead: PlanTask, taken: Collection[PlanTask]) -> list[PlanTask]:
+        spindles = {spindle.floor.machine.number: spindle for spindle in self.spindles}
+        if lead.kind in PlanTask.MACHINE_KINDS:
+            return (lead.kind == Kind.END_LOAD and spindles[lead.machine].change_over) or [lead]
+        steps = done_with(self.floor, self.steps, lead, taken)
+        return [*steps, *spindles[steps[-1].machine].start_after(steps)]
+
+    def _card(self, steps: list[PlanTask]) -> Card:
+        reloads = steps[0].kind == Kind.UNCLAMP and any(step.kind == Kind.CLAMP for step in steps)
+        return card(self.floor, steps, steps[0].load.pallet if reloads else self._pallets.get(steps[0]))
+
+    @cached_property
+    def card(self) -> Card | None:
+        """What the big button books: the card in hand, or else the next task with all that goes with it."""
+        if self.next_step is None and (self.away or not self.in_hand):
+            return None
+        if self.in_hand:
+            return self._card(self.in_hand)
+        return self._card(self._with(self.next_step, self.taken)) if self.next_step and not self.waiting_for else None
+
+    @property
+    def overtaken_by(self) -> Instruction | None:
+        """The plan's next task, where that is not on the card in hand. A machine has a button of its own."""
+        step = self.next_step
+        is_elsewhere = self.in_hand and step and step not in self.in_hand and step.kind not in PlanTask.MACHINE_KINDS
+        return self.task if is_elsewhere and not self.waiting_for else None
+
+    @property
+    def is_outdated(self) -> bool:
+        """The plan in force no longer has the card in hand as it is shown."""
+        return bool(self.in_hand) and self.in_hand[0] not in self.steps
 
     @cached_property
     def task(self) -> Instruction | None:
@@ -151,19 +229,28 @@ class Now:
     @cached_property
     def possible(self) -> list[PlanTask]:
         ahead = [step for step in self.steps if step.start < self.time + EARLY_HORIZON]
-        return list(islice(doable(self.floor, ahead), MOST_EARLY + 1 + len(self.taken)))
+        return list(islice(doable(self.floor, ahead), MOST_POSSIBLE))
 
     @cached_property
     def early(self) -> list[Instruction]:
         free = (step for step in self.possible if step != self.next_step and step not in self.taken)
-        return [self.offer(step) for step in free][:MOST_EARLY]
+        return [self.offer(step) for step in islice(free, MOST_EARLY)]
 
     @cached_property
-    def with_others(self) -> list[tuple[str, Instruction]]:
-        return [(who, self.offer(step)) for step, who in self.taken.items()]
+    def beside_the_card(self) -> list[Instruction]:
+        """What can be done early, apart from the card's own steps."""
+        return [self.offer(step) for step in self.possible if step.work not in self._shown][:MOST_EARLY]
+
+    @cached_property
+    def with_others(self) -> list[tuple[str, Card]]:
+        return [(who, self._card(steps)) for who, steps in self.others]
 
     @cached_property
     def coming(self) -> list[Instruction]:
-        shown = [self.next_step, *self.taken]
-        later = (step for step in self.steps if step not in shown and step.kind != Kind.END_LOAD)
+        later = (step for step in self.steps if step.work not in self._shown and step.kind != Kind.END_LOAD)
         return [instruction(self.floor, step) for step in islice(later, MOST_COMING)]
+
+    @cached_property
+    def _shown(self) -> set[str]:
+        own = self.card.steps if self.card else filter(None, [self.next_step])
+        return {step.work for step in (*own, *self.taken)}

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from planning.errors import Refused
 from planning.models import Load, OrderOperation
+from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
 from shopfloor.bookings.routine.scans import next_load
-from shopfloor.bookings.routine.work import NEXT_WORK
 from shopfloor.floor.agenda import open_steps, planned_machine
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import to_clamp, to_start

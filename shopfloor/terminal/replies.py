@@ -6,7 +6,7 @@ from rest_framework import serializers
 
 from planning.api.fields import MachineField
 from planning.models import Load
-from shopfloor.models import Downtime, PlanTask, ResidentTool
+from shopfloor.models import Absence, Downtime, PlanTask, ResidentTool
 from shopfloor.terminal.now import Now
 
 
@@ -37,6 +37,18 @@ class InstructionSerializer(serializers.Serializer):
     title = serializers.CharField()
     step = StepSerializer()
     pallet = serializers.IntegerField(allow_null=True, help_text="The free one that a clamp is offered on.")
+
+
+class CardSerializer(serializers.Serializer):
+    title = serializers.CharField()
+    steps = StepSerializer(many=True)
+    pallet = serializers.IntegerField(allow_null=True, help_text="The one that its clamp is offered on.")
+
+
+class AbsenceSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Absence
+        fields = ["who", "start", "end"]
 
 
 class BreakdownSerializer(serializers.ModelSerializer):
@@ -74,7 +86,10 @@ class NowSerializer(serializers.Serializer):
     time = serializers.DateTimeField()
     task = InstructionSerializer(allow_null=True)
     waiting_for = serializers.CharField(allow_blank=True, help_text="Why the task cannot be done yet.")
+    card = CardSerializer(allow_null=True, help_text="The task with all that goes with it, to be booked as `tasks`.")
     early = InstructionSerializer(many=True)
+    stopped = LoadSerializer(many=True, help_text="In the cut, and waiting for a decision.")
+    absences = AbsenceSerializer(many=True)
     pallets = LoadSerializer(source="floor.on_pallets", many=True)
     minutes_left = serializers.FloatField(source="spindle.minutes_left", help_text="Of the running load.")
     standstill = StandstillSerializer(source="spindle.standstill")
@@ -140,5 +155,6 @@ class ShiftedSerializer(serializers.Serializer):
 class DifferencesSerializer(serializers.Serializer):
     at = serializers.DateTimeField()
     reason = serializers.CharField()
-    summary = serializers.ListField(child=serializers.CharField())
-    loads = ShiftedSerializer(many=True)
+    summary = serializers.ListField(child=serializers.CharField(), help_text="What operators must do differently.")
+    why = serializers.CharField(allow_blank=True, help_text="What the old sequence would have cost.")
+    loads = ShiftedSerializer(many=True, help_text="All whose start or machine has changed.")

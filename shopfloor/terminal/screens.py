@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from planning.access.guard import CellRequest
 from planning.calendar import WorkCalendar
+from planning.instructions.sheets import sheet_for
 from planning.models import Cell, Load, Order
 from shopfloor.bookings.choices import suggestion
 from shopfloor.engine.model.plan import ShortNight
@@ -20,8 +21,9 @@ from shopfloor.floor.obstacles import to_start
 from shopfloor.floor.pallets import Pallet
 from shopfloor.models import PlanRun, PlanTask
 from shopfloor.terminal.board import Context, asked_machine, person_at, screen, version_of_claims
+from shopfloor.terminal.cards.hand import Hand
 from shopfloor.terminal.checklist import night_checklist
-from shopfloor.terminal.differences import last_differences
+from shopfloor.terminal.differences import news_since
 from shopfloor.terminal.now import Now
 from shopfloor.terminal.rack import rack, seats
 
@@ -46,12 +48,14 @@ def tool_changes(cell: Cell) -> dict[int, list[PlanTask]]:
 
 @screen("now")
 def now_screen(request: CellRequest) -> Context:
-    cell, now = request.cell, Now(request.cell, timezone.now(), person_at(request))
+    cell, now = request.cell, Now(request.cell, timezone.now(), person_at(request), hand=Hand.of(request.GET))
     context: Context = {
         "now": now,
         "notes": cell.hand_over_notes.filter(read_at=None).reverse(),
-        "news": last_differences(cell, since=now.time - NEWS_FOR),
+        "news": next(iter(news_since(cell, now.time - NEWS_FOR)), None),
     }
+    if now.card and now.card.load:
+        context["sheet"] = sheet_for(now.card.load)
     if not now.task:
         context |= plan_remarks(cell) | {"has_plan": run_in_force(cell)}
     return context | ({"claims_seen": version_of_claims(cell)} if now.has_crew else {})

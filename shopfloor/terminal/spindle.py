@@ -1,5 +1,6 @@
 """What one machine is doing, and what comes next on it."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -7,9 +8,9 @@ from functools import cached_property
 from planning.calendar import WorkCalendar
 from planning.models import Load
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.obstacles import obstacle
+from shopfloor.floor.obstacles import obstacle, to_cut
 from shopfloor.models import PlanRun, PlanTask
-from shopfloor.terminal.standstill import Standstill, standstill
+from shopfloor.terminal.standstill import Standstill, not_allowed, standstill
 
 Kind = PlanTask.Kind
 ABOUT_DUE = timedelta(minutes=5)
@@ -28,20 +29,46 @@ class Spindle:
         return [step for step in self.steps if step.kind == Kind.START_LOAD and step.load.state in Load.TO_START]
 
     @cached_property
+    def end(self) -> PlanTask | None:
+        """Of the running load."""
+        return next(
+            (step for step in self.steps if step.kind == Kind.END_LOAD and step.load == self.floor.running), None
+        )
+
+    @cached_property
     def pressing(self) -> PlanTask | None:
         """The end or the start for which it stands now."""
-        running = self.floor.running
-        if running and not self.floor.breakdown and running.running_until <= self.time:
-            ends = (step for step in self.steps if step.kind == Kind.END_LOAD and step.load == running)
-            if end := next(ends, None):
-                return end
+        if self.end and not self.floor.breakdown and self.end.load.running_until <= self.time:
+            return self.end
         start = self.starts[0] if self.starts and not obstacle(self.floor, self.starts[0]) else None
-        return start if start and start.start <= self.time + ABOUT_DUE and not self.stop_is_needed(start) else None
+        return start if start and start.start <= self.time + ABOUT_DUE and not self.waits_for_tools(start) else None
 
-    def stop_is_needed(self, start: PlanTask) -> bool:
-        """A machine that stops for changes gets the tools of later loads too while it stands."""
-        before = self.steps[: self.steps.index(start)] if self.floor.machine.change_stops_machine else ()
-        return any(step.kind in PlanTask.MAGAZINE_KINDS for step in before)
+    @cached_property
+    def change_over(self) -> list[PlanTask]:
+        """The running load's end with the next one's start, where that can follow at once."""
+        if self.end is None or not self.starts or self.floor.breakdown:
+            return []
+        start = self.starts[0]
+        is_due = start.start <= max(self.end.end, self.time) + ABOUT_DUE
+        held = to_cut(self.floor, start.load) or not_allowed(self.calendar, start.load, self.time)
+        return [self.end, start] if is_due and not held and not self.waits_for_tools(start) else []
+
+    def start_after(self, card: list[PlanTask]) -> list[PlanTask]:
+        """The start for which it stands, where these steps are all that it lacks."""
+        if self.floor.running or self.floor.breakdown or not self.starts or self.starts[0].pk < card[-1].pk:
+            return []
+        start, load = self.starts[0], self.starts[0].load
+        clamped = load.state == Load.State.CLAMPED or any(one.kind == Kind.CLAMP and one.load == load for one in card)
+        tools = self.floor.residents.keys() | {step.tool for step in card if step.kind == Kind.CHANGE_TOOL}
+        is_ready = clamped and tools >= set(load.operation.tools) and load.order.program_ready and not load.stopped_by
+        held = self.waits_for_tools(start, card) or not_allowed(self.calendar, load, max(self.time, start.start))
+        return [start] if is_ready and not held and start.start <= card[-1].end + ABOUT_DUE else []
+
+    def waits_for_tools(self, start: PlanTask, apart_from: Collection[PlanTask] = ()) -> bool:
+        """One of its own is to be refurbished first. A machine that stops for changes gets later loads' tools too."""
+        before = self.steps[: self.steps.index(start)]
+        work = (step for step in before if step.kind in PlanTask.MAGAZINE_KINDS and step not in apart_from)
+        return any(self.floor.machine.change_stops_machine or step.tool in start.load.operation.tools for step in work)
 
     @cached_property
     def standstill(self) -> Standstill:
@@ -64,8 +91,11 @@ class Spindle:
 
     @cached_property
     def idle_reason(self) -> str:
-        """Why the plan has the machine wait before its next load."""
+        """Why the machine waits before its next load. The plan's reason holds until work for that load is booked."""
         if not self.starts:
             return ""
-        reason = f"plan_file__loads__{self.starts[0].index}__wait_reason"
-        return PlanRun.objects.filter(pk=self.starts[0].run_id).values_list(reason, flat=True).first() or ""
+        start = self.starts[0]
+        if PlanTask.objects.filter(run=start.run_id, load=start.load, done_at__isnull=False).exists():
+            return to_cut(self.floor, start.load) or not_allowed(self.calendar, start.load, self.time)
+        reason = f"plan_file__loads__{start.index}__wait_reason"
+        return PlanRun.objects.filter(pk=start.run_id).values_list(reason, flat=True).first() or ""

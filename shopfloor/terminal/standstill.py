@@ -40,7 +40,7 @@ def not_allowed(calendar: WorkCalendar, load: Load, start: datetime) -> str:
         return f"{load.name} is refused for now."
     end, watched = start + load.length, load.first_run or not load.operation.unattended
     shifts = [shift for shift in calendar.pieces(start, end) if shift.operators or not watched]
-    if sum(shift.hours_within(start, end) for shift in shifts) * 60 >= load.operation.minutes - 0.01:
+    if sum(shift.hours_within(start, end) for shift in shifts) * 60 >= load.length.total_seconds() / 60 - 0.01:
         return ""
     return (
         f"{load.name} may not run unattended." if watched else f"{load.name} does not fit in the shifts that are left."

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from django.http import Http404, HttpResponse
+from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 from rest_framework.serializers import Serializer
@@ -60,7 +60,17 @@ def book_action(request: CellRequest, name: str) -> HttpResponse:
     if name not in ACTIONS:
         raise Http404
     action, body = ACTIONS[name]
-    return book_once(request, action, **valid(body, request.POST))
+    return book_once(request, action, **valid(body, with_each_task(request.POST)))
+
+
+def with_each_task(form: QueryDict) -> QueryDict:
+    """A line of a card stands for several tasks. A card that has lines says so, in case all are left out."""
+    values, tasks = form.copy(), [task for line in form.getlist("tasks") for task in line.split()]
+    if "tasks" in form and not tasks:
+        raise Refused("Nothing was booked, as every line was left out.", "invalid")
+    if tasks:
+        values.setlist("tasks", tasks)
+    return values
 
 
 @cell_page(post=Right.OPERATE)
@@ -78,8 +88,9 @@ def preview_choice(request: CellRequest, name: str) -> HttpResponse:
 def confirm_outcomes(request: CellRequest) -> HttpResponse:
     """The form has a field for each load, named by its id, that says how it ended."""
     outcomes = request.POST.dict()
-    made, running = ([load for load, said in outcomes.items() if said == wanted] for wanted in ("made", "running"))
-    data = {"made": made, "also_running": running, "reason": outcomes.get("reason", "")}
+    named = {"made": "made", "also_running": "running", "stopped": "stopped halfway"}
+    data: dict[str, Any] = {name: [load for load in outcomes if outcomes[load] == said] for name, said in named.items()}
+    data["reason"] = outcomes.get("reason", "")
     return book_once(request, confirm_night, **valid(bodies.ConfirmNight, data))
 
 

@@ -15,17 +15,39 @@ function settle(element) {
   element.settleTimer = setTimeout(() => element.classList.remove("settling"), SETTLE_MS);
 }
 
-const offered = () => [...board.querySelectorAll("[hx-vals]")].map((button) => button.id).join();
+const offered = () => [...board.querySelectorAll("[hx-vals], [data-offer]")].map((one) => one.dataset.offer ?? one.id).join();
 let lastOffered = offered();
+
+// The lines that were unticked stay so when the screen is drawn anew, for as long as it is the same card.
+let leftOut = { card: "", works: [] };
+const lines = () => [...board.querySelectorAll("[data-work]")];
+const shownCard = () => lines().map((line) => line.dataset.work).join();
+
+function keepLeftOut() {
+  if (leftOut.card !== shownCard()) leftOut = { card: "", works: [] };
+  for (const line of lines()) line.checked = !leftOut.works.includes(line.dataset.work);
+}
+
+board.addEventListener("change", () => {
+  leftOut = { card: shownCard(), works: lines().filter((line) => !line.checked).map((line) => line.dataset.work) };
+});
+
+// Each poll names the card on show, which the server then keeps. These buttons ask for another.
+document.addEventListener("click", ({ target }) => {
+  if (!target.closest("[data-lets-go], .takes")) return;
+  for (const field of board.querySelectorAll("[data-polled]")) field.remove();
+  if (!target.closest("[hx-post]")) htmx.trigger(document.body, "booked");
+});
 
 document.addEventListener("htmx:afterSwap", ({ target }) => {
   if (target === dialog) {
     if (!dialog.open) dialog.showModal();
     (dialog.querySelector("[data-focus]") ?? dialog.querySelector("h2")).focus();
     settle(dialog);
-  } else if (target === board && offered() !== lastOffered) {
+  } else if (target === board) {
+    keepLeftOut();
+    if (offered() !== lastOffered) settle(board);
     lastOffered = offered();
-    settle(board);
   } else if (target === notices) {
     const success = notices.querySelector(".success");
     if (success) setTimeout(() => success.remove(), SUCCESS_MS);

@@ -64,6 +64,7 @@ def replan_asked(cell):
 def stored_state(cell):
     """All that a booking may change and an undo must put back."""
     tables = (cell.loads, cell.orders, cell.magazine, cell.prepared_tools, cell.tools, cell.fixtures, cell.downtimes)
+    tables += (cell.absences,)
     routings = [list(order.operations.values()) for order in cell.orders.all()]
     tools_out = [machine.tools_out for machine in type(cell).objects.get(pk=cell.pk).machines]
     return [list(table.values()) for table in tables], routings, tools_out

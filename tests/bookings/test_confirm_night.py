@@ -36,7 +36,7 @@ def test_what_the_night_did_not_make_is_planned_again(cell, clock):
     booking = do(cell, "confirm-night", made=[loads[0].pk], reason="Alarm")
 
     assert states(loads) == ["machined", "clamped", "clamped"]
-    assert (booking.deviation, replan_asked(cell)) == ("late", True)
+    assert (booking.deviation, replan_asked(cell)) == ("stopped", True)
     assert len(plan_now(cell).plan.loads) == 2
 
 

@@ -14,7 +14,7 @@ from planning.errors import Refused
 from planning.models import Load
 from shopfloor.bookings.actions import ACTIONS
 from shopfloor.bookings.book import book, standing_bookings
-from shopfloor.bookings.routine.work import NEXT_WORK
+from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
 from shopfloor.engine.checks.consistency import check_consistency
 from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.floor import Floor
@@ -49,6 +49,8 @@ REPORTS = st.one_of(
         "remove-tool": {"tool": tools, "copy": copy},
         "finish-order": {"order": orders, "unbooked": yes_or_no},
         "confirm-night": {},
+        "away": {"minutes": st.integers(1, 90)},
+        "back": {},
     }.items()
 )
 LOAD_REPORTS = [
@@ -60,6 +62,7 @@ LOAD_REPORTS = [
     ("pin", {"place": 3}),
     ("refuse", {"reason": "No"}),
     ("avoid", {}),
+    *(("stopped-load", {"decision": decision}) for decision in ("resume", "cut-again", "scrap")),
 ]
 
 
@@ -106,8 +109,8 @@ class Shift(RuleBasedStateMachine):
     def do_what_the_terminal_says(self, count):
         for _ in range(count):
             now = Now(self.cell, timezone.now())
-            if now.task and not now.waiting_for:
-                self.book("task", task=now.next_step.pk, strict=True)
+            if now.card:
+                self.book("task", tasks=[step.pk for step in now.card.steps], pallet=now.card.pallet, strict=True)
             elif running := next((own.running for own in now.floor.at_each if own.running), None):
                 self.book("work", kind="end_load", load=running.pk)
 
@@ -183,7 +186,8 @@ class Shift(RuleBasedStateMachine):
             for kind in ("load_done", "scrapped")
         )
         lost = [part for _, part in scrap.elements()]
-        to_do = Counter((x.operation.code, part) for x in order.loads.all() if x.state in Load.OPEN for part in x.parts)
+        to_make = (load for load in order.loads.all() if load.state in Load.OPEN and not load.is_scrap)
+        to_do = Counter((load.operation.code, part) for load in to_make for part in load.parts)
         whole = set(range(1, order.quantity + 1)) - set(lost)
         in_work = {part for _, part in to_do}
         assert max((made + to_do).values(), default=1) == 1

@@ -2,28 +2,36 @@
 
 import re
 import time
+from datetime import timedelta
 
 from django.utils import timezone
 
-from shopfloor.floor.agenda import open_steps
 from shopfloor.runs.current import pending_run
+from shopfloor.terminal.now import Now
 from tests.bookings.floor import magazine
 from tests.shop import at
 
 SMALLEST_TARGET = """() => Math.min(...[...document.querySelectorAll("button, a:not(.skip), select, input")]
     .filter(element => element.checkVisibility())
     .flatMap(element => [element.offsetWidth, element.offsetHeight]))"""
+REDRAW = """() => new Promise(done => {
+    document.getElementById("board").addEventListener("htmx:afterRequest", () => done(), {once: true});
+    document.querySelector("[name=seen]").value = "";
+    htmx.trigger(document.body, "booked");
+})"""
 
 
 class Operator:
-    """Does what the screen says, and keeps a tally of their own of the tools and parts handled."""
+    """Does what the screen says, and keeps a tally of their own of their taps, and of the tools and parts handled."""
 
     def __init__(self, page, cell, clock):
         self.page, self.cell, self.clock = page, cell, clock
         self.pockets = magazine(cell)
         self.unclamped = []
+        self.taps = 0
 
     def tap(self, name, within="body"):
+        self.taps += 1
         self.page.locator(within).get_by_role("button", name=name, exact=True).first.click()
 
     def book(self, name, within="body"):
@@ -39,23 +47,43 @@ class Operator:
             time.sleep(0.05)
 
     def look_at(self, moment, screen=""):
+        """Opens the screen anew."""
         self.wait_for_the_plan()
         self.clock.move_to(max(moment, timezone.now()))
         self.page.goto(f"/cells/{self.cell.code}/terminal/{screen}")
 
+    def stay_until(self, moment):
+        """Leaves the screen open, as for its next poll."""
+        self.wait_for_the_plan()
+        self.clock.move_to(max(moment, timezone.now()))
+        self.page.evaluate(REDRAW)
+
     def work_until(self, text):
-        self.look_at(timezone.now())
-        while (due := open_steps(self.cell).first().start) < at(text):
+        """Each card takes the time that the plan gives it. A load that ends meanwhile is booked beside it."""
+        self.wait_for_the_plan()
+        while (now := Now(self.cell, timezone.now())).steps:
+            ends = now.floor.running.running_until if now.floor.running else at(text)
+            due = max(now.time, min(now.card.steps[0].start, ends) if now.card else ends)
+            if due >= at(text):
+                break
             self.look_at(due)
-            self.do_the_task()
+            self.do_the_card()
+            self.wait_for_the_plan()
         self.look_at(at(text))
 
-    def do_the_task(self):
-        card = self.page.locator("#task").inner_text()
-        self.book(self.page.locator("#task button").inner_text(), "#task")
-        if taken_out := re.search(r"Take out\n(.*)", card):
-            for tool in re.findall(r"(\d+) from pocket", taken_out[1]):
+    def do_the_card(self):
+        now, card = Now(self.cell, timezone.now()), self.page.locator("#task").inner_text()
+        done = now.time + sum((step.length for step in now.card.steps), timedelta())
+        while (
+            running := Now(self.cell, timezone.now()).floor.running
+        ) and timezone.now() < running.running_until < done:
+            self.stay_until(running.running_until)
+            self.book(self.page.locator("#machine button").last.inner_text(), "#machine")
+            self.wait_for_the_plan()
+        self.clock.move_to(done)
+        self.book(self.page.locator("#card-done").inner_text(), "#task")
+        for taken_out in re.findall(r"Take out\s(.*)", card):
+            for tool in re.findall(r"(\w+) from pocket", taken_out):
                 del self.pockets[tool]
-        if put := re.search(r"(?:Put|Move) tool (\d+) (?:into|to) pocket (\d+)", card):
-            self.pockets[put[1]] = int(put[2])
-        self.unclamped += re.findall(r"Unclamp order (\d+) · op (\d+) · part (\d+)", card)
+        self.pockets |= {tool: int(at) for tool, at in re.findall(r"(?:Put|Move) tool (\w+) \w+ pockets? (\d+)", card)}
+        self.unclamped += re.findall(r"Unclamp order (\w+) · op (\d+) · part (\d+)", card)

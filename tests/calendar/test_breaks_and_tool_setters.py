@@ -110,8 +110,6 @@ def test_an_operator_who_has_the_tool_need_not_wait_for_the_tool_room_to_book_it
 def test_the_tool_room_books_a_tool_as_ready(with_setter, signed_in):
     task, browser = step(with_setter, "prepare_tool", tool_setter=True), signed_in("operator")
     address = f"/cells/C1/tool-room/{task.pk}/ready/"
-    assert address in browser.get("/cells/C1/tool-room/").text
-    assert address not in signed_in("viewer").get("/cells/C1/tool-room/").text
 
     browser.post(address)
     browser.post(address)

@@ -72,7 +72,7 @@ def interrupt(entry: Entry, load: int, reason: str = "") -> None:
     refuse_if(unless_state(running, Load.State.RUNNING))
     text = f"Broke off {running.name}{Floor(entry.cell, running.machine).where}"
     entry.note_and_replan(Kind.INTERRUPT, text, running, reason=reason)
-    entry.update(running, state=Load.State.CLAMPED, started_at=None, expected_end=None)
+    entry.update(running, state=Load.State.CLAMPED, started_at=None, expected_end=None, **Load.NOT_STOPPED)
 
 
 def take_off(entry: Entry, load: int, reason: str = "") -> None:
@@ -80,4 +80,4 @@ def take_off(entry: Entry, load: int, reason: str = "") -> None:
     clamped = find_load(entry.cell, load)
     refuse_if(unless_state(clamped, Load.State.CLAMPED))
     entry.note_and_replan(Kind.TAKE_OFF, f"Took {clamped.name} off uncut", clamped, reason=reason)
-    entry.update(clamped, state=Load.State.WAITING, pallet=None, clamped_at=None)
+    entry.update(clamped, state=Load.State.WAITING, pallet=None, clamped_at=None, **Load.NOT_STOPPED)

@@ -51,11 +51,10 @@ def whereabouts(loads: list[Load]) -> Load:
 
 
 def scrap(entry: Entry, order: str, part: int, reason: str = "") -> None:
-    """The part leaves its pallet and all later loads. The order comes out one short."""
+    """The part leaves all later loads, and the order comes out one short. Clearing its pallet is a task."""
     row = inspected_order(entry, order)
     loads = journey(row, part)
     lost_in = whereabouts(loads)
-    frees_pallet = lost_in.state in Load.ON_PALLET and len(lost_in.parts) == 1
     entry.update(lost_in, scrapped=[*lost_in.scrapped, part])
     for load in loads:
         if load.state in Load.OPEN:
@@ -63,11 +62,7 @@ def scrap(entry: Entry, order: str, part: int, reason: str = "") -> None:
     mark_started(entry, row)
     details = {"operation": lost_in.operation.code, "parts": [part], "quantity": 1, "reason": reason}
     entry.publish(Event.Kind.SCRAPPED, row, **details, **cut_on(entry, lost_in))
-    text = sentences(
-        f"Scrapped {order} · op {lost_in.operation} · part {part}",
-        f"Take it off pallet {lost_in.pallet}" if frees_pallet else "",
-        recount(entry, row),
-    )
+    text = sentences(f"Scrapped {order} · op {lost_in.operation} · part {part}", recount(entry, row))
     entry.note_and_replan(Booking.Kind.SCRAP, text, lost_in, part=part, reason=reason)
 
 
@@ -78,7 +73,8 @@ def drop_part(entry: Entry, load: Load, part: int) -> None:
     if load.state in Load.TO_START:
         leave_sequence(entry, load)
     ended_at = entry.now if load.state == State.RUNNING else load.ended_at
-    entry.update(load, state=State.CANCELLED, ended_at=ended_at)
+    state = State.MACHINED if load.state in Load.ON_PALLET else State.CANCELLED
+    entry.update(load, state=state, ended_at=ended_at, stopped_by="")
 
 
 def to_rework(loads: list[Load]) -> str:

@@ -7,11 +7,13 @@ from math import inf
 from planning.errors import Refused
 from planning.models import Load, Machine, Tool
 from shopfloor.bookings.disturbances.breakdowns import check_ahead
+from shopfloor.bookings.disturbances.stops import stop_load
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import copy_name, find_copy, find_fixture, find_load, find_order, find_tool
 from shopfloor.bookings.routine.machine import watch
 from shopfloor.bookings.routine.tool_tasks import place, take_out
 from shopfloor.floor.floor import Floor
+from shopfloor.floor.reckoning import unconfirmed_night
 from shopfloor.models import Booking
 from shopfloor.models.magazine import Copy
 
@@ -26,17 +28,23 @@ def tool_broken(
     copy: int | None = None,
     pocket: int | None = None,
     machine: str | None = None,
+    stop: bool | None = None,
 ) -> None:
     """The tool leaves the magazine. With a replacement it is prepared and inserted anew; without, its work waits.
 
-    Of sister copies only one breaks, and the others go on cutting. So do the other machines that have the tool.
+    A load that is being cut with it is stopped, unless `stop` is false because the tool has done its share.
+    Of sister copies only one breaks, and the others stay in use. So do those on other machines.
     """
     holders = [own for own in Floor(entry.cell).at_each if has_a_copy(own, tool)]
     floor = holders[0] if len(holders) == 1 and not machine else entry.floor(machine)
     broken, held, at = find_copy(floor.machine, tool, copy, pocket)
     outcome = "to be replaced" if replacement else "no replacement"
-    if len(held) > 1:
-        at = in_use(held) if at is None else at
+    at = in_use(held) if held and at is None else at
+    if stop is not False and at is not None and at == in_use(held) and (running := cutting_with(entry, floor, broken)):
+        whence = f"pocket {held[at].pocket}" if held[at].pocket else "the magazine"
+        cause = f"Tool {held[at].number} broke. Take it out of {whence}."
+        stop_load(entry, running, cause, is_next=replacement or len(held) > 1)
+    if at is not None and len(held) > 1:
         # A spent copy is renewed when the plan next refurbishes the tool.
         spent = [held[at]._replace(life_left=0)] if replacement and broken.life else []
         place(entry, floor, broken, [*held[:at], *spent, *held[at + 1 :]])
@@ -48,6 +56,13 @@ def tool_broken(
         in_service_on(entry, broken, floor.machines if replacement else [own.machine for own in others])
         text = f"Tool {broken} broken{floor.where}, {outcome}"
     entry.note_and_replan(Kind.TOOL_BROKEN, text, tool=broken.code, reason=reason, machine=floor.machine.number)
+
+
+def cutting_with(entry: Entry, floor: Floor, tool: Tool) -> Load | None:
+    """Until the night is confirmed, the load that is booked as running may be long through."""
+    if floor.running is None or tool.code not in floor.running.operation.tools:
+        return None
+    return None if unconfirmed_night(floor, entry.calendar, entry.now) else floor.running
 
 
 def has_a_copy(floor: Floor, code: str) -> bool:

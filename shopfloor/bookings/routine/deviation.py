@@ -5,6 +5,8 @@ from datetime import timedelta
 from shopfloor.bookings.entry import Entry
 from shopfloor.floor.agenda import ends_awaited, loads_taken_as_cut
 from shopfloor.floor.claims import held_by_others
+from shopfloor.floor.floor import Floor
+from shopfloor.floor.obstacles import to_cut
 from shopfloor.models import Booking, PlanTask
 
 Deviation = Booking.Deviation
@@ -12,14 +14,17 @@ MACHINE_DRIFT = timedelta(minutes=10)
 OPERATOR_DRIFT = timedelta(minutes=15)
 
 
-def deviation(entry: Entry, step: PlanTask | None) -> str:
-    """Of a step that has just been ticked off; work that the plan does not have is out of order."""
+def deviation(entry: Entry, step: PlanTask | None, since: timedelta = timedelta()) -> str:
+    """Of a step that has just been ticked off; work that the plan does not have is out of order.
+
+    `since` is the length of the tasks that were done after it, and are booked with it.
+    """
     if step is None:
         return Deviation.OUT_OF_ORDER
     if step.tool_setter:
         return ""  # What a late tool holds up is noticed when that is booked.
     # Work for one machine may go before that for another.
-    skipped, behind = entry.steps(pk__lt=step.pk, tool_setter=False, machine=step.machine), entry.now - step.end
+    skipped, behind = entry.steps(pk__lt=step.pk, tool_setter=False, machine=step.machine), entry.now - since - step.end
     if ends_awaited(entry.cell, skipped, step):
         return Deviation.OUT_OF_ORDER
     if step.kind not in PlanTask.MACHINE_KINDS:
@@ -38,10 +43,31 @@ def deviation(entry: Entry, step: PlanTask | None) -> str:
     return Deviation.LATE if behind > timedelta() else Deviation.EARLY
 
 
-def follow(entry: Entry, step: PlanTask | None, reason: str) -> None:
+def follow(entry: Entry, step: PlanTask | None, reason: str, since: timedelta = timedelta()) -> None:
     booking = entry.notes[-1]
-    booking.deviation, booking.reason = deviation(entry, step), reason
+    booking.deviation, booking.reason = deviation(entry, step, since), reason
     if step and step.kind == PlanTask.Kind.START_LOAD and booking.machine != step.machine:
         booking.deviation = Deviation.OUT_OF_ORDER
     if booking.deviation:
         entry.replan = f"{booking.text} ({booking.get_deviation_display().lower()})"
+    elif is_after_hours(entry, booking) or stands_beside_a_ready_load(entry, step):
+        entry.replan = entry.replan or booking.text
+
+
+def is_after_hours(entry: Entry, booking: Booking) -> bool:
+    """No plan counts on work that is done after the night has begun, yet it may lengthen the night."""
+    shift = entry.calendar.shift_at(entry.now - timedelta(minutes=1))
+    return bool(shift and shift.is_night) and booking.kind in (PlanTask.Kind.CLAMP, *PlanTask.MAGAZINE_KINDS)
+
+
+def stands_beside_a_ready_load(entry: Entry, step: PlanTask | None) -> bool:
+    """A load has ended, and the plan's next is not ready while another is."""
+    if step is None or step.kind != PlanTask.Kind.END_LOAD:
+        return False
+    floor, start = (
+        Floor(entry.cell, step.machine),
+        entry.steps(kind=PlanTask.Kind.START_LOAD, machine=step.machine).first(),
+    )
+    if start is None or not to_cut(floor, start.load):
+        return False
+    return any(not to_cut(floor, load) for load in floor.on_pallets)

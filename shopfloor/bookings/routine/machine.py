@@ -31,10 +31,12 @@ def start(entry: Entry, load: Load, machine: int, at: datetime | None = None) ->
     before_breakdown = floor.breakdown and not floor.running and at < floor.breakdown.start
     refuse_if(to_cut(floor, load) if before_breakdown else to_start(floor, load))
     leave_sequence(entry, load)
-    entry.update(load, state=Load.State.RUNNING, started_at=at, machine=machine)
+    entry.update(load, state=Load.State.RUNNING, started_at=at, machine=machine, stopped_by="")
     wear_tools(entry, load)
     step = entry.steps(kind=Kind.START_LOAD, load=load).first()
-    entry.note(Kind.START_LOAD, f"Started {load.name}{floor.where}", load, step, at)
+    entry.note(
+        Kind.START_LOAD, f"{'Resumed' if load.minutes_left else 'Started'} {load.name}{floor.where}", load, step, at
+    )
 
 
 def wear_tools(entry: Entry, load: Load) -> None:
@@ -52,11 +54,11 @@ def wear_tools(entry: Entry, load: Load) -> None:
 
 def end(entry: Entry, load: Load, at: datetime | None = None) -> None:
     refuse_if(unless_state(load, Load.State.RUNNING))
+    step = entry.steps(kind=Kind.END_LOAD, load=load).first()
     entry.update(load, state=Load.State.MACHINED, ended_at=at or entry.now)
     if load.first_run:
         watch(entry, load, first_run=False)
         entry.replan = f"The program of {load.order} op {load.operation} has had its first run"
-    step = entry.steps(kind=Kind.END_LOAD, load=load).first()
     entry.note(Kind.END_LOAD, f"Finished cutting {load.name}{Floor(entry.cell, load.machine).where}", load, step, at)
 
 

@@ -12,6 +12,11 @@ Kind = Booking.Kind
 
 def clamp(entry: Entry, load: Load, pallet: int | None = None) -> None:
     floor, step = Floor(entry.cell), entry.steps(kind=Kind.CLAMP, load=load).first()
+    # Whoever has clamped in place of scrap has taken that off.
+    scrap = (other for other in floor.on_pallets if other.is_scrap and to_clamp(floor, load, pallet))
+    if in_the_way := next((other for other in scrap if not to_clamp(floor.without(other), load, pallet)), None):
+        unclamp(entry, in_the_way)
+        floor = Floor(entry.cell)
     refuse_if(to_clamp(floor, load, pallet))
     planned = step.pallet if step else None
     suggested = floor.pallet_for(load, planned)
@@ -46,5 +51,8 @@ def unclamp(entry: Entry, load: Load) -> None:
     refuse_if(unless_state(load, Load.State.MACHINED))
     step = entry.steps(kind=Kind.UNCLAMP, load=load).first()
     mark_done(entry, load)
-    text = sentences(f"Unclamped {load.name} from pallet {load.pallet}", recount(entry, load.order))
+    if load.is_scrap:
+        text = f"Took the scrap of {load.name} off pallet {load.pallet}"
+    else:
+        text = sentences(f"Unclamped {load.name} from pallet {load.pallet}", recount(entry, load.order))
     entry.note(Kind.UNCLAMP, text, load, step)

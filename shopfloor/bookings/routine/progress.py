@@ -17,7 +17,9 @@ def mark_started(entry: Entry, order: Order) -> None:
 
 
 def mark_done(entry: Entry, load: Load) -> None:
-    entry.update(load, state=Load.State.DONE)
+    entry.update(load, state=Load.State.CANCELLED if load.is_scrap else Load.State.DONE, stopped_by="")
+    if load.is_scrap:
+        return
     details = {"operation": load.operation.code, "parts": load.parts, "quantity": len(load.parts)}
     details |= {"minutes": load.operation.minutes, "rework": load.rework}
     entry.publish(Event.Kind.LOAD_DONE, load.order, **details, **cut_on(entry, load))
@@ -51,7 +53,7 @@ def recount(entry: Entry, order: Order) -> str:
         in_work.update(parts if state in Load.OPEN else ())
         scrapped.update(lost)
     entry.update(order, good=order.quantity - len(in_work | scrapped), scrapped=len(scrapped))
-    if in_work:
+    if in_work - scrapped:
         return ""
     entry.update(order, status=Order.Status.FINISHED, finished_at=last_cut(order) or entry.now)
     entry.publish(Event.Kind.FINISHED, order, quantity=order.quantity, good=order.good, scrapped=order.scrapped)

@@ -9,9 +9,10 @@ from planning.imports.reader.refusal import quoted
 from planning.models import Cell, Load, Order, OrderOperation
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.routine import machine
+from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
 from shopfloor.bookings.routine.deviation import MACHINE_DRIFT
 from shopfloor.bookings.routine.finishing import finish_order
-from shopfloor.bookings.routine.work import NEXT_WORK, do_work
+from shopfloor.bookings.routine.work import do_work
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import obstacle, to_clamp
 from shopfloor.models import PlanTask

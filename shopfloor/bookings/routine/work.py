@@ -1,43 +1,81 @@
-"""Books a step of the plan, or work on a load whether or not the plan has it."""
+"""Books steps of the plan, or work on a load whether or not the plan has it."""
 
-from planning.errors import Refused
+from collections.abc import Collection, Sequence
+from datetime import timedelta
+
 from planning.models import Load
-from shopfloor.bookings.book import AlreadyBooked
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
 from shopfloor.bookings.routine import machine, pallets
+from shopfloor.bookings.routine.asked_tasks import in_force, still_to_book
 from shopfloor.bookings.routine.catching_up import catch_up
 from shopfloor.bookings.routine.deviation import follow
+from shopfloor.bookings.routine.progress import sentences
 from shopfloor.bookings.routine.tool_tasks import do_tool_task
-from shopfloor.floor.agenda import ends_awaited, run_in_force
+from shopfloor.floor.early import harmless
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.obstacles import obstacle, refuse_if, unless_state
+from shopfloor.floor.obstacles import refuse_if, unless_state
 from shopfloor.models import Booking, PlanTask
 
 Kind = PlanTask.Kind
-NEXT_WORK: dict[str, str] = {
-    Load.State.WAITING: Kind.CLAMP,
-    Load.State.CLAMPED: Kind.START_LOAD,
-    Load.State.RUNNING: Kind.END_LOAD,
-    Load.State.MACHINED: Kind.UNCLAMP,
-}
 
 
-def do_task(entry: Entry, task: int, pallet: int | None = None, reason: str = "", strict: bool = False) -> None:
-    """Book a step of the plan as done, and unless `strict` also the starts, ends and moves that it implies."""
-    asked = find_task(entry, task)
-    step = asked if asked.run_id == run_in_force(entry.cell) else successor(entry, asked)
-    if not strict:
+def do_task(
+    entry: Entry,
+    task: int | None = None,
+    pallet: int | None = None,
+    reason: str = "",
+    strict: bool = False,
+    tasks: Collection[int] = (),
+    anyway: bool = False,
+) -> None:
+    """Book a step of the plan as done, and unless `strict` also the starts, ends and moves that it implies.
+
+    Several `tasks` are booked in the plan's order, all or none; any that are in the books already count once.
+    With `anyway`, a task that the plan in force no longer has is booked too, if it is physically possible.
+    """
+    asked, is_first, told = still_to_book(entry, tasks if task is None else [task]), True, []
+    for place, one in enumerate(asked):
+        step = in_force(entry, one, anyway)
+        jumps_the_queue = not is_first and step is not None and not spoils_nothing(entry, step)
+        if not carry_out(entry, one, step, pallet, strict):
+            continue
+        told.append(entry.notes[-1])
+        if is_first or step is None or jumps_the_queue or step.kind in PlanTask.MACHINE_KINDS:
+            since = sum((later.length for later in asked[place + 1 :]), timedelta())
+            follow(entry, None if jumps_the_queue else step, reason, since)
+        is_first = False
+    if len(told) > 1:
+        entry.note(Booking.Kind.TASKS, in_short(told), order=told[-1].order, reason=reason)
+
+
+def spoils_nothing(entry: Entry, step: PlanTask) -> bool:
+    """By being done ahead of the steps that are planned before it."""
+    if step.kind in PlanTask.MACHINE_KINDS or step.tool_setter:
+        return True
+    return harmless(Floor(entry.cell), step, list(entry.steps(pk__lt=step.pk, tool_setter=False)))
+
+
+def carry_out(entry: Entry, asked: PlanTask, step: PlanTask | None, pallet: int | None, strict: bool) -> bool:
+    """False where it was part of the night, which has just been confirmed."""
+    if step and not strict:
         catch_up(entry, step)
-    if step in (done for done, _ in entry.ticked):  # It was part of the night, which has just been confirmed.
-        return
-    if step.tool:
-        do_tool_task(entry, step)
+    if step and step in (done for done, _ in entry.ticked):
+        return False
+    if asked.tool:
+        do_tool_task(entry, step or asked)
     else:
-        work_on(entry, step.kind, find_load(entry.cell, step.load_id), pallet)
-    if asked != step:
+        machine_code = entry.cell.machines.label(asked.machine)
+        work_on(entry, asked.kind, find_load(entry.cell, asked.load_id), pallet, machine_code)
+    if asked not in (done for done, _ in entry.ticked):
         entry.tick(asked)
-    follow(entry, step, reason)
+    return True
+
+
+def in_short(notes: Sequence[Booking]) -> str:
+    """A tool that went in has been prepared, which need not be said."""
+    went_in = {note.tool for note in notes if note.kind == Kind.CHANGE_TOOL}
+    return sentences(*(note.text for note in notes if note.kind != Kind.PREPARE_TOOL or note.tool not in went_in))
 
 
 def do_work(
@@ -59,46 +97,3 @@ def work_on(entry: Entry, kind: str, load: Load, pallet: int | None, code: str |
         machine.end(entry, load)
     else:
         pallets.unclamp(entry, load)
-
-
-def find_task(entry: Entry, task: int) -> PlanTask:
-    steps = PlanTask.objects.filter(run__cell=entry.cell).select_related("load__order", "load__operation")
-    asked = steps.filter(pk=task).first()
-    if asked is None:
-        first = entry.cell.bookings.filter(task=task, undone_at=None).first()
-    else:
-        first = asked.booking or booked_under_another_plan(entry, asked)
-    if first:
-        raise AlreadyBooked(first)
-    if asked is None:
-        raise Refused(f"There is no task {task}. Its plan or its order may have been withdrawn.", "unknown_task")
-    return asked
-
-
-def booked_under_another_plan(entry: Entry, asked: PlanTask) -> Booking | None:
-    """Where the load is past this step, the booking that took it there."""
-    stages, next_work = list(NEXT_WORK.values()), NEXT_WORK.get(asked.load.state)
-    if asked.tool or (next_work and stages.index(next_work) <= stages.index(asked.kind)):
-        return None
-    return entry.cell.bookings.filter(load=asked.load, kind=asked.kind, undone_at=None).first()
-
-
-def successor(entry: Entry, old: PlanTask) -> PlanTask:
-    """The step of the plan in force that is the very same work as one of an older plan."""
-    steps = entry.steps(kind=old.kind, tool=old.tool)
-    if old.tool or old.kind == Kind.START_LOAD:
-        steps = steps.filter(machine=old.machine)
-    # Only a tool's next task of a kind counts, since a later one belongs to another stay in the magazine.
-    step = (steps if old.tool and old.kind != Kind.REFURBISH_TOOL else steps.filter(load=old.load)).first()
-    if step and (set(step.remove), step.pocket, step.pockets[1:]) == (set(old.remove), old.pocket, old.pockets[1:]):
-        if awaited := newly_awaited(entry, old, step):
-            raise Refused(f"The plan has changed. Order {awaited.name} is now cut first.", "plan_changed")
-        return step
-    why = obstacle(Floor(entry.cell), old) or "The new plan no longer has that task."
-    raise Refused(f"The plan has changed. {why}", "plan_changed")
-
-
-def newly_awaited(entry: Entry, old: PlanTask, step: PlanTask) -> Load | None:
-    """A load that only the new plan cuts before this tool task. Whoever follows the old one has not cut it."""
-    behind = PlanTask.objects.filter(run=old.run_id, kind=Kind.END_LOAD, pk__lt=old.pk).values("load")
-    return next((end.load for end in ends_awaited(entry.cell, entry.steps().exclude(load__in=behind), step)), None)

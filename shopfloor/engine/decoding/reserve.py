@@ -8,7 +8,8 @@ from shopfloor.engine.decoding import clock
 from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.kernel.cell import Cell, Records
 
-MOST_OF_A_DAY = 0.25  # Less can go wrong in a shorter time, so the reserve melts as the evening nears.
+# Less can go wrong in a shorter time, so the reserve is at most a third of what is left before the last half hour.
+LAST_MINUTES, MOST_OF_THE_REST = 30, 1 / 3
 
 
 class Reserve(NamedTuple):
@@ -55,4 +56,6 @@ def with_reserve(cell: Cell, encoding: Encoding, reserve: Reserve) -> Cell:
 def _evenings(encoding: Encoding) -> list[tuple[float, float]]:
     """When the operators leave, and the whole reserve before that."""
     days, whole = encoding.timetable.working_days, encoding.problem.reserve_minutes
-    return [(leaving, min(whole, MOST_OF_A_DAY * (leaving - coming))) for coming, leaving in days]
+    return [
+        (leaving, min(whole, MOST_OF_THE_REST * max(0, leaving - coming - LAST_MINUTES))) for coming, leaving in days
+    ]

@@ -64,7 +64,9 @@ class Wishes:
         """Of loads that differ in their part number only, the search tries just one order."""
         fields = ["clamped", "not_before", "clamp_from", "machines", "pin", "avoid_until", "night_end"]
         # A load that has its place in the plan in force is like no other.
-        wishes = [(*wish, index if loads["change_cost"][index] else -1) for index, wish in enumerate(loads[fields].tolist())]
+        wishes = [
+            (*wish, index if loads["change_cost"][index] else -1) for index, wish in enumerate(loads[fields].tolist())
+        ]
         routes: dict[tuple[str, int], list[object]] = {}
         for index, load in enumerate(self.to_cut):
             for part in load.status.parts:

@@ -14,6 +14,7 @@ from shopfloor.engine.model.problem import Operation, Problem, Shift, Span
 
 DAY = 24 * 60
 SHORTEST_NIGHT = 120  # Minutes. Where the operators are away for less, it is a break.
+SLIP_PAST_THE_MORNING = 30  # Minutes. A load that passes it by less has not dropped out of the night.
 Stretch = tuple[float, float]
 
 
@@ -119,7 +120,9 @@ def _short_of_one(shift: Shift, absence: Span) -> list[Shift]:
     if since >= until or not shift.operators:
         return [shift]
     away = replace(shift, start=since, end=until, operators=shift.operators - 1)
-    return [piece for piece in (replace(shift, end=since), away, replace(shift, start=until)) if piece.start < piece.end]
+    return [
+        piece for piece in (replace(shift, end=since), away, replace(shift, start=until)) if piece.start < piece.end
+    ]
 
 
 def joined(stretches: Iterable[Stretch]) -> list[Stretch]:

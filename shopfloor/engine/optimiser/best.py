@@ -21,7 +21,7 @@ from shopfloor.engine.model.problem import LoadKey, Problem
 from shopfloor.engine.optimiser.budget import Budget
 from shopfloor.engine.optimiser.standstill import without_needless_waits
 from shopfloor.engine.optimiser.sweep import sweep, timed
-from shopfloor.engine.optimiser.timings import Timing, as_promised, best_timing
+from shopfloor.engine.optimiser.timings import Timing, as_promised, best_of, timings, timings_of
 from shopfloor.engine.stopping import OnProgress, Stop
 from shopfloor.engine.trial import trial_problem
 
@@ -60,11 +60,7 @@ def search_best(
         enough = SECONDS_PER_PAIR * encoding.count**2 if encoding.count <= HANDFUL else inf
         stop = replace(stop, seconds=min(enough, stop.seconds - (perf_counter() - began)))
     budget = Budget(stop, seed, on_progress, threads, len(encoding.stations))
-    if wishes.previous:
-        plan = _replan(wishes, sequences, budget)
-    else:
-        found = _search(wishes, sequences, budget, WHOLE) if encoding.count else []
-        plan = best_timing(wishes, [_cheapest(wishes, sequences, WHOLE), *found]).plan
+    plan = _replan(wishes, sequences, budget) if wishes.previous else _search(wishes, sequences, budget, WHOLE).plan
     return replace(plan, notes=unkept_wishes(problem, plan))
 
 
@@ -75,53 +71,60 @@ def _replan(wishes: Wishes, starts: list[Items], budget: Budget) -> Plan:
     # A hot search would lose the old order, and seldom find its way back.
     with budget.part(MENDING_SHARE, slower=_slowness(wishes)):
         mended = sweep(wishes.keeping(reserve), [kept.items], budget, polish=True).rivals[0]
-    starts = [mended, *starts]
-    found = best_timing(wishes, [_cheapest(wishes, starts, reserve), *_search(wishes, starts, budget, reserve)], reserve)
-    is_new = found.lanes(wishes.previous) != kept.lanes(wishes.previous)
-    if is_new and found.cost + WORTH_TELLING < kept.cost:
-        chosen = found
+    found, in_force = _search(wishes, [mended, *starts], budget, reserve), kept.lanes(wishes.previous)
+    if found.lanes(wishes.previous) == in_force:
+        chosen = as_promised([kept, found, *timings(wishes, [found.items])])
     else:
-        chosen = kept if is_new else as_promised(wishes, [kept.items, found.items])
+        chosen = found if found.cost + WORTH_TELLING < kept.cost else kept
     chosen = without_needless_waits(chosen) if chosen.cost < inf else chosen
-    if kept.cost == inf or chosen.lanes(wishes.previous) == kept.lanes(wishes.previous):
+    if kept.cost == inf or chosen.lanes(wishes.previous) == in_force:
         return chosen.plan
     return replace(chosen.plan, why_changed=why_changed(wishes.encoding.problem, kept.plan, chosen.plan))
 
 
 def _retimed(wishes: Wishes, budget: Budget) -> Timing:
-    """The plan in force tells its sequence, but not which tools it took out or where it put them. That is sought anew."""
+    """The plan in force tells its sequence, but not which tools it took out or where. That is sought anew."""
     encoding, sequences = wishes.encoding, [wishes.in_force]
     if len(encoding.stations) > 1:
         sequences.append(in_order_of_need(wishes.cell, encoding.new_state(), wishes.in_force))
-    plain = as_promised(wishes, sequences)
+    plain = as_promised(timings(wishes, sequences))
     reserve = min(plain.reserve, NONE_TONIGHT) if plain.broken_promises else plain.reserve
     with budget.part(RETIMING_SHARE, slower=_slowness(wishes), draft=True):
         found = sweep(wishes.keeping(reserve).in_the_same_order(), [plain.items], budget, polish=True)
-    return as_promised(wishes, [plain.items, found.rivals[0]])
+    return as_promised([plain, *timings_of(found, wishes, reserve)])
 
 
-def _search(wishes: Wishes, starts: list[Items], budget: Budget, reserve: Reserve) -> list[Items]:
-    """Choosing pockets makes timing many times slower, so the sequence is first sought as if any free slot would do."""
+def _search(wishes: Wishes, starts: list[Items], budget: Budget, reserve: Reserve) -> Timing:
+    cell = wishes.keeping(reserve).cell
+    options = timings(wishes, [min(starts, key=lambda items: timed(wishes.encoding, cell, items).rank())], reserve)
+    if not wishes.encoding.count:
+        return best_of(options)
+    if not (wishes.encoding.names_pockets or wishes.encoding.problem.reserve_minutes):
+        return best_of([*options, *timings_of(sweep(wishes, starts, budget), wishes, WHOLE)])
+    rough, left = _rough_search(wishes, starts, budget, reserve)
+    with budget.part(1, slower=_slowness(wishes)):
+        found = sweep(wishes.keeping(left), rough, budget, polish=True)
+    return best_of([*options, *timings(wishes, rough[:1], reserve), *timings_of(found, wishes, left, reserve)])
+
+
+def _rough_search(wishes: Wishes, starts: list[Items], budget: Budget, reserve: Reserve) -> tuple[list[Items], Reserve]:
+    """Sequences to polish, and the reserve that they can afford.
+
+    Choosing pockets makes timing many times slower, so they are sought as if any free slot would do.
+    """
     problem, names_pockets = wishes.encoding.problem, wishes.encoding.names_pockets
-    has_reserve = problem.reserve_minutes > 0 and reserve != NONE
-    if not (names_pockets or has_reserve):
-        return [sweep(wishes, starts, budget).rivals[0]]
     by_slots = Wishes(Encoding(without_pockets(problem))) if names_pockets else wishes
     with budget.part(1 - (POCKETS_SHARE if names_pockets else POLISH_SHARE), draft=names_pockets):
         found = sweep(by_slots.keeping(reserve), starts, budget)
-    if has_reserve and (first := best_timing(by_slots, found.rivals[:1], reserve)).fails:
+    if not problem.reserve_minutes or reserve == NONE:
+        return list(found.rivals), reserve
+    if (first := best_of(timings_of(found, by_slots, reserve, reserve))).fails:
         # The reserve must not be what makes an order late.
         with budget.part(SECOND_TRY_SHARE, draft=True):
             second = sweep(by_slots.keeping(NONE), [*found.rivals, *starts], budget)
-        if (better := best_timing(by_slots, [first.items, second.rivals[0]], reserve)).items is not first.items:
-            found, reserve = second, better.reserve
-    with budget.part(1, slower=_slowness(wishes)):
-        return [sweep(wishes.keeping(reserve), list(found.rivals), budget, polish=True).rivals[0], found.rivals[0]]
-
-
-def _cheapest(wishes: Wishes, sequences: list[Items], reserve: Reserve) -> Items:
-    cell = wishes.keeping(reserve).cell
-    return min(sequences, key=lambda items: timed(wishes.encoding, cell, items).rank())
+        if (better := best_of([first, *timings_of(second, by_slots, NONE, reserve)])) is not first:
+            return list(second.rivals), better.reserve
+    return list(found.rivals), reserve
 
 
 def _slowness(wishes: Wishes) -> int:

@@ -1,13 +1,13 @@
 """A spindle does not stand while a clamped, tooled load could run, unless that would spoil the night."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from math import inf
 
 import numpy as np
 
 from shopfloor.engine.decoding import clock
 from shopfloor.engine.decoding.deals import loads_in
+from shopfloor.engine.kernel.searching.moves import Items
 from shopfloor.engine.optimiser.timings import Timing
 
 NOTICED = 5 * 60  # A shorter wait is not worth another sequence.
@@ -15,13 +15,16 @@ NOTICED = 5 * 60  # A shorter wait is not worth another sequence.
 
 def without_needless_waits(timing: Timing) -> Timing:
     """Looks at each machine's next standstill, which is what its operators can see coming."""
-    loads = timing.cell.loads.copy()
-    loads["change_cost"] = loads["wanted_by"] = 0
-    timing = replace(timing, cell=timing.cell._replace(loads=loads))
     for machine in range(len(timing.wishes.encoding.stations)):
         while filled := next((other for other in _fillings(timing, machine) if _spoils_nothing(other, timing)), None):
             timing = filled
     return timing
+
+
+def _free_to_change(timing: Timing, items: Items) -> Timing:
+    loads = timing.cell.loads.copy()
+    loads["change_cost"] = loads["wanted_by"] = 0
+    return Timing(timing.wishes, items, timing.reserve, timing.cell._replace(loads=loads))
 
 
 def _fillings(timing: Timing, machine: int) -> Iterator[Timing]:
@@ -36,7 +39,7 @@ def _fillings(timing: Timing, machine: int) -> Iterator[Timing]:
         if clamped[load] and set(encoding.loads[load].operation.tools) <= set(station.problem.magazine):
             place = sequence.index(load)
             items = np.insert(np.delete(timing.items, place), sequence.index(lane[0]), timing.items[place])
-            other = replace(timing, items=items)
+            other = _free_to_change(timing, items)
             if other.cost < inf and other.starts[load] < free + NOTICED:
                 yield other
 
@@ -49,4 +52,5 @@ def _spoils_nothing(other: Timing, timing: Timing) -> bool:
         return int((one.ends.clip(since, until) - one.starts.clip(since, until)).sum())
 
     as_full = all(cut(other, *span) >= cut(timing, *span) for span in (night, (0, timing.wishes.morning)))
-    return as_full and other.state.totals[0]["penalties"] <= timing.state.totals[0]["penalties"] + 1e-6
+    before, after = (one.state.totals[0]["penalties"] for one in (_free_to_change(timing, timing.items), other))
+    return as_full and after <= before + 1e-6

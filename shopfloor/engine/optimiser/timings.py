@@ -1,7 +1,6 @@
 """Times a finished sequence with as much of the reserve as it can afford."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cached_property
 from math import inf
 
@@ -9,33 +8,28 @@ import numpy as np
 
 from shopfloor.engine.decoding.deals import loads_in, machines_in
 from shopfloor.engine.decoding.reserve import NONE, STEPS, WHOLE, Reserve, minutes_spent, with_reserve
-from shopfloor.engine.decoding.timing import CalendarTooShort, plan_of
+from shopfloor.engine.decoding.timing import plan_of, time_items
 from shopfloor.engine.decoding.wishes import Wishes
 from shopfloor.engine.kernel.cell import Cell, Numbers
-from shopfloor.engine.kernel.decoder import ALL_TIMED, decode
 from shopfloor.engine.kernel.searching.moves import Items
 from shopfloor.engine.model.plan import Plan
+from shopfloor.engine.model.timetable import SLIP_PAST_THE_MORNING
+from shopfloor.engine.optimiser.sweep import Timed, timed
 
 RESERVE_PRICE = 30  # In minutes of cost, for each minute that is spent.
-SLIP = 30 * 60  # A load that passes the morning by less has not dropped out of the night.
 
 
-@dataclass(eq=False)
 class Timing:
-    """Its cost counts the unkept wishes, but not the reserve."""
+    """Its cost counts the unkept wishes, but not the reserve.
 
-    wishes: Wishes
-    items: Items
-    reserve: Reserve
-    cell: Cell
+    A long list comes `swept`: timed window by window, which timing it whole would not bring back.
+    """
 
-    def __post_init__(self) -> None:
-        cell = self.cell._replace(rules=self.cell.rules._replace(due_reserve=0))
-        self.state = self.wishes.encoding.new_state(logged=True)
-        self.unfit, cost = decode(cell, self.state, self.items)
-        self.cost = round(cost, 4) if self.unfit == ALL_TIMED else inf
-        self.loads = cell.loads[: len(self.items)]
-        self.ends: Numbers = self.state.ended[: len(self.items)].astype(np.int64)
+    def __init__(self, wishes: Wishes, items: Items, reserve: Reserve, cell: Cell, swept: Timed | None = None) -> None:
+        self.wishes, self.items, self.reserve, self.cell = wishes, items, reserve, cell
+        found = swept or timed(wishes.encoding, cell._replace(rules=cell.rules._replace(due_reserve=0)), items)
+        self.cost, self.state, self.loads = found.rank(), found.state, cell.loads[: len(items)]
+        self.ends: Numbers = self.state.ended[: len(items)].astype(np.int64)
         self.starts: Numbers = self.ends - self.loads["seconds"]
 
     @cached_property
@@ -51,7 +45,7 @@ class Timing:
         """Loads that the plan in force had by the morning, or on time, and that no longer are."""
         known, morning = list(self.wishes.previous), self.wishes.morning
         before, loads = np.array([*self.wishes.previous.values()]), self.loads[known]
-        dropped = (before < morning) & (self.starts[known] >= np.maximum(morning, before + SLIP))
+        dropped = (before < morning) & (self.starts[known] >= np.maximum(morning, before + 60 * SLIP_PAST_THE_MORNING))
         late = (before + loads["seconds"] <= loads["due"]) & (self.ends[known] > loads["due"])
         return int((dropped | late).sum())
 
@@ -69,26 +63,31 @@ class Timing:
 
     @cached_property
     def plan(self) -> Plan:
-        if self.unfit != ALL_TIMED:
-            raise CalendarTooShort(self.wishes.encoding.loads[self.unfit].key)
-        return plan_of(self.wishes.encoding, self.state, self.cell)
+        """Where it does not fit the calendar, timing it once more names the load at fault."""
+        encoding = self.wishes.encoding
+        return plan_of(encoding, self.state, self.cell) if self.cost < inf else time_items(encoding, self.items)
 
 
-def timings(wishes: Wishes, items: Items, most: Reserve = WHOLE) -> list[Timing]:
-    """With each step of the reserve; and where loads are chosen for the night, with and without their waiting for it."""
+def timings(wishes: Wishes, sequences: Iterable[Items], most: Reserve = WHOLE) -> list[Timing]:
+    """With each step of the reserve. A load that is chosen for the night may wait for it, or not."""
     encoding = wishes.encoding
     cells = [wishes.cell, wishes.waiting_for_the_night()] if wishes.cell.loads["night_end"].any() else [wishes.cell]
     steps = STEPS[STEPS.index(most) :] if encoding.problem.reserve_minutes else STEPS[:1]
-    return [Timing(wishes, items, step, with_reserve(cell, encoding, step)) for step in steps for cell in cells]
+    variants = [(step, with_reserve(cell, encoding, step)) for step in steps for cell in cells]
+    return [Timing(wishes, items, step, cell) for items in sequences for step, cell in variants]
 
 
-def best_timing(wishes: Wishes, sequences: Iterable[Items], most: Reserve = WHOLE) -> Timing:
+def timings_of(found: Timed, wishes: Wishes, reserve: Reserve, most: Reserve = WHOLE) -> list[Timing]:
+    """Of what a sweep with that reserve has found."""
+    items = found.rivals[0]
+    return [*timings(wishes, [items], most), Timing(wishes, items, reserve, wishes.keeping(reserve).cell, found)]
+
+
+def best_of(options: Iterable[Timing]) -> Timing:
     """The reserve is spent to save an order from being late, or for a great gain."""
-    options = (timing for items in sequences for timing in timings(wishes, items, most))
     return min(options, key=lambda timing: timing.price(timing.late_orders))
 
 
-def as_promised(wishes: Wishes, sequences: Iterable[Items]) -> Timing:
+def as_promised(options: Iterable[Timing]) -> Timing:
     """Of the plan in force: the reserve is also spent to keep its night."""
-    options = (timing for items in sequences for timing in timings(wishes, items))
     return min(options, key=lambda timing: timing.price(timing.broken_promises))

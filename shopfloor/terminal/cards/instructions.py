@@ -36,13 +36,16 @@ def instruction(floor: Floor, step: PlanTask, free_pallet: int | None = None) ->
 
 def load_instruction(floor: Floor, step: PlanTask, free_pallet: int | None) -> Instruction:
     load, (verb, done_label) = step.load, LOAD_WORDS[step.kind]
+    if step.kind == Kind.START_LOAD and load.minutes_left:
+        verb, done_label = "Resume", "Resumed"
+    elif step.kind == Kind.UNCLAMP and load.is_scrap:
+        verb = "Unclamp the scrap of"
     facts = [("Pallet", str(load.pallet or free_pallet or step.pallet or "")), ("Fixture", load.operation.fixture)]
     if free_pallet and load.operation.setup_minutes:
         stands = floor.pallets[free_pallet].set_up == load.operation_id
         facts.append(("Set-up", "stands" if stands else f"change, {load.operation.setup_minutes:.0f} min"))
-    if step.kind == Kind.START_LOAD:
-        facts.append(("Program", load.operation.program))
-    facts.append(("Cutting", f"{load.operation.minutes:.0f} min"))
+    facts += [("Item", load.order.item.code), ("Program", load.operation.program)]
+    facts.append(("Cutting", f"{load.length.total_seconds() / 60:.0f} min"))
     remarks = [load.order.description, "Rework" if load.rework else "", "First run: watch it" if load.first_run else ""]
     detail = " · ".join(filter(None, remarks))
     return Instruction(
@@ -50,16 +53,24 @@ def load_instruction(floor: Floor, step: PlanTask, free_pallet: int | None) -> I
     )
 
 
-def tool_instruction(floor: Floor, step: PlanTask) -> Instruction:
+def copies_of(floor: Floor, step: PlanTask) -> int:
     tool, resident = floor.tools.get(step.tool), floor.residents.get(step.tool)
-    count = len(step.pockets) or (resident.count if resident else tool.copies if tool else 1)
+    return len(step.pockets) or (resident.count if resident else tool.copies if tool else 1)
+
+
+def tool_name(floor: Floor, step: PlanTask) -> str:
+    tool, count = floor.tools.get(step.tool), copies_of(floor, step)
     copies = f"{count} sister copies" if count > 1 and step.kind != Kind.MOVE_TOOL else ""
-    detail = " · ".join(filter(None, [tool.description if tool else "", copies, f"for order {step.load.name}"]))
+    return " · ".join(filter(None, [tool.description if tool else "", copies]))
+
+
+def tool_instruction(floor: Floor, step: PlanTask) -> Instruction:
+    tool, count = floor.tools.get(step.tool), copies_of(floor, step)
+    detail = " · ".join(filter(None, [tool_name(floor, step), f"for order {step.load.name}"]))
     if step.kind == Kind.PREPARE_TOOL:
         return Instruction(step, f"Prepare tool {step.tool}", detail, [], "Prepared")
     if step.kind == Kind.REFURBISH_TOOL:
-        facts = [("Tool", whence(floor, step.tool))]
-        return Instruction(step, f"Refurbish tool {step.tool}", detail, facts, "Refurbished")
+        return Instruction(step, f"Refurbish tool {whence(floor, step.tool)}", detail, [], "Refurbished")
     leaving = [whence(floor, code) for code in step.remove if code in floor.residents]
     facts = [("Take out", "; ".join(leaving))] if leaving else []
     pockets = pockets_after(floor, step) if tool and not step.from_pocket else [step.pocket]

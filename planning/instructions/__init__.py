@@ -1,0 +1,1 @@
+"""Set-up instructions for the operators: a text, photos and PDFs for each operation."""

@@ -1,0 +1,46 @@
+"""A load that is stopped in the cut, and what becomes of it."""
+
+from datetime import datetime
+
+from planning.errors import Refused
+from planning.models import Load
+from shopfloor.bookings.disturbances.quality import scrap
+from shopfloor.bookings.entry import Entry
+from shopfloor.bookings.lookup import find_load
+from shopfloor.bookings.pins import leave_sequence, put_first
+from shopfloor.floor.floor import Floor
+from shopfloor.models import Booking
+
+Kind = Booking.Kind
+DECISIONS = RESUME, CUT_AGAIN, SCRAP = "resume", "cut-again", "scrap"
+LEAST_LEFT = 5  # Minutes, of a load that should have been through.
+
+
+def stop_load(entry: Entry, load: Load, cause: str, at: datetime | None = None, is_next: bool = True) -> None:
+    """It stays on its pallet. Until somebody decides otherwise, plans take it that it will be resumed."""
+    at, floor = at or entry.now, Floor(entry.cell, load.machine)
+    left = (load.running_until - (floor.breakdown.end if floor.breakdown else at)).total_seconds() / 60
+    left = min(max(LEAST_LEFT, round(left)), load.length.total_seconds() / 60)
+    entry.note(Kind.STOP_LOAD, f"Stopped {load.name}{floor.where}", load, at=at)
+    stopped = {"stopped_at": at, "minutes_left": left, "stopped_by": cause}
+    entry.update(load, state=Load.State.CLAMPED, started_at=None, expected_end=None, **stopped)
+    if is_next:
+        put_first(entry, load)
+
+
+def stopped_load(entry: Entry, load: int, decision: str) -> None:
+    """Say what becomes of a load that was stopped in the cut: `resume`, `cut-again` or `scrap`, of all its parts."""
+    stopped = find_load(entry.cell, load)
+    if stopped.state != Load.State.CLAMPED or stopped.minutes_left is None:
+        raise Refused(f"Order {stopped.name} is not stopped in the cut.", "not_stopped")
+    if decision == SCRAP:
+        cause = stopped.stopped_by.partition(". ")[0].rstrip(".")
+        for part in stopped.parts:
+            scrap(entry, stopped.order.number, part, cause)
+    elif decision == CUT_AGAIN:
+        leave_sequence(entry, stopped)
+        entry.update(stopped, **Load.NOT_STOPPED)
+        entry.note_and_replan(Kind.RESOLVED, f"{stopped.name} is to be cut again from the start", stopped)
+    else:
+        entry.update(stopped, stopped_by="")
+        entry.note(Kind.RESOLVED, f"{stopped.name} is to be resumed, with {stopped.minutes_left:.0f} min left", stopped)

@@ -1,0 +1,107 @@
+"""What operators must do differently under a new plan, up to the end of the coming night. Times alone are no news."""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from difflib import SequenceMatcher
+
+from shopfloor.engine.checks.screening import TO_CUT
+from shopfloor.engine.explaining.sheets import natural
+from shopfloor.engine.model.loads import expand
+from shopfloor.engine.model.plan import Plan, PlannedLoad
+from shopfloor.engine.model.pool import machines_of
+from shopfloor.engine.model.problem import LoadKey, LoadState, Problem
+from shopfloor.engine.model.timetable import SLIP_PAST_THE_MORNING, Timetable
+
+MOST_NAMED = 3
+
+
+def what_changed(problem: Problem, old: Plan, new: Plan) -> list[str]:
+    """The most pressing first. `problem` is that of the new plan."""
+    changes = _Changes(problem, old, new)
+    sequence = [*changes.next_loads(), *changes.moved(), *changes.put_off()]
+    return [*_orders(old, new), *sequence, *(changes.tools() if sequence else ())]
+
+
+def _orders(old: Plan, new: Plan) -> Iterator[str]:
+    waited, waits = ({entry.order: entry.reason for entry in plan.unplanned} for plan in (old, new))
+    yield from (f"Order {order} waits: {waits[order]}." for order in waits if order not in waited)
+    again = {load.key.order for load in new.loads} & waited.keys() - waits.keys()
+    yield from (f"Order {order} is planned again." for order in sorted(again, key=natural))
+
+
+class _Changes:
+    def __init__(self, problem: Problem, old: Plan, new: Plan) -> None:
+        self.timetable, self.loads, self.machines = Timetable(problem), expand(problem), machines_of(problem)
+        self.morning = self.timetable.time(self.timetable.next_morning)
+        to_cut = {key for key, load in self.loads.items() if load.status.state in TO_CUT}
+        self.new = {load.key: load for load in new.loads if load.key in to_cut}
+        self.old = {load.key: load for load in old.loads if load.key in to_cut}
+        self.told: set[LoadKey] = set()
+
+    def next_loads(self) -> Iterator[str]:
+        for machine in self.machines:
+            was, now = (self._lane(plan, machine)[:1] for plan in (self.old, self.new))
+            if was and now and was != now and self.new[now[0]].start < self.morning:
+                self.told.add(now[0])
+                yield f"Cut {now[0].name} next{_on(machine)}, not {was[0].name}."
+
+    def put_off(self) -> Iterator[str]:
+        slip = timedelta(minutes=SLIP_PAST_THE_MORNING)
+        dropped = [
+            load
+            for key, load in self.new.items()
+            if key in self.old
+            and self.old[key].start < self.morning
+            and load.start >= max(self.morning, self.old[key].start + slip)
+        ]
+        if len(dropped) > MOST_NAMED:
+            yield f"Leave {len(dropped)} loads until after the night, from {dropped[0].key.name} on."
+            return
+        for load in dropped:
+            clamped = self.loads[load.key].status.state is LoadState.CLAMPED
+            yield f"Leave {load.key.name}{' on its pallet' if clamped else ''} until {self._when(load.start)}."
+
+    def moved(self) -> Iterator[str]:
+        """Where a load has jumped, it alone is named, not those that it has passed."""
+        in_line: set[LoadKey] = set()
+        for machine in self.machines:
+            was, now = (self._lane(plan, machine, self.morning) for plan in (self.old, self.new))
+            for _, first, size in SequenceMatcher(None, was, now, autojunk=False).get_matching_blocks():
+                in_line.update(now[first : first + size])
+        for key, load in self.new.items():
+            if load.start < self.morning and key not in in_line | self.told and not self._was_next_anyway(load):
+                lane = self._lane(self.new, load.machine)
+                after = f"after {lane[place - 1].name}" if (place := lane.index(key)) else "first"
+                verb = "Cut" if key in self.old and self.old[key].start < self.morning else "Also cut"
+                yield f"{verb} {key.name}{_on(load.machine)} {after}, {self._when(load.start)}."
+
+    def tools(self) -> Iterator[str]:
+        for name, machine in self.machines.items():
+            was, now = (self._tools(plan, name) - set(machine.magazine) for plan in (self.old, self.new))
+            if more := now - was:
+                yield f"Also needed by the morning{_on(name)}: {_tool_list(more)}."
+            if fewer := was - now:
+                yield f"Not needed before the morning{_on(name)}: {_tool_list(fewer)}."
+
+    def _was_next_anyway(self, load: PlannedLoad) -> bool:
+        """It has only crept forward across the morning."""
+        old, slip = self.old.get(load.key), timedelta(minutes=SLIP_PAST_THE_MORNING)
+        return old is not None and old.machine == load.machine and self.morning <= old.start < load.start + slip
+
+    def _tools(self, plan: dict[LoadKey, PlannedLoad], machine: str) -> set[str]:
+        return {tool for key in self._lane(plan, machine, self.morning) for tool in self.loads[key].operation.tools}
+
+    def _lane(self, plan: dict[LoadKey, PlannedLoad], machine: str, until: datetime | None = None) -> list[LoadKey]:
+        own = (load for load in plan.values() if load.machine == machine or len(self.machines) == 1)
+        return [load.key for load in own if until is None or load.start < until]
+
+    def _when(self, time: datetime) -> str:
+        return self.timetable.spoken(self.timetable.minute(time))
+
+
+def _on(machine: str) -> str:
+    return f" on {machine}" if machine else ""
+
+
+def _tool_list(tools: set[str]) -> str:
+    return f"tool{'s' if len(tools) > 1 else ''} {', '.join(sorted(tools, key=natural))}"

@@ -1,0 +1,59 @@
+"""Which steps of the plan are one piece of work: a pallet's change, a load's tools, or a visit to the magazine."""
+
+from collections.abc import Collection, Sequence
+from datetime import timedelta
+
+from shopfloor.floor.early import harmless, is_doable, is_in_the_tool_room
+from shopfloor.floor.floor import Floor
+from shopfloor.floor.obstacles import from_the_tool_room, obstacle, to_prepare, to_take_out
+from shopfloor.models import PlanTask
+
+Kind = PlanTask.Kind
+REACH = timedelta(hours=3)  # How far ahead of its time a task may be done with another.
+
+
+def done_with(
+    floor: Floor, steps: Sequence[PlanTask], lead: PlanTask, taken: Collection[PlanTask] = ()
+) -> list[PlanTask]:
+    """`lead`, and the later `steps` that go with it. One that jumps the queue must keep no machine waiting."""
+    if not lead.tool and lead.kind != Kind.UNCLAMP:
+        return [lead]
+    place, starts = steps.index(lead), {step.load_id: step.start for step in steps if step.kind == Kind.START_LOAD}
+    card, before, slack = [lead], list(steps[:place]), REACH
+    for step in steps[place + 1 :]:
+        if step.start > lead.start + REACH or (step.kind == Kind.START_LOAD and step.load_id == card[-1].load_id):
+            break
+        goes_with = _is_tooling_too if lead.tool else _is_next_on_the_pallet
+        if step not in taken and step.length <= slack and goes_with(floor.at(step.machine), card, step, before):
+            card.append(step)
+            slack -= step.length
+            continue
+        before.append(step)
+        if step.kind not in (*PlanTask.MACHINE_KINDS, Kind.UNCLAMP) and step.load_id in starts:
+            slack = min(slack, starts[step.load_id] - step.end)
+    return card
+
+
+def _is_next_on_the_pallet(floor: Floor, card: list[PlanTask], step: PlanTask, before: list[PlanTask]) -> bool:
+    cut = card[0].load
+    if len(card) > 1 or step.kind != Kind.CLAMP or step.pallet != cut.pallet:
+        return False
+    has_to_cool = step.load.operation.wait_minutes and cut in floor.predecessors(step.load)
+    return not has_to_cool and is_doable(floor.without(cut), step, before)
+
+
+def _is_tooling_too(floor: Floor, card: list[PlanTask], step: PlanTask, before: list[PlanTask]) -> bool:
+    if not step.tool or step.machine != card[0].machine:
+        return False
+    at_the_magazine = step.kind in PlanTask.MAGAZINE_KINDS and any(one.kind in PlanTask.MAGAZINE_KINDS for one in card)
+    if not (at_the_magazine or step.load_id == card[0].load_id) or not harmless(floor, step, before):
+        return False
+    if step.kind == Kind.PREPARE_TOOL:
+        return not obstacle(floor, step)
+    if step.kind != Kind.CHANGE_TOOL:
+        return step.tool in floor.residents and not to_take_out(floor, [step.tool, *step.remove])
+    # Its pocket is free once the changes before it are made, and those are all on the card.
+    prepared = floor.prepared | {one.tool for one in card if one.kind == Kind.PREPARE_TOOL}
+    at_hand = step.tool in prepared or not floor.cell.prepare_tool_minutes or from_the_tool_room(step)
+    in_the_way = to_prepare(floor, step.tool) or to_take_out(floor, step.remove) or is_in_the_tool_room(floor, step)
+    return bool(at_hand) and not in_the_way

@@ -1,0 +1,42 @@
+"""The screens with plant-size data: by axe-core's rules, at a desk and on a phone."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from django.utils import timezone
+from playwright.sync_api import expect
+
+from shopfloor.demo.plant_cell import create_plant_cell
+from shopfloor.runs.queue import request_plan
+from tests.browser.crew import Operator
+from tests.conftest import staffed
+from tests.shop import ZONE, at
+
+pytestmark = pytest.mark.django_db(transaction=True)
+
+OFFICE = "release/ plan/ plan/matrix/ plan/timeline/ capacity/ tool-room/ results/ imports/ setup/ setup/shifts/"
+TERMINAL = "terminal/ terminal/sequence/ terminal/night/ terminal/pallets/ terminal/magazine/ terminal/orders/"
+SPILLS = """() => [document.documentElement, ...document.querySelectorAll(".card:not(.coming)")]
+    .filter(box => box.scrollWidth > box.clientWidth + 1).map(box => box.innerText.slice(0, 40))"""
+
+
+def test_no_screen_breaks_a_rule_of_axe_or_spills_sideways(users, clock, open_as, shot):
+    clock.move_to(at("2027-01-11 14:00"))
+    cell = staffed(create_plant_cell(ZONE, timezone.now()), users)
+    type(cell).objects.update(search_seconds=0.1)
+    request_plan(cell, "First plan")
+    page, axe, faults = open_as("planner"), Axe(), []
+    Operator(page, cell, clock).wait_for_the_plan()
+
+    for path in (*OFFICE.split(), f"setup/items/{cell.items.first().pk}/instructions/", *TERMINAL.split()):
+        page.set_viewport_size({"width": 1440, "height": 900})
+        page.goto(f"/cells/FMC/{path}")
+        violations = axe.run(page).response["violations"]
+        faults += [(path, one["id"], one["nodes"][0]["html"][:80]) for one in violations]
+        for width, height in ((1440, 900), (390, 700)):
+            page.set_viewport_size({"width": width, "height": height})
+            faults += [(path, width, text) for text in page.evaluate(SPILLS)]
+            shot(page, f"{path.replace('/', '-')}{width}")
+        if path == "terminal/":
+            expect(page.locator("#card-done")).to_be_in_viewport(ratio=1)
+
+    assert faults == []
