@@ -1,6 +1,6 @@
 """One booking in the making: its writes, its events, and whether the plan must follow."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Any
 
@@ -42,6 +42,11 @@ class Entry(Ledger):
     def spoken(self, moment: datetime) -> str:
         today = self.calendar.local_date(moment) == self.calendar.local_date(self.now)
         return moment.astimezone(self.cell.zone).strftime("%H:%M" if today else "%a %d %b %H:%M")
+
+    def was_unattended(self, moment: datetime) -> bool:
+        pieces = self.calendar.pieces(moment, moment + timedelta(microseconds=1))
+        operators = sum(piece.operators for piece in pieces if piece.start <= moment < piece.end)
+        return operators <= self.cell.absences.filter(start__lte=moment, end__gt=moment).count()
 
     def floor(self, machine: str | None = None) -> Floor:
         """As it is now, seen from the machine that a request names."""

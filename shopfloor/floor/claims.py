@@ -4,8 +4,6 @@ from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from django.db.models import Q
-
 from planning.changes import locked
 from planning.models import Cell
 from shopfloor.models import Claim, PlanTask
@@ -23,11 +21,16 @@ class Person(NamedTuple):
         return Person(self.who, f"{self.holder}/spindle")
 
 
-def held_by_others(cell: Cell, now: datetime, person: Person | None = None) -> dict[str, str]:
-    """By the work, who has it."""
+def cards_of_others(cell: Cell, now: datetime, person: Person | None = None) -> list[tuple[str, list[str]]]:
+    """Who has a card, and the work on it."""
     own = person.holder.removesuffix("/spindle") if person else ""
     claims = cell.claims.filter(until__gt=now).exclude(holder__in=[own, f"{own}/spindle"])
-    return {work: who for work, who in claims.values_list("work", "who") if work}
+    return [(who, [work, *along]) for who, work, along in claims.values_list("who", "work", "along") if work]
+
+
+def held_by_others(cell: Cell, now: datetime, person: Person | None = None) -> dict[str, str]:
+    """By the work, who has it."""
+    return {work: who for who, card in cards_of_others(cell, now, person) for work in card}
 
 
 def work_of(cell: Cell, person: Person) -> str | None:
@@ -63,21 +66,22 @@ def next_for(cell: Cell, person: Person, offered: Sequence[PlanTask], now: datet
 
 
 def take(cell: Cell, person: Person, step: PlanTask, now: datetime) -> None:
-    """Also from another, who is then sent elsewhere. It is held long enough for all that may share its card."""
-    kin = Q(load=step.load_id, tool_setter=False) & ~Q(tool="") if step.tool else Q(pk=step.pk)
-    if step.kind == PlanTask.Kind.UNCLAMP:
-        kin |= Q(
-            pk__in=PlanTask.objects.filter(
-                run=step.run_id, pk__gt=step.pk, kind=PlanTask.Kind.CLAMP, pallet=step.pallet
-            )[:1]
-        )
+    """Also from another, who is then sent elsewhere."""
     with locked(cell):
-        length = sum((one.length for one in PlanTask.objects.filter(kin, run=step.run_id, done_at=None)), timedelta())
         cell.claims.filter(work=step.work).update(work=None)
         cell.claims.filter(until__lt=now - timedelta(days=1)).delete()
-        until = max(now, step.start) + length + GRACE
-        held = {"who": person.who, "work": step.work, "since": now, "until": until}
+        until = max(now, step.start) + step.length + GRACE
+        held = {"who": person.who, "work": step.work, "along": [], "since": now, "until": until}
         Claim.objects.update_or_create(cell=cell, holder=person.holder, defaults=held)
+
+
+def hold_the_card(cell: Cell, person: Person, card: Sequence[PlanTask]) -> None:
+    """Whoever has its first step has the rest too, for as long as they all take."""
+    claim = cell.claims.filter(holder__in=[person.holder, person.at_the_spindle.holder], work=card[0].work).first()
+    if claim and claim.along != (along := [step.work for step in card[1:]]):
+        until = max(claim.since, card[0].start) + sum((step.length for step in card), GRACE)
+        with locked(cell):
+            cell.claims.filter(pk=claim.pk, work=claim.work).update(along=along, until=until)
 
 
 def let_go(cell: Cell, person: Person) -> None:

@@ -10,6 +10,11 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.AddField(
+            model_name="claim",
+            name="along",
+            field=models.JSONField(blank=True, default=list),
+        ),
+        migrations.AddField(
             model_name="planrun",
             name="news",
             field=models.JSONField(blank=True, null=True),

@@ -11,6 +11,7 @@ class Claim(models.Model):
     holder = models.CharField(max_length=TEXT_LENGTH + 20)  # A name, and a screen where no badge says who is there.
     who = models.CharField(max_length=TEXT_LENGTH)
     work = models.CharField(max_length=100, null=True, blank=True)  # noqa: DJ001 - unset once another has taken it
+    along = models.JSONField(default=list, blank=True)  # The further work on its card.
     since = models.DateTimeField()
     until = models.DateTimeField()
 

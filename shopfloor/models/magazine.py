@@ -78,6 +78,12 @@ def after_wear(lives: Sequence[float], wear: float) -> list[float]:
     return left
 
 
+def before_wear(lives: Sequence[float], wear: float, fresh: float) -> list[float]:
+    """The reverse: the copy that was begun last gets its life back first."""
+    used = [fresh - life for life in lives]
+    return [fresh - still for still in after_wear(used, wear)]
+
+
 def lives_of(tool: Tool, copies: Sequence[Copy]) -> list[float]:
     """With a fresh copy's life filled in."""
     return [(tool.life or 0) if copy.life_left is None else copy.life_left for copy in copies]

@@ -35,7 +35,7 @@ def version(request: CellRequest, trouble: str) -> str:
 
 def version_of_claims(cell: Cell) -> str:
     """For a screen that shows who has which task. It follows `version` after a dash."""
-    return sha256(ascii([*cell.claims.order_by("pk").values_list("holder", "work")]).encode()).hexdigest()[:8]
+    return sha256(ascii([*cell.claims.order_by("pk").values_list("holder", "work", "along")]).encode()).hexdigest()[:8]
 
 
 def asked_machine(request: CellRequest) -> Machine:

@@ -12,7 +12,7 @@ from planning.calendar import WorkCalendar
 from planning.models import Cell, Load
 from planning.models.cell import FIRST_MACHINE
 from shopfloor.floor.agenda import open_steps
-from shopfloor.floor.claims import Person, held_by_others, is_away, next_for, work_of
+from shopfloor.floor.claims import Person, cards_of_others, hold_the_card, is_away, next_for, work_of
 from shopfloor.floor.early import doable, is_doable
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night_watch import Watch, night_watch
@@ -103,11 +103,9 @@ class Now:
     @cached_property
     def others(self) -> list[tuple[str, list[PlanTask]]]:
         """Each colleague who has a card, with its steps."""
-        held = held_by_others(self.cell, self.time, self.person) if self.has_crew else {}
-        leads = {step: held.pop(step.work) for step in self.steps if step.work in held}
-        own = work_of(self.cell, self.person) if leads and self.person else None
-        spoken_for = {*leads, *(step for step in self.steps if step.work == own or step.pk in self.hand.tasks)}
-        return [(who, self._with(lead, spoken_for)) for lead, who in leads.items()]
+        cards = cards_of_others(self.cell, self.time, self.person) if self.has_crew else []
+        first = {step.work: step for step in reversed(self.steps)} if cards else {}
+        return [(who, [first[work] for work in works if work in first]) for who, works in cards if works[0] in first]
 
     @property
     def taken(self) -> dict[PlanTask, str]:
@@ -130,7 +128,7 @@ class Now:
         if self.away or (self.has_crew and self.own_absence):
             return None
         pressing = sorted(filter(None, (spindle.pressing for spindle in self.spindles)), key=lambda step: step.pk)
-        pressing = [step for step in pressing if not self.in_hand or step in self.in_hand]
+        pressing = [step for step in pressing if not self.in_hand or step == self.in_hand[0]]
         in_turn = [step for step in self.steps if step.kind != Kind.END_LOAD]
         return (
             self._one_of(pressing, self.person and self.person.at_the_spindle)
@@ -169,7 +167,7 @@ class Now:
     @cached_property
     def _pallets(self) -> dict[PlanTask, int]:
         pallets: dict[PlanTask, int] = {}
-        offered = filter(None, (*self.in_hand[:1], self.next_step, *(own[0] for _, own in self.others), *self.possible))
+        offered = filter(None, (*self.in_hand, self.next_step, *(own[0] for _, own in self.others), *self.possible))
         clamps = dict.fromkeys(one for one in offered if one.kind == Kind.CLAMP)
         for clamp in sorted(clamps, key=lambda one: one.pk) if self.has_crew else clamps:
             shown = self.hand.pallet if clamp in self.in_hand else None
@@ -179,23 +177,40 @@ class Now:
 
     def _with(self, lead: PlanTask, taken: Collection[PlanTask]) -> list[PlanTask]:
         spindles = {spindle.floor.machine.number: spindle for spindle in self.spindles}
-        if lead.kind in PlanTask.MACHINE_KINDS:
-            return (lead.kind == Kind.END_LOAD and spindles[lead.machine].change_over) or [lead]
-        steps = done_with(self.floor, self.steps, lead, taken)
-        return [*steps, *spindles[steps[-1].machine].start_after(steps)]
+        own = spindles[lead.machine]
+        if lead.kind not in PlanTask.MACHINE_KINDS:
+            steps = done_with(self.floor, self.steps, lead, taken, self.has_crew)
+        elif (
+            lead.kind == Kind.END_LOAD
+            and not own.change_over
+            and (then := own.held_up_by_the_cut)
+            and then not in taken
+        ):
+            rest = [step for step in self.steps if step != lead]
+            steps = [
+                lead,
+                *done_with(
+                    self.floor.without(lead.load) if then.tool else self.floor, rest, then, taken, self.has_crew
+                ),
+            ]
+        else:
+            return (lead.kind == Kind.END_LOAD and own.change_over) or [lead]
+        start = spindles[steps[-1].machine].start_after(steps)
+        return steps if any(step in taken for step in start) else sorted({*steps, *start}, key=lambda step: step.pk)
 
     def _card(self, steps: list[PlanTask]) -> Card:
-        reloads = steps[0].kind == Kind.UNCLAMP and any(step.kind == Kind.CLAMP for step in steps)
-        return card(self.floor, steps, steps[0].load.pallet if reloads else self._pallets.get(steps[0]))
+        clamp, unclamp = (next((one for one in steps if one.kind == kind), None) for kind in (Kind.CLAMP, Kind.UNCLAMP))
+        return card(self.floor, steps, clamp and (unclamp.load.pallet if unclamp else self._pallets.get(clamp)))
 
     @cached_property
     def card(self) -> Card | None:
         """What the big button books: the card in hand, or else the next task with all that goes with it."""
-        if self.next_step is None and (self.away or not self.in_hand):
-            return None
-        if self.in_hand:
-            return self._card(self.in_hand)
-        return self._card(self._with(self.next_step, self.taken)) if self.next_step and not self.waiting_for else None
+        step, steps = self.next_step, [] if self.away else self.in_hand
+        if step and not steps and not self.waiting_for:
+            steps = self._with(step, self.taken)
+        if steps and self.person and self.has_crew:
+            hold_the_card(self.cell, self.person, steps)
+        return self._card(steps) if steps else None
 
     @property
     def overtaken_by(self) -> Instruction | None:
@@ -203,6 +218,12 @@ class Now:
         step = self.next_step
         is_elsewhere = self.in_hand and step and step not in self.in_hand and step.kind not in PlanTask.MACHINE_KINDS
         return self.task if is_elsewhere and not self.waiting_for else None
+
+    @property
+    def starts_out_of_turn(self) -> bool:
+        """The card in hand ends with a load that is no longer its machine's next."""
+        firsts = {spindle.starts[0].work for spindle in self.spindles if spindle.starts}
+        return any(step.kind == Kind.START_LOAD and step.work not in firsts for step in self.in_hand)
 
     @property
     def is_outdated(self) -> bool:

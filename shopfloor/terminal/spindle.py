@@ -7,6 +7,8 @@ from functools import cached_property
 
 from planning.calendar import WorkCalendar
 from planning.models import Load
+from shopfloor.floor.agenda import waits_for_cut
+from shopfloor.floor.early import is_doable
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import obstacle, to_cut
 from shopfloor.models import PlanRun, PlanTask
@@ -53,16 +55,32 @@ class Spindle:
         held = to_cut(self.floor, start.load) or not_allowed(self.calendar, start.load, self.time)
         return [self.end, start] if is_due and not held and not self.waits_for_tools(start) else []
 
+    @cached_property
+    def held_up_by_the_cut(self) -> PlanTask | None:
+        """Where the running load's end leaves the spindle standing: the work that had to wait for that end."""
+        later = self.steps[self.steps.index(self.end) + 1 :] if self.end and self.starts else ()
+        step = next(iter(later), None)
+        if self.end is None or step is None or step.kind in PlanTask.MACHINE_KINDS:
+            return None
+        if step.kind == Kind.UNCLAMP:
+            return step if step.load == self.end.load else None
+        before = [other for other in self.steps[: self.steps.index(step)] if other != self.end]
+        waits = waits_for_cut(self.floor.cell, step, self.end)
+        return step if waits and is_doable(self.floor.without(self.end.load), step, before) else None
+
     def start_after(self, card: list[PlanTask]) -> list[PlanTask]:
-        """The start for which it stands, where these steps are all that it lacks."""
-        if self.floor.running or self.floor.breakdown or not self.starts or self.starts[0].pk < card[-1].pk:
+        """The next start, where these steps are all that it lacks. With it, the end of a load that is through by then."""
+        if self.floor.breakdown or not self.starts or self.starts[0].pk < card[-1].pk:
+            return []
+        if self.floor.running and not (self.end and self.floor.running.running_until <= card[-1].end):
             return []
         start, load = self.starts[0], self.starts[0].load
         clamped = load.state == Load.State.CLAMPED or any(one.kind == Kind.CLAMP and one.load == load for one in card)
         tools = self.floor.residents.keys() | {step.tool for step in card if step.kind == Kind.CHANGE_TOOL}
         is_ready = clamped and tools >= set(load.operation.tools) and load.order.program_ready and not load.stopped_by
+        waits_for_it = start.start <= card[-1].end + ABOUT_DUE and any(step.load == load for step in card)
         held = self.waits_for_tools(start, card) or not_allowed(self.calendar, load, max(self.time, start.start))
-        return [start] if is_ready and not held and start.start <= card[-1].end + ABOUT_DUE else []
+        return [*filter(None, [self.end]), start] if is_ready and waits_for_it and not held else []
 
     def waits_for_tools(self, start: PlanTask, apart_from: Collection[PlanTask] = ()) -> bool:
         """One of its own is to be refurbished first. A machine that stops for changes gets later loads' tools too."""

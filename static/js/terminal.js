@@ -28,7 +28,9 @@ function keepLeftOut() {
   for (const line of lines()) line.checked = !leftOut.works.includes(line.dataset.work);
 }
 
-board.addEventListener("change", () => {
+board.addEventListener("change", ({ target }) => {
+  // A load cannot start without all that goes before it.
+  if (!target.checked) for (const start of board.querySelectorAll("[data-work^=start_load]")) start.checked = false;
   leftOut = { card: shownCard(), works: lines().filter((line) => !line.checked).map((line) => line.dataset.work) };
 });
 

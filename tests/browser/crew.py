@@ -74,16 +74,18 @@ class Operator:
     def do_the_card(self):
         now, card = Now(self.cell, timezone.now()), self.page.locator("#task").inner_text()
         done = now.time + sum((step.length for step in now.card.steps), timedelta())
-        while (
-            running := Now(self.cell, timezone.now()).floor.running
-        ) and timezone.now() < running.running_until < done:
+        running = None if any(step.kind == "end_load" for step in now.card.steps) else now.floor.running
+        while running and running.running_until < done:
             self.stay_until(running.running_until)
             self.book(self.page.locator("#machine button").last.inner_text(), "#machine")
             self.wait_for_the_plan()
+            running = self.cell.loads.filter(state="running").first()
         self.clock.move_to(done)
         self.book(self.page.locator("#card-done").inner_text(), "#task")
-        for taken_out in re.findall(r"Take out\s(.*)", card):
-            for tool in re.findall(r"(\w+) from pocket", taken_out):
-                del self.pockets[tool]
-        self.pockets |= {tool: int(at) for tool, at in re.findall(r"(?:Put|Move) tool (\w+) \w+ pockets? (\d+)", card)}
+        for taken_out in re.findall(r"Take out\s([^·\n]*)", card):
+            for tool in taken_out.split("; "):
+                del self.pockets[tool.split()[0]]
+        put = re.findall(r"(?:Put|Move) tool (\w+) (?:into|.*to) pockets? (\d+)", card)
+        put += [(tool, pocket) for pocket, tool in re.findall(r"Pockets? (\d+)[^:\n]*: (\w+) in", card)]
+        self.pockets |= {tool: int(pocket) for tool, pocket in put}
         self.unclamped += re.findall(r"Unclamp order (\w+) · op (\d+) · part (\d+)", card)

@@ -1,10 +1,14 @@
 """The screens with plant-size data: by axe-core's rules, at a desk and on a phone."""
 
+from datetime import date
+from random import Random
+
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from django.utils import timezone
-from playwright.sync_api import expect
 
+from planning.masterdata.shifts import add_extra_shift, add_holidays
+from shopfloor.demo.history import add_history
 from shopfloor.demo.plant_cell import create_plant_cell
 from shopfloor.runs.queue import request_plan
 from tests.browser.crew import Operator
@@ -15,6 +19,7 @@ pytestmark = pytest.mark.django_db(transaction=True)
 
 OFFICE = "release/ plan/ plan/matrix/ plan/timeline/ capacity/ tool-room/ results/ imports/ setup/ setup/shifts/"
 TERMINAL = "terminal/ terminal/sequence/ terminal/night/ terminal/pallets/ terminal/magazine/ terminal/orders/"
+AXE = {"resultTypes": ["violations"], "rules": {"target-size": {"enabled": True}}}
 SPILLS = """() => [document.documentElement, ...document.querySelectorAll(".card:not(.coming)")]
     .filter(box => box.scrollWidth > box.clientWidth + 1).map(box => box.innerText.slice(0, 40))"""
 
@@ -23,6 +28,9 @@ def test_no_screen_breaks_a_rule_of_axe_or_spills_sideways(users, clock, open_as
     clock.move_to(at("2027-01-11 14:00"))
     cell = staffed(create_plant_cell(ZONE, timezone.now()), users)
     type(cell).objects.update(search_seconds=0.1)
+    add_history(cell, timezone.now(), Random(0))
+    add_holidays(cell, "planner", date(2027, 2, 1))
+    add_extra_shift(cell, "planner", at("2027-01-16 08:00"), at("2027-01-16 12:00"))
     request_plan(cell, "First plan")
     page, axe, faults = open_as("planner"), Axe(), []
     Operator(page, cell, clock).wait_for_the_plan()
@@ -30,13 +38,14 @@ def test_no_screen_breaks_a_rule_of_axe_or_spills_sideways(users, clock, open_as
     for path in (*OFFICE.split(), f"setup/items/{cell.items.first().pk}/instructions/", *TERMINAL.split()):
         page.set_viewport_size({"width": 1440, "height": 900})
         page.goto(f"/cells/FMC/{path}")
-        violations = axe.run(page).response["violations"]
+        violations = axe.run(page, options=AXE).response["violations"]
         faults += [(path, one["id"], one["nodes"][0]["html"][:80]) for one in violations]
         for width, height in ((1440, 900), (390, 700)):
             page.set_viewport_size({"width": width, "height": height})
             faults += [(path, width, text) for text in page.evaluate(SPILLS)]
             shot(page, f"{path.replace('/', '-')}{width}")
         if path == "terminal/":
-            expect(page.locator("#card-done")).to_be_in_viewport(ratio=1)
+            button = page.locator("#card-done").bounding_box()
+            faults += [(path, "the big button is out of sight")] if button["y"] + button["height"] > 700 else []
 
     assert faults == []

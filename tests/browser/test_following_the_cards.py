@@ -1,5 +1,7 @@
 """The big card: few taps, and a button that keeps its meaning."""
 
+from datetime import timedelta
+
 import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
@@ -45,18 +47,19 @@ def test_the_card_in_hand_stays_through_the_end_of_a_load_and_a_new_plan(cell, c
     page, title = operator.page, operator.page.locator("#task h1")
     expect(title).to_have_text("Prepare and change 3 tools")
     assert page.evaluate(SMALLEST_TARGET) >= 48
-    page.get_by_role("checkbox", name="tool T4").uncheck()
+    page.get_by_role("checkbox", name="T4 in").uncheck()
 
     operator.stay_until(at("2027-01-11 08:11"))
     expect(title).to_have_text("Prepare and change 3 tools")
     operator.book("Cutting finished", "#machine")
-    make_released(cell, "R", cell_due=MONDAY, priority=10)
+    make_released(cell, "R", cell_due=MONDAY - timedelta(days=3))
     request_plan(cell, "Rush order")
     operator.stay_until(at("2027-01-11 08:20"))
 
     expect(title).to_have_text("Prepare and change 3 tools")
     expect(page.locator("#overtaken")).to_be_visible()
     shot(page, "terminal-overtaken")
-    operator.book("Tools done", "#task")
+    operator.book("Tools done, and started", "#task")
     assert sorted(magazine(cell)) == ["T1", "T2", "T3", "T5"]
+    assert not cell.loads.filter(state="running").exists()
     operator.wait_for_the_plan()

@@ -100,3 +100,19 @@ def test_the_status_strip_follows_a_run_and_announces_the_new_plan(cell, signed_
     run = plan_now(cell)
     assert "plan-changed" in client.get("/cells/C1/plan/status/?seen=0")["HX-Trigger"]
     assert "HX-Trigger" not in client.get(f"/cells/C1/plan/status/?seen={run.pk}")
+
+
+def test_the_printed_sheets_list_every_insertion_of_the_shift_with_its_pockets(cell, signed_in, clock):
+    clock.move_to(at("2027-01-11 20:00"))
+    type(cell).objects.update(magazine_slots=3)
+    for number, tools in (("A", ["T3"]), ("B", ["T4"])):
+        make_released(cell, number, operations=[operation(minutes=130, tools=tools)])
+    plan_now(cell)
+    viewer = signed_in("viewer")
+
+    matrix, timeline = (viewer.get(f"/cells/C1/plan/{page}/").text for page in ("matrix", "timeline"))
+
+    assert "2 tools to insert" in matrix
+    assert sorted(re.findall(r"<td>(T[34]) \(\d\)</td>", matrix)) == ["T3", "T4"]
+    assert re.search(r"remove T[12] from pocket [12], insert T[34] in pocket [12]", timeline)
+    assert re.search(r"Pallet \d, fixture A", timeline)

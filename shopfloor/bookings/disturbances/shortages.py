@@ -44,6 +44,7 @@ def tool_broken(
         whence = f"pocket {held[at].pocket}" if held[at].pocket else "the magazine"
         cause = f"Tool {held[at].number} broke. Take it out of {whence}."
         stop_load(entry, running, cause, is_next=replacement or len(held) > 1)
+        _, held, _ = find_copy(floor.machine, tool)  # The stop has changed their lives.
     if at is not None and len(held) > 1:
         # A spent copy is renewed when the plan next refurbishes the tool.
         spent = [held[at]._replace(life_left=0)] if replacement and broken.life else []

@@ -8,6 +8,7 @@ from shopfloor.bookings.disturbances.quality import scrap
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
 from shopfloor.bookings.pins import leave_sequence, put_first
+from shopfloor.bookings.routine.machine import wear_tools
 from shopfloor.floor.floor import Floor
 from shopfloor.models import Booking
 
@@ -22,6 +23,7 @@ def stop_load(entry: Entry, load: Load, cause: str, at: datetime | None = None, 
     left = (load.running_until - (floor.breakdown.end if floor.breakdown else at)).total_seconds() / 60
     left = min(max(LEAST_LEFT, round(left)), load.length.total_seconds() / 60)
     entry.note(Kind.STOP_LOAD, f"Stopped {load.name}{floor.where}", load, at=at)
+    wear_tools(entry, load, -1)  # Its next start charges the whole wear again, as plans do.
     stopped = {"stopped_at": at, "minutes_left": left, "stopped_by": cause}
     entry.update(load, state=Load.State.CLAMPED, started_at=None, expected_end=None, **stopped)
     if is_next:
@@ -33,6 +35,8 @@ def stopped_load(entry: Entry, load: int, decision: str) -> None:
     stopped = find_load(entry.cell, load)
     if stopped.state != Load.State.CLAMPED or stopped.minutes_left is None:
         raise Refused(f"Order {stopped.name} is not stopped in the cut.", "not_stopped")
+    if decision != RESUME:
+        wear_tools(entry, stopped, 1 - stopped.minutes_left / stopped.operation.minutes)
     if decision == SCRAP:
         cause = stopped.stopped_by.partition(". ")[0].rstrip(".")
         for part in stopped.parts:

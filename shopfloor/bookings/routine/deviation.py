@@ -24,7 +24,8 @@ def deviation(entry: Entry, step: PlanTask | None, since: timedelta = timedelta(
     if step.tool_setter:
         return ""  # What a late tool holds up is noticed when that is booked.
     # Work for one machine may go before that for another.
-    skipped, behind = entry.steps(pk__lt=step.pk, tool_setter=False, machine=step.machine), entry.now - since - step.end
+    skipped = entry.steps(pk__lt=step.pk, tool_setter=False, machine=step.machine)
+    behind = (entry.now - since if since else entry.notes[-1].at) - step.end
     if ends_awaited(entry.cell, skipped, step):
         return Deviation.OUT_OF_ORDER
     if step.kind not in PlanTask.MACHINE_KINDS:

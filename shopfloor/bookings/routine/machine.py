@@ -11,7 +11,7 @@ from shopfloor.floor.agenda import planned_machine
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import refuse_if, to_cut, to_start, unless_state
 from shopfloor.models import Booking
-from shopfloor.models.magazine import after_wear, holding, lives_of
+from shopfloor.models.magazine import after_wear, before_wear, holding, lives_of
 
 Kind = Booking.Kind
 
@@ -39,15 +39,19 @@ def start(entry: Entry, load: Load, machine: int, at: datetime | None = None) ->
     )
 
 
-def wear_tools(entry: Entry, load: Load) -> None:
-    """Charged as the load starts, since a plan counts on the life that is left once the running load is off."""
+def wear_tools(entry: Entry, load: Load, share: float = 1) -> None:
+    """Charged as the load starts, since a plan counts on the life that is left once the running load is off.
+
+    A `share` below zero gives it back.
+    """
     step = load.operation
     for resident in entry.cell.magazine.filter(machine=load.machine, tool__code__in=step.tools).select_related("tool"):
         tool, held = resident.tool, resident.held
         if resident.uncut:
             entry.update(resident, uncut=False)
         if wear := tool.wear_in(step.tool_minutes, step.parts_per_load):
-            lives = after_wear(lives_of(tool, held), wear)
+            lives = lives_of(tool, held)
+            lives = after_wear(lives, share * wear) if share >= 0 else before_wear(lives, -share * wear, tool.life or 0)
             worn = [copy._replace(life_left=life) for copy, life in zip(held, lives, strict=True)]
             entry.update(resident, **holding(tool, worn))
 

@@ -1,7 +1,7 @@
 """Books steps of the plan, or work on a load whether or not the plan has it."""
 
 from collections.abc import Collection, Sequence
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from planning.models import Load
 from shopfloor.bookings.entry import Entry
@@ -35,10 +35,11 @@ def do_task(
     With `anyway`, a task that the plan in force no longer has is booked too, if it is physically possible.
     """
     asked, is_first, told = still_to_book(entry, tasks if task is None else [task]), True, []
+    times = machine_times(entry, asked) if tasks else {}
     for place, one in enumerate(asked):
         step = in_force(entry, one, anyway)
         jumps_the_queue = not is_first and step is not None and not spoils_nothing(entry, step)
-        if not carry_out(entry, one, step, pallet, strict):
+        if not carry_out(entry, one, step, pallet, strict, times.get(one)):
             continue
         told.append(entry.notes[-1])
         if is_first or step is None or jumps_the_queue or step.kind in PlanTask.MACHINE_KINDS:
@@ -56,7 +57,22 @@ def spoils_nothing(entry: Entry, step: PlanTask) -> bool:
     return harmless(Floor(entry.cell), step, list(entry.steps(pk__lt=step.pk, tool_setter=False)))
 
 
-def carry_out(entry: Entry, asked: PlanTask, step: PlanTask | None, pallet: int | None, strict: bool) -> bool:
+def machine_times(entry: Entry, asked: Sequence[PlanTask]) -> dict[PlanTask, datetime]:
+    """An end that is booked with work by hand came on time. So did a change of loads while nobody was there."""
+    ends = (one for one in asked if one.kind == Kind.END_LOAD and one.load.state == Load.State.RUNNING)
+    end = next((one for one in ends if one.load.running_until < entry.now), None)
+    if end is None:
+        return {}
+    at = end.load.running_until
+    if any(one.kind not in PlanTask.MACHINE_KINDS for one in asked):
+        return {end: at}
+    starts = [one for one in asked if one.kind == Kind.START_LOAD and one.machine == end.machine][:1]
+    return {end: at} | {one: max(at, one.load.clamped_at or at) for one in starts} if entry.was_unattended(at) else {}
+
+
+def carry_out(
+    entry: Entry, asked: PlanTask, step: PlanTask | None, pallet: int | None, strict: bool, at: datetime | None
+) -> bool:
     """False where it was part of the night, which has just been confirmed."""
     if step and not strict:
         catch_up(entry, step)
@@ -65,8 +81,8 @@ def carry_out(entry: Entry, asked: PlanTask, step: PlanTask | None, pallet: int 
     if asked.tool:
         do_tool_task(entry, step or asked)
     else:
-        machine_code = entry.cell.machines.label(asked.machine)
-        work_on(entry, asked.kind, find_load(entry.cell, asked.load_id), pallet, machine_code)
+        load = find_load(entry.cell, asked.load_id)
+        work_on(entry, asked.kind, load, pallet, entry.cell.machines.label(asked.machine), at)
     if asked not in (done for done, _ in entry.ticked):
         entry.tick(asked)
     return True
@@ -87,13 +103,15 @@ def do_work(
     follow(entry, step, reason)
 
 
-def work_on(entry: Entry, kind: str, load: Load, pallet: int | None, code: str | None = None) -> None:
+def work_on(
+    entry: Entry, kind: str, load: Load, pallet: int | None, code: str | None = None, at: datetime | None = None
+) -> None:
     if kind == Kind.CLAMP:
         pallets.clamp(entry, load, pallet)
     elif kind == Kind.START_LOAD:
         refuse_if(unless_state(load, Load.State.CLAMPED))
-        machine.start(entry, load, machine.machine_for(entry, load, code))
+        machine.start(entry, load, machine.machine_for(entry, load, code), at)
     elif kind == Kind.END_LOAD:
-        machine.end(entry, load)
+        machine.end(entry, load, at)
     else:
         pallets.unclamp(entry, load)

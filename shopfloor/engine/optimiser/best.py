@@ -30,7 +30,7 @@ HANDFUL, SECONDS_PER_PAIR = 10, 0.02
 POCKETS_SLOWER = 8
 # Each of the time that is left when its turn comes.
 RETIMING_SHARE, MENDING_SHARE, SECOND_TRY_SHARE, POCKETS_SHARE, POLISH_SHARE = 0.12, 0.15, 0.6, 0.35, 0.25
-WORTH_TELLING = 30  # Minutes of cost, beyond what the changes themselves are charged.
+WORTH_TELLING = 30  # Minutes of cost for each machine, beyond what the changes themselves are charged.
 
 
 def search_best(
@@ -75,9 +75,10 @@ def _replan(wishes: Wishes, starts: list[Items], budget: Budget) -> Plan:
     if found.lanes(wishes.previous) == in_force:
         chosen = as_promised([kept, found, *timings(wishes, [found.items])])
     else:
-        chosen = found if found.cost + WORTH_TELLING < kept.cost else kept
+        chosen = found if found.cost + WORTH_TELLING * len(wishes.encoding.stations) < kept.cost else kept
     chosen = without_needless_waits(chosen) if chosen.cost < inf else chosen
-    if kept.cost == inf or chosen.lanes(wishes.previous) == in_force:
+    every_load = range(wishes.encoding.count)
+    if kept.cost == inf or chosen.lanes(every_load) == kept.lanes(every_load):
         return chosen.plan
     return replace(chosen.plan, why_changed=why_changed(wishes.encoding.problem, kept.plan, chosen.plan))
 

@@ -7,6 +7,7 @@ from math import inf
 from planning.models import Load
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import from_the_tool_room, pockets_after
+from shopfloor.floor.pockets import in_words
 from shopfloor.models import PlanTask
 from shopfloor.terminal.cards.instructions import Fact, instruction, tool_name
 
@@ -24,6 +25,10 @@ class Line:
     @property
     def tasks(self) -> str:
         return ids_of(self.steps)
+
+    @property
+    def work(self) -> str:
+        return self.steps[-1].work
 
     @property
     def remark(self) -> str:
@@ -52,16 +57,34 @@ class Card:
 
     @property
     def load(self) -> Load | None:
-        """That it sets up or starts."""
-        return self.steps[-1].load if self.steps[-1].kind in (Kind.CLAMP, Kind.START_LOAD) else None
+        """That it sets up or starts, unless it is about tools."""
+        is_about_it = self.steps[-1].kind in (Kind.CLAMP, Kind.START_LOAD) and not any(one.tool for one in self.steps)
+        return self.steps[-1].load if is_about_it else None
 
 
 def card(floor: Floor, steps: list[PlanTask], pallet: int | None = None) -> Card:
+    """The work by hand gives the title. A load's end and the next one's start are lines before and after it."""
+    by_hand = [step for step in steps if step.kind not in PlanTask.MACHINE_KINDS]
+    end, start = (next((one for one in steps if one.kind == kind), None) for kind in (Kind.END_LOAD, Kind.START_LOAD))
+    if not by_hand:
+        return _change_over(floor, steps) if end and start else _load_card(floor, steps, None)
+    own = _tool_card(floor.at(by_hand[0].machine), by_hand) if by_hand[0].tool else _load_card(floor, by_hand, pallet)
+    lines, label = own.lines, own.done_label
+    if end and end == steps[0]:
+        lines, end = [_has_ended(end), *lines], None
+    if start:
+        told = instruction(floor, start)
+        facts = [f"{name} {value}" for name, value in told.facts if not own.load]
+        title = "Then start it" if own.load else told.title
+        lines, label = (
+            [*lines, Line([*filter(None, [end]), start], title, facts)],
+            f"{label}, and {told.done_label.lower()}",
+        )
+    return replace(own, steps=steps, lines=lines, done_label=label)
+
+
+def _load_card(floor: Floor, steps: list[PlanTask], pallet: int | None) -> Card:
     *first, last = steps
-    if first and last.kind == Kind.START_LOAD:
-        return _then_start(floor, card(floor, first, pallet), last)
-    if last.tool:
-        return _tool_card(floor.at(last.machine), steps)
     told = instruction(floor, last, pallet)
     if not first:
         return Card(steps, told.title, told.detail, told.facts, told.done_label, pallet, told.machine)
@@ -72,17 +95,15 @@ def card(floor: Floor, steps: list[PlanTask], pallet: int | None = None) -> Card
     return Card(steps, f"Reload pallet {pallet}", "", told.facts[1:], "Reloaded", pallet, told.machine, lines)
 
 
-def _then_start(floor: Floor, before: Card, start: PlanTask) -> Card:
-    told, steps = instruction(floor, start), [*before.steps, start]
-    if before.steps[0].kind == Kind.END_LOAD:
-        lines = [Line(before.steps, before.title, [], optional=False), Line([start], told.title, [told.detail])]
-        return Card(steps, "Change to the next load", "", told.facts, "Next load started", None, told.machine, lines)
-    if start.load_id == before.steps[-1].load_id and not before.steps[-1].tool:
-        line = Line([start], "Then start it", [])
-    else:
-        line = Line([start], told.title, [" · ".join(f"{name} {value}" for name, value in told.facts)])
-    label = f"{before.done_label}, and {told.done_label.lower()}"
-    return replace(before, steps=steps, done_label=label, lines=[*before.lines, line])
+def _change_over(floor: Floor, steps: list[PlanTask]) -> Card:
+    end, start = steps
+    told = instruction(floor, start)
+    lines = [_has_ended(end), Line([start], told.title, [told.detail])]
+    return Card(steps, "Change to the next load", "", told.facts, "Next load started", None, told.machine, lines)
+
+
+def _has_ended(end: PlanTask) -> Line:
+    return Line([end], f"Cutting has finished: {end.load.name}", [], optional=False)
 
 
 def _tool_card(floor: Floor, steps: list[PlanTask]) -> Card:
@@ -107,11 +128,19 @@ def _tool_card(floor: Floor, steps: list[PlanTask]) -> Card:
 
 
 def _line(floor: Floor, step: PlanTask, preparing: dict[str, PlanTask], optional: bool) -> Line:
+    """Short, since a card may have a dozen. What is left to say is as on a card of its own."""
+    if step.kind == Kind.PREPARE_TOOL:
+        return Line([step], f"Prepare {step.tool}", [tool_name(floor, step)], optional)
     told, first = instruction(floor, step), preparing.get(step.tool) if step.kind == Kind.CHANGE_TOOL else None
-    remarks = [tool_name(floor, step), *(f"{name} {value}" for name, value in told.facts)]
-    if first:
-        return Line([first, step], told.title, ["Prepare it first", *remarks], optional)
-    return Line([step], told.title, remarks, optional, _is_ready(floor, step))
+    pockets = pockets_after(floor, step) if step.kind == Kind.CHANGE_TOOL else floor.layout.known_pockets(step.tool)
+    title, where = told.title, in_words(pockets)
+    if step.kind != Kind.MOVE_TOOL and pockets and all(pockets):
+        title = f"{where.capitalize()}: " + (
+            f"{step.tool} in" if step.kind == Kind.CHANGE_TOOL else f"refurbish {step.tool}"
+        )
+    facts = (f"{name} {value.removesuffix(f' from {where}')}" for name, value in told.facts)
+    remarks = [tool_name(floor, step), *facts]
+    return Line([*filter(None, [first]), step], title, remarks, optional, None if first else _is_ready(floor, step))
 
 
 def _is_ready(floor: Floor, step: PlanTask) -> bool | None:

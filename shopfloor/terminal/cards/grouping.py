@@ -10,10 +10,11 @@ from shopfloor.models import PlanTask
 
 Kind = PlanTask.Kind
 REACH = timedelta(hours=3)  # How far ahead of its time a task may be done with another.
+PAUSE = timedelta(minutes=2)
 
 
 def done_with(
-    floor: Floor, steps: Sequence[PlanTask], lead: PlanTask, taken: Collection[PlanTask] = ()
+    floor: Floor, steps: Sequence[PlanTask], lead: PlanTask, taken: Collection[PlanTask] = (), in_a_crew: bool = False
 ) -> list[PlanTask]:
     """`lead`, and the later `steps` that go with it. One that jumps the queue must keep no machine waiting."""
     if not lead.tool and lead.kind != Kind.UNCLAMP:
@@ -24,7 +25,9 @@ def done_with(
         if step.start > lead.start + REACH or (step.kind == Kind.START_LOAD and step.load_id == card[-1].load_id):
             break
         goes_with = _is_tooling_too if lead.tool else _is_next_on_the_pallet
-        if step not in taken and step.length <= slack and goes_with(floor.at(step.machine), card, step, before):
+        # In a crew, a step that does not follow on is a colleague's, and the plan counts on their working side by side.
+        in_time = timedelta() <= step.start - card[-1].end <= PAUSE if in_a_crew else step.length <= slack
+        if in_time and step not in taken and goes_with(floor.at(step.machine), card, step, before):
             card.append(step)
             slack -= step.length
             continue

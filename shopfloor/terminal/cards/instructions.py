@@ -70,7 +70,7 @@ def tool_instruction(floor: Floor, step: PlanTask) -> Instruction:
     if step.kind == Kind.PREPARE_TOOL:
         return Instruction(step, f"Prepare tool {step.tool}", detail, [], "Prepared")
     if step.kind == Kind.REFURBISH_TOOL:
-        return Instruction(step, f"Refurbish tool {whence(floor, step.tool)}", detail, [], "Refurbished")
+        return Instruction(step, f"Refurbish tool {whence(floor, step.tool, 'in')}", detail, [], "Refurbished")
     leaving = [whence(floor, code) for code in step.remove if code in floor.residents]
     facts = [("Take out", "; ".join(leaving))] if leaving else []
     pockets = pockets_after(floor, step) if tool and not step.from_pocket else [step.pocket]
@@ -89,6 +89,6 @@ def tool_instruction(floor: Floor, step: PlanTask) -> Instruction:
     return Instruction(step, f"Put tool {step.tool} into {target}", detail, facts, "Tool changed")
 
 
-def whence(floor: Floor, code: str) -> str:
+def whence(floor: Floor, code: str, word: str = "from") -> str:
     pockets = in_words(floor.layout.known_pockets(code))
-    return f"{code} from {pockets}" if pockets else code
+    return f"{code} {word} {pockets}" if pockets else code
