@@ -12,7 +12,7 @@ demo: .venv/.app
 	$(BIN)/fmccell demo --port $(PORT)
 
 test: kernels
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

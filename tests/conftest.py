@@ -1,5 +1,7 @@
 """A fixed Monday morning, one cell, and a fixed cast of users."""
 
+import os
+
 import pytest
 import time_machine
 from django.contrib.auth.models import User
@@ -14,6 +16,7 @@ from shopfloor.engine.stopping import Stop
 from tests.shop import ZONE, at, make_cell
 
 MOVES_A_SECOND = 40_000
+SLOW_FOLDERS = ("access", "api", "browser", "operations", "released")
 CAST = {
     "admin": Role.ADMINISTRATOR,
     "planner": Role.PLANNER,
@@ -21,6 +24,16 @@ CAST = {
     "viewer": Role.VIEWER,
     "mapics": Role.API_CLIENT,
 }
+
+
+def pytest_xdist_auto_num_workers():
+    """Browsers and sites of real processes spend much of their time waiting."""
+    return (os.cpu_count() or 1) + 1
+
+
+def pytest_collection_modifyitems(items):
+    """The slow folders go first, so that no process is left alone with one at the end."""
+    items.sort(key=lambda item: item.path.parent.name not in SLOW_FOLDERS)
 
 
 @pytest.fixture(autouse=True)

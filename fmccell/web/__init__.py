@@ -1,6 +1,7 @@
 """The web server."""
 
 import errno
+import gc
 import os
 import signal
 import socket
@@ -16,6 +17,7 @@ from fmccell.commands import CommandFailed
 from fmccell.web.answering import answer_requests
 
 MOST_PROCESSES = 4
+OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -49,6 +51,9 @@ def serve(listener: socket.socket) -> None:
     application = get_wsgi_application()
     import_module(settings.ROOT_URLCONF)  # Or the first visitor would wait for every view to load.
     connection.close()
+    # A full collection stalls every page for a tenth of a second, mostly to look at code that stays anyway.
+    gc.freeze()
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     print(f"Serving on {address_of(listener)}", flush=True)
     if hasattr(os, "fork"):
         from fmccell.web.supervised import run_web_processes

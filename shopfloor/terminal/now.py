@@ -30,7 +30,7 @@ Kind = PlanTask.Kind
 STEPS_READ = 120  # For each machine.
 LOADS = Load.objects.select_related("order__item", "operation")  # Read once each, since a load has many steps.
 EARLY_HORIZON = timedelta(hours=8)
-MOST_EARLY, MOST_COMING, MOST_POSSIBLE = 3, 12, 24
+MOST_EARLY, MOST_COMING, MOST_POSSIBLE = 3, 12, 12
 
 
 @dataclass

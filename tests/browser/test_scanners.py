@@ -85,7 +85,7 @@ def test_no_kind_of_scanner_presses_the_button_that_has_the_focus(cell, shop, sc
     page = scanner.page
     for name, way in WAYS.items():
         page.goto(TERMINAL)
-        page.locator("#task button").focus()
+        page.locator("#card-done").focus()
         way(scanner, shop)
         expect(page.locator("#last"), name).to_contain_text("Clamped M-0042")
         assert list(cell.bookings.filter(undone_at=None).values_list("order", flat=True)) == ["M-0042"], name
@@ -111,7 +111,7 @@ def test_a_person_still_types_a_pin_and_presses_a_button_by_keyboard(cell, users
     scanner.type("4711\r", gap=0.1)
     expect(page.locator("#corner")).to_contain_text("planner")
     page.reload()
-    page.locator("#task button").press("Enter")
+    page.locator("#card-done").press("Enter")
     expect(page.locator("#last")).to_contain_text("Clamped A")
 
 

@@ -1,7 +1,9 @@
 """The package as a site gets it: in a new environment, away from the checkout, and read-only."""
 
 import json
+import os
 import re
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -10,7 +12,10 @@ import zipfile
 from pathlib import Path
 
 import pytest
+from numba.core.caching import _CacheLocator
 
+from shopfloor.engine import warm_up
+from shopfloor.engine.kernel.compiler import PACKAGES, cache_folder
 from tests.operations.processes import CHECKOUT, Site
 
 pytestmark = pytest.mark.standalone
@@ -32,6 +37,17 @@ def install(folder, source):
 
 def contents(folder):
     return {path: path.stat().st_mtime_ns for path in folder.rglob("*")}
+
+
+def lend_compiled_code(packages, cache_root):
+    """Spares minutes of compiling. Numba knows a function's file by its path and its time of change."""
+    warm_up()
+    for source in (source for package in PACKAGES for source in package.rglob("*.py")):
+        installed = packages / source.relative_to(CHECKOUT)
+        os.utime(installed, ns=(source.stat().st_atime_ns, source.stat().st_mtime_ns))
+        own, lent = (_CacheLocator.get_suitable_cache_subpath(str(path)) for path in (source, installed))
+        if (cache_folder() / own).exists():
+            shutil.copytree(cache_folder() / own, cache_root / cache_folder().name / lent, dirs_exist_ok=True)
 
 
 def assert_demo_serves(site):
@@ -64,15 +80,17 @@ def test_the_wheel_adds_three_packages_and_has_every_template_and_static_file(wh
 
 def test_from_the_wheel_demo_and_solve_work_and_write_nothing_into_the_package(wheel, tmp_path):
     program, packages = install(tmp_path / "env", wheel)
-    before = contents(packages)
+    lend_compiled_code(packages, tmp_path / ".cache/fmccell")
+    lent, before = contents(tmp_path / ".cache").items(), contents(packages)
     user = {"HOME": str(tmp_path), "XDG_CACHE_HOME": "", "XDG_DATA_HOME": "", "NUMBA_CACHE_DIR": ""}
     with Site(tmp_path / "site", program, TMPDIR=str(tmp_path / "site"), FMCCELL_DATA_DIR="", **user) as site:
         assert_demo_serves(site)
         plan = site.run("solve", packages / "shopfloor/demo/worked-example.json", "--method", "due-date", "--json")
         assert len(json.loads(plan)["loads"]) == 36
+        site.python("from shopfloor.engine.kernel.searching.chance import *; below(new_dice(0), np.int8(2))")
         data = Path(site.python("from django.conf import settings; print(settings.DATA_DIR)"))
     assert data.is_relative_to(tmp_path)
-    assert list(tmp_path.rglob("kernels-*/*/*.nbi"))
+    assert contents(tmp_path / ".cache").items() - lent
     # The permission bits do not bind root, so look.
     assert contents(packages) == before
 

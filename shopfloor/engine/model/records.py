@@ -38,7 +38,9 @@ def encode(value: Any) -> Any:
 
 def decode(kind: Any, data: Any, path: str) -> Any:
     """Reads `data` as a `kind`. `path` says where in the file it stands, for the message."""
-    origin, arguments = get_origin(kind), get_args(kind)
+    if kind in PLAIN_TYPES:
+        return _plain(kind, data, path)
+    origin, arguments = _shape(kind)
     if origin is UnionType:
         return None if data is None else decode(arguments[0], data, path)
     if origin is tuple:
@@ -48,8 +50,6 @@ def decode(kind: Any, data: Any, path: str) -> Any:
     if origin is Mapping:
         items = as_object(data, path).items()
         return {_plain(str, name, path): decode(arguments[1], item, f"{path}.{name}") for name, item in items}
-    if kind in PLAIN_TYPES:
-        return _plain(kind, data, path)
     if kind is datetime:
         return _time(data, path)
     if issubclass(kind, StrEnum):
@@ -103,6 +103,11 @@ def _time(data: Any, path: str) -> datetime:
 def _mismatch(path: str, wanted: str, data: Any) -> ProblemError:
     found = "null" if data is None else reprlib.repr(data)
     return ProblemError(f"{path or 'The file'} must be {wanted}, not {found}.")
+
+
+@cache
+def _shape(kind: Any) -> tuple[Any, tuple[Any, ...]]:
+    return get_origin(kind), get_args(kind)
 
 
 @cache
