@@ -3,6 +3,9 @@ PORT ?= 8000
 # More for pytest, as in: make test ARGS="-k release"
 ARGS ?=
 
+# The suite starts hundreds of processes, each of which would compile the sources anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 
@@ -25,6 +28,7 @@ lint: .venv/.dev
 kernels: .venv/.dev
 	@echo "Loading the planning engine; the first time compiles it, for a minute or two."
 	$(BIN)/python -c "from shopfloor.engine import warm_up; warm_up()"
+	$(BIN)/python -c "from tests.search.matrices import warm_up; warm_up()"
 
 # Pins the versions that are installed in .venv.
 constraints: .venv/.dev

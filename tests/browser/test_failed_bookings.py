@@ -131,7 +131,7 @@ def test_a_tap_that_failed_is_named_and_outlasts_a_new_sign_in(cell, order, page
     expect(page.locator("#failures")).to_contain_text("Not booked: Clamp order A")
     page.get_by_role("button", name="Retry").click()
     expect(page.locator("#failures li")).to_have_count(0)
-    assert booked(cell) == ["clamp"]
+    assert sorted(booked(cell)) == ["clamp", "start_load", "tasks"]
 
 
 def test_in_a_stack_of_scans_on_a_slow_server_none_is_lost_and_a_refusal_stays_until_dismissed(cell, order, page):

@@ -14,7 +14,7 @@ def press(page, name):
 
 def follow_checklist(page, action):
     """Back to the checklist, where that action must be the one put forward."""
-    page.get_by_role("link", name="Set-up").click()
+    page.get_by_role("link", name="Set-up", exact=True).click()
     page.locator("[aria-current=step]").get_by_role("link", name=action).click()
 
 
@@ -57,7 +57,7 @@ def test_a_new_site_gets_to_its_first_plan_by_following_the_screens(browser, liv
         press(page, "Add and preview")
         press(page, "Release 1 order")
 
-        page.get_by_role("link", name="Set-up").click()
+        page.get_by_role("link", name="Set-up", exact=True).click()
         expect(page.get_by_role("heading", name="Machining centre is set up")).to_be_visible()
         page.get_by_role("link", name="See the plan").click()
         expect(page.locator("main")).to_contain_text("A-1")

@@ -44,14 +44,14 @@ def test_the_work_of_a_machine_that_breaks_down_moves_to_the_other(cell, clock, 
         operator.look_at(timezone.now())
     assert sorted(title(operator)[:16] for operator in crew) == ["M1 Clamp order A", "M2 Clamp order B"]
     assert other.page.evaluate(SMALLEST_TARGET) >= 48
-    work_until(crew, "2027-01-11 08:30")
+    work_until(crew, "2027-01-11 08:20")
     one.look_at(timezone.now())
     expect(one.page.locator("#machine-2")).to_contain_text("20 min left")
 
     one.tap("Machine down")
     one.page.locator("#dialog").get_by_role("button", name="M2").click()
     one.book("24 hours")
-    expect(one.page.locator("#machine-2")).to_contain_text("Down until about Tue 08:30")
+    expect(one.page.locator("#machine-2")).to_contain_text("Down until about Tue 08:20")
     one.book("Take it out", "#machine-2")
     other.look_at(timezone.now())
     shot(other.page, "terminal-two-machines")

@@ -3,12 +3,18 @@
 from dataclasses import replace
 
 import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
 from benchmarks.replans import changed, delayed
-from shopfloor.engine import ProblemError, Stop, read_problem, solve
+from shopfloor.engine import ProblemError, Stop, read_problem, solve, validate
+from shopfloor.engine.explaining.changes import what_changed
 from shopfloor.engine.model.problem import LoadKey, LoadState, OpenLoad, PreviousStart, Span
 from tests.engine.builders import CASES, at, operation, order, problem
+from tests.engine.pools import pools
 from tests.engine.reading import minute, orders_of, searched, starts, tasks
+from tests.engine.real_shops import real_shops
+from tests.engine.strategies import problems
 
 LEAVING, MORNING = 480, 960
 
@@ -102,3 +108,18 @@ def test_a_stopped_load_takes_only_the_minutes_that_it_has_left():
 def test_a_negative_reserve_is_refused():
     with pytest.raises(ProblemError, match="reserve_minutes must be between"):
         solve(problem(order("A"), reserve_minutes=-1))
+
+
+@settings(max_examples=25, deadline=None, suppress_health_check=list(HealthCheck))
+@given(problems(live=True) | real_shops() | pools(), st.sampled_from([0, 20, 300]), st.integers(0, 600), st.randoms())
+def test_any_replan_with_a_reserve_and_an_absence_is_valid(cell, reserve, away_from, chance):
+    cell = replace(cell, reserve_minutes=reserve)
+    first = solve(cell, stop=Stop(iterations=200), threads=1, partial=True)
+    previous = chance.sample(in_force(first), chance.randint(len(first.loads) // 2, len(first.loads)))
+    cell = replace(cell, previous=tuple(previous), absences=(Span(at(away_from), at(away_from + 30)),))
+
+    again = solve(cell, stop=Stop(iterations=200), threads=1, partial=True)
+
+    assert validate(cell, again) == []
+    assert what_changed(cell, again, again) == []
+    assert all(what_changed(cell, first, again))

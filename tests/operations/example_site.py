@@ -8,6 +8,8 @@ API = "/api/v1/cells/EXAMPLE/"
 FURNISH = """
 from planning.models import Cell, Order
 from shopfloor.demo.site import create_demo
+from shopfloor.demo import history
+history.LENGTH /= 4
 print(create_demo())
 Cell.objects.update(search_seconds=0.2, method="due-date")
 from shopfloor.models import PlanRun

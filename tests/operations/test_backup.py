@@ -101,7 +101,7 @@ def test_a_backup_of_postgresql_in_use_is_of_one_moment(postgresql_server, furni
 
 
 @standalone
-def test_a_backup_restores_in_a_later_release_through_its_migrations(furnished, site, tmp_path):
+def test_a_backup_restores_in_a_later_release_through_its_migrations(furnished, migrated, site, tmp_path):
     shutil.copytree(CHECKOUT / "planning/migrations", tmp_path / "later_migrations")
     last = max(path.stem for path in (tmp_path / "later_migrations").glob("0*.py"))
     (tmp_path / "later_migrations/9999_later.py").write_text(
@@ -117,6 +117,7 @@ def test_a_backup_restores_in_a_later_release_through_its_migrations(furnished, 
         "from fmccell.settings import *\nMIGRATION_MODULES = {'planning': 'later_migrations'}\n"
     )
     later = Site(tmp_path / "later site", PYTHONPATH=str(tmp_path), DJANGO_SETTINGS_MODULE="later")
+    shutil.copytree(migrated, later.folder / "data")
     later.run("migrate", "--skip-checks")
     later.run("restore", furnished.backup)
     later.run("backup", tmp_path / "later.zip")
@@ -145,8 +146,7 @@ def with_an_order_of_no_cell(backup, path):
 
 
 @standalone
-def test_a_backup_that_cannot_be_used_changes_nothing(furnished, site):
-    site.run("migrate", "--skip-checks")
+def test_a_backup_that_cannot_be_used_changes_nothing(furnished, empty_site, site):
     before = site.python(EVERYTHING)
     whole = furnished.backup.read_bytes()
     (site.folder / "short.zip").write_bytes(whole[:-100])

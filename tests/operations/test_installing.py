@@ -44,6 +44,8 @@ def lend_compiled_code(packages, cache_root):
     warm_up()
     for source in (source for package in PACKAGES for source in package.rglob("*.py")):
         installed = packages / source.relative_to(CHECKOUT)
+        if not installed.exists():  # It is not committed yet.
+            continue
         os.utime(installed, ns=(source.stat().st_atime_ns, source.stat().st_mtime_ns))
         own, lent = (_CacheLocator.get_suitable_cache_subpath(str(path)) for path in (source, installed))
         if (cache_folder() / own).exists():
@@ -98,7 +100,8 @@ def test_from_the_wheel_demo_and_solve_work_and_write_nothing_into_the_package(w
 def test_from_a_git_address_the_demo_works(tmp_path):
     if not (CHECKOUT / ".git").exists():
         pytest.skip("needs a git checkout")
-    program, _ = install(tmp_path / "env", f"git+{CHECKOUT.as_uri()}")
+    program, packages = install(tmp_path / "env", f"git+{CHECKOUT.as_uri()}")
+    lend_compiled_code(packages, tmp_path / "cache")
     folders = {"TMPDIR": str(tmp_path / "site"), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     with Site(tmp_path / "site", program, **folders) as site:
         assert_demo_serves(site)

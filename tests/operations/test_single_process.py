@@ -77,7 +77,7 @@ def test_a_stop_lets_an_upload_under_way_finish(site, furnished, stop):
     assert web.wait(30) == 0
 
 
-def test_where_nothing_can_fork_one_process_serves_and_stops(site):
+def test_where_nothing_can_fork_one_process_serves_and_stops(empty_site, site):
     site.program = [sys.executable, "-c", "import os, sys; del os.fork; from fmccell.cli import main; sys.exit(main())"]
     site.variables["PYTHONPATH"] = str(CHECKOUT)
     web = site.serve()
@@ -85,7 +85,7 @@ def test_where_nothing_can_fork_one_process_serves_and_stops(site):
     assert web.stop() == 0
 
 
-def test_behind_a_proxy_https_is_required_and_the_deployment_check_is_clean(site):
+def test_behind_a_proxy_https_is_required_and_the_deployment_check_is_clean(empty_site, site):
     site.variables |= {"FMCCELL_HTTPS": "1", "FMCCELL_ALLOWED_HOSTS": "cell.example"}
     assert "no issues" in site.run("check", "--deploy", "--fail-level", "WARNING")
     site.serve()

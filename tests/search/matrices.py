@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from shopfloor.engine.stopping import Stop
+from shopfloor.engine.switching import sequence_jobs
 from shopfloor.engine.switching.tool_matrix import ToolMatrix
 
 
@@ -16,3 +18,7 @@ def matrix_of(capacity, *jobs):
     """Each job is a string with a letter for each of its tools."""
     tools = sorted(set("".join(jobs)))
     return ToolMatrix(np.array([[tool in job for tool in tools] for job in jobs], dtype=bool), capacity)
+
+
+def warm_up():
+    sequence_jobs(random_matrix(12, 20, 6), Stop(iterations=1))
