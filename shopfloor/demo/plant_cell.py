@@ -7,7 +7,7 @@ from random import Random
 
 from planning.calendar import WorkCalendar
 from planning.masterdata.week import THREE_SHIFTS, fill_days
-from planning.models import Cell
+from planning.models import Cell, Operation, SetupSheet
 from planning.release.loads import hand_to_cell
 from shopfloor.demo.furnish import add_equipment, add_item
 from shopfloor.demo.tooling import tool_name, with_wear
@@ -18,6 +18,7 @@ WORKING_DAYS = 15
 RELEASED_HOURS = 26
 ROOM_FOR_TODAY = 3
 BREAKS = {"06:00": ("10:00", "10:30"), "14:00": ("18:00", "18:30")}  # By the start of the shift.
+SET_UP = "Blow the {} fixture clean. Datum face against the stops, then tighten the rear clamp first."
 
 
 def create_plant_cell(time_zone: str, now: datetime, code: str = "FMC", seed: int = 0) -> Cell:
@@ -48,6 +49,10 @@ def furnish(cell: Cell, now: datetime, drawn: plant.Plant, fixtures: Mapping[str
         cell.tools.filter(code=tool.id).update(description=tool_name(tool, tooling))
     for number, routing in enumerate(drawn.routings, 1):
         add_item(cell, routing.item, routing.description, routing.operations, 1000 + 10 * number)
+    SetupSheet.objects.bulk_create(
+        SetupSheet(cell=cell, item_id=item, operation=code, text=SET_UP.format(fixture))
+        for item, code, fixture in Operation.objects.filter(item__cell=cell).values_list("item", "code", "fixture")
+    )
 
 
 def add_orders(cell: Cell, now: datetime, chance: Random) -> None:

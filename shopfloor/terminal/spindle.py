@@ -33,9 +33,8 @@ class Spindle:
     @cached_property
     def end(self) -> PlanTask | None:
         """Of the running load."""
-        return next(
-            (step for step in self.steps if step.kind == Kind.END_LOAD and step.load == self.floor.running), None
-        )
+        ends = (step for step in self.steps if step.kind == Kind.END_LOAD)
+        return next((step for step in ends if step.load == self.floor.running), None)
 
     @cached_property
     def pressing(self) -> PlanTask | None:
@@ -69,7 +68,7 @@ class Spindle:
         return step if waits and is_doable(self.floor.without(self.end.load), step, before) else None
 
     def start_after(self, card: list[PlanTask]) -> list[PlanTask]:
-        """The next start, where these steps are all that it lacks. With it, the end of a load that is through by then."""
+        """The next start, where these steps are all that it lacks, and the end of a load that is through by then."""
         if self.floor.breakdown or not self.starts or self.starts[0].pk < card[-1].pk:
             return []
         if self.floor.running and not (self.end and self.floor.running.running_until <= card[-1].end):

@@ -19,7 +19,8 @@ pytestmark = pytest.mark.django_db(transaction=True)
 
 OFFICE = "release/ plan/ plan/matrix/ plan/timeline/ capacity/ tool-room/ results/ imports/ setup/ setup/shifts/"
 TERMINAL = "terminal/ terminal/sequence/ terminal/night/ terminal/pallets/ terminal/magazine/ terminal/orders/"
-AXE = {"resultTypes": ["violations"], "rules": {"target-size": {"enabled": True}}}
+BEYOND_THE_USUAL = ("target-size", "label-content-name-mismatch")
+AXE = {"resultTypes": ["violations"], "rules": {rule: {"enabled": True} for rule in BEYOND_THE_USUAL}}
 SPILLS = """() => [document.documentElement, ...document.querySelectorAll(".card:not(.coming)")]
     .filter(box => box.scrollWidth > box.clientWidth + 1).map(box => box.innerText.slice(0, 40))"""
 

@@ -65,10 +65,8 @@ def stands_beside_a_ready_load(entry: Entry, step: PlanTask | None) -> bool:
     """A load has ended, and the plan's next is not ready while another is."""
     if step is None or step.kind != PlanTask.Kind.END_LOAD:
         return False
-    floor, start = (
-        Floor(entry.cell, step.machine),
-        entry.steps(kind=PlanTask.Kind.START_LOAD, machine=step.machine).first(),
-    )
+    floor = Floor(entry.cell, step.machine)
+    start = entry.steps(kind=PlanTask.Kind.START_LOAD, machine=step.machine).first()
     if start is None or not to_cut(floor, start.load):
         return False
     return any(not to_cut(floor, load) for load in floor.on_pallets)

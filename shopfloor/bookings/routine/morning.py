@@ -81,7 +81,7 @@ def stop_halfway(entry: Entry, night_load: NightLoad, reason: str, is_next: bool
     if load.state == Load.State.CLAMPED:
         machine.start(entry, load, night_load.machine, min(entry.now, night_load.start))
     cause = f"Stopped in the night: {reason}"[:TEXT_LENGTH] if reason else "Stopped in the night"
-    stop_load(entry, load, cause, min(entry.now, load.running_until - load.length / 2), is_next)
+    stop_load(entry, load, cause, is_next, halfway=True)
 
 
 def plan_agrees(entry: Entry, morning: Morning) -> bool:

@@ -73,7 +73,8 @@ def _replan(wishes: Wishes, starts: list[Items], budget: Budget) -> Plan:
         mended = sweep(wishes.keeping(reserve), [kept.items], budget, polish=True).rivals[0]
     found, in_force = _search(wishes, [mended, *starts], budget, reserve), kept.lanes(wishes.previous)
     if found.lanes(wishes.previous) == in_force:
-        chosen = as_promised([kept, found, *timings(wishes, [found.items])])
+        options = [kept, found, *timings(wishes, [found.items])]
+        chosen = min(options, key=lambda timing: timing.price(timing.broken_promises + timing.late_orders))
     else:
         chosen = found if found.cost + WORTH_TELLING * len(wishes.encoding.stations) < kept.cost else kept
     chosen = without_needless_waits(chosen) if chosen.cost < inf else chosen

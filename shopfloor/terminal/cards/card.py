@@ -1,38 +1,14 @@
 """The big card: a heading, the facts of its load, and a line for each step that can be left out."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from math import inf
 
-from planning.models import Load
+from planning.models import Load, Order
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.obstacles import from_the_tool_room, pockets_after
-from shopfloor.floor.pockets import in_words
 from shopfloor.models import PlanTask
-from shopfloor.terminal.cards.instructions import Fact, instruction, tool_name
+from shopfloor.terminal.cards.instructions import Fact, instruction
+from shopfloor.terminal.cards.lines import Line, ids_of, in_walking_order, is_ready, tool_line
 
 Kind = PlanTask.Kind
-
-
-@dataclass(frozen=True)
-class Line:
-    steps: list[PlanTask]
-    title: str
-    remarks: list[str]
-    optional: bool = True
-    ready: bool | None = None  # Of a tool that the operator does not prepare with this card.
-
-    @property
-    def tasks(self) -> str:
-        return ids_of(self.steps)
-
-    @property
-    def work(self) -> str:
-        return self.steps[-1].work
-
-    @property
-    def remark(self) -> str:
-        return " · ".join(filter(None, self.remarks))
 
 
 @dataclass(frozen=True)
@@ -56,6 +32,11 @@ class Card:
         return ids_of([step for step in self.steps if not any(step in line.steps for line in self.lines)])
 
     @property
+    def noted_orders(self) -> list[Order]:
+        """Those whose parts it handles, and on which the planner has left a note."""
+        return list(dict.fromkeys(step.load.order for step in self.steps if not step.tool and step.load.order.note))
+
+    @property
     def load(self) -> Load | None:
         """That it sets up or starts, unless it is about tools."""
         is_about_it = self.steps[-1].kind in (Kind.CLAMP, Kind.START_LOAD) and not any(one.tool for one in self.steps)
@@ -76,10 +57,8 @@ def card(floor: Floor, steps: list[PlanTask], pallet: int | None = None) -> Card
         told = instruction(floor, start)
         facts = [f"{name} {value}" for name, value in told.facts if not own.load]
         title = "Then start it" if own.load else told.title
-        lines, label = (
-            [*lines, Line([*filter(None, [end]), start], title, facts)],
-            f"{label}, and {told.done_label.lower()}",
-        )
+        lines = [*lines, Line([*filter(None, [end]), start], title, facts)]
+        label = f"{label}, and {told.done_label.lower()}"
     return replace(own, steps=steps, lines=lines, done_label=label)
 
 
@@ -112,9 +91,9 @@ def _tool_card(floor: Floor, steps: list[PlanTask]) -> Card:
     told = [step for step in steps if step.kind != Kind.PREPARE_TOOL or step.tool not in going_in]
     if len(steps) == 1:
         one = instruction(floor, steps[0])
-        ready = {True: [("Tool", "✓ ready")], False: [("Tool", "not ticked off")], None: []}[_is_ready(floor, steps[0])]
+        ready = {True: [("Tool", "✓ ready")], False: [("Tool", "not ticked off")], None: []}[is_ready(floor, steps[0])]
         return Card(steps, one.title, one.detail, [*one.facts, *ready], one.done_label, None, one.machine)
-    lines = [_line(floor, step, preparing, len(told) > 1) for step in _in_walking_order(floor, told)]
+    lines = [tool_line(floor, step, preparing, len(told) > 1) for step in in_walking_order(floor, told)]
     loads = list(dict.fromkeys(step.load for step in steps))
     detail = f"For order {loads[0].name}" + (" and later loads" if len(loads) > 1 else "")
     tools = f"{len(lines)} tools" if len(lines) > 1 else f"tool {told[0].tool}"
@@ -125,43 +104,3 @@ def _tool_card(floor: Floor, steps: list[PlanTask]) -> Card:
     else:
         title, label = f"At the magazine: {tools}", "Tools done"
     return Card(steps, title, detail, [], label, None, floor.label, lines)
-
-
-def _line(floor: Floor, step: PlanTask, preparing: dict[str, PlanTask], optional: bool) -> Line:
-    """Short, since a card may have a dozen. What is left to say is as on a card of its own."""
-    if step.kind == Kind.PREPARE_TOOL:
-        return Line([step], f"Prepare {step.tool}", [tool_name(floor, step)], optional)
-    told, first = instruction(floor, step), preparing.get(step.tool) if step.kind == Kind.CHANGE_TOOL else None
-    pockets = pockets_after(floor, step) if step.kind == Kind.CHANGE_TOOL else floor.layout.known_pockets(step.tool)
-    title, where = told.title, in_words(pockets)
-    if step.kind != Kind.MOVE_TOOL and pockets and all(pockets):
-        title = f"{where.capitalize()}: " + (
-            f"{step.tool} in" if step.kind == Kind.CHANGE_TOOL else f"refurbish {step.tool}"
-        )
-    facts = (f"{name} {value.removesuffix(f' from {where}')}" for name, value in told.facts)
-    remarks = [tool_name(floor, step), *facts]
-    return Line([*filter(None, [first]), step], title, remarks, optional, None if first else _is_ready(floor, step))
-
-
-def _is_ready(floor: Floor, step: PlanTask) -> bool | None:
-    if step.kind != Kind.CHANGE_TOOL:
-        return None
-    return True if step.tool in floor.prepared else False if from_the_tool_room(step) else None
-
-
-def _in_walking_order(floor: Floor, steps: Sequence[PlanTask]) -> list[PlanTask]:
-    """By the lowest pocket that each touches, except that none goes before a step that clears a pocket for it."""
-    turns: dict[PlanTask, float] = {}
-    cleared: dict[int, float] = {}
-    for step in steps:
-        layout, leaving = floor.layout, [*step.remove, *([step.tool] if step.kind != Kind.CHANGE_TOOL else [])]
-        emptied = [pocket for pocket, (code, _) in layout.covering.items() if code in leaving]
-        fills = step.kind in (Kind.CHANGE_TOOL, Kind.MOVE_TOOL) and step.tool in floor.tools
-        filled = layout.covered(floor.tools[step.tool], pockets_after(floor, step)) if fills else []
-        turns[step] = max([min([*filled, *emptied], default=inf), *(cleared.get(pocket, 0) for pocket in filled)])
-        cleared |= dict.fromkeys(emptied, turns[step])
-    return sorted(steps, key=turns.__getitem__)
-
-
-def ids_of(steps: Sequence[PlanTask]) -> str:
-    return " ".join(str(step.pk) for step in steps)

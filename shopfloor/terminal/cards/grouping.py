@@ -7,14 +7,39 @@ from shopfloor.floor.early import harmless, is_doable, is_in_the_tool_room
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import from_the_tool_room, obstacle, to_prepare, to_take_out
 from shopfloor.models import PlanTask
+from shopfloor.terminal.spindle import Spindle
 
 Kind = PlanTask.Kind
 REACH = timedelta(hours=3)  # How far ahead of its time a task may be done with another.
 PAUSE = timedelta(minutes=2)
 
 
-def done_with(
-    floor: Floor, steps: Sequence[PlanTask], lead: PlanTask, taken: Collection[PlanTask] = (), in_a_crew: bool = False
+def card_steps(
+    floor: Floor,
+    steps: Sequence[PlanTask],
+    spindles: Sequence[Spindle],
+    lead: PlanTask,
+    taken: Collection[PlanTask],
+    in_a_crew: bool,
+) -> list[PlanTask]:
+    """`lead` with its work by hand, and with the end and the start between which the spindle stands for that work."""
+    spindle_of = {spindle.floor.machine.number: spindle for spindle in spindles}
+    own = spindle_of[lead.machine]
+    if lead.kind == Kind.START_LOAD:
+        return [lead]
+    if lead.kind != Kind.END_LOAD:
+        card = _done_with(floor, steps, lead, taken, in_a_crew)
+    elif own.change_over or (then := own.held_up_by_the_cut) is None or then in taken:
+        return own.change_over or [lead]
+    else:
+        standing, rest = floor.without(lead.load) if then.tool else floor, [step for step in steps if step != lead]
+        card = [lead, *_done_with(standing, rest, then, taken, in_a_crew)]
+    start = spindle_of[card[-1].machine].start_after(card)
+    return card if any(step in taken for step in start) else sorted({*card, *start}, key=lambda step: step.pk)
+
+
+def _done_with(
+    floor: Floor, steps: Sequence[PlanTask], lead: PlanTask, taken: Collection[PlanTask], in_a_crew: bool
 ) -> list[PlanTask]:
     """`lead`, and the later `steps` that go with it. One that jumps the queue must keep no machine waiting."""
     if not lead.tool and lead.kind != Kind.UNCLAMP:
