@@ -145,6 +145,7 @@ KEEP_RUNS_DAYS = environment.number("FMCCELL_KEEP_RUNS_DAYS", 7, least=0, most=3
 
 # Where `planning` reaches up to the operator's level.
 REPLAN_HANDLER = "shopfloor.runs.queue.request_plan"
+PROPOSAL_HANDLER = "shopfloor.outlook.proposing.optimised_proposal"
 MACHINE_STOPS = "shopfloor.outlook.stops.machine_stops"
 POCKET_CHECK = "shopfloor.floor.pockets.check_pockets"
 MAGAZINE_IMPORT = "shopfloor.floor.magazine_import"

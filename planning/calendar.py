@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 from planning.errors import Refused
 from planning.models import Cell, ExtraShift, ShiftPattern
+from planning.models.cell import YEARS
 from planning.models.crew import SHORTEST_NIGHT, clock_spans
 
 DAY = timedelta(days=1)
@@ -95,6 +96,7 @@ class WorkCalendar:
         self.patterns = sorted(patterns, key=lambda pattern: pattern.start)
         self.holidays = set(holidays)
         self._weekly: dict[date, list[WorkShift]] = {}
+        self._due_moments: dict[date, datetime] = {}
         self.working_weekdays = {pattern.weekday for pattern in self.patterns if pattern.operators}
         self.extra_shifts = [
             self._shift(extra, extra.start.astimezone(UTC), extra.end.astimezone(UTC), self.local_date(extra.start))
@@ -176,8 +178,22 @@ class WorkCalendar:
 
     def due_moment(self, day: date) -> datetime:
         """When an order due on that day must be off the machine: the end of the day's attended shifts."""
-        ends = [shift.end for shift in self.shifts_on(day) if shift.operators]
-        return max(ends, default=self.moment(day + DAY))
+        if day not in self._due_moments:
+            ends = [shift.end for shift in self.shifts_on(day) if shift.operators]
+            self._due_moments[day] = max(ends, default=self.moment(day + DAY))
+        return self._due_moments[day]
+
+    def erp_moment(self, day: date) -> datetime:
+        """The due moment of an ERP's date, which may well be 31 December 9999."""
+        return self.due_moment(min(max(day, date(YEARS[0], 1, 1)), date(YEARS[-1], 1, 1)))
+
+    def days_late(self, finish: datetime, due: date) -> int:
+        """In working days. One that is begun counts."""
+        if finish <= self.erp_moment(due):
+            return 0
+        met = self.first_due_day(finish) if self.working_weekdays else self.local_date(finish)
+        first = max(due, date(YEARS[0], 1, 1))
+        return max(1, sum(self.is_working_day(first + (offset + 1) * DAY) for offset in range((met - first).days)))
 
     def _span(self, day: date, start: time, end: time) -> Span:
         return self.moment(day, start), self.moment(day if end > start else day + DAY, end)

@@ -6,9 +6,10 @@ from dataclasses import replace
 
 from fmccell.commands import CommandFailed
 from fmccell.commands.searching import compile_notice, within
+from planning.release.proposal import RELEASES
 from shopfloor.engine import METHODS, InvalidPlan, ProblemError
 from shopfloor.engine.checks.consistency import MOST_MACHINES
-from shopfloor.simulation.run import ITERATIONS, MOST_DAYS, simulate
+from shopfloor.simulation.run import ITERATIONS, MOST_DAYS, release_for, simulate
 from shopfloor.simulation.scenario import MOST_DEMAND, Scenario, built_in
 
 ROWS = {
@@ -21,6 +22,7 @@ ROWS = {
     "overdue_at_end": ("  of them unfinished", 0),
     "late_percent": ("  in percent", 1),
     "late_for_erp": ("Late for the ERP's date", 0),
+    "days_late": ("  their days late", 0),
 }
 
 
@@ -36,6 +38,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add("--cell", metavar="CODE", help="a cell of this site, in place of the built-in plant")
     add("--methods", nargs="+", choices=METHODS, default=METHODS, help="default: all")
+    add("--release", choices=RELEASES, help="the planner's proposal (default: best for method best, else rule)")
     add(
         "--iterations",
         metavar="N",
@@ -48,7 +51,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     scenario = built_in() if options.cell is None else _scenario_of(options.cell)
-    scenario = replace(scenario, demand=options.demand or scenario.demand)
+    scenario = replace(scenario, demand=options.demand or scenario.demand, release=options.release or "")
     if scenario.demand > (most := MOST_DEMAND * scenario.machine_count):
         raise CommandFailed(f"--demand must be from 1 to {most} hours in this cell.")
     figures = {}
@@ -59,13 +62,15 @@ def run(options: Namespace) -> None:
         except (ProblemError, InvalidPlan) as error:
             raise CommandFailed(f"{method}: {error}") from error
         figures[method] = {name: round(getattr(outcome, name), 3) for name in ROWS}
+    releases = {method: release_for(scenario, method) for method in figures}
     if options.json:
         given = {"cell": options.cell, "days": options.days, "seed": options.seed, "demand": scenario.demand}
-        print(json.dumps(given | {"methods": figures}, indent=1))
+        print(json.dumps(given | {"releases": releases, "methods": figures}, indent=1))
         return
     print(f"{options.cell or 'The built-in plant'}: {options.days} working days,", end=" ")
     print(f"orders for {scenario.demand:g} machining hours a day, seed {options.seed}\n")
     print(f"{'':24}" + "".join(f"{method:>10}" for method in figures))
+    print(f"{'Proposal':24}" + "".join(f"{release:>10}" for release in releases.values()))
     for name, (label, decimals) in ROWS.items():
         print(f"{label:24}" + "".join(f"{own[name]:10.{decimals}f}" for own in figures.values()))
 

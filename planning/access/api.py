@@ -11,6 +11,7 @@ from planning.access.people import remove_member
 from planning.access.rights import Right
 from planning.access.tokens import grant_token, revoke_token, tokens_reaching
 from planning.api.base import CellApiView
+from planning.api.fixed_fields import refuse_changes
 from planning.models import ApiToken, Badge, Membership, Role
 from planning.models.cell import TEXT_LENGTH
 
@@ -90,7 +91,9 @@ class OneMember(MemberView, generics.RetrieveDestroyAPIView):
     @extend_schema(request=MemberChangeSerializer)
     def patch(self, request: Request, code: str, pk: int) -> Response:
         """Change the role, badge or PIN, or the password of an account with no rights beyond the caller's."""
-        amend(self.get_object(), Actor.of(request), self.valid_body(MemberChangeSerializer, partial=True))
+        member = self.get_object()
+        refuse_changes(request.data, MemberSerializer(member).data, MemberChangeSerializer())
+        amend(member, Actor.of(request), self.valid_body(MemberChangeSerializer, partial=True))
         return self.retrieve(request)
 
     def perform_destroy(self, instance: Membership) -> None:

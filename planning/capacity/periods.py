@@ -7,7 +7,8 @@ from datetime import date, datetime, timedelta
 from itertools import accumulate, pairwise
 
 from planning.capacity.machine_time import MachineTime
-from planning.release.daily_list import DailyList, Row
+from planning.release.daily_list import DailyList
+from planning.release.rows import Row
 from planning.release.rule import Group, group_name, groups_in, hours_of
 
 DAYS = 5
@@ -87,7 +88,7 @@ def worst_shortfalls(periods: Sequence[Period], machine: MachineTime, moments: S
 
 def needed_by(daily: DailyList, row: Row) -> date:
     """No overtime brings back an ERP date that is past, so such an order counts as if it were released now."""
-    return row.order.cell_due or (daily.due_for(row) if row.overdue else row.due)
+    return row.cell_due or (daily.usual_due(row) if row.overdue else row.due)
 
 
 def periods_of(

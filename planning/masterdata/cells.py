@@ -15,7 +15,7 @@ SETTING_GROUPS = {
     "Cell": ["name", "time_zone", "date_order"],
     "Machine": ["magazine_slots", "pallet_places"],
     "Pockets": ["blocked_pockets", "ring", "change_stops_machine", "control_chooses_pockets"],
-    "Release": ["workload_limit_hours", "floor_places", "lead_days"],
+    "Release": ["workload_limit_hours", "floor_places", "lead_days", "release_method"],
     "Operator's tasks": [
         "clamp_minutes",
         "unclamp_minutes",

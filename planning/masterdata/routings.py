@@ -1,4 +1,4 @@
-"""Changes to items and their routings. Released orders keep their own copy, so no plan is affected."""
+"""Changes to items and their routings. Released orders keep their own copy until they take the new one."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -12,6 +12,7 @@ from planning.masterdata.edits import KIND, Values, discard, reload, store
 from planning.masterdata.usage import some
 from planning.models import Cell, Item, Operation
 from planning.models.cell import ID_LENGTH
+from planning.models.routings import OperationFields
 from planning.release.loads import ROUTING_FIELDS
 
 MOST_OPERATIONS = 50
@@ -84,12 +85,14 @@ def operation_faults(operation: Operation) -> Iterator[str]:
             yield f"tool {code} must cut between 0 and the load's {operation.minutes:g} minutes."
 
 
-def routing_differences(old: Iterable[Operation], new: Sequence[Operation]) -> Iterator[str]:
+def routing_differences(
+    old: Iterable[OperationFields], new: Sequence[OperationFields], fields: Sequence[str] = ROUTING_FIELDS
+) -> Iterator[str]:
     before = {operation.code: operation for operation in old}
     for operation in new:
         earlier = before.pop(operation.code, None)
         if earlier is None:
             yield f"operation {operation} added"
-        elif names := [name for name in ROUTING_FIELDS if getattr(earlier, name) != getattr(operation, name)]:
+        elif names := [name for name in fields if getattr(earlier, name) != getattr(operation, name)]:
             yield f"{', '.join(names).replace('_', ' ')} of operation {operation}"
     yield from (f"operation {code} removed" for code in before)

@@ -7,6 +7,7 @@ from planning.models.journal import Action, Event, LostEvents
 from planning.models.loads import Load
 from planning.models.machines import Machine
 from planning.models.orders import Order, OrderOperation
+from planning.models.proposals import KeptProposal
 from planning.models.routings import Item, Operation
 from planning.models.shifts import ExtraShift, Holiday, ShiftPattern
 
@@ -24,6 +25,7 @@ __all__ = [
     "Holiday",
     "ImportRun",
     "Item",
+    "KeptProposal",
     "Load",
     "LostEvents",
     "Machine",

@@ -75,6 +75,11 @@ class Method(models.TextChoices):
     DUE_DATE = "due-date", "By due date"
 
 
+class ReleaseMethod(models.TextChoices):
+    BEST = "best", "Optimised"
+    RULE = "rule", "By critical ratio"
+
+
 class DateOrder(models.TextChoices):
     DAY_FIRST = "day-first", "Day first (31-12-2027)"
     MONTH_FIRST = "month-first", "Month first (12/31/2027)"
@@ -155,6 +160,7 @@ class Cell(MachineFields):
     lead_days = models.PositiveIntegerField(
         "working days until due", default=2, validators=between(0, 30), help_text="2 makes a release on day X due X+2."
     )
+    release_method = models.CharField("proposal", max_length=12, choices=ReleaseMethod, default=ReleaseMethod.BEST)
 
     method = models.CharField("planning method", max_length=12, choices=Method, default=Method.BEST)
     search_seconds = models.FloatField(

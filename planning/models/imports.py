@@ -86,6 +86,11 @@ class ErpListing(models.Model):
     def __str__(self) -> str:
         return f"{self.quantity} of {self.item}"
 
+    @property
+    def total(self) -> int:
+        """What the ERP asks of the cell, with the parts that it is known to have received since the release."""
+        return self.quantity + (0 if self.received is None else self.received - self.received_before_release)
+
 
 class OutlookWeek(models.Model):
     """The ERP's own figure for a week's load, which counts clamping as machine time."""

@@ -33,6 +33,7 @@ class Load(models.Model):
     parts = models.JSONField()
     state = models.CharField(max_length=10, choices=State, default=State.WAITING)
     scrapped = models.JSONField(default=list, blank=True)  # The parts that were lost on this trip.
+    dropped = models.JSONField(default=list, blank=True)  # Those that left the order after it, half made.
     rework = models.BooleanField(default=False)
     first_run = models.BooleanField(default=False)  # Its program is unproven, so somebody must watch.
 

@@ -1,4 +1,5 @@
 from datetime import datetime
+from typing import Any
 
 from django.db import models
 from django.db.models import Q
@@ -26,7 +27,7 @@ class Order(models.Model):
     number = models.CharField("order", max_length=ID_LENGTH)
     item = models.ForeignKey(Item, models.RESTRICT, related_name="orders")
     description = models.CharField(max_length=TEXT_LENGTH, blank=True)
-    quantity = models.PositiveIntegerField(validators=between(1, MAX_QUANTITY))  # Fixed once released.
+    quantity = models.PositiveIntegerField(validators=between(1, MAX_QUANTITY))  # No import changes it once released.
     due = models.DateField("ERP due date")
     status = models.CharField(max_length=16, choices=Status, default=Status.OPEN)
 
@@ -47,7 +48,10 @@ class Order(models.Model):
     note = models.CharField(max_length=TEXT_LENGTH, blank=True)
     priority = models.PositiveSmallIntegerField(default=1, validators=between(1, 10))
     cell_due = models.DateField(null=True, blank=True)
-    released_at = models.DateTimeField(null=True, blank=True)
+    released_at = models.DateTimeField(null=True, blank=True)  # Of its first parts.
+    unreleased = models.PositiveIntegerField(
+        default=0, help_text="Parts of a released order that are still on the list."
+    )
 
     # What the cell booked.
     started_at = models.DateTimeField(null=True, blank=True)
@@ -72,6 +76,17 @@ class Order(models.Model):
 
     def __str__(self) -> str:
         return self.number
+
+    @property
+    def released_quantity(self) -> int:
+        return self.quantity - self.unreleased if self.released_at else 0
+
+    @property
+    def routing(self) -> "models.QuerySet[Any]":
+        """The operations that a further part would go through."""
+        if self.released_at is None:
+            return self.item.operations.all()
+        return self.operations.filter(superseded=0).exclude(loads__rework=True)
 
     @property
     def has_material(self) -> bool:
@@ -101,9 +116,15 @@ class OrderOperation(OperationFields):
     """The routing as it stood at release, so that a later change leaves work in progress alone."""
 
     order = models.ForeignKey(Order, models.CASCADE, related_name="operations")
+    # An order that takes a new routing keeps what its loads were begun under: its first such copy has 1, and so on.
+    superseded = models.PositiveSmallIntegerField(default=0)
 
     class Meta(OperationFields.Meta):
         constraints = [
             *OperationFields.Meta.constraints,
-            models.UniqueConstraint(name="order_operation_code_unique", fields=["order", "code"]),
+            models.UniqueConstraint(name="order_operation_unique", fields=["order", "code", "superseded"]),
         ]
+
+    @property
+    def id_in_plans(self) -> str:
+        return f"{self.code} (old {self.superseded})" if self.superseded else self.code

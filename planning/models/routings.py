@@ -61,6 +61,10 @@ class OperationFields(models.Model):
     def __str__(self) -> str:
         return self.code
 
+    @property
+    def id_in_plans(self) -> str:
+        return self.code
+
 
 class Operation(OperationFields):
     item = models.ForeignKey(Item, models.CASCADE, related_name="operations")

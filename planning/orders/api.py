@@ -6,9 +6,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from planning.api.base import CellApiView
+from planning.api.fixed_fields import refuse_changes
 from planning.models import Cell, Order
 from planning.orders.decisions import decide
 from planning.orders.filters import OrderFilter
+from planning.orders.rerouting import take_routing
 from planning.orders.rush import enter_rush_order
 from planning.orders.serializers import (
     OrderDecisionSerializer,
@@ -18,6 +20,9 @@ from planning.orders.serializers import (
     StopOrderSerializer,
 )
 from planning.release.withdrawing import stop
+
+# Fields that can have values to which they cannot be set.
+NARROWER = ("status", "cell_due", "flag", "quantity")
 
 
 def order_named(cell: Cell, number: str) -> Order:
@@ -51,9 +56,24 @@ class OneOrder(CellApiView):
 
     @extend_schema(request=OrderDecisionSerializer, responses=OrderDetailSerializer)
     def patch(self, request: Request, code: str, number: str) -> Response:
-        """Hold it, mark material or program, change its cell due day or priority, or have it made elsewhere."""
+        """Hold it, mark material or program, change its quantity, due day or priority, or have it made elsewhere."""
         order = order_named(self.cell, number)
-        decide(self.cell, self.who, order, self.valid_body(OrderDecisionSerializer))
+        sent, shown = request.data, OrderDetailSerializer(order).data
+        refuse_changes(sent, shown, OrderDecisionSerializer())
+        if isinstance(sent, dict):
+            sent = {name: value for name, value in sent.items() if name not in NARROWER or value != shown[name]}
+        body = OrderDecisionSerializer(data=sent)
+        body.is_valid(raise_exception=True)
+        decide(self.cell, self.who, order, body.validated_data)
+        return Response(OrderDetailSerializer(order).data)
+
+
+class NewRouting(CellApiView):
+    @extend_schema(request=None, responses=OrderDetailSerializer)
+    def post(self, request: Request, code: str, number: str) -> Response:
+        """Give a released order its item's routing of today, for the loads that are still waiting."""
+        order = order_named(self.cell, number)
+        take_routing(self.cell, self.who, order)
         return Response(OrderDetailSerializer(order).data)
 
 

@@ -1,4 +1,4 @@
-"""What the planner can decide about one order. No import changes any of it."""
+"""What the planner can decide about one order. No import changes what was decided."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,6 +7,7 @@ from planning.changes import changed, record
 from planning.desk import desk_locked
 from planning.errors import Refused
 from planning.models import Cell, Order
+from planning.orders.quantity import change_quantity
 from planning.release.due_days import change_due_day
 
 # The words under which each decision is recorded.
@@ -67,6 +68,8 @@ def decide(cell: Cell, who: str, order: Order, decisions: Mapping[str, Any]) -> 
         settled = with_material_settled(order, decisions)
         fresh = {field: value for field, value in settled.items() if getattr(order, field) != value}
         said = [change_due_day(cell, who, order, fresh.pop("cell_due"))] if "cell_due" in fresh else []
+        if "quantity" in fresh:
+            said.append(change_quantity(cell, who, order, fresh.pop("quantity")))
         if "status" in fresh:
             check_destination(order, fresh["status"])
         planned_with = (order.blocked, order.priority, order.ready_at)

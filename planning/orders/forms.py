@@ -22,6 +22,7 @@ class DecisionForm(forms.Form):
     program_ready = forms.BooleanField(required=False)
     cell_due = forms.DateField()
     priority = forms.IntegerField(min_value=1, max_value=10)
+    quantity = forms.IntegerField(min_value=1, max_value=MAX_QUANTITY)
     note = forms.CharField(max_length=TEXT_LENGTH, required=False)
     status = forms.ChoiceField(choices=[(status, Order.Status(status).label) for status in DESTINATIONS])
     flag = forms.CharField(max_length=0, required=False)

@@ -11,14 +11,18 @@ from planning.calendar import WorkCalendar
 from planning.errors import Refused
 from planning.models import Order
 from planning.orders.decisions import decide
+from planning.orders.erp_offers import quantities_offered
 from planning.orders.filters import OrderFilter
 from planning.orders.forms import PRIORITY_HELP, DecisionForm, RushForm
-from planning.orders.progress import progress_of
+from planning.orders.parts import Parts
+from planning.orders.progress import is_late, is_late_for_erp, progress_of
+from planning.orders.rerouting import routing_changes, take_routing
 from planning.orders.rush import enter_rush_order
 from planning.paging import page_of
-from planning.release.daily_list import USUAL_DUE_DAYS, read_rows
+from planning.release.daily_list import USUAL_DUE_DAYS
 from planning.release.due_days import due_day_choices
 from planning.release.pages import current_draft
+from planning.release.rows import read_rows
 from planning.release.withdrawing import has_started, stop, withdraw
 from planning.release.working_time import WorkingTime
 from planning.submitting import accepted, form_page, posted
@@ -37,9 +41,20 @@ def actions_context(request: CellRequest, order: Order) -> dict[str, Any]:
     calendar, now = WorkCalendar.of(request.cell), timezone.now()
     days = calendar.working_days(now, DUE_DAYS_OFFERED)
     unfinished = request.cell.orders.filter(pk=order.pk, status__in=Order.UNFINISHED)
+    rows, in_cell = (
+        read_rows(request.cell, WorkingTime(calendar, now), unfinished),
+        order.status == Order.Status.RELEASED,
+    )
     return {
         "order": order,
-        "row": next(iter(read_rows(request.cell, WorkingTime(calendar, now), unfinished)), None),
+        "row": next(iter(rows), None),
+        "hours_left": sum(row.hours for row in rows),
+        "in_cell": in_cell,
+        "late": is_late(order, calendar),
+        "late_for_erp": is_late_for_erp(order, calendar),
+        "offers": quantities_offered(order),
+        "least_quantity": Parts(order).least_quantity,
+        "routing_changes": routing_changes(order) if in_cell else [],
         "started": has_started(order),
         "due_days": due_day_choices(days),
         "on_offer": order.cell_due in days,
@@ -78,6 +93,13 @@ def withdrawal(request: CellRequest, pk: int) -> HttpResponse:
 def stopping(request: CellRequest, pk: int) -> HttpResponse:
     order = get_object_or_404(request.cell.orders, pk=pk)
     messages.success(request, f"{order}: {stop(request.cell, request.who, order)}.")
+    return back(request)
+
+
+@cell_page(post=Right.PLAN)
+def new_routing(request: CellRequest, pk: int) -> HttpResponse:
+    order = get_object_or_404(request.cell.orders, pk=pk)
+    messages.success(request, f"{order}: {take_routing(request.cell, request.who, order)}.")
     return back(request)
 
 

@@ -1,12 +1,15 @@
+from typing import Any, cast
+
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from planning.api.fields import MomentField, RoundedField
+from planning.calendar import WorkCalendar
 from planning.models import Order
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH
 from planning.models.orders import MAX_QUANTITY
 from planning.orders.decisions import DESTINATIONS
-from planning.orders.progress import progress_of
+from planning.orders.progress import is_late, is_late_for_erp, progress_of
 from planning.orders.rush import RUSH_PRIORITY
 from planning.release.serializers import order_number
 
@@ -14,10 +17,24 @@ from planning.release.serializers import order_number
 class OrderSerializer(serializers.ModelSerializer):
     order = serializers.CharField(source="number", read_only=True)
     item = serializers.CharField(source="item.code", read_only=True)
+    late = serializers.SerializerMethodField(help_text="It was finished after its cell due day, or is past it now.")
+    late_for_erp = serializers.SerializerMethodField(help_text="Likewise by the ERP's date.")
 
     class Meta:
         model = Order
         exclude = ["id", "cell", "number"]
+
+    def get_late(self, order: Order) -> bool:
+        return is_late(order, self._calendar(order))
+
+    def get_late_for_erp(self, order: Order) -> bool:
+        return is_late_for_erp(order, self._calendar(order))
+
+    def _calendar(self, order: Order) -> WorkCalendar:
+        shared = cast(dict[str, Any], self.context)
+        if "calendar" not in shared:
+            shared["calendar"] = WorkCalendar.of(order.cell)
+        return shared["calendar"]
 
 
 class OperationProgressSerializer(serializers.Serializer):
@@ -43,6 +60,9 @@ class OrderDecisionSerializer(serializers.Serializer):
     program_ready = serializers.BooleanField(required=False)
     cell_due = serializers.DateField(required=False, help_text="Of a released order.")
     priority = serializers.IntegerField(required=False, min_value=1, max_value=10)
+    quantity = serializers.IntegerField(
+        required=False, min_value=1, max_value=MAX_QUANTITY, help_text="Of a released order, or one entered by hand."
+    )
     note = serializers.CharField(required=False, allow_blank=True, max_length=TEXT_LENGTH)
     status = serializers.ChoiceField(
         list(DESTINATIONS), required=False, help_text="Of an unreleased order. Only one entered by hand can be closed."

@@ -9,9 +9,11 @@ pages = [
     path("release/orders/<int:pk>/", views.order_page, name="order"),
     path("release/orders/<int:pk>/withdraw/", views.withdrawal, name="order-withdraw"),
     path("release/orders/<int:pk>/stop/", views.stopping, name="order-stop"),
+    path("release/orders/<int:pk>/take-routing/", views.new_routing, name="order-take-routing"),
 ]
 api = [
     path("orders/", resources.Orders.as_view(), name="orders"),
+    path("orders/<path:number>/take-routing/", resources.NewRouting.as_view(), name="take-routing"),
     path("orders/<path:number>/", resources.OneOrder.as_view(), name="order"),
     path("stopped-orders/", resources.StoppedOrders.as_view(), name="stopped-orders"),
 ]

@@ -1,42 +1,22 @@
-"""The daily list: every unfinished order with its hours, ratio and readiness, in a fixed number of queries."""
+"""The daily list: every unfinished order in order of critical ratio, with the limits and the proposal."""
 
-from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cached_property
-from math import ceil
-from typing import Any
 
-from django.db.models import QuerySet, Sum
+from django.conf import settings
+from django.utils.module_loading import import_string
 
 from planning.calendar import WorkCalendar
-from planning.models import Cell, Load, Operation, Order, OrderOperation
-from planning.release import rule
-from planning.release.readiness import Means, Step
+from planning.models import Cell, Order
+from planning.release import kept_proposal, rule
+from planning.release.promising import Promises, working_days
+from planning.release.proposal import DAYS_PAST_THE_USUAL, RULE, Morning, Proposal, by_the_rule
+from planning.release.rows import Row, read_rows
 from planning.release.working_time import WorkingTime
 
 USUAL_DUE_DAYS = 3  # X, X+1 and X+2.
-
-
-@dataclass(frozen=True, kw_only=True)
-class Row(rule.Entry):
-    order: Order
-    item: str
-    reasons: list[str]  # Why it is not ready.
-
-    @property
-    def releasable(self) -> bool:
-        return self.ready and not self.released
-
-    @property
-    def overdue(self) -> bool:
-        return self.ratio is None
-
-    @property
-    def known_ratio(self) -> float | None:
-        """An order without routing may have no hours to divide by."""
-        return None if self.ratio == float("inf") else self.ratio
 
 
 @dataclass(frozen=True)
@@ -52,76 +32,54 @@ class Line:
         return self.ready_hours + self.not_ready_hours
 
 
-def steps_by(owner: str, operations: QuerySet[Any]) -> dict[int, list[Step]]:
-    steps = defaultdict(list)
-    for key, *fields in operations.values_list(owner, *Step._fields):
-        steps[key].append(Step(*fields))
-    return steps
-
-
-def read_rows(cell: Cell, working_time: WorkingTime, orders: QuerySet[Order]) -> list[Row]:
-    means = Means(cell, working_time.shifts)
-    items = cell.items.filter(pk__in=orders.values("item"))
-    item_codes = dict(items.values_list("pk", "code"))
-    routings = steps_by("item", Operation.objects.filter(item__in=items))
-    item_lacks = {item: means.lacks(steps) for item, steps in routings.items()}
-
-    # A released order answers to its own copy of the routing, and only for what is left of it.
-    to_cut = cell.loads.filter(state__in=Load.TO_CUT)
-    steps_left = steps_by("order", OrderOperation.objects.filter(pk__in=to_cut.values("operation")))
-    minutes_left = dict(to_cut.order_by().values_list("operation").annotate(Sum("operation__minutes")))
-
-    # Material that comes later leaves the cell less than a day.
-    in_time = working_time.end_of_day(max(0, cell.lead_days - 1))
-    rows = []
-    for order in orders.order_by():
-        released = order.status == Order.Status.RELEASED
-        if released:
-            work = [(step, minutes_left.get(step.pk, 0)) for step in steps_left[order.pk]]
-            lacks = means.lacks(steps_left[order.pk])
-        else:
-            steps = routings[order.item_id]
-            work = [(step, step.minutes * ceil(order.quantity / step.parts_per_load)) for step in steps]
-            lacks = item_lacks.get(order.item_id, ["The item has no routing"])
-        minutes, reasons = sum(own for _, own in work), order.blocks + lacks
-        if not released and order.ready_at and order.has_material and order.ready_at >= in_time:
-            reasons.append(f"Material comes {order.ready_at.astimezone(cell.zone):%a %d %b %H:%M}")
-        rows.append(
-            Row(
-                number=order.number,
-                hours=minutes / 60,
-                due=order.due,
-                ratio=rule.critical_ratio(working_time.hours_until(order.due), order.remaining_hours or minutes / 60),
-                ready=not reasons,
-                released=released,
-                confined=means.confined(work),
-                order=order,
-                item=item_codes.get(order.item_id, ""),
-                reasons=reasons,
-            )
-        )
-    return rows
-
-
 def limit_of(cell: Cell) -> rule.Workload:
     hours = {frozenset([machine.code]): machine.workload_limit_hours for machine in cell.machines}
     return rule.Workload(sum(hours.values()), cell.floor_places, hours if len(hours) > 1 else {})
 
 
 class DailyList:
-    def __init__(self, cell: Cell, now: datetime) -> None:
+    def __init__(self, cell: Cell, now: datetime, release_method: str = "") -> None:
         self.cell, self.now, self.calendar = cell, now, WorkCalendar.of(cell)
+        self.by_rule = (release_method or cell.release_method) == RULE
         self.days = self.calendar.working_days(now, max(USUAL_DUE_DAYS, cell.lead_days + 1))
-        self.limit = limit_of(cell)
-        unfinished = cell.orders.filter(status__in=Order.UNFINISHED)
-        self.rows = rule.in_list_order(read_rows(cell, WorkingTime(self.calendar, now), unfinished))
-        self.by_number = {row.number: row for row in self.rows}
+        self.limit, self._time = limit_of(cell), WorkingTime(self.calendar, now)
+        self.rows = rule.in_list_order(read_rows(cell, self._time, cell.orders.filter(status__in=Order.UNFINISHED)))
+        self.in_cell = {row.number: row for row in self.rows if row.released}
+        # Of an order that is released in part, this has the rest.
+        self.by_number = self.in_cell | {row.number: row for row in self.rows if not row.released}
         self.released = rule.released_workload(self.rows)
 
     @cached_property
+    def morning(self) -> Morning:
+        days = self.calendar.working_days(self.now, self.cell.lead_days + DAYS_PAST_THE_USUAL + 1)
+        ends = working_days(((day, self.calendar.due_moment(day)) for day in days), self._time.shifts, self.now)
+        return Morning(self.rows, self.limit, ends, self.cell.lead_days, len(self.limit.confined) or 1)
+
+    @property
     def proposal(self) -> dict[str, date]:
-        """Order numbers with their cell due days."""
-        return {row.number: self.due_for(row) for row in rule.propose(self.rows, self.limit)}
+        """The orders that are `proposed`, with their cell due days."""
+        return {number: pick.due for number, pick in self.proposed.picks.items()}
+
+    @property
+    def proposed(self) -> Proposal:
+        """What there is at once. Until the optimised one is worked out, the rule's orders stand in for it."""
+        return self._kept[0] or self._by_the_rule
+
+    @property
+    def has_stand_in(self) -> bool:
+        return self.awaits_proposal and self._kept[0] is None
+
+    @property
+    def awaits_proposal(self) -> bool:
+        return not self.by_rule and self.any_releasable and not self._kept[1]
+
+    def work_out_proposal(self) -> Proposal:
+        """It may take seconds. The engine belongs to the level above this one, so the settings name the function."""
+        if self.awaits_proposal:
+            proposal = import_string(settings.PROPOSAL_HANDLER)(self)
+            kept_proposal.keep(self.cell, self.morning, self.now, proposal)
+            self._kept = proposal, True
+        return self.proposed
 
     def passed_over_by(self, chosen: Iterable[str]) -> list[Row]:
         return rule.passed_over(self.rows, (self.by_number[number] for number in chosen), self.limit)
@@ -130,15 +88,17 @@ class DailyList:
     def any_releasable(self) -> bool:
         return any(row.releasable for row in self.rows)
 
-    @property
-    def usual_due(self) -> date:
-        return self.days[self.cell.lead_days]
+    def usual_due(self, row: Row) -> date:
+        return self._promises.dates[self._promises.usual(row)]
 
     def due_for(self, row: Row) -> date:
-        """The usual cell due day. A rush order keeps the earlier day that it was entered for."""
-        if not row.order.entered_by_hand:
-            return self.usual_due
-        return max((day for day in self.days if day <= min(row.due, self.usual_due)), default=self.days[0])
+        """The cell due day, where the planner gives none. Only a trial on the plan puts it after the usual one."""
+        if self.by_rule:
+            return self.usual_due(row)
+        kept, _ = self._kept
+        if kept and (pick := kept.picks.get(row.number)) and pick.quantity == row.quantity:
+            return pick.due
+        return self._promises.dates[min(self._promises.day_for(row), self.cell.lead_days)]
 
     def lines(self) -> list[Line]:
         lines, ready, not_ready = [], 0.0, 0.0
@@ -149,3 +109,17 @@ class DailyList:
                 not_ready += row.hours
             lines.append(Line(row, ready, not_ready))
         return lines
+
+    @cached_property
+    def _promises(self) -> Promises:
+        return self.morning.promises()
+
+    @cached_property
+    def _kept(self) -> tuple[Proposal | None, bool]:
+        return (None, False) if self.by_rule else kept_proposal.read(self.cell, self.morning, self.now)
+
+    @cached_property
+    def _by_the_rule(self) -> Proposal:
+        proposal = by_the_rule(self.morning)
+        picks = {key: pick._replace(due=self.due_for(self.by_number[key])) for key, pick in proposal.picks.items()}
+        return replace(proposal, picks=picks)

@@ -7,9 +7,11 @@ from django.contrib.sessions.backends.base import SessionBase
 
 from planning.models import Cell
 from planning.release import rule
-from planning.release.daily_list import DailyList, Row
+from planning.release.daily_list import DailyList
 from planning.release.offer import Offer
-from planning.release.releasing import Choice
+from planning.release.proposal import Proposal
+from planning.release.releasing import Choice, Part, part_of
+from planning.release.rows import Row
 
 
 def session_key(cell: Cell) -> str:
@@ -20,10 +22,18 @@ def discard_ticks(session: SessionBase, cell: Cell) -> None:
     session.pop(session_key(cell), None)
 
 
+def choice_of(daily: DailyList, proposal: Proposal) -> Choice:
+    shares = {number: Part(pick.quantity, daily.by_number[number].quantity) for number, pick in proposal.picks.items()}
+    days = {number: pick.due for number, pick in proposal.picks.items()}
+    return Choice(days, parts={number: part for number, part in shares.items() if part.quantity != part.of})
+
+
 @dataclass(frozen=True)
 class Tick:
-    row: Row
+    row: Row  # With the parts that are ticked.
     due: date
+    of: int
+    reason: str  # Where it is as proposed.
 
 
 class Draft:
@@ -33,20 +43,33 @@ class Draft:
         self.session, self.daily = session, daily
         kept = session.get(session_key(daily.cell), {})
         self.own = kept.get("day") == daily.days[0].isoformat()
-        wanted = {number: date.fromisoformat(due) for number, due in kept["orders"].items()} if self.own else None
-        self.orders: dict[str, date] = {
-            number: due
-            for number, due in (daily.proposal if wanted is None else wanted).items()
-            if number in daily.by_number and daily.by_number[number].releasable
-        }
+        self.orders: dict[str, date] = {}
+        self.parts: dict[str, Part] = {}
+        if self.own:
+            self._take(kept["orders"], {number: Part(*part) for number, part in kept.get("parts", {}).items()})
+        else:
+            self._take_proposal(daily.proposed)
+
+    @property
+    def choice(self) -> Choice:
+        return Choice(self.orders, parts=self.parts)
+
+    @property
+    def is_the_proposal(self) -> bool:
+        return self.choice == choice_of(self.daily, self.daily.proposed)
 
     @property
     def ticks(self) -> list[Tick]:
-        return [Tick(row, self.orders[row.number]) for row in self.daily.rows if row.number in self.orders]
+        proposal, ticks = self.daily.proposed, []
+        for row in (row for row in self.daily.rows if row.number in self.orders and not row.released):
+            part, pick = part_of(row, self.parts.get(row.number)), proposal.picks.get(row.number)
+            reason = proposal.reasons[row.number] if pick and pick.quantity == part.quantity else ""
+            ticks.append(Tick(part, self.orders[row.number], row.quantity, reason))
+        return ticks
 
     @property
     def workload(self) -> rule.Workload:
-        return self.daily.released.plus(*(self.daily.by_number[number] for number in self.orders))
+        return self.daily.released.plus(*(tick.row for tick in self.ticks))
 
     @property
     def passed_over(self) -> list[Row]:
@@ -55,7 +78,9 @@ class Draft:
     def offer(self, choice: Choice) -> Offer:
         return Offer(choice, self.workload, self.daily.limit, self.daily.released)
 
-    def tick(self, row: Row, due: date | None = None) -> None:
+    def tick(self, row: Row, due: date | None = None, quantity: int | None = None) -> None:
+        if quantity:
+            self.parts[row.number] = Part(part_of(row, Part(quantity)).quantity, row.quantity)
         self.keep({**self.orders, row.number: due or self.orders.get(row.number, self.daily.due_for(row))})
 
     def untick(self, number: str) -> None:
@@ -63,15 +88,35 @@ class Draft:
 
     def tick_rush(self, row: Row) -> None:
         """The proposal makes room for a rush order; ticks that the planner set stay as they are."""
-        if not self.own:
+        if not self.own and self.daily.by_rule:
             others = [other for other in self.daily.rows if other is not row]
             beside = rule.propose(others, self.daily.limit, beside=rule.Workload().plus(row))
             self.orders = {other.number: self.daily.due_for(other) for other in beside}
-        self.tick(row)
+        elif not self.own:
+            self._take_proposal(self.daily.work_out_proposal())
+        self.tick(row, quantity=row.quantity)
+
+    def tick_proposal(self, proposal: Proposal) -> None:
+        self._take_proposal(proposal)
+        self.keep(self.orders)
 
     def keep(self, orders: dict[str, date]) -> None:
         self.own, self.orders = True, orders
+        self.parts = {key: part for key, part in self.parts.items() if key in orders and part.quantity != part.of}
         self.session[session_key(self.daily.cell)] = {
             "day": self.daily.days[0].isoformat(),
             "orders": {number: due.isoformat() for number, due in orders.items()},
+            "parts": self.parts,
         }
+
+    def _take_proposal(self, proposal: Proposal) -> None:
+        self.orders = {number: pick.due for number, pick in proposal.picks.items()}
+        self.parts = dict(choice_of(self.daily, proposal).parts)
+
+    def _take(self, days: dict[str, str], parts: dict[str, Part]) -> None:
+        """A tick on some parts is spent once they are released, and does not pass to the rest."""
+        for number, due in days.items():
+            row, part = self.daily.by_number.get(number), parts.get(number)
+            if row and row.releasable and (part is None or part.of == row.quantity):
+                self.orders[number] = date.fromisoformat(due)
+        self.parts = {number: part for number, part in parts.items() if number in self.orders}

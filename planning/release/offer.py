@@ -6,10 +6,10 @@ from datetime import date
 from django.core import signing
 
 from planning.errors import Refused
-from planning.release.releasing import Choice, excess
+from planning.release.releasing import Choice, Part, excess
 from planning.release.rule import Workload
 
-SALT = "release-offer"
+SALT = "release-offer-in-parts"
 
 
 @dataclass(frozen=True)
@@ -30,13 +30,14 @@ class Offer:
             for part in (self.choice.orders, self.choice.new_due_days)
         ]
         totals = [(workload.hours, workload.places) for workload in (self.workload, self.limit)]
-        return signing.dumps([*days, *totals], salt=SALT, compress=True)
+        return signing.dumps([*days, self.choice.parts, *totals], salt=SALT, compress=True)
 
     @classmethod
     def unsealed(cls, text: str) -> "Offer":
         try:
-            *days, workload, limit = signing.loads(text, salt=SALT)
+            *days, parts, workload, limit = signing.loads(text, salt=SALT)
         except signing.BadSignature:
             raise Refused("The page was out of date, so nothing was released. Try again.") from None
-        parts = ({number: day and date.fromisoformat(day) for number, day in part.items()} for part in days)
-        return cls(Choice(*parts), Workload(*workload), Workload(*limit))
+        orders, moved = ({number: day and date.fromisoformat(day) for number, day in own.items()} for own in days)
+        choice = Choice(orders, moved, {number: Part(*part) for number, part in parts.items()})
+        return cls(choice, Workload(*workload), Workload(*limit))

@@ -14,6 +14,7 @@ from planning.access.guard import CellRequest, back, cell_page
 from planning.access.rights import Right
 from planning.errors import Refused
 from planning.models import Cell, Order
+from planning.orders.erp_offers import quantities_offered
 from planning.paging import page_of
 from planning.release import selection
 from planning.release.daily_list import DailyList
@@ -21,26 +22,30 @@ from planning.release.draft import Draft, discard_ticks
 from planning.release.due_days import check_due_day, due_day_choices
 from planning.release.gauge import Gauge
 from planning.release.offer import Offer
-from planning.release.releasing import Choice, releasable_row, release
+from planning.release.proposal import by_the_rule
+from planning.release.releasing import releasable_row, release
 from planning.release.rule import group_name, groups_in
 
 
 class TickForm(forms.Form):
     tick = forms.BooleanField(required=False)
     due = forms.DateField(required=False)
+    quantity = forms.IntegerField(required=False, min_value=1)
 
 
 def current_draft(request: CellRequest) -> Draft:
     return Draft(request.session, DailyList(request.cell, timezone.now()))
 
 
-def decision_context(draft: Draft) -> dict[str, Any]:
+def decision_context(draft: Draft, has_come: bool = False) -> dict[str, Any]:
+    """Once a proposal `has_come` the screen asks for no other, so it must not say that one is coming."""
     daily, workload = draft.daily, draft.workload
     return {
         "daily": daily,
         "draft": draft,
+        "is_coming": daily.awaits_proposal and not draft.own and not has_come,
         "due_days": due_day_choices(daily.days),
-        "offer": draft.offer(Choice(draft.orders)),
+        "offer": draft.offer(draft.choice),
         "hours": Gauge("Workload", " h", daily.released.hours, workload.hours, daily.limit.hours),
         "machine_hours": [
             Gauge(
@@ -63,14 +68,16 @@ def list_context(request: CellRequest, draft: Draft) -> dict[str, Any]:
         for name, keep in selection.filters(draft.orders, draft.passed_over).items()
     }
     show = show if show in matches else "all"
+    page, reasons = page_of(request, matches[show]), draft.daily.proposed.reasons
     return {
         "daily": draft.daily,
         "draft": draft,
         "search": search,
         "show": show,
         "filters": [(name, selection.LABELS[name], len(found)) for name, found in matches.items()],
-        "flagged": sum(bool(row.order.flag) for row in draft.daily.rows),
-        "page": page_of(request, matches[show]),
+        "flagged": len({row.number for row in draft.daily.rows if row.order.flag}),
+        "page": page,
+        "shown": [(line, reasons.get(line.row.number, ""), quantities_offered(line.row.order)) for line in page],
     }
 
 
@@ -96,20 +103,29 @@ def release_screen(request: CellRequest) -> HttpResponse:
     draft = current_draft(request)
     if request.htmx.target == "daily-list":
         return render(request, "release/list.html", list_context(request, draft))
-    context = decision_context(draft) | list_context(request, draft)
+    context = decision_context(draft, request.htmx.target == "decision") | list_context(request, draft)
+    if request.htmx.target == "decision":
+        return render(request, "release/arrival.html", context)
     return render(request, "release/screen.html", context | {"finished_but_wanted": finished_but_wanted(request.cell)})
+
+
+@cell_page(get=Right.VIEW)
+def proposal(request: CellRequest) -> HttpResponse:
+    """Answers once the optimised proposal is there. The screen then asks for it in turn with the planner's ticks."""
+    DailyList(request.cell, timezone.now()).work_out_proposal()
+    return HttpResponse(status=204, headers={"HX-Trigger": "proposal-ready"})
 
 
 @cell_page(post=Right.PLAN)
 def tick(request: CellRequest, pk: int) -> HttpResponse:
     order, form = get_object_or_404(request.cell.orders, pk=pk), TickForm(request.POST)
     if not form.is_valid():
-        raise Refused("That is not a due day.")
-    draft, due = current_draft(request), form.cleaned_data["due"]
+        raise Refused("That is not a due day." if "due" in form.errors else "Give a whole number of parts, from 1.")
+    draft, due, quantity = current_draft(request), form.cleaned_data["due"], form.cleaned_data["quantity"]
     if due:
         check_due_day(draft.daily.calendar, draft.daily.now, due)
-    if due or form.cleaned_data["tick"]:
-        draft.tick(releasable_row(draft.daily, order.number), due)
+    if due or quantity or form.cleaned_data["tick"]:
+        draft.tick(releasable_row(draft.daily, order.number), due, quantity)
     else:
         draft.untick(order.number)
     return render(request, "release/decision.html", decision_context(draft)) if request.htmx else back(request)
@@ -117,9 +133,12 @@ def tick(request: CellRequest, pk: int) -> HttpResponse:
 
 @cell_page(post=Right.PLAN)
 def reset_ticks(request: CellRequest) -> HttpResponse:
-    """Back to the proposal, or to no ticks at all."""
+    """Back to the proposal, to that of the case study's rule, or to no ticks at all."""
     if "none" in request.POST:
         current_draft(request).keep({})
+    elif "rule" in request.POST:
+        draft = current_draft(request)
+        draft.tick_proposal(by_the_rule(draft.daily.morning))
     else:
         discard_ticks(request.session, request.cell)
     return back(request)

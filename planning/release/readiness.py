@@ -1,13 +1,12 @@
 """Whether the cell has what a routing calls for, and if not, why not."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from math import inf
 from typing import NamedTuple
 
 from planning.calendar import WorkShift, longest_stretch
 from planning.models import Cell, Machine, Tool
-from planning.release.rule import Group
+from planning.release.rule import Cut
 
 
 class Step(NamedTuple):
@@ -91,15 +90,12 @@ class Means:
             alike = len(set(lacks.values())) == 1 and len(lacks) == len(self.machines)
             yield from (lack if alike else f"On {code}: {lack}" for code, lack in lacks.items())
 
-    def confined(self, work: Iterable[tuple[Step, float]]) -> dict[Group, float]:
-        """Of steps with their minutes, the hours that not every machine can cut."""
-        hours: dict[Group, float] = defaultdict(float)
-        for step, minutes in work if self.machines.several else ():
-            able = (machine.code for machine in self.machines.able(step.machines))
-            group = frozenset(code for code in able if not self.magazines[code].lack(step))
-            if 0 < len(group) < len(self.machines):
-                hours[group] += minutes / 60
-        return dict(hours)
+    def cut(self, step: Step) -> Cut:
+        if not self.machines.several:
+            return Cut(step.minutes, step.parts_per_load)
+        able = (machine.code for machine in self.machines.able(step.machines))
+        group = frozenset(code for code in able if not self.magazines[code].lack(step))
+        return Cut(step.minutes, step.parts_per_load, group if 0 < len(group) < len(self.machines) else None)
 
     def life_lacks(self, step: Step) -> Iterator[str]:
         for tool in (self.wearing[code] for code in sorted(self.wearing.keys() & step.tools)):

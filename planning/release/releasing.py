@@ -1,21 +1,29 @@
 """Hands orders to the cell."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
+from typing import NamedTuple
 
+from django.template.defaultfilters import pluralize
 from django.utils import timezone
 
 from planning.changes import changed, publish, record
 from planning.desk import desk_locked
 from planning.errors import Refused
-from planning.models import Cell, Event
-from planning.release.daily_list import DailyList, Row
+from planning.models import Cell, Event, Order
+from planning.release.daily_list import DailyList
 from planning.release.due_days import change_due_day, check_due_day, day_name
 from planning.release.loads import hand_to_cell
+from planning.release.rows import Row
 from planning.release.rule import Workload, group_name
 
 ANY_WORKLOAD = Workload(float("inf"), float("inf"))
+
+
+class Part(NamedTuple):
+    quantity: int
+    of: int | None = None  # The parts that were on the list. With it, a request that is repeated counts once.
 
 
 @dataclass(frozen=True)
@@ -24,10 +32,12 @@ class Choice:
 
     orders: Mapping[str, date | None]  # To release, each with its cell due day or None for the usual one.
     new_due_days: Mapping[str, date] = field(default_factory=dict)  # For orders that are in the cell already.
+    parts: Mapping[str, Part] = field(default_factory=dict)  # Of the orders that are not released whole.
 
     def with_due_days(self, days: Mapping[str, date]) -> "Choice":
         moved = {number: day for number, day in days.items() if number not in self.orders}
-        return Choice({number: days.get(number, due) for number, due in self.orders.items()}, moved)
+        orders = {number: days.get(number, due) for number, due in self.orders.items()}
+        return replace(self, orders=orders, new_due_days=moved)
 
 
 def releasable_row(daily: DailyList, number: str) -> Row:
@@ -43,12 +53,23 @@ def releasable_row(daily: DailyList, number: str) -> Row:
     return row
 
 
+def part_of(row: Row, part: Part | None) -> Row:
+    if part is None:
+        return row
+    left = f"Order {row.number} has {row.quantity} part{pluralize(row.quantity)} on the list"
+    if part.of not in (None, row.quantity):
+        raise Refused(f"{left} by now, not {part.of}, so nothing was released.", "already_released")
+    if part.quantity > row.quantity:
+        raise Refused(f"{left}, so {part.quantity} cannot be released.", "bad_quantity")
+    return row.part(part.quantity)
+
+
 def checked(daily: DailyList, choice: Choice) -> list[tuple[Row, date]]:
     """The orders to release with their due days, provided that all of the choice is possible."""
-    rows = [releasable_row(daily, number) for number in choice.orders]
+    rows = [part_of(releasable_row(daily, number), choice.parts.get(number)) for number in choice.orders]
     picks = [(row, choice.orders[row.number] or daily.due_for(row)) for row in rows]
     for number in choice.new_due_days:
-        if number not in daily.by_number or not daily.by_number[number].released:
+        if number not in daily.in_cell:
             raise Refused(f"Order {number} is not in the cell, so it has no cell due day.", "not_released")
     for day in {*(due for _, due in picks), *choice.new_due_days.values()}:
         check_due_day(daily.calendar, daily.now, day)
@@ -69,6 +90,11 @@ def excess(workload: Workload, limit: Workload, before: Workload) -> str:
     return ", and ".join(passed)
 
 
+def publish_release(order: Order, quantity: int) -> None:
+    rest = {"unreleased": order.unreleased} if quantity < order.quantity else {}
+    publish(order.cell, Event.Kind.RELEASED, order, quantity=quantity, cell_due=str(order.cell_due), **rest)
+
+
 def release(cell: Cell, who: str, choice: Choice, confirmed: Workload | None = None) -> list[tuple[Row, date]]:
     """All or nothing. Past the limit, it goes only as far as the workload that the planner `confirmed`."""
     with desk_locked(cell):
@@ -79,12 +105,14 @@ def release(cell: Cell, who: str, choice: Choice, confirmed: Workload | None = N
         if picks and past_limit and not (confirmed and workload.within(confirmed)):
             raise Refused(f"That would make {past_limit}. Confirm to release past the limit.", "past_limit")
         for row, due in picks:
-            hand_to_cell(row.order, due, daily.now)
+            order = row.order
+            hand_to_cell(order, due, daily.now, row.quantity)
+            share = f"{row.quantity} of {order.quantity} parts, " if row.quantity < order.quantity else ""
             remark = f". Confirmed {past_limit}" if past_limit else ""
-            record(cell, who, "release", f"Released {row.hours:.1f} h, due {day_name(due)}{remark}", row.number)
-            publish(cell, Event.Kind.RELEASED, row.order, quantity=row.order.quantity, cell_due=due.isoformat())
+            record(cell, who, "release", f"Released {share}{row.hours:.1f} h, due {day_name(due)}{remark}", row.number)
+            publish_release(order, row.quantity)
         if picks:
             changed(cell, replan="Orders released")
         for number, day in choice.new_due_days.items():
-            change_due_day(cell, who, daily.by_number[number].order, day)
+            change_due_day(cell, who, daily.in_cell[number].order, day)
     return picks

@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import TypeVar
+from math import ceil
+from typing import NamedTuple, Self, TypeVar
 
 # Sums of minutes divided by 60 must not miss the limit by a rounding error.
 ROUNDING_HOURS = 1e-6
@@ -12,9 +13,30 @@ ROUNDING_HOURS = 1e-6
 Group = frozenset[str]  # Some of a cell's machines, but not all.
 
 
+class Cut(NamedTuple):
+    """What an operation asks of the machines."""
+
+    minutes: float
+    parts_per_load: int = 1
+    group: Group | None = None  # Where not every machine can cut it.
+
+    def minutes_for(self, quantity: int) -> float:
+        return self.minutes * ceil(quantity / self.parts_per_load)
+
+
+def hours_and_confined(work: Iterable[tuple[float, Group | None]]) -> tuple[float, dict[Group, float]]:
+    """Of minutes, each with the machines that it is confined to."""
+    total, confined = 0.0, dict[Group, float]()
+    for minutes, group in work:
+        total += minutes
+        if group:
+            confined[group] = confined.get(group, 0) + minutes / 60
+    return total / 60, confined
+
+
 @dataclass(frozen=True)
 class Entry:
-    """An unfinished order on the daily list."""
+    """An unfinished order on the daily list. One that is released in part has a second entry, for the rest."""
 
     number: str
     hours: float  # Machining time still to do in the cell.
@@ -25,6 +47,18 @@ class Entry:
     confined: Mapping[Group, float] = field(
         default_factory=dict, hash=False
     )  # The hours that only some machines can cut.
+    quantity: int = 1
+    cuts: tuple[Cut, ...] = ()  # Of one that is not released.
+    priority: int = 1
+    rush: bool = False  # Entered by hand, for the day that it is due.
+    cell_due: date | None = None  # Of one that is released.
+    places: int = 1  # On the floor. A rest shares that of the parts in the cell.
+
+    def part(self, quantity: int) -> Self:
+        if quantity == self.quantity:
+            return self
+        hours, confined = hours_and_confined((cut.minutes_for(quantity), cut.group) for cut in self.cuts)
+        return replace(self, quantity=quantity, hours=hours, confined=confined)
 
     @property
     def urgent(self) -> bool:
@@ -47,7 +81,8 @@ class Workload:
         confined = Counter(self.confined)
         for entry in entries:
             confined.update(entry.confined)
-        return Workload(self.hours + sum(entry.hours for entry in entries), self.places + len(entries), dict(confined))
+        hours, places = sum(entry.hours for entry in entries), sum(entry.places for entry in entries)
+        return Workload(self.hours + hours, self.places + places, dict(confined))
 
     def hours_of(self, group: Group) -> float:
         """Those that no machine outside the group can take."""
@@ -104,7 +139,7 @@ def propose(listed: Sequence[AnyEntry], limit: Workload, beside: Workload | None
 
 def fits(entry: Entry, workload: Workload, limit: Workload) -> bool:
     """A machine that is past its limit keeps back only the orders that need it."""
-    if workload.hours + entry.hours > limit.hours + ROUNDING_HOURS or workload.places + 1 > limit.places:
+    if workload.hours + entry.hours > limit.hours + ROUNDING_HOURS or workload.places + entry.places > limit.places:
         return False
     return not entry.confined or not any(
         hours_of(group, entry.confined) for group in workload.plus(entry).overloaded(limit)
@@ -112,7 +147,7 @@ def fits(entry: Entry, workload: Workload, limit: Workload) -> bool:
 
 
 def too_large(entry: Entry, limit: Workload) -> bool:
-    """It would pass the limit even in an empty cell, so no proposal will ever hold it."""
+    """It would pass the limit even in an empty cell, so it can be proposed only in parts."""
     return entry.hours > limit.hours + ROUNDING_HOURS or bool(
         entry.confined and Workload().plus(entry).overloaded(limit)
     )

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Collection
 
-from planning.release.daily_list import Line, Row
+from planning.release.daily_list import Line
+from planning.release.rows import Row
 
 Filter = Callable[[Row], bool]
 
@@ -22,12 +23,12 @@ def filters(ticked: Collection[str], passed_over: Collection[Row]) -> dict[str, 
     waiting = {row.number for row in passed_over}
     return {
         "all": lambda row: True,
-        "ticked": lambda row: row.number in ticked,
+        "ticked": lambda row: row.number in ticked and not row.released,
         "ready": lambda row: row.releasable,
         "not-ready": lambda row: not row.ready,
         "released": lambda row: row.released,
         "overdue": lambda row: row.overdue,
-        "passed-over": lambda row: row.number in waiting,
+        "passed-over": lambda row: row.number in waiting and not row.released,
         "flagged": lambda row: bool(row.order.flag),
     }
 

@@ -5,6 +5,7 @@ from planning.release import pages as views
 
 pages = [
     path("release/", views.release_screen, name="release"),
+    path("release/proposal/", views.proposal, name="release-proposal"),
     path("release/ticks/<int:pk>/", views.tick, name="release-tick"),
     path("release/ticks/reset/", views.reset_ticks, name="release-reset"),
 ]

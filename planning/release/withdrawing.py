@@ -1,12 +1,14 @@
 """Takes orders back out of the cell."""
 
-from django.db.models import F
+from datetime import datetime
+
 from django.utils import timezone
 
 from planning.changes import changed, publish, record
 from planning.desk import desk_locked
 from planning.errors import Refused
 from planning.models import Cell, ErpListing, Event, Load, Order
+from planning.release.loads import close_up_pins
 
 
 def has_started(order: Order) -> bool:
@@ -17,13 +19,6 @@ def require_in_cell(order: Order) -> None:
     order.refresh_from_db()
     if order.status != Order.Status.RELEASED:
         raise Refused(f"Order {order} is not in the cell.", "not_released")
-
-
-def close_up_pins(cell: Cell, order: Order) -> None:
-    """Loads that the operators pinned behind this order's move up."""
-    for pin in order.loads.exclude(pin=None).order_by("-pin").values_list("pin", flat=True):
-        cell.loads.filter(pin__gt=pin).update(pin=F("pin") - 1)
-    order.loads.update(pin=None)
 
 
 def follow_the_erp(order: Order) -> str:
@@ -44,16 +39,22 @@ def follow_the_erp(order: Order) -> str:
     return f"; the ERP now asks for {listing}"
 
 
+def finish(order: Order, at: datetime) -> None:
+    order.status, order.finished_at, order.unreleased = Order.Status.FINISHED, at, 0
+    order.save(update_fields=["status", "finished_at", "unreleased"])
+    publish(order.cell, Event.Kind.FINISHED, order, quantity=order.quantity, good=order.good, scrapped=order.scrapped)
+
+
 def withdraw(cell: Cell, who: str, order: Order) -> str:
     """Back to the unreleased orders, as the ERP last listed it. Says in words what it did."""
     with desk_locked(cell):
         require_in_cell(order)
         if has_started(order):
             raise Refused(f"Work on order {order} has started. Hold it or stop it instead.", "started")
-        close_up_pins(cell, order)
+        close_up_pins(order.loads.all())
         order.operations.all().delete()
         publish(cell, Event.Kind.WITHDRAWN, order)
-        order.status, order.cell_due, order.released_at = Order.Status.OPEN, None, None
+        order.status, order.cell_due, order.released_at, order.unreleased = Order.Status.OPEN, None, None, 0
         text = f"Withdrew it from the cell{follow_the_erp(order)}"
         order.save()
         record(cell, who, "withdraw", text, order.number)
@@ -69,12 +70,10 @@ def stop(cell: Cell, who: str, order: Order) -> str:
             raise Refused(f"No work on order {order} has started. Withdraw it instead.", "not_started")
         if order.loads.filter(state__in=Load.ON_PALLET).exists():
             raise Refused(f"Order {order} has parts on a pallet. Hold it until they are off.", "on_pallet")
-        close_up_pins(cell, order)
+        close_up_pins(order.loads.all())
         order.loads.filter(state=Load.State.WAITING).update(state=Load.State.CANCELLED)
-        order.status, order.finished_at = Order.Status.FINISHED, timezone.now()
-        order.save(update_fields=["status", "finished_at"])
+        finish(order, timezone.now())
         text = f"Stopped it with {order.good} of {order.quantity} parts good"
         record(cell, who, "stop", text, order.number)
-        publish(cell, Event.Kind.FINISHED, order, quantity=order.quantity, good=order.good, scrapped=order.scrapped)
         changed(cell, replan=f"{order} stopped")
     return text

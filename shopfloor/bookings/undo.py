@@ -9,6 +9,7 @@ from planning.changes import changed, locked, publish, record
 from planning.errors import Refused
 from planning.masterdata.limits import check_cell
 from planning.models import Cell, Event, Load, Order
+from planning.orders.parts import Parts
 from shopfloor.bookings.book import standing_bookings
 from shopfloor.bookings.ledger import restore
 from shopfloor.bookings.routine.progress import finish_event
@@ -65,4 +66,11 @@ def put_back(cell: Cell, booking: Booking) -> None:
     strays = cell.loads.filter(state__in=Load.OPEN).exclude(order__status=Order.Status.RELEASED)
     if not all(load.is_scrap for load in strays):
         raise Refused("That cannot be undone: the planner has stopped the order since.", "changed_since")
+    order = cell.orders.filter(number=booking.order, status=Order.Status.RELEASED).first()
+    if (
+        order
+        and (parts := Parts(order))
+        and (parts.count, len(parts.finished)) != (order.released_quantity, order.good)
+    ):
+        raise Refused("That cannot be undone: the planner has changed the order since.", "changed_since")
     check_cell(cell)

@@ -10,8 +10,9 @@ from planning.masterdata.week import THREE_SHIFTS, fill_days
 from planning.models import Cell, Operation, SetupSheet
 from planning.release.loads import hand_to_cell
 from shopfloor.demo.furnish import add_equipment, add_item
-from shopfloor.demo.tooling import tool_name, with_wear
+from shopfloor.demo.tooling import tool_name
 from shopfloor.simulation import plant
+from shopfloor.simulation.wear import with_wear
 
 HOURS_PER_DAY = 19  # All hours are for each machine.
 WORKING_DAYS = 15

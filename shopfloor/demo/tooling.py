@@ -1,17 +1,9 @@
-"""Gives the made-up plant the tools that Slomp and Stecke (1994) describe: short lives, and the busy ones doubled."""
+"""Names for the made-up plant's tools."""
 
-from collections import Counter
-from collections.abc import Mapping
-from dataclasses import replace
 from random import Random
 
-from shopfloor.engine.model.problem import Operation, Tool
-from shopfloor.simulation.plant import MAGAZINE_SLOTS, Plant
+from shopfloor.engine.model.problem import Tool
 
-LIFE_MINUTES = (10, 40)
-DOUBLED = 10
-CUTTING_SHARE = 0.6  # Of a load's time; the rest is positioning, changing tools and probing.
-MOST_OF_A_LIFE = 0.5  # That one load takes.
 WIDE = {"Face mill Ø": (80, 100, 125, 160), "Boring head Ø": (90, 110, 140), "Disc mill Ø": (100, 125)}
 SLIM = {
     "Drill Ø": (5, 6.8, 8.5, 10.2, 12, 14, 17.5, 21, 26.5),
@@ -21,34 +13,6 @@ SLIM = {
     "Boring bar Ø": (28, 35, 42, 50, 62),
     "Countersink Ø": (16, 25, 31),
 }
-
-
-def with_wear(plant: Plant, chance: Random) -> Plant:
-    lives = {tool.id: 5 * round(chance.uniform(*LIFE_MINUTES) / 5) for tool in plant.tools}
-    routings = tuple(
-        replace(routing, operations=tuple(_with_cutting_minutes(step, lives, chance) for step in routing.operations))
-        for routing in plant.routings
-    )
-    worn: Counter[str] = Counter()
-    for step in (step for routing in routings for step in routing.operations):
-        worn.update({tool: minutes / lives[tool] for tool, minutes in step.tool_minutes.items()})
-    busy = dict(worn.most_common(DOUBLED))
-    tools = {tool.id: replace(tool, life_minutes=lives[tool.id], copies=1 + (tool.id in busy)) for tool in plant.tools}
-    magazine, room = [], MAGAZINE_SLOTS
-    for tool in sorted((tools[code] for code in plant.magazine), key=lambda tool: not tool.permanent):
-        if tool.total_slots <= room:
-            magazine.append(tool.id)
-            room -= tool.total_slots
-            left = round(chance.uniform(0.4, 1) * lives[tool.id] * tool.copies)
-            tools[tool.id] = replace(tool, life_left=left)
-    return Plant(tuple(tools.values()), tuple(magazine), routings)
-
-
-def _with_cutting_minutes(step: Operation, lives: Mapping[str, int], chance: Random) -> Operation:
-    weights = {tool: chance.uniform(0.3, 1.7) * lives[tool] for tool in step.tools}
-    each = CUTTING_SHARE * step.minutes / sum(weights.values())
-    minutes = {tool: min(each * weight, MOST_OF_A_LIFE * lives[tool]) for tool, weight in weights.items()}
-    return replace(step, tool_minutes={tool: max(0.1, round(cut, 1)) for tool, cut in minutes.items()})
 
 
 def tool_name(tool: Tool, chance: Random) -> str:

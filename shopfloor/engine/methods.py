@@ -11,7 +11,7 @@ from shopfloor.engine.decoding.timing import CalendarTooShort, time_sequence
 from shopfloor.engine.model.figures import measure
 from shopfloor.engine.model.loads import expand
 from shopfloor.engine.model.plan import Plan, Unplanned
-from shopfloor.engine.model.problem import LoadKey, LoadState, Problem, ProblemError
+from shopfloor.engine.model.problem import LoadKey, LoadState, PreviousStart, Problem, ProblemError
 from shopfloor.engine.rules.dealing import apply_to_each_machine
 from shopfloor.engine.rules.due_date import DUE_DATE
 from shopfloor.engine.rules.rolling import Outcome
@@ -65,6 +65,24 @@ def best_plan(
     if not work.orders:
         return work, fitted
     return work, replace(search(work, 0.5), unplanned=fitted.unplanned)
+
+
+def sketch(problem: Problem, method: str, stop: Stop, seed: int = 0, start: Sequence[PreviousStart] = ()) -> Plan:
+    """A plan in a moment, on one core: not validated, not explained, and with no start from the rules.
+
+    `best` starts from the order of the loads in `start`, and owes it nothing.
+    """
+    from shopfloor.engine.optimiser import best
+
+    work, _ = screen(problem)
+    if not work.orders:
+        return Plan((), ())
+    if method in RULES:
+        return rule_plan(work, method, partial=True)[1]
+    by_urgency = (load.key for load in sorted(expand(work).values(), key=lambda load: load.order.urgency))
+    starts = [_sequence_of(work, list(dict.fromkeys([*(one.load for one in start), *by_urgency])))] if start else []
+    deals = [{one.load: one.machine for one in start}] if start else []
+    return best.search_best(work, starts, stop, seed, threads=1, deals=deals)
 
 
 def _fitted(problem: Problem, outcome: Outcome, partial: bool) -> tuple[Problem, Plan]:

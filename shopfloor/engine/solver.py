@@ -9,7 +9,7 @@ from shopfloor.engine.explaining.bound import lower_bound
 from shopfloor.engine.explaining.lateness import late_orders
 from shopfloor.engine.explaining.notes import unkept_wishes
 from shopfloor.engine.explaining.waits import with_wait_reasons
-from shopfloor.engine.model.figures import measure
+from shopfloor.engine.model.figures import measure, minutes_late
 from shopfloor.engine.model.plan import Plan
 from shopfloor.engine.model.problem import Problem, ProblemError
 from shopfloor.engine.stopping import OnProgress, Stop
@@ -84,6 +84,7 @@ def _explained(problem: Problem, plan: Plan) -> Plan:
         # Loads are timed to the second, and the bound is not.
         bound=min(round(lower_bound(problem), 3), figures.cost),
         late=late_orders(problem, plan),
+        late_for_erp={order: round(late, 3) for order, late in minutes_late(problem, plan, for_erp=True).items()},
         notes=plan.notes or unkept_wishes(problem, plan),
     )
 

@@ -6,8 +6,9 @@ from rest_framework.response import Response
 
 from planning.api.base import CellApiView
 from planning.api.fields import MachineField, RoundedField
+from planning.release.api import as_proposed
 from planning.release.daily_list import DailyList
-from planning.release.serializers import ChoiceSerializer, choice_from
+from planning.release.serializers import ChoiceSerializer
 from shopfloor.outlook.preview import Cause, preview
 from shopfloor.outlook.tool_needs import WORK, tool_needs
 from shopfloor.runs.current import plan_in_force
@@ -25,6 +26,13 @@ class LateSerializer(serializers.Serializer):
     reason = serializers.CharField()
 
 
+class LateForErpSerializer(serializers.Serializer):
+    order = serializers.CharField(source="order.number")
+    due = serializers.DateField(source="order.due", help_text="The ERP's date.")
+    finish = serializers.DateTimeField()
+    days = serializers.IntegerField(help_text="Working days late.")
+
+
 class UnplannedSerializer(serializers.Serializer):
     order = serializers.CharField()
     operation = serializers.CharField()
@@ -33,6 +41,7 @@ class UnplannedSerializer(serializers.Serializer):
 
 class PreviewSerializer(serializers.Serializer):
     late = LateSerializer(many=True)
+    late_for_erp = LateForErpSerializer(many=True)
     night_hours = RoundedField()
     finish = serializers.DateTimeField(allow_null=True)
     tools = serializers.ListField(child=serializers.CharField(), help_text="To prepare.")
@@ -60,8 +69,8 @@ class ReleasePreview(CellApiView):
     @extend_schema(request=ChoiceSerializer, responses=PreviewSerializer)
     def post(self, request: Request, code: str) -> Response:
         """What releasing these orders would do, from a short search. Nothing is stored."""
-        choice = choice_from(self.valid_body(ChoiceSerializer))
-        return Response(PreviewSerializer(preview(DailyList(self.cell, timezone.now()), choice)).data)
+        body, daily = self.valid_body(ChoiceSerializer), DailyList(self.cell, timezone.now())
+        return Response(PreviewSerializer(preview(daily, as_proposed(daily, body))).data)
 
 
 class ToolNeeds(CellApiView):

@@ -7,7 +7,6 @@ from planning.access.guard import CellRequest, back, cell_page
 from planning.access.rights import Right
 from planning.errors import Refused
 from planning.release.pages import current_draft
-from planning.release.releasing import Choice
 from planning.spreadsheets import csv_response
 from shopfloor.bookings.bodies import MOST_TASKS, TaskDone
 from shopfloor.bookings.book import book
@@ -26,7 +25,7 @@ SHIFTS_SHOWN = {"2": "Next 2 shifts", "4": "Next 4 shifts", "all": "Whole plan"}
 def release_preview(request: CellRequest) -> HttpResponse:
     """A fragment of the release screen, on its ticks; with none, on the plan in force."""
     draft = current_draft(request)
-    choice = Choice(draft.orders)
+    choice = draft.choice
     try:
         outcome = preview(draft.daily, choice) if draft.orders else as_planned(draft.daily)
     except Refused as refusal:

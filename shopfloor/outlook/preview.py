@@ -17,7 +17,7 @@ from shopfloor.engine.model.plan import Plan, TaskKind, Unplanned
 from shopfloor.engine.solver import solve
 from shopfloor.engine.stopping import Stop
 from shopfloor.runs.current import plan_in_force
-from shopfloor.runs.snapshot import engine_operation, if_ahead, local, snapshot
+from shopfloor.runs.snapshot import further_order, local, snapshot
 
 SEARCH_SECONDS = 1.0
 # The planner waits for the answer, and a web thread is held meanwhile.
@@ -44,8 +44,16 @@ class Late:
 
 
 @dataclass(frozen=True)
+class LateForErp:
+    order: Order
+    finish: datetime
+    days: int
+
+
+@dataclass(frozen=True)
 class Preview:
     late: list[Late]
+    late_for_erp: list[LateForErp]
     night_hours: float
     finish: datetime | None
     tools: list[str]  # To prepare.
@@ -73,19 +81,18 @@ def problem_with(daily: DailyList, choice: Choice) -> engine.Problem:
     def due_moment(day: date) -> datetime:
         return local(daily.calendar.due_moment(day), daily.cell.zone)
 
-    extra = []
-    for row, due in checked(daily, choice):
-        operations = tuple(engine_operation(step, daily.cell.machines) for step in row.order.item.operations.all())
-        order = engine.Order(row.number, row.order.quantity, due_moment(due), operations, row.order.priority)
-        extra.append(replace(order, ready_at=if_ahead(row.order.ready_at, daily.now, daily.cell.zone)))
+    picks, machines = checked(daily, choice), daily.cell.machines
+    extra = [
+        further_order(row.order, row.quantity, due_moment(due), daily.now, daily.calendar, machines)
+        for row, due in picks
+    ]
     if (loads := sum(len(open_loads(order)) for order in extra)) > MOST_LOADS:
         raise Refused(f"There is no preview of {loads} loads; it goes up to {MOST_LOADS}.", "no_preview")
     in_force = plan_in_force(daily.cell)
     with locked(daily.cell):
         # Another planner may have released some of them since the list was read.
-        released = daily.cell.orders.filter(status=Order.Status.RELEASED).values_list("number", flat=True)
-        in_cell = set(released)
-        fresh = [order for order in extra if order.id not in in_cell]
+        rests = dict(daily.cell.orders.filter(status=Order.Status.RELEASED).values_list("number", "unreleased"))
+        fresh = [order for order in extra if rests.get(order.id, order.quantity) >= order.quantity]
         problem = snapshot(daily.cell, daily.now, in_force.plan if in_force else None, fresh)
     moved = {number: due_moment(day) for number, day in choice.new_due_days.items()}
     return replace(problem, orders=tuple(replace(one, due=moved.get(one.id, one.due)) for one in problem.orders))
@@ -95,8 +102,8 @@ def late_in(plan: Plan, daily: DailyList, choice: Choice) -> list[Late]:
     """By the due days as they would then be, which may have changed since the plan was made."""
     reasons = {late.order: late.reason for late in plan.late}
     late = []
-    for number, finish in {load.key.order: load.end for load in sorted(plan.loads, key=lambda load: load.end)}.items():
-        row = daily.by_number.get(number)
+    for number, finish in plan.finishes.items():
+        row = (daily.by_number if number in choice.orders else daily.in_cell).get(number)
         if row is None:
             continue
         if number in choice.orders:
@@ -111,9 +118,12 @@ def late_in(plan: Plan, daily: DailyList, choice: Choice) -> list[Late]:
     return sorted(late, key=lambda one: one.finish)
 
 
-def summary(plan: Plan, late: list[Late]) -> Preview:
+def summary(plan: Plan, daily: DailyList, late: list[Late]) -> Preview:
+    finishes = ((daily.by_number[key].order, finish) for key, finish in plan.finishes.items() if key in daily.by_number)
+    for_erp = (LateForErp(order, finish, daily.calendar.days_late(finish, order.due)) for order, finish in finishes)
     return Preview(
         late=late,
+        late_for_erp=sorted((one for one in for_erp if one.days), key=lambda one: one.finish),
         night_hours=plan.figures.first_night_minutes / 60,
         finish=max((load.end for load in plan.loads), default=None),
         tools=sorted({task.tool for task in plan.tasks if task.kind == TaskKind.PREPARE_TOOL}, key=natural),
@@ -127,7 +137,7 @@ def preview(daily: DailyList, choice: Choice) -> Preview:
     plan = quick_plan(daily, problem)
     late = late_in(plan, daily, choice)
     if choice.orders and any(one.cause == Cause.ALREADY for one in late):
-        without = replace(problem, orders=tuple(order for order in problem.orders if order.id not in choice.orders))
+        without = problem_with(daily, Choice({}, choice.new_due_days))
         late_anyway = {one.order for one in quick_plan(daily, without).late}
         late = [
             replace(one, cause=Cause.PUSHED)
@@ -135,10 +145,10 @@ def preview(daily: DailyList, choice: Choice) -> Preview:
             else one
             for one in late
         ]
-    return summary(plan, late)
+    return summary(plan, daily, late)
 
 
 def as_planned(daily: DailyList) -> Preview | None:
     """The same account of the plan in force."""
     run = plan_in_force(daily.cell)
-    return summary(run.plan, late_in(run.plan, daily, Choice({}))) if run and run.plan.loads else None
+    return summary(run.plan, daily, late_in(run.plan, daily, Choice({}))) if run and run.plan.loads else None

@@ -1,7 +1,7 @@
 """What the plan page says of a plan as a whole: its orders, its waits, and how it compares."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime, timedelta
 
 from planning.models import Method
 from shopfloor.engine.model.figures import measure
@@ -18,6 +18,12 @@ class OrderLine:
     end: datetime
     late: LateOrder | None
     machines: list[str]
+    late_for_erp: bool
+
+    @property
+    def erp_day(self) -> date | None:
+        """A day without operators ends at midnight."""
+        return self.order.erp_due and (self.order.erp_due - timedelta(seconds=1)).date()
 
 
 @dataclass(frozen=True)
@@ -42,9 +48,17 @@ def order_lines(problem: Problem, plan: Plan) -> list[OrderLine]:
     loads: dict[str, list[PlannedLoad]] = {}
     for load in plan.loads:
         loads.setdefault(load.key.order, []).append(load)
-    late = {entry.order: entry for entry in plan.late}
+    late, ends = {entry.order: entry for entry in plan.late}, plan.finishes
     lines = [
-        OrderLine(order, len(own), own[0].start, max(load.end for load in own), late.get(order.id), _machines(own))
+        OrderLine(
+            order,
+            len(own),
+            own[0].start,
+            ends[order.id],
+            late.get(order.id),
+            _machines(own),
+            order.id in plan.late_for_erp,
+        )
         for order in problem.orders
         if (own := loads.get(order.id))
     ]

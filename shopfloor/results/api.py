@@ -21,6 +21,8 @@ class TotalsSerializer(serializers.Serializer):
     insertions = serializers.IntegerField()
     orders_on_time = serializers.IntegerField()
     orders_late = serializers.IntegerField()
+    late_for_erp = serializers.IntegerField(help_text="Orders finished after the ERP's date.")
+    days_late = serializers.IntegerField(help_text="Their working days past it, summed.")
     mean_throughput_days = RoundedField(help_text="Calendar days from release to the last cut.")
 
 

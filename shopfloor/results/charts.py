@@ -38,6 +38,7 @@ def charts(rows: Sequence[tuple[str, Totals]], shift_names: Sequence[str]) -> li
             lambda one: {Series("dark", "Cut"): one.spindle_hours},
         ),
         chart("Orders finished", "", lambda one: {on_time: one.orders_on_time, late: one.orders_late}),
+        chart("The same by the ERP's date", "", lambda one: {on_time: one.on_time_for_erp, late: one.late_for_erp}),
         chart("Tools inserted", "", lambda one: {Series("amber", "Tools"): one.insertions}),
         chart("Days from release to finish", "d", lambda one: {Series("medium", "Mean"): one.mean_throughput_days}),
     ]

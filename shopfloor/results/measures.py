@@ -25,6 +25,8 @@ class Totals:
     insertions: int = 0
     orders_on_time: int = 0
     orders_late: int = 0
+    late_for_erp: int = 0
+    days_late: int = 0  # Working days past the ERP's date, summed over those orders.
     throughput_hours: float = 0  # From release to the last cut, summed over the finished orders.
 
     @property
@@ -34,6 +36,10 @@ class Totals:
     @property
     def orders_finished(self) -> int:
         return self.orders_on_time + self.orders_late
+
+    @property
+    def on_time_for_erp(self) -> int:
+        return self.orders_finished - self.late_for_erp
 
     @property
     def mean_throughput_days(self) -> float:
@@ -51,6 +57,8 @@ def added(days: Iterable[Totals]) -> Totals:
         total.insertions += one.insertions
         total.orders_on_time += one.orders_on_time
         total.orders_late += one.orders_late
+        total.late_for_erp += one.late_for_erp
+        total.days_late += one.days_late
         total.throughput_hours += one.throughput_hours
     return total
 
@@ -123,12 +131,12 @@ class Tally:
 
     def count_orders(self) -> None:
         finished = self.cell.orders.filter(status=Order.Status.FINISHED, finished_at__range=(self.start, self.end))
-        due_moments: dict[date, datetime] = {}
-        for released_at, finished_at, due in finished.values_list("released_at", "finished_at", "cell_due"):
+        for released_at, finished_at, due, erp in finished.values_list("released_at", "finished_at", "cell_due", "due"):
             if released_at and finished_at and due:
-                if due not in due_moments:
-                    due_moments[due] = self.calendar.due_moment(due)
-                totals, late = self.on(self.day_of(finished_at)), finished_at > due_moments[due]
+                totals, late = self.on(self.day_of(finished_at)), finished_at > self.calendar.due_moment(due)
+                days_late = self.calendar.days_late(finished_at, erp)
+                totals.late_for_erp += days_late > 0
+                totals.days_late += days_late
                 totals.orders_late += late
                 totals.orders_on_time += not late
                 totals.throughput_hours += (finished_at - released_at).total_seconds() / 3600

@@ -12,9 +12,8 @@ from shopfloor.engine.model.machine import with_pockets
 from shopfloor.engine.model.pool import pooled
 from shopfloor.floor.floor import Floor, life_left
 from shopfloor.models import ResidentTool
+from shopfloor.replanning import OVERDUE_REPAIR
 from shopfloor.runs.presumption import Lives
-
-OVERDUE_REPAIR = timedelta(minutes=15)
 
 
 def local(moment: datetime, zone: ZoneInfo) -> datetime:
@@ -84,7 +83,7 @@ def _with_magazine(problem: engine.Problem, floor: Floor, presumed: Mapping[str,
 
 
 def with_pallets(problem: engine.Problem, floor: Floor, loads: Iterable[Load]) -> engine.Problem:
-    work = {load.operation_id: (load.order.number, load.operation.code) for load in loads}
+    work = {load.operation_id: (load.order.number, load.operation.id_in_plans) for load in loads}
     numbers, out, set_up = defaultdict(list), defaultdict(list), []
     for pallet in floor.pallets.values():
         code = pallet.fixture.code

@@ -1,6 +1,6 @@
 """Gives each shift a plan made just before it begins."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from django.db.models import Q
 from django.utils import timezone
@@ -9,17 +9,16 @@ from planning.calendar import WorkCalendar, WorkShift
 from planning.changes import locked
 from planning.models import Cell, Order
 from shopfloor.models import PlanRun
+from shopfloor.replanning import AHEAD_OF_SHIFT
 from shopfloor.runs.queue import request_plan
-
-LEAD = timedelta(minutes=15)
 
 
 def shift_without_plan(cell: Cell, now: datetime) -> WorkShift | None:
     """The shift about to begin, or else the one under way, unless a run has been made for it already."""
-    shifts = WorkCalendar.of(cell).shifts(now, now + LEAD)
+    shifts = WorkCalendar.of(cell).shifts(now, now + AHEAD_OF_SHIFT)
     if not shifts or shifts[-1].is_break:
         return None
-    fresh = Q(status=PlanRun.Status.QUEUED) | Q(started_at__gte=shifts[-1].start - LEAD)
+    fresh = Q(status=PlanRun.Status.QUEUED) | Q(started_at__gte=shifts[-1].start - AHEAD_OF_SHIFT)
     return None if cell.plan_runs.filter(fresh).exists() else shifts[-1]
 
 

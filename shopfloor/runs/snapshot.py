@@ -12,11 +12,12 @@ from planning.models import Cell, Load, Order
 from planning.models.machines import Machines
 from planning.models.routings import OperationFields
 from shopfloor.engine.model import problem as engine
-from shopfloor.engine.model.loads import longest_wait
+from shopfloor.engine.model.loads import joined_orders, longest_wait
 from shopfloor.engine.model.loads import open_loads as all_loads
 from shopfloor.engine.model.plan import Plan
 from shopfloor.floor.floor import Floor
-from shopfloor.runs.equipment import OVERDUE_REPAIR, local, with_machines, with_pallets
+from shopfloor.replanning import OVERDUE_REPAIR
+from shopfloor.runs.equipment import local, with_machines, with_pallets
 from shopfloor.runs.presumption import presume_night
 
 WEEK = timedelta(weeks=1)
@@ -34,7 +35,7 @@ def engine_operation(operation: OperationFields, machines: Machines) -> engine.O
     # Machines that a routing names for other cells do not count, unless it names none of this one.
     able = [machine.code for machine in machines.able(operation.machines)] or operation.machines
     return engine.Operation(
-        id=operation.code,
+        id=operation.id_in_plans,
         minutes=operation.minutes,
         fixture=operation.fixture,
         tools=tuple(operation.tools),
@@ -60,9 +61,41 @@ def if_ahead(moment: datetime | None, now: datetime, zone: ZoneInfo) -> datetime
     return local(moment, zone) if moment and moment > now.replace(second=0, microsecond=0) else None
 
 
-def engine_order(order: Order, loads: Sequence[Load], due: datetime, now: datetime, floor: Floor) -> engine.Order:
+def further_order(
+    order: Order, quantity: int, due: datetime, now: datetime, calendar: WorkCalendar, machines: Machines
+) -> engine.Order:
+    """Parts that are not yet released."""
+    operations = tuple(engine_operation(step, machines) for step in order.routing)
+    return _bare_order(order, quantity, operations, due, now, calendar)
+
+
+def _bare_order(
+    order: Order,
+    quantity: int,
+    operations: tuple[engine.Operation, ...],
+    due: datetime,
+    now: datetime,
+    calendar: WorkCalendar,
+) -> engine.Order:
+    return engine.Order(
+        id=order.number,
+        quantity=quantity,
+        due=local(due, calendar.zone),
+        operations=operations,
+        priority=order.priority,
+        blocked=order.blocked,
+        ready_at=if_ahead(order.ready_at, now, calendar.zone),
+        erp_due=local(calendar.erp_moment(order.due), calendar.zone),
+    )
+
+
+def engine_order(
+    order: Order, loads: Sequence[Load], calendar: WorkCalendar, now: datetime, floor: Floor
+) -> engine.Order:
     zone, units = floor.cell.zone, {pallet.load: pallet.unit for pallet in floor.pallets.values()}
-    operations = {step.pk: engine_operation(step, floor.machines) for step in order.operations.all()}
+    in_use = {load.operation_id for load in loads}
+    steps = (step for step in order.operations.all() if step.pk in in_use or not step.superseded)
+    operations = {step.pk: engine_operation(step, floor.machines) for step in steps}
     for watched in {load.operation_id for load in loads if load.first_run}:
         operations[watched] = replace(operations[watched], unattended=False)
     open_loads = tuple(
@@ -82,10 +115,9 @@ def engine_order(order: Order, loads: Sequence[Load], due: datetime, now: dateti
         )
         for load in loads
     )
-    whole = engine.Order(
-        order.number, order.quantity, local(due, zone), tuple(operations.values()), order.priority, None, order.blocked
-    )
-    whole = replace(whole, ready_at=if_ahead(order.ready_at, now, zone))
+    assert order.cell_due is not None
+    due = calendar.due_moment(order.cell_due)
+    whole = _bare_order(order, order.released_quantity, tuple(operations.values()), due, now, calendar)
     return whole if set(open_loads) == set(all_loads(whole)) else replace(whole, loads=open_loads)
 
 
@@ -121,7 +153,7 @@ def work_hours(cell: Cell, orders: Iterable[engine.Order]) -> float:
 def snapshot(
     cell: Cell, now: datetime, previous: Plan | None = None, extra: Sequence[engine.Order] = ()
 ) -> engine.Problem:
-    """The cell's released work, and any `extra` orders, as of `now`. Call it inside `locked` for a consistent view."""
+    """The cell's released work, and any `extra`, as of `now`. Call it inside `locked` for a consistent view."""
     zone, calendar, floor = cell.zone, WorkCalendar.of(cell), Floor(cell)
     start = now.astimezone(UTC).replace(second=0, microsecond=0)
     open_loads = Load.objects.filter(state__in=Load.OPEN).select_related("operation")
@@ -130,11 +162,8 @@ def snapshot(
     released = cell.orders.filter(in_cell).prefetch_related("operations", Prefetch("loads", open_loads))
     loads = [load for order in released for load in order.loads.all()]
     life_left = presume_night(floor, calendar, now, loads)
-    orders = list(extra)
-    for order in released:
-        if own := list(order.loads.all()):
-            assert order.cell_due is not None
-            orders.append(engine_order(order, own, calendar.due_moment(order.cell_due), now, floor))
+    in_work = (engine_order(order, own, calendar, now, floor) for order in released if (own := list(order.loads.all())))
+    orders = joined_orders(in_work, extra)
 
     running = (max(now, load.running_until) for load in loads if load.state == Load.State.RUNNING)
     repaired = (down.end if down.end > now else start + OVERDUE_REPAIR for down in floor.rows.breakdowns)
@@ -156,7 +185,7 @@ def snapshot(
         magazine=(),
         shifts=shifts_for(calendar, start, last_hold, CALENDAR_MARGIN * work_hours(cell, orders)),
         tools=(),
-        orders=tuple(orders),
+        orders=orders,
         weights=engine.Weights(cell.idle_weight, cell.insertion_weight, cell.late_weight),
         previous=still_to_start(previous, loads) if previous else (),
         reserve_minutes=cell.reserve_minutes,
@@ -174,4 +203,4 @@ def still_to_start(plan: Plan, loads: Iterable[Load]) -> tuple[engine.PreviousSt
 
 
 def load_key(load: Load) -> engine.LoadKey:
-    return engine.LoadKey(load.order.number, load.operation.code, load.part)
+    return engine.LoadKey(load.order.number, load.operation.id_in_plans, load.part)

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import count
 from random import Random
 
+from shopfloor.engine.model.plan import Task
 from shopfloor.engine.model.problem import Operation, Span
 from shopfloor.simulation.scenario import Product, Scenario
 from shopfloor.simulation.week import FIRST_MONDAY, MINUTE, Calendar
@@ -17,6 +18,9 @@ DEPARTMENT_HOURS = (1.5, 4)  # For each hour in the cell.
 LATE_MATERIAL, DAYS_LATE = 0.1, (1, 5)
 RUSH_ORDERS_A_DAY, RUSH_QUANTITY, RUSH_WITHIN_HOURS = 0.2, 2, 8
 HOURS_BETWEEN_BREAKDOWNS, REPAIR_HOURS = 120, (0.5, 4, 1)  # Least, most and likeliest.
+REPAIR_GUESS_SPREAD = 0.5  # Of the logarithm of the time that people expect over the real one.
+TASK_SPREAD = 0.3  # Likewise, of an operator's real time over the set one.
+NIGHTS_STOPPED, RESTART_HOURS = 0.1, 0.25  # The share that an alarm ends, and the morning's work to clear it.
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,22 @@ class Fate:
     rush_orders: tuple[Arrival, ...]
     breakdowns: tuple[Span, ...]  # Of the first machine.
     further_breakdowns: tuple[tuple[Span, ...], ...] = ()
+    night_stops: tuple[tuple[Span, ...], ...] = ()  # By machine.
+    seed: int | None = None  # Of how long people take, and of what they expect. Without it they are exact.
+
+    def time_for(self, task: Task) -> timedelta:
+        return self._about(task.end - task.start, TASK_SPREAD, f"{task.kind} {task.load} {task.tool}")
+
+    def expected_end(self, repair: Span, noticed: datetime) -> datetime:
+        return noticed + self._about(repair.end - noticed, REPAIR_GUESS_SPREAD, str(repair.start))
+
+    def _about(self, usual: timedelta, spread: float, what: str) -> timedelta:
+        factor = 1 if self.seed is None else around_one(Random(f"{what} {self.seed}"), spread)
+        return timedelta(seconds=round(usual.total_seconds() * factor))
+
+
+def around_one(chance: Random, spread: float) -> float:
+    return chance.lognormvariate(-(spread**2) / 2, spread)
 
 
 def draw_fate(scenario: Scenario, days: int, seed: int) -> Fate:
@@ -54,6 +74,11 @@ def draw_fate(scenario: Scenario, days: int, seed: int) -> Fate:
             tuple(_breakdowns(calendar, days, Random(f"breakdowns {seed} {machine}")))
             for machine in range(1, scenario.machine_count)
         ),
+        night_stops=tuple(
+            tuple(_night_stops(calendar, days, Random(f"nights {seed} {machine}")))
+            for machine in range(scenario.machine_count)
+        ),
+        seed=seed,
     )
 
 
@@ -87,8 +112,7 @@ def _lot(scenario: Scenario, chance: Random) -> tuple[Product, int]:
 
 def _order(number: str, product: Product, quantity: int, day: int, chance: Random) -> Arrival:
     def really(operation: Operation) -> Operation:
-        factor = chance.lognormvariate(-(TIME_SPREAD**2) / 2, TIME_SPREAD)
-        return replace(operation, minutes=max(0.1, round(operation.minutes * factor, 1)))
+        return replace(operation, minutes=max(0.1, round(operation.minutes * around_one(chance, TIME_SPREAD), 1)))
 
     hours = product.hours(quantity)
     return Arrival(
@@ -112,3 +136,14 @@ def _breakdowns(calendar: Calendar, days: int, chance: Random) -> Iterator[Span]
         if time > repaired and calendar.shifts(time, time + MINUTE):
             repaired = calendar.after_attended(time, repair)
             yield Span(time, repaired)
+
+
+def _night_stops(calendar: Calendar, days: int, chance: Random) -> Iterator[Span]:
+    """At any moment of the unattended shifts. The machine then stands until an operator has seen to it."""
+    for day in range(days):
+        is_stopped, share = chance.random() < NIGHTS_STOPPED, chance.random()
+        evening, morning = calendar.day(day).evening, calendar.day(day + 1).morning
+        if is_stopped and (night := calendar.shifts(evening, morning)):
+            since, until = max(evening, night[0].start), min(morning, night[-1].end)
+            alarm = since + (until - since) * share // MINUTE * MINUTE
+            yield Span(alarm, calendar.after_attended(morning, RESTART_HOURS))

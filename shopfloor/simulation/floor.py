@@ -3,17 +3,16 @@
 from dataclasses import replace
 from datetime import datetime
 
-from planning.release.rule import Workload
-from shopfloor.engine.checks.screening import TO_CUT
-from shopfloor.engine.model.loads import open_loads
-from shopfloor.engine.model.plan import Plan, PlannedLoad, Task, TaskKind
+from shopfloor.engine.model.loads import open_loads, with_more
+from shopfloor.engine.model.plan import PlannedLoad, Task, TaskKind
 from shopfloor.engine.model.pool import ONLY, machines_of, pooled
 from shopfloor.engine.model.problem import LoadKey, LoadState, OpenLoad, Operation, Order, Problem, SetUp, Shift, Span
 from shopfloor.engine.model.units import Unit
+from shopfloor.replanning import OVERDUE_REPAIR
 from shopfloor.simulation.chance import Arrival
 from shopfloor.simulation.magazine import Magazine
 from shopfloor.simulation.scenario import Scenario
-from shopfloor.simulation.week import MINUTE
+from shopfloor.simulation.week import MINUTE, Calendar
 
 RUSH_PRIORITY = 3
 
@@ -37,27 +36,42 @@ def empty_cell(scenario: Scenario, start: datetime, shifts: tuple[Shift, ...]) -
         blocked_pockets=scenario.blocked_pockets,
         change_stops_machine=scenario.change_stops_machine,
         machines=scenario.machines,
+        reserve_minutes=scenario.reserve_minutes,
     )
 
 
+def engine_order(arrival: Arrival, scenario: Scenario) -> Order:
+    due, priority = Calendar(scenario.week).day(arrival.due_day).evening, RUSH_PRIORITY if arrival.rushed_at else 1
+    return Order(arrival.number, arrival.quantity, due, arrival.planned, priority, erp_due=due)
+
+
 class Floor:
+    """A task counts as done from when it is begun. Its real end is known only to the record."""
+
     def __init__(self, scenario: Scenario, now: datetime) -> None:
         self.scenario, self.now = scenario, now
         self.machines = machines_of(empty_cell(scenario, now, ()))
         self.magazines = {name: Magazine(machine) for name, machine in self.machines.items()}
         self.set_up: dict[Unit, SetUp] = {}  # Of the empty units.
         self.open: dict[str, dict[LoadKey, OpenLoad]] = {}  # By order.
-        self.orders: dict[str, Order] = {}  # Every one that was released, with its planned minutes.
+        self.orders: dict[str, Order] = {}  # With their planned minutes, and all the parts that were released.
         self.arrivals: dict[str, Arrival] = {}
         self.cuts: list[PlannedLoad] = []
+        self.running: dict[str, PlannedLoad] = {}  # By machine.
         self.tasks: list[Task] = []
         self.downtime: dict[str, list[Span]] = {name: [] for name in self.machines}
+        self.repairs: dict[str, datetime] = {}  # When people expect each machine that is down to be up.
 
-    def release(self, arrival: Arrival, due: datetime) -> None:
-        priority = RUSH_PRIORITY if arrival.rushed_at else 1
-        order = Order(arrival.number, arrival.quantity, due, arrival.planned, priority)
-        self.orders[order.id], self.arrivals[order.id] = order, arrival
-        self.open[order.id] = {LoadKey(order.id, load.operation, load.parts[0]): load for load in open_loads(order)}
+    def release(self, arrival: Arrival, due: datetime, quantity: int | None = None) -> None:
+        number, earlier = arrival.number, self.orders.get(arrival.number)
+        order = replace(engine_order(arrival, self.scenario), quantity=quantity or arrival.quantity, due=due)
+        order = self.orders[number] = with_more(earlier, order) if earlier else order
+        loads = open_loads(order)[len(open_loads(earlier)) if earlier else 0 :]
+        self.open.setdefault(number, {}).update({LoadKey(number, one.operation, one.parts[0]): one for one in loads})
+        self.arrivals[number] = arrival
+
+    def unreleased(self, arrival: Arrival) -> int:
+        return arrival.quantity - (self.orders[arrival.number].quantity if arrival.number in self.orders else 0)
 
     def operation(self, key: LoadKey, real: bool = False) -> Operation:
         arrival = self.arrivals[key.order]
@@ -66,70 +80,39 @@ class Floor:
     def loads(self, *states: LoadState) -> list[LoadKey]:
         return [key for loads in self.open.values() for key, load in loads.items() if load.state in states]
 
-    def workload(self) -> Workload:
-        minutes = sum(self.operation(key).minutes for key in self.loads(*TO_CUT, LoadState.RUNNING))
-        return Workload(minutes / 60, len(self.open))
+    def is_down(self, machine: str) -> bool:
+        return any(span.end > self.now for span in self.downtime[machine][-2:])
 
     def problem(self, shifts: tuple[Shift, ...]) -> Problem:
-        """What the engine is told: planned minutes, and the real end of the running load and of a repair."""
+        """What people would know: planned minutes, also of a running load, and what they expect of a repair."""
         shared = replace(
             empty_cell(self.scenario, self.now, shifts),
             set_up=tuple(entry for entry in self.set_up.values() if entry.order in self.open),
             orders=tuple(replace(self.orders[order], loads=tuple(left.values())) for order, left in self.open.items()),
         )
-        machines = {
-            name: replace(
-                self.magazines[name].told_in(machine),
-                machine_free_at=max(self.now, last.end) if (last := self._last_cut(name)) else self.now,
-                downtime=tuple(span for span in self.downtime[name] if span.end > self.now),
-            )
-            for name, machine in machines_of(shared).items()
-        }
-        return pooled(shared, machines)
-
-    def follow(self, plan: Plan, until: datetime) -> None:
-        """Works to the plan until that time or the start of the next load. A task in hand is finished first."""
-        coming: dict[str, PlannedLoad] = {}
-        for load in plan.loads:
-            if self.open[load.key.order][load.key].state in TO_CUT:
-                coming.setdefault(load.machine, load)
-        until = min([until, *(load.start for load in coming.values())])
-        begun = [task for task in plan.tasks if task.start < until or task.end <= until]
-        self.now = max([self.now, until, *(task.end for task in begun)])
-        self._end_cuts()
-        for task in begun:
-            self._do(task)
-        undone = [task for task in plan.tasks if task.start >= until and task.end > until]
-        for load in coming.values():
-            its_own = (task for task in undone if task.machine == load.machine)
-            if load.start <= self.now and all(task.end > load.start for task in its_own):
-                self._start_cut(load)
-        self._end_cuts()
+        return pooled(shared, {name: self._as_known(name, machine) for name, machine in machines_of(shared).items()})
 
     def break_down(self, span: Span, machine: str = ONLY) -> None:
         """The load on the machine is broken off, and will be cut again from its start."""
         self.downtime[machine].append(span)
-        while (last := self._last_cut(machine)) and last.end > span.start:
-            self.cuts.remove(last)
-            self._set(last.key, LoadState.CLAMPED)
-            self.magazines[machine].break_off(last.key)
+        if cut := self.running.pop(machine, None):
+            self.cuts.remove(cut)
+            self._set(cut.key, LoadState.CLAMPED)
+            self.magazines[machine].break_off(cut.key)
 
-    def _last_cut(self, machine: str) -> PlannedLoad | None:
-        return next((cut for cut in reversed(self.cuts) if cut.machine == machine), None)
+    def start_cut(self, key: LoadKey, machine: str) -> datetime:
+        """Returns its real end."""
+        operation = self.operation(key, real=True)
+        cut = self.running[machine] = PlannedLoad(key, self.now, self.now + operation.minutes * MINUTE, "", machine)
+        self.cuts.append(cut)
+        self._set(key, LoadState.RUNNING, machine, started=self.now)
+        self.magazines[machine].cut(key, operation)
+        return cut.end
 
-    def _start_cut(self, load: PlannedLoad) -> None:
-        operation = self.operation(load.key, real=True)
-        self.cuts.append(PlannedLoad(load.key, load.start, load.start + operation.minutes * MINUTE, "", load.machine))
-        self._set(load.key, LoadState.RUNNING, load.machine, started=load.start)
-        self.magazines[load.machine].cut(load.key, operation)
+    def end_cut(self, machine: str) -> None:
+        self._set(self.running.pop(machine).key, LoadState.MACHINED, machine)
 
-    def _end_cuts(self) -> None:
-        for key in self.loads(LoadState.RUNNING):
-            machine = self.open[key.order][key].machine
-            if (last := self._last_cut(machine)) and last.end <= self.now:
-                self._set(key, LoadState.MACHINED, machine)
-
-    def _do(self, task: Task) -> None:
+    def do(self, task: Task) -> None:
         self.tasks.append(task)
         if task.tool:
             self.magazines[task.machine].do(task)
@@ -139,6 +122,16 @@ class Floor:
             self.set_up.pop((self.operation(task.load).fixture, task.unit or 0), None)
         else:
             self._unclamp(task.load, task.end)
+
+    def _as_known(self, name: str, machine: Problem) -> Problem:
+        cut, repaired = self.running.get(name), self.repairs.get(name, self.now)
+        free = cut.start + self.operation(cut.key).minutes * MINUTE if cut else self.now
+        repair = Span(self.now, repaired if repaired > self.now else self.now + OVERDUE_REPAIR)
+        return replace(
+            self.magazines[name].told_in(machine),
+            machine_free_at=max(self.now, free),
+            downtime=(repair,) if self.is_down(name) else (),
+        )
 
     def _unclamp(self, key: LoadKey, end: datetime) -> None:
         loads, operation, routing = self.open[key.order], self.operation(key), self.orders[key.order].operations

@@ -1,54 +1,83 @@
-"""The simulated planner, who takes the release rule's proposal each morning."""
+"""The simulated planner, who takes the release screen's proposal each morning."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from datetime import date
 from itertools import accumulate
 
 from planning.release import rule
+from planning.release.promising import working_days
+from planning.release.proposal import DAYS_PAST_THE_USUAL, RULE, Morning, by_the_rule
+from shopfloor.engine.checks.screening import TO_CUT
+from shopfloor.engine.model.problem import LoadState, Operation, Order, Problem
+from shopfloor.engine.stopping import Stop
+from shopfloor.proposal.optimising import optimise
 from shopfloor.simulation.chance import Arrival
-from shopfloor.simulation.scenario import Scenario
+from shopfloor.simulation.floor import Floor, engine_order
 from shopfloor.simulation.week import Calendar
 
-
-@dataclass(frozen=True, kw_only=True)
-class Listed(rule.Entry):
-    order: Arrival
+MOST_JUDGED = 4
 
 
-def releases(
-    scenario: Scenario, today: int, waiting: Iterable[Arrival], in_cell: rule.Workload
-) -> list[tuple[Arrival, int]]:
-    """The orders to release, each with its cell due day."""
-    calendar = Calendar(scenario.week)
-    listed = _daily_list(calendar, today, [order for order in waiting if order.day <= today])
-    limit = rule.Workload(scenario.limit_hours, scenario.floor_places)
-    room = rule.Workload(limit.hours - in_cell.hours, limit.places - in_cell.places)
-    proposal = rule.propose(listed, room)
-    due_day = today + scenario.lead_days
+class Planner:
+    def __init__(self, floor: Floor, release: str, method: str, stop: Stop) -> None:
+        self.floor, self.release, self.method, self.stop = floor, release, method, stop
+        self.scenario, self.calendar = floor.scenario, Calendar(floor.scenario.week)
 
-    # Smaller orders would take the room of a large one for ever. So once it heads the list, it goes past the limit.
-    first = next((entry for entry in listed if entry.ready), None)
-    if first and first in rule.passed_over(listed, proposal, limit) and room.hours > 0 and room.places > 0:
-        return [
-            (
-                first.order,
-                due_day + int((first.hours - room.hours) / (calendar.day(today).hours * scenario.machine_count)),
+    def release_orders(self, today: int, orders: Iterable[Arrival], cell: Callable[[], Problem]) -> None:
+        waiting = {order.number: order for order in orders if order.day <= today and self.floor.unreleased(order)}
+        morning = self._morning(today, list(waiting.values()))
+
+        def describe(entries: Sequence[rule.Entry]) -> tuple[Problem, Mapping[str, Order]]:
+            return cell(), {entry.number: engine_order(waiting[entry.number], self.scenario) for entry in entries}
+
+        if self.release == RULE:
+            proposal = by_the_rule(morning)
+        else:
+            proposal = optimise(morning, describe, self.method, self.stop, MOST_JUDGED)
+        ends = {day.date: day.end for day in morning.days}
+        for number, pick in proposal.picks.items():
+            self.floor.release(waiting[number], ends[pick.due], pick.quantity)
+
+    def _morning(self, today: int, waiting: list[Arrival]) -> Morning:
+        scenario, now = self.scenario, self.floor.now
+        numbers = range(today, today + scenario.lead_days + DAYS_PAST_THE_USUAL + 1)
+        ends = [(self._date(day), self.calendar.day(day).evening) for day in numbers]
+        days = working_days(ends, self.calendar.shifts(now, ends[-1][1]), now)
+        listed = rule.in_list_order([*self._waiting(today, waiting), *self._in_cell({end: day for day, end in ends})])
+        each = {frozenset([one.id]): scenario.limit_hours / scenario.machine_count for one in scenario.machines}
+        limit = rule.Workload(scenario.limit_hours, scenario.floor_places, each if len(each) > 1 else {})
+        return Morning(listed, limit, days, scenario.lead_days, scenario.machine_count)
+
+    def _waiting(self, today: int, orders: list[Arrival]) -> Iterator[rule.Entry]:
+        days = range(today, max((order.due_day for order in orders), default=today) + 1)
+        hours_until = dict(zip(days, accumulate(self.calendar.day(day).hours for day in days), strict=False))
+        for order in orders:
+            cuts, quantity = tuple(map(self._cut, order.planned)), self.floor.unreleased(order)
+            hours, confined = rule.hours_and_confined((cut.minutes_for(quantity), cut.group) for cut in cuts)
+            yield rule.Entry(
+                number=order.number,
+                hours=hours,
+                due=self._date(order.due_day),
+                ratio=rule.critical_ratio(hours_until.get(order.due_day), order.department_hours * hours / order.hours),
+                ready=order.material_day <= today,
+                confined=confined,
+                quantity=quantity,
+                cuts=cuts,
+                places=order.number not in self.floor.open,
             )
-        ]
-    return [(entry.order, due_day) for entry in proposal]
 
+    def _in_cell(self, days: Mapping[object, date]) -> Iterator[rule.Entry]:
+        floor, today = self.floor, min(days.values())
+        for number, loads in floor.open.items():
+            to_cut = (key for key, load in loads.items() if load.state in (*TO_CUT, LoadState.RUNNING))
+            cuts = (self._cut(floor.operation(key)) for key in to_cut)
+            hours, confined = rule.hours_and_confined((cut.minutes, cut.group) for cut in cuts)
+            due, cell_due = self._date(floor.arrivals[number].due_day), days.get(floor.orders[number].due, today)
+            yield rule.Entry(number, hours, due, None, released=True, confined=confined, cell_due=cell_due)
 
-def _daily_list(calendar: Calendar, today: int, orders: list[Arrival]) -> list[Listed]:
-    days = range(today, max((order.due_day for order in orders), default=today) + 1)
-    hours_until = dict(zip(days, accumulate(calendar.day(day).hours for day in days), strict=True))
-    return rule.in_list_order(
-        Listed(
-            number=order.number,
-            hours=order.hours,
-            due=calendar.day(order.due_day).morning.date(),
-            ratio=rule.critical_ratio(hours_until.get(order.due_day), order.department_hours),
-            ready=order.material_day <= today,
-            order=order,
-        )
-        for order in orders
-    )
+    def _cut(self, step: Operation) -> rule.Cut:
+        is_confined = step.machines and len(step.machines) < self.scenario.machine_count
+        return rule.Cut(step.minutes, step.parts_per_load, frozenset(step.machines or ()) if is_confined else None)
+
+    def _date(self, day: int) -> date:
+        return self.calendar.day(day).morning.date()

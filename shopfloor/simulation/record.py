@@ -13,7 +13,7 @@ from shopfloor.simulation.week import MINUTE, Calendar
 
 def as_one_plan(floor: Floor, start: datetime) -> tuple[Problem, Plan]:
     """The problem has the real minutes, breakdowns and overtime. Loads that were never cut are left out."""
-    last = max([floor.now, *(cut.end for cut in floor.cuts)])
+    last = max([floor.now, *(cut.end for cut in floor.cuts), *(task.end for task in floor.tasks)])
     calendar = Calendar(floor.scenario.week)
     cell = replace(
         empty_cell(floor.scenario, start, calendar.shifts(start, last + MINUTE)),

@@ -1,15 +1,23 @@
 """What is simulated: a cell, its order mix and its demand."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import ceil
+from random import Random
 
 from shopfloor.engine.model.problem import Operation, PoolMachine, TaskMinutes, Tool, Weights
 from shopfloor.engine.model.timetable import DAY
 from shopfloor.simulation import plant
+from shopfloor.simulation.wear import with_wear
 from shopfloor.simulation.week import Calendar, WeeklyShift
 
 MOST_DEMAND = 48  # Hours a day for each machine; twice what any can cut.
+# Each piece of a weekday: its shift, the hours at which it starts and ends, and its operators.
+WEEKDAY = (
+    *(("first", 6, 10, 1), ("first", 10, 10.5, 0), ("first", 10.5, 14, 1)),
+    *(("second", 14, 18, 1), ("second", 18, 18.5, 0), ("second", 18.5, 22, 1)),
+    ("night", 22, 30, 0),
+)
 
 
 @dataclass(frozen=True)
@@ -45,6 +53,8 @@ class Scenario:
     blocked_pockets: tuple[int, ...] = ()
     change_stops_machine: bool = False
     machines: tuple[PoolMachine, ...] = ()  # With these, a machine's fields stay empty above, as in a problem.
+    reserve_minutes: float = 20
+    release: str = ""  # The proposal that the planner takes. By default, `best` has its own and the others the rule's.
 
     @property
     def machine_count(self) -> int:
@@ -53,19 +63,19 @@ class Scenario:
 
 def built_in() -> Scenario:
     """The made-up plant, with orders for every hour of its shifts."""
-    drawn = plant.draw_plant()
+    drawn = with_wear(plant.draw_plant(), Random("tooling 0"))
     quantities = tuple(range(1, len(plant.QUANTITY_WEIGHTS) + 1))
     week = tuple(
-        WeeklyShift(name, weekday, weekday * DAY + 60 * hour, weekday * DAY + 60 * (hour + 8), operators)
+        WeeklyShift(name, weekday, weekday * DAY + 60 * start, weekday * DAY + 60 * end, operators)
         for weekday in range(5)
-        for name, hour, operators in (("first", 6, 1), ("second", 14, 1), ("night", 22, 0))
+        for name, start, end, operators in WEEKDAY
     )
     return Scenario(
         week=week,
         magazine_slots=plant.MAGAZINE_SLOTS,
         pallet_places=plant.PALLET_PLACES,
         fixtures=plant.FIXTURES,
-        tools=drawn.tools,
+        tools=tuple(replace(tool, life_left=None) for tool in drawn.tools),
         magazine=drawn.magazine,
         products=tuple(Product(routing.operations, quantities, plant.QUANTITY_WEIGHTS) for routing in drawn.routings),
         demand=Calendar(week).hours_a_day,

@@ -51,6 +51,11 @@ class Calendar:
         hours = sum(shift.end - shift.start for shift in crew) / 60
         return WorkingDay(moment(weeks * WEEK + crew[0].start), moment(weeks * WEEK + crew[-1].end), hours)
 
+    def first_day_after(self, time: datetime) -> int:
+        """The earliest due day that an order finished then has met."""
+        days = count(max(0, (time - FIRST_MONDAY) // (WEEK * MINUTE) - 1) * len(self.crews))
+        return next(day for day in days if self.day(day).evening >= time)
+
     @property
     def hours_a_day(self) -> float:
         """In which the machine may cut, for each working day."""

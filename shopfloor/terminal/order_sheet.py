@@ -29,8 +29,9 @@ def order_sheet(floor: Floor, number: int) -> Context:
     order = floor.cell.orders.select_related("item").filter(pk=number).first()
     if order is None:
         raise Refused("That order is not in this cell.")
-    done = list(order.loads.filter(state=Load.State.DONE).values_list("operation", flat=True))
-    return {"order": order, "steps": [step(floor, one, done.count(one.pk)) for one in order.operations.all()]}
+    done = list(order.loads.filter(state=Load.State.DONE).values_list("operation__code", flat=True))
+    steps = ((one, step(floor, one, 0 if one.superseded else done.count(one.code))) for one in order.operations.all())
+    return {"order": order, "steps": [own for one, own in steps if own.load or not one.superseded]}
 
 
 def step(floor: Floor, operation: OrderOperation, done: int) -> Step:

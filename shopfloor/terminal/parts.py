@@ -21,7 +21,8 @@ class Part:
 def parts_at_hand(orders: QuerySet[Order], most: int) -> list[Part]:
     """Those on pallets, then those that came off most recently."""
     loads = Load.objects.filter(order__in=orders).select_related("order", "operation")
-    lost = {(load.order_id, part) for load in loads.exclude(scrapped=[]) for part in load.scrapped}
+    gone = loads.exclude(scrapped=[], dropped=[])
+    lost = {(load.order_id, part) for load in gone for part in (*load.scrapped, *load.dropped)}
     on_pallets = loads.filter(state__in=Load.ON_PALLET).order_by(F("started_at").asc(nulls_last=True), "pallet")
     came_off = loads.filter(state=Load.State.DONE).order_by("-ended_at", "-operation__position")
     parts: dict[tuple[int, int], Part] = {}

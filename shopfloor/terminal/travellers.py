@@ -39,7 +39,7 @@ def travellers(request: CellRequest, pk: int | None = None) -> HttpResponse:
         {
             "order": order,
             "barcode": barcode(order_code(order)),
-            "operations": [(operation, barcode(operation_code(operation))) for operation in order.operations.all()],
+            "operations": [(one, barcode(operation_code(one))) for one in order.operations.all() if not one.superseded],
         }
         for order in (released if pk is None else [get_object_or_404(released, pk=pk)])
     ]

@@ -49,6 +49,8 @@ def scenario_of(cell: Cell) -> Scenario:
         blocked_pockets=today.blocked_pockets,
         change_stops_machine=today.change_stops_machine,
         machines=tuple(map(_at_rest, today.machines)),
+        reserve_minutes=cell.reserve_minutes,
+        release=cell.release_method,
     )
     newest = cell.orders.exclude(status__in=Order.MADE_ELSEWHERE).order_by("-pk")[:ORDERS_IN_MIX]
     lots = list(newest.values_list("item", "quantity", "due"))

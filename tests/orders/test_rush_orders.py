@@ -2,7 +2,8 @@ from datetime import date
 
 import pytest
 
-from tests.release.morning import API, SCREEN, X2, X, daily_list, in_cell, order_of
+from planning.models import Cell
+from tests.release.morning import API, SCREEN, X, daily_list, in_cell, order_of
 
 RUSH = f"{SCREEN}orders/rush/"
 FORM = {"item": "I-a", "quantity": 10, "due": X, "priority": 5}
@@ -13,9 +14,11 @@ def orders(cell):
     return [order_of(cell, name, 20, due=date(2027, 1, 20 + day)) for day, name in enumerate("ab")]
 
 
-def test_the_proposal_makes_room_for_a_rush_order(cell, signed_in):
-    page = signed_in("planner").post(RUSH, FORM, follow=True)
-    assert page.context["draft"].orders == {"RUSH-1": X, "a": X2}
+@pytest.mark.parametrize(("method", "ticked", "hours"), [("rule", {"a"}, 30), ("best", {"a", "b"}, 40)])
+def test_the_proposal_makes_room_for_a_rush_order(cell, signed_in, method, ticked, hours):
+    Cell.objects.update(release_method=method)
+    draft = signed_in("planner").post(RUSH, FORM, follow=True).context["draft"]
+    assert (draft.orders.keys() - {"RUSH-1"}, draft.orders["RUSH-1"], draft.workload.hours) == (ticked, X, hours)
     assert (cell.actions.get().who, in_cell(cell)) == ("planner", {})
 
 

@@ -42,7 +42,7 @@ def test_going_past_a_limit_needs_confirming(cell, api, limits, reason):
 
 def test_an_order_larger_than_the_limit_is_pointed_out(cell, api, signed_in):
     order_of(cell, "huge", 41)
-    assert api.get(RELEASE).json()["passed_over"] == ["huge"]
+    assert api.get(f"{RELEASE}?release=rule").json()["passed_over"] == ["huge"]
     assert "Over the limit alone" in signed_in("planner").get(f"{SCREEN}?show=passed-over").text
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from shopfloor.engine.model.problem import Tool
 from shopfloor.simulation.outcome import Outcome
 from shopfloor.simulation.scenario import Product, built_in
+from shopfloor.simulation.week import WeeklyShift
 from tests.shop import operation
 
 PRODUCTS = (
@@ -18,8 +19,14 @@ TOOLS = (
     *(Tool(f"T{number}") for number in range(3, 7)),
     Tool("W", slots=3),
 )
+WEEK = tuple(
+    WeeklyShift(name, day, 60 * (24 * day + hour), 60 * (24 * day + hour + 8), operators)
+    for day in range(5)
+    for name, hour, operators in (("first", 6, 1), ("second", 14, 1), ("night", 22, 0))
+)
 SMALL = replace(
     built_in(),
+    week=WEEK,
     magazine_slots=6,
     pallet_places=3,
     fixtures={"A": 2, "B": 1},

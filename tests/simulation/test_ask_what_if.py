@@ -25,7 +25,7 @@ def test_the_planner_asks_watches_and_reads_the_answer(busy_cell, signed_in, qui
     assert planner.get(address, headers=POLL)["HX-Refresh"] == "true"
     answer = signed_in("viewer").get(address).text
     assert "With 2 more pallet places, the cell cuts 2.0 hours a day more" in answer
-    assert answer.count("<svg") == 6
+    assert answer.count("<svg") == 7
     assert address in planner.get(PAGE).text
 
 

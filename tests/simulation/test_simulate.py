@@ -24,16 +24,15 @@ def order(planned, real, quantity=1, number="A", rushed_at=None, **more):
     return Arrival(number, quantity, quantity * planned / 60, *steps, 1, 0, 0, 1, rushed_at)
 
 
-def lived(orders=(), rush_orders=(), breakdowns=(), days=1, scenario=SMALL):
+def lived(orders=(), rush_orders=(), breakdowns=(), days=1, scenario=SMALL, **more):
     """A run under a fate that the test lays down."""
-    run = Run(scenario, "due-date", days, 0, 0)
-    run.fate = Fate(orders, rush_orders, breakdowns)
+    run = Run(scenario, "due-date", days, 0, 0, Fate(orders, rush_orders, breakdowns, **more))
     run.to_the_end(lambda fraction: None)
     return run
 
 
 def figures(run):
-    return outcome_of(run.floor, {}, run.start, run.end)
+    return outcome_of(run.floor, run.fate.orders, run.start, run.end)
 
 
 @pytest.mark.parametrize("method", METHODS)

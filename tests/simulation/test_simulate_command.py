@@ -29,8 +29,16 @@ def test_a_cell_of_the_site_is_simulated(busy_cell, capsys, monkeypatch):
     assert "There is no cell 'C2'. The site has C1." in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("option", [["--days", "0"], ["--demand", "nan"], ["--methods", "magic"]])
+@pytest.mark.parametrize("option", [["--days", "0"], ["--demand", "nan"], ["--methods", "magic"], ["--release", "x"]])
 def test_a_bad_option_is_named(option, capsys):
     with pytest.raises(SystemExit):
         main(["simulate", *option])
     assert f"argument {option[0]}" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("option", "taken"), [([], ["best", "rule"]), (["--release", "rule"], ["rule", "rule"])])
+def test_each_method_has_its_own_proposal_unless_one_is_chosen(option, taken, capsys):
+    main(["simulate", "--days", "1", "--iterations", "50", "--json", "--methods", "best", "stepwise", *option])
+    printed = json.loads(capsys.readouterr().out)
+    assert list(printed["releases"].values()) == taken
+    assert printed["methods"]["best"].keys() >= {"late_for_erp", "days_late"}

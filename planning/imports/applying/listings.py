@@ -1,7 +1,7 @@
 """Where the ERP disagrees with released work.
 
-A released order keeps its quantity and the cell counts its own parts, so a part that the ERP receives is never
-subtracted again. The ERP's open quantity may lag behind the cell; anything else is flagged, once.
+No import changes a released order's quantity, and the cell counts its own parts, so a part that the ERP receives is
+never subtracted again. The ERP's open quantity may lag behind the cell; anything else is flagged, once.
 """
 
 from planning.imports.reader.kinds.orders import OrderRow
@@ -37,7 +37,7 @@ class Listings:
     def flag_for(self, order: Order, row: OrderRow) -> str:
         """A flag that the planner has dismissed stays away until the ERP says something new."""
         listing = self._of(order)
-        return _disagreement(order, listing) if self._note(listing, row) or order.flag else ""
+        return disagreement(order, listing) if self._note(listing, row) or order.flag else ""
 
     def save(self, writes: Writes) -> None:
         """After the orders, since the new ones get their ids then."""
@@ -58,15 +58,13 @@ class Listings:
         return True
 
 
-def _disagreement(order: Order, listing: ErpListing) -> str:
+def disagreement(order: Order, listing: ErpListing) -> str:
     if listing.item != order.item.code:
         return f"The ERP now has item {listing.item}; it was released as {order.item.code}"
-    if listing.received is None:
-        wanted, least = listing.quantity, order.quantity - order.good - order.scrapped
-    else:
-        wanted = listing.quantity + listing.received - listing.received_before_release
-        least = order.quantity - order.scrapped  # The ERP may have written the scrap off.
+    # The ERP may have written the scrap off.
+    wanted, least = listing.total, order.quantity - order.scrapped - (order.good if listing.received is None else 0)
     if least <= wanted <= order.quantity:
         return ""
     asks = "has an open quantity of" if listing.received is None else "now asks for"
-    return f"The ERP {asks} {wanted}; {order.quantity} were released and {order.good} are made"
+    here = f"the cell has it for {order.quantity}," if order.unreleased else f"{order.quantity} were released"
+    return f"The ERP {asks} {wanted}; {here} and {order.good} are made"

@@ -96,11 +96,11 @@ class Reconciliation:
         self.effects.add(Verb.ADDED, row.order, f"{row.quantity} of {row.item}, due {row.due}")
 
     def update(self, order: Order, row: OrderRow) -> None:
-        planned_with, flag = (order.blocked, order.ready_at), order.flag
+        planned_with, flag = (order.blocked, order.ready_at, order.due), order.flag
         differences = assign(order, self._facts(row), LABELS) + self._expect_material(order, row.ready_at)
         if order.status in IN_THE_CELL:
             order.flag = self.listings.flag_for(order, row)
-            is_news = (order.blocked, order.ready_at) != planned_with
+            is_news = (order.blocked, order.ready_at, order.due) != planned_with
             self.effects.replan |= order.status == Order.Status.RELEASED and is_news
         else:
             self.listings.note_unreleased(order, row)

@@ -9,7 +9,7 @@ from planning.imports.reader.kinds.routings import OperationRow
 from planning.imports.reader.kinds.tool_lists import NO_TOOLS
 from planning.imports.reader.reading import Reading
 from planning.imports.writes import Writes
-from planning.models import Cell, Operation
+from planning.models import Cell, Operation, Order
 from planning.release.loads import ROUTING_FIELDS
 
 HEADER = (
@@ -31,6 +31,7 @@ EXAMPLE = [
     ("001234", "0020", 30, "Tombstone", "T2", None, "O1002", False, 2),
 ]
 PLAIN_COLUMNS = ("minutes", "fixture", "tools", "program", "unattended", "parts_per_load")
+LEFT_BEHIND = "Released orders that keep their old routing, until they take the new one on their page"
 LABELS = {"tool_minutes": "cutting minutes"}
 
 
@@ -46,6 +47,7 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effect
     effects = Effects()
     to_delete: list[Operation] = []
     to_save: list[Operation] = []
+    revised: set[str] = set()
     for code, rows in routings.items():
         old = stored[items[code].pk]
         new, differences = _revised(old, rows, items[code].pk, reading.headings)
@@ -54,10 +56,13 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effect
         else:
             effects.add(Verb.ADDED, code, f"operations {', '.join(new)}")
         if differences:
+            revised.add(code)
             to_save += new.values()
             to_delete += [operation for name, operation in old.items() if name not in new]
     writes.delete(to_delete)
     writes.save(to_save, ROUTING_FIELDS)
+    released = cell.orders.filter(status=Order.Status.RELEASED).values_list("number", "item__code")
+    effects.note(LEFT_BEHIND, [number for number, item in released if item in revised])
     _note_unknown_equipment(cell, reading.rows, effects)
     return effects
 

@@ -8,6 +8,7 @@ from rest_framework.response import Response
 from planning.access.actors import Actor
 from planning.access.rights import cells_of
 from planning.api.base import CellApiView
+from planning.api.fixed_fields import refuse_changes
 from planning.masterdata.api.serializers import CellSerializer, NewCellSerializer
 from planning.masterdata.cells import change_settings, create_cell, delete_cell
 from planning.models import Cell
@@ -44,6 +45,7 @@ class OneCell(CellApiView):
 
     def patch(self, request: Request, code: str) -> Response:
         """Change settings. A magazine or pallet pool too small for what is in it is refused."""
+        refuse_changes(request.data, CellSerializer(self.cell).data, CellSerializer())
         change_settings(self.cell, self.who, self.valid_body(CellSerializer, partial=True))
         return self.get(request, code)
 

@@ -6,9 +6,12 @@ from typing import Any
 from django.db.models import Model, QuerySet
 from django.http import Http404
 from rest_framework import generics
+from rest_framework.request import Request
+from rest_framework.response import Response
 from rest_framework.serializers import BaseSerializer
 
 from planning.api.base import CellApiView
+from planning.api.fixed_fields import refuse_changes
 
 
 class CellRows(CellApiView):
@@ -39,3 +42,8 @@ class RowList(CellRows, generics.ListCreateAPIView):
 class RowDetail(CellRows, generics.RetrieveUpdateDestroyAPIView):
     # A field that is left out keeps its value, so PUT would add nothing to PATCH.
     http_method_names = ["get", "patch", "delete", "head", "options"]
+
+    def partial_update(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        row = self.get_serializer(self.get_object())
+        refuse_changes(request.data, row.data, row)
+        return super().partial_update(request, *args, **kwargs)

@@ -8,7 +8,7 @@ from django.db.models import F, Q, QuerySet
 from planning.errors import Refused
 from planning.models import Cell, Event, Load, Order, OrderOperation
 from planning.models.cell import ID_LENGTH
-from planning.release.loads import ROUTING_FIELDS
+from planning.release.loads import routing_values
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_order
 from shopfloor.bookings.pins import leave_sequence
@@ -40,6 +40,8 @@ def journey(order: Order, part: int) -> list[Load]:
     loads = list(order.loads.select_related("operation").order_by("operation__position"))
     if any(part in load.scrapped for load in loads):
         raise Refused(f"Part {part} of order {order} is scrap already.", "scrapped")
+    if any(part in load.dropped for load in loads):
+        raise Refused(f"Part {part} has left order {order}, whose quantity was lowered.", "unknown_part")
     if own := [load for load in loads if part in load.parts]:
         return own
     raise Refused(f"Order {order} has no part {part}.", "unknown_part")
@@ -109,7 +111,7 @@ def repeat_operation(entry: Entry, original: OrderOperation, minutes: float) -> 
     taken = {operation.code for operation in routing}
     codes = (f"{original.code[: ID_LENGTH - 8]}-R{number}" for number in count(1))
     share = min(1.0, minutes / original.minutes)
-    fields = {name: getattr(original, name) for name in ROUTING_FIELDS} | {
+    fields = routing_values(original) | {
         "code": next(code for code in codes if code not in taken),
         "position": original.position + 1,
         "minutes": minutes,

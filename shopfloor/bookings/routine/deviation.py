@@ -8,10 +8,9 @@ from shopfloor.floor.claims import held_by_others
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import to_cut
 from shopfloor.models import Booking, PlanTask
+from shopfloor.replanning import has_drifted
 
 Deviation = Booking.Deviation
-MACHINE_DRIFT = timedelta(minutes=10)
-OPERATOR_DRIFT = timedelta(minutes=15)
 
 
 def deviation(entry: Entry, step: PlanTask | None, since: timedelta = timedelta()) -> str:
@@ -36,10 +35,10 @@ def deviation(entry: Entry, step: PlanTask | None, since: timedelta = timedelta(
             held = held_by_others(entry.cell, entry.now).keys()
             if step.work not in held and work - held:
                 return Deviation.OUT_OF_ORDER
-        return Deviation.LATE if behind > OPERATOR_DRIFT else ""
+        return Deviation.LATE if has_drifted(behind, on_machine=False) else ""
     if step.kind == PlanTask.Kind.START_LOAD and (skipped.filter(kind=step.kind) or loads_taken_as_cut(entry.steps())):
         return Deviation.OUT_OF_ORDER
-    if abs(behind) <= MACHINE_DRIFT:
+    if not has_drifted(behind, on_machine=True):
         return ""
     return Deviation.LATE if behind > timedelta() else Deviation.EARLY
 

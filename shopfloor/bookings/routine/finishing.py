@@ -15,6 +15,8 @@ def finish_order(entry: Entry, order: str, unbooked: bool = False) -> None:
     """Its pallets are freed and its parts count as good. Loads never booked as clamped need `unbooked`."""
     row = find_order(entry.cell, order)
     loads = list(row.loads.filter(state__in=Load.OPEN).select_related("operation").order_by("operation__position"))
+    if not loads:
+        raise Refused(f"The rest of order {order} is not released yet.", "not_released")
     waiting = sum(load.state == Load.State.WAITING for load in loads)
     if waiting and not unbooked:
         count = "1 load" if waiting == 1 else f"{waiting} loads"

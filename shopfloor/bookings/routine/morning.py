@@ -9,12 +9,12 @@ from shopfloor.bookings.disturbances.breakdowns import interrupt
 from shopfloor.bookings.disturbances.stops import stop_load
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.routine import machine
-from shopfloor.bookings.routine.deviation import MACHINE_DRIFT
 from shopfloor.floor.agenda import run_in_force
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import EARLY_BIRD
 from shopfloor.floor.reckoning import Morning, NightLoad, unconfirmed_night
 from shopfloor.models import Booking, PlanTask
+from shopfloor.replanning import MACHINE_DRIFT
 
 Deviation = Booking.Deviation
 PROGRESS = ("not run", "running", "made")

@@ -1,10 +1,9 @@
 """An order's progress, counted from its loads and told to the ERP."""
 
-from datetime import datetime, timedelta
-
-from django.db.models import Max
+from datetime import timedelta
 
 from planning.models import Event, Load, Order
+from planning.orders.parts import last_cut
 from shopfloor.bookings.entry import Entry
 
 
@@ -52,9 +51,11 @@ def recount(entry: Entry, order: Order) -> str:
     for state, parts, lost in order.loads.values_list("state", "parts", "scrapped"):
         in_work.update(parts if state in Load.OPEN else ())
         scrapped.update(lost)
-    entry.update(order, good=order.quantity - len(in_work | scrapped), scrapped=len(scrapped))
+    entry.update(order, good=order.released_quantity - len(in_work | scrapped), scrapped=len(scrapped))
     if in_work - scrapped:
         return ""
+    if order.unreleased:
+        return f"The released parts of order {order} are through; {order.unreleased} more are still on the list"
     entry.update(order, status=Order.Status.FINISHED, finished_at=last_cut(order) or entry.now)
     entry.publish(Event.Kind.FINISHED, order, quantity=order.quantity, good=order.good, scrapped=order.scrapped)
     return f"Order {order} is finished: {order.good} good" + (f", {order.scrapped} scrap" if order.scrapped else "")
@@ -70,11 +71,6 @@ def reopen(entry: Entry, order: Order) -> None:
     entry.update(order, status=Order.Status.RELEASED, finished_at=None)
     if finish := finish_event(order):
         entry.publish(Event.Kind.UNDONE, order, undoes=finish.number, undone_kind=finish.kind)
-
-
-def last_cut(order: Order) -> datetime | None:
-    """An order is complete when its last load leaves the machine, however long that then waits on its pallet."""
-    return order.loads.aggregate(last=Max("ended_at"))["last"]
 
 
 def sentences(*parts: str) -> str:

@@ -10,12 +10,12 @@ from planning.models import Cell, Load, Order, OrderOperation
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.routine import machine
 from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
-from shopfloor.bookings.routine.deviation import MACHINE_DRIFT
 from shopfloor.bookings.routine.finishing import finish_order
 from shopfloor.bookings.routine.work import do_work
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import obstacle, to_clamp
 from shopfloor.models import PlanTask
+from shopfloor.replanning import MACHINE_DRIFT
 
 # Row ids rather than order numbers: with only these letters and digits, a code can be told on any keyboard.
 TRAVELLER_CODE = re.compile(r"TRV([0-9]{1,15})(?:F|S([0-9]{1,15}))", re.IGNORECASE)
@@ -50,7 +50,7 @@ def scan(entry: Entry, code: str) -> None:
         finish_order(entry, order.number)
         return
     floor = Floor(entry.cell)
-    loads = [load for load in floor.open_loads(operation.order_id) if load.operation == operation]
+    loads = [load for load in floor.open_loads(operation.order_id) if load.operation.code == operation.code]
     if not loads:
         raise Refused(f"Operation {operation} of order {operation.order} is done.", "operation_done")
     planned = [step.load for step in entry.steps(kind=PlanTask.Kind.CLAMP, load__operation=operation)]

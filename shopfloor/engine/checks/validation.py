@@ -26,7 +26,8 @@ STEPS_LEFT = {
 def validate(problem: Problem, plan: Plan, *, foresight: bool = True) -> list[str]:
     """Every breach, as `Rule N: …`. Loads may be left out only of the orders that the plan lists as unplanned.
 
-    A record of what several plans did has no `foresight`: a tool that one of them moved, the next may take out.
+    A record of what was really done has no `foresight`: tasks take the time that they took, and a tool that one plan
+    moved, the next may take out.
     """
     check = _Check(problem, plan, foresight)
     rules = (check.spindles, check.precedence, check.pallets, check.magazines, check.operators)
@@ -151,7 +152,7 @@ class _Check:
         for task, start, end in work:
             kind = TaskKind.CHANGE_TOOL if task.kind is TaskKind.MOVE_TOOL else task.kind
             minutes = getattr(self.problem.task_minutes, kind) + setting_up.get(task, 0)
-            if abs(end - start - minutes) > TOLERANCE:
+            if self.foresight and abs(end - start - minutes) > TOLERANCE:
                 yield f"{task.kind} at {task.start.isoformat()} takes {end - start:g} minutes, not {minutes:g}"
             if not covers(timetable.staffed if task.kind is TaskKind.PREPARE_TOOL else timetable.attended, start, end):
                 yield f"{task.kind} at {task.start.isoformat()} has no operator"

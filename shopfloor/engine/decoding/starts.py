@@ -23,6 +23,8 @@ def by_urgency(encoding: Encoding) -> list[int]:
     for index in sorted(range(encoding.count), key=lambda index: encoding.loads[index].key.part):
         by_order[encoding.loads[index].key.order].append(index)
     orders, pace = list(by_order.values()), USUAL_PACE * len(encoding.stations)
+    if any(order.erp_due for order in encoding.problem.orders):
+        orders.sort(key=lambda loads: encoding.loads[loads[0]].order.urgency)
     length = np.array([facts["seconds"][loads].sum() / pace for loads in orders])
     held = np.maximum(facts["not_before"], facts["clamp_from"])
     release = np.array([held[loads].max() for loads in orders])

@@ -10,6 +10,7 @@ import numpy as np
 from shopfloor.engine.decoding import clock
 from shopfloor.engine.decoding.deals import Machines, dealt, loads_in, machines_in
 from shopfloor.engine.decoding.encoding import Encoding
+from shopfloor.engine.decoding.erp_dates import note_erp_dates
 from shopfloor.engine.decoding.reserve import Reserve, with_reserve
 from shopfloor.engine.decoding.starts import by_urgency, with_pins
 from shopfloor.engine.kernel.cell import Cell, Records
@@ -98,8 +99,9 @@ class Wishes:
             loads["avoid_until"][index] = clock.second_of(encoding.timetable, load.status.avoid_until)
             if load.status.night and load.operation.unattended:
                 loads["night_start"][index], loads["night_end"][index] = night
-        placed = (loads["pin"] != ANYWHERE) | (loads["change_cost"] > 0)
-        loads["wished"] = placed | (loads["avoid_until"] > 0) | (loads["night_end"] > 0)
+        note_erp_dates(loads, encoding)
+        wishes = ("change_cost", "avoid_until", "night_end", "erp_weight", "turn_weight")
+        loads["wished"] = (loads["pin"] != ANYWHERE) | np.any([loads[wish] > 0 for wish in wishes], axis=0)
         loads["twin"][: encoding.count] = self._twins(loads)
         for kind, groups in enumerate((loads["order"], loads["claims"][:, SET_UP])):
             loads["kin"][: encoding.count, kind] = self._kin(groups[: encoding.count].tolist())

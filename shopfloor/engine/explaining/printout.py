@@ -121,6 +121,8 @@ def _figures(plan: Plan) -> list[str]:
 def _remarks(plan: Plan) -> Iterator[str]:
     for late in plan.late:
         yield f"Late: order {late.order} by {spoken_minutes(late.minutes)}. {late.reason}."
+    for order, minutes in plan.late_for_erp.items():
+        yield f"Late for the ERP: order {order} by {spoken_minutes(minutes)}."
     for entry in plan.unplanned:
         yield f"Not planned: {describe(entry)}."
     yield from plan.notes

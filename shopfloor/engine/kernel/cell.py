@@ -61,6 +61,10 @@ LOAD = np.dtype(
         *_fields("wished", "pin", "avoid_until", "night_start", "night_end"),
         # Of the plan in force: the load before it, its machine, and the cost of another. And when it should start by.
         *_fields("follows", "planned_on", "change_cost", "wanted_by"),
+        # The ERP's date, and the end of its order's turn. Missing the one costs once, and the other by the second.
+        *_fields("erp_due", "turn_ends"),
+        ("erp_weight", np.float64),
+        ("turn_weight", np.float64),
         ("kin", np.int64, 2),  # For a search: its order and its operation; negative for a set of tools instead.
         *_fields("twin"),  # For a search: the load that is just like it and goes before it, or -1.
     ]

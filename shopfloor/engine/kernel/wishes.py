@@ -27,4 +27,5 @@ def disappointment(facts: Record, lane: Items, place: int, start: int) -> float:
         cost += PUT_OFF
     if facts.follows != (load_of(lane[place - 1]) if place else FIRST) or facts.planned_on != machine_of(lane[place]):
         cost += facts.change_cost
-    return cost
+    end = start + facts.seconds
+    return cost + facts.erp_weight * (end > facts.erp_due) + facts.turn_weight * max(0, end - facts.turn_ends)

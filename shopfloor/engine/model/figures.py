@@ -43,11 +43,12 @@ def _cutting(problem: Problem, plan: Plan, timetable: Timetable) -> list[Stretch
     ]
 
 
-def minutes_late(problem: Problem, plan: Plan) -> dict[str, float]:
-    """The late orders. An order is complete when its last planned load leaves the machine."""
-    complete = {load.key.order: load.end for load in sorted(plan.loads, key=lambda load: load.end)}
+def minutes_late(problem: Problem, plan: Plan, *, for_erp: bool = False) -> dict[str, float]:
+    """The late orders."""
+    complete = plan.finishes
+    dues = {order.id: order.erp_due if for_erp else order.due for order in problem.orders if order.id in complete}
     return {
-        order.id: (complete[order.id] - order.due).total_seconds() / 60
-        for order in problem.orders
-        if order.id in complete and complete[order.id] > order.due
+        order: (complete[order] - due).total_seconds() / 60
+        for order, due in dues.items()
+        if due and complete[order] > due
     }

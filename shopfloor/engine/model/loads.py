@@ -22,14 +22,30 @@ class Load:
 
 
 def open_loads(order: Order) -> tuple[OpenLoad, ...]:
-    if order.loads is not None:
-        return order.loads
-    parts = range(1, order.quantity + 1)
+    return new_loads(order.operations, range(1, order.quantity + 1)) if order.loads is None else order.loads
+
+
+def new_loads(operations: Iterable[Operation], parts: range) -> tuple[OpenLoad, ...]:
     return tuple(
         OpenLoad(operation.id, tuple(parts[first : first + operation.parts_per_load]))
-        for operation in order.operations
-        for first in range(0, order.quantity, operation.parts_per_load)
+        for operation in operations
+        for first in range(0, len(parts), operation.parts_per_load)
     )
+
+
+def with_more(order: Order, more: Order) -> Order:
+    """With further parts of the same order. They bring their due time, which is that of all."""
+    loads = open_loads(order)
+    first = 1 + max([order.quantity, *(part for load in loads for part in load.parts)])
+    added = new_loads(more.operations, range(first, first + more.quantity))
+    return replace(order, quantity=order.quantity + more.quantity, due=more.due, loads=(*loads, *added))
+
+
+def joined_orders(orders: Iterable[Order], further: Iterable[Order]) -> tuple[Order, ...]:
+    by_id = {order.id: order for order in orders}
+    for order in further:
+        by_id[order.id] = with_more(by_id[order.id], order) if order.id in by_id else order
+    return tuple(by_id.values())
 
 
 def expand(problem: Problem) -> dict[LoadKey, Load]:

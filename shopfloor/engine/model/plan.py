@@ -96,3 +96,9 @@ class Plan:
     yardsticks: Mapping[str, Figures] = field(default_factory=dict)  # The other methods on the same problem.
     short_night: ShortNight | None = None
     why_changed: str = ""  # What it would have cost to keep the sequence of the plan in force.
+    late_for_erp: Mapping[str, float] = field(default_factory=dict)  # By order, the minutes past its `erp_due`.
+
+    @property
+    def finishes(self) -> dict[str, datetime]:
+        """An order is complete when its last planned load leaves the machine."""
+        return {load.key.order: load.end for load in sorted(self.loads, key=lambda load: load.end)}

@@ -108,6 +108,12 @@ class Order:
     loads: tuple[OpenLoad, ...] | None = None  # What is left to do; None is every operation on every part.
     blocked: str = ""  # Why its waiting loads cannot be planned, such as missing material.
     ready_at: datetime | None = None  # When its material comes.
+    erp_due: datetime | None = None  # When the ERP wants it. It decides among orders with one `due`.
+
+    @property
+    def urgency(self) -> tuple[datetime, float, datetime]:
+        """The most urgent sorts first."""
+        return self.due, -self.priority, self.erp_due or self.due
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import pairwise
 from math import inf
 from operator import attrgetter, itemgetter
+from typing import TypeVar
 
 from shopfloor.engine.model.plan import PlannedLoad, Task
 from shopfloor.engine.model.problem import Operation, Problem, Shift, Span
@@ -16,12 +17,13 @@ DAY = 24 * 60
 SHORTEST_NIGHT = 120  # Minutes. Where the operators are away for less, it is a break.
 SLIP_PAST_THE_MORNING = 30  # Minutes. A load that passes it by less has not dropped out of the night.
 Stretch = tuple[float, float]
+Moment = TypeVar("Moment", float, datetime)
 
 
 class Timetable:
     def __init__(self, problem: Problem) -> None:
         self.origin = problem.start
-        self._as_given = self._all_shifts = sorted(problem.shifts, key=self.stretch)
+        self._as_given = self._all_shifts = sorted(problem.shifts, key=attrgetter("start", "end"))
         for absence in problem.absences:
             self._all_shifts = [piece for shift in self._all_shifts for piece in _short_of_one(shift, absence)]
         self.shifts = [shift for shift in self._all_shifts if shift.end > problem.start]
@@ -112,7 +114,8 @@ class Timetable:
         return cut_up and (shift.name, shift.operators) == (whole.name, whole.operators)
 
     def _from_start(self, shifts: Iterable[Shift]) -> list[Stretch]:
-        return [(max(0.0, start), end) for start, end in joined(map(self.stretch, shifts))]
+        unbroken = joined((shift.start, shift.end) for shift in shifts)
+        return [(max(0.0, self.minute(start)), self.minute(end)) for start, end in unbroken]
 
 
 def _short_of_one(shift: Shift, absence: Span) -> list[Shift]:
@@ -125,9 +128,9 @@ def _short_of_one(shift: Shift, absence: Span) -> list[Shift]:
     ]
 
 
-def joined(stretches: Iterable[Stretch]) -> list[Stretch]:
+def joined(stretches: Iterable[tuple[Moment, Moment]]) -> list[tuple[Moment, Moment]]:
     """Joins stretches that touch, since work may run across a hand-over."""
-    result: list[Stretch] = []
+    result: list[tuple[Moment, Moment]] = []
     for start, end in sorted(stretches):
         if result and start <= result[-1][1]:
             result[-1] = result[-1][0], max(end, result[-1][1])

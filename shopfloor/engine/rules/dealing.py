@@ -65,7 +65,7 @@ def _lots(loads: Sequence[Load], machines: list[str]) -> Iterator[tuple[list[Loa
     for load in loads:
         setups[load.key.order] = min(load.operation.setups, setups.get(load.key.order, len(machines)))
     lots = defaultdict(list)
-    for load in sorted(loads, key=lambda load: (load.order.due, -load.order.priority)):
+    for load in sorted(loads, key=lambda load: load.order.urgency):
         trip = (load.key.part - 1) // load.operation.parts_per_load
         lots[load.key.order, trip % setups[load.key.order]].append(load)
     for lot in lots.values():

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
+from datetime import datetime
 
 from shopfloor.engine.checks.screening import TO_CUT, fixtures_in_service
 from shopfloor.engine.model.ktns import Magazine
@@ -66,7 +67,8 @@ class Cell:
         jobs: dict[LoadKey, Job] = {}
         self.running: Job | None = None
         self.loads = expand(problem)
-        for rank, (key, load) in enumerate(self.loads.items()):
+        by_erp_date = sorted(self.loads.items(), key=lambda entry: entry[1].order.erp_due or problem.start)
+        for rank, (key, load) in enumerate(by_erp_date):
             job = self._job(load, rank, [jobs[earlier] for earlier in load.predecessors if earlier in jobs])
             if load.status.state in TO_CUT:
                 jobs[key] = job
@@ -120,8 +122,8 @@ class Cell:
         )
 
 
-def by_due_date(job: Job) -> tuple[float, float, int]:
-    return job.due, -job.load.order.priority, job.rank
+def by_due_date(job: Job) -> tuple[tuple[datetime, float, datetime], int]:
+    return job.load.order.urgency, job.rank
 
 
 def minutes_of(jobs: Iterable[Job]) -> float:

@@ -54,7 +54,7 @@ class _Draft:
     def __init__(self, cell: Cell) -> None:
         self.cell, self.trials = cell, Trials(cell)
         self.pinned = sorted((job for job in cell.jobs if job.pin is not None), key=lambda job: job.pin or 0)
-        self.backlog = sorted(cell.jobs, key=lambda job: (*by_due_date(job)[:2], job.key.order, job.batch, job.rank))
+        self.backlog = sorted(cell.jobs, key=lambda job: (job.load.order.urgency, job.key.order, job.batch, job.rank))
         self.sequence: list[Job] = []
         self.clock = cell.timetable.machine_free
         self.resident = frozenset(cell.magazine.slots.keys() & cell.problem.magazine)

@@ -1,0 +1,58 @@
+"""Where each part of a released order is, going by its loads."""
+
+from collections import defaultdict
+from datetime import datetime
+
+from django.db.models import Max
+from django.utils import timezone
+
+from planning.models import Load, Order
+from planning.release.withdrawing import finish
+
+
+class Parts:
+    def __init__(self, order: Order) -> None:
+        self.loads = list(order.loads.select_related("operation").order_by("operation__position", "part"))
+        self.scrapped = {part for load in self.loads for part in load.scrapped}
+        self.dropped = {part for load in self.loads for part in load.dropped}
+        self.journeys: dict[int, list[Load]] = defaultdict(list)  # Of the others, in routing order.
+        for load in (load for load in self.loads if load.state != Load.State.CANCELLED):
+            for part in set(load.parts) - self.scrapped - self.dropped:
+                self.journeys[part].append(load)
+
+    @property
+    def count(self) -> int:
+        return len(self.journeys) + len(self.scrapped)
+
+    def having(self, *states: str) -> set[int]:
+        return {part for part, loads in self.journeys.items() if any(load.state in states for load in loads)}
+
+    @property
+    def finished(self) -> set[int]:
+        return self.journeys.keys() - self.having(*Load.OPEN)
+
+    @property
+    def least_quantity(self) -> int:
+        return max(1, len(self.finished) + len(self.scrapped) + len(self.having(*Load.ON_PALLET)))
+
+    def begun(self, part: int) -> list[Load]:
+        return [load for load in self.journeys[part] if load.state != Load.State.WAITING]
+
+    def waiting_for(self, operation: int) -> list[Load]:
+        return [load for load in self.loads if load.operation_id == operation and load.state == Load.State.WAITING]
+
+
+def last_cut(order: Order) -> datetime | None:
+    """An order is complete when its last load leaves the machine, however long that then waits on its pallet."""
+    return order.loads.aggregate(last=Max("ended_at"))["last"]
+
+
+def settle(order: Order) -> str:
+    """Counts the good parts after the planner has changed the loads. Where that finishes the order, says so."""
+    parts = Parts(order)
+    order.good = len(parts.finished)
+    order.save(update_fields=["good", "quantity", "unreleased", "flag"])
+    if parts.having(*Load.OPEN) or order.unreleased:
+        return ""
+    finish(order, last_cut(order) or timezone.now())
+    return ", which finishes it"

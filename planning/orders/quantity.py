@@ -1,0 +1,58 @@
+"""Changes how many parts an order is for, also after work on it has started."""
+
+from planning.changes import changed, record
+from planning.errors import Refused
+from planning.imports.applying.listings import disagreement
+from planning.models import Cell, ErpListing, Load, Order
+from planning.orders.parts import Parts, settle
+from planning.release.loads import add_parts, carry
+from planning.release.releasing import publish_release
+
+
+def change_quantity(cell: Cell, who: str, order: Order, quantity: int) -> str:
+    """Call it inside `desk_locked`. Says in words what it did."""
+    text = f"Changed the quantity from {order.quantity} to {quantity}"
+    if order.status == Order.Status.RELEASED:
+        text += _in_the_cell(order, quantity) + settle(order)
+        changed(cell, replan=f"{order}: quantity changed")
+    elif order.status != Order.Status.OPEN:
+        raise Refused(f"Order {order} is {order.get_status_display().lower()}, so its quantity stays.", "not_open")
+    elif not order.entered_by_hand:
+        raise Refused(f"Order {order} is not released, so its quantity follows the ERP. Change it there.", "from_erp")
+    else:
+        order.quantity = quantity
+        order.save(update_fields=["quantity"])
+    record(cell, who, "quantity", text, order.number)
+    return text
+
+
+def _in_the_cell(order: Order, quantity: int) -> str:
+    """Parts that are still on the list take up the change first."""
+    parts, more = Parts(order), quantity - order.released_quantity
+    if quantity < parts.least_quantity:
+        counts = {"finished": parts.finished, "on pallets": parts.having(*Load.ON_PALLET), "scrapped": parts.scrapped}
+        told = ", ".join(f"{len(own)} {state}" for state, own in counts.items() if own)
+        raise Refused(f"Order {order} cannot go below {parts.least_quantity} parts: it has {told}.", "below_made")
+    order.quantity, order.unreleased = quantity, max(0, more) if order.unreleased else 0
+    if order.flag and (listing := ErpListing.objects.filter(order=order).exclude(quantity=0).first()):
+        order.flag = disagreement(order, listing)
+    if more > 0 and not order.unreleased:
+        add_parts(order, more)
+        publish_release(order, more)
+    return _drop(parts, -more) if more < 0 else ""
+
+
+def _drop(parts: Parts, count: int) -> str:
+    """Those go that have had the least work."""
+    free = parts.having(Load.State.WAITING) - parts.having(*Load.ON_PALLET)
+    leaving = set(sorted(free, key=lambda part: (len(parts.begun(part)), -part))[:count])
+    half_made = sorted(part for part in leaving if parts.begun(part))
+    for part in half_made:
+        last = parts.begun(part)[-1]
+        last.dropped.append(part)
+        last.save(update_fields=["dropped"])
+    for operation in {load.operation for load in parts.loads}:
+        waiting = parts.waiting_for(operation.pk)
+        carry(operation, waiting, {part for load in waiting for part in load.parts} - leaving)
+    named = f"part{'s' * (len(half_made) > 1)} {', '.join(map(str, half_made))}"
+    return f"; take the half-made {named} out of the cell" if half_made else ""

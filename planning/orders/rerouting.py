@@ -1,0 +1,153 @@
+"""Gives a released order its item's routing of today, for the loads that are still waiting."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+
+from django.db.models import Max
+from django.utils import timezone
+
+from planning.calendar import WorkCalendar
+from planning.changes import changed, record
+from planning.desk import desk_locked
+from planning.errors import Refused
+from planning.masterdata.routings import OPERATION_FIELDS, routing_differences
+from planning.models import Cell, ErpListing, Load, Operation, Order, OrderOperation
+from planning.orders.parts import Parts, settle
+from planning.release.loads import carry, discard, routing_values
+from planning.release.readiness import Means, Step
+from planning.release.withdrawing import require_in_cell
+from planning.release.working_time import WorkingTime
+
+
+def routing_changes(order: Order) -> list[str]:
+    """How the item's routing differs from that of the loads still waiting, in words."""
+    own, new = list(order.routing), list(order.item.operations.all())
+    left_over = order.loads.filter(state=Load.State.WAITING, operation__superseded__gt=0)
+    changes = list(routing_differences(own, new, OPERATION_FIELDS))
+    if not changes and [step.code for step in own] != [step.code for step in new]:
+        return ["the order of the operations"]
+    return changes or [f"operation {code}" for code in sorted(set(left_over.values_list("operation__code", flat=True)))]
+
+
+def take_routing(cell: Cell, who: str, order: Order) -> str:
+    """Says in words what it did."""
+    with desk_locked(cell):
+        require_in_cell(order)
+        new, changes, good = list(order.item.operations.all()), routing_changes(order), order.good
+        if not new:
+            raise Refused(f"Item {order.item} has no routing.", "not_ready")
+        if not changes:
+            return "It has the item's routing already"
+        parts = Parts(order)
+        needs = {part: _still_needed(parts, part, new) for part in parts.journeys.keys() - _received(order, parts)}
+        _check_means(order, [step for step in new if order.unreleased or any(step in own for own in needs.values())])
+        _replace_operations(order, new, parts, needs)
+        _start_waits(order)
+        text = f"Took the item's routing: {'; '.join(changes)}{settle(order)}"
+        if (again := good - order.good) > 0:
+            text += f". {again} finished part{'s go' if again > 1 else ' goes'} through the further work too"
+        record(cell, who, "routing", text, order.number)
+        changed(cell, replan=f"{order}: new routing")
+    return text
+
+
+def _received(order: Order, parts: Parts) -> list[int]:
+    """Finished parts that the ERP has taken in are no longer in the cell."""
+    listing = ErpListing.objects.filter(order=order).first()
+    return sorted(parts.finished)[: max(0, listing.total - listing.quantity)] if listing else []
+
+
+def _still_needed(parts: Parts, part: int, new: Sequence[Operation]) -> list[Operation]:
+    """What it was waiting for, and whatever comes after the furthest operation that it has had."""
+    loads = [load for load in parts.journeys[part] if not load.rework]
+    had = [load.operation.code for load in loads if load.state != Load.State.WAITING]
+    known, codes = {load.operation.code for load in loads}, [step.code for step in new]
+    furthest = max((codes.index(code) for code in had if code in codes), default=-1)
+    needed = [one for at, one in enumerate(new) if one.code not in had and (at > furthest or one.code in known)]
+    if had and had[-1] not in codes and needed and needed[0].code not in known:
+        raise Refused(
+            f"Part {part} has had operation {had[-1]}, which the new routing lacks, so it is not clear whether it "
+            f"needs {needed[0]}. An operation that only changes must keep its number.",
+            "unclear_routing",
+        )
+    return needed
+
+
+def _check_means(order: Order, steps: Sequence[Operation]) -> None:
+    """Of what is new. An order may well be waiting for a tool that both routings use."""
+    cell, own = order.cell, {step.code: step for step in order.routing}
+    means = Means(cell, WorkingTime(WorkCalendar.of(cell), timezone.now()).shifts)
+
+    def lacks(operations: Sequence[Operation | OrderOperation]) -> list[str]:
+        return [
+            lack for one in operations for lack in means.lacks([Step(*(getattr(one, name) for name in Step._fields))])
+        ]
+
+    before = lacks(list(own.values()))
+    if fresh := [lack for lack in dict.fromkeys(lacks(steps)) if lack not in before]:
+        raise Refused(f"The cell cannot run the new routing of item {order.item}. {'. '.join(fresh)}.", "not_ready")
+
+
+def _replace_operations(
+    order: Order, new: Sequence[Operation], parts: Parts, needs: dict[int, list[Operation]]
+) -> None:
+    """An operation keeps its row, and with it its barcode. The loads that were begun move to a copy of what it was."""
+    old, current = list(order.operations.all()), {step.code: step for step in order.routing}
+    codes, version = [step.code for step in new], order.operations.aggregate(last=Max("superseded"))["last"] + 1
+    is_reordered = [code for code in current if code in codes] != [code for code in codes if code in current]
+    waiting = [load for load in parts.loads if load.state == Load.State.WAITING and not load.rework]
+    discard([load for load in waiting if load.operation.superseded or load.operation.code not in codes])
+    kept: list[OrderOperation] = []
+    for row in old:
+        step = next((step for step in new if step.code == row.code), None)
+        if row != current.get(row.code):
+            kept.append(row)
+        elif is_reordered or step is None or any(routing_differences([row], [step], OPERATION_FIELDS)):
+            kept += _set_aside(row, version)
+            if step is None:
+                row.delete()
+        if step and row == current.get(row.code) and not is_reordered:
+            kept.append(row)
+    rows = []
+    for step in new:
+        row = current.get(step.code) or OrderOperation(order=order, parts_per_load=step.parts_per_load)
+        regroup = row.parts_per_load != step.parts_per_load
+        for name, value in routing_values(step).items():
+            setattr(row, name, value)
+        row.save()
+        rows.append(row)
+        carry(row, parts.waiting_for(row.pk), {part for part, own in needs.items() if step in own}, regroup)
+    for position, row in enumerate(_merged(kept, rows), 1):
+        order.operations.filter(pk=row.pk).update(position=position)
+
+
+def _set_aside(row: OrderOperation, version: int) -> list[OrderOperation]:
+    begun = row.loads.exclude(state=Load.State.WAITING)
+    if not begun.exists():
+        return []
+    copy = OrderOperation.objects.create(order=row.order, superseded=version, **routing_values(row))
+    begun.update(operation=copy)
+    return [copy]
+
+
+def _merged(kept: Sequence[OrderOperation], routing: Sequence[OrderOperation]) -> list[OrderOperation]:
+    """Both in their own order. What was begun, and rework, goes before any operation that is new."""
+    merged, left = list[OrderOperation](), list(routing)
+    for row in kept:
+        if row in left:
+            merged, left = [*merged, *left[: left.index(row)]], left[left.index(row) + 1 :]
+        merged.append(row)
+    return [*merged, *left]
+
+
+def _start_waits(order: Order) -> None:
+    """Of the loads whose parts have come off their previous operation already."""
+    parts = Parts(order)
+    for load in (load for load in parts.loads if load.state == Load.State.WAITING):
+        before = (own[at - 1] for part in load.parts if (at := (own := parts.journeys[part]).index(load)))
+        ends = [one.ended_at for one in before if one.state == Load.State.DONE and one.ended_at]
+        if not load.operation.wait_minutes or (ends and not load.ready_at):
+            wait = load.operation.wait_minutes
+            ready_at = (max(ends) + timedelta(minutes=wait)).replace(microsecond=0) if wait else None
+            if ready_at != load.ready_at:
+                order.loads.filter(pk=load.pk).update(ready_at=ready_at)

@@ -1,0 +1,36 @@
+"""An optimised proposal takes seconds to work out, so it is kept while the orders to choose from stay the same."""
+
+import hashlib
+from datetime import date, datetime, timedelta
+
+from planning.changes import locked
+from planning.models import Cell, KeptProposal
+from planning.release.proposal import Morning, Pick, Proposal
+from planning.release.rule import ROUNDING_HOURS
+
+# Later, or once the cell has cut so much, it is still shown while the next is worked out.
+FRESH_FOR, FRESH_HOURS = timedelta(minutes=15), 1
+
+
+def fingerprint(morning: Morning) -> str:
+    waiting = sorted(
+        (one.number, one.quantity, one.hours, one.due.toordinal(), one.priority) for one in morning.waiting
+    )
+    limit = morning.limit.hours, morning.limit.places, list(morning.limit.confined.values())
+    return hashlib.sha256(repr((morning.days[0].date, morning.lead_days, limit, waiting)).encode()).hexdigest()
+
+
+def read(cell: Cell, morning: Morning, now: datetime) -> tuple[Proposal | None, bool]:
+    """The proposal, and whether it is fresh."""
+    kept = KeptProposal.objects.filter(cell=cell, fingerprint=fingerprint(morning)).first()
+    if kept is None or (cut_since := kept.released_hours - morning.in_cell.hours) < -ROUNDING_HOURS:
+        return None, False
+    picks = {number: Pick(quantity, date.fromisoformat(due)) for number, quantity, due in kept.picks}
+    return Proposal(picks, kept.reasons), now - kept.made_at < FRESH_FOR and cut_since < FRESH_HOURS * morning.machines
+
+
+def keep(cell: Cell, morning: Morning, now: datetime, proposal: Proposal) -> None:
+    picks = [(number, pick.quantity, pick.due.isoformat()) for number, pick in proposal.picks.items()]
+    facts = {"made_at": now, "fingerprint": fingerprint(morning), "released_hours": morning.in_cell.hours}
+    with locked(cell):
+        KeptProposal(cell=cell, picks=picks, reasons=proposal.reasons, **facts).save()

@@ -1,0 +1,114 @@
+"""The unfinished orders with their hours, ratio and readiness, in a fixed number of queries."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import QuerySet, Sum
+
+from planning.models import Cell, Load, Operation, Order, OrderOperation
+from planning.release import rule
+from planning.release.readiness import Means, Step
+from planning.release.working_time import WorkingTime
+
+
+@dataclass(frozen=True, kw_only=True)
+class Row(rule.Entry):
+    order: Order
+    item: str
+    reasons: list[str]  # Why it is not ready.
+
+    @property
+    def releasable(self) -> bool:
+        return self.ready and not self.released
+
+    @property
+    def overdue(self) -> bool:
+        return self.ratio is None
+
+    @property
+    def known_ratio(self) -> float | None:
+        """An order without routing may have no hours to divide by."""
+        return None if self.ratio == float("inf") else self.ratio
+
+    @property
+    def is_rest(self) -> bool:
+        return not self.released and self.order.status == Order.Status.RELEASED
+
+
+def steps_by(owner: str, operations: QuerySet[Any]) -> dict[int, list[Step]]:
+    steps = defaultdict(list)
+    for key, *fields in operations.values_list(owner, *Step._fields):
+        steps[key].append(Step(*fields))
+    return steps
+
+
+def read_rows(cell: Cell, working_time: WorkingTime, orders: QuerySet[Order]) -> list[Row]:
+    reader = _Reader(cell, working_time, orders)
+    return [row for order in orders.order_by() for row in reader.rows_of(order)]
+
+
+class _Reader:
+    def __init__(self, cell: Cell, working_time: WorkingTime, orders: QuerySet[Order]) -> None:
+        self.cell, self.working_time, self.means = cell, working_time, Means(cell, working_time.shifts)
+        items = cell.items.filter(pk__in=orders.values("item"))
+        self.item_codes = dict(items.values_list("pk", "code"))
+        routings = steps_by("item", Operation.objects.filter(item__in=items))
+        self.routings = {item: self._routing(steps) for item, steps in routings.items()}
+
+        # A released order answers to its own copy of the routing, and only for what is left of it.
+        to_cut = cell.loads.filter(state__in=Load.TO_CUT)
+        self.steps_left = steps_by("order", OrderOperation.objects.filter(pk__in=to_cut.values("operation")))
+        self.minutes_left = dict(to_cut.order_by().values_list("operation").annotate(Sum("operation__minutes")))
+        own = OrderOperation.objects.filter(order__in=orders.exclude(unreleased=0), superseded=0)
+        self.steps_of_rests = steps_by("order", own.exclude(loads__rework=True))
+
+        # Material that comes later leaves the cell less than a day.
+        self.in_time = working_time.end_of_day(max(0, cell.lead_days - 1))
+
+    def rows_of(self, order: Order) -> Iterator[Row]:
+        if order.status != Order.Status.RELEASED:
+            yield self._waiting(order, order.quantity, *self.routings.get(order.item_id) or self._routing([]))
+            return
+        steps = self.steps_left[order.pk]
+        work = rule.hours_and_confined(
+            (self.minutes_left.get(step.pk, 0), self.means.cut(step).group) for step in steps
+        )
+        if is_in_cell := order.good + order.scrapped < order.released_quantity or not order.unreleased:
+            own: dict[str, Any] = {"released": True, "quantity": order.released_quantity, "cell_due": order.cell_due}
+            yield self._row(order, *work, self.means.lacks(steps), **own)
+        if order.unreleased:
+            cuts, lacks = self._routing(self.steps_of_rests[order.pk])
+            lacks += ["The ERP has changed it"] if order.flag else []
+            yield self._waiting(order, order.unreleased, cuts, lacks, places=not is_in_cell)
+
+    def _routing(self, steps: list[Step]) -> tuple[tuple[rule.Cut, ...], list[str]]:
+        return tuple(map(self.means.cut, steps)), self.means.lacks(steps) if steps else ["The item has no routing"]
+
+    def _waiting(
+        self, order: Order, quantity: int, cuts: tuple[rule.Cut, ...], lacks: list[str], places: int = 1
+    ) -> Row:
+        if order.ready_at and order.has_material and order.ready_at >= self.in_time:
+            lacks = [*lacks, f"Material comes {order.ready_at.astimezone(self.cell.zone):%a %d %b %H:%M}"]
+        work = rule.hours_and_confined((cut.minutes_for(quantity), cut.group) for cut in cuts)
+        return self._row(order, *work, lacks, quantity=quantity, cuts=cuts, places=int(places))
+
+    def _row(
+        self, order: Order, hours: float, confined: Mapping[rule.Group, float], lacks: list[str], **own: Any
+    ) -> Row:
+        reasons = order.blocks + lacks
+        return Row(
+            number=order.number,
+            hours=hours,
+            due=order.due,
+            ratio=rule.critical_ratio(self.working_time.hours_until(order.due), order.remaining_hours or hours),
+            ready=not reasons,
+            confined=confined,
+            priority=order.priority,
+            rush=order.entered_by_hand,
+            order=order,
+            item=self.item_codes.get(order.item_id, ""),
+            reasons=reasons,
+            **own,
+        )

@@ -1,0 +1,1 @@
+"""The optimised release proposal. Like the engine, it needs no database."""

@@ -1,0 +1,111 @@
+"""Fills the room under the limits, order by order. Each taste for dates, tools and the night gives a candidate."""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
+from dataclasses import replace
+from typing import NamedTuple
+
+from planning.release.proposal import Morning
+from planning.release.rule import ROUNDING_HOURS, Entry, Workload, fits, too_large
+from shopfloor.engine.model.problem import Order
+from shopfloor.proposal.mix import Mix
+from shopfloor.proposal.urgency import Need, longest_waiting
+
+DAY_LATE = 60  # What a day late for the ERP costs, in minutes of a plan's cost.
+SHARE_OF_THE_FIRST = 0.25  # Of the room, for the order that has waited longest.
+LEAST_PART = 0.1  # Of the limit of one machine. A smaller part of an order that can wait is not worth its set-up.
+
+Candidate = dict[str, Entry]  # By order number, the parts to release.
+
+
+class Taste(NamedTuple):
+    """How much tools and the night count beside the ERP's dates, which count in all."""
+
+    tools: float
+    night: float
+    portion: float = 1  # Of a machine's limit, to take of an order in one go. More orders give a night more set-ups.
+
+
+TASTES = (Taste(1, 1), Taste(3, 3, 0.15), Taste(1, 3, 0.15), Taste(3, 1), Taste(0, 0), Taste(6, 6, 0.25))
+
+
+class Filler:
+    def __init__(
+        self, morning: Morning, needs: Sequence[Need], orders: Mapping[str, Order], mix: Mix, insertion: float
+    ) -> None:
+        self.morning, self.needs, self.orders, self.mix, self.insertion = morning, needs, orders, mix, insertion
+        self.first = longest_waiting(list(needs[:1]))
+        self.limit, self.opening = morning.limit, self._opening(morning.limit)
+        if self.first and not self.opening:
+            self.limit = self._held_back(self.first.entry)
+
+    def candidate(self, taste: Taste) -> Candidate:
+        taken, mix, left = dict(self.opening), copy(self.mix), list(self.needs)
+        for number, entry in taken.items():
+            mix.add(self.orders[number], entry.quantity)
+        while options := list(self._options(left, taken, taste)):
+            _, part = max(options, key=lambda one: self._merit(one[0], one[1], taken.get(one[1].number), mix, taste))
+            taken[part.number] = part
+            mix.add(self.orders[part.number], part.quantity)
+            left = [need for need, _ in options]
+        return taken
+
+    def _options(self, needs: Sequence[Need], taken: Candidate, taste: Taste) -> Iterator[tuple[Need, Entry]]:
+        """Each order with as many parts as fit, or with its next portion."""
+        workload, one_limit = self.morning.in_cell.plus(*taken.values()), self.limit.hours / self.morning.machines
+        for need in needs:
+            entry, begun = need.entry, taken.get(need.entry.number)
+            others = (
+                self.morning.in_cell.plus(*(one for one in taken.values() if one is not begun)) if begun else workload
+            )
+            portion = replace(self.limit, hours=min(self.limit.hours, workload.hours + taste.portion * one_limit))
+            so_far = begun.quantity if begun else 0
+            parts = (largest_part(entry, others, limit) for limit in (portion, self.limit)[need.spare_days == 0 :])
+            part = next((part for part in parts if part and part.quantity > so_far), None)
+            if part and (part is entry or begun or need.spare_days <= 0 or part.hours >= LEAST_PART * one_limit):
+                yield need, part
+
+    def _merit(self, need: Need, part: Entry, begun: Entry | None, mix: Mix, taste: Taste) -> float:
+        """In minutes of cost, for each hour that it adds."""
+        order = self.orders[part.number]
+        suits = taste.night * mix.night_gain(order, part.quantity)
+        suits -= taste.tools * self.insertion * len(mix.new_tools(order))
+        hours = max(part.hours - (begun.hours if begun else 0), ROUNDING_HOURS)
+        return DAY_LATE * need.worth / need.entry.hours + suits / hours
+
+    def _opening(self, limit: Workload) -> Candidate:
+        """The share of the order that has waited longest. One that no limit could hold goes past it."""
+        if self.first is None:
+            return {}
+        entry, in_cell = self.first.entry, self.morning.in_cell
+        share = replace(limit, hours=in_cell.hours + SHARE_OF_THE_FIRST * (limit.hours - in_cell.hours))
+        least = entry.part(min(entry.quantity, full_load(entry)))
+        part = largest_part(entry, in_cell, share) or (least if fits(least, in_cell, limit) else None)
+        if not part and too_large(one := entry.part(1), limit) and in_cell.within(limit):
+            part = one
+        part = part or largest_part(entry, in_cell, limit)
+        return {entry.number: part} if part else {}
+
+    def _held_back(self, entry: Entry) -> Workload:
+        """Not one of its parts fits today, so the others leave the room that it will need tomorrow."""
+        today, tomorrow = self.morning.days[:2]
+        freed = (tomorrow.hours - today.hours) * self.morning.machines
+        return replace(self.limit, hours=min(self.limit.hours, self.limit.hours - entry.part(1).hours + freed))
+
+
+def worth(need: Need, part: Entry) -> float:
+    return need.worth * part.quantity / need.entry.quantity
+
+
+def full_load(entry: Entry) -> int:
+    return max((cut.parts_per_load for cut in entry.cuts), default=entry.quantity)
+
+
+def largest_part(entry: Entry, workload: Workload, limit: Workload) -> Entry | None:
+    """The whole order if it fits, and else as many full pallets as do."""
+    if fits(entry, workload, limit):
+        return entry
+    sizes = range(1, entry.quantity if entry.cuts else 0)
+    most = bisect_left(sizes, True, key=lambda size: not fits(entry.part(size), workload, limit))
+    return entry.part(most - most % full_load(entry) or most) if most else None

@@ -1,0 +1,86 @@
+"""Tries a candidate on the plan. That tells what it costs, and which due days it meets."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import timedelta
+
+from planning.release.proposal import Morning, Pick
+from shopfloor.engine.model.figures import measure, minutes_late
+from shopfloor.engine.model.loads import joined_orders
+from shopfloor.engine.model.pool import without_pockets
+from shopfloor.engine.model.problem import Order, Problem
+from shopfloor.engine.stopping import Stop
+from shopfloor.proposal.candidates import DAY_LATE, Candidate, worth
+from shopfloor.proposal.urgency import Need
+
+GIVES_WAY = 0.25  # A new order's priority in the trial: it is to be late before one that has its due day already.
+SPLIT = 10  # What it costs, in minutes, that people have to keep track of a lot in parts.
+WORKING_DAY = 16 * 60
+
+
+@dataclass(frozen=True)
+class Verdict:
+    candidate: Candidate
+    picks: dict[str, Pick]
+    cost: float = 0  # In minutes, less what its orders are worth.
+
+
+def by_hours_alone(morning: Morning, candidate: Candidate) -> dict[str, int]:
+    """The due days, by their number after X. The earliest ERP date is served first."""
+    promises, days = morning.promises(), {}
+    for part in sorted(candidate.values(), key=lambda part: (not part.rush, -part.priority, part.due)):
+        days[part.number] = promises.day_for(part)
+        promises.add(part, days[part.number])
+    return days
+
+
+def unjudged(morning: Morning, candidate: Candidate, days: Mapping[str, int] | None = None) -> Verdict:
+    days = days or by_hours_alone(morning, candidate)
+    picks = {number: Pick(part.quantity, morning.days[days[number]].date) for number, part in candidate.items()}
+    return Verdict(candidate, picks)
+
+
+@dataclass(frozen=True)
+class Judge:
+    morning: Morning
+    needs: Mapping[str, Need]
+    orders: Mapping[str, Order]
+    cell: Problem
+    method: str
+    stop: Stop
+
+    def verdict(self, candidate: Candidate) -> Verdict:
+        from shopfloor.engine.methods import sketch
+
+        days, promises = by_hours_alone(self.morning, candidate), self.morning.promises()
+        problem = self._problem(candidate, days)
+        plan = sketch(problem, self.method, self.stop, start=self.cell.previous)
+        for number, finish in plan.finishes.items():
+            if number in candidate and not candidate[number].rush:
+                days[number] = max(days[number], promises.first_day_after(finish))
+        figures, weights = measure(problem, plan), problem.weights
+        cost = (1 + weights.first_day_idle) * figures.first_day_idle_minutes + weights.insertion * figures.tool_changes
+        days_late = sum(
+            1 + late // WORKING_DAY for number, late in minutes_late(problem, plan).items() if number not in candidate
+        )
+        for number, part in candidate.items():
+            need = self.needs[number]
+            missed = need.spare_days >= 0 and days[number] > promises.last_day_for(part.due)
+            cost += SPLIT * (part.quantity < need.entry.quantity)
+            days_late -= worth(need, part) * (0.5 if missed else 1)
+        return replace(unjudged(self.morning, candidate, days), cost=cost + DAY_LATE * days_late)
+
+    def _problem(self, candidate: Candidate, days: Mapping[str, int]) -> Problem:
+        """Pockets and the reserve would take most of the time, and hardly tell candidates apart."""
+        reserve = timedelta(minutes=self.cell.reserve_minutes)
+        orders = (
+            replace(
+                self.orders[number],
+                quantity=part.quantity,
+                due=self.morning.days[days[number]].end - reserve,
+                priority=part.priority * (1 if part.rush else GIVES_WAY),
+            )
+            for number, part in candidate.items()
+        )
+        work = joined_orders(self.cell.orders, orders)
+        return replace(without_pockets(self.cell), orders=work, previous=(), reserve_minutes=0)

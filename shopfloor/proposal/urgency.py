@@ -1,0 +1,48 @@
+"""What it is worth to release an order today rather than tomorrow, in days late that are saved."""
+
+from dataclasses import dataclass
+
+from planning.release.proposal import Morning
+from planning.release.rule import Entry
+
+DATE_MISSED = 6  # To miss the ERP's date at all is as bad as so many days late.
+SPARE_DAY = 0.6  # What each day to spare leaves of an order's worth.
+DOUBLES_IN = 20  # Days overdue.
+MOST_ORDERS, MOST_LIMITS = 60, 5  # For each machine; and their hours, in workload limits.
+
+
+@dataclass(frozen=True)
+class Need:
+    entry: Entry
+    worth: float  # Of the whole order.
+    spare_days: int  # For which it can wait. Negative where it is late even if it is released today.
+
+
+def needs(morning: Morning) -> list[Need]:
+    """Of the ready orders, in the order of the list."""
+    promises, found = morning.promises(), []
+    for entry in morning.waiting:
+        last, soonest = promises.last_day_for(entry.due), promises.soonest(entry)
+        if last < soonest:
+            found.append(Need(entry, entry.priority * (1 + max(0, -last) / DOUBLES_IN), -1))
+        else:
+            spare = 0 if entry.urgent else max(0, last - max(soonest, morning.lead_days))
+            found.append(Need(entry, entry.priority * (1 + DATE_MISSED) * SPARE_DAY**spare, spare))
+    return found
+
+
+def longest_waiting(all_needs: list[Need]) -> Need | None:
+    """Of the orders that cannot wait, the first on the list. It gets a share of the room, so none waits for ever."""
+    return next((need for need in all_needs if need.spare_days <= 0), None)
+
+
+def shortlist(all_needs: list[Need], morning: Morning) -> list[Need]:
+    """Those worth the most for each hour of work. The others are not looked at."""
+    first = longest_waiting(all_needs)
+    ranked = sorted(all_needs, key=lambda need: (need is not first, -need.worth / need.entry.hours, need.spare_days))
+    found, hours = [], 0.0
+    for need in ranked[: MOST_ORDERS * morning.machines]:
+        if hours < MOST_LIMITS * morning.limit.hours:
+            found.append(need)
+            hours += min(need.entry.hours, morning.limit.hours / MOST_LIMITS)
+    return found

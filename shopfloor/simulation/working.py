@@ -1,0 +1,141 @@
+"""People and machines work through the plan in its order, each step as soon as it can be done and at its real pace."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime
+from functools import cache
+from math import inf
+
+from shopfloor.engine.model.plan import Plan, PlannedLoad, Task, TaskKind
+from shopfloor.engine.model.problem import LoadState, PreviousStart, Span
+from shopfloor.engine.model.timetable import Stretch, Timetable, first_fit, joined
+from shopfloor.replanning import has_drifted
+from shopfloor.simulation.chance import Fate
+from shopfloor.simulation.floor import Floor
+from shopfloor.simulation.steps import Doer, Step, steps_of
+from shopfloor.simulation.week import MINUTE
+
+ROUNDING = 0.001  # Minutes.
+
+
+class Work:
+    def __init__(self, floor: Floor, fate: Fate, timetable: Timetable) -> None:
+        self.floor, self.fate, self.timetable = floor, fate, timetable
+        self.to_do: list[Step] = []
+        self.in_hand: dict[Doer, Step] = {}
+        self.off_plan = False  # Something was booked that a live cell answers with a new plan.
+        self._duties = cache(self._duties_of)
+
+    @property
+    def is_attended(self) -> bool:
+        return self._first_fit(self.timetable.attended, ROUNDING * 2) == self.floor.now
+
+    @property
+    def still_to_start(self) -> tuple[PreviousStart, ...]:
+        loads = (step.planned for step in self.to_do if isinstance(step.planned, PlannedLoad))
+        return tuple(PreviousStart(load.key, load.start, load.machine) for load in loads)
+
+    @property
+    def busy_operators(self) -> tuple[Span, ...]:
+        """Until their tasks in hand should be over."""
+        now, ends = self.floor.now, (step.expected for step in self.in_hand.values() if step.doer[0] == "operator")
+        return tuple(Span(now, max(now + MINUTE, end)) for end in ends if end)
+
+    def take(self, plan: Plan) -> None:
+        self.to_do, self.off_plan = steps_of(plan, self.floor), False
+        loads = {load.key: load for load in plan.loads}
+        for step in self.in_hand.values():
+            if isinstance(step.planned, PlannedLoad):
+                step.planned = loads[step.planned.key]
+            elif step.expected:
+                step.planned = replace(step.planned, end=max(self.floor.now, step.expected))
+
+    def break_off(self, machine: str) -> None:
+        if step := self.in_hand.pop(("machine", machine), None):
+            self.to_do.insert(0, step)
+
+    def go_on(self, until: datetime) -> None:
+        """Begins what can begin, and moves the clock to the next thing that happens, `until` at the latest."""
+        floor, waits = self.floor, []
+        for step in list(self._next_steps()):
+            if (start := self._first_start(step)) == floor.now:
+                self._begin(step)
+            elif start:
+                waits.append(start)
+        if self.off_plan and self.is_attended:
+            return
+        floor.now = min([until, *waits, *(step.ends for step in self.in_hand.values() if step.ends)])
+        for step in [step for step in self.in_hand.values() if step.ends == floor.now]:
+            self._end(step)
+
+    def _next_steps(self) -> Iterator[Step]:
+        """The first of each idle person and machine, unless it waits for another step."""
+        seen = set(self.in_hand)
+        for place, step in enumerate(self.to_do):
+            if step.doer not in seen:
+                seen.add(step.doer)
+                before = (other for other in self.to_do[:place] if self._is_ahead(other, step))
+                if not any(step.waits_for(other) for other in (*self.in_hand.values(), *before)):
+                    yield step
+
+    @staticmethod
+    def _is_ahead(other: Step, step: Step) -> bool:
+        """A clamp needs no unclamping that overlaps it in the plan. Tool changes keep their order even so."""
+        return other.planned.end <= step.planned.start or other.kind is not TaskKind.UNCLAMP
+
+    def _first_start(self, step: Step) -> datetime | None:
+        """It is begun only where it should be over in time."""
+        work = step.planned
+        if isinstance(work, PlannedLoad):
+            assert step.operation
+            down = self.floor.is_down(work.machine)
+            return None if down else self._first_fit(self.timetable.open_to(step.operation), step.operation.minutes)
+        ready = self.floor.open[work.load.order][work.load].ready_at if work.kind is TaskKind.CLAMP else None
+        return self._first_fit(self._duties(step.doer), (work.end - work.start) / MINUTE, ready)
+
+    def _first_fit(self, stretches: list[Stretch], minutes: float, ready: datetime | None = None) -> datetime | None:
+        earliest = max(self.floor.now, ready or self.floor.now)
+        start = first_fit(stretches, minute := self.timetable.minute(earliest), max(0, minutes - ROUNDING))
+        return earliest if start == minute else None if start == inf else self.timetable.time(start)
+
+    def _begin(self, step: Step) -> None:
+        floor, work = self.floor, step.planned
+        self.to_do.remove(step)
+        self.in_hand[step.doer] = step
+        if isinstance(work, PlannedLoad):
+            step.ends = floor.start_cut(work.key, work.machine)
+            self._note(has_drifted(floor.now - work.start, on_machine=True))
+            return
+        # Whoever is not through when it is time to go finishes first. The record does not show those minutes.
+        minute = self.timetable.minute(floor.now)
+        leaving = next(self.timetable.time(end) for _, end in self._duties(step.doer) if end >= minute)
+        step.ends = min(floor.now + self.fate.time_for(work), leaving)
+        floor.do(replace(work, start=floor.now, end=step.ends))
+        step.expected = floor.now + (work.end - work.start)
+
+    def _end(self, step: Step) -> None:
+        del self.in_hand[step.doer]
+        behind = self.floor.now - step.planned.end
+        if isinstance(step.planned, Task):
+            self.off_plan |= not step.planned.tool_setter and has_drifted(behind, on_machine=False)
+        else:
+            self.floor.end_cut(step.planned.machine)
+            self._note(has_drifted(behind, on_machine=True) or self._stands_beside_a_ready_load(step.doer))
+
+    def _note(self, off_plan: bool) -> None:
+        """Nobody books a load while nobody is there."""
+        self.off_plan |= off_plan and self.is_attended
+
+    def _stands_beside_a_ready_load(self, doer: Doer) -> bool:
+        floor, machine = self.floor, str(doer[1])
+        resident = floor.magazines[machine].life.keys()
+        ready = {key for key in floor.loads(LoadState.CLAMPED) if resident >= set(floor.operation(key).tools)}
+        coming = next((one.load for one in self.still_to_start if one.machine == machine), None)
+        return bool(coming and ready) and coming not in ready
+
+    def _duties_of(self, person: Doer) -> list[Stretch]:
+        kind, number = person
+        crews = (
+            (shift, shift.tool_setters if kind == "setter" else shift.operators) for shift in self.timetable.shifts
+        )
+        return joined(self.timetable.stretch(shift) for shift, crew in crews if crew >= int(number))
