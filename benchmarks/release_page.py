@@ -45,7 +45,7 @@ def fill_cell(code: str, count: int, own_items: bool) -> None:
 
 
 def timed(label: str, repeats: int, request: Callable[[], int]) -> None:
-    assert request() == 200, label
+    assert request() in (200, 204), label
     wall, processor = [], []
     for _ in range(repeats):
         started, used = time.perf_counter(), time.process_time()
@@ -59,13 +59,20 @@ def measure(code: str, repeats: int) -> None:
     from django.contrib.auth.models import User
     from django.test import Client
 
-    from planning.models import Order
+    from planning.models import KeptProposal, Order
 
     client, pages = Client(), f"/cells/{code}"
     client.force_login(User.objects.create_superuser(code))
     order = Order.objects.filter(cell__code=code, status="open", erp_ready=True, program_ready=True)[0]
     htmx = {"HX-Request": "true", "HX-Target": "daily-list"}
+
+    def proposal() -> int:
+        KeptProposal.objects.all().delete()
+        return client.get(f"{pages}/release/proposal/").status_code
+
     requests = {
+        "Page, no proposal": lambda: client.get(f"{pages}/release/").status_code,
+        "Proposal": proposal,
         "Release page": lambda: client.get(f"{pages}/release/").status_code,
         "Search": lambda: client.get(f"{pages}/release/?search=b001", headers=htmx).status_code,
         "Tick": lambda: client.post(f"{pages}/release/ticks/{order.pk}/", {"tick": "on"}, headers=htmx).status_code,

@@ -1,4 +1,4 @@
-"""Months of the built-in plant under each method: python -m benchmarks.simulation
+"""Months of a saturated cell under each method and proposal: python -m benchmarks.simulation
 
 Saturating demand is orders for every hour of the shifts. Differences are taken seed by seed, with 95% intervals.
 """
@@ -8,8 +8,11 @@ from argparse import ArgumentParser
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from itertools import product
+from pathlib import Path
 from statistics import fmean
 
+from benchmarks.kmwe_cell import kmwe_cell
+from planning.release.proposal import BEST, RULE
 from shopfloor.engine import METHODS, warm_up
 from shopfloor.engine.model.problem import Weights
 from shopfloor.simulation.comparison import MOST_REPLICATIONS, Estimate
@@ -17,73 +20,69 @@ from shopfloor.simulation.outcome import Outcome
 from shopfloor.simulation.run import ITERATIONS, simulate
 from shopfloor.simulation.scenario import Scenario, built_in
 
-COLUMNS = (
-    "spindle_hours",
-    "night_hours",
-    "tool_changes",
-    "changes_an_hour",
-    "orders_finished",
-    "late_orders",
-    "late_percent",
-    "late_for_erp",
-)
+COMPARED = ("spindle_hours", "changes_an_hour", "late_for_erp", "days_late")
+COLUMNS = (*COMPARED, "night_hours", "orders_finished", "late_percent")
+OURS = ("best", BEST)
+
+Way = tuple[str, str]  # A method and a proposal.
 
 
-def one_run(scenario: Scenario, method: str, days: int, seed: int, iterations: int) -> tuple[Outcome, float]:
+def one_run(scenario: Scenario, way: Way, days: int, seed: int, iterations: int) -> tuple[Outcome, float]:
     warm_up()
     began = time.process_time()
-    outcome = simulate(scenario, method, days, seed, iterations)
+    outcome = simulate(replace(scenario, release=way[1]), way[0], days, seed, iterations)
     return outcome, time.process_time() - began
 
 
-def print_table(runs: dict[str, list[tuple[Outcome, float]]]) -> None:
-    print(f"{'mean of a run':14}" + "".join(f"{name:>17}" for name in (*COLUMNS, "cpu_seconds")))
-    for method, own in runs.items():
+def print_table(runs: dict[Way, list[tuple[Outcome, float]]]) -> None:
+    print(f"{'method, proposal':18}" + "".join(f"{name:>17}" for name in (*COLUMNS, "cpu_seconds")))
+    for way, own in runs.items():
         means = [fmean(getattr(outcome, name) for outcome, _ in own) for name in COLUMNS]
-        print(f"{method:14}" + "".join(f"{mean:17.3f}" for mean in (*means, fmean(cpu for _, cpu in own))))
+        print(f"{', '.join(way):18}" + "".join(f"{mean:17.3f}" for mean in (*means, fmean(cpu for _, cpu in own))))
 
 
-def print_differences(best: list[Outcome], other: list[Outcome], name: str) -> None:
-    pairs = list(zip(best, other, strict=True))
-    differences = {
-        "spindle hours, %": [100 * (a.spindle_hours / b.spindle_hours - 1) for a, b in pairs],
-        "insertions an hour, %": [100 * (a.changes_an_hour / b.changes_an_hour - 1) for a, b in pairs],
-        "late orders, points": [a.late_percent - b.late_percent for a, b in pairs],
-    }
-    for title, values in differences.items():
-        found = Estimate.of(values)
-        print(f"  best against {name}: {title:22} {found.mean:+6.2f} ({found.low:+.2f} to {found.high:+.2f})")
+def print_differences(ours: list[Outcome], other: list[Outcome], way: Way) -> None:
+    """In percent of the other's mean."""
+    for name in COMPARED:
+        if whole := fmean(getattr(outcome, name) for outcome in other):
+            pairs = zip(ours, other, strict=True)
+            found = Estimate.of([100 * (getattr(own, name) - getattr(its, name)) / whole for own, its in pairs])
+            print(f"  against {', '.join(way)}: {name:16} {found.mean:+6.1f}% ({found.low:+.1f} to {found.high:+.1f})")
 
 
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("--days", type=int, default=60)
     parser.add_argument("--seeds", type=int, default=5, choices=range(2, MOST_REPLICATIONS + 1))
-    parser.add_argument("--shares", type=float, nargs="+", default=[1, 0.8], help="of saturating demand")
-    parser.add_argument("--yardsticks", nargs="+", choices=METHODS[1:], default=METHODS[1:])
+    parser.add_argument("--shares", type=float, nargs="+", default=[1], help="of saturating demand")
+    parser.add_argument("--yardsticks", nargs="+", choices=METHODS[1:], default=["stepwise"])
+    parser.add_argument(
+        "--kmwe", type=Path, nargs=2, metavar=("JOBS", "TOOL_SETS"), help="in place of the built-in items"
+    )
     parser.add_argument("--iterations", type=int, default=ITERATIONS, help="for each plan of best")
     parser.add_argument("--insertion-weight", type=float, default=Weights.insertion)
     parser.add_argument("--processes", type=int, help="default: one for each core")
     options = parser.parse_args()
-    methods, seeds = ("best", *options.yardsticks), range(options.seeds)
-    plant = replace(built_in(), weights=Weights(insertion=options.insertion_weight))
+    others, seeds = [(method, RULE) for method in ("best", *options.yardsticks)], range(options.seeds)
+    plant = kmwe_cell(*options.kmwe) if options.kmwe else built_in()
+    plant = replace(plant, weights=Weights(insertion=options.insertion_weight))
     demands = [share * plant.demand for share in options.shares]
     with ProcessPoolExecutor(options.processes) as pool:
         pool.submit(warm_up).result()  # One process compiles for all.
         coming = {
-            (demand, method, seed): pool.submit(
-                one_run, replace(plant, demand=demand), method, options.days, seed, options.iterations
+            (demand, way, seed): pool.submit(
+                one_run, replace(plant, demand=demand), way, options.days, seed, options.iterations
             )
-            for demand, method, seed in product(demands, methods, seeds)
+            for demand, way, seed in product(demands, (OURS, *others), seeds)
         }
         for demand in demands:
-            runs = {method: [coming[demand, method, seed].result() for seed in seeds] for method in methods}
+            runs = {way: [coming[demand, way, seed].result() for seed in seeds] for way in (OURS, *others)}
             print(f"\n{demand:g} hours ordered a day: {options.days} working days, {options.seeds} seeds,", end=" ")
             print(f"{options.iterations:,} moves a plan, insertion weight {options.insertion_weight:g}")
             print_table(runs)
-            outcomes = {method: [outcome for outcome, _ in own] for method, own in runs.items()}
-            for method in options.yardsticks:
-                print_differences(outcomes["best"], outcomes[method], method)
+            outcomes = {way: [outcome for outcome, _ in own] for way, own in runs.items()}
+            for way in others:
+                print_differences(outcomes[OURS], outcomes[way], way)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date, datetime
-from functools import cached_property
+from functools import cached_property, partial
 
 from django.conf import settings
 from django.utils.module_loading import import_string
@@ -76,9 +76,8 @@ class DailyList:
     def work_out_proposal(self) -> Proposal:
         """It may take seconds. The engine belongs to the level above this one, so the settings name the function."""
         if self.awaits_proposal:
-            proposal = import_string(settings.PROPOSAL_HANDLER)(self)
-            kept_proposal.keep(self.cell, self.morning, self.now, proposal)
-            self._kept = proposal, True
+            optimise = partial(import_string(settings.PROPOSAL_HANDLER), self)
+            self._kept = kept_proposal.work_out(self.cell, self.morning, self.now, optimise), True
         return self.proposed
 
     def passed_over_by(self, chosen: Iterable[str]) -> list[Row]:

@@ -37,15 +37,19 @@ class Tick:
 
 
 class Draft:
-    """The proposal, until the planner changes a tick. Each day X starts afresh."""
+    """The proposal, until the planner changes a tick. Each day X starts afresh.
 
-    def __init__(self, session: SessionBase, daily: DailyList) -> None:
+    A request from within the screen goes by the ticks `as_shown`, since the proposal may have moved on behind it.
+    """
+
+    def __init__(self, session: SessionBase, daily: DailyList, as_shown: bool = False) -> None:
         self.session, self.daily = session, daily
         kept = session.get(session_key(daily.cell), {})
-        self.own = kept.get("day") == daily.days[0].isoformat()
+        is_of_today = kept.get("day") == daily.days[0].isoformat()
+        self.own = is_of_today and kept.get("own", True)
         self.orders: dict[str, date] = {}
         self.parts: dict[str, Part] = {}
-        if self.own:
+        if self.own or (as_shown and is_of_today):
             self._take(kept["orders"], {number: Part(*part) for number, part in kept.get("parts", {}).items()})
         else:
             self._take_proposal(daily.proposed)
@@ -103,11 +107,17 @@ class Draft:
     def keep(self, orders: dict[str, date]) -> None:
         self.own, self.orders = True, orders
         self.parts = {key: part for key, part in self.parts.items() if key in orders and part.quantity != part.of}
-        self.session[session_key(self.daily.cell)] = {
+        self.note_shown()
+
+    def note_shown(self) -> None:
+        shown = {
             "day": self.daily.days[0].isoformat(),
-            "orders": {number: due.isoformat() for number, due in orders.items()},
-            "parts": self.parts,
+            "own": self.own,
+            "orders": {number: due.isoformat() for number, due in self.orders.items()},
+            "parts": {number: list(part) for number, part in self.parts.items()},
         }
+        if self.session.get(key := session_key(self.daily.cell)) != shown:
+            self.session[key] = shown
 
     def _take_proposal(self, proposal: Proposal) -> None:
         self.orders = {number: pick.due for number, pick in proposal.picks.items()}

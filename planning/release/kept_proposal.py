@@ -1,7 +1,10 @@
 """An optimised proposal takes seconds to work out, so it is kept while the orders to choose from stay the same."""
 
 import hashlib
+from collections import defaultdict
+from collections.abc import Callable
 from datetime import date, datetime, timedelta
+from threading import Lock
 
 from planning.changes import locked
 from planning.models import Cell, KeptProposal
@@ -10,6 +13,7 @@ from planning.release.rule import ROUNDING_HOURS
 
 # Later, or once the cell has cut so much, it is still shown while the next is worked out.
 FRESH_FOR, FRESH_HOURS = timedelta(minutes=15), 1
+TURNS: dict[int, Lock] = defaultdict(Lock)  # By cell.
 
 
 def fingerprint(morning: Morning) -> str:
@@ -29,8 +33,22 @@ def read(cell: Cell, morning: Morning, now: datetime) -> tuple[Proposal | None, 
     return Proposal(picks, kept.reasons), now - kept.made_at < FRESH_FOR and cut_since < FRESH_HOURS * morning.machines
 
 
-def keep(cell: Cell, morning: Morning, now: datetime, proposal: Proposal) -> None:
+def work_out(cell: Cell, morning: Morning, now: datetime, optimise: Callable[[], Proposal]) -> Proposal:
+    """Whoever asks meanwhile waits for the same one. Of two processes that each work one out, the first counts."""
+    with TURNS[cell.pk]:
+        kept, is_fresh = read(cell, morning, now)
+        if kept and is_fresh:
+            return kept
+        proposal = optimise()
+        with locked(cell):
+            kept, is_fresh = read(cell, morning, now)
+            if kept and is_fresh:
+                return kept
+            _keep(cell, morning, now, proposal)
+        return proposal
+
+
+def _keep(cell: Cell, morning: Morning, now: datetime, proposal: Proposal) -> None:
     picks = [(number, pick.quantity, pick.due.isoformat()) for number, pick in proposal.picks.items()]
     facts = {"made_at": now, "fingerprint": fingerprint(morning), "released_hours": morning.in_cell.hours}
-    with locked(cell):
-        KeptProposal(cell=cell, picks=picks, reasons=proposal.reasons, **facts).save()
+    KeptProposal(cell=cell, picks=picks, reasons=proposal.reasons, **facts).save()

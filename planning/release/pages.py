@@ -33,8 +33,8 @@ class TickForm(forms.Form):
     quantity = forms.IntegerField(required=False, min_value=1)
 
 
-def current_draft(request: CellRequest) -> Draft:
-    return Draft(request.session, DailyList(request.cell, timezone.now()))
+def current_draft(request: CellRequest, as_shown: bool = False) -> Draft:
+    return Draft(request.session, DailyList(request.cell, timezone.now()), as_shown)
 
 
 def decision_context(draft: Draft, has_come: bool = False) -> dict[str, Any]:
@@ -75,7 +75,7 @@ def list_context(request: CellRequest, draft: Draft) -> dict[str, Any]:
         "search": search,
         "show": show,
         "filters": [(name, selection.LABELS[name], len(found)) for name, found in matches.items()],
-        "flagged": len({row.number for row in draft.daily.rows if row.order.flag}),
+        "flagged": sum(bool(row.order.flag and row.places) for row in draft.daily.rows),
         "page": page,
         "shown": [(line, reasons.get(line.row.number, ""), quantities_offered(line.row.order)) for line in page],
     }
@@ -100,9 +100,10 @@ def release_screen(request: CellRequest) -> HttpResponse:
     if request.method == "POST":
         carry_out(request, Offer.unsealed(request.POST.get("offer", "")))
         return back(request)
-    draft = current_draft(request)
     if request.htmx.target == "daily-list":
-        return render(request, "release/list.html", list_context(request, draft))
+        return render(request, "release/list.html", list_context(request, current_draft(request, as_shown=True)))
+    draft = current_draft(request)
+    draft.note_shown()
     context = decision_context(draft, request.htmx.target == "decision") | list_context(request, draft)
     if request.htmx.target == "decision":
         return render(request, "release/arrival.html", context)
@@ -121,7 +122,8 @@ def tick(request: CellRequest, pk: int) -> HttpResponse:
     order, form = get_object_or_404(request.cell.orders, pk=pk), TickForm(request.POST)
     if not form.is_valid():
         raise Refused("That is not a due day." if "due" in form.errors else "Give a whole number of parts, from 1.")
-    draft, due, quantity = current_draft(request), form.cleaned_data["due"], form.cleaned_data["quantity"]
+    draft = current_draft(request, as_shown=True)
+    due, quantity = form.cleaned_data["due"], form.cleaned_data["quantity"]
     if due:
         check_due_day(draft.daily.calendar, draft.daily.now, due)
     if due or quantity or form.cleaned_data["tick"]:

@@ -29,7 +29,7 @@ def filters(ticked: Collection[str], passed_over: Collection[Row]) -> dict[str, 
         "released": lambda row: row.released,
         "overdue": lambda row: row.overdue,
         "passed-over": lambda row: row.number in waiting and not row.released,
-        "flagged": lambda row: bool(row.order.flag),
+        "flagged": lambda row: bool(row.order.flag and row.places),
     }
 
 

@@ -24,7 +24,7 @@ SHIFTS_SHOWN = {"2": "Next 2 shifts", "4": "Next 4 shifts", "all": "Whole plan"}
 @cell_page(get=Right.PLAN)
 def release_preview(request: CellRequest) -> HttpResponse:
     """A fragment of the release screen, on its ticks; with none, on the plan in force."""
-    draft = current_draft(request)
+    draft = current_draft(request, as_shown=True)
     choice = draft.choice
     try:
         outcome = preview(draft.daily, choice) if draft.orders else as_planned(draft.daily)

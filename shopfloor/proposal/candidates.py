@@ -7,13 +7,15 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from planning.release.proposal import Morning
-from planning.release.rule import ROUNDING_HOURS, Entry, Workload, fits, too_large
+from planning.release.rule import ROUNDING_HOURS, Entry, Workload, fits, propose, too_large
 from shopfloor.engine.model.problem import Order
 from shopfloor.proposal.mix import Mix
 from shopfloor.proposal.urgency import Need, longest_waiting
 
 DAY_LATE = 60  # What a day late for the ERP costs, in minutes of a plan's cost.
 SHARE_OF_THE_FIRST = 0.25  # Of the room, for the order that has waited longest.
+UNFINISHED = 0.7  # What is left of a part's share of the worth, since only the last part delivers the order.
+SHARE_OF_THE_RELAXED = 0.5  # Of the room, for orders that can wait, while one that cannot still fits.
 LEAST_PART = 0.1  # Of the limit of one machine. A smaller part of an order that can wait is not worth its set-up.
 
 Candidate = dict[str, Entry]  # By order number, the parts to release.
@@ -27,7 +29,7 @@ class Taste(NamedTuple):
     portion: float = 1  # Of a machine's limit, to take of an order in one go. More orders give a night more set-ups.
 
 
-TASTES = (Taste(1, 1), Taste(3, 3, 0.15), Taste(1, 3, 0.15), Taste(3, 1), Taste(0, 0), Taste(6, 6, 0.25))
+TASTES = (Taste(2, 1), Taste(4, 3, 0.15), Taste(2, 4, 0.15), Taste(8, 3, 0.25), Taste(0, 0), Taste(1, 1, 0.15))
 
 
 class Filler:
@@ -35,6 +37,7 @@ class Filler:
         self, morning: Morning, needs: Sequence[Need], orders: Mapping[str, Order], mix: Mix, insertion: float
     ) -> None:
         self.morning, self.needs, self.orders, self.mix, self.insertion = morning, needs, orders, mix, insertion
+        self.pressing = {need.entry.number: need.entry for need in needs if need.spare_days <= 0}
         self.first = longest_waiting(list(needs[:1]))
         self.limit, self.opening = morning.limit, self._opening(morning.limit)
         if self.first and not self.opening:
@@ -45,10 +48,13 @@ class Filler:
         for number, entry in taken.items():
             mix.add(self.orders[number], entry.quantity)
         while options := list(self._options(left, taken, taste)):
-            _, part = max(options, key=lambda one: self._merit(one[0], one[1], taken.get(one[1].number), mix, taste))
+            left = [need for need, _ in options]
+            _, part = max(
+                self._allowed(options, taken),
+                key=lambda one: self._merit(one[0], one[1], taken.get(one[1].number), mix, taste),
+            )
             taken[part.number] = part
             mix.add(self.orders[part.number], part.quantity)
-            left = [need for need, _ in options]
         return taken
 
     def _options(self, needs: Sequence[Need], taken: Candidate, taste: Taste) -> Iterator[tuple[Need, Entry]]:
@@ -66,6 +72,17 @@ class Filler:
             if part and (part is entry or begun or need.spare_days <= 0 or part.hours >= LEAST_PART * one_limit):
                 yield need, part
 
+    def _allowed(self, options: list[tuple[Need, Entry]], taken: Candidate) -> list[tuple[Need, Entry]]:
+        relaxed = {number: part.hours for number, part in taken.items() if number not in self.pressing}
+        left = SHARE_OF_THE_RELAXED * (self.limit.hours - self.morning.in_cell.hours) - sum(relaxed.values())
+        if not any(part.number in self.pressing for _, part in options):
+            return options
+        return [
+            (need, part)
+            for need, part in options
+            if part.number in self.pressing or part.hours - relaxed.get(part.number, 0) <= left
+        ]
+
     def _merit(self, need: Need, part: Entry, begun: Entry | None, mix: Mix, taste: Taste) -> float:
         """In minutes of cost, for each hour that it adds."""
         order = self.orders[part.number]
@@ -75,10 +92,15 @@ class Filler:
         return DAY_LATE * need.worth / need.entry.hours + suits / hours
 
     def _opening(self, limit: Workload) -> Candidate:
-        """The share of the order that has waited longest. One that no limit could hold goes past it."""
+        """All orders that cannot wait, if they fit, and else the share of the one that has waited longest.
+
+        A single part that no limit could hold goes past it.
+        """
         if self.first is None:
             return {}
         entry, in_cell = self.first.entry, self.morning.in_cell
+        if len(propose(list(self.pressing.values()), limit, in_cell)) == len(self.pressing):
+            return self.pressing
         share = replace(limit, hours=in_cell.hours + SHARE_OF_THE_FIRST * (limit.hours - in_cell.hours))
         least = entry.part(min(entry.quantity, full_load(entry)))
         part = largest_part(entry, in_cell, share) or (least if fits(least, in_cell, limit) else None)
@@ -95,7 +117,8 @@ class Filler:
 
 
 def worth(need: Need, part: Entry) -> float:
-    return need.worth * part.quantity / need.entry.quantity
+    share = part.quantity / need.entry.quantity
+    return need.worth * share * (UNFINISHED if share < 1 else 1)
 
 
 def full_load(entry: Entry) -> int:

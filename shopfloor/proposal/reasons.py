@@ -57,7 +57,7 @@ def _passed_over(
             new = len(mix.new_tools(filler.orders[number])) if number in filler.orders else 0
             found[number] = f"Can wait {_days(need)}" + (f"; needs {new} further tool{'s' * (new > 1)}" if new else "")
         elif verdict.candidate and fits(entry.part(1), morning.in_cell, morning.limit):
-            found[number] = "Cannot wait, but the room keeps more dates when it goes to other orders"
+            found[number] = "Cannot wait, but other orders gain more from the room"
         else:
             found[number] = no_room(entry, morning.in_cell, morning.limit)
     return found

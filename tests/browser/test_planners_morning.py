@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 from playwright.sync_api import expect
 
-from planning.models import Cell
+from planning.models import Cell, ErpListing
 from shopfloor.demo.plant_cell import create_plant_cell
 from tests.conftest import staffed
 from tests.shop import ZONE, at
@@ -81,6 +81,8 @@ def test_the_planner_releases_squeezes_in_a_rush_order_and_finds_capacity(plant,
     page = open_as("planner")
     page.goto("/cells/FMC/release/")
     expect(page.locator("#preview")).to_contain_text("Tools to prepare")
+    assert page.get_by_role("checkbox", checked=True).count() == page.locator(".picks select").count() > 0
+    expect(page.locator("#daily-list")).to_contain_text("Can wait")
     look(page, "proposal")
 
     arrived = adjust_the_proposal(page, plant)
@@ -110,3 +112,33 @@ def test_the_planner_releases_squeezes_in_a_rush_order_and_finds_capacity(plant,
     expect(page.get_by_role("cell", name="Assemble and preset").first).to_be_visible()
     expect(page.locator("#plan-status")).to_have_text("")
     look(page, "tool-room")
+
+
+def test_the_planner_releases_part_of_a_lot_follows_a_split_and_takes_a_new_routing(plant, open_as, look):
+    order = plant.orders.filter(status="open", erp_ready=True, program_ready=True).order_by("-quantity").first()
+    page = open_as("planner")
+    page.goto(f"/cells/FMC/release/?search={order.number}")
+    expect(page.locator("#preview")).to_contain_text("Tools to prepare")
+    expect(page.locator("#daily-list tbody tr")).to_have_count(1)
+    button(page, "Untick all").click()
+    page.get_by_label(f"Release {order.number}").check()
+    page.get_by_label(f"Parts of {order.number} to release").fill("2")
+    page.keyboard.press("Tab")
+    expect(page.locator(".picks")).to_contain_text(f"2 of {order.quantity} parts")
+    button(page, "Release 1 order").click()
+    expect(page.locator("#daily-list tbody tr")).to_have_count(2)
+
+    ErpListing.objects.create(order=order, item=order.item.code, quantity=3, received=0)
+    plant.orders.filter(pk=order.pk).update(flag="The ERP now asks for 3")
+    order.item.operations.filter(position=1).update(program="O9999")
+    page.reload()
+    look(page, "split")
+    button(page, "Make 3 in all").first.click()
+    expect(page.locator("#daily-list")).to_contain_text("1 of 3")
+    button(page, f"Change {order.number}").first.click()
+    expect(button(page, "Take the new routing")).to_be_visible()
+    look(page, "new-routing")
+    button(page, "Take the new routing").click()
+    expect(page.locator("#notices")).to_contain_text("program of operation 10")
+    expect(page.locator("#plan-status")).to_have_text("")
+    assert order.loads.first().operation.program == "O9999"

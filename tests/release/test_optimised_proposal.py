@@ -5,8 +5,9 @@ from datetime import date, timedelta
 import pytest
 
 from planning.models import Cell, KeptProposal, Load
+from planning.release.proposal import Proposal
 from shopfloor.outlook import proposing
-from tests.release.morning import API, SCREEN, X1, X2, X, in_cell, offer_on, order_of, press, tick
+from tests.release.morning import API, SCREEN, X1, X2, X, daily_list, in_cell, offer_on, order_of, press, tick
 from tests.shop import add_machine, at, make_order, make_released, operation
 
 RELEASE = f"{API}release/"
@@ -152,6 +153,23 @@ def test_ticks_that_were_set_meanwhile_stay(cell, signed_in):
     tick(planner, first)
     planner.get(f"{SCREEN}proposal/")
     assert list(planner.get(SCREEN).context["draft"].orders) == ["b"]
+
+
+def test_a_tick_changes_what_was_on_screen_though_the_proposal_has_moved_on(cell, api, signed_in):
+    first, _ = order_of(cell, "a", 20), order_of(cell, "b", 20)
+    planner = signed_in("planner")
+    planner.get(SCREEN)
+    order_of(cell, "pressing", 20, due=X2)
+    assert "pressing" in proposed(api)
+    assert list(tick(planner, first).context["draft"].orders) == ["b"]
+
+
+def test_two_who_ask_at_once_get_the_same_one(cell, monkeypatch):
+    order_of(cell, "1", 2)
+    lists, answers = [daily_list(cell) for _ in range(2)], iter(["first", "second"])
+    assert all(daily.awaits_proposal for daily in lists)
+    monkeypatch.setattr(proposing, "optimised_proposal", lambda daily: Proposal({}, {"1": next(answers)}))
+    assert [daily.work_out_proposal().reasons for daily in lists] == [{"1": "first"}] * 2
 
 
 def test_it_is_kept_until_the_list_changes_or_it_is_old(cell, api, clock, monkeypatch):
