@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import timedelta
+from itertools import pairwise
 
 from django.db.models import Max
 from django.utils import timezone
@@ -144,10 +145,10 @@ def _start_waits(order: Order) -> None:
     """Of the loads whose parts have come off their previous operation already."""
     parts = Parts(order)
     for load in (load for load in parts.loads if load.state == Load.State.WAITING):
-        before = (own[at - 1] for part in load.parts if (at := (own := parts.journeys[part]).index(load)))
-        ends = [one.ended_at for one in before if one.state == Load.State.DONE and one.ended_at]
-        if not load.operation.wait_minutes or (ends and not load.ready_at):
-            wait = load.operation.wait_minutes
-            ready_at = (max(ends) + timedelta(minutes=wait)).replace(microsecond=0) if wait else None
-            if ready_at != load.ready_at:
-                order.loads.filter(pk=load.pk).update(ready_at=ready_at)
+        wait = timedelta(minutes=load.operation.wait_minutes)
+        steps = (step for part in load.parts for step in pairwise(parts.journeys[part]))
+        ends = [before.ended_at for before, one in steps if one == load and before.state == Load.State.DONE]
+        if load.ready_at and not wait:
+            order.loads.filter(pk=load.pk).update(ready_at=None)
+        elif wait and not load.ready_at and (end := max(filter(None, ends), default=None)):
+            order.loads.filter(pk=load.pk).update(ready_at=(end + wait).replace(microsecond=0))

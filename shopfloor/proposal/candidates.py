@@ -49,10 +49,7 @@ class Filler:
             mix.add(self.orders[number], entry.quantity)
         while options := list(self._options(left, taken, taste)):
             left = [need for need, _ in options]
-            _, part = max(
-                self._allowed(options, taken),
-                key=lambda one: self._merit(one[0], one[1], taken.get(one[1].number), mix, taste),
-            )
+            _, part = max(self._allowed(options, taken), key=lambda option: self._merit(option, taken, mix, taste))
             taken[part.number] = part
             mix.add(self.orders[part.number], part.quantity)
         return taken
@@ -62,12 +59,12 @@ class Filler:
         workload, one_limit = self.morning.in_cell.plus(*taken.values()), self.limit.hours / self.morning.machines
         for need in needs:
             entry, begun = need.entry, taken.get(need.entry.number)
-            others = (
-                self.morning.in_cell.plus(*(one for one in taken.values() if one is not begun)) if begun else workload
-            )
+            rest = (one for one in taken.values() if one is not begun)
+            others = self.morning.in_cell.plus(*rest) if begun else workload
             portion = replace(self.limit, hours=min(self.limit.hours, workload.hours + taste.portion * one_limit))
             so_far = begun.quantity if begun else 0
-            parts = (largest_part(entry, others, limit) for limit in (portion, self.limit)[need.spare_days == 0 :])
+            limits = [self.limit] if need.spare_days == 0 else [portion, self.limit]  # A date takes all its parts.
+            parts = (largest_part(entry, others, limit) for limit in limits)
             part = next((part for part in parts if part and part.quantity > so_far), None)
             if part and (part is entry or begun or need.spare_days <= 0 or part.hours >= LEAST_PART * one_limit):
                 yield need, part
@@ -83,37 +80,40 @@ class Filler:
             if part.number in self.pressing or part.hours - relaxed.get(part.number, 0) <= left
         ]
 
-    def _merit(self, need: Need, part: Entry, begun: Entry | None, mix: Mix, taste: Taste) -> float:
+    def _merit(self, option: tuple[Need, Entry], taken: Candidate, mix: Mix, taste: Taste) -> float:
         """In minutes of cost, for each hour that it adds."""
-        order = self.orders[part.number]
+        need, part = option
+        order, begun = self.orders[part.number], taken.get(part.number)
         suits = taste.night * mix.night_gain(order, part.quantity)
         suits -= taste.tools * self.insertion * len(mix.new_tools(order))
         hours = max(part.hours - (begun.hours if begun else 0), ROUNDING_HOURS)
         return DAY_LATE * need.worth / need.entry.hours + suits / hours
 
     def _opening(self, limit: Workload) -> Candidate:
-        """All orders that cannot wait, if they fit, and else the share of the one that has waited longest.
-
-        A single part that no limit could hold goes past it.
-        """
-        if self.first is None:
-            return {}
-        entry, in_cell = self.first.entry, self.morning.in_cell
-        if len(propose(list(self.pressing.values()), limit, in_cell)) == len(self.pressing):
+        """All orders that cannot wait, if they fit. Else rush orders, and a share for the one that waited longest."""
+        in_cell, pressing = self.morning.in_cell, list(self.pressing.values())
+        if len(propose(pressing, limit, in_cell)) == len(pressing):
             return self.pressing
-        share = replace(limit, hours=in_cell.hours + SHARE_OF_THE_FIRST * (limit.hours - in_cell.hours))
-        least = entry.part(min(entry.quantity, full_load(entry)))
-        part = largest_part(entry, in_cell, share) or (least if fits(least, in_cell, limit) else None)
-        if not part and too_large(one := entry.part(1), limit) and in_cell.within(limit):
-            part = one
-        part = part or largest_part(entry, in_cell, limit)
-        return {entry.number: part} if part else {}
+        taken = {entry.number: entry for entry in propose([one for one in pressing if one.rush], limit, in_cell)}
+        first = pressing[0]
+        if first.number not in taken and (part := share_of_the_first(first, in_cell.plus(*taken.values()), limit)):
+            taken[first.number] = part
+        return taken
 
     def _held_back(self, entry: Entry) -> Workload:
         """Not one of its parts fits today, so the others leave the room that it will need tomorrow."""
         today, tomorrow = self.morning.days[:2]
         freed = (tomorrow.hours - today.hours) * self.morning.machines
         return replace(self.limit, hours=min(self.limit.hours, self.limit.hours - entry.part(1).hours + freed))
+
+
+def share_of_the_first(entry: Entry, workload: Workload, limit: Workload) -> Entry | None:
+    """A single part that no limit could hold goes past it."""
+    if too_large(one := entry.part(1), limit):
+        return one if workload.within(limit) else None
+    share = replace(limit, hours=workload.hours + SHARE_OF_THE_FIRST * (limit.hours - workload.hours))
+    one_pallet = entry.part(min(entry.quantity, full_load(entry)))
+    return largest_part(entry, workload, share) or largest_part(one_pallet, workload, limit)
 
 
 def worth(need: Need, part: Entry) -> float:

@@ -15,6 +15,7 @@ from shopfloor.proposal.urgency import Need
 
 GIVES_WAY = 0.25  # A new order's priority in the trial: it is to be late before one that has its due day already.
 SPLIT = 10  # What it costs, in minutes, that people have to keep track of a lot in parts.
+DATE_LOST = 0.5  # What is left of an order's worth where the trial misses an ERP date that could be met.
 WORKING_DAY = 16 * 60
 
 
@@ -60,6 +61,7 @@ class Judge:
                 days[number] = max(days[number], promises.first_day_after(finish))
         figures, weights = measure(problem, plan), problem.weights
         cost = (1 + weights.first_day_idle) * figures.first_day_idle_minutes + weights.insertion * figures.tool_changes
+        cost -= figures.first_night_minutes
         days_late = sum(
             1 + late // WORKING_DAY for number, late in minutes_late(problem, plan).items() if number not in candidate
         )
@@ -67,7 +69,7 @@ class Judge:
             need = self.needs[number]
             missed = need.spare_days >= 0 and days[number] > promises.last_day_for(part.due)
             cost += SPLIT * (part.quantity < need.entry.quantity)
-            days_late -= worth(need, part) * (0.5 if missed else 1)
+            days_late -= worth(need, part) * (DATE_LOST if missed else 1)
         return replace(unjudged(self.morning, candidate, days), cost=cost + DAY_LATE * days_late)
 
     def _problem(self, candidate: Candidate, days: Mapping[str, int]) -> Problem:

@@ -1,6 +1,6 @@
 """Why each ready order is proposed or passed over, in one line."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from copy import copy
 from datetime import date
 
@@ -20,7 +20,7 @@ def reasons(morning: Morning, needs: Sequence[Need], filler: Filler, verdict: Ve
         found[number] = "; ".join(_merits(by_number[number], part, verdict.picks[number].due, filler, mix))
         mix.add(filler.orders[number], part.quantity)
     return found | _passed_over(
-        morning, {key: need for key, need in by_number.items() if key not in found}, filler, verdict, mix
+        morning, [need for need in needs if need.entry.number not in found], filler, verdict, mix
     )
 
 
@@ -40,19 +40,13 @@ def _merits(need: Need, part: Entry, due: date, filler: Filler, mix: Mix) -> Ite
         yield "helps to fill the night"
 
 
-def _passed_over(
-    morning: Morning, needs: Mapping[str, Need], filler: Filler, verdict: Verdict, mix: Mix
-) -> dict[str, str]:
+def _passed_over(morning: Morning, needs: Sequence[Need], filler: Filler, verdict: Verdict, mix: Mix) -> dict[str, str]:
     workload, found = morning.in_cell.plus(*verdict.candidate.values()), {}
-    for number, need in needs.items():
-        entry = need.entry
-        if (
-            filler.first
-            and filler.limit != morning.limit
-            and need is not filler.first
-            and fits(entry, workload, morning.limit)
-        ):
-            found[number] = f"The room is kept for {filler.first.entry.number}, which has waited longest"
+    kept_for = filler.first if filler.limit != morning.limit else None
+    for need in needs:
+        entry, number = need.entry, need.entry.number
+        if kept_for and need is not kept_for and fits(entry, workload, morning.limit):
+            found[number] = f"The room is kept for {kept_for.entry.number}, which has waited longest"
         elif need.spare_days > 0:
             new = len(mix.new_tools(filler.orders[number])) if number in filler.orders else 0
             found[number] = f"Can wait {_days(need)}" + (f"; needs {new} further tool{'s' * (new > 1)}" if new else "")

@@ -20,7 +20,9 @@ def make(api, order, operation, *parts):
 
 def make_the_rest(api, order):
     left = order.loads.exclude(state__in=["done", "cancelled"])
-    while load := left.exclude(state="waiting").first() or left.order_by("operation__position").first():
+    while (
+        load := left.exclude(state="waiting").order_by("-state").first() or left.order_by("operation__position").first()
+    ):
         steps = ["clamp", "start_load", "end_load", "unclamp"]
         book(api, load, *steps[["waiting", "clamped", "running", "machined"].index(load.state) :])
 

@@ -22,6 +22,12 @@ def test_the_proposal_makes_room_for_a_rush_order(cell, signed_in, method, ticke
     assert (cell.actions.get().who, in_cell(cell)) == ("planner", {})
 
 
+def test_it_goes_whole_before_the_share_of_an_overdue_order(cell, signed_in):
+    cell.orders.update(due=date(2027, 1, 4))
+    draft = signed_in("planner").post(RUSH, FORM | {"quantity": 36}, follow=True).context["draft"]
+    assert {tick.row.number: tick.row.hours for tick in draft.ticks} == {"RUSH-1": 36, "a": 4}
+
+
 def test_it_keeps_its_day_when_released_through_the_api(cell, api):
     assert [api.post(f"{API}orders/", FORM).json()["order"] for _ in range(2)] == ["RUSH-1", "RUSH-2"]
     api.post(f"{API}release/", {"orders": ["RUSH-2"]})
