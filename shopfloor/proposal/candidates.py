@@ -29,7 +29,7 @@ class Taste(NamedTuple):
     portion: float = 1  # Of a machine's limit, to take of an order in one go. More orders give a night more set-ups.
 
 
-TASTES = (Taste(2, 1), Taste(4, 3, 0.15), Taste(2, 4, 0.15), Taste(8, 3, 0.25), Taste(0, 0), Taste(1, 1, 0.15))
+TASTES = (Taste(3, 4, 0.25), Taste(6, 10, 0.12), Taste(2, 10, 0.12), Taste(8, 4, 0.15), Taste(0, 0), Taste(2, 1))
 
 
 class Filler:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from planning.release.proposal import Morning
 from planning.release.rule import Entry
 
-DATE_MISSED = 6  # To miss the ERP's date at all is as bad as so many days late.
+DATE_MISSED = 9  # To miss the ERP's date at all is as bad as so many days late.
 SPARE_DAY = 0.25  # What each day to spare leaves of an order's worth.
 DOUBLES_IN = 20  # Days overdue.
 MOST_ORDERS, MOST_LIMITS = 60, 5  # For each machine; and their hours, in workload limits.
