@@ -1,6 +1,7 @@
 """A cell's weekly patterns, holidays and extra shifts as real stretches of time."""
 
 from collections.abc import Iterable, Iterator
+from copy import copy
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
 from itertools import pairwise
@@ -107,6 +108,11 @@ class WorkCalendar:
     def of(cls, cell: Cell) -> "WorkCalendar":
         holidays = cell.holidays.values_list("day", flat=True)
         return cls(cell.zone, cell.shift_patterns.all(), holidays, cell.extra_shifts.all())
+
+    def with_shifts(self, further: Iterable[WorkShift]) -> "WorkCalendar":
+        other = copy(self)
+        other.extra_shifts, other._due_moments = [*self.extra_shifts, *further], {}
+        return other
 
     def local_date(self, moment: datetime) -> date:
         return moment.astimezone(self.zone).date()

@@ -1,7 +1,6 @@
 """Finds the overtime or weekend shifts that would close a gap, by trying them on the calendar."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from copy import copy
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
 
@@ -52,9 +51,7 @@ def find_remedy(machine: MachineTime, now: datetime, periods: Sequence[Period]) 
     days = [period.day for period in periods]
 
     def short_with(shifts: Iterable[WorkShift]) -> list[float]:
-        calendar = copy(machine.calendar)
-        calendar.extra_shifts = [*calendar.extra_shifts, *shifts]
-        with_them = replace(machine, calendar=calendar)
+        with_them = replace(machine, calendar=machine.calendar.with_shifts(shifts))
         return worst_shortfalls(periods, with_them, day_ends(with_them, now, days))
 
     chosen: dict[datetime, WorkShift] = {}

@@ -9,6 +9,7 @@ from shopfloor.engine.model.figures import measure, minutes_late
 from shopfloor.engine.model.loads import joined_orders
 from shopfloor.engine.model.pool import without_pockets
 from shopfloor.engine.model.problem import Order, Problem
+from shopfloor.engine.model.timetable import Timetable, overlap
 from shopfloor.engine.stopping import Stop
 from shopfloor.proposal.candidates import DAY_LATE, Candidate, worth
 from shopfloor.proposal.urgency import Need
@@ -16,7 +17,8 @@ from shopfloor.proposal.urgency import Need
 GIVES_WAY = 0.25  # A new order's priority in the trial: it is to be late before one that has its due day already.
 SPLIT = 10  # What it costs, in minutes, that people have to keep track of a lot in parts.
 DATE_LOST = 0.5  # What is left of an order's worth where the trial misses an ERP date that could be met.
-STANDSTILL = 2  # Times what it costs in a plan: a release can do more against it than a sequence can.
+STANDSTILL = 2.5  # Times what it costs in a plan: a release can do more against it than a sequence can.
+ANY_WAIT = 0.1  # For a minute of standstill until the work is done. Tomorrow's release fills most of it.
 WORKING_DAY = 16 * 60
 
 
@@ -61,8 +63,9 @@ class Judge:
             if number in candidate and not candidate[number].rush:
                 days[number] = max(days[number], promises.first_day_after(finish))
         figures, weights = measure(problem, plan), problem.weights
-        cost = STANDSTILL * (1 + weights.first_day_idle) * figures.first_day_idle_minutes - figures.first_night_minutes
-        cost += weights.insertion * figures.tool_changes
+        waits = self.morning.machines * overlap(Timetable(problem).cutting, 0, figures.finish_minutes)
+        cost = STANDSTILL * (1 + weights.first_day_idle) * figures.first_day_idle_minutes
+        cost += ANY_WAIT * (waits - figures.machining_minutes) + weights.insertion * figures.tool_changes
         days_late = sum(
             1 + late // WORKING_DAY for number, late in minutes_late(problem, plan).items() if number not in candidate
         )

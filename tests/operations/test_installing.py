@@ -2,6 +2,7 @@
 
 import json
 import os
+import py_compile
 import re
 import shutil
 import subprocess
@@ -47,6 +48,7 @@ def lend_compiled_code(packages, cache_root):
         if not installed.exists():  # It is not committed yet.
             continue
         os.utime(installed, ns=(source.stat().st_atime_ns, source.stat().st_mtime_ns))
+        py_compile.compile(installed)  # Or Python would, now that the time is another.
         own, lent = (_CacheLocator.get_suitable_cache_subpath(str(path)) for path in (source, installed))
         if (cache_folder() / own).exists():
             shutil.copytree(cache_folder() / own, cache_root / cache_folder().name / lent, dirs_exist_ok=True)

@@ -25,7 +25,7 @@ def test_the_proposal_makes_room_for_a_rush_order(cell, signed_in, method, ticke
 def test_it_goes_whole_before_the_share_of_an_overdue_order(cell, signed_in):
     cell.orders.update(due=date(2027, 1, 4))
     draft = signed_in("planner").post(RUSH, FORM | {"quantity": 36}, follow=True).context["draft"]
-    assert {tick.row.number: tick.row.hours for tick in draft.ticks} == {"RUSH-1": 36, "a": 4}
+    assert ("RUSH-1" in draft.parts, "a" in draft.orders, draft.workload.hours) == (False, True, 40)
 
 
 def test_it_keeps_its_day_when_released_through_the_api(cell, api):

@@ -32,7 +32,7 @@ def test_the_limit_holds_for_the_pool_and_for_each_machine(cell, api, signed_in)
     make_released(cell, "in", 35, ON_M2)
     make_order(cell, "bound", 10, ON_M2)
     make_order(cell, "free", 40)
-    release = api.get(f"{API}release/").json()
+    release = api.get(f"{API}release/?release=rule").json()
     assert [line["order"] for line in release["proposed"]] == ["free"]
     assert release["machines"][1] == {"machine": "M2", "limit_hours": 40, "own_hours": 35}
     assert "Only on M2" in signed_in("planner").get(SCREEN).text
