@@ -12,7 +12,7 @@ from pathlib import Path
 from statistics import fmean
 
 from benchmarks.kmwe_cell import kmwe_cell
-from planning.release.proposal import BEST, RULE
+from planning.release.proposing.proposal import BEST, RULE
 from shopfloor.engine import METHODS, warm_up
 from shopfloor.engine.model.problem import Weights
 from shopfloor.simulation.comparison import MOST_REPLICATIONS, Estimate

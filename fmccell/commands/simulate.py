@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from fmccell.commands import CommandFailed
 from fmccell.commands.searching import compile_notice, within
-from planning.release.proposal import RELEASES
+from planning.release.proposing.proposal import RELEASES
 from shopfloor.engine import METHODS, InvalidPlan, ProblemError
 from shopfloor.engine.checks.consistency import MOST_MACHINES
 from shopfloor.simulation.run import ITERATIONS, MOST_DAYS, release_for, simulate

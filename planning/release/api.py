@@ -13,7 +13,7 @@ from planning.orders.api import order_named
 from planning.release import selection, serializers
 from planning.release.daily_list import DailyList
 from planning.release.draft import choice_of
-from planning.release.proposal import BEST, RULE
+from planning.release.proposing.proposal import BEST, RULE
 from planning.release.releasing import ANY_WORKLOAD, Choice, release
 from planning.release.rows import Row
 from planning.release.withdrawing import withdraw

@@ -10,9 +10,10 @@ from django.utils.module_loading import import_string
 
 from planning.calendar import WorkCalendar
 from planning.models import Cell, Order
-from planning.release import kept_proposal, rule
-from planning.release.promising import Promises, working_days
-from planning.release.proposal import DAYS_PAST_THE_USUAL, RULE, Morning, Proposal, by_the_rule
+from planning.release import rule
+from planning.release.proposing import kept_proposal
+from planning.release.proposing.promising import Promises, working_days
+from planning.release.proposing.proposal import DAYS_PAST_THE_USUAL, RULE, Morning, Proposal, by_the_rule
 from planning.release.rows import Row, read_rows
 from planning.release.working_time import WorkingTime
 

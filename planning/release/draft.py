@@ -9,7 +9,7 @@ from planning.models import Cell
 from planning.release import rule
 from planning.release.daily_list import DailyList
 from planning.release.offer import Offer
-from planning.release.proposal import Proposal
+from planning.release.proposing.proposal import Proposal
 from planning.release.releasing import Choice, Part, part_of
 from planning.release.rows import Row
 

@@ -22,7 +22,7 @@ from planning.release.draft import Draft, discard_ticks
 from planning.release.due_days import check_due_day, due_day_choices
 from planning.release.gauge import Gauge
 from planning.release.offer import Offer
-from planning.release.proposal import by_the_rule
+from planning.release.proposing.proposal import by_the_rule
 from planning.release.releasing import releasable_row, release
 from planning.release.rule import group_name, groups_in
 

@@ -6,7 +6,7 @@ from planning.api.fields import RoundedField
 from planning.models.cell import ID_LENGTH
 from planning.models.orders import MAX_QUANTITY
 from planning.release import selection
-from planning.release.proposal import RELEASES
+from planning.release.proposing.proposal import RELEASES
 from planning.release.releasing import Choice, Part
 
 MOST_ORDERS = 2000

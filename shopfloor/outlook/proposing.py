@@ -6,7 +6,7 @@ from time import perf_counter
 
 from planning.changes import locked
 from planning.release.daily_list import DailyList
-from planning.release.proposal import Proposal
+from planning.release.proposing.proposal import Proposal
 from planning.release.rule import Entry
 from shopfloor.engine.model.loads import longest_wait
 from shopfloor.engine.model.problem import Order, Problem

@@ -6,7 +6,7 @@ from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
 
-from planning.release.proposal import Morning
+from planning.release.proposing.proposal import Morning
 from planning.release.rule import ROUNDING_HOURS, Entry, Workload, fits, propose, too_large
 from shopfloor.engine.model.problem import Order
 from shopfloor.proposal.mix import Mix

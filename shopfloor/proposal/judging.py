@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import timedelta
 
-from planning.release.proposal import Morning, Pick
+from planning.release.proposing.proposal import Morning, Pick
 from shopfloor.engine.model.figures import measure, minutes_late
 from shopfloor.engine.model.loads import joined_orders
 from shopfloor.engine.model.pool import without_pockets

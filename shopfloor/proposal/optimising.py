@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 
-from planning.release.proposal import Morning, Proposal
+from planning.release.proposing.proposal import Morning, Proposal
 from planning.release.rule import Entry
 from shopfloor.engine.model.problem import Order, Problem, ProblemError
 from shopfloor.engine.stopping import Stop

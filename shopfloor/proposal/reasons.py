@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from copy import copy
 from datetime import date
 
-from planning.release.proposal import Morning, no_room
+from planning.release.proposing.proposal import Morning, no_room
 from planning.release.rule import Entry, fits
 from shopfloor.proposal.candidates import Filler
 from shopfloor.proposal.judging import Verdict

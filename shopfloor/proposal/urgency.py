@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from planning.release.proposal import Morning
+from planning.release.proposing.proposal import Morning
 from planning.release.rule import Entry
 
 DATE_MISSED = 9  # To miss the ERP's date at all is as bad as so many days late.

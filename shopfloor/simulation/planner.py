@@ -5,8 +5,8 @@ from datetime import date
 from itertools import accumulate
 
 from planning.release import rule
-from planning.release.promising import working_days
-from planning.release.proposal import DAYS_PAST_THE_USUAL, RULE, Morning, by_the_rule
+from planning.release.proposing.promising import working_days
+from planning.release.proposing.proposal import DAYS_PAST_THE_USUAL, RULE, Morning, by_the_rule
 from shopfloor.engine.checks.screening import TO_CUT
 from shopfloor.engine.model.problem import LoadState, Operation, Order, Problem
 from shopfloor.engine.stopping import Stop

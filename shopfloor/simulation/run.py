@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from functools import partial
 from itertools import zip_longest
 
-from planning.release.proposal import BEST, RULE
+from planning.release.proposing.proposal import BEST, RULE
 from shopfloor.engine.checks.screening import TO_CUT
 from shopfloor.engine.model.loads import longest_wait
 from shopfloor.engine.model.problem import Problem, Shift, Span

@@ -8,7 +8,7 @@ from threading import Lock
 
 from planning.changes import locked
 from planning.models import Cell, KeptProposal
-from planning.release.proposal import Morning, Pick, Proposal
+from planning.release.proposing.proposal import Morning, Pick, Proposal
 from planning.release.rule import ROUNDING_HOURS
 
 # Later, or once the cell has cut so much, it is still shown while the next is worked out.

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from planning.release import rule
-from planning.release.promising import Day, Promises
+from planning.release.proposing.promising import Day, Promises
 
 RELEASES = BEST, RULE = "best", "rule"
 DAYS_PAST_THE_USUAL = 10  # That a proposal may offer.
