@@ -1,4 +1,7 @@
-"""Scanners as they come out of the box. Keys carry their own times, so a busy machine does not slow the scanner."""
+"""Scanners as they come out of the box.
+
+Keys carry their own times and the page's timers wait for the last key, so a busy machine does not slow the scanner.
+"""
 
 import pytest
 from playwright.sync_api import expect
@@ -11,16 +14,28 @@ pytestmark = pytest.mark.django_db(transaction=True)
 TERMINAL = "/cells/C1/terminal/"
 ALT = 1
 NAMED = {"\r": ("Enter", 13), "\t": ("Tab", 9), " ": (" ", 32)}
+TIMERS_WAIT_FOR_THE_SCANNER = """
+window.setTimeout = (run, delay, ...given) => {
+  const timer = setInterval(() => {
+    if (window.scannerIsTyping) return;
+    clearInterval(timer);
+    run(...given);
+  }, delay);
+  return timer;
+};
+"""
 
 
 class Scanner:
     def __init__(self, page):
         self.page, self.browser = page, page.context.new_cdp_session(page)
+        page.add_init_script(TIMERS_WAIT_FOR_THE_SCANNER)
 
     def send(self, events, gap=0.005):
-        began = self.page.evaluate("Date.now()") / 1000
+        began = self.page.evaluate("window.scannerIsTyping = true; Date.now()") / 1000
         for number, event in enumerate(events):
             self.browser.send("Input.dispatchKeyEvent", {"timestamp": began + number * gap, **event})
+        self.page.evaluate("window.scannerIsTyping = false")
 
     def type(self, text, **pace):
         self.send((event for letter in text for event in self.key(letter)), **pace)
@@ -51,9 +66,9 @@ def shop(cell):
 
 @pytest.fixture
 def scanner(shop, open_as):
-    page = open_as("operator", 1280, 800)
-    page.goto(TERMINAL)
-    return Scanner(page)
+    scanner = Scanner(open_as("operator", 1280, 800))
+    scanner.page.goto(TERMINAL)
+    return scanner
 
 
 def assert_only_the_traveller_is_booked(cell, page):
