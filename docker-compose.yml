@@ -17,7 +17,10 @@ x-app: &app
     FMCCELL_ALLOWED_HOSTS: ${FMCCELL_ALLOWED_HOSTS:-}
     FMCCELL_HTTPS: ${FMCCELL_HTTPS:-}
     FMCCELL_KEEP_RUNS_DAYS: ${FMCCELL_KEEP_RUNS_DAYS:-}
+    FMCCELL_LINK_IN_SERVE: "0" # The service `link` reads the machines.
     FMCCELL_LOG_LEVEL: ${FMCCELL_LOG_LEVEL:-}
+    FMCCELL_MAIL_FROM: ${FMCCELL_MAIL_FROM:-}
+    FMCCELL_MAIL_URL: ${FMCCELL_MAIL_URL:-}
     FMCCELL_PROXY: ${FMCCELL_PROXY:-}
     FMCCELL_TRUSTED_ORIGINS: ${FMCCELL_TRUSTED_ORIGINS:-}
   volumes:
@@ -68,6 +71,13 @@ services:
     healthcheck:
       <<: *check
       test: [CMD, fmccell, health, clock]
+
+  link:
+    <<: *app
+    command: [fmccell, link]
+    healthcheck:
+      <<: *check
+      test: [CMD, fmccell, health, link]
 
   postgres:
     <<: *service

@@ -11,10 +11,11 @@ from importlib import import_module
 from fmccell.commands import CommandFailed
 
 COMMANDS = {
-    "demo": ("demo", "Serve three demo cells from a database of their own"),
+    "demo": ("demo", "Serve four demo cells from a database of their own"),
     "serve": ("serve", "Migrate the database and serve the app"),
     "worker": ("worker", "Run a Celery worker, where REDIS_URL is set"),
     "beat": ("beat", "Run the clock that starts timed jobs, where REDIS_URL is set"),
+    "link": ("link", "Try out an MTConnect agent, or read the linked machines"),
     "health": ("health", "Check the database, the broker and the workers"),
     "solve": ("solve", "Plan a problem file"),
     "sequence": ("sequence", "Order plain jobs for the fewest tool switches"),

@@ -6,8 +6,8 @@ import secrets
 import tempfile
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
-from urllib.parse import urlsplit
+from typing import Any, NamedTuple
+from urllib.parse import unquote, urlsplit
 
 import dj_database_url
 from platformdirs import user_data_path
@@ -15,6 +15,7 @@ from platformdirs import user_data_path
 from fmccell.commands import CommandFailed
 
 KEY_FILE = "secret-key"
+MAIL_PORTS = {"smtp": 25, "smtp+tls": 587, "smtps": 465}
 SQLITE = "django.db.backends.sqlite3"
 DATABASE_OPTIONS: dict[str, dict[str, Any]] = {
     # A transaction that reads and then writes cannot wait for SQLite's write lock; IMMEDIATE takes it at the start.
@@ -32,8 +33,8 @@ def choice(name: str, choices: list[str]) -> str:
     return value
 
 
-def flag(name: str) -> bool:
-    return choice(name, ["0", "1", "false", "true"]) in ("1", "true")
+def flag(name: str, default: bool = False) -> bool:
+    return choice(name, [*("10" if default else "01"), "false", "true"]) in ("1", "true")
 
 
 def log_level() -> str:
@@ -120,3 +121,22 @@ def redis_url() -> str:
         if not url or (parts.scheme in ("redis", "rediss") and parts.port != 0 and number_of_database.isdecimal()):
             return url
     raise CommandFailed("REDIS_URL must look like redis://host:6379/0, or be unset.")
+
+
+class MailServer(NamedTuple):
+    scheme: str = ""
+    host: str = ""
+    port: int = 0
+    user: str = ""
+    password: str = ""
+
+
+def mail_server() -> MailServer:
+    if not (url := os.environ.get("FMCCELL_MAIL_URL", "")):
+        return MailServer()
+    with suppress(ValueError):
+        parts = urlsplit(url)
+        if parts.scheme in MAIL_PORTS and parts.hostname:
+            account = unquote(parts.username or ""), unquote(parts.password or "")
+            return MailServer(parts.scheme, parts.hostname, parts.port or MAIL_PORTS[parts.scheme], *account)
+    raise CommandFailed("FMCCELL_MAIL_URL must look like smtp://host or smtp+tls://user:password@host, or be unset.")

@@ -9,11 +9,11 @@ from django.views.decorators.http import require_safe
 from kombu.exceptions import OperationalError
 
 from fmccell.celery import app
-from shopfloor.models import Pulse
+from shopfloor.models import MachineLink, Pulse
 from shopfloor.runs.pulses import state_of
 
 OK = "ok"
-JOBS = {"worker": Pulse.Job.PLANS, "studies": Pulse.Job.STUDIES, "clock": Pulse.Job.CLOCK}
+JOBS = {"worker": Pulse.Job.PLANS, "studies": Pulse.Job.STUDIES, "clock": Pulse.Job.CLOCK, "link": Pulse.Job.LINK}
 # Without the others, the cell can still be run and replanned.
 VITAL = ("database", "broker", "worker")
 FINDINGS = {
@@ -35,11 +35,18 @@ def broker_answers() -> bool:
     return True
 
 
+def linked_machines() -> dict[str, str]:
+    links = MachineLink.objects.only("heard_at", "cause")
+    silent = sum(not link.is_live for link in links)
+    return {"machines": f"{silent} of {len(links)} silent" if silent else OK} if links else {}
+
+
 def checks() -> dict[str, str]:
     """Anybody may read the findings, so they name no host and quote no error."""
     try:
         states = {name: state_of(job) or Pulse.State.STOPPED for name, job in JOBS.items()}
         database, jobs = OK, {name: FINDINGS.get(state, "not running") for name, state in states.items()}
+        jobs |= linked_machines()
     except Error:
         database, jobs = "unreachable", dict.fromkeys(JOBS, "unknown")
     return {"database": database, "broker": OK if broker_answers() else "unreachable", **jobs}

@@ -142,6 +142,11 @@ CELERY_BEAT_SCHEDULE = {
 }
 PULSE_SECONDS = environment.number("FMCCELL_PULSE_SECONDS", 5, least=0.1, most=60)
 KEEP_RUNS_DAYS = environment.number("FMCCELL_KEEP_RUNS_DAYS", 7, least=0, most=36500)
+LINK_IN_SERVE = environment.flag("FMCCELL_LINK_IN_SERVE", default=True)
+
+mail_scheme, EMAIL_HOST, EMAIL_PORT, EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = environment.mail_server()
+EMAIL_USE_TLS, EMAIL_USE_SSL, EMAIL_TIMEOUT = mail_scheme == "smtp+tls", mail_scheme == "smtps", 10
+DEFAULT_FROM_EMAIL = os.environ.get("FMCCELL_MAIL_FROM") or "fmccell@localhost"
 
 # Where `planning` reaches up to the operator's level.
 REPLAN_HANDLER = "shopfloor.runs.queue.request_plan"

@@ -12,6 +12,7 @@ from planning.orders import urls as orders
 from planning.record import urls as record
 from planning.release import urls as release
 from shopfloor.bookings import urls as bookings
+from shopfloor.link import urls as link
 from shopfloor.outlook import urls as outlook
 from shopfloor.plans import urls as plans
 from shopfloor.results import urls as results
@@ -29,6 +30,7 @@ FEATURES = [
     record,
     release,
     bookings,
+    link,
     outlook,
     plans,
     results,

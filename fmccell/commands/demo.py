@@ -4,8 +4,10 @@ from argparse import ArgumentParser, Namespace
 
 from fmccell.process import migrate, open_site, until_stopped
 from fmccell.web import listen, serve
+from fmccell.web.answering import beside_the_pages
 
-SITE_SETTINGS = ("DATABASE_URL", "REDIS_URL", "FMCCELL_SECRET_KEY", "FMCCELL_HTTPS", "FMCCELL_ALLOWED_HOSTS")
+SITE_SETTINGS = ["DATABASE_URL", "REDIS_URL", "FMCCELL_SECRET_KEY", "FMCCELL_HTTPS", "FMCCELL_ALLOWED_HOSTS"]
+SITE_SETTINGS += ["FMCCELL_LINK_IN_SERVE", "FMCCELL_MAIL_URL"]
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -22,9 +24,11 @@ def run(options: Namespace) -> None:
         open_site()
         migrate()
 
+        from shopfloor.demo.linked_cell import start_the_machine
         from shopfloor.demo.site import OPERATOR_BADGE, OPERATOR_PIN, USERS, create_demo
 
-        token = create_demo()
+        token = create_demo(with_a_linked_cell=True)
+        beside_the_pages.append(start_the_machine)
         print("Sign in as " + ", ".join(USERS) + "; the password is the same as the name.")
         print(f"At the terminal the operator has the badge {OPERATOR_BADGE} and the PIN {OPERATOR_PIN}.")
         print(f"API token: {token}")

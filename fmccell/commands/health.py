@@ -6,7 +6,9 @@ from fmccell.commands import CommandFailed
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("parts", nargs="*", metavar="PART", help="database, broker, worker, studies or clock")
+    parser.add_argument(
+        "parts", nargs="*", metavar="PART", help="database, broker, worker, studies, clock, link or machines"
+    )
     parser.epilog = "Fails if a named part is unwell. With none named, it fails where /healthz does."
 
 

@@ -19,6 +19,9 @@ FORWARDED_HEADERS = "x-forwarded-for x-forwarded-proto x-forwarded-host"
 TURN_SECONDS = 0.2
 FINISH_SECONDS = 60  # For the requests under way at a stop. An import that is cut off after that stores nothing.
 
+# Threads are started only once the web process has been forked.
+beside_the_pages: list[Callable[[], object]] = []
+
 
 def proxy_options() -> dict[str, Any]:
     if not settings.TRUSTED_PROXY:
@@ -32,6 +35,7 @@ def answer_requests(application: Any, listener: socket.socket, going_on: Callabl
     # These import models, and so need Django to be set up.
     from fmccell.embedded import run_clock, start_warming
     from fmccell.supervisor import QUEUES, Supervisor
+    from shopfloor.link.service import LinkService
 
     sockets: dict[int, Any] = {}
     server: Any = create_server(
@@ -55,6 +59,12 @@ def answer_requests(application: Any, listener: socket.socket, going_on: Callabl
             supervisor.start()
             cleanup.callback(supervisor.stop)
             Thread(target=run_clock, name="clock", daemon=True).start()
+        if settings.LINK_IN_SERVE:
+            links = LinkService()
+            links.start()
+            cleanup.callback(links.stop)
+        for start in beside_the_pages:
+            start()
         connection.close()
         while going_on():
             take_turn()

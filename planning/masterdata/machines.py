@@ -48,8 +48,9 @@ def delete_machine(cell: Cell, who: str, machine: Machine) -> None:
         if running := loads.filter(state=Load.State.RUNNING).first():
             raise Refused(f"Machine {stored} cannot be deleted: it is cutting {running}.", "in_use")
         loads.filter(state__in=Load.TO_START).update(pin=None, machine=FIRST_MACHINE)
-        for rows in (cell.magazine, cell.prepared_tools, cell.downtimes):
+        for rows in (cell.magazine, cell.prepared_tools, cell.downtimes, cell.links, cell.alerts):
             rows.filter(machine=stored.number).delete()
+        cell.machine_runs.filter(machine=stored.number, settled=False).delete()
         record(cell, who, KIND, f"Deleted machine {stored}")
         stored.delete()
         cell.refresh_from_db()
@@ -60,7 +61,8 @@ def _new_machine(cell: Cell) -> Machine:
     """It gets no number that the books know from one that was deleted."""
     if len(cell.machines) >= MOST_MACHINES:
         raise Refused(f"A cell has {MOST_MACHINES} machines at most.", "too_many")
-    booked = (rows.aggregate(last=Max("machine"))["last"] or 0 for rows in (cell.loads, cell.bookings))
+    histories = (cell.loads, cell.bookings, cell.machine_spells)
+    booked = (rows.aggregate(last=Max("machine"))["last"] or 0 for rows in histories)
     return Machine(cell=cell, number=max(cell.machines[-1].number, *booked) + 1)
 
 

@@ -8,6 +8,7 @@ from shopfloor.bookings import bodies, choices
 from shopfloor.bookings.book import Action
 from shopfloor.bookings.disturbances import absences, breakdowns, corrections, quality, shortages, stops
 from shopfloor.bookings.routine import work
+from shopfloor.bookings.routine.answers import answer
 from shopfloor.bookings.routine.finishing import finish_order
 from shopfloor.bookings.routine.morning import confirm_night
 from shopfloor.bookings.routine.scans import scan
@@ -24,6 +25,7 @@ WORK = {
     "scan": Bookable(scan, bodies.Scan),
     "finish-order": Bookable(finish_order, bodies.FinishOrder),
     "confirm-night": Bookable(confirm_night, bodies.ConfirmNight),
+    "machine-run": Bookable(answer, bodies.Answer),
     "put-tool": Bookable(corrections.put_tool, bodies.PutTool),
     "remove-tool": Bookable(corrections.remove_tool, bodies.NamedCopy),
 }

@@ -7,6 +7,7 @@ from rest_framework import serializers
 from planning.api.fields import MomentField
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH
 from shopfloor.bookings.disturbances.stops import DECISIONS
+from shopfloor.bookings.routine.answers import ANSWERS
 from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
 
 LARGEST_ID = 2**53
@@ -82,6 +83,12 @@ class ConfirmNight(WithReason):
     running = row_id(required=False, allow_null=True)
     also_running = serializers.ListField(child=row_id(), required=False, max_length=100)
     stopped = serializers.ListField(child=row_id(), required=False, max_length=100)
+
+
+class Answer(serializers.Serializer):
+    run = row_id()
+    answer = serializers.ChoiceField(ANSWERS)
+    load = row_id(required=False)
 
 
 class NamedTool(serializers.Serializer):

@@ -11,6 +11,7 @@ from planning.access.tokens import issue_token
 from planning.models import Role
 from shopfloor.demo.example import create_example
 from shopfloor.demo.history import add_history
+from shopfloor.demo.linked_cell import create_linked_cell
 from shopfloor.demo.plant_cell import create_plant_cell
 from shopfloor.demo.pool_cell import create_pool_cell
 from shopfloor.runs.queue import request_plan
@@ -29,12 +30,13 @@ def afternoon_zone(now: datetime) -> str:
 
 
 @transaction.atomic
-def create_demo() -> str:
+def create_demo(with_a_linked_cell: bool = False) -> str:
     """Create the cells and their users, queue the first plans, and return an API token."""
     now = timezone.now()
     cells = [create(afternoon_zone(now), now) for create in (create_example, create_plant_cell, create_pool_cell)]
     for cell in cells[1:]:
         add_history(cell, now, Random(0))
+    cells += [create_linked_cell(afternoon_zone(now), now)] if with_a_linked_cell else []
     client = User.objects.create_user("mapics")
     members = {client: Role.API_CLIENT}
     for name, role in USERS.items():

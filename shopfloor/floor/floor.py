@@ -10,7 +10,7 @@ from planning.models import Cell, Fixture, Load, Tool
 from planning.models.cell import FIRST_MACHINE
 from shopfloor.floor.pallets import Pallet, pallets_of
 from shopfloor.floor.pockets import Layout
-from shopfloor.models import Downtime, ResidentTool
+from shopfloor.models import Downtime, MachineLink, ResidentTool
 from shopfloor.models.magazine import lives_of
 
 
@@ -54,6 +54,10 @@ class Rows:
     @cached_property
     def breakdowns(self) -> list[Downtime]:
         return list(self.cell.downtimes.filter(over=False))
+
+    @cached_property
+    def links(self) -> list[MachineLink]:
+        return list(self.cell.links.all())
 
 
 class Floor:
@@ -148,6 +152,10 @@ class Floor:
     @cached_property
     def breakdown(self) -> Downtime | None:
         return next((down for down in self.rows.breakdowns if down.machine == self.machine.number), None)
+
+    @cached_property
+    def link(self) -> MachineLink | None:
+        return next((link for link in self.rows.links if link.machine == self.machine.number), None)
 
     @cached_property
     def tools(self) -> dict[str, Tool]:

@@ -1,4 +1,4 @@
-"""Whether the night is running, for somebody who is not there. It goes by what was left clamped, not by the machine."""
+"""Whether the night is running, for somebody who is not there. Without a link it goes by what was left clamped."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -6,7 +6,8 @@ from datetime import datetime
 from planning.calendar import WorkCalendar
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import coming_night
-from shopfloor.floor.reckoning import NightLoad, evening_run, reckon
+from shopfloor.floor.night_report import NightLoad
+from shopfloor.floor.reckoning import evening_run, reckon
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,15 @@
 """What the night should have made, going by the pallets that were left and the evening's plan."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from typing import Literal
 
 from planning.calendar import WorkCalendar
 from planning.models import Cell, Load
 from shopfloor.floor.agenda import run_in_force
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import EARLY_BIRD, Night, coming_night, last_night
+from shopfloor.floor.night_report import NightLoad, as_reported
 from shopfloor.floor.obstacles import to_cut
 from shopfloor.models import Booking, PlanRun, PlanTask
 
@@ -17,19 +17,12 @@ LINGERING = timedelta(minutes=30)  # Operators finish what they are doing before
 
 
 @dataclass(frozen=True)
-class NightLoad:
-    load: Load
-    start: datetime
-    end: datetime
-    expected: Literal["made", "running", "not run"]
-    machine: int
-
-
-@dataclass(frozen=True)
 class Morning:
     night: Night
     run: int | None  # The plan by which the night was set up, where it is still kept.
     loads: list[NightLoad]
+    booked: int = 0  # Loads that linked machines have booked as made, and that need no confirming.
+    alarm: str = ""  # That stopped one of them.
 
     def expected(self, outcome: str) -> list[int]:
         return [entry.load.pk for entry in self.loads if entry.expected == outcome]
@@ -37,7 +30,8 @@ class Morning:
 
 def unconfirmed_night(floor: Floor, calendar: WorkCalendar, now: datetime) -> Morning | None:
     night = last_night(calendar, now)
-    return reckon(floor, night, now, evening_run(floor, night) or run_in_force(floor.cell)) if night else None
+    morning = reckon(floor, night, now, evening_run(floor, night) or run_in_force(floor.cell)) if night else None
+    return with_reports(floor, morning, now)
 
 
 def night_so_far(floor: Floor, calendar: WorkCalendar, now: datetime) -> Morning | None:
@@ -46,7 +40,18 @@ def night_so_far(floor: Floor, calendar: WorkCalendar, now: datetime) -> Morning
     if night is None or now <= night.start + LINGERING:
         return None
     run = evening_run(floor, night)
-    return reckon(floor, night, now, run) if run else None
+    return with_reports(floor, reckon(floor, night, now, run), now) if run else None
+
+
+def with_reports(floor: Floor, morning: Morning | None, now: datetime) -> Morning | None:
+    if morning is None or not floor.rows.links:
+        return morning
+    cell, night = floor.cell, morning.night
+    ends = cell.bookings.filter(shift_day__gte=night.start.date() - timedelta(days=1), at__gte=night.start)
+    booked = ends.filter(kind=Booking.Kind.END_LOAD, who=Booking.MACHINE, undone_at=None).count()
+    alarms = cell.alerts.filter(start__gte=night.start - LINGERING).exclude(alarm="").values_list("alarm", flat=True)
+    loads = [as_reported(floor, entry, now) for entry in morning.loads]
+    return replace(morning, loads=loads, booked=booked, alarm=alarms.first() or "")
 
 
 def evening_run(floor: Floor, night: Night) -> int | None:

@@ -1,8 +1,10 @@
 from shopfloor.models.absences import Absence
+from shopfloor.models.alerts import Alert, AlertMessage, AlertRoute
 from shopfloor.models.bookings import Booking
 from shopfloor.models.claims import Claim
 from shopfloor.models.downtime import Downtime
 from shopfloor.models.hand_over import HandOverNote
+from shopfloor.models.links import MachineLink, MachineRun, MachineSpell
 from shopfloor.models.magazine import PreparedTool, ResidentTool
 from shopfloor.models.pulses import Pulse
 from shopfloor.models.runs import PlanRun
@@ -12,10 +14,16 @@ from shopfloor.models.tasks import PlanTask
 
 __all__ = [
     "Absence",
+    "Alert",
+    "AlertMessage",
+    "AlertRoute",
     "Booking",
     "Claim",
     "Downtime",
     "HandOverNote",
+    "MachineLink",
+    "MachineRun",
+    "MachineSpell",
     "PlanRun",
     "PlanTask",
     "PreparedTool",

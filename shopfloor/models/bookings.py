@@ -22,6 +22,7 @@ class Booking(models.Model):
         CONFIRM_NIGHT = "confirm_night"
         CORRECT_MAGAZINE = "correct_magazine"
         TASKS = "tasks", "Several tasks"
+        ANSWER = "answer", "Answer about a run"
 
         MACHINE_DOWN = "machine_down"
         TOOL_BROKEN = "tool_broken"
@@ -68,6 +69,7 @@ class Booking(models.Model):
         Kind.AWAY,
     )
     OVERRULINGS = (Kind.CHOOSE_NIGHT, Kind.PIN, Kind.REFUSE, Kind.AVOID)
+    MACHINE = "the machine"  # The `who` of what a linked machine has booked. No user's name has a blank.
 
     cell = models.ForeignKey(Cell, models.CASCADE, related_name="bookings")
     kind = models.CharField(max_length=20, choices=Kind)

@@ -11,6 +11,7 @@ class Pulse(models.Model):
         PLANS = "plans"
         STUDIES = "studies"
         CLOCK = "clock"
+        LINK = "link"
 
     class State(models.TextChoices):
         READY = "ready"

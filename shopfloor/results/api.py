@@ -7,9 +7,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from planning.api.base import CellApiView
-from planning.api.fields import RoundedField
+from planning.api.fields import MachineField, RoundedField
 from shopfloor.results.measures import Tally, added, by_machine, deviations
 from shopfloor.results.period import PeriodForm
+from shopfloor.results.stops import LABELS, reported_time
 
 
 class TotalsSerializer(serializers.Serializer):
@@ -40,11 +41,20 @@ class DeviationCountSerializer(serializers.Serializer):
     count = serializers.IntegerField()
 
 
+class ReportedTimeSerializer(serializers.Serializer):
+    machine = MachineField()
+    cause = serializers.ChoiceField([str(cause) for cause in LABELS])
+    alarm = serializers.CharField(allow_blank=True)
+    hours = RoundedField()
+    count = serializers.IntegerField()
+
+
 class ResultsSerializer(serializers.Serializer):
     total = TotalsSerializer()
     days = TotalsSerializer(many=True)
     machines = MachineTotalsSerializer(many=True, required=False, help_text="Only where there are several.")
     deviations = DeviationCountSerializer(many=True)
+    reported = ReportedTimeSerializer(many=True, required=False, help_text="Only where a machine is linked.")
 
 
 class Results(CellApiView):
@@ -64,4 +74,6 @@ class Results(CellApiView):
             report["machines"] = [
                 {"machine": code, "spindle_hours": total.spindle_hours, **vars(total)} for code, total in totals.items()
             ]
-        return Response(ResultsSerializer(report).data)
+        if reported := reported_time(self.cell, now=timezone.now(), **form.cleaned_data):
+            report["reported"] = reported
+        return Response(ResultsSerializer(report, context=self.get_serializer_context()).data)

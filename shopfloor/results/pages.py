@@ -7,9 +7,11 @@ from django.utils import timezone
 from planning.access.guard import CellRequest, cell_page
 from planning.access.rights import Right
 from planning.spreadsheets import csv_response
+from shopfloor.link.learning import better_minutes
 from shopfloor.results.charts import by_day_or_week, charts, machine_chart
 from shopfloor.results.measures import Tally, Totals, added, by_machine, deviations
 from shopfloor.results.period import PeriodForm
+from shopfloor.results.stops import reported_time
 
 PRESETS = {"Two weeks": 14, "Month": 30, "Quarter": 91, "Year": 364}
 MOST_REASONS = 12
@@ -22,6 +24,7 @@ FIGURES = (
     "orders_late",
     "mean_throughput_days",
 )
+STOPS = ["machine", "cause", "alarm", "hours", "count"]
 OF_A_MACHINE = FIGURES[:4]
 FOR_THE_ERP = ("late_for_erp", "days_late")  # Last in a file, so that the other columns keep their places.
 
@@ -56,8 +59,14 @@ def results(request: CellRequest) -> HttpResponse:
     if request.GET.get("export") == "reasons":
         table = (list(reason.values()) for reason in reasons)
         return csv_response(f"{request.cell}-reasons-{first}-{last}.csv", ["what", "reason", "count"], table)
+    reported = reported_time(request.cell, first, last, timezone.now())
+    if request.GET.get("export") == "stops":
+        codes = {machine.number: machine.code for machine in request.cell.machines}
+        stops = ([codes.get(one.machine), one.cause, one.alarm, round(one.hours, 2), one.count] for one in reported)
+        return csv_response(f"{request.cell}-stops-{first}-{last}.csv", STOPS, stops)
     total, rows = added(days), by_day_or_week(days)
     shown = {"total": total, "rows": rows, "machines": {code: added(own) for code, own in machines.items()}}
+    shown |= {"reported": reported, "better_minutes": better_minutes(request.cell, timezone.now())[:MOST_REASONS]}
     shown["charts"] = [*([machine_chart(machines)] if machines else []), *charts(rows, list(total.hours_by_shift))]
     return render(
         request, "results/results.html", context | form.cleaned_data | shown | {"reasons": reasons[:MOST_REASONS]}

@@ -7,7 +7,9 @@ from datetime import datetime, timedelta
 from planning.calendar import WorkCalendar
 from planning.models import Load
 from shopfloor.floor.floor import Floor, life_left
-from shopfloor.floor.reckoning import LINGERING, Morning, NightLoad, night_so_far, unconfirmed_night
+from shopfloor.floor.night_report import NightLoad
+from shopfloor.floor.reckoning import LINGERING, Morning, night_so_far, unconfirmed_night
+from shopfloor.models import Booking
 
 Lives = Mapping[int, Mapping[str, float]]  # By machine and tool.
 
@@ -43,4 +45,5 @@ def unwatched_night(floor: Floor, calendar: WorkCalendar, now: datetime) -> Morn
         return None
     left_at = so_far.night.start + LINGERING
     bookings = floor.cell.bookings.filter(shift_day__gte=left_at.date() - timedelta(days=2), booked_at__gt=left_at)
-    return None if bookings.filter(undone_at=None).exclude(pallet=None).exists() else so_far
+    by_hand = bookings.filter(undone_at=None).exclude(pallet=None).exclude(who=Booking.MACHINE)
+    return None if by_hand.exists() else so_far

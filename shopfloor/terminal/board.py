@@ -1,6 +1,6 @@
 """The frame that every screen of the terminal shares, and its polling."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import wraps
 from hashlib import sha256
 from typing import Any
@@ -14,7 +14,7 @@ from planning.access.rights import Right
 from planning.models import Cell, Machine
 from shopfloor.bookings.book import standing_bookings
 from shopfloor.floor.claims import Person
-from shopfloor.models import PlanRun
+from shopfloor.models import MachineLink, PlanRun
 from shopfloor.runs.current import latest_runs, pending_run
 from shopfloor.runs.trouble import planning_trouble
 
@@ -22,7 +22,7 @@ Context = dict[str, Any]
 MOST_CLOCK_LAG = 40  # Seconds.
 
 
-def version(request: CellRequest, trouble: str) -> str:
+def version(request: CellRequest, trouble: str, links: Sequence[MachineLink]) -> str:
     """Changes whenever anything on a screen may have; with the minute in it, so do the times left."""
     cell = request.cell
     runs = latest_runs(cell).values_list("pk", "status")
@@ -30,7 +30,10 @@ def version(request: CellRequest, trouble: str) -> str:
     # Each cell's minute turns at a moment of its own, or all terminals of a site would redraw at once.
     minute = (int(timezone.now().timestamp()) - 13 * cell.pk % MOST_CLOCK_LAG) // 60
     stages = [(pk, "open" if status in PlanRun.OPEN else status) for pk, status in runs]
-    return sha256(ascii([cell.revision, stages, *notes, minute, request.who, trouble]).encode()).hexdigest()[:16]
+    heard = [(link.pk, link.version, link.answers) for link in links]
+    return sha256(ascii([cell.revision, stages, *notes, minute, request.who, trouble, *heard]).encode()).hexdigest()[
+        :16
+    ]
 
 
 def version_of_claims(cell: Cell) -> str:
@@ -61,14 +64,18 @@ def screen(template: str) -> Callable[[Callable[[CellRequest], Context]], View]:
         @wraps(context_of)
         def view(request: CellRequest) -> HttpResponse:
             # Read before the rest: a booking in between then makes the next poll fetch again.
-            trouble = planning_trouble(request.cell)
-            seen = version(request, trouble)
+            trouble, links = (
+                planning_trouble(request.cell),
+                list(request.cell.links.only("cell", "version", "heard_at")),
+            )
+            seen = version(request, trouble, links)
             shown, _, claims = request.GET.get("seen", "").partition("-")
             if request.htmx and shown == seen and (not claims or claims == version_of_claims(request.cell)):
                 return HttpResponse(status=204)
             frame = {
                 "seen": seen,
                 "trouble": trouble,
+                "is_linked": bool(links),
                 "machines": request.cell.machines,
                 "machine": asked_machine(request),
                 "pending": pending_run(request.cell),

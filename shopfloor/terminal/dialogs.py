@@ -25,6 +25,7 @@ from shopfloor.terminal.board import Context
 from shopfloor.terminal.differences import news_since
 from shopfloor.terminal.order_sheet import order_sheet
 from shopfloor.terminal.parts import parts_at_hand
+from shopfloor.terminal.questions import which_load
 
 MOST_ROWS = 60
 NEWS_KEPT = timedelta(hours=16)
@@ -162,6 +163,7 @@ NUMBERED_DIALOGS: dict[str, Callable[[Floor, int], Context]] = {
     "finish": finish,
     "order": order_sheet,
     "set_up": set_up,
+    "machine_run": which_load,
 }
 # Where there are several machines and none is named, these ask first.
 OF_ONE_MACHINE = {

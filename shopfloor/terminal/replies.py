@@ -66,7 +66,9 @@ class NightLoadSerializer(serializers.Serializer):
     load = LoadSerializer()
     start = serializers.DateTimeField()
     end = serializers.DateTimeField()
-    expected = serializers.ChoiceField(["made", "running", "not run"])
+    expected = serializers.ChoiceField(
+        ["made", "running", "not run", "stopped halfway"], help_text="The last only from a linked machine."
+    )
     machine = MachineField()
 
 

@@ -19,12 +19,14 @@ from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import nights
 from shopfloor.floor.obstacles import to_start
 from shopfloor.floor.pallets import Pallet
+from shopfloor.link.tools.report import disagreements
 from shopfloor.models import PlanRun, PlanTask
 from shopfloor.terminal.board import Context, asked_machine, person_at, screen, version_of_claims
 from shopfloor.terminal.cards.hand import Hand
 from shopfloor.terminal.checklist import night_checklist
 from shopfloor.terminal.differences import news_since
 from shopfloor.terminal.now import Now
+from shopfloor.terminal.questions import open_questions
 from shopfloor.terminal.rack import rack, seats
 
 NEWS_FOR = timedelta(minutes=30)
@@ -51,6 +53,7 @@ def now_screen(request: CellRequest) -> Context:
     cell, now = request.cell, Now(request.cell, timezone.now(), person_at(request), hand=Hand.of(request.GET))
     context: Context = {
         "now": now,
+        "questions": [] if now.morning else open_questions(now.floor),
         "notes": cell.hand_over_notes.filter(read_at=None).reverse(),
         "news": next(iter(news_since(cell, now.time - NEWS_FOR)), None),
     }
@@ -125,6 +128,8 @@ def magazine_screen(request: CellRequest) -> Context:
     floor = Floor(request.cell, asked_machine(request).number)
     shown: Context = {"rack": rack(floor)} if floor.layout.named else {"seats": seats(floor)}
     shown["has_lives"] = any(resident.tool.life for resident in floor.residents.values())
+    if floor.link and floor.link.follows_tools:
+        shown["disagreements"] = list(disagreements(floor, floor.link.tools))
     return {"floor": floor, "out_of_service": floor.out_of_service, **shown}
 
 

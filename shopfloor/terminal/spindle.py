@@ -39,6 +39,8 @@ class Spindle:
     @cached_property
     def pressing(self) -> PlanTask | None:
         """The end or the start for which it stands now."""
+        if self.floor.link and self.floor.link.is_in_a_run and self.floor.running:
+            return None
         if self.end and not self.floor.breakdown and self.end.load.running_until <= self.time:
             return self.end
         start = self.starts[0] if self.starts and not obstacle(self.floor, self.starts[0]) else None
@@ -90,6 +92,12 @@ class Spindle:
     @cached_property
     def standstill(self) -> Standstill:
         return standstill(self.floor, self.calendar, (step.load for step in self.starts), self.time)
+
+    @property
+    def is_halted(self) -> bool:
+        """A load is booked as running, and the machine reports that it is not cutting."""
+        link = self.floor.link
+        return bool(self.floor.running and link and link.is_live and not link.is_cutting)
 
     @property
     def stands_still_soon(self) -> bool:

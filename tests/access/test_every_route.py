@@ -39,14 +39,14 @@ SITE = {
 }
 CELL_PAGES = {
     "setup/cell/delete/": (set(), SITE_ADMINISTRATORS),
-    "setup/(people|badges|tokens)/.*": (ADMINISTRATORS, ADMINISTRATORS),
+    "setup/(people|badges|tokens|link)/.*": (ADMINISTRATORS, ADMINISTRATORS),
     "imports/.*/template.*": (MEMBERS, set()),
     "imports/.*|release/(preview|orders/rush)/": (PLANNERS, PLANNERS),
     "terminal/.*|plan/.*|tool-room/.*": (MEMBERS, OPERATORS),
     ".*": (MEMBERS, PLANNERS),
 }
 CELL_API = {
-    "(members|tokens)/.*": (ADMINISTRATORS, ADMINISTRATORS),
+    "(members|tokens|links)/.*": (ADMINISTRATORS, ADMINISTRATORS),
     "imports/.*": (PLANNERS | IMPORTER, PLANNERS | IMPORTER),
     "events/": (MEMBERS | IMPORTER, set()),
     "(plans|bookings|disturbances|choices|hand-over)/.*": (MEMBERS, OPERATORS),

@@ -34,8 +34,9 @@ def plant(postgresql_server, furnished, tmp_path_factory):
         pytest.skip("needs redis-server on the PATH")
     with new_database(postgresql_server) as url, Plant(tmp_path_factory.mktemp("plant"), DATABASE_URL=url) as made:
         made.run("restore", furnished.backup)
+        made.variables["FMCCELL_LINK_IN_SERVE"] = SERVICES["web"]["environment"]["FMCCELL_LINK_IN_SERVE"]
         made.redis = made.start_redis()
-        for name in ("web", "worker", "studies", "beat"):
+        for name in ("web", "worker", "studies", "beat", "link"):
             made.start_service(name)
         made.web.said("Serving on")
         made.worker.said("engine is ready", seconds=600)
@@ -66,7 +67,7 @@ def start_long_search(plant, example):
 
 def test_the_services_pass_their_own_health_checks(plant):
     eventually(lambda: set(plant.example.health().values()) == {"ok"})
-    for name in ("worker", "studies", "beat"):
+    for name in ("worker", "studies", "beat", "link"):
         plant.run(*SERVICES[name]["healthcheck"]["test"][2:])
     probe = SERVICES["web"]["healthcheck"]["test"][-1].replace("8000", str(plant.port))
     subprocess.run([sys.executable, "-c", probe], check=True, env={"no_proxy": "*"})

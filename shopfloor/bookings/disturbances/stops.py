@@ -1,5 +1,7 @@
 """A load that is stopped in the cut, and what becomes of it."""
 
+from datetime import timedelta
+
 from planning.errors import Refused
 from planning.models import Load
 from shopfloor.bookings.disturbances.quality import scrap
@@ -15,12 +17,16 @@ DECISIONS = RESUME, CUT_AGAIN, SCRAP = "resume", "cut-again", "scrap"
 LEAST_LEFT = 5  # Minutes, of a load that should have been through.
 
 
-def stop_load(entry: Entry, load: Load, cause: str, is_next: bool, halfway: bool = False) -> None:
-    """It stays on its pallet. Until somebody decides otherwise, plans take it that it will be resumed."""
+def stop_load(entry: Entry, load: Load, cause: str, is_next: bool, to_go: timedelta | None = None) -> None:
+    """It stays on its pallet. Until somebody decides otherwise, plans take it that it will be resumed.
+
+    It stops now, or else has stopped earlier, with so much `to_go`.
+    """
     floor, at = Floor(entry.cell, load.machine), entry.now
-    to_go = load.running_until - (floor.breakdown.end if floor.breakdown else at)
-    if halfway:
-        to_go, at = load.length / 2, min(at, load.running_until - load.length / 2)
+    if to_go is None:
+        to_go = load.running_until - (floor.breakdown.end if floor.breakdown else at)
+    else:
+        at = min(at, load.running_until - to_go)
     left = min(max(LEAST_LEFT, round(to_go.total_seconds() / 60)), load.length.total_seconds() / 60)
     entry.note(Kind.STOP_LOAD, f"Stopped {load.name}{floor.where}", load, at=at)
     wear_tools(entry, load, -1)  # Its next start charges the whole wear again, as plans do.

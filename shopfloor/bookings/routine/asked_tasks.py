@@ -47,7 +47,7 @@ def find_task(entry: Entry, task: int) -> PlanTask:
     if asked is None:
         first = entry.cell.bookings.filter(task=task, undone_at=None).first()
     else:
-        first = asked.booking or booked_under_another_plan(entry, asked)
+        first = asked.booking or booking_past(entry, asked.load, asked.kind)
     if first:
         raise AlreadyBooked(first)
     if asked is None:
@@ -55,12 +55,12 @@ def find_task(entry: Entry, task: int) -> PlanTask:
     return asked
 
 
-def booked_under_another_plan(entry: Entry, asked: PlanTask) -> Booking | None:
-    """Where the load is past this step, the booking that took it there."""
-    stages, next_work = list(NEXT_WORK.values()), NEXT_WORK.get(asked.load.state)
-    if asked.tool or (next_work and stages.index(next_work) <= stages.index(asked.kind)):
+def booking_past(entry: Entry, load: Load, kind: str) -> Booking | None:
+    """Where the load is past that work, the booking that took it there."""
+    stages, next_work = list(NEXT_WORK.values()), NEXT_WORK.get(load.state)
+    if kind not in stages or (next_work and stages.index(next_work) <= stages.index(kind)):
         return None
-    return entry.cell.bookings.filter(load=asked.load, kind=asked.kind, undone_at=None).first()
+    return entry.cell.bookings.filter(load=load, kind=kind, undone_at=None).first()
 
 
 def successor(entry: Entry, old: PlanTask) -> PlanTask:

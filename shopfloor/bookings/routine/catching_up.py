@@ -42,7 +42,8 @@ def follow_night(entry: Entry) -> None:
         confirm_night(entry)
     elif so_far := night_so_far(floor, entry.calendar, entry.now):
         for night_load in so_far.loads:
-            book_outcome(entry, night_load, night_load.expected == "made", night_load.expected == "running")
+            is_begun = night_load.expected in ("running", "stopped halfway")
+            book_outcome(entry, night_load, night_load.expected == "made", is_begun)
 
 
 def take_as_cut(entry: Entry, end: PlanTask) -> None:

@@ -12,7 +12,8 @@ from shopfloor.bookings.routine import machine
 from shopfloor.floor.agenda import run_in_force
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import EARLY_BIRD
-from shopfloor.floor.reckoning import Morning, NightLoad, unconfirmed_night
+from shopfloor.floor.night_report import NightLoad
+from shopfloor.floor.reckoning import Morning, unconfirmed_night
 from shopfloor.models import Booking, PlanTask
 from shopfloor.replanning import MACHINE_DRIFT
 
@@ -35,10 +36,9 @@ def confirm_night(
     morning = unconfirmed_night(Floor(entry.cell), entry.calendar, entry.now)
     if morning is None:
         raise Refused("There is no night to confirm.", "nothing_to_confirm")
-    expected = set(morning.expected("made")), set(morning.expected("running"))
     halfway = set(stopped)
     if made is None and not halfway:
-        made, cutting = expected
+        made, cutting, halfway = (set(morning.expected(outcome)) for outcome in ("made", "running", "stopped halfway"))
     else:
         made, cutting = set(made or ()), {pk for pk in (running, *also_running) if pk}
     machines = {night_load.load.pk: night_load.machine for night_load in morning.loads}
@@ -48,6 +48,8 @@ def confirm_night(
     if len({machines[pk] for pk in cutting}) < len(cutting):
         each = " on each machine" if entry.cell.machines.several else ""
         raise Refused(f"Nothing was booked: only one load can still be running{each}.", "stale_night")
+    deviation = Deviation.STOPPED if halfway else night_deviation(morning, made, cutting)
+    reason = reason or (morning.alarm if deviation == Deviation.STOPPED else "")
     # Whatever is still running comes last on its machine.
     for night_load in sorted(morning.loads, key=lambda night_load: night_load.load.pk in cutting):
         if night_load.load.pk in halfway:
@@ -57,7 +59,6 @@ def confirm_night(
     text = f"Night confirmed: {len(made)} of {len(morning.loads)} made"
     text += f", {len(cutting)} still running" if cutting else ""
     text += f", {len(halfway)} stopped halfway" if halfway else ""
-    deviation = Deviation.STOPPED if halfway else night_deviation(morning, made, cutting)
     entry.note(Booking.Kind.CONFIRM_NIGHT, text, reason=reason, deviation=deviation)
     if deviation or not plan_agrees(entry, morning):
         entry.replan = text
@@ -67,7 +68,7 @@ def night_deviation(morning: Morning, made: Collection[int], cutting: Collection
     """A machine that is behind but still cutting was slow. One that stands with work left has stopped."""
     outcomes = dict.fromkeys(made, "made") | dict.fromkeys(cutting, "running")
     gains = {
-        one: PROGRESS.index(outcomes.get(one.load.pk, "not run")) - PROGRESS.index(one.expected)
+        one: PROGRESS.index(outcomes.get(one.load.pk, "not run")) - PROGRESS.index(one.reckoned or one.expected)
         for one in morning.loads
     }
     behind = {one.machine for one, gain in gains.items() if gain < 0}
@@ -81,7 +82,7 @@ def stop_halfway(entry: Entry, night_load: NightLoad, reason: str, is_next: bool
     if load.state == Load.State.CLAMPED:
         machine.start(entry, load, night_load.machine, min(entry.now, night_load.start))
     cause = f"Stopped in the night: {reason}"[:TEXT_LENGTH] if reason else "Stopped in the night"
-    stop_load(entry, load, cause, is_next, halfway=True)
+    stop_load(entry, load, cause, is_next, load.length / 2 if night_load.left is None else night_load.left)
 
 
 def plan_agrees(entry: Entry, morning: Morning) -> bool:
@@ -95,8 +96,11 @@ def plan_agrees(entry: Entry, morning: Morning) -> bool:
 
 def book_outcome(entry: Entry, night_load: NightLoad, made: bool, running: bool) -> None:
     load, number = night_load.load, night_load.machine
+    is_reported = night_load.expected == "made" and night_load.reckoned
     if load.state == Load.State.RUNNING and not (made or running):
         interrupt(entry, load.pk)
+    elif load.state == Load.State.CLAMPED and made and is_reported:
+        machine.start(entry, load, number, night_load.start)
     elif load.state == Load.State.CLAMPED and made:
         machine.start(entry, load, number, machine.likely_start(entry, load, number, night_load.start))
     elif load.state == Load.State.CLAMPED and running:
@@ -104,4 +108,4 @@ def book_outcome(entry: Entry, night_load: NightLoad, made: bool, running: bool)
         if night_load.expected == "running" and night_load.end > load.running_until:
             entry.update(load, expected_end=night_load.end)
     if made:
-        machine.end(entry, load, min(entry.now, load.running_until))
+        machine.end(entry, load, min(entry.now, night_load.end if is_reported else load.running_until))

@@ -57,6 +57,9 @@ def scan(entry: Entry, code: str) -> None:
     # With several set-ups, more than one of its loads may be ready for its next step.
     steps = entry.steps(load__operation=operation, tool="") if operation.setups > 1 else ()
     load = next((step.load for step in steps if is_due(floor, step, entry)), None) or next_load(floor, loads, planned)
+    if load.state == Load.State.RUNNING and (link := floor.at(load.machine).link) and link.is_in_a_run:
+        # The machine is still at it, so whoever scans means the start, which may have booked itself.
+        do_work(entry, PlanTask.Kind.START_LOAD, load.pk)
     running = floor.at(machine.machine_for(entry, load)).running if load.state == Load.State.CLAMPED else None
     if running and running.running_until - entry.now <= MACHINE_DRIFT:
         machine.end(entry, running, min(entry.now, running.running_until))

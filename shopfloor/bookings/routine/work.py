@@ -4,10 +4,11 @@ from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
 
 from planning.models import Load
+from shopfloor.bookings.book import AlreadyBooked
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
 from shopfloor.bookings.routine import machine, pallets
-from shopfloor.bookings.routine.asked_tasks import in_force, still_to_book
+from shopfloor.bookings.routine.asked_tasks import booking_past, in_force, still_to_book
 from shopfloor.bookings.routine.catching_up import catch_up
 from shopfloor.bookings.routine.deviation import follow
 from shopfloor.bookings.routine.progress import sentences
@@ -95,11 +96,19 @@ def in_short(notes: Sequence[Booking]) -> str:
 
 
 def do_work(
-    entry: Entry, kind: str, load: int, pallet: int | None = None, reason: str = "", machine: str | None = None
+    entry: Entry,
+    kind: str,
+    load: int,
+    pallet: int | None = None,
+    reason: str = "",
+    machine: str | None = None,
+    at: datetime | None = None,
 ) -> None:
     """Clamp, start, end or unclamp any load, where that is physically possible. By default on the plan's machine."""
-    step = entry.steps(kind=kind, load=load).first()
-    work_on(entry, kind, find_load(entry.cell, load), pallet, machine)
+    step, row = entry.steps(kind=kind, load=load).first(), find_load(entry.cell, load)
+    if (first := booking_past(entry, row, kind)) and first.who == Booking.MACHINE:
+        raise AlreadyBooked(first)
+    work_on(entry, kind, row, pallet, machine, at)
     follow(entry, step, reason)
 
 

@@ -1,0 +1,51 @@
+"""The operator says what a run was, where a linked machine's report left that open."""
+
+from planning.errors import Refused
+from planning.models import Load
+from shopfloor.bookings.entry import Entry
+from shopfloor.bookings.lookup import find_load
+from shopfloor.bookings.routine.work import do_work
+from shopfloor.floor.floor import Floor
+from shopfloor.floor.obstacles import refuse_if, unless_state
+from shopfloor.models import Booking, MachineRun
+
+Kind = Booking.Kind
+ANSWERS = LOAD, UNFINISHED, NO_LOAD, NEVER_A_LOAD = "load", "unfinished", "no-load", "never-a-load"
+
+
+def answer(entry: Entry, run: int, answer: str, load: int | None = None) -> None:
+    """Say what a machine's run was. `load` books the start, and if the run is over the end, at the machine's times.
+
+    `unfinished` and `no-load` book nothing. After `never-a-load` nobody is asked about that program again.
+    """
+    asked = entry.cell.machine_runs.filter(pk=run, settled=False).first()
+    if asked is None:
+        raise Refused("That question has been settled meanwhile.", "not_asked")
+    floor = Floor(entry.cell, asked.machine)
+    if answer == LOAD:
+        _take_as(entry, floor, asked, load or asked.load_id)
+        return
+    entry.update(asked, settled=True, doubt="", **({} if asked.certain else {"load_id": None}))
+    text = f"The run of {asked} at {entry.spoken(asked.start)}{floor.where} "
+    if answer == NEVER_A_LOAD and asked.program and floor.link:
+        entry.update(floor.link, other_programs=sorted({*floor.link.other_programs, asked.program}))
+        text += "was no load, and that program never is"
+    else:
+        text += "did not finish its load" if answer == UNFINISHED else "was no load"
+    entry.note(Kind.ANSWER, text, machine=asked.machine)
+
+
+def _take_as(entry: Entry, floor: Floor, run: MachineRun, pk: int | None) -> None:
+    if pk is None:
+        raise Refused("Say which load it was.", "which_load")
+    load = find_load(entry.cell, pk)
+    refuse_if(unless_state(load, Load.State.CLAMPED, Load.State.RUNNING))
+    if load.state == Load.State.RUNNING and load != floor.running:
+        raise Refused(f"Order {load.name} is being cut on another machine.", "not_possible")
+    entry.update(run, load_id=load.pk, certain=True, settled=run.end is not None, doubt="")
+    if load.state == Load.State.CLAMPED:
+        do_work(entry, Kind.START_LOAD, pk, machine=floor.label, at=run.start)
+    if run.end:
+        do_work(entry, Kind.END_LOAD, pk, at=max(run.end, load.started_at or run.end))
+    elif load.state == Load.State.RUNNING:
+        entry.note(Kind.ANSWER, f"The run of {run}{floor.where} is {load.name}", load)

@@ -1,0 +1,1 @@
+"""What linked machines report, and the bookings and alerts that follow from it."""

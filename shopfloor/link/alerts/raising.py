@@ -1,0 +1,99 @@
+"""Opens an alert when a machine stops unforeseen, queues its messages, and closes it when the stop is over."""
+
+from datetime import datetime, timedelta
+
+from planning.calendar import WorkCalendar
+from planning.models import Load
+from shopfloor.floor.agenda import open_steps
+from shopfloor.floor.floor import Floor
+from shopfloor.floor.reported import runs_of, seems_through
+from shopfloor.link.alerts.sending import channels_of
+from shopfloor.models import Alert, AlertRoute, MachineLink, PlanTask
+from shopfloor.mtconnect.control import Cause
+
+Kind = Alert.Kind
+GRACE = timedelta(minutes=5)  # For a change of pallets, or an operator who is a little behind.
+# Each new plan moves the next start a little. The same standstill must not be told again for that.
+STILL_OWED = timedelta(minutes=30)
+STARTS_READ = 30
+
+
+def review_alert(link: MachineLink, now: datetime) -> bool:
+    """Call it under the cell's lock. Says whether the screens have something else to show."""
+    if link.is_cutting:
+        return close_alert(link, now, "It is cutting again.")
+    alert, floor = link.cell.alerts.filter(machine=link.machine, end=None).first(), Floor(link.cell, link.machine)
+    if floor.breakdown:
+        return close_alert(link, now, "An operator has reported it down.")
+    before = alert and (alert.kind, alert.alarm)
+    # That the link has failed too says nothing of the stop, until an operator has started a load.
+    is_back_at_work = alert and floor.running and (floor.running.started_at or now) > alert.start
+    stays = alert and alert.kind != Kind.SILENCE and not link.is_live and not is_back_at_work
+    if not stays and (stop := _stop(link, floor, now, is_open=alert is not None)):
+        alert = alert or Alert(cell=link.cell, machine=link.machine, start=stop[1])
+        alert.kind, alert.alarm = stop[0], link.track["control"]["alarm"] if stop[0] == Kind.ALARM else alert.alarm
+    elif alert and not stays:
+        return close_alert(link, now, _outcome(link, alert))
+    if alert is None:
+        return False
+    if is_new := before != (alert.kind, alert.alarm):
+        alert.save()
+    _queue_messages(link, alert, now)
+    return is_new
+
+
+def close_alert(link: MachineLink, now: datetime, outcome: str) -> bool:
+    alert = link.cell.alerts.filter(machine=link.machine, end=None).first()
+    if alert is None:
+        return False
+    alert.end, alert.outcome = max(now, alert.start), outcome
+    alert.save()
+    for channel in list(alert.messages.values_list("channel", flat=True)):
+        alert.messages.create(channel=channel, is_over=True, due_at=now)
+    return True
+
+
+def _stop(link: MachineLink, floor: Floor, now: datetime, is_open: bool) -> tuple[Kind, datetime] | None:
+    """Its kind, and since when."""
+    since = link.stands_since if link.is_live else link.silent_since
+    if link.is_live and link.cause == Cause.ALARM:
+        spell = link.cell.machine_spells.filter(machine=link.machine).last()
+        return Kind.ALARM, spell.start if spell else now
+    # By day, people are there to see the machine, and the terminal tells them of the link.
+    if since is None or (not is_open and now - since < GRACE) or not (link.is_live or _is_unattended(link, now)):
+        return None
+    owed = _owed_since(link, floor)
+    if owed is None or owed > now + (STILL_OWED if is_open else -GRACE):
+        return None
+    return Kind.STANDSTILL if link.is_live else Kind.SILENCE, max(since, owed)
+
+
+def _owed_since(link: MachineLink, floor: Floor) -> datetime | None:
+    """When the plan has the machine start the first load that it has not cut yet."""
+    starts = open_steps(link.cell).filter(kind=PlanTask.Kind.START_LOAD, machine=link.machine)
+    due = [(step.load, step.start) for step in starts.filter(load__state__in=Load.TO_START)[:STARTS_READ]]
+    if floor.running and floor.running.started_at:
+        due.insert(0, (floor.running, floor.running.started_at))
+    return next((start for load, start in due if not seems_through(link, load, runs_of(load))), None)
+
+
+def _outcome(link: MachineLink, alert: Alert) -> str:
+    if not link.is_live:
+        return "It does not report, and is left to the operators."
+    if alert.kind == Kind.ALARM:
+        return "The alarm is cleared."
+    return "It reports again." if alert.kind == Kind.SILENCE else "The plan no longer has it cutting now."
+
+
+def _is_unattended(link: MachineLink, now: datetime) -> bool:
+    shift = WorkCalendar.of(link.cell).shift_at(now)
+    return shift is None or not shift.operators
+
+
+def _queue_messages(link: MachineLink, alert: Alert, now: datetime) -> None:
+    route = AlertRoute.objects.filter(cell=link.cell).first()
+    if route is None or now - alert.start < timedelta(minutes=route.after_minutes) or alert.messages.exists():
+        return
+    if not route.only_unattended or _is_unattended(link, now):
+        for channel in channels_of(route):
+            alert.messages.create(channel=channel, due_at=now)

@@ -1,0 +1,118 @@
+from typing import Any
+
+from django.utils import timezone
+from django_filters import rest_framework as filters
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers, status
+from rest_framework.exceptions import NotFound
+from rest_framework.mixins import ListModelMixin
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from planning.access.rights import Right
+from planning.api.base import CellApiView
+from planning.api.fields import MachineField, RoundedField
+from planning.api.filters import MachineFilter
+from planning.models import Machine
+from planning.models.cell import TEXT_LENGTH
+from shopfloor.link.learning import better_minutes
+from shopfloor.link.linking import LINK_SETTINGS, delete_link, save_link
+from shopfloor.models import Alert, MachineLink, MachineRun
+
+
+class LinkSerializer(serializers.ModelSerializer):
+    other_programs = serializers.ListField(
+        child=serializers.CharField(max_length=TEXT_LENGTH), required=False, max_length=100
+    )
+    live = serializers.BooleanField(source="is_live", read_only=True, help_text="Agent and control both answer.")
+
+    class Meta:
+        model = MachineLink
+        read_only_fields = ["heard_at", "cause", "trouble", "tool_trouble"]
+        fields = [*LINK_SETTINGS, "live", *read_only_fields]
+
+
+class MachineRunSerializer(serializers.ModelSerializer):
+    machine = MachineField()
+
+    class Meta:
+        model = MachineRun
+        exclude = ["cell"]
+
+
+class AlertSerializer(serializers.ModelSerializer):
+    machine = MachineField()
+
+    class Meta:
+        model = Alert
+        exclude = ["cell"]
+
+
+class MeasuredMinutesSerializer(serializers.Serializer):
+    item = serializers.CharField(source="operation.item.code")
+    operation = serializers.CharField(source="operation.code")
+    routing_minutes = serializers.FloatField(source="operation.minutes")
+    minutes = serializers.FloatField(help_text="The median of the last loads.")
+    measured = serializers.ListField(child=RoundedField())
+
+
+class OneLink(CellApiView):
+    serializer_class = LinkSerializer
+    read_right = write_right = Right.ADMINISTER
+
+    def named(self, code: str) -> Machine:
+        for machine in self.cell.machines:
+            if machine.code == code:
+                return machine
+        raise NotFound(f"{self.cell} has no such machine.")
+
+    def get(self, request: Request, code: str, machine: str) -> Response:
+        """A machine's MTConnect link, and how it is doing."""
+        if link := self.cell.links.filter(machine=self.named(machine).number).first():
+            return Response(LinkSerializer(link).data)
+        raise NotFound("That machine is not linked.")
+
+    def put(self, request: Request, code: str, machine: str) -> Response:
+        """Link the machine, or change its link. The agent is not asked until the link is read."""
+        link = save_link(self.cell, self.who, self.named(machine), self.valid_body(LinkSerializer))
+        return Response(LinkSerializer(link).data)
+
+    def delete(self, request: Request, code: str, machine: str) -> Response:
+        """Stop reading the machine. What it has reported is kept."""
+        delete_link(self.cell, self.who, self.named(machine))
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+
+class RunFilter(filters.FilterSet):
+    machine = MachineFilter()
+    settled = filters.BooleanFilter()
+
+
+class Listing(ListModelMixin, CellApiView):
+    def get(self, request: Request, code: str) -> Response:
+        return self.list(request)
+
+
+class MachineRuns(Listing):
+    """What linked machines have run, newest first. One with a `doubt` waits for `bookings/machine-run/`."""
+
+    queryset = MachineRun.objects.reverse()
+    serializer_class = MachineRunSerializer
+    filterset_class = RunFilter
+
+
+class Alerts(Listing):
+    """The unforeseen stops of linked machines, newest first. One without an `end` is still going on."""
+
+    queryset = Alert.objects.all()
+    serializer_class = AlertSerializer
+
+
+class MeasuredMinutes(CellApiView):
+    pagination_class = None
+    filter_backends: list[Any] = []
+
+    @extend_schema(responses=MeasuredMinutesSerializer(many=True))
+    def get(self, request: Request, code: str) -> Response:
+        """Operations that steadily take another time than their routing says."""
+        return Response(MeasuredMinutesSerializer(better_minutes(self.cell, timezone.now()), many=True).data)

@@ -1,0 +1,105 @@
+"""One turn of a machine's reader: ask the agent, and store the cursor with all that its answer has caused."""
+
+from datetime import datetime, timedelta
+
+from django.utils import timezone
+
+from planning.changes import locked
+from shopfloor.link.alerts.raising import review_alert
+from shopfloor.link.runs.history import moment, store_runs, store_spells
+from shopfloor.link.runs.settling import settle_runs
+from shopfloor.link.tools.following import follow_tools
+from shopfloor.models import MachineLink
+from shopfloor.mtconnect.addresses import LinkFault
+from shopfloor.mtconnect.agent import Agent, Cursor, Page
+from shopfloor.mtconnect.control import Cause
+from shopfloor.mtconnect.documents import Role
+from shopfloor.mtconnect.track import Track
+
+HEARTBEAT = timedelta(seconds=5)  # An answer with no news is stored only so often.
+TOOLS_SETTLE = timedelta(seconds=3)  # A control sends its tools one by one.
+READING_FIELDS = ["instance", "sequence", "track", "heard_at", "cause", "stands_since", "says_completed"]
+READING_FIELDS += ["trouble", "revision", "version", "tools_due"]
+
+
+class Follower:
+    def __init__(self, link_id: int) -> None:
+        self.link_id = link_id
+        self.agent: Agent | None = None
+        self.failed_at: datetime | None = None
+
+    def poll(self) -> bool:
+        """Says whether the agent has more to read."""
+        link = MachineLink.objects.select_related("cell").filter(pk=self.link_id).first()
+        if link is None:
+            return False
+        try:
+            if self.agent is None or (self.agent.address, self.agent.asked) != (link.address, link.device):
+                self.agent = Agent(link.address, link.device)
+            page = self.agent.after(Cursor(link.instance, link.sequence)) if link.instance else self.agent.present()
+        except LinkFault as fault:
+            self.agent = None
+            self.note_trouble(link, str(fault))
+            return False
+        if _is_worth_storing(link, page):
+            _store(link, page)
+        if page.is_last and link.follows_tools and link.tools_due and link.tools_due <= timezone.now():
+            follow_tools(link, self.agent)
+        return not page.is_last
+
+    def note_trouble(self, link: MachineLink, trouble: str) -> None:
+        now = timezone.now()
+        if trouble == link.trouble and self.failed_at and now - self.failed_at < HEARTBEAT:
+            return
+        self.failed_at = now
+        with locked(link.cell):
+            if _is_as_read(link):
+                link.version += review_alert(link, now) or trouble != link.trouble
+                link.trouble = trouble
+                link.save(update_fields=["version", "trouble"])
+
+
+def _is_worth_storing(link: MachineLink, page: Page) -> bool:
+    has_news = page.after_gap or not page.is_last or any(seen.role for seen in page.observations)
+    is_due = link.heard_at is None or abs(timezone.now() - link.heard_at) >= HEARTBEAT
+    return has_news or is_due or bool(link.trouble) or link.revision != link.cell.revision
+
+
+def _is_as_read(link: MachineLink) -> bool:
+    """Refreshes it. False where another reader was quicker, or an administrator has pointed it elsewhere."""
+    place = {name: getattr(link, name) for name in ("pk", "address", "device", "instance", "sequence", "heard_at")}
+    if stored := MachineLink.objects.filter(**place).values().first():
+        vars(link).update(stored)
+    return bool(stored)
+
+
+def _store(link: MachineLink, page: Page) -> None:
+    now = timezone.now()
+    with locked(link.cell):
+        if not _is_as_read(link):
+            return
+        track = Track.of(link.track, now.timestamp())
+        track.take(page, now.timestamp())
+        store_track(link, track)
+        link.instance, link.sequence = page.cursor
+        link.heard_at = now if page.is_last else link.heard_at
+        control, shown = track.control, bool(track.control.changes or link.trouble)
+        # While a load runs, the life of its tools is left alone.
+        if page.after_gap or control.ended or any(seen.role == Role.ASSET for seen in page.observations):
+            link.tools_due = min(filter(None, (link.tools_due, now + TOOLS_SETTLE)))
+        shown |= settle_runs(link, moment(track.known_until))
+        shown |= page.is_last and review_alert(link, now)
+        link.version, link.trouble, link.revision = link.version + shown, "", link.cell.revision
+        link.save(update_fields=READING_FIELDS)
+
+
+def store_track(link: MachineLink, track: Track) -> None:
+    """All but the link's own row."""
+    control = track.control
+    store_runs(link, control, track.known_until)
+    store_spells(link, control.changes, track.known_until)
+    for change in control.changes:
+        if Cause.CUTTING in (link.cause, change.cause) or Cause.UNKNOWN in (link.cause, change.cause):
+            link.stands_since = None if change.cause == Cause.CUTTING else moment(change.at)
+        link.cause = change.cause
+    link.track, link.says_completed = track.as_json(), link.says_completed or control.says_completed

@@ -1,0 +1,114 @@
+from functools import partial
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+
+from planning.access.guard import CellRequest, back, cell_page
+from planning.access.rights import Right
+from planning.errors import Refused
+from planning.masterdata.pages.machines import numbered
+from planning.models import Operation
+from planning.models.cell import FIRST_MACHINE
+from planning.submitting import accepted, form_page, posted
+from shopfloor.link.alerts.sending import NO_MAIL_SERVER, channels_of, send, trial_report
+from shopfloor.link.forms import LinkForm, RouteForm
+from shopfloor.link.learning import take_minutes
+from shopfloor.link.linking import agent_address, delete_link, save_link, save_route
+from shopfloor.link.tools.following import forget_surprises, take_whole_list
+from shopfloor.models import AlertRoute
+from shopfloor.mtconnect.addresses import LinkFault
+from shopfloor.mtconnect.agent import Agent
+from shopfloor.mtconnect.control import Cause
+from shopfloor.mtconnect.survey import survey
+
+TRIAL_SECONDS = 8
+MOST_ROWS = 12
+
+
+@cell_page(get=Right.ADMINISTER, post=Right.ADMINISTER)
+def link(request: CellRequest, number: int = FIRST_MACHINE) -> HttpResponse:
+    cell, machine = request.cell, numbered(request.cell, number)
+    stored = cell.links.filter(machine=number)
+    form = LinkForm(posted(request), instance=stored.first(), initial={} if stored else {"device": machine.device})
+    context: dict[str, Any] = {"form": form, "machine": machine}
+
+    def try_out(values: dict[str, Any]) -> None:
+        try:
+            context["found"] = found = survey(Agent(agent_address(values["address"]), values["device"]), TRIAL_SECONDS)
+        except LinkFault as fault:
+            raise ValidationError(str(fault)) from None
+        context["found_runs"] = found.runs[::-1][:MOST_ROWS]
+
+    if "try" in request.POST:
+        if accepted(form, try_out):
+            return render(request, "link/link.html", context | {"link": stored.first()})
+    elif accepted(form, partial(save_link, cell, request.who, machine)):
+        messages.success(request, "Saved. The machine is read within a few seconds.")
+        return redirect("link", cell.code, number)
+    runs = cell.machine_runs.filter(machine=number).select_related("load__order", "load__operation")
+    gaps = cell.machine_spells.filter(machine=number, cause=Cause.UNKNOWN)
+    context |= {"link": stored.first(), "runs": runs.reverse()[:MOST_ROWS], "gaps": gaps.reverse()[:5]}
+    if request.htmx:
+        return render(request, "link/state.html", context)
+    return form_page(request, "link/link.html", context)
+
+
+@cell_page(post=Right.ADMINISTER)
+def link_delete(request: CellRequest, number: int) -> HttpResponse:
+    delete_link(request.cell, request.who, numbered(request.cell, number))
+    messages.success(request, "The link is deleted. Operators book starts and ends by hand.")
+    return redirect("link", request.cell.code, number)
+
+
+@cell_page(get=Right.ADMINISTER, post=Right.ADMINISTER)
+def alert_route(request: CellRequest) -> HttpResponse:
+    cell = request.cell
+    form = RouteForm(posted(request), instance=AlertRoute.objects.filter(cell=cell).first())
+    if accepted(form, partial(save_route, cell, request.who)):
+        messages.success(request, "Saved.")
+        for channel in channels_of(form.instance) if "try" in request.POST else ():
+            try:
+                send(form.instance, channel, trial_report(cell, request.who))
+                messages.success(request, f"{channel.label}: the test was sent.")
+            except LinkFault as fault:
+                messages.error(request, f"{channel.label}: {fault}")
+        return redirect("alert-route", cell.code)
+    context = {"form": form, "alerts": cell.alerts.prefetch_related("messages")[:MOST_ROWS]}
+    return form_page(request, "link/route.html", context | {"no_mail": "" if settings.EMAIL_HOST else NO_MAIL_SERVER})
+
+
+@cell_page(get=Right.VIEW)
+def alerts(request: CellRequest) -> HttpResponse:
+    return render(request, "link/strip.html")
+
+
+@cell_page(post=Right.OPERATE)
+def tools_seen(request: CellRequest, number: int) -> HttpResponse:
+    forget_surprises(request.cell, numbered(request.cell, number).number)
+    return HttpResponse()
+
+
+@cell_page(post=Right.OPERATE)
+def whole_list(request: CellRequest, number: int) -> HttpResponse:
+    take_whole_list(request.cell, request.who, numbered(request.cell, number).number)
+    text = "The magazine follows the machine's list in a moment."
+    return render(request, "components/notice.html", {"level": "success", "text": text})
+
+
+class MinutesForm(forms.Form):
+    operation = forms.IntegerField(min_value=1, max_value=2**53)
+    minutes = Operation._meta.get_field("minutes").formfield()
+
+
+@cell_page(post=Right.PLAN)
+def measured_minutes(request: CellRequest) -> HttpResponse:
+    form = MinutesForm(request.POST)
+    if not accepted(form, lambda values: take_minutes(request.cell, request.who, **values)):
+        raise Refused(" ".join(str(error) for errors in form.errors.values() for error in errors))
+    messages.success(request, "The routing has the measured minutes. Released orders keep theirs until they take it.")
+    return back(request)

@@ -1,0 +1,1 @@
+"""From a control's runs to the loads in the books."""

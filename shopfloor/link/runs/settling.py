@@ -1,0 +1,145 @@
+"""Books the starts and ends that a machine's runs make clear, and words a question for each that they leave open."""
+
+from datetime import datetime, timedelta
+
+from planning.errors import Refused
+from planning.models import Load
+from planning.templatetags.shop import duration
+from shopfloor.bookings.book import book
+from shopfloor.bookings.routine.work import do_work
+from shopfloor.floor.floor import Floor
+from shopfloor.floor.reported import LEAST_IF_GUESSED, LEAST_IF_NAMED, time_spent
+from shopfloor.link.runs.matching import Match
+from shopfloor.link.runs.programs import program_key
+from shopfloor.models import Booking, MachineLink, MachineRun
+from shopfloor.mtconnect.control import Cause, Ending
+
+Kind = Booking.Kind
+PROOF = timedelta(minutes=1)  # Of cutting. What stops sooner is a false start.
+WORTH_ASKING = timedelta(minutes=5)  # About a run of no known load, once the machine has gone on to the next.
+ASKED_FOR = timedelta(days=7)
+MOST_UNSEEN = 1.5  # Times a load's minutes. Past that, a gap may have hidden a change of loads.
+VERDICT = ("load_id", "certain", "settled", "doubt")
+
+
+def settle_runs(link: MachineLink, now: datetime) -> bool:
+    """Call it under the cell's lock. Says whether anything came of it."""
+    runs = link.cell.machine_runs.filter(machine=link.machine)
+    unsettled, newest, anything = list(runs.filter(settled=False)), runs.values_list("pk", flat=True).last(), False
+    for run in unsettled:
+        run.refresh_from_db()
+        before = [getattr(run, name) for name in VERDICT]
+        if not run.settled:
+            Settling(link, run, now, is_newest=run.pk == newest).settle()
+        if before != [getattr(run, name) for name in VERDICT]:
+            run.save(update_fields=VERDICT)
+            anything = True
+    return anything
+
+
+def in_words(length: timedelta) -> str:
+    seconds = length.total_seconds()
+    return f"{seconds:.0f} s" if seconds < 60 else duration(seconds / 60)
+
+
+class Settling:
+    def __init__(self, link: MachineLink, run: MachineRun, now: datetime, is_newest: bool) -> None:
+        self.link, self.run, self.now, self.is_newest = link, run, now, is_newest
+        self.floor = Floor(link.cell, link.machine)
+        self.match = Match(link, self.floor, run, now)
+
+    def settle(self) -> None:
+        run = self.run
+        run.doubt = ""
+        if run.program and program_key(run.program) in map(program_key, self.link.other_programs):
+            self.dismiss()
+        elif (load := self.match.load) and self.is_proven(load):
+            self.take_as(load)
+        else:
+            run.load = None
+            if load is None and (run.cut >= PROOF or run.completed):
+                run.doubt = self.match.why_none
+            elif run.end:
+                run.doubt = (
+                    "The link broke just then." if run.ending == Ending.LOST else "It may have been a false start."
+                )
+        if not run.settled and run.end and (self.now - run.end > ASKED_FOR or self.is_overtaken):
+            self.dismiss()
+
+    def dismiss(self) -> None:
+        run = self.run
+        run.settled, run.doubt, run.load = True, "", run.load if run.certain else None
+
+    def is_proven(self, load: Load) -> bool:
+        goes_on = load.state == Load.State.RUNNING and bool(self.match.earlier_runs(load))
+        return self.run.certain or goes_on or self.run.cut >= min(PROOF, load.length / 4)
+
+    @property
+    def is_overtaken(self) -> bool:
+        """Too little came of it to keep asking."""
+        run = self.run
+        if self.is_newest or run.certain:
+            return False
+        return run.cut < (PROOF if run.completed else run.load.length / 4 if run.load else WORTH_ASKING)
+
+    def take_as(self, load: Load) -> None:
+        run, earlier = self.run, self.match.earlier_runs(load)
+        run.load = load
+        MachineRun.objects.filter(pk__in=[one.pk for one in earlier]).update(settled=True, doubt="")
+        if load.state == Load.State.CLAMPED and not run.certain:
+            self.start(load, earlier[0] if earlier else run)
+        elif load.state in Load.TO_START:
+            self.after_it_was_taken_back(load)
+        elif load.state != Load.State.RUNNING:
+            run.settled = run.end is not None
+        if load.state == Load.State.RUNNING:
+            run.certain = True
+            if run.end:
+                self.end(load)
+
+    def start(self, load: Load, first: MachineRun) -> None:
+        if not first.start_seen:
+            self.run.doubt = "Its start fell into a gap in the link."
+        elif self.book(Kind.START_LOAD, load, first.start):
+            load.machine_runs.filter(pk__gte=first.pk, pk__lt=self.run.pk).update(certain=True)
+
+    def after_it_was_taken_back(self, load: Load) -> None:
+        """By an undo, or because an operator has stopped it."""
+        run = self.run
+        if load.stopped_at and run.cutting_since and run.cutting_since > load.stopped_at:
+            self.book(Kind.START_LOAD, load, run.cutting_since)
+        if load.state != Load.State.RUNNING and (run.completed or (run.cutting_since and not load.stopped_by)):
+            run.doubt = run.doubt or f"The start of {load.name} was taken back."
+        elif run.end:
+            run.settled = True
+
+    def end(self, load: Load) -> None:
+        run, runs = self.run, [*self.match.earlier_runs(load), self.run]
+        assert run.end
+        assert load.started_at
+        spent, least = time_spent(load, runs), LEAST_IF_NAMED if self.match.is_named else LEAST_IF_GUESSED
+        of_its_time = f"after {in_words(spent)} of its {in_words(load.length)}"
+        if run.ending == Ending.LOST:
+            is_back = self.link.cause != Cause.UNKNOWN and not (self.link.cause == Cause.CUTTING and self.is_newest)
+            run.doubt = f"The link broke {of_its_time}, and its end was not seen." if is_back else ""
+        elif not run.completed:
+            run.doubt = f"It stopped {of_its_time}, and the control did not say that it had completed."
+        elif spent < least * load.length:
+            run.doubt = f"It completed {of_its_time}, which is very soon."
+        elif spent > MOST_UNSEEN * load.length and not all(one.start_seen for one in runs):
+            run.doubt = "A gap in the link may have hidden a change of loads."
+        else:
+            run.settled = self.book(Kind.END_LOAD, load, max(run.end, load.started_at))
+
+    def book(self, kind: str, load: Load, at: datetime) -> bool:
+        """Under a key of its own, so that what somebody has undone is not booked again."""
+        key = f"machine run {self.run.pk} {kind} {at.isoformat()}"
+        try:
+            book(
+                self.link.cell, Booking.MACHINE, do_work, key, kind=kind, load=load.pk, machine=self.floor.label, at=at
+            )
+        except Refused as refusal:
+            self.run.doubt = str(refusal)
+            return False
+        load.refresh_from_db()
+        return True

@@ -1,0 +1,1 @@
+"""The magazine, following the tools that a machine reports."""

@@ -1,0 +1,134 @@
+"""Takes a machine's tools into the books, as an import of them would, and notes what nobody expected."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from math import inf
+from xml.etree.ElementTree import tostring
+
+from django.db.models import F
+from django.utils import timezone
+
+from planning.changes import changed, locked, record
+from planning.desk import at_the_desk
+from planning.errors import Refused
+from planning.imports.reader.layout import Layout
+from planning.imports.reader.magazines import for_machine
+from planning.imports.reader.mtconnect import Assets, read_devices
+from planning.imports.reader.refusal import Refusal
+from planning.imports.writes import writing
+from planning.masterdata.edits import plans_affected
+from planning.masterdata.limits import check_cell
+from planning.models import Cell
+from shopfloor.floor import magazine_import
+from shopfloor.floor.agenda import open_steps
+from shopfloor.floor.floor import Floor, life_left
+from shopfloor.floor.pockets import in_words
+from shopfloor.link.tools.confirming import confirm_tool_tasks
+from shopfloor.link.tools.report import ToolReport
+from shopfloor.models import Booking, MachineLink
+from shopfloor.mtconnect.addresses import LinkFault
+from shopfloor.mtconnect.agent import Agent
+from shopfloor.mtconnect.documents import AgentRefusal
+
+TRY_AGAIN = timedelta(minutes=5)
+LIFE_WORTH_A_PLAN = 0.2  # Of a fresh copy's.
+MOST_SURPRISES = 30
+
+
+class TooDrastic(Exception):
+    pass
+
+
+def follow_tools(link: MachineLink, agent: Agent) -> None:
+    row, trouble = MachineLink.objects.filter(pk=link.pk), ""
+    try:
+        if assets := _read(agent):
+            with at_the_desk(link.cell):
+                try:
+                    _take(link, assets, with_removals=True)
+                except TooDrastic:
+                    # An agent that has restarted may know only the few tools that have changed since.
+                    _take(link, assets, with_removals=False)
+    except (LinkFault, Refusal, Refused) as fault:
+        causes = [one.cause for one in fault.faults[:3]] if isinstance(fault, Refusal) else []
+        trouble = "; ".join(causes) or str(fault)
+    due = timezone.now() + TRY_AGAIN if trouble else None
+    row.update(tools_due=due, tool_trouble=trouble, version=F("version") + (trouble != link.tool_trouble))
+
+
+def forget_surprises(cell: Cell, machine: int) -> None:
+    with locked(cell):
+        cell.links.filter(machine=machine).update(surprises=[], version=F("version") + 1)
+
+
+def take_whole_list(cell: Cell, who: str, machine: int) -> None:
+    """With its next turn, the reader lets the machine overrule what operators have booked."""
+    with locked(cell):
+        if cell.links.filter(machine=machine).update(tools={}, tools_due=timezone.now(), version=F("version") + 1):
+            record(cell, who, "import", "Asked for the machine's whole list of tools")
+
+
+def _read(agent: Agent) -> Assets | None:
+    try:
+        document = agent.assets()
+    except AgentRefusal:
+        return None  # Not every agent knows assets.
+    if not agent.tools_among(document):
+        return None
+    reading = read_devices(tostring(document, encoding="unicode"), Layout(device=agent.device.uuid), [])
+    assert isinstance(reading, Assets)
+    return reading
+
+
+def _take(link: MachineLink, assets: Assets, with_removals: bool) -> None:
+    cell = link.cell
+    with writing(cell) as writes:
+        writes.lock()
+        stored = cell.links.filter(pk=link.pk).first()
+        if stored is None:
+            return
+        report = ToolReport(Floor(cell, link.machine), assets, stored.tools)
+        if report.listed == stored.tools:
+            return
+        confirm_tool_tasks(report)
+        before = Floor(cell, link.machine)  # Its rows are read in the next line, and so stay as they were.
+        reading = ToolReport(before, assets, stored.tools).laid_over_the_books(with_removals)
+        effects = magazine_import.apply(cell, for_machine(reading, before.machine.code), False, writes)
+        if effects.question and with_removals:
+            raise TooDrastic
+        if effects.changes_anything:
+            check_cell(cell)
+            stored.surprises = [*stored.surprises, *_tell(before, Floor(cell, link.machine))][-MOST_SURPRISES:]
+        stored.tools, stored.version = report.listed, stored.version + 1
+        stored.save(update_fields=["tools", "surprises", "version"])
+
+
+def _tell(before: Floor, after: Floor) -> list[str]:
+    cell, surprises = after.cell, list(_surprises(before, after))
+    if surprises:
+        record(cell, Booking.MACHINE, "import", f"The magazine{after.where} differed: {' '.join(surprises)}")
+        plans_affected(cell, f"The machine reports other tools{after.where}")
+    elif any(_has_worn_faster(before, after, code) for code in after.residents.keys() & before.residents.keys()):
+        plans_affected(cell, f"The machine reports less tool life{after.where}")
+    else:
+        changed(cell)
+    return surprises
+
+
+def _surprises(before: Floor, after: Floor) -> Iterator[str]:
+    steps = open_steps(after.cell).filter(machine=after.machine.number).exclude(tool="")
+    to_go = {code for codes in steps.values_list("remove", flat=True) for code in codes}
+    yield from (f"Tool {code} is gone." for code in before.residents if code not in {*after.residents, *to_go})
+    for code, resident in after.residents.items():
+        old, where = before.residents.get(code), in_words(resident.pockets) or "the magazine"
+        if old is None:
+            yield f"Tool {code} has gone into {where}."
+        elif old.count != resident.count or not set(old.pockets) <= set(resident.pockets):
+            yield f"Tool {code} is now in {where}."
+        elif resident.tool.out_of_service != old.tool.out_of_service:
+            yield f"Tool {code} {'is worn out or broken' if resident.tool.out_of_service else 'can be used again'}."
+
+
+def _has_worn_faster(before: Floor, after: Floor, code: str) -> bool:
+    old, new = before.residents[code], after.residents[code]
+    return life_left(new) < life_left(old) - LIFE_WORTH_A_PLAN * (new.tool.life or inf)

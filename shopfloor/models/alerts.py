@@ -1,0 +1,75 @@
+from django.db import models
+from django.db.models import Q
+
+from planning.models import Cell
+from planning.models.cell import TEXT_LENGTH, between
+from planning.models.machines import machine_number
+from shopfloor.models.links import ADDRESS_LENGTH
+
+
+class Alert(models.Model):
+    """One stop of a linked machine that somebody should know of. Its kind follows the stop; it is told once."""
+
+    class Kind(models.TextChoices):
+        ALARM = "alarm"
+        STANDSTILL = "standstill"
+        SILENCE = "silence"
+
+    cell = models.ForeignKey(Cell, models.CASCADE, related_name="alerts")
+    machine = machine_number()
+    kind = models.CharField(max_length=10, choices=Kind)
+    alarm = models.CharField(max_length=TEXT_LENGTH, blank=True)
+    start = models.DateTimeField()
+    end = models.DateTimeField(null=True, blank=True)
+    outcome = models.CharField(max_length=TEXT_LENGTH, blank=True)
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [
+            models.UniqueConstraint(name="one_open_alert", fields=["cell", "machine"], condition=Q(end=None))
+        ]
+
+    def __str__(self) -> str:
+        if self.kind == self.Kind.ALARM:
+            return f"has stopped with an alarm: {self.alarm}"
+        if self.kind == self.Kind.SILENCE:
+            return "does not report, and the plan has it cutting"
+        return "stands still, and the plan has it cutting" + (f", after the alarm {self.alarm}" if self.alarm else "")
+
+
+class AlertRoute(models.Model):
+    """Whom a cell's alerts go to."""
+
+    cell = models.OneToOneField(Cell, models.CASCADE, related_name="alert_route")
+    emails = models.JSONField("e-mail to", default=list, blank=True)
+    webhook = models.CharField(max_length=ADDRESS_LENGTH, blank=True, help_text="It is sent JSON, by POST.")
+    after_minutes = models.PositiveSmallIntegerField(
+        "after, in minutes", default=10, validators=between(0, 1440), help_text="A shorter stop is not sent."
+    )
+    only_unattended = models.BooleanField("only while no operator is there", default=False)
+
+    def __str__(self) -> str:
+        return f"alerts of {self.cell}"
+
+
+class AlertMessage(models.Model):
+    """The word that an alert has begun, or is over, on its way out."""
+
+    class Channel(models.TextChoices):
+        EMAIL = "email", "E-mail"
+        WEBHOOK = "webhook"
+
+    alert = models.ForeignKey(Alert, models.CASCADE, related_name="messages")
+    channel = models.CharField(max_length=10, choices=Channel)
+    is_over = models.BooleanField(default=False)
+    due_at = models.DateTimeField(null=True, blank=True, db_index=True)  # Unset once it is sent, or given up.
+    tries = models.PositiveSmallIntegerField(default=0)
+    sent_at = models.DateTimeField(null=True, blank=True)
+    trouble = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint(name="alert_told_once", fields=["alert", "channel", "is_over"])]
+
+    def __str__(self) -> str:
+        return self.get_channel_display()

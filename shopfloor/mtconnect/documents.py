@@ -1,0 +1,156 @@
+"""An agent's XML answers. Agents pass on whatever a control sends, so no value is taken to be well formed."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from enum import StrEnum
+from typing import NamedTuple
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import fromstring
+
+from shopfloor.mtconnect.addresses import LinkFault
+
+LONGEST_TEXT = 200
+UNAVAILABLE = "UNAVAILABLE"
+
+
+class Role(StrEnum):
+    """What a data item is to us, by its `type`. Names differ from control to control."""
+
+    EXECUTION = "EXECUTION"
+    MODE = "CONTROLLER_MODE"
+    PROGRAM = "PROGRAM"
+    PALLET = "PALLET_ID"
+    EMERGENCY_STOP = "EMERGENCY_STOP"
+    CONDITION = "CONDITION"
+    ASSET = "ASSET"
+
+
+SINGLE_VALUES = (Role.EXECUTION, Role.MODE, Role.PROGRAM, Role.PALLET, Role.EMERGENCY_STOP)
+
+
+class Header(NamedTuple):
+    instance: str
+    model: str  # Changes with the list of data items.
+    buffer_size: int
+    asset_room: int
+    first: int
+    next: int
+    last: int
+    created: float | None
+
+
+@dataclass(frozen=True)
+class Device:
+    name: str
+    uuid: str
+    roles: Mapping[str, Role]  # By data item.
+
+
+class Observation(NamedTuple):
+    sequence: int
+    stamp: float | None  # In seconds since 1970, by the clock of whoever stamped it.
+    role: Role | None
+    value: str  # Of a condition, its level.
+    item: str = ""
+    code: str = ""
+    text: str = ""
+
+    @property
+    def is_stamped_by_the_agent(self) -> bool:
+        return self.role == Role.ASSET or self.value == UNAVAILABLE
+
+
+class AgentRefusal(LinkFault):
+    def __init__(self, code: str) -> None:
+        super().__init__(f"The agent refused the request with {code}.")
+        self.code = code
+
+
+def document(body: bytes, status: int, kind: str) -> Element:
+    """The root of an `MTConnect<kind>` document."""
+    try:
+        root = fromstring(body, forbid_dtd=True)
+    except (ParseError, DefusedXmlException, ValueError, LookupError):
+        root = Element("")
+    if _name(root) == "MTConnectError":
+        error = root.find(".//{*}Error")
+        code = "" if error is None else error.get("errorCode", "")
+        raise AgentRefusal(code if re.fullmatch("[A-Z_]{1,40}", code) else "an error")
+    if _name(root) != f"MTConnect{kind}" or root.find("{*}Header") is None:
+        raise LinkFault(f"The answer is not MTConnect (HTTP status {status}).")
+    return root
+
+
+def header_of(root: Element) -> Header:
+    header = root.find("{*}Header")
+    assert header is not None
+    names = ("bufferSize", "assetBufferSize", "firstSequence", "nextSequence", "lastSequence")
+    size, room, first, following, last = (_whole(header.get(name, "")) for name in names)
+    instance, model = (_tidy(header.get(name)) for name in ("instanceId", "deviceModelChangeTime"))
+    if _name(root) == "MTConnectStreams" and not (instance and following):
+        raise LinkFault("The answer has no instanceId or no nextSequence.")
+    return Header(instance, model, size, room, first, following, last, _stamp(header.get("creationTime", "")))
+
+
+def devices_of(root: Element) -> list[Device]:
+    """The agent lists itself too, but under another tag."""
+    devices = root.findall("{*}Devices/{*}Device")
+    return [Device(_tidy(one.get("name")), _tidy(one.get("uuid")), _roles(one)) for one in devices]
+
+
+def observations_of(root: Element, device: Device) -> list[Observation]:
+    """In the order in which they happened. The answer groups them by component."""
+    streams = root.findall("{*}Streams/{*}DeviceStream")
+    own = (one for one in streams if device.uuid == _tidy(one.get("uuid")) or device.name == _tidy(one.get("name")))
+    found = (_observation(element, device) for stream in own for element in stream.findall("*/*/*"))
+    return sorted((one for one in found if one.sequence), key=lambda one: one.sequence)
+
+
+def _observation(element: Element, device: Device) -> Observation:
+    item = element.get("dataItemId", "")
+    role = device.roles.get(item)
+    known = _whole(element.get("sequence", "")), _stamp(element.get("timestamp", "")), role
+    if role != Role.CONDITION:
+        return Observation(*known, _tidy(element.text))
+    code = _tidy(element.get("nativeCode") or element.get("conditionId"))
+    return Observation(*known, _name(element).upper(), _tidy(item), code, _tidy(element.text))
+
+
+def _roles(device: Element) -> dict[str, Role]:
+    """Of a control with several paths, the first counts."""
+    items = device.findall(".//{*}DataItem")
+    lists = device.findall(".//{*}DataItems")
+    path = next((list(one) for one in lists if any(item.get("type") == Role.EXECUTION for item in one)), [])
+    roles = {item.get("id", ""): Role.CONDITION for item in items if item.get("category") == "CONDITION"}
+    roles |= {item.get("id", ""): Role.ASSET for item in items if item.get("type", "").startswith("ASSET_")}
+    for role in SINGLE_VALUES:
+        fitting = [item for item in (*path, *items) if item.get("type") == role and item.get("id") not in roles]
+        # Beside the main program there may be one for the subprogram, or for the one that is being edited.
+        if fitting:
+            roles[min(fitting, key=lambda item: item.get("subType", "MAIN") != "MAIN").get("id", "")] = role
+    return roles
+
+
+def _name(element: Element) -> str:
+    return element.tag.rpartition("}")[2]
+
+
+def _tidy(text: str | None) -> str:
+    words = " ".join((text or "").split())[:LONGEST_TEXT]
+    return words if words.isprintable() else "".join(filter(str.isprintable, words))
+
+
+def _whole(text: str) -> int:
+    return int(text) if re.fullmatch("[0-9]{1,18}", text.strip()) else 0
+
+
+def _stamp(text: str) -> float | None:
+    try:
+        moment = datetime.fromisoformat(text.strip())
+    except ValueError:
+        return None
+    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() if 1970 <= moment.year < 3000 else None

@@ -1,0 +1,65 @@
+"""All that is kept of a control between two answers. It is stored as JSON, beside the cursor."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, Self
+
+from shopfloor.mtconnect.agent import Page
+from shopfloor.mtconnect.clock import Clock
+from shopfloor.mtconnect.control import Cause, Control, Run
+from shopfloor.mtconnect.documents import Observation, Role
+
+
+@dataclass
+class Track:
+    control: Control
+    clock: Clock
+    newest_stamp: float = 0
+    is_past_a_gap: bool = False  # Until it has caught up again.
+
+    @classmethod
+    def of(cls, stored: dict[str, Any], now: float) -> Self:
+        if not stored:
+            return cls(Control(), Clock(now))
+        run = stored["control"]["run"]
+        control = Control(**stored["control"] | {"run": run and Run(**run)})
+        return cls(**stored | {"control": control, "clock": Clock(**stored["clock"])})
+
+    def as_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @property
+    def known_until(self) -> float:
+        return max(self.clock.heard, self.clock.last)
+
+    def take(self, page: Page, now: float) -> None:
+        control = self.control
+        if page.after_gap:
+            control.lose(self.known_until)
+            self.is_past_a_gap = True
+        for seen in page.earlier:
+            control.note(seen)
+        told = [seen for seen in page.observations if seen.role != Role.ASSET]
+        if stamps := [seen.stamp for seen in told if seen.role and seen.stamp and not seen.is_stamped_by_the_agent]:
+            self.clock.allow_for(stamps[-1], now)
+        for seen in told:
+            if self._is_told_again(seen):
+                control.note(seen)
+            # Any observation tells when a gap ended.
+            elif seen.role or (control.cause == Cause.UNKNOWN and control.values.get(Role.EXECUTION)):
+                control.hear(seen, self._place(seen, page, now))
+        if page.is_last:
+            control.advance(now)
+            self.clock.heard, self.is_past_a_gap = now, False
+
+    def _is_told_again(self, seen: Observation) -> bool:
+        """An agent that has restarted may be given the past once more."""
+        is_old = seen.stamp is not None and seen.stamp <= self.newest_stamp and not seen.is_stamped_by_the_agent
+        return self.is_past_a_gap and is_old
+
+    def _place(self, seen: Observation, page: Page, now: float) -> float:
+        if seen.stamp is None:
+            return self.clock.within(self.clock.heard, now)
+        if seen.is_stamped_by_the_agent:
+            return self.clock.within(seen.stamp + now - (page.header.created or now), now)
+        self.newest_stamp = seen.stamp
+        return self.clock.place(seen.stamp, now)

@@ -1,0 +1,23 @@
+"""What a linked machine has run, and only an operator can tell the meaning of."""
+
+from planning.errors import Refused
+from planning.models import Load
+from shopfloor.floor.floor import Floor
+from shopfloor.models import MachineRun
+from shopfloor.terminal.board import Context
+
+
+def open_questions(floor: Floor) -> list[MachineRun]:
+    """Oldest first, since the answer to one often settles those after it."""
+    if not floor.rows.links:
+        return []
+    asked = floor.cell.machine_runs.filter(settled=False).exclude(doubt="")
+    return list(asked.select_related("load__order", "load__operation"))
+
+
+def which_load(floor: Floor, number: int) -> Context:
+    run = floor.cell.machine_runs.filter(pk=number, settled=False).first()
+    if run is None:
+        raise Refused("That question has been settled meanwhile.")
+    clamped = [load for load in floor.on_pallets if load.state == Load.State.CLAMPED]
+    return {"run": run, "loads": [*filter(None, [floor.at(run.machine).running]), *clamped]}
