@@ -2,6 +2,8 @@ PYTHON ?= python3
 PORT ?= 8000
 # More for pytest, as in: make test ARGS="-k release"
 ARGS ?=
+# The few tests of a minute each are left to .ci/run; make test MARKS= has them too.
+MARKS ?= not long
 
 # The suite starts hundreds of processes, each of which would compile the sources anew.
 unexport PYTHONDONTWRITEBYTECODE
@@ -15,7 +17,7 @@ demo: .venv/.app
 	$(BIN)/fmccell demo --port $(PORT)
 
 test: kernels
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder -m '$(MARKS)' $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -1,5 +1,6 @@
 """A fixed Monday morning, one cell, and a fixed cast of users."""
 
+import gc
 import os
 
 import pytest
@@ -9,6 +10,7 @@ from django.db import connection
 from django.test import Client
 from rest_framework.test import APIClient
 
+from fmccell.web import OBJECTS_BETWEEN_COLLECTIONS
 from planning.access.tokens import issue_token
 from planning.models import Role
 from shopfloor.demo.example import create_example
@@ -17,6 +19,7 @@ from tests.shop import ZONE, at, make_cell
 
 MOVES_A_SECOND = 40_000
 SLOW_FOLDERS = ("access", "api", "browser", "operations", "released")
+DATABASE_FIXTURES = {"db", "transactional_db", "postgresql", "postgresql_server"}
 CAST = {
     "admin": Role.ADMINISTRATOR,
     "planner": Role.PLANNER,
@@ -31,9 +34,25 @@ def pytest_xdist_auto_num_workers():
     return (os.cpu_count() or 1) + 1
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """The slow folders go first, so that no process is left alone with one at the end."""
     items.sort(key=lambda item: item.path.parent.name not in SLOW_FOLDERS)
+    for item in items:
+        uses_database = item.get_closest_marker("django_db") or DATABASE_FIXTURES.intersection(item.fixturenames)
+        if item.path.parent.name == "browser" or not uses_database:
+            item.add_marker("standalone")
+
+
+def pytest_collection_finish():
+    """As in `serve`. The collector would spend a tenth of the suite's time on code that stays anyway."""
+    gc.freeze()
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+
+
+@pytest.fixture(autouse=True)
+def quick_badges(monkeypatch):
+    monkeypatch.setattr("planning.access.badges.HASH_ROUNDS", 1)
 
 
 @pytest.fixture(autouse=True)

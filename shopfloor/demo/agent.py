@@ -53,7 +53,7 @@ class SmallAgent:
             self.lose_the_control()
 
     def lose_the_control(self) -> None:
-        self.say(**dict.fromkeys(EVENTS, "UNAVAILABLE"))
+        self.say(None, **dict.fromkeys(EVENTS, "UNAVAILABLE"))
         self.condition("Unavailable")
 
     def say(self, at: datetime | None = None, **values: str) -> None:

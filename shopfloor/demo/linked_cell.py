@@ -9,7 +9,7 @@ from planning.masterdata.week import THREE_SHIFTS, fill_days
 from planning.models import Cell, Load
 from planning.release.loads import hand_to_cell
 from shopfloor.bookings.book import book
-from shopfloor.bookings.routine.work import do_work
+from shopfloor.bookings.routine.pallets import clamp
 from shopfloor.demo.agent import SmallAgent
 from shopfloor.demo.furnish import add_equipment, add_item
 from shopfloor.engine.model.problem import Operation, Tool
@@ -38,7 +38,7 @@ def create_linked_cell(time_zone: str, now: datetime) -> Cell:
         item = add_item(cell, f"P-{100 + number}", name, [step], 2000 + 10 * number)
         order = cell.orders.create(number=f"L{number:04}", item=item, description=name, quantity=LOT, due=tomorrow)
         hand_to_cell(order, tomorrow, now)
-        book(cell, "operator", do_work, kind="clamp", load=order.loads.get(part=1).pk)
+        book(cell, "operator", clamp, load=order.loads.get(part=1))
     return cell
 
 

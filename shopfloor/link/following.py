@@ -54,9 +54,12 @@ class Follower:
         self.failed_at = now
         with locked(link.cell):
             if _is_as_read(link):
-                link.version += review_alert(link, now) or trouble != link.trouble
+                # What is booked by hand meanwhile may answer a question.
+                is_quiet, link.revision = link.revision == link.cell.revision, link.cell.revision
+                shown = not is_quiet and settle_runs(link, link.heard_at or now)
+                link.version += review_alert(link, now) or shown or trouble != link.trouble
                 link.trouble = trouble
-                link.save(update_fields=["version", "trouble"])
+                link.save(update_fields=["version", "trouble", "revision"])
 
 
 def _is_worth_storing(link: MachineLink, page: Page) -> bool:
@@ -87,9 +90,11 @@ def _store(link: MachineLink, page: Page) -> None:
         # While a load runs, the life of its tools is left alone.
         if page.after_gap or control.ended or any(seen.role == Role.ASSET for seen in page.observations):
             link.tools_due = min(filter(None, (link.tools_due, now + TOOLS_SETTLE)))
-        shown |= settle_runs(link, moment(track.known_until))
+        is_quiet = not (control.changes or control.ended) and link.revision == link.cell.revision
+        link.revision = link.cell.revision  # From before its own bookings, which may settle an earlier run.
+        shown |= settle_runs(link, moment(track.known_until), only_the_open=is_quiet)
         shown |= page.is_last and review_alert(link, now)
-        link.version, link.trouble, link.revision = link.version + shown, "", link.cell.revision
+        link.version, link.trouble = link.version + shown, ""
         link.save(update_fields=READING_FIELDS)
 
 

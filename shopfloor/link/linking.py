@@ -37,7 +37,7 @@ def save_link(cell: Cell, who: str, machine: Machine, values: Values) -> Machine
         if old and place != {"address": old.address, "device": old.device}:
             _stop_reading(old)
             link = MachineLink(cell=cell, machine=number, **{name: getattr(old, name) for name in LINK_SETTINGS})
-        vars(link).update(values, version=link.version + 1, tools_due=timezone.now())
+        vars(link).update(values, revision=0, version=link.version + 1, tools_due=timezone.now())
         link.full_clean()
         link.save()
         record(cell, who, KIND, f"{'Changed' if old else 'Added'} the link of machine {machine}")

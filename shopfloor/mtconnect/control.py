@@ -68,6 +68,7 @@ class Control:
     cause: str = Cause.UNKNOWN
     alarm: str = ""
     says_completed: bool = False
+    was_between_programs: bool = False  # Since the last gap. Until then, becoming active may only end a hold.
 
     def __post_init__(self) -> None:
         self.ended: list[Run] = []
@@ -129,7 +130,9 @@ class Control:
             if ending := ENDINGS.get(execution) or (is_manual and Ending.STOPPED):
                 self._end(run, at, ending)
         elif cutting:
-            self._begin(at, self.cause != Cause.UNKNOWN, stamp)
+            self._begin(at, self.was_between_programs, stamp)
+        if execution in ENDINGS:
+            self.was_between_programs = bool(execution)
         alarm = self._alarm() if execution and not cutting else ""
         standing = Cause.ALARM if alarm else Cause.MANUAL if is_manual else Cause.HELD if self.run else Cause.IDLE
         cause = Cause.CUTTING if cutting else standing if execution else Cause.UNKNOWN

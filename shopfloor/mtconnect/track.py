@@ -1,6 +1,7 @@
 """All that is kept of a control between two answers. It is stored as JSON, beside the cursor."""
 
 from dataclasses import asdict, dataclass
+from math import inf
 from typing import Any, Self
 
 from shopfloor.mtconnect.agent import Page
@@ -14,7 +15,7 @@ class Track:
     control: Control
     clock: Clock
     newest_stamp: float = 0
-    is_past_a_gap: bool = False  # Until it has caught up again.
+    told_until: float | None = None  # The newest stamp before a gap, until something newer comes.
 
     @classmethod
     def of(cls, stored: dict[str, Any], now: float) -> Self:
@@ -22,7 +23,7 @@ class Track:
             return cls(Control(), Clock(now))
         run = stored["control"]["run"]
         control = Control(**stored["control"] | {"run": run and Run(**run)})
-        return cls(**stored | {"control": control, "clock": Clock(**stored["clock"])})
+        return cls(control, Clock(**stored["clock"]), stored["newest_stamp"], stored["told_until"])
 
     def as_json(self) -> dict[str, Any]:
         return asdict(self)
@@ -35,7 +36,8 @@ class Track:
         control = self.control
         if page.after_gap:
             control.lose(self.known_until)
-            self.is_past_a_gap = True
+            known = (seen.stamp or 0 for seen in page.earlier if not seen.is_stamped_by_the_agent)
+            self.told_until = self.newest_stamp = self.newest_stamp or max(known, default=0)
         for seen in page.earlier:
             control.note(seen)
         told = [seen for seen in page.observations if seen.role != Role.ASSET]
@@ -49,12 +51,13 @@ class Track:
                 control.hear(seen, self._place(seen, page, now))
         if page.is_last:
             control.advance(now)
-            self.clock.heard, self.is_past_a_gap = now, False
+            self.clock.heard, self.told_until = now, None
 
     def _is_told_again(self, seen: Observation) -> bool:
         """An agent that has restarted may be given the past once more."""
-        is_old = seen.stamp is not None and seen.stamp <= self.newest_stamp and not seen.is_stamped_by_the_agent
-        return self.is_past_a_gap and is_old
+        if self.told_until is not None and not seen.is_stamped_by_the_agent and (seen.stamp or inf) > self.told_until:
+            self.told_until = None
+        return self.told_until is not None
 
     def _place(self, seen: Observation, page: Page, now: float) -> float:
         if seen.stamp is None:

@@ -46,7 +46,8 @@ def reported_time(cell: Cell, first: date, last: date, now: datetime) -> list[Sh
     rows = list(spells.values_list("machine", "cause", "alarm", "start", "end"))
     silent = (link for link in cell.links.all() if link.heard_at and not link.answers)
     rows += [(link.machine, Cause.UNKNOWN, "", link.heard_at or now, now) for link in silent]
-    shifts, shares = calendar.pieces(start, end) if rows else [], {}
+    shifts = calendar.pieces(start, end) if rows else []
+    shares: dict[tuple[int, str, str], Share] = {}
     for machine, cause, alarm, since, until in rows:
         hours: dict[str, float] = defaultdict(float)
         outside = (until - since).total_seconds() / 3600

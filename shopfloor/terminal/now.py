@@ -54,6 +54,12 @@ class Now(Turn):
         return self._card(steps) if steps else None
 
     @property
+    def card_books_itself(self) -> bool:
+        starts = [step for step in self.card.steps if step.kind == Kind.START_LOAD] if self.card else []
+        link = self.floor.at(starts[0].machine).link if self.card and starts == self.card.steps else None
+        return bool(link and link.is_live)
+
+    @property
     def overtaken_by(self) -> Instruction | None:
         """The plan's next task, where that is not on the card in hand. A machine has a button of its own."""
         step = self.next_step

@@ -36,10 +36,20 @@ class Spindle:
         ends = (step for step in self.steps if step.kind == Kind.END_LOAD)
         return next((step for step in ends if step.load == self.floor.running), None)
 
+    @property
+    def is_still_at_it(self) -> bool:
+        """A linked machine says so of its running load, whatever the time. No card then books that load's end."""
+        return bool(self.floor.running and self.floor.link and self.floor.link.is_in_a_run)
+
+    @property
+    def has_begun(self) -> bool:
+        """A linked machine is cutting, and that is not booked yet."""
+        return bool(not self.floor.running and self.floor.link and self.floor.link.is_cutting)
+
     @cached_property
     def pressing(self) -> PlanTask | None:
         """The end or the start for which it stands now."""
-        if self.floor.link and self.floor.link.is_in_a_run and self.floor.running:
+        if self.is_still_at_it or self.has_begun:
             return None
         if self.end and not self.floor.breakdown and self.end.load.running_until <= self.time:
             return self.end
@@ -49,7 +59,7 @@ class Spindle:
     @cached_property
     def change_over(self) -> list[PlanTask]:
         """The running load's end with the next one's start, where that can follow at once."""
-        if self.end is None or not self.starts or self.floor.breakdown:
+        if self.end is None or not self.starts or self.floor.breakdown or self.is_still_at_it:
             return []
         start = self.starts[0]
         is_due = start.start <= max(self.end.end, self.time) + ABOUT_DUE
@@ -71,7 +81,7 @@ class Spindle:
 
     def start_after(self, card: list[PlanTask]) -> list[PlanTask]:
         """The next start, where these steps are all that it lacks, and the end of a load that is through by then."""
-        if self.floor.breakdown or not self.starts or self.starts[0].pk < card[-1].pk:
+        if self.floor.breakdown or self.is_still_at_it or not self.starts or self.starts[0].pk < card[-1].pk:
             return []
         if self.floor.running and not (self.end and self.floor.running.running_until <= card[-1].end):
             return []

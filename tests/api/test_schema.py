@@ -106,6 +106,7 @@ def test_the_schema_is_valid_and_nothing_in_it_is_guessed(db):
     assert not GENERATOR_STATS, "`fmccell spectacular` prints the warnings"
 
 
+@pytest.mark.long
 def test_no_request_gets_a_server_error_or_a_reply_that_breaks_the_schema(site, real_names, client):
     load_all_checks()
     client.defaults["HTTP_AUTHORIZATION"] = site["Authorization"]

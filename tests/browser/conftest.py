@@ -28,9 +28,11 @@ def browser():
 
 
 @pytest.fixture
-def worker(transactional_db):
+def worker(transactional_db, monkeypatch):
     from shopfloor.engine import warm_up
 
+    # At its low priority, a worker could take any time beside other tests.
+    monkeypatch.setattr("fmccell.embedded.give_way", lambda: None)
     warm_up()
     app.control.purge()
     running = start_worker("plans")

@@ -25,6 +25,7 @@ SPILLS = """() => [document.documentElement, ...document.querySelectorAll(".card
     .filter(box => box.scrollWidth > box.clientWidth + 1).map(box => box.innerText.slice(0, 40))"""
 
 
+@pytest.mark.long
 def test_no_screen_breaks_a_rule_of_axe_or_spills_sideways(users, clock, open_as, shot):
     clock.move_to(at("2027-01-11 14:00"))
     cell = staffed(create_plant_cell(ZONE, timezone.now()), users)

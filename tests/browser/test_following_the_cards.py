@@ -23,6 +23,7 @@ def at_work(cell, clock, open_as):
     return operator
 
 
+@pytest.mark.long
 def test_a_shift_of_the_plant_takes_four_taps_a_load_at_most(users, clock, open_as, shot, record_property):
     clock.move_to(at("2027-01-11 14:00"))
     cell = staffed(create_plant_cell(ZONE, timezone.now()), users)

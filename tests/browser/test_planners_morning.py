@@ -77,6 +77,7 @@ def squeeze_in_a_rush_order(page, look):
     expect(page.get_by_text("Moved the due day of")).to_be_visible()
 
 
+@pytest.mark.long
 def test_the_planner_releases_squeezes_in_a_rush_order_and_finds_capacity(plant, open_as, look):
     page = open_as("planner")
     page.goto("/cells/FMC/release/")

@@ -25,6 +25,7 @@ def operator(example, clock, open_as):
     at_work.wait_for_the_plan()
 
 
+@pytest.mark.long
 def test_an_operator_works_the_second_shift_the_night_and_the_morning(example, operator, shot):
     page = operator.page
 

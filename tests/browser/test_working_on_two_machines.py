@@ -32,6 +32,7 @@ def work_until(crew, text):
     crew[0].look_at(end)
 
 
+@pytest.mark.long
 def test_the_work_of_a_machine_that_breaks_down_moves_to_the_other(cell, clock, open_as, shot):
     add_machine(cell, "M2", ["T3", "T4"])
     cell.shift_patterns.filter(operators=1).update(operators=2)

@@ -200,6 +200,17 @@ def test_taps_and_scans_behind_the_machine_count_once(cell, machine, api):
     assert (len(booked(cell)), booked(cell, "mapics")) == (2, [])
 
 
+def test_no_card_offers_the_end_of_a_load_that_the_machine_is_still_cutting(cell, machine, api):
+    for number in "AB":
+        clamped(cell, number, "P1")
+    plan_now(cell, "due-date")
+    machine.start("P1")
+    machine.wait(70)
+    assert api.get(f"{API}/floor/").json()["card"] is None
+    machine.clock.shift(60)
+    assert api.get(f"{API}/floor/").json()["card"]["title"] == "Change to the next load"
+
+
 def test_what_is_undone_is_not_booked_again(cell, machine):
     wrong, right = clamped(cell, "A"), clamped(cell, "B")
     plan_now(cell, "due-date")

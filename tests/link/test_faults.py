@@ -122,6 +122,19 @@ def test_a_restarted_agent_that_has_passed_the_old_cursor_and_repeats_the_past_b
     assert (states(loads), questions(cell), machine.link.is_live) == (["machined", "clamped"], [], True)
 
 
+def test_a_whole_run_in_the_buffer_of_a_restarted_agent_is_booked(cell, machine):
+    clamped(cell, "A", "P1")
+    machine.is_read = False
+    machine.agent.restart()
+    machine.wait(1)
+    machine.say(Execution="READY")
+    machine.cut(60, "P1")
+    machine.say(Execution="READY")
+    machine.is_read = True
+    machine.wait(5)
+    assert (booked(cell), gaps(cell)) == (["start A 08:01", "end A 09:01"], ["08:00 08:01"])
+
+
 def test_an_end_that_an_overrun_has_swallowed_is_asked_for(cell, machine):
     loads = [clamped(cell, number, "P1") for number in "AB"]
     plan_now(cell, "due-date")
@@ -144,9 +157,10 @@ def test_an_end_that_an_overrun_has_swallowed_is_asked_for(cell, machine):
 
 def test_a_link_that_flaps_books_nothing_that_it_has_not_seen(cell, machine):
     load = clamped(cell, "A", "TNC:\\a.H")
-    for _ in range(4):
+    for state in ("ACTIVE", "INTERRUPTED") * 2:
         machine.agent.lose_the_control()
         machine.wait(5)
+        machine.say(Execution=state)
         machine.start("TNC:\\a.H")
         machine.wait(1.5)
     assert (states([load]), questions(cell), len(gaps(cell))) == (

@@ -72,7 +72,8 @@ def server_that_sends(*pieces, pause=0):
 
 
 OK = b"HTTP/1.1 200 OK\r\n\r\n"
-ENTITY = b'<!DOCTYPE a [<!ENTITY e "secret">]><MTConnectDevices><Header/><Devices><Device name="&e;"/></Devices></MTConnectDevices>'
+ENTITY = b'<!DOCTYPE a [<!ENTITY e "secret">]>'
+ENTITY += b'<MTConnectDevices><Header/><Devices><Device name="&e;"/></Devices></MTConnectDevices>'
 
 
 @pytest.mark.parametrize(

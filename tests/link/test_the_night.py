@@ -163,6 +163,13 @@ def test_one_of_two_faults_that_clears_leaves_the_alarm_and_a_warning_is_none(ce
     assert (cell.alerts.get().outcome, told()) == ("The alarm is cleared.", [])
 
 
+def test_an_emergency_stop_over_the_weekend_is_no_alert(cell, machine, told):
+    machine.clock.move_to(at("2027-01-16 10:00"))
+    machine.say(EmergencyStop="TRIGGERED")
+    machine.wait(60)
+    assert (machine.link.cause, cell.alerts.count(), told()) == ("alarm", 0, [])
+
+
 def test_a_breakdown_that_is_booked_is_no_alert(cell, machine):
     clamped(cell, "A")
     plan_now(cell, "due-date")

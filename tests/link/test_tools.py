@@ -77,7 +77,8 @@ def test_an_entry_that_lags_does_not_undo_a_tap_but_is_shown(cell, tooled, signe
     assert magazine(cell) == {"T2": 2, "T3": 3, "T4": 4}
     operator = signed_in("operator")
     page = operator.get(MAGAZINE).text
-    assert "The machine has tool T1 in pocket 1, and the books do not. The books have tool T3, and" in page
+    assert "The machine has tool T1 in pocket 1, and the books do not." in page
+    assert "not on the machine&#x27;s list: T3" in page
     operator.post("/cells/C1/terminal/link/1/whole-list/")
     tooled.poll()
     assert magazine(cell) == {"T1": 1, "T2": 2, "T4": 4}
@@ -103,3 +104,10 @@ def test_tools_are_left_alone_where_the_administrator_says_so(cell, machine):
     cell.links.update(follows_tools=False)
     machine.lists(("T1", 4), ("T5", 2))
     assert magazine(cell) == {"T1": 1, "T2": 2}
+
+
+def test_bare_numbers_are_the_tool_lists_and_a_strange_list_is_not_followed(cell, machine):
+    machine.lists(("701", 1), ("702", 2), ("3", 3))
+    assert (magazine(cell), "701, 702" in machine.link.tool_trouble) == ({"T1": 1, "T2": 2}, True)
+    machine.lists(("1", 1), ("2", 2), ("003", 3))
+    assert (magazine(cell), cell.tools.count()) == ({"T1": 1, "T2": 2, "T3": 3}, 9)

@@ -25,17 +25,12 @@ def review_alert(link: MachineLink, now: datetime) -> bool:
     alert, floor = link.cell.alerts.filter(machine=link.machine, end=None).first(), Floor(link.cell, link.machine)
     if floor.breakdown:
         return close_alert(link, now, "An operator has reported it down.")
-    before = alert and (alert.kind, alert.alarm)
-    # That the link has failed too says nothing of the stop, until an operator has started a load.
-    is_back_at_work = alert and floor.running and (floor.running.started_at or now) > alert.start
-    stays = alert and alert.kind != Kind.SILENCE and not link.is_live and not is_back_at_work
-    if not stays and (stop := _stop(link, floor, now, is_open=alert is not None)):
-        alert = alert or Alert(cell=link.cell, machine=link.machine, start=stop[1])
-        alert.kind, alert.alarm = stop[0], link.track["control"]["alarm"] if stop[0] == Kind.ALARM else alert.alarm
-    elif alert and not stays:
-        return close_alert(link, now, _outcome(link, alert))
-    if alert is None:
-        return False
+    stop = _stop(link, floor, now, alert)
+    if stop is None:
+        return alert is not None and close_alert(link, now, _outcome(link, alert))
+    before, (kind, since) = alert and (alert.kind, alert.alarm), stop
+    alert = alert or Alert(cell=link.cell, machine=link.machine, start=since)
+    alert.kind, alert.alarm = kind, (link.is_live and link.track["control"]["alarm"]) or alert.alarm
     if is_new := before != (alert.kind, alert.alarm):
         alert.save()
     _queue_messages(link, alert, now)
@@ -53,19 +48,30 @@ def close_alert(link: MachineLink, now: datetime, outcome: str) -> bool:
     return True
 
 
-def _stop(link: MachineLink, floor: Floor, now: datetime, is_open: bool) -> tuple[Kind, datetime] | None:
+def _stop(link: MachineLink, floor: Floor, now: datetime, alert: Alert | None) -> tuple[str, datetime] | None:
     """Its kind, and since when."""
-    since = link.stands_since if link.is_live else link.silent_since
-    if link.is_live and link.cause == Cause.ALARM:
-        spell = link.cell.machine_spells.filter(machine=link.machine).last()
-        return Kind.ALARM, spell.start if spell else now
-    # By day, people are there to see the machine, and the terminal tells them of the link.
-    if since is None or (not is_open and now - since < GRACE) or not (link.is_live or _is_unattended(link, now)):
+    since, has_alarm = (
+        link.stands_since if link.is_live else link.silent_since,
+        link.is_live and link.cause == Cause.ALARM,
+    )
+    if since is None or not (alert or has_alarm or now - since >= GRACE):
         return None
     owed = _owed_since(link, floor)
-    if owed is None or owed > now + (STILL_OWED if is_open else -GRACE):
+    if owed and owed > now + (STILL_OWED if alert else -GRACE):
+        owed = None
+    # Outside the shifts, machines are left with the emergency stop pressed.
+    if has_alarm and (owed or WorkCalendar.of(link.cell).shift_at(now)):
+        spell = link.cell.machine_spells.filter(machine=link.machine).last()
+        return Kind.ALARM, spell.start if spell else now
+    if owed is None:
         return None
-    return Kind.STANDSTILL if link.is_live else Kind.SILENCE, max(since, owed)
+    if link.is_live:
+        return Kind.STANDSTILL, max(since, owed)
+    if alert and alert.kind != Kind.SILENCE:
+        # That the link has failed too says nothing of the stop, until an operator has started a load.
+        return None if floor.running and owed > alert.start else (alert.kind, since)
+    # By day people are there to see the machine, and the terminal tells them of the link.
+    return (Kind.SILENCE, max(since, owed)) if _is_unattended(link, now) else None
 
 
 def _owed_since(link: MachineLink, floor: Floor) -> datetime | None:
@@ -80,7 +86,7 @@ def _owed_since(link: MachineLink, floor: Floor) -> datetime | None:
 def _outcome(link: MachineLink, alert: Alert) -> str:
     if not link.is_live:
         return "It does not report, and is left to the operators."
-    if alert.kind == Kind.ALARM:
+    if alert.kind == Kind.ALARM and link.cause != Cause.ALARM:
         return "The alarm is cleared."
     return "It reports again." if alert.kind == Kind.SILENCE else "The plan no longer has it cutting now."
 

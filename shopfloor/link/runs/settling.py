@@ -18,15 +18,17 @@ Kind = Booking.Kind
 PROOF = timedelta(minutes=1)  # Of cutting. What stops sooner is a false start.
 WORTH_ASKING = timedelta(minutes=5)  # About a run of no known load, once the machine has gone on to the next.
 ASKED_FOR = timedelta(days=7)
+MOST_LOOKED_AT = 30  # Keeps the lock short where nobody answers.
 MOST_UNSEEN = 1.5  # Times a load's minutes. Past that, a gap may have hidden a change of loads.
 VERDICT = ("load_id", "certain", "settled", "doubt")
 
 
-def settle_runs(link: MachineLink, now: datetime) -> bool:
+def settle_runs(link: MachineLink, now: datetime, only_the_open: bool = False) -> bool:
     """Call it under the cell's lock. Says whether anything came of it."""
     runs = link.cell.machine_runs.filter(machine=link.machine)
-    unsettled, newest, anything = list(runs.filter(settled=False)), runs.values_list("pk", flat=True).last(), False
-    for run in unsettled:
+    unsettled, newest = runs.filter(settled=False), runs.values_list("pk", flat=True).last()
+    anything = bool(unsettled.filter(end__lt=now - ASKED_FOR).update(settled=True, doubt=""))
+    for run in reversed(list(unsettled.filter(end=None) if only_the_open else unsettled.reverse()[:MOST_LOOKED_AT])):
         run.refresh_from_db()
         before = [getattr(run, name) for name in VERDICT]
         if not run.settled:
@@ -44,7 +46,7 @@ def in_words(length: timedelta) -> str:
 
 class Settling:
     def __init__(self, link: MachineLink, run: MachineRun, now: datetime, is_newest: bool) -> None:
-        self.link, self.run, self.now, self.is_newest = link, run, now, is_newest
+        self.link, self.run, self.is_newest = link, run, is_newest
         self.floor = Floor(link.cell, link.machine)
         self.match = Match(link, self.floor, run, now)
 
@@ -63,7 +65,7 @@ class Settling:
                 run.doubt = (
                     "The link broke just then." if run.ending == Ending.LOST else "It may have been a false start."
                 )
-        if not run.settled and run.end and (self.now - run.end > ASKED_FOR or self.is_overtaken):
+        if not run.settled and run.end and self.is_overtaken:
             self.dismiss()
 
     def dismiss(self) -> None:
@@ -120,7 +122,7 @@ class Settling:
         spent, least = time_spent(load, runs), LEAST_IF_NAMED if self.match.is_named else LEAST_IF_GUESSED
         of_its_time = f"after {in_words(spent)} of its {in_words(load.length)}"
         if run.ending == Ending.LOST:
-            is_back = self.link.cause != Cause.UNKNOWN and not (self.link.cause == Cause.CUTTING and self.is_newest)
+            is_back = not self.is_newest or self.link.cause != Cause.UNKNOWN
             run.doubt = f"The link broke {of_its_time}, and its end was not seen." if is_back else ""
         elif not run.completed:
             run.doubt = f"It stopped {of_its_time}, and the control did not say that it had completed."

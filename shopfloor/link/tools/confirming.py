@@ -19,9 +19,9 @@ Kind = PlanTask.Kind
 
 def confirm_tool_tasks(report: ToolReport) -> None:
     cell, machine = report.floor.cell, report.floor.machine.number
-    steps = open_steps(cell).filter(machine=machine, kind__in=PlanTask.MAGAZINE_KINDS, tool__in=report.floor.tools)
+    steps = open_steps(cell).filter(machine=machine, kind__in=PlanTask.MAGAZINE_KINDS)
     # A tool's later tasks belong to another stay in the magazine.
-    firsts = {step.tool: step for step in reversed(steps)}
+    firsts = {step.tool: step for step in reversed(steps) if step.tool in report.floor.tools}
     for step in sorted(firsts.values(), key=lambda step: step.pk):
         tool = report.floor.tools[step.tool]
         numbers = [tool.code, *tool.sister_numbers]

@@ -24,6 +24,7 @@ from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.floor import Floor, life_left
 from shopfloor.floor.pockets import in_words
 from shopfloor.link.tools.confirming import confirm_tool_tasks
+from shopfloor.link.tools.numbers import in_the_cells_numbers
 from shopfloor.link.tools.report import ToolReport
 from shopfloor.models import Booking, MachineLink
 from shopfloor.mtconnect.addresses import LinkFault
@@ -40,10 +41,11 @@ class TooDrastic(Exception):
 
 
 def follow_tools(link: MachineLink, agent: Agent) -> None:
-    row, trouble = MachineLink.objects.filter(pk=link.pk), ""
+    row, trouble = MachineLink.objects.filter(pk=link.pk, tools_due=link.tools_due), ""
     try:
         if assets := _read(agent):
             with at_the_desk(link.cell):
+                assets = in_the_cells_numbers(link.cell, assets)
                 try:
                     _take(link, assets, with_removals=True)
                 except TooDrastic:

@@ -8,6 +8,7 @@ from typing import Any
 
 from planning.imports.reader.kinds.magazine import PocketRow
 from planning.imports.reader.mtconnect import Assets
+from planning.imports.reader.refusal import listed as some_of
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.magazine_import.residents import is_expired
 from shopfloor.floor.pockets import in_words
@@ -75,7 +76,5 @@ def disagreements(floor: Floor, listed: Listed) -> Iterator[str]:
             yield f"The machine has tool {number} in {in_words(pockets) or 'its magazine'}, and the books do not."
         elif all(pockets) and all(booked[number]) and set(pockets) != set(booked[number]):
             yield f"The machine has tool {number} in {in_words(pockets)}, and the books in {in_words(booked[number])}."
-    if listed:
-        yield from (
-            f"The books have tool {number}, and the machine does not." for number in booked if number not in listed
-        )
+    if listed and (lacking := [number for number in booked if number not in listed]):
+        yield f"In the books, but not on the machine's list: {some_of(lacking)}."
