@@ -92,7 +92,7 @@ def _store(link: MachineLink, page: Page) -> None:
             link.tools_due = min(filter(None, (link.tools_due, now + TOOLS_SETTLE)))
         is_quiet = not (control.changes or control.ended) and link.revision == link.cell.revision
         link.revision = link.cell.revision  # From before its own bookings, which may settle an earlier run.
-        shown |= settle_runs(link, moment(track.known_until), only_the_open=is_quiet)
+        shown |= settle_runs(link, moment(track.known_until), is_quiet)
         shown |= page.is_last and review_alert(link, now)
         link.version, link.trouble = link.version + shown, ""
         link.save(update_fields=READING_FIELDS)

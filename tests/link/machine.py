@@ -22,11 +22,11 @@ class MockAgent(SmallAgent):
 
 
 class Machine:
-    def __init__(self, cell, clock, agent, number=1, **settings):
+    def __init__(self, cell, clock, agent, number=1, execution="READY"):
         self.cell, self.clock, self.agent = cell, clock, agent
         self.error, self.is_read = timedelta(), True  # Of the control's clock.
-        agent.say(ControllerMode="AUTOMATIC", Execution="READY")
-        self.pk = save_link(cell, "admin", cell.machines.numbered(number), {"address": agent.address, **settings}).pk
+        agent.say(ControllerMode="AUTOMATIC", Execution=execution)
+        self.pk = save_link(cell, "admin", cell.machines.numbered(number), {"address": agent.address}).pk
         self.follower = Follower(self.pk)
         self.poll()
 

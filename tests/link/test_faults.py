@@ -36,6 +36,15 @@ def test_what_ran_before_the_link_was_made_is_not_booked(cell, clock, new_agent)
     assert (states([load]), cell.machine_runs.count()) == (["clamped"], 0)
 
 
+def test_a_load_that_was_running_when_the_link_was_made_ends_by_itself(cell, clock, new_agent):
+    work(clamped(cell, "A", "P1").order, "start_load")
+    clock.shift(3600)
+    machine = Machine(cell, clock, new_agent(), execution="ACTIVE")
+    machine.wait(seconds=20)
+    machine.say(Execution="PROGRAM_COMPLETED")
+    assert booked(cell) == ["end A 09:00"]
+
+
 def test_an_outage_loses_nothing_and_doubles_nothing_that_was_tapped_meanwhile(cell, machine, signed_in):
     loads = [clamped(cell, number, "P1", fixture=fixture) for number, fixture in zip("ABCD", "AABB", strict=True)]
     plan_now(cell, "due-date")

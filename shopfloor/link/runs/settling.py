@@ -23,12 +23,16 @@ MOST_UNSEEN = 1.5  # Times a load's minutes. Past that, a gap may have hidden a 
 VERDICT = ("load_id", "certain", "settled", "doubt")
 
 
-def settle_runs(link: MachineLink, now: datetime, only_the_open: bool = False) -> bool:
-    """Call it under the cell's lock. Says whether anything came of it."""
+def settle_runs(link: MachineLink, now: datetime, is_quiet: bool = False) -> bool:
+    """Call it under the cell's lock. Says whether anything came of it.
+
+    It `is_quiet` where only time has passed, which can change nothing but prove a run that is under way.
+    """
     runs = link.cell.machine_runs.filter(machine=link.machine)
     unsettled, newest = runs.filter(settled=False), runs.values_list("pk", flat=True).last()
     anything = bool(unsettled.filter(end__lt=now - ASKED_FOR).update(settled=True, doubt=""))
-    for run in reversed(list(unsettled.filter(end=None) if only_the_open else unsettled.reverse()[:MOST_LOOKED_AT])):
+    latest = unsettled.filter(end=None, certain=False) if is_quiet else unsettled.reverse()[:MOST_LOOKED_AT]
+    for run in list(latest)[::-1]:
         run.refresh_from_db()
         before = [getattr(run, name) for name in VERDICT]
         if not run.settled:
@@ -73,7 +77,7 @@ class Settling:
         run.settled, run.doubt, run.load = True, "", run.load if run.certain else None
 
     def is_proven(self, load: Load) -> bool:
-        goes_on = load.state == Load.State.RUNNING and bool(self.match.earlier_runs(load))
+        goes_on = load.state == Load.State.RUNNING and (not self.run.start_seen or bool(self.match.earlier_runs(load)))
         return self.run.certain or goes_on or self.run.cut >= min(PROOF, load.length / 4)
 
     @property
