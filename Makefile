@@ -2,7 +2,7 @@ PYTHON ?= python3
 PORT ?= 8000
 # More for pytest, as in: make test ARGS="-k release"
 ARGS ?=
-# The few tests of a minute each are left to .ci/run; make test MARKS= has them too.
+# The longest tests are left to .ci/run; make test MARKS= has them too.
 MARKS ?= not long
 
 # The suite starts hundreds of processes, each of which would compile the sources anew.

@@ -31,9 +31,8 @@ def version(request: CellRequest, trouble: str, links: Sequence[MachineLink]) ->
     minute = (int(timezone.now().timestamp()) - 13 * cell.pk % MOST_CLOCK_LAG) // 60
     stages = [(pk, "open" if status in PlanRun.OPEN else status) for pk, status in runs]
     heard = [(link.pk, link.version, link.answers) for link in links]
-    return sha256(ascii([cell.revision, stages, *notes, minute, request.who, trouble, *heard]).encode()).hexdigest()[
-        :16
-    ]
+    shown = [cell.revision, stages, *notes, minute, request.who, trouble, *heard]
+    return sha256(ascii(shown).encode()).hexdigest()[:16]
 
 
 def version_of_claims(cell: Cell) -> str:
@@ -64,10 +63,8 @@ def screen(template: str) -> Callable[[Callable[[CellRequest], Context]], View]:
         @wraps(context_of)
         def view(request: CellRequest) -> HttpResponse:
             # Read before the rest: a booking in between then makes the next poll fetch again.
-            trouble, links = (
-                planning_trouble(request.cell),
-                list(request.cell.links.only("cell", "version", "heard_at")),
-            )
+            trouble = planning_trouble(request.cell)
+            links = list(request.cell.links.only("cell", "version", "heard_at"))
             seen = version(request, trouble, links)
             shown, _, claims = request.GET.get("seen", "").partition("-")
             if request.htmx and shown == seen and (not claims or claims == version_of_claims(request.cell)):

@@ -199,6 +199,7 @@ class Shift(RuleBasedStateMachine):
 
 @pytest.mark.django_db
 @pytest.mark.parametrize("machines", [1, 2])
+@pytest.mark.long
 def test_random_shifts_keep_the_books_right(clock, machines):
     limits = settings(max_examples=5, stateful_step_count=25, deadline=None, suppress_health_check=list(HealthCheck))
     run_state_machine_as_test(lambda: Shift(clock, machines), settings=limits)

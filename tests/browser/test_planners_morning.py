@@ -115,6 +115,7 @@ def test_the_planner_releases_squeezes_in_a_rush_order_and_finds_capacity(plant,
     look(page, "tool-room")
 
 
+@pytest.mark.long
 def test_the_planner_releases_part_of_a_lot_follows_a_split_and_takes_a_new_routing(plant, open_as, look):
     order = plant.orders.filter(status="open", erp_ready=True, program_ready=True).order_by("-quantity").first()
     page = open_as("planner")

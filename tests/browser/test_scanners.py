@@ -96,6 +96,7 @@ WAYS = {
 }
 
 
+@pytest.mark.long
 def test_no_kind_of_scanner_presses_the_button_that_has_the_focus(cell, shop, scanner, clock):
     page = scanner.page
     for name, way in WAYS.items():

@@ -88,6 +88,7 @@ def assert_backup_is_of_one_moment(site, connect):
 
 
 @standalone
+@pytest.mark.long
 def test_a_backup_of_sqlite_in_use_is_of_one_moment(furnished, site):
     shutil.copytree(furnished.folder / "data", site.folder / "data")
     assert_backup_is_of_one_moment(site, lambda: sqlite3.connect(site.folder / "data/fmccell.sqlite3"))

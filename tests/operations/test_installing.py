@@ -82,6 +82,7 @@ def test_the_wheel_adds_three_packages_and_has_every_template_and_static_file(wh
     assert {f"fmccell/{path.relative_to(CHECKOUT)}" for path in files} <= names
 
 
+@pytest.mark.long
 def test_from_the_wheel_demo_and_solve_work_and_write_nothing_into_the_package(wheel, tmp_path):
     program, packages = install(tmp_path / "env", wheel)
     lend_compiled_code(packages, tmp_path / ".cache/fmccell")
@@ -99,6 +100,7 @@ def test_from_the_wheel_demo_and_solve_work_and_write_nothing_into_the_package(w
     assert contents(packages) == before
 
 
+@pytest.mark.long
 def test_from_a_git_address_the_demo_works(tmp_path):
     if not (CHECKOUT / ".git").exists():
         pytest.skip("needs a git checkout")

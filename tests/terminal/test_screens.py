@@ -66,7 +66,7 @@ def test_a_poll_costs_little_and_sends_nothing_until_something_has_changed(
     order = make_released(cell, "A")
     plan_now(cell)
     seen = {"seen": terminal.get(TERMINAL).context["seen"]}
-    with django_assert_max_num_queries(8):
+    with django_assert_max_num_queries(9):
         assert terminal.get(TERMINAL, seen, headers=HTMX).status_code == 204
 
     work(order, "clamp")

@@ -50,10 +50,8 @@ def close_alert(link: MachineLink, now: datetime, outcome: str) -> bool:
 
 def _stop(link: MachineLink, floor: Floor, now: datetime, alert: Alert | None) -> tuple[str, datetime] | None:
     """Its kind, and since when."""
-    since, has_alarm = (
-        link.stands_since if link.is_live else link.silent_since,
-        link.is_live and link.cause == Cause.ALARM,
-    )
+    since = link.stands_since if link.is_live else link.silent_since
+    has_alarm = link.is_live and link.cause == Cause.ALARM
     if since is None or not (alert or has_alarm or now - since >= GRACE):
         return None
     owed = _owed_since(link, floor)

@@ -19,12 +19,8 @@ def store_runs(link: MachineLink, control: Control, until: float) -> None:
         # Values that a control gives in one breath come one by one, and can make a run of no length.
         if row or run.seconds or run.ending in ("", Ending.COMPLETED):
             row = row or MachineRun(cell=link.cell, machine=link.machine)
-            row.program, row.pallet, row.start, row.start_seen = (
-                run.program,
-                run.pallet,
-                moment(run.start),
-                run.start_seen,
-            )
+            row.program, row.pallet = run.program, run.pallet
+            row.start, row.start_seen = moment(run.start), run.start_seen
             row.end, row.ending, row.cut_seconds = moment(run.end) if run.end else None, run.ending, run.cut_by(until)
             row.cutting_since = moment(run.since) if run.cutting else None
             row.save()
