@@ -55,7 +55,7 @@ def follow_tools(link: MachineLink, agent: Agent) -> None:
         causes = [one.cause for one in fault.faults[:3]] if isinstance(fault, Refusal) else []
         trouble = "; ".join(causes) or str(fault)
     due = timezone.now() + TRY_AGAIN if trouble else None
-    row.update(tools_due=due, tool_trouble=trouble, version=F("version") + (trouble != link.tool_trouble))
+    row.update(tools_due=due, tool_trouble=trouble, version=F("version") + int(trouble != link.tool_trouble))
 
 
 def forget_surprises(cell: Cell, machine: int) -> None:
