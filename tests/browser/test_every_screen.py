@@ -6,6 +6,7 @@ from random import Random
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from django.utils import timezone
+from playwright.sync_api import expect
 
 from planning.masterdata.shifts import add_extra_shift, add_holidays
 from shopfloor.demo.history import add_history
@@ -40,6 +41,8 @@ def test_no_screen_breaks_a_rule_of_axe_or_spills_sideways(users, clock, open_as
     for path in (*OFFICE.split(), f"setup/items/{cell.items.first().pk}/instructions/", *TERMINAL.split()):
         page.set_viewport_size({"width": 1440, "height": 900})
         page.goto(f"/cells/FMC/{path}")
+        if path == "release/":  # Its button is dimmed while the proposal arrives.
+            expect(page.locator("#preview")).to_contain_text("Tools to prepare")
         violations = axe.run(page, options=AXE).response["violations"]
         faults += [(path, one["id"], one["nodes"][0]["html"][:80]) for one in violations]
         for width, height in ((1440, 900), (390, 700)):

@@ -3,8 +3,10 @@
 Keys carry their own times and the page's timers wait for the last key, so a busy machine does not slow the scanner.
 """
 
+from contextlib import suppress
+
 import pytest
-from playwright.sync_api import expect
+from playwright.sync_api import Error, expect
 
 from planning.access.badges import code_hash
 from shopfloor.bookings.routine.scans import operation_code
@@ -35,7 +37,8 @@ class Scanner:
         began = self.page.evaluate("window.scannerIsTyping = true; Date.now()") / 1000
         for number, event in enumerate(events):
             self.browser.send("Input.dispatchKeyEvent", {"timestamp": began + number * gap, **event})
-        self.page.evaluate("window.scannerIsTyping = false")
+        with suppress(Error):  # The keys may have led to a new page, whose timers do not wait.
+            self.page.evaluate("window.scannerIsTyping = false")
 
     def type(self, text, **pace):
         self.send((event for letter in text for event in self.key(letter)), **pace)
