@@ -19,7 +19,7 @@ from tests.shop import ZONE, at, make_cell
 
 MOVES_A_SECOND = 40_000
 SLOW_FOLDERS = ("access", "api", "browser", "operations", "released")
-DATABASE_FIXTURES = {"db", "transactional_db", "postgresql", "postgresql_server"}
+DATABASE_FIXTURES = {"db", "transactional_db", "postgresql", "postgresql_server", "database_server"}
 CAST = {
     "admin": Role.ADMINISTRATOR,
     "planner": Role.PLANNER,

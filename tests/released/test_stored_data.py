@@ -14,11 +14,17 @@ from tests.released.test_interfaces import each_release
 
 
 @pytest.fixture
-def site(tmp_path):
+def database_server():
+    """None on SQLite. Asking for it keeps a test in both runs of the suite."""
+    return os.environ.get("FMCCELL_TEST_DATABASE_URL")
+
+
+@pytest.fixture
+def site(tmp_path, database_server):
     """On the kind of database that the suite runs on."""
     made = Site(tmp_path, FMCCELL_SECRET_KEY=SECRET_KEY)
-    if server := os.environ.get("FMCCELL_TEST_DATABASE_URL"):
-        with new_database(server) as made.variables["DATABASE_URL"]:
+    if database_server:
+        with new_database(database_server) as made.variables["DATABASE_URL"]:
             yield made
     else:
         yield made
