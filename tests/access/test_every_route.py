@@ -118,6 +118,7 @@ def callers(cell, other, users):
     logging.disable(logging.NOTSET)
 
 
+@pytest.mark.long
 def test_every_route_lets_in_exactly_those_who_may_use_it(callers):
     routes, wrong = list(all_routes()), []
     assert {route.pattern for route in routes} >= PUBLIC

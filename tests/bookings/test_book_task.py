@@ -10,6 +10,7 @@ def book_by_api(api, task, **headers):
     return api.post(f"{API}/bookings/", {"task": task}, headers=headers)
 
 
+@pytest.mark.long
 def test_booking_only_the_listed_tasks_in_order_gets_through_the_whole_plan(example, api):
     plan_now(example)
     plan = api.get("/api/v1/cells/EXAMPLE/plans/current/").json()

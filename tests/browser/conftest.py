@@ -10,12 +10,14 @@ from playwright.sync_api import expect, sync_playwright
 from fmccell.celery import app
 from fmccell.embedded import start_worker
 
+# The shell is Chromium without its windows, and takes a third less processor time.
+CHROMIUMS = ("chromium-headless-shell", "chromium", "chromium-browser")
 CHROMIUM_FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
 @pytest.fixture(scope="module")
 def browser():
-    program = os.environ.get("FMCCELL_TEST_BROWSER") or shutil.which("chromium") or shutil.which("chromium-browser")
+    program = os.environ.get("FMCCELL_TEST_BROWSER") or next(filter(None, map(shutil.which, CHROMIUMS)), None)
     if not program:
         pytest.skip("needs Chromium on the PATH, or FMCCELL_TEST_BROWSER")
     # Playwright keeps an event loop on this thread, which Django would take for async code.

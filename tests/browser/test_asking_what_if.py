@@ -19,6 +19,7 @@ def studies_worker(worker, monkeypatch):
     running.stop()
 
 
+@pytest.mark.long
 def test_a_planner_learns_what_a_night_operator_would_bring(cell, open_as, studies_worker, shot):
     make_order(cell, "A", 4, [operation(minutes=90, tools=["T1", "T3"], unattended=False)])
     make_order(cell, "B", 3, [operation(minutes=100, fixture="B", tools=["T4", "W"], unattended=False)])

@@ -92,6 +92,7 @@ def answer_lost(page, cell):
     page.unroute("**/scan/")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("fault", [lock_time_out, expired_form, role_removed, role_lowered, request_lost, answer_lost])
 def test_a_failure_outlasts_polls_and_screens_and_its_retry_counts_once(cell, order, page, clock, shot, fault):
     failures = page.locator("#failures")

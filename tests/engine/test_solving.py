@@ -44,6 +44,7 @@ def test_random_problems_give_valid_plans(method, cell):
     assert_sound(cell, solve(cell, method, BRIEFLY, threads=1))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("method", METHODS)
 @EXAMPLES
 @given(problems(live=True))

@@ -6,7 +6,6 @@ import pytest
 
 from fmccell.cli import main
 from tests.imports.files import EXPECTED_ORDERS, ORDER_HEADER, SAMPLES, lines
-from tests.operations.processes import Site
 from tests.shop import make_cell
 
 MAPICS = str(SAMPLES / "orders-mapics.csv")
@@ -60,12 +59,3 @@ def test_with_several_cells_one_must_be_named_and_a_check_keeps_nothing(cell, ca
     report = json.loads(capsys.readouterr().out)
     assert (report["rows"], report["counts"]["added"]) == (EXPECTED_ORDERS, 4)
     assert not cell.orders.exists()
-
-
-@pytest.mark.standalone
-def test_a_report_is_printed_in_a_code_page_that_lacks_its_signs(tmp_path):
-    site = Site(tmp_path, PYTHONIOENCODING="cp1252")
-    site.run("migrate", "--skip-checks")
-    site.python("from planning.models import Cell; Cell.objects.create(code='C1').tools.create(code='T1')")
-    (tmp_path / "tools.csv").write_bytes(lines("tool,description", "T1,Płyta"))
-    assert "description none -> P\\u0142yta" in site.run("import", "tools", "tools.csv")

@@ -1,5 +1,6 @@
 """Whatever a machine reports, the magazine can be planned from, and the same report again changes nothing."""
 
+import pytest
 from django.db import transaction
 from django.utils import timezone
 from hypothesis import HealthCheck, given, settings
@@ -25,6 +26,7 @@ COPIES = st.fixed_dictionaries(
 REPORTS = st.lists(COPIES, min_size=1, max_size=6, unique_by=lambda copy: copy["pot"])
 
 
+@pytest.mark.long
 @settings(max_examples=60, deadline=None, suppress_health_check=list(HealthCheck))
 @given(st.lists(REPORTS, min_size=1, max_size=3))
 def test_any_reports_leave_a_magazine_that_can_be(cell, reports):

@@ -210,6 +210,7 @@ def test_another_agent_is_read_without_the_first_ones_open_run(cell, machine, ne
     assert (cell.links.get().answers, cell.machine_runs.get().ending, questions(cell)) == (True, "lost", [])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(3))
 def test_whatever_goes_wrong_no_load_is_booked_as_cut_that_was_not(cell, machine, seed):
     chance = Random(seed)

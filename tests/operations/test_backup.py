@@ -101,6 +101,7 @@ def test_a_backup_of_postgresql_in_use_is_of_one_moment(postgresql_server, furni
         assert_backup_is_of_one_moment(site, lambda: psycopg.connect(url))
 
 
+@pytest.mark.long
 @standalone
 def test_a_backup_restores_in_a_later_release_through_its_migrations(furnished, migrated, site, tmp_path):
     shutil.copytree(CHECKOUT / "planning/migrations", tmp_path / "later_migrations")
@@ -146,6 +147,7 @@ def with_an_order_of_no_cell(backup, path):
             altered.writestr(name, content.replace(b"[1,", b"[9,", 1) if "planning_cell." in name else content)
 
 
+@pytest.mark.long
 @standalone
 def test_a_backup_that_cannot_be_used_changes_nothing(furnished, empty_site, site):
     before = site.python(EVERYTHING)

@@ -148,3 +148,11 @@ def test_a_database_that_is_down_is_named(site):
 
 def test_a_worker_without_redis_says_that_it_is_not_needed(site):
     assert "REDIS_URL is not set" in refusal(site.attempt("worker"))
+
+
+def test_an_imports_report_is_printed_in_a_code_page_that_lacks_its_signs(empty_site):
+    empty_site.python("from planning.models import Cell; Cell.objects.create(code='C1').tools.create(code='T1')")
+    (empty_site.folder / "tools.csv").write_text("tool,description\nT1,Płyta\n", encoding="utf-8")
+    assert "description none -> P\\u0142yta" in empty_site.run(
+        "import", "tools", "tools.csv", PYTHONIOENCODING="cp1252"
+    )

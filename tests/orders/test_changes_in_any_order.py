@@ -44,6 +44,7 @@ def any_change(cell, api, order, chance):
     return api.patch(f"{API}orders/1/", {"quantity": chance.randint(2, 7)})
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(2))
 def test_the_parts_add_up_and_the_order_can_be_finished(cell, api, seed):
     cell.release_method, chance = "rule", Random(seed)

@@ -9,6 +9,7 @@ from shopfloor.demo.site import create_demo
 from tests.shop import ZONE, at, plan_now
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("now", ["2027-01-11 08:00", "2027-01-15 23:59", "2027-01-17 02:30", "2027-03-28 03:10"])
 def test_the_demo_has_work_to_do_at_any_hour_of_any_day(db, clock, now, monkeypatch):
     monkeypatch.setattr("shopfloor.demo.history.LENGTH", timedelta(days=4))

@@ -74,6 +74,7 @@ def test_a_study_has_the_cells_machines(cell):
     assert simulate(scenario, "stepwise", 5, seed=1).orders_finished
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("method", METHODS)
 def test_a_week_of_a_real_shop_with_a_second_machine_is_valid(method):
     assert simulate(Change("machine", 1).applied_to(REAL), method, 6, seed=3, iterations=100).orders_finished

@@ -43,6 +43,7 @@ def test_a_week_is_valid_and_repeatable(method):
     assert outcome.tool_changes == sum(outcome.insertions.values()) > 0
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "scenario",
     [

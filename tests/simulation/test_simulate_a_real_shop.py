@@ -33,6 +33,7 @@ REAL = replace(
 )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("machine", [{}, {"ring": True, "change_stops_machine": True}], ids=["row", "ring that stops"])
 def test_a_week_of_a_real_shop_is_valid(method, machine):
