@@ -49,7 +49,7 @@ class MachineTime:
 
     def hours(self, start: datetime, end: datetime) -> float:
         hours = 0.0
-        for shift in self.cutting(start, end):
+        for shift in (shift for shift in self.cutting(start, end) if shift.end > start):
             for stops in self.stops.values():
                 stopped = sum(shift.hours_within(max(start, since), min(end, until)) for since, until in stops)
                 hours += max(0, shift.hours_within(start, end) - stopped)

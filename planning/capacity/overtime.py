@@ -50,18 +50,19 @@ def longer(shift: WorkShift, latest: datetime) -> Iterator[WorkShift]:
 def find_remedy(machine: MachineTime, now: datetime, periods: Sequence[Period]) -> Remedy:
     days = [period.day for period in periods]
 
-    def short_with(shifts: Iterable[WorkShift]) -> list[float]:
+    def short_with(shifts: Iterable[WorkShift], count: int) -> list[float]:
+        """Of the first days, which do not depend on the later ones."""
         with_them = replace(machine, calendar=machine.calendar.with_shifts(shifts))
-        return worst_shortfalls(periods, with_them, day_ends(with_them, now, days))
+        return worst_shortfalls(periods[:count], with_them, day_ends(with_them, now, days[:count]))
 
     chosen: dict[datetime, WorkShift] = {}
-    short = short_with([])
-    for index, day in enumerate(days):
-        for opening in openings(machine.calendar, now, day) if short[index] else ():
+    for count, day in enumerate(days, 1):
+        short = short_with(chosen.values(), count)[-1]
+        for opening in openings(machine.calendar, now, day) if short else ():
             for trial in longer(chosen.get(opening.start, replace(opening, end=opening.start)), opening.end):
-                if not short[index]:
+                if not short:
                     break
-                tried = short_with({**chosen, trial.start: trial}.values())
-                if tried[index] < short[index]:
+                tried = short_with({**chosen, trial.start: trial}.values(), count)[-1]
+                if tried < short:
                     chosen[trial.start], short = trial, tried
-    return Remedy(sorted(chosen.values(), key=lambda shift: shift.start), short)
+    return Remedy(sorted(chosen.values(), key=lambda shift: shift.start), short_with(chosen.values(), len(days)))

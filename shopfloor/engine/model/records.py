@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from datetime import datetime
 from difflib import get_close_matches
 from enum import StrEnum
-from functools import cache
+from functools import cache, lru_cache
 from types import UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
@@ -67,11 +67,11 @@ def as_object(data: Any, path: str) -> dict[str, Any]:
 
 def _record(kind: type, data: dict[str, Any], path: str) -> Any:
     hints, prefix = _hints(kind), f"{path}." if path else ""
-    absent = [name for name in hints if name not in data]
+    absent = tuple(name for name in hints if name not in data)
     # Further keys are free, but a misspelt optional field must not silently fall back to its default.
     for name in data.keys() - hints.keys():
-        if meant := get_close_matches(name, absent, n=1, cutoff=0.85):
-            raise ProblemError(f"{prefix}{name} is not a field; is {meant[0]} meant?")
+        if meant := _resembled(name, absent):
+            raise ProblemError(f"{prefix}{name} is not a field; is {meant} meant?")
     for name in absent:
         if name not in _defaults(kind):
             raise ProblemError(f"{prefix}{name} is missing.")
@@ -103,6 +103,11 @@ def _time(data: Any, path: str) -> datetime:
 def _mismatch(path: str, wanted: str, data: Any) -> ProblemError:
     found = "null" if data is None else reprlib.repr(data)
     return ProblemError(f"{path or 'The file'} must be {wanted}, not {found}.")
+
+
+@lru_cache(maxsize=256)
+def _resembled(name: str, fields: tuple[str, ...]) -> str:
+    return next(iter(get_close_matches(name, fields, n=1, cutoff=0.85)), "")
 
 
 @cache
