@@ -4,7 +4,9 @@ from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
+from functools import lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from planning.errors import Refused
@@ -14,6 +16,8 @@ from planning.models.crew import SHORTEST_NIGHT, clock_spans
 
 DAY = timedelta(days=1)
 Span = tuple[datetime, datetime]
+ClockSpan = tuple[time, time]
+DAYS_KEPT = 4096  # Half a year each, of about twenty different calendars.
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,42 @@ class WorkShift:
 
     def hours_within(self, start: datetime, end: datetime) -> float:
         return max(0.0, (min(self.end, end) - max(self.start, start)).total_seconds() / 3600)
+
+
+class _Crew(NamedTuple):
+    """Who works a weekly or an extra shift, as a value that can be a cache's key."""
+
+    name: str
+    operators: int
+    tool_setters: int
+    setter_hours: ClockSpan | None
+    breaks: tuple[ClockSpan, ...]
+
+    @classmethod
+    def of(cls, row: ShiftPattern | ExtraShift) -> "_Crew":
+        since, until = row.setters_from, row.setters_until
+        hours = (since, until) if row.tool_setters and since is not None and until is not None else None
+        return cls(row.name, row.operators, row.tool_setters, hours, tuple(clock_spans(row.breaks)))
+
+    def shift(self, zone: ZoneInfo, start: datetime, end: datetime, day: date) -> WorkShift:
+        def daily(clocks: ClockSpan) -> Iterator[Span]:
+            spans = (_span(zone, day + offset * DAY, *clocks) for offset in range(-1, (end - start).days + 2))
+            return (span for span in spans if max(span[0], start) < min(span[1], end))
+
+        breaks = tuple(span for pause in self.breaks for span in daily(pause))
+        hours = tuple(daily(self.setter_hours)) if self.setter_hours else None
+        return WorkShift(self.name, start, end, self.operators, day, self.tool_setters, hours, breaks)
+
+
+def _span(zone: ZoneInfo, day: date, start: time, end: time) -> Span:
+    since, until = datetime.combine(day, start, zone), datetime.combine(day if end > start else day + DAY, end, zone)
+    return since.astimezone(UTC), until.astimezone(UTC)
+
+
+@lru_cache(maxsize=DAYS_KEPT)
+def _shifts_of_day(zone: ZoneInfo, day: date, patterns: tuple[tuple[ClockSpan, _Crew], ...]) -> tuple[WorkShift, ...]:
+    """Every list of orders looks half a year ahead, at the same days as the one before."""
+    return tuple(crew.shift(zone, *_span(zone, day, *clocks), day) for clocks, crew in patterns)
 
 
 def overlay(shifts: Iterable[WorkShift], top: WorkShift) -> list[WorkShift]:
@@ -96,12 +136,12 @@ class WorkCalendar:
         self.zone = zone
         self.patterns = sorted(patterns, key=lambda pattern: pattern.start)
         self.holidays = set(holidays)
-        self._weekly: dict[date, list[WorkShift]] = {}
+        self._weekdays: dict[int, tuple[tuple[ClockSpan, _Crew], ...]] = {}
         self._due_moments: dict[date, datetime] = {}
         self.working_weekdays = {pattern.weekday for pattern in self.patterns if pattern.operators}
         self.extra_shifts = [
-            self._shift(extra, extra.start.astimezone(UTC), extra.end.astimezone(UTC), self.local_date(extra.start))
-            for extra in extra_shifts
+            _Crew.of(one).shift(zone, one.start.astimezone(UTC), one.end.astimezone(UTC), self.local_date(one.start))
+            for one in extra_shifts
         ]
 
     @classmethod
@@ -123,10 +163,10 @@ class WorkCalendar:
     def weekly_shifts(self, day: date) -> list[WorkShift]:
         if day in self.holidays:
             return []
-        if day not in self._weekly:
-            own = (pattern for pattern in self.patterns if pattern.weekday == day.weekday())
-            self._weekly[day] = [self._shift(one, *self._span(day, one.start, one.end), day) for one in own]
-        return self._weekly[day]
+        if (weekday := day.weekday()) not in self._weekdays:
+            own = (pattern for pattern in self.patterns if pattern.weekday == weekday)
+            self._weekdays[weekday] = tuple(((one.start, one.end), _Crew.of(one)) for one in own)
+        return list(_shifts_of_day(self.zone, day, self._weekdays[weekday]))
 
     def shifts(self, start: datetime, end: datetime) -> list[WorkShift]:
         """The shifts that overlap the period, whole and in order. No two of them overlap."""
@@ -200,16 +240,3 @@ class WorkCalendar:
         met = self.first_due_day(finish) if self.working_weekdays else self.local_date(finish)
         first = max(due, date(YEARS[0], 1, 1))
         return max(1, sum(self.is_working_day(first + (offset + 1) * DAY) for offset in range((met - first).days)))
-
-    def _span(self, day: date, start: time, end: time) -> Span:
-        return self.moment(day, start), self.moment(day if end > start else day + DAY, end)
-
-    def _shift(self, row: ShiftPattern | ExtraShift, start: datetime, end: datetime, day: date) -> WorkShift:
-        def daily(since: time, until: time) -> Iterator[Span]:
-            spans = (self._span(day + offset * DAY, since, until) for offset in range(-1, (end - start).days + 2))
-            return (span for span in spans if max(span[0], start) < min(span[1], end))
-
-        breaks = tuple(span for pause in clock_spans(row.breaks) for span in daily(*pause))
-        since, until = row.setters_from, row.setters_until
-        hours = tuple(daily(since, until)) if row.tool_setters and since is not None and until is not None else None
-        return WorkShift(row.name, start, end, row.operators, day, row.tool_setters, hours, breaks)

@@ -1,5 +1,6 @@
 """Finds the overtime or weekend shifts that would close a gap, by trying them on the calendar."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
@@ -55,14 +56,22 @@ def find_remedy(machine: MachineTime, now: datetime, periods: Sequence[Period]) 
         with_them = replace(machine, calendar=machine.calendar.with_shifts(shifts))
         return worst_shortfalls(periods[:count], with_them, day_ends(with_them, now, days[:count]))
 
+    def lengthen(opening: WorkShift, count: int, short: float) -> float:
+        """As far as it helps. A longer shift never cuts less, so that length is found by halving."""
+
+        def left_by(trial: WorkShift) -> float:
+            return short_with({**chosen, trial.start: trial}.values(), count)[-1]
+
+        trials = list(longer(chosen.get(opening.start, replace(opening, end=opening.start)), opening.end))
+        if not trials or (least := left_by(trials[-1])) >= short:
+            return short
+        enough = bisect_left(trials, True, hi=len(trials) - 1, key=lambda trial: left_by(trial) <= least)
+        chosen[opening.start] = trials[enough]
+        return least
+
     chosen: dict[datetime, WorkShift] = {}
     for count, day in enumerate(days, 1):
         short = short_with(chosen.values(), count)[-1]
         for opening in openings(machine.calendar, now, day) if short else ():
-            for trial in longer(chosen.get(opening.start, replace(opening, end=opening.start)), opening.end):
-                if not short:
-                    break
-                tried = short_with({**chosen, trial.start: trial}.values(), count)[-1]
-                if tried < short:
-                    chosen[trial.start], short = trial, tried
+            short = short and lengthen(opening, count, short)
     return Remedy(sorted(chosen.values(), key=lambda shift: shift.start), short_with(chosen.values(), len(days)))

@@ -45,7 +45,11 @@ class Rows:
 
     @cached_property
     def residents(self) -> list[ResidentTool]:
-        return list(self.cell.magazine.select_related("tool"))
+        residents, tools = list(self.cell.magazine.all()), {tool.pk: tool for tool in self.tools}
+        for resident in residents:
+            # A page holds no lock, so a tool may be newer than the list.
+            resident.tool = tools.get(resident.tool_id) or resident.tool
+        return residents
 
     @cached_property
     def prepared(self) -> list[tuple[int, str]]:
