@@ -47,8 +47,21 @@ def test_a_task_names_what_the_machine_cuts_meanwhile():
 def test_the_sheets_hold_every_task_once_and_in_an_attended_shift(cell):
     plan = solve(cell, "due-date")
     sheets = shift_sheets(cell, plan)
-    assert tuple(entry.task for sheet in sheets if sheet.shift.operators for entry in sheet.tasks) == plan.tasks
+    listed = [(sheet.shift, entry.task) for sheet in sheets for entry in sheet.tasks]
+    for by_setter in (False, True):
+        own = [task for task in plan.tasks if task.tool_setter == by_setter]
+        assert [task for _, task in listed if task.tool_setter == by_setter] == own
+    assert all(shift.operators or (task.tool_setter and shift.tool_setters) for shift, task in listed)
     assert sum(sheet.insertions for sheet in sheets) == plan.figures.tool_changes
+
+
+def test_an_operators_last_task_is_not_listed_with_the_tool_setters_night():
+    cell = problem(order("A"))
+    cell = replace(cell, shifts=tuple(replace(shift, tool_setters=int(not shift.operators)) for shift in cell.shifts))
+    plan, night = solve(cell, "due-date"), next(shift for shift in cell.shifts if not shift.operators)
+    last = replace(plan.tasks[-1], start=night.start, end=night.start)
+    sheets = shift_sheets(cell, replace(plan, tasks=(*plan.tasks[:-1], last)))
+    assert [sheet.shift.end for sheet in sheets if last in (entry.task for entry in sheet.tasks)] == [night.start]
 
 
 def test_tools_are_listed_by_their_numbers():

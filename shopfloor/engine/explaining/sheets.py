@@ -135,9 +135,11 @@ def _rows(
 
 
 def _tasks(plan: Plan, shifts: Sequence[Shift]) -> dict[int, list[SheetTask]]:
-    attended = [index for index, shift in enumerate(shifts) if shift.operators or shift.tool_setters]
+    staffed = [index for index, shift in enumerate(shifts) if shift.operators or shift.tool_setters]
+    with_operators = [index for index in staffed if shifts[index].operators]
     tasks: dict[int, list[SheetTask]] = defaultdict(list)
     for task in plan.tasks:
+        attended = staffed if task.tool_setter else with_operators
         # By its start, so that a task of no length at the very end of a shift stays with that shift's operator.
         place = bisect_right(attended, task.start, key=lambda index: shifts[index].start) - 1
         tasks[attended[place]].append(SheetTask(task, _cutting(plan, task.start)))
