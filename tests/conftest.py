@@ -8,6 +8,7 @@ import time_machine
 from django.contrib.auth.models import User
 from django.db import connection
 from django.test import Client
+from hypothesis import settings
 from rest_framework.test import APIClient
 
 from fmccell.web import OBJECTS_BETWEEN_COLLECTIONS
@@ -27,6 +28,9 @@ CAST = {
     "viewer": Role.VIEWER,
     "mapics": Role.API_CLIENT,
 }
+
+settings.register_profile("seeded", derandomize=True)
+settings.load_profile("seeded")
 
 
 def pytest_xdist_auto_num_workers():
