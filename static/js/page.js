@@ -38,7 +38,12 @@ setInterval(() => trouble && showConnection(), 1000);
 document.addEventListener("click", ({ target }) => {
   if (target.closest("[data-print]")) window.print();
 });
+// A field that is sent after a pause holds the forms around it until they are redrawn with its new value.
+document.addEventListener("change", ({ target }) => {
+  if (target.dataset.holds) target.closest(target.dataset.holds).classList.add("unsent");
+});
 document.addEventListener("submit", (event) => {
+  if (event.target.matches(".unsent .commit")) return event.preventDefault();
   const question = event.submitter?.dataset.confirm ?? event.target.dataset.confirm;
   if (question && !window.confirm(question)) event.preventDefault();
 });

@@ -125,8 +125,9 @@ def test_the_planner_releases_part_of_a_lot_follows_a_split_and_takes_a_new_rout
     button(page, "Untick all").click()
     page.get_by_label(f"Release {order.number}").check()
     page.get_by_label(f"Parts of {order.number} to release").fill("2")
-    page.keyboard.press("Tab")
+    button(page, "Release 1 order").press("Enter")  # Too soon: it still stands for the whole lot.
     expect(page.locator(".picks")).to_contain_text(f"2 of {order.quantity} parts")
+    assert not order.loads.exists()
     button(page, "Release 1 order").click()
     expect(page.locator("#daily-list tbody tr")).to_have_count(2)
 
