@@ -3,29 +3,38 @@
 import json
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Iterator
+from contextlib import nullcontext
+from dataclasses import replace
+from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from fmccell.commands import CommandFailed
+from planning.imports.reader.archives import File
 from planning.imports.reader.kinds import KINDS
 from planning.imports.reader.layout import DATE_ORDERS, DECIMAL_MARKS, SETTINGS, Layout
-from planning.imports.reader.limits import MAX_BYTES
 from planning.imports.reader.read import read
 from planning.imports.reader.reading import as_table
 from planning.imports.reader.refusal import Fault, Refusal
 from planning.imports.reader.units import TIME_UNITS
+from planning.imports.uploads import IN_SEVERAL_FILES, ONE_AT_A_TIME, as_one
 
 LISTED_CHANGES = 50
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("kind", choices=KINDS)
-    parser.add_argument("file", help="CSV, TSV, fixed-width, xlsx, xls, JSON or MTConnect XML; - is standard input")
+    parser.add_argument(
+        "file", help="a table, a tool table, MTConnect XML, an NC program or a zip; - is standard input"
+    )
+    parser.add_argument("further_files", nargs="*", metavar="...", help="further NC programs")
     parser.add_argument("--cell", metavar="CODE", help="needed where the site has several")
     parser.add_argument("--check", action="store_true", help="only read the file; with --cell, say what would change")
     parser.add_argument("--json", action="store_true", help="print the rows as read, or the report, as JSON")
     parser.add_argument("--partial", action="store_true", help="close or remove nothing that the file leaves out")
     parser.add_argument("--confirm", action="store_true", help="accept a list that is empty or closes most orders")
+    parser.add_argument("--create-missing", action="store_true", help="add the tools and fixtures that it names")
     layout = parser.add_argument_group("where the file does not say it itself; these overrule the saved settings")
     layout.add_argument("--encoding", help="such as cp1250, or a CCSID such as 273")
     layout.add_argument("--date-order", choices=DATE_ORDERS)
@@ -34,6 +43,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     layout.add_argument("--time-unit", choices=TIME_UNITS, help="of the times whose cell and heading state none")
     layout.add_argument("--device", metavar="UUID", help="this machine, in an MTConnect document that has several")
     layout.add_argument("--machine", metavar="CODE", help="whose magazine it is, in a cell that has several")
+    layout.add_argument("--default-fixture", metavar="NAME", help="of the operations that name none")
+    layout.add_argument("--due", type=_day, metavar="DATE", help="of the new jobs that have none, such as 2027-01-14")
     layout.add_argument("--skip-rows", type=int, metavar="N", help="lines above the data of a file with no header")
     layout.add_argument(
         "--column",
@@ -52,32 +63,42 @@ def _placed_column(text: str) -> tuple[str, str]:
     return name, place
 
 
+def _day(text: str) -> str:
+    try:
+        return date.fromisoformat(text).isoformat()
+    except ValueError:
+        raise ArgumentTypeError("write it as 2027-01-14") from None
+
+
 def run(options: Namespace) -> None:
     given = vars(options) | {"columns": dict(options.column)}
-    stated = {name: given[name] for name in (*SETTINGS, "machine") if given[name]}
-    content = _content(options.file)
+    stated = {name: given[name] for name in (*SETTINGS, "machine", "default_fixture") if given[name]}
+    if options.further_files and options.kind != IN_SEVERAL_FILES:
+        raise CommandFailed(ONE_AT_A_TIME)
+    file = _sent([options.file, *options.further_files])
     try:
         if options.check and not options.cell:
-            _print_reading(options, content, stated)
+            _print_reading(options, file, stated)
         else:
-            _import(options, content, stated)
+            _import(options, file, stated | {name: given[name] for name in ("due", "create_missing") if given[name]})
     except Refusal as refusal:
         raise CommandFailed(str(refusal)) from None
 
 
-def _content(name: str) -> bytes:
-    """One byte past the limit is enough to refuse it."""
-    if name == "-":
-        return sys.stdin.buffer.read(MAX_BYTES + 1)
+def _sent(paths: list[str]) -> File:
+    def opened() -> Iterator[tuple[str, BinaryIO]]:
+        for path in paths:
+            with nullcontext(sys.stdin.buffer) if path == "-" else Path(path).open("rb") as file:
+                yield "" if path == "-" else path if len(paths) > 1 else Path(path).name, file
+
     try:
-        with Path(name).open("rb") as file:
-            return file.read(MAX_BYTES + 1)
+        return as_one(opened())
     except OSError as error:
-        raise CommandFailed(f"{name} cannot be read: {error.strerror}.") from None
+        raise CommandFailed(f"{error.filename or paths[0]} cannot be read: {error.strerror}.") from None
 
 
-def _print_reading(options: Namespace, content: bytes, stated: dict[str, Any]) -> None:
-    reading = read(options.kind, content, Layout(**stated))
+def _print_reading(options: Namespace, file: File, stated: dict[str, Any]) -> None:
+    reading = read(options.kind, file.content, Layout(**stated, filename=file.name))
     rows = reading.as_json()
     if options.json:
         print(json.dumps({"rows": rows}, indent=1))
@@ -88,7 +109,7 @@ def _print_reading(options: Namespace, content: bytes, stated: dict[str, Any]) -
         print(note, file=sys.stderr)
 
 
-def _import(options: Namespace, content: bytes, stated: dict[str, Any]) -> None:
+def _import(options: Namespace, file: File, stated: dict[str, Any]) -> None:
     from fmccell.process import database_errors, migrate, open_site
 
     open_site()
@@ -103,10 +124,10 @@ def _import(options: Namespace, content: bytes, stated: dict[str, Any]) -> None:
             cell,
             "command line",
             options.kind,
-            content,
+            file.content,
             Mode.of(options.check, options.confirm),
             source="command",
-            filename=Path(options.file).name,
+            filename=file.name,
             partial=options.partial,
             stated=stated,
         )
@@ -116,7 +137,8 @@ def _import(options: Namespace, content: bytes, stated: dict[str, Any]) -> None:
         raise Refusal(f"{result.question} Nothing was imported. Confirm it on the Imports page, or add --confirm.")
     report = ImportReportSerializer(result).data
     if options.json and options.check:
-        report["rows"] = read(options.kind, content, layout_for(cell, options.kind, stated)).as_json()
+        layout = replace(layout_for(cell, options.kind, stated), filename=file.name)
+        report["rows"] = read(options.kind, file.content, layout).as_json()
     print(json.dumps(report, indent=1) if options.json else _report_text(report))
 
 

@@ -18,6 +18,7 @@ from planning.imports.importing import Mode, Outcome, confirm, discard, offer
 from planning.imports.reader.kinds import KINDS
 from planning.imports.reader.limits import MAX_BYTES
 from planning.imports.serializers import ImportOptionsSerializer, ImportReportSerializer, ImportSerializer
+from planning.imports.uploads import IN_SEVERAL_FILES, as_one
 from planning.models import ImportRun
 
 KIND = OpenApiParameter("kind", str, OpenApiParameter.PATH, enum=list(KINDS))
@@ -54,6 +55,7 @@ class ImportFile(ImportsView):
     )
     def post(self, request: Request, code: str, kind: str) -> Response:
         """Import a file, all or nothing. The body is the file itself, of any content type, or a form with one file.
+        NC programs may come as a zip, or as several files in the form.
 
         400 names every bad row. 409 `needs_confirmation` means that the list is empty or would close most open
         orders: it then waits for the planner, or can be sent again with `confirm=1`.
@@ -62,7 +64,7 @@ class ImportFile(ImportsView):
         options.is_valid(raise_exception=True)
         stated = dict(options.validated_data)
         mode, partial = Mode.of(stated.pop("check"), stated.pop("confirm")), stated.pop("partial")
-        content, filename = sent_file(request)
+        content, filename = sent_file(request, several=kind == IN_SEVERAL_FILES)
         run = offer(self.cell, self.who, kind, content, mode, filename=filename, partial=partial, stated=stated)
         if run.outcome == Outcome.WAITING:
             advice = "Nothing was imported. Confirm it on the Imports page, or send it again with ?confirm=1."
@@ -71,20 +73,21 @@ class ImportFile(ImportsView):
         return report_or_error(run, status.HTTP_413_REQUEST_ENTITY_TOO_LARGE if too_large else 400)
 
 
-def sent_file(request: Request) -> tuple[bytes, str]:
+def sent_file(request: Request, several: bool = False) -> tuple[bytes, str]:
     """One byte past the limit is enough to refuse it. `curl --data-binary` calls any file a form, so that is raw."""
     if not request.content_type.lower().startswith("multipart/form-data"):
         return (request.stream.read(MAX_BYTES + 1) if request.stream else b""), ""
     files = [file for _, sent in request.FILES.lists() for file in sent]
-    if len(files) != 1:
+    if not files or (len(files) > 1 and not several):
         raise ParseError(f"The form holds {len(files)} files; send one, as with curl -F file=@orders.csv.")
     if options := request.POST.keys() & ImportOptionsSerializer().fields.keys():
         raise ParseError(f"Put {min(options)} in the address, as in ?check=1, and not in the form.")
-    return files[0].read(MAX_BYTES + 1), files[0].name or ""
+    name, content = as_one((file.name or "", file) for file in files)
+    return content, name
 
 
 class ImportList(ListModelMixin, ImportsView):
-    queryset = ImportRun.objects.defer("content", "changes", "faults")
+    queryset = ImportRun.objects.defer("content", "changes", "faults", "glance", "lacking")
     serializer_class = ImportSerializer
     filterset_fields = ["kind", "outcome", "source"]
 

@@ -1,6 +1,6 @@
 """Templates to fill in, and exports that import again unchanged."""
 
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 
 from planning.imports.applying import handler_for
 from planning.models import Cell
@@ -16,6 +16,8 @@ def template_response(kind: str, file_type: str) -> HttpResponse:
 
 def export_response(cell: Cell, kind: str, file_type: str) -> HttpResponse:
     handler = handler_for(kind)
+    if handler.export is None:
+        raise Http404("Jobs have no export of their own. Export the routings and the orders.")
     header, rows = [*handler.header, *handler.further], list(handler.export(cell))
     used = [at for at, name in enumerate(header) if name in handler.header or any(row[at] is not None for row in rows)]
     table = ([row[at] for at in used] for row in rows)

@@ -10,6 +10,7 @@ from django.db.models import Model, QuerySet
 
 from planning.imports.reader.reading import shown
 from planning.imports.reader.refusal import listed
+from planning.masterdata.lacking import Lacking
 
 LISTED_PER_VERB = 1000
 CHUNK = 900  # SQLite limits the parameters of a query.
@@ -42,17 +43,19 @@ class Effects:
     notes: list[str] = field(default_factory=list)
     question: str = ""  # What somebody must confirm before it is kept.
     replan: bool = False  # Whether released work is touched.
+    lacking: Lacking = field(default_factory=lambda: Lacking([], []))
 
     def add(self, verb: Verb, name: str, detail: str = "") -> None:
         self.changes[verb].append(change := Change(verb, name, detail))
         self.spelt_out.append(repr(change))
 
-    def take_in(self, part: "Effects", label: str) -> None:
-        """Those of one part of the file. With a label, each is told under it."""
+    def take_in(self, part: "Effects", label: str = "", noun: str = "") -> None:
+        """Those of one part of the file. With a label, each is told under it; a noun goes before each name."""
         lead = f"{label}: " if label else ""
         for verb, name, detail in (change for changes in part.changes.values() for change in changes):
-            self.add(verb, lead + name, detail)
+            self.add(verb, lead + (f"{noun} {name}" if noun else name), detail)
         self.unchanged += part.unchanged
+        self.replan, self.lacking = self.replan or part.replan, self.lacking or part.lacking
         self.notes += [lead + note for note in part.notes]
         self.question = " ".join(filter(None, [self.question, part.question and lead + part.question]))
 
@@ -91,7 +94,8 @@ class Effects:
 
     @property
     def fingerprint(self) -> str:
-        return hashlib.sha256(f"[{', '.join(sorted(self.spelt_out))}]".encode()).hexdigest()
+        told = [*sorted(self.spelt_out), *self.lacking.tools, *self.lacking.fixtures]
+        return hashlib.sha256(f"[{', '.join(told)}]".encode()).hexdigest()
 
 
 def assign(row: Model, values: Mapping[str, Any], labels: Mapping[str, str] | None = None) -> list[str]:

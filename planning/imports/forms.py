@@ -7,12 +7,16 @@ from planning.imports.reader.kinds import KINDS
 from planning.imports.reader.layout import DATE_ORDERS, DECIMAL_MARKS, SETTINGS
 from planning.imports.reader.limits import HEADER_WITHIN_ROWS
 from planning.imports.reader.units import TIME_UNITS
+from planning.imports.uploads import IN_SEVERAL_FILES, ONE_AT_A_TIME
 from planning.models import FileLayout, Machine
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH
 
 TITLES = {
     "orders": "Orders",
     "routings": "Routings",
+    "jobs": "Jobs",
+    "programs": "NC programs",
+    "tool-sets": "Tool sets",
     "tools": "Tools",
     "fixtures": "Fixtures",
     "magazine": "Magazine",
@@ -20,9 +24,30 @@ TITLES = {
 }
 
 
+HINTS = {
+    "jobs": "items and orders in one list",
+    "tools": "a list, or a control's tool table",
+}
+
+
+class SeveralFilesInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class SeveralFiles(forms.FileField):
+    widget = SeveralFilesInput
+
+    def clean(self, data: Any, initial: Any = None) -> list[Any]:
+        clean_one = super().clean
+        return [clean_one(file, initial) for file in data or [None]]
+
+
 class UploadForm(forms.Form):
-    kind = forms.ChoiceField(label="What the file holds", choices=list(TITLES.items()))
-    file = forms.FileField(allow_empty_file=True, help_text="Excel, CSV, fixed-width, JSON or MTConnect; up to 20 MB.")
+    kind = forms.ChoiceField(
+        label="What the file holds",
+        choices=[(kind, f"{title}: {HINTS[kind]}" if kind in HINTS else title) for kind, title in TITLES.items()],
+    )
+    file = SeveralFiles(allow_empty_file=True, help_text="Up to 20 MB. NC programs may be several files, or a zip.")
     partial = forms.BooleanField(label="Not the full list: close or remove nothing that it leaves out", required=False)
     machine = forms.ChoiceField(label="For a magazine: its machine", required=False)
 
@@ -33,19 +58,16 @@ class UploadForm(forms.Form):
         if len(machines) == 1:
             del self.fields["machine"]
 
+    def clean(self) -> None:
+        if len(self.cleaned_data.get("file", ())) > 1 and self.cleaned_data.get("kind") != IN_SEVERAL_FILES:
+            self.add_error("file", ONE_AT_A_TIME)
+
     def stated(self) -> dict[str, str]:
         machine = self.cleaned_data.get("machine")
         return {"machine": machine} if machine and self.cleaned_data["kind"] == "magazine" else {}
 
 
-class LayoutForm(forms.Form):
-    skip_rows = forms.IntegerField(
-        label="Lines to skip",
-        min_value=0,
-        max_value=HEADER_WITHIN_ROWS,
-        required=False,
-        help_text="Titles or a header, where columns go by number or characters.",
-    )
+class FileSettingsForm(forms.Form):
     encoding = forms.CharField(
         max_length=ID_LENGTH, required=False, help_text="Empty to detect. Such as cp1250, or a CCSID such as 273."
     )
@@ -59,13 +81,23 @@ class LayoutForm(forms.Form):
         required=False,
         help_text="Settles 1.250 where the other rows do not.",
     )
-    sheet = forms.CharField(max_length=ID_LENGTH, required=False, help_text="Where several sheets of a workbook fit.")
     time_unit = forms.ChoiceField(
         label="Unit of time",
         choices=[("", "as the file says"), *zip(TIME_UNITS, TIME_UNITS, strict=True)],
         required=False,
         help_text="Settles 1:30, and plain numbers under a heading with no unit.",
     )
+
+
+class LayoutForm(FileSettingsForm):
+    skip_rows = forms.IntegerField(
+        label="Lines to skip",
+        min_value=0,
+        max_value=HEADER_WITHIN_ROWS,
+        required=False,
+        help_text="Titles or a header, where columns go by number or characters.",
+    )
+    sheet = forms.CharField(max_length=ID_LENGTH, required=False, help_text="Where several sheets of a workbook fit.")
     device = forms.CharField(
         max_length=TEXT_LENGTH, required=False, help_text="This machine's deviceUuid, where an agent reports several."
     )

@@ -3,29 +3,33 @@
 import gc
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import asdict, replace
 from datetime import timedelta
 from enum import Enum, auto
-from typing import Any
+from typing import Any, NamedTuple
 
+from django.db.models import Case, F, Q, Value, When
 from django.utils import timezone
 
 from planning.changes import changed, locked, record
 from planning.desk import at_the_desk, desk_locked
 from planning.errors import Refused
 from planning.imports.applying import handler_for
-from planning.imports.effects import Effects
+from planning.imports.effects import Effects, Verb
 from planning.imports.layouts import layout_for
-from planning.imports.reader.limits import MAX_TEXT_LENGTH
+from planning.imports.reader.glance import Glance
+from planning.imports.reader.limits import MAX_BYTES, MAX_TEXT_LENGTH
 from planning.imports.reader.read import read
 from planning.imports.reader.reading import Reading
 from planning.imports.reader.refusal import Refusal
-from planning.imports.writes import writing
+from planning.imports.writes import Writes, writing
 from planning.masterdata.limits import check_cell
-from planning.models import Cell, ImportRun, Order
+from planning.models import Cell, Fixture, ImportRun, Order, Tool
 
 Outcome = ImportRun.Outcome
 WAITS_AT_MOST = timedelta(days=1)
 LIMITED_KINDS = ("tools", "fixtures", "magazine")
+NOT_KEPT = {"content": b"", "glance": {}}
 
 
 class Mode(Enum):
@@ -37,6 +41,11 @@ class Mode(Enum):
     @classmethod
     def of(cls, check: bool, confirmed: bool) -> "Mode":
         return cls.CHECK if check else cls.CONFIRMED if confirmed else cls.IMPORT
+
+
+class Kept(NamedTuple):
+    content: bytes
+    glance: Glance
 
 
 def offer(
@@ -58,24 +67,41 @@ def offer(
     return run
 
 
-def confirm(cell: Cell, who: str, run: ImportRun) -> ImportRun:
+def confirm(cell: Cell, who: str, run: ImportRun, create_missing: bool = False) -> ImportRun:
     """Import a waiting file. Where it would now do something else than its preview showed, it waits again."""
     with at_the_desk(cell):
         run.refresh_from_db()
-        if run.outcome == Outcome.WAITING and run.at < timezone.now() - WAITS_AT_MOST:
-            raise Refused("This file has waited for more than a day. Import a fresh one.", "too_old")
         if run.outcome == Outcome.WAITING:
+            _check_age(run)
             run.cell, run.who = cell, who
+            run.stated |= {"create_missing": True} if create_missing else {}
             _carry_out(run, bytes(run.content), Mode.CONFIRMED)
         elif run.outcome != Outcome.IMPORTED:
             raise Refused(f"This file was {run.outcome}, and cannot be confirmed.", "not_waiting")
     return run
 
 
+def read_again(cell: Cell, who: str, run: ImportRun, stated: Mapping[str, Any]) -> ImportRun:
+    """A new preview of a waiting or refused file, with other columns or settings."""
+    with at_the_desk(cell):
+        run.refresh_from_db()
+        if not run.content:
+            raise Refused("This file is no longer kept. Upload it again.", "not_waiting")
+        _check_age(run)
+        run.cell, run.who, run.stated = cell, who, dict(stated)
+        _carry_out(run, bytes(run.content), Mode.PREVIEW)
+    return run
+
+
+def _check_age(run: ImportRun) -> None:
+    if run.at < timezone.now() - WAITS_AT_MOST:
+        raise Refused("This file has waited for more than a day. Import a fresh one.", "too_old")
+
+
 def discard(cell: Cell, who: str, run: ImportRun) -> ImportRun:
     with desk_locked(cell):
         waiting = cell.imports.filter(pk=run.pk, outcome=Outcome.WAITING)
-        if waiting.update(outcome=Outcome.DISCARDED, content=b""):
+        if waiting.update(outcome=Outcome.DISCARDED, **NOT_KEPT):
             record(cell, who, "import", f"Discarded a file of {run.kind}.")
         run.refresh_from_db()
     if run.outcome == Outcome.IMPORTED:
@@ -97,51 +123,69 @@ def _collector_paused() -> Iterator[None]:
 
 @_collector_paused()
 def _carry_out(run: ImportRun, content: bytes, mode: Mode) -> None:
-    run.content = b""
+    run.content, run.glance, glance = b"", {}, Glance()
     try:
-        reading = read(run.kind, content, layout_for(run.cell, run.kind, run.stated))
+        layout = replace(layout_for(run.cell, run.kind, run.stated), filename=run.filename)
+        reading = read(run.kind, content, layout, glance)
         with at_the_desk(run.cell):
-            _try(run, reading, mode, content)
+            _try(run, reading, mode, Kept(content, glance))
     except (Refusal, Refused) as refusal:
         _refuse(run, refusal)
         if mode is not Mode.CHECK:
-            run.save()
+            _keep_refused(run, Kept(content, glance))
 
 
-def _try(run: ImportRun, reading: Reading, mode: Mode, content: bytes) -> None:
+def _try(run: ImportRun, reading: Reading, mode: Mode, kept: Kept) -> None:
     with writing(run.cell) as writes:
         effects = handler_for(run.kind).apply(run.cell, reading, run.partial, writes)
+        fingerprint = effects.fingerprint
+        _settle_lacking(run, reading, effects, writes)
         writes.flush()
         if run.kind in LIMITED_KINDS and effects.changes_anything:
             check_cell(run.cell)
-        as_previewed = not run.fingerprint or run.fingerprint == effects.fingerprint
+        as_previewed = not run.fingerprint or run.fingerprint == fingerprint
         if (mode is Mode.CONFIRMED and as_previewed) or (mode is Mode.IMPORT and not effects.question):
             _describe(run, Outcome.IMPORTED, reading, effects)
-            _keep(run, content, effects)
+            _keep(run, kept, effects)
             return
         writes.roll_back()
     _describe(run, Outcome.CHECKED if mode is Mode.CHECK else Outcome.WAITING, reading, effects)
     if mode is not Mode.CHECK:
-        run.fingerprint = effects.fingerprint
+        run.fingerprint = fingerprint
         with locked(run.cell):
-            _keep(run, content, effects)
+            _keep(run, kept, effects)
+
+
+def _settle_lacking(run: ImportRun, reading: Reading, effects: Effects, writes: Writes) -> None:
+    """Adds the tools and fixtures that the file names, if that was asked for, and else says which they are."""
+    lacking, run.lacking = effects.lacking, {}
+    if lacking and run.stated.get("create_missing"):
+        writes.lock()  # A machine's report may add a tool too.
+        tools, fixtures = lacking.as_rows(run.cell, reading.layout.default_fixture)
+        Tool.objects.bulk_create(tools, ignore_conflicts=True)
+        Fixture.objects.bulk_create(fixtures)
+        for fixture in fixtures:
+            effects.add(Verb.ADDED, f"fixture {fixture}", f"count {fixture.count}")
+        for tool in tools:
+            effects.add(Verb.ADDED, f"tool {tool}")
+        effects.replan = True
+    elif lacking:
+        run.lacking = lacking._asdict()
+        for what, names in (("Tools", lacking.tools), ("Fixtures", lacking.fixtures)):
+            effects.note(f"{what} that the cell does not have; orders that need them are not ready", names)
 
 
 def _describe(run: ImportRun, outcome: Outcome, reading: Reading, effects: Effects) -> None:
     run.outcome, run.summary, run.counts, run.changes = outcome, effects.summary, effects.counts, effects.listed
     run.question, run.notes, run.sample = effects.question, reading.notes + effects.notes, reading.sample()
+    run.faults = []
 
 
-def _keep(run: ImportRun, content: bytes, effects: Effects) -> None:
+def _keep(run: ImportRun, kept: Kept, effects: Effects) -> None:
     cell = run.cell
-    # An older file must not be confirmed over a newer one, and nobody's 20 MB should stay for ever.
-    waiting = cell.imports.filter(outcome=Outcome.WAITING).exclude(pk=run.pk)
-    outdated = waiting.filter(at__lt=timezone.now() - WAITS_AT_MOST)
-    if not run.partial and (run.outcome == Outcome.IMPORTED or run.source != ImportRun.Source.UPLOAD):
-        outdated |= waiting.filter(kind=run.kind, partial=False, at__lte=run.at)
-    outdated.update(outcome=Outcome.DISCARDED, content=b"")
+    _drop_older_files(run)
     if run.outcome == Outcome.WAITING:
-        run.content = content
+        run.content, run.glance = kept.content, asdict(kept.glance)
     else:
         record(cell, run.who, "import", f"Imported {run.kind}: {run.summary}")
     run.save()
@@ -150,8 +194,26 @@ def _keep(run: ImportRun, content: bytes, effects: Effects) -> None:
         changed(cell, replan=f"New {run.kind} data was imported" if has_work else "")
 
 
+def _keep_refused(run: ImportRun, kept: Kept) -> None:
+    """An upload stays for a while, so that the planner can say how to read it."""
+    if run.source == ImportRun.Source.UPLOAD and 0 < len(kept.content) <= MAX_BYTES:
+        _drop_older_files(run)
+        run.content, run.glance = kept.content, asdict(kept.glance)
+    run.save()
+
+
+def _drop_older_files(run: ImportRun) -> None:
+    """An older file must not be confirmed over a newer one, and nobody's 20 MB should stay for ever."""
+    too_old, waits = Q(at__lt=timezone.now() - WAITS_AT_MOST), Q(outcome=Outcome.WAITING)
+    outdated = (waits & too_old) | (Q(outcome=Outcome.REFUSED) & ~Q(glance={}) & (too_old | Q(kind=run.kind)))
+    if not run.partial and (run.outcome == Outcome.IMPORTED or run.source != ImportRun.Source.UPLOAD):
+        outdated |= waits & Q(kind=run.kind, partial=False, at__lte=run.at)
+    outcome = Case(When(waits, then=Value(Outcome.DISCARDED.value)), default=F("outcome"))
+    run.cell.imports.filter(outdated).exclude(pk=run.pk).update(outcome=outcome, **NOT_KEPT)
+
+
 def _refuse(run: ImportRun, refusal: Refusal | Refused) -> None:
     run.outcome = Outcome.REFUSED
-    run.counts, run.changes, run.question, run.sample = {}, [], "", []
+    run.counts, run.changes, run.question, run.sample, run.lacking = {}, [], "", [], {}
     run.summary = refusal.message if isinstance(refusal, Refusal) else str(refusal)
     run.faults = [fault._asdict() for fault in refusal.faults] if isinstance(refusal, Refusal) else []

@@ -1,6 +1,7 @@
 """A site's saved column mappings and file settings."""
 
 from collections.abc import Mapping
+from datetime import date
 from typing import Any
 
 from planning.changes import locked, record
@@ -14,6 +15,7 @@ from planning.models import Cell, FileLayout, Operation
 from planning.models.cell import DateOrder
 
 CELL_DATE_ORDERS: dict[str, str] = {DateOrder.DAY_FIRST: "dmy", DateOrder.MONTH_FIRST: "mdy"}
+NAMING_TOOLS = ("routings", "jobs", "tool-sets", "programs", "tools", "magazine")
 
 
 def saved_layout(cell: Cell, kind: str) -> FileLayout:
@@ -25,7 +27,9 @@ def layout_for(cell: Cell, kind: str, stated: Mapping[str, Any]) -> Layout:
     saved = saved_layout(cell, kind)
     values = {name: stated.get(name) or getattr(saved, name) for name in SETTINGS}
     values["date_order"] = values["date_order"] or CELL_DATE_ORDERS.get(cell.date_order, "")
-    values["known_tools"] = _known_tools(cell) if kind == "routings" else frozenset()
+    values["known_tools"] = _known_tools(cell) if kind in NAMING_TOOLS else frozenset()
+    values["default_fixture"] = stated.get("default_fixture", "")
+    values["due"] = date.fromisoformat(stated["due"]) if stated.get("due") else None
     machine = stated.get("machine", "")
     if kind != "magazine":
         return Layout(**values, time_zone=cell.time_zone, machine=machine)

@@ -9,15 +9,20 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from planning.access.guard import CellRequest, cell_page
 from planning.access.rights import Right
+from planning.imports.answers import AnswersForm
+from planning.imports.applying import handler_for
 from planning.imports.downloads import export_response, template_response
 from planning.imports.effects import Verb
 from planning.imports.forms import TITLES, LayoutForm, UploadForm
-from planning.imports.importing import Mode, Outcome, confirm, discard, offer
+from planning.imports.importing import Mode, Outcome, confirm, discard, offer, read_again
 from planning.imports.layouts import layout_for, save_layout, saved_layout
+from planning.imports.reader.layout import SETTINGS
 from planning.imports.reader.limits import MAX_BYTES
 from planning.imports.reader.read import read
 from planning.imports.reader.reading import as_table
 from planning.imports.reader.refusal import Refusal
+from planning.imports.uploads import as_one
+from planning.masterdata.lacking import Lacking
 from planning.models import ImportRun
 from planning.paging import page_of
 
@@ -33,13 +38,13 @@ def imports(request: CellRequest) -> HttpResponse:
         cell.machines, request.POST or None, request.FILES or None, initial={"kind": request.GET.get("kind")}
     )
     if form.is_valid():
-        kind, file, partial = (form.cleaned_data[name] for name in ("kind", "file", "partial"))
-        content, source = file.read(MAX_BYTES + 1), ImportRun.Source.UPLOAD
+        kind, files, partial = (form.cleaned_data[name] for name in ("kind", "file", "partial"))
+        file, source = as_one((file.name, file) for file in files), ImportRun.Source.UPLOAD
         run = offer(
             cell,
             request.who,
             kind,
-            content,
+            file.content,
             Mode.PREVIEW,
             source=source,
             filename=file.name,
@@ -48,10 +53,13 @@ def imports(request: CellRequest) -> HttpResponse:
         )
         return redirect("import", cell.code, run.pk)
     last = dict(cell.imports.filter(outcome=Outcome.IMPORTED).order_by().values_list("kind").annotate(Max("at")))
-    history = cell.imports.defer("content", "changes", "faults", "notes")
+    history = cell.imports.defer("content", "changes", "faults", "notes", "glance", "lacking")
     context = {
         "form": form,
-        "kinds": [{"name": kind, "title": title, "last": last.get(kind)} for kind, title in TITLES.items()],
+        "kinds": [
+            {"name": kind, "title": title, "last": last.get(kind), "exports": bool(handler_for(kind).export)}
+            for kind, title in TITLES.items()
+        ],
         "page": page_of(request, history, HISTORY_PAGE),
     }
     return render(request, "imports/imports.html", context, status=422 if form.errors else 200)
@@ -61,20 +69,46 @@ def imports(request: CellRequest) -> HttpResponse:
 def report(request: CellRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(request.cell.imports.defer("content"), pk=pk)
     if request.method != "POST":
-        page = page_of(request, run.faults or run.changes, REPORT_PAGE)
-        context = {"run": run, "title": TITLES[run.kind], "page": page, **_tally(run)}
-        context["sample"] = _sample_table(run.sample, run.kind)
-        return render(request, "imports/report.html", context)
+        return _report_page(request, run, AnswersForm(run) if run.glance else None)
     if "discard" in request.POST:
         discard(request.cell, request.who, run)
         return redirect("imports", request.cell.code)
-    if confirm(request.cell, request.who, run).outcome == Outcome.WAITING:
+    if confirm(request.cell, request.who, run, "create_missing" in request.POST).outcome == Outcome.WAITING:
         messages.warning(request, "The cell changed in the meantime, so nothing was imported. This is the new preview.")
     return redirect("import", request.cell.code, run.pk)
 
 
+@cell_page(post=Right.IMPORT)
+def answers(request: CellRequest, pk: int) -> HttpResponse:
+    run = get_object_or_404(request.cell.imports.defer("content"), pk=pk)
+    form = AnswersForm(run, request.POST)
+    if run.glance and not form.is_valid():
+        return _report_page(request, run, form)
+    read_again(request.cell, request.who, run, form.stated() if run.glance else {})
+    if run.outcome == Outcome.WAITING and form.cleaned_data["remember"]:
+        stated = form.before | run.stated
+        save_layout(request.cell, request.who, run.kind, {name: stated[name] for name in SETTINGS})
+        messages.success(request, f"The column mapping for {run.kind} is saved.")
+    return redirect("import", request.cell.code, run.pk)
+
+
+def _report_page(request: CellRequest, run: ImportRun, form: AnswersForm | None) -> HttpResponse:
+    context = {
+        "run": run,
+        "title": TITLES[run.kind],
+        "page": page_of(request, run.faults or run.changes, REPORT_PAGE),
+        "sample": _sample_table(run.sample, run.kind),
+        "form": form,
+        "lacking": Lacking(**run.lacking) if run.lacking else None,
+        # In a cell that is running, an unknown one is more likely a slip.
+        "is_new_cell": not request.cell.orders.filter(released_at__isnull=False).exists(),
+        **_tally(run),
+    }
+    return render(request, "imports/report.html", context, status=422 if form and form.errors else 200)
+
+
 def _tally(run: ImportRun) -> dict[str, Any]:
-    always = (Verb.ADDED, Verb.CHANGED, *([Verb.CLOSED] if run.kind == "orders" else []))
+    always = (Verb.ADDED, Verb.CHANGED, *([Verb.CLOSED] if run.kind in ("orders", "jobs") else []))
     counts = [(verb, run.counts.get(verb, 0)) for verb in reversed(Verb) if run.counts.get(verb) or verb in always]
     return {
         "counts": [*counts, ("unchanged", run.counts.get("unchanged", 0))],

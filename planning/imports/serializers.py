@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_serializer
@@ -11,7 +12,7 @@ from planning.imports.reader.units import TIME_UNITS
 from planning.models import ImportRun
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH
 
-SWITCHES = ("check", "confirm", "partial")
+SWITCHES = ("check", "confirm", "partial", "create_missing")
 
 
 class FileSettingsSerializer(serializers.Serializer):
@@ -36,9 +37,19 @@ class ImportOptionsSerializer(FileSettingsSerializer):
         max_length=ID_LENGTH,
         help_text="Whose magazine it is, where there are several.",
     )
+    default_fixture = serializers.CharField(
+        required=False, allow_blank=True, max_length=ID_LENGTH, help_text="Of the operations that name none."
+    )
+    due = serializers.DateField(required=False, help_text="Of the new jobs that have none.")
+    create_missing = serializers.BooleanField(
+        required=False, help_text="Add the tools and fixtures that the file names and the cell lacks."
+    )
     check = serializers.BooleanField(default=False, help_text="Only report what would happen.")
     confirm = serializers.BooleanField(default=False, help_text="Accept a list that is empty or closes most orders.")
     partial = serializers.BooleanField(default=False, help_text="Close or remove nothing that the file leaves out.")  # type: ignore[assignment]
+
+    def validate_due(self, due: date) -> str:
+        return due.isoformat()  # It is stored as JSON while a file waits.
 
     def to_internal_value(self, data: Any) -> dict[str, Any]:
         """A misspelt `check` must not import for real, and a bare `?check` means yes."""
@@ -100,6 +111,10 @@ class ImportReportSerializer(ImportSerializer):
     changes = ChangeSerializer(many=True, help_text=f"The first {LISTED_PER_VERB} of each verb.")
     faults = FaultSerializer(many=True)
     sample = serializers.ListField(child=serializers.DictField(), help_text="The first rows, as they were understood.")
+    lacking = serializers.DictField(
+        child=serializers.ListField(child=serializers.CharField()),
+        help_text="The `tools` and `fixtures` that `create_missing` would add.",
+    )
 
     class Meta(ImportSerializer.Meta):
-        fields = [*ImportSerializer.Meta.fields, "notes", "changes", "faults", "sample"]
+        fields = [*ImportSerializer.Meta.fields, "notes", "changes", "faults", "sample", "lacking"]

@@ -22,6 +22,7 @@ register_converter(FileType, "file_type")
 pages = [
     path("imports/", views.imports, name="imports"),
     path("imports/<int:pk>/", views.report, name="import"),
+    path("imports/<int:pk>/answers/", views.answers, name="import-answers"),
     path("imports/<import_kind:kind>/mapping/", views.layout, name="import-mapping"),
     path("imports/<import_kind:kind>/template.<file_type:file_type>", views.template, name="import-template"),
     path("exports/<import_kind:kind>.<file_type:file_type>", views.export, name="export"),

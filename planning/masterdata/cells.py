@@ -8,7 +8,7 @@ from planning.desk import desk_locked
 from planning.errors import Refused
 from planning.masterdata.edits import Values, plans_affected, store
 from planning.masterdata.limits import check_cell
-from planning.masterdata.week import add_three_shifts
+from planning.masterdata.week import FIRST_CHOICE, add_usual_week
 from planning.models import Cell, Role
 
 SETTING_GROUPS = {
@@ -30,15 +30,16 @@ NOT_IN_PLANS = {"name", "date_order", "search_seconds", *SETTING_GROUPS["Release
 
 
 def create_cell(creator: User, values: Values) -> Cell:
-    """`values` holds the code, any settings, and `three_shifts` for the usual week. The creator administers it."""
+    """`values` holds the code, any settings, and `week` for one of the usual weeks. The creator administers it."""
     cell, settings = Cell(), dict(values)
     three_shifts = settings.pop("three_shifts", False)
+    week = settings.pop("week", "") or (three_shifts and FIRST_CHOICE)
     try:
         with transaction.atomic():
             store(cell, creator.get_username(), cell, settings, "cell")
             cell.memberships.create(user=creator, role=Role.ADMINISTRATOR)
-            if three_shifts:
-                add_three_shifts(cell, creator.get_username())
+            if week:
+                add_usual_week(cell, creator.get_username(), week)
     except IntegrityError:
         raise Refused(f"Someone has just created a cell {cell}.", "cell_exists") from None
     return cell

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from planning.masterdata.usage import items_by_fixture, items_by_machine, items_by_tool, some
-from planning.models import Cell
+from planning.masterdata.lacking import Lacking
+from planning.masterdata.usage import items_by_machine, some
+from planning.models import Cell, Operation
 
 
 @dataclass(frozen=True)
@@ -13,7 +14,7 @@ class Step:
     count: int
     page: str
     action: str
-    import_kind: str = ""
+    imports: tuple[tuple[str, str], ...] = ()  # The kinds of file that bring it, each with its name.
 
 
 def data_steps(cell: Cell) -> list[Step]:
@@ -25,22 +26,29 @@ def data_steps(cell: Cell) -> list[Step]:
             "shifts",
             "Set the shifts",
         ),
-        Step("Tools", "Every tool, and the slots it takes.", cell.tools.count(), "tool-new", "Add tools", "tools"),
-        Step(
-            "Fixtures",
-            "Each type of fixture, and how many there are.",
-            cell.fixtures.count(),
-            "fixture-new",
-            "Add fixtures",
-            "fixtures",
-        ),
         Step(
             "Items and routings",
             "For each operation its minutes, fixture and tools.",
             cell.items.filter(operations__isnull=False).distinct().count(),
             "item-new",
             "Add items",
-            "routings",
+            (("routings", "routings"), ("jobs", "a job list")),
+        ),
+        Step(
+            "Tools",
+            "Those that the routings call for, and the slots they take.",
+            cell.tools.count(),
+            "tool-new",
+            "Add tools",
+            (("programs", "NC programs"), ("tool-sets", "tool sets"), ("tools", "a tool table")),
+        ),
+        Step(
+            "Fixtures",
+            "Each type of fixture, and how many there are.",
+            cell.fixtures.count(),
+            "fixture-new",
+            "Add fixtures",
+            (("fixtures", "a list"),),
         ),
         Step(
             "Orders",
@@ -48,7 +56,7 @@ def data_steps(cell: Cell) -> list[Step]:
             cell.orders.count(),
             "rush-order",
             "Enter an order",
-            "orders",
+            (("orders", "the daily list"),),
         ),
     ]
 
@@ -65,8 +73,9 @@ def is_set_up(cell: Cell) -> bool:
 
 def gaps(cell: Cell) -> list[str]:
     """What keeps orders from being ready although every step is ticked."""
-    tools = sorted(items_by_tool(cell).keys() - set(cell.tools.values_list("code", flat=True)))
-    fixtures = sorted(items_by_fixture(cell).keys() - set(cell.fixtures.values_list("code", flat=True)))
+    tools, fixtures = Lacking.of(cell)
+    waiting = Operation.objects.filter(item__cell=cell, awaits_tools=True).values_list("tool_set", "program")
+    sets, programs = sorted({name for name, _ in waiting if name}), sorted({name for of, name in waiting if not of})
     known = {machine.code for machine in cell.machines}
     machines = sorted(items_by_machine(cell).keys() - known) if len(known) > 1 else []
     unrouted = list(cell.items.filter(operations=None).values_list("code", flat=True))
@@ -76,6 +85,8 @@ def gaps(cell: Cell) -> list[str]:
             ("Routings call for {}, which the tool list lacks.", "tool", tools),
             ("Routings call for {}, which the fixture list lacks.", "fixture", fixtures),
             ("Routings call for {}, which the cell lacks.", "machine", machines),
+            ("Routings take their tools from {}, still to be imported.", "tool set", sets),
+            ("Routings take their tools from {}, still to be imported.", "NC program", programs),
             ("There is no routing for {}.", "item", unrouted),
         )
         if codes

@@ -10,6 +10,7 @@ from planning.masterdata.machines import MACHINE_SETTINGS
 from planning.masterdata.routings import MOST_OPERATIONS
 from planning.masterdata.tool_list import read_tool_list
 from planning.masterdata.typed_lists import BreakList, NumberList, TypedList
+from planning.masterdata.week import FIRST_CHOICE, WEEK_CHOICES
 from planning.models import Cell, ExtraShift, Fixture, Holiday, Item, Machine, Operation, ShiftPattern, Tool
 from planning.models.cell import time_zones
 from planning.models.crew import CREW
@@ -104,12 +105,14 @@ class MachineForm(FoldingForm):
 
 class NewCellForm(forms.ModelForm):
     time_zone = zone_field()
-    three_shifts = forms.BooleanField(
-        label="Start with the usual week",
-        help_text="Monday to Friday: 06:00–14:00 and 14:00–22:00 with one operator, and an unattended night.",
+    week = forms.ChoiceField(
+        label="Shifts",
+        choices=[*WEEK_CHOICES, ("", "None yet")],
+        help_text="With one operator. Each shift can be changed later.",
         required=False,
-        initial=True,
+        initial=FIRST_CHOICE,
     )
+    three_shifts = forms.BooleanField(required=False, widget=forms.HiddenInput)  # What scripts send for the first.
 
     class Meta:
         model = Cell

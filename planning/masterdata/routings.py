@@ -9,6 +9,7 @@ from planning.changes import record
 from planning.desk import desk_locked
 from planning.errors import Refused
 from planning.masterdata.edits import KIND, Values, discard, reload, store
+from planning.masterdata.tool_sources import carry_over_sources
 from planning.masterdata.usage import some
 from planning.models import Cell, Item, Operation
 from planning.models.cell import ID_LENGTH
@@ -47,7 +48,9 @@ def replace_routing(cell: Cell, who: str, item: Item, steps: Sequence[Values]) -
     operations = [Operation(item=item, position=position, **step) for position, step in enumerate(steps, 1)]
     if faults := list(routing_faults(operations)):
         raise ValidationError({"operations": faults})
-    if differences := list(routing_differences(item.operations.all(), operations)):
+    old = list(item.operations.all())
+    carry_over_sources(cell, old, operations)
+    if differences := list(routing_differences(old, operations)):
         item.operations.all().delete()
         Operation.objects.bulk_create(operations)
         record(cell, who, KIND, f"Changed the routing of item {item}: {'; '.join(differences)}")

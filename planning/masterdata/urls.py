@@ -8,6 +8,7 @@ from planning.masterdata.pages import calendar, cell, equipment, items, machines
 
 pages = [
     path("setup/", cell.overview, name="setup"),
+    path("setup/lacking/", cell.lacking, name="add-lacking"),
     path("setup/cell/", cell.settings, name="cell-settings"),
     path("setup/cell/delete/", cell.cell_delete, name="cell-delete"),
     path("setup/machines/", machines.machines, name="machines"),

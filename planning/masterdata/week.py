@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable
 from datetime import time
 from itertools import combinations
+from typing import NamedTuple
 
 from planning.changes import locked, record
 from planning.errors import Refused
@@ -13,6 +14,26 @@ from planning.models.shifts import Weekday
 
 WEEK_MINUTES = 7 * DAY_MINUTES
 THREE_SHIFTS = (("first", time(6), time(14), 1), ("second", time(14), time(22), 1), ("night", time(22), time(6), 0))
+DAY_AND_NIGHT = (("day", time(7), time(16), 1), ("night", time(16), time(7), 0))
+ALL_ATTENDED = tuple((name, start, end, 1) for name, start, end, _ in THREE_SHIFTS)
+
+
+class UsualWeek(NamedTuple):
+    title: str
+    days: int  # From Monday.
+    shifts: Collection[tuple[str, time, time, int]]
+
+
+FIRST_CHOICE = "two-shifts-and-night"
+USUAL_WEEKS = {
+    FIRST_CHOICE: UsualWeek("Two shifts (06–22) and an unattended night, Mon–Fri", 5, THREE_SHIFTS),
+    "day-and-night": UsualWeek("A day shift (07–16) and an unattended night, Mon–Fri", 5, DAY_AND_NIGHT),
+    "day": UsualWeek("A day shift (07–16) only, Mon–Fri", 5, DAY_AND_NIGHT[:1]),
+    "two-shifts": UsualWeek("Two shifts (06–22) only, Mon–Fri", 5, THREE_SHIFTS[:2]),
+    "three-shifts": UsualWeek("Three attended shifts, Mon–Fri", 5, ALL_ATTENDED),
+    "every-day": UsualWeek("Two shifts (06–22) and an unattended night, every day", 7, THREE_SHIFTS),
+}
+WEEK_CHOICES = [(code, week.title) for code, week in USUAL_WEEKS.items()]
 
 
 def length(shift: ShiftPattern) -> int:
@@ -69,10 +90,12 @@ def copy_day(cell: Cell, who: str, source: int, targets: Iterable[int]) -> None:
         settle_week(cell)
 
 
-def add_three_shifts(cell: Cell, who: str) -> None:
+def add_usual_week(cell: Cell, who: str, code: str = FIRST_CHOICE) -> None:
+    if (week := USUAL_WEEKS.get(code)) is None:
+        raise Refused(f"Choose one of the usual weeks: {', '.join(USUAL_WEEKS)}.", "unknown_week")
     with locked(cell):
         if cell.shift_patterns.exists():
             raise Refused("The week has shifts already.", "shifts_overlap")
-        fill_days(cell, range(Weekday.SATURDAY), THREE_SHIFTS)
-        record(cell, who, KIND, "Added two attended shifts and an unattended night, Monday to Friday")
+        fill_days(cell, range(week.days), week.shifts)
+        record(cell, who, KIND, f"Added a week of shifts: {week.title}")
         settle_week(cell)

@@ -10,6 +10,7 @@ from planning.models.orders import Order, OrderOperation
 from planning.models.proposals import KeptProposal
 from planning.models.routings import Item, Operation
 from planning.models.shifts import ExtraShift, Holiday, ShiftPattern
+from planning.models.tool_sources import Program, ToolSet
 
 __all__ = [
     "Action",
@@ -35,10 +36,12 @@ __all__ = [
     "Order",
     "OrderOperation",
     "OutlookWeek",
+    "Program",
     "Role",
     "SetupFile",
     "SetupPicture",
     "SetupSheet",
     "ShiftPattern",
     "Tool",
+    "ToolSet",
 ]

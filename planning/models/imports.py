@@ -39,8 +39,10 @@ class ImportRun(models.Model):
     notes = models.JSONField(default=list)
     sample = models.JSONField(default=list)  # The first rows, as they were understood.
     faults = models.JSONField(default=list)
+    lacking = models.JSONField(default=dict)  # The tools and fixtures that it names and the cell does not have.
 
-    # Kept only while it waits.
+    # Kept only while it waits, or while a refused upload can still be read in another way.
+    glance = models.JSONField(default=dict)  # The top of the file, as it stands.
     content = models.BinaryField(default=b"")
     stated = models.JSONField(default=dict)  # Encoding and the like, where the sender gave them.
     fingerprint = models.CharField(max_length=64, blank=True)  # Of the changes that the preview showed.

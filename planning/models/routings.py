@@ -50,6 +50,7 @@ class OperationFields(models.Model):
     machines = models.JSONField(
         default=list, blank=True, validators=[validate_codes], help_text="Those that can cut it. Empty is all."
     )
+    awaits_tools = models.BooleanField(default=False, editable=False)  # From a tool set or program not yet imported.
 
     class Meta:
         abstract = True
@@ -68,6 +69,7 @@ class OperationFields(models.Model):
 
 class Operation(OperationFields):
     item = models.ForeignKey(Item, models.CASCADE, related_name="operations")
+    tool_set = models.CharField(max_length=ID_LENGTH, blank=True, editable=False)  # Its tools follow that set.
 
     class Meta(OperationFields.Meta):
         constraints = [

@@ -8,7 +8,7 @@ from django.db.models import F, QuerySet
 from planning.models import Load, Order, OrderOperation
 from planning.models.routings import OperationFields
 
-ROUTING_FIELDS = [field.name for field in OperationFields._meta.fields]
+ROUTING_FIELDS = [field.name for field in OperationFields._meta.fields if field.editable]
 
 
 def routing_values(operation: OperationFields) -> dict[str, object]:

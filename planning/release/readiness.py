@@ -21,6 +21,7 @@ class Step(NamedTuple):
     parts_per_load: int
     machines: list[str]
     pk: int
+    awaits_tools: bool = False
 
 
 def tools_are(codes: Sequence[str], state: str) -> str:
@@ -69,6 +70,8 @@ class Means:
         return [tools_are(sorted(tools), state) for state, tools in faults.items() if tools]
 
     def step_lacks(self, step: Step) -> Iterator[str]:
+        if step.awaits_tools:
+            yield f"Operation {step.code} waits for its tool set or NC program to be imported"
         fixture = self.fixtures.get(step.fixture)
         if fixture is None or not fixture.count:
             yield f"The cell has no fixture {step.fixture}"

@@ -95,6 +95,7 @@ def _products(cell: Cell, lots: list[tuple[int, int, date]]) -> dict[int, Produc
         item.pk: Product(operations, tuple(sizes[item.pk]), tuple(sizes[item.pk].values()))
         for item in cell.items.filter(pk__in=sizes).prefetch_related("operations")
         if (operations := tuple(engine_operation(step, machines) for step in item.operations.all()))
+        and not any(step.awaits_tools for step in item.operations.all())
     }
 
 

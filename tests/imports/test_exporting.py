@@ -6,7 +6,6 @@ import pytest
 
 from planning.imports.downloads import FILE_TYPES, export_response, template_response
 from planning.imports.layouts import save_layout
-from planning.imports.reader.kinds import KINDS
 from planning.models import Cell, ErpListing, Operation
 from shopfloor.models import ResidentTool
 from tests.imports.files import MAPICS_HEADER, daily_list, imported, lines, sample
@@ -18,9 +17,17 @@ FURTHER = [
     ("magazine", "tool,pocket,uses_left", "S,17,5", "S 2,19,12", "U3,18,"),
     ("fixtures", "fixture,pallets", "Cube,21 23"),
     ("routings", "item,operation,minutes,fixture,tools,setups,setup_minutes,wait_minutes", "Q,10,5,A,S,2,7.5,90"),
+    (
+        "routings",
+        "item,operation,minutes,fixture,tool_set,program",
+        "R,10,5,A,Roughing,",
+        "R,20,5,A,Later,",
+        "R,30,5,A,,O8",
+    ),
+    ("tool-sets", "Odd,EM 10,D8;5", "Empty"),
     ("orders", "order,item,quantity,due,ready_at", "COMES,Q,1,2027-01-29,2027-01-12 10:00"),
 ]
-IN_ORDER = ("tools", "fixtures", "routings", "orders", "magazine", "capacity")
+IN_ORDER = ("tools", "fixtures", "routings", "orders", "magazine", "capacity", "programs", "tool-sets")
 
 
 @pytest.fixture
@@ -45,7 +52,7 @@ def filled(cell):
 
 
 def everything(cell):
-    own = (cell.orders, cell.items, cell.tools, cell.fixtures, cell.outlook_weeks)
+    own = (cell.orders, cell.items, cell.tools, cell.fixtures, cell.outlook_weeks, cell.tool_sets, cell.programs)
     others = (Operation.objects, ResidentTool.objects, ErpListing.objects)
     cell.refresh_from_db()
     return [cell.revision, *(list(rows.order_by("pk").values()) for rows in (*own, *others))]
@@ -53,16 +60,16 @@ def everything(cell):
 
 def test_an_export_has_further_columns_only_where_the_cell_uses_them(filled):
     def headings(cell):
-        return {name for kind in KINDS for name in export_response(cell, kind, "csv").text.split()[0].split(",")}
+        return {name for kind in IN_ORDER for name in export_response(cell, kind, "csv").text.split()[0].split(",")}
 
     further = "life_uses sister_numbers uses_left copy sister_group pallets setups setup_minutes wait_minutes ready_at"
-    assert headings(filled) - headings(make_cell("C2")) == set(further.split())
+    assert headings(filled) - headings(make_cell("C2")) == {*further.split(), "tool_set"}
 
 
 @pytest.mark.parametrize("file_type", FILE_TYPES)
 def test_every_export_imports_again_unchanged_whatever_the_settings(filled, file_type):
     before = everything(filled)
-    for kind in KINDS:
+    for kind in IN_ORDER:
         save_layout(filled, "planner", kind, {"decimal_mark": ",", "date_order": "mdy", "encoding": "273"})
         run = imported(filled, kind, export_response(filled, kind, file_type).content)
         assert (kind, run.changes, run.question) == (kind, [], "")

@@ -128,3 +128,18 @@ def test_a_saved_device_picks_this_cells_machine(cell, api):
     api.put("/api/v1/cells/C1/imports/magazine/mapping/", {"device": "mill-a"})
     api.post("/api/v1/cells/C1/imports/magazine/", field_sample("assets-two-machines.xml"), content_type="text/xml")
     assert dict(cell.magazine.values_list("tool__code", "pocket")) == {"7": 1, "8": 2}
+
+
+def test_a_job_list_comes_with_its_date_and_may_add_what_is_lacking(cell, api):
+    content, address = lines("job,item,minutes,tools", "1,X,30,T90"), f"{ROOT}imports/jobs/"
+    assert send(api, content, "?due=soon", address).status_code == 400
+    checked = send(api, content, "?due=2027-01-20&check", address)
+    assert checked.data["lacking"] == {"tools": ["T90"], "fixtures": ["Default"]}
+    assert send(api, content, "?due=2027-01-20&create_missing&default_fixture=Cube", address).status_code == 200
+    assert (cell.orders.get().due.day, cell.fixtures.get(code="Cube").count) == (20, cell.pallet_places)
+    assert api.get(f"{ROOT}exports/jobs/").status_code == 404
+
+
+def test_a_form_may_hold_several_nc_programs(cell, api):
+    files = [SimpleUploadedFile(f"{name}.nc", b"T1 M6") for name in "ab"]
+    assert api.post(f"{ROOT}imports/programs/", {"file": files}, format="multipart").data["summary"] == "2 added."

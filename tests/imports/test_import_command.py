@@ -59,3 +59,12 @@ def test_with_several_cells_one_must_be_named_and_a_check_keeps_nothing(cell, ca
     report = json.loads(capsys.readouterr().out)
     assert (report["rows"], report["counts"]["added"]) == (EXPECTED_ORDERS, 4)
     assert not cell.orders.exists()
+
+
+def test_nc_programs_may_be_several_files(tmp_path, capsys):
+    (tmp_path / "lid.nc").write_text("T7 M6\nM98 P5\nM30")
+    (tmp_path / "O5.nc").write_text("N1T15M6\nM99")
+    files = [str(tmp_path / name) for name in ("lid.nc", "O5.nc")]
+    assert main(["import", "programs", *files, "--check", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out) == {"rows": [{"program": "lid", "tools": ["7", "15"]}]}
+    assert main(["import", "tools", *files, "--check"]) == 1

@@ -1,9 +1,9 @@
 import pytest
 
 from planning.errors import Refused
+from planning.spellings import program_key
 from shopfloor.bookings.routine.scans import operation_code
 from shopfloor.floor.agenda import sequence
-from shopfloor.link.runs.programs import program_key
 from tests.bookings.floor import API, do, load_of, replan_asked, states, step, undo_last, work
 from tests.link.machine import Machine, answer, booked, clamped, questions
 from tests.shop import add_machine, make_released, plan_now

@@ -16,7 +16,7 @@ def owner(users):
     return users["admin"]
 
 
-@pytest.mark.parametrize(("ticked", "shifts"), [({"three_shifts": "on"}, 15), ({}, 0)])
+@pytest.mark.parametrize(("ticked", "shifts"), [({"three_shifts": "on"}, 15), ({"week": "day"}, 5), ({}, 0)])
 def test_a_new_cell_leads_to_its_checklist(owner, signed_in, ticked, shifts):
     assert signed_in("admin").post("/new-cell/", NEW | ticked).url == "/cells/N1/setup/"
     cell = Cell.objects.get()

@@ -64,3 +64,22 @@ def test_the_usual_week_only_fills_an_empty_one(cell, signed_in):
     cell.shift_patterns.all().delete()
     planner.post(f"{SETUP}shifts/usual-week/")
     assert planner.get(f"{SETUP}shifts/").context["attended_hours"] == 80
+
+
+@pytest.mark.parametrize(
+    ("week", "open_hours", "attended_hours"),
+    [
+        ("day-and-night", 120, 45),
+        ("day", 45, 45),
+        ("two-shifts", 80, 80),
+        ("three-shifts", 120, 120),
+        ("every-day", 168, 112),
+        ("no-such-week", 0, 0),
+    ],
+)
+def test_a_week_is_chosen_from_the_usual_ones(cell, signed_in, week, open_hours, attended_hours):
+    planner = signed_in("planner")
+    cell.shift_patterns.all().delete()
+    planner.post(f"{SETUP}shifts/usual-week/", {"week": week})
+    shown = planner.get(f"{SETUP}shifts/").context
+    assert (shown["open_hours"], shown["attended_hours"]) == (open_hours, attended_hours)

@@ -6,19 +6,28 @@ from typing import NamedTuple
 
 from django.conf import settings
 
-from planning.imports.applying import fixtures, orders, outlook, routings, tools
+from planning.imports.applying import fixtures, jobs, orders, outlook, programs, routings, tool_sets, tools
 from planning.imports.effects import Effects
 from planning.imports.reader.reading import Reading
 from planning.imports.writes import Writes
 from planning.models import Cell
 
-MODULES = {"orders": orders, "routings": routings, "tools": tools, "fixtures": fixtures, "capacity": outlook}
+MODULES = {
+    "orders": orders,
+    "routings": routings,
+    "tools": tools,
+    "fixtures": fixtures,
+    "capacity": outlook,
+    "programs": programs,
+    "tool-sets": tool_sets,
+    "jobs": jobs,
+}
 
 
 class Handler(NamedTuple):
     apply: Callable[[Cell, Reading, bool, Writes], Effects]  # At the desk; the flag says that the file is partial.
     header: Sequence[str]
-    export: Callable[[Cell], Iterable[Sequence[object]]]
+    export: Callable[[Cell], Iterable[Sequence[object]]] | None
     example: Sequence[Sequence[object]]
     further: Sequence[str]  # Columns of `export` after the header, which only a cell that uses them gets.
 

@@ -26,16 +26,19 @@ UNNAMED = "no longer on the list"
 AGREES = "agrees with the ERP again"
 
 
-def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effects:
+def apply(
+    cell: Cell, reading: Reading, partial: bool, writes: Writes, routed: dict[str, Item] | None = None
+) -> Effects:
+    """`routed` are the items, where the same file brings them with their routings."""
     rows: list[OrderRow] = [row for row in reading.rows if (row.cell or cell.code).lower() == cell.code.lower()]
     statuses = dict(cell.orders.values_list("number", "status"))
     daily = Reconciliation(cell, reading, rows, partial)
     new = {str(row.item): row.description or "" for row in daily.open_rows if row.order not in statuses}
-    daily.items = items_for(cell, {str(row.item): "" for row in daily.open_rows} | new, writes)
+    daily.items = routed or items_for(cell, {str(row.item): "" for row in daily.open_rows} | new, writes)
     if others := len(reading.rows) - len(rows):
         daily.effects.notes.append(f"Rows of other cells, passed over: {others:,}.")
     daily.effects.note_lookalikes([row.order for row in daily.open_rows if row.order not in statuses], statuses)
-    _note_missing_routings(cell, sorted(daily.items), daily.effects)
+    _note_missing_routings(cell, [] if routed else sorted(daily.items), daily.effects)
 
     # Only a planner moves an order into or out of the cell, and bookings touch no other. So most of a list is done
     # while they go on.

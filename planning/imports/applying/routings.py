@@ -4,12 +4,15 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 
 from planning.imports.applying.items import items_for
+from planning.imports.applying.operations import note_consequences
+from planning.imports.applying.tooling import Tooling
 from planning.imports.effects import Effects, Verb, assign
 from planning.imports.reader.kinds.routings import OperationRow
 from planning.imports.reader.kinds.tool_lists import NO_TOOLS
 from planning.imports.reader.reading import Reading
 from planning.imports.writes import Writes
-from planning.models import Cell, Operation, Order
+from planning.masterdata.tool_sources import SOURCE_FIELDS
+from planning.models import Cell, Item, Operation
 from planning.release.loads import ROUTING_FIELDS
 
 HEADER = (
@@ -24,67 +27,67 @@ HEADER = (
     "parts_per_load",
 )
 USUAL = {"setups": 1, "setup_minutes": 0, "wait_minutes": 0}
-FURTHER = (*USUAL, "machines")
+FURTHER = (*USUAL, "machines", "tool_set")
 EXAMPLE = [
     ("001234", "0010", 42.5, "Vice", "T1", 12, "O1001", True, 1),
     ("001234", "0010", 42.5, "Vice", "T2", 8.5, "O1001", True, 1),
     ("001234", "0020", 30, "Tombstone", "T2", None, "O1002", False, 2),
 ]
-PLAIN_COLUMNS = ("minutes", "fixture", "tools", "program", "unattended", "parts_per_load")
-LEFT_BEHIND = "Released orders that keep their old routing, until they take the new one on their page"
+PLAIN_COLUMNS = ("minutes", "fixture", "program", "unattended", "parts_per_load")
 LABELS = {"tool_minutes": "cutting minutes"}
 
 
-def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effects:
+def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes, items: dict[str, Item] | None = None) -> Effects:
     routings: dict[str, list[OperationRow]] = defaultdict(list)
     for row in reading.rows:
         routings[row.item].append(row)
-    items = items_for(cell, dict.fromkeys(routings, ""), writes)
+    items = items or items_for(cell, dict.fromkeys(routings, ""), writes)
     stored: dict[int, dict[str, Operation]] = defaultdict(dict)
     for operation in Operation.objects.filter(item__cell=cell):
         stored[operation.item_id][operation.code] = operation
 
     effects = Effects()
+    tooling = Tooling(cell, reading, effects, writes)
     to_delete: list[Operation] = []
     to_save: list[Operation] = []
-    revised: set[str] = set()
+    named: list[Operation] = []
     for code, rows in routings.items():
-        old = stored[items[code].pk]
-        new, differences = _revised(old, rows, items[code].pk, reading.headings)
+        old = stored.pop(items[code].pk, {})
+        new, differences = _revised(old, rows, items[code].pk, reading.headings, tooling)
         if old:
             effects.add_differences(code, differences)
         else:
             effects.add(Verb.ADDED, code, f"operations {', '.join(new)}")
+        named += new.values()
         if differences:
-            revised.add(code)
             to_save += new.values()
             to_delete += [operation for name, operation in old.items() if name not in new]
+    others = tooling.follow_sets([operation for steps in stored.values() for operation in steps.values()])
     writes.delete(to_delete)
-    writes.save(to_save, ROUTING_FIELDS)
-    released = cell.orders.filter(status=Order.Status.RELEASED).values_list("number", "item__code")
-    effects.note(LEFT_BEHIND, [number for number, item in released if item in revised])
-    _note_unknown_equipment(cell, reading.rows, effects)
+    writes.save([*to_save, *others], [*ROUTING_FIELDS, *SOURCE_FIELDS])
+    note_consequences(cell, [*named, *others], {operation.item_id for operation in (*to_save, *others)}, effects)
+    _note_unknown_machines(cell, reading.rows, effects)
     return effects
 
 
 def _revised(
-    old: dict[str, Operation], rows: list[OperationRow], item_id: int, columns: Collection[str]
+    old: dict[str, Operation], rows: list[OperationRow], item_id: int, columns: Collection[str], tooling: Tooling
 ) -> tuple[dict[str, Operation], list[str]]:
     if [row.operation for row in sorted(rows, key=lambda row: row.row)] == list(old):
         rows = sorted(rows, key=lambda row: row.row)  # A sequence made by hand need not follow the numbers.
     new, differences = {}, []
     for position, row in enumerate(rows, 1):
-        operation = new[row.operation] = old.get(row.operation) or Operation(item_id=item_id, code=row.operation)
-        values = {name: getattr(row, name) for name in PLAIN_COLUMNS if name in columns}
+        operation = old.get(row.operation) or Operation(item_id=item_id, code=row.operation, fixture=row.fixture)
+        values = {name: getattr(row, name) for name in PLAIN_COLUMNS if name in columns} | tooling.of(row, operation)
         for name, usual in USUAL.items():
             if name in columns or getattr(row, name) is not None:
                 values[name] = getattr(row, name) or usual
         if "machines" in columns:
             values["machines"] = row.machines or []
         timed = row.cutting_minutes if row.cutting_minutes or "cutting_minutes" in columns else operation.tool_minutes
-        values["tool_minutes"] = {tool: minutes for tool, minutes in timed.items() if tool in row.tools}
+        values["tool_minutes"] = {tool: minutes for tool, minutes in timed.items() if tool in values["tools"]}
         revisions = assign(operation, values, LABELS)
-        operation.position = position
+        operation.position, new[row.operation] = position, operation
         if revisions and operation.pk:
             differences.append(f"operation {row.operation}: {', '.join(revisions)}")
     if list(new) != list(old):
@@ -92,12 +95,7 @@ def _revised(
     return new, differences
 
 
-def _note_unknown_equipment(cell: Cell, rows: Sequence[OperationRow], effects: Effects) -> None:
-    tools, fixtures = {tool for row in rows for tool in row.tools}, {row.fixture for row in rows}
-    for what, needed, stored in (("Tools", tools, cell.tools), ("Fixtures", fixtures, cell.fixtures)):
-        known = set(stored.values_list("code", flat=True))
-        effects.note(f"{what} that the cell does not have; orders that need them are not ready", sorted(needed - known))
-        effects.note_lookalikes(sorted(needed - known), known)
+def _note_unknown_machines(cell: Cell, rows: Sequence[OperationRow], effects: Effects) -> None:
     machines = cell.machines
     strangers = sorted({code for row in rows for code in row.machines or ()} - {machine.code for machine in machines})
     fate = "an operation that names no other is not ready" if machines.several else "its only one cuts everything"
@@ -110,6 +108,6 @@ def export(cell: Cell) -> Iterator[Sequence[object]]:
         what = (step.item.code, step.code, step.minutes, step.fixture)
         how = [step.program, step.unattended, step.parts_per_load]
         how += [None if getattr(step, name) == usual else getattr(step, name) for name, usual in USUAL.items()]
-        how.append(" ".join(step.machines) or None)
-        for tool in step.tools or [NO_TOOLS]:
+        how += [" ".join(step.machines) or None, step.tool_set or None]
+        for tool in step.tools or [None if step.awaits_tools else NO_TOOLS]:
             yield *what, tool, step.tool_minutes.get(tool), *how

@@ -28,10 +28,20 @@ class Column:
     least: float = 0
     most: float = 1_000_000
     unit: str = ""
-    unless: str = ""  # Another column that can stand in for this required one.
+    unless: str = ""  # Other columns that can stand in for this required one, with blanks between them.
     from_mapics: bool = False  # Written with decimals and never with a thousands separator.
     numbered: bool = False  # May be spread over columns "Tool 1", "Tool 2" and so on.
     measures: str = ""  # Headings of a length of time that fit with any unit, as "run time" in "Run time (h)".
+    place: int | None = None  # Where a file with no header has it, from 0.
+
+    @property
+    def stand_ins(self) -> list[str]:
+        return self.unless.split()
+
+    @property
+    def runs_on(self) -> bool:
+        """It takes the rest of each row, however long that is."""
+        return self.numbered and self.place is not None
 
     @property
     def is_duration(self) -> bool:

@@ -7,68 +7,103 @@ from itertools import islice
 from planning.imports.reader.columns import Column
 from planning.imports.reader.delimited import separators_for, split_rows
 from planning.imports.reader.fixed_width import cut_rows, spans_under
+from planning.imports.reader.glance import Glance
 from planning.imports.reader.grid import Grid, Row, filled_rows
 from planning.imports.reader.header import Header, best_header
 from planning.imports.reader.json_rows import json_grid
 from planning.imports.reader.layout import Layout
 from planning.imports.reader.limits import HEADER_WITHIN_ROWS, MAX_LINES, MAX_ROWS, TOO_MANY_ROWS
-from planning.imports.reader.refusal import Refusal, listed, quoted
+from planning.imports.reader.refusal import Refusal, quoted
 from planning.imports.reader.table import Table, table_by_position, table_under
 from planning.imports.reader.units import plain
 from planning.imports.reader.workbook import sheets_of
 
 
-def workbook_table(data: bytes, kind: str, columns: Sequence[Column], layout: Layout, notes: list[str]) -> Table:
-    found = sheets_of(data)
+def workbook_table(
+    data: bytes, kind: str, columns: Sequence[Column], layout: Layout, notes: list[str], glance: Glance | None = None
+) -> Table:
+    found, glance = sheets_of(data), glance or Glance()
     sheets = {name: grid for name, grid in found.items() if grid and grid.rows}
     if not sheets:
         raise Refusal("The workbook is empty.")
     headers = {name: best_header(grid.rows, columns, layout) for name, grid in sheets.items()}
-    name = _sheet_to_read(headers, kind, layout)
-    if others := [quoted(other) for other, grid in found.items() if other != name and (grid is None or grid.rows)]:
-        notes.append(f"Read the sheet {quoted(name)}, and not {listed(others)}.")
-    if headers[name].missing and layout.positions:
-        return table_by_position(layout.positions, sheets[name], columns, layout, notes)
-    return table_under(headers[name], sheets[name], columns, layout, notes)
+    name = max(headers, key=lambda name: headers[name].fit)
+    try:
+        name = _sheet_to_read(headers, kind, layout, any(column.runs_on for column in columns))
+    finally:
+        glance.take_sheets(sheets, name)
+        glance.take(sheets[name].rows, headers[name], columns, _positions(headers[name], columns, layout))
+    table = sheet_table(sheets[name], columns, layout, notes)
+    table.sheet = name
+    table.other_sheets = {other: grid for other, grid in found.items() if other != name and (not grid or grid.rows)}
+    return table
 
 
-def _sheet_to_read(headers: dict[str, Header], kind: str, layout: Layout) -> str:
+def sheet_table(grid: Grid, columns: Sequence[Column], layout: Layout, notes: list[str]) -> Table:
+    header = best_header(grid.rows, columns, layout)
+    if header.missing and (positions := _positions(header, columns, layout)):
+        return table_by_position(positions, grid, columns, layout, notes)
+    return table_under(header, grid, columns, layout, notes)
+
+
+def _positions(header: Header, columns: Sequence[Column], layout: Layout) -> dict[str, int]:
+    """The site's, or else the kind's own for a file in which no heading is known."""
+    usual = {column.name: column.place for column in columns if column.place is not None}
+    return layout.positions or ({} if header.places else usual)
+
+
+def _sheet_to_read(headers: dict[str, Header], kind: str, layout: Layout, needs_no_header: bool) -> str:
     fitting = [name for name, header in headers.items() if not header.missing]
-    for wanted, among in ((layout.sheet, list(headers)), (kind, fitting)):
+    for wanted, among in ((layout.sheet, list(headers)), (kind, list(headers) if needs_no_header else fitting)):
         for name in among:
             if wanted and plain(name) == plain(wanted):
                 return name
     if layout.sheet and len(headers) > 1:
         raise Refusal(f"The workbook has no sheet {quoted(layout.sheet)}, only {', '.join(map(quoted, headers))}.")
-    candidates = fitting or (list(headers) if layout.positions else [])
+    candidates = fitting or (list(headers) if layout.positions or needs_no_header else [])
     if len(candidates) > 1:
         names = " and ".join(map(quoted, candidates))
         raise Refusal(f"The sheets {names} could each hold the {kind}. Name one {quoted(kind)}, or state the sheet.")
     return max(headers, key=lambda name: headers[name].fit)
 
 
-def json_table(text: str, kind: str, columns: Sequence[Column], layout: Layout, notes: list[str]) -> Table:
-    grid = json_grid(text, kind)
+def json_table(
+    text: str, kind: str, columns: Sequence[Column], layout: Layout, notes: list[str], glance: Glance | None = None
+) -> Table:
+    return keyed_table(json_grid(text, kind), columns, layout, notes, glance or Glance())
+
+
+def keyed_table(grid: Grid, columns: Sequence[Column], layout: Layout, notes: list[str], glance: Glance) -> Table:
+    """Of a grid whose first row is known to be its header."""
     if not grid.rows:
         return Table({}, layout, notes)
-    return table_under(best_header(grid.rows[:1], columns, layout), grid, columns, layout, notes)
+    header = best_header(grid.rows[:1], columns, layout)
+    glance.take(grid.rows, header, columns, {})
+    return table_under(header, grid, columns, layout, notes)
 
 
-def text_table(text: str, columns: Sequence[Column], layout: Layout, notes: list[str]) -> Table:
+def text_table(
+    text: str, columns: Sequence[Column], layout: Layout, notes: list[str], glance: Glance | None = None
+) -> Table:
     """A header wins over a mapping by position, so that a site with such a mapping can still import our exports."""
     if text.count("\n") > MAX_LINES:
         raise Refusal(TOO_MANY_ROWS)
     headers = {mark: best_header(split_rows(text, mark), columns, layout) for mark in separators_for(text)}
     separator = max(headers, key=lambda mark: (headers[mark].fit, len(headers[mark].row.cells)))
-    header = headers[separator]
+    header, glance = headers[separator], glance or Glance()
     _count_rows(text, header.row.number)
+    positions = _positions(header, columns, layout)
+    if header.missing and (positions or not header.places):
+        separator = steadiest_separator(text)
+    glance.take(split_rows(text, separator), header, columns, positions)
     if header.missing and layout.spans:
         grid = Grid(filled_rows(cut_rows(text.split("\n"), list(layout.spans.values()))))
         return table_by_position({name: place for place, name in enumerate(layout.spans)}, grid, columns, layout, notes)
-    if header.missing and layout.positions:
-        return table_by_position(layout.positions, _delimited(text, steadiest_separator(text)), columns, layout, notes)
-    if header.missing and (listing := _listing(text, columns, layout)):
+    if header.missing and not layout.positions and (listing := _listing(text, columns, layout)):
+        glance.take(listing[1].rows, listing[0], columns, {})
         return table_under(*listing, columns, layout, notes)
+    if header.missing and positions:
+        return table_by_position(positions, _delimited(text, separator), columns, layout, notes)
     if layout.positions or layout.spans:
         notes.append("The file has a header, so the mapping by position was not used.")
     return table_under(header, _delimited(text, separator), columns, layout, notes)

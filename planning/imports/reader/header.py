@@ -25,7 +25,7 @@ class Header:
 
 def missing_from(present: Iterable[str], columns: Sequence[Column]) -> list[str]:
     names = set(present)
-    return [column.name for column in columns if column.required and not names & {column.name, column.unless}]
+    return [column.name for column in columns if column.required and not names & {column.name, *column.stand_ins}]
 
 
 def best_header(rows: Iterable[Row], columns: Sequence[Column], layout: Layout) -> Header:

@@ -17,6 +17,15 @@ def is_json(text: str) -> bool:
 
 def json_grid(text: str, kind: str) -> Grid:
     """The objects as rows from 1, under a row 0 of their keys. No objects give no rows at all."""
+    objects = json_objects(text, kind)
+    keys = list(dict.fromkeys(key for entry in objects for key in entry))
+    if len(keys) > MAX_COLUMNS:
+        raise Refusal(TOO_MANY_COLUMNS)
+    rows = (Row(number, [_cell(entry.get(key)) for key in keys]) for number, entry in enumerate(objects, 1))
+    return Grid([Row(0, keys), *filled_rows(rows)] if objects else [], is_json=True)
+
+
+def json_objects(text: str, kind: str) -> list[dict[str, Any]]:
     objects = _objects(_documents(text), kind)
     if len(objects) > MAX_ROWS:
         raise Refusal(TOO_MANY_ROWS)
@@ -27,11 +36,7 @@ def json_grid(text: str, kind: str) -> Grid:
             if not isinstance(entry, dict) or not entry
         ]
     )
-    keys = list(dict.fromkeys(key for entry in objects for key in entry))
-    if len(keys) > MAX_COLUMNS:
-        raise Refusal(TOO_MANY_COLUMNS)
-    rows = (Row(number, [_cell(entry.get(key)) for key in keys]) for number, entry in enumerate(objects, 1))
-    return Grid([Row(0, keys), *filled_rows(rows)] if objects else [], is_json=True)
+    return objects
 
 
 def _documents(text: str) -> list[Any]:

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 
+from planning.imports.reader.limits import MAX_ID_LENGTH
 from planning.imports.reader.refusal import Refusal, quoted
 
 DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -29,10 +31,15 @@ class Layout:
     time_unit: str = ""
     device: str = ""  # In an MTConnect document.
     time_zone: str = ""  # The cell's.
-    machine: str = ""  # That a magazine file is about. It is stated for one file, and never saved.
+    machine: str = ""  # That a magazine file is about.
     devices: Mapping[str, str] = field(default_factory=dict)  # The machine of each, where the cell has several.
+    default_fixture: str = ""  # Of the operations that name none.
+    due: date | None = None  # Of the new jobs that have none.
+    filename: str = ""  # An NC program may have no other name.
 
     def __post_init__(self) -> None:
+        if len(self.default_fixture) > MAX_ID_LENGTH or not self.default_fixture.isprintable():
+            raise Refusal(f"The default fixture must be a name of at most {MAX_ID_LENGTH} characters.")
         if sum(map(bool, (self.headings, self.positions, self.spans))) > 1:
             raise Refusal("A column mapping uses headings, column numbers or character ranges, not a mix of them.")
         for name, span in self.spans.items():

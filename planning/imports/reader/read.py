@@ -2,16 +2,26 @@
 
 import re
 
+from planning.imports.reader.archives import is_zip
+from planning.imports.reader.delimited import SEPARATORS
 from planning.imports.reader.encoding import decode
-from planning.imports.reader.formats import json_table, text_table, workbook_table
+from planning.imports.reader.formats import json_table, keyed_table, text_table, workbook_table
+from planning.imports.reader.glance import Glance
+from planning.imports.reader.grid import Row
+from planning.imports.reader.header import header_in
 from planning.imports.reader.json_rows import is_json
 from planning.imports.reader.kinds import KINDS
 from planning.imports.reader.layout import Layout
 from planning.imports.reader.limits import check_size
 from planning.imports.reader.magazines import for_machine
 from planning.imports.reader.mtconnect import read_devices
+from planning.imports.reader.programs import NO_PROGRAM, read_programs
 from planning.imports.reader.reading import Reading
-from planning.imports.reader.refusal import Refusal, quoted, refuse_if_any
+from planning.imports.reader.refusal import Refusal, listed, quoted, refuse_if_any
+from planning.imports.reader.sets_beside import with_sets_beside
+from planning.imports.reader.table import Table
+from planning.imports.reader.tool_tables import KINDS_WITH_TABLES, tool_table
+from planning.imports.reader.tool_tables.fusion import is_packed, library_in
 from planning.imports.reader.workbook import is_workbook
 
 OTHER_FORMATS = {
@@ -23,28 +33,59 @@ OTHER_FORMATS = {
 DECLARED_ENCODING = re.compile(rb"""<\?xml [^<>]*encoding=["']([\w-]+)""")
 
 
-def read(kind: str, data: bytes, layout: Layout | None = None) -> Reading:
+def read(kind: str, data: bytes, layout: Layout | None = None, glance: Glance | None = None) -> Reading:
+    """A `glance` is filled with the top of a table, also of one that is refused."""
     layout = layout or Layout()
     check_mapping(kind, layout)
     if layout.machine and kind != "magazine":
         raise Refusal(f"Only a magazine belongs to one machine; the {kind} are the whole cell's.")
     check_size(len(data))
-    columns = KINDS[kind].columns
-    notes: list[str] = []
+    if kind == "programs" and not _lists_programs(data, layout) and (programs := read_programs(data, layout)):
+        return programs
+    found = _table_or_reading(kind, data, layout, glance or Glance())
+    if isinstance(found, Reading):
+        return found
+    rows = KINDS[kind].rows_of(found)
+    refuse_if_any(found.faults)
+    reading = Reading(rows, found.headings, found.notes, layout=layout)
+    if kind in ("routings", "jobs"):
+        reading = with_sets_beside(reading, found)
+    if others := [quoted(name) for name in found.other_sheets]:
+        reading.notes.insert(0, f"Read the sheet {quoted(found.sheet)}, and not {listed(others)}.")
+    return for_machine(reading, layout.machine) if layout.machine else reading
+
+
+def _table_or_reading(kind: str, data: bytes, layout: Layout, glance: Glance) -> Table | Reading:
+    columns, notes = KINDS[kind].columns, list[str]()
+    if kind in KINDS_WITH_TABLES and is_packed(data):
+        data = library_in(data)
     if is_workbook(data):
-        table = workbook_table(data, kind, columns, layout, notes)
-    elif re.match(r"\s*<[?!\w]", text := _text(data, layout, notes)):
+        return workbook_table(data, kind, columns, layout, notes, glance)
+    text = _text(data, layout, notes)
+    if kind in KINDS_WITH_TABLES and (grid := tool_table(text, kind, layout.known_tools, notes)):
+        # The site's mapping is for its spreadsheets.
+        return keyed_table(grid, columns, Layout(), notes, Glance())
+    if re.match(r"\s*<[?!\w]", text):
         if kind != "magazine":
             raise Refusal("The file is XML or a web page. Only the magazine is read from XML; save it as xlsx or CSV.")
         return read_devices(text, layout, notes)
-    elif is_json(text):
-        table = json_table(text, kind, columns, layout, notes)
-    else:
-        table = text_table(text, columns, layout, notes)
-    rows = KINDS[kind].rows_of(table)
-    refuse_if_any(table.faults)
-    reading = Reading(rows, table.headings, table.notes)
-    return for_machine(reading, layout.machine) if layout.machine else reading
+    if is_json(text):
+        return json_table(text, kind, columns, layout, notes, glance)
+    try:
+        return text_table(text, columns, layout, notes, glance)
+    except Refusal as refusal:
+        if kind != "programs" or glance.places:
+            raise
+        raise Refusal(f"{NO_PROGRAM}, and no table with the columns program and tools.") from refusal
+
+
+def _lists_programs(data: bytes, layout: Layout) -> bool:
+    """Whether it is a table. A row such as `M100;T1 T2` could pass for code."""
+    if is_workbook(data):
+        return not is_zip(data) or b"xl/workbook" in data
+    first = data[:2000].decode("utf-8-sig", "replace").lstrip().partition("\n")[0]
+    header = header_in(Row(1, re.split(f"[{SEPARATORS}]", first)), KINDS["programs"].columns, layout)
+    return not header.missing and not first.startswith(("(", ";", "%"))
 
 
 def check_mapping(kind: str, layout: Layout) -> None:

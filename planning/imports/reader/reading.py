@@ -1,14 +1,15 @@
 """What the reader made of a file."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from itertools import islice
 from typing import Any
 
 from planning.imports.reader.kinds import KINDS
+from planning.imports.reader.layout import Layout
 
-UNPRINTED = ("row", "received", "state")
+UNPRINTED = ("row", "received", "state", "names", "is_open", "tools_from_program")
 SAMPLE_ROWS = 5
 
 
@@ -17,6 +18,7 @@ class Reading:
     rows: list[Any]  # Of the kind's own row type.
     headings: dict[str, str]  # The columns that the file has, and what it calls them.
     notes: list[str]
+    layout: Layout = field(default_factory=Layout, kw_only=True, compare=False)
 
     def as_json(self) -> list[dict[str, Any]]:
         """The rows that are in force, in a form that imports again."""

@@ -38,6 +38,8 @@ class Table:
     faults: list[Fault] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)  # Of the durations whose heading states one.
     need_units: set[str] = field(default_factory=set)  # Durations under a heading that could mean any unit.
+    other_sheets: dict[str, Grid | None] = field(default_factory=dict)  # Of its workbook. None is a hidden one.
+    sheet: str = ""
 
     def fault(self, row: int, name: str, cause: str) -> None:
         self.faults.append(Fault(row, self.headings.get(name, name), cause))
@@ -100,15 +102,20 @@ def table_by_position(
 ) -> Table:
     if missing := missing_from(positions, columns):
         raise Refusal(f"The column mapping does not say where to find: {', '.join(missing)}.")
-    table = Table({name: f"{layout.columns[name]} ({name})" for name in positions}, layout, notes, grid.separator)
+    headings = {name: f"{layout.columns.get(name, place + 1)} ({name})" for name, place in positions.items()}
+    table = Table(headings, layout, notes, grid.separator)
     rows = [row for row in grid.rows if row.number > layout.skip_rows and not _is_decoration(row)]
     widths = Counter(len(row.cells) for row in rows)
     width = max(widths, key=lambda width: (widths[width], -width), default=0)
     if rows and max(widths) <= max(positions.values()):
         raise Refusal(f"The column mapping needs {max(positions.values()) + 1} columns; the file has {max(widths)}.")
-    if unmapped := [str(place + 1) for place in filled_places(rows, set(positions.values()))]:
+    places = {name: [place] for name, place in positions.items()}
+    for name in (column.name for column in columns if column.runs_on and column.name in places):
+        further = range(positions[name] + 1, max(widths, default=0))
+        places[name] += takewhile(lambda place: place not in positions.values(), further)
+    if unmapped := [str(place + 1) for place in filled_places(rows, {at for found in places.values() for at in found})]:
         notes.append(f"Columns that the mapping does not name, not read: {listed(unmapped)}.")
-    _fill(table, grid, rows, {name: [place] for name, place in positions.items()}, width, columns)
+    _fill(table, grid, rows, places, width, columns)
     return table
 
 
@@ -122,9 +129,10 @@ def _fill(
     used = {place for found in places.values() for place in found}
     table.notes += out_of_sight(grid, rows, used)
     narrowest = min((len(row.cells) for row in rows), default=0)
+    keeps_to_columns = table.separator and not any(column.runs_on for column in columns)
     for row in rows if table.separator else _with_results(rows, used):
-        if flaw := row.flaw or (table.separator and _misfit(row, width, narrowest)):
-            table.fault(row.number, "", flaw)
+        if flaw := row.flaw or (keeps_to_columns and _misfit(row, width, narrowest)):
+            table.fault(row.number, "", str(flaw))
         else:
             table.records.append(Record(row.number, {name: _cell(row, found) for name, found in places.items()}))
 

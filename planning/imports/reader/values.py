@@ -38,7 +38,7 @@ def typed(table: Table, columns: Sequence[Column], records: Sequence[Record] | N
             try:
                 if cell != "":
                     values[column.name] = read(cell)
-                elif column.required and cells.get(column.unless, "") == "":
+                elif column.required and all(cells.get(name, "") == "" for name in column.stand_ins):
                     raise BadValue("is empty")
             except BadValue as error:
                 table.fault(row, column.name, str(error))

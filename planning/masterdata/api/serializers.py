@@ -7,6 +7,7 @@ from planning.api.fields import MomentField
 from planning.masterdata.cells import SETTINGS
 from planning.masterdata.machines import MACHINE_SETTINGS, MOST_MACHINES
 from planning.masterdata.routings import MOST_OPERATIONS, MOST_TOOLS, OPERATION_FIELDS
+from planning.masterdata.week import FIRST_CHOICE, WEEK_CHOICES
 from planning.models import Cell, ExtraShift, Fixture, Holiday, Item, Machine, Operation, ShiftPattern, Tool
 from planning.models.cell import HIGHEST_NUMBER, ID_LENGTH
 from planning.models.crew import CLOCK, CREW, MOST_BREAKS
@@ -54,11 +55,12 @@ class CellSerializer(serializers.ModelSerializer):
 
 
 class NewCellSerializer(CellSerializer):
-    three_shifts = serializers.BooleanField(default=False, help_text="Start with the usual three-shift week.")
+    three_shifts = serializers.BooleanField(default=False, help_text=f"The same as the week `{FIRST_CHOICE}`.")
+    week = serializers.ChoiceField(WEEK_CHOICES, required=False, help_text="Start with one of the usual weeks.")
 
     class Meta:
         model = Cell
-        fields = ["code", *SETTINGS, "three_shifts"]
+        fields = ["code", *SETTINGS, "three_shifts", "week"]
 
 
 class MachineSerializer(serializers.ModelSerializer):

@@ -36,6 +36,7 @@ def calendar(request: CellRequest) -> HttpResponse:
         "days": {day: [shift for shift in patterns if shift.weekday == day] for day in Weekday},
         "open_hours": sum(map(week.length, patterns)) / 60,
         "attended_hours": sum(week.length(shift) for shift in patterns if shift.operators) / 60,
+        "usual_weeks": week.WEEK_CHOICES,
         "holidays": cell.holidays.filter(day__gte=timezone.localdate()),
         "extra_shifts": cell.extra_shifts.filter(end__gt=timezone.now()),
     }
@@ -44,7 +45,7 @@ def calendar(request: CellRequest) -> HttpResponse:
 
 @cell_page(post=Right.PLAN)
 def usual_week(request: CellRequest) -> HttpResponse:
-    week.add_three_shifts(request.cell, request.who)
+    week.add_usual_week(request.cell, request.who, request.POST.get("week", week.FIRST_CHOICE))
     return redirect("shifts", request.cell.code)
 
 

@@ -11,6 +11,7 @@ from planning.masterdata.cells import SETTING_GROUPS, change_settings, delete_ce
 from planning.masterdata.checklist import checklist, gaps
 from planning.masterdata.edits import KIND
 from planning.masterdata.forms import PoolSettingsForm, SettingsForm
+from planning.masterdata.lacking import Lacking, add_lacking
 from planning.masterdata.pages.editing import form_for
 from planning.submitting import accepted, form_page
 
@@ -24,10 +25,18 @@ def overview(request: CellRequest) -> HttpResponse:
         "steps": steps,
         "next_step": next((step for step in steps if not step.count), None),
         "gaps": gaps(request.cell),
+        "lacking": Lacking.of(request.cell),
         "magazine_known": request.cell.magazine.exists(),
         "changes": request.cell.actions.filter(kind=KIND)[:LATEST_CHANGES],
     }
     return render(request, "masterdata/overview.html", context)
+
+
+@cell_page(post=Right.PLAN)
+def lacking(request: CellRequest) -> HttpResponse:
+    if added := add_lacking(request.cell, request.who):
+        messages.success(request, f"Added {added}. Check the slots of wide tools, and the number of each fixture.")
+    return redirect("setup", request.cell.code)
 
 
 @cell_page(get=Right.VIEW, post=Right.PLAN)

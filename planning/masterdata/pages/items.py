@@ -20,7 +20,7 @@ from planning.submitting import form_page, posted
 
 
 def unknown_names(cell: Cell, items: Iterable[Item]) -> dict[Item, list[str]]:
-    """The tools, fixtures and machines that each routing calls for and the cell lacks."""
+    """What each routing calls for and the cell lacks."""
     tools = set(cell.tools.values_list("code", flat=True))
     fixtures = set(cell.fixtures.values_list("code", flat=True))
     machines = cell.machines
@@ -28,6 +28,8 @@ def unknown_names(cell: Cell, items: Iterable[Item]) -> dict[Item, list[str]]:
     def lacking(steps: Iterable[Operation]) -> list[str]:
         names = {f"tool {code}" for step in steps for code in step.tools if code not in tools}
         names |= {f"machine {code}" for step in steps if not machines.able(step.machines) for code in step.machines}
+        awaited = (step for step in steps if step.awaits_tools)
+        names |= {f"tool set {step.tool_set}" if step.tool_set else f"program {step.program}" for step in awaited}
         return sorted(names | {f"fixture {step.fixture}" for step in steps if step.fixture not in fixtures})
 
     return {row: lacking(row.operations.all()) for row in items}
@@ -41,7 +43,10 @@ def items(request: CellRequest) -> HttpResponse:
 
 def as_typed(operation: Operation) -> dict[str, Any]:
     tool_list = write_tool_list(operation.tools, operation.tool_minutes)
-    return {name: tidy(value) for name, value in model_to_dict(operation).items()} | {"tool_list": tool_list}
+    return {name: tidy(value) for name, value in model_to_dict(operation).items()} | {
+        "tool_list": tool_list,
+        "tool_set": operation.tool_set,
+    }
 
 
 @cell_page(get=Right.VIEW, post=Right.PLAN)

@@ -6,11 +6,11 @@ from datetime import datetime, timedelta
 from functools import cached_property
 
 from planning.models import Load, Order, OrderOperation
+from planning.spellings import program_key
 from shopfloor.floor.agenda import sequence
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night_report import BRIEF
 from shopfloor.floor.reported import NEARLY_ALL, runs_of, time_spent
-from shopfloor.link.runs.programs import program_key
 from shopfloor.models import MachineLink, MachineRun
 from shopfloor.mtconnect.control import Ending
 

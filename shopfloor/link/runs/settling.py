@@ -4,13 +4,13 @@ from datetime import datetime, timedelta
 
 from planning.errors import Refused
 from planning.models import Load
+from planning.spellings import program_key
 from planning.templatetags.shop import duration
 from shopfloor.bookings.book import book
 from shopfloor.bookings.routine.work import do_work
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.reported import LEAST_IF_GUESSED, LEAST_IF_NAMED, time_spent
 from shopfloor.link.runs.matching import Match
-from shopfloor.link.runs.programs import program_key
 from shopfloor.models import Booking, MachineLink, MachineRun
 from shopfloor.mtconnect.control import Cause, Ending
 

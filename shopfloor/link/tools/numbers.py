@@ -1,7 +1,5 @@
-"""A control gives its tools bare numbers. A tool list often writes 7 as T7 or T007."""
+"""An agent's tools, under the numbers of the tool list."""
 
-import re
-from collections import defaultdict
 from dataclasses import replace
 
 from planning.errors import Refused
@@ -9,6 +7,7 @@ from planning.imports.reader.kinds.magazine import PocketRow
 from planning.imports.reader.mtconnect import Assets
 from planning.imports.reader.refusal import listed
 from planning.models import Cell
+from planning.spellings import ToolSpellings
 
 
 def in_the_cells_numbers(cell: Cell, assets: Assets) -> Assets:
@@ -16,12 +15,7 @@ def in_the_cells_numbers(cell: Cell, assets: Assets) -> Assets:
     known = {
         number for code, sisters in cell.tools.values_list("code", "sister_numbers") for number in (code, *sisters)
     }
-    spellings = defaultdict(list)
-    for number in known:
-        spellings[_bare(number)].append(number)
-
-    def own(number: str) -> str:
-        return number if number in known or len(spellings[_bare(number)]) != 1 else spellings[_bare(number)][0]
+    own = ToolSpellings(known).own
 
     def renamed(rows: list[PocketRow]) -> list[PocketRow]:
         return [
@@ -33,8 +27,3 @@ def in_the_cells_numbers(cell: Cell, assets: Assets) -> Assets:
     if known and len(strange) > max(1, len(rows) / 2):
         raise Refused(f"Most of its tools are not in the tool list: {listed(strange)}. Add them there.")
     return replace(assets, rows=rows, unlocated=renamed(assets.unlocated), gone=frozenset(map(own, assets.gone)))
-
-
-def _bare(number: str) -> str:
-    digits = re.fullmatch(r"[Tt]?0*([0-9]+)", number)
-    return digits[1] if digits else number

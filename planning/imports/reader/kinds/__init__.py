@@ -1,10 +1,20 @@
-"""The six kinds of import: the columns of each, and how its rows are made."""
+"""The kinds of import: the columns of each, and how its rows are made."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from planning.imports.reader.columns import Column
-from planning.imports.reader.kinds import capacity, fixtures, magazine, orders, routings, tools
+from planning.imports.reader.kinds import (
+    capacity,
+    fixtures,
+    jobs,
+    magazine,
+    orders,
+    programs,
+    routings,
+    tool_sets,
+    tools,
+)
 from planning.imports.reader.table import Table
 
 
@@ -20,4 +30,7 @@ KINDS = {
     "fixtures": Kind(fixtures.COLUMNS, fixtures.rows_of),
     "magazine": Kind(magazine.COLUMNS, magazine.rows_of),
     "capacity": Kind(capacity.COLUMNS, capacity.rows_of),
+    "programs": Kind(programs.COLUMNS, programs.rows_of),
+    "tool-sets": Kind(tool_sets.COLUMNS, tool_sets.rows_of),
+    "jobs": Kind(jobs.COLUMNS, jobs.rows_of),
 }

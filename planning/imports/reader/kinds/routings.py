@@ -8,7 +8,9 @@ from planning.imports.reader.columns import Column, Holds
 from planning.imports.reader.kinds.fixtures import FIXTURE
 from planning.imports.reader.kinds.machine_lists import machines_in
 from planning.imports.reader.kinds.orders import ITEM
+from planning.imports.reader.kinds.programs import PROGRAM_HEADINGS
 from planning.imports.reader.kinds.tool_lists import CUTTING_MINUTES, NO_TOOLS, TOOLS, ToolLists
+from planning.imports.reader.kinds.tool_sets import TOOL_SET
 from planning.imports.reader.limits import MAX_OPERATIONS, MAX_WAIT_MINUTES
 from planning.imports.reader.refusal import listed, quoted
 from planning.imports.reader.table import Record, Table
@@ -42,9 +44,10 @@ COLUMNS = (
     ITEM,
     OPERATION,
     MINUTES,
-    FIXTURE,
-    TOOLS,
-    Column("program", Holds.ID, "NC program", "NC program, programme, programma, Programm"),
+    replace(FIXTURE, required=False),
+    replace(TOOLS, unless="tool_set program"),
+    TOOL_SET,
+    Column("program", Holds.ID, "NC program", PROGRAM_HEADINGS),
     Column("unattended", Holds.YES_NO, "Whether it may run with nobody there; yes if empty"),
     Column("parts_per_load", Holds.WHOLE, "Parts on one pallet; 1 if empty", least=1, most=100, unit="pieces"),
     CUTTING_MINUTES,
@@ -60,6 +63,7 @@ COLUMNS = (
     WAIT,
     MACHINES,
 )
+DEFAULT_FIXTURE = "Default"
 OF_A_WAIT = (ITEM, OPERATION, replace(MINUTES, least=0, most=MAX_WAIT_MINUTES), WAIT)
 OF_THE_TOOL = (TOOLS.name, CUTTING_MINUTES.name)
 
@@ -79,19 +83,22 @@ class OperationRow(NamedTuple):
     setup_minutes: float | None = None
     wait_minutes: float | None = None
     machines: list[str] | None = None
+    tool_set: str | None = None
+    tools_from_program: bool | None = None  # The file names neither its tools nor a set.
 
 
 def rows_of(table: Table) -> list[OperationRow]:
     lists = ToolLists(table, decimal_mark(table, COLUMNS))
     items: dict[str, dict[str, OperationRow]] = {}
     records = list(_filled_down(table.records))
-    steps = list(typed(table, COLUMNS, [record for record in records if not _is_wait(record)]))
+    steps = list(_operations(table, [record for record in records if not _is_wait(record)]))
     steps += typed(table, OF_A_WAIT, list(filter(_is_wait, records)))
     for row, values in sorted(steps, key=lambda step: step.row):
         values.setdefault(FIXTURE.name, "")
+        is_untooled = bool(values[FIXTURE.name]) and values.keys().isdisjoint((TOOLS.name, TOOL_SET.name))
         tools = lists.read(row, values.pop(TOOLS.name, NO_TOOLS), values.pop(CUTTING_MINUTES.name, ""))
         machines = machines_in(table, row, MACHINES.name, values.pop(MACHINES.name, ""))
-        new = OperationRow(row, **values, tools=[], cutting_minutes={})
+        new = OperationRow(row, **values, tools=[], cutting_minutes={}, tools_from_program=is_untooled or None)
         operations = items.setdefault(new.item, {})
         # 10 and 0010 are one operation whose zeros a spreadsheet took, or a slip: either way not two steps.
         operation = operations.setdefault(new.operation.lstrip("0"), new)
@@ -108,9 +115,24 @@ def rows_of(table: Table) -> list[OperationRow]:
     return _with_waits(table, (_in_sequence(list(operations.values())) for operations in items.values()))
 
 
+def _operations(table: Table, records: list[Record]) -> Iterator[Record]:
+    """An empty cell in a column of fixtures may be a slip, so it gets no default unless one is stated."""
+    stated = table.layout.default_fixture
+    columns = [replace(one, required=not stated) if one.name == FIXTURE.name else one for one in COLUMNS]
+    if FIXTURE.name not in table.headings:
+        table.notes.append(f"The file has no fixtures, so new operations get {quoted(stated or DEFAULT_FIXTURE)}.")
+    sources = [name for name in (TOOL_SET.name, "program") if name in table.headings]
+    for row, values in typed(table, columns, records):
+        if TOOLS.name not in table.headings and values.keys().isdisjoint(sources):
+            table.fault(row, sources[0], "is empty, so the operation's tools are not known")
+        yield Record(row, {FIXTURE.name: stated or DEFAULT_FIXTURE} | values)
+
+
 def _is_wait(record: Record) -> bool:
     """A step outside the cell, such as washing or hardening."""
-    return record.cells[FIXTURE.name] == "" and str(record.cells[TOOLS.name]).casefold() in ("", "[]", "-", NO_TOOLS)
+    cells = record.cells
+    tools = cells.get(TOOL_SET.name) or cells.get(TOOLS.name, cells.get("program", ""))
+    return cells.get(FIXTURE.name) == "" and str(tools).casefold() in ("", "[]", "-", NO_TOOLS)
 
 
 def _with_waits(table: Table, routings: Iterable[list[OperationRow]]) -> list[OperationRow]:

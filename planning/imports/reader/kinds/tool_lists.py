@@ -1,16 +1,18 @@
 """The tools of an operation and their cutting minutes, as one row of a routing gives them."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from planning.imports.reader.columns import Column, Holds
 from planning.imports.reader.durations import CLOCK, UNIT_WORD
 from planning.imports.reader.kinds.tools import TOOL_HEADINGS
+from planning.imports.reader.limits import MAX_TOOLS
 from planning.imports.reader.refusal import BadValue, quoted
-from planning.imports.reader.table import Table
+from planning.imports.reader.table import Record, Table
 from planning.imports.reader.text import read_id
 from planning.imports.reader.units import plain
-from planning.imports.reader.values import number_reader
+from planning.imports.reader.values import number_reader, typed
 
 NO_TOOLS = "none"
 TOOLS = Column(
@@ -19,7 +21,7 @@ TOOLS = Column(
     f'As "T1 T2 T3", or one row for each tool; "{NO_TOOLS}" if it needs none',
     f"{TOOL_HEADINGS}, tool list, gereedschappen, Werkzeuge",
     required=True,
-    most=500,
+    most=MAX_TOOLS,
     numbered=True,
 )
 CUTTING_MINUTES = Column(
@@ -38,13 +40,14 @@ TIME_AND_UNIT = re.compile(rf"([:=] ?[0-9.,:]{{1,20}}){BEFORE_A_UNIT.pattern}", 
 
 
 class ToolLists:
-    def __init__(self, table: Table, decimal_mark: str) -> None:
+    def __init__(self, table: Table, decimal_mark: str, one_a_cell: bool = False) -> None:
         self.table = table
+        self.entries: dict[str, tuple[str, float | None]] = {}  # A long sheet names each tool many times.
         self.known = table.layout.known_tools
         self.minutes = number_reader(MINUTES, table, [], decimal_mark)
         heading = plain(table.headings.get("tools", ""))
         self.one_a_row = heading in ("tool", "gereedschap", "werkzeug")
-        self.one_a_cell = table.is_json or heading[-1:].isdigit()
+        self.one_a_cell = one_a_cell or table.is_json or heading[-1:].isdigit()
         self.on_a_clock = ":" in table.units.get(MINUTES.name, "")
 
     def read(self, row: int, tools_cell: Any, minutes_cell: Any) -> dict[str, float | None]:
@@ -88,8 +91,12 @@ class ToolLists:
         return parts
 
     def _entry(self, part: Any) -> tuple[str, float | None]:
-        timed = isinstance(part, str) and part not in self.known and WITH_MINUTES.fullmatch(part[:100])
-        return (read_id(timed[1]), self.minutes(timed[2])) if timed else (read_id(part), None)
+        if not isinstance(part, str):
+            return read_id(part), None
+        if part not in self.entries:
+            timed = part not in self.known and WITH_MINUTES.fullmatch(part[:100])
+            self.entries[part] = (read_id(timed[1]), self.minutes(timed[2])) if timed else (read_id(part), None)
+        return self.entries[part]
 
     def _all_clock_times(self, cell: str, tools: list[str]) -> bool:
         """7:30 gives tool 7 its 30 minutes where there is such a tool, unless the heading says that it is a time."""
@@ -110,3 +117,20 @@ class ToolLists:
         if len(parts) != len(tools):
             raise BadValue(f"{quoted(cell)} does not give one figure for each of the {len(tools)} tools")
         return [(tool, None if part == "" else self.minutes(part)) for tool, part in zip(tools, parts, strict=True)]
+
+
+def named_lists(table: Table, columns: Sequence[Column]) -> list[tuple[int, str, list[str]]]:
+    """The row, name and tools of each list, where the first column has the names. A list may take several rows."""
+    name, lists = columns[0].name, ToolLists(table, "", one_a_cell=columns[1].runs_on)
+    found: dict[str, tuple[int, dict[str, Any]]] = {}
+    records, above = [], ""
+    for row, cells in table.records:
+        above = cells[name] if cells[name] != "" else above
+        records.append(Record(row, cells | {name: above, TOOLS.name: cells[TOOLS.name] or NO_TOOLS}))
+    for row, values in typed(table, columns, records):
+        _, tools = found.setdefault(values[name], (row, {}))
+        tools |= lists.read(row, values[TOOLS.name], "")
+        if len(tools) > MAX_TOOLS:
+            table.fault(row, TOOLS.name, f"{quoted(values[name])} has more than {MAX_TOOLS} tools")
+            tools.clear()
+    return [(row, code, list(tools)) for code, (row, tools) in found.items()]

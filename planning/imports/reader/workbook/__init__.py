@@ -10,13 +10,12 @@ from datetime import datetime, time, timedelta
 from itertools import islice
 from typing import Any
 
+from planning.imports.reader.archives import DAMAGED, unpacked
 from planning.imports.reader.grid import Grid, Row, filled_rows
 from planning.imports.reader.limits import (
     HEADER_WITHIN_ROWS,
     MAX_LINES,
     MAX_ROWS,
-    MAX_UNPACKED_BYTES,
-    MEGABYTE,
     TOO_MANY_ROWS,
 )
 from planning.imports.reader.refusal import Refusal
@@ -39,23 +38,13 @@ def sheets_of(data: bytes) -> dict[str, Grid | None]:
     try:
         with warnings.catch_warnings(action="ignore"):  # About styles and extensions, which do not matter here.
             return dict(_xlsx_sheets(data) if data.startswith(XLSX_MARK) else _xls_sheets(data))
-    except Refusal:
-        raise
     except Exception as error:  # On a damaged file the libraries raise anything from KeyError to struct.error.
+        if isinstance(error, Refusal) and error.message != DAMAGED:
+            raise
         raise Refusal(
             "The workbook cannot be opened: it is damaged, has a password, or is not xlsx or xls. "
             "Save it again as xlsx or CSV."
         ) from error
-
-
-def _check_archive(data: bytes) -> None:
-    """`zipfile` never unpacks a member past its declared size, so the declared sizes can be trusted."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise Refusal(f"Unpacked, the workbook is larger than {MAX_UNPACKED_BYTES // MEGABYTE} MB. Save it as CSV.")
-        for member in archive.infolist():
-            with archive.open(member) as packed:
-                _check_part(packed.read(MAX_UNPACKED_BYTES))
 
 
 def _check_part(xml: bytes) -> None:
@@ -66,7 +55,8 @@ def _check_part(xml: bytes) -> None:
 
 
 def _xlsx_sheets(data: bytes) -> Iterator[tuple[str, Grid | None]]:
-    _check_archive(data)
+    for part in unpacked(data, "workbook", "Save it as CSV."):
+        _check_part(part.content)
     import openpyxl
 
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)

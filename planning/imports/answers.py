@@ -1,0 +1,139 @@
+"""The form under an upload, in which the planner says how to read it by choosing from what the file has."""
+
+from typing import Any
+
+from django import forms
+
+from planning.imports.forms import FileSettingsForm
+from planning.imports.layouts import saved_layout
+from planning.imports.reader.columns import Column
+from planning.imports.reader.glance import Glance
+from planning.imports.reader.grid import column_letters
+from planning.imports.reader.kinds import KINDS
+from planning.imports.reader.layout import IGNORED, POSITION, SETTINGS, SPAN, Layout
+from planning.imports.reader.units import plain
+from planning.models import ImportRun
+from planning.models.cell import ID_LENGTH
+
+RARE_SETTINGS = ("encoding", "date_order", "decimal_mark", "time_unit")
+WITH_OPERATIONS = ("routings", "jobs")
+NO_HEADER = "none"
+
+
+class AnswersForm(FileSettingsForm):
+    sheet = forms.ChoiceField(required=False)
+    header = forms.ChoiceField(label="The headings are", required=False)
+    due = forms.DateField(
+        label="Due date",
+        required=False,
+        widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"),
+        help_text="Of the new jobs that have none.",
+    )
+    default_fixture = forms.CharField(max_length=ID_LENGTH, required=False, help_text="Where a row names none.")
+    remember = forms.BooleanField(label="Read later files of this kind in the same way", required=False)
+
+    def __init__(self, run: ImportRun, data: Any = None) -> None:
+        self.run, self.glance, self.columns = run, Glance(**run.glance), KINDS[run.kind].columns
+        saved, glance = saved_layout(run.cell, run.kind), self.glance
+        self.before = {name: getattr(saved, name) for name in SETTINGS} | run.stated
+        found = {f"column_{name}": place for name, place in glance.places.items()}
+        header = NO_HEADER if glance.header is None else glance.header
+        super().__init__(data, initial=self.before | found | {"sheet": glance.sheet, "header": header})
+        self._choices("sheet", [(name, name) for name in glance.sheets])
+        self._choices("header", [*((n, f"in row {n}") for n in glance.numbers), (NO_HEADER, "not in the file")])
+        titles = self._row(glance.header) or self._row(next(iter(glance.numbers), None))
+        places = [
+            (at, f"{letter}: {title}"[:40].rstrip(": "))
+            for at, (letter, title) in enumerate(zip(self.letters, titles, strict=False))
+        ]
+        for column in self.columns if glance.rows else ():
+            self.fields[f"column_{column.name}"] = forms.ChoiceField(
+                label=column.name.replace("_", " ").capitalize() if column.name.islower() else column.name,
+                choices=[("", "not in the file"), *places],
+                required=False,
+                help_text=column.help,
+            )
+        self._leave_out_what_does_not_apply()
+        self.asked = self._open_questions() if run.outcome == ImportRun.Outcome.REFUSED else []
+
+    def _choices(self, name: str, choices: list[tuple[Any, str]]) -> None:
+        self.fields[name].choices = choices  # type: ignore[attr-defined]
+
+    def _leave_out_what_does_not_apply(self) -> None:
+        applies = {
+            "sheet": len(self.glance.sheets) > 1,
+            "header": bool(self.glance.rows) and self.glance.header != 0,  # JSON has its keys.
+            "due": self.run.kind == "jobs",
+            "default_fixture": self.run.kind in WITH_OPERATIONS,
+            "time_unit": any(column.is_duration for column in self.columns),
+        }
+        for name in (name for name, does in applies.items() if not does):
+            del self.fields[name]
+
+    def _open_questions(self) -> list[str]:
+        """All at once, although the reader stops at the first."""
+        is_open = {"sheet": True, "time_unit": bool(self.glance.unitless), "due": "due" not in self.glance.places}
+        asked = [name for name in is_open if is_open[name] and name in self.fields and not self.before.get(name)]
+        if "time_unit" in asked:
+            self.fields["time_unit"].help_text = f'Of the numbers under "{self.glance.unitless}".'
+            self._choices("time_unit", [("", "choose"), *self.fields["time_unit"].choices[1:]])  # type: ignore[attr-defined]
+        for name in asked:
+            self.fields[name].required = True
+        return asked
+
+    @property
+    def letters(self) -> list[str]:
+        return [column_letters(place) for place in range(max(map(len, self.glance.rows), default=0))]
+
+    def _row(self, number: int | None) -> list[str]:
+        row = dict(zip(self.glance.numbers, self.glance.rows, strict=True)).get(-1 if number is None else number, [])
+        return row and row + [""] * (len(self.letters) - len(row))
+
+    def preview_rows(self) -> list[tuple[int, list[str]]]:
+        return [(number, self._row(number)) for number in self.glance.numbers]
+
+    def _is_in_sight(self, column: Column) -> bool:
+        return column.required or column.name in (*self.glance.places, "fixture", "tool_set", "quantity", "due")
+
+    def plain_fields(self) -> list[forms.BoundField]:
+        names = dict.fromkeys(["sheet", *self.asked, "due", "header"])
+        return [self[name] for name in names if name in self.fields]
+
+    def column_fields(self) -> list[forms.BoundField]:
+        return [self[f"column_{one.name}"] for one in self.columns if self.glance.rows and self._is_in_sight(one)]
+
+    def folded_fields(self) -> list[forms.BoundField]:
+        shown = {field.name for field in (*self.plain_fields(), *self.column_fields())} | {"remember"}
+        return sorted((field for field in self if field.name not in shown), key=lambda one: one.name in RARE_SETTINGS)
+
+    def clean(self) -> None:
+        chosen = [place for name, place in self.cleaned_data.items() if name.startswith("column_") and place]
+        if twice := next((place for place in chosen if chosen.count(place) > 1), None):
+            raise forms.ValidationError(f"Column {column_letters(int(twice))} is chosen twice.")
+
+    def stated(self) -> dict[str, Any]:
+        answers = {name: value for name, value in self.cleaned_data.items() if name in (*SETTINGS, "default_fixture")}
+        due = self.cleaned_data.get("due")
+        return self.run.stated | answers | {"due": due and due.isoformat()} | self._mapping()
+
+    def _mapping(self) -> dict[str, Any]:
+        """By heading where that can be, since the next file may have its columns in another order."""
+        names = [column.name for column in self.columns if self.glance.rows]
+        chosen = {name: int(place) for name in names if (place := self.cleaned_data[f"column_{name}"])}
+        row = self.cleaned_data.get("header", str(self.glance.header))
+        header = int(row) if row.isdecimal() else None
+        if (chosen, header) == (self.glance.places, self.glance.header):
+            return {}
+        ignored = dict.fromkeys(self.glance.places.keys() - chosen.keys(), IGNORED)
+        titles = self._row(header)
+        if titles and all(_is_a_name(titles[place], titles) for place in chosen.values()):
+            earlier = Layout(self.before["columns"])
+            kept = {name: at for name, at in earlier.columns.items() if name in earlier.headings or at == IGNORED}
+            moved = {name: titles[place] for name, place in chosen.items() if place != self.glance.places.get(name)}
+            return {"columns": kept | ignored | moved, "skip_rows": 0}
+        return {"columns": ignored | {name: str(at + 1) for name, at in chosen.items()}, "skip_rows": header or 0}
+
+
+def _is_a_name(title: str, titles: list[str]) -> bool:
+    is_a_place = POSITION.fullmatch(title) or SPAN.fullmatch(title)
+    return bool(plain(title)) and not is_a_place and [plain(other) for other in titles].count(plain(title)) == 1

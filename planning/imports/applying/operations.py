@@ -1,0 +1,45 @@
+"""What every import that changes operations has to tell."""
+
+import re
+from collections.abc import Collection, Sequence
+
+from planning.imports.effects import Effects
+from planning.imports.reader.kinds.tool_lists import NO_TOOLS
+from planning.imports.reader.refusal import listed
+from planning.masterdata.lacking import Lacking
+from planning.masterdata.tool_sources import SOURCE_FIELDS
+from planning.models import Cell, Operation, Order
+
+LEFT_BEHIND = "Released orders that keep their old routing, until they take the new one on their page"
+TOOL_FIELDS = ("tools", "tool_minutes", *SOURCE_FIELDS)
+
+
+def note_consequences(cell: Cell, named: Sequence[Operation], revised: Collection[int], effects: Effects) -> None:
+    """`named` are the operations that the file is about, and `revised` the items that it changes."""
+    released = cell.orders.filter(status=Order.Status.RELEASED).values_list("number", "item")
+    effects.note(LEFT_BEHIND, [number for number, item in released if item in revised])
+    effects.lacking = Lacking.of(cell, named)
+    for unknown, stored in ((effects.lacking.tools, cell.tools), (effects.lacking.fixtures, cell.fixtures)):
+        effects.note_lookalikes(unknown, stored.values_list("code", flat=True) if unknown else ())
+    awaited = {
+        "Tool sets": {step.tool_set for step in named if step.awaits_tools and step.tool_set},
+        "NC programs": {step.program for step in named if step.awaits_tools and not step.tool_set},
+    }
+    for what, names in awaited.items():
+        effects.note(f"{what} still to import; orders that need them are not ready", sorted(names))
+
+
+def tool_changes(old: Sequence[str], new: Sequence[str]) -> str:
+    """Two lists of sixty tools side by side would tell nothing."""
+    added, dropped = [tool for tool in new if tool not in old], [tool for tool in old if tool not in new]
+    told = [f"{verb} {listed(tools, 20)}" for verb, tools in (("gets", added), ("loses", dropped)) if tools]
+    return "; ".join(told) or ("the same tools in another order" if new else "no tools")
+
+
+def name_of(operation: Operation) -> str:
+    return f"{operation.item.code}, operation {operation.code}"
+
+
+def in_cells(tools: Sequence[str]) -> list[str]:
+    """For an export: in one cell, since a row for each tool could be too many to import, unless an id forbids it."""
+    return [" ".join(tools) or NO_TOOLS] if all(re.fullmatch(r"[\w.-]+", tool) for tool in tools) else list(tools)
