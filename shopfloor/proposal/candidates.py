@@ -86,8 +86,8 @@ class Filler:
         order, begun = self.orders[part.number], taken.get(part.number)
         suits = taste.night * mix.night_gain(order, part.quantity)
         suits -= taste.tools * self.insertion * len(mix.new_tools(order))
-        hours = max(part.hours - (begun.hours if begun else 0), ROUNDING_HOURS)
-        return DAY_LATE * need.worth / need.entry.hours + suits / hours
+        hours = part.hours - begun.hours if begun else max(part.hours, need.place_hours * part.places)
+        return DAY_LATE * need.worth_an_hour + suits / max(hours, ROUNDING_HOURS)
 
     def _opening(self, limit: Workload) -> Candidate:
         """All orders that cannot wait, if they fit. Else rush orders, and a share for the one that waited longest."""

@@ -1,6 +1,7 @@
 """What it is worth to release an order today rather than tomorrow, in days late that are saved."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from heapq import nlargest
 
 from planning.release.proposing.proposal import Morning
 from planning.release.rule import Entry
@@ -8,6 +9,7 @@ from planning.release.rule import Entry
 DATE_MISSED = 9  # To miss the ERP's date at all is as bad as so many days late.
 SPARE_DAY = 0.25  # What each day to spare leaves of an order's worth.
 DOUBLES_IN = 20  # Days overdue.
+HOUR_OF_WORK = 0.25  # In days late, where floor places run out before the hours do.
 MOST_ORDERS, MOST_LIMITS = 60, 5  # For each machine; and their hours, in workload limits.
 
 
@@ -16,6 +18,17 @@ class Need:
     entry: Entry
     worth: float  # Of the whole order.
     spare_days: int  # For which it can wait. Negative where it is late even if it is released today.
+    place_hours: float = 0  # The room's hours for each floor place, where the places run out first.
+
+    @property
+    def room_taken(self) -> float:
+        """In hours. A small order also takes those that its floor place could have held."""
+        return max(self.entry.hours, self.place_hours * self.entry.places)
+
+    @property
+    def worth_an_hour(self) -> float:
+        work = HOUR_OF_WORK * self.entry.hours if self.place_hours else 0
+        return (self.worth + work) / self.room_taken
 
 
 def needs(morning: Morning) -> list[Need]:
@@ -28,7 +41,15 @@ def needs(morning: Morning) -> list[Need]:
         else:
             spare = 0 if entry.urgent else max(0, last - max(soonest, morning.lead_days))
             found.append(Need(entry, entry.priority * (1 + DATE_MISSED) * SPARE_DAY**spare, spare))
-    return found
+    place_hours = _place_hours(found, morning)
+    return [replace(need, place_hours=place_hours) for need in found] if place_hours else found
+
+
+def _place_hours(found: list[Need], morning: Morning) -> float:
+    """0 unless the orders that are worth most for an hour would fill every place and leave half of the hours."""
+    hours, places = morning.limit.hours - morning.in_cell.hours, int(morning.limit.places - morning.in_cell.places)
+    best = nlargest(places, found, key=lambda need: need.worth_an_hour)
+    return hours / places if 0 < places < len(found) and sum(need.entry.hours for need in best) < hours / 2 else 0
 
 
 def longest_waiting(all_needs: list[Need]) -> Need | None:
@@ -39,7 +60,7 @@ def longest_waiting(all_needs: list[Need]) -> Need | None:
 def shortlist(all_needs: list[Need], morning: Morning) -> list[Need]:
     """Those worth the most for each hour of work. The others are not looked at."""
     first = longest_waiting(all_needs)
-    ranked = sorted(all_needs, key=lambda need: (need is not first, -need.worth / need.entry.hours, need.spare_days))
+    ranked = sorted(all_needs, key=lambda need: (need is not first, -need.worth_an_hour, need.spare_days))
     found, hours = [], 0.0
     for need in ranked[: MOST_ORDERS * morning.machines]:
         if hours < MOST_LIMITS * morning.limit.hours:

@@ -70,6 +70,16 @@ def test_of_orders_that_can_wait_it_takes_the_one_that_suits_the_cell(cell, api,
     assert list(proposed(api, "?release=rule")) == ["first on the list"]
 
 
+def test_where_floor_places_run_out_first_small_orders_do_not_take_them_all(cell, api):
+    Cell.objects.update(floor_places=3)
+    for number in range(70):
+        make_order(cell, f"small {number}", 1, [operation(minutes=10)], due=date(2027, 2, 4))
+    make_order(cell, "small and pressing", 1, [operation(minutes=10)], due=X1)
+    for number in "AB":
+        make_order(cell, number, 1, [operation(minutes=180)], due=date(2027, 2, 4))
+    assert set(proposed(api)) == {"small and pressing", "A", "B"}
+
+
 def test_a_date_goes_before_shared_tools(cell, api):
     Cell.objects.update(floor_places=1)
     make_order(cell, "pressing", 2, [operation(tools=["T5", "T6", "T7"])], due=X1)
