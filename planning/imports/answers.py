@@ -72,8 +72,12 @@ class AnswersForm(FileSettingsForm):
 
     def _open_questions(self) -> list[str]:
         """All at once, although the reader stops at the first."""
-        is_open = {"sheet": True, "time_unit": bool(self.glance.unitless), "due": "due" not in self.glance.places}
-        asked = [name for name in is_open if is_open[name] and name in self.fields and not self.before.get(name)]
+        is_open = {
+            "sheet": self.glance.sheet_is_open,
+            "time_unit": self.glance.unitless and not self.before["time_unit"],
+            "due": self.glance.places and "due" not in self.glance.places and not self.before.get("due"),
+        }
+        asked = [name for name in is_open if is_open[name] and name in self.fields]
         if "time_unit" in asked:
             self.fields["time_unit"].help_text = f'Of the numbers under "{self.glance.unitless}".'
             self._choices("time_unit", [("", "choose"), *self.fields["time_unit"].choices[1:]])  # type: ignore[attr-defined]

@@ -26,12 +26,12 @@ class UsualWeek(NamedTuple):
 
 FIRST_CHOICE = "two-shifts-and-night"
 USUAL_WEEKS = {
-    FIRST_CHOICE: UsualWeek("Two shifts (06–22) and an unattended night, Mon–Fri", 5, THREE_SHIFTS),
-    "day-and-night": UsualWeek("A day shift (07–16) and an unattended night, Mon–Fri", 5, DAY_AND_NIGHT),
-    "day": UsualWeek("A day shift (07–16) only, Mon–Fri", 5, DAY_AND_NIGHT[:1]),
-    "two-shifts": UsualWeek("Two shifts (06–22) only, Mon–Fri", 5, THREE_SHIFTS[:2]),
-    "three-shifts": UsualWeek("Three attended shifts, Mon–Fri", 5, ALL_ATTENDED),
-    "every-day": UsualWeek("Two shifts (06–22) and an unattended night, every day", 7, THREE_SHIFTS),
+    FIRST_CHOICE: UsualWeek("Mon–Fri 06–22, unattended nights", 5, THREE_SHIFTS),
+    "day-and-night": UsualWeek("Mon–Fri 07–16, unattended nights", 5, DAY_AND_NIGHT),
+    "day": UsualWeek("Mon–Fri 07–16, no nights", 5, DAY_AND_NIGHT[:1]),
+    "two-shifts": UsualWeek("Mon–Fri 06–22, no nights", 5, THREE_SHIFTS[:2]),
+    "three-shifts": UsualWeek("Mon–Fri, three attended shifts", 5, ALL_ATTENDED),
+    "every-day": UsualWeek("Every day 06–22, unattended nights", 7, THREE_SHIFTS),
 }
 WEEK_CHOICES = [(code, week.title) for code, week in USUAL_WEEKS.items()]
 

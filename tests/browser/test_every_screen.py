@@ -8,6 +8,7 @@ from axe_playwright_python.sync_playwright import Axe
 from django.utils import timezone
 from playwright.sync_api import expect
 
+from planning.imports.importing import Mode, offer
 from planning.masterdata.shifts import add_extra_shift, add_holidays
 from shopfloor.demo.history import add_history
 from shopfloor.demo.plant_cell import create_plant_cell
@@ -38,7 +39,10 @@ def test_no_screen_breaks_a_rule_of_axe_or_spills_sideways(users, clock, open_as
     page, axe, faults = open_as("planner"), Axe(), []
     Operator(page, cell, clock).wait_for_the_plan()
 
-    for path in (*OFFICE.split(), f"setup/items/{cell.items.first().pk}/instructions/", *TERMINAL.split()):
+    asking = offer(cell, "planner", "jobs", b"Job,Item,TL,Run time\n1,A,S1,30", Mode.PREVIEW, source="upload")
+    of_one_row = f"imports/{asking.pk}/", f"setup/items/{cell.items.first().pk}/instructions/"
+
+    for path in (*OFFICE.split(), *of_one_row, *TERMINAL.split()):
         page.set_viewport_size({"width": 1440, "height": 900})
         page.goto(f"/cells/FMC/{path}")
         if path == "release/":  # Its button is dimmed while the proposal arrives.

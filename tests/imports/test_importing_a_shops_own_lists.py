@@ -76,10 +76,10 @@ def test_the_default_fixture_is_only_for_operations_that_have_none(cell):
 @pytest.mark.parametrize("ticked", [{}, {"create_missing": "on"}])
 def test_lacking_tools_and_fixtures_are_added_only_when_the_offer_is_taken(cell, planner, ticked):
     report = upload(planner, "routings", lines("item,operation,minutes,tools", "X,10,5,T1 T80 T90"))
-    assert "Also add the 2 tools and 1 fixture that the cell lacks" in planner.get(report).text
+    assert "Also add 2 tools and 1 fixture that the cell lacks" in planner.get(report).text
     planner.post(report, ticked)
     assert cell.tools.filter(code__in=["T80", "T90"]).count() == (2 if ticked else 0)
-    assert ("Add the 2 tools and 1 fixture" in planner.get("/cells/C1/setup/").text) != bool(ticked)
+    assert ("Add 2 tools and 1 fixture" in planner.get("/cells/C1/setup/").text) != bool(ticked)
     planner.post("/cells/C1/setup/lacking/")
     assert cell.tools.filter(code__in=["T80", "T90"]).count() == 2
     assert cell.fixtures.get(code="Default").count == cell.pallet_places

@@ -30,6 +30,9 @@ def workbook_table(
     name = max(headers, key=lambda name: headers[name].fit)
     try:
         name = _sheet_to_read(headers, kind, layout, any(column.runs_on for column in columns))
+    except Refusal:
+        glance.sheet_is_open = True
+        raise
     finally:
         glance.take_sheets(sheets, name)
         glance.take(sheets[name].rows, headers[name], columns, _positions(headers[name], columns, layout))

@@ -21,6 +21,7 @@ class Glance:
 
     sheets: list[str] = field(default_factory=list)
     sheet: str = ""
+    sheet_is_open: bool = False  # Several fit, or the one that was named is not there.
     numbers: list[int] = field(default_factory=list)  # Of its rows.
     rows: list[list[str]] = field(default_factory=list)
     header: int | None = None  # The number of the row that has, or seems to have, the headings.

@@ -31,9 +31,12 @@ class Reading:
 
 
 def _printed(row: Any) -> dict[str, Any]:
+    values = row._asdict()
+    if (values.get("tool_set") or values.get("tools_from_program")) and values.get("cutting_minutes") == {}:
+        values |= {"tools": values["tools"] or None, "cutting_minutes": None}  # An empty list would mean no tools.
     return {
         name: value.isoformat() if isinstance(value, date) else value
-        for name, value in row._asdict().items()
+        for name, value in values.items()
         if value is not None and name not in UNPRINTED
     }
 
