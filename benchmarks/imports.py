@@ -48,15 +48,21 @@ def workbook(count: int) -> bytes:
     return content.getvalue()
 
 
+def nc_program(size: int) -> bytes:
+    """Of that many bytes, with a tool change after every 10,000 moves."""
+    moves = "".join(f"N{n} G1 X{n % 977}.125 Y-{n % 311}.5 Z3.\n" for n in range(10_000))
+    return "".join(f"T{tool + 1} M6\n{moves}" for tool in range(size // len(moves))).encode()
+
+
 def measure(sizes: list[int]) -> None:
     from planning.imports.importing import offer
-    from planning.imports.reader.limits import MAX_BYTES, MAX_ROWS
+    from planning.imports.reader.limits import MAX_BYTES, MAX_PROGRAM_LINES, MAX_PROGRAM_STEPS, MAX_ROWS
     from planning.models import Cell
 
-    def timed(label: str, code: str, content: bytes) -> None:
+    def timed(label: str, code: str, content: bytes, kind: str = "orders") -> None:
         cell, _ = Cell.objects.get_or_create(code=code, name=code)
         wall, processor = time.perf_counter(), time.process_time()
-        run = offer(cell, "benchmark", "orders", content)
+        run = offer(cell, "benchmark", kind, content)
         wall, processor = time.perf_counter() - wall, time.process_time() - processor
         print(f"{label:<36}{wall:>9.2f}{processor:>9.2f}  {run.summary[:44]}", flush=True)
 
@@ -67,6 +73,9 @@ def measure(sizes: list[int]) -> None:
         timed(f"{count:,} orders, the same again", f"CSV{count}", mapics_export(count))
         timed(f"{count:,} orders, all changed", f"CSV{count}", mapics_export(count, delay=1))
     timed("10,000 orders, new, xlsx", "XLSX", workbook(10_000))
+    timed("An NC program of 20 MB", "NC", nc_program(MAX_BYTES), "programs")
+    timed("Too many lines of NC code", "NC", b"M6\n" * (MAX_PROGRAM_LINES + 2), "programs")
+    timed("Too many NC blocks", "NC", b"T1 M6\n" * (MAX_PROGRAM_STEPS + 1), "programs")
     timed("Too many rows", "LARGE", mapics_export(MAX_ROWS + 1))
     timed("Too many bytes", "LARGE", bytes(MAX_BYTES + 1))
 

@@ -21,6 +21,8 @@ def note_consequences(cell: Cell, named: Sequence[Operation], revised: Collectio
     effects.lacking = Lacking.of(cell, named)
     for unknown, stored in ((effects.lacking.tools, cell.tools), (effects.lacking.fixtures, cell.fixtures)):
         effects.note_lookalikes(unknown, stored.values_list("code", flat=True) if unknown else ())
+    empty = {step.tool_set for step in named if step.tool_set and not (step.tools or step.awaits_tools)}
+    effects.note("Empty sets, whose operations are planned with no tools", sorted(empty))
     awaited = {
         "Tool sets": {step.tool_set for step in named if step.awaits_tools and step.tool_set},
         "NC programs": {step.program for step in named if step.awaits_tools and not step.tool_set},

@@ -102,6 +102,8 @@ def table_by_position(
 ) -> Table:
     if missing := missing_from(positions, columns):
         raise Refusal(f"The column mapping does not say where to find: {', '.join(missing)}.")
+    if not layout.positions and not layout.spans:
+        notes.append("No header was found, so each row is taken as a name and then its list.")
     headings = {name: f"{layout.columns.get(name, place + 1)} ({name})" for name, place in positions.items()}
     table = Table(headings, layout, notes, grid.separator)
     rows = [row for row in grid.rows if row.number > layout.skip_rows and not _is_decoration(row)]

@@ -93,7 +93,7 @@ def test_linuxcnc_gives_tools_or_the_magazine():
 
 @pytest.mark.parametrize("saving", [bytes, lambda content: zipped({"tools.json": content})], ids=["json", "tools"])
 def test_a_fusion_library_names_the_tools_that_have_no_number_of_their_own(saving):
-    content = saving(library((0, "Ball nose"), (4, "Drill 8"), (0, "Tap"), (4, "Drill 9"), (5, "")))
+    content = saving(library((0, "Ball nose"), (4, "Drill 8"), (0, "Tap"), ("4", "Drill 9"), (5.0, "")))
     assert brief("tools", content, "description") == [("4", "Drill 8"), ("5", "drill")]
     for named in ('"Ball nose", "Tap"', '4 "Drill 9"'):
         assert named in notes("tools", content)

@@ -14,7 +14,7 @@ from planning.imports.reader.reading import Reading
 from planning.imports.reader.refusal import Refusal, listed, quoted
 from planning.spellings import file_stem, program_key
 
-NO_PROGRAM = "It holds no NC program in ISO code, Heidenhain or Siemens"
+NO_PROGRAM = "The file holds no NC program in ISO code, Heidenhain or Siemens"
 NOTED_PROGRAMS = 20
 
 
@@ -52,8 +52,8 @@ def _routines_of(files: Iterable[File], encoding: str) -> tuple[list[Routine], l
     )
     for file in files:
         text = "" if is_zip(file.content) else text_of(file, encoding)
+        lines.spend(text.count("\n"))
         if dialect := dialect_of(file.name, text):
-            lines.spend(text.count("\n"))
             routines += parser.routines(_printable(file.name), text, dialect)
         else:
             others.append(quoted(file.name))

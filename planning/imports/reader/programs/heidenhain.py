@@ -4,11 +4,10 @@ import re
 from collections.abc import Iterator
 from itertools import chain, pairwise
 
-from planning.imports.reader.programs.steps import Dialect, Does, Listing, Step, label_key, whole
+from planning.imports.reader.programs.steps import BEFORE_A_COMMENT, Dialect, Does, Listing, Step, label_key, whole
 
 FLAGS = re.IGNORECASE | re.MULTILINE
 HEADER = re.compile(r"^[ \t]*+[0-9]*+[ \t]*+BEGIN PGM[ \t]++(.{1,100}?)(?:[ \t]++(?:MM|INCH)\b.*+)?$", FLAGS)
-COMMENT = re.compile(r'("[^"\n]*+")|;.*+|^[ \t]*+[0-9]*+[ \t]*+\*.*+', FLAGS)
 TELLING = re.compile(r"TOOL CALL|PGM|LBL|M0?2\b|M30\b", re.IGNORECASE)
 LABEL = re.compile(r'^[ \t/]*+[0-9]*+[ \t/]*+LBL[ \t]*+(?:([0-9]++)|"([^"\n]*+)")', FLAGS)
 BLOCK_NUMBER = re.compile(r"^[/ \t]*[0-9]*[/ \t]*")
@@ -22,13 +21,15 @@ END = re.compile(r'END PGM|[^"]*(?<![A-Z])M(?:0?2|30)\b', re.IGNORECASE)
 def listings(text: str) -> Iterator[Listing]:
     for header, following in pairwise(chain(HEADER.finditer(text), [None])):
         assert header
-        code = COMMENT.sub(r"\1", text[header.end() : following.start() if following else None])
+        code = BEFORE_A_COMMENT.sub(r"\1", text[header.end() : following.start() if following else None])
         yield Listing(header[1].strip(), "", code)
 
 
 def steps_in(line: str) -> Iterator[Step]:
     """TOOL DEF only makes a tool ready, and a TOOL CALL that names none only sets the speed."""
     block = BLOCK_NUMBER.sub("", line)
+    if block.startswith("*"):  # A heading.
+        return
     is_optional = "/" in line[: len(line) - len(block)]
     if tool := TOOL_CALL.match(block):
         number, name, variable = tool.groups()

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import chain, pairwise
 
-from planning.imports.reader.programs.steps import Dialect, Does, Listing, Step, label_key
+from planning.imports.reader.programs.steps import BEFORE_A_COMMENT, Dialect, Does, Listing, Step, label_key
 from planning.imports.reader.programs.words import codes_in, tool_steps
 
 FLAGS = re.IGNORECASE | re.MULTILINE
@@ -14,7 +14,6 @@ MARKS = re.compile(
     FLAGS,
 )
 HEADER = re.compile(r"^;?%(?:_N_(\w{1,100})_[MS]PF|[ \t]*+([MS]PF[ \t]*+[0-9]{1,8}))\b.*+", FLAGS)
-COMMENT = re.compile(r'("[^"\n]*+")|;.*+')
 # A T, M or L word, a jump, or a block that begins with a name and assigns nothing to it.
 TELLING = re.compile(
     r"(?<![A-Z_$])[TML][ \t]*+[0-9=]|GOTO|^[ \t/]*+(?:N[0-9]++)?[ \t]*+(?:\w++:)?[ \t]*+[A-Z_]{2}\w*+(?![ \t]*+[=\[])",
@@ -43,7 +42,9 @@ BUILT_IN = re.compile(
 
 def listings(text: str) -> Iterator[Listing]:
     for header, following in pairwise(chain([None], HEADER.finditer(text), [None])):
-        code = COMMENT.sub(r"\1", text[header.end() if header else 0 : following.start() if following else None])
+        code = BEFORE_A_COMMENT.sub(
+            r"\1", text[header.end() if header else 0 : following.start() if following else None]
+        )
         if header:
             yield Listing(header[1] or re.sub(r"(?i)SPF\s*", "L", header[2]).replace(" ", ""), "", code)
         elif not following or codes_in(code):

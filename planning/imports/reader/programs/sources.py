@@ -26,7 +26,7 @@ def text_of(file: File, encoding: str) -> str:
 
 def dialect_of(name: str, text: str) -> Dialect | None:
     head = text[:HEAD]
-    if BINARY.search(head):
+    if BINARY.search(head) or not head.strip():
         return None
     if heidenhain.HEADER.search(head):
         return heidenhain.HEIDENHAIN

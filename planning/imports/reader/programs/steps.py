@@ -10,6 +10,9 @@ from planning.imports.reader.limits import MAX_PROGRAM_STEPS, MAX_PROGRAMS
 from planning.imports.reader.refusal import Refusal
 
 LONGEST_BLOCK = 1000  # What follows is not read; no control takes so long a line.
+USUAL_BLOCK = 100  # Characters. A longer one counts as several against the limit.
+# Up to a semicolon that is not within quotes.
+BEFORE_A_COMMENT = re.compile(r'^(?=[^;\n]*+;)((?:[^";\n]++|"[^"\n]*+"?)*+);.*+', re.MULTILINE)
 
 
 class Does(Enum):
@@ -83,7 +86,7 @@ class Parser:
             routine = Routine(file, name, title, is_first=not count)
             for place, block in _blocks(code, dialect.telling):
                 steps = list(dialect.steps_in(block))
-                self.blocks.spend(max(1, len(steps) // 2))
+                self.blocks.spend(1 + len(block) // USUAL_BLOCK)
                 routine.steps += steps
                 routine.places += [place] * len(steps)
             _find_labels(routine, code, dialect.label)

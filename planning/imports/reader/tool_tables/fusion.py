@@ -31,19 +31,20 @@ def entries(text: str, kind: str, spellings: ToolSpellings, notes: list[str]) ->
     unnumbered, repeated, faults, taken = [], [], [], set()
     for row, entry in enumerate(json_objects(text, "data"), 1):
         settings = entry.get("post-process")
-        number = settings.get("number") if isinstance(settings, dict) else None
+        stated = settings.get("number") if isinstance(settings, dict) else None
+        number = str(stated or "").removesuffix(".0").lstrip("0")
         description = " ".join(str(entry.get("description") or entry.get("type") or "").split())[:200]
         if entry.get("type") == "holder":
             continue
-        if number in (None, 0):
+        if not number:
             unnumbered.append(quoted(description))
-        elif type(number) is not int or number < 0:
-            faults.append(Fault(row, "number", f"{quoted(number)} is not a tool number"))
+        elif not number.isdecimal():
+            faults.append(Fault(row, "number", f"{quoted(stated)} is not a tool number"))
         elif number in taken:
             repeated.append(f"{number} {quoted(description)}")
         else:
             taken.add(number)
-            found[row] = {"tool": str(number), "description": description}
+            found[row] = {"tool": number, "description": description}
     refuse_if_any(faults)
     notes.append("Read as a Fusion library, without its holders, geometry and cutting data.")
     for lead, names in (("With the number 0 or none", unnumbered), ("With the number of an earlier tool", repeated)):
