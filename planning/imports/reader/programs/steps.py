@@ -10,7 +10,7 @@ from planning.imports.reader.limits import MAX_PROGRAM_STEPS, MAX_PROGRAMS
 from planning.imports.reader.refusal import Refusal
 
 LONGEST_BLOCK = 1000  # What follows is not read; no control takes so long a line.
-USUAL_BLOCK = 100  # Characters. A longer one counts as several against the limit.
+USUAL_BLOCK = 50  # Characters. A longer one counts as several against the limit.
 # Up to a semicolon that is not within quotes.
 BEFORE_A_COMMENT = re.compile(r'^(?=[^;\n]*+;)((?:[^";\n]++|"[^"\n]*+"?)*+);.*+', re.MULTILINE)
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator
+from itertools import islice
 
 from planning.imports.reader.programs.steps import Does, Step, whole
 
@@ -22,11 +23,12 @@ def codes_in(block: str) -> set[str]:
 
 def tool_steps(block: str, codes: Collection[str]) -> Iterator[Step]:
     """In Mazak's `T1 T2 M6` the first goes into the spindle, and the second is made ready."""
-    selections = [_selection(word) for word in TOOL.finditer(block) if block.count('"', 0, word.start()) % 2 == 0]
+    unquoted = (word for word in TOOL.finditer(block) if block.count('"', 0, word.start()) % 2 == 0)
+    selections = [_selection(word) for word in islice(unquoted, 2)]
     yield from selections[:1]
     if CHANGE in codes or (selections and not CHANGES_WITH_A_TOOL.isdisjoint(codes)):
         yield Step(Does.CHANGE)
-    yield from selections[1:2]
+    yield from selections[1:]
 
 
 def _selection(word: re.Match[str]) -> Step:
