@@ -83,9 +83,12 @@ class _Crew(NamedTuple):
         return WorkShift(self.name, start, end, self.operators, day, self.tool_setters, hours, breaks)
 
 
+def _moment(zone: ZoneInfo, day: date, clock: time) -> datetime:
+    return datetime.combine(day, clock, zone).astimezone(UTC)
+
+
 def _span(zone: ZoneInfo, day: date, start: time, end: time) -> Span:
-    since, until = datetime.combine(day, start, zone), datetime.combine(day if end > start else day + DAY, end, zone)
-    return since.astimezone(UTC), until.astimezone(UTC)
+    return _moment(zone, day, start), _moment(zone, day if end > start else day + DAY, end)
 
 
 @lru_cache(maxsize=DAYS_KEPT)
@@ -158,7 +161,7 @@ class WorkCalendar:
         return moment.astimezone(self.zone).date()
 
     def moment(self, day: date, clock: time = time.min) -> datetime:
-        return datetime.combine(day, clock, self.zone).astimezone(UTC)
+        return _moment(self.zone, day, clock)
 
     def weekly_shifts(self, day: date) -> list[WorkShift]:
         if day in self.holidays:

@@ -3,22 +3,19 @@
 import gc
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import asdict, replace
-from datetime import timedelta
+from dataclasses import replace
 from enum import Enum, auto
-from typing import Any, NamedTuple
-
-from django.db.models import Case, F, Q, Value, When
-from django.utils import timezone
+from typing import Any
 
 from planning.changes import changed, locked, record
 from planning.desk import at_the_desk, desk_locked
 from planning.errors import Refused
 from planning.imports.applying import handler_for
 from planning.imports.effects import Effects, Verb
+from planning.imports.keeping import NOT_KEPT, Kept, check_age, drop_older_files, keep_refused
 from planning.imports.layouts import layout_for
 from planning.imports.reader.glance import Glance
-from planning.imports.reader.limits import MAX_BYTES, MAX_TEXT_LENGTH
+from planning.imports.reader.limits import MAX_TEXT_LENGTH
 from planning.imports.reader.read import read
 from planning.imports.reader.reading import Reading
 from planning.imports.reader.refusal import Refusal
@@ -27,9 +24,7 @@ from planning.masterdata.limits import check_cell
 from planning.models import Cell, Fixture, ImportRun, Order, Tool
 
 Outcome = ImportRun.Outcome
-WAITS_AT_MOST = timedelta(days=1)
 LIMITED_KINDS = ("tools", "fixtures", "magazine")
-NOT_KEPT = {"content": b"", "glance": {}}
 
 
 class Mode(Enum):
@@ -41,11 +36,6 @@ class Mode(Enum):
     @classmethod
     def of(cls, check: bool, confirmed: bool) -> "Mode":
         return cls.CHECK if check else cls.CONFIRMED if confirmed else cls.IMPORT
-
-
-class Kept(NamedTuple):
-    content: bytes
-    glance: Glance
 
 
 def offer(
@@ -72,7 +62,7 @@ def confirm(cell: Cell, who: str, run: ImportRun, create_missing: bool = False) 
     with at_the_desk(cell):
         run.refresh_from_db()
         if run.outcome == Outcome.WAITING:
-            _check_age(run)
+            check_age(run)
             run.cell, run.who = cell, who
             run.stated |= {"create_missing": True} if create_missing else {}
             _carry_out(run, bytes(run.content), Mode.CONFIRMED)
@@ -87,15 +77,10 @@ def read_again(cell: Cell, who: str, run: ImportRun, stated: Mapping[str, Any]) 
         run.refresh_from_db()
         if not run.content:
             raise Refused("This file is no longer kept. Upload it again.", "not_waiting")
-        _check_age(run)
+        check_age(run)
         run.cell, run.who, run.stated = cell, who, dict(stated)
         _carry_out(run, bytes(run.content), Mode.PREVIEW)
     return run
-
-
-def _check_age(run: ImportRun) -> None:
-    if run.at < timezone.now() - WAITS_AT_MOST:
-        raise Refused("This file has waited for more than a day. Import a fresh one.", "too_old")
 
 
 def discard(cell: Cell, who: str, run: ImportRun) -> ImportRun:
@@ -132,7 +117,7 @@ def _carry_out(run: ImportRun, content: bytes, mode: Mode) -> None:
     except (Refusal, Refused) as refusal:
         _refuse(run, refusal)
         if mode is not Mode.CHECK:
-            _keep_refused(run, Kept(content, glance))
+            keep_refused(run, Kept(content, glance))
 
 
 def _try(run: ImportRun, reading: Reading, mode: Mode, kept: Kept) -> None:
@@ -183,33 +168,15 @@ def _describe(run: ImportRun, outcome: Outcome, reading: Reading, effects: Effec
 
 def _keep(run: ImportRun, kept: Kept, effects: Effects) -> None:
     cell = run.cell
-    _drop_older_files(run)
+    drop_older_files(run)
     if run.outcome == Outcome.WAITING:
-        run.content, run.glance = kept.content, asdict(kept.glance)
+        kept.with_run(run)
     else:
         record(cell, run.who, "import", f"Imported {run.kind}: {run.summary}")
     run.save()
     if run.outcome == Outcome.IMPORTED and effects.replan:
         has_work = cell.orders.filter(status=Order.Status.RELEASED).exists()
         changed(cell, replan=f"New {run.kind} data was imported" if has_work else "")
-
-
-def _keep_refused(run: ImportRun, kept: Kept) -> None:
-    """An upload stays for a while, so that the planner can say how to read it."""
-    if run.source == ImportRun.Source.UPLOAD and 0 < len(kept.content) <= MAX_BYTES:
-        _drop_older_files(run)
-        run.content, run.glance = kept.content, asdict(kept.glance)
-    run.save()
-
-
-def _drop_older_files(run: ImportRun) -> None:
-    """An older file must not be confirmed over a newer one, and nobody's 20 MB should stay for ever."""
-    too_old, waits = Q(at__lt=timezone.now() - WAITS_AT_MOST), Q(outcome=Outcome.WAITING)
-    outdated = (waits & too_old) | (Q(outcome=Outcome.REFUSED) & ~Q(glance={}) & (too_old | Q(kind=run.kind)))
-    if not run.partial and (run.outcome == Outcome.IMPORTED or run.source != ImportRun.Source.UPLOAD):
-        outdated |= waits & Q(kind=run.kind, partial=False, at__lte=run.at)
-    outcome = Case(When(waits, then=Value(Outcome.DISCARDED.value)), default=F("outcome"))
-    run.cell.imports.filter(outdated).exclude(pk=run.pk).update(outcome=outcome, **NOT_KEPT)
 
 
 def _refuse(run: ImportRun, refusal: Refusal | Refused) -> None:

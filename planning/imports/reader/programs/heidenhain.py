@@ -2,9 +2,17 @@
 
 import re
 from collections.abc import Iterator
-from itertools import chain, pairwise
 
-from planning.imports.reader.programs.steps import BEFORE_A_COMMENT, Dialect, Does, Listing, Step, label_key, whole
+from planning.imports.reader.programs.steps import (
+    BEFORE_A_COMMENT,
+    Dialect,
+    Does,
+    Listing,
+    Step,
+    label_key,
+    parts_under,
+    whole,
+)
 
 FLAGS = re.IGNORECASE | re.MULTILINE
 HEADER = re.compile(r"^[ \t]*+[0-9]*+[ \t]*+BEGIN PGM[ \t]++(.{1,100}?)(?:[ \t]++(?:MM|INCH)\b.*+)?$", FLAGS)
@@ -19,10 +27,9 @@ END = re.compile(r'END PGM|[^"]*(?<![A-Z])M(?:0?2|30)\b', re.IGNORECASE)
 
 
 def listings(text: str) -> Iterator[Listing]:
-    for header, following in pairwise(chain(HEADER.finditer(text), [None])):
-        assert header
-        code = BEFORE_A_COMMENT.sub(r"\1", text[header.end() : following.start() if following else None])
-        yield Listing(header[1].strip(), "", code)
+    for header, part in parts_under(HEADER, text):
+        if header:
+            yield Listing(header[1].strip(), "", BEFORE_A_COMMENT.sub(r"\1", part))
 
 
 def steps_in(line: str) -> Iterator[Step]:

@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Iterator
-from itertools import chain, pairwise
 
-from planning.imports.reader.programs.steps import Dialect, Does, Listing, Step, label_key
-from planning.imports.reader.programs.words import codes_in, tool_steps
+from planning.imports.reader.programs.steps import Dialect, Does, Listing, Step, label_key, parts_under
+from planning.imports.reader.programs.words import CODE, codes_in, tool_steps
 
 HEADER = re.compile(
     r"^[ \t%]*+(?:([O:] ?[0-9]{1,8}|O[A-Z][A-Z0-9]{0,15})|<([^<>\n]{1,100})>)[ \t]*+(?:\(([^()\n]*+)\)?.*+|;.*+)?$",
@@ -29,13 +28,12 @@ WITHOUT_TOOLS = re.compile(r"(?:#|V\w+[ \t]*=|WHILE|O<|O[0-9]+[ \t]*[A-Z]{2}|[BD
 
 
 def listings(text: str) -> Iterator[Listing]:
-    for header, following in pairwise(chain([None], HEADER.finditer(text), [None])):
-        part = text[header.end() if header else 0 : following.start() if following else None]
+    for header, part in parts_under(HEADER, text):
         code = COMMENT.sub(" ", NAMED_CALL.sub(r"\1<\2>", part))
         if header:
             name = header[2] or header[1].upper().replace(":", "O").replace(" ", "")
             yield Listing(name, (header[3] or "").strip(), code)
-        elif not following or codes_in(code):
+        elif part == text or CODE.search(code):
             yield Listing("", "", code)
 
 

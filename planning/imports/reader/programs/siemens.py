@@ -2,10 +2,17 @@
 
 import re
 from collections.abc import Iterator
-from itertools import chain, pairwise
 
-from planning.imports.reader.programs.steps import BEFORE_A_COMMENT, Dialect, Does, Listing, Step, label_key
-from planning.imports.reader.programs.words import codes_in, tool_steps
+from planning.imports.reader.programs.steps import (
+    BEFORE_A_COMMENT,
+    Dialect,
+    Does,
+    Listing,
+    Step,
+    label_key,
+    parts_under,
+)
+from planning.imports.reader.programs.words import CODE, codes_in, tool_steps
 
 FLAGS = re.IGNORECASE | re.MULTILINE
 MARKS = re.compile(
@@ -41,13 +48,11 @@ BUILT_IN = re.compile(
 
 
 def listings(text: str) -> Iterator[Listing]:
-    for header, following in pairwise(chain([None], HEADER.finditer(text), [None])):
-        code = BEFORE_A_COMMENT.sub(
-            r"\1", text[header.end() if header else 0 : following.start() if following else None]
-        )
+    for header, part in parts_under(HEADER, text):
+        code = BEFORE_A_COMMENT.sub(r"\1", part)
         if header:
             yield Listing(header[1] or re.sub(r"(?i)SPF\s*", "L", header[2]).replace(" ", ""), "", code)
-        elif not following or codes_in(code):
+        elif part == text or CODE.search(code):
             yield Listing("", "", code)
 
 

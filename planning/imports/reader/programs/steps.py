@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from planning.imports.reader.limits import MAX_PROGRAM_STEPS, MAX_PROGRAMS
@@ -106,6 +107,12 @@ def _find_labels(routine: Routine, code: str, label: re.Pattern[str]) -> None:
     for found in label.finditer(code) if wanted else ():
         for name in wanted.intersection(label_key(group) for group in found.groups() if group):
             routine.labels.setdefault(name, []).append(found.start())
+
+
+def parts_under(header: re.Pattern[str], text: str) -> Iterator[tuple[re.Match[str] | None, str]]:
+    """Each header with the text up to the next, after whatever comes before the first."""
+    for one, following in pairwise(chain([None], header.finditer(text), [None])):
+        yield one, text[one.end() if one else 0 : following.start() if following else None]
 
 
 def label_key(label: str) -> str:
