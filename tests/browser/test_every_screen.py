@@ -49,7 +49,7 @@ def test_no_screen_breaks_a_rule_of_axe_or_spills_sideways(users, clock, open_as
             expect(page.locator("#preview")).to_contain_text("Tools to prepare")
         violations = axe.run(page, options=AXE).response["violations"]
         faults += [(path, one["id"], one["nodes"][0]["html"][:80]) for one in violations]
-        for width, height in ((1440, 900), (390, 700)):
+        for width, height in ((1440, 900), (1280, 800), (390, 700)):
             page.set_viewport_size({"width": width, "height": height})
             faults += [(path, width, text) for text in page.evaluate(SPILLS)]
             shot(page, f"{path.replace('/', '-')}{width}")
