@@ -27,7 +27,7 @@ class AnswersForm(FileSettingsForm):
         label="Due date",
         required=False,
         widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"),
-        help_text="Of the new jobs that have none.",
+        help_text="For new jobs that have no date of their own.",
     )
     default_fixture = forms.CharField(max_length=ID_LENGTH, required=False, help_text="Where a row names none.")
     remember = forms.BooleanField(label="Read later files of this kind in the same way", required=False)

@@ -95,6 +95,15 @@ def test_a_check_names_what_is_lacking_and_adds_nothing(cell):
     assert not cell.tools.filter(code="T90").exists()
 
 
+def test_rows_are_not_called_wrong_until_their_unit_is_known(cell, planner):
+    page = planner.get(upload(planner, "jobs", lines("Job,Item,Tools,Run time", "1,X,T1,68", "2,Y,T1,soon"))).text
+    assert "Answer the questions below" in page
+    assert "wrong" not in page
+    page = answer(cell, planner, time_unit="minutes", **DUE).text
+    assert "1 row is wrong" in page
+    assert "Answer the questions below" not in page
+
+
 def test_every_open_question_is_asked_at_once(cell, planner):
     table = [["Job", "Item", "Tools", "Processing Time"], [1, "X", "T1", 1.5]]
     report = upload(planner, "jobs", sheets(North=table, South=[table[0], [2, "Y", "T2", 2]]))
