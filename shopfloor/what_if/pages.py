@@ -73,7 +73,11 @@ def study_page(request: CellRequest, pk: int) -> HttpResponse:
         running = study.status == Study.Status.RUNNING
         return render(request, "what_if/progress.html", context) if running else HttpResponseClientRefresh()
     if found := findings(study):
-        context |= {"found": found, "charts": [IntervalChart(measure) for measure in found.measures.values()]}
+        shown = dict(found.measures)
+        # Where the night gets an operator, losing the unattended hours is not "worse".
+        if not shown["night_hours"].changed.mean:
+            del shown["night_hours"]
+        context |= {"found": found, "charts": [IntervalChart(measure) for measure in shown.values()]}
     return render(request, "what_if/study.html", context)
 
 

@@ -21,7 +21,14 @@ def quick_simulation(monkeypatch):
     def reports(scenarios, method, days, seed):
         seeds.append(seed)
         yield 0.5
-        yield [outcome(spindle_hours=10 * one.pallet_places + seed, insertions={"T3": 9}) for one in scenarios]
+        yield [
+            outcome(
+                spindle_hours=10 * one.pallet_places + seed,
+                night_hours=sum(not shift.operators for shift in one.week),
+                insertions={"T3": 9},
+            )
+            for one in scenarios
+        ]
 
     monkeypatch.setattr(replicating, "reports", reports)
     return seeds

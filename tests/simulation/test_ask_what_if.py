@@ -29,6 +29,15 @@ def test_the_planner_asks_watches_and_reads_the_answer(busy_cell, signed_in, qui
     assert address in planner.get(PAGE).text
 
 
+def test_an_operator_at_night_is_not_blamed_for_the_unattended_hours(busy_cell, signed_in, quick_simulation):
+    planner = signed_in("planner")
+    address = planner.post(f"{PAGE}?change=night-shift", FORM).url
+    work()
+    answer = planner.get(address).text
+    assert "Spindle hours a day" in answer
+    assert "Unattended hours" not in answer
+
+
 @pytest.mark.parametrize("change", OFFERED)
 def test_each_change_can_be_asked_as_the_form_offers_it(busy_cell, signed_in, change):
     planner = signed_in("planner")
