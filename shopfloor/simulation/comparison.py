@@ -45,7 +45,7 @@ MEASURES = {
     "orders_finished": Measure("Orders finished a day", 2, True, lambda run, days: run.orders_finished / days),
     "late_percent": Measure("Orders late in the cell, %", 1, False, lambda run, _: run.late_percent),
     "late_for_erp": Measure("Late for the ERP, a day", 2, False, lambda run, days: run.late_for_erp / days),
-    "days_late": Measure("Their days late, a day", 1, False, lambda run, days: run.days_late / days),
+    "days_late": Measure("Their days late, a day", 2, False, lambda run, days: run.days_late / days),
     "night_hours": Measure("Unattended hours a day", 1, True, lambda run, days: run.night_hours / days),
     "changes_an_hour": Measure("Tools inserted in a spindle hour", 2, False, lambda run, _: run.changes_an_hour),
 }
