@@ -32,5 +32,6 @@ def test_a_planner_learns_what_a_night_operator_would_bring(cell, open_as, studi
     page.get_by_role("button", name="Simulate").click()
     expect(page.get_by_role("heading", name="With an operator at night")).to_be_visible()
     expect(page.get_by_text("With an operator at night, the cell cuts")).to_be_visible()
-    expect(page.get_by_role("img")).to_have_count(7)
+    expect(page.get_by_role("img")).to_have_count(6)
+    expect(page.get_by_role("heading", name="Unattended hours")).to_have_count(0)  # None are left to compare.
     shot(page, "what-if-answer")
