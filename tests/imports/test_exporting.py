@@ -4,8 +4,10 @@ import io
 import openpyxl
 import pytest
 
+from planning.imports.applying import handler_for
 from planning.imports.downloads import FILE_TYPES, export_response, template_response
 from planning.imports.layouts import save_layout
+from planning.imports.reader.kinds import KINDS
 from planning.models import Cell, ErpListing, Operation
 from shopfloor.models import ResidentTool
 from tests.imports.files import MAPICS_HEADER, daily_list, imported, lines, sample
@@ -28,6 +30,7 @@ FURTHER = [
     ("orders", "order,item,quantity,due,ready_at", "COMES,Q,1,2027-01-29,2027-01-12 10:00"),
 ]
 IN_ORDER = ("tools", "fixtures", "routings", "orders", "magazine", "capacity", "programs", "tool-sets")
+EXPORTED = [kind for kind in KINDS if handler_for(kind).export]
 
 
 @pytest.fixture
@@ -60,7 +63,7 @@ def everything(cell):
 
 def test_an_export_has_further_columns_only_where_the_cell_uses_them(filled):
     def headings(cell):
-        return {name for kind in IN_ORDER for name in export_response(cell, kind, "csv").text.split()[0].split(",")}
+        return {name for kind in EXPORTED for name in export_response(cell, kind, "csv").text.split()[0].split(",")}
 
     further = "life_uses sister_numbers uses_left copy sister_group pallets setups setup_minutes wait_minutes ready_at"
     assert headings(filled) - headings(make_cell("C2")) == {*further.split(), "tool_set"}
@@ -69,7 +72,7 @@ def test_an_export_has_further_columns_only_where_the_cell_uses_them(filled):
 @pytest.mark.parametrize("file_type", FILE_TYPES)
 def test_every_export_imports_again_unchanged_whatever_the_settings(filled, file_type):
     before = everything(filled)
-    for kind in IN_ORDER:
+    for kind in EXPORTED:
         save_layout(filled, "planner", kind, {"decimal_mark": ",", "date_order": "mdy", "encoding": "273"})
         run = imported(filled, kind, export_response(filled, kind, file_type).content)
         assert (kind, run.changes, run.question) == (kind, [], "")
