@@ -10,11 +10,15 @@ import argparse
 import time
 from collections.abc import Callable
 from datetime import timedelta
+from importlib import import_module
 from itertools import cycle
 from random import Random
 from statistics import median
 
+from django.conf import settings
+
 from benchmarks.own_site import own_site
+from fmccell.web import spare_the_collector
 
 DUE_WITHIN_DAYS = 365
 
@@ -83,12 +87,21 @@ def measure(code: str, repeats: int) -> None:
         timed(label, repeats, request)
 
 
+def start_as_the_server_does() -> None:
+    from shopfloor.engine import warm_up
+
+    import_module(settings.ROOT_URLCONF)
+    warm_up()
+    spare_the_collector()
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--orders", type=int, default=2000)
     parser.add_argument("--repeats", type=int, default=20)
     options = parser.parse_args()
     with own_site():
+        start_as_the_server_does()
         print(f"{'Milliseconds':<22}{'Median':>9}{'Worst':>9}{'CPU':>9}")
         for code, items, own_items in (("PLANT", "the plant's items", False), ("WORST", "an item each", True)):
             print(f"{options.orders:,} open orders for {items}")

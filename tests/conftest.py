@@ -1,6 +1,5 @@
 """A fixed Monday morning, one cell, and a fixed cast of users."""
 
-import gc
 import os
 
 import pytest
@@ -11,7 +10,7 @@ from django.test import Client
 from hypothesis import settings
 from rest_framework.test import APIClient
 
-from fmccell.web import OBJECTS_BETWEEN_COLLECTIONS
+from fmccell.web import spare_the_collector
 from planning.access.tokens import issue_token
 from planning.models import Role
 from shopfloor.demo.example import create_example
@@ -50,8 +49,7 @@ def pytest_collection_modifyitems(items):
 
 def pytest_collection_finish():
     """As in `serve`. The collector would spend a tenth of the suite's time on code that stays anyway."""
-    gc.freeze()
-    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    spare_the_collector()
 
 
 @pytest.fixture(autouse=True)

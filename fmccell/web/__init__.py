@@ -46,14 +46,18 @@ def process_count() -> int:
     return min(len(os.sched_getaffinity(0)), MOST_PROCESSES)
 
 
+def spare_the_collector() -> None:
+    """A full collection stalls every page for a tenth of a second, mostly to look at code that stays anyway."""
+    gc.freeze()
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+
+
 def serve(listener: socket.socket) -> None:
     """Returns on Ctrl-C or SIGTERM, once the requests under way have ended."""
     application = get_wsgi_application()
     import_module(settings.ROOT_URLCONF)  # Or the first visitor would wait for every view to load.
     connection.close()
-    # A full collection stalls every page for a tenth of a second, mostly to look at code that stays anyway.
-    gc.freeze()
-    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    spare_the_collector()
     print(f"Serving on {address_of(listener)}", flush=True)
     if hasattr(os, "fork"):
         from fmccell.web.supervised import run_web_processes
