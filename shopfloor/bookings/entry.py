@@ -19,9 +19,11 @@ from shopfloor.models import Booking, PlanTask
 class Entry(Ledger):
     """Actions write through it, under the cell's lock. The last thing noted is the booking; the rest is implied."""
 
-    def __init__(self, cell: Cell, who: str) -> None:
+    def __init__(self, cell: Cell, who: str, at: datetime | None = None) -> None:
+        """A request that was held up on its way is judged and booked as of the moment `at` which it was made."""
         super().__init__()
-        self.cell, self.who, self.now = cell, who, timezone.now()
+        self.cell, self.who, self.booked_at = cell, who, timezone.now()
+        self.now = at or self.booked_at
         self.notes: list[Booking] = []
         self.ticked: list[tuple[PlanTask, Booking]] = []
         self.events: list[int] = []
@@ -71,7 +73,8 @@ class Entry(Ledger):
             named = {"order": load.order.number, "operation": load.operation.code, "part": load.part}
             machine = step.machine if step and not load.started_at else load.known_machine
             details = named | {"load": load, "pallet": load.pallet, "machine": machine} | details
-        booking = Booking(cell=self.cell, kind=kind, text=text, who=self.who, at=at, booked_at=self.now, **details)
+        booking = Booking(cell=self.cell, kind=kind, text=text, who=self.who, at=at, **details)
+        booking.booked_at = self.booked_at
         booking.shift_day = shift.day if shift else self.calendar.local_date(at)
         booking.shift_name = shift.name if shift else ""
         self.notes.append(booking)
