@@ -101,6 +101,7 @@ class NamedCopy(NamedTool, OnMachine):
 
 
 class PutTool(NamedCopy):
+    tool = serializers.CharField(max_length=TEXT_LENGTH, help_text='Or one copy: by its own number, or "T1, copy 2".')
     pocket = place_number("By default the one that it is known to be in, if any.")
     life_left = Minutes(min_value=0, max_value=20_000_000, required=False, help_text="Of `copy`, or else of all.")
 

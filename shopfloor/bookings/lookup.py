@@ -1,5 +1,7 @@
 """Finds the rows that a request names, inside the lock, or says why they cannot be booked on."""
 
+import re
+
 from planning.errors import Refused
 from planning.models import Cell, Fixture, Load, Machine, Order, Tool
 from shopfloor.floor.pockets import residents_of
@@ -29,14 +31,23 @@ def find_tool(cell: Cell, code: str) -> Tool:
     return tool
 
 
+def find_sister(cell: Cell, name: str) -> tuple[Tool, int | str | None]:
+    """A tool, and which copy the name is of: a sister's own number, the place that "T1, copy 2" gives, or none."""
+    if tool := cell.tools.filter(code=name).first():
+        return tool, None
+    if tool := next((one for one in cell.tools.exclude(sister_numbers=[]) if name in one.sister_numbers), None):
+        return tool, name
+    if match := re.fullmatch(r"(.+), copy ([1-9][0-9]{0,3})", name):
+        return find_tool(cell, match[1]), int(match[2])
+    return find_tool(cell, name), None
+
+
 def find_copy(
     machine: Machine, number: str, copy: int | None = None, pocket: int | None = None
 ) -> tuple[Tool, list[Copy], int | None]:
     """A tool, its copies in the magazine, and the place of the one that `copy`, `pocket` or a sister's number names."""
-    cell = machine.cell
-    tool = cell.tools.filter(code=number).first()
-    sisters = (other for other in cell.tools.exclude(sister_numbers=[]) if number in other.sister_numbers)
-    tool = tool or next(sisters, None) or find_tool(cell, number)
+    tool, named = find_sister(machine.cell, number)
+    copy = named if isinstance(named, int) else copy
     resident = residents_of(machine).filter(tool=tool).first()
     held = resident.held if resident else []
     if copy is None and pocket is None and number == tool.code:

@@ -60,6 +60,10 @@ class Layout:
     def unplaced(self) -> list[Tool]:
         return [tool for code, tool in self.tools.items() if self.named and None in self.pockets[code]]
 
+    @property
+    def unplaced_names(self) -> list[str]:
+        return [f"a copy of {tool}" if self.known_pockets(tool.code) else tool.code for tool in self.unplaced]
+
     def known_pockets(self, code: str) -> list[int]:
         return [pocket for pocket in self.pockets.get(code, ()) if pocket]
 

@@ -100,7 +100,7 @@ def morning(floor: Floor) -> Context:
 
 def pocket(floor: Floor, number: int) -> Context:
     unplaced = [seat for seat in rack.seats(floor) if seat.pocket is None]
-    return {"pocket": rack.pocket(floor, number), "tools": sorted(floor.tools, key=natural), "unplaced": unplaced}
+    return {"pocket": rack.pocket(floor, number), "candidates": rack.candidates(floor), "unplaced": unplaced}
 
 
 def resident(floor: Floor, number: int) -> Context:

@@ -19,6 +19,11 @@ class Seat:
     life_left: float | None  # None where it is not monitored.
     cutting: bool
 
+    @property
+    def name(self) -> str:
+        """One that no sister shares, and that bookings understand."""
+        return self.number if self.copies == 1 or self.number != self.tool.code else f"{self.tool}, copy {self.copy}"
+
 
 @dataclass(frozen=True)
 class Pocket:
@@ -44,6 +49,23 @@ def seats_of(floor: Floor, code: str) -> list[Seat]:
 
 def seats(floor: Floor) -> list[Seat]:
     return [seat for code in sorted(floor.residents, key=natural) for seat in seats_of(floor, code)]
+
+
+def candidates(floor: Floor) -> list[tuple[str, str]]:
+    """Whatever a pocket may really hold: its name in a booking, and the words that tell it from its sisters."""
+    found = []
+    for code in sorted(floor.tools, key=natural):
+        held = seats_of(floor, code) if code in floor.residents else []
+        for seat in held:
+            where = f"listed in pocket {seat.pocket}" if seat.pocket else "pocket unknown"
+            life = "" if seat.life_left is None else f", {seat.life_left:.0f} {seat.tool.life_unit} left"
+            found.append((seat.name, f"{seat.name} · {where}{life}"))
+        if not held:
+            found.append((code, code))
+        if len(held) < floor.tools[code].copies:
+            absent = (one for one in floor.tools[code].sister_numbers if all(seat.number != one for seat in held))
+            found += [(number, f"{number} · sister of {code}") for number in absent]
+    return found
 
 
 def rack(floor: Floor) -> list[Pocket]:

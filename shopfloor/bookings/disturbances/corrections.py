@@ -1,15 +1,16 @@
 """The operator says what is really in the magazine."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Collection, Sequence
 
 from planning.errors import Refused
 from planning.models import Tool
 from shopfloor.bookings.entry import Entry
-from shopfloor.bookings.lookup import copy_name, find_copy, find_tool
+from shopfloor.bookings.lookup import copy_name, find_copy, find_sister
 from shopfloor.bookings.routine.tool_tasks import place
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import refuse_if, to_place
-from shopfloor.floor.pockets import Pockets, in_words, side_by_side
+from shopfloor.floor.pockets import Layout, Pockets, in_words, side_by_side
 from shopfloor.models import Booking
 from shopfloor.models.magazine import Copy, after_wear
 
@@ -26,20 +27,32 @@ def put_tool(
 ) -> None:
     """The tool is in the magazine: in `pocket` if given, in place of whatever was thought to be there.
 
-    With `copy` that is said of one copy, and one more than there are adds a sister. Without, they sit side by side.
+    With `copy` or a sister's number that is said of one copy, and one more than there are adds a sister. Without, it is
+    said of the one whose pocket is unknown, or else they sit side by side.
+
+    What a tool from another pocket displaces stays in the magazine, with its pocket unknown. What a further tool
+    displaces leaves it.
     """
-    row, floor = find_tool(entry.cell, tool), entry.floor(machine)
-    held = _as_placed(floor, tool)
-    meant = _meant(row, held, copy)
-    held += [Copy(_unused_number(row, held, at)) for at in meant if at >= len(held)]
-    if pocket and floor.layout.named and (copy or pocket != held[0].pocket):
+    floor = entry.floor(machine)
+    row, named = find_sister(entry.cell, tool)
+    held = _as_placed(floor, row.code)
+    meant = _meant(row, held, named or copy, seeks_pocket=bool(pocket) and life_left is None)
+    is_move = meant[-1] < len(held)
+    numbers = [named] if isinstance(named, str) else _unused_numbers(row, held)
+    held += [Copy(number) for _, number in zip(range(len(held), meant.stop), numbers, strict=False)]
+    if pocket and floor.layout.named and pocket not in (held[at].pocket for at in meant):
         for at, target in zip(meant, side_by_side(floor.layout.rack, row, pocket, len(meant)), strict=True):
             held[at] = held[at]._replace(pocket=target)
     pockets = [held[at].pocket for at in meant]
-    displaced = _displace(entry, floor, row, pockets)
-    refuse_if(to_place(entry.floor(machine).layout, row, [one.pocket for one in held]))
+    displaced = []
+    for code, places in _in_the_way(floor, row, pockets).items():
+        if code != row.code:
+            displaced += _displace(entry, floor, code, places, stay=is_move)
+        elif sisters := [at for at in places if at not in meant]:
+            held = _without_pockets(held, sisters)
+    _check_room(entry.floor(machine).layout, row, held)
     subject = "A copy of tool" if len(meant) < len(held) else "Tool"
-    text = f"{subject} {tool} is in {in_words(pockets) or 'the magazine'}{floor.where}"
+    text = f"{subject} {row} is in {in_words(pockets) or 'the magazine'}{floor.where}"
     text += f" instead of {', '.join(displaced)}" if displaced else ""
     if life_left is not None and row.life:
         lives = after_wear([row.life] * len(meant), row.life * len(meant) - life_left)
@@ -47,7 +60,9 @@ def put_tool(
             held[at] = held[at]._replace(life_left=life)
         text += f", with {sum(lives):.0f} {row.life_unit} of life left"
     place(entry, floor, row, held)
-    entry.note_and_replan(KIND, text, tool=tool, pocket=pockets[0], machine=floor.machine.number)
+    if is_move and displaced:
+        text += f". Say which pocket {'each' if displaced[1:] else displaced[0]} is in"
+    entry.note_and_replan(KIND, text, tool=row.code, pocket=pockets[0], machine=floor.machine.number)
 
 
 def remove_tool(
@@ -70,7 +85,13 @@ def _as_placed(floor: Floor, code: str) -> list[Copy]:
     return [one._replace(pocket=pocket) for one, pocket in zip(held, floor.layout.pockets.get(code, ()), strict=True)]
 
 
-def _meant(tool: Tool, held: Sequence[Copy], copy: int | None) -> range:
+def _meant(tool: Tool, held: Sequence[Copy], copy: int | str | None, seeks_pocket: bool) -> range:
+    """The places of the copies that are spoken of. Those past the ones `held` are to be added."""
+    if isinstance(copy, str):
+        copy = [*(one.number for one in held), copy].index(copy) + 1
+    lost = [at for at, one in enumerate(held) if one.pocket is None]
+    if copy is None and seeks_pocket and 0 < len(lost) < len(held):
+        copy = lost[0] + 1
     if copy is None:
         return range(len(held) or tool.copies)
     if copy > max(len(held), min(len(held) + 1, tool.copies)):
@@ -78,17 +99,33 @@ def _meant(tool: Tool, held: Sequence[Copy], copy: int | None) -> range:
     return range(copy - 1, copy)
 
 
-def _unused_number(tool: Tool, held: Sequence[Copy], at: int) -> str:
+def _unused_numbers(tool: Tool, held: Sequence[Copy]) -> list[str]:
     taken = [copy.number for copy in held]
-    free = [number for number in (tool.code, *tool.sister_numbers) if number not in taken]
-    return free[at - len(held)] if at - len(held) < len(free) else tool.code
+    return [number for number in (tool.code, *tool.sister_numbers) if number not in taken] + [tool.code] * tool.copies
 
 
-def _displace(entry: Entry, floor: Floor, tool: Tool, pockets: Pockets) -> list[str]:
-    """Takes the copies of other tools out of these pockets."""
-    in_the_way = [holder for holder in floor.layout.in_the_way(tool, pockets) if holder[0] != tool.code]
-    codes = list(dict.fromkeys(code for code, _ in in_the_way))
-    for other in (floor.residents[code] for code in codes):
-        staying = [one for at, one in enumerate(other.held) if (other.tool.code, at) not in in_the_way]
-        place(entry, floor, other.tool, staying)
-    return codes
+def _in_the_way(floor: Floor, tool: Tool, pockets: Pockets) -> dict[str, list[int]]:
+    """The places of the copies, by their tool."""
+    places = defaultdict(list)
+    for code, at in floor.layout.in_the_way(tool, pockets):
+        places[code].append(at)
+    return places
+
+
+def _without_pockets(held: Sequence[Copy], places: Collection[int]) -> list[Copy]:
+    return [one._replace(pocket=None) if at in places else one for at, one in enumerate(held)]
+
+
+def _displace(entry: Entry, floor: Floor, code: str, places: Collection[int], stay: bool) -> list[str]:
+    """Says which numbers those copies have."""
+    other, held = floor.residents[code].tool, _as_placed(floor, code)
+    rest = _without_pockets(held, places) if stay else [one for at, one in enumerate(held) if at not in places]
+    place(entry, floor, other, rest)
+    return list(dict.fromkeys(held[at].number for at in places))
+
+
+def _check_room(layout: Layout, tool: Tool, held: Sequence[Copy]) -> None:
+    obstacle, rest = to_place(layout, tool, [one.pocket for one in held]), layout.without([tool.code])
+    if rest.unplaced and rest.free_slots < tool.slots * len(held):
+        obstacle += f" Room is kept for {', '.join(rest.unplaced_names)}, pocket unknown. Say first what is gone."
+    refuse_if(obstacle)
