@@ -15,6 +15,12 @@ class Alert(models.Model):
         STANDSTILL = "standstill"
         SILENCE = "silence"
 
+    class Ending(models.TextChoices):
+        """Of an alert that has ended although its stop may go on."""
+
+        HANDED_OVER = "handed-over"  # To the operators.
+        UNWATCHED = "unwatched"
+
     cell = models.ForeignKey(Cell, models.CASCADE, related_name="alerts")
     machine = machine_number()
     kind = models.CharField(max_length=10, choices=Kind)
@@ -22,6 +28,7 @@ class Alert(models.Model):
     start = models.DateTimeField()
     end = models.DateTimeField(null=True, blank=True)
     outcome = models.CharField(max_length=TEXT_LENGTH, blank=True)
+    ending = models.CharField(max_length=12, choices=Ending, blank=True)
 
     class Meta:
         ordering = ["-id"]
@@ -40,9 +47,18 @@ class Alert(models.Model):
 class AlertRoute(models.Model):
     """Whom a cell's alerts go to."""
 
+    class Service(models.TextChoices):
+        JSON = "json", "A program of your own (JSON)"
+        TEAMS = "teams", "Microsoft Teams"
+        SLACK = "slack", "Slack"
+        NTFY = "ntfy", "ntfy"
+
     cell = models.OneToOneField(Cell, models.CASCADE, related_name="alert_route")
     emails = models.JSONField("e-mail to", default=list, blank=True)
-    webhook = models.CharField(max_length=ADDRESS_LENGTH, blank=True, help_text="It is sent JSON, by POST.")
+    webhook = models.CharField(
+        max_length=ADDRESS_LENGTH, blank=True, help_text="As the service gives it. For ntfy, the topic's address."
+    )
+    service = models.CharField("webhook's service", max_length=10, choices=Service, default=Service.JSON)
     after_minutes = models.PositiveSmallIntegerField(
         "after, in minutes", default=10, validators=between(0, 1440), help_text="A shorter stop is not sent."
     )
@@ -64,7 +80,9 @@ class AlertMessage(models.Model):
     is_over = models.BooleanField(default=False)
     due_at = models.DateTimeField(null=True, blank=True, db_index=True)  # Unset once it is sent, or given up.
     tries = models.PositiveSmallIntegerField(default=0)
-    sent_at = models.DateTimeField(null=True, blank=True)
+    sent_at = models.DateTimeField(null=True, blank=True)  # Once everybody has it.
+    reached = models.JSONField(default=list, blank=True)  # The e-mail addresses that have it already.
+    unconfirmed = models.PositiveSmallIntegerField(default=0)  # Tries that may have arrived, for all that is known.
     trouble = models.TextField(blank=True)
 
     class Meta:

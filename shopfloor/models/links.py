@@ -36,6 +36,7 @@ class MachineLink(models.Model):
     )
 
     # Stored together with the bookings that reading up to here has caused.
+    uuid = models.CharField(max_length=TEXT_LENGTH, blank=True)  # The device's, as its agent gives it.
     instance = models.CharField(max_length=TEXT_LENGTH, blank=True)
     sequence = models.PositiveBigIntegerField(default=0)
     track = models.JSONField(default=dict, blank=True)
