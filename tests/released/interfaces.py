@@ -20,10 +20,12 @@ from tests.access.routes import all_routes
 # Functions outside the engine that the docs name.
 DOCUMENTED = {
     "planning.changes": ["locked", "record", "changed"],
+    "planning.desk": ["desk_locked"],
     "planning.errors": ["Refused"],
     "planning.access.guard": ["cell_page"],
     "planning.api.base": ["CellApiView"],
 }
+HANDLERS = ("REPLAN_HANDLER", "PROPOSAL_HANDLER", "MAGAZINE_IMPORT", "POCKET_CHECK", "MACHINE_STOPS")
 SHOP_FLOOR = Path(engine.__file__).parents[1]
 VARIABLE = re.compile(r'"((?:FMCCELL|DATABASE|REDIS|NUMBA)_[A-Z_]+)"')
 
@@ -61,7 +63,7 @@ def settings():
     files = (path for package in (fmccell, engine) for path in Path(package.__file__).parent.rglob("*.py"))
     yield from (f"variable {name}" for path in files for name in VARIABLE.findall(path.read_text("utf-8")))
     named = vars(import_module("fmccell.settings"))
-    yield from (f"setting {name}" for name in ("REPLAN_HANDLER", "MAGAZINE_IMPORT", "MACHINE_STOPS") if name in named)
+    yield from (f"setting {name}" for name in HANDLERS if name in named)
 
 
 def model_fields():

@@ -29,12 +29,12 @@ STORED = (
 ORDERS = "Job,item,quantity,due\n0099,P1,2,2027-01-20\n"
 
 
-def caller(token):
+def caller(token, api=API):
     client = Client(headers={"Authorization": f"Token {token}"})
 
-    def call(path, body=None, method="", status=None):
+    def call(path, body=None, method="", status=None, content_type="application/json"):
         text = body if isinstance(body, str) else json.dumps(body or {})
-        answer = client.generic(method or ("GET" if body is None else "POST"), API + path, text, "application/json")
+        answer = client.generic(method or ("GET" if body is None else "POST"), api + path, text, content_type)
         assert answer.status_code == status if status else answer.status_code < 300, (path, answer.text)
         return answer.json()
 

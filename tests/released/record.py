@@ -19,10 +19,25 @@ HERE = Path(__file__).parent
 SECRET_KEY = "only for these tests"
 
 
-def called(site, module, call):
-    """The result of a call in the site's own process, and so with the site's release of the code."""
-    code = f"import json, runpy; print(json.dumps(eval({call!r}, runpy.run_path({str(HERE / module)!r}))))"
+def called(site, call):
+    """The result of a call such as "monday.begin()" in the site's own process, and so with its release of the code.
+
+    Only the modules of this folder come from here.
+    """
+    modules = ", ".join(name for name in ("interfaces", "monday", "pool") if f"{name}." in call)
+    code = f"""
+import json, tests.released
+tests.released.__path__[:] = [{str(HERE)!r}]
+from tests.released import {modules}
+print(json.dumps(({call})))
+"""
     return json.loads(site.python(code))
+
+
+def check_imports_from(checkout, site):
+    """An installed copy of the product must not stand in for the release."""
+    files = site.python("import fmccell, planning, shopfloor; print(fmccell, planning, shopfloor)")
+    assert files.count(f"from '{checkout}/") == 3, files
 
 
 def write_packed(path, text):
@@ -36,16 +51,22 @@ def read_packed(path):
 def record(checkout, folder, server_url, scratch):
     program = [sys.executable, checkout / "manage.py"]
     site = Site(scratch / "sqlite", program, FMCCELL_SECRET_KEY=SECRET_KEY)
+    check_imports_from(checkout, site)
     site.run("migrate")
-    (folder / "facts.txt").write_text("".join(f"{fact}\n" for fact in called(site, "interfaces.py", "facts()")))
-    (folder / "names.json").write_text(json.dumps(called(site, "interfaces.py", "public_names()"), indent=0) + "\n")
-    (folder / "modules.txt").write_text("".join(f"{name}\n" for name in called(site, "interfaces.py", "modules()")))
-    write_packed(folder / "answers.json.gz", json.dumps(called(site, "monday.py", "begin()")))
+    (folder / "facts.txt").write_text("".join(f"{fact}\n" for fact in called(site, "interfaces.facts()")))
+    (folder / "names.json").write_text(json.dumps(called(site, "interfaces.public_names()"), indent=0) + "\n")
+    (folder / "modules.txt").write_text("".join(f"{name}\n" for name in called(site, "interfaces.modules()")))
+    begun = called(site, "monday.begin()")
+    write_packed(folder / "answers.json.gz", json.dumps(begun))
+    write_packed(folder / "pool.json.gz", json.dumps(called(site, f"pool.begin({begun['token']!r})")))
     site.run("backup", folder / "backup.zip")
     with closing(sqlite3.connect(site.folder / "data/fmccell.sqlite3")) as database:
         write_packed(folder / "sqlite.sql.gz", "\n".join(database.iterdump()))
     with new_database(server_url) as url:
-        Site(scratch / "postgresql", program, DATABASE_URL=url).run("restore", folder / "backup.zip")
+        twin = Site(scratch / "postgresql", program, DATABASE_URL=url)
+        twin.run("restore", folder / "backup.zip")
+        # It stands for a site that has always run there, and so has no gap in its event numbers.
+        twin.python("for cell in Cell.objects.all(): cell.lost_events.all().delete()")
         dump = subprocess.check_output(["pg_dump", "--inserts", "--no-owner", "--no-privileges", url], text=True)
     # Without comments and psql's own commands, any client can load it.
     write_packed(folder / "postgresql.sql.gz", re.sub(r"(?m)^(--|\\).*\n", "", dump))

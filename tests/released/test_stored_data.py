@@ -12,6 +12,14 @@ from tests.operations.processes import Site, new_database
 from tests.released.record import SECRET_KEY, called, read_packed
 from tests.released.test_interfaces import each_release
 
+POOL_GOES_ON = {
+    "pages": [200],
+    "run under way": ["machined", 2],
+    "unsettled runs": 0,
+    "lot": [1, 0],
+    "to cut": ["FEW"] * 2 + ["LOT"] * 3,
+}
+
 
 @pytest.fixture
 def database_server():
@@ -59,10 +67,15 @@ def cut_down(new, old):
 def test_it_answers_as_it_did_and_the_shift_goes_on(site, release, take_over):
     recorded = json.loads(read_packed(release / "answers.json.gz"))
     take_over(site, release)
+    pool = release / "pool.json.gz"  # The first release had one machine to a cell.
+    calls = ["monday.answers", "monday.go_on"] + ["pool.answers", "pool.go_on"] * pool.exists()
 
-    answers, came = called(site, "monday.py", "answers({token!r}), go_on({token!r})".format(**recorded))
+    answers, came, *in_the_pool = called(site, ", ".join(f"{call}({recorded['token']!r})" for call in calls))
 
     assert cut_down(answers, recorded["answers"]) == recorded["answers"]
     assert {"undone", "load_done"} <= set(came.pop("events"))
     assert came.pop("gap") == (take_over is restore_backup)  # Or an ERP that had read on would miss these events.
     assert came == {"pages": [200], "badge": True, "confirmed": 1, "scrapped": 0, "runs": ["done"]}
+    if pool.exists():
+        stored = json.loads(read_packed(pool))
+        assert cut_down(in_the_pool, [stored, POOL_GOES_ON]) == [stored, POOL_GOES_ON]
