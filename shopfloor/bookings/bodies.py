@@ -71,11 +71,16 @@ class LoadWork(WithReason, OnMachine):
 
 class Scan(serializers.Serializer):
     code = serializers.CharField(max_length=TEXT_LENGTH)
+    confirmed = serializers.BooleanField(required=False, help_text="Book it even if it says more than is likely.")
+    kind = serializers.ChoiceField(
+        [str(kind) for kind in NEXT_WORK.values()], required=False, help_text="Refuse if it would book another step."
+    )
+    load = row_id(required=False)
 
 
 class FinishOrder(serializers.Serializer):
     order = code()
-    unbooked = serializers.BooleanField(default=False)
+    unbooked = serializers.BooleanField(default=False, help_text="Loads that are not known to be cut count as made.")
 
 
 class ConfirmNight(WithReason):

@@ -2,18 +2,20 @@
 
 import hashlib
 from collections.abc import Callable
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from planning.changes import locked
 from planning.errors import Refused
 from planning.models import Cell
 from shopfloor.bookings.entry import Entry
+from shopfloor.bookings.held_up import act_in_turn, entry_as_of
 from shopfloor.models import Booking
 
 DOUBLE_TAP = timedelta(seconds=3)
+COUNTED = Booking.Kind.ANSWER  # With a key and within another booking, it is the note of a request that was overtaken.
 
 Action = Callable[..., None]
 
@@ -30,27 +32,49 @@ class AlreadyBooked(Exception):
         self.booking = booking
 
 
+class Overtaken(AlreadyBooked):
+    """The work was booked another way while the request waited. A note of that makes it stand for this one only."""
+
+
 def standing_bookings(cell: Cell) -> QuerySet[Booking]:
     """Newest first, without those that were undone or only implied."""
     return cell.bookings.filter(within=None, undone_at=None)
 
 
-def book(cell: Cell, who: str, action: Action, key: str = "", *, tapped: bool = False, **arguments: Any) -> Outcome:
+def book(
+    cell: Cell,
+    who: str,
+    action: Action,
+    key: str = "",
+    *,
+    tapped: bool = False,
+    made_at: datetime | None = None,
+    follows: str = "",
+    **arguments: Any,
+) -> Outcome:
     """Call `action(entry, **arguments)` and store its booking. A repeated request gets the first one's booking.
 
     A program's key says whether it means a request to be new. Where a person `tapped`, a new key may be a double tap.
+    A request that was held up says when it was `made_at`, and the key of the one that it `follows` in its queue.
     """
     fingerprint = hashlib.sha256(ascii((action.__name__, sorted(arguments.items()))).encode()).hexdigest()
     with locked(cell):
-        entry = Entry(cell, who)
+        # The one ahead may have been slow on its way, and so seem to be the later one.
+        ahead = cell.bookings.filter(key=follows).first() if follows and made_at else None
+        entry = entry_as_of(cell, who, max(made_at, ahead.booked_at) if ahead and made_at else made_at)
         first = retried(cell, key, fingerprint) if key else None
         if first is None and (tapped or not key):
-            first = tapped_twice(entry, fingerprint)
+            first = tapped_twice(entry, fingerprint, ahead)
         if first:
             return Outcome(first, new=False)
         try:
-            action(entry, **arguments)
+            if made_at:
+                entry = act_in_turn(entry, lambda attempt: action(attempt, **arguments))
+            else:
+                action(entry, **arguments)
         except AlreadyBooked as found:
+            if isinstance(found, Overtaken):
+                note_as_counted(entry, found.booking, key, fingerprint)
             return Outcome(found.booking, new=False)
         return Outcome(entry.save(key, fingerprint), new=True)
 
@@ -62,8 +86,15 @@ def retried(cell: Cell, key: str, fingerprint: str) -> Booking | None:
     return first
 
 
-def tapped_twice(entry: Entry, fingerprint: str) -> Booking | None:
-    last = standing_bookings(entry.cell).first()
+def tapped_twice(entry: Entry, fingerprint: str, ahead: Booking | None) -> Booking | None:
+    last = entry.cell.bookings.filter(Q(within=None) | ~Q(fingerprint=""), undone_at=None).first()
     # Anything else that changed the cell in between, such as a planner's action, makes it a request of its own.
-    same = last and last.fingerprint == fingerprint and last.revision == entry.cell.revision
-    return last if last and same and entry.now - last.booked_at < DOUBLE_TAP else None
+    same = last and last != ahead and last.fingerprint == fingerprint and last.revision == entry.cell.revision
+    return last if last and same and abs(entry.booked_at - last.booked_at) < DOUBLE_TAP else None
+
+
+def note_as_counted(entry: Entry, step: Booking, key: str, fingerprint: str) -> None:
+    """It changes nothing in the cell, and is undone with the booking that it stands in."""
+    request = {"key": key, "fingerprint": fingerprint, "revision": entry.cell.revision}
+    entry.note(COUNTED, f"Scanned as well: {step}", step.load, within_id=step.within_id or step.pk, **request)
+    entry.notes[-1].save()

@@ -1,7 +1,7 @@
 """What each dialog offers. The second tap, on one of its buttons, books."""
 
 from collections.abc import Callable, Iterable, Sequence
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
@@ -15,6 +15,7 @@ from planning.instructions.sheets import sheet_for
 from planning.models import Cell, Load, Order
 from shopfloor.bookings.disturbances.quality import open_to_inspection
 from shopfloor.bookings.lookup import find_load
+from shopfloor.bookings.routine.uncut import uncut_loads
 from shopfloor.engine.explaining.sheets import natural
 from shopfloor.floor.agenda import sequence
 from shopfloor.floor.floor import Floor
@@ -119,11 +120,11 @@ def choice(floor: Floor, number: int) -> Context:
     raise Refused("The plan has changed, and that load is no longer waiting in it.")
 
 
-def finish(floor: Floor, number: int) -> Context:
+def finish(floor: Floor, number: int, at: datetime | None = None) -> Context:
     order = floor.cell.orders.filter(pk=number, status=Order.Status.RELEASED).first()
     if order is None:
         raise Refused("That order is no longer in the cell.")
-    return {"order": order, "unbooked": order.loads.filter(state=Load.State.WAITING).count()}
+    return {"order": order, "uncut": uncut_loads(floor, order, at or timezone.now())}
 
 
 def set_up(floor: Floor, number: int) -> Context:

@@ -5,6 +5,8 @@ import re
 from django.db.models import Q
 from django.db.models.functions import Upper
 from django.http import HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
 from django_htmx.http import reswap, retarget
 
 from planning.access.badges import identify, identify_by_badge
@@ -15,11 +17,15 @@ from planning.errors import Refused
 from planning.imports.reader.refusal import quoted
 from planning.models import Cell, Order
 from shopfloor.bookings import bodies
+from shopfloor.bookings.routine.scan_doubts import Unlikely
 from shopfloor.bookings.routine.scans import read_code, scan, traveller_code
-from shopfloor.terminal.dialogs import show_dialog
-from shopfloor.terminal.taps import book_once, request_key, told, valid
+from shopfloor.bookings.routine.uncut import UNCUT
+from shopfloor.floor.floor import Floor
+from shopfloor.terminal.dialogs import finish, show_dialog
+from shopfloor.terminal.taps import book_once, moment_made, request_key, told, valid
 
 PART_OF_A_TRAVELLER = re.compile(r"TRV|(?:TR|TV|RV)[0-9]+[SF]|[0-9]S[0-9]+$")
+DONE = {"clamp": "clamped", "start_load": "started", "end_load": "cut to its end", "unclamp": "unclamped"}
 
 
 @cell_page(post=Right.OPERATE)
@@ -33,7 +39,7 @@ def scanned(request: CellRequest) -> HttpResponse:
         # Neither is a guess at somebody's PIN.
         name = identify_by_badge(request, typed)
         if not name and order:
-            return opened(request, "order", order)
+            return in_the_dialog(show_dialog(request, "order", order.pk))
         if not name:
             raise Refused(f"The scanner read {quoted(typed)}, which is no whole traveller. Scan it again.", "garbled")
     else:
@@ -62,24 +68,29 @@ def order_numbered(cell: Cell, typed: str) -> Order | None:
 def book_traveller(request: CellRequest, code: str) -> HttpResponse:
     order, _ = read_code(request.cell, code)
     refuse_if_overtaken(request, order)
+    scanned_at = moment_made(request) or timezone.now()
     try:
         return book_once(request, scan, code=code)
+    except Unlikely as doubt:
+        name, context = "scan", {"doubt": doubt, "code": code, "verb": DONE[doubt.kind]}
     except Refused as refusal:
-        if refusal.code != "unbooked_loads":
+        if refusal.code != UNCUT:
             raise
-    return opened(request, "finish", order)
+        name, context = "finish", finish(Floor(request.cell), order.pk, scanned_at)
+    return in_the_dialog(render(request, f"terminal/dialogs/{name}.html", {"scanned_at": scanned_at, **context}))
 
 
 def refuse_if_overtaken(request: CellRequest, order: Order) -> None:
-    """A scan books what comes next. If its step was booked another way after it failed, a retry would book one more."""
+    """For a scan that a browser has kept without its moment, which names the last booking on its screen instead."""
     seen, bookings = request.headers.get("Retry-Since-Booking", ""), request.cell.bookings
-    arrived = (key := request_key(request)) and bookings.filter(key=key).exists()
-    if arrived or not re.fullmatch("[0-9]{1,15}", seen):
+    if "Waited-Seconds" in request.headers or not re.fullmatch("[0-9]{1,15}", seen):
+        return
+    if (key := request_key(request)) and bookings.filter(key=key).exists():
         return
     since = bookings.filter(Q(within=None, pk__gt=seen) | Q(within__gt=seen))
     if later := since.filter(order=order.number, undone_at=None).first():
         raise Refused(f"Not sent again, as this was booked since: {later}. Scan anew for the next step.", "overtaken")
 
 
-def opened(request: CellRequest, dialog: str, order: Order) -> HttpResponse:
-    return reswap(retarget(show_dialog(request, dialog, order.pk), "#dialog"), "innerHTML")
+def in_the_dialog(response: HttpResponse) -> HttpResponse:
+    return reswap(retarget(response, "#dialog"), "innerHTML")

@@ -1,12 +1,13 @@
 """What the terminal's buttons send. A success needs no answer: the screen then reloads itself."""
 
 from collections.abc import Mapping
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
-from rest_framework.serializers import Serializer
+from rest_framework.serializers import DateTimeField, Serializer
 
 from planning.access.badges import forget
 from planning.access.guard import CellRequest, cell_page
@@ -28,6 +29,8 @@ from shopfloor.terminal.board import person_at
 from shopfloor.terminal.effects import effects
 from shopfloor.terminal.hand_over import leave_note, mark_read
 
+LONGEST_WAIT = timedelta(days=7)
+
 
 def valid(body: type[Serializer], data: Mapping[str, Any]) -> dict[str, Any]:
     form = body(data=data)
@@ -42,14 +45,35 @@ def told(request: CellRequest, text: str = "") -> HttpResponse:
     return render(request, "components/notice.html", {"level": "success", "text": text}) if text else HttpResponse()
 
 
-def request_key(request: CellRequest) -> str:
+def request_key(request: CellRequest, header: str = "Idempotency-Key") -> str:
     """The terminal sends a retry under the key of its first try."""
-    key = request.headers.get("Idempotency-Key", "")
+    key = request.headers.get(header, "")
     return key if len(key) <= TEXT_LENGTH and key.isprintable() else ""
 
 
+class HeldUp(Serializer):
+    waited_seconds = bodies.Minutes(min_value=0, required=False)
+    scanned_at = DateTimeField(required=False)
+
+
+def moment_made(request: CellRequest) -> datetime | None:
+    """The terminal says how long ago, so that its clock need not be right. An answer has the moment of its scan."""
+    sent = {"waited_seconds": request.headers.get("Waited-Seconds"), "scanned_at": request.POST.get("scanned_at")}
+    said = valid(HeldUp, {name: value for name, value in sent.items() if value})
+    if not said:
+        return None
+    now = timezone.now()
+    seconds = (now - said["scanned_at"]).total_seconds() if "scanned_at" in said else said["waited_seconds"]
+    if seconds > LONGEST_WAIT.total_seconds():
+        raise Refused(f"That was made over {LONGEST_WAIT.days} days ago. Book it anew if it still holds.", "too_old")
+    return now - timedelta(seconds=max(0, seconds))
+
+
 def book_once(request: CellRequest, action: Action, **arguments: Any) -> HttpResponse:
-    booking, new = book(request.cell, request.who, action, request_key(request), tapped=True, **arguments)
+    key, made_at, follows = request_key(request), moment_made(request), request_key(request, "Follows-Key")
+    booking, new = book(
+        request.cell, request.who, action, key, tapped=True, made_at=made_at, follows=follows, **arguments
+    )
     if booking.undone_at:
         raise Refused(f"That was booked, and has been undone since: {booking}.", "undone")
     return told(request, "" if new else "That was booked already, and counts once.")

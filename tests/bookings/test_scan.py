@@ -15,7 +15,7 @@ def test_each_scan_of_an_operation_books_what_comes_next_and_a_double_scan_count
 
     for _ in range(5):
         assert scan(order) == scan(order)
-        clock.shift(60)
+        clock.shift(3600)
 
     booked = list(cell.bookings.reverse().values_list("kind", "part"))
     assert booked == [("clamp", 1), ("start_load", 1), ("end_load", 1), ("unclamp", 1), ("clamp", 2)]
@@ -41,9 +41,10 @@ def test_scanning_the_next_load_ends_the_running_one_only_when_that_is_due(cell,
     assert (load_of(first).state, load_of(second).state) == ("machined", "running")
 
 
-def test_one_scan_finishes_an_order_whose_last_load_is_on_its_pallet(cell):
+def test_one_scan_finishes_an_order_whose_last_load_is_on_its_pallet(cell, clock):
     order = make_released(cell, "A")
     work(order, "clamp start_load")
+    clock.shift(3600)
 
     do(cell, "scan", code=order_code(order).lower())
 
@@ -55,7 +56,7 @@ def test_one_scan_finishes_an_order_whose_last_load_is_on_its_pallet(cell):
 def test_loads_that_were_never_booked_count_as_made_only_when_that_is_confirmed(cell):
     cell.tools.filter(code="T1").update(life_minutes=100)
     order = make_released(cell, "A", 2, [operation(tool_minutes={"T1": 10})])
-    with pytest.raises(Refused, match="2 loads not booked"):
+    with pytest.raises(Refused, match="parts 1–2 was never clamped"):
         do(cell, "scan", code=order_code(order))
 
     do(cell, "finish-order", order="A", unbooked=True)

@@ -38,7 +38,7 @@ def test_a_substitute_tool_goes_to_the_waiting_loads_only(cell, api, order):
     assert [load_of(order, "20", part).operation.tools for part in (1, 2, 3, 4)] == [["T1"], ["T1"], ["T2"], ["T2"]]
     minutes = {load.key.part: load.end - load.start for load in plan_now(cell).plan.loads if load.key.operation != "10"}
     assert {part: length.seconds / 60 for part, length in minutes.items()} == {2: 60, 3: 45, 4: 45}
-    assert api.post(f"{API}bookings/scan/", {"code": barcode}).json()["part"] == 2
+    assert api.post(f"{API}bookings/scan/", {"code": barcode, "confirmed": True}).json()["part"] == 2
     make_the_rest(api, order)
     assert {event.details["operation"] for event in cell.events.filter(kind="load_done")} == {"10", "20"}
     assert cell.orders.get().good == 4

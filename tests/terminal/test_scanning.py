@@ -52,9 +52,10 @@ def test_every_keyboard_has_the_same_keys():
     assert {len(level) for keyboard in KEYBOARDS.values() for level in keyboard} == {47}
 
 
-def test_terminal_and_api_book_such_a_traveller(order, traveller, scan, api):
+def test_terminal_and_api_book_such_a_traveller(order, traveller, scan, api, clock):
     on_a_french_computer = traveller.translate(str.maketrans("1234567890", "&é\"'(-è_çà"))
     assert scan(f"$Cà{on_a_french_computer}").status_code == 200
+    clock.shift(60)
     assert api.post(f"{API}/bookings/scan/", {"code": f"]C0{traveller}"}).json()["kind"] == "start_load"
 
 
@@ -115,8 +116,9 @@ def test_a_retry_counts_once_however_late_and_so_does_a_double_scan_under_a_new_
     assert "undone since" in scan(traveller, key="first", since="0").text
 
 
-def test_a_failed_scan_whose_step_was_then_tapped_books_no_further_one_on_retry(order, traveller, scan):
+def test_a_failed_scan_whose_step_was_then_tapped_books_no_further_one_on_retry(order, traveller, scan, clock):
     clamp = work(order, "clamp")
+    clock.shift(60)
     assert "booked since" in scan(traveller, key="failed", since="0").text
     assert load_of(order).state == "clamped"
     assert scan(traveller, key="failed later", since=str(clamp.pk)).status_code == 200

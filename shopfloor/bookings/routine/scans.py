@@ -7,16 +7,27 @@ from planning.access.keyboards import readings
 from planning.errors import Refused
 from planning.imports.reader.refusal import quoted
 from planning.models import Cell, Load, Order, OrderOperation
+from shopfloor.bookings.book import AlreadyBooked
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.routine import machine
 from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
 from shopfloor.bookings.routine.finishing import finish_order
+from shopfloor.bookings.routine.scan_doubts import (
+    Unlikely,
+    booked_meanwhile,
+    count_once_if_overtaken,
+    doubts_about,
+    since_the_scan,
+)
+from shopfloor.bookings.routine.uncut import refuse_if_uncut
 from shopfloor.bookings.routine.work import do_work
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import obstacle, to_clamp
+from shopfloor.floor.reported import runs_of
 from shopfloor.models import PlanTask
 from shopfloor.replanning import MACHINE_DRIFT
 
+Kind = PlanTask.Kind
 # Row ids rather than order numbers: with only these letters and digits, a code can be told on any keyboard.
 TRAVELLER_CODE = re.compile(r"TRV([0-9]{1,15})(?:F|S([0-9]{1,15}))", re.IGNORECASE)
 
@@ -43,31 +54,70 @@ def read_code(cell: Cell, code: str) -> tuple[Order, OrderOperation | None]:
     raise Refused(f"{quoted(code)} is not a current traveller of this cell. Print it again.", "unknown_code")
 
 
-def scan(entry: Entry, code: str) -> None:
-    """An operation's barcode books what comes next for it: clamp, start, end or unclamp. The order's finishes it."""
+def scan(entry: Entry, code: str, confirmed: bool = False, kind: str = "", load: int | None = None) -> None:
+    """An operation's barcode books what comes next for it: clamp, start, end or unclamp. The order's finishes it.
+
+    Unless `confirmed`, a scan that would say more than is likely is refused: `unlikely_scan` or `unbooked_loads`.
+    """
     order, operation = read_code(entry.cell, code)
     if operation is None:
-        finish_order(entry, order.number)
+        scan_order(entry, order, confirmed)
         return
-    floor = Floor(entry.cell)
-    loads = [load for load in floor.open_loads(operation.order_id) if load.operation.code == operation.code]
-    if not loads:
+    floor, meanwhile = Floor(entry.cell), booked_meanwhile(entry, operation)
+    own = load_in_turn(entry, floor, operation, load)
+    count_once_if_overtaken(entry, meanwhile, own if operation.setups > 1 else None)
+    if own is None:
         raise Refused(f"Operation {operation} of order {operation.order} is done.", "operation_done")
-    planned = [step.load for step in entry.steps(kind=PlanTask.Kind.CLAMP, load__operation=operation)]
+    work = NEXT_WORK[own.state]
+    if (kind or work, load or own.pk) != (work, own.pk):
+        raise Refused(f"Order {own.name} has moved on since that scan. Scan anew for the next step.", "overtaken")
+    if not confirmed and is_still_being_cut(floor, own):
+        # Whoever scans then means the start, which may have booked itself.
+        do_work(entry, Kind.START_LOAD, own.pk)
+    ending = ended_by_the_start(entry, floor, own)
+    doubts = [] if confirmed else doubts_about(entry, floor, own, ending, meanwhile)
+    if ending:
+        machine.end(entry, ending, min(entry.now, ending.running_until))
+    do_work(entry, work, own.pk)
+    # Only now, so that nobody is asked about what would be refused. Raising takes the writes back.
+    if doubts:
+        raise Unlikely(doubts, work, own, ending)
+
+
+def scan_order(entry: Entry, order: Order, confirmed: bool) -> None:
+    if order.status == Order.Status.FINISHED:
+        if last := since_the_scan(entry).filter(order=order.number).first():
+            raise AlreadyBooked(last)
+    elif order.status == Order.Status.RELEASED and not confirmed:
+        refuse_if_uncut(Floor(entry.cell), order, entry.now)
+    finish_order(entry, order.number, confirmed)
+
+
+def load_in_turn(entry: Entry, floor: Floor, operation: OrderOperation, named: int | None) -> Load | None:
+    loads = [load for load in floor.open_loads(operation.order_id) if load.operation.code == operation.code]
+    loads = [load for load in loads if load.pk == named] or loads
+    if len(loads) < 2:
+        return next(iter(loads), None)
+    planned = [step.load for step in entry.steps(kind=Kind.CLAMP, load__operation=operation)]
     # With several set-ups, more than one of its loads may be ready for its next step.
     steps = entry.steps(load__operation=operation, tool="") if operation.setups > 1 else ()
-    load = next((step.load for step in steps if is_due(floor, step, entry)), None) or next_load(floor, loads, planned)
-    if load.state == Load.State.RUNNING and (link := floor.at(load.machine).link) and link.is_in_a_run:
-        # The machine is still at it, so whoever scans means the start, which may have booked itself.
-        do_work(entry, PlanTask.Kind.START_LOAD, load.pk)
+    return next((step.load for step in steps if is_due(floor, step, entry)), None) or next_load(floor, loads, planned)
+
+
+def is_still_being_cut(floor: Floor, load: Load) -> bool:
+    """By its linked machine's word. A run that follows the load's own is another's."""
+    link = floor.at(load.machine).link if load.state == Load.State.RUNNING else None
+    return bool(link and link.is_in_a_run) and not any(run.end for run in runs_of(load)[-1:])
+
+
+def ended_by_the_start(entry: Entry, floor: Floor, load: Load) -> Load | None:
+    """The one that is about due off the machine on which `load` is to start."""
     running = floor.at(machine.machine_for(entry, load)).running if load.state == Load.State.CLAMPED else None
-    if running and running.running_until - entry.now <= MACHINE_DRIFT:
-        machine.end(entry, running, min(entry.now, running.running_until))
-    do_work(entry, NEXT_WORK[load.state], load.pk)
+    return running if running and running.running_until - entry.now <= MACHINE_DRIFT else None
 
 
 def is_due(floor: Floor, step: PlanTask, entry: Entry) -> bool:
-    too_soon = step.kind == PlanTask.Kind.END_LOAD and step.end - entry.now > MACHINE_DRIFT
+    too_soon = step.kind == Kind.END_LOAD and step.end - entry.now > MACHINE_DRIFT
     return not too_soon and not obstacle(floor, step)
 
 

@@ -1,0 +1,88 @@
+"""A barcode names an operation and no step. This finds the scans that may not mean the next one."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import timedelta
+
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from planning.errors import Refused
+from planning.models import Load, OrderOperation
+from shopfloor.bookings.book import COUNTED, AlreadyBooked, Overtaken
+from shopfloor.bookings.entry import Entry
+from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
+from shopfloor.bookings.routine.uncut import why_not_through
+from shopfloor.floor.floor import Floor
+from shopfloor.models import Booking
+from shopfloor.replanning import MACHINE_DRIFT
+
+Kind = Booking.Kind
+STEPS = tuple(NEXT_WORK.values())
+SETBACKS = (Kind.STOP_LOAD, Kind.INTERRUPT, Kind.TAKE_OFF, Kind.SCRAP)  # They change what comes next for a load.
+QUICKEST_STEP = timedelta(seconds=8)
+
+
+class Unlikely(Refused):
+    """With what the scan would book, so that somebody can be asked."""
+
+    def __init__(self, doubts: Sequence[str], kind: str, load: Load, ending: Load | None) -> None:
+        super().__init__(" ".join([*doubts, "Confirm the scan if it is meant."]), "unlikely_scan")
+        self.doubts, self.kind, self.load, self.ending = doubts, kind, load, ending
+
+
+def since_the_scan(entry: Entry) -> QuerySet[Booking]:
+    """What whoever scanned cannot have known. The earlier scans of their own queue count as booked before."""
+    recent = entry.cell.bookings.filter(undone_at=None).defer("changes")
+    return recent.filter(booked_at__gt=entry.booked_at, booked_at__lte=timezone.now())
+
+
+def of_operation(bookings: QuerySet[Booking], operation: OrderOperation) -> QuerySet[Booking]:
+    return bookings.filter(load__order=operation.order_id, operation=operation.code)
+
+
+def booked_meanwhile(entry: Entry, operation: OrderOperation) -> list[Booking]:
+    """Oldest first, without the steps for which an earlier scan has been counted."""
+    rows = list(of_operation(since_the_scan(entry), operation).filter(kind__in=(*STEPS, *SETBACKS)))
+    if not rows:
+        return []
+    wholes = {row.within_id or row.pk for row in rows}
+    notes = of_operation(entry.cell.bookings, operation).filter(kind=COUNTED, within__in=wholes).exclude(fingerprint="")
+    counted, left = Counter(notes.values_list("within", "load")), []
+    # What a booking implies is stored after it, and happened before it.
+    for row in sorted(rows, key=lambda row: (row.within_id or row.pk, row.within_id is None, row.pk)):
+        place = (row.within_id or row.pk, row.load_id)
+        if row.kind in STEPS and counted[place]:
+            counted[place] -= 1
+        else:
+            left.append(row)
+    return left
+
+
+def count_once_if_overtaken(entry: Entry, meanwhile: Sequence[Booking], rival: Load | None) -> None:
+    """The scan meant the first step that was booked since, unless it may as well have meant a `rival` load."""
+    if not meanwhile or meanwhile[0].kind not in STEPS:
+        return
+    step = meanwhile[0]
+    if rival and rival.state != Load.State.WAITING and all(row.load_id != rival.pk for row in meanwhile):
+        return
+    if step.who == Booking.MACHINE and step.kind == Kind.END_LOAD and step.at - entry.now > MACHINE_DRIFT:
+        raise AlreadyBooked(step)  # It was made in mid-cut, and a later one may be for that end.
+    raise Overtaken(step)
+
+
+def doubts_about(
+    entry: Entry, floor: Floor, load: Load, ending: Load | None, meanwhile: Sequence[Booking]
+) -> list[str]:
+    """Against booking the load's next step, and with it the end of `ending`."""
+    doubts = [f"This was booked after the scan: {row}." for row in meanwhile[:1]]
+    lately = entry.cell.bookings.filter(booked_at__range=(entry.booked_at - QUICKEST_STEP, entry.booked_at))
+    if last := of_operation(lately, load.operation).filter(kind__in=(*STEPS, COUNTED), undone_at=None).first():
+        seconds = (entry.booked_at - last.booked_at).total_seconds()
+        doubts.append(f"This was booked only {seconds:.0f} s before the scan: {last}.")
+    if load.stopped_by:
+        doubts.append(f"Order {load.name} was stopped in the cut, and nobody has said what becomes of it.")
+    cut = load if load.state == Load.State.RUNNING else ending
+    if cut and (why := why_not_through(floor, cut, entry.now)):
+        doubts.append(f"Order {cut.name} {why}.")
+    return doubts

@@ -1,0 +1,79 @@
+"""Which loads are not known to be cut, so that no scan takes them for made without asking."""
+
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+from itertools import groupby
+from typing import NamedTuple
+
+from planning.errors import Refused
+from planning.models import Load, Order
+from planning.templatetags.shop import duration
+from shopfloor.floor.floor import Floor
+from shopfloor.floor.reported import NEARLY_ALL, runs_of, seems_through, time_spent
+from shopfloor.mtconnect.control import Ending
+from shopfloor.replanning import MACHINE_DRIFT
+
+State = Load.State
+UNCUT = "unbooked_loads"
+
+
+class Uncut(NamedTuple):
+    """Loads of one operation, with one reason."""
+
+    name: str
+    why: str
+
+
+def why_not_through(floor: Floor, load: Load, now: datetime) -> str:
+    """Of a running load, as the end of a sentence about it. What its machine reports goes before the clock."""
+    own = floor.at(load.machine)
+    link, runs = own.link, runs_of(load) if own.link else []
+    if link and runs and runs[-1].end and runs[-1].ending != Ending.LOST:
+        cut = f"{in_words(time_spent(load, runs))} of its {in_words(load.length)}"
+        return "" if seems_through(link, load, runs) else f"has stopped after {cut}, as its machine reports"
+    if link and runs and runs[-1].end is None and link.answers:
+        return "is not through, as its machine reports"
+    due = load.running_until - min(max(MACHINE_DRIFT, (1 - NEARLY_ALL) * load.length), load.length / 2)
+    if now < due:
+        return f"has {in_words(load.running_until - now)} of its {in_words(load.length)} left to cut"
+    if own.breakdown and own.breakdown.start < due:
+        return "is held on a machine that is down"
+    if link and link.is_live and link.stands_since and link.stands_since < due:
+        return "is on a machine that has stood still since before it could be through"
+    return ""
+
+
+def why_not_cut(floor: Floor, load: Load, now: datetime) -> str:
+    if load.state == State.WAITING:
+        return "was never clamped"
+    if load.state == State.CLAMPED:
+        return "was stopped in the cut" if load.minutes_left else "is clamped, and was never started"
+    return why_not_through(floor, load, now) if load.state == State.RUNNING else ""
+
+
+def uncut_loads(floor: Floor, order: Order, now: datetime) -> list[Uncut]:
+    """What finishing the order would take on trust."""
+    parts: dict[tuple[str, str], list[int]] = {}
+    for load in floor.open_loads(order.pk):
+        if not load.is_scrap and (why := why_not_cut(floor, load, now)):
+            parts.setdefault((load.operation.code, why), []).extend(load.parts)
+    return [
+        Uncut(f"Op {operation} · {'part' if len(own) == 1 else 'each of parts'} {in_ranges(own)}", why)
+        for (operation, why), own in parts.items()
+    ]
+
+
+def refuse_if_uncut(floor: Floor, order: Order, now: datetime) -> None:
+    if uncut := uncut_loads(floor, order, now):
+        reasons = " ".join(f"{name} {why}." for name, why in uncut)
+        raise Refused(f"Order {order} is not known to be cut. {reasons}", UNCUT)
+
+
+def in_ranges(numbers: Iterable[int]) -> str:
+    """Such as "1–3, 7"."""
+    runs = ([number for _, number in run] for _, run in groupby(enumerate(sorted(numbers)), lambda at: at[1] - at[0]))
+    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+
+
+def in_words(length: timedelta) -> str:
+    return duration(length.total_seconds() / 60)
