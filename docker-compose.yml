@@ -23,8 +23,13 @@ x-app: &app
     FMCCELL_MAIL_URL: ${FMCCELL_MAIL_URL:-}
     FMCCELL_PROXY: ${FMCCELL_PROXY:-}
     FMCCELL_TRUSTED_ORIGINS: ${FMCCELL_TRUSTED_ORIGINS:-}
+    SSL_CERT_FILE: ${SSL_CERT_FILE:-/etc/ssl/certs/ca-certificates.crt} # An empty value is not the same as none.
   volumes:
     - data:/data
+    - type: bind # The host's file of certificates, under the same name.
+      source: ${SSL_CERT_FILE:-/dev/null}
+      target: ${SSL_CERT_FILE:-/run/no-certificates}
+      read_only: true
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   depends_on:
@@ -75,6 +80,8 @@ services:
   link:
     <<: *app
     command: [fmccell, link]
+    deploy:
+      replicas: ${FMCCELL_LINK_IN_SERVE:-1} # With 0, no machine is read and no alert is sent.
     healthcheck:
       <<: *check
       test: [CMD, fmccell, health, link]

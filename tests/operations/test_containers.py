@@ -1,5 +1,6 @@
 """What can be checked without a container engine. test_production_faults.py runs the same commands as processes."""
 
+import re
 import subprocess
 import sys
 import tomllib
@@ -23,3 +24,21 @@ def test_the_image_gets_all_that_the_wheel_needs_and_does_not_run_as_root():
     assert {f"!{name}" for name in needed} <= set((CHECKOUT / ".dockerignore").read_text().splitlines())
     users = [line for line in (CHECKOUT / "Dockerfile").read_text().splitlines() if line.startswith("USER")]
     assert users == ["USER fmccell"]
+
+
+def filled_in(value, **variables):
+    return re.sub(r"\$\{(\w+):-(.*?)\}", lambda found: variables.get(found[1]) or found[2], value)
+
+
+def test_the_services_that_call_out_see_the_shops_certificates():
+    for service in (SERVICES["web"], SERVICES["link"]):
+        (mount,) = (volume for volume in service["volumes"] if isinstance(volume, dict))
+        places = service["environment"]["SSL_CERT_FILE"], mount["source"], mount["target"]
+        assert {filled_in(place, SSL_CERT_FILE="/srv/shop.pem") for place in places} == {"/srv/shop.pem"}
+        assert len({filled_in(place) for place in places} - {""}) == 3
+
+
+def test_a_copy_for_a_trial_can_be_kept_from_the_machines():
+    readers = SERVICES["link"]["deploy"]["replicas"]
+    assert (filled_in(readers), filled_in(readers, FMCCELL_LINK_IN_SERVE="0")) == ("1", "0")
+    assert SERVICES["web"]["environment"]["FMCCELL_LINK_IN_SERVE"] == "0"
