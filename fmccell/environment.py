@@ -134,9 +134,12 @@ class MailServer(NamedTuple):
 def mail_server() -> MailServer:
     if not (url := os.environ.get("FMCCELL_MAIL_URL", "")):
         return MailServer()
+    # The account is taken off first, since a `/` or `#` in a password would be read as the end of the host.
+    scheme, _, rest = url.partition("://")
+    account, _, place = rest.rpartition("@")
+    user, _, password = (unquote(part, errors="surrogateescape") for part in account.partition(":"))
     with suppress(ValueError):
-        parts = urlsplit(url)
+        parts = urlsplit(f"{scheme}://{place}")
         if parts.scheme in MAIL_PORTS and parts.hostname:
-            account = unquote(parts.username or ""), unquote(parts.password or "")
-            return MailServer(parts.scheme, parts.hostname, parts.port or MAIL_PORTS[parts.scheme], *account)
+            return MailServer(parts.scheme, parts.hostname, parts.port or MAIL_PORTS[parts.scheme], user, password)
     raise CommandFailed("FMCCELL_MAIL_URL must look like smtp://host or smtp+tls://user:password@host, or be unset.")

@@ -73,7 +73,7 @@ class OneLink(CellApiView):
         raise NotFound("That machine is not linked.")
 
     def put(self, request: Request, code: str, machine: str) -> Response:
-        """Link the machine, or change its link. The agent is not asked until the link is read."""
+        """Link the machine, or change its link. Its agent may be away, but its device must have no other link."""
         link = save_link(self.cell, self.who, self.named(machine), self.valid_body(LinkSerializer))
         return Response(LinkSerializer(link).data)
 

@@ -2,6 +2,7 @@
 
 from datetime import datetime, timedelta
 
+from django.db.models import Q
 from django.utils import timezone
 
 from planning.changes import locked
@@ -9,6 +10,7 @@ from shopfloor.link.alerts.raising import review_alert
 from shopfloor.link.runs.history import moment, store_runs, store_spells
 from shopfloor.link.runs.settling import settle_runs
 from shopfloor.link.tools.following import follow_tools
+from shopfloor.link.twins import other_links, taken_by, twin_by_agent
 from shopfloor.models import MachineLink
 from shopfloor.mtconnect.addresses import LinkFault
 from shopfloor.mtconnect.agent import Agent, Cursor, Page
@@ -18,7 +20,7 @@ from shopfloor.mtconnect.track import Track
 
 HEARTBEAT = timedelta(seconds=5)  # An answer with no news is stored only so often.
 TOOLS_SETTLE = timedelta(seconds=3)  # A control sends its tools one by one.
-READING_FIELDS = ["instance", "sequence", "track", "heard_at", "cause", "stands_since", "says_completed"]
+READING_FIELDS = ["uuid", "instance", "sequence", "track", "heard_at", "cause", "stands_since", "says_completed"]
 READING_FIELDS += ["trouble", "revision", "version", "tools_due"]
 
 
@@ -36,13 +38,14 @@ class Follower:
         try:
             if self.agent is None or (self.agent.address, self.agent.asked) != (link.address, link.device):
                 self.agent = Agent(link.address, link.device)
-            page = self.agent.after(Cursor(link.instance, link.sequence)) if link.instance else self.agent.present()
+            cursor = Cursor(link.instance, link.sequence)
+            page = self.agent.after(cursor) if link.instance else _first_page(link, self.agent)
         except LinkFault as fault:
             self.agent = None
             self.note_trouble(link, str(fault))
             return False
         if _is_worth_storing(link, page):
-            _store(link, page)
+            _store(link, page, self.agent.device.uuid)
         if page.is_last and link.follows_tools and link.tools_due and link.tools_due <= timezone.now():
             follow_tools(link, self.agent)
         return not page.is_last
@@ -62,6 +65,14 @@ class Follower:
                 link.save(update_fields=["version", "trouble", "revision"])
 
 
+def _first_page(link: MachineLink, agent: Agent) -> Page:
+    """A device stays with the link that has read it, or else with the older."""
+    ahead = other_links(link.cell, link.machine).filter(~Q(instance="") | Q(pk__lt=link.pk))
+    if twin := twin_by_agent(ahead, agent):
+        raise LinkFault(taken_by(twin, link.cell))
+    return agent.present()
+
+
 def _is_worth_storing(link: MachineLink, page: Page) -> bool:
     has_news = page.after_gap or not page.is_last or any(seen.role for seen in page.observations)
     is_due = link.heard_at is None or abs(timezone.now() - link.heard_at) >= HEARTBEAT
@@ -76,7 +87,7 @@ def _is_as_read(link: MachineLink) -> bool:
     return bool(stored)
 
 
-def _store(link: MachineLink, page: Page) -> None:
+def _store(link: MachineLink, page: Page, uuid: str) -> None:
     now = timezone.now()
     with locked(link.cell):
         if not _is_as_read(link):
@@ -84,7 +95,7 @@ def _store(link: MachineLink, page: Page) -> None:
         track = Track.of(link.track, now.timestamp())
         track.take(page, now.timestamp())
         store_track(link, track)
-        link.instance, link.sequence = page.cursor
+        link.uuid, link.instance, link.sequence = uuid, *page.cursor
         link.heard_at = now if page.is_last else link.heard_at
         control, shown = track.control, bool(track.control.changes or link.trouble)
         # While a load runs, the life of its tools is left alone.

@@ -33,3 +33,10 @@ class RouteForm(forms.ModelForm):
     class Meta:
         model = AlertRoute
         fields = ROUTE_SETTINGS
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.fields["service"].required = False
+
+    def clean_service(self) -> str:
+        return self.cleaned_data["service"] or self.instance.service

@@ -2,7 +2,6 @@ from functools import partial
 from typing import Any
 
 from django import forms
-from django.conf import settings
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpResponse
@@ -15,11 +14,14 @@ from planning.masterdata.pages.machines import numbered
 from planning.models import Operation
 from planning.models.cell import FIRST_MACHINE
 from planning.submitting import accepted, form_page, posted
-from shopfloor.link.alerts.sending import NO_MAIL_SERVER, channels_of, send, trial_report
+from shopfloor.link.alerts.mail import mail_trouble
+from shopfloor.link.alerts.reports import trial_report
+from shopfloor.link.alerts.sending import NO_ADDRESS, channels_of, send
 from shopfloor.link.forms import LinkForm, RouteForm
 from shopfloor.link.learning import take_minutes
 from shopfloor.link.linking import agent_address, delete_link, save_link, save_route
 from shopfloor.link.tools.following import forget_surprises, take_whole_list
+from shopfloor.link.twins import likely_twin, name_of, other_links, twin_by_agent
 from shopfloor.models import AlertRoute
 from shopfloor.mtconnect.addresses import LinkFault
 from shopfloor.mtconnect.agent import Agent
@@ -27,6 +29,7 @@ from shopfloor.mtconnect.control import Cause
 from shopfloor.mtconnect.survey import survey
 
 TRIAL_SECONDS = 8
+TRIAL_MESSAGE_SECONDS = 20  # For each channel. A proxy waits a minute for the page.
 MOST_ROWS = 12
 
 
@@ -39,10 +42,13 @@ def link(request: CellRequest, number: int = FIRST_MACHINE) -> HttpResponse:
 
     def try_out(values: dict[str, Any]) -> None:
         try:
-            context["found"] = found = survey(Agent(agent_address(values["address"]), values["device"]), TRIAL_SECONDS)
+            agent = Agent(agent_address(values["address"]), values["device"])
+            context["found"] = found = survey(agent, TRIAL_SECONDS)
         except LinkFault as fault:
             raise ValidationError(str(fault)) from None
         context["found_runs"] = found.runs[::-1][:MOST_ROWS]
+        if twin := twin_by_agent(other_links(cell, number), agent):
+            context["twin"] = name_of(twin, cell)
 
     if "try" in request.POST:
         if accepted(form, try_out):
@@ -53,6 +59,8 @@ def link(request: CellRequest, number: int = FIRST_MACHINE) -> HttpResponse:
     runs = cell.machine_runs.filter(machine=number).select_related("load__order", "load__operation")
     gaps = cell.machine_spells.filter(machine=number, cause=Cause.UNKNOWN)
     context |= {"link": stored.first(), "runs": runs.reverse()[:MOST_ROWS], "gaps": gaps.reverse()[:5]}
+    if context["link"] and (twin := likely_twin(context["link"])):
+        context["twin"] = name_of(twin, cell)
     if request.htmx:
         return render(request, "link/state.html", context)
     return form_page(request, "link/link.html", context)
@@ -71,15 +79,21 @@ def alert_route(request: CellRequest) -> HttpResponse:
     form = RouteForm(posted(request), instance=AlertRoute.objects.filter(cell=cell).first())
     if accepted(form, partial(save_route, cell, request.who)):
         messages.success(request, "Saved.")
-        for channel in channels_of(form.instance) if "try" in request.POST else ():
-            try:
-                send(form.instance, channel, trial_report(cell, request.who))
-                messages.success(request, f"{channel.label}: the test was sent.")
-            except LinkFault as fault:
-                messages.error(request, f"{channel.label}: {fault}")
+        if "try" in request.POST:
+            _send_a_test(request, AlertRoute.objects.get(cell=cell))
         return redirect("alert-route", cell.code)
     context = {"form": form, "alerts": cell.alerts.prefetch_related("messages")[:MOST_ROWS]}
-    return form_page(request, "link/route.html", context | {"no_mail": "" if settings.EMAIL_HOST else NO_MAIL_SERVER})
+    return form_page(request, "link/route.html", context | {"no_mail": mail_trouble()})
+
+
+def _send_a_test(request: CellRequest, route: AlertRoute) -> None:
+    if not channels_of(route):
+        messages.error(request, f"No test was sent. {NO_ADDRESS}")
+    for channel in channels_of(route):
+        if fault := send(route, channel, trial_report(request.cell, request.who), TRIAL_MESSAGE_SECONDS):
+            messages.error(request, f"{channel.label}: {fault}")
+        else:
+            messages.success(request, f"{channel.label}: the test was sent.")
 
 
 @cell_page(get=Right.VIEW)

@@ -13,7 +13,7 @@ from django.utils import timezone
 
 from shopfloor.link.alerts.sending import send_due_messages
 from shopfloor.link.following import Follower
-from shopfloor.models import MachineLink, Pulse
+from shopfloor.models import AlertMessage, MachineLink, Pulse
 from shopfloor.runs.pulses import note_pulse, silence_limit
 
 logger = logging.getLogger(__name__)
@@ -57,7 +57,8 @@ class LinkService(Loop):
         for pk in own - self.readers.keys():
             self.readers[pk] = Loop(f"reader of link {pk}", Follower(pk).poll, POLL_SECONDS)
             self.readers[pk].start()
-        if own and not self.messenger.ident:
+        # The last message of a link goes out after the link has gone.
+        if not self.messenger.ident and (own or AlertMessage.objects.filter(due_at__isnull=False).exists()):
             self.messenger.start()
 
     def lease(self) -> set[int]:
@@ -77,6 +78,8 @@ class LinkService(Loop):
             self.join(timeout=3)
         for loop in (self.messenger, *self.readers.values()):
             loop.stopping.set()
+        if self.messenger.ident:
+            self.messenger.join(timeout=5)  # A message that is cut off may be sent twice.
         try:
             MachineLink.objects.filter(reader=self.process).update(reader="", leased_at=None)
             note_pulse(Pulse.Job.LINK, self.process, Pulse.State.STOPPED)

@@ -91,3 +91,10 @@ class AlertMessage(models.Model):
 
     def __str__(self) -> str:
         return self.get_channel_display()
+
+    @property
+    def shortfall(self) -> str:
+        """Of one that not everybody is known to have."""
+        if self.due_at:
+            return "not yet"
+        return "not to all" if self.reached else "not confirmed" if self.unconfirmed else "given up"

@@ -5,7 +5,7 @@ import ssl
 from contextlib import closing, suppress
 from functools import cache
 from http.client import HTTPConnection, HTTPException, HTTPSConnection
-from threading import Event, Timer
+from threading import Timer
 from typing import NamedTuple
 from urllib.parse import SplitResult
 
@@ -20,27 +20,56 @@ class Answer(NamedTuple):
     body: bytes
 
 
-def request(address: str, json: bytes | None = None) -> Answer:
+class Unconfirmed(LinkFault):
+    """It was handed over whole, so it may have arrived."""
+
+
+class Watch:
+    """Cuts a line off when its time is up. A time-out holds for each read alone, so a drip would never meet it."""
+
+    def __init__(self, line: socket.socket, seconds: float) -> None:
+        line.settimeout(2 * seconds)
+        # TLS takes the socket over, so the watch needs one of its own.
+        self.spare, self.is_up = socket.fromfd(line.fileno(), line.family, line.type), False
+        self.timer = Timer(seconds, self._cut_off)
+        self.timer.daemon = True
+        self.timer.start()
+
+    def close(self) -> None:
+        self.timer.cancel()
+        self.spare.close()
+
+    def _cut_off(self) -> None:
+        self.is_up = True
+        with suppress(OSError):
+            self.spare.shutdown(socket.SHUT_RDWR)
+
+
+def request(address: str, json: bytes | None = None, seconds: float | None = None) -> Answer:
     """A GET, or a POST of that JSON."""
-    parts, too_slow = checked(address), Event()
+    parts, seconds, fault = checked(address), seconds or MOST_SECONDS, LinkFault
     try:
-        # A time-out holds for each read alone, so a drip of bytes would never meet it.
-        with _connect(parts) as line, line.dup() as spare:
-            watch = Timer(MOST_SECONDS, _cut_off, [spare, too_slow])
-            watch.daemon = True
-            watch.start()
-            try:
-                answer = _exchange(line, parts, json)
-            finally:
-                watch.cancel()
-    except (OSError, HTTPException, ValueError) as error:
-        raise LinkFault(_in_words(TimeoutError() if too_slow.is_set() else error)) from None
-    if too_slow.is_set():
-        raise LinkFault(_in_words(TimeoutError()))
+        line = _connect(parts)
+    except OSError as error:
+        raise LinkFault(in_words(error, MOST_SECONDS)) from None
+    with line, closing(Watch(line, seconds)) as watch:
+        try:
+            with closing(_connection(line, parts)) as connection:
+                _ask(connection, parts, json)
+                fault = Unconfirmed if json else LinkFault
+                with connection.getresponse() as response:
+                    answer = Answer(response.status, response.read(MOST_BYTES + 1))
+        except (OSError, HTTPException, ValueError) as error:
+            # A reset is what comes of closing a line with the request unread.
+            if type(error) is ConnectionResetError:
+                fault = LinkFault
+            raise fault(in_words(TimeoutError() if watch.is_up else error, seconds)) from None
+    if watch.is_up:
+        raise fault(in_words(TimeoutError(), seconds))
     if len(answer.body) > MOST_BYTES:
-        raise LinkFault(f"The answer is larger than {MOST_BYTES // 2**20} MB.")
+        raise fault(f"The answer is larger than {MOST_BYTES // 2**20} MB.")
     if 300 <= answer.status < 400:
-        raise LinkFault("The answer is a redirect, which is not followed. Give the final address.")
+        raise fault("The answer is a redirect, which is not followed. Give the final address.")
     return answer
 
 
@@ -52,25 +81,20 @@ def _connect(parts: SplitResult) -> socket.socket:
     return socket.create_connection(last, MOST_SECONDS)
 
 
-def _cut_off(line: socket.socket, too_slow: Event) -> None:
-    too_slow.set()
-    with suppress(OSError):
-        line.shutdown(socket.SHUT_RDWR)
-
-
-def _exchange(line: socket.socket, parts: SplitResult, json: bytes | None) -> Answer:
+def _connection(line: socket.socket, parts: SplitResult) -> HTTPConnection:
     if parts.scheme == "https":
         connection: HTTPConnection = HTTPSConnection(parts.netloc, context=_trust())
         connection.sock = _trust().wrap_socket(line, server_hostname=parts.hostname)
     else:
         connection = HTTPConnection(parts.netloc)
         connection.sock = line
+    return connection
+
+
+def _ask(connection: HTTPConnection, parts: SplitResult, json: bytes | None) -> None:
     target = (parts.path or "/") + (f"?{parts.query}" if parts.query else "")
     headers = {"Content-Type": "application/json"} if json else {"Accept": "application/xml, text/xml"}
-    with closing(connection):
-        connection.request("POST" if json else "GET", target, json, headers | {"User-Agent": "fmccell"})
-        with connection.getresponse() as response:
-            return Answer(response.status, response.read(MOST_BYTES + 1))
+    connection.request("POST" if json else "GET", target, json, headers | {"User-Agent": "fmccell"})
 
 
 @cache
@@ -78,10 +102,10 @@ def _trust() -> ssl.SSLContext:
     return ssl.create_default_context()
 
 
-def _in_words(error: Exception) -> str:
+def in_words(error: Exception, seconds: float) -> str:
     match error:
         case TimeoutError():
-            return f"No whole answer came within {MOST_SECONDS:g} s."
+            return f"No whole answer came within {seconds:g} s."
         case ConnectionRefusedError():
             return "Nothing listens at that address and port."
         case ssl.SSLCertVerificationError():

@@ -1,6 +1,13 @@
 import pytest
 
 from tests.link.machine import Machine, MockAgent
+from tests.link.receivers import Webhook, running
+
+
+@pytest.fixture
+def webhook():
+    with running(Webhook()) as server:
+        yield server
 
 
 @pytest.fixture

@@ -1,7 +1,3 @@
-import json
-from http.server import BaseHTTPRequestHandler, HTTPServer
-from threading import Thread
-
 import pytest
 
 from shopfloor.link.alerts.sending import send_due_messages
@@ -11,25 +7,6 @@ from tests.link.machine import Machine, booked, clamped
 from tests.shop import at, plan_now
 
 TERMINAL = "/cells/C1/terminal/"
-
-
-@pytest.fixture
-def webhook():
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
-            body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-            server.received += [body] if server.status == 200 else []
-            self.send_response(server.status)
-            self.end_headers()
-
-        def log_message(self, *_):
-            pass
-
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.received, server.status, server.address = [], 200, f"http://127.0.0.1:{server.server_port}/hook?key=1"
-        Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
-        yield server
-        server.shutdown()
 
 
 @pytest.fixture
@@ -146,7 +123,7 @@ def test_a_link_that_dies_in_the_night_is_told_and_the_form_goes_by_the_plan(cel
     night.wait(15)
     assert told() == ["C1 does not report"]
     until_morning(night)
-    assert (expected(api), told()[1:]) == (["made"] * 3, ["C1: the stop is over"])
+    assert (expected(api), told()[1:]) == (["made"] * 3, ["C1 is left to the operators"])
 
 
 def test_one_of_two_faults_that_clears_leaves_the_alarm_and_a_warning_is_none(cell, machine, told):

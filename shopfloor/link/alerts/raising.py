@@ -37,11 +37,15 @@ def review_alert(link: MachineLink, now: datetime) -> bool:
     return is_new
 
 
-def close_alert(link: MachineLink, now: datetime, outcome: str) -> bool:
+def close_alert(link: MachineLink, now: datetime, outcome: str, is_watched: bool = True) -> bool:
     alert = link.cell.alerts.filter(machine=link.machine, end=None).first()
     if alert is None:
         return False
     alert.end, alert.outcome = max(now, alert.start), outcome
+    if not is_watched:
+        alert.ending = Alert.Ending.UNWATCHED
+    elif not link.is_cutting and (not link.is_live or Floor(link.cell, link.machine).breakdown):
+        alert.ending = Alert.Ending.HANDED_OVER
     alert.save()
     for channel in list(alert.messages.values_list("channel", flat=True)):
         alert.messages.create(channel=channel, is_over=True, due_at=now)
