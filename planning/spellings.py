@@ -10,9 +10,12 @@ def file_stem(path: str) -> str:
 
 
 def program_key(name: str) -> str:
-    """Controls add a folder and an extension, and some write O0100 where others write 100."""
+    """Controls add a folder and an extension, and some write O0100 where others write 100.
+
+    Fanuc's adapter writes 100.100, for the main program and the running one.
+    """
     stem = file_stem(name).casefold()
-    number = re.fullmatch(r"o?0*([0-9]+)(\.0+)?", stem)
+    number = re.fullmatch(r"o?0*([0-9]+)(\.0+|\.\1)?", stem)
     return number[1] if number else stem
 
 

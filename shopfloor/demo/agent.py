@@ -14,6 +14,7 @@ from urllib.parse import parse_qsl, urlsplit
 from xml.etree.ElementTree import Element, SubElement, fromstring, tostring
 
 EVENTS = ("PalletId", "Program", "ControllerMode", "Execution", "EmergencyStop", "LineNumber", "AssetChanged")
+ACTIVE_PROGRAM = "ActiveProgram"  # A Program of subtype ACTIVE, beside which the other is the main one.
 LEVELS = ("Unavailable", "Normal", "Warning", "Fault")
 
 
@@ -23,6 +24,7 @@ class Said(NamedTuple):
     tag: str
     value: str
     code: str = ""
+    condition_id: str = ""
 
     @property
     def item(self) -> str:
@@ -53,20 +55,22 @@ class SmallAgent:
             self.lose_the_control()
 
     def lose_the_control(self) -> None:
-        self.say(None, **dict.fromkeys(EVENTS, "UNAVAILABLE"))
+        self.say(None, **dict.fromkeys((*EVENTS, *self.values), "UNAVAILABLE"))
         self.condition("Unavailable")
 
     def say(self, at: datetime | None = None, **values: str) -> None:
-        """Each is named by its tag, as in `Execution="ACTIVE"`."""
+        """Each is named by its tag, as in `Execution="ACTIVE"`. What a scheduler has called is the `ActiveProgram`."""
         with self.lock:
             for tag, value in values.items():
                 if self.values.get(tag) != value or tag == "AssetChanged":
                     self.values[tag] = value
                     self._add(at, tag, value)
 
-    def condition(self, level: str, code: str = "", text: str = "", at: datetime | None = None) -> None:
+    def condition(
+        self, level: str, code: str = "", text: str = "", at: datetime | None = None, condition_id: str = ""
+    ) -> None:
         with self.lock:
-            self._add(at, level, text, code)
+            self._add(at, level, text, code, condition_id)
 
     def answer(self, path: str, query: dict[str, str]) -> tuple[int, bytes]:
         with self.lock:
@@ -89,8 +93,8 @@ class SmallAgent:
             page = [one for one in self.buffer if first <= one.sequence < first + count]
             return 200, self._streams(page, first + len(page))
 
-    def _add(self, at: datetime | None, tag: str, value: str, code: str = "") -> None:
-        self.buffer.append(Said(self.next, at or datetime.now(UTC), tag, value, code))
+    def _add(self, at: datetime | None, tag: str, value: str, code: str = "", condition_id: str = "") -> None:
+        self.buffer.append(Said(self.next, at or datetime.now(UTC), tag, value, code, condition_id))
         self.next += 1
         if len(self.buffer) > self.buffer_size:
             self.dropped = _in_force([*self.dropped, self.buffer.popleft()])
@@ -109,6 +113,7 @@ class SmallAgent:
         for tag in EVENTS:
             kind = "".join(f"_{letter}" if letter.isupper() else letter for letter in tag).upper()[1:]
             SubElement(items, "DataItem", category="EVENT", id=tag.lower(), type=kind)
+        SubElement(items, "DataItem", category="EVENT", id=ACTIVE_PROGRAM.lower(), type="PROGRAM", subType="ACTIVE")
         SubElement(items, "DataItem", category="CONDITION", id="system", type="SYSTEM")
         return tostring(root)
 
@@ -121,7 +126,9 @@ class SmallAgent:
         for one in sorted(page, key=lambda one: one.item):
             known = {"dataItemId": one.item, "sequence": str(one.sequence), "timestamp": _stamp(one.at)}
             known |= {"nativeCode": one.code} if one.code else {}
-            SubElement(conditions if one.tag in LEVELS else events, one.tag, known).text = one.value
+            known |= {"conditionId": one.condition_id} if one.condition_id else {}
+            tag = "Program" if one.tag == ACTIVE_PROGRAM else one.tag
+            SubElement(conditions if tag in LEVELS else events, tag, known).text = one.value
         return tostring(root)
 
 
@@ -144,9 +151,9 @@ class Handler(BaseHTTPRequestHandler):
 def _in_force(past: Iterable[Said]) -> list[Said]:
     latest: dict[tuple[str, str], Said] = {}
     for one in past:
-        if not one.code:
+        if not (one.condition_id or one.code):
             latest = {key: said for key, said in latest.items() if said.item != one.item}
-        latest[one.item, one.code] = one
+        latest[one.item, one.condition_id or one.code] = one
     return list(latest.values())
 
 

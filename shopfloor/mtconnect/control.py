@@ -1,17 +1,17 @@
 """What a control is doing, and its runs, from one observation to the next. All times are seconds since 1970."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
-from shopfloor.mtconnect.documents import LONGEST_TEXT, UNAVAILABLE, Observation, Role
+from shopfloor.mtconnect.boundaries import PROGRAM_STOPPED, WAIT, Boundaries, Parting
+from shopfloor.mtconnect.documents import UNAVAILABLE, Observation, Role
+from shopfloor.mtconnect.run import NAME_LAG, Ending, Run
 
-NAME_LAG = 3  # Some controls name the program just after it has begun.
-PALLET_LAG = 60  # A program may change the pallet as its first or its last step.
+__all__ = ["Cause", "Change", "Control", "Ending"]
+
 LONGEST_HOLD = 600
-LONGEST_CUT = 86_400
-MOST_FAULTS = 20
-MANUAL_MODES = ("MANUAL", "MANUAL_DATA_INPUT")
+FALSE_START = 15  # Some controls say PROGRAM_STOPPED of a start that is broken off, and whenever they are idle.
 
 
 class Cause(StrEnum):
@@ -23,15 +23,10 @@ class Cause(StrEnum):
     UNKNOWN = "unknown"
 
 
-class Ending(StrEnum):
-    COMPLETED = "completed"
-    STOPPED = "stopped"  # Finished or not: the control does not say.
-    LOST = "lost"
-
-
 # Any other state, known to the standard or not, only holds the run.
-ENDINGS = {"PROGRAM_COMPLETED": Ending.COMPLETED, "": Ending.LOST}
-ENDINGS |= dict.fromkeys(("READY", "STOPPED", "PROGRAM_STOPPED"), Ending.STOPPED)
+ENDINGS = {"PROGRAM_COMPLETED": Ending.COMPLETED, "READY": Ending.STOPPED, "STOPPED": Ending.STOPPED, "": Ending.LOST}
+# The program itself asks for these, as with M00 and M01, so they may last.
+PAUSES = (WAIT, PROGRAM_STOPPED, "OPTIONAL_STOP", "PROGRAM_OPTIONAL_STOP")
 
 
 class Change(NamedTuple):
@@ -41,116 +36,102 @@ class Change(NamedTuple):
 
 
 @dataclass
-class Run:
-    start: float
-    start_seen: bool
-    program: str
-    pallet: str
-    since: float  # When it last began or ceased to cut.
-    cutting: bool = True
-    stamp: float | None = None  # That moment, by the control's own clock.
-    seconds: float = 0  # Cut before `since`.
-    next_pallet: list[float] | None = None  # When another came, and the seconds that were cut by then.
-    end: float | None = None
-    ending: str = ""
-
-    def cut_by(self, at: float, stamp: float | None = None) -> float:
-        """Reports that come late and all at once still have their true lengths in their stamps."""
-        stamped = stamp - self.stamp if stamp and self.stamp and stamp - self.stamp < LONGEST_CUT else 0
-        return self.seconds + (max(0, at - self.since, stamped) if self.cutting else 0)
-
-
-@dataclass
-class Control:
-    values: dict[str, str] = field(default_factory=dict)  # By role.
-    faults: list[list[str]] = field(default_factory=list)  # Each with its data item, code and text.
-    run: Run | None = None
+class Control(Boundaries):
     cause: str = Cause.UNKNOWN
     alarm: str = ""
-    says_completed: bool = False
-    was_between_programs: bool = False  # Since the last gap. Until then, becoming active may only end a hold.
+    pause: str = ""  # The state in which the run stands because its program says so.
+    held_since: float | None = None  # For any other reason.
+    between_since: float | None = None
+    was_ready: bool = False
+    has_lost_a_run: bool = False  # In a gap, and it may still be under way.
 
     def __post_init__(self) -> None:
-        self.ended: list[Run] = []
+        super().__post_init__()
         self.changes: list[Change] = []
 
-    def note(self, seen: Observation) -> None:
-        """Take the value, and conclude nothing from it yet."""
-        if seen.role == Role.CONDITION:
-            clears_all = seen.value == UNAVAILABLE or (seen.value == "NORMAL" and not seen.code)
-            self.faults = [one for one in self.faults if one[0] != seen.item or not (clears_all or one[1] == seen.code)]
-            if seen.value == "FAULT" and len(self.faults) < MOST_FAULTS:
-                self.faults.append([seen.item, seen.code, seen.text])
-        elif seen.role and seen.role != Role.ASSET:
-            is_none = seen.value == UNAVAILABLE or (seen.role == Role.PALLET and not seen.value.strip("0."))
-            self.values[seen.role] = "" if is_none else seen.value
-            self.says_completed |= (seen.role, seen.value) == (Role.EXECUTION, "PROGRAM_COMPLETED")
+    @classmethod
+    def of(cls, stored: dict[str, Any]) -> Self:
+        run, parting = stored["run"], stored.get("parting")
+        control = cls(**stored | {"run": run and Run.of(run), "parting": parting and Parting.of(parting)})
+        if run and (change := run.get("next_pallet")):
+            # An older track holds a change of pallets that is not decided yet in its run.
+            assert control.run
+            control.run.seconds, control.run.since, control.run.stamp = change[1], change[0], None
+            control.follow_pallet(change[0], None)
+            control._conclude(change[0], None)
+        return control
 
     def hear(self, seen: Observation, at: float) -> None:
-        self.advance(at)
-        self.note(seen)
         stamp = None if seen.is_stamped_by_the_agent else seen.stamp
-        if run := self.run:
-            self._rename(run, at, stamp)
+        self.advance(at, stamp)
+        self.note(seen)
+        if (seen.role, seen.value) in ((Role.CONDITION, "FAULT"), (Role.EMERGENCY_STOP, "TRIGGERED")):
+            self.doubt_parting(at, stamp, is_alarm=True)
+            if self.run:
+                self.run.has_alarm = True
+        elif seen.role == Role.PALLET and seen.value != UNAVAILABLE:
+            self.follow_pallet(at, stamp)
+        elif seen.role in (Role.PROGRAM, Role.ACTIVE_PROGRAM) and seen.value != UNAVAILABLE:
+            self.follow_program(at, stamp)
         self._conclude(at, stamp)
 
     def lose(self, at: float) -> None:
         """From then on nothing is known."""
+        self.values.pop(Role.EXECUTION, None)
+        self._conclude(at, None)
         self.values, self.faults = {}, []
-        self._conclude(at, None)
 
-    def advance(self, at: float) -> None:
+    def advance(self, at: float, stamp: float | None = None) -> None:
         """Nothing else was reported up to then."""
-        if (run := self.run) and run.next_pallet and run.cut_by(at) - run.next_pallet[1] > PALLET_LAG:
-            changed, seconds = run.next_pallet
-            self._begin(changed, True, None)
-            assert self.run
-            self.run.since, self.run.cutting, self.run.seconds = at, run.cutting, run.cut_by(at) - seconds
-            run.seconds, run.cutting, run.end, run.ending = seconds, False, changed, Ending.STOPPED
-            self.ended.append(run)
-        if (run := self.run) and not run.cutting and at - run.since > LONGEST_HOLD:
-            self._end(run, run.since, Ending.STOPPED)
+        self.pass_time(at, stamp, self._is_running)
+        if self.parting and not self._is_running and at - self.parting.run.since > LONGEST_HOLD:
+            self.give_up_parting(at, stamp)
+        if self.run and self.held_since is not None and at - self.held_since > LONGEST_HOLD:
+            self.end(self.run.since, None, Ending.STOPPED)
+        # After a gap the scheduler may be named just before the program that it is in.
+        if self.between_since is not None and at - self.between_since > NAME_LAG:
+            self.was_between_programs = True
         self._conclude(at, None)
 
-    def _rename(self, run: Run, at: float, stamp: float | None) -> None:
-        program, pallet = self._value(Role.PROGRAM), self._value(Role.PALLET)
-        if program and (not run.program or at - run.start <= NAME_LAG):
-            run.program = program
-        if pallet and (not run.pallet or run.cut_by(at, stamp) <= PALLET_LAG):
-            run.pallet = pallet
-        elif pallet:
-            run.next_pallet = None if pallet == run.pallet else run.next_pallet or [at, run.cut_by(at, stamp)]
+    @property
+    def _is_running(self) -> bool:
+        return self.value(Role.EXECUTION) in ("ACTIVE", WAIT) and not self.is_manual
 
     def _conclude(self, at: float, stamp: float | None) -> None:
-        execution, is_manual = self._value(Role.EXECUTION), self._value(Role.MODE) in MANUAL_MODES
-        cutting = execution == "ACTIVE" and not is_manual
+        execution = self.value(Role.EXECUTION)
+        is_active = execution == "ACTIVE" and not self.is_manual
         if run := self.run:
-            if cutting != run.cutting:
-                run.seconds, run.since, run.stamp, run.cutting = run.cut_by(at, stamp), at, stamp, cutting
-            if ending := ENDINGS.get(execution) or (is_manual and Ending.STOPPED):
-                self._end(run, at, ending)
-        elif cutting:
-            self._begin(at, self.was_between_programs, stamp)
-        if execution in ENDINGS:
+            if is_active != run.cutting:
+                run.turn(is_active, at, stamp)
+            run.held_by = run.held_by if is_active else execution
+            run.note_alarm(bool(self.standing_alarm), run.cut_by(at, stamp))
+        if ending := self._ending(execution):
+            self.has_lost_a_run = ending == Ending.LOST and bool(self.has_lost_a_run or run)
+            self.end(at, stamp, ending)
+        elif not self._is_running:
+            self.doubt_parting(at, stamp, is_alarm=False)
+        elif is_active and not run and not self.is_between_loads:
+            self.begin(at, stamp, self.was_ready)
+            self.has_lost_a_run = False
+        if execution in ENDINGS or (execution == PROGRAM_STOPPED and not (self.run or self.has_lost_a_run)):
             self.was_between_programs = bool(execution)
-        alarm = self._alarm() if execution and not cutting else ""
-        standing = Cause.ALARM if alarm else Cause.MANUAL if is_manual else Cause.HELD if self.run else Cause.IDLE
+        self.was_ready = execution in ("READY", "PROGRAM_COMPLETED")
+        is_between = self._is_running and self.is_between_loads
+        self.between_since = (self.between_since or at) if is_between else None
+        self._name_the_cause(execution, at)
+
+    def _ending(self, execution: str) -> Ending | None:
+        run = None if self.parting else self.run
+        is_false_start = run and execution == PROGRAM_STOPPED and run.start_seen and run.seconds <= FALSE_START
+        return ENDINGS.get(execution) or (Ending.STOPPED if self.is_manual or is_false_start else None)
+
+    def _name_the_cause(self, execution: str, at: float) -> None:
+        cutting = bool(self.run and self.run.cutting)
+        alarm = self.standing_alarm if execution and not cutting else ""
+        self.pause = execution if self.run and execution in PAUSES and not alarm else ""
+        self.held_since = (self.held_since or at) if self.run and not (cutting or self.pause) else None
+        standing = Cause.ALARM if alarm else Cause.MANUAL if self.is_manual else Cause.HELD if self.run else Cause.IDLE
         cause = Cause.CUTTING if cutting else standing if execution else Cause.UNKNOWN
         if (cause, alarm) != (self.cause, self.alarm):
             self.cause, self.alarm = cause, alarm
             self.changes.append(Change(at, cause, alarm))
-
-    def _begin(self, at: float, seen: bool, stamp: float | None) -> None:
-        self.run = Run(at, seen, self._value(Role.PROGRAM), self._value(Role.PALLET), at, stamp=stamp)
-
-    def _end(self, run: Run, at: float, ending: Ending) -> None:
-        run.end, run.ending, self.run = max(run.start, at), ending, None
-        self.ended.append(run)
-
-    def _alarm(self) -> str:
-        if self.faults:
-            return " ".join(filter(None, self.faults[0][1:]))[:LONGEST_TEXT] or "Fault"
-        return "Emergency stop" if self._value(Role.EMERGENCY_STOP) == "TRIGGERED" else ""
-
-    def _value(self, role: Role) -> str:
-        return self.values.get(role, "")

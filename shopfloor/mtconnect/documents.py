@@ -23,6 +23,7 @@ class Role(StrEnum):
     EXECUTION = "EXECUTION"
     MODE = "CONTROLLER_MODE"
     PROGRAM = "PROGRAM"
+    ACTIVE_PROGRAM = "ACTIVE_PROGRAM"  # Where it is named beside the main one.
     PALLET = "PALLET_ID"
     EMERGENCY_STOP = "EMERGENCY_STOP"
     CONDITION = "CONDITION"
@@ -30,6 +31,7 @@ class Role(StrEnum):
 
 
 SINGLE_VALUES = (Role.EXECUTION, Role.MODE, Role.PROGRAM, Role.PALLET, Role.EMERGENCY_STOP)
+ACTIVE_SUBTYPES = ("ACTIVE", "x:SUB")  # The second is from before the standard had the first.
 
 
 class Header(NamedTuple):
@@ -58,6 +60,7 @@ class Observation(NamedTuple):
     item: str = ""
     code: str = ""
     text: str = ""
+    key: str = ""  # Tells a condition from the others of its data item.
 
     @property
     def is_stamped_by_the_agent(self) -> bool:
@@ -116,8 +119,9 @@ def _observation(element: Element, device: Device) -> Observation:
     known = _whole(element.get("sequence", "")), _stamp(element.get("timestamp", "")), role
     if role != Role.CONDITION:
         return Observation(*known, _tidy(element.text))
-    code = _tidy(element.get("nativeCode") or element.get("conditionId"))
-    return Observation(*known, _name(element).upper(), _tidy(item), code, _tidy(element.text))
+    code = _tidy(element.get("nativeCode"))
+    key = _tidy(element.get("conditionId")) or code
+    return Observation(*known, _name(element).upper(), _tidy(item), code, _tidy(element.text), key)
 
 
 def _roles(device: Element) -> dict[str, Role]:
@@ -131,8 +135,16 @@ def _roles(device: Element) -> dict[str, Role]:
         fitting = [item for item in (*path, *items) if item.get("type") == role and item.get("id") not in roles]
         # Beside the main program there may be one for the subprogram, or for the one that is being edited.
         if fitting:
-            roles[min(fitting, key=lambda item: item.get("subType", "MAIN") != "MAIN").get("id", "")] = role
+            roles[min(fitting, key=_rank).get("id", "")] = role
+    beside = (item for one in lists if Role.PROGRAM in (roles.get(item.get("id", "")) for item in one) for item in one)
+    for item in beside:
+        if item.get("type") == Role.PROGRAM and item.get("subType") in ACTIVE_SUBTYPES:
+            return {item.get("id", ""): Role.ACTIVE_PROGRAM} | roles
     return roles
+
+
+def _rank(item: Element) -> tuple[bool, bool]:
+    return item.get("subType", "MAIN") != "MAIN", item.get("subType") not in ACTIVE_SUBTYPES
 
 
 def _name(element: Element) -> str:

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 from shopfloor.mtconnect.addresses import LinkFault
 from shopfloor.mtconnect.agent import Agent
-from shopfloor.mtconnect.control import LONGEST_CUT, Control, Ending
+from shopfloor.mtconnect.control import Control
 from shopfloor.mtconnect.documents import UNAVAILABLE, Observation, Role
+from shopfloor.mtconnect.run import LONGEST_CUT, Ending
 
 WITHOUT = {
     Role.EXECUTION: ("Starts and stops", "Without them nothing books itself."),
@@ -63,6 +64,8 @@ def survey(agent: Agent, seconds: float) -> Survey:
         if page.is_last or page.header.next > last or time.monotonic() > deadline:
             break
         page = agent.after(page.cursor)
+    if control.parting and page.header.created:
+        control.advance(max(at, page.header.created))
     runs = [
         SeenRun(
             run.program,
@@ -72,8 +75,8 @@ def survey(agent: Agent, seconds: float) -> Survey:
             run.pallet,
             round(run.cut_by(at) / 60, 2),
         )
-        for run in (*control.ended, *filter(None, [control.run]))
-        if run.seconds or run.ending in ("", Ending.COMPLETED)
+        for run in control.runs
+        if run.counts
     ]
     findings = list(_findings(agent, control, roles))
     return Survey(agent.device.name, findings, runs, page.is_last or page.header.next > last)

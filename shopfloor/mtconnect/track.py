@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from shopfloor.mtconnect.agent import Page
 from shopfloor.mtconnect.clock import Clock
-from shopfloor.mtconnect.control import Cause, Control, Run
+from shopfloor.mtconnect.control import Cause, Control
 from shopfloor.mtconnect.documents import Observation, Role
 
 
@@ -21,9 +21,9 @@ class Track:
     def of(cls, stored: dict[str, Any], now: float) -> Self:
         if not stored:
             return cls(Control(), Clock(now))
-        run = stored["control"]["run"]
-        control = Control(**stored["control"] | {"run": run and Run(**run)})
-        return cls(control, Clock(**stored["clock"]), stored["newest_stamp"], stored["told_until"])
+        return cls(
+            Control.of(stored["control"]), Clock(**stored["clock"]), stored["newest_stamp"], stored["told_until"]
+        )
 
     def as_json(self) -> dict[str, Any]:
         return asdict(self)

@@ -52,9 +52,7 @@ def test_a_control_that_stays_active_over_a_change_of_pallets_starts_a_run_for_e
     machine.say(PalletId=str(second.pallet))
     machine.wait(2)
     assert [run.load for run in cell.machine_runs.all()] == [first, second]
-    answer(cell, "load")
-    machine.poll()
-    assert booked(cell) == ["start A 08:00", "start B 09:00"]
+    assert (booked(cell), questions(cell)) == (["start A 08:00", "end A 09:00", "start B 09:00"], [])
 
 
 def test_a_change_of_pallets_as_the_programs_last_step_is_no_run(cell, machine):

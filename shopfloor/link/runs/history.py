@@ -3,8 +3,10 @@
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 
+from planning.models import Order, OrderOperation
+from planning.spellings import program_key
 from shopfloor.models import MachineLink, MachineRun, MachineSpell
-from shopfloor.mtconnect.control import Cause, Change, Control, Ending
+from shopfloor.mtconnect.control import Cause, Change, Control
 
 BLINK = timedelta(seconds=5)  # A shorter spell goes to the next one, or a finger on the feed hold would fill the table.
 
@@ -15,9 +17,10 @@ def moment(seconds: float) -> datetime:
 
 def store_runs(link: MachineLink, control: Control, until: float) -> None:
     row = link.cell.machine_runs.filter(machine=link.machine, end=None).first()
-    for run in (*control.ended, *filter(None, [control.run])):
-        # Values that a control gives in one breath come one by one, and can make a run of no length.
-        if row or run.seconds or run.ending in ("", Ending.COMPLETED):
+    for run in control.runs:
+        if row and run.is_tentative and not (row.certain or row.settled):
+            row.delete()  # It has turned out to be the scheduler's own time.
+        elif row or run.counts:
             row = row or MachineRun(cell=link.cell, machine=link.machine)
             row.program, row.pallet = run.program, run.pallet
             row.start, row.start_seen = moment(run.start), run.start_seen
@@ -25,6 +28,14 @@ def store_runs(link: MachineLink, control: Control, until: float) -> None:
             row.cutting_since = moment(run.since) if run.cutting else None
             row.save()
         row = None
+    control.routed = _routed_programs(link)
+
+
+def _routed_programs(link: MachineLink) -> list[str]:
+    """They are kept with the control, which reads its next reports by them and has no database."""
+    steps = OrderOperation.objects.filter(order__cell=link.cell, order__status=Order.Status.RELEASED)
+    programs = steps.exclude(program="").order_by().values_list("program", flat=True).distinct()
+    return sorted(set(map(program_key, programs))) if link.by_program else []
 
 
 def store_spells(link: MachineLink, changes: Iterable[Change], until: float) -> None:
