@@ -1,6 +1,6 @@
 """Every write to a cell holds its lock, says who did it, and tells the planning that the facts have moved."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from django.conf import settings
@@ -28,14 +28,26 @@ def newest_event_number(cell: Cell) -> int:
     return cell.events.aggregate(newest=Max("number"))["newest"] or 0
 
 
+def new_event(kind: Event.Kind, order: Order, **details: object) -> Event:
+    return Event(kind=kind, order=order.number, details={"item": order.item.code, **details})
+
+
 def publish(cell: Cell, kind: Event.Kind, order: Order, **details: object) -> Event:
+    return publish_all(cell, [new_event(kind, order, **details)])[0]
+
+
+def publish_all(cell: Cell, events: Sequence[Event]) -> list[Event]:
     """Add to the ERP's feed. Call it inside `locked`, which makes numbers commit in order."""
-    number = newest_event_number(cell) + 1
-    while lost := cell.lost_events.holding(number).first():
-        number = lost.last + 1
-    return cell.events.create(
-        number=number, kind=kind, order=order.number, details={"item": order.item.code, **details}
-    )
+    if not events:
+        return []
+    number = newest_event_number(cell)
+    lost = list(cell.lost_events.filter(last__gt=number).order_by("first"))
+    for event in events:
+        number += 1
+        for gap in lost:
+            number = gap.last + 1 if gap.first <= number <= gap.last else number
+        event.cell, event.number = cell, number
+    return Event.objects.bulk_create(events)
 
 
 def changed(cell: Cell, replan: str = "") -> None:

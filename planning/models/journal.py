@@ -45,6 +45,7 @@ class Event(models.Model):
 
     class Meta:
         ordering = ["number"]
+        indexes = [models.Index(fields=["cell", "order", "number"])]
         constraints = [models.UniqueConstraint(name="event_number_unique", fields=["cell", "number"])]
 
     def __str__(self) -> str:

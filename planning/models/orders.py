@@ -20,6 +20,12 @@ class Order(models.Model):
         SUBCONTRACTED = "subcontracted"
         MOVED = "moved", "Moved to another machine"
 
+    class Outcome(models.TextChoices):
+        COMPLETE = "complete", "Finished"
+        SHORT = "short", "Finished short"
+        SCRAPPED = "scrapped", "All scrapped"
+        STOPPED = "stopped"
+
     UNFINISHED = (Status.OPEN, Status.RELEASED)
     MADE_ELSEWHERE = (Status.SUBCONTRACTED, Status.MOVED)
 
@@ -80,6 +86,22 @@ class Order(models.Model):
     @property
     def released_quantity(self) -> int:
         return self.quantity - self.unreleased if self.released_at else 0
+
+    @property
+    def outcome(self) -> "Order.Outcome | None":
+        """How it ended in the cell. Only a stop leaves parts that are neither good nor scrap."""
+        if self.status != self.Status.FINISHED:
+            return None
+        if self.good + self.scrapped < self.quantity:
+            return self.Outcome.STOPPED
+        return (
+            self.Outcome.SCRAPPED if not self.good else self.Outcome.SHORT if self.scrapped else self.Outcome.COMPLETE
+        )
+
+    @property
+    def is_given_up(self) -> bool:
+        """It has ended without being made, so it is never on time and has no time from release to finish."""
+        return self.outcome in (self.Outcome.SCRAPPED, self.Outcome.STOPPED)
 
     @property
     def routing(self) -> "models.QuerySet[Any]":

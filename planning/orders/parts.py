@@ -42,9 +42,12 @@ class Parts:
         return [load for load in self.loads if load.operation_id == operation and load.state == Load.State.WAITING]
 
 
-def last_cut(order: Order) -> datetime | None:
-    """An order is complete when its last load leaves the machine, however long that then waits on its pallet."""
-    return order.loads.aggregate(last=Max("ended_at"))["last"]
+def end_of(order: Order, now: datetime) -> datetime:
+    """An order is complete when its last load leaves the machine, however long that then waits on its pallet.
+
+    One with no good part never was, and ends when that is known.
+    """
+    return (order.good and order.loads.aggregate(last=Max("ended_at"))["last"]) or now
 
 
 def settle(order: Order) -> str:
@@ -54,5 +57,5 @@ def settle(order: Order) -> str:
     order.save(update_fields=["good", "quantity", "unreleased", "flag"])
     if parts.having(*Load.OPEN) or order.unreleased:
         return ""
-    finish(order, last_cut(order) or timezone.now())
+    finish(order, end_of(order, timezone.now()))
     return ", which finishes it"

@@ -2,11 +2,11 @@
 
 from planning.changes import changed, record
 from planning.errors import Refused
+from planning.feed.telling import tell_released
 from planning.imports.applying.listings import disagreement
 from planning.models import Cell, ErpListing, Load, Order
 from planning.orders.parts import Parts, settle
 from planning.release.loads import add_parts, carry
-from planning.release.releasing import publish_release
 
 
 def change_quantity(cell: Cell, who: str, order: Order, quantity: int) -> str:
@@ -38,7 +38,7 @@ def _in_the_cell(order: Order, quantity: int) -> str:
         order.flag = disagreement(order, listing)
     if more > 0 and not order.unreleased:
         add_parts(order, more)
-        publish_release(order, more)
+    tell_released(order)
     return _drop(parts, -more) if more < 0 else ""
 
 
@@ -48,9 +48,8 @@ def _drop(parts: Parts, count: int) -> str:
     leaving = set(sorted(free, key=lambda part: (len(parts.begun(part)), -part))[:count])
     half_made = sorted(part for part in leaving if parts.begun(part))
     for part in half_made:
-        last = parts.begun(part)[-1]
-        last.dropped.append(part)
-        last.save(update_fields=["dropped"])
+        parts.begun(part)[-1].dropped.append(part)
+    Load.objects.bulk_update({parts.begun(part)[-1] for part in half_made}, ["dropped"])
     for operation in {load.operation for load in parts.loads}:
         waiting = parts.waiting_for(operation.pk)
         carry(operation, waiting, {part for load in waiting for part in load.parts} - leaving)

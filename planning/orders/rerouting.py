@@ -143,12 +143,13 @@ def _merged(kept: Sequence[OrderOperation], routing: Sequence[OrderOperation]) -
 
 def _start_waits(order: Order) -> None:
     """Of the loads whose parts have come off their previous operation already."""
-    parts = Parts(order)
+    parts, waits = Parts(order), []
     for load in (load for load in parts.loads if load.state == Load.State.WAITING):
         wait = timedelta(minutes=load.operation.wait_minutes)
         steps = (step for part in load.parts for step in pairwise(parts.journeys[part]))
         ends = [before.ended_at for before, one in steps if one == load and before.state == Load.State.DONE]
         if load.ready_at and not wait:
-            order.loads.filter(pk=load.pk).update(ready_at=None)
+            waits.append(Load(pk=load.pk, ready_at=None))
         elif wait and not load.ready_at and (end := max(filter(None, ends), default=None)):
-            order.loads.filter(pk=load.pk).update(ready_at=(end + wait).replace(microsecond=0))
+            waits.append(Load(pk=load.pk, ready_at=(end + wait).replace(microsecond=0)))
+    Load.objects.bulk_update(waits, ["ready_at"])

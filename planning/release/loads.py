@@ -44,11 +44,13 @@ def carry(operation: OrderOperation, waiting: list[Load], parts: Collection[int]
             kept[load] = own
     discard([load for load in waiting if load not in kept])
     spare = sorted(set(parts).difference(*kept.values()))
+    refilled = []
     for load, own in kept.items():
         room = max(0, size - len(own))
         own, spare = own + spare[:room], spare[room:]
         if own != load.parts:
-            Load.objects.filter(pk=load.pk).update(parts=own, part=own[0])
+            refilled.append(Load(pk=load.pk, parts=own, part=own[0]))
+    Load.objects.bulk_update(refilled, ["parts", "part"])
     order, first_run = operation.order, any(load.first_run for load in waiting)
     Load.objects.bulk_create(
         Load(cell_id=order.cell_id, order=order, operation=operation, part=own[0], parts=own, first_run=first_run)

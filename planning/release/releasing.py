@@ -8,10 +8,11 @@ from typing import NamedTuple
 from django.template.defaultfilters import pluralize
 from django.utils import timezone
 
-from planning.changes import changed, publish, record
+from planning.changes import changed, record
 from planning.desk import desk_locked
 from planning.errors import Refused
-from planning.models import Cell, Event, Order
+from planning.feed.telling import tell_released
+from planning.models import Cell
 from planning.release.daily_list import DailyList
 from planning.release.due_days import change_due_day, check_due_day, day_name
 from planning.release.loads import hand_to_cell
@@ -90,11 +91,6 @@ def excess(workload: Workload, limit: Workload, before: Workload) -> str:
     return ", and ".join(passed)
 
 
-def publish_release(order: Order, quantity: int) -> None:
-    rest = {"unreleased": order.unreleased} if quantity < order.quantity else {}
-    publish(order.cell, Event.Kind.RELEASED, order, quantity=quantity, cell_due=str(order.cell_due), **rest)
-
-
 def release(cell: Cell, who: str, choice: Choice, confirmed: Workload | None = None) -> list[tuple[Row, date]]:
     """All or nothing. Past the limit, it goes only as far as the workload that the planner `confirmed`."""
     with desk_locked(cell):
@@ -110,7 +106,7 @@ def release(cell: Cell, who: str, choice: Choice, confirmed: Workload | None = N
             share = f"{row.quantity} of {order.quantity} parts, " if row.quantity < order.quantity else ""
             remark = f". Confirmed {past_limit}" if past_limit else ""
             record(cell, who, "release", f"Released {share}{row.hours:.1f} h, due {day_name(due)}{remark}", row.number)
-            publish_release(order, row.quantity)
+            tell_released(order)
         if picks:
             changed(cell, replan="Orders released")
         for number, day in choice.new_due_days.items():

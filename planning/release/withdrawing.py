@@ -7,6 +7,7 @@ from django.utils import timezone
 from planning.changes import changed, publish, record
 from planning.desk import desk_locked
 from planning.errors import Refused
+from planning.feed.telling import tell_finish, tell_released
 from planning.models import Cell, ErpListing, Event, Load, Order
 from planning.release.loads import close_up_pins
 
@@ -42,7 +43,7 @@ def follow_the_erp(order: Order) -> str:
 def finish(order: Order, at: datetime) -> None:
     order.status, order.finished_at, order.unreleased = Order.Status.FINISHED, at, 0
     order.save(update_fields=["status", "finished_at", "unreleased"])
-    publish(order.cell, Event.Kind.FINISHED, order, quantity=order.quantity, good=order.good, scrapped=order.scrapped)
+    tell_finish(order)
 
 
 def withdraw(cell: Cell, who: str, order: Order) -> str:
@@ -53,8 +54,9 @@ def withdraw(cell: Cell, who: str, order: Order) -> str:
             raise Refused(f"Work on order {order} has started. Hold it or stop it instead.", "started")
         close_up_pins(order.loads.all())
         order.operations.all().delete()
-        publish(cell, Event.Kind.WITHDRAWN, order)
         order.status, order.cell_due, order.released_at, order.unreleased = Order.Status.OPEN, None, None, 0
+        tell_released(order)
+        publish(cell, Event.Kind.WITHDRAWN, order)
         text = f"Withdrew it from the cell{follow_the_erp(order)}"
         order.save()
         record(cell, who, "withdraw", text, order.number)

@@ -1,5 +1,6 @@
 """One booking in the making: its writes, its events, and whether the plan must follow."""
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Any
@@ -8,7 +9,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from planning.calendar import WorkCalendar
-from planning.changes import changed, publish, record
+from planning.changes import changed, new_event, publish_all, record
 from planning.models import Cell, Event, Load, Order
 from shopfloor.bookings.ledger import Ledger
 from shopfloor.floor.agenda import open_steps
@@ -55,7 +56,10 @@ class Entry(Ledger):
         return Floor(self.cell, self.cell.machines.named(machine).number)
 
     def publish(self, kind: Event.Kind, order: Order, **details: object) -> None:
-        self.events.append(publish(self.cell, kind, order, **details).number)
+        self.publish_all([new_event(kind, order, **details)])
+
+    def publish_all(self, events: Sequence[Event]) -> None:
+        self.events += [event.number for event in publish_all(self.cell, events)]
 
     def note(
         self,

@@ -1,6 +1,9 @@
 """Writes rows and remembers how they were, so that any booking can be taken back in the same way."""
 
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
 from datetime import date
+from itertools import groupby
 from typing import Any, TypeVar
 
 from django.apps import apps
@@ -9,11 +12,22 @@ from django.db.models import Field, Model, QuerySet
 from planning.errors import Refused
 
 Row = TypeVar("Row", bound=Model)
+Item = TypeVar("Item")
 Values = dict[str, Any]
+BATCH = 10_000  # Rows to a query, which SQLite gives no more than 32,766 values.
 
 
-def stored(model: type[Model], pk: int) -> QuerySet[Any]:
-    return model._default_manager.filter(pk=pk)
+def stored(model: type[Model], *pks: int) -> QuerySet[Any]:
+    return model._default_manager.filter(pk__in=pks)
+
+
+def read(model: type[Model], pks: Iterable[int], names: Collection[str]) -> dict[int, Values]:
+    rows = stored(model, *pks).values_list("pk", *names)
+    return {pk: dict(zip(names, values, strict=True)) for pk, *values in rows}
+
+
+def in_batches(items: list[Item]) -> Iterator[list[Item]]:
+    return (items[first : first + BATCH] for first in range(0, len(items), BATCH))
 
 
 def as_json(values: Values) -> Values:
@@ -35,14 +49,24 @@ class Ledger:
         return row
 
     def update(self, row: Model, **values: Any) -> None:
-        # Read afresh, since another instance of the same row may have been written earlier in this booking.
-        query = stored(type(row), row.pk)
-        before = query.values(*values).get()
-        if after := {name: value for name, value in values.items() if value != before[name]}:
-            query.update(**after)
-            self._log(row, {name: before[name] for name in after}, after)
-        for name, value in values.items():
-            setattr(row, name, value)
+        self.update_all([row], **values)
+
+    def update_all(self, rows: Iterable[Model], **values: Any) -> None:
+        """Gives rows of one table the same values, in a few queries however many they are."""
+        for batch in in_batches(list(rows)):
+            model, alike = type(batch[0]), defaultdict(list)
+            # Read afresh, since another instance of the same row may have been written earlier in this booking.
+            befores = read(model, [row.pk for row in batch], values)
+            for row in batch:
+                alike[tuple(name for name, value in values.items() if value != befores[row.pk][name])].append(row)
+                for name, value in values.items():
+                    setattr(row, name, value)
+            alike.pop((), None)
+            for names, own in alike.items():
+                after = {name: values[name] for name in names}
+                stored(model, *(row.pk for row in own)).update(**after)
+                for row in own:
+                    self._log(row, {name: befores[row.pk][name] for name in names}, after)
 
     def delete(self, *rows: Model) -> None:
         for row in rows:
@@ -57,18 +81,40 @@ class Ledger:
 
 def restore(changes: list[Values]) -> None:
     """Put every row back as it was, unless somebody else has written to it since."""
-    for change in reversed(changes):
-        model = apps.get_model(change["model"])
-        before, query = from_json(model, change["before"] or {}), stored(model, change["pk"])
-        if change["after"] is None:
-            row = model(**before)
-            row.full_clean()
-            row.save()
-            continue
-        after = from_json(model, change["after"])
-        if query.values(*after).first() != after:
-            raise Refused(f"That cannot be undone: the {model._meta.verbose_name} has changed since.", "changed_since")
-        if change["before"] is None:
-            query.delete()
-        else:
-            query.update(**before)
+    # Rows that were given the same values one after another cannot be in each other's way, so they go back together.
+    for (label, is_new, after), alike in groupby(reversed(changes), _kind_of_change):
+        model = apps.get_model(label)
+        for batch in in_batches(list(alike)):
+            befores = {change["pk"]: from_json(model, change["before"] or {}) for change in batch}
+            if after is None:
+                _create_again(model, befores)
+                continue
+            _check_unchanged(model, list(befores), from_json(model, after))
+            if is_new:
+                stored(model, *befores).delete()
+            else:
+                _write_back(model, befores)
+
+
+def _kind_of_change(change: Values) -> tuple[str, bool, Values | None]:
+    return change["model"], change["before"] is None, change["after"]
+
+
+def _create_again(model: type[Model], befores: dict[int, Values]) -> None:
+    for before in befores.values():
+        row = model(**before)
+        row.full_clean()
+        row.save()
+
+
+def _check_unchanged(model: type[Model], pks: list[int], after: Values) -> None:
+    if read(model, pks, after) != dict.fromkeys(pks, after):
+        raise Refused(f"That cannot be undone: the {model._meta.verbose_name} has changed since.", "changed_since")
+
+
+def _write_back(model: type[Model], befores: dict[int, Values]) -> None:
+    first, *others = befores.values()
+    if all(other == first for other in others):
+        stored(model, *befores).update(**first)
+    else:
+        model._default_manager.bulk_update([model(pk=pk, **before) for pk, before in befores.items()], list(first))

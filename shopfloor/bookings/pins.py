@@ -1,5 +1,8 @@
 """Keeps the operators' marks true as loads start."""
 
+from collections import Counter, defaultdict
+from collections.abc import Sequence, Set
+
 from planning.models import Load
 from shopfloor.bookings.entry import Entry
 from shopfloor.models import PlanTask
@@ -7,23 +10,32 @@ from shopfloor.models import PlanTask
 UNMARKED = {"pin": None, "night_until": None, "not_before": None, "avoid_until": None, "reason": ""}
 
 
-def leave_sequence(entry: Entry, load: Load) -> None:
-    """The load no longer waits its turn: its marks are spent, and the pins behind it move up one place."""
+def leave_sequence(entry: Entry, *loads: Load) -> None:
+    """They no longer wait their turn: their marks are spent, and the pins behind each move up one place."""
     pinned = list(entry.cell.loads.filter(state__in=Load.TO_START, pin__isnull=False).order_by("pin"))
-    machine, place = next(((other.machine, other.pin) for other in pinned if other == load), (None, None))
-    if pinned and place is None:
-        starts = list(entry.steps(kind=PlanTask.Kind.START_LOAD).values_list("load", "machine"))
-        machine = dict(starts).get(load.pk)
-        place = next(
-            (index for index, pk in enumerate(pk for pk, on in starts if on == machine) if pk == load.pk), None
-        )
-    lowest_free = 0
-    for other in pinned:
-        if other != load and other.pin is not None and place is not None and other.machine == machine:
-            moved_up = max(lowest_free, other.pin - (other.pin > place))
-            entry.update(other, pin=moved_up)
-            lowest_free = moved_up + 1
-    entry.update(load, **UNMARKED)
+    leaving = {load.pk for load in loads}
+    for machine, freed in _places(entry, pinned, leaving).items():
+        lowest_free = 0
+        for other in pinned:
+            if other.pk not in leaving and other.pin is not None and other.machine == machine:
+                moved_up = max(lowest_free, other.pin - sum(place < other.pin for place in freed))
+                entry.update(other, pin=moved_up)
+                lowest_free = moved_up + 1
+    entry.update_all(loads, **UNMARKED)
+
+
+def _places(entry: Entry, pinned: Sequence[Load], leaving: Set[int]) -> dict[int, list[int]]:
+    """Of those that leave, by machine: the pin, or else the place in the plan."""
+    places, ahead = defaultdict(list), Counter[int]()
+    for load in pinned:
+        if load.pk in leaving and load.pin is not None:
+            places[load.machine].append(load.pin)
+    if pinned and (unpinned := leaving - {load.pk for load in pinned}):
+        for pk, machine in entry.steps(kind=PlanTask.Kind.START_LOAD).values_list("load", "machine"):
+            if pk in unpinned:
+                places[machine].append(ahead[machine])
+            ahead[machine] += 1
+    return places
 
 
 def put_first(entry: Entry, load: Load) -> None:

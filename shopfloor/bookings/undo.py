@@ -1,18 +1,21 @@
 """Takes back the last booking."""
 
+from collections.abc import Collection, Iterable, Sequence
+
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
 from django.db.models import F, Q
 from django.utils import timezone
 
-from planning.changes import changed, locked, publish, record
+from planning.changes import changed, locked, record
 from planning.errors import Refused
+from planning.feed.telling import take_back, take_back_finish
 from planning.masterdata.limits import check_cell
 from planning.models import Cell, Event, Load, Order
-from planning.orders.parts import Parts
+from planning.orders.parts import Parts, end_of, settle
+from planning.release.withdrawing import finish
 from shopfloor.bookings.book import standing_bookings
 from shopfloor.bookings.ledger import restore
-from shopfloor.bookings.routine.progress import finish_event
 from shopfloor.models import Booking, PlanRun, PlanTask
 
 
@@ -24,12 +27,12 @@ def undo(cell: Cell, who: str, booking: Booking) -> None:
             return
         if booking != (last := standing_bookings(cell).first()):
             raise Refused(f"Only the last booking can be undone, and that is: {last}.", "not_last")
-        put_back(cell, booking)
         whole = Booking.objects.filter(Q(pk=booking.pk) | Q(within=booking))
+        told = cell.events.filter(number__in=booking.events)
+        orders = put_back(cell, booking, {*whole.values_list("order", flat=True), *(event.order for event in told)})
         whole.update(undone_at=timezone.now(), undone_by=who)
         PlanTask.objects.filter(booking__in=whole).update(done_at=None, booking=None)
-        for event in cell.events.filter(number__in=booking.events).reverse():
-            take_back(cell, event)
+        tell_the_erp(cell, orders, told)
         text = f"Undone: {booking}"
         record(cell, who, "undo", text, booking.order)
         planned_on_it = cell.plan_runs.filter(status=PlanRun.Status.DONE, revision__gte=booking.revision).exists()
@@ -37,19 +40,23 @@ def undo(cell: Cell, who: str, booking: Booking) -> None:
         booking.refresh_from_db()
 
 
-def take_back(cell: Cell, event: Event) -> None:
-    """Tell the ERP. What the booking itself took back is told anew, so that no `undone` is ever undone."""
-    order = cell.orders.get(number=event.order)
-    if event.kind == Event.Kind.UNDONE:
-        told = cell.events.get(number=event.details["undoes"])
-        publish(cell, Event.Kind(told.kind), order, **told.details)
-    else:
-        told = (finish_event(order) if event.kind == Event.Kind.FINISHED else None) or event
-        publish(cell, Event.Kind.UNDONE, order, undoes=told.number, undone_kind=told.kind)
+def tell_the_erp(cell: Cell, orders: Sequence[Order], events: Iterable[Event]) -> None:
+    """A finish goes by the order as it is now, since the planner may have brought it about or changed its counts."""
+    ends_otherwise = [order for order in orders if take_back_finish(order)]
+    take_back(cell, (event for event in events if event.kind not in (Event.Kind.FINISHED, Event.Kind.UNDONE)))
+    for order in orders:
+        if order.status == Order.Status.RELEASED:
+            settle(order)
+        elif order in ends_otherwise:
+            ended = order.finished_at or timezone.now()
+            finish(order, ended if order.outcome == Order.Outcome.STOPPED else end_of(order, ended))
 
 
-def put_back(cell: Cell, booking: Booking) -> None:
-    """An import or the planner may have changed the cell since, so that the old rows no longer fit into it."""
+def put_back(cell: Cell, booking: Booking, order_numbers: Collection[str]) -> list[Order]:
+    """An import or the planner may have changed the cell since, so that the old rows no longer fit into it.
+
+    Gives those orders as they then are.
+    """
     no_longer_fits = Refused("That cannot be undone: the cell has changed since.", "changed_since")
     try:
         with transaction.atomic():
@@ -66,11 +73,10 @@ def put_back(cell: Cell, booking: Booking) -> None:
     strays = cell.loads.filter(state__in=Load.OPEN).exclude(order__status=Order.Status.RELEASED)
     if not all(load.is_scrap for load in strays):
         raise Refused("That cannot be undone: the planner has stopped the order since.", "changed_since")
-    order = cell.orders.filter(number=booking.order, status=Order.Status.RELEASED).first()
-    if (
-        order
-        and (parts := Parts(order))
-        and (parts.count, len(parts.finished)) != (order.released_quantity, order.good)
-    ):
-        raise Refused("That cannot be undone: the planner has changed the order since.", "changed_since")
+    orders = list(cell.orders.filter(number__in=order_numbers))
+    for order in (order for order in orders if order.status == Order.Status.RELEASED):
+        parts = Parts(order)
+        if (parts.count, len(parts.finished)) != (order.released_quantity, order.good):
+            raise Refused("That cannot be undone: the planner has changed the order since.", "changed_since")
     check_cell(cell)
+    return orders

@@ -63,7 +63,7 @@ def scrap(entry: Entry, order: str, part: int, reason: str = "") -> None:
             drop_part(entry, load, part)
     mark_started(entry, row)
     details = {"operation": lost_in.operation.code, "parts": [part], "quantity": 1, "reason": reason}
-    entry.publish(Event.Kind.SCRAPPED, row, **details, **cut_on(entry, lost_in))
+    entry.publish(Event.Kind.SCRAPPED, row, **details, **cut_on(entry.cell.machines, lost_in))
     text = sentences(f"Scrapped {order} · op {lost_in.operation} · part {part}", recount(entry, row))
     entry.note_and_replan(Booking.Kind.SCRAP, text, lost_in, part=part, reason=reason)
 

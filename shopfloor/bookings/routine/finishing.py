@@ -1,14 +1,16 @@
 """Books all that is left of an order in one go."""
 
+from collections import defaultdict
+from collections.abc import Sequence
+
 from planning.errors import Refused
 from planning.models import Load
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_order
 from shopfloor.bookings.pins import leave_sequence
 from shopfloor.bookings.routine import machine
-from shopfloor.bookings.routine.progress import mark_done, mark_started, recount
-from shopfloor.floor.agenda import planned_machine
-from shopfloor.models import Booking
+from shopfloor.bookings.routine.progress import mark_all_done, mark_started, recount
+from shopfloor.models import Booking, PlanTask
 
 
 def finish_order(entry: Entry, order: str, unbooked: bool = False) -> None:
@@ -25,11 +27,19 @@ def finish_order(entry: Entry, order: str, unbooked: bool = False) -> None:
     for load in loads:
         if load.state == Load.State.RUNNING:
             machine.end(entry, load)
-        elif load.state in Load.TO_START:
-            able = entry.cell.machines.able(load.operation.machines) or entry.cell.machines
-            likely = planned_machine(entry.steps(), load) or able[0].number
-            leave_sequence(entry, load)
-            entry.update(load, started_at=entry.now, ended_at=entry.now, machine=likely)
-            machine.wear_tools(entry, load)
-        mark_done(entry, load)
+    _take_as_cut(entry, [load for load in loads if load.state in Load.TO_START])
+    mark_all_done(entry, loads)
     entry.note_and_replan(Booking.Kind.FINISH_ORDER, recount(entry, row), order=order)
+
+
+def _take_as_cut(entry: Entry, loads: Sequence[Load]) -> None:
+    """Each on the plan's machine, or else on the first that may cut it."""
+    machines, alike = entry.cell.machines, defaultdict(list)
+    planned = dict(entry.steps(kind=PlanTask.Kind.START_LOAD).values_list("load", "machine"))
+    for load in loads:
+        likely = planned.get(load.pk) or (machines.able(load.operation.machines) or machines)[0].number
+        alike[load.operation_id, likely].append(load)
+    leave_sequence(entry, *loads)
+    for (_, number), own in alike.items():
+        entry.update_all(own, started_at=entry.now, ended_at=entry.now, machine=number)
+        machine.wear_tools(entry, own[0], share=len(own))

@@ -1,9 +1,13 @@
 """An order's progress, counted from its loads and told to the ERP."""
 
+from collections.abc import Sequence
 from datetime import timedelta
 
+from planning.changes import new_event
+from planning.feed.telling import tell_finish
 from planning.models import Event, Load, Order
-from planning.orders.parts import last_cut
+from planning.models.machines import Machines
+from planning.orders.parts import end_of
 from shopfloor.bookings.entry import Entry
 
 
@@ -16,18 +20,28 @@ def mark_started(entry: Entry, order: Order) -> None:
 
 
 def mark_done(entry: Entry, load: Load) -> None:
-    entry.update(load, state=Load.State.CANCELLED if load.is_scrap else Load.State.DONE, stopped_by="")
-    if load.is_scrap:
-        return
+    mark_all_done(entry, [load])
+    if not load.is_scrap:
+        start_waits(entry, load)
+
+
+def mark_all_done(entry: Entry, loads: Sequence[Load]) -> None:
+    """Starts no waits, so it is for loads whose parts go no further."""
+    made, machines = [load for load in loads if not load.is_scrap], entry.cell.machines
+    entry.update_all((load for load in loads if load.is_scrap), state=Load.State.CANCELLED, stopped_by="")
+    entry.update_all(made, state=Load.State.DONE, stopped_by="")
+    entry.publish_all([_load_done(machines, load) for load in made])
+
+
+def _load_done(machines: Machines, load: Load) -> Event:
     details = {"operation": load.operation.code, "parts": load.parts, "quantity": len(load.parts)}
     details |= {"minutes": load.operation.minutes, "rework": load.rework}
-    entry.publish(Event.Kind.LOAD_DONE, load.order, **details, **cut_on(entry, load))
-    start_waits(entry, load)
+    return new_event(Event.Kind.LOAD_DONE, load.order, **details, **cut_on(machines, load))
 
 
-def cut_on(entry: Entry, load: Load) -> dict[str, str]:
+def cut_on(machines: Machines, load: Load) -> dict[str, str]:
     """For an event, where the cell has several machines and one of them has started the load."""
-    label = entry.cell.machines.label(load.machine) if load.started_at else ""
+    label = machines.label(load.machine) if load.started_at else ""
     return {"machine": label} if label else {}
 
 
@@ -56,21 +70,15 @@ def recount(entry: Entry, order: Order) -> str:
         return ""
     if order.unreleased:
         return f"The released parts of order {order} are through; {order.unreleased} more are still on the list"
-    entry.update(order, status=Order.Status.FINISHED, finished_at=last_cut(order) or entry.now)
-    entry.publish(Event.Kind.FINISHED, order, quantity=order.quantity, good=order.good, scrapped=order.scrapped)
+    entry.update(order, status=Order.Status.FINISHED, finished_at=end_of(order, entry.now))
+    tell_finish(order)
     return f"Order {order} is finished: {order.good} good" + (f", {order.scrapped} scrap" if order.scrapped else "")
-
-
-def finish_event(order: Order) -> Event | None:
-    """The latest, since an order that was reopened finishes again."""
-    return order.cell.events.filter(order=order.number, kind=Event.Kind.FINISHED).last()
 
 
 def reopen(entry: Entry, order: Order) -> None:
     """Take a finished order back into the cell, and its finish back from the ERP."""
     entry.update(order, status=Order.Status.RELEASED, finished_at=None)
-    if finish := finish_event(order):
-        entry.publish(Event.Kind.UNDONE, order, undoes=finish.number, undone_kind=finish.kind)
+    tell_finish(order)
 
 
 def sentences(*parts: str) -> str:
