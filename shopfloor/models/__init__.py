@@ -5,7 +5,7 @@ from shopfloor.models.claims import Claim
 from shopfloor.models.downtime import Downtime
 from shopfloor.models.hand_over import HandOverNote
 from shopfloor.models.links import MachineLink, MachineRun, MachineSpell
-from shopfloor.models.magazine import PreparedTool, ResidentTool
+from shopfloor.models.magazine import DisplacedCopy, PreparedTool, ResidentTool
 from shopfloor.models.pulses import Pulse
 from shopfloor.models.runs import PlanRun
 from shopfloor.models.studies import Replication, Study
@@ -19,6 +19,7 @@ __all__ = [
     "AlertRoute",
     "Booking",
     "Claim",
+    "DisplacedCopy",
     "Downtime",
     "HandOverNote",
     "MachineLink",

@@ -5,6 +5,7 @@ from django.db import models
 from django.db.models import Q
 
 from planning.models import Cell, Tool
+from planning.models.cell import ID_LENGTH
 from planning.models.machines import machine_number
 
 ROUNDING = 1e-6
@@ -98,6 +99,23 @@ def holding(tool: Tool, copies: Sequence[Copy]) -> dict[str, Any]:
     ]
     counted = any(copy.life_left is not None for copy in copies)
     return {"pocket": copies[0].pocket, "life_left": sum(lives_of(tool, copies)) if counted else None, "copies": stored}
+
+
+class DisplacedCopy(models.Model):
+    """A copy that was thought to be in a pocket which turned out to hold a further tool."""
+
+    cell = models.ForeignKey(Cell, models.CASCADE, related_name="displaced_copies")
+    machine = machine_number()
+    tool = models.ForeignKey(Tool, models.CASCADE, related_name="+")
+    number = models.CharField(max_length=ID_LENGTH)
+    life_left = models.FloatField(null=True, blank=True)
+    at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.number
 
 
 class PreparedTool(models.Model):

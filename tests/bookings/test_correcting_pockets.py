@@ -7,7 +7,8 @@ from itertools import permutations
 import pytest
 
 from planning.errors import Refused
-from tests.bookings.floor import copies, do, magazine, stored_state, undo_last
+from tests.bookings.floor import copies, do, follow_the_plan, magazine, stored_state, undo_last
+from tests.shop import make_released, operation, plan_now
 
 TERMINAL = "/cells/C1/terminal/"
 
@@ -84,3 +85,38 @@ def test_a_sister_is_put_in_by_its_own_number(cell):
     do(cell, "put-tool", tool="302", pocket=4)
 
     assert copies(cell, "T3") == [("302", 4, None)]
+
+
+@pytest.mark.parametrize(("pocket", "tool"), [(2, "T2"), (3, "T1")])
+def test_what_a_further_tool_displaces_from_a_full_magazine_comes_back_as_it_was(full, pocket, tool):
+    before = by_pocket(full)
+    do(full, "put-tool", tool="T3", pocket=pocket)
+    displaced = stored_state(full), list(full.displaced_copies.values())
+
+    booking = do(full, "put-tool", tool=tool, pocket=4)
+
+    assert by_pocket(full) == before | {pocket: ("T3", None), 4: before[pocket]}
+    assert booking.text.endswith(f"with {before[pocket][1]:.0f} min of life left")
+    undo_last(full)
+    assert (stored_state(full), list(full.displaced_copies.values())) == displaced
+
+
+def test_a_displaced_copy_is_forgotten_after_a_week(full, clock):
+    do(full, "put-tool", tool="T3", pocket=2)
+    clock.shift(8 * 24 * 3600)
+
+    do(full, "put-tool", tool="T2", pocket=4)
+
+    assert copies(full, "T2") == [("T2", 4, None)]
+
+
+def test_a_displaced_copy_is_forgotten_once_a_plan_has_put_the_tool_in(full, clock):
+    do(full, "put-tool", tool="T3", pocket=2)
+    make_released(full, "A", operations=[operation(tools=["T2"])])
+    plan_now(full)
+    follow_the_plan(full, clock)
+    do(full, "remove-tool", tool="T2")
+
+    do(full, "put-tool", tool="T2")
+
+    assert copies(full, "T2")[0].life_left is None

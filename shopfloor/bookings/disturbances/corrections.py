@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 
 from planning.errors import Refused
 from planning.models import Tool
+from shopfloor.bookings.disturbances.displaced import bring_back, recall, remember
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import copy_name, find_copy, find_sister
 from shopfloor.bookings.routine.tool_tasks import place
@@ -12,7 +13,7 @@ from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import refuse_if, to_place
 from shopfloor.floor.pockets import Layout, Pockets, in_words, side_by_side
 from shopfloor.models import Booking
-from shopfloor.models.magazine import Copy, after_wear
+from shopfloor.models.magazine import Copy, after_wear, lives_of
 
 KIND = Booking.Kind.CORRECT_MAGAZINE
 
@@ -31,15 +32,16 @@ def put_tool(
     said of the one whose pocket is unknown, or else they sit side by side.
 
     What a tool from another pocket displaces stays in the magazine, with its pocket unknown. What a further tool
-    displaces leaves it.
+    displaces leaves it, and keeps its life in case it is found after all.
     """
     floor = entry.floor(machine)
     row, named = find_sister(entry.cell, tool)
     held = _as_placed(floor, row.code)
-    meant = _meant(row, held, named or copy, seeks_pocket=bool(pocket) and life_left is None)
-    is_move = meant[-1] < len(held)
-    numbers = [named] if isinstance(named, str) else _unused_numbers(row, held)
-    held += [Copy(number) for _, number in zip(range(len(held), meant.stop), numbers, strict=False)]
+    recalled = recall(entry, floor.machine.number, row)
+    meant = _meant(row, held, named or copy, len(recalled), seeks_pocket=bool(pocket) and life_left is None)
+    is_move = meant.stop <= len(held)
+    numbers = [named] if isinstance(named, str) else _unused_numbers(row, held, [one.number for one in recalled])
+    held += [bring_back(entry, number, recalled) for number in numbers[: max(0, meant.stop - len(held))]]
     if pocket and floor.layout.named and pocket not in (held[at].pocket for at in meant):
         for at, target in zip(meant, side_by_side(floor.layout.rack, row, pocket, len(meant)), strict=True):
             held[at] = held[at]._replace(pocket=target)
@@ -58,7 +60,8 @@ def put_tool(
         lives = after_wear([row.life] * len(meant), row.life * len(meant) - life_left)
         for at, life in zip(meant, lives, strict=True):
             held[at] = held[at]._replace(life_left=life)
-        text += f", with {sum(lives):.0f} {row.life_unit} of life left"
+    if row.life and (life_left is not None or not is_move) and any(held[at].life_left is not None for at in meant):
+        text += f", with {sum(lives_of(row, held[meant.start : meant.stop])):.0f} {row.life_unit} of life left"
     place(entry, floor, row, held)
     if is_move and displaced:
         text += f". Say which pocket {'each' if displaced[1:] else displaced[0]} is in"
@@ -85,23 +88,26 @@ def _as_placed(floor: Floor, code: str) -> list[Copy]:
     return [one._replace(pocket=pocket) for one, pocket in zip(held, floor.layout.pockets.get(code, ()), strict=True)]
 
 
-def _meant(tool: Tool, held: Sequence[Copy], copy: int | str | None, seeks_pocket: bool) -> range:
+def _meant(tool: Tool, held: Sequence[Copy], copy: int | str | None, displaced: int, seeks_pocket: bool) -> range:
     """The places of the copies that are spoken of. Those past the ones `held` are to be added."""
     if isinstance(copy, str):
         copy = [*(one.number for one in held), copy].index(copy) + 1
     lost = [at for at, one in enumerate(held) if one.pocket is None]
-    if copy is None and seeks_pocket and 0 < len(lost) < len(held):
+    lost += [len(held)] if displaced and len(held) < tool.copies else []
+    if copy is None and seeks_pocket and lost and any(one.pocket for one in held):
         copy = lost[0] + 1
     if copy is None:
-        return range(len(held) or tool.copies)
+        return range(len(held) or min(displaced, tool.copies) or tool.copies)
     if copy > max(len(held), min(len(held) + 1, tool.copies)):
         raise Refused(f"Tool {tool} has {len(held)} of its {tool.copies} copies in the magazine.", "unknown_copy")
     return range(copy - 1, copy)
 
 
-def _unused_numbers(tool: Tool, held: Sequence[Copy]) -> list[str]:
+def _unused_numbers(tool: Tool, held: Sequence[Copy], displaced: Collection[str]) -> list[str]:
+    """Those of displaced copies first."""
     taken = [copy.number for copy in held]
-    return [number for number in (tool.code, *tool.sister_numbers) if number not in taken] + [tool.code] * tool.copies
+    free = [number for number in (tool.code, *tool.sister_numbers) if number not in taken]
+    return sorted(free, key=lambda number: number not in displaced) + [tool.code] * tool.copies
 
 
 def _in_the_way(floor: Floor, tool: Tool, pockets: Pockets) -> dict[str, list[int]]:
@@ -121,6 +127,8 @@ def _displace(entry: Entry, floor: Floor, code: str, places: Collection[int], st
     other, held = floor.residents[code].tool, _as_placed(floor, code)
     rest = _without_pockets(held, places) if stay else [one for at, one in enumerate(held) if at not in places]
     place(entry, floor, other, rest)
+    if not stay:
+        remember(entry, floor.machine.number, other, (held[at] for at in places))
     return list(dict.fromkeys(held[at].number for at in places))
 
 
