@@ -17,7 +17,13 @@ from planning.release.serializers import order_number
 class OrderSerializer(serializers.ModelSerializer):
     order = serializers.CharField(source="number", read_only=True)
     item = serializers.CharField(source="item.code", read_only=True)
-    late = serializers.SerializerMethodField(help_text="It was finished after its cell due day, or is past it now.")
+    outcome = serializers.ChoiceField(
+        Order.Outcome.values,
+        read_only=True,
+        allow_null=True,
+        help_text="Of a finished order. One that is `scrapped` or `stopped` is not on time, whatever `late` says.",
+    )
+    late = serializers.SerializerMethodField(help_text="It ended after its cell due day, or is past it now.")
     late_for_erp = serializers.SerializerMethodField(help_text="Likewise by the ERP's date.")
 
     class Meta:

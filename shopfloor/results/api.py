@@ -22,6 +22,8 @@ class TotalsSerializer(serializers.Serializer):
     insertions = serializers.IntegerField()
     orders_on_time = serializers.IntegerField()
     orders_late = serializers.IntegerField()
+    orders_short = serializers.IntegerField(help_text="Of those on time or late, the ones that lost parts as scrap.")
+    orders_given_up = serializers.IntegerField(help_text="Stopped, or all scrapped. They are in no other figure.")
     late_for_erp = serializers.IntegerField(help_text="Orders finished after the ERP's date.")
     days_late = serializers.IntegerField(help_text="Their working days past it, summed.")
     mean_throughput_days = RoundedField(help_text="Calendar days from release to the last cut.")

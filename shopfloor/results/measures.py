@@ -11,6 +11,7 @@ from django.db.models import Count, Q
 from planning.calendar import DAY, WorkCalendar, WorkShift
 from planning.models import Cell, Load, Order
 from planning.models.cell import FIRST_MACHINE
+from planning.orders.progress import is_late
 from shopfloor.models import Booking
 
 OUTSIDE_SHIFTS = "outside shifts"
@@ -25,6 +26,8 @@ class Totals:
     insertions: int = 0
     orders_on_time: int = 0
     orders_late: int = 0
+    orders_short: int = 0  # Of those two, the ones that lost parts as scrap.
+    orders_given_up: int = 0  # Beside them.
     late_for_erp: int = 0
     days_late: int = 0  # Working days past the ERP's date, summed over those orders.
     throughput_hours: float = 0  # From release to the last cut, summed over the finished orders.
@@ -57,6 +60,8 @@ def added(days: Iterable[Totals]) -> Totals:
         total.insertions += one.insertions
         total.orders_on_time += one.orders_on_time
         total.orders_late += one.orders_late
+        total.orders_short += one.orders_short
+        total.orders_given_up += one.orders_given_up
         total.late_for_erp += one.late_for_erp
         total.days_late += one.days_late
         total.throughput_hours += one.throughput_hours
@@ -131,15 +136,20 @@ class Tally:
 
     def count_orders(self) -> None:
         finished = self.cell.orders.filter(status=Order.Status.FINISHED, finished_at__range=(self.start, self.end))
-        for released_at, finished_at, due, erp in finished.values_list("released_at", "finished_at", "cell_due", "due"):
-            if released_at and finished_at and due:
-                totals, late = self.on(self.day_of(finished_at)), finished_at > self.calendar.due_moment(due)
-                days_late = self.calendar.days_late(finished_at, erp)
-                totals.late_for_erp += days_late > 0
-                totals.days_late += days_late
-                totals.orders_late += late
-                totals.orders_on_time += not late
-                totals.throughput_hours += (finished_at - released_at).total_seconds() / 3600
+        for order in finished.order_by():
+            if not (order.released_at and order.finished_at and order.cell_due):
+                continue
+            totals = self.on(self.day_of(order.finished_at))
+            if order.is_given_up:
+                totals.orders_given_up += 1
+                continue
+            late, days_late = is_late(order, self.calendar), self.calendar.days_late(order.finished_at, order.due)
+            totals.late_for_erp += days_late > 0
+            totals.days_late += days_late
+            totals.orders_late += late
+            totals.orders_on_time += not late
+            totals.orders_short += order.outcome == Order.Outcome.SHORT
+            totals.throughput_hours += (order.finished_at - order.released_at).total_seconds() / 3600
 
 
 def by_machine(cell: Cell, first: date, last: date, now: datetime) -> dict[str, list[Totals]]:

@@ -26,7 +26,8 @@ FIGURES = (
 )
 STOPS = ["machine", "cause", "alarm", "hours", "count"]
 OF_A_MACHINE = FIGURES[:4]
-FOR_THE_ERP = ("late_for_erp", "days_late")  # Last in a file, so that the other columns keep their places.
+# Last in a file, so that the other columns keep their places.
+LAST_COLUMNS = ("late_for_erp", "days_late", "orders_short", "orders_given_up")
 
 
 def days_file(name: str, days: list[Totals], machines: dict[str, list[Totals]]) -> HttpResponse:
@@ -37,12 +38,12 @@ def days_file(name: str, days: list[Totals], machines: dict[str, list[Totals]]) 
             *(round(getattr(one, figure), 2) for figure in FIGURES),
             *(round(one.hours_by_shift[shift], 2) for shift in shifts),
             *(round(getattr(own[at], figure), 2) for own in machines.values() for figure in OF_A_MACHINE),
-            *(getattr(one, figure) for figure in FOR_THE_ERP),
+            *(getattr(one, figure) for figure in LAST_COLUMNS),
         ]
         for at, one in enumerate(days)
     )
     each = (f"{figure} of {machine}" for machine in machines for figure in OF_A_MACHINE)
-    return csv_response(name, ["day", *FIGURES, *(f"hours in {shift}" for shift in shifts), *each, *FOR_THE_ERP], rows)
+    return csv_response(name, ["day", *FIGURES, *(f"hours in {shift}" for shift in shifts), *each, *LAST_COLUMNS], rows)
 
 
 @cell_page(get=Right.VIEW)

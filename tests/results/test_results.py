@@ -2,11 +2,15 @@ import csv
 from datetime import date
 
 import pytest
+from django.urls import reverse
 
+from planning.orders.decisions import decide
+from planning.release.withdrawing import stop
 from shopfloor.bookings.book import book
 from shopfloor.bookings.disturbances.breakdowns import machine_down
 from shopfloor.bookings.routine.work import do_task
 from shopfloor.bookings.undo import undo
+from tests.bookings.floor import do, make, undo_last
 from tests.shop import MONDAY, at, make_released, operation, plan_now
 
 RESULTS = "/api/v1/cells/C1/results/"
@@ -95,3 +99,54 @@ def test_a_bad_period_is_refused_with_its_cause(cell, signed_in, api, query, cau
 
 def test_an_empty_period_says_where_results_come_from(cell, signed_in):
     assert "Nothing was booked" in signed_in("viewer").get("/cells/C1/results/").text
+
+
+def ended(cell, clock, good, scrap, left=0):
+    """Its parts are cut on Monday. On Tuesday the scrap is found, and the planner stops what is left."""
+    order = make_released(cell, "A", good + scrap + left)
+    for part in range(1, good + scrap + 1):
+        make(order, part=part)
+    clock.move_to(at("2027-01-12 09:00"))
+    for part in range(1, scrap + 1):
+        do(cell, "scrap", order="A", part=part)
+    if left:
+        stop(cell, "planner", order)
+    return order
+
+
+@pytest.mark.parametrize(
+    ("parts", "outcome", "words", "monday", "tuesday"),
+    [
+        ((2, 0), "complete", "Finished", (1, 0, 0), (0, 0, 0)),
+        ((1, 1), "short", "Finished short", (1, 1, 0), (0, 0, 0)),
+        ((0, 2), "scrapped", "All scrapped", (0, 0, 0), (0, 0, 1)),
+        ((0, 1, 1), "stopped", "Stopped", (0, 0, 0), (0, 0, 1)),
+        ((1, 0, 1), "stopped", "Stopped", (0, 0, 0), (0, 0, 1)),
+    ],
+)
+def test_only_an_order_that_was_made_can_be_on_time(
+    cell, clock, api, signed_in, parts, outcome, words, monday, tuesday
+):
+    order, viewer = ended(cell, clock, *parts), signed_in("viewer")
+    names = ("orders_on_time", "orders_short", "orders_given_up")
+
+    days = api.get(RESULTS, {"first": MONDAY}).json()["days"]
+    export = viewer.get(f"/cells/C1/results/?first={MONDAY}&export=days").content.decode("utf-8-sig")
+
+    for rows in (days, csv.DictReader(export.splitlines())):
+        assert [tuple(int(row[name]) for name in names) for row in rows] == [monday, tuesday]
+    assert api.get("/api/v1/cells/C1/orders/A/").json()["outcome"] == outcome
+    assert f">{words}</span>" in viewer.get(reverse("order", args=["C1", order.pk])).text
+
+
+def test_undoing_the_scrap_of_the_only_good_part_dates_the_order_by_its_cut_again(cell, clock):
+    order = make_released(cell, "A", 2)
+    make(order)
+    clock.move_to(at("2027-01-12 09:00"))
+    do(cell, "scrap", order="A", part=1)
+    decide(cell, "planner", order, {"quantity": 1})
+    assert cell.orders.get().finished_at == at("2027-01-12 09:00")
+
+    undo_last(cell)
+
+    assert cell.orders.values_list("good", "finished_at").get() == (1, at("2027-01-11 08:00"))
