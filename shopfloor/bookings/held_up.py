@@ -41,6 +41,8 @@ def act_in_turn(entry: Entry, act: Callable[[Entry], None]) -> Entry:
 
 def leads_up_to(other: Booking, note: Booking) -> bool:
     """Whether the two are about the same parts, pallet, tool or spindle."""
+    if note.kind == Kind.FINISH_ORDER:
+        return other.order == note.order
     if other.load and note.load:
         same_parts = other.order == note.order and not set(other.load.parts).isdisjoint(note.load.parts)
         if same_parts or (note.pallet and note.pallet == other.pallet):

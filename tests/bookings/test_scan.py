@@ -56,7 +56,7 @@ def test_one_scan_finishes_an_order_whose_last_load_is_on_its_pallet(cell, clock
 def test_loads_that_were_never_booked_count_as_made_only_when_that_is_confirmed(cell):
     cell.tools.filter(code="T1").update(life_minutes=100)
     order = make_released(cell, "A", 2, [operation(tool_minutes={"T1": 10})])
-    with pytest.raises(Refused, match="parts 1–2 was never clamped"):
+    with pytest.raises(Refused, match="parts 1–2: never clamped"):
         do(cell, "scan", code=order_code(order))
 
     do(cell, "finish-order", order="A", unbooked=True)

@@ -122,7 +122,7 @@ def test_a_scan_does_not_decide_that_a_stopped_load_is_resumed(cell, order, term
     do(cell, "tool-broken", tool="T1")
     do(cell, "put-tool", tool="T1")
     assert asks(terminal.scan(order), "nobody has said what becomes of it")
-    assert asks(terminal.scan_whole(order), "was stopped in the cut")
+    assert asks(terminal.scan_whole(order), "stopped in the cut")
 
 
 @pytest.mark.parametrize(("done", "why"), [("clamp", "never started"), ("clamp start_load", "45 min left to cut")])
@@ -131,7 +131,7 @@ def test_the_orders_barcode_names_the_loads_that_are_not_known_to_be_cut(cell, t
     work(order, done)
     reply = terminal.scan_whole(order)
     assert asks(reply, why)
-    assert "parts 2–4</b> was never clamped" in reply.text
+    assert "parts 2–4:</b> never clamped" in reply.text
     assert feed(cell) == ["started"]
     terminal.say_yes(reply)
     assert feed(cell)[-1] == "finished"
@@ -153,3 +153,9 @@ def test_the_api_refuses_with_a_code_unless_the_scan_is_confirmed(cell, api, clo
         reply = api.post(f"{API}/bookings/scan/", {"code": code})
         assert (reply.status_code, reply.json()["code"]) == (409, refusal)
         assert api.post(f"{API}/bookings/scan/", {"code": code, "confirmed": True}).status_code == 201
+
+
+def test_the_api_finishes_no_order_with_a_load_that_never_started_unless_that_is_confirmed(cell, api):
+    work(make_released(cell, "A"), "clamp")
+    assert api.post(f"{API}/bookings/finish-order/", {"order": "A"}).json()["code"] == "unbooked_loads"
+    assert api.post(f"{API}/bookings/finish-order/", {"order": "A", "unbooked": True}).status_code == 201

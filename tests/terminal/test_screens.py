@@ -147,7 +147,7 @@ def test_after_a_badge_scan_bookings_carry_its_holders_name(cell, users, termina
 def test_scanning_an_order_with_unbooked_loads_asks_first(cell, terminal):
     reply = tap(terminal, "scan/", code=order_code(make_released(cell, "A", 2)))
 
-    assert (reply["HX-Retarget"], "was never clamped" in reply.text) == ("#dialog", True)
+    assert (reply["HX-Retarget"], "never clamped" in reply.text) == ("#dialog", True)
     assert not cell.bookings.exists()
 
 

@@ -10,19 +10,19 @@ from shopfloor.bookings.lookup import find_order
 from shopfloor.bookings.pins import leave_sequence
 from shopfloor.bookings.routine import machine
 from shopfloor.bookings.routine.progress import mark_all_done, mark_started, recount
+from shopfloor.bookings.routine.uncut import refuse_if_uncut
+from shopfloor.floor.floor import Floor
 from shopfloor.models import Booking, PlanTask
 
 
 def finish_order(entry: Entry, order: str, unbooked: bool = False) -> None:
-    """Its pallets are freed and its parts count as good. Loads never booked as clamped need `unbooked`."""
+    """Its pallets are freed and its parts count as good. Loads not known to be cut need `unbooked`."""
     row = find_order(entry.cell, order)
     loads = list(row.loads.filter(state__in=Load.OPEN).select_related("operation").order_by("operation__position"))
     if not loads:
         raise Refused(f"The rest of order {order} is not released yet.", "not_released")
-    waiting = sum(load.state == Load.State.WAITING for load in loads)
-    if waiting and not unbooked:
-        count = "1 load" if waiting == 1 else f"{waiting} loads"
-        raise Refused(f"Order {order} still has {count} not booked as clamped.", "unbooked_loads")
+    if not unbooked:
+        refuse_if_uncut(Floor(entry.cell), row, entry.now)
     mark_started(entry, row)
     for load in loads:
         if load.state == Load.State.RUNNING:

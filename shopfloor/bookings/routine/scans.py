@@ -19,7 +19,6 @@ from shopfloor.bookings.routine.scan_doubts import (
     doubts_about,
     since_the_scan,
 )
-from shopfloor.bookings.routine.uncut import refuse_if_uncut
 from shopfloor.bookings.routine.work import do_work
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import obstacle, to_clamp
@@ -85,11 +84,8 @@ def scan(entry: Entry, code: str, confirmed: bool = False, kind: str = "", load:
 
 
 def scan_order(entry: Entry, order: Order, confirmed: bool) -> None:
-    if order.status == Order.Status.FINISHED:
-        if last := since_the_scan(entry).filter(order=order.number).first():
-            raise AlreadyBooked(last)
-    elif order.status == Order.Status.RELEASED and not confirmed:
-        refuse_if_uncut(Floor(entry.cell), order, entry.now)
+    if order.status == Order.Status.FINISHED and (last := since_the_scan(entry).filter(order=order.number).first()):
+        raise AlreadyBooked(last)
     finish_order(entry, order.number, confirmed)
 
 

@@ -45,9 +45,9 @@ def why_not_through(floor: Floor, load: Load, now: datetime) -> str:
 
 def why_not_cut(floor: Floor, load: Load, now: datetime) -> str:
     if load.state == State.WAITING:
-        return "was never clamped"
+        return "never clamped"
     if load.state == State.CLAMPED:
-        return "was stopped in the cut" if load.minutes_left else "is clamped, and was never started"
+        return "stopped in the cut" if load.minutes_left else "clamped, and never started"
     return why_not_through(floor, load, now) if load.state == State.RUNNING else ""
 
 
@@ -58,14 +58,14 @@ def uncut_loads(floor: Floor, order: Order, now: datetime) -> list[Uncut]:
         if not load.is_scrap and (why := why_not_cut(floor, load, now)):
             parts.setdefault((load.operation.code, why), []).extend(load.parts)
     return [
-        Uncut(f"Op {operation} · {'part' if len(own) == 1 else 'each of parts'} {in_ranges(own)}", why)
+        Uncut(f"Op {operation} · {'part' if len(own) == 1 else 'parts'} {in_ranges(own)}", why)
         for (operation, why), own in parts.items()
     ]
 
 
 def refuse_if_uncut(floor: Floor, order: Order, now: datetime) -> None:
     if uncut := uncut_loads(floor, order, now):
-        reasons = " ".join(f"{name} {why}." for name, why in uncut)
+        reasons = " ".join(f"{name}: {why}." for name, why in uncut)
         raise Refused(f"Order {order} is not known to be cut. {reasons}", UNCUT)
 
 
