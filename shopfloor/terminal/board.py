@@ -17,6 +17,7 @@ from shopfloor.floor.claims import Person
 from shopfloor.models import MachineLink, PlanRun
 from shopfloor.runs.current import latest_runs, pending_run
 from shopfloor.runs.trouble import planning_trouble
+from shopfloor.terminal.travellers import traveller_names
 
 Context = dict[str, Any]
 MOST_CLOCK_LAG = 40  # Seconds.
@@ -77,6 +78,7 @@ def screen(template: str) -> Callable[[Callable[[CellRequest], Context]], View]:
                 "machine": asked_machine(request),
                 "pending": pending_run(request.cell),
                 "screen": f"terminal/screens/{template}.html",
+                "travellers": traveller_names(request.cell) if Right.OPERATE in request.rights else "{}",
                 "last": standing_bookings(request.cell).defer("changes").first(),
             }
             page = "terminal/board.html" if request.htmx else "terminal/frame.html"

@@ -1,5 +1,6 @@
 """The paper that goes with an order's material, with a barcode for each operation and one for the whole order."""
 
+import json
 import re
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from django.shortcuts import get_object_or_404, render
 
 from planning.access.guard import CellRequest, cell_page
 from planning.access.rights import Right
-from planning.models import Order
+from planning.models import Cell, Order, OrderOperation
 from shopfloor.bookings.routine.scans import operation_code, order_code
 
 QUIET_ZONE = 10  # Modules of white on each side, as the standard asks.
@@ -28,6 +29,15 @@ def barcode(text: str) -> Barcode:
     bars = (f"M{QUIET_ZONE + bar.start()} 0h{len(bar[0])}v1h-{len(bar[0])}z" for bar in re.finditer("1+", pattern))
     modules = len(pattern) + 2 * QUIET_ZONE
     return Barcode(text, modules, round(modules * MODULE_MM), "".join(bars))
+
+
+def traveller_names(cell: Cell) -> str:
+    """By the ids in the barcodes, as JSON, so that a screen can name a scan while the server is away."""
+    operations = OrderOperation.objects.filter(order__cell=cell, order__status=Order.Status.RELEASED).order_by()
+    names: dict[int, tuple[str, dict[int, str]]] = {}
+    for order, number, pk, code in operations.values_list("order", "order__number", "pk", "code"):
+        names.setdefault(order, (number, {}))[1][pk] = code
+    return json.dumps(names, separators=(",", ":"))
 
 
 @cell_page(get=Right.VIEW)

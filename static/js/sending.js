@@ -1,171 +1,179 @@
-// Sends the terminal's bookings, one after another, and keeps each in sight until the server has said that it is done.
-// They are kept in the browser's storage, so that neither a poll, nor another screen, nor a new sign-in hides a failure.
+// Sends the terminal's taps and scans, oldest first, and goes on trying for as long as the server is away.
 "use strict";
 
 const ANSWER_MS = 25000; // Longer than the server waits for the database's lock.
 const SLOW_MS = 1500;
-const NOT_BOOKED = "Not booked";
-const IN_DOUBT = "May not be booked";
-const COUNTS_ONCE = "A retry counts once.";
-const TRAVELLER = /TRV\d+(F|S\d+)/i;
+const RETRY_MS = 3000;
+const DOUBLE_MS = 3000;
+const UNKNOWN_ORDER = "unknown"; // Of the codes that only the server can read.
 
-const failures = document.getElementById("failures");
-const storeName = `unbooked-${failures.dataset.cell}`;
-const underWay = new Set();
-let lastInLine = Promise.resolve();
-let unbooked = stored();
+const asked = new Set();
+let questionOnShow;
+let lastBooked;
+let sending;
 
-function stored() {
-  try {
-    return JSON.parse(localStorage.getItem(storeName)) ?? [];
-  } catch {
-    return [];
-  }
-}
+const isSame = (one, other) => one.url === other.url && one.body === other.body;
+const isDouble = (one, other) => isSame(one, other) && Math.abs(one.madeAt - other.madeAt) < DOUBLE_MS;
 
-function store() {
-  try {
-    localStorage.setItem(storeName, JSON.stringify(unbooked.filter((entry) => !entry.secret)));
-  } catch {
-    // Without storage, a failure still stays for as long as this screen does.
-  }
-  showFailures();
-}
-
-function showFailures() {
-  const shown = unbooked.filter((entry) => !underWay.has(entry.key) || entry.slow);
-  failures.replaceChildren(...shown.map(rowFor));
-}
-
-function rowFor(entry) {
-  const row = document.getElementById("failure").content.firstElementChild.cloneNode(true);
-  const sending = underWay.has(entry.key);
-  row.dataset.key = entry.key;
-  row.classList.add(sending ? "warning" : "error");
-  row.querySelector("b").textContent = `${sending ? "Still sending" : entry.verdict}:`;
-  row.querySelector("span").textContent = `${entry.label} (${entry.time})`;
-  row.querySelector("small").textContent = sending ? "" : entry.cause;
-  if (sending || entry.final || entry.secret) row.querySelector("[data-retry]").remove();
-  if (sending) row.querySelector("[data-dismiss]").remove();
-  return row;
-}
-
-function forget(entry) {
-  unbooked = unbooked.filter((other) => other.key !== entry.key);
-}
-
-function newEntry(request) {
-  const key = [...crypto.getRandomValues(new Uint32Array(4))].map((part) => part.toString(16)).join("-");
-  const since = document.querySelector("[data-booking]")?.dataset.booking ?? "0";
-  const entry = { ...request, key, since, time: document.querySelector("#corner time").textContent };
-  unbooked.unshift(entry);
-  return entry;
-}
-
-// The same tap or scan again is a retry of the one that failed, and so goes under its key.
+// A tap names its step, so the same one again is a retry. A scan means the next step, and is a new one each time.
 function book(request) {
-  const same = unbooked.find((entry) => entry.url === request.url && (entry.body === request.body || (entry.secret && request.secret)));
-  if (same && underWay.has(same.key)) return Promise.resolve();
-  if (same?.final || same?.secret) forget(same);
-  else if (same) return send(same, true);
-  return send(newEntry(request), false);
+  const refused = oldestFirst().find((old) => !old.queued && (old.secret ? request.secret : old.final && isSame(old, request)));
+  if (refused) forget(refused);
+  const repeats = (entry) => !entry.final && (request.order ? isDouble(entry, { ...request, madeAt: Date.now() }) : isSame(entry, request));
+  const entry = unbooked.find(repeats) ?? keep(request);
+  if (!entry.question) enqueue(entry);
+  asked.delete((holderOf(entry) ?? entry).key);
+  return sendAll();
 }
 
-function refuseHere(label, cause) {
-  Object.assign(newEntry({ label }), { verdict: NOT_BOOKED, cause, final: true });
-  store();
-}
-
-function send(entry, again) {
-  // This is what stays if the page is left before the answer comes.
-  Object.assign(entry, { verdict: IN_DOUBT, cause: `No answer came. ${COUNTS_ONCE}`, slow: again });
-  underWay.add(entry.key);
-  store();
-  const slowness = setTimeout(() => {
-    entry.slow = true;
+function enqueue(entry) {
+  entry.queued = true;
+  if (!entry.follows) follow(entry);
+  setTimeout(() => {
+    Object.assign(kept(entry.key) ?? {}, { slow: true });
     showFailures();
   }, SLOW_MS);
-  lastInLine = lastInLine
-    .then(() => deliver(entry, again))
-    .catch(() => dialog.close())
-    .finally(() => {
-      clearTimeout(slowness);
-      underWay.delete(entry.key);
-      store();
-      if (unbooked.includes(entry)) settle(failures);
-    });
-  return lastInLine;
 }
 
-async function deliver(entry, again) {
-  const signal = AbortSignal.timeout(ANSWER_MS);
-  // Fetching the screen renews the cookie against forged forms, if that is what was wrong.
-  if (entry.status === 403) await fetch(location.href, { signal });
-  const headers = {
+// The server cannot tell how long a request was on its way, so it is told which came first, and that they are two.
+function follow(entry) {
+  if (lastBooked?.madeAt <= entry.madeAt && !isDouble(lastBooked, entry)) entry.follows = lastBooked.key;
+}
+
+const nextInLine = () => oldestFirst().find((entry) => entry.queued && !holderOf(entry));
+
+function sendAll() {
+  store();
+  sending ??= sendInTurn().finally(() => (sending = null));
+  return sending;
+}
+
+async function sendInTurn() {
+  for (let entry = nextInLine(); entry; entry = nextInLine()) {
+    const outcome = await deliver(entry).catch(() => ({ queued: true, cause: "No answer came." }));
+    Object.assign(kept(entry.key) ?? {}, outcome);
+    store();
+    if (outcome?.queued) break;
+  }
+  setTimeout(askNext); // Once the dialog that a tap came from has closed.
+}
+
+function headersFor(entry) {
+  const waited = Math.max(0, Math.floor((Date.now() - entry.madeAt) / 1000));
+  return {
     "Content-Type": "application/x-www-form-urlencoded",
     "HX-Request": "true",
     "X-CSRFToken": document.cookie.match(/(?:^|; )csrftoken=([^;]*)/)?.[1] ?? "",
     "Idempotency-Key": entry.key,
-    ...(again && { "Retry-Since-Booking": entry.since }),
+    // An earlier release kept no moment, only the last booking on the screen.
+    ...(entry.madeAt ? { "Waited-Seconds": waited, "Follows-Key": entry.follows ?? "" } : { "Retry-Since-Booking": entry.since }),
   };
-  const answer = await fetch(entry.url, { method: "POST", body: entry.body, headers, signal, redirect: "error" });
+}
+
+// Says what becomes of the entry, unless it is done.
+async function deliver(entry) {
+  const signal = AbortSignal.timeout(ANSWER_MS);
+  // Fetching the screen renews the cookie against forged forms, if that is what was wrong.
+  if (entry.status === 403) await fetch(location.href, { signal });
+  const answer = await fetch(entry.url, { method: "POST", body: entry.body, headers: headersFor(entry), signal, redirect: "error" });
   const html = await answer.text();
-  if (answer.ok && !answer.headers.has("HX-Refresh")) {
-    forget(entry);
-    htmx.swap(answer.headers.get("HX-Retarget") ?? "#notices", html, { swapStyle: "innerHTML" });
-    return;
-  }
-  const verdict = answer.status < 500 ? NOT_BOOKED : IN_DOUBT;
-  Object.assign(entry, { verdict, cause: causeOf(answer, html), status: answer.status, final: answer.status === 409 });
-  notices.replaceChildren();
-  dialog.close();
-  htmx.trigger(document.body, "booked");
-}
-
-function causeOf({ ok, status }, html) {
   const page = new DOMParser().parseFromString(html, "text/html");
-  if (ok) return "This terminal was signed out. Retry once it is signed in again.";
-  if (status === 409) return page.body.textContent.trim();
-  if (status === 403 && page.querySelector("[data-expired]")) return "This screen had expired. Retry it.";
-  if (status === 403) return "This terminal's role may not book. Tell the administrator.";
-  if (status === 404) return "This terminal no longer has a role in the cell, or the booking is gone. Tell the administrator.";
-  if (status === 503) return `The database was busy or away. ${COUNTS_ONCE}`;
-  return `The server answered with error ${status}. ${COUNTS_ONCE}`;
+  if (!answer.ok || answer.headers.has("HX-Refresh")) {
+    const failure = { ...failureOf(answer, page), status: answer.status };
+    if (!failure.queued) {
+      notices.replaceChildren();
+      htmx.trigger(document.body, "booked");
+    }
+    return failure;
+  }
+  if (page.querySelector("[data-question]")) return { queued: false, question: html, cause: "" };
+  forget(entry);
+  lastBooked = entry;
+  unbooked.forEach(follow);
+  htmx.swap(answer.headers.get("HX-Retarget") ?? "#notices", html, { swapStyle: "innerHTML" });
 }
 
-function labelOf(source, values) {
-  // A badge's code is not for others to read.
-  if (values.has("code")) return values.has("secret") ? "Badge or PIN" : `Scan ${values.get("code").match(TRAVELLER)?.[0] ?? ""}`.trim();
+// What would stop any request keeps the whole queue. What may be this one's own fault must not.
+function failureOf({ ok, status }, page) {
+  const waits = (cause) => ({ queued: true, cause });
+  const fails = (cause, verdict = NOT_BOOKED) => ({ queued: false, verdict, cause, final: status === 409 });
+  if (ok) return waits("This terminal was signed out. Sign in again.");
+  if (status === 403 && page.querySelector("[data-expired]")) return waits("This screen had expired.");
+  if (status === 403) return waits("This terminal's role may not book. Tell the administrator.");
+  if (status === 503) return waits("The database was busy or away.");
+  if (status > 501) return waits(`The server is away, with error ${status}.`);
+  if (status === 409) return fails(page.body.textContent.trim());
+  if (status === 404) return fails("This terminal no longer has a role in the cell, or the booking is gone. Tell the administrator.");
+  return fails(`The server answered with error ${status}. A retry counts once.`, status < 500 ? NOT_BOOKED : "May not be booked");
+}
+
+function ask(entry) {
+  asked.add(entry.key);
+  questionOnShow = entry.key;
+  htmx.swap("#dialog", entry.question, { swapStyle: "innerHTML" });
+}
+
+// Never over another dialog, or into the middle of a scan. Its line is there in any case.
+function askNext() {
+  const entry = oldestFirst().find((one) => one.question && !asked.has(one.key));
+  if (entry && scan && !scan.value && !dialog.open) ask(entry);
+}
+
+// The answer takes the scan's place in the queue.
+function answerWith({ url, body }) {
+  const entry = kept(questionOnShow);
+  dialog.close();
+  settle(document.querySelector("main"));
+  if (entry) enqueue(Object.assign(entry, { url, body, question: "", slow: false }));
+  return sendAll();
+}
+
+function dismiss(entry) {
+  settle(document.querySelector("main")); // The screen's own buttons come up where its line was.
+  if (entry) forget(entry);
+  sendAll();
+}
+
+function requestFrom(source, url, values) {
+  const request = { url, body: values.toString(), secret: values.has("secret") };
+  if (request.secret) return { ...request, label: "Badge or PIN" };
+  if (source === scan?.form) {
+    const code = values.get("code");
+    return { ...request, label: scanLabel(code), order: code.match(TRAVELLER)?.[1] ?? UNKNOWN_ORDER };
+  }
   const button = source.matches("button") ? source : source.querySelector("button:not([type])");
   const about = ["dialog", "li, tr, .card, #last"].map((around) => source.closest(around)?.querySelector("h1, h2, th, b"));
-  return [...about, button].filter(Boolean).map((part) => part.innerText.replace(/\s+/g, " ").trim()).join(" – ");
+  const label = [...about, button].filter(Boolean).map((part) => part.innerText.replace(/\s+/g, " ").trim()).join(" – ");
+  return { ...request, label };
 }
 
-document.addEventListener("htmx:beforeRequest", (event) => {
+document.addEventListener("htmx:beforeRequest", async (event) => {
   const { elt: source, verb, path, formData } = event.detail.requestConfig;
   if (verb !== "post" || event.detail.target !== notices) return;
   event.preventDefault();
-  const values = new URLSearchParams([...formData]);
-  const request = { url: path, body: values.toString(), label: labelOf(source, values), secret: values.has("secret") };
+  const request = requestFrom(source, path, new URLSearchParams([...formData]));
+  if (source.closest("[data-question]")) return answerWith(request);
   if (source === scan?.form) source.reset(); // The next scan can begin at once.
+  const openDialog = dialog.open && dialog.firstElementChild;
   source.classList.add("htmx-request");
-  book(request).then(() => source.classList.remove("htmx-request"));
+  await book(request);
+  source.classList.remove("htmx-request");
+  if (openDialog === dialog.firstElementChild) dialog.close();
 });
+
+dialog.addEventListener("submit", ({ target }) => target.closest("[data-question]") && dismiss(kept(questionOnShow)));
 
 failures.addEventListener("click", ({ target }) => {
-  const entry = unbooked.find(({ key }) => key === target.closest("li")?.dataset.key);
+  const entry = kept(target.closest("li")?.dataset.key);
   if (!entry || !target.matches("button")) return;
-  settle(document.querySelector("main")); // The screen's own buttons come up where this line was.
-  if (target.matches("[data-retry]")) return send(entry, true);
-  forget(entry);
-  store();
+  if (target.matches("[data-answer]")) return ask(entry);
+  if (target.matches("[data-dismiss]")) return dismiss(entry);
+  settle(document.querySelector("main"));
+  enqueue(Object.assign(entry, { cause: "", slow: true }));
+  sendAll();
 });
 
-// Another tab of this browser shares the list.
-window.addEventListener("storage", ({ key }) => {
-  if (key !== storeName) return;
-  const own = unbooked.filter((entry) => underWay.has(entry.key));
-  unbooked = [...own, ...stored().filter((entry) => !underWay.has(entry.key))];
-  showFailures();
-});
+for (const entry of unbooked) entry.slow = true;
 showFailures();
+if (unbooked.length) sendAll();
+setInterval(() => nextInLine() && sendAll(), RETRY_MS);

@@ -17,6 +17,8 @@ function settle(element) {
 
 const offered = () => [...board.querySelectorAll("[hx-vals], [data-offer]")].map((one) => one.dataset.offer ?? one.id).join();
 let lastOffered = offered();
+const heading = () => board.querySelector("#task h1")?.textContent;
+let lastHeading = heading();
 
 // The lines that were unticked stay so when the screen is drawn anew, for as long as it is the same card.
 let leftOut = { card: "", works: [] };
@@ -41,19 +43,22 @@ document.addEventListener("click", ({ target }) => {
   if (!target.closest("[hx-post]")) htmx.trigger(document.body, "booked");
 });
 
-document.addEventListener("htmx:afterSwap", ({ target }) => {
+document.addEventListener("htmx:afterSwap", ({ target, detail }) => {
   if (target === dialog) {
     if (!dialog.open) dialog.showModal();
+    dialog.scrollTop = 0;
     (dialog.querySelector("[data-focus]") ?? dialog.querySelector("h2")).focus();
     settle(dialog);
   } else if (target === board) {
     keepLeftOut();
     if (offered() !== lastOffered) settle(board);
+    if (heading() !== lastHeading) board.scrollTop = 0;
+    lastHeading = heading();
     lastOffered = offered();
   } else if (target === notices) {
     const success = notices.querySelector(".success");
     if (success) setTimeout(() => success.remove(), SUCCESS_MS);
-    dialog.close();
+    if (detail.xhr) dialog.close(); // A booking may come from the queue, and have nothing to do with the dialog.
     settle(document.querySelector("main"));
     htmx.trigger(document.body, "booked");
   }
@@ -64,4 +69,11 @@ dialog.addEventListener("click", ({ target }) => {
   if (!target.matches("[data-digit]")) return;
   target.form.code.value += target.textContent;
   target.form.code.focus();
+});
+
+// On a small panel the yellow buttons are folded behind one. Any tap closes them again.
+const troubleButton = document.getElementById("trouble");
+document.addEventListener("click", ({ target }) => {
+  const opens = target === troubleButton && target.getAttribute("aria-expanded") === "false";
+  troubleButton?.setAttribute("aria-expanded", opens);
 });

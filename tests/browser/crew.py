@@ -71,6 +71,12 @@ class Operator:
             self.wait_for_the_plan()
         self.look_at(at(text))
 
+    def read_the_card(self):
+        """A long one takes some scrolling, which is no tap."""
+        if self.page.locator("#task [data-label]").count():
+            lines = self.page.locator("#task :is(li, [data-must-see])")
+            lines.evaluate_all("lines => lines.forEach(line => { line.scrollIntoView(); look(); })")
+
     def do_the_card(self):
         now, card = Now(self.cell, timezone.now()), self.page.locator("#task").inner_text()
         done = now.time + sum((step.length for step in now.card.steps), timedelta())
@@ -81,6 +87,7 @@ class Operator:
             self.wait_for_the_plan()
             running = self.cell.loads.filter(state="running").first()
         self.clock.move_to(done)
+        self.read_the_card()
         self.book(self.page.locator("#card-done").inner_text(), "#task")
         for taken_out in re.findall(r"Take out\s([^·\n]*)", card):
             for tool in taken_out.split("; "):

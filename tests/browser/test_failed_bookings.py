@@ -1,5 +1,7 @@
 """A booking that failed never looks done."""
 
+import json
+import re
 from contextlib import contextmanager
 
 import pytest
@@ -8,7 +10,9 @@ from django.db import OperationalError
 from playwright.sync_api import expect
 
 from shopfloor.bookings.routine.scans import operation_code
+from tests.bookings.floor import work
 from tests.shop import make_released, operation, plan_now
+from tests.terminal.station import moment, steps
 
 pytestmark = pytest.mark.django_db(transaction=True)
 TERMINAL = "/cells/C1/terminal/"
@@ -55,9 +59,10 @@ def lock_time_out(page, cell):
 @contextmanager
 def expired_form(page, cell):
     page.context.clear_cookies(name="csrftoken")
-    page.route("**/terminal/?seen=*", lambda route: route.fulfill(status=204))  # A redrawn screen may renew it.
+    # A screen that is fetched or redrawn renews it.
+    page.route(screen := re.compile(r"/terminal/(\?|$)"), lambda route: route.fulfill(status=204))
     yield "had expired"
-    page.unroute("**/terminal/?seen=*")
+    page.unroute(screen)
 
 
 @contextmanager
@@ -100,24 +105,82 @@ def test_a_failure_outlasts_polls_and_screens_and_its_retry_counts_once(cell, or
         scan(page, order)
         expect(failures).to_contain_text(cause)
         after_a_poll(page)
-        expect(failures.locator(".error")).to_contain_text(cause)
+        expect(failures).to_contain_text(cause)
         shot(page, f"failure-{fault.__name__}")
     clock.shift(600)
     page.goto(f"{TERMINAL}pallets/")
-    failures.get_by_role("button", name="Retry").click()
+    if fault is role_removed:
+        failures.get_by_role("button", name="Retry").click()
     expect(page.locator("#last")).to_contain_text("Clamped")
     expect(failures.locator("li")).to_have_count(0)
     assert booked(cell) == ["clamp"]
 
 
-def test_scanning_again_is_the_retry(cell, order, page, clock):
-    with answer_lost(page, cell) as cause:
+def scan_while_the_server_is_down(page, clock, orders):
+    """They are 12 s apart, on a browser whose clock is years out. The last is 10 minutes ago."""
+    page.route("**/cells/**", lambda route: route.abort())
+    for number, order in enumerate(orders):
+        page.clock.set_fixed_time(12 * number + 1)
         scan(page, order)
-        expect(page.locator("#failures")).to_contain_text(cause)
-    clock.shift(600)
+        expect(page.locator("#failures li")).to_have_count(number + 1)
+    page.clock.set_fixed_time(12 * number + 601)
+    clock.shift(12 * number + 600)
+
+
+@pytest.mark.parametrize("reload", [False, pytest.param(True, marks=pytest.mark.long)])
+def test_every_scan_is_kept_and_booked_at_its_time_once_the_server_is_back(cell, page, clock, shot, reload):
+    order = make_released(cell, "<b>B", 2)
+    work(order, "clamp start_load")
+    clock.move_to(moment("09:00"))
+    after_a_poll(page)
+    scan_while_the_server_is_down(page, clock, [order] * 3)
+    expect(page.locator("#failures li")).to_contain_text(["Kept: Scan of order <b>B · op 10"] * 3)
+    shot(page, "scans-kept")
+    if reload:
+        page.goto("about:blank")
+    page.unroute("**/cells/**")
+    if reload:
+        page.goto(TERMINAL)
+    expect(page.locator("#last")).to_contain_text("Clamped <b>B · op 10 · part 2")
+    expect(page.locator("#failures li")).to_have_count(0)
+    assert steps(cell)[2:] == ["end_load 1 09:00:00", "unclamp 1 09:00:12", "clamp 2 09:00:24"]
+
+
+def test_a_question_from_the_queue_stays_and_holds_back_the_later_scans_of_its_order(cell, order, page, clock, shot):
+    other = make_released(cell, "B", operations=[operation(fixture="B")])
+    work(order, "clamp start_load")
+    clock.move_to(moment("08:20"))
+    scan_while_the_server_is_down(page, clock, [order, order, other])
+    page.unroute("**/cells/**")
+    expect(page.get_by_role("dialog")).to_contain_text("40 min of its 1 h left to cut")
+    shot(page, "scan-question")
+    page.reload()
+    page.get_by_role("dialog").get_by_role("button", name="Close").click()
+    expect(page.locator("#failures li")).to_contain_text(["Needs an answer", "waits for the earlier scan"])
+    assert steps(cell)[2:] == ["clamp 1 08:20:24"]
+    page.get_by_role("button", name="Answer").click()
+    page.get_by_role("button", name="Yes, it was cut to its end").click()
+    expect(page.locator("#failures li")).to_have_count(0)
+    assert steps(cell)[2:] == ["end_load 1 08:20:00", "unclamp 1 08:20:12", "clamp 1 08:20:24"]
+
+
+def test_a_no_books_nothing_and_leaves_no_line(cell, order, page):
+    work(order, "clamp start_load")
     scan(page, order)
-    expect(page.locator("#notices")).to_contain_text("counts once")
-    assert booked(cell) == ["clamp"]
+    page.get_by_role("button", name="No, book nothing").click()
+    expect(page.locator("#failures li")).to_have_count(0)
+    assert booked(cell) == ["start_load", "clamp"]
+
+
+@pytest.mark.long
+def test_a_scan_that_an_earlier_release_has_kept_waits_for_its_retry(cell, order, page):
+    code = operation_code(order.operations.first())
+    old = {"url": f"{TERMINAL}scan/", "body": f"code={code}", "label": f"Scan {code}", "key": "1", "since": "0"}
+    old |= {"time": "Mon 07:50", "verdict": "May not be booked", "cause": "No answer came."}
+    page.evaluate("kept => localStorage.setItem('unbooked-C1', kept)", json.dumps([old]))
+    page.reload()
+    page.get_by_role("button", name="Retry").click()
+    expect(page.locator("#last")).to_contain_text("Clamped A")
 
 
 def test_a_tap_that_failed_is_named_and_outlasts_a_new_sign_in(cell, order, page):
@@ -125,12 +188,14 @@ def test_a_tap_that_failed_is_named_and_outlasts_a_new_sign_in(cell, order, page
     Session.objects.all().delete()
     page.locator("#task").get_by_role("button", name="Clamped").click()
     expect(page.locator("#failures")).to_contain_text("signed out")
-    page.reload()
+    expect(page.locator("#failures")).to_contain_text("Kept: Clamp order A")
+    page.goto("about:blank")
+    page.unroute("**/terminal/?seen=*")
+    page.goto(TERMINAL)
     page.get_by_label("Username").fill("operator")
     page.get_by_label("Password").fill("operator")
     page.get_by_role("button", name="Sign in").click()
-    expect(page.locator("#failures")).to_contain_text("Not booked: Clamp order A")
-    page.get_by_role("button", name="Retry").click()
+    expect(page.locator("#last")).to_contain_text("Clamped A")
     expect(page.locator("#failures li")).to_have_count(0)
     assert sorted(booked(cell)) == ["clamp", "start_load", "tasks"]
 

@@ -39,7 +39,7 @@ def test_the_lines_are_in_walking_order_with_the_tools_names(cell):
     lines = now(cell).card.lines
 
     assert [line.title for line in lines[:2]] == ["Pocket 1: T4 in", "Pocket 2: T3 in"]
-    assert lines[0].remark == "Drill · Take out T2"
+    assert (lines[0].remark, lines[0].take_out) == ("Drill", "Take out T2")
 
 
 def test_an_end_the_pallets_change_and_the_next_start_are_one_card(cell, clock, api):

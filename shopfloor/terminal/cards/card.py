@@ -21,6 +21,7 @@ class Card:
     pallet: int | None = None  # That its clamp must be booked on.
     machine: str = ""
     lines: list[Line] = field(default_factory=list)
+    take_out: str = ""
 
     @property
     def tasks(self) -> str:
@@ -92,7 +93,8 @@ def _tool_card(floor: Floor, steps: list[PlanTask]) -> Card:
     if len(steps) == 1:
         one = instruction(floor, steps[0])
         ready = {True: [("Tool", "✓ ready")], False: [("Tool", "not ticked off")], None: []}[is_ready(floor, steps[0])]
-        return Card(steps, one.title, one.detail, [*one.facts, *ready], one.done_label, None, one.machine)
+        facts = [*one.other_facts, *ready]
+        return Card(steps, one.title, one.detail, facts, one.done_label, None, one.machine, take_out=one.take_out)
     lines = [tool_line(floor, step, preparing, len(told) > 1) for step in in_walking_order(floor, told)]
     loads = list(dict.fromkeys(step.load for step in steps))
     detail = f"For order {loads[0].name}" + (" and later loads" if len(loads) > 1 else "")

@@ -9,6 +9,7 @@ from shopfloor.models import PlanTask
 
 Kind = PlanTask.Kind
 Fact = tuple[str, str]
+TAKE_OUT = "Take out"
 LOAD_WORDS: dict[str, tuple[str, str]] = {
     Kind.CLAMP: ("Clamp", "Clamped"),
     Kind.START_LOAD: ("Start", "Started"),
@@ -26,6 +27,15 @@ class Instruction:
     done_label: str
     pallet: int | None = None  # The free pallet that a clamp is shown on, and must be booked on.
     machine: str = ""  # Empty where the cell has only one.
+
+    @property
+    def take_out(self) -> str:
+        """The one fact that is work itself, and so is printed as large as the title."""
+        return next((f"{name} {value}" for name, value in self.facts if name == TAKE_OUT), "")
+
+    @property
+    def other_facts(self) -> list[Fact]:
+        return [fact for fact in self.facts if fact[0] != TAKE_OUT]
 
 
 def instruction(floor: Floor, step: PlanTask, free_pallet: int | None = None) -> Instruction:
@@ -72,7 +82,7 @@ def tool_instruction(floor: Floor, step: PlanTask) -> Instruction:
     if step.kind == Kind.REFURBISH_TOOL:
         return Instruction(step, f"Refurbish tool {whence(floor, step.tool, 'in')}", detail, [], "Refurbished")
     leaving = [whence(floor, code) for code in step.remove if code in floor.residents]
-    facts = [("Take out", "; ".join(leaving))] if leaving else []
+    facts = [(TAKE_OUT, "; ".join(leaving))] if leaving else []
     pockets = pockets_after(floor, step) if tool and not step.from_pocket else [step.pocket]
     if tool and tool.slots > 1 and any(pockets):
         spans = (floor.layout.covered(tool, [pocket]) for pocket in pockets if pocket)

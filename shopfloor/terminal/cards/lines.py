@@ -20,6 +20,7 @@ class Line:
     remarks: list[str]
     optional: bool = True
     ready: bool | None = None  # Of a tool that the operator does not prepare with this card.
+    take_out: str = ""
 
     @property
     def tasks(self) -> str:
@@ -48,9 +49,10 @@ def tool_line(floor: Floor, step: PlanTask, preparing: dict[str, PlanTask], opti
     if step.kind != Kind.MOVE_TOOL and pockets and all(pockets):
         work = f"{step.tool} in" if step.kind == Kind.CHANGE_TOOL else f"refurbish {step.tool}"
         title = f"{where.capitalize()}: {work}"
-    facts = (f"{name} {value.removesuffix(f' from {where}')}" for name, value in told.facts)
+    facts = (f"{name} {value.removesuffix(f' from {where}')}" for name, value in told.other_facts)
     remarks = [tool_name(floor, step), *facts]
-    return Line([*filter(None, [first]), step], title, remarks, optional, None if first else is_ready(floor, step))
+    ready, take_out = None if first else is_ready(floor, step), told.take_out.removesuffix(f" from {where}")
+    return Line([*filter(None, [first]), step], title, remarks, optional, ready, take_out)
 
 
 def is_ready(floor: Floor, step: PlanTask) -> bool | None:
