@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 from urllib.parse import quote, urlencode
@@ -87,7 +88,13 @@ class Agent:
 
     def assets(self) -> Element:
         """Of all devices, so that the header's count tells whether any is missing."""
-        return self._get(f"assets?count={self.probed.asset_room or USUAL_ASSET_ROOM}", "Assets")
+        path = f"assets?count={self.probed.asset_room or USUAL_ASSET_ROOM}"
+        assets = self._get(path, "Assets")
+        if documents.lacks_assets(assets):
+            # Agents up to 1.6 count the removed ones too, but send them only on request.
+            with suppress(AgentRefusal):
+                return self._get(f"{path}&removed=true", "Assets")
+        return assets
 
     def tools_among(self, assets: Element) -> list[Element]:
         tools = assets.findall(".//{*}CuttingTool")

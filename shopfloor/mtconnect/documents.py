@@ -12,6 +12,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from shopfloor.mtconnect.addresses import LinkFault
+from shopfloor.mtconnect.stray_bytes import mended
 
 LONGEST_TEXT = 200
 UNAVAILABLE = "UNAVAILABLE"
@@ -75,10 +76,9 @@ class AgentRefusal(LinkFault):
 
 def document(body: bytes, status: int, kind: str) -> Element:
     """The root of an `MTConnect<kind>` document."""
-    try:
-        root = fromstring(body, forbid_dtd=True)
-    except (ParseError, DefusedXmlException, ValueError, LookupError):
-        root = Element("")
+    root = _parsed(body)
+    if not root.tag:
+        root = _parsed(mended(body))
     if _name(root) == "MTConnectError":
         error = root.find(".//{*}Error")
         code = "" if error is None else error.get("errorCode", "")
@@ -99,6 +99,13 @@ def header_of(root: Element) -> Header:
     return Header(instance, model, size, room, first, following, last, _stamp(header.get("creationTime", "")))
 
 
+def lacks_assets(root: Element) -> bool:
+    """Whether its header counts more than it holds."""
+    return any(
+        len(root.findall("{*}Assets/*")) < _whole(one.get("assetCount", "")) for one in root.findall("{*}Header")
+    )
+
+
 def devices_of(root: Element) -> list[Device]:
     """The agent lists itself too, but under another tag."""
     devices = root.findall("{*}Devices/{*}Device")
@@ -111,6 +118,13 @@ def observations_of(root: Element, device: Device) -> list[Observation]:
     own = (one for one in streams if device.uuid == _tidy(one.get("uuid")) or device.name == _tidy(one.get("name")))
     found = (_observation(element, device) for stream in own for element in stream.findall("*/*/*"))
     return sorted((one for one in found if one.sequence), key=lambda one: one.sequence)
+
+
+def _parsed(xml: bytes | str) -> Element:
+    try:
+        return fromstring(xml, forbid_dtd=True)
+    except (ParseError, DefusedXmlException, ValueError, LookupError):
+        return Element("")
 
 
 def _observation(element: Element, device: Device) -> Observation:

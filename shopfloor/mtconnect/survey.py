@@ -104,5 +104,5 @@ def _findings(agent: Agent, control: Control, with_a_value: set[Role | None]) ->
     yield Finding("Program completed", control.says_completed, "" if control.says_completed else NEVER_COMPLETED)
     tools = 0
     with suppress(LinkFault):
-        tools = len(agent.tools_among(agent.assets()))
+        tools = sum(tool.get("removed") != "true" for tool in agent.tools_among(agent.assets()))
     yield Finding("Tools", bool(tools), f"{tools} listed" if tools else "Tool changes are booked by hand.")

@@ -109,14 +109,17 @@ def _parsed(text: str) -> Element:
 
 
 def _is_cut_short(root: Element, notes: list[str]) -> bool:
-    """The header counts the agent's assets of every kind and device, apart from the removed ones."""
-    counts = (header.get("assetCount", "").strip() for header in root.findall(".//{*}Header"))
+    """The header counts the agent's assets of every kind and device. Up to version 1.6 that includes removed ones."""
+    headers = root.findall(".//{*}Header")
+    counts_removed = any(re.match(r"\s*1\.[0-6](?![0-9])", header.get("version", "")) for header in headers)
+    counts = (header.get("assetCount", "").strip() for header in headers)
     counted = max((int(count) for count in counts if re.fullmatch("[0-9]{1,10}", count)), default=0)
-    held = sum(not is_removed(asset) for asset in root.findall(".//{*}Assets/*"))
+    held = sum(counts_removed or not is_removed(asset) for asset in root.findall(".//{*}Assets/*"))
     if held < counted:
+        wanted = f"{counted}&removed=true" if counts_removed else f"{counted} or more"
         notes.append(
             f"The document holds {held:,} of the {counted:,} assets that its header counts, so no tool is removed for "
-            f"being absent. Ask the agent for /assets?count={counted} or more, with no other filter."
+            f"being absent. Ask the agent for /assets?count={wanted}, with no other filter."
         )
     return held < counted
 
