@@ -27,7 +27,7 @@ class Parting:
 
     @classmethod
     def of(cls, stored: dict[str, Any]) -> Self:
-        return cls(**stored | {"run": Run.of(stored["run"])})
+        return replace(cls(**stored), run=Run.of(stored["run"]))
 
 
 @dataclass
@@ -36,7 +36,8 @@ class Boundaries(Readings):
     parting: Parting | None = None
     was_between_programs: bool = False  # Since the last gap. Until then, becoming active may only end a hold.
     awaits_pallet: bool = False
-    stopped_work: str = ""  # The pallet, or else the program, of a last run that stopped.
+    unfinished: str = ""  # The pallet, or else the program, of a last run that did not complete.
+    unfinished_caller: str = ""  # Its program, if no operation names that and it left work to another.
 
     def __post_init__(self) -> None:
         self.ended: list[Run] = []
@@ -53,6 +54,8 @@ class Boundaries(Readings):
 
     def begin(self, at: float, stamp: float | None, is_from_the_top: bool) -> None:
         named, pallet = self.named, self.value(Role.PALLET)
+        if self.parting and self.parting.run.begun_as == named.program:
+            is_from_the_top = self.parting.run.is_from_the_top
         is_called = named.kind is Kind.OTHER and bool(named.main or self.parting or not is_from_the_top)
         is_left_over = bool(self.parting and not self.parting.has_returned and not self._is_on_its_pallet())
         self.run = Run(at, self.was_between_programs, named.program, pallet, at, stamp=stamp, call=named.call)
@@ -171,12 +174,19 @@ class Boundaries(Readings):
         assert run
         cut = run.cut_by(at, stamp)
         held_by, is_alarmed = run.just_held_by(cut), run.has_alarm or cut <= run.alarmed_until
-        # A scheduler that is started anew may only carry the half-cut part away.
-        is_resumed = (run.pallet or run.program) == self.stopped_work != ""
-        is_clear = held_by in ("", WAIT) and not is_alarmed and (not is_resumed or (has_returned and cut > PALLET_LAG))
+        is_clear = held_by in ("", WAIT) and not is_alarmed and self._has_done_the_work(run, cut, has_returned)
         run.turn(False, at, stamp)
         self.parting = Parting(run, has_returned, is_clear, is_broken_off=is_alarmed or held_by == PROGRAM_STOPPED)
         self.run, self.was_between_programs = None, True
+
+    def _has_done_the_work(self, run: Run, cut: float, has_returned: bool) -> bool:
+        """A scheduler that is started anew, perhaps in a gap, may only carry the half-cut part away."""
+        if not run.start_seen:
+            return has_returned or self.is_routed(run.program)
+        return not self._is_resumed(run) or (has_returned and cut > PALLET_LAG)
+
+    def _is_resumed(self, run: Run) -> bool:
+        return bool(self.unfinished) and self.unfinished == (run.pallet or run.program)
 
     def _decide(self, at: float, stamp: float | None) -> None:
         parting, run = self.parting, self.run
@@ -194,6 +204,8 @@ class Boundaries(Readings):
             parting.is_clear &= parting.has_returned or self.is_routed(left.program)
         elif run and run.call and is_again and self.named.kind is Kind.MAIN:
             self._recognise_scheduler(left, run)
+        if self.scheduler and is_same(left.program, self.scheduler) and left.longest_call_seconds <= PALLET_LAG:
+            left.is_tentative, parting.is_clear = True, False
         self.parting, self.says_completed = None, self.says_completed or parting.is_clear
         self._close(left, left.since, Ending.COMPLETED if parting.is_clear else Ending.STOPPED)
 
@@ -216,10 +228,17 @@ class Boundaries(Readings):
             self._close(run, at, Ending.STOPPED)
 
     def _close(self, run: Run, at: float, ending: Ending) -> None:
+        run.note_call("", run.seconds)
+        has_called = run.longest_call_seconds > PALLET_LAG and not self.is_routed(run.program)
+        owes_a_call = self._is_resumed(run) and bool(run.program) and run.program == self.unfinished_caller
+        # It may be a scheduler that is not known yet, and that has ended without going back to the part.
+        if ending == Ending.COMPLETED and owes_a_call and not has_called:
+            ending = Ending.STOPPED
         run.end, run.ending = max(run.start, at), ending
         self.ended.append(run)
-        if run.counts and ending != Ending.LOST:
-            self.stopped_work = run.pallet or run.program if ending == Ending.STOPPED else ""
+        if run.counts:
+            self.unfinished = "" if ending == Ending.COMPLETED else run.pallet or run.program
+            self.unfinished_caller = run.program if has_called or owes_a_call else ""
 
     def _is_on_its_pallet(self) -> bool:
         assert self.parting

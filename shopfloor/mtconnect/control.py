@@ -52,7 +52,8 @@ class Control(Boundaries):
     @classmethod
     def of(cls, stored: dict[str, Any]) -> Self:
         run, parting = stored["run"], stored.get("parting")
-        control = cls(**stored | {"run": run and Run.of(run), "parting": parting and Parting.of(parting)})
+        control = cls(**stored)
+        control.run, control.parting = run and Run.of(run), Parting.of(parting) if parting else None
         if run and (change := run.get("next_pallet")):
             # An older track holds a change of pallets that is not decided yet in its run.
             assert control.run

@@ -1,5 +1,10 @@
 """Controls that stay active all night, under a program that calls the parts' programs."""
 
+import json
+from dataclasses import asdict
+from itertools import pairwise
+from random import Random
+
 import pytest
 
 from planning.spellings import program_key
@@ -20,12 +25,15 @@ ROLES = {"Program": Role.PROGRAM, "ActiveProgram": Role.ACTIVE_PROGRAM, "PalletI
 every_dialect = pytest.mark.parametrize("dialect", DIALECTS)
 
 
-def play(script, dialect="two items", main="9000", routed=("1001", "1002")):
+def play(script, dialect="two items", main="9000", routed=("1001", "1002"), through_json=False):
     """Its words are a state, `p3` for a pallet, `o1001` for the active program, `!` and `ok` for an alarm, `gap`, or
     the seconds that pass. Gives each run as its program, pallet, minutes and ending, after `?` if its start is unseen.
     """
     control, at, runs = Control(routed=list(routed)), 1e9, []
     for word in f"READY o{main} {script}".split():
+        if through_json:
+            ended, control = control.ended, Control.of(json.loads(json.dumps(asdict(control))))
+            control.ended = ended
         if word.isdigit():
             at += int(word)
             control.advance(at)
@@ -40,6 +48,7 @@ def play(script, dialect="two items", main="9000", routed=("1001", "1002")):
             for tag, value in values.items():
                 if control.values.get(ROLES[tag]) != value:
                     control.hear(Observation(1, at, ROLES[tag], value), at)
+    assert all(one.end <= other.start for one, other in pairwise(run for run in control.runs if run.counts))
     for run in (run for run in control.runs if run.counts):
         words = ("" if run.start_seen else "?", run.program, run.pallet and f"p{run.pallet}")
         runs.append(" ".join(filter(None, (*words, f"{run.cut_by(at) / 60:.0f}", run.ending or "open"))))
@@ -93,6 +102,7 @@ NEXT = "o9000 10 p2 10 o1002 1200"
         (f"{FIRST} o9000 10 p2 o1001 1200 o9000 PROGRAM_COMPLETED", ["1001 p1 30 completed", "1001 p2 20 completed"]),
         (f"{FIRST} o9000 1 o9002 15 p2 o9000 1 o1002 1200", ["1001 p1 30 completed", "1002 p2 20 open"]),
         (f"{FIRST} o9000 WAIT 3000 p2 ACTIVE o1002 1200", ["1001 p1 30 completed", "1002 p2 20 open"]),
+        ("p4 ACTIVE 120 p1 10 o1001 1800", ["1001 p1 30 open"]),
         (f"{FIRST} o9000 20 READY", ["1001 p1 30 completed"]),
         # The return is too short to be seen, or the part's program changes the pallet itself.
         (f"{FIRST} p2 o1002 1200", ["1001 p1 30 completed", "1002 p2 20 open"]),
@@ -153,6 +163,7 @@ def test_a_parts_own_subprograms_do_not_end_its_run(dialect, routed):
         ("p1 ACTIVE 1800 ! 20 p2 1200", ["p1 30 stopped", "p2 20 open"]),
         ("p1 ACTIVE 1800 ! p2 9 PROGRAM_COMPLETED", ["p1 30 stopped"]),
         ("p1 ACTIVE 1800 INTERRUPTED 60 p2 ACTIVE 1200", ["p1 30 stopped", "p2 20 open"]),
+        ("p1 ACTIVE 1800 gap 99 p1 ACTIVE 120 p2 600", ["p1 30 lost", "? p1 2 stopped", "p2 10 open"]),
         ("p1 ACTIVE 1800 READY ACTIVE 120 p2 1200", ["p1 30 stopped", "p1 2 stopped", "p2 20 open"]),
     ],
 )
@@ -164,6 +175,12 @@ def test_a_control_that_names_only_the_pallet(script, runs):
 def test_a_scheduler_is_known_by_its_pallets_where_no_routing_names_a_program(dialect):
     runs = play(f"{FIRST} {NEXT} o9000 3000", dialect, routed=())
     assert runs == ["1001 p1 30 completed", "1002 p2 20 completed"]
+
+
+@every_dialect
+def test_an_unknown_scheduler_that_ends_after_a_reset_has_not_completed_the_part(dialect):
+    runs = play(f"{FIRST} READY o9000 ACTIVE 120 PROGRAM_COMPLETED", dialect, routed=())
+    assert runs == ["9000 p1 30 stopped", "9000 p1 2 stopped"]
 
 
 def test_a_name_with_a_point_is_split_only_on_a_fanuc():
@@ -190,3 +207,12 @@ def test_another_program_after_a_program_stop_is_another_run():
 def test_a_run_that_stood_at_a_program_stop_through_a_gap_does_not_start_anew():
     script = "ACTIVE 600 gap 99 o1001 PROGRAM_STOPPED 60 ACTIVE 600"
     assert play(script, "one name", main="1001") == ["1001 10 lost", "? 1001 10 open"]
+
+
+@every_dialect
+def test_any_reports_give_runs_in_order_and_the_same_from_a_stored_track(dialect):
+    words = "ACTIVE ACTIVE ACTIVE READY WAIT FEED_HOLD PROGRAM_STOPPED PROGRAM_COMPLETED ! ok gap p0 p1 p2"
+    words += " o9000 o9000 o1001 o1002 o9001 1 4 20 20 70 70 700"
+    for seed in range(30):
+        script = " ".join(Random(seed).choices(words.split(), k=60))
+        assert play(script, dialect) == play(script, dialect, through_json=True), script
