@@ -95,6 +95,6 @@ def tapped_twice(entry: Entry, fingerprint: str, ahead: Booking | None) -> Booki
 
 def note_as_counted(entry: Entry, step: Booking, key: str, fingerprint: str) -> None:
     """It changes nothing in the cell, and is undone with the booking that it stands in."""
-    request = {"key": key, "fingerprint": fingerprint, "revision": entry.cell.revision}
+    request: dict[str, Any] = {"key": key, "fingerprint": fingerprint, "revision": entry.cell.revision}
     entry.note(COUNTED, f"Scanned as well: {step}", step.load, within_id=step.within_id or step.pk, **request)
     entry.notes[-1].save()

@@ -159,3 +159,14 @@ def test_the_api_finishes_no_order_with_a_load_that_never_started_unless_that_is
     work(make_released(cell, "A"), "clamp")
     assert api.post(f"{API}/bookings/finish-order/", {"order": "A"}).json()["code"] == "unbooked_loads"
     assert api.post(f"{API}/bookings/finish-order/", {"order": "A", "unbooked": True}).status_code == 201
+
+
+def test_a_waiting_scan_that_may_have_meant_another_pallet_of_its_operation_asks(cell, terminal, clock):
+    order = make_released(cell, "A", 2, [operation(minutes=45, setups=2)])
+    work(order, "clamp start_load")
+    clock.move_to(moment("09:00"))
+    work(order, "end_load unclamp")
+    question = terminal.scan(order, "08:10")
+    assert asks(question, "part 2 clamped?")
+    terminal.say_yes(question)
+    assert load_of(order, part=2).state == "clamped"

@@ -47,8 +47,9 @@ def booked_meanwhile(entry: Entry, operation: OrderOperation) -> list[Booking]:
     if not rows:
         return []
     wholes = {row.within_id or row.pk for row in rows}
-    notes = of_operation(entry.cell.bookings, operation).filter(kind=COUNTED, within__in=wholes).exclude(fingerprint="")
-    counted, left = Counter(notes.values_list("within", "load")), []
+    notes = of_operation(entry.cell.bookings.filter(kind=COUNTED, within__in=wholes), operation).exclude(fingerprint="")
+    counted: Counter[tuple[int, int | None]] = Counter(notes.values_list("within", "load"))
+    left = []
     # What a booking implies is stored after it, and happened before it.
     for row in sorted(rows, key=lambda row: (row.within_id or row.pk, row.within_id is None, row.pk)):
         place = (row.within_id or row.pk, row.load_id)
@@ -64,7 +65,7 @@ def count_once_if_overtaken(entry: Entry, meanwhile: Sequence[Booking], rival: L
     if not meanwhile or meanwhile[0].kind not in STEPS:
         return
     step = meanwhile[0]
-    if rival and rival.state != Load.State.WAITING and all(row.load_id != rival.pk for row in meanwhile):
+    if rival and all(row.load_id != rival.pk for row in meanwhile):
         return
     if step.who == Booking.MACHINE and step.kind == Kind.END_LOAD and step.at - entry.now > MACHINE_DRIFT:
         raise AlreadyBooked(step)  # It was made in mid-cut, and a later one may be for that end.
