@@ -76,7 +76,8 @@ def put_back(cell: Cell, booking: Booking, order_numbers: Collection[str]) -> li
     orders = list(cell.orders.filter(number__in=order_numbers))
     for order in (order for order in orders if order.status == Order.Status.RELEASED):
         parts = Parts(order)
-        if (parts.count, len(parts.finished)) != (order.released_quantity, order.good):
+        in_work = {part for load in parts.loads if load.state in Load.OPEN for part in load.parts}
+        if (parts.count, len(parts.finished)) != (order.released_quantity, order.good) or in_work & parts.dropped:
             raise Refused("That cannot be undone: the planner has changed the order since.", "changed_since")
     check_cell(cell)
     return orders

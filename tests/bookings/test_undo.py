@@ -1,6 +1,7 @@
 import pytest
 
 from planning.errors import Refused
+from planning.orders.decisions import decide
 from planning.release.withdrawing import stop
 from shopfloor.bookings.undo import undo
 from tests.bookings.floor import API, do, feed, make, replan_asked, step, stored_state, undo_last, work
@@ -84,3 +85,13 @@ def test_an_unclamp_cannot_be_undone_once_the_planner_has_stopped_the_order(cell
         undo_last(cell)
 
     assert list(order.loads.values_list("state", flat=True)) == ["done", "cancelled"]
+
+
+def test_an_unclamp_cannot_be_undone_once_its_half_made_part_has_left_the_order(cell):
+    order = make_released(cell, "A", 2, [operation(), operation("20")])
+    make(order, part=1)
+    make(order, part=2)
+    decide(cell, "planner", order, {"quantity": 1})
+
+    with pytest.raises(Refused, match="changed the order"):
+        undo_last(cell)
