@@ -18,7 +18,8 @@ from shopfloor.models import Booking, PlanTask
 def finish_order(entry: Entry, order: str, unbooked: bool = False) -> None:
     """Its pallets are freed and its parts count as good. Loads not known to be cut need `unbooked`."""
     row = find_order(entry.cell, order)
-    loads = list(row.loads.filter(state__in=Load.OPEN).select_related("operation").order_by("operation__position"))
+    left = row.loads.filter(state__in=Load.OPEN).select_related("operation")
+    loads = list(left.order_by("operation__position", "part"))
     if not loads:
         raise Refused(f"The rest of order {order} is not released yet.", "not_released")
     if not unbooked:
