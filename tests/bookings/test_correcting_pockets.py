@@ -54,6 +54,7 @@ def test_any_two_pockets_can_be_swapped(full, signed_in, sister_numbers):
 
 def test_a_swap_by_api_needs_no_copy_for_the_one_that_lost_its_pocket(full):
     do(full, "put-tool", tool="T2", pocket=3)
+    do(full, "put-tool", tool="T1", pocket=1)
     do(full, "put-tool", tool="T1", pocket=2)
 
     assert (copies(full, "T1"), copies(full, "T2")) == ([("T1", 1, 10), ("T1", 2, 30)], [("T2", 3, 20)])

@@ -38,7 +38,8 @@ def put_tool(
     row, named = find_sister(entry.cell, tool)
     held = _as_placed(floor, row.code)
     recalled = recall(entry, floor.machine.number, row)
-    meant = _meant(row, held, named or copy, len(recalled), seeks_pocket=bool(pocket) and life_left is None)
+    seeks_pocket = bool(pocket) and life_left is None and all(one.pocket != pocket for one in held)
+    meant = _meant(row, held, named or copy, len(recalled), seeks_pocket)
     is_move = meant.stop <= len(held)
     numbers = [named] if isinstance(named, str) else _unused_numbers(row, held, [one.number for one in recalled])
     held += [bring_back(entry, number, recalled) for number in numbers[: max(0, meant.stop - len(held))]]
