@@ -3,30 +3,62 @@
 from bisect import bisect_left, insort
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 
 from shopfloor.engine.decoding.steps import Step
-from shopfloor.engine.kernel.cell import CHANGE, CLAMP, FIRST_SETTER, NEVER, PREPARE, RELEASE, UNCLAMP, Cell, State
+from shopfloor.engine.kernel.cell import (
+    CHANGE,
+    CLAMP,
+    FIRST_SETTER,
+    NEVER,
+    PREPARE,
+    RELEASE,
+    UNCLAMP,
+    Cell,
+    Records,
+    State,
+)
 
-KEPT_IN_HAND = 15 * 60  # A task gives way to an unclamping only if it still ends this long before its load starts.
+KEPT_IN_HAND = (
+    15 * 60
+)  # A task gives way to an ordinary unclamping only if it still ends this long before its load starts.
 
 _start = attrgetter("start")
 
 
-def polish(cell: Cell, state: State, steps: list[Step], machines: Sequence[int]) -> None:
-    """Prepares tools late, and unclamps each pallet in the first time that no other task needs."""
-    roster, pairs = _Roster(cell, steps), _preparations(steps)
+def polish(cell: Cell, state: State, steps: list[Step], machines: Sequence[int], duties: Records) -> None:
+    """Prepares tools late, and unclamps each pallet in the first time that no other task needs.
+
+    `duties` are the operators' whole times, of which those in `cell` may keep a reserve.
+    """
+    roster, pairs = _Roster(cell.duties, steps), _preparations(steps)
     for preparation, change in sorted(pairs.items(), key=lambda pair: pair[1].start, reverse=True):
         if preparation.seconds and preparation.operator < FIRST_SETTER:
             roster.put_off(preparation, change.start)
-    deadlines = _deadlines(cell, state, steps, pairs, machines)
-    for step in sorted((step for step in steps if step.kind == UNCLAMP), key=lambda step: state.ended[step.load]):
-        if step.seconds:
-            deadlines[step] = min(deadlines[step], step.end)
-            roster.bring_forward(step, int(state.ended[step.load]), deadlines)
+    ended = state.ended.tolist()
+    unclamps = sorted(
+        (step for step in steps if step.kind == UNCLAMP and step.seconds), key=lambda step: ended[step.load]
+    )
+    deadlines = _deadlines(cell, state, steps, pairs, machines, KEPT_IN_HAND)
+    for step in unclamps:
+        deadlines[step] = min(deadlines[step], step.end)
+        roster.bring_forward(step, ended[step.load], deadlines)
+    # The ERP has an order open until its last pallet is empty. That may take any time that keeps no spindle waiting.
+    roster, deadlines = _Roster(duties, steps), _deadlines(cell, state, steps, pairs, machines, in_hand=0)
+    for last_cut, step in _order_by_order(cell, ended, unclamps):
+        if step.end > last_cut:
+            roster.bring_forward(step, ended[step.load], deadlines)
+        deadlines[step] = min(deadlines[step], max(step.end, last_cut))
     for preparation, change in pairs.items():
         if not preparation.seconds:
             preparation.start = change.start
+
+
+def _order_by_order(cell: Cell, ended: Sequence[int], unclamps: Sequence[Step]) -> list[tuple[int, Step]]:
+    """For unclampings in order of cut. Each comes with the end of its order's last cut, the earliest first."""
+    orders = cell.loads["order"].tolist()
+    last_cuts = {orders[step.load]: ended[step.load] for step in unclamps}
+    return sorted(((last_cuts[orders[step.load]], step) for step in unclamps), key=itemgetter(0))
 
 
 def _preparations(steps: list[Step]) -> dict[Step, Step]:
@@ -42,7 +74,7 @@ def _preparations(steps: list[Step]) -> dict[Step, Step]:
 
 
 def _deadlines(
-    cell: Cell, state: State, steps: list[Step], pairs: Mapping[Step, Step], machines: Sequence[int]
+    cell: Cell, state: State, steps: list[Step], pairs: Mapping[Step, Step], machines: Sequence[int], in_hand: int
 ) -> dict[Step, int]:
     """By when each task must end, for the machine's sake and for other people's. Each person keeps their own order."""
     starts = (state.ended - cell.loads["seconds"]).tolist()
@@ -50,7 +82,7 @@ def _deadlines(
     for start, machine in sorted(zip(starts, machines, strict=False)):
         lanes[machine].append(start)
     leaves = {step.tool for step in steps if step.kind == RELEASE}.union(*(step.takes_out for step in steps))
-    deadlines = {}
+    deadlines, leavings = {}, cell.attended["end"].tolist()
     # By person, or by -1 for tasks of no length: the next clamp, and the next task that needs the magazine's turn.
     next_clamp: dict[int, int] = {}
     next_tooling: dict[int, int] = {}
@@ -64,19 +96,21 @@ def _deadlines(
             change = pairs.get(step, step)
             deadlines[step] = NEVER if change.seconds and change.operator == person else change.start
         elif step.kind == CLAMP:
-            deadlines[step] = starts[step.load] - KEPT_IN_HAND
+            deadlines[step] = starts[step.load] - in_hand
         else:
             lane, stops = lanes[step.machine], cell.machines[step.machine]["stops"]
             needed = lane[bisect_left(lane, step.end)] if stops else starts[step.load]
-            deadlines[step] = min(needed - KEPT_IN_HAND, for_others)
+            deadlines[step] = min(needed - in_hand, for_others)
+        # Nothing is put off into the reserve.
+        deadlines[step] = min(deadlines[step], leavings[bisect_left(leavings, step.end)])
         if step.kind != UNCLAMP and (step.kind != PREPARE or (step.seconds and step.tool in leaves)):
             waiting[person] = step.start
     return deadlines
 
 
 class _Roster:
-    def __init__(self, cell: Cell, steps: list[Step]) -> None:
-        self.duties = cell.duties[:-1].tolist()
+    def __init__(self, duties: Records, steps: list[Step]) -> None:
+        self.duties = duties[:-1].tolist()
         self.work: dict[int, list[Step]] = defaultdict(list)
         for step in sorted(steps, key=_start):
             if step.seconds:

@@ -74,7 +74,7 @@ def plan_of(encoding: Encoding, state: State, cell: Cell | None = None) -> Plan:
     ends, seconds = state.ended.tolist(), encoding.cell.loads["seconds"].tolist()
     machines = _machines(encoding, state)
     steps = read_log(state, machines)
-    polish(cell or encoding.cell, state, steps, machines)
+    polish(cell or encoding.cell, state, steps, machines, encoding.cell.duties)
     in_turn = sorted((step for step in steps if step.kind != RELEASE), key=lambda step: (step.start, step.end))
     units = units_of(encoding.pools, in_turn)
     placings: dict[Step, Placing] = {}
