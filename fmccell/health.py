@@ -11,11 +11,12 @@ from kombu.exceptions import OperationalError
 from fmccell.celery import app
 from shopfloor.models import MachineLink, Pulse
 from shopfloor.runs.pulses import state_of
+from shopfloor.runs.trouble import overdue_cells
 
 OK = "ok"
 JOBS = {"worker": Pulse.Job.PLANS, "studies": Pulse.Job.STUDIES, "clock": Pulse.Job.CLOCK, "link": Pulse.Job.LINK}
 # Without the others, the cell can still be run and replanned.
-VITAL = ("database", "broker", "worker")
+VITAL = ("database", "broker", "worker", "plans")
 FINDINGS = {
     Pulse.State.READY: OK,
     Pulse.State.STARTING: "starting",
@@ -35,6 +36,11 @@ def broker_answers() -> bool:
     return True
 
 
+def plans_arrive() -> str:
+    overdue = overdue_cells()
+    return f"overdue in {overdue} cell{'s' * (overdue > 1)}" if overdue else OK
+
+
 def linked_machines() -> dict[str, str]:
     links = MachineLink.objects.only("heard_at", "cause")
     silent = sum(not link.is_live for link in links)
@@ -46,9 +52,9 @@ def checks() -> dict[str, str]:
     try:
         states = {name: state_of(job) or Pulse.State.STOPPED for name, job in JOBS.items()}
         database, jobs = OK, {name: FINDINGS.get(state, "not running") for name, state in states.items()}
-        jobs |= linked_machines()
+        jobs |= {"plans": plans_arrive(), **linked_machines()}
     except Error:
-        database, jobs = "unreachable", dict.fromkeys(JOBS, "unknown")
+        database, jobs = "unreachable", dict.fromkeys([*JOBS, "plans"], "unknown")
     return {"database": database, "broker": OK if broker_answers() else "unreachable", **jobs}
 
 

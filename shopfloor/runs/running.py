@@ -3,6 +3,7 @@
 import logging
 import time
 from dataclasses import replace
+from datetime import timedelta
 from functools import partial
 
 from django.db import InterfaceError, OperationalError, transaction
@@ -13,10 +14,12 @@ from planning.changes import locked
 from shopfloor.engine.explaining.changes import what_changed
 from shopfloor.engine.files import plan_to_json, problem_to_json
 from shopfloor.engine.model.plan import Plan
+from shopfloor.engine.model.pool import machines_of
 from shopfloor.engine.model.problem import Problem, ProblemError
 from shopfloor.engine.stopping import Progress, Stop
 from shopfloor.models import PlanRun
 from shopfloor.runs.current import plan_in_force
+from shopfloor.runs.meanwhile import Mark
 from shopfloor.runs.queue import request_plan, wake_worker
 from shopfloor.runs.snapshot import snapshot
 from shopfloor.runs.steps import store_steps
@@ -27,6 +30,8 @@ logger = logging.getLogger(__name__)
 REPORT_SECONDS = 0.5
 # Where the cell changed during the search, short searches from the plan just found catch up with it.
 CATCH_UP_SECONDS = (1.0, 0.3, 0.1)
+# On a long list even those take seconds, and the next would be overtaken just as well.
+LONGEST_CATCH_UP = timedelta(seconds=3)
 
 # What this process is working on. Its pulse vouches for these, also while a search cannot report because it compiles.
 runs_in_hand: dict[int, PlanRun] = {}
@@ -71,17 +76,27 @@ def close(run: PlanRun, status: PlanRun.Status, **fields: object) -> bool:
     return bool(closed)
 
 
-def put_in_force(run: PlanRun, revision: int, problem: Problem, plan: Plan, old: Plan | None = None) -> bool:
-    """Store the plan in place of the `old` one, unless the cell has changed since its snapshot."""
-    files = {"problem_file": problem_to_json(problem), "plan_file": plan_to_json(plan)}
+def put_in_force(
+    run: PlanRun, mark: Mark, problem: Problem, plan: Plan, old: Plan | None = None, *, last_try: bool = False
+) -> bool:
+    """Store the plan in place of the `old` one, unless the cell has changed since its snapshot.
+
+    The last try is stored even then, since it knows more than the old plan, and the next run is asked for.
+    """
+    cell, files = run.cell, {"problem_file": problem_to_json(problem), "plan_file": plan_to_json(plan)}
     if old and (todo := what_changed(problem, old, plan)):
         files["news"] = {"todo": todo, "why": plan.why_changed}
-    with locked(run.cell):
-        if run.cell.revision != revision:
+    with locked(cell):
+        is_behind = cell.revision != mark.revision
+        if is_behind and not last_try:
             return False
-        if close(run, PlanRun.Status.DONE, progress=1, revision=revision, **files):
-            store_steps(run, problem, plan)
-            set_targets(run.cell, problem, plan)
+        if is_behind and list(machines_of(problem)) != [cell.machines.label(one.number) for one in cell.machines]:
+            closed = close(run, PlanRun.Status.SUPERSEDED)
+        elif closed := close(run, PlanRun.Status.DONE, progress=1, revision=mark.revision, **files):
+            store_steps(run, problem, plan, list(mark.work_since(cell)))
+            set_targets(cell, problem, plan)
+        if closed and is_behind:
+            request_plan(cell, run.reason, run.method)
     return True
 
 
@@ -92,17 +107,16 @@ def plan_cell(run: PlanRun) -> None:
     in_force = plan_in_force(cell)
     plan = old = in_force.plan if in_force else None
     why = ""
-    for seconds in (cell.search_seconds, *CATCH_UP_SECONDS):
+    for turn, seconds in enumerate((cell.search_seconds, *CATCH_UP_SECONDS)):
         with locked(cell):
-            revision, problem = cell.revision, snapshot(cell, timezone.now(), plan)
+            now = timezone.now()
+            mark, problem = Mark.of(cell), snapshot(cell, now, plan)
         stop = Stop(min(seconds, cell.search_seconds), requested=lambda: reporter.stopped)
         plan = solve(problem, run.method, stop, on_progress=reporter.report, partial=True)
         why = why or plan.why_changed
-        if put_in_force(run, revision, problem, replace(plan, why_changed=why), old):
+        last_try = turn == len(CATCH_UP_SECONDS) or (turn > 0 and timezone.now() - now > LONGEST_CATCH_UP)
+        if put_in_force(run, mark, problem, replace(plan, why_changed=why), old, last_try=last_try):
             return
-    with locked(cell):
-        if close(run, PlanRun.Status.SUPERSEDED):
-            request_plan(cell, run.reason, run.method)
 
 
 def carry_out(run_id: int) -> None:

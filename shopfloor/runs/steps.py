@@ -1,6 +1,8 @@
 """Stores a plan's steps as rows that can be booked."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+
+from django.db.models import Q
 
 from planning.models import Load, Machine
 from planning.models.cell import FIRST_MACHINE
@@ -9,15 +11,17 @@ from shopfloor.engine.model.pool import machines_of
 from shopfloor.engine.model.problem import Problem
 from shopfloor.engine.model.units import pallets_of
 from shopfloor.floor.pockets import Layout
-from shopfloor.models import PlanRun, PlanTask
+from shopfloor.models import Booking, PlanRun, PlanTask
+from shopfloor.runs.meanwhile import tick_off
 from shopfloor.runs.snapshot import load_key
 
 Kind = PlanTask.Kind
 
 
-def store_steps(run: PlanRun, problem: Problem, plan: Plan) -> None:
-    open_loads = run.cell.loads.filter(state__in=Load.OPEN).select_related("order", "operation")
-    loads = {load_key(load): load for load in open_loads}
+def store_steps(run: PlanRun, problem: Problem, plan: Plan, meanwhile: Sequence[Booking] = ()) -> None:
+    """`meanwhile` is the work booked since the plan's snapshot. A load that has been withdrawn since gets no steps."""
+    known = run.cell.loads.filter(Q(state__in=Load.OPEN) | Q(pk__in=[booking.load_id for booking in meanwhile]))
+    loads = {load_key(load): load for load in known.select_related("order", "operation")}
     pallets, machines = pallets_of(problem, plan), run.cell.machines
     numbers = {machines.label(machine.number): machine.number for machine in machines}
     steps = [
@@ -38,21 +42,24 @@ def store_steps(run: PlanRun, problem: Problem, plan: Plan) -> None:
             tool_setter=task.tool_setter,
         )
         for index, task in enumerate(plan.tasks)
+        if task.load in loads
     ]
     for index, planned in enumerate(plan.loads):
-        load = loads[planned.key]
+        if (load := loads.get(planned.key)) is None:
+            continue
         for kind, at in ((Kind.START_LOAD, planned.start), (Kind.END_LOAD, planned.end)):
-            started = kind == Kind.START_LOAD and load.state == Load.State.RUNNING
+            started = kind == Kind.START_LOAD and load.state not in Load.TO_START
             done_at = load.started_at if started else None
             steps.append(PlanTask(run=run, kind=kind, index=index, start=at, end=at, load=load, done_at=done_at))
             steps[-1].pallet, steps[-1].machine = pallets.get(planned.key), numbers[planned.machine]
     # At one instant a load ends first, then comes work that takes no time, then the next load starts.
     rank = {Kind.END_LOAD.value: 0, Kind.START_LOAD.value: 2}
     steps.sort(key=lambda step: (step.start, rank.get(step.kind, 1 if step.start == step.end else 3)))
+    tick_off(steps, meanwhile)
+    changes = [step for step in steps if step.kind == Kind.CHANGE_TOOL and step.done_at is None]
     for machine, own in zip(machines, machines_of(problem).values(), strict=True):
         if own.pockets is None:
-            changes = (step for step in steps if step.kind == Kind.CHANGE_TOOL and step.machine == machine.number)
-            name_freed_pockets(machine, own, changes)
+            name_freed_pockets(machine, own, (step for step in changes if step.machine == machine.number))
     PlanTask.objects.bulk_create(steps)
 
 
