@@ -32,7 +32,10 @@ def clamped(id, *operations, **more):
 
 
 def last_task_of_the_day(plan):
-    return max(minute(task.end) for task in plan.tasks if minute(task.start) < LEAVING and not task.tool_setter)
+    """Apart from those that finish an order, on which the night does not depend."""
+    cut = plan.finishes
+    needed = (task for task in plan.tasks if task.kind != "unclamp" or task.end <= cut[task.load.order])
+    return max(minute(task.end) for task in needed if minute(task.start) < LEAVING and not task.tool_setter)
 
 
 @pytest.mark.parametrize("case", ["standard-2", "pockets-tight-1", "pool2-2"])
