@@ -19,9 +19,8 @@ from shopfloor.engine.kernel.cell import (
     State,
 )
 
-KEPT_IN_HAND = (
-    15 * 60
-)  # A task gives way to an ordinary unclamping only if it still ends this long before its load starts.
+# A task gives way to an ordinary unclamping only if it still ends this long before its load starts.
+KEPT_IN_HAND = 15 * 60
 
 _start = attrgetter("start")
 
