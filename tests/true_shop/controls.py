@@ -1,0 +1,67 @@
+"""What a machine's control tells its agent. Each kind of control tells it in its own way."""
+
+from shopfloor.link.following import Follower
+from shopfloor.link.linking import save_link
+from tests.link.machine import MockAgent
+
+KINDS = {
+    "full": {},
+    "no pallet": {"names_pallet": False},
+    "no program": {"names_program": False},
+    "never completed": {"ending": "READY"},
+}
+
+
+class Control:
+    def __init__(self, clock, code, names_pallet=True, names_program=True, ending="PROGRAM_COMPLETED"):
+        self.clock, self.agent = clock, MockAgent(name=code)
+        self.names_pallet, self.names_program, self.ending = names_pallet, names_program, ending
+        self.values, self.fault, self.is_away = {}, None, False
+        self.agent.start()
+        self.say(ControllerMode="AUTOMATIC", Execution="READY")
+
+    def link(self, cell, machine):
+        self.follower = Follower(save_link(cell, "admin", machine, {"address": self.agent.address}).pk)
+
+    def poll(self):
+        while self.follower.poll():
+            pass
+
+    def say(self, **values):
+        self.values |= values
+        if not self.is_away:
+            self.agent.say(self.clock.now, **values)
+
+    def begin(self, job):
+        pallet, program = job.pallet if self.names_pallet else 0, job.step.program if self.names_program else ""
+        self.say(PalletId=str(pallet), Program=program, Execution="ACTIVE")
+
+    def complete(self):
+        self.say(Execution=self.ending)
+
+    def alarm(self, text, execution):
+        self.fault = text
+        self.tell_fault()
+        self.say(Execution=execution)
+
+    def clear(self):
+        self.fault = None
+        self.tell_fault()
+
+    def reset(self):
+        self.say(Execution="READY")
+
+    def tell_fault(self):
+        if not self.is_away:
+            told = ("Fault", "401", self.fault) if self.fault else ("Normal",)
+            self.agent.condition(*told, at=self.clock.now)
+
+    def go_away(self):
+        self.is_away, self.agent.instead = True, (503, b"")
+
+    def come_back(self):
+        """The agent starts afresh, and learns from the control only how things stand."""
+        self.is_away, self.agent.instead = False, None
+        self.agent.restart()
+        self.tell_fault()
+        self.say(**self.values)

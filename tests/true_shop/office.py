@@ -1,0 +1,105 @@
+"""The ERP, which sends orders and polls the events, and the planner, who releases and changes them."""
+
+from datetime import timedelta
+
+from rest_framework.test import APIClient
+
+from shopfloor.demo.furnish import add_item
+from shopfloor.engine.model.problem import Operation
+from tests.true_shop.things import Lot, Step, require
+
+HOURS_AHEAD = 26  # Of work that is kept released, for each machine.
+
+
+class Office:
+    def __init__(self, shop, planner):
+        self.shop, self.chance, self.lots = shop, shop.chance, shop.pool.lots
+        self.client, self.events = APIClient(), {}
+        self.client.force_authenticate(planner)
+
+    def call(self, method, path, body=None, may_refuse=False):
+        answer = getattr(self.client, method)(f"/api/v1/cells/{self.shop.cell.code}/{path}", body, format="json")
+        is_refused = may_refuse and answer.status_code == 409
+        require(answer.status_code < 300 or is_refused, "refused", f"{method} {path}: {answer.text[:300]}")
+        return None if is_refused else answer.json()
+
+    def poll(self):
+        """As a poller that knows no more than the manual: it stores events, and drops what is undone."""
+        more = True
+        while more:
+            page = self.call("get", f"events/?after={max(self.events, default=0)}")
+            for event in page["results"]:
+                self.events[event["id"]] = event
+                if event["kind"] == "undone":
+                    require(self.events[event["undoes"]], "feed", f"event {event['undoes']} is undone twice")
+                    self.events[event["undoes"]] = None
+            more = page["more"]
+
+    def standing(self, lot, kind):
+        return [one for one in self.events.values() if one and (one["order"], one["kind"]) == (lot.number, kind)]
+
+    def morning(self):
+        in_work = [lot for lot in self.lots.values() if not lot.is_through]
+        if in_work and self.shop.befalls("quantity"):
+            self.change_quantity(self.chance.choice(in_work))
+        while self.hours_released() < HOURS_AHEAD * len(self.shop.machines):
+            self.order()
+        due = str(self.shop.clock.now.date() + timedelta(days=7))
+        rows = [{"order": one, "item": one, "quantity": lot.quantity, "due": due} for one, lot in self.lots.items()]
+        if new := [row for row in rows if not self.lots[row["order"]].released]:
+            self.call("post", "imports/orders/?partial=1", new)
+        if waiting := [lot for lot in self.lots.values() if lot.released < lot.quantity]:
+            self.release(waiting)
+        self.shop.server.work()
+
+    def hours_released(self):
+        steps = ((lot, step) for lot in self.lots.values() if not lot.is_through for step in lot.steps.values())
+        return sum(
+            (lot.quantity - sum(code == step.code for code, _ in lot.done)) * step.minutes / step.parts_per_load / 60
+            for lot, step in steps
+        )
+
+    def order(self):
+        number, chance = len(self.lots) + 1, self.chance
+        steps = {
+            code: Step(
+                code,
+                minutes := chance.randrange(90, 260, 10),
+                chance.choice(sorted(set(self.shop.pool.fixtures.values()))),
+                dict.fromkeys(chance.sample(sorted(self.shop.lives), 2), minutes // 2),
+                f"O{100 * number + place}",
+                chance.choice([1, 1, 2]),
+                chance.choice([1, 2]) if self.shop.tells_pallets_apart else 1,
+            )
+            for place, code in enumerate(["10", "20"][: chance.choice([1, 1, 2])], 1)
+        }
+        self.lots[f"W{number}"] = Lot(f"W{number}", chance.randint(1, 4), steps)
+        routing = (
+            Operation(
+                one.code,
+                one.minutes,
+                one.fixture,
+                tuple(one.wear),
+                parts_per_load=one.parts_per_load,
+                tool_minutes=one.wear,
+                setups=one.setups,
+            )
+            for one in steps.values()
+        )
+        add_item(self.shop.cell, f"W{number}", "", routing, first_program=100 * number)
+
+    def release(self, lots):
+        """Now and then only the first part of a lot."""
+        in_part = [lot for lot in lots if not lot.released and lot.quantity > 2 and self.chance.random() < 0.2]
+        parts = [{"order": lot.number, "quantity": 2} for lot in in_part]
+        self.call("post", "release/", {"orders": [lot.number for lot in lots], "parts": parts, "past_limit": True})
+        for lot in lots:
+            lot.released = 2 if lot in in_part else lot.quantity
+        self.shop.clock.note(f"The planner releases {[(lot.number, lot.released) for lot in lots]}")
+
+    def change_quantity(self, lot):
+        quantity = max(1, lot.quantity + self.chance.choice([-2, -1, 1, 2]))
+        if self.call("patch", f"orders/{lot.number}/", {"quantity": quantity}, may_refuse=True):
+            self.shop.clock.note(f"The planner changes {lot.number} from {lot.quantity} to {quantity}")
+            lot.released = quantity if lot.released == lot.quantity else min(lot.released, quantity)
+            lot.quantity = quantity

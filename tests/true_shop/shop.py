@@ -1,0 +1,158 @@
+"""Draws a shop and its faults from a seed, and works it for some days."""
+
+from collections import Counter
+from contextlib import ExitStack
+from datetime import timedelta
+from functools import partial
+from random import Random
+from unittest.mock import patch
+
+import time_machine
+from django.contrib.auth.models import User
+
+from planning.masterdata.week import DAY_AND_NIGHT, THREE_SHIFTS, fill_days
+from planning.models import Cell, Role
+from shopfloor.demo.furnish import add_equipment, fill_magazine
+from shopfloor.engine.model.problem import Tool
+from shopfloor.engine.stopping import Stop
+from tests.shop import MONDAY, ZONE, at
+from tests.true_shop.clock import Clock
+from tests.true_shop.controls import KINDS, Control
+from tests.true_shop.judge import Judge
+from tests.true_shop.machines import Machine
+from tests.true_shop.office import Office
+from tests.true_shop.server import Server
+from tests.true_shop.terminal import Terminal
+from tests.true_shop.things import Cutter, Pool
+from tests.true_shop.working import Operator
+
+# For each machine, whether it is linked. The seeds take them in turn.
+LAYOUTS = [(False,), (True,), (True, False), (True,), (True, True), (False,), (True,), (False, False)]
+LIVES = {"T1": 400, "T2": 500, "T3": 600, "T4": 900, "T5": 900, "T6": 2000}
+SISTERS, SLOTS, FIRST_IN = {"T1": 2}, 6, ["T1", "T2", "T3", "T4"]
+MOVES = 1500  # Of each search.
+# The chance of each, whenever it could happen.
+ODDS = {
+    "stop": 0.12,
+    "gap at a change": 0.08,
+    "gap": 0.35,
+    "server by night": 0.2,
+    "server by day": 0.1,
+    "nobody comes": 0.05,
+    "scan before reading": 0.3,
+    "report before the list": 0.5,
+    "second scan": 0.3,
+    "order barcode": 0.05,
+    "late tap": 0.15,
+    "other machine": 0.3,
+    "undo": 0.1,
+    "scrap": 0.08,
+    "swap": 0.03,
+    "quantity": 0.3,
+}
+
+
+class TrueShop:
+    def __init__(self, seed, traveller, spared=()):
+        self.chance, self.spared, self.befallen = Random(seed), spared, Counter()
+        self.clock, self.lives = Clock(traveller, at(f"{MONDAY} 05:00")), LIVES
+        linked = LAYOUTS[seed % len(LAYOUTS)]
+        self.shifts = self.chance.choice([THREE_SHIFTS, DAY_AND_NIGHT])
+        self.kinds = [self.chance.choice(list(KINDS)) if one else None for one in linked]
+        self.pool = Pool(dict(enumerate("AABB" if len(linked) == 1 else "AAABBB", 1)))
+        self.machines = [self.build(f"M{number}", kind) for number, kind in enumerate(self.kinds, 1)]
+        self.cell, self.server = self.enter(f"S{seed}"), Server(self)
+        self.judge, self.office = Judge(self), Office(self, self.hire(Role.PLANNER))
+        self.operator = Operator(self, Terminal(self, self.hire(Role.OPERATOR)))
+        self.clock.after_each = self.server.work
+
+    def __str__(self):
+        return ", ".join(
+            f"{one.code} {kind or 'unlinked'}" for one, kind in zip(self.machines, self.kinds, strict=True)
+        )
+
+    def build(self, code, kind):
+        copies = [Cutter(tool, LIVES[tool]) for tool in FIRST_IN for _ in range(SISTERS.get(tool, 1))]
+        return Machine(self, code, dict(enumerate(copies, 1)), kind and Control(self.clock, code, **KINDS[kind]))
+
+    def enter(self, code):
+        """The administrator's set-up."""
+        cell = Cell.objects.create(code=code, name=code, time_zone=ZONE, magazine_slots=SLOTS)
+        fill_days(cell, range(5), self.shifts)
+        tools = [Tool(tool, copies=SISTERS.get(tool, 1), life_minutes=life) for tool, life in LIVES.items()]
+        add_equipment(cell, tools, FIRST_IN, Counter(self.pool.fixtures.values()))
+        for fixture in cell.fixtures.all():
+            fixture.pallets = [pallet for pallet, own in self.pool.fixtures.items() if own == fixture.code]
+            fixture.save()
+        for number, machine in enumerate(self.machines[1:], 2):
+            cell.further_machines.create(number=number, code=machine.code, magazine_slots=SLOTS)
+            fill_magazine(cell, number, ((cell.tools.get(code=tool), None) for tool in FIRST_IN))
+        cell.refresh_from_db()
+        for row, machine in zip(cell.machines, self.machines, strict=True):
+            if machine.control:
+                machine.control.link(cell, row)
+        return cell
+
+    def hire(self, role):
+        user = User.objects.create_user(f"{role}-{self.cell.code}")
+        self.cell.memberships.create(user=user, role=role)
+        return user
+
+    def machine(self, code):
+        return next(one for one in self.machines if one.code == code)
+
+    @property
+    def tells_pallets_apart(self):
+        return all(one.control.names_pallet for one in self.machines if one.control)
+
+    def befalls(self, fault):
+        happens = self.chance.random() < ODDS[fault] and fault not in self.spared
+        self.befallen[fault] += happens
+        return happens
+
+    def work(self, days):
+        """So many working days, and the morning after."""
+        dates = [MONDAY + timedelta(days=day + 2 * (day // 5)) for day in range(days + 1)]
+        self.server.work()
+        for date in dates:
+            start, end = at(f"{date} {self.shifts[0][1]}"), at(f"{date} {self.shifts[-1][1]}")
+            for _, begins, *_ in self.shifts:
+                self.clock.at(at(f"{date} {begins}") - timedelta(minutes=14), self.server.tick)
+            if date not in (dates[0], dates[-1]) and self.befalls("nobody comes"):
+                continue
+            self.clock.pass_to(start + timedelta(minutes=self.chance.uniform(0, 25)))
+            self.operator.arrive()
+            self.operator.catch_up()
+            self.judge.all_agrees()
+            if date == dates[-1]:
+                break
+            self.office.morning()
+            self.lose_agents(within=(end - self.clock.now) / timedelta(minutes=1))
+            self.operator.work_until(end)
+            self.operator.leave()
+            self.lose_agents(within=420)
+            if self.befalls("server by night"):
+                self.clock.after(self.chance.uniform(5, 240), lambda: self.server.go_away(self.chance.uniform(5, 180)))
+
+    def lose_agents(self, within):
+        for machine in self.machines:
+            if machine.control and self.befalls("gap"):
+                minutes = self.chance.choice([1, 8, 8, 45, 200])
+                self.clock.after(self.chance.uniform(0, within), partial(self.server.lose_agent, machine, minutes))
+
+
+def work_a_shop(seed, days=5, spared=()):
+    """Gives the shop afterwards. A `Difference` carries its diary, and happens again with the same seed."""
+    with ExitStack() as stack:
+        traveller = stack.enter_context(time_machine.travel(0, tick=False))
+        stack.enter_context(patch("shopfloor.runs.running.Stop", lambda *_, **more: Stop(iterations=MOVES, **more)))
+        shop = TrueShop(seed, traveller, spared)
+        for machine in shop.machines:
+            if machine.control:
+                stack.callback(machine.control.agent.stop)
+        try:
+            shop.work(days)
+        except Exception as error:
+            error.add_note("\n".join([f"Seed {seed}: {shop}", *shop.clock.diary]))
+            raise
+    return shop
