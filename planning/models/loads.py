@@ -89,6 +89,11 @@ class Load(models.Model):
         return self.machine if self.started_at or self.pin is not None else None
 
     @property
+    def is_set_aside(self) -> bool:
+        """It was started, and its machine has gone on to another load. Whether it was finished is still to be said."""
+        return self.state == self.State.CLAMPED and self.started_at is not None
+
+    @property
     def length(self) -> timedelta:
         return timedelta(minutes=self.minutes_left or self.operation.minutes)
 

@@ -67,6 +67,7 @@ class LoadWork(WithReason, OnMachine):
     kind = serializers.ChoiceField([str(kind) for kind in NEXT_WORK.values()])
     load = row_id()
     pallet = place_number("Of a clamp; by default the plan's, or another that is free and has the fixture.")
+    anyway = serializers.BooleanField(required=False, help_text="It is finished, though its machine stopped short.")
 
 
 class Scan(serializers.Serializer):
@@ -88,6 +89,12 @@ class ConfirmNight(WithReason):
     running = row_id(required=False, allow_null=True)
     also_running = serializers.ListField(child=row_id(), required=False, max_length=100)
     stopped = serializers.ListField(child=row_id(), required=False, max_length=100)
+    not_run = serializers.ListField(
+        child=row_id(), required=False, max_length=100, help_text="With it, loads that no list names stay unconfirmed."
+    )
+    cut_on = serializers.DictField(
+        child=code(), required=False, help_text="By a load's id, its machine, where that was not the one listed."
+    )
 
 
 class Answer(serializers.Serializer):

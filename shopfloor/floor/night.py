@@ -8,11 +8,17 @@ from planning.calendar import WorkCalendar
 LOOK_AHEAD = timedelta(days=8)
 LOOK_BACK = timedelta(days=31)  # A night may wait out the works holiday to be confirmed.
 EARLY_BIRD = timedelta(minutes=30)
+LINGERING = timedelta(minutes=30)  # Operators finish what they are doing before they leave.
 
 
 class Night(NamedTuple):
     start: datetime
     end: datetime
+
+    @property
+    def morning(self) -> datetime:
+        """From then on it is as good as over."""
+        return max(self.start, self.end - EARLY_BIRD)
 
 
 def nights(calendar: WorkCalendar, start: datetime, end: datetime) -> list[Night]:
@@ -31,7 +37,7 @@ def coming_night(calendar: WorkCalendar, now: datetime) -> Night | None:
     return next(iter(nights(calendar, now, now + LOOK_AHEAD)), None)
 
 
-def last_night(calendar: WorkCalendar, now: datetime) -> Night | None:
-    """The latest that is over, or as good as."""
-    recent = nights(calendar, now - LOOK_BACK, now + LOOK_AHEAD)
-    return next((night for night in reversed(recent) if max(night.start, night.end - EARLY_BIRD) <= now), None)
+def nights_begun(calendar: WorkCalendar, since: datetime, now: datetime) -> list[Night]:
+    """Those that had not ended by `since`, oldest first."""
+    recent = nights(calendar, max(since - LOOK_AHEAD, now - LOOK_BACK), now + LOOK_AHEAD)
+    return [night for night in recent if since < night.end and night.start <= now]

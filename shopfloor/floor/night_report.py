@@ -1,19 +1,19 @@
-"""The loads of a night, and what a linked machine has to say to the reckoning of them."""
+"""A load that was left to its machine, and what the machine's link has to say to the reckoning of it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Literal
 
-from django.db.models import F, Q
-
 from planning.models import Load
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.reported import runs_of, seems_through, time_spent
-from shopfloor.models import MachineLink
+from shopfloor.floor.gaps import BRIEF, unseen_time
+from shopfloor.floor.reported import NEARLY_ALL, is_told_apart, runs_of, seems_through, time_spent
+from shopfloor.models import MachineLink, MachineRun
 from shopfloor.mtconnect.control import Cause, Ending
 
 Outcome = Literal["made", "running", "stopped halfway", "not run"]
-BRIEF = timedelta(minutes=2)  # No load starts and ends unseen in so short a time.
+UNSEEN = "not seen by the link"
 
 
 @dataclass(frozen=True)
@@ -21,38 +21,65 @@ class NightLoad:
     load: Load
     start: datetime
     end: datetime
-    expected: Outcome
+    reckoned: Outcome  # By the plan.
     machine: int
-    reckoned: Outcome | None = None  # What was expected before the machine said, where it has.
-    left: timedelta | None = None  # To cut, of one that it says has stopped.
+    reported: Outcome | None = None  # By the machine.
+    doubt: str = ""  # Why somebody has to look.
+    left: timedelta | None = None  # To cut, of one that the machine says has stopped.
+    cut_at: datetime | None = None  # When the machine was last seen cutting it.
+
+    @property
+    def expected(self) -> str:
+        """What the list says."""
+        return "unknown" if self.doubt else self.presumed
+
+    @property
+    def presumed(self) -> Outcome:
+        """What plans go by until somebody has said."""
+        return self.reported or self.reckoned
 
 
-def as_reported(floor: Floor, entry: NightLoad, now: datetime) -> NightLoad:
-    """The reckoning stands for what fell into a gap."""
-    load, runs = entry.load, runs_of(entry.load)
+def as_reported(floor: Floor, entry: NightLoad, since: datetime, until: datetime, now: datetime) -> NightLoad:
+    """The machine was on its own `since` and `until`. What fell into a gap is in doubt."""
+    load, runs = entry.load, runs_of(entry.load) if floor.rows.links else []
     link = floor.at(runs[-1].machine if runs else entry.machine).link
     if link is None:
         return entry
     if not runs:
-        is_known = load.state == Load.State.CLAMPED and _was_watched(link, entry.start, min(now, entry.end))
-        return replace(entry, expected="not run", reckoned=entry.expected) if is_known else entry
+        unseen = unseen_time(link, load, load.started_at or since, until)
+        may_be_made = unseen >= NEARLY_ALL * load.length or (unseen and not link.is_live)
+        return replace(entry, reported=None if may_be_made else "not run", doubt=UNSEEN if unseen else "")
     last, left = runs[-1], max(timedelta(), load.length - time_spent(load, runs))
+    cut_at = last.end or (link.heard_at if last.cutting_since else last.start)
+    seen = replace(entry, start=runs[0].start, end=now + left, machine=link.machine, doubt="", cut_at=cut_at)
+    if doubt := _doubt(floor, link, load, runs, since, until):
+        end = seen.start + load.length
+        return replace(seen, end=end, reported="running" if now < end and not link.is_live else "made", doubt=doubt)
+    if last.end is None and link.cause != Cause.ALARM:
+        return replace(seen, reported="running")
+    if last.end and seems_through(link, load, runs):
+        return replace(seen, reported="made", end=last.end)
+    return replace(seen, reported="stopped halfway", left=left)
+
+
+def _doubt(
+    floor: Floor, link: MachineLink, load: Load, runs: Sequence[MachineRun], since: datetime, until: datetime
+) -> str:
+    first, last = runs[0], runs[-1]
     if last.ending == Ending.LOST or (last.end is None and not link.is_live):
-        return entry
-    seen = replace(entry, start=runs[0].start, end=now + left, machine=link.machine, reckoned=entry.expected)
+        return f"its end was {UNSEEN}"
+    if not (first.certain or is_told_apart(floor, link, first, load)) and unseen_time(link, load, since, first.start):
+        return UNSEEN
     if last.end is None:
-        return replace(seen, expected="running")
+        return ""
     if seems_through(link, load, runs):
-        return replace(seen, expected="made", end=last.end)
-    return replace(seen, expected="stopped halfway", left=left)
+        return "" if last.completed or not _ended_in_an_alarm(link, last.end) else "stopped near its end"
+    if last.completed:
+        return "completed very soon"
+    may_be_through = not (first.start_seen or link.says_completed or _ended_in_an_alarm(link, last.end))
+    return UNSEEN if may_be_through or unseen_time(link, load, last.end, until) else ""
 
 
-def _was_watched(link: MachineLink, start: datetime, end: datetime) -> bool:
-    """With no gap, and no run of which it is not known what it was."""
-    spells = link.cell.machine_spells.filter(machine=link.machine)
-    if not link.is_live or not spells.filter(start__lte=start, end__gte=start - BRIEF).exists():
-        return link.is_live and start >= end
-    gaps = spells.filter(cause=Cause.UNKNOWN, end__gt=start, start__lt=end).filter(end__gt=F("start") + BRIEF)
-    unknown = link.cell.machine_runs.filter(machine=link.machine, settled=False, load=None, start__lt=end)
-    unknown = unknown.filter(Q(end=None) | Q(end__gt=start), cut_seconds__gt=BRIEF.total_seconds())
-    return not gaps.exists() and not unknown.exists()
+def _ended_in_an_alarm(link: MachineLink, end: datetime) -> bool:
+    spells = link.cell.machine_spells.filter(machine=link.machine, cause=Cause.ALARM)
+    return spells.filter(start__lte=end + BRIEF / 4, end__gte=end).exists()

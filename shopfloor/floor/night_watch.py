@@ -1,13 +1,15 @@
 """Whether the night is running, for somebody who is not there. Without a link it goes by what was left clamped."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
 from planning.calendar import WorkCalendar
+from planning.models import Load
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.night import coming_night
+from shopfloor.floor.night import Night, coming_night
 from shopfloor.floor.night_report import NightLoad
-from shopfloor.floor.reckoning import evening_run, reckon
+from shopfloor.floor.reckoning import reckon
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,6 @@ def night_watch(floor: Floor, calendar: WorkCalendar, now: datetime) -> list[Wat
     night = coming_night(calendar, now)
     if night is None or now < night.start:
         return []
-    morning = reckon(floor, night, night.end, evening_run(floor, night))
-    runs = [entry for entry in morning.loads if entry.expected != "not run"] if morning else []
+    left: dict[Load, Sequence[Night]] = {load: [night] for load in floor.on_pallets if load.state in Load.TO_CUT}
+    runs = [entry for entry in reckon(floor, left, night.end) if entry.reckoned != "not run"]
     return [Watch(own, now, [run for run in runs if run.machine == own.machine.number]) for own in floor.at_each]

@@ -6,8 +6,10 @@ from django.utils import timezone
 
 from planning.errors import Refused
 from planning.models import Load, Tool
+from planning.templatetags.shop import duration
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.pockets import Layout, Pockets, side_by_side
+from shopfloor.floor.reported import stopped_after
 from shopfloor.models import PlanTask
 
 State, Kind = Load.State, PlanTask.Kind
@@ -28,6 +30,7 @@ def refuse_if(obstacle: str) -> None:
 
 def unless_state(load: Load, *states: str) -> str:
     standing = STANDING[State.CANCELLED if load.is_scrap else load.state]
+    standing = "is not confirmed as made" if load.is_set_aside else standing
     return "" if load.state in states else f"Order {load.name} {standing}."
 
 
@@ -70,8 +73,10 @@ def to_use_pallet(floor: Floor, load: Load, number: int) -> str:
 
 def to_cut(floor: Floor, load: Load) -> str:
     """What a load lacks, the spindle apart."""
-    if wrong_state := unless_state(load, State.CLAMPED):
-        return wrong_state
+    return unless_state(load, State.CLAMPED) or to_be_cut_on(floor, load)
+
+
+def to_be_cut_on(floor: Floor, load: Load) -> str:
     if not load.order.program_ready:
         return f"Order {load.order}: program is not ready."
     if floor.machine not in floor.machines.able(load.operation.machines):
@@ -87,17 +92,38 @@ def to_cut(floor: Floor, load: Load) -> str:
 def to_start(floor: Floor, load: Load) -> str:
     if lacking := to_cut(floor, load):
         return lacking
-    if floor.breakdown:
-        return f"{floor.subject} is down. Report it up again first."
-    return f"{floor.subject} is still cutting order {floor.running.name}." if floor.running else ""
+    if floor.breakdown or floor.running is None:
+        return is_down(floor)
+    return standing_in_the_cut(floor) or f"{floor.subject} is still cutting order {floor.running.name}."
+
+
+def is_down(floor: Floor) -> str:
+    return f"{floor.subject} is down. Report it up again first." if floor.breakdown else ""
+
+
+def standing_in_the_cut(floor: Floor) -> str:
+    if floor.running is None or (spent := stopped_after(floor, timezone.now())) is None:
+        return ""
+    if not spent:
+        return f"{floor.subject} has not begun order {floor.running.name}, which is booked as started."
+    cut, whole = (duration(length.total_seconds() / 60) for length in (spent, floor.running.length))
+    return f"{floor.subject} has stopped in order {floor.running.name}, after {cut} of its {whole}."
+
+
+def to_end(floor: Floor, load: Load) -> str:
+    return unless_state(load, State.RUNNING) or standing_in_the_cut(floor.at(load.machine))
+
+
+def unless_begun(load: Load) -> str:
+    return "" if load.is_set_aside else unless_state(load, State.RUNNING)
 
 
 def to_take_out(floor: Floor, codes: Collection[str]) -> str:
     if floor.running and floor.machine.change_stops_machine and not floor.breakdown:
-        return f"{floor.subject} is cutting, and must stop for work at the magazine."
+        return standing_in_the_cut(floor) or f"{floor.subject} is cutting, and must stop for work at the magazine."
     for code in floor.running.operation.tools if floor.running else ():
         if code in codes:
-            return f"{floor.subject} is cutting with tool {code}."
+            return standing_in_the_cut(floor) or f"{floor.subject} is cutting with tool {code}."
     return ""
 
 
@@ -163,7 +189,7 @@ def obstacle(floor: Floor, step: PlanTask) -> str:
         case Kind.START_LOAD:
             return to_start(floor, step.load)
         case Kind.END_LOAD:
-            return unless_state(step.load, State.RUNNING)
+            return to_end(floor, step.load)
         case Kind.UNCLAMP:
             return unless_state(step.load, State.MACHINED)
         case Kind.PREPARE_TOOL:

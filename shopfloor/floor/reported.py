@@ -1,16 +1,21 @@
 """How far a load has been cut, by the runs that its machine has reported."""
 
+import re
 from collections.abc import Sequence
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.db.models import Q
 
 from planning.models import Load
+from planning.spellings import program_key
+from shopfloor.floor.floor import Floor
 from shopfloor.models import MachineLink, MachineRun
+from shopfloor.mtconnect.control import Cause, Ending
 
 # Shares of a load's planned minutes.
 NEARLY_ALL = 0.9
 LEAST_IF_NAMED, LEAST_IF_GUESSED = 0.25, 0.5  # A program that completes sooner may have been a trial.
+UNDER_WAY = timedelta(minutes=5)  # A start that is tapped ahead of the machine has happened by then.
 
 
 def runs_of(load: Load) -> list[MachineRun]:
@@ -35,3 +40,30 @@ def seems_through(link: MachineLink, load: Load, runs: Sequence[MachineRun]) -> 
         return False
     share = time_spent(load, runs) / load.length
     return share >= LEAST_IF_NAMED if runs[-1].completed else share >= NEARLY_ALL and not link.says_completed
+
+
+def stopped_after(floor: Floor, now: datetime) -> timedelta | None:
+    """How long the running load was cut, where its machine reports that it stands, and that it has not got through."""
+    load, link = floor.running, floor.link
+    if not (load and load.started_at and link and link.is_live) or link.is_cutting:
+        return None
+    if not (runs := runs_of(load)):
+        never_began = link.stands_since and link.stands_since <= load.started_at < now - UNDER_WAY
+        return timedelta() if never_began else None
+    spent = time_spent(load, runs)
+    is_short = spent < NEARLY_ALL * load.length or link.cause == Cause.ALARM
+    return spent if is_short and runs[-1].ending not in (Ending.COMPLETED, Ending.LOST) else None
+
+
+def pallet_of(floor: Floor, link: MachineLink, run: MachineRun) -> int | None:
+    number = re.fullmatch(r"\D*([0-9]{1,4})(\.0+)?", run.pallet) if link.by_pallet else None
+    return int(number[1]) if number and int(number[1]) in floor.pallets else None
+
+
+def is_told_apart(floor: Floor, link: MachineLink, run: MachineRun, load: Load) -> bool:
+    """The control names the load's pallet, or a program that no other load on a pallet has."""
+    if pallet := pallet_of(floor, link, run):
+        return pallet == load.pallet
+    key = program_key(run.program) if link.by_program else ""
+    named = (one for one in floor.on_pallets if one.operation.program)
+    return bool(key) and [one for one in named if program_key(one.operation.program) == key] == [load]

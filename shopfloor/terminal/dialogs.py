@@ -1,6 +1,7 @@
 """What each dialog offers. The second tap, on one of its buttons, books."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 from django.http import Http404, HttpResponse
@@ -20,7 +21,7 @@ from shopfloor.engine.explaining.sheets import natural
 from shopfloor.floor.agenda import sequence
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import to_clamp
-from shopfloor.floor.reckoning import unconfirmed_night
+from shopfloor.floor.unanswered import unconfirmed_night
 from shopfloor.terminal import rack
 from shopfloor.terminal.board import Context
 from shopfloor.terminal.differences import news_since
@@ -95,8 +96,11 @@ def night(floor: Floor) -> Context:
     return {"loads": sorted(free, key=lambda load: -load.operation.minutes)}
 
 
-def morning(floor: Floor) -> Context:
-    return {"morning": unconfirmed_night(floor, WorkCalendar.of(floor.cell), timezone.now())}
+def morning(floor: Floor, machine: int | None = None) -> Context:
+    """Of all machines, or of one."""
+    whole = unconfirmed_night(floor, WorkCalendar.of(floor.cell), timezone.now())
+    loads = [entry for entry in whole.loads if machine in (None, entry.machine)] if whole else []
+    return {"morning": replace(whole, loads=loads) if whole and loads else None}
 
 
 def pocket(floor: Floor, number: int) -> Context:
@@ -165,6 +169,7 @@ NUMBERED_DIALOGS: dict[str, Callable[[Floor, int], Context]] = {
     "order": order_sheet,
     "set_up": set_up,
     "machine_run": which_load,
+    "morning_of": morning,
 }
 # Where there are several machines and none is named, these ask first.
 OF_ONE_MACHINE = {

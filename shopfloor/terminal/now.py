@@ -6,8 +6,8 @@ from itertools import islice
 from planning.models import Load
 from shopfloor.floor.claims import hold_the_card
 from shopfloor.floor.night_watch import Watch, night_watch
+from shopfloor.floor.unanswered import unwatched_night
 from shopfloor.models import PlanTask
-from shopfloor.runs.presumption import unwatched_night
 from shopfloor.terminal.cards.card import Card, card
 from shopfloor.terminal.cards.grouping import card_steps
 from shopfloor.terminal.cards.instructions import Instruction, instruction
@@ -32,8 +32,19 @@ class Now(Turn):
     @cached_property
     def night(self) -> list[Watch]:
         """While one is under way, and nobody is there to book it."""
-        unwatched = not self.morning and unwatched_night(self.floor, self.calendar, self.time)
+        has_work = any(load.state in Load.TO_CUT for load in self.floor.on_pallets)
+        is_morning = self.morning and self.morning.night
+        unwatched = has_work and not is_morning and unwatched_night(self.floor, self.calendar, self.time)
         return night_watch(self.floor, self.calendar, self.time) if unwatched else []
+
+    @cached_property
+    def unconfirmed(self) -> list[int]:
+        """The machines of which the morning's list has loads."""
+        return list(dict.fromkeys(entry.machine for entry in self.morning.loads)) if self.morning else []
+
+    @property
+    def stopped_short(self) -> list[Load | None]:
+        return [spindle.floor.running for spindle in self.spindles if spindle.stopped_short]
 
     @property
     def stopped(self) -> list[Load]:

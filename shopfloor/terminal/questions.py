@@ -3,15 +3,17 @@
 from planning.errors import Refused
 from planning.models import Load
 from shopfloor.floor.floor import Floor
+from shopfloor.floor.unanswered import Morning
 from shopfloor.models import MachineRun
 from shopfloor.terminal.board import Context
 
 
-def open_questions(floor: Floor) -> list[MachineRun]:
-    """Oldest first, since the answer to one often settles those after it."""
+def open_questions(floor: Floor, morning: Morning | None = None) -> list[MachineRun]:
+    """Oldest first, since the answer to one often settles those after it. The morning's list asks for its own."""
     if not floor.rows.links:
         return []
     asked = floor.cell.machine_runs.filter(settled=False).exclude(doubt="")
+    asked = asked.exclude(load__in=[entry.load for entry in morning.loads]) if morning else asked
     return list(asked.select_related("load__order", "load__operation"))
 
 
@@ -19,5 +21,5 @@ def which_load(floor: Floor, number: int) -> Context:
     run = floor.cell.machine_runs.filter(pk=number, settled=False).first()
     if run is None:
         raise Refused("That question has been settled meanwhile.")
-    clamped = [load for load in floor.on_pallets if load.state == Load.State.CLAMPED]
-    return {"run": run, "loads": [*filter(None, [floor.at(run.machine).running]), *clamped]}
+    begun = (load for load in floor.on_pallets if load.state in Load.TO_CUT)
+    return {"run": run, "loads": sorted(begun, key=lambda load: load != floor.at(run.machine).running)}

@@ -67,8 +67,10 @@ class NightLoadSerializer(serializers.Serializer):
     start = serializers.DateTimeField()
     end = serializers.DateTimeField()
     expected = serializers.ChoiceField(
-        ["made", "running", "not run", "stopped halfway"], help_text="The last only from a linked machine."
+        ["made", "running", "not run", "stopped halfway", "unknown"],
+        help_text="Only a linked machine tells of a stop. An unknown one must be named when the night is confirmed.",
     )
+    doubt = serializers.CharField(allow_blank=True, help_text="Why it is unknown.")
     machine = MachineField()
 
 

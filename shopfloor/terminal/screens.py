@@ -19,6 +19,7 @@ from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import nights
 from shopfloor.floor.obstacles import to_start
 from shopfloor.floor.pallets import Pallet
+from shopfloor.floor.unanswered import unconfirmed_night
 from shopfloor.link.tools.report import disagreements
 from shopfloor.models import PlanRun, PlanTask
 from shopfloor.terminal.board import Context, asked_machine, person_at, screen, version_of_claims
@@ -53,7 +54,7 @@ def now_screen(request: CellRequest) -> Context:
     cell, now = request.cell, Now(request.cell, timezone.now(), person_at(request), hand=Hand.of(request.GET))
     context: Context = {
         "now": now,
-        "questions": [] if now.morning else open_questions(now.floor),
+        "questions": open_questions(now.floor, now.morning),
         "notes": cell.hand_over_notes.filter(read_at=None).reverse(),
         "news": next(iter(news_since(cell, now.time - NEWS_FOR)), None),
     }
@@ -110,7 +111,9 @@ def night_screen(request: CellRequest) -> Context:
 def pallets_screen(request: CellRequest) -> Context:
     floor = Floor(request.cell)
     planned = {step.load_id: step.machine for step in sequence(request.cell)} if floor.machines.several else {}
-    return {"floor": floor, "cards": [pallet_card(floor, pallet, planned) for pallet in floor.pallets.values()]}
+    morning = unconfirmed_night(floor, WorkCalendar.of(request.cell), timezone.now())
+    cards = [pallet_card(floor, pallet, planned) for pallet in floor.pallets.values()]
+    return {"floor": floor, "cards": cards, "unconfirmed": [entry.load for entry in morning.loads] if morning else []}
 
 
 def pallet_card(floor: Floor, pallet: Pallet, planned: Mapping[int, int]) -> Context:

@@ -10,7 +10,7 @@ from planning.models import Load
 from shopfloor.floor.agenda import waits_for_cut
 from shopfloor.floor.early import is_doable
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.obstacles import obstacle, to_cut
+from shopfloor.floor.obstacles import obstacle, standing_in_the_cut, to_cut
 from shopfloor.models import PlanRun, PlanTask
 from shopfloor.terminal.standstill import Standstill, not_allowed, standstill
 
@@ -36,10 +36,15 @@ class Spindle:
         ends = (step for step in self.steps if step.kind == Kind.END_LOAD)
         return next((step for step in ends if step.load == self.floor.running), None)
 
+    @cached_property
+    def stopped_short(self) -> str:
+        """In a sentence, where a linked machine stands in its running load."""
+        return standing_in_the_cut(self.floor)
+
     @property
     def is_still_at_it(self) -> bool:
         """A linked machine says so of its running load, whatever the time. No card then books that load's end."""
-        return bool(self.floor.running and self.floor.link and self.floor.link.is_in_a_run)
+        return bool(self.floor.running and self.floor.link and (self.floor.link.is_in_a_run or self.stopped_short))
 
     @property
     def has_begun(self) -> bool:

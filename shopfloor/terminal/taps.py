@@ -110,10 +110,11 @@ def preview_choice(request: CellRequest, name: str) -> HttpResponse:
 
 @cell_page(post=Right.OPERATE)
 def confirm_outcomes(request: CellRequest) -> HttpResponse:
-    """The form has a field for each load, named by its id, that says how it ended."""
+    """The form has a field for each load, named by its id, that says how it ended. Others stay unconfirmed."""
     outcomes = request.POST.dict()
-    named = {"made": "made", "also_running": "running", "stopped": "stopped halfway"}
+    named = {"made": "made", "also_running": "running", "stopped": "stopped halfway", "not_run": "not run"}
     data: dict[str, Any] = {name: [load for load in outcomes if outcomes[load] == said] for name, said in named.items()}
+    data["cut_on"] = {name[3:]: code for name, code in outcomes.items() if name.startswith("on-")}
     data["reason"] = outcomes.get("reason", "")
     return book_once(request, confirm_night, **valid(bodies.ConfirmNight, data))
 

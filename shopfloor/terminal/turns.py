@@ -15,7 +15,7 @@ from shopfloor.floor.claims import Person, cards_of_others, is_away, next_for, w
 from shopfloor.floor.early import doable, is_doable
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import obstacle
-from shopfloor.floor.reckoning import Morning, unconfirmed_night
+from shopfloor.floor.unanswered import Morning, unconfirmed_night
 from shopfloor.models import Absence, PlanTask
 from shopfloor.terminal.cards.hand import Hand, still_in_hand
 from shopfloor.terminal.spindle import ABOUT_DUE, Spindle

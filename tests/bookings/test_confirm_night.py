@@ -111,7 +111,7 @@ def test_following_a_plan_books_what_it_took_as_cut(cell, clock, api, listing, p
     assert states(loads) == ["done"] * 3
 
 
-def test_starting_the_day_without_confirming_the_night_plans_its_loads_again(cell, clock):
+def test_starting_the_day_does_not_end_the_night(cell, clock):
     loads = leave_for_the_night(cell, clock, 120)
     do(cell, "work", kind="end_load", load=loads[0].pk)
     next_order = make_released(cell, "D", operations=[operation(fixture="B")])
@@ -121,8 +121,10 @@ def test_starting_the_day_without_confirming_the_night_plans_its_loads_again(cel
 
     work(next_order, "start_load")
 
-    assert replan_asked(cell)
-    assert len(plan_now(cell).plan.loads) == 3
+    assert len(plan_now(cell).plan.loads) == 1
+
+    do(cell, "confirm-night")
+    assert states([*loads, next_order.loads.get()]) == ["machined"] * 3 + ["running"]
 
 
 def test_fridays_night_is_confirmed_on_monday(cell, clock):

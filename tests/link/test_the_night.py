@@ -116,14 +116,14 @@ def test_a_control_that_never_says_completed_fills_in_the_form_with_its_times(ce
     assert not cell.machine_runs.filter(settled=False).exists()
 
 
-def test_a_link_that_dies_in_the_night_is_told_and_the_form_goes_by_the_plan(cell, night, told, api):
+def test_a_link_that_dies_in_the_night_is_told_and_what_it_did_not_see_is_asked(cell, night, told, api):
     night.start(pallet=night.loads[0].pallet)
     night.wait(30)
     night.agent.instead = (503, b"")
     night.wait(15)
     assert told() == ["C1 does not report"]
     until_morning(night)
-    assert (expected(api), told()[1:]) == (["made"] * 3, ["C1 is left to the operators"])
+    assert (expected(api), told()[1:]) == (["unknown"] * 3, ["C1 is left to the operators"])
 
 
 def test_one_of_two_faults_that_clears_leaves_the_alarm_and_a_warning_is_none(cell, machine, told):

@@ -7,7 +7,7 @@ from planning.models import Load
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.obstacles import refuse_if, unless_state
+from shopfloor.floor.obstacles import refuse_if, unless_begun, unless_state
 from shopfloor.models import Booking, Downtime
 
 Kind = Booking.Kind
@@ -69,7 +69,7 @@ def running_late(entry: Entry, load: int, minutes: int, reason: str = "") -> Non
 def interrupt(entry: Entry, load: int, reason: str = "") -> None:
     """Break off the running load. It stays on its pallet, to be cut again from the start."""
     running = find_load(entry.cell, load)
-    refuse_if(unless_state(running, Load.State.RUNNING))
+    refuse_if(unless_begun(running))
     text = f"Broke off {running.name}{Floor(entry.cell, running.machine).where}"
     entry.note_and_replan(Kind.INTERRUPT, text, running, reason=reason)
     entry.update(running, state=Load.State.CLAMPED, started_at=None, expected_end=None, **Load.NOT_STOPPED)
@@ -81,3 +81,4 @@ def take_off(entry: Entry, load: int, reason: str = "") -> None:
     refuse_if(unless_state(clamped, Load.State.CLAMPED))
     entry.note_and_replan(Kind.TAKE_OFF, f"Took {clamped.name} off uncut", clamped, reason=reason)
     entry.update(clamped, state=Load.State.WAITING, pallet=None, clamped_at=None, **Load.NOT_STOPPED)
+    entry.update(clamped, started_at=None, expected_end=None)

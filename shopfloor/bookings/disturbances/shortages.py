@@ -10,10 +10,10 @@ from shopfloor.bookings.disturbances.breakdowns import check_ahead
 from shopfloor.bookings.disturbances.stops import stop_load
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import copy_name, find_copy, find_fixture, find_load, find_order, find_tool
-from shopfloor.bookings.routine.machine import watch
+from shopfloor.bookings.routine.machine import is_unconfirmed, watch
 from shopfloor.bookings.routine.tool_tasks import place, take_out
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.reckoning import unconfirmed_night
+from shopfloor.floor.unanswered import unwatched_night
 from shopfloor.models import Booking
 from shopfloor.models.magazine import Copy
 
@@ -33,6 +33,7 @@ def tool_broken(
     """The tool leaves the magazine. With a replacement it is prepared and inserted anew; without, its work waits.
 
     A load that is being cut with it is stopped, unless `stop` is false because the tool has done its share.
+    Without `stop`, a sister stops it only if the books have that one in use.
     Of sister copies only one breaks, and the others stay in use. So do those on other machines.
     """
     holders = [own for own in Floor(entry.cell).at_each if has_a_copy(own, tool)]
@@ -40,7 +41,8 @@ def tool_broken(
     broken, held, at = find_copy(floor.machine, tool, copy, pocket)
     outcome = "to be replaced" if replacement else "no replacement"
     at = in_use(held) if held and at is None else at
-    if stop is not False and at is not None and at == in_use(held) and (running := cutting_with(entry, floor, broken)):
+    stops = at is not None and (at == in_use(held) if stop is None else stop)
+    if stops and at is not None and (running := cutting_with(entry, floor, broken)):
         whence = f"pocket {held[at].pocket}" if held[at].pocket else "the magazine"
         cause = f"Tool {held[at].number} broke. Take it out of {whence}."
         stop_load(entry, running, cause, is_next=replacement or len(held) > 1)
@@ -63,7 +65,8 @@ def cutting_with(entry: Entry, floor: Floor, tool: Tool) -> Load | None:
     """Until the night is confirmed, the load that is booked as running may be long through."""
     if floor.running is None or tool.code not in floor.running.operation.tools:
         return None
-    return None if unconfirmed_night(floor, entry.calendar, entry.now) else floor.running
+    is_overdue = floor.running.running_until < entry.now and unwatched_night(floor, entry.calendar, entry.now)
+    return None if is_overdue or is_unconfirmed(entry, floor, floor.running) else floor.running
 
 
 def has_a_copy(floor: Floor, code: str) -> bool:

@@ -8,13 +8,13 @@ from shopfloor.bookings.disturbances.quality import scrap
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
 from shopfloor.bookings.pins import leave_sequence, put_first
-from shopfloor.bookings.routine.machine import wear_tools
+from shopfloor.bookings.routine.machine import LEAST_LEFT, wear_tools
 from shopfloor.floor.floor import Floor
+from shopfloor.floor.reported import stopped_after
 from shopfloor.models import Booking
 
 Kind = Booking.Kind
 DECISIONS = RESUME, CUT_AGAIN, SCRAP = "resume", "cut-again", "scrap"
-LEAST_LEFT = 5  # Minutes, of a load that should have been through.
 
 
 def stop_load(entry: Entry, load: Load, cause: str, is_next: bool, to_go: timedelta | None = None) -> None:
@@ -23,6 +23,8 @@ def stop_load(entry: Entry, load: Load, cause: str, is_next: bool, to_go: timede
     It stops now, or else has stopped earlier, with so much `to_go`.
     """
     floor, at = Floor(entry.cell, load.machine), entry.now
+    if to_go is None and (spent := stopped_after(floor, at)) is not None:
+        to_go = load.length - spent
     if to_go is None:
         to_go = load.running_until - (floor.breakdown.end if floor.breakdown else at)
     else:

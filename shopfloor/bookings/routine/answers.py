@@ -1,10 +1,13 @@
 """The operator says what a run was, where a linked machine's report left that open."""
 
+from datetime import timedelta
+
 from planning.errors import Refused
 from planning.models import Load
+from shopfloor.bookings.disturbances.stops import stop_load
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
-from shopfloor.bookings.routine.work import do_work
+from shopfloor.bookings.routine.work import do_work, start_as_seen
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import refuse_if, unless_state
 from shopfloor.models import Booking, MachineRun
@@ -16,14 +19,15 @@ ANSWERS = LOAD, UNFINISHED, NO_LOAD, NEVER_A_LOAD = "load", "unfinished", "no-lo
 def answer(entry: Entry, run: int, answer: str, load: int | None = None) -> None:
     """Say what a machine's run was. `load` books the start, and if the run is over the end, at the machine's times.
 
-    `unfinished` and `no-load` book nothing. After `never-a-load` nobody is asked about that program again.
+    `unfinished` books nothing, or with a `load` that it began and stopped. `no-load` books nothing.
+    After `never-a-load` nobody is asked about that program again.
     """
     asked = entry.cell.machine_runs.filter(pk=run, settled=False).first()
     if asked is None:
         raise Refused("That question has been settled meanwhile.", "not_asked")
     floor = Floor(entry.cell, asked.machine)
-    if answer == LOAD:
-        _take_as(entry, floor, asked, load or asked.load_id)
+    if answer == LOAD or (answer == UNFINISHED and load and asked.end):
+        _take_as(entry, floor, asked, load or asked.load_id, is_finished=answer == LOAD)
         return
     entry.update(asked, settled=True, doubt="", **({} if asked.certain else {"load_id": None}))
     text = f"The run of {asked} at {entry.spoken(asked.start)}{floor.where} "
@@ -35,17 +39,21 @@ def answer(entry: Entry, run: int, answer: str, load: int | None = None) -> None
     entry.note(Kind.ANSWER, text, machine=asked.machine)
 
 
-def _take_as(entry: Entry, floor: Floor, run: MachineRun, pk: int | None) -> None:
+def _take_as(entry: Entry, floor: Floor, run: MachineRun, pk: int | None, is_finished: bool) -> None:
+    """What has happened is booked, even where the books say that it could not have."""
     if pk is None:
         raise Refused("Say which load it was.", "which_load")
     load = find_load(entry.cell, pk)
     refuse_if(unless_state(load, Load.State.CLAMPED, Load.State.RUNNING))
-    if load.state == Load.State.RUNNING and load != floor.running:
-        raise Refused(f"Order {load.name} is being cut on another machine.", "not_possible")
+    is_begun = load == floor.running or (load.is_set_aside and run.certain and run.load_id == pk)
     entry.update(run, load_id=load.pk, certain=True, settled=run.end is not None, doubt="")
-    if load.state == Load.State.CLAMPED:
-        do_work(entry, Kind.START_LOAD, pk, machine=floor.label, at=run.start)
-    if run.end:
-        do_work(entry, Kind.END_LOAD, pk, at=max(run.end, load.started_at or run.end))
-    elif load.state == Load.State.RUNNING:
+    if not is_begun:
+        start_as_seen(entry, pk, run.machine, run.start, is_over=run.end is not None)
+        load = find_load(entry.cell, pk)
+    if run.end is None:
         entry.note(Kind.ANSWER, f"The run of {run}{floor.where} is {load.name}", load)
+    elif is_finished:
+        do_work(entry, Kind.END_LOAD, pk, at=max(run.end, load.started_at or run.end), anyway=True)
+    else:
+        stop_load(entry, load, "Stopped in the cut", not floor.running, max(timedelta(), load.length - run.cut))
+        entry.replan = entry.notes[-1].text

@@ -1,13 +1,15 @@
 """Books what a task shows to have happened unbooked: a load that is unclamped must have run."""
 
+from collections.abc import Collection
+
 from planning.models import Load
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.routine import machine
-from shopfloor.bookings.routine.morning import book_outcome, confirm_night
+from shopfloor.bookings.routine.morning import MADE, RUNNING, book_outcome
 from shopfloor.bookings.routine.tool_tasks import do_tool_task
 from shopfloor.floor.agenda import ends_awaited, loads_taken_as_cut
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.reckoning import night_so_far, unconfirmed_night
+from shopfloor.floor.unanswered import left_to_the_machines
 from shopfloor.models import PlanTask
 
 Kind = PlanTask.Kind
@@ -15,9 +17,9 @@ Kind = PlanTask.Kind
 
 def catch_up(entry: Entry, step: PlanTask) -> None:
     """Each implied start is checked like any other, so only a load that could have run is taken as cut."""
-    if loads_taken_as_cut(entry.steps()).exists():
-        follow_night(entry)
-        step.load.refresh_from_db(fields=["state"])
+    if taken_as_cut := list(loads_taken_as_cut(entry.steps())):
+        follow_night(entry, step, taken_as_cut)
+        step.load.refresh_from_db()
     if step.kind in PlanTask.MACHINE_KINDS and step.load.state == Load.State.CLAMPED:
         clear_machine(entry, step)
         if step.kind == Kind.END_LOAD:
@@ -35,15 +37,17 @@ def catch_up(entry: Entry, step: PlanTask) -> None:
     step.load.refresh_from_db(fields=["state"])
 
 
-def follow_night(entry: Entry) -> None:
-    """A plan has no steps for what the night should have cut; following it books that, or confirms the whole night."""
-    floor = Floor(entry.cell)
-    if unconfirmed_night(floor, entry.calendar, entry.now):
-        confirm_night(entry)
-    elif so_far := night_so_far(floor, entry.calendar, entry.now):
-        for night_load in so_far.loads:
-            is_begun = night_load.expected in ("running", "stopped halfway")
-            book_outcome(entry, night_load, night_load.expected == "made", is_begun)
+def follow_night(entry: Entry, step: PlanTask, taken_as_cut: Collection[Load]) -> None:
+    """A plan has no steps for what the night should have cut. A step answers for its own load, and for no other."""
+    floor = Floor(entry.cell, step.machine)
+    if step.kind in (Kind.CLAMP, Kind.PREPARE_TOOL):
+        return
+    if floor.running and floor.running in taken_as_cut and floor.running != step.load:
+        machine.set_aside(entry, floor.running)
+    for own in (one for one in left_to_the_machines(floor, entry.calendar, entry.now) if one.load == step.load):
+        is_made = own.presumed == MADE and step.kind == Kind.UNCLAMP
+        if is_made or (own.presumed == RUNNING and not step.tool):
+            book_outcome(entry, own, own.presumed)
 
 
 def take_as_cut(entry: Entry, end: PlanTask) -> None:

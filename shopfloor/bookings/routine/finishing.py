@@ -27,7 +27,7 @@ def finish_order(entry: Entry, order: str, unbooked: bool = False) -> None:
     mark_started(entry, row)
     for load in loads:
         if load.state == Load.State.RUNNING:
-            machine.end(entry, load)
+            machine.end(entry, load, is_sure=unbooked)
     _take_as_cut(entry, [load for load in loads if load.state in Load.TO_START])
     mark_all_done(entry, loads)
     entry.note_and_replan(Booking.Kind.FINISH_ORDER, recount(entry, row), order=order)

@@ -2,18 +2,23 @@
 
 from datetime import datetime
 
-from django.db.models import Max
+from django.db.models import Max, Q, QuerySet
 
 from planning.models import Load
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.pins import leave_sequence
 from shopfloor.floor.agenda import planned_machine
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.obstacles import refuse_if, to_cut, to_start, unless_state
+from shopfloor.floor.night import LINGERING
+from shopfloor.floor.night_report import NightLoad
+from shopfloor.floor.obstacles import refuse_if, to_cut, to_end, to_start, unless_begun
+from shopfloor.floor.reported import runs_of, time_spent
+from shopfloor.floor.unanswered import unconfirmed_night
 from shopfloor.models import Booking
 from shopfloor.models.magazine import after_wear, before_wear, holding, lives_of
 
 Kind = Booking.Kind
+LEAST_LEFT = 5  # Minutes, of a load that should have been through.
 
 
 def machine_for(entry: Entry, load: Load, code: str | None = None) -> int:
@@ -27,16 +32,82 @@ def machine_for(entry: Entry, load: Load, code: str | None = None) -> int:
 
 
 def start(entry: Entry, load: Load, machine: int, at: datetime | None = None) -> None:
-    floor, at = Floor(entry.cell, machine), at or entry.now
-    before_breakdown = floor.breakdown and not floor.running and at < floor.breakdown.start
-    refuse_if(to_cut(floor, load) if before_breakdown else to_start(floor, load))
+    """On somebody's word, where the books allow it. If a linked machine has cut it already, as of that time."""
+    floor = Floor(entry.cell, machine)
+    if at is None and floor.rows.links and load.started_at is None and (runs := runs_of(load)):
+        refuse_if(to_cut(floor.at(runs[0].machine), load))
+        begin(entry, load, runs[0].machine, runs[0].start, is_over=runs[-1].end is not None)
+        return
+    at = at or entry.now
+    is_free = floor.running is None or is_unconfirmed(entry, floor, floor.running)
+    is_up = floor.breakdown is None or at < floor.breakdown.start
+    refuse_if(to_cut(floor, load) if is_free and is_up else to_start(floor, load))
+    begin(entry, load, machine, at)
+
+
+def is_unconfirmed(entry: Entry, floor: Floor, load: Load) -> NightLoad | None:
+    morning = unconfirmed_night(floor, entry.calendar, entry.now)
+    return morning.of(load) if morning else None
+
+
+def begin(entry: Entry, load: Load, machine: int, at: datetime, is_over: bool = False) -> None:
+    """It did start then and there, whatever the books had. The other loads of that machine make way.
+
+    Where that cut `is_over` and the machine has had another load since, this one stays set aside until it is ended.
+    """
+    at, is_last = _make_way(entry, load, machine, at, is_over)
+    if load.started_at:
+        _take_up_again(entry, load, at)
     leave_sequence(entry, load)
-    entry.update(load, state=Load.State.RUNNING, started_at=at, machine=machine, stopped_by="")
+    state = Load.State.RUNNING if is_last else Load.State.CLAMPED
+    entry.update(load, state=state, started_at=at, expected_end=None, machine=machine, stopped_by="")
     wear_tools(entry, load)
-    step = entry.steps(kind=Kind.START_LOAD, load=load).first()
-    entry.note(
-        Kind.START_LOAD, f"{'Resumed' if load.minutes_left else 'Started'} {load.name}{floor.where}", load, step, at
-    )
+    step, where = entry.steps(kind=Kind.START_LOAD, load=load).first(), Floor(entry.cell, machine).where
+    entry.note(Kind.START_LOAD, f"{'Resumed' if load.minutes_left else 'Started'} {load.name}{where}", load, step, at)
+
+
+def _make_way(entry: Entry, load: Load, machine: int, at: datetime, is_over: bool) -> tuple[datetime, bool]:
+    """Gives the time of its start, and whether no other load follows it."""
+    is_last = True
+    for other in _cuts_after(entry, load, machine, at):
+        assert other.started_at
+        if other.started_at < at and other.ended_at:
+            _end_sooner(entry, other, at)
+        elif other.started_at >= at and is_over:
+            is_last = False
+        elif other.ended_at:
+            at = other.ended_at
+        elif other.state == Load.State.RUNNING:
+            set_aside(entry, other)
+            entry.update(other, started_at=min(at, other.started_at))
+    return at, is_last
+
+
+def _cuts_after(entry: Entry, load: Load, machine: int, moment: datetime) -> QuerySet[Load]:
+    """The machine's other loads that had not ended by then, in turn."""
+    is_open = Q(state__in=(Load.State.CLAMPED, Load.State.RUNNING))
+    cuts = entry.cell.loads.filter(is_open | Q(ended_at__gt=moment), machine=machine, started_at__isnull=False)
+    return cuts.exclude(pk=load.pk).order_by("started_at")
+
+
+def _end_sooner(entry: Entry, load: Load, at: datetime) -> None:
+    """Its end was tapped late."""
+    entry.update_all(load.bookings.filter(kind=Kind.END_LOAD, undone_at=None, at__gt=at), at=at)
+    entry.update_all(entry.cell.orders.filter(pk=load.order_id, finished_at=load.ended_at), finished_at=at)
+    entry.update(load, ended_at=at)
+
+
+def _take_up_again(entry: Entry, load: Load, at: datetime) -> None:
+    """It was booked for another machine, or it goes on after others were cut."""
+    wear_tools(entry, load, -1)
+    if runs := [run for run in runs_of(load) if run.end and run.end <= at]:
+        left = (load.length - time_spent(load, runs)).total_seconds() / 60
+        entry.update(load, stopped_at=runs[-1].end, minutes_left=max(LEAST_LEFT, round(left)))
+
+
+def set_aside(entry: Entry, running: Load) -> None:
+    """Its machine has gone on to another load. Now asks what became of it."""
+    entry.update(running, state=Load.State.CLAMPED)
 
 
 def wear_tools(entry: Entry, load: Load, share: float = 1) -> None:
@@ -56,14 +127,23 @@ def wear_tools(entry: Entry, load: Load, share: float = 1) -> None:
             entry.update(resident, **holding(tool, worn))
 
 
-def end(entry: Entry, load: Load, at: datetime | None = None) -> None:
-    refuse_if(unless_state(load, Load.State.RUNNING))
+def end(entry: Entry, load: Load, at: datetime | None = None, is_sure: bool = False) -> None:
+    """Only who `is_sure` can end a load that was set aside, or that its machine reports as stopped short."""
+    floor = Floor(entry.cell, load.machine)
+    refuse_if(unless_begun(load) if is_sure else to_end(floor, load))
+    assert load.started_at
+    if at is None and load.running_until < entry.now - LINGERING and is_unconfirmed(entry, floor, load):
+        at = load.running_until
+    at = at or entry.now
+    if load.is_set_aside:
+        later = _cuts_after(entry, load, load.machine, load.started_at).filter(started_at__gte=load.started_at)
+        at = min([at, *later.values_list("started_at", flat=True)[:1]])
     step = entry.steps(kind=Kind.END_LOAD, load=load).first()
-    entry.update(load, state=Load.State.MACHINED, ended_at=at or entry.now)
+    entry.update(load, state=Load.State.MACHINED, ended_at=at)
     if load.first_run:
         watch(entry, load, first_run=False)
         entry.replan = f"The program of {load.order} op {load.operation} has had its first run"
-    entry.note(Kind.END_LOAD, f"Finished cutting {load.name}{Floor(entry.cell, load.machine).where}", load, step, at)
+    entry.note(Kind.END_LOAD, f"Finished cutting {load.name}{floor.where}", load, step, at)
 
 
 def watch(entry: Entry, load: Load, first_run: bool) -> None:
@@ -74,7 +154,13 @@ def watch(entry: Entry, load: Load, first_run: bool) -> None:
 
 def likely_start(entry: Entry, load: Load, machine: int, planned: datetime) -> datetime:
     """When a load started that has run unbooked: as planned, unless it was not ready or could not be through by now."""
-    latest = min(planned, entry.now - load.length)
-    ready = max(latest, load.clamped_at or latest)
-    since = entry.cell.loads.filter(machine=machine, ended_at__gt=ready, started_at__lte=ready)
-    return min(entry.now, since.aggregate(free=Max("ended_at"))["free"] or ready)
+    wanted, free_at = min(planned, entry.now - load.length), load.clamped_at or entry.now - load.length
+    stretches = []  # In which the machine had no other load.
+    for other in _cuts_after(entry, load, machine, max(free_at, wanted)):
+        assert other.started_at
+        stretches.append((free_at, other.started_at))
+        free_at = max(free_at, other.ended_at or (other.started_at if other.is_set_aside else entry.now))
+    ended = entry.cell.loads.filter(machine=machine, ended_at__lte=wanted).aggregate(last=Max("ended_at"))["last"]
+    stretches = [(max(since, ended or since), until) for since, until in [*stretches, (free_at, entry.now)]]
+    since, until = max(stretches, key=lambda stretch: min(load.length, stretch[1] - stretch[0]))
+    return min(entry.now, max(since, min(wanted, until - load.length)))

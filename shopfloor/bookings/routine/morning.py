@@ -1,6 +1,8 @@
-"""Booking what the night really did."""
+"""Booking what the machines really did on their own."""
 
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 from planning.errors import Refused
 from planning.models import Load
@@ -9,16 +11,19 @@ from shopfloor.bookings.disturbances.breakdowns import interrupt
 from shopfloor.bookings.disturbances.stops import stop_load
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.routine import machine
-from shopfloor.floor.agenda import run_in_force
+from shopfloor.floor.agenda import loads_taken_as_cut, run_in_force
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.night import EARLY_BIRD
 from shopfloor.floor.night_report import NightLoad
-from shopfloor.floor.reckoning import Morning, unconfirmed_night
+from shopfloor.floor.reckoning import evening_run
+from shopfloor.floor.reported import runs_of
+from shopfloor.floor.unanswered import Morning, unconfirmed_night
 from shopfloor.models import Booking, PlanTask
 from shopfloor.replanning import MACHINE_DRIFT
 
-Deviation = Booking.Deviation
-PROGRESS = ("not run", "running", "made")
+Deviation, Kind = Booking.Deviation, Booking.Kind
+OUTCOMES = MADE, RUNNING, STOPPED, NOT_RUN = "made", "running", "stopped halfway", "not run"
+PROGRESS = (NOT_RUN, RUNNING, MADE)
+Answers = Mapping[NightLoad, str]
 
 
 def confirm_night(
@@ -28,84 +33,133 @@ def confirm_night(
     reason: str = "",
     also_running: Collection[int] = (),
     stopped: Collection[int] = (),
+    not_run: Collection[int] | None = None,
+    cut_on: Mapping[str, str] | None = None,
 ) -> None:
     """Book the loads that the night `made`, and the one still `running`. Without `made`, all went as expected.
 
     Those that further machines are still cutting are `also_running`, and those that broke off halfway are `stopped`.
+    The others were not run, unless `not_run` names those: the rest then stays on the list.
     """
     morning = unconfirmed_night(Floor(entry.cell), entry.calendar, entry.now)
     if morning is None:
         raise Refused("There is no night to confirm.", "nothing_to_confirm")
-    halfway = set(stopped)
-    if made is None and not halfway:
-        made, cutting, halfway = (set(morning.expected(outcome)) for outcome in ("made", "running", "stopped halfway"))
+    if made is None and not stopped and not_run is None:
+        answers = as_listed(morning)
     else:
-        made, cutting = set(made or ()), {pk for pk in (running, *also_running) if pk}
-    machines = {night_load.load.pk: night_load.machine for night_load in morning.loads}
-    named = [*made, *cutting, *halfway]
-    if len(set(named)) < len(named) or not set(named) <= machines.keys():
-        raise Refused("Name only loads that were left for the night, each once. Look at the list again.", "stale_night")
-    if len({machines[pk] for pk in cutting}) < len(cutting):
-        each = " on each machine" if entry.cell.machines.several else ""
-        raise Refused(f"Nothing was booked: only one load can still be running{each}.", "stale_night")
-    deviation = Deviation.STOPPED if halfway else night_deviation(morning, made, cutting)
+        named = {MADE: made, RUNNING: [running, *also_running], STOPPED: stopped, NOT_RUN: not_run}
+        said = [(pk, outcome) for outcome, pks in named.items() for pk in pks or () if pk]
+        answers = as_said(entry, morning, said, "" if not_run is not None else NOT_RUN, cut_on or {})
+    deviation = night_deviation(answers)
     reason = reason or (morning.alarm if deviation == Deviation.STOPPED else "")
-    # Whatever is still running comes last on its machine.
-    for night_load in sorted(morning.loads, key=lambda night_load: night_load.load.pk in cutting):
-        if night_load.load.pk in halfway:
-            stop_halfway(entry, night_load, reason, is_next=night_load.machine not in map(machines.get, cutting))
-        else:
-            book_outcome(entry, night_load, night_load.load.pk in made, night_load.load.pk in cutting)
-    text = f"Night confirmed: {len(made)} of {len(morning.loads)} made"
-    text += f", {len(cutting)} still running" if cutting else ""
-    text += f", {len(halfway)} stopped halfway" if halfway else ""
-    entry.note(Booking.Kind.CONFIRM_NIGHT, text, reason=reason, deviation=deviation)
+    book_outcomes(entry, morning, answers, reason)
+    counts, is_whole = Counter(answers.values()), morning.night and len(answers) == len(morning.loads)
+    text = f"{'Night confirmed' if is_whole else 'Confirmed'}: {counts[MADE]} of {len(answers)} made"
+    text += f", {counts[RUNNING]} still running" if counts[RUNNING] else ""
+    text += f", {counts[STOPPED]} stopped halfway" if counts[STOPPED] else ""
+    entry.note(Kind.CONFIRM_NIGHT if is_whole else Kind.ANSWER, text, reason=reason, deviation=deviation)
     if deviation or not plan_agrees(entry, morning):
         entry.replan = text
 
 
-def night_deviation(morning: Morning, made: Collection[int], cutting: Collection[int]) -> str:
-    """A machine that is behind but still cutting was slow. One that stands with work left has stopped."""
-    outcomes = dict.fromkeys(made, "made") | dict.fromkeys(cutting, "running")
-    gains = {
-        one: PROGRESS.index(outcomes.get(one.load.pk, "not run")) - PROGRESS.index(one.reckoned or one.expected)
+def as_listed(morning: Morning) -> Answers:
+    if unknown := [one.load.name for one in morning.in_doubt]:
+        raise Refused(f"Nothing was booked. Say what became of {'; '.join(unknown)}.", "needs_answer")
+    return {one: one.expected for one in morning.loads}
+
+
+def as_said(
+    entry: Entry, morning: Morning, said: Collection[tuple[int, str]], otherwise: str, cut_on: Mapping[str, str]
+) -> Answers:
+    """A page that has been open for a while may name loads that have been booked since. They count once."""
+    outcomes, listed = dict(said), {one.load.pk for one in morning.loads}
+    states = {MADE: (Load.State.MACHINED, Load.State.DONE), RUNNING: (Load.State.RUNNING,)}
+    others = dict(entry.cell.loads.filter(pk__in=outcomes.keys() - listed).values_list("pk", "state"))
+    is_stale = any(pk not in listed and others.get(pk) not in states.get(outcome, ()) for pk, outcome in said)
+    if is_stale or len(outcomes) < len(said) or not (otherwise or listed & outcomes.keys()):
+        raise Refused("Name only loads that were left for the night, each once. Look at the list again.", "stale_night")
+    return {
+        on_its_machine(entry, one, cut_on.get(str(one.load.pk))): outcome
         for one in morning.loads
+        if (outcome := outcomes.get(one.load.pk, otherwise))
     }
+
+
+def on_its_machine(entry: Entry, listed: NightLoad, code: str | None) -> NightLoad:
+    return replace(listed, machine=entry.cell.machines.named(code).number) if code else listed
+
+
+def night_deviation(answers: Answers) -> str:
+    """A machine that is behind but still cutting was slow. One that stands with work left has stopped."""
+    if STOPPED in answers.values():
+        return Deviation.STOPPED
+    gains = {one: PROGRESS.index(outcome) - PROGRESS.index(one.reckoned) for one, outcome in answers.items()}
     behind = {one.machine for one, gain in gains.items() if gain < 0}
-    if behind - {one.machine for one in morning.loads if one.load.pk in cutting}:
+    if behind - {one.machine for one, outcome in answers.items() if outcome == RUNNING}:
         return Deviation.STOPPED
     return Deviation.LATE if behind else Deviation.EARLY if any(gains.values()) else ""
 
 
-def stop_halfway(entry: Entry, night_load: NightLoad, reason: str, is_next: bool) -> None:
-    load = night_load.load
-    if load.state == Load.State.CLAMPED:
-        machine.start(entry, load, night_load.machine, min(entry.now, night_load.start))
-    cause = f"Stopped in the night: {reason}"[:TEXT_LENGTH] if reason else "Stopped in the night"
-    stop_load(entry, load, cause, is_next, load.length / 2 if night_load.left is None else night_load.left)
+def book_outcomes(entry: Entry, morning: Morning, answers: Answers, reason: str) -> None:
+    """Times that were booked or seen go first, and those that are reckoned fit in between."""
+    floor, listed = Floor(entry.cell), [one.load for one in morning.loads]
+    cutting = Counter(one.machine for one, outcome in answers.items() if outcome == RUNNING)
+    for own in floor.at_each:
+        number, others = own.machine.number, (one for one, outcome in answers.items() if outcome != NOT_RUN)
+        if cutting[number] + (own.running is not None and own.running not in listed) > 1:
+            each = " on each machine" if floor.machines.several else ""
+            raise Refused(f"Nothing was booked: only one load can still be running{each}.", "stale_night")
+        if own.running in listed and any(one.machine == number and one.load != own.running for one in others):
+            machine.set_aside(entry, own.running)
+    for one in sorted(answers, key=lambda one: (not (one.cut_at or one.load.started_at), answers[one] == RUNNING)):
+        book_outcome(entry, one, answers[one], reason, is_next=not cutting[one.machine])
+
+
+def book_outcome(entry: Entry, listed: NightLoad, outcome: str, reason: str = "", is_next: bool = False) -> None:
+    load = listed.load
+    load.refresh_from_db(fields=["state", "started_at", "expected_end"])
+    for run in (run for run in runs_of(load) if listed.cut_at and not run.settled):
+        is_its_own = outcome != NOT_RUN
+        verdict = {"certain": is_its_own, "load_id": load.pk if is_its_own else None, "settled": run.end is not None}
+        entry.update(run, doubt="", **verdict)
+    if outcome == NOT_RUN:
+        if load.started_at:
+            machine.wear_tools(entry, load, -1)
+            interrupt(entry, load.pk)
+        entry.note(Kind.ANSWER, f"{load.name} was not run", load)
+    elif outcome == RUNNING:
+        still_running(entry, listed)
+    else:
+        has_begun(entry, listed)
+        if outcome == MADE:
+            is_seen = listed.expected == MADE and listed.cut_at
+            machine.end(entry, load, min(entry.now, listed.end if is_seen else load.running_until), is_sure=True)
+        else:
+            cause = f"Stopped in the night: {reason}"[:TEXT_LENGTH] if reason else "Stopped in the night"
+            stop_load(entry, load, cause, is_next, load.length / 2 if listed.left is None else listed.left)
+
+
+def has_begun(entry: Entry, listed: NightLoad) -> None:
+    load, number = listed.load, listed.machine
+    if load.started_at is None or load.machine != number:
+        start = listed.start if listed.cut_at else machine.likely_start(entry, load, number, listed.start)
+        machine.begin(entry, load, number, start, is_over=True)
+
+
+def still_running(entry: Entry, listed: NightLoad) -> None:
+    load = listed.load
+    if load.state != Load.State.RUNNING or load.machine != listed.machine:
+        machine.begin(entry, load, listed.machine, min(entry.now, listed.start))
+    if listed.expected == RUNNING and listed.end > load.running_until:
+        entry.update(load, expected_end=listed.end)
+    entry.note(Kind.ANSWER, f"{load.name} is still running", load)
 
 
 def plan_agrees(entry: Entry, morning: Morning) -> bool:
     """Whether the plan in force is the evening's with nothing left over, or one that took the night as made."""
-    if entry.steps(kind__in=PlanTask.MACHINE_KINDS, start__lt=entry.now - MACHINE_DRIFT).exists():
+    overdue = entry.steps(kind__in=PlanTask.MACHINE_KINDS, start__lt=entry.now - MACHINE_DRIFT)
+    if morning.night is None or overdue.exists() or loads_taken_as_cut(entry.steps()).exists():
         return False
-    in_force = entry.cell.plan_runs.filter(pk=run_in_force(entry.cell) or 0)
-    presumed = in_force.filter(started_at__gte=morning.night.end - EARLY_BIRD).exists()
-    return presumed or in_force.filter(pk=morning.run or 0).exists()
-
-
-def book_outcome(entry: Entry, night_load: NightLoad, made: bool, running: bool) -> None:
-    load, number = night_load.load, night_load.machine
-    is_reported = night_load.expected == "made" and night_load.reckoned
-    if load.state == Load.State.RUNNING and not (made or running):
-        interrupt(entry, load.pk)
-    elif load.state == Load.State.CLAMPED and made and is_reported:
-        machine.start(entry, load, number, night_load.start)
-    elif load.state == Load.State.CLAMPED and made:
-        machine.start(entry, load, number, machine.likely_start(entry, load, number, night_load.start))
-    elif load.state == Load.State.CLAMPED and running:
-        machine.start(entry, load, number, min(entry.now, night_load.start))
-        if night_load.expected == "running" and night_load.end > load.running_until:
-            entry.update(load, expected_end=night_load.end)
-    if made:
-        machine.end(entry, load, min(entry.now, night_load.end if is_reported else load.running_until))
+    in_force = run_in_force(entry.cell)
+    presumed = entry.cell.plan_runs.filter(pk=in_force or 0, started_at__gte=morning.night.morning).exists()
+    return presumed or in_force == evening_run(Floor(entry.cell), morning.night)

@@ -23,12 +23,14 @@ from shopfloor.bookings.routine.work import do_work
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import obstacle, to_clamp
 from shopfloor.floor.reported import runs_of
+from shopfloor.floor.unanswered import unconfirmed_night
 from shopfloor.models import PlanTask
 from shopfloor.replanning import MACHINE_DRIFT
 
 Kind = PlanTask.Kind
 # Row ids rather than order numbers: with only these letters and digits, a code can be told on any keyboard.
 TRAVELLER_CODE = re.compile(r"TRV([0-9]{1,15})(?:F|S([0-9]{1,15}))", re.IGNORECASE)
+UNCONFIRMED = "unconfirmed_night"
 
 
 def order_code(order: Order) -> str:
@@ -59,10 +61,12 @@ def scan(entry: Entry, code: str, confirmed: bool = False, kind: str = "", load:
     Unless `confirmed`, a scan that would say more than is likely is refused: `unlikely_scan` or `unbooked_loads`.
     """
     order, operation = read_code(entry.cell, code)
+    floor = Floor(entry.cell)
+    refuse_if_unconfirmed(entry, floor, order, operation)
     if operation is None:
         scan_order(entry, order, confirmed)
         return
-    floor, meanwhile = Floor(entry.cell), booked_meanwhile(entry, operation)
+    meanwhile = booked_meanwhile(entry, operation)
     own = load_in_turn(entry, floor, operation, load)
     count_once_if_overtaken(entry, meanwhile, own if operation.setups > 1 else None)
     if own is None:
@@ -76,11 +80,19 @@ def scan(entry: Entry, code: str, confirmed: bool = False, kind: str = "", load:
     ending = ended_by_the_start(entry, floor, own)
     doubts = [] if confirmed else doubts_about(entry, floor, own, ending, meanwhile)
     if ending:
-        machine.end(entry, ending, min(entry.now, ending.running_until))
-    do_work(entry, work, own.pk)
+        machine.end(entry, ending, min(entry.now, ending.running_until), is_sure=True)
+    do_work(entry, work, own.pk, anyway=True)
     # Only now, so that nobody is asked about what would be refused. Raising takes the writes back.
     if doubts:
         raise Unlikely(doubts, work, own, ending)
+
+
+def refuse_if_unconfirmed(entry: Entry, floor: Floor, order: Order, operation: OrderOperation | None) -> None:
+    """What comes next for a load that was left to its machine is not known, so the scan could mean anything."""
+    morning = unconfirmed_night(floor, entry.calendar, entry.now)
+    for load in (listed.load for listed in morning.loads) if morning else ():
+        if load.order == order and (operation is None or operation.code == load.operation.code):
+            raise Refused(f"Confirm first what became of order {load.name}.", UNCONFIRMED)
 
 
 def scan_order(entry: Entry, order: Order, confirmed: bool) -> None:
@@ -109,7 +121,8 @@ def is_still_being_cut(floor: Floor, load: Load) -> bool:
 def ended_by_the_start(entry: Entry, floor: Floor, load: Load) -> Load | None:
     """The one that is about due off the machine on which `load` is to start."""
     running = floor.at(machine.machine_for(entry, load)).running if load.state == Load.State.CLAMPED else None
-    return running if running and running.running_until - entry.now <= MACHINE_DRIFT else None
+    is_due = running and running.running_until - entry.now <= MACHINE_DRIFT
+    return running if is_due and not machine.is_unconfirmed(entry, floor, running) else None
 
 
 def is_due(floor: Floor, step: PlanTask, entry: Entry) -> bool:

@@ -9,7 +9,7 @@ from planning.errors import Refused
 from planning.models import Load, Order
 from planning.templatetags.shop import duration
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.reported import NEARLY_ALL, runs_of, seems_through, time_spent
+from shopfloor.floor.reported import NEARLY_ALL, runs_of, seems_through, stopped_after, time_spent
 from shopfloor.mtconnect.control import Ending
 from shopfloor.replanning import MACHINE_DRIFT
 
@@ -28,9 +28,14 @@ def why_not_through(floor: Floor, load: Load, now: datetime) -> str:
     """Of a running load, as the end of a sentence about it. What its machine reports goes before the clock."""
     own = floor.at(load.machine)
     link, runs = own.link, runs_of(load) if own.link else []
-    if link and runs and runs[-1].end and runs[-1].ending != Ending.LOST:
+    is_short = stopped_after(own, now) is not None
+    if link and runs and (is_short or (runs[-1].end and runs[-1].ending != Ending.LOST)):
         cut = f"{in_words(time_spent(load, runs))} of its {in_words(load.length)}"
-        return "" if seems_through(link, load, runs) else f"has stopped after {cut}, as its machine reports"
+        return (
+            ""
+            if seems_through(link, load, runs) and not is_short
+            else f"has stopped after {cut}, as its machine reports"
+        )
     if link and runs and runs[-1].end is None and link.answers:
         return "is not through, as its machine reports"
     due = load.running_until - min(max(MACHINE_DRIFT, (1 - NEARLY_ALL) * load.length), load.length / 2)

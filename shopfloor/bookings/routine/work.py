@@ -74,7 +74,7 @@ def machine_times(entry: Entry, asked: Sequence[PlanTask]) -> dict[PlanTask, dat
 def carry_out(
     entry: Entry, asked: PlanTask, step: PlanTask | None, pallet: int | None, strict: bool, at: datetime | None
 ) -> bool:
-    """False where it was part of the night, which has just been confirmed."""
+    """False where it was part of the night, which has just been booked."""
     if step and not strict:
         catch_up(entry, step)
     if step and step in (done for done, _ in entry.ticked):
@@ -103,17 +103,34 @@ def do_work(
     reason: str = "",
     machine: str | None = None,
     at: datetime | None = None,
+    anyway: bool = False,
 ) -> None:
-    """Clamp, start, end or unclamp any load, where that is physically possible. By default on the plan's machine."""
+    """Clamp, start, end or unclamp any load, where that is physically possible. By default on the plan's machine.
+
+    With `anyway`, a load is ended although its machine reports that it stopped short.
+    """
     step, row = entry.steps(kind=kind, load=load).first(), find_load(entry.cell, load)
     if (first := booking_past(entry, row, kind)) and first.who == Booking.MACHINE:
         raise AlreadyBooked(first)
-    work_on(entry, kind, row, pallet, machine, at)
+    work_on(entry, kind, row, pallet, machine, at, anyway)
     follow(entry, step, reason)
 
 
+def start_as_seen(entry: Entry, load: int, number: int, at: datetime, is_over: bool) -> None:
+    """A machine's run was that load."""
+    step = entry.steps(kind=Kind.START_LOAD, load=load).first()
+    machine.begin(entry, find_load(entry.cell, load), number, at, is_over)
+    follow(entry, step, "")
+
+
 def work_on(
-    entry: Entry, kind: str, load: Load, pallet: int | None, code: str | None = None, at: datetime | None = None
+    entry: Entry,
+    kind: str,
+    load: Load,
+    pallet: int | None,
+    code: str | None = None,
+    at: datetime | None = None,
+    is_sure: bool = False,
 ) -> None:
     if kind == Kind.CLAMP:
         pallets.clamp(entry, load, pallet)
@@ -121,6 +138,6 @@ def work_on(
         refuse_if(unless_state(load, Load.State.CLAMPED))
         machine.start(entry, load, machine.machine_for(entry, load, code), at)
     elif kind == Kind.END_LOAD:
-        machine.end(entry, load, at)
+        machine.end(entry, load, at, is_sure)
     else:
         pallets.unclamp(entry, load)

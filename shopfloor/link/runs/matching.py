@@ -1,6 +1,5 @@
 """Which load a run is: by its pallet, else by its program, else the plan's next."""
 
-import re
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -9,8 +8,8 @@ from planning.models import Load, Order, OrderOperation
 from planning.spellings import program_key
 from shopfloor.floor.agenda import sequence
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.night_report import BRIEF
-from shopfloor.floor.reported import NEARLY_ALL, runs_of, time_spent
+from shopfloor.floor.gaps import BRIEF
+from shopfloor.floor.reported import NEARLY_ALL, is_told_apart, pallet_of, runs_of, time_spent
 from shopfloor.models import MachineLink, MachineRun
 from shopfloor.mtconnect.control import Ending
 
@@ -19,15 +18,15 @@ class Match:
     def __init__(self, link: MachineLink, floor: Floor, run: MachineRun, now: datetime) -> None:
         self.link, self.floor, self.run, self.until = link, floor, run, run.end or now
         self.program = program_key(run.program) if link.by_program else ""
-        number = re.fullmatch(r"\D*([0-9]{1,4})(\.0+)?", run.pallet) if link.by_pallet else None
-        self.pallet = int(number[1]) if number and int(number[1]) in floor.pallets else None
+        self.pallet = pallet_of(floor, link, run)
 
     @cached_property
     def load(self) -> Load | None:
         """One that is in the books already goes first, so that a tap and the machine's word count once."""
         if self.run.certain:
             return self.run.load
-        return max(filter(self._could_be, self._booked), key=self._overlap, default=None) or self._clamped()
+        booked = max(filter(self._could_be, self._booked), key=self._overlap, default=None)
+        return booked or self._clamped() or self._started_elsewhere()
 
     @property
     def is_named(self) -> bool:
@@ -79,6 +78,19 @@ class Match:
         if len(named) == 1:
             return named[0]
         return next((load for load in (planned if named else planned[:1]) if load in (named or ready)), None)
+
+    def _started_elsewhere(self) -> Load | None:
+        """Its start was tapped for one machine, and the pool has taken it to this one."""
+        for own in (own for own in self.floor.at_each if own is not self.floor):
+            load = own.running
+            if load is None or (load.started_at or self.until) > self.until or not self._fits(load):
+                continue
+            if self.is_sure_of(load) and (self.pallet or (own.link and own.link.is_live and not runs_of(load))):
+                return load
+        return None
+
+    def is_sure_of(self, load: Load) -> bool:
+        return is_told_apart(self.floor, self.link, self.run, load)
 
     def _fits(self, load: Load) -> bool:
         if self.pallet and load.pallet not in (None, self.pallet):

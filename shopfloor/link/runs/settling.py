@@ -1,15 +1,18 @@
 """Books the starts and ends that a machine's runs make clear, and words a question for each that they leave open."""
 
 from datetime import datetime, timedelta
+from typing import Any
 
 from planning.errors import Refused
 from planning.models import Load
 from planning.spellings import program_key
 from planning.templatetags.shop import duration
-from shopfloor.bookings.book import book
-from shopfloor.bookings.routine.work import do_work
+from shopfloor.bookings.book import Action, book
+from shopfloor.bookings.routine.work import do_work, start_as_seen
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.reported import LEAST_IF_GUESSED, LEAST_IF_NAMED, time_spent
+from shopfloor.floor.gaps import unseen_time
+from shopfloor.floor.obstacles import is_down, to_be_cut_on
+from shopfloor.floor.reported import LEAST_IF_GUESSED, LEAST_IF_NAMED, runs_of, seems_through, time_spent
 from shopfloor.link.runs.matching import Match
 from shopfloor.models import Booking, MachineLink, MachineRun
 from shopfloor.mtconnect.control import Cause, Ending
@@ -92,28 +95,58 @@ class Settling:
         run, earlier = self.run, self.match.earlier_runs(load)
         run.load = load
         MachineRun.objects.filter(pk__in=[one.pk for one in earlier]).update(settled=True, doubt="")
-        if load.state == Load.State.CLAMPED and not run.certain:
-            self.start(load, earlier[0] if earlier else run)
-        elif load.state in Load.TO_START:
+        is_here = load.started_at is not None and load.machine == run.machine
+        if load.state in Load.TO_CUT and not run.certain and not (is_here and load.state == Load.State.RUNNING):
+            self.start(load, next((one for one in earlier if not one.certain and one.machine == run.machine), run))
+        elif load.state in Load.TO_START and not load.is_set_aside:
             self.after_it_was_taken_back(load)
-        elif load.state != Load.State.RUNNING:
+        elif not is_here or load.state not in Load.TO_CUT:
             run.settled = run.end is not None
-        if load.state == Load.State.RUNNING:
+        if load.machine == run.machine and (load.state == Load.State.RUNNING or (load.is_set_aside and run.certain)):
             run.certain = True
-            if run.end:
+            if run.end and not run.settled:
                 self.end(load)
 
     def start(self, load: Load, first: MachineRun) -> None:
-        if not first.start_seen:
+        if not (first.start_seen or self.is_clear_after_the_gap(load, first)):
             self.run.doubt = "Its start fell into a gap in the link."
-        elif self.book(Kind.START_LOAD, load, first.start):
+        elif self.book_start(load, first.start):
+            self.run.certain = True
             load.machine_runs.filter(pk__gte=first.pk, pk__lt=self.run.pk).update(certain=True)
+
+    def is_clear_after_the_gap(self, load: Load, first: MachineRun) -> bool:
+        if self.match.is_sure_of(load) and (self.match.pallet or self.run.completed):
+            return True
+        return self.follows_a_lost_load(load, first)
+
+    def follows_a_lost_load(self, load: Load, first: MachineRun) -> bool:
+        """The gap began in the running load, and has hidden nothing but its end."""
+        runs = runs_of(self.floor.running) if self.floor.running not in (None, load) else []
+        lost_at = runs[-1].end if runs and runs[-1].ending == Ending.LOST else None
+        return bool(lost_at and (self.match.is_sure_of(load) or not unseen_time(self.link, load, lost_at, first.start)))
+
+    def book_start(self, load: Load, at: datetime) -> bool:
+        """A machine that is seen to cut one load has left the one before, finished or not."""
+        floor, run, running = self.floor, self.run, self.floor.running
+        has_left = running is None or (
+            self.match.is_sure_of(load) and not seems_through(self.link, running, runs_of(running))
+        )
+        if floor.breakdown and at >= floor.breakdown.start:
+            run.doubt = is_down(floor)
+        elif has_left or self.follows_a_lost_load(load, run):
+            run.doubt = to_be_cut_on(floor, load)
+        else:
+            run.doubt = to_be_cut_on(floor, load) or f"Order {running.name} is still booked as running."
+        is_over = run.end is not None
+        return not run.doubt and self.book(
+            Kind.START_LOAD, load, at, start_as_seen, number=run.machine, is_over=is_over
+        )
 
     def after_it_was_taken_back(self, load: Load) -> None:
         """By an undo, or because an operator has stopped it."""
         run = self.run
         if load.stopped_at and run.cutting_since and run.cutting_since > load.stopped_at:
-            self.book(Kind.START_LOAD, load, run.cutting_since)
+            self.book_start(load, run.cutting_since)
         if load.state != Load.State.RUNNING and (run.completed or (run.cutting_since and not load.stopped_by)):
             run.doubt = run.doubt or f"The start of {load.name} was taken back."
         elif run.end:
@@ -135,15 +168,14 @@ class Settling:
         elif spent > MOST_UNSEEN * load.length and not all(one.start_seen for one in runs):
             run.doubt = "A gap in the link may have hidden a change of loads."
         else:
-            run.settled = self.book(Kind.END_LOAD, load, max(run.end, load.started_at))
+            at = max(run.end, load.started_at)
+            run.settled = self.book(Kind.END_LOAD, load, at, do_work, kind=Kind.END_LOAD, anyway=True)
 
-    def book(self, kind: str, load: Load, at: datetime) -> bool:
+    def book(self, kind: str, load: Load, at: datetime, action: Action, /, **arguments: Any) -> bool:
         """Under a key of its own, so that what somebody has undone is not booked again."""
         key = f"machine run {self.run.pk} {kind} {at.isoformat()}"
         try:
-            book(
-                self.link.cell, Booking.MACHINE, do_work, key, kind=kind, load=load.pk, machine=self.floor.label, at=at
-            )
+            book(self.link.cell, Booking.MACHINE, action, key, load=load.pk, at=at, **arguments)
         except Refused as refusal:
             self.run.doubt = str(refusal)
             return False
