@@ -9,14 +9,15 @@ KINDS = {
     "no pallet": {"names_pallet": False},
     "no program": {"names_program": False},
     "never completed": {"ending": "READY"},
+    "scheduler": {"scheduler": "O9000"},
 }
 
 
 class Control:
-    def __init__(self, clock, code, names_pallet=True, names_program=True, ending="PROGRAM_COMPLETED"):
+    def __init__(self, clock, code, names_pallet=True, names_program=True, ending="PROGRAM_COMPLETED", scheduler=""):
         self.clock, self.agent = clock, MockAgent(name=code)
         self.names_pallet, self.names_program, self.ending = names_pallet, names_program, ending
-        self.values, self.fault, self.is_away = {}, None, False
+        self.scheduler, self.values, self.fault, self.is_away = scheduler, {}, None, False
         self.agent.start()
         self.say(ControllerMode="AUTOMATIC", Execution="READY")
 
@@ -34,10 +35,15 @@ class Control:
 
     def begin(self, job):
         pallet, program = job.pallet if self.names_pallet else 0, job.step.program if self.names_program else ""
-        self.say(PalletId=str(pallet), Program=program, Execution="ACTIVE")
+        programs = {"Program": self.scheduler, "ActiveProgram": program} if self.scheduler else {"Program": program}
+        self.say(PalletId=str(pallet), **programs, Execution="ACTIVE")
 
     def complete(self):
-        self.say(Execution=self.ending)
+        self.say(**{"ActiveProgram": self.scheduler} if self.scheduler else {"Execution": self.ending})
+
+    def run_dry(self):
+        if self.scheduler and self.values["Execution"] == "ACTIVE":
+            self.say(Execution="PROGRAM_COMPLETED")
 
     def alarm(self, text, execution):
         self.fault = text

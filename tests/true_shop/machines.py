@@ -111,6 +111,8 @@ class Machine:
             job = self.queue.pop(0)
             if job.is_to_cut and self.can_cut(job) and all(one.job is not job for one in self.shop.machines):
                 self.start(job)
+        if self.is_free and self.control:
+            self.control.run_dry()
 
     def take_out(self, tool):
         require(self.copies(tool), "pocket", f"{tool} is to come out of {self.code}, and is not in")

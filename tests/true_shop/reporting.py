@@ -177,4 +177,7 @@ class Reporter:
 
     def say_what_it_holds(self, machine, pocket, whence):
         dialog = self.terminal.dialog(f"pocket/{pocket}", machine)
-        self.terminal.press(button(dialog, "Correct the pocket"), tool=machine.pockets[pocket].tool)
+        tool = machine.pockets[pocket].tool
+        options = [one for one in dialog.css("option") if re.match(rf"{tool}\b", text(one))]
+        meant = [one for one in options if re.search(rf"pocket ({whence}|unknown)\b", text(one))] or options
+        self.terminal.press(button(dialog, "Correct the pocket"), tool=meant[0].attributes["value"])

@@ -54,17 +54,18 @@ class Terminal:
         address = pressed.attributes.get("hx-post") or form.attributes["hx-post"]
         return self.send(f"presses {text(pressed)!r}", address, [*values, *chosen.items()])
 
-    def scan(self, code, waited=0):
-        return self.send(f"scans {code}", f"{self.root}scan/", [("code", code)], waited)
+    def scan(self, code, waited=0, is_slip=False):
+        return self.send(f"scans {code}", f"{self.root}scan/", [("code", code)], waited, is_slip)
 
-    def send(self, deed, address, values, waited=0):
+    def send(self, deed, address, values, waited=0, is_slip=False):
+        """Only a slip may be refused."""
         data = {name: [value for other, value in values if other == name] for name, _ in values}
         headers = {"Idempotency-Key": f"tap {next(self.keys)}"} | ({"Waited-Seconds": str(waited)} if waited else {})
         answer = self.client.post(address, data, headers=headers)
         page = LexborHTMLParser(answer.text).root
         last = self.shop.cell.bookings.filter(within=None, undone_at=None).values_list("text", flat=True).first()
         self.shop.clock.note(f"The operator {deed}: {text(page)[:200] or last}")
-        require(answer.status_code == 200, "refused", f"the operator {deed}: {text(page)[:300]}")
+        require(answer.status_code in (200, 409 * is_slip), "refused", f"the operator {deed}: {text(page)[:300]}")
         self.shop.server.work()
         return page if answer.headers.get("HX-Retarget") == "#dialog" else None
 

@@ -68,7 +68,7 @@ class Operator:
     def scan_wrong_barcode(self, job):
         is_whole = self.pool.lots[job.name.order].released == self.pool.lots[job.name.order].quantity
         if is_whole and all(machine.job is not job for machine in self.shop.machines):
-            self.terminal.scan(self.code_of(job.name._replace(operation="")))
+            self.terminal.scan(self.code_of(job.name._replace(operation="")), is_slip=True)
             self.shop.judge.nothing_untrue()
 
     def do_card(self, card, end):
@@ -145,7 +145,7 @@ class Operator:
             self.terminal.press(question.css_first("button[hx-post]"))
         elif self.shop.befalls("second scan"):
             self.clock.wait(4 / 60)
-            self.terminal.scan(self.code_of(name))
+            self.terminal.scan(self.code_of(name), is_slip=True)
 
     def reload_while_the_server_is_away(self, card):
         """The terminal keeps the scans, and sends them when it can."""

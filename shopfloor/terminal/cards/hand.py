@@ -8,7 +8,7 @@ from django.http import QueryDict
 from planning.models import Load
 from shopfloor.bookings.bodies import MOST_TASKS
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.obstacles import obstacle
+from shopfloor.floor.obstacles import obstacle, standing_in_the_cut
 from shopfloor.models import PlanTask
 
 
@@ -34,7 +34,12 @@ def still_in_hand(floor: Floor, steps: Sequence[PlanTask], hand: Hand) -> list[P
         current = [next_of_its_kind.get(old.work, old) for old in shown]
         if all(new != old and new.is_same_as(old) for old, new in zip(shown, current, strict=True)):
             shown = sorted(current, key=lambda step: step.pk)
-    return shown if shown and not obstacle(floor, shown[0]) else []
+    if not shown or obstacle(floor, shown[0]):
+        return []
+    # The work by hand stays. A change of loads goes, once the machine has stopped short in the first.
+    if any(step.kind == PlanTask.Kind.END_LOAD and standing_in_the_cut(floor.at(step.machine)) for step in shown):
+        return [step for step in shown if step.kind not in PlanTask.MACHINE_KINDS]
+    return shown
 
 
 def _numbers(text: str) -> list[int]:
