@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from django.db.models import Q
+from django.utils import timezone
 
 from planning.models import Load
 from planning.spellings import program_key
 from shopfloor.floor.floor import Floor
+from shopfloor.floor.gaps import BRIEF
 from shopfloor.models import MachineLink, MachineRun
 from shopfloor.mtconnect.control import Cause, Ending
 
@@ -30,8 +32,16 @@ def time_spent(load: Load, runs: Sequence[MachineRun]) -> timedelta:
     spent, since = timedelta(), load.started_at
     for run in runs:
         unseen = run.start - since if since and not run.start_seen else timedelta()
-        spent, since = spent + run.cut + max(unseen, timedelta()), run.end
+        spent, since = spent + _cut_since_its_start(load, run) + max(unseen, timedelta()), run.end
     return spent
+
+
+def _cut_since_its_start(load: Load, run: MachineRun) -> timedelta:
+    """A run can reach from before a stop to after it. What it cut before is no part of the minutes that were left."""
+    if load.started_at is None or run.start >= load.started_at:
+        return run.cut
+    since = (run.end or timezone.now()) - load.started_at
+    return min(run.cut, since) if load.stopped_at or since < BRIEF else run.cut
 
 
 def seems_through(link: MachineLink, load: Load, runs: Sequence[MachineRun]) -> bool:

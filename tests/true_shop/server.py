@@ -16,6 +16,9 @@ class Server:
 
     def work(self):
         self.read_links()
+        self.plan()
+
+    def plan(self):
         while not self.is_away and (run := self.shop.cell.plan_runs.filter(status="queued").only("pk").first()):
             carry_out(run.pk)
             run.refresh_from_db(fields=["status", "error", "reason"])

@@ -66,7 +66,7 @@ class Terminal:
         last = self.shop.cell.bookings.filter(within=None, undone_at=None).values_list("text", flat=True).first()
         self.shop.clock.note(f"The operator {deed}: {text(page)[:200] or last}")
         require(answer.status_code in (200, 409 * is_slip), "refused", f"the operator {deed}: {text(page)[:300]}")
-        self.shop.server.work()
+        self.shop.server.plan()
         return page if answer.headers.get("HX-Retarget") == "#dialog" else None
 
     def dialog(self, name, machine):

@@ -46,9 +46,7 @@ def stopped_load(entry: Entry, load: int, decision: str) -> None:
     if decision != RESUME:
         wear_tools(entry, stopped, 1 - stopped.minutes_left / stopped.operation.minutes)
     if decision == SCRAP:
-        cause = stopped.stopped_by.partition(". ")[0].rstrip(".")
-        for part in stopped.parts:
-            scrap(entry, stopped.order.number, part, cause)
+        scrap_whole(entry, stopped)
     elif decision == CUT_AGAIN:
         leave_sequence(entry, stopped)
         entry.update(stopped, **Load.NOT_STOPPED)
@@ -56,3 +54,14 @@ def stopped_load(entry: Entry, load: int, decision: str) -> None:
     else:
         entry.update(stopped, stopped_by="")
         entry.note(Kind.RESOLVED, f"{stopped.name} is to be resumed, with {stopped.minutes_left:.0f} min left", stopped)
+
+
+def scrap_whole(entry: Entry, load: Load) -> None:
+    """It keeps its name, since all its parts are still to be taken off the pallet."""
+    cause, parts = load.stopped_by.partition(". ")[0].rstrip("."), load.parts
+    for part in parts:
+        scrap(entry, load.order.number, part, cause)
+    entry.update(load, parts=parts, part=parts[0])
+    if len(parts) > 1:
+        last = entry.notes[-1]
+        last.text = last.text.replace(f"part {parts[-1]}", load.part_names, 1)
