@@ -8,6 +8,9 @@ from rest_framework.response import Response
 
 from planning.api.base import CellApiView
 from planning.api.fields import MachineField, RoundedField
+from planning.calendar import WorkCalendar
+from shopfloor.floor.floor import Floor
+from shopfloor.floor.unanswered import unconfirmed_night
 from shopfloor.results.measures import Tally, added, by_machine, deviations
 from shopfloor.results.period import PeriodForm
 from shopfloor.results.stops import LABELS, reported_time
@@ -57,6 +60,7 @@ class ResultsSerializer(serializers.Serializer):
     machines = MachineTotalsSerializer(many=True, required=False, help_text="Only where there are several.")
     deviations = DeviationCountSerializer(many=True)
     reported = ReportedTimeSerializer(many=True, required=False, help_text="Only where a machine is linked.")
+    unconfirmed_loads = serializers.IntegerField(help_text="Those on the morning's list, which count as not yet cut.")
 
 
 class Results(CellApiView):
@@ -70,7 +74,11 @@ class Results(CellApiView):
         if not form.is_valid():
             raise ValidationError(dict(form.errors.as_data()))
         days = Tally(self.cell, now=timezone.now(), **form.cleaned_data).days
-        report = {"total": added(days), "days": days, "deviations": deviations(self.cell, **form.cleaned_data)}
+        report: dict[str, object] = {
+            "total": added(days),
+            "days": days,
+            "deviations": deviations(self.cell, **form.cleaned_data),
+        }
         if machines := by_machine(self.cell, now=timezone.now(), **form.cleaned_data):
             totals = {code: added(own) for code, own in machines.items()}
             report["machines"] = [
@@ -78,4 +86,6 @@ class Results(CellApiView):
             ]
         if reported := reported_time(self.cell, now=timezone.now(), **form.cleaned_data):
             report["reported"] = reported
+        morning = unconfirmed_night(Floor(self.cell), WorkCalendar.of(self.cell), timezone.now())
+        report["unconfirmed_loads"] = len(morning.loads) if morning else 0
         return Response(ResultsSerializer(report, context=self.get_serializer_context()).data)

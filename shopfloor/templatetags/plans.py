@@ -8,6 +8,7 @@ from shopfloor.engine.explaining.notes import short_night_in_words
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night_watch import night_watch
 from shopfloor.floor.pockets import in_words
+from shopfloor.floor.unanswered import unconfirmed_night
 from shopfloor.plans.status import status_context
 
 register = template.Library()
@@ -25,3 +26,11 @@ def plan_status(context: template.Context) -> dict[str, Any]:
 def tonight(context: template.Context) -> dict[str, Any]:
     cell = context["request"].cell
     return {"watches": night_watch(Floor(cell), WorkCalendar.of(cell), timezone.now())}
+
+
+@register.inclusion_tag("components/unconfirmed.html", takes_context=True)
+def unconfirmed_loads(context: template.Context) -> dict[str, Any]:
+    """For a page whose figures go by the books."""
+    request = context["request"]
+    morning = unconfirmed_night(Floor(request.cell), WorkCalendar.of(request.cell), timezone.now())
+    return {"request": request, "morning": morning}

@@ -18,10 +18,10 @@ from planning.imports.reader.refusal import quoted
 from planning.models import Cell, Order
 from shopfloor.bookings import bodies
 from shopfloor.bookings.routine.scan_doubts import Unlikely
-from shopfloor.bookings.routine.scans import UNCONFIRMED, read_code, scan, traveller_code
+from shopfloor.bookings.routine.scans import read_code, scan, traveller_code
 from shopfloor.bookings.routine.uncut import UNCUT
 from shopfloor.floor.floor import Floor
-from shopfloor.terminal.dialogs import finish, morning, show_dialog
+from shopfloor.terminal.dialogs import finish, show_dialog
 from shopfloor.terminal.taps import book_once, moment_made, request_key, told, valid
 
 PART_OF_A_TRAVELLER = re.compile(r"TRV|(?:TR|TV|RV)[0-9]+[SF]|[0-9]S[0-9]+$")
@@ -72,15 +72,14 @@ def book_traveller(request: CellRequest, code: str) -> HttpResponse:
     try:
         return book_once(request, scan, code=code)
     except Unlikely as doubt:
-        name, context = "scan", {"doubt": doubt, "code": code, "verb": DONE[doubt.kind]}
+        name, context = (
+            "scan",
+            {"doubt": doubt, "code": code, "verb": "made and unclamped" if doubt.is_listed else DONE[doubt.kind]},
+        )
     except Refused as refusal:
-        floor = Floor(request.cell)
-        if refusal.code == UNCONFIRMED:
-            name, context = "morning", {"floor": floor, "scanned": True, **morning(floor)}
-        elif refusal.code == UNCUT:
-            name, context = "finish", finish(floor, order.pk, scanned_at)
-        else:
+        if refusal.code != UNCUT:
             raise
+        name, context = "finish", finish(Floor(request.cell), order.pk, scanned_at)
     return in_the_dialog(render(request, f"terminal/dialogs/{name}.html", {"scanned_at": scanned_at, **context}))
 
 

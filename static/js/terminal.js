@@ -71,6 +71,18 @@ dialog.addEventListener("click", ({ target }) => {
   target.form.code.focus();
 });
 
+// A machine gets no further than the load in which it stops, or still is. What was said or seen of later ones stands.
+dialog.addEventListener("change", ({ target }) => {
+  const line = target.closest(".outcomes li");
+  if (!line || target.type !== "radio") return;
+  delete line.dataset.follows;
+  if (target.value === "made") return;
+  const own = [...dialog.querySelectorAll(`.outcomes [data-machine="${line.dataset.machine}"]`)];
+  for (const later of own.slice(own.indexOf(line) + 1)) {
+    if ("follows" in later.dataset) later.querySelector('[value="not run"]').checked = true;
+  }
+});
+
 // On a small panel the yellow buttons are folded behind one. Any tap closes them again.
 const troubleButton = document.getElementById("trouble");
 document.addEventListener("click", ({ target }) => {

@@ -36,9 +36,13 @@ class Operator:
         self.clock.wait(self.chance.choice([0, 0, 3, 10]))
 
     def unclamp_unread(self, job):
-        """Either the scan leads to a question, or it has booked what was meant."""
-        if not self.terminal.scan(self.code_of(job.name)):
-            self.pool.unclamp(job.name)
+        """Either the scan has booked what was meant, or it asks."""
+        question = self.terminal.scan(self.code_of(job.name))
+        if question and self.chance.random() < 0.5:
+            return
+        if question:
+            self.terminal.press(question.css_first("button[hx-post]"))
+        self.pool.unclamp(job.name)
 
     def catch_up(self):
         """Answers and reports all that there is to, and gives the screen as it then is."""

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 from planning.errors import Refused
 from planning.models import Load
@@ -9,9 +10,11 @@ from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_order
 from shopfloor.bookings.pins import leave_sequence
 from shopfloor.bookings.routine import machine
+from shopfloor.bookings.routine.morning import MADE, book_outcome
 from shopfloor.bookings.routine.progress import mark_all_done, mark_started, recount
 from shopfloor.bookings.routine.uncut import refuse_if_uncut
 from shopfloor.floor.floor import Floor
+from shopfloor.floor.unanswered import unconfirmed_night
 from shopfloor.models import Booking, PlanTask
 
 
@@ -25,8 +28,11 @@ def finish_order(entry: Entry, order: str, unbooked: bool = False) -> None:
     if not unbooked:
         refuse_if_uncut(Floor(entry.cell), row, entry.now)
     mark_started(entry, row)
+    morning = unconfirmed_night(Floor(entry.cell), entry.calendar, entry.now)
     for load in loads:
-        if load.state == Load.State.RUNNING:
+        if listed := morning and morning.of(load):
+            book_outcome(entry, replace(listed, load=load), MADE)
+        elif load.state == Load.State.RUNNING:
             machine.end(entry, load, is_sure=unbooked)
     _take_as_cut(entry, [load for load in loads if load.state in Load.TO_START])
     mark_all_done(entry, loads)

@@ -29,6 +29,7 @@ class Unlikely(Refused):
     def __init__(self, doubts: Sequence[str], kind: str, load: Load, ending: Load | None) -> None:
         super().__init__(" ".join([*doubts, "Confirm the scan if it is meant."]), "unlikely_scan")
         self.doubts, self.kind, self.load, self.ending = doubts, kind, load, ending
+        self.is_listed = kind == Kind.UNCLAMP and load.state in Load.TO_CUT
 
 
 def since_the_scan(entry: Entry) -> QuerySet[Booking]:
@@ -43,7 +44,8 @@ def of_operation(bookings: QuerySet[Booking], operation: OrderOperation) -> Quer
 
 def booked_meanwhile(entry: Entry, operation: OrderOperation) -> list[Booking]:
     """Oldest first, without the steps for which an earlier scan has been counted."""
-    rows = list(of_operation(since_the_scan(entry), operation).filter(kind__in=(*STEPS, *SETBACKS)))
+    since = since_the_scan(entry).exclude(within__kind=Kind.CONFIRM_NIGHT)  # No scan means a step of the night.
+    rows = list(of_operation(since, operation).filter(kind__in=(*STEPS, *SETBACKS)))
     if not rows:
         return []
     wholes = {row.within_id or row.pk for row in rows}

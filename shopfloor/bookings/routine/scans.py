@@ -12,6 +12,7 @@ from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.routine import machine
 from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
 from shopfloor.bookings.routine.finishing import finish_order
+from shopfloor.bookings.routine.morning import MADE, book_outcome
 from shopfloor.bookings.routine.scan_doubts import (
     Unlikely,
     booked_meanwhile,
@@ -21,6 +22,7 @@ from shopfloor.bookings.routine.scan_doubts import (
 )
 from shopfloor.bookings.routine.work import do_work
 from shopfloor.floor.floor import Floor
+from shopfloor.floor.night_report import NightLoad
 from shopfloor.floor.obstacles import obstacle, to_clamp
 from shopfloor.floor.reported import runs_of
 from shopfloor.floor.unanswered import unconfirmed_night
@@ -30,7 +32,6 @@ from shopfloor.replanning import MACHINE_DRIFT
 Kind = PlanTask.Kind
 # Row ids rather than order numbers: with only these letters and digits, a code can be told on any keyboard.
 TRAVELLER_CODE = re.compile(r"TRV([0-9]{1,15})(?:F|S([0-9]{1,15}))", re.IGNORECASE)
-UNCONFIRMED = "unconfirmed_night"
 
 
 def order_code(order: Order) -> str:
@@ -61,10 +62,12 @@ def scan(entry: Entry, code: str, confirmed: bool = False, kind: str = "", load:
     Unless `confirmed`, a scan that would say more than is likely is refused: `unlikely_scan` or `unbooked_loads`.
     """
     order, operation = read_code(entry.cell, code)
-    floor = Floor(entry.cell)
-    refuse_if_unconfirmed(entry, floor, order, operation)
     if operation is None:
         scan_order(entry, order, confirmed)
+        return
+    floor = Floor(entry.cell)
+    if kind in ("", Kind.UNCLAMP) and (listed := on_the_mornings_list(entry, floor, operation, load)):
+        unclamp_from_the_list(entry, listed, confirmed)
         return
     meanwhile = booked_meanwhile(entry, operation)
     own = load_in_turn(entry, floor, operation, load)
@@ -87,12 +90,23 @@ def scan(entry: Entry, code: str, confirmed: bool = False, kind: str = "", load:
         raise Unlikely(doubts, work, own, ending)
 
 
-def refuse_if_unconfirmed(entry: Entry, floor: Floor, order: Order, operation: OrderOperation | None) -> None:
-    """What comes next for a load that was left to its machine is not known, so the scan could mean anything."""
+def on_the_mornings_list(entry: Entry, floor: Floor, operation: OrderOperation, named: int | None) -> NightLoad | None:
     morning = unconfirmed_night(floor, entry.calendar, entry.now)
-    for load in (listed.load for listed in morning.loads) if morning else ():
-        if load.order == order and (operation is None or operation.code == load.operation.code):
-            raise Refused(f"Confirm first what became of order {load.name}.", UNCONFIRMED)
+    own = (one for one in (morning.loads if morning else ()) if named in (None, one.load.pk))
+    return next(
+        (one for one in own if (one.load.order_id, one.load.operation.code) == (operation.order_id, operation.code)),
+        None,
+    )
+
+
+def unclamp_from_the_list(entry: Entry, listed: NightLoad, confirmed: bool) -> None:
+    """Nobody has said yet how far the load is, so neither is it known what comes next for it."""
+    if not confirmed:
+        told = "in doubt" if listed.doubt else f"as {listed.expected}"
+        doubt = f"Order {listed.load.name} is on the list {told}, and nobody has confirmed that."
+        raise Unlikely([doubt], Kind.UNCLAMP, listed.load, None)
+    book_outcome(entry, listed, MADE)
+    do_work(entry, Kind.UNCLAMP, listed.load.pk)
 
 
 def scan_order(entry: Entry, order: Order, confirmed: bool) -> None:

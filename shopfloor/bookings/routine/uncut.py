@@ -5,11 +5,13 @@ from datetime import datetime, timedelta
 from itertools import groupby
 from typing import NamedTuple
 
+from planning.calendar import WorkCalendar
 from planning.errors import Refused
 from planning.models import Load, Order
 from planning.templatetags.shop import duration
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.reported import NEARLY_ALL, runs_of, seems_through, stopped_after, time_spent
+from shopfloor.floor.unanswered import unconfirmed_night
 from shopfloor.mtconnect.control import Ending
 from shopfloor.replanning import MACHINE_DRIFT
 
@@ -59,8 +61,10 @@ def why_not_cut(floor: Floor, load: Load, now: datetime) -> str:
 def uncut_loads(floor: Floor, order: Order, now: datetime) -> list[Uncut]:
     """What finishing the order would take on trust."""
     parts: dict[tuple[str, str], list[int]] = {}
+    morning = unconfirmed_night(floor, WorkCalendar.of(floor.cell), now)
     for load in floor.open_loads(order.pk):
-        if not load.is_scrap and (why := why_not_cut(floor, load, now)):
+        why = "was left to the machine, and is not confirmed" if morning and morning.of(load) else ""
+        if not load.is_scrap and (why := why or why_not_cut(floor, load, now)):
             parts.setdefault((load.operation.code, why), []).extend(load.parts)
     return [
         Uncut(f"Op {operation} · {'part' if len(own) == 1 else 'parts'} {in_ranges(own)}", why)
