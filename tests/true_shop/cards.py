@@ -39,10 +39,7 @@ class Card:
         self.pallet = pallet and int(pallet.attributes["value"])
         self.deeds = [self.read_line(line) for line in task.css(".steps li")]
         if task.css_first("#card input[name=tasks]").attributes["value"]:
-            facts = " ".join(
-                f"{text(one.css_first('dt'))} {text(one.css_first('dd'))}" for one in task.css(".facts div")
-            )
-            self.deeds.append(self.read(self.title, facts))
+            self.deeds.append(self.read(self.title, text(task.css_first(".take-out"))))
         order = ["end", "unclamp", "clamp", "tools", "start"]
         self.deeds.sort(key=lambda one: order.index("tools" if one.tool else one.kind.replace("resume", "start")))
         clamped = next((one.name for one in self.deeds if one.kind == "clamp"), None)

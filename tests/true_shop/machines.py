@@ -42,7 +42,7 @@ class Machine:
         lacking = [tool for tool in job.step.wear if not self.copies(tool)]
         require(not lacking, "pocket", f"{job.name} is to be started on {self.code} without {lacking}")
         self.job, share = job, 1 - job.share_cut
-        fails = share > 0.5 and self.shop.befalls("stop")
+        fails = share > 0.5 and self.shop.befalls("stop by day" if self.shop.is_attended else "stop by night")
         share *= self.chance.uniform(0.15, 0.7) if fails else 1
         minutes = share * job.step.minutes * self.chance.uniform(0.98, 1.06)
         self.until = self.clock.now + timedelta(seconds=round(60 * minutes))

@@ -33,7 +33,8 @@ SISTERS, SLOTS, FIRST_IN = {"T1": 2}, 6, ["T1", "T2", "T3", "T4"]
 MOVES = 1500  # Of each search.
 # The chance of each, whenever it could happen.
 ODDS = {
-    "stop": 0.12,
+    "stop by day": 0.1,
+    "stop by night": 0.15,
     "gap at a change": 0.08,
     "gap": 0.35,
     "server by night": 0.2,
@@ -64,6 +65,7 @@ class TrueShop:
         self.cell, self.server = self.enter(f"S{seed}"), Server(self)
         self.judge, self.office = Judge(self), Office(self, self.hire(Role.PLANNER))
         self.operator = Operator(self, Terminal(self, self.hire(Role.OPERATOR)))
+        self.is_attended = False
         self.clock.after_each = self.server.work
 
     def __str__(self):
@@ -121,6 +123,7 @@ class TrueShop:
             if date not in (dates[0], dates[-1]) and self.befalls("nobody comes"):
                 continue
             self.clock.pass_to(start + timedelta(minutes=self.chance.uniform(0, 25)))
+            self.is_attended = True
             self.operator.arrive()
             self.operator.catch_up()
             self.judge.all_agrees()
@@ -130,6 +133,7 @@ class TrueShop:
             self.lose_agents(within=(end - self.clock.now) / timedelta(minutes=1))
             self.operator.work_until(end)
             self.operator.leave()
+            self.is_attended = False
             self.lose_agents(within=420)
             if self.befalls("server by night"):
                 self.clock.after(self.chance.uniform(5, 240), lambda: self.server.go_away(self.chance.uniform(5, 180)))
