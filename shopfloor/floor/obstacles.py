@@ -11,6 +11,7 @@ from shopfloor.floor.floor import Floor
 from shopfloor.floor.pockets import Layout, Pockets, side_by_side
 from shopfloor.floor.reported import stopped_after
 from shopfloor.models import PlanTask
+from shopfloor.mtconnect.control import Cause
 
 State, Kind = Load.State, PlanTask.Kind
 STANDING: dict[str, str] = {
@@ -107,7 +108,8 @@ def standing_in_the_cut(floor: Floor) -> str:
     if not spent:
         return f"{floor.subject} has not begun order {floor.running.name}, which is booked as started."
     cut, whole = (duration(length.total_seconds() / 60) for length in (spent, floor.running.length))
-    return f"{floor.subject} has stopped in order {floor.running.name}, after {cut} of its {whole}."
+    stands = "is on hold" if floor.link and floor.link.cause == Cause.HELD else "has stopped"
+    return f"{floor.subject} {stands} in order {floor.running.name}, after {cut} of its {whole}."
 
 
 def to_end(floor: Floor, load: Load) -> str:

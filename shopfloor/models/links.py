@@ -26,7 +26,7 @@ class MachineLink(models.Model):
         "match runs by pallet", default=True, help_text="Untick it if the control numbers the pallets differently."
     )
     by_program = models.BooleanField(
-        "match runs by program", default=True, help_text="Untick it if one main program calls all the others."
+        "match runs by program", default=True, help_text="Untick it if the control names the programs differently."
     )
     follows_tools = models.BooleanField(
         "follow its tools", default=True, help_text="Untick it if the control's tool table is not kept up."

@@ -55,7 +55,18 @@ def reroute(order):
     take_routing(order.cell, "planner", order)
 
 
-@pytest.mark.parametrize("action", [finish, unclamp, inspect, lower_and_raise, reroute])
+def first_run(order):
+    yield
+    do(order.cell, "first-run", order=order.number, operation="10")
+
+
+def wait_over(order):
+    order.loads.filter(operation__code="20").update(ready_at=at("2027-01-12 08:00"))
+    yield
+    do(order.cell, "wait-over", load=load_of(order, "20").pk)
+
+
+@pytest.mark.parametrize("action", [finish, unclamp, inspect, lower_and_raise, reroute, first_run, wait_over])
 def test_the_queries_do_not_grow_with_the_lot(cell, action):
     cell.tools.update(life_minutes=1000)
     counts = []

@@ -2,7 +2,7 @@ import pytest
 
 from planning.errors import Refused
 from shopfloor.floor.floor import Floor
-from tests.bookings.floor import API, copies, do, follow_the_plan, make, step, stored_state, undo_last
+from tests.bookings.floor import API, copies, do, follow_the_plan, make, step, stored_state, undo_last, work
 from tests.shop import at, make_released, operation, plan_now
 
 
@@ -17,6 +17,15 @@ def doubled(cell):
 
 def wearing(wear, **more):
     return [operation(tool_minutes={"T1": wear}, **more)]
+
+
+@pytest.mark.parametrize(("stop", "state"), [(True, "clamped"), (False, "running"), (None, "running")])
+def test_the_operator_says_whether_a_broken_sister_has_stopped_the_load(doubled, stop, state):
+    order = make_released(doubled, "A", operations=wearing(5))
+    work(order, "clamp start_load")
+    do(doubled, "tool-broken", tool="T1", pocket=5, stop=stop)
+
+    assert order.loads.get().state == state
 
 
 def test_the_copy_that_was_begun_is_used_up_before_its_sister(doubled):

@@ -187,3 +187,18 @@ def test_the_administrator_sends_a_test(cell, webhook, signed_in):
     assert ("Webhook: the test was sent" in page, "E-mail: No mail server is set" in page) == (True, True)
     assert ([report["event"] for report in webhook.received], len(cell.alert_route.emails)) == (["test"], 2)
     assert "key=1" not in cell.actions.first().text
+
+
+@pytest.mark.parametrize(
+    ("pause", "time", "alerts"),
+    [("WAIT", "08:00", 0), ("WAIT", "23:00", 0), ("PROGRAM_STOPPED", "08:00", 0), ("PROGRAM_STOPPED", "23:00", 1)],
+)
+def test_a_pause_in_the_program_is_a_stop_only_where_nobody_is_there_to_end_it(cell, machine, pause, time, alerts):
+    machine.clock.move_to(at(f"2027-01-11 {time}"))
+    clamped(cell, "A", "P1")
+    machine.cut(20, "P1", until=pause)
+    machine.wait(15)
+    assert cell.alerts.count() == alerts
+
+    machine.alarm()
+    assert cell.alerts.get().kind == "alarm"

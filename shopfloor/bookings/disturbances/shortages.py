@@ -130,8 +130,7 @@ def wait_over(entry: Entry, load: int) -> None:
     waiting = one.operation.loads.filter(state=Load.State.WAITING, ready_at__gt=entry.now)
     if not waiting:
         raise Refused(f"No part of order {one.order} waits for operation {one.operation}.", "not_waiting")
-    for other in waiting:
-        entry.update(other, ready_at=None)
+    entry.update_all(waiting, ready_at=None)
     text = f"The parts of order {one.order} are ready for operation {one.operation}"
     entry.note_and_replan(Kind.RESOLVED, text, order=one.order.number, operation=one.operation.code)
 

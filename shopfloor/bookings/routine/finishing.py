@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 
 from planning.errors import Refused
 from planning.models import Load
@@ -10,7 +9,7 @@ from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_order
 from shopfloor.bookings.pins import leave_sequence
 from shopfloor.bookings.routine import machine
-from shopfloor.bookings.routine.morning import MADE, book_outcome
+from shopfloor.bookings.routine.morning import MADE, book_outcomes
 from shopfloor.bookings.routine.progress import mark_all_done, mark_started, recount
 from shopfloor.bookings.routine.uncut import refuse_if_uncut
 from shopfloor.floor.floor import Floor
@@ -22,17 +21,16 @@ def finish_order(entry: Entry, order: str, unbooked: bool = False) -> None:
     """Its pallets are freed and its parts count as good. Loads not known to be cut need `unbooked`."""
     row = find_order(entry.cell, order)
     left = row.loads.filter(state__in=Load.OPEN).select_related("operation")
-    loads = list(left.order_by("operation__position", "part"))
-    if not loads:
+    if not left.exists():
         raise Refused(f"The rest of order {order} is not released yet.", "not_released")
     if not unbooked:
         refuse_if_uncut(Floor(entry.cell), row, entry.now)
     mark_started(entry, row)
-    morning = unconfirmed_night(Floor(entry.cell), entry.calendar, entry.now)
+    if morning := unconfirmed_night(Floor(entry.cell), entry.calendar, entry.now):
+        book_outcomes(entry, morning, {listed: MADE for listed in morning.loads if listed.load.order == row})
+    loads = list(left.order_by("operation__position", "part"))
     for load in loads:
-        if listed := morning and morning.of(load):
-            book_outcome(entry, replace(listed, load=load), MADE)
-        elif load.state == Load.State.RUNNING:
+        if load.state == Load.State.RUNNING:
             machine.end(entry, load, is_sure=unbooked)
     _take_as_cut(entry, [load for load in loads if load.state in Load.TO_START])
     mark_all_done(entry, loads)

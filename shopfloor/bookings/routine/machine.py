@@ -148,8 +148,7 @@ def end(entry: Entry, load: Load, at: datetime | None = None, is_sure: bool = Fa
 
 def watch(entry: Entry, load: Load, first_run: bool) -> None:
     """Say for all loads of this operation whether somebody must be there while they run."""
-    for other in load.operation.loads.filter(state__in=Load.OPEN).exclude(first_run=first_run):
-        entry.update(other, first_run=first_run)
+    entry.update_all(load.operation.loads.filter(state__in=Load.OPEN), first_run=first_run)
 
 
 def likely_start(entry: Entry, load: Load, machine: int, planned: datetime) -> datetime:

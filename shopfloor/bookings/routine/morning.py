@@ -100,7 +100,7 @@ def night_deviation(answers: Answers) -> str:
     return Deviation.LATE if behind else Deviation.EARLY if any(gains.values()) else ""
 
 
-def book_outcomes(entry: Entry, morning: Morning, answers: Answers, reason: str) -> None:
+def book_outcomes(entry: Entry, morning: Morning, answers: Answers, reason: str = "") -> None:
     """Times that were booked or seen go first, and those that are reckoned fit in between."""
     floor, listed = Floor(entry.cell), [one.load for one in morning.loads]
     cutting = Counter(one.machine for one, outcome in answers.items() if outcome == RUNNING)

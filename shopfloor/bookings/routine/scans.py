@@ -12,7 +12,7 @@ from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.routine import machine
 from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
 from shopfloor.bookings.routine.finishing import finish_order
-from shopfloor.bookings.routine.morning import MADE, book_outcome
+from shopfloor.bookings.routine.morning import MADE, book_outcomes
 from shopfloor.bookings.routine.scan_doubts import (
     Unlikely,
     booked_meanwhile,
@@ -25,7 +25,7 @@ from shopfloor.floor.floor import Floor
 from shopfloor.floor.night_report import NightLoad
 from shopfloor.floor.obstacles import obstacle, to_clamp
 from shopfloor.floor.reported import runs_of
-from shopfloor.floor.unanswered import unconfirmed_night
+from shopfloor.floor.unanswered import Morning, unconfirmed_night
 from shopfloor.models import PlanTask
 from shopfloor.replanning import MACHINE_DRIFT
 
@@ -66,8 +66,9 @@ def scan(entry: Entry, code: str, confirmed: bool = False, kind: str = "", load:
         scan_order(entry, order, confirmed)
         return
     floor = Floor(entry.cell)
-    if kind in ("", Kind.UNCLAMP) and (listed := on_the_mornings_list(entry, floor, operation, load)):
-        unclamp_from_the_list(entry, listed, confirmed)
+    morning = unconfirmed_night(floor, entry.calendar, entry.now) if kind in ("", Kind.UNCLAMP) else None
+    if morning and (listed := listed_for(morning, operation, load)):
+        unclamp_from_the_list(entry, morning, listed, confirmed)
         return
     meanwhile = booked_meanwhile(entry, operation)
     own = load_in_turn(entry, floor, operation, load)
@@ -90,22 +91,18 @@ def scan(entry: Entry, code: str, confirmed: bool = False, kind: str = "", load:
         raise Unlikely(doubts, work, own, ending)
 
 
-def on_the_mornings_list(entry: Entry, floor: Floor, operation: OrderOperation, named: int | None) -> NightLoad | None:
-    morning = unconfirmed_night(floor, entry.calendar, entry.now)
-    own = (one for one in (morning.loads if morning else ()) if named in (None, one.load.pk))
-    return next(
-        (one for one in own if (one.load.order_id, one.load.operation.code) == (operation.order_id, operation.code)),
-        None,
-    )
+def listed_for(morning: Morning, operation: OrderOperation, named: int | None) -> NightLoad | None:
+    own = (one for one in morning.loads if one.load.order_id == operation.order_id and named in (None, one.load.pk))
+    return next((one for one in own if one.load.operation.code == operation.code), None)
 
 
-def unclamp_from_the_list(entry: Entry, listed: NightLoad, confirmed: bool) -> None:
+def unclamp_from_the_list(entry: Entry, morning: Morning, listed: NightLoad, confirmed: bool) -> None:
     """Nobody has said yet how far the load is, so neither is it known what comes next for it."""
     if not confirmed:
         told = "in doubt" if listed.doubt else f"as {listed.expected}"
         doubt = f"Order {listed.load.name} is on the list {told}, and nobody has confirmed that."
         raise Unlikely([doubt], Kind.UNCLAMP, listed.load, None)
-    book_outcome(entry, listed, MADE)
+    book_outcomes(entry, morning, {listed: MADE})
     do_work(entry, Kind.UNCLAMP, listed.load.pk)
 
 

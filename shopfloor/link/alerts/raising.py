@@ -54,6 +54,10 @@ def close_alert(link: MachineLink, now: datetime, outcome: str, is_watched: bool
 
 def _stop(link: MachineLink, floor: Floor, now: datetime, alert: Alert | None) -> tuple[str, datetime] | None:
     """Its kind, and since when."""
+    # A pause is the program's own doing. It is a stop only where it waits for a button that nobody is there to press.
+    pause = link.track["control"].get("pause") if link.is_live and alert is None else None
+    if pause and (pause == "WAIT" or not _is_unattended(link, now)):
+        return None
     since = link.stands_since if link.is_live else link.silent_since
     has_alarm = link.is_live and link.cause == Cause.ALARM
     if since is None or not (alert or has_alarm or now - since >= GRACE):
@@ -100,8 +104,9 @@ def _is_unattended(link: MachineLink, now: datetime) -> bool:
 
 def _queue_messages(link: MachineLink, alert: Alert, now: datetime) -> None:
     route = AlertRoute.objects.filter(cell=link.cell).first()
-    if route is None or now - alert.start < timedelta(minutes=route.after_minutes) or alert.messages.exists():
+    if route is None or now - alert.start < timedelta(minutes=route.after_minutes):
         return
     if not route.only_unattended or _is_unattended(link, now):
-        for channel in channels_of(route):
+        told = set(alert.messages.values_list("channel", flat=True))
+        for channel in (channel for channel in channels_of(route) if channel not in told):
             alert.messages.create(channel=channel, due_at=now)

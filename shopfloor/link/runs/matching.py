@@ -85,7 +85,7 @@ class Match:
             load = own.running
             if load is None or (load.started_at or self.until) > self.until or not self._fits(load):
                 continue
-            if self.is_sure_of(load) and (self.pallet or (own.link and own.link.is_live and not runs_of(load))):
+            if self.is_sure_of(load) and (self.pallet or not runs_of(load)):
                 return load
         return None
 
