@@ -137,7 +137,7 @@ def end(entry: Entry, load: Load, at: datetime | None = None, is_sure: bool = Fa
     at = at or entry.now
     if load.is_set_aside:
         later = _cuts_after(entry, load, load.machine, load.started_at).filter(started_at__gte=load.started_at)
-        at = min([at, *later.values_list("started_at", flat=True)[:1]])
+        at = min([at, *(other.started_at for other in later[:1] if other.started_at)])
     step = entry.steps(kind=Kind.END_LOAD, load=load).first()
     entry.update(load, state=Load.State.MACHINED, ended_at=at)
     if load.first_run:

@@ -132,8 +132,9 @@ def is_still_being_cut(floor: Floor, load: Load) -> bool:
 def ended_by_the_start(entry: Entry, floor: Floor, load: Load) -> Load | None:
     """The one that is about due off the machine on which `load` is to start."""
     running = floor.at(machine.machine_for(entry, load)).running if load.state == Load.State.CLAMPED else None
-    is_due = running and running.running_until - entry.now <= MACHINE_DRIFT
-    return running if is_due and not machine.is_unconfirmed(entry, floor, running) else None
+    if running is None or running.running_until - entry.now > MACHINE_DRIFT:
+        return None
+    return None if machine.is_unconfirmed(entry, floor, running) else running
 
 
 def is_due(floor: Floor, step: PlanTask, entry: Entry) -> bool:

@@ -128,19 +128,20 @@ class Settling:
     def book_start(self, load: Load, at: datetime) -> bool:
         """A machine that is seen to cut one load has left the one before, finished or not."""
         floor, run, running = self.floor, self.run, self.floor.running
-        has_left = running is None or (
-            self.match.is_sure_of(load) and not seems_through(self.link, running, runs_of(running))
-        )
+        run.doubt = to_be_cut_on(floor, load)
         if floor.breakdown and at >= floor.breakdown.start:
-            run.doubt = is_down(floor)
-        elif has_left or self.follows_a_lost_load(load, run):
-            run.doubt = to_be_cut_on(floor, load)
-        else:
-            run.doubt = to_be_cut_on(floor, load) or f"Order {running.name} is still booked as running."
+            run.doubt = run.doubt or is_down(floor)
+        if running and not self.has_left(running, load):
+            run.doubt = run.doubt or f"Order {running.name} is still booked as running."
         is_over = run.end is not None
         return not run.doubt and self.book(
             Kind.START_LOAD, load, at, start_as_seen, number=run.machine, is_over=is_over
         )
+
+    def has_left(self, running: Load, load: Load) -> bool:
+        """For `load`. One that seems through has a question of its own, whose answer books its end."""
+        is_sure = self.match.is_sure_of(load) and not seems_through(self.link, running, runs_of(running))
+        return is_sure or self.follows_a_lost_load(load, self.run)
 
     def after_it_was_taken_back(self, load: Load) -> None:
         """By an undo, or because an operator has stopped it."""
