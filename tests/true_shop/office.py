@@ -64,9 +64,9 @@ class Office:
         steps = {
             code: Step(
                 code,
-                minutes := chance.randrange(90, 260, 10),
+                minutes := chance.randrange(100, 340, 10),
                 chance.choice(sorted(set(self.shop.pool.fixtures.values()))),
-                dict.fromkeys(chance.sample(sorted(self.shop.lives), 2), minutes // 2),
+                dict.fromkeys(chance.sample(sorted(self.shop.lives), 2), minutes // 3),
                 f"O{100 * number + place}",
                 chance.choice([1, 1, 2]),
                 chance.choice([1, 2]) if self.shop.tells_pallets_apart else 1,

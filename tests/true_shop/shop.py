@@ -33,10 +33,10 @@ SISTERS, SLOTS, FIRST_IN = {"T1": 2}, 6, ["T1", "T2", "T3", "T4"]
 MOVES = 1500  # Of each search.
 # The chance of each, whenever it could happen.
 ODDS = {
-    "stop by day": 0.1,
-    "stop by night": 0.15,
-    "gap at a change": 0.08,
-    "gap": 0.35,
+    "stop by day": 0.12,
+    "stop by night": 0.2,
+    "gap at a change": 0.15,
+    "gap": 0.5,
     "server by night": 0.2,
     "server by day": 0.1,
     "nobody comes": 0.05,
@@ -122,7 +122,7 @@ class TrueShop:
                 self.clock.at(at(f"{date} {begins}") - timedelta(minutes=14), self.server.tick)
             if date not in (dates[0], dates[-1]) and self.befalls("nobody comes"):
                 continue
-            self.clock.pass_to(start + timedelta(minutes=self.chance.uniform(0, 25)))
+            self.clock.pass_to(start + timedelta(minutes=self.chance.uniform(0, 60)))
             self.is_attended = True
             self.operator.arrive()
             self.operator.catch_up()

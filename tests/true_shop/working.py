@@ -24,8 +24,6 @@ class Operator:
     def arrive(self):
         page = self.look()
         self.shop.judge.every_difference_is_named(page)
-        for machine in self.shop.machines:
-            machine.queue = []
         listed = Name.all_in(text(page.css_first("#task .made")))
         made = [job for job in self.pool.jobs.values() if job.made_at and job.name in listed and job.step.setups == 1]
         if made and self.shop.befalls("scan before reading"):
@@ -34,6 +32,8 @@ class Operator:
             if self.shop.befalls("report before the list"):
                 self.reporter.broken_tools(machine)
         self.clock.wait(self.chance.choice([0, 0, 3, 10]))
+        for machine in self.shop.machines:
+            machine.queue = []
 
     def unclamp_unread(self, job):
         """Either the scan has booked what was meant, or it asks."""
@@ -65,7 +65,7 @@ class Operator:
             self.scan_wrong_barcode(self.chance.choice(jobs))
         if self.shop.befalls("swap"):
             self.reporter.swap_two_pockets(self.chance.choice(self.shop.machines))
-        soon = self.clock.now + timedelta(minutes=60)
+        soon = self.clock.now + timedelta(minutes=120)
         self.clock.pass_to(min([end, soon, *(machine.until for machine in busy)]))
         self.clock.wait(self.chance.choice([0.2, 1, 4]))
 
