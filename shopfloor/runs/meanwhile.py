@@ -7,22 +7,42 @@ from typing import NamedTuple, Self
 from django.db.models import QuerySet
 
 from planning.models import Cell
+from shopfloor.engine.model.plan import Plan, Task
 from shopfloor.models import Booking, PlanTask
+
+FILLS_POCKETS = (PlanTask.Kind.CHANGE_TOOL, PlanTask.Kind.MOVE_TOOL)
 
 
 class Mark(NamedTuple):
     """How far a cell had come at a snapshot."""
 
     revision: int
-    booking: int
+    booking: int  # The newest that stood.
 
     @classmethod
     def of(cls, cell: Cell) -> Self:
-        return cls(cell.revision, cell.bookings.values_list("pk", flat=True).first() or 0)
+        return cls(cell.revision, cell.bookings.filter(undone_at=None).values_list("pk", flat=True).first() or 0)
 
     def work_since(self, cell: Cell) -> QuerySet[Booking]:
         standing = cell.bookings.filter(pk__gt=self.booking, undone_at=None, kind__in=PlanTask.Kind.values)
         return standing.defer("changes").order_by("pk")
+
+    def is_contradicted(self, cell: Cell, plan: Plan) -> bool:
+        """Whether the plan rests on a booking that is undone now, or on pockets that were filled otherwise since."""
+        if cell.bookings.filter(pk=self.booking, undone_at__isnull=False).exists():
+            return True
+        done = PlanTask.objects.filter(booking__in=self.work_since(cell), kind__in=FILLS_POCKETS)
+        for machine in cell.machines:
+            own = {step.booking_id: step for step in done if step.machine == machine.number}.values()
+            label = cell.machines.label(machine.number)
+            first = [task for task in plan.tasks if task.kind in FILLS_POCKETS and task.machine == label][: len(own)]
+            if not all(any(_is_same(step, task) for task in first) for step in own):
+                return True
+        return False
+
+
+def _is_same(step: PlanTask, task: Task) -> bool:
+    return (step.tool, set(step.remove)) == (task.tool, set(task.remove)) and task.pocket in (None, step.pocket)
 
 
 def tick_off(steps: Iterable[PlanTask], bookings: Iterable[Booking]) -> None:

@@ -32,6 +32,8 @@ REPORT_SECONDS = 0.5
 CATCH_UP_SECONDS = (1.0, 0.3, 0.1)
 # On a long list even those take seconds, and the next would be overtaken just as well.
 LONGEST_CATCH_UP = timedelta(seconds=3)
+# For a plan that the floor has contradicted, and so has steps that cannot be booked.
+SPARE_SECONDS = (0.1, 0.1, 0.1)
 
 # What this process is working on. Its pulse vouches for these, also while a search cannot report because it compiles.
 runs_in_hand: dict[int, PlanRun] = {}
@@ -107,14 +109,16 @@ def plan_cell(run: PlanRun) -> None:
     in_force = plan_in_force(cell)
     plan = old = in_force.plan if in_force else None
     why = ""
-    for turn, seconds in enumerate((cell.search_seconds, *CATCH_UP_SECONDS)):
+    searches = (cell.search_seconds, *CATCH_UP_SECONDS, *SPARE_SECONDS)
+    for turn, seconds in enumerate(searches):
         with locked(cell):
             now = timezone.now()
             mark, problem = Mark.of(cell), snapshot(cell, now, plan)
         stop = Stop(min(seconds, cell.search_seconds), requested=lambda: reporter.stopped)
         plan = solve(problem, run.method, stop, on_progress=reporter.report, partial=True)
         why = why or plan.why_changed
-        last_try = turn == len(CATCH_UP_SECONDS) or (turn > 0 and timezone.now() - now > LONGEST_CATCH_UP)
+        is_enough = turn >= len(CATCH_UP_SECONDS) or (turn > 0 and timezone.now() - now > LONGEST_CATCH_UP)
+        last_try = turn == len(searches) - 1 or (is_enough and not mark.is_contradicted(cell, plan))
         if put_in_force(run, mark, problem, replace(plan, why_changed=why), old, last_try=last_try):
             return
 

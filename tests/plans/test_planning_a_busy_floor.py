@@ -13,7 +13,7 @@ from shopfloor.runs.queue import request_plan
 from shopfloor.runs.running import CATCH_UP_SECONDS, carry_out, claim
 from shopfloor.runs.trouble import OVERDUE, planning_trouble
 from tests.bookings.floor import API, do, follow_the_plan, replan_asked, undo_last, work
-from tests.shop import add_machine, make_cell, make_released, operation, plan_now
+from tests.shop import MONDAY, add_machine, make_cell, make_released, operation, plan_now
 
 SEARCHES = 1 + len(CATCH_UP_SECONDS)
 
@@ -63,6 +63,7 @@ def test_it_comes_into_force_with_the_work_of_meanwhile_ticked_off(
     run = plan_while(lambda: [do(cell, "task", task=step.pk) for step in open_steps(cell)[:booked]])
 
     assert (run_in_force(cell), still_to_do(cell), replan_asked(cell)) == (run.pk, whole[booked:], True)
+    assert "T3" not in run.problem.magazine
     undo_last(cell)
     assert still_to_do(cell) == whole[booked - 1 :]
     follow_the_plan(cell, clock)
@@ -75,6 +76,26 @@ def test_work_that_no_plan_had_is_ticked_off_and_what_was_undone_is_not(cell, pl
     plan_while(lambda: (work(order, "clamp start_load end_load"), undo_last(cell)))
 
     assert [step.kind for step in open_steps(cell)] == ["end_load", "unclamp"]
+
+
+def test_a_plan_that_rests_on_an_undone_booking_is_made_once_more(cell, plan_while):
+    work(make_released(cell, "A"), "clamp")
+
+    run = plan_while(lambda: undo_last(cell))
+
+    assert (run_in_force(cell), open_steps(cell).first().kind) == (run.pk, "clamp")
+
+
+def test_so_is_one_that_has_other_tools_go_in_first(cell, clock, plan_while):
+    make_released(cell, "A", operations=[operation(tools=["T3"])])
+    plan_now(cell, "due-date")
+    make_released(cell, "RUSH", operations=[operation(tools=["T4"], fixture="B")], cell_due=MONDAY)
+    as_before = list(open_steps(cell).filter(tool="T3"))
+
+    run = plan_while(lambda: [do(cell, "task", task=step.pk) for step in as_before])
+
+    assert (run_in_force(cell), "T3" in run.problem.magazine) == (run.pk, True)
+    follow_the_plan(cell, clock)
 
 
 def test_a_load_that_ran_at_the_snapshot_is_not_started_again(cell, plan_while):
