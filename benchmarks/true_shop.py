@@ -4,6 +4,7 @@ Each seed draws a small shop and a week of faults, which an operator works throu
 status is 1 if any week ends in a difference. With --weeks 1 --diary, a seed is replayed and all that happened is shown.
 """
 
+import logging
 import sys
 from argparse import ArgumentParser
 from collections import Counter
@@ -11,6 +12,7 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
 from functools import partial
 from multiprocessing import get_context
+from traceback import format_exception
 from typing import NamedTuple
 
 from benchmarks.own_site import own_site
@@ -33,21 +35,21 @@ def open_own_site() -> None:
 
     settings.ALLOWED_HOSTS, settings.DEBUG = ["testserver"], False
     spare_the_collector()
+    logging.disable(logging.WARNING)
 
 
 def work_a_week(seed: int, days: int, spared: list[str]) -> Week:
     from django.db import transaction
 
     from tests.true_shop.shop import work_a_shop
-    from tests.true_shop.things import Difference
 
     with transaction.atomic():
         try:
             shop = work_a_shop(seed, days, spared)
             counts = shop.befallen + Counter(loads=shop.cell.loads.filter(state="done").count())
             week = Week(seed, "", "\n".join(shop.clock.diary), counts + Counter(bookings=shop.cell.bookings.count()))
-        except Difference as difference:
-            week = Week(seed, str(difference), "\n".join(difference.__notes__), Counter())
+        except Exception as error:  # A crash is a difference too.
+            week = Week(seed, f"{type(error).__name__}: {error}", "".join(format_exception(error)), Counter())
         transaction.set_rollback(True)
     return week
 

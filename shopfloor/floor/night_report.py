@@ -8,6 +8,7 @@ from typing import Literal
 from planning.models import Load
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.gaps import BRIEF, unseen_time
+from shopfloor.floor.obstacles import to_be_cut_on
 from shopfloor.floor.reported import NEARLY_ALL, is_told_apart, runs_of, seems_through, time_spent
 from shopfloor.models import MachineLink, MachineRun
 from shopfloor.mtconnect.control import Cause, Ending
@@ -48,7 +49,8 @@ def as_reported(floor: Floor, entry: NightLoad, since: datetime, until: datetime
     if not runs:
         unseen = unseen_time(link, load, load.started_at or since, until)
         may_be_made = unseen >= NEARLY_ALL * load.length or (unseen and not link.is_live)
-        return replace(entry, reported=None if may_be_made else "not run", doubt=UNSEEN if unseen else "")
+        doubt = UNSEEN if unseen else _taken_by_another(floor, entry, since, until)
+        return replace(entry, reported=None if may_be_made else "not run", doubt=doubt)
     last, left = runs[-1], max(timedelta(), load.length - time_spent(load, runs))
     cut_at = last.end or (link.heard_at if last.cutting_since else last.start)
     seen = replace(entry, start=runs[0].start, end=now + left, machine=link.machine, doubt="", cut_at=cut_at)
@@ -60,6 +62,13 @@ def as_reported(floor: Floor, entry: NightLoad, since: datetime, until: datetime
     if last.end and seems_through(link, load, runs):
         return replace(seen, reported="made", end=last.end)
     return replace(seen, reported="stopped halfway", left=left)
+
+
+def _taken_by_another(floor: Floor, entry: NightLoad, since: datetime, until: datetime) -> str:
+    """A pool gives the pallets of a machine that stands to any other that has their tools."""
+    able = (own for own in floor.at_each if own.machine.number != entry.machine and not to_be_cut_on(own, entry.load))
+    unwatched = (own for own in able if own.link is None or unseen_time(own.link, entry.load, since, until))
+    return next((f"{own.label} may have taken it" for own in unwatched), "")
 
 
 def _doubt(

@@ -19,7 +19,7 @@ class Machine:
         self.shop, self.clock, self.chance = shop, shop.clock, shop.chance
         self.code, self.pockets, self.control = code, pockets, control
         self.job = self.halt = self.until = None
-        self.queue, self.breakages = [], []
+        self.queue, self.breakages, self.is_reported_down = [], [], False
         self.cuts = []  # Each a job, and when a cut of it began.
 
     @property
@@ -41,7 +41,7 @@ class Machine:
         require(all(one.job is not job for one in self.shop.machines), "pallet", f"{job.name} is in a machine")
         lacking = [tool for tool in job.step.wear if not self.copies(tool)]
         require(not lacking, "pocket", f"{job.name} is to be started on {self.code} without {lacking}")
-        self.job, share = job, 1 - job.share_cut
+        self.job, job.machine, share = job, self.code, 1 - job.share_cut
         fails = share > 0.5 and self.shop.befalls("stop by day" if self.shop.is_attended else "stop by night")
         share *= self.chance.uniform(0.15, 0.7) if fails else 1
         minutes = share * job.step.minutes * self.chance.uniform(0.98, 1.06)
@@ -83,6 +83,9 @@ class Machine:
             self.break_off(self.halt, is_lone=len(copies) == 1)
         if breaks and self.queue and self.chance.random() < 0.3:
             self.clock.after(1, self.put_aside)
+        elif (others := [one for one in self.shop.machines if one is not self]) and self.shop.befalls("other machine"):
+            others[0].queue += self.queue
+            self.clock.after(1, others[0].run_on)
 
     def break_off(self, stop, is_lone):
         """A sister's holder stays in its pocket until the tool is refurbished."""
@@ -109,7 +112,12 @@ class Machine:
     def run_on(self):
         while self.is_free and self.queue:
             job = self.queue.pop(0)
-            if job.is_to_cut and self.can_cut(job) and all(one.job is not job for one in self.shop.machines):
+            if (
+                job.is_to_cut
+                and not job.share_cut
+                and self.can_cut(job)
+                and all(one.job is not job for one in self.shop.machines)
+            ):
                 self.start(job)
         if self.is_free and self.control:
             self.control.run_dry()

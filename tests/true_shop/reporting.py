@@ -18,6 +18,9 @@ class Reporter:
         task = page.css_first("#task")
         if task.css_first(".made"):
             self.answer_the_list(task)
+        elif down := next((one for one in self.shop.machines if one.is_reported_down), None):
+            down.is_reported_down = False
+            self.terminal.press(button(self.terminal.dialog("machine", down), "Machine is up again"))
         elif machine := next((one for one in self.shop.machines if one.halt or one.breakages), None):
             self.see_to(machine, task)
         elif "stopped" in task.attributes["class"]:
@@ -40,17 +43,29 @@ class Reporter:
         big = button(task, "All as listed")
         if big and all(self.is_believed(row) for row in rows):
             self.terminal.press(big)
-            return
+        else:
+            self.fill_in_the_form(task)
+        if self.shop.befalls("undo"):
+            self.undo()
+
+    def fill_in_the_form(self, task):
         form = self.terminal.press(task.css_first("button[hx-get*=morning]")).css_first("form[hx-post]")
         lines = {line.css_first("[type=radio]").attributes["name"]: line for line in form.css(".outcomes li")}
         true = {field: self.outcome(Name.first_in(text(line))) for field, line in lines.items()}
         self.clock.note(f"The pallets show {[(str(Name.first_in(text(lines[at]))), true[at]) for at in true]}")
-        self.terminal.press(button(form, "Confirm"), **true)
+        choices = {
+            field: line for field, line in lines.items() if line.css_first("select") and true[field] != "not run"
+        }
+        where = {f"on-{field}": self.pool.holding(Name.first_in(text(line))).machine for field, line in choices.items()}
+        self.terminal.press(button(form, "Confirm"), **true, **where)
 
     def is_believed(self, row):
-        badge, true = text(row.css_first(".badge")), self.outcome(Name.first_in(text(row)))
-        is_true = badge.startswith({"running": "still", "stopped halfway": "stopped"}.get(true, true))
-        return is_true or self.shop.machine(text(row.css_first(".tag")) or "M1").control
+        job, listed_on = self.pool.holding(Name.first_in(text(row))), text(row.css_first(".tag")) or "M1"
+        true = self.outcome(job.name)
+        is_true = text(row.css_first(".badge")).startswith(
+            {"running": "still"}.get(true, true.removesuffix(" halfway"))
+        )
+        return (is_true and (true == "not run" or job.machine == listed_on)) or self.shop.machine(listed_on).control
 
     def see_to(self, machine, task):
         if machine.halt and machine.is_watched:
@@ -90,6 +105,11 @@ class Reporter:
         if machine.breakages and machine.halt:
             machine.clear()
         machine.breakages = []
+
+    def breakdown(self, machine):
+        if machine.halt:
+            machine.is_reported_down = True
+            self.terminal.press(button(self.terminal.dialog("machine", machine), "30 min"))
 
     def check_that_it_stopped(self, job):
         page = self.terminal.open()

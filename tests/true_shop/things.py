@@ -78,6 +78,7 @@ class Job:
     pallet: int
     share_cut: float = 0
     made_at: object = None
+    machine: str = ""  # That had it last.
     is_scrap: bool = False
 
     @property

@@ -31,6 +31,7 @@ class Operator:
         for machine in self.shop.machines:
             if self.shop.befalls("report before the list"):
                 self.reporter.broken_tools(machine)
+                self.reporter.breakdown(machine)
         self.clock.wait(self.chance.choice([0, 0, 3, 10]))
         for machine in self.shop.machines:
             machine.queue = []
@@ -186,5 +187,7 @@ class Operator:
             rows = self.terminal.open(f"sequence/?machine={machine.code}").css("tbody th")
             jobs = (self.pool.find(Name.first_in(text(row))) for row in rows)
             machine.queue = [job for job in jobs if job and job.is_to_cut and not job.share_cut]
+            if self.shop.befalls("other sequence"):
+                self.chance.shuffle(machine.queue)
             self.clock.note(f"The operator keys {[str(job.name) for job in machine.queue]} into {machine.code}")
             self.clock.after(0.5, machine.run_on)

@@ -1,0 +1,40 @@
+"""A few short weeks. `python -m benchmarks.true_shop` works many whole ones, and replays any from its seed."""
+
+import re
+
+import pytest
+from django.db import transaction
+
+from shopfloor.bookings.routine import morning
+from tests.true_shop.shop import work_a_shop
+from tests.true_shop.things import Difference
+
+pytestmark = pytest.mark.django_db
+
+
+@pytest.mark.standalone
+@pytest.mark.parametrize("seed", [1, 2, 7], ids=["linked", "mixed pool", "unlinked pool"])
+def test_the_books_agree_with_the_floor(seed):
+    shop = work_a_shop(seed, days=2)
+
+    assert shop.cell.loads.filter(state="done").count() > 5
+    assert shop.befallen.total() > 3
+
+
+@pytest.mark.long
+def test_the_books_agree_with_a_linked_pool():
+    assert work_a_shop(4, days=2).befallen["gap"]
+
+
+@pytest.mark.standalone
+def test_a_night_that_is_booked_wrongly_is_found_and_replays_from_its_seed(monkeypatch):
+    monkeypatch.setattr(morning, "book_outcomes", lambda *_: None)
+
+    def found():
+        with transaction.atomic():
+            with pytest.raises(Difference, match=r"pallet: .* is \w+.*, not ") as difference:
+                work_a_shop(0, days=1)
+            transaction.set_rollback(True)
+        return re.sub(r"TRV\w+", "", difference.value.__notes__[0])
+
+    assert found() == found()
