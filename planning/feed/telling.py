@@ -12,7 +12,7 @@ Kind = Event.Kind
 
 
 def standing(order: Order, kind: Event.Kind) -> list[Event]:
-    """Oldest first. A `withdrawn` ends all that came before it, which earlier versions did not take back as well."""
+    """Oldest first. A `withdrawn` ends all that came before it."""
     found: dict[int, Event] = {}
     for event in Event.objects.filter(
         cell=order.cell_id, order=order.number, kind__in=(kind, Kind.UNDONE, Kind.WITHDRAWN)

@@ -7,7 +7,7 @@ from django.utils import timezone
 from planning.changes import changed, publish, record
 from planning.desk import desk_locked
 from planning.errors import Refused
-from planning.feed.telling import tell_finish, tell_released
+from planning.feed.telling import tell_finish
 from planning.models import Cell, ErpListing, Event, Load, Order
 from planning.release.loads import close_up_pins
 
@@ -55,7 +55,6 @@ def withdraw(cell: Cell, who: str, order: Order) -> str:
         close_up_pins(order.loads.all())
         order.operations.all().delete()
         order.status, order.cell_due, order.released_at, order.unreleased = Order.Status.OPEN, None, None, 0
-        tell_released(order)
         publish(cell, Event.Kind.WITHDRAWN, order)
         text = f"Withdrew it from the cell{follow_the_erp(order)}"
         order.save()

@@ -6,7 +6,6 @@ from random import Random
 
 import pytest
 
-from planning.changes import publish
 from planning.errors import Refused
 from planning.models import Load
 from planning.orders.decisions import decide
@@ -20,11 +19,13 @@ from tests.shop import make_order, operation
 
 
 def standing(order, kind):
-    """As a poller has them that knows nothing but to reverse what is undone."""
+    """As a poller has them that knows nothing but to reverse what is undone or withdrawn."""
     held = {}
     for event in order.cell.events.filter(order=order.number):
         if event.kind == "undone":
             assert held.pop(event.details["undoes"]).kind == event.details["undone_kind"]
+        elif event.kind == "withdrawn":
+            held.clear()
         else:
             held[event.number] = event
     return [event.details for event in held.values() if event.kind == kind]
@@ -58,22 +59,15 @@ def test_a_quantity_that_is_lowered_and_raised_adds_up(cell):
     assert feed(cell) == ["released", "undone", "released", "released", "undone"]
 
 
-def test_a_withdrawal_takes_back_each_release_first(cell):
+def test_a_withdrawal_ends_every_release_and_none_is_reversed_twice(cell):
     order = hand_over(hand_over(make_order(cell, "A", 5), 2), 1)
     withdraw(cell, "planner", order)
 
-    assert feed(cell)[2:] == ["undone", "undone", "withdrawn"]
-    assert released(hand_over(order)) == 5
-
-
-def test_a_release_that_an_earlier_version_withdrew_is_not_reversed_twice(cell):
-    order = make_order(cell, "A", 5)
-    publish(cell, "released", order, quantity=5)
-    publish(cell, "withdrawn", order)
+    assert feed(cell)[2:] == ["withdrawn"]
 
     hand_over(order)
 
-    assert (feed(cell)[2:], cell.events.last().details["quantity"]) == (["released"], 5)
+    assert (feed(cell)[3:], cell.events.last().details["quantity"]) == (["released"], 5)
 
 
 def test_undoing_scrap_corrects_a_finish_that_the_planner_brought_about(cell):
