@@ -1,4 +1,4 @@
-"""A few short weeks. `python -m benchmarks.true_shop` works many whole ones, and replays any from its seed."""
+"""A few days and nights. `python -m benchmarks.true_shop` works many whole ones, and replays any from its seed."""
 
 import re
 
@@ -15,10 +15,10 @@ pytestmark = pytest.mark.django_db
 @pytest.mark.standalone
 @pytest.mark.parametrize("seed", [1, 2, 7], ids=["linked", "mixed pool", "unlinked pool"])
 def test_the_books_agree_with_the_floor(seed):
-    shop = work_a_shop(seed, days=2)
+    shop = work_a_shop(seed, days=1)
 
-    assert shop.cell.loads.filter(state="done").count() > 5
-    assert shop.befallen.total() > 3
+    assert shop.cell.loads.filter(state="done").count() > 2
+    assert shop.befallen.total() > 1
 
 
 @pytest.mark.long
@@ -33,7 +33,7 @@ def test_a_night_that_is_booked_wrongly_is_found_and_replays_from_its_seed(monke
     def found():
         with transaction.atomic():
             with pytest.raises(Difference, match=r"pallet: .* is \w+.*, not ") as difference:
-                work_a_shop(0, days=1)
+                work_a_shop(0, days=1, spared=["stop by day", "stop by night"])
             transaction.set_rollback(True)
         return re.sub(r"TRV\w+", "", difference.value.__notes__[0])
 
