@@ -4,8 +4,9 @@ An event never changes. What no longer holds is taken back, and what holds inste
 """
 
 from collections.abc import Iterable
+from datetime import datetime
 
-from planning.changes import publish, publish_all
+from planning.changes import new_event, publish, publish_all
 from planning.models import Cell, Event, Order
 
 Kind = Event.Kind
@@ -55,10 +56,12 @@ def take_back_finish(order: Order) -> bool:
     return bool(counts and not holds)
 
 
-def tell_finish(order: Order) -> None:
+def tell_finish(order: Order, at: datetime | None = None) -> None:
     """Leaves one `finished` standing, with the order's counts, or none where it is not finished."""
     if take_back_finish(order):
-        publish(order.cell, Kind.FINISHED, order, **_counts(order))
+        event = new_event(Kind.FINISHED, order, **_counts(order))
+        event.at = at or event.at
+        publish_all(order.cell, [event])
 
 
 def _counts(order: Order) -> dict[str, int]:

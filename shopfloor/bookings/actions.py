@@ -34,6 +34,7 @@ DISTURBANCES = {
     "machine-up": Bookable(breakdowns.machine_up, bodies.OnMachine),
     "running-late": Bookable(breakdowns.running_late, bodies.RunningLate),
     "interrupt": Bookable(breakdowns.interrupt, bodies.LoadWithReason),
+    "not-made": Bookable(breakdowns.not_made, bodies.LoadWithReason),
     "take-off": Bookable(breakdowns.take_off, bodies.LoadWithReason),
     "tool-broken": Bookable(shortages.tool_broken, bodies.ToolBroken),
     "stopped-load": Bookable(stops.stopped_load, bodies.StoppedLoad),

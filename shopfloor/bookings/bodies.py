@@ -74,7 +74,9 @@ class Scan(serializers.Serializer):
     code = serializers.CharField(max_length=TEXT_LENGTH)
     confirmed = serializers.BooleanField(required=False, help_text="Book it even if it says more than is likely.")
     kind = serializers.ChoiceField(
-        [str(kind) for kind in NEXT_WORK.values()], required=False, help_text="Refuse if it would book another step."
+        [str(kind) for kind in NEXT_WORK.values()],
+        required=False,
+        help_text="Refuse if it would book another step. A confirmed `unclamp` of a named `load` implies its cut.",
     )
     load = row_id(required=False)
 
@@ -82,6 +84,7 @@ class Scan(serializers.Serializer):
 class FinishOrder(serializers.Serializer):
     order = code()
     unbooked = serializers.BooleanField(default=False, help_text="Loads that are not known to be cut count as made.")
+    named = serializers.CharField(max_length=TEXT_LENGTH, required=False, help_text="For the terminal's own question.")
 
 
 class ConfirmNight(WithReason):
@@ -91,6 +94,9 @@ class ConfirmNight(WithReason):
     stopped = serializers.ListField(child=row_id(), required=False, max_length=100)
     not_run = serializers.ListField(
         child=row_id(), required=False, max_length=100, help_text="With it, loads that no list names stay unconfirmed."
+    )
+    preset = serializers.ListField(
+        child=row_id(), required=False, max_length=100, help_text="Refuse if one of these has come into doubt."
     )
     cut_on = serializers.DictField(
         child=code(), required=False, help_text="By a load's id, its machine, where that was not the one listed."

@@ -59,6 +59,8 @@ class Entry(Ledger):
         self.publish_all([new_event(kind, order, **details)])
 
     def publish_all(self, events: Sequence[Event]) -> None:
+        for event in events:
+            event.at = self.now
         self.events += [event.number for event in publish_all(self.cell, events)]
 
     def note(

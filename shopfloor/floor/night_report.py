@@ -47,10 +47,7 @@ def as_reported(floor: Floor, entry: NightLoad, since: datetime, until: datetime
     if link is None:
         return entry
     if not runs:
-        unseen = unseen_time(link, load, load.started_at or since, until)
-        may_be_made = unseen >= NEARLY_ALL * load.length or (unseen and not link.is_live)
-        doubt = UNSEEN if unseen else _taken_by_another(floor, entry, since, until)
-        return replace(entry, reported=None if may_be_made else "not run", doubt=doubt)
+        return _without_a_run(floor, link, entry, since, until)
     last, left = runs[-1], max(timedelta(), load.length - time_spent(load, runs))
     cut_at = last.end or (link.heard_at if last.cutting_since else last.start)
     seen = replace(entry, start=runs[0].start, end=now + left, machine=link.machine, doubt="", cut_at=cut_at)
@@ -64,11 +61,25 @@ def as_reported(floor: Floor, entry: NightLoad, since: datetime, until: datetime
     return replace(seen, reported="stopped halfway", left=left)
 
 
-def _taken_by_another(floor: Floor, entry: NightLoad, since: datetime, until: datetime) -> str:
+def _without_a_run(floor: Floor, link: MachineLink, entry: NightLoad, since: datetime, until: datetime) -> NightLoad:
+    load = entry.load
+    if not load.started_at and load.machine_runs.filter(ending=Ending.COMPLETED, end__gte=since).exists():
+        return replace(entry, doubt="its machine completed it, and that was taken back")
+    if unseen := unseen_time(link, load, load.started_at or since, until):
+        may_be_made = unseen >= NEARLY_ALL * load.length or not link.is_live
+        return replace(entry, reported=None if may_be_made else "not run", doubt=UNSEEN)
+    if other := _may_have_taken(floor, entry, since, until):
+        # One that was started, and that its machine has passed over, has most likely gone there.
+        reported: Outcome | None = None if load.is_set_aside else "not run"
+        return replace(entry, machine=other.machine.number, reported=reported, doubt=f"{other.label} may have taken it")
+    return replace(entry, reported="not run", doubt="")
+
+
+def _may_have_taken(floor: Floor, entry: NightLoad, since: datetime, until: datetime) -> Floor | None:
     """A pool gives the pallets of a machine that stands to any other that has their tools."""
     able = (own for own in floor.at_each if own.machine.number != entry.machine and not to_be_cut_on(own, entry.load))
     unwatched = (own for own in able if own.link is None or unseen_time(own.link, entry.load, since, until))
-    return next((f"{own.label} may have taken it" for own in unwatched), "")
+    return next(unwatched, None)
 
 
 def _doubt(

@@ -107,13 +107,13 @@ class Tally:
 
     def count_cutting(self) -> None:
         within = Q(ended_at__gt=self.start, started_at__lt=self.end) | Q(state=Load.State.RUNNING)
-        loads = self.cell.loads.filter(within, self.own)
+        loads = self.cell.loads.filter(within | Q(stopped_at__range=(self.start, self.end)), self.own)
         for started, ended, minutes, stopped, left in loads.values_list(
             "started_at", "ended_at", "operation__minutes", "stopped_at", "minutes_left"
         ):
-            assert started is not None
-            # A load whose end was booked late, or that stood through a breakdown, cut no longer than its program.
-            self.count_cut(started, min(ended or self.now, started + timedelta(minutes=left or minutes)))
+            if started:
+                # A load whose end was booked late, or that stood through a breakdown, cut no longer than its program.
+                self.count_cut(started, min(ended or self.now, started + timedelta(minutes=left or minutes)))
             if stopped and left:
                 self.count_cut(stopped - timedelta(minutes=minutes - left), stopped)
 

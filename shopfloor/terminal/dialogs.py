@@ -16,7 +16,7 @@ from planning.instructions.sheets import sheet_for
 from planning.models import Cell, Load, Order
 from shopfloor.bookings.disturbances.quality import open_to_inspection
 from shopfloor.bookings.lookup import find_load
-from shopfloor.bookings.routine.uncut import uncut_loads
+from shopfloor.bookings.routine.uncut import digest_of, uncut_loads
 from shopfloor.engine.explaining.sheets import natural
 from shopfloor.floor.agenda import sequence
 from shopfloor.floor.floor import Floor
@@ -128,7 +128,8 @@ def finish(floor: Floor, number: int, at: datetime | None = None) -> Context:
     order = floor.cell.orders.filter(pk=number, status=Order.Status.RELEASED).first()
     if order is None:
         raise Refused("That order is no longer in the cell.")
-    return {"order": order, "uncut": uncut_loads(floor, order, at or timezone.now())}
+    uncut = uncut_loads(floor, order, at or timezone.now())
+    return {"order": order, "uncut": uncut, "named": digest_of(uncut)}
 
 
 def set_up(floor: Floor, number: int) -> Context:

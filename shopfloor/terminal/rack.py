@@ -20,6 +20,11 @@ class Seat:
     cutting: bool
 
     @property
+    def unplaced_copy(self) -> int | None:
+        """A button names a copy by its pocket where it can: its place in the list may have changed by the tap."""
+        return None if self.pocket else self.copy
+
+    @property
     def name(self) -> str:
         """One that no sister shares, and that bookings understand."""
         return self.number if self.copies == 1 or self.number != self.tool.code else f"{self.tool}, copy {self.copy}"

@@ -111,11 +111,13 @@ def preview_choice(request: CellRequest, name: str) -> HttpResponse:
 @cell_page(post=Right.OPERATE)
 def confirm_outcomes(request: CellRequest) -> HttpResponse:
     """The form has a field for each load, named by its id, that says how it ended. Others stay unconfirmed."""
-    outcomes = request.POST.dict()
+    form = request.POST.dict()
+    outcomes = {load: said for load, said in form.items() if load.isdigit()}
     named = {"made": "made", "also_running": "running", "stopped": "stopped halfway", "not_run": "not run"}
     data: dict[str, Any] = {name: [load for load in outcomes if outcomes[load] == said] for name, said in named.items()}
-    data["cut_on"] = {name[3:]: code for name, code in outcomes.items() if name.startswith("on-")}
-    data["reason"] = outcomes.get("reason", "")
+    data["cut_on"] = {name[3:]: code for name, code in form.items() if name.startswith("on-")}
+    data["preset"] = [load for load in outcomes if form.get(f"listed-{load}") == outcomes[load]]
+    data["reason"] = form.get("reason", "")
     return book_once(request, confirm_night, **valid(bodies.ConfirmNight, data))
 
 

@@ -92,8 +92,8 @@ function rowFor(entry) {
 }
 
 function showFailures() {
-  // Those that need somebody come first, as only a few fit.
-  const rows = oldestFirst().sort((one, other) => !!one.queued - !!other.queued).flatMap(rowFor);
+  // Only a few fit: first those that need somebody, then the latest scan, so that nobody repeats it.
+  const rows = [...oldestFirst().filter((one) => !one.queued), ...unbooked.filter((one) => one.queued)].flatMap(rowFor);
   if (rows.map((row) => row.outerHTML).join("") === failures.innerHTML) return;
   failures.replaceChildren(...rows);
   settle(failures);

@@ -1,12 +1,15 @@
 from itertools import pairwise
 
 import pytest
+from selectolax.lexbor import LexborHTMLParser
 
 from planning.errors import Refused
 from shopfloor.bookings.routine.scans import operation_code, order_code
 from shopfloor.floor.agenda import open_steps
 from tests.bookings.floor import API, do, leave_for_the_night, replan_asked, states, stored_state, undo_last, work
+from tests.link.machine import clamped
 from tests.shop import add_machine, at, make_released, operation, plan_now
+from tests.true_shop.terminal import values_of
 
 TERMINAL = "/cells/C1/terminal/"
 HTMX = {"HX-Request": "true"}
@@ -146,3 +149,45 @@ def test_a_load_that_another_machine_has_made_is_booked_there(cell, loads, signe
     signed_in("operator").post(f"{TERMINAL}morning/", form, headers=HTMX)
 
     assert [cell.loads.get(pk=load.pk, state="machined").machine for load in loads] == [1, 1, 2]
+
+
+@pytest.mark.parametrize("page", ["", "dialogs/morning/"])
+def test_a_list_that_was_opened_before_a_trouble_was_reported_books_nothing(cell, loads, signed_in, page):
+    client = signed_in("operator")
+    form = LexborHTMLParser(client.get(TERMINAL + page).text).css_first("form[hx-post*=morning]")
+    do(cell, "tool-broken", tool="T1")
+
+    reply = client.post(form.attributes["hx-post"], dict(values_of(form)), headers=HTMX)
+    assert ("the list has changed" in reply.text, states(loads)) == (True, ["running", "clamped", "clamped"])
+
+
+def test_a_load_that_was_confirmed_too_soon_can_be_cut_again(cell, loads):
+    do(cell, "confirm-night")
+    do(cell, "tool-broken", tool="T1")
+    assert "The night used it on pallet 1, 2, 3: look" in cell.bookings.first().text
+    before = stored_state(cell)
+
+    do(cell, "not-made", load=loads[2].pk)
+    assert (states(loads)[2], cuts(cell)) == ("clamped", ["21:35 23:35", "23:35 01:35"])
+    undo_last(cell)
+    assert stored_state(cell) == before
+
+
+def test_two_loads_that_the_pool_has_swapped_keep_their_hours(cell, clock):
+    add_machine(cell, tools=["T1"])
+    clock.move_to(at("2027-01-11 21:59"))
+    first, second = clamped(cell, "A"), clamped(cell, "B")
+    do(cell, "work", kind="start_load", load=first.pk, machine="M1")
+    do(cell, "work", kind="start_load", load=second.pk, machine="M2")
+    plan_now(cell)
+    clock.move_to(at("2027-01-12 06:00"))
+
+    do(cell, "confirm-night", made=[first.pk, second.pk], cut_on={str(first.pk): "M2", str(second.pk): "M1"})
+    span = (at("2027-01-11 21:59"), at("2027-01-11 22:59"))
+    assert list(cell.loads.order_by("pk").values_list("machine", "started_at", "ended_at")) == [(2, *span), (1, *span)]
+
+
+def test_the_results_count_what_was_cut_of_a_load_that_stopped(cell, loads, api):
+    do(cell, "confirm-night", made=[loads[0].pk], stopped=[loads[1].pk])
+
+    assert api.get(f"{API}/results/").json()["total"]["spindle_hours"] == 3

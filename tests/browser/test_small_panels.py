@@ -7,6 +7,7 @@ from shopfloor.bookings.routine.scans import order_code
 from shopfloor.engine.model.problem import Tool
 from tests.bookings.floor import magazine, work
 from tests.browser.crew import REDRAW, SMALLEST_TARGET
+from tests.link.machine import Machine, MockAgent, clamped
 from tests.shop import add_equipment, make_released, operation, plan_now
 
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -21,7 +22,7 @@ IN_SIGHT = """lines => new Promise(done => {
     }, {trackVisibility: true, delay: 100});
     lines.forEach(line => observer.observe(line));
 })"""
-SPILLS = """() => [document.documentElement, ...document.querySelectorAll("#board, .topbar nav, .topbar nav a")]
+SPILLS = """() => [...document.querySelectorAll("html, #board, #board button, .topbar nav, .topbar nav a")]
     .filter(box => box.scrollWidth > box.clientWidth + 1).map(box => box.innerText.slice(0, 40))"""
 
 
@@ -101,3 +102,18 @@ def test_a_list_in_a_dialog_is_guarded_too_and_a_jump_to_its_end_skips_nothing(c
     assert (len(seen), cell.bookings.exists()) == (20, False)
     button.click()
     expect(page.locator("#last")).to_contain_text("Order A is finished")
+
+
+def test_no_answer_to_a_machines_question_lies_over_another(cell, clock, open_as, shot, request):
+    agent = MockAgent()
+    agent.start()
+    request.addfinalizer(agent.stop)
+    clamped(cell, "A", "P1")
+    Machine(cell, clock, agent).cut(30, "P1", until="READY")
+    page = open_as("operator")
+    for width, height in SIZES[:3]:
+        page.set_viewport_size({"width": width, "height": height})
+        page.goto(TERMINAL)
+        expect(page.locator("#question button")).to_have_text(["It will go on", "Cut again", "Finished all the same"])
+        shot(page, f"question-{width}")
+        assert page.evaluate(SPILLS) == [], width

@@ -1,6 +1,7 @@
 import pytest
 
 from planning.errors import Refused
+from shopfloor.bookings.routine.scans import operation_code
 from shopfloor.floor.agenda import open_steps, sequence
 from tests.bookings.floor import API, do, states, step, undo_last, work
 from tests.link.machine import Machine, answer, booked, clamped, questions
@@ -248,3 +249,30 @@ def test_a_start_that_has_set_a_load_aside_can_be_undone(cell, machine):
     machine.wait(1)
 
     assert states([first, second]) == ["running", "clamped"]
+
+
+def test_a_load_that_its_machine_passed_over_is_listed_on_the_one_without_a_link(cell, clock, machine, api):
+    add_machine(cell, tools=["T1"])
+    clock.move_to(at("2027-01-11 21:59"))
+    taken, own, other = clamped(cell, "A", "PA"), clamped(cell, "B", "PB"), clamped(cell, "C", fixture="B")
+    do(cell, "work", kind="start_load", load=taken.pk, machine="M1")
+    do(cell, "work", kind="start_load", load=other.pk, machine="M2")
+    plan_now(cell)
+    cut(machine, own)
+    morning(machine)
+    assert (sorted(listed(api)), len(plan_now(cell).plan.loads)) == (["made", "unknown"], 0)
+
+    do(cell, "scan", code=operation_code(taken.operation), confirmed=True)
+    taken.refresh_from_db()
+    assert (taken.machine, taken.started_at, taken.ended_at) == (2, at("2027-01-11 22:59"), at("2027-01-11 23:59"))
+
+
+def test_a_cut_whose_bookings_are_undone_is_asked_about_and_not_listed_as_not_run(cell, clock, machine, api):
+    for load in four_for_the_night(cell, clock, machine):
+        cut(machine, load)
+    morning(machine)
+    undo_last(cell)
+    undo_last(cell)
+    machine.wait(1)
+
+    assert listed(api) == ["unknown"]

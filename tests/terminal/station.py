@@ -28,8 +28,8 @@ class Terminal:
     def scan_whole(self, order, made=None):
         return self.post(f"{TERMINAL}scan/", {"code": order_code(order)}, made)
 
-    def say_yes(self, question):
-        url, values = re.search(r'hx-post="(.*?)" hx-vals="(.*?)"', question.text).groups()
+    def say_yes(self, question, place=0):
+        url, values = re.findall(r'hx-post="(.*?)" hx-vals="(.*?)"', question.text)[place]
         return self.post(url, json.loads(unescape(values)))
 
 

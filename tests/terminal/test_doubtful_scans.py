@@ -4,8 +4,10 @@ from datetime import timedelta
 
 import pytest
 
+from planning.orders.decisions import decide
+from planning.release.withdrawing import stop
 from shopfloor.bookings.routine.scans import operation_code, order_code
-from tests.bookings.floor import API, do, feed, load_of, undo_last, work
+from tests.bookings.floor import API, do, feed, load_of, make, undo_last, work
 from tests.shop import make_released, operation
 from tests.terminal.station import QUEUE, TERMINAL, Terminal, asks, moment, steps
 
@@ -170,3 +172,36 @@ def test_a_waiting_scan_that_may_have_meant_another_pallet_of_its_operation_asks
     assert asks(question, "part 2 clamped?")
     terminal.say_yes(question)
     assert load_of(order, part=2).state == "clamped"
+
+
+@pytest.mark.parametrize("meanwhile", ["more parts", "a tool breaks"])
+def test_a_yes_finishes_no_parts_that_its_question_did_not_name(cell, order, terminal, clock, meanwhile):
+    work(order, "clamp start_load")
+    clock.shift(timedelta(minutes=40))
+    question = terminal.scan_whole(order)
+    if meanwhile == "more parts":
+        decide(cell, "planner", order, {"quantity": 6})
+    else:
+        do(cell, "tool-broken", tool="T1")
+
+    assert "has changed since that question" in terminal.say_yes(question).text
+    assert "load_done" not in feed(cell)
+
+
+def test_the_events_of_a_kept_scan_have_its_time(cell, terminal, clock):
+    order = make_released(cell, "A")
+    work(order, "clamp start_load end_load")
+    clock.move_to(moment("12:00"))
+    terminal.scan(order, "09:00")
+
+    assert list(cell.events.values_list("kind", "at"))[1:] == [
+        ("load_done", moment("09:00")),
+        ("finished", moment("09:00")),
+    ]
+
+
+def test_a_scan_of_a_stopped_order_says_so(cell, order, terminal):
+    make(order)
+    stop(cell, "planner", order)
+
+    assert "The planner has stopped order A" in terminal.scan(order).text

@@ -131,6 +131,7 @@ class TrueShop:
             if date == dates[-1]:
                 break
             self.office.morning()
+            self.operator.print_travellers()
             self.lose_agents(within=(end - self.clock.now) / timedelta(minutes=1))
             self.operator.work_until(end)
             self.operator.leave()

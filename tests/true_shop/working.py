@@ -172,13 +172,14 @@ class Operator:
 
     def code_of(self, name):
         """On the traveller: that of its operation, or without one that of the whole order."""
-        if name[:2] not in self.codes:
-            for sheet in self.terminal.open("travellers/").css(".traveller"):
-                order = text(sheet.css_first("h2")).split()[-1]
-                for section in sheet.css("section"):
-                    operation = re.sub(r"\D", "", text(section.css_first("h3")))
-                    self.codes[order, operation] = text(section.css_first("figcaption"))
         return self.codes[name[:2]]
+
+    def print_travellers(self):
+        for sheet in self.terminal.open("travellers/").css(".traveller"):
+            order = text(sheet.css_first("h2")).split()[-1]
+            for section in sheet.css("section"):
+                operation = re.sub(r"\D", "", text(section.css_first("h3")))
+                self.codes[order, operation] = text(section.css_first("figcaption"))
 
     def leave(self):
         """Keys the clamped pallets into each machine, in the order of its sequence."""

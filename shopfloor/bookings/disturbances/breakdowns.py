@@ -70,9 +70,19 @@ def interrupt(entry: Entry, load: int, reason: str = "") -> None:
     """Break off the running load. It stays on its pallet, to be cut again from the start."""
     running = find_load(entry.cell, load)
     refuse_if(unless_begun(running))
-    text = f"Broke off {running.name}{Floor(entry.cell, running.machine).where}"
-    entry.note_and_replan(Kind.INTERRUPT, text, running, reason=reason)
-    entry.update(running, state=Load.State.CLAMPED, started_at=None, expected_end=None, **Load.NOT_STOPPED)
+    _cut_again(entry, running, f"Broke off {running.name}{Floor(entry.cell, running.machine).where}", reason)
+
+
+def not_made(entry: Entry, load: int, reason: str = "") -> None:
+    """A load that is booked as cut turns out not to be. It stays on its pallet, to be cut again from the start."""
+    booked = find_load(entry.cell, load)
+    refuse_if(f"Order {booked.name} is scrap." if booked.is_scrap else unless_state(booked, Load.State.MACHINED))
+    _cut_again(entry, booked, f"{booked.name} is not made after all", reason)
+
+
+def _cut_again(entry: Entry, load: Load, text: str, reason: str) -> None:
+    entry.note_and_replan(Kind.INTERRUPT, text, load, reason=reason)
+    entry.update(load, state=Load.State.CLAMPED, started_at=None, ended_at=None, expected_end=None, **Load.NOT_STOPPED)
 
 
 def take_off(entry: Entry, load: int, reason: str = "") -> None:

@@ -58,7 +58,18 @@ def tool_broken(
         others = (own for own in floor.at_each if own is not floor and has_a_copy(own, broken.code))
         in_service_on(entry, broken, floor.machines if replacement else [own.machine for own in others])
         text = f"Tool {broken} broken{floor.where}, {outcome}"
-    entry.note_and_replan(Kind.TOOL_BROKEN, text, tool=broken.code, reason=reason, machine=floor.machine.number)
+    entry.replan = text
+    if pallets := [str(load.pallet) for load in made_by_the_plan(floor, broken)]:
+        text += f". The night used it on pallet {', '.join(pallets)}: look before you unclamp"
+    entry.note(Kind.TOOL_BROKEN, text, tool=broken.code, reason=reason, machine=floor.machine.number)
+
+
+def made_by_the_plan(floor: Floor, tool: Tool) -> list[Load]:
+    """Those still on their pallets that a confirmed night is to have cut with it."""
+    cut = [load for load in floor.on_pallets if load.state == Load.State.MACHINED and tool.code in load.operation.tools]
+    ends = Booking.objects.filter(load__in=cut, kind=Kind.END_LOAD, within__kind=Kind.CONFIRM_NIGHT, undone_at=None)
+    confirmed = set(ends.filter(machine=floor.machine.number).values_list("load", flat=True))
+    return [load for load in cut if load.pk in confirmed]
 
 
 def cutting_with(entry: Entry, floor: Floor, tool: Tool) -> Load | None:

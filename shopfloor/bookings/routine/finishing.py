@@ -17,14 +17,17 @@ from shopfloor.floor.unanswered import unconfirmed_night
 from shopfloor.models import Booking, PlanTask
 
 
-def finish_order(entry: Entry, order: str, unbooked: bool = False) -> None:
-    """Its pallets are freed and its parts count as good. Loads not known to be cut need `unbooked`."""
+def finish_order(entry: Entry, order: str, unbooked: bool = False, named: str = "") -> None:
+    """Its pallets are freed and its parts count as good. Loads not known to be cut need `unbooked`.
+
+    A yes to a question holds only for the loads that this `named`.
+    """
     row = find_order(entry.cell, order)
     left = row.loads.filter(state__in=Load.OPEN).select_related("operation")
     if not left.exists():
         raise Refused(f"The rest of order {order} is not released yet.", "not_released")
-    if not unbooked:
-        refuse_if_uncut(Floor(entry.cell), row, entry.now)
+    if named or not unbooked:
+        refuse_if_uncut(Floor(entry.cell), row, entry.now, named)
     mark_started(entry, row)
     if morning := unconfirmed_night(Floor(entry.cell), entry.calendar, entry.now):
         book_outcomes(entry, morning, {listed: MADE for listed in morning.loads if listed.load.order == row})

@@ -105,6 +105,12 @@ def _take_up_again(entry: Entry, load: Load, at: datetime) -> None:
         entry.update(load, stopped_at=runs[-1].end, minutes_left=max(LEAST_LEFT, round(left)))
 
 
+def take_back_start(entry: Entry, load: Load) -> None:
+    """It was booked for a machine that never had it."""
+    wear_tools(entry, load, -1)
+    entry.update(load, state=Load.State.CLAMPED, started_at=None, expected_end=None)
+
+
 def set_aside(entry: Entry, running: Load) -> None:
     """Its machine has gone on to another load. Now asks what became of it."""
     entry.update(running, state=Load.State.CLAMPED)
@@ -158,7 +164,10 @@ def likely_start(entry: Entry, load: Load, machine: int, planned: datetime) -> d
     for other in _cuts_after(entry, load, machine, max(free_at, wanted)):
         assert other.started_at
         stretches.append((free_at, other.started_at))
-        free_at = max(free_at, other.ended_at or (other.started_at if other.is_set_aside else entry.now))
+        long_through = other.running_until if other.running_until + load.length <= entry.now else None
+        free_at = max(
+            free_at, other.ended_at or long_through or (other.started_at if other.is_set_aside else entry.now)
+        )
     ended = entry.cell.loads.filter(machine=machine, ended_at__lte=wanted).aggregate(last=Max("ended_at"))["last"]
     stretches = [(max(since, ended or since), until) for since, until in [*stretches, (free_at, entry.now)]]
     since, until = max(stretches, key=lambda stretch: min(load.length, stretch[1] - stretch[0]))

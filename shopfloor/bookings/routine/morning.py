@@ -35,21 +35,26 @@ def confirm_night(
     stopped: Collection[int] = (),
     not_run: Collection[int] | None = None,
     cut_on: Mapping[str, str] | None = None,
+    preset: Collection[int] = (),
 ) -> None:
     """Book the loads that the night `made`, and the one still `running`. Without `made`, all went as expected.
 
     Those that further machines are still cutting are `also_running`, and those that broke off halfway are `stopped`.
     The others were not run, unless `not_run` names those: the rest then stays on the list.
+    An answer that a page had `preset` holds only while nothing has been reported against it.
     """
     morning = unconfirmed_night(Floor(entry.cell), entry.calendar, entry.now)
     if morning is None:
-        raise Refused("There is no night to confirm.", "nothing_to_confirm")
+        raise Refused(
+            "There is no night to confirm. If a colleague has done that, Undo takes it back.", "nothing_to_confirm"
+        )
     if made is None and not stopped and not_run is None:
         answers = as_listed(morning)
     else:
         named = {MADE: made, RUNNING: [running, *also_running], STOPPED: stopped, NOT_RUN: not_run}
         said = [(pk, outcome) for outcome, pks in named.items() for pk in pks or () if pk]
         answers = as_said(entry, morning, said, "" if not_run is not None else NOT_RUN, cut_on or {})
+    refuse_if_outdated(answers, preset)
     deviation = night_deviation(answers)
     reason = reason or (morning.alarm if deviation == Deviation.STOPPED else "")
     book_outcomes(entry, morning, answers, reason)
@@ -68,6 +73,12 @@ def as_listed(morning: Morning) -> Answers:
     return {one: one.expected for one in morning.loads}
 
 
+def refuse_if_outdated(answers: Answers, preset: Collection[int]) -> None:
+    troubled = (one for one in answers if (one.doubt or one.expected == STOPPED) and answers[one] != one.expected)
+    if names := [one.load.name for one in troubled if one.load.pk in preset]:
+        raise Refused(f"Nothing was booked: the list has changed for {'; '.join(names)}. Look again.", "stale_night")
+
+
 def as_said(
     entry: Entry, morning: Morning, said: Collection[tuple[int, str]], otherwise: str, cut_on: Mapping[str, str]
 ) -> Answers:
@@ -77,7 +88,8 @@ def as_said(
     others = dict(entry.cell.loads.filter(pk__in=outcomes.keys() - listed).values_list("pk", "state"))
     is_stale = any(pk not in listed and others.get(pk) not in states.get(outcome, ()) for pk, outcome in said)
     if is_stale or len(outcomes) < len(said) or not (otherwise or listed & outcomes.keys()):
-        raise Refused("Name only loads that were left for the night, each once. Look at the list again.", "stale_night")
+        rule = "It takes only loads that were left for the night, each once"
+        raise Refused(f"Nothing was booked. Look at the list again: it may have changed. {rule}.", "stale_night")
     return {
         on_its_machine(entry, one, cut_on.get(str(one.load.pk))): outcome
         for one in morning.loads
@@ -102,6 +114,9 @@ def night_deviation(answers: Answers) -> str:
 
 def book_outcomes(entry: Entry, morning: Morning, answers: Answers, reason: str = "") -> None:
     """Times that were booked or seen go first, and those that are reckoned fit in between."""
+    for one, outcome in answers.items():
+        if outcome != NOT_RUN and one.load.started_at and one.load.machine != one.machine and not one.cut_at:
+            machine.take_back_start(entry, one.load)
     floor, listed = Floor(entry.cell), [one.load for one in morning.loads]
     cutting = Counter(one.machine for one, outcome in answers.items() if outcome == RUNNING)
     for own in floor.at_each:
@@ -111,8 +126,13 @@ def book_outcomes(entry: Entry, morning: Morning, answers: Answers, reason: str 
             raise Refused(f"Nothing was booked: only one load can still be running{each}.", "stale_night")
         if own.running in listed and any(one.machine == number and one.load != own.running for one in others):
             machine.set_aside(entry, own.running)
-    for one in sorted(answers, key=lambda one: (not (one.cut_at or one.load.started_at), answers[one] == RUNNING)):
+    for one in sorted(answers, key=lambda one: turn_of(one, answers[one])):
         book_outcome(entry, one, answers[one], reason, is_next=not cutting[one.machine])
+
+
+def turn_of(listed: NightLoad, outcome: str) -> tuple[bool, ...]:
+    """One that was not run frees its time first."""
+    return outcome != NOT_RUN, not (listed.cut_at or listed.load.started_at), outcome == RUNNING
 
 
 def book_outcome(entry: Entry, listed: NightLoad, outcome: str, reason: str = "", is_next: bool = False) -> None:

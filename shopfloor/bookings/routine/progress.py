@@ -71,7 +71,7 @@ def recount(entry: Entry, order: Order) -> str:
     if order.unreleased:
         return f"The released parts of order {order} are through; {order.unreleased} more are still on the list"
     entry.update(order, status=Order.Status.FINISHED, finished_at=end_of(order, entry.now))
-    tell_finish(order)
+    tell_finish(order, entry.now)
     return f"Order {order} is finished: {order.good} good" + (f", {order.scrapped} scrap" if order.scrapped else "")
 
 

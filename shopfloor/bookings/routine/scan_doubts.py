@@ -14,6 +14,7 @@ from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
 from shopfloor.bookings.routine.uncut import why_not_through
 from shopfloor.floor.floor import Floor
+from shopfloor.floor.reported import NEARLY_ALL
 from shopfloor.models import Booking
 from shopfloor.replanning import MACHINE_DRIFT
 
@@ -21,14 +22,19 @@ Kind = Booking.Kind
 STEPS = tuple(NEXT_WORK.values())
 SETBACKS = (Kind.STOP_LOAD, Kind.INTERRUPT, Kind.TAKE_OFF, Kind.SCRAP)  # They change what comes next for a load.
 QUICKEST_STEP = timedelta(seconds=8)
+SOONEST_UNCLAMP = timedelta(minutes=2)  # After a cut's end.
+KEPT = timedelta(seconds=20)  # Whoever made a scan that has waited so long saw nothing come of it.
 
 
 class Unlikely(Refused):
     """With what the scan would book, so that somebody can be asked."""
 
-    def __init__(self, doubts: Sequence[str], kind: str, load: Load, ending: Load | None) -> None:
+    def __init__(
+        self, doubts: Sequence[str], kind: str, load: Load, ending: Load | None, may_be_off: bool = False
+    ) -> None:
         super().__init__(" ".join([*doubts, "Confirm the scan if it is meant."]), "unlikely_scan")
         self.doubts, self.kind, self.load, self.ending = doubts, kind, load, ending
+        self.may_be_off = may_be_off  # The scan may as well have meant that the load was made and unclamped.
         self.is_listed = kind == Kind.UNCLAMP and load.state in Load.TO_CUT
 
 
@@ -42,10 +48,17 @@ def of_operation(bookings: QuerySet[Booking], operation: OrderOperation) -> Quer
     return bookings.filter(load__order=operation.order_id, operation=operation.code)
 
 
+def is_machines_end(row: Booking) -> bool:
+    return row.who == Booking.MACHINE and row.kind == Kind.END_LOAD
+
+
 def booked_meanwhile(entry: Entry, operation: OrderOperation) -> list[Booking]:
     """Oldest first, without the steps for which an earlier scan has been counted."""
     since = since_the_scan(entry).exclude(within__kind=Kind.CONFIRM_NIGHT)  # No scan means a step of the night.
     rows = list(of_operation(since, operation).filter(kind__in=(*STEPS, *SETBACKS)))
+    ended = {row.load_id for row in rows if is_machines_end(row) and row.at + SOONEST_UNCLAMP < entry.now}
+    # Nobody needs to scan what a machine books itself, so a later scan is not taken for that.
+    rows = [row for row in rows if row.who != Booking.MACHINE or row.load_id not in ended]
     if not rows:
         return []
     wholes = {row.within_id or row.pk for row in rows}
@@ -69,7 +82,7 @@ def count_once_if_overtaken(entry: Entry, meanwhile: Sequence[Booking], rival: L
     step = meanwhile[0]
     if rival and all(row.load_id != rival.pk for row in meanwhile):
         return
-    if step.who == Booking.MACHINE and step.kind == Kind.END_LOAD and step.at - entry.now > MACHINE_DRIFT:
+    if is_machines_end(step) and step.at - entry.now > MACHINE_DRIFT:
         raise AlreadyBooked(step)  # It was made in mid-cut, and a later one may be for that end.
     raise Overtaken(step)
 
@@ -88,4 +101,27 @@ def doubts_about(
     cut = load if load.state == Load.State.RUNNING else ending
     if cut and (why := why_not_through(floor, cut, entry.now)):
         doubts.append(f"Order {cut.name} {why}.")
+    if not doubts and (end := end_that_may_be_meant(entry, load)):
+        doubts.append(f"Its machine has booked the end of {entry.spoken(end.at)} itself. The scan may have meant that.")
+    if may_have_run_unseen(entry, floor, load):
+        doubts.append("Its machine's link has not reported since, and may have more to say.")
     return doubts
+
+
+def end_that_may_be_meant(entry: Entry, load: Load) -> Booking | None:
+    """One that the machine booked a moment ago, or after the scan, and for which no scan has been counted."""
+    ends = load.bookings.filter(kind=Kind.END_LOAD, who=Booking.MACHINE, undone_at=None).defer("changes")
+    end = ends.first() if load.state == Load.State.MACHINED else None
+    if end is None or entry.cell.bookings.filter(kind=COUNTED, within=end.within_id or end.pk).exists():
+        return None
+    return end if end.booked_at > entry.booked_at or entry.now - end.at <= SOONEST_UNCLAMP else None
+
+
+def may_have_run_unseen(entry: Entry, floor: Floor, load: Load) -> bool:
+    """Whoever made a scan that was kept has relied on a link, which may have been away with the server."""
+    if load.state not in Load.TO_CUT or timezone.now() - entry.booked_at < KEPT:
+        return False
+    able = [floor.at(load.machine)] if load.started_at else floor.at_each
+    is_silent = any(own.link and not own.link.answers for own in able)
+    since = load.started_at or load.clamped_at or entry.now
+    return is_silent and entry.now - since > NEARLY_ALL * load.length

@@ -7,10 +7,10 @@ from planning.access.keyboards import readings
 from planning.errors import Refused
 from planning.imports.reader.refusal import quoted
 from planning.models import Cell, Load, Order, OrderOperation
-from shopfloor.bookings.book import AlreadyBooked
+from shopfloor.bookings.book import AlreadyBooked, Overtaken
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.routine import machine
-from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
+from shopfloor.bookings.routine.asked_tasks import NEXT_WORK, booking_past
 from shopfloor.bookings.routine.finishing import finish_order
 from shopfloor.bookings.routine.morning import MADE, book_outcomes
 from shopfloor.bookings.routine.scan_doubts import (
@@ -18,6 +18,7 @@ from shopfloor.bookings.routine.scan_doubts import (
     booked_meanwhile,
     count_once_if_overtaken,
     doubts_about,
+    may_have_run_unseen,
     since_the_scan,
 )
 from shopfloor.bookings.routine.work import do_work
@@ -26,7 +27,7 @@ from shopfloor.floor.night_report import NightLoad
 from shopfloor.floor.obstacles import obstacle, to_clamp
 from shopfloor.floor.reported import runs_of
 from shopfloor.floor.unanswered import Morning, unconfirmed_night
-from shopfloor.models import PlanTask
+from shopfloor.models import Booking, PlanTask
 from shopfloor.replanning import MACHINE_DRIFT
 
 Kind = PlanTask.Kind
@@ -74,8 +75,12 @@ def scan(entry: Entry, code: str, confirmed: bool = False, kind: str = "", load:
     own = load_in_turn(entry, floor, operation, load)
     count_once_if_overtaken(entry, meanwhile, own if operation.setups > 1 else None)
     if own is None:
-        raise Refused(f"Operation {operation} of order {operation.order} is done.", "operation_done")
+        raise Refused(why_nothing_is_left(order, operation), "operation_done")
+    if confirmed and kind == Kind.UNCLAMP and own.pk == load and own.state in Load.TO_CUT:
+        cut_unseen(entry, own)
     work = NEXT_WORK[own.state]
+    if kind and own.pk == load and (past := booking_past(entry, own, kind)) and past.who == Booking.MACHINE:
+        raise Overtaken(past)
     if (kind or work, load or own.pk) != (work, own.pk):
         raise Refused(f"Order {own.name} has moved on since that scan. Scan anew for the next step.", "overtaken")
     if not confirmed and is_still_being_cut(floor, own):
@@ -83,12 +88,30 @@ def scan(entry: Entry, code: str, confirmed: bool = False, kind: str = "", load:
         do_work(entry, Kind.START_LOAD, own.pk)
     ending = ended_by_the_start(entry, floor, own)
     doubts = [] if confirmed else doubts_about(entry, floor, own, ending, meanwhile)
+    may_be_off = may_have_run_unseen(entry, floor, own)
     if ending:
         machine.end(entry, ending, min(entry.now, ending.running_until), is_sure=True)
     do_work(entry, work, own.pk, anyway=True)
     # Only now, so that nobody is asked about what would be refused. Raising takes the writes back.
     if doubts:
-        raise Unlikely(doubts, work, own, ending)
+        raise Unlikely(doubts, work, own, ending, may_be_off)
+
+
+def why_nothing_is_left(order: Order, operation: OrderOperation) -> str:
+    if order.outcome == Order.Outcome.STOPPED:
+        return f"The planner has stopped order {order}. Nothing more can be booked for it."
+    if order.unreleased:
+        return f"Operation {operation} is done for the released parts of order {order}. The rest is not released yet."
+    return f"Operation {operation} of order {order} is done."
+
+
+def cut_unseen(entry: Entry, load: Load) -> None:
+    """On the word of whoever has unclamped it."""
+    if load.started_at is None:
+        number = machine.machine_for(entry, load)
+        start = machine.likely_start(entry, load, number, load.clamped_at or entry.now)
+        machine.begin(entry, load, number, start, is_over=True)
+    machine.end(entry, load, min(entry.now, load.running_until), is_sure=True)
 
 
 def listed_for(morning: Morning, operation: OrderOperation, named: int | None) -> NightLoad | None:

@@ -1,5 +1,6 @@
 """Which loads are not known to be cut, so that no scan takes them for made without asking."""
 
+import hashlib
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 from itertools import groupby
@@ -72,10 +73,17 @@ def uncut_loads(floor: Floor, order: Order, now: datetime) -> list[Uncut]:
     ]
 
 
-def refuse_if_uncut(floor: Floor, order: Order, now: datetime) -> None:
-    if uncut := uncut_loads(floor, order, now):
+def digest_of(uncut: Iterable[Uncut]) -> str:
+    """Ties a yes to the parts that its question named."""
+    return hashlib.sha256(ascii([one.name for one in uncut]).encode()).hexdigest()[:16]
+
+
+def refuse_if_uncut(floor: Floor, order: Order, now: datetime, named: str = "") -> None:
+    """Unless those are the very ones that a question has `named`."""
+    if (uncut := uncut_loads(floor, order, now)) and digest_of(uncut) != named:
         reasons = " ".join(f"{name}: {why}." for name, why in uncut)
-        raise Refused(f"Order {order} is not known to be cut. {reasons}", UNCUT)
+        how = "has changed since that question, and is" if named else "is"
+        raise Refused(f"Order {order} {how} not known to be cut. {reasons}", UNCUT)
 
 
 def in_ranges(numbers: Iterable[int]) -> str:
