@@ -128,7 +128,8 @@ def test_no_card_ends_a_load_that_the_machine_has_stopped_in(cell, machine, sign
         machine.wait(minutes)
         page = signed_in("operator").get(TERMINAL).text
         assert f"has stopped in order {first.name}, after 15 min of its 1 h" in page
-        assert not [words for words in ("Cutting finished", "is still cutting", 'id="card"') if words in page]
+        untrue = ("Cutting finished", "is still cutting", "is being cut", "Nothing is needed", 'id="card"')
+        assert not [words for words in untrue if words in page]
     assert api.post(f"{API}/bookings/", {"task": step(cell, "end_load").pk}).status_code == 409
 
     do(cell, "work", kind="end_load", load=first.pk, anyway=True)
