@@ -86,7 +86,7 @@ async function deliver(entry) {
     }
     return failure;
   }
-  if (page.querySelector("[data-question]")) return { queued: false, question: html, cause: "" };
+  if (page.querySelector("[data-question]")) return { queued: false, question: html, askedAt: Date.now(), cause: "" };
   forget(entry);
   lastBooked = entry;
   unbooked.forEach(follow);

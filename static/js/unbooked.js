@@ -61,16 +61,18 @@ function scanLabel(code) {
   return operation ? `Scan of order ${number} · op ${operations[operation] ?? "?"}` : `Scan of the whole order ${number}`;
 }
 
-// A scan books its order's next step, so it must not pass an earlier one that is still open.
+// A scan books its order's next step, so it must not pass an earlier one that is still open. Nor may one that was
+// kept behind a question about any order, whose answer may free its pallet or its machine.
 function holderOf(entry) {
   const earlier = entry.order ? unbooked.slice(unbooked.indexOf(entry) + 1).reverse() : [];
-  return earlier.find((other) => other.order === entry.order && !other.queued && !other.final);
+  const holds = (other) => other.order === entry.order || (other.question && entry.madeAt < other.askedAt);
+  return earlier.find((other) => holds(other) && !other.queued && !other.final);
 }
 
 function wordsFor(entry) {
   if (entry.question) return ["Needs an answer", "Nothing is booked for it yet."];
   if (!entry.queued) return [entry.verdict, entry.cause];
-  if (holderOf(entry)) return ["Kept", "It waits for the earlier scan of its order."];
+  if (holderOf(entry)) return ["Kept", "It waits for the earlier scan."];
   const outage = unbooked.find((other) => other.queued && other.cause);
   if (outage) return ["Kept", `${outage.cause} It is sent by itself: do not repeat it.`];
   return entry.slow ? ["Still sending", ""] : [];

@@ -185,6 +185,7 @@ def test_two_loads_that_the_pool_has_swapped_keep_their_hours(cell, clock):
     do(cell, "confirm-night", made=[first.pk, second.pk], cut_on={str(first.pk): "M2", str(second.pk): "M1"})
     span = (at("2027-01-11 21:59"), at("2027-01-11 22:59"))
     assert list(cell.loads.order_by("pk").values_list("machine", "started_at", "ended_at")) == [(2, *span), (1, *span)]
+    assert replan_asked(cell)
 
 
 def test_the_results_count_what_was_cut_of_a_load_that_stopped(cell, loads, api):

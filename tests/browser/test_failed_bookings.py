@@ -146,7 +146,7 @@ def test_every_scan_is_kept_and_booked_at_its_time_once_the_server_is_back(cell,
     assert steps(cell)[2:] == ["end_load 1 09:00:00", "unclamp 1 09:00:12", "clamp 2 09:00:24"]
 
 
-def test_a_question_from_the_queue_stays_and_holds_back_the_later_scans_of_its_order(cell, order, page, clock, shot):
+def test_a_question_from_the_queue_stays_and_holds_back_the_scans_behind_it(cell, order, page, clock, shot):
     other = make_released(cell, "B", operations=[operation(fixture="B")])
     work(order, "clamp start_load")
     clock.move_to(moment("08:20"))
@@ -157,7 +157,7 @@ def test_a_question_from_the_queue_stays_and_holds_back_the_later_scans_of_its_o
     page.reload()
     page.get_by_role("dialog").get_by_role("button", name="Close").click()
     expect(page.locator("#failures li")).to_contain_text(["Needs an answer", "waits for the earlier scan"])
-    assert steps(cell)[2:] == ["clamp 1 08:20:24"]
+    assert steps(cell)[2:] == []
     page.get_by_role("button", name="Answer").click()
     page.get_by_role("button", name="Yes, it was cut to its end").click()
     expect(page.locator("#failures li")).to_have_count(0)

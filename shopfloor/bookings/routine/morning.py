@@ -63,7 +63,8 @@ def confirm_night(
     text += f", {counts[RUNNING]} still running" if counts[RUNNING] else ""
     text += f", {counts[STOPPED]} stopped halfway" if counts[STOPPED] else ""
     entry.note(Kind.CONFIRM_NIGHT if is_whole else Kind.ANSWER, text, reason=reason, deviation=deviation)
-    if deviation or not plan_agrees(entry, morning):
+    has_moved = any(one not in morning.loads for one in answers)
+    if deviation or has_moved or not plan_agrees(entry, morning):
         entry.replan = text
 
 
