@@ -77,3 +77,12 @@ def is_told_apart(floor: Floor, link: MachineLink, run: MachineRun, load: Load) 
     key = program_key(run.program) if link.by_program else ""
     named = (one for one in floor.on_pallets if one.operation.program)
     return bool(key) and [one for one in named if program_key(one.operation.program) == key] == [load]
+
+
+def ended_before(floor: Floor, run: MachineRun) -> Load | None:
+    """A run that began in a gap may be the rest of its machine's last load, although that is booked as cut."""
+    if run.start_seen or run.end is None:
+        return None
+    begun = floor.cell.loads.filter(machine=run.machine, started_at__lt=run.end).order_by("-started_at")
+    last = begun.select_related("order", "operation").first()
+    return last if last and last.ended_at and run.start - last.ended_at < last.length else None

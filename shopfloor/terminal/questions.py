@@ -3,6 +3,7 @@
 from planning.errors import Refused
 from planning.models import Load
 from shopfloor.floor.floor import Floor
+from shopfloor.floor.reported import ended_before
 from shopfloor.floor.unanswered import Morning
 from shopfloor.models import MachineRun
 from shopfloor.terminal.board import Context
@@ -22,4 +23,5 @@ def which_load(floor: Floor, number: int) -> Context:
     if run is None:
         raise Refused("That question has been settled meanwhile.")
     begun = (load for load in floor.on_pallets if load.state in Load.TO_CUT)
-    return {"run": run, "loads": sorted(begun, key=lambda load: load != floor.at(run.machine).running)}
+    loads = sorted(begun, key=lambda load: load != floor.at(run.machine).running)
+    return {"run": run, "loads": loads, "ended": ended_before(floor, run)}

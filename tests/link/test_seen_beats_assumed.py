@@ -277,3 +277,32 @@ def test_a_cut_whose_bookings_are_undone_is_asked_about_and_not_listed_as_not_ru
     machine.wait(1)
 
     assert listed(api) == ["unknown"]
+
+
+def gap_near_its_end(machine, program):
+    machine.start(program)
+    machine.wait(50)
+    away(machine, 8)
+    machine.wait(3)
+    machine.say(Execution="PROGRAM_COMPLETED")
+    machine.wait(1)
+
+
+def test_a_load_goes_on_after_a_gap_near_its_end_where_no_other_has_its_program(cell, machine):
+    clamped(cell, "A", "P1")
+    gap_near_its_end(machine, "P1")
+
+    assert (booked(cell), questions(cell)) == (["start A 08:00", "end A 09:01"], [])
+
+
+def test_a_run_after_a_gap_can_be_the_rest_of_a_load_that_is_booked_as_cut(cell, machine, signed_in):
+    load = clamped(cell, "A")
+    plan_now(cell, "due-date")
+    gap_near_its_end(machine, "")
+    answer(cell, "load")
+    machine.wait(1)
+    run = cell.machine_runs.last()
+    assert "The rest of" in signed_in("operator").get(f"{TERMINAL}dialogs/machine_run/{run.pk}/").text
+
+    answer(cell, "load", load=load.pk)
+    assert (booked(cell, "operator"), questions(cell)) == (["end A 09:01"], [])

@@ -7,9 +7,11 @@ from planning.models import Load
 from shopfloor.bookings.disturbances.stops import stop_load
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
+from shopfloor.bookings.routine.machine import move_end
 from shopfloor.bookings.routine.work import do_work, start_as_seen
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import refuse_if, unless_state
+from shopfloor.floor.reported import ended_before
 from shopfloor.models import Booking, MachineRun
 
 Kind = Booking.Kind
@@ -44,6 +46,11 @@ def _take_as(entry: Entry, floor: Floor, run: MachineRun, pk: int | None, is_fin
     if pk is None:
         raise Refused("Say which load it was.", "which_load")
     load = find_load(entry.cell, pk)
+    if run.end and is_finished and load == ended_before(floor, run):
+        entry.update(run, load_id=load.pk, certain=True, settled=True, doubt="")
+        move_end(entry, load, run.end)
+        entry.note(Kind.ANSWER, f"{load.name} was cut until {entry.spoken(run.end)}{floor.where}", load)
+        return
     refuse_if(unless_state(load, Load.State.CLAMPED, Load.State.RUNNING))
     is_begun = load == floor.running or (load.is_set_aside and run.certain and run.load_id == pk)
     entry.update(run, load_id=load.pk, certain=True, settled=run.end is not None, doubt="")

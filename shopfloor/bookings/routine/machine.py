@@ -72,7 +72,7 @@ def _make_way(entry: Entry, load: Load, machine: int, at: datetime, is_over: boo
     for other in _cuts_after(entry, load, machine, at):
         assert other.started_at
         if other.started_at < at and other.ended_at:
-            _end_sooner(entry, other, at)
+            move_end(entry, other, at)
         elif other.started_at >= at and is_over:
             is_last = False
         elif other.ended_at:
@@ -90,9 +90,9 @@ def _cuts_after(entry: Entry, load: Load, machine: int, moment: datetime) -> Que
     return cuts.exclude(pk=load.pk).order_by("started_at")
 
 
-def _end_sooner(entry: Entry, load: Load, at: datetime) -> None:
-    """Its end was tapped late."""
-    entry.update_all(load.bookings.filter(kind=Kind.END_LOAD, undone_at=None, at__gt=at), at=at)
+def move_end(entry: Entry, load: Load, at: datetime) -> None:
+    """Its end was booked for another time than its machine shows."""
+    entry.update_all(load.bookings.filter(kind=Kind.END_LOAD, undone_at=None, at=load.ended_at), at=at)
     entry.update_all(entry.cell.orders.filter(pk=load.order_id, finished_at=load.ended_at), finished_at=at)
     entry.update(load, ended_at=at)
 

@@ -112,9 +112,8 @@ class Match:
             return False
         if last.ending == Ending.LOST:
             unseen = run.start - last.end
-            return not run.start_seen and (
-                unseen < BRIEF or time_spent(load, earlier) + unseen < NEARLY_ALL * load.length
-            )
+            was_not_through = unseen < BRIEF or time_spent(load, earlier) + unseen < NEARLY_ALL * load.length
+            return not run.start_seen and (was_not_through or self.is_sure_of(load))
         is_open = self.link.says_completed and load.state in Load.TO_CUT
         return is_open or time_spent(load, earlier) < NEARLY_ALL * load.length
 
