@@ -95,6 +95,8 @@ def to_start(floor: Floor, load: Load) -> str:
         return lacking
     if floor.breakdown or floor.running is None:
         return is_down(floor)
+    if floor.link and floor.link.is_live and floor.link.cause == Cause.ALARM:
+        return standing_in_the_cut(floor) or f"Order {floor.running.name} is still booked as running{floor.where}."
     return standing_in_the_cut(floor) or f"{floor.subject} is still cutting order {floor.running.name}."
 
 

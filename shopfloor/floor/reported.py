@@ -61,8 +61,11 @@ def stopped_after(floor: Floor, now: datetime) -> timedelta | None:
         never_began = link.stands_since and link.stands_since <= load.started_at < now - UNDER_WAY
         return timedelta() if never_began else None
     spent = time_spent(load, runs)
+    if runs[-1].end and runs[-1].ending == Ending.LOST:
+        unseen = (link.stands_since or now) - runs[-1].end
+        return spent if spent + unseen < NEARLY_ALL * load.length else None
     is_short = spent < NEARLY_ALL * load.length or link.cause == Cause.ALARM
-    return spent if is_short and runs[-1].ending not in (Ending.COMPLETED, Ending.LOST) else None
+    return spent if is_short and runs[-1].ending != Ending.COMPLETED else None
 
 
 def pallet_of(floor: Floor, link: MachineLink, run: MachineRun) -> int | None:

@@ -306,3 +306,26 @@ def test_a_run_after_a_gap_can_be_the_rest_of_a_load_that_is_booked_as_cut(cell,
 
     answer(cell, "load", load=load.pk)
     assert (booked(cell, "operator"), questions(cell)) == (["end A 09:01"], [])
+
+
+def test_a_load_that_stands_after_too_short_a_gap_to_be_through_has_stopped(cell, machine):
+    load = clamped(cell, "A", "P1")
+    machine.start("P1")
+    machine.wait(15)
+    away(machine, 8, Execution="STOPPED")
+    machine.wait(60)
+
+    with pytest.raises(Refused, match="has stopped in order A"):
+        do(cell, "work", kind="end_load", load=load.pk)
+
+
+def test_a_silent_link_does_not_contradict_who_breaks_off_a_load(cell, machine):
+    load = clamped(cell, "A", "P1")
+    machine.start("P1")
+    machine.wait(15)
+    machine.agent.instead = (503, b"")
+    machine.wait(5)
+    do(cell, "interrupt", load=load.pk)
+    machine.wait(1)
+
+    assert questions(cell) == []

@@ -148,7 +148,8 @@ class Settling:
         run = self.run
         if load.stopped_at and run.cutting_since and run.cutting_since > load.stopped_at:
             self.book_start(load, run.cutting_since)
-        if load.state != Load.State.RUNNING and (run.completed or (run.cutting_since and not load.stopped_by)):
+        cuts_on = run.cutting_since and self.link.answers and not load.stopped_by
+        if load.state != Load.State.RUNNING and (run.completed or cuts_on):
             run.doubt = run.doubt or f"The start of {load.name} was taken back."
         elif run.end:
             run.settled = True
