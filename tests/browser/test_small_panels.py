@@ -45,6 +45,8 @@ def tap_until_it_books(button, label, lines):
     for _ in range(lines.count()):
         if button.inner_text() == label:
             break
+        # A click that has to wait would scroll the page about, and so show lines between our looks.
+        expect(button).to_have_css("pointer-events", "auto")
         button.click()
         seen.update(lines.evaluate_all(IN_SIGHT))
     expect(button).to_have_text(label)

@@ -18,6 +18,7 @@ from tests.operations.processes import CHECKOUT, eventually, free_port
 pytestmark = pytest.mark.standalone
 
 
+@pytest.mark.long
 def test_a_restart_finishes_the_run_under_way_and_the_one_queued_behind_it(site, furnished):
     shutil.copytree(furnished.folder / "data", site.folder / "data")
 
@@ -48,6 +49,7 @@ def test_a_restart_finishes_the_run_under_way_and_the_one_queued_behind_it(site,
     assert "Traceback" not in web.log.read_text()
 
 
+@pytest.mark.long
 def test_a_web_process_that_dies_is_replaced_and_plans_again(site, furnished):
     shutil.copytree(furnished.folder / "data", site.folder / "data")
     web = site.serve()
@@ -100,6 +102,7 @@ def test_behind_a_proxy_https_is_required_and_the_deployment_check_is_clean(empt
     assert site.visitor().get("/healthz", allow_redirects=False).json()["database"] == "ok"
 
 
+@pytest.mark.long
 def test_a_new_site_keeps_its_files_to_itself_and_notices_a_proxy_that_nobody_declared(site):
     site.serve()
     assert "Set-up code" not in site.visitor().get("/").text

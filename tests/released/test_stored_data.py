@@ -63,7 +63,7 @@ def cut_down(new, old):
 
 
 @each_release
-@pytest.mark.parametrize("take_over", [update_in_place, restore_backup])
+@pytest.mark.parametrize("take_over", [update_in_place, pytest.param(restore_backup, marks=pytest.mark.long)])
 def test_it_answers_as_it_did_and_the_shift_goes_on(site, release, take_over):
     recorded = json.loads(read_packed(release / "answers.json.gz"))
     take_over(site, release)
