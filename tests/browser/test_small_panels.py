@@ -43,11 +43,9 @@ def tap_until_it_books(button, label, lines):
     """Returns the lines that were in sight on the way."""
     seen = set(lines.evaluate_all(IN_SIGHT))
     for _ in range(lines.count()):
-        if button.inner_text() == label:
+        # In one go: Playwright's own click scrolls the page about while it waits, and the label changes meanwhile.
+        if not button.evaluate("(button, label) => button.innerText !== label && (button.click(), true)", label):
             break
-        # A click that has to wait would scroll the page about, and so show lines between our looks.
-        expect(button).to_have_css("pointer-events", "auto")
-        button.click()
         seen.update(lines.evaluate_all(IN_SIGHT))
     expect(button).to_have_text(label)
     return seen
