@@ -92,6 +92,7 @@ def _cuts_after(entry: Entry, load: Load, machine: int, moment: datetime) -> Que
 
 def move_end(entry: Entry, load: Load, at: datetime) -> None:
     """Its end was booked for another time than its machine shows."""
+    assert load.ended_at
     entry.update_all(load.bookings.filter(kind=Kind.END_LOAD, undone_at=None, at=load.ended_at), at=at)
     entry.update_all(entry.cell.orders.filter(pk=load.order_id, finished_at=load.ended_at), finished_at=at)
     entry.update(load, ended_at=at)
