@@ -22,6 +22,14 @@ IN_SIGHT = """lines => new Promise(done => {
     }, {trackVisibility: true, delay: 100});
     lines.forEach(line => observer.observe(line));
 })"""
+# In one go: Playwright's own click scrolls the page about while it waits, and the label changes meanwhile.
+TAP_UNLESS_IT_BOOKS = """(button, label) => {
+    if (button.innerText === label) return false;
+    const {x, y, width, height} = button.getBoundingClientRect();
+    if (!button.contains(document.elementFromPoint(x + width / 2, y + height / 2))) throw "No finger can reach it";
+    button.click();
+    return true;
+}"""
 SPILLS = """() => [...document.querySelectorAll("html, #board, #board button, .topbar nav, .topbar nav a")]
     .filter(box => box.scrollWidth > box.clientWidth + 1).map(box => box.innerText.slice(0, 40))"""
 
@@ -43,8 +51,8 @@ def tap_until_it_books(button, label, lines):
     """Returns the lines that were in sight on the way."""
     seen = set(lines.evaluate_all(IN_SIGHT))
     for _ in range(lines.count()):
-        # In one go: Playwright's own click scrolls the page about while it waits, and the label changes meanwhile.
-        if not button.evaluate("(button, label) => button.innerText !== label && (button.click(), true)", label):
+        expect(button).to_have_css("pointer-events", "auto")
+        if not button.evaluate(TAP_UNLESS_IT_BOOKS, label):
             break
         seen.update(lines.evaluate_all(IN_SIGHT))
     expect(button).to_have_text(label)
