@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import NamedTuple
 
+from planning.imports.reader.mtconnect.cutting_tool import is_removed
 from shopfloor.mtconnect.addresses import LinkFault
 from shopfloor.mtconnect.agent import Agent
 from shopfloor.mtconnect.control import Control
@@ -104,5 +105,5 @@ def _findings(agent: Agent, control: Control, with_a_value: set[Role | None]) ->
     yield Finding("Program completed", control.says_completed, "" if control.says_completed else NEVER_COMPLETED)
     tools = 0
     with suppress(LinkFault):
-        tools = sum(tool.get("removed") != "true" for tool in agent.tools_among(agent.assets()))
+        tools = sum(not is_removed(tool) for tool in agent.tools_among(agent.assets()))
     yield Finding("Tools", bool(tools), f"{tools} listed" if tools else "Tool changes are booked by hand.")
