@@ -1,5 +1,6 @@
 """How hours, minutes and addresses are written on every page."""
 
+from datetime import timedelta
 from typing import Any
 
 from django import template
@@ -20,6 +21,10 @@ def duration(minutes: float) -> str:
     if not whole_hours:
         return f"{rest} min"
     return f"{whole_hours} h {rest:02} min" if rest else f"{whole_hours} h"
+
+
+def duration_of(length: timedelta) -> str:
+    return duration(length.total_seconds() / 60)
 
 
 @register.simple_tag(takes_context=True)

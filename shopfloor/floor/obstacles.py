@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from planning.errors import Refused
 from planning.models import Load, Tool
-from planning.templatetags.shop import duration
+from planning.templatetags.shop import duration_of
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.pockets import Layout, Pockets, side_by_side
 from shopfloor.floor.reported import stopped_after
@@ -109,7 +109,7 @@ def standing_in_the_cut(floor: Floor) -> str:
         return ""
     if not spent:
         return f"{floor.subject} has not begun order {floor.running.name}, which is booked as started."
-    cut, whole = (duration(length.total_seconds() / 60) for length in (spent, floor.running.length))
+    cut, whole = duration_of(spent), duration_of(floor.running.length)
     stands = "is on hold" if floor.link and floor.link.cause == Cause.HELD else "has stopped"
     return f"{floor.subject} {stands} in order {floor.running.name}, after {cut} of its {whole}."
 

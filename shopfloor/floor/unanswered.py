@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from django.db.models import Max, Q, QuerySet
+from django.utils import timezone
 
 from planning.calendar import WorkCalendar
 from planning.models import Load
@@ -21,7 +22,6 @@ from shopfloor.models import Booking
 Kind = Booking.Kind
 # Whoever books one of these about a load knows how it stands.
 WORDS_ON_A_LOAD = (Kind.START_LOAD, Kind.STOP_LOAD, Kind.INTERRUPT, Kind.RUNNING_LATE, Kind.ANSWER, Kind.RESOLVED)
-AT_THE_MAGAZINE = (Kind.TOOL_BROKEN, Kind.CORRECT_MAGAZINE, Kind.CHANGE_TOOL)
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Morning:
 
 
 def unconfirmed_night(floor: Floor, calendar: WorkCalendar, now: datetime) -> Morning | None:
-    """What is to be asked now."""
+    """What is to be asked at that moment."""
     left = _left_alone(floor, calendar, now)
     over = {load: night for load, own in left.items() for night in own if night.morning <= now}
     if not over and not any(load.is_set_aside for load in left):
@@ -52,6 +52,10 @@ def unconfirmed_night(floor: Floor, calendar: WorkCalendar, now: datetime) -> Mo
     loads = [entry for entry in asked if entry.machine in machines]
     night = max((over[entry.load] for entry in loads if entry.load in over), default=None)
     return _with_reports(floor, Morning(night, loads)) if loads else None
+
+
+def unconfirmed_now(floor: Floor) -> Morning | None:
+    return unconfirmed_night(floor, WorkCalendar.of(floor.cell), timezone.now())
 
 
 def left_to_the_machines(floor: Floor, calendar: WorkCalendar, now: datetime) -> list[NightLoad]:

@@ -8,9 +8,8 @@ from rest_framework.response import Response
 
 from planning.api.base import CellApiView
 from planning.api.fields import MachineField, RoundedField
-from planning.calendar import WorkCalendar
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.unanswered import unconfirmed_night
+from shopfloor.floor.unanswered import unconfirmed_now
 from shopfloor.results.measures import Tally, added, by_machine, deviations
 from shopfloor.results.period import PeriodForm
 from shopfloor.results.stops import LABELS, reported_time
@@ -86,6 +85,6 @@ class Results(CellApiView):
             ]
         if reported := reported_time(self.cell, now=timezone.now(), **form.cleaned_data):
             report["reported"] = reported
-        morning = unconfirmed_night(Floor(self.cell), WorkCalendar.of(self.cell), timezone.now())
+        morning = unconfirmed_now(Floor(self.cell))
         report["unconfirmed_loads"] = len(morning.loads) if morning else 0
         return Response(ResultsSerializer(report, context=self.get_serializer_context()).data)

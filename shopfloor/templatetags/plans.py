@@ -8,7 +8,7 @@ from shopfloor.engine.explaining.notes import short_night_in_words
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night_watch import night_watch
 from shopfloor.floor.pockets import in_words
-from shopfloor.floor.unanswered import unconfirmed_night
+from shopfloor.floor.unanswered import unconfirmed_now
 from shopfloor.plans.status import status_context
 
 register = template.Library()
@@ -32,5 +32,5 @@ def tonight(context: template.Context) -> dict[str, Any]:
 def unconfirmed_loads(context: template.Context) -> dict[str, Any]:
     """For a page whose figures go by the books."""
     request = context["request"]
-    morning = unconfirmed_night(Floor(request.cell), WorkCalendar.of(request.cell), timezone.now())
+    morning = unconfirmed_now(Floor(request.cell))
     return {"request": request, "morning": morning}

@@ -21,7 +21,7 @@ from shopfloor.engine.explaining.sheets import natural
 from shopfloor.floor.agenda import sequence
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import to_clamp
-from shopfloor.floor.unanswered import unconfirmed_night
+from shopfloor.floor.unanswered import unconfirmed_now
 from shopfloor.terminal import rack
 from shopfloor.terminal.board import Context
 from shopfloor.terminal.differences import news_since
@@ -98,7 +98,7 @@ def night(floor: Floor) -> Context:
 
 def morning(floor: Floor, machine: int | None = None) -> Context:
     """Of all machines, or of one."""
-    whole = unconfirmed_night(floor, WorkCalendar.of(floor.cell), timezone.now())
+    whole = unconfirmed_now(floor)
     loads = [entry for entry in whole.loads if machine in (None, entry.machine)] if whole else []
     return {"morning": replace(whole, loads=loads) if whole and loads else None}
 

@@ -72,10 +72,8 @@ def book_traveller(request: CellRequest, code: str) -> HttpResponse:
     try:
         return book_once(request, scan, code=code)
     except Unlikely as doubt:
-        name, context = (
-            "scan",
-            {"doubt": doubt, "code": code, "verb": "made and unclamped" if doubt.is_listed else DONE[doubt.kind]},
-        )
+        verb = "made and unclamped" if doubt.is_listed else DONE[doubt.kind]
+        name, context = "scan", {"doubt": doubt, "code": code, "verb": verb}
     except Refused as refusal:
         if refusal.code != UNCUT:
             raise

@@ -19,7 +19,7 @@ from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import nights
 from shopfloor.floor.obstacles import to_start
 from shopfloor.floor.pallets import Pallet
-from shopfloor.floor.unanswered import unconfirmed_night
+from shopfloor.floor.unanswered import unconfirmed_now
 from shopfloor.link.tools.report import disagreements
 from shopfloor.models import PlanRun, PlanTask
 from shopfloor.terminal.board import Context, asked_machine, person_at, screen, version_of_claims
@@ -111,7 +111,7 @@ def night_screen(request: CellRequest) -> Context:
 def pallets_screen(request: CellRequest) -> Context:
     floor = Floor(request.cell)
     planned = {step.load_id: step.machine for step in sequence(request.cell)} if floor.machines.several else {}
-    morning = unconfirmed_night(floor, WorkCalendar.of(request.cell), timezone.now())
+    morning = unconfirmed_now(floor)
     cards = [pallet_card(floor, pallet, planned) for pallet in floor.pallets.values()]
     return {"floor": floor, "cards": cards, "unconfirmed": [entry.load for entry in morning.loads] if morning else []}
 

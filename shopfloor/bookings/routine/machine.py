@@ -10,7 +10,6 @@ from shopfloor.bookings.pins import leave_sequence
 from shopfloor.floor.agenda import planned_machine
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import LINGERING
-from shopfloor.floor.night_report import NightLoad
 from shopfloor.floor.obstacles import refuse_if, to_cut, to_end, to_start, unless_begun
 from shopfloor.floor.reported import runs_of, time_spent
 from shopfloor.floor.unanswered import unconfirmed_night
@@ -45,9 +44,9 @@ def start(entry: Entry, load: Load, machine: int, at: datetime | None = None) ->
     begin(entry, load, machine, at)
 
 
-def is_unconfirmed(entry: Entry, floor: Floor, load: Load) -> NightLoad | None:
+def is_unconfirmed(entry: Entry, floor: Floor, load: Load) -> bool:
     morning = unconfirmed_night(floor, entry.calendar, entry.now)
-    return morning.of(load) if morning else None
+    return bool(morning and morning.of(load))
 
 
 def begin(entry: Entry, load: Load, machine: int, at: datetime, is_over: bool = False) -> None:

@@ -21,7 +21,7 @@ from shopfloor.models import Booking, PlanTask
 from shopfloor.replanning import MACHINE_DRIFT
 
 Deviation, Kind = Booking.Deviation, Booking.Kind
-OUTCOMES = MADE, RUNNING, STOPPED, NOT_RUN = "made", "running", "stopped halfway", "not run"
+MADE, RUNNING, STOPPED, NOT_RUN = "made", "running", "stopped halfway", "not run"
 PROGRESS = (NOT_RUN, RUNNING, MADE)
 Answers = Mapping[NightLoad, str]
 

@@ -2,14 +2,14 @@
 
 import hashlib
 from collections.abc import Iterable
-from datetime import datetime, timedelta
+from datetime import datetime
 from itertools import groupby
 from typing import NamedTuple
 
 from planning.calendar import WorkCalendar
 from planning.errors import Refused
 from planning.models import Load, Order
-from planning.templatetags.shop import duration
+from planning.templatetags.shop import duration_of
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.reported import NEARLY_ALL, runs_of, seems_through, stopped_after, time_spent
 from shopfloor.floor.unanswered import unconfirmed_night
@@ -33,17 +33,14 @@ def why_not_through(floor: Floor, load: Load, now: datetime) -> str:
     link, runs = own.link, runs_of(load) if own.link else []
     is_short = stopped_after(own, now) is not None
     if link and runs and (is_short or (runs[-1].end and runs[-1].ending != Ending.LOST)):
-        cut = f"{in_words(time_spent(load, runs))} of its {in_words(load.length)}"
-        return (
-            ""
-            if seems_through(link, load, runs) and not is_short
-            else f"has stopped after {cut}, as its machine reports"
-        )
+        cut = f"{duration_of(time_spent(load, runs))} of its {duration_of(load.length)}"
+        is_through = seems_through(link, load, runs) and not is_short
+        return "" if is_through else f"has stopped after {cut}, as its machine reports"
     if link and runs and runs[-1].end is None and link.answers:
         return "is not through, as its machine reports"
     due = load.running_until - min(max(MACHINE_DRIFT, (1 - NEARLY_ALL) * load.length), load.length / 2)
     if now < due:
-        return f"has {in_words(load.running_until - now)} of its {in_words(load.length)} left to cut"
+        return f"has {duration_of(load.running_until - now)} of its {duration_of(load.length)} left to cut"
     if own.breakdown and own.breakdown.start < due:
         return "is held on a machine that is down"
     if link and link.is_live and link.stands_since and link.stands_since < due:
@@ -90,7 +87,3 @@ def in_ranges(numbers: Iterable[int]) -> str:
     """Such as "1–3, 7"."""
     runs = ([number for _, number in run] for _, run in groupby(enumerate(sorted(numbers)), lambda at: at[1] - at[0]))
     return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
-
-
-def in_words(length: timedelta) -> str:
-    return duration(length.total_seconds() / 60)
