@@ -37,3 +37,9 @@ class ToolSpellings:
         """As the list writes it, where the list leaves no doubt."""
         spellings = self.by_number.get(bare_number(number), ())
         return number if number in self.known or len(spellings) != 1 else spellings[0]
+
+
+def operation_key(code: str) -> str:
+    """An ERP writes 0010, a spreadsheet 10.0 and a set-up sheet OP10."""
+    number = re.fullmatch(r"(?:op[ .-]?)?0*([0-9]+)(?:[.,]0+)?", code.casefold())
+    return number[1] if number else code.casefold()
