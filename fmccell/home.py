@@ -18,6 +18,7 @@ from planning.masterdata.checklist import is_set_up
 from planning.masterdata.forms import NewCellForm
 from planning.models import Load, Order
 from planning.submitting import accepted, form_page, posted
+from planning.submitting.pages import counts_once
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night_watch import night_watch
 from shopfloor.models import Downtime
@@ -55,6 +56,7 @@ def home(request: HttpRequest) -> HttpResponse:
 
 @login_required
 @require_http_methods(["GET", "HEAD", "POST"])
+@counts_once
 def new_cell(request: HttpRequest) -> HttpResponse:
     actor = Actor.of(request)
     actor.require_site_administrator("create a cell")

@@ -1,7 +1,8 @@
 """Every write to a cell holds its lock, says who did it, and tells the planning that the facts have moved."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 from django.conf import settings
 from django.db import transaction
@@ -10,6 +11,9 @@ from django.utils.module_loading import import_string
 
 from planning.models import Action, Cell, Event, Order
 
+unchecked: ContextVar[list[Callable[[], object]] | None] = ContextVar("unchecked", default=None)
+beside_records: ContextVar[Callable[[], object] | None] = ContextVar("beside_records", default=None)
+
 
 @contextmanager
 def locked(cell: Cell) -> Iterator[None]:
@@ -17,11 +21,35 @@ def locked(cell: Cell) -> Iterator[None]:
     with transaction.atomic():
         # NO KEY lets others insert rows that merely refer to the cell.
         cell.refresh_from_db(from_queryset=Cell.objects.select_for_update(no_key=True))
+        while checks := unchecked.get():
+            checks.pop()()
         yield
+
+
+@contextmanager
+def provided(check: Callable[[], object]) -> Iterator[None]:
+    """The write inside calls `check` as soon as it has the lock. So its slow first steps still need none."""
+    before = unchecked.set([*(unchecked.get() or ()), check])
+    try:
+        yield
+    finally:
+        unchecked.reset(before)
+
+
+@contextmanager
+def with_each_record(note: Callable[[], object]) -> Iterator[None]:
+    """Calls `note` in the transaction of each change that is recorded inside."""
+    before = beside_records.set(note)
+    try:
+        yield
+    finally:
+        beside_records.reset(before)
 
 
 def record(cell: Cell, who: str, kind: str, text: str, order: str = "") -> None:
     Action.objects.create(cell=cell, who=who, kind=kind, text=text, order=order)
+    if note := beside_records.get():
+        note()
 
 
 def newest_event_number(cell: Cell) -> int:

@@ -3,6 +3,7 @@
 from celery import shared_task
 from django.core.management import call_command
 
+from planning.submitting.once import forget_old_submissions
 from shopfloor.models import Pulse
 from shopfloor.runs.pruning import prune
 from shopfloor.runs.pulses import note_pulse
@@ -31,4 +32,5 @@ def tick() -> None:
 @shared_task(name="shopfloor.tidy")
 def tidy() -> None:
     prune()
+    forget_old_submissions()
     call_command("clearsessions")

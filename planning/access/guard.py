@@ -4,23 +4,22 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, cast
 
-from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed
+from django.http import HttpRequest, HttpResponseNotAllowed
 from django.http.response import HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404
 from django.utils import timezone
-from django.utils.http import url_has_allowed_host_and_scheme
-from django_htmx.http import HttpResponseClientRefresh, reswap, retarget
+from django_htmx.http import HttpResponseClientRefresh
 from django_htmx.middleware import HtmxDetails
 
 from planning.access.badges import identified_operator
 from planning.access.rights import Right, cells_of, rights_in
 from planning.errors import Refused
 from planning.models import Cell
+from planning.submitting.pages import View, back, counts_once, show_refusal
 
-View = Callable[..., HttpResponseBase]
+__all__ = ["CellRequest", "back", "cell_page"]
 
 
 class CellRequest(HttpRequest):
@@ -33,26 +32,11 @@ class CellRequest(HttpRequest):
     who: str  # The name under which actions are recorded: that operator, or else the user.
 
 
-def back(request: HttpRequest) -> HttpResponse:
-    """Return to the page that the form was on."""
-    referer = request.headers.get("Referer", "")
-    return redirect(referer if url_has_allowed_host_and_scheme(referer, request.get_host()) else "home")
-
-
-def show_refusal(request: CellRequest, refusal: Refused) -> HttpResponse:
-    if request.htmx:
-        notice = render(request, "components/notice.html", {"level": "error", "text": refusal}, status=409)
-        return reswap(retarget(notice, "#notices"), "innerHTML")
-    if request.method == "POST":
-        messages.error(request, str(refusal))
-        return back(request)
-    return render(request, "refused.html", {"refusal": refusal}, status=409)
-
-
-def cell_page(get: Right | None = None, post: Right | None = None) -> Callable[[View], View]:
+def cell_page(get: Right | None = None, post: Right | None = None, books: bool = False) -> Callable[[View], View]:
     """Serve a view for the cell in its address, in the cell's time zone, to those who hold the method's right.
 
-    A cell in which the user has no role is not found, and a `Refused` becomes a message.
+    A cell in which the user has no role is not found, and a `Refused` becomes a message. A post counts once,
+    which a view that `books` sees to by storing the key with its booking.
     """
     needs = {method: right for method, right in (("GET", get), ("HEAD", get), ("POST", post)) if right}
 
@@ -77,6 +61,6 @@ def cell_page(get: Right | None = None, post: Right | None = None) -> Callable[[
                     return show_refusal(request, refusal)
 
         guarded.needs = needs  # type: ignore[attr-defined]
-        return guarded
+        return guarded if books else counts_once(guarded)
 
     return decorate

@@ -3,16 +3,17 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils import timezone
 from rest_framework.exceptions import PermissionDenied
-from rest_framework.generics import GenericAPIView, get_object_or_404
+from rest_framework.generics import get_object_or_404
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from planning.access.rights import Right, cells_of, rights_in
+from planning.api.idempotency import KeyedApiView
 from planning.models import ApiToken, Cell
 
 
-class CellApiView(GenericAPIView):
+class CellApiView(KeyedApiView):
     """A resource of the cell in the address. Handlers find it in `self.cell`, and the caller's name in `self.who`."""
 
     read_right = Right.VIEW

@@ -5,6 +5,9 @@ from typing import Any
 
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from drf_spectacular.openapi import AutoSchema
+from drf_spectacular.utils import OpenApiParameter
+
+from planning.submitting.once import KEPT, KEY_HEADER
 
 TEXT = {"type": "string"}
 ERROR = {
@@ -31,6 +34,12 @@ FAILURES = {
     "409": "The state of the cell does not allow it.",
 }
 BODY_FAILURES = {"413": "The body is too large.", "415": "The body has the wrong content type."}
+KEY = OpenApiParameter(
+    KEY_HEADER,
+    location=OpenApiParameter.HEADER,
+    description=f"Sent again with the same key within {KEPT.days} days, the request does nothing more and gets the "
+    "first reply. Another request with that key gets 409 `key_reused`. A request that was refused uses up no key.",
+)
 
 
 class TokenScheme(OpenApiAuthenticationExtension):
@@ -44,6 +53,9 @@ class TokenScheme(OpenApiAuthenticationExtension):
 class Schema(AutoSchema):
     def get_tags(self) -> list[str]:
         return super().get_tags() or ["cells"]
+
+    def get_override_parameters(self) -> list[Any]:
+        return [KEY] if self.method == "POST" else []
 
     def get_description(self) -> str:  # type: ignore[override]
         """A base class's docstring is for programmers of the app, not of its clients."""

@@ -1,6 +1,6 @@
 """Forms read what was typed. The rules are in the write functions, which the API uses too."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django import forms
@@ -157,7 +157,8 @@ class ExtraShiftForm(CrewForm):
 
 
 class ToolForm(FoldingForm):
-    out_of_service = forms.BooleanField(required=False, show_hidden_initial=True)
+    out_of_service = forms.BooleanField(required=False)
+    assumed_by_scripts = {"out_of_service": ""}  # So one that leaves it out does not mend a broken tool.
     sister_numbers = TypedList("517, 518")
     fold, folded = "Life in uses, and sisters' numbers", ["life_uses", "sister_numbers"]
 
@@ -169,7 +170,7 @@ class ToolForm(FoldingForm):
 
 
 class FixtureForm(FoldingForm):
-    out_of_service = forms.IntegerField(min_value=0, show_hidden_initial=True, help_text="How many of them.")
+    out_of_service = forms.IntegerField(min_value=0, help_text="How many of them.")
     pallets = NumberList("11, 12", label="Pallet numbers")
     fold, folded = "Pallet numbers", ["pallets"]
 
@@ -212,9 +213,10 @@ class OperationForm(FoldingForm):
     def clean_tool_list(self) -> tuple[list[str], dict[str, float]]:
         return read_tool_list(self.cleaned_data["tool_list"])
 
-    def operation_values(self) -> dict[str, Any]:
-        tools, minutes = self.cleaned_data["tool_list"]
-        return {name: self.cleaned_data[name] for name in self.Meta.fields} | {"tools": tools, "tool_minutes": minutes}
+    def operation_values(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        values = {**self.initial, **changes}
+        tools, minutes = changes.get("tool_list") or (values["tools"], values["tool_minutes"])
+        return {name: values[name] for name in self.Meta.fields} | {"tools": tools, "tool_minutes": minutes}
 
 
 class BaseRoutingForms(forms.BaseFormSet):

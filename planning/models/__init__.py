@@ -10,6 +10,7 @@ from planning.models.orders import Order, OrderOperation
 from planning.models.proposals import KeptProposal
 from planning.models.routings import Item, Operation
 from planning.models.shifts import ExtraShift, Holiday, ShiftPattern
+from planning.models.submissions import Submission
 from planning.models.tool_sources import Program, ToolSet
 
 __all__ = [
@@ -42,6 +43,7 @@ __all__ = [
     "SetupPicture",
     "SetupSheet",
     "ShiftPattern",
+    "Submission",
     "Tool",
     "ToolSet",
 ]

@@ -1,11 +1,15 @@
-"""How hours, minutes and addresses are written on every page."""
+"""How hours, minutes, addresses and forms are written on every page."""
 
+import secrets
 from datetime import timedelta
 from typing import Any
 
 from django import template
+from django.template.defaulttags import CsrfTokenNode
 from django.urls import reverse
 from django.utils.html import format_html
+
+from planning.submitting.pages import KEY_FIELD
 
 register = template.Library()
 
@@ -25,6 +29,13 @@ def duration(minutes: float) -> str:
 
 def duration_of(length: timedelta) -> str:
     return duration(length.total_seconds() / 60)
+
+
+@register.simple_tag(takes_context=True)
+def csrf_token(context: template.Context) -> str:
+    """Django's tag, and the key by which this drawing of the form counts once. No form that posts can lack it."""
+    key = secrets.token_urlsafe(16)
+    return format_html('{}<input type="hidden" name="{}" value="{}">', CsrfTokenNode().render(context), KEY_FIELD, key)
 
 
 @register.simple_tag(takes_context=True)

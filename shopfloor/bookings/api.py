@@ -5,7 +5,6 @@ from typing import Any
 from django_filters import rest_framework as filters
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 from rest_framework import serializers, status
-from rest_framework.exceptions import ValidationError
 from rest_framework.mixins import ListModelMixin
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -14,7 +13,8 @@ from planning.access.rights import Right
 from planning.api.base import CellApiView
 from planning.api.fields import MachineField
 from planning.api.filters import MachineFilter
-from planning.models.cell import TEXT_LENGTH
+from planning.api.idempotency import sent_key
+from planning.submitting.once import KEY_HEADER
 from shopfloor.bookings.actions import TASK, Bookable
 from shopfloor.bookings.book import book
 from shopfloor.bookings.consequence import consequence
@@ -22,7 +22,7 @@ from shopfloor.bookings.undo import undo
 from shopfloor.models import Booking
 
 KEY = OpenApiParameter(
-    "Idempotency-Key",
+    KEY_HEADER,
     location=OpenApiParameter.HEADER,
     description="A request that is sent again with the same key gets the first booking, with status 200.",
 )
@@ -71,11 +71,10 @@ class BookingView(CellApiView):
 
 class Book(BookingView):
     bookable = TASK
+    books = True
 
     def post(self, request: Request, code: str) -> Response:
-        key = request.headers.get(KEY.name, "")
-        if len(key) > TEXT_LENGTH or not key.isprintable():
-            raise ValidationError({KEY.name: f"Use at most {TEXT_LENGTH} printable characters."})
+        key = sent_key(request)
         booking, new = book(self.cell, self.who, self.bookable.action, key, **self.valid_body(self.bookable.body))
         return Response(self.get_serializer(booking).data, status.HTTP_201_CREATED if new else status.HTTP_200_OK)
 

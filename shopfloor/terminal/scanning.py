@@ -28,7 +28,7 @@ PART_OF_A_TRAVELLER = re.compile(r"TRV|(?:TR|TV|RV)[0-9]+[SF]|[0-9]S[0-9]+$")
 DONE = {"clamp": "clamped", "start_load": "started", "end_load": "cut to its end", "unclamp": "unclamped"}
 
 
-@cell_page(post=Right.OPERATE)
+@cell_page(post=Right.OPERATE, books=True)
 def scanned(request: CellRequest) -> HttpResponse:
     """The keypad sends here too, marked `secret`: what was typed there is never shown."""
     typed, secret = valid(bodies.Scan, request.POST)["code"], "secret" in request.POST

@@ -15,6 +15,7 @@ from planning.access.rights import Right
 from planning.api.errors import field_errors
 from planning.errors import Refused
 from planning.models.cell import TEXT_LENGTH
+from planning.submitting.once import KEY_HEADER
 from shopfloor.bookings import bodies
 from shopfloor.bookings.actions import ACTIONS, CHOICES
 from shopfloor.bookings.book import Action, book
@@ -45,7 +46,7 @@ def told(request: CellRequest, text: str = "") -> HttpResponse:
     return render(request, "components/notice.html", {"level": "success", "text": text}) if text else HttpResponse()
 
 
-def request_key(request: CellRequest, header: str = "Idempotency-Key") -> str:
+def request_key(request: CellRequest, header: str = KEY_HEADER) -> str:
     """The terminal sends a retry under the key of its first try."""
     key = request.headers.get(header, "")
     return key if len(key) <= TEXT_LENGTH and key.isprintable() else ""
@@ -79,7 +80,7 @@ def book_once(request: CellRequest, action: Action, **arguments: Any) -> HttpRes
     return told(request, "" if new else "That was booked already, and counts once.")
 
 
-@cell_page(post=Right.OPERATE)
+@cell_page(post=Right.OPERATE, books=True)
 def book_action(request: CellRequest, name: str) -> HttpResponse:
     if name not in ACTIONS:
         raise Http404
@@ -108,7 +109,7 @@ def preview_choice(request: CellRequest, name: str) -> HttpResponse:
     return render(request, "terminal/dialogs/consequence.html", context)
 
 
-@cell_page(post=Right.OPERATE)
+@cell_page(post=Right.OPERATE, books=True)
 def confirm_outcomes(request: CellRequest) -> HttpResponse:
     """The form has a field for each load, named by its id, that says how it ended. Others stay unconfirmed."""
     form = request.POST.dict()

@@ -9,12 +9,13 @@ from planning.access.actors import Actor
 from planning.access.rights import cells_of
 from planning.api.base import CellApiView
 from planning.api.fixed_fields import refuse_changes
+from planning.api.idempotency import KeyedApiView
 from planning.masterdata.api.serializers import CellSerializer, NewCellSerializer
 from planning.masterdata.cells import change_settings, create_cell, delete_cell
 from planning.models import Cell
 
 
-class Cells(generics.ListAPIView):
+class Cells(KeyedApiView, generics.ListAPIView):
     """The cells that the token can read."""
 
     queryset = Cell.objects.none()

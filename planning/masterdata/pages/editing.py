@@ -12,7 +12,8 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
 from planning.access.guard import CellRequest
-from planning.submitting import accepted, posted
+from planning.masterdata.edits import reload
+from planning.submitting import accepted, editing, posted
 
 
 def row_or_new(request: CellRequest, model: type[Model], pk: int | None) -> Any:
@@ -21,8 +22,18 @@ def row_or_new(request: CellRequest, model: type[Model], pk: int | None) -> Any:
 
 def form_for(request: CellRequest, form_class: type[ModelForm], row: Model) -> ModelForm:
     """Filled from the row but not tied to it, so that only the write function changes the row."""
-    values = {name: tidy(value) for name, value in model_to_dict(row).items()}
-    return form_class(posted(request), initial=values)
+    if row.pk is None:
+        return form_class(posted(request), initial=values_of(row, form_class))
+    return editing(form_class(posted(request)), partial(stored_values, row, form_class))
+
+
+def stored_values(row: Model, form_class: type[ModelForm]) -> dict[str, Any]:
+    reload(row)
+    return values_of(row, form_class)
+
+
+def values_of(row: Model, form_class: type[ModelForm]) -> dict[str, Any]:
+    return {name: tidy(value) for name, value in model_to_dict(row, form_class.base_fields).items()}
 
 
 def tidy(value: object) -> object:

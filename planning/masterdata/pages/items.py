@@ -1,4 +1,5 @@
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 from django.forms import model_to_dict
@@ -9,14 +10,16 @@ from django.urls import reverse
 from planning.access.guard import CellRequest, cell_page
 from planning.access.rights import Right
 from planning.masterdata.edits import Values
-from planning.masterdata.forms import ItemForm, RoutingForms
-from planning.masterdata.pages.editing import deleted, form_for, row_or_new, saved, tidy
+from planning.masterdata.forms import ItemForm
+from planning.masterdata.pages.editing import deleted, row_or_new, saved, stored_values, tidy
+from planning.masterdata.pages.routing_form import Routing
 from planning.masterdata.routings import delete_item, save_item
 from planning.masterdata.search import ItemFilter
 from planning.masterdata.tool_list import write_tool_list
 from planning.models import Cell, Item, Operation, Order
 from planning.paging import page_of
-from planning.submitting import form_page, posted
+from planning.submitting import editing, form_page, posted
+from planning.submitting.editing import NOT_SAVED
 
 
 def unknown_names(cell: Cell, items: Iterable[Item]) -> dict[Item, list[str]]:
@@ -49,25 +52,34 @@ def as_typed(operation: Operation) -> dict[str, Any]:
     }
 
 
+def with_routing(item: Item) -> dict[str, Any]:
+    operations = item.operations.all() if item.pk else []
+    return stored_values(item, ItemForm) | {"operations": list(map(as_typed, operations))}
+
+
 @cell_page(get=Right.VIEW, post=Right.PLAN)
 def item(request: CellRequest, pk: int | None = None, copy_of: int | None = None) -> HttpResponse:
     row = row_or_new(request, Item, pk)
-    source = row_or_new(request, Item, copy_of) if copy_of else row
-    form = form_for(request, ItemForm, row)
-    operations = source.operations.all() if source.pk else []
-    routing = RoutingForms(
-        posted(request), initial=list(map(as_typed, operations)), form_kwargs={"machines": request.cell.machines}
-    )
-    context = {"form": form, "routing": routing, "pk": pk, "code": row.code, "fixtures": request.cell.fixtures.all()}
+    if pk:
+        form = editing(ItemForm(posted(request)), partial(with_routing, row))
+        operations = form.initial["operations"]
+    else:
+        form = ItemForm(posted(request))
+        operations = with_routing(row_or_new(request, Item, copy_of))["operations"]
+    routing = Routing(posted(request), operations, request.cell.machines, is_edit=bool(pk))
+    fixtures = request.cell.fixtures.all()
+    context = {"form": form, "routing": routing.forms, "pk": pk, "code": row.code, "fixtures": fixtures}
     if pk:
         context["unknown"] = unknown_names(request.cell, [row])[row]
         context["orders"] = row.orders.filter(status__in=[Order.Status.OPEN, Order.Status.RELEASED])
 
     def save(cell: Cell, who: str, target: Item, values: Values) -> None:
-        steps = [step.operation_values() for step in routing.ordered_forms]
-        save_item(cell, who, target, {**values, "operations": steps})
+        save_item(cell, who, target, {**values, "operations": routing.operations()})
 
-    if routing.is_valid() and saved(request, form, save, row):
+    if routing.has_clashes():
+        for clash in (NOT_SAVED, *routing.clashes):
+            form.add_error(None, clash)
+    if routing.forms.is_valid() and saved(request, form, save, row):
         return redirect(reverse("item", args=[request.cell.code, row.pk], query=request.GET))
     return form_page(request, "masterdata/item.html", context)
 

@@ -5,11 +5,11 @@ from planning.access.guard import CellRequest, cell_page
 from planning.access.rights import Right
 from planning.masterdata.forms import MachineForm
 from planning.masterdata.machines import delete_machine, save_machine
-from planning.masterdata.pages.editing import deleted, form_for, onward, saved
+from planning.masterdata.pages.editing import deleted, form_for, onward, saved, values_of
 from planning.masterdata.usage import items_by_machine
 from planning.models import Cell, Machine
 from planning.models.cell import FIRST_MACHINE
-from planning.submitting import form_page
+from planning.submitting import editing, form_page, posted
 
 
 def numbered(cell: Cell, number: int) -> Machine:
@@ -37,7 +37,10 @@ def machines(request: CellRequest) -> HttpResponse:
 @cell_page(get=Right.VIEW, post=Right.PLAN)
 def machine(request: CellRequest, number: int | None = None) -> HttpResponse:
     row = one_more(request.cell) if number is None else numbered(request.cell, number)
-    form = form_for(request, MachineForm, row)
+    if number is None:
+        form = form_for(request, MachineForm, row)
+    else:
+        form = editing(MachineForm(posted(request)), lambda: values_of(numbered(request.cell, number), MachineForm))
     context = {"form": form, "pk": number, "code": row.code, "lasting": number == FIRST_MACHINE}
     if saved(request, form, save_machine, row):
         return onward(request, "machines")

@@ -1,6 +1,7 @@
 """Carries a form to a write function, and what that refuses back into the form."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
@@ -8,21 +9,31 @@ from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
 
+from planning.changes import provided
 from planning.errors import Refused
+from planning.submitting.editing import NOT_SAVED, SHOWN, edit_of
 
 
 def posted(request: HttpRequest) -> QueryDict | None:
     return request.POST if request.method == "POST" else None
 
 
+def changes(form: BaseForm) -> dict[str, Any]:
+    """The form's values, less those stored ones that its user left alone."""
+    left_out = {SHOWN, *edit.untouched} if (edit := edit_of(form)) else ()
+    return {name: value for name, value in form.cleaned_data.items() if name not in left_out}
+
+
 def accepted(form: BaseForm, write: Callable[[dict[str, Any]], object]) -> bool:
-    """Write the form's values. Where that fails the form says why, and keeps what was typed."""
+    """Write the form's `changes`. Where that fails the form says why, and keeps what was typed."""
+    edit = edit_of(form)
+    if edit and edit.clashes and NOT_SAVED not in form.non_field_errors():
+        form.add_error(None, NOT_SAVED)
     if not form.is_valid():
         return False
-    # A field that shows its hidden initial is also set from the shop floor, so it counts only where it was edited.
-    untouched = {name for name, field in form.fields.items() if field.show_hidden_initial} - set(form.changed_data)
     try:
-        write({name: value for name, value in form.cleaned_data.items() if name not in untouched})
+        with provided(edit.check) if edit else nullcontext():
+            write(changes(form))
     except Refused as refusal:
         form.add_error(None, str(refusal))
     except ValidationError as error:
