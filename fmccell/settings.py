@@ -27,6 +27,7 @@ SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
 SECURE_CROSS_ORIGIN_OPENER_POLICY = "same-origin" if HTTPS else None  # Browsers reject it over plain HTTP.
 
 INSTALLED_APPS = [
+    "fmccell",  # First, so that its commands take the place of Django's.
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",
@@ -39,7 +40,6 @@ INSTALLED_APPS = [
     "drf_spectacular_sidecar",
     "planning",
     "shopfloor",
-    "fmccell",
 ]
 MIDDLEWARE = [
     "fmccell.web.addresses.no_api_writes_over_http",

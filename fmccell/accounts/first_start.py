@@ -15,7 +15,8 @@ from django.utils.crypto import constant_time_compare, salted_hmac
 from django.views.decorators.http import require_http_methods
 
 from planning.access.attempts import attempt
-from planning.access.forms import USERNAME_LENGTH, password_field
+from planning.access.forms import password_field
+from planning.access.names import NAME_LENGTH
 from planning.access.people import accounts_locked, new_account, put_password
 from planning.errors import Refused
 from planning.submitting import accepted, form_page, posted
@@ -62,7 +63,7 @@ def create_administrator(username: str, password: str) -> User:
 
 class AdministratorForm(forms.Form):
     setup_code = forms.CharField(label="Set-up code", help_text="The server printed it when it started.")
-    username = forms.CharField(max_length=USERNAME_LENGTH)
+    username = forms.CharField(max_length=NAME_LENGTH)
     password = password_field("Password", "At least 8 characters, and not a common one.", required=True)
     again = password_field("Password again", required=True)
 

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from django.contrib.auth.forms import AuthenticationForm, PasswordChangeForm
+from django.contrib.auth.hashers import is_password_usable
 from django.contrib.auth.models import User
 from django.contrib.auth.views import LoginView, PasswordChangeView
 from django.contrib.messages.views import SuccessMessageMixin
@@ -17,6 +18,7 @@ from django.urls import reverse, reverse_lazy
 
 from planning.access.attempts import attempt
 from planning.access.badges import stay_signed_in
+from planning.access.names import name_key, names_meant
 from planning.access.rights import cells_of
 from planning.errors import Refused
 from planning.models import Role
@@ -44,7 +46,12 @@ class SignInForm(AuthenticationForm):
         if self.errors:
             return self.cleaned_data
         assert self.request is not None
-        name, address = self.cleaned_data["username"].casefold(), self.request.META["REMOTE_ADDR"]
+        typed = self.cleaned_data["username"]
+        passwords = User.objects.filter(is_active=True).values_list("username", "password")
+        meant = names_meant(typed, (name for name, password in passwords if is_password_usable(password)))
+        if len(meant) == 1:
+            self.cleaned_data["username"] = meant[0]
+        name, address = name_key(typed), self.request.META["REMOTE_ADDR"]
         limits = {
             f"name {name} at {address}": WRONG_PER_NAME_AND_ADDRESS,
             f"name {name}": WRONG_PER_NAME,
@@ -76,6 +83,13 @@ class OwnPasswordForm(PasswordChangeForm):
     def clean_old_password(self) -> str:
         with password_guess({f"own password of {self.user}": WRONG_PER_NAME_AND_ADDRESS}):
             return super().clean_old_password()
+
+    def save(self, commit: bool = True) -> User:
+        """Writing the whole row would undo a removal or dismissal that came while the passwords were being hashed."""
+        unchanged = User.objects.filter(pk=self.user.pk, password=self.user.password)
+        account = super().save(commit=False)
+        unchanged.update(password=account.password)
+        return account
 
 
 class OwnPassword(SuccessMessageMixin, PasswordChangeView):

@@ -1,3 +1,6 @@
+from typing import Any
+
+from django.contrib.auth.models import User
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers
@@ -5,27 +8,41 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from planning.access.actors import Actor
-from planning.access.forms import PASSWORD_LENGTH, USERNAME_LENGTH
+from planning.access.forms import PASSWORD_LENGTH
+from planning.access.leaving import dismiss, remove_member
 from planning.access.members import amend, enrol
-from planning.access.people import remove_member
-from planning.access.rights import Right
+from planning.access.names import NAME_LENGTH
+from planning.access.rights import Right, site_administrators
 from planning.access.tokens import grant_token, revoke_token, tokens_reaching
 from planning.api.base import CellApiView
 from planning.api.fixed_fields import refuse_changes
+from planning.api.paging import Paging
 from planning.models import ApiToken, Badge, Membership, Role
 from planning.models.cell import TEXT_LENGTH
 
 
 class MemberSerializer(serializers.ModelSerializer):
     username = serializers.CharField(source="user.username")
+    display_name = serializers.CharField(source="user.first_name")
     site_administrator = serializers.BooleanField(source="user.is_superuser")
     has_password = serializers.BooleanField(source="user.has_usable_password")
     has_badge = serializers.SerializerMethodField()
     has_pin = serializers.SerializerMethodField()
+    in_other_cells = serializers.SerializerMethodField(help_text="Then removal leaves those roles, and the password.")
 
     class Meta:
         model = Membership
-        fields = ["id", "username", "role", "site_administrator", "has_password", "has_badge", "has_pin"]
+        fields = [
+            "id",
+            "username",
+            "display_name",
+            "role",
+            "site_administrator",
+            "has_password",
+            "has_badge",
+            "has_pin",
+            "in_other_cells",
+        ]
 
     def get_has_badge(self, member: Membership) -> bool:
         return any(badge.kind == Badge.Kind.BADGE for badge in member.badges.all())
@@ -33,8 +50,19 @@ class MemberSerializer(serializers.ModelSerializer):
     def get_has_pin(self, member: Membership) -> bool:
         return any(badge.kind == Badge.Kind.PIN for badge in member.badges.all())
 
+    def get_in_other_cells(self, member: Membership) -> bool:
+        return len(member.user.memberships.all()) > 1
+
+
+class SiteAdministratorSerializer(serializers.Serializer):
+    id = serializers.IntegerField(help_text="Of the account, which is not that of its role in a cell.")
+    username = serializers.CharField()
+    display_name = serializers.CharField(source="first_name")
+    has_password = serializers.BooleanField(source="has_usable_password")
+
 
 class MemberChangeSerializer(serializers.Serializer):
+    display_name = serializers.CharField(required=False, allow_blank=True, max_length=NAME_LENGTH)
     role = serializers.ChoiceField(Role.choices)
     password = serializers.CharField(required=False, max_length=PASSWORD_LENGTH, trim_whitespace=False)
     badge = serializers.CharField(required=False, allow_blank=True, help_text="Empty withdraws it.")
@@ -43,7 +71,7 @@ class MemberChangeSerializer(serializers.Serializer):
 
 
 class NewMemberSerializer(MemberChangeSerializer):
-    username = serializers.CharField(max_length=USERNAME_LENGTH)
+    username = serializers.CharField(max_length=NAME_LENGTH)
 
 
 class TokenSerializer(serializers.ModelSerializer):
@@ -56,7 +84,7 @@ class TokenSerializer(serializers.ModelSerializer):
 
 
 class NewTokenSerializer(serializers.Serializer):
-    username = serializers.CharField(max_length=USERNAME_LENGTH)
+    username = serializers.CharField(max_length=NAME_LENGTH)
     name = serializers.CharField(max_length=TEXT_LENGTH)
     import_only = serializers.BooleanField(default=False)
     all_cells = serializers.BooleanField(default=False, help_text="For a site administrator to grant.")
@@ -69,13 +97,29 @@ class GrantedTokenSerializer(serializers.Serializer):
 
 class MemberView(CellApiView):
     read_right = write_right = Right.ADMINISTER
-    queryset = Membership.objects.select_related("user").prefetch_related("badges")
+    queryset = Membership.objects.select_related("user").prefetch_related("badges", "user__memberships")
     serializer_class = MemberSerializer
 
 
-class Members(MemberView, generics.ListAPIView):
-    """Who has a role in the cell."""
+class WithSiteAdministrators(Paging):
+    """They need no role in the cell, so they stand beside the results, each of which is one."""
 
+    def get_paginated_response(self, data: Any) -> Response:
+        response = super().get_paginated_response(data)
+        response.data["site_administrators"] = SiteAdministratorSerializer(site_administrators(), many=True).data
+        return response
+
+    def get_paginated_response_schema(self, schema: dict[str, Any]) -> dict[str, Any]:
+        page = super().get_paginated_response_schema(schema)
+        one = {"$ref": "#/components/schemas/SiteAdministrator"}
+        page["properties"]["site_administrators"] = {"type": "array", "items": one}
+        return page
+
+
+class Members(MemberView, generics.ListAPIView):
+    """Who has a role in the cell, and the site administrators, who have every right with or without one."""
+
+    pagination_class = WithSiteAdministrators
     filterset_fields = ["role"]
 
     @extend_schema(request=NewMemberSerializer, responses={201: MemberSerializer})
@@ -86,11 +130,11 @@ class Members(MemberView, generics.ListAPIView):
 
 
 class OneMember(MemberView, generics.RetrieveDestroyAPIView):
-    """A role in the cell. The last administrator cannot be removed."""
+    """A role in the cell. The last administrator cannot be removed, nor a site administrator until dismissed."""
 
     @extend_schema(request=MemberChangeSerializer)
     def patch(self, request: Request, code: str, pk: int) -> Response:
-        """Change the role, badge or PIN, or the password of an account with no rights beyond the caller's."""
+        """Change the role, badge or PIN, or the password or display name of an account within the caller's cells."""
         member = self.get_object()
         refuse_changes(request.data, MemberSerializer(member).data, MemberChangeSerializer())
         amend(member, Actor.of(request), self.valid_body(MemberChangeSerializer, partial=True))
@@ -98,6 +142,21 @@ class OneMember(MemberView, generics.RetrieveDestroyAPIView):
 
     def perform_destroy(self, instance: Membership) -> None:
         remove_member(instance, Actor.of(self.request))
+
+
+class OneSiteAdministrator(CellApiView, generics.RetrieveDestroyAPIView):
+    """DELETE dismisses them, and leaves their roles. It takes a site administrator's token for all cells."""
+
+    read_right = write_right = Right.ADMINISTER
+    queryset = User.objects.none()
+    serializer_class = SiteAdministratorSerializer
+    lookup_url_kwarg = "account"
+
+    def get_queryset(self) -> QuerySet[User]:
+        return site_administrators()
+
+    def perform_destroy(self, instance: User) -> None:
+        dismiss(self.cell, Actor.of(self.request), instance)
 
 
 class TokenView(CellApiView):

@@ -3,10 +3,10 @@ from typing import Any, cast
 from django import forms
 from django.http import QueryDict
 
+from planning.access.names import NAME_LENGTH
 from planning.models import Badge, Role
 from planning.models.cell import TEXT_LENGTH
 
-USERNAME_LENGTH = 150
 PASSWORD_LENGTH = 256
 
 
@@ -18,7 +18,10 @@ def password_field(label: str, help_text: str = "", required: bool = False) -> f
 
 
 class MemberForm(forms.Form):
-    username = forms.CharField(max_length=USERNAME_LENGTH, help_text="New, or an account from another cell.")
+    username = forms.CharField(max_length=NAME_LENGTH, help_text="New, or an account from another cell.")
+    display_name = forms.CharField(
+        max_length=NAME_LENGTH, required=False, help_text="Shown on the screens, such as Anna de Vries."
+    )
     role = forms.ChoiceField(choices=Role.choices, initial=Role.OPERATOR)
     password = password_field("Password", "To sign in. Not needed for a badge, a PIN or a token.")
     badge = forms.CharField(required=False, help_text="Scan it here.", widget=forms.TextInput({"autocomplete": "off"}))
@@ -32,6 +35,8 @@ class MemberForm(forms.Form):
 
     def clean(self) -> dict[str, Any]:
         """Secrets are never shown, so an empty field means "as it is". Withdrawing has a button of its own."""
+        if "display_name" not in self.data:
+            self.cleaned_data.pop("display_name", None)
         return {name: value for name, value in self.cleaned_data.items() if value or name not in Badge.Kind.values}
 
 

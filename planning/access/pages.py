@@ -3,6 +3,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
+from django.contrib.auth.models import User
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
@@ -11,9 +12,11 @@ from planning.access.actors import Actor
 from planning.access.badges import set_badge
 from planning.access.forms import MemberForm, TokenForm
 from planning.access.guard import CellRequest, cell_page
+from planning.access.leaving import dismiss, remove_member, roles_held
 from planning.access.members import amend, enrol
-from planning.access.people import KIND, remove_member
-from planning.access.rights import Right, rights_in
+from planning.access.names import name_key, named
+from planning.access.people import KIND
+from planning.access.rights import Right, rights_in, site_administrators
 from planning.access.tokens import grant_token, revoke_token, tokens_reaching
 from planning.models import Role
 from planning.submitting import accepted, form_page, posted
@@ -25,12 +28,27 @@ LATEST_CHANGES = 12
 def people(request: CellRequest) -> HttpResponse:
     form = MemberForm(posted(request))
     del form.fields["site_administrator"]
-    if accepted(form, partial(enrol, request.cell, Actor.of(request))):
-        messages.success(request, f"Added {form.cleaned_data['username']}.")
+
+    def add(values: dict[str, Any]) -> None:
+        messages.success(request, f"Added {named(enrol(request.cell, Actor.of(request), values).user)}.")
+
+    if accepted(form, add):
         return redirect(request.path)
-    members = request.cell.memberships.select_related("user").prefetch_related("badges").order_by("user__username")
-    changes = request.cell.actions.filter(kind=KIND)[:LATEST_CHANGES]
-    return form_page(request, "access/people.html", {"form": form, "members": members, "changes": changes})
+    members = request.cell.memberships.select_related("user").prefetch_related("badges", "user__memberships")
+    context = {
+        "form": form,
+        "members": sorted(members, key=lambda member: name_key(named(member.user))),
+        "site_administrators": site_administrators(),
+        "changes": request.cell.actions.filter(kind=KIND)[:LATEST_CHANGES],
+    }
+    return form_page(request, "access/people.html", context)
+
+
+def say_what_is_left(request: CellRequest, done: str, account: User) -> None:
+    if roles := roles_held(account, Actor.of(request)):
+        messages.warning(request, f"{done} {named(account)}, who keeps the account, and {' and '.join(roles)}.")
+    else:
+        messages.success(request, f"{done} {named(account)}, who is signed out and has no password or token any more.")
 
 
 def after_change(request: CellRequest, actor: Actor) -> HttpResponse:
@@ -44,16 +62,23 @@ def after_change(request: CellRequest, actor: Actor) -> HttpResponse:
 @cell_page(get=Right.ADMINISTER, post=Right.ADMINISTER)
 def person(request: CellRequest, pk: int) -> HttpResponse:
     member, actor = get_object_or_404(request.cell.memberships, pk=pk), Actor.of(request)
-    form = MemberForm(posted(request), initial={"role": member.role, "site_administrator": member.user.is_superuser})
+    was_site_administrator = member.user.is_superuser
+    shown = {"display_name": member.user.first_name, "role": member.role, "site_administrator": was_site_administrator}
+    form = MemberForm(posted(request), initial=shown)
     del form.fields["username"]
     if not actor.is_site_administrator:
         del form.fields["site_administrator"]
     if not actor.controls(member.user):
         del form.fields["password"]
+        if member.user != actor.user:
+            del form.fields["display_name"]
     if accepted(form, partial(amend, member, actor)):
         if member.user == actor.user:
             update_session_auth_hash(request, member.user)
-        messages.success(request, f"Saved {member.user}.")
+        if was_site_administrator and not member.user.is_superuser:
+            say_what_is_left(request, "Dismissed", member.user)
+        else:
+            messages.success(request, f"Saved {named(member.user)}.")
         return after_change(request, actor)
     return form_page(request, "access/person.html", {"form": form, "member": member})
 
@@ -62,7 +87,17 @@ def person(request: CellRequest, pk: int) -> HttpResponse:
 def person_remove(request: CellRequest, pk: int) -> HttpResponse:
     member, actor = get_object_or_404(request.cell.memberships, pk=pk), Actor.of(request)
     remove_member(member, actor)
-    messages.success(request, f"Removed {member.user}.")
+    say_what_is_left(request, "Removed", member.user)
+    return after_change(request, actor)
+
+
+@cell_page(post=Right.ADMINISTER)
+def person_dismiss(request: CellRequest, account: int) -> HttpResponse:
+    actor = Actor.of(request)
+    # One who is gone from the list has just been dismissed, as by a second click.
+    if leaver := site_administrators().filter(pk=account).first():
+        dismiss(request.cell, actor, leaver)
+        say_what_is_left(request, "Dismissed", leaver)
     return after_change(request, actor)
 
 
@@ -80,7 +115,7 @@ def tokens(request: CellRequest) -> HttpResponse:
     cell, actor = request.cell, Actor.of(request)
     members = sorted(cell.memberships.select_related("user"), key=lambda member: member.role != Role.API_CLIENT)
     choices = [
-        (member.user.username, f"{member.user} ({member.get_role_display()})")
+        (member.user.username, f"{named(member.user)}, {member.get_role_display()}")
         for member in members
         if member.user == actor.user or actor.controls(member.user)
     ]

@@ -8,9 +8,9 @@ from django.contrib.auth.password_validation import validate_password
 from django.contrib.contenttypes.models import ContentType
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.utils import timezone
 
 from planning.access.actors import Actor
+from planning.access.names import name_key, named, tidy_display_name, username_meant
 from planning.changes import locked, record
 from planning.errors import Refused
 from planning.models import Cell, Membership, Role
@@ -37,6 +37,10 @@ def member_locked(member: Membership) -> Iterator[None]:
         yield
 
 
+def has_rights(account: User) -> bool:
+    return account.is_superuser or account.memberships.exists()
+
+
 def put_password(account: User, password: str) -> None:
     try:
         validate_password(password, account)
@@ -48,6 +52,8 @@ def put_password(account: User, password: str) -> None:
 
 def new_account(username: str) -> User:
     """One that cannot sign in until it has a password, which an operator with a badge and the ERP never need."""
+    if len(username.split()) > 1:
+        raise ValidationError({"username": "A username has no blanks. A display name may have them."})
     account = User(username=username)
     account.set_unusable_password()
     account.full_clean()
@@ -55,18 +61,31 @@ def new_account(username: str) -> User:
     return account
 
 
-def add_member(cell: Cell, actor: Actor, username: str, role: str, password: str = "") -> Membership:
+def add_member(
+    cell: Cell, actor: Actor, username: str, role: str, password: str = "", display_name: str = ""
+) -> Membership:
     """Give a role to the account of that name, which is created if the site has none."""
-    username = User.normalize_username(username)
+    display_name = tidy_display_name(display_name)
     with accounts_locked(), locked(cell):
-        account = User.objects.filter(username__iexact=username).first() or new_account(username)
+        username = username_meant(username)
+        account = User.objects.filter(username=username).first() or new_account(username)
         if cell.memberships.filter(user=account).exists():
             raise Refused(f"{account} has a role in this cell already.", "member_exists")
-        if password and (account.has_usable_password() or not actor.controls(account)):
+        if password and has_rights(account) and (account.has_usable_password() or not actor.controls(account)):
             raise Refused(f"The account {account} exists. Leave the password empty to give it a role here.", "exists")
+        if display_name and name_key(display_name) != name_key(account.first_name):
+            if account.first_name or not actor.controls(account):
+                # A newcomer would be shown as having done all that the record holds under this username.
+                raise Refused(
+                    f"The username is that of {named(account)}. Choose another for somebody else, "
+                    "or leave the display name empty for the same person.",
+                    "exists",
+                )
+            account.first_name = display_name
+            account.save(update_fields=["first_name"])
         if password:
             put_password(account, password)
-        record(cell, actor.name, KIND, f"Added {account} as {Role(role).label.lower()}")
+        record(cell, actor.name, KIND, f"Added {named(account)} as {Role(role).label.lower()}")
         return cell.memberships.create(user=account, role=role)
 
 
@@ -85,20 +104,17 @@ def change_role(member: Membership, actor: Actor, role: str) -> None:
             record(member.cell, actor.name, KIND, f"Made {member.user} {Role(role).label.lower()}")
 
 
-def remove_member(member: Membership, actor: Actor) -> None:
-    """Old tokens and passwords must not come back to life when the name is given a role again."""
+def set_display_name(member: Membership, actor: Actor, typed: str) -> None:
+    name = tidy_display_name(typed)
     with member_locked(member):
-        keep_an_administrator(member)
-        cell, account = member.cell, member.user
-        member.delete()
-        tokens = account.api_tokens.filter(revoked_at=None)
-        if account.is_superuser or account.memberships.exists():
-            tokens = tokens.filter(cell=cell)
-        else:
-            account.set_unusable_password()
-            account.save()
-        tokens.update(revoked_at=timezone.now())
-        record(cell, actor.name, KIND, f"Removed {account}")
+        account, before = member.user, named(member.user)
+        if name == account.first_name:
+            return
+        if account != actor.user:
+            actor.require_control(account, "change its display name")
+        account.first_name = name
+        account.save(update_fields=["first_name"])
+        record(member.cell, actor.name, KIND, f"Changed the name of {before} to {named(account)}")
 
 
 def reset_password(member: Membership, actor: Actor, password: str) -> None:
@@ -109,16 +125,11 @@ def reset_password(member: Membership, actor: Actor, password: str) -> None:
         record(member.cell, actor.name, KIND, f"Set the password of {member.user}")
 
 
-def set_site_administrator(member: Membership, actor: Actor, appointed: bool) -> None:
+def appoint(member: Membership, actor: Actor) -> None:
     actor.require_site_administrator("appoint or dismiss one")
     with member_locked(member):
         account = member.user
-        if appointed == account.is_superuser:
-            return
-        if not appointed and not User.objects.filter(is_superuser=True, is_active=True).exclude(pk=account.pk).exists():
-            raise Refused(f"{account} is the last site administrator. Appoint another first.", "last_administrator")
-        account.is_superuser = appointed
-        account.save()
-        record(
-            member.cell, actor.name, KIND, f"{'Appointed' if appointed else 'Dismissed'} site administrator {account}"
-        )
+        if not account.is_superuser:
+            account.is_superuser = True
+            account.save(update_fields=["is_superuser"])
+            record(member.cell, actor.name, KIND, f"Appointed site administrator {named(account)}")

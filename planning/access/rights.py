@@ -26,6 +26,10 @@ ROLE_RIGHTS: dict[str, frozenset[Right]] = {
 IMPORT_TOKEN_RIGHTS = frozenset({Right.IMPORT, Right.POLL})
 
 
+def site_administrators() -> QuerySet[User]:
+    return User.objects.filter(is_superuser=True).order_by("username")
+
+
 def cells_of(user: User | AnonymousUser, token: ApiToken | None = None) -> QuerySet[Cell]:
     if not user.is_authenticated:
         return Cell.objects.none()

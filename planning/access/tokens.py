@@ -6,6 +6,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from planning.access.actors import Actor
+from planning.access.names import username_meant
 from planning.access.people import KIND, accounts_locked
 from planning.changes import record
 from planning.errors import Refused
@@ -37,7 +38,8 @@ def grant_token(
         # It would also reach every cell in which the account gets a role later.
         actor.require_site_administrator("make a token for all cells")
     with accounts_locked():
-        account = User.objects.filter(username=username, memberships__cell=cell).first()
+        members = User.objects.filter(memberships__cell=cell)
+        account = members.filter(username=username_meant(username, members)).first()
         if account is None:
             raise Refused(f"{username} has no role in this cell.", "no_member")
         if account != actor.user:

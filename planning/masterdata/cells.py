@@ -3,6 +3,8 @@
 from django.contrib.auth.models import User
 from django.db import IntegrityError, transaction
 
+from planning.access.leaving import withdraw_secrets
+from planning.access.people import accounts_locked
 from planning.changes import locked
 from planning.desk import desk_locked
 from planning.errors import Refused
@@ -56,7 +58,9 @@ def change_settings(cell: Cell, who: str, values: Values) -> None:
 
 def delete_cell(cell: Cell) -> None:
     """For a cell created by mistake. One that has had orders keeps its history."""
-    with desk_locked(cell):
+    with accounts_locked(), desk_locked(cell):
         if cell.orders.exists():
             raise Refused(f"Cell {cell} has orders, so it cannot be deleted.", "cell_in_use")
+        members = list(User.objects.filter(memberships__cell=cell))
         cell.delete()
+        withdraw_secrets(members)

@@ -9,6 +9,7 @@ from django.template.defaulttags import CsrfTokenNode
 from django.urls import reverse
 from django.utils.html import format_html
 
+from planning.access.names import display_names, with_username
 from planning.submitting.pages import KEY_FIELD
 
 register = template.Library()
@@ -36,6 +37,18 @@ def csrf_token(context: template.Context) -> str:
     """Django's tag, and the key by which this drawing of the form counts once. No form that posts can lack it."""
     key = secrets.token_urlsafe(16)
     return format_html('{}<input type="hidden" name="{}" value="{}">', CsrfTokenNode().render(context), KEY_FIELD, key)
+
+
+@register.simple_tag(takes_context=True)
+def person(context: template.Context, who: str, short: bool = False) -> str:
+    """Somebody's display name with their username. `short` leaves that out, for the person at the screen."""
+    request = context["request"]
+    if not who:
+        return ""
+    if not hasattr(request, "display_names"):
+        request.display_names = display_names()
+    name = request.display_names.get(who, "")
+    return (name or who) if short else with_username(name, who)
 
 
 @register.simple_tag(takes_context=True)

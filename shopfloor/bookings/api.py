@@ -9,6 +9,7 @@ from rest_framework.mixins import ListModelMixin
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from planning.access.names import WhoFilter
 from planning.access.rights import Right
 from planning.api.base import CellApiView
 from planning.api.fields import MachineField
@@ -41,6 +42,7 @@ class BookingFilter(filters.FilterSet):
     until = filters.DateFilter("shift_day", "lte", label="Last shift day")
     undone = filters.BooleanFilter("undone_at", "isnull", exclude=True)
     machine = MachineFilter()
+    who = WhoFilter()
 
     class Meta:
         model = Booking

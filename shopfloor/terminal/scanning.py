@@ -12,6 +12,7 @@ from django_htmx.http import reswap, retarget
 from planning.access.badges import identify, identify_by_badge
 from planning.access.guard import CellRequest, cell_page
 from planning.access.keyboards import readings
+from planning.access.names import display_names
 from planning.access.rights import Right
 from planning.errors import Refused
 from planning.imports.reader.refusal import quoted
@@ -44,7 +45,7 @@ def scanned(request: CellRequest) -> HttpResponse:
             raise Refused(f"The scanner read {quoted(typed)}, which is no whole traveller. Scan it again.", "garbled")
     else:
         name = identify_or_say_what_was_read(request, typed, secret)
-    return told(request, f"Bookings now go under the name of {name}.")
+    return told(request, f"Bookings now go under the name of {display_names().get(name, name)}.")
 
 
 def identify_or_say_what_was_read(request: CellRequest, typed: str, secret: bool) -> str:

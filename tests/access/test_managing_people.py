@@ -5,7 +5,7 @@ from django.contrib.auth import authenticate
 from django.contrib.auth.models import User
 
 from planning.access.actors import Actor
-from planning.access.people import remove_member
+from planning.access.leaving import remove_member
 from tests.access.together import together
 from tests.masterdata.calls import API, SETUP, last_action
 

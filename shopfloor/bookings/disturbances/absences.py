@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+from planning.access.names import names_meant
 from planning.errors import Refused
 from shopfloor.bookings.entry import Entry
 from shopfloor.models import Absence, Booking
@@ -23,7 +24,8 @@ def away(entry: Entry, minutes: int = 30, reason: str = "") -> None:
 def back(entry: Entry, operator: str = "") -> None:
     """An operator is back early: the one named, or else the caller, or else whoever left first."""
     gone = entry.cell.absences.filter(end__gt=entry.now)
-    absence = gone.filter(who=operator or entry.who).first() or (None if operator else gone.first())
+    meant = names_meant(operator, gone.values_list("who", flat=True)) if operator else [entry.who]
+    absence = gone.filter(who__in=meant).first() or (None if operator else gone.first())
     if absence is None:
         raise Refused(f"{operator} is not away." if operator else "Nobody is away.", "not_away")
     entry.update(absence, end=max(absence.start, entry.now))

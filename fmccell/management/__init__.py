@@ -1,0 +1,1 @@
+"""Django's commands that take a username, taught to match it in any letter case."""

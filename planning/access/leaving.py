@@ -1,0 +1,68 @@
+"""Taking rights away. Whoever is left with none is signed out, and loses password and tokens for good."""
+
+from collections.abc import Iterable
+
+from django.contrib.auth.models import User
+from django.utils import timezone
+
+from planning.access.actors import Actor
+from planning.access.names import named
+from planning.access.people import KIND, accounts_locked, has_rights, keep_an_administrator, member_locked
+from planning.access.rights import cells_of, site_administrators
+from planning.changes import record
+from planning.errors import Refused
+from planning.models import Cell, Membership
+
+
+def withdraw_secrets(accounts: Iterable[User]) -> None:
+    """Call it after rights were taken. What only those needed must not come back when the name gets a role again."""
+    for account in accounts:
+        tokens = account.api_tokens.filter(revoked_at=None)
+        if has_rights(account):
+            tokens = tokens.filter(cell__isnull=False).exclude(cell__in=cells_of(account))
+        else:
+            account.set_unusable_password()  # Sessions are tied to the password, so they end too.
+            account.save(update_fields=["password"])
+        tokens.update(revoked_at=timezone.now())
+
+
+def remove_member(member: Membership, actor: Actor) -> None:
+    with member_locked(member):
+        account = member.user
+        if account.is_superuser:
+            raise Refused(
+                f"{named(account)} is a site administrator, and would keep every right in this cell. "
+                "A site administrator must dismiss them first.",
+                "site_administrator",
+            )
+        keep_an_administrator(member)
+        member.delete()
+        withdraw_secrets([account])
+        record(member.cell, actor.name, KIND, f"Removed {named(account)}")
+
+
+def dismiss(cell: Cell, actor: Actor, account: User) -> None:
+    """A site administrator becomes an ordinary account, with the roles that it has. `cell` keeps the record."""
+    actor.require_site_administrator("appoint or dismiss one")
+    with accounts_locked():
+        account.refresh_from_db()
+        if not account.is_superuser:
+            return
+        others = site_administrators().filter(is_active=True).exclude(pk=account.pk)
+        if not any(other.has_usable_password() for other in others):
+            raise Refused(
+                f"{named(account)} is the last site administrator who can sign in. "
+                "Appoint another first, who has a password.",
+                "last_administrator",
+            )
+        account.is_superuser = False
+        account.save(update_fields=["is_superuser"])
+        withdraw_secrets([account])
+        record(cell, actor.name, KIND, f"Dismissed site administrator {named(account)}")
+
+
+def roles_held(account: User, actor: Actor) -> list[str]:
+    """In words, without naming a cell that the actor may not see."""
+    roles, seen = account.memberships.select_related("cell"), set(cells_of(actor.user, actor.token))
+    words = [f"the role {role.get_role_display()} in {role.cell}" for role in roles if role.cell in seen]
+    return words + ["a role in another cell"] * (len(words) < len(roles))
