@@ -155,6 +155,7 @@ PROPOSAL_HANDLER = "shopfloor.outlook.proposing.optimised_proposal"
 MACHINE_STOPS = "shopfloor.outlook.stops.machine_stops"
 POCKET_CHECK = "shopfloor.floor.pockets.check_pockets"
 MAGAZINE_IMPORT = "shopfloor.floor.magazine_import"
+TOOL_RENAMING = "shopfloor.floor.renaming"
 
 LOGGING = {
     "version": 1,

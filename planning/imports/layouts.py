@@ -11,7 +11,8 @@ from planning.imports.reader.kinds import KINDS
 from planning.imports.reader.layout import SETTINGS, Layout
 from planning.imports.reader.read import check_mapping
 from planning.imports.reader.refusal import Refusal
-from planning.models import Cell, FileLayout, Operation
+from planning.masterdata.tool_ids.names import routed_tools
+from planning.models import Cell, FileLayout
 from planning.models.cell import DateOrder
 
 CELL_DATE_ORDERS: dict[str, str] = {DateOrder.DAY_FIRST: "dmy", DateOrder.MONTH_FIRST: "mdy"}
@@ -27,7 +28,7 @@ def layout_for(cell: Cell, kind: str, stated: Mapping[str, Any]) -> Layout:
     saved = saved_layout(cell, kind)
     values = {name: stated.get(name) or getattr(saved, name) for name in SETTINGS}
     values["date_order"] = values["date_order"] or CELL_DATE_ORDERS.get(cell.date_order, "")
-    values["known_tools"] = _known_tools(cell) if kind in NAMING_TOOLS else frozenset()
+    values["known_tools"] = _known_tools(cell, kind) if kind in NAMING_TOOLS else frozenset()
     values["default_fixture"] = stated.get("default_fixture", "")
     values["due"] = date.fromisoformat(stated["due"]) if stated.get("due") else None
     machine = stated.get("machine", "")
@@ -42,9 +43,10 @@ def layout_for(cell: Cell, kind: str, stated: Mapping[str, Any]) -> Layout:
     return Layout(**values, time_zone=cell.time_zone, machine=machine, devices=devices)
 
 
-def _known_tools(cell: Cell) -> frozenset[str]:
-    routed = Operation.objects.filter(item__cell=cell).values_list("tools", flat=True)
-    return frozenset(cell.tools.values_list("code", flat=True)).union(*routed)
+def _known_tools(cell: Cell, kind: str) -> frozenset[str]:
+    if kind == "tools":  # It settles the ids that other files have only named.
+        return frozenset(cell.tools.filter(listed=True).values_list("code", flat=True))
+    return frozenset(cell.tools.values_list("code", flat=True)).union(routed_tools(cell))
 
 
 def save_layout(cell: Cell, who: str, kind: str, values: Mapping[str, Any]) -> FileLayout:

@@ -1,6 +1,7 @@
 """Writing set-up sheets, and finding that of a load."""
 
 import re
+from collections.abc import Iterable
 from pathlib import PurePosixPath
 
 from django.core.exceptions import ValidationError
@@ -12,6 +13,7 @@ from planning.errors import Refused
 from planning.instructions.pictures import ENDINGS, MOST_MEGABYTES, drawn
 from planning.masterdata.edits import KIND, reload
 from planning.models import Cell, Item, Load, SetupFile, SetupPicture, SetupSheet
+from planning.spellings import Spellings, operation_key
 
 MOST_FILES = 6  # For an operation.
 LONGEST_NAME = 100
@@ -21,7 +23,13 @@ REWORK_ENDING = re.compile(r"(-R[0-9]+)+$")
 def sheet_for(load: Load) -> SetupSheet | None:
     """Rework is set up like the operation that it repeats."""
     code = REWORK_ENDING.sub("", load.operation.code) if load.rework else load.operation.code
-    return SetupSheet.objects.filter(item=load.order.item_id, operation=code).first()
+    return sheet_among(SetupSheet.objects.filter(item=load.order.item_id), code)
+
+
+def sheet_among(sheets: Iterable[SetupSheet], operation: str) -> SetupSheet | None:
+    """Of one item. The sheet of operation 10 is that of 0010 too, unless that has its own."""
+    by_code = {sheet.operation: sheet for sheet in sheets}
+    return by_code.get(Spellings(by_code, operation_key).own(operation))
 
 
 def save_sheet(
@@ -35,8 +43,9 @@ def save_sheet(
         raise ValidationError({"file": error.messages}) from None
     with desk_locked(cell):
         reload(item)
-        sheet = item.setup_sheets.filter(operation=operation).first()
-        if sheet is None and not item.operations.filter(code=operation).exists():
+        codes = Spellings(item.operations.values_list("code", flat=True), operation_key)
+        sheet, operation = sheet_among(item.setup_sheets.all(), operation), codes.own(operation)
+        if sheet is None and operation not in codes.known:
             raise Refused(f"Item {item} has no operation {operation}.", "unknown_operation")
         sheet = sheet or SetupSheet.objects.create(cell=cell, item=item, operation=operation)
         if text is not None and text != sheet.text:

@@ -1,9 +1,13 @@
 """Changes to tools and fixtures."""
 
+from django.core.exceptions import ValidationError
+
 from planning.desk import desk_locked
 from planning.masterdata.edits import Values, discard, plans_affected, reload, store
 from planning.masterdata.limits import check_magazine, check_pockets
 from planning.masterdata.pallets import renumbering
+from planning.masterdata.tool_ids.names import NAMING_FIELDS, ToolNames
+from planning.masterdata.tool_ids.renaming import keep_names, settle_names
 from planning.masterdata.usage import fixture_usage, tool_usage
 from planning.models import Cell, Fixture, Tool
 
@@ -18,19 +22,37 @@ def _back_on_every_machine(cell: Cell, tool: Tool) -> None:
         row.save(update_fields=["tools_out"])
 
 
+def _check_id_is_free(cell: Cell, tool: Tool, code: str) -> None:
+    others = (one for one in ToolNames(cell).meanings(code, by_number_only=True) if one.tool != tool.code)
+    if other := next(others, None):
+        as_what = f"as {other.tool}" if other.number == other.tool else f"as a sister of {other.tool}"
+        taken = "This tool exists already" + ("." if other.tool == code else f", {as_what}.")
+        raise ValidationError({"code": taken + (" If the two are one, merge them." if tool.pk else "")})
+
+
 def save_tool(cell: Cell, who: str, tool: Tool, values: Values) -> None:
+    """A new code takes the old one's place in routings, orders, magazines and the plan."""
     with desk_locked(cell):
         reload(tool)
-        if renames(tool, values):
-            tool_usage(tool).refuse(f"Tool {tool}", "renamed")
+        renamed = {tool.code: values["code"]} if renames(tool, values) else {}
+        if renamed or not tool.pk:
+            _check_id_is_free(cell, tool, values.get("code", tool.code))
+        former = list(renamed) if renamed and tool_usage(tool) else []
+        tool.listed = True
         differing = store(cell, who, tool, values, "tool")
+        if renamed:
+            tool.stands_apart = False
+            keep_names(tool, former)
+            tool.save()
+        has_moved = not differing.isdisjoint(NAMING_FIELDS) and bool(settle_names(cell, renamed))
+        reload(tool)
         if "out_of_service" in differing and not tool.out_of_service:
             _back_on_every_machine(cell, tool)
-        if differing & {"slots", "copies", "permanent"}:
+        if has_moved or differing & {"slots", "copies", "permanent"}:
             check_magazine(cell)
         if "slots" in differing:
             check_pockets(cell, {tool.code})
-        if differing - {"description"}:
+        if has_moved or differing - {"description", "other_names"}:
             plans_affected(cell, f"Tool {tool} changed")
 
 

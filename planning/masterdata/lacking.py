@@ -7,6 +7,8 @@ from planning.changes import record
 from planning.desk import desk_locked
 from planning.imports.reader.kinds.routings import DEFAULT_FIXTURE
 from planning.masterdata.edits import KIND, plans_affected
+from planning.masterdata.tool_ids.names import assumed_tools
+from planning.masterdata.tool_ids.renaming import respell
 from planning.models import Cell, Fixture, Operation, Tool
 
 
@@ -34,11 +36,12 @@ class Lacking(NamedTuple):
         """A default fixture stands for whatever is on a pallet, so every pallet place has one."""
         counts = dict.fromkeys((DEFAULT_FIXTURE, default_fixture), min(cell.pallet_places, 100))
         fixtures = [Fixture(cell=cell, code=code, count=counts.get(code, 1)) for code in self.fixtures]
-        return [Tool(cell=cell, code=code) for code in self.tools], fixtures
+        return assumed_tools(cell, self.tools), fixtures
 
 
 def add_lacking(cell: Cell, who: str) -> Lacking:
     with desk_locked(cell):
+        respell(cell, {})  # Earlier releases took a tool in another spelling for a lacking one.
         if lacking := Lacking.of(cell):
             tools, fixtures = lacking.as_rows(cell)
             Tool.objects.bulk_create(tools)

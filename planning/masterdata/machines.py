@@ -8,6 +8,7 @@ from planning.desk import desk_locked
 from planning.errors import Refused
 from planning.masterdata.edits import KIND, Values, plans_affected, store
 from planning.masterdata.limits import check_cell
+from planning.masterdata.tool_ids.names import ToolNames
 from planning.masterdata.usage import machine_usage
 from planning.models import Cell, Load, Machine
 from planning.models.cell import FIRST_MACHINE
@@ -22,6 +23,8 @@ def save_machine(cell: Cell, who: str, machine: Machine, values: Values) -> None
     """One without a number is added."""
     with desk_locked(cell):
         stored = cell.machines.numbered(machine.number) if machine.number else _new_machine(cell)
+        if "permanent_tools" in values:
+            values = {**values, "permanent_tools": ToolNames(cell).tools(values["permanent_tools"])}
         _check(cell, stored, values)
         if stored.number == FIRST_MACHINE:
             renamed = {"machine_code" if name == "code" else name: value for name, value in values.items()}

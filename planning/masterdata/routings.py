@@ -9,27 +9,27 @@ from planning.changes import record
 from planning.desk import desk_locked
 from planning.errors import Refused
 from planning.masterdata.edits import KIND, Values, discard, reload, store
-from planning.masterdata.tool_sources import carry_over_sources
+from planning.masterdata.tool_sources import Programs, follow_sources
 from planning.masterdata.usage import some
 from planning.models import Cell, Item, Operation
 from planning.models.cell import ID_LENGTH
 from planning.models.routings import OperationFields
 from planning.release.loads import ROUTING_FIELDS
+from planning.spellings import Spellings, operation_key
 
 MOST_OPERATIONS = 50
 MOST_TOOLS = 500
 OPERATION_FIELDS = [name for name in ROUTING_FIELDS if name != "position"]
 
 
-def save_item(cell: Cell, who: str, item: Item, values: Values) -> None:
-    """Where `values` holds `operations`, they replace the whole routing."""
+def save_item(cell: Cell, who: str, item: Item, values: Values, copy_of: Item | None = None) -> list[str]:
+    """Where `values` holds `operations`, they replace the whole routing. Returns remarks on their tools."""
     with desk_locked(cell):
         reload(item)
         if item.pk and values.get("code", item.code) != item.code:
             refuse_if_ordered(item, "renamed")
         store(cell, who, item, {name: value for name, value in values.items() if name != "operations"}, "item")
-        if "operations" in values:
-            replace_routing(cell, who, item, values["operations"])
+        return replace_routing(cell, who, item, values["operations"], copy_of) if "operations" in values else []
 
 
 def delete_item(cell: Cell, who: str, item: Item) -> None:
@@ -44,27 +44,40 @@ def refuse_if_ordered(item: Item, action: str) -> None:
         raise Refused(f"Item {item} cannot be {action}: it is on {some('order', numbers)}.", "in_use")
 
 
-def replace_routing(cell: Cell, who: str, item: Item, steps: Sequence[Values]) -> None:
+def replace_routing(
+    cell: Cell, who: str, item: Item, steps: Sequence[Values], copy_of: Item | None = None
+) -> list[str]:
     operations = [Operation(item=item, position=position, **step) for position, step in enumerate(steps, 1)]
-    if faults := list(routing_faults(operations)):
+    programs, old = Programs(cell), list(item.operations.all())
+    for operation in operations:
+        operation.tools = list(map(programs.names.tool, operation.tools))
+        operation.tool_minutes = programs.names.minutes(operation.tool_minutes)
+    if faults := list(routing_faults(operations, old)):
         raise ValidationError({"operations": faults})
-    old = list(item.operations.all())
-    carry_over_sources(cell, old, operations)
-    if differences := list(routing_differences(old, operations)):
+    remarks = follow_sources(programs, list(copy_of.operations.all()) if copy_of else old, operations)
+    if differences := list(routing_differences(old, operations, [*ROUTING_FIELDS, "awaits_tools"])):
         item.operations.all().delete()
         Operation.objects.bulk_create(operations)
         record(cell, who, KIND, f"Changed the routing of item {item}: {'; '.join(differences)}")
+    return remarks
 
 
 def repeated(codes: Iterable[str]) -> list[str]:
     return [code for code, count in Counter(codes).items() if count > 1]
 
 
-def routing_faults(operations: Sequence[Operation]) -> Iterator[str]:
+def routing_faults(operations: Sequence[Operation], old: Sequence[Operation] = ()) -> Iterator[str]:
+    """An item that has both 10 and 0010 already can keep them."""
     if len(operations) > MOST_OPERATIONS:
         yield f"A routing has {MOST_OPERATIONS} operations at most."
-    for code in repeated(operation.code for operation in operations):
-        yield f"Operation {code} is there twice."
+    codes, stored = Spellings((), operation_key), {operation.code for operation in old}
+    for code in (operation.code for operation in operations):
+        same = codes.fitting(code)
+        if same == [code]:
+            yield f"Operation {code} is there twice."
+        elif same and not stored.issuperset([code, *same]):
+            yield f"Operation {code} is there twice: it is the same as {same[0]}."
+        codes.add(code)
     for operation in operations:
         yield from (f"Operation {operation}: {fault}" for fault in operation_faults(operation))
 

@@ -5,6 +5,7 @@ from typing import Any
 from django.db.models import Q, QuerySet
 from django_filters import rest_framework as filters
 
+from planning.masterdata.tool_ids.names import ToolNames
 from planning.masterdata.usage import items_by_tool
 from planning.models import Cell, Item, Operation, Tool
 
@@ -23,6 +24,11 @@ class ToolFilter(DescribedFilter):
         model = Tool
         fields = ["permanent", "out_of_service"]
 
+    def matching(self, rows: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
+        cell = Cell.objects.filter(pk__in=rows.values("cell")).first()
+        meant = [one.tool for one in ToolNames(cell).meanings(text)] if cell else []
+        return super().matching(rows, name, text) | rows.filter(code__in=meant)
+
     def resident(self, tools: QuerySet[Tool], name: str, wanted: bool) -> QuerySet[Tool]:
         return tools.filter(resident__isnull=not wanted).distinct()
 
@@ -38,7 +44,7 @@ class ItemFilter(DescribedFilter):
 
     def using_tool(self, items: QuerySet[Item], name: str, code: str) -> QuerySet[Item]:
         cell = Cell.objects.filter(pk__in=items.values("cell")).first()
-        return items.filter(code__in=items_by_tool(cell).get(code, [])) if cell else items
+        return items.filter(code__in=items_by_tool(cell).get(ToolNames(cell).tool(code), [])) if cell else items
 
     def using_fixture(self, items: QuerySet[Item], name: str, code: str) -> QuerySet[Item]:
         return items.filter(pk__in=Operation.objects.filter(fixture=code).values("item"))

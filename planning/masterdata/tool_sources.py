@@ -1,11 +1,13 @@
 """Gives an operation the tools of the set or the NC program that it names."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
+from planning.imports.reader.kinds.tool_lists import NO_TOOLS
+from planning.masterdata.tool_ids.names import ToolNames, routed_tools
 from planning.models import Cell, Operation, Program
-from planning.spellings import ToolSpellings, program_key
+from planning.spellings import operation_key, program_key
 
 SOURCE_FIELDS = ("tool_set", "awaits_tools")
 
@@ -15,31 +17,45 @@ def set_tools(operation: Operation, tools: Iterable[str]) -> None:
     operation.tool_minutes = {tool: cut for tool, cut in operation.tool_minutes.items() if tool in operation.tools}
 
 
+def same_program(one: str, other: str) -> bool:
+    return bool(one) == bool(other) and program_key(one) == program_key(other)
+
+
 class Programs:
     """Those given, or else all that the cell has imported."""
 
     def __init__(self, cell: Cell, programs: Sequence[Program] | None = None) -> None:
         self.cell, self.programs = cell, cell.programs.all() if programs is None else programs
 
+    @cached_property
+    def names(self) -> ToolNames:
+        return ToolNames(self.cell, routed_tools(self.cell))
+
     def named_by(self, operation: Operation) -> list[Program]:
         """Several where they differ in their tools, and the name does not tell them apart."""
         own, others = self._by_name
         key = program_key(operation.program)
         found = own.get(key) or others.get(key, []) if operation.program else []
+        found = [program for program in found if program.code == operation.program] or found
         return list({tuple(program.tools): program for program in found}.values())
+
+    def tools_for(self, operation: Operation) -> list[str]:
+        """Those that its program is known to call."""
+        found = self.named_by(operation)
+        return self.names.tools(found[0].tools) if len(found) == 1 else []
 
     def give_tools(self, operation: Operation) -> bool:
         """Whether its program is known. One that is in doubt adds tools, and takes none away."""
-        found = self.named_by(operation)
-        if len(found) != 1 or (found[0].in_doubt and not found[0].tools):
+        found, tools = self.named_by(operation), self.tools_for(operation)
+        if len(found) != 1 or (found[0].in_doubt and not tools):
             return False
-        routed = ToolSpellings(operation.tools)
-        tools = [self._in_the_tool_list(tool) or routed.own(tool) for tool in found[0].tools]
         if found[0].in_doubt:
-            tools = [*operation.tools, *tools]
-        if list(dict.fromkeys(tools)) != operation.tools:
+            awaits_set = operation.awaits_tools and bool(operation.tool_set)
+            set_tools(operation, [*operation.tools, *tools])
+            operation.awaits_tools = awaits_set
+        else:
             operation.tool_set = ""
-        set_tools(operation, tools)
+            set_tools(operation, tools)
         return True
 
     @cached_property
@@ -51,28 +67,69 @@ class Programs:
                 others[program_key(name)].append(program)
         return own, others
 
-    def _in_the_tool_list(self, tool: str) -> str:
-        spellings, other_names = self._tool_list
-        own = spellings.own(tool)
-        return other_names.get(own, own if own in spellings.known else other_names.get(tool.casefold(), ""))
 
-    @cached_property
-    def _tool_list(self) -> tuple[ToolSpellings, dict[str, str]]:
-        """A program may call a tool by its name in the control, which is the description here, or call its sister."""
-        tools = list(self.cell.tools.values_list("code", "description", "sister_numbers"))
-        codes, described = {code for code, *_ in tools}, defaultdict(list)
-        for code, description, _ in tools:
-            described[description.casefold()].append(code)
-        sisters = {number: code for code, _, numbers in tools for number in numbers if number not in codes}
-        names = {name: found[0] for name, found in described.items() if len(found) == 1 and not name.isdecimal()}
-        return ToolSpellings([*codes, *sisters]), {name: names[name] for name in names.keys() - codes} | sisters
+def follow_sources(programs: Programs, old: Sequence[Operation], new: Sequence[Operation]) -> list[str]:
+    """For a routing from a form or the API, which was `old`. Tells what its author may not expect."""
+    told = []
+    for operation, earlier in _with_origins(old, new):
+        given = operation.tools
+        if [tool.casefold() for tool in given] == [NO_TOOLS] and given[0] not in programs.names.codes:
+            given = operation.tools = []
+            programs.give_tools(operation)
+        else:
+            _follow(operation, earlier, programs)
+        if operation.awaits_tools:
+            continue
+        if operation.tools != given:
+            told.append(f"Operation {operation} has the tools that program {operation.program} calls.")
+        elif earlier and _has_only_a_new_program(operation, earlier) and not programs.named_by(operation):
+            told.append(f"Check the tools of operation {operation}: program {operation.program} is not imported.")
+    return told
 
 
-def carry_over_sources(cell: Cell, old: Iterable[Operation], new: Iterable[Operation]) -> None:
-    """An operation whose tools are edited by hand no longer follows a set, or waits for one."""
-    before, programs = {operation.code: operation for operation in old}, Programs(cell)
-    for operation in new:
-        if (earlier := before.get(operation.code)) and earlier.tools == operation.tools:
-            operation.tool_set, operation.awaits_tools = earlier.tool_set, earlier.awaits_tools
-            if operation.awaits_tools and not operation.tool_set:
+def _has_only_a_new_program(operation: Operation, earlier: Operation) -> bool:
+    is_another = all((earlier.program, operation.program)) and not same_program(earlier.program, operation.program)
+    return is_another and bool(operation.tools) and operation.tools == earlier.tools
+
+
+def _follow(operation: Operation, earlier: Operation | None, programs: Programs) -> None:
+    """Tools that were typed stay, but the operation never lacks one that its program calls."""
+    as_before = earlier is not None and programs.names.tools(earlier.tools) == operation.tools
+    if earlier and as_before:
+        operation.tool_set, operation.awaits_tools = earlier.tool_set, earlier.awaits_tools
+        if same_program(earlier.program, operation.program):
+            if not operation.tools:
                 programs.give_tools(operation)
+            return
+    if not operation.program:
+        operation.awaits_tools &= bool(operation.tool_set)
+        return
+    if earlier and as_before:
+        # What the old program called says nothing of the new one. In a shop that imports none, the tools stay.
+        inherited = programs.tools_for(earlier)
+        operation.tools = [tool for tool in operation.tools if tool not in inherited]
+        operation.awaits_tools |= bool(inherited)
+    if as_before or not operation.tools:
+        if not programs.give_tools(operation) and not operation.tool_set:
+            operation.awaits_tools |= not operation.tools
+        operation.tool_minutes = {tool: cut for tool, cut in operation.tool_minutes.items() if tool in operation.tools}
+    else:
+        operation.tools = list(dict.fromkeys([*operation.tools, *programs.tools_for(operation)]))
+
+
+def _with_origins(old: Sequence[Operation], new: Sequence[Operation]) -> Iterator[tuple[Operation, Operation | None]]:
+    """Each with the one that it was, also under another number: by the surest sign first."""
+    signs = (
+        lambda one: (operation_key(one.code), one.program, one.tools, one.fixture, one.minutes),
+        lambda one: (one.program, one.tools, one.fixture, one.minutes),
+        lambda one: operation_key(one.code),
+        lambda one: (one.tools, one.fixture),
+        lambda one: one.position,
+    )
+    left, origins = list(old), {}
+    for sign in signs:
+        for at, operation in enumerate(new):
+            if at not in origins and (alike := [one for one in left if sign(one) == sign(operation)]):
+                origins[at] = alike[0]
+                left = [one for one in left if one is not alike[0]]
+    return ((operation, origins.get(at)) for at, operation in enumerate(new))

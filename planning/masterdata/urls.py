@@ -4,7 +4,8 @@ from planning.masterdata.api import calendar as calendar_api
 from planning.masterdata.api import catalogue
 from planning.masterdata.api.cells import OneCell
 from planning.masterdata.api.machines import MachineList, OneMachine
-from planning.masterdata.pages import calendar, cell, equipment, items, machines
+from planning.masterdata.api.twins import ToolTwins
+from planning.masterdata.pages import calendar, cell, equipment, items, machines, twins
 
 pages = [
     path("setup/", cell.overview, name="setup"),
@@ -24,6 +25,7 @@ pages = [
     path("setup/extra-shifts/<int:pk>/delete/", calendar.extra_shift_delete, name="extra-shift-delete"),
     path("setup/tools/", equipment.tools, name="tools"),
     path("setup/tools/new/", equipment.tool, name="tool-new"),
+    path("setup/tools/twins/", twins.twins, name="tool-twins"),
     path("setup/tools/<int:pk>/", equipment.tool, name="tool"),
     path("setup/tools/<int:pk>/delete/", equipment.tool_delete, name="tool-delete"),
     path("setup/fixtures/", equipment.fixtures, name="fixtures"),
@@ -49,6 +51,7 @@ api = [
     path("extra-shifts/<int:pk>/", calendar_api.OneExtraShift.as_view(), name="extra-shift"),
     path("tools/", catalogue.Tools.as_view(), name="tools"),
     path("tools/<path:tool>/", catalogue.OneTool.as_view(), name="tool"),
+    path("tool-twins/", ToolTwins.as_view(), name="tool-twins"),
     path("fixtures/", catalogue.Fixtures.as_view(), name="fixtures"),
     path("fixtures/<path:fixture>/", catalogue.OneFixture.as_view(), name="fixture"),
     path("items/", catalogue.Items.as_view(), name="items"),

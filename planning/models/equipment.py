@@ -6,6 +6,7 @@ from django.db import models
 from django.db.models import F, Q
 
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell, between, validate_code, validate_codes, validate_numbers
+from planning.spellings import tool_key
 
 
 class ToolQuerySet(models.QuerySet["Tool"]):
@@ -40,6 +41,15 @@ class Tool(models.Model):
     sister_numbers = models.JSONField(
         default=list, blank=True, validators=[validate_codes], help_text="Where the further copies have their own."
     )
+    other_names = models.JSONField(
+        "also called",
+        default=list,
+        blank=True,
+        validators=[validate_codes],
+        help_text="Files, programs and machines that use these mean this tool.",
+    )
+    listed = models.BooleanField(default=True, editable=False)  # Else it was added since something named it.
+    stands_apart = models.BooleanField(default=False, editable=False)  # From the tools whose ids look like its own.
 
     objects = ToolQuerySet.as_manager()
 
@@ -90,7 +100,7 @@ class Tool(models.Model):
         if self.life_minutes and self.life_uses:
             raise ValidationError({"life_uses": "Give the life in minutes or in uses, not in both."})
         own = [self.code, *map(str, self.sister_numbers)] if isinstance(self.sister_numbers, list) else []
-        if len(set(own)) < len(own):
+        if len(set(map(tool_key, own))) < len(own):
             raise ValidationError({"sister_numbers": "Each copy needs a number of its own."})
         if len(own) > max(1, self.copies):
             raise ValidationError({"sister_numbers": f"With these the tool has {len(own)} copies, not {self.copies}."})

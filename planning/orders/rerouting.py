@@ -18,11 +18,26 @@ from planning.release.loads import carry, discard, routing_values
 from planning.release.readiness import Means, Step
 from planning.release.withdrawing import require_in_cell
 from planning.release.working_time import WorkingTime
+from planning.spellings import Spellings, operation_key
+
+
+def _items_routing(order: Order) -> list[Operation]:
+    """With the numbers spelt as the order has them, so that 0010 is no further operation beside its 10."""
+    steps = list(order.item.operations.all())
+    own, taken = (
+        Spellings(order.operations.values_list("code", flat=True), operation_key),
+        {step.code for step in steps},
+    )
+    for step in steps:
+        if (code := own.own(step.code)) not in taken:
+            step.code = code
+            taken.add(code)
+    return steps
 
 
 def routing_changes(order: Order) -> list[str]:
     """How the item's routing differs from that of the loads still waiting, in words."""
-    own, new = list(order.routing), list(order.item.operations.all())
+    own, new = list(order.routing), _items_routing(order)
     left_over = order.loads.filter(state=Load.State.WAITING, operation__superseded__gt=0)
     changes = list(routing_differences(own, new, OPERATION_FIELDS))
     if not changes and [step.code for step in own] != [step.code for step in new]:
@@ -34,7 +49,7 @@ def take_routing(cell: Cell, who: str, order: Order) -> str:
     """Says in words what it did."""
     with desk_locked(cell):
         require_in_cell(order)
-        new, changes, good = list(order.item.operations.all()), routing_changes(order), order.good
+        new, changes, good = _items_routing(order), routing_changes(order), order.good
         if not new:
             raise Refused(f"Item {order.item} has no routing.", "not_ready")
         if not changes:

@@ -4,6 +4,7 @@ from django import template
 from django.utils import timezone
 
 from planning.imports.staleness import daily_list_trouble
+from planning.masterdata.tool_ids.twins import twins_in
 
 register = template.Library()
 
@@ -12,3 +13,9 @@ register = template.Library()
 def stale_list_warning(context: template.Context) -> dict[str, Any]:
     request = context["request"]
     return {"request": request, "trouble": daily_list_trouble(request.cell, timezone.now())}
+
+
+@register.inclusion_tag("masterdata/twins_warning.html", takes_context=True)
+def twins_warning(context: template.Context) -> dict[str, Any]:
+    request = context["request"]
+    return {"request": request, "twins": twins_in(request.cell)}

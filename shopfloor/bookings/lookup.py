@@ -3,6 +3,7 @@
 import re
 
 from planning.errors import Refused
+from planning.masterdata.tool_ids.names import ToolNames
 from planning.models import Cell, Fixture, Load, Machine, Order, Tool
 from shopfloor.floor.pockets import residents_of
 from shopfloor.models.magazine import Copy
@@ -25,21 +26,21 @@ def find_order(cell: Cell, number: str) -> Order:
 
 
 def find_tool(cell: Cell, code: str) -> Tool:
-    tool = cell.tools.filter(code=code).first()
-    if tool is None:
-        raise Refused(f"There is no tool {code}.", "unknown_tool")
-    return tool
+    return find_sister(cell, code)[0]
 
 
 def find_sister(cell: Cell, name: str) -> tuple[Tool, int | str | None]:
     """A tool, and which copy the name is of: a sister's own number, the place that "T1, copy 2" gives, or none."""
     if tool := cell.tools.filter(code=name).first():
         return tool, None
-    if tool := next((one for one in cell.tools.exclude(sister_numbers=[]) if name in one.sister_numbers), None):
-        return tool, name
+    names = ToolNames(cell)
+    if len(found := names.meanings(name)) == 1:
+        code, number = found[0]
+        return cell.tools.get(code=code), None if number == code else number
     if match := re.fullmatch(r"(.+), copy ([1-9][0-9]{0,3})", name):
         return find_tool(cell, match[1]), int(match[2])
-    return find_tool(cell, name), None
+    doubt = names.doubt(name)
+    raise Refused(f"Tool {doubt}." if doubt else f"There is no tool {name}.", "unknown_tool")
 
 
 def find_copy(
@@ -50,10 +51,10 @@ def find_copy(
     copy = named if isinstance(named, int) else copy
     resident = residents_of(machine).filter(tool=tool).first()
     held = resident.held if resident else []
-    if copy is None and pocket is None and number == tool.code:
+    if copy is None and pocket is None and named is None:
         return tool, held, None
     for at, one in enumerate(held):
-        if (at + 1 == copy) if copy else (one.pocket == pocket) if pocket else (one.number == number):
+        if (at + 1 == copy) if copy else (one.pocket == pocket) if pocket else (one.number == named):
             return tool, held, at
     raise Refused(f"That copy of tool {tool} is not in the magazine.", "not_resident")
 

@@ -11,6 +11,7 @@ from django.db.models import F
 from django.utils import timezone
 
 from planning.changes import locked
+from planning.models import Cell
 from shopfloor.engine.explaining.changes import what_changed
 from shopfloor.engine.files import plan_to_json, problem_to_json
 from shopfloor.engine.model.plan import Plan
@@ -78,6 +79,15 @@ def close(run: PlanRun, status: PlanRun.Status, **fields: object) -> bool:
     return bool(closed)
 
 
+def _names_what_is_there(cell: Cell, problem: Problem) -> bool:
+    """Not so once a machine was added or deleted, or a tool has another id."""
+    machines, tools = (
+        [cell.machines.label(one.number) for one in cell.machines],
+        cell.tools.values_list("code", flat=True),
+    )
+    return list(machines_of(problem)) == machines and set(tools).issuperset(tool.id for tool in problem.tools)
+
+
 def put_in_force(
     run: PlanRun, mark: Mark, problem: Problem, plan: Plan, old: Plan | None = None, *, last_try: bool = False
 ) -> bool:
@@ -92,7 +102,7 @@ def put_in_force(
         is_behind = cell.revision != mark.revision
         if is_behind and not last_try:
             return False
-        if is_behind and list(machines_of(problem)) != [cell.machines.label(one.number) for one in cell.machines]:
+        if is_behind and not _names_what_is_there(cell, problem):
             closed = close(run, PlanRun.Status.SUPERSEDED)
         elif closed := close(run, PlanRun.Status.DONE, progress=1, revision=mark.revision, **files):
             store_steps(run, problem, plan, list(mark.work_since(cell)))

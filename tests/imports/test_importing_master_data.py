@@ -9,14 +9,14 @@ ROUTING = "item,operation,minutes,fixture,tools"
 
 def test_tools_are_added_and_changed_and_keep_what_the_file_lacks(cell):
     cell.tools.filter(code="T3").update(description="Reamer", out_of_service=True)
-    assert imported(cell, "tools", lines("tool,slots", "T3,3", "007,")).summary == "1 added, 1 changed."
+    assert imported(cell, "tools", lines("tool,slots", "T3,3", "009,")).summary == "1 added, 1 changed."
     assert cell.tools.values_list("slots", "description", "out_of_service").get(code="T3") == (3, "Reamer", True)
-    assert cell.tools.get(code="007").slots == 1
+    assert cell.tools.get(code="009").slots == 1
     assert cell.tools.count() == 10
 
 
-def test_a_tool_in_another_letter_case_is_pointed_out(cell):
-    assert imported(cell, "tools", lines("tool", "t1")).notes[0].endswith("t1 for T1.")
+def test_a_fixture_in_another_letter_case_is_pointed_out(cell):
+    assert imported(cell, "fixtures", lines("fixture,count", "a,1")).notes[0].endswith("a for A.")
 
 
 def test_more_permanent_tools_than_slots_are_refused_whole(cell):

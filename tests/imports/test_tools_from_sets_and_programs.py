@@ -141,7 +141,7 @@ def test_a_tool_may_be_called_by_its_name_or_as_its_sister(cell):
     imported(cell, "tools", lines("tool,description,sister_numbers", "5,MILL_D2,", "6,,106"))
     routed(cell, "LID")
     imported(cell, "programs", lines("BEGIN PGM LID MM", 'TOOL CALL "mill_d2" Z', "TOOL CALL 106", "TOOL CALL 6"))
-    assert step().tools == ["5", "6"]
+    assert step().tools == ["T5", "T6"]
 
 
 def test_another_program_does_not_inherit_the_old_ones_tools(cell):

@@ -1,5 +1,6 @@
 import pytest
 
+from planning.masterdata.equipment import save_tool
 from tests.bookings.floor import copies, do, magazine, replan_asked, step, undo_last
 from tests.link.machine import clamped
 from tests.shop import make_released, operation, plan_now
@@ -111,3 +112,12 @@ def test_bare_numbers_are_the_tool_lists_and_a_strange_list_is_not_followed(cell
     assert (magazine(cell), "701, 702" in machine.link.tool_trouble) == ({"T1": 1, "T2": 2}, True)
     machine.lists(("1", 1), ("2", 2), ("003", 3))
     assert (magazine(cell), cell.tools.count()) == ({"T1": 1, "T2": 2, "T3": 3}, 9)
+
+
+def test_a_renamed_tool_is_followed_under_the_number_that_the_control_keeps(cell, tooled):
+    save_tool(cell, "planner", cell.tools.get(code="T1"), {"code": "Face mill"})
+    tooled.lists(("T1", 4), ("T2", 2))
+    assert (magazine(cell), tooled.link.surprises) == (
+        {"Face mill": 4, "T2": 2},
+        ["Tool Face mill is now in pocket 4."],
+    )

@@ -45,11 +45,12 @@ def test_a_tool_that_cannot_be_is_refused(cell, api, signed_in, change):
         ("fixtures/B", "needed by released order B"),
     ],
 )
-def test_what_is_in_use_cannot_be_deleted_or_renamed(cell, api, row, cause):
+def test_what_is_in_use_cannot_be_deleted_and_a_fixture_not_renamed(cell, api, row, cause):
     make_order(cell, "A", operations=[operation(tools=["T3"])])
     make_released(cell, "B", operations=[operation(fixture="B", tools=["T4"])]).item.operations.all().delete()
     assert f"cannot be deleted: it is {cause}." in api.delete(f"{API}{row}/").json()["detail"]
-    assert f"cannot be renamed: it is {cause}." in api.patch(f"{API}{row}/", {"code": "X"}).json()["detail"]
+    if row.startswith("fixtures"):
+        assert f"cannot be renamed: it is {cause}." in api.patch(f"{API}{row}/", {"code": "X"}).json()["detail"]
     assert api.get(f"{API}{row}/").status_code == 200
 
 

@@ -18,8 +18,8 @@ def test_each_device_goes_to_its_machine(cell):
     cell.further_machines.update(device="mill-b", magazine_slots=20)
     cell.refresh_from_db()
     imported(cell, "magazine", TWO_DEVICES)
-    assert magazines(cell) == [["7", "8"], ["7", "9"]]
-    assert len({row.life_left for row in cell.magazine.filter(tool__code="7")}) == 2
+    assert magazines(cell) == [["T7", "T8"], ["9", "T7"]]
+    assert len({row.life_left for row in cell.magazine.filter(tool__code="T7")}) == 2
 
 
 def test_devices_that_no_machine_has_are_named(cell):
@@ -49,6 +49,15 @@ def test_an_export_carries_the_machines_and_imports_unchanged(cell, signed_in, k
     assert b"M2" in exported
     cell.refresh_from_db()
     assert re.fullmatch(r"\d+ unchanged.", imported(cell, kind, exported).summary)
+
+
+def test_the_export_of_empty_magazines_imports_and_empties_full_ones_only_when_confirmed(cell, signed_in):
+    empty = lines("tool,pocket,life_left,usable")
+    assert "would empty the magazine" in offer(cell, "mapics", "magazine", empty).question
+    imported(cell, "magazine", empty)
+    assert magazines(cell) == [[], []]
+    exported = signed_in("planner").get("/cells/C1/exports/magazine.csv").getvalue()
+    assert offer(cell, "mapics", "magazine", exported).outcome == "imported"
 
 
 def test_a_routing_that_names_an_unknown_machine_says_so(cell):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 
+from planning.imports.applying.tools import note_likely_twins
 from planning.imports.effects import Effects
 from planning.imports.reader.kinds.tool_lists import NO_TOOLS
 from planning.imports.reader.refusal import listed
@@ -19,8 +20,10 @@ def note_consequences(cell: Cell, named: Sequence[Operation], revised: Collectio
     released = cell.orders.filter(status=Order.Status.RELEASED).values_list("number", "item")
     effects.note(LEFT_BEHIND, [number for number, item in released if item in revised])
     effects.lacking = Lacking.of(cell, named)
-    for unknown, stored in ((effects.lacking.tools, cell.tools), (effects.lacking.fixtures, cell.fixtures)):
-        effects.note_lookalikes(unknown, stored.values_list("code", flat=True) if unknown else ())
+    if effects.lacking.tools:
+        note_likely_twins(effects.lacking.tools, cell.tools.values_list("code", flat=True), effects)
+    if effects.lacking.fixtures:
+        effects.note_lookalikes(effects.lacking.fixtures, cell.fixtures.values_list("code", flat=True))
     empty = {step.tool_set for step in named if step.tool_set and not (step.tools or step.awaits_tools)}
     effects.note("Empty sets, whose operations are planned with no tools", sorted(empty))
     awaited = {

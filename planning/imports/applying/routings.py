@@ -51,7 +51,8 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes, items: di
     to_delete: list[Operation] = []
     to_save: list[Operation] = []
     named: list[Operation] = []
-    for code, rows in routings.items():
+    for code, given in routings.items():
+        rows = list(map(tooling.spelt, given))
         old = stored.pop(items[code].pk, {})
         new, differences = _revised(old, rows, items[code].pk, reading.headings, tooling)
         if old:

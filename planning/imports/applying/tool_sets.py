@@ -8,7 +8,8 @@ from planning.imports.reader.kinds.tool_sets import ToolSetRow
 from planning.imports.reader.reading import Reading
 from planning.imports.reader.refusal import listed
 from planning.imports.writes import Writes
-from planning.masterdata.tool_sources import set_tools
+from planning.masterdata.tool_ids.names import ToolNames
+from planning.masterdata.tool_sources import Programs, set_tools
 from planning.models import Cell, Operation, ToolSet
 
 HEADER = ("tool_set", "tools")
@@ -17,19 +18,20 @@ Revisions = Mapping[str, tuple[list[str], list[str]]]  # Each set's old and new 
 
 
 def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effects:
-    effects = Effects()
-    revisions = store_sets(cell, reading.rows, effects, writes)
+    effects, programs = Effects(), Programs(cell)
+    revisions = store_sets(programs.names, cell, reading.rows, effects, writes)
     operations = list(Operation.objects.filter(item__cell=cell).select_related("item"))
-    following, revised = follow_sets(cell, operations, revisions, effects)
+    following, revised = follow_sets(programs, operations, revisions, effects)
     writes.save(revised, TOOL_FIELDS)
     note_consequences(cell, following, {operation.item_id for operation in revised}, effects)
     return effects
 
 
-def store_sets(cell: Cell, rows: Sequence[ToolSetRow], effects: Effects, writes: Writes) -> Revisions:
+def store_sets(names: ToolNames, cell: Cell, rows: Sequence[ToolSetRow], effects: Effects, writes: Writes) -> Revisions:
     stored = named(cell.tool_sets.all(), "code", [row.tool_set for row in rows])
     revisions, to_save = {}, []
-    for row in rows:
+    for given in rows:
+        row = given._replace(tools=names.tools(given.tools))
         tool_set = stored.get(row.tool_set) or ToolSet(cell=cell, code=row.tool_set)
         old, tool_set.tools = tool_set.tools, row.tools
         revisions[row.tool_set] = old, row.tools
@@ -44,18 +46,18 @@ def store_sets(cell: Cell, rows: Sequence[ToolSetRow], effects: Effects, writes:
 
 
 def follow_sets(
-    cell: Cell, operations: Sequence[Operation], revisions: Revisions, effects: Effects
+    programs: Programs, operations: Sequence[Operation], revisions: Revisions, effects: Effects
 ) -> tuple[list[Operation], list[Operation]]:
     """Those that name one of the sets, and those of them that change. Tools named beside the set stay."""
-    tools = set(cell.tools.values_list("code", flat=True))
     following, revised = [], []
     for operation in operations:
         before = (operation.tools, operation.awaits_tools)
-        if not operation.tool_set and (code := set_among(operation.tools, tools)) in revisions:
+        if not operation.tool_set and (code := set_among(operation.tools, programs.names)) in revisions:
             operation.tool_set, operation.tools = code, []
         if operation.tool_set in revisions:
             old, new = revisions[operation.tool_set]
             set_tools(operation, [*new, *(tool for tool in operation.tools if tool not in old)])
+            programs.give_tools(operation)
             following.append(operation)
         if (operation.tools, operation.awaits_tools) != before:
             effects.add(Verb.CHANGED, name_of(operation), tool_changes(before[0], operation.tools))
@@ -65,9 +67,9 @@ def follow_sets(
     return following, revised
 
 
-def set_among(tools: Sequence[str], known_tools: set[str]) -> str:
+def set_among(tools: Sequence[str], names: ToolNames) -> str:
     """A column headed "Tool list" may hold the name of a set."""
-    return tools[0] if len(tools) == 1 and tools[0] not in known_tools else ""
+    return tools[0] if len(tools) == 1 and tools[0] not in names.codes else ""
 
 
 def export(cell: Cell) -> Iterator[Sequence[object]]:

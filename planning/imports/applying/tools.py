@@ -1,15 +1,19 @@
 """A tool list adds and changes tools. It deletes none, since routings and the magazine may name them."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from planning.imports.effects import Effects, Verb, assign
 from planning.imports.reader.kinds.tools import ToolRow
 from planning.imports.reader.reading import Reading, shown
+from planning.imports.reader.refusal import Fault, quoted, refuse_if_any
 from planning.imports.writes import Writes
 from planning.masterdata.limits import check_pockets
+from planning.masterdata.tool_ids.names import ToolNames
+from planning.masterdata.tool_ids.renaming import settle_names
 from planning.masterdata.usage import grouped
 from planning.models import Cell, Tool
+from planning.spellings import Spellings, ToolSpellings, tool_likeness
 
 HEADER = ("tool", "description", "slots", "permanent", "life_minutes", "copies")
 FURTHER = ("life_uses", "sister_numbers", "permanent_on")
@@ -23,33 +27,74 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effect
     stated = [name for name in FIELDS if name in reading.headings]
     effects, touched = Effects(), []
     standing = _permanent_on(cell) if "permanent_on" in reading.headings else None
-    for row in reading.rows:
-        tool = stored.get(row.tool) or Tool(cell=cell, code=row.tool)
-        differences = assign(tool, _values(tool, row, stated))
-        if standing is not None and set(old := standing.get(row.tool, [])) != set(row.permanent_on or ()):
+    rows = _with_their_tools(cell, reading, stored, effects)
+    for row, tool in rows:
+        was, differences = tool.code, assign(tool, _values(tool, row, stated), {"code": "id"})
+        if standing is not None and set(old := standing.get(was, [])) != set(row.permanent_on or ()):
             differences.append(f"permanent on {shown(old)} → {shown(row.permanent_on)}")
         if tool.pk:
-            effects.add_differences(row.tool, differences)
+            effects.add_differences(tool.code, differences)
         else:
-            effects.add(Verb.ADDED, row.tool, row.description)
-        if differences or not tool.pk:
+            effects.add(Verb.ADDED, tool.code, row.description)
+        if differences or not (tool.pk and tool.listed):
+            tool.listed = True
             touched.append(tool)
-    effects.note_lookalikes([tool.code for tool in touched if not tool.pk], stored)
-    widened = {code for code, tool in stored.items() if tool.slots > slots_before[code]}
-    writes.save([tool for tool in touched if tool.code not in stored], FIELDS)
-    writes.save([tool for tool in touched if tool.code in stored], FIELDS, shared=True)
+    new, kept = ([tool for tool in touched if bool(tool.pk) is is_stored] for is_stored in (False, True))
+    note_likely_twins([tool.code for tool in new], [tool.code for tool in stored.values()], effects)
+    widened = {tool.code for code, tool in stored.items() if tool.slots > slots_before[code]}
+    writes.save(new, FIELDS)
+    writes.save(kept, ["code", "listed", *FIELDS], shared=True)
     writes.flush()
+    if touched:
+        renamed = {code: tool.code for code, tool in stored.items() if tool.code != code}
+        for old_id, new_id in settle_names(cell, renamed).items():
+            if old_id not in renamed:
+                effects.add(Verb.REMOVED, old_id, f"the list has it as tool {ToolNames(cell).tool(new_id)}")
     if standing is not None:
-        writes.lock()
-        _make_permanent(cell, reading.rows)
+        _make_permanent(cell, {tool.code: row.permanent_on or [] for row, tool in rows})
     check_pockets(cell, widened)
-    effects.replan = bool(touched)
+    effects.replan = effects.changes_anything
     return effects
+
+
+def _with_their_tools(
+    cell: Cell, reading: Reading, stored: Mapping[str, Tool], effects: Effects
+) -> list[tuple[ToolRow, Tool]]:
+    """Each row with its tool, stored or new. The row of a sister's number is left out, as it is no further tool."""
+    names, ids, faults = ToolNames(cell), ToolSpellings(stored), []
+    found: dict[str, tuple[ToolRow, Tool]] = {}
+    for row in reading.rows:
+        code = ids.own(row.tool)
+        first, _ = found.setdefault(code, (row, stored.get(code) or Tool(cell=cell, code=code)))
+        if ids.fitting(code)[1:]:
+            faults.append(Fault(row.row, reading.headings["tool"], names.doubt(code)))
+        elif first[2:] != row[2:]:
+            cause = f"{quoted(row.tool)} is the same tool as {quoted(first.tool)} in row {first.row}, with other values"
+            faults.append(Fault(row.row, reading.headings["tool"], cause))
+        ids.add(code)
+    refuse_if_any(faults)
+    numbers = {code: tool.sister_numbers for code, tool in stored.items()}
+    if "sister_numbers" in reading.headings:
+        numbers |= {code: row.sister_numbers or [] for code, (row, _) in found.items()}
+    sisters = ToolSpellings(number for own in numbers.values() for number in own)
+    copies = [code for code, (_, tool) in found.items() if sisters.fitting(code) and not (tool.pk and tool.listed)]
+    effects.note("Rows of a sister's number, taken as copies of its tool", copies)
+    return [pair for code, pair in found.items() if code not in copies]
+
+
+def note_likely_twins(unknown: Iterable[str], known: Iterable[str], effects: Effects) -> None:
+    alike = Spellings(known, tool_likeness)
+    pairs = [f"{name} and {' or '.join(twins)}" for name in unknown if (twins := alike.fitting(name))]
+    effects.note("Taken as different tools, though their ids are much alike; Set-up will ask", pairs)
 
 
 def _values(tool: Tool, row: ToolRow, stated: Collection[str]) -> dict[str, Any]:
     """What the row states, and what has to give way to it."""
     values = {name: getattr(row, name) for name in stated}
+    if not tool.listed:
+        values["code"] = row.tool
+    if row.sister_numbers:
+        values["sister_numbers"] = list(map(ToolSpellings(tool.sister_numbers).own, row.sister_numbers))
     if row.life_minutes or row.life_uses:
         values |= {"life_minutes": row.life_minutes, "life_uses": row.life_uses}
     values.setdefault("copies", max(tool.copies, row.copies))
@@ -61,8 +106,8 @@ def _permanent_on(cell: Cell) -> dict[str, list[str]]:
     return grouped((tool, machine.code) for machine in cell.machines for tool in machine.permanent_tools)
 
 
-def _make_permanent(cell: Cell, rows: Sequence[ToolRow]) -> None:
-    machines, named = cell.machines, {row.tool: row.permanent_on or [] for row in rows}
+def _make_permanent(cell: Cell, named: Mapping[str, Sequence[str]]) -> None:
+    machines = cell.machines
     for code in sorted(set().union(*named.values())):
         machines.named(code)
     for machine in machines:

@@ -4,6 +4,7 @@ from planning.masterdata import equipment, routings
 from planning.masterdata.api.rows import RowDetail, RowList
 from planning.masterdata.api.serializers import FixtureSerializer, ItemSerializer, ToolSerializer
 from planning.masterdata.search import ItemFilter, ToolFilter
+from planning.masterdata.tool_ids.names import ToolNames
 from planning.models import Fixture, Item, Tool
 
 
@@ -17,13 +18,23 @@ class Tools(RowList):
 
 
 class OneTool(RowDetail):
-    """A tool that a routing, a released order or the magazine uses cannot be renamed or deleted."""
+    """`7`, `T007` and a sister's number all address `T7`. A new code takes the old one's place everywhere.
+
+    A tool that a routing, a released order or the magazine uses cannot be deleted.
+    """
 
     queryset = Tool.objects.all()
     serializer_class = ToolSerializer
     lookup_field, lookup_url_kwarg = "code", "tool"
     save_row = staticmethod(equipment.save_tool)
     delete_row = staticmethod(equipment.delete_tool)
+
+    def get_object(self) -> Tool:
+        found = ToolNames(self.cell).meanings(self.kwargs["tool"], by_number_only=True)
+        # Whoever deletes a sister does not mean the whole tool.
+        if len(found) == 1 and (found[0].number == found[0].tool or self.request.method != "DELETE"):
+            self.kwargs["tool"] = found[0].tool
+        return super().get_object()
 
 
 class Fixtures(RowList):

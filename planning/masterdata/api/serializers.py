@@ -103,11 +103,12 @@ class ExtraShiftSerializer(CrewSerializer):
 
 class ToolSerializer(serializers.ModelSerializer):
     sister_numbers = codes(19, "Where the further copies have their own.")
+    other_names = codes(100, "Files, programs and machines that use these mean this tool.")
 
     class Meta:
         model = Tool
         fields = ["code", "description", "slots", "permanent", "life_minutes", "copies", "out_of_service"]
-        fields += ["life_uses", "sister_numbers"]
+        fields += ["life_uses", "sister_numbers", "other_names"]
 
 
 class FixtureSerializer(serializers.ModelSerializer):

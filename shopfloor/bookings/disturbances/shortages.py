@@ -6,6 +6,7 @@ from math import inf
 
 from planning.errors import Refused
 from planning.models import Load, Machine, Tool
+from planning.spellings import Spellings, operation_key
 from shopfloor.bookings.disturbances.breakdowns import check_ahead
 from shopfloor.bookings.disturbances.stops import stop_load
 from shopfloor.bookings.entry import Entry
@@ -36,7 +37,8 @@ def tool_broken(
     Without `stop`, a sister stops it only if the books have that one in use.
     Of sister copies only one breaks, and the others stay in use. So do those on other machines.
     """
-    holders = [own for own in Floor(entry.cell).at_each if has_a_copy(own, tool)]
+    code = find_tool(entry.cell, tool).code
+    holders = [own for own in Floor(entry.cell).at_each if has_a_copy(own, code)]
     floor = holders[0] if len(holders) == 1 and not machine else entry.floor(machine)
     broken, held, at = find_copy(floor.machine, tool, copy, pocket)
     outcome = "to be replaced" if replacement else "no replacement"
@@ -103,7 +105,7 @@ def tool_back(entry: Entry, tool: str) -> None:
     if not any(machine.own(repaired).out_of_service for machine in entry.cell.machines):
         raise Refused(f"Tool {tool} is in service.", "in_service")
     in_service_on(entry, repaired, entry.cell.machines)
-    entry.note_and_replan(Kind.RESOLVED, f"Tool {tool} back in service", tool=tool)
+    entry.note_and_replan(Kind.RESOLVED, f"Tool {repaired} back in service", tool=repaired.code)
 
 
 def fixtures_out(entry: Entry, fixture: str, out: int = 1, reason: str = "", pallet: int | None = None) -> None:
@@ -155,8 +157,9 @@ def program(entry: Entry, order: str, ready: bool = False, reason: str = "") -> 
 
 def first_run(entry: Entry, order: str, operation: str, proven: bool = False) -> None:
     """Keep an operation in attended time until one of its loads has been cut, or its program is said to be proven."""
-    to_cut = find_order(entry.cell, order).loads.filter(operation__code=operation, state__in=Load.TO_CUT)
-    load = to_cut.first()
+    released = find_order(entry.cell, order)
+    operation = Spellings(released.operations.values_list("code", flat=True), operation_key).own(operation)
+    load = released.loads.filter(operation__code=operation, state__in=Load.TO_CUT).first()
     if load is None:
         raise Refused(f"Order {order} has nothing left to cut in operation {operation}.", "nothing_to_cut")
     watch(entry, load, first_run=not proven)

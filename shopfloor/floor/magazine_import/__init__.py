@@ -3,13 +3,16 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from planning.errors import Refused
+from planning.imports.applying.tools import note_likely_twins
 from planning.imports.effects import Effects, Verb
 from planning.imports.reader.mtconnect import Assets
 from planning.imports.reader.reading import Reading
 from planning.imports.writes import Writes
+from planning.masterdata.tool_ids.names import ToolNames, assumed_tools, routed_tools
 from planning.models import Cell, Load, Machine, Tool
 from shopfloor.floor.magazine_import.copies import Report, Seen
 from shopfloor.floor.magazine_import.machines import by_machine, out_of_service_here
+from shopfloor.floor.magazine_import.numbers import in_the_cells_numbers
 from shopfloor.floor.magazine_import.residents import as_reported, is_expired
 from shopfloor.floor.magazine_import.seating import seat
 from shopfloor.floor.magazine_import.sisters import tools_by_number
@@ -23,10 +26,12 @@ EXAMPLE = [("T1", 2, 85.5, True), ("T2", 5, None, True)]
 
 def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effects:
     """It leaves alone the machines that it does not name."""
+    routed = routed_tools(cell)
     writes.lock()
     effects, machines = Effects(), cell.machines
     for machine, share in by_machine(machines, reading, effects):
-        effects.take_in(_apply_to(machine, share, partial, writes), machines.label(machine.number))
+        own = in_the_cells_numbers(ToolNames(cell, routed), share)
+        effects.take_in(_apply_to(machine, own, partial, writes), machines.label(machine.number))
         writes.flush()
     effects.replan = effects.changes_anything
     return effects
@@ -111,9 +116,9 @@ def _settle_unnamed_copies(report: Report, assets: Assets, partial: bool, effect
 
 def _added_tools(cell: Cell, codes: Sequence[str], known: Collection[str], effects: Effects) -> dict[str, Tool]:
     """A tool in the machine takes a slot whether or not the tool list has it."""
-    new = Tool.objects.bulk_create(Tool(cell=cell, code=code) for code in codes if code not in known)
+    new = Tool.objects.bulk_create(assumed_tools(cell, [code for code in codes if code not in known]))
     effects.note("Not in the tool list, and added to it", [tool.code for tool in new])
-    effects.note_lookalikes([tool.code for tool in new], known)
+    note_likely_twins([tool.code for tool in new], known, effects)
     return {tool.code: tool for tool in new}
 
 

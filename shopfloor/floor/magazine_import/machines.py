@@ -7,6 +7,7 @@ from dataclasses import replace
 from planning.errors import Refused
 from planning.imports.effects import Effects
 from planning.imports.reader.magazines import Magazines
+from planning.imports.reader.mtconnect import Assets
 from planning.imports.reader.reading import Reading
 from planning.imports.reader.refusal import listed
 from planning.models import Machine, Tool
@@ -19,6 +20,8 @@ def by_machine(machines: Machines, reading: Reading, effects: Effects) -> list[t
     shares = dict(reading.shares) if isinstance(reading, Magazines) else _shares_of(reading)
     if not machines.several and len(shares) == 1:
         return [(machines[0], share) for share in shares.values()]
+    if not (reading.rows or isinstance(reading, Magazines | Assets)):  # As the export of empty magazines.
+        return [(machine, reading) for machine in machines]
     known = {machine.code: machine for machine in machines}
     if "" in shares:
         raise Refused(f"The cell has the machines {', '.join(known)}. {SAY_WHICH}")

@@ -24,7 +24,7 @@ from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.floor import Floor, life_left
 from shopfloor.floor.pockets import in_words
 from shopfloor.link.tools.confirming import confirm_tool_tasks
-from shopfloor.link.tools.numbers import in_the_cells_numbers
+from shopfloor.link.tools.numbers import as_the_cell_knows_them
 from shopfloor.link.tools.report import ToolReport
 from shopfloor.models import Booking, MachineLink
 from shopfloor.mtconnect.addresses import LinkFault
@@ -45,7 +45,7 @@ def follow_tools(link: MachineLink, agent: Agent) -> None:
     try:
         if assets := _read(agent):
             with at_the_desk(link.cell):
-                assets = in_the_cells_numbers(link.cell, assets)
+                assets = as_the_cell_knows_them(link.cell, assets)
                 try:
                     _take(link, assets, with_removals=True)
                 except TooDrastic:

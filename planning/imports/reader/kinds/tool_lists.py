@@ -13,6 +13,7 @@ from planning.imports.reader.table import Record, Table
 from planning.imports.reader.text import read_id
 from planning.imports.reader.units import plain
 from planning.imports.reader.values import number_reader, typed
+from planning.spellings import SIEMENS_CALL, ToolSpellings
 
 NO_TOOLS = "none"
 TOOLS = Column(
@@ -43,7 +44,7 @@ class ToolLists:
     def __init__(self, table: Table, decimal_mark: str, one_a_cell: bool = False) -> None:
         self.table = table
         self.entries: dict[str, tuple[str, float | None]] = {}  # A long sheet names each tool many times.
-        self.known = table.layout.known_tools
+        self.known = ToolSpellings(table.layout.known_tools)
         self.minutes = number_reader(MINUTES, table, [], decimal_mark)
         heading = plain(table.headings.get("tools", ""))
         self.one_a_row = heading in ("tool", "gereedschap", "werkzeug")
@@ -69,12 +70,12 @@ class ToolLists:
     def _tools(self, cell: Any) -> list[Any]:
         if isinstance(cell, list):
             parts = cell if self.one_a_cell else [tool for part in cell for tool in self._tools(part)]
-        elif not isinstance(cell, str) or cell in self.known:
+        elif not isinstance(cell, str) or self.known.fitting(cell):
             parts = [cell]
         elif cell.casefold() in (NO_TOOLS, "-"):
             parts = []
         else:
-            parts = self._split(cell)
+            parts = [tool for part in self._split(cell) for tool in self.known.apart(part, is_alone=False)]
         if len(parts) > TOOLS.most:
             raise BadValue(f"names more than {TOOLS.most:g} tools")
         return parts
@@ -94,7 +95,9 @@ class ToolLists:
         if not isinstance(part, str):
             return read_id(part), None
         if part not in self.entries:
-            timed = part not in self.known and WITH_MINUTES.fullmatch(part[:100])
+            timed = not (self.known.fitting(part) or SIEMENS_CALL.fullmatch(part)) and WITH_MINUTES.fullmatch(
+                part[:100]
+            )
             self.entries[part] = (read_id(timed[1]), self.minutes(timed[2])) if timed else (read_id(part), None)
         return self.entries[part]
 
@@ -107,6 +110,8 @@ class ToolLists:
         if isinstance(cell, str) and re.search("[:=]", cell) and not self._all_clock_times(cell, tools):
             cell = dict(self._entry(part) for part in self._split(cell))
         if isinstance(cell, dict):
+            own = ToolSpellings(tools).own
+            cell = {own(tool): minutes for tool, minutes in cell.items()}
             if stranger := next((tool for tool in cell if tool not in tools), None):
                 raise BadValue(f"{quoted(stranger)} is not among the operation's tools")
             return [(tool, self.minutes(minutes)) for tool, minutes in cell.items() if tool in tools]

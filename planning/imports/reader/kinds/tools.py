@@ -10,6 +10,7 @@ from planning.imports.reader.refusal import BadValue
 from planning.imports.reader.table import Table
 from planning.imports.reader.text import read_id
 from planning.imports.reader.values import once_each, typed
+from planning.spellings import tool_key
 
 TOOL_HEADINGS = "tool, tools, tool no, tool nr, tool number, tool id, T number, gereedschap, Werkzeug"
 TOOL = Column("tool", Holds.ID, "Tool number, as the NC programs call it", TOOL_HEADINGS, required=True)
@@ -68,7 +69,7 @@ def _sisters(values: dict[str, Any]) -> dict[str, Any]:
         cell = re.split(";" if ";" in cell else r"[,\s]", cell)
     numbers = [read_id(part) for part in (cell if isinstance(cell, list) else [cell]) if str(part).strip()]
     copies = values.get("copies", min(MAX_COPIES, len(numbers) + 1))
-    if len({values["tool"], *numbers}) <= len(numbers):
+    if len(set(map(tool_key, [values["tool"], *numbers]))) <= len(numbers):
         raise BadValue("each copy needs a number of its own")
     if len(numbers) >= copies:
         raise BadValue(f"with these the tool has {len(numbers) + 1} copies, not {copies}")

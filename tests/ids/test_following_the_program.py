@@ -1,0 +1,87 @@
+"""An operation's tools follow its program, however the operation is entered."""
+
+import pytest
+
+from planning.masterdata.routings import OPERATION_FIELDS, save_item
+from planning.models import Item
+from tests.imports.files import imported, lines, zipped
+
+PROGRAMS = {
+    "a.nc": lines("O1001", "T2 M6", "T1 M6", "M30"),
+    "b.nc": lines("O1002", "T3 M6", "M30"),
+    "c.nc": lines("O1003", "T4 M6", "T#101 M6", "M30"),
+}
+
+
+@pytest.fixture
+def cell(cell):
+    imported(cell, "programs", zipped(PROGRAMS))
+    return cell
+
+
+def entered(cell, code="X", copy_of=None, **fields):
+    """The item's only operation, with those fields changed, and what the planner is told."""
+    item = cell.items.filter(code=code).first() or Item(cell=cell)
+    before = (copy_of or item).operations.first() if (copy_of or item).pk else None
+    values = {name: getattr(before, name) for name in OPERATION_FIELDS} if before else {"code": "10", "minutes": 30}
+    told = save_item(cell, "planner", item, {"code": code, "operations": [{"fixture": "A"} | values | fields]}, copy_of)
+    step = item.operations.get()
+    return step.tools, step.awaits_tools, " ".join(told)
+
+
+FOLLOWS = "Operation 10 has the tools that program {} calls."
+
+
+@pytest.mark.parametrize(
+    ("fields", "outcome"),
+    [
+        ({"program": "O1001"}, (["T2", "T1"], False, FOLLOWS.format("O1001"))),
+        ({"program": "1001.nc", "tools": ["T8"]}, (["T8", "T2", "T1"], False, FOLLOWS.format("1001.nc"))),
+        ({"program": "O9"}, ([], True, "")),
+        ({"program": "O9", "tools": ["T8"]}, (["T8"], False, "")),
+        ({"program": "O9", "tools": ["None"]}, ([], False, "")),
+        ({}, ([], False, "")),
+    ],
+)
+def test_a_new_operation(cell, fields, outcome):
+    assert entered(cell, **fields) == outcome
+    assert entered(cell, minutes=40) == (*outcome[:2], "")
+
+
+@pytest.mark.parametrize(
+    ("program", "tools", "awaits"),
+    [("O1002", ["T3"], False), ("O1003", ["T4"], False), ("O9", [], True), ("01001", ["T2", "T1"], False)],
+)
+@pytest.mark.parametrize("in_a_copy", [False, True])
+def test_another_program_brings_its_own_tools(cell, program, tools, awaits, in_a_copy):
+    entered(cell, program="O1001", tools=["T2", "T1"], tool_minutes={"T2": 5})
+    where = {"code": "Y", "copy_of": cell.items.get()} if in_a_copy else {}
+    assert entered(cell, program=program, **where)[:2] == (tools, awaits)
+    assert cell.items.last().operations.get().tool_minutes == ({"T2": 5} if "T2" in tools else {})
+
+
+def test_typed_tools_stay_where_neither_program_is_imported(cell):
+    entered(cell, program="O8", tools=["T8"])
+    told = "Check the tools of operation 10: program O9 is not imported."
+    assert entered(cell, program="O9") == (["T8"], False, told)
+
+
+@pytest.mark.parametrize(
+    ("column", "kind", "content"),
+    [("program", "programs", lines("O9", "T5 M6", "M30")), ("tool set", "tool-sets", lines("O9,T5"))],
+)
+def test_a_copied_or_renumbered_operation_goes_on_waiting_for_its_tools(cell, column, kind, content):
+    imported(cell, "routings", lines(f"item,operation,minutes,fixture,{column}", "X,10,30,A,O9"))
+    item = cell.items.get()
+    values = {name: getattr(item.operations.get(), name) for name in OPERATION_FIELDS}
+    save_item(cell, "planner", item, {"operations": [values | {"code": "15", "minutes": 40}]})
+    assert entered(cell, "Y", item)[1] is item.operations.get().awaits_tools is True
+    imported(cell, kind, content)
+    assert [one.operations.get().tools for one in cell.items.all()] == [["T5"], ["T5"]]
+
+
+def test_a_nightly_file_with_outdated_tools_does_not_undo_the_program(cell):
+    content = lines("item,operation,minutes,fixture,tools,program", "X,10,30,A,T1 T8,O1001")
+    assert "NC program's tools, which differ from the file's: 10 of X." in imported(cell, "routings", content).notes[0]
+    assert cell.items.get().operations.get().tools == ["T2", "T1"]
+    assert imported(cell, "routings", content).changes == []
