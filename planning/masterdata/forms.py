@@ -158,14 +158,15 @@ class ExtraShiftForm(CrewForm):
 
 class ToolForm(FoldingForm):
     out_of_service = forms.BooleanField(required=False)
-    assumed_by_scripts = {"out_of_service": ""}  # So one that leaves it out does not mend a broken tool.
+    assumed_by_scripts = {"out_of_service": "", "other_names": ""}  # So one that leaves them out changes neither.
     sister_numbers = TypedList("517, 518")
-    fold, folded = "Life in uses, and sisters' numbers", ["life_uses", "sister_numbers"]
+    other_names = TypedList("EM-10", label="Also called")
+    fold, folded = "Life in uses, sisters' numbers and other names", ["life_uses", "sister_numbers", "other_names"]
 
     class Meta:
         model = Tool
         fields = ["code", "description", "slots", "copies", "life_minutes", "permanent", "out_of_service"]
-        fields += ["life_uses", "sister_numbers"]
+        fields += ["life_uses", "sister_numbers", "other_names"]
         widgets = {"code": FIRST_FIELD}
 
 
@@ -191,7 +192,7 @@ class OperationForm(FoldingForm):
     machines = TypedList("M1, M2", help_text="Those that can cut it. Empty is all.")
     tool_list = forms.CharField(
         label="Tools",
-        help_text="Separate them with commas. For tool life, add the cutting minutes per load: T1, T2 = 4.5, T3",
+        help_text="Leave it empty to take them from the program. For tool life, add the minutes: T1, T2 = 4.5, T3",
         required=False,
         max_length=30_000,
         widget=forms.Textarea({"rows": 2, "spellcheck": "false"}),
@@ -203,15 +204,18 @@ class OperationForm(FoldingForm):
         fields += ["setups", "setup_minutes", "wait_minutes", "machines"]
         widgets = {"fixture": forms.TextInput({"list": "fixtures", "autocomplete": "off"})}
 
-    def __init__(self, *arguments: Any, machines: Sequence[Machine] = (), **options: Any) -> None:
+    def __init__(
+        self, *arguments: Any, machines: Sequence[Machine] = (), known_tools: Sequence[str] = (), **options: Any
+    ) -> None:
         super().__init__(*arguments, **options)
+        self.known_tools = known_tools
         if len(machines) > 1:
             self.fields["machines"].widget.attrs["placeholder"] = f"Any of {', '.join(map(str, machines))}"
         elif not self.initial.get("machines"):
             self.fields["machines"].widget = forms.HiddenInput()
 
     def clean_tool_list(self) -> tuple[list[str], dict[str, float]]:
-        return read_tool_list(self.cleaned_data["tool_list"])
+        return read_tool_list(self.cleaned_data["tool_list"], self.known_tools)
 
     def operation_values(self, changes: Mapping[str, Any]) -> dict[str, Any]:
         values = {**self.initial, **changes}

@@ -104,17 +104,18 @@ def _follow(operation: Operation, earlier: Operation | None, programs: Programs)
     if not operation.program:
         operation.awaits_tools &= bool(operation.tool_set)
         return
-    if earlier and as_before:
-        # What the old program called says nothing of the new one. In a shop that imports none, the tools stay.
+    called = programs.tools_for(operation)
+    # What the old program called says nothing of the new one. In a shop that imports none, the tools stay.
+    if earlier and not same_program(earlier.program, operation.program) and (as_before or called):
         inherited = programs.tools_for(earlier)
         operation.tools = [tool for tool in operation.tools if tool not in inherited]
-        operation.awaits_tools |= bool(inherited)
+        operation.awaits_tools |= bool(inherited) and not called
     if as_before or not operation.tools:
         if not programs.give_tools(operation) and not operation.tool_set:
             operation.awaits_tools |= not operation.tools
-        operation.tool_minutes = {tool: cut for tool, cut in operation.tool_minutes.items() if tool in operation.tools}
     else:
-        operation.tools = list(dict.fromkeys([*operation.tools, *programs.tools_for(operation)]))
+        operation.tools = list(dict.fromkeys([*operation.tools, *called]))
+    operation.tool_minutes = {tool: cut for tool, cut in operation.tool_minutes.items() if tool in operation.tools}
 
 
 def _with_origins(old: Sequence[Operation], new: Sequence[Operation]) -> Iterator[tuple[Operation, Operation | None]]:

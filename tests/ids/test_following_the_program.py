@@ -5,6 +5,8 @@ import pytest
 from planning.masterdata.routings import OPERATION_FIELDS, save_item
 from planning.models import Item
 from tests.imports.files import imported, lines, zipped
+from tests.masterdata.calls import SETUP, notices
+from tests.masterdata.test_keeping_routings import routing_form, typed
 
 PROGRAMS = {
     "a.nc": lines("O1001", "T2 M6", "T1 M6", "M30"),
@@ -58,6 +60,36 @@ def test_another_program_brings_its_own_tools(cell, program, tools, awaits, in_a
     where = {"code": "Y", "copy_of": cell.items.get()} if in_a_copy else {}
     assert entered(cell, program=program, **where)[:2] == (tools, awaits)
     assert cell.items.last().operations.get().tool_minutes == ({"T2": 5} if "T2" in tools else {})
+
+
+def test_a_tool_added_along_with_another_program_stays_and_the_old_programs_go(cell):
+    entered(cell, program="O1001")
+    assert entered(cell, program="O1002", tools=["T2", "T1", "T8"])[:2] == (["T8", "T3"], False)
+
+
+@pytest.mark.parametrize(
+    ("text", "tools"),
+    [
+        ("T1 T3", ["T1", "T3"]),
+        ("1 t3 = 4", ["T1", "T3"]),
+        ("T1 T3\nT4; T5", ["T1", "T3", "T4", "T5"]),
+        ("em 10", ["EM 10"]),
+        ('"EM 12"', ["EM 12"]),
+        ("EM 12, T1", ["EM 12", "T1"]),
+        ('T="1.1"', ["1.1"]),
+    ],
+)
+def test_the_form_takes_a_list_of_tools_apart_as_an_import_does(cell, signed_in, text, tools):
+    cell.tools.create(code="EM 10")
+    signed_in("planner").post(f"{SETUP}items/new/", routing_form("X", 0, typed("10", tool_list=text)))
+    assert cell.items.get().operations.get().tools == tools
+
+
+def test_the_copy_page_gives_another_program_its_own_tools_and_says_so(cell, signed_in):
+    entered(cell, program="O1001")
+    form = routing_form("Y", 1, typed("10", tool_list="T2, T1", program="O1003"))
+    reply = signed_in("planner").post(f"{SETUP}items/{cell.items.get().pk}/copy/", form)
+    assert (cell.items.last().operations.get().tools, FOLLOWS.format("O1003") in notices(reply)) == (["T4"], True)
 
 
 def test_typed_tools_stay_where_neither_program_is_imported(cell):

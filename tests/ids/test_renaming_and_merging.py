@@ -50,6 +50,7 @@ def test_files_and_programs_that_go_on_using_the_old_id_mean_the_renamed_tool(ce
     rename(cell, "T1", "Face")
     imported(cell, "programs", lines("O1", "T1 M6", "M30"))
     assert imported(cell, "magazine", lines("tool,pocket", "1,1", "2,2")).summary == "2 unchanged."
+    assert imported(cell, "tools", lines("tool,description", "T1,Face mill")).changes[0]["name"] == "Face"
     assert order.item.operations.get().tools == ["Face"]
 
 

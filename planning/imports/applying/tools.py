@@ -19,6 +19,7 @@ HEADER = ("tool", "description", "slots", "permanent", "life_minutes", "copies")
 FURTHER = ("life_uses", "sister_numbers", "permanent_on")
 FIELDS = (*HEADER[1:], *FURTHER[:-1])
 EXAMPLE = [("T1", "Face mill 80", 3, False, 120, 1), ("T2", "Touch probe", 1, True, None, 1)]
+Rows = list[tuple[ToolRow, Tool]]  # Each with its tool, stored or new.
 
 
 def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effects:
@@ -27,7 +28,7 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effect
     stated = [name for name in FIELDS if name in reading.headings]
     effects, touched = Effects(), []
     standing = _permanent_on(cell) if "permanent_on" in reading.headings else None
-    rows = _with_their_tools(cell, reading, stored, effects)
+    rows = _without_sisters(_with_their_tools(cell, reading, stored), stored, reading, effects)
     for row, tool in rows:
         was, differences = tool.code, assign(tool, _values(tool, row, stated), {"code": "id"})
         if standing is not None and set(old := standing.get(was, [])) != set(row.permanent_on or ()):
@@ -57,14 +58,14 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effect
     return effects
 
 
-def _with_their_tools(
-    cell: Cell, reading: Reading, stored: Mapping[str, Tool], effects: Effects
-) -> list[tuple[ToolRow, Tool]]:
-    """Each row with its tool, stored or new. The row of a sister's number is left out, as it is no further tool."""
+def _with_their_tools(cell: Cell, reading: Reading, stored: Mapping[str, Tool]) -> Rows:
     names, ids, faults = ToolNames(cell), ToolSpellings(stored), []
     found: dict[str, tuple[ToolRow, Tool]] = {}
+    numbers = names.numbers([row.tool for row in reading.rows])
     for row in reading.rows:
-        code = ids.own(row.tool)
+        tool = stored.get(numbers[row.tool])
+        is_former_id = tool is not None and ToolSpellings(tool.other_names).fitting(row.tool)
+        code = numbers[row.tool] if is_former_id else ids.own(row.tool)
         first, _ = found.setdefault(code, (row, stored.get(code) or Tool(cell=cell, code=code)))
         if ids.fitting(code)[1:]:
             faults.append(Fault(row.row, reading.headings["tool"], names.doubt(code)))
@@ -73,13 +74,18 @@ def _with_their_tools(
             faults.append(Fault(row.row, reading.headings["tool"], cause))
         ids.add(code)
     refuse_if_any(faults)
+    return list(found.values())
+
+
+def _without_sisters(rows: Rows, stored: Mapping[str, Tool], reading: Reading, effects: Effects) -> Rows:
+    """The row of a sister's number is no further tool."""
     numbers = {code: tool.sister_numbers for code, tool in stored.items()}
     if "sister_numbers" in reading.headings:
-        numbers |= {code: row.sister_numbers or [] for code, (row, _) in found.items()}
+        numbers |= {tool.code: row.sister_numbers or [] for row, tool in rows}
     sisters = ToolSpellings(number for own in numbers.values() for number in own)
-    copies = [code for code, (_, tool) in found.items() if sisters.fitting(code) and not (tool.pk and tool.listed)]
-    effects.note("Rows of a sister's number, taken as copies of its tool", copies)
-    return [pair for code, pair in found.items() if code not in copies]
+    copies = {tool.code: row for row, tool in rows if sisters.fitting(tool.code) and not (tool.pk and tool.listed)}
+    effects.note("Rows of a sister's number, taken as copies of its tool", [row.tool for row in copies.values()])
+    return [(row, tool) for row, tool in rows if tool.code not in copies]
 
 
 def note_likely_twins(unknown: Iterable[str], known: Iterable[str], effects: Effects) -> None:

@@ -1,5 +1,6 @@
 from collections.abc import Callable
 
+from django.contrib import messages
 from django.forms import ModelForm
 from django.http import HttpResponse
 from django.shortcuts import render
@@ -31,6 +32,9 @@ def edit(
     # Read first: a refused change leaves its values on the row.
     context = {"form": form, "kind": kind, "pk": row.pk, "code": row.code, "usage": row.pk and usage_of(row)}
     if saved(request, form, save, row):
+        if isinstance(row, Tool) and context["code"] in row.other_names:
+            told = f"Files, programs and machines that say {context['code']} now mean {row}"
+            messages.info(request, f"{told}. To end that, take it out of the tool's “Also called”.")
         return onward(request, f"{kind}s")
     return form_page(request, "masterdata/equipment.html", context)
 

@@ -2,6 +2,7 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
+from django.contrib import messages
 from django.forms import model_to_dict
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
@@ -60,13 +61,14 @@ def with_routing(item: Item) -> dict[str, Any]:
 @cell_page(get=Right.VIEW, post=Right.PLAN)
 def item(request: CellRequest, pk: int | None = None, copy_of: int | None = None) -> HttpResponse:
     row = row_or_new(request, Item, pk)
+    original = row_or_new(request, Item, copy_of) if copy_of else None
     if pk:
         form = editing(ItemForm(posted(request)), partial(with_routing, row))
         operations = form.initial["operations"]
     else:
         form = ItemForm(posted(request))
-        operations = with_routing(row_or_new(request, Item, copy_of))["operations"]
-    routing = Routing(posted(request), operations, request.cell.machines, is_edit=bool(pk))
+        operations = with_routing(original or row)["operations"]
+    routing = Routing(posted(request), operations, request.cell, is_edit=bool(pk))
     fixtures = request.cell.fixtures.all()
     context = {"form": form, "routing": routing.forms, "pk": pk, "code": row.code, "fixtures": fixtures}
     if pk:
@@ -74,7 +76,8 @@ def item(request: CellRequest, pk: int | None = None, copy_of: int | None = None
         context["orders"] = row.orders.filter(status__in=[Order.Status.OPEN, Order.Status.RELEASED])
 
     def save(cell: Cell, who: str, target: Item, values: Values) -> None:
-        save_item(cell, who, target, {**values, "operations": routing.operations()})
+        for remark in save_item(cell, who, target, {**values, "operations": routing.operations()}, original):
+            messages.info(request, remark)
 
     if routing.has_clashes():
         for clash in (NOT_SAVED, *routing.clashes):

@@ -11,7 +11,7 @@ from django.http import QueryDict
 from planning.masterdata.edits import Values
 from planning.masterdata.forms import OperationForm, RoutingForms
 from planning.masterdata.routings import MOST_OPERATIONS
-from planning.models.machines import Machines
+from planning.models import Cell
 from planning.spellings import operation_key
 from planning.submitting.accepting import changes
 from planning.submitting.editing import SHOWN, Texts, editing, is_same, sealed, shown_in, texts_of, typed_in
@@ -34,9 +34,10 @@ class Step:
 class Routing:
     """Each operation is a form of its own, so that changes are told apart by operation and field."""
 
-    def __init__(self, data: QueryDict | None, stored: Sequence[Values], machines: Machines, is_edit: bool) -> None:
+    def __init__(self, data: QueryDict | None, stored: Sequence[Values], cell: Cell, is_edit: bool) -> None:
         self.clashes: list[str] = []
-        self.is_edit, options = is_edit, {"machines": machines}
+        self.is_edit = is_edit
+        options = {"machines": cell.machines, "known_tools": list(cell.tools.values_list("code", flat=True))}
         self.forms: Any = RoutingForms(data, form_kwargs=options)
         initial: list[Values] = [{**values, "ORDER": place} for place, values in enumerate(stored, 1)]
         if data and is_edit and SHOWN in data and self.forms.management_form.is_valid():

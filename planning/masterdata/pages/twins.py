@@ -14,7 +14,7 @@ from planning.errors import Refused
 from planning.masterdata.pages.equipment import standing
 from planning.masterdata.tool_ids.twins import Twins, decide_twins, twins_in
 from planning.masterdata.usage import items_by_tool
-from planning.models import Cell, Tool
+from planning.models import Cell
 from planning.submitting import accepted, form_page
 
 ASKED_AT_ONCE = 300
@@ -47,25 +47,22 @@ class TwinsForm(forms.Form):
 
 
 class MergeForm(forms.Form):
-    twin: Any = forms.ModelChoiceField(Tool.objects.none(), label="Merge this tool", to_field_name="code")
-    kept: Any = forms.ModelChoiceField(Tool.objects.none(), label="Into this one, which is kept", to_field_name="code")
-
     def __init__(self, data: Any, cell: Cell, twin: str) -> None:
         super().__init__(data, initial={"twin": twin})
-        for field in self.fields.values():
-            assert isinstance(field, forms.ModelChoiceField)
-            field.queryset = cell.tools.all()
+        tools = [("", "Choose a tool"), *((tool.code, f"{tool} {tool.description}") for tool in cell.tools.all())]
+        self.fields["twin"] = forms.ChoiceField(choices=tools, label="Merge this tool")
+        self.fields["kept"] = forms.ChoiceField(choices=tools, label="Into this one, which is kept")
 
 
 @cell_page(get=Right.VIEW, post=Right.PLAN)
 def twins(request: CellRequest) -> HttpResponse:
     cell, is_pair = request.cell, "twin" in request.POST
-    groups = twins_in(cell)
+    groups = [] if "tool" in request.GET else twins_in(cell)
     asking = TwinsForm(request.POST if request.method == "POST" and not is_pair else None, groups[:ASKED_AT_ONCE])
     pair = MergeForm(request.POST if is_pair else None, cell, request.GET.get("tool", ""))
 
     def decide(values: dict[str, Any]) -> None:
-        merges, apart = ({values["twin"].code: values["kept"].code}, []) if is_pair else asking.decisions()
+        merges, apart = ({values["twin"]: values["kept"]}, []) if is_pair else asking.decisions()
         if not merges and not apart:
             raise Refused("Nothing was decided. Choose an answer for at least one row.")
         for text in decide_twins(cell, request.who, merges, apart):
