@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from planning.masterdata.lacking import Lacking
+from planning.masterdata.tool_sources import Programs
 from planning.masterdata.usage import items_by_machine, some
 from planning.models import Cell, Operation
 
@@ -79,6 +80,8 @@ def gaps(cell: Cell) -> list[str]:
     known = {machine.code for machine in cell.machines}
     machines = sorted(items_by_machine(cell).keys() - known) if len(known) > 1 else []
     unrouted = list(cell.items.filter(operations=None).values_list("code", flat=True))
+    imported, steps = Programs(cell), Operation.objects.filter(item__cell=cell).select_related("item")
+    behind = sorted({step.item.code for step in steps.exclude(program="") if imported.lacked_by(step)})
     return [
         sentence.format(some(noun, codes))
         for sentence, noun, codes in (
@@ -87,6 +90,7 @@ def gaps(cell: Cell) -> list[str]:
             ("Routings call for {}, which the cell lacks.", "machine", machines),
             ("Routings take their tools from {}, still to be imported.", "tool set", sets),
             ("Routings take their tools from {}, still to be imported.", "NC program", programs),
+            ("The routing of {} lacks tools that its NC program calls. Open it and save it.", "item", behind),
             ("There is no routing for {}.", "item", unrouted),
         )
         if codes

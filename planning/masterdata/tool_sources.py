@@ -44,6 +44,9 @@ class Programs:
         found = self.named_by(operation)
         return self.names.tools(found[0].tools) if len(found) == 1 else []
 
+    def lacked_by(self, operation: Operation) -> set[str]:
+        return set(self.tools_for(operation)).difference(operation.tools)
+
     def give_tools(self, operation: Operation) -> bool:
         """Whether its program is known. One that is in doubt adds tools, and takes none away."""
         found, tools = self.named_by(operation), self.tools_for(operation)
@@ -98,7 +101,7 @@ def _follow(operation: Operation, earlier: Operation | None, programs: Programs)
     if earlier and as_before:
         operation.tool_set, operation.awaits_tools = earlier.tool_set, earlier.awaits_tools
         if same_program(earlier.program, operation.program):
-            if not operation.tools:
+            if programs.lacked_by(operation):
                 programs.give_tools(operation)
             return
     if not operation.program:

@@ -2,6 +2,7 @@
 
 import pytest
 
+from planning.masterdata.checklist import gaps
 from planning.masterdata.routings import OPERATION_FIELDS, save_item
 from planning.models import Item
 from tests.imports.files import imported, lines, zipped
@@ -90,6 +91,13 @@ def test_the_copy_page_gives_another_program_its_own_tools_and_says_so(cell, sig
     form = routing_form("Y", 1, typed("10", tool_list="T2, T1", program="O1003"))
     reply = signed_in("planner").post(f"{SETUP}items/{cell.items.get().pk}/copy/", form)
     assert (cell.items.last().operations.get().tools, FOLLOWS.format("O1003") in notices(reply)) == (["T4"], True)
+
+
+def test_a_stored_operation_that_lacks_its_programs_tools_is_named_until_it_is_saved(cell):
+    entered(cell, program="O1001")
+    cell.items.get().operations.update(program="O1002")
+    assert "The routing of item X lacks tools that its NC program calls" in gaps(cell)[0]
+    assert (entered(cell)[0], gaps(cell)) == (["T3"], [])
 
 
 def test_typed_tools_stay_where_neither_program_is_imported(cell):
