@@ -1,5 +1,7 @@
 """Imported lists of tools. They are kept for the routings that will name them."""
 
+from typing import Any
+
 from django.db import models
 
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell
@@ -18,14 +20,26 @@ class ToolSet(models.Model):
         return self.code
 
 
+class WithoutOutline(models.Manager):
+    """Only an upload of programs needs them."""
+
+    def get_queryset(self) -> Any:
+        return super().get_queryset().defer("outline")
+
+
 class Program(models.Model):
     """What was read of an NC program. Its code is not kept."""
 
     cell = models.ForeignKey(Cell, models.CASCADE, related_name="programs")
     code = models.CharField(max_length=TEXT_LENGTH)
     names = models.JSONField(default=list)  # Others by which a routing may call it.
-    tools = models.JSONField(default=list)  # As the program writes them, in order of first use.
+    tools = models.JSONField(default=list)  # With its subprograms', as written and in order of first use.
     in_doubt = models.BooleanField(default=False)  # It may use other tools too.
+    doubts = models.JSONField(default=list)  # Why.
+    # Its tool changes, calls and jumps. Empty if a table gave its tools, and null if it was stored before these were.
+    outline = models.JSONField(null=True, default=None)
+
+    objects = WithoutOutline()
 
     class Meta:
         ordering = ["code"]

@@ -1,33 +1,48 @@
 """Follows a program as the control would, through its calls and jumps, and notes the tools that it loads."""
 
-from bisect import bisect_left
 from collections import defaultdict, deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from posixpath import dirname
+from typing import NamedTuple
 
 from planning.imports.reader.limits import MAX_NESTING, MAX_PROGRAM_STEPS, MAX_TOOLS
-from planning.imports.reader.programs.steps import Allowance, Does, Routine, Step
-from planning.imports.reader.refusal import Refusal, quoted
+from planning.imports.reader.programs.steps import Allowance, Does, Routine, Step, block_number
+from planning.imports.reader.refusal import Refusal, listed, quoted
 from planning.spellings import program_key
 
 CALLERS_TOOL = Step(Does.CALL)  # Stands for whichever tool was made ready before the call.
 MOST_DOUBTS = 20
+SURE = ""
+AS_MAIN, AS_SUBPROGRAM = -2, -1
+NEVER_REACHED = "has tool calls in code that seems never to be reached"
+CALLS = (Does.CALL, Does.CALL_CHANGER)
+Way = tuple[int, Step]  # A step, and the tool that is ready on coming to it.
+
+
+class Entry(NamedTuple):
+    routine: Routine
+    start: int  # AS_MAIN, AS_SUBPROGRAM, or the step at a label that is called.
 
 
 @dataclass
 class Run:
     """What a routine does. It is the same for every caller, so each is followed once."""
 
-    used: dict[Step, None] = field(default_factory=dict)
+    used: dict[Step, str] = field(default_factory=dict)  # SURE, or the code or program that may have loaded it.
     selected: dict[Step, None] = field(default_factory=dict)
-    ready: Step = CALLERS_TOOL
+    exits: dict[tuple[Step, str | None], None] = field(default_factory=dict)  # The tool left ready; the block to go to.
     doubts: dict[str, None] = field(default_factory=dict)
+    reached: set[int] = field(default_factory=set)
 
-    def take_in(self, called: "Run") -> None:
-        self.used |= dict.fromkeys(self.ready if tool == CALLERS_TOOL else tool for tool in called.used)
+    def use(self, tool: Step, by: str = SURE) -> None:
+        if by == SURE and self.used.get(tool):
+            del self.used[tool]  # Its place in the order is here.
+        self.used.setdefault(tool, by)
+
+    def take_in(self, called: "Run", ready: Step) -> None:
+        for tool, by in called.used.items():
+            self.use(ready if tool == CALLERS_TOOL else tool, by)
         self.selected |= called.selected
-        self.ready = self.ready if called.ready == CALLERS_TOOL else called.ready
         for doubt in called.doubts:
             self.doubt(doubt)
 
@@ -37,97 +52,159 @@ class Run:
 
 
 class Follower:
-    def __init__(self, routines: Iterable[Routine]) -> None:
+    def __init__(self, routines: Sequence[Routine]) -> None:
         self.named: dict[str, list[Routine]] = defaultdict(list)
         for routine in routines:
-            for key in {program_key(name) for name in (routine.name, routine.is_first and routine.file) if name}:
+            for key in {program_key(name) for name in (routine.name, routine.has_file_name and routine.file) if name}:
                 self.named[key].append(routine)
-        self.runs: dict[tuple[Routine, int], Run] = {}
+        self.runs: dict[Entry, Run] = {}
+        self.under_way: set[Entry] = set()
+        self.assumed: dict[Entry, Run] = {}  # Of those that are called while they are under way.
         self.calls: dict[Routine, set[Routine]] = defaultdict(set)
-        self.work = Allowance(10 * MAX_PROGRAM_STEPS, "The programs call each other too often to be followed.")
+        most = 10 * max(MAX_PROGRAM_STEPS, 2 * sum(len(routine.steps) for routine in routines))
+        self.work = Allowance(most, "The programs call each other too often to be followed.")
 
-    def run(self, routine: Routine, start: int = -1, depth: int = 0) -> Run:
-        """From the top, or from a step that a label marks."""
-        if (routine, start) not in self.runs:
-            if depth > MAX_NESTING:
-                raise Refusal(f"The calls that lead to {quoted(routine.file)} are nested more than {MAX_NESTING} deep.")
-            self.runs[routine, start] = Run()  # What a routine finds that calls itself.
-            self.runs[routine, start] = self._follow(routine, start, depth)
-        return self.runs[routine, start]
-
-    def _follow(self, routine: Routine, start: int, depth: int) -> Run:
-        """Takes the straight way first, and then each branch that it passed."""
-        run, seen = Run(), set[tuple[int, Step]]()
-        ways = deque([(max(start, 0), CALLERS_TOOL)])
-        leaves_ready = None
-        while ways:
-            at, run.ready = ways.popleft()
-            while at < len(routine.steps) and (at, run.ready) not in seen:
-                seen.add((at, run.ready))
-                self.work.spend()
-                self._carry_out(routine, at, run, depth)
-                at, branches = self._onward(routine, at, start >= 0)
-                self.work.spend(len(branches))
-                ways += [(branch, run.ready) for branch in branches]
-            leaves_ready = leaves_ready or run.ready
-        run.ready = leaves_ready or CALLERS_TOOL
+    def run(self, routine: Routine) -> Run:
+        """Programs that call each other are followed again, until that shows nothing new."""
+        known, self.assumed = len(self.runs), {}
+        run = self._run(Entry(routine, AS_MAIN), 0)
+        for _ in range(MAX_NESTING):
+            if (found := {entry: self.runs.get(entry, was) for entry, was in self.assumed.items()}) == self.assumed:
+                break
+            self.assumed = found
+            while len(self.runs) > known:
+                self.runs.popitem()
+            run = self._run(Entry(routine, AS_MAIN), 0)
         return run
 
-    def _carry_out(self, routine: Routine, at: int, run: Run, depth: int) -> None:
-        step = routine.steps[at]
-        if step.does in (Does.SELECT, Does.SELECT_UNKNOWN):
-            run.ready, run.selected[step] = step, None
-        elif step.does is Does.CHANGE:
-            run.used[run.ready] = None
-        elif step.does in (Does.CALL, Does.CALL_LABEL) and (target := self._target(routine, at, run)):
-            self.calls[routine].add(target[0])
-            called = self.run(*target, depth + 1)
-            self.work.spend(len(called.selected) + len(called.doubts))
-            run.take_in(called)
-        if len(run.selected) > MAX_TOOLS:
-            raise Refusal(f"{quoted(routine.file)} names more than {MAX_TOOLS} tools in one program.")
+    def called_by(self, caller: Routine, step: Step) -> list[Routine]:
+        """Those of the name that are nearest: in its file, in its folder, or anywhere."""
+        found = self.named.get(program_key(step.what), [])
+        if not found and step.otherwise:
+            found = self.named.get(program_key(step.otherwise), [])
+        self.work.spend(len(found))
+        in_the_folder = [one for one in found if one.folder == caller.folder] or found
+        in_the_file = [one for one in in_the_folder if one.shares_file_with(caller)]
+        return in_the_file or [one for one in in_the_folder if not one.is_inner] or in_the_folder
 
-    def _target(self, routine: Routine, at: int, run: Run) -> tuple[Routine, int] | None:
+    def _run(self, entry: Entry, depth: int) -> Run:
+        if entry in self.under_way:
+            return self.assumed.setdefault(entry, Run())
+        if entry not in self.runs:
+            if depth > MAX_NESTING:
+                where = quoted(entry.routine.file or entry.routine.name)
+                raise Refusal(f"The calls that lead to {where} are nested more than {MAX_NESTING} deep.")
+            self.under_way.add(entry)
+            self.runs[entry] = self._follow(entry, depth)
+            self.under_way.remove(entry)
+        return self.runs[entry]
+
+    def _follow(self, entry: Entry, depth: int) -> Run:
+        """Takes the straight way first, and then each branch that it passed."""
+        run, seen, steps = Run(), set[Way](), entry.routine.steps
+        ways = deque([(max(entry.start, 0), CALLERS_TOOL)])
+        while ways:
+            at, ready = way = ways.popleft()
+            if at >= len(steps):
+                run.exits[ready, None] = None
+            elif way not in seen:
+                seen.add(way)
+                run.reached.add(at)
+                onward = self._carry_out(entry, way, run, depth)
+                self.work.spend(len(onward))
+                ways.extendleft(onward[:1])
+                ways.extend(onward[1:])
+            if len(run.selected) > MAX_TOOLS:
+                raise Refusal(f"{quoted(entry.routine.file)} names more than {MAX_TOOLS} tools in one program.")
+        if entry.start < 0 and (missed := self._never_reached(entry.routine, run, depth)):
+            run.doubt(f"{NEVER_REACHED}: {listed(missed, 5)}")
+        return run
+
+    def _carry_out(self, entry: Entry, way: Way, run: Run, depth: int) -> list[Way]:
+        """The ways on, with the straight one first."""
+        (at, ready), steps = way, entry.routine.steps
+        step, onward = steps[at], [at + 1]
+        match step.does:
+            case Does.SELECT | Does.SELECT_UNKNOWN:
+                ready, run.selected[step] = step, None
+            case Does.CHANGE | Does.MAY_CHANGE:
+                run.use(ready, step.what)
+            case Does.DOUBT:
+                run.doubt(step.what)
+            case Does.CALL | Does.CALL_CHANGER | Does.CALL_LABEL:
+                return self._call(entry.routine, way, run, depth)
+            case Does.BRANCH:
+                onward += step.to
+            case Does.JUMP:
+                onward = list(step.to)
+            case Does.JUMP_ANYWHERE:
+                onward += self._after_each_end(steps)
+            case Does.BACK_TO if entry.start != AS_SUBPROGRAM and step.to:
+                onward = list(step.to)
+            case Does.BACK_TO:
+                run.exits[ready, step.what], onward = None, []
+            case Does.END | Does.RETURN if step.does is Does.END or entry.start >= 0:
+                onward = [len(steps)]
+        return [(place, ready) for place in onward]
+
+    def _call(self, routine: Routine, way: Way, run: Run, depth: int) -> list[Way]:
+        at, ready = way
         step = routine.steps[at]
+        if step.does is Does.CALL_CHANGER and not self.called_by(routine, step):
+            run.use(ready)
+            return [(at + 1, ready)]
+        if isinstance(target := self._target(routine, step), str):
+            run.doubt(target)
+            run.use(ready, step.what or "a label")
+            return [(at + 1, ready)]
+        called = self._run(target, depth + 1)
+        self.work.spend(len(called.selected) + len(called.doubts))
+        run.take_in(called, ready)
         if step.does is Does.CALL_LABEL:
-            if (start := _step_at_label(routine, at)) is not None:
-                return routine, start
-            run.doubt(f"calls the label {quoted(step.what)}, which it does not have")
-            return None
-        found = self.named.get(program_key(step.what)) or (
-            step.otherwise and self.named.get(program_key(step.otherwise))
-        )
-        self.work.spend(len(found or ()))
-        nearest = _nearest(routine, found or [])
+            self.work.spend(len(called.reached))
+            run.reached |= called.reached
+        return [
+            (place, ready if left == CALLERS_TOOL else left)
+            for left, block in called.exits or [(CALLERS_TOOL, None)]
+            for place in ([at + 1] if block is None else self._steps_at(routine, block, at))
+        ]
+
+    def _target(self, routine: Routine, step: Step) -> Entry | str:
+        """Or else why there is none."""
+        if step.does is Does.CALL_LABEL:
+            lacking = f"calls the label {quoted(step.what)}, which it does not have"
+            return Entry(routine, step.to[0]) if step.to else lacking
+        nearest = self.called_by(routine, step)
         if nearest and all(other.steps == nearest[0].steps for other in nearest):
-            return nearest[0], -1
-        fate = "of which the upload has several" if nearest else "which is not in the upload"
-        run.doubt(f"calls {quoted(step.what)}, {fate}")
-        return None
+            self.calls[routine].update(nearest)
+            return Entry(nearest[0], AS_SUBPROGRAM)
+        return f"calls {quoted(step.what)}, {'of which there are several' if nearest else 'which is not in the upload'}"
 
-    def _onward(self, routine: Routine, at: int, in_label: bool) -> tuple[int, Sequence[int]]:
-        """The next step, and those to which the control may go instead."""
-        step, end = routine.steps[at], len(routine.steps)
-        is_conditional = at + 1 < end and routine.steps[at + 1].does is Does.CLOSE
-        if step.does is Does.END or (step.does is Does.RETURN and in_label):
-            return at + 1 if is_conditional else end, ()
-        if step.does not in (Does.JUMP, Does.BRANCH):
-            return at + 1, ()
-        if (target := _step_at_label(routine, at)) is None:
-            # A computed jump may land after any end.
-            self.work.spend(end)
-            stops = (place for place, other in enumerate(routine.steps, 1) if other.does in (Does.END, Does.JUMP))
-            return at + 1, () if step.what.isdecimal() else list(stops)
-        return (at + 1, [target]) if step.does is Does.BRANCH or is_conditional else (target, ())
+    def _steps_at(self, routine: Routine, block: str, call: int) -> list[int]:
+        self.work.spend(len(routine.blocks))
+        number = block_number(block)
+        found = [at for low, high, at in routine.blocks if number is not None and low <= number <= high]
+        return found or [call + 1, *self._after_each_end(routine.steps)]
 
+    def _after_each_end(self, steps: Sequence[Step]) -> list[int]:
+        self.work.spend(len(steps))
+        return [at for at, step in enumerate(steps, 1) if step.does in (Does.END, Does.JUMP, Does.BACK_TO)]
 
-def _step_at_label(routine: Routine, at: int) -> int | None:
-    """Block numbers may repeat. Controls search onward first, and then from the top."""
-    if not (places := routine.labels.get(routine.steps[at].what)):
-        return None
-    return bisect_left(routine.places, places[bisect_left(places, routine.places[at] + 1) % len(places)])
-
-
-def _nearest(caller: Routine, found: list[Routine]) -> list[Routine]:
-    in_the_file = [one for one in found if one.file == caller.file]
-    return in_the_file or [one for one in found if dirname(one.file) == dirname(caller.file)] or found
+    def _never_reached(self, routine: Routine, run: Run, depth: int) -> list[str]:
+        """No reader knows every jump of every control."""
+        missed = []
+        for at, step in enumerate(routine.steps):
+            if at in run.reached:
+                continue
+            if step.does is Does.SELECT and step.what:
+                missed.append(f"tool {quoted(step.what)}")
+            elif step.does is Does.SELECT_UNKNOWN:
+                missed.append(quoted(step.what))
+            elif step.does is Does.CHANGE and (at - 1 in run.reached or routine.steps[at - 1].does is not Does.SELECT):
+                missed.append("M6")
+            elif step.does in CALLS:
+                target = self._target(routine, step)
+                called = None if isinstance(target, str) else self._run(target, depth + 1)
+                if called is None or called.selected or called.doubts or SURE in called.used.values():
+                    missed.append(f"the call of {quoted(step.what)}")
+        return list(dict.fromkeys(missed))
