@@ -68,15 +68,15 @@ def write_archive(file: IO[bytes]) -> Manifest:
     return manifest
 
 
-def save_site(path: Path) -> Manifest:
-    """The file is readable by its owner only, and replaces an older one only once it is whole."""
-    handle, draft = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}-")
+@contextmanager
+def saved_site(folder: Path) -> Iterator[tuple[Path, Manifest]]:
+    """A whole backup under a hidden name, to be moved to its own. It is readable by its owner only."""
+    handle, draft = tempfile.mkstemp(dir=folder, prefix=".fmccell-")
     try:
         with os.fdopen(handle, "wb") as file:
             manifest = write_archive(file)
             file.flush()
             os.fsync(handle)
-        Path(draft).replace(path)
+        yield Path(draft), manifest
     finally:
         Path(draft).unlink(missing_ok=True)
-    return manifest
