@@ -20,6 +20,10 @@ class Change:
     fixture: str = ""
     tools: tuple[str, ...] = ()  # Each becomes permanent, or ceases to be.
 
+    @property
+    def staffs_the_night(self) -> bool:
+        return self.kind == "night-shift" and self.amount > 0
+
     def applied_to(self, scenario: Scenario) -> Scenario:
         return KINDS[self.kind].apply(scenario, self)
 

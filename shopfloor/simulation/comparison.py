@@ -1,7 +1,7 @@
 """Compares two cells, or two methods, over replications in which both met the same orders and mishaps."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import sqrt
 from statistics import fmean, stdev
 
@@ -57,32 +57,44 @@ class Comparison:
     today: Estimate
     changed: Estimate
     difference: Estimate  # Taken within each replication, which cancels the luck that both shared.
+    is_judged: bool = True
+
+    @property
+    def direction(self) -> int:
+        """1 for a clear rise, -1 for a clear fall. One that rounds to nothing is neither."""
+        mean = round(self.difference.mean, self.measure.decimals) if self.difference.clear else 0
+        return (mean > 0) - (mean < 0)
 
     @property
     def verdict(self) -> str:
-        if not self.difference.clear:
+        if not self.direction:
             return "no clear difference"
-        return "better" if (self.difference.mean > 0) == self.measure.more_is_better else "worse"
+        if not self.is_judged:
+            return "neither better nor worse"
+        return "better" if (self.direction > 0) == self.measure.more_is_better else "worse"
 
 
-def compare(pairs: Sequence[Sequence[Outcome]], days: int) -> dict[str, Comparison]:
+def compare(pairs: Sequence[Sequence[Outcome]], days: int, staffs_the_night: bool = False) -> dict[str, Comparison]:
     comparisons = {}
     for name, measure in MEASURES.items():
         today, changed = ([measure.read(pair[side], days) for pair in pairs] for side in (0, 1))
         differences = [after - before for before, after in zip(today, changed, strict=True)]
-        comparisons[name] = Comparison(measure, *map(Estimate.of, (today, changed, differences)))
-    return comparisons
+        comparisons[name] = Comparison(measure, Estimate.of(today), Estimate.of(changed), Estimate.of(differences))
+    night, cuts_less = comparisons["night_hours"], comparisons["spindle_hours"].direction < 0
+    # Unattended hours are a means. Work that is now cut with somebody there is no loss, and less work is no gain.
+    is_judged = not staffs_the_night and (night.direction < 0) == cuts_less
+    return comparisons | {"night_hours": replace(night, is_judged=is_judged)}
 
 
 def sentence(change: str, comparisons: dict[str, Comparison]) -> str:
     hours, late = comparisons["spindle_hours"].difference, comparisons["late_percent"]
-    if hours.clear:
+    if comparisons["spindle_hours"].direction:
         least, most = sorted((abs(hours.low), abs(hours.high)))
         more = "more" if hours.mean > 0 else "less"
         cuts = f"cuts {abs(hours.mean):.1f} hours a day {more} (likely {least:.1f} to {most:.1f})"
     else:
         cuts = "cuts neither clearly more nor clearly less than today"
-    if late.difference.clear:
+    if late.direction:
         moves = "rises" if late.difference.mean > 0 else "falls"
         lateness = f"{moves} from {late.today.mean:.0f}% to {late.changed.mean:.0f}%"
     else:

@@ -61,7 +61,9 @@ class ComparisonSerializer(serializers.Serializer):
     today = EstimateSerializer()
     changed = EstimateSerializer()
     difference = EstimateSerializer()
-    verdict = serializers.CharField(help_text="better, worse or no clear difference")
+    verdict = serializers.CharField(
+        help_text="`better`, `worse` or `no clear difference`; for `night_hours` also `neither better nor worse`."
+    )
 
 
 class ToolUseSerializer(serializers.Serializer):

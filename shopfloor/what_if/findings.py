@@ -23,7 +23,7 @@ def findings(study: Study) -> Findings | None:
     if study.status != Study.Status.DONE:
         return None
     pairs = [decode(tuple[Outcome, ...], run.outcomes, "outcomes") for run in study.runs.all()]
-    measures = compare(pairs, study.days)
+    measures = compare(pairs, study.days, study.change.staffs_the_night)
     return Findings(
         sentence(str(study.change), measures),
         measures,

@@ -74,8 +74,8 @@ def study_page(request: CellRequest, pk: int) -> HttpResponse:
         return render(request, "what_if/progress.html", context) if running else HttpResponseClientRefresh()
     if found := findings(study):
         shown = dict(found.measures)
-        # Where the night gets an operator, losing the unattended hours is not "worse".
-        if not shown["night_hours"].changed.mean:
+        night = shown["night_hours"]
+        if not night.changed.mean and night.verdict != "worse":  # There are none to compare, and none are missed.
             del shown["night_hours"]
         context |= {"found": found, "charts": [IntervalChart(measure) for measure in shown.values()]}
     return render(request, "what_if/study.html", context)

@@ -29,13 +29,15 @@ def test_the_planner_asks_watches_and_reads_the_answer(busy_cell, signed_in, qui
     assert address in planner.get(PAGE).text
 
 
-def test_an_operator_at_night_is_not_blamed_for_the_unattended_hours(busy_cell, signed_in, quick_simulation):
+def test_an_operator_at_night_is_not_blamed_for_the_unattended_hours(busy_cell, signed_in, api, quick_simulation):
     planner = signed_in("planner")
     address = planner.post(f"{PAGE}?change=night-shift", FORM).url
     work()
     answer = planner.get(address).text
     assert "Spindle hours a day" in answer
     assert "Unattended hours" not in answer
+    night = api.get(f"/api/v1/cells/C1/studies/{Study.objects.get().pk}/").json()["findings"]["measures"]["night_hours"]
+    assert (night["difference"]["high"] < 0, night["verdict"]) == (True, "neither better nor worse")
 
 
 @pytest.mark.parametrize("change", OFFERED)

@@ -57,3 +57,27 @@ def test_tools_inserted_often_take_the_slots_of_permanent_ones_used_seldom():
 def test_a_tool_gets_no_more_slots_than_are_given_up():
     advice = advise([Tool("idle", permanent=True), Tool("wide", slots=3)], [outcome(insertions={"wide": 15})], 20)
     assert (advice.swaps, advice.unused) == ((), ("idle",))
+
+
+@pytest.mark.parametrize(
+    ("spindle", "night", "staffed", "verdict"),
+    [
+        (10, 10, False, "better"),
+        (0, 10, False, "better"),
+        (-10, -10, False, "worse"),
+        (0, -10, False, "neither better nor worse"),
+        (10, -10, False, "neither better nor worse"),
+        (-10, 10, False, "neither better nor worse"),
+        (-10, -10, True, "neither better nor worse"),
+        (-10, 0, False, "no clear difference"),
+    ],
+)
+def test_unattended_hours_count_by_what_they_add_to_the_spindle_hours(spindle, night, staffed, verdict):
+    pair = outcome(spindle_hours=150, night_hours=40), outcome(spindle_hours=150 + spindle, night_hours=40 + night)
+    assert compare([pair, pair], 10, staffed)["night_hours"].verdict == verdict
+
+
+def test_a_difference_that_rounds_to_nothing_is_no_gain():
+    measures = compared((150, 150.1), (200, 200.1))
+    assert measures["spindle_hours"].verdict == "no clear difference"
+    assert "neither clearly more nor clearly less" in sentence("a robot", measures)
