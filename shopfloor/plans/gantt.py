@@ -12,6 +12,7 @@ from shopfloor.engine.model.problem import LoadKey, Problem
 from shopfloor.engine.model.timetable import Timetable
 from shopfloor.engine.model.units import Unit, units_of_loads
 from shopfloor.plans.overview import waits
+from shopfloor.plans.shift_names import shift_names
 
 WIDTH, LEFT, TOP = 1500, 110, 44
 MACHINE_HEIGHT, LANE_HEIGHT, LANE_GAP = 44, 22, 5
@@ -52,9 +53,8 @@ class Gantt:
         self.lanes: list[Lane] = []
         self.bands: list[Bar] = []
         timetable = Timetable(problem)
-        for shift in timetable.whole_shifts:
+        for shift, label in zip(timetable.whole_shifts, shift_names(timetable.whole_shifts), strict=True):
             style = "attended" if shift.operators else "unattended"
-            label = f"{shift.start:%a} {shift.name}"
             self.add(self.bands, shift.start, shift.end, style, label, label)
         for since, until in timetable.breaks:
             self.add(self.bands, timetable.time(since), timetable.time(until), "pause", "Break")

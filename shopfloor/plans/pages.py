@@ -18,10 +18,12 @@ from planning.errors import Refused
 from planning.models import Method
 from shopfloor.engine.explaining.sheets import ShiftSheet, shift_sheets
 from shopfloor.engine.model.plan import TaskKind
+from shopfloor.engine.model.timetable import Timetable
 from shopfloor.models import PlanRun
 from shopfloor.plans import overview
 from shopfloor.plans.gantt import Gantt
 from shopfloor.plans.matrix import changes_in, matrix, printed_blocks, visible_columns
+from shopfloor.plans.shift_names import shift_names
 from shopfloor.plans.timeline import one_list, timeline
 from shopfloor.runs.asking import ask_for_plan
 from shopfloor.runs.current import plan_in_force
@@ -39,6 +41,11 @@ def sheets_by_machine(run: PlanRun | None) -> dict[str, list[ShiftSheet]]:
     for sheet in shift_sheets(run.problem, run.plan) if run else ():
         sheets[sheet.machine].append(sheet)
     return dict(sheets)
+
+
+def tabs(run: PlanRun, sheets: list[ShiftSheet]) -> list[tuple[ShiftSheet, str]]:
+    """Named among all the plan's shifts, as on the chart."""
+    return list(zip(sheets, shift_names(Timetable(run.problem).whole_shifts), strict=False))
 
 
 def chosen_sheet(request: CellRequest, sheets: list[ShiftSheet]) -> ShiftSheet:
@@ -88,7 +95,7 @@ def plan_matrix(request: CellRequest) -> HttpResponse:
         "matrix",
         run,
         machines=list(machines),
-        sheets=sheets,
+        tabs=tabs(run, sheets),
         sheet=sheet,
         matrix=matrix(sheet, columns),
         blocks=printed_blocks(sheet, columns),
@@ -108,7 +115,7 @@ def plan_timeline(request: CellRequest) -> HttpResponse:
     sheet = chosen_sheet(request, sheets)
     booked = run.tasks.filter(kind__in=list(TaskKind), done_at__isnull=False).values_list("index", "kind")
     done = {run.plan.tasks[index] for index, kind in booked if run.plan.tasks[index].kind == kind}
-    shown = partial(show, request, "timeline", run, machines=list(machines), sheets=sheets, sheet=sheet)
+    shown = partial(show, request, "timeline", run, machines=list(machines), tabs=tabs(run, sheets), sheet=sheet)
     if own or len(machines) == 1:
         return shown(stretches=timeline(run.problem, run.plan, sheet, done))
     together = [each[sheets.index(sheet)] for each in machines.values()]

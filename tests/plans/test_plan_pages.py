@@ -75,7 +75,7 @@ def test_the_timeline_opens_on_the_present_shift_and_others_can_be_chosen(exampl
 def test_the_timelines_hold_every_task_once(example, signed_in):
     plan = plan_now(example, "stepwise").plan
     client, shown = signed_in("viewer"), []
-    for sheet in client.get("/cells/EXAMPLE/plan/timeline/").context["sheets"]:
+    for sheet, _ in client.get("/cells/EXAMPLE/plan/timeline/").context["tabs"]:
         page = client.get("/cells/EXAMPLE/plan/timeline/", {"shift": int(sheet.shift.end.timestamp())})
         shown += [entry.task for stretch in page.context["stretches"] for entry in stretch.entries]
     assert shown == list(plan.tasks)
