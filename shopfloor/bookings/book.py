@@ -37,8 +37,8 @@ class Overtaken(AlreadyBooked):
 
 
 def standing_bookings(cell: Cell) -> QuerySet[Booking]:
-    """Newest first, without those that were undone or only implied."""
-    return cell.bookings.filter(within=None, undone_at=None)
+    """Newest first, without those that were undone or only implied, and without the demo's made-up ones."""
+    return cell.bookings.filter(within=None, undone_at=None).exclude(revision=Booking.MADE_UP)
 
 
 def book(

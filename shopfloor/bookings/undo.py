@@ -25,6 +25,8 @@ def undo(cell: Cell, who: str, booking: Booking) -> None:
         booking.refresh_from_db()
         if booking.undone_at:
             return
+        if booking.revision == Booking.MADE_UP and not booking.within_id:
+            raise Refused("That is made-up history, so there is nothing to undo.", "not_last")
         if booking != (last := standing_bookings(cell).first()):
             raise Refused(f"Only the last booking can be undone, and that is: {last}.", "not_last")
         whole = Booking.objects.filter(Q(pk=booking.pk) | Q(within=booking))

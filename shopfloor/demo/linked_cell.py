@@ -18,6 +18,7 @@ from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import to_cut
 from shopfloor.link.linking import save_link
 from shopfloor.link.service import Loop
+from shopfloor.models import Booking
 
 CODE = "LINKED"
 PARTS = {"Spacer": 1, "Bracket": 2, "Cover": 2, "Flange": 3, "Lever": 3, "Housing": 4}  # With their minutes.
@@ -39,6 +40,7 @@ def create_linked_cell(time_zone: str, now: datetime) -> Cell:
         order = cell.orders.create(number=f"L{number:04}", item=item, description=name, quantity=LOT, due=tomorrow)
         hand_to_cell(order, tomorrow, now)
         book(cell, "operator", clamp, load=order.loads.get(part=1))
+    cell.bookings.update(revision=Booking.MADE_UP)
     return cell
 
 

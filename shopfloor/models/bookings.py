@@ -70,6 +70,7 @@ class Booking(models.Model):
     )
     OVERRULINGS = (Kind.CHOOSE_NIGHT, Kind.PIN, Kind.REFUSE, Kind.AVOID)
     MACHINE = "the machine"  # The `who` of what a linked machine has booked. No user's name has a blank.
+    MADE_UP = 0  # The `revision` of what nobody has booked, and so nobody can undo. A booking raises it to 1 or more.
 
     cell = models.ForeignKey(Cell, models.CASCADE, related_name="bookings")
     kind = models.CharField(max_length=20, choices=Kind)

@@ -1,12 +1,18 @@
 from datetime import timedelta
+from random import Random
 
 import pytest
 from django.utils import timezone
 
+from planning.errors import Refused
 from planning.models import Cell
+from shopfloor.bookings.book import book
+from shopfloor.bookings.disturbances.absences import away
+from shopfloor.bookings.undo import undo
+from shopfloor.demo.history import add_history
 from shopfloor.demo.plant_cell import create_plant_cell
 from shopfloor.demo.site import create_demo
-from tests.shop import ZONE, at, plan_now
+from tests.shop import ZONE, at, make_released, plan_now
 
 
 @pytest.mark.long
@@ -38,3 +44,16 @@ def test_the_plant_cell_has_the_tools_and_breaks_of_a_real_one(db, clock):
     assert not cell.items.filter(operations__program="").exists()
     assert not cell.shift_patterns.filter(operators=1, breaks=[]).exists()
     assert any(task.kind == "refurbish_tool" for task in plan_now(cell, "due-date").plan.tasks)
+
+
+def test_made_up_history_cannot_be_undone(cell, signed_in, monkeypatch):
+    monkeypatch.setattr("shopfloor.demo.history.LENGTH", timedelta(days=4))
+    make_released(cell, "A")
+    add_history(cell, timezone.now(), Random(0))
+    operator = signed_in("operator")
+    assert 'id="undo"' not in operator.get("/cells/C1/terminal/").text
+    with pytest.raises(Refused, match="made-up"):
+        undo(cell, "operator", cell.bookings.first())
+
+    book(cell, "operator", away)
+    assert 'id="undo"' in operator.get("/cells/C1/terminal/").text
