@@ -2,6 +2,7 @@ from django.urls import include, path
 
 from fmccell import home
 from planning.access import urls as access
+from planning.api.code_routes import for_any_code
 from planning.capacity import urls as capacity
 from planning.feed import urls as feed
 from planning.imports import urls as imports
@@ -37,6 +38,7 @@ FEATURES = [
     what_if,
     terminal,
 ]
+API = [for_any_code(route) for feature in FEATURES for route in feature.api]
 
 urlpatterns = [
     path("", home.home, name="home"),
@@ -47,7 +49,7 @@ urlpatterns = [
     path("cells/<slug:code>/", home.cell_home, name="cell-home"),
     path("cells/<slug:code>/", include([route for feature in FEATURES for route in feature.pages])),
     path("api/v1/cells/", Cells.as_view(), name="cells"),
-    path("api/v1/cells/<slug:code>/", include(([route for feature in FEATURES for route in feature.api], "api"))),
+    path("api/v1/cells/<slug:code>/", include((API, "api"))),
 ]
 
 handler400 = "fmccell.web.addresses.bad_request"

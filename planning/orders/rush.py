@@ -7,6 +7,7 @@ from planning.changes import record
 from planning.desk import desk_locked
 from planning.errors import Refused
 from planning.models import Cell, Order
+from planning.models.cell import validate_code
 
 RUSH_PRIORITY = 5
 
@@ -27,6 +28,7 @@ def enter_rush_order(
     note: str = "",
 ) -> Order:
     """It joins the daily list unreleased, so that its effect can be seen first."""
+    validate_code(number)
     with desk_locked(cell):
         known = cell.items.filter(code=item).first()
         if known is None:

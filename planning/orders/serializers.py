@@ -6,7 +6,7 @@ from rest_framework import serializers
 from planning.api.fields import MomentField, RoundedField
 from planning.calendar import WorkCalendar
 from planning.models import Order
-from planning.models.cell import ID_LENGTH, TEXT_LENGTH
+from planning.models.cell import ID_LENGTH, TEXT_LENGTH, validate_code
 from planning.models.orders import MAX_QUANTITY
 from planning.orders.decisions import DESTINATIONS
 from planning.orders.progress import is_late, is_late_for_erp, progress_of
@@ -79,7 +79,9 @@ class OrderDecisionSerializer(serializers.Serializer):
 
 
 class RushOrderSerializer(serializers.Serializer):
-    order = serializers.CharField(source="number", required=False, max_length=ID_LENGTH, help_text="Else RUSH-1, …")
+    order = serializers.CharField(
+        source="number", required=False, max_length=ID_LENGTH, validators=[validate_code], help_text="Else RUSH-1, …"
+    )
     item = serializers.CharField(max_length=ID_LENGTH)
     quantity = serializers.IntegerField(min_value=1, max_value=MAX_QUANTITY)
     due = serializers.DateField()

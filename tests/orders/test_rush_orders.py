@@ -49,3 +49,19 @@ def test_one_that_cannot_be_made_says_why_and_is_not_ticked(cell, signed_in):
     page = signed_in("planner").post(RUSH, FORM | {"item": "new"}, follow=True)
     assert "not ready. The item has no routing" in page.text
     assert "RUSH-1" not in daily_list(cell).proposal
+
+
+@pytest.mark.parametrize("number", ["A\n1", "A\r\n1", "A\t1"])
+def test_a_number_stands_on_one_line(cell, api, signed_in, number):
+    assert api.post(f"{API}orders/", FORM | {"order": number}).json()["errors"][0]["field"] == "order"
+    assert "on one line" in signed_in("planner").post(RUSH, FORM | {"number": number}).text
+    assert cell.orders.count() == 2
+
+
+def test_an_order_that_was_stored_with_a_line_break_can_be_reached(cell, api):
+    cell.orders.filter(number="a").update(number="A\n1")
+    assert api.patch(f"{API}orders/A%0A1/", {"note": "Found"}).json()["order"] == "A\n1"
+    api.post(f"{API}release/", {"orders": ["A\n1"]})
+    assert list(in_cell(cell)) == ["A\n1"]
+    api.delete(f"{API}release/A%0A1/")
+    assert in_cell(cell) == {}
