@@ -10,6 +10,7 @@ from django.shortcuts import get_object_or_404, render
 
 from planning.access.guard import CellRequest, cell_page
 from planning.access.rights import Right
+from planning.errors import Refused
 from planning.models import Cell, Order, OrderOperation
 from shopfloor.bookings.routine.scans import operation_code, order_code
 
@@ -42,15 +43,18 @@ def traveller_names(cell: Cell) -> str:
 
 @cell_page(get=Right.VIEW)
 def travellers(request: CellRequest, pk: int | None = None) -> HttpResponse:
-    """Of one order, or of all that are released, a page each."""
-    released = request.cell.orders.filter(status=Order.Status.RELEASED).select_related("item")
-    released = released.prefetch_related("operations")
+    """Of one order, or of all that are released, a page each. Once an order has ended, there is nothing to scan."""
+    orders = request.cell.orders.select_related("item").prefetch_related("operations")
+    chosen = orders.filter(status=Order.Status.RELEASED) if pk is None else [get_object_or_404(orders, pk=pk)]
+    if waiting := next((order for order in chosen if order.released_at is None), None):
+        raise Refused(f"Order {waiting} has no traveller, since it is not released to the cell.", "not_released")
     sheets = [
         {
             "order": order,
+            "is_live": order.status == Order.Status.RELEASED,
             "barcode": barcode(order_code(order)),
             "operations": [(one, barcode(operation_code(one))) for one in order.operations.all() if not one.superseded],
         }
-        for order in (released if pk is None else [get_object_or_404(released, pk=pk)])
+        for order in chosen
     ]
     return render(request, "terminal/travellers.html", {"sheets": sheets})
