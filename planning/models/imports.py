@@ -39,6 +39,8 @@ class ImportRun(models.Model):
     notes = models.JSONField(default=list)
     sample = models.JSONField(default=list)  # The first rows, as they were understood.
     faults = models.JSONField(default=list)
+    skipped = models.JSONField(default=list)  # The orders in the bad rows of a list that was taken; "" if unreadable.
+    unknown_statuses = models.JSONField(default=list)
     lacking = models.JSONField(default=dict)  # The tools and fixtures that it names and the cell does not have.
 
     # Kept only while it waits, or while a refused upload can still be read in another way.
@@ -67,6 +69,9 @@ class FileLayout(models.Model):
     decimal_mark = models.CharField(max_length=1, blank=True)
     sheet = models.CharField(max_length=ID_LENGTH, blank=True)
     time_unit = models.CharField(max_length=8, blank=True)
+    time_per = models.CharField(max_length=8, blank=True)
+    ignore = models.JSONField(default=list, blank=True)  # Headings that are not to be asked about.
+    statuses = models.JSONField(default=dict, blank=True)  # What the ERP's words mean. Those of orders hold for jobs.
     device = models.CharField(max_length=TEXT_LENGTH, blank=True)
 
     class Meta:

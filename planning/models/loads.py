@@ -1,4 +1,6 @@
+from collections.abc import Iterable
 from datetime import datetime, timedelta
+from itertools import groupby
 
 from django.db import models
 from django.db.models import Q
@@ -7,6 +9,12 @@ from django.utils import timezone
 from planning.models.cell import TEXT_LENGTH, Cell
 from planning.models.machines import machine_number
 from planning.models.orders import Order, OrderOperation
+
+
+def in_ranges(numbers: Iterable[int]) -> str:
+    """Such as "1–3, 7"."""
+    runs = ([number for _, number in run] for _, run in groupby(enumerate(sorted(numbers)), lambda at: at[1] - at[0]))
+    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 class Load(models.Model):
@@ -82,7 +90,7 @@ class Load(models.Model):
 
     @property
     def part_names(self) -> str:
-        return f"part {self.part}" if len(self.parts) == 1 else f"parts {', '.join(map(str, self.parts))}"
+        return f"part {self.part}" if len(self.parts) == 1 else f"parts {in_ranges(self.parts)}"
 
     @property
     def known_machine(self) -> int | None:

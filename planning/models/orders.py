@@ -5,10 +5,9 @@ from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 
+from planning.imports.reader.limits import MAX_QUANTITY
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell, between, validate_year
 from planning.models.routings import Item, OperationFields
-
-MAX_QUANTITY = 1000
 
 
 class Order(models.Model):
@@ -40,6 +39,10 @@ class Order(models.Model):
     # What the ERP last said.
     erp_ready = models.BooleanField(default=True)
     erp_ready_at = models.DateTimeField(null=True, blank=True)
+    erp_hold = models.CharField(
+        max_length=TEXT_LENGTH, blank=True, help_text="Its status in the ERP, where that keeps it from being made."
+    )
+    taken_over = models.BooleanField(default=False, help_text="It was entered by hand, and a list has named it since.")
     remaining_hours = models.FloatField(null=True, blank=True)  # In the whole department.
     flag = models.CharField(max_length=TEXT_LENGTH, blank=True)  # Where the ERP now disagrees with released work.
 
@@ -84,6 +87,10 @@ class Order(models.Model):
         return self.number
 
     @property
+    def is_from_erp(self) -> bool:
+        return self.taken_over or not self.entered_by_hand
+
+    @property
     def released_quantity(self) -> int:
         return self.quantity - self.unreleased if self.released_at else 0
 
@@ -124,6 +131,7 @@ class Order(models.Model):
         """Every reason why no further part of it may be clamped."""
         reasons = {
             "On hold": self.held,
+            f"The ERP has it as {self.erp_hold}": bool(self.erp_hold),
             "Material is missing": not self.has_material,
             "Program is not ready": not self.program_ready,
         }

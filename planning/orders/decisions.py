@@ -57,7 +57,7 @@ def check_destination(order: Order, status: str) -> None:
         raise Refused(f"Order {order} is in the cell. Withdraw it first.", "released")
     if order.status not in (Order.Status.OPEN, *Order.MADE_ELSEWHERE):
         raise Refused(f"Order {order} is {order.status}, and stays so.", "not_open")
-    if status == Order.Status.CLOSED and not order.entered_by_hand:
+    if status == Order.Status.CLOSED and order.is_from_erp:
         raise Refused(f"Order {order} comes from the ERP. Cancel it there.", "from_erp")
 
 

@@ -6,7 +6,7 @@ from planning.feed.telling import tell_released
 from planning.imports.applying.listings import disagreement
 from planning.models import Cell, ErpListing, Load, Order
 from planning.orders.parts import Parts, settle
-from planning.release.loads import add_parts, carry
+from planning.release.loads import add_parts, carry, room_for, too_many_loads
 
 
 def change_quantity(cell: Cell, who: str, order: Order, quantity: int) -> str:
@@ -17,7 +17,7 @@ def change_quantity(cell: Cell, who: str, order: Order, quantity: int) -> str:
         changed(cell, replan=f"{order}: quantity changed")
     elif order.status != Order.Status.OPEN:
         raise Refused(f"Order {order} is {order.get_status_display().lower()}, so its quantity stays.", "not_open")
-    elif not order.entered_by_hand:
+    elif order.is_from_erp:
         raise Refused(f"Order {order} is not released, so its quantity follows the ERP. Change it there.", "from_erp")
     else:
         order.quantity = quantity
@@ -36,6 +36,9 @@ def _in_the_cell(order: Order, quantity: int) -> str:
     order.quantity, order.unreleased = quantity, max(0, more) if order.unreleased else 0
     if order.flag and (listing := ErpListing.objects.filter(order=order).exclude(quantity=0).first()):
         order.flag = disagreement(order, listing)
+    if more > 0 and not order.unreleased and more > (room := room_for(order)):
+        order.unreleased = more
+        return f"; the further {more} are on the release list. {too_many_loads(room)}"
     if more > 0 and not order.unreleased:
         add_parts(order, more)
     tell_released(order)

@@ -83,8 +83,9 @@ class Draft:
         return Offer(choice, self.workload, self.daily.limit, self.daily.released)
 
     def tick(self, row: Row, due: date | None = None, quantity: int | None = None) -> None:
-        if quantity:
-            self.parts[row.number] = Part(part_of(row, Part(quantity)).quantity, row.quantity)
+        if quantity or (row.has_too_many_loads and row.number not in self.parts):
+            wanted = part_of(row, Part(quantity or row.quantity)).quantity
+            self.parts[row.number] = Part(min(wanted, row.room or wanted), row.quantity)
         self.keep({**self.orders, row.number: due or self.orders.get(row.number, self.daily.due_for(row))})
 
     def untick(self, number: str) -> None:

@@ -1,14 +1,36 @@
 """Turns an order into work for the cell."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from datetime import date, datetime
 
-from django.db.models import F, QuerySet
+from django.db.models import Count, F, QuerySet
 
+from planning.errors import Refused
 from planning.models import Load, Order, OrderOperation
 from planning.models.routings import OperationFields
 
 ROUTING_FIELDS = [field.name for field in OperationFields._meta.fields if field.editable]
+MOST_LOADS = 1000  # Of one operation of an order, in the cell at once. Each is a row, and a step of every plan.
+
+
+def room_in_parts(operations: Iterable[tuple[int, int]]) -> int:
+    """The parts that can be released, given each operation's parts per load and the loads of it that are waiting."""
+    return min((size * max(0, MOST_LOADS - waiting) for size, waiting in operations), default=0)
+
+
+def waiting_loads(loads: QuerySet[Load]) -> dict[int, int]:
+    """By operation."""
+    return dict(loads.filter(state=Load.State.WAITING).order_by().values_list("operation").annotate(Count("pk")))
+
+
+def room_for(order: Order) -> int:
+    waiting = waiting_loads(order.loads.all())
+    return room_in_parts((step.parts_per_load, waiting.get(step.pk, 0)) for step in order.routing)
+
+
+def too_many_loads(room: int) -> str:
+    advice = f"release up to {room:,} parts now" if room else "release more once some are made"
+    return f"The cell takes {MOST_LOADS:,} loads of an operation at a time: {advice}"
 
 
 def routing_values(operation: OperationFields) -> dict[str, object]:
@@ -50,6 +72,8 @@ def carry(operation: OrderOperation, waiting: list[Load], parts: Collection[int]
         own, spare = own + spare[:room], spare[room:]
         if own != load.parts:
             refilled.append(Load(pk=load.pk, parts=own, part=own[0]))
+    if len(spare) > size * MOST_LOADS:  # As when a large lot takes a routing with smaller pallets.
+        raise Refused(f"Operation {operation} would get more than {MOST_LOADS:,} loads at a time.", "too_many_loads")
     Load.objects.bulk_update(refilled, ["parts", "part"])
     order, first_run = operation.order, any(load.first_run for load in waiting)
     Load.objects.bulk_create(

@@ -68,6 +68,9 @@ def part_of(row: Row, part: Part | None) -> Row:
 def checked(daily: DailyList, choice: Choice) -> list[tuple[Row, date]]:
     """The orders to release with their due days, provided that all of the choice is possible."""
     rows = [part_of(releasable_row(daily, number), choice.parts.get(number)) for number in choice.orders]
+    for row in rows:
+        if row.has_too_many_loads:
+            raise Refused(f"Order {row.number} is too large to go in at once. {row.why_in_parts}.", "too_many_loads")
     picks = [(row, choice.orders[row.number] or daily.due_for(row)) for row in rows]
     for number in choice.new_due_days:
         if number not in daily.in_cell:

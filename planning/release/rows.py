@@ -9,6 +9,7 @@ from django.db.models import QuerySet, Sum
 
 from planning.models import Cell, Load, Operation, Order, OrderOperation
 from planning.release import rule
+from planning.release.loads import room_in_parts, too_many_loads, waiting_loads
 from planning.release.readiness import Means, Step
 from planning.release.working_time import WorkingTime
 
@@ -31,6 +32,10 @@ class Row(rule.Entry):
     def known_ratio(self) -> float | None:
         """An order without routing may have no hours to divide by."""
         return None if self.ratio == float("inf") else self.ratio
+
+    @property
+    def why_in_parts(self) -> str:
+        return too_many_loads(self.room or 0)
 
     @property
     def is_rest(self) -> bool:
@@ -63,13 +68,15 @@ class _Reader:
         self.minutes_left = dict(to_cut.order_by().values_list("operation").annotate(Sum("operation__minutes")))
         own = OrderOperation.objects.filter(order__in=orders.exclude(unreleased=0), superseded=0)
         self.steps_of_rests = steps_by("order", own.exclude(loads__rework=True))
+        self.waiting = waiting_loads(cell.loads.all()) if self.steps_of_rests else {}
 
         # Material that comes later leaves the cell less than a day.
         self.in_time = working_time.end_of_day(max(0, cell.lead_days - 1))
 
     def rows_of(self, order: Order) -> Iterator[Row]:
         if order.status != Order.Status.RELEASED:
-            yield self._waiting(order, order.quantity, *self.routings.get(order.item_id) or self._routing([]))
+            cuts, lacks = self.routings.get(order.item_id) or self._routing([])
+            yield self._waiting(order, order.quantity, cuts, lacks, [0] * len(cuts))
             return
         steps = self.steps_left[order.pk]
         work = rule.hours_and_confined(
@@ -81,18 +88,29 @@ class _Reader:
         if order.unreleased:
             cuts, lacks = self._routing(self.steps_of_rests[order.pk])
             lacks += ["The ERP has changed it"] if order.flag else []
-            yield self._waiting(order, order.unreleased, cuts, lacks, places=not is_in_cell)
+            waiting = [self.waiting.get(step.pk, 0) for step in self.steps_of_rests[order.pk]]
+            yield self._waiting(order, order.unreleased, cuts, lacks, waiting, places=not is_in_cell)
 
     def _routing(self, steps: list[Step]) -> tuple[tuple[rule.Cut, ...], list[str]]:
         return tuple(map(self.means.cut, steps)), self.means.lacks(steps) if steps else ["The item has no routing"]
 
     def _waiting(
-        self, order: Order, quantity: int, cuts: tuple[rule.Cut, ...], lacks: list[str], places: int = 1
+        self,
+        order: Order,
+        quantity: int,
+        cuts: tuple[rule.Cut, ...],
+        lacks: list[str],
+        loads: list[int],
+        places: int = 1,
     ) -> Row:
+        """`loads` are those of each operation that wait in the cell already."""
+        room = room_in_parts(zip((cut.parts_per_load for cut in cuts), loads, strict=True)) if cuts else None
+        if room == 0:
+            lacks = [*lacks, too_many_loads(room)]
         if order.ready_at and order.has_material and order.ready_at >= self.in_time:
             lacks = [*lacks, f"Material comes {order.ready_at.astimezone(self.cell.zone):%a %d %b %H:%M}"]
         work = rule.hours_and_confined((cut.minutes_for(quantity), cut.group) for cut in cuts)
-        return self._row(order, *work, lacks, quantity=quantity, cuts=cuts, places=int(places))
+        return self._row(order, *work, lacks, quantity=quantity, cuts=cuts, places=int(places), room=room)
 
     def _row(
         self, order: Order, hours: float, confined: Mapping[rule.Group, float], lacks: list[str], **own: Any

@@ -53,6 +53,11 @@ class Entry:
     rush: bool = False  # Entered by hand, for the day that it is due.
     cell_due: date | None = None  # Of one that is released.
     places: int = 1  # On the floor. A rest shares that of the parts in the cell.
+    room: int | None = None  # The parts that can be released at once, by the loads that they make.
+
+    @property
+    def has_too_many_loads(self) -> bool:
+        return self.room is not None and self.quantity > self.room
 
     def part(self, quantity: int) -> Self:
         if quantity == self.quantity:
@@ -139,6 +144,8 @@ def propose(listed: Sequence[AnyEntry], limit: Workload, beside: Workload | None
 
 def fits(entry: Entry, workload: Workload, limit: Workload) -> bool:
     """A machine that is past its limit keeps back only the orders that need it."""
+    if entry.has_too_many_loads:
+        return False
     if workload.hours + entry.hours > limit.hours + ROUNDING_HOURS or workload.places + entry.places > limit.places:
         return False
     return not entry.confined or not any(
@@ -148,9 +155,9 @@ def fits(entry: Entry, workload: Workload, limit: Workload) -> bool:
 
 def too_large(entry: Entry, limit: Workload) -> bool:
     """It would pass the limit even in an empty cell, so it can be proposed only in parts."""
-    return entry.hours > limit.hours + ROUNDING_HOURS or bool(
-        entry.confined and Workload().plus(entry).overloaded(limit)
-    )
+    if entry.has_too_many_loads or entry.hours > limit.hours + ROUNDING_HOURS:
+        return True
+    return bool(entry.confined and Workload().plus(entry).overloaded(limit))
 
 
 def passed_over(listed: Iterable[AnyEntry], chosen: Iterable[Entry], limit: Workload) -> list[AnyEntry]:

@@ -27,6 +27,8 @@ def parts_at_hand(orders: QuerySet[Order], most: int) -> list[Part]:
     came_off = loads.filter(state=Load.State.DONE).order_by("-ended_at", "-operation__position")
     parts: dict[tuple[int, int], Part] = {}
     for load in (*on_pallets, *came_off[:most]):
+        if len(parts) >= 2 * most:  # Pallets of small parts. The others are reported by their number.
+            break
         for number in load.parts:
             parts.setdefault((load.order_id, number), Part(load, number))
     return [part for key, part in parts.items() if key not in lost]

@@ -11,6 +11,7 @@ from planning.imports.reader.columns import Column, Holds
 from planning.imports.reader.refusal import BadValue, quoted
 
 SIGNED = re.compile(r"([-+]?) *(.*?)(-?)")  # IBM i writes the minus last.
+MOST_UNPADDED = 1000  # Counts that are all whole thousands are taken for padded ones.
 SPELLINGS = {
     mark: re.compile(
         rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{grouping} '’][0-9]{{3}})+)(?:[{mark}][0-9]*)?(?:[eE][-+]?[0-9]{{1,2}})?"
@@ -48,7 +49,7 @@ class Numbers:
         self.column = column
         padding = _padding_mark(column, [str(cell) for cell in cells if cell != ""], point_is_usual)
         self.mark = (padding or mark) if column.from_mapics else (mark or padding)
-        self.point_is_decimal = point_is_usual and column.holds is Holds.NUMBER
+        self.point_is_usual = point_is_usual
 
     def __call__(self, cell: Any) -> float:
         return within_limits(self.column, self.value(cell), cell)
@@ -64,8 +65,10 @@ class Numbers:
             return values[0]
         if self.mark:
             return found[self.mark]
-        too_many_thousands = values[1] > self.column.most and values[0] % 1 and self.column.holds is Holds.NUMBER
-        if too_many_thousands or (self.point_is_decimal and "." in cell):
+        is_count, has_usual_point = self.column.holds is Holds.WHOLE, self.point_is_usual and "." in cell
+        if is_count and not has_usual_point and (values[0] % 1 or self.point_is_usual):
+            return values[1]  # Nobody orders 2.5 parts.
+        if not is_count and (has_usual_point or (values[1] > self.column.most and values[0] % 1)):
             return values[0]
         raise BadValue(
             f"{quoted(cell)} could be {values[0]:g} or {values[1]:g}; "
@@ -88,6 +91,15 @@ def _padding_mark(column: Column, texts: list[str], point_is_usual: bool) -> str
     for mark in SPELLINGS:
         if texts and all(text.rstrip("-")[-4:-3] == mark for text in texts):
             largest = max((value for text in texts for value in readings(text[:50]).values()), default=0)
-            if column.from_mapics or (point_is_usual and mark == ".") or (len(texts) > 1 and largest > column.most):
+            most = MOST_UNPADDED if column.holds is Holds.WHOLE and _all_round(texts) else column.most
+            if (
+                column.from_mapics
+                or (point_is_usual and mark == ".")
+                or (len(texts) > 1 and largest > min(most, column.most))
+            ):
                 return mark
     return ""
+
+
+def _all_round(texts: list[str]) -> bool:
+    return all(text.rstrip("-").endswith("000") for text in texts)

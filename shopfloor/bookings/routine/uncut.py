@@ -3,12 +3,12 @@
 import hashlib
 from collections.abc import Iterable
 from datetime import datetime
-from itertools import groupby
 from typing import NamedTuple
 
 from planning.calendar import WorkCalendar
 from planning.errors import Refused
 from planning.models import Load, Order
+from planning.models.loads import in_ranges
 from planning.templatetags.shop import duration_of
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.reported import NEARLY_ALL, runs_of, seems_through, stopped_after, time_spent
@@ -81,9 +81,3 @@ def refuse_if_uncut(floor: Floor, order: Order, now: datetime, named: str = "") 
         reasons = " ".join(f"{name}: {why}." for name, why in uncut)
         how = "has changed since that question, and is" if named else "is"
         raise Refused(f"Order {order} {how} not known to be cut. {reasons}", UNCUT)
-
-
-def in_ranges(numbers: Iterable[int]) -> str:
-    """Such as "1–3, 7"."""
-    runs = ([number for _, number in run] for _, run in groupby(enumerate(sorted(numbers)), lambda at: at[1] - at[0]))
-    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)

@@ -44,9 +44,9 @@ def test_quantities_padded_with_three_decimals_are_whole():
 
 @pytest.mark.parametrize(
     ("quantity", "cause"),
-    [("2,5", "not a whole number"), ("0", "less than 1"), ("-3", "less than 1"), ("1001", "limit of 1,000")],
+    [("2,5", "not a whole number"), ("0", "less than 1"), ("-3", "less than 1"), ("100001", "limit of 100,000")],
 )
-def test_a_quantity_is_whole_and_from_one_to_a_thousand(quantity, cause):
+def test_a_quantity_is_whole_and_from_one_to_the_limit(quantity, cause):
     assert cause in refusal("orders", quantities(quantity)).faults[0].cause
 
 
@@ -61,4 +61,4 @@ def test_a_wrong_setting_does_not_make_thousands_of_what_mapics_pads():
 
 
 def test_the_limit_holds_for_the_open_quantity():
-    assert "limit of 1,000" in refusal("orders", lines(MAPICS_HEADER, "M1,A,999,2,0,1270114,10")).faults[0].cause
+    assert "limit of 100,000" in refusal("orders", lines(MAPICS_HEADER, "M1,A,99999,2,0,1270114,10")).faults[0].cause
