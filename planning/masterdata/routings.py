@@ -12,7 +12,7 @@ from planning.masterdata.edits import KIND, Values, discard, reload, store
 from planning.masterdata.tool_sources import Programs, follow_sources
 from planning.masterdata.usage import some
 from planning.models import Cell, Item, Operation
-from planning.models.cell import ID_LENGTH
+from planning.models.cell import ID_LENGTH, validate_code
 from planning.models.routings import OperationFields
 from planning.release.loads import ROUTING_FIELDS
 from planning.spellings import Spellings, operation_key
@@ -94,6 +94,11 @@ def operation_faults(operation: Operation) -> Iterator[str]:
     for code in operation.tools:
         if not 0 < len(code) <= ID_LENGTH:
             yield f"{code!r} is not a tool's name, which has 1 to {ID_LENGTH} characters."
+    for code in (*operation.tools, operation.program):
+        try:
+            validate_code(code)
+        except ValidationError as error:
+            yield f"{code!r}: {error.message}"
     for code, minutes in operation.tool_minutes.items():
         if code not in operation.tools:
             yield f"{code!r} has cutting minutes, but is not among the tools."
