@@ -1,7 +1,6 @@
 """NC programs give their tools to the operations that name them, and are kept for the routings still to come."""
 
 from collections.abc import Iterator, Sequence
-from copy import copy
 
 from planning.imports.applying.operations import TOOL_FIELDS, in_cells, name_of, note_consequences, tool_changes
 from planning.imports.applying.program_store import Store
@@ -36,7 +35,8 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effect
         elif found[0].in_doubt:
             in_doubt.add(found[0].code)
             if [program.code for program in dropped.named_by(operation)] == [found[0].code]:
-                _take_away(dropped, operation)
+                gone = dropped.tools_for(operation)
+                operation.tools = [tool for tool in operation.tools if tool not in gone]
         if programs.give_tools(operation):
             matched.append(operation)
         if (operation.tools, operation.awaits_tools) != before:
@@ -49,12 +49,6 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effect
     effects.note("Programs that no operation names yet", unused)
     note_consequences(cell, matched, {operation.item_id for operation in revised}, effects)
     return effects
-
-
-def _take_away(dropped: Programs, operation: Operation) -> None:
-    trial = copy(operation)
-    dropped.give_tools(trial)
-    operation.tools = [tool for tool in operation.tools if tool not in trial.tools]
 
 
 def export(cell: Cell) -> Iterator[Sequence[object]]:

@@ -70,6 +70,7 @@ ISO = {
     ),
     "a tool with a condition": ("T1 | IF[#1EQ1]THEN T2 | M6", "2 1"),
     "a tool chosen by IF": ("IF[#1EQ1]THEN | T1 | ELSE | T2 | ENDIF | M6", "1 2"),
+    "LinuxCNC's subs": ("o100 sub | M6 | o100 endsub | T1 | o100 call | T2 | o100 call | T3 | M2", "1 2"),
     "LinuxCNC's IF": ("o1 if [#1] | T1 | o1 elseif [#2] | T2 | o1 else | T3 | o1 endif | M6", "1 2 3"),
     "a WHILE that readies its next tool": ("T1 | WHILE[#1LT2]DO1 | M6 | T2 | END1 | M30", "1 2"),
     "a jump on a signal": ("T1 M6 | M96 P9 Q1 | M30 | N9 T2 M6", "1 2"),

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from planning.imports.reader.limits import MAX_ROWS
 from planning.imports.reader.read import read
 from planning.imports.reader.refusal import Refusal
-from tests.imports.files import column, lines, refusal, rows, zipped
+from tests.imports.files import column, field_sample, lines, refusal, rows, zipped
 
 TOOL_T = ("T", "NAME", "L", "R", "TL", "RT", "TIME1", "TIME2", "DOC")
 TOOL_P = ("P", "T", "TNAME", "RSV", "ST", "F", "L")
@@ -99,6 +99,59 @@ def test_a_fusion_library_names_the_tools_that_have_no_number_of_their_own(savin
         assert named in notes("tools", content)
 
 
+@pytest.mark.parametrize(
+    ("name", "tools", "noted"),
+    [
+        ("tool-table-comma.t", ["1", "3"], "left out: 2, 4, 5."),
+        ("tool-table-no-end.t", ["1", "2"], "no last line [END]"),
+        ("tools-broken-comment.tbl", ["1", "2"], 'line 2 "10 mm, four flutes"'),
+        ("tools-blank-pocket.tbl", ["1", "2"], 'line 2 "T2 P D8 Z+112.6"'),
+    ],
+)
+@pytest.mark.parametrize("ending", [b"\n", b""])
+def test_tables_as_shops_have_them(name, tools, noted, ending):
+    content = field_sample(name).rstrip() + ending
+    assert column("tool", "tools", content) == tools
+    assert noted in notes("tools", content)
+
+
+def test_a_magazine_takes_odd_lines_that_cannot_hide_a_tool():
+    assert brief("magazine", field_sample("tools-broken-comment.tbl"), "pocket") == [("1", 1), ("2", 2)]
+    assert brief("magazine", field_sample("tools-blank-pocket.tbl"), "pocket") == [("1", 1), ("2", None)]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        lines("T1 P D6 ;a", "T2 P D8 ;b"),
+        lines("T1 D6.0 ;a", "T2 Z5 ;b"),
+        lines("Tools of the mill", "T1 P1 D6.0 ;a", "T2 P2"),
+        lines("T1 P1 D6,5 Z+1,25 ;bit", "T10 torx", "T20", "T2 P2 D8 drill"),
+    ],
+)
+def test_linuxcnc_tables_from_other_hands(content):
+    assert column("tool", "tools", content) == ["1", "2"]
+
+
+def test_decimal_commas_hold_in_every_number_of_a_heidenhain_table():
+    content = heidenhain(TOOL_T, (1, "D8,5", "+1,5", "+0,0", 0, "0,0", "90,5", "0,0"), ("1,1", "EDGE", "+1,0"))
+    assert brief("tools", content, "description", "life_minutes") == [("1", "D8,5", 90.5)]
+
+
+def test_a_name_that_is_too_long_for_its_column_moves_the_others():
+    content = heidenhain(TOOL_T, (1, "ABCDEFG", 1, 1, 0, 0, 1234567, 0), width=8).replace(b"1234567", b"120    ")
+    content = content.replace(b"ABCDEFG", b"ABCDEFG_HIJKLM")
+    assert brief("tools", content, "description", "life_minutes") == [("1", "ABCDEFG_HIJKLM", 120)]
+
+
+def test_a_broken_comment_and_a_line_that_breaks_off_are_left_out_of_a_heidenhain_table():
+    content = heidenhain(TOOL_T, (1, "A", 1, 1, 0, 0, 60, 0), ("four flutes", *"-" * 7), (2, "B", 1, 1, 0, 0, 120, 0))
+    content = content[: content.index(b"120") + 2]
+    assert brief("tools", content, "life_minutes") == [("1", 60)]
+    assert "no number, left out: 4." in notes("tools", content)
+    assert "breaks off" in notes("tools", content)
+
+
 def test_the_sites_mapping_for_spreadsheets_does_not_apply():
     assert column("tool", "tools", lines("T1 P1 ;a"), columns={"tool": "2"}) == ["1"]
 
@@ -108,13 +161,17 @@ def test_the_sites_mapping_for_spreadsheets_does_not_apply():
     [
         ("magazine", TOOLS, "TOOL_P.TCH"),
         ("magazine", library((1, "A")), "Import it as tools"),
-        ("tools", TOOLS.removesuffix(b"[END]\n"), "cut off"),
+        ("magazine", heidenhain(TOOL_P, (1, 5), (2, 6)).removesuffix(b"[END]\n"), "cut off"),
+        ("magazine", heidenhain(TOOL_P, (1, 5), ("x", 6)), "lost its columns"),
         ("tools", TOOLS.replace(b"2    ", b"2 x  ", 2), "lost its columns"),
-        ("tools", lines("T1 P1", "T2 Z5"), 'Row 2: "T2 Z5" is not a tool\'s line'),
+        ("magazine", lines("T1 P1", "T2"), 'Row 2: "T2" is not a tool\'s line'),
+        ("magazine", lines("T1 P1", "2 P2 D8"), "Row 2"),
+        ("magazine", lines("T1 P1", "T2 P2 T3 P3"), "Row 2"),
+        ("magazine", lines("T1 P1", "T2 P-2"), "Row 2"),
         ("tools", library(("x", "A")), "not a tool number"),
         ("tools", b"T1 P1\n" * (MAX_ROWS + 2), "more than 100,000 rows"),
     ],
-    ids=range(7),
+    ids=range(11),
 )
 def test_a_table_that_cannot_serve_is_refused_with_the_cause(kind, content, cause):
     assert cause in str(refusal(kind, content))

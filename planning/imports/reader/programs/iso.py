@@ -32,7 +32,10 @@ ENDS = {"M2", "M30"}
 NAME = re.compile(r'<([^<>]+)>|"([^"]+)"')
 TARGET = re.compile(r"(?<![A-Z])([PHQ])[ \t]*([0-9]+|[#\[]\S*)", re.IGNORECASE)
 OKUMA_CALL = re.compile(r"(?:CALL|MODIN)[ \t]*(O\w+)", re.IGNORECASE)
-LINUXCNC_CALL = re.compile(r"O(?:<([^<>]+)>|([0-9]+))[ \t]*CALL", re.IGNORECASE)
+LINUXCNC_CALL = re.compile(r"O(?:<([^<>\n]{1,100})>|([0-9]++))[ \t]*+CALL", re.IGNORECASE)
+LINUXCNC_SUB = re.compile(
+    r"^[ \t]*+(?:N[0-9]++[ \t]*+)?O(?:<([^<>\n]{1,100})>|([0-9]++))[ \t]*+(END)?SUB\b.*+", re.IGNORECASE | re.MULTILINE
+)
 GOTO = re.compile(r"(?:GO[ \t]*TO|^IF.*\](?=[ \t]*N))[ \t]*(\w*)", re.IGNORECASE)
 # As Fanuc writes them, and LinuxCNC after an O word.
 STRUCTURE = {
@@ -49,12 +52,26 @@ WITHOUT_TOOLS = re.compile(r"(?:#|V\w+[ \t]*=|WHILE|O<|O[0-9]+[ \t]*[A-Z]{2}|[BD
 
 def listings(text: str) -> Iterator[Listing]:
     for header, part in parts_under(HEADER, text):
-        code = COMMENT.sub(" ", NAMED_CALL.sub(r"\1<\2>", part))
+        code, local = _without_local_subs(COMMENT.sub(" ", NAMED_CALL.sub(r"\1<\2>", part)))
         if header:
             name = header[2] or header[1].upper().replace(":", "O").replace(" ", "")
             yield Listing(name, (header[3] or "").strip(), code)
-        elif part == text or CODE.search(code):
+        elif part == text or local or CODE.search(code):
             yield Listing("", "", code)
+        yield from local
+
+
+def _without_local_subs(code: str) -> tuple[str, list[Listing]]:
+    """LinuxCNC has them in the midst of the program that calls them. A file that is only a sub is that program."""
+    if not LINUXCNC_SUB.search(code):
+        return code, []
+    called, rest, local = {(name or number).upper() for name, number in LINUXCNC_CALL.findall(code)}, [], []
+    for mark, part in parts_under(LINUXCNC_SUB, code):
+        if mark and not mark[3] and (name := mark[1] or mark[2]).upper() in called:
+            local.append(Listing(name, "", f"{part}\nM99"))
+        else:
+            rest.append(part)
+    return "".join(rest), local
 
 
 def steps_in(line: str) -> list[Step]:

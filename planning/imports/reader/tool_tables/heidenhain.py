@@ -13,6 +13,10 @@ BEGIN = re.compile(r"\s*+BEGIN (?!PGM)[^\n]{0,100}?\.(?:T|TCH)\b", re.IGNORECASE
 HEADER = re.compile(r"^[TP] ++[A-Z].*+", re.MULTILINE)
 NUMBER = re.compile(r"([0-9]{1,9})(?:\.([0-9]{1,4}))?")
 READ = {"T", "NAME", "DOC", "L", "R", "TL", "RT", "TIME1", "TIME2", "P", "TNAME", "ST"}
+NAMES, TEXTS = {"NAME", "TNAME"}, {"NAME", "TNAME", "DOC"}
+END = re.compile(r"^[ \t]*+\[END\]", re.IGNORECASE | re.MULTILINE)
+OVERFLOW = re.compile(r"\S[^\s+]*+(?= )")
+NO_END = "The Heidenhain table has no last line [END], so it may be cut off."
 SPECIAL_TOOL_SLOTS = 3
 Lines = dict[int, dict[str, str]]
 Entries = dict[int, dict[str, Any]]
@@ -29,7 +33,10 @@ def entries(text: str, kind: str, spellings: ToolSpellings, notes: list[str]) ->
     has_pockets = header[0].startswith("P")
     if kind == "magazine" and not has_pockets:
         raise Refusal("This table lists every tool, also those outside the machine. The magazine is in TOOL_P.TCH.")
-    lines = dict(_lines(text, header))
+    lines = dict(_lines(_body(text, header, kind, notes), header[0]))
+    if kind == "tools" and (odd := [number for number, line in lines.items() if _is_no_entry(line, header[0][0])]):
+        notes.append(f"Lines that begin with no number, left out: {listed([str(number) for number in odd])}.")
+        lines = {number: lines[number] for number in sorted(lines.keys() - odd)}
     _check_numbers(lines, ("P", "T") if has_pockets else ("T",))
     notes.append(f"Read as a Heidenhain {'pocket' if has_pockets else 'tool'} table, without its lengths and offsets.")
     if not has_pockets:
@@ -42,18 +49,44 @@ def entries(text: str, kind: str, spellings: ToolSpellings, notes: list[str]) ->
     return _pockets(filled, lines, notes)
 
 
-def _lines(text: str, header: re.Match[str]) -> Iterator[tuple[int, dict[str, str]]]:
-    headings = list(re.finditer(r"\S+", header[0][: 40 * MAX_COLUMNS]))
+def _body(text: str, header: re.Match[str], kind: str, notes: list[str]) -> dict[int, str]:
+    """The lines by their numbers. A list of tools removes none, so only a magazine must be whole."""
+    end = END.search(text, header.end())
+    if not end and kind == "magazine":
+        raise Refusal(f"{NO_END} As the magazine, it would take out the tools that it lacks. Copy it again.")
+    all_lines = text[header.end() : end.start() if end else None].split("\n")
+    numbered = enumerate(all_lines, text.count("\n", 0, header.end()) + 1)
+    body = {number: line for number, line in numbered if line.strip() and not line.lstrip().startswith(";")}
+    if not end:
+        notes.append(f"{NO_END} Tools that it lacks stay as they are.")
+        lengths = [len(line.rstrip()) for line in body.values()]
+        if len(body) > 1 and all_lines[-1] == body[max(body)] and lengths[-1] < min(lengths[:-1]):
+            notes.append(f"Its last line breaks off, and is left out: {quoted(body.popitem()[1].strip())}.")
+    return body
+
+
+def _lines(body: dict[int, str], header: str) -> Iterator[tuple[int, dict[str, str]]]:
+    headings = list(re.finditer(r"\S+", header[: 40 * MAX_COLUMNS]))
     if len(headings) > MAX_COLUMNS:
         raise Refusal(TOO_MANY_COLUMNS)
     ends = [*(heading.start() for heading in headings[1:]), None]
-    spans = {one[0]: slice(one.start(), end) for one, end in zip(headings, ends, strict=True) if one[0] in READ}
-    body, end, _ = text[header.end() :].partition("\n[END]")
-    if not end:
-        raise Refusal("The Heidenhain table has no last line [END], so it may be cut off. Copy it again.")
-    for number, line in enumerate(body.split("\n"), text.count("\n", 0, header.end()) + 1):
-        if line.strip() and not line.startswith(";"):
-            yield number, {name: line[span].strip() for name, span in spans.items()}
+    spans = {one[0]: (one.start(), end) for one, end in zip(headings, ends, strict=True) if one[0] in READ}
+    for number, line in body.items():
+        yield number, dict(_values(line, spans))
+
+
+def _values(line: str, spans: dict[str, tuple[int, int | None]]) -> Iterator[tuple[str, str]]:
+    """A post-processor may write a name that is too long for its column, and so push the others to the right."""
+    for name, (start, end) in spans.items():
+        value = line[start:end]
+        if name in NAMES and end and (over := OVERFLOW.match(line, end - 1)):
+            value, line = line[start : over.end()], line[: end - 1] + line[over.end() :]
+        yield name, value.strip() if name in TEXTS else value.strip().replace(",", ".")
+
+
+def _is_no_entry(line: dict[str, str], first: str) -> bool:
+    """Such as the second half of a comment."""
+    return bool(line[first]) and not line[first][0].isdecimal()
 
 
 def _check_numbers(lines: Lines, names: tuple[str, ...]) -> None:
