@@ -4,6 +4,7 @@ from io import BytesIO
 
 from django.http import FileResponse
 
+from planning.instructions.sheets import jpeg_of
 from planning.models import SetupFile, SetupPicture
 
 INERT = {"Content-Security-Policy": "default-src 'none'; sandbox", "Cache-Control": "private, max-age=3600"}
@@ -15,4 +16,4 @@ def download(file: SetupFile) -> FileResponse:
 
 
 def shown(picture: SetupPicture) -> FileResponse:
-    return FileResponse(BytesIO(picture.content), content_type="image/jpeg", headers=INERT)
+    return FileResponse(BytesIO(jpeg_of(picture)), content_type="image/jpeg", headers=INERT)

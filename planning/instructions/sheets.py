@@ -10,7 +10,7 @@ from django.core.files.uploadedfile import UploadedFile
 from planning.changes import record
 from planning.desk import desk_locked
 from planning.errors import Refused
-from planning.instructions.pictures import ENDINGS, MOST_MEGABYTES, drawn
+from planning.instructions.pictures import ENDINGS, MOST_MEGABYTES, drawn, is_up_to_date
 from planning.masterdata.edits import KIND, reload
 from planning.models import Cell, Item, Load, SetupFile, SetupPicture, SetupSheet
 from planning.spellings import Spellings, operation_key
@@ -62,6 +62,20 @@ def save_sheet(
             SetupPicture.objects.bulk_create(SetupPicture(file=stored, content=jpeg) for jpeg in upload.pictures)
             record(cell, who, KIND, f"Added {name} to the set-up instructions of {sheet}")
     return sheet
+
+
+def jpeg_of(picture: SetupPicture) -> bytes:
+    """One that an earlier release drew is drawn anew from its file. No rule reads it, so that takes no lock."""
+    jpeg = bytes(picture.content)
+    if is_up_to_date(jpeg) or picture.file.content_type == "image/jpeg":
+        return jpeg
+    page = picture.file.pictures.filter(pk__lt=picture.pk).count()
+    try:
+        (jpeg,) = drawn(bytes(picture.file.content), slice(page, page + 1)).pictures
+    except ValidationError:
+        return jpeg
+    SetupPicture.objects.filter(pk=picture.pk).update(content=jpeg)
+    return jpeg
 
 
 def delete_file(cell: Cell, who: str, file: SetupFile) -> None:

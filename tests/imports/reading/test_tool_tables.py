@@ -148,7 +148,7 @@ def test_a_broken_comment_and_a_line_that_breaks_off_are_left_out_of_a_heidenhai
     content = heidenhain(TOOL_T, (1, "A", 1, 1, 0, 0, 60, 0), ("four flutes", *"-" * 7), (2, "B", 1, 1, 0, 0, 120, 0))
     content = content[: content.index(b"120") + 2]
     assert brief("tools", content, "life_minutes") == [("1", 60)]
-    assert "no number, left out: 4." in notes("tools", content)
+    assert 'left out: line 4 "four flutes' in notes("tools", content)
     assert "breaks off" in notes("tools", content)
 
 
@@ -163,7 +163,7 @@ def test_the_sites_mapping_for_spreadsheets_does_not_apply():
         ("magazine", library((1, "A")), "Import it as tools"),
         ("magazine", heidenhain(TOOL_P, (1, 5), (2, 6)).removesuffix(b"[END]\n"), "cut off"),
         ("magazine", heidenhain(TOOL_P, (1, 5), ("x", 6)), "lost its columns"),
-        ("tools", TOOLS.replace(b"2    ", b"2 x  ", 2), "lost its columns"),
+        ("tools", heidenhain(TOOL_T, ("1 A", 1), ("2 B", 1), (3, "C")), "lost its columns"),
         ("magazine", lines("T1 P1", "T2"), 'Row 2: "T2" is not a tool\'s line'),
         ("magazine", lines("T1 P1", "2 P2 D8"), "Row 2"),
         ("magazine", lines("T1 P1", "T2 P2 T3 P3"), "Row 2"),

@@ -33,11 +33,17 @@ def entries(text: str, kind: str, spellings: ToolSpellings, notes: list[str]) ->
     has_pockets = header[0].startswith("P")
     if kind == "magazine" and not has_pockets:
         raise Refusal("This table lists every tool, also those outside the machine. The magazine is in TOOL_P.TCH.")
-    lines = dict(_lines(_body(text, header, kind, notes), header[0]))
-    if kind == "tools" and (odd := [number for number, line in lines.items() if _is_no_entry(line, header[0][0])]):
-        notes.append(f"Lines that begin with no number, left out: {listed([str(number) for number in odd])}.")
-        lines = {number: lines[number] for number in sorted(lines.keys() - odd)}
-    _check_numbers(lines, ("P", "T") if has_pockets else ("T",))
+    body = _body(text, header, kind, notes)
+    lines = dict(_lines(body, header[0]))
+    faults = _faults_in(lines, ("P", "T") if has_pockets else ("T",))
+    odd = {fault.row for fault in faults}
+    if kind == "magazine" or 2 * len(odd) > len(lines):  # Then the columns of the others cannot be trusted either.
+        refuse_if_any(faults)
+    if odd:
+        notes.append(
+            f"Not a tool's line, and left out: {listed([f'line {n} {quoted(body[n].strip())}' for n in sorted(odd)])}."
+        )
+        lines = {number: line for number, line in lines.items() if number not in odd}
     notes.append(f"Read as a Heidenhain {'pocket' if has_pockets else 'tool'} table, without its lengths and offsets.")
     if not has_pockets:
         return _tools(lines, spellings, notes)
@@ -84,21 +90,14 @@ def _values(line: str, spans: dict[str, tuple[int, int | None]]) -> Iterator[tup
         yield name, value.strip() if name in TEXTS else value.strip().replace(",", ".")
 
 
-def _is_no_entry(line: dict[str, str], first: str) -> bool:
-    """Such as the second half of a comment."""
-    return bool(line[first]) and not line[first][0].isdecimal()
-
-
-def _check_numbers(lines: Lines, names: tuple[str, ...]) -> None:
+def _faults_in(lines: Lines, names: tuple[str, ...]) -> list[Fault]:
     """Only an empty pocket has no T."""
-    refuse_if_any(
-        [
-            Fault(number, name, f"{quoted(line[name])} is not a number; the line may have lost its columns")
-            for number, line in lines.items()
-            for name in names
-            if (line[name] or name == names[0]) and not NUMBER.fullmatch(line[name])
-        ]
-    )
+    return [
+        Fault(number, name, f"{quoted(line[name])} is not a number; the line may have lost its columns")
+        for number, line in lines.items()
+        for name in names
+        if (line[name] or name == names[0]) and not NUMBER.fullmatch(line[name])
+    ]
 
 
 def _is_set(value: str) -> bool:
