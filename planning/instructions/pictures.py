@@ -121,10 +121,10 @@ def _from_16_bits(photo: "Image") -> "Image":
 
 def _on_a_ground(picture: "Image") -> "Image":
     """White, unless the picture would vanish on it, as the white lines of a CAD system's dark screen do."""
-    from PIL import Image
+    import PIL.Image
 
     def on(ground: str) -> tuple["Image", int, int]:
-        laid = Image.alpha_composite(Image.new("RGBA", picture.size, ground), picture)
+        laid = PIL.Image.alpha_composite(PIL.Image.new("RGBA", picture.size, ground), picture)
         return laid, *cast(tuple[int, int], laid.convert("L").getextrema())
 
     on_white, darkest, _ = on("white")

@@ -70,6 +70,7 @@ ISO = {
     ),
     "a tool with a condition": ("T1 | IF[#1EQ1]THEN T2 | M6", "2 1"),
     "a tool chosen by IF": ("IF[#1EQ1]THEN | T1 | ELSE | T2 | ENDIF | M6", "1 2"),
+    "semicolons that end blocks": ("O1;T1 M6;T2 M6; | T3 M6; NOT T4 M6;", "1 2 3"),
     "LinuxCNC's subs": ("o100 sub | M6 | o100 endsub | T1 | o100 call | T2 | o100 call | T3 | M2", "1 2"),
     "LinuxCNC's IF": ("o1 if [#1] | T1 | o1 elseif [#2] | T2 | o1 else | T3 | o1 endif | M6", "1 2 3"),
     "a WHILE that readies its next tool": ("T1 | WHILE[#1LT2]DO1 | M6 | T2 | END1 | M30", "1 2"),
@@ -90,6 +91,7 @@ SIEMENS = {
         'T="1.1" M6 | T="1.10" M6 | T="1" M6 | T="01" M6 | T="D8 (M30)" M6',
         "1.1 1.10 1 01 D8 (M30)",
     ),
+    "words after a command or a condition": ('MSG("A") T1 M6 | IF R1==1 T2 M6 | TRAORI(1) T3 | M6', "1 2 3"),
     "other spindles": ("T1 M6 | S2=500 M2=3 | T2 | M1=6 | M30=5 M17=5 | T1=3 | M206 | T4 M6=3 | T5 M[1]=6", "1 2 3 5"),
     "a macro that moves": ("DEFINE UP AS G0 Z9 M5 | T1 M6 | UP | T2 M6 | N5 up", "1 2"),
     "a macro that changes": ("DEFINE SWAP AS M6 | DEFINE BOTH AS T3 SWAP | T1 M6 | G0 T2 SWAP | BOTH", "1 2 3"),
@@ -122,7 +124,8 @@ SIEMENS = {
 }
 HEIDENHAIN = {
     "M words in paths and texts": (
-        'TOOL CALL 1 | FN 16: F-PRINT TNC:\\M2.A / TNC:\\A M30 | QS1 = "GOTO LBL 1 M2" | SEL TABLE TNC:\\M30 | TOOL CALL 2',
+        'TOOL CALL 1 | FN 16: F-PRINT TNC:\\M2.A / TNC:\\A M30 | QS1 = "GOTO LBL 1 M2" | '
+        "SEL TABLE TNC:\\M30 | TOOL CALL 2",
         "1 2",
     ),
     "a skipped end": ("TOOL CALL 1 | /L Z+9 M30 | /FN 9: IF +0 EQU +0 GOTO LBL 1 | TOOL CALL 2 | LBL 1", "1 2"),
@@ -205,6 +208,10 @@ def test_a_subprogram_in_the_file_that_nothing_calls_is_a_doubt_of_the_main_prog
     assert doubts("O1 | T1 M6 | M30 | O2 | T2 M6 | M30") == ""
 
 
+def test_a_siemens_subprogram_with_no_file_name_goes_by_what_it_declares():
+    assert rows("programs", code("PROC HOLES | T1 M6 | M17"))[0]["program"] == "HOLES"
+
+
 def test_the_machines_macros_may_be_in_a_file_of_their_own():
     found = upload(main="STOPRE | T1 | SWAP | UP | T2", UMAC="DEFINE SWAP AS M6 | DEFINE UP AS G0 Z9")
     assert found["main"] == {"tools": ["1"]}
@@ -240,7 +247,7 @@ def test_other_files_in_an_archive_are_named_and_passed_over():
     assert '"sheet.pdf", "more.zip"' in reading.notes[0]
 
 
-@pytest.mark.parametrize("content", [b"\0\0\x12%\r\nT1 M6 (FR\x8eSER \xf8 \x9d)\r\n\x14", "T1 M6".encode("utf-16")])
+@pytest.mark.parametrize("content", [b"\0\0\x12%\r\nT1 M6 (FR\x8eSER \xf8 \x9d)\r\n\x14", "T1\xa0M6".encode("utf-16")])
 def test_what_a_transfer_leaves_behind_does_no_harm(content):
     assert rows("programs", content)[0]["tools"] == ["1"]
 

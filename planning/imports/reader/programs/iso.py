@@ -23,6 +23,10 @@ HEADER = re.compile(
 # What follows M98 in brackets is a program's name. One level of brackets may stand inside a comment.
 NAMED_CALL = re.compile(r"(M98[ \t]*+)\(([\w./-]{1,100}\.[A-Z]{1,3})\)", re.IGNORECASE)
 COMMENT = re.compile(r"\((?:[^()\n]++|\([^()\n]*+\)(?=[^()\n]*+\)))*+\)?|;.*+|\$[\w.-]{1,100}%")
+# Where a semicolon ends each block, and so begins no comment.
+BLOCKS_IN_A_LINE = re.compile(
+    r"^(?:(?:[ \t/%]*+[A-Z][-+]?[0-9.]++)++[ \t]*+;){2,}+[ \t%]*+$", re.IGNORECASE | re.MULTILINE
+)
 TELLING = re.compile(r"[TMO]|G[ \t]*+0*+6[56]|END|ELSE|IF|WH", re.IGNORECASE)
 LABEL = re.compile(r"^[ \t/]*+(N[0-9]++|N[A-Z][A-Z0-9]*+)", re.IGNORECASE | re.MULTILINE)
 BLOCK_NUMBER = re.compile(r"(?:/[1-9]?[ \t]*)*(?:N[0-9]+|N[A-Z][A-Z0-9]*)?[ \t]*(?:/[1-9]?[ \t]*)*", re.IGNORECASE)
@@ -51,6 +55,7 @@ WITHOUT_TOOLS = re.compile(r"(?:#|V\w+[ \t]*=|WHILE|O<|O[0-9]+[ \t]*[A-Z]{2}|[BD
 
 
 def listings(text: str) -> Iterator[Listing]:
+    text = BLOCKS_IN_A_LINE.sub(lambda line: line[0].replace(";", "\n"), text)
     for header, part in parts_under(HEADER, text):
         code, local = _without_local_subs(COMMENT.sub(" ", NAMED_CALL.sub(r"\1<\2>", part)))
         if header:

@@ -34,8 +34,9 @@ class Parser:
 
     def routines(self, file: str, text: str, dialect: Dialect) -> Iterator[Routine]:
         head = ""
-        for count, (name, title, code) in enumerate(dialect.listings(text)):
+        for count, (own, title, code, declared) in enumerate(dialect.listings(text)):
             self.programs.spend()
+            name = own or ("" if file else declared)
             head = head if count else printable(name)
             routine = Routine(file, printable(name), printable(title), head, bool(count), has_file_name=not count)
             places: list[int] = []  # Of each step, in the code.

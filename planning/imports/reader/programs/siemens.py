@@ -49,6 +49,7 @@ BY_DUPLO = re.compile(r'TCA[ \t]*+\([ \t]*+("[^"]*+"|[^,)]++)', re.IGNORECASE)  
 ARGUMENTS = re.compile(r'(?<!=)(?<!QU)\((?:"[^"]*+"|[^()"])*+\)', re.IGNORECASE)
 # In the name of a variable, M30 and T5 are no words.
 TEXT_OR_NAME = re.compile(r'"[^"]*+"|(?<![A-Z_$=])(?<!= )(\$\w++|[A-Z_]{2}\w*+|[A-Z][0-9]++_\w*+)', re.IGNORECASE)
+PROC = re.compile(r"^[ \t]*+(?:N[0-9]++[ \t]*+)?PROC[ \t]++(\w++)", FLAGS)
 MACRO = re.compile(r"^[ \t]*+(?:N[0-9]++[ \t]*+)?DEFINE[ \t]++(\w++)[ \t]++AS\b(.*+)", FLAGS)
 TEXT_OR_WORD = re.compile(r'"[^"\n]*+"|(?<![A-Z_$])(?:[A-Z_]{2}\w*+|[GMHL][0-9]++)', re.IGNORECASE)
 MACROS_DEEP = 5
@@ -72,7 +73,8 @@ def listings(text: str) -> Iterator[Listing]:
             yield Listing("", "", "M17")
             yield from (Listing(name, "", _expanded(body, macros)) for name, body in macros.items())
         elif part == text or CODE.search(code):
-            yield Listing("", "", code)
+            declared = PROC.search(code)
+            yield Listing("", "", code, declared[1] if declared else "")
 
 
 def _macro_key(name: str) -> str:
@@ -119,7 +121,7 @@ def _steps(block: str) -> Iterator[Step]:
     elif first in STRUCTURE or block.upper() == "REPEAT":
         yield Step(STRUCTURE.get(first, Does.LOOP))
     elif first == "IF":
-        yield Step(Does.IF)
+        yield from perhaps(_words(block), True) or [Step(Does.IF)]
     elif section := SECTION.match(block):
         yield Step(Does.BRANCH, label_key(section[1]), BACKWARD)
     elif first in ("RET", "RETB"):
@@ -131,6 +133,7 @@ def _steps(block: str) -> Iterator[Step]:
         yield from _words(f"T={tool[1]}")
     elif name := BARE_NAME.fullmatch(block):
         yield from () if BUILT_IN.fullmatch(name[1]) else [_call(name[1])]
+        yield from _words(block.rpartition(")")[2]) if ")" in block else ()
     else:
         yield from _words(block)
 

@@ -21,7 +21,7 @@ def text_of(file: File, encoding: str) -> str:
         text = decode(file.content, encoding, [])
     except Refusal:
         text = file.content.decode("latin-1").replace("\r\n", "\n").replace("\r", "\n")
-    return re.sub("[\0\x11-\x14\x1a]", "", text)
+    return re.sub("[\0\x11-\x14\x1a]", "", text).replace("\xa0", " ")
 
 
 def dialect_of(name: str, text: str) -> Dialect | None:

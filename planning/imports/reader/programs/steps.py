@@ -58,6 +58,7 @@ class Listing(NamedTuple):
     name: str  # As it calls itself.
     title: str
     code: str
+    declared: str = ""  # Stands in for the name of its file, where it came without one.
 
 
 class Dialect(NamedTuple):
