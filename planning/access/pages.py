@@ -1,4 +1,3 @@
-from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -15,11 +14,12 @@ from planning.access.guard import CellRequest, cell_page
 from planning.access.leaving import dismiss, remove_member, roles_held
 from planning.access.members import amend, enrol
 from planning.access.names import name_key, named
-from planning.access.people import KIND
+from planning.access.people import KIND, member_locked
 from planning.access.rights import Right, rights_in, site_administrators
 from planning.access.tokens import grant_token, revoke_token, tokens_reaching
+from planning.masterdata.edits import reload
 from planning.models import Role
-from planning.submitting import accepted, form_page, posted
+from planning.submitting import accepted, editing, form_page, posted
 
 LATEST_CHANGES = 12
 
@@ -63,8 +63,7 @@ def after_change(request: CellRequest, actor: Actor) -> HttpResponse:
 def person(request: CellRequest, pk: int) -> HttpResponse:
     member, actor = get_object_or_404(request.cell.memberships, pk=pk), Actor.of(request)
     was_site_administrator = member.user.is_superuser
-    shown = {"display_name": member.user.first_name, "role": member.role, "site_administrator": was_site_administrator}
-    form = MemberForm(posted(request), initial=shown)
+    form = MemberForm(posted(request))
     del form.fields["username"]
     if not actor.is_site_administrator:
         del form.fields["site_administrator"]
@@ -72,7 +71,17 @@ def person(request: CellRequest, pk: int) -> HttpResponse:
         del form.fields["password"]
         if member.user != actor.user:
             del form.fields["display_name"]
-    if accepted(form, partial(amend, member, actor)):
+
+    def stored() -> dict[str, Any]:
+        reload(member)
+        account = member.user
+        return {"display_name": account.first_name, "role": member.role, "site_administrator": account.is_superuser}
+
+    def save(changes: dict[str, Any]) -> None:
+        with member_locked(member):
+            amend(member, actor, changes)
+
+    if accepted(editing(form, stored), save):
         if member.user == actor.user:
             update_session_auth_hash(request, member.user)
         if was_site_administrator and not member.user.is_superuser:

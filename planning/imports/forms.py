@@ -103,16 +103,19 @@ class LayoutForm(FileSettingsForm):
     )
     sample = forms.FileField(label="Sample file", required=False, help_text="It is only read, never imported.")
 
-    def __init__(self, saved: FileLayout, data: Any = None, files: Any = None) -> None:
-        initial = {name: getattr(saved, name) for name in SETTINGS}
-        super().__init__(data, files, initial=initial | {f"column_{n}": place for n, place in saved.columns.items()})
-        self.columns = KINDS[saved.kind].columns
-        if saved.kind != "magazine":
+    def __init__(self, kind: str, data: Any = None, files: Any = None) -> None:
+        super().__init__(data, files)
+        self.columns = KINDS[kind].columns
+        if kind != "magazine":
             del self.fields["device"]
         if not any(column.is_duration for column in self.columns):
             del self.fields["time_unit"]
         for column in self.columns:
             self.fields[f"column_{column.name}"] = forms.CharField(max_length=100, required=False)
+
+    def values_in(self, saved: FileLayout) -> dict[str, Any]:
+        places = {f"column_{column.name}": saved.columns.get(column.name, "") for column in self.columns}
+        return {name: getattr(saved, name) for name in SETTINGS} | places
 
     def column_rows(self) -> list[dict[str, Any]]:
         return [{"column": column, "field": self[f"column_{column.name}"]} for column in self.columns]

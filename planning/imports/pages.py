@@ -9,6 +9,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from planning.access.guard import CellRequest, cell_page
 from planning.access.rights import Right
+from planning.errors import Refused
 from planning.imports.answers import AnswersForm
 from planning.imports.applying import handler_for
 from planning.imports.downloads import export_response, template_response
@@ -25,6 +26,7 @@ from planning.imports.uploads import as_one
 from planning.masterdata.lacking import Lacking
 from planning.models import ImportRun
 from planning.paging import page_of
+from planning.submitting import accepted, editing
 
 HISTORY_PAGE = 20
 REPORT_PAGE = 100
@@ -128,19 +130,23 @@ def template(request: CellRequest, kind: str, file_type: str) -> HttpResponse:
 
 @cell_page(get=Right.IMPORT, post=Right.IMPORT)
 def layout(request: CellRequest, kind: str) -> HttpResponse:
-    posted = (request.POST, request.FILES) if request.method == "POST" else ()
-    form = LayoutForm(saved_layout(request.cell, kind), *posted)
-    context: dict[str, Any] = {"form": form, "title": TITLES[kind]}
-    if form.is_valid():
+    def form_with(*posted: Any) -> LayoutForm:
+        form = LayoutForm(kind, *posted)
+        return editing(form, lambda: form.values_in(saved_layout(request.cell, kind)))
+
+    def save(changes: dict[str, Any]) -> None:
         try:
             save_layout(request.cell, request.who, kind, form.layout_values())
         except Refusal as refusal:
-            form.add_error(None, refusal.message)
-        else:
-            messages.success(request, f"The column mapping for {kind} is saved.")
-            if not (sample := form.cleaned_data["sample"]):
-                return redirect("imports", request.cell.code)
-            context |= _sample_as_read(request, kind, sample.read(MAX_BYTES + 1))
+            raise Refused(refusal.message) from None
+
+    form = form_with(request.POST, request.FILES) if request.method == "POST" else form_with()
+    context: dict[str, Any] = {"form": form, "title": TITLES[kind]}
+    if accepted(form, save):
+        messages.success(request, f"The column mapping for {kind} is saved.")
+        if not (sample := form.cleaned_data["sample"]):
+            return redirect("imports", request.cell.code)
+        context |= {"form": form_with()} | _sample_as_read(request, kind, sample.read(MAX_BYTES + 1))
     return render(request, "imports/layout.html", context, status=422 if form.errors else 200)
 
 

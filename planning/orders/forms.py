@@ -3,12 +3,14 @@ from typing import Any
 
 from django import forms
 
+from planning.masterdata.forms import DAY, MOMENT
 from planning.models import Order
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH, validate_year
 from planning.models.orders import MAX_QUANTITY
 from planning.orders.decisions import DESTINATIONS
 from planning.orders.rush import RUSH_PRIORITY
 from planning.release.due_days import due_day_choices
+from planning.submitting.editing import is_changed, texts_of
 
 PRIORITY_HELP = "From 1 to 10. Being late counts this many times as much in the plan."
 
@@ -16,26 +18,44 @@ PRIORITY_HELP = "From 1 to 10. Being late counts this many times as much in the 
 class DecisionForm(forms.Form):
     """Each button of the order's page sends its own field only."""
 
-    held = forms.BooleanField(required=False)
+    held = forms.BooleanField(label="Hold", required=False)
     material_ready = forms.NullBooleanField()
-    ready_at = forms.DateTimeField(label="Material comes", required=False, validators=[validate_year])
+    ready_at = forms.DateTimeField(label="Material comes", required=False, validators=[validate_year], widget=MOMENT)
     program_ready = forms.BooleanField(required=False)
-    cell_due = forms.DateField()
+    cell_due = forms.DateField(label="Cell due day", required=False, widget=DAY)
     priority = forms.IntegerField(min_value=1, max_value=10)
     quantity = forms.IntegerField(min_value=1, max_value=MAX_QUANTITY)
     note = forms.CharField(max_length=TEXT_LENGTH, required=False)
     status = forms.ChoiceField(choices=[(status, Order.Status(status).label) for status in DESTINATIONS])
-    flag = forms.CharField(max_length=0, required=False)
+    flag = forms.CharField(label="The ERP's change", max_length=0, required=False)
 
-    def __init__(self, data: Any) -> None:
+    def __init__(self, data: Any = None) -> None:
         super().__init__(data)
-        self.fields = {name: field for name, field in self.fields.items() if name in data}
+        self.fields = {name: field for name, field in self.fields.items() if data is None or name in data}
+
+    def clean_cell_due(self) -> date | None:
+        """An order that was withdrawn meanwhile has none."""
+        if self.cleaned_data["cell_due"] is None and is_changed(self, "cell_due"):
+            raise forms.ValidationError(self.fields["cell_due"].error_messages["required"])
+        return self.cleaned_data["cell_due"]
+
+
+def decided(order: Order) -> dict[str, Any]:
+    return {name: getattr(order, name) for name in DecisionForm.base_fields} | {"ready_at": order.material_comes}
+
+
+def as_typed(order: Order) -> dict[str, str]:
+    return texts_of(DecisionForm(), decided(order))
 
 
 class RushForm(forms.Form):
     item = forms.CharField(max_length=ID_LENGTH, widget=forms.TextInput({"list": "items", "autofocus": True}))
     quantity = forms.IntegerField(min_value=1, max_value=MAX_QUANTITY, initial=1)
-    due = forms.TypedChoiceField(label="Due in the cell", coerce=date.fromisoformat)
+    due = forms.TypedChoiceField(
+        label="Due in the cell",
+        coerce=date.fromisoformat,
+        error_messages={"invalid_choice": "That day is no longer on offer. Choose one of these."},
+    )
     number = forms.CharField(
         label="Order number", max_length=ID_LENGTH, required=False, help_text="The ERP's, if it has one yet."
     )

@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -8,12 +9,14 @@ from django.utils import timezone
 from planning.access.guard import CellRequest, back, cell_page
 from planning.access.rights import Right
 from planning.calendar import WorkCalendar
+from planning.changes import provided
 from planning.errors import Refused
 from planning.models import Order
 from planning.orders.decisions import decide
 from planning.orders.erp_offers import quantities_offered
 from planning.orders.filters import OrderFilter
-from planning.orders.forms import PRIORITY_HELP, DecisionForm, RushForm
+from planning.orders.forms import PRIORITY_HELP, DecisionForm, RushForm, as_typed, decided
+from planning.orders.half_made import WouldDrop, ask_before_dropping
 from planning.orders.parts import Parts
 from planning.orders.progress import is_late, is_late_for_erp, progress_of
 from planning.orders.rerouting import routing_changes, take_routing
@@ -25,7 +28,8 @@ from planning.release.pages import current_draft
 from planning.release.rows import read_rows
 from planning.release.withdrawing import has_started, stop, withdraw
 from planning.release.working_time import WorkingTime
-from planning.submitting import accepted, form_page, posted
+from planning.submitting import accepted, editing, form_page, posted
+from planning.submitting.editing import SHOWN, is_changed
 
 DUE_DAYS_OFFERED = 6
 
@@ -58,6 +62,7 @@ def actions_context(request: CellRequest, order: Order) -> dict[str, Any]:
         "started": has_started(order),
         "due_days": due_day_choices(days),
         "on_offer": order.cell_due in days,
+        "typed": as_typed(order),
         "priority_help": PRIORITY_HELP,
     }
 
@@ -66,18 +71,47 @@ def actions_context(request: CellRequest, order: Order) -> dict[str, Any]:
 def order_page(request: CellRequest, pk: int) -> HttpResponse:
     order = get_object_or_404(request.cell.orders.select_related("item"), pk=pk)
     if request.method == "POST":
-        form = DecisionForm(request.POST)
-        if not form.is_valid():
-            raise Refused(" ".join(f"{form[name].label}: {errors[0]}" for name, errors in form.errors.items()))
-        for text in decide(request.cell, request.who, order, form.cleaned_data):
-            messages.success(request, f"{order}: {text}.")
-        return back(request)
-    context = actions_context(request, order)
+        return take_decisions(request, order)
     if request.htmx:
-        return render(request, "orders/quick.html", context)
+        return render(request, "orders/quick.html", actions_context(request, order))
+    return whole_page(request, order)
+
+
+def whole_page(request: CellRequest, order: Order, **more: Any) -> HttpResponse:
     history = request.cell.actions.filter(order=order.number)
-    context |= {"progress": progress_of(order), "page": page_of(request, history)}
-    return render(request, "orders/order.html", context)
+    context = actions_context(request, order) | {"progress": progress_of(order), "page": page_of(request, history)}
+    return form_page(request, "orders/order.html", context | more)
+
+
+def take_decisions(request: CellRequest, order: Order) -> HttpResponse:
+    def stored() -> dict[str, Any]:
+        order.refresh_from_db()
+        return decided(order)
+
+    def write(decisions: dict[str, Any]) -> None:
+        # A script has seen no page, and could not answer a question.
+        quantity, agreed = decisions.get("quantity") if SHOWN in request.POST else None, request.POST.get("drop", "")
+        try:
+            with provided(partial(ask_before_dropping, order, quantity, agreed.split())):
+                for text in decide(request.cell, request.who, order, decisions):
+                    messages.success(request, f"{order}: {text}.")
+        finally:
+            order.refresh_from_db()  # A refused change leaves its values on the row.
+
+    form, more = editing(DecisionForm(request.POST), stored), {}
+    try:
+        if accepted(form, write):
+            return back(request)
+    except WouldDrop as question:
+        again = [(name, request.POST[name]) for name in (*form.fields, "form") if name in request.POST]
+        more = {"question": question, "again": again}
+    faults = [*form.non_field_errors(), *(f"{field.label}: {field.errors[0]}" for field in form if field.errors)]
+    if faults and request.POST.get("form") != "details":
+        raise Refused(" ".join(map(str, faults)))
+    for fault in faults:
+        messages.error(request, str(fault))
+    typed = {name: request.POST[name] for name in form.fields if name in request.POST and is_changed(form, name)}
+    return whole_page(request, order, typed=as_typed(order) | typed, **more)
 
 
 @cell_page(post=Right.PLAN)

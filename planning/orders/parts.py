@@ -38,6 +38,11 @@ class Parts:
     def begun(self, part: int) -> list[Load]:
         return [load for load in self.journeys[part] if load.state != Load.State.WAITING]
 
+    def first_to_go(self, count: int) -> set[int]:
+        """Where the order is to have that many fewer: those that have had the least work."""
+        free = self.having(Load.State.WAITING) - self.having(*Load.ON_PALLET)
+        return set(sorted(free, key=lambda part: (len(self.begun(part)), -part))[:count])
+
     def waiting_for(self, operation: int) -> list[Load]:
         return [load for load in self.loads if load.operation_id == operation and load.state == Load.State.WAITING]
 

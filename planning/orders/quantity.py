@@ -46,9 +46,7 @@ def _in_the_cell(order: Order, quantity: int) -> str:
 
 
 def _drop(parts: Parts, count: int) -> str:
-    """Those go that have had the least work."""
-    free = parts.having(Load.State.WAITING) - parts.having(*Load.ON_PALLET)
-    leaving = set(sorted(free, key=lambda part: (len(parts.begun(part)), -part))[:count])
+    leaving = parts.first_to_go(count)
     half_made = sorted(part for part in leaving if parts.begun(part))
     for part in half_made:
         parts.begun(part)[-1].dropped.append(part)

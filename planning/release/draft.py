@@ -1,6 +1,6 @@
 """The ticks on the release screen. They live in the session, so they outlast any search, filter or other page."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from django.contrib.sessions.backends.base import SessionBase
@@ -80,7 +80,13 @@ class Draft:
         return self.daily.passed_over_by(self.orders)
 
     def offer(self, choice: Choice) -> Offer:
-        return Offer(choice, self.workload, self.daily.limit, self.daily.released)
+        daily = self.daily
+        listed = {number: daily.by_number[number].quantity for number in choice.orders}
+        parts = {number: Part(count, count) for number, count in listed.items()} | dict(choice.parts)
+        due_before = {number: daily.in_cell[number].order.cell_due for number in choice.new_due_days}
+        return Offer(
+            replace(choice, parts=parts), self.workload, daily.limit, daily.days[0], due_before, daily.released
+        )
 
     def tick(self, row: Row, due: date | None = None, quantity: int | None = None) -> None:
         if quantity or (row.has_too_many_loads and row.number not in self.parts):

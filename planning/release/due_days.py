@@ -24,7 +24,9 @@ def due_day_choices(days: Sequence[date]) -> list[tuple[str, str]]:
 
 def check_due_day(calendar: WorkCalendar, now: datetime, day: date) -> None:
     day_x = calendar.day_x(now)
-    if not day_x <= day <= day_x + FURTHEST:
+    if day < day_x:
+        raise Refused(f"{day_name(day)} has passed. A cell due day is {day_name(day_x)} or later.", "bad_due_day")
+    if day > day_x + FURTHEST:
         raise Refused(f"A cell due day lies within a year from {day_name(day_x)}; {day} does not.", "bad_due_day")
     if not calendar.is_working_day(day):
         raise Refused(f"{day_name(day)} is not a working day.", "bad_due_day")

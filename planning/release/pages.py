@@ -1,5 +1,6 @@
 """The release screen: the decision, and beside it the daily list."""
 
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -9,9 +10,11 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.template.defaultfilters import pluralize
 from django.utils import timezone
+from django_htmx.http import HttpResponseClientRefresh
 
 from planning.access.guard import CellRequest, back, cell_page
 from planning.access.rights import Right
+from planning.changes import provided
 from planning.errors import Refused
 from planning.models import Cell, Order
 from planning.orders.erp_offers import quantities_offered
@@ -21,16 +24,19 @@ from planning.release.daily_list import DailyList
 from planning.release.draft import Draft, discard_ticks
 from planning.release.due_days import check_due_day, due_day_choices
 from planning.release.gauge import Gauge
-from planning.release.offer import Offer
+from planning.release.offer import Offer, check_day
 from planning.release.proposing.proposal import by_the_rule
-from planning.release.releasing import releasable_row, release
+from planning.release.releasing import Part, part_of, releasable_row, release
 from planning.release.rule import group_name, groups_in
+
+NO_COUNT = "Give a whole number of parts, from 1."
 
 
 class TickForm(forms.Form):
     tick = forms.BooleanField(required=False)
     due = forms.DateField(required=False)
     quantity = forms.IntegerField(required=False, min_value=1)
+    of = forms.IntegerField(required=False)  # The parts that the list had.
 
 
 def current_draft(request: CellRequest, as_shown: bool = False) -> Draft:
@@ -87,12 +93,32 @@ def finished_but_wanted(cell: Cell) -> QuerySet[Order]:
 
 
 def carry_out(request: CellRequest, offer: Offer) -> None:
+    check_day(request.cell, offer.day.isoformat(), "nothing was released or changed")
+    offer = offer.with_counts(counts_just_typed(request, offer))
     confirmed = offer.workload if "past_limit" in request.POST else None
-    if picks := release(request.cell, request.who, offer.choice, confirmed):
+    with provided(partial(offer.check_due_days, request.cell)):
+        picks = release(request.cell, request.who, offer.choice, confirmed)
+    if picks:
         hours = sum(row.hours for row, _ in picks)
         messages.success(request, f"Released {len(picks)} order{pluralize(picks)}, {hours:.1f} h.")
     if moved := offer.choice.new_due_days:
         messages.success(request, f"Moved the due day of {', '.join(moved)}.")
+
+
+def counts_just_typed(request: CellRequest, offer: Offer) -> dict[str, int]:
+    """The button takes along the counts that the offer does not have yet. Should it be refused, they stay ticked."""
+    counts = {}
+    for number, part in offer.choice.parts.items():
+        form = TickForm({"quantity": request.POST.get(f"parts-{number}")})
+        if not form.is_valid():
+            raise Refused(NO_COUNT)
+        if form.cleaned_data["quantity"] not in (None, part.quantity):
+            counts[number] = form.cleaned_data["quantity"]
+    if counts:
+        draft = current_draft(request, as_shown=True)
+        for number in counts.keys() & draft.orders.keys():
+            draft.tick(draft.daily.by_number[number], quantity=counts[number])
+    return counts
 
 
 @cell_page(get=Right.VIEW, post=Right.PLAN)
@@ -120,14 +146,23 @@ def proposal(request: CellRequest) -> HttpResponse:
 @cell_page(post=Right.PLAN)
 def tick(request: CellRequest, pk: int) -> HttpResponse:
     order, form = get_object_or_404(request.cell.orders, pk=pk), TickForm(request.POST)
+    try:
+        if day := request.headers.get("Release-Day"):
+            check_day(request.cell, day, "that change was not taken")
+    except Refused as refusal:
+        messages.warning(request, str(refusal))
+        return HttpResponseClientRefresh()
     if not form.is_valid():
-        raise Refused("That is not a due day." if "due" in form.errors else "Give a whole number of parts, from 1.")
+        raise Refused("That is not a due day." if "due" in form.errors else NO_COUNT)
     draft = current_draft(request, as_shown=True)
     due, quantity = form.cleaned_data["due"], form.cleaned_data["quantity"]
     if due:
         check_due_day(draft.daily.calendar, draft.daily.now, due)
     if due or quantity or form.cleaned_data["tick"]:
-        draft.tick(releasable_row(draft.daily, order.number), due, quantity)
+        row = releasable_row(draft.daily, order.number)
+        # A count that arrives after its release must not tick the rest.
+        part_of(row, Part(quantity, form.cleaned_data["of"]) if quantity else None)
+        draft.tick(row, due, quantity)
     else:
         draft.untick(order.number)
     return render(request, "release/decision.html", decision_context(draft)) if request.htmx else back(request)

@@ -11,17 +11,21 @@ from django.shortcuts import render
 
 from planning.changes import provided
 from planning.errors import Refused
-from planning.submitting.editing import NOT_SAVED, SHOWN, edit_of
+from planning.submitting.editing import NOT_SAVED, SHOWN, edit_of, is_changed
 
 
 def posted(request: HttpRequest) -> QueryDict | None:
     return request.POST if request.method == "POST" else None
 
 
+def in_full(form: BaseForm) -> dict[str, Any]:
+    """For a write function that replaces everything: the user's changes, and the rest as it is stored by now."""
+    return {name: value for name, value in form.cleaned_data.items() if name != SHOWN}
+
+
 def changes(form: BaseForm) -> dict[str, Any]:
     """The form's values, less those stored ones that its user left alone."""
-    left_out = {SHOWN, *edit.untouched} if (edit := edit_of(form)) else ()
-    return {name: value for name, value in form.cleaned_data.items() if name not in left_out}
+    return {name: value for name, value in in_full(form).items() if is_changed(form, name)}
 
 
 def accepted(form: BaseForm, write: Callable[[dict[str, Any]], object]) -> bool:

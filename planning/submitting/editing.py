@@ -8,10 +8,11 @@ from typing import Any, TypeVar
 from django import forms
 from django.core import signing
 from django.core.exceptions import ValidationError
+from django.utils.formats import date_format
 
 SHOWN = "shown"
 SALT = "form-as-shown"
-NOT_SAVED = "Nothing was saved: someone else has changed the same thing meanwhile. Look at it, then save again."
+NOT_SAVED = "Nothing was saved: someone else has changed the same thing meanwhile. Look at it, then try again."
 
 Values = Mapping[str, Any]
 Texts = Mapping[str, str | None]  # By field, as a browser sends them. None where that is not known.
@@ -38,6 +39,11 @@ def edit_of(form: forms.BaseForm) -> Edit | None:
     return getattr(form, "edit", None)
 
 
+def is_changed(form: forms.BaseForm, name: str) -> bool:
+    """By its user. Of a form that edits nothing stored, every field is."""
+    return not ((edit := edit_of(form)) and name in edit.untouched)
+
+
 def editing(form: AnyForm, read: Callable[[], Values]) -> AnyForm:
     """Fill the form with what `read` finds stored, and lay its user's changes over that. Add no field afterwards.
 
@@ -52,12 +58,6 @@ def editing(form: AnyForm, read: Callable[[], Values]) -> AnyForm:
     for name, clash in clashes.items():
         form.add_error(name, clash)
     return form
-
-
-def show_as_saved(form: forms.BaseForm) -> None:
-    """For a page that draws the form again in place of a redirect."""
-    texts = shown_in(form) or {}
-    form.data[form.add_prefix(SHOWN)] = sealed({name: typed_in(form, name) for name in texts})  # type: ignore[index]
 
 
 def texts_of(form: forms.BaseForm, values: Values) -> dict[str, str]:
@@ -135,7 +135,7 @@ def _as_text(field: forms.Field, value: Any) -> str:
 def _in_words(field: forms.Field, text: str) -> str:
     if isinstance(field.widget, forms.CheckboxInput):
         return "yes" if text else "no"
-    if isinstance(field, forms.DateTimeField) and text:
-        return f"{field.to_python(text):%a %d %b %H:%M}"
+    if isinstance(field, forms.DateField | forms.DateTimeField) and (moment := field.to_python(text)):
+        return date_format(moment, "D j M H:i" if isinstance(field, forms.DateTimeField) else "D j M")
     labels = {str(value): label for value, label in getattr(field.widget, "choices", ())}
     return f"“{labels.get(text, text)}”" if text or text in labels else "nothing"

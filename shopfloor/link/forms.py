@@ -39,4 +39,4 @@ class RouteForm(forms.ModelForm):
         self.fields["service"].required = False
 
     def clean_service(self) -> str:
-        return self.cleaned_data["service"] or self.instance.service
+        return self.cleaned_data["service"] or self.initial["service"]

@@ -10,10 +10,11 @@ from django.shortcuts import redirect, render
 from planning.access.guard import CellRequest, back, cell_page
 from planning.access.rights import Right
 from planning.errors import Refused
+from planning.masterdata.pages.editing import values_of
 from planning.masterdata.pages.machines import numbered
 from planning.models import Operation
 from planning.models.cell import FIRST_MACHINE
-from planning.submitting import accepted, form_page, posted
+from planning.submitting import accepted, editing, form_page, in_full, posted
 from shopfloor.link.alerts.mail import mail_trouble
 from shopfloor.link.alerts.reports import trial_report
 from shopfloor.link.alerts.sending import NO_ADDRESS, channels_of, send
@@ -22,7 +23,7 @@ from shopfloor.link.learning import take_minutes
 from shopfloor.link.linking import agent_address, delete_link, save_link, save_route
 from shopfloor.link.tools.following import forget_surprises, take_whole_list
 from shopfloor.link.twins import likely_twin, name_of, other_links, twin_by_agent
-from shopfloor.models import AlertRoute
+from shopfloor.models import AlertRoute, MachineLink
 from shopfloor.mtconnect.addresses import LinkFault
 from shopfloor.mtconnect.agent import Agent
 from shopfloor.mtconnect.control import Cause
@@ -37,12 +38,13 @@ MOST_ROWS = 12
 def link(request: CellRequest, number: int = FIRST_MACHINE) -> HttpResponse:
     cell, machine = request.cell, numbered(request.cell, number)
     stored = cell.links.filter(machine=number)
-    form = LinkForm(posted(request), instance=stored.first(), initial={} if stored else {"device": machine.device})
+    blank = MachineLink(device=machine.device)
+    form = editing(LinkForm(posted(request)), lambda: values_of(stored.first() or blank, LinkForm))
     context: dict[str, Any] = {"form": form, "machine": machine}
 
-    def try_out(values: dict[str, Any]) -> None:
+    def try_out(changes: dict[str, Any]) -> None:
         try:
-            agent = Agent(agent_address(values["address"]), values["device"])
+            agent = Agent(agent_address(form.cleaned_data["address"]), form.cleaned_data["device"])
             context["found"] = found = survey(agent, TRIAL_SECONDS)
         except LinkFault as fault:
             raise ValidationError(str(fault)) from None
@@ -53,7 +55,7 @@ def link(request: CellRequest, number: int = FIRST_MACHINE) -> HttpResponse:
     if "try" in request.POST:
         if accepted(form, try_out):
             return render(request, "link/link.html", context | {"link": stored.first()})
-    elif accepted(form, partial(save_link, cell, request.who, machine)):
+    elif accepted(form, lambda changes: save_link(cell, request.who, machine, in_full(form))):
         messages.success(request, "Saved. The machine is read within a few seconds.")
         return redirect("link", cell.code, number)
     runs = cell.machine_runs.filter(machine=number).select_related("load__order", "load__operation")
@@ -76,7 +78,8 @@ def link_delete(request: CellRequest, number: int) -> HttpResponse:
 @cell_page(get=Right.ADMINISTER, post=Right.ADMINISTER)
 def alert_route(request: CellRequest) -> HttpResponse:
     cell = request.cell
-    form = RouteForm(posted(request), instance=AlertRoute.objects.filter(cell=cell).first())
+    stored = AlertRoute.objects.filter(cell=cell)
+    form = editing(RouteForm(posted(request)), lambda: values_of(stored.first() or AlertRoute(), RouteForm))
     if accepted(form, partial(save_route, cell, request.who)):
         messages.success(request, "Saved.")
         if "try" in request.POST:

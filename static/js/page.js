@@ -38,12 +38,15 @@ setInterval(() => trouble && showConnection(), 1000);
 document.addEventListener("click", ({ target }) => {
   if (target.closest("[data-print]")) window.print();
 });
-// A field that is sent after a pause holds the forms around it until they are redrawn with its new value.
-document.addEventListener("change", ({ target }) => {
-  if (target.dataset.holds) target.closest(target.dataset.holds).classList.add("unsent");
-});
+
+// The server counts a form once. This spares it the second click, also where the first one changes who is signed in.
+const DOUBLE_CLICK_MS = 1000;
+let lastSent = {};
 document.addEventListener("submit", (event) => {
-  if (event.target.matches(".unsent .commit")) return event.preventDefault();
-  const question = event.submitter?.dataset.confirm ?? event.target.dataset.confirm;
-  if (question && !window.confirm(question)) event.preventDefault();
+  const { target: form, submitter, timeStamp } = event;
+  if (event.defaultPrevented) return;
+  if (lastSent.form === form && lastSent.submitter === submitter && timeStamp - lastSent.timeStamp < DOUBLE_CLICK_MS) return event.preventDefault();
+  const question = submitter?.dataset.confirm ?? form.dataset.confirm;
+  if (question && !window.confirm(question)) return event.preventDefault();
+  if (form.method === "post") lastSent = { form, submitter, timeStamp: performance.now() };
 });
