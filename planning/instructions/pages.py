@@ -13,7 +13,7 @@ from planning.access.rights import Right
 from planning.errors import Refused
 from planning.instructions.pictures import ENDINGS, MOST_MEGABYTES, MOST_PAGES
 from planning.instructions.sending import download, shown
-from planning.instructions.sheets import delete_file, save_sheet
+from planning.instructions.sheets import delete_file, save_sheet, sheet_among
 from planning.models import Item, SetupFile, SetupPicture, SetupSheet
 from planning.models.cell import ID_LENGTH
 from planning.models.instructions import LONGEST_TEXT
@@ -48,7 +48,7 @@ def sent_sheets(request: CellRequest) -> tuple[QueryDict, MultiValueDict[str, Up
 
 
 def stored_sheet(item: Item, operation: str) -> SetupSheet | None:
-    return item.setup_sheets.prefetch_related("files__pictures").filter(operation=operation).first()
+    return sheet_among(item.setup_sheets.all(), operation)
 
 
 def sheet_form(item: Item, operation: str, *sent: Any) -> SheetForm:

@@ -122,6 +122,7 @@ class PutTool(NamedCopy):
     tool = serializers.CharField(max_length=TEXT_LENGTH, help_text='Or one copy: by its own number, or "T1, copy 2".')
     pocket = place_number("By default the one that it is known to be in, if any.")
     life_left = Minutes(min_value=0, max_value=20_000_000, required=False, help_text="Of `copy`, or else of all.")
+    life_shown = Minutes(required=False, help_text="What your screen showed. If that has changed, it is refused.")
 
 
 class ToolBroken(NamedCopy, WithReason):
@@ -146,6 +147,7 @@ class FixturesOut(WithReason):
     fixture = code()
     out = serializers.IntegerField(min_value=0, max_value=100, default=1)
     pallet = place_number("The one that goes out of service, or with a lower `out` comes back.")
+    out_shown = serializers.IntegerField(required=False, help_text="With `pallet`: then no other pallet changes.")
 
 
 class OrderReadiness(WithReason):

@@ -7,7 +7,6 @@ from django.db.models.functions import Upper
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
-from django_htmx.http import reswap, retarget
 
 from planning.access.badges import identify, identify_by_badge
 from planning.access.guard import CellRequest, cell_page
@@ -23,7 +22,7 @@ from shopfloor.bookings.routine.scans import read_code, scan, traveller_code
 from shopfloor.bookings.routine.uncut import UNCUT
 from shopfloor.floor.floor import Floor
 from shopfloor.terminal.dialogs import finish, show_dialog
-from shopfloor.terminal.taps import book_once, moment_made, request_key, told, valid
+from shopfloor.terminal.taps import book_once, in_the_dialog, moment_made, request_key, told, valid
 
 PART_OF_A_TRAVELLER = re.compile(r"TRV|(?:TR|TV|RV)[0-9]+[SF]|[0-9]S[0-9]+$")
 DONE = {"clamp": "clamped", "start_load": "started", "end_load": "cut to its end", "unclamp": "unclamped"}
@@ -92,7 +91,3 @@ def refuse_if_overtaken(request: CellRequest, order: Order) -> None:
     since = bookings.filter(Q(within=None, pk__gt=seen) | Q(within__gt=seen))
     if later := since.filter(order=order.number, undone_at=None).first():
         raise Refused(f"Not sent again, as this was booked since: {later}. Scan anew for the next step.", "overtaken")
-
-
-def in_the_dialog(response: HttpResponse) -> HttpResponse:
-    return reswap(retarget(response, "#dialog"), "innerHTML")

@@ -7,6 +7,7 @@ from typing import Any
 from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
+from django_htmx.http import reswap, retarget
 from rest_framework.serializers import DateTimeField, Serializer
 
 from planning.access.badges import forget
@@ -20,6 +21,7 @@ from shopfloor.bookings import bodies
 from shopfloor.bookings.actions import ACTIONS, CHOICES
 from shopfloor.bookings.book import Action, book
 from shopfloor.bookings.consequence import consequence
+from shopfloor.bookings.disturbances.corrections import LifeChanged
 from shopfloor.bookings.routine.morning import confirm_night
 from shopfloor.bookings.undo import undo
 from shopfloor.floor.agenda import open_steps
@@ -44,6 +46,10 @@ def valid(body: type[Serializer], data: Mapping[str, Any]) -> dict[str, Any]:
 def told(request: CellRequest, text: str = "") -> HttpResponse:
     """Takes the place of the last refusal on the screen."""
     return render(request, "components/notice.html", {"level": "success", "text": text}) if text else HttpResponse()
+
+
+def in_the_dialog(response: HttpResponse) -> HttpResponse:
+    return reswap(retarget(response, "#dialog"), "innerHTML")
 
 
 def request_key(request: CellRequest, header: str = KEY_HEADER) -> str:
@@ -85,7 +91,14 @@ def book_action(request: CellRequest, name: str) -> HttpResponse:
     if name not in ACTIONS:
         raise Http404
     action, body = ACTIONS[name]
-    return book_once(request, action, **valid(body, with_each_task(request.POST)))
+    said = valid(body, with_each_task(request.POST))
+    try:
+        return book_once(request, action, **said)
+    except LifeChanged as refusal:
+        typed = refusal.life if said.get("life_left") == said["life_shown"] else said.get("life_left")
+        context = {"refusal": refusal, "tool": refusal.tool, "life": refusal.life, "typed": typed}
+        context |= {"copy": said.get("copy", ""), "about": said.get("machine")}
+        return in_the_dialog(render(request, "terminal/dialogs/life.html", context))
 
 
 def with_each_task(form: QueryDict) -> QueryDict:

@@ -14,6 +14,7 @@ class Form:
     action: str
     values: dict = field(default_factory=dict)  # None for an empty tick box.
     kinds: dict = field(default_factory=dict)
+    options: dict = field(default_factory=dict)
     buttons: list = field(default_factory=list)
 
     def send(self, button="", follow=False, **typed):
@@ -42,8 +43,10 @@ class Reader(HTMLParser):
         if tag == "button" and said.get("type") != "button":
             self.inside = tag
             self.form.buttons.append(said | {"text": ""})
-        elif tag == "option" and (self.name not in values or "selected" in said) and self.inside == "select":
-            values[self.name] = said["value"]
+        elif tag == "option" and self.inside == "select":
+            self.form.options.setdefault(self.name, []).append(said["value"])
+            if self.name not in values or "selected" in said:
+                values[self.name] = said["value"]
         elif tag in ("input", "select", "textarea") and "name" in said:
             self.name, self.inside = said["name"], tag
             kind = self.form.kinds[self.name] = said.get("type", tag)

@@ -18,6 +18,13 @@ from shopfloor.models.magazine import Copy, after_wear, lives_of
 KIND = Booking.Kind.CORRECT_MAGAZINE
 
 
+class LifeChanged(Refused):
+    def __init__(self, tool: Tool, life: int) -> None:
+        text = f"Nothing was booked: the life of tool {tool} has changed to {life} {tool.life_unit} meanwhile."
+        super().__init__(text, "changed_meanwhile")
+        self.tool, self.life = tool, life
+
+
 def put_tool(
     entry: Entry,
     tool: str,
@@ -25,6 +32,7 @@ def put_tool(
     life_left: float | None = None,
     copy: int | None = None,
     machine: str | None = None,
+    life_shown: float | None = None,
 ) -> None:
     """The tool is in the magazine: in `pocket` if given, in place of whatever was thought to be there.
 
@@ -41,6 +49,8 @@ def put_tool(
     seeks_pocket = bool(pocket) and life_left is None and all(one.pocket != pocket for one in held)
     meant = _meant(row, held, named or copy, len(recalled), seeks_pocket)
     is_move = meant.stop <= len(held)
+    if life_shown is not None:
+        _check_life(row, held[meant.start : meant.stop], life_shown, life_left)
     numbers = [named] if isinstance(named, str) else _unused_numbers(row, held, [one.number for one in recalled])
     held += [bring_back(entry, number, recalled) for number in numbers[: max(0, meant.stop - len(held))]]
     if pocket and floor.layout.named and pocket not in (held[at].pocket for at in meant):
@@ -81,6 +91,13 @@ def remove_tool(
     place(entry, floor, row, rest)
     text = f"{copy_name(row, held[at])} is gone" if rest and at is not None else f"Tool {row} is not in the magazine"
     entry.note_and_replan(KIND, text + floor.where, tool=row.code, machine=floor.machine.number)
+
+
+def _check_life(tool: Tool, copies: Sequence[Copy], shown: float, typed: float | None) -> None:
+    if not copies:
+        raise Refused(f"That copy of tool {tool} has left the magazine meanwhile.", "not_in_magazine")
+    if tool.life and (life := int(sum(lives_of(tool, copies)))) not in (shown, typed):
+        raise LifeChanged(tool, life)
 
 
 def _as_placed(floor: Floor, code: str) -> list[Copy]:

@@ -108,15 +108,20 @@ def tool_back(entry: Entry, tool: str) -> None:
     entry.note_and_replan(Kind.RESOLVED, f"Tool {repaired} back in service", tool=repaired.code)
 
 
-def fixtures_out(entry: Entry, fixture: str, out: int = 1, reason: str = "", pallet: int | None = None) -> None:
+def fixtures_out(
+    entry: Entry, fixture: str, out: int = 1, reason: str = "", pallet: int | None = None, out_shown: int | None = None
+) -> None:
     """Say how many fixtures of a type are out of service now; 0 puts them all back. `pallet` goes or comes back."""
     row = find_fixture(entry.cell, fixture)
-    if out > row.count:
-        raise Refused(f"The cell has only {row.count} of fixture {fixture}.", "too_many")
     own = {number: one for number, one in Floor(entry.cell).pallets.items() if one.fixture == row}
     if pallet and pallet not in own:
         raise Refused(f"Pallet {pallet} does not carry fixture {fixture}.", "unknown_pallet")
     going = out >= row.out_of_service
+    if pallet and out_shown is not None:  # Others may have gone or come back since the screen was drawn.
+        going = out > out_shown
+        out = row.out_of_service + going - own[pallet].out
+    if out > row.count:
+        raise Refused(f"The cell has only {row.count} of fixture {fixture}.", "too_many")
     named = [number for number, one in own.items() if one.out and (pallet or number in row.pallets_out)]
     named = [*([pallet] if pallet and going else []), *(number for number in named if number != pallet)][:out]
     kind = Kind.FIXTURE_OUT if out > row.out_of_service else Kind.RESOLVED
