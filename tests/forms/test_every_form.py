@@ -20,7 +20,7 @@ from planning.imports.importing import Mode, offer
 from planning.masterdata.shifts import add_extra_shift, add_holidays
 from shopfloor.bookings.api import Book
 from tests.access.routes import all_routes
-from tests.forms.paper import forms_in
+from tests.forms.paper import forms_in, opened
 from tests.instructions.files import upload
 from tests.shop import add_machine, at, make_order, make_released, plan_now
 
@@ -29,11 +29,24 @@ COUNT_IN_ANOTHER_WAY = {"terminal-book", "terminal-morning", "terminal-scan", "s
 # The pages whose fields add something or answer a question, and show nothing stored.
 EDIT_NOTHING = {
     *("new-cell", "machine-new", "shift-new", "tool-new", "fixture-new", "item-new", "item-copy", "rush-order"),
-    *("shifts", "capacity", "people", "tokens", "password", "imports", "import", "what-if", "tool-needs", "tool-twins"),
+    *(
+        "shifts",
+        "capacity",
+        "people",
+        "tokens",
+        "password",
+        "imports",
+        "plan-replan",
+        "what-if",
+        "tool-ready",
+        "import-answers",
+        "usual-week",
+        "tool-twins",
+    ),
 }
 FOR_EMPTY_FIELDS = {
     **{"code": "N1", "name": "New", "item": "I-A", "username": "newcomer", "twin": "T7", "kept": "T8"},
-    **{"weekday": "6", "start": "08:00", "end": "12:00", "copy-targets": "5", "holiday-day": "2027-03-01"},
+    **{"start": "08:00", "end": "12:00", "copy-targets": "5", "holiday-day": "2027-03-01"},
     **{"extra-start": "2027-01-17T08:00", "extra-end": "2027-01-17T12:00", "address": "http://127.0.0.1:5000"},
     **{"old_password": "owner", "new_password1": "a new long phrase", "new_password2": "a new long phrase"},
 }
@@ -78,7 +91,7 @@ def test_every_form_in_a_template_has_its_key():
 
 @pytest.fixture
 def site(cell, owner):
-    """Each form of one page of each route, as far as links lead from the front page."""
+    """Each kind of form that links lead to from the front page, with the name of the route that it posts to."""
     make_released(cell, "A", 3, note="Old")
     make_order(cell, "B")
     add_machine(cell)
@@ -88,16 +101,18 @@ def site(cell, owner):
     issue_token(owner, "Test", cell)
     offer(cell, "planner", "tools", b"tool,slots\nT9,1\n", Mode.PREVIEW, source="upload", partial=True)
     plan_now(cell)
-    client, addresses, seen, found = Client(), ["/", "/cells/C1/setup/"], set(), []
+    client, addresses, seen, found = Client(), ["/", "/cells/C1/setup/"], set(), {}
     client.force_login(owner)
     for address in addresses:
         name = resolve(urlsplit(address).path).view_name
         if name not in seen and (page := client.get(address)).get("Content-Type", "").startswith("text/html"):
-            found += [(name, form) for form in forms_in(page)]
+            for form in forms_in(page):
+                target = resolve(urlsplit(urljoin(address, form.action)).path).view_name
+                found.setdefault((target, *form.kinds, *(one["text"] for one in form.buttons)), form)
             links = re.findall(r'<a [^>]*href="(/(?!api/)[^"#]*)', page.text)
             addresses += [urljoin(address, unescape(link)) for link in links]
         seen.add(name)
-    return found
+    return [(name, form) for (name, *_), form in found.items()]
 
 
 def rows():
@@ -108,6 +123,8 @@ def rows():
 def filled_in(form):
     empty = (name for name, kind in form.kinds.items() if not form.values.get(name) and kind != "hidden")
     typed = {name: FOR_EMPTY_FIELDS[name] for name in empty if name in FOR_EMPTY_FIELDS}
+    if "weekday" in form.kinds:
+        typed["weekday"] = "6"
     if "file" in form.kinds:
         typed["file"] = upload(b"order,item,quantity,due\nB,I-B,2,2027-01-29\n", "orders.csv")
     return typed
@@ -146,7 +163,7 @@ def in_sight(form):
 @pytest.mark.long
 def test_no_form_left_open_undoes_a_change_to_any_of_its_fields(site):
     def anew(form):
-        return next(one for one in forms_in(form.client.get(form.page)) if one.kinds == form.kinds)
+        return opened(form.client, form.page)
 
     editors = [(name, form) for name, form in site if in_sight(form) and name not in EDIT_NOTHING]
     assert {"order", "item", "cell-settings", "person", "link", "import-mapping"} <= {name for name, _ in editors}

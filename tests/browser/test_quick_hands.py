@@ -1,0 +1,36 @@
+"""A planner who clicks before the screen has caught up."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.release.morning import SCREEN, order_of
+from tests.shop import at
+
+pytestmark = pytest.mark.django_db(transaction=True)
+
+
+def test_ticks_and_counts_are_never_other_than_they_look(cell, open_as, clock, shot):
+    type(cell).objects.update(release_method="rule")
+    lot, other = order_of(cell, "A", 8), order_of(cell, "B", 2)
+    page = open_as("planner")
+    page.goto(SCREEN)
+    tick, picks = page.get_by_role("checkbox", name="Release B"), page.locator(".picks select")
+    for count in (1, 2, 1):
+        tick.click()
+        expect(picks).to_have_count(count)
+
+    cell.orders.filter(pk=other.pk).update(held=True)
+    tick.click()
+    expect(page.locator("#notices")).to_contain_text("Order B is not ready")
+    expect(tick).not_to_be_checked()
+
+    page.get_by_label("Parts of A").fill("3")
+    page.locator("#decision > .commit button").dblclick()
+    expect(page.locator("#notices")).to_have_text("Released 1 order, 3.0 h.")
+    lot.refresh_from_db()
+    assert lot.released_quantity == 3
+
+    clock.move_to(at("2027-01-12 07:00"))
+    page.get_by_role("checkbox", name="Release A").click()
+    expect(page.locator("#notices")).to_contain_text("This is the list for Tue 12 Jan")
+    shot(page, "release-overnight")
