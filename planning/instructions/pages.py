@@ -51,12 +51,12 @@ def stored_sheet(item: Item, operation: str) -> SetupSheet | None:
     return sheet_among(item.setup_sheets.all(), operation)
 
 
-def sheet_form(item: Item, operation: str, *sent: Any) -> SheetForm:
+def sheet_form(item: Item, operation: str, data: Any = None, files: Any = None) -> SheetForm:
     def stored() -> dict[str, str]:
         sheet = stored_sheet(item, operation)
         return {"text": sheet.text if sheet else ""}
 
-    return editing(SheetForm(*sent, prefix=prefix_of(operation), initial={"operation": operation}), stored)
+    return editing(SheetForm(data, files, prefix=prefix_of(operation), initial={"operation": operation}), stored)
 
 
 def save_changes(request: CellRequest, item: Item, changes: dict[str, Any]) -> None:

@@ -108,8 +108,8 @@ def take_decisions(request: CellRequest, order: Order) -> HttpResponse:
     faults = [*form.non_field_errors(), *(f"{field.label}: {field.errors[0]}" for field in form if field.errors)]
     if faults and request.POST.get("form") != "details":
         raise Refused(" ".join(map(str, faults)))
-    for fault in faults:
-        messages.error(request, str(fault))
+    if faults:
+        messages.error(request, " ".join([*map(str, faults), "What you typed is still in the form below."]))
     typed = {name: request.POST[name] for name in form.fields if name in request.POST and is_changed(form, name)}
     return whole_page(request, order, typed=as_typed(order) | typed, **more)
 

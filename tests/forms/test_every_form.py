@@ -123,6 +123,8 @@ def rows():
 def filled_in(form):
     empty = (name for name, kind in form.kinds.items() if not form.values.get(name) and kind != "hidden")
     typed = {name: FOR_EMPTY_FIELDS[name] for name in empty if name in FOR_EMPTY_FIELDS}
+    if form.kinds.get("start") == "datetime-local":
+        typed |= {name: FOR_EMPTY_FIELDS[f"extra-{name}"] for name in ("start", "end")}
     if "weekday" in form.kinds:
         typed["weekday"] = "6"
     if "file" in form.kinds:

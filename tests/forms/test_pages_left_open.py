@@ -89,6 +89,12 @@ def test_a_part_that_was_begun_while_the_question_stood_is_asked_about_too(order
     assert stored(order, "quantity") == (3,)
 
 
+def test_keeping_the_parts_saves_the_rest_of_what_was_typed(order, planner, api):
+    make(api, order, "10", 1, 2)
+    form_in(opened(planner, page_of(order)).send(quantity="1", note="Deburr"), "Keep 3").send("Keep 3")
+    assert stored(order, "quantity", "note") == (3, "Deburr")
+
+
 def test_untouched_parts_go_without_a_question(order, planner, api):
     make(api, order, "10", 1)
     assert opened(planner, page_of(order)).send(quantity="1").status_code == 302

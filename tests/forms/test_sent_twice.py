@@ -1,5 +1,7 @@
+import multiprocessing
 import os
 import re
+import signal
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 from pathlib import Path
@@ -112,6 +114,35 @@ def test_requests_that_arrive_at_once_count_once(cell, rush, api):
         assert replies[0]
         assert replies == [replies[0]] * 3
     assert rush_orders(cell) == 2
+
+
+@pytest.mark.long
+@pytest.mark.django_db(transaction=True)
+def test_processes_take_turns_at_a_key_and_one_that_is_killed_lets_go(cell, rush, monkeypatch):
+    forks = multiprocessing.get_context("fork")
+    begun, start = forks.Event(), forks.Barrier(4)
+
+    def hang():
+        monkeypatch.setattr(order_pages, "enter_rush_order", lambda *arguments, **values: begun.set() or signal.pause())
+        rush.send()
+
+    def click():
+        start.wait(30)
+        assert said(rush.send())[0].startswith("Order RUSH-1 is ticked")
+
+    connection.close()
+    stuck, others = forks.Process(target=hang), [forks.Process(target=click) for _ in range(3)]
+    try:
+        stuck.start()
+        assert begun.wait(30)
+        for process in others:
+            process.start()
+        start.wait(30)
+    finally:
+        stuck.kill()
+    for process in (stuck, *others):
+        process.join(60)
+    assert ([process.exitcode for process in others], rush_orders(cell)) == ([0, 0, 0], 1)
 
 
 @pytest.mark.django_db(transaction=True)

@@ -79,7 +79,7 @@ def item(request: CellRequest, pk: int | None = None, copy_of: int | None = None
         for remark in save_item(cell, who, target, {**values, "operations": routing.operations()}, original):
             messages.info(request, remark)
 
-    if routing.has_clashes():
+    if routing.clashes:
         for clash in (NOT_SAVED, *routing.clashes):
             form.add_error(None, clash)
     if routing.forms.is_valid() and saved(request, form, save, row):

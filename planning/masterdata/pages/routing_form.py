@@ -36,7 +36,6 @@ class Routing:
 
     def __init__(self, data: QueryDict | None, stored: Sequence[Values], cell: Cell, is_edit: bool) -> None:
         self.clashes: list[str] = []
-        self.is_edit = is_edit
         options = {"machines": cell.machines, "known_tools": list(cell.tools.values_list("code", flat=True))}
         self.forms: Any = RoutingForms(data, form_kwargs=options)
         initial: list[Values] = [{**values, "ORDER": place} for place, values in enumerate(stored, 1)]
@@ -47,9 +46,8 @@ class Routing:
         for form in self.forms.initial_forms if is_edit else ():
             # The item's own form looks again under the lock, for all of them.
             editing(form, (form.initial or {}).copy)
-
-    def has_clashes(self) -> bool:
-        return self.is_edit and bool(self.clashes or any(form.edit.clashes for form in self.forms.initial_forms))
+            for name, clash in form.edit.clashes.items():
+                self.clashes.append(f"Operation {form.initial['code']}, {form[name].label.lower()}: {clash}")
 
     def operations(self) -> list[Values]:
         """What its user left alone is as stored, even where the form cannot write it exactly so."""
