@@ -11,6 +11,7 @@ from kombu.exceptions import OperationalError
 
 from planning.changes import locked, record
 from planning.errors import Refused
+from planning.masterdata.tool_ids.names import ToolNames
 from planning.models import Cell
 from shopfloor.engine.checks.consistency import MOST_MACHINES
 from shopfloor.engine.model.records import encode
@@ -37,6 +38,7 @@ def start_study(cell: Cell, who: str, study: Study) -> Study:
     scenario = scenario_of(cell)
     if study.amount is None:
         study.amount = KINDS[study.kind].amounts.usual
+    study.tools = ToolNames(cell).tools(study.tools)
     study.demand = study.demand or scenario.demand
     scenario = replace(scenario, demand=study.demand)
     _check(study.change, scenario)

@@ -4,11 +4,10 @@ from datetime import timedelta
 
 from rest_framework.test import APIClient
 
-from shopfloor.demo.furnish import add_item
-from shopfloor.engine.model.problem import Operation
 from tests.true_shop.things import Lot, Step, require
 
 HOURS_AHEAD = 26  # Of work that is kept released, for each machine.
+TOOL_SPELLINGS = ("T{}", "{}", "t{:03}")
 
 
 class Office:
@@ -42,6 +41,9 @@ class Office:
         in_work = [lot for lot in self.lots.values() if not lot.is_through]
         if in_work and self.shop.befalls("quantity"):
             self.change_quantity(self.chance.choice(in_work))
+        for lot in in_work[:1]:
+            told = self.send_routing(lot, "{:04}", "{}")["summary"]
+            require(told == "1 unchanged.", "routing", f"The same routing of {lot.number} gives: {told}")
         while self.hours_released() < HOURS_AHEAD * len(self.shop.machines):
             self.order()
         due = str(self.shop.clock.now.date() + timedelta(days=7))
@@ -74,19 +76,21 @@ class Office:
             for place, code in enumerate(["10", "20"][: chance.choice([1, 1, 2])], 1)
         }
         self.lots[f"W{number}"] = Lot(f"W{number}", chance.randint(1, 4), steps)
-        routing = (
-            Operation(
-                one.code,
-                one.minutes,
-                one.fixture,
-                tuple(one.wear),
-                parts_per_load=one.parts_per_load,
-                tool_minutes=one.wear,
-                setups=one.setups,
-            )
-            for one in steps.values()
-        )
-        add_item(self.shop.cell, f"W{number}", "", routing, first_program=100 * number)
+        self.send_routing(self.lots[f"W{number}"], "{}", TOOL_SPELLINGS[number % len(TOOL_SPELLINGS)])
+
+    def send_routing(self, lot, operation, tool):
+        """With its numbers spelt in that way."""
+        rows = [
+            {
+                "item": lot.number,
+                "operation": operation.format(int(one.code)),
+                "tools": list(wear := {tool.format(int(name[1:])): minutes for name, minutes in one.wear.items()}),
+                "cutting_minutes": wear,
+                **{name: getattr(one, name) for name in ("minutes", "fixture", "program", "parts_per_load", "setups")},
+            }
+            for one in lot.steps.values()
+        ]
+        return self.call("post", "imports/routings/", rows)
 
     def release(self, lots):
         """Now and then only the first part of a lot."""

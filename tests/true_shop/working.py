@@ -176,9 +176,9 @@ class Operator:
 
     def print_travellers(self):
         for sheet in self.terminal.open("travellers/").css(".traveller"):
-            order = text(sheet.css_first("h2")).split()[-1]
+            order = text(sheet.css_first("h2")).split()[1]
             for section in sheet.css("section"):
-                operation = re.sub(r"\D", "", text(section.css_first("h3")))
+                operation = "".join(re.findall(r"^Operation (\d+)", text(section.css_first("h3"))))
                 self.codes[order, operation] = text(section.css_first("figcaption"))
 
     def leave(self):
