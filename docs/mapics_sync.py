@@ -76,10 +76,18 @@ def poll(path):
     print("New events:", len(events) - known)
 
 
+def send(path):
+    """A few bad rows do not keep the others out. Their orders stay as they were, and the planner is told too."""
+    report = call("imports/orders/?skip_bad_rows=1", path.read_bytes())
+    print("Orders:", report["summary"])
+    for fault in report["faults"]:
+        print(f"row {fault['row']}, {fault['column']}: {fault['cause']}", file=sys.stderr)
+
+
 def main(events, orders=None):
     try:
         if orders:
-            print("Orders:", call("imports/orders/", Path(orders).read_bytes())["summary"])
+            send(Path(orders))
     finally:
         poll(Path(events))  # Also after a refused list: what the cell has made is still news.
 

@@ -13,14 +13,15 @@ from typing import Any, BinaryIO
 from fmccell.commands import CommandFailed
 from planning.imports.reader.archives import File
 from planning.imports.reader.kinds import KINDS
-from planning.imports.reader.layout import DATE_ORDERS, DECIMAL_MARKS, SETTINGS, Layout
+from planning.imports.reader.layout import DATE_ORDERS, DECIMAL_MARKS, SETTINGS, STATUS_MEANINGS, Layout, status_answer
 from planning.imports.reader.read import read
 from planning.imports.reader.reading import as_table
 from planning.imports.reader.refusal import Fault, Refusal
-from planning.imports.reader.units import TIME_UNITS
+from planning.imports.reader.units import TIME_BASES, TIME_UNITS
 from planning.imports.uploads import IN_SEVERAL_FILES, ONE_AT_A_TIME, as_one
 
 LISTED_CHANGES = 50
+FOR_ONE_FILE = ("machine", "default_fixture", "statuses", "skip_bad_rows")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -35,12 +36,23 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--partial", action="store_true", help="close or remove nothing that the file leaves out")
     parser.add_argument("--confirm", action="store_true", help="accept a list that is empty or closes most orders")
     parser.add_argument("--create-missing", action="store_true", help="add the tools and fixtures that it names")
+    parser.add_argument("--skip-bad-rows", action="store_true", help="of orders or jobs; their orders stay as they are")
     layout = parser.add_argument_group("where the file does not say it itself; these overrule the saved settings")
     layout.add_argument("--encoding", help="such as cp1250, or a CCSID such as 273")
     layout.add_argument("--date-order", choices=DATE_ORDERS)
     layout.add_argument("--decimal-mark", choices=DECIMAL_MARKS, metavar="MARK", help="a point or a comma")
     layout.add_argument("--sheet")
     layout.add_argument("--time-unit", choices=TIME_UNITS, help="of the times whose cell and heading state none")
+    layout.add_argument("--time-per", choices=TIME_BASES, help="what a time is for, where its heading does not say")
+    layout.add_argument("--ignore", action="append", metavar="HEADING", help="a column that is not to be asked about")
+    layout.add_argument(
+        "--status",
+        action="append",
+        type=_status,
+        default=[],
+        metavar="WORD=MEANING",
+        help=f"what a status of the ERP means: {', '.join(STATUS_MEANINGS)}; the cell keeps it",
+    )
     layout.add_argument("--device", metavar="UUID", help="this machine, in an MTConnect document that has several")
     layout.add_argument("--machine", metavar="CODE", help="whose magazine it is, in a cell that has several")
     layout.add_argument("--default-fixture", metavar="NAME", help="of the operations that name none")
@@ -63,6 +75,13 @@ def _placed_column(text: str) -> tuple[str, str]:
     return name, place
 
 
+def _status(text: str) -> tuple[str, str]:
+    try:
+        return status_answer(text)
+    except ValueError as error:
+        raise ArgumentTypeError(str(error)) from None
+
+
 def _day(text: str) -> str:
     try:
         return date.fromisoformat(text).isoformat()
@@ -71,8 +90,8 @@ def _day(text: str) -> str:
 
 
 def run(options: Namespace) -> None:
-    given = vars(options) | {"columns": dict(options.column)}
-    stated = {name: given[name] for name in (*SETTINGS, "machine", "default_fixture") if given[name]}
+    given = vars(options) | {"columns": dict(options.column), "statuses": dict(options.status)}
+    stated = {name: given[name] for name in (*SETTINGS, *FOR_ONE_FILE) if given[name]}
     if options.further_files and options.kind != IN_SEVERAL_FILES:
         raise CommandFailed(ONE_AT_A_TIME)
     file = _sent([options.file, *options.further_files])
@@ -101,11 +120,12 @@ def _print_reading(options: Namespace, file: File, stated: dict[str, Any]) -> No
     reading = read(options.kind, file.content, Layout(**stated, filename=file.name))
     rows = reading.as_json()
     if options.json:
-        print(json.dumps({"rows": rows}, indent=1))
+        print(json.dumps({"rows": rows} | ({"skipped": reading.skipped} if reading.skipped else {}), indent=1))
     else:
         print(_sample_text(reading.sample(), options.kind), end="")
-        print(f"The file is sound. Rows of {options.kind}: {len(rows):,}. Nothing was imported.")
-    for note in reading.notes:
+        verdict = "The file has bad rows, which can be skipped" if reading.skipped else "The file is sound"
+        print(f"{verdict}. Rows of {options.kind}: {len(rows):,}. Nothing was imported.")
+    for note in (*reading.notes, *reading.faults):
         print(note, file=sys.stderr)
 
 
@@ -168,6 +188,7 @@ def _report_text(report: dict[str, Any]) -> str:
         changes.append("...")
     lead = "Imported" if report["outcome"] == "imported" else "Not imported, only checked"
     sample = _sample_text(report["sample"], report["kind"]) if report["outcome"] == "checked" else ""
+    faults = [str(Fault(**fault)) for fault in report["faults"]]
     return sample + "\n".join(
-        filter(None, [*changes, *report["notes"], report["question"], f"{lead}: {report['summary']}"])
+        filter(None, [*changes, *report["notes"], *faults, report["question"], f"{lead}: {report['summary']}"])
     )

@@ -4,19 +4,19 @@ from typing import Any
 
 from django import forms
 
-from planning.imports.forms import FileSettingsForm
-from planning.imports.layouts import saved_layout
+from planning.imports.forms import FileSettingsForm, status_fields, statuses_in
+from planning.imports.layouts import WITH_OPERATIONS, saved_layout
 from planning.imports.reader.columns import Column
 from planning.imports.reader.glance import Glance
 from planning.imports.reader.grid import column_letters
 from planning.imports.reader.kinds import KINDS
+from planning.imports.reader.kinds.orders.columns import ANSWERS
 from planning.imports.reader.layout import IGNORED, POSITION, SETTINGS, SPAN, Layout
 from planning.imports.reader.units import plain
 from planning.models import ImportRun
 from planning.models.cell import ID_LENGTH
 
-RARE_SETTINGS = ("encoding", "date_order", "decimal_mark", "time_unit")
-WITH_OPERATIONS = ("routings", "jobs")
+RARE_SETTINGS = ("encoding", "date_order", "decimal_mark", "time_unit", "time_per")
 NO_HEADER = "none"
 
 
@@ -48,13 +48,14 @@ class AnswersForm(FileSettingsForm):
         ]
         for column in self.columns if glance.rows else ():
             self.fields[f"column_{column.name}"] = forms.ChoiceField(
-                label=column.name.replace("_", " ").capitalize() if column.name.islower() else column.name,
+                label=column.label,
                 choices=[("", "not in the file"), *places],
                 required=False,
                 help_text=column.help,
             )
         self._leave_out_what_does_not_apply()
         self.asked = self._open_questions() if run.outcome == ImportRun.Outcome.REFUSED else []
+        self.asked += self._ask_what_it_means(titles)
 
     def _choices(self, name: str, choices: list[tuple[Any, str]]) -> None:
         self.fields[name].choices = choices  # type: ignore[attr-defined]
@@ -65,6 +66,7 @@ class AnswersForm(FileSettingsForm):
             "header": bool(self.glance.rows) and self.glance.header != 0,  # JSON has its keys.
             "due": self.run.kind == "jobs",
             "default_fixture": self.run.kind in WITH_OPERATIONS,
+            "time_per": self.run.kind in WITH_OPERATIONS,
             "time_unit": any(column.is_duration for column in self.columns),
         }
         for name in (name for name, does in applies.items() if not does):
@@ -75,15 +77,47 @@ class AnswersForm(FileSettingsForm):
         is_open = {
             "sheet": self.glance.sheet_is_open,
             "time_unit": self.glance.unitless and not self.before["time_unit"],
+            "time_per": self.glance.time_is_open,
             "due": self.glance.places and "due" not in self.glance.places and not self.before.get("due"),
         }
         asked = [name for name in is_open if is_open[name] and name in self.fields]
         if "time_unit" in asked:
             self.fields["time_unit"].help_text = f'Of the numbers under "{self.glance.unitless}".'
-            self._choices("time_unit", [("", "choose"), *self.fields["time_unit"].choices[1:]])  # type: ignore[attr-defined]
+        if "time_per" in asked:
+            self.fields["time_per"].help_text = f'The numbers under "{self.glance.time_is_open}".'
+        for name in {"time_unit", "time_per"}.intersection(asked):
+            self._choices(name, [("", "choose"), *self.fields[name].choices[1:]])  # type: ignore[attr-defined]
         for name in asked:
             self.fields[name].required = True
         return asked
+
+    def _ask_what_it_means(self, titles: list[str]) -> list[str]:
+        """These may stay open, since choosing other columns can settle them too."""
+        meanings = [(one.name, f"{one.label}: {one.help}") for one in self.columns if one.name in ANSWERS]
+        fields = status_fields(self.glance.unknown_statuses)
+        for at, heading in enumerate(self.glance.doubtful):
+            can_be_read = heading in titles
+            fields[f"holds_{at}"] = forms.ChoiceField(
+                label=f'The column "{heading}" holds',
+                choices=[
+                    ("", "choose"),
+                    (IGNORED, "nothing for the cell: ignore it"),
+                    *(meanings if can_be_read else ()),
+                ],
+                required=False,
+                help_text="It may change what is to be made.",
+            )
+        self.fields |= fields
+        return list(fields)
+
+    @property
+    def comes_first(self) -> bool:
+        """Rows may seem wrong until these are answered."""
+        return bool(("time_unit" in self.asked and self.run.faults) or self.glance.time_is_open or self.glance.doubtful)
+
+    def _held(self) -> dict[str, str]:
+        answers = ((heading, self.cleaned_data.get(f"holds_{at}")) for at, heading in enumerate(self.glance.doubtful))
+        return {heading: name for heading, name in answers if name}
 
     @property
     def letters(self) -> list[str]:
@@ -118,6 +152,12 @@ class AnswersForm(FileSettingsForm):
     def stated(self) -> dict[str, Any]:
         answers = {name: value for name, value in self.cleaned_data.items() if name in (*SETTINGS, "default_fixture")}
         due = self.cleaned_data.get("due")
+        ignored = [heading for heading, name in self._held().items() if name == IGNORED]
+        answers["ignore"] = list(dict.fromkeys([*self.before["ignore"], *ignored]))
+        said = statuses_in(self.cleaned_data, self.glance.unknown_statuses)
+        answers["statuses"] = self.run.stated.get("statuses", {}) | {word: one for word, one in said.items() if one}
+        if self.cleaned_data.get("column_minutes", "") != str(self.glance.places.get("minutes", "")):
+            answers["asks_time_per"] = True
         return self.run.stated | answers | {"due": due and due.isoformat()} | self._mapping()
 
     def _mapping(self) -> dict[str, Any]:
@@ -126,14 +166,25 @@ class AnswersForm(FileSettingsForm):
         chosen = {name: int(place) for name in names if (place := self.cleaned_data[f"column_{name}"])}
         row = self.cleaned_data.get("header", str(self.glance.header))
         header = int(row) if row.isdecimal() else None
-        if (chosen, header) == (self.glance.places, self.glance.header):
+        titles = self._row(header)
+        held = {
+            name: at
+            for heading, name in self._held().items()
+            for at, title in enumerate(titles)
+            if name != IGNORED and title == heading
+        }
+        chosen = {name: at for name, at in chosen.items() if at not in held.values()} | held
+        if (chosen, header) == (self.glance.places, self.glance.header) and not held:
             return {}
         ignored = dict.fromkeys(self.glance.places.keys() - chosen.keys(), IGNORED)
-        titles = self._row(header)
         if titles and all(_is_a_name(titles[place], titles) for place in chosen.values()):
             earlier = Layout(self.before["columns"])
             kept = {name: at for name, at in earlier.columns.items() if name in earlier.headings or at == IGNORED}
-            moved = {name: titles[place] for name, place in chosen.items() if place != self.glance.places.get(name)}
+            moved = {
+                name: titles[place]
+                for name, place in chosen.items()
+                if name in held or place != self.glance.places.get(name)
+            }
             return {"columns": kept | ignored | moved, "skip_rows": 0}
         return {"columns": ignored | {name: str(at + 1) for name, at in chosen.items()}, "skip_rows": header or 0}
 

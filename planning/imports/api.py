@@ -57,10 +57,11 @@ class ImportFile(ImportsView):
         """Import a file, all or nothing. The body is the file itself, of any content type, or a form with one file.
         NC programs may come as a zip, or as several files in the form.
 
-        400 names every bad row. 409 `needs_confirmation` means that the list is empty or would close most open
+        400 names every bad row; with `skip_bad_rows`, `faults` and `skipped` do.
+        409 `needs_confirmation` means that the list is empty or would close most open
         orders: it then waits for the planner, or can be sent again with `confirm=1`.
         """
-        options = ImportOptionsSerializer(data=request.query_params.dict())
+        options = ImportOptionsSerializer(data=request.query_params)
         options.is_valid(raise_exception=True)
         stated = dict(options.validated_data)
         mode, partial = Mode.of(stated.pop("check"), stated.pop("confirm")), stated.pop("partial")

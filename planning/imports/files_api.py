@@ -13,9 +13,11 @@ from planning.access.rights import Right
 from planning.api.base import CellApiView
 from planning.imports.api import KIND
 from planning.imports.downloads import export_response, template_response
-from planning.imports.layouts import save_layout, saved_layout
+from planning.imports.layouts import save_layout, saved_layout, saved_statuses
+from planning.imports.reader.kinds import ORDER_LISTS
 from planning.imports.reader.refusal import Refusal
 from planning.imports.serializers import DownloadOptionsSerializer, LayoutSerializer
+from planning.models import FileLayout
 from planning.spreadsheets import CSV_TYPE, XLSX_TYPE
 
 download_schema = extend_schema(
@@ -58,12 +60,16 @@ class LayoutDetail(CellApiView):
 
     def get(self, request: Request, code: str, kind: str) -> Response:
         """The saved column mapping and file settings."""
-        return Response(LayoutSerializer(saved_layout(self.cell, kind)).data)
+        return self._shown(saved_layout(self.cell, kind))
 
     def put(self, request: Request, code: str, kind: str) -> Response:
-        """Replace the column mapping and file settings; an empty object clears them."""
+        """Replace the column mapping and file settings; an empty object clears all but the statuses."""
         try:
             layout = save_layout(self.cell, self.who, kind, self.valid_body(LayoutSerializer))
         except Refusal as refusal:
             raise ValidationError(refusal.message) from None
+        return self._shown(layout)
+
+    def _shown(self, layout: FileLayout) -> Response:
+        layout.statuses = saved_statuses(self.cell) if layout.kind in ORDER_LISTS else {}
         return Response(LayoutSerializer(layout).data)

@@ -1,12 +1,13 @@
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from django import forms
 
-from planning.imports.reader.kinds import KINDS
-from planning.imports.reader.layout import DATE_ORDERS, DECIMAL_MARKS, SETTINGS
+from planning.imports.layouts import WITH_OPERATIONS, saved_statuses
+from planning.imports.reader.kinds import KINDS, ORDER_LISTS
+from planning.imports.reader.layout import DATE_ORDERS, DECIMAL_MARKS, SETTINGS, STATUS_MEANINGS
 from planning.imports.reader.limits import HEADER_WITHIN_ROWS
-from planning.imports.reader.units import TIME_UNITS
+from planning.imports.reader.units import TIME_BASES, TIME_UNITS
 from planning.imports.uploads import IN_SEVERAL_FILES, ONE_AT_A_TIME
 from planning.models import FileLayout, Machine
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH
@@ -67,6 +68,22 @@ class UploadForm(forms.Form):
         return {"machine": machine} if machine and self.cleaned_data["kind"] == "magazine" else {}
 
 
+def status_field_name(word: str) -> str:
+    return f"status_{word.encode().hex()}"
+
+
+def status_fields(words: Iterable[str]) -> dict[str, forms.Field]:
+    choices = [("", "not said"), *STATUS_MEANINGS.items()]
+    return {
+        status_field_name(word): forms.ChoiceField(label=f'The status "{word}" means', choices=choices, required=False)
+        for word in words
+    }
+
+
+def statuses_in(cleaned: Mapping[str, Any], words: Iterable[str]) -> dict[str, str]:
+    return {word: cleaned[name] for word in words if (name := status_field_name(word)) in cleaned}
+
+
 class FileSettingsForm(forms.Form):
     encoding = forms.CharField(
         max_length=ID_LENGTH, required=False, help_text="Empty to detect. Such as cp1250, or a CCSID such as 273."
@@ -87,6 +104,12 @@ class FileSettingsForm(forms.Form):
         required=False,
         help_text="Settles 1:30, and plain numbers under a heading with no unit.",
     )
+    time_per = forms.ChoiceField(
+        label="The time is for",
+        choices=[("", "as the file says"), *zip(TIME_BASES, ("one piece", "one load", "the whole lot"), strict=True)],
+        required=False,
+        help_text="Where the heading does not say.",
+    )
 
 
 class LayoutForm(FileSettingsForm):
@@ -101,10 +124,24 @@ class LayoutForm(FileSettingsForm):
     device = forms.CharField(
         max_length=TEXT_LENGTH, required=False, help_text="This machine's deviceUuid, where an agent reports several."
     )
+    ignore = forms.CharField(
+        label="Headings to ignore",
+        max_length=5000,
+        required=False,
+        widget=forms.Textarea({"rows": 2}),
+        help_text="One to a line: columns that only seem to change what is to be made.",
+    )
     sample = forms.FileField(label="Sample file", required=False, help_text="It is only read, never imported.")
 
-    def __init__(self, kind: str, data: Any = None, files: Any = None) -> None:
+    def __init__(self, kind: str, data: Any = None, files: Any = None, *, words: Sequence[str] = ()) -> None:
+        """`words` are the statuses that the site has explained, or has still to."""
         super().__init__(data, files)
+        self.words = words
+        self.fields |= status_fields(words)
+        if kind not in WITH_OPERATIONS:
+            del self.fields["time_per"]
+        if kind not in (*ORDER_LISTS, *WITH_OPERATIONS):
+            del self.fields["ignore"]
         self.columns = KINDS[kind].columns
         if kind != "magazine":
             del self.fields["device"]
@@ -115,7 +152,13 @@ class LayoutForm(FileSettingsForm):
 
     def values_in(self, saved: FileLayout) -> dict[str, Any]:
         places = {f"column_{column.name}": saved.columns.get(column.name, "") for column in self.columns}
-        return {name: getattr(saved, name) for name in SETTINGS} | places
+        said = saved_statuses(saved.cell) if self.words else {}
+        meanings = {status_field_name(word): said.get(word, "") for word in self.words}
+        settings = {name: getattr(saved, name) for name in SETTINGS} | {"ignore": "\n".join(saved.ignore)}
+        return settings | places | meanings
+
+    def status_rows(self) -> list[forms.BoundField]:
+        return [self[status_field_name(word)] for word in self.words]
 
     def column_rows(self) -> list[dict[str, Any]]:
         return [{"column": column, "field": self[f"column_{column.name}"]} for column in self.columns]
@@ -126,4 +169,6 @@ class LayoutForm(FileSettingsForm):
     def layout_values(self) -> dict[str, Any]:
         places = {column.name: self.cleaned_data[f"column_{column.name}"] for column in self.columns}
         values = {name: self.cleaned_data[name] for name in SETTINGS if self.cleaned_data.get(name)}
+        values["ignore"] = [line.strip() for line in values.get("ignore", "").splitlines() if line.strip()]
+        values["statuses"] = statuses_in(self.cleaned_data, self.words)
         return values | {"columns": {name: place for name, place in places.items() if place}}

@@ -13,8 +13,9 @@ from planning.errors import Refused
 from planning.imports.applying import handler_for
 from planning.imports.effects import Effects, Verb
 from planning.imports.keeping import NOT_KEPT, Kept, check_age, drop_older_files, keep_refused
-from planning.imports.layouts import layout_for
+from planning.imports.layouts import keep_statuses, layout_for
 from planning.imports.reader.glance import Glance
+from planning.imports.reader.kinds.orders.bad_rows import in_words
 from planning.imports.reader.limits import MAX_TEXT_LENGTH
 from planning.imports.reader.read import read
 from planning.imports.reader.reading import Reading
@@ -111,7 +112,10 @@ def _carry_out(run: ImportRun, content: bytes, mode: Mode) -> None:
     run.content, run.glance, glance = b"", {}, Glance()
     try:
         layout = replace(layout_for(run.cell, run.kind, run.stated), filename=run.filename)
-        reading = read(run.kind, content, layout, glance)
+        try:
+            reading = read(run.kind, content, layout, glance)
+        finally:
+            run.unknown_statuses = glance.unknown_statuses
         with at_the_desk(run.cell):
             _try(run, reading, mode, Kept(content, glance))
     except (Refusal, Refused) as refusal:
@@ -163,7 +167,9 @@ def _settle_lacking(run: ImportRun, reading: Reading, effects: Effects, writes: 
 def _describe(run: ImportRun, outcome: Outcome, reading: Reading, effects: Effects) -> None:
     run.outcome, run.summary, run.counts, run.changes = outcome, effects.summary, effects.counts, effects.listed
     run.question, run.notes, run.sample = effects.question, reading.notes + effects.notes, reading.sample()
-    run.faults = []
+    run.faults, run.skipped = [fault._asdict() for fault in reading.faults], list(reading.skipped)
+    if run.skipped:
+        run.summary += f" Bad rows were skipped. {in_words(run.skipped)}"
 
 
 def _keep(run: ImportRun, kept: Kept, effects: Effects) -> None:
@@ -173,6 +179,7 @@ def _keep(run: ImportRun, kept: Kept, effects: Effects) -> None:
         kept.with_run(run)
     else:
         record(cell, run.who, "import", f"Imported {run.kind}: {run.summary}")
+        keep_statuses(cell, run.who, run.stated.get("statuses", {}))
     run.save()
     if run.outcome == Outcome.IMPORTED and effects.replan:
         has_work = cell.orders.filter(status=Order.Status.RELEASED).exists()
@@ -180,7 +187,7 @@ def _keep(run: ImportRun, kept: Kept, effects: Effects) -> None:
 
 
 def _refuse(run: ImportRun, refusal: Refusal | Refused) -> None:
-    run.outcome = Outcome.REFUSED
+    run.outcome, run.skipped = Outcome.REFUSED, []
     run.counts, run.changes, run.question, run.sample, run.lacking = {}, [], "", [], {}
     run.summary = refusal.message if isinstance(refusal, Refusal) else str(refusal)
     run.faults = [fault._asdict() for fault in refusal.faults] if isinstance(refusal, Refusal) else []

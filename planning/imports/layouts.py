@@ -7,15 +7,16 @@ from typing import Any
 from planning.changes import locked, record
 from planning.imports.reader.encoding.names import codec_named
 from planning.imports.reader.header import missing_from
-from planning.imports.reader.kinds import KINDS
-from planning.imports.reader.layout import SETTINGS, Layout
+from planning.imports.reader.kinds import KINDS, ORDER_LISTS
+from planning.imports.reader.layout import SETTINGS, Layout, status_key
 from planning.imports.reader.read import check_mapping
-from planning.imports.reader.refusal import Refusal
+from planning.imports.reader.refusal import Refusal, listed
 from planning.masterdata.tool_ids.names import routed_tools
-from planning.models import Cell, FileLayout
+from planning.models import Cell, FileLayout, Operation
 from planning.models.cell import DateOrder
 
 CELL_DATE_ORDERS: dict[str, str] = {DateOrder.DAY_FIRST: "dmy", DateOrder.MONTH_FIRST: "mdy"}
+WITH_OPERATIONS = ("routings", "jobs")
 NAMING_TOOLS = ("routings", "jobs", "tool-sets", "programs", "tools", "magazine")
 
 
@@ -31,6 +32,10 @@ def layout_for(cell: Cell, kind: str, stated: Mapping[str, Any]) -> Layout:
     values["known_tools"] = _known_tools(cell, kind) if kind in NAMING_TOOLS else frozenset()
     values["default_fixture"] = stated.get("default_fixture", "")
     values["due"] = date.fromisoformat(stated["due"]) if stated.get("due") else None
+    values["ignore"] = [*saved.ignore, *stated.get("ignore", ())]
+    values["statuses"] = (saved_statuses(cell) if kind == "jobs" else saved.statuses) | stated.get("statuses", {})
+    values["routings"] = _parts_per_load(cell) if kind in WITH_OPERATIONS else {}
+    values |= {name: bool(stated.get(name)) for name in ("skip_bad_rows", "asks_time_per")}
     machine = stated.get("machine", "")
     if kind != "magazine":
         return Layout(**values, time_zone=cell.time_zone, machine=machine)
@@ -49,8 +54,47 @@ def _known_tools(cell: Cell, kind: str) -> frozenset[str]:
     return frozenset(cell.tools.values_list("code", flat=True)).union(routed_tools(cell))
 
 
+def _parts_per_load(cell: Cell) -> dict[str, dict[str, int]]:
+    routings: dict[str, dict[str, int]] = {}
+    for item, code, parts in Operation.objects.filter(item__cell=cell).values_list(
+        "item__code", "code", "parts_per_load"
+    ):
+        routings.setdefault(item, {})[code] = parts
+    return routings
+
+
+def saved_statuses(cell: Cell) -> dict[str, str]:
+    """One ERP writes both the order lists and the job lists."""
+    return saved_layout(cell, "orders").statuses
+
+
+def status_words(cell: Cell, kind: str) -> list[str]:
+    """Those that the last file left open, and those that have been explained."""
+    if kind not in ORDER_LISTS:
+        return []
+    said = saved_statuses(cell)
+    unknown = cell.imports.filter(kind=kind).values_list("unknown_statuses", flat=True).first() or ()
+    known = {status_key(word) for word in said}
+    return [*(word for word in unknown if status_key(word) not in known), *sorted(said)]
+
+
+def keep_statuses(cell: Cell, who: str, answers: Mapping[str, str]) -> None:
+    """Under the cell's lock. An empty meaning forgets the word."""
+    if not answers:
+        return
+    old, keys = saved_statuses(cell), {status_key(word) for word in answers}
+    new = {word: meaning for word, meaning in old.items() if status_key(word) not in keys}
+    new |= {word: meaning for word, meaning in answers.items() if meaning}
+    if new != old:
+        cell.file_layouts.update_or_create(kind="orders", defaults={"statuses": new})
+        told = [
+            f"{word} is {meaning or 'forgotten'}" for word, meaning in answers.items() if meaning != old.get(word, "")
+        ]
+        record(cell, who, "import", f"Said what the ERP's statuses mean: {listed(told, 5)}.")
+
+
 def save_layout(cell: Cell, who: str, kind: str, values: Mapping[str, Any]) -> FileLayout:
-    """Replaces the kind's settings. Raises `Refusal` for those with which no file could be read."""
+    """Replaces the kind's settings, and adds to the statuses. Raises `Refusal` if no file could be read so."""
     layout = Layout(**values)
     check_mapping(kind, layout)
     if layout.encoding:
@@ -60,4 +104,6 @@ def save_layout(cell: Cell, who: str, kind: str, values: Mapping[str, Any]) -> F
         raise Refusal(f"The column mapping does not say where to find: {', '.join(missing)}.")
     with locked(cell):
         record(cell, who, "import", f"Changed the file settings for {kind}.")
-        return cell.file_layouts.update_or_create(kind=kind, defaults={n: getattr(layout, n) for n in SETTINGS})[0]
+        keep_statuses(cell, who, layout.statuses)
+        settings = {name: getattr(layout, name) for name in SETTINGS} | {"ignore": list(layout.ignore)}
+        return cell.file_layouts.update_or_create(kind=kind, defaults=settings)[0]

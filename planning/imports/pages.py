@@ -16,7 +16,8 @@ from planning.imports.downloads import export_response, template_response
 from planning.imports.effects import Verb
 from planning.imports.forms import TITLES, LayoutForm, UploadForm
 from planning.imports.importing import Mode, Outcome, confirm, discard, offer, read_again
-from planning.imports.layouts import layout_for, save_layout, saved_layout
+from planning.imports.layouts import layout_for, save_layout, saved_layout, status_words
+from planning.imports.reader.kinds.orders.bad_rows import in_words
 from planning.imports.reader.layout import SETTINGS
 from planning.imports.reader.limits import MAX_BYTES
 from planning.imports.reader.read import read
@@ -75,7 +76,9 @@ def report(request: CellRequest, pk: int) -> HttpResponse:
     if "discard" in request.POST:
         discard(request.cell, request.who, run)
         return redirect("imports", request.cell.code)
-    if confirm(request.cell, request.who, run, "create_missing" in request.POST).outcome == Outcome.WAITING:
+    if "skip_bad_rows" in request.POST:
+        read_again(request.cell, request.who, run, run.stated | {"skip_bad_rows": True})
+    elif confirm(request.cell, request.who, run, "create_missing" in request.POST).outcome == Outcome.WAITING:
         messages.warning(request, "The cell changed in the meantime, so nothing was imported. This is the new preview.")
     return redirect("import", request.cell.code, run.pk)
 
@@ -98,7 +101,8 @@ def _report_page(request: CellRequest, run: ImportRun, form: AnswersForm | None)
     context = {
         "run": run,
         "title": TITLES[run.kind],
-        "page": page_of(request, run.faults or run.changes, REPORT_PAGE),
+        "page": page_of(request, run.faults if run.outcome == Outcome.REFUSED else run.changes, REPORT_PAGE),
+        "skipped": in_words(run.skipped),
         "sample": _sample_table(run.sample, run.kind),
         "form": form,
         "lacking": Lacking(**run.lacking) if run.lacking else None,
@@ -131,7 +135,7 @@ def template(request: CellRequest, kind: str, file_type: str) -> HttpResponse:
 @cell_page(get=Right.IMPORT, post=Right.IMPORT)
 def layout(request: CellRequest, kind: str) -> HttpResponse:
     def form_with(*posted: Any) -> LayoutForm:
-        form = LayoutForm(kind, *posted)
+        form = LayoutForm(kind, *posted, words=status_words(request.cell, kind))
         return editing(form, lambda: form.values_in(saved_layout(request.cell, kind)))
 
     def save(changes: dict[str, Any]) -> None:

@@ -6,13 +6,14 @@ from rest_framework import serializers
 
 from planning.imports.downloads import FILE_TYPES
 from planning.imports.effects import LISTED_PER_VERB, Verb
-from planning.imports.reader.layout import DATE_ORDERS, DECIMAL_MARKS
-from planning.imports.reader.limits import HEADER_WITHIN_ROWS
-from planning.imports.reader.units import TIME_UNITS
+from planning.imports.reader.layout import DATE_ORDERS, DECIMAL_MARKS, STATUS_MEANINGS, status_answer
+from planning.imports.reader.limits import HEADER_WITHIN_ROWS, MAX_COLUMNS
+from planning.imports.reader.units import TIME_BASES, TIME_UNITS
 from planning.models import ImportRun
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH
 
-SWITCHES = ("check", "confirm", "partial", "create_missing")
+SWITCHES = ("check", "confirm", "partial", "create_missing", "skip_bad_rows")
+REPEATED = ("ignore", "status")
 
 
 class FileSettingsSerializer(serializers.Serializer):
@@ -24,6 +25,15 @@ class FileSettingsSerializer(serializers.Serializer):
     sheet = serializers.CharField(required=False, allow_blank=True, max_length=ID_LENGTH)
     time_unit = serializers.ChoiceField(
         TIME_UNITS, required=False, allow_blank=True, help_text="Of the times whose cell and heading state none."
+    )
+    time_per = serializers.ChoiceField(
+        TIME_BASES, required=False, allow_blank=True, help_text="What a time is for, where its heading does not say."
+    )
+    ignore = serializers.ListField(
+        child=serializers.CharField(max_length=100),
+        required=False,
+        max_length=MAX_COLUMNS,
+        help_text="Headings of columns that do not change what is to be made.",
     )
     device = serializers.CharField(
         required=False, allow_blank=True, max_length=TEXT_LENGTH, help_text="The `deviceUuid` in an MTConnect document."
@@ -44,6 +54,15 @@ class ImportOptionsSerializer(FileSettingsSerializer):
     create_missing = serializers.BooleanField(
         required=False, help_text="Add the tools and fixtures that the file names and the cell lacks."
     )
+    status = serializers.ListField(
+        child=serializers.CharField(),
+        required=False,
+        help_text=f"WORD=MEANING, where the meaning is one of {', '.join(STATUS_MEANINGS)}. The cell keeps it.",
+    )
+    skip_bad_rows = serializers.BooleanField(
+        required=False,
+        help_text="Take a list of orders or jobs without its few bad rows, whose orders stay as they are.",
+    )
     check = serializers.BooleanField(default=False, help_text="Only report what would happen.")
     confirm = serializers.BooleanField(default=False, help_text="Accept a list that is empty or closes most orders.")
     partial = serializers.BooleanField(default=False, help_text="Close or remove nothing that the file leaves out.")  # type: ignore[assignment]
@@ -51,11 +70,19 @@ class ImportOptionsSerializer(FileSettingsSerializer):
     def validate_due(self, due: date) -> str:
         return due.isoformat()  # It is stored as JSON while a file waits.
 
+    def validate(self, options: dict[str, Any]) -> dict[str, Any]:
+        try:
+            statuses = dict(map(status_answer, options.pop("status", ())))
+        except ValueError as error:
+            raise serializers.ValidationError({"status": [f"Please {error}."]}) from None
+        return options | {"statuses": statuses} if statuses else options
+
     def to_internal_value(self, data: Any) -> dict[str, Any]:
         """A misspelt `check` must not import for real, and a bare `?check` means yes."""
         if unknown := [name for name in data if name not in self.fields]:
             raise serializers.ValidationError({name: ["There is no such option."] for name in unknown})
-        return super().to_internal_value({name: value or name in SWITCHES or "" for name, value in data.items()})
+        values = {name: value or name in SWITCHES or "" for name, value in data.items()}
+        return super().to_internal_value(values | {name: data.getlist(name) for name in REPEATED if name in data})
 
 
 class LayoutSerializer(FileSettingsSerializer):
@@ -64,7 +91,18 @@ class LayoutSerializer(FileSettingsSerializer):
         required=False,
         help_text='For each column: a heading, a column number ("3"), characters ("8-22"), or "-" to ignore it.',
     )
+    statuses = serializers.DictField(
+        child=serializers.ChoiceField(list(STATUS_MEANINGS.items()), allow_blank=True),
+        required=False,
+        help_text="What the ERP's words mean, in orders and jobs alike. "
+        "Words that are left out stay; an empty meaning forgets one.",
+    )
     skip_rows = serializers.IntegerField(required=False, min_value=0, max_value=HEADER_WITHIN_ROWS)
+
+    def validate_statuses(self, statuses: dict[str, str]) -> dict[str, str]:
+        if not all(word.strip() and word.isprintable() and len(word) <= 100 for word in statuses):
+            raise serializers.ValidationError("A status is a word of at most 100 characters.")
+        return statuses
 
 
 class DownloadOptionsSerializer(serializers.Serializer):
@@ -110,6 +148,12 @@ class ImportReportSerializer(ImportSerializer):
     notes = serializers.ListField(child=serializers.CharField())
     changes = ChangeSerializer(many=True, help_text=f"The first {LISTED_PER_VERB} of each verb.")
     faults = FaultSerializer(many=True)
+    skipped = serializers.ListField(
+        child=serializers.CharField(allow_blank=True),
+        help_text="The orders in the bad rows that were skipped. "
+        "An empty one could not be read, so none was closed for being absent.",
+    )
+    unknown_statuses = serializers.ListField(child=serializers.CharField())
     sample = serializers.ListField(child=serializers.DictField(), help_text="The first rows, as they were understood.")
     lacking = serializers.DictField(
         child=serializers.ListField(child=serializers.CharField()),
@@ -117,4 +161,13 @@ class ImportReportSerializer(ImportSerializer):
     )
 
     class Meta(ImportSerializer.Meta):
-        fields = [*ImportSerializer.Meta.fields, "notes", "changes", "faults", "sample", "lacking"]
+        fields = [
+            *ImportSerializer.Meta.fields,
+            "notes",
+            "changes",
+            "faults",
+            "skipped",
+            "unknown_statuses",
+            "sample",
+            "lacking",
+        ]

@@ -2,11 +2,16 @@
 
 from datetime import datetime, timedelta
 
+from django.db.models import Subquery
+from django.db.models.functions import Coalesce
+
 from planning.calendar import WorkCalendar
 from planning.errors import Refused
+from planning.imports.reader.kinds import ORDER_LISTS
 from planning.models import Cell, ImportRun
 
 GRACE = timedelta(hours=2)  # A nightly job does not run at the same minute every night.
+MOST_NAMED = 3
 
 
 def daily_list_trouble(cell: Cell, now: datetime) -> str:
@@ -22,6 +27,17 @@ def daily_list_trouble(cell: Cell, now: datetime) -> str:
     if last and now > _next_expected(cell, last.at) + GRACE:
         return f"The daily list is stale: the last one came on {_moment(cell, last.at)}."
     return ""
+
+
+def lists_with_bad_rows(cell: Cell) -> list[ImportRun]:
+    """The last full list and the partial ones since, where they were taken without some of their rows."""
+    taken = cell.imports.filter(kind__in=ORDER_LISTS, outcome=ImportRun.Outcome.IMPORTED)
+    last_full = taken.filter(partial=False).order_by("-id").values("id")[:1]
+    return list(
+        taken.filter(id__gte=Coalesce(Subquery(last_full), 0))
+        .exclude(skipped=[])
+        .only("cell", "at", "skipped")[:MOST_NAMED]
+    )
 
 
 def _next_expected(cell: Cell, last: datetime) -> datetime:

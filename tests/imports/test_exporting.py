@@ -66,7 +66,7 @@ def test_an_export_has_further_columns_only_where_the_cell_uses_them(filled):
         return {name for kind in EXPORTED for name in export_response(cell, kind, "csv").text.split()[0].split(",")}
 
     further = "life_uses sister_numbers uses_left copy sister_group pallets setups setup_minutes wait_minutes ready_at"
-    assert headings(filled) - headings(make_cell("C2")) == {*further.split(), "tool_set"}
+    assert headings(filled) - headings(make_cell("C2")) == {*further.split(), "tool_set", "entered_by_hand"}
 
 
 @pytest.mark.parametrize("file_type", FILE_TYPES)

@@ -20,13 +20,14 @@ export = None  # What it brought is exported as routings and orders.
 
 def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effects:
     rows, effects = _dated(cell, reading), Effects()
-    descriptions = {str(row.item): "" for row in rows} | {
+    descriptions = {str(row.item): "" for row in rows if row.is_open} | {
         str(row.item): row.description for row in rows if row.description
     }
     items = items_for(cell, descriptions, writes)
     of_items = routings.apply(cell, replace(reading, rows=operations_in(reading.rows)), partial, writes, items)
     effects.take_in(of_items, noun="item")
-    of_orders = orders.apply(cell, Reading(rows, {"due": "due"} | reading.headings, []), partial, writes, items)
+    listed_orders = Reading(rows, {"due": "due"} | reading.headings, [], skipped=reading.skipped)
+    of_orders = orders.apply(cell, listed_orders, partial, writes, items)
     effects.take_in(of_orders, noun="order")
     return effects
 
@@ -36,6 +37,6 @@ def _dated(cell: Cell, reading: Reading) -> list[OrderRow]:
     known = dict(cell.orders.values_list("number", "due"))
     jobs: list[OrderRow] = [row.order for row in reading.rows]
     rows = [job._replace(due=job.due or known.get(job.order, reading.layout.due)) for job in jobs]
-    if undated := [row.order for row in rows if row.due is None]:
+    if undated := [row.order for row in rows if row.is_open and row.due is None]:
         raise Refusal(f"These jobs have no due date: {listed(undated, 5)}. State one for them (--due or ?due=).")
     return rows

@@ -11,16 +11,19 @@ from planning.imports.applying.items import items_for
 from planning.imports.applying.listings import Listings
 from planning.imports.effects import Effects, Verb, assign, named
 from planning.imports.reader.kinds.orders import OrderRow
+from planning.imports.reader.kinds.orders.bad_rows import UNREADABLE
+from planning.imports.reader.kinds.orders.columns import STATES
 from planning.imports.reader.reading import Reading, shown
 from planning.imports.writes import Writes
 from planning.models import Cell, Item, Order
 
 HEADER = ("order", "item", "description", "quantity", "due", "ready", "remaining_hours")
-FURTHER = ("ready_at",)
+FURTHER = ("ready_at", "status", "entered_by_hand")
 EXAMPLE = [("M001230", "001234", "Clamping plate", 4, date(2027, 1, 14), True, 6.5)]
 ERP_FIELDS = ("item", "description", "quantity", "due", "status", "erp_ready", "remaining_hours", "flag")
+STANDING = ("erp_hold", "held", "taken_over")
 TIMES = ("erp_ready_at", "ready_at")
-LABELS = {"erp_ready": "ready"}
+LABELS = {"erp_ready": "ready", "erp_hold": "hold"}
 IN_THE_CELL = (Order.Status.RELEASED, Order.Status.FINISHED)
 UNNAMED = "no longer on the list"
 AGREES = "agrees with the ERP again"
@@ -47,14 +50,17 @@ def apply(
     daily.reconcile(cell.orders.exclude(status__in=IN_THE_CELL), outside, writes)
     writes.lock()
     daily.reconcile(cell.orders.filter(status__in=IN_THE_CELL), inside, writes)
-    if not partial:
+    if daily.closes:
         daily.effects.question = daily.question()
     return daily.effects
 
 
 class Reconciliation:
     def __init__(self, cell: Cell, reading: Reading, rows: Sequence[OrderRow], partial: bool) -> None:
-        self.cell, self.partial = cell, partial
+        self.cell, self.skipped = cell, set(reading.skipped)
+        self.closes = not partial and UNREADABLE not in self.skipped
+        # Nobody but the ERP can lift its hold, so one that the full list no longer tells of must not last for ever.
+        self.tells_holds = not partial or any(column.name in reading.headings for column in STATES)
         self.columns = reading.headings
         self.effects = Effects()
         self.listings = Listings(cell)
@@ -67,10 +73,10 @@ class Reconciliation:
     def reconcile(self, stored: QuerySet[Order], rows: Sequence[OrderRow], writes: Writes) -> None:
         stored = stored.select_related("item").order_by()
         orders = {order.number: order for order in stored.filter(Q(status__in=Order.UNFINISHED) | ~Q(flag=""))}
-        listed, wanted = {row.order for row in rows}, {row.order for row in rows if row.is_open}
-        # The ERP has never heard of an order entered by hand, so its silence means nothing.
-        unnamed = [orders[number] for number in sorted(orders.keys() - listed) if not orders[number].entered_by_hand]
-        self.kept += len(wanted & orders.keys())
+        listed, wanted = {row.order for row in rows} | self.skipped, {row.order for row in rows if row.is_open}
+        # Until its list has named an order that was entered by hand, the ERP's silence means nothing.
+        unnamed = [orders[number] for number in sorted(orders.keys() - listed) if orders[number].is_from_erp]
+        self.kept += len((wanted | self.skipped) & orders.keys())
         orders |= named(stored, "number", list(wanted - orders.keys()))
         items_before = {order.pk: order.item_id for order in orders.values()}
         for row in rows:
@@ -81,26 +87,31 @@ class Reconciliation:
                 self.add(row)
             elif order:
                 self.end(order, row.state)
-        for order in [] if self.partial else unnamed:
+        for order in unnamed if self.closes else []:
             self.end(order, UNNAMED)
         # An order seldom changes its item, and to set it all the same would redo an index while bookings wait.
         other_item = any(items_before.get(order.pk, order.item_id) != order.item_id for order in self.touched)
         fields = [name for name in ERP_FIELDS if other_item or name != "item"]
-        writes.save(self.touched, [*fields, *(TIMES if "ready_at" in self.columns else ())])
+        writes.save(self.touched, [*fields, *STANDING, *(TIMES if "ready_at" in self.columns else ())])
         writes.update(self.closed, status=Order.Status.CLOSED.value, flag="")
         self.listings.save(writes)
         self.touched, self.closed = [], []
 
     def add(self, row: OrderRow) -> None:
         order = Order(cell=self.cell, number=row.order, **self._facts(row), **self._work(row))
+        order.entered_by_hand = bool(row.entered_by_hand)
         self._expect_material(order, row.ready_at)
         self.touched.append(order)
         self.listings.note_unreleased(order, row)
-        self.effects.add(Verb.ADDED, row.order, f"{row.quantity} of {row.item}, due {row.due}")
+        hold = f"; not ready, as it is {row.status}" if row.status else ""
+        self.effects.add(Verb.ADDED, row.order, f"{row.quantity} of {row.item}, due {row.due}{hold}")
 
     def update(self, order: Order, row: OrderRow) -> None:
         planned_with, flag = (order.blocked, order.ready_at, order.due), order.flag
         differences = assign(order, self._facts(row), LABELS) + self._expect_material(order, row.ready_at)
+        if not order.is_from_erp and not row.entered_by_hand:
+            order.taken_over = True
+            differences.append("taken over by the ERP")
         if order.status in IN_THE_CELL:
             order.flag = self.listings.flag_for(order, row)
             is_news = (order.blocked, order.ready_at, order.due) != planned_with
@@ -122,11 +133,15 @@ class Reconciliation:
             self.touched.append(order)
 
     def end(self, order: Order, why: str) -> None:
+        is_taken_over = not order.is_from_erp
+        order.taken_over |= is_taken_over
         if order.status == Order.Status.OPEN:
             self.effects.add(Verb.CLOSED, order.number, why)
             self.closed.append(order)
+            self.touched += [order] if is_taken_over else []
         elif order.status == Order.Status.RELEASED and self.listings.note_gone(order):
             order.flag = "No longer on the ERP's list" if why == UNNAMED else f"The ERP has it as {why}"
+            order.held, order.erp_hold = order.held or bool(order.erp_hold), ""  # Now it is the planner's to lift.
             self.effects.add(Verb.FLAGGED, order.number, order.flag)
             self.touched.append(order)
         elif order.status == Order.Status.FINISHED and order.flag:
@@ -136,7 +151,7 @@ class Reconciliation:
 
     def question(self) -> str:
         closed = self.effects.counts[Verb.CLOSED]
-        if not self.open_rows:
+        if not self.open_rows and not self.kept:
             return f"The list names no open order of {self.cell}, and would close {closed:,}."
         return f"The list would close {closed:,} of {closed + self.kept:,} open orders." if closed > self.kept else ""
 
@@ -168,7 +183,9 @@ class Reconciliation:
             "ready": ("erp_ready", row.ready is not False),
             "remaining_hours": ("remaining_hours", row.remaining_hours),
         }
-        return dict(fact for column, fact in facts.items() if column in self.columns)
+        told = dict(fact for column, fact in facts.items() if column in self.columns)
+        told |= {} if row.ready is None else {"erp_ready": row.ready}  # A status may tell it too.
+        return told | {"erp_hold": row.status or ""} if self.tells_holds else told
 
 
 def _local(cell: Cell, moment: datetime | None) -> str | None:
@@ -190,4 +207,5 @@ def export(cell: Cell) -> Iterator[Sequence[object]]:
         item, quantity = listings.last_word(order) if order.status in IN_THE_CELL else (order.item.code, order.quantity)
         if quantity:
             what = order.number, item, order.description, quantity, order.due
-            yield *what, order.erp_ready, order.remaining_hours, _local(cell, order.erp_ready_at)
+            further = _local(cell, order.erp_ready_at), order.erp_hold or None, None if order.is_from_erp else True
+            yield *what, order.erp_ready, order.remaining_hours, *further

@@ -106,10 +106,18 @@ def text_table(
         glance.take(listing[1].rows, listing[0], columns, {})
         return table_under(*listing, columns, layout, notes)
     if header.missing and positions:
-        return table_by_position(positions, _delimited(text, separator), columns, layout, notes)
+        return _ended(text, table_by_position(positions, _delimited(text, separator), columns, layout, notes))
     if layout.positions or layout.spans:
         notes.append("The file has a header, so the mapping by position was not used.")
-    return table_under(header, _delimited(text, separator), columns, layout, notes)
+    return _ended(text, table_under(header, _delimited(text, separator), columns, layout, notes))
+
+
+def _ended(text: str, table: Table) -> Table:
+    """A transfer that broke off leaves a last row with no line end, which is shorter than the one above."""
+    if len(table.rows) > 1 and not text.endswith("\n"):
+        above, last = ((len(row.cells), len(row.cells[-1])) for row in table.rows[-2:])
+        table.cut_at = table.rows[-1].number if last < above else None
+    return table
 
 
 def _count_rows(text: str, above: int) -> None:

@@ -1,10 +1,10 @@
 """Finds the row that names the columns."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from planning.imports.reader.columns import Column
+from planning.imports.reader.columns import Column, Holds, erp_key
 from planning.imports.reader.grid import Row
 from planning.imports.reader.layout import IGNORED, Layout
 from planning.imports.reader.limits import HEADER_WITHIN_ROWS
@@ -17,6 +17,7 @@ class Header:
     row: Row
     places: dict[str, list[int]]  # Of each of our columns that it names.
     missing: list[str]
+    guessed: frozenset[str] = frozenset()  # Those under a heading that serves only for want of a better one.
 
     @property
     def fit(self) -> tuple[bool, int]:
@@ -43,7 +44,7 @@ def header_in(row: Row, columns: Sequence[Column], layout: Layout) -> Header:
             places[name] = found
     mapped = {place for found in places.values() for place in found}
     for column in columns:
-        if column.name in places or layout.columns.get(column.name) == IGNORED:
+        if column.name in places or layout.columns.get(column.name) == IGNORED or _goes_by_values(column):
             continue
         known = column.headings()
         found = [place for place, text in texts.items() if place not in mapped and column.goes_by(text, known)]
@@ -56,7 +57,38 @@ def header_in(row: Row, columns: Sequence[Column], layout: Layout) -> Header:
             found = [place for place, text in texts.items() if place not in taken and column.is_timed_by(text, known)]
             if found:
                 places[column.name] = [place for place in found if without_unit(texts[place]).unit] or found
-    return Header(row, places, missing_from(places, columns))
+    header = Header(row, places, missing_from(places, columns))
+    if header.missing and (layout.positions or layout.spans):
+        return header  # The site has said how to read this ERP's file.
+    return with_guesses(header, columns, layout)
+
+
+def _goes_by_values(column: Column) -> bool:
+    return bool(column.suits) and not column.aliases
+
+
+def with_guesses(
+    header: Header, columns: Sequence[Column], layout: Layout, values_at: Callable[[int], Collection[str]] | None = None
+) -> Header:
+    """Adds the columns that have an ERP's heading. Some can be told only once their values are at hand."""
+    texts = {place: cell[:100] for place, cell in enumerate(header.row.cells) if isinstance(cell, str) and cell}
+    keys, places = {erp_key(text) for text in texts.values()}, dict(header.places)
+    declined = {plain(heading) for heading in layout.ignore}
+    taken = {place for found in places.values() for place in found}
+    free = {place: text for place, text in texts.items() if place not in taken and plain(text) not in declined}
+    for column in columns:
+        if column.name in places or layout.columns.get(column.name) == IGNORED or bool(column.suits) != bool(values_at):
+            continue
+        ranks = {place: rank for place, text in free.items() if (rank := column.rank_of(text, keys)) is not None}
+        found = sorted(ranks, key=ranks.__getitem__)
+        if column.suits and values_at:
+            found = [place for place in found if column.suits(texts[place], values_at(place))]
+        if found:
+            # An ERP has several dates for an order, and leaves the better ones empty where it has none.
+            places[column.name] = found if column.holds is Holds.DATE else found[:1]
+            free = {place: text for place, text in free.items() if place not in places[column.name]}
+    guessed = header.guessed | (places.keys() - header.places.keys())
+    return Header(header.row, places, missing_from(places, columns), guessed)
 
 
 def check_header(header: Header, columns: Sequence[Column]) -> None:
@@ -64,7 +96,7 @@ def check_header(header: Header, columns: Sequence[Column]) -> None:
         raise Refusal(_what_is_missing(header))
     for column in columns:
         places = header.places.get(column.name, [])
-        if len(places) > 1 and not column.numbered:
+        if len(places) > 1 and not column.numbered and column.name not in header.guessed:
             rivals = " and ".join(f"{quoted(header.row.cells[place])} (column {place + 1})" for place in places)
             raise Refusal(f"{rivals} could each be the {column.name}. Remove one, or save a column mapping.")
 

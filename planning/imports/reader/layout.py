@@ -1,20 +1,49 @@
 """What a site can say about its files where they do not say it themselves."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
 from planning.imports.reader.limits import MAX_ID_LENGTH
+from planning.imports.reader.numbers import readings
 from planning.imports.reader.refusal import Refusal, quoted
+from planning.imports.reader.units import plain
 
 DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 DECIMAL_MARKS = {".": "point", ",": "comma"}
 # What can be saved for a kind of file, or stated for one file.
-SETTINGS = ("columns", "skip_rows", "encoding", "date_order", "decimal_mark", "sheet", "time_unit", "device")
+SETTINGS = (
+    "columns",
+    "skip_rows",
+    "encoding",
+    "date_order",
+    "decimal_mark",
+    "sheet",
+    "time_unit",
+    "time_per",
+    "device",
+    "ignore",
+)
+OPEN, HOLD, COMPLETE, CANCELLED = "open", "hold", "complete", "cancelled"
+STATUS_MEANINGS = {OPEN: "open", HOLD: "open, but not ready", COMPLETE: "complete", CANCELLED: "cancelled"}
 IGNORED = "-"
 POSITION = re.compile(r"[1-9][0-9]{0,2}")
 SPAN = re.compile(r"([1-9][0-9]{0,3})-([1-9][0-9]{0,3})")
+
+
+def status_key(word: str) -> str:
+    """The same for "In Process" and "in_process", and for 10 and 10.0."""
+    numbers = readings(word.strip()[:20])
+    return f"{min(numbers.values()):g}" if numbers else plain(word) or word.strip()
+
+
+def status_answer(text: str) -> tuple[str, str]:
+    """Of WORD=MEANING, as the command and the API take it."""
+    word, _, meaning = text.rpartition("=")
+    if not word.strip() or len(word) > 100 or not word.isprintable() or meaning not in STATUS_MEANINGS:
+        raise ValueError(f"write it as WORD=MEANING, where the meaning is one of {', '.join(STATUS_MEANINGS)}")
+    return word.strip(), meaning
 
 
 @dataclass(frozen=True)
@@ -36,6 +65,12 @@ class Layout:
     default_fixture: str = ""  # Of the operations that name none.
     due: date | None = None  # Of the new jobs that have none.
     filename: str = ""  # An NC program may have no other name.
+    time_per: str = ""  # A piece, a load or a lot.
+    asks_time_per: bool = False  # Also of a heading that was mapped, since somebody is there to answer.
+    ignore: Sequence[str] = ()  # Headings that are neither guessed at nor asked about.
+    statuses: Mapping[str, str] = field(default_factory=dict)  # The meaning of each of the ERP's words.
+    skip_bad_rows: bool = False
+    routings: Mapping[str, Mapping[str, int]] = field(default_factory=dict)  # Parts per load, by item and operation.
 
     def __post_init__(self) -> None:
         if len(self.default_fixture) > MAX_ID_LENGTH or not self.default_fixture.isprintable():

@@ -18,6 +18,10 @@ def filled_places(rows: Sequence[Row], passing_over: Collection[int]) -> dict[in
     return dict(sorted(first.items()))
 
 
+def values_at(rows: Sequence[Row], place: int) -> set[str]:
+    return {str(row.cells[place])[:100].removesuffix(".0") for row in rows if place < len(row.cells)} - {""}
+
+
 def unread_columns(titles: Sequence[Any], rows: Sequence[Row], used: Collection[int]) -> Iterator[str]:
     headed = [place for place, title in enumerate(titles) if title != ""]
     if unused := [quoted(titles[place]) for place in headed if place not in used]:

@@ -1,6 +1,7 @@
 """`read(kind, data, layout)`: the file's rows, or a `Refusal` that names everything wrong with it."""
 
 import re
+from dataclasses import replace
 
 from planning.imports.reader.archives import is_zip
 from planning.imports.reader.delimited import SEPARATORS
@@ -10,7 +11,9 @@ from planning.imports.reader.glance import Glance
 from planning.imports.reader.grid import Row
 from planning.imports.reader.header import header_in
 from planning.imports.reader.json_rows import is_json
-from planning.imports.reader.kinds import KINDS
+from planning.imports.reader.kinds import KINDS, ORDER_LISTS
+from planning.imports.reader.kinds.jobs import JobRow
+from planning.imports.reader.kinds.orders.bad_rows import BadRows
 from planning.imports.reader.layout import Layout
 from planning.imports.reader.limits import check_size
 from planning.imports.reader.magazines import for_machine
@@ -42,17 +45,38 @@ def read(kind: str, data: bytes, layout: Layout | None = None, glance: Glance | 
     check_size(len(data))
     if kind == "programs" and not _lists_programs(data, layout) and (programs := read_programs(data, layout)):
         return programs
-    found = _table_or_reading(kind, data, layout, glance or Glance())
+    if layout.skip_bad_rows and kind not in ORDER_LISTS:
+        raise Refusal(f"Bad rows can be skipped only in lists of orders or jobs; the {kind} are all or nothing.")
+    glance = glance or Glance()
+    found = _table_or_reading(kind, data, layout, glance)
     if isinstance(found, Reading):
         return found
     rows = KINDS[kind].rows_of(found)
-    refuse_if_any(found.faults)
+    skipped = _orders_to_skip(kind, found, glance)
     reading = Reading(rows, found.headings, found.notes, layout=layout)
     if kind in ("routings", "jobs"):
         reading = with_sets_beside(reading, found)
+    if skipped:
+        bad = set(skipped)
+        rows = [row for row in rows if (row.order if isinstance(row, JobRow) else row).order not in bad]
+        reading = replace(reading, rows=rows, faults=sorted(found.faults, key=lambda fault: fault.row), skipped=skipped)
     if others := [quoted(name) for name in found.other_sheets]:
         reading.notes.insert(0, f"Read the sheet {quoted(found.sheet)}, and not {listed(others)}.")
     return for_machine(reading, layout.machine) if layout.machine else reading
+
+
+def _orders_to_skip(kind: str, table: Table, glance: Glance) -> list[str]:
+    """Refuses a file with questions, and one with faults unless it may and can do without those rows."""
+    glance.take_findings(table)
+    if questions := table.doubts.questions:
+        raise Refusal(" ".join(["Nothing was imported.", *questions]), table.faults)
+    if table.faults and kind in ORDER_LISTS:
+        bad = BadRows.of(table)
+        glance.has_few_bad_rows = bad.are_few
+        if table.layout.skip_bad_rows and bad.are_few:
+            return bad.orders
+    refuse_if_any(table.faults)
+    return []
 
 
 def _table_or_reading(kind: str, data: bytes, layout: Layout, glance: Glance) -> Table | Reading:

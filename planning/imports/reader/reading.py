@@ -8,8 +8,9 @@ from typing import Any
 
 from planning.imports.reader.kinds import KINDS
 from planning.imports.reader.layout import Layout
+from planning.imports.reader.refusal import Fault
 
-UNPRINTED = ("row", "received", "state", "names", "is_open", "tools_from_program")
+UNPRINTED = ("row", "received", "lot", "state", "names", "is_open", "tools_from_program")
 SAMPLE_ROWS = 5
 
 
@@ -19,6 +20,9 @@ class Reading:
     headings: dict[str, str]  # The columns that the file has, and what it calls them.
     notes: list[str]
     layout: Layout = field(default_factory=Layout, kw_only=True, compare=False)
+    # Of a list that is taken without its bad rows: what is wrong with them, and their orders.
+    faults: Sequence[Fault] = field(default=(), kw_only=True)
+    skipped: Sequence[str] = field(default=(), kw_only=True)
 
     def as_json(self) -> list[dict[str, Any]]:
         """The rows that are in force, in a form that imports again."""
@@ -32,6 +36,8 @@ class Reading:
 
 def _printed(row: Any) -> dict[str, Any]:
     values = row._asdict()
+    if values.get("status"):
+        values["ready"] = False
     if (values.get("tool_set") or values.get("tools_from_program")) and values.get("cutting_minutes") == {}:
         values |= {"tools": values["tools"] or None, "cutting_minutes": None}  # An empty list would mean no tools.
     return {

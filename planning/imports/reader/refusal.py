@@ -1,6 +1,7 @@
 """Why a file is not taken."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 
@@ -28,6 +29,30 @@ class Refusal(Exception):
         return "\n".join([self.message, *map(str, self.faults)])
 
 
+@dataclass
+class Doubts:
+    """What only a person can say of a file."""
+
+    columns: list[str] = field(default_factory=list)  # Headings that may change what is to be made.
+    time: str = ""  # A heading that may be for a piece, a load or a lot.
+    statuses: list[str] = field(default_factory=list)  # Unknown words. Each is a fault of its rows too.
+
+    @property
+    def questions(self) -> list[str]:
+        asked = []
+        if self.time:
+            asked.append(
+                f"{quoted(self.time)} could be the time of a piece, of a load or of the whole lot. "
+                "Say which, in the heading or as a file setting (--time-per, ?time_per=)."
+            )
+        if self.columns:
+            asked.append(
+                f"{listed([quoted(heading) for heading in self.columns])} may change what is to be made. "
+                "Say in the column mapping what it holds, or that it is to be ignored (--ignore, ?ignore=)."
+            )
+        return asked
+
+
 class BadValue(ValueError):
     """A cell cannot be read; the message is the cause."""
 
@@ -43,6 +68,11 @@ def quoted(value: object) -> str:
     text = str(value)
     shown = "".join(letter if letter.isprintable() else "?" for letter in text[:60])
     return f'"{shown}…"' if len(text) > 60 else f'"{shown}"'
+
+
+def as_shown(cell: object) -> str:
+    """Fit for a page or a database, and still the same heading to the reader."""
+    return "".join(letter if letter.isprintable() else " " for letter in str(cell)[:100])
 
 
 def listed(names: Sequence[str], most: int = 10) -> str:

@@ -4,19 +4,21 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import count, takewhile
 from typing import Any, NamedTuple
 
 from planning.imports.reader.columns import Column, Holds
 from planning.imports.reader.grid import Grid, Row, Uncalculated, column_letters
-from planning.imports.reader.header import Header, check_header, missing_from
+from planning.imports.reader.header import Header, check_header, missing_from, with_guesses
 from planning.imports.reader.layout import Layout
-from planning.imports.reader.leftovers import filled_places, out_of_sight, rows_above, unread_columns
+from planning.imports.reader.leftovers import filled_places, out_of_sight, rows_above, unread_columns, values_at
 from planning.imports.reader.limits import MAX_ROWS, TOO_MANY_ROWS
-from planning.imports.reader.refusal import Fault, Refusal, listed, quoted
+from planning.imports.reader.refusal import Doubts, Fault, Refusal, as_shown, listed, quoted
 from planning.imports.reader.units import TIME_UNITS, plain, unit_named, without_unit
 
 TOTAL = re.compile(r"(grand |sub)?(totals?|totaal|sum|summe|gesamt):?", re.IGNORECASE)
+CODE_AND_NAME = re.compile(r"\[([^\]]+)\] .*", re.DOTALL)  # How Odoo shows a product.
 DECORATION = re.compile(r"[-=_]+|```\w*|sep=.?")
 
 
@@ -40,6 +42,17 @@ class Table:
     need_units: set[str] = field(default_factory=set)  # Durations under a heading that could mean any unit.
     other_sheets: dict[str, Grid | None] = field(default_factory=dict)  # Of its workbook. None is a hidden one.
     sheet: str = ""
+    columns: Sequence[Column] = ()
+    places: dict[str, list[int]] = field(default_factory=dict)
+    guessed: frozenset[str] = frozenset()
+    unread: dict[int, str] = field(default_factory=dict)  # The headings of the other columns, by place.
+    rows: list[Row] = field(default_factory=list)
+    doubts: Doubts = field(default_factory=Doubts)
+    misfit_ids: dict[int, Any] = field(default_factory=dict)  # Of rows with too many values, where it comes first.
+    cut_at: int | None = None  # The last row, if the file seems to break off in it.
+
+    def values_at(self, place: int, most: int | None = None) -> set[str]:
+        return values_at(self.rows[:most], place)
 
     def fault(self, row: int, name: str, cause: str) -> None:
         self.faults.append(Fault(row, self.headings.get(name, name), cause))
@@ -48,8 +61,6 @@ class Table:
 def table_under(header: Header, grid: Grid, columns: Sequence[Column], layout: Layout, notes: list[str]) -> Table:
     check_header(header, columns)
     titles = header.row.cells
-    headings = {name: quoted(titles[places[0]])[1:-1] for name, places in header.places.items()}
-    table = Table(headings, layout, notes, grid.separator, grid.is_json)
     rows = [row for row in grid.rows if row.number > header.row.number]
     under: dict[str, str] = {}
     if not grid.is_json:
@@ -57,11 +68,16 @@ def table_under(header: Header, grid: Grid, columns: Sequence[Column], layout: L
         if rows and (found := _units_in(rows[0], header, columns)) is not None:
             under, rows = found, rows[1:]
         rows = [row for row in rows if not _repeats(row, titles) and not _is_decoration(row)]
+    header = with_guesses(header, columns, layout, partial(values_at, rows))
+    headings = {name: quoted(titles[places[0]])[1:-1] for name, places in header.places.items()}
+    table = Table(headings, layout, notes, grid.separator, grid.is_json, guessed=header.guessed)
     for column in columns:
         if column.is_duration and column.name in header.places:
             _settle_unit(table, column, titles[header.places[column.name][0]], under.get(column.name, ""))
     places = _with_further_columns(header, rows, columns, notes)
-    notes += unread_columns(titles, rows, {place for found in places.values() for place in found})
+    used = {place for found in places.values() for place in found}
+    notes += unread_columns(titles, rows, used)
+    table.unread = {at: as_shown(title) for at, title in enumerate(titles) if title != "" and at not in used}
     _fill(table, grid, rows, places, len(titles), columns)
     return table
 
@@ -129,14 +145,33 @@ def _fill(
     if len(rows) > MAX_ROWS:
         raise Refusal(TOO_MANY_ROWS)
     used = {place for found in places.values() for place in found}
+    table.columns, table.places, table.rows = columns, places, rows
     table.notes += out_of_sight(grid, rows, used)
     narrowest = min((len(row.cells) for row in rows), default=0)
     keeps_to_columns = table.separator and not any(column.runs_on for column in columns)
+    empty = []
     for row in rows if table.separator else _with_results(rows, used):
         if flaw := row.flaw or (keeps_to_columns and _misfit(row, width, narrowest)):
             table.fault(row.number, "", str(flaw))
+            if not row.flaw and len(row.cells) > width and places.get(columns[0].name) == [0]:
+                table.misfit_ids[row.number] = row.cells[0]
+            continue
+        cells = {name: _cell(row, found) for name, found in places.items()}
+        # An ERP lists an item's components and the like on further rows.
+        if "item" not in cells or any(cell != "" for cell in cells.values()):
+            table.records.append(Record(row.number, _as_an_erp_means(cells, table.guessed) if table.guessed else cells))
         else:
-            table.records.append(Record(row.number, {name: _cell(row, found) for name, found in places.items()}))
+            empty.append(str(row.number))
+    if empty:
+        table.notes.append(f"Rows with nothing in any column that is read, passed over: {listed(empty)}.")
+
+
+def _as_an_erp_means(cells: dict[str, Any], guessed: frozenset[str]) -> dict[str, Any]:
+    if "due" in guessed and isinstance(cells["due"], list):
+        cells["due"] = next(iter(cells["due"]), "")
+    if "item" in guessed and (shown := CODE_AND_NAME.fullmatch(str(cells["item"]))):
+        cells["item"] = shown[1]
+    return cells
 
 
 def _with_results(rows: list[Row], used: set[int]) -> Iterator[Row]:

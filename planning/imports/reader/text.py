@@ -48,6 +48,8 @@ def read_text(cell: Any, most: int = MAX_TEXT_LENGTH) -> str:
 
 
 def read_id(cell: Any) -> str:
+    if isinstance(cell, str) and not cell.isprintable() and BREAKS.search(COLOUR_CODE.sub("", cell).strip()):
+        raise BadValue(f"{quoted(cell)} has a line break or another control character in it")
     text = read_text(cell, MAX_ID_LENGTH)
     if not text:
         raise BadValue("is empty")

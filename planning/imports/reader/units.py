@@ -19,6 +19,19 @@ SPELLINGS = {
 }
 UNIT_OF = {word: unit for unit, words in SPELLINGS.items() for word in words.split()}
 FILLERS = {"in", "per", "load", "pallet", "decimal"}
+PIECE, LOAD, LOT = TIME_BASES = ("piece", "load", "lot")
+TOTAL = "total"
+IS_FOR = {
+    basis: re.compile(rf"\b(?:{words})\b")
+    for basis, words in {
+        PIECE: "(?:per|je|pro) (?:piece|part|pc|pcs|unit|item|each|ea|stuck|stk|st|teil|stuk)|each$|^(?:piece|unit)"
+        "|stuck(?= zeit)|stuk(?= tijd)",
+        LOAD: "(?:per|je|pro) (?:load|pallet|cycle|fixture|palette)|^pallet(?= time)",
+        LOT: "(?:per|je|pro) (?:lot|job|order|los|auftrag)|lot",
+        TOTAL: "total(?! cycle)|gesamt|totaal",
+    }.items()
+}
+COMPOUND = re.compile("^(stuck|stuk|gesamt)(zeit|tijd)$")
 BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
 CLOCK_AT_THE_END = re.compile(r"(?<![a-z])(?:hh?:mm(?::ss)?|mm?:ss)\s*$", re.IGNORECASE)
 PER = re.compile(r"/|[\s_]per[\s_]", re.IGNORECASE)  # In "h/part" the unit is not the last word.
@@ -35,6 +48,18 @@ class Heading(NamedTuple):
 def plain(heading: str) -> str:
     """Without case, accents, blanks and punctuation."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", heading[:100]).casefold()))
+
+
+def words_of(heading: str) -> list[str]:
+    spelt = heading[:100].replace("/", " per ").replace("%", " percent ")
+    words = (plain(word) for word in WORD.findall(spelt.title() if spelt.isupper() else spelt))
+    return [part for word in words for part in COMPOUND.sub(r"\1 \2", word).split()]
+
+
+def time_is_for(heading: str) -> str:
+    """A piece, a load, a lot or a total, where the heading says so."""
+    text = " ".join(words_of(heading))
+    return next((basis for basis, words in IS_FOR.items() if words.search(text)), "")
 
 
 def unit_named(text: str) -> str:

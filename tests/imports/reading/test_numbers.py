@@ -44,9 +44,9 @@ def test_quantities_padded_with_three_decimals_are_whole():
 
 @pytest.mark.parametrize(
     ("quantity", "cause"),
-    [("2,5", "not a whole number"), ("0", "less than 1"), ("-3", "less than 1"), ("100001", "limit of 100,000")],
+    [("2,5", "not a whole number"), ("-3", "less than 0"), ("100001", "limit of 100,000")],
 )
-def test_a_quantity_is_whole_and_from_one_to_the_limit(quantity, cause):
+def test_a_quantity_is_whole_and_within_the_limits(quantity, cause):
     assert cause in refusal("orders", quantities(quantity)).faults[0].cause
 
 

@@ -58,8 +58,8 @@ def test_where_an_x_marks_unattended_an_empty_cell_does_not():
     ("text", "name", "cause"),
     [
         ("A;10;30;F;T1;\nA;10;35;F;T2;", "minutes", "differs from row 2"),
-        ("A;10;30;F;T1;\nA;0010;30;F;T2;", "operation", "differs from row 2"),
-        ("A;10;30;F;T1;\n;20;30;F;T2;", "item", "is empty"),
+        ("A;10;30;F;T1;\nA;0010;35;F;T2;", "minutes", "differs from row 2"),
+        ("A;10;30;F;T1;\n;20;30;F;T2;\n;10;30;F;T3;", "item", "is empty"),
         ("A;10;30;F;T1 T2;4", "cutting_minutes", "one figure for each of the 2 tools"),
         ("A;10;30;F;T1;T9=4", "cutting_minutes", "not among the operation's tools"),
         ("A;10;30;F;T1;31", "cutting_minutes", "longer than the whole load"),

@@ -23,6 +23,7 @@ class Kind(NamedTuple):
     rows_of: Callable[[Table], list[Any]]
 
 
+ORDER_LISTS = ("orders", "jobs")
 KINDS = {
     "orders": Kind(orders.COLUMNS, orders.rows_of),
     "routings": Kind(routings.COLUMNS, routings.rows_of),

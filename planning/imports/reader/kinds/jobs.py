@@ -1,29 +1,33 @@
 """A list with a row for each job, which is both an order and its item's routing."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from planning.imports.reader.kinds import orders, routings
 from planning.imports.reader.kinds.orders import OrderRow
+from planning.imports.reader.kinds.orders.bad_rows import BadRows, number_in
+from planning.imports.reader.kinds.orders.columns import COUNTS, DESCRIPTION, DUE, ITEM, ORDER, QUANTITY, READY, STATES
 from planning.imports.reader.kinds.routings import OperationRow
+from planning.imports.reader.kinds.routings.columns import LOT_SIZE, OPERATION
+from planning.imports.reader.kinds.routings.times import Lot
 from planning.imports.reader.table import Record, Table
-from planning.imports.reader.values import once_each, typed
 
 ONLY_OPERATION = "10"
-_OF_ORDERS = {column.name: replace(column, required=False, unless="") for column in orders.COLUMNS}
 OF_THE_ORDER = (
-    replace(
-        orders.ORDER, help="Job or order number", aliases=f"{orders.ORDER.aliases}, job, job no, job number, job id"
-    ),
-    orders.ITEM,
-    replace(_OF_ORDERS["quantity"], help="Parts to make; 1 without this column"),
-    *(_OF_ORDERS[name] for name in ("due", "description", "ready")),
+    replace(ORDER, help="Job or order number", aliases=f"{ORDER.aliases}, job, job no, job number, job id"),
+    ITEM,
+    replace(QUANTITY, help="Parts to make; 1 without this column", required=False, unless=""),
+    replace(DUE, required=False),
+    DESCRIPTION,
+    READY,
 )
+PROGRESS = (*(column for column in COUNTS if column is not QUANTITY), *STATES)
 COLUMNS = (
     *OF_THE_ORDER,
-    replace(routings.OPERATION, help=f"Operation number; {ONLY_OPERATION} without this column", required=False),
-    *(column for column in routings.COLUMNS if column.name not in ("item", "operation")),
+    replace(OPERATION, help=f"Operation number; {ONLY_OPERATION} without this column", required=False),
+    *(column for column in routings.COLUMNS if column not in (ITEM, OPERATION, LOT_SIZE)),
+    *PROGRESS,
 )
 
 
@@ -32,6 +36,10 @@ class JobRow:
     row: int
     order: OrderRow
     routing: list[OperationRow]  # Shared by the jobs of one item.
+
+    @property
+    def is_open(self) -> bool:
+        return self.order.is_open
 
     def _asdict(self) -> dict[str, Any]:
         """As a row of the file, which has room for one operation."""
@@ -49,26 +57,57 @@ def operations_in(rows: Sequence[JobRow | OperationRow]) -> list[OperationRow]:
 
 
 def rows_of(table: Table) -> list[JobRow]:
-    """A row that has nothing but a tool belongs to the job above it."""
-    records = [record for record in table.records if any(record.cells[name] != "" for name in ("order", "item"))]
-    columns = [replace(column, required=True) if column.name == "quantity" else column for column in OF_THE_ORDER]
-    listed = once_each(table, typed(table, columns, records), "order")
-    jobs = [OrderRow(row, quantity=values.pop("quantity", 1), **values) for row, values in listed]
-    if "quantity" not in table.headings:
+    steps, table.records = table.records, list(_filled_down(table))
+    jobs = orders.rows_of(table, OF_THE_ORDER)
+    if not any(column.name in table.headings for column in COUNTS):
         table.notes.append("The file has no quantities, so each job is one part.")
-    of_item: dict[str | None, list[OperationRow]] = {}
-    for operation in _operations(table):
-        of_item.setdefault(operation.item, []).append(operation)
-    return [JobRow(job.row, job, of_item.get(job.item, [])) for job in jobs]
+    numbers = {row: number_in(cells["order"]) for row, cells in table.records}
+    over = {job.order for job in jobs if not job.is_open}
+    lots = {job.order: Lot(job.order, job.lot) for job in jobs if job.lot}
+    of_rows = {row: lots[number] for row, number in numbers.items() if number in lots}
+    routed = _routings(table, [step for step in steps if numbers[step.row] not in over], of_rows)
+    if table.faults and table.layout.skip_bad_rows:
+        bad = set(BadRows.of(table).orders)
+        quiet = replace(table, notes=[])
+        routed = _routings(quiet, [step for step in steps if numbers[step.row] not in over | bad], of_rows)
+        if "operation" in table.headings:  # The bad job may have had operations that the others do not name.
+            doubtful = {number_in(cells["item"]) for row, cells in table.records if numbers[row] in bad}
+            routed = {item: own for item, own in routed.items() if item not in doubtful & table.layout.routings.keys()}
+    return [JobRow(job.row, job, routed.get(job.item or "", [])) for job in jobs]
 
 
-def _operations(table: Table) -> list[OperationRow]:
-    steps = replace(table, headings={"operation": "operation"} | table.headings, faults=[])
-    if "operation" not in table.headings:
-        steps.records = [
-            Record(row, cells | {"operation": ONLY_OPERATION if cells["item"] != "" else ""})
-            for row, cells in table.records
-        ]
-    operations = routings.rows_of(steps)
+def _filled_down(table: Table) -> Iterator[Record]:
+    """A job is spelt out on its first row. Its further operations and tools need not repeat it."""
+    names = [column.name for column in (*OF_THE_ORDER, *PROGRESS)]
+    above: dict[str, Any] = {}
+    last = 0
+    unsplit = [Record(fault.row, {}) for fault in table.faults]
+    for row, cells in sorted([*table.records, *unsplit], key=lambda record: record.row):
+        if not cells:
+            if above and table.layout.skip_bad_rows and not number_in(table.misfit_ids.get(row, "")):
+                table.fault(last, "", f"may go on in row {row}, which cannot be read")
+            above = {}
+            continue
+        last = row
+        stated = {name: cells[name] for name in names if cells.get(name, "") != ""}
+        is_same = stated["order"] == above.get("order") if "order" in stated else "item" not in stated
+        above = above | stated if is_same else stated
+        yield Record(row, cells | above)
+
+
+def _routings(table: Table, records: list[Record], lots: Mapping[int, Lot]) -> dict[str, list[OperationRow]]:
+    """A further row of a job may leave out the item, but a new job must not get that of the one above."""
+    filled = dict(table.records)
+    steps, job, own = replace(table, headings={"operation": "operation"} | table.headings, faults=[]), None, []
+    for row, cells in records:
+        is_new, job = filled[row]["order"] != job, filled[row]["order"]
+        step = {column.name: cells[column.name] for column in routings.COLUMNS if column.name in cells}
+        if "operation" not in table.headings:
+            step["operation"] = ONLY_OPERATION if cells["item"] != "" or cells["order"] != "" else ""
+        if filled[row]["item"] != "":
+            own.append(Record(row, step | ({"item": filled[row]["item"]} if is_new or step["operation"] != "" else {})))
+    routed: dict[str, list[OperationRow]] = {}
+    for operation in routings.rows_of(steps, own, lots):
+        routed.setdefault(operation.item, []).append(operation)
     table.faults[:] = dict.fromkeys([*table.faults, *steps.faults])
-    return operations
+    return routed

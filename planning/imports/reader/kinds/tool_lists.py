@@ -32,6 +32,7 @@ CUTTING_MINUTES = Column(
     "tool minutes, cutting minutes per tool, cut minutes",
     unit="minutes",
     measures="cutting, cut, cutting per tool, cutting time per tool, time per tool",
+    scales=True,
 )
 MINUTES = Column("cutting_minutes", Holds.NUMBER, "", most=10_000, unit="minutes")
 WITH_MINUTES = re.compile(rf"(.+?) ?[:=] ?([0-9.,]+(?::[0-5][0-9]){{0,2}}(?:(?:{UNIT_WORD}|m)[0-9]*)*)", re.IGNORECASE)

@@ -1,68 +1,24 @@
 """Each item's operations. An operation's tools come as a list in one cell, in numbered columns, or one row each."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from planning.imports.reader.columns import Column, Holds
+from planning.imports.reader.columns import Column
 from planning.imports.reader.kinds.fixtures import FIXTURE
 from planning.imports.reader.kinds.machine_lists import machines_in
-from planning.imports.reader.kinds.orders import ITEM
-from planning.imports.reader.kinds.programs import PROGRAM_HEADINGS
+from planning.imports.reader.kinds.orders.columns import ITEM
+from planning.imports.reader.kinds.routings.columns import COLUMNS, MACHINES, MINUTES, OPERATION, WAIT
+from planning.imports.reader.kinds.routings.spelling import Spellings, without_decimals
+from planning.imports.reader.kinds.routings.times import Lot, Times
 from planning.imports.reader.kinds.tool_lists import CUTTING_MINUTES, NO_TOOLS, TOOLS, ToolLists
 from planning.imports.reader.kinds.tool_sets import TOOL_SET
 from planning.imports.reader.limits import MAX_OPERATIONS, MAX_WAIT_MINUTES
 from planning.imports.reader.refusal import listed, quoted
 from planning.imports.reader.table import Record, Table
 from planning.imports.reader.values import decimal_mark, typed
+from planning.spellings import operation_key
 
-OPERATION = Column(
-    "operation", Holds.ID, "Operation number", "OPSEQ, op, op no, operation no, bewerking", required=True
-)
-MINUTES = Column(
-    "minutes",
-    Holds.NUMBER,
-    "Machining time of one load",
-    "mins, machining minutes, minutes per load, run minutes, minuten",
-    required=True,
-    least=0.1,
-    most=10_000,
-    unit="minutes",
-    measures="time, duration, per load, time per load, run, run time, cycle time, machining, machining time, "
-    "machine time, processing time, bewerkingstijd, looptijd, Laufzeit, Bearbeitungszeit",
-)
-WAIT = Column(
-    "wait_minutes",
-    Holds.NUMBER,
-    "Calendar time after the previous operation",
-    most=MAX_WAIT_MINUTES,
-    unit="minutes",
-    measures="wait, wait time, waiting time, wachttijd, Wartezeit, Liegezeit",
-)
-MACHINES = Column("machines", Holds.LIST, "Those that can cut it; all if empty", "machine, Maschine, Maschinen")
-COLUMNS = (
-    ITEM,
-    OPERATION,
-    MINUTES,
-    replace(FIXTURE, required=False),
-    replace(TOOLS, unless="tool_set program"),
-    TOOL_SET,
-    Column("program", Holds.ID, "NC program", PROGRAM_HEADINGS),
-    Column("unattended", Holds.YES_NO, "Whether it may run with nobody there; yes if empty"),
-    Column("parts_per_load", Holds.WHOLE, "Parts on one pallet; 1 if empty", least=1, most=100, unit="pieces"),
-    CUTTING_MINUTES,
-    Column("setups", Holds.WHOLE, "Loads that can be clamped at once; 1 if empty", least=1, most=100),
-    Column(
-        "setup_minutes",
-        Holds.NUMBER,
-        "Added to clamping where the pallet last had other work",
-        most=1440,
-        unit="minutes",
-        measures="setup, setup time, insteltijd, omsteltijd, Rüstzeit",
-    ),
-    WAIT,
-    MACHINES,
-)
 DEFAULT_FIXTURE = "Default"
 OF_A_WAIT = (ITEM, OPERATION, replace(MINUTES, least=0, most=MAX_WAIT_MINUTES), WAIT)
 OF_THE_TOOL = (TOOLS.name, CUTTING_MINUTES.name)
@@ -87,11 +43,16 @@ class OperationRow(NamedTuple):
     tools_from_program: bool | None = None  # The file names neither its tools nor a set.
 
 
-def rows_of(table: Table) -> list[OperationRow]:
+def rows_of(
+    table: Table, records: Sequence[Record] | None = None, lots: Mapping[int, Lot] | None = None
+) -> list[OperationRow]:
+    """A job list gives the `records` of its open jobs, and the lot of each."""
     lists = ToolLists(table, decimal_mark(table, COLUMNS))
     items: dict[str, dict[str, OperationRow]] = {}
-    records = list(_filled_down(table.records))
-    steps = list(_operations(table, [record for record in records if not _is_wait(record)]))
+    spellings = Spellings(table.layout.routings)
+    times = Times(table, spellings, lots)
+    records = list(_filled_down(table.records if records is None else records))
+    steps = times.per_load(list(_operations(table, [one for one in records if not _is_wait(one)], times.column)))
     steps += typed(table, OF_A_WAIT, list(filter(_is_wait, records)))
     for row, values in sorted(steps, key=lambda step: step.row):
         values.setdefault(FIXTURE.name, "")
@@ -100,25 +61,27 @@ def rows_of(table: Table) -> list[OperationRow]:
         machines = machines_in(table, row, MACHINES.name, values.pop(MACHINES.name, ""))
         new = OperationRow(row, **values, tools=[], cutting_minutes={}, tools_from_program=is_untooled or None)
         operations = items.setdefault(new.item, {})
-        # 10 and 0010 are one operation whose zeros a spreadsheet took, or a slip: either way not two steps.
-        operation = operations.setdefault(new.operation.lstrip("0"), new)
+        operation = operations.setdefault(key := spellings.key(new.item, new.operation), new)
+        if len(rivals := spellings.stored(new.item, new.operation)) > 1:
+            table.fault(row, "operation", f"{quoted(new.operation)} could be {' or '.join(rivals)} of this item")
         if operation is new and len(operations) == MAX_OPERATIONS + 1:
             table.fault(row, "operation", f"item {quoted(new.item)} has more than {MAX_OPERATIONS} operations")
         for name in values:
-            if getattr(operation, name) != getattr(new, name):
+            if name != "operation" and getattr(operation, name) != getattr(new, name):
                 cause = f"differs from row {operation.row} for operation {quoted(new.operation)} of this item"
                 table.fault(row, name, cause)
-        _add_tools(table, row, operation, tools)
+        _add_tools(table, row, operation, times.cutting(row, tools))
         if machines:  # Several rows of one operation may each name another.
             either = list(dict.fromkeys([*(operation.machines or ()), *machines]))
-            operations[new.operation.lstrip("0")] = operation._replace(machines=either)
-    return _with_waits(table, (_in_sequence(list(operations.values())) for operations in items.values()))
+            operations[key] = operation._replace(machines=either)
+    return _with_waits(table, (_in_sequence(list(operations.values()), spellings) for operations in items.values()))
 
 
-def _operations(table: Table, records: list[Record]) -> Iterator[Record]:
+def _operations(table: Table, records: list[Record], minutes: Column) -> Iterator[Record]:
     """An empty cell in a column of fixtures may be a slip, so it gets no default unless one is stated."""
     stated = table.layout.default_fixture
-    columns = [replace(one, required=not stated) if one.name == FIXTURE.name else one for one in COLUMNS]
+    own = {FIXTURE.name: replace(FIXTURE, required=not stated), MINUTES.name: minutes}
+    columns = [own.get(column.name, column) for column in COLUMNS]
     if FIXTURE.name not in table.headings:
         table.notes.append(f"The file has no fixtures, so new operations get {quoted(stated or DEFAULT_FIXTURE)}.")
     sources = [name for name in (TOOL_SET.name, "program") if name in table.headings]
@@ -162,14 +125,19 @@ def _with_waits(table: Table, routings: Iterable[list[OperationRow]]) -> list[Op
     return operations
 
 
-def _filled_down(records: list[Record]) -> Iterator[Record]:
-    """A row with only a tool belongs to the operation above it, and an operation is spelt out on its first row."""
+def _filled_down(records: Sequence[Record]) -> Iterator[Record]:
+    """An item is named on its first row, and an operation spelt out on its first. The others continue them."""
     above: dict[str, object] = {}
+    passed: set[str] = set()  # An operation that comes round again belongs to an item whose name was left out.
     for row, cells in records:
         stated = {name: cell for name, cell in cells.items() if cell != "" and name not in OF_THE_TOOL}
-        names = {name: stated.get(name) for name in ("item", "operation")}
-        same = all(above.get(name) == cell for name, cell in names.items())
-        above = above | stated if same or not stated else stated
+        step, last = (operation_key(str(own.get("operation", ""))) for own in (stated, above))
+        if step and "item" in above and (step == last or step not in passed):
+            stated.setdefault("item", above["item"])
+        is_same_item = stated.get("item") == above.get("item")
+        if stated:
+            passed = passed | {step} if is_same_item else {step}
+            above = above | stated if is_same_item and step == last else stated
         yield Record(row, cells | above)
 
 
@@ -187,8 +155,8 @@ def _add_tools(table: Table, row: int, operation: OperationRow, tools: dict[str,
             return
 
 
-def _in_sequence(operations: list[OperationRow]) -> list[OperationRow]:
+def _in_sequence(steps: list[OperationRow], spellings: Spellings) -> list[OperationRow]:
     """By number where all are numbers, else as the file has them."""
-    if all(operation.operation.isdecimal() for operation in operations):
-        return sorted(operations, key=lambda operation: int(operation.operation))
-    return operations
+    if all(without_decimals(step.operation).isdecimal() for step in steps):
+        steps = sorted(steps, key=lambda step: int(without_decimals(step.operation)))
+    return [step._replace(operation=spellings.own(step.item, step.operation)) for step in steps]

@@ -1,0 +1,92 @@
+"""Columns that are not read, though they seem to change what is to be made."""
+
+from collections.abc import Collection
+
+from planning.imports.reader.kinds.orders.columns import STATES, are_counts, is_no_address, is_ticked
+from planning.imports.reader.kinds.orders.counts import STILL_OPEN, Counts
+from planning.imports.reader.kinds.orders.statuses import Statuses
+from planning.imports.reader.layout import HOLD, IGNORED, OPEN
+from planning.imports.reader.table import Table
+from planning.imports.reader.units import plain, words_of
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+STATUS = _words("status state stat stage zustand anwenderstatus")
+ENDED = _words("closed complete completed finished done cancelled canceled void deleted erledigt abgeschlossen")
+HELD = _words("hold held stop stopped blocked suspended inactive")
+RUNNING = _words("active open")
+DONE = ENDED | _words(
+    "made produced manufactured good yield confirmed reported booked delivered received recd rcvd shipped comp compl "
+    "cmpl fertig gefertigt geliefert gereed"
+)
+LOST = _words("scrap scrapped reject rejects rejected ausschuss afkeur")
+PARTS = _words("qty quantity pcs pieces parts units count menge anzahl stuck stk stuks aantal lotsize ordered")
+LOT = ({"lot", "size"}, {"batch", "size"}, {"amount"})
+# A heading with one of these is about something else.
+ELSE = _words(
+    "material materials mat mtl component components stock hand inventory invoice invoiced payment billing credit "
+    "activity customer vendor supplier purchase po sales ship shipping delivery tool tools fixture program drawing "
+    "inspection qc quality print printed sync by per cost price value amt weight kg hours hrs hr h minutes min mins "
+    "time days operations ops reason id tags warehouse planned expected scheduled sched est estimated target due"
+)
+TELLING = STATUS | DONE | HELD | RUNNING | LOST | STILL_OPEN | PARTS | {"actual"}
+ROWS_FOR_WORDS = 500
+
+
+def note_doubts(table: Table, statuses: Statuses, counts: Counts) -> None:
+    ignored = {name for name, place in table.layout.columns.items() if place == IGNORED}
+    has_status = any(column.name in table.headings for column in STATES[:3]) or "status" in ignored
+    for place, heading in table.unread.items():
+        words = set(words_of(heading))
+        is_declined = any(column.is_named(heading) for column in table.columns if column.name in ignored)
+        if is_declined or not words.isdisjoint(ELSE):
+            continue
+        if words.isdisjoint(TELLING) and words not in LOT:
+            matters = not has_status and _holds_statuses(table.values_at(place, ROWS_FOR_WORDS), statuses)
+        elif values := table.values_at(place):
+            matters = _tells_state(heading, values, statuses, has_status) or _counts(heading, values, counts)
+        else:
+            matters = False
+        if matters:
+            table.doubts.columns.append(heading)
+    answered = {plain(heading) for heading in table.layout.ignore}
+    table.doubts.columns[:] = [heading for heading in table.doubts.columns if plain(heading) not in answered]
+
+
+def _meanings(values: Collection[str], statuses: Statuses) -> list[str]:
+    found = (statuses.meant_by(value) for value in values if not value[:1].isdecimal())
+    return [standing.meaning for standing in found if standing]
+
+
+def _holds_statuses(values: Collection[str], statuses: Statuses) -> bool:
+    meanings = _meanings(values, statuses)
+    return 2 * len(meanings) > len(values) and set(meanings) != {OPEN}
+
+
+def _tells_state(heading: str, values: Collection[str], statuses: Statuses, has_status: bool) -> bool:
+    """Beside a status that is read, only a hold is news: a status seldom tells of one."""
+    words = set(words_of(heading))
+    if words & STATUS:
+        meanings = _meanings(values, statuses)
+        if has_status:
+            return HOLD in meanings and 2 * len(meanings) > len(values)
+        return is_no_address(heading, values) and meanings != [OPEN] * len(values)
+    ticks = {is_ticked(value) for value in values}
+    if words & HELD:
+        return ticks != {False}
+    if has_status or (None in ticks and are_counts(values)):
+        return False
+    has_ended = words & ENDED or {"actual", "finish"} <= words
+    return bool(has_ended and ticks != {False}) or (words <= RUNNING | {"is"} and False in ticks)
+
+
+def _counts(heading: str, values: Collection[str], counts: Counts) -> bool:
+    words = set(words_of(heading))
+    if counts.open or "date" in words or not are_counts(values) or not any(value.strip("0.,") for value in values):
+        return False
+    if words & (STILL_OPEN | LOST):
+        return "percent" not in words and not (words & LOST and "scrapped" in counts.progress)
+    return not counts.tells_progress if words & DONE else not counts.name and bool(words & PARTS or words in LOT)
