@@ -32,7 +32,7 @@ def version(request: CellRequest, trouble: str, links: Sequence[MachineLink]) ->
     minute = (int(timezone.now().timestamp()) - 13 * cell.pk % MOST_CLOCK_LAG) // 60
     stages = [(pk, "open" if status in PlanRun.OPEN else status) for pk, status in runs]
     heard = [(link.pk, link.version, link.answers) for link in links]
-    shown = [cell.revision, stages, *notes, minute, request.who, trouble, *heard]
+    shown = [cell.revision, stages, *notes, minute, request.who, request.operator, trouble, *heard]
     return sha256(ascii(shown).encode()).hexdigest()[:16]
 
 
