@@ -11,7 +11,7 @@ from django.db.models import F
 from django.utils import timezone
 
 from planning.changes import locked
-from planning.models import Cell
+from planning.models import Cell, Order
 from shopfloor.engine.explaining.changes import what_changed
 from shopfloor.engine.files import plan_to_json, problem_to_json
 from shopfloor.engine.model.plan import Plan
@@ -79,13 +79,14 @@ def close(run: PlanRun, status: PlanRun.Status, **fields: object) -> bool:
     return bool(closed)
 
 
-def _names_what_is_there(cell: Cell, problem: Problem) -> bool:
-    """Not so once a machine was added or deleted, or a tool has another id."""
-    machines, tools = (
-        [cell.machines.label(one.number) for one in cell.machines],
-        cell.tools.values_list("code", flat=True),
-    )
-    return list(machines_of(problem)) == machines and set(tools).issuperset(tool.id for tool in problem.tools)
+def _names_what_is_there(cell: Cell, problem: Problem, plan: Plan) -> bool:
+    """Not so once a machine was added or deleted, or a tool that is to be handled has another id."""
+    released = set(cell.orders.filter(status=Order.Status.RELEASED).values_list("number", flat=True))
+    handled = {
+        code for task in plan.tasks if task.tool and task.load.order in released for code in (task.tool, *task.remove)
+    }
+    machines = [cell.machines.label(one.number) for one in cell.machines]
+    return list(machines_of(problem)) == machines and handled <= set(cell.tools.values_list("code", flat=True))
 
 
 def put_in_force(
@@ -102,7 +103,7 @@ def put_in_force(
         is_behind = cell.revision != mark.revision
         if is_behind and not last_try:
             return False
-        if is_behind and not _names_what_is_there(cell, problem):
+        if is_behind and not _names_what_is_there(cell, problem, plan):
             closed = close(run, PlanRun.Status.SUPERSEDED)
         elif closed := close(run, PlanRun.Status.DONE, progress=1, revision=mark.revision, **files):
             store_steps(run, problem, plan, list(mark.work_since(cell)))

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-NAME = re.compile(r"(W\d+) · op (\d+) · parts? (\d+(?:, \d+)*)")
+NAME = re.compile(r"(W\d+) · op (\d+) · parts? (\d+(?:(?:, |–)\d+)*)")
 
 
 class Difference(AssertionError):
@@ -20,6 +20,11 @@ def require(holds, kind, detail):
         raise Difference(kind, detail)
 
 
+def parts_in(text):
+    ranges = (one.split("–") for one in text.split(","))
+    return tuple(part for ends in ranges for part in range(int(ends[0]), int(ends[-1]) + 1))
+
+
 class Name(NamedTuple):
     """Of a load, as the screens write it."""
 
@@ -29,7 +34,7 @@ class Name(NamedTuple):
 
     @classmethod
     def all_in(cls, text):
-        return [cls(order, step, tuple(map(int, parts.split(",")))) for order, step, parts in NAME.findall(text)]
+        return [cls(order, step, parts_in(parts)) for order, step, parts in NAME.findall(text)]
 
     @classmethod
     def first_in(cls, text):
