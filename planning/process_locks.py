@@ -1,5 +1,6 @@
 """Locks between processes that need no transaction, and end with the process that holds them."""
 
+import os
 import sqlite3
 import time
 from collections.abc import Iterator
@@ -29,7 +30,8 @@ def key_lock(digest: str) -> AbstractContextManager[None]:
         return _advisory_lock(KEYS, int(digest[:8], 16) // 2)
     path = _beside_the_database("keys") / digest
     path.parent.mkdir(exist_ok=True)
-    path.touch()
+    with suppress(FileNotFoundError):
+        os.utime(path)  # Against the clean-up. To open and close the file would drop this process's lock on it.
     return _file_lock(path, "The same request is still being carried out, and counts once. Try again shortly.")
 
 
