@@ -13,7 +13,7 @@ from planning.access.rights import Right
 from planning.masterdata.edits import Values
 from planning.masterdata.forms import ItemForm
 from planning.masterdata.pages.editing import deleted, row_or_new, saved, stored_values, tidy
-from planning.masterdata.pages.routing_form import Routing
+from planning.masterdata.pages.routing_form import RoutingEdit
 from planning.masterdata.routings import delete_item, save_item
 from planning.masterdata.search import ItemFilter
 from planning.masterdata.tool_list import write_tool_list
@@ -68,7 +68,7 @@ def item(request: CellRequest, pk: int | None = None, copy_of: int | None = None
     else:
         form = ItemForm(posted(request))
         operations = with_routing(original or row)["operations"]
-    routing = Routing(posted(request), operations, request.cell, is_edit=bool(pk))
+    routing = RoutingEdit(posted(request), operations, request.cell, is_edit=bool(pk))
     fixtures = request.cell.fixtures.all()
     context = {"form": form, "routing": routing.forms, "pk": pk, "code": row.code, "fixtures": fixtures}
     if pk:

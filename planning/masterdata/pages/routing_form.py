@@ -18,7 +18,7 @@ from planning.submitting.editing import SHOWN, Texts, editing, is_same, sealed, 
 
 
 @dataclass(eq=False)
-class Step:
+class Pairing:
     posted: OperationForm | None  # None for one that someone else has added.
     stored: Values | None  # None for one that its user adds.
 
@@ -31,7 +31,7 @@ class Step:
         return {name: typed_in(self.posted, name) for name in self.posted.fields} if self.posted else {}
 
 
-class Routing:
+class RoutingEdit:
     """Each operation is a form of its own, so that changes are told apart by operation and field."""
 
     def __init__(self, data: QueryDict | None, stored: Sequence[Values], cell: Cell, is_edit: bool) -> None:
@@ -53,16 +53,16 @@ class Routing:
         """What its user left alone is as stored, even where the form cannot write it exactly so."""
         return [form.operation_values(changes(form)) for form in self.forms.ordered_forms]
 
-    def _paired(self, stored: Sequence[Values]) -> list[Step]:
-        left, steps = list(stored), [Step(form, None) for form in self.forms]
+    def _paired(self, stored: Sequence[Values]) -> list[Pairing]:
+        left, steps = list(stored), [Pairing(form, None) for form in self.forms]
         for step in steps:
             step.stored = _take(left, step.shown.get("code") or "")
         steps = [step for step, form in zip(steps, self.forms, strict=True) if self._stays(step, form)]
         for step in (step for step in steps if not step.shown.get("code")):
             step.stored = _take(left, step.typed["code"] or "")  # Someone else may have added the same one.
-        return steps + [Step(None, operation) for operation in left]
+        return steps + [Pairing(None, operation) for operation in left]
 
-    def _stays(self, step: Step, form: OperationForm) -> bool:
+    def _stays(self, step: Pairing, form: OperationForm) -> bool:
         """On the form, if only to be removed by it."""
         code, is_removed = step.shown.get("code"), bool(step.typed.get("DELETE"))
         if not code:
@@ -76,7 +76,7 @@ class Routing:
             self.clashes.append(f"Someone else has changed operation {code} meanwhile. Save again to remove it.")
         return True
 
-    def _in_order(self, steps: list[Step], stored: Sequence[Values]) -> list[Step]:
+    def _in_order(self, steps: list[Pairing], stored: Sequence[Values]) -> list[Pairing]:
         """The order is that of whoever changed it. The other's additions follow what they followed."""
         typed = sorted((step for step in steps if step.posted), key=lambda step: _place(step.typed))
         now = [step for operation in stored for step in steps if step.stored is operation]
@@ -93,7 +93,7 @@ class Routing:
                 merged.insert(len(merged) if is_last else merged.index(before) + 1 if before else 0, step)
         return merged
 
-    def _data_of(self, steps: Sequence[Step]) -> QueryDict:
+    def _data_of(self, steps: Sequence[Pairing]) -> QueryDict:
         data, blank, count = QueryDict(mutable=True), self.forms.empty_form, len(steps)
         for place, step in enumerate(steps):
             stored = texts_of(blank, step.stored or {})
