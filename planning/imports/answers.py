@@ -180,10 +180,12 @@ class AnswersForm(FileSettingsForm):
         if titles and all(_is_a_name(titles[place], titles) for place in chosen.values()):
             earlier = Layout(self.before["columns"])
             kept = {name: at for name, at in earlier.columns.items() if name in earlier.headings or at == IGNORED}
+            # Once a mapping completes the header, a column under our own heading would take the order's place.
+            pinned = {*held, *(["order"] if self.glance.rests_on_guesses else [])}
             moved = {
                 name: titles[place]
                 for name, place in chosen.items()
-                if name in held or place != self.glance.places.get(name)
+                if name in pinned or place != self.glance.places.get(name)
             }
             return {"columns": kept | ignored | moved, "skip_rows": 0}
         return {"columns": ignored | {name: str(at + 1) for name, at in chosen.items()}, "skip_rows": header or 0}

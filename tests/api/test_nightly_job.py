@@ -60,6 +60,11 @@ def test_the_script_sends_the_list_and_stores_each_event_once(cell, run, tmp_pat
     stored = list(csv.DictReader((tmp_path / "events.csv").read_text().splitlines()))
     assert [(event["id"], event["order"]) for event in stored] == [(str(n), "M001230") for n in range(1, 503)]
 
+    (tmp_path / "orders.csv").write_bytes(lines(ORDER_HEADER, *(f"M00123{n},A,{n or 'x'},1270114" for n in range(4))))
+    rest = sync(run)
+    assert (rest.returncode, "Order M001230 stays as before" in rest.stdout) == (0, True)
+    assert 'row 2, quantity: "x" is not a number' in rest.stderr
+
 
 @pytest.mark.parametrize("since", [0, 5], ids=["behind", "caught up"])
 def test_the_script_fails_on_a_database_that_was_put_back_until_its_lost_events_are_dropped(cell, run, tmp_path, since):

@@ -68,3 +68,13 @@ def test_nc_programs_may_be_several_files(tmp_path, capsys):
     assert main(["import", "programs", *files, "--check", "--json"]) == 0
     assert json.loads(capsys.readouterr().out) == {"rows": [{"program": "lid", "tools": ["7", "15"]}]}
     assert main(["import", "tools", *files, "--check"]) == 1
+
+
+def test_flags_answer_what_a_job_list_leaves_open(file, capsys):
+    jobs = ["J1,P,20,3,5,T1,Painting", "J2,P,many,0,5,T1,Open"]
+    path = file(lines("Job,Item,Qty,Qty Shipped,Hours,Tools,Status", *jobs))
+    answers = ["--time-per", "lot", "--ignore", "Qty Shipped", "--status", "painting=hold", "--skip-bad-rows"]
+    main(["import", "jobs", path, "--check", "--json", *answers])
+    printed = json.loads(capsys.readouterr().out)
+    assert [(row["quantity"], row["minutes"], row["ready"]) for row in printed["rows"]] == [(20, 15, False)]
+    assert printed["skipped"] == ["J2"]

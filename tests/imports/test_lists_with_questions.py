@@ -1,6 +1,10 @@
 """What a cell makes of lists with bad rows, unknown words and other spellings, by page, command and API."""
 
+from importlib import import_module
+
 import pytest
+from django.apps import apps
+from django.db import connection
 
 from planning.imports.forms import status_field_name
 from planning.imports.importing import Mode, offer
@@ -187,3 +191,11 @@ def test_where_an_item_has_both_spellings_the_exact_one_counts(cell):
     assert list(Operation.objects.values_list("code", "minutes")) == [("10", 5), ("010", 6)]
     (fault,) = offer(cell, "erp", "routings", lines(header, "I-A,0010,5,T1"), Mode.CHECK).faults
     assert "could be 10 or 010" in fault["cause"]
+
+
+def test_a_site_whose_nightly_job_list_predates_the_question_is_not_asked(cell):
+    content = lines("Job,Item,Qty,Due,Tools,Hours", f"J,P,20,{DAY},T1,5")
+    imported(cell, "jobs", content, stated={"time_per": "load"})
+    upgrade = import_module("planning.migrations.0013_erp_lists")
+    upgrade.keep_times_per_load(apps, connection.schema_editor())
+    assert imported(cell, "jobs", content).summary == "2 unchanged."

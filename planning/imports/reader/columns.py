@@ -20,7 +20,9 @@ from planning.imports.reader.units import (
 )
 
 # Epicor puts the table before a field, and SAP the field of its unit behind.
-ERP_TRIMMINGS = re.compile(r"^job(?:head|oper|asmbl)[_.]|\((?:=?[A-Z]*MEINS?|base|pcs|ea|pieces|stk)\)\s*$", re.I)
+ERP_TRIMMINGS = re.compile(
+    r"^job(?:head|oper|asmbl)[_.]|^mfgorder|\((?:=?[A-Z]*MEINS?|base|pcs|ea|pieces|stk)\)\s*$", re.I
+)
 ESTIMATE = {"est", "estimated", "std", "standard", "planned", "expected", "default", "in", "op", "operation", "cnc"}
 
 
@@ -28,7 +30,7 @@ ESTIMATE = {"est", "estimated", "std", "standard", "planned", "expected", "defau
 def erp_key(heading: str) -> str:
     """The same for "Qty Completed", "completed_quantity" and "JobHead_QtyCompleted"."""
     key = plain(ERP_TRIMMINGS.sub("", heading[:100].strip()).replace("%", "percent").replace("#", "no"))
-    key = re.sub("(?:number|num)$", "no", key.replace("quantity", "qty"))
+    key = re.sub("(?:number|num)$", "no", key.replace("quantity", "qty").replace("qtybase", "qty"))
     return f"{key[3:]}qty" if key.startswith("qty") else key
 
 
@@ -88,10 +90,14 @@ class Column:
     def erp_ranks(self) -> dict[str, list[tuple[int, str]]]:
         """By the key of each heading: its rank, and the key of the one that must be there too."""
         ranks: dict[str, list[tuple[int, str]]] = {}
-        for rank, entry in enumerate(filter(None, f"{self.name},{self.aliases},{self.otherwise}".split(","))):
+        for rank, entry in enumerate(filter(None, f"{self.otherwise},{self.name},{self.aliases}".split(","))):
             heading, _, beside = entry.partition("&")
             ranks.setdefault(erp_key(heading), []).append((rank, erp_key(beside)))
         return ranks
+
+    @property
+    def ranks_own_heading(self) -> bool:
+        return self.name in self.otherwise.split(", ")
 
     def is_named(self, heading: str) -> bool:
         return erp_key(heading) in self.erp_ranks

@@ -14,7 +14,8 @@ from planning.imports.reader.json_rows import json_grid
 from planning.imports.reader.layout import Layout
 from planning.imports.reader.limits import HEADER_WITHIN_ROWS, MAX_LINES, MAX_ROWS, TOO_MANY_ROWS
 from planning.imports.reader.refusal import Refusal, quoted
-from planning.imports.reader.table import Table, table_by_position, table_under
+from planning.imports.reader.table import Table
+from planning.imports.reader.table.filling import table_by_position, table_under
 from planning.imports.reader.units import plain
 from planning.imports.reader.workbook import sheets_of
 
@@ -57,13 +58,14 @@ def _positions(header: Header, columns: Sequence[Column], layout: Layout) -> dic
 
 def _sheet_to_read(headers: dict[str, Header], kind: str, layout: Layout, needs_no_header: bool) -> str:
     fitting = [name for name, header in headers.items() if not header.missing]
+    surely = [name for name in fitting if not headers[name].rests_on_guesses]
     for wanted, among in ((layout.sheet, list(headers)), (kind, list(headers) if needs_no_header else fitting)):
         for name in among:
             if wanted and plain(name) == plain(wanted):
                 return name
     if layout.sheet and len(headers) > 1:
         raise Refusal(f"The workbook has no sheet {quoted(layout.sheet)}, only {', '.join(map(quoted, headers))}.")
-    candidates = fitting or (list(headers) if layout.positions or needs_no_header else [])
+    candidates = surely or fitting or (list(headers) if layout.positions or needs_no_header else [])
     if len(candidates) > 1:
         names = " and ".join(map(quoted, candidates))
         raise Refusal(f"The sheets {names} could each hold the {kind}. Name one {quoted(kind)}, or state the sheet.")
@@ -106,18 +108,10 @@ def text_table(
         glance.take(listing[1].rows, listing[0], columns, {})
         return table_under(*listing, columns, layout, notes)
     if header.missing and positions:
-        return _ended(text, table_by_position(positions, _delimited(text, separator), columns, layout, notes))
+        return table_by_position(positions, _delimited(text, separator), columns, layout, notes)
     if layout.positions or layout.spans:
         notes.append("The file has a header, so the mapping by position was not used.")
-    return _ended(text, table_under(header, _delimited(text, separator), columns, layout, notes))
-
-
-def _ended(text: str, table: Table) -> Table:
-    """A transfer that broke off leaves a last row with no line end, which is shorter than the one above."""
-    if len(table.rows) > 1 and not text.endswith("\n"):
-        above, last = ((len(row.cells), len(row.cells[-1])) for row in table.rows[-2:])
-        table.cut_at = table.rows[-1].number if last < above else None
-    return table
+    return table_under(header, _delimited(text, separator), columns, layout, notes)
 
 
 def _count_rows(text: str, above: int) -> None:

@@ -32,6 +32,7 @@ class Glance:
     time_is_open: str = ""  # One that may be for a piece, a load or a lot.
     doubtful: list[str] = field(default_factory=list)  # Headings that may change what is to be made.
     unknown_statuses: list[str] = field(default_factory=list)
+    rests_on_guesses: bool = False  # Its header is an ERP's.
     has_few_bad_rows: bool = False
 
     def take(self, rows: Iterable[Row], header: Header, columns: Sequence[Column], positions: dict[str, int]) -> None:
@@ -44,6 +45,7 @@ class Glance:
         self.rows = [[as_shown(cell) for cell in row.cells[:MOST_COLUMNS]] for row in shown]
         self.header = likely.number if likely and likely.cells else None
         self.places = dict(positions) if by_position else {name: found[0] for name, found in header.places.items()}
+        self.rests_on_guesses = header.rests_on_guesses
         timed = [column for column in columns if column.is_duration and column.name in header.places]
         titles = {column: header.row.cells[header.places[column.name][0]] for column in timed}
         strange = (title for column, title in titles.items() if not column.goes_by(title, column.headings()))

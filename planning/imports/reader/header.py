@@ -1,7 +1,7 @@
 """Finds the row that names the columns."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from planning.imports.reader.columns import Column, Holds, erp_key
@@ -18,10 +18,11 @@ class Header:
     places: dict[str, list[int]]  # Of each of our columns that it names.
     missing: list[str]
     guessed: frozenset[str] = frozenset()  # Those under a heading that serves only for want of a better one.
+    rests_on_guesses: bool = False
 
     @property
-    def fit(self) -> tuple[bool, int]:
-        return not self.missing, len(self.places)
+    def fit(self) -> tuple[bool, bool, int]:
+        return not self.missing, not self.missing and not self.rests_on_guesses, len(self.places)
 
 
 def missing_from(present: Iterable[str], columns: Sequence[Column]) -> list[str]:
@@ -60,6 +61,12 @@ def header_in(row: Row, columns: Sequence[Column], layout: Layout) -> Header:
     header = Header(row, places, missing_from(places, columns))
     if header.missing and (layout.positions or layout.spans):
         return header  # The site has said how to read this ERP's file.
+    if header.missing:
+        # In an ERP's own export, "Order Number" beside "Job" is the customer's order.
+        ranked = {one.name for one in columns if one.ranks_own_heading and len(places.get(one.name, ())) == 1}
+        header = replace(
+            header, places={name: places[name] for name in places if name not in ranked - layout.headings.keys()}
+        )
     return with_guesses(header, columns, layout)
 
 
@@ -88,7 +95,9 @@ def with_guesses(
             places[column.name] = found if column.holds is Holds.DATE else found[:1]
             free = {place: text for place, text in free.items() if place not in places[column.name]}
     guessed = header.guessed | (places.keys() - header.places.keys())
-    return Header(header.row, places, missing_from(places, columns), guessed)
+    return Header(
+        header.row, places, missing_from(places, columns), guessed, header.rests_on_guesses or bool(header.missing)
+    )
 
 
 def check_header(header: Header, columns: Sequence[Column]) -> None:

@@ -14,7 +14,8 @@ SIGNED = re.compile(r"([-+]?) *(.*?)(-?)")  # IBM i writes the minus last.
 MOST_UNPADDED = 1000  # Counts that are all whole thousands are taken for padded ones.
 SPELLINGS = {
     mark: re.compile(
-        rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{grouping} '’][0-9]{{3}})+)(?:[{mark}][0-9]*)?(?:[eE][-+]?[0-9]{{1,2}})?"
+        rf"[0-9]*(?:[{mark}][0-9]*)?(?:[eE][-+]?[0-9]{{1,2}})?"
+        rf"|[1-9][0-9]{{0,2}}(?:[{grouping} '’][0-9]{{3}})+(?:[{mark}][0-9]*)?"
     )
     for mark, grouping in ((".", ","), (",", "."))
 }
@@ -50,6 +51,7 @@ class Numbers:
         padding = _padding_mark(column, [str(cell) for cell in cells if cell != ""], point_is_usual)
         self.mark = (padding or mark) if column.from_mapics else (mark or padding)
         self.point_is_usual = point_is_usual
+        self.takes_for_padded = bool(padding) and not mark and not column.from_mapics
 
     def __call__(self, cell: Any) -> float:
         return within_limits(self.column, self.value(cell), cell)
@@ -91,7 +93,8 @@ def _padding_mark(column: Column, texts: list[str], point_is_usual: bool) -> str
     for mark in SPELLINGS:
         if texts and all(text.rstrip("-")[-4:-3] == mark for text in texts):
             largest = max((value for text in texts for value in readings(text[:50]).values()), default=0)
-            most = MOST_UNPADDED if column.holds is Holds.WHOLE and _all_round(texts) else column.most
+            is_round = column.holds is Holds.WHOLE and not point_is_usual and _all_round(texts)
+            most = MOST_UNPADDED if is_round else column.most
             if (
                 column.from_mapics
                 or (point_is_usual and mark == ".")

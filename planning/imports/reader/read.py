@@ -33,6 +33,7 @@ OTHER_FORMATS = {
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
 }
+LINE_ENDS = (b"\n", b"\r", b"\x25", b"\x15")  # The last two in EBCDIC.
 DECLARED_ENCODING = re.compile(rb"""<\?xml [^<>]*encoding=["']([\w-]+)""")
 
 
@@ -51,6 +52,7 @@ def read(kind: str, data: bytes, layout: Layout | None = None, glance: Glance | 
     found = _table_or_reading(kind, data, layout, glance)
     if isinstance(found, Reading):
         return found
+    found.has_line_end = data.rstrip(b"\0\x1a").endswith(LINE_ENDS)
     rows = KINDS[kind].rows_of(found)
     skipped = _orders_to_skip(kind, found, glance)
     reading = Reading(rows, found.headings, found.notes, layout=layout)

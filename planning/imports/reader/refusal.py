@@ -72,7 +72,8 @@ def quoted(value: object) -> str:
 
 def as_shown(cell: object) -> str:
     """Fit for a page or a database, and still the same heading to the reader."""
-    return "".join(letter if letter.isprintable() else " " for letter in str(cell)[:100])
+    text = str(cell)[:100]
+    return text if text.isprintable() else "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def listed(names: Sequence[str], most: int = 10) -> str:

@@ -28,7 +28,7 @@ def typed(table: Table, columns: Sequence[Column], records: Sequence[Record] | N
     """The rows without a fault. Empty cells are left out, so that the row types' defaults apply."""
     records = table.records if records is None else records
     present = [column for column in columns if column.name in table.headings]
-    mark = decimal_mark(table, present)
+    mark = decimal_mark(table, {*present, *table.columns})
     readers = [(column, _reader(column, table, records, mark)) for column in present]
     unticked = {column.name: False for column in present if _is_ticked(column, records)}
     for row, cells in records:
@@ -52,7 +52,7 @@ def _is_ticked(column: Column, records: Sequence[Record]) -> bool:
 
 
 def decimal_mark(table: Table, columns: Iterable[Column]) -> str:
-    names = [column.name for column in columns if column.holds in NUMERIC and column.name in table.headings]
+    names = {column.name for column in columns if column.holds in NUMERIC and column.name in table.headings}
     proven = proven_marks(record.cells[name] for record in table.records for name in names)
     return proven.pop() if len(proven) == 1 else table.layout.decimal_mark
 
@@ -80,6 +80,9 @@ def _dates(table: Table, cells: Sequence[Any]) -> Dates:
 
 def number_reader(column: Column, table: Table, cells: Sequence[Any], mark: str) -> Callable[[Any], float]:
     numbers = Numbers(column, cells, mark, point_is_usual=table.is_json or table.separator == ",")
+    if numbers.takes_for_padded and column.holds is Holds.WHOLE and not numbers.point_is_usual:
+        padded = f"4{numbers.mark}000 is read as 4. If it is thousands, set the decimal mark"
+        table.notes.append(f"{quoted(table.headings[column.name])} has three decimals throughout, so {padded}.")
     if not column.is_duration:
         return numbers
     usual = "" if column.name in table.need_units else column.unit

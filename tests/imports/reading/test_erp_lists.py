@@ -6,7 +6,7 @@ import pytest
 
 from planning.imports.reader.layout import Layout
 from planning.imports.reader.read import read
-from tests.imports.files import MAPICS_HEADER, ORDER_HEADER, column, field_sample, lines, refusal, rows, xlsx
+from tests.imports.files import MAPICS_HEADER, ORDER_HEADER, column, field_sample, lines, refusal, rows, sheets, xlsx
 
 DAY = "2027-02-01"
 
@@ -61,6 +61,10 @@ J3,ACME,P1,4140,Template,2026-01-05,1,0,1,0,0,3,,,""",
 J1,P1,10.00000000,6.00000000,2027-02-01T00:00:00,2027-02-01T00:00:00,true,true,false,false,false
 J2,P2,3.00000000,0.00000000,,2027-02-01T00:00:00,true,true,true,false,false
 J3,P1,5.00000000,0.00000000,,,true,true,false,false,true""",
+    "Epicor fields": """JobNum,PartNum,Order Number,ProdQty,QtyCompleted,DueDate,ReqDueDate,JobReleased,JobComplete,ClosedDate
+J1,P1,55,10,6,2027-01-28,2027-02-01,True,False,
+J2,P2,55,3,0,,2027-02-01,False,False,
+J3,P1,55,5,4,,2027-01-15,True,True,2027-01-14""",
     "Epicor labels": """Job,Part,Rev,Prod. Qty,Completed Qty,Req. By,Engineered,Released,Complete,Closed
 J1,P1,A,10,6,2027-02-01,1,1,0,0
 J2,P2,A,3,0,2027-02-01,1,0,0,0
@@ -89,6 +93,7 @@ def test_status_words_say_what_is_open_not_ready_and_complete():
 
 def test_rows_with_nothing_that_is_read_are_passed_over():
     assert column("order", "orders", field_sample("orders-blank-parent.csv")) == ["MO/1", "MO/2"]
+    assert told(with_column("Part name,Required qty", "Bar,10") + b",,,,Dowel,40\n") == [("P", 10, True)]
 
 
 @pytest.mark.parametrize(
@@ -101,6 +106,7 @@ def test_rows_with_nothing_that_is_read_are_passed_over():
         ("Open Qty,Qty Complete", "4,6", 4),
         ("Order Qty,Qty Complete", "16,6", 10),
         ("Qty Complete", "", 10),
+        ("Remaining", "", 10),
     ],
 )
 def test_what_is_made_is_taken_off_once(heading, cells, left):
@@ -136,6 +142,10 @@ def test_a_site_can_give_a_known_word_another_meaning():
         ("Qty Shipped", "3"),
         ("Pcs Reported", "3"),
         ("Still open", "3"),
+        ("Balance", "3"),
+        ("QTYCOMP", "3"),
+        ("Qty done to date", "3"),
+        ("Complete", "50"),
         ("Done", "1"),
         ("Line Status", "X9"),
         ("Phase", "Finished"),
@@ -159,6 +169,7 @@ def test_a_column_that_may_change_the_work_is_asked_about_until_it_is_ignored(he
         ("Qty on hand", "3"),
         ("Qty Shipped", "0"),
         ("Qty per", "2"),
+        ("Required qty", "2.5"),
         ("Finish", "Anodised"),
         ("Scrap %", "2"),
         ("Remaining cost", "120"),
@@ -208,7 +219,7 @@ def test_a_job_is_not_one_part_where_a_column_may_be_its_quantity():
     assert '"Pcs" may change' in refusal("jobs", content).message
 
 
-@pytest.mark.parametrize("written", ['"2,500"', "2500", "2 500"])
+@pytest.mark.parametrize("written", ['"2,500"', "2500", "2 500", "2.500E+03"])
 def test_a_lot_of_thousands_is_read(written):
     assert column("quantity", "orders", lines(ORDER_HEADER, f"M1,P,{written},{DAY}")) == [2500]
 
@@ -222,3 +233,10 @@ def test_an_id_with_a_line_break_or_control_character_is_a_bad_row(number):
 def test_a_list_that_breaks_off_is_not_taken_for_whole():
     content = lines(ORDER_HEADER, f"M1,P,1,{DAY}", f"M2,P,1,{DAY}") + b"M3,P,1,2027-0"
     assert read("orders", content, Layout(skip_bad_rows=True)).skipped == ["M3", ""]
+    assert read("orders", content + b"\n", Layout(skip_bad_rows=True)).skipped == ["M3"]
+
+
+def test_a_sheet_with_our_headings_comes_before_one_with_an_erps():
+    ours = [ORDER_HEADER.split(","), ["M1", "P", 4, DAY]]
+    theirs = [["Job", "Part", "Order Qty", "End date", "Part name"], ["J1", "Q", 9, DAY, "Hub"]]
+    assert told(sheets(Archive=theirs, Today=ours)) == [("P", 4, True)]

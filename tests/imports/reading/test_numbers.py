@@ -1,6 +1,7 @@
 import pytest
 
-from tests.imports.files import MAPICS_HEADER, column, lines, refusal, rows
+from planning.imports.reader.read import read
+from tests.imports.files import MAPICS_HEADER, ORDER_HEADER, column, lines, refusal, rows
 
 
 def lives(*values):
@@ -40,6 +41,13 @@ def test_a_thousand_among_plain_quantities_is_not_read_as_one(thousand):
 
 def test_quantities_padded_with_three_decimals_are_whole():
     assert column("quantity", "orders", quantities("4,000", "1,000")) == [4, 1]
+    assert "4,000 is read as 4" in read("orders", quantities("4,000", "1,000")).notes[0]
+
+
+def test_lots_of_thousands_are_not_taken_for_padded():
+    assert column("quantity", "orders", quantities("2.500", "4.000")) == [2500, 4000]
+    with_commas = lines(ORDER_HEADER, 'M1,A,"4,000",2027-01-14', 'M2,A,"2,000",2027-01-14')
+    assert column("quantity", "orders", with_commas) == [4000, 2000]
 
 
 @pytest.mark.parametrize(

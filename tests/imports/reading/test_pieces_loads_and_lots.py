@@ -102,3 +102,13 @@ def test_a_jobs_further_operations_need_not_repeat_it(further):
 def test_a_new_job_does_not_get_the_item_above():
     content = lines("Job,Item,Op,Minutes,Tools", "J1,P,10,5,T1", "J2,,20,5,T1")
     assert [tuple(fault) for fault in refusal("jobs", content).faults] == [(3, "Item", "is empty")]
+
+
+def test_the_sequence_of_the_jobs_is_no_operation():
+    content = lines("Seq,Job,Item,Minutes,Tools", "1,J1,P,5,T1", "2,J2,P,5,T1")
+    assert column("operation", "jobs", content) == ["10", "10"]
+
+
+def test_a_rate_is_not_taken_for_a_time():
+    content = routing("Run;Run_Method", "30;Parts/Hr")
+    assert "are rates" in refusal("routings", content, time_unit="minutes", time_per="piece").message

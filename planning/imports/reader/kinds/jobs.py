@@ -26,7 +26,7 @@ PROGRESS = (*(column for column in COUNTS if column is not QUANTITY), *STATES)
 COLUMNS = (
     *OF_THE_ORDER,
     replace(OPERATION, help=f"Operation number; {ONLY_OPERATION} without this column", required=False),
-    *(column for column in routings.COLUMNS if column not in (ITEM, OPERATION, LOT_SIZE)),
+    *(column for column in routings.COLUMNS if column.name not in (ITEM.name, OPERATION.name, LOT_SIZE.name)),
     *PROGRESS,
 )
 

@@ -24,9 +24,9 @@ def are_counts(values: Collection[str]) -> bool:
 def _are_parts(heading: str, values: Collection[str]) -> bool:
     """Under "Done", nothing but 0 and 1 could be either parts or ticks."""
     key = erp_key(heading)
-    if key not in (*COUNT_OR_TICK, "complete", "good", "delivered", "received", "scrap", "scrapped"):
+    if key not in (*COUNT_OR_TICK, "good", "delivered", "scrap", "scrapped"):
         return True
-    return are_counts(values) and not (key in (*COUNT_OR_TICK, "complete") and {"1"} <= set(values) <= {"0", "1"})
+    return are_counts(values) and not (key in COUNT_OR_TICK and {"1"} <= set(values) <= {"0", "1"})
 
 
 def _are_ticks(heading: str, values: Collection[str]) -> bool:
@@ -55,7 +55,8 @@ ORDER = Column(
     required=True,
     otherwise="work order, work order no, work order id, WO, WO no, production order, production order no, prod order, "
     "prod order no, manufacturing order, MO, MO no, shop order, job, job no, job id, Fertigungsauftrag, "
-    "Auftragsnummer, Auftragsnr, FA-Nr, AUFNR, werkorder, productieorder, reference & product, Referenz & Produkt, "
+    "Auftragsnummer, Auftragsnr, FA-Nr, AUFNR, werkorder, productieorder, order, order no, order nr, order id, "
+    "ORDNO, ordernummer, Auftrag, reference & product, Referenz & Produkt, "
     "no & source no, Nr & Herkunftsnr, id & item to manufacture, id & production item, name & production item, "
     "name & product id",
 )
@@ -67,8 +68,10 @@ ITEM = Column(
     required=True,
     otherwise="item to manufacture, production item, item code, item id, part, part id, product code, product no, "
     "product/internal reference, product, product id, source no, material no, Materialnummer, MATNR, Artikelnr, "
-    "Teilenummer, Sachnummer, Produkt, Herkunftsnr, material & order, material & Auftrag, material & operation, "
-    "material & Vorgang",
+    "Teilenummer, Sachnummer, Produkt, Herkunftsnr, "
+    # Outside SAP, the material is what a part is made of.
+    "material & material description, material & system status, material & basic finish date, material & base qty, "
+    "material & Materialkurztext, material & Eckendtermin, material & Basismenge, material & manufacturing order",
 )
 QUANTITY = Column(
     "quantity",
@@ -79,6 +82,7 @@ QUANTITY = Column(
     unless="open_quantity ordered_quantity ORQTY",
     most=MAX_QUANTITY,
     unit="pieces",
+    otherwise="qty",
 )
 OPEN_QUANTITY = Column(
     "open_quantity",
@@ -89,7 +93,7 @@ OPEN_QUANTITY = Column(
     most=MAX_QUANTITY,
     unit="pieces",
     otherwise="remaining qty, rem qty, qty left, balance qty, outstanding qty, pending qty, qty to go, parts left, "
-    "parts remaining, remaining parts, Restmenge, offene Menge, restaantal, remaining, outstanding, balance",
+    "parts remaining, remaining parts, Restmenge, offene Menge, restaantal, qty due, remaining",
 )
 ORDERED = Column(
     "ordered_quantity",
@@ -105,13 +109,14 @@ MADE = _parts(
     "made",
     "Good parts so far",
     "made qty, manufactured qty, produced qty, completed qty, complete qty, finished qty, done qty, good qty, "
-    "confirmed qty, confirmed yield, yield qty, parts made, parts done, parts completed, good parts, Gutmenge, "
-    "rückgemeldete Menge, fertige Menge, Istmenge, IGMNG, produced, completed, complete, finished, done, good",
+    "confirmed qty, conf qty, confirmed yield, confirmed yield qty, "
+    "yield qty, parts made, parts done, parts completed, good parts, Gutmenge, "
+    "rückgemeldete Menge, fertige Menge, Istmenge, IGMNG, produced, completed, finished, done, good",
 )
 DELIVERED = _parts(
     "delivered",
     "Parts in stock so far; the larger of this and made counts",
-    "delivered qty, received qty, gelieferte Menge, WEMNG",
+    "delivered qty, del qty, received qty, gelieferte Menge, WEMNG",
 )
 SCRAPPED = _parts(
     "scrapped",
@@ -128,11 +133,13 @@ DUE = Column(
     "Due date in the ERP",
     "ODUDT, due date, leverdatum, Termin",
     required=True,
-    otherwise="req due date, required by, req by, required date, date required, need date, deadline, date deadline, "
+    otherwise="req due date, required by, req by, due, due date, ODUDT, leverdatum, Termin, "
+    "required date, date required, need date, deadline, date deadline, "
     "promised date, promise date, expected delivery date, delivery date, requested date, basic finish date, "
-    "basic fin date, Eckendtermin, Eckende, GLTRP, Fälligkeitsdatum, Liefertermin, Endtermin, Frist, "
+    "basic fin date, basic fin, basic finish, "
+    "Eckendtermin, Eckende, GLTRP, Fälligkeitsdatum, Liefertermin, Endtermin, Frist, "
     "scheduled finish date, planned end date, scheduled end date, sched end, ending date, ending date-time, "
-    "finish date, end date, scheduled date",
+    "finish date, end date, end & reference, date planned finished, scheduled date, date planned start",
 )
 DESCRIPTION = Column(
     "description",
@@ -152,11 +159,13 @@ STATUS = Column(
     "system status, Auftragsstatus, order state, job state, state",
     suits=is_no_address,
 )
-CLOSED = _tick("closed", "it is closed", "job closed, is closed")
-COMPLETE = _tick("complete", "it is complete", "job complete, completed, done, finished, erledigt")
+CLOSED = _tick("closed", "it is closed", "job closed, is closed, order is closed")
+COMPLETE = _tick(
+    "complete", "it is complete", "job complete, order is technically completed, completed, done, finished, erledigt"
+)
 CANCELLED = _tick("cancelled", "it is cancelled", "canceled, deletion flag, Löschvormerkung, storniert")
-RELEASED = _tick("released", "the ERP has released it", "job released, is released, freigegeben")
-ON_HOLD = _tick("on_hold", "it is on hold", "hold, held, job held, stopped, blocked, gesperrt")
+RELEASED = _tick("released", "the ERP has released it", "job released, is released, order is released, freigegeben")
+ON_HOLD = _tick("on_hold", "it is on hold", "hold, held, job held, job on hold, stopped, blocked, gesperrt")
 BY_HAND = Column("entered_by_hand", Holds.YES_NO, "In our exports: it is not the ERP's")
 
 COUNTS = (QUANTITY, OPEN_QUANTITY, ORDERED, MADE, DELIVERED, SCRAPPED, ORQTY, QTDEV, QTYRC)

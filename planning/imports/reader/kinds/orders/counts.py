@@ -53,7 +53,10 @@ class Counts:
 
     @property
     def columns(self) -> list[Column]:
-        return [replace(column, required=column.name == self.name, unless="") for column in COUNTS]
+        """People fill in what remains only once the work has begun, so the whole can stand in for it."""
+        needless = ORDERED if self.whole == QUANTITY.name and not self.progress else None
+        stand_in = self.whole if self.open else ""
+        return [replace(one, required=one.name == self.name, unless=stand_in) for one in COUNTS if one is not needless]
 
     def of(self, values: dict[str, Any]) -> Count:
         made = max(values.get(MADE.name, 0), values.get(DELIVERED.name, 0))
@@ -65,7 +68,7 @@ class Counts:
             raise BadValue(
                 "could be the ordered or the open quantity beside QTDEV or QTYRC; call the ordered one ORQTY"
             )
-        elif self.open:
+        elif self.open in values:
             count = self._as_stated(values[self.open], whole, received, done)
         elif whole is None:
             count = Count(1 - done, received, 1)

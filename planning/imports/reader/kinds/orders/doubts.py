@@ -1,5 +1,6 @@
 """Columns that are not read, though they seem to change what is to be made."""
 
+import re
 from collections.abc import Collection
 
 from planning.imports.reader.kinds.orders.columns import STATES, are_counts, is_no_address, is_ticked
@@ -14,13 +15,13 @@ def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-STATUS = _words("status state stat stage zustand anwenderstatus")
+STATUS = _words("status state stat stage zustand")
 ENDED = _words("closed complete completed finished done cancelled canceled void deleted erledigt abgeschlossen")
 HELD = _words("hold held stop stopped blocked suspended inactive")
 RUNNING = _words("active open")
 DONE = ENDED | _words(
     "made produced manufactured good yield confirmed reported booked delivered received recd rcvd shipped comp compl "
-    "cmpl fertig gefertigt geliefert gereed"
+    "cmpl cmp conf del deliv dlv fin fertig gefertigt geliefert gereed"
 )
 LOST = _words("scrap scrapped reject rejects rejected ausschuss afkeur")
 PARTS = _words("qty quantity pcs pieces parts units count menge anzahl stuck stk stuks aantal lotsize ordered")
@@ -33,14 +34,19 @@ ELSE = _words(
     "time days operations ops reason id tags warehouse planned expected scheduled sched est estimated target due"
 )
 TELLING = STATUS | DONE | HELD | RUNNING | LOST | STILL_OPEN | PARTS | {"actual"}
+GLUED = re.compile("(^qty|(?:qty|menge|status)$)")
 ROWS_FOR_WORDS = 500
+
+
+def _words_in(heading: str) -> set[str]:
+    return {part for word in words_of(heading) for part in GLUED.split(word)} - {""}
 
 
 def note_doubts(table: Table, statuses: Statuses, counts: Counts) -> None:
     ignored = {name for name, place in table.layout.columns.items() if place == IGNORED}
     has_status = any(column.name in table.headings for column in STATES[:3]) or "status" in ignored
     for place, heading in table.unread.items():
-        words = set(words_of(heading))
+        words = _words_in(heading)
         is_declined = any(column.is_named(heading) for column in table.columns if column.name in ignored)
         if is_declined or not words.isdisjoint(ELSE):
             continue
@@ -68,8 +74,8 @@ def _holds_statuses(values: Collection[str], statuses: Statuses) -> bool:
 
 def _tells_state(heading: str, values: Collection[str], statuses: Statuses, has_status: bool) -> bool:
     """Beside a status that is read, only a hold is news: a status seldom tells of one."""
-    words = set(words_of(heading))
-    if words & STATUS:
+    words = _words_in(heading)
+    if words & STATUS and "date" not in words:
         meanings = _meanings(values, statuses)
         if has_status:
             return HOLD in meanings and 2 * len(meanings) > len(values)
@@ -84,8 +90,13 @@ def _tells_state(heading: str, values: Collection[str], statuses: Statuses, has_
 
 
 def _counts(heading: str, values: Collection[str], counts: Counts) -> bool:
-    words = set(words_of(heading))
-    if counts.open or "date" in words or not are_counts(values) or not any(value.strip("0.,") for value in values):
+    words = _words_in(heading)
+    if (
+        counts.open
+        or ("date" in words and not words & PARTS)
+        or not are_counts(values)
+        or not any(value.strip("0.,") for value in values)
+    ):
         return False
     if words & (STILL_OPEN | LOST):
         return "percent" not in words and not (words & LOST and "scrapped" in counts.progress)

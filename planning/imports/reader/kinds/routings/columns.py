@@ -16,8 +16,7 @@ OPERATION = Column(
     "Operation number",
     "OPSEQ, op, op no, operation no, bewerking",
     required=True,
-    otherwise="opr seq, op seq, oper, opr, operation/activity, activity, Vorgang, Arbeitsgang, Arbeitsgangnr, "
-    "sequence, seq, step",
+    otherwise="opr seq, op seq, oper, opr, operation/activity, Vorgang, Arbeitsgang, Arbeitsgangnr",
 )
 MINUTES = Column(
     "minutes",
@@ -51,7 +50,8 @@ LOT_SIZE = Column(
 )
 COLUMNS = (
     ITEM,
-    OPERATION,
+    # In a job list, these could as well be the sequence of the jobs.
+    replace(OPERATION, otherwise=f"{OPERATION.otherwise}, activity, sequence, seq, step"),
     MINUTES,
     replace(FIXTURE, required=False),
     replace(TOOLS, unless="tool_set program"),

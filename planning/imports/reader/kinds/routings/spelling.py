@@ -8,7 +8,7 @@ from planning.spellings import operation_key
 
 def without_decimals(code: str) -> str:
     """As it was before a spreadsheet took it for a number."""
-    return re.sub(r"^([0-9]+)[.,]0+$", r"\1", code)
+    return code if code.isalnum() else re.sub(r"^([0-9]+)[.,]0+$", r"\1", code)
 
 
 class Spellings:
@@ -18,6 +18,8 @@ class Spellings:
     def stored(self, item: str, code: str) -> list[str]:
         """Those in the cell that it could be."""
         codes = self.routings.get(item, ())
+        if not codes:
+            return []
         if exact := [one for one in (code, without_decimals(code)) if one in codes]:
             return exact[:1]
         return [one for one in codes if operation_key(one) == operation_key(code)]

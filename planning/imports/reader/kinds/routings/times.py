@@ -1,19 +1,23 @@
 """Turns the time of a piece or of a whole lot into that of a load."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from planning.imports.reader.columns import Column
+from planning.imports.reader.columns import Column, erp_key
 from planning.imports.reader.kinds.routings.columns import LOT_SIZE, MINUTES
 from planning.imports.reader.kinds.routings.spelling import Spellings
 from planning.imports.reader.kinds.tool_lists import CUTTING_MINUTES
-from planning.imports.reader.refusal import listed, quoted
+from planning.imports.reader.refusal import Refusal, listed, quoted
 from planning.imports.reader.table import Record, Table
 from planning.imports.reader.units import LOAD, LOT, PIECE, TOTAL, time_is_for, words_of
 
 MOST_LOT_MINUTES = 1_000_000
+# In JobBOSS, Epicor and Business Central, each row may have its own kind of figure.
+METHODS = ("runmethod", "stdformat", "runtimeunitofmeascode")
+RATE = re.compile("(?i)parts/|fixed|^P[HM]$")
 NOTES = {
     PIECE: "is for one piece, and is multiplied by the parts per load",
     LOT: "is for the whole lot, and is divided among its parts",
@@ -44,6 +48,7 @@ class Times:
         return replace(MINUTES, least=0, most=most) if self.per in (PIECE, LOT) else MINUTES
 
     def per_load(self, steps: Sequence[Record]) -> list[Record]:
+        self._refuse_rates()
         if not self.per:
             self._ask_if_it_matters(steps)
         elif self.per in NOTES:
@@ -81,6 +86,18 @@ class Times:
         is_ours = MINUTES.goes_by(self.title, MINUTES.headings()) or "cycle" in words_of(self.title)
         is_mapped = MINUTES.name in layout.columns and not layout.asks_time_per
         return layout.time_per or (LOAD if is_ours or is_mapped else "")
+
+    def _refuse_rates(self) -> None:
+        if self.title == MINUTES.name or time_is_for(self.title):
+            return
+        for place, heading in self.table.unread.items():
+            methods = self.table.values_at(place) if erp_key(heading) in METHODS else set()
+            is_bare = MINUTES.name not in self.table.units and heading not in self.table.layout.ignore
+            if is_bare and (len(methods) > 1 or any(map(RATE.search, methods))):
+                raise Refusal(
+                    f"By {quoted(heading)}, the figures under {quoted(self.title)} are rates or differ in unit. "
+                    "Export one kind of time, such as minutes per piece."
+                )
 
     def _ask_if_it_matters(self, steps: Sequence[Record]) -> None:
         lots = map(self._lot, steps) if self.lots is None else self.lots.values()

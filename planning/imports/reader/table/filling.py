@@ -1,12 +1,11 @@
-"""A grid's data rows with their cells under our column names."""
+"""Makes the table out of a grid: under its header, or by the positions that a mapping gives."""
 
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from functools import partial
 from itertools import count, takewhile
-from typing import Any, NamedTuple
+from typing import Any
 
 from planning.imports.reader.columns import Column, Holds
 from planning.imports.reader.grid import Grid, Row, Uncalculated, column_letters
@@ -14,48 +13,13 @@ from planning.imports.reader.header import Header, check_header, missing_from, w
 from planning.imports.reader.layout import Layout
 from planning.imports.reader.leftovers import filled_places, out_of_sight, rows_above, unread_columns, values_at
 from planning.imports.reader.limits import MAX_ROWS, TOO_MANY_ROWS
-from planning.imports.reader.refusal import Doubts, Fault, Refusal, as_shown, listed, quoted
+from planning.imports.reader.refusal import Refusal, as_shown, listed, quoted
+from planning.imports.reader.table import Record, Table
 from planning.imports.reader.units import TIME_UNITS, plain, unit_named, without_unit
 
 TOTAL = re.compile(r"(grand |sub)?(totals?|totaal|sum|summe|gesamt):?", re.IGNORECASE)
 CODE_AND_NAME = re.compile(r"\[([^\]]+)\] .*", re.DOTALL)  # How Odoo shows a product.
 DECORATION = re.compile(r"[-=_]+|```\w*|sep=.?")
-
-
-class Record(NamedTuple):
-    row: int
-    cells: dict[str, Any]
-
-
-@dataclass
-class Table:
-    """Collects the faults and notes of every later step, so that one refusal names all bad rows."""
-
-    headings: dict[str, str]  # As the file calls each of our columns.
-    layout: Layout
-    notes: list[str]
-    separator: str = ""
-    is_json: bool = False
-    records: list[Record] = field(default_factory=list)
-    faults: list[Fault] = field(default_factory=list)
-    units: dict[str, str] = field(default_factory=dict)  # Of the durations whose heading states one.
-    need_units: set[str] = field(default_factory=set)  # Durations under a heading that could mean any unit.
-    other_sheets: dict[str, Grid | None] = field(default_factory=dict)  # Of its workbook. None is a hidden one.
-    sheet: str = ""
-    columns: Sequence[Column] = ()
-    places: dict[str, list[int]] = field(default_factory=dict)
-    guessed: frozenset[str] = frozenset()
-    unread: dict[int, str] = field(default_factory=dict)  # The headings of the other columns, by place.
-    rows: list[Row] = field(default_factory=list)
-    doubts: Doubts = field(default_factory=Doubts)
-    misfit_ids: dict[int, Any] = field(default_factory=dict)  # Of rows with too many values, where it comes first.
-    cut_at: int | None = None  # The last row, if the file seems to break off in it.
-
-    def values_at(self, place: int, most: int | None = None) -> set[str]:
-        return values_at(self.rows[:most], place)
-
-    def fault(self, row: int, name: str, cause: str) -> None:
-        self.faults.append(Fault(row, self.headings.get(name, name), cause))
 
 
 def table_under(header: Header, grid: Grid, columns: Sequence[Column], layout: Layout, notes: list[str]) -> Table:
@@ -149,7 +113,9 @@ def _fill(
     table.notes += out_of_sight(grid, rows, used)
     narrowest = min((len(row.cells) for row in rows), default=0)
     keeps_to_columns = table.separator and not any(column.runs_on for column in columns)
-    empty = []
+    # An ERP lists an item's components on further rows, maybe under headings that were taken for the item's own.
+    of_components = {"description", "ordered_quantity"} if "quantity" in places else {"description"}
+    telling, empty = places.keys() - (table.guessed & of_components), []
     for row in rows if table.separator else _with_results(rows, used):
         if flaw := row.flaw or (keeps_to_columns and _misfit(row, width, narrowest)):
             table.fault(row.number, "", str(flaw))
@@ -157,8 +123,7 @@ def _fill(
                 table.misfit_ids[row.number] = row.cells[0]
             continue
         cells = {name: _cell(row, found) for name, found in places.items()}
-        # An ERP lists an item's components and the like on further rows.
-        if "item" not in cells or any(cell != "" for cell in cells.values()):
+        if "item" not in cells or any(cells[name] != "" for name in telling):
             table.records.append(Record(row.number, _as_an_erp_means(cells, table.guessed) if table.guessed else cells))
         else:
             empty.append(str(row.number))
