@@ -60,6 +60,8 @@ def test_the_script_sends_the_list_and_stores_each_event_once(cell, run, tmp_pat
     stored = list(csv.DictReader((tmp_path / "events.csv").read_text().splitlines()))
     assert [(event["id"], event["order"]) for event in stored] == [(str(n), "M001230") for n in range(1, 503)]
 
+
+def test_the_script_brings_in_a_list_without_its_bad_row(cell, run, tmp_path):
     (tmp_path / "orders.csv").write_bytes(lines(ORDER_HEADER, *(f"M00123{n},A,{n or 'x'},1270114" for n in range(4))))
     rest = sync(run)
     assert (rest.returncode, "Order M001230 stays as before" in rest.stdout) == (0, True)

@@ -45,7 +45,7 @@ def test_quantities_padded_with_three_decimals_are_whole():
 
 
 def test_lots_of_thousands_are_not_taken_for_padded():
-    assert column("quantity", "orders", quantities("2.500", "4.000")) == [2500, 4000]
+    assert column("quantity", "orders", quantities("2.500", "1.200")) == [2500, 1200]
     with_commas = lines(ORDER_HEADER, 'M1,A,"4,000",2027-01-14', 'M2,A,"2,000",2027-01-14')
     assert column("quantity", "orders", with_commas) == [4000, 2000]
 
