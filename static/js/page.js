@@ -39,6 +39,13 @@ document.addEventListener("click", ({ target }) => {
   if (target.closest("[data-print]")) window.print();
 });
 
+// Sending one form draws the whole page anew.
+function unsavedBeside(form) {
+  const fields = document.querySelectorAll("form:has([name$='shown']) :is(textarea, input:not([type='hidden'], [type='checkbox'], [type='radio']))");
+  const typed = [...fields].find((field) => field.form !== form && field.value !== field.defaultValue && field.labels.length);
+  return typed && `What you typed under “${typed.labels[0].textContent.trim()}” is not saved, and would be lost. Go on?`;
+}
+
 // The server counts a form once. This spares it the second click, also where the first one changes who is signed in.
 const DOUBLE_CLICK_MS = 1000;
 let lastSent = {};
@@ -46,7 +53,7 @@ document.addEventListener("submit", (event) => {
   const { target: form, submitter, timeStamp } = event;
   if (event.defaultPrevented) return;
   if (lastSent.form === form && lastSent.submitter === submitter && timeStamp - lastSent.timeStamp < DOUBLE_CLICK_MS) return event.preventDefault();
-  const question = submitter?.dataset.confirm ?? form.dataset.confirm;
+  const question = [submitter?.dataset.confirm ?? form.dataset.confirm, unsavedBeside(form)].filter(Boolean).join(" ");
   if (question && !window.confirm(question)) return event.preventDefault();
   if (form.method === "post") lastSent = { form, submitter, timeStamp: performance.now() };
 });

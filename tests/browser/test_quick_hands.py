@@ -34,3 +34,12 @@ def test_ticks_and_counts_are_never_other_than_they_look(cell, open_as, clock, s
     page.get_by_role("checkbox", name="Release A").click()
     expect(page.locator("#notices")).to_contain_text("This is the list for Tue 12 Jan")
     shot(page, "release-overnight")
+
+    page.goto(f"/cells/C1/orders/{lot.pk}/")
+    page.get_by_label("Note").fill("Ring the customer")
+    asked = []
+    page.once("dialog", lambda dialog: (asked.append(dialog.message), dialog.dismiss()))
+    page.get_by_role("button", name="Put on hold").click()
+    page.get_by_role("button", name="Save").click()
+    expect(page.locator("#notices")).to_contain_text("Ring the customer")
+    assert asked == ["What you typed under “Note” is not saved, and would be lost. Go on?"]

@@ -127,7 +127,7 @@ def test_the_report_shows_rows_as_understood_with_the_unit_of_time_and_the_cells
 def test_a_saved_device_picks_this_cells_machine(cell, api):
     api.put("/api/v1/cells/C1/imports/magazine/mapping/", {"device": "mill-a"})
     api.post("/api/v1/cells/C1/imports/magazine/", field_sample("assets-two-machines.xml"), content_type="text/xml")
-    assert dict(cell.magazine.values_list("tool__code", "pocket")) == {"7": 1, "8": 2}
+    assert dict(cell.magazine.values_list("tool__code", "pocket")) == {"T7": 1, "T8": 2}
 
 
 def test_a_job_list_comes_with_its_date_and_may_add_what_is_lacking(cell, api):

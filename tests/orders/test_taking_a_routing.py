@@ -102,7 +102,7 @@ def test_the_rest_of_the_lot_is_released_with_the_routing_that_the_order_has(cel
     ("steps", "cause"),
     [
         ([step("10"), step("20", tools=["T99"])], "Tool T99 is not in the tool list"),
-        ([step("0010"), step("0020")], "must keep its number"),
+        ([step("15"), step("25")], "must keep its number"),
         ([], "has no routing"),
     ],
 )
