@@ -1,6 +1,7 @@
 """A planner who clicks before the screen has caught up."""
 
 import pytest
+from django.urls import reverse
 from playwright.sync_api import expect
 
 from tests.release.morning import SCREEN, order_of
@@ -35,7 +36,7 @@ def test_ticks_and_counts_are_never_other_than_they_look(cell, open_as, clock, s
     expect(page.locator("#notices")).to_contain_text("This is the list for Tue 12 Jan")
     shot(page, "release-overnight")
 
-    page.goto(f"/cells/C1/orders/{lot.pk}/")
+    page.goto(reverse("order", args=["C1", lot.pk]))
     page.get_by_label("Note").fill("Ring the customer")
     asked = []
     page.once("dialog", lambda dialog: (asked.append(dialog.message), dialog.dismiss()))
