@@ -81,12 +81,24 @@ def _dates(table: Table, cells: Sequence[Any]) -> Dates:
 def number_reader(column: Column, table: Table, cells: Sequence[Any], mark: str) -> Callable[[Any], float]:
     numbers = Numbers(column, cells, mark, point_is_usual=table.is_json or table.separator == ",")
     if numbers.takes_for_padded and column.holds is Holds.WHOLE and not numbers.point_is_usual:
-        padded = f"4{numbers.mark}000 is read as 4. If it is thousands, set the decimal mark"
-        table.notes.append(f"{quoted(table.headings[column.name])} has three decimals throughout, so {padded}.")
+        elsewhere = proven_marks(value for place in table.unread for value in table.values_at(place))
+        if len(elsewhere) == 1:
+            numbers.mark = elsewhere.pop()
+        elif _may_be_thousands(table, numbers.mark):
+            numbers.mark = ""
+        else:
+            padded = f"4{numbers.mark}000 is read as 4. If it is thousands, set the decimal mark"
+            table.notes.append(f"{quoted(table.headings[column.name])} has three decimals throughout, so {padded}.")
     if not column.is_duration:
         return numbers
     usual = "" if column.name in table.need_units else column.unit
     return Durations(column, numbers, table.units.get(column.name, ""), table.layout.time_unit, usual)
+
+
+def _may_be_thousands(table: Table, mark: str) -> bool:
+    """Those who write 14.01.2027 write 2.000 for two thousand, and those who write 01/14/2027 write 2,000."""
+    dates = (str(cells.get("due", "")) for _, cells in table.records)
+    return any(text.count({".": ".", ",": "/"}[mark]) == 2 for text in dates)
 
 
 def once_each(table: Table, records: Iterable[Record], key: str) -> list[Record]:

@@ -7,6 +7,7 @@ from typing import Any
 from planning.imports.reader.kinds import orders, routings
 from planning.imports.reader.kinds.orders import OrderRow
 from planning.imports.reader.kinds.orders.bad_rows import BadRows, number_in
+from planning.imports.reader.kinds.orders.by_operation import as_whole_jobs
 from planning.imports.reader.kinds.orders.columns import COUNTS, DESCRIPTION, DUE, ITEM, ORDER, QUANTITY, READY, STATES
 from planning.imports.reader.kinds.routings import OperationRow
 from planning.imports.reader.kinds.routings.columns import LOT_SIZE, OPERATION
@@ -57,7 +58,8 @@ def operations_in(rows: Sequence[JobRow | OperationRow]) -> list[OperationRow]:
 
 
 def rows_of(table: Table) -> list[JobRow]:
-    steps, table.records = table.records, list(_filled_down(table))
+    steps = table.records
+    table.records = as_whole_jobs(table, steps, list(_filled_down(table)))
     jobs = orders.rows_of(table, OF_THE_ORDER)
     if not any(column.name in table.headings for column in COUNTS):
         table.notes.append("The file has no quantities, so each job is one part.")

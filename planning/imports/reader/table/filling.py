@@ -13,13 +13,16 @@ from planning.imports.reader.header import Header, check_header, missing_from, w
 from planning.imports.reader.layout import Layout
 from planning.imports.reader.leftovers import filled_places, out_of_sight, rows_above, unread_columns, values_at
 from planning.imports.reader.limits import MAX_ROWS, TOO_MANY_ROWS
+from planning.imports.reader.numbers import readings
 from planning.imports.reader.refusal import Refusal, as_shown, listed, quoted
 from planning.imports.reader.table import Record, Table
-from planning.imports.reader.units import TIME_UNITS, plain, unit_named, without_unit
+from planning.imports.reader.units import SECONDS_IN, TIME_UNITS, plain, unit_named, without_unit, words_of
 
 TOTAL = re.compile(r"(grand |sub)?(totals?|totaal|sum|summe|gesamt):?", re.IGNORECASE)
 CODE_AND_NAME = re.compile(r"\[([^\]]+)\] .*", re.DOTALL)  # How Odoo shows a product.
-DECORATION = re.compile(r"[-=_]+|```\w*|sep=.?")
+DECORATION = re.compile(r"[-=_]+|```\w*|sep=.?|\([0-9]+ rows? affected\)")
+NOTHING = re.compile(r"NULL|-|00[./]00[./]0000|0000-00-00|0{8}")  # How ERPs and people leave a count or a date empty.
+UNIT_HEADING = {"unit", "uom", "einheit", "eenheid"}
 
 
 def table_under(header: Header, grid: Grid, columns: Sequence[Column], layout: Layout, notes: list[str]) -> Table:
@@ -35,15 +38,38 @@ def table_under(header: Header, grid: Grid, columns: Sequence[Column], layout: L
     header = with_guesses(header, columns, layout, partial(values_at, rows))
     headings = {name: quoted(titles[places[0]])[1:-1] for name, places in header.places.items()}
     table = Table(headings, layout, notes, grid.separator, grid.is_json, guessed=header.guessed)
-    for column in columns:
-        if column.is_duration and column.name in header.places:
-            _settle_unit(table, column, titles[header.places[column.name][0]], under.get(column.name, ""))
     places = _with_further_columns(header, rows, columns, notes)
     used = {place for found in places.values() for place in found}
+    for column in (column for column in columns if column.is_duration and column.name in header.places):
+        place = header.places[column.name][0]
+        if column.holds is Holds.NUMBER and (beside := _units_beside(titles, place, rows, used)) is not None:
+            rows = [_with_unit(row, place, beside) for row in rows]
+            used.add(beside)
+            notes.append(f"{quoted(titles[place])} is read in the units under {quoted(titles[beside])}.")
+        _settle_unit(table, column, titles[place], under.get(column.name, ""))
     notes += unread_columns(titles, rows, used)
     table.unread = {at: as_shown(title) for at, title in enumerate(titles) if title != "" and at not in used}
     _fill(table, grid, rows, places, len(titles), columns)
     return table
+
+
+def _units_beside(titles: list[Any], place: int, rows: list[Row], used: set[int]) -> int | None:
+    """The column in which an ERP gives each row's unit of that time: the next one, or one that is named after it."""
+    title = str(titles[place])
+    for at, heading in enumerate(map(str, titles)) if not without_unit(title).unit else ():
+        is_its_own = at == place + 1 or plain(heading).startswith(plain(title))
+        if is_its_own and at not in used and not UNIT_HEADING.isdisjoint(words_of(heading)):
+            units = set(map(unit_named, values_at(rows, at)))
+            if units and units <= SECONDS_IN.keys():
+                return at
+    return None
+
+
+def _with_unit(row: Row, place: int, beside: int) -> Row:
+    cells = list(row.cells)
+    if max(place, beside) < len(cells) and cells[beside] != "" and readings(str(cells[place])[:50]):
+        cells[place] = f"{cells[place]} {unit_named(cells[beside])}"
+    return row._replace(cells=cells)
 
 
 def _settle_unit(table: Table, column: Column, title: str, under: str) -> None:
@@ -133,7 +159,10 @@ def _fill(
 
 def _as_an_erp_means(cells: dict[str, Any], guessed: frozenset[str]) -> dict[str, Any]:
     if "due" in guessed and isinstance(cells["due"], list):
-        cells["due"] = next(iter(cells["due"]), "")
+        cells["due"] = next((cell for cell in cells["due"] if not NOTHING.fullmatch(str(cell))), "")
+    for name in guessed - {"order", "item", "operation"}:
+        if isinstance(cells[name], str) and NOTHING.fullmatch(cells[name]):
+            cells[name] = ""
     if "item" in guessed and (shown := CODE_AND_NAME.fullmatch(str(cells["item"]))):
         cells["item"] = shown[1]
     return cells

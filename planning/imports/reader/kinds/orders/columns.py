@@ -32,6 +32,8 @@ def _are_parts(heading: str, values: Collection[str]) -> bool:
 def _are_ticks(heading: str, values: Collection[str]) -> bool:
     if erp_key(heading) in COUNT_OR_TICK and set(values) <= {"0", "1"}:
         return False
+    if erp_key(heading) == "complete" and any(len(value) > 5 and date_readings(value) for value in values):
+        return False  # Beside "Start", it is the day that is planned.
     return 2 * sum(is_ticked(value) is not None for value in values) > len(values)
 
 
@@ -92,8 +94,8 @@ OPEN_QUANTITY = Column(
     least=-MAX_QUANTITY,
     most=MAX_QUANTITY,
     unit="pieces",
-    otherwise="remaining qty, rem qty, qty left, balance qty, outstanding qty, pending qty, qty to go, parts left, "
-    "parts remaining, remaining parts, Restmenge, offene Menge, restaantal, qty due, remaining",
+    otherwise="remaining qty, rem qty, qty left, balance qty, outstanding qty, pending qty, qty to go, to go, "
+    "parts left, parts remaining, remaining parts, Restmenge, offene Menge, restaantal, qty due, remaining",
 )
 ORDERED = Column(
     "ordered_quantity",
@@ -109,7 +111,9 @@ MADE = _parts(
     "made",
     "Good parts so far",
     "made qty, manufactured qty, produced qty, completed qty, complete qty, finished qty, done qty, good qty, "
-    "confirmed qty, conf qty, confirmed yield, confirmed yield qty, "
+    # Outside SAP, a confirmed quantity is what the customer was promised.
+    "confirmed qty & system status, confirmed qty & basic finish date, confirmed qty & material no, "
+    "conf qty & system status, conf qty & material, confirmed yield, confirmed yield qty, "
     "yield qty, parts made, parts done, parts completed, good parts, Gutmenge, "
     "rückgemeldete Menge, fertige Menge, Istmenge, IGMNG, produced, completed, finished, done, good",
 )

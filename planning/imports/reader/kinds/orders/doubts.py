@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-from planning.imports.reader.kinds.orders.columns import STATES, are_counts, is_no_address, is_ticked
+from planning.imports.reader.kinds.orders.columns import COMPLETE, STATES, are_counts, is_no_address, is_ticked
 from planning.imports.reader.kinds.orders.counts import STILL_OPEN, Counts
 from planning.imports.reader.kinds.orders.statuses import Statuses
 from planning.imports.reader.layout import HOLD, IGNORED, OPEN
@@ -33,6 +33,11 @@ ELSE = _words(
     "inspection qc quality print printed sync by per cost price value amt weight kg hours hrs hr h minutes min mins "
     "time days operations ops reason id tags warehouse planned expected scheduled sched est estimated target due"
 )
+# Beside a word such as "finished", any other than these names something else, as in "Finished size".
+PLAIN = _words(
+    "job order work wo mo prod production shop erp op operation machining machined milling cnc total so far to date "
+    "already still is on flag no nr of the ok"
+)
 TELLING = STATUS | DONE | HELD | RUNNING | LOST | STILL_OPEN | PARTS | {"actual"}
 GLUED = re.compile("(^qty|(?:qty|menge|status)$)")
 ROWS_FOR_WORDS = 500
@@ -50,7 +55,10 @@ def note_doubts(table: Table, statuses: Statuses, counts: Counts) -> None:
         is_declined = any(column.is_named(heading) for column in table.columns if column.name in ignored)
         if is_declined or not words.isdisjoint(ELSE):
             continue
-        if words.isdisjoint(TELLING) and words not in LOT:
+        is_telling = (
+            words & (STATUS | PARTS) or words in LOT or (words & TELLING and words <= TELLING | PLAIN | {"finish"})
+        )
+        if not is_telling:
             matters = not has_status and _holds_statuses(table.values_at(place, ROWS_FOR_WORDS), statuses)
         elif values := table.values_at(place):
             matters = _tells_state(heading, values, statuses, has_status) or _counts(heading, values, counts)
@@ -58,8 +66,18 @@ def note_doubts(table: Table, statuses: Statuses, counts: Counts) -> None:
             matters = False
         if matters:
             table.doubts.columns.append(heading)
+    if _may_count_parts(table, counts):
+        table.doubts.columns.append(table.headings[COMPLETE.name])
     answered = {plain(heading) for heading in table.layout.ignore}
     table.doubts.columns[:] = [heading for heading in table.doubts.columns if plain(heading) not in answered]
+
+
+def _may_count_parts(table: Table, counts: Counts) -> bool:
+    """Nothing but 0 and 1 under "Complete" are ticks only beside other ticks, or beside the parts that are made."""
+    heading, others = table.headings.get(COMPLETE.name, ""), [one for one in STATES if one.name in table.headings]
+    if COMPLETE.name not in table.guessed or plain(heading) != "complete" or counts.tells_progress or others[1:]:
+        return False
+    return not table.is_json and {"1"} <= table.values_at(table.places[COMPLETE.name][0]) <= {"0", "1"}
 
 
 def _meanings(values: Collection[str], statuses: Statuses) -> list[str]:
@@ -86,7 +104,7 @@ def _tells_state(heading: str, values: Collection[str], statuses: Statuses, has_
     if has_status or (None in ticks and are_counts(values)):
         return False
     has_ended = words & ENDED or {"actual", "finish"} <= words
-    return bool(has_ended and ticks != {False}) or (words <= RUNNING | {"is"} and False in ticks)
+    return bool(has_ended and True in ticks) or (words <= RUNNING | {"is"} and False in ticks)
 
 
 def _counts(heading: str, values: Collection[str], counts: Counts) -> bool:
@@ -100,4 +118,6 @@ def _counts(heading: str, values: Collection[str], counts: Counts) -> bool:
         return False
     if words & (STILL_OPEN | LOST):
         return "percent" not in words and not (words & LOST and "scrapped" in counts.progress)
-    return not counts.tells_progress if words & DONE else not counts.name and bool(words & PARTS or words in LOT)
+    if words & (DONE | {"actual"}):
+        return not counts.tells_progress
+    return not counts.name and bool(words & PARTS or words in LOT)

@@ -8,7 +8,7 @@ from planning.imports.reader.columns import Column
 from planning.imports.reader.kinds.fixtures import FIXTURE
 from planning.imports.reader.kinds.machine_lists import machines_in
 from planning.imports.reader.kinds.orders.columns import ITEM
-from planning.imports.reader.kinds.routings.columns import COLUMNS, MACHINES, MINUTES, OPERATION, WAIT
+from planning.imports.reader.kinds.routings.columns import COLUMNS, LOT_SIZE, MACHINES, MINUTES, OPERATION, WAIT
 from planning.imports.reader.kinds.routings.spelling import Spellings, without_decimals
 from planning.imports.reader.kinds.routings.times import Lot, Times
 from planning.imports.reader.kinds.tool_lists import CUTTING_MINUTES, NO_TOOLS, TOOLS, ToolLists
@@ -135,6 +135,8 @@ def _filled_down(records: Sequence[Record]) -> Iterator[Record]:
         if step and "item" in above and (step == last or step not in passed):
             stated.setdefault("item", above["item"])
         is_same_item = stated.get("item") == above.get("item")
+        if is_same_item and LOT_SIZE.name in above:
+            stated.setdefault(LOT_SIZE.name, above[LOT_SIZE.name])
         if stated:
             passed = passed | {step} if is_same_item else {step}
             above = above | stated if is_same_item and step == last else stated

@@ -66,7 +66,9 @@ COLUMNS = (
         most=100,
         unit="pieces",
         otherwise="parts per pallet, pieces per load, pieces per pallet, pcs per load, pcs per pallet, "
-        "parts per cycle, parts per fixture, qty per load, parts/load, pcs/load, parts/pallet",
+        "parts per cycle, parts per fixture, qty per load, parts/load, pcs/load, parts/pallet, "
+        "Teile pro Spannung, Teile je Spannung, Teile pro Palette, Stück pro Spannung, "
+        "Stück pro Palette, Stück je Palette",
     ),
     CUTTING_MINUTES,
     Column("setups", Holds.WHOLE, "Loads that can be clamped at once; 1 if empty", least=1, most=100),

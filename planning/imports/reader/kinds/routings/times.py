@@ -17,6 +17,7 @@ from planning.imports.reader.units import LOAD, LOT, PIECE, TOTAL, time_is_for, 
 MOST_LOT_MINUTES = 1_000_000
 # In JobBOSS, Epicor and Business Central, each row may have its own kind of figure.
 METHODS = ("runmethod", "stdformat", "runtimeunitofmeascode")
+BASE_QUANTITY = ("baseqty", "basismenge")  # SAP's times are for that many parts.
 RATE = re.compile("(?i)parts/|fixed|^P[HM]$")
 NOTES = {
     PIECE: "is for one piece, and is multiplied by the parts per load",
@@ -53,6 +54,8 @@ class Times:
             self._ask_if_it_matters(steps)
         elif self.per in NOTES:
             self.table.notes.append(f"{quoted(self.title)} {NOTES[self.per]}.")
+        if self.per in (PIECE, LOAD) and (lots := self.table.headings.get(LOT_SIZE.name)):
+            self.table.notes.append(f"{quoted(lots)} is not used, since {quoted(self.title)} is for a {self.per}.")
         if self.per == self.cutting_per == LOAD:
             return [Record(row, _without_lot(values)) for row, values in steps]
         if self.table.doubts.time:
@@ -84,6 +87,7 @@ class Times:
         if per or self.title == MINUTES.name:
             return per or LOAD
         is_ours = MINUTES.goes_by(self.title, MINUTES.headings()) or "cycle" in words_of(self.title)
+        is_ours &= erp_key(self.table.headings.get(LOT_SIZE.name, "")) not in BASE_QUANTITY
         is_mapped = MINUTES.name in layout.columns and not layout.asks_time_per
         return layout.time_per or (LOAD if is_ours or is_mapped else "")
 
