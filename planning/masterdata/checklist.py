@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from planning.masterdata.lacking import Lacking
+from planning.masterdata.tool_ids.names import routed_tools
 from planning.masterdata.tool_sources import Programs
 from planning.masterdata.usage import items_by_machine, some
 from planning.models import Cell, Operation
@@ -73,7 +74,7 @@ def is_set_up(cell: Cell) -> bool:
 
 
 def gaps(cell: Cell) -> list[str]:
-    """What keeps orders from being ready although every step is ticked."""
+    """What keeps orders from being ready, or plans from being true, although every step is ticked."""
     tools, fixtures = Lacking.of(cell)
     waiting = Operation.objects.filter(item__cell=cell, awaits_tools=True).values_list("tool_set", "program")
     sets, programs = sorted({name for name, _ in waiting if name}), sorted({name for of, name in waiting if not of})
@@ -82,6 +83,9 @@ def gaps(cell: Cell) -> list[str]:
     unrouted = list(cell.items.filter(operations=None).values_list("code", flat=True))
     imported, steps = Programs(cell), Operation.objects.filter(item__cell=cell).select_related("item")
     behind = sorted({step.item.code for step in steps.exclude(program="") if imported.lacked_by(step)})
+    timed = {tool for cuts in steps.values_list("tool_minutes", flat=True) for tool in cuts}
+    wearing = cell.tools.exclude(life_minutes=None).values_list("code", flat=True)
+    uncounted = sorted(routed_tools(cell).intersection(wearing) - timed)
     return [
         sentence.format(some(noun, codes))
         for sentence, noun, codes in (
@@ -91,6 +95,7 @@ def gaps(cell: Cell) -> list[str]:
             ("Routings take their tools from {}, still to be imported.", "tool set", sets),
             ("Routings take their tools from {}, still to be imported.", "NC program", programs),
             ("The routing of {} lacks tools that its NC program calls. Open it and save it.", "item", behind),
+            ("No wear is counted for {}: no routing gives the minutes that it cuts.", "tool", uncounted),
             ("There is no routing for {}.", "item", unrouted),
         )
         if codes

@@ -7,9 +7,10 @@ from planning.masterdata.edits import Values, discard, plans_affected, reload, s
 from planning.masterdata.limits import check_magazine, check_pockets
 from planning.masterdata.pallets import renumbering
 from planning.masterdata.tool_ids.names import NAMING_FIELDS, ToolNames
-from planning.masterdata.tool_ids.renaming import keep_names, settle_names
+from planning.masterdata.tool_ids.renaming import called_descriptions, keep_names, settle_names
 from planning.masterdata.usage import fixture_usage, tool_usage
 from planning.models import Cell, Fixture, Tool
+from planning.spellings import ToolSpellings
 
 
 def renames(row: Tool | Fixture, values: Values) -> bool:
@@ -28,6 +29,10 @@ def _check_id_is_free(cell: Cell, tool: Tool, code: str) -> None:
         as_what = f"as {other.tool}" if other.number == other.tool else f"as a sister of {other.tool}"
         taken = "This tool exists already" + ("." if other.tool == code else f", {as_what}.")
         raise ValidationError({"code": taken + (" If the two are one, merge them." if tool.pk else "")})
+    for holder in cell.tools.exclude(pk=tool.pk).exclude(other_names=[]):
+        if ToolSpellings(holder.other_names).fitting(code):
+            cause = f"Files and programs that say {code} mean tool {holder}"
+            raise ValidationError({"code": f"{cause}. Take it out of that tool's “Also called” first."})
 
 
 def save_tool(cell: Cell, who: str, tool: Tool, values: Values) -> None:
@@ -38,10 +43,12 @@ def save_tool(cell: Cell, who: str, tool: Tool, values: Values) -> None:
         if renamed or not tool.pk:
             _check_id_is_free(cell, tool, values.get("code", tool.code))
         former = list(renamed) if renamed and tool_usage(tool) else []
+        if tool.pk and values.get("description", tool.description) != tool.description:
+            former += called_descriptions(cell, [tool])
         tool.listed = True
         differing = store(cell, who, tool, values, "tool")
-        if renamed:
-            tool.stands_apart = False
+        if renamed or former:
+            tool.stands_apart &= not renamed
             keep_names(tool, former)
             tool.save()
         has_moved = not differing.isdisjoint(NAMING_FIELDS) and bool(settle_names(cell, renamed))

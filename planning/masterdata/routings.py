@@ -8,7 +8,9 @@ from django.core.exceptions import ValidationError
 from planning.changes import record
 from planning.desk import desk_locked
 from planning.errors import Refused
+from planning.instructions.renumbering import follow_numbers
 from planning.masterdata.edits import KIND, Values, discard, reload, store
+from planning.masterdata.origins import renumbered, with_origins
 from planning.masterdata.tool_sources import Programs, follow_sources
 from planning.masterdata.usage import some
 from planning.models import Cell, Item, Operation
@@ -54,7 +56,12 @@ def replace_routing(
         operation.tool_minutes = programs.names.minutes(operation.tool_minutes)
     if faults := list(routing_faults(operations, old)):
         raise ValidationError({"operations": faults})
-    remarks = follow_sources(programs, list(copy_of.operations.all()) if copy_of else old, operations)
+    origins = with_origins(list(copy_of.operations.all()) if copy_of else old, operations)
+    if not copy_of and (numbers := renumbered(origins)):
+        follow_numbers(item, numbers)
+    remarks = follow_sources(programs, origins)
+    if copy_of and copy_of.setup_sheets.exists():
+        remarks.append(f"The set-up instructions of {copy_of} were not copied.")
     if differences := list(routing_differences(old, operations, [*ROUTING_FIELDS, "awaits_tools"])):
         item.operations.all().delete()
         Operation.objects.bulk_create(operations)

@@ -44,4 +44,5 @@ def _entries(text: str, known: ToolSpellings) -> Iterator[str]:
         if quoted:
             yield quoted.replace('""', '"')
         elif entry := re.sub(r" *[=\t] *", "=", plain.strip(" ")).strip():
-            yield from [entry] if known.fitting(entry.rpartition("=")[0]) else known.apart(entry, is_alone)
+            name, _, minutes = entry.rpartition("=")
+            yield from [entry] if known.fitting(name) and " " not in minutes else known.apart(entry, is_alone)

@@ -1,13 +1,15 @@
 """Gives an operation the tools of the set or the NC program that it names."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from planning.imports.reader.kinds.tool_lists import NO_TOOLS
+from planning.masterdata.origins import Origins
 from planning.masterdata.tool_ids.names import ToolNames, routed_tools
 from planning.models import Cell, Operation, Program
-from planning.spellings import operation_key, program_key
+from planning.models.routings import OperationFields
+from planning.spellings import program_key
 
 SOURCE_FIELDS = ("tool_set", "awaits_tools")
 
@@ -24,14 +26,17 @@ def same_program(one: str, other: str) -> bool:
 class Programs:
     """Those given, or else all that the cell has imported."""
 
-    def __init__(self, cell: Cell, programs: Sequence[Program] | None = None) -> None:
+    def __init__(
+        self, cell: Cell, programs: Sequence[Program] | None = None, routed: Iterable[str] | None = None
+    ) -> None:
         self.cell, self.programs = cell, cell.programs.all() if programs is None else programs
+        self.routed = routed
 
     @cached_property
     def names(self) -> ToolNames:
-        return ToolNames(self.cell, routed_tools(self.cell))
+        return ToolNames(self.cell, routed_tools(self.cell) if self.routed is None else self.routed)
 
-    def named_by(self, operation: Operation) -> list[Program]:
+    def named_by(self, operation: OperationFields) -> list[Program]:
         """Several where they differ in their tools, and the name does not tell them apart."""
         own, others = self._by_name
         key = program_key(operation.program)
@@ -39,7 +44,7 @@ class Programs:
         found = [program for program in found if program.code == operation.program] or found
         return list({tuple(program.tools): program for program in found}.values())
 
-    def tools_for(self, operation: Operation) -> list[str]:
+    def tools_for(self, operation: OperationFields) -> list[str]:
         """Those that its program is known to call."""
         found = self.named_by(operation)
         return self.names.tools(found[0].tools) if len(found) == 1 else []
@@ -71,10 +76,10 @@ class Programs:
         return own, others
 
 
-def follow_sources(programs: Programs, old: Sequence[Operation], new: Sequence[Operation]) -> list[str]:
-    """For a routing from a form or the API, which was `old`. Tells what its author may not expect."""
+def follow_sources(programs: Programs, origins: Origins) -> list[str]:
+    """For a routing from a form or the API. Tells what its author may not expect."""
     told = []
-    for operation, earlier in _with_origins(old, new):
+    for operation, earlier in origins:
         given = operation.tools
         if [tool.casefold() for tool in given] == [NO_TOOLS] and given[0] not in programs.names.codes:
             given = operation.tools = []
@@ -119,21 +124,3 @@ def _follow(operation: Operation, earlier: Operation | None, programs: Programs)
     else:
         operation.tools = list(dict.fromkeys([*operation.tools, *called]))
     operation.tool_minutes = {tool: cut for tool, cut in operation.tool_minutes.items() if tool in operation.tools}
-
-
-def _with_origins(old: Sequence[Operation], new: Sequence[Operation]) -> Iterator[tuple[Operation, Operation | None]]:
-    """Each with the one that it was, also under another number: by the surest sign first."""
-    signs = (
-        lambda one: (operation_key(one.code), one.program, one.tools, one.fixture, one.minutes),
-        lambda one: (one.program, one.tools, one.fixture, one.minutes),
-        lambda one: operation_key(one.code),
-        lambda one: (one.tools, one.fixture),
-        lambda one: one.position,
-    )
-    left, origins = list(old), {}
-    for sign in signs:
-        for at, operation in enumerate(new):
-            if at not in origins and (alike := [one for one in left if sign(one) == sign(operation)]):
-                origins[at] = alike[0]
-                left = [one for one in left if one is not alike[0]]
-    return ((operation, origins.get(at)) for at, operation in enumerate(new))

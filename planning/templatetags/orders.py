@@ -1,11 +1,20 @@
+from typing import Any
+
 from django import template
 from django.utils.html import format_html
 
 from planning.models import Order
 from planning.orders.forms import as_typed
+from planning.release.outdated import orders_behind_their_programs
 from planning.submitting.editing import SHOWN, sealed
 
 register = template.Library()
+
+
+@register.inclusion_tag("release/outdated.html", takes_context=True)
+def revised_programs(context: template.Context) -> dict[str, Any]:
+    request = context["request"]
+    return {"request": request, "orders": orders_behind_their_programs(request.cell)}
 
 
 @register.simple_tag

@@ -10,6 +10,7 @@ from django.apps import apps
 from django.db.models import Field, Model, QuerySet
 
 from planning.errors import Refused
+from shopfloor.models import ResidentTool
 
 Row = TypeVar("Row", bound=Model)
 Item = TypeVar("Item")
@@ -109,7 +110,8 @@ def _create_again(model: type[Model], befores: dict[int, Values]) -> None:
 
 def _check_unchanged(model: type[Model], pks: list[int], after: Values) -> None:
     if read(model, pks, after) != dict.fromkeys(pks, after):
-        raise Refused(f"That cannot be undone: the {model._meta.verbose_name} has changed since.", "changed_since")
+        what = "magazine" if model is ResidentTool else model._meta.verbose_name
+        raise Refused(f"That cannot be undone: the {what} has changed since.", "changed_since")
 
 
 def _write_back(model: type[Model], befores: dict[int, Values]) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from planning.models import Cell, Tool
+from shopfloor.floor.pockets import in_words
 from shopfloor.models import Booking, PlanTask
 from shopfloor.models.magazine import holding
 
@@ -11,13 +12,18 @@ from shopfloor.models.magazine import holding
 WITHIN_UNDO = 1000
 
 
-def hand_over(twin: Tool, tool: Tool, is_sister: bool) -> None:
-    """Where both are in a magazine they become two copies, since both pockets may well be taken."""
+def hand_over(twin: Tool, tool: Tool, number: str) -> list[str]:
+    """The twin becomes the copy with that number. Says where a magazine has that twice; both pockets may be taken."""
+    to_check = []
     for resident in twin.residents.all():
-        held = resident.held
+        held = [copy._replace(number=number) if copy.number == twin.code else copy for copy in resident.held]
         if own := tool.residents.filter(machine=resident.machine).first():
-            if tool.life and not is_sister:  # No night may count on a copy that might not be there.
-                held = [copy._replace(life_left=copy.life_left or 0) for copy in held]
+            if same := [copy for copy in own.held if copy.number == number]:
+                label, pockets = tool.cell.machines.label(own.machine), [copy.pocket for copy in (*same, *held)]
+                where = (f" of {label}" if label else "") + (f" ({in_words(pockets)})" if all(pockets) else "")
+                to_check.append(f"Tool {number} is now in the magazine{where} more than once.")
+                if tool.life:  # No night may count on a copy that might not be there.
+                    held = [copy._replace(life_left=copy.life_left or 0) for copy in held]
             resident.delete()
             held, resident = [*own.held, *held], own
         values = holding(tool, held)
@@ -26,6 +32,7 @@ def hand_over(twin: Tool, tool: Tool, is_sister: bool) -> None:
     twin.preparations.exclude(machine__in=has_it).update(tool=tool)
     tool.preparations.filter(machine__in=tool.residents.values("machine")).delete()
     tool.cell.displaced_copies.filter(tool=twin).update(tool=tool)
+    return to_check
 
 
 def respell(cell: Cell, tools: Mapping[str, str], numbers: Mapping[str, str]) -> None:

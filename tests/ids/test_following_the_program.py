@@ -5,9 +5,12 @@ import pytest
 from planning.masterdata.checklist import gaps
 from planning.masterdata.routings import OPERATION_FIELDS, save_item
 from planning.models import Item
+from planning.orders.rerouting import take_routing
 from tests.imports.files import imported, lines, zipped
 from tests.masterdata.calls import SETUP, notices
 from tests.masterdata.test_keeping_routings import routing_form, typed
+from tests.release.morning import SCREEN
+from tests.shop import make_released, operation
 
 PROGRAMS = {
     "a.nc": lines("O1001", "T2 M6", "T1 M6", "M30"),
@@ -74,6 +77,7 @@ def test_a_tool_added_along_with_another_program_stays_and_the_old_programs_go(c
         ("T1 T3", ["T1", "T3"]),
         ("1 t3 = 4", ["T1", "T3"]),
         ("T1 T3\nT4; T5", ["T1", "T3", "T4", "T5"]),
+        ("t007=4.5 3", ["T7", "T3"]),
         ("em 10", ["EM 10"]),
         ('"EM 12"', ["EM 12"]),
         ("EM 12, T1", ["EM 12", "T1"]),
@@ -118,6 +122,32 @@ def test_a_copied_or_renumbered_operation_goes_on_waiting_for_its_tools(cell, co
     assert entered(cell, "Y", item)[1] is item.operations.get().awaits_tools is True
     imported(cell, kind, content)
     assert [one.operations.get().tools for one in cell.items.all()] == [["T5"], ["T5"]]
+
+
+def test_a_file_without_tools_leaves_one_that_was_added_by_hand(cell):
+    entered(cell, program="O1002", tools=["T8"])
+    assert imported(cell, "routings", lines("item,operation,minutes,program", "X,10,30,O1002")).changes == []
+
+
+def test_the_planner_is_told_of_released_work_that_lacks_a_tool_of_its_revised_program(cell, api, signed_in):
+    order = make_released(cell, "A", operations=[operation(tools=["T3", "T4"])])
+    for steps in (order.operations, order.item.operations):
+        steps.update(program="O1002")
+
+    def is_told():
+        return "now calls a tool that the plan does not provide" in signed_in("planner").get(SCREEN).text
+
+    assert not is_told()
+    imported(cell, "programs", lines("O1002", "T5 M6", "M30"))
+    assert is_told()
+    take_routing(cell, "planner", order)
+    assert not is_told()
+
+
+def test_a_life_that_no_routing_wears_is_pointed_out(cell):
+    cell.tools.filter(code__in=["T1", "T2", "T3"]).update(life_minutes=60)
+    entered(cell, program="O1001", tools=["T2", "T1"], tool_minutes={"T2": 5})
+    assert gaps(cell) == ["No wear is counted for tool T1: no routing gives the minutes that it cuts."]
 
 
 def test_a_nightly_file_with_outdated_tools_does_not_undo_the_program(cell):

@@ -73,6 +73,12 @@ def test_a_tool_list_updates_the_tool_and_leaves_its_id(cell):
     assert run.notes == ["Rows of a sister's number, taken as copies of its tool: 107."]
 
 
+def test_a_sister_with_its_own_number_is_in_the_magazine_only_where_the_file_says_so(cell):
+    imported(cell, "tools", lines("tool,life_minutes,Sister", "T3,120,103"))
+    imported(cell, "magazine", lines("tool,pocket,life_left", "1,1,", "3,4,90"))
+    assert copies(cell, "T3") == [("T3", 4, 90)]
+
+
 def test_one_tool_twice_with_other_values_is_refused(cell):
     run = offer(cell, "mapics", "tools", lines("tool,slots", "T20,1", "20,3"))
     assert run.faults[0]["cause"] == '"20" is the same tool as "T20" in row 2, with other values'

@@ -90,6 +90,23 @@ def test_a_plan_that_was_made_with_the_old_id_is_not_put_in_force(cell):
     assert list(cell.plan_runs.values_list("status", flat=True)) == ["queued", "superseded"]
 
 
+def test_a_tool_cannot_take_the_id_that_programs_still_use_for_another(cell, api):
+    rename(cell, "T1", "T11")
+    assert "that say 1 mean tool T11" in api.patch(f"{API}tools/T3/", {"code": "1"}).json()["detail"]
+
+
+@pytest.mark.parametrize("by_file", [False, True])
+def test_a_description_by_which_a_program_calls_the_tool_outlasts_a_new_one(cell, api, by_file):
+    imported(cell, "tools", lines("tool,description", "T3,Drill_8", "T4,Tap"))
+    imported(cell, "programs", lines("program,tools", "O1,DRILL_8"))
+    for code in ("T3", "T4"):
+        if by_file:
+            imported(cell, "tools", lines("tool,description", f"{code},Carbide"))
+        else:
+            api.patch(f"{API}tools/{code}/", {"description": "Carbide"})
+    assert [cell.tools.get(code=code).other_names for code in ("T3", "T4")] == [["Drill_8"], []]
+
+
 def test_a_tool_cannot_take_anothers_id(cell, api):
     assert "If the two are one, merge them." in api.patch(f"{API}tools/T3/", {"code": "04"}).json()["detail"]
 
@@ -144,10 +161,21 @@ def test_the_kept_tool_takes_what_only_the_other_had(cell, order):
 def test_twins_that_were_both_put_in_keep_both_pockets_and_count_one_life(cell, order):
     do(cell, "put-tool", tool="1", pocket=4)
     [remark] = decide_twins(cell, "planner", {"1": "T1"})
-    assert "now has two copies of T1" in remark
+    assert remark == "Tool T1 is now in the magazine (pockets 1 and 4) more than once."
     assert copies(cell, "T1") == [("T1", 1, 90), ("T1", 4, 0)]
     with pytest.raises(Refused, match="cannot be undone"):
         undo_last(cell)
+    imported(cell, "magazine", lines("tool,pocket", "1,1", "2,2"))
+    assert copies(cell, "T1") == [("T1", 1, 90)]
+
+
+@pytest.mark.parametrize(("sister_is_in", "lives"), [(False, [90, 90]), (True, [90, 90, 0])])
+def test_a_blank_twin_of_a_sister_counts_only_where_the_sister_is_not_in_already(cell, order, sister_is_in, lives):
+    cell.tools.filter(code="T1").update(copies=2, sister_numbers=["T101"])
+    cell.tools.create(code="101")
+    imported(cell, "magazine", lines("tool,pocket,life_left", "T1,1,90", "101,5,", *["T101,3,"] * sister_is_in))
+    assert len(decide_twins(cell, "planner", {"101": "T1"})) == sister_is_in
+    assert [copy.life_left for copy in copies(cell, "T1")] == lives
 
 
 def test_a_twin_that_lay_ready_is_not_ready_beside_the_same_tool_in_the_magazine(cell, order):

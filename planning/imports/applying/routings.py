@@ -14,6 +14,7 @@ from planning.imports.writes import Writes
 from planning.masterdata.tool_sources import SOURCE_FIELDS
 from planning.models import Cell, Item, Operation
 from planning.release.loads import ROUTING_FIELDS
+from planning.spellings import operation_key, program_key
 
 HEADER = (
     "item",
@@ -51,10 +52,15 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes, items: di
     to_delete: list[Operation] = []
     to_save: list[Operation] = []
     named: list[Operation] = []
+    otherwise: set[tuple[str, str]] = set()
     for code, given in routings.items():
         rows = list(map(tooling.spelt, given))
         old = stored.pop(items[code].pk, {})
+        set_ups = {name: (step.fixture, program_key(step.program)) for name, step in old.items() if step.program}
         new, differences = _revised(old, rows, items[code].pk, reading.headings, tooling)
+        for name in set_ups.keys() & new.keys():
+            if set_ups[name] != (new[name].fixture, program_key(new[name].program)):
+                otherwise.add((code, operation_key(name)))
         if old:
             effects.add_differences(code, differences)
         else:
@@ -68,6 +74,7 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes, items: di
     writes.save([*to_save, *others], [*ROUTING_FIELDS, *SOURCE_FIELDS])
     note_consequences(cell, [*named, *others], {operation.item_id for operation in (*to_save, *others)}, effects)
     _note_unknown_machines(cell, reading.rows, effects)
+    _note_doubtful_instructions(cell, otherwise, effects)
     return effects
 
 
@@ -94,6 +101,13 @@ def _revised(
     if list(new) != list(old):
         differences.insert(0, f"operations {', '.join(old)} → {', '.join(new)}")
     return new, differences
+
+
+def _note_doubtful_instructions(cell: Cell, otherwise: Collection[tuple[str, str]], effects: Effects) -> None:
+    """An ERP that puts an operation in between may have given its number to another."""
+    sheets = cell.setup_sheets.values_list("item__code", "operation") if otherwise else ()
+    names = [f"{code} of {item}" for item, code in sheets if (item, operation_key(code)) in otherwise]
+    effects.note("Operations with another fixture or program, whose set-up instructions may no longer fit", names)
 
 
 def _note_unknown_machines(cell: Cell, rows: Sequence[OperationRow], effects: Effects) -> None:

@@ -40,9 +40,9 @@ class Tooling:
             self._keep(trial, stored)
         else:
             self._name(trial, row, stored)
-        given = set(trial.tools)
-        if self.programs.give_tools(trial) and row.tools and given != set(trial.tools):
-            self.overruled.append(f"{row.operation} of {row.item}")
+            given = set(trial.tools)
+            if self.programs.give_tools(trial) and row.tools and given != set(trial.tools):
+                self.overruled.append(f"{row.operation} of {row.item}")
         return {"tools": trial.tools, "tool_set": trial.tool_set, "awaits_tools": trial.awaits_tools}
 
     def _name(self, trial: Operation, row: OperationRow, stored: Operation) -> None:
@@ -60,6 +60,8 @@ class Tooling:
         if stored.pk and (not stored.program or same_program(stored.program, trial.program)):
             trial.tools, trial.tool_set = self.names.tools(stored.tools), stored.tool_set
             trial.awaits_tools = stored.awaits_tools
+        if trial.awaits_tools or not stored.program or self.programs.lacked_by(trial):
+            self.programs.give_tools(trial)
 
     def follow_sets(self, others: list[Operation]) -> list[Operation]:
         """Of the operations that the file does not name, those that change with a set that it brings."""

@@ -10,7 +10,7 @@ from planning.imports.reader.refusal import Fault, quoted, refuse_if_any
 from planning.imports.writes import Writes
 from planning.masterdata.limits import check_pockets
 from planning.masterdata.tool_ids.names import ToolNames
-from planning.masterdata.tool_ids.renaming import settle_names
+from planning.masterdata.tool_ids.renaming import called_descriptions, keep_names, settle_names
 from planning.masterdata.usage import grouped
 from planning.models import Cell, Tool
 from planning.spellings import Spellings, ToolSpellings, tool_likeness
@@ -29,6 +29,11 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effect
     effects, touched = Effects(), []
     standing = _permanent_on(cell) if "permanent_on" in reading.headings else None
     rows = _without_sisters(_with_their_tools(cell, reading, stored), stored, reading, effects)
+    redescribed = [
+        tool for row, tool in rows if tool.pk and "description" in stated and row.description != tool.description
+    ]
+    for name, tool in called_descriptions(cell, redescribed).items():
+        keep_names(tool, [name])
     for row, tool in rows:
         was, differences = tool.code, assign(tool, _values(tool, row, stated), {"code": "id"})
         if standing is not None and set(old := standing.get(was, [])) != set(row.permanent_on or ()):
@@ -44,7 +49,7 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effect
     note_likely_twins([tool.code for tool in new], [tool.code for tool in stored.values()], effects)
     widened = {tool.code for code, tool in stored.items() if tool.slots > slots_before[code]}
     writes.save(new, FIELDS)
-    writes.save(kept, ["code", "listed", *FIELDS], shared=True)
+    writes.save(kept, ["code", "listed", "other_names", *FIELDS], shared=True)
     writes.flush()
     if touched:
         renamed = {code: tool.code for code, tool in stored.items() if tool.code != code}

@@ -66,7 +66,7 @@ def twins(request: CellRequest) -> HttpResponse:
         if not merges and not apart:
             raise Refused("Nothing was decided. Choose an answer for at least one row.")
         for text in decide_twins(cell, request.who, merges, apart):
-            messages.warning(request, f"{text} If only one is there, correct that at the terminal.")
+            messages.warning(request, f"{text} Import the magazine, or correct it at the terminal.")
         told = [f"Merged {len(merges)} tool{pluralize(merges)}."] * bool(merges)
         messages.success(request, " ".join(told + [f"Kept {len(apart)} tools apart."] * bool(apart)))
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.conf import settings
 from django.db.models import QuerySet
 
 from planning.masterdata.tool_ids.names import ToolNames, routed_tools
 from planning.models import Cell, Operation, OrderOperation, Tool
+from planning.models.cell import ID_LENGTH
 from planning.spellings import ToolSpellings, tool_key
 
 Renamed = Mapping[str, str]  # The new name, by the old.
@@ -21,10 +22,24 @@ def keep_names(tool: Tool, former: Iterable[str]) -> None:
     tool.other_names = [name for key, name in by_key.items() if key not in own]
 
 
-def absorb(tool: Tool, twin: Tool, remember: bool = True) -> Renamed:
+def called_descriptions(cell: Cell, tools: Iterable[Tool]) -> dict[str, Tool]:
+    """Those by which a program calls one of these tools, and which must outlast a new description."""
+    called = {tool_key(name) for own in cell.programs.values_list("tools", flat=True) for name in own}
+    described = [tool for tool in tools if tool_key(tool.description) in called and len(tool.description) <= ID_LENGTH]
+    names = ToolNames(cell) if described else None
+    return {one.description: one for one in described if names and names.tool(one.description) == one.code}
+
+
+class Absorbed(NamedTuple):
+    renamed: Renamed
+    to_check: list[str]  # In the magazines.
+
+
+def absorb(tool: Tool, twin: Tool, remember: bool = True) -> Absorbed:
     """The tool takes the twin's place, and whatever only the twin had filled in. `respell` has to follow."""
     sisters = ToolSpellings(tool.sister_numbers)
     is_sister = bool(sisters.fitting(twin.code))
+    is_widened = tool.slots != twin.slots and min(tool, twin, key=lambda one: one.slots).residents.exists()
     tool.description = tool.description or twin.description
     if not tool.life:
         tool.life_minutes, tool.life_uses = twin.life_minutes, twin.life_uses
@@ -37,9 +52,11 @@ def absorb(tool: Tool, twin: Tool, remember: bool = True) -> Renamed:
     tool.out_of_service = both_out if is_sister else either_out
     keep_names(tool, [twin.code] * remember + twin.other_names)
     tool.save()
-    _floor().hand_over(twin, tool, is_sister)
+    number = sisters.own(twin.code) if is_sister else tool.code
+    to_check = _floor().hand_over(twin, tool, number)
+    to_check += [f"Tool {tool} takes {tool.slots} slots, so look at the pockets beside it."] * is_widened
     twin.delete()
-    return {twin.code: sisters.own(twin.code) if is_sister else tool.code}
+    return Absorbed({twin.code: number}, to_check)
 
 
 def settle_names(cell: Cell, renamed: Renamed | None = None) -> Renamed:
@@ -53,7 +70,7 @@ def settle_names(cell: Cell, renamed: Renamed | None = None) -> Renamed:
         if len(found := names.meanings(twin.code)) == 1:
             tool = cell.tools.get(code=found[0].tool)
             if not ToolSpellings(tool.other_names).fitting(twin.code):  # An old id may have gone to a new tool.
-                renamed |= absorb(tool, twin, remember=False)
+                renamed |= absorb(tool, twin, remember=False).renamed
     respell(cell, renamed)
     return renamed
 

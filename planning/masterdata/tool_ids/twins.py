@@ -59,12 +59,11 @@ def decide_twins(cell: Cell, who: str, merges: Mapping[str, str], apart: Sequenc
             raise Refused(f"There is no tool {min(unknown)}. It may have been merged meanwhile.", "unknown_tool")
         if chained := merges.keys() & merges.values():
             raise Refused(f"Tool {min(chained)} cannot be both kept and merged into another.", "unclear_tool")
-        to_check, renamed = [], dict[str, str]()
+        to_check, renamed = list[str](), dict[str, str]()
         for code, kept in merges.items():
-            for machine in _holding_both(tools[code], tools[kept]):
-                where = f" of {label}" if (label := cell.machines.label(machine)) else ""
-                to_check.append(f"The magazine{where} had both {code} and {kept}, and now has two copies of {kept}.")
-            renamed |= absorb(tools[kept], tools[code])
+            absorbed = absorb(tools[kept], tools[code])
+            renamed |= absorbed.renamed
+            to_check += absorbed.to_check
             record(cell, who, KIND, f"Merged tool {code} into {kept}")
         if apart:
             cell.tools.filter(code__in=apart).update(stands_apart=True)
@@ -74,11 +73,3 @@ def decide_twins(cell: Cell, who: str, merges: Mapping[str, str], apart: Sequenc
             check_magazine(cell)
             plans_affected(cell, "Tools were merged")
     return to_check
-
-
-def _holding_both(twin: Tool, tool: Tool) -> list[int]:
-    """A sister is expected beside its tool."""
-    if tool_key(twin.code) in map(tool_key, tool.sister_numbers):
-        return []
-    machines = tool.residents.values("machine")
-    return list(twin.residents.filter(machine__in=machines).values_list("machine", flat=True))

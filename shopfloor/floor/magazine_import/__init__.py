@@ -91,7 +91,7 @@ def _reports(
     # A tool in the spindle goes back to its pocket, unless another is there by now.
     keeps_pockets = assets is not None or "pocket" not in reading.headings
     for code, report in reports.items():
-        if not assets and [(row.tool, row.copy) for row in report.rows] == [(code, None)]:
+        if not assets and report.is_about_all_copies(partial):
             report.take_as_all_copies(rack_of(machine), keeps_pockets)
         elif report.rows or code not in sister_of:
             report.take_copy_by_copy(partial, keeps_pockets)

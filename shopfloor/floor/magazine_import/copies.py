@@ -36,6 +36,11 @@ class Report:
     def life_in(self, row: PocketRow) -> float | None:
         return 0 if not row.usable else row.uses_left if self.tool.life_uses else row.life_left
 
+    def is_about_all_copies(self, partial: bool) -> bool:
+        """A lone row is, unless the sisters would have rows under their own numbers, or are not in the tool list."""
+        is_lone = [(row.tool, row.copy) for row in self.rows] == [(self.tool.code, None)]
+        return is_lone and not self.tool.sister_numbers and (partial or len(self.known) <= self.tool.copies)
+
     def take_as_all_copies(self, rack: Rack, keeps_pockets: bool) -> None:
         """Its one row has the first copy's pocket, and the life of them all."""
         tool, row = self.tool, self.rows[0]

@@ -8,7 +8,7 @@ from planning.imports.reader.kinds.machine_lists import machines_in
 from planning.imports.reader.limits import MAX_COPIES, MAX_SLOTS
 from planning.imports.reader.refusal import BadValue
 from planning.imports.reader.table import Table
-from planning.imports.reader.text import read_id
+from planning.imports.reader.text import NO, YES, read_id
 from planning.imports.reader.values import once_each, typed
 from planning.spellings import tool_key
 
@@ -31,7 +31,14 @@ COLUMNS = (
     Column(
         "life_uses", Holds.WHOLE, "Parts that a fresh tool cuts, in place of minutes", "life in uses, life in parts"
     ),
-    Column("sister_numbers", Holds.LIST, "Where the further copies have tool numbers of their own", "sister tools"),
+    Column(
+        "sister_numbers",
+        Holds.LIST,
+        "Where the further copies have tool numbers of their own",
+        "sister tools",
+        otherwise="sister, sisters, sister tool, sister no, Schwesterwerkzeug, Schwesterwerkzeuge",
+        suits=lambda _, values: not {value.casefold() for value in values} <= YES | NO,
+    ),
     Column("permanent_on", Holds.LIST, "The machines on which it is permanent, if not on all"),
 )
 
