@@ -3,6 +3,8 @@
 from datetime import date
 from itertools import count
 
+from django.core.exceptions import ValidationError
+
 from planning.changes import record
 from planning.desk import desk_locked
 from planning.errors import Refused
@@ -28,7 +30,8 @@ def enter_rush_order(
     note: str = "",
 ) -> Order:
     """It joins the daily list unreleased, so that its effect can be seen first."""
-    validate_code(number)
+    if not number.isprintable():  # Unicode has more line breaks than the other ids are checked for.
+        raise ValidationError(validate_code.message)
     with desk_locked(cell):
         known = cell.items.filter(code=item).first()
         if known is None:

@@ -5,7 +5,7 @@ from contextlib import nullcontext
 from typing import Any
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
-from django.forms import BaseForm
+from django.forms import BaseForm, FileInput, PasswordInput
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
 
@@ -30,6 +30,19 @@ def changes(form: BaseForm) -> dict[str, Any]:
 
 def accepted(form: BaseForm, write: Callable[[dict[str, Any]], object]) -> bool:
     """Write the form's `changes`. Where that fails the form says why, and keeps what was typed."""
+    if not (is_written := _written(form, write)) and form.is_bound and edit_of(form):
+        _ask_again(form)
+    return is_written
+
+
+def _ask_again(form: BaseForm) -> None:
+    """A page cannot be drawn with a password or a file filled in, and a second save would go through without."""
+    for field in form:
+        if isinstance(field.field.widget, PasswordInput | FileInput) and field.data and not field.errors:
+            form.add_error(field.name, "This was not saved either. Fill it in again.")
+
+
+def _written(form: BaseForm, write: Callable[[dict[str, Any]], object]) -> bool:
     edit = edit_of(form)
     if edit and edit.clashes and NOT_SAVED not in form.non_field_errors():
         form.add_error(None, NOT_SAVED)

@@ -12,7 +12,7 @@ from django.utils.formats import date_format
 
 SHOWN = "shown"
 SALT = "form-as-shown"
-NOT_SAVED = "Nothing was saved: your change clashes with another. Look at it, then save again if yours is to hold."
+NOT_SAVED = "This was not saved: your change clashes with another. Look at it, then save again if yours is to hold."
 
 Values = Mapping[str, Any]
 Texts = Mapping[str, str | None]  # By field, as a browser sends them. None where that is not known.

@@ -55,5 +55,8 @@ document.addEventListener("submit", (event) => {
   if (lastSent.form === form && lastSent.submitter === submitter && timeStamp - lastSent.timeStamp < DOUBLE_CLICK_MS) return event.preventDefault();
   const question = [submitter?.dataset.confirm ?? form.dataset.confirm, unsavedBeside(form)].filter(Boolean).join(" ");
   if (question && !window.confirm(question)) return event.preventDefault();
-  if (form.method === "post") lastSent = { form, submitter, timeStamp: performance.now() };
+  if (form.method !== "post") return;
+  lastSent = { form, submitter, timeStamp: performance.now() };
+  // Back draws the page anew, and the browser would type what was sent into it again, as if it were a fresh change.
+  if (!form.querySelector("[autocomplete='current-password']")) for (const field of form.elements) field.setAttribute("autocomplete", "off");
 });

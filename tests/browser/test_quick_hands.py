@@ -44,3 +44,17 @@ def test_ticks_and_counts_are_never_other_than_they_look(cell, open_as, clock, s
     page.get_by_role("button", name="Save").click()
     expect(page.locator("#notices")).to_contain_text("Ring the customer")
     assert asked == ["What you typed under “Note” is not saved, and would be lost. Go on?"]
+
+    page.get_by_label("Priority").fill("2")
+    page.get_by_role("button", name="Save").click()
+    expect(page.locator("#notices")).to_contain_text("riority")
+    cell.orders.filter(pk=lot.pk).update(priority=7)
+    page.go_back()
+    expect(page.get_by_label("Priority")).to_have_value("7")
+
+    page.goto(reverse("rush-order", args=["C1"]))
+    page.get_by_label("Item").fill(lot.item.code)
+    page.get_by_role("button", name="Add and preview").click()
+    expect(page.locator("#notices")).to_contain_text("RUSH-1")
+    page.go_back()
+    expect(page.get_by_label("Item")).to_have_value("")

@@ -33,6 +33,18 @@ def routing(item, *fields):
     return list(item.operations.values_list("code", *fields, flat=not fields))
 
 
+def test_a_change_reaches_an_operation_that_someone_else_has_renumbered(item, form):
+    item.operations.filter(code="20").update(code="25")
+    assert form.send(**typed(1, minutes="9")).status_code == 302
+    assert routing(item, "minutes") == [("10", 60), ("25", 9), ("30", 60)]
+
+
+def test_a_form_whose_item_was_deleted_says_that_nothing_was_saved(item, form):
+    item.delete()
+    page = form.send(description="Arm")
+    assert (page.status_code, "Nothing was saved" in page.text) == (404, True)
+
+
 def test_two_changes_to_one_operation_both_hold(item, form):
     meanwhile(item, minutes=45, tools=["T3", "T4"], tool_minutes={"T3": 2.5}, unattended=False)
     assert form.send(description="Arm", **typed(1, fixture="B")).status_code == 302

@@ -186,3 +186,10 @@ def test_a_life_that_has_changed_since_the_dialog_opened_is_asked_about(cell, si
     assert Floor(cell).residents["T1"].held[0].life_left == 40
     correct(again)
     assert Floor(cell).residents["T1"].held[0].life_left == 70
+
+
+def test_a_password_that_a_clash_kept_from_being_saved_is_asked_for_again(cell, signed_in):
+    page = f"/cells/C1/setup/people/{cell.memberships.get(user__username='operator').pk}/"
+    mine, theirs = opened(signed_in("admin"), page), opened(signed_in("admin"), page)
+    theirs.send(display_name="Theirs")
+    assert "Fill it in again" in mine.send(display_name="Mine", password="quite a new one").text

@@ -51,7 +51,7 @@ def test_one_that_cannot_be_made_says_why_and_is_not_ticked(cell, signed_in):
     assert "RUSH-1" not in daily_list(cell).proposal
 
 
-@pytest.mark.parametrize("number", ["A\n1", "A\r\n1", "A\t1"])
+@pytest.mark.parametrize("number", ["A\n1", "A\r\n1", "A\t1", "A\u20281"])
 def test_a_number_stands_on_one_line(cell, api, signed_in, number):
     assert api.post(f"{API}orders/", FORM | {"order": number}).json()["errors"][0]["field"] == "order"
     assert "on one line" in signed_in("planner").post(RUSH, FORM | {"number": number}).text

@@ -57,6 +57,8 @@ class RoutingEdit:
         left, steps = list(stored), [Pairing(form, None) for form in self.forms]
         for step in steps:
             step.stored = _take(left, step.shown.get("code") or "")
+        for step in (step for step in steps if step.shown.get("code") and step.stored is None):
+            step.stored = _take_renumbered(left, step.shown, self.forms.empty_form)
         steps = [step for step, form in zip(steps, self.forms, strict=True) if self._stays(step, form)]
         for step in (step for step in steps if not step.shown.get("code")):
             step.stored = _take(left, step.typed["code"] or "")  # Someone else may have added the same one.
@@ -115,6 +117,15 @@ def _take(operations: list[Values], code: str) -> Values | None:
     if found:
         operations.remove(found)
     return found
+
+
+def _take_renumbered(operations: list[Values], shown: Texts, form: OperationForm) -> Values | None:
+    for one in operations:
+        texts = texts_of(form, one)
+        if all(texts[name] == shown.get(name) for name in ("fixture", "program", "tool_list", "minutes")):
+            operations.remove(one)
+            return one
+    return None
 
 
 def _differs(form: OperationForm, texts: Texts) -> bool:
