@@ -6,7 +6,7 @@ from functools import cached_property
 
 from planning.imports.reader.kinds.tool_lists import NO_TOOLS
 from planning.masterdata.origins import Origins
-from planning.masterdata.tool_ids.names import ToolNames, routed_tools
+from planning.masterdata.tool_ids.names import ToolNames
 from planning.models import Cell, Operation, Program
 from planning.models.routings import OperationFields
 from planning.spellings import program_key
@@ -26,15 +26,12 @@ def same_program(one: str, other: str) -> bool:
 class Programs:
     """Those given, or else all that the cell has imported."""
 
-    def __init__(
-        self, cell: Cell, programs: Sequence[Program] | None = None, routed: Iterable[str] | None = None
-    ) -> None:
+    def __init__(self, cell: Cell, programs: Sequence[Program] | None = None) -> None:
         self.cell, self.programs = cell, cell.programs.all() if programs is None else programs
-        self.routed = routed
 
     @cached_property
     def names(self) -> ToolNames:
-        return ToolNames(self.cell, routed_tools(self.cell) if self.routed is None else self.routed)
+        return ToolNames(self.cell)
 
     def named_by(self, operation: OperationFields) -> list[Program]:
         """Several where they differ in their tools, and the name does not tell them apart."""

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
+from functools import cached_property
 from typing import NamedTuple
 
 from planning.errors import Refused
@@ -19,10 +20,11 @@ class Meaning(NamedTuple):
 class ToolNames:
     """By the tool's id, a sister's number, a further name or its description, whichever comes first.
 
-    A name that the cell lacks is kept as `routed` has it, or as it was first met, so that it too has one spelling.
+    A name that the cell lacks is kept as routings have it, or as it was first met, so that it too has one spelling.
     """
 
-    def __init__(self, cell: Cell, routed: Iterable[str] = (), *, only_listed: bool = False) -> None:
+    def __init__(self, cell: Cell, *, only_listed: bool = False) -> None:
+        self.cell = cell
         self.ranks: list[dict[str, list[Meaning]]] = [defaultdict(list) for _ in range(4)]
         ids, sisters, further, described = self.ranks
         tools = cell.tools.filter(listed=True) if only_listed else cell.tools.all()
@@ -36,8 +38,11 @@ class ToolNames:
             if description and not (key := tool_key(description)).isdecimal():
                 described[key].append(Meaning(code, code))
         self.codes = {one.tool for found in ids.values() for one in found}
-        self.lacking = ToolSpellings(sorted(set(routed) - self.codes))
         self._found: dict[str, Meaning] = {}
+
+    @cached_property
+    def lacking(self) -> ToolSpellings:
+        return ToolSpellings(sorted(routed_tools(self.cell) - self.codes))
 
     def meanings(self, name: str, by_number_only: bool = False) -> list[Meaning]:
         """Several where the cell has twins, none of which is written just so."""

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from django.conf import settings
 from django.db.models import QuerySet
 
-from planning.masterdata.tool_ids.names import ToolNames, routed_tools
+from planning.masterdata.tool_ids.names import ToolNames
 from planning.models import Cell, Operation, OrderOperation, Tool
 from planning.models.cell import ID_LENGTH
 from planning.spellings import ToolSpellings, tool_key
@@ -76,7 +76,7 @@ def settle_names(cell: Cell, renamed: Renamed | None = None) -> Renamed:
 
 
 def respell(cell: Cell, renamed: Renamed) -> None:
-    names = ToolNames(cell, routed_tools(cell))
+    names = ToolNames(cell)
 
     def tool_of(name: str) -> str:
         return names.tool(renamed.get(name, name))

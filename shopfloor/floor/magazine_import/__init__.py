@@ -8,7 +8,7 @@ from planning.imports.effects import Effects, Verb
 from planning.imports.reader.mtconnect import Assets
 from planning.imports.reader.reading import Reading
 from planning.imports.writes import Writes
-from planning.masterdata.tool_ids.names import ToolNames, assumed_tools, routed_tools
+from planning.masterdata.tool_ids.names import ToolNames, assumed_tools
 from planning.models import Cell, Load, Machine, Tool
 from shopfloor.floor.magazine_import.copies import Report, Seen
 from shopfloor.floor.magazine_import.machines import by_machine, out_of_service_here
@@ -26,11 +26,10 @@ EXAMPLE = [("T1", 2, 85.5, True), ("T2", 5, None, True)]
 
 def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effects:
     """It leaves alone the machines that it does not name."""
-    routed = routed_tools(cell)
     writes.lock()
     effects, machines = Effects(), cell.machines
     for machine, share in by_machine(machines, reading, effects):
-        own = in_the_cells_numbers(ToolNames(cell, routed), share)
+        own = in_the_cells_numbers(ToolNames(cell), share)
         effects.take_in(_apply_to(machine, own, partial, writes), machines.label(machine.number))
         writes.flush()
     effects.replan = effects.changes_anything

@@ -3,14 +3,14 @@
 from planning.errors import Refused
 from planning.imports.reader.mtconnect import Assets
 from planning.imports.reader.refusal import listed
-from planning.masterdata.tool_ids.names import ToolNames, routed_tools
+from planning.masterdata.tool_ids.names import ToolNames
 from planning.models import Cell
 from shopfloor.floor.magazine_import.numbers import in_the_cells_numbers
 
 
 def as_the_cell_knows_them(cell: Cell, assets: Assets) -> Assets:
     """Refuses a list that is mostly strange, which would put unknown tools in place of all that the work needs."""
-    names = ToolNames(cell, routed_tools(cell))
+    names = ToolNames(cell)
     own = in_the_cells_numbers(names, assets)
     strange = [row.tool for row in own.rows if not (names.meanings(row.tool) or names.meanings(row.sister_group or ""))]
     if names.codes and len(strange) > max(1, len(own.rows) / 2):
