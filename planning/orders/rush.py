@@ -19,6 +19,12 @@ def free_number(cell: Cell) -> str:
     return next(number for serial in count(1) if (number := f"RUSH-{serial}") not in taken)
 
 
+def validate_order_number(number: str) -> None:
+    """It is printed on travellers, where Unicode's further line breaks would vanish."""
+    if not number.isprintable():
+        raise ValidationError(validate_code.message)
+
+
 def enter_rush_order(
     cell: Cell,
     who: str,
@@ -30,8 +36,7 @@ def enter_rush_order(
     note: str = "",
 ) -> Order:
     """It joins the daily list unreleased, so that its effect can be seen first."""
-    if not number.isprintable():  # Unicode has more line breaks than the other ids are checked for.
-        raise ValidationError(validate_code.message)
+    validate_order_number(number)
     with desk_locked(cell):
         known = cell.items.filter(code=item).first()
         if known is None:

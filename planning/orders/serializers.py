@@ -6,11 +6,11 @@ from rest_framework import serializers
 from planning.api.fields import MomentField, RoundedField
 from planning.calendar import WorkCalendar
 from planning.models import Order
-from planning.models.cell import ID_LENGTH, TEXT_LENGTH, validate_code
+from planning.models.cell import ID_LENGTH, TEXT_LENGTH
 from planning.models.orders import MAX_QUANTITY
 from planning.orders.decisions import DESTINATIONS
 from planning.orders.progress import is_late, is_late_for_erp, progress_of
-from planning.orders.rush import RUSH_PRIORITY
+from planning.orders.rush import RUSH_PRIORITY, validate_order_number
 from planning.release.serializers import order_number
 
 
@@ -80,7 +80,11 @@ class OrderDecisionSerializer(serializers.Serializer):
 
 class RushOrderSerializer(serializers.Serializer):
     order = serializers.CharField(
-        source="number", required=False, max_length=ID_LENGTH, validators=[validate_code], help_text="Else RUSH-1, …"
+        source="number",
+        required=False,
+        max_length=ID_LENGTH,
+        validators=[validate_order_number],
+        help_text="Else RUSH-1, …",
     )
     item = serializers.CharField(max_length=ID_LENGTH)
     quantity = serializers.IntegerField(min_value=1, max_value=MAX_QUANTITY)

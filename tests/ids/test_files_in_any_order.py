@@ -102,6 +102,7 @@ def shops(draw):
     return list(files.items()), needs
 
 
+@pytest.mark.long
 @settings(max_examples=25, deadline=None, suppress_health_check=list(HealthCheck))
 @given(st.data())
 def test_any_shops_files(db, data):

@@ -168,6 +168,7 @@ def loaded(programs, number, ready=None, depth=0):
     return used, ready
 
 
+@pytest.mark.long
 @settings(max_examples=40, deadline=None, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(shops())
 def test_the_order_and_grouping_of_uploads_make_no_difference(cell, shop):
