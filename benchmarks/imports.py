@@ -56,8 +56,8 @@ def nc_program(size: int) -> bytes:
 
 def measure(sizes: list[int]) -> None:
     from planning.imports.importing import offer
-    from planning.imports.reader.limits import MAX_BYTES, MAX_PROGRAM_LINES, MAX_PROGRAM_STEPS, MAX_ROWS
     from planning.models import Cell
+    from planning.reader.limits import MAX_BYTES, MAX_PROGRAM_LINES, MAX_PROGRAM_STEPS, MAX_ROWS
 
     def timed(label: str, code: str, content: bytes, kind: str = "orders") -> None:
         cell, _ = Cell.objects.get_or_create(code=code, name=code)

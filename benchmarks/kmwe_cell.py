@@ -11,7 +11,7 @@ from typing import Any
 
 from openpyxl import load_workbook
 
-from shopfloor.engine.model.problem import Operation, TaskMinutes, Tool
+from planning.rulebook.model.problem import Operation, TaskMinutes, Tool
 from shopfloor.simulation.plant import FIXTURES, Plant, Routing
 from shopfloor.simulation.scenario import Product, Scenario, built_in
 from shopfloor.simulation.wear import with_wear

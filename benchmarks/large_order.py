@@ -35,8 +35,8 @@ class Trial:
         from planning.masterdata.week import THREE_SHIFTS, fill_days
         from planning.models import Cell
         from planning.release.loads import hand_to_cell
+        from planning.rulebook.model.problem import Operation, Tool
         from shopfloor.demo.furnish import add_equipment, add_item
-        from shopfloor.engine.model.problem import Operation, Tool
 
         self.cell, now = Cell.objects.create(code=code, name=code), timezone.now()
         fill_days(self.cell, range(5), THREE_SHIFTS)

@@ -19,7 +19,7 @@ from threading import Event
 import numpy as np
 
 from benchmarks.load import BOARD, HTMX, processor_seconds
-from fmccell.process import migrate, open_site
+from fmccell.processes.process import migrate, open_site
 from shopfloor.demo.agent import SmallAgent
 from tests.operations.processes import Site, Visitor, eventually
 

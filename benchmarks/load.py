@@ -23,7 +23,7 @@ from typing import Any
 import numpy as np
 import requests
 
-from fmccell.process import migrate, open_site
+from fmccell.processes.process import migrate, open_site
 from tests.operations.processes import Site, Visitor, new_database
 
 # Seconds between requests. The polls are those of the pages; real operators book several times less often.

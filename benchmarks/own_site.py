@@ -3,7 +3,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from fmccell.process import migrate, open_site
+from fmccell.processes.process import migrate, open_site
 
 
 @contextmanager

@@ -15,10 +15,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import mean
 
+from planning.rulebook.model.loads import expand
+from planning.rulebook.model.plan import Figures
+from planning.rulebook.model.problem import Problem, ProblemError
 from shopfloor.engine.files import read_problem
-from shopfloor.engine.model.loads import expand
-from shopfloor.engine.model.plan import Figures
-from shopfloor.engine.model.problem import Problem, ProblemError
 from shopfloor.engine.solver import solve, warm_up
 from shopfloor.engine.stopping import Stop
 

@@ -12,10 +12,10 @@ from pathlib import Path
 from statistics import mean
 
 from benchmarks.plans import HERE, LONG_LIST, WORKED_EXAMPLE, print_row
+from planning.rulebook.model.loads import expand
+from planning.rulebook.model.problem import PreviousStart
+from planning.rulebook.model.timetable import Timetable
 from shopfloor.engine import LoadKey, Plan, Problem, Stop, read_problem, solve, warm_up
-from shopfloor.engine.model.loads import expand
-from shopfloor.engine.model.problem import PreviousStart
-from shopfloor.engine.model.timetable import Timetable
 
 MOST_CHANGED, MOST_DEARER = 0.10, 0.02
 COLUMNS = ("Case", "Loads", "Changed", "Changed, afresh", "Cost", "Replanned", "Afresh", "Night h", "Replanned", "Late")

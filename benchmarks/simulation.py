@@ -13,8 +13,8 @@ from statistics import fmean
 
 from benchmarks.kmwe_cell import kmwe_cell
 from planning.release.proposing.proposal import BEST, RULE
+from planning.rulebook.model.problem import Weights
 from shopfloor.engine import METHODS, warm_up
-from shopfloor.engine.model.problem import Weights
 from shopfloor.simulation.comparison import MOST_REPLICATIONS, Estimate
 from shopfloor.simulation.outcome import Outcome
 from shopfloor.simulation.run import ITERATIONS, simulate

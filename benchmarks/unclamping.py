@@ -10,9 +10,9 @@ from pathlib import Path
 from statistics import mean
 
 from benchmarks.plans import HERE, print_row
+from planning.rulebook.model.plan import TaskKind
+from planning.rulebook.model.timetable import Timetable, overlap
 from shopfloor.engine import METHODS, Plan, Problem, Stop, read_problem, solve
-from shopfloor.engine.model.plan import TaskKind
-from shopfloor.engine.model.timetable import Timetable, overlap
 
 COLUMNS = ("Method", "Orders", "Mean wait, min", "Over an hour", "Longest, min", "Left overnight", "Sum of costs")
 

@@ -44,17 +44,17 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "fmccell.web.addresses.no_api_writes_over_http",
     "django.middleware.security.SecurityMiddleware",
-    "fmccell.content_policy.content_policy",
+    "fmccell.web.content_policy.content_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
-    "planning.api.last_slash.optional_last_slash",
+    "planning.web.api.last_slash.optional_last_slash",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
-    "fmccell.outage.DatabaseOutage",
+    "fmccell.web.outage.DatabaseOutage",
 ]
 ROOT_URLCONF = "fmccell.urls"
 TEMPLATES = [
@@ -94,15 +94,15 @@ STATICFILES_DIRS = [PROJECT_DIR / "static"]
 WHITENOISE_USE_FINDERS = True
 
 REST_FRAMEWORK = {
-    "DEFAULT_AUTHENTICATION_CLASSES": ["planning.api.authentication.ApiTokenAuthentication"],
+    "DEFAULT_AUTHENTICATION_CLASSES": ["planning.web.api.authentication.ApiTokenAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_PARSER_CLASSES": ["planning.api.json_body.StrictJSONParser"],
+    "DEFAULT_PARSER_CLASSES": ["planning.web.api.json_body.StrictJSONParser"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
-    "DEFAULT_PAGINATION_CLASS": "planning.api.paging.Paging",
+    "DEFAULT_PAGINATION_CLASS": "planning.web.api.paging.Paging",
     "DEFAULT_METADATA_CLASS": None,  # The schema describes the API; OPTIONS is not allowed.
-    "DEFAULT_SCHEMA_CLASS": "planning.api.schema.Schema",
-    "EXCEPTION_HANDLER": "planning.api.errors.handle_exception",
+    "DEFAULT_SCHEMA_CLASS": "planning.web.api.schema.Schema",
+    "EXCEPTION_HANDLER": "planning.web.api.errors.handle_exception",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }
 SPECTACULAR_SETTINGS = {
@@ -113,7 +113,7 @@ SPECTACULAR_SETTINGS = {
     "SERVE_INCLUDE_SCHEMA": False,
     "COMPONENT_SPLIT_REQUEST": True,
     # Enums stay inline: `kind` and `status` mean something else in each resource.
-    "POSTPROCESSING_HOOKS": ["planning.api.schema.add_failures"],
+    "POSTPROCESSING_HOOKS": ["planning.web.api.schema.add_failures"],
 }
 
 REDIS_URL = environment.redis_url()
@@ -151,8 +151,8 @@ DEFAULT_FROM_EMAIL = os.environ.get("FMCCELL_MAIL_FROM") or "fmccell@localhost"
 
 # Where `planning` reaches up to the operator's level.
 REPLAN_HANDLER = "shopfloor.runs.queue.request_plan"
-PROPOSAL_HANDLER = "shopfloor.outlook.proposing.optimised_proposal"
-MACHINE_STOPS = "shopfloor.outlook.stops.machine_stops"
+PROPOSAL_HANDLER = "shopfloor.office.outlook.proposing.optimised_proposal"
+MACHINE_STOPS = "shopfloor.office.outlook.stops.machine_stops"
 POCKET_CHECK = "shopfloor.floor.pockets.check_pockets"
 MAGAZINE_IMPORT = "shopfloor.floor.magazine_import"
 TOOL_RENAMING = "shopfloor.floor.renaming"

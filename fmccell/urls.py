@@ -1,24 +1,24 @@
 from django.urls import include, path
 
-from fmccell import home
-from planning.access import urls as access
-from planning.api.code_routes import for_any_code
+from fmccell.accounts import home
 from planning.capacity import urls as capacity
-from planning.feed import urls as feed
 from planning.imports import urls as imports
-from planning.instructions import urls as instructions
-from planning.masterdata import urls as masterdata
-from planning.masterdata.api.cells import Cells
+from planning.journal import urls as feed
 from planning.orders import urls as orders
 from planning.record import urls as record
 from planning.release import urls as release
+from planning.setup import instruction_urls as instructions
+from planning.setup import urls as masterdata
+from planning.setup.api.cells import Cells
+from planning.setup.people import urls as access
+from planning.web.api.code_routes import for_any_code
 from shopfloor.bookings import urls as bookings
 from shopfloor.link import urls as link
-from shopfloor.outlook import urls as outlook
-from shopfloor.plans import urls as plans
-from shopfloor.results import urls as results
+from shopfloor.office.outlook import urls as outlook
+from shopfloor.office.plans import urls as plans
+from shopfloor.office.results import urls as results
+from shopfloor.office.what_if import urls as what_if
 from shopfloor.terminal import urls as terminal
-from shopfloor.what_if import urls as what_if
 
 FEATURES = [
     access,
@@ -44,8 +44,8 @@ urlpatterns = [
     path("", home.home, name="home"),
     path("new-cell/", home.new_cell, name="new-cell"),
     path("", include("fmccell.accounts.urls")),
-    path("", include("fmccell.health")),
-    path("api/", include("planning.api.urls")),
+    path("", include("fmccell.processes.health")),
+    path("api/", include("planning.web.api.urls")),
     path("cells/<slug:code>/", home.cell_home, name="cell-home"),
     path("cells/<slug:code>/", include([route for feature in FEATURES for route in feature.pages])),
     path("api/v1/cells/", Cells.as_view(), name="cells"),
@@ -53,5 +53,5 @@ urlpatterns = [
 ]
 
 handler400 = "fmccell.web.addresses.bad_request"
-handler404 = "planning.api.errors.not_found"
-handler500 = "planning.api.errors.server_error"
+handler404 = "planning.web.api.errors.not_found"
+handler500 = "planning.web.api.errors.server_error"

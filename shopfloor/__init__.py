@@ -1,7 +1,3 @@
 """The operator's level: the state of the cell, plan runs, bookings and simulation."""
 
-import sys
-
-from shopfloor.moved import OldNames
-
-sys.meta_path.insert(0, OldNames())
+import planning  # noqa: F401  It keeps the old names of modules.

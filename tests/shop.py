@@ -8,8 +8,8 @@ from django.utils import timezone
 from planning.masterdata.week import THREE_SHIFTS, fill_days
 from planning.models import Cell
 from planning.release.loads import hand_to_cell
+from planning.rulebook.model.problem import Operation, Tool
 from shopfloor.demo.furnish import add_equipment, add_item, fill_magazine
-from shopfloor.engine.model.problem import Operation, Tool
 from shopfloor.runs.queue import request_plan
 from shopfloor.runs.running import carry_out
 

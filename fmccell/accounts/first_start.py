@@ -15,11 +15,11 @@ from django.utils.crypto import constant_time_compare, salted_hmac
 from django.views.decorators.http import require_http_methods
 
 from planning.access.attempts import attempt
-from planning.access.forms import password_field
 from planning.access.names import NAME_LENGTH
 from planning.access.people import accounts_locked, new_account, put_password
-from planning.errors import Refused
-from planning.submitting import accepted, form_page, posted
+from planning.rulebook.errors import Refused
+from planning.setup.people.forms import password_field
+from planning.web.submitting import accepted, form_page, posted
 
 WRONG_CODES_ALLOWED = 10
 LOCAL_NAMES = ("localhost", "127.0.0.1", "[::1]")

@@ -20,8 +20,8 @@ from planning.access.attempts import attempt
 from planning.access.badges import stay_signed_in
 from planning.access.names import name_key, names_meant
 from planning.access.rights import cells_of
-from planning.errors import Refused
 from planning.models import Role
+from planning.rulebook.errors import Refused
 
 logger = logging.getLogger(__name__)
 

@@ -3,7 +3,7 @@ from django.urls import path
 
 from fmccell.accounts.first_start import first_start
 from fmccell.accounts.signing_in import OwnPassword, SignIn
-from planning.submitting.pages import counts_once
+from planning.web.submitting.pages import counts_once
 
 urlpatterns = [
     path("first-start/", first_start, name="first-start"),

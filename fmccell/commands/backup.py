@@ -6,7 +6,7 @@ from fmccell.backups.archive import summary
 from fmccell.backups.places import make_folder, move_to_dated_name, move_to_file, names_a_folder, refuse_other_file
 from fmccell.backups.saving import saved_site
 from fmccell.commands import CommandFailed
-from fmccell.process import database_errors, open_site
+from fmccell.processes.process import database_errors, open_site
 
 
 def add_arguments(parser: ArgumentParser) -> None:

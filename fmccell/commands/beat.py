@@ -2,7 +2,7 @@ from argparse import ArgumentParser, Namespace
 
 import django
 
-from fmccell.process import require_redis, until_stopped
+from fmccell.processes.process import require_redis, until_stopped
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -14,7 +14,7 @@ def run(options: Namespace) -> None:
         django.setup()
         require_redis()
 
-        from fmccell.embedded import run_clock
+        from fmccell.processes.embedded import run_clock
 
         print("Sending the timed jobs", flush=True)
         run_clock()

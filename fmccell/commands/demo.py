@@ -2,7 +2,7 @@ import os
 import tempfile
 from argparse import ArgumentParser, Namespace
 
-from fmccell.process import migrate, open_site, until_stopped
+from fmccell.processes.process import migrate, open_site, until_stopped
 from fmccell.web import listen, serve
 from fmccell.web.answering import beside_the_pages
 

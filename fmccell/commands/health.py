@@ -15,7 +15,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     django.setup()
 
-    from fmccell.health import OK, VITAL, checks
+    from fmccell.processes.health import OK, VITAL, checks
 
     found = checks()
     for part, finding in found.items():

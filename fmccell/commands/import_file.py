@@ -11,14 +11,14 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from fmccell.commands import CommandFailed
-from planning.imports.reader.archives import File
-from planning.imports.reader.kinds import KINDS
-from planning.imports.reader.layout import DATE_ORDERS, DECIMAL_MARKS, SETTINGS, STATUS_MEANINGS, Layout, status_answer
-from planning.imports.reader.read import read
-from planning.imports.reader.reading import as_table
-from planning.imports.reader.refusal import Fault, Refusal
-from planning.imports.reader.units import TIME_BASES, TIME_UNITS
 from planning.imports.uploads import IN_SEVERAL_FILES, ONE_AT_A_TIME, as_one
+from planning.reader.formats.archives import File
+from planning.reader.kinds import KINDS
+from planning.reader.read import read
+from planning.reader.reading import as_table
+from planning.reader.refusal import Fault, Refusal
+from planning.reader.values.layout import DATE_ORDERS, DECIMAL_MARKS, SETTINGS, STATUS_MEANINGS, Layout, status_answer
+from planning.reader.values.units import TIME_BASES, TIME_UNITS
 
 LISTED_CHANGES = 50
 FOR_ONE_FILE = ("machine", "default_fixture", "statuses", "skip_bad_rows")
@@ -130,7 +130,7 @@ def _print_reading(options: Namespace, file: File, stated: dict[str, Any]) -> No
 
 
 def _import(options: Namespace, file: File, stated: dict[str, Any]) -> None:
-    from fmccell.process import database_errors, migrate, open_site
+    from fmccell.processes.process import database_errors, migrate, open_site
 
     open_site()
     from planning.imports.importing import Mode, Outcome, offer

@@ -53,7 +53,7 @@ def as_text(found: Survey) -> str:
 
 
 def read_the_machines() -> None:
-    from fmccell.process import open_site, until_stopped, wait_for_migrations
+    from fmccell.processes.process import open_site, until_stopped, wait_for_migrations
 
     with until_stopped():
         open_site()

@@ -3,7 +3,7 @@ from pathlib import Path
 
 from fmccell.backups.archive import summary
 from fmccell.backups.restoring import restore_site
-from fmccell.process import database_errors, open_site
+from fmccell.processes.process import database_errors, open_site
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 
 from fmccell.commands import CommandFailed
 from fmccell.commands.searching import add_search_arguments, compile_notice, stop_from
-from shopfloor.engine.model.problem import ProblemError
+from planning.rulebook.model.problem import ProblemError
 from shopfloor.engine.switching import sequence_jobs
 from shopfloor.engine.switching.tool_matrix import parse_matrix, read_matrix
 

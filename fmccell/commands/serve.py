@@ -1,6 +1,6 @@
 from argparse import ArgumentParser, Namespace
 
-from fmccell.process import migrate, open_site, until_stopped
+from fmccell.processes.process import migrate, open_site, until_stopped
 from fmccell.web import listen, serve
 
 

@@ -76,12 +76,12 @@ def run(options: Namespace) -> None:
 
 
 def _scenario_of(code: str) -> Scenario:
-    from fmccell.process import database_errors, migrate, open_site
+    from fmccell.processes.process import database_errors, migrate, open_site
 
     open_site()
-    from planning.errors import Refused
     from planning.models import Cell
-    from shopfloor.what_if.real_cell import scenario_of
+    from planning.rulebook.errors import Refused
+    from shopfloor.office.what_if.real_cell import scenario_of
 
     with database_errors():
         migrate()

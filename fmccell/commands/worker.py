@@ -2,7 +2,7 @@ from argparse import ArgumentParser, Namespace
 
 from django.db import connection
 
-from fmccell.process import open_site, require_redis, until_stopped, wait_for_migrations
+from fmccell.processes.process import open_site, require_redis, until_stopped, wait_for_migrations
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -15,8 +15,8 @@ def run(options: Namespace) -> None:
         require_redis()
         wait_for_migrations()
 
-        from fmccell.embedded import give_way, start_warming
-        from fmccell.supervisor import QUEUES, Supervisor
+        from fmccell.processes.embedded import give_way, start_warming
+        from fmccell.processes.supervisor import QUEUES, Supervisor
 
         give_way()
         supervisor = Supervisor([options.queue] if options.queue else QUEUES, start_warming())

@@ -10,7 +10,7 @@ from django.http import request as django_request
 from django.template.loader import render_to_string
 from rest_framework.permissions import SAFE_METHODS
 
-from planning.api.errors import plain_error
+from planning.web.api.errors import plain_error
 
 Handler = Callable[[HttpRequest], HttpResponse]
 

@@ -33,8 +33,8 @@ def proxy_options() -> dict[str, Any]:
 def answer_requests(application: Any, listener: socket.socket, going_on: Callable[[], bool]) -> None:
     """Asks `going_on` several times a second. Returns after a no, once the requests under way have their answers."""
     # These import models, and so need Django to be set up.
-    from fmccell.embedded import run_clock, start_warming
-    from fmccell.supervisor import QUEUES, Supervisor
+    from fmccell.processes.embedded import run_clock, start_warming
+    from fmccell.processes.supervisor import QUEUES, Supervisor
     from shopfloor.link.service import LinkService
 
     sockets: dict[int, Any] = {}

@@ -10,8 +10,8 @@ from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
-from planning.errors import Refused
 from planning.models import AttemptCount
+from planning.rulebook.errors import Refused
 
 WINDOW = timedelta(minutes=5)
 

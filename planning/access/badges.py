@@ -17,11 +17,11 @@ from planning.access.people import KIND, member_locked
 from planning.access.rights import ROLE_RIGHTS, Right
 from planning.calendar import WorkCalendar
 from planning.changes import record
-from planning.errors import Refused
 from planning.models import Badge, Cell, Membership
+from planning.rulebook.errors import Refused
 
 if TYPE_CHECKING:
-    from planning.access.guard import CellRequest
+    from planning.web.guard import CellRequest
 
 OPERATING_ROLES = [role for role, rights in ROLE_RIGHTS.items() if Right.OPERATE in rights]
 SHAPES: dict[str, tuple[str, str]] = {

@@ -10,8 +10,8 @@ from planning.access.names import named
 from planning.access.people import KIND, accounts_locked, has_rights, keep_an_administrator, member_locked
 from planning.access.rights import cells_of, site_administrators
 from planning.changes import record
-from planning.errors import Refused
 from planning.models import Cell, Membership
+from planning.rulebook.errors import Refused
 
 
 def withdraw_secrets(accounts: Iterable[User]) -> None:

@@ -12,8 +12,8 @@ from django.db import transaction
 from planning.access.actors import Actor
 from planning.access.names import name_key, named, tidy_display_name, username_meant
 from planning.changes import locked, record
-from planning.errors import Refused
 from planning.models import Cell, Membership, Role
+from planning.rulebook.errors import Refused
 
 KIND = "access"
 

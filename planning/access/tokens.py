@@ -9,8 +9,8 @@ from planning.access.actors import Actor
 from planning.access.names import username_meant
 from planning.access.people import KIND, accounts_locked
 from planning.changes import record
-from planning.errors import Refused
 from planning.models import ApiToken, Cell
+from planning.rulebook.errors import Refused
 
 
 def key_hash(key: str) -> str:

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from planning.bar_chart import BarChart, Group, Series, day_label, week_label
 from planning.capacity.periods import Period
+from planning.web.bar_chart import BarChart, Group, Series, day_label, week_label
 
 RELEASED, READY, NOT_READY = Series("dark", "In the cell"), Series("medium", "Ready"), Series("hatched", "Not ready")
 AVAILABLE, ERP = Series("outlined", "Available"), Series("dashed", "MAPICS's figure")

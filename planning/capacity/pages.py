@@ -5,18 +5,18 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
-from planning.access.guard import CellRequest, cell_page
 from planning.access.rights import Right
 from planning.capacity.chart import capacity_chart
 from planning.capacity.machine_time import MachineTime
 from planning.capacity.overtime import find_remedy
 from planning.capacity.periods import eight_weeks, five_days
-from planning.masterdata.forms import ExtraShiftForm
 from planning.masterdata.shifts import add_extra_shift
 from planning.models import Order
-from planning.paging import page_of
 from planning.release.daily_list import DailyList
-from planning.submitting import accepted, form_page, posted
+from planning.setup.forms import ExtraShiftForm
+from planning.web.guard import CellRequest, cell_page
+from planning.web.paging import page_of
+from planning.web.submitting import accepted, form_page, posted
 
 MOST_TAKEN_OUT = 20
 

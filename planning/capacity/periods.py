@@ -8,8 +8,8 @@ from itertools import accumulate, pairwise
 
 from planning.capacity.machine_time import MachineTime
 from planning.release.daily_list import DailyList
+from planning.release.proposing.rule import Group, group_name, groups_in, hours_of
 from planning.release.rows import Row
-from planning.release.rule import Group, group_name, groups_in, hours_of
 
 DAYS = 5
 WEEKS = 8

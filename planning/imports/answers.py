@@ -6,15 +6,15 @@ from django import forms
 
 from planning.imports.forms import FileSettingsForm, status_fields, statuses_in
 from planning.imports.layouts import WITH_OPERATIONS, saved_layout
-from planning.imports.reader.columns import Column
-from planning.imports.reader.glance import Glance
-from planning.imports.reader.grid import column_letters
-from planning.imports.reader.kinds import KINDS
-from planning.imports.reader.kinds.orders.columns import ANSWERS
-from planning.imports.reader.layout import IGNORED, POSITION, SETTINGS, SPAN, Layout
-from planning.imports.reader.units import plain
 from planning.models import ImportRun
 from planning.models.cell import ID_LENGTH
+from planning.reader.formats.grid import column_letters
+from planning.reader.kinds import KINDS
+from planning.reader.kinds.orders.columns import ANSWERS
+from planning.reader.tables.glance import Glance
+from planning.reader.values.columns import Column
+from planning.reader.values.layout import IGNORED, POSITION, SETTINGS, SPAN, Layout
+from planning.reader.values.units import plain
 
 RARE_SETTINGS = ("encoding", "date_order", "decimal_mark", "time_unit", "time_per")
 NO_HEADER = "none"

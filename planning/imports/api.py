@@ -11,15 +11,15 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from planning.access.rights import Right
-from planning.api.base import CellApiView
-from planning.api.errors import error_response
-from planning.errors import Refused
 from planning.imports.importing import Mode, Outcome, confirm, discard, offer
-from planning.imports.reader.kinds import KINDS
-from planning.imports.reader.limits import MAX_BYTES
 from planning.imports.serializers import ImportOptionsSerializer, ImportReportSerializer, ImportSerializer
 from planning.imports.uploads import IN_SEVERAL_FILES, as_one
 from planning.models import ImportRun
+from planning.reader.kinds import KINDS
+from planning.reader.limits import MAX_BYTES
+from planning.rulebook.errors import Refused
+from planning.web.api.base import CellApiView
+from planning.web.api.errors import error_response
 
 KIND = OpenApiParameter("kind", str, OpenApiParameter.PATH, enum=list(KINDS))
 FILE = {"type": "string", "format": "binary"}

@@ -4,7 +4,7 @@ from django.http import Http404, HttpResponse
 
 from planning.imports.applying import handler_for
 from planning.models import Cell
-from planning.spreadsheets import csv_response, xlsx_response
+from planning.web.spreadsheets import csv_response, xlsx_response
 
 FILE_TYPES = {"csv": csv_response, "xlsx": xlsx_response}
 

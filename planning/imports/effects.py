@@ -8,9 +8,9 @@ from typing import Any, NamedTuple, TypeVar
 
 from django.db.models import Model, QuerySet
 
-from planning.imports.reader.reading import shown
-from planning.imports.reader.refusal import listed
 from planning.masterdata.lacking import Lacking
+from planning.reader.reading import shown
+from planning.reader.refusal import listed
 
 LISTED_PER_VERB = 1000
 CHUNK = 900  # SQLite limits the parameters of a query.

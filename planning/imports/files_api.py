@@ -10,15 +10,15 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from planning.access.rights import Right
-from planning.api.base import CellApiView
 from planning.imports.api import KIND
 from planning.imports.downloads import export_response, template_response
 from planning.imports.layouts import save_layout, saved_layout, saved_statuses
-from planning.imports.reader.kinds import ORDER_LISTS
-from planning.imports.reader.refusal import Refusal
 from planning.imports.serializers import DownloadOptionsSerializer, LayoutSerializer
 from planning.models import FileLayout
-from planning.spreadsheets import CSV_TYPE, XLSX_TYPE
+from planning.reader.kinds import ORDER_LISTS
+from planning.reader.refusal import Refusal
+from planning.web.api.base import CellApiView
+from planning.web.spreadsheets import CSV_TYPE, XLSX_TYPE
 
 download_schema = extend_schema(
     parameters=[KIND, DownloadOptionsSerializer],

@@ -8,21 +8,21 @@ from enum import Enum, auto
 from typing import Any
 
 from planning.changes import changed, locked, record
-from planning.desk import at_the_desk, desk_locked
-from planning.errors import Refused
+from planning.changes.desk import at_the_desk, desk_locked
 from planning.imports.applying import handler_for
 from planning.imports.effects import Effects, Verb
 from planning.imports.keeping import NOT_KEPT, Kept, check_age, drop_older_files, keep_refused
 from planning.imports.layouts import keep_statuses, layout_for
-from planning.imports.reader.glance import Glance
-from planning.imports.reader.kinds.orders.bad_rows import in_words
-from planning.imports.reader.limits import MAX_TEXT_LENGTH
-from planning.imports.reader.read import read
-from planning.imports.reader.reading import Reading
-from planning.imports.reader.refusal import Refusal
 from planning.imports.writes import Writes, writing
 from planning.masterdata.limits import check_cell
 from planning.models import Cell, Fixture, ImportRun, Order, Tool
+from planning.reader.kinds.orders.bad_rows import in_words
+from planning.reader.limits import MAX_TEXT_LENGTH
+from planning.reader.read import read
+from planning.reader.reading import Reading
+from planning.reader.refusal import Refusal
+from planning.reader.tables.glance import Glance
+from planning.rulebook.errors import Refused
 
 Outcome = ImportRun.Outcome
 LIMITED_KINDS = ("tools", "fixtures", "magazine")

@@ -7,10 +7,10 @@ from typing import NamedTuple
 from django.db.models import Case, F, Q, Value, When
 from django.utils import timezone
 
-from planning.errors import Refused
-from planning.imports.reader.glance import Glance
-from planning.imports.reader.limits import MAX_BYTES
 from planning.models import ImportRun
+from planning.reader.limits import MAX_BYTES
+from planning.reader.tables.glance import Glance
+from planning.rulebook.errors import Refused
 
 Outcome = ImportRun.Outcome
 WAITS_AT_MOST = timedelta(days=1)

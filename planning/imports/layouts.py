@@ -5,15 +5,15 @@ from datetime import date
 from typing import Any
 
 from planning.changes import locked, record
-from planning.imports.reader.encoding.names import codec_named
-from planning.imports.reader.header import missing_from
-from planning.imports.reader.kinds import KINDS, ORDER_LISTS
-from planning.imports.reader.layout import SETTINGS, Layout, status_key
-from planning.imports.reader.read import check_mapping
-from planning.imports.reader.refusal import Refusal, listed
 from planning.masterdata.tool_ids.names import routed_tools
 from planning.models import Cell, FileLayout, Operation
 from planning.models.cell import DateOrder
+from planning.reader.formats.encoding.names import codec_named
+from planning.reader.kinds import KINDS, ORDER_LISTS
+from planning.reader.read import check_mapping
+from planning.reader.refusal import Refusal, listed
+from planning.reader.tables.header import missing_from
+from planning.reader.values.layout import SETTINGS, Layout, status_key
 
 CELL_DATE_ORDERS: dict[str, str] = {DateOrder.DAY_FIRST: "dmy", DateOrder.MONTH_FIRST: "mdy"}
 WITH_OPERATIONS = ("routings", "jobs")

@@ -7,9 +7,7 @@ from django.db.models import Max
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from planning.access.guard import CellRequest, cell_page
 from planning.access.rights import Right
-from planning.errors import Refused
 from planning.imports.answers import AnswersForm
 from planning.imports.applying import handler_for
 from planning.imports.downloads import export_response, template_response
@@ -17,17 +15,19 @@ from planning.imports.effects import Verb
 from planning.imports.forms import TITLES, LayoutForm, UploadForm
 from planning.imports.importing import Mode, Outcome, confirm, discard, offer, read_again
 from planning.imports.layouts import layout_for, save_layout, saved_layout, status_words
-from planning.imports.reader.kinds.orders.bad_rows import in_words
-from planning.imports.reader.layout import SETTINGS
-from planning.imports.reader.limits import MAX_BYTES
-from planning.imports.reader.read import read
-from planning.imports.reader.reading import as_table
-from planning.imports.reader.refusal import Refusal
 from planning.imports.uploads import as_one
 from planning.masterdata.lacking import Lacking
 from planning.models import ImportRun
-from planning.paging import page_of
-from planning.submitting import accepted, editing
+from planning.reader.kinds.orders.bad_rows import in_words
+from planning.reader.limits import MAX_BYTES
+from planning.reader.read import read
+from planning.reader.reading import as_table
+from planning.reader.refusal import Refusal
+from planning.reader.values.layout import SETTINGS
+from planning.rulebook.errors import Refused
+from planning.web.guard import CellRequest, cell_page
+from planning.web.paging import page_of
+from planning.web.submitting import accepted, editing
 
 HISTORY_PAGE = 20
 REPORT_PAGE = 100

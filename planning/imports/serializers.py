@@ -6,11 +6,11 @@ from rest_framework import serializers
 
 from planning.imports.downloads import FILE_TYPES
 from planning.imports.effects import LISTED_PER_VERB, Verb
-from planning.imports.reader.layout import DATE_ORDERS, DECIMAL_MARKS, STATUS_MEANINGS, status_answer
-from planning.imports.reader.limits import HEADER_WITHIN_ROWS, MAX_COLUMNS
-from planning.imports.reader.units import TIME_BASES, TIME_UNITS
 from planning.models import ImportRun
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH
+from planning.reader.limits import HEADER_WITHIN_ROWS, MAX_COLUMNS
+from planning.reader.values.layout import DATE_ORDERS, DECIMAL_MARKS, STATUS_MEANINGS, status_answer
+from planning.reader.values.units import TIME_BASES, TIME_UNITS
 
 SWITCHES = ("check", "confirm", "partial", "create_missing", "skip_bad_rows")
 REPEATED = ("ignore", "status")

@@ -6,9 +6,9 @@ from django.db.models import Subquery
 from django.db.models.functions import Coalesce
 
 from planning.calendar import WorkCalendar
-from planning.errors import Refused
-from planning.imports.reader.kinds import ORDER_LISTS
 from planning.models import Cell, ImportRun
+from planning.reader.kinds import ORDER_LISTS
+from planning.rulebook.errors import Refused
 
 GRACE = timedelta(hours=2)  # A nightly job does not run at the same minute every night.
 MOST_NAMED = 3

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import Protocol
 
-from planning.imports.reader.archives import File, packed
-from planning.imports.reader.limits import MAX_BYTES
+from planning.reader.formats.archives import File, packed
+from planning.reader.limits import MAX_BYTES
 
 IN_SEVERAL_FILES = "programs"
 ONE_AT_A_TIME = "Only NC programs can be sent in several files at once."

@@ -5,7 +5,7 @@ from planning.imports import api as sending
 from planning.imports import files_api
 from planning.imports import pages as views
 from planning.imports.downloads import FILE_TYPES
-from planning.imports.reader.kinds import KINDS
+from planning.reader.kinds import KINDS
 
 
 class ImportKind(StringConverter):

@@ -6,12 +6,12 @@ from django.db import IntegrityError, transaction
 from planning.access.leaving import withdraw_secrets
 from planning.access.people import accounts_locked
 from planning.changes import locked
-from planning.desk import desk_locked
-from planning.errors import Refused
+from planning.changes.desk import desk_locked
 from planning.masterdata.edits import Values, plans_affected, store
 from planning.masterdata.limits import check_cell
 from planning.masterdata.week import FIRST_CHOICE, add_usual_week
 from planning.models import Cell, Role
+from planning.rulebook.errors import Refused
 
 SETTING_GROUPS = {
     "Cell": ["name", "time_zone", "date_order"],

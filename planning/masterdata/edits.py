@@ -7,8 +7,8 @@ from django.core.exceptions import ObjectDoesNotExist
 from django.db.models import Model
 
 from planning.changes import changed, record
-from planning.errors import Refused
 from planning.models import Cell, Order
+from planning.rulebook.errors import Refused
 
 KIND = "setup"
 

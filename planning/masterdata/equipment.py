@@ -2,7 +2,7 @@
 
 from django.core.exceptions import ValidationError
 
-from planning.desk import desk_locked
+from planning.changes.desk import desk_locked
 from planning.masterdata.edits import Values, discard, plans_affected, reload, store
 from planning.masterdata.limits import check_magazine, check_pockets
 from planning.masterdata.pallets import renumbering
@@ -10,7 +10,7 @@ from planning.masterdata.tool_ids.names import NAMING_FIELDS, ToolNames
 from planning.masterdata.tool_ids.renaming import called_descriptions, keep_names, settle_names
 from planning.masterdata.usage import fixture_usage, tool_usage
 from planning.models import Cell, Fixture, Tool
-from planning.spellings import ToolSpellings
+from planning.rulebook.spellings import ToolSpellings
 
 
 def renames(row: Tool | Fixture, values: Values) -> bool:

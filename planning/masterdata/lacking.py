@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from planning.changes import record
-from planning.desk import desk_locked
-from planning.imports.reader.kinds.routings import DEFAULT_FIXTURE
+from planning.changes.desk import desk_locked
 from planning.masterdata.edits import KIND, plans_affected
 from planning.masterdata.tool_ids.names import assumed_tools
 from planning.masterdata.tool_ids.renaming import respell
 from planning.models import Cell, Fixture, Operation, Tool
+from planning.reader.kinds.routings import DEFAULT_FIXTURE
 
 
 class Lacking(NamedTuple):

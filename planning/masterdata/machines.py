@@ -4,8 +4,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Max
 
 from planning.changes import record
-from planning.desk import desk_locked
-from planning.errors import Refused
+from planning.changes.desk import desk_locked
 from planning.masterdata.edits import KIND, Values, plans_affected, store
 from planning.masterdata.limits import check_cell
 from planning.masterdata.tool_ids.names import ToolNames
@@ -13,6 +12,7 @@ from planning.masterdata.usage import machine_usage
 from planning.models import Cell, Load, Machine
 from planning.models.cell import FIRST_MACHINE
 from planning.models.machines import MACHINE_FIELDS
+from planning.rulebook.errors import Refused
 
 MOST_MACHINES = 16
 MACHINE_SETTINGS = ["code", *(name for name in MACHINE_FIELDS if name != "tools_out")]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from planning.models import Operation
-from planning.spellings import operation_key
+from planning.rulebook.spellings import operation_key
 
 Origins = list[tuple[Operation, Operation | None]]  # The new one, and what it was.
 

@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from itertools import count, islice
 from operator import attrgetter
 
-from planning.errors import Refused
 from planning.masterdata.limits import check_pallets
 from planning.models import Cell, Fixture, Load
+from planning.rulebook.errors import Refused
 
 Numbers = dict[str, list[int]]  # By fixture.
 KNOWN = ("assumed_pallets", "pallets_out", "set_ups")

@@ -6,10 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from django.core.exceptions import ValidationError
 
 from planning.changes import record
-from planning.desk import desk_locked
-from planning.errors import Refused
-from planning.instructions.renumbering import follow_numbers
+from planning.changes.desk import desk_locked
 from planning.masterdata.edits import KIND, Values, discard, reload, store
+from planning.masterdata.instructions.renumbering import follow_numbers
 from planning.masterdata.origins import renumbered, with_origins
 from planning.masterdata.tool_sources import Programs, follow_sources
 from planning.masterdata.usage import some
@@ -17,7 +16,8 @@ from planning.models import Cell, Item, Operation
 from planning.models.cell import ID_LENGTH, validate_code
 from planning.models.routings import OperationFields
 from planning.release.loads import ROUTING_FIELDS
-from planning.spellings import Spellings, operation_key
+from planning.rulebook.errors import Refused
+from planning.rulebook.spellings import Spellings, operation_key
 
 MOST_OPERATIONS = 50
 MOST_TOOLS = 500

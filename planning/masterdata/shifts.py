@@ -5,9 +5,9 @@ from datetime import date, datetime, timedelta
 from django.core.exceptions import ValidationError
 
 from planning.changes import locked
-from planning.errors import Refused
 from planning.masterdata.edits import discard, plans_affected, reload, store
 from planning.models import Cell, ExtraShift, Holiday
+from planning.rulebook.errors import Refused
 
 LONGEST_SHUTDOWN_DAYS = 62
 

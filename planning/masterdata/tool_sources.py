@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from planning.imports.reader.kinds.tool_lists import NO_TOOLS
 from planning.masterdata.origins import Origins
 from planning.masterdata.tool_ids.names import ToolNames
 from planning.models import Cell, Operation, Program
 from planning.models.routings import OperationFields
-from planning.spellings import program_key
+from planning.reader.kinds.tool_lists import NO_TOOLS
+from planning.rulebook.spellings import program_key
 
 SOURCE_FIELDS = ("tool_set", "awaits_tools")
 

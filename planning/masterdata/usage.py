@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from planning.errors import Refused
 from planning.models import Cell, Fixture, Machine, Operation, Order, OrderOperation, Tool
+from planning.rulebook.errors import Refused
 
 NAMED_IN_A_SENTENCE = 5
 

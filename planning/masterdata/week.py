@@ -6,11 +6,11 @@ from itertools import combinations
 from typing import NamedTuple
 
 from planning.changes import locked, record
-from planning.errors import Refused
 from planning.masterdata.edits import KIND, Values, discard, plans_affected, reload, store
 from planning.models import Cell, ShiftPattern
 from planning.models.crew import DAY_MINUTES, minute_of_day, minutes_between
 from planning.models.shifts import Weekday
+from planning.rulebook.errors import Refused
 
 WEEK_MINUTES = 7 * DAY_MINUTES
 THREE_SHIFTS = (("first", time(6), time(14), 1), ("second", time(14), time(22), 1), ("night", time(22), time(6), 0))

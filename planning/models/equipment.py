@@ -6,7 +6,7 @@ from django.db import models
 from django.db.models import F, Q
 
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell, between, validate_code, validate_codes, validate_numbers
-from planning.spellings import tool_key
+from planning.rulebook.spellings import tool_key
 
 
 class ToolQuerySet(models.QuerySet["Tool"]):

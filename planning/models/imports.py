@@ -2,9 +2,9 @@ from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 
-from planning.imports.reader.kinds import KINDS
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell
 from planning.models.orders import Order
+from planning.reader.kinds import KINDS
 
 IMPORT_KINDS = [(kind, kind) for kind in KINDS]
 

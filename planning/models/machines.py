@@ -5,9 +5,9 @@ from typing import Any
 from django.db import models
 from django.db.models import Q, prefetch_related_objects
 
-from planning.errors import Refused
 from planning.models.cell import FIRST_MACHINE, Cell, MachineFields, validate_machine_code
 from planning.models.equipment import Tool
+from planning.rulebook.errors import Refused
 
 MACHINE_FIELDS = [field.name for field in MachineFields._meta.fields]
 

@@ -5,9 +5,9 @@ from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 
-from planning.imports.reader.limits import MAX_QUANTITY
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell, between, validate_year
 from planning.models.routings import Item, OperationFields
+from planning.reader.limits import MAX_QUANTITY
 
 
 class Order(models.Model):

@@ -5,8 +5,6 @@ from rest_framework.mixins import ListModelMixin
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planning.api.base import CellApiView
-from planning.api.fixed_fields import refuse_changes
 from planning.models import Cell, Order
 from planning.orders.decisions import decide
 from planning.orders.filters import OrderFilter
@@ -20,6 +18,8 @@ from planning.orders.serializers import (
     StopOrderSerializer,
 )
 from planning.release.withdrawing import stop
+from planning.web.api.base import CellApiView
+from planning.web.api.fixed_fields import refuse_changes
 
 # Fields that can have values to which they cannot be set.
 NARROWER = ("status", "cell_due", "flag", "quantity")

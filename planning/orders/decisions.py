@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
+from planning.calendar.due_days import change_due_day
 from planning.changes import changed, record
-from planning.desk import desk_locked
-from planning.errors import Refused
+from planning.changes.desk import desk_locked
 from planning.models import Cell, Order
 from planning.orders.quantity import change_quantity
-from planning.release.due_days import change_due_day
+from planning.rulebook.errors import Refused
 
 # The words under which each decision is recorded.
 SWITCHES: dict[str, dict[bool | None, str]] = {

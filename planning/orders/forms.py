@@ -3,14 +3,14 @@ from typing import Any
 
 from django import forms
 
-from planning.masterdata.forms import DAY, MOMENT
+from planning.calendar.due_days import due_day_choices
 from planning.models import Order
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH, validate_year
 from planning.models.orders import MAX_QUANTITY
 from planning.orders.decisions import DESTINATIONS
 from planning.orders.rush import RUSH_PRIORITY
-from planning.release.due_days import due_day_choices
-from planning.submitting.editing import is_changed, texts_of
+from planning.setup.forms import DAY, MOMENT
+from planning.web.submitting.editing import is_changed, texts_of
 
 PRIORITY_HELP = "From 1 to 10. Being late counts this many times as much in the plan."
 

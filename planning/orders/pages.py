@@ -6,14 +6,13 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
-from planning.access.guard import CellRequest, back, cell_page
 from planning.access.rights import Right
 from planning.calendar import WorkCalendar
+from planning.calendar.due_days import due_day_choices
+from planning.calendar.working_time import WorkingTime
 from planning.changes import provided
-from planning.errors import Refused
 from planning.models import Order
 from planning.orders.decisions import decide
-from planning.orders.erp_offers import quantities_offered
 from planning.orders.filters import OrderFilter
 from planning.orders.forms import PRIORITY_HELP, DecisionForm, RushForm, as_typed, decided
 from planning.orders.half_made import WouldDrop, ask_before_dropping
@@ -21,15 +20,16 @@ from planning.orders.parts import Parts
 from planning.orders.progress import is_late, is_late_for_erp, progress_of
 from planning.orders.rerouting import routing_changes, take_routing
 from planning.orders.rush import enter_rush_order
-from planning.paging import page_of
 from planning.release.daily_list import USUAL_DUE_DAYS
-from planning.release.due_days import due_day_choices
+from planning.release.erp_offers import quantities_offered
 from planning.release.pages import current_draft
 from planning.release.rows import read_rows
 from planning.release.withdrawing import has_started, stop, withdraw
-from planning.release.working_time import WorkingTime
-from planning.submitting import accepted, editing, form_page, posted
-from planning.submitting.editing import SHOWN, is_changed
+from planning.rulebook.errors import Refused
+from planning.web.guard import CellRequest, back, cell_page
+from planning.web.paging import page_of
+from planning.web.submitting import accepted, editing, form_page, posted
+from planning.web.submitting.editing import SHOWN, is_changed
 
 DUE_DAYS_OFFERED = 6
 

@@ -1,12 +1,12 @@
 """Changes how many parts an order is for, also after work on it has started."""
 
 from planning.changes import changed, record
-from planning.errors import Refused
-from planning.feed.telling import tell_released
-from planning.imports.applying.listings import disagreement
+from planning.journal.telling import tell_released
 from planning.models import Cell, ErpListing, Load, Order
 from planning.orders.parts import Parts, settle
+from planning.release.listings import disagreement
 from planning.release.loads import add_parts, carry, room_for, too_many_loads
+from planning.rulebook.errors import Refused
 
 
 def change_quantity(cell: Cell, who: str, order: Order, quantity: int) -> str:

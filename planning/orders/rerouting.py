@@ -8,17 +8,17 @@ from django.db.models import Max
 from django.utils import timezone
 
 from planning.calendar import WorkCalendar
+from planning.calendar.working_time import WorkingTime
 from planning.changes import changed, record
-from planning.desk import desk_locked
-from planning.errors import Refused
+from planning.changes.desk import desk_locked
 from planning.masterdata.routings import OPERATION_FIELDS, routing_differences
 from planning.models import Cell, ErpListing, Load, Operation, Order, OrderOperation
 from planning.orders.parts import Parts, settle
 from planning.release.loads import carry, discard, routing_values
 from planning.release.readiness import Means, Step
 from planning.release.withdrawing import require_in_cell
-from planning.release.working_time import WorkingTime
-from planning.spellings import Spellings, operation_key
+from planning.rulebook.errors import Refused
+from planning.rulebook.spellings import Spellings, operation_key
 
 
 def _items_routing(order: Order) -> list[Operation]:

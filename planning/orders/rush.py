@@ -6,10 +6,10 @@ from itertools import count
 from django.core.exceptions import ValidationError
 
 from planning.changes import record
-from planning.desk import desk_locked
-from planning.errors import Refused
+from planning.changes.desk import desk_locked
 from planning.models import Cell, Order
 from planning.models.cell import validate_code
+from planning.rulebook.errors import Refused
 
 RUSH_PRIORITY = 5
 

@@ -3,7 +3,6 @@ from typing import Any, cast
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from planning.api.fields import MomentField, RoundedField
 from planning.calendar import WorkCalendar
 from planning.models import Order
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH
@@ -12,6 +11,7 @@ from planning.orders.decisions import DESTINATIONS
 from planning.orders.progress import is_late, is_late_for_erp, progress_of
 from planning.orders.rush import RUSH_PRIORITY, validate_order_number
 from planning.release.serializers import order_number
+from planning.web.api.fields import MomentField, RoundedField
 
 
 class OrderSerializer(serializers.ModelSerializer):

@@ -3,9 +3,9 @@ from rest_framework.mixins import ListModelMixin
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planning.api.base import CellApiView
 from planning.models import Action
 from planning.record.filters import ActionFilter
+from planning.web.api.base import CellApiView
 
 
 class ActionSerializer(serializers.ModelSerializer):

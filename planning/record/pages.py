@@ -2,10 +2,10 @@ from django.db.models import OuterRef, Subquery
 from django.http import HttpResponse
 from django.shortcuts import render
 
-from planning.access.guard import CellRequest, cell_page
 from planning.access.rights import Right
-from planning.paging import page_of
 from planning.record.filters import ActionFilter
+from planning.web.guard import CellRequest, cell_page
+from planning.web.paging import page_of
 
 PAGE_SIZE = 100
 

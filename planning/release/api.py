@@ -8,7 +8,6 @@ from rest_framework import status
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planning.api.base import CellApiView
 from planning.orders.api import order_named
 from planning.release import selection, serializers
 from planning.release.daily_list import DailyList
@@ -17,6 +16,7 @@ from planning.release.proposing.proposal import BEST, RULE
 from planning.release.releasing import ANY_WORKLOAD, Choice, release
 from planning.release.rows import Row
 from planning.release.withdrawing import withdraw
+from planning.web.api.base import CellApiView
 
 
 def pick_of(row: Row, due: date, of: int) -> dict[str, Any]:

@@ -9,13 +9,12 @@ from django.conf import settings
 from django.utils.module_loading import import_string
 
 from planning.calendar import WorkCalendar
+from planning.calendar.working_time import WorkingTime
 from planning.models import Cell, Order
-from planning.release import rule
-from planning.release.proposing import kept_proposal
+from planning.release.proposing import kept_proposal, rule
 from planning.release.proposing.promising import Promises, working_days
 from planning.release.proposing.proposal import DAYS_PAST_THE_USUAL, RULE, Morning, Proposal, by_the_rule
 from planning.release.rows import Row, read_rows
-from planning.release.working_time import WorkingTime
 
 USUAL_DUE_DAYS = 3  # X, X+1 and X+2.
 

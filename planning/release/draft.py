@@ -6,9 +6,9 @@ from datetime import date
 from django.contrib.sessions.backends.base import SessionBase
 
 from planning.models import Cell
-from planning.release import rule
 from planning.release.daily_list import DailyList
 from planning.release.offer import Offer
+from planning.release.proposing import rule
 from planning.release.proposing.proposal import Proposal
 from planning.release.releasing import Choice, Part, part_of
 from planning.release.rows import Row

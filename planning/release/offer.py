@@ -8,11 +8,11 @@ from django.core import signing
 from django.utils import timezone
 
 from planning.calendar import WorkCalendar
-from planning.errors import Refused
+from planning.calendar.due_days import day_name
 from planning.models import Cell, Order
-from planning.release.due_days import day_name
+from planning.release.proposing.rule import Workload
 from planning.release.releasing import Choice, Part, excess
-from planning.release.rule import Workload
+from planning.rulebook.errors import Refused
 
 SALT = "release-offer-of-a-day"
 

@@ -2,7 +2,7 @@
 
 from planning.masterdata.tool_sources import Programs
 from planning.models import Cell, Load, Order, OrderOperation
-from planning.spellings import tool_key
+from planning.rulebook.spellings import tool_key
 
 
 def orders_behind_their_programs(cell: Cell) -> list[Order]:

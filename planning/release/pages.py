@@ -12,22 +12,22 @@ from django.template.defaultfilters import pluralize
 from django.utils import timezone
 from django_htmx.http import HttpResponseClientRefresh
 
-from planning.access.guard import CellRequest, back, cell_page
 from planning.access.rights import Right
+from planning.calendar.due_days import check_due_day, due_day_choices
 from planning.changes import provided
-from planning.errors import Refused
 from planning.models import Cell, Order
-from planning.orders.erp_offers import quantities_offered
-from planning.paging import page_of
 from planning.release import selection
 from planning.release.daily_list import DailyList
 from planning.release.draft import Draft, discard_ticks
-from planning.release.due_days import check_due_day, due_day_choices
+from planning.release.erp_offers import quantities_offered
 from planning.release.gauge import Gauge
 from planning.release.offer import Offer, check_day
 from planning.release.proposing.proposal import by_the_rule
+from planning.release.proposing.rule import group_name, groups_in
 from planning.release.releasing import Part, part_of, releasable_row, release
-from planning.release.rule import group_name, groups_in
+from planning.rulebook.errors import Refused
+from planning.web.guard import CellRequest, back, cell_page
+from planning.web.paging import page_of
 
 NO_COUNT = "Give a whole number of parts, from 1."
 

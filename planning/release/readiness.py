@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from planning.calendar import WorkShift, longest_stretch
 from planning.models import Cell, Machine, Tool
-from planning.release.rule import Cut
+from planning.release.proposing.rule import Cut
 
 
 class Step(NamedTuple):

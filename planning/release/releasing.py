@@ -8,16 +8,16 @@ from typing import NamedTuple
 from django.template.defaultfilters import pluralize
 from django.utils import timezone
 
+from planning.calendar.due_days import change_due_day, check_due_day, day_name
 from planning.changes import changed, record
-from planning.desk import desk_locked
-from planning.errors import Refused
-from planning.feed.telling import tell_released
+from planning.changes.desk import desk_locked
+from planning.journal.telling import tell_released
 from planning.models import Cell
 from planning.release.daily_list import DailyList
-from planning.release.due_days import change_due_day, check_due_day, day_name
 from planning.release.loads import hand_to_cell
+from planning.release.proposing.rule import Workload, group_name
 from planning.release.rows import Row
-from planning.release.rule import Workload, group_name
+from planning.rulebook.errors import Refused
 
 ANY_WORKLOAD = Workload(float("inf"), float("inf"))
 

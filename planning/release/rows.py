@@ -7,11 +7,11 @@ from typing import Any
 
 from django.db.models import QuerySet, Sum
 
+from planning.calendar.working_time import WorkingTime
 from planning.models import Cell, Load, Operation, Order, OrderOperation
-from planning.release import rule
 from planning.release.loads import room_in_parts, too_many_loads, waiting_loads
+from planning.release.proposing import rule
 from planning.release.readiness import Means, Step
-from planning.release.working_time import WorkingTime
 
 
 @dataclass(frozen=True, kw_only=True)

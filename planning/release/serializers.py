@@ -2,12 +2,12 @@ from typing import Any
 
 from rest_framework import serializers
 
-from planning.api.fields import RoundedField
 from planning.models.cell import ID_LENGTH
 from planning.models.orders import MAX_QUANTITY
 from planning.release import selection
 from planning.release.proposing.proposal import RELEASES
 from planning.release.releasing import Choice, Part
+from planning.web.api.fields import RoundedField
 
 MOST_ORDERS = 2000
 

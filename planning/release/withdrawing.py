@@ -5,11 +5,11 @@ from datetime import datetime
 from django.utils import timezone
 
 from planning.changes import changed, publish, record
-from planning.desk import desk_locked
-from planning.errors import Refused
-from planning.feed.telling import tell_finish
+from planning.changes.desk import desk_locked
+from planning.journal.telling import tell_finish
 from planning.models import Cell, ErpListing, Event, Load, Order
 from planning.release.loads import close_up_pins
+from planning.rulebook.errors import Refused
 
 
 def has_started(order: Order) -> bool:

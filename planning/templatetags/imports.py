@@ -3,9 +3,9 @@ from typing import Any
 from django import template
 from django.utils import timezone
 
-from planning.imports.reader.kinds.orders.bad_rows import in_words
 from planning.imports.staleness import daily_list_trouble, lists_with_bad_rows
 from planning.masterdata.tool_ids.twins import twins_in
+from planning.reader.kinds.orders.bad_rows import in_words
 
 register = template.Library()
 

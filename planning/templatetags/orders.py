@@ -6,7 +6,7 @@ from django.utils.html import format_html
 from planning.models import Order
 from planning.orders.forms import as_typed
 from planning.release.outdated import orders_behind_their_programs
-from planning.submitting.editing import SHOWN, sealed
+from planning.web.submitting.editing import SHOWN, sealed
 
 register = template.Library()
 

@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.utils.html import format_html
 
 from planning.access.names import display_names, with_username
-from planning.submitting.pages import KEY_FIELD
+from planning.web.submitting.pages import KEY_FIELD
 
 register = template.Library()
 

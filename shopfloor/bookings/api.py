@@ -11,11 +11,11 @@ from rest_framework.response import Response
 
 from planning.access.names import WhoFilter
 from planning.access.rights import Right
-from planning.api.base import CellApiView
-from planning.api.fields import MachineField
-from planning.api.filters import MachineFilter
-from planning.api.idempotency import sent_key
-from planning.submitting.once import KEY_HEADER
+from planning.web.api.base import CellApiView
+from planning.web.api.fields import MachineField
+from planning.web.api.filters import MachineFilter
+from planning.web.api.idempotency import sent_key
+from planning.web.submitting.once import KEY_HEADER
 from shopfloor.bookings.actions import TASK, Bookable
 from shopfloor.bookings.book import book
 from shopfloor.bookings.consequence import consequence

@@ -4,8 +4,8 @@ from typing import Any
 
 from rest_framework import serializers
 
-from planning.api.fields import MomentField
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH
+from planning.web.api.fields import MomentField
 from shopfloor.bookings.disturbances.stops import DECISIONS
 from shopfloor.bookings.routine.answers import ANSWERS
 from shopfloor.bookings.routine.asked_tasks import NEXT_WORK

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from django.db.models import Q, QuerySet
 
 from planning.changes import locked
-from planning.errors import Refused
 from planning.models import Cell
+from planning.rulebook.errors import Refused
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.held_up import act_in_turn, entry_as_of
 from shopfloor.models import Booking

@@ -2,8 +2,8 @@
 
 from datetime import datetime, timedelta
 
-from planning.errors import Refused
 from planning.models import Load
+from planning.rulebook.errors import Refused
 from shopfloor.bookings.disturbances.breakdowns import check_ahead
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load

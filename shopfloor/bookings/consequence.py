@@ -6,13 +6,13 @@ from typing import Any
 from django.db import transaction
 
 from planning.changes import locked
-from planning.errors import Refused
 from planning.models import Cell
+from planning.rulebook.errors import Refused
+from planning.rulebook.model.plan import Figures
+from planning.rulebook.model.problem import ProblemError
+from planning.rulebook.screening import describe
 from shopfloor.bookings.book import Action
 from shopfloor.bookings.entry import Entry
-from shopfloor.engine.checks.screening import describe
-from shopfloor.engine.model.plan import Figures
-from shopfloor.engine.model.problem import ProblemError
 from shopfloor.engine.solver import solve
 from shopfloor.engine.stopping import Stop
 from shopfloor.runs.current import plan_in_force

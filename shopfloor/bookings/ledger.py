@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from django.apps import apps
 from django.db.models import Field, Model, QuerySet
 
-from planning.errors import Refused
+from planning.rulebook.errors import Refused
 from shopfloor.models import ResidentTool
 
 Row = TypeVar("Row", bound=Model)

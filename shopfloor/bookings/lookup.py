@@ -2,9 +2,9 @@
 
 import re
 
-from planning.errors import Refused
 from planning.masterdata.tool_ids.names import ToolNames
 from planning.models import Cell, Fixture, Load, Machine, Order, Tool
+from planning.rulebook.errors import Refused
 from shopfloor.floor.pockets import residents_of
 from shopfloor.models.magazine import Copy
 

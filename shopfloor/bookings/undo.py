@@ -8,12 +8,12 @@ from django.db.models import F, Q
 from django.utils import timezone
 
 from planning.changes import changed, locked, record
-from planning.errors import Refused
-from planning.feed.telling import take_back, take_back_finish
+from planning.journal.telling import take_back, take_back_finish
 from planning.masterdata.limits import check_cell
 from planning.models import Cell, Event, Load, Order
 from planning.orders.parts import Parts, end_of, settle
 from planning.release.withdrawing import finish
+from planning.rulebook.errors import Refused
 from shopfloor.bookings.book import standing_bookings
 from shopfloor.bookings.ledger import restore
 from shopfloor.models import Booking, PlanRun, PlanTask

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from planning.models import Cell, Fixture, Item, Operation, Tool
 from planning.models.cell import FIRST_MACHINE
-from shopfloor.engine.model import problem as engine
+from planning.rulebook.model import problem as engine
 from shopfloor.models import ResidentTool
 from shopfloor.models.magazine import holding
 

@@ -8,11 +8,11 @@ from django.utils import timezone
 from planning.masterdata.week import THREE_SHIFTS, fill_days
 from planning.models import Cell, Load
 from planning.release.loads import hand_to_cell
+from planning.rulebook.model.problem import Operation, Tool
 from shopfloor.bookings.book import book
 from shopfloor.bookings.routine.pallets import clamp
 from shopfloor.demo.agent import SmallAgent
 from shopfloor.demo.furnish import add_equipment, add_item
-from shopfloor.engine.model.problem import Operation, Tool
 from shopfloor.floor.agenda import sequence
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import to_cut

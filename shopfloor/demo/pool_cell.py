@@ -5,9 +5,9 @@ from datetime import datetime
 from random import Random
 
 from planning.models import Cell
+from planning.rulebook.model.problem import Operation
 from shopfloor.demo.furnish import fill_magazine
 from shopfloor.demo.plant_cell import add_orders, furnish
-from shopfloor.engine.model.problem import Operation
 from shopfloor.simulation import plant
 
 FURTHER_MACHINES = {2: "M2", 3: "M3"}

@@ -2,7 +2,7 @@
 
 from random import Random
 
-from shopfloor.engine.model.problem import Tool
+from planning.rulebook.model.problem import Tool
 
 WIDE = {"Face mill Ø": (80, 100, 125, 160), "Boring head Ø": (90, 110, 140), "Disc mill Ø": (100, 125)}
 SLIM = {

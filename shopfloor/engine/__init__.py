@@ -4,14 +4,14 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from shopfloor.engine.checks.validation import validate
-from shopfloor.moved import moved_from
+from planning import moved_from
 
 if not TYPE_CHECKING:  # A type checker would take any name to exist.
     __getattr__ = partial(moved_from, __name__)
+from planning.rulebook.model.plan import Figures, LateOrder, Plan, PlannedLoad, Task, TaskKind, Unplanned
+from planning.rulebook.model.problem import LoadKey, Problem, ProblemError
 from shopfloor.engine.explaining.sheets import shift_sheets
 from shopfloor.engine.files import plan_from_json, plan_to_json, problem_from_json, problem_to_json, read_problem
-from shopfloor.engine.model.plan import Figures, LateOrder, Plan, PlannedLoad, Task, TaskKind, Unplanned
-from shopfloor.engine.model.problem import LoadKey, Problem, ProblemError
 from shopfloor.engine.solver import METHODS, InvalidPlan, solve, warm_up
 from shopfloor.engine.stopping import Progress, Stop
 

@@ -5,10 +5,10 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from planning.rulebook.model.plan import Figures, Plan, PlannedLoad, Task, TaskKind
+from planning.rulebook.model.problem import LoadKey, Problem, ProblemError
+from planning.rulebook.model.records import as_object, decode, encode
 from shopfloor.engine.checks.consistency import check_consistency
-from shopfloor.engine.model.plan import Figures, Plan, PlannedLoad, Task, TaskKind
-from shopfloor.engine.model.problem import LoadKey, Problem, ProblemError
-from shopfloor.engine.model.records import as_object, decode, encode
 
 PALLET_TASKS = (TaskKind.CLAMP, TaskKind.UNCLAMP)
 CORE_TASKS = ("clamp", "unclamp", "prepare_tool", "change_tool")

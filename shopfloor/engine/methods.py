@@ -6,12 +6,12 @@ from dataclasses import replace
 from itertools import count
 from time import perf_counter
 
-from shopfloor.engine.checks.screening import TO_CUT, describe, screen, without_loads
+from planning.rulebook.model.figures import measure
+from planning.rulebook.model.loads import expand
+from planning.rulebook.model.plan import Plan, Unplanned
+from planning.rulebook.model.problem import LoadKey, LoadState, PreviousStart, Problem, ProblemError
+from planning.rulebook.screening import TO_CUT, describe, screen, without_loads
 from shopfloor.engine.decoding.timing import CalendarTooShort, time_sequence
-from shopfloor.engine.model.figures import measure
-from shopfloor.engine.model.loads import expand
-from shopfloor.engine.model.plan import Plan, Unplanned
-from shopfloor.engine.model.problem import LoadKey, LoadState, PreviousStart, Problem, ProblemError
 from shopfloor.engine.rules.dealing import apply_to_each_machine
 from shopfloor.engine.rules.due_date import DUE_DATE
 from shopfloor.engine.rules.rolling import Outcome

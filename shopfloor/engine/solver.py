@@ -2,16 +2,16 @@
 
 from dataclasses import replace
 
+from planning.rulebook.model.figures import measure, minutes_late
+from planning.rulebook.model.plan import Plan
+from planning.rulebook.model.problem import Problem, ProblemError
+from planning.rulebook.screening import describe, screen
 from shopfloor.engine.checks.consistency import check_consistency
-from shopfloor.engine.checks.screening import describe, screen
 from shopfloor.engine.checks.validation import validate
 from shopfloor.engine.explaining.bound import lower_bound
 from shopfloor.engine.explaining.lateness import late_orders
 from shopfloor.engine.explaining.notes import unkept_wishes
 from shopfloor.engine.explaining.waits import with_wait_reasons
-from shopfloor.engine.model.figures import measure, minutes_late
-from shopfloor.engine.model.plan import Plan
-from shopfloor.engine.model.problem import Problem, ProblemError
 from shopfloor.engine.stopping import OnProgress, Stop
 
 METHODS = ("best", "stepwise", "due-date")

@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime, timedelta
 
-from shopfloor.engine.model.problem import Operation, Order, Problem, Shift, TaskMinutes
+from planning.rulebook.model.problem import Operation, Order, Problem, Shift, TaskMinutes
 
 
 def trial_problem() -> Problem:

@@ -5,9 +5,9 @@ from copy import copy
 
 from django.db.models import QuerySet
 
-from planning.errors import Refused
 from planning.models import Cell, Machine, Tool
-from shopfloor.engine.model.machine import Rack
+from planning.rulebook.errors import Refused
+from planning.rulebook.model.machine import Rack
 from shopfloor.models import ResidentTool
 
 Pockets = Sequence[int | None]  # Of each copy of a tool; None where it is not known.

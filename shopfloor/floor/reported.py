@@ -8,9 +8,9 @@ from django.db.models import Q
 from django.utils import timezone
 
 from planning.models import Load
-from planning.spellings import program_key
+from planning.rulebook.spellings import program_key
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.gaps import BRIEF
+from shopfloor.floor.night.gaps import BRIEF
 from shopfloor.models import MachineLink, MachineRun
 from shopfloor.mtconnect.control import Cause, Ending
 

@@ -10,11 +10,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from planning.access.rights import Right
-from planning.api.base import CellApiView
-from planning.api.fields import MachineField, RoundedField
-from planning.api.filters import MachineFilter
 from planning.models import Machine
 from planning.models.cell import TEXT_LENGTH
+from planning.web.api.base import CellApiView
+from planning.web.api.fields import MachineField, RoundedField
+from planning.web.api.filters import MachineFilter
 from shopfloor.link.learning import better_minutes
 from shopfloor.link.linking import LINK_SETTINGS, delete_link, save_link
 from shopfloor.models import Alert, MachineLink, MachineRun

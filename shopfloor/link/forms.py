@@ -3,8 +3,8 @@ from typing import Any
 from django import forms
 from django.core.validators import validate_email
 
-from planning.masterdata.forms import FoldingForm
-from planning.masterdata.typed_lists import TypedList
+from planning.setup.forms import FoldingForm
+from planning.setup.typed_lists import TypedList
 from shopfloor.link.linking import LINK_SETTINGS, ROUTE_SETTINGS
 from shopfloor.models import AlertRoute, MachineLink
 

@@ -7,14 +7,14 @@ from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
-from planning.access.guard import CellRequest, back, cell_page
 from planning.access.rights import Right
-from planning.errors import Refused
-from planning.masterdata.pages.editing import values_of
-from planning.masterdata.pages.machines import numbered
 from planning.models import Operation
 from planning.models.cell import FIRST_MACHINE
-from planning.submitting import accepted, editing, form_page, in_full, posted
+from planning.rulebook.errors import Refused
+from planning.setup.pages.editing import values_of
+from planning.setup.pages.machines import numbered
+from planning.web.guard import CellRequest, back, cell_page
+from planning.web.submitting import accepted, editing, form_page, in_full, posted
 from shopfloor.link.alerts.mail import mail_trouble
 from shopfloor.link.alerts.reports import trial_report
 from shopfloor.link.alerts.sending import NO_ADDRESS, channels_of, send

@@ -6,9 +6,9 @@ from django.utils import timezone
 
 from planning.models import Cell, Method
 from planning.models.cell import TEXT_LENGTH
+from planning.rulebook.model.plan import Plan
+from planning.rulebook.model.problem import Problem
 from shopfloor.engine.files import plan_from_json, problem_from_json
-from shopfloor.engine.model.plan import Plan
-from shopfloor.engine.model.problem import Problem
 
 
 class PlanRun(models.Model):

@@ -5,8 +5,8 @@ from django.utils import timezone
 
 from planning.models import Cell, Method
 from planning.models.cell import ID_LENGTH, TEXT_LENGTH, between
+from planning.rulebook.model.records import decode
 from shopfloor.engine.checks.consistency import MOST_MACHINES
-from shopfloor.engine.model.records import decode
 from shopfloor.simulation.changes import KINDS, Change
 from shopfloor.simulation.comparison import MOST_REPLICATIONS
 from shopfloor.simulation.scenario import MOST_DEMAND, Scenario

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple
 
-from planning.spellings import program_key
+from planning.rulebook.spellings import program_key
 from shopfloor.mtconnect.documents import LONGEST_TEXT, UNAVAILABLE, Observation, Role
 
 MOST_FAULTS = 20

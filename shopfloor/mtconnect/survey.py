@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import NamedTuple
 
-from planning.imports.reader.mtconnect.cutting_tool import is_removed
+from planning.reader.mtconnect.cutting_tool import is_removed
 from shopfloor.mtconnect.addresses import LinkFault
 from shopfloor.mtconnect.agent import Agent
 from shopfloor.mtconnect.control import Control

@@ -7,8 +7,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from planning.release.proposing.proposal import Morning
-from planning.release.rule import ROUNDING_HOURS, Entry, Workload, fits, propose, too_large
-from shopfloor.engine.model.problem import Order
+from planning.release.proposing.rule import ROUNDING_HOURS, Entry, Workload, fits, propose, too_large
+from planning.rulebook.model.problem import Order
 from shopfloor.proposal.mix import Mix
 from shopfloor.proposal.urgency import Need, longest_waiting
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from datetime import timedelta
 
 from planning.release.proposing.proposal import Morning, Pick
-from shopfloor.engine.model.figures import measure, minutes_late
-from shopfloor.engine.model.loads import joined_orders
-from shopfloor.engine.model.pool import without_pockets
-from shopfloor.engine.model.problem import Order, Problem
-from shopfloor.engine.model.timetable import Timetable, overlap
+from planning.rulebook.model.figures import measure, minutes_late
+from planning.rulebook.model.loads import joined_orders
+from planning.rulebook.model.pool import without_pockets
+from planning.rulebook.model.problem import Order, Problem
+from planning.rulebook.model.timetable import Timetable, overlap
 from shopfloor.engine.stopping import Stop
 from shopfloor.proposal.candidates import DAY_LATE, Candidate, worth
 from shopfloor.proposal.urgency import Need

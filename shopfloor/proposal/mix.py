@@ -3,11 +3,11 @@
 from collections import Counter
 from math import ceil
 
-from shopfloor.engine.checks.screening import TO_CUT
-from shopfloor.engine.model.loads import expand
-from shopfloor.engine.model.pool import machines_of
-from shopfloor.engine.model.problem import Operation, Order, Problem
-from shopfloor.engine.model.timetable import Timetable
+from planning.rulebook.model.loads import expand
+from planning.rulebook.model.pool import machines_of
+from planning.rulebook.model.problem import Operation, Order, Problem
+from planning.rulebook.model.timetable import Timetable
+from planning.rulebook.screening import TO_CUT
 
 NIGHTS = 2  # That the released work has to fill.
 MOST_OF_A_NIGHT = 2  # What one load counts for, in loads that would fill the night if every pallet had one.

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 
 from planning.release.proposing.proposal import Morning, Proposal
-from planning.release.rule import Entry
-from shopfloor.engine.model.problem import Order, Problem, ProblemError
+from planning.release.proposing.rule import Entry
+from planning.rulebook.model.problem import Order, Problem, ProblemError
 from shopfloor.engine.stopping import Stop
 from shopfloor.proposal.candidates import TASTES, Filler
 from shopfloor.proposal.judging import Judge, Verdict, unjudged

@@ -5,7 +5,7 @@ from copy import copy
 from datetime import date
 
 from planning.release.proposing.proposal import Morning, no_room
-from planning.release.rule import Entry, fits
+from planning.release.proposing.rule import Entry, fits
 from shopfloor.proposal.candidates import Filler
 from shopfloor.proposal.judging import Verdict
 from shopfloor.proposal.mix import Mix, tools_of

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from heapq import nlargest
 
 from planning.release.proposing.proposal import Morning
-from planning.release.rule import Entry
+from planning.release.proposing.rule import Entry
 
 DATE_MISSED = 9  # To miss the ERP's date at all is as bad as so many days late.
 SPARE_DAY = 0.25  # What each day to spare leaves of an order's worth.

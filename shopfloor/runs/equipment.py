@@ -7,12 +7,12 @@ from datetime import datetime, timedelta, timezone
 from zoneinfo import ZoneInfo
 
 from planning.models import Load, Tool
-from shopfloor.engine.model import problem as engine
-from shopfloor.engine.model.machine import with_pockets
-from shopfloor.engine.model.pool import pooled
+from planning.rulebook.model import problem as engine
+from planning.rulebook.model.machine import with_pockets
+from planning.rulebook.model.pool import pooled
+from planning.rulebook.replanning import OVERDUE_REPAIR
 from shopfloor.floor.floor import Floor, life_left
 from shopfloor.models import ResidentTool
-from shopfloor.replanning import OVERDUE_REPAIR
 from shopfloor.runs.presumption import Lives
 
 

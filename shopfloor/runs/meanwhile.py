@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 from django.db.models import QuerySet
 
 from planning.models import Cell
-from shopfloor.engine.model.plan import Plan, Task
+from planning.rulebook.model.plan import Plan, Task
 from shopfloor.models import Booking, PlanTask
 
 FILLS_POCKETS = (PlanTask.Kind.CHANGE_TOOL, PlanTask.Kind.MOVE_TOOL)

@@ -7,8 +7,8 @@ from datetime import datetime
 from planning.calendar import WorkCalendar
 from planning.models import Load
 from shopfloor.floor.floor import Floor, life_left
-from shopfloor.floor.night_report import NightLoad
-from shopfloor.floor.unanswered import left_to_the_machines
+from shopfloor.floor.night.report import NightLoad
+from shopfloor.floor.night.unanswered import left_to_the_machines
 
 Lives = Mapping[int, Mapping[str, float]]  # By machine and tool.
 

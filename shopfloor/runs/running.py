@@ -12,11 +12,11 @@ from django.utils import timezone
 
 from planning.changes import locked
 from planning.models import Cell, Order
+from planning.rulebook.model.plan import Plan
+from planning.rulebook.model.pool import machines_of
+from planning.rulebook.model.problem import Problem, ProblemError
 from shopfloor.engine.explaining.changes import what_changed
 from shopfloor.engine.files import plan_to_json, problem_to_json
-from shopfloor.engine.model.plan import Plan
-from shopfloor.engine.model.pool import machines_of
-from shopfloor.engine.model.problem import Problem, ProblemError
 from shopfloor.engine.stopping import Progress, Stop
 from shopfloor.models import PlanRun
 from shopfloor.runs.current import plan_in_force

@@ -8,8 +8,8 @@ from django.utils import timezone
 from planning.calendar import WorkCalendar, WorkShift
 from planning.changes import locked
 from planning.models import Cell, Order
+from planning.rulebook.replanning import AHEAD_OF_SHIFT
 from shopfloor.models import PlanRun
-from shopfloor.replanning import AHEAD_OF_SHIFT
 from shopfloor.runs.queue import request_plan
 
 

@@ -11,12 +11,12 @@ from planning.calendar import WorkCalendar
 from planning.models import Cell, Load, Order
 from planning.models.machines import Machines
 from planning.models.routings import OperationFields
-from shopfloor.engine.model import problem as engine
-from shopfloor.engine.model.loads import joined_orders, longest_wait
-from shopfloor.engine.model.loads import open_loads as all_loads
-from shopfloor.engine.model.plan import Plan
+from planning.rulebook.model import problem as engine
+from planning.rulebook.model.loads import joined_orders, longest_wait
+from planning.rulebook.model.loads import open_loads as all_loads
+from planning.rulebook.model.plan import Plan
+from planning.rulebook.replanning import OVERDUE_REPAIR
 from shopfloor.floor.floor import Floor
-from shopfloor.replanning import OVERDUE_REPAIR
 from shopfloor.runs.equipment import local, with_machines, with_pallets
 from shopfloor.runs.presumption import presume_night
 

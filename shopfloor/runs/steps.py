@@ -6,10 +6,10 @@ from django.db.models import Q
 
 from planning.models import Load, Machine
 from planning.models.cell import FIRST_MACHINE
-from shopfloor.engine.model.plan import Plan
-from shopfloor.engine.model.pool import machines_of
-from shopfloor.engine.model.problem import Problem
-from shopfloor.engine.model.units import pallets_of
+from planning.rulebook.model.plan import Plan
+from planning.rulebook.model.pool import machines_of
+from planning.rulebook.model.problem import Problem
+from planning.rulebook.model.units import pallets_of
 from shopfloor.floor.pockets import Layout
 from shopfloor.models import Booking, PlanRun, PlanTask
 from shopfloor.runs.meanwhile import tick_off

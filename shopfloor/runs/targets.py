@@ -1,9 +1,9 @@
 """Keeps what each shift was meant to cut. Later replans follow the facts, so they are no yardstick."""
 
 from planning.models import Cell
+from planning.rulebook.model.plan import Plan
+from planning.rulebook.model.problem import Problem
 from shopfloor.engine.explaining.sheets import shift_sheets
-from shopfloor.engine.model.plan import Plan
-from shopfloor.engine.model.problem import Problem
 from shopfloor.models import ShiftTarget
 
 

@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 from itertools import count
 from random import Random
 
-from shopfloor.engine.model.plan import Task
-from shopfloor.engine.model.problem import Operation, Span
+from planning.rulebook.model.plan import Task
+from planning.rulebook.model.problem import Operation, Span
 from shopfloor.simulation.scenario import Product, Scenario
 from shopfloor.simulation.week import FIRST_MONDAY, MINUTE, Calendar
 

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from shopfloor.engine.model.pool import OWN_FIELDS
-from shopfloor.engine.model.problem import Operation, PoolMachine
-from shopfloor.engine.model.timetable import without
+from planning.rulebook.model.pool import OWN_FIELDS
+from planning.rulebook.model.problem import Operation, PoolMachine
+from planning.rulebook.model.timetable import without
 from shopfloor.simulation.scenario import Scenario
 from shopfloor.simulation.week import WEEK, Calendar, WeeklyShift
 

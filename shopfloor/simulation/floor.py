@@ -3,12 +3,12 @@
 from dataclasses import replace
 from datetime import datetime
 
-from shopfloor.engine.model.loads import open_loads, with_more
-from shopfloor.engine.model.plan import PlannedLoad, Task, TaskKind
-from shopfloor.engine.model.pool import ONLY, machines_of, pooled
-from shopfloor.engine.model.problem import LoadKey, LoadState, OpenLoad, Operation, Order, Problem, SetUp, Shift, Span
-from shopfloor.engine.model.units import Unit
-from shopfloor.replanning import OVERDUE_REPAIR
+from planning.rulebook.model.loads import open_loads, with_more
+from planning.rulebook.model.plan import PlannedLoad, Task, TaskKind
+from planning.rulebook.model.pool import ONLY, machines_of, pooled
+from planning.rulebook.model.problem import LoadKey, LoadState, OpenLoad, Operation, Order, Problem, SetUp, Shift, Span
+from planning.rulebook.model.units import Unit
+from planning.rulebook.replanning import OVERDUE_REPAIR
 from shopfloor.simulation.chance import Arrival
 from shopfloor.simulation.magazine import Magazine
 from shopfloor.simulation.scenario import Scenario

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from shopfloor.engine.model.machine import Machine, with_pockets
-from shopfloor.engine.model.plan import Task, TaskKind
-from shopfloor.engine.model.problem import LoadKey, Operation, Problem
-from shopfloor.engine.model.tool_life import full_life, wear_of
+from planning.rulebook.model.machine import Machine, with_pockets
+from planning.rulebook.model.plan import Task, TaskKind
+from planning.rulebook.model.problem import LoadKey, Operation, Problem
+from planning.rulebook.model.tool_life import full_life, wear_of
 
 
 class Magazine:

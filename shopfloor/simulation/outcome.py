@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 
-from shopfloor.engine.checks.screening import TO_CUT
+from planning.rulebook.model.plan import TaskKind
+from planning.rulebook.model.timetable import Timetable, overlap
+from planning.rulebook.screening import TO_CUT
 from shopfloor.engine.checks.validation import validate
-from shopfloor.engine.model.plan import TaskKind
-from shopfloor.engine.model.timetable import Timetable, overlap
 from shopfloor.engine.solver import InvalidPlan
 from shopfloor.simulation.chance import Arrival
 from shopfloor.simulation.floor import Floor, empty_cell

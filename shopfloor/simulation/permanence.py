@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from shopfloor.engine.model.problem import Tool
+from planning.rulebook.model.problem import Tool
 from shopfloor.simulation.outcome import Outcome
 
 MONTH = 20  # Working days.

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from itertools import accumulate
 
-from planning.release import rule
+from planning.release.proposing import rule
 from planning.release.proposing.promising import working_days
 from planning.release.proposing.proposal import DAYS_PAST_THE_USUAL, RULE, Morning, by_the_rule
-from shopfloor.engine.checks.screening import TO_CUT
-from shopfloor.engine.model.problem import LoadState, Operation, Order, Problem
+from planning.rulebook.model.problem import LoadState, Operation, Order, Problem
+from planning.rulebook.screening import TO_CUT
 from shopfloor.engine.stopping import Stop
 from shopfloor.proposal.optimising import optimise
 from shopfloor.simulation.chance import Arrival

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from random import Random
 
-from shopfloor.engine.model.problem import Operation, Tool
+from planning.rulebook.model.problem import Operation, Tool
 
 MAGAZINE_SLOTS = 110
 PALLET_PLACES = 6

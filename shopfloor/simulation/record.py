@@ -3,10 +3,10 @@
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from shopfloor.engine.model.plan import Plan, Task, TaskKind, Unplanned
-from shopfloor.engine.model.pool import machines_of, pooled
-from shopfloor.engine.model.problem import LoadState, Problem, Shift
-from shopfloor.engine.model.timetable import Stretch, Timetable, joined, without
+from planning.rulebook.model.plan import Plan, Task, TaskKind, Unplanned
+from planning.rulebook.model.pool import machines_of, pooled
+from planning.rulebook.model.problem import LoadState, Problem, Shift
+from planning.rulebook.model.timetable import Stretch, Timetable, joined, without
 from shopfloor.simulation.floor import Floor, empty_cell
 from shopfloor.simulation.week import MINUTE, Calendar
 

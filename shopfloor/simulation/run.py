@@ -7,13 +7,13 @@ from functools import partial
 from itertools import zip_longest
 
 from planning.release.proposing.proposal import BEST, RULE
-from shopfloor.engine.checks.screening import TO_CUT
-from shopfloor.engine.model.loads import longest_wait
-from shopfloor.engine.model.problem import Problem, Shift, Span
-from shopfloor.engine.model.timetable import Timetable
+from planning.rulebook.model.loads import longest_wait
+from planning.rulebook.model.problem import Problem, Shift, Span
+from planning.rulebook.model.timetable import Timetable
+from planning.rulebook.replanning import AHEAD_OF_SHIFT
+from planning.rulebook.screening import TO_CUT
 from shopfloor.engine.solver import solve
 from shopfloor.engine.stopping import Stop
-from shopfloor.replanning import AHEAD_OF_SHIFT
 from shopfloor.simulation.chance import Fate, draw_fate
 from shopfloor.simulation.floor import Floor, empty_cell, engine_order
 from shopfloor.simulation.outcome import Outcome, outcome_of

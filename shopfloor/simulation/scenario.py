@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from math import ceil
 from random import Random
 
-from shopfloor.engine.model.problem import Operation, PoolMachine, TaskMinutes, Tool, Weights
-from shopfloor.engine.model.timetable import DAY
+from planning.rulebook.model.problem import Operation, PoolMachine, TaskMinutes, Tool, Weights
+from planning.rulebook.model.timetable import DAY
 from shopfloor.simulation import plant
 from shopfloor.simulation.wear import with_wear
 from shopfloor.simulation.week import Calendar, WeeklyShift

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 
-from shopfloor.engine.model.plan import Plan, PlannedLoad, Task, TaskKind
-from shopfloor.engine.model.problem import LoadKey, Operation
+from planning.rulebook.model.plan import Plan, PlannedLoad, Task, TaskKind
+from planning.rulebook.model.problem import LoadKey, Operation
 from shopfloor.simulation.floor import Floor
 
 Doer = tuple[str, str | int]  # A machine by its name, or an operator or tool setter by number.

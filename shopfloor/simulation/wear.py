@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from random import Random
 
-from shopfloor.engine.model.problem import Operation
+from planning.rulebook.model.problem import Operation
 from shopfloor.simulation.plant import MAGAZINE_SLOTS, Plant
 
 LIFE_MINUTES = (10, 40)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from itertools import count, takewhile
 
-from shopfloor.engine.model.problem import Shift
-from shopfloor.engine.model.timetable import DAY
+from planning.rulebook.model.problem import Shift
+from planning.rulebook.model.timetable import DAY
 
 FIRST_MONDAY = datetime(2027, 1, 4, tzinfo=UTC)
 MINUTE = timedelta(minutes=1)

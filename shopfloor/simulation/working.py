@@ -6,10 +6,10 @@ from datetime import datetime
 from functools import cache
 from math import inf
 
-from shopfloor.engine.model.plan import Plan, PlannedLoad, Task, TaskKind
-from shopfloor.engine.model.problem import LoadState, PreviousStart, Span
-from shopfloor.engine.model.timetable import Stretch, Timetable, first_fit, joined
-from shopfloor.replanning import has_drifted
+from planning.rulebook.model.plan import Plan, PlannedLoad, Task, TaskKind
+from planning.rulebook.model.problem import LoadState, PreviousStart, Span
+from planning.rulebook.model.timetable import Stretch, Timetable, first_fit, joined
+from planning.rulebook.replanning import has_drifted
 from shopfloor.simulation.chance import Fate
 from shopfloor.simulation.floor import Floor
 from shopfloor.simulation.steps import Doer, Step, steps_of

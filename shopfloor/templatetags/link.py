@@ -4,7 +4,7 @@ from typing import Any
 from django import template
 
 from planning.models import Cell
-from shopfloor.floor.night_watch import Watch
+from shopfloor.floor.night.watch import Watch
 from shopfloor.mtconnect.control import Cause
 
 register = template.Library()

@@ -6,10 +6,10 @@ from django.utils import timezone
 from planning.calendar import WorkCalendar
 from shopfloor.engine.explaining.notes import short_night_in_words
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.night_watch import night_watch
+from shopfloor.floor.night.unanswered import unconfirmed_now
+from shopfloor.floor.night.watch import night_watch
 from shopfloor.floor.pockets import in_words
-from shopfloor.floor.unanswered import unconfirmed_now
-from shopfloor.plans.status import status_context
+from shopfloor.office.plans.status import status_context
 
 register = template.Library()
 register.filter("short_night", short_night_in_words)

@@ -9,9 +9,9 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 
-from planning.access.guard import CellRequest, View, cell_page
 from planning.access.rights import Right
 from planning.models import Cell, Machine
+from planning.web.guard import CellRequest, View, cell_page
 from shopfloor.bookings.book import standing_bookings
 from shopfloor.floor.claims import Person
 from shopfloor.models import MachineLink, PlanRun

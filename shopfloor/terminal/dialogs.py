@@ -8,26 +8,26 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 
-from planning.access.guard import CellRequest, cell_page
 from planning.access.rights import Right
 from planning.calendar import WorkCalendar
-from planning.errors import Refused
-from planning.instructions.sheets import sheet_for
+from planning.masterdata.instructions.sheets import sheet_for
 from planning.models import Cell, Load, Order
+from planning.rulebook.errors import Refused
+from planning.web.guard import CellRequest, cell_page
 from shopfloor.bookings.disturbances.quality import open_to_inspection
 from shopfloor.bookings.lookup import find_load
 from shopfloor.bookings.routine.uncut import digest_of, uncut_loads
 from shopfloor.engine.explaining.sheets import natural
 from shopfloor.floor.agenda import sequence
 from shopfloor.floor.floor import Floor
+from shopfloor.floor.night.unanswered import unconfirmed_now
 from shopfloor.floor.obstacles import to_clamp
-from shopfloor.floor.unanswered import unconfirmed_now
-from shopfloor.terminal import rack
 from shopfloor.terminal.board import Context
-from shopfloor.terminal.differences import news_since
 from shopfloor.terminal.order_sheet import order_sheet
 from shopfloor.terminal.parts import parts_at_hand
-from shopfloor.terminal.questions import which_load
+from shopfloor.terminal.state import rack
+from shopfloor.terminal.state.differences import news_since
+from shopfloor.terminal.state.questions import which_load
 
 MOST_ROWS = 60
 NEWS_KEPT = timedelta(hours=16)

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from planning.errors import Refused
 from planning.models import Load, OrderOperation
+from planning.rulebook.errors import Refused
 from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
 from shopfloor.bookings.routine.scans import next_load
 from shopfloor.floor.agenda import open_steps, planned_machine

@@ -4,10 +4,10 @@ from typing import Any
 
 from rest_framework import serializers
 
-from planning.api.fields import MachineField
 from planning.models import Load
+from planning.web.api.fields import MachineField
 from shopfloor.models import Absence, Downtime, PlanTask, ResidentTool
-from shopfloor.terminal.now import Now
+from shopfloor.terminal.state.now import Now
 
 
 class LoadSerializer(serializers.ModelSerializer):

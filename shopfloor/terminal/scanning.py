@@ -9,13 +9,13 @@ from django.shortcuts import render
 from django.utils import timezone
 
 from planning.access.badges import identify, identify_by_badge
-from planning.access.guard import CellRequest, cell_page
 from planning.access.keyboards import readings
 from planning.access.names import display_names
 from planning.access.rights import Right
-from planning.errors import Refused
-from planning.imports.reader.refusal import quoted
 from planning.models import Cell, Order
+from planning.reader.refusal import quoted
+from planning.rulebook.errors import Refused
+from planning.web.guard import CellRequest, cell_page
 from shopfloor.bookings import bodies
 from shopfloor.bookings.routine.scan_doubts import Unlikely
 from shopfloor.bookings.routine.scans import read_code, scan, traveller_code

@@ -7,28 +7,28 @@ from datetime import timedelta
 from django.db.models import Count, Q
 from django.utils import timezone
 
-from planning.access.guard import CellRequest
 from planning.calendar import WorkCalendar
-from planning.instructions.sheets import sheet_for
+from planning.masterdata.instructions.sheets import sheet_for
 from planning.models import Cell, Load, Order
+from planning.rulebook.model.plan import ShortNight
+from planning.rulebook.model.records import decode
+from planning.web.guard import CellRequest
 from shopfloor.bookings.choices import suggestion
-from shopfloor.engine.model.plan import ShortNight
-from shopfloor.engine.model.records import decode
 from shopfloor.floor.agenda import open_steps, run_in_force, sequence
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import nights
+from shopfloor.floor.night.unanswered import unconfirmed_now
 from shopfloor.floor.obstacles import to_start
 from shopfloor.floor.pallets import Pallet
-from shopfloor.floor.unanswered import unconfirmed_now
 from shopfloor.link.tools.report import disagreements
 from shopfloor.models import PlanRun, PlanTask
 from shopfloor.terminal.board import Context, asked_machine, person_at, screen, version_of_claims
 from shopfloor.terminal.cards.hand import Hand
-from shopfloor.terminal.checklist import night_checklist
-from shopfloor.terminal.differences import news_since
-from shopfloor.terminal.now import Now
-from shopfloor.terminal.questions import open_questions
-from shopfloor.terminal.rack import rack, seats
+from shopfloor.terminal.state.checklist import night_checklist
+from shopfloor.terminal.state.differences import news_since
+from shopfloor.terminal.state.now import Now
+from shopfloor.terminal.state.questions import open_questions
+from shopfloor.terminal.state.rack import rack, seats
 
 NEWS_FOR = timedelta(minutes=30)
 MOST_ROWS = 60

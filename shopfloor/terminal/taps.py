@@ -11,12 +11,12 @@ from django_htmx.http import reswap, retarget
 from rest_framework.serializers import DateTimeField, Serializer
 
 from planning.access.badges import forget
-from planning.access.guard import CellRequest, cell_page
 from planning.access.rights import Right
-from planning.api.errors import field_errors
-from planning.errors import Refused
 from planning.models.cell import TEXT_LENGTH
-from planning.submitting.once import KEY_HEADER
+from planning.rulebook.errors import Refused
+from planning.web.api.errors import field_errors
+from planning.web.guard import CellRequest, cell_page
+from planning.web.submitting.once import KEY_HEADER
 from shopfloor.bookings import bodies
 from shopfloor.bookings.actions import ACTIONS, CHOICES
 from shopfloor.bookings.book import Action, book

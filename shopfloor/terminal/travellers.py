@@ -8,10 +8,10 @@ from barcode import Code128
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from planning.access.guard import CellRequest, cell_page
 from planning.access.rights import Right
-from planning.errors import Refused
 from planning.models import Cell, Order, OrderOperation
+from planning.rulebook.errors import Refused
+from planning.web.guard import CellRequest, cell_page
 from shopfloor.bookings.routine.scans import operation_code, order_code
 
 QUIET_ZONE = 10  # Modules of white on each side, as the standard asks.

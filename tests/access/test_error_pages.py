@@ -25,7 +25,7 @@ def test_a_form_from_another_site_changes_nothing(cell, users):
 
 
 def test_a_fault_shows_no_internals(cell, signed_in, monkeypatch):
-    monkeypatch.setattr("planning.masterdata.pages.cell.gaps", lambda cell: 1 / 0)
+    monkeypatch.setattr("planning.setup.pages.cell.gaps", lambda cell: 1 / 0)
     client = signed_in("planner")
     client.raise_request_exception = False
     response = client.get(SETUP)

@@ -6,10 +6,10 @@ from django.urls import path
 
 from fmccell import urls
 from planning.access.badges import forget, identify
-from planning.access.guard import cell_page
 from planning.access.rights import Right
-from planning.errors import Refused
 from planning.models import Badge
+from planning.rulebook.errors import Refused
+from planning.web.guard import cell_page
 from tests.masterdata.calls import SETUP
 from tests.shop import at
 

@@ -37,7 +37,7 @@ def test_so_has_a_missing_token(cell):
 
 
 def test_so_has_a_failure_of_the_server(cell, api, monkeypatch):
-    monkeypatch.setattr("planning.feed.api.Feed.get", lambda *arguments, **named: 1 / 0)
+    monkeypatch.setattr("planning.journal.feed.Feed.get", lambda *arguments, **named: 1 / 0)
     api.raise_request_exception = False
     reply = api.get(f"{ROOT}events/")
     assert (reply.status_code, reply.json()["code"]) == (500, "server_error")

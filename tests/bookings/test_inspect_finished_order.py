@@ -1,8 +1,8 @@
 import pytest
 from django.utils import timezone
 
-from planning.errors import Refused
 from planning.release.withdrawing import stop
+from planning.rulebook.errors import Refused
 from shopfloor.bookings.disturbances.quality import open_to_inspection
 from shopfloor.terminal.parts import parts_at_hand
 from tests.bookings.floor import do, feed, make, stored_state, undo_last

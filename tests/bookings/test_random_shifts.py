@@ -10,8 +10,8 @@ from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
-from planning.errors import Refused
 from planning.models import Load
+from planning.rulebook.errors import Refused
 from shopfloor.bookings.actions import ACTIONS
 from shopfloor.bookings.book import book, standing_bookings
 from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
@@ -20,7 +20,7 @@ from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.floor import Floor
 from shopfloor.models import PlanTask
 from shopfloor.runs.snapshot import snapshot
-from shopfloor.terminal.now import Now
+from shopfloor.terminal.state.now import Now
 from tests.bookings.floor import stored_state, undo_last
 from tests.shop import add_machine, at, make_cell, make_released, operation, plan_now
 

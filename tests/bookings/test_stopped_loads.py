@@ -1,10 +1,10 @@
 import pytest
 from django.utils import timezone
 
-from planning.errors import Refused
+from planning.rulebook.errors import Refused
 from shopfloor.floor.agenda import open_steps
-from shopfloor.results.measures import Tally, deviations
-from shopfloor.terminal.now import Now
+from shopfloor.office.results.measures import Tally, deviations
+from shopfloor.terminal.state.now import Now
 from tests.bookings.floor import (
     API,
     do,

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from fmccell.celery import app
-from fmccell.embedded import start_worker
+from fmccell.processes.embedded import start_worker
 
 # The shell is Chromium without its windows, and takes a third less processor time.
 CHROMIUMS = ("chromium-headless-shell", "chromium", "chromium-browser")
@@ -34,7 +34,7 @@ def worker(transactional_db, monkeypatch):
     from shopfloor.engine import warm_up
 
     # At its low priority, a worker could take any time beside other tests.
-    monkeypatch.setattr("fmccell.embedded.give_way", lambda: None)
+    monkeypatch.setattr("fmccell.processes.embedded.give_way", lambda: None)
     warm_up()
     app.control.purge()
     running = start_worker("plans")

@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from fmccell.embedded import start_worker
+from fmccell.processes.embedded import start_worker
 from shopfloor.simulation.run import simulate
 from tests.shop import make_order, operation
 
@@ -13,7 +13,7 @@ def studies_worker(worker, monkeypatch):
     def reports(scenarios, method, days, seed):
         yield [simulate(scenario, method, days, seed, iterations=500) for scenario in scenarios]
 
-    monkeypatch.setattr("shopfloor.what_if.replicating.reports", reports)
+    monkeypatch.setattr("shopfloor.office.what_if.replicating.reports", reports)
     running = start_worker("studies")
     yield
     running.stop()

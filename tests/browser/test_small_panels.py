@@ -3,8 +3,8 @@
 import pytest
 from playwright.sync_api import expect
 
+from planning.rulebook.model.problem import Tool
 from shopfloor.bookings.routine.scans import order_code
-from shopfloor.engine.model.problem import Tool
 from tests.bookings.floor import magazine, work
 from tests.browser.crew import REDRAW, SMALLEST_TARGET
 from tests.link.machine import Machine, MockAgent, clamped

@@ -4,8 +4,8 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 import shopfloor
+from planning.rulebook.model.problem import LoadKey, Operation, Order, Problem, Shift, TaskMinutes, Tool
 from shopfloor.engine.files import read_problem
-from shopfloor.engine.model.problem import LoadKey, Operation, Order, Problem, Shift, TaskMinutes, Tool
 
 START = datetime.fromisoformat("2027-01-11T14:00:00+01:00")
 DAY = 24 * 60

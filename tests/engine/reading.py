@@ -1,9 +1,9 @@
 """Makes checked plans of small problems, and reads them in minutes."""
 
-from shopfloor.engine.checks.screening import TO_CUT
+from planning.rulebook.model.loads import expand
+from planning.rulebook.screening import TO_CUT
 from shopfloor.engine.checks.validation import validate
 from shopfloor.engine.decoding.timing import time_sequence
-from shopfloor.engine.model.loads import expand
 from shopfloor.engine.optimiser.best import search_best
 from shopfloor.engine.stopping import Stop
 from tests.engine.builders import START

@@ -5,9 +5,9 @@ from datetime import timedelta
 
 from hypothesis import strategies as st
 
-from shopfloor.engine.model.loads import open_loads
-from shopfloor.engine.model.machine import Rack
-from shopfloor.engine.model.problem import LoadState, SetUp
+from planning.rulebook.model.loads import open_loads
+from planning.rulebook.model.machine import Rack
+from planning.rulebook.model.problem import LoadState, SetUp
 from tests.engine.builders import DAY
 from tests.engine.strategies import problems, sometimes
 

@@ -6,8 +6,8 @@ from datetime import timedelta
 
 from hypothesis import strategies as st
 
-from shopfloor.engine.model.loads import expand, open_loads
-from shopfloor.engine.model.problem import (
+from planning.rulebook.model.loads import expand, open_loads
+from planning.rulebook.model.problem import (
     LoadState,
     Operation,
     Order,

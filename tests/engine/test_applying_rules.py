@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
+from planning.rulebook.model.problem import LoadState, OpenLoad
 from shopfloor.engine import read_problem, solve
 from shopfloor.engine.methods import RULES
-from shopfloor.engine.model.problem import LoadState, OpenLoad
 from tests.engine.builders import CASES, DAY, at, operation, order, problem, shifts
 
 pytestmark = pytest.mark.parametrize("method", RULES)

@@ -4,12 +4,12 @@ from itertools import permutations
 import pytest
 from hypothesis import HealthCheck, given, settings
 
+from planning.rulebook.model.figures import measure
+from planning.rulebook.model.loads import expand
+from planning.rulebook.model.problem import Tool
 from shopfloor.engine.checks.validation import validate
 from shopfloor.engine.decoding.timing import CalendarTooShort, time_sequence
 from shopfloor.engine.files import read_problem
-from shopfloor.engine.model.figures import measure
-from shopfloor.engine.model.loads import expand
-from shopfloor.engine.model.problem import Tool
 from shopfloor.engine.optimiser.best import search_best
 from shopfloor.engine.stopping import Stop
 from tests.engine.builders import CASES, at, operation, order, problem, shifts, tools, worked_example

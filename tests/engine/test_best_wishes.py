@@ -2,10 +2,10 @@ from dataclasses import replace
 
 import pytest
 
+from planning.rulebook.model.figures import measure
+from planning.rulebook.model.loads import open_loads
+from planning.rulebook.model.problem import LoadKey, LoadState, OpenLoad, PreviousStart, Span, Weights
 from shopfloor.engine.files import read_problem
-from shopfloor.engine.model.figures import measure
-from shopfloor.engine.model.loads import open_loads
-from shopfloor.engine.model.problem import LoadKey, LoadState, OpenLoad, PreviousStart, Span, Weights
 from tests.engine.builders import CASES, at, operation, order, problem
 from tests.engine.reading import minute, orders_of, searched, starts
 

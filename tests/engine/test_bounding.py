@@ -2,12 +2,12 @@ from itertools import permutations
 
 from hypothesis import HealthCheck, assume, given, settings
 
+from planning.rulebook.model.figures import measure
+from planning.rulebook.model.loads import expand
+from planning.rulebook.screening import TO_CUT, screen
 from shopfloor.engine import solve
-from shopfloor.engine.checks.screening import TO_CUT, screen
 from shopfloor.engine.decoding.timing import time_sequence
 from shopfloor.engine.explaining.bound import lower_bound
-from shopfloor.engine.model.figures import measure
-from shopfloor.engine.model.loads import expand
 from tests.engine.builders import DAY, operation, order, problem
 from tests.engine.real_shops import real_shops
 from tests.engine.strategies import problems

@@ -1,7 +1,7 @@
 import pytest
 
+from planning.rulebook.model.problem import LoadState, OpenLoad, Span, Tool
 from shopfloor.engine import solve
-from shopfloor.engine.model.problem import LoadState, OpenLoad, Span, Tool
 from tests.engine.builders import at, operation, order, problem, shifts, tools
 
 DAYS_ONLY = shifts(3, (("day", 0, 480, 1),))

@@ -2,8 +2,8 @@
 
 import pytest
 
+from planning.rulebook.model.problem import LoadState, OpenLoad
 from shopfloor.engine import METHODS, Stop, solve
-from shopfloor.engine.model.problem import LoadState, OpenLoad
 from tests.engine.builders import at, operation, order, problem
 from tests.engine.reading import minute, searched, starts, tasks, timed
 

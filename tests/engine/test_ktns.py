@@ -3,7 +3,7 @@ from itertools import combinations
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from shopfloor.engine.model.ktns import Magazine
+from shopfloor.engine.ktns import Magazine
 
 TOOLS = "abcdef"
 

@@ -6,18 +6,18 @@ import pytest
 from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 
+from planning.rulebook.model.figures import measure
+from planning.rulebook.model.loads import expand
+from planning.rulebook.model.pool import OWN_FIELDS, choice_for, machines_of
+from planning.rulebook.model.problem import LoadState, OpenLoad, PoolMachine, Span, Tool
+from planning.rulebook.screening import TO_CUT, screen
 from shopfloor.engine import METHODS, Stop, solve, validate
-from shopfloor.engine.checks.screening import TO_CUT, screen
 from shopfloor.engine.decoding.deals import as_items, dealt
 from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.decoding.timing import items_of, plan_of, time_items
 from shopfloor.engine.decoding.wishes import Wishes
 from shopfloor.engine.explaining.bound import lower_bound
 from shopfloor.engine.files import read_problem
-from shopfloor.engine.model.figures import measure
-from shopfloor.engine.model.loads import expand
-from shopfloor.engine.model.pool import OWN_FIELDS, choice_for, machines_of
-from shopfloor.engine.model.problem import LoadState, OpenLoad, PoolMachine, Span, Tool
 from shopfloor.engine.optimiser.budget import Budget
 from shopfloor.engine.optimiser.sweep import sweep
 from tests.engine.builders import CASES, DAY, at, operation, order, shifts, tools, worked_example

@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import pytest
 
+from planning.rulebook.model.problem import LoadState, OpenLoad, Tool
 from shopfloor.engine import METHODS, Stop, TaskKind, solve, validate
 from shopfloor.engine.files import read_problem
-from shopfloor.engine.model.problem import LoadState, OpenLoad, Tool
 from tests.engine.builders import CASES, DAY, at, operation, order, problem, shifts, tools
 
 each_method = pytest.mark.parametrize("method", METHODS)

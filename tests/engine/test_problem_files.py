@@ -3,8 +3,8 @@ import json
 import pytest
 from hypothesis import given, settings
 
+from planning.rulebook.model.problem import ProblemError
 from shopfloor.engine.files import parse_problem, problem_from_json, problem_to_json, read_problem
-from shopfloor.engine.model.problem import ProblemError
 from tests.engine.builders import CASES, WORKED_EXAMPLE, worked_example
 from tests.engine.real_shops import real_shops
 from tests.engine.strategies import problems

@@ -1,7 +1,7 @@
 import pytest
 
+from planning.rulebook.model.problem import LoadState, OpenLoad, Tool
 from shopfloor.engine import METHODS, ProblemError, Stop, Unplanned, solve
-from shopfloor.engine.model.problem import LoadState, OpenLoad, Tool
 from tests.engine.builders import DAY, at, keys, operation, order, problem, shifts, tools
 
 SOUND = order("B", operation(tools="b", fixture="G"))

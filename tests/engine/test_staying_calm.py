@@ -7,9 +7,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from benchmarks.replans import changed, delayed
+from planning.rulebook.model.problem import LoadKey, LoadState, OpenLoad, PreviousStart, Span
 from shopfloor.engine import ProblemError, Stop, read_problem, solve, validate
 from shopfloor.engine.explaining.changes import what_changed
-from shopfloor.engine.model.problem import LoadKey, LoadState, OpenLoad, PreviousStart, Span
 from tests.engine.builders import CASES, at, operation, order, problem
 from tests.engine.pools import pools
 from tests.engine.reading import minute, orders_of, searched, starts, tasks

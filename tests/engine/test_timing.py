@@ -4,10 +4,10 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from planning.rulebook.model.figures import measure
+from planning.rulebook.model.problem import ProblemError, Shift, Span, TaskMinutes, Tool
 from shopfloor.engine.checks.validation import validate
 from shopfloor.engine.decoding.timing import CalendarTooShort, time_sequence
-from shopfloor.engine.model.figures import measure
-from shopfloor.engine.model.problem import ProblemError, Shift, Span, TaskMinutes, Tool
 from tests.engine.builders import DAY, at, keys, operation, order, problem, shifts, tools
 from tests.engine.reading import as_listed, changes, minute, starts, tasks, timed
 from tests.engine.strategies import problems

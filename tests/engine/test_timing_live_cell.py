@@ -1,4 +1,4 @@
-from shopfloor.engine.model.problem import LoadState, OpenLoad, Tool
+from planning.rulebook.model.problem import LoadState, OpenLoad, Tool
 from tests.engine.builders import at, keys, operation, order, problem, tools
 from tests.engine.reading import changes, minute, orders_of, starts, tasks, timed
 

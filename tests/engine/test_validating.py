@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pytest
 
+from planning.rulebook.model.figures import measure
+from planning.rulebook.model.plan import Figures
+from planning.rulebook.model.problem import LoadState, OpenLoad, Span, TaskMinutes, Tool, Weights
 from shopfloor.engine import LoadKey, Plan, PlannedLoad, Task, TaskKind, Unplanned, validate
-from shopfloor.engine.model.figures import measure
-from shopfloor.engine.model.plan import Figures
-from shopfloor.engine.model.problem import LoadState, OpenLoad, Span, TaskMinutes, Tool, Weights
 from tests.engine.builders import at, keys, operation, order, problem, shifts, tools
 
 A1, A2, B1, B2 = keys("A,1,1 A,2,1 B,1,1 B,1,2")

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
+from planning.rulebook.model.problem import LoadKey, LoadState, OpenLoad, Span
 from shopfloor.engine import ProblemError, solve, validate
 from shopfloor.engine.files import plan_from_json, plan_to_json, problem_from_json, problem_to_json
-from shopfloor.engine.model.problem import LoadKey, LoadState, OpenLoad, Span
 from tests.engine.builders import at, operation, order, problem
 from tests.engine.pools import machine, pool
 

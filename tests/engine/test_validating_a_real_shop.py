@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
+from planning.rulebook.model.figures import measure
+from planning.rulebook.model.problem import OpenLoad, SetUp, Tool
 from shopfloor.engine import Task, TaskKind, validate
-from shopfloor.engine.model.figures import measure
-from shopfloor.engine.model.problem import OpenLoad, SetUp, Tool
 from tests.engine.builders import at, shifts, tools
 from tests.engine.test_validating import A2, B1, B2, CELL, STEPS, A, B, assert_only, plan, task, with_a
 

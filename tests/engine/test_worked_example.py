@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
+from planning.rulebook.model.loads import open_loads
 from shopfloor.engine import TaskKind, solve
 from shopfloor.engine.methods import RULES
-from shopfloor.engine.model.loads import open_loads
 from shopfloor.engine.rules.rolling import apply_rule
 from tests.engine.builders import DAY, at, keys, worked_example
 

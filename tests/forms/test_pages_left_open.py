@@ -6,7 +6,7 @@ from html import unescape
 
 import pytest
 
-from planning.instructions.sheets import save_sheet
+from planning.masterdata.instructions.sheets import save_sheet
 from shopfloor.floor.floor import Floor
 from tests.forms.paper import form_in, opened, said
 from tests.instructions.files import picture, upload

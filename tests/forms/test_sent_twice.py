@@ -14,10 +14,10 @@ from django.test import Client
 from rest_framework.test import APIClient
 
 from planning.access.tokens import issue_token
+from planning.changes.process_locks import key_lock
 from planning.models import ApiToken, Submission
 from planning.orders import pages as order_pages
-from planning.process_locks import key_lock
-from planning.submitting.once import KEPT
+from planning.web.submitting.once import KEPT
 from shopfloor.tasks import tidy
 from tests.access.together import together
 from tests.forms.paper import opened, said

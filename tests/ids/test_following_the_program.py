@@ -2,10 +2,10 @@
 
 import pytest
 
-from planning.masterdata.checklist import gaps
 from planning.masterdata.routings import OPERATION_FIELDS, save_item
 from planning.models import Item
 from planning.orders.rerouting import take_routing
+from planning.setup.checklist import gaps
 from tests.imports.files import imported, lines, zipped
 from tests.masterdata.calls import SETUP, notices
 from tests.masterdata.test_keeping_routings import routing_form, typed

@@ -3,11 +3,11 @@
 import pytest
 
 from planning.imports.importing import offer
-from planning.instructions.sheets import save_sheet, sheet_for
+from planning.masterdata.instructions.sheets import save_sheet, sheet_for
 from planning.masterdata.lacking import add_lacking
 from planning.models import Operation
 from planning.orders.rerouting import routing_changes
-from planning.spellings import operation_key, tool_key, tool_likeness
+from planning.rulebook.spellings import operation_key, tool_key, tool_likeness
 from tests.bookings.floor import copies, do, magazine
 from tests.imports.files import column, imported, lines
 from tests.masterdata.calls import API

@@ -4,10 +4,10 @@ import pytest
 from django.utils import timezone
 from selectolax.lexbor import LexborHTMLParser
 
-from planning.errors import Refused
 from planning.masterdata.equipment import save_tool
 from planning.masterdata.tool_ids.twins import decide_twins, twins_in
 from planning.models import Operation
+from planning.rulebook.errors import Refused
 from shopfloor.engine.solver import solve
 from shopfloor.runs.meanwhile import Mark
 from shopfloor.runs.queue import request_plan

@@ -11,9 +11,9 @@ import pytest
 import xlwt
 
 from planning.imports.importing import Mode, offer
-from planning.imports.reader.layout import Layout
-from planning.imports.reader.read import read
-from planning.imports.reader.refusal import Refusal
+from planning.reader.read import read
+from planning.reader.refusal import Refusal
+from planning.reader.values.layout import Layout
 
 SAMPLES = Path(__file__).parent / "samples"
 EXPECTED_ORDERS = json.loads((SAMPLES / "orders.expected.json").read_text("utf-8"))["rows"]

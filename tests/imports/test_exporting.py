@@ -7,8 +7,8 @@ import pytest
 from planning.imports.applying import handler_for
 from planning.imports.downloads import FILE_TYPES, export_response, template_response
 from planning.imports.layouts import save_layout
-from planning.imports.reader.kinds import KINDS
 from planning.models import Cell, ErpListing, Operation
+from planning.reader.kinds import KINDS
 from shopfloor.models import ResidentTool
 from tests.imports.files import MAPICS_HEADER, daily_list, imported, lines, sample
 from tests.shop import make_cell, make_order, make_released, operation

@@ -3,7 +3,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from rest_framework.test import APIClient
 
 from planning.access.tokens import issue_token
-from planning.imports.reader.limits import MAX_BYTES
+from planning.reader.limits import MAX_BYTES
 from tests.imports.files import (
     EXPECTED_ORDERS,
     ORDER_HEADER,

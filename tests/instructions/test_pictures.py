@@ -6,8 +6,8 @@ from itertools import groupby
 import pytest
 from PIL import Image
 
-from planning.instructions.pictures import drawn
-from planning.instructions.sheets import save_sheet
+from planning.masterdata.instructions.pictures import drawn
+from planning.masterdata.instructions.sheets import save_sheet
 from planning.models import SetupPicture
 from tests.instructions.files import upload
 from tests.shop import make_released

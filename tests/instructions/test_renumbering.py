@@ -3,7 +3,7 @@
 import pytest
 from django.core.exceptions import ValidationError
 
-from planning.instructions.sheets import save_sheet, sheet_for
+from planning.masterdata.instructions.sheets import save_sheet, sheet_for
 from planning.masterdata.routings import OPERATION_FIELDS, save_item
 from planning.release.loads import hand_to_cell
 from tests.imports.files import imported, lines

@@ -4,7 +4,7 @@ from io import BytesIO
 import pytest
 from PIL import Image
 
-from planning.instructions.sheets import save_sheet
+from planning.masterdata.instructions.sheets import save_sheet
 from planning.masterdata.routings import save_item
 from planning.models import SetupFile
 from tests.bookings.floor import API, do, make

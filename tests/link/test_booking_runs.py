@@ -1,7 +1,7 @@
 import pytest
 
-from planning.errors import Refused
-from planning.spellings import program_key
+from planning.rulebook.errors import Refused
+from planning.rulebook.spellings import program_key
 from shopfloor.bookings.routine.scans import operation_code
 from shopfloor.floor.agenda import sequence
 from tests.bookings.floor import API, do, load_of, replan_asked, states, step, undo_last, work

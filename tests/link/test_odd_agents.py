@@ -4,8 +4,8 @@ from xml.etree.ElementTree import fromstring, tostring
 
 import pytest
 
-from planning.imports.reader.layout import Layout
-from planning.imports.reader.mtconnect import read_devices
+from planning.reader.mtconnect import read_devices
+from planning.reader.values.layout import Layout
 from shopfloor.mtconnect.addresses import LinkFault
 from shopfloor.mtconnect.documents import document
 from tests.bookings.floor import magazine

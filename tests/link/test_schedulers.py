@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 
-from planning.spellings import program_key
+from planning.rulebook.spellings import program_key
 from shopfloor.mtconnect.control import Control
 from shopfloor.mtconnect.documents import Observation, Role
 from tests.bookings.floor import states

@@ -21,7 +21,7 @@ from tests.shop import plan_now
 cell = Cell.objects.get(code="EXAMPLE")
 book(cell, "operator", do_task, task=plan_now(cell).tasks.first().pk)
 cell.actions.create(who="Ünï 'quoted'", kind="note", text="=1+1\\n\\U0001f527", at="2027-01-11T08:00:00.000007Z")
-from planning.instructions.sheets import save_sheet
+from planning.masterdata.instructions.sheets import save_sheet
 from tests.instructions.files import picture, upload
 save_sheet(cell, "planner", cell.items.first(), cell.items.first().operations.first().code, "Jaws", upload(picture()))
 User.objects.get(username="planner").groups.add(Group.objects.create(name="A link table"))

@@ -3,8 +3,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from fmccell import supervisor as supervising
-from fmccell.embedded import EngineWatch
+from fmccell.processes import supervisor as supervising
+from fmccell.processes.embedded import EngineWatch
 from shopfloor.models import PlanRun, Pulse
 from shopfloor.runs import recovery, running
 from shopfloor.runs.pulses import note_pulse, silence_limit

@@ -5,7 +5,7 @@ import pytest
 from celery import shared_task
 from django.contrib.sessions.models import Session
 
-from fmccell.embedded import start_worker
+from fmccell.processes.embedded import start_worker
 from shopfloor.models import Booking
 from shopfloor.runs.running import carry_out
 from shopfloor.tasks import tick, tidy

@@ -1,6 +1,6 @@
 import pytest
 
-from shopfloor.outlook import preview
+from shopfloor.office.outlook import preview
 from tests.release.morning import API, SCREEN, X1, X, in_cell, offer_on, order_of, press
 from tests.shop import at, make_order, make_released, operation, plan_now
 

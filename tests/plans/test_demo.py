@@ -4,8 +4,8 @@ from random import Random
 import pytest
 from django.utils import timezone
 
-from planning.errors import Refused
 from planning.models import Cell
+from planning.rulebook.errors import Refused
 from shopfloor.bookings.book import book
 from shopfloor.bookings.disturbances.absences import away
 from shopfloor.bookings.undo import undo

@@ -2,8 +2,8 @@ import re
 from datetime import datetime, timedelta
 
 from planning.masterdata.shifts import add_extra_shift
-from shopfloor.engine.model.problem import Shift
-from shopfloor.plans.shift_names import shift_names
+from planning.rulebook.model.problem import Shift
+from shopfloor.office.plans.shift_names import shift_names
 from tests.shop import at, make_released, plan_now
 
 

@@ -1,11 +1,11 @@
 import pytest
 
+from planning.rulebook.model.records import decode, encode
 from shopfloor.engine import METHODS
-from shopfloor.engine.model.records import decode, encode
+from shopfloor.office.what_if.real_cell import scenario_of
 from shopfloor.simulation.changes import Change
 from shopfloor.simulation.run import simulate
 from shopfloor.simulation.scenario import Scenario
-from shopfloor.what_if.real_cell import scenario_of
 from tests.bookings.floor import follow_the_plan
 from tests.release.morning import API, SCREEN, X1, daily_list
 from tests.shop import at, make_order, make_released, operation, plan_now

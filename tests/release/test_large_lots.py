@@ -3,13 +3,13 @@
 import pytest
 from django.utils import timezone
 
-from planning.errors import Refused
 from planning.models import Load
 from planning.orders.decisions import decide
 from planning.orders.rerouting import take_routing
 from planning.release.daily_list import DailyList
 from planning.release.draft import Draft
 from planning.release.releasing import ANY_WORKLOAD, Choice, Part, release
+from planning.rulebook.errors import Refused
 from tests.shop import make_order, make_released, operation
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from planning.models import Cell, KeptProposal, Load
 from planning.release.proposing.proposal import Proposal
-from shopfloor.outlook import proposing
+from shopfloor.office.outlook import proposing
 from tests.release.morning import API, SCREEN, X1, X2, X, daily_list, in_cell, offer_on, order_of, press, tick
 from tests.shop import add_machine, at, make_order, make_released, operation
 

@@ -5,7 +5,7 @@ from datetime import date
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from planning.release.rule import Entry, Workload, in_list_order, passed_over, propose, released_workload
+from planning.release.proposing.rule import Entry, Workload, in_list_order, passed_over, propose, released_workload
 
 LIMIT = Workload(hours=40, places=20)
 
@@ -55,5 +55,5 @@ def test_a_proposal_is_ready_within_the_limits_and_leaves_no_room_unused(drawn, 
 
 
 def test_the_rule_loads_without_django():
-    check = "import sys, planning.release.rule; sys.exit('django' in sys.modules)"
+    check = "import sys, planning.release.proposing.rule; sys.exit('django' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0

@@ -26,7 +26,7 @@ DOCUMENTED = {
     "planning.api.base": ["CellApiView"],
 }
 HANDLERS = ("REPLAN_HANDLER", "PROPOSAL_HANDLER", "MAGAZINE_IMPORT", "POCKET_CHECK", "MACHINE_STOPS")
-SHOP_FLOOR = Path(engine.__file__).parents[1]
+ROOT = Path(engine.__file__).parents[2]
 VARIABLE = re.compile(r'"((?:FMCCELL|DATABASE|REDIS|NUMBA)_[A-Z_]+)"')
 
 
@@ -73,9 +73,8 @@ def model_fields():
 
 
 def modules():
-    files = (
-        path.relative_to(SHOP_FLOOR.parent) for path in SHOP_FLOOR.rglob("*.py") if path.parent.name != "migrations"
-    )
+    paths = (path for package in ("fmccell", "planning", "shopfloor") for path in (ROOT / package).rglob("*.py"))
+    files = (path.relative_to(ROOT) for path in paths if path.parent.name != "migrations" and path.stem != "__main__")
     return sorted(".".join(path.with_suffix("").parts).removesuffix(".__init__") for path in files)
 
 

@@ -5,10 +5,10 @@ from importlib import import_module
 from pkgutil import resolve_name
 
 import pytest
+from planning import SCATTERED, new_name
 
 from shopfloor import engine
 from shopfloor.engine import plan_from_json, problem_from_json, validate
-from shopfloor.moved import NEW_NAMES
 from tests.released.interfaces import facts, parameters
 from tests.released.record import HERE, read_packed
 
@@ -54,7 +54,16 @@ def test_its_problem_and_plan_files_are_read(release):
 
 @each_release
 def test_its_modules_import_at_their_old_paths(release):
-    modules = {name: import_module(name) for name in (release / "modules.txt").read_text().split()}
-    moved = {name: module.__name__ for name, module in modules.items() if module.__name__ != name}
-    assert moved == {old: new for old, new in NEW_NAMES.items() if old in modules}
+    for name in (release / "modules.txt").read_text().split():
+        today = import_module(new_name(name))
+        before = dict(vars(import_module(name.rpartition(".")[0] or name)))
+        old = import_module(name)
+        assert old is today or name in SCATTERED
+        assert all(getattr(old, own) is value for own, value in vars(today).items() if callable(value) and own[0] != "_")
+        assert before.items() <= vars(import_module(name.rpartition(".")[0] or name)).items(), f"{name} hides a name"
     assert engine.problem.Problem is engine.Problem
+
+
+def test_a_module_that_never_was_does_not_import():
+    with pytest.raises(ModuleNotFoundError):
+        import_module("planning.api.nothing")

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from shopfloor.engine.model.problem import Tool
+from planning.rulebook.model.problem import Tool
 from shopfloor.simulation.outcome import Outcome
 from shopfloor.simulation.scenario import Product, built_in
 from shopfloor.simulation.week import WeeklyShift

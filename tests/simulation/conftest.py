@@ -1,6 +1,6 @@
 import pytest
 
-from shopfloor.what_if import replicating
+from shopfloor.office.what_if import replicating
 from tests.shop import make_order, operation
 from tests.simulation.cells import outcome
 

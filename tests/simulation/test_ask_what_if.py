@@ -1,9 +1,9 @@
 import pytest
 
 from shopfloor.models import Pulse, Replication, Study
+from shopfloor.office.what_if.pages import OFFERED
 from shopfloor.runs.pulses import note_pulse
 from shopfloor.tasks import replicate
-from shopfloor.what_if.pages import OFFERED
 
 PAGE, API = "/cells/C1/what-if/", "/api/v1/cells/C1/studies/"
 FORM = {"amount": 2, "demand": 30, "days": 10, "replications": 3}

@@ -1,9 +1,9 @@
 import pytest
 
-from shopfloor.engine.model.problem import Tool
+from planning.rulebook.model.problem import Tool
+from shopfloor.office.what_if.interval_chart import IntervalChart
 from shopfloor.simulation.comparison import Estimate, compare, sentence
 from shopfloor.simulation.permanence import advise
-from shopfloor.what_if.interval_chart import IntervalChart
 from tests.simulation.cells import outcome
 
 

@@ -2,10 +2,10 @@ from datetime import date, time
 
 import pytest
 
-from planning.errors import Refused
-from shopfloor.engine.model.records import decode, encode
+from planning.rulebook.errors import Refused
+from planning.rulebook.model.records import decode, encode
+from shopfloor.office.what_if.real_cell import scenario_of
 from shopfloor.simulation.scenario import Scenario
-from shopfloor.what_if.real_cell import scenario_of
 from tests.shop import make_order, operation
 from tests.simulation.cells import SMALL
 

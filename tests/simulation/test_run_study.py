@@ -5,13 +5,13 @@ from datetime import timedelta
 import pytest
 from kombu.exceptions import OperationalError
 
-from planning.errors import Refused
+from planning.rulebook.errors import Refused
 from shopfloor.models import Study
+from shopfloor.office.what_if import asking, replicating
+from shopfloor.office.what_if.asking import cancel_study, start_study
+from shopfloor.office.what_if.background import reports
 from shopfloor.simulation.run import simulate
 from shopfloor.tasks import replicate, tick
-from shopfloor.what_if import asking, replicating
-from shopfloor.what_if.asking import cancel_study, start_study
-from shopfloor.what_if.background import reports
 from tests.simulation.cells import SMALL, outcome
 
 

@@ -3,9 +3,9 @@ from datetime import timedelta
 
 import pytest
 
+from planning.rulebook.model.plan import TaskKind
+from planning.rulebook.model.problem import Span, TaskMinutes
 from shopfloor.engine import METHODS, InvalidPlan, validate
-from shopfloor.engine.model.plan import TaskKind
-from shopfloor.engine.model.problem import Span, TaskMinutes
 from shopfloor.simulation.chance import Arrival, Fate
 from shopfloor.simulation.changes import Change
 from shopfloor.simulation.outcome import outcome_of

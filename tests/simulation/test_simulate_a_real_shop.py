@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
+from planning.rulebook.model.problem import Tool
 from shopfloor.engine import METHODS
-from shopfloor.engine.model.problem import Tool
 from shopfloor.simulation.run import simulate
 from tests.simulation.cells import PRODUCTS, SMALL, TOOLS
 from tests.simulation.test_simulate import figures, lived, order

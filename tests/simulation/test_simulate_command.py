@@ -22,7 +22,7 @@ def test_all_methods_are_compared_without_django(capsys):
 
 def test_a_cell_of_the_site_is_simulated(busy_cell, capsys, monkeypatch):
     for step in ("open_site", "migrate"):
-        monkeypatch.setattr(f"fmccell.process.{step}", lambda: None)
+        monkeypatch.setattr(f"fmccell.processes.process.{step}", lambda: None)
     assert main(["simulate", "--cell", "C1", "--days", "2", "--demand", "9", "--methods", "stepwise"]) == 0
     assert "C1: 2 working days, orders for 9 machining hours a day" in capsys.readouterr().out
     assert main(["simulate", "--cell", "C2"]) == 1

@@ -5,7 +5,7 @@ from statistics import fmean, stdev
 
 import pytest
 
-from shopfloor.engine.model.problem import Span
+from planning.rulebook.model.problem import Span
 from shopfloor.simulation.chance import draw_fate
 from shopfloor.simulation.floor import Floor
 from shopfloor.simulation.scenario import built_in

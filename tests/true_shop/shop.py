@@ -12,8 +12,8 @@ from django.contrib.auth.models import User
 
 from planning.masterdata.week import DAY_AND_NIGHT, THREE_SHIFTS, fill_days
 from planning.models import Cell, Role
+from planning.rulebook.model.problem import Tool
 from shopfloor.demo.furnish import add_equipment, fill_magazine
-from shopfloor.engine.model.problem import Tool
 from shopfloor.engine.stopping import Stop
 from tests.shop import MONDAY, ZONE, at
 from tests.true_shop.clock import Clock

@@ -8,9 +8,9 @@ from django.conf import settings
 
 from planning.imports.applying import fixtures, jobs, orders, outlook, programs, routings, tool_sets, tools
 from planning.imports.effects import Effects
-from planning.imports.reader.reading import Reading
 from planning.imports.writes import Writes
 from planning.models import Cell
+from planning.reader.reading import Reading
 
 MODULES = {
     "orders": orders,

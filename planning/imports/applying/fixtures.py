@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from planning.imports.effects import Effects, Verb, assign
-from planning.imports.reader.reading import Reading, shown
-from planning.imports.reader.refusal import Fault, refuse_if_any
 from planning.imports.writes import Writes
 from planning.masterdata.pallets import renumbering
 from planning.models import Cell, Fixture
+from planning.reader.reading import Reading, shown
+from planning.reader.refusal import Fault, refuse_if_any
 
 HEADER = ("fixture", "count")
 FURTHER = ("pallets",)

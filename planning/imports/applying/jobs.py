@@ -6,12 +6,12 @@ from datetime import date
 from planning.imports.applying import orders, routings
 from planning.imports.applying.items import items_for
 from planning.imports.effects import Effects
-from planning.imports.reader.kinds.jobs import operations_in
-from planning.imports.reader.kinds.orders import OrderRow
-from planning.imports.reader.reading import Reading
-from planning.imports.reader.refusal import Refusal, listed
 from planning.imports.writes import Writes
 from planning.models import Cell
+from planning.reader.kinds.jobs import operations_in
+from planning.reader.kinds.orders import OrderRow
+from planning.reader.reading import Reading
+from planning.reader.refusal import Refusal, listed
 
 HEADER = ("order", "item", "quantity", "due", "minutes", "fixture", "tools")
 EXAMPLE = [("J1", "001234", 4, date(2027, 1, 14), 42.5, "Vice", "T1 T2")]

@@ -5,11 +5,11 @@ from collections.abc import Collection, Sequence
 
 from planning.imports.applying.tools import note_likely_twins
 from planning.imports.effects import Effects
-from planning.imports.reader.kinds.tool_lists import NO_TOOLS
-from planning.imports.reader.refusal import listed
 from planning.masterdata.lacking import Lacking
 from planning.masterdata.tool_sources import SOURCE_FIELDS
 from planning.models import Cell, Operation, Order
+from planning.reader.kinds.tool_lists import NO_TOOLS
+from planning.reader.refusal import listed
 
 LEFT_BEHIND = "Released orders that keep their old routing, until they take the new one on their page"
 TOOL_FIELDS = ("tools", "tool_minutes", *SOURCE_FIELDS)

@@ -8,14 +8,14 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from planning.imports.applying.items import items_for
-from planning.imports.applying.listings import Listings
 from planning.imports.effects import Effects, Verb, assign, named
-from planning.imports.reader.kinds.orders import OrderRow
-from planning.imports.reader.kinds.orders.bad_rows import UNREADABLE
-from planning.imports.reader.kinds.orders.columns import STATES
-from planning.imports.reader.reading import Reading, shown
 from planning.imports.writes import Writes
 from planning.models import Cell, Item, Order
+from planning.reader.kinds.orders import OrderRow
+from planning.reader.kinds.orders.bad_rows import UNREADABLE
+from planning.reader.kinds.orders.columns import STATES
+from planning.reader.reading import Reading, shown
+from planning.release.listings import Listings
 
 HEADER = ("order", "item", "description", "quantity", "due", "ready", "remaining_hours")
 FURTHER = ("ready_at", "status", "entered_by_hand")

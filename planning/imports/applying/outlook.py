@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from planning.imports.effects import Effects, Verb, assign
-from planning.imports.reader.reading import Reading
 from planning.imports.writes import Writes
 from planning.models import Cell, OutlookWeek
+from planning.reader.reading import Reading
 
 HEADER = ("week", "hours")
 EXAMPLE = [("2027-W02", 96.5), ("2027-W03", 120)]

@@ -6,15 +6,15 @@ from copy import copy
 
 from planning.imports.applying.operations import tool_changes
 from planning.imports.effects import Effects, Verb
-from planning.imports.reader.kinds.programs import ProgramRow
-from planning.imports.reader.programs import Code, doubts_of
-from planning.imports.reader.programs.revising import Revision
-from planning.imports.reader.programs.rows import rows_of
-from planning.imports.reader.programs.steps import Does, Routine, Step
-from planning.imports.reader.refusal import listed, quoted
 from planning.imports.writes import Writes
 from planning.models import Cell, Program
-from planning.spellings import program_key
+from planning.reader.kinds.programs import ProgramRow
+from planning.reader.programs import Code, doubts_of
+from planning.reader.programs.revising import Revision
+from planning.reader.programs.rows import rows_of
+from planning.reader.programs.steps import Does, Routine, Step
+from planning.reader.refusal import listed, quoted
+from planning.rulebook.spellings import program_key
 
 FIELDS = ("names", "tools", "in_doubt", "doubts", "outline")
 BESIDE = "Kept beside a subprogram of that name from another file or folder, which keeps its callers"

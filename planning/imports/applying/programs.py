@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from planning.imports.applying.operations import TOOL_FIELDS, in_cells, name_of, note_consequences, tool_changes
 from planning.imports.applying.program_store import Store
 from planning.imports.effects import Effects, Verb
-from planning.imports.reader.programs import Code
-from planning.imports.reader.reading import Reading
 from planning.imports.writes import Writes
 from planning.masterdata.tool_sources import Programs
 from planning.models import Cell, Operation
+from planning.reader.programs import Code
+from planning.reader.reading import Reading
 
 HEADER = ("program", "tools")
 EXAMPLE = [("O1001", "T1 T2"), ("O1002", "T2")]

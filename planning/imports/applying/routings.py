@@ -7,14 +7,14 @@ from planning.imports.applying.items import items_for
 from planning.imports.applying.operations import note_consequences
 from planning.imports.applying.tooling import Tooling
 from planning.imports.effects import Effects, Verb, assign
-from planning.imports.reader.kinds.routings import OperationRow
-from planning.imports.reader.kinds.tool_lists import NO_TOOLS
-from planning.imports.reader.reading import Reading
 from planning.imports.writes import Writes
 from planning.masterdata.tool_sources import SOURCE_FIELDS
 from planning.models import Cell, Item, Operation
+from planning.reader.kinds.routings import OperationRow
+from planning.reader.kinds.tool_lists import NO_TOOLS
+from planning.reader.reading import Reading
 from planning.release.loads import ROUTING_FIELDS
-from planning.spellings import operation_key, program_key
+from planning.rulebook.spellings import operation_key, program_key
 
 HEADER = (
     "item",

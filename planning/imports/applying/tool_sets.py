@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from planning.imports.applying.operations import TOOL_FIELDS, in_cells, name_of, note_consequences, tool_changes
 from planning.imports.effects import Effects, Verb, named
-from planning.imports.reader.kinds.tool_sets import ToolSetRow
-from planning.imports.reader.reading import Reading
-from planning.imports.reader.refusal import listed
 from planning.imports.writes import Writes
 from planning.masterdata.tool_ids.names import ToolNames
 from planning.masterdata.tool_sources import Programs, set_tools
 from planning.models import Cell, Operation, ToolSet
+from planning.reader.kinds.tool_sets import ToolSetRow
+from planning.reader.reading import Reading
+from planning.reader.refusal import listed
 
 HEADER = ("tool_set", "tools")
 EXAMPLE = [("Roughing", "T1 T2 T3"), ("Finishing", "T2 T4")]

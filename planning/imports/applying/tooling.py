@@ -6,12 +6,12 @@ from django.db.models import prefetch_related_objects
 
 from planning.imports.applying.tool_sets import follow_sets, set_among, store_sets
 from planning.imports.effects import Effects, named
-from planning.imports.reader.kinds.routings import OperationRow
-from planning.imports.reader.reading import Reading
-from planning.imports.reader.sets_beside import WithSets
 from planning.imports.writes import Writes
 from planning.masterdata.tool_sources import Programs, same_program
 from planning.models import Cell, Operation
+from planning.reader.kinds.routings import OperationRow
+from planning.reader.reading import Reading
+from planning.reader.sets_beside import WithSets
 
 
 class Tooling:

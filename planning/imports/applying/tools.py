@@ -4,16 +4,16 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from planning.imports.effects import Effects, Verb, assign
-from planning.imports.reader.kinds.tools import ToolRow
-from planning.imports.reader.reading import Reading, shown
-from planning.imports.reader.refusal import Fault, quoted, refuse_if_any
 from planning.imports.writes import Writes
 from planning.masterdata.limits import check_pockets
 from planning.masterdata.tool_ids.names import ToolNames
 from planning.masterdata.tool_ids.renaming import called_descriptions, keep_names, settle_names
 from planning.masterdata.usage import grouped
 from planning.models import Cell, Tool
-from planning.spellings import Spellings, ToolSpellings, tool_likeness
+from planning.reader.kinds.tools import ToolRow
+from planning.reader.reading import Reading, shown
+from planning.reader.refusal import Fault, quoted, refuse_if_any
+from planning.rulebook.spellings import Spellings, ToolSpellings, tool_likeness
 
 HEADER = ("tool", "description", "slots", "permanent", "life_minutes", "copies")
 FURTHER = ("life_uses", "sister_numbers", "permanent_on")

@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
-from planning.errors import Refused
 from planning.models import Cell, Operation, Tool
-from planning.spellings import ToolSpellings, tool_called, tool_key
+from planning.rulebook.errors import Refused
+from planning.rulebook.spellings import ToolSpellings, tool_called, tool_key
 
 NAMING_FIELDS = ("code", "sister_numbers", "other_names", "description")
 

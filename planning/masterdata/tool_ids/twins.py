@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from planning.changes import record
-from planning.desk import desk_locked
-from planning.errors import Refused
+from planning.changes.desk import desk_locked
 from planning.masterdata.edits import KIND, plans_affected
 from planning.masterdata.limits import check_magazine
 from planning.masterdata.tool_ids.renaming import absorb, respell
 from planning.models import Cell, Tool
-from planning.spellings import tool_key, tool_likeness
+from planning.rulebook.errors import Refused
+from planning.rulebook.spellings import tool_key, tool_likeness
 
 
 class Twins(NamedTuple):

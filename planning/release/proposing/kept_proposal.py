@@ -9,7 +9,7 @@ from threading import Lock
 from planning.changes import locked
 from planning.models import Cell, KeptProposal
 from planning.release.proposing.proposal import Morning, Pick, Proposal
-from planning.release.rule import ROUNDING_HOURS
+from planning.release.proposing.rule import ROUNDING_HOURS
 
 # Later, or once the cell has cut so much, it is still shown while the next is worked out.
 FRESH_FOR, FRESH_HOURS = timedelta(minutes=15), 1

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from typing import NamedTuple, Protocol
 
-from planning.release.rule import Entry
+from planning.release.proposing.rule import Entry
 
 # The shares of attended and of unattended time in which a machine can be counted on to cut.
 BY_DAY, BY_NIGHT = 0.85, 0.55

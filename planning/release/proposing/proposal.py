@@ -6,7 +6,7 @@ from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
-from planning.release import rule
+from planning.release.proposing import rule
 from planning.release.proposing.promising import Day, Promises
 
 RELEASES = BEST, RULE = "best", "rule"

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 
-from planning.errors import Refused
 from planning.models import Tool
+from planning.rulebook.errors import Refused
 from shopfloor.bookings.disturbances.displaced import bring_back, recall, remember
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import copy_name, find_copy, find_sister

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from datetime import datetime
 from math import inf
 
-from planning.errors import Refused
 from planning.models import Load, Machine, Tool
-from planning.spellings import Spellings, operation_key
+from planning.rulebook.errors import Refused
+from planning.rulebook.spellings import Spellings, operation_key
 from shopfloor.bookings.disturbances.breakdowns import check_ahead
 from shopfloor.bookings.disturbances.stops import stop_load
 from shopfloor.bookings.entry import Entry
@@ -14,7 +14,7 @@ from shopfloor.bookings.lookup import copy_name, find_copy, find_fixture, find_l
 from shopfloor.bookings.routine.machine import is_unconfirmed, watch
 from shopfloor.bookings.routine.tool_tasks import place, take_out
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.unanswered import unwatched_night
+from shopfloor.floor.night.unanswered import unwatched_night
 from shopfloor.models import Booking
 from shopfloor.models.magazine import Copy
 

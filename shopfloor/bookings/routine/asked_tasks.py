@@ -2,8 +2,8 @@
 
 from collections.abc import Collection
 
-from planning.errors import Refused
 from planning.models import Load
+from planning.rulebook.errors import Refused
 from shopfloor.bookings.book import AlreadyBooked
 from shopfloor.bookings.entry import Entry
 from shopfloor.floor.agenda import ends_awaited, run_in_force

@@ -9,7 +9,7 @@ from shopfloor.bookings.routine.morning import MADE, RUNNING, book_outcome
 from shopfloor.bookings.routine.tool_tasks import do_tool_task
 from shopfloor.floor.agenda import ends_awaited, loads_taken_as_cut
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.unanswered import left_to_the_machines
+from shopfloor.floor.night.unanswered import left_to_the_machines
 from shopfloor.models import PlanTask
 
 Kind = PlanTask.Kind

@@ -2,13 +2,13 @@
 
 from datetime import timedelta
 
+from planning.rulebook.replanning import has_drifted
 from shopfloor.bookings.entry import Entry
 from shopfloor.floor.agenda import ends_awaited, loads_taken_as_cut
 from shopfloor.floor.claims import held_by_others
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import to_cut
 from shopfloor.models import Booking, PlanTask
-from shopfloor.replanning import has_drifted
 
 Deviation = Booking.Deviation
 

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from planning.errors import Refused
 from planning.models import Load
+from planning.rulebook.errors import Refused
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_order
 from shopfloor.bookings.pins import leave_sequence
@@ -13,7 +13,7 @@ from shopfloor.bookings.routine.morning import MADE, book_outcomes
 from shopfloor.bookings.routine.progress import mark_all_done, mark_started, recount
 from shopfloor.bookings.routine.uncut import refuse_if_uncut
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.unanswered import unconfirmed_night
+from shopfloor.floor.night.unanswered import unconfirmed_night
 from shopfloor.models import Booking, PlanTask
 
 

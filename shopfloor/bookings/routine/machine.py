@@ -10,9 +10,9 @@ from shopfloor.bookings.pins import leave_sequence
 from shopfloor.floor.agenda import planned_machine
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import LINGERING
+from shopfloor.floor.night.unanswered import unconfirmed_night
 from shopfloor.floor.obstacles import refuse_if, to_cut, to_end, to_start, unless_begun
 from shopfloor.floor.reported import runs_of, time_spent
-from shopfloor.floor.unanswered import unconfirmed_night
 from shopfloor.models import Booking
 from shopfloor.models.magazine import after_wear, before_wear, holding, lives_of
 

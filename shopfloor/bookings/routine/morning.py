@@ -4,21 +4,21 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
-from planning.errors import Refused
 from planning.models import Load
 from planning.models.cell import TEXT_LENGTH
+from planning.rulebook.errors import Refused
+from planning.rulebook.replanning import MACHINE_DRIFT
 from shopfloor.bookings.disturbances.breakdowns import interrupt
 from shopfloor.bookings.disturbances.stops import stop_load
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.routine import machine
 from shopfloor.floor.agenda import loads_taken_as_cut, run_in_force
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.night_report import NightLoad
-from shopfloor.floor.reckoning import evening_run
+from shopfloor.floor.night.reckoning import evening_run
+from shopfloor.floor.night.report import NightLoad
+from shopfloor.floor.night.unanswered import Morning, unconfirmed_night
 from shopfloor.floor.reported import runs_of
-from shopfloor.floor.unanswered import Morning, unconfirmed_night
 from shopfloor.models import Booking, PlanTask
-from shopfloor.replanning import MACHINE_DRIFT
 
 Deviation, Kind = Booking.Deviation, Booking.Kind
 MADE, RUNNING, STOPPED, NOT_RUN = "made", "running", "stopped halfway", "not run"

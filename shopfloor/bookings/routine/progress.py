@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import timedelta
 
 from planning.changes import new_event
-from planning.feed.telling import tell_finish
+from planning.journal.telling import tell_finish
 from planning.models import Event, Load, Order
 from planning.models.machines import Machines
 from planning.orders.parts import end_of

@@ -7,8 +7,9 @@ from datetime import timedelta
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from planning.errors import Refused
 from planning.models import Load, OrderOperation
+from planning.rulebook.errors import Refused
+from planning.rulebook.replanning import MACHINE_DRIFT
 from shopfloor.bookings.book import COUNTED, AlreadyBooked, Overtaken
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
@@ -16,7 +17,6 @@ from shopfloor.bookings.routine.uncut import why_not_through
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.reported import NEARLY_ALL
 from shopfloor.models import Booking
-from shopfloor.replanning import MACHINE_DRIFT
 
 Kind = Booking.Kind
 STEPS = tuple(NEXT_WORK.values())

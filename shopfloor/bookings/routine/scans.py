@@ -4,9 +4,10 @@ import re
 from collections.abc import Sequence
 
 from planning.access.keyboards import readings
-from planning.errors import Refused
-from planning.imports.reader.refusal import quoted
 from planning.models import Cell, Load, Order, OrderOperation
+from planning.reader.refusal import quoted
+from planning.rulebook.errors import Refused
+from planning.rulebook.replanning import MACHINE_DRIFT
 from shopfloor.bookings.book import AlreadyBooked, Overtaken
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.routine import machine
@@ -23,12 +24,11 @@ from shopfloor.bookings.routine.scan_doubts import (
 )
 from shopfloor.bookings.routine.work import do_work
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.night_report import NightLoad
+from shopfloor.floor.night.report import NightLoad
+from shopfloor.floor.night.unanswered import Morning, unconfirmed_night
 from shopfloor.floor.obstacles import obstacle, to_clamp
 from shopfloor.floor.reported import runs_of
-from shopfloor.floor.unanswered import Morning, unconfirmed_night
 from shopfloor.models import Booking, PlanTask
-from shopfloor.replanning import MACHINE_DRIFT
 
 Kind = PlanTask.Kind
 # Row ids rather than order numbers: with only these letters and digits, a code can be told on any keyboard.

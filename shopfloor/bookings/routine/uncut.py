@@ -6,15 +6,15 @@ from datetime import datetime
 from typing import NamedTuple
 
 from planning.calendar import WorkCalendar
-from planning.errors import Refused
 from planning.models import Load, Order
 from planning.models.loads import in_ranges
+from planning.rulebook.errors import Refused
+from planning.rulebook.replanning import MACHINE_DRIFT
 from planning.templatetags.shop import duration_of
 from shopfloor.floor.floor import Floor
+from shopfloor.floor.night.unanswered import unconfirmed_night
 from shopfloor.floor.reported import NEARLY_ALL, runs_of, seems_through, stopped_after, time_spent
-from shopfloor.floor.unanswered import unconfirmed_night
 from shopfloor.mtconnect.control import Ending
-from shopfloor.replanning import MACHINE_DRIFT
 
 State = Load.State
 UNCUT = "unbooked_loads"

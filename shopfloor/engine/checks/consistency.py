@@ -5,10 +5,10 @@ from collections.abc import Hashable, Iterable
 from datetime import timedelta
 from itertools import pairwise
 
-from shopfloor.engine.checks.layout import check_layout, check_units
-from shopfloor.engine.model.loads import expand
-from shopfloor.engine.model.pool import ONLY, OWN_FIELDS, machines_of
-from shopfloor.engine.model.problem import LoadKey, LoadState, Operation, Order, Problem, ProblemError, Shift, Span
+from planning.rulebook.layout import check_layout, check_units
+from planning.rulebook.model.loads import expand
+from planning.rulebook.model.pool import ONLY, OWN_FIELDS, machines_of
+from planning.rulebook.model.problem import LoadKey, LoadState, Operation, Order, Problem, ProblemError, Shift, Span
 
 MOST_LOADS = 20_000
 MOST_PARTS = 100_000

@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from math import inf
 
+from planning.rulebook.model.loads import Load
+from planning.rulebook.model.machine import Machine
+from planning.rulebook.model.plan import Plan, PlannedLoad, Task, TaskKind
+from planning.rulebook.model.problem import LoadKey, LoadState, Problem
+from planning.rulebook.model.timetable import Stretch, Timetable
+from planning.rulebook.model.tool_life import LIFE_TOLERANCE, full_life, life_at_start, wear_of
 from shopfloor.engine.checks.pocket_rule import Pockets
-from shopfloor.engine.model.loads import Load
-from shopfloor.engine.model.machine import Machine
-from shopfloor.engine.model.plan import Plan, PlannedLoad, Task, TaskKind
-from shopfloor.engine.model.problem import LoadKey, LoadState, Problem
-from shopfloor.engine.model.timetable import Stretch, Timetable
-from shopfloor.engine.model.tool_life import LIFE_TOLERANCE, full_life, life_at_start, wear_of
 
 __all__ = ["LIFE_TOLERANCE", "full_life", "life_at_start", "magazine_faults"]
 

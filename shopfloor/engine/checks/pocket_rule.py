@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 
-from shopfloor.engine.model.machine import Machine, copy_pockets
-from shopfloor.engine.model.plan import Task
-from shopfloor.engine.model.problem import Tool
+from planning.rulebook.model.machine import Machine, copy_pockets
+from planning.rulebook.model.plan import Task
+from planning.rulebook.model.problem import Tool
 
 
 class Pockets:

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 from math import inf
 
+from planning.rulebook.model.loads import expand
+from planning.rulebook.model.plan import Plan, PlannedLoad, Task, TaskKind
+from planning.rulebook.model.pool import ONLY, can_cut, machines_of, runs_on, share_of
+from planning.rulebook.model.problem import LoadKey, LoadState, Problem
+from planning.rulebook.model.timetable import Stretch, Timetable, covers
+from planning.rulebook.model.units import Units
 from shopfloor.engine.checks.magazine_rule import magazine_faults
-from shopfloor.engine.model.loads import expand
-from shopfloor.engine.model.plan import Plan, PlannedLoad, Task, TaskKind
-from shopfloor.engine.model.pool import ONLY, can_cut, machines_of, runs_on, share_of
-from shopfloor.engine.model.problem import LoadKey, LoadState, Problem
-from shopfloor.engine.model.timetable import Stretch, Timetable, covers
-from shopfloor.engine.model.units import Units
 
 TOLERANCE = 0.02  # Minutes, since plans are timed to the second.
 STEPS = ("clamped", "machined", "unclamped")

@@ -6,9 +6,9 @@ from datetime import datetime
 
 import numpy as np
 
+from planning.rulebook.model.problem import Shift
+from planning.rulebook.model.timetable import Stretch, Timetable, joined
 from shopfloor.engine.kernel.cell import FIRST_SETTER, MOST_OPERATORS, NEVER, SPAN, Records
-from shopfloor.engine.model.problem import Shift
-from shopfloor.engine.model.timetable import Stretch, Timetable, joined
 
 NOISE = 0.0003  # Seconds that a timetable's rounded minutes can be off.
 

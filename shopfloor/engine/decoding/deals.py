@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from planning.rulebook.model.pool import Deal
+from planning.rulebook.model.timetable import reached
 from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.kernel.cell import MACHINE_SHIFT, TACTIC_SHIFT
 from shopfloor.engine.kernel.searching.moves import Items
-from shopfloor.engine.model.pool import Deal
-from shopfloor.engine.model.timetable import reached
 
 Machines = NDArray[np.int32]  # By load.
 

@@ -6,6 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from planning.rulebook.model.loads import expand
+from planning.rulebook.model.pool import choice_for, machines_of
+from planning.rulebook.model.problem import LoadState, Problem
+from planning.rulebook.model.timetable import Timetable
 from shopfloor.engine.decoding import clock
 from shopfloor.engine.decoding.pools import Pools
 from shopfloor.engine.decoding.stations import Station, end_to_end, share_of_state
@@ -13,10 +17,6 @@ from shopfloor.engine.decoding.toolbox import Numbering
 from shopfloor.engine.kernel import cell as arrays
 from shopfloor.engine.kernel.cell import NOT_YET, Cell, Pockets, Records, Rules, Shares, State
 from shopfloor.engine.kernel.magazine.notes import LOOK_AHEAD, NOTE_ROWS
-from shopfloor.engine.model.loads import expand
-from shopfloor.engine.model.pool import choice_for, machines_of
-from shopfloor.engine.model.problem import LoadState, Problem
-from shopfloor.engine.model.timetable import Timetable
 
 
 class Encoding:

@@ -3,10 +3,10 @@
 from collections import defaultdict
 from itertools import groupby
 
+from planning.rulebook.model.timetable import reached
 from shopfloor.engine.decoding import clock
 from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.kernel.cell import Records
-from shopfloor.engine.model.timetable import reached
 
 # Costs in minutes, for a whole order.
 ERP_DATE_MISSED, HOUR_OUT_OF_TURN = 120, 1.5

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopfloor.engine.checks.layout import Stretches
+from planning.rulebook.layout import Stretches
+from planning.rulebook.model.problem import Problem
 from shopfloor.engine.decoding.steps import Cut, Step
 from shopfloor.engine.decoding.toolbox import Toolbox
 from shopfloor.engine.kernel import cell as arrays
 from shopfloor.engine.kernel.cell import BLOCKED, CHANGE, MOVE, VACANT, State
-from shopfloor.engine.model.problem import Problem
 
 EMPTY = -1  # In `since`: before any other, so that empty pockets and those of broken tools are filled first.
 

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from shopfloor.engine.model.loads import Load
-from shopfloor.engine.model.problem import LoadState, Problem, ProblemError
-from shopfloor.engine.model.units import Units
+from planning.rulebook.model.loads import Load
+from planning.rulebook.model.problem import LoadState, Problem, ProblemError
+from planning.rulebook.model.units import Units
 
 
 class Pools:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
 
+from planning.rulebook.model.problem import Tool
 from shopfloor.engine.decoding.stations import Station
 from shopfloor.engine.decoding.steps import Cut, Step
 from shopfloor.engine.kernel.cell import CHANGE, PREPARE, RELEASE
-from shopfloor.engine.model.problem import Tool
 
 
 @dataclass(eq=False)

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from planning.rulebook.model.loads import Load
+from planning.rulebook.model.pool import can_cut, runs_on
+from planning.rulebook.model.problem import LoadState, Problem
+from planning.rulebook.model.timetable import Timetable
+from planning.rulebook.model.tool_life import full_life, life_at_start
 from shopfloor.engine.decoding import clock
 from shopfloor.engine.decoding.pockets import Layout
 from shopfloor.engine.decoding.toolbox import Numbering, Toolbox
 from shopfloor.engine.kernel.cell import NEVER, PREPARED, SPAN, Records, State
-from shopfloor.engine.model.loads import Load
-from shopfloor.engine.model.pool import can_cut, runs_on
-from shopfloor.engine.model.problem import LoadState, Problem
-from shopfloor.engine.model.timetable import Timetable
-from shopfloor.engine.model.tool_life import full_life, life_at_start
 
 BY_MACHINE = ("spindles", "vacancies", "pockets", "covers_from", "use", "resident", "left_at", "life")
 

@@ -6,6 +6,9 @@ from functools import cache
 
 import numpy as np
 
+from planning.rulebook.model.plan import Plan, PlannedLoad, Task, TaskKind
+from planning.rulebook.model.pool import ONLY, Deal
+from planning.rulebook.model.problem import LoadKey, Problem, ProblemError
 from shopfloor.engine.decoding.deals import as_items, dealt, machines_in
 from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.decoding.pockets import Placing
@@ -17,9 +20,6 @@ from shopfloor.engine.decoding.units import units_of
 from shopfloor.engine.kernel.cell import FIRST_SETTER, MOVE, RELEASE, Cell, State
 from shopfloor.engine.kernel.decoder import ALL_TIMED, decode, in_order_of_need
 from shopfloor.engine.kernel.searching.moves import Items
-from shopfloor.engine.model.plan import Plan, PlannedLoad, Task, TaskKind
-from shopfloor.engine.model.pool import ONLY, Deal
-from shopfloor.engine.model.problem import LoadKey, Problem, ProblemError
 
 KINDS = (
     TaskKind.CLAMP,

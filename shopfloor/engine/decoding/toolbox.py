@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planning.rulebook.model.loads import Load
+from planning.rulebook.model.machine import Machine
+from planning.rulebook.model.pool import can_cut
+from planning.rulebook.model.problem import Problem, ProblemError
+from planning.rulebook.model.tool_life import LIFE_TOLERANCE, full_life, wear_of
 from shopfloor.engine.kernel.cell import ToolSets
-from shopfloor.engine.model.loads import Load
-from shopfloor.engine.model.machine import Machine
-from shopfloor.engine.model.pool import can_cut
-from shopfloor.engine.model.problem import Problem, ProblemError
-from shopfloor.engine.model.tool_life import LIFE_TOLERANCE, full_life, wear_of
 
 
 class Numbering(NamedTuple):

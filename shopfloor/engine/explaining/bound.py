@@ -6,11 +6,11 @@ from itertools import accumulate, pairwise
 from math import inf
 from typing import NamedTuple
 
-from shopfloor.engine.checks.screening import TO_CUT, fixtures_in_service
-from shopfloor.engine.model.loads import Load, expand
-from shopfloor.engine.model.pool import can_cut, machines_of, runs_on
-from shopfloor.engine.model.problem import LoadKey, LoadState, Problem
-from shopfloor.engine.model.timetable import DAY, Stretch, Timetable, first_fit
+from planning.rulebook.model.loads import Load, expand
+from planning.rulebook.model.pool import can_cut, machines_of, runs_on
+from planning.rulebook.model.problem import LoadKey, LoadState, Problem
+from planning.rulebook.model.timetable import DAY, Stretch, Timetable, first_fit
+from planning.rulebook.screening import TO_CUT, fixtures_in_service
 
 
 def lower_bound(problem: Problem) -> float:

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from difflib import SequenceMatcher
 
-from shopfloor.engine.checks.screening import TO_CUT
+from planning.rulebook.model.loads import expand
+from planning.rulebook.model.plan import Plan, PlannedLoad
+from planning.rulebook.model.pool import machines_of
+from planning.rulebook.model.problem import LoadKey, LoadState, Problem
+from planning.rulebook.model.timetable import SLIP_PAST_THE_MORNING, Timetable
+from planning.rulebook.screening import TO_CUT
 from shopfloor.engine.explaining.sheets import natural
-from shopfloor.engine.model.loads import expand
-from shopfloor.engine.model.plan import Plan, PlannedLoad
-from shopfloor.engine.model.pool import machines_of
-from shopfloor.engine.model.problem import LoadKey, LoadState, Problem
-from shopfloor.engine.model.timetable import SLIP_PAST_THE_MORNING, Timetable
 
 MOST_NAMED = 3
 

@@ -2,11 +2,11 @@
 
 from collections import Counter
 
+from planning.rulebook.model.figures import minutes_late
+from planning.rulebook.model.plan import LateOrder, Plan
+from planning.rulebook.model.problem import Order, Problem
+from planning.rulebook.model.timetable import overlap
 from shopfloor.engine.explaining.bound import Limits
-from shopfloor.engine.model.figures import minutes_late
-from shopfloor.engine.model.plan import LateOrder, Plan
-from shopfloor.engine.model.problem import Order, Problem
-from shopfloor.engine.model.timetable import overlap
 
 
 def late_orders(problem: Problem, plan: Plan) -> tuple[LateOrder, ...]:

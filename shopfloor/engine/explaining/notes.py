@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from math import inf
 
-from shopfloor.engine.checks.screening import TO_CUT, fixtures_in_service
+from planning.rulebook.model.figures import measure, minutes_late
+from planning.rulebook.model.loads import Load, expand
+from planning.rulebook.model.plan import Plan, ShortNight
+from planning.rulebook.model.pool import Deal, deal_of, machines_of
+from planning.rulebook.model.problem import LoadKey, Problem
+from planning.rulebook.model.timetable import Stretch, Timetable
+from planning.rulebook.screening import TO_CUT, fixtures_in_service
 from shopfloor.engine.explaining.lateness import spoken_minutes
-from shopfloor.engine.model.figures import measure, minutes_late
-from shopfloor.engine.model.ktns import Magazine
-from shopfloor.engine.model.loads import Load, expand
-from shopfloor.engine.model.plan import Plan, ShortNight
-from shopfloor.engine.model.pool import Deal, deal_of, machines_of
-from shopfloor.engine.model.problem import LoadKey, Problem
-from shopfloor.engine.model.timetable import Stretch, Timetable
+from shopfloor.engine.ktns import Magazine
 
 NOTICED = 5  # Minutes.
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from textwrap import wrap
 
-from shopfloor.engine.checks.screening import describe
+from planning.rulebook.model.plan import Figures, Plan, Task, TaskKind
+from planning.rulebook.model.problem import Problem
+from planning.rulebook.screening import describe
 from shopfloor.engine.explaining.lateness import spoken_minutes
 from shopfloor.engine.explaining.notes import short_night_in_words
 from shopfloor.engine.explaining.sheets import SheetLoad, SheetTool, ShiftSheet, shift_sheets
-from shopfloor.engine.model.plan import Figures, Plan, Task, TaskKind
-from shopfloor.engine.model.problem import Problem
 
 LEGEND = (
     "A load is <order,operation,part>. The matrix gives the slots of each tool that a load needs; * marks a tool that "

@@ -7,12 +7,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from shopfloor.engine.model.loads import expand
-from shopfloor.engine.model.plan import Plan, PlannedLoad, Task, TaskKind
-from shopfloor.engine.model.pool import machines_of, share_of
-from shopfloor.engine.model.problem import LoadKey, Operation, Order, Problem, Shift, Tool
-from shopfloor.engine.model.timetable import Timetable
-from shopfloor.engine.model.units import pallets_of
+from planning.rulebook.model.loads import expand
+from planning.rulebook.model.plan import Plan, PlannedLoad, Task, TaskKind
+from planning.rulebook.model.pool import machines_of, share_of
+from planning.rulebook.model.problem import LoadKey, Operation, Order, Problem, Shift, Tool
+from planning.rulebook.model.timetable import Timetable
+from planning.rulebook.model.units import pallets_of
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,14 @@ from math import inf
 
 import numpy as np
 
+from planning.rulebook.model.plan import Plan, ShortNight
+from planning.rulebook.model.pool import deal_of, share_of, without_pockets
+from planning.rulebook.model.problem import Problem
+from planning.rulebook.model.timetable import Stretch, overlap
+from planning.rulebook.model.tool_life import full_life
 from shopfloor.engine.decoding.deals import as_items, dealt
 from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.kernel.decoder import ALL_TIMED, decode
-from shopfloor.engine.model.plan import Plan, ShortNight
-from shopfloor.engine.model.pool import deal_of, share_of, without_pockets
-from shopfloor.engine.model.problem import Problem
-from shopfloor.engine.model.timetable import Stretch, overlap
-from shopfloor.engine.model.tool_life import full_life
 
 LOADS_TRIED, MOST_SISTERS = 24, 3
 WORTH_TELLING = 10  # Minutes.

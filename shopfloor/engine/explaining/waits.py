@@ -6,13 +6,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 from math import inf
 
-from shopfloor.engine.checks.screening import fixtures_in_service
+from planning.rulebook.model.loads import Load, expand
+from planning.rulebook.model.plan import Plan, PlannedLoad, Task, TaskKind
+from planning.rulebook.model.pool import machines_of, share_of
+from planning.rulebook.model.problem import Problem
+from planning.rulebook.model.timetable import Timetable, first_fit, overlap
+from planning.rulebook.screening import fixtures_in_service
 from shopfloor.engine.checks.validation import TOLERANCE
-from shopfloor.engine.model.loads import Load, expand
-from shopfloor.engine.model.plan import Plan, PlannedLoad, Task, TaskKind
-from shopfloor.engine.model.pool import machines_of, share_of
-from shopfloor.engine.model.problem import Problem
-from shopfloor.engine.model.timetable import Timetable, first_fit, overlap
 
 TOOL_WORK = {TaskKind.CHANGE_TOOL: "change", TaskKind.REFURBISH_TOOL: "refurbish"}
 

@@ -7,6 +7,9 @@ from itertools import zip_longest
 from math import inf
 from time import perf_counter
 
+from planning.rulebook.model.plan import Plan
+from planning.rulebook.model.pool import Deal, without_pockets
+from planning.rulebook.model.problem import LoadKey, Problem
 from shopfloor.engine.decoding.deals import dealt, loads_in, machines_in
 from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.decoding.reserve import NONE, NONE_TONIGHT, WHOLE, Reserve
@@ -15,9 +18,6 @@ from shopfloor.engine.decoding.wishes import Wishes
 from shopfloor.engine.explaining.notes import unkept_wishes, why_changed
 from shopfloor.engine.kernel.decoder import in_order_of_need
 from shopfloor.engine.kernel.searching.moves import Items
-from shopfloor.engine.model.plan import Plan
-from shopfloor.engine.model.pool import Deal, without_pockets
-from shopfloor.engine.model.problem import LoadKey, Problem
 from shopfloor.engine.optimiser.budget import Budget
 from shopfloor.engine.optimiser.standstill import without_needless_waits
 from shopfloor.engine.optimiser.sweep import sweep, timed

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from math import ceil
 
-from shopfloor.engine.checks.screening import TO_CUT, fixtures_in_service
-from shopfloor.engine.model.loads import Load, expand
-from shopfloor.engine.model.pool import Deal, choice_for, machines_of, runs_on
-from shopfloor.engine.model.problem import LoadKey, LoadState, Problem
-from shopfloor.engine.model.timetable import Timetable, reached
+from planning.rulebook.model.loads import Load, expand
+from planning.rulebook.model.pool import Deal, choice_for, machines_of, runs_on
+from planning.rulebook.model.problem import LoadKey, LoadState, Problem
+from planning.rulebook.model.timetable import Timetable, reached
+from planning.rulebook.screening import TO_CUT, fixtures_in_service
 from shopfloor.engine.rules.jobs import Cell
 from shopfloor.engine.rules.rolling import Outcome, apply_rule
 from shopfloor.engine.rules.situation import Rule

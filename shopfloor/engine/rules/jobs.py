@@ -5,11 +5,11 @@ from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from shopfloor.engine.checks.screening import TO_CUT, fixtures_in_service
-from shopfloor.engine.model.ktns import Magazine
-from shopfloor.engine.model.loads import Load, expand
-from shopfloor.engine.model.problem import LoadKey, LoadState, Problem
-from shopfloor.engine.model.timetable import Timetable, first_fit
+from planning.rulebook.model.loads import Load, expand
+from planning.rulebook.model.problem import LoadKey, LoadState, Problem
+from planning.rulebook.model.timetable import Timetable, first_fit
+from planning.rulebook.screening import TO_CUT, fixtures_in_service
+from shopfloor.engine.ktns import Magazine
 
 
 @dataclass(eq=False)

@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from shopfloor.engine.model.timetable import overlap
-from shopfloor.engine.model.tool_life import full_life, wear_of
+from planning.rulebook.model.timetable import overlap
+from planning.rulebook.model.tool_life import full_life, wear_of
 from shopfloor.engine.rules.jobs import Job, minutes_of, tools_of
 from shopfloor.engine.rules.situation import Situation
 

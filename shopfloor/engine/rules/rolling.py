@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from math import inf
 from typing import NamedTuple
 
-from shopfloor.engine.model.pool import Deal
-from shopfloor.engine.model.problem import LoadKey, Problem
-from shopfloor.engine.model.timetable import DAY
+from planning.rulebook.model.pool import Deal
+from planning.rulebook.model.problem import LoadKey, Problem
+from planning.rulebook.model.timetable import DAY
 from shopfloor.engine.rules.jobs import Cell, Job, by_due_date, minutes_of, tools_of
 from shopfloor.engine.rules.night import night_order
 from shopfloor.engine.rules.opening import opening

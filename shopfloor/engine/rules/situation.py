@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from shopfloor.engine.model.timetable import overlap
+from planning.rulebook.model.timetable import overlap
 from shopfloor.engine.rules.jobs import Cell, Job, minutes_of
 from shopfloor.engine.rules.turns import Turn
 

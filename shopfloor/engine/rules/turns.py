@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from math import ceil, inf
 
-from shopfloor.engine.model.timetable import Stretch, Timetable, covers, overlap
+from planning.rulebook.model.timetable import Stretch, Timetable, covers, overlap
 
 LONGEST_SHIFT = 12 * 60  # A longer one is planned in pieces.
 LONGEST_DAY = 18 * 60  # Where operators stay longer, this much counts as today.

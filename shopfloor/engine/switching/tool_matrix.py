@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from shopfloor.engine.model.problem import ProblemError
+from planning.rulebook.model.problem import ProblemError
 
 HEADER = ("number of jobs", "number of tools", "magazine capacity")
 MOST_DIGITS = 9

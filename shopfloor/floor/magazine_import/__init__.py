@@ -2,14 +2,14 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from planning.errors import Refused
 from planning.imports.applying.tools import note_likely_twins
 from planning.imports.effects import Effects, Verb
-from planning.imports.reader.mtconnect import Assets
-from planning.imports.reader.reading import Reading
 from planning.imports.writes import Writes
 from planning.masterdata.tool_ids.names import ToolNames, assumed_tools
 from planning.models import Cell, Load, Machine, Tool
+from planning.reader.mtconnect import Assets
+from planning.reader.reading import Reading
+from planning.rulebook.errors import Refused
 from shopfloor.floor.magazine_import.copies import Report, Seen
 from shopfloor.floor.magazine_import.machines import by_machine, out_of_service_here
 from shopfloor.floor.magazine_import.numbers import in_the_cells_numbers

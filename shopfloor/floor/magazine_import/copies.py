@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from planning.imports.reader.kinds.magazine import PocketRow
 from planning.models import Tool
-from shopfloor.engine.model.machine import Rack
+from planning.reader.kinds.magazine import PocketRow
+from planning.rulebook.model.machine import Rack
 from shopfloor.floor.pockets import side_by_side
 from shopfloor.models.magazine import Copy, after_wear
 

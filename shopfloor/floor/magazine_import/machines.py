@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
-from planning.errors import Refused
 from planning.imports.effects import Effects
-from planning.imports.reader.magazines import Magazines
-from planning.imports.reader.mtconnect import Assets
-from planning.imports.reader.reading import Reading
-from planning.imports.reader.refusal import listed
 from planning.models import Machine, Tool
 from planning.models.machines import Machines
+from planning.reader.magazines import Magazines
+from planning.reader.mtconnect import Assets
+from planning.reader.reading import Reading
+from planning.reader.refusal import listed
+from planning.rulebook.errors import Refused
 
 SAY_WHICH = "Choose the machine (--machine or ?machine=), or give each row its machine in a column of that name."
 

@@ -3,10 +3,10 @@
 from dataclasses import replace
 from typing import TypeVar
 
-from planning.imports.reader.kinds.magazine import PocketRow
-from planning.imports.reader.mtconnect import Assets
-from planning.imports.reader.reading import Reading
 from planning.masterdata.tool_ids.names import ToolNames
+from planning.reader.kinds.magazine import PocketRow
+from planning.reader.mtconnect import Assets
+from planning.reader.reading import Reading
 
 OfOneMachine = TypeVar("OfOneMachine", bound=Reading)
 

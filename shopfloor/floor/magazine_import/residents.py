@@ -1,7 +1,7 @@
 """What is stored of one reported tool."""
 
 from planning.imports.effects import Effects, Verb, assign
-from planning.imports.reader.reading import Reading, shown
+from planning.reader.reading import Reading, shown
 from shopfloor.floor.magazine_import.copies import Report
 from shopfloor.floor.magazine_import.sisters import with_sisters
 from shopfloor.floor.pockets import in_words

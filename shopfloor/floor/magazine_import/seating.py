@@ -3,8 +3,8 @@
 from collections.abc import Collection, Sequence
 
 from planning.imports.effects import Effects
-from planning.imports.reader.refusal import Fault, refuse_if_any
-from shopfloor.engine.model.machine import Rack
+from planning.reader.refusal import Fault, refuse_if_any
+from planning.rulebook.model.machine import Rack
 from shopfloor.floor.magazine_import.copies import Report
 
 

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 
 from planning.imports.effects import Effects
-from planning.imports.reader.kinds.magazine import PocketRow
-from planning.imports.reader.limits import MAX_COPIES
 from planning.models import Cell, Operation, Order, OrderOperation, Tool
+from planning.reader.kinds.magazine import PocketRow
+from planning.reader.limits import MAX_COPIES
 
 
 def tools_by_number(

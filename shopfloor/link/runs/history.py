@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 
 from planning.models import Order, OrderOperation
-from planning.spellings import program_key
+from planning.rulebook.spellings import program_key
 from shopfloor.models import MachineLink, MachineRun, MachineSpell
 from shopfloor.mtconnect.control import Cause, Change, Control
 

@@ -9,16 +9,16 @@ from django.db.models import F
 from django.utils import timezone
 
 from planning.changes import changed, locked, record
-from planning.desk import at_the_desk
-from planning.errors import Refused
-from planning.imports.reader.layout import Layout
-from planning.imports.reader.magazines import for_machine
-from planning.imports.reader.mtconnect import Assets, read_devices
-from planning.imports.reader.refusal import Refusal
+from planning.changes.desk import at_the_desk
 from planning.imports.writes import writing
 from planning.masterdata.edits import plans_affected
 from planning.masterdata.limits import check_cell
 from planning.models import Cell
+from planning.reader.magazines import for_machine
+from planning.reader.mtconnect import Assets, read_devices
+from planning.reader.refusal import Refusal
+from planning.reader.values.layout import Layout
+from planning.rulebook.errors import Refused
 from shopfloor.floor import magazine_import
 from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.floor import Floor, life_left

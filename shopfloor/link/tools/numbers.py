@@ -1,10 +1,10 @@
 """An agent's tools, under the numbers of the tool list."""
 
-from planning.errors import Refused
-from planning.imports.reader.mtconnect import Assets
-from planning.imports.reader.refusal import listed
 from planning.masterdata.tool_ids.names import ToolNames
 from planning.models import Cell
+from planning.reader.mtconnect import Assets
+from planning.reader.refusal import listed
+from planning.rulebook.errors import Refused
 from shopfloor.floor.magazine_import.numbers import in_the_cells_numbers
 
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from planning.imports.reader.kinds.magazine import PocketRow
-from planning.imports.reader.mtconnect import Assets
-from planning.imports.reader.refusal import listed as some_of
+from planning.reader.kinds.magazine import PocketRow
+from planning.reader.mtconnect import Assets
+from planning.reader.refusal import listed as some_of
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.magazine_import.residents import is_expired
 from shopfloor.floor.pockets import in_words

@@ -7,7 +7,7 @@ from shopfloor.floor.early import harmless, is_doable, is_in_the_tool_room
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import from_the_tool_room, obstacle, to_prepare, to_take_out
 from shopfloor.models import PlanTask
-from shopfloor.terminal.spindle import Spindle
+from shopfloor.terminal.state.spindle import Spindle
 
 Kind = PlanTask.Kind
 REACH = timedelta(hours=3)  # How far ahead of its time a task may be done with another.

@@ -2,7 +2,7 @@ from datetime import date, datetime
 
 import pytest
 
-from planning.imports.reader.read import read
+from planning.reader.read import read
 from tests.imports.files import column, lines, refusal, xls, xlsx
 
 

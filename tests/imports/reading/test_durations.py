@@ -2,7 +2,7 @@ from datetime import time, timedelta
 
 import pytest
 
-from planning.imports.reader.read import read
+from planning.reader.read import read
 from tests.imports.files import column, field_sample, lines, refusal, saved, workbook, xls
 
 

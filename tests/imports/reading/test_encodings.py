@@ -2,8 +2,8 @@ import codecs
 
 import pytest
 
-from planning.imports.reader.encoding.names import CCSIDS, CODEC_OF, codec_named
-from planning.imports.reader.read import read
+from planning.reader.formats.encoding.names import CCSIDS, CODEC_OF, codec_named
+from planning.reader.read import read
 from tests.imports.files import column, refusal
 
 

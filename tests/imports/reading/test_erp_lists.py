@@ -4,8 +4,8 @@
 
 import pytest
 
-from planning.imports.reader.layout import Layout
-from planning.imports.reader.read import read
+from planning.reader.read import read
+from planning.reader.values.layout import Layout
 from tests.imports.files import MAPICS_HEADER, ORDER_HEADER, column, field_sample, lines, refusal, rows, sheets, xlsx
 
 DAY = "2027-02-01"

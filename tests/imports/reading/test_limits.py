@@ -4,7 +4,7 @@ import zipfile
 
 import pytest
 
-from planning.imports.reader.limits import MAX_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES, MEGABYTE
+from planning.reader.limits import MAX_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES, MEGABYTE
 from tests.imports.files import lines, refusal, rows, saved, workbook, xlsx
 
 SHEET = "xl/worksheets/sheet1.xml"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from planning.imports.reader.read import read
+from planning.reader.read import read
 from tests.imports.files import column, lines, refusal, rows
 
 JOBS = "Job,Item,Qty,Due,Operation,Minutes,Tools"

@@ -1,6 +1,6 @@
 import pytest
 
-from planning.imports.reader.read import read
+from planning.reader.read import read
 from tests.imports.assets import asset, document, life, unlocated
 from tests.imports.files import column, field_sample, lines, refusal, rows
 

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from planning.imports.reader import limits
-from planning.imports.reader.layout import Layout
-from planning.imports.reader.read import read
-from planning.imports.reader.refusal import Refusal
+from planning.reader import limits
+from planning.reader.read import read
+from planning.reader.refusal import Refusal
+from planning.reader.values.layout import Layout
 from tests.imports.files import field_sample, refusal, rows, zipped
 
 

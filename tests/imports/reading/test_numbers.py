@@ -1,6 +1,6 @@
 import pytest
 
-from planning.imports.reader.read import read
+from planning.reader.read import read
 from tests.imports.files import MAPICS_HEADER, ORDER_HEADER, column, lines, refusal, rows
 
 

@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from planning.imports.reader.kinds import KINDS
-from planning.imports.reader.refusal import Refusal
+from planning.reader.kinds import KINDS
+from planning.reader.refusal import Refusal
 from tests.imports.files import EXPECTED_ORDERS, SAMPLES, delimited, rows, sample, table, xls, xlsx
 
 

@@ -6,7 +6,7 @@ import zipfile
 import pytest
 import xlwt
 
-from planning.imports.reader.read import read
+from planning.reader.read import read
 from tests.imports.files import column, field_sample, lines, refusal, rows, saved, workbook, xlsx
 
 ROUTING = ["item", "operation", "minutes", "fixture", "tools"]

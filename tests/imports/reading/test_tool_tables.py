@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from planning.imports.reader.limits import MAX_ROWS
-from planning.imports.reader.read import read
-from planning.imports.reader.refusal import Refusal
+from planning.reader.limits import MAX_ROWS
+from planning.reader.read import read
+from planning.reader.refusal import Refusal
 from tests.imports.files import column, field_sample, lines, refusal, rows, zipped
 
 TOOL_T = ("T", "NAME", "L", "R", "TL", "RT", "TIME1", "TIME2", "DOC")

@@ -1,6 +1,0 @@
-from django.urls import URLPattern, path
-
-from planning.feed.api import Feed
-
-pages: list[URLPattern] = []
-api = [path("events/", Feed.as_view(), name="events")]

@@ -1,0 +1,85 @@
+"""Writing set-up sheets, and finding that of a load."""
+
+import re
+from collections.abc import Iterable
+from pathlib import PurePosixPath
+
+from django.core.exceptions import ValidationError
+from django.core.files.uploadedfile import UploadedFile
+
+from planning.changes import record
+from planning.changes.desk import desk_locked
+from planning.masterdata.edits import KIND, reload
+from planning.masterdata.instructions.pictures import ENDINGS, MOST_MEGABYTES, drawn, is_up_to_date
+from planning.models import Cell, Item, Load, SetupFile, SetupPicture, SetupSheet
+from planning.rulebook.errors import Refused
+from planning.rulebook.spellings import Spellings, operation_key
+
+MOST_FILES = 6  # For an operation.
+LONGEST_NAME = 100
+REWORK_ENDING = re.compile(r"(-R[0-9]+)+$")
+
+
+def sheet_for(load: Load) -> SetupSheet | None:
+    """Rework is set up like the operation that it repeats."""
+    code = REWORK_ENDING.sub("", load.operation.code) if load.rework else load.operation.code
+    return sheet_among(SetupSheet.objects.filter(item=load.order.item_id), code)
+
+
+def sheet_among(sheets: Iterable[SetupSheet], operation: str) -> SetupSheet | None:
+    """Of one item. The sheet of operation 10 is that of 0010 too, unless that has its own."""
+    by_code = {sheet.operation: sheet for sheet in sheets}
+    return by_code.get(Spellings(by_code, operation_key).own(operation))
+
+
+def save_sheet(
+    cell: Cell, who: str, item: Item, operation: str, text: str | None = None, file: UploadedFile | None = None
+) -> SetupSheet:
+    """Sets the text if one is given, and adds the file."""
+    content = file.read(MOST_MEGABYTES * 2**20 + 1) if file else b""
+    try:
+        upload = drawn(content) if file else None  # It takes seconds, so it is done before the lock.
+    except ValidationError as error:
+        raise ValidationError({"file": error.messages}) from None
+    with desk_locked(cell):
+        reload(item)
+        codes = Spellings(item.operations.values_list("code", flat=True), operation_key)
+        sheet, operation = sheet_among(item.setup_sheets.all(), operation), codes.own(operation)
+        if sheet is None and operation not in codes.known:
+            raise Refused(f"Item {item} has no operation {operation}.", "unknown_operation")
+        sheet = sheet or SetupSheet.objects.create(cell=cell, item=item, operation=operation)
+        if text is not None and text != sheet.text:
+            sheet.text = text
+            sheet.save()
+            record(cell, who, KIND, f"Changed the set-up instructions of {sheet}")
+        if file and upload:
+            if sheet.files.count() >= MOST_FILES:
+                raise ValidationError({"file": f"An operation has {MOST_FILES} files at most. Remove one first."})
+            # The ending says what it is, so that a download never opens as something else.
+            stem = "".join(filter(str.isprintable, PurePosixPath(file.name or "").stem))[:LONGEST_NAME] or "set-up"
+            name = stem + ENDINGS[upload.content_type]
+            stored = SetupFile.objects.create(sheet=sheet, name=name, content_type=upload.content_type, content=content)
+            SetupPicture.objects.bulk_create(SetupPicture(file=stored, content=jpeg) for jpeg in upload.pictures)
+            record(cell, who, KIND, f"Added {name} to the set-up instructions of {sheet}")
+    return sheet
+
+
+def jpeg_of(picture: SetupPicture) -> bytes:
+    """One that an earlier release drew is drawn anew from its file. No rule reads it, so that takes no lock."""
+    jpeg = bytes(picture.content)
+    if is_up_to_date(jpeg) or picture.file.content_type == "image/jpeg":
+        return jpeg
+    page = picture.file.pictures.filter(pk__lt=picture.pk).count()
+    try:
+        (jpeg,) = drawn(bytes(picture.file.content), slice(page, page + 1)).pictures
+    except ValidationError:
+        return jpeg
+    SetupPicture.objects.filter(pk=picture.pk).update(content=jpeg)
+    return jpeg
+
+
+def delete_file(cell: Cell, who: str, file: SetupFile) -> None:
+    with desk_locked(cell):
+        reload(file)
+        record(cell, who, KIND, f"Removed {file} from the set-up instructions of {file.sheet}")
+        file.delete()

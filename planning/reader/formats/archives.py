@@ -1,0 +1,62 @@
+"""Zip archives. They are unpacked in memory only, so the names in them are never paths."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from planning.reader.limits import MAX_PACKED_FILES, MAX_UNPACKED_BYTES, MEGABYTE
+from planning.reader.refusal import Refusal, quoted
+
+ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")  # The second begins an empty archive.
+ENTRY_MARK = b"PK\x01\x02"
+ENCRYPTED = 0x1
+# Only of these does `zipfile` unpack no more than a member's declared size.
+METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+DAMAGED = "The archive is damaged. Pack the files again as a zip."
+
+
+class File(NamedTuple):
+    name: str
+    content: bytes
+
+
+def is_zip(data: bytes) -> bool:
+    return data.startswith(ZIP_MARKS)
+
+
+def packed(files: Iterable[File]) -> bytes:
+    """Several files as one upload."""
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive, warnings.catch_warnings(action="ignore"):  # Of names used twice.
+        for file in files:
+            archive.writestr(zipfile.ZipInfo(file.name), file.content)
+    return content.getvalue()
+
+
+def unpacked(data: bytes, what: str = "archive", advice: str = "Send it in parts.") -> Iterator[File]:
+    """It is held against the limits before anything is unpacked."""
+    if data.count(ENTRY_MARK) > MAX_PACKED_FILES:
+        raise Refusal(f"The {what} holds more than {MAX_PACKED_FILES:,} files and folders. {advice}")
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            members = [member for member in archive.infolist() if not member.filename.endswith("/")]
+            if sum(member.file_size for member in members) > MAX_UNPACKED_BYTES:
+                raise Refusal(f"Unpacked, the {what} is larger than {MAX_UNPACKED_BYTES // MEGABYTE} MB. {advice}")
+            for member in members:
+                _check_packing(member, what)
+            for member in members:
+                with archive.open(member) as stream:
+                    yield File(member.filename, stream.read(member.file_size + 1))
+    except Refusal:
+        raise
+    except Exception as error:  # Anything from zlib.error to NotImplementedError.
+        raise Refusal(DAMAGED) from error
+
+
+def _check_packing(member: zipfile.ZipInfo, what: str) -> None:
+    if member.flag_bits & ENCRYPTED:
+        raise Refusal(f"In the {what}, {quoted(member.filename)} has a password. Pack it without one.")
+    if member.compress_type not in METHODS:
+        raise Refusal(f"In the {what}, {quoted(member.filename)} is packed by another method than Deflate.")

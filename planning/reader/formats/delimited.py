@@ -1,0 +1,52 @@
+"""Text with separators. The `csv` module either rejects padding after a quote or passes a broken quote in silence."""
+
+import re
+from collections.abc import Iterator
+
+from planning.reader.formats.grid import Row
+from planning.reader.limits import MAX_COLUMNS, TOO_MANY_COLUMNS
+from planning.reader.refusal import Refusal
+
+SEPARATORS = ",;\t|"
+BROKEN_QUOTE = "has a quote that is not closed, or a quote inside quotes that is not doubled"
+
+
+def separators_for(text: str) -> str:
+    """Those worth trying: the one that a first line `sep=;` names for Excel, else the usual ones."""
+    named = re.match(r'"?sep=([^\w"\n])"?\n', text, re.IGNORECASE)
+    return named[1] if named else SEPARATORS
+
+
+def split_rows(text: str, separator: str) -> Iterator[Row]:
+    mark = re.escape(separator)
+    field = re.compile(rf'(?: *+"((?:[^"]++|"")*+)" *+|([^{mark}\n]*+))({mark}|\n|\Z)')
+    start, number = 0, 1
+    while start < len(text):
+        end = text.find("\n", start) + 1 or len(text)
+        line = text[start:end]
+        if '"' in line:
+            row, end = _quoted_row(text, start, number, field, separator)
+        else:
+            row = Row(number, [cell.strip() for cell in line.split(separator, MAX_COLUMNS)])
+        if len(row.cells) > MAX_COLUMNS:
+            raise Refusal(TOO_MANY_COLUMNS)
+        yield row
+        number += text.count("\n", start, end)
+        start = end
+
+
+def _quoted_row(text: str, start: int, number: int, field: re.Pattern[str], separator: str) -> tuple[Row, int]:
+    cells, flaw, end = [], "", start
+    for match in field.finditer(text, start):
+        inside, bare, closing = match.groups()
+        cell = bare.strip() if inside is None else inside.replace('""', '"').strip()
+        if inside is None and cell.startswith('"'):
+            flaw = BROKEN_QUOTE
+        cells.append(cell)
+        end = match.end()
+        if closing != separator or len(cells) > MAX_COLUMNS:
+            break
+    # A stray quote that a later inch mark closes would swallow the rows between them.
+    if any("\n" in cell and cell.count(separator) >= max(2, len(cells) - 1) for cell in cells):
+        flaw = BROKEN_QUOTE
+    return Row(number, cells, flaw), end

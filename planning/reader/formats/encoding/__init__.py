@@ -1,0 +1,126 @@
+"""Bytes to text. What the file marks comes first, then the site's setting, then the code page that spells best."""
+
+import codecs
+import re
+from itertools import islice
+
+from planning.reader.formats.encoding.names import codec_named, is_ebcdic
+from planning.reader.formats.encoding.spelling import is_odd
+from planning.reader.refusal import Refusal, quoted
+
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+EBCDIC = ("cp037", "cp273", "cp500")  # Those that are told from the spelling.
+WESTERN = "cp1252"
+CODE_PAGES = (WESTERN, "cp1250", "cp1254", "cp1251", "cp1253", "cp850")
+PLAIN = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789 ,;.-\"'\r\n"
+UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]|\xe2[\x80-\x84][\x80-\xbf]")
+ADVICE = "Save it as UTF-8, or state its encoding (--encoding, ?encoding= or the file settings)."
+SAMPLE_BYTES = 4096
+SAMPLE_TOKENS = 2000
+
+
+def decode(data: bytes, stated: str, notes: list[str]) -> str:
+    """The text with `\\n` line ends and without the end-of-file mark of terminal transfers."""
+    codec = _marked(data) or _unmarked(data, codec_named(stated) if stated else "", notes)
+    if is_ebcdic(codec):
+        # CCSID 1140, 1141, 1148 and 1155 differ from their codecs only in having the euro sign.
+        text = _strictly(data.removesuffix(b"\x1a"), codec).replace("¤", "€").replace("\x85", "\n")
+    else:
+        wide = codec.startswith(("utf-16", "utf-32"))
+        text = _strictly(data.removesuffix(b"\x1a") if wide and len(data) % 2 else data, codec)
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0\n").replace("\ufeff", "")
+
+
+def _marked(data: bytes) -> str:
+    for mark, codec in MARKS:
+        if data.startswith(mark):
+            return codec
+    head = data[:SAMPLE_BYTES]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 20:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return ""
+
+
+def _unmarked(data: bytes, stated: str, notes: list[str]) -> str:
+    """The system writes EBCDIC even when asked for UTF-8, so the bytes overrule a setting that cannot be right."""
+    if _looks_like_ebcdic(data):
+        return stated if is_ebcdic(stated) else _ebcdic_page(data, notes)
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError as error:
+        # EBCDIC that is mostly Greek or Hebrew is not told from its letters, but it has no ASCII line end either.
+        if stated and not (is_ebcdic(stated) and b"\n" in data[:SAMPLE_BYTES]):
+            return stated
+        if UTF8_LETTER.search(data):
+            line = data.count(b"\n", 0, error.start) + 1
+            raise Refusal(f"The file is UTF-8, but line {line} has a letter in another encoding. Retype it.") from None
+        return _code_page(data, notes)
+    return "utf-8"
+
+
+def _strictly(data: bytes, codec: str) -> str:
+    try:
+        return data.decode(codec)
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise Refusal(f"Line {line} is not in the encoding {codec.removesuffix('-sig')}. {ADVICE}") from None
+
+
+def _looks_like_ebcdic(data: bytes) -> bool:
+    head = data[:SAMPLE_BYTES]
+    foreign = {codec: len(head.translate(None, PLAIN.encode(codec))) for codec in ("cp037", "ascii")}
+    return foreign["cp037"] < min(foreign["ascii"], len(head) / 3) and b"\n" not in head
+
+
+def _ebcdic_page(data: bytes, notes: list[str]) -> str:
+    differing = {byte for byte in range(256) if len({bytes([byte]).decode(page) for page in EBCDIC}) > 1}
+    tokens = _tokens_with(data, differing, ' ,;"\t\r\n\x85'.encode("cp037"))
+    if not tokens:
+        return EBCDIC[0]
+    odd = {page: sum(is_odd(token.decode(page)) for token in tokens) for page in EBCDIC}
+    best = _distinct([page for page in EBCDIC if odd[page] == min(odd.values())], tokens)
+    if len(best) > 1:
+        token = next(token for token in tokens if token.decode(best[0]) != token.decode(best[1]))
+        readings = " or ".join(f"{quoted(token.decode(page))} (CCSID {int(page[2:])})" for page in best)
+        raise Refusal(f"The file is EBCDIC, but its code page is unclear: it says {readings}. {ADVICE}")
+    notes.append(f"Read as EBCDIC, CCSID {int(best[0][2:])}, which gives {quoted(tokens[0].decode(best[0]))}.")
+    return best[0]
+
+
+def _code_page(data: bytes, notes: list[str]) -> str:
+    tokens = _tokens_with(data, set(range(128, 256)), bytes(byte for byte in range(128) if not chr(byte).isalnum()))
+    odd = {page: sum(is_odd(token.decode(page, "replace")) for token in tokens) for page in CODE_PAGES}
+    flawless = _distinct([page for page in CODE_PAGES if not odd[page]], tokens)
+    if len(flawless) == 1:
+        page = flawless[0]
+    elif odd[WESTERN] == min(odd.values()) <= len(tokens) / 4:
+        page = WESTERN
+    else:
+        token = next(token for token in tokens if is_odd(token.decode(WESTERN, "replace")))
+        line, shown = data.count(b"\n", 0, data.find(token)) + 1, quoted(token.decode(WESTERN, "replace"))
+        raise Refusal(f"The file is not UTF-8, and its code page is unclear: line {line} shows {shown}. {ADVICE}")
+    notes.append(f"Read in code page {page[2:]}, which gives {quoted(tokens[0].decode(page, 'replace'))}.")
+    return page
+
+
+def _tokens_with(data: bytes, telling: set[int], separators: bytes) -> list[bytes]:
+    """The first few distinct words that hold a byte on which the code pages differ."""
+    words = dict.fromkeys(data.translate(bytes.maketrans(separators, bytes(len(separators)))).split(b"\0"))
+    return list(islice((word[:200] for word in words if not telling.isdisjoint(word[:200])), SAMPLE_TOKENS)) or (
+        [bytes([byte]) for byte in telling if byte in data]
+    )
+
+
+def _distinct(pages: list[str], tokens: list[bytes]) -> list[str]:
+    """One of each group of code pages that read these words alike."""
+    readings: dict[str, str] = {}
+    for page in pages:
+        readings.setdefault(b" ".join(tokens).decode(page, "replace"), page)
+    return list(readings.values())

@@ -1,0 +1,110 @@
+"""Excel workbooks, as the person who made them sees them."""
+
+import io
+import os
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from datetime import datetime, time, timedelta
+from itertools import islice
+from typing import Any
+
+from planning.reader.formats.archives import DAMAGED, unpacked
+from planning.reader.formats.grid import Grid, Row, filled_rows
+from planning.reader.formats.workbook.cells import as_duration, shown
+from planning.reader.formats.workbook.marks import xls_marks, xlsx_marks
+from planning.reader.limits import (
+    HEADER_WITHIN_ROWS,
+    MAX_LINES,
+    MAX_ROWS,
+    TOO_MANY_ROWS,
+)
+from planning.reader.refusal import Refusal
+
+# `_check_part` refuses entities itself, so openpyxl may use the C parser, which is much faster than defusedxml's.
+os.environ.setdefault("OPENPYXL_DEFUSEDXML", "False")
+
+XLSX_MARK = b"PK\x03\x04"
+XLS_MARK = b"\xd0\xcf\x11\xe0"
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((XLSX_MARK, XLS_MARK))
+
+
+def sheets_of(data: bytes) -> dict[str, Grid | None]:
+    """None for a sheet that is hidden."""
+    try:
+        with warnings.catch_warnings(action="ignore"):  # About styles and extensions, which do not matter here.
+            return dict(_xlsx_sheets(data) if data.startswith(XLSX_MARK) else _xls_sheets(data))
+    except Exception as error:  # On a damaged file the libraries raise anything from KeyError to struct.error.
+        if isinstance(error, Refusal) and error.message != DAMAGED:
+            raise
+        raise Refusal(
+            "The workbook cannot be opened: it is damaged, has a password, or is not xlsx or xls. "
+            "Save it again as xlsx or CSV."
+        ) from error
+
+
+def _check_part(xml: bytes) -> None:
+    if any("<!ENTITY".encode(codec) in xml for codec in ("utf-8", "utf-16-le", "utf-16-be")):
+        raise Refusal("The workbook declares XML entities, which no spreadsheet writes. It is not read.")
+    if xml.count(b"</c></row>") > MAX_ROWS + HEADER_WITHIN_ROWS:
+        raise Refusal(TOO_MANY_ROWS)
+
+
+def _xlsx_sheets(data: bytes) -> Iterator[tuple[str, Grid | None]]:
+    for part in unpacked(data, "workbook", "Save it as CSV."):
+        _check_part(part.content)
+    import openpyxl
+
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        settings = b"".join(archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
+        never_calculated = bool(re.search(rb'fullCalcOnLoad="(1|true)"', settings))
+        for sheet in book.worksheets:
+            if sheet.sheet_state != "visible":
+                yield sheet.title, None
+                continue
+            marks = xlsx_marks(archive.read(sheet._worksheet_path), never_calculated)  # type: ignore[attr-defined]
+            yield sheet.title, marks.grid(filled_rows(map(marks.with_formulas, _xlsx_rows(sheet, book.epoch))))
+
+
+def _xlsx_rows(sheet: Any, epoch: datetime) -> Iterator[Row]:
+    from openpyxl.utils.datetime import to_excel
+
+    def value(cell: Any) -> Any:
+        if isinstance(cell.value, datetime | time | timedelta):
+            return as_duration(to_excel(cell.value, epoch), cell.number_format) or cell.value
+        return "" if cell.value is None else shown(cell.value, cell.number_format)
+
+    sheet.reset_dimensions()  # Some programs declare a range smaller than their data.
+    rows = sheet.iter_rows()
+    for number, cells in enumerate(islice(rows, MAX_LINES), 1):
+        if cells:
+            yield Row(number, list(map(value, cells)))
+    if next(rows, None) is not None:
+        raise Refusal(TOO_MANY_ROWS)
+
+
+def _xls_sheets(data: bytes) -> Iterator[tuple[str, Grid | None]]:
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        if cell.ctype not in (xlrd.XL_CELL_DATE, xlrd.XL_CELL_NUMBER):
+            return shown(cell.value, "")
+        number_format = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
+        if duration := as_duration(cell.value, number_format):
+            return duration
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        return shown(cell.value, number_format)
+
+    for sheet in book.sheets():
+        rows = (Row(number, list(map(value, cells))) for number, cells in enumerate(sheet.get_rows(), 1))
+        yield sheet.name, xls_marks(sheet).grid(filled_rows(rows)) if sheet.visibility == 0 else None

@@ -1,0 +1,164 @@
+"""Each item's operations. An operation's tools come as a list in one cell, in numbered columns, or one row each."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from planning.reader.kinds.fixtures import FIXTURE
+from planning.reader.kinds.machine_lists import machines_in
+from planning.reader.kinds.orders.columns import ITEM
+from planning.reader.kinds.routings.columns import COLUMNS, LOT_SIZE, MACHINES, MINUTES, OPERATION, WAIT
+from planning.reader.kinds.routings.spelling import Spellings, without_decimals
+from planning.reader.kinds.routings.times import Lot, Times
+from planning.reader.kinds.tool_lists import CUTTING_MINUTES, NO_TOOLS, TOOLS, ToolLists
+from planning.reader.kinds.tool_sets import TOOL_SET
+from planning.reader.limits import MAX_OPERATIONS, MAX_WAIT_MINUTES
+from planning.reader.refusal import listed, quoted
+from planning.reader.tables.table import Record, Table
+from planning.reader.tables.typed import decimal_mark, typed
+from planning.reader.values.columns import Column
+from planning.rulebook.spellings import operation_key
+
+DEFAULT_FIXTURE = "Default"
+OF_A_WAIT = (ITEM, OPERATION, replace(MINUTES, least=0, most=MAX_WAIT_MINUTES), WAIT)
+OF_THE_TOOL = (TOOLS.name, CUTTING_MINUTES.name)
+
+
+class OperationRow(NamedTuple):
+    row: int
+    item: str
+    operation: str
+    minutes: float
+    fixture: str
+    tools: list[str]
+    cutting_minutes: dict[str, float]
+    program: str = ""
+    unattended: bool = True
+    parts_per_load: int = 1
+    setups: int | None = None
+    setup_minutes: float | None = None
+    wait_minutes: float | None = None
+    machines: list[str] | None = None
+    tool_set: str | None = None
+    tools_from_program: bool | None = None  # The file names neither its tools nor a set.
+
+
+def rows_of(
+    table: Table, records: Sequence[Record] | None = None, lots: Mapping[int, Lot] | None = None
+) -> list[OperationRow]:
+    """A job list gives the `records` of its open jobs, and the lot of each."""
+    lists = ToolLists(table, decimal_mark(table, COLUMNS))
+    items: dict[str, dict[str, OperationRow]] = {}
+    spellings = Spellings(table.layout.routings)
+    times = Times(table, spellings, lots)
+    records = list(_filled_down(table.records if records is None else records))
+    steps = times.per_load(list(_operations(table, [one for one in records if not _is_wait(one)], times.column)))
+    steps += typed(table, OF_A_WAIT, list(filter(_is_wait, records)))
+    for row, values in sorted(steps, key=lambda step: step.row):
+        values.setdefault(FIXTURE.name, "")
+        is_untooled = bool(values[FIXTURE.name]) and values.keys().isdisjoint((TOOLS.name, TOOL_SET.name))
+        tools = lists.read(row, values.pop(TOOLS.name, NO_TOOLS), values.pop(CUTTING_MINUTES.name, ""))
+        machines = machines_in(table, row, MACHINES.name, values.pop(MACHINES.name, ""))
+        new = OperationRow(row, **values, tools=[], cutting_minutes={}, tools_from_program=is_untooled or None)
+        operations = items.setdefault(new.item, {})
+        operation = operations.setdefault(key := spellings.key(new.item, new.operation), new)
+        if len(rivals := spellings.stored(new.item, new.operation)) > 1:
+            table.fault(row, "operation", f"{quoted(new.operation)} could be {' or '.join(rivals)} of this item")
+        if operation is new and len(operations) == MAX_OPERATIONS + 1:
+            table.fault(row, "operation", f"item {quoted(new.item)} has more than {MAX_OPERATIONS} operations")
+        for name in values:
+            if name != "operation" and getattr(operation, name) != getattr(new, name):
+                cause = f"differs from row {operation.row} for operation {quoted(new.operation)} of this item"
+                table.fault(row, name, cause)
+        _add_tools(table, row, operation, times.cutting(row, tools))
+        if machines:  # Several rows of one operation may each name another.
+            either = list(dict.fromkeys([*(operation.machines or ()), *machines]))
+            operations[key] = operation._replace(machines=either)
+    return _with_waits(table, (_in_sequence(list(operations.values()), spellings) for operations in items.values()))
+
+
+def _operations(table: Table, records: list[Record], minutes: Column) -> Iterator[Record]:
+    """An empty cell in a column of fixtures may be a slip, so it gets no default unless one is stated."""
+    stated = table.layout.default_fixture
+    own = {FIXTURE.name: replace(FIXTURE, required=not stated), MINUTES.name: minutes}
+    columns = [own.get(column.name, column) for column in COLUMNS]
+    if FIXTURE.name not in table.headings:
+        table.notes.append(f"The file has no fixtures, so new operations get {quoted(stated or DEFAULT_FIXTURE)}.")
+    sources = [name for name in (TOOL_SET.name, "program") if name in table.headings]
+    for row, values in typed(table, columns, records):
+        if TOOLS.name not in table.headings and values.keys().isdisjoint(sources):
+            table.fault(row, sources[0], "is empty, so the operation's tools are not known")
+        yield Record(row, {FIXTURE.name: stated or DEFAULT_FIXTURE} | values)
+
+
+def _is_wait(record: Record) -> bool:
+    """A step outside the cell, such as washing or hardening."""
+    cells = record.cells
+    tools = cells.get(TOOL_SET.name) or cells.get(TOOLS.name, cells.get("program", ""))
+    return cells.get(FIXTURE.name) == "" and str(tools).casefold() in ("", "[]", "-", NO_TOOLS)
+
+
+def _with_waits(table: Table, routings: Iterable[list[OperationRow]]) -> list[OperationRow]:
+    """Each step without a fixture becomes part of the wait before the next operation."""
+    operations: list[OperationRow] = []
+    taken: list[OperationRow] = []
+    left_out: list[OperationRow] = []
+    for steps in routings:
+        waits: list[OperationRow] = []
+        begun = False
+        for step in steps:
+            if not step.fixture:
+                (waits if begun else left_out).append(step)
+                continue
+            if waits:
+                minutes = sum(wait.minutes for wait in waits) + sum(one.wait_minutes or 0 for one in (*waits, step))
+                if minutes > WAIT.most:
+                    table.fault(waits[-1].row, MINUTES.name, f"the waits add up to more than {WAIT.most:,} minutes")
+                step = step._replace(wait_minutes=minutes)
+            operations.append(step)
+            taken += waits
+            waits, begun = [], True
+        left_out += waits
+    for fate, steps in (("taken as a wait", taken), ("left out, as they lie between no two operations", left_out)):
+        if names := [f"{step.operation} of {step.item}" for step in steps]:
+            table.notes.append(f"Steps with no fixture and no tools, {fate}: {listed(names)}.")
+    return operations
+
+
+def _filled_down(records: Sequence[Record]) -> Iterator[Record]:
+    """An item is named on its first row, and an operation spelt out on its first. The others continue them."""
+    above: dict[str, object] = {}
+    passed: set[str] = set()  # An operation that comes round again belongs to an item whose name was left out.
+    for row, cells in records:
+        stated = {name: cell for name, cell in cells.items() if cell != "" and name not in OF_THE_TOOL}
+        step, last = (operation_key(str(own.get("operation", ""))) for own in (stated, above))
+        if step and "item" in above and (step == last or step not in passed):
+            stated.setdefault("item", above["item"])
+        is_same_item = stated.get("item") == above.get("item")
+        if is_same_item and LOT_SIZE.name in above:
+            stated.setdefault(LOT_SIZE.name, above[LOT_SIZE.name])
+        if stated:
+            passed = passed | {step} if is_same_item else {step}
+            above = above | stated if is_same_item and step == last else stated
+        yield Record(row, cells | above)
+
+
+def _add_tools(table: Table, row: int, operation: OperationRow, tools: dict[str, float | None]) -> None:
+    for tool, minutes in tools.items():
+        if tool not in operation.tools:
+            operation.tools.append(tool)
+        if minutes is not None and operation.cutting_minutes.setdefault(tool, minutes) != minutes:
+            table.fault(row, CUTTING_MINUTES.name, f"tool {quoted(tool)} has other cutting minutes in an earlier row")
+        elif minutes is not None and minutes > operation.minutes:
+            table.fault(row, CUTTING_MINUTES.name, f"tool {quoted(tool)} cuts for longer than the whole load takes")
+        if len(operation.tools) > TOOLS.most:
+            table.fault(row, TOOLS.name, f"the operation has more than {TOOLS.most:g} tools")
+            operation.tools.clear()
+            return
+
+
+def _in_sequence(steps: list[OperationRow], spellings: Spellings) -> list[OperationRow]:
+    """By number where all are numbers, else as the file has them."""
+    if all(without_decimals(step.operation).isdecimal() for step in steps):
+        steps = sorted(steps, key=lambda step: int(without_decimals(step.operation)))
+    return [step._replace(operation=spellings.own(step.item, step.operation)) for step in steps]

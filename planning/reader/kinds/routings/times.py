@@ -1,0 +1,148 @@
+"""Turns the time of a piece or of a whole lot into that of a load."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from planning.reader.kinds.routings.columns import LOT_SIZE, MINUTES
+from planning.reader.kinds.routings.spelling import Spellings
+from planning.reader.kinds.tool_lists import CUTTING_MINUTES
+from planning.reader.refusal import Refusal, listed, quoted
+from planning.reader.tables.table import Record, Table
+from planning.reader.values.columns import Column, erp_key
+from planning.reader.values.units import LOAD, LOT, PIECE, TOTAL, time_is_for, words_of
+
+MOST_LOT_MINUTES = 1_000_000
+# In JobBOSS, Epicor and Business Central, each row may have its own kind of figure.
+METHODS = ("runmethod", "stdformat", "runtimeunitofmeascode")
+BASE_QUANTITY = ("baseqty", "basismenge")  # SAP's times are for that many parts.
+RATE = re.compile("(?i)parts/|fixed|^P[HM]$")
+NOTES = {
+    PIECE: "is for one piece, and is multiplied by the parts per load",
+    LOT: "is for the whole lot, and is divided among its parts",
+}
+
+
+class Lot(NamedTuple):
+    job: str
+    parts: int
+
+
+class Times:
+    """`lots` has the job of each row. A routing has no jobs, but may have a column of lot sizes."""
+
+    def __init__(self, table: Table, spellings: Spellings, lots: Mapping[int, Lot] | None) -> None:
+        self.table, self.spellings, self.lots = table, spellings, lots
+        self.has_lots = lots is not None or LOT_SIZE.name in table.headings
+        self.title = table.headings.get(MINUTES.name, "")
+        self.per = self._stated()
+        cutting = time_is_for(table.headings.get(CUTTING_MINUTES.name, ""))
+        self.cutting_per = cutting if cutting in (PIECE, LOAD, LOT) else self.per
+        self.cutting_factors: dict[int, float] = {}
+
+    @property
+    def column(self) -> Column:
+        """Its limits are those of a load, so they may have to wait."""
+        most = MINUTES.most if self.per == PIECE else MOST_LOT_MINUTES
+        return replace(MINUTES, least=0, most=most) if self.per in (PIECE, LOT) else MINUTES
+
+    def per_load(self, steps: Sequence[Record]) -> list[Record]:
+        self._refuse_rates()
+        if not self.per:
+            self._ask_if_it_matters(steps)
+        elif self.per in NOTES:
+            self.table.notes.append(f"{quoted(self.title)} {NOTES[self.per]}.")
+        if self.per in (PIECE, LOAD) and (lots := self.table.headings.get(LOT_SIZE.name)):
+            self.table.notes.append(f"{quoted(lots)} is not used, since {quoted(self.title)} is for a {self.per}.")
+        if self.per == self.cutting_per == LOAD:
+            return [Record(row, _without_lot(values)) for row, values in steps]
+        if self.table.doubts.time:
+            return []
+        steps = [step for step in steps if LOT not in (self.per, self.cutting_per) or self._has_lot(step)]
+        means, scaled = self._means(steps) if self.per == LOT else {}, []
+        for step in steps:
+            size, lot = self._size(step), self._lot(step)
+            factors = {PIECE: size, LOT: size / lot.parts if lot else 1}
+            minutes = step.cells["minutes"] * factors.get(self.per, 1)
+            minutes = round(means[key] * size if (key := self._key(step)) in means else minutes, 6)
+            self.cutting_factors[step.row] = factors.get(self.cutting_per, 1)
+            if MINUTES.least <= minutes <= MINUTES.most:
+                scaled.append(Record(step.row, _without_lot(step.cells) | {"minutes": minutes, "parts_per_load": size}))
+            else:
+                limits = f"{MINUTES.least:g} to {MINUTES.most:,}"
+                self.table.fault(step.row, MINUTES.name, f"gives {minutes:g} minutes a load, and not from {limits}")
+        return scaled
+
+    def cutting(self, row: int, tools: dict[str, float | None]) -> dict[str, float | None]:
+        factor = self.cutting_factors.get(row, 1)
+        return tools if factor == 1 else {tool: time and round(time * factor, 6) for tool, time in tools.items()}
+
+    def _stated(self) -> str:
+        """By the heading, else by the setting. Our own headings, and one that was mapped onto ours, mean a load."""
+        per, layout = time_is_for(self.title), self.table.layout
+        if per == TOTAL:  # On a set-up sheet it is the sum of the tools' times.
+            per = LOT if self.has_lots else ""
+        if per or self.title == MINUTES.name:
+            return per or LOAD
+        is_ours = MINUTES.goes_by(self.title, MINUTES.headings()) or "cycle" in words_of(self.title)
+        is_ours &= erp_key(self.table.headings.get(LOT_SIZE.name, "")) not in BASE_QUANTITY
+        is_mapped = MINUTES.name in layout.columns and not layout.asks_time_per
+        return layout.time_per or (LOAD if is_ours or is_mapped else "")
+
+    def _refuse_rates(self) -> None:
+        if self.title == MINUTES.name or time_is_for(self.title):
+            return
+        for place, heading in self.table.unread.items():
+            methods = self.table.values_at(place) if erp_key(heading) in METHODS else set()
+            is_bare = MINUTES.name not in self.table.units and heading not in self.table.layout.ignore
+            if is_bare and (len(methods) > 1 or any(map(RATE.search, methods))):
+                raise Refusal(
+                    f"By {quoted(heading)}, the figures under {quoted(self.title)} are rates or differ in unit. "
+                    "Export one kind of time, such as minutes per piece."
+                )
+
+    def _ask_if_it_matters(self, steps: Sequence[Record]) -> None:
+        lots = map(self._lot, steps) if self.lots is None else self.lots.values()
+        if any(lot and lot.parts > 1 for lot in lots) or any(self._size(step) > 1 for step in steps):
+            self.table.doubts.time = self.title
+
+    def _size(self, step: Record) -> int:
+        if "parts_per_load" in self.table.headings:
+            return step.cells.get("parts_per_load", 1)
+        item = step.cells["item"]
+        return self.table.layout.routings.get(item, {}).get(self.spellings.own(item, step.cells["operation"]), 1)
+
+    def _lot(self, step: Record) -> Lot | None:
+        if self.lots is not None:
+            return self.lots.get(step.row)
+        return Lot("", step.cells[LOT_SIZE.name]) if step.cells.get(LOT_SIZE.name) else None
+
+    def _has_lot(self, step: Record) -> bool:
+        """A job without one has its fault already."""
+        if self.lots is None and not self._lot(step):
+            self.table.fault(step.row, MINUTES.name, "is for a lot, but the row has no lot size")
+        return bool(self._lot(step))
+
+    def _key(self, step: Record) -> tuple[str, str]:
+        return step.cells["item"], self.spellings.key(step.cells["item"], step.cells["operation"])
+
+    def _means(self, steps: Sequence[Record]) -> dict[tuple[str, str], float]:
+        """Minutes a piece. An item has one routing, but the estimates of its lots differ by set-up and rounding."""
+        found: dict[tuple[str, str], set[tuple[Lot, float]]] = defaultdict(set)
+        for step in steps:
+            found[self._key(step)].add((self._lot(step) or Lot("", 1), step.cells["minutes"]))
+        differing = {
+            key: own
+            for key, own in found.items()
+            if len({lot.job for lot, _ in own}) == len(own) and len({round(t / lot.parts, 4) for lot, t in own}) > 1
+        }
+        if items := list(dict.fromkeys(item for item, _ in differing)):
+            self.table.notes.append(f"Items whose jobs differ in time a piece, and get the mean: {listed(items)}.")
+        return {key: sum(t for _, t in own) / sum(lot.parts for lot, _ in own) for key, own in differing.items()}
+
+
+def _without_lot(values: dict[str, object]) -> dict[str, object]:
+    values.pop(LOT_SIZE.name, None)
+    return values

@@ -1,0 +1,35 @@
+"""How much one import takes."""
+
+from planning.reader.refusal import Refusal
+
+MEGABYTE = 1024 * 1024
+MAX_BYTES = 20 * MEGABYTE
+MAX_UNPACKED_BYTES = 60 * MEGABYTE
+MAX_PACKED_FILES = 2000
+MAX_ROWS = 100_000
+MAX_LINES = 1_048_576  # Empty ones included; a worksheet has no more.
+MAX_COLUMNS = 500
+MAX_CELLS = 10_000_000
+HEADER_WITHIN_ROWS = 50
+MAX_QUANTITY = 100_000  # Against slips. What an order asks of the cell is limited in loads, at its release.
+MAX_OPERATIONS = 50
+MAX_TOOLS = 500  # Of an operation, a tool set or a program.
+MAX_COPIES = 20
+MAX_SLOTS = 9
+MAX_WAIT_MINUTES = 100_000
+MAX_NUMBER = 9999  # Of a pocket or a pallet.
+MAX_ID_LENGTH = 40
+MAX_TEXT_LENGTH = 200
+MAX_PROGRAMS = 5000
+MAX_PROGRAM_LINES = 3_000_000
+MAX_PROGRAM_STEPS = 200_000  # Blocks that do more than move.
+MAX_NESTING = 50
+
+TOO_LARGE = f"The file is larger than {MAX_BYTES // MEGABYTE} MB. Leave out finished orders and unused columns."
+TOO_MANY_ROWS = f"The file has more than {MAX_ROWS:,} rows. Leave out finished orders, or split it."
+TOO_MANY_COLUMNS = f"The file has more than {MAX_COLUMNS} columns. Leave out those that are not imported."
+
+
+def check_size(size: int) -> None:
+    if size > MAX_BYTES:
+        raise Refusal(TOO_LARGE)

@@ -1,0 +1,94 @@
+"""Each program's name, tools and doubts, among all the programs that it may call."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+
+from planning.reader.kinds.programs import ProgramRow
+from planning.reader.limits import MAX_ID_LENGTH, MAX_TEXT_LENGTH
+from planning.reader.programs.following import CALLERS_TOOL, NEVER_REACHED, SURE, Follower, Run
+from planning.reader.programs.steps import Does, Routine, Step
+from planning.reader.refusal import Refusal, listed, quoted
+from planning.rulebook.spellings import file_stem
+
+NO_TOOL = Step(Does.SELECT)
+
+
+def rows_of(routines: Sequence[Routine], listed_only: Collection[Routine] = ()) -> dict[Routine, ProgramRow]:
+    """Those that are `listed_only` can be called, keep their names, and get no row."""
+    # In one order, so that it makes no difference how they came.
+    in_order = sorted(routines, key=lambda one: (one.file, one.is_inner, one.head, one.name))
+    follower = Follower([*in_order, *listed_only])
+    runs = {routine: follower.run(routine) for routine in in_order}
+    _doubt_uncalled(runs, follower)
+    called, names = _subprograms(routines, follower), _names(in_order, {one.name for one in listed_only})
+    rows = {}
+    for number, routine in enumerate(routines, 1):
+        tools, doubts = _tools_of(runs[routine], routine)
+        rows[routine] = ProgramRow(number, names[routine], tools, doubts or None, routine.names, routine not in called)
+    return rows
+
+
+def _doubt_uncalled(runs: dict[Routine, Run], follower: Follower) -> None:
+    """A subprogram that follows its main program in one file may be called by a code of the machine's maker."""
+    called = {other for others in follower.calls.values() for other in others}
+    mains = {(one.file, one.head): one for one in runs if not one.is_inner and not one.is_written_as_subprogram}
+    for routine, run in runs.items():
+        main = mains.get((routine.file, routine.head))
+        has_tools = run.selected or SURE in run.used.values()
+        if main and routine.is_inner and routine not in called and has_tools and routine.is_written_as_subprogram:
+            runs[main].doubt(f"{NEVER_REACHED}: the subprogram {quoted(routine.name)}")
+
+
+def _subprograms(routines: Sequence[Routine], follower: Follower) -> set[Routine]:
+    """Of programs that only call each other, the first counts as the main one."""
+    called = {other for routine in routines for other in follower.calls[routine] - {routine}}
+    mains, reached = set(), set[Routine]()
+    for routine in sorted(routines, key=called.__contains__):
+        if routine not in reached:
+            mains.add(routine)
+            to_visit = {routine}
+            while to_visit:
+                reached |= to_visit
+                to_visit = {other for one in to_visit for other in follower.calls[one]} - reached
+    return set(routines) - mains
+
+
+def _tools_of(run: Run, routine: Routine) -> tuple[list[str], list[str]]:
+    doubts = list(run.doubts)
+    used = [tool for tool, by in run.used.items() if tool != NO_TOOL and (by == SURE or tool != CALLERS_TOOL)]
+    if all(run.used[tool] != SURE for tool in used) and any(tool.what for tool in run.selected):
+        used = list(run.selected)
+        doubts.append("has no M6, so every T word is taken as a tool")
+    elif unsure := [f"{quoted(tool.what)} by {run.used[tool]}" for tool in used if run.used[tool] != SURE]:
+        doubts.append(f"is taken to load a tool without M6: {listed(unsure, 5)}")
+    if CALLERS_TOOL in used:
+        doubts.append("has an M6 before it names any tool")
+    if unknown := [quoted(tool.what) for tool in used if tool.does is Does.SELECT_UNKNOWN]:
+        doubts.append(f"takes a tool number from a variable: {listed(unknown, 5)}")
+    tools = [tool.what for tool in used if tool.does is Does.SELECT and tool.what]
+    if long := next((tool for tool in tools if len(tool) > MAX_ID_LENGTH), None):
+        where = quoted(routine.file or routine.name)
+        raise Refusal(f"In {where}, the tool {quoted(long)} is longer than {MAX_ID_LENGTH} characters.")
+    return tools, doubts or ([] if tools else ["calls no tool"])
+
+
+def _names(routines: Sequence[Routine], taken: set[str]) -> dict[Routine, str]:
+    """A program's own, unless others have it too. Then its file's, with the folder if that is needed."""
+    choices = {one: _choices(one) for one in routines}
+    counts = Counter([*taken, *(name for names in choices.values() for name in set(names))])
+    chosen = {one: next((name for name in names if counts[name] == 1), "") for one, names in choices.items()}
+    for routine in (one for one in routines if not chosen[one]):
+        stem = (" in ".join(dict.fromkeys(filter(None, [routine.name, routine.file]))) or "unnamed")[
+            : MAX_TEXT_LENGTH - 10
+        ]
+        name = stem
+        while counts[name]:
+            counts[stem] += 1
+            name = f"{stem} ({counts[stem]})"
+        chosen[routine], counts[name] = name, 1
+    return chosen
+
+
+def _choices(routine: Routine) -> list[str]:
+    of_the_file = [file_stem(routine.file), routine.file] if routine.has_file_name else []
+    return list(filter(None, [routine.own_name, *of_the_file, routine.title, routine.name]))

@@ -1,0 +1,132 @@
+"""`read(kind, data, layout)`: the file's rows, or a `Refusal` that names everything wrong with it."""
+
+import re
+from dataclasses import replace
+
+from planning.reader.formats.archives import is_zip
+from planning.reader.formats.delimited import SEPARATORS
+from planning.reader.formats.encoding import decode
+from planning.reader.formats.grid import Row
+from planning.reader.formats.json_rows import is_json
+from planning.reader.formats.tool_tables import KINDS_WITH_TABLES, tool_table
+from planning.reader.formats.tool_tables.fusion import is_packed, library_in
+from planning.reader.formats.workbook import is_workbook
+from planning.reader.kinds import KINDS, ORDER_LISTS
+from planning.reader.kinds.jobs import JobRow
+from planning.reader.kinds.orders.bad_rows import BadRows
+from planning.reader.limits import check_size
+from planning.reader.magazines import for_machine
+from planning.reader.mtconnect import read_devices
+from planning.reader.programs import NO_PROGRAM, read_programs
+from planning.reader.reading import Reading
+from planning.reader.refusal import Refusal, listed, quoted, refuse_if_any
+from planning.reader.sets_beside import with_sets_beside
+from planning.reader.tables.finding import json_table, keyed_table, text_table, workbook_table
+from planning.reader.tables.glance import Glance
+from planning.reader.tables.header import header_in
+from planning.reader.tables.table import Table
+from planning.reader.values.layout import Layout
+
+OTHER_FORMATS = {
+    b"%PDF": "a PDF",
+    b"\x1f\x8b": "packed with gzip",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+}
+LINE_ENDS = (b"\n", b"\r", b"\x25", b"\x15")  # The last two in EBCDIC.
+DECLARED_ENCODING = re.compile(rb"""<\?xml [^<>]*encoding=["']([\w-]+)""")
+
+
+def read(kind: str, data: bytes, layout: Layout | None = None, glance: Glance | None = None) -> Reading:
+    """A `glance` is filled with the top of a table, also of one that is refused."""
+    layout = layout or Layout()
+    check_mapping(kind, layout)
+    if layout.machine and kind != "magazine":
+        raise Refusal(f"Only a magazine belongs to one machine; the {kind} are the whole cell's.")
+    check_size(len(data))
+    if kind == "programs" and not _lists_programs(data, layout) and (programs := read_programs(data, layout)):
+        return programs
+    if layout.skip_bad_rows and kind not in ORDER_LISTS:
+        raise Refusal(f"Bad rows can be skipped only in lists of orders or jobs; the {kind} are all or nothing.")
+    glance = glance or Glance()
+    found = _table_or_reading(kind, data, layout, glance)
+    if isinstance(found, Reading):
+        return found
+    found.has_line_end = data.rstrip(b"\0\x1a").endswith(LINE_ENDS)
+    rows = KINDS[kind].rows_of(found)
+    skipped = _orders_to_skip(kind, found, glance)
+    reading = Reading(rows, found.headings, found.notes, layout=layout)
+    if kind in ("routings", "jobs"):
+        reading = with_sets_beside(reading, found)
+    if skipped:
+        bad = set(skipped)
+        rows = [row for row in rows if (row.order if isinstance(row, JobRow) else row).order not in bad]
+        reading = replace(reading, rows=rows, faults=sorted(found.faults, key=lambda fault: fault.row), skipped=skipped)
+    if others := [quoted(name) for name in found.other_sheets]:
+        reading.notes.insert(0, f"Read the sheet {quoted(found.sheet)}, and not {listed(others)}.")
+    return for_machine(reading, layout.machine) if layout.machine else reading
+
+
+def _orders_to_skip(kind: str, table: Table, glance: Glance) -> list[str]:
+    """Refuses a file with questions, and one with faults unless it may and can do without those rows."""
+    glance.take_findings(table)
+    if questions := table.doubts.questions:
+        raise Refusal(" ".join(["Nothing was imported.", *questions]), table.faults)
+    if table.faults and kind in ORDER_LISTS:
+        bad = BadRows.of(table)
+        glance.has_few_bad_rows = bad.are_few
+        if table.layout.skip_bad_rows and bad.are_few:
+            return bad.orders
+    refuse_if_any(table.faults)
+    return []
+
+
+def _table_or_reading(kind: str, data: bytes, layout: Layout, glance: Glance) -> Table | Reading:
+    columns, notes = KINDS[kind].columns, list[str]()
+    if kind in KINDS_WITH_TABLES and is_packed(data):
+        data = library_in(data)
+    if is_workbook(data):
+        return workbook_table(data, kind, columns, layout, notes, glance)
+    text = _text(data, layout, notes)
+    if kind in KINDS_WITH_TABLES and (grid := tool_table(text, kind, layout.known_tools, notes)):
+        # The site's mapping is for its spreadsheets.
+        return keyed_table(grid, columns, Layout(), notes, Glance())
+    if re.match(r"\s*<[?!\w]", text):
+        if kind != "magazine":
+            raise Refusal("The file is XML or a web page. Only the magazine is read from XML; save it as xlsx or CSV.")
+        return read_devices(text, layout, notes)
+    if is_json(text):
+        return json_table(text, kind, columns, layout, notes, glance)
+    try:
+        return text_table(text, columns, layout, notes, glance)
+    except Refusal as refusal:
+        if kind != "programs" or glance.places:
+            raise
+        raise Refusal(f"{NO_PROGRAM}, and no table with the columns program and tools.") from refusal
+
+
+def _lists_programs(data: bytes, layout: Layout) -> bool:
+    """Whether it is a table. A row such as `M100;T1 T2` could pass for code."""
+    if is_workbook(data):
+        return not is_zip(data) or b"xl/workbook" in data
+    first = data[:2000].decode("utf-8-sig", "replace").lstrip().partition("\n")[0]
+    header = header_in(Row(1, re.split(f"[{SEPARATORS}]", first)), KINDS["programs"].columns, layout)
+    return not header.missing and not first.startswith(("(", ";", "%"))
+
+
+def check_mapping(kind: str, layout: Layout) -> None:
+    names = [column.name for column in KINDS[kind].columns]
+    for name in layout.columns:
+        if name not in names:
+            raise Refusal(f"The mapping names {quoted(name)}, but the columns of {kind} are {', '.join(names)}.")
+
+
+def _text(data: bytes, layout: Layout, notes: list[str]) -> str:
+    for mark, what in OTHER_FORMATS.items():
+        if data.startswith(mark):
+            raise Refusal(f"The file is {what}. Send CSV, fixed-width text, xlsx, xls or JSON.")
+    declared = DECLARED_ENCODING.match(data)
+    text = decode(data, declared[1].decode() if declared else layout.encoding, notes)
+    if not text.strip():
+        raise Refusal("The file is empty.")
+    return text

@@ -1,0 +1,65 @@
+"""What the reader made of a file."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from itertools import islice
+from typing import Any
+
+from planning.reader.kinds import KINDS
+from planning.reader.refusal import Fault
+from planning.reader.values.layout import Layout
+
+UNPRINTED = ("row", "received", "lot", "state", "names", "is_open", "tools_from_program")
+SAMPLE_ROWS = 5
+
+
+@dataclass(frozen=True)
+class Reading:
+    rows: list[Any]  # Of the kind's own row type.
+    headings: dict[str, str]  # The columns that the file has, and what it calls them.
+    notes: list[str]
+    layout: Layout = field(default_factory=Layout, kw_only=True, compare=False)
+    # Of a list that is taken without its bad rows: what is wrong with them, and their orders.
+    faults: Sequence[Fault] = field(default=(), kw_only=True)
+    skipped: Sequence[str] = field(default=(), kw_only=True)
+
+    def as_json(self) -> list[dict[str, Any]]:
+        """The rows that are in force, in a form that imports again."""
+        return [_printed(row) for row in self.rows if getattr(row, "is_open", True)]
+
+    def sample(self, count: int = SAMPLE_ROWS) -> list[dict[str, Any]]:
+        """The first of them, each with its place in the file."""
+        in_force = (row for row in self.rows if getattr(row, "is_open", True))
+        return [{"row": row.row, **_printed(row)} for row in islice(in_force, count)]
+
+
+def _printed(row: Any) -> dict[str, Any]:
+    values = row._asdict()
+    if values.get("status"):
+        values["ready"] = False
+    if (values.get("tool_set") or values.get("tools_from_program")) and values.get("cutting_minutes") == {}:
+        values |= {"tools": values["tools"] or None, "cutting_minutes": None}  # An empty list would mean no tools.
+    return {
+        name: value.isoformat() if isinstance(value, date) else value
+        for name, value in values.items()
+        if value is not None and name not in UNPRINTED
+    }
+
+
+def shown(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, dict):
+        value = [f"{key}:{shown(inner)}" for key, inner in value.items()]
+    if isinstance(value, list):
+        value = " ".join(map(str, value))
+    return "none" if value in (None, "") else f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def as_table(sample: Sequence[Mapping[str, Any]], kind: str) -> tuple[list[str], list[list[str]]]:
+    """The headings and cells of a sample. A database may have stored its keys in another order."""
+    names = [
+        name for name in ("row", *(column.name for column in KINDS[kind].columns)) if any(name in r for r in sample)
+    ]
+    return names, [[shown(row[name]) if row.get(name, "") != "" else "" for name in names] for row in sample]

@@ -1,0 +1,1 @@
+"""What one cell can hold, in any usual spelling."""

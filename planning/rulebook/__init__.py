@@ -1,0 +1,1 @@
+"""The facts of the shop, on plain data. The planner's level, the engine and the simulation all ask here."""

@@ -1,0 +1,1 @@
+"""The pages and the API with which a cell is set up."""

@@ -1,0 +1,1 @@
+"""What all pages and the whole API have in common."""

@@ -1,0 +1,105 @@
+"""A load that was left to its machine, and what the machine's link has to say to the reckoning of it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from typing import Literal
+
+from planning.models import Load
+from shopfloor.floor.floor import Floor
+from shopfloor.floor.night.gaps import BRIEF, unseen_time
+from shopfloor.floor.obstacles import to_be_cut_on
+from shopfloor.floor.reported import NEARLY_ALL, is_told_apart, runs_of, seems_through, time_spent
+from shopfloor.models import MachineLink, MachineRun
+from shopfloor.mtconnect.control import Cause, Ending
+
+Outcome = Literal["made", "running", "stopped halfway", "not run"]
+UNSEEN = "not seen by the link"
+
+
+@dataclass(frozen=True)
+class NightLoad:
+    load: Load
+    start: datetime
+    end: datetime
+    reckoned: Outcome  # By the plan.
+    machine: int
+    reported: Outcome | None = None  # By the machine.
+    doubt: str = ""  # Why somebody has to look.
+    left: timedelta | None = None  # To cut, of one that the machine says has stopped.
+    cut_at: datetime | None = None  # When the machine was last seen cutting it.
+
+    @property
+    def expected(self) -> str:
+        """What the list says."""
+        return "unknown" if self.doubt else self.presumed
+
+    @property
+    def presumed(self) -> Outcome:
+        """What plans go by until somebody has said."""
+        return self.reported or self.reckoned
+
+
+def as_reported(floor: Floor, entry: NightLoad, since: datetime, until: datetime, now: datetime) -> NightLoad:
+    """The machine was on its own `since` and `until`. What fell into a gap is in doubt."""
+    load, runs = entry.load, runs_of(entry.load) if floor.rows.links else []
+    link = floor.at(runs[-1].machine if runs else entry.machine).link
+    if link is None:
+        return entry
+    if not runs:
+        return _without_a_run(floor, link, entry, since, until)
+    last, left = runs[-1], max(timedelta(), load.length - time_spent(load, runs))
+    cut_at = last.end or (link.heard_at if last.cutting_since else last.start)
+    seen = replace(entry, start=runs[0].start, end=now + left, machine=link.machine, doubt="", cut_at=cut_at)
+    if doubt := _doubt(floor, link, load, runs, since, until):
+        end = seen.start + load.length
+        return replace(seen, end=end, reported="running" if now < end and not link.is_live else "made", doubt=doubt)
+    if last.end is None and link.cause != Cause.ALARM:
+        return replace(seen, reported="running")
+    if last.end and seems_through(link, load, runs):
+        return replace(seen, reported="made", end=last.end)
+    return replace(seen, reported="stopped halfway", left=left)
+
+
+def _without_a_run(floor: Floor, link: MachineLink, entry: NightLoad, since: datetime, until: datetime) -> NightLoad:
+    load = entry.load
+    if not load.started_at and load.machine_runs.filter(ending=Ending.COMPLETED, end__gte=since).exists():
+        return replace(entry, doubt="its machine completed it, and that was taken back")
+    if unseen := unseen_time(link, load, load.started_at or since, until):
+        may_be_made = unseen >= NEARLY_ALL * load.length or not link.is_live
+        return replace(entry, reported=None if may_be_made else "not run", doubt=UNSEEN)
+    if other := _may_have_taken(floor, entry, since, until):
+        # One that was started, and that its machine has passed over, has most likely gone there.
+        reported: Outcome | None = None if load.is_set_aside else "not run"
+        return replace(entry, machine=other.machine.number, reported=reported, doubt=f"{other.label} may have taken it")
+    return replace(entry, reported="not run", doubt="")
+
+
+def _may_have_taken(floor: Floor, entry: NightLoad, since: datetime, until: datetime) -> Floor | None:
+    """A pool gives the pallets of a machine that stands to any other that has their tools."""
+    able = (own for own in floor.at_each if own.machine.number != entry.machine and not to_be_cut_on(own, entry.load))
+    unwatched = (own for own in able if own.link is None or unseen_time(own.link, entry.load, since, until))
+    return next(unwatched, None)
+
+
+def _doubt(
+    floor: Floor, link: MachineLink, load: Load, runs: Sequence[MachineRun], since: datetime, until: datetime
+) -> str:
+    first, last = runs[0], runs[-1]
+    if last.ending == Ending.LOST or (last.end is None and not link.is_live):
+        return f"its end was {UNSEEN}"
+    if not (first.certain or is_told_apart(floor, link, first, load)) and unseen_time(link, load, since, first.start):
+        return UNSEEN
+    if last.end is None:
+        return ""
+    if seems_through(link, load, runs):
+        return "" if last.completed or not _ended_in_an_alarm(link, last.end) else "stopped near its end"
+    if last.completed:
+        return "completed very soon"
+    may_be_through = not (first.start_seen or link.says_completed or _ended_in_an_alarm(link, last.end))
+    return UNSEEN if may_be_through or unseen_time(link, load, last.end, until) else ""
+
+
+def _ended_in_an_alarm(link: MachineLink, end: datetime) -> bool:
+    spells = link.cell.machine_spells.filter(machine=link.machine, cause=Cause.ALARM)
+    return spells.filter(start__lte=end + BRIEF / 4, end__gte=end).exists()

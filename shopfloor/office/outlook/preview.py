@@ -1,0 +1,154 @@
+"""What a release would do, worked out by the engine before anything is stored."""
+
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from enum import StrEnum
+from threading import Lock
+
+from planning.changes import locked
+from planning.models import Order
+from planning.release.daily_list import DailyList
+from planning.release.releasing import Choice, checked
+from planning.rulebook.errors import Refused
+from planning.rulebook.model import problem as engine
+from planning.rulebook.model.loads import open_loads
+from planning.rulebook.model.plan import Plan, TaskKind, Unplanned
+from shopfloor.engine.explaining.sheets import natural
+from shopfloor.engine.solver import solve
+from shopfloor.engine.stopping import Stop
+from shopfloor.runs.current import plan_in_force
+from shopfloor.runs.snapshot import further_order, local, snapshot
+
+SEARCH_SECONDS = 1.0
+# The planner waits for the answer, and a web thread is held meanwhile.
+MOST_LOADS = 1500
+# One search at a time, so that previews never hold all the threads that terminals need too.
+SEARCHING = Lock()
+TURN_SECONDS = 3
+
+
+class Cause(StrEnum):
+    NEW = "new"  # One of the orders to be released.
+    PUSHED = "pushed"  # In the cell, and on time without them.
+    ALREADY = "already"  # In the cell, and late either way.
+
+
+@dataclass(frozen=True)
+class Late:
+    order: Order
+    due: date
+    finish: datetime
+    new_due: date  # The first day that it would meet.
+    cause: Cause
+    reason: str
+
+
+@dataclass(frozen=True)
+class LateForErp:
+    order: Order
+    finish: datetime
+    days: int
+
+
+@dataclass(frozen=True)
+class Preview:
+    late: list[Late]
+    late_for_erp: list[LateForErp]
+    night_hours: float
+    finish: datetime | None
+    tools: list[str]  # To prepare.
+    insertions: int
+    unplanned: tuple[Unplanned, ...]
+
+    @property
+    def new_due_days(self) -> dict[str, date]:
+        return {late.order.number: late.new_due for late in self.late}
+
+
+def quick_plan(daily: DailyList, problem: engine.Problem) -> Plan:
+    stop = Stop(min(SEARCH_SECONDS, daily.cell.search_seconds))
+    if not SEARCHING.acquire(timeout=TURN_SECONDS):
+        raise Refused("Another preview is being worked out. Try again in a moment.", "busy")
+    try:
+        return solve(problem, daily.cell.method, stop, threads=1, partial=True)
+    except engine.ProblemError as error:
+        raise Refused(f"There is no preview. {error}", "no_preview") from error
+    finally:
+        SEARCHING.release()
+
+
+def problem_with(daily: DailyList, choice: Choice) -> engine.Problem:
+    def due_moment(day: date) -> datetime:
+        return local(daily.calendar.due_moment(day), daily.cell.zone)
+
+    picks, machines = checked(daily, choice), daily.cell.machines
+    extra = [
+        further_order(row.order, row.quantity, due_moment(due), daily.now, daily.calendar, machines)
+        for row, due in picks
+    ]
+    if (loads := sum(len(open_loads(order)) for order in extra)) > MOST_LOADS:
+        raise Refused(f"There is no preview of {loads} loads; it goes up to {MOST_LOADS}.", "no_preview")
+    in_force = plan_in_force(daily.cell)
+    with locked(daily.cell):
+        # Another planner may have released some of them since the list was read.
+        rests = dict(daily.cell.orders.filter(status=Order.Status.RELEASED).values_list("number", "unreleased"))
+        fresh = [order for order in extra if rests.get(order.id, order.quantity) >= order.quantity]
+        problem = snapshot(daily.cell, daily.now, in_force.plan if in_force else None, fresh)
+    moved = {number: due_moment(day) for number, day in choice.new_due_days.items()}
+    return replace(problem, orders=tuple(replace(one, due=moved.get(one.id, one.due)) for one in problem.orders))
+
+
+def late_in(plan: Plan, daily: DailyList, choice: Choice) -> list[Late]:
+    """By the due days as they would then be, which may have changed since the plan was made."""
+    reasons = {late.order: late.reason for late in plan.late}
+    late = []
+    for number, finish in plan.finishes.items():
+        row = (daily.by_number if number in choice.orders else daily.in_cell).get(number)
+        if row is None:
+            continue
+        if number in choice.orders:
+            due, cause = choice.orders[number] or daily.due_for(row), Cause.NEW
+        elif row.order.cell_due and row.hours:
+            due, cause = choice.new_due_days.get(number, row.order.cell_due), Cause.ALREADY
+        else:
+            continue
+        if finish > daily.calendar.due_moment(due):
+            new_due = daily.calendar.first_due_day(max(finish, daily.now))
+            late.append(Late(row.order, due, finish, new_due, cause, reasons.get(number, "")))
+    return sorted(late, key=lambda one: one.finish)
+
+
+def summary(plan: Plan, daily: DailyList, late: list[Late]) -> Preview:
+    finishes = ((daily.by_number[key].order, finish) for key, finish in plan.finishes.items() if key in daily.by_number)
+    for_erp = (LateForErp(order, finish, daily.calendar.days_late(finish, order.due)) for order, finish in finishes)
+    return Preview(
+        late=late,
+        late_for_erp=sorted((one for one in for_erp if one.days), key=lambda one: one.finish),
+        night_hours=plan.figures.first_night_minutes / 60,
+        finish=max((load.end for load in plan.loads), default=None),
+        tools=sorted({task.tool for task in plan.tasks if task.kind == TaskKind.PREPARE_TOOL}, key=natural),
+        insertions=plan.figures.tool_changes,
+        unplanned=plan.unplanned,
+    )
+
+
+def preview(daily: DailyList, choice: Choice) -> Preview:
+    problem = problem_with(daily, choice)
+    plan = quick_plan(daily, problem)
+    late = late_in(plan, daily, choice)
+    if choice.orders and any(one.cause == Cause.ALREADY for one in late):
+        without = problem_with(daily, Choice({}, choice.new_due_days))
+        late_anyway = {one.order for one in quick_plan(daily, without).late}
+        late = [
+            replace(one, cause=Cause.PUSHED)
+            if one.cause == Cause.ALREADY and one.order.number not in late_anyway
+            else one
+            for one in late
+        ]
+    return summary(plan, daily, late)
+
+
+def as_planned(daily: DailyList) -> Preview | None:
+    """The same account of the plan in force."""
+    run = plan_in_force(daily.cell)
+    return summary(run.plan, daily, late_in(run.plan, daily, Choice({}))) if run and run.plan.loads else None

@@ -1,0 +1,50 @@
+"""The optimised proposal for a live cell."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from time import perf_counter
+
+from planning.changes import locked
+from planning.release.daily_list import DailyList
+from planning.release.proposing.proposal import Proposal
+from planning.release.proposing.rule import Entry
+from planning.rulebook.model.loads import longest_wait
+from planning.rulebook.model.problem import Order, Problem
+from shopfloor.engine.solver import warm_up
+from shopfloor.engine.stopping import Stop
+from shopfloor.office.outlook.preview import SEARCHING
+from shopfloor.proposal.optimising import optimise
+from shopfloor.runs.current import plan_in_force
+from shopfloor.runs.snapshot import CALENDAR_MARGIN, MOST_WEEKS, WEEK, further_order, shifts_for, snapshot
+
+MOVES = 12_000  # For each trial and machine. Unlike seconds, they give the same proposal each time.
+MOST_SECONDS = 2.5  # After which no trial goes on. A wait for another planner's search counts too.
+
+
+def optimised_proposal(daily: DailyList) -> Proposal:
+    warm_up()
+    began, has_turn = perf_counter(), SEARCHING.acquire(timeout=MOST_SECONDS / 2)
+    stop = Stop(
+        iterations=MOVES * daily.morning.machines,
+        requested=lambda: not has_turn or perf_counter() - began > MOST_SECONDS,
+    )
+    try:
+        return optimise(daily.morning, lambda entries: describe(daily, entries), daily.cell.method, stop)
+    finally:
+        if has_turn:
+            SEARCHING.release()
+
+
+def describe(daily: DailyList, entries: Sequence[Entry]) -> tuple[Problem, Mapping[str, Order]]:
+    cell, now, calendar, machines = daily.cell, daily.now, daily.calendar, daily.cell.machines
+    orders = {
+        entry.number: further_order(daily.by_number[entry.number].order, entry.quantity, now, now, calendar, machines)
+        for entry in entries
+    }
+    in_force = plan_in_force(cell)
+    with locked(cell):
+        problem = snapshot(cell, now, in_force.plan if in_force else None)
+    end = max((shift.end for shift in problem.shifts), default=now)
+    waited = end + min(longest_wait(orders.values(), now), MOST_WEEKS * WEEK)
+    hours = CALENDAR_MARGIN / 2 * daily.limit.hours / len(machines)
+    return replace(problem, shifts=shifts_for(calendar, problem.start, waited, hours)), orders

@@ -1,0 +1,137 @@
+"""Lays a stretch of a plan out as bars for the machines, the people and each pallet."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
+from itertools import count
+
+from planning.rulebook.model.loads import expand
+from planning.rulebook.model.plan import Plan, Task, TaskKind
+from planning.rulebook.model.pool import machines_of
+from planning.rulebook.model.problem import LoadKey, Problem
+from planning.rulebook.model.timetable import Timetable
+from planning.rulebook.model.units import Unit, units_of_loads
+from shopfloor.office.plans.overview import waits
+from shopfloor.office.plans.shift_names import shift_names
+
+WIDTH, LEFT, TOP = 1500, 110, 44
+MACHINE_HEIGHT, LANE_HEIGHT, LANE_GAP = 44, 22, 5
+LETTER_WIDTH = 7.2
+COLOURS = 10
+HOUR = timedelta(hours=1)
+Stay = tuple[datetime, datetime, LoadKey]
+
+
+@dataclass(frozen=True)
+class Bar:
+    x: float
+    width: float
+    style: str
+    title: str
+    start: datetime
+    end: datetime
+    lines: tuple[str, ...]  # As much of its label as fits.
+
+
+@dataclass
+class Lane:
+    name: str
+    y: int
+    height: int
+    bars: list[Bar] = field(default_factory=list)
+
+
+class Gantt:
+    width, left, top = WIDTH, LEFT, TOP
+
+    def __init__(self, problem: Problem, plan: Plan, start: datetime, end: datetime, now: datetime) -> None:
+        self.start, self.end = start.astimezone(UTC), end.astimezone(UTC)
+        self.problem, self.plan = problem, plan
+        self.colour = {order.id: f"order-{index % COLOURS}" for index, order in enumerate(problem.orders)}
+        self.now = self.x(now) if start <= now <= end else None
+        self.height = TOP
+        self.lanes: list[Lane] = []
+        self.bands: list[Bar] = []
+        timetable = Timetable(problem)
+        for shift, label in zip(timetable.whole_shifts, shift_names(timetable.whole_shifts), strict=True):
+            style = "attended" if shift.operators else "unattended"
+            self.add(self.bands, shift.start, shift.end, style, label, label)
+        for since, until in timetable.breaks:
+            self.add(self.bands, timetable.time(since), timetable.time(until), "pause", "Break")
+        self.add_machines()
+        self.add_people("Operator", [task for task in plan.tasks if not task.tool_setter], least=1)
+        self.add_people("Tool setter", [task for task in plan.tasks if task.tool_setter], least=0)
+        self.add_pallets()
+
+    @property
+    def has_breaks(self) -> bool:
+        return any(band.style == "pause" for band in self.bands)
+
+    def x(self, moment: datetime) -> float:
+        share = (moment - self.start) / (self.end - self.start)
+        return round(LEFT + min(1, max(0, share)) * (WIDTH - LEFT), 1)
+
+    def ticks(self) -> list[tuple[float, datetime]]:
+        hours = round((self.end - self.start) / HOUR)
+        moments = (self.start + hour * HOUR for hour in range(0, hours, max(1, round(hours / 24))))
+        return [(self.x(moment), moment) for moment in moments]
+
+    def add(self, bars: list[Bar], start: datetime, end: datetime, style: str, title: str, *lines: str) -> None:
+        if end >= self.start and start < self.end:
+            width = max(1.0, round(self.x(end) - self.x(start), 1))
+            room = int((width - 4) / LETTER_WIDTH)
+            # Order numbers differ at their ends, so a short bar keeps the end.
+            fitting = tuple(line if len(line) <= room else f"…{line[1 - room :]}" if room > 3 else "" for line in lines)
+            bars.append(Bar(self.x(start), width, style, title, start, end, fitting))
+
+    def lane(self, name: str, height: int = LANE_HEIGHT) -> list[Bar]:
+        self.lanes.append(Lane(name, self.height + LANE_GAP, height))
+        self.height += height + LANE_GAP
+        return self.lanes[-1].bars
+
+    def add_machines(self) -> None:
+        lanes = {name: self.lane(name[:14] or "Machine", MACHINE_HEIGHT) for name in machines_of(self.problem)}
+        for wait in waits(self.problem, self.plan):
+            why = f"Stands still. {wait.load.wait_reason}"
+            self.add(lanes[wait.load.machine], wait.since, wait.load.start, "wait", why)
+        for load in self.plan.loads:
+            key, bars = load.key, lanes[load.machine]
+            self.add(bars, load.start, load.end, self.colour[key.order], key.name, key.order, f"op {key.operation}")
+        for name, machine in machines_of(self.problem).items():
+            for span in machine.downtime:
+                self.add(lanes[name], span.start, span.end, "down", "Down", "Down")
+
+    def add_people(self, name: str, tasks: list[Task], least: int) -> None:
+        most = max((task.operator for task in tasks), default=least)
+        lanes = [self.lane(f"{name} {number}" if most > 1 else name) for number in range(1, most + 1)]
+        for task in tasks:
+            self.add(lanes[task.operator - 1], task.start, task.end, task.kind, task_title(task))
+
+    def add_pallets(self) -> None:
+        lanes = {}
+        for (fixture, unit), stays in self.stays().items():
+            numbers = self.problem.pallets.get(fixture, ())[unit - 1 : unit]
+            lanes[numbers, fixture, unit] = stays
+        for (numbers, fixture, unit), stays in sorted(lanes.items()):
+            bars = self.lane(f"{numbers[0]} · {fixture[:10]}" if numbers else f"{fixture[:11]} #{unit}")
+            for since, until, key in stays:
+                self.add(bars, since, until, self.colour[key.order], key.name, key.order)
+
+    def stays(self) -> dict[Unit, list[Stay]]:
+        """Where a plan names no unit for a load, it is shown on the first that is free."""
+        clamped = {task.load: task.start for task in self.plan.tasks if task.kind is TaskKind.CLAMP}
+        unclamps = (task for task in self.plan.tasks if task.kind is TaskKind.UNCLAMP)
+        loads = expand(self.problem)
+        units = units_of_loads(self.problem, self.plan, loads.values())
+        held: dict[Unit, list[Stay]] = defaultdict(list)
+        for since, until, key in sorted((clamped.get(at.load, self.problem.start), at.end, at.load) for at in unclamps):
+            fixture = loads[key].operation.fixture
+            free = (unit for unit in count(1) if all(stay[1] <= since for stay in held.get((fixture, unit), ())))
+            held[fixture, units.get(key) or next(free)].append((since, until, key))
+        return held
+
+
+def task_title(task: Task) -> str:
+    verb = "Insert" if task.kind is TaskKind.CHANGE_TOOL else task.kind.removesuffix("_tool").capitalize()
+    details = [f"{verb} {task.tool or task.load.name}", task.machine, f"pocket {task.pocket}" if task.pocket else ""]
+    return ", ".join(filter(None, details))

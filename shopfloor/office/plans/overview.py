@@ -1,0 +1,89 @@
+"""What the plan page says of a plan as a whole: its orders, its waits, and how it compares."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from planning.models import Method
+from planning.rulebook.model.figures import measure
+from planning.rulebook.model.plan import Figures, LateOrder, Plan, PlannedLoad
+from planning.rulebook.model.pool import machines_of, share_of
+from planning.rulebook.model.problem import Order, Problem
+
+
+@dataclass(frozen=True)
+class OrderLine:
+    order: Order
+    loads: int
+    start: datetime
+    end: datetime
+    late: LateOrder | None
+    machines: list[str]
+    late_for_erp: bool
+
+    @property
+    def erp_day(self) -> date | None:
+        """A day without operators ends at midnight."""
+        return self.order.erp_due and (self.order.erp_due - timedelta(seconds=1)).date()
+
+
+@dataclass(frozen=True)
+class Wait:
+    since: datetime
+    load: PlannedLoad
+
+    @property
+    def minutes(self) -> float:
+        return (self.load.start - self.since).total_seconds() / 60
+
+
+@dataclass(frozen=True)
+class MethodLine:
+    label: str
+    figures: Figures
+    in_force: bool
+
+
+def order_lines(problem: Problem, plan: Plan) -> list[OrderLine]:
+    """The orders that the plan cuts, in the order in which they are finished."""
+    loads: dict[str, list[PlannedLoad]] = {}
+    for load in plan.loads:
+        loads.setdefault(load.key.order, []).append(load)
+    late, ends = {entry.order: entry for entry in plan.late}, plan.finishes
+    lines = [
+        OrderLine(
+            order,
+            len(own),
+            own[0].start,
+            ends[order.id],
+            late.get(order.id),
+            _machines(own),
+            order.id in plan.late_for_erp,
+        )
+        for order in problem.orders
+        if (own := loads.get(order.id))
+    ]
+    return sorted(lines, key=lambda line: line.end)
+
+
+def waits(problem: Problem, plan: Plan) -> list[Wait]:
+    found = []
+    for name, machine in machines_of(problem).items():
+        loads = share_of(name, plan).loads
+        free_since = [machine.machine_free_at, *(load.end for load in loads)]
+        found += [Wait(since, load) for since, load in zip(free_since, loads, strict=False) if load.start > since]
+    return sorted(found, key=lambda wait: wait.since)
+
+
+def machine_lines(problem: Problem, plan: Plan) -> dict[str, Figures]:
+    """Empty where there is only one."""
+    machines = machines_of(problem) if len(problem.machines) > 1 else {}
+    return {name: measure(machine, share_of(name, plan)) for name, machine in machines.items()}
+
+
+def _machines(loads: list[PlannedLoad]) -> list[str]:
+    return sorted({load.machine for load in loads if load.machine})
+
+
+def method_lines(plan: Plan) -> list[MethodLine]:
+    figures = {plan.method: plan.figures, **plan.yardsticks}
+    return [MethodLine(label, figures[name], name == plan.method) for name, label in Method.choices if name in figures]

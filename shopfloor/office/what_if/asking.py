@@ -1,0 +1,84 @@
+"""Starting and cancelling a study. The rows are the request; Celery's messages only wake a worker."""
+
+import logging
+from dataclasses import replace
+from functools import partial
+
+from celery import current_app
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from kombu.exceptions import OperationalError
+
+from planning.changes import locked, record
+from planning.masterdata.tool_ids.names import ToolNames
+from planning.models import Cell
+from planning.rulebook.errors import Refused
+from planning.rulebook.model.records import encode
+from shopfloor.engine.checks.consistency import MOST_MACHINES
+from shopfloor.models import Pulse, Replication, Study
+from shopfloor.office.what_if.real_cell import scenario_of
+from shopfloor.simulation.changes import KINDS, Change
+from shopfloor.simulation.scenario import MOST_DEMAND, Scenario
+
+logger = logging.getLogger(__name__)
+
+MOST_RUNNING, MOST_KEPT = 3, 50  # Studies of one cell.
+
+
+def wake_workers(replications: list[int]) -> None:
+    try:
+        for pk in replications:
+            current_app.signature("shopfloor.replicate", args=[pk], queue=Pulse.Job.STUDIES.value).delay()
+    except OperationalError as error:
+        logger.warning("A study waits until the broker is back: %s", error)
+
+
+def start_study(cell: Cell, who: str, study: Study) -> Study:
+    """Saves and queues a study that has its question filled in. Amount and demand may be left to their defaults."""
+    scenario = scenario_of(cell)
+    if study.amount is None:
+        study.amount = KINDS[study.kind].amounts.usual
+    study.tools = ToolNames(cell).tools(study.tools)
+    study.demand = study.demand or scenario.demand
+    scenario = replace(scenario, demand=study.demand)
+    _check(study.change, scenario)
+    with locked(cell):
+        if cell.studies.filter(status=Study.Status.RUNNING).count() >= MOST_RUNNING:
+            raise Refused(f"{MOST_RUNNING} studies are under way. Wait for one, or cancel it.", "too_many_studies")
+        study.cell, study.who, study.method, study.scenario_file = cell, who, cell.method, encode(scenario)
+        study.save()
+        runs = Replication.objects.bulk_create(Replication(study=study, seed=n + 1) for n in range(study.replications))
+        old = list(cell.studies.values_list("pk", flat=True)[MOST_KEPT:])
+        cell.studies.filter(pk__in=old).exclude(status=Study.Status.RUNNING).delete()
+        record(cell, who, "what_if", f"Asked how the cell would do with {study.change}")
+        transaction.on_commit(partial(wake_workers, [run.pk for run in runs]))
+    return study
+
+
+def cancel_study(cell: Cell, who: str, study: Study) -> None:
+    with locked(cell):
+        if not cell.studies.filter(pk=study.pk, status=Study.Status.RUNNING).update(status=Study.Status.CANCELLED):
+            raise Refused("The study has already ended.", "not_running")
+        record(cell, who, "what_if", f"Cancelled the study of {study.change}")
+
+
+def _check(change: Change, scenario: Scenario) -> None:
+    least, _, most = KINDS[change.kind].amounts
+    if not least <= change.amount <= most:
+        raise ValidationError({"amount": f"Give a number from {least} to {most}."})
+    if change.kind == "fixture" and change.fixture not in scenario.fixtures:
+        raise ValidationError({"fixture": f"Name one of the cell's fixtures: {', '.join(scenario.fixtures)}."})
+    if unknown := set(change.tools) - {tool.id for tool in scenario.tools}:
+        raise ValidationError(f"The cell has no tool {min(unknown)}.")
+    changed = change.applied_to(scenario)
+    if changed.machine_count > MOST_MACHINES:
+        raise ValidationError({"amount": f"A cell has {MOST_MACHINES} machines at most."})
+    if scenario.demand > (highest := MOST_DEMAND * changed.machine_count):
+        raise ValidationError({"demand": f"Ensure this value is less than or equal to {highest}."})
+    if _hours_alone(changed) == _hours_alone(scenario):
+        raise ValidationError("That is how the cell is today, so there is nothing to compare.")
+
+
+def _hours_alone(scenario: Scenario) -> Scenario:
+    """Without what shifts are called, and which day they are counted with."""
+    return replace(scenario, week=tuple(replace(shift, name="", weekday=0) for shift in scenario.week))

@@ -1,0 +1,105 @@
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django_htmx.http import HttpResponseClientRefresh
+
+from planning.access.rights import Right
+from planning.rulebook.errors import Refused
+from planning.web.guard import CellRequest, cell_page
+from shopfloor.models import Pulse, Study
+from shopfloor.office.what_if.asking import cancel_study, start_study
+from shopfloor.office.what_if.findings import findings
+from shopfloor.office.what_if.interval_chart import IntervalChart
+from shopfloor.office.what_if.real_cell import scenario_of
+from shopfloor.runs.pulses import state_of
+from shopfloor.simulation.changes import KINDS
+from shopfloor.simulation.scenario import Scenario
+
+# Other permanent tools are tried from the advice of a finished study.
+OFFERED = {code: kind for code, kind in KINDS.items() if kind.asks}
+
+
+class StudyForm(forms.ModelForm):
+    class Meta:
+        model = Study
+        fields = ["fixture", "amount", "demand", "days", "replications"]
+
+    def __init__(self, data: Any, code: str, scenario: Scenario) -> None:
+        kind = KINDS[code]
+        initial = {"amount": kind.amounts.usual, "demand": scenario.demand}
+        super().__init__(data, initial=initial, instance=Study(kind=code))
+        self.fields["amount"].label = kind.asks
+        self.fields["amount"].widget.attrs.update(min=kind.amounts.least, max=kind.amounts.most)
+        if code == "fixture":
+            counts = [(name, f"{name} (now {count})") for name, count in scenario.fixtures.items()]
+            self.fields["fixture"] = forms.ChoiceField(choices=counts)
+        else:
+            del self.fields["fixture"]
+
+
+def to_study(study: Study) -> HttpResponse:
+    return redirect("study", study.cell.code, study.pk)
+
+
+@cell_page(get=Right.VIEW, post=Right.PLAN)
+def what_if(request: CellRequest) -> HttpResponse:
+    code = request.GET.get("change", "")
+    code = code if code in OFFERED else next(iter(OFFERED))
+    studies = request.cell.studies.defer("scenario_file")
+    context: dict[str, Any] = {"kinds": OFFERED, "chosen": code, "studies": studies}
+    try:
+        scenario = scenario_of(request.cell)
+    except Refused as refusal:
+        return render(request, "what_if/ask.html", context | {"refusal": refusal})
+    form = StudyForm(request.POST if request.method == "POST" else None, code, scenario)
+    if form.is_valid():
+        try:
+            return to_study(start_study(request.cell, request.who, form.instance))
+        except ValidationError as error:
+            form.add_error(None, error)
+    context |= {"form": form, "scenario": scenario}
+    return render(request, "what_if/ask.html", context, status=422 if form.errors else 200)
+
+
+@cell_page(get=Right.VIEW)
+def study_page(request: CellRequest, pk: int) -> HttpResponse:
+    study = get_object_or_404(request.cell.studies.defer("scenario_file"), pk=pk)
+    stalled = state_of(Pulse.Job.STUDIES) in (Pulse.State.STOPPED, Pulse.State.CUT_OFF)
+    context: dict[str, Any] = {"study": study, "stalled": stalled}
+    if request.htmx:
+        running = study.status == Study.Status.RUNNING
+        return render(request, "what_if/progress.html", context) if running else HttpResponseClientRefresh()
+    if found := findings(study):
+        shown = dict(found.measures)
+        night = shown["night_hours"]
+        if not night.changed.mean and night.verdict != "worse":  # There are none to compare, and none are missed.
+            del shown["night_hours"]
+        context |= {"found": found, "charts": [IntervalChart(measure) for measure in shown.values()]}
+    return render(request, "what_if/study.html", context)
+
+
+@cell_page(post=Right.PLAN)
+def cancel(request: CellRequest, pk: int) -> HttpResponse:
+    study = get_object_or_404(request.cell.studies, pk=pk)
+    cancel_study(request.cell, request.who, study)
+    return to_study(study)
+
+
+@cell_page(post=Right.PLAN)
+def try_advice(request: CellRequest, pk: int) -> HttpResponse:
+    earlier = get_object_or_404(request.cell.studies, pk=pk)
+    if not (found := findings(earlier)):
+        raise Refused("The study has given no advice.", "no_advice")
+    # Whatever has been changed in the set-up since then must not be changed back.
+    standing = set(request.cell.tools.values_list("code", "permanent"))
+    unchanged = {tool.id for tool in earlier.scenario.tools if (tool.id, tool.permanent) in standing}
+    tools = [tool for tool in found.permanent_tools.tools if tool in unchanged]
+    if not tools:
+        raise Refused("The permanent tools are as advised.", "no_advice")
+    study = Study(
+        kind="permanent-tools", tools=tools, demand=earlier.demand, days=earlier.days, replications=earlier.replications
+    )
+    return to_study(start_study(request.cell, request.who, study))

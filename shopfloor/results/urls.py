@@ -1,7 +1,0 @@
-from django.urls import path
-
-from shopfloor.results.api import Results
-from shopfloor.results.pages import results
-
-pages = [path("results/", results, name="results")]
-api = [path("results/", Results.as_view(), name="results")]

@@ -1,0 +1,125 @@
+"""What must be right before the operator leaves for the night."""
+
+from collections import Counter
+from dataclasses import dataclass
+from datetime import datetime
+from math import inf
+
+from planning.calendar import WorkCalendar
+from planning.models import Cell, Load, Machine
+from planning.models.cell import FIRST_MACHINE
+from shopfloor.engine.explaining.sheets import natural
+from shopfloor.floor.agenda import open_steps
+from shopfloor.floor.floor import Floor, life_left
+from shopfloor.floor.night import Night, coming_night
+from shopfloor.floor.pockets import in_words
+from shopfloor.models import PlanTask
+from shopfloor.terminal.state.standstill import Standstill, standstill
+
+Kind = PlanTask.Kind
+
+
+@dataclass(frozen=True)
+class Check:
+    ready: bool
+    subject: str
+    remark: str
+    at: datetime | None = None  # When the plan sees to it.
+
+
+@dataclass(frozen=True)
+class Checklist:
+    machine: Machine
+    night: Night
+    planned_stop: datetime | None  # None where the plan cuts nothing in this night.
+    standstill: Standstill  # As things stand.
+    pallets: list[Check]
+    tools: list[Check]
+    life: list[Check]
+    down_until: datetime | None = None
+
+    @property
+    def down_all_night(self) -> bool:
+        return self.down_until is not None and self.down_until >= self.night.end
+
+    @property
+    def missing(self) -> int:
+        return sum(not check.ready for check in (*self.pallets, *self.tools, *self.life))
+
+    @property
+    def tools_ready(self) -> int:
+        return sum(check.ready for check in self.tools)
+
+    @property
+    def hours(self) -> float:
+        """How far into the night the machine is kept going."""
+        return (min(self.planned_stop or self.night.start, self.night.end) - self.night.start).total_seconds() / 3600
+
+
+def night_checklist(cell: Cell, now: datetime, machine: int = FIRST_MACHINE) -> Checklist | None:
+    calendar, floor = WorkCalendar.of(cell), Floor(cell, machine)
+    night = coming_night(calendar, now)
+    if night is None:
+        return None
+    steps = list(open_steps(cell).filter(load__state__in=Load.TO_CUT, machine=machine))
+    until_morning = [step for step in steps if step.start < night.end]
+    starts = [step.load for step in until_morning if step.kind == Kind.START_LOAD]
+    ends = [
+        step
+        for step in steps
+        if step.kind == Kind.END_LOAD and step.end > night.start and step.load in (*starts, floor.running)
+    ]
+    to_start = [end.load for end in ends if end.load != floor.running]
+    tools = (tool_check(floor, code, until_morning) for code in tools_of(to_start))
+    return Checklist(
+        machine=floor.machine,
+        night=night,
+        planned_stop=ends[-1].end if ends else None,
+        standstill=standstill(floor, calendar, starts, now),
+        pallets=[pallet_check(end.load, until_morning) for end in ends],
+        tools=sorted(tools, key=lambda check: check.at or night.end),
+        life=life_checks(floor, to_start, until_morning),
+        down_until=floor.breakdown.end if floor.breakdown else None,
+    )
+
+
+def tools_of(loads: list[Load]) -> list[str]:
+    return sorted({code for load in loads for code in load.operation.tools}, key=natural)
+
+
+def pallet_check(load: Load, steps: list[PlanTask]) -> Check:
+    if load.state != Load.State.WAITING:
+        return Check(True, load.name, f"on pallet {load.pallet}")
+    clamp = next((step for step in steps if step.kind == Kind.CLAMP and step.load == load), None)
+    pallet = f" on pallet {clamp.pallet}" if clamp and clamp.pallet else ""
+    return Check(False, load.name, f"clamp in fixture {load.operation.fixture}{pallet}", clamp.start if clamp else None)
+
+
+def tool_check(floor: Floor, code: str, steps: list[PlanTask]) -> Check:
+    """A tool that is in now, but leaves and comes back before the night, is still to be loaded."""
+    changes = [step for step in steps if step.kind == Kind.CHANGE_TOOL and step.tool == code]
+    if changes:
+        pockets = in_words(changes[-1].pockets or [changes[-1].pocket])
+        return Check(False, f"Tool {code}", f"put into {pockets}" if pockets else "put in", changes[-1].start)
+    there = code in floor.residents
+    return Check(there, f"Tool {code}", "in the magazine" if there else "not in the magazine")
+
+
+def life_checks(floor: Floor, night_loads: list[Load], steps: list[PlanTask]) -> list[Check]:
+    """Of the monitored tools in the magazine: their life against all that they cut until morning."""
+    wear: Counter[str] = Counter()
+    for step in steps:
+        wear.update(floor.wear(step.load) if step.kind == Kind.START_LOAD else {})
+    renewals = {step.tool: step for step in steps if step.kind in (Kind.REFURBISH_TOOL, Kind.CHANGE_TOOL)}
+    checks = []
+    for code in tools_of(night_loads):
+        left = life_left(floor.residents[code]) if code in floor.residents else inf
+        renewal = renewals.get(code)
+        if left == inf or not wear[code] or (renewal and renewal.kind == Kind.CHANGE_TOOL):
+            continue
+        remark = f"{left:.0f} {floor.residents[code].tool.life_unit} left, {wear[code]:.0f} needed"
+        if renewal:
+            checks.append(Check(False, f"Tool {code}", f"{remark}: refurbish", renewal.start))
+        else:
+            checks.append(Check(left >= wear[code], f"Tool {code}", remark))
+    return sorted(checks, key=lambda check: check.ready)

@@ -1,0 +1,134 @@
+"""The answer to "what do I do now?"."""
+
+from functools import cached_property
+from itertools import islice
+
+from planning.models import Load
+from shopfloor.floor.claims import hold_the_card
+from shopfloor.floor.night.unanswered import unwatched_night
+from shopfloor.floor.night.watch import Watch, night_watch
+from shopfloor.models import PlanTask
+from shopfloor.terminal.cards.card import Card, card
+from shopfloor.terminal.cards.grouping import card_steps
+from shopfloor.terminal.cards.instructions import Instruction, instruction
+from shopfloor.terminal.state.spindle import Spindle
+from shopfloor.terminal.state.turns import Turn
+
+Kind = PlanTask.Kind
+MOST_EARLY, MOST_COMING = 3, 12
+
+
+class Now(Turn):
+    """That turn, as the screen and the API show it."""
+
+    @property
+    def spindle(self) -> Spindle:
+        return next(spindle for spindle in self.spindles if spindle.floor is self.floor)
+
+    @property
+    def all_stand(self) -> bool:
+        return not any(own.running or own.breakdown for own in self.floor.at_each)
+
+    @cached_property
+    def night(self) -> list[Watch]:
+        """While one is under way, and nobody is there to book it."""
+        has_work = any(load.state in Load.TO_CUT for load in self.floor.on_pallets)
+        is_morning = self.morning and self.morning.night
+        unwatched = has_work and not is_morning and unwatched_night(self.floor, self.calendar, self.time)
+        return night_watch(self.floor, self.calendar, self.time) if unwatched else []
+
+    @cached_property
+    def unconfirmed(self) -> list[int]:
+        """The machines of which the morning's list has loads."""
+        return list(dict.fromkeys(entry.machine for entry in self.morning.loads)) if self.morning else []
+
+    @property
+    def stopped_short(self) -> list[Load | None]:
+        return [spindle.floor.running for spindle in self.spindles if spindle.stopped_short]
+
+    @property
+    def stopped(self) -> list[Load]:
+        return [own.stopped for own in self.floor.at_each if own.stopped]
+
+    @cached_property
+    def task(self) -> Instruction | None:
+        return self.offer(self.next_step) if self.next_step else None
+
+    @cached_property
+    def card(self) -> Card | None:
+        """What the big button books: the card in hand, or else the next task with all that goes with it."""
+        step, steps = self.next_step, [] if self.away else self.in_hand
+        if step and not steps and not self.waiting_for:
+            steps = card_steps(self.floor, self.steps, self.spindles, step, self.taken, self.has_crew)
+        if steps and self.person and self.has_crew:
+            hold_the_card(self.cell, self.person, steps)
+        return self._card(steps) if steps else None
+
+    @property
+    def card_books_itself(self) -> bool:
+        starts = [step for step in self.card.steps if step.kind == Kind.START_LOAD] if self.card else []
+        link = self.floor.at(starts[0].machine).link if self.card and starts == self.card.steps else None
+        return bool(link and link.is_live)
+
+    @property
+    def overtaken_by(self) -> Instruction | None:
+        """The plan's next task, where that is not on the card in hand. A machine has a button of its own."""
+        step = self.next_step
+        is_elsewhere = self.in_hand and step and step not in self.in_hand and step.kind not in PlanTask.MACHINE_KINDS
+        return self.task if is_elsewhere and not self.waiting_for else None
+
+    @property
+    def starts_out_of_turn(self) -> bool:
+        """The card in hand ends with a load that is no longer its machine's next."""
+        firsts = {spindle.starts[0].work for spindle in self.spindles if spindle.starts}
+        return any(step.kind == Kind.START_LOAD and step.work not in firsts for step in self.in_hand)
+
+    @property
+    def is_outdated(self) -> bool:
+        """The plan in force no longer has the card in hand as it is shown."""
+        return bool(self.in_hand) and self.in_hand[0] not in self.steps
+
+    @cached_property
+    def early(self) -> list[Instruction]:
+        free = (step for step in self.possible if step != self.next_step and step not in self.taken)
+        return [self.offer(step) for step in islice(free, MOST_EARLY)]
+
+    @cached_property
+    def beside_the_card(self) -> list[Instruction]:
+        """What can be done early, apart from the card's own steps."""
+        return [self.offer(step) for step in self.possible if step.work not in self._shown][:MOST_EARLY]
+
+    @cached_property
+    def with_others(self) -> list[tuple[str, Card]]:
+        return [(who, self._card(steps)) for who, steps in self.others]
+
+    @cached_property
+    def coming(self) -> list[Instruction]:
+        later = (step for step in self.steps if step.work not in self._shown and step.kind != Kind.END_LOAD)
+        return [instruction(self.floor, step) for step in islice(later, MOST_COMING)]
+
+    def offer(self, step: PlanTask) -> Instruction:
+        return instruction(self.floor, step, self._pallets.get(step))
+
+    def _card(self, steps: list[PlanTask]) -> Card:
+        clamp, unclamp = (next((one for one in steps if one.kind == kind), None) for kind in (Kind.CLAMP, Kind.UNCLAMP))
+        if clamp is None:
+            return card(self.floor, steps, None)
+        return card(self.floor, steps, unclamp.load.pallet if unclamp else self._pallets.get(clamp))
+
+    @cached_property
+    def _pallets(self) -> dict[PlanTask, int]:
+        """Clamps that are offered together each get a free pallet of their own."""
+        pallets: dict[PlanTask, int] = {}
+        offered = filter(None, (*self.in_hand, self.next_step, *(own[0] for _, own in self.others), *self.possible))
+        clamps = dict.fromkeys(one for one in offered if one.kind == Kind.CLAMP)
+        for clamp in sorted(clamps, key=lambda one: one.pk) if self.has_crew else clamps:
+            shown = self.hand.pallet if clamp in self.in_hand else None
+            if pallet := self.floor.pallet_for(clamp.load, shown or clamp.pallet, pallets.values()):
+                pallets[clamp] = pallet.number
+        return pallets
+
+    @cached_property
+    def _shown(self) -> set[str]:
+        own = self.card.steps if self.card else filter(None, [self.next_step])
+        return {step.work for step in (*own, *self.taken)}

@@ -1,0 +1,155 @@
+"""Whose turn it is for which step of the plan."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import cached_property
+from itertools import islice
+
+from django.db.models import Prefetch
+
+from planning.calendar import WorkCalendar
+from planning.models import Cell, Load
+from planning.models.cell import FIRST_MACHINE
+from shopfloor.floor.agenda import open_steps
+from shopfloor.floor.claims import Person, cards_of_others, is_away, next_for, work_of
+from shopfloor.floor.early import doable, is_doable
+from shopfloor.floor.floor import Floor
+from shopfloor.floor.night.unanswered import Morning, unconfirmed_night
+from shopfloor.floor.obstacles import obstacle
+from shopfloor.models import Absence, PlanTask
+from shopfloor.terminal.cards.hand import Hand, still_in_hand
+from shopfloor.terminal.state.spindle import ABOUT_DUE, Spindle
+
+Kind = PlanTask.Kind
+STEPS_READ = 120  # For each machine.
+LOADS = Load.objects.select_related("order__item", "operation")  # Read once each, since a load has many steps.
+EARLY_HORIZON = timedelta(hours=8)
+MOST_POSSIBLE = 12
+
+
+@dataclass
+class Turn:
+    """In a shift with several operators, asking for the task of a `person` keeps the others from it."""
+
+    cell: Cell
+    time: datetime
+    person: Person | None = None
+    machine: int = FIRST_MACHINE  # That `floor` and `spindle` are about.
+    hand: Hand = Hand()  # noqa: RUF009 (it cannot change)
+
+    @cached_property
+    def floor(self) -> Floor:
+        return Floor(self.cell, self.machine)
+
+    @cached_property
+    def calendar(self) -> WorkCalendar:
+        return WorkCalendar.of(self.cell)
+
+    @cached_property
+    def steps(self) -> list[PlanTask]:
+        steps = open_steps(self.cell).filter(tool_setter=False).select_related(None)
+        return list(steps.prefetch_related(Prefetch("load", LOADS))[: STEPS_READ * len(self.floor.machines)])
+
+    @cached_property
+    def spindles(self) -> list[Spindle]:
+        return [
+            Spindle(own, self.calendar, [step for step in self.steps if step.machine == own.machine.number], self.time)
+            for own in self.floor.at_each
+        ]
+
+    @cached_property
+    def morning(self) -> Morning | None:
+        return unconfirmed_night(self.floor, self.calendar, self.time)
+
+    @cached_property
+    def absences(self) -> list[Absence]:
+        return list(self.cell.absences.filter(end__gt=self.time))
+
+    @property
+    def own_absence(self) -> Absence | None:
+        """In a crew, only a badge tells whose screen this is."""
+        holder = self.person.holder if self.person else None
+        return next((one for one in self.absences if not self.has_crew or one.who == holder), None)
+
+    @cached_property
+    def has_crew(self) -> bool:
+        shift = self.calendar.shift_at(self.time)
+        return shift is not None and shift.operators > 1
+
+    @cached_property
+    def others(self) -> list[tuple[str, list[PlanTask]]]:
+        """Each colleague who has a card, with its steps."""
+        cards = cards_of_others(self.cell, self.time, self.person) if self.has_crew else []
+        first = {step.work: step for step in reversed(self.steps)} if cards else {}
+        return [(who, [first[work] for work in works if work in first]) for who, works in cards if works[0] in first]
+
+    @property
+    def taken(self) -> dict[PlanTask, str]:
+        """The tasks that others have, and who that is."""
+        return {step: who for who, steps in self.others for step in steps}
+
+    @cached_property
+    def in_hand(self) -> list[PlanTask]:
+        steps = still_in_hand(self.floor, self.steps, self.hand) if self.hand.tasks else []
+        return [] if steps and steps[0] in self.taken else steps
+
+    @cached_property
+    def away(self) -> bool:
+        open_work = {step.work for step in self.steps}
+        return bool(self.has_crew and self.person and is_away(self.cell, self.person, open_work, self.time))
+
+    @cached_property
+    def next_step(self) -> PlanTask | None:
+        """A standing machine goes before everything but the card in hand; otherwise the plan's order holds."""
+        if self.away or (self.has_crew and self.own_absence):
+            return None
+        pressing = sorted(filter(None, (spindle.pressing for spindle in self.spindles)), key=lambda step: step.pk)
+        pressing = [step for step in pressing if not self.in_hand or step == self.in_hand[0]]
+        in_turn = [step for step in self.steps if step.kind != Kind.END_LOAD]
+        return (
+            self._one_of(pressing, self.person and self.person.at_the_spindle)
+            or self._one_of(self._offered(in_turn[:1]), self.person)
+            or next((step for step in in_turn if step not in self.taken), None)
+        )
+
+    @cached_property
+    def waiting_for(self) -> str:
+        """Why the next task cannot be done yet."""
+        if (step := self.next_step) is None:
+            return ""
+        if why := self.waits_for(step):
+            return why
+        if not self.taken or (self.person is None and self._is_possible(step)):
+            return ""
+        own = (work_of(self.cell, one) for one in (self.person, self.person.at_the_spindle)) if self.person else ()
+        is_pressing = any(step == spindle.pressing for spindle in self.spindles)
+        return "" if is_pressing or step.work in own else f"{next(iter(self.taken.values()))} has the task before it."
+
+    @cached_property
+    def possible(self) -> list[PlanTask]:
+        ahead = [step for step in self.steps if step.start < self.time + EARLY_HORIZON]
+        return list(islice(doable(self.floor, ahead), MOST_POSSIBLE))
+
+    def waits_for(self, step: PlanTask) -> str:
+        refused = step.kind == Kind.START_LOAD and step.load.not_before and step.load.not_before > self.time
+        return obstacle(self.floor, step) or ("That load is refused for now." if refused else "")
+
+    def _one_of(self, steps: list[PlanTask], person: Person | None) -> PlanTask | None:
+        if not (steps and person and self.has_crew) or self.morning:
+            return next((step for step in steps if step not in self.taken), None)
+        step = next_for(self.cell, person, steps, self.time)
+        vars(self).pop("others", None)  # Another may have been quicker.
+        return step
+
+    def _offered(self, first: list[PlanTask]) -> list[PlanTask]:
+        """The plan's first task, or while that has to wait, those that are due. Beside a colleague, any that can be."""
+        first = [step for step in first if not self.waits_for(step)]
+        if not self.has_crew and first:
+            return first
+        beside = [step for step in self.possible if first or step.start <= self.time + ABOUT_DUE]
+        own = work_of(self.cell, self.person) if self.person and self.has_crew else None
+        in_hand = [step for step in self.steps if step.work == own][:1]
+        return [*first, *beside, *(step for step in in_hand if self._is_possible(step))]
+
+    def _is_possible(self, step: PlanTask) -> bool:
+        return is_doable(self.floor, step, self.steps[: self.steps.index(step)])
