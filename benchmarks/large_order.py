@@ -32,7 +32,7 @@ class Trial:
     def open_cell(self, code: str, parts: int) -> None:
         from django.utils import timezone
 
-        from planning.masterdata.week import THREE_SHIFTS, fill_days
+        from planning.masterdata.shifts import THREE_SHIFTS, fill_days
         from planning.models import Cell
         from planning.release.loads import hand_to_cell
         from planning.rulebook.model.problem import Operation, Tool

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from fmccell.commands import CommandFailed
+from fmccell import CommandFailed
 
 COMMANDS = {
     "demo": ("demo", "Serve four demo cells from a database of their own"),

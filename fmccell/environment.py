@@ -12,7 +12,7 @@ from urllib.parse import unquote, urlsplit
 import dj_database_url
 from platformdirs import user_data_path
 
-from fmccell.commands import CommandFailed
+from fmccell import CommandFailed
 
 KEY_FILE = "secret-key"
 MAIL_PORTS = {"smtp": 25, "smtp+tls": 587, "smtps": 465}

@@ -42,19 +42,19 @@ INSTALLED_APPS = [
     "shopfloor",
 ]
 MIDDLEWARE = [
-    "fmccell.web.addresses.no_api_writes_over_http",
+    "fmccell.web.middleware.no_api_writes_over_http",
     "django.middleware.security.SecurityMiddleware",
-    "fmccell.web.content_policy.content_policy",
+    "fmccell.web.middleware.content_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
-    "planning.web.api.last_slash.optional_last_slash",
+    "planning.web.api.routes.optional_last_slash",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
-    "fmccell.web.outage.DatabaseOutage",
+    "fmccell.web.middleware.DatabaseOutage",
 ]
 ROOT_URLCONF = "fmccell.urls"
 TEMPLATES = [
@@ -94,12 +94,12 @@ STATICFILES_DIRS = [PROJECT_DIR / "static"]
 WHITENOISE_USE_FINDERS = True
 
 REST_FRAMEWORK = {
-    "DEFAULT_AUTHENTICATION_CLASSES": ["planning.web.api.authentication.ApiTokenAuthentication"],
+    "DEFAULT_AUTHENTICATION_CLASSES": ["planning.web.api.requests.ApiTokenAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_PARSER_CLASSES": ["planning.web.api.json_body.StrictJSONParser"],
+    "DEFAULT_PARSER_CLASSES": ["planning.web.api.requests.StrictJSONParser"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
-    "DEFAULT_PAGINATION_CLASS": "planning.web.api.paging.Paging",
+    "DEFAULT_PAGINATION_CLASS": "planning.web.api.requests.Paging",
     "DEFAULT_METADATA_CLASS": None,  # The schema describes the API; OPTIONS is not allowed.
     "DEFAULT_SCHEMA_CLASS": "planning.web.api.schema.Schema",
     "EXCEPTION_HANDLER": "planning.web.api.errors.handle_exception",

@@ -3,15 +3,13 @@ from django.urls import include, path
 from fmccell.accounts import home
 from planning.capacity import urls as capacity
 from planning.imports import urls as imports
-from planning.journal import urls as feed
+from planning.journal import urls as journal
 from planning.orders import urls as orders
-from planning.record import urls as record
 from planning.release import urls as release
-from planning.setup import instruction_urls as instructions
-from planning.setup import urls as masterdata
+from planning.setup import urls as setup
 from planning.setup.api.cells import Cells
-from planning.setup.people import urls as access
-from planning.web.api.code_routes import for_any_code
+from planning.setup.people import urls as people
+from planning.web.api.routes import for_any_code
 from shopfloor.bookings import urls as bookings
 from shopfloor.link import urls as link
 from shopfloor.office.outlook import urls as outlook
@@ -20,24 +18,8 @@ from shopfloor.office.results import urls as results
 from shopfloor.office.what_if import urls as what_if
 from shopfloor.terminal import urls as terminal
 
-FEATURES = [
-    access,
-    capacity,
-    feed,
-    imports,
-    instructions,
-    masterdata,
-    orders,
-    record,
-    release,
-    bookings,
-    link,
-    outlook,
-    plans,
-    results,
-    what_if,
-    terminal,
-]
+PLANNING = [people, setup, imports, orders, release, capacity, journal]
+FEATURES = [*PLANNING, bookings, link, outlook, plans, results, what_if, terminal]
 API = [for_any_code(route) for feature in FEATURES for route in feature.api]
 
 urlpatterns = [
@@ -52,6 +34,6 @@ urlpatterns = [
     path("api/v1/cells/<slug:code>/", include((API, "api"))),
 ]
 
-handler400 = "fmccell.web.addresses.bad_request"
+handler400 = "fmccell.web.middleware.bad_request"
 handler404 = "planning.web.api.errors.not_found"
 handler500 = "planning.web.api.errors.server_error"

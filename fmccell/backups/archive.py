@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypedDict
 
-from fmccell.commands import CommandFailed
+from fmccell import CommandFailed
 from fmccell.environment import KEY_FILE
 
 FORMAT = 1

@@ -7,8 +7,8 @@ from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
 
+from fmccell import CommandFailed
 from fmccell.backups.archive import DAMAGE, MANIFEST
-from fmccell.commands import CommandFailed
 
 SITE = "fmccell"
 

@@ -15,6 +15,7 @@ from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import Model
 from django.utils import timezone
 
+from fmccell import CommandFailed
 from fmccell.backups.archive import Manifest, opened, rows_of
 from fmccell.backups.tables import (
     Migration,
@@ -24,7 +25,6 @@ from fmccell.backups.tables import (
     rows_at_once,
     stored_fields,
 )
-from fmccell.commands import CommandFailed
 from fmccell.environment import KEY_FILE, store_key
 
 ROWS_AT_ONCE = 200

@@ -15,9 +15,9 @@ from django.db.backends.sqlite3.base import DatabaseWrapper as SQLite
 from django.db.models import Model
 from django.utils import timezone
 
+from fmccell import CommandFailed
 from fmccell.backups.archive import FORMAT, MANIFEST, Manifest, Table, member
 from fmccell.backups.tables import applied_migrations, as_text, models_after, rows_at_once, stored_fields
-from fmccell.commands import CommandFailed
 from fmccell.environment import KEY_FILE
 
 ROWS_AT_ONCE = 200  # A plan run is a few hundred kilobytes.

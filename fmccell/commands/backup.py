@@ -2,10 +2,10 @@ from argparse import ArgumentParser, Namespace
 from datetime import datetime
 from pathlib import Path
 
+from fmccell import CommandFailed
 from fmccell.backups.archive import summary
 from fmccell.backups.places import make_folder, move_to_dated_name, move_to_file, names_a_folder, refuse_other_file
 from fmccell.backups.saving import saved_site
-from fmccell.commands import CommandFailed
 from fmccell.processes.process import database_errors, open_site
 
 

@@ -2,7 +2,7 @@ from argparse import ArgumentParser, Namespace
 
 import django
 
-from fmccell.commands import CommandFailed
+from fmccell import CommandFailed
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -10,8 +10,8 @@ from datetime import date
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from fmccell.commands import CommandFailed
-from planning.imports.uploads import IN_SEVERAL_FILES, ONE_AT_A_TIME, as_one
+from fmccell import CommandFailed
+from planning.imports.files import IN_SEVERAL_FILES, ONE_AT_A_TIME, as_one
 from planning.reader.formats.archives import File
 from planning.reader.kinds import KINDS
 from planning.reader.read import read

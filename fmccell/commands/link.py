@@ -2,7 +2,7 @@ import json
 import time
 from argparse import ArgumentParser, Namespace
 
-from fmccell.commands import CommandFailed
+from fmccell import CommandFailed
 from shopfloor.mtconnect.addresses import LinkFault
 from shopfloor.mtconnect.agent import Agent
 from shopfloor.mtconnect.survey import Survey, survey

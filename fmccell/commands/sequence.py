@@ -4,7 +4,7 @@ import json
 import sys
 from argparse import ArgumentParser, Namespace
 
-from fmccell.commands import CommandFailed
+from fmccell import CommandFailed
 from fmccell.commands.searching import add_search_arguments, compile_notice, stop_from
 from planning.rulebook.model.problem import ProblemError
 from shopfloor.engine.switching import sequence_jobs

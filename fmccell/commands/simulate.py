@@ -4,7 +4,7 @@ import json
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
-from fmccell.commands import CommandFailed
+from fmccell import CommandFailed
 from fmccell.commands.searching import compile_notice, within
 from planning.release.proposing.proposal import RELEASES
 from shopfloor.engine import METHODS, InvalidPlan, ProblemError

@@ -5,7 +5,7 @@ import shutil
 import sys
 from argparse import ArgumentParser, Namespace
 
-from fmccell.commands import CommandFailed
+from fmccell import CommandFailed
 from fmccell.commands.searching import add_search_arguments, compile_notice, stop_from
 from shopfloor.engine import METHODS, InvalidPlan, ProblemError, plan_to_json, read_problem, solve
 from shopfloor.engine.explaining.printout import printout

@@ -10,8 +10,7 @@ from kombu.exceptions import OperationalError
 
 from fmccell.celery import app
 from shopfloor.models import MachineLink, Pulse
-from shopfloor.runs.pulses import state_of
-from shopfloor.runs.trouble import overdue_cells
+from shopfloor.runs.pulses import overdue_cells, state_of
 
 OK = "ok"
 JOBS = {"worker": Pulse.Job.PLANS, "studies": Pulse.Job.STUDIES, "clock": Pulse.Job.CLOCK, "link": Pulse.Job.LINK}

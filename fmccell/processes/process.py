@@ -15,7 +15,7 @@ from django.db import Error, connection
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 
-from fmccell.commands import CommandFailed
+from fmccell import CommandFailed
 
 logger = logging.getLogger(__name__)
 

@@ -13,7 +13,7 @@ from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 from django.db import connection
 
-from fmccell.commands import CommandFailed
+from fmccell import CommandFailed
 from fmccell.web.answering import answer_requests
 
 MOST_PROCESSES = 4

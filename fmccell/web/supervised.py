@@ -13,7 +13,7 @@ from gunicorn.app.base import BaseApplication
 from gunicorn.arbiter import Arbiter
 from gunicorn.workers.base import Worker
 
-from fmccell.commands import CommandFailed
+from fmccell import CommandFailed
 from fmccell.web.answering import FINISH_SECONDS, answer_requests
 
 STOP_SIGNALS = [signal.SIGINT, signal.SIGQUIT, signal.SIGTERM]

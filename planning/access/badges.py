@@ -3,7 +3,6 @@
 import hashlib
 import re
 from datetime import datetime, timedelta
-from typing import TYPE_CHECKING
 
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
@@ -14,14 +13,11 @@ from planning.access.actors import Actor
 from planning.access.attempts import attempt
 from planning.access.keyboards import readings
 from planning.access.people import KIND, member_locked
-from planning.access.rights import ROLE_RIGHTS, Right
+from planning.access.rights import ROLE_RIGHTS, CellRequest, Right
 from planning.calendar import WorkCalendar
 from planning.changes import record
 from planning.models import Badge, Cell, Membership
 from planning.rulebook.errors import Refused
-
-if TYPE_CHECKING:
-    from planning.web.guard import CellRequest
 
 OPERATING_ROLES = [role for role, rights in ROLE_RIGHTS.items() if Right.OPERATE in rights]
 SHAPES: dict[str, tuple[str, str]] = {
@@ -77,7 +73,7 @@ def stay_signed_in(request: HttpRequest) -> None:
     request.session.set_expiry(int(TERMINAL_SESSION.total_seconds()))
 
 
-def identify(request: "CellRequest", badge_or_pin: str) -> str:
+def identify(request: CellRequest, badge_or_pin: str) -> str:
     """Record what follows in this browser under the holder's name, and return it. Call it outside `locked`."""
     # Counted apart, so that scanning the wrong labels locks nobody's PIN.
     could_be_a_pin = any(re.fullmatch(SHAPES[Badge.Kind.PIN][0], code) for code in readings(badge_or_pin))
@@ -89,7 +85,7 @@ def identify(request: "CellRequest", badge_or_pin: str) -> str:
     return _work_as(request, *holder)
 
 
-def identify_by_badge(request: "CellRequest", scanned: str) -> str:
+def identify_by_badge(request: CellRequest, scanned: str) -> str:
     """For a code that most likely is something else, and so counts as no guess. Empty where it is no badge."""
     holder = holder_of(request.cell, request.cell.badges.filter(kind=Badge.Kind.BADGE), scanned)
     return _work_as(request, *holder) if holder else ""
@@ -100,7 +96,7 @@ def holder_of(cell: Cell, badges: QuerySet[Badge], typed: str) -> tuple[int, str
     return next(filter(None, found), None)
 
 
-def _work_as(request: "CellRequest", badge: int, name: str) -> str:
+def _work_as(request: CellRequest, badge: int, name: str) -> str:
     cell = request.cell
     request.session[session_key(cell)] = {"badge": badge, "until": lapses_at(cell, timezone.now()).timestamp()}
     if Right.ADMINISTER not in request.rights:  # Such a session must not be left on the shop floor for a year.
@@ -109,12 +105,12 @@ def _work_as(request: "CellRequest", badge: int, name: str) -> str:
     return name
 
 
-def forget(request: "CellRequest") -> None:
+def forget(request: CellRequest) -> None:
     request.session.pop(session_key(request.cell), None)
     request.who, request.operator = request.user.get_username(), ""
 
 
-def identified_operator(request: "CellRequest") -> str:
+def identified_operator(request: CellRequest) -> str:
     """The operator's name, or nothing once the shift is over or the badge has been withdrawn."""
     stay = request.session.get(session_key(request.cell))
     if stay is None or stay["until"] <= timezone.now().timestamp():

@@ -2,6 +2,8 @@ from enum import StrEnum
 
 from django.contrib.auth.models import AnonymousUser, User
 from django.db.models import QuerySet
+from django.http import HttpRequest
+from django_htmx.middleware import HtmxDetails
 
 from planning.models import ApiToken, Cell, Membership, Role
 
@@ -46,3 +48,13 @@ def rights_in(cell: Cell, user: User | AnonymousUser, token: ApiToken | None = N
         role = Membership.objects.filter(cell=cell, user=user).values_list("role", flat=True).first()
         rights = ROLE_RIGHTS[role] if role else frozenset()
     return rights & IMPORT_TOKEN_RIGHTS if token and token.import_only else rights
+
+
+class CellRequest(HttpRequest):
+    """A request as a `cell_page` view receives it."""
+
+    htmx: HtmxDetails
+    cell: Cell
+    rights: frozenset[Right]
+    operator: str  # Who has identified by badge or PIN in this browser, if anyone.
+    who: str  # The name under which actions are recorded: that operator, or else the user.

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from planning.models import Cell, ExtraShift, ShiftPattern
-from planning.models.cell import YEARS
-from planning.models.crew import SHORTEST_NIGHT, clock_spans
+from planning.models.fields import YEARS
+from planning.models.shifts import SHORTEST_NIGHT, clock_spans
 from planning.rulebook.errors import Refused
 
 DAY = timedelta(days=1)

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Any
 
 from django.contrib import messages
@@ -6,19 +7,37 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from planning.access.rights import Right
-from planning.capacity.chart import capacity_chart
 from planning.capacity.machine_time import MachineTime
 from planning.capacity.overtime import find_remedy
-from planning.capacity.periods import eight_weeks, five_days
+from planning.capacity.periods import Period, eight_weeks, five_days
 from planning.masterdata.shifts import add_extra_shift
 from planning.models import Order
 from planning.release.daily_list import DailyList
 from planning.setup.forms import ExtraShiftForm
+from planning.web.bar_chart import BarChart, Group, Series, day_label, week_label
 from planning.web.guard import CellRequest, cell_page
 from planning.web.paging import page_of
 from planning.web.submitting import accepted, form_page, posted
 
+RELEASED, READY, NOT_READY = Series("dark", "In the cell"), Series("medium", "Ready"), Series("hatched", "Not ready")
+AVAILABLE, ERP = Series("outlined", "Available"), Series("dashed", "MAPICS's figure")
 MOST_TAKEN_OUT = 20
+
+
+def group(period: Period, weekly: bool) -> Group:
+    stacks = [
+        {RELEASED: period.released_hours, READY: period.ready_hours, NOT_READY: period.not_ready_hours},
+        {AVAILABLE: period.available_hours},
+    ]
+    if period.erp_hours is not None:
+        stacks.append({ERP: period.erp_hours})
+    label = week_label(period.day) if weekly else day_label(period.day)
+    return Group(label, stacks, f"{period.short_hours:.1f} h short" if period.short_hours else "")
+
+
+def capacity_chart(periods: Sequence[Period], weekly: bool = False) -> BarChart:
+    """Hours needed beside hours available, as a chart."""
+    return BarChart("Hours needed beside hours available", [group(period, weekly) for period in periods], "h")
 
 
 @cell_page(get=Right.VIEW, post=Right.PLAN)

@@ -7,7 +7,7 @@ from django import forms
 from planning.imports.forms import FileSettingsForm, status_fields, statuses_in
 from planning.imports.layouts import WITH_OPERATIONS, saved_layout
 from planning.models import ImportRun
-from planning.models.cell import ID_LENGTH
+from planning.models.fields import ID_LENGTH
 from planning.reader.formats.grid import column_letters
 from planning.reader.kinds import KINDS
 from planning.reader.kinds.orders.columns import ANSWERS

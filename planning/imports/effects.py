@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from django.db.models import Model, QuerySet
 
-from planning.masterdata.lacking import Lacking
+from planning.masterdata.equipment import Lacking
 from planning.reader.reading import shown
 from planning.reader.refusal import listed
 

@@ -10,13 +10,12 @@ from django.shortcuts import get_object_or_404, redirect, render
 from planning.access.rights import Right
 from planning.imports.answers import AnswersForm
 from planning.imports.applying import handler_for
-from planning.imports.downloads import export_response, template_response
 from planning.imports.effects import Verb
+from planning.imports.files import as_one, export_response, template_response
 from planning.imports.forms import TITLES, LayoutForm, UploadForm
 from planning.imports.importing import Mode, Outcome, confirm, discard, offer, read_again
 from planning.imports.layouts import layout_for, save_layout, saved_layout, status_words
-from planning.imports.uploads import as_one
-from planning.masterdata.lacking import Lacking
+from planning.masterdata.equipment import Lacking
 from planning.models import ImportRun
 from planning.reader.kinds.orders.bad_rows import in_words
 from planning.reader.limits import MAX_BYTES

@@ -9,7 +9,7 @@ from planning.changes import locked
 from planning.changes.desk import desk_locked
 from planning.masterdata.edits import Values, plans_affected, store
 from planning.masterdata.limits import check_cell
-from planning.masterdata.week import FIRST_CHOICE, add_usual_week
+from planning.masterdata.shifts import FIRST_CHOICE, add_usual_week
 from planning.models import Cell, Role
 from planning.rulebook.errors import Refused
 

@@ -10,8 +10,7 @@ from planning.masterdata.limits import check_cell
 from planning.masterdata.tool_ids.names import ToolNames
 from planning.masterdata.usage import machine_usage
 from planning.models import Cell, Load, Machine
-from planning.models.cell import FIRST_MACHINE
-from planning.models.machines import MACHINE_FIELDS
+from planning.models.cell import FIRST_MACHINE, MACHINE_FIELDS
 from planning.rulebook.errors import Refused
 
 MOST_MACHINES = 16

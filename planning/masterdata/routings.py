@@ -8,14 +8,13 @@ from django.core.exceptions import ValidationError
 from planning.changes import record
 from planning.changes.desk import desk_locked
 from planning.masterdata.edits import KIND, Values, discard, reload, store
-from planning.masterdata.instructions.renumbering import follow_numbers
+from planning.masterdata.instructions.sheets import follow_numbers
 from planning.masterdata.origins import renumbered, with_origins
 from planning.masterdata.tool_sources import Programs, follow_sources
 from planning.masterdata.usage import some
 from planning.models import Cell, Item, Operation
-from planning.models.cell import ID_LENGTH, validate_code
-from planning.models.routings import OperationFields
-from planning.release.loads import ROUTING_FIELDS
+from planning.models.fields import ID_LENGTH, validate_code
+from planning.models.routings import ROUTING_FIELDS, OperationFields
 from planning.rulebook.errors import Refused
 from planning.rulebook.spellings import Spellings, operation_key
 

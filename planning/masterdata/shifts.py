@@ -1,15 +1,23 @@
-"""Where the calendar departs from the week: holidays and extra shifts."""
+"""The shifts that come back every week, and where the calendar departs from them: holidays and extra shifts."""
 
-from datetime import date, datetime, timedelta
+from collections.abc import Collection, Iterable
+from datetime import date, datetime, time, timedelta
+from itertools import combinations
+from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
 
-from planning.changes import locked
-from planning.masterdata.edits import discard, plans_affected, reload, store
-from planning.models import Cell, ExtraShift, Holiday
+from planning.changes import locked, record
+from planning.masterdata.edits import KIND, Values, discard, plans_affected, reload, store
+from planning.models import Cell, ExtraShift, Holiday, ShiftPattern
+from planning.models.shifts import DAY_MINUTES, Weekday, minute_of_day, minutes_between
 from planning.rulebook.errors import Refused
 
 LONGEST_SHUTDOWN_DAYS = 62
+WEEK_MINUTES = 7 * DAY_MINUTES
+THREE_SHIFTS = (("first", time(6), time(14), 1), ("second", time(14), time(22), 1), ("night", time(22), time(6), 0))
+DAY_AND_NIGHT = (("day", time(7), time(16), 1), ("night", time(16), time(7), 0))
+ALL_ATTENDED = tuple((name, start, end, 1) for name, start, end, _ in THREE_SHIFTS)
 
 
 def add_extra_shift(
@@ -55,3 +63,86 @@ def delete_holiday(cell: Cell, who: str, holiday: Holiday) -> None:
         reload(holiday)
         discard(cell, who, holiday, "holiday")
         plans_affected(cell, "Holiday cancelled")
+
+
+class UsualWeek(NamedTuple):
+    title: str
+    days: int  # From Monday.
+    shifts: Collection[tuple[str, time, time, int]]
+
+
+FIRST_CHOICE = "two-shifts-and-night"
+USUAL_WEEKS = {
+    FIRST_CHOICE: UsualWeek("Mon–Fri 06–22, unattended nights", 5, THREE_SHIFTS),
+    "day-and-night": UsualWeek("Mon–Fri 07–16, unattended nights", 5, DAY_AND_NIGHT),
+    "day": UsualWeek("Mon–Fri 07–16, no nights", 5, DAY_AND_NIGHT[:1]),
+    "two-shifts": UsualWeek("Mon–Fri 06–22, no nights", 5, THREE_SHIFTS[:2]),
+    "three-shifts": UsualWeek("Mon–Fri, three attended shifts", 5, ALL_ATTENDED),
+    "every-day": UsualWeek("Every day 06–22, unattended nights", 7, THREE_SHIFTS),
+}
+WEEK_CHOICES = [(code, week.title) for code, week in USUAL_WEEKS.items()]
+
+
+def length(shift: ShiftPattern) -> int:
+    return minutes_between(shift.start, shift.end)
+
+
+def starts_during(shift: ShiftPattern, other: ShiftPattern) -> bool:
+    """The week is a ring: Sunday's night reaches into Monday."""
+    later = (shift.weekday - other.weekday) * DAY_MINUTES + minute_of_day(shift.start) - minute_of_day(other.start)
+    return later % WEEK_MINUTES < length(other)
+
+
+def settle_week(cell: Cell) -> None:
+    for one, other in combinations(cell.shift_patterns.all(), 2):
+        if starts_during(one, other) or starts_during(other, one):
+            raise Refused(f"{one} would overlap {other}.", "shifts_overlap")
+    plans_affected(cell, "Shifts changed")
+
+
+def save_shift(cell: Cell, who: str, shift: ShiftPattern, values: Values) -> None:
+    with locked(cell):
+        reload(shift)
+        if store(cell, who, shift, values, "shift"):
+            settle_week(cell)
+
+
+def delete_shift(cell: Cell, who: str, shift: ShiftPattern) -> None:
+    with locked(cell):
+        reload(shift)
+        discard(cell, who, shift, "shift")
+        settle_week(cell)
+
+
+def fill_days(cell: Cell, weekdays: Iterable[int], shifts: Collection[tuple[str, time, time, int]]) -> None:
+    ShiftPattern.objects.bulk_create(
+        ShiftPattern(cell=cell, weekday=weekday, name=name, start=start, end=end, operators=operators)
+        for weekday in weekdays
+        for name, start, end, operators in shifts
+    )
+
+
+def copy_day(cell: Cell, who: str, source: int, targets: Iterable[int]) -> None:
+    """Give the target days the shifts of the source day, in place of their own."""
+    others = sorted(set(targets) - {source})
+    if not others:
+        raise Refused("Choose at least one other day to copy to.", "no_days")
+    with locked(cell):
+        shifts = cell.shift_patterns.filter(weekday=source).values()
+        cell.shift_patterns.filter(weekday__in=others).delete()
+        copies = (ShiftPattern(**shift | {"id": None, "weekday": day}) for day in others for shift in shifts)
+        ShiftPattern.objects.bulk_create(copies)
+        days = ", ".join(Weekday(day).label for day in others)
+        record(cell, who, KIND, f"Copied the shifts of {Weekday(source).label} to {days}")
+        settle_week(cell)
+
+
+def add_usual_week(cell: Cell, who: str, code: str = FIRST_CHOICE) -> None:
+    if (week := USUAL_WEEKS.get(code)) is None:
+        raise Refused(f"Choose one of the usual weeks: {', '.join(USUAL_WEEKS)}.", "unknown_week")
+    with locked(cell):
+        if cell.shift_patterns.exists():
+            raise Refused("The week has shifts already.", "shifts_overlap")
+        fill_days(cell, range(week.days), week.shifts)
+        record(cell, who, KIND, f"Added a week of shifts: {week.title}")
+        settle_week(cell)

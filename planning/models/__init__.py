@@ -1,17 +1,13 @@
 from planning.models.access import ApiToken, AttemptCount, Badge, Membership, Role
-from planning.models.cell import Cell, Method
+from planning.models.cell import Cell, Machine, Method
 from planning.models.equipment import Fixture, Tool
 from planning.models.imports import ErpListing, FileLayout, ImportRun, OutlookWeek
 from planning.models.instructions import SetupFile, SetupPicture, SetupSheet
-from planning.models.journal import Action, Event, LostEvents
+from planning.models.journal import Action, Event, LostEvents, Submission
 from planning.models.loads import Load
-from planning.models.machines import Machine
-from planning.models.orders import Order, OrderOperation
-from planning.models.proposals import KeptProposal
-from planning.models.routings import Item, Operation
+from planning.models.orders import KeptProposal, Order, OrderOperation
+from planning.models.routings import Item, Operation, Program, ToolSet
 from planning.models.shifts import ExtraShift, Holiday, ShiftPattern
-from planning.models.submissions import Submission
-from planning.models.tool_sources import Program, ToolSet
 
 __all__ = [
     "Action",

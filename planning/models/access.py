@@ -2,7 +2,8 @@ from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
-from planning.models.cell import TEXT_LENGTH, Cell
+from planning.models.cell import Cell
+from planning.models.fields import TEXT_LENGTH
 
 
 class Role(models.TextChoices):

@@ -1,68 +1,30 @@
-import math
+"""A cell and its machining centres. Released migrations name some validators by this module."""
+
 import secrets
-from collections import Counter
-from collections.abc import Callable
-from datetime import date
-from functools import cache
-from typing import TYPE_CHECKING, Any
-from zoneinfo import ZoneInfo, available_timezones
+from collections.abc import Sequence
+from copy import copy
+from typing import Any
+from zoneinfo import ZoneInfo
 
 from django.core.exceptions import ValidationError
-from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
+from django.core.validators import RegexValidator
 from django.db import models
-from django.db.models import Q
+from django.db.models import Q, prefetch_related_objects
 
-if TYPE_CHECKING:
-    from planning.models.machines import Machines
+from planning.models.equipment import Tool
+from planning.models.fields import (
+    TEXT_LENGTH,
+    between,
+    validate_codes,
+    validate_machine_code,
+    validate_numbers,
+    validate_time_zone,
+)
+from planning.models.fields import validate_number as validate_number
+from planning.models.fields import validate_year as validate_year
+from planning.rulebook.errors import Refused
 
-ID_LENGTH = 40
-TEXT_LENGTH = 200
-HIGHEST_NUMBER = 9999
-YEARS = range(2000, 2200)
 FIRST_MACHINE = 1
-
-validate_code = RegexValidator(r"[\x00-\x1f]", "Write it on one line, without tabs.", inverse_match=True)
-validate_machine_code = RegexValidator(r"\A[\w.-]+\Z", "Use letters, digits, points, - and _ only.")
-
-
-def validate_number(value: float) -> None:
-    # NaN is neither below a minimum nor above a maximum.
-    if isinstance(value, float) and math.isnan(value):
-        raise ValidationError("Enter a number.")
-
-
-def between(low: float, high: float) -> list[Callable[[Any], None]]:
-    return [MinValueValidator(low), MaxValueValidator(high), validate_number]
-
-
-def validate_numbers(numbers: object) -> None:
-    """Of pockets or pallets."""
-    if not isinstance(numbers, list) or not all(type(one) is int and 1 <= one <= HIGHEST_NUMBER for one in numbers):
-        raise ValidationError(f"Give whole numbers from 1 to {HIGHEST_NUMBER}.")
-    if repeated := [number for number, times in Counter(numbers).items() if times > 1]:
-        raise ValidationError(f"Number {repeated[0]} is there twice.")
-
-
-def validate_codes(codes: object) -> None:
-    if not isinstance(codes, list) or not all(isinstance(code, str) and 0 < len(code) <= ID_LENGTH for code in codes):
-        raise ValidationError(f"Give names of 1 to {ID_LENGTH} characters.")
-    for code in codes:
-        validate_code(code)
-
-
-def validate_year(day: date) -> None:
-    if day.year not in YEARS:
-        raise ValidationError(f"The year must be from {YEARS[0]} to {YEARS[-1]}.")
-
-
-@cache
-def time_zones() -> list[str]:
-    return sorted(available_timezones() - {"localtime", "Factory"})
-
-
-def validate_time_zone(name: str) -> None:
-    if name not in time_zones():
-        raise ValidationError("%(name)s is not a time zone. Use a name like Europe/Amsterdam.", params={"name": name})
 
 
 def new_badge_key() -> str:
@@ -214,6 +176,97 @@ class Cell(MachineFields):
 
     @property
     def machines(self) -> "Machines":
-        from planning.models.machines import Machines  # It needs this class.
-
         return Machines.of(self)
+
+
+MACHINE_FIELDS = [field.name for field in MachineFields._meta.fields]
+
+
+def machine_number(**options: Any) -> models.PositiveSmallIntegerField:
+    """The field by which a row names a machine of its cell."""
+    options.setdefault("default", FIRST_MACHINE)
+    return models.PositiveSmallIntegerField(**options)
+
+
+class Machine(MachineFields):
+    """A machining centre. The first of a cell has no row: it is stored in the cell's own fields."""
+
+    cell = models.ForeignKey(Cell, models.CASCADE, related_name="further_machines")
+    number = models.PositiveSmallIntegerField(editable=False)
+    code = models.CharField(
+        "machine", max_length=20, validators=[validate_machine_code], help_text="As routings and operators call it."
+    )
+
+    class Meta:
+        ordering = ["number"]
+        constraints = [
+            models.UniqueConstraint(name="machine_number_unique", fields=["cell", "number"]),
+            models.UniqueConstraint(name="machine_code_unique", fields=["cell", "code"]),
+            models.CheckConstraint(name="machine_is_a_further_one", condition=Q(number__gt=FIRST_MACHINE)),
+        ]
+
+    def __str__(self) -> str:
+        return self.code
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Machine) and (self.cell_id, self.number) == (other.cell_id, other.number)
+
+    def __hash__(self) -> int:
+        return hash((self.cell_id, self.number))
+
+    @property
+    def row(self) -> MachineFields:
+        """What to write its fields to."""
+        return self.cell if self.number == FIRST_MACHINE else self
+
+    def own(self, tool: Tool) -> Tool:
+        """The tool as this machine has it. Where that differs it is a copy, which is not to be saved."""
+        if tool.code not in self.permanent_tools and tool.code not in self.tools_out:
+            return tool
+        own = copy(tool)
+        own.permanent |= tool.code in self.permanent_tools
+        own.out_of_service |= tool.code in self.tools_out
+        return own
+
+
+class Machines(tuple[Machine, ...]):
+    """Those of one cell, in order of number."""
+
+    @classmethod
+    def of(cls, cell: Cell) -> "Machines":
+        """The further ones are read once, until the cell is refreshed."""
+        own = {name: getattr(cell, name) for name in MACHINE_FIELDS}
+        first = Machine(cell=cell, number=FIRST_MACHINE, code=cell.machine_code, **own)
+        prefetch_related_objects([cell], "further_machines")
+        return cls((first, *cell.further_machines.all()))
+
+    @property
+    def several(self) -> bool:
+        return len(self) > 1
+
+    def numbered(self, number: int) -> Machine:
+        for machine in self:
+            if machine.number == number:
+                return machine
+        raise Refused("That machine has been removed from the cell.", "unknown_machine")
+
+    def named(self, code: str | None) -> Machine:
+        """Where the cell has only one, it need not be named."""
+        for machine in self:
+            if machine.code == code or not (code or self.several):
+                return machine
+        codes = ", ".join(map(str, self))
+        if code:
+            raise Refused(f"There is no machine {code}. The cell has {codes}.", "unknown_machine")
+        raise Refused(f"Say which machine is meant: {codes}.", "which_machine")
+
+    def named_or_first(self, code: str | None) -> Machine:
+        return self.named(code) if code else self[0]
+
+    def label(self, number: int | None) -> str:
+        """Its code, where there are several to tell apart."""
+        return next((machine.code for machine in self if machine.number == number and self.several), "")
+
+    def able(self, codes: Sequence[str]) -> list[Machine]:
+        """Those that an operation with this list may go to. A cell's only machine cuts everything."""
+        return [machine for machine in self if machine.code in codes or not (codes and self.several)]

@@ -5,7 +5,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import F, Q
 
-from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell, between, validate_code, validate_codes, validate_numbers
+from planning.models.fields import ID_LENGTH, TEXT_LENGTH, between, validate_code, validate_codes, validate_numbers
 from planning.rulebook.spellings import tool_key
 
 
@@ -17,7 +17,7 @@ class ToolQuerySet(models.QuerySet["Tool"]):
 
 
 class Tool(models.Model):
-    cell = models.ForeignKey(Cell, models.CASCADE, related_name="tools")
+    cell = models.ForeignKey("planning.Cell", models.CASCADE, related_name="tools")
     code = models.CharField("tool", max_length=ID_LENGTH, validators=[validate_code])
     description = models.CharField(max_length=TEXT_LENGTH, blank=True)
     slots = models.PositiveSmallIntegerField(
@@ -116,7 +116,7 @@ def _first(rows: Any) -> Any:
 class Fixture(models.Model):
     """A type of fixture, and how many of it the cell has. Each stays on a pallet of its own."""
 
-    cell = models.ForeignKey(Cell, models.CASCADE, related_name="fixtures")
+    cell = models.ForeignKey("planning.Cell", models.CASCADE, related_name="fixtures")
     code = models.CharField("fixture", max_length=ID_LENGTH, validators=[validate_code])
     count = models.PositiveSmallIntegerField(default=1, validators=between(0, 100))
     out_of_service = models.PositiveSmallIntegerField(default=0, validators=between(0, 100))

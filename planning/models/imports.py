@@ -2,7 +2,8 @@ from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 
-from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell
+from planning.models.cell import Cell
+from planning.models.fields import ID_LENGTH, TEXT_LENGTH
 from planning.models.orders import Order
 from planning.reader.kinds import KINDS
 

@@ -5,7 +5,8 @@ from typing import Any
 
 from django.db import models
 
-from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell
+from planning.models.cell import Cell
+from planning.models.fields import ID_LENGTH, TEXT_LENGTH
 from planning.models.routings import Item
 
 LONGEST_TEXT = 4000

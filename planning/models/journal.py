@@ -3,7 +3,8 @@ from typing import Self
 from django.db import models
 from django.utils import timezone
 
-from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell
+from planning.models.cell import Cell
+from planning.models.fields import ID_LENGTH, TEXT_LENGTH
 
 
 class Action(models.Model):
@@ -69,3 +70,15 @@ class LostEvents(models.Model):
 
     def __str__(self) -> str:
         return f"{self.first} to {self.last}"
+
+
+class Submission(models.Model):
+    """A request that was carried out. Nothing in it can be read without the request itself."""
+
+    key = models.CharField(max_length=64, primary_key=True)
+    fingerprint = models.CharField(max_length=64)
+    made_at = models.DateTimeField(default=timezone.now, db_index=True)
+    reply = models.BinaryField(default=b"")  # Empty from the change's commit until the answer is known.
+
+    def __str__(self) -> str:
+        return f"submission of {self.made_at}"

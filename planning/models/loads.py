@@ -6,8 +6,8 @@ from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 
-from planning.models.cell import TEXT_LENGTH, Cell
-from planning.models.machines import machine_number
+from planning.models.cell import Cell, machine_number
+from planning.models.fields import TEXT_LENGTH
 from planning.models.orders import Order, OrderOperation
 
 

@@ -5,7 +5,8 @@ from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 
-from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell, between, validate_year
+from planning.models.cell import Cell
+from planning.models.fields import ID_LENGTH, TEXT_LENGTH, between, validate_year
 from planning.models.routings import Item, OperationFields
 from planning.reader.limits import MAX_QUANTITY
 
@@ -158,3 +159,17 @@ class OrderOperation(OperationFields):
     @property
     def id_in_plans(self) -> str:
         return f"{self.code} (old {self.superseded})" if self.superseded else self.code
+
+
+class KeptProposal(models.Model):
+    """The last optimised proposal, so that every page, planner and program sees the same one."""
+
+    cell = models.OneToOneField(Cell, models.CASCADE, primary_key=True, related_name="kept_proposal")
+    made_at = models.DateTimeField()
+    fingerprint = models.CharField(max_length=64)  # Of the orders that it was chosen from, and of the limits.
+    released_hours = models.FloatField()
+    picks = models.JSONField()  # Each an order number, a quantity and a cell due day.
+    reasons = models.JSONField()
+
+    def __str__(self) -> str:
+        return f"proposal of {self.made_at}"

@@ -1,7 +1,10 @@
+from typing import Any
+
 from django.db import models
 from django.db.models import Q
 
-from planning.models.cell import ID_LENGTH, TEXT_LENGTH, Cell, between, validate_code, validate_codes
+from planning.models.cell import Cell
+from planning.models.fields import ID_LENGTH, TEXT_LENGTH, between, validate_code, validate_codes
 
 LONGEST_WAIT = 100_000  # Minutes; about ten weeks.
 
@@ -67,6 +70,9 @@ class OperationFields(models.Model):
         return self.code
 
 
+ROUTING_FIELDS = [field.name for field in OperationFields._meta.fields if field.editable]
+
+
 class Operation(OperationFields):
     item = models.ForeignKey(Item, models.CASCADE, related_name="operations")
     tool_set = models.CharField(max_length=ID_LENGTH, blank=True, editable=False)  # Its tools follow that set.
@@ -76,3 +82,47 @@ class Operation(OperationFields):
             *OperationFields.Meta.constraints,
             models.UniqueConstraint(name="operation_code_unique", fields=["item", "code"]),
         ]
+
+
+class ToolSet(models.Model):
+    """An imported list of tools, kept for the routings that will name them."""
+
+    cell = models.ForeignKey(Cell, models.CASCADE, related_name="tool_sets")
+    code = models.CharField(max_length=ID_LENGTH)
+    tools = models.JSONField(default=list)
+
+    class Meta:
+        ordering = ["code"]
+        constraints = [models.UniqueConstraint(name="tool_set_code_unique", fields=["cell", "code"])]
+
+    def __str__(self) -> str:
+        return self.code
+
+
+class WithoutOutline(models.Manager):
+    """Only an upload of programs needs them."""
+
+    def get_queryset(self) -> Any:
+        return super().get_queryset().defer("outline")
+
+
+class Program(models.Model):
+    """What was read of an NC program. Its code is not kept."""
+
+    cell = models.ForeignKey(Cell, models.CASCADE, related_name="programs")
+    code = models.CharField(max_length=TEXT_LENGTH)
+    names = models.JSONField(default=list)  # Others by which a routing may call it.
+    tools = models.JSONField(default=list)  # With its subprograms', as written and in order of first use.
+    in_doubt = models.BooleanField(default=False)  # It may use other tools too.
+    doubts = models.JSONField(default=list)  # Why.
+    # Its tool changes, calls and jumps. Empty if a table gave its tools, and null if it was stored before these were.
+    outline = models.JSONField(null=True, default=None)
+
+    objects = WithoutOutline()
+
+    class Meta:
+        ordering = ["code"]
+        constraints = [models.UniqueConstraint(name="program_code_unique", fields=["cell", "code"])]
+
+    def __str__(self) -> str:
+        return self.code

@@ -1,11 +1,10 @@
 from drf_spectacular.utils import extend_schema
 from rest_framework import status
-from rest_framework.exceptions import NotFound
 from rest_framework.mixins import ListModelMixin
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planning.models import Cell, Order
+from planning.models import Order
 from planning.orders.decisions import decide
 from planning.orders.filters import OrderFilter
 from planning.orders.rerouting import take_routing
@@ -17,19 +16,13 @@ from planning.orders.serializers import (
     RushOrderSerializer,
     StopOrderSerializer,
 )
+from planning.release.api import order_named
 from planning.release.withdrawing import stop
 from planning.web.api.base import CellApiView
-from planning.web.api.fixed_fields import refuse_changes
+from planning.web.api.fields import refuse_changes
 
 # Fields that can have values to which they cannot be set.
 NARROWER = ("status", "cell_due", "flag", "quantity")
-
-
-def order_named(cell: Cell, number: str) -> Order:
-    # PostgreSQL cannot even look for a NUL.
-    if "\0" not in number and (order := cell.orders.filter(number=number).first()):
-        return order
-    raise NotFound(f"{cell} has no order {number}.")
 
 
 class Orders(ListModelMixin, CellApiView):

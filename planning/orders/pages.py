@@ -14,14 +14,20 @@ from planning.changes import provided
 from planning.models import Order
 from planning.orders.decisions import decide
 from planning.orders.filters import OrderFilter
-from planning.orders.forms import PRIORITY_HELP, DecisionForm, RushForm, as_typed, decided
-from planning.orders.half_made import WouldDrop, ask_before_dropping
+from planning.orders.forms import (
+    PRIORITY_HELP,
+    DecisionForm,
+    RushForm,
+    WouldDrop,
+    as_typed,
+    ask_before_dropping,
+    decided,
+)
 from planning.orders.parts import Parts
 from planning.orders.progress import is_late, is_late_for_erp, progress_of
 from planning.orders.rerouting import routing_changes, take_routing
 from planning.orders.rush import enter_rush_order
 from planning.release.daily_list import USUAL_DUE_DAYS
-from planning.release.erp_offers import quantities_offered
 from planning.release.pages import current_draft
 from planning.release.rows import read_rows
 from planning.release.withdrawing import has_started, stop, withdraw
@@ -56,7 +62,6 @@ def actions_context(request: CellRequest, order: Order) -> dict[str, Any]:
         "in_cell": in_cell,
         "late": is_late(order, calendar),
         "late_for_erp": is_late_for_erp(order, calendar),
-        "offers": quantities_offered(order),
         "least_quantity": Parts(order).least_quantity,
         "routing_changes": routing_changes(order) if in_cell else [],
         "started": has_started(order),

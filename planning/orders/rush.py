@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from planning.changes import record
 from planning.changes.desk import desk_locked
 from planning.models import Cell, Order
-from planning.models.cell import validate_code
+from planning.models.fields import validate_code
 from planning.rulebook.errors import Refused
 
 RUSH_PRIORITY = 5

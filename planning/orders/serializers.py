@@ -5,7 +5,7 @@ from rest_framework import serializers
 
 from planning.calendar import WorkCalendar
 from planning.models import Order
-from planning.models.cell import ID_LENGTH, TEXT_LENGTH
+from planning.models.fields import ID_LENGTH, TEXT_LENGTH
 from planning.models.orders import MAX_QUANTITY
 from planning.orders.decisions import DESTINATIONS
 from planning.orders.progress import is_late, is_late_for_erp, progress_of

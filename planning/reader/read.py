@@ -15,10 +15,9 @@ from planning.reader.kinds import KINDS, ORDER_LISTS
 from planning.reader.kinds.jobs import JobRow
 from planning.reader.kinds.orders.bad_rows import BadRows
 from planning.reader.limits import check_size
-from planning.reader.magazines import for_machine
 from planning.reader.mtconnect import read_devices
 from planning.reader.programs import NO_PROGRAM, read_programs
-from planning.reader.reading import Reading
+from planning.reader.reading import Reading, for_machine
 from planning.reader.refusal import Refusal, listed, quoted, refuse_if_any
 from planning.reader.sets_beside import with_sets_beside
 from planning.reader.tables.finding import json_table, keyed_table, text_table, workbook_table

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 
 from planning.reader.kinds import KINDS
-from planning.reader.refusal import Fault
+from planning.reader.refusal import Fault, Refusal, quoted
 from planning.reader.values.layout import Layout
 
 UNPRINTED = ("row", "received", "lot", "state", "names", "is_open", "tools_from_program")
@@ -63,3 +63,27 @@ def as_table(sample: Sequence[Mapping[str, Any]], kind: str) -> tuple[list[str],
         name for name in ("row", *(column.name for column in KINDS[kind].columns)) if any(name in r for r in sample)
     ]
     return names, [[shown(row[name]) if row.get(name, "") != "" else "" for name in names] for row in sample]
+
+
+@dataclass(frozen=True)
+class Magazines(Reading):
+    """A magazine file in a cell with several machines."""
+
+    shares: Mapping[str, Reading]  # By machine. `rows` has them all.
+
+    @classmethod
+    def of(cls, shares: Mapping[str, Reading], notes: list[str]) -> "Magazines":
+        rows = [row._replace(machine=machine) for machine, share in shares.items() for row in share.rows]
+        headings = {name: heading for share in shares.values() for name, heading in share.headings.items()}
+        return cls(rows, headings, notes, shares)
+
+
+def for_machine(reading: Reading, machine: str) -> Magazines:
+    """The file is said to be about that machine."""
+    rows = [row for row in reading.rows if row.machine in (None, machine)]
+    if len(rows) == len(reading.rows):
+        return Magazines.of({machine: reading}, reading.notes)
+    if not rows:
+        raise Refusal(f"The file has no row of machine {quoted(machine)}.")
+    notes = [*reading.notes, f"Rows of other machines, passed over: {len(reading.rows) - len(rows):,}."]
+    return Magazines.of({machine: Reading(rows, reading.headings, notes)}, notes)

@@ -5,11 +5,12 @@ from typing import Any
 from django.utils import timezone
 from drf_spectacular.utils import extend_schema
 from rest_framework import status
+from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planning.orders.api import order_named
-from planning.release import selection, serializers
+from planning.models import Cell, Order
+from planning.release import daily_list, serializers
 from planning.release.daily_list import DailyList
 from planning.release.draft import choice_of
 from planning.release.proposing.proposal import BEST, RULE
@@ -17,6 +18,13 @@ from planning.release.releasing import ANY_WORKLOAD, Choice, release
 from planning.release.rows import Row
 from planning.release.withdrawing import withdraw
 from planning.web.api.base import CellApiView
+
+
+def order_named(cell: Cell, number: str) -> Order:
+    # PostgreSQL cannot even look for a NUL.
+    if "\0" not in number and (order := cell.orders.filter(number=number).first()):
+        return order
+    raise NotFound(f"{cell} has no order {number}.")
 
 
 def pick_of(row: Row, due: date, of: int) -> dict[str, Any]:
@@ -103,6 +111,6 @@ class DailyLines(CellApiView):
             query.validated_data["show"],
         )
         picks = daily.work_out_proposal().picks if show in ("ticked", "passed-over") else {}
-        keep = selection.filters(picks, daily.passed_over_by(picks))[show]
-        lines = [line for line in selection.searched(daily.lines(), query.validated_data["search"]) if keep(line.row)]
+        keep = daily_list.filters(picks, daily.passed_over_by(picks))[show]
+        lines = [line for line in daily_list.searched(daily.lines(), query.validated_data["search"]) if keep(line.row)]
         return self.get_paginated_response(serializers.LineSerializer(self.paginate_queryset(lines), many=True).data)

@@ -1,6 +1,6 @@
 """The daily list: every unfinished order in order of critical ratio, with the limits and the proposal."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cached_property, partial
@@ -17,6 +17,18 @@ from planning.release.proposing.proposal import DAYS_PAST_THE_USUAL, RULE, Morni
 from planning.release.rows import Row, read_rows
 
 USUAL_DUE_DAYS = 3  # X, X+1 and X+2.
+Filter = Callable[[Row], bool]
+
+LABELS = {
+    "all": "All",
+    "ticked": "Ticked",
+    "ready": "To release",
+    "not-ready": "Not ready",
+    "released": "In the cell",
+    "overdue": "Overdue",
+    "passed-over": "Left out",
+    "flagged": "Changed in the ERP",
+}
 
 
 @dataclass(frozen=True)
@@ -122,3 +134,28 @@ class DailyList:
         proposal = by_the_rule(self.morning)
         picks = {key: pick._replace(due=self.due_for(self.by_number[key])) for key, pick in proposal.picks.items()}
         return replace(proposal, picks=picks)
+
+
+def filters(ticked: Collection[str], passed_over: Collection[Row]) -> dict[str, Filter]:
+    waiting = {row.number for row in passed_over}
+    return {
+        "all": lambda row: True,
+        "ticked": lambda row: row.number in ticked and not row.released,
+        "ready": lambda row: row.releasable,
+        "not-ready": lambda row: not row.ready,
+        "released": lambda row: row.released,
+        "overdue": lambda row: row.overdue,
+        "passed-over": lambda row: row.number in waiting and not row.released,
+        "flagged": lambda row: bool(row.order.flag and row.places),
+    }
+
+
+def searched(lines: list[Line], search: str) -> list[Line]:
+    """The lines that hold every word, in the order, item, description, note or reason for not being ready."""
+    for word in search.casefold().split():
+        lines = [line for line in lines if word in text_of(line.row)]
+    return lines
+
+
+def text_of(row: Row) -> str:
+    return " ".join([row.number, row.item, row.order.description, row.order.note, *row.reasons]).casefold()

@@ -6,10 +6,9 @@ from datetime import date, datetime
 from django.db.models import Count, F, QuerySet
 
 from planning.models import Load, Order, OrderOperation
-from planning.models.routings import OperationFields
+from planning.models.routings import ROUTING_FIELDS, OperationFields
 from planning.rulebook.errors import Refused
 
-ROUTING_FIELDS = [field.name for field in OperationFields._meta.fields if field.editable]
 MOST_LOADS = 1000  # Of one operation of an order, in the cell at once. Each is a row, and a step of every plan.
 
 

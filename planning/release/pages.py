@@ -1,5 +1,6 @@
 """The release screen: the decision, and beside it the daily list."""
 
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -16,12 +17,9 @@ from planning.access.rights import Right
 from planning.calendar.due_days import check_due_day, due_day_choices
 from planning.changes import provided
 from planning.models import Cell, Order
-from planning.release import selection
+from planning.release import daily_list
 from planning.release.daily_list import DailyList
-from planning.release.draft import Draft, discard_ticks
-from planning.release.erp_offers import quantities_offered
-from planning.release.gauge import Gauge
-from planning.release.offer import Offer, check_day
+from planning.release.draft import Draft, Offer, check_day, discard_ticks
 from planning.release.proposing.proposal import by_the_rule
 from planning.release.proposing.rule import group_name, groups_in
 from planning.release.releasing import Part, part_of, releasable_row, release
@@ -30,6 +28,32 @@ from planning.web.guard import CellRequest, back, cell_page
 from planning.web.paging import page_of
 
 NO_COUNT = "Give a whole number of parts, from 1."
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """What is in the cell and what is ticked, against the limit. Positions are percentages of the bar."""
+
+    label: str
+    unit: str
+    released: float
+    total: float
+    limit: float
+
+    def position(self, value: float) -> str:
+        return f"{100 * value / (1.02 * max(self.limit, self.total)):.1f}%"
+
+    @property
+    def ticked(self) -> float:
+        return self.total - self.released
+
+    @property
+    def over(self) -> float:
+        return max(0, round(self.total - self.limit, 4))
+
+    @property
+    def positions(self) -> dict[str, str]:
+        return {name: self.position(getattr(self, name)) for name in ("released", "total", "limit", "over")}
 
 
 class TickForm(forms.Form):
@@ -68,10 +92,10 @@ def decision_context(draft: Draft, has_come: bool = False) -> dict[str, Any]:
 
 def list_context(request: CellRequest, draft: Draft) -> dict[str, Any]:
     search, show = request.GET.get("search", ""), request.GET.get("show", "")
-    lines = selection.searched(draft.daily.lines(), search)
+    lines = daily_list.searched(draft.daily.lines(), search)
     matches = {
         name: [line for line in lines if keep(line.row)]
-        for name, keep in selection.filters(draft.orders, draft.passed_over).items()
+        for name, keep in daily_list.filters(draft.orders, draft.passed_over).items()
     }
     show = show if show in matches else "all"
     page, reasons = page_of(request, matches[show]), draft.daily.proposed.reasons
@@ -80,10 +104,10 @@ def list_context(request: CellRequest, draft: Draft) -> dict[str, Any]:
         "draft": draft,
         "search": search,
         "show": show,
-        "filters": [(name, selection.LABELS[name], len(found)) for name, found in matches.items()],
+        "filters": [(name, daily_list.LABELS[name], len(found)) for name, found in matches.items()],
         "flagged": sum(bool(row.order.flag and row.places) for row in draft.daily.rows),
         "page": page,
-        "shown": [(line, reasons.get(line.row.number, ""), quantities_offered(line.row.order)) for line in page],
+        "shown": [(line, reasons.get(line.row.number, "")) for line in page],
     }
 
 

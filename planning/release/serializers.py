@@ -2,9 +2,9 @@ from typing import Any
 
 from rest_framework import serializers
 
-from planning.models.cell import ID_LENGTH
+from planning.models.fields import ID_LENGTH
 from planning.models.orders import MAX_QUANTITY
-from planning.release import selection
+from planning.release import daily_list
 from planning.release.proposing.proposal import RELEASES
 from planning.release.releasing import Choice, Part
 from planning.web.api.fields import RoundedField
@@ -119,4 +119,4 @@ class LineSerializer(serializers.Serializer):
 
 class SelectionSerializer(ProposalQuerySerializer):
     search = serializers.CharField(default="", allow_blank=True)
-    show = serializers.ChoiceField(list(selection.LABELS), default="all", help_text="`ticked` is the proposal.")
+    show = serializers.ChoiceField(list(daily_list.LABELS), default="all", help_text="`ticked` is the proposal.")

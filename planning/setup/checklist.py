@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from planning.masterdata.lacking import Lacking
+from planning.masterdata.equipment import Lacking
 from planning.masterdata.tool_ids.names import routed_tools
 from planning.masterdata.tool_sources import Programs
 from planning.masterdata.usage import items_by_machine, some

@@ -8,13 +8,11 @@ from django import forms
 from planning.masterdata.cells import SETTING_GROUPS, SETTINGS
 from planning.masterdata.machines import MACHINE_SETTINGS
 from planning.masterdata.routings import MOST_OPERATIONS
-from planning.masterdata.week import FIRST_CHOICE, WEEK_CHOICES
+from planning.masterdata.shifts import FIRST_CHOICE, WEEK_CHOICES
 from planning.models import Cell, ExtraShift, Fixture, Holiday, Item, Machine, Operation, ShiftPattern, Tool
-from planning.models.cell import time_zones
-from planning.models.crew import CREW
-from planning.models.shifts import Weekday
-from planning.setup.tool_list import read_tool_list
-from planning.setup.typed_lists import BreakList, NumberList, TypedList
+from planning.models.fields import time_zones
+from planning.models.shifts import CREW, Weekday
+from planning.setup.typed_lists import BreakList, NumberList, TypedList, read_tool_list
 
 CLOCK = forms.TimeInput({"type": "time"}, "%H:%M")
 DAY = forms.DateInput({"type": "date"}, "%Y-%m-%d")

@@ -2,10 +2,11 @@ from django.urls import path
 
 from planning.setup.api import calendar as calendar_api
 from planning.setup.api import catalogue
-from planning.setup.api.cells import OneCell
-from planning.setup.api.machines import MachineList, OneMachine
-from planning.setup.api.twins import ToolTwins
+from planning.setup.api.catalogue import ToolTwins
+from planning.setup.api.cells import MachineList, OneCell, OneMachine
+from planning.setup.api.instructions import OneSetupFile, SetupSheets
 from planning.setup.pages import calendar, cell, equipment, items, machines, twins
+from planning.setup.pages.instructions import instructions, setup_file, setup_file_delete, setup_picture
 
 pages = [
     path("setup/", cell.overview, name="setup"),
@@ -37,6 +38,10 @@ pages = [
     path("setup/items/<int:pk>/", items.item, name="item"),
     path("setup/items/<int:copy_of>/copy/", items.item, name="item-copy"),
     path("setup/items/<int:pk>/delete/", items.item_delete, name="item-delete"),
+    path("setup/items/<int:pk>/instructions/", instructions, name="instructions"),
+    path("instructions/pictures/<int:pk>/", setup_picture, name="setup-picture"),
+    path("instructions/files/<int:pk>/", setup_file, name="setup-file"),
+    path("instructions/files/<int:pk>/delete/", setup_file_delete, name="setup-file-delete"),
 ]
 api = [
     path("", OneCell.as_view(), name="cell"),
@@ -56,4 +61,6 @@ api = [
     path("fixtures/<path:fixture>/", catalogue.OneFixture.as_view(), name="fixture"),
     path("items/", catalogue.Items.as_view(), name="items"),
     path("items/<path:item>/", catalogue.OneItem.as_view(), name="item"),
+    path("instructions/", SetupSheets.as_view(), name="instructions"),
+    path("instructions/files/<int:pk>/", OneSetupFile.as_view(), name="setup-file"),
 ]

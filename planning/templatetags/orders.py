@@ -5,10 +5,12 @@ from django.utils.html import format_html
 
 from planning.models import Order
 from planning.orders.forms import as_typed
+from planning.orders.listings import quantities_offered
 from planning.release.outdated import orders_behind_their_programs
 from planning.web.submitting.editing import SHOWN, sealed
 
 register = template.Library()
+register.filter(quantities_offered)
 
 
 @register.inclusion_tag("release/outdated.html", takes_context=True)

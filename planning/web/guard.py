@@ -11,25 +11,13 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django_htmx.http import HttpResponseClientRefresh
-from django_htmx.middleware import HtmxDetails
 
 from planning.access.badges import identified_operator
-from planning.access.rights import Right, cells_of, rights_in
-from planning.models import Cell
+from planning.access.rights import CellRequest, Right, cells_of, rights_in
 from planning.rulebook.errors import Refused
 from planning.web.submitting.pages import View, back, counts_once, show_refusal
 
 __all__ = ["CellRequest", "back", "cell_page"]
-
-
-class CellRequest(HttpRequest):
-    """A request as a `cell_page` view receives it."""
-
-    htmx: HtmxDetails
-    cell: Cell
-    rights: frozenset[Right]
-    operator: str  # Who has identified by badge or PIN in this browser, if anyone.
-    who: str  # The name under which actions are recorded: that operator, or else the user.
 
 
 def cell_page(get: Right | None = None, post: Right | None = None, books: bool = False) -> Callable[[View], View]:

@@ -4,7 +4,7 @@ from typing import Any
 
 from rest_framework import serializers
 
-from planning.models.cell import ID_LENGTH, TEXT_LENGTH
+from planning.models.fields import ID_LENGTH, TEXT_LENGTH
 from planning.web.api.fields import MomentField
 from shopfloor.bookings.disturbances.stops import DECISIONS
 from shopfloor.bookings.routine.answers import ANSWERS

@@ -4,7 +4,7 @@ from datetime import datetime
 from pathlib import Path
 
 from planning.calendar import WorkCalendar
-from planning.masterdata.week import THREE_SHIFTS, fill_days
+from planning.masterdata.shifts import THREE_SHIFTS, fill_days
 from planning.models import Cell
 from planning.release.loads import hand_to_cell
 from shopfloor.demo.furnish import add_equipment, add_item

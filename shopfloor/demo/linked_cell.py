@@ -5,7 +5,7 @@ from random import Random
 
 from django.utils import timezone
 
-from planning.masterdata.week import THREE_SHIFTS, fill_days
+from planning.masterdata.shifts import THREE_SHIFTS, fill_days
 from planning.models import Cell, Load
 from planning.release.loads import hand_to_cell
 from planning.rulebook.model.problem import Operation, Tool

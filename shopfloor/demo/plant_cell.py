@@ -6,20 +6,35 @@ from itertools import count, islice
 from random import Random
 
 from planning.calendar import WorkCalendar
-from planning.masterdata.week import THREE_SHIFTS, fill_days
+from planning.masterdata.shifts import THREE_SHIFTS, fill_days
 from planning.models import Cell, Operation, SetupSheet
 from planning.release.loads import hand_to_cell
+from planning.rulebook.model.problem import Tool
 from shopfloor.demo.furnish import add_equipment, add_item
-from shopfloor.demo.tooling import tool_name
 from shopfloor.simulation import plant
 from shopfloor.simulation.wear import with_wear
 
+WIDE = {"Face mill Ø": (80, 100, 125, 160), "Boring head Ø": (90, 110, 140), "Disc mill Ø": (100, 125)}
+SLIM = {
+    "Drill Ø": (5, 6.8, 8.5, 10.2, 12, 14, 17.5, 21, 26.5),
+    "Tap M": (6, 8, 10, 12, 16, 20, 24),
+    "End mill Ø": (8, 10, 12, 16, 20, 25, 32),
+    "Reamer Ø": (8, 10, 12, 16, 20, 25),
+    "Boring bar Ø": (28, 35, 42, 50, 62),
+    "Countersink Ø": (16, 25, 31),
+}
 HOURS_PER_DAY = 19  # All hours are for each machine.
 WORKING_DAYS = 15
 RELEASED_HOURS = 26
 ROOM_FOR_TODAY = 3
 BREAKS = {"06:00": ("10:00", "10:30"), "14:00": ("18:00", "18:30")}  # By the start of the shift.
 SET_UP = "Blow the {} fixture clean. Datum face against the stops, then tighten the rear clamp first."
+
+
+def tool_name(tool: Tool, chance: Random) -> str:
+    """Names for the made-up plant's tools."""
+    kind, sizes = chance.choice(list((WIDE if tool.slots > 1 else SLIM).items()))
+    return f"{kind}{chance.choice(sizes)}"
 
 
 def create_plant_cell(time_zone: str, now: datetime, code: str = "FMC", seed: int = 0) -> Cell:

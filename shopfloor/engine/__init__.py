@@ -3,8 +3,8 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from shopfloor.engine.checks.validation import validate
 from planning import moved_from
+from shopfloor.engine.checks.validation import validate
 
 if not TYPE_CHECKING:  # A type checker would take any name to exist.
     __getattr__ = partial(moved_from, __name__)

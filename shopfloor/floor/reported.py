@@ -10,7 +10,7 @@ from django.utils import timezone
 from planning.models import Load
 from planning.rulebook.spellings import program_key
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.night.gaps import BRIEF
+from shopfloor.floor.gaps import BRIEF
 from shopfloor.models import MachineLink, MachineRun
 from shopfloor.mtconnect.control import Cause, Ending
 

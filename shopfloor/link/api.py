@@ -11,10 +11,9 @@ from rest_framework.response import Response
 
 from planning.access.rights import Right
 from planning.models import Machine
-from planning.models.cell import TEXT_LENGTH
+from planning.models.fields import TEXT_LENGTH
 from planning.web.api.base import CellApiView
-from planning.web.api.fields import MachineField, RoundedField
-from planning.web.api.filters import MachineFilter
+from planning.web.api.fields import MachineField, MachineFilter, RoundedField
 from shopfloor.link.learning import better_minutes
 from shopfloor.link.linking import LINK_SETTINGS, delete_link, save_link
 from shopfloor.models import Alert, MachineLink, MachineRun

@@ -4,6 +4,7 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
+from django.core.validators import validate_email
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
@@ -11,16 +12,17 @@ from planning.access.rights import Right
 from planning.models import Operation
 from planning.models.cell import FIRST_MACHINE
 from planning.rulebook.errors import Refused
+from planning.setup.forms import FoldingForm
 from planning.setup.pages.editing import values_of
 from planning.setup.pages.machines import numbered
+from planning.setup.typed_lists import TypedList
 from planning.web.guard import CellRequest, back, cell_page
 from planning.web.submitting import accepted, editing, form_page, in_full, posted
 from shopfloor.link.alerts.mail import mail_trouble
 from shopfloor.link.alerts.reports import trial_report
 from shopfloor.link.alerts.sending import NO_ADDRESS, channels_of, send
-from shopfloor.link.forms import LinkForm, RouteForm
 from shopfloor.link.learning import take_minutes
-from shopfloor.link.linking import agent_address, delete_link, save_link, save_route
+from shopfloor.link.linking import LINK_SETTINGS, ROUTE_SETTINGS, agent_address, delete_link, save_link, save_route
 from shopfloor.link.tools.following import forget_surprises, take_whole_list
 from shopfloor.link.twins import likely_twin, name_of, other_links, twin_by_agent
 from shopfloor.models import AlertRoute, MachineLink
@@ -32,6 +34,39 @@ from shopfloor.mtconnect.survey import survey
 TRIAL_SECONDS = 8
 TRIAL_MESSAGE_SECONDS = 20  # For each channel. A proxy waits a minute for the page.
 MOST_ROWS = 12
+
+
+class LinkForm(FoldingForm):
+    other_programs = TypedList("WARMUP, O9000", label="Programs that are no load", max_length=5000)
+    fold, folded = "What to go by", LINK_SETTINGS[2:]
+
+    class Meta:
+        model = MachineLink
+        fields = LINK_SETTINGS
+
+
+class Addresses(TypedList):
+    def read(self, part: str) -> list[Any]:
+        try:
+            validate_email(part)
+        except forms.ValidationError:
+            raise self.unreadable(part) from None
+        return [part]
+
+
+class RouteForm(forms.ModelForm):
+    emails = Addresses("supervisor@example.com", label="E-mail to", max_length=2000)
+
+    class Meta:
+        model = AlertRoute
+        fields = ROUTE_SETTINGS
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.fields["service"].required = False
+
+    def clean_service(self) -> str:
+        return self.cleaned_data["service"] or self.initial["service"]
 
 
 @cell_page(get=Right.ADMINISTER, post=Right.ADMINISTER)

@@ -2,8 +2,8 @@ from django.db import models
 from django.db.models import Q
 
 from planning.models import Cell
-from planning.models.cell import TEXT_LENGTH, between
-from planning.models.machines import machine_number
+from planning.models.cell import machine_number
+from planning.models.fields import TEXT_LENGTH, between
 from shopfloor.models.links import ADDRESS_LENGTH
 
 

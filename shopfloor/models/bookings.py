@@ -1,9 +1,10 @@
 from django.db import models
 from django.db.models import Q
+from django.utils import timezone
 
 from planning.models import Cell, Load
-from planning.models.cell import ID_LENGTH, TEXT_LENGTH
-from planning.models.machines import machine_number
+from planning.models.cell import machine_number
+from planning.models.fields import ID_LENGTH, TEXT_LENGTH
 
 
 class Booking(models.Model):
@@ -116,6 +117,23 @@ class Booking(models.Model):
             models.Index(fields=["cell", "key"]),
         ]
         constraints = [models.UniqueConstraint(name="booking_key_unique", fields=["cell", "key"], condition=~Q(key=""))]
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class HandOverNote(models.Model):
+    """What one shift tells the next. It stays on the terminal until somebody says that they have read it."""
+
+    cell = models.ForeignKey(Cell, models.CASCADE, related_name="hand_over_notes")
+    at = models.DateTimeField(default=timezone.now)
+    who = models.CharField(max_length=TEXT_LENGTH)
+    text = models.TextField(max_length=1000)
+    read_at = models.DateTimeField(null=True, blank=True)
+    read_by = models.CharField(max_length=TEXT_LENGTH, blank=True)
+
+    class Meta:
+        ordering = ["-id"]
 
     def __str__(self) -> str:
         return self.text

@@ -5,8 +5,8 @@ from django.db.models import Q
 from django.utils import timezone
 
 from planning.models import Cell, Load
-from planning.models.cell import TEXT_LENGTH
-from planning.models.machines import machine_number
+from planning.models.cell import machine_number
+from planning.models.fields import TEXT_LENGTH
 from shopfloor.mtconnect.control import Cause, Ending
 
 ADDRESS_LENGTH = 500

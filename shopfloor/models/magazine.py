@@ -5,8 +5,8 @@ from django.db import models
 from django.db.models import Q
 
 from planning.models import Cell, Tool
-from planning.models.cell import ID_LENGTH
-from planning.models.machines import machine_number
+from planning.models.cell import machine_number
+from planning.models.fields import ID_LENGTH
 
 ROUNDING = 1e-6
 

@@ -5,7 +5,8 @@ from django.db.models import Q
 from django.utils import timezone
 
 from planning.models import Cell, Method
-from planning.models.cell import TEXT_LENGTH
+from planning.models.cell import machine_number
+from planning.models.fields import TEXT_LENGTH
 from planning.rulebook.model.plan import Plan
 from planning.rulebook.model.problem import Problem
 from shopfloor.engine.files import plan_from_json, problem_from_json
@@ -68,3 +69,48 @@ class PlanRun(models.Model):
     @cached_property
     def plan(self) -> Plan:
         return plan_from_json(self.plan_file)
+
+
+class Pulse(models.Model):
+    """The last sign of life of one background job in one process. Pages read it here, and never ask the broker."""
+
+    class Job(models.TextChoices):
+        # A worker's job is named after its Celery queue.
+        PLANS = "plans"
+        STUDIES = "studies"
+        CLOCK = "clock"
+        LINK = "link"
+
+    class State(models.TextChoices):
+        READY = "ready"
+        STARTING = "starting"
+        CUT_OFF = "cut_off"  # From the broker.
+        FAILING = "failing"  # It runs, but its engine makes no plan.
+        STOPPED = "stopped"
+
+    job = models.CharField(max_length=12, choices=Job)
+    process = models.CharField(max_length=TEXT_LENGTH)
+    state = models.CharField(max_length=12, choices=State)
+    seen_at = models.DateTimeField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_pulse_per_job_and_process", fields=["job", "process"])]
+
+    def __str__(self) -> str:
+        return f"{self.job} in {self.process}: {self.state}"
+
+
+class ShiftTarget(models.Model):
+    """The cutting time that the plan in force held for a shift when it began. It outlives that plan."""
+
+    cell = models.ForeignKey(Cell, models.CASCADE, related_name="shift_targets")
+    machine = machine_number()
+    start = models.DateTimeField()
+    minutes = models.FloatField()
+
+    class Meta:
+        ordering = ["start"]
+        constraints = [models.UniqueConstraint(name="one_target_per_shift", fields=["cell", "start", "machine"])]
+
+    def __str__(self) -> str:
+        return f"{self.minutes} min from {self.start}"

@@ -4,7 +4,7 @@ from django.db import models
 from django.utils import timezone
 
 from planning.models import Cell, Method
-from planning.models.cell import ID_LENGTH, TEXT_LENGTH, between
+from planning.models.fields import ID_LENGTH, TEXT_LENGTH, between
 from planning.rulebook.model.records import decode
 from shopfloor.engine.checks.consistency import MOST_MACHINES
 from shopfloor.simulation.changes import KINDS, Change

@@ -12,10 +12,28 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from shopfloor.mtconnect.addresses import LinkFault
-from shopfloor.mtconnect.stray_bytes import mended
 
+NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+NOT_UTF_8 = re.compile("[\udc80-\udcff]")
+REFERENCE = re.compile("&#(?:x([0-9a-fA-F]{1,20})|([0-9]{1,20}));")
+LAST_CHARACTER = 0x10FFFF
 LONGEST_TEXT = 200
 UNAVAILABLE = "UNAVAILABLE"
+
+
+def mended(body: bytes) -> str:
+    """Agents copy a control's bytes unchecked. What is not UTF-8 is read as Western text; what XML forbids goes."""
+    text = NOT_UTF_8.sub(_as_western, body.decode("utf-8-sig", "surrogateescape"))
+    return REFERENCE.sub(_if_allowed, NOT_XML.sub("", text))
+
+
+def _as_western(stray: re.Match[str]) -> str:
+    return stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "ignore")
+
+
+def _if_allowed(reference: re.Match[str]) -> str:
+    code = int(reference[1], 16) if reference[1] else int(reference[2])
+    return "" if code > LAST_CHARACTER or NOT_XML.match(chr(code)) else reference[0]
 
 
 class Role(StrEnum):

@@ -7,9 +7,9 @@ from celery import current_app
 from django.db import transaction
 from kombu.exceptions import OperationalError
 
-from planning.changes import locked
-from planning.models import Cell
-from planning.models.cell import TEXT_LENGTH
+from planning.changes import locked, record
+from planning.models import Cell, Method
+from planning.models.fields import TEXT_LENGTH
 from shopfloor.models import PlanRun
 
 logger = logging.getLogger(__name__)
@@ -40,3 +40,10 @@ def request_plan(cell: Cell, reason: str, method: str = "") -> PlanRun:
 def stop_search(cell: Cell) -> bool:
     """Have the running search hand in the best plan it has so far. False where none is running."""
     return bool(cell.plan_runs.filter(status=PlanRun.Status.RUNNING).update(stop_requested=True))
+
+
+def ask_for_plan(cell: Cell, who: str, method: str = "") -> PlanRun:
+    """A person or a program wants a new plan, though nothing need have changed."""
+    with locked(cell):
+        record(cell, who, "replan", f"Asked for a new plan ({Method(method or cell.method).label.lower()})")
+        return request_plan(cell, f"Asked for by {who}", method)

@@ -23,8 +23,7 @@ from shopfloor.runs.current import plan_in_force
 from shopfloor.runs.meanwhile import Mark
 from shopfloor.runs.queue import request_plan, wake_worker
 from shopfloor.runs.snapshot import snapshot
-from shopfloor.runs.steps import store_steps
-from shopfloor.runs.targets import set_targets
+from shopfloor.runs.steps import set_targets, store_steps
 
 logger = logging.getLogger(__name__)
 

@@ -9,7 +9,7 @@ from django.db.models import Prefetch, Q
 
 from planning.calendar import WorkCalendar
 from planning.models import Cell, Load, Order
-from planning.models.machines import Machines
+from planning.models.cell import Machines
 from planning.models.routings import OperationFields
 from planning.rulebook.model import problem as engine
 from planning.rulebook.model.loads import joined_orders, longest_wait

@@ -1,17 +1,18 @@
-"""Stores a plan's steps as rows that can be booked."""
+"""Stores a plan's steps as rows that can be booked, and what each shift was meant to cut."""
 
 from collections.abc import Iterable, Sequence
 
 from django.db.models import Q
 
-from planning.models import Load, Machine
+from planning.models import Cell, Load, Machine
 from planning.models.cell import FIRST_MACHINE
 from planning.rulebook.model.plan import Plan
 from planning.rulebook.model.pool import machines_of
 from planning.rulebook.model.problem import Problem
 from planning.rulebook.model.units import pallets_of
+from shopfloor.engine.explaining.sheets import shift_sheets
 from shopfloor.floor.pockets import Layout
-from shopfloor.models import Booking, PlanRun, PlanTask
+from shopfloor.models import Booking, PlanRun, PlanTask, ShiftTarget
 from shopfloor.runs.meanwhile import tick_off
 from shopfloor.runs.snapshot import load_key
 
@@ -72,3 +73,19 @@ def name_freed_pockets(machine: Machine, problem: Problem, changes: Iterable[Pla
         change.pocket = change.pockets[0]
         layout = layout.without(change.remove)
         layout.put(tools[change.tool], change.pockets)
+
+
+def set_targets(cell: Cell, problem: Problem, plan: Plan) -> None:
+    """A shift under way keeps its target, if it has one: later replans follow the facts, so they are no yardstick."""
+    cell.shift_targets.filter(start__gt=problem.start).delete()
+    machines = cell.machines
+    targets = (
+        ShiftTarget(
+            cell=cell,
+            machine=machines.named(sheet.machine).number,
+            start=sheet.shift.start,
+            minutes=sheet.machining_minutes,
+        )
+        for sheet in shift_sheets(problem, plan)
+    )
+    ShiftTarget.objects.bulk_create(targets, ignore_conflicts=True)

@@ -10,7 +10,7 @@ from django.utils.html import format_html
 from django.utils.text import slugify
 
 from planning.access.rights import Right
-from planning.models.machines import Machines
+from planning.models.cell import Machines
 from planning.templatetags.shop import cell_url
 from shopfloor.terminal.cards.lines import ids_of
 

@@ -12,18 +12,18 @@ from rest_framework.response import Response
 
 from planning.access.rights import Right
 from planning.models import Load
-from planning.models.cell import TEXT_LENGTH
+from planning.models.fields import TEXT_LENGTH
 from planning.web.api.base import CellApiView
-from planning.web.api.filters import MachineFilter
+from planning.web.api.fields import MachineFilter
 from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.claims import Person
 from shopfloor.floor.floor import Floor
 from shopfloor.models import HandOverNote, PlanTask
 from shopfloor.terminal import replies
+from shopfloor.terminal.cards.now import Now
 from shopfloor.terminal.hand_over import leave_note, mark_read
 from shopfloor.terminal.state.checklist import night_checklist
 from shopfloor.terminal.state.differences import last_differences
-from shopfloor.terminal.state.now import Now
 
 
 class HandOverNoteSerializer(serializers.ModelSerializer):

@@ -16,7 +16,7 @@ from shopfloor.bookings.book import standing_bookings
 from shopfloor.floor.claims import Person
 from shopfloor.models import MachineLink, PlanRun
 from shopfloor.runs.current import latest_runs, pending_run
-from shopfloor.runs.trouble import planning_trouble
+from shopfloor.runs.pulses import planning_trouble
 from shopfloor.terminal.travellers import traveller_names
 
 Context = dict[str, Any]

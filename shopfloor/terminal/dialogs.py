@@ -23,8 +23,7 @@ from shopfloor.floor.floor import Floor
 from shopfloor.floor.night.unanswered import unconfirmed_now
 from shopfloor.floor.obstacles import to_clamp
 from shopfloor.terminal.board import Context
-from shopfloor.terminal.order_sheet import order_sheet
-from shopfloor.terminal.parts import parts_at_hand
+from shopfloor.terminal.order_sheet import order_sheet, parts_at_hand
 from shopfloor.terminal.state import rack
 from shopfloor.terminal.state.differences import news_since
 from shopfloor.terminal.state.questions import which_load

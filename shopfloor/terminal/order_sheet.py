@@ -1,9 +1,13 @@
-"""One order at the terminal: how far each operation is, and what can be booked on it now."""
+"""One order at the terminal: how far each operation is, what can be booked now, and which parts may be scrap."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from planning.models import Load, OrderOperation
+from django.db.models import F, QuerySet
+
+from planning.models import Load, Order, OrderOperation
 from planning.rulebook.errors import Refused
+from shopfloor.bookings.disturbances.quality import CUT
 from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
 from shopfloor.bookings.routine.scans import next_load
 from shopfloor.floor.agenda import open_steps, planned_machine
@@ -49,3 +53,29 @@ def step(floor: Floor, operation: OrderOperation, done: int) -> Step:
     obstacle = check(floor, load) if check else ""
     machine = floor.label if load.state == Load.State.CLAMPED else ""
     return Step(operation, done, done + len(loads), load, pallet, kind, LOAD_WORDS[kind][1], obstacle, machine)
+
+
+@dataclass(frozen=True)
+class Part:
+    load: Load  # The one that it is in, or last came out of.
+    number: int
+
+    @property
+    def cut(self) -> bool:
+        return self.load.state in CUT
+
+
+def parts_at_hand(orders: QuerySet[Order], most: int) -> list[Part]:
+    """Those on pallets, then those that came off most recently."""
+    loads = Load.objects.filter(order__in=orders).select_related("order", "operation")
+    gone = loads.exclude(scrapped=[], dropped=[])
+    lost = {(load.order_id, part) for load in gone for part in (*load.scrapped, *load.dropped)}
+    on_pallets = loads.filter(state__in=Load.ON_PALLET).order_by(F("started_at").asc(nulls_last=True), "pallet")
+    came_off = loads.filter(state=Load.State.DONE).order_by("-ended_at", "-operation__position")
+    parts: dict[tuple[int, int], Part] = {}
+    for load in (*on_pallets, *came_off[:most]):
+        if len(parts) >= 2 * most:  # Pallets of small parts. The others are reported by their number.
+            break
+        for number in load.parts:
+            parts.setdefault((load.order_id, number), Part(load, number))
+    return [part for key, part in parts.items() if key not in lost]

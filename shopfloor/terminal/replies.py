@@ -7,7 +7,7 @@ from rest_framework import serializers
 from planning.models import Load
 from planning.web.api.fields import MachineField
 from shopfloor.models import Absence, Downtime, PlanTask, ResidentTool
-from shopfloor.terminal.state.now import Now
+from shopfloor.terminal.cards.now import Now
 
 
 class LoadSerializer(serializers.ModelSerializer):

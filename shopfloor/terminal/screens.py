@@ -24,9 +24,9 @@ from shopfloor.link.tools.report import disagreements
 from shopfloor.models import PlanRun, PlanTask
 from shopfloor.terminal.board import Context, asked_machine, person_at, screen, version_of_claims
 from shopfloor.terminal.cards.hand import Hand
+from shopfloor.terminal.cards.now import Now
 from shopfloor.terminal.state.checklist import night_checklist
 from shopfloor.terminal.state.differences import news_since
-from shopfloor.terminal.state.now import Now
 from shopfloor.terminal.state.questions import open_questions
 from shopfloor.terminal.state.rack import rack, seats
 

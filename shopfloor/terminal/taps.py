@@ -1,8 +1,8 @@
 """What the terminal's buttons send. A success needs no answer: the screen then reloads itself."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, render
@@ -12,15 +12,16 @@ from rest_framework.serializers import DateTimeField, Serializer
 
 from planning.access.badges import forget
 from planning.access.rights import Right
-from planning.models.cell import TEXT_LENGTH
+from planning.models.fields import TEXT_LENGTH
 from planning.rulebook.errors import Refused
+from planning.templatetags.shop import duration
 from planning.web.api.errors import field_errors
 from planning.web.guard import CellRequest, cell_page
 from planning.web.submitting.once import KEY_HEADER
 from shopfloor.bookings import bodies
 from shopfloor.bookings.actions import ACTIONS, CHOICES
 from shopfloor.bookings.book import Action, book
-from shopfloor.bookings.consequence import consequence
+from shopfloor.bookings.consequence import Consequence, consequence
 from shopfloor.bookings.disturbances.corrections import LifeChanged
 from shopfloor.bookings.routine.morning import confirm_night
 from shopfloor.bookings.undo import undo
@@ -29,10 +30,36 @@ from shopfloor.floor.claims import let_go, take
 from shopfloor.models import PlanTask
 from shopfloor.terminal.api import HandOverNoteSerializer
 from shopfloor.terminal.board import person_at
-from shopfloor.terminal.effects import effects
 from shopfloor.terminal.hand_over import leave_note, mark_read
 
 LONGEST_WAIT = timedelta(days=7)
+
+
+class Effect(NamedTuple):
+    name: str
+    before: str
+    after: str
+    change: str
+    worse: bool
+
+
+def effects(found: Consequence) -> list[Effect]:
+    """The consequence of a choice, figure by figure."""
+    before, after = found.before, found.after
+    night = effect("Cutting in the night", before.first_night_minutes, after.first_night_minutes, duration)
+    return [
+        effect("Tools to insert", before.tool_changes, after.tool_changes, str),
+        effect("Machine idle in the next 24 h", before.first_day_idle_minutes, after.first_day_idle_minutes, duration),
+        night._replace(worse=not night.worse),
+        effect("Late orders", before.late_orders, after.late_orders, str),
+        effect("Lateness in all", before.late_minutes, after.late_minutes, duration),
+    ]
+
+
+def effect(name: str, before: float, after: float, written: Callable[[float], str]) -> Effect:
+    change = round(after - before)
+    signed = f"{'+' if change > 0 else '−'}{written(abs(change))}" if change else ""
+    return Effect(name, written(before), written(after), signed, worse=change > 0)
 
 
 def valid(body: type[Serializer], data: Mapping[str, Any]) -> dict[str, Any]:

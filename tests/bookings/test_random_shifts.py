@@ -20,7 +20,7 @@ from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.floor import Floor
 from shopfloor.models import PlanTask
 from shopfloor.runs.snapshot import snapshot
-from shopfloor.terminal.state.now import Now
+from shopfloor.terminal.cards.now import Now
 from tests.bookings.floor import stored_state, undo_last
 from tests.shop import add_machine, at, make_cell, make_released, operation, plan_now
 

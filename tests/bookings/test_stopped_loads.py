@@ -4,7 +4,7 @@ from django.utils import timezone
 from planning.rulebook.errors import Refused
 from shopfloor.floor.agenda import open_steps
 from shopfloor.office.results.measures import Tally, deviations
-from shopfloor.terminal.state.now import Now
+from shopfloor.terminal.cards.now import Now
 from tests.bookings.floor import (
     API,
     do,

@@ -7,7 +7,7 @@ from datetime import timedelta
 from django.utils import timezone
 
 from shopfloor.runs.current import pending_run
-from shopfloor.terminal.state.now import Now
+from shopfloor.terminal.cards.now import Now
 from tests.bookings.floor import magazine
 from tests.shop import at
 

@@ -4,7 +4,7 @@ import pytest
 
 from planning.calendar import WorkCalendar
 from shopfloor.floor.agenda import open_steps
-from shopfloor.terminal.state.now import Now
+from shopfloor.terminal.cards.now import Now
 from tests.bookings.floor import do, follow_the_plan, replan_asked, step
 from tests.masterdata.calls import API, SETUP
 from tests.shop import at, make_released, operation, plan_now

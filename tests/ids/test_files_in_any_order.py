@@ -7,7 +7,7 @@ from django.db import transaction
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from planning.masterdata.lacking import Lacking
+from planning.masterdata.equipment import Lacking
 from planning.masterdata.tool_ids.twins import twins_in
 from planning.models import Cell, Operation
 from tests.imports.files import imported, lines, zipped

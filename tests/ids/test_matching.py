@@ -3,8 +3,8 @@
 import pytest
 
 from planning.imports.importing import offer
+from planning.masterdata.equipment import add_lacking
 from planning.masterdata.instructions.sheets import save_sheet, sheet_for
-from planning.masterdata.lacking import add_lacking
 from planning.models import Operation
 from planning.orders.rerouting import routing_changes
 from planning.rulebook.spellings import operation_key, tool_key, tool_likeness

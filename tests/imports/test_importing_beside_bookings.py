@@ -8,7 +8,7 @@ from threading import Event
 import pytest
 from django.db import connection
 
-from planning.imports.writes import Writes
+from planning.changes.writes import Writes
 from planning.models import Cell
 from planning.orders.decisions import decide
 from planning.orders.rush import enter_rush_order

@@ -6,7 +6,7 @@ from django.utils import timezone
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from planning.setup.tool_list import read_tool_list, write_tool_list
+from planning.setup.typed_lists import read_tool_list, write_tool_list
 from shopfloor.demo.furnish import add_item
 from shopfloor.runs.snapshot import snapshot
 from tests.masterdata.calls import API, SETUP, last_action, replans

@@ -7,11 +7,19 @@ from fmccell.processes import supervisor as supervising
 from fmccell.processes.embedded import EngineWatch
 from shopfloor.models import PlanRun, Pulse
 from shopfloor.runs import recovery, running
-from shopfloor.runs.pulses import note_pulse, silence_limit
+from shopfloor.runs.pulses import (
+    CUT_OFF,
+    FAILING,
+    INTERRUPTED,
+    STARTING,
+    STOPPED,
+    note_pulse,
+    planning_trouble,
+    silence_limit,
+)
 from shopfloor.runs.queue import request_plan
 from shopfloor.runs.recovery import MOST_ATTEMPTS, requeue_dead_runs
 from shopfloor.runs.running import claim, close
-from shopfloor.runs.trouble import CUT_OFF, FAILING, INTERRUPTED, STARTING, STOPPED, planning_trouble
 from tests.shop import make_cell
 
 SECOND = timedelta(seconds=1)

@@ -8,10 +8,9 @@ from planning.changes import changed, locked
 from shopfloor.engine import solver
 from shopfloor.floor.agenda import open_steps, run_in_force
 from shopfloor.models import Pulse
-from shopfloor.runs.pulses import note_pulse
+from shopfloor.runs.pulses import OVERDUE, note_pulse, planning_trouble
 from shopfloor.runs.queue import request_plan
 from shopfloor.runs.running import CATCH_UP_SECONDS, carry_out, claim
-from shopfloor.runs.trouble import OVERDUE, planning_trouble
 from tests.bookings.floor import API, do, follow_the_plan, replan_asked, undo_last, work
 from tests.shop import MONDAY, add_machine, make_cell, make_released, operation, plan_now
 

@@ -4,7 +4,7 @@ from django.utils import timezone
 from shopfloor.bookings.book import book
 from shopfloor.bookings.routine.work import do_task
 from shopfloor.floor.claims import Person, take
-from shopfloor.terminal.state.now import Now
+from shopfloor.terminal.cards.now import Now
 from tests.bookings.floor import API, do, step, undo_last
 from tests.pool.test_booking_on_machines import one_for_each
 from tests.shop import make_released, operation, plan_now

@@ -5,8 +5,8 @@ from importlib import import_module
 from pkgutil import resolve_name
 
 import pytest
-from planning import SCATTERED, new_name
 
+from planning import SCATTERED, new_name
 from shopfloor import engine
 from shopfloor.engine import plan_from_json, problem_from_json, validate
 from tests.released.interfaces import facts, parameters
@@ -59,7 +59,9 @@ def test_its_modules_import_at_their_old_paths(release):
         before = dict(vars(import_module(name.rpartition(".")[0] or name)))
         old = import_module(name)
         assert old is today or name in SCATTERED
-        assert all(getattr(old, own) is value for own, value in vars(today).items() if callable(value) and own[0] != "_")
+        assert all(
+            getattr(old, own) is value for own, value in vars(today).items() if callable(value) and own[0] != "_"
+        )
         assert before.items() <= vars(import_module(name.rpartition(".")[0] or name)).items(), f"{name} hides a name"
     assert engine.problem.Problem is engine.Problem
 

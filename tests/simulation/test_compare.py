@@ -1,7 +1,7 @@
 import pytest
 
 from planning.rulebook.model.problem import Tool
-from shopfloor.office.what_if.interval_chart import IntervalChart
+from shopfloor.office.what_if.pages import IntervalChart
 from shopfloor.simulation.comparison import Estimate, compare, sentence
 from shopfloor.simulation.permanence import advise
 from tests.simulation.cells import outcome

@@ -2,7 +2,7 @@ import pytest
 from django.utils import timezone
 
 from shopfloor.floor.agenda import sequence
-from shopfloor.terminal.state.now import Now
+from shopfloor.terminal.cards.now import Now
 from tests.bookings.floor import API, do, step, work
 from tests.shop import MONDAY, at, make_released, operation, plan_now
 

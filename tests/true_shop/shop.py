@@ -10,7 +10,7 @@ from unittest.mock import patch
 import time_machine
 from django.contrib.auth.models import User
 
-from planning.masterdata.week import DAY_AND_NIGHT, THREE_SHIFTS, fill_days
+from planning.masterdata.shifts import DAY_AND_NIGHT, THREE_SHIFTS, fill_days
 from planning.models import Cell, Role
 from planning.rulebook.model.problem import Tool
 from shopfloor.demo.furnish import add_equipment, fill_magazine

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from django.conf import settings
 
+from planning.changes.writes import Writes
 from planning.imports.applying import fixtures, jobs, orders, outlook, programs, routings, tool_sets, tools
 from planning.imports.effects import Effects
-from planning.imports.writes import Writes
 from planning.models import Cell
 from planning.reader.reading import Reading
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from planning.changes.writes import Writes
 from planning.imports.effects import Effects, Verb, assign
-from planning.imports.writes import Writes
 from planning.masterdata.pallets import renumbering
 from planning.models import Cell, Fixture
 from planning.reader.reading import Reading, shown

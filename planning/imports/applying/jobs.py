@@ -3,10 +3,10 @@
 from dataclasses import replace
 from datetime import date
 
+from planning.changes.writes import Writes
 from planning.imports.applying import orders, routings
-from planning.imports.applying.items import items_for
+from planning.imports.applying.operations import items_for
 from planning.imports.effects import Effects
-from planning.imports.writes import Writes
 from planning.models import Cell
 from planning.reader.kinds.jobs import operations_in
 from planning.reader.kinds.orders import OrderRow

@@ -1,13 +1,14 @@
-"""What every import that changes operations has to tell."""
+"""The items that a file names, and what every import that changes their operations has to tell."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
+from planning.changes.writes import Writes
 from planning.imports.applying.tools import note_likely_twins
-from planning.imports.effects import Effects
-from planning.masterdata.lacking import Lacking
+from planning.imports.effects import Effects, named
+from planning.masterdata.equipment import Lacking
 from planning.masterdata.tool_sources import SOURCE_FIELDS
-from planning.models import Cell, Operation, Order
+from planning.models import Cell, Item, Operation, Order
 from planning.reader.kinds.tool_lists import NO_TOOLS
 from planning.reader.refusal import listed
 
@@ -48,3 +49,16 @@ def name_of(operation: Operation) -> str:
 def in_cells(tools: Sequence[str]) -> list[str]:
     """For an export: in one cell, since a row for each tool could be too many to import, unless an id forbids it."""
     return [" ".join(tools) or NO_TOOLS] if all(re.fullmatch(r"[\w.-]+", tool) for tool in tools) else list(tools)
+
+
+def items_for(cell: Cell, descriptions: Mapping[str, str], writes: Writes) -> dict[str, Item]:
+    """The items with these codes, made where the cell has none. A description never replaces one that is there."""
+    items = named(cell.items.all(), "code", list(descriptions))
+    to_save = []
+    for code, description in descriptions.items():
+        item = items[code] = items.get(code) or Item(cell=cell, code=code)
+        if item.pk is None or (description and not item.description):
+            item.description = description
+            to_save.append(item)
+    writes.save(to_save, ["description"])
+    return items

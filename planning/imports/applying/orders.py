@@ -7,15 +7,15 @@ from typing import Any
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from planning.imports.applying.items import items_for
+from planning.changes.writes import Writes
+from planning.imports.applying.operations import items_for
 from planning.imports.effects import Effects, Verb, assign, named
-from planning.imports.writes import Writes
 from planning.models import Cell, Item, Order
+from planning.orders.listings import Listings
 from planning.reader.kinds.orders import OrderRow
 from planning.reader.kinds.orders.bad_rows import UNREADABLE
 from planning.reader.kinds.orders.columns import STATES
 from planning.reader.reading import Reading, shown
-from planning.release.listings import Listings
 
 HEADER = ("order", "item", "description", "quantity", "due", "ready", "remaining_hours")
 FURTHER = ("ready_at", "status", "entered_by_hand")

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
+from planning.changes.writes import Writes
 from planning.imports.effects import Effects, Verb, assign
-from planning.imports.writes import Writes
 from planning.models import Cell, OutlookWeek
 from planning.reader.reading import Reading
 

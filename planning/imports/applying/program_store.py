@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from copy import copy
 
+from planning.changes.writes import Writes
 from planning.imports.applying.operations import tool_changes
 from planning.imports.effects import Effects, Verb
-from planning.imports.writes import Writes
 from planning.models import Cell, Program
 from planning.reader.kinds.programs import ProgramRow
 from planning.reader.programs import Code, doubts_of

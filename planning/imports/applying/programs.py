@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
+from planning.changes.writes import Writes
 from planning.imports.applying.operations import TOOL_FIELDS, in_cells, name_of, note_consequences, tool_changes
 from planning.imports.applying.program_store import Store
 from planning.imports.effects import Effects, Verb
-from planning.imports.writes import Writes
 from planning.masterdata.tool_sources import Programs
 from planning.models import Cell, Operation
 from planning.reader.programs import Code

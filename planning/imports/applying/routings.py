@@ -3,17 +3,16 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 
-from planning.imports.applying.items import items_for
-from planning.imports.applying.operations import note_consequences
+from planning.changes.writes import Writes
+from planning.imports.applying.operations import items_for, note_consequences
 from planning.imports.applying.tooling import Tooling
 from planning.imports.effects import Effects, Verb, assign
-from planning.imports.writes import Writes
 from planning.masterdata.tool_sources import SOURCE_FIELDS
 from planning.models import Cell, Item, Operation
+from planning.models.routings import ROUTING_FIELDS
 from planning.reader.kinds.routings import OperationRow
 from planning.reader.kinds.tool_lists import NO_TOOLS
 from planning.reader.reading import Reading
-from planning.release.loads import ROUTING_FIELDS
 from planning.rulebook.spellings import operation_key, program_key
 
 HEADER = (

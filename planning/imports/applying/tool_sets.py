@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from planning.changes.writes import Writes
 from planning.imports.applying.operations import TOOL_FIELDS, in_cells, name_of, note_consequences, tool_changes
 from planning.imports.effects import Effects, Verb, named
-from planning.imports.writes import Writes
 from planning.masterdata.tool_ids.names import ToolNames
 from planning.masterdata.tool_sources import Programs, set_tools
 from planning.models import Cell, Operation, ToolSet

@@ -4,9 +4,9 @@ from typing import Any
 
 from django.db.models import prefetch_related_objects
 
+from planning.changes.writes import Writes
 from planning.imports.applying.tool_sets import follow_sets, set_among, store_sets
 from planning.imports.effects import Effects, named
-from planning.imports.writes import Writes
 from planning.masterdata.tool_sources import Programs, same_program
 from planning.models import Cell, Operation
 from planning.reader.kinds.routings import OperationRow

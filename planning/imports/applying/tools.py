@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from planning.changes.writes import Writes
 from planning.imports.effects import Effects, Verb, assign
-from planning.imports.writes import Writes
 from planning.masterdata.limits import check_pockets
 from planning.masterdata.tool_ids.names import ToolNames
 from planning.masterdata.tool_ids.renaming import called_descriptions, keep_names, settle_names

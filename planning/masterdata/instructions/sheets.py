@@ -1,7 +1,7 @@
-"""Writing set-up sheets, and finding that of a load."""
+"""Writing set-up sheets, finding that of a load, and keeping each with its operation when that is renumbered."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import PurePosixPath
 
 from django.core.exceptions import ValidationError
@@ -11,7 +11,8 @@ from planning.changes import record
 from planning.changes.desk import desk_locked
 from planning.masterdata.edits import KIND, reload
 from planning.masterdata.instructions.pictures import ENDINGS, MOST_MEGABYTES, drawn, is_up_to_date
-from planning.models import Cell, Item, Load, SetupFile, SetupPicture, SetupSheet
+from planning.models import Cell, Item, Load, Order, OrderOperation, SetupFile, SetupPicture, SetupSheet
+from planning.models.fields import ID_LENGTH
 from planning.rulebook.errors import Refused
 from planning.rulebook.spellings import Spellings, operation_key
 
@@ -83,3 +84,38 @@ def delete_file(cell: Cell, who: str, file: SetupFile) -> None:
         reload(file)
         record(cell, who, KIND, f"Removed {file} from the set-up instructions of {file.sheet}")
         file.delete()
+
+
+def follow_numbers(item: Item, renumbered: Mapping[str, str]) -> None:
+    """By each old number, the new one. Released orders go on finding theirs under the old."""
+    sheets = list(item.setup_sheets.all())
+    moving = {new: sheet for old, new in renumbered.items() if (sheet := sheet_among(sheets, old))}
+    in_the_way = {new: sheet for new in renumbered.values() if (sheet := sheet_among(sheets, new))}
+    released = OrderOperation.objects.filter(order__item=item, order__status=Order.Status.RELEASED)
+    in_use = {operation_key(code): order for code, order in released.values_list("code", "order__number")}
+    for new in moving | in_the_way:
+        if order := in_use.get(operation_key(new)):
+            cause = (
+                f"Released order {order} has another operation {new}, so one of them would get the wrong instructions"
+            )
+            raise ValidationError({"operations": f"{cause}. Choose another number, or wait until it is finished."})
+    for sheet in {*moving.values(), *in_the_way.values()}:
+        if operation_key(sheet.operation) not in in_use:
+            ending = f" (old {sheet.pk})"
+            SetupSheet.objects.filter(pk=sheet.pk).update(operation=sheet.operation[: ID_LENGTH - len(ending)] + ending)
+    for new, sheet in moving.items():
+        if operation_key(sheet.operation) in in_use:
+            _copy(sheet, new)
+        else:
+            SetupSheet.objects.filter(pk=sheet.pk).update(operation=new)
+
+
+def _copy(sheet: SetupSheet, operation: str) -> None:
+    copy = SetupSheet.objects.create(cell=sheet.cell, item=sheet.item, operation=operation, text=sheet.text)
+    for file in sheet.files.defer(None):
+        pictures = list(SetupPicture.objects.filter(file=file).defer(None))
+        file.pk, file.sheet = None, copy
+        file.save(force_insert=True)
+        for picture in pictures:
+            picture.pk, picture.file = None, file
+        SetupPicture.objects.bulk_create(pictures)

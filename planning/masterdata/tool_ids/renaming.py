@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 
 from planning.masterdata.tool_ids.names import ToolNames
 from planning.models import Cell, Operation, OrderOperation, Tool
-from planning.models.cell import ID_LENGTH
+from planning.models.fields import ID_LENGTH
 from planning.rulebook.spellings import ToolSpellings, tool_key
 
 Renamed = Mapping[str, str]  # The new name, by the old.

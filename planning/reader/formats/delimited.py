@@ -1,7 +1,10 @@
-"""Text with separators. The `csv` module either rejects padding after a quote or passes a broken quote in silence."""
+"""Text in columns: between separators, or of fixed width.
+
+The `csv` module either rejects padding after a quote or passes a broken quote in silence.
+"""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from planning.reader.formats.grid import Row
 from planning.reader.limits import MAX_COLUMNS, TOO_MANY_COLUMNS
@@ -9,6 +12,8 @@ from planning.reader.refusal import Refusal
 
 SEPARATORS = ",;\t|"
 BROKEN_QUOTE = "has a quote that is not closed, or a quote inside quotes that is not doubled"
+MAX_LINE_LENGTH = 2000
+RULER = re.compile(r"[-=_+ ]*")
 
 
 def separators_for(text: str) -> str:
@@ -50,3 +55,31 @@ def _quoted_row(text: str, start: int, number: int, field: re.Pattern[str], sepa
     if any("\n" in cell and cell.count(separator) >= max(2, len(cells) - 1) for cell in cells):
         flaw = BROKEN_QUOTE
     return Row(number, cells, flaw), end
+
+
+def cut_rows(lines: Sequence[str], spans: Sequence[slice], first: int = 0) -> Iterator[Row]:
+    for number, line in enumerate(lines[first:], first + 1):
+        if not RULER.fullmatch(line):
+            yield Row(number, [line[span].strip() for span in spans])
+
+
+def spans_under(lines: Sequence[str]) -> list[slice]:
+    """The columns of a listing whose first line is its header; none where the lines do not keep to columns."""
+    filled = [line for line in lines if not RULER.fullmatch(line)]
+    if not filled or any(len(line) > MAX_LINE_LENGTH or "\t" in line for line in filled):
+        return []
+    width = max(map(len, filled))
+    padded = (line.ljust(width) for line in filled)
+    ink = "".join("x" if set(column) != {" "} else " " for column in zip(*padded, strict=True))
+    spans: list[slice] = []
+    for block in re.finditer("x+", ink):
+        headed = bool(filled[0][block.start() : block.end()].strip())
+        unused = not any(line[block.start() : block.end()].strip() for line in filled[1:])
+        adjoins = bool(spans) and block.start() - spans[-1].stop == 1
+        if adjoins and (not headed or (unused and len(filled) > 1)):
+            spans[-1] = slice(spans[-1].start, block.end())  # A further word of a description or a heading.
+        elif headed:
+            spans.append(slice(block.start(), block.end()))
+        else:
+            return []
+    return spans

@@ -11,9 +11,8 @@ from defusedxml.ElementTree import fromstring
 
 from planning.reader.kinds.magazine import PocketRow, rows_of
 from planning.reader.limits import MAX_ROWS, TOO_MANY_ROWS
-from planning.reader.magazines import Magazines, for_machine
 from planning.reader.mtconnect.cutting_tool import Asset, Place, Unused, is_removed, program_number, read_asset
-from planning.reader.reading import Reading
+from planning.reader.reading import Magazines, Reading, for_machine
 from planning.reader.refusal import Refusal, listed, quoted, refuse_if_any
 from planning.reader.tables.table import Record, Table
 from planning.reader.values.layout import Layout

@@ -11,8 +11,15 @@ from planning.reader.formats.grid import Grid, Row, Uncalculated, column_letters
 from planning.reader.limits import MAX_ROWS, TOO_MANY_ROWS
 from planning.reader.refusal import Refusal, as_shown, listed, quoted
 from planning.reader.tables.header import Header, check_header, missing_from, with_guesses
-from planning.reader.tables.leftovers import filled_places, out_of_sight, rows_above, unread_columns, values_at
-from planning.reader.tables.table import Record, Table
+from planning.reader.tables.table import (
+    Record,
+    Table,
+    filled_places,
+    out_of_sight,
+    rows_above,
+    unread_columns,
+    values_at,
+)
 from planning.reader.values.columns import Column, Holds
 from planning.reader.values.layout import Layout
 from planning.reader.values.numbers import readings

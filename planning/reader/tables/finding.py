@@ -4,8 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import islice
 
-from planning.reader.formats.delimited import separators_for, split_rows
-from planning.reader.formats.fixed_width import cut_rows, spans_under
+from planning.reader.formats.delimited import cut_rows, separators_for, spans_under, split_rows
 from planning.reader.formats.grid import Grid, Row, filled_rows
 from planning.reader.formats.json_rows import json_grid
 from planning.reader.formats.workbook import sheets_of

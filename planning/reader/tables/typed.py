@@ -8,11 +8,10 @@ from typing import Any
 from planning.reader.refusal import BadValue, quoted
 from planning.reader.tables.table import Record, Table
 from planning.reader.values.columns import Column, Holds
-from planning.reader.values.dates import Dates
+from planning.reader.values.dates import Dates, Weeks
 from planning.reader.values.durations import Durations
 from planning.reader.values.numbers import Numbers, proven_marks
 from planning.reader.values.text import read_id, read_text, read_yes_no, unguarded
-from planning.reader.values.weeks import Weeks
 
 NUMERIC = (Holds.WHOLE, Holds.NUMBER)
 AS_WRITTEN = "Times with an offset keep the day as written. In a cell, they take its time zone's day."

@@ -4,7 +4,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import BaseSerializer
 
-from planning.masterdata import shifts, week
+from planning.masterdata import shifts
 from planning.models import ExtraShift, Holiday, ShiftPattern
 from planning.setup.api.rows import CellRows, RowDetail, RowList
 from planning.setup.api.serializers import (
@@ -22,7 +22,7 @@ class WeeklyShifts(RowList):
     queryset = ShiftPattern.objects.all()
     serializer_class = WeeklyShiftSerializer
     filterset_fields = ["weekday"]
-    save_row = staticmethod(week.save_shift)
+    save_row = staticmethod(shifts.save_shift)
 
 
 class OneWeeklyShift(RowDetail):
@@ -30,8 +30,8 @@ class OneWeeklyShift(RowDetail):
 
     queryset = ShiftPattern.objects.all()
     serializer_class = WeeklyShiftSerializer
-    save_row = staticmethod(week.save_shift)
-    delete_row = staticmethod(week.delete_shift)
+    save_row = staticmethod(shifts.save_shift)
+    delete_row = staticmethod(shifts.delete_shift)
 
 
 class CopyDay(CellApiView):
@@ -39,7 +39,7 @@ class CopyDay(CellApiView):
     def post(self, request: Request, code: str) -> Response:
         """Give other weekdays the shifts of one, in place of their own."""
         body = self.valid_body(CopyDaySerializer)
-        week.copy_day(self.cell, self.who, body["weekday"], body["to"])
+        shifts.copy_day(self.cell, self.who, body["weekday"], body["to"])
         return Response(status=204)
 
 

@@ -1,17 +1,23 @@
+"""Cells and their machines."""
+
+from typing import Any
+
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics
-from rest_framework.exceptions import PermissionDenied
+from rest_framework.exceptions import NotFound, PermissionDenied
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from planning.access.actors import Actor
 from planning.access.rights import cells_of
 from planning.masterdata.cells import change_settings, create_cell, delete_cell
-from planning.models import Cell
-from planning.setup.api.serializers import CellSerializer, NewCellSerializer
+from planning.masterdata.machines import delete_machine, save_machine
+from planning.models import Cell, Machine
+from planning.setup.api.rows import RowDetail, RowList
+from planning.setup.api.serializers import CellSerializer, MachineSerializer, NewCellSerializer
 from planning.web.api.base import CellApiView
-from planning.web.api.fixed_fields import refuse_changes
+from planning.web.api.fields import refuse_changes
 from planning.web.api.idempotency import KeyedApiView
 
 
@@ -55,3 +61,30 @@ class OneCell(CellApiView):
         Actor.of(request).require_site_administrator("delete a cell")
         delete_cell(self.cell)
         return Response(status=204)
+
+
+class MachineList(RowList):
+    """The machining centres around the pallet pool. The cell's own magazine settings are those of the first."""
+
+    queryset = Machine.objects.none()
+    serializer_class = MachineSerializer
+    save_row = staticmethod(save_machine)
+
+    def filter_queryset(self, queryset: Any) -> Any:
+        return self.cell.machines
+
+
+class OneMachine(RowDetail):
+    """One that routings name cannot be renamed. The first, and one that work depends on, cannot be deleted."""
+
+    queryset = Machine.objects.none()
+    serializer_class = MachineSerializer
+    lookup_field, lookup_url_kwarg = "code", "machine"
+    save_row = staticmethod(save_machine)
+    delete_row = staticmethod(delete_machine)
+
+    def get_object(self) -> Machine:
+        for machine in self.cell.machines:
+            if machine.code == self.kwargs["machine"]:
+                return machine
+        raise NotFound(f"{self.cell} has no such machine.")

@@ -12,13 +12,13 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from planning.masterdata.instructions.sending import download
 from planning.masterdata.instructions.sheets import delete_file, save_sheet
 from planning.models import SetupFile, SetupSheet
-from planning.models.cell import ID_LENGTH
+from planning.models.fields import ID_LENGTH
 from planning.models.instructions import LONGEST_TEXT
 from planning.web.api.base import CellApiView
-from planning.web.api.json_body import StrictJSONParser
-from planning.web.downloads import download
+from planning.web.api.requests import StrictJSONParser
 
 
 class SetupFileSerializer(serializers.ModelSerializer):

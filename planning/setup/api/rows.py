@@ -11,7 +11,7 @@ from rest_framework.response import Response
 from rest_framework.serializers import BaseSerializer
 
 from planning.web.api.base import CellApiView
-from planning.web.api.fixed_fields import refuse_changes
+from planning.web.api.fields import refuse_changes
 
 
 class CellRows(CellApiView):

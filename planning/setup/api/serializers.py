@@ -6,11 +6,10 @@ from rest_framework import serializers
 from planning.masterdata.cells import SETTINGS
 from planning.masterdata.machines import MACHINE_SETTINGS, MOST_MACHINES
 from planning.masterdata.routings import MOST_OPERATIONS, MOST_TOOLS, OPERATION_FIELDS
-from planning.masterdata.week import FIRST_CHOICE, WEEK_CHOICES
+from planning.masterdata.shifts import FIRST_CHOICE, WEEK_CHOICES
 from planning.models import Cell, ExtraShift, Fixture, Holiday, Item, Machine, Operation, ShiftPattern, Tool
-from planning.models.cell import HIGHEST_NUMBER, ID_LENGTH
-from planning.models.crew import CLOCK, CREW, MOST_BREAKS
-from planning.models.shifts import Weekday
+from planning.models.fields import HIGHEST_NUMBER, ID_LENGTH
+from planning.models.shifts import CLOCK, CREW, MOST_BREAKS, Weekday
 from planning.web.api.fields import MomentField
 
 

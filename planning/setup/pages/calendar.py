@@ -6,7 +6,7 @@ from django.shortcuts import redirect
 from django.utils import timezone
 
 from planning.access.rights import Right
-from planning.masterdata import shifts, week
+from planning.masterdata import shifts
 from planning.models import ExtraShift, Holiday, ShiftPattern
 from planning.models.shifts import Weekday
 from planning.setup.forms import CopyDayForm, ExtraShiftForm, HolidayForm, ShiftForm
@@ -16,7 +16,7 @@ from planning.web.submitting import accepted, form_page
 
 # The forms of the calendar page by prefix, each with its write function and what to say afterwards.
 FORMS: dict[str, tuple[Any, Any, str]] = {
-    "copy": (CopyDayForm, week.copy_day, "Copied the shifts."),
+    "copy": (CopyDayForm, shifts.copy_day, "Copied the shifts."),
     "holiday": (HolidayForm, shifts.add_holidays, "Added the holiday."),
     "extra": (ExtraShiftForm, shifts.add_extra_shift, "Added the extra shift."),
 }
@@ -34,9 +34,9 @@ def calendar(request: CellRequest) -> HttpResponse:
     patterns = list(cell.shift_patterns.all())
     context = {
         "days": {day: [shift for shift in patterns if shift.weekday == day] for day in Weekday},
-        "open_hours": sum(map(week.length, patterns)) / 60,
-        "attended_hours": sum(week.length(shift) for shift in patterns if shift.operators) / 60,
-        "usual_weeks": week.WEEK_CHOICES,
+        "open_hours": sum(map(shifts.length, patterns)) / 60,
+        "attended_hours": sum(shifts.length(shift) for shift in patterns if shift.operators) / 60,
+        "usual_weeks": shifts.WEEK_CHOICES,
         "holidays": cell.holidays.filter(day__gte=timezone.localdate()),
         "extra_shifts": cell.extra_shifts.filter(end__gt=timezone.now()),
     }
@@ -45,7 +45,7 @@ def calendar(request: CellRequest) -> HttpResponse:
 
 @cell_page(post=Right.PLAN)
 def usual_week(request: CellRequest) -> HttpResponse:
-    week.add_usual_week(request.cell, request.who, request.POST.get("week", week.FIRST_CHOICE))
+    shifts.add_usual_week(request.cell, request.who, request.POST.get("week", shifts.FIRST_CHOICE))
     return redirect("shifts", request.cell.code)
 
 
@@ -55,14 +55,14 @@ def shift(request: CellRequest, pk: int | None = None) -> HttpResponse:
     form = form_for(request, ShiftForm, pattern)
     if pk is None:
         form.initial["weekday"] = request.GET.get("weekday")
-    if saved(request, form, week.save_shift, pattern):
+    if saved(request, form, shifts.save_shift, pattern):
         return onward(request, "shifts")
     return form_page(request, "masterdata/shift.html", {"form": form, "pk": pk})
 
 
 @cell_page(post=Right.PLAN)
 def shift_delete(request: CellRequest, pk: int) -> HttpResponse:
-    return deleted(request, week.delete_shift, row_or_new(request, ShiftPattern, pk), "shifts")
+    return deleted(request, shifts.delete_shift, row_or_new(request, ShiftPattern, pk), "shifts")
 
 
 @cell_page(post=Right.PLAN)

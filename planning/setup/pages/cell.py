@@ -8,7 +8,7 @@ from planning.access.actors import Actor
 from planning.access.rights import Right
 from planning.masterdata.cells import SETTING_GROUPS, change_settings, delete_cell
 from planning.masterdata.edits import KIND
-from planning.masterdata.lacking import Lacking, add_lacking
+from planning.masterdata.equipment import Lacking, add_lacking
 from planning.setup.checklist import checklist, gaps
 from planning.setup.forms import PoolSettingsForm, SettingsForm
 from planning.setup.pages.editing import form_for

@@ -11,7 +11,7 @@ from planning.masterdata import equipment
 from planning.masterdata.pallets import numbers_in
 from planning.masterdata.usage import Usage, fixture_usage, items_by_fixture, items_by_tool, tool_usage
 from planning.models import Fixture, Tool
-from planning.models.machines import Machines
+from planning.models.cell import Machines
 from planning.setup.forms import FixtureForm, ToolForm
 from planning.setup.pages.editing import deleted, form_for, onward, row_or_new, saved
 from planning.setup.search import ToolFilter

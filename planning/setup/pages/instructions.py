@@ -10,12 +10,12 @@ from django.utils.datastructures import MultiValueDict
 
 from planning.access.rights import Right
 from planning.masterdata.instructions.pictures import ENDINGS, MOST_MEGABYTES, MOST_PAGES
+from planning.masterdata.instructions.sending import download, shown
 from planning.masterdata.instructions.sheets import delete_file, save_sheet, sheet_among
 from planning.models import Item, SetupFile, SetupPicture, SetupSheet
-from planning.models.cell import ID_LENGTH
+from planning.models.fields import ID_LENGTH
 from planning.models.instructions import LONGEST_TEXT
 from planning.rulebook.errors import Refused
-from planning.web.downloads import download, shown
 from planning.web.guard import CellRequest, back, cell_page
 from planning.web.submitting import accepted, editing, form_page
 

@@ -16,7 +16,7 @@ from planning.setup.forms import ItemForm
 from planning.setup.pages.editing import deleted, row_or_new, saved, stored_values, tidy
 from planning.setup.pages.routing_form import RoutingEdit
 from planning.setup.search import ItemFilter
-from planning.setup.tool_list import write_tool_list
+from planning.setup.typed_lists import write_tool_list
 from planning.web.guard import CellRequest, cell_page
 from planning.web.paging import page_of
 from planning.web.submitting import editing, form_page, posted

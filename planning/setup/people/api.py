@@ -14,11 +14,11 @@ from planning.access.names import NAME_LENGTH
 from planning.access.rights import Right, site_administrators
 from planning.access.tokens import grant_token, revoke_token, tokens_reaching
 from planning.models import ApiToken, Badge, Membership, Role
-from planning.models.cell import TEXT_LENGTH
+from planning.models.fields import TEXT_LENGTH
 from planning.setup.people.forms import PASSWORD_LENGTH
 from planning.web.api.base import CellApiView
-from planning.web.api.fixed_fields import refuse_changes
-from planning.web.api.paging import Paging
+from planning.web.api.fields import refuse_changes
+from planning.web.api.requests import Paging
 
 
 class MemberSerializer(serializers.ModelSerializer):

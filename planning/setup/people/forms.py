@@ -5,7 +5,7 @@ from django.http import QueryDict
 
 from planning.access.names import NAME_LENGTH
 from planning.models import Badge, Role
-from planning.models.cell import TEXT_LENGTH
+from planning.models.fields import TEXT_LENGTH
 
 PASSWORD_LENGTH = 256
 

@@ -1,10 +1,17 @@
+"""Fields and filters that several resources have."""
+
+from collections.abc import Mapping
+from contextlib import suppress
 from datetime import datetime
 from typing import Any, cast
 
+from django.db.models import QuerySet
+from django_filters import rest_framework as filters
 from rest_framework import serializers
+from rest_framework.exceptions import ValidationError
 from rest_framework.fields import SkipField
 
-from planning.models.cell import validate_year
+from planning.models.fields import validate_year
 
 
 class RoundedField(serializers.FloatField):
@@ -37,3 +44,29 @@ class MachineField(serializers.CharField):
         if not shared["machines"].several:
             raise SkipField
         return shared["machines"].label(super().get_attribute(instance)) or None
+
+
+class MachineFilter(filters.CharFilter):
+    """By a machine's code, for rows that hold its number."""
+
+    def filter(self, rows: QuerySet[Any], code: str) -> QuerySet[Any]:
+        if not code:
+            return rows
+        cell = self.parent.request.parser_context["view"].cell
+        return rows.filter(**{self.field_name: cell.machines.named(code).number})
+
+
+def refuse_changes(sent: Any, shown: Mapping[str, Any], writer: Any) -> None:
+    """`shown` is the resource as GET gives it, and the serializer `writer` has the fields that can change."""
+    fixed = shown.keys() - {name for name, field in writer.fields.items() if not field.read_only}
+    names = [name for name in sent if name in fixed] if isinstance(sent, Mapping) else []
+    if changed := [name for name in names if not is_same(sent[name], shown[name])]:
+        raise ValidationError(dict.fromkeys(changed, "This cannot be changed here. Leave it out, or send it as it is."))
+
+
+def is_same(sent: Any, shown: Any) -> bool:
+    """A time may come back with another offset, and a code as a number."""
+    if isinstance(sent, str) and isinstance(shown, str) and "T" in shown:
+        with suppress(ValueError):
+            return datetime.fromisoformat(sent) == datetime.fromisoformat(shown)
+    return sent == shown or (type(sent) is int and str(sent) == shown)

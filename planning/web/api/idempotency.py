@@ -15,9 +15,9 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planning.models.cell import TEXT_LENGTH
+from planning.models.fields import TEXT_LENGTH
 from planning.rulebook.errors import Refused
-from planning.web.api.json_body import MAX_BODY_BYTES
+from planning.web.api.requests import MAX_BODY_BYTES
 from planning.web.submitting.once import KEY_HEADER, Reply, Sending, form_digest
 
 

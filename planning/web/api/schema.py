@@ -43,7 +43,7 @@ KEY = OpenApiParameter(
 
 
 class TokenScheme(OpenApiAuthenticationExtension):
-    target_class = "planning.web.api.authentication.ApiTokenAuthentication"
+    target_class = "planning.web.api.requests.ApiTokenAuthentication"
     name = "token"
 
     def get_security_definition(self, auto_schema: AutoSchema) -> dict[str, str]:

@@ -6,7 +6,7 @@ from itertools import count
 from django.db.models import F, Q, QuerySet
 
 from planning.models import Cell, Event, Load, Order, OrderOperation
-from planning.models.cell import ID_LENGTH
+from planning.models.fields import ID_LENGTH
 from planning.release.loads import routing_values
 from planning.rulebook.errors import Refused
 from shopfloor.bookings.entry import Entry

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from planning.models import Load
-from planning.models.cell import TEXT_LENGTH
+from planning.models.fields import TEXT_LENGTH
 from planning.rulebook.errors import Refused
 from planning.rulebook.replanning import MACHINE_DRIFT
 from shopfloor.bookings.disturbances.breakdowns import interrupt

@@ -6,7 +6,7 @@ from datetime import timedelta
 from planning.changes import new_event
 from planning.journal.telling import tell_finish
 from planning.models import Event, Load, Order
-from planning.models.machines import Machines
+from planning.models.cell import Machines
 from planning.orders.parts import end_of
 from shopfloor.bookings.entry import Entry
 

@@ -2,20 +2,18 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
+from planning.changes.writes import Writes
 from planning.imports.applying.tools import note_likely_twins
 from planning.imports.effects import Effects, Verb
-from planning.imports.writes import Writes
 from planning.masterdata.tool_ids.names import ToolNames, assumed_tools
 from planning.models import Cell, Load, Machine, Tool
 from planning.reader.mtconnect import Assets
 from planning.reader.reading import Reading
 from planning.rulebook.errors import Refused
-from shopfloor.floor.magazine_import.copies import Report, Seen
+from shopfloor.floor.magazine_import.copies import Report, Seen, as_reported, is_expired
 from shopfloor.floor.magazine_import.machines import by_machine, out_of_service_here
-from shopfloor.floor.magazine_import.numbers import in_the_cells_numbers
-from shopfloor.floor.magazine_import.residents import as_reported, is_expired
 from shopfloor.floor.magazine_import.seating import seat
-from shopfloor.floor.magazine_import.sisters import tools_by_number
+from shopfloor.floor.magazine_import.sisters import in_the_cells_numbers, tools_by_number
 from shopfloor.floor.pockets import rack_of, residents_of
 from shopfloor.models import ResidentTool
 

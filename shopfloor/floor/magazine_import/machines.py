@@ -6,10 +6,9 @@ from dataclasses import replace
 
 from planning.imports.effects import Effects
 from planning.models import Machine, Tool
-from planning.models.machines import Machines
-from planning.reader.magazines import Magazines
+from planning.models.cell import Machines
 from planning.reader.mtconnect import Assets
-from planning.reader.reading import Reading
+from planning.reader.reading import Magazines, Reading
 from planning.reader.refusal import listed
 from planning.rulebook.errors import Refused
 

@@ -1,12 +1,19 @@
-"""Which tool each row of a magazine file is a copy of."""
+"""Which tool of the list each row of a magazine file is a copy of."""
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from typing import TypeVar
 
 from planning.imports.effects import Effects
+from planning.masterdata.tool_ids.names import ToolNames
 from planning.models import Cell, Operation, Order, OrderOperation, Tool
 from planning.reader.kinds.magazine import PocketRow
 from planning.reader.limits import MAX_COPIES
+from planning.reader.mtconnect import Assets
+from planning.reader.reading import Reading
+
+OfOneMachine = TypeVar("OfOneMachine", bound=Reading)
 
 
 def tools_by_number(
@@ -56,3 +63,18 @@ def with_sisters(tool: Tool, numbers: Sequence[str]) -> dict[str, object]:
     gone = [number for number in sisters if number not in numbers][: max(0, len(sisters) + 1 - copies)]
     sisters = [number for number in sisters if number not in gone][: MAX_COPIES - 1]
     return {"copies": max(copies, len(sisters) + 1), "sister_numbers": sisters}
+
+
+def in_the_cells_numbers(names: ToolNames, reading: OfOneMachine) -> OfOneMachine:
+    unlocated, gone = (reading.unlocated, reading.gone) if isinstance(reading, Assets) else ([], frozenset())
+    rows = [*reading.rows, *unlocated]
+    own = names.numbers([*(row.tool for row in rows), *gone])
+
+    def renamed(row: PocketRow) -> PocketRow:
+        group = row.sister_group and (own.get(row.sister_group) or names.find(row.sister_group).number)
+        return row._replace(tool=own[row.tool], sister_group=group)
+
+    reading = replace(reading, rows=list(map(renamed, reading.rows)))
+    if isinstance(reading, Assets):
+        return replace(reading, unlocated=list(map(renamed, unlocated)), gone=frozenset(own[name] for name in gone))
+    return reading

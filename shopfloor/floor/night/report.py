@@ -7,7 +7,7 @@ from typing import Literal
 
 from planning.models import Load
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.night.gaps import BRIEF, unseen_time
+from shopfloor.floor.gaps import BRIEF, unseen_time
 from shopfloor.floor.obstacles import to_be_cut_on
 from shopfloor.floor.reported import NEARLY_ALL, is_told_apart, runs_of, seems_through, time_spent
 from shopfloor.models import MachineLink, MachineRun

@@ -10,7 +10,7 @@ from planning.templatetags.shop import duration
 from shopfloor.bookings.book import Action, book
 from shopfloor.bookings.routine.work import do_work, start_as_seen
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.night.gaps import unseen_time
+from shopfloor.floor.gaps import unseen_time
 from shopfloor.floor.obstacles import is_down, to_be_cut_on
 from shopfloor.floor.reported import LEAST_IF_GUESSED, LEAST_IF_NAMED, runs_of, seems_through, time_spent
 from shopfloor.link.runs.matching import Match

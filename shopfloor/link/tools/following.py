@@ -10,12 +10,12 @@ from django.utils import timezone
 
 from planning.changes import changed, locked, record
 from planning.changes.desk import at_the_desk
-from planning.imports.writes import writing
+from planning.changes.writes import writing
 from planning.masterdata.edits import plans_affected
 from planning.masterdata.limits import check_cell
 from planning.models import Cell
-from planning.reader.magazines import for_machine
 from planning.reader.mtconnect import Assets, read_devices
+from planning.reader.reading import for_machine
 from planning.reader.refusal import Refusal
 from planning.reader.values.layout import Layout
 from planning.rulebook.errors import Refused
@@ -24,8 +24,7 @@ from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.floor import Floor, life_left
 from shopfloor.floor.pockets import in_words
 from shopfloor.link.tools.confirming import confirm_tool_tasks
-from shopfloor.link.tools.numbers import as_the_cell_knows_them
-from shopfloor.link.tools.report import ToolReport
+from shopfloor.link.tools.report import ToolReport, as_the_cell_knows_them
 from shopfloor.models import Booking, MachineLink
 from shopfloor.mtconnect.addresses import LinkFault
 from shopfloor.mtconnect.agent import Agent

@@ -6,11 +6,16 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+from planning.masterdata.tool_ids.names import ToolNames
+from planning.models import Cell
 from planning.reader.kinds.magazine import PocketRow
 from planning.reader.mtconnect import Assets
+from planning.reader.refusal import listed
 from planning.reader.refusal import listed as some_of
+from planning.rulebook.errors import Refused
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.magazine_import.residents import is_expired
+from shopfloor.floor.magazine_import.copies import is_expired
+from shopfloor.floor.magazine_import.sisters import in_the_cells_numbers
 from shopfloor.floor.pockets import in_words
 
 Listed = dict[str, list[list[Any]]]  # By number, each copy's pocket, minutes, uses, and whether it is usable.
@@ -78,3 +83,13 @@ def disagreements(floor: Floor, listed: Listed) -> Iterator[str]:
             yield f"The machine has tool {number} in {in_words(pockets)}, and the books in {in_words(booked[number])}."
     if listed and (lacking := [number for number in booked if number not in listed]):
         yield f"In the books, but not on the machine's list: {some_of(lacking)}."
+
+
+def as_the_cell_knows_them(cell: Cell, assets: Assets) -> Assets:
+    """Refuses a list that is mostly strange, which would put unknown tools in place of all that the work needs."""
+    names = ToolNames(cell)
+    own = in_the_cells_numbers(names, assets)
+    strange = [row.tool for row in own.rows if not (names.meanings(row.tool) or names.meanings(row.sister_group or ""))]
+    if names.codes and len(strange) > max(1, len(own.rows) / 2):
+        raise Refused(f"Most of its tools are not in the tool list: {listed(strange)}. Add them there.")
+    return own

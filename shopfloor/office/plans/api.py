@@ -15,9 +15,8 @@ from planning.models import Cell, Method
 from planning.rulebook.errors import Refused
 from planning.web.api.base import CellApiView
 from shopfloor.models import PlanRun, PlanTask
-from shopfloor.runs.asking import ask_for_plan
 from shopfloor.runs.current import plan_in_force
-from shopfloor.runs.queue import stop_search
+from shopfloor.runs.queue import ask_for_plan, stop_search
 
 
 class PlanRunSerializer(serializers.ModelSerializer):

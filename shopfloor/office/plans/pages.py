@@ -25,9 +25,8 @@ from shopfloor.office.plans.gantt import Gantt
 from shopfloor.office.plans.matrix import changes_in, matrix, printed_blocks, visible_columns
 from shopfloor.office.plans.shift_names import shift_names
 from shopfloor.office.plans.timeline import one_list, timeline
-from shopfloor.runs.asking import ask_for_plan
 from shopfloor.runs.current import plan_in_force
-from shopfloor.runs.queue import stop_search
+from shopfloor.runs.queue import ask_for_plan, stop_search
 
 CHART_SPAN = timedelta(hours=24)
 

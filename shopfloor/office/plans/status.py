@@ -11,7 +11,7 @@ from planning.models import Cell
 from planning.web.guard import CellRequest, cell_page
 from shopfloor.models import PlanRun
 from shopfloor.runs.current import pending_run
-from shopfloor.runs.trouble import planning_trouble
+from shopfloor.runs.pulses import planning_trouble
 
 
 def status_context(cell: Cell, shown: PlanRun | None = None) -> dict[str, Any]:

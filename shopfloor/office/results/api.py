@@ -10,8 +10,7 @@ from planning.web.api.base import CellApiView
 from planning.web.api.fields import MachineField, RoundedField
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night.unanswered import unconfirmed_now
-from shopfloor.office.results.measures import Tally, added, by_machine, deviations
-from shopfloor.office.results.period import PeriodForm
+from shopfloor.office.results.measures import PeriodForm, Tally, added, by_machine, deviations
 from shopfloor.office.results.stops import LABELS, reported_time
 
 

@@ -5,8 +5,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
+from typing import Any
 
+from django import forms
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db.models import Count, Q
+from django.utils import timezone
 
 from planning.calendar import DAY, WorkCalendar, WorkShift
 from planning.models import Cell, Load, Order
@@ -15,6 +19,9 @@ from planning.orders.progress import is_late
 from shopfloor.models import Booking
 
 OUTSIDE_SHIFTS = "outside shifts"
+DEFAULT_LENGTH = timedelta(days=13)
+MOST_DAYS = 2 * 366
+PLAUSIBLE = [MinValueValidator(date(2000, 1, 1)), MaxValueValidator(date(2999, 12, 31))]
 
 
 @dataclass
@@ -169,3 +176,19 @@ def deviations(cell: Cell, first: date, last: date) -> list[dict[str, str | int]
     for deviation, reason in bookings.exclude(deviation="").values_list("deviation", "reason"):
         counts[Booking.Deviation(deviation).label, reason] += 1
     return [{"what": what, "reason": reason, "count": count} for (what, reason), count in counts.most_common()]
+
+
+class PeriodForm(forms.Form):
+    """The days to report on; by default the two weeks up to today."""
+
+    first = forms.DateField(label="From", required=False, validators=PLAUSIBLE)
+    last = forms.DateField(label="To", required=False, validators=PLAUSIBLE)
+
+    def clean(self) -> dict[str, Any]:
+        last = self.cleaned_data.get("last") or timezone.localdate()
+        first = self.cleaned_data.get("first") or last - DEFAULT_LENGTH
+        if first > last:
+            raise forms.ValidationError("The period ends before it begins.")
+        if (last - first).days >= MOST_DAYS:
+            raise forms.ValidationError("Choose a period of at most two years.")
+        return {"first": first, "last": last}

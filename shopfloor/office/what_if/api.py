@@ -6,7 +6,7 @@ from rest_framework.mixins import ListModelMixin
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planning.models.cell import ID_LENGTH
+from planning.models.fields import ID_LENGTH
 from planning.web.api.base import CellApiView
 from planning.web.api.fields import RoundedField
 from shopfloor.models import Study

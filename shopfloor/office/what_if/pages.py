@@ -1,3 +1,4 @@
+from dataclasses import dataclass
 from typing import Any
 
 from django import forms
@@ -12,14 +13,51 @@ from planning.web.guard import CellRequest, cell_page
 from shopfloor.models import Pulse, Study
 from shopfloor.office.what_if.asking import cancel_study, start_study
 from shopfloor.office.what_if.findings import findings
-from shopfloor.office.what_if.interval_chart import IntervalChart
 from shopfloor.office.what_if.real_cell import scenario_of
 from shopfloor.runs.pulses import state_of
 from shopfloor.simulation.changes import KINDS
+from shopfloor.simulation.comparison import Comparison, Estimate
 from shopfloor.simulation.scenario import Scenario
 
+LEFT, WIDTH = 92, 216
+ZERO = LEFT + WIDTH // 2
+ROWS = (18, 46, 88)
 # Other permanent tools are tried from the advice of a finished study.
 OFFERED = {code: kind for code, kind in KINDS.items() if kind.asks}
+
+
+@dataclass(frozen=True)
+class Mark:
+    label: str
+    y: int
+    x: int
+    low: int
+    high: int
+    figure: str
+    interval: str
+
+
+class IntervalChart:
+    """One comparison for `what_if/chart.html`: two bars with their intervals, and the difference around zero."""
+
+    left, right, zero = LEFT, LEFT + WIDTH, ZERO
+
+    def __init__(self, comparison: Comparison) -> None:
+        self.title, self.verdict = comparison.measure.title, comparison.verdict
+        self.decimals = comparison.measure.decimals
+        today, changed, difference = comparison.today, comparison.changed, comparison.difference
+        scale = WIDTH / (max(today.high, changed.high) or 1)
+        self.today = self._mark("Today", ROWS[0], today, LEFT, scale)
+        self.changed = self._mark("Changed", ROWS[1], changed, LEFT, scale)
+        reach = max(-difference.low, difference.high, 10**-self.decimals)
+        self.difference = self._mark("Difference", ROWS[2], difference, ZERO, WIDTH / 2 / reach, sign="+")
+        self.marks = self.today, self.changed, self.difference
+
+    def _mark(self, label: str, y: int, estimate: Estimate, origin: int, scale: float, sign: str = "") -> Mark:
+        values = [estimate.mean, estimate.low if sign else max(0, estimate.low), estimate.high]
+        x, low, high = (round(origin + scale * value) for value in values)
+        figure, *ends = (f"{value:{sign}z.{self.decimals}f}".replace("-", "\N{MINUS SIGN}") for value in values)
+        return Mark(label, y, x, low, high, figure, " to ".join(ends))
 
 
 class StudyForm(forms.ModelForm):

@@ -1,11 +1,11 @@
-"""Where the ERP disagrees with released work.
+"""Where the ERP disagrees with released work, and the quantities that would bring an order into line with it."""
 
-No import changes a released order's quantity, and the cell counts its own parts, so a part that the ERP receives is
-never subtracted again. The ERP's open quantity may lag behind the cell; anything else is flagged, once.
-"""
+from typing import NamedTuple
 
-from planning.imports.writes import Writes
+from planning.changes.writes import Writes
 from planning.models import Cell, ErpListing, Order
+from planning.models.orders import MAX_QUANTITY
+from planning.orders.parts import Parts
 from planning.reader.kinds.orders import OrderRow
 
 
@@ -68,3 +68,25 @@ def disagreement(order: Order, listing: ErpListing) -> str:
     asks = "has an open quantity of" if listing.received is None else "now asks for"
     here = f"the cell has it for {order.quantity}," if order.unreleased else f"{order.quantity} were released"
     return f"The ERP {asks} {wanted}; {here} and {order.good} are made"
+
+
+class Offered(NamedTuple):
+    quantity: int
+    label: str
+
+
+def quantities_offered(order: Order) -> list[Offered]:
+    """A list that does not tell what the ERP has received leaves it open whether the good parts are among its own."""
+    if not order.flag or order.status != Order.Status.RELEASED:
+        return []
+    listing = ErpListing.objects.filter(order=order, item=order.item.code).exclude(quantity=0).first()
+    if listing is None:
+        return []
+    least = Parts(order).least_quantity
+    wanted = {listing.total: f"Make {listing.total} in all"}
+    if listing.received is None and order.good:
+        wanted[listing.quantity + order.good + order.scrapped] = f"Make {listing.quantity} more"
+    offers = {
+        max(least, one): label if one >= least else f"Make only the {least} begun" for one, label in wanted.items()
+    }
+    return [Offered(one, label) for one, label in offers.items() if one != order.quantity and one <= MAX_QUANTITY]

@@ -11,8 +11,8 @@ from shopfloor.models import PlanTask
 from shopfloor.terminal.cards.card import Card, card
 from shopfloor.terminal.cards.grouping import card_steps
 from shopfloor.terminal.cards.instructions import Instruction, instruction
+from shopfloor.terminal.cards.turns import Turn
 from shopfloor.terminal.state.spindle import Spindle
-from shopfloor.terminal.state.turns import Turn
 
 Kind = PlanTask.Kind
 MOST_EARLY, MOST_COMING = 3, 12

@@ -1,8 +1,21 @@
+"""Addresses that take any code, with or without their last slash."""
+
+import re
 from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse
+from django.urls import URLPattern
+from django.urls.resolvers import RoutePattern
 
 Handler = Callable[[HttpRequest], HttpResponse]
+
+
+def for_any_code(route: URLPattern) -> URLPattern:
+    """Django's `path` parameter stops at a line break, which an order of an older release may have in its number."""
+    pattern = route.pattern
+    assert isinstance(pattern, RoutePattern)
+    pattern.regex = re.compile(pattern.regex.pattern.replace(">.+)", r">[\s\S]+)"))
+    return route
 
 
 def optional_last_slash(get_response: Handler) -> Handler:
