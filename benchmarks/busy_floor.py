@@ -48,7 +48,7 @@ def planned_cell(name: str) -> "Cell":
 
 def keep_booking(cell: "Cell", seconds: float, pause: float) -> tuple[list[float], int]:
     """The milliseconds that each booking took, and how many were refused."""
-    from planning.rulebook.errors import Refused
+    from planning.rulebook.saying import Refused
     from shopfloor.bookings.actions import ACTIONS
     from shopfloor.bookings.book import book, standing_bookings
     from shopfloor.bookings.undo import undo

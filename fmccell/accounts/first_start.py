@@ -17,7 +17,7 @@ from django.views.decorators.http import require_http_methods
 from planning.access.attempts import attempt
 from planning.access.names import NAME_LENGTH
 from planning.access.people import accounts_locked, new_account, put_password
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from planning.setup.people.forms import password_field
 from planning.web.submitting import accepted, form_page, posted
 

@@ -21,7 +21,7 @@ from planning.access.badges import stay_signed_in
 from planning.access.names import name_key, names_meant
 from planning.access.rights import cells_of
 from planning.models import Role
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 
 logger = logging.getLogger(__name__)
 

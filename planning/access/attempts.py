@@ -11,7 +11,7 @@ from django.db.models import F
 from django.utils import timezone
 
 from planning.models import AttemptCount
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 
 WINDOW = timedelta(minutes=5)
 

@@ -17,7 +17,7 @@ from planning.access.rights import ROLE_RIGHTS, CellRequest, Right
 from planning.calendar import WorkCalendar
 from planning.changes import record
 from planning.models import Badge, Cell, Membership
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 
 OPERATING_ROLES = [role for role, rights in ROLE_RIGHTS.items() if Right.OPERATE in rights]
 SHAPES: dict[str, tuple[str, str]] = {

@@ -11,7 +11,7 @@ from planning.access.people import KIND, accounts_locked, has_rights, keep_an_ad
 from planning.access.rights import cells_of, site_administrators
 from planning.changes import record
 from planning.models import Cell, Membership
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 
 
 def withdraw_secrets(accounts: Iterable[User]) -> None:

@@ -13,7 +13,7 @@ from planning.access.actors import Actor
 from planning.access.names import name_key, named, tidy_display_name, username_meant
 from planning.changes import locked, record
 from planning.models import Cell, Membership, Role
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 
 KIND = "access"
 

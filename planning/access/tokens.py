@@ -10,7 +10,7 @@ from planning.access.names import username_meant
 from planning.access.people import KIND, accounts_locked
 from planning.changes import record
 from planning.models import ApiToken, Cell
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 
 
 def key_hash(key: str) -> str:

@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo
 from planning.models import Cell, ExtraShift, ShiftPattern
 from planning.models.fields import YEARS
 from planning.models.shifts import SHORTEST_NIGHT, clock_spans
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 
 DAY = timedelta(days=1)
 Span = tuple[datetime, datetime]

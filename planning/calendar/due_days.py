@@ -8,7 +8,7 @@ from django.utils import timezone
 from planning.calendar import WorkCalendar
 from planning.changes import changed, locked, record
 from planning.models import Cell, Order
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 
 FURTHEST = timedelta(days=366)
 

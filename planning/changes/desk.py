@@ -15,7 +15,7 @@ from django.db import connection
 
 from planning.changes import locked
 from planning.models import Cell
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 
 WAIT_SECONDS = 120
 UNUSED_SECONDS = 3600

@@ -14,6 +14,7 @@ from planning.access.names import WhoFilter, display_names, name_key, with_usern
 from planning.access.rights import Right
 from planning.models import Action
 from planning.web.api.base import CellApiView
+from planning.web.api.fields import SaidField
 from planning.web.guard import CellRequest, cell_page
 from planning.web.paging import page_of
 
@@ -35,9 +36,11 @@ class ActionFilter(django_filters.FilterSet):
 
 
 class ActionSerializer(serializers.ModelSerializer):
+    text_said = SaidField(source="text")
+
     class Meta:
         model = Action
-        fields = ["id", "at", "who", "kind", "order", "text"]
+        fields = ["id", "at", "who", "kind", "order", "text", "text_said"]
         read_only_fields = fields
 
 

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from planning.changes import locked, newest_event_number
 from planning.models import Cell
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 
 # Nobody knows how far the lost site had counted, nor an earlier restore of the same backup. The clock is ahead of
 # both, as no cell makes an event a second for long; counted from this day, it fits a 32-bit integer until 2094.

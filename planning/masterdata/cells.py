@@ -11,7 +11,7 @@ from planning.masterdata.edits import Values, plans_affected, store
 from planning.masterdata.limits import check_cell
 from planning.masterdata.shifts import FIRST_CHOICE, add_usual_week
 from planning.models import Cell, Role
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 
 SETTING_GROUPS = {
     "Cell": ["name", "time_zone", "date_order"],

@@ -8,7 +8,7 @@ from django.db.models import Model
 
 from planning.changes import changed, record
 from planning.models import Cell, Order
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 
 KIND = "setup"
 

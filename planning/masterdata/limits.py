@@ -8,7 +8,7 @@ from django.db.models import Q
 from django.utils.module_loading import import_string
 
 from planning.models import Cell, Load
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 
 
 def check_cell(cell: Cell) -> None:

@@ -11,7 +11,7 @@ from planning.masterdata.tool_ids.names import ToolNames
 from planning.masterdata.usage import machine_usage
 from planning.models import Cell, Load, Machine
 from planning.models.cell import FIRST_MACHINE, MACHINE_FIELDS
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 
 MOST_MACHINES = 16
 MACHINE_SETTINGS = ["code", *(name for name in MACHINE_FIELDS if name != "tools_out")]

@@ -8,7 +8,7 @@ from operator import attrgetter
 
 from planning.masterdata.limits import check_pallets
 from planning.models import Cell, Fixture, Load
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 
 Numbers = dict[str, list[int]]  # By fixture.
 KNOWN = ("assumed_pallets", "pallets_out", "set_ups")

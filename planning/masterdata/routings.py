@@ -15,7 +15,7 @@ from planning.masterdata.usage import some
 from planning.models import Cell, Item, Operation
 from planning.models.fields import ID_LENGTH, validate_code
 from planning.models.routings import ROUTING_FIELDS, OperationFields
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from planning.rulebook.spellings import Spellings, operation_key
 
 MOST_OPERATIONS = 50

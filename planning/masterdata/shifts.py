@@ -11,7 +11,7 @@ from planning.changes import locked, record
 from planning.masterdata.edits import KIND, Values, discard, plans_affected, reload, store
 from planning.models import Cell, ExtraShift, Holiday, ShiftPattern
 from planning.models.shifts import DAY_MINUTES, Weekday, minute_of_day, minutes_between
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 
 LONGEST_SHUTDOWN_DAYS = 62
 WEEK_MINUTES = 7 * DAY_MINUTES

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from planning.models import Cell, Fixture, Machine, Operation, Order, OrderOperation, Tool
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 
 NAMED_IN_A_SENTENCE = 5
 

@@ -22,7 +22,7 @@ from planning.models.fields import (
 )
 from planning.models.fields import validate_number as validate_number
 from planning.models.fields import validate_year as validate_year
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 
 FIRST_MACHINE = 1
 

@@ -1,8 +1,9 @@
 """What the fields of all tables may hold."""
 
 import math
+import zlib
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import date
 from functools import cache
 from typing import Any
@@ -10,6 +11,10 @@ from zoneinfo import available_timezones
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
+from django.db.models import JSONField, Model
+from django.db.models.query_utils import DeferredAttribute
+
+from planning.rulebook.saying import code_of, with_code
 
 ID_LENGTH = 40
 TEXT_LENGTH = 200
@@ -58,3 +63,38 @@ def time_zones() -> list[str]:
 def validate_time_zone(name: str) -> None:
     if name not in time_zones():
         raise ValidationError("%(name)s is not a time zone. Use a name like Europe/Amsterdam.", params={"name": name})
+
+
+def stored_beside(text: object) -> dict[str, Any] | None:
+    """The check tells when a program that knows no codes has since written another text."""
+    code = code_of(text)
+    return code and code | {"check": zlib.crc32(str(text).encode())}
+
+
+class GivesTheTextItsCode(DeferredAttribute):
+    def __set__(self, row: Model, stored: dict[str, Any] | None) -> None:
+        own, name = vars(row), self.field.attname
+        own[name], text = stored, name.removesuffix("_said")
+        if stored and text in own and stored["check"] == zlib.crc32(own[text].encode()):
+            own[text] = with_code(own[text], stored)
+
+
+class SaidField(JSONField):
+    """Declared as `text_said` after a field `text`, it stores that sentence's code and values, and gives them back."""
+
+    descriptor_class = GivesTheTextItsCode
+
+    def __init__(self, **options: Any) -> None:
+        options.update(null=True, blank=True, editable=False)
+        super().__init__(**options)
+
+    def pre_save(self, model_instance: Model, add: bool) -> Any:
+        stored = stored_beside(getattr(model_instance, self.attname.removesuffix("_said")))
+        vars(model_instance)[self.attname] = stored
+        return stored
+
+
+def with_codes(model: type[Model], values: Mapping[str, Any]) -> dict[str, Any]:
+    """For `update`, which asks no field what else it stores."""
+    beside = {f"{name}_said": stored_beside(text) for name, text in values.items() if hasattr(model, f"{name}_said")}
+    return {**values, **beside}

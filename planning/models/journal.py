@@ -4,7 +4,7 @@ from django.db import models
 from django.utils import timezone
 
 from planning.models.cell import Cell
-from planning.models.fields import ID_LENGTH, TEXT_LENGTH
+from planning.models.fields import ID_LENGTH, TEXT_LENGTH, SaidField
 
 
 class Action(models.Model):
@@ -16,6 +16,7 @@ class Action(models.Model):
     kind = models.CharField(max_length=ID_LENGTH)
     order = models.CharField(max_length=ID_LENGTH, blank=True)
     text = models.TextField()
+    text_said = SaidField()
 
     class Meta:
         ordering = ["-id"]

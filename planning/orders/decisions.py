@@ -11,7 +11,7 @@ from planning.models import Cell, ErpListing, Load, Order
 from planning.orders.listings import disagreement
 from planning.orders.parts import Parts, settle
 from planning.release.loads import add_parts, carry, room_for, too_many_loads
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 
 # The words under which each decision is recorded.
 SWITCHES: dict[str, dict[bool | None, str]] = {

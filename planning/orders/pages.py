@@ -31,7 +31,7 @@ from planning.release.daily_list import USUAL_DUE_DAYS
 from planning.release.pages import current_draft
 from planning.release.rows import read_rows
 from planning.release.withdrawing import has_started, stop, withdraw
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from planning.web.guard import CellRequest, back, cell_page
 from planning.web.paging import page_of
 from planning.web.submitting import accepted, editing, form_page, posted

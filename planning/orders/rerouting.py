@@ -17,7 +17,7 @@ from planning.orders.parts import Parts, settle
 from planning.release.loads import carry, discard, routing_values
 from planning.release.readiness import Means, Step
 from planning.release.withdrawing import require_in_cell
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from planning.rulebook.spellings import Spellings, operation_key
 
 

@@ -9,7 +9,7 @@ from planning.changes import record
 from planning.changes.desk import desk_locked
 from planning.models import Cell, Order
 from planning.models.fields import validate_code
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 
 RUSH_PRIORITY = 5
 

@@ -17,7 +17,7 @@ from planning.release.proposing.proposal import Proposal
 from planning.release.proposing.rule import Workload
 from planning.release.releasing import Choice, Part, excess, part_of
 from planning.release.rows import Row
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 
 SALT = "release-offer-of-a-day"
 

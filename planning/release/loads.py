@@ -7,7 +7,7 @@ from django.db.models import Count, F, QuerySet
 
 from planning.models import Load, Order, OrderOperation
 from planning.models.routings import ROUTING_FIELDS, OperationFields
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 
 MOST_LOADS = 1000  # Of one operation of an order, in the cell at once. Each is a row, and a step of every plan.
 

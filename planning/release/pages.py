@@ -23,7 +23,7 @@ from planning.release.draft import Draft, Offer, check_day, discard_ticks
 from planning.release.proposing.proposal import by_the_rule
 from planning.release.proposing.rule import group_name, groups_in
 from planning.release.releasing import Part, part_of, releasable_row, release
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from planning.web.guard import CellRequest, back, cell_page
 from planning.web.paging import page_of
 

@@ -17,7 +17,7 @@ from planning.release.daily_list import DailyList
 from planning.release.loads import hand_to_cell
 from planning.release.proposing.rule import Workload, group_name
 from planning.release.rows import Row
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 
 ANY_WORKLOAD = Workload(float("inf"), float("inf"))
 

@@ -9,7 +9,7 @@ from planning.changes.desk import desk_locked
 from planning.journal.telling import tell_finish
 from planning.models import Cell, ErpListing, Event, Load, Order
 from planning.release.loads import close_up_pins
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 
 
 def has_started(order: Order) -> bool:

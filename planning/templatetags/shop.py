@@ -10,22 +10,16 @@ from django.urls import reverse
 from django.utils.html import format_html
 
 from planning.access.names import display_names, with_username
+from planning.rulebook.saying import duration
 from planning.web.submitting.pages import KEY_FIELD
 
 register = template.Library()
+register.filter(duration)
 
 
 @register.filter
 def hours(value: float) -> str:
     return f"{value:.1f} h"
-
-
-@register.filter
-def duration(minutes: float) -> str:
-    whole_hours, rest = divmod(round(minutes), 60)
-    if not whole_hours:
-        return f"{rest} min"
-    return f"{whole_hours} h {rest:02} min" if rest else f"{whole_hours} h"
 
 
 def duration_of(length: timedelta) -> str:

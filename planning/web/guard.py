@@ -14,7 +14,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from planning.access.badges import identified_operator
 from planning.access.rights import CellRequest, Right, cells_of, rights_in
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from planning.web.submitting.pages import View, back, counts_once, show_refusal
 
 __all__ = ["CellRequest", "back", "cell_page"]

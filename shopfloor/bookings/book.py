@@ -9,7 +9,7 @@ from django.db.models import Q, QuerySet
 
 from planning.changes import locked
 from planning.models import Cell
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.held_up import act_in_turn, entry_as_of
 from shopfloor.models import Booking

@@ -7,9 +7,9 @@ from django.db import transaction
 
 from planning.changes import locked
 from planning.models import Cell
-from planning.rulebook.errors import Refused
 from planning.rulebook.model.plan import Figures
 from planning.rulebook.model.problem import ProblemError
+from planning.rulebook.saying import Refused
 from planning.rulebook.screening import describe
 from shopfloor.bookings.book import Action
 from shopfloor.bookings.entry import Entry

@@ -9,7 +9,8 @@ from typing import Any, TypeVar
 from django.apps import apps
 from django.db.models import Field, Model, QuerySet
 
-from planning.rulebook.errors import Refused
+from planning.models.fields import with_codes
+from planning.rulebook.saying import Refused
 from shopfloor.models import ResidentTool
 
 Row = TypeVar("Row", bound=Model)
@@ -56,6 +57,7 @@ class Ledger:
         """Gives rows of one table the same values, in a few queries however many they are."""
         for batch in in_batches(list(rows)):
             model, alike = type(batch[0]), defaultdict(list)
+            values = with_codes(model, values)
             # Read afresh, since another instance of the same row may have been written earlier in this booking.
             befores = read(model, [row.pk for row in batch], values)
             for row in batch:

@@ -13,7 +13,7 @@ from planning.masterdata.limits import check_cell
 from planning.models import Cell, Event, Load, Order
 from planning.orders.parts import Parts, end_of, settle
 from planning.release.withdrawing import finish
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.bookings.book import standing_bookings
 from shopfloor.bookings.ledger import restore
 from shopfloor.models import Booking, PlanRun, PlanTask

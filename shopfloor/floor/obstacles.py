@@ -5,7 +5,7 @@ from collections.abc import Collection
 from django.utils import timezone
 
 from planning.models import Load, Tool
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from planning.templatetags.shop import duration_of
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.pockets import Layout, Pockets, side_by_side

@@ -6,8 +6,8 @@ from copy import copy
 from django.db.models import QuerySet
 
 from planning.models import Cell, Machine, Tool
-from planning.rulebook.errors import Refused
 from planning.rulebook.model.machine import Rack
+from planning.rulebook.saying import Refused
 from shopfloor.models import ResidentTool
 
 Pockets = Sequence[int | None]  # Of each copy of a tool; None where it is not known.

@@ -10,7 +10,7 @@ from django.db.models import Count, Q, Sum
 from planning.changes.desk import desk_locked
 from planning.masterdata.routings import OPERATION_FIELDS, replace_routing
 from planning.models import Cell, Load, Operation
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.mtconnect.control import Ending
 
 LOOK_BACK = timedelta(days=180)

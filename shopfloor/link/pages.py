@@ -11,7 +11,7 @@ from django.shortcuts import redirect, render
 from planning.access.rights import Right
 from planning.models import Operation
 from planning.models.cell import FIRST_MACHINE
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from planning.setup.forms import FoldingForm
 from planning.setup.pages.editing import values_of
 from planning.setup.pages.machines import numbered

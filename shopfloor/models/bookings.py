@@ -4,7 +4,7 @@ from django.utils import timezone
 
 from planning.models import Cell, Load
 from planning.models.cell import machine_number
-from planning.models.fields import ID_LENGTH, TEXT_LENGTH
+from planning.models.fields import ID_LENGTH, TEXT_LENGTH, SaidField
 
 
 class Booking(models.Model):
@@ -76,6 +76,7 @@ class Booking(models.Model):
     cell = models.ForeignKey(Cell, models.CASCADE, related_name="bookings")
     kind = models.CharField(max_length=20, choices=Kind)
     text = models.TextField()
+    text_said = SaidField()
     who = models.CharField(max_length=TEXT_LENGTH)
     at = models.DateTimeField()  # When it happened, which for a night's loads is long before it was booked.
     booked_at = models.DateTimeField()

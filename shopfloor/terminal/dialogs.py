@@ -12,7 +12,7 @@ from planning.access.rights import Right
 from planning.calendar import WorkCalendar
 from planning.masterdata.instructions.sheets import sheet_for
 from planning.models import Cell, Load, Order
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from planning.web.guard import CellRequest, cell_page
 from shopfloor.bookings.disturbances.quality import open_to_inspection
 from shopfloor.bookings.lookup import find_load

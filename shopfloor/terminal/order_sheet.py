@@ -6,7 +6,7 @@ from typing import NamedTuple
 from django.db.models import F, QuerySet
 
 from planning.models import Load, Order, OrderOperation
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.bookings.disturbances.quality import CUT
 from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
 from shopfloor.bookings.routine.scans import next_load

@@ -14,7 +14,7 @@ from planning.access.names import display_names
 from planning.access.rights import Right
 from planning.models import Cell, Order
 from planning.reader.refusal import quoted
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from planning.web.guard import CellRequest, cell_page
 from shopfloor.bookings import bodies
 from shopfloor.bookings.routine.scan_doubts import Unlikely

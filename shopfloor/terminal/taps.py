@@ -13,8 +13,7 @@ from rest_framework.serializers import DateTimeField, Serializer
 from planning.access.badges import forget
 from planning.access.rights import Right
 from planning.models.fields import TEXT_LENGTH
-from planning.rulebook.errors import Refused
-from planning.templatetags.shop import duration
+from planning.rulebook.saying import Refused, duration
 from planning.web.api.errors import field_errors
 from planning.web.guard import CellRequest, cell_page
 from planning.web.submitting.once import KEY_HEADER

@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, render
 
 from planning.access.rights import Right
 from planning.models import Cell, Order, OrderOperation
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from planning.web.guard import CellRequest, cell_page
 from shopfloor.bookings.routine.scans import operation_code, order_code
 

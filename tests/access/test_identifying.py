@@ -8,7 +8,7 @@ from fmccell import urls
 from planning.access.badges import forget, identify
 from planning.access.rights import Right
 from planning.models import Badge
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from planning.web.guard import cell_page
 from tests.masterdata.calls import SETUP
 from tests.shop import at

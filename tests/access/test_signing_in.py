@@ -4,7 +4,7 @@ import pytest
 from django.test import Client
 
 from planning.access.attempts import attempt
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from tests.access.together import together
 
 NEW = "spindle-at-night"

@@ -3,7 +3,7 @@ from threading import Barrier
 
 from django.db import connection
 
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 
 
 def together(*actions):

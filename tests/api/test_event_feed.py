@@ -9,7 +9,7 @@ from django.db import connection
 from planning.changes import locked, publish
 from planning.journal.restores import skip_lost_numbers
 from planning.models import Cell, Event
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from tests.shop import make_cell, make_order
 
 FEED = "/api/v1/cells/C1/events/"

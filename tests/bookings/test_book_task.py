@@ -1,6 +1,6 @@
 import pytest
 
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.models import Booking
 from tests.bookings.floor import API, do, feed, load_of, magazine, replan_asked, step, work
 from tests.shop import at, make_released, operation, plan_now

@@ -1,6 +1,6 @@
 import pytest
 
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.floor.agenda import sequence
 from tests.bookings.floor import API, do, load_of, replan_asked, stored_state, work
 from tests.shop import MONDAY, at, make_released, operation, plan_now

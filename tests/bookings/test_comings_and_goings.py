@@ -1,7 +1,7 @@
 import pytest
 from django.utils import timezone
 
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.terminal.cards.now import Now
 from tests.bookings.floor import API, do, leave_for_the_night, load_of, replan_asked, step, work
 from tests.shop import at, make_released, plan_now

@@ -1,6 +1,6 @@
 import pytest
 
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from tests.bookings.floor import API, do, leave_for_the_night, replan_asked, states, work
 from tests.shop import at, make_released, operation, plan_now
 

@@ -6,7 +6,7 @@ from itertools import permutations
 
 import pytest
 
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from tests.bookings.floor import copies, do, follow_the_plan, magazine, stored_state, undo_last
 from tests.shop import make_released, operation, plan_now
 

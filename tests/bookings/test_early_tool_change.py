@@ -1,6 +1,6 @@
 import pytest
 
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from tests.bookings.floor import do, load_of, magazine, replan_asked, step, work
 from tests.shop import make_released, operation, plan_now
 

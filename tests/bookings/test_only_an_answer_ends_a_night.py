@@ -3,7 +3,7 @@ from itertools import pairwise
 import pytest
 from selectolax.lexbor import LexborHTMLParser
 
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.bookings.routine.scans import operation_code, order_code
 from shopfloor.floor.agenda import open_steps
 from tests.bookings.floor import API, do, leave_for_the_night, replan_asked, states, stored_state, undo_last, work

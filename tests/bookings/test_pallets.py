@@ -2,7 +2,7 @@ from datetime import timedelta
 
 import pytest
 
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.floor import Floor
 from tests.bookings.floor import API, do, follow_the_plan, load_of, make, replan_asked, step, work

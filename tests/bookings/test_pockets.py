@@ -1,6 +1,6 @@
 import pytest
 
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.floor import Floor
 from shopfloor.terminal.cards.instructions import instruction

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
 from planning.models import Load
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.bookings.actions import ACTIONS
 from shopfloor.bookings.book import book, standing_bookings
 from shopfloor.bookings.routine.asked_tasks import NEXT_WORK

@@ -1,6 +1,6 @@
 import pytest
 
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.bookings.routine.scans import operation_code, order_code
 from tests.bookings.floor import do, feed, load_of, work
 from tests.shop import make_released, operation

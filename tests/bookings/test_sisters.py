@@ -1,6 +1,6 @@
 import pytest
 
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.floor.floor import Floor
 from tests.bookings.floor import API, copies, do, follow_the_plan, make, step, stored_state, undo_last, work
 from tests.shop import at, make_released, operation, plan_now

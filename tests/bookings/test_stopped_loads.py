@@ -1,7 +1,7 @@
 import pytest
 from django.utils import timezone
 
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.floor.agenda import open_steps
 from shopfloor.office.results.measures import Tally, deviations
 from shopfloor.terminal.cards.now import Now

@@ -2,7 +2,7 @@ import pytest
 
 from planning.orders.decisions import decide
 from planning.release.withdrawing import stop
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.bookings.undo import undo
 from tests.bookings.floor import API, do, feed, make, replan_asked, step, stored_state, undo_last, work
 from tests.shop import make_released, operation, plan_now

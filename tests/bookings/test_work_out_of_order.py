@@ -1,6 +1,6 @@
 import pytest
 
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.floor.agenda import sequence
 from tests.bookings.floor import do, load_of, make, replan_asked, step, work
 from tests.shop import at, make_released, operation, plan_now

@@ -3,7 +3,7 @@ from datetime import date, time
 import pytest
 
 from planning.calendar import WorkCalendar
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from tests.shop import MONDAY, at
 
 FRIDAY = date(2027, 1, 15)

@@ -7,7 +7,7 @@ from selectolax.lexbor import LexborHTMLParser
 from planning.masterdata.equipment import save_tool
 from planning.masterdata.tool_ids.twins import decide_twins, twins_in
 from planning.models import Operation
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.engine.solver import solve
 from shopfloor.runs.meanwhile import Mark
 from shopfloor.runs.queue import request_plan

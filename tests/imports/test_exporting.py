@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 from planning.imports.applying import handler_for
-from planning.imports.files import FILE_TYPES, export_response, template_response
+from planning.imports.downloads import FILE_TYPES, export_response, template_response
 from planning.imports.layouts import save_layout
 from planning.models import Cell, ErpListing, Operation
 from planning.reader.kinds import KINDS

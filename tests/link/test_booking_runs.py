@@ -1,6 +1,6 @@
 import pytest
 
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from planning.rulebook.spellings import program_key
 from shopfloor.bookings.routine.scans import operation_code
 from shopfloor.floor.agenda import sequence

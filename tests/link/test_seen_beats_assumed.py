@@ -1,6 +1,6 @@
 import pytest
 
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.bookings.routine.scans import operation_code
 from shopfloor.floor.agenda import open_steps, sequence
 from tests.bookings.floor import API, do, states, step, undo_last, work

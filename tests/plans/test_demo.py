@@ -5,7 +5,7 @@ import pytest
 from django.utils import timezone
 
 from planning.models import Cell
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.bookings.book import book
 from shopfloor.bookings.disturbances.absences import away
 from shopfloor.bookings.undo import undo

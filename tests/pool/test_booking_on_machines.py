@@ -1,7 +1,7 @@
 import pytest
 from django.utils import timezone
 
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.floor.agenda import open_steps, sequence
 from shopfloor.floor.floor import Floor
 from tests.bookings.floor import API, do, follow_the_plan, load_of, replan_asked, step, stored_state, undo_last, work

@@ -9,7 +9,7 @@ from planning.orders.rerouting import take_routing
 from planning.release.daily_list import DailyList
 from planning.release.draft import Draft
 from planning.release.releasing import ANY_WORKLOAD, Choice, Part, release
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from tests.shop import make_order, make_released, operation
 
 

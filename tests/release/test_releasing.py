@@ -9,7 +9,7 @@ from django.db import connection
 from planning.models import Cell
 from planning.release import releasing
 from planning.release.loads import hand_to_cell
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.runs.snapshot import snapshot
 from tests.release.morning import API, SCREEN, X1, X2, X, in_cell, order_of
 from tests.shop import at, make_order, operation, plan_now

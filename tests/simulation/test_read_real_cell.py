@@ -2,8 +2,8 @@ from datetime import date, time
 
 import pytest
 
-from planning.rulebook.errors import Refused
 from planning.rulebook.model.records import decode, encode
+from planning.rulebook.saying import Refused
 from shopfloor.office.what_if.real_cell import scenario_of
 from shopfloor.simulation.scenario import Scenario
 from tests.shop import make_order, operation

@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 from kombu.exceptions import OperationalError
 
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.models import Study
 from shopfloor.office.what_if import asking, replicating
 from shopfloor.office.what_if.asking import cancel_study, start_study

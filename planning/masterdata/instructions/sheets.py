@@ -13,7 +13,7 @@ from planning.masterdata.edits import KIND, reload
 from planning.masterdata.instructions.pictures import ENDINGS, MOST_MEGABYTES, drawn, is_up_to_date
 from planning.models import Cell, Item, Load, Order, OrderOperation, SetupFile, SetupPicture, SetupSheet
 from planning.models.fields import ID_LENGTH
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from planning.rulebook.spellings import Spellings, operation_key
 
 MOST_FILES = 6  # For an operation.

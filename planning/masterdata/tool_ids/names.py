@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from planning.models import Cell, Operation, Tool
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from planning.rulebook.spellings import ToolSpellings, tool_called, tool_key
 
 NAMING_FIELDS = ("code", "sister_numbers", "other_names", "description")

@@ -10,7 +10,7 @@ from planning.masterdata.edits import KIND, plans_affected
 from planning.masterdata.limits import check_magazine
 from planning.masterdata.tool_ids.renaming import absorb, respell
 from planning.models import Cell, Tool
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from planning.rulebook.spellings import tool_key, tool_likeness
 
 

@@ -15,7 +15,7 @@ from planning.masterdata.instructions.sheets import delete_file, save_sheet, she
 from planning.models import Item, SetupFile, SetupPicture, SetupSheet
 from planning.models.fields import ID_LENGTH
 from planning.models.instructions import LONGEST_TEXT
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from planning.web.guard import CellRequest, back, cell_page
 from planning.web.submitting import accepted, editing, form_page
 

@@ -12,7 +12,7 @@ from planning.access.rights import Right
 from planning.masterdata.tool_ids.twins import Twins, decide_twins, twins_in
 from planning.masterdata.usage import items_by_tool
 from planning.models import Cell
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from planning.setup.pages.equipment import standing
 from planning.web.guard import CellRequest, cell_page
 from planning.web.submitting import accepted, form_page

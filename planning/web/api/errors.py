@@ -12,7 +12,7 @@ from rest_framework.exceptions import ParseError, UnsupportedMediaType, Validati
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused, code_of
 
 
 def field_errors(detail: Any, path: str = "") -> Iterator[dict[str, str]]:
@@ -33,7 +33,9 @@ def error_response(code: str, detail: str, status_code: int, errors: Sequence[di
 
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, Refused):
-        return error_response(error.code, str(error), status.HTTP_409_CONFLICT)
+        refusal = error_response(error.code, error.message, status.HTTP_409_CONFLICT)
+        refusal.data["detail_said"] = code_of(error.message)
+        return refusal
     if isinstance(error, RequestDataTooBig):
         return error_response("too_large", "The body is too large.", status.HTTP_413_REQUEST_ENTITY_TOO_LARGE)
     if isinstance(error, SuspiciousOperation):

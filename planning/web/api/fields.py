@@ -7,11 +7,22 @@ from typing import Any, cast
 
 from django.db.models import QuerySet
 from django_filters import rest_framework as filters
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 from rest_framework.fields import SkipField
 
 from planning.models.fields import validate_year
+from planning.rulebook.saying import code_of
+from planning.web.api.schema import SAID
+
+
+@extend_schema_field(SAID)
+class SaidField(serializers.ReadOnlyField):
+    """Beside a sentence, which is its `source`."""
+
+    def to_representation(self, value: str) -> dict[str, Any] | None:
+        return code_of(value)
 
 
 class RoundedField(serializers.FloatField):

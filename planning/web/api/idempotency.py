@@ -16,7 +16,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from planning.models.fields import TEXT_LENGTH
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from planning.web.api.requests import MAX_BODY_BYTES
 from planning.web.submitting.once import KEY_HEADER, Reply, Sending, form_digest
 

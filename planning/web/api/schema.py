@@ -10,12 +10,19 @@ from drf_spectacular.utils import OpenApiParameter
 from planning.web.submitting.once import KEPT, KEY_HEADER
 
 TEXT = {"type": "string"}
+SAID = {
+    "type": "object",
+    "nullable": True,
+    "description": "The sentence as a code with its values. Null for text that has none, such as an older release's.",
+    "properties": {"code": TEXT, "values": {"type": "object"}},
+}
 ERROR = {
     "type": "object",
     "required": ["code", "detail", "errors"],
     "properties": {
         "code": TEXT | {"description": "For programs, such as `invalid`, `bad_file` or `needs_confirmation`."},
         "detail": TEXT | {"description": "For people."},
+        "detail_said": SAID,
         "errors": {
             "type": "array",
             "items": {

@@ -10,7 +10,7 @@ from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
 
 from planning.changes import provided
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from planning.web.submitting.editing import NOT_SAVED, SHOWN, edit_of, is_changed
 
 

@@ -20,7 +20,7 @@ from django.utils.datastructures import MultiValueDict
 from planning.changes import with_each_record
 from planning.changes.desk import clear_key_locks, key_lock
 from planning.models import Submission
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 
 logger = logging.getLogger(__name__)
 

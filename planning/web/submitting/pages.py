@@ -14,7 +14,7 @@ from django.utils import timezone
 from django.utils.http import url_has_allowed_host_and_scheme
 from django_htmx.http import reswap, retarget
 
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from planning.web.submitting.editing import MovedOn
 from planning.web.submitting.once import KEY_HEADER, Reply, Sending, form_digest
 

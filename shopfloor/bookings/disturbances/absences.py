@@ -3,7 +3,7 @@
 from datetime import timedelta
 
 from planning.access.names import names_meant
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.bookings.entry import Entry
 from shopfloor.models import Absence, Booking
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from datetime import timedelta
 
 from planning.models import Tool
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import copy_name, find_copy, find_sister
 from shopfloor.bookings.routine.tool_tasks import place

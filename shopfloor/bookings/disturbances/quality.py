@@ -8,7 +8,7 @@ from django.db.models import F, Q, QuerySet
 from planning.models import Cell, Event, Load, Order, OrderOperation
 from planning.models.fields import ID_LENGTH
 from planning.release.loads import routing_values
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_order
 from shopfloor.bookings.pins import leave_sequence

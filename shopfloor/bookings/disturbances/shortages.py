@@ -5,7 +5,7 @@ from datetime import datetime
 from math import inf
 
 from planning.models import Load, Machine, Tool
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from planning.rulebook.spellings import Spellings, operation_key
 from shopfloor.bookings.disturbances.breakdowns import check_ahead
 from shopfloor.bookings.disturbances.stops import stop_load

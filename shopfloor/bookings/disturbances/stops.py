@@ -3,7 +3,7 @@
 from datetime import timedelta
 
 from planning.models import Load
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.bookings.disturbances.quality import scrap
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load

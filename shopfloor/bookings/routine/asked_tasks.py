@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from planning.models import Load
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.bookings.book import AlreadyBooked
 from shopfloor.bookings.entry import Entry
 from shopfloor.floor.agenda import ends_awaited, run_in_force

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from planning.models import Load
 from planning.models.fields import TEXT_LENGTH
-from planning.rulebook.errors import Refused
 from planning.rulebook.replanning import MACHINE_DRIFT
+from planning.rulebook.saying import Refused
 from shopfloor.bookings.disturbances.breakdowns import interrupt
 from shopfloor.bookings.disturbances.stops import stop_load
 from shopfloor.bookings.entry import Entry

@@ -8,8 +8,8 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from planning.models import Load, OrderOperation
-from planning.rulebook.errors import Refused
 from planning.rulebook.replanning import MACHINE_DRIFT
+from planning.rulebook.saying import Refused
 from shopfloor.bookings.book import COUNTED, AlreadyBooked, Overtaken
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.routine.asked_tasks import NEXT_WORK

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from planning.access.keyboards import readings
 from planning.models import Cell, Load, Order, OrderOperation
 from planning.reader.refusal import quoted
-from planning.rulebook.errors import Refused
 from planning.rulebook.replanning import MACHINE_DRIFT
+from planning.rulebook.saying import Refused
 from shopfloor.bookings.book import AlreadyBooked, Overtaken
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.routine import machine

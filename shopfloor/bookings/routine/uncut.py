@@ -8,8 +8,8 @@ from typing import NamedTuple
 from planning.calendar import WorkCalendar
 from planning.models import Load, Order
 from planning.models.loads import in_ranges
-from planning.rulebook.errors import Refused
 from planning.rulebook.replanning import MACHINE_DRIFT
+from planning.rulebook.saying import Refused
 from planning.templatetags.shop import duration_of
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night.unanswered import unconfirmed_night

@@ -9,7 +9,7 @@ from planning.masterdata.tool_ids.names import ToolNames, assumed_tools
 from planning.models import Cell, Load, Machine, Tool
 from planning.reader.mtconnect import Assets
 from planning.reader.reading import Reading
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.floor.magazine_import.copies import Report, Seen, as_reported, is_expired
 from shopfloor.floor.magazine_import.machines import by_machine, out_of_service_here
 from shopfloor.floor.magazine_import.seating import seat

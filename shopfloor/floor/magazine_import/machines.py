@@ -10,7 +10,7 @@ from planning.models.cell import Machines
 from planning.reader.mtconnect import Assets
 from planning.reader.reading import Magazines, Reading
 from planning.reader.refusal import listed
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 
 SAY_WHICH = "Choose the machine (--machine or ?machine=), or give each row its machine in a column of that name."
 

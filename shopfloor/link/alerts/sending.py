@@ -10,7 +10,7 @@ from itertools import islice
 from django.db import Error, connection
 from django.utils import timezone
 
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.link.alerts.mail import PartlySent, mail_report
 from shopfloor.link.alerts.reports import Report, report_of
 from shopfloor.link.alerts.webhooks import post_report

@@ -4,9 +4,8 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from planning.models import Load
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused, duration
 from planning.rulebook.spellings import program_key
-from planning.templatetags.shop import duration
 from shopfloor.bookings.book import Action, book
 from shopfloor.bookings.routine.work import do_work, start_as_seen
 from shopfloor.floor.floor import Floor

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.bookings.book import book
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.routine.asked_tasks import find_task

@@ -18,7 +18,7 @@ from planning.reader.mtconnect import Assets, read_devices
 from planning.reader.reading import for_machine
 from planning.reader.refusal import Refusal
 from planning.reader.values.layout import Layout
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.floor import magazine_import
 from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.floor import Floor, life_left

@@ -12,7 +12,7 @@ from planning.reader.kinds.magazine import PocketRow
 from planning.reader.mtconnect import Assets
 from planning.reader.refusal import listed
 from planning.reader.refusal import listed as some_of
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.magazine_import.copies import is_expired
 from shopfloor.floor.magazine_import.sisters import in_the_cells_numbers

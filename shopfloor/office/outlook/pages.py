@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from planning.access.rights import Right
 from planning.release.pages import current_draft
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from planning.web.guard import CellRequest, back, cell_page
 from planning.web.spreadsheets import csv_response
 from shopfloor.bookings.bodies import MOST_TASKS, TaskDone

@@ -9,10 +9,10 @@ from planning.changes import locked
 from planning.models import Order
 from planning.release.daily_list import DailyList
 from planning.release.releasing import Choice, checked
-from planning.rulebook.errors import Refused
 from planning.rulebook.model import problem as engine
 from planning.rulebook.model.loads import open_loads
 from planning.rulebook.model.plan import Plan, TaskKind, Unplanned
+from planning.rulebook.saying import Refused
 from shopfloor.engine.explaining.sheets import natural
 from shopfloor.engine.solver import solve
 from shopfloor.engine.stopping import Stop

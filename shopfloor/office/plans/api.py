@@ -12,7 +12,7 @@ from rest_framework.response import Response
 
 from planning.access.rights import Right
 from planning.models import Cell, Method
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from planning.web.api.base import CellApiView
 from shopfloor.models import PlanRun, PlanTask
 from shopfloor.runs.current import plan_in_force

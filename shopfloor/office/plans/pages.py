@@ -14,9 +14,9 @@ from django.utils import timezone
 
 from planning.access.rights import Right
 from planning.models import Method
-from planning.rulebook.errors import Refused
 from planning.rulebook.model.plan import TaskKind
 from planning.rulebook.model.timetable import Timetable
+from planning.rulebook.saying import Refused
 from planning.web.guard import CellRequest, back, cell_page
 from shopfloor.engine.explaining.sheets import ShiftSheet, shift_sheets
 from shopfloor.models import PlanRun

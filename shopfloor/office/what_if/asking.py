@@ -12,8 +12,8 @@ from kombu.exceptions import OperationalError
 from planning.changes import locked, record
 from planning.masterdata.tool_ids.names import ToolNames
 from planning.models import Cell
-from planning.rulebook.errors import Refused
 from planning.rulebook.model.records import encode
+from planning.rulebook.saying import Refused
 from shopfloor.engine.checks.consistency import MOST_MACHINES
 from shopfloor.models import Pulse, Replication, Study
 from shopfloor.office.what_if.real_cell import scenario_of

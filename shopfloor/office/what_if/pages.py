@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django_htmx.http import HttpResponseClientRefresh
 
 from planning.access.rights import Right
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from planning.web.guard import CellRequest, cell_page
 from shopfloor.models import Pulse, Study
 from shopfloor.office.what_if.asking import cancel_study, start_study

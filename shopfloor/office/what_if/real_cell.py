@@ -10,8 +10,8 @@ from django.utils import timezone
 from planning.calendar import WorkCalendar
 from planning.models import Cell, Order
 from planning.release.daily_list import limit_of
-from planning.rulebook.errors import Refused
 from planning.rulebook.model import problem as engine
+from planning.rulebook.saying import Refused
 from planning.rulebook.screening import screen
 from shopfloor.runs.snapshot import engine_operation, snapshot
 from shopfloor.simulation.floor import empty_cell

@@ -1,7 +1,7 @@
 """What a linked machine has run, and only an operator can tell the meaning of."""
 
 from planning.models import Load
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night.unanswered import Morning
 from shopfloor.floor.reported import ended_before
