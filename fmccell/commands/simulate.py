@@ -80,7 +80,7 @@ def _scenario_of(code: str) -> Scenario:
 
     open_site()
     from planning.models import Cell
-    from planning.rulebook.errors import Refused
+    from planning.rulebook.saying import Refused
     from shopfloor.office.what_if.real_cell import scenario_of
 
     with database_errors():

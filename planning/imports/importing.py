@@ -25,7 +25,7 @@ from planning.reader.read import read
 from planning.reader.reading import Reading
 from planning.reader.refusal import Refusal
 from planning.reader.tables.glance import Glance
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 
 Outcome = ImportRun.Outcome
 WAITS_AT_MOST = timedelta(days=1)

@@ -10,8 +10,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 from planning.access.rights import Right
 from planning.imports.answers import AnswersForm
 from planning.imports.applying import handler_for
+from planning.imports.downloads import export_response, template_response
 from planning.imports.effects import Verb
-from planning.imports.files import as_one, export_response, template_response
 from planning.imports.forms import TITLES, LayoutForm, UploadForm
 from planning.imports.importing import Mode, Outcome, confirm, discard, offer, read_again
 from planning.imports.layouts import layout_for, save_layout, saved_layout, status_words
@@ -22,8 +22,9 @@ from planning.reader.limits import MAX_BYTES
 from planning.reader.read import read
 from planning.reader.reading import as_table
 from planning.reader.refusal import Refusal
+from planning.reader.uploads import as_one
 from planning.reader.values.layout import SETTINGS
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from planning.web.guard import CellRequest, cell_page
 from planning.web.paging import page_of
 from planning.web.submitting import accepted, editing

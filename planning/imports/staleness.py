@@ -8,7 +8,7 @@ from django.db.models.functions import Coalesce
 from planning.calendar import WorkCalendar
 from planning.models import Cell, ImportRun
 from planning.reader.kinds import ORDER_LISTS
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 
 GRACE = timedelta(hours=2)  # A nightly job does not run at the same minute every night.
 MOST_NAMED = 3

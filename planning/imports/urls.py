@@ -1,10 +1,9 @@
 from django.urls import path, register_converter
 from django.urls.converters import StringConverter
 
-from planning.imports import api as calls
 from planning.imports import api as sending
 from planning.imports import pages as views
-from planning.imports.files import FILE_TYPES
+from planning.imports.downloads import FILE_TYPES
 from planning.reader.kinds import KINDS
 
 
@@ -33,7 +32,7 @@ api = [
     path("imports/history/<int:pk>/confirm/", sending.ConfirmImport.as_view(), name="import-confirm"),
     path("imports/history/<int:pk>/discard/", sending.DiscardImport.as_view(), name="import-discard"),
     path("imports/<import_kind:kind>/", sending.ImportFile.as_view(), name="import-file"),
-    path("imports/<import_kind:kind>/mapping/", calls.LayoutDetail.as_view(), name="import-mapping"),
-    path("imports/<import_kind:kind>/template/", calls.Template.as_view(), name="import-template"),
-    path("exports/<import_kind:kind>/", calls.Export.as_view(), name="export"),
+    path("imports/<import_kind:kind>/mapping/", sending.LayoutDetail.as_view(), name="import-mapping"),
+    path("imports/<import_kind:kind>/template/", sending.Template.as_view(), name="import-template"),
+    path("exports/<import_kind:kind>/", sending.Export.as_view(), name="export"),
 ]

@@ -11,7 +11,7 @@ from planning.orders.decisions import decide
 from planning.orders.rerouting import take_routing
 from planning.release.releasing import ANY_WORKLOAD, Choice, Part, release
 from planning.release.withdrawing import stop, withdraw
-from planning.rulebook.errors import Refused
+from planning.rulebook.saying import Refused
 from shopfloor.bookings.book import standing_bookings
 from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
 from tests.bookings.floor import do, feed, make, undo_last

@@ -9,7 +9,7 @@ from datetime import UTC, datetime, timedelta
 import time_machine
 from django.contrib.auth.models import User
 from django.test import Client
-from shopfloor.office.plans.running import carry_out
+from shopfloor.plans.running import carry_out
 from shopfloor.simulation.replicating import carry_out_replication
 
 from planning.access.actors import Actor

@@ -1,19 +1,12 @@
-"""One upload out of the files that were sent; templates to fill in, and exports that import again unchanged."""
-
-from collections.abc import Iterable
-from typing import Protocol
+"""Templates to fill in, and exports that import again unchanged."""
 
 from django.http import Http404, HttpResponse
 
 from planning.imports.applying import handler_for
 from planning.models import Cell
-from planning.reader.formats.archives import File, packed
-from planning.reader.limits import MAX_BYTES
 from planning.web.spreadsheets import csv_response, xlsx_response
 
 FILE_TYPES = {"csv": csv_response, "xlsx": xlsx_response}
-IN_SEVERAL_FILES = "programs"
-ONE_AT_A_TIME = "Only NC programs can be sent in several files at once."
 
 
 def template_response(kind: str, file_type: str) -> HttpResponse:
@@ -29,16 +22,3 @@ def export_response(cell: Cell, kind: str, file_type: str) -> HttpResponse:
     used = [at for at, name in enumerate(header) if name in handler.header or any(row[at] is not None for row in rows)]
     table = ([row[at] for at in used] for row in rows)
     return FILE_TYPES[file_type](f"{cell.code}-{kind}.{file_type}", [header[at] for at in used], table)
-
-
-class Readable(Protocol):
-    def read(self, size: int, /) -> bytes: ...
-
-
-def as_one(sent: Iterable[tuple[str, Readable]]) -> File:
-    """Several are packed. One byte past the limit is enough to refuse them."""
-    files, room = [], MAX_BYTES + 1
-    for name, stream in sent:
-        files.append(File(name, stream.read(room)))
-        room -= len(files[-1].content)
-    return files[0] if len(files) == 1 else File(f"{len(files)} files", packed(files))
