@@ -1,7 +1,7 @@
 """Refusals, reasons and history as a code with values. Each feature words its own in a file `sentences.toml`."""
 
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime, timedelta
 from functools import cache
 from pathlib import Path
@@ -22,6 +22,17 @@ def say(code: str, /, **values: object) -> Said:
     """A value is text, a number, a time, another sentence, or a list of those. Anything else stands for its text."""
     plain = {name: _as_json(value) for name, value in values.items()}
     return _said(worded(code, plain), code, plain)
+
+
+def clauses(parts: Sequence[str]) -> str:
+    """With semicolons between them."""
+    return say("general.clauses", parts=parts) if len(parts) > 1 else next(iter(parts), "")
+
+
+def paragraph(*parts: str) -> str:
+    """Of whole sentences. Empty ones are left out."""
+    said = [part for part in parts if part]
+    return say("general.paragraph", parts=said) if len(said) > 1 else next(iter(said), "")
 
 
 def worded(code: str, values: Mapping[str, Any]) -> str:

@@ -1,5 +1,6 @@
 import pytest
 
+from planning.orders.listings import quantities_offered
 from tests.orders.started import book, events, load_of, make, make_the_rest, waiting
 from tests.release.morning import API, SCREEN, X2, press
 from tests.shop import make_order, make_released, operation, plan_now
@@ -109,7 +110,8 @@ def test_a_booking_is_not_undone_into_an_order_that_has_changed_since(cell, api)
 def test_when_the_erp_splits_the_order_one_click_follows_it(cell, api, order, signed_in, listed, offers):
     send_list(api, *listed)
     planner = signed_in("planner")
-    [(_, _, offered)] = planner.get(SCREEN).context["shown"]
+    offered = quantities_offered(cell.orders.get(pk=order.pk))
+    assert all(f">{label}</button>" in planner.get(SCREEN).text for label in offers)
     assert [offer.label for offer in offered] == offers
     press(planner, f"{SCREEN}orders/{order.pk}/", {"quantity": offered[0].quantity})
     send_list(api, *listed)
