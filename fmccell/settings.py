@@ -4,6 +4,7 @@ from pathlib import Path
 import django_stubs_ext
 
 from fmccell import environment
+from planning import FORMER_SETTINGS
 
 django_stubs_ext.monkeypatch()
 
@@ -152,10 +153,7 @@ DEFAULT_FROM_EMAIL = os.environ.get("FMCCELL_MAIL_FROM") or "fmccell@localhost"
 # Where `planning` reaches up to the operator's level.
 REPLAN_HANDLER = "shopfloor.runs.queue.request_plan"
 PROPOSAL_HANDLER = "shopfloor.office.outlook.proposing.optimised_proposal"
-MACHINE_STOPS = "shopfloor.office.outlook.stops.machine_stops"
-POCKET_CHECK = "shopfloor.floor.pockets.check_pockets"
-MAGAZINE_IMPORT = "shopfloor.floor.magazine_import"
-TOOL_RENAMING = "shopfloor.floor.renaming"
+globals().update(FORMER_SETTINGS)
 
 LOGGING = {
     "version": 1,

@@ -4,15 +4,18 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
-from django.conf import settings
 from django.db.models import Avg
-from django.utils.module_loading import import_string
 
 from planning.calendar import WorkCalendar, WorkShift
 from planning.models import Cell, Operation
 
 # Far enough to find the operator who clamped the pallets of a weekend.
 LOOK_BACK = timedelta(days=3)
+
+
+def machine_stops(cell: Cell) -> list[tuple[datetime, datetime, int]]:
+    """When each machine is expected to be down."""
+    return list(cell.downtimes.filter(over=False).values_list("start", "end", "machine"))
 
 
 @dataclass(frozen=True)
@@ -25,12 +28,8 @@ class MachineTime:
     def of(cls, cell: Cell, calendar: WorkCalendar) -> "MachineTime":
         usual_load = Operation.objects.filter(item__cell=cell, unattended=True).aggregate(mean=Avg("minutes"))["mean"]
         pallets = min(cell.pallet_places, sum(fixture.in_service for fixture in cell.fixtures.all()))
-        # Each is a start, an end, and unless it stops them all, the number of a machine.
-        down = list(import_string(settings.MACHINE_STOPS)(cell))
-        stops = {
-            machine.code: [(start, end) for start, end, *number in down if number in ([], [machine.number])]
-            for machine in cell.machines
-        }
+        down = machine_stops(cell)
+        stops = {one.code: [(start, end) for start, end, at in down if at == one.number] for one in cell.machines}
         return cls(calendar, timedelta(minutes=pallets * (usual_load or 0) / len(stops)), stops)
 
     def only(self, codes: Collection[str]) -> "MachineTime":

@@ -3,11 +3,9 @@
 from collections import Counter
 from collections.abc import Collection
 
-from django.conf import settings
 from django.db.models import Q
-from django.utils.module_loading import import_string
 
-from planning.models import Cell, Load
+from planning.models import Cell, Load, Tool
 from planning.rulebook.saying import Refused
 
 
@@ -37,7 +35,20 @@ def check_magazine(cell: Cell) -> None:
 
 def check_pockets(cell: Cell, widened: Collection[str] = ()) -> None:
     """Every tool must lie within the magazine, and those that are `widened` must not hit a neighbour."""
-    import_string(settings.POCKET_CHECK)(cell, widened)
+    for machine in (machine for machine in cell.machines if not machine.control_chooses_pockets):
+        rack, where = machine.rack, f" on {machine}" if cell.machines.several else ""
+        residents = cell.magazine.filter(machine=machine.number).select_related("tool")
+        holders: dict[int, tuple[Tool, int]] = {}
+        for tool, pocket in ((resident.tool, pocket) for resident in residents for pocket in resident.pockets):
+            if fault := rack.fault(tool.slots, pocket):
+                unfit = f"Tool {tool} in pocket {pocket}{where} would {fault}."
+                raise Refused(f"{unfit} Move it or take it out first.", "no_such_pocket")
+            for covered in rack.covered(tool.slots, pocket):
+                other, its_pocket = holders.setdefault(covered, (tool, pocket))
+                if its_pocket != pocket and (tool.code in widened or other.code in widened):
+                    wide, hit, at = (other, tool, pocket) if other.code in widened else (tool, other, its_pocket)
+                    clash = f"Tool {wide} would hit {hit} in pocket {at}{where}."
+                    raise Refused(f"{clash} Move one of them first.", "pocket_taken")
 
 
 def check_pallets(cell: Cell) -> None:

@@ -22,6 +22,7 @@ from planning.models.fields import (
 )
 from planning.models.fields import validate_number as validate_number
 from planning.models.fields import validate_year as validate_year
+from planning.rulebook.model.machine import Rack
 from planning.rulebook.saying import Refused
 
 FIRST_MACHINE = 1
@@ -78,8 +79,12 @@ class MachineFields(models.Model):
         abstract = True
 
     @property
+    def rack(self) -> Rack:
+        return Rack(self.magazine_slots, self.ring, frozenset(self.blocked_pockets))
+
+    @property
     def magazine_room(self) -> int:
-        return self.magazine_slots - len(self.blocked_pockets)
+        return self.rack.room
 
     def clean(self) -> None:
         listed = self.blocked_pockets if isinstance(self.blocked_pockets, list) else []

@@ -5,16 +5,11 @@ from copy import copy
 
 from django.db.models import QuerySet
 
-from planning.models import Cell, Machine, Tool
+from planning.models import Machine, Tool
 from planning.rulebook.model.machine import Rack
-from planning.rulebook.saying import Refused
 from shopfloor.models import ResidentTool
 
 Pockets = Sequence[int | None]  # Of each copy of a tool; None where it is not known.
-
-
-def rack_of(machine: Machine) -> Rack:
-    return Rack(machine.magazine_slots, machine.ring, frozenset(machine.blocked_pockets))
 
 
 def residents_of(machine: Machine) -> QuerySet[ResidentTool]:
@@ -50,7 +45,7 @@ class Layout:
     @classmethod
     def of(cls, machine: Machine, residents: Iterable[ResidentTool] | None = None) -> "Layout":
         residents = residents_of(machine) if residents is None else residents
-        return cls(rack_of(machine), residents, named=not machine.control_chooses_pockets)
+        return cls(machine.rack, residents, named=not machine.control_chooses_pockets)
 
     @property
     def free_slots(self) -> int:
@@ -105,25 +100,3 @@ class Layout:
         if self.named and pocket and not self.rack.fault(tool.slots, pocket) and not self.in_the_way(tool, [pocket]):
             self.pockets[tool.code][place] = pocket
             self.covering.update(dict.fromkeys(self.covered(tool, [pocket]), (tool.code, place)))
-
-
-def check_pockets(cell: Cell, widened: Collection[str]) -> None:
-    """Refuses a change of the master data that the tools in a magazine contradict."""
-    machines = cell.machines
-    for machine in (machine for machine in machines if not machine.control_chooses_pockets):
-        _check_pockets_of(machine, widened, f" on {machine}" if machines.several else "")
-
-
-def _check_pockets_of(machine: Machine, widened: Collection[str], where: str) -> None:
-    rack, residents = rack_of(machine), residents_of(machine)
-    holders: dict[int, tuple[Tool, int]] = {}
-    for tool, pocket in ((resident.tool, pocket) for resident in residents for pocket in resident.pockets):
-        if fault := rack.fault(tool.slots, pocket):
-            unfit = f"Tool {tool} in pocket {pocket}{where} would {fault}."
-            raise Refused(f"{unfit} Move it or take it out first.", "no_such_pocket")
-        for covered in rack.covered(tool.slots, pocket):
-            other, its_pocket = holders.setdefault(covered, (tool, pocket))
-            if its_pocket != pocket and (tool.code in widened or other.code in widened):
-                wide, hit, at = (other, tool, pocket) if other.code in widened else (tool, other, its_pocket)
-                clash = f"Tool {wide} would hit {hit} in pocket {at}{where}."
-                raise Refused(f"{clash} Move one of them first.", "pocket_taken")

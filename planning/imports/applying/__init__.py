@@ -1,10 +1,7 @@
 """For each kind, how its rows are written to a cell and how the cell is written out as such rows again."""
 
 from collections.abc import Callable, Iterable, Sequence
-from importlib import import_module
 from typing import NamedTuple
-
-from django.conf import settings
 
 from planning.changes.writes import Writes
 from planning.imports.applying import fixtures, jobs, orders, outlook, programs, routings, tool_sets, tools
@@ -12,6 +9,7 @@ from planning.imports.effects import Effects
 from planning.models import Cell
 from planning.reader.reading import Reading
 
+# The magazine belongs to the level above this one, whose module is added when the site starts.
 MODULES = {
     "orders": orders,
     "routings": routings,
@@ -33,6 +31,5 @@ class Handler(NamedTuple):
 
 
 def handler_for(kind: str) -> Handler:
-    # The magazine belongs to the level above this one, so the settings name its module.
-    module = import_module(settings.MAGAZINE_IMPORT) if kind == "magazine" else MODULES[kind]
+    module = MODULES[kind]
     return Handler(module.apply, module.HEADER, module.export, module.EXAMPLE, getattr(module, "FURTHER", ()))

@@ -1,10 +1,8 @@
 """Gives a tool another id, or makes two tools one, wherever the cell names them. Call these at the desk, locked."""
 
 from collections.abc import Callable, Iterable, Mapping
-from importlib import import_module
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
-from django.conf import settings
 from django.db.models import QuerySet
 
 from planning.masterdata.tool_ids.names import ToolNames
@@ -13,6 +11,15 @@ from planning.models.fields import ID_LENGTH
 from planning.rulebook.spellings import ToolSpellings, tool_key
 
 Renamed = Mapping[str, str]  # The new name, by the old.
+
+
+class NamesTools(Protocol):
+    def hand_over(self, twin: Tool, tool: Tool, number: str) -> list[str]: ...
+
+    def respell(self, cell: Cell, tools: Renamed, numbers: Renamed) -> None: ...
+
+
+FOLLOWERS: list[NamesTools] = []  # Magazines and plans belong to the level above, which is added when the site starts.
 
 
 def keep_names(tool: Tool, former: Iterable[str]) -> None:
@@ -53,7 +60,7 @@ def absorb(tool: Tool, twin: Tool, remember: bool = True) -> Absorbed:
     keep_names(tool, [twin.code] * remember + twin.other_names)
     tool.save()
     number = sisters.own(twin.code) if is_sister else tool.code
-    to_check = _floor().hand_over(twin, tool, number)
+    to_check = [doubt for other in FOLLOWERS for doubt in other.hand_over(twin, tool, number)]
     to_check += [f"Tool {tool} takes {tool.slots} slots, so look at the pockets beside it."] * is_widened
     twin.delete()
     return Absorbed({twin.code: number}, to_check)
@@ -97,7 +104,8 @@ def respell(cell: Cell, renamed: Renamed) -> None:
         row.permanent_tools = list(dict.fromkeys(map(tool_of, row.permanent_tools)))
         row.tools_out = [code for code in dict.fromkeys(map(number_of, row.tools_out)) if code in names.codes]
         row.save(update_fields=["permanent_tools", "tools_out"])
-    _floor().respell(cell, now, {old: number_of(old) for old in renamed})
+    for other in FOLLOWERS:
+        other.respell(cell, now, {old: number_of(old) for old in renamed})
 
 
 def _respell_operations(operations: QuerySet[Any], tool_of: Callable[[str], str]) -> None:
@@ -109,8 +117,3 @@ def _respell_operations(operations: QuerySet[Any], tool_of: Callable[[str], str]
                 minutes[tool_of(name)] = min(most, minutes.get(tool_of(name), 0) + cut)
             revised.append(operations.model(pk=pk, tools=own, tool_minutes=minutes))
     operations.model.objects.bulk_update(revised, ["tools", "tool_minutes"], batch_size=200)
-
-
-def _floor() -> Any:
-    # Magazines and plans belong to the level above this one, so the settings name the module.
-    return import_module(settings.TOOL_RENAMING)

@@ -14,7 +14,7 @@ from shopfloor.floor.magazine_import.copies import Report, Seen, as_reported, is
 from shopfloor.floor.magazine_import.machines import by_machine, out_of_service_here
 from shopfloor.floor.magazine_import.seating import seat
 from shopfloor.floor.magazine_import.sisters import in_the_cells_numbers, tools_by_number
-from shopfloor.floor.pockets import rack_of, residents_of
+from shopfloor.floor.pockets import residents_of
 from shopfloor.models import ResidentTool
 
 HEADER = ("tool", "pocket", "life_left", "usable")
@@ -42,7 +42,7 @@ def _apply_to(machine: Machine, reading: Reading, partial: bool, writes: Writes)
     before = {resident.tool.code: resident for resident in residents_of(machine)}
     reports = _reports(machine, reading, before, partial, effects)
     widths = {code: report.tool.slots for code, report in reports.items()}
-    seat(rack_of(machine), reports.values(), reading.headings.get("pocket", ""), effects)
+    seat(machine.rack, reports.values(), reading.headings.get("pocket", ""), effects)
     leaving = [resident for code, resident in before.items() if not reports[code].seen]
     new = {code: ResidentTool(cell=cell, machine=machine.number, tool=one.tool) for code, one in reports.items()}
     with out_of_service_here(machine, [report.tool for report in reports.values()]):
@@ -89,7 +89,7 @@ def _reports(
     keeps_pockets = assets is not None or "pocket" not in reading.headings
     for code, report in reports.items():
         if not assets and report.is_about_all_copies(partial):
-            report.take_as_all_copies(rack_of(machine), keeps_pockets)
+            report.take_as_all_copies(machine.rack, keeps_pockets)
         elif report.rows or code not in sister_of:
             report.take_copy_by_copy(partial, keeps_pockets)
         if assets:
