@@ -1,62 +1,256 @@
-"""Everything that can be booked, by the name under which the terminal and the API offer it."""
+"""Everything that can be booked, by its name at the terminal and in the API, with what it is given."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from rest_framework.serializers import Serializer
+from rest_framework import serializers
 
-from shopfloor.bookings import bodies, choices
+from planning.models.fields import ID_LENGTH, TEXT_LENGTH
+from planning.web.api.fields import MomentField
+from shopfloor.bookings import choices
 from shopfloor.bookings.book import Action
-from shopfloor.bookings.disturbances import absences, breakdowns, corrections, quality, shortages, stops
+from shopfloor.bookings.disturbances import breakdowns, corrections, quality, shortages, stops
 from shopfloor.bookings.routine import work
-from shopfloor.bookings.routine.answers import answer
+from shopfloor.bookings.routine.answers import ANSWERS, answer
+from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
 from shopfloor.bookings.routine.finishing import finish_order
 from shopfloor.bookings.routine.morning import confirm_night
 from shopfloor.bookings.routine.scans import scan
 
+LARGEST_ID = 2**53
+YEAR_MINUTES = 365 * 24 * 60
+MOST_TASKS = 200
+LONGEST_ABSENCE = 90  # Minutes. From two hours on, plans would take it for a night.
+
+
+def row_id(**options: bool) -> serializers.IntegerField:
+    return serializers.IntegerField(min_value=1, max_value=LARGEST_ID, **options)  # type: ignore[arg-type]
+
+
+def code() -> serializers.CharField:
+    return serializers.CharField(max_length=ID_LENGTH)
+
+
+def place_number(help_text: str) -> serializers.IntegerField:
+    return serializers.IntegerField(min_value=1, max_value=9999, required=False, help_text=help_text)
+
+
+class Minutes(serializers.FloatField):
+    def to_internal_value(self, data: float | int | str) -> float:
+        minutes = super().to_internal_value(data)
+        if minutes != minutes:  # NaN passes every bound.
+            self.fail("invalid")
+        return minutes
+
+
+class OnMachine(serializers.Serializer):
+    machine = serializers.CharField(max_length=ID_LENGTH, required=False, help_text="Where the cell has several.")
+
+
+class WithReason(serializers.Serializer):
+    reason = serializers.CharField(max_length=TEXT_LENGTH, required=False, allow_blank=True)
+
+
+class TaskDone(WithReason):
+    task = row_id(required=False)
+    tasks = serializers.ListField(
+        child=row_id(),
+        required=False,
+        min_length=1,
+        max_length=MOST_TASKS,
+        help_text="In place of `task`: all or none.",
+    )
+    pallet = place_number("Of a clamp; by default the plan's, or another that is free and has the fixture.")
+    strict = serializers.BooleanField(default=False, help_text="Refuse rather than imply a start, an end or a move.")
+    anyway = serializers.BooleanField(required=False, help_text="It has been done, even if the plan has changed since.")
+
+    def validate(self, values: dict[str, Any]) -> dict[str, Any]:
+        if ("task" in values) == ("tasks" in values):
+            raise serializers.ValidationError({"task": "Give either this or a list of tasks."}, "required")
+        return values
+
+
+class LoadWork(WithReason, OnMachine):
+    kind = serializers.ChoiceField([str(kind) for kind in NEXT_WORK.values()])
+    load = row_id()
+    pallet = place_number("Of a clamp; by default the plan's, or another that is free and has the fixture.")
+    anyway = serializers.BooleanField(required=False, help_text="It is finished, though its machine stopped short.")
+
+
+class Scan(serializers.Serializer):
+    code = serializers.CharField(max_length=TEXT_LENGTH)
+    confirmed = serializers.BooleanField(required=False, help_text="Book it even if it says more than is likely.")
+    kind = serializers.ChoiceField(
+        [str(kind) for kind in NEXT_WORK.values()],
+        required=False,
+        help_text="Refuse if it would book another step. A confirmed `unclamp` of a named `load` implies its cut.",
+    )
+    load = row_id(required=False)
+
+
+class FinishOrder(serializers.Serializer):
+    order = code()
+    unbooked = serializers.BooleanField(default=False, help_text="Loads that are not known to be cut count as made.")
+    named = serializers.CharField(max_length=TEXT_LENGTH, required=False, help_text="For the terminal's own question.")
+
+
+class ConfirmNight(WithReason):
+    made = serializers.ListField(child=row_id(), required=False, max_length=100)
+    running = row_id(required=False, allow_null=True)
+    also_running = serializers.ListField(child=row_id(), required=False, max_length=100)
+    stopped = serializers.ListField(child=row_id(), required=False, max_length=100)
+    not_run = serializers.ListField(
+        child=row_id(), required=False, max_length=100, help_text="With it, loads that no list names stay unconfirmed."
+    )
+    preset = serializers.ListField(
+        child=row_id(), required=False, max_length=100, help_text="Refuse if one of these has come into doubt."
+    )
+    cut_on = serializers.DictField(
+        child=code(), required=False, help_text="By a load's id, its machine, where that was not the one listed."
+    )
+
+
+class Answer(serializers.Serializer):
+    run = row_id()
+    answer = serializers.ChoiceField(ANSWERS)
+    load = row_id(required=False)
+
+
+class NamedTool(serializers.Serializer):
+    tool = code()
+
+
+class NamedCopy(NamedTool, OnMachine):
+    copy = place_number("One of its sister copies, from 1 as the magazine lists them.")
+    pocket = place_number("Names a copy by its pocket.")
+
+
+class PutTool(NamedCopy):
+    tool = serializers.CharField(max_length=TEXT_LENGTH, help_text='Or one copy: by its own number, or "T1, copy 2".')
+    pocket = place_number("By default the one that it is known to be in, if any.")
+    life_left = Minutes(min_value=0, max_value=20_000_000, required=False, help_text="Of `copy`, or else of all.")
+    life_shown = Minutes(required=False, help_text="What your screen showed. If that has changed, it is refused.")
+
+
+class ToolBroken(NamedCopy, WithReason):
+    replacement = serializers.BooleanField(default=True)
+    stop = serializers.BooleanField(required=False, allow_null=True, help_text="False lets the running load cut on.")
+
+
+class Away(WithReason):
+    minutes = serializers.IntegerField(min_value=1, max_value=LONGEST_ABSENCE, default=30)
+
+
+class Back(serializers.Serializer):
+    operator = serializers.CharField(max_length=TEXT_LENGTH, required=False)
+
+
+class MachineDown(WithReason, OnMachine):
+    minutes = serializers.IntegerField(min_value=1, max_value=YEAR_MINUTES, default=60)
+    until = serializers.DateTimeField(required=False)
+
+
+class FixturesOut(WithReason):
+    fixture = code()
+    out = serializers.IntegerField(min_value=0, max_value=100, default=1)
+    pallet = place_number("The one that goes out of service, or with a lower `out` comes back.")
+    out_shown = serializers.IntegerField(required=False, help_text="With `pallet`: then no other pallet changes.")
+
+
+class OrderReadiness(WithReason):
+    order = code()
+    ready = serializers.BooleanField(default=False)
+
+
+class Material(OrderReadiness):
+    ready_at = MomentField(required=False, allow_null=True, help_text="When it comes, if that is known.")
+
+
+class FirstRun(serializers.Serializer):
+    order = code()
+    operation = code()
+    proven = serializers.BooleanField(default=False)
+
+
+class Scrap(WithReason):
+    order = code()
+    part = row_id()
+
+
+class Rework(Scrap):
+    minutes = Minutes(min_value=0.1, max_value=10_000, required=False)
+
+
+class NamedLoad(serializers.Serializer):
+    load = row_id()
+
+
+class LoadWithReason(NamedLoad, WithReason):
+    pass
+
+
+class StoppedLoad(NamedLoad):
+    decision = serializers.ChoiceField(stops.DECISIONS)
+
+
+class RunningLate(LoadWithReason):
+    minutes = serializers.IntegerField(min_value=1, max_value=10_000)
+
+
+class Pin(LoadWithReason, OnMachine):
+    place = row_id()
+
+
+class Reject(NamedLoad):
+    reason = serializers.CharField(max_length=TEXT_LENGTH)
+
+
+class Refuse(Reject):
+    until = serializers.DateTimeField(required=False)
+
 
 class Bookable(NamedTuple):
     action: Action
-    body: type[Serializer]
+    body: type[serializers.Serializer]
 
 
-TASK = Bookable(work.do_task, bodies.TaskDone)
+TASK = Bookable(work.do_task, TaskDone)
 WORK = {
-    "work": Bookable(work.do_work, bodies.LoadWork),
-    "scan": Bookable(scan, bodies.Scan),
-    "finish-order": Bookable(finish_order, bodies.FinishOrder),
-    "confirm-night": Bookable(confirm_night, bodies.ConfirmNight),
-    "machine-run": Bookable(answer, bodies.Answer),
-    "put-tool": Bookable(corrections.put_tool, bodies.PutTool),
-    "remove-tool": Bookable(corrections.remove_tool, bodies.NamedCopy),
+    "work": Bookable(work.do_work, LoadWork),
+    "scan": Bookable(scan, Scan),
+    "finish-order": Bookable(finish_order, FinishOrder),
+    "confirm-night": Bookable(confirm_night, ConfirmNight),
+    "machine-run": Bookable(answer, Answer),
+    "put-tool": Bookable(corrections.put_tool, PutTool),
+    "remove-tool": Bookable(corrections.remove_tool, NamedCopy),
 }
 DISTURBANCES = {
-    "machine-down": Bookable(breakdowns.machine_down, bodies.MachineDown),
-    "machine-up": Bookable(breakdowns.machine_up, bodies.OnMachine),
-    "running-late": Bookable(breakdowns.running_late, bodies.RunningLate),
-    "interrupt": Bookable(breakdowns.interrupt, bodies.LoadWithReason),
-    "not-made": Bookable(breakdowns.not_made, bodies.LoadWithReason),
-    "take-off": Bookable(breakdowns.take_off, bodies.LoadWithReason),
-    "tool-broken": Bookable(shortages.tool_broken, bodies.ToolBroken),
-    "stopped-load": Bookable(stops.stopped_load, bodies.StoppedLoad),
-    "away": Bookable(absences.away, bodies.Away),
-    "back": Bookable(absences.back, bodies.Back),
-    "tool-back": Bookable(shortages.tool_back, bodies.NamedTool),
-    "fixtures-out": Bookable(shortages.fixtures_out, bodies.FixturesOut),
-    "material": Bookable(shortages.material, bodies.Material),
-    "wait-over": Bookable(shortages.wait_over, bodies.NamedLoad),
-    "program": Bookable(shortages.program, bodies.OrderReadiness),
-    "first-run": Bookable(shortages.first_run, bodies.FirstRun),
-    "scrap": Bookable(quality.scrap, bodies.Scrap),
-    "rework": Bookable(quality.rework, bodies.Rework),
+    "machine-down": Bookable(breakdowns.machine_down, MachineDown),
+    "machine-up": Bookable(breakdowns.machine_up, OnMachine),
+    "running-late": Bookable(breakdowns.running_late, RunningLate),
+    "interrupt": Bookable(breakdowns.interrupt, LoadWithReason),
+    "not-made": Bookable(breakdowns.not_made, LoadWithReason),
+    "take-off": Bookable(breakdowns.take_off, LoadWithReason),
+    "tool-broken": Bookable(shortages.tool_broken, ToolBroken),
+    "stopped-load": Bookable(stops.stopped_load, StoppedLoad),
+    "away": Bookable(shortages.away, Away),
+    "back": Bookable(shortages.back, Back),
+    "tool-back": Bookable(shortages.tool_back, NamedTool),
+    "fixtures-out": Bookable(shortages.fixtures_out, FixturesOut),
+    "material": Bookable(shortages.material, Material),
+    "wait-over": Bookable(shortages.wait_over, NamedLoad),
+    "program": Bookable(shortages.program, OrderReadiness),
+    "first-run": Bookable(shortages.first_run, FirstRun),
+    "scrap": Bookable(quality.scrap, Scrap),
+    "rework": Bookable(quality.rework, Rework),
 }
 # Their consequence can be looked at first.
 CHOICES = {
-    "night": Bookable(choices.choose_for_night, bodies.LoadWithReason),
-    "pin": Bookable(choices.pin, bodies.Pin),
-    "refuse": Bookable(choices.refuse, bodies.Refuse),
-    "avoid": Bookable(choices.avoid, bodies.LoadWithReason),
-    "clear": Bookable(choices.clear_choice, bodies.NamedLoad),
-    "accept": Bookable(choices.accept, bodies.NamedLoad),
-    "reject": Bookable(choices.reject, bodies.Reject),
+    "night": Bookable(choices.choose_for_night, LoadWithReason),
+    "pin": Bookable(choices.pin, Pin),
+    "refuse": Bookable(choices.refuse, Refuse),
+    "avoid": Bookable(choices.avoid, LoadWithReason),
+    "clear": Bookable(choices.clear_choice, NamedLoad),
+    "accept": Bookable(choices.accept, NamedLoad),
+    "reject": Bookable(choices.reject, Reject),
 }
 ACTIONS = {"task": TASK, **WORK, **DISTURBANCES, **CHOICES}

@@ -7,7 +7,7 @@ from planning.rulebook.saying import Refused
 from shopfloor.bookings.disturbances.breakdowns import check_ahead
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
-from shopfloor.bookings.pins import UNMARKED, leave_sequence
+from shopfloor.bookings.steps.pins import UNMARKED, leave_sequence
 from shopfloor.floor.agenda import planned_machine, sequence
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import coming_night

@@ -10,7 +10,7 @@ from planning.models import Cell, Load
 from planning.release.loads import hand_to_cell
 from planning.rulebook.model.problem import Operation, Tool
 from shopfloor.bookings.book import book
-from shopfloor.bookings.routine.pallets import clamp
+from shopfloor.bookings.steps.pallets import clamp
 from shopfloor.demo.agent import SmallAgent
 from shopfloor.demo.furnish import add_equipment, add_item
 from shopfloor.floor.agenda import sequence

@@ -16,7 +16,7 @@ from planning.rulebook.saying import Refused
 from planning.web.guard import CellRequest, cell_page
 from shopfloor.bookings.disturbances.quality import open_to_inspection
 from shopfloor.bookings.lookup import find_load
-from shopfloor.bookings.routine.uncut import digest_of, uncut_loads
+from shopfloor.bookings.routine.finishing import digest_of, uncut_loads
 from shopfloor.engine.explaining.sheets import natural
 from shopfloor.floor.agenda import sequence
 from shopfloor.floor.floor import Floor

@@ -16,10 +16,10 @@ from planning.models import Cell, Order
 from planning.reader.refusal import quoted
 from planning.rulebook.saying import Refused
 from planning.web.guard import CellRequest, cell_page
-from shopfloor.bookings import bodies
+from shopfloor.bookings import actions
+from shopfloor.bookings.routine.finishing import UNCUT
 from shopfloor.bookings.routine.scan_doubts import Unlikely
 from shopfloor.bookings.routine.scans import read_code, scan, traveller_code
-from shopfloor.bookings.routine.uncut import UNCUT
 from shopfloor.floor.floor import Floor
 from shopfloor.terminal.dialogs import finish, show_dialog
 from shopfloor.terminal.taps import book_once, in_the_dialog, moment_made, request_key, told, valid
@@ -31,7 +31,7 @@ DONE = {"clamp": "clamped", "start_load": "started", "end_load": "cut to its end
 @cell_page(post=Right.OPERATE, books=True)
 def scanned(request: CellRequest) -> HttpResponse:
     """The keypad sends here too, marked `secret`: what was typed there is never shown."""
-    typed, secret = valid(bodies.Scan, request.POST)["code"], "secret" in request.POST
+    typed, secret = valid(actions.Scan, request.POST)["code"], "secret" in request.POST
     if code := traveller_code(typed):
         return book_traveller(request, code)
     order = None if secret else order_numbered(request.cell, typed)

@@ -17,7 +17,7 @@ from planning.rulebook.saying import Refused, duration
 from planning.web.api.errors import field_errors
 from planning.web.guard import CellRequest, cell_page
 from planning.web.submitting.once import KEY_HEADER
-from shopfloor.bookings import bodies
+from shopfloor.bookings import actions
 from shopfloor.bookings.actions import ACTIONS, CHOICES
 from shopfloor.bookings.book import Action, book
 from shopfloor.bookings.consequence import Consequence, consequence
@@ -85,7 +85,7 @@ def request_key(request: CellRequest, header: str = KEY_HEADER) -> str:
 
 
 class HeldUp(Serializer):
-    waited_seconds = bodies.Minutes(min_value=0, required=False)
+    waited_seconds = actions.Minutes(min_value=0, required=False)
     scanned_at = DateTimeField(required=False)
 
 
@@ -158,7 +158,7 @@ def confirm_outcomes(request: CellRequest) -> HttpResponse:
     data["cut_on"] = {name[3:]: code for name, code in form.items() if name.startswith("on-")}
     data["preset"] = [load for load in outcomes if form.get(f"listed-{load}") == outcomes[load]]
     data["reason"] = form.get("reason", "")
-    return book_once(request, confirm_night, **valid(bodies.ConfirmNight, data))
+    return book_once(request, confirm_night, **valid(actions.ConfirmNight, data))
 
 
 @cell_page(post=Right.OPERATE)

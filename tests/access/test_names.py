@@ -5,7 +5,7 @@ from django.core.management import CommandError, call_command
 
 from planning.changes import record
 from shopfloor.bookings.book import book
-from shopfloor.bookings.disturbances.absences import away, back
+from shopfloor.bookings.disturbances.shortages import away, back
 from tests.access.test_signing_in import NEW, sign_in
 from tests.masterdata.calls import API, SETUP
 

@@ -7,7 +7,7 @@ from django.utils import timezone
 from planning.models import Cell
 from planning.rulebook.saying import Refused
 from shopfloor.bookings.book import book
-from shopfloor.bookings.disturbances.absences import away
+from shopfloor.bookings.disturbances.shortages import away
 from shopfloor.bookings.undo import undo
 from shopfloor.demo.history import add_history
 from shopfloor.demo.plant_cell import create_plant_cell

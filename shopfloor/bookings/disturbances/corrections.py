@@ -8,7 +8,7 @@ from planning.models import Tool
 from planning.rulebook.saying import Refused
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import copy_name, find_copy, find_sister
-from shopfloor.bookings.routine.tool_tasks import place
+from shopfloor.bookings.steps.tool_tasks import place
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import refuse_if, to_place
 from shopfloor.floor.pockets import Layout, Pockets, in_words, side_by_side

@@ -11,8 +11,8 @@ from planning.release.loads import routing_values
 from planning.rulebook.saying import Refused
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_order
-from shopfloor.bookings.pins import leave_sequence
-from shopfloor.bookings.routine.progress import cut_on, mark_started, recount, reopen, sentences
+from shopfloor.bookings.steps.pins import leave_sequence
+from shopfloor.bookings.steps.progress import cut_on, mark_started, recount, reopen, sentences
 from shopfloor.floor.obstacles import refuse_if
 from shopfloor.models import Booking
 

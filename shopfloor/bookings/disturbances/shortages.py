@@ -1,9 +1,10 @@
-"""Tools, fixtures, material and programs that are not there, and that are there again."""
+"""Tools, fixtures, material, programs and operators that are not there, and that are there again."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from math import inf
 
+from planning.access.names import names_meant
 from planning.models import Load, Machine, Tool
 from planning.rulebook.saying import Refused
 from planning.rulebook.spellings import Spellings, operation_key
@@ -11,11 +12,11 @@ from shopfloor.bookings.disturbances.breakdowns import check_ahead
 from shopfloor.bookings.disturbances.stops import stop_load
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import copy_name, find_copy, find_fixture, find_load, find_order, find_tool
-from shopfloor.bookings.routine.machine import is_unconfirmed, watch
-from shopfloor.bookings.routine.tool_tasks import place, take_out
+from shopfloor.bookings.steps.machine import is_unconfirmed, watch
+from shopfloor.bookings.steps.tool_tasks import place, take_out
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night.unanswered import unwatched_night
-from shopfloor.models import Booking
+from shopfloor.models import Absence, Booking
 from shopfloor.models.magazine import Copy
 
 Kind = Booking.Kind
@@ -170,3 +171,27 @@ def first_run(entry: Entry, order: str, operation: str, proven: bool = False) ->
     watch(entry, load, first_run=not proven)
     text = f"Program of {order} op {operation} {'is proven' if proven else 'needs an attended first run'}"
     entry.note_and_replan(Kind.RESOLVED if proven else Kind.FIRST_RUN, text, order=order, operation=operation)
+
+
+def away(entry: Entry, minutes: int = 30, reason: str = "") -> None:
+    """Plans do without one operator for that long from now. The machine cuts on."""
+    shift, end = entry.calendar.shift_at(entry.now), entry.now + timedelta(minutes=minutes)
+    if shift is None or not shift.operators:
+        raise Refused("No operator is on shift now, so plans count on nobody.", "no_operator")
+    gone = list(entry.cell.absences.filter(end__gt=entry.now))
+    if len(gone) >= shift.operators:
+        entry.update(next((one for one in gone if one.who == entry.who), gone[0]), who=entry.who, end=end)
+    else:
+        entry.create(Absence(cell=entry.cell, who=entry.who, start=entry.now, end=end))
+    entry.note_and_replan(Booking.Kind.AWAY, f"{entry.who} is away until {entry.spoken(end)}", reason=reason)
+
+
+def back(entry: Entry, operator: str = "") -> None:
+    """An operator is back early: the one named, or else the caller, or else whoever left first."""
+    gone = entry.cell.absences.filter(end__gt=entry.now)
+    meant = names_meant(operator, gone.values_list("who", flat=True)) if operator else [entry.who]
+    absence = gone.filter(who__in=meant).first() or (None if operator else gone.first())
+    if absence is None:
+        raise Refused(f"{operator} is not away." if operator else "Nobody is away.", "not_away")
+    entry.update(absence, end=max(absence.start, entry.now))
+    entry.note_and_replan(Booking.Kind.RESOLVED, f"{absence.who} is back")

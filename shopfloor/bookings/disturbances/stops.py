@@ -7,8 +7,8 @@ from planning.rulebook.saying import Refused
 from shopfloor.bookings.disturbances.quality import scrap
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
-from shopfloor.bookings.pins import leave_sequence, put_first
-from shopfloor.bookings.routine.machine import LEAST_LEFT, wear_tools
+from shopfloor.bookings.steps.machine import LEAST_LEFT, wear_tools
+from shopfloor.bookings.steps.pins import leave_sequence, put_first
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.reported import stopped_after
 from shopfloor.models import Booking

@@ -7,8 +7,8 @@ from planning.rulebook.saying import Refused
 from shopfloor.bookings.disturbances.stops import stop_load
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
-from shopfloor.bookings.routine.machine import move_end
 from shopfloor.bookings.routine.work import do_work, start_as_seen
+from shopfloor.bookings.steps.machine import move_end
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import refuse_if, unless_state
 from shopfloor.floor.reported import ended_before

@@ -4,9 +4,9 @@ from collections.abc import Collection
 
 from planning.models import Load
 from shopfloor.bookings.entry import Entry
-from shopfloor.bookings.routine import machine
 from shopfloor.bookings.routine.morning import MADE, RUNNING, book_outcome
-from shopfloor.bookings.routine.tool_tasks import do_tool_task
+from shopfloor.bookings.steps import machine
+from shopfloor.bookings.steps.tool_tasks import do_tool_task
 from shopfloor.floor.agenda import ends_awaited, loads_taken_as_cut
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night.unanswered import left_to_the_machines

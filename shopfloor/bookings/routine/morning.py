@@ -11,7 +11,7 @@ from planning.rulebook.saying import Refused
 from shopfloor.bookings.disturbances.breakdowns import interrupt
 from shopfloor.bookings.disturbances.stops import stop_load
 from shopfloor.bookings.entry import Entry
-from shopfloor.bookings.routine import machine
+from shopfloor.bookings.steps import machine
 from shopfloor.floor.agenda import loads_taken_as_cut, run_in_force
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night.reckoning import evening_run

@@ -13,7 +13,7 @@ from planning.rulebook.saying import Refused
 from shopfloor.bookings.book import COUNTED, AlreadyBooked, Overtaken
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
-from shopfloor.bookings.routine.uncut import why_not_through
+from shopfloor.bookings.routine.finishing import why_not_through
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.reported import NEARLY_ALL
 from shopfloor.models import Booking

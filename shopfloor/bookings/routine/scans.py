@@ -10,7 +10,6 @@ from planning.rulebook.replanning import MACHINE_DRIFT
 from planning.rulebook.saying import Refused
 from shopfloor.bookings.book import AlreadyBooked, Overtaken
 from shopfloor.bookings.entry import Entry
-from shopfloor.bookings.routine import machine
 from shopfloor.bookings.routine.asked_tasks import NEXT_WORK, booking_past
 from shopfloor.bookings.routine.finishing import finish_order
 from shopfloor.bookings.routine.morning import MADE, book_outcomes
@@ -23,6 +22,7 @@ from shopfloor.bookings.routine.scan_doubts import (
     since_the_scan,
 )
 from shopfloor.bookings.routine.work import do_work
+from shopfloor.bookings.steps import machine
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night.report import NightLoad
 from shopfloor.floor.night.unanswered import Morning, unconfirmed_night

@@ -7,12 +7,12 @@ from planning.models import Load
 from shopfloor.bookings.book import AlreadyBooked
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
-from shopfloor.bookings.routine import machine, pallets
 from shopfloor.bookings.routine.asked_tasks import booking_past, in_force, still_to_book
 from shopfloor.bookings.routine.catching_up import catch_up
 from shopfloor.bookings.routine.deviation import follow
-from shopfloor.bookings.routine.progress import sentences
-from shopfloor.bookings.routine.tool_tasks import do_tool_task
+from shopfloor.bookings.steps import machine, pallets
+from shopfloor.bookings.steps.progress import sentences
+from shopfloor.bookings.steps.tool_tasks import do_tool_task
 from shopfloor.floor.early import harmless
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import refuse_if, unless_state

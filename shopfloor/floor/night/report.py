@@ -7,9 +7,8 @@ from typing import Literal
 
 from planning.models import Load
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.gaps import BRIEF, unseen_time
 from shopfloor.floor.obstacles import to_be_cut_on
-from shopfloor.floor.reported import NEARLY_ALL, is_told_apart, runs_of, seems_through, time_spent
+from shopfloor.floor.reported import BRIEF, NEARLY_ALL, is_told_apart, runs_of, seems_through, time_spent, unseen_time
 from shopfloor.models import MachineLink, MachineRun
 from shopfloor.mtconnect.control import Cause, Ending
 

@@ -8,8 +8,7 @@ from planning.models import Load, Order, OrderOperation
 from planning.rulebook.spellings import program_key
 from shopfloor.floor.agenda import sequence
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.gaps import BRIEF
-from shopfloor.floor.reported import NEARLY_ALL, is_told_apart, pallet_of, runs_of, time_spent
+from shopfloor.floor.reported import BRIEF, NEARLY_ALL, is_told_apart, pallet_of, runs_of, time_spent
 from shopfloor.models import MachineLink, MachineRun
 from shopfloor.mtconnect.control import Ending
 

@@ -6,7 +6,7 @@ from planning.rulebook.saying import Refused
 from shopfloor.bookings.book import book
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.routine.asked_tasks import find_task
-from shopfloor.bookings.routine.tool_tasks import do_tool_task
+from shopfloor.bookings.steps.tool_tasks import do_tool_task
 from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.floor import Floor, life_left
 from shopfloor.floor.obstacles import from_the_tool_room, pockets_after

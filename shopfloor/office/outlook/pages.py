@@ -8,7 +8,7 @@ from planning.release.pages import current_draft
 from planning.rulebook.saying import Refused
 from planning.web.guard import CellRequest, back, cell_page
 from planning.web.spreadsheets import csv_response
-from shopfloor.bookings.bodies import MOST_TASKS, TaskDone
+from shopfloor.bookings.actions import MOST_TASKS, TaskDone
 from shopfloor.bookings.book import book
 from shopfloor.bookings.routine.work import do_task
 from shopfloor.engine.explaining.sheets import natural

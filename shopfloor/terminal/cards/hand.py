@@ -6,7 +6,7 @@ from typing import NamedTuple
 from django.http import QueryDict
 
 from planning.models import Load
-from shopfloor.bookings.bodies import MOST_TASKS
+from shopfloor.bookings.actions import MOST_TASKS
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import obstacle, standing_in_the_cut
 from shopfloor.models import PlanTask

@@ -2,7 +2,7 @@
 
 from planning.models import Load
 from shopfloor.bookings.entry import Entry
-from shopfloor.bookings.routine.progress import mark_done, mark_started, recount, sentences
+from shopfloor.bookings.steps.progress import mark_done, mark_started, recount, sentences
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import refuse_if, to_clamp, unless_state
 from shopfloor.models import Booking

@@ -6,7 +6,7 @@ from django.db.models import Max, Q, QuerySet
 
 from planning.models import Load
 from shopfloor.bookings.entry import Entry
-from shopfloor.bookings.pins import leave_sequence
+from shopfloor.bookings.steps.pins import leave_sequence
 from shopfloor.floor.agenda import planned_machine
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import LINGERING

@@ -1,0 +1,1 @@
+"""Stores the steps that all bookings are made of: at a pallet, a machine or a magazine."""
