@@ -17,7 +17,7 @@ from django.views.decorators.http import require_http_methods
 from planning.access.attempts import attempt
 from planning.access.names import NAME_LENGTH
 from planning.access.people import accounts_locked, new_account, put_password
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from planning.setup.people.forms import password_field
 from planning.web.submitting import accepted, form_page, posted
 
@@ -54,7 +54,7 @@ def check_setup_code(request: HttpRequest, typed: str) -> None:
 def create_administrator(username: str, password: str) -> User:
     with accounts_locked():
         if User.objects.exists():
-            raise Refused("Someone has just created the administrator. Sign in instead.", "administrator_exists")
+            raise Refused(say("access.administrator_exists"), "administrator_exists")
         account = new_account(username)
         account.is_superuser = True
         put_password(account, password)

@@ -11,7 +11,7 @@ from django.db.models import F
 from django.utils import timezone
 
 from planning.models import AttemptCount
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 
 WINDOW = timedelta(minutes=5)
 
@@ -39,6 +39,6 @@ def count_guess(limits: Mapping[str, int]) -> None:
             row, _ = AttemptCount.objects.select_for_update().get_or_create(key=key, defaults={"until": now + WINDOW})
             if row.count >= limit:
                 minutes = math.ceil((row.until - now).total_seconds() / 60)
-                raise Refused(f"Too many wrong attempts. Try again in {minutes} min.", "too_many_attempts")
+                raise Refused(say("access.too_many_attempts", minutes=minutes), "too_many_attempts")
             row.count += 1
             row.save()

@@ -17,7 +17,7 @@ from planning.access.rights import ROLE_RIGHTS, CellRequest, Right
 from planning.calendar import WorkCalendar
 from planning.changes import record
 from planning.models import Badge, Cell, Membership
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say, term
 
 OPERATING_ROLES = [role for role, rights in ROLE_RIGHTS.items() if Right.OPERATE in rights]
 SHAPES: dict[str, tuple[str, str]] = {
@@ -42,15 +42,16 @@ def set_badge(member: Membership, actor: Actor, kind: str, code: str) -> None:
     if code and not re.fullmatch(pattern, code.strip()):
         raise ValidationError({kind: advice})
     with member_locked(member):
-        cell, label = member.cell, Badge.Kind(kind).label
+        cell, label = member.cell, term(Badge.Kind(kind).label)
         withdrawn, _ = member.badges.filter(kind=kind).delete()
         if code:
             hashed = code_hash(cell, code)
             if cell.badges.filter(code_hash=hashed).exists():
-                raise Refused(f"That {label} is in use in this cell. Choose another.", "badge_taken")
+                raise Refused(say("access.badge_taken", label=label), "badge_taken")
             member.badges.create(cell=cell, kind=kind, code_hash=hashed)
         if code or withdrawn:
-            record(cell, actor.name, KIND, f"{'Set' if code else 'Withdrew'} the {label} of {member.user}")
+            told = say("access.badge_set" if code else "access.badge_withdrawn", label=label, user=member.user)
+            record(cell, actor.name, KIND, told)
 
 
 def holders(badges: QuerySet[Badge]) -> QuerySet[Badge, tuple[int, str]]:
@@ -81,7 +82,7 @@ def identify(request: CellRequest, badge_or_pin: str) -> str:
     with attempt({f"{guessed} {request.cell.pk} {request.user.pk}": WRONG_CODES_ALLOWED}):
         holder = holder_of(request.cell, request.cell.badges.all(), badge_or_pin)
         if holder is None:
-            raise Refused("That badge or PIN is not known in this cell.", "unknown_badge")
+            raise Refused(say("access.unknown_badge"), "unknown_badge")
     return _work_as(request, *holder)
 
 

@@ -11,7 +11,7 @@ from planning.access.people import KIND, accounts_locked, has_rights, keep_an_ad
 from planning.access.rights import cells_of, site_administrators
 from planning.changes import record
 from planning.models import Cell, Membership
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 
 
 def withdraw_secrets(accounts: Iterable[User]) -> None:
@@ -31,14 +31,13 @@ def remove_member(member: Membership, actor: Actor) -> None:
         account = member.user
         if account.is_superuser:
             raise Refused(
-                f"{named(account)} is a site administrator, and would keep every right in this cell. "
-                "A site administrator must dismiss them first.",
+                say("access.keeps_every_right", account=named(account)),
                 "site_administrator",
             )
         keep_an_administrator(member)
         member.delete()
         withdraw_secrets([account])
-        record(member.cell, actor.name, KIND, f"Removed {named(account)}")
+        record(member.cell, actor.name, KIND, say("access.removed", account=named(account)))
 
 
 def dismiss(cell: Cell, actor: Actor, account: User) -> None:
@@ -51,14 +50,13 @@ def dismiss(cell: Cell, actor: Actor, account: User) -> None:
         others = site_administrators().filter(is_active=True).exclude(pk=account.pk)
         if not any(other.has_usable_password() for other in others):
             raise Refused(
-                f"{named(account)} is the last site administrator who can sign in. "
-                "Appoint another first, who has a password.",
+                say("access.last_site_administrator", account=named(account)),
                 "last_administrator",
             )
         account.is_superuser = False
         account.save(update_fields=["is_superuser"])
         withdraw_secrets([account])
-        record(cell, actor.name, KIND, f"Dismissed site administrator {named(account)}")
+        record(cell, actor.name, KIND, say("access.dismissed", account=named(account)))
 
 
 def roles_held(account: User, actor: Actor) -> list[str]:

@@ -13,7 +13,7 @@ from planning.access.actors import Actor
 from planning.access.names import name_key, named, tidy_display_name, username_meant
 from planning.changes import locked, record
 from planning.models import Cell, Membership, Role
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say, term
 
 KIND = "access"
 
@@ -33,7 +33,7 @@ def member_locked(member: Membership) -> Iterator[None]:
         try:
             member.refresh_from_db(from_queryset=Membership.objects.select_related("user", "cell"))
         except Membership.DoesNotExist:
-            raise Refused(f"{member.user} has no role in this cell any more.", "deleted") from None
+            raise Refused(say("access.no_role_any_more", user=member.user), "deleted") from None
         yield
 
 
@@ -70,29 +70,28 @@ def add_member(
         username = username_meant(username)
         account = User.objects.filter(username=username).first() or new_account(username)
         if cell.memberships.filter(user=account).exists():
-            raise Refused(f"{account} has a role in this cell already.", "member_exists")
+            raise Refused(say("access.has_a_role", account=account), "member_exists")
         if password and has_rights(account) and (account.has_usable_password() or not actor.controls(account)):
-            raise Refused(f"The account {account} exists. Leave the password empty to give it a role here.", "exists")
+            raise Refused(say("access.account_exists", account=account), "exists")
         if display_name and name_key(display_name) != name_key(account.first_name):
             if account.first_name or not actor.controls(account):
                 # A newcomer would be shown as having done all that the record holds under this username.
                 raise Refused(
-                    f"The username is that of {named(account)}. Choose another for somebody else, "
-                    "or leave the display name empty for the same person.",
+                    say("access.username_taken", account=named(account)),
                     "exists",
                 )
             account.first_name = display_name
             account.save(update_fields=["first_name"])
         if password:
             put_password(account, password)
-        record(cell, actor.name, KIND, f"Added {named(account)} as {Role(role).label.lower()}")
+        record(cell, actor.name, KIND, say("access.added", account=named(account), role=term(Role(role).label)))
         return cell.memberships.create(user=account, role=role)
 
 
 def keep_an_administrator(member: Membership) -> None:
     others = member.cell.memberships.filter(role=Role.ADMINISTRATOR, user__is_active=True).exclude(pk=member.pk)
     if member.role == Role.ADMINISTRATOR and not others.exists():
-        raise Refused(f"{member.user} is the cell's last administrator. Appoint another first.", "last_administrator")
+        raise Refused(say("access.last_administrator", user=member.user), "last_administrator")
 
 
 def change_role(member: Membership, actor: Actor, role: str) -> None:
@@ -101,7 +100,8 @@ def change_role(member: Membership, actor: Actor, role: str) -> None:
             keep_an_administrator(member)
             member.role = role
             member.save()
-            record(member.cell, actor.name, KIND, f"Made {member.user} {Role(role).label.lower()}")
+            told = say("access.role_changed", user=member.user, role=term(Role(role).label))
+            record(member.cell, actor.name, KIND, told)
 
 
 def set_display_name(member: Membership, actor: Actor, typed: str) -> None:
@@ -114,7 +114,7 @@ def set_display_name(member: Membership, actor: Actor, typed: str) -> None:
             actor.require_control(account, "change its display name")
         account.first_name = name
         account.save(update_fields=["first_name"])
-        record(member.cell, actor.name, KIND, f"Changed the name of {before} to {named(account)}")
+        record(member.cell, actor.name, KIND, say("access.renamed", before=before, account=named(account)))
 
 
 def reset_password(member: Membership, actor: Actor, password: str) -> None:
@@ -122,7 +122,7 @@ def reset_password(member: Membership, actor: Actor, password: str) -> None:
     with member_locked(member):
         actor.require_control(member.user, "set its password")
         put_password(member.user, password)
-        record(member.cell, actor.name, KIND, f"Set the password of {member.user}")
+        record(member.cell, actor.name, KIND, say("access.password_set", user=member.user))
 
 
 def appoint(member: Membership, actor: Actor) -> None:
@@ -132,4 +132,4 @@ def appoint(member: Membership, actor: Actor) -> None:
         if not account.is_superuser:
             account.is_superuser = True
             account.save(update_fields=["is_superuser"])
-            record(member.cell, actor.name, KIND, f"Appointed site administrator {named(account)}")
+            record(member.cell, actor.name, KIND, say("access.appointed", account=named(account)))

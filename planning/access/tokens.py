@@ -10,7 +10,7 @@ from planning.access.names import username_meant
 from planning.access.people import KIND, accounts_locked
 from planning.changes import record
 from planning.models import ApiToken, Cell
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 
 
 def key_hash(key: str) -> str:
@@ -41,11 +41,11 @@ def grant_token(
         members = User.objects.filter(memberships__cell=cell)
         account = members.filter(username=username_meant(username, members)).first()
         if account is None:
-            raise Refused(f"{username} has no role in this cell.", "no_member")
+            raise Refused(say("access.no_role", username=username), "no_member")
         if account != actor.user:
             actor.require_control(account, "make a token for it")
         key = issue_token(account, name, None if all_cells else cell, import_only)
-        record(cell, actor.name, KIND, f"Made the token {name} for {account}")
+        record(cell, actor.name, KIND, say("access.token_made", name=name, account=account))
         return ApiToken.objects.get(key_hash=key_hash(key)), key
 
 
@@ -54,4 +54,4 @@ def revoke_token(cell: Cell, actor: Actor, token: ApiToken) -> None:
         if token.cell_id is None and token.user != actor.user:
             actor.require_control(token.user, "revoke its token for all cells")
         if ApiToken.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now()):
-            record(cell, actor.name, KIND, f"Revoked the token {token} of {token.user}")
+            record(cell, actor.name, KIND, say("access.token_revoked", token=token, user=token.user))

@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo
 from planning.models import Cell, ExtraShift, ShiftPattern
 from planning.models.fields import YEARS
 from planning.models.shifts import SHORTEST_NIGHT, clock_spans
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 
 DAY = timedelta(days=1)
 Span = tuple[datetime, datetime]
@@ -203,7 +203,7 @@ class WorkCalendar:
     def add_working_days(self, day: date, count: int) -> date:
         """The working day `count` after `day`, which counts from the next working day if it is none itself."""
         if not self.working_weekdays:
-            raise Refused("The calendar has no weekly shift with an operator. Add one under Shifts.", "no_shifts")
+            raise Refused(say("calendar.no_shifts"), "no_shifts")
         while count or not self.is_working_day(day):
             count -= self.is_working_day(day)
             day += DAY

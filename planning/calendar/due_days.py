@@ -8,13 +8,9 @@ from django.utils import timezone
 from planning.calendar import WorkCalendar
 from planning.changes import changed, locked, record
 from planning.models import Cell, Order
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, day_name, say
 
 FURTHEST = timedelta(days=366)
-
-
-def day_name(day: date) -> str:
-    return f"{day:%a} {day.day} {day:%b}"
 
 
 def due_day_choices(days: Sequence[date]) -> list[tuple[str, str]]:
@@ -25,11 +21,11 @@ def due_day_choices(days: Sequence[date]) -> list[tuple[str, str]]:
 def check_due_day(calendar: WorkCalendar, now: datetime, day: date) -> None:
     day_x = calendar.day_x(now)
     if day < day_x:
-        raise Refused(f"{day_name(day)} has passed. A cell due day is {day_name(day_x)} or later.", "bad_due_day")
+        raise Refused(say("calendar.day_passed", day=day, day_x=day_x), "bad_due_day")
     if day > day_x + FURTHEST:
-        raise Refused(f"A cell due day lies within a year from {day_name(day_x)}; {day} does not.", "bad_due_day")
+        raise Refused(say("calendar.too_far", day_x=day_x, day=day), "bad_due_day")
     if not calendar.is_working_day(day):
-        raise Refused(f"{day_name(day)} is not a working day.", "bad_due_day")
+        raise Refused(say("calendar.no_working_day", day=day), "bad_due_day")
 
 
 def change_due_day(cell: Cell, who: str, order: Order, day: date) -> str:
@@ -37,13 +33,13 @@ def change_due_day(cell: Cell, who: str, order: Order, day: date) -> str:
     with locked(cell):
         order.refresh_from_db()
         if order.status != Order.Status.RELEASED or order.cell_due is None:
-            raise Refused(f"Order {order} is not in the cell, so it has no cell due day.", "not_released")
+            raise Refused(say("calendar.not_in_the_cell", order=order), "not_released")
         if day == order.cell_due:
-            return f"Left the cell due day on {day_name(day)}"
+            return say("calendar.due_day_left", day=day)
         check_due_day(WorkCalendar.of(cell), timezone.now(), day)
-        text = f"Moved the cell due day from {day_name(order.cell_due)} to {day_name(day)}"
+        text = say("calendar.due_day_moved", cell_due=order.cell_due, day=day)
         record(cell, who, "due_day", text, order.number)
         order.cell_due = day
         order.save(update_fields=["cell_due"])
-        changed(cell, replan="Due days changed")
+        changed(cell, replan=say("calendar.due_days_changed"))
     return text

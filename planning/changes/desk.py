@@ -15,7 +15,7 @@ from django.db import connection
 
 from planning.changes import locked
 from planning.models import Cell
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 
 WAIT_SECONDS = 120
 UNUSED_SECONDS = 3600
@@ -28,7 +28,7 @@ def desk_lock(cell: int) -> AbstractContextManager[None]:
     """It needs no transaction, and ends with the process that holds it."""
     if connection.vendor == "postgresql":
         return _advisory_lock(DESKS, cell)
-    busy = "An import is still under way, so nothing was changed. Try again shortly."
+    busy = say("requests.import_under_way")
     return _file_lock(_beside_the_database(f"desk-{cell}"), busy)
 
 
@@ -40,7 +40,7 @@ def key_lock(digest: str) -> AbstractContextManager[None]:
     path.parent.mkdir(exist_ok=True)
     with suppress(FileNotFoundError):
         os.utime(path)  # Against the clean-up. To open and close the file would drop this process's lock on it.
-    return _file_lock(path, "The same request is still being carried out, and counts once. Try again shortly.")
+    return _file_lock(path, say("requests.under_way"))
 
 
 def clear_key_locks() -> None:

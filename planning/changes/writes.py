@@ -15,6 +15,7 @@ from django.db.models import BooleanField, CharField, Field, FloatField, Foreign
 
 from planning.changes import locked
 from planning.models import Cell
+from planning.models.fields import SaidField
 
 LONG_WRITE_SECONDS = 0.5
 CACHE_KILOBYTES = 128_000
@@ -57,7 +58,7 @@ class Writes:
             row.pk = pk
         all_fields = list(meta.concrete_fields)
         staged = self._stage(meta.db_table, all_fields, rows)
-        updated = [quote(str(field.column)) for field in all_fields if field.name in fields]
+        updated = [quote(str(field.column)) for field in all_fields if field.name.removesuffix("_said") in fields]
         self._do(
             # SQLite needs the WHERE to tell the ON from that of a join.
             f"INSERT INTO {quote(meta.db_table)} ({self._columns(all_fields)}) SELECT * FROM {staged} WHERE true "
@@ -152,6 +153,8 @@ class Writes:
         value_of = attrgetter(field.attname)
         if isinstance(field, STORED_AS_THEY_ARE):
             return value_of
+        if isinstance(field, SaidField):
+            return lambda row: field.get_db_prep_save(field.pre_save(row, False), self.database)
         return lambda row: field.get_db_prep_save(value_of(row), self.database)
 
     def _reserve_ids(self, table: str, count: int) -> Sequence[int]:

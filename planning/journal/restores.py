@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from planning.changes import locked, newest_event_number
 from planning.models import Cell
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 
 # Nobody knows how far the lost site had counted, nor an earlier restore of the same backup. The clock is ahead of
 # both, as no cell makes an event a second for long; counted from this day, it fits a 32-bit integer until 2094.
@@ -39,8 +39,6 @@ def check_cursor(cell: Cell, after: int) -> None:
                 return
             cell.lost_events.create(first=after, last=after, known_until=known)
     raise Refused(
-        f"This cell has no event {after}: the site was restored to an earlier state, or the number is another cell's. "
-        f"It knows nothing of the events that you hold after {known}, and their work may be booked again. "
-        f"Settle those in the ERP, drop them, and go on with after={known}.",
+        say("journal.events_lost", after=after, known=known),
         "events_lost",
     )

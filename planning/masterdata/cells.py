@@ -11,7 +11,7 @@ from planning.masterdata.edits import Values, plans_affected, store
 from planning.masterdata.limits import check_cell
 from planning.masterdata.shifts import FIRST_CHOICE, add_usual_week
 from planning.models import Cell, Role
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 
 SETTING_GROUPS = {
     "Cell": ["name", "time_zone", "date_order"],
@@ -43,7 +43,7 @@ def create_cell(creator: User, values: Values) -> Cell:
             if week:
                 add_usual_week(cell, creator.get_username(), week)
     except IntegrityError:
-        raise Refused(f"Someone has just created a cell {cell}.", "cell_exists") from None
+        raise Refused(say("setup.cell_exists", cell=cell), "cell_exists") from None
     return cell
 
 
@@ -53,14 +53,14 @@ def change_settings(cell: Cell, who: str, values: Values) -> None:
         if differing & {*SETTING_GROUPS["Machine"], *SETTING_GROUPS["Pockets"]}:
             check_cell(cell)
         if differing - NOT_IN_PLANS:
-            plans_affected(cell, "Cell settings changed")
+            plans_affected(cell, say("setup.settings_changed"))
 
 
 def delete_cell(cell: Cell) -> None:
     """For a cell created by mistake. One that has had orders keeps its history."""
     with accounts_locked(), desk_locked(cell):
         if cell.orders.exists():
-            raise Refused(f"Cell {cell} has orders, so it cannot be deleted.", "cell_in_use")
+            raise Refused(say("setup.cell_has_orders", cell=cell), "cell_in_use")
         members = list(User.objects.filter(memberships__cell=cell))
         cell.delete()
         withdraw_secrets(members)

@@ -8,7 +8,7 @@ from django.db.models import Model
 
 from planning.changes import changed, record
 from planning.models import Cell, Order
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, Said, say, term
 
 KIND = "setup"
 
@@ -21,19 +21,23 @@ def reload(row: Model) -> None:
         if row.pk:
             row.refresh_from_db()
     except ObjectDoesNotExist:
-        raise Refused(f"{row} has been deleted in the meantime.", "deleted") from None
+        raise Refused(say("setup.deleted_meanwhile", name=row), "deleted") from None
 
 
 def in_words(value: object) -> str:
     if isinstance(value, bool):
-        return "yes" if value else "no"
+        return term("yes" if value else "no")
     if isinstance(value, float):
         return f"{value:.10g}"
     if isinstance(value, dict):
         return f"{value['start']}–{value['end']}"
     if isinstance(value, list):
-        return ", ".join(map(in_words, value)) or "none"
-    return "none" if value in (None, "") else str(value)
+        return ", ".join(map(in_words, value)) or term("none")
+    return term("none") if value in (None, "") else str(value)
+
+
+def kind_of(noun: str) -> str:
+    return noun if isinstance(noun, Said) else term(noun)
 
 
 def store(cell: Cell, who: str, row: Model, values: Values, noun: str) -> set[str]:
@@ -45,18 +49,21 @@ def store(cell: Cell, who: str, row: Model, values: Values, noun: str) -> set[st
     row.full_clean()
     row.save()
     if is_new:
-        record(cell, who, KIND, f"Added {noun} {row}")
+        record(cell, who, KIND, say("setup.added", kind=kind_of(noun), name=row))
         return set(values)
     differing = [name for name in values if getattr(row, name) != before[name]]
     if differing:
         labels = {field.name: field.verbose_name for field in row._meta.fields}
-        steps = (f"{labels[name]} from {in_words(before[name])} to {in_words(values[name])}" for name in differing)
-        record(cell, who, KIND, f"Changed {noun} {row}: {', '.join(steps)}")
+        steps = [
+            say("setup.from_to", field=term(labels[name]), old=in_words(before[name]), new=in_words(values[name]))
+            for name in differing
+        ]
+        record(cell, who, KIND, say("setup.changed", kind=kind_of(noun), name=row, changes=steps))
     return set(differing)
 
 
 def discard(cell: Cell, who: str, row: Model, noun: str) -> None:
-    record(cell, who, KIND, f"Deleted {noun} {row}")
+    record(cell, who, KIND, say("setup.deleted", kind=term(noun), name=row))
     row.delete()
 
 

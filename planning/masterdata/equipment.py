@@ -15,6 +15,7 @@ from planning.masterdata.tool_ids.renaming import called_descriptions, keep_name
 from planning.masterdata.usage import fixture_usage, tool_usage
 from planning.models import Cell, Fixture, Operation, Tool
 from planning.reader.kinds.routings import DEFAULT_FIXTURE
+from planning.rulebook.saying import say
 from planning.rulebook.spellings import ToolSpellings
 
 
@@ -65,36 +66,36 @@ def save_tool(cell: Cell, who: str, tool: Tool, values: Values) -> None:
         if "slots" in differing:
             check_pockets(cell, {tool.code})
         if has_moved or differing - {"description", "other_names"}:
-            plans_affected(cell, f"Tool {tool} changed")
+            plans_affected(cell, say("setup.tool_changed", tool=tool))
 
 
 def delete_tool(cell: Cell, who: str, tool: Tool) -> None:
     with desk_locked(cell):
         reload(tool)
-        tool_usage(tool).refuse(f"Tool {tool}", "deleted")
+        tool_usage(tool).refuse("Tool", tool)
         _back_on_every_machine(cell, tool)
         discard(cell, who, tool, "tool")
-        plans_affected(cell, f"Tool {tool} deleted")
+        plans_affected(cell, say("setup.tool_deleted", tool=tool))
 
 
 def save_fixture(cell: Cell, who: str, fixture: Fixture, values: Values) -> None:
     with desk_locked(cell):
         reload(fixture)
         if renames(fixture, values):
-            fixture_usage(fixture).refuse(f"Fixture {fixture}", "renamed")
+            fixture_usage(fixture).refuse("Fixture", fixture, renaming=True)
         with renumbering(cell):
             differing = store(cell, who, fixture, values, "fixture")
         if differing:
-            plans_affected(cell, f"Fixture {fixture} changed")
+            plans_affected(cell, say("setup.fixture_changed", fixture=fixture))
 
 
 def delete_fixture(cell: Cell, who: str, fixture: Fixture) -> None:
     with desk_locked(cell):
         reload(fixture)
-        fixture_usage(fixture).refuse(f"Fixture {fixture}", "deleted")
+        fixture_usage(fixture).refuse("Fixture", fixture)
         with renumbering(cell):
             discard(cell, who, fixture, "fixture")
-        plans_affected(cell, f"Fixture {fixture} deleted")
+        plans_affected(cell, say("setup.fixture_deleted", fixture=fixture))
 
 
 class Lacking(NamedTuple):
@@ -114,8 +115,9 @@ class Lacking(NamedTuple):
         return bool(self.tools or self.fixtures)
 
     def __str__(self) -> str:
-        counts = (("tool", len(self.tools)), ("fixture", len(self.fixtures)))
-        return " and ".join(f"{count:,} {noun}{'s' * (count > 1)}" for noun, count in counts if count)
+        tools = say("setup.so_many_tools", count=len(self.tools))
+        fixtures = say("setup.so_many_fixtures", count=len(self.fixtures))
+        return say("setup.both", one=tools, other=fixtures) if all(self) else tools if self.tools else fixtures
 
     def as_rows(self, cell: Cell, default_fixture: str = "") -> tuple[list[Tool], list[Fixture]]:
         """A default fixture stands for whatever is on a pallet, so every pallet place has one."""
@@ -131,6 +133,6 @@ def add_lacking(cell: Cell, who: str) -> Lacking:
             tools, fixtures = lacking.as_rows(cell)
             Tool.objects.bulk_create(tools)
             Fixture.objects.bulk_create(fixtures)
-            record(cell, who, KIND, f"Added {lacking} that routings name")
-            plans_affected(cell, "Tools or fixtures were added")
+            record(cell, who, KIND, say("setup.lacking_added", lacking=lacking))
+            plans_affected(cell, say("setup.equipment_added"))
     return lacking

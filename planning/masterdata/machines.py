@@ -11,7 +11,7 @@ from planning.masterdata.tool_ids.names import ToolNames
 from planning.masterdata.usage import machine_usage
 from planning.models import Cell, Load, Machine
 from planning.models.cell import FIRST_MACHINE, MACHINE_FIELDS
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say, term
 
 MOST_MACHINES = 16
 MACHINE_SETTINGS = ["code", *(name for name in MACHINE_FIELDS if name != "tools_out")]
@@ -27,14 +27,18 @@ def save_machine(cell: Cell, who: str, machine: Machine, values: Values) -> None
         _check(cell, stored, values)
         if stored.number == FIRST_MACHINE:
             renamed = {"machine_code" if name == "code" else name: value for name, value in values.items()}
-            differing = store(cell, who, cell, renamed, f"machine {stored} of cell")
+            differing = store(cell, who, cell, renamed, say("setup.first_machine", machine=stored))
         else:
             differing = store(cell, who, stored, values, "machine")
         cell.refresh_from_db()
         check_cell(cell)
         if differing - NOT_IN_PLANS:
+            code = values.get("code", stored.code)
             plans_affected(
-                cell, f"Machine {values.get('code', stored.code)} {'changed' if machine.number else 'added'}"
+                cell,
+                say("setup.machine_changed", machine=code)
+                if machine.number
+                else say("setup.machine_added", machine=code),
             )
         vars(machine).update(vars(cell.machines.numbered(stored.number)))
 
@@ -44,25 +48,25 @@ def delete_machine(cell: Cell, who: str, machine: Machine) -> None:
     with desk_locked(cell):
         stored = cell.machines.numbered(machine.number)
         if stored.number == FIRST_MACHINE:
-            raise Refused(f"{stored} is the cell's first machine, which can be changed but not deleted.", "in_use")
-        machine_usage(stored, only=True).refuse(f"Machine {stored}", "deleted")
+            raise Refused(say("setup.first_machine_stays", machine=stored), "in_use")
+        machine_usage(stored, only=True).refuse("Machine", stored)
         loads = cell.loads.filter(machine=stored.number)
         if running := loads.filter(state=Load.State.RUNNING).first():
-            raise Refused(f"Machine {stored} cannot be deleted: it is cutting {running}.", "in_use")
+            raise Refused(say("setup.machine_is_cutting", machine=stored, load=running), "in_use")
         loads.filter(state__in=Load.TO_START).update(pin=None, machine=FIRST_MACHINE)
         for rows in (cell.magazine, cell.prepared_tools, cell.downtimes, cell.links, cell.alerts):
             rows.filter(machine=stored.number).delete()
         cell.machine_runs.filter(machine=stored.number, settled=False).delete()
-        record(cell, who, KIND, f"Deleted machine {stored}")
+        record(cell, who, KIND, say("setup.deleted", kind=term("machine"), name=stored))
         stored.delete()
         cell.refresh_from_db()
-        plans_affected(cell, f"Machine {stored} deleted")
+        plans_affected(cell, say("setup.machine_deleted", machine=stored))
 
 
 def _new_machine(cell: Cell) -> Machine:
     """It gets no number that the books know from one that was deleted."""
     if len(cell.machines) >= MOST_MACHINES:
-        raise Refused(f"A cell has {MOST_MACHINES} machines at most.", "too_many")
+        raise Refused(say("setup.too_many_machines", most=MOST_MACHINES), "too_many")
     histories = (cell.loads, cell.bookings, cell.machine_spells)
     booked = (rows.aggregate(last=Max("machine"))["last"] or 0 for rows in histories)
     return Machine(cell=cell, number=max(cell.machines[-1].number, *booked) + 1)
@@ -78,4 +82,4 @@ def _check(cell: Cell, machine: Machine, values: Values) -> None:
     if unknown := set(values.get("permanent_tools", ())) - set(cell.tools.values_list("code", flat=True)):
         raise ValidationError({"permanent_tools": f"There is no tool {min(unknown)}."})
     if machine.code and code != machine.code and others:
-        machine_usage(machine).refuse(f"Machine {machine}", "renamed")
+        machine_usage(machine).refuse("Machine", machine, renaming=True)

@@ -8,7 +8,7 @@ from operator import attrgetter
 
 from planning.masterdata.limits import check_pallets
 from planning.models import Cell, Fixture, Load
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 
 Numbers = dict[str, list[int]]  # By fixture.
 KNOWN = ("assumed_pallets", "pallets_out", "set_ups")
@@ -63,7 +63,7 @@ def renumbering(cell: Cell) -> Iterator[None]:
             gone.sort(key=lambda number: number not in held)
         follows = {number: number for number in new} | dict(zip(gone, [n for n in new if n not in old], strict=False))
         if stranded := [number for number in gone if number in held and number not in follows]:
-            raise Refused(f"Pallet {stranded[0]} is loaded, so fixture {fixture} must keep it.", "fixture_in_use")
+            raise Refused(say("setup.pallet_is_loaded", pallet=stranded[0], fixture=fixture), "fixture_in_use")
         moved |= {held[number].pk: follows[number] for number in gone if number in held}
         fixture.assumed_pallets = new
         fixture.pallets_out = [follows[number] for number in fixture.pallets_out if number in follows]
@@ -78,5 +78,5 @@ def renumbering(cell: Cell) -> Iterator[None]:
 def _refuse_shared_numbers(fixtures: Sequence[Fixture]) -> None:
     for number, times in Counter(number for fixture in fixtures for number in fixture.pallets).items():
         if times > 1:
-            codes = " and ".join(fixture.code for fixture in fixtures if number in fixture.pallets)
-            raise Refused(f"Pallet {number} cannot carry both {codes}: a fixture stays on its pallet.", "pallet_taken")
+            codes = [fixture.code for fixture in fixtures if number in fixture.pallets]
+            raise Refused(say("setup.pallet_taken", pallet=number, fixtures=codes), "pallet_taken")

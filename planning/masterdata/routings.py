@@ -11,11 +11,11 @@ from planning.masterdata.edits import KIND, Values, discard, reload, store
 from planning.masterdata.instructions.sheets import follow_numbers
 from planning.masterdata.origins import renumbered, with_origins
 from planning.masterdata.tool_sources import Programs, follow_sources
-from planning.masterdata.usage import some
+from planning.masterdata.usage import in_use, some
 from planning.models import Cell, Item, Operation
 from planning.models.fields import ID_LENGTH, validate_code
 from planning.models.routings import ROUTING_FIELDS, OperationFields
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import say, term
 from planning.rulebook.spellings import Spellings, operation_key
 
 MOST_OPERATIONS = 50
@@ -28,7 +28,7 @@ def save_item(cell: Cell, who: str, item: Item, values: Values, copy_of: Item | 
     with desk_locked(cell):
         reload(item)
         if item.pk and values.get("code", item.code) != item.code:
-            refuse_if_ordered(item, "renamed")
+            refuse_if_ordered(item, renaming=True)
         store(cell, who, item, {name: value for name, value in values.items() if name != "operations"}, "item")
         return replace_routing(cell, who, item, values["operations"], copy_of) if "operations" in values else []
 
@@ -36,13 +36,13 @@ def save_item(cell: Cell, who: str, item: Item, values: Values, copy_of: Item | 
 def delete_item(cell: Cell, who: str, item: Item) -> None:
     with desk_locked(cell):
         reload(item)
-        refuse_if_ordered(item, "deleted")
+        refuse_if_ordered(item)
         discard(cell, who, item, "item")
 
 
-def refuse_if_ordered(item: Item, action: str) -> None:
+def refuse_if_ordered(item: Item, renaming: bool = False) -> None:
     if numbers := list(item.orders.values_list("number", flat=True)):
-        raise Refused(f"Item {item} cannot be {action}: it is on {some('order', numbers)}.", "in_use")
+        raise in_use("Item", item, renaming, [say("setup.on_orders", count=len(numbers), names=some(numbers))])
 
 
 def replace_routing(
@@ -64,7 +64,7 @@ def replace_routing(
     if differences := list(routing_differences(old, operations, [*ROUTING_FIELDS, "awaits_tools"])):
         item.operations.all().delete()
         Operation.objects.bulk_create(operations)
-        record(cell, who, KIND, f"Changed the routing of item {item}: {'; '.join(differences)}")
+        record(cell, who, KIND, say("setup.routing_changed", item=item, differences=differences))
     return remarks
 
 
@@ -119,7 +119,9 @@ def routing_differences(
     for operation in new:
         earlier = before.pop(operation.code, None)
         if earlier is None:
-            yield f"operation {operation} added"
+            yield say("setup.operation_added", operation=operation)
         elif names := [name for name in fields if getattr(earlier, name) != getattr(operation, name)]:
-            yield f"{', '.join(names).replace('_', ' ')} of operation {operation}"
-    yield from (f"operation {code} removed" for code in before)
+            yield say(
+                "setup.operation_changed", fields=[term(name.replace("_", " ")) for name in names], operation=operation
+            )
+    yield from (say("setup.operation_removed", operation=code) for code in before)

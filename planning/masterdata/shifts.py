@@ -11,7 +11,7 @@ from planning.changes import locked, record
 from planning.masterdata.edits import KIND, Values, discard, plans_affected, reload, store
 from planning.models import Cell, ExtraShift, Holiday, ShiftPattern
 from planning.models.shifts import DAY_MINUTES, Weekday, minute_of_day, minutes_between
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say, term
 
 LONGEST_SHUTDOWN_DAYS = 62
 WEEK_MINUTES = 7 * DAY_MINUTES
@@ -29,8 +29,8 @@ def add_extra_shift(
     with locked(cell):
         store(cell, who, shift, values, "extra shift")
         if other := cell.extra_shifts.filter(start__lt=end, end__gt=start).exclude(pk=shift.pk).first():
-            raise Refused(f"This overlaps the extra shift {other}.", "shifts_overlap")
-        plans_affected(cell, "Extra shift added")
+            raise Refused(say("setup.overlaps_extra_shift", other=other), "shifts_overlap")
+        plans_affected(cell, say("setup.extra_shift_added"))
     return shift
 
 
@@ -38,7 +38,7 @@ def delete_extra_shift(cell: Cell, who: str, shift: ExtraShift) -> None:
     with locked(cell):
         reload(shift)
         discard(cell, who, shift, "extra shift")
-        plans_affected(cell, "Extra shift cancelled")
+        plans_affected(cell, say("setup.extra_shift_cancelled"))
 
 
 def add_holidays(cell: Cell, who: str, day: date, last_day: date | None = None, name: str = "") -> list[Holiday]:
@@ -50,11 +50,11 @@ def add_holidays(cell: Cell, who: str, day: date, last_day: date | None = None, 
         days = {day + timedelta(days=offset) for offset in range(count)}
         days -= set(cell.holidays.values_list("day", flat=True))
         if not days:
-            raise Refused("That is a holiday already.", "holiday_exists")
+            raise Refused(say("setup.holiday_exists"), "holiday_exists")
         holidays = [Holiday(cell=cell, day=free) for free in sorted(days)]
         for holiday in holidays:
             store(cell, who, holiday, {"name": name}, "holiday")
-        plans_affected(cell, "Holiday added")
+        plans_affected(cell, say("setup.holiday_added"))
     return holidays
 
 
@@ -62,7 +62,7 @@ def delete_holiday(cell: Cell, who: str, holiday: Holiday) -> None:
     with locked(cell):
         reload(holiday)
         discard(cell, who, holiday, "holiday")
-        plans_affected(cell, "Holiday cancelled")
+        plans_affected(cell, say("setup.holiday_cancelled"))
 
 
 class UsualWeek(NamedTuple):
@@ -96,8 +96,8 @@ def starts_during(shift: ShiftPattern, other: ShiftPattern) -> bool:
 def settle_week(cell: Cell) -> None:
     for one, other in combinations(cell.shift_patterns.all(), 2):
         if starts_during(one, other) or starts_during(other, one):
-            raise Refused(f"{one} would overlap {other}.", "shifts_overlap")
-    plans_affected(cell, "Shifts changed")
+            raise Refused(say("setup.shifts_overlap", one=one, other=other), "shifts_overlap")
+    plans_affected(cell, say("setup.shifts_changed"))
 
 
 def save_shift(cell: Cell, who: str, shift: ShiftPattern, values: Values) -> None:
@@ -126,23 +126,23 @@ def copy_day(cell: Cell, who: str, source: int, targets: Iterable[int]) -> None:
     """Give the target days the shifts of the source day, in place of their own."""
     others = sorted(set(targets) - {source})
     if not others:
-        raise Refused("Choose at least one other day to copy to.", "no_days")
+        raise Refused(say("setup.no_days"), "no_days")
     with locked(cell):
         shifts = cell.shift_patterns.filter(weekday=source).values()
         cell.shift_patterns.filter(weekday__in=others).delete()
         copies = (ShiftPattern(**shift | {"id": None, "weekday": day}) for day in others for shift in shifts)
         ShiftPattern.objects.bulk_create(copies)
-        days = ", ".join(Weekday(day).label for day in others)
-        record(cell, who, KIND, f"Copied the shifts of {Weekday(source).label} to {days}")
+        days = [term(Weekday(day).label) for day in others]
+        record(cell, who, KIND, say("setup.shifts_copied", day=term(Weekday(source).label), days=days))
         settle_week(cell)
 
 
 def add_usual_week(cell: Cell, who: str, code: str = FIRST_CHOICE) -> None:
     if (week := USUAL_WEEKS.get(code)) is None:
-        raise Refused(f"Choose one of the usual weeks: {', '.join(USUAL_WEEKS)}.", "unknown_week")
+        raise Refused(say("setup.unknown_week", usual_weeks=list(USUAL_WEEKS)), "unknown_week")
     with locked(cell):
         if cell.shift_patterns.exists():
-            raise Refused("The week has shifts already.", "shifts_overlap")
+            raise Refused(say("setup.week_has_shifts"), "shifts_overlap")
         fill_days(cell, range(week.days), week.shifts)
-        record(cell, who, KIND, f"Added a week of shifts: {week.title}")
+        record(cell, who, KIND, say("setup.week_added", week=term(week.title)))
         settle_week(cell)

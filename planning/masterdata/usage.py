@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from planning.models import Cell, Fixture, Machine, Operation, Order, OrderOperation, Tool
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say, term
 
 NAMED_IN_A_SENTENCE = 5
 
@@ -20,21 +20,25 @@ class Usage:
     def __bool__(self) -> bool:
         return bool(self.items or self.orders or self.in_magazine or self.permanent_on)
 
-    def refuse(self, subject: str, action: str) -> None:
-        places = [
-            "in the magazine" if self.in_magazine else "",
-            f"permanent on {some('machine', self.permanent_on)}" if self.permanent_on else "",
-            f"needed by released {some('order', self.orders)}" if self.orders else "",
-            f"in the routing of {some('item', self.items)}" if self.items else "",
-        ]
+    def refuse(self, kind: str, name: object, renaming: bool = False) -> None:
+        users = {
+            "setup.permanent_on": self.permanent_on,
+            "setup.needed_by": self.orders,
+            "setup.in_routings": self.items,
+        }
+        places = [say(code, count=len(names), names=some(names)) for code, names in users.items() if names]
         if self:
-            raise Refused(f"{subject} cannot be {action}: it is {'; '.join(filter(None, places))}.", "in_use")
+            raise in_use(kind, name, renaming, [say("setup.in_the_magazine")] * self.in_magazine + places)
 
 
-def some(noun: str, names: Sequence[str]) -> str:
+def in_use(kind: str, name: object, renaming: bool, places: Sequence[str]) -> Refused:
+    code = "setup.cannot_rename" if renaming else "setup.cannot_delete"
+    return Refused(say(code, kind=term(kind), name=name, places=places), "in_use")
+
+
+def some(names: Sequence[str]) -> str:
     rest = len(names) - NAMED_IN_A_SENTENCE
-    listed = ", ".join(names[:NAMED_IN_A_SENTENCE]) + (f" and {rest} more" if rest > 0 else "")
-    return f"{noun}{'s' if len(names) > 1 else ''} {listed}"
+    return say("setup.and_more", names=names[:NAMED_IN_A_SENTENCE], rest=rest) if rest > 0 else ", ".join(names)
 
 
 def grouped(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:

@@ -23,7 +23,7 @@ from planning.models.fields import (
 from planning.models.fields import validate_number as validate_number
 from planning.models.fields import validate_year as validate_year
 from planning.rulebook.model.machine import Rack
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 
 FIRST_MACHINE = 1
 
@@ -253,17 +253,17 @@ class Machines(tuple[Machine, ...]):
         for machine in self:
             if machine.number == number:
                 return machine
-        raise Refused("That machine has been removed from the cell.", "unknown_machine")
+        raise Refused(say("setup.machine_removed"), "unknown_machine")
 
     def named(self, code: str | None) -> Machine:
         """Where the cell has only one, it need not be named."""
         for machine in self:
             if machine.code == code or not (code or self.several):
                 return machine
-        codes = ", ".join(map(str, self))
+        codes = [machine.code for machine in self]
         if code:
-            raise Refused(f"There is no machine {code}. The cell has {codes}.", "unknown_machine")
-        raise Refused(f"Say which machine is meant: {codes}.", "which_machine")
+            raise Refused(say("setup.unknown_machine", machine=code, machines=codes), "unknown_machine")
+        raise Refused(say("setup.which_machine", machines=codes), "which_machine")
 
     def named_or_first(self, code: str | None) -> Machine:
         return self.named(code) if code else self[0]

@@ -6,9 +6,10 @@ from django.db.models import Q
 from django.utils import timezone
 
 from planning.models.cell import Cell
-from planning.models.fields import ID_LENGTH, TEXT_LENGTH, between, validate_year
+from planning.models.fields import ID_LENGTH, TEXT_LENGTH, SaidField, between, validate_year
 from planning.models.routings import Item, OperationFields
 from planning.reader.limits import MAX_QUANTITY
+from planning.rulebook.saying import say
 
 
 class Order(models.Model):
@@ -46,6 +47,7 @@ class Order(models.Model):
     taken_over = models.BooleanField(default=False, help_text="It was entered by hand, and a list has named it since.")
     remaining_hours = models.FloatField(null=True, blank=True)  # In the whole department.
     flag = models.CharField(max_length=TEXT_LENGTH, blank=True)  # Where the ERP now disagrees with released work.
+    flag_said = SaidField()
 
     # When its material comes. The ERP's list may say so, and so may people: the later word counts.
     ready_at = models.DateTimeField("material comes", null=True, blank=True, validators=[validate_year])
@@ -130,13 +132,10 @@ class Order(models.Model):
     @property
     def blocks(self) -> list[str]:
         """Every reason why no further part of it may be clamped."""
-        reasons = {
-            "On hold": self.held,
-            f"The ERP has it as {self.erp_hold}": bool(self.erp_hold),
-            "Material is missing": not self.has_material,
-            "Program is not ready": not self.program_ready,
-        }
-        return [reason for reason, applies in reasons.items() if applies]
+        reasons = [say("orders.held")] if self.held else []
+        reasons += [say("orders.erp_status", status=self.erp_hold)] if self.erp_hold else []
+        reasons += [] if self.has_material else [say("orders.no_material")]
+        return reasons + ([] if self.program_ready else [say("orders.no_program")])
 
     @property
     def blocked(self) -> str:
@@ -170,6 +169,7 @@ class KeptProposal(models.Model):
     released_hours = models.FloatField()
     picks = models.JSONField()  # Each an order number, a quantity and a cell due day.
     reasons = models.JSONField()
+    reasons_said = models.JSONField(default=dict)  # Their codes, by order number too.
 
     def __str__(self) -> str:
         return f"proposal of {self.made_at}"

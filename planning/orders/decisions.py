@@ -11,36 +11,36 @@ from planning.models import Cell, ErpListing, Load, Order
 from planning.orders.listings import disagreement
 from planning.orders.parts import Parts, settle
 from planning.release.loads import add_parts, carry, room_for, too_many_loads
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, clauses, say, term
 
 # The words under which each decision is recorded.
 SWITCHES: dict[str, dict[bool | None, str]] = {
-    "held": {True: "Put it on hold", False: "Lifted the hold"},
+    "held": {True: say("orders.put_on_hold"), False: say("orders.hold_lifted")},
     "material_ready": {
-        True: "Marked the material as arrived",
-        False: "Marked the material as missing",
-        None: "Left it to the ERP to say whether the material is there",
+        True: say("orders.material_arrived"),
+        False: say("orders.material_missing"),
+        None: say("orders.material_left_to_erp"),
     },
-    "program_ready": {True: "Marked the program as arrived", False: "Marked the program as missing"},
+    "program_ready": {True: say("orders.program_arrived"), False: say("orders.program_missing")},
 }
 DESTINATIONS = {
-    Order.Status.OPEN.value: "Brought it back to this cell",
-    Order.Status.SUBCONTRACTED.value: "Marked it as subcontracted",
-    Order.Status.MOVED.value: "Moved it to another machine",
-    Order.Status.CLOSED.value: "Cancelled it",
+    Order.Status.OPEN.value: say("orders.brought_back"),
+    Order.Status.SUBCONTRACTED.value: say("orders.subcontracted"),
+    Order.Status.MOVED.value: say("orders.moved"),
+    Order.Status.CLOSED.value: say("orders.cancelled"),
 }
 
 
 def change_quantity(cell: Cell, who: str, order: Order, quantity: int) -> str:
     """Call it inside `desk_locked`. Says in words what it did."""
-    text = f"Changed the quantity from {order.quantity} to {quantity}"
+    text = say("orders.quantity_changed", old=order.quantity, new=quantity)
     if order.status == Order.Status.RELEASED:
-        text += _in_the_cell(order, quantity) + settle(order)
-        changed(cell, replan=f"{order}: quantity changed")
+        text = settle(order, clauses([text, *_in_the_cell(order, quantity)]))
+        changed(cell, replan=say("orders.quantity_of", order=order))
     elif order.status != Order.Status.OPEN:
-        raise Refused(f"Order {order} is {order.get_status_display().lower()}, so its quantity stays.", "not_open")
+        raise Refused(say("orders.quantity_stays", order=order, status=term(order.get_status_display())), "not_open")
     elif order.is_from_erp:
-        raise Refused(f"Order {order} is not released, so its quantity follows the ERP. Change it there.", "from_erp")
+        raise Refused(say("orders.quantity_from_erp", order=order), "from_erp")
     else:
         order.quantity = quantity
         order.save(update_fields=["quantity"])
@@ -48,26 +48,26 @@ def change_quantity(cell: Cell, who: str, order: Order, quantity: int) -> str:
     return text
 
 
-def _in_the_cell(order: Order, quantity: int) -> str:
+def _in_the_cell(order: Order, quantity: int) -> list[str]:
     """Parts that are still on the list take up the change first."""
     parts, more = Parts(order), quantity - order.released_quantity
     if quantity < parts.least_quantity:
         counts = {"finished": parts.finished, "on pallets": parts.having(*Load.ON_PALLET), "scrapped": parts.scrapped}
-        told = ", ".join(f"{len(own)} {state}" for state, own in counts.items() if own)
-        raise Refused(f"Order {order} cannot go below {parts.least_quantity} parts: it has {told}.", "below_made")
+        told = [say("orders.parts_in_state", count=len(own), state=term(state)) for state, own in counts.items() if own]
+        raise Refused(say("orders.below_made", order=order, least=parts.least_quantity, told=told), "below_made")
     order.quantity, order.unreleased = quantity, max(0, more) if order.unreleased else 0
     if order.flag and (listing := ErpListing.objects.filter(order=order).exclude(quantity=0).first()):
         order.flag = disagreement(order, listing)
     if more > 0 and not order.unreleased and more > (room := room_for(order)):
         order.unreleased = more
-        return f"; the further {more} are on the release list. {too_many_loads(room)}"
+        return [say("orders.further_on_the_list", more=more, why=too_many_loads(room))]
     if more > 0 and not order.unreleased:
         add_parts(order, more)
     tell_released(order)
-    return _drop(parts, -more) if more < 0 else ""
+    return _drop(parts, -more) if more < 0 else []
 
 
-def _drop(parts: Parts, count: int) -> str:
+def _drop(parts: Parts, count: int) -> list[str]:
     leaving = parts.first_to_go(count)
     half_made = sorted(part for part in leaving if parts.begun(part))
     for part in half_made:
@@ -76,8 +76,7 @@ def _drop(parts: Parts, count: int) -> str:
     for operation in {load.operation for load in parts.loads}:
         waiting = parts.waiting_for(operation.pk)
         carry(operation, waiting, {part for load in waiting for part in load.parts} - leaving)
-    named = f"part{'s' * (len(half_made) > 1)} {', '.join(map(str, half_made))}"
-    return f"; take the half-made {named} out of the cell" if half_made else ""
+    return [say("orders.take_out_half_made", count=half_made)] if half_made else []
 
 
 def wording(order: Order, field: str, value: Any) -> str:
@@ -86,13 +85,13 @@ def wording(order: Order, field: str, value: Any) -> str:
     if field == "status":
         return DESTINATIONS[value]
     if field == "priority":
-        return f"Changed the priority from {order.priority} to {value}"
+        return say("orders.priority_changed", old=order.priority, new=value)
     if field == "ready_at":
-        comes = value and f"Expects the material on {value.astimezone(order.cell.zone):%a %d %b %H:%M}"
-        return comes or "Removed the time at which the material comes"
+        comes = value and say("orders.material_expected", time=value.astimezone(order.cell.zone))
+        return comes or say("orders.material_time_removed")
     if field == "flag":
-        return f"Took note of the ERP's change: {order.flag}"
-    return f"Noted: {value}" if value else "Removed the note"
+        return say("orders.flag_noted", flag=order.flag)
+    return say("orders.noted", note=value) if value else say("orders.note_removed")
 
 
 def with_material_settled(order: Order, decisions: Mapping[str, Any]) -> dict[str, Any]:
@@ -106,11 +105,11 @@ def with_material_settled(order: Order, decisions: Mapping[str, Any]) -> dict[st
 
 def check_destination(order: Order, status: str) -> None:
     if order.status == Order.Status.RELEASED:
-        raise Refused(f"Order {order} is in the cell. Withdraw it first.", "released")
+        raise Refused(say("orders.withdraw_first", order=order), "released")
     if order.status not in (Order.Status.OPEN, *Order.MADE_ELSEWHERE):
-        raise Refused(f"Order {order} is {order.status}, and stays so.", "not_open")
+        raise Refused(say("orders.stays_so", order=order, status=term(order.status)), "not_open")
     if status == Order.Status.CLOSED and order.is_from_erp:
-        raise Refused(f"Order {order} comes from the ERP. Cancel it there.", "from_erp")
+        raise Refused(say("orders.cancel_in_erp", order=order), "from_erp")
 
 
 def decide(cell: Cell, who: str, order: Order, decisions: Mapping[str, Any]) -> list[str]:
@@ -132,5 +131,6 @@ def decide(cell: Cell, who: str, order: Order, decisions: Mapping[str, Any]) -> 
             setattr(order, field, value)
         order.save(update_fields=list(fresh))
         if order.status == Order.Status.RELEASED and planned_with != (order.blocked, order.priority, order.ready_at):
-            changed(cell, replan=f"{order}: {order.blocked or 'changed by the planner'}")
+            code = "orders.blocked" if order.blocked else "orders.changed_by_planner"
+            changed(cell, replan=say(code, order=order, why=order.blocked))
     return said

@@ -7,6 +7,7 @@ from planning.models import Cell, ErpListing, Order
 from planning.models.orders import MAX_QUANTITY
 from planning.orders.parts import Parts
 from planning.reader.kinds.orders import OrderRow
+from planning.rulebook.saying import say
 
 
 class Listings:
@@ -60,14 +61,14 @@ class Listings:
 
 def disagreement(order: Order, listing: ErpListing) -> str:
     if listing.item != order.item.code:
-        return f"The ERP now has item {listing.item}; it was released as {order.item.code}"
+        return say("orders.erp_has_other_item", item=listing.item, released=order.item.code)
     # The ERP may have written the scrap off.
     wanted, least = listing.total, order.quantity - order.scrapped - (order.good if listing.received is None else 0)
     if least <= wanted <= order.quantity:
         return ""
-    asks = "has an open quantity of" if listing.received is None else "now asks for"
-    here = f"the cell has it for {order.quantity}," if order.unreleased else f"{order.quantity} were released"
-    return f"The ERP {asks} {wanted}; {here} and {order.good} are made"
+    asks = say("orders.erp_has_open" if listing.received is None else "orders.erp_asks_for", quantity=wanted)
+    code = "orders.cell_has_it_for" if order.unreleased else "orders.were_released"
+    return say(code, asks=asks, quantity=order.quantity, good=order.good)
 
 
 class Offered(NamedTuple):

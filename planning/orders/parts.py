@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from planning.models import Load, Order
 from planning.release.withdrawing import finish
+from planning.rulebook.saying import say
 
 
 class Parts:
@@ -55,12 +56,12 @@ def end_of(order: Order, now: datetime) -> datetime:
     return (order.good and order.loads.aggregate(last=Max("ended_at"))["last"]) or now
 
 
-def settle(order: Order) -> str:
-    """Counts the good parts after the planner has changed the loads. Where that finishes the order, says so."""
+def settle(order: Order, told: str = "") -> str:
+    """Counts the good parts after the planner has changed the loads. Adds to `told` where that finishes it."""
     parts = Parts(order)
     order.good = len(parts.finished)
-    order.save(update_fields=["good", "quantity", "unreleased", "flag"])
+    order.save(update_fields=["good", "quantity", "unreleased", "flag", "flag_said"])
     if parts.having(*Load.OPEN) or order.unreleased:
-        return ""
+        return told
     finish(order, end_of(order, timezone.now()))
-    return ", which finishes it"
+    return say("orders.which_finishes_it", told=told)

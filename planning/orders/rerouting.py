@@ -17,7 +17,7 @@ from planning.orders.parts import Parts, settle
 from planning.release.loads import carry, discard, routing_values
 from planning.release.readiness import Means, Step
 from planning.release.withdrawing import require_in_cell
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from planning.rulebook.spellings import Spellings, operation_key
 
 
@@ -41,8 +41,11 @@ def routing_changes(order: Order) -> list[str]:
     left_over = order.loads.filter(state=Load.State.WAITING, operation__superseded__gt=0)
     changes = list(routing_differences(own, new, OPERATION_FIELDS))
     if not changes and [step.code for step in own] != [step.code for step in new]:
-        return ["the order of the operations"]
-    return changes or [f"operation {code}" for code in sorted(set(left_over.values_list("operation__code", flat=True)))]
+        return [say("orders.order_of_operations")]
+    return changes or [
+        say("orders.operation", operation=code)
+        for code in sorted(set(left_over.values_list("operation__code", flat=True)))
+    ]
 
 
 def take_routing(cell: Cell, who: str, order: Order) -> str:
@@ -51,19 +54,19 @@ def take_routing(cell: Cell, who: str, order: Order) -> str:
         require_in_cell(order)
         new, changes, good = _items_routing(order), routing_changes(order), order.good
         if not new:
-            raise Refused(f"Item {order.item} has no routing.", "not_ready")
+            raise Refused(say("orders.no_routing", item=order.item), "not_ready")
         if not changes:
-            return "It has the item's routing already"
+            return say("orders.has_the_routing")
         parts = Parts(order)
         needs = {part: _still_needed(parts, part, new) for part in parts.journeys.keys() - _received(order, parts)}
         _check_means(order, [step for step in new if order.unreleased or any(step in own for own in needs.values())])
         _replace_operations(order, new, parts, needs)
         _start_waits(order)
-        text = f"Took the item's routing: {'; '.join(changes)}{settle(order)}"
+        text = settle(order, say("orders.routing_taken", changes=changes))
         if (again := good - order.good) > 0:
-            text += f". {again} finished part{'s go' if again > 1 else ' goes'} through the further work too"
+            text = say("orders.finished_parts_go_on", told=text, count=again)
         record(cell, who, "routing", text, order.number)
-        changed(cell, replan=f"{order}: new routing")
+        changed(cell, replan=say("orders.new_routing", order=order))
     return text
 
 
@@ -82,8 +85,7 @@ def _still_needed(parts: Parts, part: int, new: Sequence[Operation]) -> list[Ope
     needed = [one for at, one in enumerate(new) if one.code not in had and (at > furthest or one.code in known)]
     if had and had[-1] not in codes and needed and needed[0].code not in known:
         raise Refused(
-            f"Part {part} has had operation {had[-1]}, which the new routing lacks, so it is not clear whether it "
-            f"needs {needed[0]}. An operation that only changes must keep its number.",
+            say("orders.unclear_routing", part=part, had=had[-1], needed=needed[0]),
             "unclear_routing",
         )
     return needed
@@ -101,7 +103,7 @@ def _check_means(order: Order, steps: Sequence[Operation]) -> None:
 
     before = lacks(list(own.values()))
     if fresh := [lack for lack in dict.fromkeys(lacks(steps)) if lack not in before]:
-        raise Refused(f"The cell cannot run the new routing of item {order.item}. {'. '.join(fresh)}.", "not_ready")
+        raise Refused(say("orders.cannot_run", item=order.item, reasons=fresh), "not_ready")
 
 
 def _replace_operations(

@@ -9,7 +9,7 @@ from planning.changes import record
 from planning.changes.desk import desk_locked
 from planning.models import Cell, Order
 from planning.models.fields import validate_code
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 
 RUSH_PRIORITY = 5
 
@@ -40,9 +40,9 @@ def enter_rush_order(
     with desk_locked(cell):
         known = cell.items.filter(code=item).first()
         if known is None:
-            raise Refused(f"There is no item {item}. Add it with its routing under Set-up.", "unknown_item")
+            raise Refused(say("orders.unknown_item", item=item), "unknown_item")
         if cell.orders.filter(number=number).exists():
-            raise Refused(f"There is an order {number} already.", "order_exists")
+            raise Refused(say("orders.order_exists", order=number), "order_exists")
         order = cell.orders.create(
             number=number or free_number(cell),
             item=known,
@@ -53,5 +53,5 @@ def enter_rush_order(
             note=note,
             entered_by_hand=True,
         )
-        record(cell, who, "rush", f"Entered a rush order for {quantity} of item {item}, due {due}", order.number)
+        record(cell, who, "rush", say("orders.rush_entered", quantity=quantity, item=item, due=due), order.number)
     return order

@@ -9,7 +9,6 @@ from django.core import signing
 from django.utils import timezone
 
 from planning.calendar import WorkCalendar
-from planning.calendar.due_days import day_name
 from planning.models import Cell, Order
 from planning.release.daily_list import DailyList
 from planning.release.proposing import rule
@@ -17,7 +16,7 @@ from planning.release.proposing.proposal import Proposal
 from planning.release.proposing.rule import Workload
 from planning.release.releasing import Choice, Part, excess, part_of
 from planning.release.rows import Row
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 
 SALT = "release-offer-of-a-day"
 
@@ -26,7 +25,7 @@ def check_day(cell: Cell, day: str, undone: str) -> None:
     """The `day` is the X of a release page, which may have been left open overnight."""
     today = WorkCalendar.of(cell).day_x(timezone.now())
     if day != today.isoformat():
-        raise Refused(f"That page was from an earlier day, so {undone}. This is the list for {day_name(today)}.", "old")
+        raise Refused(say("release.earlier_day", undone=undone, today=today), "old")
 
 
 @dataclass(frozen=True)
@@ -51,14 +50,13 @@ class Offer:
     def check_due_days(self, cell: Cell) -> None:
         """A due day that someone else has set since is not overwritten unseen."""
         moved = [
-            f"order {order} to {day_name(order.cell_due)}"
+            say("release.order_to_day", order=order, day=order.cell_due)
             for order in cell.orders.filter(number__in=self.due_before, status=Order.Status.RELEASED)
             if order.cell_due
             and order.cell_due not in (self.due_before[order.number], self.choice.new_due_days[order.number])
         ]
         if moved:
-            cause = f"someone else has moved the due day of {', '.join(moved)} meanwhile"
-            raise Refused(f"Nothing was changed: {cause}. Look at what is offered now.", "changed_meanwhile")
+            raise Refused(say("release.moved_meanwhile", moved=moved), "changed_meanwhile")
 
     @property
     def sealed(self) -> str:
@@ -74,7 +72,7 @@ class Offer:
         try:
             *days, parts, workload, limit, day_x = signing.loads(text, salt=SALT)
         except signing.BadSignature:
-            raise Refused("The page was out of date, so nothing was released. Try again.") from None
+            raise Refused(say("release.out_of_date")) from None
         orders, moved, before = ({key: day and date.fromisoformat(day) for key, day in own.items()} for own in days)
         choice = Choice(orders, moved, {number: Part(*part) for number, part in parts.items()})
         return cls(choice, Workload(*workload), Workload(*limit), date.fromisoformat(day_x), before)

@@ -7,7 +7,7 @@ from django.db.models import Count, F, QuerySet
 
 from planning.models import Load, Order, OrderOperation
 from planning.models.routings import ROUTING_FIELDS, OperationFields
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 
 MOST_LOADS = 1000  # Of one operation of an order, in the cell at once. Each is a row, and a step of every plan.
 
@@ -28,8 +28,9 @@ def room_for(order: Order) -> int:
 
 
 def too_many_loads(room: int) -> str:
-    advice = f"release up to {room:,} parts now" if room else "release more once some are made"
-    return f"The cell takes {MOST_LOADS:,} loads of an operation at a time: {advice}"
+    if room:
+        return say("release.release_up_to", most=MOST_LOADS, room=room)
+    return say("release.release_more_later", most=MOST_LOADS)
 
 
 def routing_values(operation: OperationFields) -> dict[str, object]:
@@ -72,7 +73,7 @@ def carry(operation: OrderOperation, waiting: list[Load], parts: Collection[int]
         if own != load.parts:
             refilled.append(Load(pk=load.pk, parts=own, part=own[0]))
     if len(spare) > size * MOST_LOADS:  # As when a large lot takes a routing with smaller pallets.
-        raise Refused(f"Operation {operation} would get more than {MOST_LOADS:,} loads at a time.", "too_many_loads")
+        raise Refused(say("release.too_many_loads", operation=operation, most=MOST_LOADS), "too_many_loads")
     Load.objects.bulk_update(refilled, ["parts", "part"])
     order, first_run = operation.order, any(load.first_run for load in waiting)
     Load.objects.bulk_create(

@@ -23,11 +23,11 @@ from planning.release.draft import Draft, Offer, check_day, discard_ticks
 from planning.release.proposing.proposal import by_the_rule
 from planning.release.proposing.rule import group_name, groups_in
 from planning.release.releasing import Part, part_of, releasable_row, release
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from planning.web.guard import CellRequest, back, cell_page
 from planning.web.paging import page_of
 
-NO_COUNT = "Give a whole number of parts, from 1."
+NO_COUNT = say("release.no_count")
 
 
 @dataclass(frozen=True)
@@ -117,7 +117,7 @@ def finished_but_wanted(cell: Cell) -> QuerySet[Order]:
 
 
 def carry_out(request: CellRequest, offer: Offer) -> None:
-    check_day(request.cell, offer.day.isoformat(), "nothing was released or changed")
+    check_day(request.cell, offer.day.isoformat(), say("release.nothing_released"))
     offer = offer.with_counts(counts_just_typed(request, offer))
     confirmed = offer.workload if "past_limit" in request.POST else None
     with provided(partial(offer.check_due_days, request.cell)):
@@ -172,12 +172,12 @@ def tick(request: CellRequest, pk: int) -> HttpResponse:
     order, form = get_object_or_404(request.cell.orders, pk=pk), TickForm(request.POST)
     try:
         if day := request.headers.get("Release-Day"):
-            check_day(request.cell, day, "that change was not taken")
+            check_day(request.cell, day, say("release.change_not_taken"))
     except Refused as refusal:
         messages.warning(request, str(refusal))
         return HttpResponseClientRefresh()
     if not form.is_valid():
-        raise Refused("That is not a due day." if "due" in form.errors else NO_COUNT)
+        raise Refused(say("release.no_due_day") if "due" in form.errors else NO_COUNT)
     draft = current_draft(request, as_shown=True)
     due, quantity = form.cleaned_data["due"], form.cleaned_data["quantity"]
     if due:

@@ -5,19 +5,18 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import NamedTuple
 
-from django.template.defaultfilters import pluralize
 from django.utils import timezone
 
-from planning.calendar.due_days import change_due_day, check_due_day, day_name
+from planning.calendar.due_days import change_due_day, check_due_day
 from planning.changes import changed, record
 from planning.changes.desk import desk_locked
 from planning.journal.telling import tell_released
 from planning.models import Cell
 from planning.release.daily_list import DailyList
 from planning.release.loads import hand_to_cell
-from planning.release.proposing.rule import Workload, group_name
+from planning.release.proposing.rule import Workload
 from planning.release.rows import Row
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say, term
 
 ANY_WORKLOAD = Workload(float("inf"), float("inf"))
 
@@ -45,23 +44,24 @@ def releasable_row(daily: DailyList, number: str) -> Row:
     row = daily.by_number.get(number)
     if row is None:
         order = daily.cell.orders.filter(number=number).first()
-        state = f"is {order.get_status_display().lower()}" if order else "does not exist"
-        raise Refused(f"Order {number} {state}, so nothing was released.", "not_open")
+        if order is None:
+            raise Refused(say("release.unknown_order", order=number), "not_open")
+        raise Refused(say("release.not_open", order=number, status=term(order.get_status_display())), "not_open")
     if row.released:
-        raise Refused(f"Order {number} is in the cell already, so nothing was released.", "already_released")
+        raise Refused(say("release.in_the_cell_already", order=number), "already_released")
     if not row.ready:
-        raise Refused(f"Order {number} is not ready. {'. '.join(row.reasons)}.", "not_ready")
+        raise Refused(say("release.not_ready", order=number, reasons=row.reasons), "not_ready")
     return row
 
 
 def part_of(row: Row, part: Part | None) -> Row:
     if part is None:
         return row
-    left = f"Order {row.number} has {row.quantity} part{pluralize(row.quantity)} on the list"
+    left = say("release.on_the_list", order=row.number, count=row.quantity)
     if part.of not in (None, row.quantity):
-        raise Refused(f"{left} by now, not {part.of}, so nothing was released.", "already_released")
+        raise Refused(say("release.other_count", left=left, shown=part.of), "already_released")
     if part.quantity > row.quantity:
-        raise Refused(f"{left}, so {part.quantity} cannot be released.", "bad_quantity")
+        raise Refused(say("release.fewer_left", left=left, quantity=part.quantity), "bad_quantity")
     return row.part(part.quantity)
 
 
@@ -70,11 +70,11 @@ def checked(daily: DailyList, choice: Choice) -> list[tuple[Row, date]]:
     rows = [part_of(releasable_row(daily, number), choice.parts.get(number)) for number in choice.orders]
     for row in rows:
         if row.has_too_many_loads:
-            raise Refused(f"Order {row.number} is too large to go in at once. {row.why_in_parts}.", "too_many_loads")
+            raise Refused(say("release.too_large", order=row.number, why=row.why_in_parts), "too_many_loads")
     picks = [(row, choice.orders[row.number] or daily.due_for(row)) for row in rows]
     for number in choice.new_due_days:
         if number not in daily.in_cell:
-            raise Refused(f"Order {number} is not in the cell, so it has no cell due day.", "not_released")
+            raise Refused(say("calendar.not_in_the_cell", order=number), "not_released")
     for day in {*(due for _, due in picks), *choice.new_due_days.values()}:
         check_due_day(daily.calendar, daily.now, day)
     return picks
@@ -84,14 +84,14 @@ def excess(workload: Workload, limit: Workload, before: Workload) -> str:
     """In which respects the workload passes the limit, in words. Machines count where it has grown for them."""
     passed = []
     if not Workload(hours=workload.hours).within(limit):
-        passed.append(f"{workload.hours:.1f} h of work against a limit of {limit.hours:g} h")
+        passed.append(say("release.past_hours", hours=workload.hours, most=limit.hours))
     if not Workload(places=workload.places).within(limit):
-        passed.append(f"{workload.places:g} orders on {limit.places:g} floor places")
+        passed.append(say("release.past_places", places=workload.places, most=limit.places))
     for group in workload.overloaded(limit):
         hours, most = workload.hours_of(group), limit.hours_of(group)
         if hours > before.hours_of(group):
-            passed.append(f"{hours:.1f} h that only {group_name(group)} can cut against a limit of {most:g} h")
-    return ", and ".join(passed)
+            passed.append(say("release.past_machines", hours=hours, machines=sorted(group), most=most))
+    return say("release.and_also", parts=passed) if passed else ""
 
 
 def release(cell: Cell, who: str, choice: Choice, confirmed: Workload | None = None) -> list[tuple[Row, date]]:
@@ -102,16 +102,17 @@ def release(cell: Cell, who: str, choice: Choice, confirmed: Workload | None = N
         workload = daily.released.plus(*(row for row, _ in picks))
         past_limit = excess(workload, daily.limit, daily.released)
         if picks and past_limit and not (confirmed and workload.within(confirmed)):
-            raise Refused(f"That would make {past_limit}. Confirm to release past the limit.", "past_limit")
+            raise Refused(say("release.past_limit", past_limit=past_limit), "past_limit")
         for row, due in picks:
             order = row.order
             hand_to_cell(order, due, daily.now, row.quantity)
-            share = f"{row.quantity} of {order.quantity} parts, " if row.quantity < order.quantity else ""
-            remark = f". Confirmed {past_limit}" if past_limit else ""
-            record(cell, who, "release", f"Released {share}{row.hours:.1f} h, due {day_name(due)}{remark}", row.number)
+            code = "release.released_part" if row.quantity < order.quantity else "release.released"
+            text = say(code, quantity=row.quantity, of=order.quantity, hours=row.hours, due=due)
+            text = say("release.confirmed", told=text, past_limit=past_limit) if past_limit else text
+            record(cell, who, "release", text, row.number)
             tell_released(order)
         if picks:
-            changed(cell, replan="Orders released")
+            changed(cell, replan=say("release.orders_released"))
         for number, day in choice.new_due_days.items():
             change_due_day(cell, who, daily.in_cell[number].order, day)
     return picks

@@ -12,6 +12,7 @@ from planning.models import Cell, Load, Operation, Order, OrderOperation
 from planning.release.loads import room_in_parts, too_many_loads, waiting_loads
 from planning.release.proposing import rule
 from planning.release.readiness import Means, Step
+from planning.rulebook.saying import say
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,12 +88,12 @@ class _Reader:
             yield self._row(order, *work, self.means.lacks(steps), **own)
         if order.unreleased:
             cuts, lacks = self._routing(self.steps_of_rests[order.pk])
-            lacks += ["The ERP has changed it"] if order.flag else []
+            lacks += [say("release.changed_in_erp")] if order.flag else []
             waiting = [self.waiting.get(step.pk, 0) for step in self.steps_of_rests[order.pk]]
             yield self._waiting(order, order.unreleased, cuts, lacks, waiting, places=not is_in_cell)
 
     def _routing(self, steps: list[Step]) -> tuple[tuple[rule.Cut, ...], list[str]]:
-        return tuple(map(self.means.cut, steps)), self.means.lacks(steps) if steps else ["The item has no routing"]
+        return tuple(map(self.means.cut, steps)), self.means.lacks(steps) if steps else [say("release.no_routing")]
 
     def _waiting(
         self,
@@ -108,7 +109,7 @@ class _Reader:
         if room == 0:
             lacks = [*lacks, too_many_loads(room)]
         if order.ready_at and order.has_material and order.ready_at >= self.in_time:
-            lacks = [*lacks, f"Material comes {order.ready_at.astimezone(self.cell.zone):%a %d %b %H:%M}"]
+            lacks = [*lacks, say("release.material_comes", time=order.ready_at.astimezone(self.cell.zone))]
         work = rule.hours_and_confined((cut.minutes_for(quantity), cut.group) for cut in cuts)
         return self._row(order, *work, lacks, quantity=quantity, cuts=cuts, places=int(places), room=room)
 

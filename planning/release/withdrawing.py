@@ -9,7 +9,7 @@ from planning.changes.desk import desk_locked
 from planning.journal.telling import tell_finish
 from planning.models import Cell, ErpListing, Event, Load, Order
 from planning.release.loads import close_up_pins
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 
 
 def has_started(order: Order) -> bool:
@@ -19,25 +19,25 @@ def has_started(order: Order) -> bool:
 def require_in_cell(order: Order) -> None:
     order.refresh_from_db()
     if order.status != Order.Status.RELEASED:
-        raise Refused(f"Order {order} is not in the cell.", "not_released")
+        raise Refused(say("release.not_in_the_cell", order=order), "not_released")
 
 
 def follow_the_erp(order: Order) -> str:
-    """Take over what the ERP changed while the order was in the cell. Says in words what that was, if anything."""
+    """Take over what the ERP changed while the order was in the cell. Says in words what was done."""
     order.flag = ""
     listing = ErpListing.objects.filter(order=order).first()
     if listing is None:
-        return ""
+        return say("release.withdrawn")
     listing.received_before_release = listing.received or 0
     listing.save()
     if not listing.quantity:
         order.status = Order.Status.CLOSED
-        return " and closed it, since the ERP no longer asks for it"
+        return say("release.withdrawn_and_closed")
     if (listing.item, listing.quantity) == (order.item.code, order.quantity):
-        return ""
+        return say("release.withdrawn")
     order.item, _ = order.cell.items.get_or_create(code=listing.item)
     order.quantity = listing.quantity
-    return f"; the ERP now asks for {listing}"
+    return say("release.withdrawn_and_changed", listing=listing)
 
 
 def finish(order: Order, at: datetime) -> None:
@@ -51,15 +51,15 @@ def withdraw(cell: Cell, who: str, order: Order) -> str:
     with desk_locked(cell):
         require_in_cell(order)
         if has_started(order):
-            raise Refused(f"Work on order {order} has started. Hold it or stop it instead.", "started")
+            raise Refused(say("release.started", order=order), "started")
         close_up_pins(order.loads.all())
         order.operations.all().delete()
         order.status, order.cell_due, order.released_at, order.unreleased = Order.Status.OPEN, None, None, 0
         publish(cell, Event.Kind.WITHDRAWN, order)
-        text = f"Withdrew it from the cell{follow_the_erp(order)}"
+        text = follow_the_erp(order)
         order.save()
         record(cell, who, "withdraw", text, order.number)
-        changed(cell, replan=f"{order} withdrawn")
+        changed(cell, replan=say("release.order_withdrawn", order=order))
     return text
 
 
@@ -68,13 +68,13 @@ def stop(cell: Cell, who: str, order: Order) -> str:
     with desk_locked(cell):
         require_in_cell(order)
         if not has_started(order):
-            raise Refused(f"No work on order {order} has started. Withdraw it instead.", "not_started")
+            raise Refused(say("release.not_started", order=order), "not_started")
         if order.loads.filter(state__in=Load.ON_PALLET).exists():
-            raise Refused(f"Order {order} has parts on a pallet. Hold it until they are off.", "on_pallet")
+            raise Refused(say("release.on_a_pallet", order=order), "on_pallet")
         close_up_pins(order.loads.all())
         order.loads.filter(state=Load.State.WAITING).update(state=Load.State.CANCELLED)
         finish(order, timezone.now())
-        text = f"Stopped it with {order.good} of {order.quantity} parts good"
+        text = say("release.stopped", good=order.good, quantity=order.quantity)
         record(cell, who, "stop", text, order.number)
-        changed(cell, replan=f"{order} stopped")
+        changed(cell, replan=say("release.order_stopped", order=order))
     return text

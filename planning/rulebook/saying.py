@@ -4,6 +4,7 @@ import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime, timedelta
 from functools import cache
+from math import isfinite
 from pathlib import Path
 from string import Formatter
 from typing import Any
@@ -18,7 +19,11 @@ class Said(str):
     values: dict[str, Any]  # As JSON.
 
 
-def say(code: str, /, **values: object) -> Said:
+class term(str):
+    """As a value: a label that stands elsewhere in the product, such as a field's, and so is no user's text."""
+
+
+def say(code: str, /, **values: object) -> str:
     """A value is text, a number, a time, another sentence, or a list of those. Anything else stands for its text."""
     plain = {name: _as_json(value) for name, value in values.items()}
     return _said(worded(code, plain), code, plain)
@@ -59,6 +64,10 @@ def shortened(text: str, length: int) -> str:
     return with_code(text[:length], code_of(text))
 
 
+def day_name(day: date) -> str:
+    return f"{day:%a} {day.day} {day:%b}"
+
+
 def duration(minutes: float) -> str:
     whole_hours, rest = divmod(round(minutes), 60)
     if not whole_hours:
@@ -72,6 +81,9 @@ class Refused(Exception):
     def __init__(self, message: str, code: str = "refused") -> None:
         super().__init__(message)
         self.message, self.code = message, code
+
+    def __str__(self) -> str:
+        return self.message
 
 
 @cache
@@ -95,21 +107,28 @@ def _said(text: str, code: str, values: dict[str, Any]) -> Said:
 def _as_json(value: object) -> Any:
     if isinstance(value, Said):
         return code_of(value)
+    if isinstance(value, term):
+        return {"term": str(value)}
     if isinstance(value, date):
         return {"time" if isinstance(value, datetime) else "day": value.isoformat()}
     if isinstance(value, timedelta):
         return value.total_seconds() / 60
     if type(value) is tuple or (isinstance(value, Iterable) and not isinstance(value, str | tuple)):
         return [_as_json(one) for one in value]
-    return value if type(value) is int or (isinstance(value, float) and abs(value) < 1e300) else str(value)
+    if type(value) is int or (isinstance(value, float) and isfinite(value)):
+        return value
+    return code_of(text := str(value)) or text
 
 
 def _written(value: Any, form: str) -> str:
-    """The form is Python's; or `duration` for minutes, `lower` within a sentence, or a list's separator."""
+    """The form is Python's; or `duration` for minutes, `day`, `lower` within a sentence, or a list's separator."""
     if isinstance(value, list):
         return (form or ", ").join(_written(one, "") for one in value)
+    if isinstance(value, dict) and (moment := value.get("time") or value.get("day")):
+        at = datetime.fromisoformat(moment)
+        return day_name(at) if form == "day" else format(at, form) if form else moment
     if isinstance(value, dict):
-        value = worded(**value) if "code" in value else datetime.fromisoformat(value.get("time") or value["day"])
+        value = worded(**value) if "code" in value else value["term"]
     if form == "lower":
         return value[:1].lower() + value[1:]
     return duration(value) if form == "duration" else value if isinstance(value, str) else format(value, form)

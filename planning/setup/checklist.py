@@ -87,7 +87,7 @@ def gaps(cell: Cell) -> list[str]:
     wearing = cell.tools.exclude(life_minutes=None).values_list("code", flat=True)
     uncounted = sorted(routed_tools(cell).intersection(wearing) - timed)
     return [
-        sentence.format(some(noun, codes))
+        sentence.format(f"{noun}{'s' * (len(codes) > 1)} {some(codes)}")
         for sentence, noun, codes in (
             ("Routings call for {}, which the tool list lacks.", "tool", tools),
             ("Routings call for {}, which the fixture list lacks.", "fixture", fixtures),

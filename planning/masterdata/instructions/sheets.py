@@ -13,7 +13,7 @@ from planning.masterdata.edits import KIND, reload
 from planning.masterdata.instructions.pictures import ENDINGS, MOST_MEGABYTES, drawn, is_up_to_date
 from planning.models import Cell, Item, Load, Order, OrderOperation, SetupFile, SetupPicture, SetupSheet
 from planning.models.fields import ID_LENGTH
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from planning.rulebook.spellings import Spellings, operation_key
 
 MOST_FILES = 6  # For an operation.
@@ -47,12 +47,12 @@ def save_sheet(
         codes = Spellings(item.operations.values_list("code", flat=True), operation_key)
         sheet, operation = sheet_among(item.setup_sheets.all(), operation), codes.own(operation)
         if sheet is None and operation not in codes.known:
-            raise Refused(f"Item {item} has no operation {operation}.", "unknown_operation")
+            raise Refused(say("setup.unknown_operation", item=item, operation=operation), "unknown_operation")
         sheet = sheet or SetupSheet.objects.create(cell=cell, item=item, operation=operation)
         if text is not None and text != sheet.text:
             sheet.text = text
             sheet.save()
-            record(cell, who, KIND, f"Changed the set-up instructions of {sheet}")
+            record(cell, who, KIND, say("setup.instructions_changed", sheet=sheet))
         if file and upload:
             if sheet.files.count() >= MOST_FILES:
                 raise ValidationError({"file": f"An operation has {MOST_FILES} files at most. Remove one first."})
@@ -61,7 +61,7 @@ def save_sheet(
             name = stem + ENDINGS[upload.content_type]
             stored = SetupFile.objects.create(sheet=sheet, name=name, content_type=upload.content_type, content=content)
             SetupPicture.objects.bulk_create(SetupPicture(file=stored, content=jpeg) for jpeg in upload.pictures)
-            record(cell, who, KIND, f"Added {name} to the set-up instructions of {sheet}")
+            record(cell, who, KIND, say("setup.file_added", name=name, sheet=sheet))
     return sheet
 
 
@@ -82,7 +82,7 @@ def jpeg_of(picture: SetupPicture) -> bytes:
 def delete_file(cell: Cell, who: str, file: SetupFile) -> None:
     with desk_locked(cell):
         reload(file)
-        record(cell, who, KIND, f"Removed {file} from the set-up instructions of {file.sheet}")
+        record(cell, who, KIND, say("setup.file_removed", file=file, sheet=file.sheet))
         file.delete()
 
 

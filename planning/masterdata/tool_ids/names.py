@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from planning.models import Cell, Operation, Tool
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from planning.rulebook.spellings import ToolSpellings, tool_called, tool_key
 
 NAMING_FIELDS = ("code", "sister_numbers", "other_names", "description")
@@ -84,13 +84,13 @@ class ToolNames:
     def doubt(self, name: str) -> str:
         """Empty unless the name could be several tools."""
         found = sorted({one.tool for one in self.meanings(name, by_number_only=True)})
-        return f"{name} could be {' or '.join(found)}; merge those, or write one of them" if found[1:] else ""
+        return say("setup.could_be", name=name, tools=found) if found[1:] else ""
 
 
 def assumed_tools(cell: Cell, codes: Collection[str]) -> list[Tool]:
     """Unsaved, for names that the tool list lacks."""
     if codes and (doubt := next(filter(None, map(ToolNames(cell).doubt, codes)), "")):
-        raise Refused(f"Tool {doubt}. The list under Set-up, Tools offers the merge.", "unclear_tool")
+        raise Refused(say("setup.unclear_tool", doubt=doubt), "unclear_tool")
     return [Tool(cell=cell, code=code, listed=False) for code in codes]
 
 

@@ -10,7 +10,7 @@ from planning.masterdata.edits import KIND, plans_affected
 from planning.masterdata.limits import check_magazine
 from planning.masterdata.tool_ids.renaming import absorb, respell
 from planning.models import Cell, Tool
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from planning.rulebook.spellings import tool_key, tool_likeness
 
 
@@ -56,20 +56,20 @@ def decide_twins(cell: Cell, who: str, merges: Mapping[str, str], apart: Sequenc
     with desk_locked(cell):
         tools = {tool.code: tool for tool in cell.tools.all()}
         if unknown := {*merges, *merges.values(), *apart} - tools.keys():
-            raise Refused(f"There is no tool {min(unknown)}. It may have been merged meanwhile.", "unknown_tool")
+            raise Refused(say("setup.tool_is_gone", tool=min(unknown)), "unknown_tool")
         if chained := merges.keys() & merges.values():
-            raise Refused(f"Tool {min(chained)} cannot be both kept and merged into another.", "unclear_tool")
+            raise Refused(say("setup.kept_and_merged", tool=min(chained)), "unclear_tool")
         to_check, renamed = list[str](), dict[str, str]()
         for code, kept in merges.items():
             absorbed = absorb(tools[kept], tools[code])
             renamed |= absorbed.renamed
             to_check += absorbed.to_check
-            record(cell, who, KIND, f"Merged tool {code} into {kept}")
+            record(cell, who, KIND, say("setup.merged", tool=code, kept=kept))
         if apart:
             cell.tools.filter(code__in=apart).update(stands_apart=True)
-            record(cell, who, KIND, f"Kept apart as different tools: {', '.join(apart)}")
+            record(cell, who, KIND, say("setup.kept_apart", tools=apart))
         if merges:
             respell(cell, renamed)
             check_magazine(cell)
-            plans_affected(cell, "Tools were merged")
+            plans_affected(cell, say("setup.tools_merged"))
     return to_check

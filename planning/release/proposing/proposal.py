@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from planning.release.proposing import rule
 from planning.release.proposing.promising import Day, Promises
+from planning.rulebook.saying import say
 
 RELEASES = BEST, RULE = "best", "rule"
 DAYS_PAST_THE_USUAL = 10  # That a proposal may offer.
@@ -51,7 +52,7 @@ def by_the_rule(morning: Morning) -> Proposal:
     workload, reasons = morning.in_cell, {}
     for entry in morning.waiting:
         if entry.number in picks:
-            workload, reasons[entry.number] = workload.plus(entry), "Next on the list, and it fits"
+            workload, reasons[entry.number] = workload.plus(entry), say("release.next_and_fits")
         else:
             reasons[entry.number] = no_room(entry, workload, morning.limit)
     return Proposal(picks, reasons)
@@ -59,7 +60,7 @@ def by_the_rule(morning: Morning) -> Proposal:
 
 def no_room(entry: rule.Entry, workload: rule.Workload, limit: rule.Workload) -> str:
     if (left := max(0, limit.hours - workload.hours)) + rule.ROUNDING_HOURS < entry.hours:
-        return f"Needs {entry.hours:.1f} h, and {left:.1f} h are left"
+        return say("release.needs_hours", hours=entry.hours, left=left)
     if workload.places + entry.places > limit.places:
-        return "No floor place is left"
-    return "The machines that can cut it are at their limit"
+        return say("release.no_floor_place")
+    return say("release.machines_full")

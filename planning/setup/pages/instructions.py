@@ -15,7 +15,7 @@ from planning.masterdata.instructions.sheets import delete_file, save_sheet, she
 from planning.models import Item, SetupFile, SetupPicture, SetupSheet
 from planning.models.fields import ID_LENGTH
 from planning.models.instructions import LONGEST_TEXT
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from planning.web.guard import CellRequest, back, cell_page
 from planning.web.submitting import accepted, editing, form_page
 
@@ -80,7 +80,7 @@ def instructions(request: CellRequest, pk: int) -> HttpResponse:
     forms = {code: sheet_form(item, code, data, files) for code in sent}
     refused = {code: form for code, form in forms.items() if not accepted(form, partial(save_changes, request, item))}
     if request.method == "POST" and not forms:
-        raise Refused("Nothing was saved: the form names no operation.")
+        raise Refused(say("setup.no_operation_named"))
     if forms and not refused:
         if (doomed := request.POST.get("remove", "")[:18]).isdecimal():
             for file in SetupFile.objects.filter(pk=doomed, sheet__item=item):

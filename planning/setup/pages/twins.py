@@ -12,7 +12,7 @@ from planning.access.rights import Right
 from planning.masterdata.tool_ids.twins import Twins, decide_twins, twins_in
 from planning.masterdata.usage import items_by_tool
 from planning.models import Cell
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from planning.setup.pages.equipment import standing
 from planning.web.guard import CellRequest, cell_page
 from planning.web.submitting import accepted, form_page
@@ -64,7 +64,7 @@ def twins(request: CellRequest) -> HttpResponse:
     def decide(values: dict[str, Any]) -> None:
         merges, apart = ({values["twin"]: values["kept"]}, []) if is_pair else asking.decisions()
         if not merges and not apart:
-            raise Refused("Nothing was decided. Choose an answer for at least one row.")
+            raise Refused(say("setup.nothing_decided"))
         for text in decide_twins(cell, request.who, merges, apart):
             messages.warning(request, f"{text} Import the magazine, or correct it at the terminal.")
         told = [f"Merged {len(merges)} tool{pluralize(merges)}."] * bool(merges)

@@ -16,7 +16,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from planning.models.fields import TEXT_LENGTH
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from planning.web.api.requests import MAX_BODY_BYTES
 from planning.web.submitting.once import KEY_HEADER, Reply, Sending, form_digest
 
@@ -43,7 +43,7 @@ class KeyedApiView(GenericAPIView):
             return handler(request, **arguments)
         cell = getattr(self, "cell", None)
         if cell and cell.bookings.filter(key=key).exists():
-            raise Refused(f"That {KEY_HEADER} was used for a booking.", "key_reused")
+            raise Refused(say("requests.key_of_a_booking", header=KEY_HEADER), "key_reused")
 
         def carry_out() -> tuple[HttpResponse, Reply | None]:
             try:

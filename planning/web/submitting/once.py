@@ -20,7 +20,7 @@ from django.utils.datastructures import MultiValueDict
 from planning.changes import with_each_record
 from planning.changes.desk import clear_key_locks, key_lock
 from planning.models import Submission
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 
 logger = logging.getLogger(__name__)
 
@@ -79,9 +79,9 @@ class Sending:
 
     def _reply_of(self, first: Submission, fingerprint: str) -> Reply:
         if first.fingerprint != fingerprint:
-            raise Refused(f"That {KEY_HEADER} was used for another request.", "key_reused")
+            raise Refused(say("requests.key_reused", header=KEY_HEADER), "key_reused")
         if not first.reply:
-            raise Refused("That was carried out already, but its answer was lost. It counts once.", "reply_lost")
+            raise Refused(say("requests.reply_lost"), "reply_lost")
         sealed = bytes(first.reply)
         return Reply(**json.loads(zlib.decompress(self._masked(sealed[SALT_BYTES:], sealed[:SALT_BYTES]))))
 

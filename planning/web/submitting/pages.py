@@ -14,7 +14,7 @@ from django.utils import timezone
 from django.utils.http import url_has_allowed_host_and_scheme
 from django_htmx.http import reswap, retarget
 
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from planning.web.submitting.editing import MovedOn
 from planning.web.submitting.once import KEY_HEADER, Reply, Sending, form_digest
 
@@ -75,7 +75,7 @@ def _on_fresh_rows(request: HttpRequest, view: Callable[[], HttpResponseBase]) -
         except MovedOn:
             for file in (file for _, files in request.FILES.lists() for file in files):
                 file.seek(0)
-    raise Refused("Others keep changing this just now, so nothing was saved. Try again.", "busy")
+    raise Refused(say("requests.keeps_changing"), "busy")
 
 
 def _first(request: HttpRequest, answer: Callable[[], HttpResponse]) -> tuple[HttpResponse, Reply | None]:

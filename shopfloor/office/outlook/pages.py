@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from planning.access.rights import Right
 from planning.release.pages import current_draft
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from planning.web.guard import CellRequest, back, cell_page
 from planning.web.spreadsheets import csv_response
 from shopfloor.bookings.actions import MOST_TASKS, TaskDone
@@ -91,10 +91,10 @@ def tool_ready(request: CellRequest, pk: int | None = None) -> HttpResponse:
         data={"tasks": [get_object_or_404(preparations, pk=pk).pk] if pk else request.POST.getlist("tasks")}
     )
     if not body.is_valid():
-        raise Refused(f"Tick the tools that are ready, {MOST_TASKS} at most.")
+        raise Refused(say("outlook.tick_the_tools", most=MOST_TASKS))
     tasks = body.validated_data["tasks"]
     if preparations.filter(pk__in=tasks).count() < len(set(tasks)):
-        raise Refused("Nothing was booked: the list has changed. Tick the tools again.")
+        raise Refused(say("outlook.list_changed"))
     booking, _ = book(request.cell, request.who, do_task, tapped=True, tasks=tasks, strict=True, anyway=True)
     messages.success(request, f"{booking.text}.")
     return back(request)

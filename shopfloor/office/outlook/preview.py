@@ -12,7 +12,7 @@ from planning.release.releasing import Choice, checked
 from planning.rulebook.model import problem as engine
 from planning.rulebook.model.loads import open_loads
 from planning.rulebook.model.plan import Plan, TaskKind, Unplanned
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from shopfloor.engine.explaining.sheets import natural
 from shopfloor.engine.solver import solve
 from shopfloor.engine.stopping import Stop
@@ -68,11 +68,11 @@ class Preview:
 def quick_plan(daily: DailyList, problem: engine.Problem) -> Plan:
     stop = Stop(min(SEARCH_SECONDS, daily.cell.search_seconds))
     if not SEARCHING.acquire(timeout=TURN_SECONDS):
-        raise Refused("Another preview is being worked out. Try again in a moment.", "busy")
+        raise Refused(say("outlook.preview_busy"), "busy")
     try:
         return solve(problem, daily.cell.method, stop, threads=1, partial=True)
     except engine.ProblemError as error:
-        raise Refused(f"There is no preview. {error}", "no_preview") from error
+        raise Refused(say("outlook.no_preview", why=error.args[0]), "no_preview") from error
     finally:
         SEARCHING.release()
 
@@ -87,7 +87,7 @@ def problem_with(daily: DailyList, choice: Choice) -> engine.Problem:
         for row, due in picks
     ]
     if (loads := sum(len(open_loads(order)) for order in extra)) > MOST_LOADS:
-        raise Refused(f"There is no preview of {loads} loads; it goes up to {MOST_LOADS}.", "no_preview")
+        raise Refused(say("outlook.too_many_loads", loads=loads, most=MOST_LOADS), "no_preview")
     in_force = plan_in_force(daily.cell)
     with locked(daily.cell):
         # Another planner may have released some of them since the list was read.
