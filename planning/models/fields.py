@@ -3,7 +3,7 @@
 import math
 import zlib
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from datetime import date
 from functools import cache
 from typing import Any
@@ -67,20 +67,41 @@ def validate_time_zone(name: str) -> None:
 
 def stored_beside(text: object) -> dict[str, Any] | None:
     """The check tells when a program that knows no codes has since written another text."""
+    if isinstance(text, list | dict):
+        return {"within": within} if (within := list(_stored_within(text))) else None
     code = code_of(text)
     return code and code | {"check": zlib.crc32(str(text).encode())}
+
+
+def _stored_within(value: object) -> Iterator[dict[str, Any]]:
+    if isinstance(value, list | tuple | dict):
+        for one in value.values() if isinstance(value, dict) else value:
+            yield from _stored_within(one)
+    elif stored := stored_beside(value):
+        yield stored
+
+
+def _given_back(value: Any, by_check: Mapping[int, dict[str, Any]]) -> Any:
+    if isinstance(value, list):
+        return [_given_back(one, by_check) for one in value]
+    if isinstance(value, dict):
+        return {name: _given_back(one, by_check) for name, one in value.items()}
+    return with_code(value, by_check.get(zlib.crc32(value.encode()))) if isinstance(value, str) else value
 
 
 class GivesTheTextItsCode(DeferredAttribute):
     def __set__(self, row: Model, stored: dict[str, Any] | None) -> None:
         own, name = vars(row), self.field.attname
         own[name], text = stored, name.removesuffix("_said")
-        if stored and text in own and stored["check"] == zlib.crc32(own[text].encode()):
-            own[text] = with_code(own[text], stored)
+        if stored and text in own:
+            own[text] = _given_back(own[text], {one["check"]: one for one in stored.get("within", [stored])})
 
 
 class SaidField(JSONField):
-    """Declared as `text_said` after a field `text`, it stores that sentence's code and values, and gives them back."""
+    """Declared as `text_said` after a field `text`, it stores that sentence's code and values, and gives them back.
+
+    After a JSON field, it does so for each sentence in that.
+    """
 
     descriptor_class = GivesTheTextItsCode
 

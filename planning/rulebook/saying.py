@@ -34,6 +34,13 @@ def clauses(parts: Sequence[str]) -> str:
     return say("general.clauses", parts=parts) if len(parts) > 1 else next(iter(parts), "")
 
 
+def clauses_of(text: str) -> list[str]:
+    """The reverse of `clauses`, with each part whole even where the text was shortened."""
+    if not isinstance(text, Said) or text.code != "general.clauses":
+        return [text]
+    return [part if isinstance(part, str) else with_code(worded(**part), part) for part in text.values["parts"]]
+
+
 def paragraph(*parts: str) -> str:
     """Of whole sentences. Empty ones are left out."""
     said = [part for part in parts if part]

@@ -21,7 +21,7 @@ from shopfloor.mtconnect.track import Track
 HEARTBEAT = timedelta(seconds=5)  # An answer with no news is stored only so often.
 TOOLS_SETTLE = timedelta(seconds=3)  # A control sends its tools one by one.
 READING_FIELDS = ["uuid", "instance", "sequence", "track", "heard_at", "cause", "stands_since", "says_completed"]
-READING_FIELDS += ["trouble", "revision", "version", "tools_due"]
+READING_FIELDS += ["trouble", "trouble_said", "revision", "version", "tools_due"]
 
 
 class Follower:
@@ -42,7 +42,7 @@ class Follower:
             page = self.agent.after(cursor) if link.instance else _first_page(link, self.agent)
         except LinkFault as fault:
             self.agent = None
-            self.note_trouble(link, str(fault))
+            self.note_trouble(link, fault.message)
             return False
         if _is_worth_storing(link, page):
             _store(link, page, self.agent.device.uuid)
@@ -62,7 +62,7 @@ class Follower:
                 shown = not is_quiet and settle_runs(link, link.heard_at or now)
                 link.version += review_alert(link, now) or shown or trouble != link.trouble
                 link.trouble = trouble
-                link.save(update_fields=["version", "trouble", "revision"])
+                link.save(update_fields=["version", "trouble", "trouble_said", "revision"])
 
 
 def _first_page(link: MachineLink, agent: Agent) -> Page:

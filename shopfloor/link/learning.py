@@ -10,7 +10,7 @@ from django.db.models import Count, Q, Sum
 from planning.changes.desk import desk_locked
 from planning.masterdata.routings import OPERATION_FIELDS, replace_routing
 from planning.models import Cell, Load, Operation
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from shopfloor.mtconnect.control import Ending
 
 LOOK_BACK = timedelta(days=180)
@@ -42,7 +42,7 @@ def take_minutes(cell: Cell, who: str, operation: int, minutes: float) -> None:
     with desk_locked(cell):
         step = Operation.objects.filter(item__cell=cell, pk=operation).select_related("item").first()
         if step is None:
-            raise Refused("That routing has changed meanwhile. Look at it again.", "routing_changed")
+            raise Refused(say("link.routing_changed"), "routing_changed")
         new = {"minutes": minutes, "tool_minutes": {tool: min(own, minutes) for tool, own in step.tool_minutes.items()}}
         routing = [
             {name: getattr(other, name) for name in OPERATION_FIELDS} | (new if other == step else {})

@@ -8,6 +8,7 @@ from django.utils import timezone
 from planning.changes import locked, record
 from planning.masterdata.edits import KIND, Values
 from planning.models import Cell, Machine
+from planning.rulebook.saying import say
 from shopfloor.link.alerts.raising import close_alert
 from shopfloor.link.alerts.webhooks import check_webhook
 from shopfloor.link.following import store_track
@@ -37,12 +38,12 @@ def save_link(cell: Cell, who: str, machine: Machine, values: Values) -> Machine
         old = cell.links.filter(machine=number).first()
         link = old or MachineLink(cell=cell, machine=number)
         if old and _new_place(old, values):
-            _stop_reading(old, "Its link has been changed.")
+            _stop_reading(old, say("link.its_link_changed"))
             link = MachineLink(cell=cell, machine=number, **{name: getattr(old, name) for name in LINK_SETTINGS})
         vars(link).update(values, revision=0, version=link.version + 1, tools_due=timezone.now())
         link.full_clean()
         link.save()
-        record(cell, who, KIND, f"{'Changed' if old else 'Added'} the link of machine {machine}")
+        record(cell, who, KIND, say("link.changed", machine=machine) if old else say("link.added", machine=machine))
     return link
 
 
@@ -50,8 +51,8 @@ def delete_link(cell: Cell, who: str, machine: Machine) -> None:
     """What it has reported stays in the results."""
     with locked(cell):
         if link := cell.links.filter(machine=machine.number).first():
-            record(cell, who, KIND, f"Deleted the link of machine {machine}")
-            _stop_reading(link, "Its link has been deleted.")
+            record(cell, who, KIND, say("link.deleted", machine=machine))
+            _stop_reading(link, say("link.its_link_deleted"))
 
 
 def _new_place(old: MachineLink | None, values: Values) -> tuple[str, str] | None:
@@ -93,4 +94,4 @@ def save_route(cell: Cell, who: str, values: Values) -> None:
                 check_webhook(route.webhook, route.service)
         except LinkFault as fault:
             raise ValidationError({"webhook": str(fault)}) from None
-        record(cell, who, KIND, "Changed where alerts go")
+        record(cell, who, KIND, say("link.route_changed"))

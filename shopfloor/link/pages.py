@@ -11,7 +11,7 @@ from django.shortcuts import redirect, render
 from planning.access.rights import Right
 from planning.models import Operation
 from planning.models.cell import FIRST_MACHINE
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from planning.setup.forms import FoldingForm
 from planning.setup.pages.editing import values_of
 from planning.setup.pages.machines import numbered
@@ -161,6 +161,6 @@ class MinutesForm(forms.Form):
 def measured_minutes(request: CellRequest) -> HttpResponse:
     form = MinutesForm(request.POST)
     if not accepted(form, lambda values: take_minutes(request.cell, request.who, **values)):
-        raise Refused(" ".join(str(error) for errors in form.errors.values() for error in errors))
+        raise Refused(say("link.bad_minutes", faults=[error for errors in form.errors.values() for error in errors]))
     messages.success(request, "The routing has the measured minutes. Released orders keep theirs until they take it.")
     return back(request)

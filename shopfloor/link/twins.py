@@ -8,6 +8,7 @@ from functools import partial
 from django.db.models import QuerySet
 
 from planning.models import Cell
+from planning.rulebook.saying import say
 from shopfloor.models import MachineLink
 from shopfloor.mtconnect.addresses import PORTS, LinkFault, checked
 from shopfloor.mtconnect.agent import Agent
@@ -41,11 +42,11 @@ def likely_twin(link: MachineLink) -> MachineLink | None:
 def name_of(twin: MachineLink, seen_from: Cell) -> str:
     """A cell's administrator need not have a right to see the others."""
     is_own = twin.cell_id == seen_from.pk
-    return twin.cell.machines.numbered(twin.machine).code if is_own else "a machine in another cell"
+    return twin.cell.machines.numbered(twin.machine).code if is_own else say("link.machine_elsewhere")
 
 
 def taken_by(twin: MachineLink, seen_from: Cell) -> str:
-    return f"That is the device of {name_of(twin, seen_from)}."
+    return say("link.device_taken", machine=name_of(twin, seen_from))
 
 
 def _reads_the_same(agent: Agent, link: MachineLink) -> bool:

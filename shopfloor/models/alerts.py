@@ -3,7 +3,8 @@ from django.db.models import Q
 
 from planning.models import Cell
 from planning.models.cell import machine_number
-from planning.models.fields import TEXT_LENGTH, between
+from planning.models.fields import TEXT_LENGTH, SaidField, between
+from planning.rulebook.saying import say
 from shopfloor.models.links import ADDRESS_LENGTH
 
 
@@ -28,6 +29,7 @@ class Alert(models.Model):
     start = models.DateTimeField()
     end = models.DateTimeField(null=True, blank=True)
     outcome = models.CharField(max_length=TEXT_LENGTH, blank=True)
+    outcome_said = SaidField()
     ending = models.CharField(max_length=12, choices=Ending, blank=True)
 
     class Meta:
@@ -37,11 +39,16 @@ class Alert(models.Model):
         ]
 
     def __str__(self) -> str:
+        return self.stop
+
+    @property
+    def stop(self) -> str:
+        """Follows the machine's name."""
         if self.kind == self.Kind.ALARM:
-            return f"has stopped with an alarm: {self.alarm}"
+            return say("link.stop_with_alarm", alarm=self.alarm)
         if self.kind == self.Kind.SILENCE:
-            return "does not report, and the plan has it cutting"
-        return "stands still, and the plan has it cutting" + (f", after the alarm {self.alarm}" if self.alarm else "")
+            return say("link.stop_silent")
+        return say("link.stop_after_alarm", alarm=self.alarm) if self.alarm else say("link.stop_standing")
 
 
 class AlertRoute(models.Model):
@@ -84,6 +91,7 @@ class AlertMessage(models.Model):
     reached = models.JSONField(default=list, blank=True)  # The e-mail addresses that have it already.
     unconfirmed = models.PositiveSmallIntegerField(default=0)  # Tries that may have arrived, for all that is known.
     trouble = models.TextField(blank=True)
+    trouble_said = SaidField()
 
     class Meta:
         ordering = ["id"]

@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from planning.models import Cell, Load
 from planning.models.cell import machine_number
-from planning.models.fields import TEXT_LENGTH
+from planning.models.fields import TEXT_LENGTH, SaidField
 from shopfloor.mtconnect.control import Cause, Ending
 
 ADDRESS_LENGTH = 500
@@ -45,13 +45,16 @@ class MachineLink(models.Model):
     stands_since = models.DateTimeField(null=True, blank=True)
     says_completed = models.BooleanField(default=False)
     trouble = models.TextField(blank=True)
+    trouble_said = SaidField()
     revision = models.PositiveBigIntegerField(default=0)  # The cell's, when its runs were last matched.
     version = models.PositiveBigIntegerField(default=0)  # Rises with whatever the screens show of it.
 
     tools = models.JSONField(default=dict, blank=True)  # By number, as the magazine last followed them.
     tools_due = models.DateTimeField(null=True, blank=True)
     tool_trouble = models.TextField(blank=True)
+    tool_trouble_said = SaidField()
     surprises = models.JSONField(default=list, blank=True)  # Until somebody has seen them.
+    surprises_said = SaidField()
 
     reader = models.CharField(max_length=TEXT_LENGTH, blank=True)  # The one process that reads it.
     leased_at = models.DateTimeField(null=True, blank=True)
@@ -107,6 +110,7 @@ class MachineRun(models.Model):
     certain = models.BooleanField(default=False)  # Its load has been booked as running under it; else that is a guess.
     settled = models.BooleanField(default=False)  # Nothing more is booked or asked.
     doubt = models.TextField(blank=True)
+    doubt_said = SaidField()
 
     class Meta:
         ordering = ["id"]

@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from planning.models import Cell, Method
 from planning.models.cell import machine_number
-from planning.models.fields import TEXT_LENGTH
+from planning.models.fields import TEXT_LENGTH, SaidField
 from planning.rulebook.model.plan import Plan
 from planning.rulebook.model.problem import Problem
 from shopfloor.engine.files import plan_from_json, problem_from_json
@@ -28,6 +28,7 @@ class PlanRun(models.Model):
     status = models.CharField(max_length=12, choices=Status, default=Status.QUEUED)
     method = models.CharField(max_length=12, choices=Method, default=Method.BEST)
     reason = models.CharField(max_length=TEXT_LENGTH)
+    reason_said = SaidField()
 
     queued_at = models.DateTimeField(default=timezone.now)
     started_at = models.DateTimeField(null=True, blank=True)
@@ -37,11 +38,13 @@ class PlanRun(models.Model):
     progress = models.FloatField(default=0)
     stop_requested = models.BooleanField(default=False)
     error = models.TextField(blank=True)
+    error_said = SaidField()
 
     revision = models.PositiveBigIntegerField(null=True, blank=True)  # Of the cell, when the snapshot was taken.
     problem_file = models.JSONField(null=True, blank=True)
     plan_file = models.JSONField(null=True, blank=True)
     news = models.JSONField(null=True, blank=True)  # What operators must do differently, if anything: `todo` and `why`.
+    news_said = SaidField()
 
     class Meta:
         ordering = ["-id"]

@@ -4,7 +4,7 @@ from django.db import models
 from django.utils import timezone
 
 from planning.models import Cell, Method
-from planning.models.fields import ID_LENGTH, TEXT_LENGTH, between
+from planning.models.fields import ID_LENGTH, TEXT_LENGTH, SaidField, between
 from planning.rulebook.model.records import decode
 from shopfloor.engine.checks.consistency import MOST_MACHINES
 from shopfloor.simulation.changes import KINDS, Change
@@ -26,6 +26,7 @@ class Study(models.Model):
     asked_at = models.DateTimeField(default=timezone.now)
     status = models.CharField(max_length=12, choices=Status, default=Status.RUNNING)
     error = models.TextField(blank=True)
+    error_said = SaidField()
 
     kind = models.CharField(max_length=20, choices=[(code, kind.name) for code, kind in KINDS.items()])
     amount = models.PositiveSmallIntegerField()

@@ -5,6 +5,8 @@ from contextlib import suppress
 from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
 from urllib.parse import SplitResult, urlsplit
 
+from planning.rulebook.saying import say
+
 PORTS = {"http": 80, "https": 443}
 # Cloud hosts hand out their credentials at link-local addresses, and one kind in this range too.
 CLOUD_SERVICES = ip_network("fd00:ec2::/32")
@@ -12,6 +14,10 @@ CLOUD_SERVICES = ip_network("fd00:ec2::/32")
 
 class LinkFault(Exception):
     """Says what went wrong in our own words, and never quotes an answer."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(message)
+        self.message = message
 
 
 def checked(address: str) -> SplitResult:
@@ -22,9 +28,9 @@ def checked(address: str) -> SplitResult:
     except ValueError:
         is_web_address = False
     if not is_web_address or not address.isascii() or not address.isprintable() or " " in address:
-        raise LinkFault("The address must look like http://host:5000 or https://host/path, in plain letters.")
+        raise LinkFault(say("agent.bad_address"))
     if "@" in parts.netloc:
-        raise LinkFault("The address must not hold a user name or password.")
+        raise LinkFault(say("agent.address_with_password"))
     if literal := _literal(parts.hostname or ""):
         _refuse_if_forbidden(literal)
     return parts
@@ -36,7 +42,7 @@ def resolved(parts: SplitResult) -> list[tuple[str, int]]:
     try:
         found = socket.getaddrinfo(parts.hostname, port, type=socket.SOCK_STREAM)
     except (OSError, UnicodeError):
-        raise LinkFault(f"The name {parts.hostname} is not known on this network.") from None
+        raise LinkFault(say("agent.unknown_host", host=parts.hostname)) from None
     hosts = list(dict.fromkeys(str(place[0]) for *_, place in found))
     for host in hosts:
         _refuse_if_forbidden(ip_address(host))
@@ -54,6 +60,6 @@ def _literal(host: str) -> IPv4Address | IPv6Address | None:
 def _refuse_if_forbidden(address: IPv4Address | IPv6Address) -> None:
     address = getattr(address, "ipv4_mapped", None) or address
     if address.is_link_local or address in CLOUD_SERVICES:
-        raise LinkFault("That is a link-local address, which is never called. Use one in the shop's network.")
+        raise LinkFault(say("agent.link_local"))
     if address.is_multicast or address.is_unspecified:
-        raise LinkFault("That is not the address of one computer.")
+        raise LinkFault(say("agent.not_one_computer"))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from urllib.parse import quote, urlencode
 from xml.etree.ElementTree import Element
 
+from planning.rulebook.saying import say
 from shopfloor.mtconnect import documents
 from shopfloor.mtconnect.addresses import LinkFault, checked
 from shopfloor.mtconnect.documents import AgentRefusal, Device, Header, Observation
@@ -121,7 +122,11 @@ def _chosen(devices: Sequence[Device], asked: str) -> Device:
     fitting = [one for one in devices if asked in ("", one.name, one.uuid)]
     if len(fitting) == 1:
         return fitting[0]
-    names = ", ".join(one.name for one in devices[:20])
+    names = [one.name for one in devices[:20]]
     if not devices:
-        raise LinkFault("The agent has no device.")
-    raise LinkFault(f"The agent has no device {asked}, only {names}." if not fitting else f"Name the device: {names}.")
+        raise LinkFault(say("agent.no_devices"))
+    raise LinkFault(
+        say("agent.no_such_device", device=asked, devices=names)
+        if not fitting
+        else say("agent.name_the_device", devices=names)
+    )

@@ -11,6 +11,7 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
+from planning.rulebook.saying import say
 from shopfloor.mtconnect.addresses import LinkFault
 
 NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
@@ -88,8 +89,7 @@ class Observation(NamedTuple):
 
 class AgentRefusal(LinkFault):
     def __init__(self, code: str) -> None:
-        super().__init__(f"The agent refused the request with {code}.")
-        self.code = code
+        super().__init__(say("agent.refused_with", code=code) if code else say("agent.refused"))
 
 
 def document(body: bytes, status: int, kind: str) -> Element:
@@ -100,9 +100,9 @@ def document(body: bytes, status: int, kind: str) -> Element:
     if _name(root) == "MTConnectError":
         error = root.find(".//{*}Error")
         code = "" if error is None else error.get("errorCode", "")
-        raise AgentRefusal(code if re.fullmatch("[A-Z_]{1,40}", code) else "an error")
+        raise AgentRefusal(code if re.fullmatch("[A-Z_]{1,40}", code) else "")
     if _name(root) != f"MTConnect{kind}" or root.find("{*}Header") is None:
-        raise LinkFault(f"The answer is not MTConnect (HTTP status {status}).")
+        raise LinkFault(say("agent.not_mtconnect", status=status))
     return root
 
 
@@ -113,7 +113,7 @@ def header_of(root: Element) -> Header:
     size, room, first, following, last = (_whole(header.get(name, "")) for name in names)
     instance, model = (_tidy(header.get(name)) for name in ("instanceId", "deviceModelChangeTime"))
     if _name(root) == "MTConnectStreams" and not (instance and following):
-        raise LinkFault("The answer has no instanceId or no nextSequence.")
+        raise LinkFault(say("agent.no_sequence"))
     return Header(instance, model, size, room, first, following, last, _stamp(header.get("creationTime", "")))
 
 

@@ -9,6 +9,7 @@ from threading import Timer
 from typing import NamedTuple
 from urllib.parse import SplitResult
 
+from planning.rulebook.saying import say
 from shopfloor.mtconnect.addresses import LinkFault, checked, resolved
 
 MOST_SECONDS = 10.0
@@ -67,9 +68,9 @@ def request(address: str, json: bytes | None = None, seconds: float | None = Non
     if watch.is_up:
         raise fault(in_words(TimeoutError(), seconds))
     if len(answer.body) > MOST_BYTES:
-        raise fault(f"The answer is larger than {MOST_BYTES // 2**20} MB.")
+        raise fault(say("agent.answer_too_large", megabytes=MOST_BYTES // 2**20))
     if 300 <= answer.status < 400:
-        raise fault("The answer is a redirect, which is not followed. Give the final address.")
+        raise fault(say("agent.redirect"))
     return answer
 
 
@@ -105,15 +106,15 @@ def _trust() -> ssl.SSLContext:
 def in_words(error: Exception, seconds: float) -> str:
     match error:
         case TimeoutError():
-            return f"No whole answer came within {seconds:g} s."
+            return say("agent.timed_out", seconds=seconds)
         case ConnectionRefusedError():
-            return "Nothing listens at that address and port."
+            return say("agent.nothing_listens")
         case ssl.SSLCertVerificationError():
-            return "Its certificate is not trusted here."
+            return say("agent.untrusted_certificate")
         case ssl.SSLError():
-            return "It does not speak HTTPS."
+            return say("agent.not_https")
         case ConnectionError():
-            return "The connection broke off."
+            return say("agent.broke_off")
         case OSError():
-            return "That address cannot be reached."
-    return "The answer is not HTTP."
+            return say("agent.unreachable")
+    return say("agent.not_http")

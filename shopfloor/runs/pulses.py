@@ -6,18 +6,19 @@ from django.conf import settings
 from django.utils import timezone
 
 from planning.models import Cell
+from planning.rulebook.saying import say
 from shopfloor.models import PlanRun, Pulse
 
 MISSED_PULSES = 6
 # The clock's ticks queue behind the plans, so they may come late.
 CLOCK_SILENCE = timedelta(minutes=15)
-CARRY_ON = "The last plan stays in force and bookings are kept."
-STOPPED = f"No new plans can be made: the planning service is not running. {CARRY_ON} Tell the administrator."
-CUT_OFF = f"No new plans can be made: the planning service cannot reach its queue. {CARRY_ON} Tell the administrator."
-FAILING = f"No new plans can be made: the planning service has a fault. {CARRY_ON} Tell the administrator."
-STARTING = "The planning service is starting. After an installation or update this takes a minute or two."
-INTERRUPTED = f"The planning was interrupted and starts again by itself. {CARRY_ON}"
-OVERDUE = f"The new plan is overdue. {CARRY_ON} If it does not come, tell the administrator."
+CARRY_ON = say("runs.carry_on")
+STOPPED = say("runs.service_stopped", carry_on=CARRY_ON)
+CUT_OFF = say("runs.service_cut_off", carry_on=CARRY_ON)
+FAILING = say("runs.service_failing", carry_on=CARRY_ON)
+STARTING = say("runs.service_starting")
+INTERRUPTED = say("runs.interrupted", carry_on=CARRY_ON)
+OVERDUE = say("runs.overdue", carry_on=CARRY_ON)
 NO_PLANS = {Pulse.State.STOPPED: STOPPED, Pulse.State.CUT_OFF: CUT_OFF, Pulse.State.FAILING: FAILING}
 # Beyond the cell's own search, and that of the run before it. Other cells may have the worker meanwhile.
 PATIENCE = timedelta(minutes=5)

@@ -10,9 +10,16 @@ from kombu.exceptions import OperationalError
 from planning.changes import locked, record
 from planning.models import Cell, Method
 from planning.models.fields import TEXT_LENGTH
+from planning.rulebook.saying import clauses, clauses_of, say, shortened
 from shopfloor.models import PlanRun
 
 logger = logging.getLogger(__name__)
+
+ASKED: dict[str, str] = {
+    Method.BEST: "runs.asked_best",
+    Method.STEPWISE: "runs.asked_stepwise",
+    Method.DUE_DATE: "runs.asked_due_date",
+}
 
 
 def wake_worker(run_id: int) -> None:
@@ -27,13 +34,14 @@ def request_plan(cell: Cell, reason: str, method: str = "") -> PlanRun:
     with locked(cell):
         run = cell.plan_runs.filter(status=PlanRun.Status.QUEUED).first()
         if run is None:
-            run = cell.plan_runs.create(reason=reason[:TEXT_LENGTH], method=method or cell.method)
+            run = cell.plan_runs.create(reason=shortened(reason, TEXT_LENGTH), method=method or cell.method)
             transaction.on_commit(partial(wake_worker, run.pk))
         else:
-            if reason not in run.reason:
-                run.reason = f"{run.reason}; {reason}"[:TEXT_LENGTH]
+            if len(run.reason) < TEXT_LENGTH:
+                reasons = dict.fromkeys([*clauses_of(run.reason), *clauses_of(reason)])
+                run.reason = shortened(clauses(list(reasons)), TEXT_LENGTH)
             run.method = method or run.method
-            run.save(update_fields=["reason", "method"])
+            run.save(update_fields=["reason", "reason_said", "method"])
     return run
 
 
@@ -45,5 +53,5 @@ def stop_search(cell: Cell) -> bool:
 def ask_for_plan(cell: Cell, who: str, method: str = "") -> PlanRun:
     """A person or a program wants a new plan, though nothing need have changed."""
     with locked(cell):
-        record(cell, who, "replan", f"Asked for a new plan ({Method(method or cell.method).label.lower()})")
-        return request_plan(cell, f"Asked for by {who}", method)
+        record(cell, who, "replan", say(ASKED[method or cell.method]))
+        return request_plan(cell, say("runs.asked_by", who=who), method)

@@ -7,6 +7,8 @@ from django.conf import settings
 from django.utils import timezone
 
 from planning.changes import locked
+from planning.models.fields import with_codes
+from planning.rulebook.saying import say
 from shopfloor.models import PlanRun
 from shopfloor.runs.pulses import silence_limit
 from shopfloor.runs.queue import wake_worker
@@ -14,7 +16,7 @@ from shopfloor.runs.queue import wake_worker
 logger = logging.getLogger(__name__)
 
 MOST_ATTEMPTS = 3
-GIVEN_UP = f"The planning broke off {MOST_ATTEMPTS} times in a row. Plan again; if it recurs, tell the administrator."
+GIVEN_UP = say("runs.given_up", times=MOST_ATTEMPTS)
 
 
 def requeue(run: PlanRun, attempts: int) -> None:
@@ -24,7 +26,8 @@ def requeue(run: PlanRun, attempts: int) -> None:
             return
         if attempts >= MOST_ATTEMPTS:
             logger.error("Run %s of %s broke off %s times and is given up", run.pk, run.cell, attempts)
-            run.while_held().update(status=PlanRun.Status.FAILED, finished_at=timezone.now(), error=GIVEN_UP)
+            why = with_codes(PlanRun, {"error": GIVEN_UP})
+            run.while_held().update(status=PlanRun.Status.FAILED, finished_at=timezone.now(), **why)
         elif run.cell.plan_runs.filter(status=PlanRun.Status.QUEUED).update(attempts=attempts):
             run.while_held().update(status=PlanRun.Status.SUPERSEDED, finished_at=timezone.now())
         else:

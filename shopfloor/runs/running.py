@@ -12,9 +12,11 @@ from django.utils import timezone
 
 from planning.changes import locked
 from planning.models import Cell, Order
+from planning.models.fields import with_codes
 from planning.rulebook.model.plan import Plan
 from planning.rulebook.model.pool import machines_of
 from planning.rulebook.model.problem import Problem, ProblemError
+from planning.rulebook.saying import say
 from shopfloor.engine.explaining.changes import what_changed
 from shopfloor.engine.files import plan_to_json, problem_to_json
 from shopfloor.engine.stopping import Progress, Stop
@@ -72,7 +74,7 @@ def claim(run_id: int) -> PlanRun | None:
 def close(run: PlanRun, status: PlanRun.Status, **fields: object) -> bool:
     """End the run, if it is still this worker's, and pass on to the one that waited behind it."""
     with locked(run.cell):
-        closed = run.while_held().update(status=status, finished_at=timezone.now(), **fields)
+        closed = run.while_held().update(status=status, finished_at=timezone.now(), **with_codes(PlanRun, fields))
         if closed and (waiting := run.cell.plan_runs.filter(status=PlanRun.Status.QUEUED).first()):
             transaction.on_commit(partial(wake_worker, waiting.pk))
     return bool(closed)
@@ -150,6 +152,6 @@ def carry_out(run_id: int) -> None:
         logger.warning("Run %s of %s lost the database: %s", run.pk, run.cell, error)
     except Exception as error:
         logger.exception("Run %s of %s failed", run.pk, run.cell)
-        close(run, PlanRun.Status.FAILED, error=f"The planning failed: {error}")
+        close(run, PlanRun.Status.FAILED, error=say("runs.failed", error=error))
     finally:
         runs_in_hand.pop(run.pk, None)

@@ -9,6 +9,7 @@ from planning.calendar import WorkCalendar, WorkShift
 from planning.changes import locked
 from planning.models import Cell, Order
 from planning.rulebook.replanning import AHEAD_OF_SHIFT
+from planning.rulebook.saying import say
 from shopfloor.models import PlanRun
 from shopfloor.runs.queue import request_plan
 
@@ -28,4 +29,4 @@ def replan_ahead_of_shifts() -> None:
         if shift_without_plan(cell, timezone.now()):
             with locked(cell):
                 if shift := shift_without_plan(cell, timezone.now()):
-                    request_plan(cell, f"Shift change: {shift.name}")
+                    request_plan(cell, say("runs.shift_change", shift=shift.name))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from planning.rulebook.model.pool import OWN_FIELDS
 from planning.rulebook.model.problem import Operation, PoolMachine
 from planning.rulebook.model.timetable import without
+from planning.rulebook.saying import say
 from shopfloor.simulation.scenario import Scenario
 from shopfloor.simulation.week import WEEK, Calendar, WeeklyShift
 
@@ -27,10 +28,15 @@ class Change:
     def applied_to(self, scenario: Scenario) -> Scenario:
         return KINDS[self.kind].apply(scenario, self)
 
-    def __str__(self) -> str:
+    @property
+    def phrase(self) -> str:
         """Completes "With …"."""
-        kind = KINDS[self.kind]
-        return kind.special_phrases.get(self.amount, kind.phrase).format(amount=self.amount, fixture=self.fixture)
+        if self.kind == "night-shift" and not self.amount:
+            return say("what_if.with_unattended_night")
+        return say(KINDS[self.kind].phrase, count=self.amount, fixture=self.fixture)
+
+    def __str__(self) -> str:
+        return self.phrase
 
 
 class Amounts(NamedTuple):
@@ -45,8 +51,7 @@ class Kind:
     asks: str  # What the amount is; empty where there is none.
     amounts: Amounts
     apply: Callable[[Scenario, Change], Scenario]
-    phrase: str
-    special_phrases: dict[int, str]  # By amount.
+    phrase: str  # A sentence's code.
 
 
 def _night_shift(scenario: Scenario, change: Change) -> Scenario:
@@ -125,63 +130,28 @@ def _permanent_tools(scenario: Scenario, change: Change) -> Scenario:
 
 KINDS = {
     "night-shift": Kind(
-        "A night shift",
-        "Operators at night (0 for none)",
-        Amounts(0, 1, 3),
-        _night_shift,
-        "a night shift of {amount} operators",
-        {0: "an unattended night shift", 1: "an operator at night"},
+        "A night shift", "Operators at night (0 for none)", Amounts(0, 1, 3), _night_shift, "what_if.with_night_shift"
     ),
-    "fixture": Kind(
-        "Another fixture",
-        "How many more",
-        Amounts(1, 1, 10),
-        _fixtures,
-        "{amount} more fixtures {fixture}",
-        {1: "another fixture {fixture}"},
-    ),
+    "fixture": Kind("Another fixture", "How many more", Amounts(1, 1, 10), _fixtures, "what_if.with_fixture"),
     "pallet-places": Kind(
-        "More pallet places",
-        "How many more",
-        Amounts(1, 2, 30),
-        _pallet_places,
-        "{amount} more pallet places",
-        {1: "another pallet place"},
+        "More pallet places", "How many more", Amounts(1, 2, 30), _pallet_places, "what_if.with_pallet_places"
     ),
     "magazine": Kind(
-        "A larger magazine",
-        "How many more slots",
-        Amounts(1, 30, 500),
-        _magazine,
-        "{amount} more magazine slots",
-        {1: "another magazine slot"},
+        "A larger magazine", "How many more slots", Amounts(1, 30, 500), _magazine, "what_if.with_magazine"
     ),
-    "machine": Kind(
-        "One more machine",
-        "How many more",
-        Amounts(1, 1, 3),
-        _machines,
-        "{amount} more machines",
-        {1: "one more machine"},
-    ),
+    "machine": Kind("One more machine", "How many more", Amounts(1, 1, 3), _machines, "what_if.with_machine"),
     "operator": Kind(
-        "A second operator",
-        "More in each attended shift",
-        Amounts(1, 1, 3),
-        _operators,
-        "{amount} more operators in each attended shift",
-        {1: "another operator in each attended shift"},
+        "A second operator", "More in each attended shift", Amounts(1, 1, 3), _operators, "what_if.with_operator"
     ),
     "workload-limit": Kind(
         "Another workload limit",
         "New limit in hours, for each machine",
         Amounts(1, 50, 200),
         _limit,
-        "a workload limit of {amount} hours",
-        {},
+        "what_if.with_workload_limit",
     ),
-    "demand": Kind("More demand", "Percent more", Amounts(1, 15, 100), _demand, "{amount}% more demand", {}),
+    "demand": Kind("More demand", "Percent more", Amounts(1, 15, 100), _demand, "what_if.with_demand"),
     "permanent-tools": Kind(
-        "Other permanent tools", "", Amounts(0, 0, 0), _permanent_tools, "other permanent tools", {}
+        "Other permanent tools", "", Amounts(0, 0, 0), _permanent_tools, "what_if.with_permanent_tools"
     ),
 }

@@ -12,7 +12,7 @@ from planning.access.rights import Right
 from planning.calendar import WorkCalendar
 from planning.masterdata.instructions.sheets import sheet_for
 from planning.models import Cell, Load, Order
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from planning.web.guard import CellRequest, cell_page
 from shopfloor.bookings.disturbances.quality import open_to_inspection
 from shopfloor.bookings.lookup import find_load
@@ -111,7 +111,7 @@ def resident(floor: Floor, number: int) -> Context:
     for code, row in floor.residents.items():
         if row.tool.pk == number:
             return {"tool": row.tool, "seats": rack.seats_of(floor, code)}
-    raise Refused("That tool is no longer in the magazine.")
+    raise Refused(say("terminal.tool_gone"))
 
 
 def choice(floor: Floor, number: int) -> Context:
@@ -120,13 +120,13 @@ def choice(floor: Floor, number: int) -> Context:
         others = [one for one in floor.machines.able(step.load.operation.machines) if one.number != step.machine]
         place = [other for other in starts if other.machine == step.machine].index(step) + 1
         return {"load": step.load, "place": place, "other_machines": others}
-    raise Refused("The plan has changed, and that load is no longer waiting in it.")
+    raise Refused(say("terminal.load_not_waiting"))
 
 
 def finish(floor: Floor, number: int, at: datetime | None = None) -> Context:
     order = floor.cell.orders.filter(pk=number, status=Order.Status.RELEASED).first()
     if order is None:
-        raise Refused("That order is no longer in the cell.")
+        raise Refused(say("terminal.order_gone"))
     uncut = uncut_loads(floor, order, at or timezone.now())
     return {"order": order, "uncut": uncut, "named": digest_of(uncut)}
 

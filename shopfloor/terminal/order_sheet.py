@@ -6,7 +6,7 @@ from typing import NamedTuple
 from django.db.models import F, QuerySet
 
 from planning.models import Load, Order, OrderOperation
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from shopfloor.bookings.disturbances.quality import CUT
 from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
 from shopfloor.bookings.routine.scans import next_load
@@ -32,7 +32,7 @@ class Step(NamedTuple):
 def order_sheet(floor: Floor, number: int) -> Context:
     order = floor.cell.orders.select_related("item").filter(pk=number).first()
     if order is None:
-        raise Refused("That order is not in this cell.")
+        raise Refused(say("terminal.no_such_order"))
     done = list(order.loads.filter(state=Load.State.DONE).values_list("operation__code", flat=True))
     steps = ((one, step(floor, one, 0 if one.superseded else done.count(one.code))) for one in order.operations.all())
     return {"order": order, "steps": [own for one, own in steps if own.load or not one.superseded]}

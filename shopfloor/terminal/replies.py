@@ -5,7 +5,7 @@ from typing import Any
 from rest_framework import serializers
 
 from planning.models import Load
-from planning.web.api.fields import MachineField
+from planning.web.api.fields import MachineField, SaidField
 from shopfloor.models import Absence, Downtime, PlanTask, ResidentTool
 from shopfloor.terminal.cards.now import Now
 
@@ -60,6 +60,7 @@ class BreakdownSerializer(serializers.ModelSerializer):
 class StandstillSerializer(serializers.Serializer):
     at = serializers.DateTimeField()
     why = serializers.CharField()
+    why_said = SaidField(source="why")
 
 
 class NightLoadSerializer(serializers.Serializer):
@@ -71,6 +72,7 @@ class NightLoadSerializer(serializers.Serializer):
         help_text="Only a linked machine tells of a stop. An unknown one must be named when the night is confirmed.",
     )
     doubt = serializers.CharField(allow_blank=True, help_text="Why it is unknown.")
+    doubt_said = SaidField(source="doubt")
     machine = MachineField()
 
 
@@ -90,6 +92,7 @@ class NowSerializer(serializers.Serializer):
     time = serializers.DateTimeField()
     task = InstructionSerializer(allow_null=True)
     waiting_for = serializers.CharField(allow_blank=True, help_text="Why the task cannot be done yet.")
+    waiting_for_said = SaidField(source="waiting_for")
     card = CardSerializer(allow_null=True, help_text="The task with all that goes with it, to be booked as `tasks`.")
     early = InstructionSerializer(many=True)
     stopped = LoadSerializer(many=True, help_text="In the cut, and waiting for a decision.")
@@ -134,6 +137,7 @@ class CheckSerializer(serializers.Serializer):
     ready = serializers.BooleanField()
     subject = serializers.CharField()
     remark = serializers.CharField()
+    remark_said = SaidField(source="remark")
     at = serializers.DateTimeField(allow_null=True)
 
 
@@ -159,6 +163,7 @@ class ShiftedSerializer(serializers.Serializer):
 class DifferencesSerializer(serializers.Serializer):
     at = serializers.DateTimeField()
     reason = serializers.CharField()
+    reason_said = SaidField(source="reason")
     summary = serializers.ListField(child=serializers.CharField(), help_text="What operators must do differently.")
     why = serializers.CharField(allow_blank=True, help_text="What the old sequence would have cost.")
     loads = ShiftedSerializer(many=True, help_text="All whose start or machine has changed.")

@@ -14,7 +14,7 @@ from planning.access.names import display_names
 from planning.access.rights import Right
 from planning.models import Cell, Order
 from planning.reader.refusal import quoted
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from planning.web.guard import CellRequest, cell_page
 from shopfloor.bookings import actions
 from shopfloor.bookings.routine.finishing import UNCUT
@@ -41,10 +41,10 @@ def scanned(request: CellRequest) -> HttpResponse:
         if not name and order:
             return in_the_dialog(show_dialog(request, "order", order.pk))
         if not name:
-            raise Refused(f"The scanner read {quoted(typed)}, which is no whole traveller. Scan it again.", "garbled")
+            raise Refused(say("terminal.garbled_scan", typed=quoted(typed)), "garbled")
     else:
         name = identify_or_say_what_was_read(request, typed, secret)
-    return told(request, f"Bookings now go under the name of {display_names().get(name, name)}.")
+    return told(request, say("terminal.identified", who=display_names().get(name, name)))
 
 
 def identify_or_say_what_was_read(request: CellRequest, typed: str, secret: bool) -> str:
@@ -53,7 +53,7 @@ def identify_or_say_what_was_read(request: CellRequest, typed: str, secret: bool
     except Refused as refusal:
         if secret or refusal.code != "unknown_badge":
             raise
-        unknown = f"The scanner read {quoted(typed)}. That is no traveller, order, badge or PIN of this cell."
+        unknown = say("terminal.unknown_scan", typed=quoted(typed))
         raise Refused(unknown, refusal.code) from None
 
 
@@ -90,4 +90,4 @@ def refuse_if_overtaken(request: CellRequest, order: Order) -> None:
         return
     since = bookings.filter(Q(within=None, pk__gt=seen) | Q(within__gt=seen))
     if later := since.filter(order=order.number, undone_at=None).first():
-        raise Refused(f"Not sent again, as this was booked since: {later}. Scan anew for the next step.", "overtaken")
+        raise Refused(say("terminal.overtaken", booking=later.text), "overtaken")

@@ -13,7 +13,7 @@ from rest_framework.serializers import DateTimeField, Serializer
 from planning.access.badges import forget
 from planning.access.rights import Right
 from planning.models.fields import TEXT_LENGTH
-from planning.rulebook.saying import Refused, duration
+from planning.rulebook.saying import Refused, duration, say
 from planning.web.api.errors import field_errors
 from planning.web.guard import CellRequest, cell_page
 from planning.web.submitting.once import KEY_HEADER
@@ -65,7 +65,7 @@ def valid(body: type[Serializer], data: Mapping[str, Any]) -> dict[str, Any]:
     form = body(data=data)
     if not form.is_valid():
         faults = (f"{fault['field'].replace('_', ' ')}: {fault['message']}" for fault in field_errors(form.errors))
-        raise Refused(f"Nothing was booked. Check {' '.join(faults)}", "invalid")
+        raise Refused(say("terminal.invalid", faults=faults), "invalid")
     return form.validated_data
 
 
@@ -98,7 +98,7 @@ def moment_made(request: CellRequest) -> datetime | None:
     now = timezone.now()
     seconds = (now - said["scanned_at"]).total_seconds() if "scanned_at" in said else said["waited_seconds"]
     if seconds > LONGEST_WAIT.total_seconds():
-        raise Refused(f"That was made over {LONGEST_WAIT.days} days ago. Book it anew if it still holds.", "too_old")
+        raise Refused(say("terminal.too_old", days=LONGEST_WAIT.days), "too_old")
     return now - timedelta(seconds=max(0, seconds))
 
 
@@ -108,8 +108,8 @@ def book_once(request: CellRequest, action: Action, **arguments: Any) -> HttpRes
         request.cell, request.who, action, key, tapped=True, made_at=made_at, follows=follows, **arguments
     )
     if booking.undone_at:
-        raise Refused(f"That was booked, and has been undone since: {booking}.", "undone")
-    return told(request, "" if new else "That was booked already, and counts once.")
+        raise Refused(say("terminal.undone_since", booking=booking.text), "undone")
+    return told(request, "" if new else say("terminal.booked_already"))
 
 
 @cell_page(post=Right.OPERATE, books=True)
@@ -131,7 +131,7 @@ def with_each_task(form: QueryDict) -> QueryDict:
     """A line of a card stands for several tasks. A card that has lines says so, in case all are left out."""
     values, tasks = form.copy(), [task for line in form.getlist("tasks") for task in line.split()]
     if "tasks" in form and not tasks:
-        raise Refused("Nothing was booked, as every line was left out.", "invalid")
+        raise Refused(say("terminal.all_left_out"), "invalid")
     if tasks:
         values.setlist("tasks", tasks)
     return values
@@ -165,7 +165,7 @@ def confirm_outcomes(request: CellRequest) -> HttpResponse:
 def undo_booking(request: CellRequest, pk: int) -> HttpResponse:
     booking = get_object_or_404(request.cell.bookings, pk=pk)
     undo(request.cell, request.who, booking)
-    return told(request, f"Undone: {booking}")
+    return told(request, say("terminal.undone", booking=booking.text))
 
 
 @cell_page(post=Right.OPERATE)
@@ -182,11 +182,11 @@ def take_task(request: CellRequest, pk: int | None = None) -> HttpResponse:
     step = None if pk is None else get_object_or_404(PlanTask, pk=pk, run__cell=request.cell)
     person = person_at(request)
     if person is None:
-        raise Refused("Scan your badge first, so that the task goes under your name.", "no_badge")
+        raise Refused(say("terminal.no_badge"), "no_badge")
     if step is None:
         let_go(request.cell, person)
     elif not open_steps(request.cell).filter(pk=step.pk).exists():
-        raise Refused("That task is done, or the plan has changed.", "plan_changed")
+        raise Refused(say("terminal.task_gone"), "plan_changed")
     else:
         take(request.cell, person, step, timezone.now())
     return told(request)
@@ -195,7 +195,7 @@ def take_task(request: CellRequest, pk: int | None = None) -> HttpResponse:
 @cell_page(post=Right.OPERATE)
 def write_note(request: CellRequest) -> HttpResponse:
     leave_note(request.cell, request.who, **valid(HandOverNoteSerializer, request.POST))
-    return told(request, "The note waits on the terminal for the next shift.")
+    return told(request, say("terminal.note_waits"))
 
 
 @cell_page(post=Right.OPERATE)

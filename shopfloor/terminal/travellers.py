@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, render
 
 from planning.access.rights import Right
 from planning.models import Cell, Order, OrderOperation
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from planning.web.guard import CellRequest, cell_page
 from shopfloor.bookings.routine.scans import operation_code, order_code
 
@@ -47,7 +47,7 @@ def travellers(request: CellRequest, pk: int | None = None) -> HttpResponse:
     orders = request.cell.orders.select_related("item").prefetch_related("operations")
     chosen = orders.filter(status=Order.Status.RELEASED) if pk is None else [get_object_or_404(orders, pk=pk)]
     if waiting := next((order for order in chosen if order.released_at is None), None):
-        raise Refused(f"Order {waiting} has no traveller, since it is not released to the cell.", "not_released")
+        raise Refused(say("terminal.no_traveller", order=waiting), "not_released")
     sheets = [
         {
             "order": order,

@@ -14,7 +14,8 @@ from planning.changes import record
 from planning.models import Action
 from planning.models.fields import with_codes
 from planning.rulebook import saying
-from planning.rulebook.saying import ROOT, code_of, say, sentences, shortened, worded
+from planning.rulebook.saying import ROOT, clauses_of, code_of, say, sentences, shortened, worded
+from shopfloor.runs.queue import request_plan
 from tests.shop import ZONE
 
 SAMPLES = {
@@ -103,3 +104,20 @@ def test_history_keeps_its_code_beside_its_text(cell, samples):
 
     rows.update(text="Written by a program that knows no codes")
     assert code_of(rows.get().text) is None
+
+
+def test_the_reasons_of_a_plan_keep_their_codes_when_they_are_joined_and_cut(cell):
+    first, long = say("runs.asked_by", who="Ann"), say("runs.shift_change", shift="x" * 300)
+    for reason in (first, "By a program", first, long, say("runs.asked_by", who="Bob")):
+        run = request_plan(cell, reason)
+    stored = cell.plan_runs.get(pk=run.pk).reason
+    assert stored == f"{first}; By a program; {long}"[:200]
+    assert [code_of(one) for one in clauses_of(stored)] == [code_of(first), None, code_of(long)]
+
+
+def test_sentences_within_json_keep_their_codes(cell, samples):
+    run = cell.plan_runs.create(news={"todo": ["Plain", say("test.text", text="this")], "why": ""})
+    assert [code_of(one) for one in cell.plan_runs.get().news["todo"]] == list(map(code_of, run.news["todo"]))
+
+    cell.plan_runs.update(news={"todo": ["Said this", "Written by a program that knows no codes"]})
+    assert [getattr(one, "code", None) for one in cell.plan_runs.get().news["todo"]] == ["test.text", None]

@@ -40,7 +40,8 @@ def test_the_machine_stands_still_at_the_first_load_that_is_not_ready(cell, api)
 
     standstill = api.get(f"{API}/floor/").json()["standstill"]
 
-    assert standstill == {"at": "2027-01-11T10:00:00+01:00", "why": f"Order {third.name} is not clamped yet."}
+    assert standstill["at"] == "2027-01-11T10:00:00+01:00"
+    assert standstill["why"] == f"Order {third.name} is not clamped yet."
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
 from django.core.mail.message import sanitize_address
 
+from planning.rulebook.saying import say
 from shopfloor.link.alerts.reports import Report
 from shopfloor.link.alerts.smtp import SomeRefused
 from shopfloor.mtconnect.addresses import LinkFault
@@ -28,7 +29,7 @@ def mail_trouble() -> str:
     try:
         _sender()
     except LinkFault as fault:
-        return str(fault)
+        return fault.message
     return ""
 
 
@@ -45,9 +46,9 @@ def mail_report(recipients: Sequence[str], report: Report, seconds: float) -> No
             EmailMessage(subject, report["text"], address, recipients, headers=headers, connection=connection).send()
     except smtplib.SMTPRecipientsRefused as error:
         replies = {one: error.recipients.get(sanitize_address(one, "utf-8")) for one in recipients}
-        refused = ", ".join(f"{one} ({reply[0]})" for one, reply in replies.items() if reply)
+        refused = [f"{one} ({reply[0]})" for one, reply in replies.items() if reply]
         reached = [one for one, reply in replies.items() if not reply and isinstance(error, SomeRefused)]
-        raise PartlySent(f"The mail server refused {refused}.", reached) from None
+        raise PartlySent(say("link.mail_recipients_refused", recipients=refused), reached) from None
     except OSError as error:
         raise LinkFault(_in_words(error, seconds)) from None
 
@@ -55,27 +56,27 @@ def mail_report(recipients: Sequence[str], report: Report, seconds: float) -> No
 def _sender() -> tuple[str, str]:
     """Its name and address. People write the name as it is, without the quotes that a comma needs."""
     if not settings.EMAIL_HOST:
-        raise LinkFault("No mail server is set. The site's administrator sets FMCCELL_MAIL_URL.")
+        raise LinkFault(say("link.no_mail_server"))
     typed = " ".join(settings.DEFAULT_FROM_EMAIL.split())
     name, address = named.groups() if (named := re.fullmatch("(.*)<(.+)>", typed)) else ("", typed)
     try:
         return unquote(name.strip()), parseaddr(sanitize_address(address, "utf-8"))[1]
     except ValueError:
-        raise LinkFault("FMCCELL_MAIL_FROM must look like cell@example.com or Name <cell@example.com>.") from None
+        raise LinkFault(say("link.bad_mail_sender")) from None
 
 
 def _in_words(error: OSError, seconds: float) -> str:
     match error:
         case smtplib.SMTPAuthenticationError():
-            return f"The mail server refused the user name or password ({error.smtp_code})."
+            return say("link.mail_sign_in_refused", status=error.smtp_code)
         case smtplib.SMTPSenderRefused():
-            return f"The mail server refused the sender ({error.smtp_code})."
+            return say("link.mail_sender_refused", status=error.smtp_code)
         case smtplib.SMTPResponseException():
-            return f"The mail server did not take it ({error.smtp_code})."
+            return say("link.mail_refused", status=error.smtp_code)
         case smtplib.SMTPServerDisconnected():
-            return "The mail server broke off the connection."
+            return say("link.mail_broke_off")
         case smtplib.SMTPException():
-            return "The mail server does not offer the encryption or the sign-in that FMCCELL_MAIL_URL asks for."
+            return say("link.mail_not_offered")
         case ssl.SSLError() if not isinstance(error, ssl.SSLCertVerificationError):
-            return "The mail server does not speak TLS in the way that FMCCELL_MAIL_URL asks for."
-    return f"The mail server did not take it. {in_words(error, seconds)}"
+            return say("link.mail_not_tls")
+    return say("link.mail_failed", why=in_words(error, seconds))

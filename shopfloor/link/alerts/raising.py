@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 
 from planning.calendar import WorkCalendar
 from planning.models import Load
+from planning.rulebook.saying import say
 from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.reported import runs_of, seems_through
@@ -21,10 +22,10 @@ STARTS_READ = 30
 def review_alert(link: MachineLink, now: datetime) -> bool:
     """Call it under the cell's lock. Says whether the screens have something else to show."""
     if link.is_cutting:
-        return close_alert(link, now, "It is cutting again.")
+        return close_alert(link, now, say("link.cutting_again"))
     alert, floor = link.cell.alerts.filter(machine=link.machine, end=None).first(), Floor(link.cell, link.machine)
     if floor.breakdown:
-        return close_alert(link, now, "An operator has reported it down.")
+        return close_alert(link, now, say("link.reported_down"))
     stop = _stop(link, floor, now, alert)
     if stop is None:
         return alert is not None and close_alert(link, now, _outcome(link, alert))
@@ -91,10 +92,10 @@ def _owed_since(link: MachineLink, floor: Floor) -> datetime | None:
 
 def _outcome(link: MachineLink, alert: Alert) -> str:
     if not link.is_live:
-        return "It does not report, and is left to the operators."
+        return say("link.left_to_operators")
     if alert.kind == Kind.ALARM and link.cause != Cause.ALARM:
-        return "The alarm is cleared."
-    return "It reports again." if alert.kind == Kind.SILENCE else "The plan no longer has it cutting now."
+        return say("link.alarm_cleared")
+    return say("link.reports_again") if alert.kind == Kind.SILENCE else say("link.no_longer_due")
 
 
 def _is_unattended(link: MachineLink, now: datetime) -> bool:

@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import Any
 
 from planning.models import Cell
+from planning.rulebook.saying import say
 from shopfloor.models import Alert, AlertMessage
 
 Report = dict[str, Any]
@@ -19,25 +20,26 @@ def report_of(message: AlertMessage) -> Report:
 
 
 def trial_report(cell: Cell, who: str) -> Report:
-    text = f"{who} is trying out the alerts of {cell}. Nothing has stopped."
-    return {"event": "test", "title": f"{cell}: a test", "text": text, "cell": cell.code}
+    text = say("link.trial_text", who=who, cell=cell)
+    return {"event": "test", "title": say("link.trial_title", cell=cell), "text": text, "cell": cell.code}
 
 
 def _words(alert: Alert, end: datetime | None) -> tuple[str, str, str]:
     """The event, its title and its text."""
     cell = alert.cell
-    name, since = f"{cell} {cell.machines.label(alert.machine)}".strip(), _spoken(cell, alert.start)
+    name, since = f"{cell} {cell.machines.label(alert.machine)}".strip(), alert.start.astimezone(cell.zone)
     if end is None:
-        title = f"{name} {'does not report' if alert.kind == Alert.Kind.SILENCE else 'has stopped'}"
-        return "stopped", title, f"{name} {alert}. Since {since}."
+        title = (
+            say("link.silent_title", machine=name)
+            if alert.kind == Alert.Kind.SILENCE
+            else say("link.stopped_title", machine=name)
+        )
+        return "stopped", title, say("link.stopped_text", machine=name, stop=alert.stop, since=since)
+    end = end.astimezone(cell.zone)
     if not alert.ending:
-        text = f"{name} stopped from {since} to {_spoken(cell, end)}. {alert.outcome}"
-        return "over", f"{name}: the stop is over", text
-    text = f"{name} may still stand, but its alert of {since} ended {_spoken(cell, end)}. {alert.outcome}"
+        text = say("link.over_text", machine=name, since=since, end=end, outcome=alert.outcome)
+        return "over", say("link.over_title", machine=name), text
+    text = say("link.ended_text", machine=name, since=since, end=end, outcome=alert.outcome)
     if alert.ending == Alert.Ending.UNWATCHED:
-        return "unwatched", f"{name} is no longer watched", text
-    return "over", f"{name} is left to the operators", text
-
-
-def _spoken(cell: Cell, moment: datetime) -> str:
-    return moment.astimezone(cell.zone).strftime("%a %H:%M")
+        return "unwatched", say("link.unwatched_title", machine=name), text
+    return "over", say("link.handed_over_title", machine=name), text

@@ -10,7 +10,8 @@ from itertools import islice
 from django.db import Error, connection
 from django.utils import timezone
 
-from planning.rulebook.saying import Refused
+from planning.models.fields import with_codes
+from planning.rulebook.saying import Refused, say
 from shopfloor.link.alerts.mail import PartlySent, mail_report
 from shopfloor.link.alerts.reports import Report, report_of
 from shopfloor.link.alerts.webhooks import post_report
@@ -27,7 +28,7 @@ PATIENCE_SECONDS = 60
 CLAIM = timedelta(minutes=5)  # Well past the longest that a try can take.
 SIDE_BY_SIDE = 8
 DATABASE_PAUSE_SECONDS = 1.0
-NO_ADDRESS = "No address is set."
+NO_ADDRESS = say("link.no_address")
 
 
 def send_due_messages() -> None:
@@ -61,7 +62,7 @@ def send(
         return fault
     except Exception as error:
         logger.exception("Sending an alert has failed")
-        return LinkFault(f"It failed with {type(error).__name__}. The server's log has more.")
+        return LinkFault(say("link.sending_failed", error=type(error).__name__))
     return None
 
 
@@ -121,7 +122,7 @@ def _note(message: AlertMessage, fault: LinkFault | None) -> None:
     logger.warning("%s about %s was not sent: %s", message, message.alert.cell, fault)
     reached = message.reached + (fault.reached if isinstance(fault, PartlySent) else [])
     unconfirmed = message.unconfirmed + isinstance(fault, Unconfirmed)
-    row.update(trouble=str(fault), reached=reached, unconfirmed=unconfirmed)
+    row.update(reached=reached, unconfirmed=unconfirmed, **with_codes(AlertMessage, {"trouble": fault.message}))
     goes_on = message.tries < MOST_TRIES and unconfirmed < MOST_UNCONFIRMED
     # After a try that may have arrived the claim runs out first, which gives the receiver time to recover.
     again = message.due_at if isinstance(fault, Unconfirmed) else now + timedelta(minutes=2 ** (message.tries - 1))

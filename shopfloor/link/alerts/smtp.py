@@ -8,6 +8,7 @@ from typing import Any
 from django.conf import settings
 from django.core.mail.backends.smtp import EmailBackend
 
+from planning.rulebook.saying import say
 from shopfloor.mtconnect.transport import Unconfirmed, Watch
 
 SIGNED_IN, GO_ON, SEND_THE_MAIL = 235, 334, 354
@@ -30,7 +31,7 @@ class Conversation(smtplib.SMTP):
             self.last_code, text = super().getreply()
         except smtplib.SMTPServerDisconnected:
             if self.last_code == SEND_THE_MAIL:
-                raise Unconfirmed("The mail server was given it, and has not confirmed it.") from None
+                raise Unconfirmed(say("link.mail_unconfirmed")) from None
             if self.watch and self.watch.is_up:
                 raise TimeoutError from None
             raise

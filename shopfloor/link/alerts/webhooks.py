@@ -10,6 +10,7 @@ from collections.abc import Callable
 from http import HTTPStatus
 from typing import Any
 
+from planning.rulebook.saying import say
 from shopfloor.link.alerts.reports import Report
 from shopfloor.models import AlertRoute
 from shopfloor.mtconnect.addresses import LinkFault, checked
@@ -33,9 +34,9 @@ def post_report(address: str, service: str, report: Report, seconds: float) -> N
     answer = request(target, json.dumps(body).encode(), seconds)
     if not 200 <= answer.status < 300:
         fault = Unconfirmed if answer.status == HTTPStatus.GATEWAY_TIMEOUT else LinkFault
-        raise fault(f"The webhook answered with HTTP status {answer.status}.")
+        raise fault(say("link.webhook_refused", status=answer.status))
     if service != Service.JSON and REFUSAL.search(answer.body):
-        raise LinkFault(f"The answer does not say that {Service(service).label} has taken it.")
+        raise LinkFault(say("link.webhook_not_taken", service=Service(service).label))
 
 
 def _for_teams(address: str, report: Report) -> Post:
@@ -67,7 +68,7 @@ def _root_and_topic(address: str) -> tuple[str, str]:
     parts = checked(address)
     folder, _, topic = parts.path.rstrip("/").rpartition("/")
     if not re.fullmatch("[-_A-Za-z0-9]{1,64}", topic):
-        raise LinkFault("For ntfy the address must end in the topic, as in https://ntfy.sh/our-cell.")
+        raise LinkFault(say("link.no_ntfy_topic"))
     return parts._replace(path=f"{folder}/").geturl(), topic
 
 

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from functools import cached_property
 
 from planning.models import Load, Order, OrderOperation
+from planning.rulebook.saying import say
 from planning.rulebook.spellings import program_key
 from shopfloor.floor.agenda import sequence
 from shopfloor.floor.floor import Floor
@@ -36,12 +37,12 @@ class Match:
     def why_none(self) -> str:
         load = self.floor.pallets[self.pallet].load if self.pallet else None
         if load and not self._fits(load):
-            return f"That pallet holds {load.name}, whose program is {load.operation.program}."
+            return say("link.other_program", load=load.name, program=load.operation.program)
         if self.pallet:
-            return "That pallet is not booked as holding a load to cut."
+            return say("link.pallet_not_clamped")
         if self.program and any(load.operation.program for load in self.floor.on_pallets):
-            return "No load that is booked as clamped has that program."
-        return "The plan's next load is not booked as clamped."
+            return say("link.program_not_clamped")
+        return say("link.next_not_clamped")
 
     def earlier_runs(self, load: Load) -> list[MachineRun]:
         return [run for run in runs_of(load) if run.pk < self.run.pk]

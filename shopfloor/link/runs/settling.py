@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from planning.models import Load
-from planning.rulebook.saying import Refused, duration
+from planning.rulebook.saying import Refused, say
 from planning.rulebook.spellings import program_key
 from shopfloor.bookings.book import Action, book
 from shopfloor.bookings.routine.work import do_work, start_as_seen
@@ -39,14 +39,14 @@ def settle_runs(link: MachineLink, now: datetime, is_quiet: bool = False) -> boo
         if not run.settled:
             Settling(link, run, now, is_newest=run.pk == newest).settle()
         if before != [getattr(run, name) for name in VERDICT]:
-            run.save(update_fields=VERDICT)
+            run.save(update_fields=[*VERDICT, "doubt_said"])
             anything = True
     return anything
 
 
 def in_words(length: timedelta) -> str:
     seconds = length.total_seconds()
-    return f"{seconds:.0f} s" if seconds < 60 else duration(seconds / 60)
+    return say("link.seconds", seconds=seconds) if seconds < 60 else say("link.minutes", minutes=length)
 
 
 class Settling:
@@ -67,9 +67,7 @@ class Settling:
             if load is None and (run.cut >= PROOF or run.completed):
                 run.doubt = self.match.why_none
             elif run.end:
-                run.doubt = (
-                    "The link broke just then." if run.ending == Ending.LOST else "It may have been a false start."
-                )
+                run.doubt = say("link.broke_just_then") if run.ending == Ending.LOST else say("link.false_start")
         if not run.settled and run.end and self.is_overtaken:
             self.dismiss()
 
@@ -107,7 +105,7 @@ class Settling:
 
     def start(self, load: Load, first: MachineRun) -> None:
         if not (first.start_seen or self.is_clear_after_the_gap(load, first)):
-            self.run.doubt = "Its start fell into a gap in the link."
+            self.run.doubt = say("link.start_in_gap")
         elif self.book_start(load, first.start):
             self.run.certain = True
             load.machine_runs.filter(pk__gte=first.pk, pk__lt=self.run.pk).update(certain=True)
@@ -130,7 +128,7 @@ class Settling:
         if floor.breakdown and at >= floor.breakdown.start:
             run.doubt = run.doubt or is_down(floor)
         if running and not self.has_left(running, load):
-            run.doubt = run.doubt or f"Order {running.name} is still booked as running."
+            run.doubt = run.doubt or say("link.still_running", load=running.name)
         is_over = run.end is not None
         return not run.doubt and self.book(
             Kind.START_LOAD, load, at, start_as_seen, number=run.machine, is_over=is_over
@@ -148,7 +146,7 @@ class Settling:
             self.book_start(load, run.cutting_since)
         cuts_on = run.cutting_since and self.link.answers and not load.stopped_by
         if load.state != Load.State.RUNNING and (run.completed or cuts_on):
-            run.doubt = run.doubt or f"The start of {load.name} was taken back."
+            run.doubt = run.doubt or say("link.start_taken_back", load=load.name)
         elif run.end:
             run.settled = True
 
@@ -157,16 +155,16 @@ class Settling:
         assert run.end
         assert load.started_at
         spent, least = time_spent(load, runs), LEAST_IF_NAMED if self.match.is_named else LEAST_IF_GUESSED
-        of_its_time = f"after {in_words(spent)} of its {in_words(load.length)}"
+        times = {"spent": in_words(spent), "whole": in_words(load.length)}
         if run.ending == Ending.LOST:
             is_back = not self.is_newest or self.link.cause != Cause.UNKNOWN
-            run.doubt = f"The link broke {of_its_time}, and its end was not seen." if is_back else ""
+            run.doubt = say("link.end_not_seen", **times) if is_back else ""
         elif not run.completed:
-            run.doubt = f"It stopped {of_its_time}, and the control did not say that it had completed."
+            run.doubt = say("link.not_completed", **times)
         elif spent < least * load.length:
-            run.doubt = f"It completed {of_its_time}, which is very soon."
+            run.doubt = say("link.completed_soon", **times)
         elif spent > MOST_UNSEEN * load.length and not all(one.start_seen for one in runs):
-            run.doubt = "A gap in the link may have hidden a change of loads."
+            run.doubt = say("link.gap_hides_change")
         else:
             at = max(run.end, load.started_at)
             run.settled = self.book(Kind.END_LOAD, load, at, do_work, kind=Kind.END_LOAD, anyway=True)
@@ -177,7 +175,7 @@ class Settling:
         try:
             book(self.link.cell, Booking.MACHINE, action, key, load=load.pk, at=at, **arguments)
         except Refused as refusal:
-            self.run.doubt = str(refusal)
+            self.run.doubt = refusal.message
             return False
         load.refresh_from_db()
         return True

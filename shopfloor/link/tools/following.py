@@ -14,11 +14,12 @@ from planning.changes.writes import writing
 from planning.masterdata.edits import plans_affected
 from planning.masterdata.limits import check_cell
 from planning.models import Cell
+from planning.models.fields import with_codes
 from planning.reader.mtconnect import Assets, read_devices
 from planning.reader.reading import for_machine
 from planning.reader.refusal import Refusal
 from planning.reader.values.layout import Layout
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, clauses, say
 from shopfloor.floor import magazine_import
 from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.floor import Floor, life_left
@@ -52,9 +53,10 @@ def follow_tools(link: MachineLink, agent: Agent) -> None:
                     _take(link, assets, with_removals=False)
     except (LinkFault, Refusal, Refused) as fault:
         causes = [one.cause for one in fault.faults[:3]] if isinstance(fault, Refusal) else []
-        trouble = "; ".join(causes) or str(fault)
+        trouble = clauses(causes) or fault.message
     due = timezone.now() + TRY_AGAIN if trouble else None
-    row.update(tools_due=due, tool_trouble=trouble, version=F("version") + int(trouble != link.tool_trouble))
+    version = F("version") + int(trouble != link.tool_trouble)
+    row.update(tools_due=due, version=version, **with_codes(MachineLink, {"tool_trouble": trouble}))
 
 
 def forget_surprises(cell: Cell, machine: int) -> None:
@@ -66,7 +68,7 @@ def take_whole_list(cell: Cell, who: str, machine: int) -> None:
     """With its next turn, the reader lets the machine overrule what operators have booked."""
     with locked(cell):
         if cell.links.filter(machine=machine).update(tools={}, tools_due=timezone.now(), version=F("version") + 1):
-            record(cell, who, "import", "Asked for the machine's whole list of tools")
+            record(cell, who, "import", say("link.whole_list_asked"))
 
 
 def _read(agent: Agent) -> Assets | None:
@@ -101,16 +103,16 @@ def _take(link: MachineLink, assets: Assets, with_removals: bool) -> None:
             check_cell(cell)
             stored.surprises = [*stored.surprises, *_tell(before, Floor(cell, link.machine))][-MOST_SURPRISES:]
         stored.tools, stored.version = report.listed, stored.version + 1
-        stored.save(update_fields=["tools", "surprises", "version"])
+        stored.save(update_fields=["tools", "surprises", "surprises_said", "version"])
 
 
 def _tell(before: Floor, after: Floor) -> list[str]:
     cell, surprises = after.cell, list(_surprises(before, after))
     if surprises:
-        record(cell, Booking.MACHINE, "import", f"The magazine{after.where} differed: {' '.join(surprises)}")
-        plans_affected(cell, f"The machine reports other tools{after.where}")
+        record(cell, Booking.MACHINE, "import", say("link.magazine_differed", where=after.where, surprises=surprises))
+        plans_affected(cell, say("link.other_tools", where=after.where))
     elif any(_has_worn_faster(before, after, code) for code in after.residents.keys() & before.residents.keys()):
-        plans_affected(cell, f"The machine reports less tool life{after.where}")
+        plans_affected(cell, say("link.less_life", where=after.where))
     else:
         changed(cell)
     return surprises
@@ -119,15 +121,15 @@ def _tell(before: Floor, after: Floor) -> list[str]:
 def _surprises(before: Floor, after: Floor) -> Iterator[str]:
     steps = open_steps(after.cell).filter(machine=after.machine.number).exclude(tool="")
     to_go = {code for codes in steps.values_list("remove", flat=True) for code in codes}
-    yield from (f"Tool {code} is gone." for code in before.residents if code not in {*after.residents, *to_go})
+    yield from (say("link.tool_gone", tool=code) for code in before.residents if code not in {*after.residents, *to_go})
     for code, resident in after.residents.items():
-        old, where = before.residents.get(code), in_words(resident.pockets) or "the magazine"
+        old, where = before.residents.get(code), in_words(resident.pockets) or say("link.the_magazine")
         if old is None:
-            yield f"Tool {code} has gone into {where}."
+            yield say("link.tool_arrived", tool=code, pockets=where)
         elif old.count != resident.count or not set(old.pockets) <= set(resident.pockets):
-            yield f"Tool {code} is now in {where}."
+            yield say("link.tool_moved", tool=code, pockets=where)
         elif resident.tool.out_of_service != old.tool.out_of_service:
-            yield f"Tool {code} {'is worn out or broken' if resident.tool.out_of_service else 'can be used again'}."
+            yield say("link.tool_unusable" if resident.tool.out_of_service else "link.tool_usable", tool=code)
 
 
 def _has_worn_faster(before: Floor, after: Floor, code: str) -> bool:

@@ -10,9 +10,8 @@ from planning.masterdata.tool_ids.names import ToolNames
 from planning.models import Cell
 from planning.reader.kinds.magazine import PocketRow
 from planning.reader.mtconnect import Assets
-from planning.reader.refusal import listed
 from planning.reader.refusal import listed as some_of
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.magazine_import.copies import is_expired
 from shopfloor.floor.magazine_import.sisters import in_the_cells_numbers
@@ -78,11 +77,11 @@ def disagreements(floor: Floor, listed: Listed) -> Iterator[str]:
     for number, copies in listed.items():
         pockets = [pocket for pocket, *_ in copies]
         if number not in booked:
-            yield f"The machine has tool {number} in {in_words(pockets) or 'its magazine'}, and the books do not."
+            yield say("link.tool_not_in_books", tool=number, pockets=in_words(pockets) or say("link.its_magazine"))
         elif all(pockets) and all(booked[number]) and set(pockets) != set(booked[number]):
-            yield f"The machine has tool {number} in {in_words(pockets)}, and the books in {in_words(booked[number])}."
+            yield say("link.pockets_differ", tool=number, pockets=in_words(pockets), booked=in_words(booked[number]))
     if listed and (lacking := [number for number in booked if number not in listed]):
-        yield f"In the books, but not on the machine's list: {some_of(lacking)}."
+        yield say("link.tools_not_listed", tools=some_of(lacking))
 
 
 def as_the_cell_knows_them(cell: Cell, assets: Assets) -> Assets:
@@ -91,5 +90,5 @@ def as_the_cell_knows_them(cell: Cell, assets: Assets) -> Assets:
     own = in_the_cells_numbers(names, assets)
     strange = [row.tool for row in own.rows if not (names.meanings(row.tool) or names.meanings(row.sister_group or ""))]
     if names.codes and len(strange) > max(1, len(own.rows) / 2):
-        raise Refused(f"Most of its tools are not in the tool list: {listed(strange)}. Add them there.")
+        raise Refused(say("link.tools_mostly_strange", tools=some_of(strange)))
     return own

@@ -14,15 +14,20 @@ from planning.access.rights import Right
 from planning.models import Cell, Method
 from planning.rulebook.saying import Refused
 from planning.web.api.base import CellApiView
+from planning.web.api.fields import SaidField
 from shopfloor.models import PlanRun, PlanTask
 from shopfloor.runs.current import plan_in_force
 from shopfloor.runs.queue import ask_for_plan, stop_search
 
 
 class PlanRunSerializer(serializers.ModelSerializer):
+    reason_said = SaidField(source="reason")
+    error_said = SaidField(source="error")
+
     class Meta:
         model = PlanRun
         fields = ["id", "status", "method", "reason", "progress", "error", "queued_at", "started_at", "finished_at"]
+        fields += ["reason_said", "error_said"]
         read_only_fields = fields
 
 

@@ -8,7 +8,7 @@ from rest_framework.response import Response
 
 from planning.models.fields import ID_LENGTH
 from planning.web.api.base import CellApiView
-from planning.web.api.fields import RoundedField
+from planning.web.api.fields import RoundedField, SaidField
 from shopfloor.models import Study
 from shopfloor.office.what_if.asking import cancel_study, start_study
 from shopfloor.office.what_if.findings import findings
@@ -42,9 +42,10 @@ class StudySerializer(QuestionSerializer):
     title = serializers.CharField(source="__str__")
     status = serializers.CharField(help_text=", ".join(Study.Status.values))
     progress = RoundedField(help_text="From 0 to 1.")
+    error_said = SaidField(source="error")
 
     class Meta(QuestionSerializer.Meta):
-        fields = ["id", "title", "status", "progress", "error", "who", "asked_at", "method"]
+        fields = ["id", "title", "status", "progress", "error", "error_said", "who", "asked_at", "method"]
         fields += QuestionSerializer.Meta.fields
 
 

@@ -13,7 +13,7 @@ from planning.changes import locked, record
 from planning.masterdata.tool_ids.names import ToolNames
 from planning.models import Cell
 from planning.rulebook.model.records import encode
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from shopfloor.engine.checks.consistency import MOST_MACHINES
 from shopfloor.models import Pulse, Replication, Study
 from shopfloor.office.what_if.real_cell import scenario_of
@@ -44,13 +44,13 @@ def start_study(cell: Cell, who: str, study: Study) -> Study:
     _check(study.change, scenario)
     with locked(cell):
         if cell.studies.filter(status=Study.Status.RUNNING).count() >= MOST_RUNNING:
-            raise Refused(f"{MOST_RUNNING} studies are under way. Wait for one, or cancel it.", "too_many_studies")
+            raise Refused(say("what_if.too_many", most=MOST_RUNNING), "too_many_studies")
         study.cell, study.who, study.method, study.scenario_file = cell, who, cell.method, encode(scenario)
         study.save()
         runs = Replication.objects.bulk_create(Replication(study=study, seed=n + 1) for n in range(study.replications))
         old = list(cell.studies.values_list("pk", flat=True)[MOST_KEPT:])
         cell.studies.filter(pk__in=old).exclude(status=Study.Status.RUNNING).delete()
-        record(cell, who, "what_if", f"Asked how the cell would do with {study.change}")
+        record(cell, who, "what_if", say("what_if.asked", change=study.change.phrase))
         transaction.on_commit(partial(wake_workers, [run.pk for run in runs]))
     return study
 
@@ -58,8 +58,8 @@ def start_study(cell: Cell, who: str, study: Study) -> Study:
 def cancel_study(cell: Cell, who: str, study: Study) -> None:
     with locked(cell):
         if not cell.studies.filter(pk=study.pk, status=Study.Status.RUNNING).update(status=Study.Status.CANCELLED):
-            raise Refused("The study has already ended.", "not_running")
-        record(cell, who, "what_if", f"Cancelled the study of {study.change}")
+            raise Refused(say("what_if.ended"), "not_running")
+        record(cell, who, "what_if", say("what_if.cancelled", change=study.change.phrase))
 
 
 def _check(change: Change, scenario: Scenario) -> None:

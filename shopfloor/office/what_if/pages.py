@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django_htmx.http import HttpResponseClientRefresh
 
 from planning.access.rights import Right
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from planning.web.guard import CellRequest, cell_page
 from shopfloor.models import Pulse, Study
 from shopfloor.office.what_if.asking import cancel_study, start_study
@@ -130,13 +130,13 @@ def cancel(request: CellRequest, pk: int) -> HttpResponse:
 def try_advice(request: CellRequest, pk: int) -> HttpResponse:
     earlier = get_object_or_404(request.cell.studies, pk=pk)
     if not (found := findings(earlier)):
-        raise Refused("The study has given no advice.", "no_advice")
+        raise Refused(say("what_if.no_advice"), "no_advice")
     # Whatever has been changed in the set-up since then must not be changed back.
     standing = set(request.cell.tools.values_list("code", "permanent"))
     unchanged = {tool.id for tool in earlier.scenario.tools if (tool.id, tool.permanent) in standing}
     tools = [tool for tool in found.permanent_tools.tools if tool in unchanged]
     if not tools:
-        raise Refused("The permanent tools are as advised.", "no_advice")
+        raise Refused(say("what_if.as_advised"), "no_advice")
     study = Study(
         kind="permanent-tools", tools=tools, demand=earlier.demand, days=earlier.days, replications=earlier.replications
     )

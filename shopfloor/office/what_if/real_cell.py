@@ -11,7 +11,7 @@ from planning.calendar import WorkCalendar
 from planning.models import Cell, Order
 from planning.release.daily_list import limit_of
 from planning.rulebook.model import problem as engine
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from planning.rulebook.screening import screen
 from shopfloor.runs.snapshot import engine_operation, snapshot
 from shopfloor.simulation.floor import empty_cell
@@ -27,7 +27,7 @@ def scenario_of(cell: Cell) -> Scenario:
     """Tools and fixtures that are out of service count as mended, and worn tools as fresh."""
     week = _week(cell)
     if not any(shift.operators for shift in week):
-        raise Refused("The calendar has no weekly shift with an operator. Add one under Shifts.", "no_shifts")
+        raise Refused(say("what_if.no_shifts"), "no_shifts")
     today = snapshot(cell, timezone.now())
     bare = Scenario(
         week=week,
@@ -57,7 +57,7 @@ def scenario_of(cell: Cell) -> Scenario:
     products = _makeable(bare, _products(cell, lots))
     if not products:
         raise Refused(
-            "There is nothing to simulate yet. Import orders, with the routings, tools and fixtures they need.",
+            say("what_if.no_orders"),
             "no_order_mix",
         )
     dated = [(due, products[item].hours(quantity)) for item, quantity, due in lots if item in products]

@@ -8,7 +8,9 @@ from django.db.models import F
 from django.utils import timezone
 
 from planning.changes import locked
+from planning.models.fields import with_codes
 from planning.rulebook.model.records import encode
+from planning.rulebook.saying import say
 from shopfloor.models import Replication, Study
 from shopfloor.office.what_if.asking import wake_workers
 from shopfloor.office.what_if.background import reports
@@ -17,7 +19,7 @@ logger = logging.getLogger(__name__)
 
 SILENCE = timedelta(minutes=1)
 MOST_ATTEMPTS = 3
-GIVEN_UP = f"The simulation broke off {MOST_ATTEMPTS} times. Ask again; if it recurs, tell the administrator."
+GIVEN_UP = say("what_if.given_up", times=MOST_ATTEMPTS)
 
 
 def carry_out_replication(pk: int) -> None:
@@ -57,4 +59,6 @@ def recover_replications() -> None:
 
 
 def _end(study: Study, status: Study.Status, error: str = "") -> None:
-    Study.objects.filter(pk=study.pk, status=Study.Status.RUNNING).update(status=status, error=error)
+    Study.objects.filter(pk=study.pk, status=Study.Status.RUNNING).update(
+        **with_codes(Study, {"status": status, "error": error})
+    )

@@ -10,6 +10,7 @@ from django.db.models import Prefetch
 from planning.calendar import WorkCalendar
 from planning.models import Cell, Load
 from planning.models.cell import FIRST_MACHINE
+from planning.rulebook.saying import say
 from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.claims import Person, cards_of_others, is_away, next_for, work_of
 from shopfloor.floor.early import doable, is_doable
@@ -123,7 +124,11 @@ class Turn:
             return ""
         own = (work_of(self.cell, one) for one in (self.person, self.person.at_the_spindle)) if self.person else ()
         is_pressing = any(step == spindle.pressing for spindle in self.spindles)
-        return "" if is_pressing or step.work in own else f"{next(iter(self.taken.values()))} has the task before it."
+        return (
+            ""
+            if is_pressing or step.work in own
+            else say("terminal.colleague_first", who=next(iter(self.taken.values())))
+        )
 
     @cached_property
     def possible(self) -> list[PlanTask]:
@@ -132,7 +137,7 @@ class Turn:
 
     def waits_for(self, step: PlanTask) -> str:
         refused = step.kind == Kind.START_LOAD and step.load.not_before and step.load.not_before > self.time
-        return obstacle(self.floor, step) or ("That load is refused for now." if refused else "")
+        return obstacle(self.floor, step) or (say("terminal.load_refused") if refused else "")
 
     def _one_of(self, steps: list[PlanTask], person: Person | None) -> PlanTask | None:
         if not (steps and person and self.has_crew) or self.morning:

@@ -8,6 +8,7 @@ from math import inf
 from planning.calendar import WorkCalendar
 from planning.models import Cell, Load, Machine
 from planning.models.cell import FIRST_MACHINE
+from planning.rulebook.saying import say
 from shopfloor.engine.explaining.sheets import natural
 from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.floor import Floor, life_left
@@ -89,10 +90,12 @@ def tools_of(loads: list[Load]) -> list[str]:
 
 def pallet_check(load: Load, steps: list[PlanTask]) -> Check:
     if load.state != Load.State.WAITING:
-        return Check(True, load.name, f"on pallet {load.pallet}")
+        return Check(True, load.name, say("terminal.on_pallet", pallet=load.pallet))
     clamp = next((step for step in steps if step.kind == Kind.CLAMP and step.load == load), None)
-    pallet = f" on pallet {clamp.pallet}" if clamp and clamp.pallet else ""
-    return Check(False, load.name, f"clamp in fixture {load.operation.fixture}{pallet}", clamp.start if clamp else None)
+    fixture = load.operation.fixture
+    if clamp and clamp.pallet:
+        return Check(False, load.name, say("terminal.clamp_on", fixture=fixture, pallet=clamp.pallet), clamp.start)
+    return Check(False, load.name, say("terminal.clamp", fixture=fixture), clamp.start if clamp else None)
 
 
 def tool_check(floor: Floor, code: str, steps: list[PlanTask]) -> Check:
@@ -100,9 +103,14 @@ def tool_check(floor: Floor, code: str, steps: list[PlanTask]) -> Check:
     changes = [step for step in steps if step.kind == Kind.CHANGE_TOOL and step.tool == code]
     if changes:
         pockets = in_words(changes[-1].pockets or [changes[-1].pocket])
-        return Check(False, f"Tool {code}", f"put into {pockets}" if pockets else "put in", changes[-1].start)
+        return Check(
+            False,
+            f"Tool {code}",
+            say("terminal.put_into", pockets=pockets) if pockets else say("terminal.put_in"),
+            changes[-1].start,
+        )
     there = code in floor.residents
-    return Check(there, f"Tool {code}", "in the magazine" if there else "not in the magazine")
+    return Check(there, f"Tool {code}", say("terminal.in_magazine") if there else say("terminal.not_in_magazine"))
 
 
 def life_checks(floor: Floor, night_loads: list[Load], steps: list[PlanTask]) -> list[Check]:
@@ -117,9 +125,10 @@ def life_checks(floor: Floor, night_loads: list[Load], steps: list[PlanTask]) ->
         renewal = renewals.get(code)
         if left == inf or not wear[code] or (renewal and renewal.kind == Kind.CHANGE_TOOL):
             continue
-        remark = f"{left:.0f} {floor.residents[code].tool.life_unit} left, {wear[code]:.0f} needed"
+        by_uses = floor.residents[code].tool.life_uses
+        remark = say("terminal.uses_needed" if by_uses else "terminal.minutes_needed", left=left, needed=wear[code])
         if renewal:
-            checks.append(Check(False, f"Tool {code}", f"{remark}: refurbish", renewal.start))
+            checks.append(Check(False, f"Tool {code}", say("terminal.refurbish", life=remark), renewal.start))
         else:
             checks.append(Check(left >= wear[code], f"Tool {code}", remark))
     return sorted(checks, key=lambda check: check.ready)

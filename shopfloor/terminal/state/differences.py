@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from planning.models import Cell, Load
+from planning.rulebook.saying import say
 from shopfloor.models import PlanRun, PlanTask
 
 NOTICED = timedelta(minutes=5)
@@ -48,23 +49,25 @@ class Differences:
 
 def news_since(cell: Cell, since: datetime) -> list[News]:
     """Newest first."""
-    told = cell.plan_runs.filter(status=PlanRun.Status.DONE, finished_at__gte=since, news__isnull=False)
-    runs = told.values_list("finished_at", "reason", "news")[:MOST_NEWS]
-    return [News(at, reason, **news) for at, reason, news in runs if at and news]
+    runs = _plans(cell).filter(finished_at__gte=since, news__isnull=False)[:MOST_NEWS]
+    return [News(run.finished_at, run.reason, **run.news) for run in runs if run.finished_at and run.news]
+
+
+def _plans(cell: Cell) -> QuerySet[PlanRun]:
+    return cell.plan_runs.filter(status=PlanRun.Status.DONE).defer("problem_file", "plan_file")
 
 
 def last_differences(cell: Cell) -> Differences | None:
     """With every load whose time has moved. None where there has been no replan."""
-    done = cell.plan_runs.filter(status=PlanRun.Status.DONE)
-    runs = list(done.values("pk", "reason", "finished_at", "news")[:2])
-    at = runs[0]["finished_at"] if len(runs) == 2 else None
+    runs = list(_plans(cell)[:2])
+    at = runs[0].finished_at if len(runs) == 2 else None
     if at is None:
         return None
-    new, old = (starts_left(run["pk"], at) for run in runs)
+    new, old = (starts_left(run.pk, at) for run in runs)
     sides = ((load, old.get(load, (None, None)), new.get(load, (None, None))) for load in new | old)
     loads = [Shifted(load, before, after, was_on, is_on) for load, (before, was_on), (after, is_on) in sides]
-    news = runs[0]["news"] or {"todo": ["There is nothing to do differently."], "why": ""}
-    return Differences(at, runs[0]["reason"], news["todo"], [row for row in loads if row.has_moved], news["why"])
+    news = runs[0].news or {"todo": [say("runs.no_news")], "why": ""}
+    return Differences(at, runs[0].reason, news["todo"], [row for row in loads if row.has_moved], news["why"])
 
 
 def starts_left(run: int, moment: datetime) -> dict[Load, tuple[datetime, int]]:

@@ -1,7 +1,7 @@
 """What a linked machine has run, and only an operator can tell the meaning of."""
 
 from planning.models import Load
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night.unanswered import Morning
 from shopfloor.floor.reported import ended_before
@@ -21,7 +21,7 @@ def open_questions(floor: Floor, morning: Morning | None = None) -> list[Machine
 def which_load(floor: Floor, number: int) -> Context:
     run = floor.cell.machine_runs.filter(pk=number, settled=False).first()
     if run is None:
-        raise Refused("That question has been settled meanwhile.")
+        raise Refused(say("terminal.question_settled"))
     begun = (load for load in floor.on_pallets if load.state in Load.TO_CUT)
     loads = sorted(begun, key=lambda load: load != floor.at(run.machine).running)
     return {"run": run, "loads": loads, "ended": ended_before(floor, run)}
