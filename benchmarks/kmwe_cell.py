@@ -11,7 +11,7 @@ from typing import Any
 
 from openpyxl import load_workbook
 
-from planning.rulebook.model.problem import Operation, TaskMinutes, Tool
+from planning.rulebook.model.problem import Operation, PoolMachine, TaskMinutes, Tool
 from shopfloor.simulation.plant import FIXTURES, Plant, Routing
 from shopfloor.simulation.scenario import Product, Scenario, built_in
 from shopfloor.simulation.wear import with_wear
@@ -37,9 +37,8 @@ def kmwe_cell(jobs: Path, tool_sets: Path) -> Scenario:
     sized = zip(plant.routings, lots.values(), strict=True)
     return replace(
         built_in(),
-        magazine_slots=MAGAZINE_SLOTS,
+        machines=(PoolMachine("", MAGAZINE_SLOTS, ()),),
         tools=plant.tools,
-        magazine=(),
         products=tuple(Product(routing.operations, (quantity,), (1,)) for routing, quantity in sized),
         task_minutes=TaskMinutes(prepare_tool=PREPARE_MINUTES),
     )

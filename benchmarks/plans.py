@@ -130,7 +130,7 @@ def read_inputs(options: Namespace) -> tuple[dict[str, Problem], dict[str, float
 def times_for(problem: Problem) -> tuple[int, ...]:
     if len(expand(problem)) >= LONG_LIST:
         return (LONG,)
-    return (POOL,) if problem.machines else (FULL, QUICK)
+    return (POOL,) if len(problem.all_machines) > 1 else (FULL, QUICK)
 
 
 def main() -> None:

@@ -23,8 +23,8 @@ COLUMNS = ("Case", "Loads", "Changed", "Changed, afresh", "Cost", "Replanned", "
 
 def delayed(problem: Problem, minutes: float) -> Problem:
     start = problem.start + timedelta(minutes=minutes)
-    machines = tuple(replace(one, machine_free_at=max(start, one.machine_free_at or start)) for one in problem.machines)
-    return replace(problem, start=start, machine_free_at=max(start, problem.machine_free_at), machines=machines)
+    machines = (replace(one, free_at=max(start, one.free_at)) for one in problem.all_machines)
+    return replace(problem, start=start).with_machines(machines)
 
 
 def followed(plan: Plan) -> dict[LoadKey, LoadKey | str]:

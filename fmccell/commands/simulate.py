@@ -52,7 +52,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     scenario = built_in() if options.cell is None else _scenario_of(options.cell)
     scenario = replace(scenario, demand=options.demand or scenario.demand, release=options.release or "")
-    if scenario.demand > (most := MOST_DEMAND * scenario.machine_count):
+    if scenario.demand > (most := MOST_DEMAND * len(scenario.machines)):
         raise CommandFailed(f"--demand must be from 1 to {most} hours in this cell.")
     figures = {}
     for method in dict.fromkeys(options.methods):

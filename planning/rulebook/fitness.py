@@ -13,14 +13,12 @@ from planning.rulebook.model.tool_life import full_life, wear_of
 class Fitness:
     """Of one machine, for the loads that it may be given."""
 
-    def __init__(self, problem: Problem, loads: Iterable[Load]) -> None:
-        self.problem, self.timetable = problem, Timetable(problem)
-        self.tools = {tool.id: tool for tool in problem.tools}
+    def __init__(self, problem: Problem, machine: Machine, loads: Iterable[Load]) -> None:
+        self.machine, self.tools, self.timetable = machine, machine.tools, Timetable(problem, machine)
         # A permanent tool that is not yet resident stays for good once a load has called for it.
-        entering = set(problem.magazine).union(*(load.operation.tools for load in loads))
-        self.permanent = {tool.id for tool in problem.tools if tool.permanent and tool.id in entering}
-        self.room = Machine.of(problem).rack.room
-        self.stretches = Stretches(problem, entering) if problem.pockets is not None else None
+        entering = set(machine.magazine).union(*(load.operation.tools for load in loads))
+        self.permanent = {tool.id for tool in self.tools.values() if tool.permanent and tool.id in entering}
+        self.stretches = Stretches(machine, entering) if machine.pockets is not None else None
         self.longest = {
             unattended: max((end - max(start, self.timetable.machine_free) for start, end in stretches), default=0)
             for unattended, stretches in ((True, self.timetable.cutting), (False, self.timetable.attended_cutting))
@@ -47,8 +45,8 @@ class Fitness:
                 amount = f"{wear[name]:g} {'minutes' if tool.life_uses is None else 'parts'}"
                 yield f"One load cuts {amount} with tool {name}, whose whole life is {full_life(tool):g}"
         needed = sum(self.tools[name].total_slots for name in (self.tools.keys() & operation.tools) - self.permanent)
-        room = self.room - sum(self.tools[name].total_slots for name in self.permanent)
-        if needed > max(room, 0) or (room < 0 and not set(operation.tools) <= set(self.problem.magazine)):
+        room = self.machine.rack.room - sum(self.tools[name].total_slots for name in self.permanent)
+        if needed > max(room, 0) or (room < 0 and not set(operation.tools) <= set(self.machine.magazine)):
             beside = " beside the permanent tools" if self.permanent else ""
             yield f"Its tools need {needed} slots, but the magazine has only {room}{beside}"
         elif self.stretches and not self.stretches.hold(

@@ -8,17 +8,8 @@ from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.problem import LoadState, Problem, ProblemError, Tool
 
 
-def check_layout(problem: Problem) -> None:
-    pockets, tools = problem.pockets, {tool.id: tool for tool in problem.tools}
-    if strangers := problem.sister_pockets.keys() - (pockets or {}).keys():
-        raise ProblemError(f"sister_pockets names tool {min(strangers)}, which is not in pockets.")
-    if pockets is None:
-        return
-    if strangers := pockets.keys() - set(problem.magazine):
-        raise ProblemError(f"pockets names tool {min(strangers)}, which is not in the magazine.")
-    if unplaced := set(problem.magazine) - pockets.keys():
-        raise ProblemError(f"pockets lacks tool {min(unplaced)}, which is in the magazine.")
-    machine = Machine.of(problem)
+def check_layout(machine: Machine) -> None:
+    tools = machine.tools
     holders: dict[int, str] = {}
     for name, copies in (machine.pockets or {}).items():
         if len(copies) != tools[name].copies:
@@ -59,13 +50,12 @@ def check_units(problem: Problem) -> None:
 class Stretches:
     """The runs of pockets between the blocked ones. A permanent tool keeps to its run, which is its home."""
 
-    def __init__(self, problem: Problem, wanted: Collection[str]) -> None:
-        machine = Machine.of(problem)
+    def __init__(self, machine: Machine, wanted: Collection[str]) -> None:
         runs = machine.rack.stretches()
         self.of_pocket = {pocket: number for number, run in enumerate(runs) for pocket in run}
         self.free = [len(run) for run in runs]
         self.homes: dict[str, list[int]] = {}
-        permanent = [tool for tool in problem.tools if tool.permanent]
+        permanent = [tool for tool in machine.tools.values() if tool.permanent]
         for tool in permanent:
             if pockets := (machine.pockets or {}).get(tool.id):
                 self.homes[tool.id] = [self.of_pocket[pocket] for pocket in pockets]

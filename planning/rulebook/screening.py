@@ -7,7 +7,7 @@ from dataclasses import replace
 from planning.rulebook.fitness import Fitness
 from planning.rulebook.model.loads import Load, expand, open_loads
 from planning.rulebook.model.plan import Unplanned
-from planning.rulebook.model.pool import can_cut, machines_of
+from planning.rulebook.model.pool import can_cut
 from planning.rulebook.model.problem import LoadKey, LoadState, OpenLoad, Operation, Order, Problem
 from planning.rulebook.model.timetable import Timetable, first_fit
 from planning.rulebook.model.units import Units
@@ -93,18 +93,18 @@ class _Screen:
         self.problem, self.loads, self.stuck = problem, loads, stuck
         self.timetable = Timetable(problem)
         self.fixtures = fixtures_in_service(problem)
-        self.machines = {
-            name: Fitness(machine, (load for load in loads if can_cut(name, load.operation)))
-            for name, machine in machines_of(problem).items()
-        }
+        self.machines = [
+            Fitness(problem, machine, (load for load in loads if can_cut(machine, load.operation)))
+            for machine in problem.all_machines
+        ]
         self.calendar_fault = self._calendar_fault()
 
     def narrowed(self) -> Problem:
         """With each operation limited to the machines that are fit for it."""
         fewer = {}
         for load in {load.key[:2]: load for load in self.loads if load.status.state in TO_CUT}.values():
-            allowed = [name for name in self.machines if can_cut(name, load.operation)]
-            fit = tuple(name for name in allowed if not self.machines[name].operation_faults(load))
+            allowed = [own for own in self.machines if can_cut(own.machine, load.operation)]
+            fit = tuple(own.machine.id for own in allowed if not own.operation_faults(load))
             if len(fit) < len(allowed):
                 fewer[load.key[:2]] = replace(load.operation, machines=fit)
         orders = (
@@ -139,10 +139,9 @@ class _Screen:
 
     def _machine_faults(self, load: Load) -> list[str]:
         """Nothing where any machine can cut it."""
-        named = load.operation.machines if self.problem.machines else None
-        if unknown := [machine for machine in named or () if machine not in self.machines]:
+        if unknown := [name for name in load.operation.machines or () if not self.problem.machine(name)]:
             return [f"Machine {machine} is unknown" for machine in unknown]
-        faults = {name: own.faults(load) for name, own in self.machines.items() if can_cut(name, load.operation)}
+        faults = {own.machine.id: own.faults(load) for own in self.machines if can_cut(own.machine, load.operation)}
         first, *others = faults.values()
         if not all(faults.values()):
             return []

@@ -19,7 +19,7 @@ def create_example(time_zone: str, now: datetime, code: str = "EXAMPLE") -> Cell
         code=code,
         name="Worked example (a reconstruction)",
         time_zone=time_zone,
-        magazine_slots=problem.magazine_slots,
+        magazine_slots=problem.all_machines[0].rack.slots,
         pallet_places=problem.pallet_places,
         clamp_minutes=problem.task_minutes.clamp,
         unclamp_minutes=problem.task_minutes.unclamp,
@@ -28,7 +28,7 @@ def create_example(time_zone: str, now: datetime, code: str = "EXAMPLE") -> Cell
         reserve_minutes=problem.reserve_minutes,
     )
     fill_days(cell, range(7), THREE_SHIFTS)
-    add_equipment(cell, problem.tools, problem.magazine, problem.fixtures)
+    add_equipment(cell, problem.tools, problem.all_machines[0].magazine, problem.fixtures)
     calendar = WorkCalendar.of(cell)
     for order in problem.orders:
         due = calendar.add_working_days(calendar.day_x(now), (order.due.date() - problem.start.date()).days)

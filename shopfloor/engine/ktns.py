@@ -16,9 +16,14 @@ class Magazine:
 
     @classmethod
     def of(cls, problem: Problem) -> "Magazine":
-        reserved = sum(tool.total_slots for tool in problem.tools if tool.permanent and tool.id in problem.magazine)
-        slots = {tool.id: tool.total_slots for tool in problem.tools if not tool.permanent}
-        return cls(Machine.of(problem).rack.room - reserved, slots)
+        """Of a problem with one machine."""
+        return cls.on(problem.all_machines[0])
+
+    @classmethod
+    def on(cls, machine: Machine) -> "Magazine":
+        tools = machine.tools.values()
+        reserved = sum(tool.total_slots for tool in tools if tool.permanent and tool.id in machine.magazine)
+        return cls(machine.rack.room - reserved, {tool.id: tool.total_slots for tool in tools if not tool.permanent})
 
     def taken(self, tools: Set[str]) -> int:
         return sum(map(self.slots.__getitem__, tools))

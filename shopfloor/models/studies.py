@@ -58,7 +58,8 @@ class Study(models.Model):
 
     @cached_property
     def scenario(self) -> Scenario:
-        return decode(Scenario, self.scenario_file, "scenario")
+        stored = self.scenario_file  # Earlier releases had an only machine's fields at the top.
+        return decode(Scenario, {"machines": [stored | {"id": ""}]} | stored, "scenario")
 
     @property
     def progress(self) -> float:

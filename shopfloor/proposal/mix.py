@@ -4,7 +4,6 @@ from collections import Counter
 from math import ceil
 
 from planning.rulebook.model.loads import expand
-from planning.rulebook.model.pool import machines_of
 from planning.rulebook.model.problem import Operation, Order, Problem
 from planning.rulebook.model.timetable import Timetable
 from planning.rulebook.screening import TO_CUT
@@ -17,7 +16,7 @@ class Mix:
     """Nothing is changed in place, so a shallow copy is a mix of its own."""
 
     def __init__(self, cell: Problem) -> None:
-        machines = machines_of(cell).values()
+        machines = cell.all_machines
         loads = [load for load in expand(cell).values() if load.status.state in TO_CUT and not load.order.blocked]
         self.tools = {tool for machine in machines for tool in (*machine.magazine, *machine.prepared)}
         self.tools.update(tool for load in loads for tool in load.operation.tools)

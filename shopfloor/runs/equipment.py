@@ -8,12 +8,10 @@ from zoneinfo import ZoneInfo
 
 from planning.models import Load, Tool
 from planning.rulebook.model import problem as engine
-from planning.rulebook.model.machine import with_pockets
-from planning.rulebook.model.pool import pooled
+from planning.rulebook.model.machine import Machine
 from planning.rulebook.replanning import OVERDUE_REPAIR
 from shopfloor.floor.floor import Floor, life_left
 from shopfloor.models import ResidentTool
-from shopfloor.runs.presumption import Lives
 
 
 def local(moment: datetime, zone: ZoneInfo) -> datetime:
@@ -37,49 +35,30 @@ def engine_tool(tool: Tool, resident: ResidentTool | None = None, presumed_life:
     )
 
 
-def with_machines(
-    problem: engine.Problem, floor: Floor, now: datetime, loads: Sequence[Load], presumed: Lives
-) -> engine.Problem:
-    shared = replace(problem, tools=tuple(map(engine_tool, floor.rows.tools)))
-    machines = {}
-    for own in floor.at_each:
-        machine = _with_magazine(shared, own, presumed.get(own.machine.number, {}))
-        machines[own.label] = _with_spindle(machine, own, now, loads)
-    return pooled(shared, machines)
-
-
-def _with_spindle(problem: engine.Problem, floor: Floor, now: datetime, loads: Sequence[Load]) -> engine.Problem:
-    zone, number = floor.cell.zone, floor.machine.number
+def engine_machine(
+    floor: Floor, start: datetime, now: datetime, loads: Sequence[Load], presumed: Mapping[str, float]
+) -> Machine:
+    zone, number, residents, layout = floor.cell.zone, floor.machine.number, floor.residents, floor.layout
     running = (load for load in loads if load.state == Load.State.RUNNING and load.machine == number)
-    free_at = max([problem.start, *(max(now, load.running_until) for load in running)])
     # A machine that is not yet reported up is still down, whatever was expected.
     downtime = (
-        engine.Span(
-            local(down.start, zone), local(down.end if down.end > now else problem.start + OVERDUE_REPAIR, zone)
-        )
+        engine.Span(local(down.start, zone), local(down.end if down.end > now else start + OVERDUE_REPAIR, zone))
         for down in floor.rows.breakdowns
         if down.machine == number
     )
-    return replace(problem, machine_free_at=local(free_at, zone), downtime=tuple(downtime))
-
-
-def _with_magazine(problem: engine.Problem, floor: Floor, presumed: Mapping[str, float]) -> engine.Problem:
-    """Pockets are planned only while that of every tool is known."""
-    machine, residents, layout = floor.machine, floor.residents, floor.layout
-    problem = replace(
-        problem,
-        tools=tuple(engine_tool(tool, residents.get(code), presumed.get(code)) for code, tool in floor.tools.items()),
-        magazine_slots=machine.magazine_slots,
+    all_placed = layout.named and not layout.unplaced  # Only then are pockets planned.
+    return Machine(
+        floor.label,
+        floor.machine.rack,
+        {code: engine_tool(tool, residents.get(code), presumed.get(code)) for code, tool in floor.tools.items()},
         magazine=tuple(residents),
-        prepared=tuple(code for number, code in floor.rows.prepared if number == machine.number),
-        ring=machine.ring,
-        blocked_pockets=tuple(machine.blocked_pockets),
-        change_stops_machine=machine.change_stops_machine,
+        free_at=local(max([start, *(max(now, load.running_until) for load in running)]), zone),
+        downtime=tuple(downtime),
+        prepared=tuple(code for machine, code in floor.rows.prepared if machine == number),
+        pockets={code: tuple(layout.known_pockets(code)) for code in residents} if all_placed else None,
+        uncut=tuple(code for code, resident in residents.items() if resident.uncut and all_placed),
+        stops_for_changes=floor.machine.change_stops_machine,
     )
-    if layout.unplaced or not layout.named:
-        return problem
-    pockets = {code: layout.known_pockets(code) for code in residents}
-    return with_pockets(problem, pockets, (code for code, resident in residents.items() if resident.uncut))
 
 
 def with_pallets(problem: engine.Problem, floor: Floor, loads: Iterable[Load]) -> engine.Problem:

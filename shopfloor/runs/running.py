@@ -14,7 +14,6 @@ from planning.changes import locked
 from planning.models import Cell, Order
 from planning.models.fields import with_codes
 from planning.rulebook.model.plan import Plan
-from planning.rulebook.model.pool import machines_of
 from planning.rulebook.model.problem import Problem, ProblemError
 from planning.rulebook.saying import say
 from shopfloor.engine.explaining.changes import what_changed
@@ -87,7 +86,8 @@ def _names_what_is_there(cell: Cell, problem: Problem, plan: Plan) -> bool:
         code for task in plan.tasks if task.tool and task.load.order in released for code in (task.tool, *task.remove)
     }
     machines = [cell.machines.label(one.number) for one in cell.machines]
-    return list(machines_of(problem)) == machines and handled <= set(cell.tools.values_list("code", flat=True))
+    planned = [one.id for one in problem.all_machines]
+    return planned == machines and handled <= set(cell.tools.values_list("code", flat=True))
 
 
 def put_in_force(

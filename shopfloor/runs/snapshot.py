@@ -17,7 +17,7 @@ from planning.rulebook.model.loads import open_loads as all_loads
 from planning.rulebook.model.plan import Plan
 from planning.rulebook.replanning import OVERDUE_REPAIR
 from shopfloor.floor.floor import Floor
-from shopfloor.runs.equipment import local, with_machines, with_pallets
+from shopfloor.runs.equipment import engine_machine, engine_tool, local, with_pallets
 from shopfloor.runs.presumption import presume_night
 
 WEEK = timedelta(weeks=1)
@@ -169,10 +169,9 @@ def snapshot(
     repaired = (down.end if down.end > now else start + OVERDUE_REPAIR for down in floor.rows.breakdowns)
     last_hold = max([start, *running, *repaired, *(load.not_before for load in loads if load.not_before)])
     last_hold += min(longest_wait(orders, start), MOST_WEEKS * WEEK)
-    problem = engine.Problem(
+    problem = engine.Problem.of(
+        (engine_machine(own, start, now, loads, life_left.get(own.machine.number, {})) for own in floor.at_each),
         start=local(start, zone),
-        machine_free_at=local(start, zone),
-        magazine_slots=0,
         pallet_places=cell.pallet_places,
         task_minutes=engine.TaskMinutes(
             cell.clamp_minutes,
@@ -182,9 +181,8 @@ def snapshot(
             cell.refurbish_tool_minutes,
         ),
         fixtures={},
-        magazine=(),
         shifts=shifts_for(calendar, start, last_hold, CALENDAR_MARGIN * work_hours(cell, orders)),
-        tools=(),
+        tools=tuple(map(engine_tool, floor.rows.tools)),
         orders=orders,
         weights=engine.Weights(cell.idle_weight, cell.insertion_weight, cell.late_weight),
         previous=still_to_start(previous, loads) if previous else (),
@@ -194,7 +192,7 @@ def snapshot(
             for away in cell.absences.filter(end__gte=now + timedelta(seconds=1))
         ),
     )
-    return with_machines(with_pallets(problem, floor, loads), floor, now, loads, life_left)
+    return with_pallets(problem, floor, loads)
 
 
 def still_to_start(plan: Plan, loads: Iterable[Load]) -> tuple[engine.PreviousStart, ...]:

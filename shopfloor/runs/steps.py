@@ -1,14 +1,13 @@
 """Stores a plan's steps as rows that can be booked, and what each shift was meant to cut."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from django.db.models import Q
 
 from planning.models import Cell, Load, Machine
 from planning.models.cell import FIRST_MACHINE
 from planning.rulebook.model.plan import Plan
-from planning.rulebook.model.pool import machines_of
-from planning.rulebook.model.problem import Problem
+from planning.rulebook.model.problem import Problem, Tool
 from planning.rulebook.model.units import pallets_of
 from shopfloor.engine.explaining.sheets import shift_sheets
 from shopfloor.floor.pockets import Layout
@@ -58,18 +57,17 @@ def store_steps(run: PlanRun, problem: Problem, plan: Plan, meanwhile: Sequence[
     steps.sort(key=lambda step: (step.start, rank.get(step.kind, 1 if step.start == step.end else 3)))
     tick_off(steps, meanwhile)
     changes = [step for step in steps if step.kind == Kind.CHANGE_TOOL and step.done_at is None]
-    for machine, own in zip(machines, machines_of(problem).values(), strict=True):
+    for machine, own in zip(machines, problem.all_machines, strict=True):
         if own.pockets is None:
-            name_freed_pockets(machine, own, (step for step in changes if step.machine == machine.number))
+            name_freed_pockets(machine, own.tools, (step for step in changes if step.machine == machine.number))
     PlanTask.objects.bulk_create(steps)
 
 
-def name_freed_pockets(machine: Machine, problem: Problem, changes: Iterable[PlanTask]) -> None:
+def name_freed_pockets(machine: Machine, planned: Mapping[str, Tool], changes: Iterable[PlanTask]) -> None:
     """A plan without pockets can still send a tool to the pocket of one that it takes out."""
     layout, tools = Layout.of(machine), {tool.code: tool for tool in machine.cell.tools.all()}
-    copies = {tool.id: tool.copies for tool in problem.tools}
     for change in changes:
-        change.pockets = layout.freed_for(tools[change.tool], copies[change.tool], change.remove)
+        change.pockets = layout.freed_for(tools[change.tool], planned[change.tool].copies, change.remove)
         change.pocket = change.pockets[0]
         layout = layout.without(change.remove)
         layout.put(tools[change.tool], change.pockets)

@@ -72,11 +72,11 @@ def draw_fate(scenario: Scenario, days: int, seed: int) -> Fate:
         breakdowns=tuple(_breakdowns(calendar, days, Random(f"breakdowns {seed}"))),
         further_breakdowns=tuple(
             tuple(_breakdowns(calendar, days, Random(f"breakdowns {seed} {machine}")))
-            for machine in range(1, scenario.machine_count)
+            for machine in range(1, len(scenario.machines))
         ),
         night_stops=tuple(
             tuple(_night_stops(calendar, days, Random(f"nights {seed} {machine}")))
-            for machine in range(scenario.machine_count)
+            for machine in range(len(scenario.machines))
         ),
         seed=seed,
     )

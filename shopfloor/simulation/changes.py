@@ -4,8 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from planning.rulebook.model.pool import OWN_FIELDS
-from planning.rulebook.model.problem import Operation, PoolMachine
+from planning.rulebook.model.problem import Operation
 from planning.rulebook.model.timetable import without
 from planning.rulebook.saying import say
 from shopfloor.simulation.scenario import Scenario
@@ -82,27 +81,23 @@ def _pallet_places(scenario: Scenario, change: Change) -> Scenario:
 
 
 def _magazine(scenario: Scenario, change: Change) -> Scenario:
-    if not scenario.machines:
-        return replace(scenario, magazine_slots=scenario.magazine_slots + change.amount)
     machines = (replace(one, magazine_slots=one.magazine_slots + change.amount) for one in scenario.machines)
     return replace(scenario, machines=tuple(machines))
 
 
 def _machines(scenario: Scenario, change: Change) -> Scenario:
     """Like the first, and fit for what that one may cut. The limits on released work grow with their number."""
-    own = {name: getattr(scenario, name) for name in OWN_FIELDS if hasattr(scenario, name)}
-    machines = scenario.machines or (PoolMachine("M1", **own),)
+    machines = tuple(replace(one, id=one.id or "M1") for one in scenario.machines)
     names = [f"new {number + 1}" for number in range(change.amount)]  # No real code has a blank.
     added = tuple(replace(machines[0], id=name) for name in names)
 
     def widened(step: Operation) -> Operation:
-        named = step.machines if scenario.machines else None
+        named = step.machines if scenario.machines[0].id else None
         return replace(step, machines=(*named, *names) if named and machines[0].id in named else named)
 
     growth = 1 + change.amount / len(machines)
     return replace(
         scenario,
-        **{name: OWN_FIELDS[name] for name in own},  # type: ignore[arg-type]
         machines=(*machines, *added),
         products=tuple(replace(one, operations=tuple(map(widened, one.operations))) for one in scenario.products),
         limit_hours=scenario.limit_hours * growth,
@@ -116,7 +111,7 @@ def _operators(scenario: Scenario, change: Change) -> Scenario:
 
 
 def _limit(scenario: Scenario, change: Change) -> Scenario:
-    return replace(scenario, limit_hours=change.amount * scenario.machine_count)
+    return replace(scenario, limit_hours=change.amount * len(scenario.machines))
 
 
 def _demand(scenario: Scenario, change: Change) -> Scenario:

@@ -4,8 +4,8 @@ from dataclasses import replace
 from datetime import datetime
 
 from planning.rulebook.model.loads import open_loads, with_more
+from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.plan import PlannedLoad, Task, TaskKind
-from planning.rulebook.model.pool import ONLY, machines_of, pooled
 from planning.rulebook.model.problem import LoadKey, LoadState, OpenLoad, Operation, Order, Problem, SetUp, Shift, Span
 from planning.rulebook.model.units import Unit
 from planning.rulebook.replanning import OVERDUE_REPAIR
@@ -18,24 +18,16 @@ RUSH_PRIORITY = 3
 
 
 def empty_cell(scenario: Scenario, start: datetime, shifts: tuple[Shift, ...]) -> Problem:
-    return Problem(
-        start=start,
-        machine_free_at=start,
-        magazine_slots=scenario.magazine_slots,
+    return Problem.of(
+        (entry.as_machine(scenario.tools, start) for entry in scenario.machines),
+        start,
         pallet_places=scenario.pallet_places,
         task_minutes=scenario.task_minutes,
         fixtures=scenario.fixtures,
-        magazine=scenario.magazine,
         shifts=shifts,
         tools=scenario.tools,
         orders=(),
         weights=scenario.weights,
-        pockets=scenario.pockets,
-        sister_pockets=scenario.sister_pockets,
-        ring=scenario.ring,
-        blocked_pockets=scenario.blocked_pockets,
-        change_stops_machine=scenario.change_stops_machine,
-        machines=scenario.machines,
         reserve_minutes=scenario.reserve_minutes,
     )
 
@@ -50,7 +42,7 @@ class Floor:
 
     def __init__(self, scenario: Scenario, now: datetime) -> None:
         self.scenario, self.now = scenario, now
-        self.machines = machines_of(empty_cell(scenario, now, ()))
+        self.machines = {machine.id: machine for machine in empty_cell(scenario, now, ()).all_machines}
         self.magazines = {name: Magazine(machine) for name, machine in self.machines.items()}
         self.set_up: dict[Unit, SetUp] = {}  # Of the empty units.
         self.open: dict[str, dict[LoadKey, OpenLoad]] = {}  # By order.
@@ -90,9 +82,9 @@ class Floor:
             set_up=tuple(entry for entry in self.set_up.values() if entry.order in self.open),
             orders=tuple(replace(self.orders[order], loads=tuple(left.values())) for order, left in self.open.items()),
         )
-        return pooled(shared, {name: self._as_known(name, machine) for name, machine in machines_of(shared).items()})
+        return shared.with_machines(map(self._as_known, self.machines.values()))
 
-    def break_down(self, span: Span, machine: str = ONLY) -> None:
+    def break_down(self, span: Span, machine: str = "") -> None:
         """The load on the machine is broken off, and will be cut again from its start."""
         self.downtime[machine].append(span)
         if cut := self.running.pop(machine, None):
@@ -123,13 +115,14 @@ class Floor:
         else:
             self._unclamp(task.load, task.end)
 
-    def _as_known(self, name: str, machine: Problem) -> Problem:
+    def _as_known(self, machine: Machine) -> Machine:
+        name = machine.id
         cut, repaired = self.running.get(name), self.repairs.get(name, self.now)
         free = cut.start + self.operation(cut.key).minutes * MINUTE if cut else self.now
         repair = Span(self.now, repaired if repaired > self.now else self.now + OVERDUE_REPAIR)
         return replace(
             self.magazines[name].told_in(machine),
-            machine_free_at=max(self.now, free),
+            free_at=max(self.now, free),
             downtime=(repair,) if self.is_down(name) else (),
         )
 
@@ -145,6 +138,6 @@ class Floor:
         if not loads:
             del self.open[key.order]
 
-    def _set(self, key: LoadKey, state: LoadState, machine: str = ONLY, started: datetime | None = None) -> None:
+    def _set(self, key: LoadKey, state: LoadState, machine: str = "", started: datetime | None = None) -> None:
         loads = self.open[key.order]
         loads[key] = replace(loads[key], state=state, machine=machine, started=started)

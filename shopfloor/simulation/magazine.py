@@ -2,31 +2,30 @@
 
 from dataclasses import replace
 
-from planning.rulebook.model.machine import Machine, with_pockets
+from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.plan import Task, TaskKind
-from planning.rulebook.model.problem import LoadKey, Operation, Problem
+from planning.rulebook.model.problem import LoadKey, Operation
 from planning.rulebook.model.tool_life import full_life, wear_of
 
 
 class Magazine:
-    def __init__(self, start: Problem) -> None:
-        self.tools = {tool.id: tool for tool in start.tools}
+    def __init__(self, start: Machine) -> None:
+        self.tools = start.tools
         self.life = {tool: full_life(self.tools[tool]) for tool in start.magazine}  # Its keys are the resident tools.
         self.prepared: set[str] = set()
-        pockets = Machine.of(start).pockets
-        self.named = pockets is not None
-        self.pockets = dict(pockets or {})
+        self.pockets = dict(start.pockets or {})
         self.first_cut: dict[str, LoadKey | None] = {}  # Of the tools that went in since the start.
 
-    def told_in(self, problem: Problem) -> Problem:
-        tools = (
-            replace(tool, life_left=max(0, self.life[tool.id])) if tool.life and tool.id in self.life else tool
-            for tool in self.tools.values()
-        )
-        problem = replace(problem, magazine=tuple(self.life), prepared=tuple(sorted(self.prepared)), tools=tuple(tools))
-        if not self.named:
-            return problem
-        return with_pockets(problem, self.pockets, (tool for tool, load in self.first_cut.items() if load is None))
+    def told_in(self, machine: Machine) -> Machine:
+        tools = {
+            name: replace(tool, life_left=max(0, self.life[name])) if tool.life and name in self.life else tool
+            for name, tool in self.tools.items()
+        }
+        machine = replace(machine, magazine=tuple(self.life), prepared=tuple(sorted(self.prepared)), tools=tools)
+        if machine.pockets is None:
+            return machine
+        uncut = tuple(tool for tool, load in self.first_cut.items() if load is None)
+        return replace(machine, pockets=self.pockets, uncut=uncut)
 
     def cut(self, load: LoadKey, operation: Operation) -> None:
         for tool, wear in wear_of(operation, self.tools).items():

@@ -44,9 +44,9 @@ class Planner:
         ends = [(self._date(day), self.calendar.day(day).evening) for day in numbers]
         days = working_days(ends, self.calendar.shifts(now, ends[-1][1]), now)
         listed = rule.in_list_order([*self._waiting(today, waiting), *self._in_cell({end: day for day, end in ends})])
-        each = {frozenset([one.id]): scenario.limit_hours / scenario.machine_count for one in scenario.machines}
+        each = {frozenset([one.id]): scenario.limit_hours / len(scenario.machines) for one in scenario.machines}
         limit = rule.Workload(scenario.limit_hours, scenario.floor_places, each if len(each) > 1 else {})
-        return Morning(listed, limit, days, scenario.lead_days, scenario.machine_count)
+        return Morning(listed, limit, days, scenario.lead_days, len(scenario.machines))
 
     def _waiting(self, today: int, orders: list[Arrival]) -> Iterator[rule.Entry]:
         days = range(today, max((order.due_day for order in orders), default=today) + 1)
@@ -76,7 +76,7 @@ class Planner:
             yield rule.Entry(number, hours, due, None, released=True, confined=confined, cell_due=cell_due)
 
     def _cut(self, step: Operation) -> rule.Cut:
-        is_confined = step.machines and len(step.machines) < self.scenario.machine_count
+        is_confined = step.machines and len(step.machines) < len(self.scenario.machines)
         return rule.Cut(step.minutes, step.parts_per_load, frozenset(step.machines or ()) if is_confined else None)
 
     def _date(self, day: int) -> date:

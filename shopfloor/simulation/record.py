@@ -4,7 +4,6 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 
 from planning.rulebook.model.plan import Plan, Task, TaskKind, Unplanned
-from planning.rulebook.model.pool import machines_of, pooled
 from planning.rulebook.model.problem import LoadState, Problem, Shift
 from planning.rulebook.model.timetable import Stretch, Timetable, joined, without
 from shopfloor.simulation.floor import Floor, empty_cell
@@ -19,8 +18,8 @@ def as_one_plan(floor: Floor, start: datetime) -> tuple[Problem, Plan]:
         empty_cell(floor.scenario, start, calendar.shifts(start, last + MINUTE)),
         orders=tuple(replace(order, operations=floor.arrivals[order.id].real) for order in floor.orders.values()),
     )
-    machines = {name: replace(own, downtime=tuple(floor.downtime[name])) for name, own in machines_of(cell).items()}
-    problem, shifts = pooled(cell, machines), _with_overtime(cell, floor)
+    machines = (replace(own, downtime=tuple(floor.downtime[own.id])) for own in cell.all_machines)
+    problem, shifts = cell.with_machines(machines), _with_overtime(cell, floor)
     clearing, unclamps = _clearing(floor, max(shift.end for shift in shifts))
     uncut = set(floor.loads(LoadState.CLAMPED))
     tasks = [task for task in floor.tasks if task.kind is not TaskKind.CLAMP or task.load not in uncut]

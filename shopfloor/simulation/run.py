@@ -54,7 +54,7 @@ class Run:
         self, scenario: Scenario, method: str, days: int, seed: int, iterations: int, fate: Fate | None = None
     ) -> None:
         self.scenario, self.method, self.days, self.seed = scenario, method, days, seed
-        self.iterations = iterations * scenario.machine_count
+        self.iterations = iterations * len(scenario.machines)
         self.calendar = Calendar(scenario.week)
         self.start, self.end = self.calendar.day(0).morning, self.calendar.day(days).morning
         self.fate = fate or draw_fate(scenario, days, seed)

@@ -35,11 +35,10 @@ class Product:
 @dataclass(frozen=True)
 class Scenario:
     week: tuple[WeeklyShift, ...]
-    magazine_slots: int
+    machines: tuple[PoolMachine, ...]  # An only one has no id.
     pallet_places: int
     fixtures: Mapping[str, int]
     tools: tuple[Tool, ...]
-    magazine: tuple[str, ...]
     products: tuple[Product, ...]
     demand: float  # Machining hours ordered in a working day.
     limit_hours: float = 40
@@ -47,18 +46,8 @@ class Scenario:
     lead_days: int = 2
     task_minutes: TaskMinutes = field(default_factory=TaskMinutes)
     weights: Weights = field(default_factory=Weights)
-    pockets: Mapping[str, int] | None = None
-    sister_pockets: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
-    ring: bool = False
-    blocked_pockets: tuple[int, ...] = ()
-    change_stops_machine: bool = False
-    machines: tuple[PoolMachine, ...] = ()  # With these, a machine's fields stay empty above, as in a problem.
     reserve_minutes: float = 20
     release: str = ""  # The proposal that the planner takes. By default, `best` has its own and the others the rule's.
-
-    @property
-    def machine_count(self) -> int:
-        return len(self.machines) or 1
 
 
 def built_in() -> Scenario:
@@ -72,11 +61,10 @@ def built_in() -> Scenario:
     )
     return Scenario(
         week=week,
-        magazine_slots=plant.MAGAZINE_SLOTS,
+        machines=(PoolMachine("", plant.MAGAZINE_SLOTS, drawn.magazine),),
         pallet_places=plant.PALLET_PLACES,
         fixtures=plant.FIXTURES,
         tools=tuple(replace(tool, life_left=None) for tool in drawn.tools),
-        magazine=drawn.magazine,
         products=tuple(Product(routing.operations, quantities, plant.QUANTITY_WEIGHTS) for routing in drawn.routings),
         demand=Calendar(week).hours_a_day,
     )

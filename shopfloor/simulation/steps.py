@@ -57,7 +57,7 @@ class Step:
 def steps_of(plan: Plan, floor: Floor) -> list[Step]:
     """In the plan's order, without the loads that are running. Work that takes no time goes before a load."""
     running: set[LoadKey] = {cut.key for cut in floor.running.values()}
-    stops = {name: machine.change_stops_machine for name, machine in floor.machines.items()}
+    stops = {name: machine.stops_for_changes for name, machine in floor.machines.items()}
     tasks = (Step(task, None, stops.get(task.machine, False)) for task in plan.tasks)
     cuts = (
         Step(load, floor.operation(load.key), stops[load.machine]) for load in plan.loads if load.key not in running

@@ -5,8 +5,7 @@ from datetime import timedelta
 
 from hypothesis import strategies as st
 
-from planning.rulebook.model.pool import OWN_FIELDS
-from planning.rulebook.model.problem import LoadState, PoolMachine, Span
+from planning.rulebook.model.problem import OWN_FIELDS, LoadState, PoolMachine, Span
 from tests.engine.builders import DAY, problem
 from tests.engine.real_shops import real_shops
 from tests.engine.strategies import sometimes

@@ -1,4 +1,6 @@
+import json
 import random
+import sys
 from dataclasses import replace
 from itertools import permutations, product
 
@@ -8,10 +10,10 @@ from hypothesis import strategies as st
 
 from planning.rulebook.model.figures import measure
 from planning.rulebook.model.loads import expand
-from planning.rulebook.model.pool import OWN_FIELDS, choice_for, machines_of
-from planning.rulebook.model.problem import LoadState, OpenLoad, PoolMachine, Span, Tool
+from planning.rulebook.model.pool import choice_for
+from planning.rulebook.model.problem import OWN_FIELDS, LoadState, OpenLoad, PoolMachine, Span, Tool
 from planning.rulebook.screening import TO_CUT, screen
-from shopfloor.engine import METHODS, Stop, solve, validate
+from shopfloor.engine import METHODS, Problem, Stop, problem_from_json, problem_to_json, shift_sheets, solve, validate
 from shopfloor.engine.decoding.deals import as_items, dealt
 from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.decoding.timing import items_of, plan_of, time_items
@@ -37,10 +39,10 @@ def machines(plan):
 
 def every_cost(cell):
     """Of every order of the loads, with every choice of machines."""
-    encoding, names = Encoding(cell), list(machines_of(cell))
+    encoding = Encoding(cell)
     loads = encoding.loads[: encoding.count]
     orders = {tuple(encoding.pools.feasible_order(list(one))) for one in permutations(range(len(loads)))}
-    for choice in product(*(choice_for(load, names) for load in loads)):
+    for choice in product(*(choice_for(load, cell.all_machines) for load in loads)):
         deal = {load.key: name for load, name in zip(loads, choice, strict=True)}
         for one in orders:
             yield measure(cell, time_items(encoding, as_items(one, dealt(encoding, one, deal)))).cost
@@ -192,3 +194,25 @@ def test_a_load_that_is_held_in_a_machine_that_is_down_is_not_counted_as_cutting
         2 * DAY - 120,
     )
     assert plan.bound == costs[-1] == figures.cost
+
+
+@each_method
+def test_only_the_problem_and_its_checks_know_how_a_file_lists_machines(method, monkeypatch):
+    readers = set()
+
+    def noting_readers(cell, name):
+        if name in (*OWN_FIELDS, "machine_free_at", "machines"):
+            readers.add(sys._getframe(1).f_globals["__name__"].rpartition(".")[2])
+        return object.__getattribute__(cell, name)
+
+    cells = worked_example(), tiny_pool(1)
+    monkeypatch.setattr(Problem, "__getattribute__", noting_readers)
+    for cell in cells:
+        shift_sheets(cell, solved(cell, method))
+    assert readers == {"problem", "consistency", "dataclasses"}
+
+
+def test_a_problem_is_written_as_it_was_read_once_its_machines_were_asked_for():
+    for cell in worked_example(), tiny_pool(1):
+        again = problem_from_json(json.loads(json.dumps(problem_to_json(cell.with_machines(cell.all_machines)))))
+        assert (again.all_machines, problem_from_json(problem_to_json(cell))) == (cell.all_machines, cell)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from planning.rulebook.model.problem import Tool
+from planning.rulebook.model.problem import PoolMachine, Tool
 from shopfloor.simulation.outcome import Outcome
 from shopfloor.simulation.scenario import Product, built_in
 from shopfloor.simulation.week import WeeklyShift
@@ -24,14 +24,14 @@ WEEK = tuple(
     for day in range(5)
     for name, hour, operators in (("first", 6, 1), ("second", 14, 1), ("night", 22, 0))
 )
+MACHINE = PoolMachine("", 6, ("T1", "T2"))
 SMALL = replace(
     built_in(),
     week=WEEK,
-    magazine_slots=6,
+    machines=(MACHINE,),
     pallet_places=3,
     fixtures={"A": 2, "B": 1},
     tools=TOOLS,
-    magazine=("T1", "T2"),
     products=PRODUCTS,
     limit_hours=26,
 )

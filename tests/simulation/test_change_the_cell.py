@@ -4,7 +4,7 @@ import pytest
 
 from shopfloor.simulation.changes import Change
 from shopfloor.simulation.week import Calendar, WeeklyShift
-from tests.simulation.cells import SMALL
+from tests.simulation.cells import MACHINE, SMALL
 
 
 @pytest.mark.parametrize(
@@ -12,7 +12,7 @@ from tests.simulation.cells import SMALL
     [
         (Change("fixture", 1, "B"), {"fixtures": {"A": 2, "B": 2}}, "another fixture B"),
         (Change("pallet-places", 2), {"pallet_places": 5}, "2 more pallet places"),
-        (Change("magazine", 30), {"magazine_slots": 36}, "30 more magazine slots"),
+        (Change("magazine", 30), {"machines": (replace(MACHINE, magazine_slots=36),)}, "30 more magazine slots"),
         (Change("workload-limit", 50), {"limit_hours": 50}, "a workload limit of 50 hours"),
         (Change("demand", 50), {"demand": 36}, "50% more demand"),
     ],

@@ -4,6 +4,7 @@ import pytest
 
 from planning.rulebook.model.records import decode, encode
 from planning.rulebook.saying import Refused
+from shopfloor.models import Study
 from shopfloor.office.what_if.real_cell import scenario_of
 from shopfloor.simulation.scenario import Scenario
 from tests.shop import make_order, operation
@@ -13,7 +14,8 @@ from tests.simulation.cells import SMALL
 def test_the_scenario_has_the_cells_equipment_shifts_and_mix(busy_cell):
     busy_cell.orders.create(number="A2", item=busy_cell.items.get(code="I-A"), quantity=2, due=date(2026, 1, 1))
     scenario = scenario_of(busy_cell)
-    assert (scenario.magazine_slots, scenario.magazine, scenario.fixtures) == (6, ("T1", "T2"), {"A": 2, "B": 2})
+    [machine] = scenario.machines
+    assert (machine.magazine_slots, machine.magazine, scenario.fixtures) == (6, ("T1", "T2"), {"A": 2, "B": 2})
     assert [(shift.start, shift.end) for shift in scenario.week] == [(shift.start, shift.end) for shift in SMALL.week]
     assert [(product.quantities, product.frequencies) for product in scenario.products] == [((2,), (2,)), ((5,), (1,))]
     assert scenario.demand == 15 / 5
@@ -51,4 +53,12 @@ def test_breaks_tool_setters_and_pockets_come_along(busy_cell):
         (14 * 60, 1, 1),
         (22 * 60, 1, 0),
     ]
-    assert (scenario.pockets, scenario.ring, scenario.blocked_pockets) == ({"T1": 1, "T2": 2}, True, (6,))
+    [machine] = scenario.machines
+    assert (machine.pockets, machine.ring, machine.blocked_pockets) == ({"T1": 1, "T2": 2}, True, (6,))
+
+
+def test_a_study_of_an_earlier_release_has_its_only_machine_at_the_top():
+    stored = encode(SMALL)
+    del stored["machines"]
+    stored |= {"magazine_slots": 6, "magazine": ["T1", "T2"]}
+    assert Study(scenario_file=stored).scenario == SMALL

@@ -7,7 +7,7 @@ import pytest
 from planning.rulebook.model.problem import Tool
 from shopfloor.engine import METHODS
 from shopfloor.simulation.run import simulate
-from tests.simulation.cells import PRODUCTS, SMALL, TOOLS
+from tests.simulation.cells import MACHINE, PRODUCTS, SMALL, TOOLS
 from tests.simulation.test_simulate import figures, lived, order
 
 
@@ -21,14 +21,14 @@ def fussy(operation):
     return replace(operation, setups=2, setup_minutes=15, wait_minutes=600)
 
 
+POCKETED = replace(
+    MACHINE, magazine_slots=8, pockets={"T1": 1, "T2": 6}, sister_pockets={"T1": (4,)}, blocked_pockets=(8,)
+)
 REAL = replace(
     SMALL,
     week=tuple(piece for shift in SMALL.week for piece in with_lunch(shift)),
-    magazine_slots=8,
+    machines=(POCKETED,),
     tools=(Tool("T1", permanent=True, copies=2, life_uses=3), *TOOLS[1:]),
-    pockets={"T1": 1, "T2": 6},
-    sister_pockets={"T1": (4,)},
-    blocked_pockets=(8,),
     products=tuple(replace(product, operations=tuple(map(fussy, product.operations))) for product in PRODUCTS),
 )
 
@@ -37,7 +37,8 @@ REAL = replace(
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("machine", [{}, {"ring": True, "change_stops_machine": True}], ids=["row", "ring that stops"])
 def test_a_week_of_a_real_shop_is_valid(method, machine):
-    assert simulate(replace(REAL, **machine), method, 6, seed=3, iterations=100).orders_finished
+    scenario = replace(REAL, machines=(replace(POCKETED, **machine),))
+    assert simulate(scenario, method, 6, seed=3, iterations=100).orders_finished
 
 
 def test_cutting_through_a_break_is_not_cutting_at_night():

@@ -1,7 +1,6 @@
 """The figures and the cost of a plan."""
 
 from planning.rulebook.model.plan import Figures, Plan, TaskKind
-from planning.rulebook.model.pool import machine_count
 from planning.rulebook.model.problem import Problem
 from planning.rulebook.model.timetable import DAY, Stretch, Timetable, joined, overlap, without
 
@@ -10,7 +9,7 @@ def measure(problem: Problem, plan: Plan) -> Figures:
     timetable = Timetable(problem)
     runs = _cutting(problem, plan, timetable)
     finish = max([0.0, *(timetable.minute(load.end) for load in plan.loads)])
-    machines = machine_count(problem)
+    machines = len(problem.all_machines)
     idle = machines * DAY - overlap(runs, *timetable.first_day)
     insertions = sum(task.kind is TaskKind.CHANGE_TOOL for task in plan.tasks)
     moves = sum(task.kind is TaskKind.MOVE_TOOL for task in plan.tasks)
@@ -35,7 +34,7 @@ def measure(problem: Problem, plan: Plan) -> Figures:
 
 def _cutting(problem: Problem, plan: Plan, timetable: Timetable) -> list[Stretch]:
     """A running load is held while its machine is down."""
-    down = {one.id: joined([*timetable.downtime, *map(timetable.stretch, one.downtime)]) for one in problem.machines}
+    down = {one.id: joined(map(timetable.stretch, one.downtime)) for one in problem.all_machines}
     return [
         run
         for load in plan.loads

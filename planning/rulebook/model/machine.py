@@ -1,11 +1,36 @@
 """One machining centre: its spindle, and its magazine with the tools that are in it."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from datetime import datetime
 from itertools import groupby
 
-from planning.rulebook.model.problem import Problem, Span, Tool
+
+@dataclass(frozen=True)
+class Span:
+    start: datetime
+    end: datetime
+
+
+@dataclass(frozen=True)
+class Tool:
+    id: str
+    slots: int = 1
+    permanent: bool = False
+    copies: int = 1  # Sister copies enter and leave the magazine together.
+    life_minutes: float | None = None  # Of one fresh copy; None is unmonitored.
+    life_left: float | None = None  # Summed over the resident copies; None is fresh.
+    out_of_service: bool = False
+    life_uses: int | None = None  # In place of `life_minutes`: the parts that one fresh copy cuts.
+
+    @property
+    def total_slots(self) -> int:
+        return self.slots * self.copies
+
+    @property
+    def life(self) -> float | None:
+        """Of one fresh copy, in minutes or in uses."""
+        return self.life_minutes if self.life_uses is None else self.life_uses
 
 
 @dataclass(frozen=True)
@@ -48,46 +73,22 @@ class Rack:
 
 @dataclass(frozen=True)
 class Machine:
-    free_at: datetime
-    downtime: tuple[Span, ...]
+    id: str  # A cell's only machine need not have one.
     rack: Rack
-    resident: tuple[str, ...]
-    pockets: Mapping[str, tuple[int, ...]] | None  # Of each copy of each resident tool.
-    uncut: frozenset[str]
-    stops_for_changes: bool
+    tools: Mapping[str, Tool]  # All of the cell's, with the copies, life and state that they have here.
+    magazine: tuple[str, ...]
+    free_at: datetime
+    downtime: tuple[Span, ...] = ()  # Its own, and what stops the whole cell.
+    prepared: tuple[str, ...] = ()
+    pockets: Mapping[str, tuple[int, ...]] | None = None  # Of each resident copy; None where the control chooses them.
+    uncut: tuple[str, ...] = ()
+    stops_for_changes: bool = False
 
-    @classmethod
-    def of(cls, problem: Problem) -> "Machine":
-        rack = Rack(problem.magazine_slots, problem.ring, frozenset(problem.blocked_pockets))
-        pockets = None
-        if problem.pockets is not None:
-            pockets = {
-                tool.id: copy_pockets(rack, tool, problem.pockets[tool.id], problem.sister_pockets.get(tool.id, ()))
-                for tool in problem.tools
-                if tool.id in problem.pockets
-            }
-        return cls(
-            problem.machine_free_at,
-            problem.downtime,
-            rack,
-            problem.magazine,
-            pockets,
-            frozenset(problem.uncut),
-            problem.change_stops_machine,
-        )
+    def answers_to(self, name: str) -> bool:
+        return self.id in ("", name)
 
 
 def copy_pockets(rack: Rack, tool: Tool, pocket: int, sisters: tuple[int, ...]) -> tuple[int, ...]:
     """Sisters whose pockets are not given follow the first copy, side by side."""
     beside = (rack.pocket_from(1, pocket + copy * tool.slots) for copy in range(1, tool.copies))
     return pocket, *(sisters or beside)
-
-
-def with_pockets(problem: Problem, pockets: Mapping[str, Sequence[int]], uncut: Iterable[str]) -> Problem:
-    """From the pockets of each copy, as `Machine` has them."""
-    return replace(
-        problem,
-        pockets={tool: own[0] for tool, own in pockets.items()},
-        sister_pockets={tool: tuple(own[1:]) for tool, own in pockets.items() if own[1:]},
-        uncut=tuple(uncut),
-    )

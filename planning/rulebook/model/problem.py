@@ -1,10 +1,28 @@
 """What the engine is asked to plan. Times carry a fixed offset, so that their differences are true durations."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from enum import StrEnum
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from planning.rulebook.model.machine import Machine, Rack, copy_pockets
+from planning.rulebook.model.machine import Span as Span
+from planning.rulebook.model.machine import Tool as Tool
+
+# What a problem has at the top if it lists no machines, and as it stands there if it does.
+OWN_FIELDS: dict[str, Any] = {
+    "magazine_slots": 0,
+    "magazine": (),
+    "prepared": (),
+    "pockets": None,
+    "sister_pockets": {},
+    "ring": False,
+    "blocked_pockets": (),
+    "change_stops_machine": False,
+    "uncut": (),
+}
 
 
 class LoadKey(NamedTuple):
@@ -30,39 +48,12 @@ class LoadState(StrEnum):
 
 
 @dataclass(frozen=True)
-class Span:
-    start: datetime
-    end: datetime
-
-
-@dataclass(frozen=True)
 class Shift:
     name: str
     start: datetime
     end: datetime
     operators: int
     tool_setters: int = 0  # They only prepare tools, and do not make a shift attended.
-
-
-@dataclass(frozen=True)
-class Tool:
-    id: str
-    slots: int = 1
-    permanent: bool = False
-    copies: int = 1  # Sister copies enter and leave the magazine together.
-    life_minutes: float | None = None  # Of one fresh copy; None is unmonitored.
-    life_left: float | None = None  # Summed over the resident copies; None is fresh.
-    out_of_service: bool = False
-    life_uses: int | None = None  # In place of `life_minutes`: the parts that one fresh copy cuts.
-
-    @property
-    def total_slots(self) -> int:
-        return self.slots * self.copies
-
-    @property
-    def life(self) -> float | None:
-        """Of one fresh copy, in minutes or in uses."""
-        return self.life_minutes if self.life_uses is None else self.life_uses
 
 
 @dataclass(frozen=True)
@@ -153,7 +144,7 @@ class SetUp:
 
 @dataclass(frozen=True)
 class PoolMachine:
-    """One of the machines around a pallet pool. Its fields mean what they do at the top of a problem with only one."""
+    """A machine as a problem file lists it. Its fields mean what they do at the top of a file with only one."""
 
     id: str
     magazine_slots: int
@@ -173,9 +164,43 @@ class PoolMachine:
     copies: Mapping[str, int] = field(default_factory=dict)
     life_left: Mapping[str, float] = field(default_factory=dict)
 
+    def as_machine(self, listed: Iterable[Tool], start: datetime, cell_down: tuple[Span, ...] = ()) -> Machine:
+        tools = {tool.id: tool for tool in listed}
+        for name in tools.keys() & {*self.permanent, *self.out_of_service, *self.copies, *self.life_left}:
+            tools[name] = replace(
+                tools[name],
+                permanent=tools[name].permanent or name in self.permanent,
+                out_of_service=tools[name].out_of_service or name in self.out_of_service,
+                copies=self.copies.get(name, tools[name].copies),
+                life_left=self.life_left.get(name, tools[name].life_left),
+            )
+        rack, first = Rack(self.magazine_slots, self.ring, frozenset(self.blocked_pockets)), self.pockets or {}
+        pockets = {
+            name: copy_pockets(rack, tool, first[name], self.sister_pockets.get(name, ()))
+            for name, tool in tools.items()
+            if name in first
+        }
+        return Machine(
+            self.id,
+            rack,
+            tools,
+            self.magazine,
+            free_at=self.machine_free_at or start,
+            downtime=(*cell_down, *self.downtime),
+            prepared=self.prepared,
+            pockets=None if self.pockets is None else pockets,
+            uncut=self.uncut,
+            stops_for_changes=self.change_stops_machine,
+        )
+
 
 @dataclass(frozen=True)
 class Problem:
+    """Its fields are those of the problem file, which has one machine's at the top, or several in `machines`.
+
+    Code reads either through `all_machines`, and writes them through `of` and `with_machines`.
+    """
+
     start: datetime
     machine_free_at: datetime
     magazine_slots: int
@@ -191,7 +216,6 @@ class Problem:
     downtime: tuple[Span, ...] = ()  # The machine does not cut; operators can still work.
     fixtures_out: Mapping[str, int] = field(default_factory=dict)  # How many of each type are out of service.
     previous: tuple[PreviousStart, ...] = ()  # The plan in force, in order of start.
-    # The magazine's layout. `Machine.of` gathers these with the machine's other fields.
     pockets: Mapping[str, int] | None = None  # Of each resident tool; None where the control chooses them.
     sister_pockets: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # Of its further copies.
     ring: bool = False
@@ -205,6 +229,57 @@ class Problem:
     machines: tuple[PoolMachine, ...] = ()  # With these, a machine's fields stay empty at the top.
     reserve_minutes: float = 0  # Slack that `best` keeps before the operators leave, and before each due time.
     absences: tuple[Span, ...] = ()  # In each, one operator of the shift is away.
+
+    @classmethod
+    def of(cls, machines: Iterable[Machine], start: datetime, **shared: Any) -> "Problem":
+        return cls(start, start, **OWN_FIELDS, **shared).with_machines(machines)
+
+    @cached_property
+    def all_machines(self) -> tuple[Machine, ...]:
+        return tuple(entry.as_machine(self.tools, self.start, self.downtime) for entry in self.as_listed)
+
+    @property
+    def as_listed(self) -> tuple[PoolMachine, ...]:
+        at_the_top = {name: getattr(self, name) for name in OWN_FIELDS}
+        return self.machines or (PoolMachine("", machine_free_at=self.machine_free_at, **at_the_top),)
+
+    def machine(self, name: str) -> Machine | None:
+        return next((machine for machine in self.all_machines if machine.answers_to(name)), None)
+
+    def with_machines(self, machines: Iterable[Machine]) -> "Problem":
+        first, *others = machines
+        if first.id:
+            listed = tuple(map(self._listed, (first, *others)))
+            return replace(self, machines=listed, machine_free_at=self.start, **OWN_FIELDS)
+        return replace(self, machines=(), tools=tuple(first.tools.values()), **_written(first))
+
+    def _listed(self, machine: Machine) -> PoolMachine:
+        pairs = [(own, listed) for listed in self.tools if (own := machine.tools[listed.id]) != listed]
+        return PoolMachine(
+            machine.id,
+            permanent=tuple(own.id for own, listed in pairs if own.permanent > listed.permanent),
+            out_of_service=tuple(own.id for own, listed in pairs if own.out_of_service > listed.out_of_service),
+            copies={own.id: own.copies for own, listed in pairs if own.copies != listed.copies},
+            life_left={own.id: own.life_left for own, _ in pairs if own.life_left is not None},
+            **_written(machine),
+        )
+
+
+def _written(machine: Machine) -> dict[str, Any]:
+    pockets = machine.pockets or {}
+    return {
+        "machine_free_at": machine.free_at,
+        "downtime": machine.downtime,
+        "magazine_slots": machine.rack.slots,
+        "magazine": machine.magazine,
+        "prepared": machine.prepared,
+        "pockets": None if machine.pockets is None else {tool: own[0] for tool, own in pockets.items()},
+        "sister_pockets": {tool: own[1:] for tool, own in pockets.items() if own[1:]},
+        "ring": machine.rack.ring,
+        "blocked_pockets": tuple(sorted(machine.rack.blocked)),
+        "change_stops_machine": machine.stops_for_changes,
+        "uncut": machine.uncut,
+    }
 
 
 class ProblemError(ValueError):

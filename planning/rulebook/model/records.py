@@ -23,7 +23,7 @@ def encode(value: Any) -> Any:
         return value._asdict()
     if dataclasses.is_dataclass(value):
         defaults = _defaults(type(value))  # type: ignore[arg-type]
-        given = vars(value).items()
+        given = ((field.name, getattr(value, field.name)) for field in dataclasses.fields(value))
         return {name: encode(item) for name, item in given if name not in defaults or item != defaults[name]}
     if isinstance(value, Mapping):
         return {name: encode(item) for name, item in value.items()}

@@ -10,6 +10,7 @@ from math import inf
 from operator import attrgetter, itemgetter
 from typing import TypeVar
 
+from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.plan import PlannedLoad, Task
 from planning.rulebook.model.problem import Operation, Problem, Shift, Span
 
@@ -21,14 +22,17 @@ Moment = TypeVar("Moment", float, datetime)
 
 
 class Timetable:
-    def __init__(self, problem: Problem) -> None:
+    """Of one machine, or of the cell: that is free when its first machine is, and down when the problem stops all."""
+
+    def __init__(self, problem: Problem, machine: Machine | None = None) -> None:
         self.origin = problem.start
         self._as_given = self._all_shifts = sorted(problem.shifts, key=attrgetter("start", "end"))
         for absence in problem.absences:
             self._all_shifts = [piece for shift in self._all_shifts for piece in _short_of_one(shift, absence)]
         self.shifts = [shift for shift in self._all_shifts if shift.end > problem.start]
-        self.machine_free = max(0.0, self.minute(problem.machine_free_at))
-        self.downtime = joined(map(self.stretch, problem.downtime))
+        free_at = machine.free_at if machine else min(one.free_at for one in problem.all_machines)
+        self.machine_free = max(0.0, self.minute(free_at))
+        self.downtime = joined(map(self.stretch, (machine or problem).downtime))
         self.attended = self._from_start(shift for shift in self.shifts if shift.operators)
         self.cutting = without(self._from_start(self.shifts), self.downtime)
         self.attended_cutting = without(self.attended, self.downtime)

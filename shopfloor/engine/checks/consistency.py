@@ -2,13 +2,24 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterable
-from datetime import timedelta
+from datetime import datetime, timedelta
 from itertools import pairwise
 
 from planning.rulebook.layout import check_layout, check_units
 from planning.rulebook.model.loads import expand
-from planning.rulebook.model.pool import ONLY, OWN_FIELDS, machines_of
-from planning.rulebook.model.problem import LoadKey, LoadState, Operation, Order, Problem, ProblemError, Shift, Span
+from planning.rulebook.model.machine import Machine
+from planning.rulebook.model.problem import (
+    OWN_FIELDS,
+    LoadKey,
+    LoadState,
+    Operation,
+    Order,
+    PoolMachine,
+    Problem,
+    ProblemError,
+    Shift,
+    Span,
+)
 
 MOST_LOADS = 20_000
 MOST_PARTS = 100_000
@@ -26,11 +37,11 @@ def check_consistency(problem: Problem) -> None:
     _check_calendar(problem)
     _check_tools(problem)
     _check_pool(problem)
-    for name, machine in machines_of(problem).items():
+    for entry, machine in zip(problem.as_listed, problem.all_machines, strict=True):
         try:
-            _check_machine(machine)
+            _check_machine(entry, machine, problem.start)
         except ProblemError as error:
-            raise (error if name == ONLY else ProblemError(f"Machine {name}: {error}")) from None
+            raise (ProblemError(f"Machine {machine.id}: {error}") if machine.id else error) from None
     _unique("orders", (order.id for order in problem.orders))
     for order in problem.orders:
         _check_order(order)
@@ -111,22 +122,28 @@ def _check_pool(problem: Problem) -> None:
             _check_span(f"{name}: downtime[{index}]", span)
 
 
-def _check_machine(problem: Problem) -> None:
-    _within("magazine_slots", problem.magazine_slots, 0, MOST_ITEMS)
-    if abs(problem.machine_free_at - problem.start) > FURTHEST:
+def _check_machine(entry: PoolMachine, machine: Machine, start: datetime) -> None:
+    _within("magazine_slots", machine.rack.slots, 0, MOST_ITEMS)
+    if abs(machine.free_at - start) > FURTHEST:
         raise ProblemError("machine_free_at lies more than ten years from start.")
-    slots = {tool.id: tool.total_slots for tool in problem.tools}
-    for name, listed in (("magazine", problem.magazine), ("prepared", problem.prepared), ("uncut", problem.uncut)):
+    for name, listed in (("magazine", machine.magazine), ("prepared", machine.prepared), ("uncut", machine.uncut)):
         _unique(name, listed)
-        if unknown := set(listed) - slots.keys():
+        if unknown := set(listed) - machine.tools.keys():
             raise ProblemError(f"{name} holds tool {min(unknown)}, which is not in tools.")
-    taken = sum(slots[tool] for tool in problem.magazine)
-    _unique("blocked_pockets", problem.blocked_pockets)
-    for pocket in problem.blocked_pockets:
-        _within("blocked_pockets", pocket, 1, problem.magazine_slots)
-    if taken > (room := problem.magazine_slots - len(problem.blocked_pockets)):
-        raise ProblemError(f"The tools in the magazine take {taken} slots, but it has only {room}.")
-    check_layout(problem)
+    _unique("blocked_pockets", entry.blocked_pockets)
+    for pocket in entry.blocked_pockets:
+        _within("blocked_pockets", pocket, 1, machine.rack.slots)
+    if (taken := sum(machine.tools[tool].total_slots for tool in machine.magazine)) > machine.rack.room:
+        raise ProblemError(f"The tools in the magazine take {taken} slots, but it has only {machine.rack.room}.")
+    if strangers := entry.sister_pockets.keys() - (entry.pockets or {}).keys():
+        raise ProblemError(f"sister_pockets names tool {min(strangers)}, which is not in pockets.")
+    if entry.pockets is None:
+        return
+    if strangers := entry.pockets.keys() - set(machine.magazine):
+        raise ProblemError(f"pockets names tool {min(strangers)}, which is not in the magazine.")
+    if unplaced := set(machine.magazine) - entry.pockets.keys():
+        raise ProblemError(f"pockets lacks tool {min(unplaced)}, which is in the magazine.")
+    check_layout(machine)
 
 
 def _check_order(order: Order) -> None:
@@ -171,18 +188,15 @@ def _check_operation(name: str, operation: Operation) -> None:
 
 def _check_pallets(problem: Problem) -> None:
     loads = expand(problem).values()
-    on_pallets = [load for load in loads if load.status.state is not LoadState.WAITING]
-    machines = {machine.id for machine in problem.machines}
     cutting: dict[str, LoadKey] = {}
-    for load in loads if machines else ():
-        if load.status.machine not in machines and (load.status.machine or load.status.state is LoadState.RUNNING):
-            raise ProblemError(f"Load {load.key} must name one of the machines, not {load.status.machine!r}.")
-    for load in on_pallets:
-        if load.status.state is LoadState.RUNNING:
-            other = cutting.setdefault(load.status.machine if machines else ONLY, load.key)
-            if other != load.key:
-                raise ProblemError(f"Loads {other} and {load.key} are both running, on one machine.")
-        if load.predecessors:
+    for load in loads:
+        named, is_running = load.status.machine, load.status.state is LoadState.RUNNING
+        machine = problem.machine(named)
+        if not machine and (named or is_running):
+            raise ProblemError(f"Load {load.key} must name one of the machines, not {named!r}.")
+        if machine and is_running and (other := cutting.setdefault(machine.id, load.key)) != load.key:
+            raise ProblemError(f"Loads {other} and {load.key} are both running, on one machine.")
+        if load.predecessors and load.status.state is not LoadState.WAITING:
             raise ProblemError(f"Load {load.key} is {load.status.state}, but {load.predecessors[0]} is not finished.")
 
 

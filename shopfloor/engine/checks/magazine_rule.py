@@ -18,9 +18,15 @@ AT_THE_MAGAZINE = (TaskKind.CHANGE_TOOL, TaskKind.MOVE_TOOL, TaskKind.REFURBISH_
 
 
 def magazine_faults(
-    problem: Problem, plan: Plan, loads: Mapping[LoadKey, Load], timetable: Timetable, foresight: bool = True
+    problem: Problem,
+    plan: Plan,
+    loads: Mapping[LoadKey, Load],
+    timetable: Timetable,
+    foresight: bool = True,
+    machine: Machine | None = None,
 ) -> Iterator[str]:
-    magazine = _Magazine(problem, timetable, foresight)
+    """The plan, the loads and the timetable are those of `machine`, which by default is the first."""
+    magazine = _Magazine(problem, machine or problem.all_machines[0], timetable, foresight)
     # The sort is stable: at one instant tasks keep their listed order and go before the load that starts then.
     events: list[Task | PlannedLoad] = [*plan.tasks, *plan.loads]
     running = {key for key, load in loads.items() if load.status.state is LoadState.RUNNING}
@@ -38,19 +44,17 @@ def magazine_faults(
 
 
 class _Magazine:
-    def __init__(self, problem: Problem, timetable: Timetable, foresight: bool) -> None:
+    def __init__(self, problem: Problem, machine: Machine, timetable: Timetable, foresight: bool) -> None:
         self.problem, self.timetable, self.foresight = problem, timetable, foresight
-        self.tools = {tool.id: tool for tool in problem.tools}
-        self.machine = Machine.of(problem)
-        self.pockets = Pockets(self.machine, self.tools)
+        self.machine, self.tools, self.pockets = machine, machine.tools, Pockets(machine)
         self.uncut = {tool for tool in self.machine.uncut if not self.tools[tool].permanent}
         self.moved: set[str] = set()  # And not cut with since.
         self.spindle_until, self.work_until = timetable.machine_free, 0.0
-        self.usable_from = dict.fromkeys(problem.magazine, -inf)  # Its keys are the resident tools.
-        self.life = {tool: life_at_start(self.tools[tool]) for tool in problem.magazine}
+        self.usable_from = dict.fromkeys(machine.magazine, -inf)  # Its keys are the resident tools.
+        self.life = {tool: life_at_start(self.tools[tool]) for tool in machine.magazine}
         self.cutting_until: dict[str, float] = {}
         self.left_at: dict[str, float] = {}
-        self.preparations: dict[str, list[Stretch]] = defaultdict(list, {tool: [(0, 0)] for tool in problem.prepared})
+        self.preparations: dict[str, list[Stretch]] = defaultdict(list, {tool: [(0, 0)] for tool in machine.prepared})
 
     def cut(self, load: Load, start: float, end: float) -> Iterator[str]:
         if self.machine.stops_for_changes and self.work_until > start:

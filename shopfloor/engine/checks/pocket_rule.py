@@ -1,15 +1,14 @@
 """The part of rule 5 that knows neighbours: every copy of a tool goes into pockets that exist and are empty."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from planning.rulebook.model.machine import Machine, copy_pockets
 from planning.rulebook.model.plan import Task
-from planning.rulebook.model.problem import Tool
 
 
 class Pockets:
-    def __init__(self, machine: Machine, tools: Mapping[str, Tool]) -> None:
-        self.rack, self.tools, self.named = machine.rack, tools, machine.pockets is not None
+    def __init__(self, machine: Machine) -> None:
+        self.rack, self.tools, self.named = machine.rack, machine.tools, machine.pockets is not None
         self.of_tool = {tool: list(pockets) for tool, pockets in (machine.pockets or {}).items()}
         self.holders = {
             covered: tool

@@ -6,8 +6,9 @@ from itertools import pairwise
 from math import inf
 
 from planning.rulebook.model.loads import expand
+from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.plan import Plan, PlannedLoad, Task, TaskKind
-from planning.rulebook.model.pool import ONLY, can_cut, machines_of, runs_on, share_of
+from planning.rulebook.model.pool import can_cut, runs_on, share_of
 from planning.rulebook.model.problem import LoadKey, LoadState, Problem
 from planning.rulebook.model.timetable import Stretch, Timetable, covers
 from planning.rulebook.model.units import Units
@@ -39,7 +40,7 @@ class _Check:
     def __init__(self, problem: Problem, plan: Plan, foresight: bool) -> None:
         self.problem, self.plan, self.foresight = problem, plan, foresight
         self.timetable = timetable = Timetable(problem)
-        self.loads, self.machines = expand(problem), machines_of(problem)
+        self.loads = expand(problem)
         self.units = Units(problem, self.loads.values())
         self.runs = {load.key: timetable.stretch(load) for load in plan.loads}
         self.clamps = {task.load: timetable.stretch(task) for task in plan.tasks if task.kind is TaskKind.CLAMP}
@@ -64,8 +65,8 @@ class _Check:
             if load.order.blocked and load.status.state is LoadState.WAITING:
                 yield f"{key} cannot be planned, since its order is blocked"
         on_machines: list[PlannedLoad | Task] = [*self.plan.loads, *(task for task in self.plan.tasks if task.tool)]
-        for entry in on_machines if self.problem.machines else ():
-            if entry.machine not in self.machines:
+        for entry in on_machines:
+            if not self.problem.machine(entry.machine):
                 yield f"the load or tool task at {entry.start.isoformat()} names none of the machines"
 
     def spindles(self) -> Iterator[str]:
@@ -74,17 +75,17 @@ class _Check:
     def magazines(self) -> Iterator[str]:
         return self._on_each_machine(self._magazine)
 
-    def _on_each_machine(self, rule: Callable[[str, Plan, Timetable], Iterator[str]]) -> Iterator[str]:
-        for name, machine in self.machines.items():
-            for fault in rule(name, share_of(name, self.plan), Timetable(machine)):
-                yield fault if name == ONLY else f"on {name}, {fault}"
+    def _on_each_machine(self, rule: Callable[[Machine, Plan, Timetable], Iterator[str]]) -> Iterator[str]:
+        for machine in self.problem.all_machines:
+            for fault in rule(machine, share_of(machine, self.plan), Timetable(self.problem, machine)):
+                yield f"on {machine.id}, {fault}" if machine.id else fault
 
-    def _magazine(self, machine: str, plan: Plan, timetable: Timetable) -> Iterator[str]:
+    def _magazine(self, machine: Machine, plan: Plan, timetable: Timetable) -> Iterator[str]:
         own = {load.key for load in plan.loads}
         loads = {key: load for key, load in self.loads.items() if key in own or runs_on(machine, load)}
-        return magazine_faults(self.machines[machine], plan, loads, timetable, self.foresight)
+        return magazine_faults(self.problem, plan, loads, timetable, self.foresight, machine)
 
-    def _spindle(self, machine: str, plan: Plan, timetable: Timetable) -> Iterator[str]:
+    def _spindle(self, machine: Machine, plan: Plan, timetable: Timetable) -> Iterator[str]:
         runs = {load.key: self.runs[load.key] for load in plan.loads}
         for earlier, later in pairwise(sorted(runs, key=runs.__getitem__)):
             if runs[later][0] < runs[earlier][1]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from planning.rulebook.model.loads import expand
-from planning.rulebook.model.pool import choice_for, machines_of
+from planning.rulebook.model.pool import choice_for
 from planning.rulebook.model.problem import LoadState, Problem
 from planning.rulebook.model.timetable import Timetable
 from shopfloor.engine.decoding import clock
@@ -23,7 +23,7 @@ class Encoding:
     """Loads 0 to `count` - 1 are to be sequenced. The machined and running ones follow, and last a blank one."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, machines = problem, machines_of(problem)
+        self.problem, machines = problem, problem.all_machines
         self.timetable = Timetable(problem)
         loads = expand(problem).values()
         to_cut = [load for load in loads if load.status.state in (LoadState.WAITING, LoadState.CLAMPED)]
@@ -33,8 +33,8 @@ class Encoding:
         self.number = {load.key: index for index, load in enumerate(self.loads)}
         self.pools = Pools(problem, self.loads)
         self.numbering = Numbering.of(machines, to_cut)
-        self.stations = [Station(name, machine, self.numbering, self.loads) for name, machine in machines.items()]
-        self.machine_number = {name: index for index, name in enumerate(machines)}
+        self.stations = [Station(problem, machine, self.numbering, self.loads) for machine in machines]
+        self.machine_number = {machine.id: index for index, machine in enumerate(machines)}
         # By load, the machines that it may go to.
         self.choices = [[self.machine_number[name] for name in choice_for(load, machines)] for load in to_cut]
         self.names_pockets = any(station.layout.named for station in self.stations)
@@ -91,7 +91,7 @@ class Encoding:
 
     def _machine_record(self, station: Station) -> tuple[int, bool, int, int, int]:
         running = self.number[station.running.key] if station.running else self.blank
-        stops, layout = station.problem.change_stops_machine, station.layout
+        stops, layout = station.machine.stops_for_changes, station.layout
         return running, stops, station.empty, layout.count, layout.first_pocket
 
     def _load_records(self) -> tuple[Records, Records]:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.rulebook.layout import Stretches
-from planning.rulebook.model.problem import Problem
 from shopfloor.engine.decoding.steps import Cut, Step
 from shopfloor.engine.decoding.toolbox import Toolbox
 from shopfloor.engine.kernel import cell as arrays
@@ -26,13 +25,13 @@ class Placing(NamedTuple):
 class Layout:
     """The decoder's pockets count from 0, and there are none where the control chooses them."""
 
-    def __init__(self, problem: Problem, toolbox: Toolbox) -> None:
+    def __init__(self, toolbox: Toolbox) -> None:
         self.toolbox, self.machine, self.rack = toolbox, toolbox.machine, toolbox.machine.rack
         self.named = self.machine.pockets is not None
         self.count = max(1, self.rack.slots + (not self.rack.ring)) if self.named else 0
         tools = toolbox.tools if self.named else []
         self.first_copy = [0, *accumulate(tool.copies for tool in tools)]
-        stretches = Stretches(problem, toolbox.needed)
+        stretches = Stretches(self.machine, toolbox.needed)
         copies = [
             (number, tool.slots, home)
             for number, tool in enumerate(tools)

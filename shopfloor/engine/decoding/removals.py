@@ -25,7 +25,7 @@ def removals(station: Station, cuts: Sequence[Cut], steps: list[Step]) -> dict[S
     waiting = [*_finished(station, cuts), *_evicted(station, steps, changes)]
     waiting.sort(key=lambda leaver: leaver.idle, reverse=True)
     idle: list[_Leaver] = []
-    free = toolbox.machine.rack.room - toolbox.slots(station.problem.magazine)
+    free = toolbox.machine.rack.room - toolbox.slots(station.machine.magazine)
     removed = {}
     for index, change in enumerate(changes):
         while waiting and waiting[-1].idle <= change.start:
@@ -59,7 +59,7 @@ def _choose(idle: list[_Leaver], change: int, short: int) -> list[_Leaver]:
 
 def _finished(station: Station, cuts: Sequence[Cut]) -> list[_Leaver]:
     """Every tool may leave after its last cut."""
-    last_cut = dict.fromkeys(station.problem.magazine, 0)
+    last_cut = dict.fromkeys(station.machine.magazine, 0)
     last_cut.update(dict.fromkeys(sorted(station.toolbox.cutting), station.free))
     for _, end, tools in cuts:
         for tool in tools:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planning.rulebook.model.loads import Load
+from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.pool import can_cut, runs_on
 from planning.rulebook.model.problem import LoadState, Problem
 from planning.rulebook.model.timetable import Timetable
@@ -20,15 +21,15 @@ BY_MACHINE = ("spindles", "vacancies", "pockets", "covers_from", "use", "residen
 
 
 class Station:
-    def __init__(self, name: str, problem: Problem, numbering: Numbering, loads: Sequence[Load]) -> None:
-        self.name, self.problem, self.timetable = name, problem, Timetable(problem)
+    def __init__(self, problem: Problem, machine: Machine, numbering: Numbering, loads: Sequence[Load]) -> None:
+        self.machine, self.timetable = machine, Timetable(problem, machine)
         self.free = clock.second_from(self.timetable.machine_free)
-        self.running = next((load for load in loads if runs_on(name, load)), None)
+        self.running = next((load for load in loads if runs_on(machine, load)), None)
         to_cut = [load for load in loads if load.status.state in (LoadState.WAITING, LoadState.CLAMPED)]
-        own = [load for load in to_cut if can_cut(name, load.operation)]
-        self.toolbox = Toolbox(problem, numbering, own, self.running)
-        self.layout = Layout(problem, self.toolbox)
-        self.empty = self.toolbox.room - self.toolbox.slots(set(problem.magazine) - self.toolbox.standing)
+        own = [load for load in to_cut if can_cut(machine, load.operation)]
+        self.toolbox = Toolbox(machine, numbering, own, self.running)
+        self.layout = Layout(self.toolbox)
+        self.empty = self.toolbox.room - self.toolbox.slots(set(machine.magazine) - self.toolbox.standing)
         self.cutting = clock.spans(self.timetable.cutting)
         self.attended_cutting = clock.spans(self.timetable.attended_cutting)
 
@@ -39,7 +40,7 @@ class Station:
             "slots": np.array([tool.total_slots for tool in toolbox.tools], dtype=np.int64),
             "wide": toolbox.bits(tool.id for tool in toolbox.tools if tool.total_slots > 1),
             "permanent": toolbox.bits(tool.id for tool in toolbox.tools if tool.permanent),
-            "at_start": toolbox.bits(self.problem.magazine),
+            "at_start": toolbox.bits(self.machine.magazine),
             "full_life": np.array([full_life(toolbox.known[tool]) for tool in toolbox.wearing], dtype=np.float64),
             "cutting": _with_sentinels(self.cutting, spans),
             "attended_cutting": _with_sentinels(self.attended_cutting, spans),
@@ -47,10 +48,10 @@ class Station:
 
     def fill(self, state: State) -> None:
         """Its own share of a new state."""
-        toolbox, resident = self.toolbox, set(self.problem.magazine)
+        toolbox, resident = self.toolbox, set(self.machine.magazine)
         state.spindles["free"] = self.free
         state.resident[:] = toolbox.bits(resident)
-        for tool in toolbox.needed.intersection(self.problem.prepared) - resident:
+        for tool in toolbox.needed.intersection(self.machine.prepared) - resident:
             state.left_at[toolbox.number[tool]] = PREPARED
         state.life[:] = [life_at_start(toolbox.known[tool]) for tool in toolbox.wearing]
         loose = resident - toolbox.standing

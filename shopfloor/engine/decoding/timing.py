@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from planning.rulebook.model.plan import Plan, PlannedLoad, Task, TaskKind
-from planning.rulebook.model.pool import ONLY, Deal
+from planning.rulebook.model.pool import Deal
 from planning.rulebook.model.problem import LoadKey, Problem, ProblemError
 from shopfloor.engine.decoding.deals import as_items, dealt, machines_in
 from shopfloor.engine.decoding.encoding import Encoding
@@ -84,7 +84,7 @@ def plan_of(encoding: Encoding, state: State, cell: Cell | None = None) -> Plan:
         placings |= _placings(station, cuts, [step for step in steps if step.machine == machine])
 
     def machine_name(load: int) -> str:
-        return encoding.stations[machines[load]].name if machines[load] != UNKNOWN else ""
+        return encoding.stations[machines[load]].machine.id if machines[load] != UNKNOWN else ""
 
     def task(step: Step) -> Task:
         placing = placings.get(step) or Placing(encoding.numbering.ids[step.tool] if step.tool >= 0 else "", ())
@@ -119,9 +119,8 @@ def _machines(encoding: Encoding, state: State) -> list[int]:
     """By load."""
     lanes = zip(np.split(state.lane, len(state.lanes)), state.lanes["length"], strict=True)
     given = machines_in(np.concatenate([lane[:length] for lane, length in lanes])).tolist()
-    number = encoding.machine_number
-    cut = (load.status.machine if encoding.problem.machines else ONLY for load in encoding.loads[encoding.count :])
-    return [*given, *(number.get(name, UNKNOWN) for name in cut)]
+    cut_on = (encoding.problem.machine(load.status.machine) for load in encoding.loads[encoding.count :])
+    return [*given, *(encoding.machine_number[machine.id] if machine else UNKNOWN for machine in cut_on)]
 
 
 def _placings(station: Station, cuts: list[Cut], steps: list[Step]) -> dict[Step, Placing]:
@@ -135,7 +134,7 @@ def _placings(station: Station, cuts: list[Cut], steps: list[Step]) -> dict[Step
 def _running(station: Station) -> list[PlannedLoad]:
     if not (load := station.running):
         return []
-    problem = station.problem
-    end = max(problem.start, problem.machine_free_at)
-    start = load.status.started or min(problem.start, end - timedelta(minutes=load.operation.minutes))
-    return [PlannedLoad(load.key, start, end, machine=station.name)]
+    now = station.timetable.origin
+    end = max(now, station.machine.free_at)
+    start = load.status.started or min(now, end - timedelta(minutes=load.operation.minutes))
+    return [PlannedLoad(load.key, start, end, machine=station.machine.id)]

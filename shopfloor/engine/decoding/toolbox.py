@@ -8,7 +8,7 @@ import numpy as np
 from planning.rulebook.model.loads import Load
 from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.pool import can_cut
-from planning.rulebook.model.problem import Problem, ProblemError
+from planning.rulebook.model.problem import ProblemError
 from planning.rulebook.model.tool_life import LIFE_TOLERANCE, full_life, wear_of
 from shopfloor.engine.kernel.cell import ToolSets
 
@@ -21,14 +21,14 @@ class Numbering(NamedTuple):
     wear: Mapping[tuple[str, str], Mapping[str, float]]  # By order and operation.
 
     @classmethod
-    def of(cls, machines: Mapping[str, Problem], to_cut: Sequence[Load]) -> "Numbering":
+    def of(cls, machines: Iterable[Machine], to_cut: Sequence[Load]) -> "Numbering":
         """Leaves out what no load needs. Resident permanent tools count only if they wear, or may have to be moved."""
         operations = {load.key[:2]: load.operation for load in to_cut}
         handled: set[str] = set()
-        for name, machine in machines.items():
-            known = {tool.id: tool for tool in machine.tools}
+        for machine in machines:
+            known = machine.tools
             standing = {tool for tool in machine.magazine if known[tool].permanent}
-            needed = {tool for step in operations.values() if can_cut(name, step) for tool in step.tools}
+            needed = {tool for step in operations.values() if can_cut(machine, step) for tool in step.tools}
             handled |= needed - standing if machine.pockets is None else needed | standing
         wear = {key: wear_of(step, known) for key, step in operations.items()}
         wearing = sorted(set().union(*wear.values()))
@@ -38,16 +38,15 @@ class Numbering(NamedTuple):
 class Toolbox:
     """Of one machine. `to_cut` are the loads that it may be given."""
 
-    def __init__(self, problem: Problem, numbering: Numbering, to_cut: Sequence[Load], running: Load | None) -> None:
-        self.known = {tool.id: tool for tool in problem.tools}
-        self.machine = Machine.of(problem)
-        self.standing = {tool for tool in problem.magazine if self.known[tool].permanent}
+    def __init__(self, machine: Machine, numbering: Numbering, to_cut: Sequence[Load], running: Load | None) -> None:
+        self.machine, self.known = machine, machine.tools
+        self.standing = {tool for tool in machine.magazine if self.known[tool].permanent}
         self.room = self.machine.rack.room - self.slots(self.standing)
         operations = {load.key[:2]: load for load in to_cut}.values()
         for load in operations:
             self._check(load)
         self.needed = {tool for load in operations for tool in load.operation.tools}
-        self.cutting = set(running.operation.tools if running else ()) & set(problem.magazine)
+        self.cutting = set(running.operation.tools if running else ()) & set(machine.magazine)
         self.wearing = numbering.wearing
         self.tools = [self.known[tool] for tool in numbering.ids]
         self.number = {tool: index for index, tool in enumerate(numbering.ids)}

@@ -109,7 +109,7 @@ class Wishes:
 
     def _note_the_plan_in_force(self, loads: Records) -> None:
         machines, stations = machines_in(self.in_force).tolist(), self.encoding.stations
-        last, unused = [FIRST] * len(stations), [set(station.problem.prepared) for station in stations]
+        last, unused = [FIRST] * len(stations), [set(station.machine.prepared) for station in stations]
         for index in loads_in(self.in_force).tolist():
             facts, machine, start = loads[index], machines[index], self.previous.get(index, inf)
             facts["follows"], facts["planned_on"], last[machine] = last[machine], machine, index

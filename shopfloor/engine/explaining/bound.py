@@ -7,7 +7,7 @@ from math import inf
 from typing import NamedTuple
 
 from planning.rulebook.model.loads import Load, expand
-from planning.rulebook.model.pool import can_cut, machines_of, runs_on
+from planning.rulebook.model.pool import can_cut, runs_on
 from planning.rulebook.model.problem import LoadKey, LoadState, Problem
 from planning.rulebook.model.timetable import DAY, Stretch, Timetable, first_fit
 from planning.rulebook.screening import TO_CUT, fixtures_in_service
@@ -18,7 +18,9 @@ def lower_bound(problem: Problem) -> float:
     work = sum(load.operation.minutes for load in limits.to_cut)
     finish = max([limits.cut_by(work), *limits.order_end.values()])
     since, until = limits.timetable.first_day
-    busy = (name for name in limits.machines if any(runs_on(name, limits.loads[key]) for key in limits.running))
+    busy = (
+        name for name, one in limits.machines.items() if any(runs_on(one, limits.loads[key]) for key in limits.running)
+    )
     cut = sum(limits.timetables[name].running_on_first_day() for name in busy)
     cut += min(work, limits.capacity(until) - limits.capacity(since))
     machines = len(limits.machines)
@@ -39,15 +41,15 @@ class Limits:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.timetable = problem, Timetable(problem)
-        self.machines = machines_of(problem)
-        self.timetables = {name: Timetable(machine) for name, machine in self.machines.items()}
+        self.machines = {machine.id: machine for machine in problem.all_machines}
+        self.timetables = {name: Timetable(problem, machine) for name, machine in self.machines.items()}
         self.loads = expand(problem)
         self.to_cut = [load for load in self.loads.values() if load.status.state in TO_CUT]
         self.running = {
             key: timetable.machine_free
             for name, timetable in self.timetables.items()
             for key, load in self.loads.items()
-            if runs_on(name, load)
+            if runs_on(self.machines[name], load)
         }
         self.earliest_end: dict[LoadKey, float] = dict(self.running)
         first = dict.fromkeys(self.machines, inf)
@@ -62,7 +64,7 @@ class Limits:
         self.order_end = self._order_ends()
 
     def able(self, load: Load) -> list[str]:
-        return [name for name in self.machines if can_cut(name, load.operation)]
+        return [name for name, machine in self.machines.items() if can_cut(machine, load.operation)]
 
     def lacking_tools(self) -> set[str]:
         """Those that some load needs, and none of its machines has."""

@@ -6,7 +6,6 @@ from difflib import SequenceMatcher
 
 from planning.rulebook.model.loads import expand
 from planning.rulebook.model.plan import Plan, PlannedLoad
-from planning.rulebook.model.pool import machines_of
 from planning.rulebook.model.problem import LoadKey, LoadState, Problem
 from planning.rulebook.model.timetable import SLIP_PAST_THE_MORNING, Timetable
 from planning.rulebook.screening import TO_CUT
@@ -31,7 +30,8 @@ def _orders(old: Plan, new: Plan) -> Iterator[str]:
 
 class _Changes:
     def __init__(self, problem: Problem, old: Plan, new: Plan) -> None:
-        self.timetable, self.loads, self.machines = Timetable(problem), expand(problem), machines_of(problem)
+        self.timetable, self.loads = Timetable(problem), expand(problem)
+        self.machines = {machine.id: machine for machine in problem.all_machines}
         self.morning = self.timetable.time(self.timetable.next_morning)
         to_cut = {key for key, load in self.loads.items() if load.status.state in TO_CUT}
         self.new = {load.key: load for load in new.loads if load.key in to_cut}

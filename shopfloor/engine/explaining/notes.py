@@ -6,7 +6,7 @@ from math import inf
 from planning.rulebook.model.figures import measure, minutes_late
 from planning.rulebook.model.loads import Load, expand
 from planning.rulebook.model.plan import Plan, ShortNight
-from planning.rulebook.model.pool import Deal, deal_of, machines_of
+from planning.rulebook.model.pool import Deal, deal_of
 from planning.rulebook.model.problem import LoadKey, Problem
 from planning.rulebook.model.timetable import Stretch, Timetable
 from planning.rulebook.screening import TO_CUT, fixtures_in_service
@@ -20,8 +20,8 @@ def unkept_wishes(problem: Problem, plan: Plan) -> tuple[str, ...]:
     loads, timetable = expand(problem), Timetable(problem)
     runs = {load.key: timetable.stretch(load) for load in plan.loads if loads[load.key].status.state in TO_CUT}
     sequence = [loads[key] for key in runs]
-    deal, machines = deal_of(plan), machines_of(problem)
-    lanes = [[load for load in sequence if deal[load.key] == name] for name in machines]
+    deal = deal_of(plan)
+    lanes = [[load for load in sequence if deal[load.key] == machine.id] for machine in problem.all_machines]
     pins = (note for lane in lanes for note in _pins(lane))
     return *_machine_choices(problem, sequence, deal), *pins, *_night_choices(problem, timetable, sequence, runs, deal)
 
@@ -58,8 +58,8 @@ def short_night_in_words(night: ShortNight) -> str:
 
 
 def _machine_choices(problem: Problem, sequence: list[Load], deal: Deal) -> Iterator[str]:
-    for load in sequence if problem.machines else ():
-        if (wanted := load.status.machine) not in ("", deal[load.key]):
+    for load in sequence:
+        if (wanted := load.status.machine) and problem.machine(wanted) is not problem.machine(deal[load.key]):
             yield f"{load.key} was chosen for {wanted} but runs on {deal[load.key]}: {wanted} cannot cut it."
 
 
@@ -97,7 +97,8 @@ def _night_choices(
 
 
 def _obstacle(problem: Problem, load: Load, kept: list[Load], deal: Deal) -> str:
-    operation, magazine = load.operation, Magazine.of(machines_of(problem)[deal[load.key]])
+    [machine] = (one for one in problem.all_machines if one.id == deal[load.key])
+    operation, magazine = load.operation, Magazine.on(machine)
     beside = (other for other in [load, *kept] if deal[other.key] == deal[load.key])
     tools = magazine.slots.keys() & {tool for other in beside for tool in other.operation.tools}
     if not operation.unattended:

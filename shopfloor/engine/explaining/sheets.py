@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from planning.rulebook.model.loads import expand
+from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.plan import Plan, PlannedLoad, Task, TaskKind
-from planning.rulebook.model.pool import machines_of, share_of
+from planning.rulebook.model.pool import share_of
 from planning.rulebook.model.problem import LoadKey, Operation, Order, Problem, Shift, Tool
 from planning.rulebook.model.timetable import Timetable
 from planning.rulebook.model.units import pallets_of
@@ -63,37 +64,37 @@ class ShiftSheet:
 
 def shift_sheets(problem: Problem, plan: Plan) -> list[ShiftSheet]:
     """One sheet for each shift from the start of the plan to its last load or task, and in it for each machine."""
-    shifts, machines = Timetable(problem).whole_shifts, machines_of(problem)
+    shifts, machines = Timetable(problem).whole_shifts, problem.all_machines
     # Where it is not known which machine has cut a load, its unclamping is listed with the first.
-    named = (task if task.machine in machines else replace(task, machine=next(iter(machines))) for task in plan.tasks)
+    named = (task if problem.machine(task.machine) else replace(task, machine=machines[0].id) for task in plan.tasks)
     plan = replace(plan, tasks=tuple(named))
-    rows = {name: _rows(problem, share_of(name, plan), pallets_of(problem, plan), shifts) for name in machines}
-    tasks = {name: _tasks(share_of(name, plan), shifts) for name in machines}
-    count = max((index + 1 for name in machines for index in (*rows[name], *tasks[name])), default=0)
-    by_machine = (_sheets(name, machines[name], shifts[:count], rows[name], tasks[name]) for name in machines)
+    rows = {one.id: _rows(problem, share_of(one, plan), pallets_of(problem, plan), shifts) for one in machines}
+    tasks = {one.id: _tasks(share_of(one, plan), shifts) for one in machines}
+    count = max((index + 1 for name in rows for index in (*rows[name], *tasks[name])), default=0)
+    by_machine = (_sheets(one, problem.start, shifts[:count], rows[one.id], tasks[one.id]) for one in machines)
     return [sheet for of_shift in zip(*by_machine, strict=True) for sheet in of_shift]
 
 
 def _sheets(
-    machine: str,
-    problem: Problem,
+    machine: Machine,
+    start: datetime,
     shifts: Sequence[Shift],
     rows: Mapping[int, list[SheetLoad]],
     tasks: Mapping[int, list[SheetTask]],
 ) -> list[ShiftSheet]:
-    tools = sorted(problem.tools, key=lambda tool: natural(tool.id))
-    resident = set(problem.magazine)
+    tools = sorted(machine.tools.values(), key=lambda tool: natural(tool.id))
+    resident = set(machine.magazine)
     sheets = []
     for index, shift in enumerate(shifts):
         used = _tools_of(rows[index])
         night = _tools_of(row for later in _coming_night(shifts, index) for row in rows[later])
         columns = (SheetTool(tool, tool.id in resident, tool.id in night, tool.id in used) for tool in tools)
-        since = max(shift.start, problem.start)
+        since = max(shift.start, start)
         seconds = sum(
             (min(r.planned.end, shift.end) - max(r.planned.start, since)).total_seconds() for r in rows[index]
         )
         shown = tuple(column for column in columns if column.resident or column.night or column.used)
-        sheets.append(ShiftSheet(shift, tuple(rows[index]), shown, tuple(tasks[index]), seconds / 60, machine))
+        sheets.append(ShiftSheet(shift, tuple(rows[index]), shown, tuple(tasks[index]), seconds / 60, machine.id))
         for entry in tasks[index]:
             if entry.task.kind in (TaskKind.CHANGE_TOOL, TaskKind.MOVE_TOOL):
                 resident = resident.difference(entry.task.remove) | {entry.task.tool}

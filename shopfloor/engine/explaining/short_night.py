@@ -24,7 +24,9 @@ def short_night(problem: Problem, plan: Plan) -> ShortNight | None:
     encoding = Encoding(without_pockets(problem))
     nights = (_Night(encoding, plan, machine) for machine in range(len(encoding.stations)))
     found = (
-        ShortNight(tools, encoding.timetable.time(night.stands_from), round(night.gain(tools), 3), night.station.name)
+        ShortNight(
+            tools, encoding.timetable.time(night.stands_from), round(night.gain(tools), 3), night.station.machine.id
+        )
         for night in nights
         if night.unused >= WORTH_TELLING
         for tools in night.lacking()
@@ -43,7 +45,7 @@ class _Night:
         self.since, self.until = night
         runs = {encoding.number[load.key]: timetable.stretch(load) for load in plan.loads}
         self.planned = overlap(runs.values(), self.since, self.until)
-        own = {encoding.number[load.key] for load in share_of(self.station.name, plan).loads}
+        own = {encoding.number[load.key] for load in share_of(self.station.machine, plan).loads}
         self.stands_from = max([self.since, *(runs[load][1] for load in own if runs[load][0] < self.until)])
         # Once the operators have left, a sister comes too late.
         self.unused = overlap(timetable.cutting, self.stands_from, self.until) if self.since > 0 else 0

@@ -2,13 +2,13 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import replace
 from math import inf
 
 from planning.rulebook.model.loads import Load, expand
+from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.plan import Plan, PlannedLoad, Task, TaskKind
-from planning.rulebook.model.pool import machines_of, share_of
+from planning.rulebook.model.pool import share_of
 from planning.rulebook.model.problem import Problem
 from planning.rulebook.model.timetable import Timetable, first_fit, overlap
 from planning.rulebook.screening import fixtures_in_service
@@ -19,11 +19,10 @@ TOOL_WORK = {TaskKind.CHANGE_TOOL: "change", TaskKind.REFURBISH_TOOL: "refurbish
 
 def with_wait_reasons(problem: Problem, plan: Plan) -> tuple[PlannedLoad, ...]:
     reasons = {}
-    for name, machine in machines_of(problem).items():
-        own = share_of(name, plan)
-        waits = _Waits(machine, plan, own.tasks)
+    for machine in problem.all_machines:
+        waits = _Waits(problem, machine, plan)
         free = waits.timetable.machine_free
-        for planned in own.loads:
+        for planned in share_of(machine, plan).loads:
             start, end = waits.timetable.stretch(planned)
             reasons[planned.key], free = waits.reason(planned, free) if start > free else "", max(free, end)
     return tuple(replace(planned, wait_reason=reasons[planned.key]) for planned in plan.loads)
@@ -32,8 +31,9 @@ def with_wait_reasons(problem: Problem, plan: Plan) -> tuple[PlannedLoad, ...]:
 class _Waits:
     """Of one machine. The pallets that it waits for may serve any."""
 
-    def __init__(self, problem: Problem, plan: Plan, own_tasks: Iterable[Task]) -> None:
-        self.problem, self.timetable, self.loads = problem, Timetable(problem), expand(problem)
+    def __init__(self, problem: Problem, machine: Machine, plan: Plan) -> None:
+        self.problem, self.machine = problem, machine
+        self.timetable, self.loads = Timetable(problem, machine), expand(problem)
         self.clamps = {task.load: task for task in plan.tasks if task.kind is TaskKind.CLAMP}
         self.held = {
             task.load: (
@@ -44,7 +44,7 @@ class _Waits:
             if task.kind is TaskKind.UNCLAMP
         }
         self.tool_work: dict[str, list[Task]] = defaultdict(list)
-        for task in own_tasks:
+        for task in share_of(machine, plan).tasks:
             if task.kind in TOOL_WORK:
                 self.tool_work[task.tool].append(task)
 
@@ -73,7 +73,7 @@ class _Waits:
             return f"Nobody is there to {work} until {timetable.spoken(back)}"
         if task.kind is TaskKind.CLAMP:
             return self._clamping(load, free)
-        if task.kind is TaskKind.CHANGE_TOOL and self.problem.change_stops_machine:
+        if task.kind is TaskKind.CHANGE_TOOL and self.machine.stops_for_changes:
             return "Stops while tools are changed"
         done = "changed" if task.kind is TaskKind.CHANGE_TOOL else "refurbished"
         return f"Waits for tool {task.tool} to be {done}"

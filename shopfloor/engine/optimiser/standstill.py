@@ -36,7 +36,7 @@ def _fillings(timing: Timing, machine: int) -> Iterator[Timing]:
             return
         free = timing.ends[lane.pop(0)]
     for load in lane[1:]:
-        if clamped[load] and set(encoding.loads[load].operation.tools) <= set(station.problem.magazine):
+        if clamped[load] and set(encoding.loads[load].operation.tools) <= set(station.machine.magazine):
             place = sequence.index(load)
             items = np.insert(np.delete(timing.items, place), sequence.index(lane[0]), timing.items[place])
             other = _free_to_change(timing, items)

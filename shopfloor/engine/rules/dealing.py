@@ -1,12 +1,13 @@
 """The rules know one machine. For several, the orders are dealt out, and each machine plans its share by the rule."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from math import ceil
 
 from planning.rulebook.model.loads import Load, expand
-from planning.rulebook.model.pool import Deal, choice_for, machines_of, runs_on
+from planning.rulebook.model.machine import Machine
+from planning.rulebook.model.pool import Deal, choice_for, runs_on
 from planning.rulebook.model.problem import LoadKey, LoadState, Problem
 from planning.rulebook.model.timetable import Timetable, reached
 from planning.rulebook.screening import TO_CUT, fixtures_in_service
@@ -18,40 +19,41 @@ from shopfloor.engine.rules.trial import Trials
 
 def apply_to_each_machine(problem: Problem, rule: Rule, interrupt: Callable[[], bool] = lambda: False) -> Outcome:
     """The machines' loads get pallets and operators in the order in which their own plans would start them."""
-    if not problem.machines:
+    if not problem.all_machines[0].id:  # It has the cell to itself.
         return apply_rule(problem, rule, interrupt)
-    machines, loads = machines_of(problem), list(expand(problem).values())
-    deal = deal_out(machines, [load for load in loads if load.status.state in TO_CUT], rule.minds_tools)
+    loads = list(expand(problem).values())
+    deal = deal_out(problem, [load for load in loads if load.status.state in TO_CUT], rule.minds_tools)
     starts: dict[LoadKey, float] = {}
     outcomes = []
-    for name, machine in machines.items():
-        own = [load for load in loads if deal.get(load.key) == name or runs_on(name, load)]
-        if name in deal.values():
-            share = _share(machine, own, len(set(deal.values())))
+    for machine in problem.all_machines:
+        own = [load for load in loads if deal.get(load.key) == machine.id or runs_on(machine, load)]
+        if machine.id in deal.values():
+            share = _share(problem, machine, own, len(set(deal.values())))
             outcomes.append(apply_rule(share, rule, interrupt))
             starts |= _starts(share, outcomes[-1].sequence)
     selections = [selection for outcome in outcomes for selection in outcome.selections]
     return Outcome(sorted(starts, key=starts.__getitem__), selections, any(one.interrupted for one in outcomes), deal)
 
 
-def deal_out(machines: Mapping[str, Problem], loads: Sequence[Load], minds_tools: bool) -> Deal:
+def deal_out(problem: Problem, loads: Sequence[Load], minds_tools: bool) -> Deal:
     """By due date, each lot goes to the machine that would be through with it first.
 
     Where tools are minded, each that the machine lacks counts as the time that it takes to prepare and insert.
     """
-    timetables = {name: Timetable(machine) for name, machine in machines.items()}
-    tools = {name: set(machine.magazine) for name, machine in machines.items()}
-    work = dict.fromkeys(machines, 0.0)
+    machines, minutes = problem.all_machines, problem.task_minutes
+    timetables = {machine.id: Timetable(problem, machine) for machine in machines}
+    tools = {machine.id: set(machine.magazine) for machine in machines}
+    work = dict.fromkeys(tools, 0.0)
     deal: dict[LoadKey, str] = {}
 
     def through_with(lot: list[Load], name: str) -> float:
-        minutes, timetable = machines[name].task_minutes, timetables[name]
+        timetable = timetables[name]
         lacking = {tool for load in lot for tool in load.operation.tools} - tools[name] if minds_tools else ()
         return reached(timetable.cutting, timetable.machine_free, work[name] + _minutes(lot)) + len(lacking) * (
             minutes.prepare_tool + minutes.change_tool
         )
 
-    for lot, choice in _lots(loads, list(machines)):
+    for lot, choice in _lots(loads, machines):
         _, _, name = min((through_with(lot, name), work[name], name) for name in choice)
         deal |= {load.key: name for load in lot}
         work[name] += _minutes(lot)
@@ -59,7 +61,7 @@ def deal_out(machines: Mapping[str, Problem], loads: Sequence[Load], minds_tools
     return deal
 
 
-def _lots(loads: Sequence[Load], machines: list[str]) -> Iterator[tuple[list[Load], list[str]]]:
+def _lots(loads: Sequence[Load], machines: Sequence[Machine]) -> Iterator[tuple[list[Load], list[str]]]:
     """What stays together, with the machines that can cut all of it: an order, or one for each of its set-ups."""
     setups: dict[str, int] = {}
     for load in loads:
@@ -72,7 +74,7 @@ def _lots(loads: Sequence[Load], machines: list[str]) -> Iterator[tuple[list[Loa
         by_choice = defaultdict(list)
         for load in lot:
             by_choice[tuple(choice_for(load, machines))].append(load)
-        if common := [name for name in machines if all(name in choice for choice in by_choice)]:
+        if common := [one.id for one in machines if all(one.id in choice for choice in by_choice)]:
             yield lot, common
         else:
             yield from ((part, list(choice)) for choice, part in by_choice.items())
@@ -82,20 +84,20 @@ def _minutes(lot: list[Load]) -> float:
     return sum(load.operation.minutes for load in lot)
 
 
-def _share(machine: Problem, loads: list[Load], among: int) -> Problem:
+def _share(problem: Problem, machine: Machine, loads: list[Load], among: int) -> Problem:
     """One machine with its loads, and an equal part of the pallet places, fixtures and operators."""
     by_order = defaultdict(list)
     for load in loads:
         by_order[load.key.order].append(replace(load.status, unit=None))
     held = Counter(load.operation.fixture for load in loads if load.status.state is not LoadState.WAITING)
-    fixtures = {name: max(ceil(count / among), held[name]) for name, count in fixtures_in_service(machine).items()}
+    fixtures = {name: max(ceil(count / among), held[name]) for name, count in fixtures_in_service(problem).items()}
     return replace(
-        machine,
+        problem.with_machines([machine]),
         orders=tuple(
-            replace(order, loads=tuple(by_order[order.id])) for order in machine.orders if order.id in by_order
+            replace(order, loads=tuple(by_order[order.id])) for order in problem.orders if order.id in by_order
         ),
-        pallet_places=max(ceil(machine.pallet_places / among), held.total()),
-        shifts=tuple(replace(shift, operators=ceil(shift.operators / among)) for shift in machine.shifts),
+        pallet_places=max(ceil(problem.pallet_places / among), held.total()),
+        shifts=tuple(replace(shift, operators=ceil(shift.operators / among)) for shift in problem.shifts),
         fixtures=fixtures,
         fixtures_out={},
         units_out={},

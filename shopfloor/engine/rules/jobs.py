@@ -56,13 +56,14 @@ class Job:
 
 
 class Cell:
-    """What the rules need to know of a problem."""
+    """What the rules need to know of a problem with one machine."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.timetable = Timetable(problem)
+        [self.machine] = problem.all_machines
+        self.timetable = Timetable(problem, self.machine)
         self.magazine = Magazine.of(problem)
-        self.tools = {tool.id: tool for tool in problem.tools}
+        self.tools = self.machine.tools
         self.fixtures = fixtures_in_service(problem)
         jobs: dict[LoadKey, Job] = {}
         self.running: Job | None = None

@@ -22,7 +22,7 @@ def opening(cell: Cell) -> tuple[list[Job], list[Job]]:
     clock = timetable.machine_free
 
     def start(job: Job) -> float:
-        has_tools = set(job.load.operation.tools) <= set(cell.problem.magazine)
+        has_tools = set(job.load.operation.tools) <= set(cell.machine.magazine)
         return cell.earliest_start(job, clock if has_tools else max(clock + 1, today.start))
 
     while clamped:

@@ -57,7 +57,7 @@ class _Draft:
         self.backlog = sorted(cell.jobs, key=lambda job: (job.load.order.urgency, job.key.order, job.batch, job.rank))
         self.sequence: list[Job] = []
         self.clock = cell.timetable.machine_free
-        self.resident = frozenset(cell.magazine.slots.keys() & cell.problem.magazine)
+        self.resident = frozenset(cell.magazine.slots.keys() & cell.machine.magazine)
         first, self.for_the_night = opening(cell)
         if sequence := extended([], first, self.pinned):
             self._keep(self._added(self.trials.ends(self.completed(sequence)), sequence, inf))

@@ -7,7 +7,6 @@ from itertools import count
 
 from planning.rulebook.model.loads import expand
 from planning.rulebook.model.plan import Plan, Task, TaskKind
-from planning.rulebook.model.pool import machines_of
 from planning.rulebook.model.problem import LoadKey, Problem
 from planning.rulebook.model.timetable import Timetable
 from planning.rulebook.model.units import Unit, units_of_loads
@@ -90,16 +89,16 @@ class Gantt:
         return self.lanes[-1].bars
 
     def add_machines(self) -> None:
-        lanes = {name: self.lane(name[:14] or "Machine", MACHINE_HEIGHT) for name in machines_of(self.problem)}
+        lanes = {one.id: self.lane(one.id[:14] or "Machine", MACHINE_HEIGHT) for one in self.problem.all_machines}
         for wait in waits(self.problem, self.plan):
             why = f"Stands still. {wait.load.wait_reason}"
             self.add(lanes[wait.load.machine], wait.since, wait.load.start, "wait", why)
         for load in self.plan.loads:
             key, bars = load.key, lanes[load.machine]
             self.add(bars, load.start, load.end, self.colour[key.order], key.name, key.order, f"op {key.operation}")
-        for name, machine in machines_of(self.problem).items():
+        for machine in self.problem.all_machines:
             for span in machine.downtime:
-                self.add(lanes[name], span.start, span.end, "down", "Down", "Down")
+                self.add(lanes[machine.id], span.start, span.end, "down", "Down", "Down")
 
     def add_people(self, name: str, tasks: list[Task], least: int) -> None:
         most = max((task.operator for task in tasks), default=least)

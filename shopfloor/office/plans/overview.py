@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 from planning.models import Method
 from planning.rulebook.model.figures import measure
 from planning.rulebook.model.plan import Figures, LateOrder, Plan, PlannedLoad
-from planning.rulebook.model.pool import machines_of, share_of
+from planning.rulebook.model.pool import share_of
 from planning.rulebook.model.problem import Order, Problem
 
 
@@ -67,17 +67,17 @@ def order_lines(problem: Problem, plan: Plan) -> list[OrderLine]:
 
 def waits(problem: Problem, plan: Plan) -> list[Wait]:
     found = []
-    for name, machine in machines_of(problem).items():
-        loads = share_of(name, plan).loads
-        free_since = [machine.machine_free_at, *(load.end for load in loads)]
+    for machine in problem.all_machines:
+        loads = share_of(machine, plan).loads
+        free_since = [machine.free_at, *(load.end for load in loads)]
         found += [Wait(since, load) for since, load in zip(free_since, loads, strict=False) if load.start > since]
     return sorted(found, key=lambda wait: wait.since)
 
 
 def machine_lines(problem: Problem, plan: Plan) -> dict[str, Figures]:
     """Empty where there is only one."""
-    machines = machines_of(problem) if len(problem.machines) > 1 else {}
-    return {name: measure(machine, share_of(name, plan)) for name, machine in machines.items()}
+    machines = problem.all_machines if len(problem.all_machines) > 1 else ()
+    return {one.id: measure(problem.with_machines([one]), share_of(one, plan)) for one in machines}
 
 
 def _machines(loads: list[PlannedLoad]) -> list[str]:

@@ -7,7 +7,6 @@ from datetime import datetime
 
 from planning.rulebook.model.loads import expand
 from planning.rulebook.model.plan import Plan, Task, TaskKind
-from planning.rulebook.model.pool import share_of
 from planning.rulebook.model.problem import Problem
 from planning.rulebook.model.timetable import Timetable
 from planning.rulebook.model.units import pallets_of
@@ -73,7 +72,7 @@ def machine_stretches(problem: Problem, plan: Plan, sheet: ShiftSheet) -> list[S
         stretches.append(Stretch(load.planned.start, load.planned.end, load))
         free = load.planned.end
     if free < sheet.shift.end:
-        later = (load.wait_reason for load in share_of(sheet.machine, plan).loads if load.start >= free)
+        later = (load.wait_reason for load in plan.loads if load.machine == sheet.machine and load.start >= free)
         stretches.append(Stretch(free, sheet.shift.end, reason=next(later, "No more work is planned.")))
     return stretches
 

@@ -2,9 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.plan import Plan, Task, TaskKind
-from planning.rulebook.model.pool import machines_of, share_of
+from planning.rulebook.model.pool import share_of
 from planning.rulebook.model.problem import Problem
 
 Places = Mapping[str, Sequence[int | None]]  # The pockets of each tool's copies.
@@ -13,9 +12,9 @@ Places = Mapping[str, Sequence[int | None]]  # The pockets of each tool's copies
 def tool_places(problem: Problem, plan: Plan) -> dict[Task, Places]:
     """For each task at a magazine: its own tool, and those that it takes out, as it finds them."""
     found: dict[Task, Places] = {}
-    for name, machine in machines_of(problem).items():
-        pockets: dict[str, Sequence[int | None]] = dict(Machine.of(machine).pockets or {})
-        for task in share_of(name, plan).tasks:
+    for machine in problem.all_machines:
+        pockets: dict[str, Sequence[int | None]] = dict(machine.pockets or {})
+        for task in share_of(machine, plan).tasks:
             if task.tool and task.kind is not TaskKind.PREPARE_TOOL:
                 found[task] = {tool: pockets.get(tool, ()) for tool in (task.tool, *task.remove)}
             if task.kind is TaskKind.CHANGE_TOOL:

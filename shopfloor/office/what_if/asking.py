@@ -71,9 +71,9 @@ def _check(change: Change, scenario: Scenario) -> None:
     if unknown := set(change.tools) - {tool.id for tool in scenario.tools}:
         raise ValidationError(f"The cell has no tool {min(unknown)}.")
     changed = change.applied_to(scenario)
-    if changed.machine_count > MOST_MACHINES:
+    if len(changed.machines) > MOST_MACHINES:
         raise ValidationError({"amount": f"A cell has {MOST_MACHINES} machines at most."})
-    if scenario.demand > (highest := MOST_DEMAND * changed.machine_count):
+    if scenario.demand > (highest := MOST_DEMAND * len(changed.machines)):
         raise ValidationError({"demand": f"Ensure this value is less than or equal to {highest}."})
     if _hours_alone(changed) == _hours_alone(scenario):
         raise ValidationError("That is how the cell is today, so there is nothing to compare.")

@@ -31,11 +31,10 @@ def scenario_of(cell: Cell) -> Scenario:
     today = snapshot(cell, timezone.now())
     bare = Scenario(
         week=week,
-        magazine_slots=today.magazine_slots,
+        machines=tuple(map(_at_rest, today.as_listed)),
         pallet_places=cell.pallet_places,
         fixtures=today.fixtures,
         tools=tuple(replace(tool, life_left=None, out_of_service=False) for tool in today.tools),
-        magazine=tuple(sorted(today.magazine)),
         products=(),
         demand=0,
         limit_hours=limit_of(cell).hours,
@@ -43,12 +42,6 @@ def scenario_of(cell: Cell) -> Scenario:
         lead_days=cell.lead_days,
         task_minutes=today.task_minutes,
         weights=today.weights,
-        pockets=today.pockets,
-        sister_pockets=today.sister_pockets,
-        ring=today.ring,
-        blocked_pockets=today.blocked_pockets,
-        change_stops_machine=today.change_stops_machine,
-        machines=tuple(map(_at_rest, today.machines)),
         reserve_minutes=cell.reserve_minutes,
         release=cell.release_method,
     )
@@ -113,7 +106,7 @@ def _demand(scenario: Scenario, dated: list[tuple[date, float]]) -> float:
     calendar, today = Calendar(scenario.week), timezone.now().date()
     near = [(due, hours) for due, hours in dated if abs(due - today) <= AROUND_TODAY]
     if not near:
-        return round(calendar.hours_a_day * scenario.machine_count, 1)
+        return round(calendar.hours_a_day * len(scenario.machines), 1)
     days = ((max(near)[0] - min(near)[0]).days + 1) * len(calendar.crews) / 7
     mean = sum(hours for _, hours in near) / max(days, LEAST_DAYS)
-    return min(MOST_DEMAND * scenario.machine_count, max(1, round(mean, 1)))
+    return min(MOST_DEMAND * len(scenario.machines), max(1, round(mean, 1)))
