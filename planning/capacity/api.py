@@ -57,6 +57,8 @@ class CapacitySerializer(serializers.Serializer):
     days = CapacityDaySerializer(many=True)
     suggested_shifts = SuggestedShiftSerializer(many=True, help_text="Each can be posted as an extra shift.")
     weeks = CapacityWeekSerializer(many=True)
+    night_hours = RoundedField(help_text="The most that the pallets can give each machine in the coming night.")
+    night_limit = serializers.CharField(help_text="What keeps that from being more.")
 
 
 class Capacity(CellApiView):
@@ -64,11 +66,13 @@ class Capacity(CellApiView):
     def get(self, request: Request, code: str) -> Response:
         """Machining hours needed and available over five working days and eight weeks."""
         daily = DailyList(self.cell, timezone.now())
-        machine = MachineTime.of(self.cell, daily.calendar)
+        machine = MachineTime.of(daily)
         days = five_days(daily, machine)
         capacity = {
             "days": days,
             "suggested_shifts": find_remedy(machine, daily.now, days).shifts,
             "weeks": eight_weeks(daily, machine),
+            "night_hours": machine.night_hours,
+            "night_limit": machine.nights.limit,
         }
         return Response(CapacitySerializer(capacity).data)

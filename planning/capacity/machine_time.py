@@ -1,16 +1,14 @@
 """How many hours the machines can cut."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
-
-from django.db.models import Avg
+from datetime import datetime
+from itertools import pairwise
 
 from planning.calendar import WorkCalendar, WorkShift
-from planning.models import Cell, Operation
-
-# Far enough to find the operator who clamped the pallets of a weekend.
-LOOK_BACK = timedelta(days=3)
+from planning.models import Cell
+from planning.release.daily_list import LOOK_BACK, DailyList
+from planning.rulebook.night import Nights
 
 
 def machine_stops(cell: Cell) -> list[tuple[datetime, datetime, int]]:
@@ -21,39 +19,34 @@ def machine_stops(cell: Cell) -> list[tuple[datetime, datetime, int]]:
 @dataclass(frozen=True)
 class MachineTime:
     calendar: WorkCalendar
-    alone: timedelta  # How long a full pallet pool keeps the machines cutting with nobody there.
+    nights: Nights
     stops: Mapping[str, list[tuple[datetime, datetime]]]  # For each machine.
 
     @classmethod
-    def of(cls, cell: Cell, calendar: WorkCalendar) -> "MachineTime":
-        usual_load = Operation.objects.filter(item__cell=cell, unattended=True).aggregate(mean=Avg("minutes"))["mean"]
-        pallets = min(cell.pallet_places, sum(fixture.in_service for fixture in cell.fixtures.all()))
-        down = machine_stops(cell)
-        stops = {one.code: [(start, end) for start, end, at in down if at == one.number] for one in cell.machines}
-        return cls(calendar, timedelta(minutes=pallets * (usual_load or 0) / len(stops)), stops)
+    def of(cls, daily: DailyList) -> "MachineTime":
+        down, machines = machine_stops(daily.cell), daily.cell.machines
+        stops = {one.code: [(start, end) for start, end, at in down if at == one.number] for one in machines}
+        return cls(daily.calendar, daily.nights, stops)
 
     def only(self, codes: Collection[str]) -> "MachineTime":
         return replace(self, stops={code: self.stops[code] for code in codes})
 
-    def cutting(self, start: datetime, end: datetime) -> Iterator[WorkShift]:
-        clamped = timedelta()
-        for shift in self.calendar.shifts(start - LOOK_BACK, end):
-            if shift.operators:
-                clamped = self.alone
-                yield shift
-            else:
-                length = min(clamped, shift.end - shift.start)
-                clamped -= length
-                yield replace(shift, end=shift.start + length)
+    def hours_between(self, moments: Sequence[datetime]) -> list[float]:
+        """From each of the moments to the next. The first is now."""
+        shifts = self.calendar.shifts(moments[0] - LOOK_BACK, moments[-1])
+        cutting = [replace(shift, end=until) for shift, until in self.nights.cutting(shifts, moments[0])]
+        return [
+            sum(self._hours(shift, start, end) for shift in cutting if start < shift.end and shift.start < end)
+            for start, end in pairwise(moments)
+        ]
 
-    def hours(self, start: datetime, end: datetime) -> float:
+    def _hours(self, shift: WorkShift, start: datetime, end: datetime) -> float:
         hours = 0.0
-        for shift in (shift for shift in self.cutting(start, end) if shift.end > start):
-            for stops in self.stops.values():
-                stopped = sum(shift.hours_within(max(start, since), min(end, until)) for since, until in stops)
-                hours += max(0, shift.hours_within(start, end) - stopped)
+        for stops in self.stops.values():
+            stopped = sum(shift.hours_within(max(start, since), min(end, until)) for since, until in stops)
+            hours += max(0, shift.hours_within(start, end) - stopped)
         return hours
 
     @property
-    def alone_hours(self) -> float:
-        return self.alone.total_seconds() / 3600
+    def night_hours(self) -> float:
+        return self.nights.minutes() / 60

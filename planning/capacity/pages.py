@@ -50,7 +50,7 @@ def days_page(request: CellRequest) -> HttpResponse:
     if accepted(form, add):
         return redirect("capacity", request.cell.code)
     daily = DailyList(request.cell, timezone.now())
-    machine = MachineTime.of(request.cell, daily.calendar)
+    machine = MachineTime.of(daily)
     periods = five_days(daily, machine)
     remedy = find_remedy(machine, daily.now, periods)
     context = {
@@ -69,7 +69,7 @@ def days_page(request: CellRequest) -> HttpResponse:
 @cell_page(get=Right.VIEW)
 def weeks_page(request: CellRequest) -> HttpResponse:
     daily = DailyList(request.cell, timezone.now())
-    machine = MachineTime.of(request.cell, daily.calendar)
+    machine = MachineTime.of(daily)
     periods = eight_weeks(daily, machine)
     worst = max(periods, key=lambda period: period.short_hours)
     week = next((period for period in periods if period.day.isoformat() == request.GET.get("week")), worst)

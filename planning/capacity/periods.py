@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
-from itertools import accumulate, pairwise
+from itertools import accumulate
 
 from planning.capacity.machine_time import MachineTime
 from planning.release.daily_list import DailyList
@@ -62,23 +62,19 @@ def shortfalls(needed: Iterable[float], available: Iterable[float]) -> list[floa
     return [max(0.0, round(balance, 4)) for balance in balances]
 
 
-def hours_between(machine: MachineTime, moments: Iterable[datetime]) -> list[float]:
-    return [machine.hours(start, end) for start, end in pairwise(moments)]
-
-
 def day_ends(machine: MachineTime, now: datetime, days: Iterable[date]) -> list[datetime]:
     """A day's hours run up to its due moment, so they hold the night or the weekend before it."""
     return [now, *map(machine.calendar.due_moment, days)]
 
 
 def shares(group: Group, needed: Sequence[float], machine: MachineTime, moments: Sequence[datetime]) -> list[Share]:
-    available = hours_between(machine.only(group), moments)
+    available = machine.only(group).hours_between(moments)
     return [Share(group, *hours) for hours in zip(needed, available, shortfalls(needed, available), strict=True)]
 
 
 def worst_shortfalls(periods: Sequence[Period], machine: MachineTime, moments: Sequence[datetime]) -> list[float]:
     """Of all machines together, or of those that are worse off by themselves."""
-    worst = shortfalls([period.needed_hours for period in periods], hours_between(machine, moments))
+    worst = shortfalls([period.needed_hours for period in periods], machine.hours_between(moments))
     for own in zip(*(period.shares for period in periods), strict=True):
         if any(needed := [share.own_hours for share in own]):
             short = (share.short_hours for share in shares(own[0].group, needed, machine, moments))
@@ -94,7 +90,7 @@ def needed_by(daily: DailyList, row: Row) -> date:
 def periods_of(
     daily: DailyList, machine: MachineTime, days: Sequence[date], last_days: Sequence[date], moments: Sequence[datetime]
 ) -> list[Period]:
-    periods = [Period(day, hours) for day, hours in zip(days, hours_between(machine, moments), strict=True)]
+    periods = [Period(day, hours) for day, hours in zip(days, machine.hours_between(moments), strict=True)]
     for row in daily.rows:
         index = bisect_left(last_days, needed_by(daily, row))
         if index < len(periods):

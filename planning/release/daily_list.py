@@ -2,21 +2,24 @@
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import cached_property, partial
 
 from django.conf import settings
+from django.db.models import Avg
 from django.utils.module_loading import import_string
 
 from planning.calendar import WorkCalendar
 from planning.calendar.working_time import WorkingTime
-from planning.models import Cell, Order
+from planning.models import Cell, Operation, Order
 from planning.release.proposing import kept_proposal, rule
 from planning.release.proposing.promising import Promises, working_days
 from planning.release.proposing.proposal import DAYS_PAST_THE_USUAL, RULE, Morning, Proposal, by_the_rule
 from planning.release.rows import Row, read_rows
+from planning.rulebook.night import Nights, PalletPool
 
 USUAL_DUE_DAYS = 3  # X, X+1 and X+2.
+LOOK_BACK = timedelta(days=3)  # Far enough to find the operator who clamped the pallets of a weekend.
 Filter = Callable[[Row], bool]
 
 LABELS = {
@@ -64,8 +67,16 @@ class DailyList:
     @cached_property
     def morning(self) -> Morning:
         days = self.calendar.working_days(self.now, self.cell.lead_days + DAYS_PAST_THE_USUAL + 1)
-        ends = working_days(((day, self.calendar.due_moment(day)) for day in days), self._time.shifts, self.now)
-        return Morning(self.rows, self.limit, ends, self.cell.lead_days, len(self.limit.confined) or 1)
+        ends = [(day, self.calendar.due_moment(day)) for day in days]
+        cut_by = working_days(ends, self.calendar.shifts(self.now - LOOK_BACK, ends[-1][1]), self.nights, self.now)
+        return Morning(self.rows, self.limit, cut_by, self.cell.lead_days, self.nights.machines)
+
+    @cached_property
+    def nights(self) -> Nights:
+        cell, work = self.cell, (loads for row in self.rows for loads in row.night_loads)
+        pool = PalletPool(cell.pallet_places, {fixture.code: fixture.in_service for fixture in cell.fixtures.all()})
+        usual = Operation.objects.filter(item__cell=cell, unattended=True).aggregate(mean=Avg("minutes"))["mean"]
+        return Nights(pool, len(cell.machines), work, usual or 0)
 
     @property
     def proposal(self) -> dict[str, date]:

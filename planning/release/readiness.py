@@ -21,6 +21,7 @@ class Step(NamedTuple):
     parts_per_load: int
     machines: list[str]
     pk: int
+    setups: int
     awaits_tools: bool = False
 
 
@@ -94,11 +95,15 @@ class Means:
             yield from (lack if alike else f"On {code}: {lack}" for code, lack in lacks.items())
 
     def cut(self, step: Step) -> Cut:
-        if not self.machines.several:
-            return Cut(step.minutes, step.parts_per_load)
         able = (machine.code for machine in self.machines.able(step.machines))
         group = frozenset(code for code in able if not self.magazines[code].lack(step))
-        return Cut(step.minutes, step.parts_per_load, group if 0 < len(group) < len(self.machines) else None)
+        return Cut(
+            step.minutes,
+            step.parts_per_load,
+            group if 0 < len(group) < len(self.machines) else None,
+            step.fixture,
+            step.setups * step.unattended,
+        )
 
     def life_lacks(self, step: Step) -> Iterator[str]:
         for tool in (self.wearing[code] for code in sorted(self.wearing.keys() & step.tools)):

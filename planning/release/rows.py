@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import QuerySet, Sum
+from django.db.models import Count, QuerySet
 
 from planning.calendar.working_time import WorkingTime
 from planning.models import Cell, Load, Operation, Order, OrderOperation
@@ -66,7 +66,7 @@ class _Reader:
         # A released order answers to its own copy of the routing, and only for what is left of it.
         to_cut = cell.loads.filter(state__in=Load.TO_CUT)
         self.steps_left = steps_by("order", OrderOperation.objects.filter(pk__in=to_cut.values("operation")))
-        self.minutes_left = dict(to_cut.order_by().values_list("operation").annotate(Sum("operation__minutes")))
+        self.loads_left = dict(to_cut.order_by().values_list("operation").annotate(Count("pk")))
         own = OrderOperation.objects.filter(order__in=orders.exclude(unreleased=0), superseded=0)
         self.steps_of_rests = steps_by("order", own.exclude(loads__rework=True))
         self.waiting = waiting_loads(cell.loads.all()) if self.steps_of_rests else {}
@@ -80,11 +80,11 @@ class _Reader:
             yield self._waiting(order, order.quantity, cuts, lacks, [0] * len(cuts))
             return
         steps = self.steps_left[order.pk]
-        work = rule.hours_and_confined(
-            (self.minutes_left.get(step.pk, 0), self.means.cut(step).group) for step in steps
-        )
+        left = [(self.means.cut(step), self.loads_left.get(step.pk, 0)) for step in steps]
+        work = rule.hours_and_confined((cut.minutes * loads, cut.group) for cut, loads in left)
         if is_in_cell := order.good + order.scrapped < order.released_quantity or not order.unreleased:
             own: dict[str, Any] = {"released": True, "quantity": order.released_quantity, "cell_due": order.cell_due}
+            own["loads_left"] = tuple(cut.for_a_night(loads) for cut, loads in left)
             yield self._row(order, *work, self.means.lacks(steps), **own)
         if order.unreleased:
             cuts, lacks = self._routing(self.steps_of_rests[order.pk])

@@ -6,7 +6,8 @@ from math import ceil
 from planning.rulebook.model.loads import expand
 from planning.rulebook.model.problem import Operation, Order, Problem
 from planning.rulebook.model.timetable import Timetable
-from planning.rulebook.screening import TO_CUT
+from planning.rulebook.night import NightLoads, PalletPool, minutes_of
+from planning.rulebook.screening import TO_CUT, fixtures_in_service
 
 NIGHTS = 2  # That the released work has to fill.
 MOST_OF_A_NIGHT = 2  # What one load counts for, in loads that would fill the night if every pallet had one.
@@ -23,39 +24,33 @@ class Mix:
         self.in_cell = Counter(load.key[:2] for load in loads)
         self.added: dict[str, int] = {}  # Parts, by order.
         since, until = Timetable(cell).first_night() or (0, 0)
-        pallets = max(1, min(cell.pallet_places, sum(cell.fixtures.values())))
-        self.longest = MOST_OF_A_NIGHT * (until - since) * len(machines) / pallets
-        self.night = [0.0] * (NIGHTS * pallets)  # The longest loads that the pallets could hold, the shortest first.
-        for key, step in {load.key[:2]: load.operation for load in loads}.items():
-            self._keep(self._night_loads(step, 0, self.in_cell[key]))
+        self.pool = PalletPool(cell.pallet_places, fixtures_in_service(cell))
+        self.longest = MOST_OF_A_NIGHT * (until - since) * len(machines) / max(1, self.pool.pallets)
+        steps = {load.key[:2]: load.operation for load in loads}.items()
+        self.night = self.pool.longest((self._loads(step, 0, self.in_cell[key]) for key, step in steps), NIGHTS)
 
     def new_tools(self, order: Order) -> set[str]:
         return tools_of(order) - self.tools
 
     def night_gain(self, order: Order, quantity: int) -> float:
         """In minutes, of raising the parts that were added of it to that many."""
-        own = sorted(self._further_loads(order, quantity), reverse=True)
-        return sum(max(0, minutes - shortest) for minutes, shortest in zip(own, self.night, strict=False))
+        return minutes_of(self._night_with(order, quantity)) - minutes_of(self.night)
 
     def add(self, order: Order, quantity: int) -> None:
-        self._keep(self._further_loads(order, quantity))
+        self.night = self._night_with(order, quantity)
         self.tools, self.added = self.tools | tools_of(order), self.added | {order.id: quantity}
 
-    def _keep(self, loads: list[float]) -> None:
-        self.night = sorted([*self.night, *loads])[len(loads) :]
-
-    def _further_loads(self, order: Order, quantity: int) -> list[float]:
-        found = []
+    def _night_with(self, order: Order, quantity: int) -> list[NightLoads]:
+        work = list(self.night)
         for step in order.operations:
             counts = (ceil(parts / step.parts_per_load) for parts in (self.added.get(order.id, 0), quantity))
-            found += self._night_loads(step, *(self.in_cell[order.id, step.id] + count for count in counts))
-        return found
+            work.append(self._loads(step, *(self.in_cell[order.id, step.id] + count for count in counts)))
+        return self.pool.longest(work, NIGHTS)
 
-    def _night_loads(self, step: Operation, before: int, after: int) -> list[float]:
-        """Each night can have only as many of them as there are set-ups."""
-        return (
-            [min(step.minutes, self.longest)] * (min(after, NIGHTS * step.setups) - before) if step.unattended else []
-        )
+    def _loads(self, step: Operation, before: int, after: int) -> NightLoads:
+        """Those before have taken their share of the set-ups."""
+        setups = step.setups * step.unattended
+        return NightLoads(min(step.minutes, self.longest), min(after, NIGHTS * setups) - before, step.fixture, setups)
 
 
 def tools_of(order: Order) -> set[str]:

@@ -1,13 +1,16 @@
 """The simulated planner, who takes the release screen's proposal each morning."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from itertools import accumulate
+from statistics import fmean
 
 from planning.release.proposing import rule
 from planning.release.proposing.promising import working_days
 from planning.release.proposing.proposal import DAYS_PAST_THE_USUAL, RULE, Morning, by_the_rule
 from planning.rulebook.model.problem import LoadState, Operation, Order, Problem
+from planning.rulebook.night import Nights, PalletPool
 from planning.rulebook.screening import TO_CUT
 from shopfloor.engine.stopping import Stop
 from shopfloor.proposal.optimising import optimise
@@ -22,6 +25,8 @@ class Planner:
     def __init__(self, floor: Floor, release: str, method: str, stop: Stop) -> None:
         self.floor, self.release, self.method, self.stop = floor, release, method, stop
         self.scenario, self.calendar = floor.scenario, Calendar(floor.scenario.week)
+        alone = [step.minutes for product in self.scenario.products for step in product.operations if step.unattended]
+        self.usual_minutes = fmean(alone or [0])
 
     def release_orders(self, today: int, orders: Iterable[Arrival], cell: Callable[[], Problem]) -> None:
         waiting = {order.number: order for order in orders if order.day <= today and self.floor.unreleased(order)}
@@ -42,8 +47,11 @@ class Planner:
         scenario, now = self.scenario, self.floor.now
         numbers = range(today, today + scenario.lead_days + DAYS_PAST_THE_USUAL + 1)
         ends = [(self._date(day), self.calendar.day(day).evening) for day in numbers]
-        days = working_days(ends, self.calendar.shifts(now, ends[-1][1]), now)
         listed = rule.in_list_order([*self._waiting(today, waiting), *self._in_cell({end: day for day, end in ends})])
+        pool = PalletPool(scenario.pallet_places, scenario.fixtures)
+        work = (loads for entry in listed for loads in entry.night_loads)
+        nights = Nights(pool, len(scenario.machines), work, self.usual_minutes)
+        days = working_days(ends, self.calendar.shifts(now, ends[-1][1]), nights, now)
         each = {frozenset([one.id]): scenario.limit_hours / len(scenario.machines) for one in scenario.machines}
         limit = rule.Workload(scenario.limit_hours, scenario.floor_places, each if len(each) > 1 else {})
         return Morning(listed, limit, days, scenario.lead_days, len(scenario.machines))
@@ -70,14 +78,18 @@ class Planner:
         floor, today = self.floor, min(days.values())
         for number, loads in floor.open.items():
             to_cut = (key for key, load in loads.items() if load.state in (*TO_CUT, LoadState.RUNNING))
-            cuts = (self._cut(floor.operation(key)) for key in to_cut)
-            hours, confined = rule.hours_and_confined((cut.minutes, cut.group) for cut in cuts)
+            cuts = Counter((key.operation, self._cut(floor.operation(key))) for key in to_cut).items()
+            hours, confined = rule.hours_and_confined((cut.minutes * count, cut.group) for (_, cut), count in cuts)
+            left = tuple(cut.for_a_night(count) for (_, cut), count in cuts)
             due, cell_due = self._date(floor.arrivals[number].due_day), days.get(floor.orders[number].due, today)
-            yield rule.Entry(number, hours, due, None, released=True, confined=confined, cell_due=cell_due)
+            yield rule.Entry(
+                number, hours, due, None, released=True, confined=confined, cell_due=cell_due, loads_left=left
+            )
 
     def _cut(self, step: Operation) -> rule.Cut:
         is_confined = step.machines and len(step.machines) < len(self.scenario.machines)
-        return rule.Cut(step.minutes, step.parts_per_load, frozenset(step.machines or ()) if is_confined else None)
+        group = frozenset(step.machines or ()) if is_confined else None
+        return rule.Cut(step.minutes, step.parts_per_load, group, step.fixture, step.setups * step.unattended)
 
     def _date(self, day: int) -> date:
         return self.calendar.day(day).morning.date()

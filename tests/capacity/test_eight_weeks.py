@@ -16,8 +16,9 @@ def test_each_week_sets_its_load_against_its_hours(cell, api):
     order_of(cell, "2", 200, due=date(2027, 1, 24))
     order_of(cell, "ninth week", 7, due=date(2027, 3, 8))
     assert column(api, "needed_hours") == [5, 200, 0, 0, 0, 0, 0, 0]
-    assert column(api, "available_hours") == [98, *[100] * 7]
-    assert column(api, "short_hours") == [0, 7, 0, 0, 0, 0, 0, 0]
+    # Fixture A gives a night two loads, until the twelve of the small orders are cut and one set-up is left.
+    assert column(api, "available_hours") == [88, 90, 87, *[85] * 5]
+    assert column(api, "short_hours") == [0, 27, 0, 0, 0, 0, 0, 0]
 
 
 def test_the_erps_figure_stands_beside_it_once_imported(cell, api, signed_in):
@@ -41,5 +42,5 @@ def test_the_page_opens_on_the_week_that_is_shortest(cell, signed_in):
     order_of(cell, "small", 1, due=date(2027, 1, 20))
     order_of(cell, "large", 250, due=date(2027, 1, 21))
     page = signed_in("planner").get(PAGE)
-    assert "53.0 h short by the end of week 3" in page.text
+    assert "82.0 h short by the end of week 3" in page.text  # Of 251, with 158 attended and 11 loads by night.
     assert [row.number for row in page.context["page"]] == ["large", "small"]

@@ -48,7 +48,7 @@ def test_spare_hours_and_shortages_carry_forward(cell, api):
     order_of(cell, "1", 30, X1)
     assert (column(api, "short_hours"), suggested(api)) == ([0] * 5, [])
     order_of(cell, "2", 30, due=X1)
-    assert column(api, "short_hours") == [0, 26, 6, 0, 0]
+    assert column(api, "short_hours") == [0, 28, 10, 0, 0]  # Each order has one set-up, so a night holds two loads.
 
 
 @pytest.mark.parametrize(
@@ -57,11 +57,11 @@ def test_spare_hours_and_shortages_carry_forward(cell, api):
         ("2027-01-11 08:00", 16, X, [("overtime", "2027-01-11T22:00", "00:00")]),
         (
             "2027-01-11 08:00",
-            40,
+            36,
             X1,
-            [("overtime", "2027-01-11T22:00", "00:00"), ("overtime", "2027-01-12T22:00", "02:00")],
+            [("overtime", "2027-01-11T22:00", "23:00"), ("overtime", "2027-01-12T22:00", "02:00")],
         ),
-        ("2027-01-15 08:00", 40, date(2027, 1, 18), [("weekend", "2027-01-17T06:00", "12:00")]),
+        ("2027-01-15 08:00", 37, date(2027, 1, 18), [("weekend", "2027-01-17T06:00", "12:00")]),
     ],
 )
 def test_the_suggested_shifts_close_the_gap(cell, api, clock, now, hours, due, shifts):

@@ -3,21 +3,13 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from planning.release.proposing.rule import Entry
+from planning.rulebook.night import AnyShift, Nights
 
-# The shares of attended and of unattended time in which a machine can be counted on to cut.
+# The shares of attended time, and of what a night can hold at most, that can be counted on.
 BY_DAY, BY_NIGHT = 0.85, 0.55
-
-
-class AnyShift(Protocol):
-    @property
-    def start(self) -> datetime: ...
-    @property
-    def end(self) -> datetime: ...
-    @property
-    def operators(self) -> int: ...
 
 
 class Day(NamedTuple):
@@ -28,11 +20,16 @@ class Day(NamedTuple):
     hours: float  # What one machine cuts from now until then.
 
 
-def working_days(ends: Iterable[tuple[date, datetime]], shifts: Sequence[AnyShift], now: datetime) -> list[Day]:
+def working_days(
+    ends: Iterable[tuple[date, datetime]], shifts: Iterable[AnyShift], nights: Nights, now: datetime
+) -> list[Day]:
+    cutting = [
+        (max(shift.start, now), until, BY_DAY if shift.operators else BY_NIGHT)
+        for shift, until in nights.cutting(shifts, now)
+    ]
+
     def hours(end: datetime) -> float:
-        begun = shifts[: bisect_left(shifts, end, key=lambda shift: shift.start)]
-        spans = ((min(one.end, end) - max(one.start, now), BY_DAY if one.operators else BY_NIGHT) for one in begun)
-        return sum(max(0, span.total_seconds()) * share for span, share in spans) / 3600
+        return sum(max(0, (min(until, end) - since).total_seconds()) * share for since, until, share in cutting) / 3600
 
     return [Day(day, end, hours(end)) for day, end in ends]
 

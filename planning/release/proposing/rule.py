@@ -7,6 +7,8 @@ from datetime import date
 from math import ceil
 from typing import NamedTuple, Self, TypeVar
 
+from planning.rulebook.night import NightLoads
+
 # Sums of minutes divided by 60 must not miss the limit by a rounding error.
 ROUNDING_HOURS = 1e-6
 
@@ -19,9 +21,14 @@ class Cut(NamedTuple):
     minutes: float
     parts_per_load: int = 1
     group: Group | None = None  # Where not every machine can cut it.
+    fixture: str = ""
+    setups: int = 0  # That can run with nobody there.
 
     def minutes_for(self, quantity: int) -> float:
         return self.minutes * ceil(quantity / self.parts_per_load)
+
+    def for_a_night(self, loads: int) -> NightLoads:
+        return NightLoads(self.minutes, loads, self.fixture, self.setups)
 
 
 def hours_and_confined(work: Iterable[tuple[float, Group | None]]) -> tuple[float, dict[Group, float]]:
@@ -44,11 +51,10 @@ class Entry:
     ratio: float | None  # None is overdue.
     ready: bool = True
     released: bool = False
-    confined: Mapping[Group, float] = field(
-        default_factory=dict, hash=False
-    )  # The hours that only some machines can cut.
+    confined: Mapping[Group, float] = field(default_factory=dict, hash=False)  # Hours for only some machines.
     quantity: int = 1
     cuts: tuple[Cut, ...] = ()  # Of one that is not released.
+    loads_left: tuple[NightLoads, ...] = ()  # Of one that is.
     priority: int = 1
     rush: bool = False  # Entered by hand, for the day that it is due.
     cell_due: date | None = None  # Of one that is released.
@@ -58,6 +64,10 @@ class Entry:
     @property
     def has_too_many_loads(self) -> bool:
         return self.room is not None and self.quantity > self.room
+
+    @property
+    def night_loads(self) -> Sequence[NightLoads]:
+        return self.loads_left or [cut.for_a_night(ceil(self.quantity / cut.parts_per_load)) for cut in self.cuts]
 
     def part(self, quantity: int) -> Self:
         if quantity == self.quantity:

@@ -1,0 +1,50 @@
+"""One estimate of what a night holds, for capacity, due days and the proposal."""
+
+import pytest
+from django.utils import timezone
+
+from planning.release.daily_list import DailyList
+from planning.rulebook.night import NightLoads, Nights, PalletPool
+from tests.release.morning import API
+from tests.shop import at, make_order, make_released, operation, plan_now
+
+POOL = PalletPool(3, {"A": 2, "B": 2})
+
+
+@pytest.mark.parametrize(
+    ("work", "minutes", "limit"),
+    [
+        ([(90, 5, "A", 2), (30, 5, "B", 2)], 210, "All 3 pallet places are then taken."),
+        ([(90, 5, "A", 3)], 180, "Another fixture A would lengthen it."),
+        ([(90, 5, "A", 1), (30, 5, "B", 1)], 120, "The operations have too few set-ups to load every pallet."),
+        ([(90, 1, "A", 1), (300, 5, "B", 0)], 90 + 2 * 20, "Those orders cannot load every pallet"),
+    ],
+)
+def test_the_longest_loads_that_fit_make_the_night_and_its_limit_is_named(work, minutes, limit):
+    nights = Nights(POOL, 1, [NightLoads(*loads) for loads in work], usual_minutes=20)
+    assert (nights.minutes(), nights.limit[: len(limit)]) == (minutes, limit)
+
+
+def test_a_load_serves_one_night_only():
+    nights = Nights(POOL, 1, [NightLoads(120, 2, "A", 2), NightLoads(10, 40, "B", 2)])
+    assert [nights.minutes(count) for count in (1, 2, 3)] == [250, 280, 300]
+
+
+def test_no_plan_cuts_more_in_the_night_than_capacity_counts(cell, api, clock):
+    clock.move_to(at("2027-01-11 20:30"))
+    cell.pallet_places = 6
+    cell.save()
+    cell.fixtures.update(count=6)
+    for number, minutes in enumerate([10] * 12 + [120] * 3):
+        make_released(cell, str(number), 1, [operation(minutes=minutes)])
+    capacity = api.get(f"{API}capacity/").json()
+    assert (capacity["night_hours"], capacity["night_limit"]) == (6.5, "All 6 pallet places are then taken.")
+    assert capacity["days"][1]["available_hours"] == 16 + 6.5
+    assert capacity["night_hours"] * 60 >= plan_now(cell).plan.figures.first_night_minutes > 6 * 32
+
+
+def test_due_days_count_on_no_more_of_a_night_than_its_pallets_hold(cell):
+    for number in range(4):
+        make_order(cell, str(number), 9, [operation(minutes=30, fixture="AB"[number % 2])])
+    today, tomorrow = DailyList(cell, timezone.now()).morning.days[:2]
+    assert tomorrow.hours - today.hours == pytest.approx(16 * 0.85 + 4 * 0.5 * 0.55)
