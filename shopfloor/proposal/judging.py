@@ -51,14 +51,13 @@ class Judge:
     orders: Mapping[str, Order]
     cell: Problem
     method: str
-    stop: Stop
 
-    def verdict(self, candidate: Candidate) -> Verdict:
+    def verdict(self, candidate: Candidate, stop: Stop) -> Verdict:
         from shopfloor.engine.methods import sketch
 
         days, promises = by_hours_alone(self.morning, candidate), self.morning.promises()
         problem = self._problem(candidate, days)
-        plan = sketch(problem, self.method, self.stop, start=self.cell.previous)
+        plan = sketch(problem, self.method, stop, start=self.cell.previous)
         for number, finish in plan.finishes.items():
             if number in candidate and not candidate[number].rush:
                 days[number] = max(days[number], promises.first_day_after(finish))

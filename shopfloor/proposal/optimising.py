@@ -13,26 +13,35 @@ from shopfloor.proposal.mix import Mix
 from shopfloor.proposal.reasons import reasons
 from shopfloor.proposal.urgency import needs, shortlist
 
+MOST_WORK = 14_000_000  # Of all trials, in moves times loads. Unlike seconds, that gives the same proposal each time.
 # The cell with shifts enough for a release, and those entries as the engine would get them.
 Describe = Callable[[Sequence[Entry]], tuple[Problem, Mapping[str, Order]]]
 
 
-def optimise(morning: Morning, describe: Describe, method: str, stop: Stop, most_judged: int = len(TASTES)) -> Proposal:
-    """`stop` is that of each trial. Once it is requested, no further candidate is judged."""
+def optimise(
+    morning: Morning, describe: Describe, method: str, moves_each: int, most_judged: int = len(TASTES)
+) -> Proposal:
+    """Only the first trial gets fewer than `moves_each`, where the cell has that many loads."""
     if not morning.waiting:
         return Proposal()
     every_need = needs(morning)
     pressing = shortlist(every_need, morning)
     cell, orders = describe([need.entry for need in pressing])
     filler = Filler(morning, pressing, orders, Mix(cell), cell.weights.insertion)
-    judge = Judge(morning, {need.entry.number: need for need in pressing}, orders, cell, method, stop)
+    judge = Judge(morning, {need.entry.number: need for need in pressing}, orders, cell, method)
     verdicts: list[Verdict] = []
-    for taste in TASTES:
-        if len(verdicts) >= most_judged or (stop.requested and stop.requested()):
+    work_left = MOST_WORK
+    for candidate in map(filler.candidate, TASTES if most_judged else ()):
+        if not candidate or any(candidate == verdict.candidate for verdict in verdicts):
+            continue
+        loads = filler.mix.in_cell.total() + sum(one.number for part in candidate.values() for one in part.night_loads)
+        moves = min(moves_each, work_left // loads)
+        if verdicts and moves < moves_each:
             break
-        candidate = filler.candidate(taste)
-        if candidate and all(candidate != verdict.candidate for verdict in verdicts):
-            with suppress(ProblemError):  # The preview names the cause.
-                verdicts.append(judge.verdict(candidate))
+        work_left -= moves * loads
+        with suppress(ProblemError):  # The preview names the cause.
+            verdicts.append(judge.verdict(candidate, Stop(iterations=moves)))
+        if len(verdicts) == most_judged:
+            break
     best = min(verdicts, key=lambda one: one.cost) if verdicts else unjudged(morning, filler.candidate(TASTES[0]))
     return Proposal(best.picks, reasons(morning, every_need, filler, best))

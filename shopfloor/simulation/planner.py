@@ -38,7 +38,7 @@ class Planner:
         if self.release == RULE:
             proposal = by_the_rule(morning)
         else:
-            proposal = optimise(morning, describe, self.method, self.stop, MOST_JUDGED)
+            proposal = optimise(morning, describe, self.method, self.stop.iterations or 0, MOST_JUDGED)
         ends = {day.date: day.end for day in morning.days}
         for number, pick in proposal.picks.items():
             self.floor.release(waiting[number], ends[pick.due], pick.quantity)

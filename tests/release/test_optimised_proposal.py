@@ -6,7 +6,10 @@ import pytest
 
 from planning.models import Cell, KeptProposal, Load
 from planning.release.proposing.proposal import Proposal
+from shopfloor.engine import Stop
 from shopfloor.office.outlook import proposing
+from shopfloor.proposal import optimising
+from shopfloor.proposal.judging import Judge
 from tests.release.morning import API, SCREEN, X1, X2, X, daily_list, in_cell, offer_on, order_of, press, tick
 from tests.shop import add_machine, at, make_order, make_released, operation
 
@@ -193,10 +196,21 @@ def test_it_is_kept_until_the_list_changes_or_it_is_old(cell, api, clock, monkey
 
 
 def test_while_the_engine_is_busy_the_proposal_goes_by_hours(cell, api, monkeypatch):
-    monkeypatch.setattr(proposing, "MOST_SECONDS", 0.01)
+    monkeypatch.setattr(proposing, "TURN_SECONDS", 0.01)
     order_of(cell, "1", 2, due=X1)
     with proposing.SEARCHING:
         assert due_days(api) == {"1": X1}
+
+
+@pytest.mark.parametrize(("work", "moves"), [(10**9, [12_000] * 2), (12_000 * 40, [12_000]), (6_000 * 40, [6_000])])
+def test_its_trials_are_limited_by_their_work_and_never_by_the_clock(cell, api, monkeypatch, work, moves):
+    for number in range(3):
+        make_order(cell, str(number), 30, [operation(tools=[f"T{number + 1}"])])
+    real, tried = Judge.verdict, []
+    monkeypatch.setattr(optimising, "MOST_WORK", work)
+    monkeypatch.setattr(Judge, "verdict", lambda *call: tried.append(call[2]) or real(*call))
+    assert proposed(api)
+    assert tried[:2] == [Stop(iterations=one) for one in moves]
 
 
 def test_a_cell_can_go_by_the_rule_and_a_planner_can_tick_by_it(cell, api, signed_in):

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from time import perf_counter
+from functools import partial
 
 from planning.changes import locked
 from planning.release.daily_list import DailyList
@@ -11,25 +11,22 @@ from planning.release.proposing.rule import Entry
 from planning.rulebook.model.loads import longest_wait
 from planning.rulebook.model.problem import Order, Problem
 from shopfloor.engine.solver import warm_up
-from shopfloor.engine.stopping import Stop
 from shopfloor.office.outlook.preview import SEARCHING
+from shopfloor.proposal.candidates import TASTES
 from shopfloor.proposal.optimising import optimise
 from shopfloor.runs.current import plan_in_force
 from shopfloor.runs.snapshot import CALENDAR_MARGIN, MOST_WEEKS, WEEK, further_order, shifts_for, snapshot
 
-MOVES = 12_000  # For each trial and machine. Unlike seconds, they give the same proposal each time.
-MOST_SECONDS = 2.5  # After which no trial goes on. A wait for another planner's search counts too.
+MOVES = 12_000  # For each trial and machine.
+TURN_SECONDS = 1.25  # To wait for another planner's search. After that, the first candidate is proposed untried.
 
 
 def optimised_proposal(daily: DailyList) -> Proposal:
     warm_up()
-    began, has_turn = perf_counter(), SEARCHING.acquire(timeout=MOST_SECONDS / 2)
-    stop = Stop(
-        iterations=MOVES * daily.morning.machines,
-        requested=lambda: not has_turn or perf_counter() - began > MOST_SECONDS,
-    )
+    morning, has_turn = daily.morning, SEARCHING.acquire(timeout=TURN_SECONDS)
     try:
-        return optimise(daily.morning, lambda entries: describe(daily, entries), daily.cell.method, stop)
+        moves, trials = MOVES * morning.machines, len(TASTES) if has_turn else 0
+        return optimise(morning, partial(describe, daily), daily.cell.method, moves, trials)
     finally:
         if has_turn:
             SEARCHING.release()
