@@ -205,7 +205,7 @@ def test_while_the_engine_is_busy_the_proposal_goes_by_hours(cell, api, monkeypa
 @pytest.mark.parametrize(("work", "moves"), [(10**9, [12_000] * 2), (12_000 * 40, [12_000]), (6_000 * 40, [6_000])])
 def test_its_trials_are_limited_by_their_work_and_never_by_the_clock(cell, api, monkeypatch, work, moves):
     for number in range(3):
-        make_order(cell, str(number), 30, [operation(tools=[f"T{number + 1}"])])
+        order_of(cell, str(number), 30, due=X1)
     real, tried = Judge.verdict, []
     monkeypatch.setattr(optimising, "MOST_WORK", work)
     monkeypatch.setattr(Judge, "verdict", lambda *call: tried.append(call[2]) or real(*call))
