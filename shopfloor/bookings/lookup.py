@@ -5,7 +5,7 @@ import re
 from planning.masterdata.tool_ids.names import ToolNames
 from planning.models import Cell, Fixture, Load, Machine, Order, Tool
 from planning.rulebook.saying import Refused
-from shopfloor.floor.pockets import residents_of
+from planning.rulebook.transitions.pockets import residents_of
 from shopfloor.models.magazine import Copy
 
 

@@ -6,9 +6,9 @@ from django.utils import timezone
 
 from planning.models import Load, Tool
 from planning.rulebook.saying import Refused
+from planning.rulebook.transitions.pockets import Layout, Pockets, side_by_side
 from planning.templatetags.shop import duration_of
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.pockets import Layout, Pockets, side_by_side
 from shopfloor.floor.reported import stopped_after
 from shopfloor.models import PlanTask
 from shopfloor.mtconnect.control import Cause

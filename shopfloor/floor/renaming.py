@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from planning.models import Cell, Tool
-from shopfloor.floor.pockets import in_words
+from planning.rulebook.transitions.pockets import in_words
 from shopfloor.models import Booking, PlanTask
 from shopfloor.models.magazine import holding
 

@@ -9,8 +9,8 @@ from planning.models.cell import FIRST_MACHINE
 from planning.rulebook.model.plan import Plan
 from planning.rulebook.model.problem import Problem, Tool
 from planning.rulebook.model.units import pallets_of
+from planning.rulebook.transitions.pockets import Layout
 from shopfloor.engine.explaining.sheets import shift_sheets
-from shopfloor.floor.pockets import Layout
 from shopfloor.models import Booking, PlanRun, PlanTask, ShiftTarget
 from shopfloor.runs.meanwhile import tick_off
 from shopfloor.runs.snapshot import load_key

@@ -4,11 +4,11 @@ from django import template
 from django.utils import timezone
 
 from planning.calendar import WorkCalendar
+from planning.rulebook.transitions.pockets import in_words
 from shopfloor.engine.explaining.notes import short_night_in_words
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night.unanswered import unconfirmed_now
 from shopfloor.floor.night.watch import night_watch
-from shopfloor.floor.pockets import in_words
 from shopfloor.office.plans.status import status_context
 
 register = template.Library()

@@ -15,11 +15,10 @@ from planning.rulebook.model.records import decode
 from planning.web.guard import CellRequest
 from shopfloor.bookings.choices import suggestion
 from shopfloor.floor.agenda import open_steps, run_in_force, sequence
-from shopfloor.floor.floor import Floor
+from shopfloor.floor.floor import Floor, Pallet
 from shopfloor.floor.night import nights
 from shopfloor.floor.night.unanswered import unconfirmed_now
 from shopfloor.floor.obstacles import to_start
-from shopfloor.floor.pallets import Pallet
 from shopfloor.link.tools.report import disagreements
 from shopfloor.models import PlanRun, PlanTask
 from shopfloor.terminal.board import Context, asked_machine, person_at, screen, version_of_claims

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from planning.imports.downloads import export_response
 from planning.imports.importing import Mode, offer
+from planning.rulebook.transitions.pockets import Layout
 from shopfloor.engine.checks.consistency import check_consistency
-from shopfloor.floor.pockets import Layout
 from shopfloor.runs.snapshot import snapshot
 from tests.imports.assets import asset, document, life
 from tests.imports.files import imported

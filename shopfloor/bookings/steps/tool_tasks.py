@@ -3,10 +3,10 @@
 from collections.abc import Collection, Sequence
 
 from planning.models import Tool
+from planning.rulebook.transitions.pockets import in_words, residents_of
 from shopfloor.bookings.entry import Entry
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import from_the_tool_room, obstacle, pockets_after, refuse_if
-from shopfloor.floor.pockets import in_words, residents_of
 from shopfloor.models import PlanTask, PreparedTool, ResidentTool
 from shopfloor.models.magazine import Copy, holding
 

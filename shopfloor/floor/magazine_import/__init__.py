@@ -10,11 +10,11 @@ from planning.models import Cell, Load, Machine, Tool
 from planning.reader.mtconnect import Assets
 from planning.reader.reading import Reading
 from planning.rulebook.saying import Refused
+from planning.rulebook.transitions.pockets import residents_of
 from shopfloor.floor.magazine_import.copies import Report, Seen, as_reported, is_expired
 from shopfloor.floor.magazine_import.machines import by_machine, out_of_service_here
 from shopfloor.floor.magazine_import.seating import seat
 from shopfloor.floor.magazine_import.sisters import in_the_cells_numbers, tools_by_number
-from shopfloor.floor.pockets import residents_of
 from shopfloor.models import ResidentTool
 
 HEADER = ("tool", "pocket", "life_left", "usable")

@@ -20,10 +20,10 @@ from planning.reader.reading import for_machine
 from planning.reader.refusal import Refusal
 from planning.reader.values.layout import Layout
 from planning.rulebook.saying import Refused, clauses, say
+from planning.rulebook.transitions.pockets import in_words
 from shopfloor.floor import magazine_import
 from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.floor import Floor, life_left
-from shopfloor.floor.pockets import in_words
 from shopfloor.link.tools.confirming import confirm_tool_tasks
 from shopfloor.link.tools.report import ToolReport, as_the_cell_knows_them
 from shopfloor.models import Booking, MachineLink

@@ -12,10 +12,10 @@ from planning.reader.kinds.magazine import PocketRow
 from planning.reader.mtconnect import Assets
 from planning.reader.refusal import listed as some_of
 from planning.rulebook.saying import Refused, say
+from planning.rulebook.transitions.pockets import in_words
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.magazine_import.copies import is_expired
 from shopfloor.floor.magazine_import.sisters import in_the_cells_numbers
-from shopfloor.floor.pockets import in_words
 
 Listed = dict[str, list[list[Any]]]  # By number, each copy's pocket, minutes, uses, and whether it is usable.
 

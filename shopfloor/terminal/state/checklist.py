@@ -9,11 +9,11 @@ from planning.calendar import WorkCalendar
 from planning.models import Cell, Load, Machine
 from planning.models.cell import FIRST_MACHINE
 from planning.rulebook.saying import say
+from planning.rulebook.transitions.pockets import in_words
 from shopfloor.engine.explaining.sheets import natural
 from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.floor import Floor, life_left
 from shopfloor.floor.night import Night, coming_night
-from shopfloor.floor.pockets import in_words
 from shopfloor.models import PlanTask
 from shopfloor.terminal.state.standstill import Standstill, standstill
 
