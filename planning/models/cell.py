@@ -24,6 +24,7 @@ from planning.models.fields import validate_number as validate_number
 from planning.models.fields import validate_year as validate_year
 from planning.rulebook.model.machine import Rack
 from planning.rulebook.saying import Refused, say
+from planning.rulebook.transitions.things import may_cut
 
 FIRST_MACHINE = 1
 
@@ -273,5 +274,5 @@ class Machines(tuple[Machine, ...]):
         return next((machine.code for machine in self if machine.number == number and self.several), "")
 
     def able(self, codes: Sequence[str]) -> list[Machine]:
-        """Those that an operation with this list may go to. A cell's only machine cuts everything."""
-        return [machine for machine in self if machine.code in codes or not (codes and self.several)]
+        """Those that an operation with this list may go to."""
+        return [machine for machine in self if may_cut(machine.code if self.several else "", codes)]

@@ -1,4 +1,3 @@
-from collections.abc import Mapping
 from typing import Any, Self
 
 from django.core.exceptions import ValidationError
@@ -91,10 +90,6 @@ class Tool(models.Model):
     def number_of(self, place: int) -> str:
         """Of the copy at that place among its sisters, from 0."""
         return self.sister_numbers[place - 1] if 0 < place <= len(self.sister_numbers) else self.code
-
-    def wear_in(self, tool_minutes: Mapping[str, float], parts_per_load: int) -> float:
-        """Of one load. Every place for a part on its pallet is a use."""
-        return parts_per_load if self.life_uses else tool_minutes.get(self.code, 0) if self.life_minutes else 0
 
     def clean(self) -> None:
         if self.life_minutes and self.life_uses:

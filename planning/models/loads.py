@@ -1,6 +1,4 @@
-from collections.abc import Iterable
 from datetime import datetime, timedelta
-from itertools import groupby
 
 from django.db import models
 from django.db.models import Q
@@ -9,12 +7,7 @@ from django.utils import timezone
 from planning.models.cell import Cell, machine_number
 from planning.models.fields import TEXT_LENGTH
 from planning.models.orders import Order, OrderOperation
-
-
-def in_ranges(numbers: Iterable[int]) -> str:
-    """Such as "1–3, 7"."""
-    runs = ([number for _, number in run] for _, run in groupby(enumerate(sorted(numbers)), lambda at: at[1] - at[0]))
-    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+from planning.rulebook.transitions.things import name_of, part_names
 
 
 class Load(models.Model):
@@ -32,7 +25,6 @@ class Load(models.Model):
     TO_CUT = (*TO_START, State.RUNNING)
     ON_PALLET = (State.CLAMPED, State.RUNNING, State.MACHINED)
     OPEN = (State.WAITING, *ON_PALLET)
-    NOT_STOPPED = {"stopped_at": None, "minutes_left": None, "stopped_by": ""}
 
     cell = models.ForeignKey(Cell, models.CASCADE, related_name="loads")
     order = models.ForeignKey(Order, models.CASCADE, related_name="loads")
@@ -86,11 +78,15 @@ class Load(models.Model):
 
     @property
     def name(self) -> str:
-        return f"{self.order.number} · op {self.operation.code} · {self.part_names}"
+        return name_of(self)
 
     @property
     def part_names(self) -> str:
-        return f"part {self.part}" if len(self.parts) == 1 else f"parts {in_ranges(self.parts)}"
+        return part_names(self.parts)
+
+    @property
+    def position(self) -> int:
+        return self.operation.position
 
     @property
     def known_machine(self) -> int | None:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from planning.calendar import WorkShift, longest_stretch
 from planning.models import Cell, Machine, Tool
 from planning.release.proposing.rule import Cut
+from planning.rulebook.model.tool_life import wear_in
 
 
 class Step(NamedTuple):
@@ -107,7 +108,7 @@ class Means:
 
     def life_lacks(self, step: Step) -> Iterator[str]:
         for tool in (self.wearing[code] for code in sorted(self.wearing.keys() & step.tools)):
-            wear, life = tool.wear_in(step.tool_minutes, step.parts_per_load), (tool.life or 0) * tool.copies
+            wear, life = wear_in(tool, step), (tool.life or 0) * tool.copies
             if wear > life:
                 cut = f"{wear:g} {'parts' if tool.life_uses else 'min'}"
                 yield f"Operation {step.code} cuts {cut} with tool {tool}, which lasts {life:g}"

@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 
 from planning.models import Load
 from planning.rulebook.saying import Refused
+from planning.rulebook.transitions.obstacles import unless_state
 from shopfloor.bookings.disturbances.breakdowns import check_ahead
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
@@ -11,7 +12,7 @@ from shopfloor.bookings.steps.pins import UNMARKED, leave_sequence
 from shopfloor.floor.agenda import planned_machine, sequence
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import coming_night
-from shopfloor.floor.obstacles import refuse_if, unless_state
+from shopfloor.floor.obstacles import refuse_if
 from shopfloor.models import Booking, PlanTask
 
 Kind = Booking.Kind

@@ -11,7 +11,9 @@ from django.db.models import Field, Model, QuerySet
 
 from planning.models.fields import with_codes
 from planning.rulebook.saying import Refused
+from planning.rulebook.transitions.effects import Changes
 from shopfloor.models import ResidentTool
+from shopfloor.models.magazine import holding
 
 Row = TypeVar("Row", bound=Model)
 Item = TypeVar("Item")
@@ -71,6 +73,11 @@ class Ledger:
                 for row in own:
                     self._log(row, {name: befores[row.pk][name] for name in names}, after)
 
+    def apply(self, changes: Changes) -> None:
+        """Stores what a transition does. Rows that get the same values one after another are written together."""
+        for (_, values), alike in groupby(list(map(_in_fields, changes)), lambda one: (type(one[0]), one[1])):
+            self.update_all((row for row, _ in alike), **values)
+
     def delete(self, *rows: Model) -> None:
         for row in rows:
             query = stored(type(row), row.pk)
@@ -80,6 +87,12 @@ class Ledger:
     def _log(self, row: Model, before: Values | None, after: Values | None) -> None:
         images = {"before": before and as_json(before), "after": after and as_json(after)}
         self.changes.append({"model": row._meta.label, "pk": row.pk, **images})
+
+
+def _in_fields(change: tuple[Any, Values]) -> tuple[Model, Values]:
+    row, values = change[0], dict(change[1])
+    held = values.pop("held", None)
+    return row, values if held is None else values | holding(row.tool, held)
 
 
 def restore(changes: list[Values]) -> None:

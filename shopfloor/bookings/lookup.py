@@ -5,8 +5,8 @@ import re
 from planning.masterdata.tool_ids.names import ToolNames
 from planning.models import Cell, Fixture, Load, Machine, Order, Tool
 from planning.rulebook.saying import Refused
-from planning.rulebook.transitions.pockets import residents_of
-from shopfloor.models.magazine import Copy
+from planning.rulebook.transitions.pockets import Copy
+from shopfloor.models.magazine import residents_of
 
 
 def find_load(cell: Cell, pk: int) -> Load:

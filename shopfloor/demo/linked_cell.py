@@ -9,13 +9,13 @@ from planning.masterdata.shifts import THREE_SHIFTS, fill_days
 from planning.models import Cell, Load
 from planning.release.loads import hand_to_cell
 from planning.rulebook.model.problem import Operation, Tool
+from planning.rulebook.transitions.obstacles import to_cut
 from shopfloor.bookings.book import book
 from shopfloor.bookings.steps.pallets import clamp
 from shopfloor.demo.agent import SmallAgent
 from shopfloor.demo.furnish import add_equipment, add_item
 from shopfloor.floor.agenda import sequence
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.obstacles import to_cut
 from shopfloor.link.linking import save_link
 from shopfloor.link.service import Loop
 from shopfloor.models import Booking

@@ -3,6 +3,7 @@
 from django.db.models import QuerySet
 
 from planning.models import Cell, Load
+from planning.rulebook.transitions import obstacles
 from shopfloor.models import PlanRun, PlanTask
 
 Kind = PlanTask.Kind
@@ -37,8 +38,15 @@ def waits_for_cut(cell: Cell, step: PlanTask, end: PlanTask) -> bool:
     """Whether the step is impossible while the load with that end is being cut."""
     if step.kind not in PlanTask.MAGAZINE_KINDS or step.machine != end.machine:
         return False
-    handled = {*step.remove} if step.kind == Kind.CHANGE_TOOL else {*step.remove, step.tool}
-    return not handled.isdisjoint(end.load.operation.tools) or cell.machines.numbered(step.machine).change_stops_machine
+    stops_machine = cell.machines.numbered(step.machine).change_stops_machine
+    return obstacles.waits_for_cut(obstacles.handled(step), end.load, stops_machine)
+
+
+def from_the_tool_room(change: PlanTask) -> PlanTask | None:
+    """A tool setter's preparation for it. That need not be booked: an operator who has the tool can put it in."""
+    earlier = PlanTask.objects.filter(run=change.run_id, tool=change.tool, done_at=None, pk__lt=change.pk)
+    last = earlier.filter(kind=Kind.PREPARE_TOOL, machine=change.machine).last()
+    return last if last and last.tool_setter else None
 
 
 def ends_awaited(cell: Cell, steps: QuerySet[PlanTask], step: PlanTask) -> list[PlanTask]:

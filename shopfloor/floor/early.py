@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from django.utils import timezone
 
-from shopfloor.floor.agenda import waits_for_cut
+from shopfloor.floor.agenda import from_the_tool_room, waits_for_cut
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.obstacles import from_the_tool_room, obstacle
+from shopfloor.floor.obstacles import obstacle
 from shopfloor.models import PlanTask
 
 Kind = PlanTask.Kind

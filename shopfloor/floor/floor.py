@@ -2,36 +2,20 @@
 
 from collections.abc import Collection, Sequence
 from copy import copy
+from datetime import datetime
 from functools import cached_property
 from math import inf
-from typing import NamedTuple
+
+from django.utils import timezone
 
 from planning.masterdata.pallets import loaded_pallets, pallet_numbers
 from planning.models import Cell, Fixture, Load, Tool
 from planning.models.cell import FIRST_MACHINE
-from planning.rulebook.transitions.pockets import Layout
-from shopfloor.models import Downtime, MachineLink, ResidentTool
-from shopfloor.models.magazine import lives_of
-
-
-class Pallet(NamedTuple):
-    """The pallets, each with the fixture that stays on it."""
-
-    number: int
-    fixture: Fixture
-    unit: int  # Its place among those of the fixture, from 1.
-    load: Load | None
-    out: bool
-
-    @property
-    def set_up(self) -> int | None:
-        """The released operation that it was last clamped for."""
-        return self.fixture.set_ups.get(str(self.number))
-
-    @property
-    def is_guess(self) -> bool:
-        """Neither the shop nor any booking has said that this pallet carries this fixture."""
-        return not (self.fixture.pallets or self.load or self.set_up or self.number in self.fixture.pallets_out)
+from planning.rulebook.model.tool_life import wear_in
+from planning.rulebook.transitions.pockets import Layout, lives_of
+from planning.rulebook.transitions.things import Pallet, on_machine, predecessors, the_machine
+from shopfloor.floor.agenda import from_the_tool_room
+from shopfloor.models import Downtime, MachineLink, PlanTask, ResidentTool
 
 
 def pallets_of(fixtures: Sequence[Fixture], loaded: Sequence[Load]) -> dict[int, Pallet]:
@@ -102,6 +86,7 @@ class Floor:
     def __init__(self, cell: Cell, machine: int = FIRST_MACHINE, rows: Rows | None = None) -> None:
         self.cell, self.rows = cell, rows or Rows(cell)
         self.machines, self.machine = self.rows.machines, self.rows.machines.numbered(machine)
+        self.pallet_places, self.change_stops_machine = cell.pallet_places, self.machine.change_stops_machine
         self.rows.floors[machine] = self
 
     def at(self, machine: int) -> "Floor":
@@ -128,13 +113,15 @@ class Floor:
 
     @property
     def subject(self) -> str:
-        """The machine, to begin a sentence with."""
-        return self.label or "The machine"
+        return the_machine(self.label)
 
     @property
     def where(self) -> str:
-        """To end a phrase with."""
-        return f" on {self.label}" if self.label else ""
+        return on_machine(self.label)
+
+    @property
+    def now(self) -> datetime:
+        return timezone.now().astimezone(self.cell.zone)
 
     @property
     def on_pallets(self) -> list[Load]:
@@ -153,7 +140,7 @@ class Floor:
         return self.cell.pallet_places - len(self.on_pallets)
 
     def free_pallets(self, fixture: str) -> list[Pallet]:
-        return [one for one in self.pallets.values() if one.fixture.code == fixture and not (one.load or one.out)]
+        return [one for one in self.pallets.values() if one.is_free_for(fixture)]
 
     def pallet_for(self, load: Load, planned: int | None = None, taken: Collection[int] = ()) -> Pallet | None:
         """Of the free ones with its fixture: the plan's, else one that is set up for it, else the first."""
@@ -168,12 +155,7 @@ class Floor:
         return self.rows.open_loads[order_id]
 
     def predecessors(self, load: Load) -> list[Load]:
-        """The loads that must be unclamped before this one is clamped."""
-        return [
-            other
-            for other in self.open_loads(load.order_id)
-            if other.operation.position < load.operation.position and not set(other.parts).isdisjoint(load.parts)
-        ]
+        return predecessors(load, self.open_loads(load.order_id))
 
     @cached_property
     def running(self) -> Load | None:
@@ -188,6 +170,10 @@ class Floor:
     @cached_property
     def breakdown(self) -> Downtime | None:
         return next((down for down in self.rows.breakdowns if down.machine == self.machine.number), None)
+
+    @property
+    def is_down(self) -> bool:
+        return self.breakdown is not None
 
     @cached_property
     def link(self) -> MachineLink | None:
@@ -214,7 +200,11 @@ class Floor:
 
     @cached_property
     def layout(self) -> Layout:
-        return Layout.of(self.machine, self.residents.values())
+        held = ((resident.tool, resident.held) for resident in self.residents.values())
+        return Layout(self.machine.rack, held, named=not self.machine.control_chooses_pockets)
+
+    def needs_preparing(self, change: PlanTask) -> bool:
+        return bool(self.cell.prepare_tool_minutes) and not from_the_tool_room(change)
 
     @cached_property
     def lacking_sisters(self) -> list[ResidentTool]:
@@ -228,4 +218,4 @@ class Floor:
         """What it takes of the monitored tools in the magazine."""
         step = load.operation
         tools = (self.residents[code].tool for code in step.tools if code in self.residents)
-        return {tool.code: wear for tool in tools if (wear := tool.wear_in(step.tool_minutes, step.parts_per_load))}
+        return {tool.code: wear for tool in tools if (wear := wear_in(tool, step))}

@@ -1,20 +1,16 @@
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from django.db import models
 from django.db.models import Q
 
-from planning.models import Cell, Tool
+from planning.models import Cell, Machine, Tool
 from planning.models.cell import machine_number
 from planning.models.fields import ID_LENGTH
+from planning.rulebook.transitions.effects import after_wear
+from planning.rulebook.transitions.pockets import Copy, lives_of
 
 ROUNDING = 1e-6
-
-
-class Copy(NamedTuple):
-    number: str
-    pocket: int | None = None
-    life_left: float | None = None  # None is fresh, or not counted.
 
 
 class ResidentTool(models.Model):
@@ -70,24 +66,8 @@ class ResidentTool(models.Model):
         return [min(life, left) for left in after_wear(lives, sum(lives) - self.life_left)]
 
 
-def after_wear(lives: Sequence[float], wear: float) -> list[float]:
-    """A control uses up the copy that it has begun before it takes a sister."""
-    left = list(lives)
-    for place in sorted(range(len(left)), key=lives.__getitem__):
-        taken = max(0.0, min(wear, left[place]))
-        left[place], wear = left[place] - taken, wear - taken
-    return left
-
-
-def before_wear(lives: Sequence[float], wear: float, fresh: float) -> list[float]:
-    """The reverse: the copy that was begun last gets its life back first."""
-    used = [fresh - life for life in lives]
-    return [fresh - still for still in after_wear(used, wear)]
-
-
-def lives_of(tool: Tool, copies: Sequence[Copy]) -> list[float]:
-    """With a fresh copy's life filled in."""
-    return [(tool.life or 0) if copy.life_left is None else copy.life_left for copy in copies]
+def residents_of(machine: Machine) -> models.QuerySet[ResidentTool]:
+    return machine.cell.magazine.filter(machine=machine.number).select_related("tool")
 
 
 def holding(tool: Tool, copies: Sequence[Copy]) -> dict[str, Any]:

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from django.db.models import Q
 
-from planning.models import Cell, Load, Machine
+from planning.models import Cell, Load
 from planning.models.cell import FIRST_MACHINE
 from planning.rulebook.model.plan import Plan
 from planning.rulebook.model.problem import Problem, Tool
 from planning.rulebook.model.units import pallets_of
-from planning.rulebook.transitions.pockets import Layout
 from shopfloor.engine.explaining.sheets import shift_sheets
+from shopfloor.floor.floor import Floor
 from shopfloor.models import Booking, PlanRun, PlanTask, ShiftTarget
 from shopfloor.runs.meanwhile import tick_off
 from shopfloor.runs.snapshot import load_key
@@ -36,7 +36,7 @@ def store_steps(run: PlanRun, problem: Problem, plan: Plan, meanwhile: Sequence[
             tool=task.tool,
             remove=list(task.remove),
             pocket=task.pocket,
-            pockets=[task.pocket, *task.sister_pockets] if task.kind == Kind.CHANGE_TOOL else [],
+            pockets=list(task.pockets),
             from_pocket=task.from_pocket,
             pallet=None if task.tool else pallets.get(task.load),
             tool_setter=task.tool_setter,
@@ -56,16 +56,18 @@ def store_steps(run: PlanRun, problem: Problem, plan: Plan, meanwhile: Sequence[
     rank = {Kind.END_LOAD.value: 0, Kind.START_LOAD.value: 2}
     steps.sort(key=lambda step: (step.start, rank.get(step.kind, 1 if step.start == step.end else 3)))
     tick_off(steps, meanwhile)
+    floor = Floor(run.cell)
     changes = [step for step in steps if step.kind == Kind.CHANGE_TOOL and step.done_at is None]
     for machine, own in zip(machines, problem.all_machines, strict=True):
         if own.pockets is None:
-            name_freed_pockets(machine, own.tools, (step for step in changes if step.machine == machine.number))
+            own_changes = (step for step in changes if step.machine == machine.number)
+            name_freed_pockets(floor.at(machine.number), own.tools, own_changes)
     PlanTask.objects.bulk_create(steps)
 
 
-def name_freed_pockets(machine: Machine, planned: Mapping[str, Tool], changes: Iterable[PlanTask]) -> None:
+def name_freed_pockets(floor: Floor, planned: Mapping[str, Tool], changes: Iterable[PlanTask]) -> None:
     """A plan without pockets can still send a tool to the pocket of one that it takes out."""
-    layout, tools = Layout.of(machine), {tool.code: tool for tool in machine.cell.tools.all()}
+    layout, tools = floor.layout, floor.tools
     for change in changes:
         change.pockets = layout.freed_for(tools[change.tool], planned[change.tool].copies, change.remove)
         change.pocket = change.pockets[0]

@@ -13,6 +13,7 @@ from planning.calendar import WorkCalendar
 from planning.masterdata.instructions.sheets import sheet_for
 from planning.models import Cell, Load, Order
 from planning.rulebook.saying import Refused, say
+from planning.rulebook.transitions.obstacles import to_clamp
 from planning.web.guard import CellRequest, cell_page
 from shopfloor.bookings.disturbances.quality import open_to_inspection
 from shopfloor.bookings.lookup import find_load
@@ -21,7 +22,6 @@ from shopfloor.engine.explaining.sheets import natural
 from shopfloor.floor.agenda import sequence
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night.unanswered import unconfirmed_now
-from shopfloor.floor.obstacles import to_clamp
 from shopfloor.terminal.board import Context
 from shopfloor.terminal.order_sheet import order_sheet, parts_at_hand
 from shopfloor.terminal.state import rack

@@ -7,12 +7,13 @@ from django.db.models import F, QuerySet
 
 from planning.models import Load, Order, OrderOperation
 from planning.rulebook.saying import Refused, say
+from planning.rulebook.transitions.obstacles import to_clamp
 from shopfloor.bookings.disturbances.quality import CUT
 from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
 from shopfloor.bookings.routine.scans import next_load
 from shopfloor.floor.agenda import open_steps, planned_machine
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.obstacles import to_clamp, to_start
+from shopfloor.floor.obstacles import to_start
 from shopfloor.terminal.board import Context
 from shopfloor.terminal.cards.instructions import LOAD_WORDS
 
@@ -43,14 +44,13 @@ def step(floor: Floor, operation: OrderOperation, done: int) -> Step:
     if not loads:
         return Step(operation, done, done)
     load = next_load(floor, loads)
-    check = {Load.State.WAITING.value: to_clamp, Load.State.CLAMPED.value: to_start}.get(load.state)
     steps = open_steps(floor.cell).filter(load=load)
     planned = steps.values_list("pallet", flat=True).exclude(pallet=None).first()
     able = floor.machines.able(operation.machines) or floor.machines
     floor = floor.at((floor.machines.several and planned_machine(steps, load)) or able[0].number)
     free = floor.pallet_for(load, planned)
     kind, pallet = NEXT_WORK[load.state], load.pallet or (free.number if free else None)
-    obstacle = check(floor, load) if check else ""
+    obstacle = to_clamp(floor, load) if kind == "clamp" else to_start(floor, load) if kind == "start_load" else ""
     machine = floor.label if load.state == Load.State.CLAMPED else ""
     return Step(operation, done, done + len(loads), load, pallet, kind, LOAD_WORDS[kind][1], obstacle, machine)
 

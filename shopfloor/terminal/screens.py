@@ -12,10 +12,11 @@ from planning.masterdata.instructions.sheets import sheet_for
 from planning.models import Cell, Load, Order
 from planning.rulebook.model.plan import ShortNight
 from planning.rulebook.model.records import decode
+from planning.rulebook.transitions.things import Pallet
 from planning.web.guard import CellRequest
 from shopfloor.bookings.choices import suggestion
 from shopfloor.floor.agenda import open_steps, run_in_force, sequence
-from shopfloor.floor.floor import Floor, Pallet
+from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import nights
 from shopfloor.floor.night.unanswered import unconfirmed_now
 from shopfloor.floor.obstacles import to_start

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from planning.imports.downloads import export_response
 from planning.imports.importing import Mode, offer
-from planning.rulebook.transitions.pockets import Layout
 from shopfloor.engine.checks.consistency import check_consistency
+from shopfloor.floor.floor import Floor
 from shopfloor.runs.snapshot import snapshot
 from tests.imports.assets import asset, document, life
 from tests.imports.files import imported
@@ -44,7 +44,7 @@ def test_any_reports_leave_a_magazine_that_can_be(cell, reports):
 
 
 def check(cell, content):
-    layout = Layout.of(cell.machines[0])
+    layout = Floor(cell).layout
     assert layout.free_slots >= 0
     assert all(layout.known_pockets(resident.tool.code) == resident.pockets for resident in cell.magazine.all())
     check_consistency(snapshot(cell, timezone.now()))

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from itertools import groupby
 
+from planning.rulebook.saying import say
+
 
 @dataclass(frozen=True)
 class Span:
@@ -22,6 +24,14 @@ class Tool:
     life_left: float | None = None  # Summed over the resident copies; None is fresh.
     out_of_service: bool = False
     life_uses: int | None = None  # In place of `life_minutes`: the parts that one fresh copy cuts.
+
+    @property
+    def code(self) -> str:
+        return self.id
+
+    def number_of(self, place: int) -> str:
+        """A problem gives sisters no numbers of their own."""
+        return self.id
 
     @property
     def total_slots(self) -> int:
@@ -58,8 +68,8 @@ class Rack:
         """Why a tool cannot sit there even in an empty magazine: it would …"""
         covered = self.covered(width, pocket)
         if width > self.slots or not all(1 <= each <= self.slots for each in (pocket, *covered)):
-            return f"reach outside pockets 1 to {self.slots}"
-        return next((f"cover pocket {each}, which is blocked" for each in covered if each in self.blocked), "")
+            return say("transitions.reaches_outside", slots=self.slots)
+        return next((say("transitions.covers_blocked", pocket=at) for at in covered if at in self.blocked), "")
 
     def stretches(self) -> list[list[int]]:
         """The runs of usable pockets that lie next to each other."""

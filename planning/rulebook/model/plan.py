@@ -44,6 +44,11 @@ class Task:
     from_pocket: int | None = None  # Of a move; it tells which copy.
     machine: str = ""  # That cuts its load.
 
+    @property
+    def pockets(self) -> tuple[int, ...]:
+        """Of a change, by copy, where the plan names them."""
+        return (self.pocket, *self.sister_pockets) if self.pocket and self.kind is TaskKind.CHANGE_TOOL else ()
+
 
 @dataclass(frozen=True)
 class Unplanned:

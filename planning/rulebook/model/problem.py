@@ -70,6 +70,10 @@ class Operation:
     wait_minutes: float = 0  # From unclamping the previous operation to clamping this one.
     machines: tuple[str, ...] | None = None  # Those that can cut it; None is all.
 
+    @property
+    def code(self) -> str:
+        return self.id
+
 
 @dataclass(frozen=True)
 class OpenLoad:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from math import inf
+from typing import Any
 
 from planning.rulebook.model.problem import Operation, Tool
 
@@ -17,11 +18,13 @@ def life_at_start(tool: Tool) -> float:
     return full_life(tool) if tool.life_left is None or tool.life is None else tool.life_left
 
 
+def wear_in(tool: Any, operation: Any) -> float:
+    """What one load takes of a tool, as a problem or the tables have them. Every place for a part is a use."""
+    if tool.life is None:
+        return 0
+    return operation.tool_minutes.get(tool.code, 0) if tool.life_uses is None else operation.parts_per_load
+
+
 def wear_of(operation: Operation, tools: Mapping[str, Tool]) -> dict[str, float]:
-    """What one load takes of each monitored tool. Every place for a part on its pallet is a use."""
-    monitored = (tools[name] for name in operation.tools if name in tools and tools[name].life is not None)
-    wear = {
-        tool.id: operation.tool_minutes.get(tool.id, 0) if tool.life_uses is None else operation.parts_per_load
-        for tool in monitored
-    }
-    return {name: amount for name, amount in wear.items() if amount}
+    """By monitored tool."""
+    return {name: wear for name in operation.tools if name in tools and (wear := wear_in(tools[name], operation))}

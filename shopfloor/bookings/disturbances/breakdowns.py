@@ -4,10 +4,12 @@ from datetime import datetime, timedelta
 
 from planning.models import Load
 from planning.rulebook.saying import Refused
+from planning.rulebook.transitions import effects
+from planning.rulebook.transitions.obstacles import unless_state
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.obstacles import refuse_if, unless_begun, unless_state
+from shopfloor.floor.obstacles import refuse_if, unless_begun
 from shopfloor.models import Booking, Downtime
 
 Kind = Booking.Kind
@@ -82,7 +84,7 @@ def not_made(entry: Entry, load: int, reason: str = "") -> None:
 
 def _cut_again(entry: Entry, load: Load, text: str, reason: str) -> None:
     entry.note_and_replan(Kind.INTERRUPT, text, load, reason=reason)
-    entry.update(load, state=Load.State.CLAMPED, started_at=None, ended_at=None, expected_end=None, **Load.NOT_STOPPED)
+    entry.apply(effects.break_off(load))
 
 
 def take_off(entry: Entry, load: int, reason: str = "") -> None:
@@ -90,5 +92,5 @@ def take_off(entry: Entry, load: int, reason: str = "") -> None:
     clamped = find_load(entry.cell, load)
     refuse_if(unless_state(clamped, Load.State.CLAMPED))
     entry.note_and_replan(Kind.TAKE_OFF, f"Took {clamped.name} off uncut", clamped, reason=reason)
-    entry.update(clamped, state=Load.State.WAITING, pallet=None, clamped_at=None, **Load.NOT_STOPPED)
+    entry.update(clamped, state=Load.State.WAITING, pallet=None, clamped_at=None, **effects.NOT_STOPPED)
     entry.update(clamped, started_at=None, expected_end=None)

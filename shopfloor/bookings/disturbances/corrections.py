@@ -6,14 +6,15 @@ from datetime import timedelta
 
 from planning.models import Tool
 from planning.rulebook.saying import Refused
-from planning.rulebook.transitions.pockets import Layout, Pockets, in_words, side_by_side
+from planning.rulebook.transitions.effects import after_wear
+from planning.rulebook.transitions.obstacles import to_place
+from planning.rulebook.transitions.pockets import Copy, Layout, Pockets, in_words, lives_of, side_by_side
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import copy_name, find_copy, find_sister
 from shopfloor.bookings.steps.tool_tasks import place
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.obstacles import refuse_if, to_place
+from shopfloor.floor.obstacles import refuse_if
 from shopfloor.models import Booking, DisplacedCopy
-from shopfloor.models.magazine import Copy, after_wear, lives_of
 
 REMEMBERED_FOR = timedelta(weeks=1)
 KIND = Booking.Kind.CORRECT_MAGAZINE

@@ -8,6 +8,7 @@ from planning.access.names import names_meant
 from planning.models import Load, Machine, Tool
 from planning.rulebook.saying import Refused
 from planning.rulebook.spellings import Spellings, operation_key
+from planning.rulebook.transitions.pockets import Copy
 from shopfloor.bookings.disturbances.breakdowns import check_ahead
 from shopfloor.bookings.disturbances.stops import stop_load
 from shopfloor.bookings.entry import Entry
@@ -17,7 +18,6 @@ from shopfloor.bookings.steps.tool_tasks import place, take_out
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night.unanswered import unwatched_night
 from shopfloor.models import Absence, Booking
-from shopfloor.models.magazine import Copy
 
 Kind = Booking.Kind
 

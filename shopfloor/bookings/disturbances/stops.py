@@ -4,6 +4,7 @@ from datetime import timedelta
 
 from planning.models import Load
 from planning.rulebook.saying import Refused
+from planning.rulebook.transitions.effects import NOT_STOPPED
 from shopfloor.bookings.disturbances.quality import scrap
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
@@ -49,7 +50,7 @@ def stopped_load(entry: Entry, load: int, decision: str) -> None:
         scrap_whole(entry, stopped)
     elif decision == CUT_AGAIN:
         leave_sequence(entry, stopped)
-        entry.update(stopped, **Load.NOT_STOPPED)
+        entry.update(stopped, **NOT_STOPPED)
         entry.note_and_replan(Kind.RESOLVED, f"{stopped.name} is to be cut again from the start", stopped)
     else:
         entry.update(stopped, stopped_by="")

@@ -4,13 +4,14 @@ from datetime import timedelta
 
 from planning.models import Load
 from planning.rulebook.saying import Refused
+from planning.rulebook.transitions.obstacles import unless_state
 from shopfloor.bookings.disturbances.stops import stop_load
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
 from shopfloor.bookings.routine.work import do_work, start_as_seen
 from shopfloor.bookings.steps.machine import move_end
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.obstacles import refuse_if, unless_state
+from shopfloor.floor.obstacles import refuse_if
 from shopfloor.floor.reported import ended_before
 from shopfloor.models import Booking, MachineRun
 

@@ -3,11 +3,11 @@
 from datetime import timedelta
 
 from planning.rulebook.replanning import has_drifted
+from planning.rulebook.transitions import obstacles
 from shopfloor.bookings.entry import Entry
 from shopfloor.floor.agenda import ends_awaited, loads_taken_as_cut
 from shopfloor.floor.claims import held_by_others
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.obstacles import to_cut
 from shopfloor.models import Booking, PlanTask
 
 Deviation = Booking.Deviation
@@ -66,6 +66,4 @@ def stands_beside_a_ready_load(entry: Entry, step: PlanTask | None) -> bool:
         return False
     floor = Floor(entry.cell, step.machine)
     start = entry.steps(kind=PlanTask.Kind.START_LOAD, machine=step.machine).first()
-    if start is None or not to_cut(floor, start.load):
-        return False
-    return any(not to_cut(floor, load) for load in floor.on_pallets)
+    return start is not None and obstacles.stands_beside_a_ready_load(floor, start.load)

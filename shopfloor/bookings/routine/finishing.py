@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 from planning.calendar import WorkCalendar
 from planning.models import Load, Order
-from planning.models.loads import in_ranges
 from planning.rulebook.replanning import MACHINE_DRIFT
 from planning.rulebook.saying import Refused
+from planning.rulebook.transitions.things import part_names
 from planning.templatetags.shop import duration_of
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_order
 from shopfloor.bookings.routine.morning import MADE, book_outcomes
 from shopfloor.bookings.steps import machine
 from shopfloor.bookings.steps.pins import leave_sequence
-from shopfloor.bookings.steps.progress import mark_all_done, mark_started, recount
+from shopfloor.bookings.steps.progress import mark_done, mark_started, recount
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night.unanswered import unconfirmed_night
 from shopfloor.floor.reported import NEARLY_ALL, runs_of, seems_through, stopped_after, time_spent
@@ -72,10 +72,7 @@ def uncut_loads(floor: Floor, order: Order, now: datetime) -> list[Uncut]:
         why = "was left to the machine, and is not confirmed" if morning and morning.of(load) else ""
         if not load.is_scrap and (why := why or why_not_cut(floor, load, now)):
             parts.setdefault((load.operation.code, why), []).extend(load.parts)
-    return [
-        Uncut(f"Op {operation} · {'part' if len(own) == 1 else 'parts'} {in_ranges(own)}", why)
-        for (operation, why), own in parts.items()
-    ]
+    return [Uncut(f"Op {operation} · {part_names(own)}", why) for (operation, why), own in parts.items()]
 
 
 def digest_of(uncut: Iterable[Uncut]) -> str:
@@ -110,7 +107,7 @@ def finish_order(entry: Entry, order: str, unbooked: bool = False, named: str = 
         if load.state == Load.State.RUNNING:
             machine.end(entry, load, is_sure=unbooked)
     _take_as_cut(entry, [load for load in loads if load.state in Load.TO_START])
-    mark_all_done(entry, loads)
+    mark_done(entry, loads)
     entry.note_and_replan(Booking.Kind.FINISH_ORDER, recount(entry, row), order=order)
 
 

@@ -8,6 +8,7 @@ from planning.models import Cell, Load, Order, OrderOperation
 from planning.reader.refusal import quoted
 from planning.rulebook.replanning import MACHINE_DRIFT
 from planning.rulebook.saying import Refused
+from planning.rulebook.transitions.obstacles import to_clamp
 from shopfloor.bookings.book import AlreadyBooked, Overtaken
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.routine.asked_tasks import NEXT_WORK, booking_past
@@ -26,7 +27,7 @@ from shopfloor.bookings.steps import machine
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night.report import NightLoad
 from shopfloor.floor.night.unanswered import Morning, unconfirmed_night
-from shopfloor.floor.obstacles import obstacle, to_clamp
+from shopfloor.floor.obstacles import obstacle
 from shopfloor.floor.reported import runs_of
 from shopfloor.models import Booking, PlanTask
 

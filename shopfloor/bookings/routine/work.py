@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
 
 from planning.models import Load
+from planning.rulebook.transitions.obstacles import unless_state
 from shopfloor.bookings.book import AlreadyBooked
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
@@ -15,7 +16,7 @@ from shopfloor.bookings.steps.progress import sentences
 from shopfloor.bookings.steps.tool_tasks import do_tool_task
 from shopfloor.floor.early import harmless
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.obstacles import refuse_if, unless_state
+from shopfloor.floor.obstacles import refuse_if
 from shopfloor.models import Booking, PlanTask
 
 Kind = PlanTask.Kind

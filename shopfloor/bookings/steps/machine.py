@@ -5,16 +5,17 @@ from datetime import datetime
 from django.db.models import Max, Q, QuerySet
 
 from planning.models import Load
+from planning.rulebook.transitions import effects
+from planning.rulebook.transitions.obstacles import to_cut
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.steps.pins import leave_sequence
 from shopfloor.floor.agenda import planned_machine
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import LINGERING
 from shopfloor.floor.night.unanswered import unconfirmed_night
-from shopfloor.floor.obstacles import refuse_if, to_cut, to_end, to_start, unless_begun
+from shopfloor.floor.obstacles import refuse_if, to_end, to_start, unless_begun
 from shopfloor.floor.reported import runs_of, time_spent
-from shopfloor.models import Booking
-from shopfloor.models.magazine import after_wear, before_wear, holding, lives_of
+from shopfloor.models import Booking, ResidentTool
 
 Kind = Booking.Kind
 LEAST_LEFT = 5  # Minutes, of a load that should have been through.
@@ -58,9 +59,7 @@ def begin(entry: Entry, load: Load, machine: int, at: datetime, is_over: bool = 
     if load.started_at:
         _take_up_again(entry, load, at)
     leave_sequence(entry, load)
-    state = Load.State.RUNNING if is_last else Load.State.CLAMPED
-    entry.update(load, state=state, started_at=at, expected_end=None, machine=machine, stopped_by="")
-    wear_tools(entry, load)
+    entry.apply(effects.start(load, machine, at, _tools_of(entry, load, machine), set_aside=not is_last))
     step, where = entry.steps(kind=Kind.START_LOAD, load=load).first(), Floor(entry.cell, machine).where
     entry.note(Kind.START_LOAD, f"{'Resumed' if load.minutes_left else 'Started'} {load.name}{where}", load, step, at)
 
@@ -117,20 +116,12 @@ def set_aside(entry: Entry, running: Load) -> None:
 
 
 def wear_tools(entry: Entry, load: Load, share: float = 1) -> None:
-    """Charged as the load starts, since a plan counts on the life that is left once the running load is off.
+    """A `share` below zero gives it back."""
+    entry.apply(effects.wear(load, _tools_of(entry, load, load.machine), share))
 
-    A `share` below zero gives it back.
-    """
-    step = load.operation
-    for resident in entry.cell.magazine.filter(machine=load.machine, tool__code__in=step.tools).select_related("tool"):
-        tool, held = resident.tool, resident.held
-        if resident.uncut:
-            entry.update(resident, uncut=False)
-        if wear := tool.wear_in(step.tool_minutes, step.parts_per_load):
-            lives = lives_of(tool, held)
-            lives = after_wear(lives, share * wear) if share >= 0 else before_wear(lives, -share * wear, tool.life or 0)
-            worn = [copy._replace(life_left=life) for copy, life in zip(held, lives, strict=True)]
-            entry.update(resident, **holding(tool, worn))
+
+def _tools_of(entry: Entry, load: Load, machine: int) -> QuerySet[ResidentTool]:
+    return entry.cell.magazine.filter(machine=machine, tool__code__in=load.operation.tools).select_related("tool")
 
 
 def end(entry: Entry, load: Load, at: datetime | None = None, is_sure: bool = False) -> None:
@@ -145,7 +136,7 @@ def end(entry: Entry, load: Load, at: datetime | None = None, is_sure: bool = Fa
         later = _cuts_after(entry, load, load.machine, load.started_at).filter(started_at__gte=load.started_at)
         at = min([at, *(other.started_at for other in later[:1] if other.started_at)])
     step = entry.steps(kind=Kind.END_LOAD, load=load).first()
-    entry.update(load, state=Load.State.MACHINED, ended_at=at)
+    entry.apply(effects.end(load, at))
     if load.first_run:
         watch(entry, load, first_run=False)
         entry.replan = f"The program of {load.order} op {load.operation} has had its first run"

@@ -1,10 +1,12 @@
 """Work at the clamping station."""
 
-from planning.models import Load
+from planning.models import Fixture, Load
+from planning.rulebook.transitions import effects
+from planning.rulebook.transitions.obstacles import to_clamp, to_unclamp
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.steps.progress import mark_done, mark_started, recount, sentences
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.obstacles import refuse_if, to_clamp, unless_state
+from shopfloor.floor.obstacles import refuse_if
 from shopfloor.models import Booking
 
 Kind = Booking.Kind
@@ -22,8 +24,9 @@ def clamp(entry: Entry, load: Load, pallet: int | None = None) -> None:
     suggested = floor.pallet_for(load, planned)
     assert suggested is not None
     pallet = pallet or suggested.number
-    mount(entry, floor, load, pallet)
-    entry.update(load, state=Load.State.CLAMPED, pallet=pallet, clamped_at=entry.now)
+    fixture = floor.fixtures[load.operation.fixture]
+    mount(entry, floor, fixture, pallet)
+    entry.apply(effects.clamp(load, fixture, pallet, entry.now))
     mark_started(entry, load.order)
     text = f"Clamped {load.name} on pallet {pallet}"
     entry.note(Kind.CLAMP, text, load, step)
@@ -31,9 +34,9 @@ def clamp(entry: Entry, load: Load, pallet: int | None = None) -> None:
         entry.replan = f"{text}, not on {planned}"
 
 
-def mount(entry: Entry, floor: Floor, load: Load, number: int) -> None:
+def mount(entry: Entry, floor: Floor, own: Fixture, number: int) -> None:
     """Settles the pallets' numbers. Where this one was assumed for another fixture, the two trade theirs."""
-    own, pallets = floor.fixtures[load.operation.fixture], {at: one.fixture for at, one in floor.pallets.items()}
+    pallets = {at: one.fixture for at, one in floor.pallets.items()}
     if pallets.get(number) != own:
         guess = next(one.number for one in floor.free_pallets(own.code) if one.is_guess)
         if other := pallets.get(number):
@@ -44,13 +47,14 @@ def mount(entry: Entry, floor: Floor, load: Load, number: int) -> None:
     for fixture in floor.fixtures.values():
         if (numbers := sorted(at for at in pallets if pallets[at] == fixture)) != fixture.assumed_pallets:
             entry.update(fixture, assumed_pallets=numbers)
-    entry.update(own, set_ups=own.set_ups | {str(number): load.operation_id})
 
 
 def unclamp(entry: Entry, load: Load) -> None:
-    refuse_if(unless_state(load, Load.State.MACHINED))
+    refuse_if(to_unclamp(load))
     step = entry.steps(kind=Kind.UNCLAMP, load=load).first()
-    mark_done(entry, load)
+    later = load.order.loads.filter(state=Load.State.WAITING, operation__position__gt=load.position)
+    has_waits = not load.is_scrap and later.filter(operation__wait_minutes__gt=0).exists()
+    mark_done(entry, [load], later.select_related("operation").order_by("operation__position") if has_waits else ())
     if load.is_scrap:
         text = f"Took the scrap of {load.name} off pallet {load.pallet}"
     else:

@@ -1,13 +1,13 @@
 """An order's progress, counted from its loads and told to the ERP."""
 
-from collections.abc import Sequence
-from datetime import timedelta
+from collections.abc import Iterable, Sequence
 
 from planning.changes import new_event
 from planning.journal.telling import tell_finish
 from planning.models import Event, Load, Order
 from planning.models.cell import Machines
 from planning.orders.parts import end_of
+from planning.rulebook.transitions import effects
 from shopfloor.bookings.entry import Entry
 
 
@@ -19,18 +19,11 @@ def mark_started(entry: Entry, order: Order) -> None:
         entry.publish(Event.Kind.STARTED, order, quantity=order.quantity)
 
 
-def mark_done(entry: Entry, load: Load) -> None:
-    mark_all_done(entry, [load])
-    if not load.is_scrap:
-        start_waits(entry, load)
-
-
-def mark_all_done(entry: Entry, loads: Sequence[Load]) -> None:
-    """Starts no waits, so it is for loads whose parts go no further."""
-    made, machines = [load for load in loads if not load.is_scrap], entry.cell.machines
-    entry.update_all((load for load in loads if load.is_scrap), state=Load.State.CANCELLED, stopped_by="")
-    entry.update_all(made, state=Load.State.DONE, stopped_by="")
-    entry.publish_all([_load_done(machines, load) for load in made])
+def mark_done(entry: Entry, loads: Sequence[Load], later: Iterable[Load] = ()) -> None:
+    """They are off their pallets. Their parts go on into those that come `later`."""
+    in_turn, machines = sorted(loads, key=lambda load: load.is_scrap), entry.cell.machines
+    entry.apply(change for load in in_turn for change in effects.unclamp(load, entry.now, later))
+    entry.publish_all([_load_done(machines, load) for load in loads if not load.is_scrap])
 
 
 def _load_done(machines: Machines, load: Load) -> Event:
@@ -43,19 +36,6 @@ def cut_on(machines: Machines, load: Load) -> dict[str, str]:
     """For an event, where the cell has several machines and one of them has started the load."""
     label = machines.label(load.machine) if load.started_at else ""
     return {"machine": label} if label else {}
-
-
-def start_waits(entry: Entry, done: Load) -> None:
-    """Of the loads that its parts go into next."""
-    later = done.order.loads.filter(state=Load.State.WAITING, operation__position__gt=done.operation.position)
-    if not later.filter(operation__wait_minutes__gt=0).exists():
-        return
-    parts = set(done.parts)
-    for load in later.select_related("operation").order_by("operation__position"):
-        if load.operation.wait_minutes and not parts.isdisjoint(load.parts):
-            over = entry.now + timedelta(minutes=load.operation.wait_minutes)
-            entry.update(load, ready_at=over.replace(microsecond=0))
-        parts.difference_update(load.parts)
 
 
 def recount(entry: Entry, order: Order) -> str:

@@ -8,10 +8,11 @@ from planning.models import Tool
 from planning.reader.kinds.magazine import PocketRow
 from planning.reader.reading import Reading, shown
 from planning.rulebook.model.machine import Rack
-from planning.rulebook.transitions.pockets import in_words, side_by_side
+from planning.rulebook.transitions.effects import after_wear
+from planning.rulebook.transitions.pockets import Copy, in_words, side_by_side
 from shopfloor.floor.magazine_import.sisters import with_sisters
 from shopfloor.models import ResidentTool
-from shopfloor.models.magazine import Copy, after_wear, holding
+from shopfloor.models.magazine import holding
 
 OF_A_COPY = {"number": "numbers", "pocket": "pocket", "life_left": "life left"}
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 
 from planning.models import Load
+from planning.rulebook.transitions.obstacles import to_cut
 from shopfloor.floor.agenda import run_in_force
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import LINGERING, Night
 from shopfloor.floor.night.report import NightLoad, Outcome
-from shopfloor.floor.obstacles import to_cut
 from shopfloor.models import PlanRun, PlanTask
 
 

@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 from typing import Literal
 
 from planning.models import Load
+from planning.rulebook.transitions.obstacles import to_be_cut_on
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.obstacles import to_be_cut_on
 from shopfloor.floor.reported import BRIEF, NEARLY_ALL, is_told_apart, runs_of, seems_through, time_spent, unseen_time
 from shopfloor.models import MachineLink, MachineRun
 from shopfloor.mtconnect.control import Cause, Ending

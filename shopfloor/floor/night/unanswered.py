@@ -12,11 +12,11 @@ from django.utils import timezone
 
 from planning.calendar import WorkCalendar
 from planning.models import Load
+from planning.rulebook.transitions.obstacles import to_cut
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import LINGERING, Night, coming_night, nights_begun
 from shopfloor.floor.night.reckoning import evening_run, reckon
 from shopfloor.floor.night.report import NightLoad, as_reported
-from shopfloor.floor.obstacles import to_cut
 from shopfloor.models import Booking
 
 Kind = Booking.Kind

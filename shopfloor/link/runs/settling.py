@@ -6,10 +6,10 @@ from typing import Any
 from planning.models import Load
 from planning.rulebook.saying import Refused, say
 from planning.rulebook.spellings import program_key
+from planning.rulebook.transitions.obstacles import is_down, to_be_cut_on
 from shopfloor.bookings.book import Action, book
 from shopfloor.bookings.routine.work import do_work, start_as_seen
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.obstacles import is_down, to_be_cut_on
 from shopfloor.floor.reported import LEAST_IF_GUESSED, LEAST_IF_NAMED, runs_of, seems_through, time_spent, unseen_time
 from shopfloor.link.runs.matching import Match
 from shopfloor.models import Booking, MachineLink, MachineRun

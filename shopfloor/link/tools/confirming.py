@@ -3,13 +3,13 @@
 from contextlib import suppress
 
 from planning.rulebook.saying import Refused
+from planning.rulebook.transitions.effects import pockets_after
 from shopfloor.bookings.book import book
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.routine.asked_tasks import find_task
 from shopfloor.bookings.steps.tool_tasks import do_tool_task
-from shopfloor.floor.agenda import open_steps
+from shopfloor.floor.agenda import from_the_tool_room, open_steps
 from shopfloor.floor.floor import Floor, life_left
-from shopfloor.floor.obstacles import from_the_tool_room, pockets_after
 from shopfloor.floor.reported import NEARLY_ALL
 from shopfloor.link.tools.report import ToolReport
 from shopfloor.models import Booking, PlanTask

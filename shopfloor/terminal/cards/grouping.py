@@ -3,9 +3,11 @@
 from collections.abc import Collection, Sequence
 from datetime import timedelta
 
+from planning.rulebook.transitions.obstacles import to_prepare
+from shopfloor.floor.agenda import from_the_tool_room
 from shopfloor.floor.early import harmless, is_doable, is_in_the_tool_room
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.obstacles import from_the_tool_room, obstacle, to_prepare, to_take_out
+from shopfloor.floor.obstacles import obstacle, to_take_out
 from shopfloor.models import PlanTask
 from shopfloor.terminal.state.spindle import Spindle
 

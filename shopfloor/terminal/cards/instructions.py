@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
+from planning.rulebook.transitions.effects import pockets_after
 from planning.rulebook.transitions.pockets import in_words
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.obstacles import pockets_after
 from shopfloor.models import PlanTask
 
 Kind = PlanTask.Kind

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
 
+from planning.rulebook.transitions.effects import pockets_after
 from planning.rulebook.transitions.pockets import in_words
+from shopfloor.floor.agenda import from_the_tool_room
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.obstacles import from_the_tool_room, pockets_after
 from shopfloor.models import PlanTask
 from shopfloor.terminal.cards.instructions import instruction, tool_name
 

@@ -7,10 +7,11 @@ from functools import cached_property
 
 from planning.calendar import WorkCalendar
 from planning.models import Load
+from planning.rulebook.transitions.obstacles import to_cut
 from shopfloor.floor.agenda import waits_for_cut
 from shopfloor.floor.early import is_doable
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.obstacles import obstacle, standing_in_the_cut, to_cut
+from shopfloor.floor.obstacles import obstacle, standing_in_the_cut
 from shopfloor.models import PlanRun, PlanTask
 from shopfloor.terminal.state.standstill import Standstill, not_allowed, standstill
 

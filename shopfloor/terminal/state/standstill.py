@@ -8,8 +8,8 @@ from typing import NamedTuple
 from planning.calendar import WorkCalendar
 from planning.models import Load
 from planning.rulebook.saying import say
+from planning.rulebook.transitions.obstacles import to_cut
 from shopfloor.floor.floor import Floor, life_left
-from shopfloor.floor.obstacles import to_cut
 
 
 class Standstill(NamedTuple):
