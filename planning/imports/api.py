@@ -28,7 +28,7 @@ from planning.reader.kinds import KINDS, ORDER_LISTS
 from planning.reader.limits import MAX_BYTES
 from planning.reader.refusal import Refusal
 from planning.reader.uploads import IN_SEVERAL_FILES, as_one
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, code_of, say
 from planning.web.api.base import CellApiView
 from planning.web.api.errors import error_response
 from planning.web.spreadsheets import CSV_TYPE, XLSX_TYPE
@@ -51,7 +51,10 @@ class ImportsView(CellApiView):
 
 def report_or_error(run: ImportRun, failure: int = status.HTTP_400_BAD_REQUEST) -> Response:
     if run.outcome == Outcome.REFUSED:
-        errors = [{"row": fault["row"], "field": fault["column"], "message": fault["cause"]} for fault in run.faults]
+        errors = [
+            {"row": one["row"], "field": one["column"], "message": one["cause"], "message_said": code_of(one["cause"])}
+            for one in run.faults
+        ]
         return error_response("bad_file", run.summary, failure, errors)
     return Response(ImportReportSerializer(run).data)
 
@@ -80,8 +83,7 @@ class ImportFile(ImportsView):
         content, filename = sent_file(request, several=kind == IN_SEVERAL_FILES)
         run = offer(self.cell, self.who, kind, content, mode, filename=filename, partial=partial, stated=stated)
         if run.outcome == Outcome.WAITING:
-            advice = "Nothing was imported. Confirm it on the Imports page, or send it again with ?confirm=1."
-            raise Refused(f"{run.question} {advice}", "needs_confirmation")
+            raise Refused(say("imports.needs_confirmation", question=run.question), "needs_confirmation")
         too_large = len(content) > MAX_BYTES
         return report_or_error(run, status.HTTP_413_REQUEST_ENTITY_TOO_LARGE if too_large else 400)
 
@@ -100,7 +102,7 @@ def sent_file(request: Request, several: bool = False) -> tuple[bytes, str]:
 
 
 class ImportList(ListModelMixin, ImportsView):
-    queryset = ImportRun.objects.defer("content", "changes", "faults", "glance", "lacking")
+    queryset = ImportRun.objects.defer(*ImportRun.BULKY)
     serializer_class = ImportSerializer
     filterset_fields = ["kind", "outcome", "source"]
 
@@ -121,7 +123,7 @@ class ConfirmImport(ImportsView):
         """Import a file that waits. 409 if it would now do something else; read it again, then confirm."""
         run = confirm(self.cell, self.who, self.get_object())
         if run.outcome == Outcome.WAITING:
-            raise Refused("The cell has changed since this file was checked.", "needs_confirmation")
+            raise Refused(say("imports.cell_changed"), "needs_confirmation")
         return report_or_error(run)
 
 

@@ -10,10 +10,19 @@ from django.db.models import Model, QuerySet
 
 from planning.masterdata.equipment import Lacking
 from planning.reader.reading import shown
-from planning.reader.refusal import listed
+from planning.reader.refusal import noted
+from planning.rulebook.saying import clauses, paragraph, say, term
 
 LISTED_PER_VERB = 1000
 CHUNK = 900  # SQLite limits the parameters of a query.
+COUNTED = {
+    "added": "imports.count_added",
+    "changed": "imports.count_changed",
+    "removed": "imports.count_removed",
+    "closed": "imports.count_closed",
+    "flagged": "imports.count_flagged",
+    "unchanged": "imports.count_unchanged",
+}
 M = TypeVar("M", bound=Model)
 
 
@@ -27,7 +36,11 @@ class Verb(StrEnum):
     ADDED = "added"
 
 
-class Change(NamedTuple):
+# A waiting file's fingerprint is stored, so this spelling must stay.
+SPELT = {verb: f"Change(verb={verb!r}" for verb in Verb}
+
+
+class RowChange(NamedTuple):
     verb: Verb
     name: str
     detail: str
@@ -37,7 +50,7 @@ class Change(NamedTuple):
 class Effects:
     """It keeps its tallies as it goes, since they are read while bookings wait."""
 
-    changes: dict[Verb, list[Change]] = field(default_factory=lambda: {verb: [] for verb in Verb})
+    changes: dict[Verb, list[RowChange]] = field(default_factory=lambda: {verb: [] for verb in Verb})
     spelt_out: list[str] = field(default_factory=list)
     unchanged: int = 0
     notes: list[str] = field(default_factory=list)
@@ -46,18 +59,23 @@ class Effects:
     lacking: Lacking = field(default_factory=lambda: Lacking([], []))
 
     def add(self, verb: Verb, name: str, detail: str = "") -> None:
-        self.changes[verb].append(change := Change(verb, name, detail))
-        self.spelt_out.append(repr(change))
+        told = self.changes[verb]
+        # The codes of those that are only counted would take a fifth more memory.
+        told.append(RowChange(verb, name, detail if len(told) < LISTED_PER_VERB else str(detail)))
+        self.spelt_out.append(f"{SPELT[verb]}, name={name!r}, detail={detail!r})")
 
     def take_in(self, part: "Effects", label: str = "", noun: str = "") -> None:
-        """Those of one part of the file. With a label, each is told under it; a noun goes before each name."""
-        lead = f"{label}: " if label else ""
+        """Those of one part of the file. Each is told under a machine's `label`, and named by the sentence `noun`."""
+
+        def labelled(text: str) -> str:
+            return say("reader.of_machine", machine=label, text=text) if label and text else text
+
         for verb, name, detail in (change for changes in part.changes.values() for change in changes):
-            self.add(verb, lead + (f"{noun} {name}" if noun else name), detail)
+            self.add(verb, labelled(say(noun, name=name) if noun else name), detail)
         self.unchanged += part.unchanged
         self.replan, self.lacking = self.replan or part.replan, self.lacking or part.lacking
-        self.notes += [lead + note for note in part.notes]
-        self.question = " ".join(filter(None, [self.question, part.question and lead + part.question]))
+        self.notes += map(labelled, part.notes)
+        self.question = paragraph(self.question, labelled(part.question))
 
     @property
     def changes_anything(self) -> bool:
@@ -65,19 +83,22 @@ class Effects:
 
     def add_differences(self, name: str, differences: Sequence[str]) -> None:
         if differences:
-            self.add(Verb.CHANGED, name, "; ".join(differences))
+            self.add(Verb.CHANGED, name, clauses(differences))
         else:
             self.unchanged += 1
 
-    def note(self, lead: str, names: Sequence[str]) -> None:
-        if names:
-            self.notes.append(f"{lead}: {listed(names)}.")
+    def note(self, code: str, names: Sequence[str]) -> None:
+        self.notes += noted(code, names)
 
     def note_lookalikes(self, unknown: Iterable[str], known: Iterable[str]) -> None:
         """Ids are matched exactly. A spreadsheet or a typist may have made one id look like a new one."""
         twins = {name.lstrip("0").casefold(): name for name in known}
-        pairs = [f"{name} for {twin}" for name in unknown if (twin := twins.get(name.lstrip("0").casefold()))]
-        self.note("Taken as other ids, though they differ only in leading zeros or letter case", pairs)
+        pairs = [
+            say("imports.lookalike", name=name, known=twin)
+            for name in unknown
+            if (twin := twins.get(name.lstrip("0").casefold()))
+        ]
+        self.note("imports.lookalikes", pairs)
 
     @property
     def counts(self) -> dict[str, int]:
@@ -85,8 +106,8 @@ class Effects:
 
     @property
     def summary(self) -> str:
-        counted = ", ".join(f"{count:,} {verb}" for verb, count in self.counts.items() if count)
-        return f"{counted}." if counted else "No rows."
+        counted = [say(COUNTED[verb], count=count) for verb, count in self.counts.items() if count]
+        return say("imports.summary", counts=counted) if counted else say("imports.no_rows")
 
     @property
     def listed(self) -> list[dict[str, str]]:
@@ -104,7 +125,8 @@ def assign(row: Model, values: Mapping[str, Any], labels: Mapping[str, str] | No
     for name, new in values.items():
         if (old := getattr(row, name)) != new:
             setattr(row, name, new)
-            differences.append(f"{(labels or {}).get(name, name.replace('_', ' '))} {shown(old)} → {shown(new)}")
+            column = (labels or {}).get(name, name.replace("_", " "))
+            differences.append(say("imports.value_changed", column=term(column), old=shown(old), new=shown(new)))
     return differences
 
 

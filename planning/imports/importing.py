@@ -25,7 +25,7 @@ from planning.reader.read import read
 from planning.reader.reading import Reading
 from planning.reader.refusal import Refusal
 from planning.reader.tables.glance import Glance
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, paragraph, say, term
 
 Outcome = ImportRun.Outcome
 WAITS_AT_MOST = timedelta(days=1)
@@ -44,7 +44,7 @@ class Kept(NamedTuple):
 
 def check_age(run: ImportRun) -> None:
     if run.at < timezone.now() - WAITS_AT_MOST:
-        raise Refused("This file has waited for more than a day. Import a fresh one.", "too_old")
+        raise Refused(say("imports.too_old"), "too_old")
 
 
 def keep_refused(run: ImportRun, kept: Kept) -> None:
@@ -107,7 +107,8 @@ def confirm(cell: Cell, who: str, run: ImportRun, create_missing: bool = False) 
             run.stated |= {"create_missing": True} if create_missing else {}
             _carry_out(run, bytes(run.content), Mode.CONFIRMED)
         elif run.outcome != Outcome.IMPORTED:
-            raise Refused(f"This file was {run.outcome}, and cannot be confirmed.", "not_waiting")
+            code = "imports.was_refused" if run.outcome == Outcome.REFUSED else "imports.was_discarded"
+            raise Refused(say(code), "not_waiting")
     return run
 
 
@@ -116,7 +117,7 @@ def read_again(cell: Cell, who: str, run: ImportRun, stated: Mapping[str, Any]) 
     with at_the_desk(cell):
         run.refresh_from_db()
         if not run.content:
-            raise Refused("This file is no longer kept. Upload it again.", "not_waiting")
+            raise Refused(say("imports.not_kept"), "not_waiting")
         check_age(run)
         run.cell, run.who, run.stated = cell, who, dict(stated)
         _carry_out(run, bytes(run.content), Mode.PREVIEW)
@@ -127,10 +128,10 @@ def discard(cell: Cell, who: str, run: ImportRun) -> ImportRun:
     with desk_locked(cell):
         waiting = cell.imports.filter(pk=run.pk, outcome=Outcome.WAITING)
         if waiting.update(outcome=Outcome.DISCARDED, **NOT_KEPT):
-            record(cell, who, "import", f"Discarded a file of {run.kind}.")
+            record(cell, who, "import", say("imports.discarded", kind=term(run.kind)))
         run.refresh_from_db()
     if run.outcome == Outcome.IMPORTED:
-        raise Refused("This file has been imported already.", "not_waiting")
+        raise Refused(say("imports.imported_already"), "not_waiting")
     return run
 
 
@@ -193,14 +194,16 @@ def _settle_lacking(run: ImportRun, reading: Reading, effects: Effects, writes: 
         Tool.objects.bulk_create(tools, ignore_conflicts=True)
         Fixture.objects.bulk_create(fixtures)
         for fixture in fixtures:
-            effects.add(Verb.ADDED, f"fixture {fixture}", f"count {fixture.count}")
+            effects.add(
+                Verb.ADDED, say("imports.fixture", name=fixture), say("imports.fixture_count", count=fixture.count)
+            )
         for tool in tools:
-            effects.add(Verb.ADDED, f"tool {tool}")
+            effects.add(Verb.ADDED, say("imports.tool", name=tool))
         effects.replan = True
     elif lacking:
         run.lacking = lacking._asdict()
-        for what, names in (("Tools", lacking.tools), ("Fixtures", lacking.fixtures)):
-            effects.note(f"{what} that the cell does not have; orders that need them are not ready", names)
+        effects.note("imports.tools_lacking", lacking.tools)
+        effects.note("imports.fixtures_lacking", lacking.fixtures)
 
 
 def _describe(run: ImportRun, outcome: Outcome, reading: Reading, effects: Effects) -> None:
@@ -208,7 +211,7 @@ def _describe(run: ImportRun, outcome: Outcome, reading: Reading, effects: Effec
     run.question, run.notes, run.sample = effects.question, reading.notes + effects.notes, reading.sample()
     run.faults, run.skipped = [fault._asdict() for fault in reading.faults], list(reading.skipped)
     if run.skipped:
-        run.summary += f" Bad rows were skipped. {in_words(run.skipped)}"
+        run.summary = paragraph(run.summary, say("imports.rows_skipped"), in_words(run.skipped))
 
 
 def _keep(run: ImportRun, kept: Kept, effects: Effects) -> None:
@@ -217,16 +220,16 @@ def _keep(run: ImportRun, kept: Kept, effects: Effects) -> None:
     if run.outcome == Outcome.WAITING:
         kept.with_run(run)
     else:
-        record(cell, run.who, "import", f"Imported {run.kind}: {run.summary}")
+        record(cell, run.who, "import", say("imports.imported", kind=term(run.kind), summary=run.summary))
         keep_statuses(cell, run.who, run.stated.get("statuses", {}))
     run.save()
     if run.outcome == Outcome.IMPORTED and effects.replan:
         has_work = cell.orders.filter(status=Order.Status.RELEASED).exists()
-        changed(cell, replan=f"New {run.kind} data was imported" if has_work else "")
+        changed(cell, replan=say("imports.new_data", kind=term(run.kind)) if has_work else "")
 
 
 def _refuse(run: ImportRun, refusal: Refusal | Refused) -> None:
     run.outcome, run.skipped = Outcome.REFUSED, []
     run.counts, run.changes, run.question, run.sample, run.lacking = {}, [], "", [], {}
-    run.summary = refusal.message if isinstance(refusal, Refusal) else str(refusal)
+    run.summary = refusal.message
     run.faults = [fault._asdict() for fault in refusal.faults] if isinstance(refusal, Refusal) else []

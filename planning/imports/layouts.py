@@ -11,9 +11,10 @@ from planning.models.cell import DateOrder
 from planning.reader.formats.encoding.names import codec_named
 from planning.reader.kinds import KINDS, ORDER_LISTS
 from planning.reader.read import check_mapping
-from planning.reader.refusal import Refusal, listed
-from planning.reader.tables.header import missing_from
+from planning.reader.refusal import listed
+from planning.reader.tables.header import check_positions
 from planning.reader.values.layout import SETTINGS, Layout, status_key
+from planning.rulebook.saying import say, term
 
 CELL_DATE_ORDERS: dict[str, str] = {DateOrder.DAY_FIRST: "dmy", DateOrder.MONTH_FIRST: "mdy"}
 WITH_OPERATIONS = ("routings", "jobs")
@@ -88,9 +89,11 @@ def keep_statuses(cell: Cell, who: str, answers: Mapping[str, str]) -> None:
     if new != old:
         cell.file_layouts.update_or_create(kind="orders", defaults={"statuses": new})
         told = [
-            f"{word} is {meaning or 'forgotten'}" for word, meaning in answers.items() if meaning != old.get(word, "")
+            say("imports.status_means" if meaning else "imports.status_forgotten", status=word, meaning=term(meaning))
+            for word, meaning in answers.items()
+            if meaning != old.get(word, "")
         ]
-        record(cell, who, "import", f"Said what the ERP's statuses mean: {listed(told, 5)}.")
+        record(cell, who, "import", say("imports.statuses_explained", statuses=listed(told, 5)))
 
 
 def save_layout(cell: Cell, who: str, kind: str, values: Mapping[str, Any]) -> FileLayout:
@@ -99,11 +102,10 @@ def save_layout(cell: Cell, who: str, kind: str, values: Mapping[str, Any]) -> F
     check_mapping(kind, layout)
     if layout.encoding:
         codec_named(layout.encoding)
-    counted = layout.positions | layout.spans
-    if counted and (missing := missing_from(counted, KINDS[kind].columns)):
-        raise Refusal(f"The column mapping does not say where to find: {', '.join(missing)}.")
+    if counted := layout.positions | layout.spans:
+        check_positions(counted, KINDS[kind].columns)
     with locked(cell):
-        record(cell, who, "import", f"Changed the file settings for {kind}.")
+        record(cell, who, "import", say("imports.settings_changed", kind=term(kind)))
         keep_statuses(cell, who, layout.statuses)
         settings = {name: getattr(layout, name) for name in SETTINGS} | {"ignore": list(layout.ignore)}
         return cell.file_layouts.update_or_create(kind=kind, defaults=settings)[0]

@@ -56,7 +56,7 @@ def imports(request: CellRequest) -> HttpResponse:
         )
         return redirect("import", cell.code, run.pk)
     last = dict(cell.imports.filter(outcome=Outcome.IMPORTED).order_by().values_list("kind").annotate(Max("at")))
-    history = cell.imports.defer("content", "changes", "faults", "notes", "glance", "lacking")
+    history = cell.imports.defer(*ImportRun.BULKY)
     context = {
         "form": form,
         "kinds": [

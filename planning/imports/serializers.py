@@ -11,6 +11,7 @@ from planning.models.fields import ID_LENGTH, TEXT_LENGTH
 from planning.reader.limits import HEADER_WITHIN_ROWS, MAX_COLUMNS
 from planning.reader.values.layout import DATE_ORDERS, DECIMAL_MARKS, STATUS_MEANINGS, status_answer
 from planning.reader.values.units import TIME_BASES, TIME_UNITS
+from planning.web.api.fields import SaidField
 
 SWITCHES = ("check", "confirm", "partial", "create_missing", "skip_bad_rows")
 REPEATED = ("ignore", "status")
@@ -114,6 +115,7 @@ class ChangeSerializer(serializers.Serializer):
     verb = serializers.ChoiceField([verb.value for verb in Verb])
     name = serializers.CharField()
     detail = serializers.CharField(allow_blank=True)
+    detail_said = SaidField(source="detail")
 
 
 @extend_schema_serializer(component_name="ImportFault")
@@ -121,31 +123,24 @@ class FaultSerializer(serializers.Serializer):
     row = serializers.IntegerField()
     column = serializers.CharField(allow_blank=True)
     cause = serializers.CharField()
+    cause_said = SaidField(source="cause")
 
 
 class ImportSerializer(serializers.ModelSerializer):
     id = serializers.IntegerField(allow_null=True, help_text="Null for a check, which is not stored.")
     counts = serializers.DictField(child=serializers.IntegerField())
+    summary_said = SaidField(source="summary")
+    question_said = SaidField(source="question")
 
     class Meta:
         model = ImportRun
-        fields = [
-            "id",
-            "kind",
-            "at",
-            "who",
-            "source",
-            "filename",
-            "partial",
-            "outcome",
-            "summary",
-            "question",
-            "counts",
-        ]
+        fields = ["id", "kind", "at", "who", "source", "filename", "partial", "outcome"]
+        fields += ["summary", "summary_said", "question", "question_said", "counts"]
 
 
 class ImportReportSerializer(ImportSerializer):
     notes = serializers.ListField(child=serializers.CharField())
+    notes_said = serializers.ListField(source="notes", child=SaidField())
     changes = ChangeSerializer(many=True, help_text=f"The first {LISTED_PER_VERB} of each verb.")
     faults = FaultSerializer(many=True)
     skipped = serializers.ListField(
@@ -161,13 +156,5 @@ class ImportReportSerializer(ImportSerializer):
     )
 
     class Meta(ImportSerializer.Meta):
-        fields = [
-            *ImportSerializer.Meta.fields,
-            "notes",
-            "changes",
-            "faults",
-            "skipped",
-            "unknown_statuses",
-            "sample",
-            "lacking",
-        ]
+        fields = [*ImportSerializer.Meta.fields, "notes", "notes_said", "changes", "faults"]
+        fields += ["skipped", "unknown_statuses", "sample", "lacking"]

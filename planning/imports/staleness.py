@@ -8,7 +8,7 @@ from django.db.models.functions import Coalesce
 from planning.calendar import WorkCalendar
 from planning.models import Cell, ImportRun
 from planning.reader.kinds import ORDER_LISTS
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 
 GRACE = timedelta(hours=2)  # A nightly job does not run at the same minute every night.
 MOST_NAMED = 3
@@ -21,11 +21,11 @@ def daily_list_trouble(cell: Cell, now: datetime) -> str:
     sent = lists.exclude(source=ImportRun.Source.UPLOAD).order_by("-at", "-id").first()
     if sent and (last is None or (sent.at, sent.pk) > (last.at, last.pk)):
         if sent.outcome == ImportRun.Outcome.REFUSED:
-            return f"The daily list of {_moment(cell, sent.at)} was refused, so these orders may be out of date."
+            return say("imports.list_refused", at=sent.at.astimezone(cell.zone))
         if sent.outcome == ImportRun.Outcome.WAITING:
-            return f"The daily list of {_moment(cell, sent.at)} waits for your confirmation."
+            return say("imports.list_waits", at=sent.at.astimezone(cell.zone))
     if last and now > _next_expected(cell, last.at) + GRACE:
-        return f"The daily list is stale: the last one came on {_moment(cell, last.at)}."
+        return say("imports.list_stale", at=last.at.astimezone(cell.zone))
     return ""
 
 
@@ -46,8 +46,3 @@ def _next_expected(cell: Cell, last: datetime) -> datetime:
         return calendar.moment(calendar.add_working_days(local.date(), 1), local.time())
     except Refused:  # The cell has no shifts yet.
         return last + timedelta(days=1)
-
-
-def _moment(cell: Cell, moment: datetime) -> str:
-    local = moment.astimezone(cell.zone)
-    return f"{local:%a} {local.day} {local:%b %H:%M}"

@@ -70,7 +70,11 @@ def stored_beside(text: object) -> dict[str, Any] | None:
     if isinstance(text, list | dict):
         return {"within": within} if (within := list(_stored_within(text))) else None
     code = code_of(text)
-    return code and code | {"check": zlib.crc32(str(text).encode())}
+    return code and code | {"check": _check(str(text))}
+
+
+def _check(text: str) -> int:
+    return zlib.crc32(text.encode(errors="replace"))
 
 
 def _stored_within(value: object) -> Iterator[dict[str, Any]]:
@@ -86,7 +90,7 @@ def _given_back(value: Any, by_check: Mapping[int, dict[str, Any]]) -> Any:
         return [_given_back(one, by_check) for one in value]
     if isinstance(value, dict):
         return {name: _given_back(one, by_check) for name, one in value.items()}
-    return with_code(value, by_check.get(zlib.crc32(value.encode()))) if isinstance(value, str) else value
+    return with_code(value, by_check.get(_check(value))) if isinstance(value, str) else value
 
 
 class GivesTheTextItsCode(DeferredAttribute):

@@ -3,7 +3,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from planning.models.cell import Cell
-from planning.models.fields import ID_LENGTH, TEXT_LENGTH
+from planning.models.fields import ID_LENGTH, TEXT_LENGTH, SaidField
 from planning.models.orders import Order
 from planning.reader.kinds import KINDS
 
@@ -25,6 +25,8 @@ class ImportRun(models.Model):
         API = "api", "API"
         COMMAND = "command"
 
+    BULKY = ("content", "changes", "changes_said", "faults", "faults_said", "notes", "notes_said", "glance", "lacking")
+
     cell = models.ForeignKey(Cell, models.CASCADE, related_name="imports")
     kind = models.CharField(max_length=12, choices=IMPORT_KINDS)
     at = models.DateTimeField(default=timezone.now)
@@ -34,12 +36,17 @@ class ImportRun(models.Model):
     partial = models.BooleanField(default=False)  # Adds and changes, and closes nothing that it does not name.
     outcome = models.CharField(max_length=10, choices=Outcome)
     summary = models.TextField()
+    summary_said = SaidField()
     question = models.TextField(blank=True)  # What must be confirmed first.
+    question_said = SaidField()
     counts = models.JSONField(default=dict)
     changes = models.JSONField(default=list)
+    changes_said = SaidField()
     notes = models.JSONField(default=list)
+    notes_said = SaidField()
     sample = models.JSONField(default=list)  # The first rows, as they were understood.
     faults = models.JSONField(default=list)
+    faults_said = SaidField()
     skipped = models.JSONField(default=list)  # The orders in the bad rows of a list that was taken; "" if unreadable.
     unknown_statuses = models.JSONField(default=list)
     lacking = models.JSONField(default=dict)  # The tools and fixtures that it names and the cell does not have.

@@ -1,6 +1,7 @@
 """How much one import takes."""
 
 from planning.reader.refusal import Refusal
+from planning.rulebook.saying import say
 
 MEGABYTE = 1024 * 1024
 MAX_BYTES = 20 * MEGABYTE
@@ -25,9 +26,9 @@ MAX_PROGRAM_LINES = 3_000_000
 MAX_PROGRAM_STEPS = 200_000  # Blocks that do more than move.
 MAX_NESTING = 50
 
-TOO_LARGE = f"The file is larger than {MAX_BYTES // MEGABYTE} MB. Leave out finished orders and unused columns."
-TOO_MANY_ROWS = f"The file has more than {MAX_ROWS:,} rows. Leave out finished orders, or split it."
-TOO_MANY_COLUMNS = f"The file has more than {MAX_COLUMNS} columns. Leave out those that are not imported."
+TOO_LARGE = say("reader.too_large", megabytes=MAX_BYTES // MEGABYTE)
+TOO_MANY_ROWS = say("reader.too_many_rows", most=MAX_ROWS)
+TOO_MANY_COLUMNS = say("reader.too_many_columns", most=MAX_COLUMNS)
 
 
 def check_size(size: int) -> None:

@@ -16,7 +16,7 @@ from planning.reader.kinds.jobs import JobRow
 from planning.reader.kinds.orders.bad_rows import BadRows
 from planning.reader.limits import check_size
 from planning.reader.mtconnect import read_devices
-from planning.reader.programs import NO_PROGRAM, read_programs
+from planning.reader.programs import read_programs
 from planning.reader.reading import Reading, for_machine
 from planning.reader.refusal import Refusal, listed, quoted, refuse_if_any
 from planning.reader.sets_beside import with_sets_beside
@@ -25,12 +25,13 @@ from planning.reader.tables.glance import Glance
 from planning.reader.tables.header import header_in
 from planning.reader.tables.table import Table
 from planning.reader.values.layout import Layout
+from planning.rulebook.saying import paragraph, say, term
 
 OTHER_FORMATS = {
-    b"%PDF": "a PDF",
-    b"\x1f\x8b": "packed with gzip",
-    b"\x89PNG": "a picture",
-    b"\xff\xd8\xff": "a picture",
+    b"%PDF": "reader.is_pdf",
+    b"\x1f\x8b": "reader.is_gzip",
+    b"\x89PNG": "reader.is_picture",
+    b"\xff\xd8\xff": "reader.is_picture",
 }
 LINE_ENDS = (b"\n", b"\r", b"\x25", b"\x15")  # The last two in EBCDIC.
 DECLARED_ENCODING = re.compile(rb"""<\?xml [^<>]*encoding=["']([\w-]+)""")
@@ -41,12 +42,12 @@ def read(kind: str, data: bytes, layout: Layout | None = None, glance: Glance | 
     layout = layout or Layout()
     check_mapping(kind, layout)
     if layout.machine and kind != "magazine":
-        raise Refusal(f"Only a magazine belongs to one machine; the {kind} are the whole cell's.")
+        raise Refusal(say("reader.machine_only_for_magazine", kind=term(kind)))
     check_size(len(data))
     if kind == "programs" and not _lists_programs(data, layout) and (programs := read_programs(data, layout)):
         return programs
     if layout.skip_bad_rows and kind not in ORDER_LISTS:
-        raise Refusal(f"Bad rows can be skipped only in lists of orders or jobs; the {kind} are all or nothing.")
+        raise Refusal(say("reader.cannot_skip", kind=term(kind)))
     glance = glance or Glance()
     found = _table_or_reading(kind, data, layout, glance)
     if isinstance(found, Reading):
@@ -62,7 +63,7 @@ def read(kind: str, data: bytes, layout: Layout | None = None, glance: Glance | 
         rows = [row for row in rows if (row.order if isinstance(row, JobRow) else row).order not in bad]
         reading = replace(reading, rows=rows, faults=sorted(found.faults, key=lambda fault: fault.row), skipped=skipped)
     if others := [quoted(name) for name in found.other_sheets]:
-        reading.notes.insert(0, f"Read the sheet {quoted(found.sheet)}, and not {listed(others)}.")
+        reading.notes.insert(0, say("reader.other_sheets", sheet=quoted(found.sheet), others=listed(others)))
     return for_machine(reading, layout.machine) if layout.machine else reading
 
 
@@ -70,7 +71,7 @@ def _orders_to_skip(kind: str, table: Table, glance: Glance) -> list[str]:
     """Refuses a file with questions, and one with faults unless it may and can do without those rows."""
     glance.take_findings(table)
     if questions := table.doubts.questions:
-        raise Refusal(" ".join(["Nothing was imported.", *questions]), table.faults)
+        raise Refusal(paragraph(say("reader.nothing_imported"), *questions), table.faults)
     if table.faults and kind in ORDER_LISTS:
         bad = BadRows.of(table)
         glance.has_few_bad_rows = bad.are_few
@@ -92,7 +93,7 @@ def _table_or_reading(kind: str, data: bytes, layout: Layout, glance: Glance) ->
         return keyed_table(grid, columns, Layout(), notes, Glance())
     if re.match(r"\s*<[?!\w]", text):
         if kind != "magazine":
-            raise Refusal("The file is XML or a web page. Only the magazine is read from XML; save it as xlsx or CSV.")
+            raise Refusal(say("reader.is_xml"))
         return read_devices(text, layout, notes)
     if is_json(text):
         return json_table(text, kind, columns, layout, notes, glance)
@@ -101,7 +102,7 @@ def _table_or_reading(kind: str, data: bytes, layout: Layout, glance: Glance) ->
     except Refusal as refusal:
         if kind != "programs" or glance.places:
             raise
-        raise Refusal(f"{NO_PROGRAM}, and no table with the columns program and tools.") from refusal
+        raise Refusal(say("reader.no_program_or_table")) from refusal
 
 
 def _lists_programs(data: bytes, layout: Layout) -> bool:
@@ -117,15 +118,15 @@ def check_mapping(kind: str, layout: Layout) -> None:
     names = [column.name for column in KINDS[kind].columns]
     for name in layout.columns:
         if name not in names:
-            raise Refusal(f"The mapping names {quoted(name)}, but the columns of {kind} are {', '.join(names)}.")
+            raise Refusal(say("reader.mapping_unknown_column", column=quoted(name), kind=term(kind), columns=names))
 
 
 def _text(data: bytes, layout: Layout, notes: list[str]) -> str:
-    for mark, what in OTHER_FORMATS.items():
+    for mark, code in OTHER_FORMATS.items():
         if data.startswith(mark):
-            raise Refusal(f"The file is {what}. Send CSV, fixed-width text, xlsx, xls or JSON.")
+            raise Refusal(say(code))
     declared = DECLARED_ENCODING.match(data)
     text = decode(data, declared[1].decode() if declared else layout.encoding, notes)
     if not text.strip():
-        raise Refusal("The file is empty.")
+        raise Refusal(say("reader.empty_file"))
     return text

@@ -9,9 +9,11 @@ from typing import Any
 from planning.reader.kinds import KINDS
 from planning.reader.refusal import Fault, Refusal, quoted
 from planning.reader.values.layout import Layout
+from planning.rulebook.saying import say
 
 UNPRINTED = ("row", "received", "lot", "state", "names", "is_open", "tools_from_program")
 SAMPLE_ROWS = 5
+YES, NO, NONE = say("reader.yes"), say("reader.no"), say("reader.none")
 
 
 @dataclass(frozen=True)
@@ -49,12 +51,12 @@ def _printed(row: Any) -> dict[str, Any]:
 
 def shown(value: object) -> str:
     if isinstance(value, bool):
-        return "yes" if value else "no"
+        return YES if value else NO
     if isinstance(value, dict):
         value = [f"{key}:{shown(inner)}" for key, inner in value.items()]
     if isinstance(value, list):
         value = " ".join(map(str, value))
-    return "none" if value in (None, "") else f"{value:g}" if isinstance(value, float) else str(value)
+    return NONE if value in (None, "") else f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def as_table(sample: Sequence[Mapping[str, Any]], kind: str) -> tuple[list[str], list[list[str]]]:
@@ -84,6 +86,6 @@ def for_machine(reading: Reading, machine: str) -> Magazines:
     if len(rows) == len(reading.rows):
         return Magazines.of({machine: reading}, reading.notes)
     if not rows:
-        raise Refusal(f"The file has no row of machine {quoted(machine)}.")
-    notes = [*reading.notes, f"Rows of other machines, passed over: {len(reading.rows) - len(rows):,}."]
+        raise Refusal(say("reader.no_row_of_machine", machine=quoted(machine)))
+    notes = [*reading.notes, say("reader.other_machines", rows=len(reading.rows) - len(rows))]
     return Magazines.of({machine: Reading(rows, reading.headings, notes)}, notes)

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from planning.rulebook.saying import say
+
 
 class Fault(NamedTuple):
     """`row` is the line of a text file, the row of a worksheet, or the place in a JSON list, from 1."""
@@ -41,26 +43,23 @@ class Doubts:
     def questions(self) -> list[str]:
         asked = []
         if self.time:
-            asked.append(
-                f"{quoted(self.time)} could be the time of a piece, of a load or of the whole lot. "
-                "Say which, in the heading or as a file setting (--time-per, ?time_per=)."
-            )
+            asked.append(say("reader.time_per_open", heading=quoted(self.time)))
         if self.columns:
-            asked.append(
-                f"{listed([quoted(heading) for heading in self.columns])} may change what is to be made. "
-                "Say in the column mapping what it holds, or that it is to be ignored (--ignore, ?ignore=)."
-            )
+            asked.append(say("reader.columns_in_doubt", headings=listed([quoted(heading) for heading in self.columns])))
         return asked
 
 
 class BadValue(ValueError):
-    """A cell cannot be read; the message is the cause."""
+    """A cell cannot be read."""
+
+    def __init__(self, cause: str) -> None:
+        self.cause = cause
 
 
 def refuse_if_any(faults: list[Fault]) -> None:
     if faults:
         count = len({fault.row for fault in faults})
-        raise Refusal(f"Nothing was imported: {count:,} {'row is' if count == 1 else 'rows are'} wrong.", faults)
+        raise Refusal(say("reader.bad_rows", count=count), faults)
 
 
 def quoted(value: object) -> str:
@@ -77,4 +76,11 @@ def as_shown(cell: object) -> str:
 
 
 def listed(names: Sequence[str], most: int = 10) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+    if len(names) > most:
+        return say("reader.list_and_more", names=names[:most], more=len(names) - most)
+    return say("reader.list", names=names)
+
+
+def noted(code: str, names: Sequence[str], shown: int = 10, /, **values: object) -> list[str]:
+    """The note that lists them, if there are any."""
+    return [say(code, names=listed(names, shown), **values)] if names else []

@@ -11,6 +11,7 @@ from planning.reader.tables.finding import sheet_table
 from planning.reader.tables.header import best_header
 from planning.reader.tables.table import Table
 from planning.reader.values.layout import Layout
+from planning.rulebook.saying import say
 
 
 @dataclass(frozen=True)
@@ -28,9 +29,9 @@ def with_sets_beside(reading: Reading, table: Table) -> Reading:
                 sets = tool_sets.rows_of(sheet)
                 refuse_if_any(sheet.faults)
             except Refusal as refusal:
-                raise Refusal(f"In the sheet {quoted(name)}: {refusal.message}", refusal.faults) from None
+                raise Refusal(say("reader.in_sheet", sheet=quoted(name), why=refusal.message), refusal.faults) from None
             del table.other_sheets[name]
-            notes = [*reading.notes, f"Read the tool sets from the sheet {quoted(name)}.", *sheet.notes]
+            notes = [*reading.notes, say("reader.sets_from_sheet", sheet=quoted(name)), *sheet.notes]
             return WithSets(reading.rows, reading.headings, notes, sets, layout=reading.layout)
     return reading
 

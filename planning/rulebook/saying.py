@@ -10,6 +10,7 @@ from string import Formatter
 from typing import Any
 
 ROOT = Path(__file__).parents[2]
+AS_THEY_ARE = (str, int)  # The short way for these matters to an import, which has a sentence for each row.
 
 
 class Said(str):
@@ -25,7 +26,7 @@ class term(str):
 
 def say(code: str, /, **values: object) -> str:
     """A value is text, a number, a time, another sentence, or a list of those. Anything else stands for its text."""
-    plain = {name: _as_json(value) for name, value in values.items()}
+    plain = {name: value if type(value) in AS_THEY_ARE else _as_json(value) for name, value in values.items()}
     return _said(worded(code, plain), code, plain)
 
 
@@ -52,9 +53,11 @@ def worded(code: str, values: Mapping[str, Any]) -> str:
     if isinstance(sentence, dict):  # By its value `count`, which may be a list.
         count = values["count"]
         sentence = sentence["one" if (len(count) if isinstance(count, list) else count) == 1 else "other"]
-    return "".join(
-        text + (_written(values[name], form or "") if name else "") for text, name, form, _ in _parts(sentence)
-    )
+    whole = ""
+    for text, name, form, _ in _parts(sentence):
+        value = values[name] if name else ""
+        whole += f"{text}{value if type(value) in AS_THEY_ARE and not form else _written(value, form or '')}"
+    return whole
 
 
 def code_of(text: object) -> dict[str, Any] | None:

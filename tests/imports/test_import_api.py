@@ -69,11 +69,25 @@ def test_a_misspelt_or_misplaced_check_imports_nothing(cell, api):
 def test_a_refusal_lists_the_bad_rows(cell, api):
     reply = send(api, lines(ORDER_HEADER, "M1,A,x,2027-01-14"))
     assert reply.status_code == 400
+    cause, said = '"x" is not a number', {"code": "reader.no_number", "values": {"cell": '"x"'}}
     assert reply.json() == {
         "code": "bad_file",
         "detail": "Nothing was imported: 1 row is wrong.",
-        "errors": [{"row": 2, "field": "quantity", "message": '"x" is not a number'}],
+        "detail_said": {"code": "reader.bad_rows", "values": {"count": 1}},
+        "errors": [{"row": 2, "field": "quantity", "message": cause, "message_said": said}],
     }
+    stored = api.get(f"{ROOT}imports/history/{cell.imports.get().pk}/").json()
+    assert (stored["summary_said"], stored["faults"][0]["cause_said"]) == (reply.json()["detail_said"], said)
+
+
+def test_a_stored_report_keeps_the_codes_of_its_changes_and_notes(cell, api):
+    pk = send(api, lines(ORDER_HEADER, "M1,A,4,2027-01-14")).data["id"]
+    report = api.get(f"{ROOT}imports/history/{pk}/").json()
+    assert report["changes"][0]["detail_said"] == {
+        "code": "imports.new_order",
+        "values": {"quantity": 4, "item": "A", "due": "2027-01-14"},
+    }
+    assert [said["code"] for said in report["notes_said"]] == ["imports.no_routing"]
 
 
 def test_a_file_past_the_limit_gets_413(cell, api):

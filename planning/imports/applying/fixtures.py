@@ -8,6 +8,7 @@ from planning.masterdata.pallets import renumbering
 from planning.models import Cell, Fixture
 from planning.reader.reading import Reading, shown
 from planning.reader.refusal import Fault, refuse_if_any
+from planning.rulebook.saying import say
 
 HEADER = ("fixture", "count")
 FURTHER = ("pallets",)
@@ -24,7 +25,8 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effect
         if fixture.pk:
             effects.add_differences(row.fixture, differences)
         else:
-            effects.add(Verb.ADDED, row.fixture, f"count {row.count}{f', pallets {shown(pallets)}' if pallets else ''}")
+            code = "imports.fixture_on_pallets" if pallets else "imports.fixture_count"
+            effects.add(Verb.ADDED, row.fixture, say(code, count=row.count, pallets=pallets))
         if differences or not fixture.pk:
             touched.append(fixture)
     effects.note_lookalikes([fixture.code for fixture in touched if not fixture.pk], stored)
@@ -43,9 +45,9 @@ def _faults(cell: Cell, reading: Reading, changed: Mapping[str, Fixture]) -> Ite
     heading = reading.headings.get("count") or reading.headings["pallets"]
     for row in reading.rows:
         if row.count < (gone := out.get(row.fixture, 0)):
-            yield Fault(row.row, heading, f"{row.count} is fewer than the {gone} that are out of service")
+            yield Fault(row.row, heading, say("imports.fewer_than_out", fixtures=row.count, out=gone))
         elif row.fixture in changed and len(numbers := changed[row.fixture].pallets) not in (0, row.count):
-            yield Fault(row.row, heading, f"it is on pallets {shown(numbers)}; give the new ones in a column pallets")
+            yield Fault(row.row, heading, say("imports.pallets_needed", pallets=shown(numbers)))
 
 
 def export(cell: Cell) -> Iterator[Sequence[object]]:

@@ -12,6 +12,7 @@ from planning.reader.kinds.jobs import operations_in
 from planning.reader.kinds.orders import OrderRow
 from planning.reader.reading import Reading
 from planning.reader.refusal import Refusal, listed
+from planning.rulebook.saying import say
 
 HEADER = ("order", "item", "quantity", "due", "minutes", "fixture", "tools")
 EXAMPLE = [("J1", "001234", 4, date(2027, 1, 14), 42.5, "Vice", "T1 T2")]
@@ -25,10 +26,10 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effect
     }
     items = items_for(cell, descriptions, writes)
     of_items = routings.apply(cell, replace(reading, rows=operations_in(reading.rows)), partial, writes, items)
-    effects.take_in(of_items, noun="item")
+    effects.take_in(of_items, noun="imports.item")
     listed_orders = Reading(rows, {"due": "due"} | reading.headings, [], skipped=reading.skipped)
     of_orders = orders.apply(cell, listed_orders, partial, writes, items)
-    effects.take_in(of_orders, noun="order")
+    effects.take_in(of_orders, noun="imports.order")
     return effects
 
 
@@ -38,5 +39,5 @@ def _dated(cell: Cell, reading: Reading) -> list[OrderRow]:
     jobs: list[OrderRow] = [row.order for row in reading.rows]
     rows = [job._replace(due=job.due or known.get(job.order, reading.layout.due)) for job in jobs]
     if undated := [row.order for row in rows if row.is_open and row.due is None]:
-        raise Refusal(f"These jobs have no due date: {listed(undated, 5)}. State one for them (--due or ?due=).")
+        raise Refusal(say("imports.jobs_undated", jobs=listed(undated, 5)))
     return rows

@@ -10,40 +10,37 @@ from planning.masterdata.equipment import Lacking
 from planning.masterdata.tool_sources import SOURCE_FIELDS
 from planning.models import Cell, Item, Operation, Order
 from planning.reader.kinds.tool_lists import NO_TOOLS
-from planning.reader.refusal import listed
+from planning.reader.refusal import noted
+from planning.rulebook.saying import clauses, say
 
-LEFT_BEHIND = "Released orders that keep their old routing, until they take the new one on their page"
 TOOL_FIELDS = ("tools", "tool_minutes", *SOURCE_FIELDS)
 
 
 def note_consequences(cell: Cell, named: Sequence[Operation], revised: Collection[int], effects: Effects) -> None:
     """`named` are the operations that the file is about, and `revised` the items that it changes."""
     released = cell.orders.filter(status=Order.Status.RELEASED).values_list("number", "item")
-    effects.note(LEFT_BEHIND, [number for number, item in released if item in revised])
+    effects.note("imports.routings_left_behind", [number for number, item in released if item in revised])
     effects.lacking = Lacking.of(cell, named)
     if effects.lacking.tools:
         note_likely_twins(effects.lacking.tools, cell.tools.values_list("code", flat=True), effects)
     if effects.lacking.fixtures:
         effects.note_lookalikes(effects.lacking.fixtures, cell.fixtures.values_list("code", flat=True))
     empty = {step.tool_set for step in named if step.tool_set and not (step.tools or step.awaits_tools)}
-    effects.note("Empty sets, whose operations are planned with no tools", sorted(empty))
-    awaited = {
-        "Tool sets": {step.tool_set for step in named if step.awaits_tools and step.tool_set},
-        "NC programs": {step.program for step in named if step.awaits_tools and not step.tool_set},
-    }
-    for what, names in awaited.items():
-        effects.note(f"{what} still to import; orders that need them are not ready", sorted(names))
+    effects.note("imports.empty_sets", sorted(empty))
+    waiting = [step for step in named if step.awaits_tools]
+    effects.note("imports.sets_awaited", sorted({step.tool_set for step in waiting if step.tool_set}))
+    effects.note("imports.programs_awaited", sorted({step.program for step in waiting if not step.tool_set}))
 
 
 def tool_changes(old: Sequence[str], new: Sequence[str]) -> str:
     """Two lists of sixty tools side by side would tell nothing."""
     added, dropped = [tool for tool in new if tool not in old], [tool for tool in old if tool not in new]
-    told = [f"{verb} {listed(tools, 20)}" for verb, tools in (("gets", added), ("loses", dropped)) if tools]
-    return "; ".join(told) or ("the same tools in another order" if new else "no tools")
+    told = noted("imports.gets_tools", added, 20) + noted("imports.loses_tools", dropped, 20)
+    return clauses(told) or (say("imports.tools_reordered") if new else say("imports.no_tools"))
 
 
 def name_of(operation: Operation) -> str:
-    return f"{operation.item.code}, operation {operation.code}"
+    return say("imports.operation", item=operation.item.code, operation=operation.code)
 
 
 def in_cells(tools: Sequence[str]) -> list[str]:

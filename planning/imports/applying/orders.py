@@ -16,6 +16,8 @@ from planning.reader.kinds.orders import OrderRow
 from planning.reader.kinds.orders.bad_rows import UNREADABLE
 from planning.reader.kinds.orders.columns import STATES
 from planning.reader.reading import Reading, shown
+from planning.reader.values.layout import CANCELLED, COMPLETE
+from planning.rulebook.saying import clauses, say
 
 HEADER = ("order", "item", "description", "quantity", "due", "ready", "remaining_hours")
 FURTHER = ("ready_at", "status", "entered_by_hand")
@@ -25,8 +27,9 @@ STANDING = ("erp_hold", "held", "taken_over")
 TIMES = ("erp_ready_at", "ready_at")
 LABELS = {"erp_ready": "ready", "erp_hold": "hold"}
 IN_THE_CELL = (Order.Status.RELEASED, Order.Status.FINISHED)
-UNNAMED = "no longer on the list"
-AGREES = "agrees with the ERP again"
+UNNAMED = say("imports.unlisted")
+ENDED = {COMPLETE: say("imports.complete"), CANCELLED: say("imports.cancelled")}
+AGREES = say("imports.agrees_again")
 
 
 def apply(
@@ -39,7 +42,7 @@ def apply(
     new = {str(row.item): row.description or "" for row in daily.open_rows if row.order not in statuses}
     daily.items = routed or items_for(cell, {str(row.item): "" for row in daily.open_rows} | new, writes)
     if others := len(reading.rows) - len(rows):
-        daily.effects.notes.append(f"Rows of other cells, passed over: {others:,}.")
+        daily.effects.notes.append(say("imports.other_cells", rows=others))
     daily.effects.note_lookalikes([row.order for row in daily.open_rows if row.order not in statuses], statuses)
     _note_missing_routings(cell, [] if routed else sorted(daily.items), daily.effects)
 
@@ -86,7 +89,7 @@ class Reconciliation:
             elif row.is_open:
                 self.add(row)
             elif order:
-                self.end(order, row.state)
+                self.end(order, ENDED[row.state])
         for order in unnamed if self.closes else []:
             self.end(order, UNNAMED)
         # An order seldom changes its item, and to set it all the same would redo an index while bookings wait.
@@ -103,15 +106,17 @@ class Reconciliation:
         self._expect_material(order, row.ready_at)
         self.touched.append(order)
         self.listings.note_unreleased(order, row)
-        hold = f"; not ready, as it is {row.status}" if row.status else ""
-        self.effects.add(Verb.ADDED, row.order, f"{row.quantity} of {row.item}, due {row.due}{hold}")
+        detail = say("imports.new_order", quantity=row.quantity, item=row.item, due=str(row.due))
+        if row.status:
+            detail = clauses([detail, say("imports.held", status=row.status)])
+        self.effects.add(Verb.ADDED, row.order, detail)
 
     def update(self, order: Order, row: OrderRow) -> None:
         planned_with, flag = (order.blocked, order.ready_at, order.due), order.flag
         differences = assign(order, self._facts(row), LABELS) + self._expect_material(order, row.ready_at)
         if not order.is_from_erp and not row.entered_by_hand:
             order.taken_over = True
-            differences.append("taken over by the ERP")
+            differences.append(say("imports.taken_over"))
         if order.status in IN_THE_CELL:
             order.flag = self.listings.flag_for(order, row)
             is_news = (order.blocked, order.ready_at, order.due) != planned_with
@@ -122,11 +127,11 @@ class Reconciliation:
             order.flag = ""
         if order.status == Order.Status.CLOSED:
             order.status = Order.Status.OPEN
-            differences.append("open again")
+            differences.append(say("imports.open_again"))
         if flag and not order.flag:
             differences.append(AGREES)
         if order.flag and order.flag != flag:
-            self.effects.add(Verb.FLAGGED, order.number, "; ".join([order.flag, *differences]))
+            self.effects.add(Verb.FLAGGED, order.number, clauses([order.flag, *differences]))
         else:
             self.effects.add_differences(order.number, differences)
         if differences or order.flag != flag:
@@ -140,7 +145,7 @@ class Reconciliation:
             self.closed.append(order)
             self.touched += [order] if is_taken_over else []
         elif order.status == Order.Status.RELEASED and self.listings.note_gone(order):
-            order.flag = "No longer on the ERP's list" if why == UNNAMED else f"The ERP has it as {why}"
+            order.flag = say("imports.flag_unlisted") if why == UNNAMED else say("imports.flag_ended", state=why)
             order.held, order.erp_hold = order.held or bool(order.erp_hold), ""  # Now it is the planner's to lift.
             self.effects.add(Verb.FLAGGED, order.number, order.flag)
             self.touched.append(order)
@@ -152,8 +157,8 @@ class Reconciliation:
     def question(self) -> str:
         closed = self.effects.counts[Verb.CLOSED]
         if not self.open_rows and not self.kept:
-            return f"The list names no open order of {self.cell}, and would close {closed:,}."
-        return f"The list would close {closed:,} of {closed + self.kept:,} open orders." if closed > self.kept else ""
+            return say("imports.closes_all", cell=self.cell, closed=closed)
+        return say("imports.closes_most", closed=closed, open=closed + self.kept) if closed > self.kept else ""
 
     def _expect_material(self, order: Order, comes: datetime | None) -> list[str]:
         """What people have said since stands until the ERP says something new. A time that has passed is no promise."""
@@ -165,10 +170,10 @@ class Reconciliation:
             order.erp_ready_at = comes
             if order.material_ready is None:
                 order.ready_at = comes if is_ahead else None
-            return [f"material comes {old} → {new}"]
+            return [say("imports.material_comes", old=old, new=new)]
         if comes and order.ready_at == comes and not is_ahead and not order.erp_ready:
             order.ready_at = None
-            return ["the material is overdue"]
+            return [say("imports.material_overdue")]
         return []
 
     def _work(self, row: OrderRow) -> dict[str, Any]:
@@ -195,7 +200,7 @@ def _local(cell: Cell, moment: datetime | None) -> str | None:
 def _note_missing_routings(cell: Cell, codes: Sequence[str], effects: Effects) -> None:
     routed = set(Item.objects.filter(cell=cell, operations__isnull=False).values_list("code", flat=True).distinct())
     missing = [code for code in codes if code not in routed]
-    effects.note("Items with no routing, whose orders are kept as not ready", missing)
+    effects.note("imports.no_routing", missing)
     effects.note_lookalikes(missing, routed)
 
 

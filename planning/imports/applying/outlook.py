@@ -7,6 +7,7 @@ from planning.changes.writes import Writes
 from planning.imports.effects import Effects, Verb, assign
 from planning.models import Cell, OutlookWeek
 from planning.reader.reading import Reading
+from planning.rulebook.saying import say
 
 HEADER = ("week", "hours")
 EXAMPLE = [("2027-W02", 96.5), ("2027-W03", 120)]
@@ -20,15 +21,15 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effect
         if week.pk:
             effects.add_differences(_name(row.week), assign(week, {"hours": row.hours}))
         else:
-            effects.add(Verb.ADDED, _name(row.week), f"{row.hours:g} h")
+            effects.add(Verb.ADDED, _name(row.week), say("imports.hours", hours=row.hours))
         weeks.append(week)
     writes.save(weeks, ["hours"])
     if not partial:
         for week in stored.values():
-            effects.add(Verb.REMOVED, _name(week.monday), "no longer in the outlook")
+            effects.add(Verb.REMOVED, _name(week.monday), say("imports.week_gone"))
         writes.delete(list(stored.values()))
         if stored and not weeks:
-            effects.question = "The file names no week, and would clear the outlook."
+            effects.question = say("imports.clears_outlook")
     return effects
 
 

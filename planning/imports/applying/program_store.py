@@ -13,12 +13,12 @@ from planning.reader.programs import Code, doubts_of
 from planning.reader.programs.revising import Revision
 from planning.reader.programs.rows import rows_of
 from planning.reader.programs.steps import Does, Routine, Step
+from planning.reader.reading import NONE
 from planning.reader.refusal import listed, quoted
+from planning.rulebook.saying import say
 from planning.rulebook.spellings import program_key
 
 FIELDS = ("names", "tools", "in_doubt", "doubts", "outline")
-BESIDE = "Kept beside a subprogram of that name from another file or folder, which keeps its callers"
-WITHOUT_CALLS = "Stored before calls were kept. Upload each once more, with its subprograms, so that it follows them"
 
 
 class Store:
@@ -44,11 +44,13 @@ class Store:
                     self.lists.pop(old.code, None)
         rows = self._follow(code.routines, before)
         code.state([rows[routine] for routine in code.routines])
-        self.effects.note(BESIDE, [rows[routine].program for routine in revision.beside])
+        self.effects.note("imports.kept_beside", [rows[routine].program for routine in revision.beside])
         if any(
             not row.is_open or one.is_written_as_subprogram for one, row in zip(code.routines, code.rows, strict=True)
         ):
-            self.effects.note(WITHOUT_CALLS, [one.code for one in self.lists.values() if _is_from_code(one)])
+            self.effects.note(
+                "imports.stored_without_calls", [one.code for one in self.lists.values() if _is_from_code(one)]
+            )
 
     def take_table(self, rows: Sequence[ProgramRow]) -> None:
         """A table has only the tools. Where they are the same, what was read from the code stands."""
@@ -105,15 +107,16 @@ class Store:
 
     def _tell(self, program: Program, old: Program | None) -> None:
         self.touched.append(program)
+        name = say("imports.program", name=program)
         if old is None:
-            self.effects.add(Verb.ADDED, f"program {program}", f"tools {listed(program.tools, 30) or 'none'}")
+            self.effects.add(Verb.ADDED, name, say("imports.program_tools", tools=listed(program.tools, 30) or NONE))
             return
         told = [tool_changes(old.tools, program.tools)] if old.tools != program.tools else []
         if old.in_doubt != program.in_doubt:
-            told.append("now in doubt" if program.in_doubt else "no longer in doubt")
+            told.append(say("imports.now_in_doubt") if program.in_doubt else say("imports.no_longer_in_doubt"))
         if not told and (old.names, old.doubts, old.outline) != (program.names, program.doubts, program.outline):
-            told.append("the same tools")
-        self.effects.add_differences(f"program {program}", told)
+            told.append(say("imports.same_tools"))
+        self.effects.add_differences(name, told)
         # With a new doubt, a tool may only have moved to where it cannot be seen.
         gone = [tool for tool in old.tools if tool not in program.tools]
         if gone and program.tools and program.in_doubt and set(program.doubts) <= set(old.doubts):
@@ -127,5 +130,5 @@ def _is_from_code(program: Program) -> bool:
 def _as_routine(program: Program) -> Routine:
     steps = [step for tool in program.tools for step in (Step(Does.SELECT, tool), Step(Does.CHANGE))]
     if program.in_doubt or _is_from_code(program):  # What it calls, or leaves ready, is not known.
-        steps.append(Step(Does.DOUBT, f"calls {quoted(program.code)}, which has to be uploaded once more"))
+        steps.append(Step(Does.DOUBT, say("imports.upload_again", program=quoted(program.code))))
     return Routine(next(iter(program.names), ""), program.code, head=program.code, steps=steps)

@@ -10,6 +10,7 @@ from planning.masterdata.tool_sources import Programs
 from planning.models import Cell, Operation
 from planning.reader.programs import Code
 from planning.reader.reading import Reading
+from planning.rulebook.saying import say
 
 HEADER = ("program", "tools")
 EXAMPLE = [("O1001", "T1 T2"), ("O1002", "T2")]
@@ -31,7 +32,9 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effect
         found, before = programs.named_by(operation), (operation.tools, operation.awaits_tools)
         used.update(program.code for program in [*found, *touched.named_by(operation)])
         if len(found) > 1:
-            unclear.add(f"{operation.program} ({' or '.join(program.code for program in found[:5])})")
+            unclear.add(
+                say("imports.programs_named", name=operation.program, programs=(program.code for program in found[:5]))
+            )
         elif found[0].in_doubt:
             in_doubt.add(found[0].code)
             if [program.code for program in dropped.named_by(operation)] == [found[0].code]:
@@ -40,13 +43,17 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effect
         if programs.give_tools(operation):
             matched.append(operation)
         if (operation.tools, operation.awaits_tools) != before:
-            effects.add(Verb.CHANGED, name_of(operation), f"{found[0]}: {tool_changes(before[0], operation.tools)}")
+            effects.add(
+                Verb.CHANGED,
+                name_of(operation),
+                say("imports.tools_by_program", program=found[0], change=tool_changes(before[0], operation.tools)),
+            )
             revised.append(operation)
     writes.save(revised, TOOL_FIELDS)
-    effects.note("Programs that may use further tools, so that their operations keep any others", sorted(in_doubt))
-    effects.note("Names that fit several programs, whose operations stay as they are", sorted(unclear))
+    effects.note("imports.programs_in_doubt", sorted(in_doubt))
+    effects.note("imports.programs_ambiguous", sorted(unclear))
     unused = [row.program for row in reading.rows if row.is_open and row.program not in used]
-    effects.note("Programs that no operation names yet", unused)
+    effects.note("imports.programs_unused", unused)
     note_consequences(cell, matched, {operation.item_id for operation in revised}, effects)
     return effects
 

@@ -13,6 +13,7 @@ from planning.models.routings import ROUTING_FIELDS
 from planning.reader.kinds.routings import OperationRow
 from planning.reader.kinds.tool_lists import NO_TOOLS
 from planning.reader.reading import Reading
+from planning.rulebook.saying import say
 from planning.rulebook.spellings import operation_key, program_key
 
 HEADER = (
@@ -63,7 +64,7 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes, items: di
         if old:
             effects.add_differences(code, differences)
         else:
-            effects.add(Verb.ADDED, code, f"operations {', '.join(new)}")
+            effects.add(Verb.ADDED, code, say("imports.new_operations", operations=new))
         named += new.values()
         if differences:
             to_save += new.values()
@@ -96,24 +97,27 @@ def _revised(
         revisions = assign(operation, values, LABELS)
         operation.position, new[row.operation] = position, operation
         if revisions and operation.pk:
-            differences.append(f"operation {row.operation}: {', '.join(revisions)}")
+            differences.append(say("imports.operation_changed", operation=row.operation, changes=revisions))
     if list(new) != list(old):
-        differences.insert(0, f"operations {', '.join(old)} → {', '.join(new)}")
+        differences.insert(0, say("imports.operations_changed", old=old, new=new))
     return new, differences
 
 
 def _note_doubtful_instructions(cell: Cell, otherwise: Collection[tuple[str, str]], effects: Effects) -> None:
     """An ERP that puts an operation in between may have given its number to another."""
     sheets = cell.setup_sheets.values_list("item__code", "operation") if otherwise else ()
-    names = [f"{code} of {item}" for item, code in sheets if (item, operation_key(code)) in otherwise]
-    effects.note("Operations with another fixture or program, whose set-up instructions may no longer fit", names)
+    names = [
+        say("reader.operation_of", operation=code, item=item)
+        for item, code in sheets
+        if (item, operation_key(code)) in otherwise
+    ]
+    effects.note("imports.instructions_in_doubt", names)
 
 
 def _note_unknown_machines(cell: Cell, rows: Sequence[OperationRow], effects: Effects) -> None:
     machines = cell.machines
     strangers = sorted({code for row in rows for code in row.machines or ()} - {machine.code for machine in machines})
-    fate = "an operation that names no other is not ready" if machines.several else "its only one cuts everything"
-    effects.note(f"Machines that the cell does not have; {fate}", strangers)
+    effects.note("imports.unknown_machines" if machines.several else "imports.only_one_machine", strangers)
 
 
 def export(cell: Cell) -> Iterator[Sequence[object]]:

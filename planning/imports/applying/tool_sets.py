@@ -11,6 +11,7 @@ from planning.models import Cell, Operation, ToolSet
 from planning.reader.kinds.tool_sets import ToolSetRow
 from planning.reader.reading import Reading
 from planning.reader.refusal import listed
+from planning.rulebook.saying import say
 
 HEADER = ("tool_set", "tools")
 EXAMPLE = [("Roughing", "T1 T2 T3"), ("Finishing", "T2 T4")]
@@ -35,10 +36,11 @@ def store_sets(names: ToolNames, cell: Cell, rows: Sequence[ToolSetRow], effects
         tool_set = stored.get(row.tool_set) or ToolSet(cell=cell, code=row.tool_set)
         old, tool_set.tools = tool_set.tools, row.tools
         revisions[row.tool_set] = old, row.tools
+        name = say("imports.set", name=row.tool_set)
         if not tool_set.pk:
-            effects.add(Verb.ADDED, f"set {row.tool_set}", listed(row.tools))
+            effects.add(Verb.ADDED, name, listed(row.tools))
         else:
-            effects.add_differences(f"set {row.tool_set}", [tool_changes(old, row.tools)] if old != row.tools else [])
+            effects.add_differences(name, [tool_changes(old, row.tools)] if old != row.tools else [])
         if old != row.tools or not tool_set.pk:
             to_save.append(tool_set)
     writes.save(to_save, ["tools"])
@@ -63,7 +65,7 @@ def follow_sets(
             effects.add(Verb.CHANGED, name_of(operation), tool_changes(before[0], operation.tools))
             revised.append(operation)
     lone = {step.tools[0] for step in operations if len(step.tools) == 1 and not step.tool_set}
-    effects.note("Names of both a set and a tool, which routings take as the tool", sorted(lone & revisions.keys()))
+    effects.note("imports.set_and_tool", sorted(lone & revisions.keys()))
     return following, revised
 
 

@@ -12,6 +12,7 @@ from planning.models import Cell, Operation
 from planning.reader.kinds.routings import OperationRow
 from planning.reader.reading import Reading
 from planning.reader.sets_beside import WithSets
+from planning.rulebook.saying import say
 
 
 class Tooling:
@@ -42,7 +43,7 @@ class Tooling:
             self._name(trial, row, stored)
             given = set(trial.tools)
             if self.programs.give_tools(trial) and row.tools and given != set(trial.tools):
-                self.overruled.append(f"{row.operation} of {row.item}")
+                self.overruled.append(say("reader.operation_of", operation=row.operation, item=row.item))
         return {"tools": trial.tools, "tool_set": trial.tool_set, "awaits_tools": trial.awaits_tools}
 
     def _name(self, trial: Operation, row: OperationRow, stored: Operation) -> None:
@@ -65,7 +66,7 @@ class Tooling:
 
     def follow_sets(self, others: list[Operation]) -> list[Operation]:
         """Of the operations that the file does not name, those that change with a set that it brings."""
-        self.effects.note("Operations that get their NC program's tools, which differ from the file's", self.overruled)
+        self.effects.note("imports.tools_overruled", self.overruled)
         following = [operation for operation in others if operation.tool_set in self.revisions]
         prefetch_related_objects(following, "item")
         return follow_sets(self.programs, following, self.revisions, self.effects)[1] if following else []

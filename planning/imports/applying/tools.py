@@ -13,6 +13,7 @@ from planning.models import Cell, Tool
 from planning.reader.kinds.tools import ToolRow
 from planning.reader.reading import Reading, shown
 from planning.reader.refusal import Fault, quoted, refuse_if_any
+from planning.rulebook.saying import say
 from planning.rulebook.spellings import Spellings, ToolSpellings, tool_likeness
 
 HEADER = ("tool", "description", "slots", "permanent", "life_minutes", "copies")
@@ -37,7 +38,7 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effect
     for row, tool in rows:
         was, differences = tool.code, assign(tool, _values(tool, row, stated), {"code": "id"})
         if standing is not None and set(old := standing.get(was, [])) != set(row.permanent_on or ()):
-            differences.append(f"permanent on {shown(old)} → {shown(row.permanent_on)}")
+            differences.append(say("imports.permanent_on", old=shown(old), new=shown(row.permanent_on)))
         if tool.pk:
             effects.add_differences(tool.code, differences)
         else:
@@ -55,7 +56,7 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effect
         renamed = {code: tool.code for code, tool in stored.items() if tool.code != code}
         for old_id, new_id in settle_names(cell, renamed).items():
             if old_id not in renamed:
-                effects.add(Verb.REMOVED, old_id, f"the list has it as tool {ToolNames(cell).tool(new_id)}")
+                effects.add(Verb.REMOVED, old_id, say("imports.merged_into", tool=ToolNames(cell).tool(new_id)))
     if standing is not None:
         _make_permanent(cell, {tool.code: row.permanent_on or [] for row, tool in rows})
     check_pockets(cell, widened)
@@ -75,7 +76,7 @@ def _with_their_tools(cell: Cell, reading: Reading, stored: Mapping[str, Tool]) 
         if ids.fitting(code)[1:]:
             faults.append(Fault(row.row, reading.headings["tool"], names.doubt(code)))
         elif first[2:] != row[2:]:
-            cause = f"{quoted(row.tool)} is the same tool as {quoted(first.tool)} in row {first.row}, with other values"
+            cause = say("imports.tool_twice", tool=quoted(row.tool), first=quoted(first.tool), row=first.row)
             faults.append(Fault(row.row, reading.headings["tool"], cause))
         ids.add(code)
     refuse_if_any(faults)
@@ -89,14 +90,14 @@ def _without_sisters(rows: Rows, stored: Mapping[str, Tool], reading: Reading, e
         numbers |= {tool.code: row.sister_numbers or [] for row, tool in rows}
     sisters = ToolSpellings(number for own in numbers.values() for number in own)
     copies = {tool.code: row for row, tool in rows if sisters.fitting(tool.code) and not (tool.pk and tool.listed)}
-    effects.note("Rows of a sister's number, taken as copies of its tool", [row.tool for row in copies.values()])
+    effects.note("imports.sister_rows", [row.tool for row in copies.values()])
     return [(row, tool) for row, tool in rows if tool.code not in copies]
 
 
 def note_likely_twins(unknown: Iterable[str], known: Iterable[str], effects: Effects) -> None:
     alike = Spellings(known, tool_likeness)
-    pairs = [f"{name} and {' or '.join(twins)}" for name in unknown if (twins := alike.fitting(name))]
-    effects.note("Taken as different tools, though their ids are much alike; Set-up will ask", pairs)
+    pairs = [say("imports.twins", tool=name, known=twins) for name in unknown if (twins := alike.fitting(name))]
+    effects.note("imports.likely_twins", pairs)
 
 
 def _values(tool: Tool, row: ToolRow, stated: Collection[str]) -> dict[str, Any]:

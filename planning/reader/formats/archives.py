@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 from planning.reader.limits import MAX_PACKED_FILES, MAX_UNPACKED_BYTES, MEGABYTE
 from planning.reader.refusal import Refusal, quoted
+from planning.rulebook.saying import say
 
 ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")  # The second begins an empty archive.
 ENTRY_MARK = b"PK\x01\x02"
 ENCRYPTED = 0x1
 # Only of these does `zipfile` unpack no more than a member's declared size.
 METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
-DAMAGED = "The archive is damaged. Pack the files again as a zip."
+DAMAGED = say("reader.zip_damaged")
 
 
 class File(NamedTuple):
@@ -35,17 +36,20 @@ def packed(files: Iterable[File]) -> bytes:
     return content.getvalue()
 
 
-def unpacked(data: bytes, what: str = "archive", advice: str = "Send it in parts.") -> Iterator[File]:
+def unpacked(data: bytes, is_workbook: bool = False) -> Iterator[File]:
     """It is held against the limits before anything is unpacked."""
     if data.count(ENTRY_MARK) > MAX_PACKED_FILES:
-        raise Refusal(f"The {what} holds more than {MAX_PACKED_FILES:,} files and folders. {advice}")
+        raise Refusal(
+            say("reader.workbook_too_many_files" if is_workbook else "reader.zip_too_many_files", most=MAX_PACKED_FILES)
+        )
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = [member for member in archive.infolist() if not member.filename.endswith("/")]
             if sum(member.file_size for member in members) > MAX_UNPACKED_BYTES:
-                raise Refusal(f"Unpacked, the {what} is larger than {MAX_UNPACKED_BYTES // MEGABYTE} MB. {advice}")
+                code = "reader.workbook_too_large" if is_workbook else "reader.zip_too_large"
+                raise Refusal(say(code, megabytes=MAX_UNPACKED_BYTES // MEGABYTE))
             for member in members:
-                _check_packing(member, what)
+                _check_packing(member, is_workbook)
             for member in members:
                 with archive.open(member) as stream:
                     yield File(member.filename, stream.read(member.file_size + 1))
@@ -55,8 +59,9 @@ def unpacked(data: bytes, what: str = "archive", advice: str = "Send it in parts
         raise Refusal(DAMAGED) from error
 
 
-def _check_packing(member: zipfile.ZipInfo, what: str) -> None:
+def _check_packing(member: zipfile.ZipInfo, is_workbook: bool) -> None:
+    file = quoted(member.filename)
     if member.flag_bits & ENCRYPTED:
-        raise Refusal(f"In the {what}, {quoted(member.filename)} has a password. Pack it without one.")
+        raise Refusal(say("reader.workbook_password" if is_workbook else "reader.zip_password", file=file))
     if member.compress_type not in METHODS:
-        raise Refusal(f"In the {what}, {quoted(member.filename)} is packed by another method than Deflate.")
+        raise Refusal(say("reader.workbook_method" if is_workbook else "reader.zip_method", file=file))

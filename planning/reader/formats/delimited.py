@@ -9,9 +9,10 @@ from collections.abc import Iterator, Sequence
 from planning.reader.formats.grid import Row
 from planning.reader.limits import MAX_COLUMNS, TOO_MANY_COLUMNS
 from planning.reader.refusal import Refusal
+from planning.rulebook.saying import say
 
 SEPARATORS = ",;\t|"
-BROKEN_QUOTE = "has a quote that is not closed, or a quote inside quotes that is not doubled"
+BROKEN_QUOTE = say("reader.broken_quote")
 MAX_LINE_LENGTH = 2000
 RULER = re.compile(r"[-=_+ ]*")
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from planning.reader.limits import HEADER_WITHIN_ROWS, MAX_CELLS, MAX_ROWS, TOO_MANY_ROWS
 from planning.reader.refusal import Refusal
+from planning.rulebook.saying import say
 
 
 class Row(NamedTuple):
@@ -45,7 +46,7 @@ def filled_rows(rows: Iterable[Row]) -> list[Row]:
     for row in rows:
         cells += len(row.cells)
         if cells > MAX_CELLS:
-            raise Refusal(f"The file has more than {MAX_CELLS:,} cells. Delete unused columns and stray cells.")
+            raise Refusal(say("reader.too_many_cells", most=MAX_CELLS))
         if row.cells.count("") < len(row.cells):
             kept.append(row)
             if len(kept) > MAX_ROWS + HEADER_WITHIN_ROWS:

@@ -7,6 +7,7 @@ from typing import Any
 from planning.reader.formats.grid import Grid, Row, filled_rows
 from planning.reader.limits import MAX_COLUMNS, MAX_ROWS, TOO_MANY_COLUMNS, TOO_MANY_ROWS
 from planning.reader.refusal import Fault, Refusal, quoted, refuse_if_any
+from planning.rulebook.saying import say
 
 BLANKS = re.compile(r"\s*")
 
@@ -31,7 +32,7 @@ def json_objects(text: str, kind: str) -> list[dict[str, Any]]:
         raise Refusal(TOO_MANY_ROWS)
     refuse_if_any(
         [
-            Fault(number, "", "is not an object with named values")
+            Fault(number, "", say("reader.no_object"))
             for number, entry in enumerate(objects, 1)
             if not isinstance(entry, dict) or not entry
         ]
@@ -49,9 +50,9 @@ def _documents(text: str) -> list[Any]:
             document, end = decoder.raw_decode(text, blanks.end() if blanks else end)
             documents.append(document)
     except json.JSONDecodeError as error:
-        raise Refusal(f"The JSON is broken at line {error.lineno}, character {error.colno}: {error.msg}.") from None
+        raise Refusal(say("reader.json_broken", line=error.lineno, character=error.colno, error=error.msg)) from None
     except (RecursionError, ValueError):
-        raise Refusal("The JSON is nested too deeply, or holds a number of thousands of digits.") from None
+        raise Refusal(say("reader.json_too_deep")) from None
     return documents
 
 
@@ -59,7 +60,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     entry: dict[str, Any] = {}
     for key, value in pairs:
         if entry.setdefault(key, value) != value and entry[key] is not value:
-            raise Refusal(f"A JSON object gives {quoted(key)} twice, with different values.")
+            raise Refusal(say("reader.json_key_twice", key=quoted(key)))
     return entry
 
 

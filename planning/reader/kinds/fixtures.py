@@ -7,6 +7,7 @@ from planning.reader.tables.table import Table
 from planning.reader.tables.typed import once_each, typed
 from planning.reader.values.columns import Column, Holds
 from planning.reader.values.lists import read_number_list
+from planning.rulebook.saying import say
 
 FIXTURE = Column(
     "fixture",
@@ -48,16 +49,16 @@ def rows_of(table: Table) -> list[FixtureRow]:
             rows.append(FixtureRow(row, values["fixture"], values.get("count", len(pallets)), pallets or None))
             _check_pallets(rows[-1], carried)
         except BadValue as error:
-            table.fault(row, "pallets", str(error))
+            table.fault(row, "pallets", error.cause)
     return rows
 
 
 def _check_pallets(row: FixtureRow, carried: dict[int, str]) -> None:
     if row.count > COUNT.most:
-        raise BadValue(f"names more than {COUNT.most:g} pallets")
+        raise BadValue(say("reader.too_many_pallets", most=COUNT.most))
     if row.pallets and len(row.pallets) != row.count:
-        raise BadValue(f"must give one number for each of the {row.count} fixtures, and gives {len(row.pallets)}")
+        raise BadValue(say("reader.pallets_differ", fixtures=row.count, given=len(row.pallets)))
     for number in row.pallets or ():
         if number in carried:
-            raise BadValue(f"pallet {number} carries {quoted(carried[number])} already")
+            raise BadValue(say("reader.pallet_taken", pallet=number, fixture=quoted(carried[number])))
         carried[number] = row.fixture

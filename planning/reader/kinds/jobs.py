@@ -13,6 +13,7 @@ from planning.reader.kinds.routings import OperationRow
 from planning.reader.kinds.routings.columns import LOT_SIZE, OPERATION
 from planning.reader.kinds.routings.times import Lot
 from planning.reader.tables.table import Record, Table
+from planning.rulebook.saying import say
 
 ONLY_OPERATION = "10"
 OF_THE_ORDER = (
@@ -62,7 +63,7 @@ def rows_of(table: Table) -> list[JobRow]:
     table.records = as_whole_jobs(table, steps, list(_filled_down(table)))
     jobs = orders.rows_of(table, OF_THE_ORDER)
     if not any(column.name in table.headings for column in COUNTS):
-        table.notes.append("The file has no quantities, so each job is one part.")
+        table.notes.append(say("reader.no_quantities"))
     numbers = {row: number_in(cells["order"]) for row, cells in table.records}
     over = {job.order for job in jobs if not job.is_open}
     lots = {job.order: Lot(job.order, job.lot) for job in jobs if job.lot}
@@ -87,7 +88,7 @@ def _filled_down(table: Table) -> Iterator[Record]:
     for row, cells in sorted([*table.records, *unsplit], key=lambda record: record.row):
         if not cells:
             if above and table.layout.skip_bad_rows and not number_in(table.misfit_ids.get(row, "")):
-                table.fault(last, "", f"may go on in row {row}, which cannot be read")
+                table.fault(last, "", say("reader.may_go_on", row=row))
             above = {}
             continue
         last = row

@@ -6,6 +6,7 @@ from typing import Any
 from planning.reader.refusal import BadValue
 from planning.reader.tables.table import Table
 from planning.reader.values.text import read_id
+from planning.rulebook.saying import say
 
 MOST_NAMED = 100
 
@@ -14,8 +15,8 @@ def machines_in(table: Table, row: int, column: str, cell: Any) -> list[str] | N
     parts = re.split(r"[,;|/\s]", cell) if isinstance(cell, str) else cell if isinstance(cell, list) else [cell]
     try:
         if len(codes := [part for part in parts if str(part).strip()]) > MOST_NAMED:
-            raise BadValue(f"names more than {MOST_NAMED} machines")
+            raise BadValue(say("reader.too_many_machines", most=MOST_NAMED))
         return list(dict.fromkeys(map(read_id, codes))) or None
     except BadValue as error:
-        table.fault(row, column, str(error))
+        table.fault(row, column, error.cause)
         return None

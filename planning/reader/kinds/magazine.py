@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from planning.reader.kinds.tools import TOOL
 from planning.reader.limits import MAX_NUMBER, MAX_SLOTS
-from planning.reader.refusal import listed, quoted
+from planning.reader.refusal import noted, quoted
 from planning.reader.tables.table import Record, Table
 from planning.reader.tables.typed import once_each, typed
 from planning.reader.values.columns import Column, Holds
@@ -55,8 +55,7 @@ def rows_of(table: Table) -> list[PocketRow]:
     for record in typed(table, COLUMNS):
         by_machine[record.cells.get("machine")].append(record)
     rows = sorted(row for records in by_machine.values() for row in _of_one_machine(table, records))
-    if unusable := [quoted(row.tool) for row in rows if not row.usable]:
-        table.notes.append(f"Not usable, such as expired or broken: {listed(unusable, 20)}.")
+    table.notes += noted("reader.unusable_tools", [quoted(row.tool) for row in rows if not row.usable], 20)
     return rows
 
 

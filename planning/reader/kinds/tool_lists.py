@@ -13,6 +13,7 @@ from planning.reader.values.columns import Column, Holds
 from planning.reader.values.durations import CLOCK, UNIT_WORD
 from planning.reader.values.text import read_id
 from planning.reader.values.units import plain
+from planning.rulebook.saying import say
 from planning.rulebook.spellings import SIEMENS_CALL, ToolSpellings
 
 NO_TOOLS = "none"
@@ -60,7 +61,7 @@ class ToolLists:
             if minutes_cell not in ("", [], {}):
                 entries += self._minutes(minutes_cell, [tool for tool, _ in entries])
         except BadValue as error:
-            self.table.fault(row, column.name, str(error))
+            self.table.fault(row, column.name, error.cause)
             return {}
         tools: dict[str, float | None] = dict.fromkeys(tool for tool, _ in entries)
         for tool, minutes in entries:
@@ -78,7 +79,7 @@ class ToolLists:
         else:
             parts = [tool for part in self._split(cell) for tool in self.known.apart(part, is_alone=False)]
         if len(parts) > TOOLS.most:
-            raise BadValue(f"names more than {TOOLS.most:g} tools")
+            raise BadValue(say("reader.too_many_tools", most=TOOLS.most))
         return parts
 
     def _split(self, cell: str) -> list[str]:
@@ -89,7 +90,7 @@ class ToolLists:
             marks = r"\s"
         parts = [part.strip() for part in (re.split(marks, cell) if marks else [cell]) if part.strip()]
         if not parts:
-            raise BadValue(f"{quoted(cell)} names no tool")
+            raise BadValue(say("reader.no_tool", cell=quoted(cell)))
         return parts
 
     def _entry(self, part: Any) -> tuple[str, float | None]:
@@ -114,14 +115,14 @@ class ToolLists:
             own = ToolSpellings(tools).own
             cell = {own(tool): minutes for tool, minutes in cell.items()}
             if stranger := next((tool for tool in cell if tool not in tools), None):
-                raise BadValue(f"{quoted(stranger)} is not among the operation's tools")
+                raise BadValue(say("reader.not_among_tools", tool=quoted(stranger)))
             return [(tool, self.minutes(minutes)) for tool, minutes in cell.items() if tool in tools]
         parts = cell if isinstance(cell, list) else [cell]
         if isinstance(cell, str) and len(tools) > 1:
             cell = BEFORE_A_UNIT.sub("", cell)
             parts = re.split(r"\s*[;|]\s*|,?\s+", cell) if re.search(r"[;|\s]", cell) else cell.split(",")
         if len(parts) != len(tools):
-            raise BadValue(f"{quoted(cell)} does not give one figure for each of the {len(tools)} tools")
+            raise BadValue(say("reader.minutes_for_each", cell=quoted(cell), tools=len(tools)))
         return [(tool, None if part == "" else self.minutes(part)) for tool, part in zip(tools, parts, strict=True)]
 
 
@@ -137,6 +138,6 @@ def named_lists(table: Table, columns: Sequence[Column]) -> list[tuple[int, str,
         _, tools = found.setdefault(values[name], (row, {}))
         tools |= lists.read(row, values[TOOLS.name], "")
         if len(tools) > MAX_TOOLS:
-            table.fault(row, TOOLS.name, f"{quoted(values[name])} has more than {MAX_TOOLS} tools")
+            table.fault(row, TOOLS.name, say("reader.list_too_many_tools", name=quoted(values[name]), most=MAX_TOOLS))
             tools.clear()
     return [(row, code, list(tools)) for code, (row, tools) in found.items()]

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from planning.reader.kinds.tool_lists import TOOLS, named_lists
-from planning.reader.refusal import listed
+from planning.reader.refusal import noted
 from planning.reader.tables.table import Table
 from planning.reader.values.columns import Column, Holds
 
@@ -28,6 +28,5 @@ class ToolSetRow(NamedTuple):
 
 def rows_of(table: Table) -> list[ToolSetRow]:
     rows = [ToolSetRow(*found) for found in named_lists(table, COLUMNS)]
-    if empty := [row.tool_set for row in rows if not row.tools]:
-        table.notes.append(f"Sets with no tools: {listed(empty)}.")
+    table.notes += noted("reader.empty_sets", [row.tool_set for row in rows if not row.tools])
     return rows

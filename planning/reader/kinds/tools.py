@@ -10,6 +10,7 @@ from planning.reader.tables.table import Table
 from planning.reader.tables.typed import once_each, typed
 from planning.reader.values.columns import Column, Holds
 from planning.reader.values.text import NO, YES, read_id
+from planning.rulebook.saying import say
 from planning.rulebook.spellings import tool_key
 
 TOOL_HEADINGS = "tool, tools, tool no, tool nr, tool number, tool id, T number, gereedschap, Werkzeug"
@@ -61,12 +62,12 @@ def rows_of(table: Table) -> list[ToolRow]:
     for row, values in once_each(table, typed(table, COLUMNS), "tool"):
         lives: dict[str, Any] = {name: values.get(name) or None for name in ("life_minutes", "life_uses")}
         if all(lives.values()):
-            table.fault(row, "life_uses", "the tool has a life in minutes too; give one of them")
+            table.fault(row, "life_uses", say("reader.two_lives"))
         values["permanent_on"] = machines_in(table, row, "permanent_on", values.get("permanent_on", ""))
         try:
             rows.append(ToolRow(row, **(values | lives | _sisters(values))))
         except BadValue as error:
-            table.fault(row, "sister_numbers", str(error))
+            table.fault(row, "sister_numbers", error.cause)
     return rows
 
 
@@ -77,7 +78,7 @@ def _sisters(values: dict[str, Any]) -> dict[str, Any]:
     numbers = [read_id(part) for part in (cell if isinstance(cell, list) else [cell]) if str(part).strip()]
     copies = values.get("copies", min(MAX_COPIES, len(numbers) + 1))
     if len(set(map(tool_key, [values["tool"], *numbers]))) <= len(numbers):
-        raise BadValue("each copy needs a number of its own")
+        raise BadValue(say("reader.sister_number_twice"))
     if len(numbers) >= copies:
-        raise BadValue(f"with these the tool has {len(numbers) + 1} copies, not {copies}")
+        raise BadValue(say("reader.copies_differ", numbered=len(numbers) + 1, copies=copies))
     return {"sister_numbers": numbers or None, "copies": copies}

@@ -13,9 +13,10 @@ from planning.reader.kinds.magazine import PocketRow, rows_of
 from planning.reader.limits import MAX_ROWS, TOO_MANY_ROWS
 from planning.reader.mtconnect.cutting_tool import Asset, Place, Unused, is_removed, program_number, read_asset
 from planning.reader.reading import Magazines, Reading, for_machine
-from planning.reader.refusal import Refusal, listed, quoted, refuse_if_any
+from planning.reader.refusal import Refusal, listed, noted, quoted, refuse_if_any
 from planning.reader.tables.table import Record, Table
 from planning.reader.values.layout import Layout
+from planning.rulebook.saying import say
 
 HEADINGS = {
     "tool": "ProgramToolNumber",
@@ -26,7 +27,7 @@ HEADINGS = {
     "sister_group": "ProgramToolGroup",
     "slots": "Location",
 }
-OTHER_DEVICES = "Tools of other devices, passed over"
+OTHER_DEVICES = "reader.other_devices"
 
 
 @dataclass(frozen=True)
@@ -46,18 +47,19 @@ def read_devices(text: str, layout: Layout, notes: list[str]) -> Reading:
     own = {layout.devices[device]: device for device in present if device in layout.devices}
     if layout.machine:
         if [*present] == [*own.values()] and own and layout.machine not in own and not layout.device:
-            raise Refusal(f"The document holds the tools of {listed(list(own))}, not of {quoted(layout.machine)}.")
+            raise Refusal(say("reader.other_machine", machines=listed(list(own)), machine=quoted(layout.machine)))
         device = layout.device or own.get(layout.machine, "")
         return for_machine(_read_assets(root, replace(layout, device=device), notes), layout.machine)
     own = {machine: device for machine, device in own.items() if layout.device in ("", device)}
     if not own:
         return _read_assets(root, layout, notes)
     if len(own) > 1 and "" in present:
-        raise Refusal("Some tools name no deviceUuid, so it is not known which machine has them. State the machine.")
+        raise Refusal(say("reader.tools_without_device"))
     shares = {machine: _read_assets(root, replace(layout, device=device), []) for machine, device in own.items()}
-    notes += (f"{machine}: {note}" for machine in own for note in shares[machine].notes if OTHER_DEVICES not in note)
-    if others := [quoted(device) for device in present if device and device not in own.values()]:
-        notes.append(f"{OTHER_DEVICES}: {listed(others)}.")
+    for machine, share in shares.items():
+        kept = (note for note in share.notes if getattr(note, "code", "") != OTHER_DEVICES)
+        notes += (say("reader.of_machine", machine=machine, text=note) for note in kept)
+    notes += noted(OTHER_DEVICES, [quoted(device) for device in present if device and device not in own.values()])
     return Magazines.of(shares, notes)
 
 
@@ -65,13 +67,13 @@ def _read_assets(root: Element, layout: Layout, notes: list[str]) -> Assets:
     elements = root.findall(".//{*}CuttingTool")
     if not elements:
         error = root.findtext(".//{*}Error")
-        raise Refusal(f"The agent answered: {quoted(error)}." if error else "The XML holds no MTConnect CuttingTool.")
+        raise Refusal(say("reader.agent_error", error=quoted(error)) if error else say("reader.no_cutting_tool"))
     if len(elements) > MAX_ROWS:
         raise Refusal(TOO_MANY_ROWS)
     cut_short = _is_cut_short(root, notes)
     assets = _assets_of_one_device(elements, layout.device, notes)
     if single := len(assets) == 1:
-        notes.append("A single asset updates that tool and leaves the rest of the magazine as it is.")
+        notes.append(say("reader.single_asset"))
     headings = HEADINGS
     if not single and _has_no_locations(assets, notes):
         headings = {name: heading for name, heading in HEADINGS.items() if name != "pocket"}
@@ -99,12 +101,12 @@ def _read_assets(root: Element, layout: Layout, notes: list[str]) -> Assets:
 
 def _parsed(text: str) -> Element:
     if "<!DOCTYPE" in text:
-        raise Refusal("The XML has a DOCTYPE. MTConnect documents have none, and it is not read.")
+        raise Refusal(say("reader.xml_doctype"))
     body = re.sub(r"<\?xml [^<>]*>", "", text)
     try:
         return fromstring(f"<assets>{body}</assets>")
     except (ParseError, DefusedXmlException, ValueError) as error:
-        raise Refusal(f"The XML is broken: {error}.") from None
+        raise Refusal(say("reader.xml_broken", error=error)) from None
 
 
 def _is_cut_short(root: Element, notes: list[str]) -> bool:
@@ -115,11 +117,8 @@ def _is_cut_short(root: Element, notes: list[str]) -> bool:
     counted = max((int(count) for count in counts if re.fullmatch("[0-9]{1,10}", count)), default=0)
     held = sum(counts_removed or not is_removed(asset) for asset in root.findall(".//{*}Assets/*"))
     if held < counted:
-        wanted = f"{counted}&removed=true" if counts_removed else f"{counted} or more"
-        notes.append(
-            f"The document holds {held:,} of the {counted:,} assets that its header counts, so no tool is removed for "
-            f"being absent. Ask the agent for /assets?count={wanted}, with no other filter."
-        )
+        code = "reader.assets_lacking_removed" if counts_removed else "reader.assets_lacking"
+        notes.append(say(code, held=held, counted=counted))
     return held < counted
 
 
@@ -135,16 +134,10 @@ def _assets_of_one_device(elements: Sequence[Element], device: str, notes: list[
     machines = [name for name, assets in read.items() if any(one.place is Place.IN_THE_MACHINE for one in assets)]
     candidates = [device] if device and read else machines or list(read)
     if len(candidates) > 1:
-        raise Refusal(
-            f"The document holds the tools of several devices: {listed(list(map(quoted, candidates)))}. "
-            "State this cell's device (--device, ?device= or the file settings), or give each machine its own."
-        )
+        raise Refusal(say("reader.several_devices", devices=listed(list(map(quoted, candidates)))))
     if candidates and candidates[0] not in read:
-        raise Refusal(
-            f"The document has no tool of device {quoted(device)}, only of {listed(list(map(quoted, read)))}."
-        )
-    if others := [quoted(name) for name in read if name not in candidates]:
-        notes.append(f"{OTHER_DEVICES}: {listed(others)}.")
+        raise Refusal(say("reader.no_such_device", device=quoted(device), devices=listed(list(map(quoted, read)))))
+    notes += noted(OTHER_DEVICES, [quoted(name) for name in read if name not in candidates])
     return sorted([*unmarked, *(read[candidates[0]] if candidates else [])], key=lambda asset: asset.row)
 
 
@@ -161,36 +154,37 @@ def _has_no_locations(assets: list[Asset], notes: list[str]) -> bool:
     unlocated = [asset for asset in assets if asset.place is Place.NOT_STATED]
     if not unlocated or any(asset.place is Place.IN_THE_MACHINE for asset in assets):
         return False
-    notes.append("No asset says where in the machine it is, so those without a location count as in the magazine.")
+    notes.append(say("reader.no_locations"))
     for asset in unlocated:
         asset.place = Place.IN_THE_MACHINE
     return True
 
 
 def _settle_places(assets: list[Asset], notes: list[str]) -> None:
-    if names := [asset.tool for asset in assets if asset.place is Place.NOT_STATED and asset.tool]:
-        notes.append(f"Without a location, and so neither put in the magazine nor taken out: {listed(names)}.")
+    notes += noted(
+        "reader.unlocated", [asset.tool for asset in assets if asset.place is Place.NOT_STATED and asset.tool]
+    )
     holders: dict[int, tuple[Asset, datetime]] = {}
     # An agent may still hold the last report of a tool that has since given way to another.
     dated = [(asset, asset.reported_at) for asset in assets if asset.tool and asset.reported_at]
     for asset, when in sorted(dated, key=lambda pair: pair[1], reverse=True):
         holder, latest = holders.setdefault(asset.pocket, (asset, when)) if asset.pocket else (asset, when)
         if when < latest:
-            notes.append(f"Pocket {asset.pocket} holds tool {holder.tool}, which was reported later than {asset.tool}.")
+            notes.append(say("reader.pocket_reported_later", pocket=asset.pocket, tool=holder.tool, earlier=asset.tool))
             asset.place, asset.pocket = Place.GONE, None
     if gone := sum(asset.place is Place.GONE for asset in assets):
-        notes.append(f"Left out, as removed or not in the machine: {gone} of {len(assets)} assets.")
+        notes.append(say("reader.assets_gone", gone=gone, assets=len(assets)))
 
 
 def _tell_oddities(assets: list[Asset], notes: list[str]) -> None:
     present = [asset for asset in assets if asset.place is not Place.GONE]
-    faults = [fault for asset in present for fault in asset.faults]
     if all(asset.faults for asset in present):
-        refuse_if_any(faults)
-    if faults:
-        names = {asset.row: f"tool {asset.tool}" if asset.tool else f"asset {asset.row}" for asset in present}
-        told = [f"{fault.column} of {names[fault.row]} ({fault.cause})" for fault in faults]
-        notes.append(f"Not read, while the rest was: {listed(told)}.")
+        refuse_if_any([fault for asset in present for fault in asset.faults])
+    told = [
+        say("reader.fault_of_tool" if asset.tool else "reader.fault_of_asset", tool=asset.tool, **fault._asdict())
+        for asset in present
+        for fault in asset.faults
+    ]
+    notes += noted("reader.not_read", told)
     for fact in Unused:
-        if tools := [asset.tool for asset in present if fact in asset.unused and asset.tool]:
-            notes.append(f"{fact.value}: {listed(tools)}.")
+        notes += noted(fact.value, [asset.tool for asset in present if fact in asset.unused and asset.tool])

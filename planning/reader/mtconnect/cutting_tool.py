@@ -10,6 +10,7 @@ from planning.reader.kinds.magazine import LIFE_LEFT, POCKET, SLOTS, USES_LEFT, 
 from planning.reader.refusal import BadValue, Fault, quoted
 from planning.reader.values.numbers import readings, within_limits
 from planning.reader.values.text import read_id
+from planning.rulebook.saying import say
 
 UNUSABLE = {"EXPIRED", "BROKEN", "UNAVAILABLE", "NOT_REGISTERED", "TAGGED_OUT"}
 USABLE = {"NEW", "AVAILABLE", "ALLOCATED", "UNALLOCATED", "MEASURED", "RECONDITIONED", "USED"}
@@ -26,9 +27,9 @@ class Place(Enum):
 class Unused(Enum):
     """Facts for which the cell has no place."""
 
-    WEAR = "Life in wear is not counted down here; a tool only becomes unusable once it has none left"
-    EDGE = "Taken as usable, though one of its cutting items is not"
-    STATUS = "Taken as usable, though its status is unknown"
+    WEAR = "reader.life_in_wear"
+    EDGE = "reader.edge_unusable"
+    STATUS = "reader.status_unknown"
 
 
 @dataclass
@@ -67,7 +68,7 @@ def read_asset(row: int, element: Element, by_tool_id: bool) -> Asset:
         asset.tool = read_id(element.get("toolId", "") if number is None and by_tool_id else number or "")
     except BadValue as error:
         missing = number is None and not by_tool_id
-        cause = "is missing, and toolId does not tell the tools apart" if missing else str(error)
+        cause = say("reader.tool_number_missing") if missing else error.cause
         asset.faults.append(Fault(row, "ProgramToolNumber", cause))
     states = _states(element.find("./{*}CuttingToolLifeCycle"))
     _read_status(asset, element, states)
@@ -81,7 +82,7 @@ def read_asset(row: int, element: Element, by_tool_id: bool) -> Asset:
         group = element.findtext("./*/{*}ProgramToolGroup", "").strip()
         asset.group = read_id(group) if group not in ("", "0", asset.tool) else None
     except BadValue as error:
-        asset.faults.append(Fault(row, "ProgramToolGroup", str(error)))
+        asset.faults.append(Fault(row, "ProgramToolGroup", error.cause))
     return asset
 
 
@@ -110,7 +111,7 @@ def _read_status(asset: Asset, element: Element, states: set[str]) -> None:
 def _read_location(asset: Asset, location: Element) -> None:
     kind, text = location.get("type", "POT").strip().upper(), (location.text or "").strip()
     if kind not in INSIDE | OUTSIDE:
-        asset.faults.append(Fault(asset.row, "Location", f"{quoted(kind)} is no type of location"))
+        asset.faults.append(Fault(asset.row, "Location", say("reader.no_location_type", type=quoted(kind))))
         return
     asset.place = Place.GONE if kind in OUTSIDE else Place.IN_THE_MACHINE
     try:
@@ -121,9 +122,9 @@ def _read_location(asset: Asset, location: Element) -> None:
         # Many controls give 0 for every tool. A tool of even width has its extra pocket above.
         if below or above:
             width = max(2 * ceil(below) + 1, 2 * ceil(above))
-            asset.slots = int(within_limits(SLOTS, width, f"an overlap of {max(below, above):g}"))
+            asset.slots = int(within_limits(SLOTS, width, say("reader.overlap", overlap=max(below, above))))
     except BadValue as error:
-        asset.faults.append(Fault(asset.row, "Location", str(error)))
+        asset.faults.append(Fault(asset.row, "Location", error.cause))
 
 
 def _read_lives(asset: Asset, element: Element) -> None:
@@ -142,7 +143,7 @@ def _read_lives(asset: Asset, element: Element) -> None:
             else:
                 asset.unused.add(Unused.WEAR)
         except BadValue as error:
-            asset.faults.append(Fault(asset.row, "ToolLife", str(error)))
+            asset.faults.append(Fault(asset.row, "ToolLife", error.cause))
     asset.life_left, asset.uses_left = min(minutes, default=None), min(uses, default=None)
 
 
@@ -153,7 +154,7 @@ def _left(life: Element) -> float | None:
     if direction == "UP":
         return max(0, limit - _number(life.text or "")) if limit else None
     if direction != "DOWN":
-        raise BadValue(f"{quoted(direction)} is no direction to count in")
+        raise BadValue(say("reader.no_count_direction", direction=quoted(direction)))
     value = _number(life.text or "")
     if not (limit or initial or value):
         return None
@@ -165,4 +166,4 @@ def _number(text: str) -> float:
     try:
         return readings(text.strip()[:50])["."]
     except KeyError:
-        raise BadValue(f"{quoted(text)} is not a number") from None
+        raise BadValue(say("reader.no_number", cell=quoted(text))) from None

@@ -15,10 +15,10 @@ from planning.reader.programs.rows import rows_of
 from planning.reader.programs.sources import dialect_of, text_of
 from planning.reader.programs.steps import Allowance, Routine, printable
 from planning.reader.reading import Reading
-from planning.reader.refusal import Refusal, listed, quoted
+from planning.reader.refusal import Refusal, listed, noted, quoted
 from planning.reader.values.layout import Layout
+from planning.rulebook.saying import say
 
-NO_PROGRAM = "The file holds no NC program in ISO code, Heidenhain or Siemens"
 NOTED_PROGRAMS = 20
 
 
@@ -30,10 +30,9 @@ class Code(Reading):
     def state(self, rows: Sequence[ProgramRow]) -> None:
         """A cell states them anew, since it may have the subprograms that the upload lacks."""
         self.rows[:] = rows
-        self.notes[:] = [f"Not NC programs, and not read: {listed(self.other_files)}."] if self.other_files else []
+        self.notes[:] = noted("reader.not_programs", self.other_files)
         self.notes.extend(doubts_of([row for row in rows if row.is_open]))
-        if called := [row.program for row in rows if not row.is_open]:
-            self.notes.append(f"Subprograms, followed from where they are called: {listed(called)}.")
+        self.notes.extend(noted("reader.subprograms", [row.program for row in rows if not row.is_open]))
 
 
 def read_programs(data: bytes, layout: Layout) -> Code | None:
@@ -41,7 +40,7 @@ def read_programs(data: bytes, layout: Layout) -> Code | None:
     files = _files_in(data) if is_zip(data) else [File(layout.filename, data)]
     routines, others = _routines_of(files, layout.encoding)
     if not routines and is_zip(data):
-        raise Refusal(f"{NO_PROGRAM}{': only ' + listed(others) if others else ''}.")
+        raise Refusal(say("reader.only_other_files", files=listed(others)) if others else say("reader.no_program"))
     if not routines:
         return None
     code = Code([], {"program": "program", "tools": "tools", "names": "names"}, [], routines, others)
@@ -51,9 +50,9 @@ def read_programs(data: bytes, layout: Layout) -> Code | None:
 
 def doubts_of(rows: Sequence[ProgramRow]) -> list[str]:
     doubted = [row for row in rows if row.doubts]
-    notes = [f"{row.program} {'; '.join(row.doubts or ())}." for row in doubted[:NOTED_PROGRAMS]]
+    notes = [say("reader.program_in_doubt", program=row.program, doubts=row.doubts) for row in doubted[:NOTED_PROGRAMS]]
     if len(doubted) > NOTED_PROGRAMS:
-        notes.append(f"The same holds for {len(doubted) - NOTED_PROGRAMS:,} more programs.")
+        notes.append(say("reader.more_in_doubt", more=len(doubted) - NOTED_PROGRAMS))
     return notes
 
 
@@ -65,9 +64,7 @@ def _files_in(data: bytes) -> Iterator[File]:
 
 def _routines_of(files: Iterable[File], encoding: str) -> tuple[list[Routine], list[str]]:
     parser, routines, others = Parser(), list[Routine](), []
-    lines = Allowance(
-        MAX_PROGRAM_LINES, f"There are more than {MAX_PROGRAM_LINES:,} lines. Send the programs in parts."
-    )
+    lines = Allowance(MAX_PROGRAM_LINES, say("reader.too_many_lines", most=MAX_PROGRAM_LINES))
     for file in files:
         text = "" if is_zip(file.content) else text_of(file, encoding)
         lines.spend(text.count("\n"))

@@ -8,13 +8,13 @@ from typing import NamedTuple
 from planning.reader.limits import MAX_NESTING, MAX_PROGRAM_STEPS, MAX_TOOLS
 from planning.reader.programs.steps import Allowance, Does, Routine, Step, block_number
 from planning.reader.refusal import Refusal, listed, quoted
+from planning.rulebook.saying import say
 from planning.rulebook.spellings import program_key
 
 CALLERS_TOOL = Step(Does.CALL)  # Stands for whichever tool was made ready before the call.
 MOST_DOUBTS = 20
 SURE = ""
 AS_MAIN, AS_SUBPROGRAM = -2, -1
-NEVER_REACHED = "has tool calls in code that seems never to be reached"
 CALLS = (Does.CALL, Does.CALL_CHANGER)
 Way = tuple[int, Step]  # A step, and the tool that is ready on coming to it.
 
@@ -62,7 +62,7 @@ class Follower:
         self.assumed: dict[Entry, Run] = {}  # Of those that are called while they are under way.
         self.calls: dict[Routine, set[Routine]] = defaultdict(set)
         most = 10 * max(MAX_PROGRAM_STEPS, 2 * sum(len(routine.steps) for routine in routines))
-        self.work = Allowance(most, "The programs call each other too often to be followed.")
+        self.work = Allowance(most, say("reader.too_many_calls"))
 
     def run(self, routine: Routine) -> Run:
         """Programs that call each other are followed again, until that shows nothing new."""
@@ -93,7 +93,7 @@ class Follower:
         if entry not in self.runs:
             if depth > MAX_NESTING:
                 where = quoted(entry.routine.file or entry.routine.name)
-                raise Refusal(f"The calls that lead to {where} are nested more than {MAX_NESTING} deep.")
+                raise Refusal(say("reader.calls_too_deep", program=where, most=MAX_NESTING))
             self.under_way.add(entry)
             self.runs[entry] = self._follow(entry, depth)
             self.under_way.remove(entry)
@@ -115,9 +115,9 @@ class Follower:
                 ways.extendleft(onward[:1])
                 ways.extend(onward[1:])
             if len(run.selected) > MAX_TOOLS:
-                raise Refusal(f"{quoted(entry.routine.file)} names more than {MAX_TOOLS} tools in one program.")
+                raise Refusal(say("reader.program_too_many_tools", file=quoted(entry.routine.file), most=MAX_TOOLS))
         if entry.start < 0 and (missed := self._never_reached(entry.routine, run, depth)):
-            run.doubt(f"{NEVER_REACHED}: {listed(missed, 5)}")
+            run.doubt(say("reader.never_reached", calls=listed(missed, 5)))
         return run
 
     def _carry_out(self, entry: Entry, way: Way, run: Run, depth: int) -> list[Way]:
@@ -155,7 +155,7 @@ class Follower:
             return [(at + 1, ready)]
         if isinstance(target := self._target(routine, step), str):
             run.doubt(target)
-            run.use(ready, step.what or "a label")
+            run.use(ready, step.what or say("reader.a_label"))
             return [(at + 1, ready)]
         called = self._run(target, depth + 1)
         self.work.spend(len(called.selected) + len(called.doubts))
@@ -172,13 +172,12 @@ class Follower:
     def _target(self, routine: Routine, step: Step) -> Entry | str:
         """Or else why there is none."""
         if step.does is Does.CALL_LABEL:
-            lacking = f"calls the label {quoted(step.what)}, which it does not have"
-            return Entry(routine, step.to[0]) if step.to else lacking
+            return Entry(routine, step.to[0]) if step.to else say("reader.label_missing", label=quoted(step.what))
         nearest = self.called_by(routine, step)
         if nearest and all(other.steps == nearest[0].steps for other in nearest):
             self.calls[routine].update(nearest)
             return Entry(nearest[0], AS_SUBPROGRAM)
-        return f"calls {quoted(step.what)}, {'of which there are several' if nearest else 'which is not in the upload'}"
+        return say("reader.call_ambiguous" if nearest else "reader.call_missing", program=quoted(step.what))
 
     def _steps_at(self, routine: Routine, block: str, call: int) -> list[int]:
         self.work.spend(len(routine.blocks))
@@ -197,7 +196,7 @@ class Follower:
             if at in run.reached:
                 continue
             if step.does is Does.SELECT and step.what:
-                missed.append(f"tool {quoted(step.what)}")
+                missed.append(say("reader.tool", tool=quoted(step.what)))
             elif step.does is Does.SELECT_UNKNOWN:
                 missed.append(quoted(step.what))
             elif step.does is Does.CHANGE and (at - 1 in run.reached or routine.steps[at - 1].does is not Does.SELECT):
@@ -206,5 +205,5 @@ class Follower:
                 target = self._target(routine, step)
                 called = None if isinstance(target, str) else self._run(target, depth + 1)
                 if called is None or called.selected or called.doubts or SURE in called.used.values():
-                    missed.append(f"the call of {quoted(step.what)}")
+                    missed.append(say("reader.call_of", program=quoted(step.what)))
         return list(dict.fromkeys(missed))

@@ -18,6 +18,7 @@ from planning.reader.programs.steps import (
     label_key,
     printable,
 )
+from planning.rulebook.saying import say
 
 LONGEST_BLOCK = 1000  # What follows is not read; no control takes so long a line.
 USUAL_BLOCK = 50  # Characters. A longer one counts as several against the limit.
@@ -26,10 +27,10 @@ TO_A_LABEL = (Does.CALL_LABEL, Does.BRANCH, Does.JUMP, Does.BACK_TO)
 
 class Parser:
     def __init__(self) -> None:
-        self.programs = Allowance(MAX_PROGRAMS, f"There are more than {MAX_PROGRAMS:,} programs. Send them in parts.")
+        self.programs = Allowance(MAX_PROGRAMS, say("reader.too_many_programs", most=MAX_PROGRAMS))
         self.blocks = Allowance(
             MAX_PROGRAM_STEPS,
-            f"More than {MAX_PROGRAM_STEPS:,} blocks do more than move. Send the programs in parts.",
+            say("reader.too_many_blocks", most=MAX_PROGRAM_STEPS),
         )
 
     def routines(self, file: str, text: str, dialect: Dialect) -> Iterator[Routine]:

@@ -5,9 +5,10 @@ from collections.abc import Collection, Sequence
 
 from planning.reader.kinds.programs import ProgramRow
 from planning.reader.limits import MAX_ID_LENGTH, MAX_TEXT_LENGTH
-from planning.reader.programs.following import CALLERS_TOOL, NEVER_REACHED, SURE, Follower, Run
+from planning.reader.programs.following import CALLERS_TOOL, SURE, Follower, Run
 from planning.reader.programs.steps import Does, Routine, Step
 from planning.reader.refusal import Refusal, listed, quoted
+from planning.rulebook.saying import say
 from planning.rulebook.spellings import file_stem
 
 NO_TOOL = Step(Does.SELECT)
@@ -36,7 +37,7 @@ def _doubt_uncalled(runs: dict[Routine, Run], follower: Follower) -> None:
         main = mains.get((routine.file, routine.head))
         has_tools = run.selected or SURE in run.used.values()
         if main and routine.is_inner and routine not in called and has_tools and routine.is_written_as_subprogram:
-            runs[main].doubt(f"{NEVER_REACHED}: the subprogram {quoted(routine.name)}")
+            runs[main].doubt(say("reader.subprogram_never_reached", name=quoted(routine.name)))
 
 
 def _subprograms(routines: Sequence[Routine], follower: Follower) -> set[Routine]:
@@ -58,18 +59,20 @@ def _tools_of(run: Run, routine: Routine) -> tuple[list[str], list[str]]:
     used = [tool for tool, by in run.used.items() if tool != NO_TOOL and (by == SURE or tool != CALLERS_TOOL)]
     if all(run.used[tool] != SURE for tool in used) and any(tool.what for tool in run.selected):
         used = list(run.selected)
-        doubts.append("has no M6, so every T word is taken as a tool")
-    elif unsure := [f"{quoted(tool.what)} by {run.used[tool]}" for tool in used if run.used[tool] != SURE]:
-        doubts.append(f"is taken to load a tool without M6: {listed(unsure, 5)}")
+        doubts.append(say("reader.no_m6"))
+    elif unsure := [
+        say("reader.loaded_by", tool=quoted(tool.what), code=run.used[tool]) for tool in used if run.used[tool] != SURE
+    ]:
+        doubts.append(say("reader.loads_without_m6", tools=listed(unsure, 5)))
     if CALLERS_TOOL in used:
-        doubts.append("has an M6 before it names any tool")
+        doubts.append(say("reader.m6_before_tool"))
     if unknown := [quoted(tool.what) for tool in used if tool.does is Does.SELECT_UNKNOWN]:
-        doubts.append(f"takes a tool number from a variable: {listed(unknown, 5)}")
+        doubts.append(say("reader.tool_from_variable", variables=listed(unknown, 5)))
     tools = [tool.what for tool in used if tool.does is Does.SELECT and tool.what]
     if long := next((tool for tool in tools if len(tool) > MAX_ID_LENGTH), None):
         where = quoted(routine.file or routine.name)
-        raise Refusal(f"In {where}, the tool {quoted(long)} is longer than {MAX_ID_LENGTH} characters.")
-    return tools, doubts or ([] if tools else ["calls no tool"])
+        raise Refusal(say("reader.tool_id_too_long", program=where, tool=quoted(long), most=MAX_ID_LENGTH))
+    return tools, doubts or ([] if tools else [say("reader.calls_no_tool")])
 
 
 def _names(routines: Sequence[Routine], taken: set[str]) -> dict[Routine, str]:

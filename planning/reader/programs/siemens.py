@@ -19,6 +19,7 @@ from planning.reader.programs.steps import (
     perhaps,
 )
 from planning.reader.programs.words import CHANGES, CODE, QUOTED, codes_in, tool_steps
+from planning.rulebook.saying import say
 
 CYCLES = r"CYCLE[0-9]+ POCKET[0-9] SLOT[0-9] HOLES[0-9] LONGHOLE WORKPIECE MCALL GROUP_(BEGIN|END|ADDEND)"
 FRAMES = r"""
@@ -110,7 +111,7 @@ def _macro_key(name: str) -> str:
 
 def _expanded(code: str, macros: dict[str, str]) -> str:
     """M6 stays a tool change, whatever a macro makes of it."""
-    room = Allowance(MAX_BYTES, "The macros of a program are too long once they are written out.")
+    room = Allowance(MAX_BYTES, say("reader.macros_too_long"))
 
     @cache
     def body_of(name: str, within: tuple[str, ...]) -> str:

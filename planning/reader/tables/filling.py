@@ -9,8 +9,8 @@ from typing import Any
 
 from planning.reader.formats.grid import Grid, Row, Uncalculated, column_letters
 from planning.reader.limits import MAX_ROWS, TOO_MANY_ROWS
-from planning.reader.refusal import Refusal, as_shown, listed, quoted
-from planning.reader.tables.header import Header, check_header, missing_from, with_guesses
+from planning.reader.refusal import Refusal, as_shown, listed, noted, quoted
+from planning.reader.tables.header import Header, check_header, check_positions, with_guesses
 from planning.reader.tables.table import (
     Record,
     Table,
@@ -24,6 +24,7 @@ from planning.reader.values.columns import Column, Holds
 from planning.reader.values.layout import Layout
 from planning.reader.values.numbers import readings
 from planning.reader.values.units import SECONDS_IN, TIME_UNITS, plain, unit_named, without_unit, words_of
+from planning.rulebook.saying import say, term
 
 TOTAL = re.compile(r"(grand |sub)?(totals?|totaal|sum|summe|gesamt):?", re.IGNORECASE)
 CODE_AND_NAME = re.compile(r"\[([^\]]+)\] .*", re.DOTALL)  # How Odoo shows a product.
@@ -52,7 +53,7 @@ def table_under(header: Header, grid: Grid, columns: Sequence[Column], layout: L
         if column.holds is Holds.NUMBER and (beside := _units_beside(titles, place, rows, used)) is not None:
             rows = [_with_unit(row, place, beside) for row in rows]
             used.add(beside)
-            notes.append(f"{quoted(titles[place])} is read in the units under {quoted(titles[beside])}.")
+            notes.append(say("reader.units_beside", heading=quoted(titles[place]), units=quoted(titles[beside])))
         _settle_unit(table, column, titles[place], under.get(column.name, ""))
     notes += unread_columns(titles, rows, used)
     table.unread = {at: as_shown(title) for at, title in enumerate(titles) if title != "" and at not in used}
@@ -84,16 +85,14 @@ def _settle_unit(table: Table, column: Column, title: str, under: str) -> None:
     # Our own exports are in our own units, whatever the site has set for the files of others.
     unit = under or (column.unit if title == column.name else without_unit(title).unit)
     if unit and unit not in TIME_UNITS:
-        raise Refusal(
-            f"The unit of {quoted(title)} cannot be turned into {column.unit}. Give hours, minutes or seconds."
-        )
+        raise Refusal(say("reader.unit_unknown", heading=quoted(title), unit=term(column.unit)))
     if unit:
         table.units[column.name] = unit
     elif not ours and column.name not in table.layout.headings:
         table.need_units.add(column.name)
     taken = unit or table.layout.time_unit or ("" if column.name in table.need_units else column.unit)
     if taken and not (ours and taken == column.unit):
-        table.notes.append(f"{quoted(title)} is read in {taken} wherever a cell has no unit of its own.")
+        table.notes.append(say("reader.read_in_unit", heading=quoted(title), unit=term(taken)))
 
 
 def _with_further_columns(
@@ -105,7 +104,7 @@ def _with_further_columns(
         unheaded = filled_places(rows, [place for place, title in enumerate(titles) if title != ""])
         if further := list(takewhile(unheaded.__contains__, count(places[name][-1] + 1))):
             letters = listed([column_letters(place) for place in further])
-            notes.append(f"Columns with no heading, read as more of {quoted(titles[places[name][-1]])}: {letters}.")
+            notes.append(say("reader.columns_run_on", heading=quoted(titles[places[name][-1]]), columns=letters))
             places[name] = places[name] + further
     return places
 
@@ -113,23 +112,24 @@ def _with_further_columns(
 def table_by_position(
     positions: dict[str, int], grid: Grid, columns: Sequence[Column], layout: Layout, notes: list[str]
 ) -> Table:
-    if missing := missing_from(positions, columns):
-        raise Refusal(f"The column mapping does not say where to find: {', '.join(missing)}.")
+    check_positions(positions, columns)
     if not layout.positions and not layout.spans:
-        notes.append("No header was found, so each row is taken as a name and then its list.")
+        notes.append(say("reader.no_header"))
     headings = {name: f"{layout.columns.get(name, place + 1)} ({name})" for name, place in positions.items()}
     table = Table(headings, layout, notes, grid.separator)
     rows = [row for row in grid.rows if row.number > layout.skip_rows and not _is_decoration(row)]
     widths = Counter(len(row.cells) for row in rows)
     width = max(widths, key=lambda width: (widths[width], -width), default=0)
     if rows and max(widths) <= max(positions.values()):
-        raise Refusal(f"The column mapping needs {max(positions.values()) + 1} columns; the file has {max(widths)}.")
+        raise Refusal(say("reader.mapping_too_wide", needed=max(positions.values()) + 1, found=max(widths)))
     places = {name: [place] for name, place in positions.items()}
     for name in (column.name for column in columns if column.runs_on and column.name in places):
         further = range(positions[name] + 1, max(widths, default=0))
         places[name] += takewhile(lambda place: place not in positions.values(), further)
-    if unmapped := [str(place + 1) for place in filled_places(rows, {at for found in places.values() for at in found})]:
-        notes.append(f"Columns that the mapping does not name, not read: {listed(unmapped)}.")
+    notes += noted(
+        "reader.columns_unmapped",
+        [str(place + 1) for place in filled_places(rows, {at for found in places.values() for at in found})],
+    )
     _fill(table, grid, rows, places, width, columns)
     return table
 
@@ -138,7 +138,7 @@ def _fill(
     table: Table, grid: Grid, rows: list[Row], places: dict[str, list[int]], width: int, columns: Sequence[Column]
 ) -> None:
     if rows and not table.is_json and _is_total(rows[-1], places, columns):
-        table.notes.append(f"Row {rows.pop().number} is a total and was left out.")
+        table.notes.append(say("reader.total_row", row=rows.pop().number))
     if len(rows) > MAX_ROWS:
         raise Refusal(TOO_MANY_ROWS)
     used = {place for found in places.values() for place in found}
@@ -150,8 +150,8 @@ def _fill(
     of_components = {"description", "ordered_quantity"} if "quantity" in places else {"description"}
     telling, empty = places.keys() - (table.guessed & of_components), []
     for row in rows if table.separator else _with_results(rows, used):
-        if flaw := row.flaw or (keeps_to_columns and _misfit(row, width, narrowest)):
-            table.fault(row.number, "", str(flaw))
+        if flaw := row.flaw or (_misfit(row, width, narrowest) if keeps_to_columns else ""):
+            table.fault(row.number, "", flaw)
             if not row.flaw and len(row.cells) > width and places.get(columns[0].name) == [0]:
                 table.misfit_ids[row.number] = row.cells[0]
             continue
@@ -160,8 +160,7 @@ def _fill(
             table.records.append(Record(row.number, _as_an_erp_means(cells, table.guessed) if table.guessed else cells))
         else:
             empty.append(str(row.number))
-    if empty:
-        table.notes.append(f"Rows with nothing in any column that is read, passed over: {listed(empty)}.")
+    table.notes += noted("reader.rows_empty", empty)
 
 
 def _as_an_erp_means(cells: dict[str, Any], guessed: frozenset[str]) -> dict[str, Any]:
@@ -180,7 +179,7 @@ def _with_results(rows: list[Row], used: set[int]) -> Iterator[Row]:
     for row in rows:
         formulas = {place: cell for place, cell in enumerate(row.cells) if isinstance(cell, Uncalculated)}
         if needed := sorted(used.intersection(formulas)):
-            raise Refusal(f"The {formulas[needed[0]]} has no result yet. Open the workbook and save it.")
+            raise Refusal(say("reader.formula_without_result", address=formulas[needed[0]].address))
         if len(formulas) + row.cells.count("") < len(row.cells):
             yield row
 
@@ -195,9 +194,9 @@ def _misfit(row: Row, width: int, narrowest: int) -> str:
     """An unquoted separator inside a value moves every later value one column to the right."""
     count = len(row.cells)
     if count > width and (count > narrowest or any(row.cells[width:])):
-        return f"has {count} values for {width} columns; put a value that holds the separator in quotes"
+        return say("reader.too_many_values", values=count, columns=width)
     if count == 1 < width:
-        return f"has one value, {quoted(row.cells[0])}, for {width} columns"
+        return say("reader.one_value", cell=quoted(row.cells[0]), columns=width)
     return ""
 
 

@@ -17,6 +17,7 @@ from planning.reader.tables.table import Table
 from planning.reader.values.columns import Column
 from planning.reader.values.layout import Layout
 from planning.reader.values.units import plain
+from planning.rulebook.saying import say, term
 
 
 def workbook_table(
@@ -25,7 +26,7 @@ def workbook_table(
     found, glance = sheets_of(data), glance or Glance()
     sheets = {name: grid for name, grid in found.items() if grid and grid.rows}
     if not sheets:
-        raise Refusal("The workbook is empty.")
+        raise Refusal(say("reader.empty_workbook"))
     headers = {name: best_header(grid.rows, columns, layout) for name, grid in sheets.items()}
     name = max(headers, key=lambda name: headers[name].fit)
     try:
@@ -63,11 +64,11 @@ def _sheet_to_read(headers: dict[str, Header], kind: str, layout: Layout, needs_
             if wanted and plain(name) == plain(wanted):
                 return name
     if layout.sheet and len(headers) > 1:
-        raise Refusal(f"The workbook has no sheet {quoted(layout.sheet)}, only {', '.join(map(quoted, headers))}.")
+        raise Refusal(say("reader.no_such_sheet", sheet=quoted(layout.sheet), sheets=map(quoted, headers)))
     candidates = surely or fitting or (list(headers) if layout.positions or needs_no_header else [])
     if len(candidates) > 1:
-        names = " and ".join(map(quoted, candidates))
-        raise Refusal(f"The sheets {names} could each hold the {kind}. Name one {quoted(kind)}, or state the sheet.")
+        names = map(quoted, candidates)
+        raise Refusal(say("reader.sheet_ambiguous", sheets=names, kind=term(kind), name=quoted(kind)))
     return max(headers, key=lambda name: headers[name].fit)
 
 
@@ -109,7 +110,7 @@ def text_table(
     if header.missing and positions:
         return table_by_position(positions, _delimited(text, separator), columns, layout, notes)
     if layout.positions or layout.spans:
-        notes.append("The file has a header, so the mapping by position was not used.")
+        notes.append(say("reader.header_wins"))
     return table_under(header, _delimited(text, separator), columns, layout, notes)
 
 

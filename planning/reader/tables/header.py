@@ -10,6 +10,7 @@ from planning.reader.refusal import Refusal, quoted
 from planning.reader.values.columns import Column, Holds, erp_key
 from planning.reader.values.layout import IGNORED, Layout
 from planning.reader.values.units import plain, without_unit
+from planning.rulebook.saying import say
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,11 @@ class Header:
 def missing_from(present: Iterable[str], columns: Sequence[Column]) -> list[str]:
     names = set(present)
     return [column.name for column in columns if column.required and not names & {column.name, *column.stand_ins}]
+
+
+def check_positions(mapped: Iterable[str], columns: Sequence[Column]) -> None:
+    if missing := missing_from(mapped, columns):
+        raise Refusal(say("reader.mapping_incomplete", columns=missing))
 
 
 def best_header(rows: Iterable[Row], columns: Sequence[Column], layout: Layout) -> Header:
@@ -106,16 +112,15 @@ def check_header(header: Header, columns: Sequence[Column]) -> None:
     for column in columns:
         places = header.places.get(column.name, [])
         if len(places) > 1 and not column.numbered and column.name not in header.guessed:
-            rivals = " and ".join(f"{quoted(header.row.cells[place])} (column {place + 1})" for place in places)
-            raise Refusal(f"{rivals} could each be the {column.name}. Remove one, or save a column mapping.")
+            rivals = [
+                say("reader.heading_at", heading=quoted(header.row.cells[place]), column=place + 1) for place in places
+            ]
+            raise Refusal(say("reader.column_ambiguous", headings=rivals, column=column.name))
 
 
 def _what_is_missing(header: Header) -> str:
-    missing = ", ".join(header.missing)
-    seen = ", ".join(quoted(cell) for cell in header.row.cells[:12] if cell != "")
+    missing = header.missing
+    seen = [quoted(cell) for cell in header.row.cells[:12] if cell != ""]
     if header.places:
-        return f"No column was found for: {missing}. The header has {seen}. Rename or add it, or save a column mapping."
-    return (
-        f"No header row was found with the columns {missing}. The file starts with {seen or 'nothing'}. "
-        "For other headings, no header, or fixed widths, save a column mapping."
-    )
+        return say("reader.columns_missing", columns=missing, headings=seen)
+    return say("reader.header_missing", columns=missing, headings=seen or say("reader.nothing"))

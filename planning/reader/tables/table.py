@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from planning.reader.formats.grid import Grid, Row, column_letters
-from planning.reader.refusal import Doubts, Fault, listed, quoted
+from planning.reader.refusal import Doubts, Fault, listed, noted, quoted
 from planning.reader.values.columns import Column
 from planning.reader.values.layout import Layout
+from planning.rulebook.saying import say
 
 
 def filled_places(rows: Sequence[Row], passing_over: Collection[int]) -> dict[int, Row]:
@@ -27,28 +28,29 @@ def values_at(rows: Sequence[Row], place: int) -> set[str]:
 
 def unread_columns(titles: Sequence[Any], rows: Sequence[Row], used: Collection[int]) -> Iterator[str]:
     headed = [place for place, title in enumerate(titles) if title != ""]
-    if unused := [quoted(titles[place]) for place in headed if place not in used]:
-        yield f"Columns not read: {listed(unused, 20)}."
+    yield from noted("reader.columns_unread", [quoted(titles[place]) for place in headed if place not in used], 20)
     examples = [
-        f"{column_letters(place)} ({quoted(row.cells[place])} in row {row.number})"
+        say("reader.column_with", column=column_letters(place), cell=quoted(row.cells[place]), row=row.number)
         for place, row in filled_places(rows, {*headed, *used}).items()
     ]
-    if examples:
-        yield f"Columns with no heading, not read: {listed(examples)}."
+    yield from noted("reader.columns_unheaded", examples)
 
 
 def rows_above(grid: Grid, header: Row) -> Iterator[str]:
     if above := [row for row in grid.rows if row.number < header.number and not str(row.cells[0]).startswith("sep=")]:
-        starts = [f"row {row.number} ({quoted(next(cell for cell in row.cells if cell != ''))})" for row in above]
-        yield f"Above the header, and not read: {listed(starts, 3)}."
+        starts = [
+            say("reader.row_with", row=row.number, cell=quoted(next(cell for cell in row.cells if cell != "")))
+            for row in above
+        ]
+        yield say("reader.rows_above", names=listed(starts, 3))
 
 
 def out_of_sight(grid: Grid, rows: Sequence[Row], used: Collection[int]) -> Iterator[str]:
     """A filter that somebody left on must not close the orders that it hides."""
-    if hidden := [str(row.number) for row in rows if row.number in grid.hidden_rows]:
-        yield f"Hidden rows were read like the others; delete them to leave them out: {listed(hidden)}."
-    if hidden := [column_letters(place) for place in sorted(grid.hidden_columns.intersection(used))]:
-        yield f"Hidden columns were read like the others: {listed(hidden)}."
+    yield from noted("reader.rows_hidden", [str(row.number) for row in rows if row.number in grid.hidden_rows])
+    yield from noted(
+        "reader.columns_hidden", [column_letters(place) for place in sorted(grid.hidden_columns.intersection(used))]
+    )
 
 
 class Record(NamedTuple):

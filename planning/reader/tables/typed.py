@@ -12,9 +12,10 @@ from planning.reader.values.dates import Dates, Weeks
 from planning.reader.values.durations import Durations
 from planning.reader.values.numbers import Numbers, proven_marks
 from planning.reader.values.text import read_id, read_text, read_yes_no, unguarded
+from planning.rulebook.saying import say
 
 NUMERIC = (Holds.WHOLE, Holds.NUMBER)
-AS_WRITTEN = "Times with an offset keep the day as written. In a cell, they take its time zone's day."
+AS_WRITTEN = say("reader.days_as_written")
 SIMPLE: dict[Holds, Callable[[Any], Any]] = {
     Holds.ID: read_id,
     Holds.TEXT: read_text,
@@ -38,9 +39,9 @@ def typed(table: Table, columns: Sequence[Column], records: Sequence[Record] | N
                 if cell != "":
                     values[column.name] = read(cell)
                 elif column.required and all(cells.get(name, "") == "" for name in column.stand_ins):
-                    raise BadValue("is empty")
+                    raise BadValue(say("reader.empty_cell"))
             except BadValue as error:
-                table.fault(row, column.name, str(error))
+                table.fault(row, column.name, error.cause)
         if len(table.faults) == faults_before:
             yield Record(row, values)
 
@@ -86,8 +87,7 @@ def number_reader(column: Column, table: Table, cells: Sequence[Any], mark: str)
         elif _may_be_thousands(table, numbers.mark):
             numbers.mark = ""
         else:
-            padded = f"4{numbers.mark}000 is read as 4. If it is thousands, set the decimal mark"
-            table.notes.append(f"{quoted(table.headings[column.name])} has three decimals throughout, so {padded}.")
+            table.notes.append(say("reader.padded", heading=quoted(table.headings[column.name]), mark=numbers.mark))
     if not column.is_duration:
         return numbers
     usual = "" if column.name in table.need_units else column.unit
@@ -107,6 +107,6 @@ def once_each(table: Table, records: Iterable[Record], key: str) -> list[Record]
         earlier = first.setdefault(record.cells[key], record)
         if earlier.cells != record.cells:
             name = next(n for n in (*record.cells, *earlier.cells) if record.cells.get(n) != earlier.cells.get(n))
-            cause = f"{key} {quoted(record.cells[key])} is in the file twice, and differs here from row {earlier.row}"
+            cause = say("reader.twice", column=key, cell=quoted(record.cells[key]), row=earlier.row)
             table.fault(record.row, name, cause)
     return list(first.values())

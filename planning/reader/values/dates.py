@@ -12,8 +12,10 @@ from planning.reader.refusal import BadValue, quoted
 from planning.reader.values.layout import DATE_ORDERS
 from planning.reader.values.numbers import readings as number_readings
 from planning.reader.values.units import plain
+from planning.rulebook.saying import say
 
 CERTAIN = ""  # In place of a date order, for a spelling that has one meaning.
+PROOFS = {"dmy": "reader.day_first", "mdy": "reader.month_first", "ymd": "reader.year_first"}
 YEARS = range(1990, 2100)
 SHORT_YEARS = range(20, 70)  # So that 14-01-27 is not in 2014.
 EXCEL_EPOCH = date(1899, 12, 30)
@@ -156,7 +158,7 @@ class Dates:
             hour = hour % 12 + 12 * (clock["half"].upper() == "PM")
         ahead = timedelta(hours=int(clock["h"] or 0), minutes=int(clock["m"] or 0))
         if hour > 24 or minute > 59 or ahead > timedelta(hours=14):
-            raise BadValue(f"{quoted(cell)} has a time or an offset that does not exist")
+            raise BadValue(say("reader.no_such_time", cell=quoted(cell)))
         if clock["offset"]:
             moment = moment.replace(tzinfo=timezone(-ahead if clock["sign"] == "-" else ahead))
         moment += timedelta(hours=hour, minutes=minute)
@@ -165,18 +167,18 @@ class Dates:
     def _as_written(self, cell: Any) -> date:
         found = readings(cell)
         if not found or (self.has_six_digits and re.fullmatch("[0-9]{5}", str(cell))):
-            raise BadValue(f"{quoted(cell)} is not a date from {YEARS[0]} to {YEARS[-1]}; write it as YYYY-MM-DD")
+            raise BadValue(say("reader.no_date", cell=quoted(cell), first=YEARS[0], last=YEARS[-1]))
         if self.half_converted and isinstance(cell, datetime) and cell.day != cell.month:
-            raise BadValue(f"Excel may have swapped day and month in {cell:%Y-%m-%d}, as other rows are still text")
+            raise BadValue(say("reader.day_and_month_swapped", day=cell))
         if CERTAIN in found:
             return found[CERTAIN]
         if not self.orders:
-            mixed = " and ".join(f"{quoted(proof)} is {DATE_ORDERS[order]}" for order, proof in self.proofs.items())
-            raise BadValue(f"{quoted(cell)} cannot be trusted, as the column mixes date orders: {mixed}")
+            mixed = [say(PROOFS[order], cell=quoted(proof)) for order, proof in self.proofs.items()]
+            raise BadValue(say("reader.date_orders_mixed", cell=quoted(cell), proofs=mixed))
         dates = sorted({found[order] for order in self.orders})
         if len(dates) > 1:
-            choices = " or ".join(f"{day.day} {day:%B %Y}" for day in dates)
-            raise BadValue(f"{quoted(cell)} is ambiguous: {choices}; write it as YYYY-MM-DD, or set the date order")
+            choices = [say("reader.day", number=day.day, day=day) for day in dates]
+            raise BadValue(say("reader.date_ambiguous", cell=quoted(cell), days=choices))
         return dates[0]
 
 
@@ -194,7 +196,7 @@ class Weeks:
             return self._nearest(cell, int(found["week"]), [int(found["year"])])
         if found := NUMBER_ALONE.fullmatch(_text(cell)):
             if self.may_count_from_now:
-                raise BadValue(f"{quoted(cell)} could count from now or from New Year; write it as 2027-W03 or a date")
+                raise BadValue(say("reader.week_ambiguous", cell=quoted(cell)))
             return self._nearest(cell, int(found[1]), range(self.today.year - 1, self.today.year + 2))
         day = self.dates(cell)
         return day - timedelta(days=day.weekday())
@@ -205,7 +207,7 @@ class Weeks:
             with suppress(ValueError):
                 mondays += [date.fromisocalendar(year, week, 1)] if year in YEARS else []
         if not mondays:
-            raise BadValue(f"{quoted(cell)} is not a week of the year")
+            raise BadValue(say("reader.no_week", cell=quoted(cell)))
         return min(mondays, key=lambda monday: abs(monday - self.today))
 
 

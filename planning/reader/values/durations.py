@@ -8,14 +8,14 @@ from planning.reader.refusal import BadValue, quoted
 from planning.reader.values.columns import Column
 from planning.reader.values.numbers import Numbers, within_limits
 from planning.reader.values.units import HOURS_AND_MINUTES, MINUTES_AND_SECONDS, SECONDS_IN, UNIT_OF
+from planning.rulebook.saying import say, term
 
 UNIT_WORD = "|".join(sorted((word for word, unit in UNIT_OF.items() if unit in SECONDS_IN), key=len, reverse=True))
 CLOCK = re.compile(
     rf"([0-9]{{1,5}}):([0-5][0-9])(?::([0-5][0-9]))?([.,][0-9]+)? ?({UNIT_WORD})?\.?", re.IGNORECASE | re.ASCII
 )
 AMOUNT = re.compile(rf"([0-9.,]++) ?((?:{UNIT_WORD}|m)(?![a-z]))?\.?,? ?", re.IGNORECASE | re.ASCII)
-HOW_TO_SAY = "say the unit in the heading, as in (h), (min), (s), (h:mm) or (m:ss), or set the unit of time"
-NO_UNIT = f"has no unit; {HOW_TO_SAY}"
+HOW_TO_SAY = say("reader.state_unit")
 
 
 @dataclass(frozen=True)
@@ -47,9 +47,10 @@ class Durations:
             value = round(seconds / SECONDS_IN[self.column.unit], 6)
         elif (value := self.numbers.value(cell)) and self.unit != self.column.unit:
             if self.unit not in SECONDS_IN:
-                raise BadValue(f"{quoted(cell)} " + (f"is not written as {self.unit}" if self.unit else NO_UNIT))
+                code = "reader.not_in_unit" if self.unit else "reader.no_unit"
+                raise BadValue(say(code, cell=quoted(cell), unit=term(self.unit), advice=HOW_TO_SAY))
             value = round(value * SECONDS_IN[self.unit] / SECONDS_IN[self.column.unit], 6)
-        return float(within_limits(self.column, value, cell, f" {self.column.unit}"))
+        return float(within_limits(self.column, value, cell, self.column.unit))
 
     def _stated_in(self, cell: Any) -> float | None:
         """The seconds of a cell that is more than a number."""
@@ -58,7 +59,7 @@ class Durations:
         text = " ".join(str(cell)[:60].split())
         clock = CLOCK.fullmatch(text)
         if clock and clock[3] == "00" and self.clock == MINUTES_AND_SECONDS and int(clock[1]) + int(clock[2]):
-            raise BadValue(f"{quoted(cell)} is in hours and minutes, as a spreadsheet takes m:ss; type it as 0:mm:ss")
+            raise BadValue(say("reader.hours_for_minutes", cell=quoted(cell)))
         if isinstance(cell, Duration):
             return cell.seconds
         return self._on_a_clock(clock) if clock else self._spelt(text)
@@ -74,7 +75,15 @@ class Durations:
             return (small + rest) * 60
         if form in (MINUTES_AND_SECONDS, "minutes"):
             return small + rest
-        raise BadValue(f"{quoted(clock[0])} could be {small} or {small / 60:.4g} minutes; {HOW_TO_SAY}")
+        raise BadValue(
+            say(
+                "reader.clock_ambiguous",
+                cell=quoted(clock[0]),
+                as_hours=small,
+                as_minutes=small / 60,
+                advice=HOW_TO_SAY,
+            )
+        )
 
     def _spelt(self, text: str) -> float | None:
         """As in 90 s, 1,5 h, 1h 30m, 1h30 or PT1H30M."""
@@ -83,7 +92,7 @@ class Durations:
         if not amounts or not amounts[0][2] or "".join(amount[0] for amount in amounts) != body:
             return None
         if body == text and len(amounts) == 1 and amounts[0][2].lower() == "m":
-            raise BadValue(f"{quoted(text)} could be minutes or metres; write min")
+            raise BadValue(say("reader.minutes_or_metres", cell=quoted(text)))
         seconds, larger = 0.0, float("inf")
         for number, word in (amount.groups() for amount in amounts):
             size = larger / 60 if not word else 60 if word.lower() == "m" else SECONDS_IN[UNIT_OF[word.lower()]]

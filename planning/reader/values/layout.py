@@ -9,6 +9,7 @@ from planning.reader.limits import MAX_ID_LENGTH
 from planning.reader.refusal import Refusal, quoted
 from planning.reader.values.numbers import readings
 from planning.reader.values.units import plain
+from planning.rulebook.saying import say
 
 DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 DECIMAL_MARKS = {".": "point", ",": "comma"}
@@ -74,12 +75,12 @@ class Layout:
 
     def __post_init__(self) -> None:
         if len(self.default_fixture) > MAX_ID_LENGTH or not self.default_fixture.isprintable():
-            raise Refusal(f"The default fixture must be a name of at most {MAX_ID_LENGTH} characters.")
+            raise Refusal(say("reader.bad_default_fixture", most=MAX_ID_LENGTH))
         if sum(map(bool, (self.headings, self.positions, self.spans))) > 1:
-            raise Refusal("A column mapping uses headings, column numbers or character ranges, not a mix of them.")
+            raise Refusal(say("reader.mapping_mixed"))
         for name, span in self.spans.items():
             if span.start >= span.stop:
-                raise Refusal(f"The characters of {name}, {quoted(self.columns[name])}, end before they start.")
+                raise Refusal(say("reader.mapping_backwards", column=name, span=quoted(self.columns[name])))
 
     @property
     def positions(self) -> dict[str, int]:

@@ -9,6 +9,7 @@ from typing import Any
 
 from planning.reader.refusal import BadValue, quoted
 from planning.reader.values.columns import Column, Holds
+from planning.rulebook.saying import say, term
 
 SIGNED = re.compile(r"([-+]?) *(.*?)(-?)")  # IBM i writes the minus last.
 MOST_UNPADDED = 1000  # Counts that are all whole thousands are taken for padded ones.
@@ -62,7 +63,7 @@ class Numbers:
         found = readings(cell[:50]) if isinstance(cell, str) else {}
         values = sorted(set(found.values()), key=abs)
         if not values:
-            raise BadValue(f"{quoted(cell)} is not a number")
+            raise BadValue(say("reader.no_number", cell=quoted(cell)))
         if len(values) == 1:
             return values[0]
         if self.mark:
@@ -72,19 +73,18 @@ class Numbers:
             return values[1]  # Nobody orders 2.5 parts.
         if not is_count and (has_usual_point or (values[1] > self.column.most and values[0] % 1)):
             return values[0]
-        raise BadValue(
-            f"{quoted(cell)} could be {values[0]:g} or {values[1]:g}; "
-            "write it without a thousands separator, or set the decimal mark"
-        )
+        raise BadValue(say("reader.number_ambiguous", cell=quoted(cell), small=values[0], large=values[1]))
 
 
 def within_limits(column: Column, value: float, cell: Any, unit: str = "") -> float:
     if column.holds is Holds.WHOLE and abs(value - round(value)) > 1e-9:
-        raise BadValue(f"{quoted(cell)} is not a whole number")
+        raise BadValue(say("reader.not_whole", cell=quoted(cell)))
     if value < column.least:
-        raise BadValue(f"{quoted(cell)} is less than {column.least:,g}{unit}")
+        code = "reader.too_short" if unit else "reader.too_small"
+        raise BadValue(say(code, cell=quoted(cell), least=column.least, unit=term(unit)))
     if value > column.most:
-        raise BadValue(f"{quoted(cell)} is more than the limit of {column.most:,.0f}{unit}")
+        code = "reader.too_long" if unit else "reader.too_great"
+        raise BadValue(say(code, cell=quoted(cell), most=column.most, unit=term(unit)))
     return round(value) if column.holds is Holds.WHOLE else float(value)
 
 

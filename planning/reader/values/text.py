@@ -7,6 +7,7 @@ from typing import Any
 from planning.reader.limits import MAX_ID_LENGTH, MAX_TEXT_LENGTH
 from planning.reader.refusal import BadValue, quoted
 from planning.reader.values.units import plain
+from planning.rulebook.saying import say
 
 FORMULA = re.compile(r"'*[-=+@\t\r]")
 TEXT_FORMULA = re.compile(r'="([^"]*)"')  # How some exports keep leading zeros from Excel.
@@ -33,28 +34,28 @@ def unguarded(cell: Any) -> Any:
 
 def read_text(cell: Any, most: int = MAX_TEXT_LENGTH) -> str:
     if isinstance(cell, bool) or not isinstance(cell, str | int | float):
-        raise BadValue(f"{quoted(cell)} is not text; in a workbook, format the column as text and type it again")
+        raise BadValue(say("reader.no_text", cell=quoted(cell)))
     text = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
     if not (text.isascii() and text.isprintable()):
         if re.search("[\ud800-\udfff\ufffd]", text):
-            raise BadValue(f"{quoted(text)} has a letter that was lost in an earlier conversion")
+            raise BadValue(say("reader.letter_lost", cell=quoted(text)))
         text = unicodedata.normalize("NFC", BREAKS.sub(" ", COLOUR_CODE.sub("", text)).translate(INVISIBLE))
     text = text.strip()
     if SPREADSHEET_ERROR.fullmatch(text):
-        raise BadValue(f"{quoted(text)} is a spreadsheet's error")
+        raise BadValue(say("reader.spreadsheet_error", cell=quoted(text)))
     if len(text) > most:
-        raise BadValue(f"{quoted(text)} is longer than {most} characters")
+        raise BadValue(say("reader.text_too_long", cell=quoted(text), most=most))
     return text
 
 
 def read_id(cell: Any) -> str:
     if isinstance(cell, str) and not cell.isprintable() and BREAKS.search(COLOUR_CODE.sub("", cell).strip()):
-        raise BadValue(f"{quoted(cell)} has a line break or another control character in it")
+        raise BadValue(say("reader.control_character", cell=quoted(cell)))
     text = read_text(cell, MAX_ID_LENGTH)
     if not text:
-        raise BadValue("is empty")
+        raise BadValue(say("reader.empty_cell"))
     if ROUNDED_BY_EXCEL.fullmatch(text) or (isinstance(cell, float) and not (cell.is_integer() and cell < 1e15)):
-        raise BadValue(f"{quoted(cell)} was turned into a number; format the column as text and type it again")
+        raise BadValue(say("reader.id_as_number", cell=quoted(cell)))
     return text
 
 
@@ -62,4 +63,4 @@ def read_yes_no(cell: Any) -> bool:
     word = re.sub(r"[.,]0+$", "", str(cell)[:20]).casefold()
     if word == plain(word) and word in YES | NO:
         return word in YES
-    raise BadValue(f"{quoted(cell)} is neither yes nor no")
+    raise BadValue(say("reader.neither_yes_nor_no", cell=quoted(cell)))

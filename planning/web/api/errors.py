@@ -28,14 +28,13 @@ def field_errors(detail: Any, path: str = "") -> Iterator[dict[str, str]]:
 
 
 def error_response(code: str, detail: str, status_code: int, errors: Sequence[dict[str, Any]] = ()) -> Response:
-    return Response({"code": code, "detail": detail, "errors": list(errors)}, status_code)
+    said = {"detail_said": stored} if (stored := code_of(detail)) else {}
+    return Response({"code": code, "detail": detail, "errors": list(errors), **said}, status_code)
 
 
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, Refused):
-        refusal = error_response(error.code, error.message, status.HTTP_409_CONFLICT)
-        refusal.data["detail_said"] = code_of(error.message)
-        return refusal
+        return error_response(error.code, error.message, status.HTTP_409_CONFLICT)
     if isinstance(error, RequestDataTooBig):
         return error_response("too_large", "The body is too large.", status.HTTP_413_REQUEST_ENTITY_TOO_LARGE)
     if isinstance(error, SuspiciousOperation):

@@ -28,7 +28,7 @@ ERROR = {
             "items": {
                 "type": "object",
                 "required": ["field", "message"],
-                "properties": {"field": TEXT, "message": TEXT, "row": {"type": "integer"}},
+                "properties": {"field": TEXT, "message": TEXT, "message_said": SAID, "row": {"type": "integer"}},
             },
         },
     },

@@ -114,20 +114,20 @@ def _settle_unnamed_copies(report: Report, assets: Assets, partial: bool, effect
 def _added_tools(cell: Cell, codes: Sequence[str], known: Collection[str], effects: Effects) -> dict[str, Tool]:
     """A tool in the machine takes a slot whether or not the tool list has it."""
     new = Tool.objects.bulk_create(assumed_tools(cell, [code for code in codes if code not in known]))
-    effects.note("Not in the tool list, and added to it", [tool.code for tool in new])
+    effects.note("imports.tools_unlisted", [tool.code for tool in new])
     note_likely_twins([tool.code for tool in new], known, effects)
     return {tool.code: tool for tool in new}
 
 
 def _note_differences_from_the_list(reports: Sequence[Report], effects: Effects) -> None:
     more = [report.tool.code for report in reports if len(report.seen) > report.tool.copies]
-    effects.note("More copies are in the magazine than the tool list gives", more)
+    effects.note("imports.more_copies", more)
     uncounted = [
         report.tool.code
         for report in reports
         if any(report.life_in(row) is None and (row.life_left or row.uses_left) for row in report.all_rows)
     ]
-    effects.note("Life not counted, as the tool list does not give it in the same unit, minutes or uses", uncounted)
+    effects.note("imports.life_not_counted", uncounted)
 
 
 def _take_out(machine: Machine, leaving: Sequence[ResidentTool], effects: Effects) -> None:

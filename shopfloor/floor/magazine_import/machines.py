@@ -26,7 +26,7 @@ def by_machine(machines: Machines, reading: Reading, effects: Effects) -> list[t
         raise Refused(f"The cell has the machines {', '.join(known)}. {SAY_WHICH}")
     if not known.keys() & shares.keys():
         raise Refused(f"The file is about {listed(list(shares))}, but the cell has {', '.join(known)}.")
-    effects.note("Machines that the cell does not have, passed over", [code for code in shares if code not in known])
+    effects.note("imports.machines_passed_over", [code for code in shares if code not in known])
     return [(machine, shares[code]) for code, machine in known.items() if code in shares]
 
 

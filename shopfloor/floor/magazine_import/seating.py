@@ -25,7 +25,7 @@ def seat(rack: Rack, reports: Collection[Report], heading: str, effects: Effects
             holders |= dict.fromkeys(covered, name)
     refuse_if_any(faults)
     cramped = [report.tool.code for report in reports if not _widen(rack, report, holders)]
-    effects.note("Reported wider than the free pockets beside them, and taken as wide as those allow", cramped)
+    effects.note("imports.reported_wider", cramped)
     stated = set(holders)
     for report in reports:
         for one in [one for one in report.seen if one.copy.pocket and not one.states]:

@@ -36,7 +36,7 @@ def tools_by_number(
             found |= dict.fromkeys(members - {head}, head)
         elif len(members) > 1 or group in reported:
             apart.append(group)
-    effects.note("Groups not taken as sisters, since routings do not call just one tool of them", apart)
+    effects.note("imports.groups_apart", apart)
     return found
 
 

@@ -7,6 +7,7 @@ from itertools import islice
 from planning.reader.formats.encoding.names import codec_named, is_ebcdic
 from planning.reader.formats.encoding.spelling import is_odd
 from planning.reader.refusal import Refusal, quoted
+from planning.rulebook.saying import say
 
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,7 +21,7 @@ WESTERN = "cp1252"
 CODE_PAGES = (WESTERN, "cp1250", "cp1254", "cp1251", "cp1253", "cp850")
 PLAIN = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789 ,;.-\"'\r\n"
 UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]|\xe2[\x80-\x84][\x80-\xbf]")
-ADVICE = "Save it as UTF-8, or state its encoding (--encoding, ?encoding= or the file settings)."
+ADVICE = say("reader.state_encoding")
 SAMPLE_BYTES = 4096
 SAMPLE_TOKENS = 2000
 
@@ -60,7 +61,7 @@ def _unmarked(data: bytes, stated: str, notes: list[str]) -> str:
             return stated
         if UTF8_LETTER.search(data):
             line = data.count(b"\n", 0, error.start) + 1
-            raise Refusal(f"The file is UTF-8, but line {line} has a letter in another encoding. Retype it.") from None
+            raise Refusal(say("reader.mixed_encoding", line=line)) from None
         return _code_page(data, notes)
     return "utf-8"
 
@@ -70,7 +71,9 @@ def _strictly(data: bytes, codec: str) -> str:
         return data.decode(codec)
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise Refusal(f"Line {line} is not in the encoding {codec.removesuffix('-sig')}. {ADVICE}") from None
+        raise Refusal(
+            say("reader.not_in_encoding", line=line, encoding=codec.removesuffix("-sig"), advice=ADVICE)
+        ) from None
 
 
 def _looks_like_ebcdic(data: bytes) -> bool:
@@ -88,9 +91,9 @@ def _ebcdic_page(data: bytes, notes: list[str]) -> str:
     best = _distinct([page for page in EBCDIC if odd[page] == min(odd.values())], tokens)
     if len(best) > 1:
         token = next(token for token in tokens if token.decode(best[0]) != token.decode(best[1]))
-        readings = " or ".join(f"{quoted(token.decode(page))} (CCSID {int(page[2:])})" for page in best)
-        raise Refusal(f"The file is EBCDIC, but its code page is unclear: it says {readings}. {ADVICE}")
-    notes.append(f"Read as EBCDIC, CCSID {int(best[0][2:])}, which gives {quoted(tokens[0].decode(best[0]))}.")
+        readings = [f"{quoted(token.decode(page))} (CCSID {int(page[2:])})" for page in best]
+        raise Refusal(say("reader.ebcdic_unclear", readings=readings, advice=ADVICE))
+    notes.append(say("reader.read_as_ebcdic", ccsid=int(best[0][2:]), sample=quoted(tokens[0].decode(best[0]))))
     return best[0]
 
 
@@ -105,8 +108,8 @@ def _code_page(data: bytes, notes: list[str]) -> str:
     else:
         token = next(token for token in tokens if is_odd(token.decode(WESTERN, "replace")))
         line, shown = data.count(b"\n", 0, data.find(token)) + 1, quoted(token.decode(WESTERN, "replace"))
-        raise Refusal(f"The file is not UTF-8, and its code page is unclear: line {line} shows {shown}. {ADVICE}")
-    notes.append(f"Read in code page {page[2:]}, which gives {quoted(tokens[0].decode(page, 'replace'))}.")
+        raise Refusal(say("reader.code_page_unclear", line=line, sample=shown, advice=ADVICE))
+    notes.append(say("reader.read_in_code_page", page=page[2:], sample=quoted(tokens[0].decode(page, "replace"))))
     return page
 
 

@@ -4,6 +4,7 @@ import codecs
 import re
 
 from planning.reader.refusal import Refusal, quoted
+from planning.rulebook.saying import say
 
 # Those that Python does not call "cp" and the number. A number with the euro sign shares the codec of the one without.
 CCSIDS = {
@@ -54,7 +55,7 @@ CCSIDS = {
 CODEC_OF = {number: codec for codec, numbers in CCSIDS.items() for number in numbers}
 OF_TEXT = re.compile(r"cp|utf-(8|16|32)|iso8859|mac|koi8|gb|big5|euc|shift_jis|ascii|hp-roman|tis-620|johab")
 NO_CONVERSION = 65535
-EXPORT_AS_UTF8 = "Export the file in UTF-8, with STMFCCSID(1208)."
+EXPORT_AS_UTF8 = say("reader.export_as_utf8")
 
 
 def codec_named(name: str) -> str:
@@ -67,10 +68,10 @@ def codec_named(name: str) -> str:
     except (LookupError, ValueError):
         pass
     if number == NO_CONVERSION:
-        raise Refusal(f"CCSID {number} marks bytes that have no code page. {EXPORT_AS_UTF8}")
+        raise Refusal(say("reader.ccsid_binary", ccsid=number, advice=EXPORT_AS_UTF8))
     if number is not None:
-        raise Refusal(f"CCSID {number} cannot be read, as Python has no codec for it. {EXPORT_AS_UTF8}")
-    raise Refusal(f"{quoted(name)} is not an encoding. Examples: utf-8, cp1252, cp1250, 1208, 37, 273.")
+        raise Refusal(say("reader.ccsid_unknown", ccsid=number, advice=EXPORT_AS_UTF8))
+    raise Refusal(say("reader.no_encoding", name=quoted(name)))
 
 
 def is_ebcdic(codec: str) -> bool:

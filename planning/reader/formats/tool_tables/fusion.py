@@ -5,7 +5,8 @@ from typing import Any
 
 from planning.reader.formats.archives import unpacked
 from planning.reader.formats.json_rows import json_objects
-from planning.reader.refusal import Fault, Refusal, listed, quoted, refuse_if_any
+from planning.reader.refusal import Fault, Refusal, noted, quoted, refuse_if_any
+from planning.rulebook.saying import say
 from planning.rulebook.spellings import ToolSpellings
 
 PACKED_NAME = b"tools.json"
@@ -26,7 +27,7 @@ def is_table(text: str) -> bool:
 
 def entries(text: str, kind: str, spellings: ToolSpellings, notes: list[str]) -> dict[int, dict[str, Any]]:
     if kind == "magazine":
-        raise Refusal("A Fusion library does not say what is in the magazine. Import it as tools.")
+        raise Refusal(say("reader.fusion_no_magazine"))
     found: dict[int, dict[str, Any]] = {}
     unnumbered, repeated, faults, taken = [], [], [], set()
     for row, entry in enumerate(json_objects(text, "data"), 1):
@@ -39,15 +40,13 @@ def entries(text: str, kind: str, spellings: ToolSpellings, notes: list[str]) ->
         if not number:
             unnumbered.append(quoted(description))
         elif not number.isdecimal():
-            faults.append(Fault(row, "number", f"{quoted(stated)} is not a tool number"))
+            faults.append(Fault(row, "number", say("reader.no_tool_number", cell=quoted(stated))))
         elif number in taken:
             repeated.append(f"{number} {quoted(description)}")
         else:
             taken.add(number)
             found[row] = {"tool": number, "description": description}
     refuse_if_any(faults)
-    notes.append("Read as a Fusion library, without its holders, geometry and cutting data.")
-    for lead, names in (("With the number 0 or none", unnumbered), ("With the number of an earlier tool", repeated)):
-        if names:
-            notes.append(f"{lead}, and left out: {listed(names)}.")
+    notes.append(say("reader.fusion_library"))
+    notes += noted("reader.fusion_unnumbered", unnumbered) + noted("reader.fusion_repeated", repeated)
     return found

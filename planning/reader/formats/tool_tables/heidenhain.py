@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from planning.reader.limits import MAX_COLUMNS, MAX_COPIES, TOO_MANY_COLUMNS
-from planning.reader.refusal import Fault, Refusal, listed, quoted, refuse_if_any
+from planning.reader.refusal import Fault, Refusal, noted, quoted, refuse_if_any
+from planning.rulebook.saying import say
 from planning.rulebook.spellings import ToolSpellings
 
 BEGIN = re.compile(r"\s*+BEGIN (?!PGM)[^\n]{0,100}?\.(?:T|TCH)\b", re.IGNORECASE)
@@ -16,7 +17,6 @@ READ = {"T", "NAME", "DOC", "L", "R", "TL", "RT", "TIME1", "TIME2", "P", "TNAME"
 NAMES, TEXTS = {"NAME", "TNAME"}, {"NAME", "TNAME", "DOC"}
 END = re.compile(r"^[ \t]*+\[END\]", re.IGNORECASE | re.MULTILINE)
 OVERFLOW = re.compile(r"\S[^\s+]*+(?= )")
-NO_END = "The Heidenhain table has no last line [END], so it may be cut off."
 SPECIAL_TOOL_SLOTS = 3
 Lines = dict[int, dict[str, str]]
 Entries = dict[int, dict[str, Any]]
@@ -29,29 +29,25 @@ def is_table(text: str) -> bool:
 def entries(text: str, kind: str, spellings: ToolSpellings, notes: list[str]) -> Entries:
     header = HEADER.search(text)
     if header is None or "T" not in header[0].split():
-        raise Refusal("The Heidenhain table has no line of headings with the column T.")
+        raise Refusal(say("reader.heidenhain_no_headings"))
     has_pockets = header[0].startswith("P")
     if kind == "magazine" and not has_pockets:
-        raise Refusal("This table lists every tool, also those outside the machine. The magazine is in TOOL_P.TCH.")
+        raise Refusal(say("reader.heidenhain_no_magazine"))
     body = _body(text, header, kind, notes)
     lines = dict(_lines(body, header[0]))
     faults = _faults_in(lines, ("P", "T") if has_pockets else ("T",))
     odd = {fault.row for fault in faults}
     if kind == "magazine" or 2 * len(odd) > len(lines):  # Then the columns of the others cannot be trusted either.
         refuse_if_any(faults)
-    if odd:
-        notes.append(
-            f"Not a tool's line, and left out: {listed([f'line {n} {quoted(body[n].strip())}' for n in sorted(odd)])}."
-        )
-        lines = {number: line for number, line in lines.items() if number not in odd}
-    notes.append(f"Read as a Heidenhain {'pocket' if has_pockets else 'tool'} table, without its lengths and offsets.")
+    notes += noted("reader.odd_lines", [say("reader.line", line=n, text=quoted(body[n].strip())) for n in sorted(odd)])
+    lines = {number: line for number, line in lines.items() if number not in odd}
+    notes.append(say("reader.heidenhain_pocket_table" if has_pockets else "reader.heidenhain_tool_table"))
     if not has_pockets:
         return _tools(lines, spellings, notes)
     filled = {number: line for number, line in lines.items() if _is_set(line["T"])}
     if kind == "tools":
         return {number: {"tool": _tool(line), "description": line.get("TNAME", "")} for number, line in filled.items()}
-    if locked := [line["P"] for line in lines.values() if _is_set(line.get("L", ""))]:
-        notes.append(f"Locked pockets, which only the cell's settings block: {listed(locked)}.")
+    notes += noted("reader.locked_pockets", [line["P"] for line in lines.values() if _is_set(line.get("L", ""))])
     return _pockets(filled, lines, notes)
 
 
@@ -59,15 +55,15 @@ def _body(text: str, header: re.Match[str], kind: str, notes: list[str]) -> dict
     """The lines by their numbers. A list of tools removes none, so only a magazine must be whole."""
     end = END.search(text, header.end())
     if not end and kind == "magazine":
-        raise Refusal(f"{NO_END} As the magazine, it would take out the tools that it lacks. Copy it again.")
+        raise Refusal(say("reader.heidenhain_magazine_cut_off"))
     all_lines = text[header.end() : end.start() if end else None].split("\n")
     numbered = enumerate(all_lines, text.count("\n", 0, header.end()) + 1)
     body = {number: line for number, line in numbered if line.strip() and not line.lstrip().startswith(";")}
     if not end:
-        notes.append(f"{NO_END} Tools that it lacks stay as they are.")
+        notes.append(say("reader.heidenhain_cut_off"))
         lengths = [len(line.rstrip()) for line in body.values()]
         if len(body) > 1 and all_lines[-1] == body[max(body)] and lengths[-1] < min(lengths[:-1]):
-            notes.append(f"Its last line breaks off, and is left out: {quoted(body.popitem()[1].strip())}.")
+            notes.append(say("reader.last_line_broken", text=quoted(body.popitem()[1].strip())))
     return body
 
 
@@ -93,7 +89,7 @@ def _values(line: str, spans: dict[str, tuple[int, int | None]]) -> Iterator[tup
 def _faults_in(lines: Lines, names: tuple[str, ...]) -> list[Fault]:
     """Only an empty pocket has no T."""
     return [
-        Fault(number, name, f"{quoted(line[name])} is not a number; the line may have lost its columns")
+        Fault(number, name, say("reader.columns_lost", cell=quoted(line[name])))
         for number, line in lines.items()
         for name in names
         if (line[name] or name == names[0]) and not NUMBER.fullmatch(line[name])
@@ -114,10 +110,8 @@ def _tools(lines: Lines, spellings: ToolSpellings, notes: list[str]) -> Entries:
     tools = {
         n: line for n, line in own.items() if any(_is_set(line.get(name, "")) for name in ("NAME", "DOC", "L", "R"))
     }
-    if empty := [line["T"] for number, line in own.items() if number not in tools]:
-        notes.append(f"Rows with no name, length or radius, left out: {listed(empty)}.")
-    if locked := [line["T"] for line in tools.values() if _is_set(line.get("TL", ""))]:
-        notes.append(f"Locked in the control, and not taken out of service here: {listed(locked)}.")
+    notes += noted("reader.empty_tools", [line["T"] for number, line in own.items() if number not in tools])
+    notes += noted("reader.locked_tools", [line["T"] for line in tools.values() if _is_set(line.get("TL", ""))])
     sisters = _sisters(list(tools.values()), spellings, notes)
     copies = {number for numbers in sisters.values() for number in numbers}
     return {
@@ -149,8 +143,14 @@ def _sisters(tools: list[dict[str, str]], spellings: ToolSpellings, notes: list[
         while chain[-1] in following and len(chain) < MAX_COPIES - 1:
             chain.append(following[chain[-1]])
     taken = {number for chain in chains.values() for number in chain}
-    if apart := [f"{quoted(other)} for {tool}" for tool, other in named.items() if other not in taken]:
-        notes.append(f"Replacement tools that are not taken as sisters: {listed(apart)}.")
+    notes += noted(
+        "reader.replacements_apart",
+        [
+            say("reader.replacement_for", replacement=quoted(other), tool=tool)
+            for tool, other in named.items()
+            if other not in taken
+        ],
+    )
     return chains
 
 
@@ -162,7 +162,7 @@ def _pockets(filled: Lines, lines: Lines, notes: list[str]) -> Entries:
     for magazine, size in sizes.items():
         before[magazine], total = total, total + size
     if len(sizes) > 1:
-        notes.append(f"The pockets of its {len(sizes)} magazines are numbered on from one to the next.")
+        notes.append(say("reader.magazines_numbered_on", magazines=len(sizes)))
     pockets = {number: before[magazine] + at for number, (magazine, at) in places.items() if magazine and at}
     seated = {_tool(line) for number, line in filled.items() if number in pockets}
     return {

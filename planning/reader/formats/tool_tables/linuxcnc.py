@@ -4,7 +4,8 @@ import re
 from typing import Any
 
 from planning.reader.limits import MAX_NUMBER
-from planning.reader.refusal import Fault, listed, quoted, refuse_if_any
+from planning.reader.refusal import Fault, noted, quoted, refuse_if_any
+from planning.rulebook.saying import say
 from planning.rulebook.spellings import ToolSpellings
 
 WORD = re.compile(r"([A-Z])([-+]?(?:[0-9]++[.,]?+[0-9]*+|[.,][0-9]++)(?:E[-+]?[0-9]++)?|)", re.IGNORECASE)
@@ -30,26 +31,23 @@ def entries(text: str, kind: str, spellings: ToolSpellings, notes: list[str]) ->
         if not code.strip():
             continue
         if (values := _tool_and_pocket(code)) is None:
-            odd.append(f"line {number} {quoted(code.strip())}")
+            odd.append(say("reader.line", line=number, text=quoted(code.strip())))
             if kind == "magazine" and MAY_HOLD_A_TOOL.search(code):
-                faults.append(Fault(number, "", f"{quoted(code.strip())} is not a tool's line, such as T1 P1 D6 Z42.1"))
+                faults.append(Fault(number, "", say("reader.no_tool_line", text=quoted(code.strip()))))
             continue
         tool, pocket = values
         if tool and not pocket:
-            unplaced.append(f"line {number} {quoted(code.strip())}")
+            unplaced.append(say("reader.line", line=number, text=quoted(code.strip())))
         if kind == "magazine" and int(pocket or 0) > MAX_NUMBER:  # Its sample table has a pocket 99999.
             elsewhere.append(tool)
         elif tool:
             rest = {"description": comment.strip()} if kind == "tools" else {"pocket": int(pocket or 0) or ""}
             found[number] = {"tool": tool, **rest}
     refuse_if_any(faults)
-    notes.append("Read as a LinuxCNC tool table, without its diameters and offsets.")
-    for lead, names in (
-        ("Not a tool's line, and left out", odd),
-        ("With no pocket" + ", and taken to be in the magazine" * (kind == "magazine"), unplaced),
-        (f"In a pocket above {MAX_NUMBER:,}, and taken to be outside the magazine", elsewhere),
-    ):
-        notes += [f"{lead}: {listed(names)}."] if names else []
+    notes.append(say("reader.linuxcnc_table"))
+    notes += noted("reader.odd_lines", odd)
+    notes += noted("reader.no_pocket_in_magazine" if kind == "magazine" else "reader.no_pocket", unplaced)
+    notes += noted("reader.pocket_too_high", elsewhere, most=MAX_NUMBER)
     return found
 
 

@@ -18,6 +18,7 @@ from planning.reader.limits import HEADER_WITHIN_ROWS, MAX_LINES, MAX_ROWS, TOO_
 from planning.reader.refusal import Refusal
 from planning.reader.values.durations import Duration
 from planning.reader.values.units import SECONDS_IN, unit_named
+from planning.rulebook.saying import say
 
 DAY_SECONDS = 86_400
 LONGEST_DAYS = 1000  # Beyond it, a time format shows the clock time of a date.
@@ -73,21 +74,18 @@ def sheets_of(data: bytes) -> dict[str, Grid | None]:
     except Exception as error:  # On a damaged file the libraries raise anything from KeyError to struct.error.
         if isinstance(error, Refusal) and error.message != DAMAGED:
             raise
-        raise Refusal(
-            "The workbook cannot be opened: it is damaged, has a password, or is not xlsx or xls. "
-            "Save it again as xlsx or CSV."
-        ) from error
+        raise Refusal(say("reader.workbook_damaged")) from error
 
 
 def _check_part(xml: bytes) -> None:
     if any("<!ENTITY".encode(codec) in xml for codec in ("utf-8", "utf-16-le", "utf-16-be")):
-        raise Refusal("The workbook declares XML entities, which no spreadsheet writes. It is not read.")
+        raise Refusal(say("reader.workbook_entities"))
     if xml.count(b"</c></row>") > MAX_ROWS + HEADER_WITHIN_ROWS:
         raise Refusal(TOO_MANY_ROWS)
 
 
 def _xlsx_sheets(data: bytes) -> Iterator[tuple[str, Grid | None]]:
-    for part in unpacked(data, "workbook", "Save it as CSV."):
+    for part in unpacked(data, is_workbook=True):
         _check_part(part.content)
     import openpyxl
 

@@ -10,6 +10,7 @@ from xml.etree.ElementTree import Element, iterparse
 from planning.reader.formats.grid import Grid, Row, Uncalculated, column_letters
 from planning.reader.limits import MAX_CELLS, MAX_COLUMNS
 from planning.reader.refusal import Refusal
+from planning.rulebook.saying import say
 
 WORTH_PARSING = re.compile(rb"""mergeCell |hidden=["'](?:1|true)|[<:]f[ >/]""")
 TRUE = ("1", "true")
@@ -41,7 +42,7 @@ class Marks:
         for top, bottom, column in self.merges:
             spanned = rows[bisect_left(numbers, top) : bisect_right(numbers, bottom)]
             if (filled := filled + len(spanned)) > MAX_CELLS:
-                raise Refusal(f"The workbook has more than {MAX_CELLS:,} merged cells. Save it as CSV.")
+                raise Refusal(say("reader.too_many_merged", most=MAX_CELLS))
             if spanned and spanned[0].number == top and column < min(len(spanned[0].cells), MAX_COLUMNS):
                 for row in spanned[1:]:
                     _put(row, column, spanned[0].cells[column])

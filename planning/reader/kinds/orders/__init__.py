@@ -50,7 +50,7 @@ def rows_of(table: Table, columns: Sequence[Column] = COLUMNS) -> list[OrderRow]
         try:
             count = counts.of(values)
         except BadValue as error:
-            table.fault(row, "ORQTY" if "ORQTY" in values else counts.name, str(error))
+            table.fault(row, "ORQTY" if "ORQTY" in values else counts.name, error.cause)
             continue
         if count.open > 0:
             counted[row] = {

@@ -7,6 +7,7 @@ from typing import Any
 from planning.reader.refusal import BadValue, listed
 from planning.reader.tables.table import Table
 from planning.reader.values.text import read_id, unguarded
+from planning.rulebook.saying import paragraph, say
 
 UNREADABLE = ""
 
@@ -22,12 +23,10 @@ def in_words(skipped: Sequence[str]) -> str:
     """What became of the orders in the bad rows."""
     told = []
     if named := [number for number in skipped if number != UNREADABLE]:
-        told.append(
-            f"{'Orders' if named[1:] else 'Order'} {listed(named, 20)} {'stay' if named[1:] else 'stays'} as before."
-        )
+        told.append(say("reader.orders_stay", count=len(named), orders=listed(named, 20)))
     if UNREADABLE in skipped:
-        told.append("Not every order number could be read, so no order is closed for being absent.")
-    return " ".join(told)
+        told.append(say("reader.numbers_unreadable"))
+    return paragraph(*told)
 
 
 @dataclass(frozen=True)

@@ -7,15 +7,14 @@ from typing import Any
 
 from planning.reader.kinds.orders.columns import DELIVERED, MADE, OPEN_QUANTITY, SCRAPPED, STATES, is_ticked
 from planning.reader.kinds.orders.statuses import Statuses
-from planning.reader.refusal import Doubts, listed
+from planning.reader.refusal import Doubts, noted
 from planning.reader.tables.table import Record, Table
 from planning.reader.values.layout import COMPLETE
+from planning.rulebook.saying import say
 from planning.rulebook.spellings import operation_key
 
 TALLIES = [column.name for column in (OPEN_QUANTITY, MADE, DELIVERED, SCRAPPED)]
 STANDING = [column.name for column in STATES]
-BEGUN = "Jobs that are further with one operation than with the last. Their open parts are planned through all"
-UNCLEAR = "could be for the whole job or for this operation; fill it in on each row of the job, or ignore the column"
 
 
 def as_whole_jobs(table: Table, typed: Sequence[Record], filled: list[Record]) -> list[Record]:
@@ -37,8 +36,7 @@ def as_whole_jobs(table: Table, typed: Sequence[Record], filled: list[Record]) -
             progress[job] = {name: (rows[-1] if name in TALLIES else to_do).cells[name] for name in differing}
             if not _is_complete(statuses, to_do) and (to_do is not rows[0] or set(differing) & set(TALLIES)):
                 begun.append(job)
-    if begun:
-        table.notes.append(f"{BEGUN}: {listed(begun)}.")
+    table.notes += noted("reader.jobs_begun", begun)
     return [Record(row, cells | progress.get(str(cells["order"]), {})) for row, cells in filled]
 
 
@@ -54,7 +52,7 @@ def _is_said_once(table: Table, statuses: Statuses, name: str, rows: Sequence[Re
         return name in STANDING and _only_holds(statuses, name, rows)
     tells_of_work = _is_some(first.cells[name]) if name in TALLIES else _is_complete(statuses, first)
     if tells_of_work and table.places[name] > table.places["operation"]:
-        table.fault(first.row, name, UNCLEAR)
+        table.fault(first.row, name, say("reader.job_or_operation"))
     return True
 
 

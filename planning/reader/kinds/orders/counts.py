@@ -18,6 +18,7 @@ from planning.reader.refusal import BadValue, listed, quoted
 from planning.reader.tables.table import Table
 from planning.reader.values.columns import Column, erp_key
 from planning.reader.values.units import words_of
+from planning.rulebook.saying import say
 
 STILL_OPEN = {"open", "remaining", "remain", "rem", "left", "balance", "bal", "outstanding", "offen", "offene", "rest"}
 PROGRESS = (MADE.name, DELIVERED.name, SCRAPPED.name)
@@ -49,7 +50,7 @@ class Counts:
             table.doubts.columns += [headings[name] for name in guessed if self._has_any(name)]
         elif self.progress and not self.open and self.name:
             taken_off = listed([quoted(headings[name]) for name in self.progress])
-            table.notes.append(f"The parts under {taken_off} are taken off {quoted(headings[self.name])}.")
+            table.notes.append(say("reader.parts_taken_off", headings=taken_off, heading=quoted(headings[self.name])))
 
     @property
     def columns(self) -> list[Column]:
@@ -65,9 +66,7 @@ class Counts:
         if ORQTY.name in values:
             count = self._in_mapics(values, received)
         elif values.get("QTDEV") or values.get("QTYRC"):
-            raise BadValue(
-                "could be the ordered or the open quantity beside QTDEV or QTYRC; call the ordered one ORQTY"
-            )
+            raise BadValue(say("reader.ordered_or_open"))
         elif self.open in values:
             count = self._as_stated(values[self.open], whole, received, done)
         elif whole is None:
@@ -77,21 +76,21 @@ class Counts:
         else:
             count = Count(whole - done, received, whole)
         if count.open > MAX_QUANTITY:
-            raise BadValue(f"the open quantity of {count.open:,} is more than the limit of {MAX_QUANTITY:,}")
+            raise BadValue(say("reader.open_quantity_too_great", quantity=count.open, most=MAX_QUANTITY))
         return count
 
     def _as_stated(self, left: int, whole: int | None, received: int | None, done: int) -> Count:
         if whole is None:
             return Count(left, received, left + done)
         if left > whole and "qty" not in erp_key(self.table.headings[self.open]):
-            raise BadValue(f"{left:,} is more than the quantity of {whole:,}; if these are no parts, ignore the column")
+            raise BadValue(say("reader.more_than_ordered", left=left, whole=whole))
         return Count(left, max(0, whole - left) if received is None else received, max(whole, left))
 
     def _in_mapics(self, values: dict[str, Any], received: int | None) -> Count:
         lot, received = values[ORQTY.name] + values.get("QTDEV", 0), values.get("QTYRC", received)
         left = lot - (received or 0) - values.get(SCRAPPED.name, 0)
         if (stated := values.get(self.open or QUANTITY.name, left)) != left:
-            raise BadValue(f"ORQTY + QTDEV − QTYRC is {left}, but the quantity is {stated}")
+            raise BadValue(say("reader.mapics_differs", left=left, stated=stated))
         return Count(left, received, lot)
 
     def _has_any(self, name: str) -> bool:

@@ -7,6 +7,7 @@ from planning.reader.refusal import as_shown, quoted
 from planning.reader.tables.table import Record, Table
 from planning.reader.values.layout import CANCELLED, COMPLETE, HOLD, OPEN, status_key
 from planning.reader.values.text import unguarded
+from planning.rulebook.saying import say
 
 # The strongest comes first. HOLD is also for what the ERP has not released yet.
 WORDS = {
@@ -70,7 +71,7 @@ class Statuses:
         for name, (counts, meaning, word) in self.ticks.items():
             is_ticked = columns.is_ticked(_text(record.cells[name]))
             if is_ticked is None:
-                self.table.fault(record.row, name, f"{quoted(record.cells[name])} is neither yes nor no")
+                self.table.fault(record.row, name, say("reader.neither_yes_nor_no", cell=quoted(record.cells[name])))
                 return None
             if is_ticked == counts and STRENGTH(meaning) < STRENGTH(standing.meaning):
                 standing = standing._replace(meaning=meaning, word=word)
@@ -91,13 +92,12 @@ class Statuses:
 
     def _ask(self, row: int, text: str) -> None:
         if not text:
-            self.table.fault(row, "status", "is empty")
+            self.table.fault(row, "status", say("reader.empty_cell"))
             return
         unknown = self.table.doubts.statuses
         if text not in unknown and len(unknown) < MOST_ASKED:
             unknown.append(text)
-        how = "on the Imports page, or with --status or ?status=, as in WORD=open (or hold, complete, cancelled)"
-        self.table.fault(row, "status", f"{quoted(text)} is not a known status; say once what it means, {how}")
+        self.table.fault(row, "status", say("reader.unknown_status", status=quoted(text)))
 
 
 def _text(cell: Any) -> str:

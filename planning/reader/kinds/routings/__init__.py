@@ -13,10 +13,11 @@ from planning.reader.kinds.routings.times import Lot, Times
 from planning.reader.kinds.tool_lists import CUTTING_MINUTES, NO_TOOLS, TOOLS, ToolLists
 from planning.reader.kinds.tool_sets import TOOL_SET
 from planning.reader.limits import MAX_OPERATIONS, MAX_WAIT_MINUTES
-from planning.reader.refusal import listed, quoted
+from planning.reader.refusal import noted, quoted
 from planning.reader.tables.table import Record, Table
 from planning.reader.tables.typed import decimal_mark, typed
 from planning.reader.values.columns import Column
+from planning.rulebook.saying import say
 from planning.rulebook.spellings import operation_key
 
 DEFAULT_FIXTURE = "Default"
@@ -63,12 +64,14 @@ def rows_of(
         operations = items.setdefault(new.item, {})
         operation = operations.setdefault(key := spellings.key(new.item, new.operation), new)
         if len(rivals := spellings.stored(new.item, new.operation)) > 1:
-            table.fault(row, "operation", f"{quoted(new.operation)} could be {' or '.join(rivals)} of this item")
+            table.fault(
+                row, "operation", say("reader.operation_ambiguous", operation=quoted(new.operation), rivals=rivals)
+            )
         if operation is new and len(operations) == MAX_OPERATIONS + 1:
-            table.fault(row, "operation", f"item {quoted(new.item)} has more than {MAX_OPERATIONS} operations")
+            table.fault(row, "operation", say("reader.too_many_operations", item=quoted(new.item), most=MAX_OPERATIONS))
         for name in values:
             if name != "operation" and getattr(operation, name) != getattr(new, name):
-                cause = f"differs from row {operation.row} for operation {quoted(new.operation)} of this item"
+                cause = say("reader.operation_differs", row=operation.row, operation=quoted(new.operation))
                 table.fault(row, name, cause)
         _add_tools(table, row, operation, times.cutting(row, tools))
         if machines:  # Several rows of one operation may each name another.
@@ -83,11 +86,11 @@ def _operations(table: Table, records: list[Record], minutes: Column) -> Iterato
     own = {FIXTURE.name: replace(FIXTURE, required=not stated), MINUTES.name: minutes}
     columns = [own.get(column.name, column) for column in COLUMNS]
     if FIXTURE.name not in table.headings:
-        table.notes.append(f"The file has no fixtures, so new operations get {quoted(stated or DEFAULT_FIXTURE)}.")
+        table.notes.append(say("reader.no_fixtures", fixture=quoted(stated or DEFAULT_FIXTURE)))
     sources = [name for name in (TOOL_SET.name, "program") if name in table.headings]
     for row, values in typed(table, columns, records):
         if TOOLS.name not in table.headings and values.keys().isdisjoint(sources):
-            table.fault(row, sources[0], "is empty, so the operation's tools are not known")
+            table.fault(row, sources[0], say("reader.tools_unknown"))
         yield Record(row, {FIXTURE.name: stated or DEFAULT_FIXTURE} | values)
 
 
@@ -113,15 +116,16 @@ def _with_waits(table: Table, routings: Iterable[list[OperationRow]]) -> list[Op
             if waits:
                 minutes = sum(wait.minutes for wait in waits) + sum(one.wait_minutes or 0 for one in (*waits, step))
                 if minutes > WAIT.most:
-                    table.fault(waits[-1].row, MINUTES.name, f"the waits add up to more than {WAIT.most:,} minutes")
+                    table.fault(waits[-1].row, MINUTES.name, say("reader.waits_too_long", most=WAIT.most))
                 step = step._replace(wait_minutes=minutes)
             operations.append(step)
             taken += waits
             waits, begun = [], True
         left_out += waits
-    for fate, steps in (("taken as a wait", taken), ("left out, as they lie between no two operations", left_out)):
-        if names := [f"{step.operation} of {step.item}" for step in steps]:
-            table.notes.append(f"Steps with no fixture and no tools, {fate}: {listed(names)}.")
+    for code, steps in (("reader.steps_as_waits", taken), ("reader.steps_left_out", left_out)):
+        table.notes += noted(
+            code, [say("reader.operation_of", operation=one.operation, item=one.item) for one in steps]
+        )
     return operations
 
 
@@ -148,11 +152,11 @@ def _add_tools(table: Table, row: int, operation: OperationRow, tools: dict[str,
         if tool not in operation.tools:
             operation.tools.append(tool)
         if minutes is not None and operation.cutting_minutes.setdefault(tool, minutes) != minutes:
-            table.fault(row, CUTTING_MINUTES.name, f"tool {quoted(tool)} has other cutting minutes in an earlier row")
+            table.fault(row, CUTTING_MINUTES.name, say("reader.cutting_differs", tool=quoted(tool)))
         elif minutes is not None and minutes > operation.minutes:
-            table.fault(row, CUTTING_MINUTES.name, f"tool {quoted(tool)} cuts for longer than the whole load takes")
+            table.fault(row, CUTTING_MINUTES.name, say("reader.cuts_too_long", tool=quoted(tool)))
         if len(operation.tools) > TOOLS.most:
-            table.fault(row, TOOLS.name, f"the operation has more than {TOOLS.most:g} tools")
+            table.fault(row, TOOLS.name, say("reader.operation_too_many_tools", most=TOOLS.most))
             operation.tools.clear()
             return
 

@@ -9,20 +9,18 @@ from typing import NamedTuple
 from planning.reader.kinds.routings.columns import LOT_SIZE, MINUTES
 from planning.reader.kinds.routings.spelling import Spellings
 from planning.reader.kinds.tool_lists import CUTTING_MINUTES
-from planning.reader.refusal import Refusal, listed, quoted
+from planning.reader.refusal import Refusal, noted, quoted
 from planning.reader.tables.table import Record, Table
 from planning.reader.values.columns import Column, erp_key
 from planning.reader.values.units import LOAD, LOT, PIECE, TOTAL, time_is_for, words_of
+from planning.rulebook.saying import say
 
 MOST_LOT_MINUTES = 1_000_000
 # In JobBOSS, Epicor and Business Central, each row may have its own kind of figure.
 METHODS = ("runmethod", "stdformat", "runtimeunitofmeascode")
 BASE_QUANTITY = ("baseqty", "basismenge")  # SAP's times are for that many parts.
 RATE = re.compile("(?i)parts/|fixed|^P[HM]$")
-NOTES = {
-    PIECE: "is for one piece, and is multiplied by the parts per load",
-    LOT: "is for the whole lot, and is divided among its parts",
-}
+NOTES = {PIECE: "reader.time_per_piece", LOT: "reader.time_per_lot"}
 
 
 class Lot(NamedTuple):
@@ -53,9 +51,10 @@ class Times:
         if not self.per:
             self._ask_if_it_matters(steps)
         elif self.per in NOTES:
-            self.table.notes.append(f"{quoted(self.title)} {NOTES[self.per]}.")
+            self.table.notes.append(say(NOTES[self.per], heading=quoted(self.title)))
         if self.per in (PIECE, LOAD) and (lots := self.table.headings.get(LOT_SIZE.name)):
-            self.table.notes.append(f"{quoted(lots)} is not used, since {quoted(self.title)} is for a {self.per}.")
+            code = "reader.lots_unused_per_piece" if self.per == PIECE else "reader.lots_unused_per_load"
+            self.table.notes.append(say(code, lots=quoted(lots), heading=quoted(self.title)))
         if self.per == self.cutting_per == LOAD:
             return [Record(row, _without_lot(values)) for row, values in steps]
         if self.table.doubts.time:
@@ -71,8 +70,8 @@ class Times:
             if MINUTES.least <= minutes <= MINUTES.most:
                 scaled.append(Record(step.row, _without_lot(step.cells) | {"minutes": minutes, "parts_per_load": size}))
             else:
-                limits = f"{MINUTES.least:g} to {MINUTES.most:,}"
-                self.table.fault(step.row, MINUTES.name, f"gives {minutes:g} minutes a load, and not from {limits}")
+                cause = say("reader.load_time_out_of_range", minutes=minutes, least=MINUTES.least, most=MINUTES.most)
+                self.table.fault(step.row, MINUTES.name, cause)
         return scaled
 
     def cutting(self, row: int, tools: dict[str, float | None]) -> dict[str, float | None]:
@@ -98,10 +97,7 @@ class Times:
             methods = self.table.values_at(place) if erp_key(heading) in METHODS else set()
             is_bare = MINUTES.name not in self.table.units and heading not in self.table.layout.ignore
             if is_bare and (len(methods) > 1 or any(map(RATE.search, methods))):
-                raise Refusal(
-                    f"By {quoted(heading)}, the figures under {quoted(self.title)} are rates or differ in unit. "
-                    "Export one kind of time, such as minutes per piece."
-                )
+                raise Refusal(say("reader.rates", method=quoted(heading), heading=quoted(self.title)))
 
     def _ask_if_it_matters(self, steps: Sequence[Record]) -> None:
         lots = map(self._lot, steps) if self.lots is None else self.lots.values()
@@ -122,7 +118,7 @@ class Times:
     def _has_lot(self, step: Record) -> bool:
         """A job without one has its fault already."""
         if self.lots is None and not self._lot(step):
-            self.table.fault(step.row, MINUTES.name, "is for a lot, but the row has no lot size")
+            self.table.fault(step.row, MINUTES.name, say("reader.no_lot_size"))
         return bool(self._lot(step))
 
     def _key(self, step: Record) -> tuple[str, str]:
@@ -138,8 +134,7 @@ class Times:
             for key, own in found.items()
             if len({lot.job for lot, _ in own}) == len(own) and len({round(t / lot.parts, 4) for lot, t in own}) > 1
         }
-        if items := list(dict.fromkeys(item for item, _ in differing)):
-            self.table.notes.append(f"Items whose jobs differ in time a piece, and get the mean: {listed(items)}.")
+        self.table.notes += noted("reader.mean_times", list(dict.fromkeys(item for item, _ in differing)))
         return {key: sum(t for _, t in own) / sum(lot.parts for lot, _ in own) for key, own in differing.items()}
 
 
