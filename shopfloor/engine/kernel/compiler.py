@@ -8,40 +8,41 @@ import hashlib
 import logging
 import os
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 from platformdirs import user_cache_path
 
 from shopfloor.engine.kernel.cache_files import check_files_of
-from shopfloor.engine.kernel.parts import PartCompiler
+from shopfloor.engine.kernel.parts import Kernel, PartCompiler, WholeCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 PACKAGES = Path(__file__).parent, Path(__file__).parents[1] / "switching" / "kernel"
+LAST_STRETCH = 0.25  # The share of the time that is left when all parts are compiled.
 
 logger = logging.getLogger(__name__)
 
-
-def compiled(function: Function) -> Function:
-    """Compiled on first use and cached on disk. It runs without the GIL, and may create and return arrays."""
-    return _compile(function)
+_parts: list[Any] = []
 
 
 def hot(function: Function) -> Function:
-    """Like `compiled`, without reference counting, which otherwise dominates loops over tuples of arrays.
+    """Compiled on first use and cached on disk. It runs without the GIL.
 
-    It cannot create or return an array, nor assign one slice to another.
+    It counts no references, which would dominate loops over tuples of arrays. So it cannot create or return an array,
+    nor assign one slice to another.
     """
-    return _compile(function, _nrt=False)
+    return _compile(function)
 
 
 def inlined(function: Function) -> Function:
     """Like `hot`, and merged into its callers: a call would copy seven words for each array in a tuple."""
-    return _compile(function, _nrt=False, forceinline=True)
+    return _compile(function, forceinline=True)
 
 
 def inner(function: Function) -> Function:
@@ -80,9 +81,32 @@ def cache_folder() -> Path | None:
     return folder
 
 
+@contextmanager
+def watching(report: Callable[[float], None]) -> Iterator[None]:
+    """Whenever any thread begins or ends compiling a function, tells roughly what share of the planner is done."""
+
+    class Watch(event.Listener):
+        def on_start(self, _: Any) -> None:
+            report((1 - LAST_STRETCH) * sum(bool(part.overloads) for part in _parts) / max(1, len(_parts)))
+
+        on_end = on_start
+
+    with event.install_listener("numba:compile", Watch()):
+        yield
+
+
+def _jit(function: Function, **options: Any) -> Any:
+    options |= {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+    kernel: Any = numba.njit(**options)(function)
+    if kernel is not function:
+        kernel.__class__ = Kernel
+    return kernel
+
+
 def _part(function: Function, **options: Any) -> Function:
-    options |= {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": PartCompiler}
-    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+    part = _jit(function, no_cpython_wrapper=True, pipeline_class=PartCompiler, **options)
+    _parts.append(part)
+    return cast(Function, part)
 
 
 def _compile(function: Function, **options: Any) -> Function:
@@ -92,8 +116,7 @@ def _compile(function: Function, **options: Any) -> Function:
     usual = settings.CACHE_DIR
     settings.CACHE_DIR = str(folder or usual)
     try:
-        decorate = numba.njit(cache=folder is not None, nogil=True, error_model="numpy", **options)
-        kernel = decorate(function)
+        kernel = _jit(function, cache=folder is not None, nogil=True, pipeline_class=WholeCompiler, **options)
         if folder and not settings.DISABLE_JIT:
             check_files_of(kernel)
         return cast(Function, kernel)
