@@ -92,7 +92,7 @@ def test_from_the_wheel_demo_and_solve_work_and_write_nothing_into_the_package(w
         assert_demo_serves(site)
         plan = site.run("solve", packages / "shopfloor/demo/worked-example.json", "--method", "due-date", "--json")
         assert len(json.loads(plan)["loads"]) == 36
-        site.python("from shopfloor.engine.kernel.searching.chance import *; below(new_dice(0), np.int8(2))")
+        site.python("from shopfloor.engine.kernel.moves import *; below(new_dice(0), np.int8(2))")
         data = Path(site.python("from django.conf import settings; print(settings.DATA_DIR)"))
     assert data.is_relative_to(tmp_path)
     assert contents(tmp_path / ".cache").items() - lent

@@ -3,8 +3,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from shopfloor.engine.kernel.searching.chance import new_dice
-from shopfloor.engine.kernel.searching.moves import insert, move_block, reverse, swap
+from shopfloor.engine.kernel.moves import insert, move_block, new_dice, reverse, swap
 
 MOVES = {
     "swap": swap,

@@ -10,15 +10,15 @@ from typing import Generic
 
 import numpy as np
 
+from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.kernel.searching.anneal import BEST, CURRENT, Chain, Model, new_chain, restart
-from shopfloor.engine.kernel.searching.moves import Items
 
 BURST_SECONDS = 0.01  # Compiled code cannot be interrupted, so it runs about this long at a time.
 
 
 @dataclass(frozen=True)
 class Landscape(Generic[Model]):
-    """A cost function and where to begin. `kernel.anneal` tells how to write `burst`."""
+    """A cost function and where to begin. `kernel.searching.anneal` tells how to write `burst`."""
 
     burst: Callable[[Model, Chain, float, int], None]
     new_model: Callable[[], Model]  # Called once for each chain; arrays that are only read may be shared.

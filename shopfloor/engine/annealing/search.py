@@ -17,8 +17,8 @@ from typing import Generic
 import numpy as np
 
 from shopfloor.engine.annealing.population import Landscape, Population, Walker
+from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.kernel.searching.anneal import Model
-from shopfloor.engine.kernel.searching.moves import Items
 from shopfloor.engine.stopping import OnProgress, Progress, Stop
 
 __all__ = ["Found", "Landscape", "search", "usable_cores"]

@@ -9,7 +9,7 @@ from planning.rulebook.model.pool import Deal
 from planning.rulebook.model.timetable import reached
 from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.kernel.cell import MACHINE_SHIFT, TACTIC_SHIFT
-from shopfloor.engine.kernel.searching.moves import Items
+from shopfloor.engine.kernel.moves import Items
 
 Machines = NDArray[np.int32]  # By load.
 

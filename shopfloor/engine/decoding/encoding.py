@@ -15,8 +15,7 @@ from shopfloor.engine.decoding.pools import Pools
 from shopfloor.engine.decoding.stations import Station, end_to_end, share_of_state
 from shopfloor.engine.decoding.toolbox import Numbering
 from shopfloor.engine.kernel import cell as arrays
-from shopfloor.engine.kernel.cell import NOT_YET, Cell, Pockets, Records, Rules, Shares, State
-from shopfloor.engine.kernel.magazine.notes import LOOK_AHEAD, NOTE_ROWS
+from shopfloor.engine.kernel.cell import LOOK_AHEAD, NOT_YET, NOTE_ROWS, Cell, Pockets, Records, Rules, Shares, State
 
 
 class Encoding:

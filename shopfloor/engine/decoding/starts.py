@@ -8,7 +8,7 @@ import numpy as np
 from shopfloor.engine.decoding.deals import Machines, as_items
 from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.decoding.pools import Pools
-from shopfloor.engine.kernel.searching.moves import Items
+from shopfloor.engine.kernel.moves import Items
 
 USUAL_PACE = 0.8  # The share of the clock in which a well-planned machine cuts.
 

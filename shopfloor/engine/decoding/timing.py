@@ -19,7 +19,7 @@ from shopfloor.engine.decoding.steps import Cut, Step, read_log
 from shopfloor.engine.decoding.units import units_of
 from shopfloor.engine.kernel.cell import FIRST_SETTER, MOVE, RELEASE, Cell, State
 from shopfloor.engine.kernel.decoder import ALL_TIMED, decode, in_order_of_need
-from shopfloor.engine.kernel.searching.moves import Items
+from shopfloor.engine.kernel.moves import Items
 
 KINDS = (
     TaskKind.CLAMP,

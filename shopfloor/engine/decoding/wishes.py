@@ -14,8 +14,8 @@ from shopfloor.engine.decoding.erp_dates import note_erp_dates
 from shopfloor.engine.decoding.reserve import Reserve, with_reserve
 from shopfloor.engine.decoding.starts import by_urgency, with_pins
 from shopfloor.engine.kernel.cell import Cell, Records
+from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.kernel.pallets import SET_UP
-from shopfloor.engine.kernel.searching.moves import Items
 from shopfloor.engine.kernel.wishes import ANYWHERE, FIRST
 
 NEXT_HOUR = 3600

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopfloor.engine.kernel.compiler import inner
-from shopfloor.engine.kernel.searching.moves import Items
+from shopfloor.engine.kernel.moves import Items
 
 Numbers = NDArray[np.int64]
 Reals = NDArray[np.float64]
@@ -40,6 +40,18 @@ VACANT, BLOCKED = -1, -2  # What a pocket holds, if not a copy.
 MOST_OPERATORS = 8
 MOST_GAPS = 32
 MOST_VACANCIES = 16
+LOOK_AHEAD = 64  # Loads, when room is made in a magazine.
+
+# The rows of `State.notes`, in which the tooling of one load is worked out.
+# Lists. The tools that go in, and when each is prepared; those that go out; the spare ones, and their next use.
+INCOMING, PREPARED_AT, EVICTED, QUEUE, DISTANCE = range(5)
+# Lists, where pockets are named: the copies that move, and their new first pockets.
+MOVED, MOVED_TO = range(5, 7)
+# By tool: what may be done with it, and in how many loads it is next and last needed.
+ROLE, NEXT_USE, LAST_USE = range(7, 10)
+# By pocket: the copy that is to cover it. By copy: its first pocket to be. By loads ahead: the wide tools due by then.
+HOLDER, TARGET, WIDE_BY = range(10, 13)
+NOTE_ROWS = 13
 
 
 def _fields(*names: str) -> list[Any]:

@@ -8,8 +8,8 @@ from shopfloor.engine.kernel.compiler import hot, inner, shared
 from shopfloor.engine.kernel.lanes import at_machine, bring_forward, note_lanes, settle_all
 from shopfloor.engine.kernel.magazine.tooling import release_finished, tool_up
 from shopfloor.engine.kernel.magazine.wear import wear_tools
+from shopfloor.engine.kernel.moves import Changed, Items
 from shopfloor.engine.kernel.pallets import clamp, unclamp
-from shopfloor.engine.kernel.searching.moves import Changed, Items
 from shopfloor.engine.kernel.wishes import IN_RESERVE, disappointment
 
 ALL_TIMED = -1

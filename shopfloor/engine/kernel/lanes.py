@@ -2,9 +2,9 @@
 
 from shopfloor.engine.kernel.cell import NOT_YET, Cell, Pockets, State, load_of, machine_of
 from shopfloor.engine.kernel.compiler import inner, shared
-from shopfloor.engine.kernel.magazine.settling import settle
 from shopfloor.engine.kernel.magazine.tool_sets import count_bits, slots_of
-from shopfloor.engine.kernel.searching.moves import Items
+from shopfloor.engine.kernel.magazine.tooling import settle
+from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.kernel.views import rows
 
 REACH = 4  # Places for each machine, within which a load may be brought forward.

@@ -3,7 +3,7 @@
 from shopfloor.engine.kernel.agenda import book, first_fit, operator_time
 from shopfloor.engine.kernel.cell import CLAMP, NEVER, NOT_YET, UNCLAMP, Cell, State, load_of, record
 from shopfloor.engine.kernel.compiler import inner, shared
-from shopfloor.engine.kernel.searching.moves import Items
+from shopfloor.engine.kernel.moves import Items
 
 SET_UP, FIXTURE = range(2)  # Of a load's claims.
 LOOK_AHEAD = 32  # Loads.

@@ -2,7 +2,7 @@
 
 from shopfloor.engine.kernel.cell import Record, load_of, machine_of
 from shopfloor.engine.kernel.compiler import inner
-from shopfloor.engine.kernel.searching.moves import Items
+from shopfloor.engine.kernel.moves import Items
 
 ANYWHERE = -1
 FIRST = -1  # What the first load of a machine follows.

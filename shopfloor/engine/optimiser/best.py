@@ -17,7 +17,7 @@ from shopfloor.engine.decoding.timing import items_of
 from shopfloor.engine.decoding.wishes import Wishes
 from shopfloor.engine.explaining.notes import unkept_wishes, why_changed
 from shopfloor.engine.kernel.decoder import in_order_of_need
-from shopfloor.engine.kernel.searching.moves import Items
+from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.optimiser.budget import Budget
 from shopfloor.engine.optimiser.standstill import without_needless_waits
 from shopfloor.engine.optimiser.sweep import sweep, timed

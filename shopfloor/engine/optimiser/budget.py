@@ -8,8 +8,8 @@ from math import inf
 from time import perf_counter
 
 from shopfloor.engine.annealing.search import Landscape, search, usable_cores
+from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.kernel.searching.draft import Draft
-from shopfloor.engine.kernel.searching.moves import Items
 from shopfloor.engine.kernel.wishes import NIGHT_MISSED
 from shopfloor.engine.stopping import OnProgress, Progress, Stop
 

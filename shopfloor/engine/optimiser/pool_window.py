@@ -11,8 +11,8 @@ import numpy as np
 from shopfloor.engine.annealing.search import Landscape
 from shopfloor.engine.kernel.cell import Cell
 from shopfloor.engine.kernel.decoder import ALL_TIMED, decode_part
+from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.kernel.searching.draft import new_draft
-from shopfloor.engine.kernel.searching.moves import Items
 from shopfloor.engine.kernel.searching.pricing import burst
 from shopfloor.engine.optimiser.budget import Budget
 from shopfloor.engine.optimiser.window import Window

@@ -7,7 +7,7 @@ import numpy as np
 
 from shopfloor.engine.decoding import clock
 from shopfloor.engine.decoding.deals import loads_in
-from shopfloor.engine.kernel.searching.moves import Items
+from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.optimiser.timings import Timing
 
 NOTICED = 5 * 60  # A shorter wait is not worth another sequence.

@@ -10,7 +10,7 @@ from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.decoding.wishes import Wishes
 from shopfloor.engine.kernel.cell import Cell, State
 from shopfloor.engine.kernel.decoder import ALL_TIMED, decode_part
-from shopfloor.engine.kernel.searching.moves import Items
+from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.optimiser.budget import Budget
 from shopfloor.engine.optimiser.pool_window import PoolWindow
 from shopfloor.engine.optimiser.window import Window

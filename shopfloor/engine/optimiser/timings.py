@@ -13,7 +13,7 @@ from shopfloor.engine.decoding.reserve import NONE, STEPS, WHOLE, Reserve, minut
 from shopfloor.engine.decoding.timing import plan_of, time_items
 from shopfloor.engine.decoding.wishes import Wishes
 from shopfloor.engine.kernel.cell import Cell, Numbers
-from shopfloor.engine.kernel.searching.moves import Items
+from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.optimiser.sweep import Timed, timed
 
 RESERVE_PRICE = 30  # In minutes of cost, for each minute that is spent.

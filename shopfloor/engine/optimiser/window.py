@@ -13,8 +13,8 @@ from shopfloor.engine.decoding.deals import loads_in
 from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.kernel.cell import Cell, Numbers, State
 from shopfloor.engine.kernel.decoder import ALL_TIMED, decode_part
+from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.kernel.searching.draft import Draft, new_draft
-from shopfloor.engine.kernel.searching.moves import Items
 from shopfloor.engine.kernel.searching.pricing import burst
 from shopfloor.engine.optimiser.budget import Budget
 

@@ -3,9 +3,13 @@
 from shopfloor.engine.kernel.agenda import operator_leaves
 from shopfloor.engine.kernel.cell import (
     CHANGE,
+    DISTANCE,
     EAGER,
+    EVICTED,
+    LOOK_AHEAD,
     NEVER,
     PATIENT,
+    QUEUE,
     RELEASE,
     Cell,
     State,
@@ -15,10 +19,9 @@ from shopfloor.engine.kernel.cell import (
     tactic_of,
 )
 from shopfloor.engine.kernel.compiler import inner
-from shopfloor.engine.kernel.magazine.notes import DISTANCE, EVICTED, LOOK_AHEAD, QUEUE
 from shopfloor.engine.kernel.magazine.tool_sets import bit_of, but_first, first_tool, slots_of
 from shopfloor.engine.kernel.magazine.vacancies import vacant_by, vacate
-from shopfloor.engine.kernel.searching.moves import Items
+from shopfloor.engine.kernel.moves import Items
 
 LOOK_BACK = 16  # Loads.
 ATTEMPTS = 4

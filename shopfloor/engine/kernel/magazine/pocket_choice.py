@@ -3,11 +3,22 @@
 import math
 from typing import NamedTuple
 
-from shopfloor.engine.kernel.cell import BLOCKED, VACANT, Cell, State, load_of
+from shopfloor.engine.kernel.cell import (
+    BLOCKED,
+    HOLDER,
+    LAST_USE,
+    LOOK_AHEAD,
+    NEXT_USE,
+    ROLE,
+    VACANT,
+    WIDE_BY,
+    Cell,
+    State,
+    load_of,
+)
 from shopfloor.engine.kernel.compiler import inner, shared
-from shopfloor.engine.kernel.magazine.notes import HOLDER, LAST_USE, LOOK_AHEAD, NEXT_USE, ROLE, WIDE_BY
 from shopfloor.engine.kernel.magazine.tool_sets import bit_of, but_first, first_tool, is_resident
-from shopfloor.engine.kernel.searching.moves import Items
+from shopfloor.engine.kernel.moves import Items
 
 # Roles. A spare tool may leave or move, a kept one may move, and a fixed one stays where it is or is going.
 SPARE, KEPT, FIXED = range(3)

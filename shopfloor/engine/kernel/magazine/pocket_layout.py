@@ -4,9 +4,8 @@ First each tool gets the cheapest pockets, and a tool in its way leaves or moves
 must stay close ranks. As a last resort only the permanent ones stay, and the load's own go in anew.
 """
 
-from shopfloor.engine.kernel.cell import BLOCKED, VACANT, Cell, State, load_of
-from shopfloor.engine.kernel.compiler import inner, shared
-from shopfloor.engine.kernel.magazine.notes import (
+from shopfloor.engine.kernel.cell import (
+    BLOCKED,
     EVICTED,
     HOLDER,
     INCOMING,
@@ -17,10 +16,15 @@ from shopfloor.engine.kernel.magazine.notes import (
     NEXT_USE,
     ROLE,
     TARGET,
+    VACANT,
+    Cell,
+    State,
+    load_of,
 )
+from shopfloor.engine.kernel.compiler import inner, shared
 from shopfloor.engine.kernel.magazine.pocket_choice import FIXED, KEPT, SPARE, Errand, around, choose_pocket
 from shopfloor.engine.kernel.magazine.tool_sets import bit_of, is_resident
-from shopfloor.engine.kernel.searching.moves import Items
+from shopfloor.engine.kernel.moves import Items
 
 WORTH_MOVING = 3  # A spare tool moves aside rather than leave if it is needed within so many loads, and there is room.
 NO_ROOM = -1

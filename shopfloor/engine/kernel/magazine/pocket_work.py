@@ -3,10 +3,17 @@
 from shopfloor.engine.kernel.agenda import book, operator_time, prepare
 from shopfloor.engine.kernel.cell import (
     CHANGE,
+    EVICTED,
     FILL,
+    INCOMING,
     MOVE,
+    MOVED,
+    MOVED_TO,
     NEVER,
+    PREPARED_AT,
+    ROLE,
     TAKE_OUT,
+    TARGET,
     VACANT,
     WHIM_SHIFT,
     Cell,
@@ -16,11 +23,10 @@ from shopfloor.engine.kernel.cell import (
 )
 from shopfloor.engine.kernel.compiler import inner, shared
 from shopfloor.engine.kernel.magazine.eviction import ATTEMPTS, attempts
-from shopfloor.engine.kernel.magazine.notes import EVICTED, INCOMING, MOVED, MOVED_TO, PREPARED_AT, ROLE, TARGET
 from shopfloor.engine.kernel.magazine.pocket_choice import SPARE, Errand, around, busy_until, look_ahead
 from shopfloor.engine.kernel.magazine.pocket_layout import NO_ROOM, cast_roles, lay_out
 from shopfloor.engine.kernel.magazine.tool_sets import bit_of, but_first, first_tool, is_resident, take_in
-from shopfloor.engine.kernel.searching.moves import Items
+from shopfloor.engine.kernel.moves import Items
 
 LATEST = 2**31 - 1  # That the state can hold. A plan that passes it does not fit its calendar.
 

@@ -1,15 +1,27 @@
 """Brings a load's tools into the magazine, and gives up the slots of those that have done their last cut."""
 
 from shopfloor.engine.kernel.agenda import book, first_fit, operator_leaves, prepare, soonest_end
-from shopfloor.engine.kernel.cell import CHANGE, NEVER, PATIENT, PREPARED, Cell, State, load_of, tactic_of
+from shopfloor.engine.kernel.cell import (
+    CHANGE,
+    EVICTED,
+    INCOMING,
+    NEVER,
+    PATIENT,
+    PREPARED,
+    PREPARED_AT,
+    Cell,
+    State,
+    load_at,
+    load_of,
+    tactic_of,
+)
 from shopfloor.engine.kernel.compiler import inner, shared
 from shopfloor.engine.kernel.magazine.eviction import make_room
-from shopfloor.engine.kernel.magazine.notes import EVICTED, INCOMING, PREPARED_AT
-from shopfloor.engine.kernel.magazine.pocket_work import fill_pockets, note_cut
-from shopfloor.engine.kernel.magazine.tool_sets import but_first, first_tool, slots_of, take_in
-from shopfloor.engine.kernel.magazine.vacancies import occupy, vacate
+from shopfloor.engine.kernel.magazine.pocket_work import fill_pockets, note_cut, release_pockets
+from shopfloor.engine.kernel.magazine.tool_sets import but_first, count_bits, first_tool, slots_of, take_in
+from shopfloor.engine.kernel.magazine.vacancies import occupy, vacant_by, vacate
 from shopfloor.engine.kernel.magazine.wear import refurbish_ahead
-from shopfloor.engine.kernel.searching.moves import Items
+from shopfloor.engine.kernel.moves import Items
 
 SETTERS_LEAD = 30 * 60  # A tool from the tool room should be there this long before it is needed, to be put in.
 
@@ -120,3 +132,37 @@ def release_finished(cell: Cell, state: State, load: int, place: int) -> None:
         note_cut(cell, state, load)
     elif slots:
         vacate(state.vacancies[0], state.ended[load], slots)
+
+
+@inner
+def settle(cell: Cell, state: State) -> None:
+    """Gives up the tools that the rest of the lane does not need, and takes back those that it needs after all.
+
+    At the start that is exact. Later it is a fair guess at what a walk from the start would have led to.
+    """
+    place, vacancies = state.spindles[0].loads, state.vacancies[0]
+    last, idle, cutting, back, returning = load_at(cell, state.lane, place - 1), 0, 0, 0, 0
+    for word in range(len(state.resident)):
+        needed = state.needed_from[place, word]
+        unneeded = state.resident[word] & ~needed & ~cell.permanent[word]
+        state.spare[word] = state.given_up[word] & needed
+        if not unneeded | state.spare[word]:
+            continue
+        state.resident[word] ^= unneeded
+        state.given_up[word] = (state.given_up[word] | unneeded) & ~needed
+        cutting += slots_of(cell, word, unneeded & cell.needs[last, word])
+        idle += slots_of(cell, word, unneeded & ~cell.needs[last, word])
+        back, returning = back + slots_of(cell, word, state.spare[word]), returning + count_bits(state.spare[word])
+        while unneeded and len(state.pockets):
+            release_pockets(cell, state, first_tool(word, unneeded))
+            unneeded = but_first(unneeded)
+    if idle:
+        vacate(vacancies, 0, idle)
+    if cutting:
+        vacate(vacancies, state.spindles[0].free, cutting)
+    if len(state.pockets) or back > vacant_by(vacancies, NEVER):
+        state.totals[0].insertions += returning
+    elif back:
+        occupy(vacancies, back)
+        for word in range(len(state.resident)):
+            state.resident[word] |= state.spare[word]

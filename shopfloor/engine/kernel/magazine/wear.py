@@ -5,7 +5,7 @@ from shopfloor.engine.kernel.cell import REFURBISH, Cell, Record, State, load_of
 from shopfloor.engine.kernel.compiler import inner, shared
 from shopfloor.engine.kernel.magazine.eviction import LOOK_BACK, idle_since
 from shopfloor.engine.kernel.magazine.tool_sets import bit_of
-from shopfloor.engine.kernel.searching.moves import Items
+from shopfloor.engine.kernel.moves import Items
 
 ROUNDING = 1e-9
 

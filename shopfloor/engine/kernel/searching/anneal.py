@@ -27,8 +27,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopfloor.engine.kernel.compiler import inlined, template
-from shopfloor.engine.kernel.searching.chance import Dice, new_dice, uniform
-from shopfloor.engine.kernel.searching.moves import Changed, Items
+from shopfloor.engine.kernel.moves import Changed, Dice, Items, new_dice, uniform
 
 Model = TypeVar("Model")
 

@@ -3,9 +3,8 @@
 from shopfloor.engine.kernel.cell import MACHINE_SHIFT, load_of, machine_of
 from shopfloor.engine.kernel.compiler import inner
 from shopfloor.engine.kernel.magazine.tool_sets import count_bits
-from shopfloor.engine.kernel.searching.chance import Dice, below, uniform
+from shopfloor.engine.kernel.moves import Dice, Items, below, rotate, uniform
 from shopfloor.engine.kernel.searching.draft import Draft
-from shopfloor.engine.kernel.searching.moves import Items, rotate
 from shopfloor.engine.kernel.searching.ordering import BY_ORDER, kin_of
 
 # The upper ends of the moves' shares of the unit interval. In the rest, two machines trade all that follows.

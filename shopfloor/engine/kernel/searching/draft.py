@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopfloor.engine.kernel.cell import Cell, Numbers, Reals, Records, State
-from shopfloor.engine.kernel.searching.moves import Items
+from shopfloor.engine.kernel.moves import Items
 
 STRIDE = 2  # Loads of each machine between saved states.
 BENEFIT_OF_DOUBT = 10.0  # By this much a candidate may lose less in the rest of its sequence than the current one.

@@ -2,8 +2,8 @@
 
 from shopfloor.engine.kernel.cell import load_of, machine_of, plain
 from shopfloor.engine.kernel.compiler import inner
+from shopfloor.engine.kernel.moves import Changed, Items
 from shopfloor.engine.kernel.searching.draft import Draft
-from shopfloor.engine.kernel.searching.moves import Changed, Items
 
 
 @inner

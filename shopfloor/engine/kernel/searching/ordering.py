@@ -2,9 +2,8 @@
 
 from shopfloor.engine.kernel.cell import load_of, machine_of
 from shopfloor.engine.kernel.compiler import inner, shared
-from shopfloor.engine.kernel.searching.chance import Dice, below, uniform
+from shopfloor.engine.kernel.moves import Dice, Items, below, flip, rotate, uniform
 from shopfloor.engine.kernel.searching.draft import Draft
-from shopfloor.engine.kernel.searching.moves import Items, flip, rotate
 from shopfloor.engine.kernel.views import rows
 
 # The upper ends of the moves' shares of the unit interval.

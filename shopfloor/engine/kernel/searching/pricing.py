@@ -9,9 +9,9 @@ from shopfloor.engine.kernel.cell import TOTALS, Numbers, load_of
 from shopfloor.engine.kernel.compiler import hot, inner
 from shopfloor.engine.kernel.decoder import ALL_TIMED, AS_LISTED, advance
 from shopfloor.engine.kernel.lanes import note_lanes, note_part, settle_all
+from shopfloor.engine.kernel.moves import Changed, Items
 from shopfloor.engine.kernel.searching.anneal import Chain, anneal, copy_range
 from shopfloor.engine.kernel.searching.draft import Draft
-from shopfloor.engine.kernel.searching.moves import Changed, Items
 from shopfloor.engine.kernel.searching.proposals import propose
 
 INSERTIONS = list(TOTALS.names or ()).index("insertions")  # A state's memory begins with its totals.

@@ -2,12 +2,11 @@
 
 from shopfloor.engine.kernel.cell import TACTIC_SHIFT, TACTICS, USUAL, WHIM_SHIFT, WHIMS, plain, tactic_of
 from shopfloor.engine.kernel.compiler import inner
+from shopfloor.engine.kernel.moves import Changed, Dice, Items, below, rotate, uniform
 from shopfloor.engine.kernel.searching.anneal import copy_range
-from shopfloor.engine.kernel.searching.chance import Dice, below, uniform
 from shopfloor.engine.kernel.searching.dealing import is_allowed, redeal
 from shopfloor.engine.kernel.searching.draft import Draft
 from shopfloor.engine.kernel.searching.mending import mend
-from shopfloor.engine.kernel.searching.moves import Changed, Items, rotate
 from shopfloor.engine.kernel.searching.ordering import GATHER_KIN, reorder
 
 AIMED, AIM_BEFORE = 0.7, 8  # The share of moves that take one of each machine's last few loads before a rise in cost.

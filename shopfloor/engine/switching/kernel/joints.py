@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 
 from shopfloor.engine.kernel.compiler import hot, inlined
 from shopfloor.engine.kernel.magazine.tool_sets import count_bits
-from shopfloor.engine.kernel.searching.chance import Dice, below
-from shopfloor.engine.kernel.searching.moves import Changed, Items, flip, rotate
+from shopfloor.engine.kernel.moves import Changed, Dice, Items, below, flip, rotate
 from shopfloor.engine.switching.kernel.pipes import Words
 
 SIGHT = 4  # How many jobs on either side of a cut are looked at.

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from shopfloor.engine.kernel.compiler import inlined
 from shopfloor.engine.kernel.magazine.tool_sets import count_bits
-from shopfloor.engine.kernel.searching.moves import Items
+from shopfloor.engine.kernel.moves import Items
 
 Words = NDArray[np.uint64]  # Sets of tools, each an even number of words.
 

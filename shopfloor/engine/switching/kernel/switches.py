@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 from shopfloor.engine.kernel.compiler import hot, inlined
+from shopfloor.engine.kernel.moves import Changed, Dice, Items, move_block, reverse, swap, uniform
 from shopfloor.engine.kernel.searching.anneal import Chain, anneal
-from shopfloor.engine.kernel.searching.chance import Dice, uniform
-from shopfloor.engine.kernel.searching.moves import Changed, Items, move_block, reverse, swap
 from shopfloor.engine.switching.kernel.joints import Joints, move_job, rejoin_pieces, reverse_piece, survey
 from shopfloor.engine.switching.kernel.pipes import Pipes, count_switches
 

@@ -1,16 +1,38 @@
-"""Changes to a sequence, made in place. Each returns `(first, end)`: only `sequence[first:end]` may differ.
+"""Random numbers, and changes to a sequence that are made in place.
 
-`reach` is the farthest that a random move carries an item. A sequence of under two items is left as it is.
+Each change returns `(first, end)`: only `sequence[first:end]` may differ. `reach` is the farthest that a random one
+carries an item. A sequence of under two items is left as it is.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
 from shopfloor.engine.kernel.compiler import hot, inlined
-from shopfloor.engine.kernel.searching.chance import Dice, below
 
+Dice = NDArray[np.uint64]
 Items = NDArray[np.int32]
 Changed = tuple[int, int]
+
+
+def new_dice(seed: int) -> Dice:
+    # Only the first word is used; the rest keeps the states of two threads off one cache line.
+    return np.full(16, seed % 2**64, dtype=np.uint64)
+
+
+@inlined
+def uniform(dice: Dice) -> float:
+    """From 0 up to but excluding 1, by SplitMix64 (Steele, Lea and Flood 2014)."""
+    dice[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = dice[0]
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    bits ^= bits >> np.uint64(31)
+    return float(np.int64(bits >> np.uint64(11))) / 2.0**53
+
+
+@inlined
+def below(dice: Dice, count: int) -> int:
+    return int(uniform(dice) * count)
 
 
 @inlined
