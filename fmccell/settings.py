@@ -147,7 +147,7 @@ LINK_IN_SERVE = environment.flag("FMCCELL_LINK_IN_SERVE", default=True)
 
 mail_scheme, EMAIL_HOST, EMAIL_PORT, EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = environment.mail_server()
 EMAIL_USE_TLS, EMAIL_USE_SSL, EMAIL_TIMEOUT = mail_scheme == "smtp+tls", mail_scheme == "smtps", 10
-EMAIL_BACKEND = "shopfloor.link.alerts.smtp.Backend"
+EMAIL_BACKEND = "shopfloor.link.alerts.mail.Backend"
 DEFAULT_FROM_EMAIL = os.environ.get("FMCCELL_MAIL_FROM") or "fmccell@localhost"
 
 # Where `planning` reaches up to the operator's level.

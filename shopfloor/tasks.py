@@ -6,10 +6,9 @@ from django.core.management import call_command
 from planning.web.submitting.once import forget_old_submissions
 from shopfloor.models import Pulse
 from shopfloor.office.what_if.replicating import carry_out_replication, recover_replications
-from shopfloor.runs.pruning import prune
 from shopfloor.runs.pulses import note_pulse
 from shopfloor.runs.running import carry_out
-from shopfloor.runs.shift_start import replan_ahead_of_shifts
+from shopfloor.runs.timed_jobs import prune, replan_ahead_of_shifts
 
 
 @shared_task(name="shopfloor.run_plan")

@@ -11,12 +11,11 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from fmccell import CommandFailed
-from planning.reader.formats.archives import File
+from planning.reader.formats.archives import IN_SEVERAL_FILES, ONE_AT_A_TIME, File, as_one
 from planning.reader.kinds import KINDS
 from planning.reader.read import read
 from planning.reader.reading import as_table
 from planning.reader.refusal import Fault, Refusal
-from planning.reader.uploads import IN_SEVERAL_FILES, ONE_AT_A_TIME, as_one
 from planning.reader.values.layout import DATE_ORDERS, DECIMAL_MARKS, SETTINGS, STATUS_MEANINGS, Layout, status_answer
 from planning.reader.values.units import TIME_BASES, TIME_UNITS
 

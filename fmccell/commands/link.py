@@ -3,9 +3,9 @@ import time
 from argparse import ArgumentParser, Namespace
 
 from fmccell import CommandFailed
-from shopfloor.mtconnect.addresses import LinkFault
 from shopfloor.mtconnect.agent import Agent
 from shopfloor.mtconnect.survey import Survey, survey
+from shopfloor.mtconnect.transport import LinkFault
 
 MOST_SECONDS = 300
 

@@ -13,7 +13,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from planning.access.rights import Right
-from planning.imports.downloads import export_response, template_response
+from planning.imports.applying import export_response, template_response
 from planning.imports.importing import Mode, Outcome, confirm, discard, offer
 from planning.imports.layouts import save_layout, saved_layout, saved_statuses
 from planning.imports.serializers import (
@@ -24,10 +24,10 @@ from planning.imports.serializers import (
     LayoutSerializer,
 )
 from planning.models import FileLayout, ImportRun
+from planning.reader.formats.archives import IN_SEVERAL_FILES, as_one
 from planning.reader.kinds import KINDS, ORDER_LISTS
 from planning.reader.limits import MAX_BYTES
 from planning.reader.refusal import Refusal
-from planning.reader.uploads import IN_SEVERAL_FILES, as_one
 from planning.rulebook.saying import Refused, code_of, say
 from planning.web.api.base import CellApiView
 from planning.web.api.errors import error_response

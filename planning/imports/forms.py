@@ -6,9 +6,9 @@ from django import forms
 from planning.imports.layouts import WITH_OPERATIONS, saved_statuses
 from planning.models import FileLayout, Machine
 from planning.models.fields import ID_LENGTH, TEXT_LENGTH
+from planning.reader.formats.archives import IN_SEVERAL_FILES, ONE_AT_A_TIME
 from planning.reader.kinds import KINDS, ORDER_LISTS
 from planning.reader.limits import HEADER_WITHIN_ROWS
-from planning.reader.uploads import IN_SEVERAL_FILES, ONE_AT_A_TIME
 from planning.reader.values.layout import DATE_ORDERS, DECIMAL_MARKS, SETTINGS, STATUS_MEANINGS
 from planning.reader.values.units import TIME_BASES, TIME_UNITS
 

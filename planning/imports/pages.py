@@ -9,20 +9,19 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from planning.access.rights import Right
 from planning.imports.answers import AnswersForm
-from planning.imports.applying import handler_for
-from planning.imports.downloads import export_response, template_response
+from planning.imports.applying import export_response, handler_for, template_response
 from planning.imports.effects import Verb
 from planning.imports.forms import TITLES, LayoutForm, UploadForm
 from planning.imports.importing import Mode, Outcome, confirm, discard, offer, read_again
 from planning.imports.layouts import layout_for, save_layout, saved_layout, status_words
 from planning.masterdata.equipment import Lacking
 from planning.models import ImportRun
+from planning.reader.formats.archives import as_one
 from planning.reader.kinds.orders.bad_rows import in_words
 from planning.reader.limits import MAX_BYTES
 from planning.reader.read import read
 from planning.reader.reading import as_table
 from planning.reader.refusal import Refusal
-from planning.reader.uploads import as_one
 from planning.reader.values.layout import SETTINGS
 from planning.rulebook.saying import Refused
 from planning.web.guard import CellRequest, cell_page

@@ -4,7 +4,7 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_serializer
 from rest_framework import serializers
 
-from planning.imports.downloads import FILE_TYPES
+from planning.imports.applying import FILE_TYPES
 from planning.imports.effects import LISTED_PER_VERB, Verb
 from planning.models import ImportRun
 from planning.models.fields import ID_LENGTH, TEXT_LENGTH

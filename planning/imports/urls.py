@@ -3,7 +3,7 @@ from django.urls.converters import StringConverter
 
 from planning.imports import api as sending
 from planning.imports import pages as views
-from planning.imports.downloads import FILE_TYPES
+from planning.imports.applying import FILE_TYPES
 from planning.reader.kinds import KINDS
 
 

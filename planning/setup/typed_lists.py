@@ -8,7 +8,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 
 from planning.reader.refusal import BadValue
-from planning.reader.values.lists import DASH, read_number_list
+from planning.reader.values.numbers import DASH, read_number_list
 from planning.rulebook.spellings import SIEMENS_CALL, ToolSpellings
 
 ENTRY = re.compile(r' *"((?:[^"]|"")*)" *(?=[,;\r\n]|$)|([^,;\r\n]+)')

@@ -14,9 +14,9 @@ from shopfloor.link.alerts.webhooks import check_webhook
 from shopfloor.link.following import store_track
 from shopfloor.link.twins import other_links, taken_by, twin_by_address, twin_by_agent
 from shopfloor.models import AlertRoute, MachineLink
-from shopfloor.mtconnect.addresses import LinkFault
 from shopfloor.mtconnect.agent import Agent, base_address
 from shopfloor.mtconnect.track import Track
+from shopfloor.mtconnect.transport import LinkFault
 
 LINK_SETTINGS = ["address", "device", "by_pallet", "by_program", "follows_tools", "other_programs"]
 ROUTE_SETTINGS = ["emails", "webhook", "service", "after_minutes", "only_unattended"]

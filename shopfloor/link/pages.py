@@ -26,10 +26,10 @@ from shopfloor.link.linking import LINK_SETTINGS, ROUTE_SETTINGS, agent_address,
 from shopfloor.link.tools.following import forget_surprises, take_whole_list
 from shopfloor.link.twins import likely_twin, name_of, other_links, twin_by_agent
 from shopfloor.models import AlertRoute, MachineLink
-from shopfloor.mtconnect.addresses import LinkFault
 from shopfloor.mtconnect.agent import Agent
 from shopfloor.mtconnect.control import Cause
 from shopfloor.mtconnect.survey import survey
+from shopfloor.mtconnect.transport import LinkFault
 
 TRIAL_SECONDS = 8
 TRIAL_MESSAGE_SECONDS = 20  # For each channel. A proxy waits a minute for the page.

@@ -10,8 +10,8 @@ from django.db.models import QuerySet
 from planning.models import Cell
 from planning.rulebook.saying import say
 from shopfloor.models import MachineLink
-from shopfloor.mtconnect.addresses import PORTS, LinkFault, checked
 from shopfloor.mtconnect.agent import Agent
+from shopfloor.mtconnect.transport import PORTS, LinkFault, checked
 
 
 def other_links(cell: Cell, machine: int) -> QuerySet[MachineLink]:

@@ -10,9 +10,8 @@ from xml.etree.ElementTree import Element
 
 from planning.rulebook.saying import say
 from shopfloor.mtconnect import documents
-from shopfloor.mtconnect.addresses import LinkFault, checked
 from shopfloor.mtconnect.documents import AgentRefusal, Device, Header, Observation
-from shopfloor.mtconnect.transport import request
+from shopfloor.mtconnect.transport import LinkFault, checked, request
 
 PAGE_SIZE = 1000
 USUAL_ASSET_ROOM = 1024

@@ -12,7 +12,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from planning.rulebook.saying import say
-from shopfloor.mtconnect.addresses import LinkFault
+from shopfloor.mtconnect.transport import LinkFault
 
 NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 NOT_UTF_8 = re.compile("[\udc80-\udcff]")

@@ -8,11 +8,11 @@ from datetime import UTC, datetime
 from typing import NamedTuple
 
 from planning.reader.mtconnect.cutting_tool import is_removed
-from shopfloor.mtconnect.addresses import LinkFault
 from shopfloor.mtconnect.agent import Agent
 from shopfloor.mtconnect.control import Control
 from shopfloor.mtconnect.documents import UNAVAILABLE, Observation, Role
 from shopfloor.mtconnect.run import LONGEST_CUT, Ending
+from shopfloor.mtconnect.transport import LinkFault
 
 WITHOUT = {
     Role.EXECUTION: ("Starts and stops", "Without them nothing books itself."),

@@ -1,9 +1,11 @@
 """What each dialog offers. The second tap, on one of its buttons, books."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from typing import NamedTuple
 
+from django.db.models import F, QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
@@ -11,25 +13,102 @@ from django.utils import timezone
 from planning.access.rights import Right
 from planning.calendar import WorkCalendar
 from planning.masterdata.instructions.sheets import sheet_for
-from planning.models import Cell, Load, Order
+from planning.models import Cell, Load, Order, OrderOperation
 from planning.rulebook.saying import Refused, say
 from planning.rulebook.transitions.obstacles import to_clamp
 from planning.web.guard import CellRequest, cell_page
-from shopfloor.bookings.disturbances.quality import open_to_inspection
+from shopfloor.bookings.disturbances.quality import CUT, open_to_inspection
 from shopfloor.bookings.lookup import find_load
+from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
 from shopfloor.bookings.routine.finishing import digest_of, uncut_loads
+from shopfloor.bookings.routine.scans import next_load
 from shopfloor.engine.explaining.sheets import natural
-from shopfloor.floor.agenda import sequence
+from shopfloor.floor.agenda import open_steps, planned_machine, sequence
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night.unanswered import unconfirmed_now
+from shopfloor.floor.obstacles import to_start
+from shopfloor.floor.reported import ended_before
 from shopfloor.terminal.board import Context
-from shopfloor.terminal.order_sheet import order_sheet, parts_at_hand
+from shopfloor.terminal.cards.instructions import LOAD_WORDS
 from shopfloor.terminal.state import rack
 from shopfloor.terminal.state.differences import news_since
-from shopfloor.terminal.state.questions import which_load
 
 MOST_ROWS = 60
 NEWS_KEPT = timedelta(hours=16)
+
+
+def which_load(floor: Floor, number: int) -> Context:
+    """A linked machine has made that run, and only an operator can tell its meaning."""
+    run = floor.cell.machine_runs.filter(pk=number, settled=False).first()
+    if run is None:
+        raise Refused(say("terminal.question_settled"))
+    begun = (load for load in floor.on_pallets if load.state in Load.TO_CUT)
+    loads = sorted(begun, key=lambda load: load != floor.at(run.machine).running)
+    return {"run": run, "loads": loads, "ended": ended_before(floor, run)}
+
+
+class Step(NamedTuple):
+    operation: OrderOperation
+    done: int
+    loads: int
+    load: Load | None = None  # The one to book on next.
+    pallet: int | None = None
+    kind: str = ""
+    label: str = ""
+    obstacle: str = ""
+    machine: str = ""  # To start it on.
+
+
+def order_sheet(floor: Floor, number: int) -> Context:
+    """One order at the terminal: how far each operation is, what can be booked now, and which parts may be scrap."""
+    order = floor.cell.orders.select_related("item").filter(pk=number).first()
+    if order is None:
+        raise Refused(say("terminal.no_such_order"))
+    done = list(order.loads.filter(state=Load.State.DONE).values_list("operation__code", flat=True))
+    steps = ((one, step(floor, one, 0 if one.superseded else done.count(one.code))) for one in order.operations.all())
+    return {"order": order, "steps": [own for one, own in steps if own.load or not one.superseded]}
+
+
+def step(floor: Floor, operation: OrderOperation, done: int) -> Step:
+    loads = [load for load in floor.open_loads(operation.order_id) if load.operation == operation]
+    if not loads:
+        return Step(operation, done, done)
+    load = next_load(floor, loads)
+    steps = open_steps(floor.cell).filter(load=load)
+    planned = steps.values_list("pallet", flat=True).exclude(pallet=None).first()
+    able = floor.machines.able(operation.machines) or floor.machines
+    floor = floor.at((floor.machines.several and planned_machine(steps, load)) or able[0].number)
+    free = floor.pallet_for(load, planned)
+    kind, pallet = NEXT_WORK[load.state], load.pallet or (free.number if free else None)
+    obstacle = to_clamp(floor, load) if kind == "clamp" else to_start(floor, load) if kind == "start_load" else ""
+    machine = floor.label if load.state == Load.State.CLAMPED else ""
+    return Step(operation, done, done + len(loads), load, pallet, kind, LOAD_WORDS[kind][1], obstacle, machine)
+
+
+@dataclass(frozen=True)
+class Part:
+    load: Load  # The one that it is in, or last came out of.
+    number: int
+
+    @property
+    def cut(self) -> bool:
+        return self.load.state in CUT
+
+
+def parts_at_hand(orders: QuerySet[Order], most: int) -> list[Part]:
+    """Those on pallets, then those that came off most recently."""
+    loads = Load.objects.filter(order__in=orders).select_related("order", "operation")
+    gone = loads.exclude(scrapped=[], dropped=[])
+    lost = {(load.order_id, part) for load in gone for part in (*load.scrapped, *load.dropped)}
+    on_pallets = loads.filter(state__in=Load.ON_PALLET).order_by(F("started_at").asc(nulls_last=True), "pallet")
+    came_off = loads.filter(state=Load.State.DONE).order_by("-ended_at", "-operation__position")
+    parts: dict[tuple[int, int], Part] = {}
+    for load in (*on_pallets, *came_off[:most]):
+        if len(parts) >= 2 * most:  # Pallets of small parts. The others are reported by their number.
+            break
+        for number in load.parts:
+            parts.setdefault((load.order_id, number), Part(load, number))
+    return [part for key, part in parts.items() if key not in lost]
 
 
 def one_per_operation(loads: Iterable[Load]) -> list[Load]:

@@ -18,16 +18,15 @@ from shopfloor.bookings.choices import suggestion
 from shopfloor.floor.agenda import open_steps, run_in_force, sequence
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import nights
-from shopfloor.floor.night.unanswered import unconfirmed_now
+from shopfloor.floor.night.unanswered import Morning, unconfirmed_now
 from shopfloor.floor.obstacles import to_start
 from shopfloor.link.tools.report import disagreements
-from shopfloor.models import PlanRun, PlanTask
+from shopfloor.models import MachineRun, PlanRun, PlanTask
 from shopfloor.terminal.board import Context, asked_machine, person_at, screen, version_of_claims
-from shopfloor.terminal.cards.hand import Hand
 from shopfloor.terminal.cards.now import Now
+from shopfloor.terminal.cards.turns import Hand
 from shopfloor.terminal.state.checklist import night_checklist
 from shopfloor.terminal.state.differences import news_since
-from shopfloor.terminal.state.questions import open_questions
 from shopfloor.terminal.state.rack import rack, seats
 
 NEWS_FOR = timedelta(minutes=30)
@@ -47,6 +46,15 @@ def tool_changes(cell: Cell) -> dict[int, list[PlanTask]]:
     for step in open_steps(cell).filter(kind=PlanTask.Kind.CHANGE_TOOL):
         changes[step.load_id].append(step)
     return changes
+
+
+def open_questions(floor: Floor, morning: Morning | None) -> list[MachineRun]:
+    """Oldest first, since the answer to one often settles those after it. The morning's list asks for its own."""
+    if not floor.rows.links:
+        return []
+    asked = floor.cell.machine_runs.filter(settled=False).exclude(doubt="")
+    asked = asked.exclude(load__in=[entry.load for entry in morning.loads]) if morning else asked
+    return list(asked.select_related("load__order", "load__operation"))
 
 
 @screen("now")

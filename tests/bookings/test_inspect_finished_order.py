@@ -4,7 +4,7 @@ from django.utils import timezone
 from planning.release.withdrawing import stop
 from planning.rulebook.saying import Refused
 from shopfloor.bookings.disturbances.quality import open_to_inspection
-from shopfloor.terminal.order_sheet import parts_at_hand
+from shopfloor.terminal.dialogs import parts_at_hand
 from tests.bookings.floor import do, feed, make, stored_state, undo_last
 from tests.shop import make_released, plan_now
 

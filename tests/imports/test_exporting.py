@@ -4,8 +4,7 @@ import io
 import openpyxl
 import pytest
 
-from planning.imports.applying import handler_for
-from planning.imports.downloads import FILE_TYPES, export_response, template_response
+from planning.imports.applying import FILE_TYPES, export_response, handler_for, template_response
 from planning.imports.layouts import save_layout
 from planning.models import Cell, ErpListing, Operation
 from planning.reader.kinds import KINDS

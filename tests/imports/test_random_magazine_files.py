@@ -6,7 +6,7 @@ from django.utils import timezone
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from planning.imports.downloads import export_response
+from planning.imports.applying import export_response
 from planning.imports.importing import Mode, offer
 from shopfloor.engine.checks.consistency import check_consistency
 from shopfloor.floor.floor import Floor

@@ -6,8 +6,8 @@ import pytest
 
 from planning.reader.mtconnect import read_devices
 from planning.reader.values.layout import Layout
-from shopfloor.mtconnect.addresses import LinkFault
 from shopfloor.mtconnect.documents import document
+from shopfloor.mtconnect.transport import LinkFault
 from tests.bookings.floor import magazine
 from tests.link.machine import booked, clamped, cutting_tool, questions
 

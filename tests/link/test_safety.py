@@ -9,9 +9,9 @@ from threading import Thread
 import pytest
 
 from shopfloor.mtconnect import transport
-from shopfloor.mtconnect.addresses import LinkFault, checked, resolved
 from shopfloor.mtconnect.agent import Agent
 from shopfloor.mtconnect.survey import survey
+from shopfloor.mtconnect.transport import LinkFault, checked, resolved
 
 pytestmark = pytest.mark.standalone
 

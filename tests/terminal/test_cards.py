@@ -4,8 +4,8 @@ import pytest
 from django.utils import timezone
 
 from shopfloor.floor.claims import Person
-from shopfloor.terminal.cards.hand import Hand
 from shopfloor.terminal.cards.now import Now
+from shopfloor.terminal.cards.turns import Hand
 from tests.bookings.floor import API, do, magazine, step, work
 from tests.shop import at, make_released, operation, plan_now
 

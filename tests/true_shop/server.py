@@ -1,7 +1,7 @@
 """The product's background work, done in turn: the links' readers, the clock and the planning."""
 
 from shopfloor.runs.running import carry_out
-from shopfloor.runs.shift_start import replan_ahead_of_shifts
+from shopfloor.runs.timed_jobs import replan_ahead_of_shifts
 from tests.true_shop.things import require
 
 

@@ -1,12 +1,12 @@
-"""Zip archives. They are unpacked in memory only, so the names in them are never paths."""
+"""Zip archives, and several files as one upload. They are unpacked in memory only, so their names are never paths."""
 
 import io
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
-from planning.reader.limits import MAX_PACKED_FILES, MAX_UNPACKED_BYTES, MEGABYTE
+from planning.reader.limits import MAX_BYTES, MAX_PACKED_FILES, MAX_UNPACKED_BYTES, MEGABYTE
 from planning.reader.refusal import Refusal, quoted
 from planning.rulebook.saying import say
 
@@ -16,6 +16,8 @@ ENCRYPTED = 0x1
 # Only of these does `zipfile` unpack no more than a member's declared size.
 METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 DAMAGED = say("reader.zip_damaged")
+IN_SEVERAL_FILES = "programs"
+ONE_AT_A_TIME = "Only NC programs can be sent in several files at once."
 
 
 class File(NamedTuple):
@@ -65,3 +67,16 @@ def _check_packing(member: zipfile.ZipInfo, is_workbook: bool) -> None:
         raise Refusal(say("reader.workbook_password" if is_workbook else "reader.zip_password", file=file))
     if member.compress_type not in METHODS:
         raise Refusal(say("reader.workbook_method" if is_workbook else "reader.zip_method", file=file))
+
+
+class Readable(Protocol):
+    def read(self, size: int, /) -> bytes: ...
+
+
+def as_one(sent: Iterable[tuple[str, Readable]]) -> File:
+    """Several are packed. One byte past the limit is enough to refuse them."""
+    files, room = [], MAX_BYTES + 1
+    for name, stream in sent:
+        files.append(File(name, stream.read(room)))
+        room -= len(files[-1].content)
+    return files[0] if len(files) == 1 else File(f"{len(files)} files", packed(files))

@@ -6,7 +6,7 @@ from planning.reader.refusal import BadValue, quoted
 from planning.reader.tables.table import Table
 from planning.reader.tables.typed import once_each, typed
 from planning.reader.values.columns import Column, Holds
-from planning.reader.values.lists import read_number_list
+from planning.reader.values.numbers import read_number_list
 from planning.rulebook.saying import say
 
 FIXTURE = Column(

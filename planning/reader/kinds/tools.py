@@ -3,7 +3,6 @@
 import re
 from typing import Any, NamedTuple
 
-from planning.reader.kinds.machine_lists import machines_in
 from planning.reader.limits import MAX_COPIES, MAX_SLOTS
 from planning.reader.refusal import BadValue
 from planning.reader.tables.table import Table
@@ -13,6 +12,7 @@ from planning.reader.values.text import NO, YES, read_id
 from planning.rulebook.saying import say
 from planning.rulebook.spellings import tool_key
 
+MOST_NAMED = 100
 TOOL_HEADINGS = "tool, tools, tool no, tool nr, tool number, tool id, T number, gereedschap, Werkzeug"
 TOOL = Column("tool", Holds.ID, "Tool number, as the NC programs call it", TOOL_HEADINGS, required=True)
 COLUMNS = (
@@ -42,6 +42,18 @@ COLUMNS = (
     ),
     Column("permanent_on", Holds.LIST, "The machines on which it is permanent, if not on all"),
 )
+
+
+def machines_in(table: Table, row: int, column: str, cell: Any) -> list[str] | None:
+    """A cell that names machines: `M1 M2`, `M1, M2` or a JSON list."""
+    parts = re.split(r"[,;|/\s]", cell) if isinstance(cell, str) else cell if isinstance(cell, list) else [cell]
+    try:
+        if len(codes := [part for part in parts if str(part).strip()]) > MOST_NAMED:
+            raise BadValue(say("reader.too_many_machines", most=MOST_NAMED))
+        return list(dict.fromkeys(map(read_id, codes))) or None
+    except BadValue as error:
+        table.fault(row, column, error.cause)
+        return None
 
 
 class ToolRow(NamedTuple):

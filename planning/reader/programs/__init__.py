@@ -1,25 +1,57 @@
 """The tools that NC programs call, from one file or an archive.
 
-`sources` tells the control, whose module gives a block's `steps`. `parsing` makes a routine of them, which is what a
-cell keeps. `following` walks the routines, `rows` has the result, and `revising` fits an upload among earlier ones.
+Each control's module gives a block's `steps`. `parsing` makes a routine of them, which is what a cell keeps.
+`following` walks the routines, `rows` has the result, and `revising` fits an upload among earlier ones.
 """
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from planning.reader.formats.archives import File, is_zip, unpacked
+from planning.reader.formats.encoding import decode
 from planning.reader.kinds.programs import ProgramRow
 from planning.reader.limits import MAX_PROGRAM_LINES
+from planning.reader.programs import heidenhain, iso, siemens
 from planning.reader.programs.parsing import Parser
 from planning.reader.programs.rows import rows_of
-from planning.reader.programs.sources import dialect_of, text_of
-from planning.reader.programs.steps import Allowance, Routine, printable
+from planning.reader.programs.steps import Allowance, Dialect, Routine, printable
 from planning.reader.reading import Reading
 from planning.reader.refusal import Refusal, listed, noted, quoted
 from planning.reader.values.layout import Layout
 from planning.rulebook.saying import say
 
+HEAD = 100_000  # Characters in which a program must show itself.
+BINARY = re.compile(r"[\x01-\x08\x0e-\x10\x15-\x19\x1c-\x1f]")  # A serial line leaves 0x11 to 0x14 behind.
+WORDS = re.compile(r'[/ \t]*+(?:[A-Z]{1,2}[ \t]*+=?(?:[-+]?#?[0-9.]++|"[^"]*+"|<[^>]*+>)[ \t]*+)++', re.IGNORECASE)
+COMMAND = re.compile(r"[GM][ \t]*+[0-9]", re.IGNORECASE)
+ISO_CALL = re.compile(r"M0*9[789]|G6[56]|G116|CALL O|#[0-9<]", re.IGNORECASE)
 NOTED_PROGRAMS = 20
+
+
+def text_of(file: File, encoding: str) -> str:
+    """Code is ASCII, so a comment in a code page that cannot be told is no reason to refuse it."""
+    try:
+        text = decode(file.content, encoding, [])
+    except Refusal:
+        text = file.content.decode("latin-1").replace("\r\n", "\n").replace("\r", "\n")
+    return re.sub("[\0\x11-\x14\x1a]", "", text).replace("\xa0", " ")
+
+
+def dialect_of(name: str, text: str) -> Dialect | None:
+    head = text[:HEAD]
+    if BINARY.search(head) or not head.strip():
+        return None
+    if heidenhain.HEADER.search(head):
+        return heidenhain.HEIDENHAIN
+    if name.lower().endswith((".mpf", ".spf")) or siemens.HEADER.search(head) or siemens.MARKS.search(head):
+        return siemens.SIEMENS
+    if iso.HEADER.search(head) and COMMAND.search(head):
+        return iso.ISO
+    code = iso.COMMENT.sub("", head)
+    if not any(WORDS.fullmatch(block) and COMMAND.search(block) for block in code.split("\n")):
+        return None
+    return siemens.SIEMENS if siemens.LONE_NAME.search(code) and not ISO_CALL.search(code) else iso.ISO
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
 
+from planning.reader.limits import MAX_NUMBER
 from planning.reader.refusal import BadValue, quoted
 from planning.reader.values.columns import Column, Holds
 from planning.rulebook.saying import say, term
@@ -20,6 +21,7 @@ SPELLINGS = {
     )
     for mark, grouping in ((".", ","), (",", "."))
 }
+DASH = r"\s?[-–]\s?"
 
 
 @lru_cache(maxsize=4096)
@@ -106,3 +108,16 @@ def _padding_mark(column: Column, texts: list[str], point_is_usual: bool) -> str
 
 def _all_round(texts: list[str]) -> bool:
     return all(text.rstrip("-").endswith("000") for text in texts)
+
+
+def read_number_list(cell: Any) -> list[int]:
+    """Numbers of pallets or pockets, as in "1, 4-6 9"."""
+    parts = cell if isinstance(cell, list) else [cell]
+    text = " ".join(f"{part:g}" if isinstance(part, float) else str(part) for part in parts)
+    numbers: list[int] = []
+    for word in re.sub(DASH, "-", " ".join(re.sub("[,;|]", " ", text).split())).split():
+        span = re.fullmatch("([0-9]{1,4})(?:-([0-9]{1,4}))?", word)
+        if not span or not 1 <= int(span[1]) <= int(span[2] or span[1]) or len(numbers) > MAX_NUMBER:
+            raise BadValue(say("reader.no_number_list", cell=quoted(cell)))
+        numbers += range(int(span[1]), int(span[2] or span[1]) + 1)
+    return numbers

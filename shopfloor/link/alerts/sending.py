@@ -16,8 +16,7 @@ from shopfloor.link.alerts.mail import PartlySent, mail_report
 from shopfloor.link.alerts.reports import Report, report_of
 from shopfloor.link.alerts.webhooks import post_report
 from shopfloor.models import AlertMessage, AlertRoute
-from shopfloor.mtconnect.addresses import LinkFault
-from shopfloor.mtconnect.transport import Unconfirmed
+from shopfloor.mtconnect.transport import LinkFault, Unconfirmed
 
 logger = logging.getLogger(__name__)
 

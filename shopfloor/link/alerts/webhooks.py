@@ -13,8 +13,7 @@ from typing import Any
 from planning.rulebook.saying import say
 from shopfloor.link.alerts.reports import Report
 from shopfloor.models import AlertRoute
-from shopfloor.mtconnect.addresses import LinkFault, checked
-from shopfloor.mtconnect.transport import Unconfirmed, request
+from shopfloor.mtconnect.transport import LinkFault, Unconfirmed, checked, request
 
 Service = AlertRoute.Service
 Post = tuple[str, dict[str, Any]]  # Where to, and what.

@@ -1,6 +1,7 @@
 """Takes a machine's tools into the books, as an import of them would, and notes what nobody expected."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import timedelta
 from math import inf
 from xml.etree.ElementTree import tostring
@@ -20,20 +21,63 @@ from planning.reader.reading import for_machine
 from planning.reader.refusal import Refusal
 from planning.reader.values.layout import Layout
 from planning.rulebook.saying import Refused, clauses, say
+from planning.rulebook.transitions.effects import pockets_after
 from planning.rulebook.transitions.pockets import in_words
+from shopfloor.bookings.book import book
+from shopfloor.bookings.entry import Entry
+from shopfloor.bookings.routine.asked_tasks import find_task
+from shopfloor.bookings.steps.tool_tasks import do_tool_task
 from shopfloor.floor import magazine_import
-from shopfloor.floor.agenda import open_steps
+from shopfloor.floor.agenda import from_the_tool_room, open_steps
 from shopfloor.floor.floor import Floor, life_left
-from shopfloor.link.tools.confirming import confirm_tool_tasks
+from shopfloor.floor.reported import NEARLY_ALL
 from shopfloor.link.tools.report import ToolReport, as_the_cell_knows_them
-from shopfloor.models import Booking, MachineLink
-from shopfloor.mtconnect.addresses import LinkFault
+from shopfloor.models import Booking, MachineLink, PlanTask
 from shopfloor.mtconnect.agent import Agent
 from shopfloor.mtconnect.documents import AgentRefusal
+from shopfloor.mtconnect.transport import LinkFault
 
+Kind = PlanTask.Kind
 TRY_AGAIN = timedelta(minutes=5)
 LIFE_WORTH_A_PLAN = 0.2  # Of a fresh copy's.
 MOST_SURPRISES = 30
+
+
+def confirm_tool_tasks(report: ToolReport) -> None:
+    """Books the plan's work at the magazine that a machine's list of tools shows to be done."""
+    cell, machine = report.floor.cell, report.floor.machine.number
+    steps = open_steps(cell).filter(machine=machine, kind__in=PlanTask.MAGAZINE_KINDS)
+    # A tool's later tasks belong to another stay in the magazine.
+    firsts = {step.tool: step for step in reversed(steps) if step.tool in report.floor.tools}
+    for step in sorted(firsts.values(), key=lambda step: step.pk):
+        tool = report.floor.tools[step.tool]
+        numbers = [tool.code, *tool.sister_numbers]
+        if not report.changed.isdisjoint(numbers) and _is_done(Floor(cell, machine), report, step, numbers):
+            with suppress(Refused):
+                book(cell, Booking.MACHINE, confirmed, f"machine task {step.pk}", task=step.pk)
+
+
+def confirmed(entry: Entry, task: int) -> None:
+    """People fill a magazine in the order of its pockets, so no new plan follows from the order of these."""
+    step = find_task(entry, task)
+    if step.kind == Kind.CHANGE_TOOL and not from_the_tool_room(step):
+        for preparing in entry.steps(kind=Kind.PREPARE_TOOL, tool=step.tool, machine=step.machine, pk__lt=step.pk):
+            do_tool_task(entry, preparing)
+    do_tool_task(entry, step)
+
+
+def _is_done(floor: Floor, report: ToolReport, step: PlanTask, numbers: list[str]) -> bool:
+    rows = [row for number in numbers for row in report.rows.get(number, ())]
+    if not all(row.usable for row in rows) or any(code in report.rows for code in step.remove):
+        return False
+    if (resident := floor.residents.get(step.tool)) is None and step.kind != Kind.CHANGE_TOOL:
+        return False
+    if resident and step.kind == Kind.REFURBISH_TOOL:
+        lives = [row.uses_left if resident.tool.life_uses else row.life_left for row in rows]
+        fresh = NEARLY_ALL * (resident.tool.life or 0)
+        return life_left(resident) < fresh * len(rows) and all(life and life >= fresh for life in lives)
+    reported, planned = report.pockets_of(numbers), set(filter(None, pockets_after(floor, step)))
+    return reported == planned if reported and planned else step.kind == Kind.CHANGE_TOOL
 
 
 class TooDrastic(Exception):

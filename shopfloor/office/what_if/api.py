@@ -10,8 +10,7 @@ from planning.models.fields import ID_LENGTH
 from planning.web.api.base import CellApiView
 from planning.web.api.fields import RoundedField, SaidField
 from shopfloor.models import Study
-from shopfloor.office.what_if.asking import cancel_study, start_study
-from shopfloor.office.what_if.findings import findings
+from shopfloor.office.what_if.asking import cancel_study, findings, start_study
 from shopfloor.simulation.changes import KINDS
 from shopfloor.simulation.comparison import MEASURES
 

@@ -1,7 +1,7 @@
-"""Starting and cancelling a study. The rows are the request; Celery's messages only wake a worker."""
+"""Starting and cancelling a study, and what it has found. Its rows are the request; Celery only wakes a worker."""
 
 import logging
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 from celery import current_app
@@ -12,17 +12,21 @@ from kombu.exceptions import OperationalError
 from planning.changes import locked, record
 from planning.masterdata.tool_ids.names import ToolNames
 from planning.models import Cell
-from planning.rulebook.model.records import encode
+from planning.rulebook.model.records import decode, encode
 from planning.rulebook.saying import Refused, say
 from shopfloor.engine.checks.consistency import MOST_MACHINES
 from shopfloor.models import Pulse, Replication, Study
 from shopfloor.office.what_if.real_cell import scenario_of
 from shopfloor.simulation.changes import KINDS, Change
+from shopfloor.simulation.comparison import Comparison, compare, sentence
+from shopfloor.simulation.outcome import Outcome
+from shopfloor.simulation.permanence import Advice, advise
 from shopfloor.simulation.scenario import MOST_DEMAND, Scenario
 
 logger = logging.getLogger(__name__)
 
 MOST_RUNNING, MOST_KEPT = 3, 50  # Studies of one cell.
+KEEPING_UP = 0.97  # Of the demand.
 
 
 def wake_workers(replications: list[int]) -> None:
@@ -82,3 +86,24 @@ def _check(change: Change, scenario: Scenario) -> None:
 def _hours_alone(scenario: Scenario) -> Scenario:
     """Without what shifts are called, and which day they are counted with."""
     return replace(scenario, week=tuple(replace(shift, name="", weekday=0) for shift in scenario.week))
+
+
+@dataclass(frozen=True)
+class Findings:
+    sentence: str
+    measures: dict[str, Comparison]
+    keeps_up: bool  # Today's cell cuts all that is ordered, so no equipment can add spindle hours.
+    permanent_tools: Advice
+
+
+def findings(study: Study) -> Findings | None:
+    if study.status != Study.Status.DONE:
+        return None
+    pairs = [decode(tuple[Outcome, ...], run.outcomes, "outcomes") for run in study.runs.all()]
+    measures = compare(pairs, study.days, study.change.staffs_the_night)
+    return Findings(
+        sentence(str(study.change), measures),
+        measures,
+        keeps_up=measures["spindle_hours"].today.mean >= KEEPING_UP * study.demand,
+        permanent_tools=advise(study.scenario.tools, [today for today, _ in pairs], study.days),
+    )

@@ -15,7 +15,7 @@ from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.floor import Floor, life_left
 from shopfloor.floor.night import Night, coming_night
 from shopfloor.models import PlanTask
-from shopfloor.terminal.state.standstill import Standstill, standstill
+from shopfloor.terminal.state.spindle import Standstill, standstill
 
 Kind = PlanTask.Kind
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from planning.reader.kinds.fixtures import FIXTURE
-from planning.reader.kinds.machine_lists import machines_in
 from planning.reader.kinds.orders.columns import ITEM
 from planning.reader.kinds.routings.columns import COLUMNS, LOT_SIZE, MACHINES, MINUTES, OPERATION, WAIT
 from planning.reader.kinds.routings.spelling import Spellings, without_decimals
 from planning.reader.kinds.routings.times import Lot, Times
 from planning.reader.kinds.tool_lists import CUTTING_MINUTES, NO_TOOLS, TOOLS, ToolLists
 from planning.reader.kinds.tool_sets import TOOL_SET
+from planning.reader.kinds.tools import machines_in
 from planning.reader.limits import MAX_OPERATIONS, MAX_WAIT_MINUTES
 from planning.reader.refusal import noted, quoted
 from planning.reader.tables.table import Record, Table

@@ -1,7 +1,9 @@
-"""Gives each shift a plan made just before it begins."""
+"""What the clock sets off: a plan just before each shift, and the removal of old runs."""
 
-from datetime import datetime
+import logging
+from datetime import datetime, timedelta
 
+from django.conf import settings
 from django.db.models import Q
 from django.utils import timezone
 
@@ -10,8 +12,32 @@ from planning.changes import locked
 from planning.models import Cell, Order
 from planning.rulebook.replanning import AHEAD_OF_SHIFT
 from planning.rulebook.saying import say
-from shopfloor.models import PlanRun
+from shopfloor.models import PlanRun, Pulse
 from shopfloor.runs.queue import request_plan
+
+logger = logging.getLogger(__name__)
+
+# The plan in force, and the one before it, from which the screens tell what changed.
+PLANS_KEPT = 2
+# Keeps the cell's lock short.
+RUNS_AT_ONCE = 10
+
+
+def prune_runs(cell: Cell) -> int:
+    kept = cell.plan_runs.filter(status=PlanRun.Status.DONE).values_list("pk", flat=True)[:PLANS_KEPT]
+    old = cell.plan_runs.filter(finished_at__lt=timezone.now() - timedelta(days=settings.KEEP_RUNS_DAYS))
+    doomed = list(old.exclude(pk__in=list(kept)).values_list("pk", flat=True))
+    for first in range(0, len(doomed), RUNS_AT_ONCE):
+        with locked(cell):
+            PlanRun.objects.filter(pk__in=doomed[first : first + RUNS_AT_ONCE]).only("pk").delete()
+    return len(doomed)
+
+
+def prune() -> None:
+    for cell in Cell.objects.all():
+        if count := prune_runs(cell):
+            logger.info("Pruned %s old runs of %s", count, cell)
+    Pulse.objects.filter(seen_at__lt=timezone.now() - timedelta(days=1)).delete()
 
 
 def shift_without_plan(cell: Cell, now: datetime) -> WorkShift | None:
