@@ -10,6 +10,7 @@ from planning.rulebook.model.figures import measure
 from planning.rulebook.model.loads import expand
 from planning.rulebook.model.plan import Plan, Unplanned
 from planning.rulebook.model.problem import LoadKey, LoadState, PreviousStart, Problem, ProblemError
+from planning.rulebook.saying import say
 from planning.rulebook.screening import TO_CUT, describe, screen, without_loads
 from shopfloor.engine.decoding.timing import CalendarTooShort, time_sequence
 from shopfloor.engine.rules.dealing import apply_to_each_machine
@@ -117,4 +118,4 @@ def _sequence_of(problem: Problem, sequence: Sequence[LoadKey]) -> list[LoadKey]
 
 def _beyond_calendar(problem: Problem, key: LoadKey) -> Unplanned:
     end = max(shift.end for shift in problem.shifts)
-    return Unplanned(key.order, key.operation, f"The shifts end on {end:%d %b %Y at %H:%M}, before it can be finished")
+    return Unplanned(key.order, key.operation, say("engine.beyond_calendar", end=end))

@@ -10,11 +10,10 @@ from django.utils import timezone
 from planning.calendar import WorkCalendar
 from planning.masterdata.instructions.sheets import sheet_for
 from planning.models import Cell, Load, Order
-from planning.rulebook.model.plan import ShortNight
-from planning.rulebook.model.records import decode
 from planning.rulebook.transitions.things import Pallet
 from planning.web.guard import CellRequest
 from shopfloor.bookings.choices import suggestion
+from shopfloor.engine.files import plan_from_json
 from shopfloor.floor.agenda import open_steps, run_in_force, sequence
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import nights
@@ -34,10 +33,12 @@ MOST_ROWS = 60
 
 
 def plan_remarks(cell: Cell) -> Context:
-    remarks = cell.plan_runs.filter(status=PlanRun.Status.DONE)
-    found = remarks.values_list("plan_file__unplanned", "plan_file__notes", "plan_file__short_night").first()
-    unplanned, notes, night = found or (None, None, None)
-    return {"unplanned": unplanned, "plan_notes": notes, "short_night": night and decode(ShortNight, night, "")}
+    names, runs = ("unplanned", "notes", "notes_said", "short_night"), cell.plan_runs.filter(status=PlanRun.Status.DONE)
+    found = runs.values_list(*(f"plan_file__{name}" for name in names)).first() or ()
+    plan = plan_from_json(
+        {"loads": [], "tasks": []} | {name: one for name, one in zip(names, found, strict=False) if one}
+    )
+    return {"unplanned": plan.unplanned, "plan_notes": plan.notes, "short_night": plan.short_night}
 
 
 def tool_changes(cell: Cell) -> dict[int, list[PlanTask]]:

@@ -1,8 +1,12 @@
+import json
+from dataclasses import replace
+
 import pytest
 
-from planning.rulebook.model.problem import LoadState, OpenLoad, Span, Tool
-from shopfloor.engine import solve
-from tests.engine.builders import at, operation, order, problem, shifts, tools
+from planning.rulebook.model.problem import LoadState, OpenLoad, PreviousStart, Span, Tool
+from planning.rulebook.saying import code_of, worded
+from shopfloor.engine import Stop, plan_from_json, plan_to_json, solve
+from tests.engine.builders import at, keys, operation, order, problem, shifts, tools
 
 DAYS_ONLY = shifts(3, (("day", 0, 480, 1),))
 CLAMPED = (OpenLoad("1", (1,), LoadState.CLAMPED),)
@@ -81,3 +85,34 @@ def test_a_night_choice_that_cannot_be_kept_says_why():
     [note] = solve(problem(watched), "stepwise").notes
     assert note.startswith("<A,1,1> was chosen for the night")
     assert note.endswith("it may not run unattended.")
+
+
+def sentences_of(plan):
+    waits = (load.wait_reason for load in plan.loads if load.wait_reason)
+    return [*waits, *(entry.reason for entry in (*plan.late, *plan.unplanned)), *plan.notes, plan.why_changed]
+
+
+@pytest.fixture
+def plan_with_every_kind_of_sentence():
+    chosen = order("N", operation(unattended=False), loads=(OpenLoad("1", (1,), night=True),))
+    previous = tuple(PreviousStart(key, at(60 * place)) for place, key in enumerate(keys("N,1,1 A,1,1")))
+    endless = order("E", operation(minutes=400), quantity=30)
+    cell = problem(chosen, order("A", due=30), previous=previous)
+    cut_short = solve(problem(endless, shifts=shifts(2)), "due-date", partial=True)
+    return replace(solve(cell, stop=Stop(iterations=500)), unplanned=cut_short.unplanned)
+
+
+def test_a_plan_that_is_read_back_has_its_codes_again(plan_with_every_kind_of_sentence):
+    written = plan_with_every_kind_of_sentence
+    read = sentences_of(plan_from_json(json.loads(json.dumps(plan_to_json(written)))))
+    assert {one.code.partition(".")[0] for one in read} == {"wait", "late", "engine", "unkept", "old_sequence"}
+    assert [worded(**code_of(one)) for one in read] == sentences_of(written)
+
+
+@pytest.mark.parametrize("said", [None, "by hand", [1, 2, 3], {"code": 1}])
+def test_a_plan_file_without_codes_keeps_its_text(said):
+    read = plan_from_json(
+        {"loads": [], "tasks": [], "notes": ["One"], "why_changed": "Two"}
+        | {"notes_said": said, "why_changed_said": said}
+    )
+    assert [(one, code_of(one)) for one in sentences_of(read)] == [("One", None), ("Two", None)]

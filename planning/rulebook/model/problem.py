@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from planning.rulebook.model.machine import Machine, Rack, copy_pockets
 from planning.rulebook.model.machine import Span as Span
 from planning.rulebook.model.machine import Tool as Tool
+from planning.rulebook.saying import say
 
 # What a problem has at the top if it lists no machines, and as it stands there if it does.
 OWN_FIELDS: dict[str, Any] = {
@@ -37,7 +38,7 @@ class LoadKey(NamedTuple):
 
     @property
     def name(self) -> str:
-        return f"{self.order} · op {self.operation} · part {self.part}"
+        return say("model.load", order=self.order, operation=self.operation, part=self.part)
 
 
 class LoadState(StrEnum):

@@ -12,9 +12,11 @@ from types import UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
 from planning.rulebook.model.problem import LoadKey, ProblemError
+from planning.rulebook.saying import code_of, with_code
 
 LARGEST_NUMBER = 1e15
 PLAIN_TYPES = {str: "text in quotes", bool: "true or false", int: "a whole number", float: "a number"}
+SENTENCES = ("wait_reason", "reason", "notes", "why_changed")  # Fields that have their codes beside them, in `…_said`.
 
 
 def encode(value: Any) -> Any:
@@ -24,7 +26,9 @@ def encode(value: Any) -> Any:
     if dataclasses.is_dataclass(value):
         defaults = _defaults(type(value))  # type: ignore[arg-type]
         given = ((field.name, getattr(value, field.name)) for field in dataclasses.fields(value))
-        return {name: encode(item) for name, item in given if name not in defaults or item != defaults[name]}
+        written = {name: item for name, item in given if name not in defaults or item != defaults[name]}
+        codes = {f"{name}_said": code for name in SENTENCES if (code := _codes_of(written.get(name)))}
+        return {name: encode(item) for name, item in written.items()} | codes
     if isinstance(value, Mapping):
         return {name: encode(item) for name, item in value.items()}
     if isinstance(value, tuple | list):
@@ -75,7 +79,23 @@ def _record(kind: type, data: dict[str, Any], path: str) -> Any:
     for name in absent:
         if name not in _defaults(kind):
             raise ProblemError(f"{prefix}{name} is missing.")
-    return kind(**{name: decode(hint, data[name], prefix + name) for name, hint in hints.items() if name in data})
+    read = {name: decode(hint, data[name], prefix + name) for name, hint in hints.items() if name in data}
+    said = {name: _with_codes(read[name], data.get(f"{name}_said")) for name in SENTENCES if name in read}
+    return kind(**read | said)
+
+
+def _codes_of(text: object) -> Any:
+    return list(map(code_of, text)) if isinstance(text, tuple) else code_of(text)
+
+
+def _with_codes(text: Any, said: Any) -> Any:
+    """Further keys are free, so whatever is no code is ignored."""
+    if isinstance(text, tuple):
+        return tuple(map(_with_codes, text, said)) if isinstance(said, list) and len(said) == len(text) else text
+    match said:
+        case {"code": str(), "values": dict()}:
+            return with_code(text, said)
+    return text
 
 
 def _plain(kind: type, data: Any, path: str) -> Any:

@@ -13,6 +13,7 @@ from typing import TypeVar
 from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.plan import PlannedLoad, Task
 from planning.rulebook.model.problem import Operation, Problem, Shift, Span
+from planning.rulebook.saying import say
 
 DAY = 24 * 60
 SHORTEST_NIGHT = 120  # Minutes. Where the operators are away for less, it is a break.
@@ -80,7 +81,7 @@ class Timetable:
 
     def spoken(self, minute: float) -> str:
         """Such as `Tue 06:00`; with the date where the weekday alone would be ambiguous."""
-        return self.time(minute).strftime("%a %H:%M" if 0 <= minute < 6 * DAY else "%a %d %b %H:%M")
+        return say("model.time_this_week" if 0 <= minute < 6 * DAY else "model.time_with_date", time=self.time(minute))
 
     def stretch(self, span: Span | Shift | PlannedLoad | Task) -> Stretch:
         return self.minute(span.start), self.minute(span.end)

@@ -8,10 +8,10 @@ from planning.rulebook.model.loads import expand
 from planning.rulebook.model.plan import Plan, PlannedLoad
 from planning.rulebook.model.problem import LoadKey, LoadState, Problem
 from planning.rulebook.model.timetable import SLIP_PAST_THE_MORNING, Timetable
+from planning.rulebook.saying import say
 from planning.rulebook.screening import TO_CUT
+from shopfloor.engine.explaining.lateness import MOST_NAMED, on_machine
 from shopfloor.engine.explaining.sheets import natural
-
-MOST_NAMED = 3
 
 
 def what_changed(problem: Problem, old: Plan, new: Plan) -> list[str]:
@@ -23,9 +23,9 @@ def what_changed(problem: Problem, old: Plan, new: Plan) -> list[str]:
 
 def _orders(old: Plan, new: Plan) -> Iterator[str]:
     waited, waits = ({entry.order: entry.reason for entry in plan.unplanned} for plan in (old, new))
-    yield from (f"Order {order} waits: {waits[order]}." for order in waits if order not in waited)
+    yield from (say("news.order_waits", order=order, why=waits[order]) for order in waits if order not in waited)
     again = {load.key.order for load in new.loads} & waited.keys() - waits.keys()
-    yield from (f"Order {order} is planned again." for order in sorted(again, key=natural))
+    yield from (say("news.planned_again", order=order) for order in sorted(again, key=natural))
 
 
 class _Changes:
@@ -43,7 +43,7 @@ class _Changes:
             was, now = (self._lane(plan, machine)[:1] for plan in (self.old, self.new))
             if was and now and was != now and self.new[now[0]].start < self.morning:
                 self.told.add(now[0])
-                yield f"Cut {now[0].name} next{_on(machine)}, not {was[0].name}."
+                yield say("news.cut_next", load=now[0].name, where=on_machine(machine), other=was[0].name)
 
     def put_off(self) -> Iterator[str]:
         slip = timedelta(minutes=SLIP_PAST_THE_MORNING)
@@ -55,11 +55,13 @@ class _Changes:
             and load.start >= max(self.morning, self.old[key].start + slip)
         ]
         if len(dropped) > MOST_NAMED:
-            yield f"Leave {len(dropped)} loads until after the night, from {dropped[0].key.name} on."
+            yield say("news.leave_many", count=len(dropped), load=dropped[0].key.name)
             return
         for load in dropped:
             clamped = self.loads[load.key].status.state is LoadState.CLAMPED
-            yield f"Leave {load.key.name}{' on its pallet' if clamped else ''} until {self._when(load.start)}."
+            yield say(
+                "news.leave_on_pallet" if clamped else "news.leave", load=load.key.name, time=self._when(load.start)
+            )
 
     def moved(self) -> Iterator[str]:
         """Where a load has jumped, it alone is named, not those that it has passed."""
@@ -71,17 +73,22 @@ class _Changes:
         for key, load in self.new.items():
             if load.start < self.morning and key not in in_line | self.told and not self._was_next_anyway(load):
                 lane = self._lane(self.new, load.machine)
-                after = f"after {lane[place - 1].name}" if (place := lane.index(key)) else "first"
-                verb = "Cut" if key in self.old and self.old[key].start < self.morning else "Also cut"
-                yield f"{verb} {key.name}{_on(load.machine)} {after}, {self._when(load.start)}."
+                values = {"load": key.name, "where": on_machine(load.machine), "time": self._when(load.start)}
+                is_new = key not in self.old or self.old[key].start >= self.morning
+                if place := lane.index(key):
+                    yield say(
+                        "news.also_cut_after" if is_new else "news.cut_after", other=lane[place - 1].name, **values
+                    )
+                else:
+                    yield say("news.also_cut_first" if is_new else "news.cut_first", **values)
 
     def tools(self) -> Iterator[str]:
         for name, machine in self.machines.items():
             was, now = (self._tools(plan, name) - set(machine.magazine) for plan in (self.old, self.new))
             if more := now - was:
-                yield f"Also needed by the morning{_on(name)}: {_tool_list(more)}."
+                yield say("news.tools_needed", where=on_machine(name), count=sorted(more, key=natural))
             if fewer := was - now:
-                yield f"Not needed before the morning{_on(name)}: {_tool_list(fewer)}."
+                yield say("news.tools_not_needed", where=on_machine(name), count=sorted(fewer, key=natural))
 
     def _was_next_anyway(self, load: PlannedLoad) -> bool:
         """It has only crept forward across the morning."""
@@ -97,11 +104,3 @@ class _Changes:
 
     def _when(self, time: datetime) -> str:
         return self.timetable.spoken(self.timetable.minute(time))
-
-
-def _on(machine: str) -> str:
-    return f" on {machine}" if machine else ""
-
-
-def _tool_list(tools: set[str]) -> str:
-    return f"tool{'s' if len(tools) > 1 else ''} {', '.join(sorted(tools, key=natural))}"

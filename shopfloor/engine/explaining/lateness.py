@@ -6,7 +6,10 @@ from planning.rulebook.model.figures import minutes_late
 from planning.rulebook.model.plan import LateOrder, Plan
 from planning.rulebook.model.problem import Order, Problem
 from planning.rulebook.model.timetable import overlap
+from planning.rulebook.saying import say
 from shopfloor.engine.explaining.bound import Limits
+
+MOST_NAMED = 3
 
 
 def late_orders(problem: Problem, plan: Plan) -> tuple[LateOrder, ...]:
@@ -21,7 +24,13 @@ def late_orders(problem: Problem, plan: Plan) -> tuple[LateOrder, ...]:
 
 def spoken_minutes(minutes: float) -> str:
     hours, rest = divmod(max(1, round(minutes)) if minutes else 0, 60)
-    return f"{rest} min" if not hours else f"{hours} h {rest} min" if rest else f"{hours} h"
+    if not hours:
+        return say("engine.minutes", minutes=rest)
+    return say("engine.hours_and_minutes", hours=hours, minutes=rest) if rest else say("engine.hours", hours=hours)
+
+
+def on_machine(name: str) -> str:
+    return name and say("engine.on_machine", machine=name)
 
 
 class _Causes:
@@ -37,18 +46,21 @@ class _Causes:
         timetable, soonest = self.limits.timetables[machine], self.limits.order_end[order.id]
         due = timetable.minute(order.due)
         if due < 0:
-            return f"Was already overdue at the start of this plan; it is ready {self._finish(order)}"
+            return say("late.overdue", time=self._finish(order))
         if soonest <= due:
             return self._delays(order, machine)
         refusals = [timetable.minute(load.not_before) for load in order.loads or () if load.not_before]
         if max(refusals, default=0) > timetable.machine_free:
-            return f"One of its loads is refused until {timetable.spoken(max(refusals))}"
+            return say("late.refused", time=timetable.spoken(max(refusals)))
+        ready = timetable.spoken(soonest)
         if order.ready_at and (arrives := timetable.minute(order.ready_at)) > 0:
-            comes, ready = timetable.spoken(arrives), timetable.spoken(soonest)
-            return f"Its material comes {comes}, so it cannot be ready before {ready}"
-        down = [end for start, end in timetable.downtime if start < soonest and end > 0]
-        cause = f", with {machine or 'the machine'} down until {timetable.spoken(down[-1])}" if down else ""
-        return f"Cannot be ready before {timetable.spoken(soonest)} even if it goes first{cause}"
+            return say("late.material", comes=timetable.spoken(arrives), time=ready)
+        if down := [end for start, end in timetable.downtime if start < soonest and end > 0]:
+            up = timetable.spoken(down[-1])
+            return say(
+                "late.named_machine_down" if machine else "late.machine_down", machine=machine, time=ready, until=up
+            )
+        return say("late.even_if_first", time=ready)
 
     def _finish(self, order: Order) -> str:
         return self.timetable.spoken(self.runs[self.last[order.id]][2])
@@ -56,7 +68,7 @@ class _Causes:
     def _delays(self, order: Order, machine: str) -> str:
         others: Counter[str] = Counter()
         waits = [(0.0, "")]
-        timetable, subject = self.limits.timetables[machine], machine or "The machine"
+        timetable = self.limits.timetables[machine]
         free = timetable.machine_free
         for load, start, end in (run for run in self.runs[: self.last[order.id] + 1] if run[0].machine == machine):
             if load.key.order != order.id:
@@ -65,10 +77,15 @@ class _Causes:
             free = end
         delays = []
         if others:
-            named = ", ".join(name for name, _ in others.most_common(3)) + (" and others" if len(others) > 3 else "")
-            where = f" on {machine}" if machine else ""
-            delays.append(f"{spoken_minutes(others.total())} of other work runs first{where} (order {named})")
+            code = "late.much_other_work" if len(others) > MOST_NAMED else "late.other_work"
+            named = [name for name, _ in others.most_common(MOST_NAMED)]
+            delays.append(say(code, duration=spoken_minutes(others.total()), where=on_machine(machine), orders=named))
         if idle := sum(minutes for minutes, _ in waits):
-            delays.append(f"{subject} stands still for {spoken_minutes(idle)} before it is ready")
-            delays.append(f"Longest wait: {max(waits)[1]}")
-        return ". ".join(delays) or f"{subject} does not cut enough hours before {self._finish(order)}"
+            code = "late.named_machine_stands" if machine else "late.machine_stands"
+            delays.append(say(code, machine=machine, duration=spoken_minutes(idle)))
+            delays.append(say("late.longest_wait", why=max(waits)[1]))
+        if delays:
+            return say("late.delays", delays=delays)
+        return say(
+            "late.named_too_few_hours" if machine else "late.too_few_hours", machine=machine, time=self._finish(order)
+        )

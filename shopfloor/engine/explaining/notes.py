@@ -9,8 +9,9 @@ from planning.rulebook.model.plan import Plan, ShortNight
 from planning.rulebook.model.pool import Deal, deal_of
 from planning.rulebook.model.problem import LoadKey, Problem
 from planning.rulebook.model.timetable import Stretch, Timetable
+from planning.rulebook.saying import say
 from planning.rulebook.screening import TO_CUT, fixtures_in_service
-from shopfloor.engine.explaining.lateness import spoken_minutes
+from shopfloor.engine.explaining.lateness import on_machine, spoken_minutes
 from shopfloor.engine.ktns import Magazine
 
 NOTICED = 5  # Minutes.
@@ -31,36 +32,34 @@ def why_changed(problem: Problem, kept: Plan, chosen: Plan) -> str:
     was, now, late = measure(problem, kept), measure(problem, chosen), minutes_late(problem, chosen)
     saved = {order: minutes - late.get(order, 0) for order, minutes in minutes_late(problem, kept).items()}
     losses = [
-        f"order {order} would be {spoken_minutes(saved[order])} {'later' if order in late else 'late'}"
+        say(
+            "old_sequence.order_later" if order in late else "old_sequence.order_late",
+            order=order,
+            duration=spoken_minutes(saved[order]),
+        )
         for order in sorted(saved, key=saved.__getitem__, reverse=True)[:1]
         if saved[order] >= 1
     ]
     if (minutes := now.first_night_minutes - was.first_night_minutes) >= NOTICED:
-        losses.append(f"the night would be {spoken_minutes(minutes)} shorter")
+        losses.append(say("old_sequence.shorter_night", duration=spoken_minutes(minutes)))
     elif (minutes := was.first_day_idle_minutes - now.first_day_idle_minutes) >= NOTICED:
-        losses.append(f"the spindle would stand {spoken_minutes(minutes)} longer")
+        losses.append(say("old_sequence.longer_standstill", duration=spoken_minutes(minutes)))
     elif (minutes := was.finish_minutes - now.finish_minutes) >= NOTICED:
-        losses.append(f"all work would end {spoken_minutes(minutes)} later")
+        losses.append(say("old_sequence.later_end", duration=spoken_minutes(minutes)))
     if (tools := was.tool_changes - now.tool_changes) > 0:
-        losses.append(f"{tools} more tool{'s' if tools > 1 else ''} would have to go in")
-    return f"In the old sequence, {' and '.join(losses[:2])}." if losses else ""
+        losses.append(say("old_sequence.more_tools", count=tools))
+    return say("old_sequence.losses", losses=losses[:2]) if losses else ""
 
 
 def short_night_in_words(night: ShortNight) -> str:
-    *others, last = night.tools
-    tools, each = (f"tools {', '.join(others)} and {last}", " of each") if others else (f"tool {last}", "")
-    gain = spoken_minutes(night.gain_minutes)
-    where = f" on {night.machine}" if night.machine else ""
-    return (
-        f"The night{where} ends at {night.stands_from:%a %H:%M} for want of life in {tools}. "
-        f"One more sister{each} would gain {gain} of cutting."
-    )
+    values = {"where": on_machine(night.machine), "time": night.stands_from, "gain": spoken_minutes(night.gain_minutes)}
+    return say("engine.short_night", count=len(night.tools), others=night.tools[:-1], last=night.tools[-1], **values)
 
 
 def _machine_choices(problem: Problem, sequence: list[Load], deal: Deal) -> Iterator[str]:
     for load in sequence:
         if (wanted := load.status.machine) and problem.machine(wanted) is not problem.machine(deal[load.key]):
-            yield f"{load.key} was chosen for {wanted} but runs on {deal[load.key]}: {wanted} cannot cut it."
+            yield say("unkept.machine", load=load.key, wanted=wanted, machine=deal[load.key])
 
 
 def _pins(sequence: list[Load]) -> Iterator[str]:
@@ -70,16 +69,16 @@ def _pins(sequence: list[Load]) -> Iterator[str]:
             continue
         ahead = [earlier.key for earlier in sequence[:place] if earlier.key in load.predecessors]
         if load.status.not_before:
-            cause = "it is also refused"
+            cause = say("unkept.also_refused")
         elif place < pin:
-            cause = "later loads need it, or its pallet, first"
+            cause = say("unkept.needed_sooner")
         elif ahead:
-            cause = f"{ahead[-1]} must be done first"
+            cause = say("unkept.predecessor", other=ahead[-1])
         elif sequence[pin].status.pin is not None:
-            cause = f"{sequence[pin].key} is pinned too"
+            cause = say("unkept.pinned_too", other=sequence[pin].key)
         else:
-            cause = f"{sequence[pin].key} must go first, to free a pallet or keep another pin"
-        yield f"{load.key} is pinned to place {pin + 1} but runs in place {place + 1}: {cause}."
+            cause = say("unkept.must_go_first", other=sequence[pin].key)
+        yield say("unkept.pin", load=load.key, pin=pin + 1, place=place + 1, cause=cause)
 
 
 def _night_choices(
@@ -91,9 +90,9 @@ def _night_choices(
     for load in chosen:
         if load not in kept:
             start = runs[load.key][0]
-            cause = "the calendar has no unattended shift" if since == inf else _obstacle(problem, load, kept, deal)
-            cause = cause or ("the machine would stand still by day" if start < since else "it cannot be ready in time")
-            yield f"{load.key} was chosen for the night but runs {timetable.spoken(start)}: {cause}."
+            cause = say("unkept.no_night") if since == inf else _obstacle(problem, load, kept, deal)
+            cause = cause or say("unkept.idle_by_day" if start < since else "unkept.not_ready")
+            yield say("unkept.night", load=load.key, time=timetable.spoken(start), cause=cause)
 
 
 def _obstacle(problem: Problem, load: Load, kept: list[Load], deal: Deal) -> str:
@@ -102,16 +101,16 @@ def _obstacle(problem: Problem, load: Load, kept: list[Load], deal: Deal) -> str
     beside = (other for other in [load, *kept] if deal[other.key] == deal[load.key])
     tools = magazine.slots.keys() & {tool for other in beside for tool in other.operation.tools}
     if not operation.unattended:
-        return "it may not run unattended"
+        return say("unkept.not_unattended")
     alike = [other for other in kept if other.key[:2] == load.key[:2]]
     if len(alike) >= operation.setups:
-        return f"its set-up holds {alike[-1].key}"
+        return say("unkept.set_up_taken", other=alike[-1].key)
     for other in kept:
         if other.order is load.order and set(other.status.parts) & set(load.status.parts):
-            return f"its part is on a pallet for {other.key}"
+            return say("unkept.part_on_pallet", other=other.key)
     if len(kept) >= problem.pallet_places:
-        return "no pallet place is left"
+        return say("unkept.no_place")
     in_use = sum(other.operation.fixture == operation.fixture for other in kept)
     if in_use >= fixtures_in_service(problem).get(operation.fixture, 0):
-        return f"no fixture {operation.fixture} is left"
-    return "its tools do not fit beside those of the other night loads" if magazine.taken(tools) > magazine.room else ""
+        return say("unkept.no_fixture", fixture=operation.fixture)
+    return say("unkept.tools_do_not_fit") if magazine.taken(tools) > magazine.room else ""

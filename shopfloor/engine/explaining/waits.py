@@ -11,10 +11,16 @@ from planning.rulebook.model.plan import Plan, PlannedLoad, Task, TaskKind
 from planning.rulebook.model.pool import share_of
 from planning.rulebook.model.problem import Problem
 from planning.rulebook.model.timetable import Timetable, first_fit, overlap
+from planning.rulebook.saying import say
 from planning.rulebook.screening import fixtures_in_service
 from shopfloor.engine.checks.validation import TOLERANCE
 
-TOOL_WORK = {TaskKind.CHANGE_TOOL: "change", TaskKind.REFURBISH_TOOL: "refurbish"}
+TOOL_WORK = {TaskKind.CHANGE_TOOL: "wait.tool_change", TaskKind.REFURBISH_TOOL: "wait.tool_refurbishing"}
+NOBODY_THERE = {
+    TaskKind.CLAMP: "wait.nobody_to_clamp",
+    TaskKind.CHANGE_TOOL: "wait.nobody_to_change",
+    TaskKind.REFURBISH_TOOL: "wait.nobody_to_refurbish",
+}
 
 
 def with_wait_reasons(problem: Problem, plan: Plan) -> tuple[PlannedLoad, ...]:
@@ -55,7 +61,7 @@ class _Waits:
         possible = min(start, self._first_start(load, free))
         refused = timetable.minute(load.status.not_before) if load.status.not_before else 0
         if refused - possible > start - refused:
-            return f"Refused until {timetable.spoken(refused)}"
+            return say("wait.refused", time=timetable.spoken(refused))
         there, why = self._parts_there(load)
         if there - possible > start - there:
             return why
@@ -64,19 +70,17 @@ class _Waits:
         task = self._last_task(planned)
         ready = max(free, timetable.minute(task.end)) if task else free
         if load.status.night and self._first_start(load, max(ready, refused)) < start - TOLERANCE:
-            return f"Is kept for the night, which begins {timetable.spoken(start)}"
+            return say("wait.kept_for_night", time=timetable.spoken(start))
         if task is None or start - ready > ready - free:
             return self._calendar(load, ready, start)
         back = max(arrival for arrival, _ in timetable.attended if arrival <= ready)
         if back > free:
-            work = "clamp" if task.kind is TaskKind.CLAMP else f"{TOOL_WORK[task.kind]} tool {task.tool}"
-            return f"Nobody is there to {work} until {timetable.spoken(back)}"
+            return say(NOBODY_THERE[task.kind], tool=task.tool, time=timetable.spoken(back))
         if task.kind is TaskKind.CLAMP:
             return self._clamping(load, free)
         if task.kind is TaskKind.CHANGE_TOOL and self.machine.stops_for_changes:
-            return "Stops while tools are changed"
-        done = "changed" if task.kind is TaskKind.CHANGE_TOOL else "refurbished"
-        return f"Waits for tool {task.tool} to be {done}"
+            return say("wait.stops_for_changes")
+        return say(TOOL_WORK[task.kind], tool=task.tool)
 
     def _parts_there(self, load: Load) -> tuple[float, str]:
         """From when it can be clamped, whatever the cell does."""
@@ -88,8 +92,8 @@ class _Waits:
         if minutes := load.operation.wait_minutes:
             waits += [self.held[earlier][1] + minutes for earlier in load.predecessors]
         if arrives >= max(waits):
-            return arrives, f"Its material comes {timetable.spoken(arrives)}"
-        return max(waits), f"The part has to wait after its previous operation, until {timetable.spoken(max(waits))}"
+            return arrives, say("wait.material", time=timetable.spoken(arrives))
+        return max(waits), say("wait.after_operation", time=timetable.spoken(max(waits)))
 
     def _first_start(self, load: Load, earliest: float) -> float:
         return first_fit(self.timetable.open_to(load.operation), earliest, load.operation.minutes)
@@ -105,30 +109,28 @@ class _Waits:
         timetable = self.timetable
         when = timetable.spoken(until)
         if self.problem.reserve_minutes and self._first_start(load, since) < until - TOLERANCE:
-            return f"Would use up the reserve before the operators leave, so it waits until {when}"
+            return say("wait.reserve", time=when)
         if first_fit(timetable.cutting, since, load.operation.minutes) < until:
-            return f"May not run unattended, so it waits until {when}"
+            return say("wait.not_unattended", time=when)
         down = [end for start, end in timetable.downtime if since < end <= until]
         if down and overlap(timetable.cutting, since, down[-1]):
-            return f"Would not finish before the downtime, which lasts until {timetable.spoken(down[-1])}"
+            return say("wait.before_downtime", time=timetable.spoken(down[-1]))
         if down:
-            return f"The machine is down until {timetable.spoken(down[-1])}"
-        if overlap(timetable.cutting, since, until):
-            return f"Would not finish before the machine is switched off, so it waits until {when}"
-        return f"The machine is off until {when}"
+            return say("wait.machine_down", time=timetable.spoken(down[-1]))
+        return say(
+            "wait.before_switching_off" if overlap(timetable.cutting, since, until) else "wait.machine_off", time=when
+        )
 
     def _clamping(self, load: Load, free: float) -> str:
         holders = [key for key, (since, until) in self.held.items() if since < free <= until and key != load.key]
         for earlier in load.predecessors:
             if earlier in holders:
-                return f"Waits for the part to be refixtured after operation {earlier.operation}"
+                return say("wait.refixturing", operation=earlier.operation)
         alike = [key for key in holders if key[:2] == load.key[:2]]
         if len(alike) >= load.operation.setups:
-            return f"Waits for its set-up, which holds part {alike[0].part}"
+            return say("wait.set_up", part=alike[0].part)
         fixture = load.operation.fixture
         in_use = sum(self.loads[key].operation.fixture == fixture for key in holders)
         if in_use >= fixtures_in_service(self.problem)[fixture]:
-            return f"Waits for a free fixture {fixture}"
-        if len(holders) >= self.problem.pallet_places:
-            return "Waits for a free pallet place"
-        return "Waits for the operator to clamp it"
+            return say("wait.fixture", fixture=fixture)
+        return say("wait.pallet_place" if len(holders) >= self.problem.pallet_places else "wait.operator")

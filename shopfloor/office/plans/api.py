@@ -12,7 +12,7 @@ from rest_framework.response import Response
 
 from planning.access.rights import Right
 from planning.models import Cell, Method
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from planning.web.api.base import CellApiView
 from planning.web.api.fields import SaidField
 from shopfloor.models import PlanRun, PlanTask
@@ -89,7 +89,7 @@ class StopSearch(CellApiView):
     def post(self, request: Request, code: str) -> Response:
         """End the running search early; its best plan so far comes into force."""
         if not stop_search(self.cell):
-            raise Refused("No plan is being made.", "not_running")
+            raise Refused(say("plans.not_running"), "not_running")
         return Response(status=status.HTTP_204_NO_CONTENT)
 
 

@@ -10,6 +10,7 @@ from planning.rulebook.model.plan import Plan, Task, TaskKind
 from planning.rulebook.model.problem import LoadKey, Problem
 from planning.rulebook.model.timetable import Timetable
 from planning.rulebook.model.units import Unit, units_of_loads
+from planning.rulebook.saying import say
 from shopfloor.office.plans.overview import waits
 from shopfloor.office.plans.shift_names import shift_names
 
@@ -91,7 +92,7 @@ class Gantt:
     def add_machines(self) -> None:
         lanes = {one.id: self.lane(one.id[:14] or "Machine", MACHINE_HEIGHT) for one in self.problem.all_machines}
         for wait in waits(self.problem, self.plan):
-            why = f"Stands still. {wait.load.wait_reason}"
+            why = say("plans.stands_still", why=wait.load.wait_reason)
             self.add(lanes[wait.load.machine], wait.since, wait.load.start, "wait", why)
         for load in self.plan.loads:
             key, bars = load.key, lanes[load.machine]

@@ -16,7 +16,7 @@ from planning.access.rights import Right
 from planning.models import Method
 from planning.rulebook.model.plan import TaskKind
 from planning.rulebook.model.timetable import Timetable
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from planning.web.guard import CellRequest, back, cell_page
 from shopfloor.engine.explaining.sheets import ShiftSheet, shift_sheets
 from shopfloor.models import PlanRun
@@ -125,7 +125,7 @@ def plan_timeline(request: CellRequest) -> HttpResponse:
 def replan(request: CellRequest) -> HttpResponse:
     method = request.POST.get("method", "")
     if method and method not in Method.values:
-        raise Refused(f"There is no planning method {method}.")
+        raise Refused(say("plans.no_such_method", method=method))
     ask_for_plan(request.cell, request.who, method)
     return back(request)
 

@@ -10,6 +10,7 @@ from planning.rulebook.model.plan import Plan, Task, TaskKind
 from planning.rulebook.model.problem import Problem
 from planning.rulebook.model.timetable import Timetable
 from planning.rulebook.model.units import pallets_of
+from planning.rulebook.saying import say
 from shopfloor.engine.explaining.sheets import SheetLoad, ShiftSheet
 from shopfloor.office.plans.tool_places import Places, tool_places
 
@@ -73,7 +74,7 @@ def machine_stretches(problem: Problem, plan: Plan, sheet: ShiftSheet) -> list[S
         free = load.planned.end
     if free < sheet.shift.end:
         later = (load.wait_reason for load in plan.loads if load.machine == sheet.machine and load.start >= free)
-        stretches.append(Stretch(free, sheet.shift.end, reason=next(later, "No more work is planned.")))
+        stretches.append(Stretch(free, sheet.shift.end, reason=next(later, say("plans.no_more_work"))))
     return stretches
 
 

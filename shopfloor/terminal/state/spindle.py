@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from planning.calendar import WorkCalendar
 from planning.models import Load
-from planning.rulebook.saying import say
+from planning.rulebook.saying import say, with_code
 from planning.rulebook.transitions.obstacles import to_cut
 from shopfloor.floor.agenda import waits_for_cut
 from shopfloor.floor.early import is_doable
@@ -175,4 +175,5 @@ class Spindle:
         if PlanTask.objects.filter(run=start.run_id, load=start.load, done_at__isnull=False).exists():
             return to_cut(self.floor, start.load) or not_allowed(self.calendar, start.load, self.time)
         reason = f"plan_file__loads__{start.index}__wait_reason"
-        return PlanRun.objects.filter(pk=start.run_id).values_list(reason, flat=True).first() or ""
+        text, said = PlanRun.objects.filter(pk=start.run_id).values_list(reason, f"{reason}_said").first() or ("", None)
+        return with_code(text or "", said)
