@@ -117,15 +117,6 @@ def with_breaks_marked(shifts: list[WorkShift]) -> list[WorkShift]:
     return shifts
 
 
-def longest_stretch(shifts: Iterable[WorkShift]) -> timedelta:
-    """The longest unbroken run of these shifts, which are in order."""
-    longest, run, last_end = timedelta(), timedelta(), None
-    for shift in shifts:
-        run = shift.end - shift.start + (run if shift.start == last_end else timedelta())
-        longest, last_end = max(longest, run), shift.end
-    return longest
-
-
 class WorkCalendar:
     """Answers from memory, so that one instance can serve a whole list of orders."""
 

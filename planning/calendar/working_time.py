@@ -17,9 +17,8 @@ class WorkingTime:
         while calendar.due_moment(self.first_day) <= now:
             self.first_day += DAY
         end = now + timedelta(days=EXACT_DAYS + 2)
-        self.shifts = calendar.shifts(now, end)
         by_day: dict[date, float] = defaultdict(float)
-        for shift in self.shifts:
+        for shift in calendar.shifts(now, end):
             if shift.operators:
                 by_day[shift.day] += shift.hours_within(now, end)
         self.cumulative = list(accumulate(by_day[self.first_day + offset * DAY] for offset in range(EXACT_DAYS)))

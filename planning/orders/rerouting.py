@@ -8,9 +8,9 @@ from django.db.models import Max
 from django.utils import timezone
 
 from planning.calendar import WorkCalendar
-from planning.calendar.working_time import WorkingTime
 from planning.changes import changed, record
 from planning.changes.desk import desk_locked
+from planning.masterdata.plain import engine_operation
 from planning.masterdata.routings import OPERATION_FIELDS, routing_differences
 from planning.models import Cell, ErpListing, Load, Operation, Order, OrderOperation
 from planning.orders.parts import Parts, settle
@@ -93,16 +93,16 @@ def _still_needed(parts: Parts, part: int, new: Sequence[Operation]) -> list[Ope
 
 def _check_means(order: Order, steps: Sequence[Operation]) -> None:
     """Of what is new. An order may well be waiting for a tool that both routings use."""
-    cell, own = order.cell, {step.code: step for step in order.routing}
-    means = Means(cell, WorkingTime(WorkCalendar.of(cell), timezone.now()).shifts)
-
-    def lacks(operations: Sequence[Operation | OrderOperation]) -> list[str]:
-        return [
-            lack for one in operations for lack in means.lacks([Step(*(getattr(one, name) for name in Step._fields))])
-        ]
-
-    before = lacks(list(own.values()))
-    if fresh := [lack for lack in dict.fromkeys(lacks(steps)) if lack not in before]:
+    cell, machines = order.cell, order.cell.machines
+    old, new = (
+        [Step(one.pk, engine_operation(one, machines, one.code), one.awaits_tools) for one in own]
+        for own in (order.routing, steps)
+    )
+    means = Means(cell, WorkCalendar.of(cell), timezone.now(), further=new)
+    before = {lack for step in old for lack in means.judge([step])[1]}
+    if fresh := [
+        lack for lack in dict.fromkeys(lack for step in new for lack in means.judge([step])[1]) if lack not in before
+    ]:
         raise Refused(say("orders.cannot_run", item=order.item, reasons=fresh), "not_ready")
 
 

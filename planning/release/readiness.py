@@ -1,114 +1,74 @@
-"""Whether the cell has what a routing calls for, and if not, why not."""
+"""Why an order is not ready: what the rule book finds in its routing, told for a whole order."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from math import inf
-from typing import NamedTuple
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Any, NamedTuple
 
-from planning.calendar import WorkShift, longest_stretch
-from planning.models import Cell, Machine, Tool
+from django.db.models import QuerySet
+
+from planning.calendar import WorkCalendar
+from planning.masterdata.plain import STEP_FIELDS, empty_cell, engine_operation, shifts_for, standing_machine
+from planning.models import Cell, Operation, Order, OrderOperation
 from planning.release.proposing.rule import Cut
-from planning.rulebook.model.tool_life import wear_in
+from planning.rulebook.fitness import Fitness
+from planning.rulebook.model import problem as engine
+from planning.rulebook.saying import Said, say
+
+OF_THE_CELL = ("fitness.no_fixture", "fitness.fixture_out")
+OF_TOOLS = {"fitness.unknown_tool": "release.unknown_tools", "fitness.tool_out": "release.tools_out"}
 
 
 class Step(NamedTuple):
-    """What matters here of an operation. A tuple, since a long list needs thousands."""
-
-    code: str
-    minutes: float
-    fixture: str
-    tools: list[str]
-    tool_minutes: dict[str, float]
-    unattended: bool
-    parts_per_load: int
-    machines: list[str]
     pk: int
-    setups: int
-    awaits_tools: bool = False
+    operation: engine.Operation
+    awaits_tools: bool
 
 
-def tools_are(codes: Sequence[str], state: str) -> str:
-    return f"Tool {codes[0]} is {state}" if len(codes) == 1 else f"Tools {', '.join(codes)} are {state}"
-
-
-class Magazine:
-    """What one machine can take."""
-
-    def __init__(self, machine: Machine, tools: Iterable[Tool]) -> None:
-        own = [machine.own(tool) for tool in tools]
-        self.slots = {tool.code: tool.total_slots for tool in own if not tool.permanent}
-        self.room = machine.magazine_room - sum(tool.total_slots for tool in own if tool.permanent)
-        self.out = set(machine.tools_out)
-
-    def lack(self, step: Step) -> str:
-        if (slots := sum(map(self.slots.__getitem__, self.slots.keys() & step.tools))) > self.room:
-            return f"Operation {step.code} needs {slots} slots, and {self.room} are left beside the permanent tools"
-        return tools_are(sorted(out), "out of service") if (out := self.out.intersection(step.tools)) else ""
+def steps_by(cell: Cell, owner: str, operations: QuerySet[Any]) -> dict[int, list[Step]]:
+    steps, machines = defaultdict(list), cell.machines
+    for row in operations.values_list(owner, "pk", "code", "awaits_tools", *STEP_FIELDS, named=True):
+        steps[row[0]].append(Step(row.pk, engine_operation(row, machines, row.code), row.awaits_tools))
+    return steps
 
 
 class Means:
     """The cell's machines, tools, fixtures and shifts, read once for a whole list."""
 
-    def __init__(self, cell: Cell, shifts: Sequence[WorkShift]) -> None:
-        tools = list(cell.tools.all())
-        self.known = {tool.code for tool in tools}
-        self.out_of_service = {tool.code for tool in tools if tool.out_of_service}
-        self.machines = cell.machines
-        self.magazines = {machine.code: Magazine(machine, tools) for machine in self.machines}
-        self.wearing = {tool.code: tool for tool in tools if tool.life}
-        self.shortest_life = min(((tool.life or 0) * tool.copies for tool in self.wearing.values()), default=inf)
-        self.fixtures = {fixture.code: fixture for fixture in cell.fixtures.all()}
-        attended = (piece for shift in shifts for piece in shift.pieces() if piece.operators)
-        self.longest_open = longest_stretch(shifts).total_seconds() / 60
-        self.longest_attended = longest_stretch(attended).total_seconds() / 60
+    def __init__(self, cell: Cell, calendar: WorkCalendar, now: datetime, further: Iterable[Step] = ()) -> None:
+        """The shifts are the fewest that any plan has. `further` is work beside that of the unfinished orders."""
+        tools, residents = list(cell.tools.all()), list(cell.magazine.all())
+        machines = [standing_machine(machine, tools, residents, now) for machine in cell.machines]
+        problem = empty_cell(cell, machines, tools, list(cell.fixtures.all()), now, shifts_for(calendar, now, now, 1))
+        work = [step.operation for step in further]
+        # Other work matters only by the permanent tools that it would bring in.
+        if any(tool.permanent and tool.id not in one.magazine for one in machines for tool in one.tools.values()):
+            routed = Operation.objects.filter(item__in=cell.orders.filter(status=Order.Status.OPEN).values("item"))
+            released = OrderOperation.objects.filter(order__cell=cell, order__status=Order.Status.RELEASED)
+            by_owner = (*steps_by(cell, "item", routed).values(), *steps_by(cell, "order", released).values())
+            work += [step.operation for steps in by_owner for step in steps]
+        self.fitness = Fitness(problem, work)
 
-    def lacks(self, steps: Sequence[Step]) -> list[str]:
-        reasons = self.tool_lacks({code for step in steps for code in step.tools})
-        for step in steps:
-            reasons += self.step_lacks(step)
-        return list(dict.fromkeys(reasons))
-
-    def tool_lacks(self, codes: set[str]) -> list[str]:
-        faults = {"not in the tool list": codes - self.known, "out of service": codes & self.out_of_service}
-        return [tools_are(sorted(tools), state) for state, tools in faults.items() if tools]
-
-    def step_lacks(self, step: Step) -> Iterator[str]:
-        if step.awaits_tools:
-            yield f"Operation {step.code} waits for its tool set or NC program to be imported"
-        fixture = self.fixtures.get(step.fixture)
-        if fixture is None or not fixture.count:
-            yield f"The cell has no fixture {step.fixture}"
-        elif not fixture.in_service:
-            yield f"Fixture {step.fixture} is out of service"
-        yield from self.machine_lacks(step)
-        if max([step.parts_per_load, *step.tool_minutes.values()]) > self.shortest_life:
-            yield from self.life_lacks(step)
-        longest = self.longest_open if step.unattended else self.longest_attended
-        if step.minutes > longest:
-            kind = "stretch of shifts" if step.unattended else "attended stretch"
-            yield f"Operation {step.code} takes {step.minutes:g} min, and the longest {kind} has {longest:g}"
-
-    def machine_lacks(self, step: Step) -> Iterator[str]:
-        lacks = {machine.code: self.magazines[machine.code].lack(step) for machine in self.machines.able(step.machines)}
-        if not lacks:
-            yield f"Operation {step.code} needs machine {' or '.join(step.machines)}, which the cell does not have"
-        elif all(lacks.values()):
-            alike = len(set(lacks.values())) == 1 and len(lacks) == len(self.machines)
-            yield from (lack if alike else f"On {code}: {lack}" for code, lack in lacks.items())
-
-    def cut(self, step: Step) -> Cut:
-        able = (machine.code for machine in self.machines.able(step.machines))
-        group = frozenset(code for code in able if not self.magazines[code].lack(step))
-        return Cut(
-            step.minutes,
-            step.parts_per_load,
-            group if 0 < len(group) < len(self.machines) else None,
-            step.fixture,
-            step.setups * step.unattended,
-        )
-
-    def life_lacks(self, step: Step) -> Iterator[str]:
-        for tool in (self.wearing[code] for code in sorted(self.wearing.keys() & step.tools)):
-            wear, life = wear_in(tool, step), (tool.life or 0) * tool.copies
-            if wear > life:
-                cut = f"{wear:g} {'parts' if tool.life_uses else 'min'}"
-                yield f"Operation {step.code} cuts {cut} with tool {tool}, which lasts {life:g}"
+    def judge(self, steps: Iterable[Step]) -> tuple[tuple[Cut, ...], list[str]]:
+        """What each asks of the machines, and what keeps any of them from being made."""
+        fitness, cuts, lacks, tools = self.fitness, [], [], defaultdict[str, set[str]](set)
+        for _, step, awaits_tools in steps:
+            on_machines = fitness.on_machines(step)
+            able = frozenset(name for name, faults in on_machines.items() if not faults)
+            group = able if 0 < len(able) < len(fitness.machines) else None
+            cuts.append(Cut(step.minutes, step.parts_per_load, group, step.fixture, step.setups * step.unattended))
+            if awaits_tools:
+                lacks.append(say("release.awaits_tools", operation=step.id))
+            for fault in (*fitness.to_clamp(step), *fitness.to_cut(step, on_machines)):
+                assert isinstance(fault, Said)
+                if fault.code in OF_TOOLS:
+                    tools[OF_TOOLS[fault.code]].add(fault.values["tool"])
+                else:
+                    lacks.append(
+                        fault
+                        if fault.code in OF_THE_CELL
+                        else say("release.of_operation", operation=step.id, fault=fault)
+                    )
+        if fitness.calendar_fault:
+            return tuple(cuts), [fitness.calendar_fault]
+        return tuple(cuts), [*(say(code, count=sorted(names)) for code, names in tools.items()), *dict.fromkeys(lacks)]

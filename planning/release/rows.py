@@ -1,6 +1,5 @@
 """The unfinished orders with their hours, ratio and readiness, in a fixed number of queries."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +10,7 @@ from planning.calendar.working_time import WorkingTime
 from planning.models import Cell, Load, Operation, Order, OrderOperation
 from planning.release.loads import room_in_parts, too_many_loads, waiting_loads
 from planning.release.proposing import rule
-from planning.release.readiness import Means, Step
+from planning.release.readiness import Means, Step, steps_by
 from planning.rulebook.saying import say
 
 
@@ -43,13 +42,6 @@ class Row(rule.Entry):
         return not self.released and self.order.status == Order.Status.RELEASED
 
 
-def steps_by(owner: str, operations: QuerySet[Any]) -> dict[int, list[Step]]:
-    steps = defaultdict(list)
-    for key, *fields in operations.values_list(owner, *Step._fields):
-        steps[key].append(Step(*fields))
-    return steps
-
-
 def read_rows(cell: Cell, working_time: WorkingTime, orders: QuerySet[Order]) -> list[Row]:
     reader = _Reader(cell, working_time, orders)
     return [row for order in orders.order_by() for row in reader.rows_of(order)]
@@ -57,18 +49,22 @@ def read_rows(cell: Cell, working_time: WorkingTime, orders: QuerySet[Order]) ->
 
 class _Reader:
     def __init__(self, cell: Cell, working_time: WorkingTime, orders: QuerySet[Order]) -> None:
-        self.cell, self.working_time, self.means = cell, working_time, Means(cell, working_time.shifts)
+        self.cell, self.working_time, self.means = (
+            cell,
+            working_time,
+            Means(cell, working_time.calendar, working_time.now),
+        )
         items = cell.items.filter(pk__in=orders.values("item"))
         self.item_codes = dict(items.values_list("pk", "code"))
-        routings = steps_by("item", Operation.objects.filter(item__in=items))
+        routings = steps_by(cell, "item", Operation.objects.filter(item__in=items))
         self.routings = {item: self._routing(steps) for item, steps in routings.items()}
 
         # A released order answers to its own copy of the routing, and only for what is left of it.
         to_cut = cell.loads.filter(state__in=Load.TO_CUT)
-        self.steps_left = steps_by("order", OrderOperation.objects.filter(pk__in=to_cut.values("operation")))
+        self.steps_left = steps_by(cell, "order", OrderOperation.objects.filter(pk__in=to_cut.values("operation")))
         self.loads_left = dict(to_cut.order_by().values_list("operation").annotate(Count("pk")))
         own = OrderOperation.objects.filter(order__in=orders.exclude(unreleased=0), superseded=0)
-        self.steps_of_rests = steps_by("order", own.exclude(loads__rework=True))
+        self.steps_of_rests = steps_by(cell, "order", own.exclude(loads__rework=True))
         self.waiting = waiting_loads(cell.loads.all()) if self.steps_of_rests else {}
 
         # Material that comes later leaves the cell less than a day.
@@ -80,12 +76,13 @@ class _Reader:
             yield self._waiting(order, order.quantity, cuts, lacks, [0] * len(cuts))
             return
         steps = self.steps_left[order.pk]
-        left = [(self.means.cut(step), self.loads_left.get(step.pk, 0)) for step in steps]
+        cuts, lacks = self.means.judge(steps)
+        left = [(cut, self.loads_left.get(step.pk, 0)) for cut, step in zip(cuts, steps, strict=True)]
         work = rule.hours_and_confined((cut.minutes * loads, cut.group) for cut, loads in left)
         if is_in_cell := order.good + order.scrapped < order.released_quantity or not order.unreleased:
             own: dict[str, Any] = {"released": True, "quantity": order.released_quantity, "cell_due": order.cell_due}
             own["loads_left"] = tuple(cut.for_a_night(loads) for cut, loads in left)
-            yield self._row(order, *work, self.means.lacks(steps), **own)
+            yield self._row(order, *work, lacks, **own)
         if order.unreleased:
             cuts, lacks = self._routing(self.steps_of_rests[order.pk])
             lacks += [say("release.changed_in_erp")] if order.flag else []
@@ -93,7 +90,7 @@ class _Reader:
             yield self._waiting(order, order.unreleased, cuts, lacks, waiting, places=not is_in_cell)
 
     def _routing(self, steps: list[Step]) -> tuple[tuple[rule.Cut, ...], list[str]]:
-        return tuple(map(self.means.cut, steps)), self.means.lacks(steps) if steps else [say("release.no_routing")]
+        return self.means.judge(steps) if steps else ((), [say("release.no_routing")])
 
     def _waiting(
         self,

@@ -1,68 +1,106 @@
-"""Why a machine cannot cut an operation."""
+"""Whether an operation can be made here, and if not, why not. Release and the engine both ask this."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from math import inf
 
 from planning.rulebook.layout import Stretches
-from planning.rulebook.model.loads import Load
 from planning.rulebook.model.machine import Machine
-from planning.rulebook.model.problem import Operation, Problem
+from planning.rulebook.model.pool import can_cut
+from planning.rulebook.model.problem import LoadKey, Operation, Problem
 from planning.rulebook.model.timetable import Timetable, first_fit
 from planning.rulebook.model.tool_life import full_life, wear_of
+from planning.rulebook.saying import say
+
+Faults = Mapping[str, list[str]]  # Of each machine that an operation may go to.
+
+
+def fixtures_in_service(problem: Problem) -> dict[str, int]:
+    return {name: max(0, count - problem.fixtures_out.get(name, 0)) for name, count in problem.fixtures.items()}
 
 
 class Fitness:
-    """Of one machine, for the loads that it may be given."""
+    """Of the cell, for each operation of some work."""
 
-    def __init__(self, problem: Problem, machine: Machine, loads: Iterable[Load]) -> None:
+    def __init__(self, problem: Problem, work: Collection[Operation]) -> None:
+        self.problem, self.timetable, self.fixtures = problem, Timetable(problem), fixtures_in_service(problem)
+        self.machines = {machine.id: _MachineFitness(problem, machine, work) for machine in problem.all_machines}
+        self.calendar_fault = self._calendar_fault()
+
+    def on_machines(self, operation: Operation) -> Faults:
+        return {name: own.faults(operation) for name, own in self.machines.items() if can_cut(own.machine, operation)}
+
+    def to_cut(self, operation: Operation, faults: Faults) -> list[str]:
+        """Nothing where any machine can cut it."""
+        if unknown := [name for name in operation.machines or () if not self.problem.machine(name)]:
+            return [say("fitness.unknown_machine", machine=machine) for machine in unknown]
+        first, *others = faults.values()
+        if not all(faults.values()):
+            return []
+        if len(faults) == len(self.machines) and all(other == first for other in others):
+            return first
+        return [say("fitness.on_machine", machine=name, fault=fault) for name, own in faults.items() for fault in own]
+
+    def to_clamp(self, operation: Operation, stuck: Sequence[tuple[LoadKey, str]] = ()) -> Iterator[str]:
+        """`stuck` are the loads that cannot leave their pallets, with their fixtures."""
+        fixture, minutes = operation.fixture, self.problem.task_minutes.clamp + operation.setup_minutes
+        if not self.problem.fixtures.get(fixture):
+            yield say("fitness.no_fixture", fixture=fixture)
+        elif not self.fixtures[fixture]:
+            holder = next((key for key, own in stuck if own == fixture), None)
+            yield say("fitness.fixture_stuck" if holder else "fitness.fixture_out", fixture=fixture, load=holder or "")
+        if not self.problem.pallet_places:
+            yield say("fitness.places_stuck" if stuck else "fitness.no_place")
+        if first_fit(self.timetable.attended, 0, minutes) == inf:
+            yield say("fitness.no_time_to_set_up", minutes=minutes)
+
+    def _calendar_fault(self) -> str:
+        if not self.timetable.attended:
+            return say("fitness.no_operator" if self.timetable.shifts else "fitness.no_shifts")
+        longest = max(self.problem.task_minutes.clamp, self.problem.task_minutes.unclamp)
+        if all(end - start < longest for start, end in self.timetable.attended):
+            return say("fitness.no_time_to_clamp", minutes=longest)
+        return ""
+
+
+class _MachineFitness:
+    """It goes by sets, since a daily list asks about thousands of operations."""
+
+    def __init__(self, problem: Problem, machine: Machine, work: Collection[Operation]) -> None:
         self.machine, self.tools, self.timetable = machine, machine.tools, Timetable(problem, machine)
         # A permanent tool that is not yet resident stays for good once a load has called for it.
-        entering = set(machine.magazine).union(*(load.operation.tools for load in loads))
-        self.permanent = {tool.id for tool in self.tools.values() if tool.permanent and tool.id in entering}
-        self.stretches = Stretches(machine, entering) if machine.pockets is not None else None
+        entering = set(machine.magazine).union(*(step.tools for step in work if can_cut(machine, step)))
+        self.permanent = {name for name in entering & self.tools.keys() if self.tools[name].permanent}
+        self.slots = {name: 0 if name in self.permanent else tool.total_slots for name, tool in self.tools.items()}
+        self.room = machine.rack.room - sum(self.tools[name].total_slots for name in self.permanent)
+        self.usable = {name for name, tool in self.tools.items() if not tool.out_of_service}
+        self.shortest_life = min(map(full_life, self.tools.values()), default=inf)
+        is_cut_up = machine.pockets is not None and machine.rack.blocked
+        self.stretches = Stretches(machine, entering) if is_cut_up else None
         self.longest = {
-            unattended: max((end - max(start, self.timetable.machine_free) for start, end in stretches), default=0)
+            unattended: max([0, *(end - max(start, self.timetable.machine_free) for start, end in stretches)])
             for unattended, stretches in ((True, self.timetable.cutting), (False, self.timetable.attended_cutting))
         }
-        self.known: dict[tuple[str, str], list[str]] = {}
 
-    def operation_faults(self, load: Load) -> list[str]:
-        if load.key[:2] not in self.known:
-            self.known[load.key[:2]] = [*self._tool_faults(load.operation), *self._length_faults(load.operation)]
-        return self.known[load.key[:2]]
+    def faults(self, step: Operation) -> list[str]:
+        wears_out = max([step.parts_per_load, *step.tool_minutes.values()]) > self.shortest_life
+        faults = [*self._tool_faults(step)] if wears_out or not self.usable.issuperset(step.tools) else []
+        known = self.tools.keys() & step.tools
+        needed = sum(map(self.slots.__getitem__, known))
+        if needed > max(self.room, 0) or (self.room < 0 and not set(step.tools) <= set(self.machine.magazine)):
+            code = "fitness.no_room_beside_permanent" if self.permanent else "fitness.no_room"
+            faults.append(say(code, needed=needed, room=self.room))
+        elif self.stretches and not self.stretches.hold(self.tools[name] for name in sorted(known)):
+            faults.append(say("fitness.too_wide"))
+        if step.minutes > (longest := self.longest[step.unattended]) + 1e-6:
+            code = "fitness.too_long" if step.unattended else "fitness.too_long_attended"
+            faults.append(say(code, minutes=step.minutes, longest=longest))
+        return faults
 
-    def faults(self, load: Load) -> list[str]:
-        return self.operation_faults(load) or [*self._refusal_faults(load)]
-
-    def _tool_faults(self, operation: Operation) -> Iterator[str]:
-        wear = wear_of(operation, self.tools)
-        for name in operation.tools:
-            tool = self.tools.get(name)
-            if tool is None:
-                yield f"Tool {name} is unknown"
-            elif tool.out_of_service:
-                yield f"Tool {name} is out of service"
-            elif wear.get(name, 0) > full_life(tool):
-                amount = f"{wear[name]:g} {'minutes' if tool.life_uses is None else 'parts'}"
-                yield f"One load cuts {amount} with tool {name}, whose whole life is {full_life(tool):g}"
-        needed = sum(self.tools[name].total_slots for name in (self.tools.keys() & operation.tools) - self.permanent)
-        room = self.machine.rack.room - sum(self.tools[name].total_slots for name in self.permanent)
-        if needed > max(room, 0) or (room < 0 and not set(operation.tools) <= set(self.machine.magazine)):
-            beside = " beside the permanent tools" if self.permanent else ""
-            yield f"Its tools need {needed} slots, but the magazine has only {room}{beside}"
-        elif self.stretches and not self.stretches.hold(
-            self.tools[name] for name in self.tools.keys() & operation.tools
-        ):
-            yield "Its wide tools do not fit between the blocked pockets"
-
-    def _length_faults(self, operation: Operation) -> Iterator[str]:
-        if operation.minutes > self.longest[operation.unattended] + 1e-6:
-            kind = "shift" if operation.unattended else "attended shift"
-            longest = max(0, self.longest[operation.unattended])
-            yield f"No {kind} is long enough for {operation.minutes:g} minutes; the longest stretch is {longest:g}"
-
-    def _refusal_faults(self, load: Load) -> Iterator[str]:
-        operation, timetable = load.operation, self.timetable
-        if load.status.not_before:
-            refused = max(timetable.machine_free, timetable.minute(load.status.not_before))
-            if first_fit(timetable.open_to(operation), refused, operation.minutes) == float("inf"):
-                yield f"Refused until {load.status.not_before:%d %b %Y %H:%M}, after which no shift is left for it"
+    def _tool_faults(self, step: Operation) -> Iterator[str]:
+        wear = wear_of(step, self.tools)
+        for name in step.tools:
+            if name not in self.usable:
+                yield say("fitness.tool_out" if name in self.tools else "fitness.unknown_tool", tool=name)
+            elif wear.get(name, 0) > (life := full_life(self.tools[name])):
+                code = "fitness.life_in_minutes" if self.tools[name].life_uses is None else "fitness.life_in_parts"
+                yield say(code, tool=name, wear=wear[name], life=life)

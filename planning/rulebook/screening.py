@@ -3,14 +3,16 @@
 from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import replace
+from math import inf
 
-from planning.rulebook.fitness import Fitness
+from planning.rulebook.fitness import Fitness  # A released name.
+from planning.rulebook.fitness import fixtures_in_service as fixtures_in_service
 from planning.rulebook.model.loads import Load, expand, open_loads
 from planning.rulebook.model.plan import Unplanned
-from planning.rulebook.model.pool import can_cut
 from planning.rulebook.model.problem import LoadKey, LoadState, OpenLoad, Operation, Order, Problem
-from planning.rulebook.model.timetable import Timetable, first_fit
+from planning.rulebook.model.timetable import first_fit
 from planning.rulebook.model.units import Units
+from planning.rulebook.saying import clauses, say
 
 TO_CUT = (LoadState.WAITING, LoadState.CLAMPED)
 
@@ -79,10 +81,6 @@ def _around(problem: Problem, stuck: list[Load], units: Units) -> Problem:
     )
 
 
-def fixtures_in_service(problem: Problem) -> dict[str, int]:
-    return {name: max(0, count - problem.fixtures_out.get(name, 0)) for name, count in problem.fixtures.items()}
-
-
 def describe(unplanned: Unplanned) -> str:
     operation = f", operation {unplanned.operation}" if unplanned.operation else ""
     return f"Order {unplanned.order}{operation}: {unplanned.reason}"
@@ -90,80 +88,54 @@ def describe(unplanned: Unplanned) -> str:
 
 class _Screen:
     def __init__(self, problem: Problem, loads: Collection[Load], stuck: list[Load]) -> None:
-        self.problem, self.loads, self.stuck = problem, loads, stuck
-        self.timetable = Timetable(problem)
-        self.fixtures = fixtures_in_service(problem)
-        self.machines = [
-            Fitness(problem, machine, (load for load in loads if can_cut(machine, load.operation)))
-            for machine in problem.all_machines
-        ]
-        self.calendar_fault = self._calendar_fault()
+        self.problem, self.loads, self.stuck = problem, loads, [(load.key, load.operation.fixture) for load in stuck]
+        steps = {load.key[:2]: load.operation for load in loads}
+        self.fitness = Fitness(problem, steps.values())
+        # A load that is resumed has fewer minutes than the others of its operation.
+        to_cut = {
+            (load.key[:2], load.operation.minutes): load.operation for load in loads if load.status.state in TO_CUT
+        }
+        self.on_machines = {key: self.fitness.on_machines(to_cut[key]) for key in sorted(to_cut)}
 
     def narrowed(self) -> Problem:
-        """With each operation limited to the machines that are fit for it."""
-        fewer = {}
-        for load in {load.key[:2]: load for load in self.loads if load.status.state in TO_CUT}.values():
-            allowed = [own for own in self.machines if can_cut(own.machine, load.operation)]
-            fit = tuple(own.machine.id for own in allowed if not own.operation_faults(load))
-            if len(fit) < len(allowed):
-                fewer[load.key[:2]] = replace(load.operation, machines=fit)
+        """With each operation limited to the machines that are fit for its longest load."""
+        fit = {
+            step: tuple(name for name, own in faults.items() if not own)
+            for (step, _), faults in self.on_machines.items()
+            if any(faults.values())
+        }
+
+        def limited(order: Order, step: Operation) -> Operation:
+            return replace(step, machines=fit[order.id, step.id]) if (order.id, step.id) in fit else step
+
         orders = (
-            replace(order, operations=tuple(fewer.get((order.id, step.id), step) for step in order.operations))
+            replace(order, operations=tuple(limited(order, step) for step in order.operations))
             for order in self.problem.orders
         )
-        return replace(self.problem, orders=tuple(orders)) if fewer else self.problem
+        return replace(self.problem, orders=tuple(orders)) if fit else self.problem
 
     def fault(self, load: Load) -> Unplanned | None:
-        state = load.status.state
+        state, step, fitness = load.status.state, load.operation, self.fitness
         if load.order.blocked and state is LoadState.WAITING:
             return None
-        if self.calendar_fault:
-            return Unplanned(load.key.order, "", self.calendar_fault)
+        if fitness.calendar_fault:
+            return Unplanned(load.key.order, "", fitness.calendar_fault)
         causes = []
         if state in TO_CUT:
-            causes += self._machine_faults(load)
+            faults = self.on_machines[load.key[:2], step.minutes]
+            causes += fitness.to_cut(step, {name: own or [*self._refused(load, name)] for name, own in faults.items()})
         if state is LoadState.WAITING:
-            causes += [*self._pallet_faults(load.operation), *self._clamping_faults(load)]
-        return Unplanned(load.key.order, load.key.operation, "; ".join(causes)) if causes else None
+            causes += [*fitness.to_clamp(step, self.stuck)] or [*self._held(load)]
+        return Unplanned(load.key.order, load.key.operation, clauses(causes)) if causes else None
 
-    def _calendar_fault(self) -> str:
-        if not self.timetable.shifts:
-            return "The calendar has no shifts after the start of the plan"
-        if not self.timetable.attended:
-            return "No shift has an operator to clamp and unclamp"
-        minutes = self.problem.task_minutes
-        longest = max(minutes.clamp, minutes.unclamp)
-        if all(end - start < longest for start, end in self.timetable.attended):
-            return f"No attended shift is long enough to clamp and unclamp ({longest:g} minutes)"
-        return ""
+    def _refused(self, load: Load, machine: str) -> Iterator[str]:
+        if until := load.status.not_before:
+            timetable = self.fitness.machines[machine].timetable
+            since = max(timetable.machine_free, timetable.minute(until))
+            if first_fit(timetable.open_to(load.operation), since, load.operation.minutes) == inf:
+                yield say("fitness.refused_too_long", until=until)
 
-    def _machine_faults(self, load: Load) -> list[str]:
-        """Nothing where any machine can cut it."""
-        if unknown := [name for name in load.operation.machines or () if not self.problem.machine(name)]:
-            return [f"Machine {machine} is unknown" for machine in unknown]
-        faults = {own.machine.id: own.faults(load) for own in self.machines if can_cut(own.machine, load.operation)}
-        first, *others = faults.values()
-        if not all(faults.values()):
-            return []
-        if len(faults) == len(self.machines) and all(other == first for other in others):
-            return first
-        return [f"On {machine}: {fault}" for machine, own in faults.items() for fault in own]
-
-    def _clamping_faults(self, load: Load) -> Iterator[str]:
-        timetable, minutes = self.timetable, self.problem.task_minutes.clamp + load.operation.setup_minutes
-        if first_fit(timetable.attended, 0, minutes) == float("inf"):
-            yield f"No attended stretch is long enough to set it up and clamp it ({minutes:g} minutes)"
-        elif load.ready_at and first_fit(timetable.attended, timetable.minute(load.ready_at), minutes) == float("inf"):
-            yield f"It cannot be clamped before {load.ready_at:%d %b %Y %H:%M}, after which no shift is left for it"
-
-    def _pallet_faults(self, operation: Operation) -> Iterator[str]:
-        fixture = operation.fixture
-        holder = next((load.key for load in self.stuck if load.operation.fixture == fixture), None)
-        if not self.problem.fixtures.get(fixture):
-            yield f"The cell has no fixture {fixture}"
-        elif not self.fixtures[fixture] and holder:
-            yield f"The last fixture {fixture} holds load {holder}, which cannot be cut"
-        elif not self.fixtures[fixture]:
-            yield f"Every fixture {fixture} is out of service"
-        if not self.problem.pallet_places:
-            yield "Every pallet place holds a load that cannot be cut" if self.stuck else "The cell has no pallet place"
+    def _held(self, load: Load) -> Iterator[str]:
+        timetable, minutes = self.fitness.timetable, self.problem.task_minutes.clamp + load.operation.setup_minutes
+        if load.ready_at and first_fit(timetable.attended, timetable.minute(load.ready_at), minutes) == inf:
+            yield say("fitness.held_too_long", until=load.ready_at)

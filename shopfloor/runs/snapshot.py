@@ -8,20 +8,18 @@ from zoneinfo import ZoneInfo
 from django.db.models import Prefetch, Q
 
 from planning.calendar import WorkCalendar
+from planning.masterdata.plain import MOST_WEEKS, WEEK, empty_cell, engine_operation, local, shifts_for
 from planning.models import Cell, Load, Order
 from planning.models.cell import Machines
-from planning.models.routings import OperationFields
 from planning.rulebook.model import problem as engine
 from planning.rulebook.model.loads import joined_orders, longest_wait
 from planning.rulebook.model.loads import open_loads as all_loads
 from planning.rulebook.model.plan import Plan
 from planning.rulebook.replanning import OVERDUE_REPAIR
 from shopfloor.floor.floor import Floor
-from shopfloor.runs.equipment import engine_machine, engine_tool, local, with_pallets
+from shopfloor.runs.equipment import with_pallets, working_machine
 from shopfloor.runs.presumption import presume_night
 
-WEEK = timedelta(weeks=1)
-MOST_WEEKS = 104
 # Attended hours offered per hour of machining and clamping, so that even a poor sequence reaches its end.
 CALENDAR_MARGIN = 4
 WAIT_FOR_PROGRAM = timedelta(days=1)
@@ -29,24 +27,6 @@ WAIT_FOR_PROGRAM = timedelta(days=1)
 
 def local_or_none(moment: datetime | None, zone: ZoneInfo) -> datetime | None:
     return local(moment, zone) if moment else None
-
-
-def engine_operation(operation: OperationFields, machines: Machines) -> engine.Operation:
-    # Machines that a routing names for other cells do not count, unless it names none of this one.
-    able = [machine.code for machine in machines.able(operation.machines)] or operation.machines
-    return engine.Operation(
-        id=operation.id_in_plans,
-        minutes=operation.minutes,
-        fixture=operation.fixture,
-        tools=tuple(operation.tools),
-        unattended=operation.unattended,
-        parts_per_load=operation.parts_per_load,
-        tool_minutes=operation.tool_minutes,
-        setups=operation.setups,
-        setup_minutes=operation.setup_minutes,
-        wait_minutes=operation.wait_minutes,
-        machines=tuple(dict.fromkeys(able)) if operation.machines and machines.several else None,
-    )
 
 
 def held_until(order: Order, load: Load, now: datetime) -> datetime | None:
@@ -121,23 +101,6 @@ def engine_order(
     return whole if set(open_loads) == set(all_loads(whole)) else replace(whole, loads=open_loads)
 
 
-def shifts_for(calendar: WorkCalendar, start: datetime, last_hold: datetime, hours: float) -> tuple[engine.Shift, ...]:
-    """Shifts from `start` until that many attended hours have followed the last downtime or refusal."""
-    end = last_hold
-    for _ in range(MOST_WEEKS):
-        hours -= sum(
-            shift.hours_within(end, end + WEEK) for shift in calendar.shifts(end, end + WEEK) if shift.operators
-        )
-        end += WEEK
-        if hours <= 0:
-            break
-    zone = calendar.zone
-    return tuple(
-        engine.Shift(piece.name, local(piece.start, zone), local(piece.end, zone), piece.operators, piece.tool_setters)
-        for piece in calendar.pieces(start, end)
-    )
-
-
 def work_hours(cell: Cell, orders: Iterable[engine.Order]) -> float:
     minutes = 0.0
     for order in orders:
@@ -169,24 +132,12 @@ def snapshot(
     repaired = (down.end if down.end > now else start + OVERDUE_REPAIR for down in floor.rows.breakdowns)
     last_hold = max([start, *running, *repaired, *(load.not_before for load in loads if load.not_before)])
     last_hold += min(longest_wait(orders, start), MOST_WEEKS * WEEK)
-    problem = engine.Problem.of(
-        (engine_machine(own, start, now, loads, life_left.get(own.machine.number, {})) for own in floor.at_each),
-        start=local(start, zone),
-        pallet_places=cell.pallet_places,
-        task_minutes=engine.TaskMinutes(
-            cell.clamp_minutes,
-            cell.unclamp_minutes,
-            cell.prepare_tool_minutes,
-            cell.change_tool_minutes,
-            cell.refurbish_tool_minutes,
-        ),
-        fixtures={},
-        shifts=shifts_for(calendar, start, last_hold, CALENDAR_MARGIN * work_hours(cell, orders)),
-        tools=tuple(map(engine_tool, floor.rows.tools)),
+    machines = (working_machine(own, start, now, loads, life_left.get(own.machine.number, {})) for own in floor.at_each)
+    shifts = shifts_for(calendar, start, last_hold, CALENDAR_MARGIN * work_hours(cell, orders))
+    problem = replace(
+        empty_cell(cell, machines, floor.rows.tools, floor.fixtures.values(), start, shifts),
         orders=orders,
-        weights=engine.Weights(cell.idle_weight, cell.insertion_weight, cell.late_weight),
         previous=still_to_start(previous, loads) if previous else (),
-        reserve_minutes=cell.reserve_minutes,
         absences=tuple(
             engine.Span(local(min(start, away.start), zone), local(away.end, zone))
             for away in cell.absences.filter(end__gte=now + timedelta(seconds=1))

@@ -35,7 +35,7 @@ def test_tools_and_fixtures_must_be_in_service(cell):
     assert row_of(cell).ready
     cell.fixtures.update(out_of_service=2)
     cell.tools.filter(code="T1").update(out_of_service=True)
-    assert row_of(cell).reasons == ["Tool T1 is out of service", "Fixture A is out of service"]
+    assert row_of(cell).reasons == ["Tool T1 is out of service", "Every fixture A is out of service"]
 
 
 def test_an_operations_tools_must_fit_beside_the_permanent_ones(cell):
@@ -43,22 +43,26 @@ def test_an_operations_tools_must_fit_beside_the_permanent_ones(cell):
     cell.tools.filter(code="T1").update(permanent=True)
     assert row_of(cell).ready
     cell.tools.filter(code="T2").update(permanent=True)
-    assert row_of(cell).reasons == ["Operation 10 needs 5 slots, and 4 are left beside the permanent tools"]
+    assert row_of(cell).reasons == [
+        "Operation 10: its tools need 5 slots, but the magazine has only 4 beside the permanent tools"
+    ]
 
 
 def test_a_tool_must_last_for_one_load(cell):
-    make_order(cell, "1", operations=[operation(tool_minutes={"T1": 50})])
-    cell.tools.filter(code="T1").update(life_minutes=20, copies=2)
-    assert row_of(cell).reasons == ["Operation 10 cuts 50 min with tool T1, which lasts 40"]
+    make_order(cell, "1", operations=[operation(tools=["T3"], tool_minutes={"T3": 50})])
+    cell.tools.filter(code="T3").update(life_minutes=20, copies=2)
+    assert row_of(cell).reasons == ["Operation 10: one load cuts 50 minutes with tool T3, whose whole life is 40"]
 
 
 def test_a_load_longer_than_any_open_stretch_names_the_cause(cell):
     make_order(cell, "attended", operations=[operation(minutes=1000, unattended=False)])
     make_order(cell, "any time", operations=[operation(minutes=1000)])
-    assert row_of(cell, "attended").reasons == ["Operation 10 takes 1000 min, and the longest attended stretch has 960"]
+    assert row_of(cell, "attended").reasons == [
+        "Operation 10: no attended shift is long enough for 1000 minutes; the longest stretch is 960"
+    ]
     assert row_of(cell, "any time").ready
     cell.shift_patterns.filter(name="night").delete()
-    assert "the longest stretch of shifts has 960" in row_of(cell, "any time").reasons[0]
+    assert "the longest stretch is 960" in row_of(cell, "any time").reasons[0]
 
 
 def test_hours_count_loads_and_no_clamping(cell):

@@ -6,11 +6,12 @@ from itertools import accumulate, pairwise
 from math import inf
 from typing import NamedTuple
 
+from planning.rulebook.fitness import fixtures_in_service
 from planning.rulebook.model.loads import Load, expand
 from planning.rulebook.model.pool import can_cut, runs_on
 from planning.rulebook.model.problem import LoadKey, LoadState, Problem
 from planning.rulebook.model.timetable import DAY, Stretch, Timetable, first_fit
-from planning.rulebook.screening import TO_CUT, fixtures_in_service
+from planning.rulebook.screening import TO_CUT
 
 
 def lower_bound(problem: Problem) -> float:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from math import inf
 
+from planning.rulebook.fitness import fixtures_in_service
 from planning.rulebook.model.figures import measure, minutes_late
 from planning.rulebook.model.loads import Load, expand
 from planning.rulebook.model.plan import Plan, ShortNight
@@ -10,7 +11,7 @@ from planning.rulebook.model.pool import Deal, deal_of
 from planning.rulebook.model.problem import LoadKey, Problem
 from planning.rulebook.model.timetable import Stretch, Timetable
 from planning.rulebook.saying import say
-from planning.rulebook.screening import TO_CUT, fixtures_in_service
+from planning.rulebook.screening import TO_CUT
 from shopfloor.engine.explaining.lateness import on_machine, spoken_minutes
 from shopfloor.engine.ktns import Magazine
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 from dataclasses import replace
 from math import inf
 
+from planning.rulebook.fitness import fixtures_in_service
 from planning.rulebook.model.loads import Load, expand
 from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.plan import Plan, PlannedLoad, Task, TaskKind
@@ -12,7 +13,6 @@ from planning.rulebook.model.pool import share_of
 from planning.rulebook.model.problem import Problem
 from planning.rulebook.model.timetable import Timetable, first_fit, overlap
 from planning.rulebook.saying import say
-from planning.rulebook.screening import fixtures_in_service
 from shopfloor.engine.checks.validation import TOLERANCE
 
 TOOL_WORK = {TaskKind.CHANGE_TOOL: "wait.tool_change", TaskKind.REFURBISH_TOOL: "wait.tool_refurbishing"}

@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from math import ceil
 
+from planning.rulebook.fitness import fixtures_in_service
 from planning.rulebook.model.loads import Load, expand
 from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.pool import Deal, choice_for, runs_on
 from planning.rulebook.model.problem import LoadKey, LoadState, Problem
 from planning.rulebook.model.timetable import Timetable, reached
-from planning.rulebook.screening import TO_CUT, fixtures_in_service
+from planning.rulebook.screening import TO_CUT
 from shopfloor.engine.rules.jobs import Cell
 from shopfloor.engine.rules.rolling import Outcome, apply_rule
 from shopfloor.engine.rules.situation import Rule

@@ -5,10 +5,11 @@ from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from planning.rulebook.fitness import fixtures_in_service
 from planning.rulebook.model.loads import Load, expand
 from planning.rulebook.model.problem import LoadKey, LoadState, Problem
 from planning.rulebook.model.timetable import Timetable, first_fit
-from planning.rulebook.screening import TO_CUT, fixtures_in_service
+from planning.rulebook.screening import TO_CUT
 from shopfloor.engine.ktns import Magazine
 
 

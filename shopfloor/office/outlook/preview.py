@@ -6,6 +6,7 @@ from enum import StrEnum
 from threading import Lock
 
 from planning.changes import locked
+from planning.masterdata.plain import local
 from planning.models import Order
 from planning.release.daily_list import DailyList
 from planning.release.releasing import Choice, checked
@@ -17,7 +18,7 @@ from shopfloor.engine.explaining.sheets import natural
 from shopfloor.engine.solver import solve
 from shopfloor.engine.stopping import Stop
 from shopfloor.runs.current import plan_in_force
-from shopfloor.runs.snapshot import further_order, local, snapshot
+from shopfloor.runs.snapshot import further_order, snapshot
 
 SEARCH_SECONDS = 1.0
 # The planner waits for the answer, and a web thread is held meanwhile.

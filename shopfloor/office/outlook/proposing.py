@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from planning.changes import locked
+from planning.masterdata.plain import MOST_WEEKS, WEEK, shifts_for
 from planning.release.daily_list import DailyList
 from planning.release.proposing.proposal import Proposal
 from planning.release.proposing.rule import Entry
@@ -15,7 +16,7 @@ from shopfloor.office.outlook.preview import SEARCHING
 from shopfloor.proposal.candidates import TASTES
 from shopfloor.proposal.optimising import optimise
 from shopfloor.runs.current import plan_in_force
-from shopfloor.runs.snapshot import CALENDAR_MARGIN, MOST_WEEKS, WEEK, further_order, shifts_for, snapshot
+from shopfloor.runs.snapshot import CALENDAR_MARGIN, further_order, snapshot
 
 MOVES = 12_000  # For each trial and machine.
 TURN_SECONDS = 1.25  # To wait for another planner's search. After that, the first candidate is proposed untried.

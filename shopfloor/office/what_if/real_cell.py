@@ -8,12 +8,13 @@ from zoneinfo import ZoneInfo
 from django.utils import timezone
 
 from planning.calendar import WorkCalendar
+from planning.masterdata.plain import engine_operation
 from planning.models import Cell, Order
 from planning.release.daily_list import limit_of
 from planning.rulebook.model import problem as engine
 from planning.rulebook.saying import Refused, say
 from planning.rulebook.screening import screen
-from shopfloor.runs.snapshot import engine_operation, snapshot
+from shopfloor.runs.snapshot import snapshot
 from shopfloor.simulation.floor import empty_cell
 from shopfloor.simulation.scenario import MOST_DEMAND, Product, Scenario
 from shopfloor.simulation.week import FIRST_MONDAY, MINUTE, WEEK, Calendar, WeeklyShift, moment

@@ -1,0 +1,111 @@
+"""The cell's own data as the rule book has it. Release asks with this, and each snapshot adds the work to it."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import fields
+from datetime import datetime, timedelta, timezone
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from planning.calendar import WorkCalendar
+from planning.models import Cell, Fixture, Machine, Tool
+from planning.models.cell import Machines
+from planning.rulebook.model import machine as plain
+from planning.rulebook.model import problem as engine
+from planning.rulebook.transitions.pockets import Layout, lives_of
+
+WEEK = timedelta(weeks=1)
+MOST_WEEKS = 104
+AS_THEY_ARE = [field.name for field in fields(engine.Operation) if field.name not in ("id", "tools", "machines")]
+STEP_FIELDS = ("tools", "machines", *AS_THEY_ARE)
+
+
+def local(moment: datetime, zone: ZoneInfo) -> datetime:
+    """The cell's clock time with a fixed offset, as the engine wants it."""
+    clock = moment.astimezone(zone).replace(microsecond=0)
+    return clock.astimezone(timezone(clock.utcoffset() or timedelta()))
+
+
+def engine_operation(step: Any, machines: Machines, name: str = "") -> engine.Operation:
+    """Of an item's or an order's operation, or of a row of its `STEP_FIELDS`."""
+    able = None
+    if step.machines and machines.several:
+        # Machines that a routing names for other cells do not count, unless it names none of this one.
+        able = tuple(dict.fromkeys([machine.code for machine in machines.able(step.machines)] or step.machines))
+    same = {field: getattr(step, field) for field in AS_THEY_ARE}
+    return engine.Operation(name or step.id_in_plans, tools=tuple(step.tools), machines=able, **same)
+
+
+def engine_tool(tool: Tool, resident: Any = None) -> engine.Tool:
+    """A tool in the magazine counts with the copies that are there."""
+    is_worn = resident and tool.life and resident.life_left is not None
+    return engine.Tool(
+        id=tool.code,
+        slots=tool.slots,
+        permanent=tool.permanent,
+        copies=resident.count if resident else tool.copies,
+        life_minutes=None if tool.life_uses else tool.life_minutes,
+        life_uses=tool.life_uses,
+        life_left=sum(lives_of(tool, resident.held)) if is_worn else None,
+        out_of_service=tool.out_of_service,
+    )
+
+
+def standing_machine(machine: Machine, tools: Iterable[Tool], residents: Iterable[Any], at: datetime) -> plain.Machine:
+    """With its magazine as it is, from the rows of all the cell's, and with nothing to cut."""
+    own = {tool.pk: machine.own(tool) for tool in tools}
+    held = {row.tool_id: row for row in residents if row.machine == machine.number and row.tool_id in own}
+    for pk, row in held.items():
+        row.tool = own[pk]
+    layout = Layout(machine.rack, ((row.tool, row.held) for row in held.values()), not machine.control_chooses_pockets)
+    all_placed = layout.named and not layout.unplaced  # Only then are pockets planned.
+    return plain.Machine(
+        machine.cell.machines.label(machine.number),
+        machine.rack,
+        {tool.code: engine_tool(tool, held.get(pk)) for pk, tool in own.items()},
+        magazine=tuple(layout.tools),
+        free_at=local(at, machine.cell.zone),
+        pockets={code: tuple(layout.known_pockets(code)) for code in layout.tools} if all_placed else None,
+        uncut=tuple(row.tool.code for row in held.values() if row.uncut and all_placed),
+        stops_for_changes=machine.change_stops_machine,
+    )
+
+
+def shifts_for(calendar: WorkCalendar, start: datetime, last_hold: datetime, hours: float) -> tuple[engine.Shift, ...]:
+    """Shifts from `start` until that many attended hours have followed the last downtime or refusal."""
+    end = last_hold
+    for _ in range(MOST_WEEKS):
+        hours -= sum(
+            shift.hours_within(end, end + WEEK) for shift in calendar.shifts(end, end + WEEK) if shift.operators
+        )
+        end += WEEK
+        if hours <= 0:
+            break
+    zone = calendar.zone
+    return tuple(
+        engine.Shift(piece.name, local(piece.start, zone), local(piece.end, zone), piece.operators, piece.tool_setters)
+        for piece in calendar.pieces(start, end)
+    )
+
+
+def empty_cell(
+    cell: Cell,
+    machines: Iterable[plain.Machine],
+    tools: Iterable[Tool],
+    fixtures: Collection[Fixture],
+    start: datetime,
+    shifts: tuple[engine.Shift, ...],
+) -> engine.Problem:
+    minutes = cell.prepare_tool_minutes, cell.change_tool_minutes, cell.refurbish_tool_minutes
+    return engine.Problem.of(
+        machines,
+        start=local(start, cell.zone),
+        pallet_places=cell.pallet_places,
+        task_minutes=engine.TaskMinutes(cell.clamp_minutes, cell.unclamp_minutes, *minutes),
+        fixtures={fixture.code: fixture.count for fixture in fixtures},
+        fixtures_out={fixture.code: fixture.out_of_service for fixture in fixtures if fixture.out_of_service},
+        shifts=shifts,
+        tools=tuple(map(engine_tool, tools)),
+        orders=(),
+        weights=engine.Weights(cell.idle_weight, cell.insertion_weight, cell.late_weight),
+        reserve_minutes=cell.reserve_minutes,
+    )
