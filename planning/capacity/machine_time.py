@@ -29,7 +29,9 @@ class MachineTime:
         return cls(daily.calendar, daily.nights, stops)
 
     def only(self, codes: Collection[str]) -> "MachineTime":
-        return replace(self, stops={code: self.stops[code] for code in codes})
+        """They may get all the pallets of a night."""
+        nights = Nights(self.nights.pool, len(codes), self.nights.work, self.nights.usual_minutes)
+        return replace(self, nights=nights, stops={code: self.stops[code] for code in codes})
 
     def hours_between(self, moments: Sequence[datetime]) -> list[float]:
         """From each of the moments to the next. The first is now."""

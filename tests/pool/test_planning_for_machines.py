@@ -23,8 +23,8 @@ def test_an_order_is_ready_if_any_of_its_machines_can_cut_it(cell):
         make_order(cell, number, operations=[operation(tools=wide, machines=machines)])
     assert {row.order.number: list(row.reasons) for row in daily_list(cell).rows} == {
         "any": [],
-        "small": ["On M1: Operation 10 needs 7 slots, and 6 are left beside the permanent tools"],
-        "unknown": ["Operation 10 needs machine M9, which the cell does not have"],
+        "small": ["Operation 10: on M1: Its tools need 7 slots, but the magazine has only 6"],
+        "unknown": ["Operation 10: machine M9 is unknown"],
     }
 
 
@@ -45,7 +45,9 @@ def test_one_machine_can_be_short_while_the_pool_has_hours_to_spare(cell, api):
     today, tomorrow = api.get(f"{API}capacity/").json()["days"][:2]
     assert [own["available_hours"] for own in today["machines"]] == [12, 14]
     assert today["available_hours"] + tomorrow["available_hours"] > 40
-    assert tomorrow["short_hours"] == tomorrow["machines"][1]["short_hours"] == 8
+    assert (
+        tomorrow["short_hours"] == tomorrow["machines"][1]["short_hours"] == 9
+    )  # Its one set-up gives the night an hour.
 
 
 def test_results_and_plan_pages_go_by_machine(cell, clock, api, signed_in):
