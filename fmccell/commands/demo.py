@@ -2,7 +2,7 @@ import os
 import tempfile
 from argparse import ArgumentParser, Namespace
 
-from fmccell.processes.process import migrate, open_site, until_stopped
+from fmccell.processes.process import create_tables, open_site, until_stopped
 from fmccell.web import listen, serve
 from fmccell.web.answering import beside_the_pages
 
@@ -22,7 +22,7 @@ def run(options: Namespace) -> None:
         for name in SITE_SETTINGS:
             os.environ.pop(name, None)
         open_site()
-        migrate()
+        create_tables()
 
         from shopfloor.demo.linked_cell import start_the_machine
         from shopfloor.demo.site import OPERATOR_BADGE, OPERATOR_PIN, USERS, create_demo

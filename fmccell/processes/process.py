@@ -9,11 +9,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 import django
+from django.apps import apps
 from django.conf import settings
 from django.core.management import call_command
-from django.db import Error, connection
+from django.core.management.sql import emit_post_migrate_signal
+from django.db import Error, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.recorder import MigrationRecorder
 
 from fmccell import CommandFailed
 
@@ -42,6 +45,18 @@ def open_site() -> None:
 def migrate() -> None:
     with database_errors():
         call_command("migrate", verbosity=0)
+
+
+def create_tables() -> None:
+    """Brings an empty database to where `migrate` would, in a fraction of the time: straight from the models."""
+    with database_errors():
+        with connection.schema_editor() as editor:
+            for model in (MigrationRecorder.Migration, *apps.get_models()):
+                editor.create_model(model)
+        with transaction.atomic():
+            for app, name in MigrationLoader(None).graph.nodes:
+                MigrationRecorder.Migration.objects.create(app=app, name=name)
+            emit_post_migrate_signal(verbosity=0, interactive=False, db=connection.alias)
 
 
 def wait_for_migrations() -> None:

@@ -6,9 +6,9 @@ from itertools import count
 from random import Random
 
 from planning.calendar import WorkCalendar, WorkShift
-from planning.models import Cell, Load, Machine, Order
-from planning.release.loads import hand_to_cell
-from shopfloor.models import Booking
+from planning.models import Cell, Load, Machine, Order, OrderOperation
+from planning.release.loads import routing_values
+from shopfloor.models import Booking, ShiftTarget
 from shopfloor.simulation.plant import draw_quantity
 
 LENGTH = timedelta(weeks=2)
@@ -33,7 +33,9 @@ def _add_history_of(machine: Machine, now: datetime, chance: Random, numbers: It
         item for item in listed if all(machine in cell.machines.able(step.machines) for step in item.operations.all())
     ]
     waiting: list[Load] = []
+    cut: list[Load] = []
     bookings: list[Booking] = []
+    targets: list[ShiftTarget] = []
 
     def book(shift: WorkShift, kind: str, text: str, reason: str = "") -> None:
         when = {"at": shift.start, "booked_at": shift.start, "shift_day": shift.day, "shift_name": shift.name}
@@ -43,20 +45,19 @@ def _add_history_of(machine: Machine, now: datetime, chance: Random, numbers: It
 
     def release(at: datetime) -> list[Load]:
         item, since = chance.choice(items), at - timedelta(hours=chance.uniform(8, 44))
-        due = calendar.add_working_days(calendar.day_x(since), cell.lead_days)
-        order = cell.orders.create(
-            number=f"M{next(numbers):06}",
-            item=item,
-            description=item.description,
-            quantity=draw_quantity(chance),
-            due=due,
-        )
-        hand_to_cell(order, due, since)
-        return list(order.loads.select_related("operation"))
+        due, quantity = calendar.add_working_days(calendar.day_x(since), cell.lead_days), draw_quantity(chance)
+        order = Order(cell=cell, number=f"M{next(numbers):06}", item=item, description=item.description, due=due)
+        order.quantity, order.cell_due, order.released_at = quantity, due, since
+        parts, steps = list(range(1, quantity + 1)), item.operations.all()
+        return [
+            Load(cell=cell, order=order, operation=step, part=first + 1, parts=parts[first:][: step.parts_per_load])
+            for step in (OrderOperation(order=order, **routing_values(step)) for step in steps)
+            for first in range(0, quantity, step.parts_per_load)
+        ]
 
     for shift in calendar.shifts(now - LENGTH, now - timedelta(hours=24)):
         target = shift.hours * 60 * chance.uniform(0.85, 0.95)
-        cell.shift_targets.create(machine=machine.number, start=shift.start, minutes=target)
+        targets.append(ShiftTarget(cell=cell, machine=machine.number, start=shift.start, minutes=target))
         free = shift.start
         while True:
             waiting = waiting or release(free)
@@ -66,15 +67,23 @@ def _add_history_of(machine: Machine, now: datetime, chance: Random, numbers: It
                 break
             load.state, free = Load.State.DONE, load.ended_at + timedelta(minutes=chance.expovariate(1 / 6))
             load.machine = machine.number
-            waiting.pop(0).save()
+            cut.append(waiting.pop(0))
             if not waiting:
-                finished = {"status": Order.Status.FINISHED, "finished_at": load.ended_at, "good": load.order.quantity}
-                cell.orders.filter(pk=load.order_id).update(**finished)
+                order = load.order
+                order.status, order.finished_at, order.good = Order.Status.FINISHED, load.ended_at, order.quantity
         if shift.operators:
             for _ in range(chance.randint(8, 22)):
                 book(shift, Booking.Kind.CHANGE_TOOL, "Changed a tool")
             if chance.random() < 0.5:
                 kind, reason = chance.choice(MISHAPS)
                 book(shift, kind, kind.label, reason)
-    cell.orders.filter(pk__in=[load.order_id for load in waiting]).delete()
+    _store([load for load in cut if load.order.finished_at])
+    ShiftTarget.objects.bulk_create(targets)
     Booking.objects.bulk_create(bookings)
+
+
+def _store(loads: list[Load]) -> None:
+    """With their orders, all at once, since the demo's first page waits for it."""
+    Order.objects.bulk_create({id(load.order): load.order for load in loads}.values())
+    OrderOperation.objects.bulk_create({id(load.operation): load.operation for load in loads}.values())
+    Load.objects.bulk_create(loads)

@@ -1,6 +1,8 @@
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 from random import Random
 
+from django.contrib.auth.hashers import make_password
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils import timezone
@@ -33,14 +35,16 @@ def afternoon_zone(now: datetime) -> str:
 def create_demo(with_a_linked_cell: bool = False) -> str:
     """Create the cells and their users, queue the first plans, and return an API token."""
     now = timezone.now()
-    cells = [create(afternoon_zone(now), now) for create in (create_example, create_plant_cell, create_pool_cell)]
-    for cell in cells[1:]:
-        add_history(cell, now, Random(0))
-    cells += [create_linked_cell(afternoon_zone(now), now)] if with_a_linked_cell else []
+    with ThreadPoolExecutor(1) as meanwhile:  # Hashing is slow on purpose, and can have another core.
+        passwords = meanwhile.map(make_password, USERS)
+        cells = [create(afternoon_zone(now), now) for create in (create_example, create_plant_cell, create_pool_cell)]
+        for cell in cells[1:]:
+            add_history(cell, now, Random(0))
+        cells += [create_linked_cell(afternoon_zone(now), now)] if with_a_linked_cell else []
     client = User.objects.create_user("mapics")
     members = {client: Role.API_CLIENT}
-    for name, role in USERS.items():
-        members[User.objects.create_user(name, password=name, is_superuser=role == Role.ADMINISTRATOR)] = role
+    for (name, role), password in zip(USERS.items(), passwords, strict=True):
+        members[User.objects.create(username=name, password=password, is_superuser=role == Role.ADMINISTRATOR)] = role
     for cell in cells:
         cell.search_seconds = SEARCH_SECONDS
         cell.save()
