@@ -28,7 +28,7 @@ lint: .venv/.dev
 
 # Compiled once here, rather than by every test process at the same time.
 kernels: .venv/.dev
-	@echo "Loading the planning engine; the first time compiles it, for a minute or two."
+	@echo "Loading the planning engine; the first time compiles it, for up to a minute."
 	$(BIN)/python -c "from shopfloor.engine import warm_up; warm_up()"
 	$(BIN)/python -c "from tests.search.matrices import warm_up; warm_up()"
 

@@ -4,7 +4,6 @@ import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from shopfloor.engine.stopping import Stop
 
@@ -23,21 +22,19 @@ def stop_from(options: Namespace) -> Stop:
 
 @contextmanager
 def compile_notice() -> Iterator[None]:
-    """Says so on standard error if the kernels turn out not to be in their cache."""
-    from numba.core import event
+    """Says so on standard error if the kernels turn out not to be in their cache, and in tenths how far it is."""
+    from shopfloor.engine.kernel.compiler import watching
 
-    class Notice(event.Listener):
-        given = False
+    told = -1
 
-        def on_start(self, _: Any) -> None:
-            if not self.given:
-                print("Compiling the planner. This happens once, and can take a minute.", file=sys.stderr, flush=True)
-            self.given = True
+    def tell(share: float) -> None:
+        nonlocal told
+        if (tenths := int(10 * share)) > told:
+            news = "Compiling the planner. This happens once, and can take a minute." if told < 0 else f"{tenths}0%"
+            print(news, file=sys.stderr, flush=True)
+            told = tenths
 
-        def on_end(self, _: Any) -> None:
-            """Numba wants both methods."""
-
-    with event.install_listener("numba:compile", Notice()):
+    with watching(tell):
         yield
 
 

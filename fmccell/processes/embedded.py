@@ -8,6 +8,7 @@ import logging
 import os
 import sys
 import time
+from functools import partial
 from threading import Thread
 
 from celery.beat import Scheduler, Service
@@ -73,10 +74,10 @@ class EngineWatch(Thread):
 
     def __init__(self) -> None:
         super().__init__(name="engine-watch", daemon=True)
-        self.state = Pulse.State.STARTING
+        self.state, self.compiled = Pulse.State.STARTING, 0.0
 
     def run(self) -> None:
-        logger.info("Loading the planning engine. The first start of a new version compiles it, for a minute or two.")
+        logger.info("Loading the planning engine. The first start of a new version compiles it, for up to a minute.")
         while True:
             self.try_engine()
             time.sleep(PULSES_BETWEEN_TRIALS * settings.PULSE_SECONDS)
@@ -84,7 +85,10 @@ class EngineWatch(Thread):
     def try_engine(self) -> None:
         began = time.monotonic()
         try:
-            warm_up()
+            from shopfloor.engine.kernel.compiler import watching  # Slow to load, so no page waits for it.
+
+            with watching(partial(setattr, self, "compiled")):
+                warm_up()
             for method in METHODS:
                 solve(trial_problem(), method, Stop(iterations=1), threads=1)
         except Exception:

@@ -49,13 +49,15 @@ def migrate() -> None:
 
 def create_tables() -> None:
     """Brings an empty database to where `migrate` would, in a fraction of the time: straight from the models."""
+    recorder = MigrationRecorder(connection)
     with database_errors():
+        recorder.ensure_schema()
         with connection.schema_editor() as editor:
-            for model in (MigrationRecorder.Migration, *apps.get_models()):
+            for model in apps.get_models():
                 editor.create_model(model)
         with transaction.atomic():
-            for app, name in MigrationLoader(None).graph.nodes:
-                MigrationRecorder.Migration.objects.create(app=app, name=name)
+            for migration in MigrationLoader(None).graph.nodes:
+                recorder.record_applied(*migration)
             emit_post_migrate_signal(verbosity=0, interactive=False, db=connection.alias)
 
 

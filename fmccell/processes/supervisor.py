@@ -42,7 +42,8 @@ class Supervisor(Thread):
                 logger.warning("The worker cannot reach the database: %s", " ".join(str(error).split()))
             except Exception:
                 logger.exception("The worker's pulse failed")
-            self.stopping.wait(settings.PULSE_SECONDS)
+            is_starting = self.engine.state == Pulse.State.STARTING  # Then people are watching its progress.
+            self.stopping.wait(min(settings.PULSE_SECONDS, 1) if is_starting else settings.PULSE_SECONDS)
 
     def pulse(self) -> None:
         self.vouch_for_runs()
@@ -55,7 +56,7 @@ class Supervisor(Thread):
 
     def report(self, state: Pulse.State) -> None:
         for queue in self.workers:
-            note_pulse(queue, self.process, state)
+            note_pulse(queue, self.process, state, self.engine.compiled)
 
     def vouch_for_runs(self) -> None:
         for run in list(runs_in_hand.values()):

@@ -94,6 +94,7 @@ class Pulse(models.Model):
     job = models.CharField(max_length=12, choices=Job)
     process = models.CharField(max_length=TEXT_LENGTH)
     state = models.CharField(max_length=12, choices=State)
+    compiled = models.FloatField(default=0)  # The share of the engine, while a worker is starting.
     seen_at = models.DateTimeField()
 
     class Meta:

@@ -29,8 +29,15 @@ def silence_limit() -> timedelta:
     return timedelta(seconds=MISSED_PULSES * settings.PULSE_SECONDS)
 
 
-def note_pulse(job: str, process: str = "", state: Pulse.State = Pulse.State.READY) -> None:
-    Pulse.objects.update_or_create(job=job, process=process, defaults={"state": state, "seen_at": timezone.now()})
+def note_pulse(job: str, process: str = "", state: Pulse.State = Pulse.State.READY, compiled: float = 0) -> None:
+    news = {"state": state, "compiled": compiled, "seen_at": timezone.now()}
+    Pulse.objects.update_or_create(job=job, process=process, defaults=news)
+
+
+def share_compiled() -> float:
+    """Of the engine, by the worker that is furthest with starting."""
+    alive = Pulse.objects.filter(job=Pulse.Job.PLANS, seen_at__gte=timezone.now() - silence_limit())
+    return max(alive.filter(state=Pulse.State.STARTING).values_list("compiled", flat=True), default=0)
 
 
 def state_of(job: Pulse.Job) -> Pulse.State | None:

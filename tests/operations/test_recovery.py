@@ -127,6 +127,23 @@ def test_the_best_worker_decides_what_the_screen_says(cell, states, trouble, dja
         assert planning_trouble(cell) == trouble
 
 
+def test_the_strip_shows_how_far_the_engine_is_compiled(cell, clock, signed_in, monkeypatch):
+    monkeypatch.setattr(supervising, "start_worker", lambda queue: SimpleNamespace(is_alive=lambda: True))
+    note_pulse(Pulse.Job.PLANS, "died while starting", Pulse.State.STARTING, compiled=0.7)
+    fall_silent(clock)
+    request_plan(cell, "Test")
+    supervisor, planner = supervising.Supervisor(["plans"], EngineWatch()), signed_in("planner")
+    supervisor.engine.compiled = 0.4
+    supervisor.pulse()
+    strip = planner.get("/cells/C1/plan/status/").text
+    assert 'value="0.40"' in strip
+    assert STARTING in strip
+
+    supervisor.engine.state = Pulse.State.READY
+    supervisor.pulse()
+    assert 'value="0.40"' not in planner.get("/cells/C1/plan/status/").text
+
+
 def test_a_run_that_no_worker_ever_came_for_is_trouble(cell, clock):
     request_plan(cell, "Test")
     assert planning_trouble(cell) == ""

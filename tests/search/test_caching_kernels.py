@@ -1,6 +1,7 @@
 import errno
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from shopfloor.engine.kernel import compiler
@@ -68,3 +69,14 @@ def test_an_edit_to_any_kernel_file_changes_the_fingerprint(tmp_path):
     before = compiler.fingerprint(tmp_path)
     (tmp_path / "callee.py").write_text("LIMIT = 2")
     assert compiler.fingerprint(tmp_path) != before
+
+
+def test_a_part_is_compiled_once_for_all_constants_and_progress_is_told(cache_in, tmp_path, monkeypatch):
+    cache_in(tmp_path)
+    monkeypatch.setattr(compiler, "_parts", [])
+    part, shares = compiler.inner(double), []
+    whole = compiler.hot(lambda number: part(1) + part(2) + part(np.int32(number)))
+    with compiler.watching(shares.append):
+        assert whole(3) == 12
+    assert len(part.overloads) == 1
+    assert list(dict.fromkeys(shares)) == [0, 1 - compiler.LAST_STRETCH, 1]

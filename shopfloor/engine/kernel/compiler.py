@@ -86,10 +86,18 @@ def watching(report: Callable[[float], None]) -> Iterator[None]:
     """Whenever any thread begins or ends compiling a function, tells roughly what share of the planner is done."""
 
     class Watch(event.Listener):
-        def on_start(self, _: Any) -> None:
-            report((1 - LAST_STRETCH) * sum(bool(part.overloads) for part in _parts) / max(1, len(_parts)))
+        under_way = 0
 
-        on_end = on_start
+        def on_start(self, _: Any) -> None:
+            self.note(1)
+
+        def on_end(self, _: Any) -> None:
+            self.note(-1)
+
+        def note(self, begun: int) -> None:
+            self.under_way += begun
+            done = sum(bool(part.overloads) for part in _parts) / max(1, len(_parts))
+            report(1 if done == 1 and not self.under_way else (1 - LAST_STRETCH) * done)
 
     with event.install_listener("numba:compile", Watch()):
         yield

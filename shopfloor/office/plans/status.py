@@ -11,7 +11,7 @@ from planning.models import Cell
 from planning.web.guard import CellRequest, cell_page
 from shopfloor.models import PlanRun
 from shopfloor.runs.current import pending_run
-from shopfloor.runs.pulses import planning_trouble
+from shopfloor.runs.pulses import STARTING, planning_trouble, share_compiled
 
 
 def status_context(cell: Cell, shown: PlanRun | None = None) -> dict[str, Any]:
@@ -20,7 +20,9 @@ def status_context(cell: Cell, shown: PlanRun | None = None) -> dict[str, Any]:
     pending = pending_run(cell)
     done = cell.plan_runs.filter(status=PlanRun.Status.DONE)
     seen = shown.pk if shown else done.values_list("pk", flat=True).first()
-    return {"pending": pending, "seen": seen or 0, "trouble": planning_trouble(cell)}
+    trouble = planning_trouble(cell)
+    compiled = share_compiled() if trouble is STARTING else 0
+    return {"pending": pending, "seen": seen or 0, "trouble": trouble, "compiled": compiled}
 
 
 @cell_page(get=Right.VIEW)
