@@ -6,7 +6,7 @@ from collections.abc import Collection
 from django.db.models import Q
 
 from planning.models import Cell, Load, Tool
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 
 
 def check_cell(cell: Cell) -> None:
@@ -18,16 +18,15 @@ def check_cell(cell: Cell) -> None:
 def check_magazine(cell: Cell) -> None:
     machines, residents = cell.machines, list(cell.magazine.select_related("tool"))
     for machine in machines:
-        slots, where = machine.magazine_room, f" on {machine}" if machines.several else ""
+        slots, where = machine.magazine_room, machines.where(machine.number)
         standing = cell.tools.filter(Q(permanent=True) | Q(code__in=machine.permanent_tools))
         if (permanent := sum(tool.total_slots for tool in standing)) > slots:
             raise Refused(
-                f"The permanent tools{where} would take {permanent} slots of the {slots} there are.", "magazine_full"
+                say("setup.too_many_permanent", where=where, permanent=permanent, slots=slots), "magazine_full"
             )
         if (taken := sum(row.tool.slots * row.count for row in residents if row.machine == machine.number)) > slots:
             raise Refused(
-                f"The tools in the magazine{where} would take {taken} slots of the {slots} there are. "
-                "Take some out first.",
+                say("setup.magazine_full", where=where, taken=taken, slots=slots),
                 "magazine_full",
             )
     check_pockets(cell)
@@ -36,30 +35,30 @@ def check_magazine(cell: Cell) -> None:
 def check_pockets(cell: Cell, widened: Collection[str] = ()) -> None:
     """Every tool must lie within the magazine, and those that are `widened` must not hit a neighbour."""
     for machine in (machine for machine in cell.machines if not machine.control_chooses_pockets):
-        rack, where = machine.rack, f" on {machine}" if cell.machines.several else ""
+        rack, where = machine.rack, cell.machines.where(machine.number)
         residents = cell.magazine.filter(machine=machine.number).select_related("tool")
         holders: dict[int, tuple[Tool, int]] = {}
         for tool, pocket in ((resident.tool, pocket) for resident in residents for pocket in resident.pockets):
             if fault := rack.fault(tool.slots, pocket):
-                unfit = f"Tool {tool} in pocket {pocket}{where} would {fault}."
-                raise Refused(f"{unfit} Move it or take it out first.", "no_such_pocket")
+                unfit = say("setup.unfit_pocket", tool=tool, pocket=pocket, where=where, fault=fault)
+                raise Refused(unfit, "no_such_pocket")
             for covered in rack.covered(tool.slots, pocket):
                 other, its_pocket = holders.setdefault(covered, (tool, pocket))
                 if its_pocket != pocket and (tool.code in widened or other.code in widened):
                     wide, hit, at = (other, tool, pocket) if other.code in widened else (tool, other, its_pocket)
-                    clash = f"Tool {wide} would hit {hit} in pocket {at}{where}."
-                    raise Refused(f"{clash} Move one of them first.", "pocket_taken")
+                    clash = say("setup.would_hit", wide=wide, hit=hit, pocket=at, where=where)
+                    raise Refused(clash, "pocket_taken")
 
 
 def check_pallets(cell: Cell) -> None:
     places = cell.pallet_places
     loaded = list(cell.loads.filter(state__in=Load.ON_PALLET).values_list("operation__fixture", flat=True))
     if len(loaded) > places:
-        raise Refused(f"{len(loaded)} pallets are loaded, which is more than {places} places hold.", "pallets_full")
+        raise Refused(say("setup.pallets_full", loaded=len(loaded), places=places), "pallets_full")
     in_use = Counter(loaded)
     for fixture in cell.fixtures.filter(code__in=in_use):
         if in_use[fixture.code] > fixture.count:
             raise Refused(
-                f"Fixture {fixture} is on {in_use[fixture.code]} of the pallets, so its count cannot be lower.",
+                say("setup.fixture_in_use", fixture=fixture, pallets=in_use[fixture.code]),
                 "fixture_in_use",
             )

@@ -273,6 +273,10 @@ class Machines(tuple[Machine, ...]):
         """Its code, where there are several to tell apart."""
         return next((machine.code for machine in self if machine.number == number and self.several), "")
 
+    def where(self, number: int) -> str:
+        """For a sentence about one of them, where there are several."""
+        return say("transitions.on_machine", machine=self.label(number)) if self.several else ""
+
     def able(self, codes: Sequence[str]) -> list[Machine]:
         """Those that an operation with this list may go to."""
         return [machine for machine in self if may_cut(machine.code if self.several else "", codes)]

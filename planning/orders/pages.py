@@ -31,7 +31,7 @@ from planning.release.daily_list import USUAL_DUE_DAYS
 from planning.release.pages import current_draft
 from planning.release.rows import read_rows
 from planning.release.withdrawing import has_started, stop, withdraw
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, paragraph
 from planning.web.guard import CellRequest, back, cell_page
 from planning.web.paging import page_of
 from planning.web.submitting import accepted, editing, form_page, posted
@@ -112,7 +112,7 @@ def take_decisions(request: CellRequest, order: Order) -> HttpResponse:
         more = {"question": question, "again": again}
     faults = [*form.non_field_errors(), *(f"{field.label}: {field.errors[0]}" for field in form if field.errors)]
     if faults and request.POST.get("form") != "details":
-        raise Refused(" ".join(map(str, faults)))
+        raise Refused(paragraph(*map(str, faults)))
     if faults:
         messages.error(request, " ".join([*map(str, faults), "What you typed is still in the form below."]))
     typed = {name: request.POST[name] for name in form.fields if name in request.POST and is_changed(form, name)}
