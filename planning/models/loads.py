@@ -5,7 +5,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from planning.models.cell import Cell, machine_number
-from planning.models.fields import TEXT_LENGTH
+from planning.models.fields import TEXT_LENGTH, SaidField
 from planning.models.orders import Order, OrderOperation
 from planning.rulebook.transitions.things import name_of, part_names
 
@@ -49,6 +49,7 @@ class Load(models.Model):
     stopped_at = models.DateTimeField(null=True, blank=True)
     minutes_left = models.FloatField(null=True, blank=True)
     stopped_by = models.CharField(max_length=TEXT_LENGTH, blank=True)  # Until somebody decides what becomes of it.
+    stopped_by_said = SaidField()
 
     # What the operators decided.
     pin = models.PositiveIntegerField(null=True, blank=True)  # Among its machine's loads still to start; 0 is next.

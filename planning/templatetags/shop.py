@@ -1,29 +1,24 @@
 """How hours, minutes, addresses and forms are written on every page."""
 
 import secrets
-from datetime import timedelta
-from typing import Any
 
 from django import template
 from django.template.defaulttags import CsrfTokenNode
-from django.urls import reverse
 from django.utils.html import format_html
 
 from planning.access.names import display_names, with_username
 from planning.rulebook.saying import duration
+from planning.web.guard import cell_url
 from planning.web.submitting.pages import KEY_FIELD
 
 register = template.Library()
+register.simple_tag(cell_url, takes_context=True)
 register.filter(duration)
 
 
 @register.filter
 def hours(value: float) -> str:
     return f"{value:.1f} h"
-
-
-def duration_of(length: timedelta) -> str:
-    return duration(length.total_seconds() / 60)
 
 
 @register.simple_tag(takes_context=True)
@@ -43,12 +38,6 @@ def person(context: template.Context, who: str, short: bool = False) -> str:
         request.display_names = display_names()
     name = request.display_names.get(who, "")
     return (name or who) if short else with_username(name, who)
-
-
-@register.simple_tag(takes_context=True)
-def cell_url(context: template.Context, name: str, *arguments: Any) -> str:
-    """Like `url`, with the code of the cell on show filled in."""
-    return reverse(name, args=[context["request"].cell.code, *arguments])
 
 
 @register.simple_tag(takes_context=True)

@@ -9,6 +9,8 @@ from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponseNotAllowed
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
+from django.template import Context
+from django.urls import reverse
 from django.utils import timezone
 from django_htmx.http import HttpResponseClientRefresh
 
@@ -52,3 +54,8 @@ def cell_page(get: Right | None = None, post: Right | None = None, books: bool =
         return guarded if books else counts_once(guarded)
 
     return decorate
+
+
+def cell_url(context: Context, name: str, *arguments: Any) -> str:
+    """Like the tag `url`, with the code of the cell on show filled in."""
+    return reverse(name, args=[context["request"].cell.code, *arguments])

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from planning.changes import locked
 from planning.models import Cell
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from shopfloor.bookings.entry import Entry
 from shopfloor.models import Booking
 
@@ -125,7 +125,7 @@ def book(
 def retried(cell: Cell, key: str, fingerprint: str) -> Booking | None:
     first = cell.bookings.filter(key=key).first()
     if first and first.fingerprint != fingerprint:
-        raise Refused(f"That Idempotency-Key was used for another booking: {first}.", "key_reused")
+        raise Refused(say("bookings.key_reused", booking=first), "key_reused")
     return first
 
 
@@ -139,5 +139,11 @@ def tapped_twice(entry: Entry, fingerprint: str, ahead: Booking | None) -> Booki
 def note_as_counted(entry: Entry, step: Booking, key: str, fingerprint: str) -> None:
     """It changes nothing in the cell, and is undone with the booking that it stands in."""
     request: dict[str, Any] = {"key": key, "fingerprint": fingerprint, "revision": entry.cell.revision}
-    entry.note(COUNTED, f"Scanned as well: {step}", step.load, within_id=step.within_id or step.pk, **request)
+    entry.note(
+        COUNTED,
+        say("bookings.scanned_as_well", booking=step),
+        step.load,
+        within_id=step.within_id or step.pk,
+        **request,
+    )
     entry.notes[-1].save()

@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 
 from planning.models import Load
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from planning.rulebook.transitions.obstacles import unless_state
 from shopfloor.bookings.disturbances.breakdowns import check_ahead
 from shopfloor.bookings.entry import Entry
@@ -34,10 +34,17 @@ def choose_for_night(entry: Entry, load: int, reason: str = "") -> None:
     """Have the load cut in the coming unattended stretch."""
     chosen, night = load_to_start(entry, load), coming_night(entry.calendar, entry.now)
     if night is None:
-        raise Refused("The calendar has no unattended shift in the coming week.", "no_night")
+        raise Refused(say("bookings.no_night"), "no_night")
     if chosen.first_run or not chosen.operation.unattended:
-        raise Refused(f"{chosen.name} may not run unattended.", "attended_only")
-    mark(entry, chosen, Kind.CHOOSE_NIGHT, f"{chosen.name} chosen for the night", reason, night_until=night.end)
+        raise Refused(say("bookings.attended_only", load=chosen.name), "attended_only")
+    mark(
+        entry,
+        chosen,
+        Kind.CHOOSE_NIGHT,
+        say("bookings.chosen_for_night", load=chosen.name),
+        reason,
+        night_until=night.end,
+    )
 
 
 def pin(entry: Entry, load: int, place: int, reason: str = "", machine: str | None = None) -> None:
@@ -48,11 +55,11 @@ def pin(entry: Entry, load: int, place: int, reason: str = "", machine: str | No
     moved, machines, starts = load_to_start(entry, load), entry.cell.machines, sequence(entry.cell)
     planned = next((step.machine for step in starts if step.load == moved), None)
     if planned is None:
-        raise Refused(f"{moved.name} is not in the plan.", "not_planned")
+        raise Refused(say("bookings.not_planned", load=moved.name), "not_planned")
     current = planned if moved.pin is None else moved.machine
     floor = entry.floor(machine) if machine else Floor(entry.cell, current)
     if floor.machine not in machines.able(moved.operation.machines):
-        raise Refused(f"{moved.name} may not run{floor.where}.", "wrong_machine")
+        raise Refused(say("bookings.wrong_machine", load=moved.name, where=floor.where), "wrong_machine")
     number = floor.machine.number
     line = [step.load for step in starts if step.machine == number]
     line += [] if moved in line else [moved]
@@ -63,13 +70,15 @@ def pin(entry: Entry, load: int, place: int, reason: str = "", machine: str | No
     elsewhere = [step.load for step in starts if step.machine != number]
     earlier = [other for other in floor.predecessors(moved) if other.state in Load.TO_START and other not in elsewhere]
     if len(earlier) > new:
-        raise Refused(f"Operation {earlier[-1].operation} of {earlier[-1].part_names} must be cut first.", "too_early")
+        raise Refused(
+            say("bookings.too_early", operation=earlier[-1].operation, parts=earlier[-1].part_names), "too_early"
+        )
     if number != current:
         leave_sequence(entry, moved)
     pinned = entry.cell.loads.filter(state__in=Load.TO_START, machine=number)
     for other in pinned.filter(pin__range=sorted((old, new))).exclude(pk=load):
         entry.update(other, pin=max(0, (other.pin or 0) + (-1 if new > old else 1)))
-    text = f"{moved.name} pinned to place {new + 1}{floor.where}"
+    text = say("bookings.pinned", load=moved.name, place=new + 1, where=floor.where)
     mark(entry, moved, Kind.PIN, text, reason, pin=new, machine=number)
 
 
@@ -82,19 +91,33 @@ def refuse(entry: Entry, load: int, reason: str, until: datetime | None = None) 
     """The load may not start before `until`, by default the end of this shift."""
     refused, until = load_to_start(entry, load), until or end_of_shift(entry)
     check_ahead(entry, until)
-    mark(entry, refused, Kind.REFUSE, f"{refused.name} refused until {entry.spoken(until)}", reason, not_before=until)
+    mark(
+        entry,
+        refused,
+        Kind.REFUSE,
+        say("bookings.refused", load=refused.name, time=entry.when(until)),
+        reason,
+        not_before=until,
+    )
 
 
 def avoid(entry: Entry, load: int, reason: str = "") -> None:
     """Keep the load out of this shift, unless that makes an order late."""
     avoided, until = load_to_start(entry, load), end_of_shift(entry)
-    mark(entry, avoided, Kind.AVOID, f"{avoided.name} avoided until {entry.spoken(until)}", reason, avoid_until=until)
+    mark(
+        entry,
+        avoided,
+        Kind.AVOID,
+        say("bookings.avoided", load=avoided.name, time=entry.when(until)),
+        reason,
+        avoid_until=until,
+    )
 
 
 def clear_choice(entry: Entry, load: int) -> None:
     """Leave the load to the plan again."""
     freed = load_to_start(entry, load)
-    mark(entry, freed, Kind.CLEAR_CHOICE, f"{freed.name} left to the plan again")
+    mark(entry, freed, Kind.CLEAR_CHOICE, say("bookings.choice_cleared", load=freed.name))
 
 
 def suggestion(starts: list[PlanTask]) -> PlanTask | None:
@@ -107,16 +130,16 @@ def accept(entry: Entry, load: int) -> None:
     starts = sequence(entry.cell, planned_machine(entry.steps(), find_load(entry.cell, load)))
     step = suggestion(starts)
     if step is None or step.load_id != load:
-        raise Refused("The plan has changed, and suggests another load now.", "plan_changed")
+        raise Refused(say("bookings.other_suggestion"), "plan_changed")
     place = starts.index(step)
     entry.update(step.load, pin=place, machine=step.machine)
     where = Floor(entry.cell, step.machine).where
-    entry.note(Kind.ACCEPT, f"{step.load.name} accepted for place {place + 1}{where}", step.load)
+    entry.note(Kind.ACCEPT, say("bookings.accepted", load=step.load.name, place=place + 1, where=where), step.load)
 
 
 def reject(entry: Entry, load: int, reason: str) -> None:
     """Step by step: keep the load out of the time that the plan gave it, so that another one is suggested."""
     step = entry.steps(kind=PlanTask.Kind.END_LOAD, load=load).first()
     if step is None:
-        raise Refused("The plan has changed, and no longer has that load.", "plan_changed")
+        raise Refused(say("bookings.load_left_plan"), "plan_changed")
     refuse(entry, load, reason, max(step.end, entry.now + step.load.length) + timedelta(minutes=1))

@@ -11,6 +11,7 @@ from django.utils import timezone
 from planning.calendar import WorkCalendar
 from planning.changes import changed, new_event, publish_all, record
 from planning.models import Cell, Event, Load, Order
+from planning.rulebook.saying import say
 from shopfloor.bookings.ledger import Ledger
 from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.floor import Floor
@@ -42,9 +43,10 @@ class Entry(Ledger):
         """What is still to do of the plan in force."""
         return self._steps.filter(**filters)
 
-    def spoken(self, moment: datetime) -> str:
-        today = self.calendar.local_date(moment) == self.calendar.local_date(self.now)
-        return moment.astimezone(self.cell.zone).strftime("%H:%M" if today else "%a %d %b %H:%M")
+    def when(self, moment: datetime) -> str:
+        """As a value of a sentence, with its day unless that is today."""
+        is_today = self.calendar.local_date(moment) == self.calendar.local_date(self.now)
+        return say("bookings.today_at" if is_today else "bookings.day_and_time", time=moment.astimezone(self.cell.zone))
 
     def was_unattended(self, moment: datetime) -> bool:
         pieces = self.calendar.pieces(moment, moment + timedelta(microseconds=1))

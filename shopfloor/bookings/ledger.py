@@ -10,7 +10,7 @@ from django.apps import apps
 from django.db.models import Field, Model, QuerySet
 
 from planning.models.fields import with_codes
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say, term
 from planning.rulebook.transitions.effects import Changes
 from shopfloor.models import ResidentTool
 from shopfloor.models.magazine import holding
@@ -125,8 +125,8 @@ def _create_again(model: type[Model], befores: dict[int, Values]) -> None:
 
 def _check_unchanged(model: type[Model], pks: list[int], after: Values) -> None:
     if read(model, pks, after) != dict.fromkeys(pks, after):
-        what = "magazine" if model is ResidentTool else model._meta.verbose_name
-        raise Refused(f"That cannot be undone: the {what} has changed since.", "changed_since")
+        what = term("magazine" if model is ResidentTool else model._meta.verbose_name)
+        raise Refused(say("bookings.row_changed", what=what), "changed_since")
 
 
 def _write_back(model: type[Model], befores: dict[int, Values]) -> None:

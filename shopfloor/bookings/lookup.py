@@ -4,7 +4,7 @@ import re
 
 from planning.masterdata.tool_ids.names import ToolNames
 from planning.models import Cell, Fixture, Load, Machine, Order, Tool
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say, term
 from planning.rulebook.transitions.pockets import Copy
 from shopfloor.models.magazine import residents_of
 
@@ -12,16 +12,17 @@ from shopfloor.models.magazine import residents_of
 def find_load(cell: Cell, pk: int) -> Load:
     load = cell.loads.select_related("order", "operation").filter(pk=pk).first()
     if load is None:
-        raise Refused(f"There is no load {pk}. Its order may have been withdrawn.", "unknown_load")
+        raise Refused(say("bookings.unknown_load", load=pk), "unknown_load")
     return load
 
 
 def find_order(cell: Cell, number: str) -> Order:
     order = cell.orders.filter(number=number).first()
     if order is None:
-        raise Refused(f"There is no order {number}.", "unknown_order")
+        raise Refused(say("bookings.unknown_order", order=number), "unknown_order")
     if order.status != Order.Status.RELEASED:
-        raise Refused(f"Order {number} is not in the cell: {order.get_status_display().lower()}.", "not_released")
+        status = term(order.get_status_display().lower())
+        raise Refused(say("bookings.not_in_cell", order=number, status=status), "not_released")
     return order
 
 
@@ -40,7 +41,9 @@ def find_sister(cell: Cell, name: str) -> tuple[Tool, int | str | None]:
     if match := re.fullmatch(r"(.+), copy ([1-9][0-9]{0,3})", name):
         return find_tool(cell, match[1]), int(match[2])
     doubt = names.doubt(name)
-    raise Refused(f"Tool {doubt}." if doubt else f"There is no tool {name}.", "unknown_tool")
+    raise Refused(
+        say("bookings.unclear_tool", doubt=doubt) if doubt else say("bookings.unknown_tool", tool=name), "unknown_tool"
+    )
 
 
 def find_copy(
@@ -56,16 +59,20 @@ def find_copy(
     for at, one in enumerate(held):
         if (at + 1 == copy) if copy else (one.pocket == pocket) if pocket else (one.number == named):
             return tool, held, at
-    raise Refused(f"That copy of tool {tool} is not in the magazine.", "not_resident")
+    raise Refused(say("bookings.copy_not_in", tool=tool), "not_resident")
 
 
 def copy_name(tool: Tool, copy: Copy) -> str:
-    name = f"Tool {tool}" if copy.number == tool.code else f"Sister {copy.number} of tool {tool}"
-    return f"{name} in pocket {copy.pocket}" if copy.pocket else name
+    name = (
+        say("bookings.tool", tool=tool)
+        if copy.number == tool.code
+        else say("bookings.sister", number=copy.number, tool=tool)
+    )
+    return say("bookings.in_pocket", copy=name, pocket=copy.pocket) if copy.pocket else name
 
 
 def find_fixture(cell: Cell, code: str) -> Fixture:
     fixture = cell.fixtures.filter(code=code).first()
     if fixture is None:
-        raise Refused(f"There is no fixture {code}.", "unknown_fixture")
+        raise Refused(say("bookings.unknown_fixture", fixture=code), "unknown_fixture")
     return fixture

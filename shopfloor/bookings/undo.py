@@ -13,7 +13,7 @@ from planning.masterdata.limits import check_cell
 from planning.models import Cell, Event, Load, Order
 from planning.orders.parts import Parts, end_of, settle
 from planning.release.withdrawing import finish
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from shopfloor.bookings.book import standing_bookings
 from shopfloor.bookings.ledger import restore
 from shopfloor.models import Booking, PlanRun, PlanTask
@@ -26,16 +26,16 @@ def undo(cell: Cell, who: str, booking: Booking) -> None:
         if booking.undone_at:
             return
         if booking.revision == Booking.MADE_UP and not booking.within_id:
-            raise Refused("That is made-up history, so there is nothing to undo.", "not_last")
+            raise Refused(say("bookings.made_up"), "not_last")
         if booking != (last := standing_bookings(cell).first()):
-            raise Refused(f"Only the last booking can be undone, and that is: {last}.", "not_last")
+            raise Refused(say("bookings.not_last", booking=last), "not_last")
         whole = Booking.objects.filter(Q(pk=booking.pk) | Q(within=booking))
         told = cell.events.filter(number__in=booking.events)
         orders = put_back(cell, booking, {*whole.values_list("order", flat=True), *(event.order for event in told)})
         whole.update(undone_at=timezone.now(), undone_by=who)
         PlanTask.objects.filter(booking__in=whole).update(done_at=None, booking=None)
         tell_the_erp(cell, orders, told)
-        text = f"Undone: {booking}"
+        text = say("bookings.undone", booking=booking)
         record(cell, who, "undo", text, booking.order)
         planned_on_it = cell.plan_runs.filter(status=PlanRun.Status.DONE, revision__gte=booking.revision).exists()
         changed(cell, text if planned_on_it else "")
@@ -59,7 +59,7 @@ def put_back(cell: Cell, booking: Booking, order_numbers: Collection[str]) -> li
 
     Gives those orders as they then are.
     """
-    no_longer_fits = Refused("That cannot be undone: the cell has changed since.", "changed_since")
+    no_longer_fits = Refused(say("bookings.cell_changed"), "changed_since")
     try:
         with transaction.atomic():
             restore(booking.changes)
@@ -74,12 +74,12 @@ def put_back(cell: Cell, booking: Booking, order_numbers: Collection[str]) -> li
         raise no_longer_fits
     strays = cell.loads.filter(state__in=Load.OPEN).exclude(order__status=Order.Status.RELEASED)
     if not all(load.is_scrap for load in strays):
-        raise Refused("That cannot be undone: the planner has stopped the order since.", "changed_since")
+        raise Refused(say("bookings.order_stopped_since"), "changed_since")
     orders = list(cell.orders.filter(number__in=order_numbers))
     for order in (order for order in orders if order.status == Order.Status.RELEASED):
         parts = Parts(order)
         in_work = {part for load in parts.loads if load.state in Load.OPEN for part in load.parts}
         if (parts.count, len(parts.finished)) != (order.released_quantity, order.good) or in_work & parts.dropped:
-            raise Refused("That cannot be undone: the planner has changed the order since.", "changed_since")
+            raise Refused(say("bookings.order_changed_since"), "changed_since")
     check_cell(cell)
     return orders

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from planning.models import Cell, Tool
+from planning.rulebook.saying import say
 from planning.rulebook.transitions.pockets import in_words
 from shopfloor.models import Booking, PlanTask
 from shopfloor.models.magazine import holding
@@ -20,8 +21,9 @@ def hand_over(twin: Tool, tool: Tool, number: str) -> list[str]:
         if own := tool.residents.filter(machine=resident.machine).first():
             if same := [copy for copy in own.held if copy.number == number]:
                 label, pockets = tool.cell.machines.label(own.machine), [copy.pocket for copy in (*same, *held)]
-                where = (f" of {label}" if label else "") + (f" ({in_words(pockets)})" if all(pockets) else "")
-                to_check.append(f"Tool {number} is now in the magazine{where} more than once.")
+                magazine = say("floor.magazine_of" if label else "floor.the_magazine", machine=label)
+                code = "floor.twice_in_pockets" if all(pockets) else "floor.twice"
+                to_check.append(say(code, tool=number, magazine=magazine, pockets=in_words(pockets)))
                 if tool.life:  # No night may count on a copy that might not be there.
                     held = [copy._replace(life_left=copy.life_left or 0) for copy in held]
             resident.delete()

@@ -7,6 +7,7 @@ from django.utils import timezone
 from planning.models import Cell, Load
 from planning.models.cell import machine_number
 from planning.models.fields import TEXT_LENGTH, SaidField
+from planning.rulebook.saying import say
 from shopfloor.mtconnect.control import Cause, Ending
 
 ADDRESS_LENGTH = 500
@@ -118,8 +119,8 @@ class MachineRun(models.Model):
         constraints = [models.UniqueConstraint(name="one_open_run", fields=["cell", "machine"], condition=Q(end=None))]
 
     def __str__(self) -> str:
-        program = f"program {self.program}" if self.program else "a program"
-        return f"{program} on pallet {self.pallet}" if self.pallet else program
+        program = say("floor.program" if self.program else "floor.a_program", program=self.program)
+        return say("floor.run_on_pallet", program=program, pallet=self.pallet) if self.pallet else program
 
     @property
     def completed(self) -> bool:

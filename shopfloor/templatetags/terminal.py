@@ -11,7 +11,7 @@ from django.utils.text import slugify
 
 from planning.access.rights import Right
 from planning.models.cell import Machines
-from planning.templatetags.shop import cell_url
+from planning.web.guard import cell_url
 from shopfloor.terminal.cards.card import ids_of
 
 register = template.Library()

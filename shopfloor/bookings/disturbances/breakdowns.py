@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 
 from planning.models import Load
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from planning.rulebook.transitions import effects
 from planning.rulebook.transitions.obstacles import unless_state
 from shopfloor.bookings.entry import Entry
@@ -18,7 +18,7 @@ SHORTEST_WAIT, LONGEST_WAIT = timedelta(minutes=1), timedelta(days=366)
 
 def check_ahead(entry: Entry, until: datetime) -> None:
     if not SHORTEST_WAIT <= until - entry.now <= LONGEST_WAIT:
-        raise Refused("Give a time between a minute and a year from now.", "bad_time")
+        raise Refused(say("bookings.bad_time"), "bad_time")
 
 
 def machine_down(
@@ -37,7 +37,7 @@ def machine_down(
     pinned = entry.cell.loads.filter(state__in=Load.TO_START, machine=number, pin__isnull=False)
     for load in pinned if floor.machines.several else ():
         entry.update(load, pin=None)
-    text = f"{floor.label or 'Machine'} down until {entry.spoken(end)}"
+    text = say("bookings.down" if floor.label else "bookings.machine_down", machine=floor.label, time=entry.when(end))
     entry.note_and_replan(Kind.MACHINE_DOWN, text, reason=reason, machine=number)
 
 
@@ -46,10 +46,11 @@ def machine_up(entry: Entry, machine: str | None = None) -> None:
     down = [own for own in Floor(entry.cell).at_each if own.breakdown]
     floor = down[0] if len(down) == 1 and not machine else entry.floor(machine)
     if floor.breakdown is None:
-        raise Refused(f"{floor.subject} is not down.", "not_down")
+        raise Refused(say("bookings.not_down", machine=floor.subject), "not_down")
     move_end(entry, floor, floor.breakdown, max(entry.now, floor.breakdown.start))
     entry.update(floor.breakdown, over=True)
-    entry.note_and_replan(Kind.MACHINE_UP, f"{floor.label or 'Machine'} up again", machine=floor.machine.number)
+    text = say("bookings.up" if floor.label else "bookings.machine_up", machine=floor.label)
+    entry.note_and_replan(Kind.MACHINE_UP, text, machine=floor.machine.number)
 
 
 def move_end(entry: Entry, floor: Floor, down: Downtime, end: datetime) -> None:
@@ -64,7 +65,7 @@ def running_late(entry: Entry, load: int, minutes: int, reason: str = "") -> Non
     running = find_load(entry.cell, load)
     refuse_if(unless_state(running, Load.State.RUNNING))
     entry.update(running, expected_end=max(entry.now, running.running_until) + timedelta(minutes=minutes))
-    text = f"{running.name} runs late, until {entry.spoken(running.running_until)}"
+    text = say("bookings.runs_late", load=running.name, time=entry.when(running.running_until))
     entry.note_and_replan(Kind.RUNNING_LATE, text, running, reason=reason)
 
 
@@ -72,14 +73,21 @@ def interrupt(entry: Entry, load: int, reason: str = "") -> None:
     """Break off the running load. It stays on its pallet, to be cut again from the start."""
     running = find_load(entry.cell, load)
     refuse_if(unless_begun(running))
-    _cut_again(entry, running, f"Broke off {running.name}{Floor(entry.cell, running.machine).where}", reason)
+    _cut_again(
+        entry,
+        running,
+        say("bookings.broke_off", load=running.name, where=Floor(entry.cell, running.machine).where),
+        reason,
+    )
 
 
 def not_made(entry: Entry, load: int, reason: str = "") -> None:
     """A load that is booked as cut turns out not to be. It stays on its pallet, to be cut again from the start."""
     booked = find_load(entry.cell, load)
-    refuse_if(f"Order {booked.name} is scrap." if booked.is_scrap else unless_state(booked, Load.State.MACHINED))
-    _cut_again(entry, booked, f"{booked.name} is not made after all", reason)
+    refuse_if(
+        say("bookings.is_scrap", load=booked.name) if booked.is_scrap else unless_state(booked, Load.State.MACHINED)
+    )
+    _cut_again(entry, booked, say("bookings.not_made", load=booked.name), reason)
 
 
 def _cut_again(entry: Entry, load: Load, text: str, reason: str) -> None:
@@ -91,6 +99,6 @@ def take_off(entry: Entry, load: int, reason: str = "") -> None:
     """Free a pallet from a load that has not been cut. The load is planned again."""
     clamped = find_load(entry.cell, load)
     refuse_if(unless_state(clamped, Load.State.CLAMPED))
-    entry.note_and_replan(Kind.TAKE_OFF, f"Took {clamped.name} off uncut", clamped, reason=reason)
+    entry.note_and_replan(Kind.TAKE_OFF, say("bookings.taken_off", load=clamped.name), clamped, reason=reason)
     entry.update(clamped, state=Load.State.WAITING, pallet=None, clamped_at=None, **effects.NOT_STOPPED)
     entry.update(clamped, started_at=None, expected_end=None)

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from datetime import timedelta
 
 from planning.models import Tool
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, paragraph, say
 from planning.rulebook.transitions.effects import after_wear
 from planning.rulebook.transitions.obstacles import to_place
 from planning.rulebook.transitions.pockets import Copy, Layout, Pockets, in_words, lives_of, side_by_side
@@ -48,9 +48,13 @@ def bring_back(entry: Entry, number: str, recalled: list[DisplacedCopy]) -> Copy
     return Copy(number, life_left=row.life_left)
 
 
+def _in_its_unit(tool: Tool, life: float) -> str:
+    return say("bookings.uses" if tool.life_uses else "bookings.minutes", count=round(life))
+
+
 class LifeChanged(Refused):
     def __init__(self, tool: Tool, life: int) -> None:
-        text = f"Nothing was booked: the life of tool {tool} has changed to {life} {tool.life_unit} meanwhile."
+        text = say("bookings.life_changed", tool=tool, life=_in_its_unit(tool, life))
         super().__init__(text, "changed_meanwhile")
         self.tool, self.life = tool, life
 
@@ -94,18 +98,19 @@ def put_tool(
         elif sisters := [at for at in places if at not in meant]:
             held = _without_pockets(held, sisters)
     _check_room(entry.floor(machine).layout, row, held)
-    subject = "A copy of tool" if len(meant) < len(held) else "Tool"
-    text = f"{subject} {row} is in {in_words(pockets) or 'the magazine'}{floor.where}"
-    text += f" instead of {', '.join(displaced)}" if displaced else ""
+    code = "bookings.copy_is_in" if len(meant) < len(held) else "bookings.tool_is_in"
+    text = say(code, tool=row, into=in_words(pockets) or say("bookings.the_magazine"), where=floor.where)
+    text = say("bookings.instead_of", told=text, tools=displaced) if displaced else text
     if life_left is not None and row.life:
         lives = after_wear([row.life] * len(meant), row.life * len(meant) - life_left)
         for at, life in zip(meant, lives, strict=True):
             held[at] = held[at]._replace(life_left=life)
     if row.life and (life_left is not None or not is_move) and any(held[at].life_left is not None for at in meant):
-        text += f", with {sum(lives_of(row, held[meant.start : meant.stop])):.0f} {row.life_unit} of life left"
+        life = sum(lives_of(row, held[meant.start : meant.stop]))
+        text = say("bookings.with_life", told=text, life=_in_its_unit(row, life))
     place(entry, floor, row, held)
     if is_move and displaced:
-        text += f". Say which pocket {'each' if displaced[1:] else displaced[0]} is in"
+        text = say("bookings.say_which_pocket", told=text, count=displaced)
     entry.note_and_replan(KIND, text, tool=row.code, pocket=pockets[0], machine=floor.machine.number)
 
 
@@ -116,16 +121,20 @@ def remove_tool(
     floor = entry.floor(machine)
     row, held, at = find_copy(floor.machine, tool, copy, pocket)
     if not held:
-        raise Refused(f"Tool {tool} is not in the magazine{floor.where}.", "not_resident")
+        raise Refused(say("bookings.not_resident", tool=tool, where=floor.where), "not_resident")
     rest = [] if at is None else [*held[:at], *held[at + 1 :]]
     place(entry, floor, row, rest)
-    text = f"{copy_name(row, held[at])} is gone" if rest and at is not None else f"Tool {row} is not in the magazine"
-    entry.note_and_replan(KIND, text + floor.where, tool=row.code, machine=floor.machine.number)
+    text = (
+        say("bookings.copy_gone", copy=copy_name(row, held[at]), where=floor.where)
+        if rest and at is not None
+        else say("bookings.tool_gone", tool=row, where=floor.where)
+    )
+    entry.note_and_replan(KIND, text, tool=row.code, machine=floor.machine.number)
 
 
 def _check_life(tool: Tool, copies: Sequence[Copy], shown: float, typed: float | None) -> None:
     if not copies:
-        raise Refused(f"That copy of tool {tool} has left the magazine meanwhile.", "not_in_magazine")
+        raise Refused(say("bookings.copy_left", tool=tool), "not_in_magazine")
     if tool.life and (life := int(sum(lives_of(tool, copies)))) not in (shown, typed):
         raise LifeChanged(tool, life)
 
@@ -147,7 +156,7 @@ def _meant(tool: Tool, held: Sequence[Copy], copy: int | str | None, displaced: 
     if copy is None:
         return range(len(held) or min(displaced, tool.copies) or tool.copies)
     if copy > max(len(held), min(len(held) + 1, tool.copies)):
-        raise Refused(f"Tool {tool} has {len(held)} of its {tool.copies} copies in the magazine.", "unknown_copy")
+        raise Refused(say("bookings.unknown_copy", tool=tool, count=len(held), copies=tool.copies), "unknown_copy")
     return range(copy - 1, copy)
 
 
@@ -183,5 +192,5 @@ def _displace(entry: Entry, floor: Floor, code: str, places: Collection[int], st
 def _check_room(layout: Layout, tool: Tool, held: Sequence[Copy]) -> None:
     obstacle, rest = to_place(layout, tool, [one.pocket for one in held]), layout.without([tool.code])
     if rest.unplaced and rest.free_slots < tool.slots * len(held):
-        obstacle += f" Room is kept for {', '.join(rest.unplaced_names)}, pocket unknown. Say first what is gone."
+        obstacle = paragraph(obstacle, say("bookings.room_kept", tools=rest.unplaced_names))
     refuse_if(obstacle)

@@ -1,5 +1,6 @@
 """Scrap and rework of single parts."""
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from itertools import count
 
@@ -8,7 +9,8 @@ from django.db.models import F, Q, QuerySet
 from planning.models import Cell, Event, Load, Order, OrderOperation
 from planning.models.fields import ID_LENGTH
 from planning.release.loads import routing_values
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
+from planning.rulebook.transitions.things import part_names
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_order
 from shopfloor.bookings.steps.pins import leave_sequence
@@ -39,12 +41,12 @@ def journey(order: Order, part: int) -> list[Load]:
     """The loads of one part, in routing order."""
     loads = list(order.loads.select_related("operation").order_by("operation__position"))
     if any(part in load.scrapped for load in loads):
-        raise Refused(f"Part {part} of order {order} is scrap already.", "scrapped")
+        raise Refused(say("bookings.scrap_already", part=part, order=order), "scrapped")
     if any(part in load.dropped for load in loads):
-        raise Refused(f"Part {part} has left order {order}, whose quantity was lowered.", "unknown_part")
+        raise Refused(say("bookings.part_left", part=part, order=order), "unknown_part")
     if own := [load for load in loads if part in load.parts]:
         return own
-    raise Refused(f"Order {order} has no part {part}.", "unknown_part")
+    raise Refused(say("bookings.unknown_part", order=order, part=part), "unknown_part")
 
 
 def whereabouts(loads: list[Load]) -> Load:
@@ -54,6 +56,11 @@ def whereabouts(loads: list[Load]) -> Load:
 
 def scrap(entry: Entry, order: str, part: int, reason: str = "") -> None:
     """The part leaves all later loads, and the order comes out one short. Clearing its pallet is a task."""
+    scrap_part(entry, order, part, reason, [part])
+
+
+def scrap_part(entry: Entry, order: str, part: int, reason: str, named: Sequence[int]) -> None:
+    """The booking's text has the parts that are `named`."""
     row = inspected_order(entry, order)
     loads = journey(row, part)
     lost_in = whereabouts(loads)
@@ -64,7 +71,8 @@ def scrap(entry: Entry, order: str, part: int, reason: str = "") -> None:
     mark_started(entry, row)
     details = {"operation": lost_in.operation.code, "parts": [part], "quantity": 1, "reason": reason}
     entry.publish(Event.Kind.SCRAPPED, row, **details, **cut_on(entry.cell.machines, lost_in))
-    text = sentences(f"Scrapped {order} · op {lost_in.operation} · part {part}", recount(entry, row))
+    scrapped = say("bookings.scrapped", order=order, operation=lost_in.operation, parts=part_names(named))
+    text = sentences(scrapped, recount(entry, row))
     entry.note_and_replan(Booking.Kind.SCRAP, text, lost_in, part=part, reason=reason)
 
 
@@ -83,11 +91,11 @@ def to_rework(loads: list[Load]) -> str:
     """Why the part with these loads cannot be sent through its last operation again, or nothing."""
     last = whereabouts(loads)
     if last.state == State.WAITING:
-        return "That part has not been cut yet."
+        return say("bookings.part_not_cut")
     if last.state not in CUT:
-        return f"That part is clamped for operation {last.operation}. Take it off uncut first."
+        return say("bookings.part_clamped", operation=last.operation)
     planned = any(load.rework and load.state == State.WAITING for load in loads)
-    return "Rework of that part is planned already." if planned else ""
+    return say("bookings.rework_planned") if planned else ""
 
 
 def rework(entry: Entry, order: str, part: int, minutes: float | None = None, reason: str = "") -> None:
@@ -99,7 +107,7 @@ def rework(entry: Entry, order: str, part: int, minutes: float | None = None, re
     again = repeat_operation(entry, faulty.operation, minutes or faulty.operation.minutes)
     entry.create(Load(cell=entry.cell, order=row, operation=again, part=part, parts=[part], rework=True))
     recount(entry, row)
-    text = f"Rework of {order} · op {faulty.operation} · part {part}, as operation {again}"
+    text = say("bookings.rework", order=order, operation=faulty.operation, part=part, again=again)
     entry.note_and_replan(Booking.Kind.REWORK, text, faulty, part=part, reason=reason)
 
 

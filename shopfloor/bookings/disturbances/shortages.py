@@ -6,9 +6,9 @@ from math import inf
 
 from planning.access.names import names_meant
 from planning.models import Load, Machine, Tool
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, paragraph, say
 from planning.rulebook.spellings import Spellings, operation_key
-from planning.rulebook.transitions.pockets import Copy
+from planning.rulebook.transitions.pockets import Copy, in_words
 from shopfloor.bookings.disturbances.breakdowns import check_ahead
 from shopfloor.bookings.disturbances.stops import stop_load
 from shopfloor.bookings.entry import Entry
@@ -42,28 +42,28 @@ def tool_broken(
     holders = [own for own in Floor(entry.cell).at_each if has_a_copy(own, code)]
     floor = holders[0] if len(holders) == 1 and not machine else entry.floor(machine)
     broken, held, at = find_copy(floor.machine, tool, copy, pocket)
-    outcome = "to be replaced" if replacement else "no replacement"
+    outcome = say("bookings.to_be_replaced" if replacement else "bookings.no_replacement")
     at = in_use(held) if held and at is None else at
     stops = at is not None and (at == in_use(held) if stop is None else stop)
     if stops and at is not None and (running := cutting_with(entry, floor, broken)):
-        whence = f"pocket {held[at].pocket}" if held[at].pocket else "the magazine"
-        cause = f"Tool {held[at].number} broke. Take it out of {whence}."
+        whence = in_words([held[at].pocket]) or say("bookings.the_magazine")
+        cause = say("bookings.broke_in_cut", tool=held[at].number, whence=whence)
         stop_load(entry, running, cause, is_next=replacement or len(held) > 1)
         _, held, _ = find_copy(floor.machine, tool)  # The stop has changed their lives.
     if at is not None and len(held) > 1:
         # A spent copy is renewed when the plan next refurbishes the tool.
         spent = [held[at]._replace(life_left=0)] if replacement and broken.life else []
         place(entry, floor, broken, [*held[:at], *spent, *held[at + 1 :]])
-        text = f"{copy_name(broken, held[at])} broken{floor.where}, {outcome}; its sisters go on"
+        text = say("bookings.copy_broken", copy=copy_name(broken, held[at]), where=floor.where, outcome=outcome)
     else:
         take_out(entry, floor, [broken.code])
         entry.delete(*entry.cell.prepared_tools.filter(tool=broken, machine=floor.machine.number))
         others = (own for own in floor.at_each if own is not floor and has_a_copy(own, broken.code))
         in_service_on(entry, broken, floor.machines if replacement else [own.machine for own in others])
-        text = f"Tool {broken} broken{floor.where}, {outcome}"
+        text = say("bookings.tool_broken", tool=broken, where=floor.where, outcome=outcome)
     entry.replan = text
-    if pallets := [str(load.pallet) for load in made_by_the_plan(floor, broken)]:
-        text += f". The night used it on pallet {', '.join(pallets)}: look before you unclamp"
+    if pallets := [load.pallet for load in made_by_the_plan(floor, broken)]:
+        text = say("bookings.night_used_it", told=text, pallets=pallets)
     entry.note(Kind.TOOL_BROKEN, text, tool=broken.code, reason=reason, machine=floor.machine.number)
 
 
@@ -104,9 +104,9 @@ def tool_back(entry: Entry, tool: str) -> None:
     """A tool that was out of service can be used again."""
     repaired = find_tool(entry.cell, tool)
     if not any(machine.own(repaired).out_of_service for machine in entry.cell.machines):
-        raise Refused(f"Tool {tool} is in service.", "in_service")
+        raise Refused(say("bookings.in_service", tool=tool), "in_service")
     in_service_on(entry, repaired, entry.cell.machines)
-    entry.note_and_replan(Kind.RESOLVED, f"Tool {repaired} back in service", tool=repaired.code)
+    entry.note_and_replan(Kind.RESOLVED, say("bookings.tool_back", tool=repaired), tool=repaired.code)
 
 
 def fixtures_out(
@@ -116,19 +116,20 @@ def fixtures_out(
     row = find_fixture(entry.cell, fixture)
     own = {number: one for number, one in Floor(entry.cell).pallets.items() if one.fixture == row}
     if pallet and pallet not in own:
-        raise Refused(f"Pallet {pallet} does not carry fixture {fixture}.", "unknown_pallet")
+        raise Refused(say("bookings.not_its_fixture", pallet=pallet, fixture=fixture), "unknown_pallet")
     going = out >= row.out_of_service
     if pallet and out_shown is not None:  # Others may have gone or come back since the screen was drawn.
         going = out > out_shown
         out = row.out_of_service + going - own[pallet].out
     if out > row.count:
-        raise Refused(f"The cell has only {row.count} of fixture {fixture}.", "too_many")
+        raise Refused(say("bookings.too_many_fixtures", count=row.count, fixture=fixture), "too_many")
     named = [number for number, one in own.items() if one.out and (pallet or number in row.pallets_out)]
     named = [*([pallet] if pallet and going else []), *(number for number in named if number != pallet)][:out]
     kind = Kind.FIXTURE_OUT if out > row.out_of_service else Kind.RESOLVED
     entry.update(row, out_of_service=out, pallets_out=named)
-    which = f"Pallet {pallet} is {'out of service' if going else 'back'}. " if pallet else ""
-    entry.note_and_replan(kind, f"{which}Fixture {fixture}: {row.in_service} of {row.count} in service", reason=reason)
+    which = say("bookings.pallet_out" if going else "bookings.pallet_back", pallet=pallet) if pallet else ""
+    counted = say("bookings.fixtures_in_service", fixture=fixture, in_service=row.in_service, count=row.count)
+    entry.note_and_replan(kind, paragraph(which, counted), reason=reason)
 
 
 def material(entry: Entry, order: str, ready: bool = False, reason: str = "", ready_at: datetime | None = None) -> None:
@@ -136,10 +137,10 @@ def material(entry: Entry, order: str, ready: bool = False, reason: str = "", re
     if ready_at and not ready:
         check_ahead(entry, ready_at)
         entry.update(find_order(entry.cell, order), material_ready=None, ready_at=ready_at.replace(microsecond=0))
-        text = f"Material of order {order} comes {entry.spoken(ready_at)}"
+        text = say("bookings.material_comes", order=order, time=entry.when(ready_at))
     else:
         entry.update(find_order(entry.cell, order), material_ready=ready, ready_at=None)
-        text = f"Material of order {order} {'has arrived' if ready else 'is missing'}"
+        text = say("bookings.material_arrived" if ready else "bookings.material_missing", order=order)
     entry.note_and_replan(Kind.RESOLVED if ready else Kind.MATERIAL_MISSING, text, order=order, reason=reason)
 
 
@@ -148,16 +149,16 @@ def wait_over(entry: Entry, load: int) -> None:
     one = find_load(entry.cell, load)
     waiting = one.operation.loads.filter(state=Load.State.WAITING, ready_at__gt=entry.now)
     if not waiting:
-        raise Refused(f"No part of order {one.order} waits for operation {one.operation}.", "not_waiting")
+        raise Refused(say("bookings.not_waiting", order=one.order, operation=one.operation), "not_waiting")
     entry.update_all(waiting, ready_at=None)
-    text = f"The parts of order {one.order} are ready for operation {one.operation}"
+    text = say("bookings.wait_over", order=one.order, operation=one.operation)
     entry.note_and_replan(Kind.RESOLVED, text, order=one.order.number, operation=one.operation.code)
 
 
 def program(entry: Entry, order: str, ready: bool = False, reason: str = "") -> None:
     """Report an order's program not ready, or ready after all."""
     entry.update(find_order(entry.cell, order), program_ready=ready)
-    text = f"Program of order {order} is {'ready' if ready else 'not ready'}"
+    text = say("bookings.program_ready" if ready else "bookings.program_not_ready", order=order)
     entry.note_and_replan(Kind.RESOLVED if ready else Kind.PROGRAM_NOT_READY, text, order=order, reason=reason)
 
 
@@ -167,9 +168,9 @@ def first_run(entry: Entry, order: str, operation: str, proven: bool = False) ->
     operation = Spellings(released.operations.values_list("code", flat=True), operation_key).own(operation)
     load = released.loads.filter(operation__code=operation, state__in=Load.TO_CUT).first()
     if load is None:
-        raise Refused(f"Order {order} has nothing left to cut in operation {operation}.", "nothing_to_cut")
+        raise Refused(say("bookings.nothing_to_cut", order=order, operation=operation), "nothing_to_cut")
     watch(entry, load, first_run=not proven)
-    text = f"Program of {order} op {operation} {'is proven' if proven else 'needs an attended first run'}"
+    text = say("bookings.proven" if proven else "bookings.needs_first_run", order=order, operation=operation)
     entry.note_and_replan(Kind.RESOLVED if proven else Kind.FIRST_RUN, text, order=order, operation=operation)
 
 
@@ -177,13 +178,13 @@ def away(entry: Entry, minutes: int = 30, reason: str = "") -> None:
     """Plans do without one operator for that long from now. The machine cuts on."""
     shift, end = entry.calendar.shift_at(entry.now), entry.now + timedelta(minutes=minutes)
     if shift is None or not shift.operators:
-        raise Refused("No operator is on shift now, so plans count on nobody.", "no_operator")
+        raise Refused(say("bookings.no_operator"), "no_operator")
     gone = list(entry.cell.absences.filter(end__gt=entry.now))
     if len(gone) >= shift.operators:
         entry.update(next((one for one in gone if one.who == entry.who), gone[0]), who=entry.who, end=end)
     else:
         entry.create(Absence(cell=entry.cell, who=entry.who, start=entry.now, end=end))
-    entry.note_and_replan(Booking.Kind.AWAY, f"{entry.who} is away until {entry.spoken(end)}", reason=reason)
+    entry.note_and_replan(Booking.Kind.AWAY, say("bookings.away", who=entry.who, time=entry.when(end)), reason=reason)
 
 
 def back(entry: Entry, operator: str = "") -> None:
@@ -192,6 +193,6 @@ def back(entry: Entry, operator: str = "") -> None:
     meant = names_meant(operator, gone.values_list("who", flat=True)) if operator else [entry.who]
     absence = gone.filter(who__in=meant).first() or (None if operator else gone.first())
     if absence is None:
-        raise Refused(f"{operator} is not away." if operator else "Nobody is away.", "not_away")
+        raise Refused(say("bookings.not_away", who=operator) if operator else say("bookings.nobody_away"), "not_away")
     entry.update(absence, end=max(absence.start, entry.now))
-    entry.note_and_replan(Booking.Kind.RESOLVED, f"{absence.who} is back")
+    entry.note_and_replan(Booking.Kind.RESOLVED, say("bookings.back", who=absence.who))

@@ -3,9 +3,9 @@
 from datetime import timedelta
 
 from planning.models import Load
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from planning.rulebook.transitions.effects import NOT_STOPPED
-from shopfloor.bookings.disturbances.quality import scrap
+from shopfloor.bookings.disturbances.quality import scrap_part
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
 from shopfloor.bookings.steps.machine import LEAST_LEFT, wear_tools
@@ -31,7 +31,7 @@ def stop_load(entry: Entry, load: Load, cause: str, is_next: bool, to_go: timede
     else:
         at = min(at, load.running_until - to_go)
     left = min(max(LEAST_LEFT, round(to_go.total_seconds() / 60)), load.length.total_seconds() / 60)
-    entry.note(Kind.STOP_LOAD, f"Stopped {load.name}{floor.where}", load, at=at)
+    entry.note(Kind.STOP_LOAD, say("bookings.stopped", load=load.name, where=floor.where), load, at=at)
     wear_tools(entry, load, -1)  # Its next start charges the whole wear again, as plans do.
     stopped = {"stopped_at": at, "minutes_left": left, "stopped_by": cause}
     entry.update(load, state=Load.State.CLAMPED, started_at=None, expected_end=None, **stopped)
@@ -43,7 +43,7 @@ def stopped_load(entry: Entry, load: int, decision: str) -> None:
     """Say what becomes of a load that was stopped in the cut: `resume`, `cut-again` or `scrap`, of all its parts."""
     stopped = find_load(entry.cell, load)
     if stopped.state != Load.State.CLAMPED or stopped.minutes_left is None:
-        raise Refused(f"Order {stopped.name} is not stopped in the cut.", "not_stopped")
+        raise Refused(say("bookings.not_stopped", load=stopped.name), "not_stopped")
     if decision != RESUME:
         wear_tools(entry, stopped, 1 - stopped.minutes_left / stopped.operation.minutes)
     if decision == SCRAP:
@@ -51,18 +51,15 @@ def stopped_load(entry: Entry, load: int, decision: str) -> None:
     elif decision == CUT_AGAIN:
         leave_sequence(entry, stopped)
         entry.update(stopped, **NOT_STOPPED)
-        entry.note_and_replan(Kind.RESOLVED, f"{stopped.name} is to be cut again from the start", stopped)
+        entry.note_and_replan(Kind.RESOLVED, say("bookings.to_cut_again", load=stopped.name), stopped)
     else:
         entry.update(stopped, stopped_by="")
-        entry.note(Kind.RESOLVED, f"{stopped.name} is to be resumed, with {stopped.minutes_left:.0f} min left", stopped)
+        entry.note(Kind.RESOLVED, say("bookings.to_resume", load=stopped.name, minutes=stopped.minutes_left), stopped)
 
 
 def scrap_whole(entry: Entry, load: Load) -> None:
     """It keeps its name, since all its parts are still to be taken off the pallet."""
     cause, parts = load.stopped_by.partition(". ")[0].rstrip("."), load.parts
     for part in parts:
-        scrap(entry, load.order.number, part, cause)
+        scrap_part(entry, load.order.number, part, cause, parts if part == parts[-1] else [part])
     entry.update(load, parts=parts, part=parts[0])
-    if len(parts) > 1:
-        last = entry.notes[-1]
-        last.text = last.text.replace(f"part {parts[-1]}", load.part_names, 1)

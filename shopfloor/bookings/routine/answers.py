@@ -3,7 +3,7 @@
 from datetime import timedelta
 
 from planning.models import Load
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from planning.rulebook.transitions.obstacles import unless_state
 from shopfloor.bookings.disturbances.stops import stop_load
 from shopfloor.bookings.entry import Entry
@@ -27,30 +27,31 @@ def answer(entry: Entry, run: int, answer: str, load: int | None = None) -> None
     """
     asked = entry.cell.machine_runs.filter(pk=run, settled=False).first()
     if asked is None:
-        raise Refused("That question has been settled meanwhile.", "not_asked")
+        raise Refused(say("bookings.settled_meanwhile"), "not_asked")
     floor = Floor(entry.cell, asked.machine)
     if answer == LOAD or (answer == UNFINISHED and load and asked.end):
         _take_as(entry, floor, asked, load or asked.load_id, is_finished=answer == LOAD)
         return
     entry.update(asked, settled=True, doubt="", **({} if asked.certain else {"load_id": None}))
-    text = f"The run of {asked} at {entry.spoken(asked.start)}{floor.where} "
+    code = "bookings.run_unfinished" if answer == UNFINISHED else "bookings.run_no_load"
     if answer == NEVER_A_LOAD and asked.program and floor.link:
         entry.update(floor.link, other_programs=sorted({*floor.link.other_programs, asked.program}))
-        text += "was no load, and that program never is"
-    else:
-        text += "did not finish its load" if answer == UNFINISHED else "was no load"
+        code = "bookings.run_never_a_load"
+    text = say(code, run=asked, time=entry.when(asked.start), where=floor.where)
     entry.note(Kind.ANSWER, text, machine=asked.machine)
 
 
 def _take_as(entry: Entry, floor: Floor, run: MachineRun, pk: int | None, is_finished: bool) -> None:
     """What has happened is booked, even where the books say that it could not have."""
     if pk is None:
-        raise Refused("Say which load it was.", "which_load")
+        raise Refused(say("bookings.which_load"), "which_load")
     load = find_load(entry.cell, pk)
     if run.end and is_finished and load == ended_before(floor, run):
         entry.update(run, load_id=load.pk, certain=True, settled=True, doubt="")
         move_end(entry, load, run.end)
-        entry.note(Kind.ANSWER, f"{load.name} was cut until {entry.spoken(run.end)}{floor.where}", load)
+        entry.note(
+            Kind.ANSWER, say("bookings.cut_until", load=load.name, time=entry.when(run.end), where=floor.where), load
+        )
         return
     refuse_if(unless_state(load, Load.State.CLAMPED, Load.State.RUNNING))
     is_begun = load == floor.running or (load.is_set_aside and run.certain and run.load_id == pk)
@@ -59,9 +60,11 @@ def _take_as(entry: Entry, floor: Floor, run: MachineRun, pk: int | None, is_fin
         start_as_seen(entry, pk, run.machine, run.start, is_over=run.end is not None)
         load = find_load(entry.cell, pk)
     if run.end is None:
-        entry.note(Kind.ANSWER, f"The run of {run}{floor.where} is {load.name}", load)
+        entry.note(Kind.ANSWER, say("bookings.run_is_load", run=run, where=floor.where, load=load.name), load)
     elif is_finished:
         do_work(entry, Kind.END_LOAD, pk, at=max(run.end, load.started_at or run.end), anyway=True)
     else:
-        stop_load(entry, load, "Stopped in the cut", not floor.running, max(timedelta(), load.length - run.cut))
+        stop_load(
+            entry, load, say("bookings.stopped_in_cut"), not floor.running, max(timedelta(), load.length - run.cut)
+        )
         entry.replan = entry.notes[-1].text

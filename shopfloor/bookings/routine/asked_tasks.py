@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from planning.models import Load
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from shopfloor.bookings.book import AlreadyBooked
 from shopfloor.bookings.entry import Entry
 from shopfloor.floor.agenda import ends_awaited, run_in_force
@@ -51,7 +51,7 @@ def find_task(entry: Entry, task: int) -> PlanTask:
     if first:
         raise AlreadyBooked(first)
     if asked is None:
-        raise Refused(f"There is no task {task}. Its plan or its order may have been withdrawn.", "unknown_task")
+        raise Refused(say("bookings.unknown_task", task=task), "unknown_task")
     return asked
 
 
@@ -72,10 +72,10 @@ def successor(entry: Entry, old: PlanTask) -> PlanTask:
     step = (steps if old.tool and old.kind != Kind.REFURBISH_TOOL else steps.filter(load=old.load)).first()
     if step and step.is_same_as(old):
         if awaited := newly_awaited(entry, old, step):
-            raise Refused(f"The plan has changed. Order {awaited.name} is now cut first.", "plan_changed")
+            raise Refused(say("bookings.now_cut_first", load=awaited.name), "plan_changed")
         return step
-    why = obstacle(Floor(entry.cell), old) or "The new plan no longer has that task."
-    raise Refused(f"The plan has changed. {why}", "plan_changed")
+    why = obstacle(Floor(entry.cell), old) or say("bookings.task_left_plan")
+    raise Refused(say("bookings.plan_changed", why=why), "plan_changed")
 
 
 def newly_awaited(entry: Entry, old: PlanTask, step: PlanTask) -> Load | None:

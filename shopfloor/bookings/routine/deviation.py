@@ -3,6 +3,7 @@
 from datetime import timedelta
 
 from planning.rulebook.replanning import has_drifted
+from planning.rulebook.saying import say, term
 from planning.rulebook.transitions import obstacles
 from shopfloor.bookings.entry import Entry
 from shopfloor.floor.agenda import ends_awaited, loads_taken_as_cut
@@ -49,7 +50,7 @@ def follow(entry: Entry, step: PlanTask | None, reason: str, since: timedelta = 
     if step and step.kind == PlanTask.Kind.START_LOAD and booking.machine != step.machine:
         booking.deviation = Deviation.OUT_OF_ORDER
     if booking.deviation:
-        entry.replan = f"{booking.text} ({booking.get_deviation_display().lower()})"
+        entry.replan = say("bookings.deviated", booking=booking.text, how=term(booking.get_deviation_display()))
     elif is_after_hours(entry, booking) or stands_beside_a_ready_load(entry, step):
         entry.replan = entry.replan or booking.text
 

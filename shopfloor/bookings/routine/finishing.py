@@ -9,9 +9,8 @@ from typing import NamedTuple
 from planning.calendar import WorkCalendar
 from planning.models import Load, Order
 from planning.rulebook.replanning import MACHINE_DRIFT
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from planning.rulebook.transitions.things import part_names
-from planning.templatetags.shop import duration_of
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_order
 from shopfloor.bookings.routine.morning import MADE, book_outcomes
@@ -41,26 +40,25 @@ def why_not_through(floor: Floor, load: Load, now: datetime) -> str:
     link, runs = own.link, runs_of(load) if own.link else []
     is_short = stopped_after(own, now) is not None
     if link and runs and (is_short or (runs[-1].end and runs[-1].ending != Ending.LOST)):
-        cut = f"{duration_of(time_spent(load, runs))} of its {duration_of(load.length)}"
         is_through = seems_through(link, load, runs) and not is_short
-        return "" if is_through else f"has stopped after {cut}, as its machine reports"
+        return "" if is_through else say("bookings.stopped_short", cut=time_spent(load, runs), length=load.length)
     if link and runs and runs[-1].end is None and link.answers:
-        return "is not through, as its machine reports"
+        return say("bookings.not_through")
     due = load.running_until - min(max(MACHINE_DRIFT, (1 - NEARLY_ALL) * load.length), load.length / 2)
     if now < due:
-        return f"has {duration_of(load.running_until - now)} of its {duration_of(load.length)} left to cut"
+        return say("bookings.left_to_cut", left=load.running_until - now, length=load.length)
     if own.breakdown and own.breakdown.start < due:
-        return "is held on a machine that is down"
+        return say("bookings.held_while_down")
     if link and link.is_live and link.stands_since and link.stands_since < due:
-        return "is on a machine that has stood still since before it could be through"
+        return say("bookings.stood_still")
     return ""
 
 
 def why_not_cut(floor: Floor, load: Load, now: datetime) -> str:
     if load.state == State.WAITING:
-        return "never clamped"
+        return say("bookings.never_clamped")
     if load.state == State.CLAMPED:
-        return "stopped in the cut" if load.minutes_left else "clamped, and never started"
+        return say("bookings.is_stopped") if load.minutes_left else say("bookings.never_started")
     return why_not_through(floor, load, now) if load.state == State.RUNNING else ""
 
 
@@ -69,10 +67,13 @@ def uncut_loads(floor: Floor, order: Order, now: datetime) -> list[Uncut]:
     parts: dict[tuple[str, str], list[int]] = {}
     morning = unconfirmed_night(floor, WorkCalendar.of(floor.cell), now)
     for load in floor.open_loads(order.pk):
-        why = "was left to the machine, and is not confirmed" if morning and morning.of(load) else ""
+        why = say("bookings.left_unconfirmed") if morning and morning.of(load) else ""
         if not load.is_scrap and (why := why or why_not_cut(floor, load, now)):
             parts.setdefault((load.operation.code, why), []).extend(load.parts)
-    return [Uncut(f"Op {operation} · {part_names(own)}", why) for (operation, why), own in parts.items()]
+    return [
+        Uncut(say("bookings.operation_parts", operation=operation, parts=part_names(own)), why)
+        for (operation, why), own in parts.items()
+    ]
 
 
 def digest_of(uncut: Iterable[Uncut]) -> str:
@@ -83,9 +84,9 @@ def digest_of(uncut: Iterable[Uncut]) -> str:
 def refuse_if_uncut(floor: Floor, order: Order, now: datetime, named: str = "") -> None:
     """Unless those are the very ones that a question has `named`."""
     if (uncut := uncut_loads(floor, order, now)) and digest_of(uncut) != named:
-        reasons = " ".join(f"{name}: {why}." for name, why in uncut)
-        how = "has changed since that question, and is" if named else "is"
-        raise Refused(f"Order {order} {how} not known to be cut. {reasons}", UNCUT)
+        reasons = [say("bookings.uncut_because", loads=name, why=why) for name, why in uncut]
+        code = "bookings.uncut_changed" if named else "bookings.not_known_cut"
+        raise Refused(say(code, order=order, reasons=reasons), UNCUT)
 
 
 def finish_order(entry: Entry, order: str, unbooked: bool = False, named: str = "") -> None:
@@ -96,7 +97,7 @@ def finish_order(entry: Entry, order: str, unbooked: bool = False, named: str = 
     row = find_order(entry.cell, order)
     left = row.loads.filter(state__in=Load.OPEN).select_related("operation")
     if not left.exists():
-        raise Refused(f"The rest of order {order} is not released yet.", "not_released")
+        raise Refused(say("bookings.rest_not_released", order=order), "not_released")
     if named or not unbooked:
         refuse_if_uncut(Floor(entry.cell), row, entry.now, named)
     mark_started(entry, row)

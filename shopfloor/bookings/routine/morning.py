@@ -7,7 +7,7 @@ from dataclasses import replace
 from planning.models import Load
 from planning.models.fields import TEXT_LENGTH
 from planning.rulebook.replanning import MACHINE_DRIFT
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say, shortened
 from shopfloor.bookings.disturbances.breakdowns import interrupt
 from shopfloor.bookings.disturbances.stops import stop_load
 from shopfloor.bookings.entry import Entry
@@ -22,6 +22,7 @@ from shopfloor.models import Booking, PlanTask
 
 Deviation, Kind = Booking.Deviation, Booking.Kind
 MADE, RUNNING, STOPPED, NOT_RUN = "made", "running", "stopped halfway", "not run"
+COUNTED = {RUNNING: "bookings.count_running", STOPPED: "bookings.count_stopped"}
 PROGRESS = (NOT_RUN, RUNNING, MADE)
 Answers = Mapping[NightLoad, str]
 
@@ -45,9 +46,7 @@ def confirm_night(
     """
     morning = unconfirmed_night(Floor(entry.cell), entry.calendar, entry.now)
     if morning is None:
-        raise Refused(
-            "There is no night to confirm. If a colleague has done that, Undo takes it back.", "nothing_to_confirm"
-        )
+        raise Refused(say("bookings.no_night_to_confirm"), "nothing_to_confirm")
     if made is None and not stopped and not_run is None:
         answers = as_listed(morning)
     else:
@@ -59,9 +58,9 @@ def confirm_night(
     reason = reason or (morning.alarm if deviation == Deviation.STOPPED else "")
     book_outcomes(entry, morning, answers, reason)
     counts, is_whole = Counter(answers.values()), morning.night and len(answers) == len(morning.loads)
-    text = f"{'Night confirmed' if is_whole else 'Confirmed'}: {counts[MADE]} of {len(answers)} made"
-    text += f", {counts[RUNNING]} still running" if counts[RUNNING] else ""
-    text += f", {counts[STOPPED]} stopped halfway" if counts[STOPPED] else ""
+    told = [say(code, count=counts[outcome]) for outcome, code in COUNTED.items() if counts[outcome]]
+    told.insert(0, say("bookings.count_made", count=counts[MADE], asked=len(answers)))
+    text = say("bookings.night_confirmed" if is_whole else "bookings.confirmed", counts=told)
     entry.note(Kind.CONFIRM_NIGHT if is_whole else Kind.ANSWER, text, reason=reason, deviation=deviation)
     has_moved = any(one not in morning.loads for one in answers)
     if deviation or has_moved or not plan_agrees(entry, morning):
@@ -70,14 +69,14 @@ def confirm_night(
 
 def as_listed(morning: Morning) -> Answers:
     if unknown := [one.load.name for one in morning.in_doubt]:
-        raise Refused(f"Nothing was booked. Say what became of {'; '.join(unknown)}.", "needs_answer")
+        raise Refused(say("bookings.needs_answer", loads=unknown), "needs_answer")
     return {one: one.expected for one in morning.loads}
 
 
 def refuse_if_outdated(answers: Answers, preset: Collection[int]) -> None:
     troubled = (one for one in answers if (one.doubt or one.expected == STOPPED) and answers[one] != one.expected)
     if names := [one.load.name for one in troubled if one.load.pk in preset]:
-        raise Refused(f"Nothing was booked: the list has changed for {'; '.join(names)}. Look again.", "stale_night")
+        raise Refused(say("bookings.list_changed_for", loads=names), "stale_night")
 
 
 def as_said(
@@ -89,8 +88,7 @@ def as_said(
     others = dict(entry.cell.loads.filter(pk__in=outcomes.keys() - listed).values_list("pk", "state"))
     is_stale = any(pk not in listed and others.get(pk) not in states.get(outcome, ()) for pk, outcome in said)
     if is_stale or len(outcomes) < len(said) or not (otherwise or listed & outcomes.keys()):
-        rule = "It takes only loads that were left for the night, each once"
-        raise Refused(f"Nothing was booked. Look at the list again: it may have changed. {rule}.", "stale_night")
+        raise Refused(say("bookings.list_changed"), "stale_night")
     return {
         on_its_machine(entry, one, cut_on.get(str(one.load.pk))): outcome
         for one in morning.loads
@@ -123,8 +121,8 @@ def book_outcomes(entry: Entry, morning: Morning, answers: Answers, reason: str 
     for own in floor.at_each:
         number, others = own.machine.number, (one for one, outcome in answers.items() if outcome != NOT_RUN)
         if cutting[number] + (own.running is not None and own.running not in listed) > 1:
-            each = " on each machine" if floor.machines.several else ""
-            raise Refused(f"Nothing was booked: only one load can still be running{each}.", "stale_night")
+            code = "bookings.one_running_each" if floor.machines.several else "bookings.one_running"
+            raise Refused(say(code), "stale_night")
         if own.running in listed and any(one.machine == number and one.load != own.running for one in others):
             machine.set_aside(entry, own.running)
     for one in sorted(answers, key=lambda one: turn_of(one, answers[one])):
@@ -147,7 +145,7 @@ def book_outcome(entry: Entry, listed: NightLoad, outcome: str, reason: str = ""
         if load.started_at:
             machine.wear_tools(entry, load, -1)
             interrupt(entry, load.pk)
-        entry.note(Kind.ANSWER, f"{load.name} was not run", load)
+        entry.note(Kind.ANSWER, say("bookings.not_run", load=load.name), load)
     elif outcome == RUNNING:
         still_running(entry, listed)
     else:
@@ -156,8 +154,9 @@ def book_outcome(entry: Entry, listed: NightLoad, outcome: str, reason: str = ""
             is_seen = listed.expected == MADE and listed.cut_at
             machine.end(entry, load, min(entry.now, listed.end if is_seen else load.running_until), is_sure=True)
         else:
-            cause = f"Stopped in the night: {reason}"[:TEXT_LENGTH] if reason else "Stopped in the night"
-            stop_load(entry, load, cause, is_next, load.length / 2 if listed.left is None else listed.left)
+            cause = say("bookings.night_stop_because" if reason else "bookings.night_stop", reason=reason)
+            to_go = load.length / 2 if listed.left is None else listed.left
+            stop_load(entry, load, shortened(cause, TEXT_LENGTH), is_next, to_go)
 
 
 def has_begun(entry: Entry, listed: NightLoad) -> None:
@@ -173,7 +172,7 @@ def still_running(entry: Entry, listed: NightLoad) -> None:
         machine.begin(entry, load, listed.machine, min(entry.now, listed.start))
     if listed.expected == RUNNING and listed.end > load.running_until:
         entry.update(load, expected_end=listed.end)
-    entry.note(Kind.ANSWER, f"{load.name} is still running", load)
+    entry.note(Kind.ANSWER, say("bookings.still_running", load=load.name), load)
 
 
 def plan_agrees(entry: Entry, morning: Morning) -> bool:

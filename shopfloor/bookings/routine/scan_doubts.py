@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from planning.models import Load, OrderOperation
 from planning.rulebook.replanning import MACHINE_DRIFT
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, paragraph, say
 from shopfloor.bookings.book import COUNTED, AlreadyBooked, Overtaken
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
@@ -32,7 +32,7 @@ class Unlikely(Refused):
     def __init__(
         self, doubts: Sequence[str], kind: str, load: Load, ending: Load | None, may_be_off: bool = False
     ) -> None:
-        super().__init__(" ".join([*doubts, "Confirm the scan if it is meant."]), "unlikely_scan")
+        super().__init__(paragraph(*doubts, say("bookings.confirm_scan")), "unlikely_scan")
         self.doubts, self.kind, self.load, self.ending = doubts, kind, load, ending
         self.may_be_off = may_be_off  # The scan may as well have meant that the load was made and unclamped.
         self.is_listed = kind == Kind.UNCLAMP and load.state in Load.TO_CUT
@@ -91,20 +91,20 @@ def doubts_about(
     entry: Entry, floor: Floor, load: Load, ending: Load | None, meanwhile: Sequence[Booking]
 ) -> list[str]:
     """Against booking the load's next step, and with it the end of `ending`."""
-    doubts = [f"This was booked after the scan: {row}." for row in meanwhile[:1]]
+    doubts = [say("bookings.booked_after_scan", booking=row) for row in meanwhile[:1]]
     lately = entry.cell.bookings.filter(booked_at__range=(entry.booked_at - QUICKEST_STEP, entry.booked_at))
     if last := of_operation(lately, load.operation).filter(kind__in=(*STEPS, COUNTED), undone_at=None).first():
         seconds = (entry.booked_at - last.booked_at).total_seconds()
-        doubts.append(f"This was booked only {seconds:.0f} s before the scan: {last}.")
+        doubts.append(say("bookings.booked_just_before", seconds=seconds, booking=last))
     if load.stopped_by:
-        doubts.append(f"Order {load.name} was stopped in the cut, and nobody has said what becomes of it.")
+        doubts.append(say("bookings.stop_undecided", load=load.name))
     cut = load if load.state == Load.State.RUNNING else ending
     if cut and (why := why_not_through(floor, cut, entry.now)):
-        doubts.append(f"Order {cut.name} {why}.")
+        doubts.append(say("bookings.load_is", load=cut.name, why=why))
     if not doubts and (end := end_that_may_be_meant(entry, load)):
-        doubts.append(f"Its machine has booked the end of {entry.spoken(end.at)} itself. The scan may have meant that.")
+        doubts.append(say("bookings.machine_booked_end", time=entry.when(end.at)))
     if may_have_run_unseen(entry, floor, load):
-        doubts.append("Its machine's link has not reported since, and may have more to say.")
+        doubts.append(say("bookings.link_silent"))
     return doubts
 
 

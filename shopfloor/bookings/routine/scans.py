@@ -7,7 +7,7 @@ from planning.access.keyboards import readings
 from planning.models import Cell, Load, Order, OrderOperation
 from planning.reader.refusal import quoted
 from planning.rulebook.replanning import MACHINE_DRIFT
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from planning.rulebook.transitions.obstacles import to_clamp
 from shopfloor.bookings.book import AlreadyBooked, Overtaken
 from shopfloor.bookings.entry import Entry
@@ -32,6 +32,13 @@ from shopfloor.floor.reported import runs_of
 from shopfloor.models import Booking, PlanTask
 
 Kind = PlanTask.Kind
+ON_THE_LIST = {
+    "unknown": "bookings.listed_in_doubt",
+    "made": "bookings.listed_made",
+    "running": "bookings.listed_running",
+    "stopped halfway": "bookings.listed_stopped",
+    "not run": "bookings.listed_not_run",
+}
 # Row ids rather than order numbers: with only these letters and digits, a code can be told on any keyboard.
 TRAVELLER_CODE = re.compile(r"TRV([0-9]{1,15})(?:F|S([0-9]{1,15}))", re.IGNORECASE)
 
@@ -55,7 +62,7 @@ def read_code(cell: Cell, code: str) -> tuple[Order, OrderOperation | None]:
             return order, None
         if operation := order.operations.filter(pk=match[2]).first():
             return order, operation
-    raise Refused(f"{quoted(code)} is not a current traveller of this cell. Print it again.", "unknown_code")
+    raise Refused(say("bookings.unknown_traveller", scanned=quoted(code)), "unknown_code")
 
 
 def scan(entry: Entry, code: str, confirmed: bool = False, kind: str = "", load: int | None = None) -> None:
@@ -83,7 +90,7 @@ def scan(entry: Entry, code: str, confirmed: bool = False, kind: str = "", load:
     if kind and own.pk == load and (past := booking_past(entry, own, kind)) and past.who == Booking.MACHINE:
         raise Overtaken(past)
     if (kind or work, load or own.pk) != (work, own.pk):
-        raise Refused(f"Order {own.name} has moved on since that scan. Scan anew for the next step.", "overtaken")
+        raise Refused(say("bookings.moved_on", load=own.name), "overtaken")
     if not confirmed and is_still_being_cut(floor, own):
         # Whoever scans then means the start, which may have booked itself.
         do_work(entry, Kind.START_LOAD, own.pk)
@@ -100,10 +107,10 @@ def scan(entry: Entry, code: str, confirmed: bool = False, kind: str = "", load:
 
 def why_nothing_is_left(order: Order, operation: OrderOperation) -> str:
     if order.outcome == Order.Outcome.STOPPED:
-        return f"The planner has stopped order {order}. Nothing more can be booked for it."
+        return say("bookings.order_stopped", order=order)
     if order.unreleased:
-        return f"Operation {operation} is done for the released parts of order {order}. The rest is not released yet."
-    return f"Operation {operation} of order {order} is done."
+        return say("bookings.released_parts_done", operation=operation, order=order)
+    return say("bookings.operation_done", operation=operation, order=order)
 
 
 def cut_unseen(entry: Entry, load: Load) -> None:
@@ -123,8 +130,7 @@ def listed_for(morning: Morning, operation: OrderOperation, named: int | None) -
 def unclamp_from_the_list(entry: Entry, morning: Morning, listed: NightLoad, confirmed: bool) -> None:
     """Nobody has said yet how far the load is, so neither is it known what comes next for it."""
     if not confirmed:
-        told = "in doubt" if listed.doubt else f"as {listed.expected}"
-        doubt = f"Order {listed.load.name} is on the list {told}, and nobody has confirmed that."
+        doubt = say(ON_THE_LIST[listed.expected], load=listed.load.name)
         raise Unlikely([doubt], Kind.UNCLAMP, listed.load, None)
     book_outcomes(entry, morning, {listed: MADE})
     do_work(entry, Kind.UNCLAMP, listed.load.pk)

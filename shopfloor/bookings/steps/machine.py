@@ -5,6 +5,7 @@ from datetime import datetime
 from django.db.models import Max, Q, QuerySet
 
 from planning.models import Load
+from planning.rulebook.saying import say
 from planning.rulebook.transitions import effects
 from planning.rulebook.transitions.obstacles import to_cut
 from shopfloor.bookings.entry import Entry
@@ -61,7 +62,8 @@ def begin(entry: Entry, load: Load, machine: int, at: datetime, is_over: bool = 
     leave_sequence(entry, load)
     entry.apply(effects.start(load, machine, at, _tools_of(entry, load, machine), set_aside=not is_last))
     step, where = entry.steps(kind=Kind.START_LOAD, load=load).first(), Floor(entry.cell, machine).where
-    entry.note(Kind.START_LOAD, f"{'Resumed' if load.minutes_left else 'Started'} {load.name}{where}", load, step, at)
+    text = say("bookings.resumed" if load.minutes_left else "bookings.started", load=load.name, where=where)
+    entry.note(Kind.START_LOAD, text, load, step, at)
 
 
 def _make_way(entry: Entry, load: Load, machine: int, at: datetime, is_over: bool) -> tuple[datetime, bool]:
@@ -139,8 +141,8 @@ def end(entry: Entry, load: Load, at: datetime | None = None, is_sure: bool = Fa
     entry.apply(effects.end(load, at))
     if load.first_run:
         watch(entry, load, first_run=False)
-        entry.replan = f"The program of {load.order} op {load.operation} has had its first run"
-    entry.note(Kind.END_LOAD, f"Finished cutting {load.name}{floor.where}", load, step, at)
+        entry.replan = say("bookings.had_first_run", order=load.order, operation=load.operation)
+    entry.note(Kind.END_LOAD, say("bookings.ended", load=load.name, where=floor.where), load, step, at)
 
 
 def watch(entry: Entry, load: Load, first_run: bool) -> None:

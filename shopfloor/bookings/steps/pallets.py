@@ -1,6 +1,7 @@
 """Work at the clamping station."""
 
 from planning.models import Fixture, Load
+from planning.rulebook.saying import say
 from planning.rulebook.transitions import effects
 from planning.rulebook.transitions.obstacles import to_clamp, to_unclamp
 from shopfloor.bookings.entry import Entry
@@ -28,10 +29,10 @@ def clamp(entry: Entry, load: Load, pallet: int | None = None) -> None:
     mount(entry, floor, fixture, pallet)
     entry.apply(effects.clamp(load, fixture, pallet, entry.now))
     mark_started(entry, load.order)
-    text = f"Clamped {load.name} on pallet {pallet}"
+    text = say("bookings.clamped", load=load.name, pallet=pallet)
     entry.note(Kind.CLAMP, text, load, step)
     if planned and planned != pallet:
-        entry.replan = f"{text}, not on {planned}"
+        entry.replan = say("bookings.other_pallet", clamped=text, planned=planned)
 
 
 def mount(entry: Entry, floor: Floor, own: Fixture, number: int) -> None:
@@ -56,7 +57,7 @@ def unclamp(entry: Entry, load: Load) -> None:
     has_waits = not load.is_scrap and later.filter(operation__wait_minutes__gt=0).exists()
     mark_done(entry, [load], later.select_related("operation").order_by("operation__position") if has_waits else ())
     if load.is_scrap:
-        text = f"Took the scrap of {load.name} off pallet {load.pallet}"
+        text = say("bookings.scrap_off", load=load.name, pallet=load.pallet)
     else:
-        text = sentences(f"Unclamped {load.name} from pallet {load.pallet}", recount(entry, load.order))
+        text = sentences(say("bookings.unclamped", load=load.name, pallet=load.pallet), recount(entry, load.order))
     entry.note(Kind.UNCLAMP, text, load, step)

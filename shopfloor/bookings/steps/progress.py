@@ -7,6 +7,7 @@ from planning.journal.telling import tell_finish
 from planning.models import Event, Load, Order
 from planning.models.cell import Machines
 from planning.orders.parts import end_of
+from planning.rulebook.saying import say
 from planning.rulebook.transitions import effects
 from shopfloor.bookings.entry import Entry
 
@@ -49,10 +50,11 @@ def recount(entry: Entry, order: Order) -> str:
     if in_work - scrapped:
         return ""
     if order.unreleased:
-        return f"The released parts of order {order} are through; {order.unreleased} more are still on the list"
+        return say("bookings.released_parts_through", order=order, count=order.unreleased)
     entry.update(order, status=Order.Status.FINISHED, finished_at=end_of(order, entry.now))
     tell_finish(order, entry.now)
-    return f"Order {order} is finished: {order.good} good" + (f", {order.scrapped} scrap" if order.scrapped else "")
+    code = "bookings.finished_with_scrap" if order.scrapped else "bookings.finished"
+    return say(code, order=order, good=order.good, scrap=order.scrapped)
 
 
 def reopen(entry: Entry, order: Order) -> None:
@@ -62,4 +64,5 @@ def reopen(entry: Entry, order: Order) -> None:
 
 
 def sentences(*parts: str) -> str:
-    return ". ".join(part for part in parts if part)
+    said = [part for part in parts if part]
+    return say("bookings.several", parts=said) if said[1:] else said[0]

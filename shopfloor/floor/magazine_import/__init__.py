@@ -9,7 +9,7 @@ from planning.masterdata.tool_ids.names import ToolNames, assumed_tools
 from planning.models import Cell, Load, Machine, Tool
 from planning.reader.mtconnect import Assets
 from planning.reader.reading import Reading
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, say
 from shopfloor.floor.magazine_import.copies import Report, Seen, as_reported, is_expired
 from shopfloor.floor.magazine_import.machines import by_machine, out_of_service_here
 from shopfloor.floor.magazine_import.seating import seat
@@ -38,7 +38,7 @@ def _apply_to(machine: Machine, reading: Reading, partial: bool, writes: Writes)
     cell, effects = machine.cell, Effects()
     partial = partial or (isinstance(reading, Assets) and reading.partial)
     if (count := len({row.tool for row in reading.rows})) > machine.magazine_slots:
-        raise Refused(f"The file names {count:,} tools for the {machine.magazine_slots} slots there are.")
+        raise Refused(say("floor.file_too_long", count=count, slots=machine.magazine_slots))
     before = {resident.tool.code: resident for resident in residents_of(machine)}
     reports = _reports(machine, reading, before, partial, effects)
     widths = {code: report.tool.slots for code, report in reports.items()}
@@ -61,9 +61,9 @@ def _apply_to(machine: Machine, reading: Reading, partial: bool, writes: Writes)
     named = [report for report in reports.values() if report.all_rows]
     _note_differences_from_the_list(named, effects)
     if leaving and not named and not partial:
-        effects.question = "The file names no tool, and would empty the magazine."
+        effects.question = say("floor.file_empties")
     elif len(leaving) > len(named) and not partial:
-        effects.question = f"The file would take {len(leaving)} of the {len(before)} tools out of the magazine."
+        effects.question = say("floor.file_takes_out", count=len(leaving), before=len(before))
     return effects
 
 
@@ -134,7 +134,7 @@ def _take_out(machine: Machine, leaving: Sequence[ResidentTool], effects: Effect
     running = machine.cell.loads.filter(state=Load.State.RUNNING, machine=machine.number).first()
     for resident in leaving:
         if running and resident.tool.code in running.operation.tools:
-            raise Refused(f"The file leaves out tool {resident.tool}, with which the machine is cutting {running}.")
+            raise Refused(say("floor.file_lacks_tool", tool=resident.tool, load=running.name))
         if is_expired(resident):
             resident.tool.out_of_service = False  # It is assembled anew before it next goes in.
         effects.add(Verb.REMOVED, resident.tool.code, "no longer in the magazine")

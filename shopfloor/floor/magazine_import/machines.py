@@ -10,9 +10,7 @@ from planning.models.cell import Machines
 from planning.reader.mtconnect import Assets
 from planning.reader.reading import Magazines, Reading
 from planning.reader.refusal import listed
-from planning.rulebook.saying import Refused
-
-SAY_WHICH = "Choose the machine (--machine or ?machine=), or give each row its machine in a column of that name."
+from planning.rulebook.saying import Refused, say
 
 
 def by_machine(machines: Machines, reading: Reading, effects: Effects) -> list[tuple[Machine, Reading]]:
@@ -23,9 +21,9 @@ def by_machine(machines: Machines, reading: Reading, effects: Effects) -> list[t
         return [(machine, reading) for machine in machines]
     known = {machine.code: machine for machine in machines}
     if "" in shares:
-        raise Refused(f"The cell has the machines {', '.join(known)}. {SAY_WHICH}")
+        raise Refused(say("floor.which_machine", machines=known))
     if not known.keys() & shares.keys():
-        raise Refused(f"The file is about {listed(list(shares))}, but the cell has {', '.join(known)}.")
+        raise Refused(say("floor.other_machines", named=listed(list(shares)), machines=known))
     effects.note("imports.machines_passed_over", [code for code in shares if code not in known])
     return [(machine, shares[code]) for code, machine in known.items() if code in shares]
 

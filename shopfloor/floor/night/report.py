@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from typing import Literal
 
 from planning.models import Load
+from planning.rulebook.saying import say
 from planning.rulebook.transitions.obstacles import to_be_cut_on
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.reported import BRIEF, NEARLY_ALL, is_told_apart, runs_of, seems_through, time_spent, unseen_time
@@ -13,7 +14,7 @@ from shopfloor.models import MachineLink, MachineRun
 from shopfloor.mtconnect.control import Cause, Ending
 
 Outcome = Literal["made", "running", "stopped halfway", "not run"]
-UNSEEN = "not seen by the link"
+UNSEEN = say("floor.unseen")
 
 
 @dataclass(frozen=True)
@@ -63,14 +64,19 @@ def as_reported(floor: Floor, entry: NightLoad, since: datetime, until: datetime
 def _without_a_run(floor: Floor, link: MachineLink, entry: NightLoad, since: datetime, until: datetime) -> NightLoad:
     load = entry.load
     if not load.started_at and load.machine_runs.filter(ending=Ending.COMPLETED, end__gte=since).exists():
-        return replace(entry, doubt="its machine completed it, and that was taken back")
+        return replace(entry, doubt=say("floor.taken_back"))
     if unseen := unseen_time(link, load, load.started_at or since, until):
         may_be_made = unseen >= NEARLY_ALL * load.length or not link.is_live
         return replace(entry, reported=None if may_be_made else "not run", doubt=UNSEEN)
     if other := _may_have_taken(floor, entry, since, until):
         # One that was started, and that its machine has passed over, has most likely gone there.
         reported: Outcome | None = None if load.is_set_aside else "not run"
-        return replace(entry, machine=other.machine.number, reported=reported, doubt=f"{other.label} may have taken it")
+        return replace(
+            entry,
+            machine=other.machine.number,
+            reported=reported,
+            doubt=say("floor.other_machine", machine=other.label),
+        )
     return replace(entry, reported="not run", doubt="")
 
 
@@ -86,15 +92,15 @@ def _doubt(
 ) -> str:
     first, last = runs[0], runs[-1]
     if last.ending == Ending.LOST or (last.end is None and not link.is_live):
-        return f"its end was {UNSEEN}"
+        return say("floor.end_unseen")
     if not (first.certain or is_told_apart(floor, link, first, load)) and unseen_time(link, load, since, first.start):
         return UNSEEN
     if last.end is None:
         return ""
     if seems_through(link, load, runs):
-        return "" if last.completed or not _ended_in_an_alarm(link, last.end) else "stopped near its end"
+        return "" if last.completed or not _ended_in_an_alarm(link, last.end) else say("floor.stopped_near_end")
     if last.completed:
-        return "completed very soon"
+        return say("floor.completed_soon")
     may_be_through = not (first.start_seen or link.says_completed or _ended_in_an_alarm(link, last.end))
     return UNSEEN if may_be_through or unseen_time(link, load, last.end, until) else ""
 

@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from planning.calendar import WorkCalendar
 from planning.models import Load
+from planning.rulebook.saying import say
 from planning.rulebook.transitions.obstacles import to_cut
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import LINGERING, Night, coming_night, nights_begun
@@ -127,25 +128,25 @@ def _doubted(floor: Floor, entries: Sequence[NightLoad], troubles: Sequence[Book
     for entry in entries:
         own = floor.at(entry.machine)
         if entry.load.is_set_aside:
-            yield replace(entry, doubt="its end was not booked")
+            yield replace(entry, doubt=say("floor.end_not_booked"))
             continue
         if doubt := next(filter(None, (_doubt_from(trouble, own, entry.load) for trouble in troubles)), ""):
             doubts.setdefault(entry.machine, doubt)
         if entry.reckoned == "running" and own.running not in (None, *(one.load for one in entries)):
-            doubts.setdefault(entry.machine, "another load has been started since")
+            doubts.setdefault(entry.machine, say("floor.another_started"))
         yield replace(entry, doubt=doubts.get(entry.machine, ""))
 
 
 def _doubt_from(trouble: Booking, floor: Floor, load: Load) -> str:
     if trouble.kind == Kind.PROGRAM_NOT_READY:
-        return f"the program of {trouble.order} is not ready" if trouble.order == load.order.number else ""
+        return say("floor.no_program", order=trouble.order) if trouble.order == load.order.number else ""
     if trouble.machine != floor.machine.number:
         return ""
     if trouble.kind == Kind.MACHINE_DOWN:
-        return "the machine has been down"
+        return say("floor.was_down")
     if trouble.tool in load.operation.tools:
-        return f"tool {trouble.tool} {'broke' if trouble.kind == Kind.TOOL_BROKEN else 'has been handled since'}"
-    return "its tools are not all in" if load.state == Load.State.CLAMPED and to_cut(floor, load) else ""
+        return say("floor.tool_broke" if trouble.kind == Kind.TOOL_BROKEN else "floor.tool_handled", tool=trouble.tool)
+    return say("floor.lacks_tools") if load.state == Load.State.CLAMPED and to_cut(floor, load) else ""
 
 
 def _is_asked(entry: NightLoad, night: Night | None) -> bool:
