@@ -1,6 +1,9 @@
+from django.contrib.auth.views import LogoutView
 from django.urls import include, path
 
 from fmccell.accounts import home
+from fmccell.accounts.first_start import first_start
+from fmccell.accounts.signing_in import OwnPassword, SignIn
 from planning.capacity import urls as capacity
 from planning.imports import urls as imports
 from planning.journal import urls as journal
@@ -8,8 +11,8 @@ from planning.orders import urls as orders
 from planning.release import urls as release
 from planning.setup import urls as setup
 from planning.setup.api.cells import Cells
-from planning.setup.people import urls as people
 from planning.web.api.routes import for_any_code
+from planning.web.submitting.pages import counts_once
 from shopfloor.bookings import urls as bookings
 from shopfloor.link import urls as link
 from shopfloor.office.outlook import urls as outlook
@@ -18,14 +21,17 @@ from shopfloor.office.results import urls as results
 from shopfloor.office.what_if import urls as what_if
 from shopfloor.terminal import urls as terminal
 
-PLANNING = [people, setup, imports, orders, release, capacity, journal]
+PLANNING = [setup, imports, orders, release, capacity, journal]
 FEATURES = [*PLANNING, bookings, link, outlook, plans, results, what_if, terminal]
 API = [for_any_code(route) for feature in FEATURES for route in feature.api]
 
 urlpatterns = [
     path("", home.home, name="home"),
     path("new-cell/", home.new_cell, name="new-cell"),
-    path("", include("fmccell.accounts.urls")),
+    path("first-start/", first_start, name="first-start"),
+    path("sign-in/", SignIn.as_view(), name="sign-in"),
+    path("sign-out/", LogoutView.as_view(), name="sign-out"),
+    path("password/", counts_once(OwnPassword.as_view()), name="password"),
     path("", include("fmccell.processes.health")),
     path("api/", include("planning.web.api.urls")),
     path("cells/<slug:code>/", home.cell_home, name="cell-home"),

@@ -15,7 +15,7 @@ SCATTERED = {old.rsplit(".", depth)[0] for old in MOVED for depth in range(1, ol
 FORMER_SETTINGS = {
     "MACHINE_STOPS": "planning.capacity.machine_time.machine_stops",
     "MAGAZINE_IMPORT": "shopfloor.floor.magazine_import",
-    "POCKET_CHECK": "planning.masterdata.limits.check_pockets",
+    "POCKET_CHECK": "planning.masterdata.edits.check_pockets",
 }
 
 

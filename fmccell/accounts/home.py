@@ -9,8 +9,7 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
-from planning.access.actors import Actor
-from planning.access.rights import Right, cells_of
+from planning.access.rights import Actor, Right, cells_of
 from planning.calendar import WorkCalendar
 from planning.masterdata.cells import create_cell
 from planning.models import Load, Order

@@ -111,7 +111,7 @@ def adopt(key: str) -> None:
 
 def migrate_on() -> None:
     """Inside the restore's transaction, so that no site can start with the old rows and the old event numbers."""
-    from planning.journal.restores import skip_lost_numbers  # It imports models, and so needs Django to be set up.
+    from planning.journal.feed import skip_lost_numbers  # It imports models, and so needs Django to be set up.
 
     if connection.vendor == "postgresql":
         # A table cannot be altered while checks of its rows are pending.

@@ -9,11 +9,10 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 
-from planning.access.actors import Actor
 from planning.access.attempts import attempt
 from planning.access.keyboards import readings
 from planning.access.people import KIND, member_locked
-from planning.access.rights import ROLE_RIGHTS, CellRequest, Right
+from planning.access.rights import ROLE_RIGHTS, Actor, CellRequest, Right
 from planning.calendar import WorkCalendar
 from planning.changes import record
 from planning.models import Badge, Cell, Membership

@@ -9,8 +9,8 @@ from django.contrib.contenttypes.models import ContentType
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from planning.access.actors import Actor
 from planning.access.names import name_key, named, tidy_display_name, username_meant
+from planning.access.rights import Actor
 from planning.changes import locked, record
 from planning.models import Cell, Membership, Role
 from planning.rulebook.saying import Refused, say, term

@@ -5,9 +5,9 @@ from django.contrib.auth.models import User
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from planning.access.actors import Actor
 from planning.access.names import username_meant
 from planning.access.people import KIND, accounts_locked
+from planning.access.rights import Actor
 from planning.changes import record
 from planning.models import ApiToken, Cell
 from planning.rulebook.saying import Refused, say

@@ -15,8 +15,7 @@ from planning.models import Order
 from planning.release.daily_list import DailyList
 from planning.setup.forms import ExtraShiftForm
 from planning.web.bar_chart import BarChart, Group, Series, day_label, week_label
-from planning.web.guard import CellRequest, cell_page
-from planning.web.paging import page_of
+from planning.web.guard import CellRequest, cell_page, page_of
 from planning.web.submitting import accepted, form_page, posted
 
 RELEASED, READY, NOT_READY = Series("dark", "In the cell"), Series("medium", "Ready"), Series("hatched", "Not ready")

@@ -17,7 +17,7 @@ from planning.changes.writes import Writes, writing
 from planning.imports.applying import handler_for
 from planning.imports.effects import Effects, Verb
 from planning.imports.layouts import keep_statuses, layout_for
-from planning.masterdata.limits import check_cell
+from planning.masterdata.edits import check_cell
 from planning.models import Cell, Fixture, ImportRun, Order, Tool
 from planning.reader.kinds.orders.bad_rows import in_words
 from planning.reader.limits import MAX_BYTES, MAX_TEXT_LENGTH

@@ -24,8 +24,7 @@ from planning.reader.reading import as_table
 from planning.reader.refusal import Refusal
 from planning.reader.values.layout import SETTINGS
 from planning.rulebook.saying import Refused
-from planning.web.guard import CellRequest, cell_page
-from planning.web.paging import page_of
+from planning.web.guard import CellRequest, cell_page, page_of
 from planning.web.submitting import accepted, editing
 
 HISTORY_PAGE = 20

@@ -15,8 +15,7 @@ from planning.access.rights import Right
 from planning.models import Action
 from planning.web.api.base import CellApiView
 from planning.web.api.fields import SaidField
-from planning.web.guard import CellRequest, cell_page
-from planning.web.paging import page_of
+from planning.web.guard import CellRequest, cell_page, page_of
 
 PAGE_SIZE = 100
 

@@ -3,12 +3,11 @@
 from django.contrib.auth.models import User
 from django.db import IntegrityError, transaction
 
-from planning.access.leaving import withdraw_secrets
+from planning.access.members import withdraw_secrets
 from planning.access.people import accounts_locked
 from planning.changes import locked
 from planning.changes.desk import desk_locked
-from planning.masterdata.edits import Values, plans_affected, store
-from planning.masterdata.limits import check_cell
+from planning.masterdata.edits import Values, check_cell, plans_affected, store
 from planning.masterdata.shifts import FIRST_CHOICE, add_usual_week
 from planning.models import Cell, Role
 from planning.rulebook.saying import Refused, say

@@ -7,8 +7,16 @@ from django.core.exceptions import ValidationError
 
 from planning.changes import record
 from planning.changes.desk import desk_locked
-from planning.masterdata.edits import KIND, Values, discard, plans_affected, reload, store
-from planning.masterdata.limits import check_magazine, check_pockets
+from planning.masterdata.edits import (
+    KIND,
+    Values,
+    check_magazine,
+    check_pockets,
+    discard,
+    plans_affected,
+    reload,
+    store,
+)
 from planning.masterdata.pallets import renumbering
 from planning.masterdata.tool_ids.names import NAMING_FIELDS, ToolNames, assumed_tools
 from planning.masterdata.tool_ids.renaming import called_descriptions, keep_names, respell, settle_names

@@ -5,8 +5,7 @@ from django.db.models import Max
 
 from planning.changes import record
 from planning.changes.desk import desk_locked
-from planning.masterdata.edits import KIND, Values, plans_affected, store
-from planning.masterdata.limits import check_cell
+from planning.masterdata.edits import KIND, Values, check_cell, plans_affected, store
 from planning.masterdata.tool_ids.names import ToolNames
 from planning.masterdata.usage import machine_usage
 from planning.models import Cell, Load, Machine

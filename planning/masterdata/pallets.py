@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from itertools import count, islice
 from operator import attrgetter
 
-from planning.masterdata.limits import check_pallets
+from planning.masterdata.edits import check_pallets
 from planning.models import Cell, Fixture, Load
 from planning.rulebook.saying import Refused, say
 

@@ -9,8 +9,7 @@ from planning.changes import record
 from planning.changes.desk import desk_locked
 from planning.masterdata.edits import KIND, Values, discard, reload, store
 from planning.masterdata.instructions.sheets import follow_numbers
-from planning.masterdata.origins import renumbered, with_origins
-from planning.masterdata.tool_sources import Programs, follow_sources
+from planning.masterdata.tool_sources import Programs, follow_sources, renumbered, with_origins
 from planning.masterdata.usage import in_use, some
 from planning.models import Cell, Item, Operation
 from planning.models.fields import ID_LENGTH, validate_code

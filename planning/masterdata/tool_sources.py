@@ -1,17 +1,54 @@
-"""Gives an operation the tools of the set or the NC program that it names."""
+"""Gives an operation the tools of the set or the NC program that it names, going by what it was before."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from planning.masterdata.origins import Origins
 from planning.masterdata.tool_ids.names import ToolNames
-from planning.models import Cell, Operation, Program
+from planning.models import Cell, Load, Operation, Order, OrderOperation, Program
 from planning.models.routings import OperationFields
 from planning.reader.kinds.tool_lists import NO_TOOLS
-from planning.rulebook.spellings import program_key
+from planning.rulebook.spellings import operation_key, program_key, tool_key
 
+Origins = list[tuple[Operation, Operation | None]]  # The new one, and what it was.
 SOURCE_FIELDS = ("tool_set", "awaits_tools")
+
+
+def _work(one: Operation) -> tuple[object, ...]:
+    return one.program, one.tools, one.fixture, one.minutes
+
+
+def with_origins(old: Sequence[Operation], new: Sequence[Operation]) -> Origins:
+    """Also under another number: by the surest sign first."""
+    signs = (
+        lambda one: (operation_key(one.code), _work(one)),
+        _work,
+        lambda one: (operation_key(one.code), one.fixture, one.program),
+        lambda one: (one.program or one, one.fixture),
+        lambda one: operation_key(one.code),
+        lambda one: (one.tools, one.fixture),
+        lambda one: one.position,
+    )
+    left, origins = list(old), {}
+    for sign in signs:
+        for at, operation in enumerate(new):
+            if at not in origins and (alike := [one for one in left if sign(one) == sign(operation)]):
+                origins[at] = alike[0]
+                left = [one for one in left if one is not alike[0]]
+    return [(operation, origins.get(at)) for at, operation in enumerate(new)]
+
+
+def renumbered(origins: Origins) -> dict[str, str]:
+    """The new numbers by the old, of those that are still the same set-up."""
+    return {
+        old.code: new.code
+        for new, old in origins
+        if old and operation_key(old.code) != operation_key(new.code) and _is_same_set_up(old, new)
+    }
+
+
+def _is_same_set_up(old: Operation, new: Operation) -> bool:
+    return (old.fixture, old.program) == (new.fixture, new.program) and bool(old.program or old.tools == new.tools)
 
 
 def set_tools(operation: Operation, tools: Iterable[str]) -> None:
@@ -121,3 +158,14 @@ def _follow(operation: Operation, earlier: Operation | None, programs: Programs)
     else:
         operation.tools = list(dict.fromkeys([*operation.tools, *called]))
     operation.tool_minutes = {tool: cut for tool, cut in operation.tool_minutes.items() if tool in operation.tools}
+
+
+def orders_behind_their_programs(cell: Cell) -> list[Order]:
+    """Those with loads still to start that lack a tool which their program calls."""
+    to_start = cell.loads.filter(state__in=Load.TO_START).values("operation")
+    steps = list(OrderOperation.objects.filter(pk__in=to_start).exclude(program="").select_related("order"))
+    programs = Programs(cell)
+    behind = (
+        step for step in steps if not set(map(tool_key, programs.tools_for(step))) <= set(map(tool_key, step.tools))
+    )
+    return list(dict.fromkeys(step.order for step in behind))

@@ -13,18 +13,17 @@ from planning.calendar.working_time import WorkingTime
 from planning.changes import provided
 from planning.models import Order
 from planning.orders.decisions import decide
-from planning.orders.filters import OrderFilter
 from planning.orders.forms import (
     PRIORITY_HELP,
     DecisionForm,
+    OrderFilter,
     RushForm,
     WouldDrop,
     as_typed,
     ask_before_dropping,
     decided,
 )
-from planning.orders.parts import Parts
-from planning.orders.progress import is_late, is_late_for_erp, progress_of
+from planning.orders.parts import Parts, is_late, is_late_for_erp, progress_of
 from planning.orders.rerouting import routing_changes, take_routing
 from planning.orders.rush import enter_rush_order
 from planning.release.daily_list import USUAL_DUE_DAYS
@@ -32,8 +31,7 @@ from planning.release.pages import current_draft
 from planning.release.rows import read_rows
 from planning.release.withdrawing import has_started, stop, withdraw
 from planning.rulebook.saying import Refused, paragraph
-from planning.web.guard import CellRequest, back, cell_page
-from planning.web.paging import page_of
+from planning.web.guard import CellRequest, back, cell_page, page_of
 from planning.web.submitting import accepted, editing, form_page, posted
 from planning.web.submitting.editing import SHOWN, is_changed
 

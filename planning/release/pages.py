@@ -24,8 +24,7 @@ from planning.release.proposing.proposal import by_the_rule
 from planning.release.proposing.rule import group_name, groups_in
 from planning.release.releasing import Part, part_of, releasable_row, release
 from planning.rulebook.saying import Refused, say
-from planning.web.guard import CellRequest, back, cell_page
-from planning.web.paging import page_of
+from planning.web.guard import CellRequest, back, cell_page, page_of
 
 NO_COUNT = say("release.no_count")
 

@@ -5,18 +5,27 @@ from planning.setup.api import catalogue
 from planning.setup.api.catalogue import ToolTwins
 from planning.setup.api.cells import MachineList, OneCell, OneMachine
 from planning.setup.api.instructions import OneSetupFile, SetupSheets
-from planning.setup.pages import calendar, cell, equipment, items, machines, twins
+from planning.setup.pages import calendar, cell, equipment, items, twins
 from planning.setup.pages.instructions import instructions, setup_file, setup_file_delete, setup_picture
+from planning.setup.people import pages as people
+from planning.setup.people.api import Members, OneMember, OneSiteAdministrator, OneToken, Tokens
 
 pages = [
+    path("setup/people/", people.people, name="people"),
+    path("setup/people/<int:pk>/", people.person, name="person"),
+    path("setup/people/<int:pk>/remove/", people.person_remove, name="person-remove"),
+    path("setup/people/site-administrators/<int:account>/dismiss/", people.person_dismiss, name="person-dismiss"),
+    path("setup/badges/<int:pk>/withdraw/", people.badge_withdraw, name="badge-withdraw"),
+    path("setup/tokens/", people.tokens, name="tokens"),
+    path("setup/tokens/<int:pk>/revoke/", people.token_revoke, name="token-revoke"),
     path("setup/", cell.overview, name="setup"),
     path("setup/lacking/", cell.lacking, name="add-lacking"),
     path("setup/cell/", cell.settings, name="cell-settings"),
     path("setup/cell/delete/", cell.cell_delete, name="cell-delete"),
-    path("setup/machines/", machines.machines, name="machines"),
-    path("setup/machines/new/", machines.machine, name="machine-new"),
-    path("setup/machines/<int:number>/", machines.machine, name="machine"),
-    path("setup/machines/<int:number>/delete/", machines.machine_delete, name="machine-delete"),
+    path("setup/machines/", cell.machines, name="machines"),
+    path("setup/machines/new/", cell.machine, name="machine-new"),
+    path("setup/machines/<int:number>/", cell.machine, name="machine"),
+    path("setup/machines/<int:number>/delete/", cell.machine_delete, name="machine-delete"),
     path("setup/shifts/", calendar.calendar, name="shifts"),
     path("setup/shifts/usual-week/", calendar.usual_week, name="usual-week"),
     path("setup/shifts/new/", calendar.shift, name="shift-new"),
@@ -44,6 +53,11 @@ pages = [
     path("instructions/files/<int:pk>/delete/", setup_file_delete, name="setup-file-delete"),
 ]
 api = [
+    path("members/", Members.as_view(), name="members"),
+    path("members/<int:pk>/", OneMember.as_view(), name="member"),
+    path("members/site-administrators/<int:account>/", OneSiteAdministrator.as_view(), name="site-administrator"),
+    path("tokens/", Tokens.as_view(), name="tokens"),
+    path("tokens/<int:pk>/", OneToken.as_view(), name="token"),
     path("", OneCell.as_view(), name="cell"),
     path("machines/", MachineList.as_view(), name="machines"),
     path("machines/<str:machine>/", OneMachine.as_view(), name="machine"),

@@ -1,11 +1,13 @@
-"""The door to every page of a cell."""
+"""What the pages of a cell share: the door to each, and the paging of its lists."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any, cast
 
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
+from django.core.paginator import Page, Paginator
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseNotAllowed
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
@@ -59,3 +61,8 @@ def cell_page(get: Right | None = None, post: Right | None = None, books: bool =
 def cell_url(context: Context, name: str, *arguments: Any) -> str:
     """Like the tag `url`, with the code of the cell on show filled in."""
     return reverse(name, args=[context["request"].cell.code, *arguments])
+
+
+def page_of(request: HttpRequest, rows: Sequence[Any] | QuerySet[Any], size: int = 50) -> Page[Any]:
+    """The page that the address asks for, as `components/pager.html` shows it."""
+    return Paginator(rows, size).get_page(request.GET.get("page"))

@@ -11,9 +11,8 @@ from rest_framework.response import Response
 
 from planning.access.names import WhoFilter
 from planning.access.rights import Right
-from planning.web.api.base import CellApiView
+from planning.web.api.base import CellApiView, sent_key
 from planning.web.api.fields import MachineField, MachineFilter, SaidField
-from planning.web.api.idempotency import sent_key
 from planning.web.submitting.once import KEY_HEADER
 from shopfloor.bookings.actions import TASK, Bookable
 from shopfloor.bookings.book import book

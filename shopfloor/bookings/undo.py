@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from planning.changes import changed, locked, record
 from planning.journal.telling import take_back, take_back_finish
-from planning.masterdata.limits import check_cell
+from planning.masterdata.edits import check_cell
 from planning.models import Cell, Event, Load, Order
 from planning.orders.parts import Parts, end_of, settle
 from planning.release.withdrawing import finish

@@ -7,8 +7,8 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils import timezone
 
-from planning.access.actors import Actor
 from planning.access.members import amend
+from planning.access.rights import Actor
 from planning.access.tokens import issue_token
 from planning.models import Role
 from shopfloor.demo.example import create_example

@@ -13,8 +13,8 @@ from planning.models import Operation
 from planning.models.cell import FIRST_MACHINE
 from planning.rulebook.saying import Refused, say
 from planning.setup.forms import FoldingForm
+from planning.setup.pages.cell import numbered
 from planning.setup.pages.editing import values_of
-from planning.setup.pages.machines import numbered
 from planning.setup.typed_lists import TypedList
 from planning.web.guard import CellRequest, back, cell_page
 from planning.web.submitting import accepted, editing, form_page, in_full, posted

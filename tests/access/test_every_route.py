@@ -11,8 +11,8 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.test import Client
 
-from planning.access.actors import Actor
 from planning.access.badges import set_badge
+from planning.access.rights import Actor
 from planning.access.tokens import issue_token, tokens_reaching
 from planning.masterdata.shifts import add_extra_shift, add_holidays
 from planning.models import Cell

@@ -5,8 +5,8 @@ from django.contrib.auth import authenticate
 from django.contrib.auth.models import User
 
 from fmccell.accounts.signing_in import OwnPasswordForm
-from planning.access.actors import Actor
-from planning.access.leaving import dismiss
+from planning.access.members import dismiss
+from planning.access.rights import Actor
 from tests.access.together import together
 from tests.masterdata.calls import API, SETUP, last_action
 

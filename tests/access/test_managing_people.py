@@ -4,8 +4,8 @@ import pytest
 from django.contrib.auth import authenticate
 from django.contrib.auth.models import User
 
-from planning.access.actors import Actor
-from planning.access.leaving import remove_member
+from planning.access.members import remove_member
+from planning.access.rights import Actor
 from tests.access.together import together
 from tests.masterdata.calls import API, SETUP, last_action
 

@@ -7,7 +7,7 @@ import pytest
 from django.db import connection
 
 from planning.changes import locked, publish
-from planning.journal.restores import skip_lost_numbers
+from planning.journal.feed import skip_lost_numbers
 from planning.models import Cell, Event
 from planning.rulebook.saying import Refused
 from tests.shop import make_cell, make_order

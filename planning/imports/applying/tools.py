@@ -5,7 +5,7 @@ from typing import Any
 
 from planning.changes.writes import Writes
 from planning.imports.effects import Effects, Verb, assign
-from planning.masterdata.limits import check_pockets
+from planning.masterdata.edits import check_pockets
 from planning.masterdata.tool_ids.names import ToolNames
 from planning.masterdata.tool_ids.renaming import called_descriptions, keep_names, settle_names
 from planning.masterdata.usage import grouped

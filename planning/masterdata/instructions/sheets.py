@@ -1,11 +1,13 @@
-"""Writing set-up sheets, finding that of a load, and keeping each with its operation when that is renumbered."""
+"""Set-up sheets: writing them, finding that of a load, handing out their files, and following a renumbering."""
 
 import re
 from collections.abc import Iterable, Mapping
+from io import BytesIO
 from pathlib import PurePosixPath
 
 from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import UploadedFile
+from django.http import FileResponse
 
 from planning.changes import record
 from planning.changes.desk import desk_locked
@@ -19,6 +21,7 @@ from planning.rulebook.spellings import Spellings, operation_key
 MOST_FILES = 6  # For an operation.
 LONGEST_NAME = 100
 REWORK_ENDING = re.compile(r"(-R[0-9]+)+$")
+INERT = {"Content-Security-Policy": "default-src 'none'; sandbox", "Cache-Control": "private, max-age=3600"}
 
 
 def sheet_for(load: Load) -> SetupSheet | None:
@@ -119,3 +122,12 @@ def _copy(sheet: SetupSheet, operation: str) -> None:
         for picture in pictures:
             picture.pk, picture.file = None, file
         SetupPicture.objects.bulk_create(pictures)
+
+
+def download(file: SetupFile) -> FileResponse:
+    content = BytesIO(file.content)
+    return FileResponse(content, as_attachment=True, filename=file.name, content_type=file.content_type, headers=INERT)
+
+
+def shown(picture: SetupPicture) -> FileResponse:
+    return FileResponse(BytesIO(jpeg_of(picture)), content_type="image/jpeg", headers=INERT)

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from planning.changes import record
 from planning.changes.desk import desk_locked
-from planning.masterdata.edits import KIND, plans_affected
-from planning.masterdata.limits import check_magazine
+from planning.masterdata.edits import KIND, check_magazine, plans_affected
 from planning.masterdata.tool_ids.renaming import absorb, respell
 from planning.models import Cell, Tool
 from planning.rulebook.saying import Refused, say

@@ -9,16 +9,14 @@ from rest_framework.exceptions import NotFound, PermissionDenied
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planning.access.actors import Actor
-from planning.access.rights import cells_of
+from planning.access.rights import Actor, cells_of
 from planning.masterdata.cells import change_settings, create_cell, delete_cell
 from planning.masterdata.machines import delete_machine, save_machine
 from planning.models import Cell, Machine
 from planning.setup.api.rows import RowDetail, RowList
 from planning.setup.api.serializers import CellSerializer, MachineSerializer, NewCellSerializer
-from planning.web.api.base import CellApiView
+from planning.web.api.base import CellApiView, KeyedApiView
 from planning.web.api.fields import refuse_changes
-from planning.web.api.idempotency import KeyedApiView
 
 
 class Cells(KeyedApiView, generics.ListAPIView):

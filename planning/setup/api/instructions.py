@@ -12,8 +12,7 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planning.masterdata.instructions.sending import download
-from planning.masterdata.instructions.sheets import delete_file, save_sheet
+from planning.masterdata.instructions.sheets import delete_file, download, save_sheet
 from planning.models import SetupFile, SetupSheet
 from planning.models.fields import ID_LENGTH
 from planning.models.instructions import LONGEST_TEXT

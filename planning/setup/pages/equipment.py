@@ -15,8 +15,7 @@ from planning.models.cell import Machines
 from planning.setup.forms import FixtureForm, ToolForm
 from planning.setup.pages.editing import deleted, form_for, onward, row_or_new, saved
 from planning.setup.search import ToolFilter
-from planning.web.guard import CellRequest, cell_page
-from planning.web.paging import page_of
+from planning.web.guard import CellRequest, cell_page, page_of
 from planning.web.submitting import form_page
 
 

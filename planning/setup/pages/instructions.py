@@ -10,8 +10,7 @@ from django.utils.datastructures import MultiValueDict
 
 from planning.access.rights import Right
 from planning.masterdata.instructions.pictures import ENDINGS, MOST_MEGABYTES, MOST_PAGES
-from planning.masterdata.instructions.sending import download, shown
-from planning.masterdata.instructions.sheets import delete_file, save_sheet, sheet_among
+from planning.masterdata.instructions.sheets import delete_file, download, save_sheet, sheet_among, shown
 from planning.models import Item, SetupFile, SetupPicture, SetupSheet
 from planning.models.fields import ID_LENGTH
 from planning.models.instructions import LONGEST_TEXT

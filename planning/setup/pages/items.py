@@ -17,8 +17,7 @@ from planning.setup.pages.editing import deleted, row_or_new, saved, stored_valu
 from planning.setup.pages.routing_form import RoutingEdit
 from planning.setup.search import ItemFilter
 from planning.setup.typed_lists import write_tool_list
-from planning.web.guard import CellRequest, cell_page
-from planning.web.paging import page_of
+from planning.web.guard import CellRequest, cell_page, page_of
 from planning.web.submitting import editing, form_page, posted
 from planning.web.submitting.editing import NOT_SAVED
 

@@ -13,7 +13,7 @@ from planning.masterdata.routings import MOST_OPERATIONS
 from planning.models import Cell
 from planning.rulebook.spellings import operation_key
 from planning.setup.forms import OperationForm, RoutingForms
-from planning.web.submitting.accepting import changes
+from planning.web.submitting import changes
 from planning.web.submitting.editing import SHOWN, Texts, editing, is_same, sealed, shown_in, texts_of, typed_in
 
 

@@ -7,15 +7,13 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planning.access.actors import Actor
-from planning.access.leaving import dismiss, remove_member
-from planning.access.members import amend, enrol
+from planning.access.members import amend, dismiss, enrol, remove_member
 from planning.access.names import NAME_LENGTH
-from planning.access.rights import Right, site_administrators
+from planning.access.rights import Actor, Right, site_administrators
 from planning.access.tokens import grant_token, revoke_token, tokens_reaching
 from planning.models import ApiToken, Badge, Membership, Role
 from planning.models.fields import TEXT_LENGTH
-from planning.setup.people.forms import PASSWORD_LENGTH
+from planning.setup.people.pages import PASSWORD_LENGTH
 from planning.web.api.base import CellApiView
 from planning.web.api.fields import refuse_changes
 from planning.web.api.requests import Paging

@@ -12,8 +12,7 @@ from django.utils import timezone
 from planning.changes import changed, locked, record
 from planning.changes.desk import at_the_desk
 from planning.changes.writes import writing
-from planning.masterdata.edits import plans_affected
-from planning.masterdata.limits import check_cell
+from planning.masterdata.edits import check_cell, plans_affected
 from planning.models import Cell
 from planning.models.fields import with_codes
 from planning.reader.mtconnect import Assets, read_devices

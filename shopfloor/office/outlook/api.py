@@ -4,9 +4,8 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planning.release.api import as_proposed
+from planning.release.api import ChoiceSerializer, as_proposed
 from planning.release.daily_list import DailyList
-from planning.release.serializers import ChoiceSerializer
 from planning.web.api.base import CellApiView
 from planning.web.api.fields import MachineField, RoundedField
 from shopfloor.office.outlook.preview import Cause, preview

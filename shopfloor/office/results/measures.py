@@ -15,7 +15,7 @@ from django.utils import timezone
 from planning.calendar import DAY, WorkCalendar, WorkShift
 from planning.models import Cell, Load, Order
 from planning.models.cell import FIRST_MACHINE
-from planning.orders.progress import is_late
+from planning.orders.parts import is_late
 from shopfloor.models import Booking
 
 OUTSIDE_SHIFTS = "outside shifts"

@@ -1,13 +1,34 @@
+"""The warnings and order forms that several of the planner's pages show."""
+
 from typing import Any
 
 from django import template
 from django.utils import timezone
+from django.utils.html import format_html
 
 from planning.imports.staleness import daily_list_trouble, lists_with_bad_rows
 from planning.masterdata.tool_ids.twins import twins_in
+from planning.masterdata.tool_sources import orders_behind_their_programs
+from planning.models import Order
+from planning.orders.forms import as_typed
+from planning.orders.listings import quantities_offered
 from planning.reader.kinds.orders.bad_rows import in_words
+from planning.web.submitting.editing import SHOWN, sealed
 
 register = template.Library()
+register.filter(quantities_offered)
+
+
+@register.inclusion_tag("release/outdated.html", takes_context=True)
+def revised_programs(context: template.Context) -> dict[str, Any]:
+    request = context["request"]
+    return {"request": request, "orders": orders_behind_their_programs(request.cell)}
+
+
+@register.simple_tag
+def as_shown(order: Order) -> str:
+    """For each form that posts a decision about the order."""
+    return format_html('<input type="hidden" name="{}" value="{}">', SHOWN, sealed(as_typed(order)))
 
 
 @register.inclusion_tag("imports/stale_list.html", takes_context=True)
