@@ -158,7 +158,7 @@ def _carry_out(run: ImportRun, content: bytes, mode: Mode) -> None:
             run.unknown_statuses = glance.unknown_statuses
         with at_the_desk(run.cell):
             _try(run, reading, mode, Kept(content, glance))
-    except (Refusal, Refused) as refusal:
+    except Refused as refusal:
         _refuse(run, refusal)
         if mode is not Mode.CHECK:
             keep_refused(run, Kept(content, glance))
@@ -228,7 +228,7 @@ def _keep(run: ImportRun, kept: Kept, effects: Effects) -> None:
         changed(cell, replan=say("imports.new_data", kind=term(run.kind)) if has_work else "")
 
 
-def _refuse(run: ImportRun, refusal: Refusal | Refused) -> None:
+def _refuse(run: ImportRun, refusal: Refused) -> None:
     run.outcome, run.skipped = Outcome.REFUSED, []
     run.counts, run.changes, run.question, run.sample, run.lacking = {}, [], "", [], {}
     run.summary = refusal.message

@@ -23,7 +23,6 @@ from planning.reader.read import read
 from planning.reader.reading import as_table
 from planning.reader.refusal import Refusal
 from planning.reader.values.layout import SETTINGS
-from planning.rulebook.saying import Refused
 from planning.web.guard import CellRequest, cell_page, page_of
 from planning.web.submitting import accepted, editing
 
@@ -136,15 +135,9 @@ def layout(request: CellRequest, kind: str) -> HttpResponse:
         form = LayoutForm(kind, *posted, words=status_words(request.cell, kind))
         return editing(form, lambda: form.values_in(saved_layout(request.cell, kind)))
 
-    def save(changes: dict[str, Any]) -> None:
-        try:
-            save_layout(request.cell, request.who, kind, form.layout_values())
-        except Refusal as refusal:
-            raise Refused(refusal.message) from None
-
     form = form_with(request.POST, request.FILES) if request.method == "POST" else form_with()
     context: dict[str, Any] = {"form": form, "title": TITLES[kind]}
-    if accepted(form, save):
+    if accepted(form, lambda changes: save_layout(request.cell, request.who, kind, form.layout_values())):
         messages.success(request, f"The column mapping for {kind} is saved.")
         if not (sample := form.cleaned_data["sample"]):
             return redirect("imports", request.cell.code)

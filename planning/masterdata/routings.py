@@ -15,7 +15,7 @@ from planning.models import Cell, Item, Operation
 from planning.models.fields import ID_LENGTH, validate_code
 from planning.models.routings import ROUTING_FIELDS, OperationFields
 from planning.rulebook.saying import say, term
-from planning.rulebook.spellings import Spellings, operation_key
+from planning.rulebook.spellings import OperationSpellings
 
 MOST_OPERATIONS = 50
 MOST_TOOLS = 500
@@ -75,7 +75,7 @@ def routing_faults(operations: Sequence[Operation], old: Sequence[Operation] = (
     """An item that has both 10 and 0010 already can keep them."""
     if len(operations) > MOST_OPERATIONS:
         yield f"A routing has {MOST_OPERATIONS} operations at most."
-    codes, stored = Spellings((), operation_key), {operation.code for operation in old}
+    codes, stored = OperationSpellings(), {operation.code for operation in old}
     for code in (operation.code for operation in operations):
         same = codes.fitting(code)
         if same == [code]:

@@ -5,6 +5,7 @@ from django.db import models
 from django.db.models import F, Q
 
 from planning.models.fields import ID_LENGTH, TEXT_LENGTH, between, validate_code, validate_codes, validate_numbers
+from planning.reader.limits import MAX_COPIES, MAX_SLOTS
 from planning.rulebook.spellings import tool_key
 
 
@@ -20,14 +21,16 @@ class Tool(models.Model):
     code = models.CharField("tool", max_length=ID_LENGTH, validators=[validate_code])
     description = models.CharField(max_length=TEXT_LENGTH, blank=True)
     slots = models.PositiveSmallIntegerField(
-        default=1, validators=between(1, 9), help_text="3 for a wide tool that blocks both neighbours."
+        default=1, validators=between(1, MAX_SLOTS), help_text="3 for a wide tool that blocks both neighbours."
     )
     permanent = models.BooleanField(default=False, help_text="A standard tool that never leaves the magazine.")
     life_minutes = models.FloatField(
         null=True, blank=True, validators=between(0.1, 1_000_000), help_text="Of one fresh copy. Empty is unmonitored."
     )
     copies = models.PositiveSmallIntegerField(
-        default=1, validators=between(1, 20), help_text="Sister copies are loaded together, and each takes slots."
+        default=1,
+        validators=between(1, MAX_COPIES),
+        help_text="Sister copies are loaded together, and each takes slots.",
     )
     out_of_service = models.BooleanField(default=False)
     life_uses = models.PositiveIntegerField(

@@ -5,8 +5,7 @@ from django.db.models import Q
 
 from planning.models.cell import Cell
 from planning.models.fields import ID_LENGTH, TEXT_LENGTH, between, validate_code, validate_codes
-
-LONGEST_WAIT = 100_000  # Minutes; about ten weeks.
+from planning.reader.limits import MAX_WAIT_MINUTES
 
 
 class Item(models.Model):
@@ -48,7 +47,7 @@ class OperationFields(models.Model):
         "set-up minutes", default=0, validators=between(0, 1440), help_text="Where the pallet last had other work."
     )
     wait_minutes = models.FloatField(
-        default=0, validators=between(0, LONGEST_WAIT), help_text="After the previous operation, by the calendar."
+        default=0, validators=between(0, MAX_WAIT_MINUTES), help_text="After the previous operation, by the calendar."
     )
     machines = models.JSONField(
         default=list, blank=True, validators=[validate_codes], help_text="Those that can cut it. Empty is all."

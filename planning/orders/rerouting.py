@@ -18,14 +18,14 @@ from planning.release.loads import carry, discard, routing_values
 from planning.release.readiness import Means, Step
 from planning.release.withdrawing import require_in_cell
 from planning.rulebook.saying import Refused, say
-from planning.rulebook.spellings import Spellings, operation_key
+from planning.rulebook.spellings import OperationSpellings
 
 
 def _items_routing(order: Order) -> list[Operation]:
     """With the numbers spelt as the order has them, so that 0010 is no further operation beside its 10."""
     steps = list(order.item.operations.all())
     own, taken = (
-        Spellings(order.operations.values_list("code", flat=True), operation_key),
+        OperationSpellings(order.operations.values_list("code", flat=True)),
         {step.code for step in steps},
     )
     for step in steps:

@@ -1,6 +1,5 @@
-"""How much one import takes."""
+"""How much one import takes, and what a value may be at most, in a file as in a table."""
 
-from planning.reader.refusal import Refusal
 from planning.rulebook.saying import say
 
 MEGABYTE = 1024 * 1024
@@ -17,7 +16,7 @@ MAX_OPERATIONS = 50
 MAX_TOOLS = 500  # Of an operation, a tool set or a program.
 MAX_COPIES = 20
 MAX_SLOTS = 9
-MAX_WAIT_MINUTES = 100_000
+MAX_WAIT_MINUTES = 100_000  # About ten weeks.
 MAX_NUMBER = 9999  # Of a pocket or a pallet.
 MAX_ID_LENGTH = 40
 MAX_TEXT_LENGTH = 200
@@ -29,8 +28,3 @@ MAX_NESTING = 50
 TOO_LARGE = say("reader.too_large", megabytes=MAX_BYTES // MEGABYTE)
 TOO_MANY_ROWS = say("reader.too_many_rows", most=MAX_ROWS)
 TOO_MANY_COLUMNS = say("reader.too_many_columns", most=MAX_COLUMNS)
-
-
-def check_size(size: int) -> None:
-    if size > MAX_BYTES:
-        raise Refusal(TOO_LARGE)

@@ -7,20 +7,20 @@ from planning.reader.formats.archives import is_zip
 from planning.reader.formats.delimited import SEPARATORS
 from planning.reader.formats.encoding import decode
 from planning.reader.formats.grid import Row
-from planning.reader.formats.json_rows import is_json
+from planning.reader.formats.json_rows import is_json, json_grid
 from planning.reader.formats.tool_tables import KINDS_WITH_TABLES, tool_table
 from planning.reader.formats.tool_tables.fusion import is_packed, library_in
 from planning.reader.formats.workbook import is_workbook
 from planning.reader.kinds import KINDS, ORDER_LISTS
 from planning.reader.kinds.jobs import JobRow
 from planning.reader.kinds.orders.bad_rows import BadRows
-from planning.reader.limits import check_size
+from planning.reader.limits import MAX_BYTES, TOO_LARGE
 from planning.reader.mtconnect import read_devices
 from planning.reader.programs import read_programs
 from planning.reader.reading import Reading, for_machine
 from planning.reader.refusal import Refusal, listed, quoted, refuse_if_any
 from planning.reader.sets_beside import with_sets_beside
-from planning.reader.tables.finding import json_table, keyed_table, text_table, workbook_table
+from planning.reader.tables.finding import keyed_table, text_table, workbook_table
 from planning.reader.tables.glance import Glance
 from planning.reader.tables.header import header_in
 from planning.reader.tables.table import Table
@@ -43,7 +43,8 @@ def read(kind: str, data: bytes, layout: Layout | None = None, glance: Glance | 
     check_mapping(kind, layout)
     if layout.machine and kind != "magazine":
         raise Refusal(say("reader.machine_only_for_magazine", kind=term(kind)))
-    check_size(len(data))
+    if len(data) > MAX_BYTES:
+        raise Refusal(TOO_LARGE)
     if kind == "programs" and not _lists_programs(data, layout) and (programs := read_programs(data, layout)):
         return programs
     if layout.skip_bad_rows and kind not in ORDER_LISTS:
@@ -96,7 +97,7 @@ def _table_or_reading(kind: str, data: bytes, layout: Layout, glance: Glance) ->
             raise Refusal(say("reader.is_xml"))
         return read_devices(text, layout, notes)
     if is_json(text):
-        return json_table(text, kind, columns, layout, notes, glance)
+        return keyed_table(json_grid(text, kind), columns, layout, notes, glance)
     try:
         return text_table(text, columns, layout, notes, glance)
     except Refusal as refusal:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from planning.rulebook.saying import say
+from planning.rulebook.saying import Refused, say
 
 
 class Fault(NamedTuple):
@@ -19,16 +19,15 @@ class Fault(NamedTuple):
         return f"{place}: {self.cause}"
 
 
-class Refusal(Exception):
+class Refusal(Refused):
     """Nothing of the file is imported. `faults` names each bad row, where the cause lies in rows."""
 
     def __init__(self, message: str, faults: Iterable[Fault] = ()) -> None:
-        super().__init__(message)
-        self.message = message
+        super().__init__(message, "bad_file")
         self.faults = sorted(faults, key=lambda fault: fault.row)
 
     def __str__(self) -> str:
-        return "\n".join([self.message, *map(str, self.faults)])
+        return "\n".join([self.message, *map(str, self.faults)]) if self.faults else self.message
 
 
 @dataclass

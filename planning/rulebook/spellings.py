@@ -28,6 +28,11 @@ def operation_key(code: str) -> str:
     return number[1] if number else code.casefold()
 
 
+def without_decimals(code: str) -> str:
+    """As it was before a spreadsheet took it for a number."""
+    return code if code.isalnum() else re.sub(r"^([0-9]+)[.,]0+$", r"\1", code)
+
+
 def tool_called(name: str) -> str:
     """The 1.1 of Siemens's T="1.1". Any other name as it is."""
     call = SIEMENS_CALL.fullmatch(name)
@@ -68,6 +73,23 @@ class Spellings:
         """As it is known, where that leaves no doubt."""
         found = self.fitting(name)
         return found[0] if len(found) == 1 else name
+
+
+class OperationSpellings(Spellings):
+    """Of one routing."""
+
+    def __init__(self, known: Iterable[str] = ()) -> None:
+        super().__init__(known, operation_key)
+
+    def fitting(self, name: str) -> list[str]:
+        """In the routing's order."""
+        exact = next((one for one in (name, without_decimals(name)) if one in self.known), None)
+        return [exact] if exact else list(self.by_key.get(operation_key(name), ()))
+
+    def settled(self, name: str) -> str:
+        """A known one keeps its spelling, by which photos and released orders know it. A new one becomes known."""
+        self.add(own := next(iter(self.fitting(name)), without_decimals(name)))
+        return own
 
 
 class ToolSpellings(Spellings):

@@ -7,9 +7,8 @@ from django.db.models import Q
 from django.utils import timezone
 
 from planning.changes import locked
-from planning.models import Order, OrderOperation
-from planning.rulebook.spellings import program_key
 from shopfloor.link.alerts.raising import review_alert
+from shopfloor.link.runs.matching import programs_in_work
 from shopfloor.link.runs.settling import settle_runs
 from shopfloor.link.tools.following import follow_tools
 from shopfloor.link.twins import other_links, taken_by, twin_by_agent
@@ -43,14 +42,8 @@ def store_runs(link: MachineLink, control: Control, until: float) -> None:
             row.cutting_since = moment(run.since) if run.cutting else None
             row.save()
         row = None
-    control.routed = _routed_programs(link)
-
-
-def _routed_programs(link: MachineLink) -> list[str]:
-    """They are kept with the control, which reads its next reports by them and has no database."""
-    steps = OrderOperation.objects.filter(order__cell=link.cell, order__status=Order.Status.RELEASED)
-    programs = steps.exclude(program="").order_by().values_list("program", flat=True).distinct()
-    return sorted(set(map(program_key, programs))) if link.by_program else []
+    # They are kept with the control, which reads its next reports by them and has no database.
+    control.routed = sorted(programs_in_work(link.cell)) if link.by_program else []
 
 
 def store_spells(link: MachineLink, changes: Iterable[Change], until: float) -> None:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from enum import StrEnum
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, ParseError
@@ -11,6 +10,8 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
+from planning.reader.limits import MAX_TEXT_LENGTH
+from planning.reader.mtconnect.cutting_tool import moment_in
 from planning.rulebook.saying import say
 from shopfloor.mtconnect.transport import LinkFault
 
@@ -18,7 +19,6 @@ NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 NOT_UTF_8 = re.compile("[\udc80-\udcff]")
 REFERENCE = re.compile("&#(?:x([0-9a-fA-F]{1,20})|([0-9]{1,20}));")
 LAST_CHARACTER = 0x10FFFF
-LONGEST_TEXT = 200
 UNAVAILABLE = "UNAVAILABLE"
 
 
@@ -184,7 +184,7 @@ def _name(element: Element) -> str:
 
 
 def _tidy(text: str | None) -> str:
-    words = " ".join((text or "").split())[:LONGEST_TEXT]
+    words = " ".join((text or "").split())[:MAX_TEXT_LENGTH]
     return words if words.isprintable() else "".join(filter(str.isprintable, words))
 
 
@@ -193,8 +193,5 @@ def _whole(text: str) -> int:
 
 
 def _stamp(text: str) -> float | None:
-    try:
-        moment = datetime.fromisoformat(text.strip())
-    except ValueError:
-        return None
-    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() if 1970 <= moment.year < 3000 else None
+    moment = moment_in(text)
+    return moment.timestamp() if moment and 1970 <= moment.year < 3000 else None

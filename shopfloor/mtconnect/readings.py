@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple
 
+from planning.reader.limits import MAX_TEXT_LENGTH
 from planning.rulebook.spellings import program_key
-from shopfloor.mtconnect.documents import LONGEST_TEXT, UNAVAILABLE, Observation, Role
+from shopfloor.mtconnect.documents import UNAVAILABLE, Observation, Role
 
 MOST_FAULTS = 20
 MANUAL_MODES = ("MANUAL", "MANUAL_DATA_INPUT")
@@ -68,7 +69,7 @@ class Readings:
     def standing_alarm(self) -> str:
         if self.faults:
             _, key, text, *code = self.faults[0]
-            return " ".join(filter(None, [*(code or [key]), text]))[:LONGEST_TEXT] or key or "Fault"
+            return " ".join(filter(None, [*(code or [key]), text]))[:MAX_TEXT_LENGTH] or key or "Fault"
         return "Emergency stop" if self.value(Role.EMERGENCY_STOP) == "TRIGGERED" else ""
 
     @property

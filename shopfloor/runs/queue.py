@@ -1,6 +1,7 @@
 """Asking for a plan. The row is the request; the Celery message only wakes a worker."""
 
 import logging
+from collections.abc import Sequence
 from functools import partial
 
 from celery import current_app
@@ -22,11 +23,16 @@ ASKED: dict[str, str] = {
 }
 
 
-def wake_worker(run_id: int) -> None:
+def wake_workers(task: str, rows: Sequence[int], **options: str) -> None:
     try:
-        current_app.signature("shopfloor.run_plan", args=[run_id]).delay()
+        for pk in rows:
+            current_app.signature(task, args=[pk], **options).delay()
     except OperationalError as error:
-        logger.warning("Run %s stays queued until the broker is back: %s", run_id, error)
+        logger.warning("%s %s stays queued until the broker is back: %s", task, rows, error)
+
+
+def wake_worker(run_id: int) -> None:
+    wake_workers("shopfloor.run_plan", [run_id])
 
 
 def request_plan(cell: Cell, reason: str, method: str = "") -> PlanRun:

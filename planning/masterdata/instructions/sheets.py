@@ -16,7 +16,7 @@ from planning.masterdata.instructions.pictures import ENDINGS, MOST_MEGABYTES, d
 from planning.models import Cell, Item, Load, Order, OrderOperation, SetupFile, SetupPicture, SetupSheet
 from planning.models.fields import ID_LENGTH
 from planning.rulebook.saying import Refused, say
-from planning.rulebook.spellings import Spellings, operation_key
+from planning.rulebook.spellings import OperationSpellings, operation_key
 
 MOST_FILES = 6  # For an operation.
 LONGEST_NAME = 100
@@ -33,7 +33,7 @@ def sheet_for(load: Load) -> SetupSheet | None:
 def sheet_among(sheets: Iterable[SetupSheet], operation: str) -> SetupSheet | None:
     """Of one item. The sheet of operation 10 is that of 0010 too, unless that has its own."""
     by_code = {sheet.operation: sheet for sheet in sheets}
-    return by_code.get(Spellings(by_code, operation_key).own(operation))
+    return by_code.get(OperationSpellings(by_code).own(operation))
 
 
 def save_sheet(
@@ -47,7 +47,7 @@ def save_sheet(
         raise ValidationError({"file": error.messages}) from None
     with desk_locked(cell):
         reload(item)
-        codes = Spellings(item.operations.values_list("code", flat=True), operation_key)
+        codes = OperationSpellings(item.operations.values_list("code", flat=True))
         sheet, operation = sheet_among(item.setup_sheets.all(), operation), codes.own(operation)
         if sheet is None and operation not in codes.known:
             raise Refused(say("setup.unknown_operation", item=item, operation=operation), "unknown_operation")

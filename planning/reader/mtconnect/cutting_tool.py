@@ -62,7 +62,7 @@ def program_number(element: Element) -> str | None:
 
 
 def read_asset(row: int, element: Element, by_tool_id: bool) -> Asset:
-    asset = Asset(row, _moment(element.get("timestamp", "")))
+    asset = Asset(row, moment_in(element.get("timestamp", "")))
     number = program_number(element)
     try:
         asset.tool = read_id(element.get("toolId", "") if number is None and by_tool_id else number or "")
@@ -86,7 +86,7 @@ def read_asset(row: int, element: Element, by_tool_id: bool) -> Asset:
     return asset
 
 
-def _moment(text: str) -> datetime | None:
+def moment_in(text: str) -> datetime | None:
     try:
         moment = datetime.fromisoformat(text.strip())
     except ValueError:

@@ -6,7 +6,6 @@ from itertools import islice
 
 from planning.reader.formats.delimited import cut_rows, separators_for, spans_under, split_rows
 from planning.reader.formats.grid import Grid, Row, filled_rows
-from planning.reader.formats.json_rows import json_grid
 from planning.reader.formats.workbook import sheets_of
 from planning.reader.limits import HEADER_WITHIN_ROWS, MAX_LINES, MAX_ROWS, TOO_MANY_ROWS
 from planning.reader.refusal import Refusal, quoted
@@ -21,9 +20,9 @@ from planning.rulebook.saying import say, term
 
 
 def workbook_table(
-    data: bytes, kind: str, columns: Sequence[Column], layout: Layout, notes: list[str], glance: Glance | None = None
+    data: bytes, kind: str, columns: Sequence[Column], layout: Layout, notes: list[str], glance: Glance
 ) -> Table:
-    found, glance = sheets_of(data), glance or Glance()
+    found = sheets_of(data)
     sheets = {name: grid for name, grid in found.items() if grid and grid.rows}
     if not sheets:
         raise Refusal(say("reader.empty_workbook"))
@@ -72,12 +71,6 @@ def _sheet_to_read(headers: dict[str, Header], kind: str, layout: Layout, needs_
     return max(headers, key=lambda name: headers[name].fit)
 
 
-def json_table(
-    text: str, kind: str, columns: Sequence[Column], layout: Layout, notes: list[str], glance: Glance | None = None
-) -> Table:
-    return keyed_table(json_grid(text, kind), columns, layout, notes, glance or Glance())
-
-
 def keyed_table(grid: Grid, columns: Sequence[Column], layout: Layout, notes: list[str], glance: Glance) -> Table:
     """Of a grid whose first row is known to be its header."""
     if not grid.rows:
@@ -87,15 +80,13 @@ def keyed_table(grid: Grid, columns: Sequence[Column], layout: Layout, notes: li
     return table_under(header, grid, columns, layout, notes)
 
 
-def text_table(
-    text: str, columns: Sequence[Column], layout: Layout, notes: list[str], glance: Glance | None = None
-) -> Table:
+def text_table(text: str, columns: Sequence[Column], layout: Layout, notes: list[str], glance: Glance) -> Table:
     """A header wins over a mapping by position, so that a site with such a mapping can still import our exports."""
     if text.count("\n") > MAX_LINES:
         raise Refusal(TOO_MANY_ROWS)
     headers = {mark: best_header(split_rows(text, mark), columns, layout) for mark in separators_for(text)}
     separator = max(headers, key=lambda mark: (headers[mark].fit, len(headers[mark].row.cells)))
-    header, glance = headers[separator], glance or Glance()
+    header = headers[separator]
     _count_rows(text, header.row.number)
     positions = _positions(header, columns, layout)
     if header.missing and (positions or not header.places):

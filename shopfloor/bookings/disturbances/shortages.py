@@ -7,7 +7,7 @@ from math import inf
 from planning.access.names import names_meant
 from planning.models import Load, Machine, Tool
 from planning.rulebook.saying import Refused, paragraph, say
-from planning.rulebook.spellings import Spellings, operation_key
+from planning.rulebook.spellings import OperationSpellings
 from planning.rulebook.transitions.pockets import Copy, in_words
 from shopfloor.bookings.disturbances.breakdowns import check_ahead
 from shopfloor.bookings.disturbances.stops import stop_load
@@ -165,7 +165,7 @@ def program(entry: Entry, order: str, ready: bool = False, reason: str = "") -> 
 def first_run(entry: Entry, order: str, operation: str, proven: bool = False) -> None:
     """Keep an operation in attended time until one of its loads has been cut, or its program is said to be proven."""
     released = find_order(entry.cell, order)
-    operation = Spellings(released.operations.values_list("code", flat=True), operation_key).own(operation)
+    operation = OperationSpellings(released.operations.values_list("code", flat=True)).own(operation)
     load = released.loads.filter(operation__code=operation, state__in=Load.TO_CUT).first()
     if load is None:
         raise Refused(say("bookings.nothing_to_cut", order=order, operation=operation), "nothing_to_cut")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from functools import cached_property
 
-from planning.models import Load, Order, OrderOperation
+from planning.models import Cell, Load, Order, OrderOperation
 from planning.rulebook.saying import say
 from planning.rulebook.spellings import program_key
 from shopfloor.floor.agenda import sequence
@@ -12,6 +12,11 @@ from shopfloor.floor.floor import Floor
 from shopfloor.floor.reported import BRIEF, NEARLY_ALL, is_told_apart, pallet_of, runs_of, time_spent
 from shopfloor.models import MachineLink, MachineRun
 from shopfloor.mtconnect.control import Ending
+
+
+def programs_in_work(cell: Cell) -> set[str]:
+    steps = OrderOperation.objects.filter(order__cell=cell, order__status=Order.Status.RELEASED).exclude(program="")
+    return set(map(program_key, steps.order_by().values_list("program", flat=True).distinct()))
 
 
 class Match:
@@ -119,5 +124,4 @@ class Match:
 
     @cached_property
     def _programs_in_work(self) -> set[str]:
-        steps = OrderOperation.objects.filter(order__cell=self.floor.cell, order__status=Order.Status.RELEASED)
-        return set(map(program_key, steps.values_list("program", flat=True)))
+        return programs_in_work(self.floor.cell)

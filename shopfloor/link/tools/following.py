@@ -94,7 +94,7 @@ def follow_tools(link: MachineLink, agent: Agent) -> None:
                 except TooDrastic:
                     # An agent that has restarted may know only the few tools that have changed since.
                     _take(link, assets, with_removals=False)
-    except (LinkFault, Refusal, Refused) as fault:
+    except (LinkFault, Refused) as fault:
         causes = [one.cause for one in fault.faults[:3]] if isinstance(fault, Refusal) else []
         trouble = clauses(causes) or fault.message
     due = timezone.now() + TRY_AGAIN if trouble else None

@@ -2,8 +2,8 @@
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, fields
 from datetime import date, datetime, timedelta
 from typing import Any
 
@@ -56,23 +56,21 @@ class Totals:
         return self.throughput_hours / 24 / self.orders_finished if self.orders_finished else 0
 
 
+SUMMED = [figure.name for figure in fields(Totals) if figure.type in (int, float)]
+
+
 def added(days: Iterable[Totals]) -> Totals:
     days = list(days)
-    total = Totals(days[0].day)
-    for one in days:
-        for name, hours in one.hours_by_shift.items():
-            total.hours_by_shift[name] += hours
-        total.night_hours += one.night_hours
-        total.planned_hours += one.planned_hours
-        total.insertions += one.insertions
-        total.orders_on_time += one.orders_on_time
-        total.orders_late += one.orders_late
-        total.orders_short += one.orders_short
-        total.orders_given_up += one.orders_given_up
-        total.late_for_erp += one.late_for_erp
-        total.days_late += one.days_late
-        total.throughput_hours += one.throughput_hours
+    sums: dict[str, Any] = {name: sum(getattr(one, name) for one in days) for name in SUMMED}
+    total = Totals(days[0].day, **sums)
+    for name, hours in (shift for one in days for shift in one.hours_by_shift.items()):
+        total.hours_by_shift[name] += hours
     return total
+
+
+def shifts_within(shifts: Sequence[WorkShift], start: datetime, end: datetime) -> Sequence[WorkShift]:
+    first = bisect_right(shifts, start, key=lambda shift: shift.end)
+    return shifts[first : bisect_right(shifts, end, key=lambda shift: shift.start)]
 
 
 class Tally:
@@ -91,26 +89,19 @@ class Tally:
             self.count_orders()
         self.days = [self.on(first + offset * DAY) for offset in range((last - first).days + 1)]
         bookings = cell.bookings.filter(shift_day__range=(first, last), undone_at=None).order_by()
-        changes = bookings.filter(self.own_bookings(machine), kind=Booking.Kind.CHANGE_TOOL)
+        # One that names no machine is from when the cell had only its first.
+        own = self.own | Q(machine=None) if machine == FIRST_MACHINE else self.own
+        changes = bookings.filter(own, kind=Booking.Kind.CHANGE_TOOL)
         for day, insertions in changes.values_list("shift_day").annotate(Count("pk")):
             self.on(day).insertions = insertions
-
-    @staticmethod
-    def own_bookings(machine: int | None) -> Q:
-        """One that names no machine is from when the cell had only its first."""
-        return (
-            Q(machine=machine) | Q(machine=None) if machine == FIRST_MACHINE else Q(machine=machine) if machine else Q()
-        )
 
     def on(self, day: date) -> Totals:
         return self.by_day.setdefault(day, Totals(day))
 
-    def shifts_within(self, start: datetime, end: datetime) -> list[WorkShift]:
-        first = bisect_right(self.shifts, start, key=lambda shift: shift.end)
-        return self.shifts[first : bisect_right(self.shifts, end, key=lambda shift: shift.start)]
-
     def day_of(self, moment: datetime) -> date:
-        return next((shift.day for shift in self.shifts_within(moment, moment)), self.calendar.local_date(moment))
+        return next(
+            (shift.day for shift in shifts_within(self.shifts, moment, moment)), self.calendar.local_date(moment)
+        )
 
     def count_cutting(self) -> None:
         within = Q(ended_at__gt=self.start, started_at__lt=self.end) | Q(state=Load.State.RUNNING)
@@ -126,7 +117,7 @@ class Tally:
 
     def count_cut(self, start: datetime, end: datetime) -> None:
         outside = (end - start).total_seconds() / 3600
-        for shift in self.shifts_within(start, end):
+        for shift in shifts_within(self.shifts, start, end):
             if hours := shift.hours_within(start, end):
                 self.on(shift.day).hours_by_shift[shift.name] += hours
                 self.on(shift.day).night_hours += hours if shift.is_night else 0
@@ -137,7 +128,7 @@ class Tally:
     def count_targets(self) -> None:
         """The shift under way counts for the share of it that has passed."""
         for target in self.cell.shift_targets.filter(self.own, start__range=(self.start, min(self.end, self.now))):
-            shifts = self.shifts_within(target.start, target.start)
+            shifts = shifts_within(self.shifts, target.start, target.start)
             passed = shifts[0].hours_within(shifts[0].start, self.now) / shifts[0].hours if shifts else 1
             self.on(self.day_of(target.start)).planned_hours += passed * target.minutes / 60
 

@@ -1,6 +1,5 @@
 """Real spindle time and stops by cause, as linked machines have reported them."""
 
-from bisect import bisect_right
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -8,6 +7,7 @@ from datetime import date, datetime
 from planning.calendar import DAY, WorkCalendar
 from planning.models import Cell
 from shopfloor.mtconnect.control import Cause
+from shopfloor.office.results.measures import shifts_within
 
 UNATTENDED = "idle_unattended"
 LABELS: dict[str, str] = {
@@ -51,11 +51,7 @@ def reported_time(cell: Cell, first: date, last: date, now: datetime) -> list[Sh
     for machine, cause, alarm, since, until in rows:
         hours: dict[str, float] = defaultdict(float)
         outside = (until - since).total_seconds() / 3600
-        lowest, highest = (
-            bisect_right(shifts, since, key=lambda one: one.end),
-            bisect_right(shifts, until, key=lambda one: one.start),
-        )
-        for shift in shifts[lowest:highest]:
+        for shift in shifts_within(shifts, since, until):
             outside -= (within := shift.hours_within(since, until))
             if first <= shift.day <= last:
                 hours[UNATTENDED if cause == Cause.IDLE and not shift.operators else cause] += within

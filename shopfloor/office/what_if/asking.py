@@ -1,13 +1,10 @@
 """Starting and cancelling a study, and what it has found. Its rows are the request; Celery only wakes a worker."""
 
-import logging
 from dataclasses import dataclass, replace
 from functools import partial
 
-from celery import current_app
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from kombu.exceptions import OperationalError
 
 from planning.changes import locked, record
 from planning.masterdata.tool_ids.names import ToolNames
@@ -17,24 +14,19 @@ from planning.rulebook.saying import Refused, say
 from shopfloor.engine.checks.consistency import MOST_MACHINES
 from shopfloor.models import Pulse, Replication, Study
 from shopfloor.office.what_if.real_cell import scenario_of
+from shopfloor.runs.queue import wake_workers
 from shopfloor.simulation.changes import KINDS, Change
 from shopfloor.simulation.comparison import Comparison, compare, sentence
 from shopfloor.simulation.outcome import Outcome
 from shopfloor.simulation.permanence import Advice, advise
 from shopfloor.simulation.scenario import MOST_DEMAND, Scenario
 
-logger = logging.getLogger(__name__)
-
 MOST_RUNNING, MOST_KEPT = 3, 50  # Studies of one cell.
 KEEPING_UP = 0.97  # Of the demand.
 
 
-def wake_workers(replications: list[int]) -> None:
-    try:
-        for pk in replications:
-            current_app.signature("shopfloor.replicate", args=[pk], queue=Pulse.Job.STUDIES.value).delay()
-    except OperationalError as error:
-        logger.warning("A study waits until the broker is back: %s", error)
+def wake_for(replications: list[int]) -> None:
+    wake_workers("shopfloor.replicate", replications, queue=Pulse.Job.STUDIES.value)
 
 
 def start_study(cell: Cell, who: str, study: Study) -> Study:
@@ -55,7 +47,7 @@ def start_study(cell: Cell, who: str, study: Study) -> Study:
         old = list(cell.studies.values_list("pk", flat=True)[MOST_KEPT:])
         cell.studies.filter(pk__in=old).exclude(status=Study.Status.RUNNING).delete()
         record(cell, who, "what_if", say("what_if.asked", change=study.change.phrase))
-        transaction.on_commit(partial(wake_workers, [run.pk for run in runs]))
+        transaction.on_commit(partial(wake_for, [run.pk for run in runs]))
     return study
 
 

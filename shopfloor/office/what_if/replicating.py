@@ -12,7 +12,7 @@ from planning.models.fields import with_codes
 from planning.rulebook.model.records import encode
 from planning.rulebook.saying import say
 from shopfloor.models import Replication, Study
-from shopfloor.office.what_if.asking import wake_workers
+from shopfloor.office.what_if.asking import wake_for
 from shopfloor.office.what_if.background import reports
 
 logger = logging.getLogger(__name__)
@@ -55,7 +55,7 @@ def recover_replications() -> None:
         waiting = list(wanted.filter(sent_at__lt=now - SILENCE).order_by("pk").values_list("pk", flat=True))
         if waiting:
             Replication.objects.filter(pk__in=waiting).update(sent_at=now)
-            wake_workers(waiting)
+            wake_for(waiting)
 
 
 def _end(study: Study, status: Study.Status, error: str = "") -> None:

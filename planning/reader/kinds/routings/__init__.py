@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 from planning.reader.kinds.fixtures import FIXTURE
 from planning.reader.kinds.orders.columns import ITEM
 from planning.reader.kinds.routings.columns import COLUMNS, LOT_SIZE, MACHINES, MINUTES, OPERATION, WAIT
-from planning.reader.kinds.routings.spelling import Spellings, without_decimals
 from planning.reader.kinds.routings.times import Lot, Times
 from planning.reader.kinds.tool_lists import CUTTING_MINUTES, NO_TOOLS, TOOLS, ToolLists
 from planning.reader.kinds.tool_sets import TOOL_SET
@@ -18,7 +18,7 @@ from planning.reader.tables.table import Record, Table
 from planning.reader.tables.typed import decimal_mark, typed
 from planning.reader.values.columns import Column
 from planning.rulebook.saying import say
-from planning.rulebook.spellings import operation_key
+from planning.rulebook.spellings import OperationSpellings, operation_key, without_decimals
 
 DEFAULT_FIXTURE = "Default"
 OF_A_WAIT = (ITEM, OPERATION, replace(MINUTES, least=0, most=MAX_WAIT_MINUTES), WAIT)
@@ -50,7 +50,7 @@ def rows_of(
     """A job list gives the `records` of its open jobs, and the lot of each."""
     lists = ToolLists(table, decimal_mark(table, COLUMNS))
     items: dict[str, dict[str, OperationRow]] = {}
-    spellings = Spellings(table.layout.routings)
+    spellings = cache(lambda item: OperationSpellings(table.layout.routings.get(item, ())))
     times = Times(table, spellings, lots)
     records = list(_filled_down(table.records if records is None else records))
     steps = times.per_load(list(_operations(table, [one for one in records if not _is_wait(one)], times.column)))
@@ -62,8 +62,8 @@ def rows_of(
         machines = machines_in(table, row, MACHINES.name, values.pop(MACHINES.name, ""))
         new = OperationRow(row, **values, tools=[], cutting_minutes={}, tools_from_program=is_untooled or None)
         operations = items.setdefault(new.item, {})
-        operation = operations.setdefault(key := spellings.key(new.item, new.operation), new)
-        if len(rivals := spellings.stored(new.item, new.operation)) > 1:
+        operation = operations.setdefault(key := spellings(new.item).settled(new.operation), new)
+        if len(rivals := spellings(new.item).fitting(new.operation)) > 1:
             table.fault(
                 row, "operation", say("reader.operation_ambiguous", operation=quoted(new.operation), rivals=rivals)
             )
@@ -77,7 +77,7 @@ def rows_of(
         if machines:  # Several rows of one operation may each name another.
             either = list(dict.fromkeys([*(operation.machines or ()), *machines]))
             operations[key] = operation._replace(machines=either)
-    return _with_waits(table, (_in_sequence(list(operations.values()), spellings) for operations in items.values()))
+    return _with_waits(table, map(_in_sequence, items.values()))
 
 
 def _operations(table: Table, records: list[Record], minutes: Column) -> Iterator[Record]:
@@ -161,8 +161,8 @@ def _add_tools(table: Table, row: int, operation: OperationRow, tools: dict[str,
             return
 
 
-def _in_sequence(steps: list[OperationRow], spellings: Spellings) -> list[OperationRow]:
-    """By number where all are numbers, else as the file has them."""
-    if all(without_decimals(step.operation).isdecimal() for step in steps):
-        steps = sorted(steps, key=lambda step: int(without_decimals(step.operation)))
-    return [step._replace(operation=spellings.own(step.item, step.operation)) for step in steps]
+def _in_sequence(steps: dict[str, OperationRow]) -> list[OperationRow]:
+    """By number where all are numbers, else as the file has them. Each takes the spelling that is its key."""
+    written = {code: without_decimals(step.operation) for code, step in steps.items()}
+    codes = sorted(steps, key=lambda code: int(written[code])) if "".join(written.values()).isdecimal() else steps
+    return [steps[code]._replace(operation=code) for code in codes]

@@ -2,18 +2,18 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from planning.reader.kinds.routings.columns import LOT_SIZE, MINUTES
-from planning.reader.kinds.routings.spelling import Spellings
 from planning.reader.kinds.tool_lists import CUTTING_MINUTES
 from planning.reader.refusal import Refusal, noted, quoted
 from planning.reader.tables.table import Record, Table
 from planning.reader.values.columns import Column, erp_key
 from planning.reader.values.units import LOAD, LOT, PIECE, TOTAL, time_is_for, words_of
 from planning.rulebook.saying import say
+from planning.rulebook.spellings import OperationSpellings
 
 MOST_LOT_MINUTES = 1_000_000
 # In JobBOSS, Epicor and Business Central, each row may have its own kind of figure.
@@ -31,7 +31,9 @@ class Lot(NamedTuple):
 class Times:
     """`lots` has the job of each row. A routing has no jobs, but may have a column of lot sizes."""
 
-    def __init__(self, table: Table, spellings: Spellings, lots: Mapping[int, Lot] | None) -> None:
+    def __init__(
+        self, table: Table, spellings: Callable[[str], OperationSpellings], lots: Mapping[int, Lot] | None
+    ) -> None:
         self.table, self.spellings, self.lots = table, spellings, lots
         self.has_lots = lots is not None or LOT_SIZE.name in table.headings
         self.title = table.headings.get(MINUTES.name, "")
@@ -107,8 +109,8 @@ class Times:
     def _size(self, step: Record) -> int:
         if "parts_per_load" in self.table.headings:
             return step.cells.get("parts_per_load", 1)
-        item = step.cells["item"]
-        return self.table.layout.routings.get(item, {}).get(self.spellings.own(item, step.cells["operation"]), 1)
+        item, operation = self._key(step)
+        return self.table.layout.routings.get(item, {}).get(operation, 1)
 
     def _lot(self, step: Record) -> Lot | None:
         if self.lots is not None:
@@ -122,7 +124,7 @@ class Times:
         return bool(self._lot(step))
 
     def _key(self, step: Record) -> tuple[str, str]:
-        return step.cells["item"], self.spellings.key(step.cells["item"], step.cells["operation"])
+        return step.cells["item"], self.spellings(step.cells["item"]).settled(step.cells["operation"])
 
     def _means(self, steps: Sequence[Record]) -> dict[tuple[str, str], float]:
         """Minutes a piece. An item has one routing, but the estimates of its lots differ by set-up and rounding."""
