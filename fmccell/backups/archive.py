@@ -17,7 +17,7 @@ MANIFEST = "manifest.json"
 DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, NotImplementedError, RuntimeError, TypeError)
 
 
-class Table(TypedDict):
+class SavedTable(TypedDict):
     columns: list[str]
     rows: int
 
@@ -26,7 +26,7 @@ class Manifest(TypedDict):
     format: int
     made_at: str
     migrations: list[tuple[str, str]]  # Those applied, which settle what the tables looked like.
-    tables: dict[str, Table]
+    tables: dict[str, SavedTable]
 
 
 def summary(manifest: Manifest) -> str:

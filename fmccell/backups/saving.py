@@ -16,7 +16,7 @@ from django.db.models import Model
 from django.utils import timezone
 
 from fmccell import CommandFailed
-from fmccell.backups.archive import FORMAT, MANIFEST, Manifest, Table, member
+from fmccell.backups.archive import FORMAT, MANIFEST, Manifest, SavedTable, member
 from fmccell.backups.tables import applied_migrations, as_text, models_after, rows_at_once, stored_fields
 from fmccell.environment import KEY_FILE
 
@@ -40,7 +40,7 @@ def one_moment() -> Iterator[None]:
         connection.close()
 
 
-def write_table(archive: zipfile.ZipFile, name: str, model: type[Model]) -> Table:
+def write_table(archive: zipfile.ZipFile, name: str, model: type[Model]) -> SavedTable:
     fields = stored_fields(model)
     rows = model._base_manager.order_by("pk").values_list(*(field.attname for field in fields.values()))
     count = 0

@@ -16,7 +16,14 @@ from planning.reader.kinds import KINDS
 from planning.reader.read import read
 from planning.reader.reading import as_table
 from planning.reader.refusal import Fault, Refusal
-from planning.reader.values.layout import DATE_ORDERS, DECIMAL_MARKS, SETTINGS, STATUS_MEANINGS, Layout, status_answer
+from planning.reader.values.layout import (
+    DATE_ORDERS,
+    DECIMAL_MARKS,
+    SETTINGS,
+    STATUS_MEANINGS,
+    StatedLayout,
+    status_answer,
+)
 from planning.reader.values.units import TIME_BASES, TIME_UNITS
 
 LISTED_CHANGES = 50
@@ -116,7 +123,7 @@ def _sent(paths: list[str]) -> File:
 
 
 def _print_reading(options: Namespace, file: File, stated: dict[str, Any]) -> None:
-    reading = read(options.kind, file.content, Layout(**stated, filename=file.name))
+    reading = read(options.kind, file.content, StatedLayout(**stated, filename=file.name))
     rows = reading.as_json()
     if options.json:
         print(json.dumps({"rows": rows} | ({"skipped": reading.skipped} if reading.skipped else {}), indent=1))

@@ -13,7 +13,7 @@ from planning.reader.kinds import KINDS
 from planning.reader.kinds.orders.columns import ANSWERS
 from planning.reader.tables.glance import Glance
 from planning.reader.values.columns import Column
-from planning.reader.values.layout import IGNORED, POSITION, SETTINGS, SPAN, Layout
+from planning.reader.values.layout import IGNORED, POSITION, SETTINGS, SPAN, StatedLayout
 from planning.reader.values.units import plain
 
 RARE_SETTINGS = ("encoding", "date_order", "decimal_mark", "time_unit", "time_per")
@@ -178,7 +178,7 @@ class AnswersForm(FileSettingsForm):
             return {}
         ignored = dict.fromkeys(self.glance.places.keys() - chosen.keys(), IGNORED)
         if titles and all(_is_a_name(titles[place], titles) for place in chosen.values()):
-            earlier = Layout(self.before["columns"])
+            earlier = StatedLayout(self.before["columns"])
             kept = {name: at for name, at in earlier.columns.items() if name in earlier.headings or at == IGNORED}
             # Once a mapping completes the header, a column under our own heading would take the order's place.
             pinned = {*held, *(["order"] if self.glance.rests_on_guesses else [])}

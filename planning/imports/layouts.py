@@ -13,7 +13,7 @@ from planning.reader.kinds import KINDS, ORDER_LISTS
 from planning.reader.read import check_mapping
 from planning.reader.refusal import listed
 from planning.reader.tables.header import check_positions
-from planning.reader.values.layout import SETTINGS, Layout, status_key
+from planning.reader.values.layout import SETTINGS, StatedLayout, status_key
 from planning.rulebook.saying import say, term
 
 CELL_DATE_ORDERS: dict[str, str] = {DateOrder.DAY_FIRST: "dmy", DateOrder.MONTH_FIRST: "mdy"}
@@ -25,7 +25,7 @@ def saved_layout(cell: Cell, kind: str) -> FileLayout:
     return cell.file_layouts.filter(kind=kind).first() or FileLayout(cell=cell, kind=kind)
 
 
-def layout_for(cell: Cell, kind: str, stated: Mapping[str, Any]) -> Layout:
+def layout_for(cell: Cell, kind: str, stated: Mapping[str, Any]) -> StatedLayout:
     """What the sender states for this file, else what is saved for the kind, else the cell's date order."""
     saved = saved_layout(cell, kind)
     values = {name: stated.get(name) or getattr(saved, name) for name in SETTINGS}
@@ -39,14 +39,14 @@ def layout_for(cell: Cell, kind: str, stated: Mapping[str, Any]) -> Layout:
     values |= {name: bool(stated.get(name)) for name in ("skip_bad_rows", "asks_time_per")}
     machine = stated.get("machine", "")
     if kind != "magazine":
-        return Layout(**values, time_zone=cell.time_zone, machine=machine)
+        return StatedLayout(**values, time_zone=cell.time_zone, machine=machine)
     machines = cell.machines
     devices = {one.device or one.code: one.code for one in machines if machines.several or one.device}
     if machines.several and not stated.get("device") and any(one.device for one in machines):
         values["device"] = ""  # The one that was saved for the whole cell gives way to the machines' own.
     if machine:
         machines.named(machine)
-    return Layout(**values, time_zone=cell.time_zone, machine=machine, devices=devices)
+    return StatedLayout(**values, time_zone=cell.time_zone, machine=machine, devices=devices)
 
 
 def _known_tools(cell: Cell, kind: str) -> frozenset[str]:
@@ -98,7 +98,7 @@ def keep_statuses(cell: Cell, who: str, answers: Mapping[str, str]) -> None:
 
 def save_layout(cell: Cell, who: str, kind: str, values: Mapping[str, Any]) -> FileLayout:
     """Replaces the kind's settings, and adds to the statuses. Raises `Refusal` if no file could be read so."""
-    layout = Layout(**values)
+    layout = StatedLayout(**values)
     check_mapping(kind, layout)
     if layout.encoding:
         codec_named(layout.encoding)

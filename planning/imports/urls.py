@@ -7,7 +7,7 @@ from planning.imports.applying import FILE_TYPES
 from planning.reader.kinds import KINDS
 
 
-class ImportKind(StringConverter):
+class KindInPath(StringConverter):
     regex = "|".join(KINDS)
 
 
@@ -15,7 +15,7 @@ class FileType(StringConverter):
     regex = "|".join(FILE_TYPES)
 
 
-register_converter(ImportKind, "import_kind")
+register_converter(KindInPath, "import_kind")
 register_converter(FileType, "file_type")
 
 pages = [

@@ -6,7 +6,7 @@ from dataclasses import replace
 from planning.reader.formats.archives import is_zip
 from planning.reader.formats.delimited import SEPARATORS
 from planning.reader.formats.encoding import decode
-from planning.reader.formats.grid import Row
+from planning.reader.formats.grid import GridRow
 from planning.reader.formats.json_rows import is_json, json_grid
 from planning.reader.formats.tool_tables import KINDS_WITH_TABLES, tool_table
 from planning.reader.formats.tool_tables.fusion import is_packed, library_in
@@ -24,7 +24,7 @@ from planning.reader.tables.finding import keyed_table, text_table, workbook_tab
 from planning.reader.tables.glance import Glance
 from planning.reader.tables.header import header_in
 from planning.reader.tables.table import Table
-from planning.reader.values.layout import Layout
+from planning.reader.values.layout import StatedLayout
 from planning.rulebook.saying import paragraph, say, term
 
 OTHER_FORMATS = {
@@ -37,9 +37,9 @@ LINE_ENDS = (b"\n", b"\r", b"\x25", b"\x15")  # The last two in EBCDIC.
 DECLARED_ENCODING = re.compile(rb"""<\?xml [^<>]*encoding=["']([\w-]+)""")
 
 
-def read(kind: str, data: bytes, layout: Layout | None = None, glance: Glance | None = None) -> Reading:
+def read(kind: str, data: bytes, layout: StatedLayout | None = None, glance: Glance | None = None) -> Reading:
     """A `glance` is filled with the top of a table, also of one that is refused."""
-    layout = layout or Layout()
+    layout = layout or StatedLayout()
     check_mapping(kind, layout)
     if layout.machine and kind != "magazine":
         raise Refusal(say("reader.machine_only_for_magazine", kind=term(kind)))
@@ -82,7 +82,7 @@ def _orders_to_skip(kind: str, table: Table, glance: Glance) -> list[str]:
     return []
 
 
-def _table_or_reading(kind: str, data: bytes, layout: Layout, glance: Glance) -> Table | Reading:
+def _table_or_reading(kind: str, data: bytes, layout: StatedLayout, glance: Glance) -> Table | Reading:
     columns, notes = KINDS[kind].columns, list[str]()
     if kind in KINDS_WITH_TABLES and is_packed(data):
         data = library_in(data)
@@ -91,7 +91,7 @@ def _table_or_reading(kind: str, data: bytes, layout: Layout, glance: Glance) ->
     text = _text(data, layout, notes)
     if kind in KINDS_WITH_TABLES and (grid := tool_table(text, kind, layout.known_tools, notes)):
         # The site's mapping is for its spreadsheets.
-        return keyed_table(grid, columns, Layout(), notes, Glance())
+        return keyed_table(grid, columns, StatedLayout(), notes, Glance())
     if re.match(r"\s*<[?!\w]", text):
         if kind != "magazine":
             raise Refusal(say("reader.is_xml"))
@@ -106,23 +106,23 @@ def _table_or_reading(kind: str, data: bytes, layout: Layout, glance: Glance) ->
         raise Refusal(say("reader.no_program_or_table")) from refusal
 
 
-def _lists_programs(data: bytes, layout: Layout) -> bool:
+def _lists_programs(data: bytes, layout: StatedLayout) -> bool:
     """Whether it is a table. A row such as `M100;T1 T2` could pass for code."""
     if is_workbook(data):
         return not is_zip(data) or b"xl/workbook" in data
     first = data[:2000].decode("utf-8-sig", "replace").lstrip().partition("\n")[0]
-    header = header_in(Row(1, re.split(f"[{SEPARATORS}]", first)), KINDS["programs"].columns, layout)
+    header = header_in(GridRow(1, re.split(f"[{SEPARATORS}]", first)), KINDS["programs"].columns, layout)
     return not header.missing and not first.startswith(("(", ";", "%"))
 
 
-def check_mapping(kind: str, layout: Layout) -> None:
+def check_mapping(kind: str, layout: StatedLayout) -> None:
     names = [column.name for column in KINDS[kind].columns]
     for name in layout.columns:
         if name not in names:
             raise Refusal(say("reader.mapping_unknown_column", column=quoted(name), kind=term(kind), columns=names))
 
 
-def _text(data: bytes, layout: Layout, notes: list[str]) -> str:
+def _text(data: bytes, layout: StatedLayout, notes: list[str]) -> str:
     for mark, code in OTHER_FORMATS.items():
         if data.startswith(mark):
             raise Refusal(say(code))

@@ -8,7 +8,7 @@ from typing import Any
 
 from planning.reader.kinds import KINDS
 from planning.reader.refusal import Fault, Refusal, quoted
-from planning.reader.values.layout import Layout
+from planning.reader.values.layout import StatedLayout
 from planning.rulebook.saying import say
 
 UNPRINTED = ("row", "received", "lot", "state", "names", "is_open", "tools_from_program")
@@ -21,7 +21,7 @@ class Reading:
     rows: list[Any]  # Of the kind's own row type.
     headings: dict[str, str]  # The columns that the file has, and what it calls them.
     notes: list[str]
-    layout: Layout = field(default_factory=Layout, kw_only=True, compare=False)
+    layout: StatedLayout = field(default_factory=StatedLayout, kw_only=True, compare=False)
     # Of a list that is taken without its bad rows: what is wrong with them, and their orders.
     faults: Sequence[Fault] = field(default=(), kw_only=True)
     skipped: Sequence[str] = field(default=(), kw_only=True)

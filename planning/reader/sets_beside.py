@@ -10,7 +10,7 @@ from planning.reader.refusal import Refusal, quoted, refuse_if_any
 from planning.reader.tables.finding import sheet_table
 from planning.reader.tables.header import best_header
 from planning.reader.tables.table import Table
-from planning.reader.values.layout import Layout
+from planning.reader.values.layout import StatedLayout
 from planning.rulebook.saying import say
 
 
@@ -21,7 +21,7 @@ class WithSets(Reading):
 
 def with_sets_beside(reading: Reading, table: Table) -> Reading:
     named = {operation.tool_set for operation in operations_in(reading.rows) if operation.tool_set}
-    layout = Layout(known_tools=table.layout.known_tools)
+    layout = StatedLayout(known_tools=table.layout.known_tools)
     for name, grid in table.other_sheets.items() if named else ():
         if grid and _spells_out(grid, named):
             try:
@@ -37,7 +37,7 @@ def with_sets_beside(reading: Reading, table: Table) -> Reading:
 
 
 def _spells_out(grid: Grid, named: set[str]) -> bool:
-    header = best_header(grid.rows, tool_sets.COLUMNS, Layout())
+    header = best_header(grid.rows, tool_sets.COLUMNS, StatedLayout())
     if header.missing and header.places:
         return False
     place = header.places.get("tool_set", [0])[0]

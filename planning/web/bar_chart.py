@@ -46,7 +46,7 @@ class Bar:
 
 
 @dataclass(frozen=True)
-class Column:
+class PlacedGroup:
     group: Group
     middle: int
     labelled: bool
@@ -96,7 +96,7 @@ class BarChart:
             below += value
         return Bar(x, x + self.bar_width // 2, self.y(below), below, blocks)
 
-    def column(self, group: Group, middle: int, labelled: bool) -> Column:
+    def column(self, group: Group, middle: int, labelled: bool) -> PlacedGroup:
         left = middle - len(group.stacks) * self.pitch // 2
         bars = [self.bar(left + index * self.pitch, stack) for index, stack in enumerate(group.stacks)]
-        return Column(group, middle, labelled, bars)
+        return PlacedGroup(group, middle, labelled, bars)

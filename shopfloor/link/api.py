@@ -91,12 +91,12 @@ class RunFilter(filters.FilterSet):
     settled = filters.BooleanFilter()
 
 
-class Listing(ListModelMixin, CellApiView):
+class ListView(ListModelMixin, CellApiView):
     def get(self, request: Request, code: str) -> Response:
         return self.list(request)
 
 
-class MachineRuns(Listing):
+class MachineRuns(ListView):
     """What linked machines have run, newest first. One with a `doubt` waits for `bookings/machine-run/`."""
 
     queryset = MachineRun.objects.reverse()
@@ -104,7 +104,7 @@ class MachineRuns(Listing):
     filterset_class = RunFilter
 
 
-class Alerts(Listing):
+class Alerts(ListView):
     """The unforeseen stops of linked machines, newest first. One without an `end` is still going on."""
 
     queryset = Alert.objects.all()

@@ -14,8 +14,8 @@ from shopfloor.link.tools.following import follow_tools
 from shopfloor.link.twins import other_links, taken_by, twin_by_agent
 from shopfloor.models import MachineLink, MachineRun, MachineSpell
 from shopfloor.mtconnect.agent import Agent, Cursor, Page
-from shopfloor.mtconnect.control import Cause, Change, Control
-from shopfloor.mtconnect.documents import Role
+from shopfloor.mtconnect.control import Cause, CauseChange, Control
+from shopfloor.mtconnect.documents import ItemRole
 from shopfloor.mtconnect.track import Track
 from shopfloor.mtconnect.transport import LinkFault
 
@@ -46,7 +46,7 @@ def store_runs(link: MachineLink, control: Control, until: float) -> None:
     control.routed = sorted(programs_in_work(link.cell)) if link.by_program else []
 
 
-def store_spells(link: MachineLink, changes: Iterable[Change], until: float) -> None:
+def store_spells(link: MachineLink, changes: Iterable[CauseChange], until: float) -> None:
     stored = list(link.cell.machine_spells.filter(machine=link.machine).reverse()[:2])[::-1]
     spells = list(stored)
     for change in changes:
@@ -143,7 +143,7 @@ def _store(link: MachineLink, page: Page, uuid: str) -> None:
         link.heard_at = now if page.is_last else link.heard_at
         control, shown = track.control, bool(track.control.changes or link.trouble)
         # While a load runs, the life of its tools is left alone.
-        if page.after_gap or control.ended or any(seen.role == Role.ASSET for seen in page.observations):
+        if page.after_gap or control.ended or any(seen.role == ItemRole.ASSET for seen in page.observations):
             link.tools_due = min(filter(None, (link.tools_due, now + TOOLS_SETTLE)))
         is_quiet = not (control.changes or control.ended) and link.revision == link.cell.revision
         link.revision = link.cell.revision  # From before its own bookings, which may settle an earlier run.

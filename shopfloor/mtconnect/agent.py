@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element
 
 from planning.rulebook.saying import say
 from shopfloor.mtconnect import documents
-from shopfloor.mtconnect.documents import AgentRefusal, Device, Header, Observation
+from shopfloor.mtconnect.documents import AgentHeader, AgentRefusal, Device, Observation
 from shopfloor.mtconnect.transport import LinkFault, checked, request
 
 PAGE_SIZE = 1000
@@ -24,7 +24,7 @@ class Cursor(NamedTuple):
 
 @dataclass(frozen=True)
 class Page:
-    header: Header
+    header: AgentHeader
     observations: Sequence[Observation] = ()
     earlier: Sequence[Observation] = ()  # How things stood before them, after a gap.
     after_gap: bool = False
@@ -104,7 +104,7 @@ class Agent:
     def _count(self) -> int:
         return min(PAGE_SIZE, max(1, (self.probed.buffer_size or PAGE_SIZE) - 1))
 
-    def _streams(self, name: str, **query: int) -> tuple[Header, list[Observation]]:
+    def _streams(self, name: str, **query: int) -> tuple[AgentHeader, list[Observation]]:
         root = self._get(f"{self._folder}{name}?{urlencode(query)}", "Streams")
         header = documents.header_of(root)
         if (header.instance, header.model) != (self.probed.instance, self.probed.model):

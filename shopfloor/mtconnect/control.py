@@ -5,10 +5,10 @@ from enum import StrEnum
 from typing import Any, NamedTuple, Self
 
 from shopfloor.mtconnect.boundaries import PROGRAM_STOPPED, WAIT, Boundaries, Parting
-from shopfloor.mtconnect.documents import UNAVAILABLE, Observation, Role
-from shopfloor.mtconnect.run import NAME_LAG, Ending, Run
+from shopfloor.mtconnect.documents import UNAVAILABLE, ItemRole, Observation
+from shopfloor.mtconnect.run import NAME_LAG, Ending, ProgramRun
 
-__all__ = ["Cause", "Change", "Control", "Ending"]
+__all__ = ["Cause", "CauseChange", "Control", "Ending"]
 
 LONGEST_HOLD = 600
 FALSE_START = 15  # Some controls say PROGRAM_STOPPED of a start that is broken off, and whenever they are idle.
@@ -29,7 +29,7 @@ ENDINGS = {"PROGRAM_COMPLETED": Ending.COMPLETED, "READY": Ending.STOPPED, "STOP
 PAUSES = (WAIT, PROGRAM_STOPPED, "OPTIONAL_STOP", "PROGRAM_OPTIONAL_STOP")
 
 
-class Change(NamedTuple):
+class CauseChange(NamedTuple):
     at: float
     cause: str
     alarm: str
@@ -47,13 +47,13 @@ class Control(Boundaries):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.changes: list[Change] = []
+        self.changes: list[CauseChange] = []
 
     @classmethod
     def of(cls, stored: dict[str, Any]) -> Self:
         run, parting = stored["run"], stored.get("parting")
         control = cls(**stored)
-        control.run, control.parting = run and Run.of(run), Parting.of(parting) if parting else None
+        control.run, control.parting = run and ProgramRun.of(run), Parting.of(parting) if parting else None
         if run and (change := run.get("next_pallet")):
             # An older track holds a change of pallets that is not decided yet in its run.
             assert control.run
@@ -66,19 +66,19 @@ class Control(Boundaries):
         stamp = None if seen.is_stamped_by_the_agent else seen.stamp
         self.advance(at, stamp)
         self.note(seen)
-        if (seen.role, seen.value) in ((Role.CONDITION, "FAULT"), (Role.EMERGENCY_STOP, "TRIGGERED")):
+        if (seen.role, seen.value) in ((ItemRole.CONDITION, "FAULT"), (ItemRole.EMERGENCY_STOP, "TRIGGERED")):
             self.doubt_parting(at, stamp, is_alarm=True)
             if self.run:
                 self.run.has_alarm = True
-        elif seen.role == Role.PALLET and seen.value != UNAVAILABLE:
+        elif seen.role == ItemRole.PALLET and seen.value != UNAVAILABLE:
             self.follow_pallet(at, stamp)
-        elif seen.role in (Role.PROGRAM, Role.ACTIVE_PROGRAM) and seen.value != UNAVAILABLE:
+        elif seen.role in (ItemRole.PROGRAM, ItemRole.ACTIVE_PROGRAM) and seen.value != UNAVAILABLE:
             self.follow_program(at, stamp)
         self._conclude(at, stamp)
 
     def lose(self, at: float) -> None:
         """From then on nothing is known."""
-        self.values.pop(Role.EXECUTION, None)
+        self.values.pop(ItemRole.EXECUTION, None)
         self._conclude(at, None)
         self.values, self.faults = {}, []
 
@@ -96,10 +96,10 @@ class Control(Boundaries):
 
     @property
     def _is_running(self) -> bool:
-        return self.value(Role.EXECUTION) in ("ACTIVE", WAIT) and not self.is_manual
+        return self.value(ItemRole.EXECUTION) in ("ACTIVE", WAIT) and not self.is_manual
 
     def _conclude(self, at: float, stamp: float | None) -> None:
-        execution = self.value(Role.EXECUTION)
+        execution = self.value(ItemRole.EXECUTION)
         is_active = execution == "ACTIVE" and not self.is_manual
         if run := self.run:
             if is_active != run.cutting:
@@ -135,4 +135,4 @@ class Control(Boundaries):
         cause = Cause.CUTTING if cutting else standing if execution else Cause.UNKNOWN
         if (cause, alarm) != (self.cause, self.alarm):
             self.cause, self.alarm = cause, alarm
-            self.changes.append(Change(at, cause, alarm))
+            self.changes.append(CauseChange(at, cause, alarm))

@@ -37,7 +37,7 @@ def _if_allowed(reference: re.Match[str]) -> str:
     return "" if code > LAST_CHARACTER or NOT_XML.match(chr(code)) else reference[0]
 
 
-class Role(StrEnum):
+class ItemRole(StrEnum):
     """What a data item is to us, by its `type`. Names differ from control to control."""
 
     EXECUTION = "EXECUTION"
@@ -50,11 +50,11 @@ class Role(StrEnum):
     ASSET = "ASSET"
 
 
-SINGLE_VALUES = (Role.EXECUTION, Role.MODE, Role.PROGRAM, Role.PALLET, Role.EMERGENCY_STOP)
+SINGLE_VALUES = (ItemRole.EXECUTION, ItemRole.MODE, ItemRole.PROGRAM, ItemRole.PALLET, ItemRole.EMERGENCY_STOP)
 ACTIVE_SUBTYPES = ("ACTIVE", "x:SUB")  # The second is from before the standard had the first.
 
 
-class Header(NamedTuple):
+class AgentHeader(NamedTuple):
     instance: str
     model: str  # Changes with the list of data items.
     buffer_size: int
@@ -69,13 +69,13 @@ class Header(NamedTuple):
 class Device:
     name: str
     uuid: str
-    roles: Mapping[str, Role]  # By data item.
+    roles: Mapping[str, ItemRole]  # By data item.
 
 
 class Observation(NamedTuple):
     sequence: int
     stamp: float | None  # In seconds since 1970, by the clock of whoever stamped it.
-    role: Role | None
+    role: ItemRole | None
     value: str  # Of a condition, its level.
     item: str = ""
     code: str = ""
@@ -84,7 +84,7 @@ class Observation(NamedTuple):
 
     @property
     def is_stamped_by_the_agent(self) -> bool:
-        return self.role == Role.ASSET or self.value == UNAVAILABLE
+        return self.role == ItemRole.ASSET or self.value == UNAVAILABLE
 
 
 class AgentRefusal(LinkFault):
@@ -106,7 +106,7 @@ def document(body: bytes, status: int, kind: str) -> Element:
     return root
 
 
-def header_of(root: Element) -> Header:
+def header_of(root: Element) -> AgentHeader:
     header = root.find("{*}Header")
     assert header is not None
     names = ("bufferSize", "assetBufferSize", "firstSequence", "nextSequence", "lastSequence")
@@ -114,7 +114,7 @@ def header_of(root: Element) -> Header:
     instance, model = (_tidy(header.get(name)) for name in ("instanceId", "deviceModelChangeTime"))
     if _name(root) == "MTConnectStreams" and not (instance and following):
         raise LinkFault(say("agent.no_sequence"))
-    return Header(instance, model, size, room, first, following, last, _stamp(header.get("creationTime", "")))
+    return AgentHeader(instance, model, size, room, first, following, last, _stamp(header.get("creationTime", "")))
 
 
 def lacks_assets(root: Element) -> bool:
@@ -149,29 +149,31 @@ def _observation(element: Element, device: Device) -> Observation:
     item = element.get("dataItemId", "")
     role = device.roles.get(item)
     known = _whole(element.get("sequence", "")), _stamp(element.get("timestamp", "")), role
-    if role != Role.CONDITION:
+    if role != ItemRole.CONDITION:
         return Observation(*known, _tidy(element.text))
     code = _tidy(element.get("nativeCode"))
     key = _tidy(element.get("conditionId")) or code
     return Observation(*known, _name(element).upper(), _tidy(item), code, _tidy(element.text), key)
 
 
-def _roles(device: Element) -> dict[str, Role]:
+def _roles(device: Element) -> dict[str, ItemRole]:
     """Of a control with several paths, the first counts."""
     items = device.findall(".//{*}DataItem")
     lists = device.findall(".//{*}DataItems")
-    path = next((list(one) for one in lists if any(item.get("type") == Role.EXECUTION for item in one)), [])
-    roles = {item.get("id", ""): Role.CONDITION for item in items if item.get("category") == "CONDITION"}
-    roles |= {item.get("id", ""): Role.ASSET for item in items if item.get("type", "").startswith("ASSET_")}
+    path = next((list(one) for one in lists if any(item.get("type") == ItemRole.EXECUTION for item in one)), [])
+    roles = {item.get("id", ""): ItemRole.CONDITION for item in items if item.get("category") == "CONDITION"}
+    roles |= {item.get("id", ""): ItemRole.ASSET for item in items if item.get("type", "").startswith("ASSET_")}
     for role in SINGLE_VALUES:
         fitting = [item for item in (*path, *items) if item.get("type") == role and item.get("id") not in roles]
         # Beside the main program there may be one for the subprogram, or for the one that is being edited.
         if fitting:
             roles[min(fitting, key=_rank).get("id", "")] = role
-    beside = (item for one in lists if Role.PROGRAM in (roles.get(item.get("id", "")) for item in one) for item in one)
+    beside = (
+        item for one in lists if ItemRole.PROGRAM in (roles.get(item.get("id", "")) for item in one) for item in one
+    )
     for item in beside:
-        if item.get("type") == Role.PROGRAM and item.get("subType") in ACTIVE_SUBTYPES:
-            return {item.get("id", ""): Role.ACTIVE_PROGRAM} | roles
+        if item.get("type") == ItemRole.PROGRAM and item.get("subType") in ACTIVE_SUBTYPES:
+            return {item.get("id", ""): ItemRole.ACTIVE_PROGRAM} | roles
     return roles
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from planning.reader.limits import MAX_TEXT_LENGTH
 from planning.rulebook.spellings import program_key
-from shopfloor.mtconnect.documents import UNAVAILABLE, Observation, Role
+from shopfloor.mtconnect.documents import UNAVAILABLE, ItemRole, Observation
 
 MOST_FAULTS = 20
 MANUAL_MODES = ("MANUAL", "MANUAL_DATA_INPUT")
@@ -15,7 +15,7 @@ MANUAL_MODES = ("MANUAL", "MANUAL_DATA_INPUT")
 MAIN_AND_RUNNING = re.compile(r"([1-9][0-9]*)\.([1-9][0-9]*)")
 
 
-class Kind(Enum):
+class ProgramKind(Enum):
     ROUTED = auto()  # An operation names it.
     SCHEDULER = auto()  # It calls such programs, and is in none of them.
     MAIN = auto()  # Any other main program.
@@ -24,7 +24,7 @@ class Kind(Enum):
 
 class Named(NamedTuple):
     program: str
-    kind: Kind
+    kind: ProgramKind
     main: str = ""  # Where the control names it apart from the active one, and is in a program that it has called.
     call: str = ""  # That program.
 
@@ -45,17 +45,17 @@ class Readings:
 
     def note(self, seen: Observation) -> None:
         """Take the value, and conclude nothing from it yet."""
-        if seen.role == Role.CONDITION:
+        if seen.role == ItemRole.CONDITION:
             self._note_condition(seen)
         elif seen.role and seen.value == UNAVAILABLE:
             self.values.pop(seen.role, None)
-        elif seen.role and seen.role != Role.ASSET:
-            self.values[seen.role] = "" if seen.role == Role.PALLET and not seen.value.strip("0.") else seen.value
-            self.says_completed |= (seen.role, seen.value) == (Role.EXECUTION, "PROGRAM_COMPLETED")
-            if seen.role == Role.PROGRAM and (halves := MAIN_AND_RUNNING.fullmatch(seen.value)):
+        elif seen.role and seen.role != ItemRole.ASSET:
+            self.values[seen.role] = "" if seen.role == ItemRole.PALLET and not seen.value.strip("0.") else seen.value
+            self.says_completed |= (seen.role, seen.value) == (ItemRole.EXECUTION, "PROGRAM_COMPLETED")
+            if seen.role == ItemRole.PROGRAM and (halves := MAIN_AND_RUNNING.fullmatch(seen.value)):
                 self.joins_names |= halves[1] == halves[2]
 
-    def value(self, role: Role) -> str:
+    def value(self, role: ItemRole) -> str:
         return self.values.get(role, "")
 
     def is_routed(self, program: str) -> bool:
@@ -63,14 +63,14 @@ class Readings:
 
     @property
     def is_manual(self) -> bool:
-        return self.value(Role.MODE) in MANUAL_MODES
+        return self.value(ItemRole.MODE) in MANUAL_MODES
 
     @property
     def standing_alarm(self) -> str:
         if self.faults:
             _, key, text, *code = self.faults[0]
             return " ".join(filter(None, [*(code or [key]), text]))[:MAX_TEXT_LENGTH] or key or "Fault"
-        return "Emergency stop" if self.value(Role.EMERGENCY_STOP) == "TRIGGERED" else ""
+        return "Emergency stop" if self.value(ItemRole.EMERGENCY_STOP) == "TRIGGERED" else ""
 
     @property
     def named(self) -> Named:
@@ -78,16 +78,16 @@ class Readings:
         nesting = (main, active) if main and not is_same(main, active) else ("", "")
         for program in (main, active):
             if self.is_routed(program):
-                return Named(program, Kind.ROUTED, *nesting)
+                return Named(program, ProgramKind.ROUTED, *nesting)
         if self.scheduler and is_same(main or active, self.scheduler):
-            return Named(active, Kind.OTHER if any(nesting) else Kind.SCHEDULER, *nesting)
-        return Named(main, Kind.MAIN, *nesting) if main else Named(active, Kind.OTHER)
+            return Named(active, ProgramKind.OTHER if any(nesting) else ProgramKind.SCHEDULER, *nesting)
+        return Named(main, ProgramKind.MAIN, *nesting) if main else Named(active, ProgramKind.OTHER)
 
     def _main_and_active(self) -> tuple[str, str]:
         """A control that gives a single name has no main program."""
-        program = self.value(Role.PROGRAM)
-        if Role.ACTIVE_PROGRAM in self.values:
-            return program, self.value(Role.ACTIVE_PROGRAM) or program
+        program = self.value(ItemRole.PROGRAM)
+        if ItemRole.ACTIVE_PROGRAM in self.values:
+            return program, self.value(ItemRole.ACTIVE_PROGRAM) or program
         if halves := MAIN_AND_RUNNING.fullmatch(program):
             # Elsewhere 4711.20 is one name.
             is_known = any(map(self.is_routed, halves.groups())) and not self.is_routed(program)

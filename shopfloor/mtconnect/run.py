@@ -16,7 +16,7 @@ class Ending(StrEnum):
 
 
 @dataclass
-class Run:
+class ProgramRun:
     """Its `seconds` are those of cutting, and so is whatever else is counted from its start."""
 
     start: float

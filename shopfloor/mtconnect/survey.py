@@ -10,16 +10,16 @@ from typing import NamedTuple
 from planning.reader.mtconnect.cutting_tool import is_removed
 from shopfloor.mtconnect.agent import Agent
 from shopfloor.mtconnect.control import Control
-from shopfloor.mtconnect.documents import UNAVAILABLE, Observation, Role
+from shopfloor.mtconnect.documents import UNAVAILABLE, ItemRole, Observation
 from shopfloor.mtconnect.run import LONGEST_CUT, Ending
 from shopfloor.mtconnect.transport import LinkFault
 
 WITHOUT = {
-    Role.EXECUTION: ("Starts and stops", "Without them nothing books itself."),
-    Role.PALLET: ("Pallet", "Runs are matched by their program."),
-    Role.PROGRAM: ("Program", "Without a pallet either, a run is taken for the plan's next load."),
-    Role.MODE: ("Mode", "Moves by hand cannot be told from a program."),
-    Role.CONDITION: ("Alarms", "A stop shows only as a standstill."),
+    ItemRole.EXECUTION: ("Starts and stops", "Without them nothing books itself."),
+    ItemRole.PALLET: ("Pallet", "Runs are matched by their program."),
+    ItemRole.PROGRAM: ("Program", "Without a pallet either, a run is taken for the plan's next load."),
+    ItemRole.MODE: ("Mode", "Moves by hand cannot be told from a program."),
+    ItemRole.CONDITION: ("Alarms", "A stop shows only as a standstill."),
 }
 NEVER_COMPLETED = "Not seen so far. If the control never says it, the operator is asked about each end."
 
@@ -84,20 +84,20 @@ def survey(agent: Agent, seconds: float) -> Survey:
 
 
 def _has_a_value(seen: Observation) -> bool:
-    return seen.value not in ("", UNAVAILABLE) and (seen.role != Role.PALLET or bool(seen.value.strip("0.")))
+    return seen.value not in ("", UNAVAILABLE) and (seen.role != ItemRole.PALLET or bool(seen.value.strip("0.")))
 
 
 def _moment(seen: Observation, last: float) -> float:
     """The agent's own stamps count only where its clock seems to be the control's."""
-    if seen.stamp is None or seen.role == Role.ASSET:
+    if seen.stamp is None or seen.role == ItemRole.ASSET:
         return last
     return last if seen.is_stamped_by_the_agent and not 0 <= seen.stamp - last < LONGEST_CUT else seen.stamp
 
 
-def _findings(agent: Agent, control: Control, with_a_value: set[Role | None]) -> Iterator[Finding]:
+def _findings(agent: Agent, control: Control, with_a_value: set[ItemRole | None]) -> Iterator[Finding]:
     for role, (subject, lack) in WITHOUT.items():
         if role in with_a_value:
-            now = control.alarm if role == Role.CONDITION else control.values.get(role)
+            now = control.alarm if role == ItemRole.CONDITION else control.values.get(role)
             yield Finding(subject, True, f"Now: {now}" if now else "")
         else:
             listed = "Listed, but without a value so far. " if role in agent.device.roles.values() else ""

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from shopfloor.mtconnect.agent import Page
 from shopfloor.mtconnect.control import Cause, Control
-from shopfloor.mtconnect.documents import Observation, Role
+from shopfloor.mtconnect.documents import ItemRole, Observation
 
 TOLERANCE = 30
 
@@ -72,14 +72,14 @@ class Track:
             self.told_until = self.newest_stamp = self.newest_stamp or max(known, default=0)
         for seen in page.earlier:
             control.note(seen)
-        told = [seen for seen in page.observations if seen.role != Role.ASSET]
+        told = [seen for seen in page.observations if seen.role != ItemRole.ASSET]
         if stamps := [seen.stamp for seen in told if seen.role and seen.stamp and not seen.is_stamped_by_the_agent]:
             self.clock.allow_for(stamps[-1], now)
         for seen in told:
             if self._is_told_again(seen):
                 control.note(seen)
             # Any observation tells when a gap ended.
-            elif seen.role or (control.cause == Cause.UNKNOWN and control.values.get(Role.EXECUTION)):
+            elif seen.role or (control.cause == Cause.UNKNOWN and control.values.get(ItemRole.EXECUTION)):
                 control.hear(seen, self._place(seen, page, now))
         if page.is_last:
             control.advance(now)

@@ -72,7 +72,7 @@ def _refuse_if_forbidden(address: IPv4Address | IPv6Address) -> None:
         raise LinkFault(say("agent.not_one_computer"))
 
 
-class Answer(NamedTuple):
+class HttpAnswer(NamedTuple):
     status: int
     body: bytes
 
@@ -81,7 +81,7 @@ class Unconfirmed(LinkFault):
     """It was handed over whole, so it may have arrived."""
 
 
-class Watch:
+class Watchdog:
     """Cuts a line off when its time is up. A time-out holds for each read alone, so a drip would never meet it."""
 
     def __init__(self, line: socket.socket, seconds: float) -> None:
@@ -102,20 +102,20 @@ class Watch:
             self.spare.shutdown(socket.SHUT_RDWR)
 
 
-def request(address: str, json: bytes | None = None, seconds: float | None = None) -> Answer:
+def request(address: str, json: bytes | None = None, seconds: float | None = None) -> HttpAnswer:
     """A GET, or a POST of that JSON."""
     parts, seconds, fault = checked(address), seconds or MOST_SECONDS, LinkFault
     try:
         line = _connect(parts)
     except OSError as error:
         raise LinkFault(in_words(error, MOST_SECONDS)) from None
-    with line, closing(Watch(line, seconds)) as watch:
+    with line, closing(Watchdog(line, seconds)) as watch:
         try:
             with closing(_connection(line, parts)) as connection:
                 _ask(connection, parts, json)
                 fault = Unconfirmed if json else LinkFault
                 with connection.getresponse() as response:
-                    answer = Answer(response.status, response.read(MOST_BYTES + 1))
+                    answer = HttpAnswer(response.status, response.read(MOST_BYTES + 1))
         except (OSError, HTTPException, ValueError) as error:
             # A reset is what comes of closing a line with the request unread.
             if type(error) is ConnectionResetError:

@@ -13,7 +13,7 @@ from shopfloor.models import Booking, PlanTask
 FILLS_POCKETS = (PlanTask.Kind.CHANGE_TOOL, PlanTask.Kind.MOVE_TOOL)
 
 
-class Mark(NamedTuple):
+class SnapshotMark(NamedTuple):
     """How far a cell had come at a snapshot."""
 
     revision: int

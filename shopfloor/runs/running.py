@@ -21,7 +21,7 @@ from shopfloor.engine.files import plan_to_json, problem_to_json
 from shopfloor.engine.stopping import Progress, Stop
 from shopfloor.models import PlanRun
 from shopfloor.runs.current import plan_in_force
-from shopfloor.runs.meanwhile import Mark
+from shopfloor.runs.meanwhile import SnapshotMark
 from shopfloor.runs.queue import request_plan, wake_worker
 from shopfloor.runs.snapshot import snapshot
 from shopfloor.runs.steps import set_targets, store_steps
@@ -91,7 +91,7 @@ def _names_what_is_there(cell: Cell, problem: Problem, plan: Plan) -> bool:
 
 
 def put_in_force(
-    run: PlanRun, mark: Mark, problem: Problem, plan: Plan, old: Plan | None = None, *, last_try: bool = False
+    run: PlanRun, mark: SnapshotMark, problem: Problem, plan: Plan, old: Plan | None = None, *, last_try: bool = False
 ) -> bool:
     """Store the plan in place of the `old` one, unless the cell has changed since its snapshot.
 
@@ -125,7 +125,7 @@ def plan_cell(run: PlanRun) -> None:
     for turn, seconds in enumerate(searches):
         with locked(cell):
             now = timezone.now()
-            mark, problem = Mark.of(cell), snapshot(cell, now, plan)
+            mark, problem = SnapshotMark.of(cell), snapshot(cell, now, plan)
         stop = Stop(min(seconds, cell.search_seconds), requested=lambda: reporter.stopped)
         plan = solve(problem, run.method, stop, on_progress=reporter.report, partial=True)
         why = why or plan.why_changed

@@ -232,7 +232,7 @@ class NowView(MachineView):
         return Response(self.get_serializer(Now(self.cell, timezone.now(), person, self.machine)).data)
 
 
-class Magazine(MachineView):
+class MagazineView(MachineView):
     serializer_class = MagazineSerializer
 
     def get(self, request: Request, code: str) -> Response:

@@ -47,7 +47,7 @@ def which_load(floor: Floor, number: int) -> Context:
     return {"run": run, "loads": loads, "ended": ended_before(floor, run)}
 
 
-class Step(NamedTuple):
+class OperationState(NamedTuple):
     operation: OrderOperation
     done: int
     loads: int
@@ -69,10 +69,10 @@ def order_sheet(floor: Floor, number: int) -> Context:
     return {"order": order, "steps": [own for one, own in steps if own.load or not one.superseded]}
 
 
-def step(floor: Floor, operation: OrderOperation, done: int) -> Step:
+def step(floor: Floor, operation: OrderOperation, done: int) -> OperationState:
     loads = [load for load in floor.open_loads(operation.order_id) if load.operation == operation]
     if not loads:
-        return Step(operation, done, done)
+        return OperationState(operation, done, done)
     load = next_load(floor, loads)
     steps = open_steps(floor.cell).filter(load=load)
     planned = steps.values_list("pallet", flat=True).exclude(pallet=None).first()
@@ -82,11 +82,13 @@ def step(floor: Floor, operation: OrderOperation, done: int) -> Step:
     kind, pallet = NEXT_WORK[load.state], load.pallet or (free.number if free else None)
     obstacle = to_clamp(floor, load) if kind == "clamp" else to_start(floor, load) if kind == "start_load" else ""
     machine = floor.label if load.state == Load.State.CLAMPED else ""
-    return Step(operation, done, done + len(loads), load, pallet, kind, LOAD_WORDS[kind][1], obstacle, machine)
+    return OperationState(
+        operation, done, done + len(loads), load, pallet, kind, LOAD_WORDS[kind][1], obstacle, machine
+    )
 
 
 @dataclass(frozen=True)
-class Part:
+class PartAtHand:
     load: Load  # The one that it is in, or last came out of.
     number: int
 
@@ -95,19 +97,19 @@ class Part:
         return self.load.state in CUT
 
 
-def parts_at_hand(orders: QuerySet[Order], most: int) -> list[Part]:
+def parts_at_hand(orders: QuerySet[Order], most: int) -> list[PartAtHand]:
     """Those on pallets, then those that came off most recently."""
     loads = Load.objects.filter(order__in=orders).select_related("order", "operation")
     gone = loads.exclude(scrapped=[], dropped=[])
     lost = {(load.order_id, part) for load in gone for part in (*load.scrapped, *load.dropped)}
     on_pallets = loads.filter(state__in=Load.ON_PALLET).order_by(F("started_at").asc(nulls_last=True), "pallet")
     came_off = loads.filter(state=Load.State.DONE).order_by("-ended_at", "-operation__position")
-    parts: dict[tuple[int, int], Part] = {}
+    parts: dict[tuple[int, int], PartAtHand] = {}
     for load in (*on_pallets, *came_off[:most]):
         if len(parts) >= 2 * most:  # Pallets of small parts. The others are reported by their number.
             break
         for number in load.parts:
-            parts.setdefault((load.order_id, number), Part(load, number))
+            parts.setdefault((load.order_id, number), PartAtHand(load, number))
     return [part for key, part in parts.items() if key not in lost]
 
 

@@ -7,7 +7,7 @@ from django.db import connection
 from planning.models import Cell
 from shopfloor.engine import solver
 from shopfloor.engine.stopping import Stop
-from shopfloor.runs.meanwhile import Mark
+from shopfloor.runs.meanwhile import SnapshotMark
 from shopfloor.runs.queue import request_plan
 from shopfloor.runs.running import claim, put_in_force
 from shopfloor.runs.snapshot import snapshot
@@ -39,7 +39,7 @@ def test_four_terminals_that_tap_the_same_task_at_once_book_it_once(cell):
 def test_a_plan_computed_before_a_booking_does_not_come_into_force(cell):
     order = make_released(cell, "A")
     run = claim(request_plan(cell, "Test").pk)
-    mark, problem = Mark.of(cell), snapshot(cell, at("2027-01-11 08:00"))
+    mark, problem = SnapshotMark.of(cell), snapshot(cell, at("2027-01-11 08:00"))
     plan = solver.solve(problem, "due-date", Stop(0.1))
 
     work(order, "clamp")

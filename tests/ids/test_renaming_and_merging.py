@@ -9,7 +9,7 @@ from planning.masterdata.tool_ids.twins import decide_twins, twins_in
 from planning.models import Operation
 from planning.rulebook.saying import Refused
 from shopfloor.engine.solver import solve
-from shopfloor.runs.meanwhile import Mark
+from shopfloor.runs.meanwhile import SnapshotMark
 from shopfloor.runs.queue import request_plan
 from shopfloor.runs.running import claim, put_in_force
 from shopfloor.runs.snapshot import snapshot
@@ -84,7 +84,7 @@ def test_an_undo_after_the_renaming_puts_back_the_new_id(cell):
 def test_a_plan_that_was_made_with_the_old_id_is_not_put_in_force(cell):
     make_released(cell, "A", operations=[operation(tools=["T3"])])
     run = claim(request_plan(cell, "Test").pk)
-    mark, problem = Mark.of(cell), snapshot(cell, timezone.now())
+    mark, problem = SnapshotMark.of(cell), snapshot(cell, timezone.now())
     rename(cell, "T3", "T30")
     put_in_force(run, mark, problem, solve(problem, "due-date"), last_try=True)
     assert list(cell.plan_runs.values_list("status", flat=True)) == ["queued", "superseded"]

@@ -13,7 +13,7 @@ import xlwt
 from planning.imports.importing import Mode, offer
 from planning.reader.read import read
 from planning.reader.refusal import Refusal
-from planning.reader.values.layout import Layout
+from planning.reader.values.layout import StatedLayout
 
 SAMPLES = Path(__file__).parent / "samples"
 EXPECTED_ORDERS = json.loads((SAMPLES / "orders.expected.json").read_text("utf-8"))["rows"]
@@ -89,7 +89,7 @@ def xls(rows, formats=None):
 
 
 def rows(kind, content, **layout):
-    return read(kind, content, Layout(**layout)).as_json()
+    return read(kind, content, StatedLayout(**layout)).as_json()
 
 
 def column(name, kind, content, **layout):

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import fromstring
 import pytest
 
 from fmccell.cli import main
-from shopfloor.mtconnect.documents import Role, devices_of
+from shopfloor.mtconnect.documents import ItemRole, devices_of
 from tests.operations.processes import free_port
 
 pytestmark = pytest.mark.standalone
@@ -68,4 +68,4 @@ def test_data_items_go_by_type_and_the_first_path():
     kinds = ('type="PROGRAM" subType="ACTIVE"', 'type="PROGRAM" name="execution"', 'type="EXECUTION"')
     components = path("loader", 'type="PROGRAM"') + path("a", *kinds) + path("b", *kinds)
     [device] = devices_of(fromstring(f"<Root><Devices><Agent/><Device>{components}</Device></Devices></Root>"))
-    assert device.roles == {"a0": Role.ACTIVE_PROGRAM, "a1": Role.PROGRAM, "a2": Role.EXECUTION}
+    assert device.roles == {"a0": ItemRole.ACTIVE_PROGRAM, "a1": ItemRole.PROGRAM, "a2": ItemRole.EXECUTION}

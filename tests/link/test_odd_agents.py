@@ -5,7 +5,7 @@ from xml.etree.ElementTree import fromstring, tostring
 import pytest
 
 from planning.reader.mtconnect import read_devices
-from planning.reader.values.layout import Layout
+from planning.reader.values.layout import StatedLayout
 from shopfloor.mtconnect.documents import document
 from shopfloor.mtconnect.transport import LinkFault
 from tests.bookings.floor import magazine
@@ -110,6 +110,6 @@ def test_a_tool_is_taken_out_though_an_old_agent_still_counts_it(cell, machine, 
     [("1.6.0.7", 1, ""), ("1.6.0.7", 0, "count=3&removed=true"), ("1.7.0.3", 1, "count=3 "), ("1.10", 1, "count=3 ")],
 )
 def test_a_file_is_whole_by_the_count_of_its_agents_version(version, more, advice):
-    reading = read_devices(assets(version, 3, *TOOLS[:2], *[removed(TOOLS[2])] * more), Layout(), [])
+    reading = read_devices(assets(version, 3, *TOOLS[:2], *[removed(TOOLS[2])] * more), StatedLayout(), [])
     assert reading.partial == bool(advice)
     assert advice in " ".join(reading.notes)

@@ -124,7 +124,7 @@ def test_a_damaged_answer_gives_a_fault_or_a_result(new_agent, monkeypatch):
         parts[chance.randrange(len(parts))] = chance.choice(
             [b"", b"-1", b"9" * 30, b"0001-01-01T00:00:00+14:00", b"\xff"]
         )
-        return transport.Answer(status, b'"'.join(parts))
+        return transport.HttpAnswer(status, b'"'.join(parts))
 
     monkeypatch.setattr("shopfloor.mtconnect.agent.request", damaged)
     for _ in range(300):

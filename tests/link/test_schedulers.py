@@ -9,7 +9,7 @@ import pytest
 
 from planning.rulebook.spellings import program_key
 from shopfloor.mtconnect.control import Control
-from shopfloor.mtconnect.documents import Observation, Role
+from shopfloor.mtconnect.documents import ItemRole, Observation
 from tests.bookings.floor import states
 from tests.link.machine import booked, clamped, questions
 from tests.shop import plan_now
@@ -21,7 +21,7 @@ DIALECTS = {
     "fanuc": lambda main, active: {"Program": f"{main}.{active}"},
     "one name": lambda main, active: {"Program": active},
 }
-ROLES = {"Program": Role.PROGRAM, "ActiveProgram": Role.ACTIVE_PROGRAM, "PalletId": Role.PALLET}
+ROLES = {"Program": ItemRole.PROGRAM, "ActiveProgram": ItemRole.ACTIVE_PROGRAM, "PalletId": ItemRole.PALLET}
 every_dialect = pytest.mark.parametrize("dialect", DIALECTS)
 
 
@@ -40,9 +40,9 @@ def play(script, dialect="two items", main="9000", routed=("1001", "1002"), thro
         elif word == "gap":
             control.lose(at)
         elif word in ("!", "ok"):
-            control.hear(Observation(1, at, Role.CONDITION, "FAULT" if word == "!" else "NORMAL"), at)
+            control.hear(Observation(1, at, ItemRole.CONDITION, "FAULT" if word == "!" else "NORMAL"), at)
         elif word.isupper():
-            control.hear(Observation(1, at, Role.EXECUTION, word), at)
+            control.hear(Observation(1, at, ItemRole.EXECUTION, word), at)
         else:
             values = {"PalletId": word[1:]} if word[0] == "p" else DIALECTS[dialect](main, word[1:])
             for tag, value in values.items():

@@ -26,7 +26,7 @@ MODULES = {
 FILE_TYPES = {"csv": csv_response, "xlsx": xlsx_response}
 
 
-class Handler(NamedTuple):
+class KindHandler(NamedTuple):
     apply: Callable[[Cell, Reading, bool, Writes], Effects]  # At the desk; the flag says that the file is partial.
     header: Sequence[str]
     export: Callable[[Cell], Iterable[Sequence[object]]] | None
@@ -34,9 +34,9 @@ class Handler(NamedTuple):
     further: Sequence[str]  # Columns of `export` after the header, which only a cell that uses them gets.
 
 
-def handler_for(kind: str) -> Handler:
+def handler_for(kind: str) -> KindHandler:
     module = MODULES[kind]
-    return Handler(module.apply, module.HEADER, module.export, module.EXAMPLE, getattr(module, "FURTHER", ()))
+    return KindHandler(module.apply, module.HEADER, module.export, module.EXAMPLE, getattr(module, "FURTHER", ()))
 
 
 def template_response(kind: str, file_type: str) -> HttpResponse:

@@ -13,7 +13,7 @@ from planning.reader.kinds.programs import ProgramRow
 from planning.reader.programs import Code, doubts_of
 from planning.reader.programs.revising import Revision
 from planning.reader.programs.rows import rows_of
-from planning.reader.programs.steps import Does, Routine, Step
+from planning.reader.programs.steps import Does, NcStep, Routine
 from planning.reader.reading import NONE, Reading
 from planning.reader.refusal import listed, quoted
 from planning.rulebook.saying import say
@@ -133,9 +133,9 @@ def _is_from_code(program: Program) -> bool:
 
 
 def _as_routine(program: Program) -> Routine:
-    steps = [step for tool in program.tools for step in (Step(Does.SELECT, tool), Step(Does.CHANGE))]
+    steps = [step for tool in program.tools for step in (NcStep(Does.SELECT, tool), NcStep(Does.CHANGE))]
     if program.in_doubt or _is_from_code(program):  # What it calls, or leaves ready, is not known.
-        steps.append(Step(Does.DOUBT, say("imports.upload_again", program=quoted(program.code))))
+        steps.append(NcStep(Does.DOUBT, say("imports.upload_again", program=quoted(program.code))))
     return Routine(next(iter(program.names), ""), program.code, head=program.code, steps=steps)
 
 

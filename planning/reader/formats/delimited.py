@@ -6,7 +6,7 @@ The `csv` module either rejects padding after a quote or passes a broken quote i
 import re
 from collections.abc import Iterator, Sequence
 
-from planning.reader.formats.grid import Row
+from planning.reader.formats.grid import GridRow
 from planning.reader.limits import MAX_COLUMNS, TOO_MANY_COLUMNS
 from planning.reader.refusal import Refusal
 from planning.rulebook.saying import say
@@ -23,7 +23,7 @@ def separators_for(text: str) -> str:
     return named[1] if named else SEPARATORS
 
 
-def split_rows(text: str, separator: str) -> Iterator[Row]:
+def split_rows(text: str, separator: str) -> Iterator[GridRow]:
     mark = re.escape(separator)
     field = re.compile(rf'(?: *+"((?:[^"]++|"")*+)" *+|([^{mark}\n]*+))({mark}|\n|\Z)')
     start, number = 0, 1
@@ -33,7 +33,7 @@ def split_rows(text: str, separator: str) -> Iterator[Row]:
         if '"' in line:
             row, end = _quoted_row(text, start, number, field, separator)
         else:
-            row = Row(number, [cell.strip() for cell in line.split(separator, MAX_COLUMNS)])
+            row = GridRow(number, [cell.strip() for cell in line.split(separator, MAX_COLUMNS)])
         if len(row.cells) > MAX_COLUMNS:
             raise Refusal(TOO_MANY_COLUMNS)
         yield row
@@ -41,7 +41,7 @@ def split_rows(text: str, separator: str) -> Iterator[Row]:
         start = end
 
 
-def _quoted_row(text: str, start: int, number: int, field: re.Pattern[str], separator: str) -> tuple[Row, int]:
+def _quoted_row(text: str, start: int, number: int, field: re.Pattern[str], separator: str) -> tuple[GridRow, int]:
     cells, flaw, end = [], "", start
     for match in field.finditer(text, start):
         inside, bare, closing = match.groups()
@@ -55,13 +55,13 @@ def _quoted_row(text: str, start: int, number: int, field: re.Pattern[str], sepa
     # A stray quote that a later inch mark closes would swallow the rows between them.
     if any("\n" in cell and cell.count(separator) >= max(2, len(cells) - 1) for cell in cells):
         flaw = BROKEN_QUOTE
-    return Row(number, cells, flaw), end
+    return GridRow(number, cells, flaw), end
 
 
-def cut_rows(lines: Sequence[str], spans: Sequence[slice], first: int = 0) -> Iterator[Row]:
+def cut_rows(lines: Sequence[str], spans: Sequence[slice], first: int = 0) -> Iterator[GridRow]:
     for number, line in enumerate(lines[first:], first + 1):
         if not RULER.fullmatch(line):
-            yield Row(number, [line[span].strip() for span in spans])
+            yield GridRow(number, [line[span].strip() for span in spans])
 
 
 def spans_under(lines: Sequence[str]) -> list[slice]:

@@ -9,7 +9,7 @@ from planning.reader.refusal import Refusal
 from planning.rulebook.saying import say
 
 
-class Row(NamedTuple):
+class GridRow(NamedTuple):
     number: int
     cells: list[Any]  # Text without padding; from workbooks and JSON also numbers, dates and lists. Empty is "".
     flaw: str = ""
@@ -17,7 +17,7 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    rows: list[Row]
+    rows: list[GridRow]
     separator: str = ""  # Of delimited text.
     is_json: bool = False
     hidden_rows: frozenset[int] = frozenset()
@@ -39,9 +39,9 @@ def column_letters(place: int) -> str:
     return (column_letters(place // 26 - 1) if place >= 26 else "") + chr(ord("A") + place % 26)
 
 
-def filled_rows(rows: Iterable[Row]) -> list[Row]:
+def filled_rows(rows: Iterable[GridRow]) -> list[GridRow]:
     """Drops empty rows, and stops reading as soon as there are too many."""
-    kept: list[Row] = []
+    kept: list[GridRow] = []
     cells = 0
     for row in rows:
         cells += len(row.cells)

@@ -4,7 +4,7 @@ import json
 import re
 from typing import Any
 
-from planning.reader.formats.grid import Grid, Row, filled_rows
+from planning.reader.formats.grid import Grid, GridRow, filled_rows
 from planning.reader.limits import MAX_COLUMNS, MAX_ROWS, TOO_MANY_COLUMNS, TOO_MANY_ROWS
 from planning.reader.refusal import Fault, Refusal, quoted, refuse_if_any
 from planning.rulebook.saying import say
@@ -22,8 +22,8 @@ def json_grid(text: str, kind: str) -> Grid:
     keys = list(dict.fromkeys(key for entry in objects for key in entry))
     if len(keys) > MAX_COLUMNS:
         raise Refusal(TOO_MANY_COLUMNS)
-    rows = (Row(number, [_cell(entry.get(key)) for key in keys]) for number, entry in enumerate(objects, 1))
-    return Grid([Row(0, keys), *filled_rows(rows)] if objects else [], is_json=True)
+    rows = (GridRow(number, [_cell(entry.get(key)) for key in keys]) for number, entry in enumerate(objects, 1))
+    return Grid([GridRow(0, keys), *filled_rows(rows)] if objects else [], is_json=True)
 
 
 def json_objects(text: str, kind: str) -> list[dict[str, Any]]:

@@ -15,7 +15,7 @@ from planning.reader.mtconnect.cutting_tool import Asset, Place, Unused, is_remo
 from planning.reader.reading import Magazines, Reading, for_machine
 from planning.reader.refusal import Refusal, listed, noted, quoted, refuse_if_any
 from planning.reader.tables.table import Record, Table
-from planning.reader.values.layout import Layout
+from planning.reader.values.layout import StatedLayout
 from planning.rulebook.saying import say
 
 HEADINGS = {
@@ -40,7 +40,7 @@ class Assets(Reading):
     nameless_pockets: frozenset[int]  # They hold something, which may be the tool that the cell has there.
 
 
-def read_devices(text: str, layout: Layout, notes: list[str]) -> Reading:
+def read_devices(text: str, layout: StatedLayout, notes: list[str]) -> Reading:
     """In a cell with several machines, each gets the tools of its own device."""
     root = _parsed(text)
     present = dict.fromkeys(tool.get("deviceUuid", "").strip() for tool in root.findall(".//{*}CuttingTool"))
@@ -63,7 +63,7 @@ def read_devices(text: str, layout: Layout, notes: list[str]) -> Reading:
     return Magazines.of(shares, notes)
 
 
-def _read_assets(root: Element, layout: Layout, notes: list[str]) -> Assets:
+def _read_assets(root: Element, layout: StatedLayout, notes: list[str]) -> Assets:
     elements = root.findall(".//{*}CuttingTool")
     if not elements:
         error = root.findtext(".//{*}Error")

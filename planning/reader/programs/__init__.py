@@ -18,7 +18,7 @@ from planning.reader.programs.rows import rows_of
 from planning.reader.programs.steps import Allowance, Dialect, Routine, printable
 from planning.reader.reading import Reading
 from planning.reader.refusal import Refusal, listed, noted, quoted
-from planning.reader.values.layout import Layout
+from planning.reader.values.layout import StatedLayout
 from planning.rulebook.saying import say
 
 HEAD = 100_000  # Characters in which a program must show itself.
@@ -67,7 +67,7 @@ class Code(Reading):
         self.notes.extend(noted("reader.subprograms", [row.program for row in rows if not row.is_open]))
 
 
-def read_programs(data: bytes, layout: Layout) -> Code | None:
+def read_programs(data: bytes, layout: StatedLayout) -> Code | None:
     """None for a single file that is no NC code."""
     files = _files_in(data) if is_zip(data) else [File(layout.filename, data)]
     routines, others = _routines_of(files, layout.encoding)

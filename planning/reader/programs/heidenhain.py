@@ -8,7 +8,7 @@ from planning.reader.programs.steps import (
     Dialect,
     Does,
     Listing,
-    Step,
+    NcStep,
     label_key,
     parts_under,
     perhaps,
@@ -40,34 +40,34 @@ def listings(text: str) -> Iterator[Listing]:
             yield Listing(header[1].strip(), "", BEFORE_A_COMMENT.sub(r"\1", part))
 
 
-def steps_in(line: str) -> list[Step]:
+def steps_in(line: str) -> list[NcStep]:
     block = BLOCK_NUMBER.sub("", line)
     return perhaps(_steps(block), "/" in line[: len(line) - len(block)])
 
 
-def _steps(block: str) -> Iterator[Step]:
+def _steps(block: str) -> Iterator[NcStep]:
     """TOOL DEF only makes a tool ready, and a TOOL CALL that names none only sets the speed."""
     if tool := TOOL_CALL.match(block):
         number, name, variable = tool.groups()
         yield (
-            Step(Does.SELECT_UNKNOWN, variable)
+            NcStep(Does.SELECT_UNKNOWN, variable)
             if variable
-            else Step(Does.SELECT, name or whole((number or "").replace(",", ".")))
+            else NcStep(Does.SELECT, name or whole((number or "").replace(",", ".")))
         )
-        yield Step(Does.CHANGE)
+        yield NcStep(Does.CHANGE)
     elif call := CALL.match(block):
-        yield Step(Does.CALL, call[1].strip())
+        yield NcStep(Does.CALL, call[1].strip())
     elif target := TO_A_LABEL.match(block):
         label = label_key(target[2] or target[3] or "")
         if target[1].upper() == "GOTO":
-            yield Step(Does.JUMP if ALWAYS.search(block) else Does.BRANCH, label)
+            yield NcStep(Does.JUMP if ALWAYS.search(block) else Does.BRANCH, label)
         else:
             is_repeat = "REP" in block[target.end() :].upper()
-            yield Step(Does.CALL_LABEL if label and not is_repeat else Does.BRANCH, label)
+            yield NcStep(Does.CALL_LABEL if label and not is_repeat else Does.BRANCH, label)
     elif re.fullmatch(r"(?i)LBL[ \t]*0+", block):
-        yield Step(Does.RETURN)
+        yield NcStep(Does.RETURN)
     elif END.match(block):
-        yield Step(Does.END)
+        yield NcStep(Does.END)
 
 
 HEIDENHAIN = Dialect(listings, TELLING, steps_in, LABEL)

@@ -8,7 +8,7 @@ from planning.reader.programs.steps import (
     Dialect,
     Does,
     Listing,
-    Step,
+    NcStep,
     label_key,
     parts_under,
     perhaps,
@@ -79,28 +79,28 @@ def _without_local_subs(code: str) -> tuple[str, list[Listing]]:
     return "".join(rest), local
 
 
-def steps_in(line: str) -> list[Step]:
+def steps_in(line: str) -> list[NcStep]:
     block = BLOCK_NUMBER.sub("", line, count=1)
     if does := next((does for does, pattern in STRUCTURE.items() if pattern.match(block)), None):
-        return [Step(does)]
+        return [NcStep(does)]
     is_optional = "/" in line[: len(line) - len(block)]
     if jump := GOTO.search(NAME.sub("", block)):
         is_optional = is_optional or bool(CONDITION.match(block)) or "/" in block
         if not WITHOUT_TOOLS.match(block):
-            return [Step(Does.BRANCH if is_optional else Does.JUMP, label_key(jump[1]))]
+            return [NcStep(Does.BRANCH if is_optional else Does.JUMP, label_key(jump[1]))]
     if condition := CONDITION.match(block):
         return perhaps(_words(block[condition.end() :].strip()), True)
     # Some controls skip the rest of a block from a slash on.
     if SKIPPED_PART.search(NAME.sub("", block)) and (steps := list(_words(block))):
         before = list(_words(SKIPPED_PART.split(block, maxsplit=1)[0]))
-        either = [Step(Does.IF), *steps, Step(Does.ELSE), *before, Step(Does.CLOSE)]
-        return either if not is_optional else [Step(Does.IF), *either, Step(Does.CLOSE)]
+        either = [NcStep(Does.IF), *steps, NcStep(Does.ELSE), *before, NcStep(Does.CLOSE)]
+        return either if not is_optional else [NcStep(Does.IF), *either, NcStep(Does.CLOSE)]
     return perhaps(_words(block), is_optional)
 
 
-def _words(block: str) -> Iterator[Step]:
+def _words(block: str) -> Iterator[NcStep]:
     if call := OKUMA_CALL.match(block) or LINUXCNC_CALL.match(block):
-        yield Step(Does.CALL, call[call.lastindex or 0])
+        yield NcStep(Does.CALL, call[call.lastindex or 0])
     elif not WITHOUT_TOOLS.match(block):
         words = NAME.sub("", block)
         codes = codes_in(words)
@@ -112,36 +112,36 @@ def _words(block: str) -> Iterator[Step]:
             yield from _transfer(block, codes)
 
 
-def _transfer(block: str, codes: set[str]) -> Iterator[Step]:
+def _transfer(block: str, codes: set[str]) -> Iterator[NcStep]:
     label = _targets(block).get("P")
     if call := OKUMA_CALL.search(NAME.sub("", block)):
-        yield Step(Does.CALL, call[1])
+        yield NcStep(Does.CALL, call[1])
     elif not CALLS.isdisjoint(codes):
         yield from _call(block, codes)
     elif label and (does := next((does for code, does in TO_A_BLOCK.items() if code in codes), None)):
-        yield Step(does, label_key(label))
+        yield NcStep(does, label_key(label))
     elif "M99" in codes or block.upper() == "RTS":
         yield END_OF_A_SUBPROGRAM
     elif not ENDS.isdisjoint(codes):
-        yield Step(Does.END)
+        yield NcStep(Does.END)
 
 
 def _targets(block: str) -> dict[str, str]:
     return {letter.upper(): value for letter, value in reversed(TARGET.findall(block))}
 
 
-def _call(block: str, codes: set[str]) -> Iterator[Step]:
+def _call(block: str, codes: set[str]) -> Iterator[NcStep]:
     targets = _targets(block)
     if name := NAME.search(block):
-        yield Step(Does.CALL, name[1] or name[2])
+        yield NcStep(Does.CALL, name[1] or name[2])
     elif number := targets.get("P"):
         # Fanuc may put the repeats before four digits, where Haas has programs of five.
         repeated = f"O{number[-4:]}" if "M98" in codes and len(number) > 4 else ""
-        yield Step(Does.CALL, f"O{number}", repeated) if number.isdecimal() else Step(Does.CALL, f"P{number}")
+        yield NcStep(Does.CALL, f"O{number}", repeated) if number.isdecimal() else NcStep(Does.CALL, f"P{number}")
     elif label := targets.get("H") or targets.get("Q"):
-        yield Step(Does.CALL_LABEL, label_key(label))
+        yield NcStep(Does.CALL_LABEL, label_key(label))
     else:
-        yield Step(Does.DOUBT, f"has a call that names no program: {quoted(block)}")
+        yield NcStep(Does.DOUBT, f"has a call that names no program: {quoted(block)}")
 
 
 ISO = Dialect(listings, TELLING, steps_in, LABEL)

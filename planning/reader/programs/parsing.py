@@ -12,8 +12,8 @@ from planning.reader.programs.steps import (
     Allowance,
     Dialect,
     Does,
+    NcStep,
     Routine,
-    Step,
     block_number,
     label_key,
     printable,
@@ -66,7 +66,7 @@ def _labels(code: str, label: re.Pattern[str]) -> Iterator[tuple[str, int]]:
     return ((label_key(name), found.start()) for found in label.finditer(code) for name in found.groups() if name)
 
 
-def _lead_to_labels(steps: list[Step], places: list[int], code: str, label: re.Pattern[str]) -> None:
+def _lead_to_labels(steps: list[NcStep], places: list[int], code: str, label: re.Pattern[str]) -> None:
     """Block numbers may repeat. Controls search onward first, and then from the top."""
     wanted, marked = {step.what for step in steps if step.does in TO_A_LABEL}, defaultdict(list)
     for name, place in _labels(code, label) if wanted else ():
@@ -77,9 +77,9 @@ def _lead_to_labels(steps: list[Step], places: list[int], code: str, label: re.P
             continue
         if found := marked.get(step.what):
             which = bisect_right(found, places[at]) - (step.otherwise == BACKWARD)
-            steps[at] = Step(step.does, step.what, to=(bisect_left(places, found[which % len(found)]),))
+            steps[at] = NcStep(step.does, step.what, to=(bisect_left(places, found[which % len(found)]),))
         elif step.does in (Does.BRANCH, Does.JUMP):
-            steps[at] = Step(Does.BRANCH if step.what.isdecimal() else Does.JUMP_ANYWHERE)
+            steps[at] = NcStep(Does.BRANCH if step.what.isdecimal() else Does.JUMP_ANYWHERE)
 
 
 @dataclass
@@ -88,7 +88,7 @@ class Opened:
     arms: list[int] = field(default_factory=list)  # Where each ELSE stands.
 
 
-def _lead_through_conditions(steps: list[Step]) -> None:
+def _lead_through_conditions(steps: list[NcStep]) -> None:
     """An IF that is never closed, or an end that nothing opened, changes nothing."""
     stack: list[Opened] = []
     for at, step in enumerate(steps):
@@ -99,17 +99,17 @@ def _lead_through_conditions(steps: list[Step]) -> None:
         elif step.does is Does.CLOSE and stack:
             opened = stack.pop()
             if steps[opened.at].does is Does.LOOP:
-                steps[at] = Step(Does.BRANCH, to=(opened.at,))
+                steps[at] = NcStep(Does.BRANCH, to=(opened.at,))
             past = [] if any(steps[arm].does is Does.ELSE for arm in opened.arms) else [at]
-            steps[opened.at] = Step(Does.BRANCH, to=tuple(place + 1 for place in opened.arms + past))
+            steps[opened.at] = NcStep(Does.BRANCH, to=tuple(place + 1 for place in opened.arms + past))
             for arm in opened.arms:
-                steps[arm] = Step(Does.JUMP, to=(at,))
+                steps[arm] = NcStep(Does.JUMP, to=(at,))
 
 
-def _settle_changers(steps: list[Step]) -> None:
+def _settle_changers(steps: list[NcStep]) -> None:
     """A call stands in for M6 only straight after a tool is named, in a program that loads none by M6."""
     has_m6 = any(
-        step.does is Does.CHANGE and at and steps[at - 1] != Step(Does.SELECT) for at, step in enumerate(steps)
+        step.does is Does.CHANGE and at and steps[at - 1] != NcStep(Does.SELECT) for at, step in enumerate(steps)
     )
     for at, step in enumerate(steps):
         if step.does is Does.CALL_CHANGER and (has_m6 or not at or steps[at - 1].does is not Does.SELECT):

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from posixpath import basename
 
-from planning.reader.programs.following import CALLS, Follower
+from planning.reader.programs.following import CALLS, Tracer
 from planning.reader.programs.steps import Routine
 from planning.rulebook.spellings import program_key
 
@@ -81,7 +81,7 @@ def _place(routine: Routine) -> tuple[str, str | None]:
 
 
 def _callers(routines: Sequence[Routine]) -> dict[Routine, set[Routine]]:
-    follower, callers = Follower(routines), defaultdict(set)
+    follower, callers = Tracer(routines), defaultdict(set)
     for routine in routines:
         for step in {step for step in routine.steps if step.does in CALLS}:
             for called in set(follower.called_by(routine, step)) - {routine}:

@@ -5,20 +5,20 @@ from collections.abc import Collection, Sequence
 
 from planning.reader.kinds.programs import ProgramRow
 from planning.reader.limits import MAX_ID_LENGTH, MAX_TEXT_LENGTH
-from planning.reader.programs.following import CALLERS_TOOL, SURE, Follower, Run
-from planning.reader.programs.steps import Does, Routine, Step
+from planning.reader.programs.following import CALLERS_TOOL, SURE, Trace, Tracer
+from planning.reader.programs.steps import Does, NcStep, Routine
 from planning.reader.refusal import Refusal, listed, quoted
 from planning.rulebook.saying import say
 from planning.rulebook.spellings import file_stem
 
-NO_TOOL = Step(Does.SELECT)
+NO_TOOL = NcStep(Does.SELECT)
 
 
 def rows_of(routines: Sequence[Routine], listed_only: Collection[Routine] = ()) -> dict[Routine, ProgramRow]:
     """Those that are `listed_only` can be called, keep their names, and get no row."""
     # In one order, so that it makes no difference how they came.
     in_order = sorted(routines, key=lambda one: (one.file, one.is_inner, one.head, one.name))
-    follower = Follower([*in_order, *listed_only])
+    follower = Tracer([*in_order, *listed_only])
     runs = {routine: follower.run(routine) for routine in in_order}
     _doubt_uncalled(runs, follower)
     called, names = _subprograms(routines, follower), _names(in_order, {one.name for one in listed_only})
@@ -29,7 +29,7 @@ def rows_of(routines: Sequence[Routine], listed_only: Collection[Routine] = ()) 
     return rows
 
 
-def _doubt_uncalled(runs: dict[Routine, Run], follower: Follower) -> None:
+def _doubt_uncalled(runs: dict[Routine, Trace], follower: Tracer) -> None:
     """A subprogram that follows its main program in one file may be called by a code of the machine's maker."""
     called = {other for others in follower.calls.values() for other in others}
     mains = {(one.file, one.head): one for one in runs if not one.is_inner and not one.is_written_as_subprogram}
@@ -40,7 +40,7 @@ def _doubt_uncalled(runs: dict[Routine, Run], follower: Follower) -> None:
             runs[main].doubt(say("reader.subprogram_never_reached", name=quoted(routine.name)))
 
 
-def _subprograms(routines: Sequence[Routine], follower: Follower) -> set[Routine]:
+def _subprograms(routines: Sequence[Routine], follower: Tracer) -> set[Routine]:
     """Of programs that only call each other, the first counts as the main one."""
     called = {other for routine in routines for other in follower.calls[routine] - {routine}}
     mains, reached = set(), set[Routine]()
@@ -54,7 +54,7 @@ def _subprograms(routines: Sequence[Routine], follower: Follower) -> set[Routine
     return set(routines) - mains
 
 
-def _tools_of(run: Run, routine: Routine) -> tuple[list[str], list[str]]:
+def _tools_of(run: Trace, routine: Routine) -> tuple[list[str], list[str]]:
     doubts = list(run.doubts)
     used = [tool for tool, by in run.used.items() if tool != NO_TOOL and (by == SURE or tool != CALLERS_TOOL)]
     if all(run.used[tool] != SURE for tool in used) and any(tool.what for tool in run.selected):

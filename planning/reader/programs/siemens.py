@@ -13,7 +13,7 @@ from planning.reader.programs.steps import (
     Dialect,
     Does,
     Listing,
-    Step,
+    NcStep,
     label_key,
     parts_under,
     perhaps,
@@ -131,12 +131,12 @@ def _expanded(code: str, macros: dict[str, str]) -> str:
     return written_out(code, ())
 
 
-def steps_in(line: str) -> list[Step]:
+def steps_in(line: str) -> list[NcStep]:
     block = BLOCK_NUMBER.sub("", line)
     return perhaps(_steps(block), "/" in line[: len(line) - len(block)])
 
 
-def _steps(block: str) -> Iterator[Step]:
+def _steps(block: str) -> Iterator[NcStep]:
     first = re.split(r"\W", block, maxsplit=1)[0].upper()
     if first in DECLARATIONS:
         return
@@ -145,18 +145,18 @@ def _steps(block: str) -> Iterator[Step]:
         yield from _words(GOTO.split(block)[0]) if is_sure else ()
         for way, label in jumps:
             does = Does.JUMP if is_sure and way.upper() != "C" else Does.BRANCH
-            yield Step(does, label_key(label), BACKWARD if way.upper() == "B" else "")
+            yield NcStep(does, label_key(label), BACKWARD if way.upper() == "B" else "")
     elif first in STRUCTURE or block.upper() == "REPEAT":
-        yield Step(STRUCTURE.get(first, Does.LOOP))
+        yield NcStep(STRUCTURE.get(first, Does.LOOP))
     elif first == "IF":
-        yield from perhaps(_words(block), True) or [Step(Does.IF)]
+        yield from perhaps(_words(block), True) or [NcStep(Does.IF)]
     elif section := SECTION.match(block):
-        yield Step(Does.BRANCH, label_key(section[1]), BACKWARD)
+        yield NcStep(Does.BRANCH, label_key(section[1]), BACKWARD)
     elif first in ("RET", "RETB"):
         label = re.match(r'\w++[ \t]*+\([ \t]*+"?(\w*+)', block)
-        yield Step(Does.BACK_TO, label_key(label[1])) if label else END_OF_A_SUBPROGRAM
+        yield NcStep(Does.BACK_TO, label_key(label[1])) if label else END_OF_A_SUBPROGRAM
     elif first in ("CALL", "PCALL", "EXTCALL", "ISOCALL") and (call := CALL.match(block)):
-        yield Step(Does.CALL, call[1].strip())
+        yield NcStep(Does.CALL, call[1].strip())
     elif tool := BY_DUPLO.match(block):
         yield from _words(f"T={tool[1]}")
     elif name := BARE_NAME.fullmatch(block):
@@ -166,7 +166,7 @@ def _steps(block: str) -> Iterator[Step]:
         yield from _words(block)
 
 
-def _words(block: str) -> Iterator[Step]:
+def _words(block: str) -> Iterator[NcStep]:
     words = TEXT_OR_NAME.sub(lambda found: " " if found[1] else found[0], _without_arguments(block))
     codes = codes_in(words)
     yield from tool_steps(words, codes)
@@ -175,7 +175,7 @@ def _words(block: str) -> Iterator[Step]:
     if "M17" in codes:
         yield END_OF_A_SUBPROGRAM
     elif codes & {"M2", "M30"}:
-        yield Step(Does.END)
+        yield NcStep(Does.END)
 
 
 def _without_arguments(block: str) -> str:
@@ -183,8 +183,8 @@ def _without_arguments(block: str) -> str:
     return ARGUMENTS.sub(lambda found: found[0] if block.count('"', 0, found.start()) % 2 else " ", block)
 
 
-def _call(name: str) -> Step:
-    return Step(Does.CALL_CHANGER if CHANGER.fullmatch(name) else Does.CALL, name)
+def _call(name: str) -> NcStep:
+    return NcStep(Does.CALL_CHANGER if CHANGER.fullmatch(name) else Does.CALL, name)
 
 
 SIEMENS = Dialect(listings, TELLING, steps_in, LABEL)

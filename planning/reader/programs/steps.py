@@ -42,14 +42,14 @@ class Does(StrEnum):
     CLOSE = auto()
 
 
-class Step(NamedTuple):
+class NcStep(NamedTuple):
     does: Does
     what: str = ""  # The tool, with "" for none; the program; or the label, with "" for one that is computed.
     otherwise: str = ""  # Another reading of a program's number, or BACKWARD for a label that is sought so.
     to: tuple[int, ...] = ()  # The steps at which it may go on.
 
 
-END_OF_A_SUBPROGRAM = Step(Does.END, "subprogram")
+END_OF_A_SUBPROGRAM = NcStep(Does.END, "subprogram")
 
 
 class Listing(NamedTuple):
@@ -64,7 +64,7 @@ class Listing(NamedTuple):
 class Dialect(NamedTuple):
     listings: Callable[[str], Iterator[Listing]]
     telling: re.Pattern[str]  # Finds the few blocks that can hold a step among the many that only move.
-    steps_in: Callable[[str], Iterable[Step]]
+    steps_in: Callable[[str], Iterable[NcStep]]
     label: re.Pattern[str]
 
 
@@ -76,13 +76,13 @@ class Routine:
     head: str = ""  # The name of the first program in its file.
     is_inner: bool = False  # It stands after that one.
     has_file_name: bool = True  # Its file's name stands for it.
-    steps: list[Step] = field(default_factory=list)
+    steps: list[NcStep] = field(default_factory=list)
     # For a subprogram that returns to a block: the lowest and highest block number that lead to a step, and that step.
     blocks: list[list[int]] = field(default_factory=list)
 
     @classmethod
     def from_outline(cls, outline: dict[str, Any]) -> "Routine":
-        steps = [Step(Does(does), what, otherwise, tuple(to)) for does, what, otherwise, *to in outline["steps"]]
+        steps = [NcStep(Does(does), what, otherwise, tuple(to)) for does, what, otherwise, *to in outline["steps"]]
         return replace(cls(**outline), steps=steps)
 
     @property
@@ -108,7 +108,7 @@ class Routine:
     @property
     def is_written_as_subprogram(self) -> bool:
         returns = (step == END_OF_A_SUBPROGRAM or (step.does is Does.BACK_TO and not step.to) for step in self.steps)
-        return self.file.lower().endswith(".spf") or (any(returns) and Step(Does.END) not in self.steps)
+        return self.file.lower().endswith(".spf") or (any(returns) and NcStep(Does.END) not in self.steps)
 
     def shares_file_with(self, other: "Routine") -> bool:
         """A script may send all its files under one name, or none."""
@@ -127,14 +127,14 @@ class Allowance:
             raise Refusal(self.refusal)
 
 
-def perhaps(steps: Iterable[Step], is_optional: bool) -> list[Step]:
+def perhaps(steps: Iterable[NcStep], is_optional: bool) -> list[NcStep]:
     """Of a block that may be skipped, or has a condition."""
     steps = list(steps)
     if not (is_optional and steps) or steps[0].does in (Does.IF, Does.ELSE_IF, Does.ELSE, Does.LOOP, Does.CLOSE):
         return steps
     # The way that goes straight on comes first, and so sets the order of the tools.
     leaves = steps[-1].does in (Does.JUMP, Does.END, Does.BACK_TO)
-    return [Step(Does.IF), *[Step(Does.ELSE)] * leaves, *steps, Step(Does.CLOSE)]
+    return [NcStep(Does.IF), *[NcStep(Does.ELSE)] * leaves, *steps, NcStep(Does.CLOSE)]
 
 
 def parts_under(header: re.Pattern[str], text: str) -> Iterator[tuple[re.Match[str] | None, str]]:

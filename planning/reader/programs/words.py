@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterator
 from itertools import islice
 
-from planning.reader.programs.steps import Does, Step, whole
+from planning.reader.programs.steps import Does, NcStep, whole
 
 # A letter before it makes it part of a keyword, as in #1GT5. What is joined to a value or reckoned with it is unknown.
 TOOL = re.compile(
@@ -31,16 +31,16 @@ def codes_in(block: str) -> set[str]:
     return {letter.upper() + number for letter, number in CODE.findall(plain)}
 
 
-def tool_steps(block: str, codes: Collection[str]) -> Iterator[Step]:
+def tool_steps(block: str, codes: Collection[str]) -> Iterator[NcStep]:
     """In Mazak's `T1 T2 M6` the first goes into the spindle, and the second is made ready."""
     selections = [_selection(word) for word in islice(TOOL.finditer(_without_texts(block)), 2)]
     yield from selections[:1]
     if not CHANGES.isdisjoint(codes) or (selections and not CHANGES_WITH_A_TOOL.isdisjoint(codes)):
-        yield Step(Does.CHANGE)
+        yield NcStep(Does.CHANGE)
     elif own := sorted(filter((MAKERS_OWN if selections else LIKE_A_CHANGE).fullmatch, codes)):
-        yield Step(Does.MAY_CHANGE, own[0])
+        yield NcStep(Does.MAY_CHANGE, own[0])
     elif computed := COMPUTED_CODE.search(QUOTED.sub("", block)):
-        yield Step(Does.MAY_CHANGE, computed[0])
+        yield NcStep(Does.MAY_CHANGE, computed[0])
     yield from selections[1:]
 
 
@@ -49,8 +49,8 @@ def _without_texts(block: str) -> str:
     return TEXT.sub(lambda text: text[0] if text[1] else " ", block) if '"' in block else block
 
 
-def _selection(word: re.Match[str]) -> Step:
+def _selection(word: re.Match[str]) -> NcStep:
     number, name, _ = word.groups()
     if number is None and name is None:
-        return Step(Does.SELECT_UNKNOWN, word[0])
-    return Step(Does.SELECT, name.strip() if number is None else whole(number))
+        return NcStep(Does.SELECT_UNKNOWN, word[0])
+    return NcStep(Does.SELECT, name.strip() if number is None else whole(number))

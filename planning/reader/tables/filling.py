@@ -7,7 +7,7 @@ from functools import partial
 from itertools import count, takewhile
 from typing import Any
 
-from planning.reader.formats.grid import Grid, Row, Uncalculated, column_letters
+from planning.reader.formats.grid import Grid, GridRow, Uncalculated, column_letters
 from planning.reader.limits import MAX_ROWS, TOO_MANY_ROWS
 from planning.reader.refusal import Refusal, as_shown, listed, noted, quoted
 from planning.reader.tables.header import Header, check_header, check_positions, with_guesses
@@ -21,7 +21,7 @@ from planning.reader.tables.table import (
     values_at,
 )
 from planning.reader.values.columns import Column, Holds
-from planning.reader.values.layout import Layout
+from planning.reader.values.layout import StatedLayout
 from planning.reader.values.numbers import readings
 from planning.reader.values.units import SECONDS_IN, TIME_UNITS, plain, unit_named, without_unit, words_of
 from planning.rulebook.saying import say, term
@@ -33,7 +33,7 @@ NOTHING = re.compile(r"NULL|-|00[./]00[./]0000|0000-00-00|0{8}")  # How ERPs and
 UNIT_HEADING = {"unit", "uom", "einheit", "eenheid"}
 
 
-def table_under(header: Header, grid: Grid, columns: Sequence[Column], layout: Layout, notes: list[str]) -> Table:
+def table_under(header: Header, grid: Grid, columns: Sequence[Column], layout: StatedLayout, notes: list[str]) -> Table:
     check_header(header, columns)
     titles = header.row.cells
     rows = [row for row in grid.rows if row.number > header.row.number]
@@ -61,7 +61,7 @@ def table_under(header: Header, grid: Grid, columns: Sequence[Column], layout: L
     return table
 
 
-def _units_beside(titles: list[Any], place: int, rows: list[Row], used: set[int]) -> int | None:
+def _units_beside(titles: list[Any], place: int, rows: list[GridRow], used: set[int]) -> int | None:
     """The column in which an ERP gives each row's unit of that time: the next one, or one that is named after it."""
     title = str(titles[place])
     for at, heading in enumerate(map(str, titles)) if not without_unit(title).unit else ():
@@ -73,7 +73,7 @@ def _units_beside(titles: list[Any], place: int, rows: list[Row], used: set[int]
     return None
 
 
-def _with_unit(row: Row, place: int, beside: int) -> Row:
+def _with_unit(row: GridRow, place: int, beside: int) -> GridRow:
     cells = list(row.cells)
     if max(place, beside) < len(cells) and cells[beside] != "" and readings(str(cells[place])[:50]):
         cells[place] = f"{cells[place]} {unit_named(cells[beside])}"
@@ -96,7 +96,7 @@ def _settle_unit(table: Table, column: Column, title: str, under: str) -> None:
 
 
 def _with_further_columns(
-    header: Header, rows: list[Row], columns: Sequence[Column], notes: list[str]
+    header: Header, rows: list[GridRow], columns: Sequence[Column], notes: list[str]
 ) -> dict[str, list[int]]:
     """A list may run on to the right of its heading, for as long as the columns have values and no heading."""
     places, titles = dict(header.places), header.row.cells
@@ -110,7 +110,7 @@ def _with_further_columns(
 
 
 def table_by_position(
-    positions: dict[str, int], grid: Grid, columns: Sequence[Column], layout: Layout, notes: list[str]
+    positions: dict[str, int], grid: Grid, columns: Sequence[Column], layout: StatedLayout, notes: list[str]
 ) -> Table:
     check_positions(positions, columns)
     if not layout.positions and not layout.spans:
@@ -135,7 +135,7 @@ def table_by_position(
 
 
 def _fill(
-    table: Table, grid: Grid, rows: list[Row], places: dict[str, list[int]], width: int, columns: Sequence[Column]
+    table: Table, grid: Grid, rows: list[GridRow], places: dict[str, list[int]], width: int, columns: Sequence[Column]
 ) -> None:
     if rows and not table.is_json and _is_total(rows[-1], places, columns):
         table.notes.append(say("reader.total_row", row=rows.pop().number))
@@ -174,7 +174,7 @@ def _as_an_erp_means(cells: dict[str, Any], guessed: frozenset[str]) -> dict[str
     return cells
 
 
-def _with_results(rows: list[Row], used: set[int]) -> Iterator[Row]:
+def _with_results(rows: list[GridRow], used: set[int]) -> Iterator[GridRow]:
     """A formula without a result matters only in a column that is read. Others may be filled down past the data."""
     for row in rows:
         formulas = {place: cell for place, cell in enumerate(row.cells) if isinstance(cell, Uncalculated)}
@@ -184,13 +184,13 @@ def _with_results(rows: list[Row], used: set[int]) -> Iterator[Row]:
             yield row
 
 
-def _cell(row: Row, places: list[int]) -> Any:
+def _cell(row: GridRow, places: list[int]) -> Any:
     if len(places) == 1:
         return row.cells[places[0]] if places[0] < len(row.cells) else ""
     return [row.cells[place] for place in places if place < len(row.cells) and row.cells[place] != ""] or ""
 
 
-def _misfit(row: Row, width: int, narrowest: int) -> str:
+def _misfit(row: GridRow, width: int, narrowest: int) -> str:
     """An unquoted separator inside a value moves every later value one column to the right."""
     count = len(row.cells)
     if count > width and (count > narrowest or any(row.cells[width:])):
@@ -200,13 +200,13 @@ def _misfit(row: Row, width: int, narrowest: int) -> str:
     return ""
 
 
-def _repeats(row: Row, titles: list[Any]) -> bool:
+def _repeats(row: GridRow, titles: list[Any]) -> bool:
     return row.cells == titles or (
         len(titles) == 1 and plain(str(row.cells[0])) == plain(str(titles[0])).removesuffix("s")
     )
 
 
-def _units_in(row: Row, header: Header, columns: Sequence[Column]) -> dict[str, str] | None:
+def _units_in(row: GridRow, header: Header, columns: Sequence[Column]) -> dict[str, str] | None:
     """By column; None where it is no row of units. It may repeat headings that are merged over both rows."""
     names = {header.places[c.name][0]: c.name for c in columns if c.unit and c.name in header.places}
     read = {place for found in header.places.values() for place in found}
@@ -218,11 +218,11 @@ def _units_in(row: Row, header: Header, columns: Sequence[Column]) -> dict[str, 
     return None
 
 
-def _is_decoration(row: Row) -> bool:
+def _is_decoration(row: GridRow) -> bool:
     return all(cell == "" or (isinstance(cell, str) and DECORATION.fullmatch(cell)) for cell in row.cells)
 
 
-def _is_total(row: Row, places: dict[str, list[int]], columns: Sequence[Column]) -> bool:
+def _is_total(row: GridRow, places: dict[str, list[int]], columns: Sequence[Column]) -> bool:
     label = next(cell for cell in row.cells if cell != "")
     named = [_cell(row, places[c.name]) for c in columns if c.name in places and c.holds in (Holds.ID, Holds.DATE)]
     return isinstance(label, str) and bool(TOTAL.fullmatch(label)) and all(cell in ("", label) for cell in named)

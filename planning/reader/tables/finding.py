@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import islice
 
 from planning.reader.formats.delimited import cut_rows, separators_for, spans_under, split_rows
-from planning.reader.formats.grid import Grid, Row, filled_rows
+from planning.reader.formats.grid import Grid, GridRow, filled_rows
 from planning.reader.formats.workbook import sheets_of
 from planning.reader.limits import HEADER_WITHIN_ROWS, MAX_LINES, MAX_ROWS, TOO_MANY_ROWS
 from planning.reader.refusal import Refusal, quoted
@@ -14,13 +14,13 @@ from planning.reader.tables.glance import Glance
 from planning.reader.tables.header import Header, best_header
 from planning.reader.tables.table import Table
 from planning.reader.values.columns import Column
-from planning.reader.values.layout import Layout
+from planning.reader.values.layout import StatedLayout
 from planning.reader.values.units import plain
 from planning.rulebook.saying import say, term
 
 
 def workbook_table(
-    data: bytes, kind: str, columns: Sequence[Column], layout: Layout, notes: list[str], glance: Glance
+    data: bytes, kind: str, columns: Sequence[Column], layout: StatedLayout, notes: list[str], glance: Glance
 ) -> Table:
     found = sheets_of(data)
     sheets = {name: grid for name, grid in found.items() if grid and grid.rows}
@@ -42,20 +42,20 @@ def workbook_table(
     return table
 
 
-def sheet_table(grid: Grid, columns: Sequence[Column], layout: Layout, notes: list[str]) -> Table:
+def sheet_table(grid: Grid, columns: Sequence[Column], layout: StatedLayout, notes: list[str]) -> Table:
     header = best_header(grid.rows, columns, layout)
     if header.missing and (positions := _positions(header, columns, layout)):
         return table_by_position(positions, grid, columns, layout, notes)
     return table_under(header, grid, columns, layout, notes)
 
 
-def _positions(header: Header, columns: Sequence[Column], layout: Layout) -> dict[str, int]:
+def _positions(header: Header, columns: Sequence[Column], layout: StatedLayout) -> dict[str, int]:
     """The site's, or else the kind's own for a file in which no heading is known."""
     usual = {column.name: column.place for column in columns if column.place is not None}
     return layout.positions or ({} if header.places else usual)
 
 
-def _sheet_to_read(headers: dict[str, Header], kind: str, layout: Layout, needs_no_header: bool) -> str:
+def _sheet_to_read(headers: dict[str, Header], kind: str, layout: StatedLayout, needs_no_header: bool) -> str:
     fitting = [name for name, header in headers.items() if not header.missing]
     surely = [name for name in fitting if not headers[name].rests_on_guesses]
     for wanted, among in ((layout.sheet, list(headers)), (kind, list(headers) if needs_no_header else fitting)):
@@ -71,7 +71,7 @@ def _sheet_to_read(headers: dict[str, Header], kind: str, layout: Layout, needs_
     return max(headers, key=lambda name: headers[name].fit)
 
 
-def keyed_table(grid: Grid, columns: Sequence[Column], layout: Layout, notes: list[str], glance: Glance) -> Table:
+def keyed_table(grid: Grid, columns: Sequence[Column], layout: StatedLayout, notes: list[str], glance: Glance) -> Table:
     """Of a grid whose first row is known to be its header."""
     if not grid.rows:
         return Table({}, layout, notes)
@@ -80,7 +80,7 @@ def keyed_table(grid: Grid, columns: Sequence[Column], layout: Layout, notes: li
     return table_under(header, grid, columns, layout, notes)
 
 
-def text_table(text: str, columns: Sequence[Column], layout: Layout, notes: list[str], glance: Glance) -> Table:
+def text_table(text: str, columns: Sequence[Column], layout: StatedLayout, notes: list[str], glance: Glance) -> Table:
     """A header wins over a mapping by position, so that a site with such a mapping can still import our exports."""
     if text.count("\n") > MAX_LINES:
         raise Refusal(TOO_MANY_ROWS)
@@ -126,10 +126,10 @@ def steadiest_separator(text: str) -> str:
     return max(separators_for(text), key=steadiness)
 
 
-def _listing(text: str, columns: Sequence[Column], layout: Layout) -> tuple[Header, Grid] | None:
+def _listing(text: str, columns: Sequence[Column], layout: StatedLayout) -> tuple[Header, Grid] | None:
     """A fixed-width file with a header, whose columns blanks set apart."""
     lines = text.split("\n")
-    words = (Row(number, line[:2000].split()) for number, line in enumerate(lines[:HEADER_WITHIN_ROWS]))
+    words = (GridRow(number, line[:2000].split()) for number, line in enumerate(lines[:HEADER_WITHIN_ROWS]))
     likely = best_header(words, columns, layout)
     if len(likely.places) < 2:
         return None

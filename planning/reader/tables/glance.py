@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
-from planning.reader.formats.grid import Row
+from planning.reader.formats.grid import GridRow
 from planning.reader.limits import HEADER_WITHIN_ROWS
 from planning.reader.refusal import as_shown
 from planning.reader.tables.header import Header
@@ -35,7 +35,9 @@ class Glance:
     rests_on_guesses: bool = False  # Its header is an ERP's.
     has_few_bad_rows: bool = False
 
-    def take(self, rows: Iterable[Row], header: Header, columns: Sequence[Column], positions: dict[str, int]) -> None:
+    def take(
+        self, rows: Iterable[GridRow], header: Header, columns: Sequence[Column], positions: dict[str, int]
+    ) -> None:
         top = list(islice((row for row in rows if any(row.cells)), HEADER_WITHIN_ROWS + ROWS_BELOW))
         by_position = bool(header.missing and positions)
         likely = None if by_position else header.row if header.places else _likely_header(top)
@@ -61,7 +63,7 @@ class Glance:
         self.sheets, self.sheet = [as_shown(name) for name in islice(names, MOST_SHEETS)], as_shown(shown)
 
 
-def _likely_header(rows: Sequence[Row]) -> Row | None:
+def _likely_header(rows: Sequence[GridRow]) -> GridRow | None:
     """The first of the widest rows, if it is all words. A title is narrower, and data has numbers."""
     widest = max(rows, key=lambda row: len(row.cells) - row.cells.count(""), default=None)
     cells = [cell for cell in widest.cells if cell != ""] if widest else []

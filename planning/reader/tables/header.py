@@ -4,18 +4,18 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from planning.reader.formats.grid import Row
+from planning.reader.formats.grid import GridRow
 from planning.reader.limits import HEADER_WITHIN_ROWS
 from planning.reader.refusal import Refusal, quoted
 from planning.reader.values.columns import Column, Holds, erp_key
-from planning.reader.values.layout import IGNORED, Layout
+from planning.reader.values.layout import IGNORED, StatedLayout
 from planning.reader.values.units import plain, without_unit
 from planning.rulebook.saying import say
 
 
 @dataclass(frozen=True)
 class Header:
-    row: Row
+    row: GridRow
     places: dict[str, list[int]]  # Of each of our columns that it names.
     missing: list[str]
     guessed: frozenset[str] = frozenset()  # Those under a heading that serves only for want of a better one.
@@ -36,14 +36,14 @@ def check_positions(mapped: Iterable[str], columns: Sequence[Column]) -> None:
         raise Refusal(say("reader.mapping_incomplete", columns=missing))
 
 
-def best_header(rows: Iterable[Row], columns: Sequence[Column], layout: Layout) -> Header:
+def best_header(rows: Iterable[GridRow], columns: Sequence[Column], layout: StatedLayout) -> Header:
     """Of the first rows, the earliest that names most columns; titles and export details lie above it."""
     filled = islice((row for row in rows if any(row.cells)), HEADER_WITHIN_ROWS)
-    headers = [header_in(row, columns, layout) for row in filled] or [header_in(Row(1, []), columns, layout)]
+    headers = [header_in(row, columns, layout) for row in filled] or [header_in(GridRow(1, []), columns, layout)]
     return max(headers, key=lambda header: header.fit)
 
 
-def header_in(row: Row, columns: Sequence[Column], layout: Layout) -> Header:
+def header_in(row: GridRow, columns: Sequence[Column], layout: StatedLayout) -> Header:
     texts = {place: cell[:100] for place, cell in enumerate(row.cells) if isinstance(cell, str) and cell}
     places = {}
     for name, heading in layout.headings.items():
@@ -81,7 +81,10 @@ def _goes_by_values(column: Column) -> bool:
 
 
 def with_guesses(
-    header: Header, columns: Sequence[Column], layout: Layout, values_at: Callable[[int], Collection[str]] | None = None
+    header: Header,
+    columns: Sequence[Column],
+    layout: StatedLayout,
+    values_at: Callable[[int], Collection[str]] | None = None,
 ) -> Header:
     """Adds the columns that have an ERP's heading. Some can be told only once their values are at hand."""
     texts = {place: cell[:100] for place, cell in enumerate(header.row.cells) if isinstance(cell, str) and cell}

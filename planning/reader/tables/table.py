@@ -4,16 +4,16 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from planning.reader.formats.grid import Grid, Row, column_letters
+from planning.reader.formats.grid import Grid, GridRow, column_letters
 from planning.reader.refusal import Doubts, Fault, listed, noted, quoted
 from planning.reader.values.columns import Column
-from planning.reader.values.layout import Layout
+from planning.reader.values.layout import StatedLayout
 from planning.rulebook.saying import say
 
 
-def filled_places(rows: Sequence[Row], passing_over: Collection[int]) -> dict[int, Row]:
+def filled_places(rows: Sequence[GridRow], passing_over: Collection[int]) -> dict[int, GridRow]:
     """For each other column that holds a value, the first row that has one."""
-    first: dict[int, Row] = {}
+    first: dict[int, GridRow] = {}
     open_places = [at for at in range(max((len(row.cells) for row in rows), default=0)) if at not in passing_over]
     for row in rows if open_places else ():
         if found := [at for at in open_places if at < len(row.cells) and row.cells[at] != ""]:
@@ -22,11 +22,11 @@ def filled_places(rows: Sequence[Row], passing_over: Collection[int]) -> dict[in
     return dict(sorted(first.items()))
 
 
-def values_at(rows: Sequence[Row], place: int) -> set[str]:
+def values_at(rows: Sequence[GridRow], place: int) -> set[str]:
     return {str(row.cells[place])[:100].removesuffix(".0") for row in rows if place < len(row.cells)} - {""}
 
 
-def unread_columns(titles: Sequence[Any], rows: Sequence[Row], used: Collection[int]) -> Iterator[str]:
+def unread_columns(titles: Sequence[Any], rows: Sequence[GridRow], used: Collection[int]) -> Iterator[str]:
     headed = [place for place, title in enumerate(titles) if title != ""]
     yield from noted("reader.columns_unread", [quoted(titles[place]) for place in headed if place not in used], 20)
     examples = [
@@ -36,7 +36,7 @@ def unread_columns(titles: Sequence[Any], rows: Sequence[Row], used: Collection[
     yield from noted("reader.columns_unheaded", examples)
 
 
-def rows_above(grid: Grid, header: Row) -> Iterator[str]:
+def rows_above(grid: Grid, header: GridRow) -> Iterator[str]:
     if above := [row for row in grid.rows if row.number < header.number and not str(row.cells[0]).startswith("sep=")]:
         starts = [
             say("reader.row_with", row=row.number, cell=quoted(next(cell for cell in row.cells if cell != "")))
@@ -45,7 +45,7 @@ def rows_above(grid: Grid, header: Row) -> Iterator[str]:
         yield say("reader.rows_above", names=listed(starts, 3))
 
 
-def out_of_sight(grid: Grid, rows: Sequence[Row], used: Collection[int]) -> Iterator[str]:
+def out_of_sight(grid: Grid, rows: Sequence[GridRow], used: Collection[int]) -> Iterator[str]:
     """A filter that somebody left on must not close the orders that it hides."""
     yield from noted("reader.rows_hidden", [str(row.number) for row in rows if row.number in grid.hidden_rows])
     yield from noted(
@@ -63,7 +63,7 @@ class Table:
     """Collects the faults and notes of every later step, so that one refusal names all bad rows."""
 
     headings: dict[str, str]  # As the file calls each of our columns.
-    layout: Layout
+    layout: StatedLayout
     notes: list[str]
     separator: str = ""
     is_json: bool = False
@@ -77,7 +77,7 @@ class Table:
     places: dict[str, list[int]] = field(default_factory=dict)
     guessed: frozenset[str] = frozenset()
     unread: dict[int, str] = field(default_factory=dict)  # The headings of the other columns, by place.
-    rows: list[Row] = field(default_factory=list)
+    rows: list[GridRow] = field(default_factory=list)
     doubts: Doubts = field(default_factory=Doubts)
     misfit_ids: dict[int, Any] = field(default_factory=dict)  # Of rows with too many values, where it comes first.
     has_line_end: bool = True

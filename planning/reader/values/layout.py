@@ -48,7 +48,7 @@ def status_answer(text: str) -> tuple[str, str]:
 
 
 @dataclass(frozen=True)
-class Layout:
+class StatedLayout:
     """`columns` says where each of ours is: a heading, a column number ("3"), characters ("8-22"), or nowhere ("-")."""
 
     columns: Mapping[str, str] = field(default_factory=dict)

@@ -17,7 +17,7 @@ from django.core.mail.message import sanitize_address
 
 from planning.rulebook.saying import say
 from shopfloor.link.alerts.reports import Report
-from shopfloor.mtconnect.transport import LinkFault, Unconfirmed, Watch, in_words
+from shopfloor.mtconnect.transport import LinkFault, Unconfirmed, Watchdog, in_words
 
 SIGNED_IN, GO_ON, SEND_THE_MAIL = 235, 334, 354
 
@@ -29,12 +29,12 @@ class SomeRefused(smtplib.SMTPRecipientsRefused):
 class Conversation(smtplib.SMTP):
     def __init__(self, host: str, port: int, timeout: float, **options: Any) -> None:
         self.seconds, self.last_code = timeout, 0
-        self.watch: Watch | None = None
+        self.watch: Watchdog | None = None
         super().__init__(host, port, timeout=settings.EMAIL_TIMEOUT, **options)
 
     def getreply(self) -> tuple[int, bytes]:
         if self.sock and not self.watch:
-            self.watch = Watch(self.sock, self.seconds)
+            self.watch = Watchdog(self.sock, self.seconds)
         try:
             self.last_code, text = super().getreply()
         except smtplib.SMTPServerDisconnected:

@@ -18,7 +18,7 @@ from planning.models.fields import with_codes
 from planning.reader.mtconnect import Assets, read_devices
 from planning.reader.reading import for_machine
 from planning.reader.refusal import Refusal
-from planning.reader.values.layout import Layout
+from planning.reader.values.layout import StatedLayout
 from planning.rulebook.saying import Refused, clauses, say
 from planning.rulebook.transitions.effects import pockets_after
 from planning.rulebook.transitions.pockets import in_words
@@ -121,7 +121,7 @@ def _read(agent: Agent) -> Assets | None:
         return None  # Not every agent knows assets.
     if not agent.tools_among(document):
         return None
-    reading = read_devices(tostring(document, encoding="unicode"), Layout(device=agent.device.uuid), [])
+    reading = read_devices(tostring(document, encoding="unicode"), StatedLayout(device=agent.device.uuid), [])
     assert isinstance(reading, Assets)
     return reading
 

@@ -8,7 +8,7 @@ from planning.release.api import ChoiceSerializer, as_proposed
 from planning.release.daily_list import DailyList
 from planning.web.api.base import CellApiView
 from planning.web.api.fields import MachineField, RoundedField
-from shopfloor.office.outlook.preview import Cause, preview
+from shopfloor.office.outlook.preview import WhyLate, preview
 from shopfloor.office.outlook.tool_needs import WORK, tool_needs
 from shopfloor.runs.current import plan_in_force
 
@@ -19,7 +19,7 @@ class LateSerializer(serializers.Serializer):
     finish = serializers.DateTimeField()
     new_due = serializers.DateField(help_text="The first cell due day that it would meet.")
     cause = serializers.ChoiceField(
-        [cause.value for cause in Cause],
+        [cause.value for cause in WhyLate],
         help_text="`new` is among those to release, `pushed` is on time without them, `already` is late either way.",
     )
     reason = serializers.CharField()

@@ -28,7 +28,7 @@ SEARCHING = Lock()
 TURN_SECONDS = 3
 
 
-class Cause(StrEnum):
+class WhyLate(StrEnum):
     NEW = "new"  # One of the orders to be released.
     PUSHED = "pushed"  # In the cell, and on time without them.
     ALREADY = "already"  # In the cell, and late either way.
@@ -40,7 +40,7 @@ class Late:
     due: date
     finish: datetime
     new_due: date  # The first day that it would meet.
-    cause: Cause
+    cause: WhyLate
     reason: str
 
 
@@ -108,9 +108,9 @@ def late_in(plan: Plan, daily: DailyList, choice: Choice) -> list[Late]:
         if row is None:
             continue
         if number in choice.orders:
-            due, cause = choice.orders[number] or daily.due_for(row), Cause.NEW
+            due, cause = choice.orders[number] or daily.due_for(row), WhyLate.NEW
         elif row.order.cell_due and row.hours:
-            due, cause = choice.new_due_days.get(number, row.order.cell_due), Cause.ALREADY
+            due, cause = choice.new_due_days.get(number, row.order.cell_due), WhyLate.ALREADY
         else:
             continue
         if finish > daily.calendar.due_moment(due):
@@ -137,12 +137,12 @@ def preview(daily: DailyList, choice: Choice) -> Preview:
     problem = problem_with(daily, choice)
     plan = quick_plan(daily, problem)
     late = late_in(plan, daily, choice)
-    if choice.orders and any(one.cause == Cause.ALREADY for one in late):
+    if choice.orders and any(one.cause == WhyLate.ALREADY for one in late):
         without = problem_with(daily, Choice({}, choice.new_due_days))
         late_anyway = {one.order for one in quick_plan(daily, without).late}
         late = [
-            replace(one, cause=Cause.PUSHED)
-            if one.cause == Cause.ALREADY and one.order.number not in late_anyway
+            replace(one, cause=WhyLate.PUSHED)
+            if one.cause == WhyLate.ALREADY and one.order.number not in late_anyway
             else one
             for one in late
         ]

@@ -22,7 +22,7 @@ LABELS: dict[str, str] = {
 
 
 @dataclass
-class Share:
+class ReportedTime:
     machine: int
     cause: str
     alarm: str
@@ -38,7 +38,7 @@ class Share:
         return 60 * self.hours
 
 
-def reported_time(cell: Cell, first: date, last: date, now: datetime) -> list[Share]:
+def reported_time(cell: Cell, first: date, last: date, now: datetime) -> list[ReportedTime]:
     """Stops count only within the shifts of those days. A night counts with the day on which it began."""
     calendar = WorkCalendar.of(cell)
     start, end = calendar.moment(first), calendar.moment(last + 2 * DAY)
@@ -47,7 +47,7 @@ def reported_time(cell: Cell, first: date, last: date, now: datetime) -> list[Sh
     silent = (link for link in cell.links.all() if link.heard_at and not link.answers)
     rows += [(link.machine, Cause.UNKNOWN, "", link.heard_at or now, now) for link in silent]
     shifts = calendar.pieces(start, end) if rows else []
-    shares: dict[tuple[int, str, str], Share] = {}
+    shares: dict[tuple[int, str, str], ReportedTime] = {}
     for machine, cause, alarm, since, until in rows:
         hours: dict[str, float] = defaultdict(float)
         outside = (until - since).total_seconds() / 3600
@@ -58,6 +58,6 @@ def reported_time(cell: Cell, first: date, last: date, now: datetime) -> list[Sh
         if cause == Cause.CUTTING and first <= calendar.local_date(since) <= last:
             hours[cause] += outside
         for name in (name for name in hours if hours[name] > 1e-6):
-            share = shares.setdefault((machine, name, alarm), Share(machine, name, alarm))
+            share = shares.setdefault((machine, name, alarm), ReportedTime(machine, name, alarm))
             share.hours, share.count = share.hours + hours[name], share.count + 1
     return sorted(shares.values(), key=lambda one: (one.machine, one.cause != Cause.CUTTING, -one.hours))

@@ -26,7 +26,7 @@ OFFERED = {code: kind for code, kind in KINDS.items() if kind.asks}
 
 
 @dataclass(frozen=True)
-class Mark:
+class IntervalMark:
     label: str
     y: int
     x: int
@@ -52,11 +52,11 @@ class IntervalChart:
         self.difference = self._mark("Difference", ROWS[2], difference, ZERO, WIDTH / 2 / reach, sign="+")
         self.marks = self.today, self.changed, self.difference
 
-    def _mark(self, label: str, y: int, estimate: Estimate, origin: int, scale: float, sign: str = "") -> Mark:
+    def _mark(self, label: str, y: int, estimate: Estimate, origin: int, scale: float, sign: str = "") -> IntervalMark:
         values = [estimate.mean, estimate.low if sign else max(0, estimate.low), estimate.high]
         x, low, high = (round(origin + scale * value) for value in values)
         figure, *ends = (f"{value:{sign}z.{self.decimals}f}".replace("-", "\N{MINUS SIGN}") for value in values)
-        return Mark(label, y, x, low, high, figure, " to ".join(ends))
+        return IntervalMark(label, y, x, low, high, figure, " to ".join(ends))
 
 
 class StudyForm(forms.ModelForm):

@@ -16,7 +16,7 @@ Kind = PlanTask.Kind
 
 
 @dataclass(frozen=True)
-class Line:
+class CardLine:
     steps: list[PlanTask]
     title: str
     remarks: list[str]
@@ -41,10 +41,10 @@ def ids_of(steps: Sequence[PlanTask]) -> str:
     return " ".join(str(step.pk) for step in steps)
 
 
-def tool_line(floor: Floor, step: PlanTask, preparing: dict[str, PlanTask], optional: bool) -> Line:
+def tool_line(floor: Floor, step: PlanTask, preparing: dict[str, PlanTask], optional: bool) -> CardLine:
     """Short, since a card may have a dozen. What is left to say is as on a card of its own."""
     if step.kind == Kind.PREPARE_TOOL:
-        return Line([step], f"Prepare {step.tool}", [tool_name(floor, step)], optional)
+        return CardLine([step], f"Prepare {step.tool}", [tool_name(floor, step)], optional)
     told, first = instruction(floor, step), preparing.get(step.tool) if step.kind == Kind.CHANGE_TOOL else None
     pockets = pockets_after(floor, step) if step.kind == Kind.CHANGE_TOOL else floor.layout.known_pockets(step.tool)
     title, where = told.title, in_words(pockets)
@@ -54,7 +54,7 @@ def tool_line(floor: Floor, step: PlanTask, preparing: dict[str, PlanTask], opti
     facts = (f"{name} {value.removesuffix(f' from {where}')}" for name, value in told.other_facts)
     remarks = [tool_name(floor, step), *facts]
     ready, take_out = None if first else is_ready(floor, step), told.take_out.removesuffix(f" from {where}")
-    return Line([*filter(None, [first]), step], title, remarks, optional, ready, take_out)
+    return CardLine([*filter(None, [first]), step], title, remarks, optional, ready, take_out)
 
 
 def is_ready(floor: Floor, step: PlanTask) -> bool | None:
@@ -86,7 +86,7 @@ class Card:
     done_label: str
     pallet: int | None = None  # That its clamp must be booked on.
     machine: str = ""
-    lines: list[Line] = field(default_factory=list)
+    lines: list[CardLine] = field(default_factory=list)
     take_out: str = ""
 
     @property
@@ -124,7 +124,7 @@ def card(floor: Floor, steps: list[PlanTask], pallet: int | None = None) -> Card
         told = instruction(floor, start)
         facts = [f"{name} {value}" for name, value in told.facts if not own.load]
         title = "Then start it" if own.load else told.title
-        lines = [*lines, Line([*filter(None, [end]), start], title, facts)]
+        lines = [*lines, CardLine([*filter(None, [end]), start], title, facts)]
         label = f"{label}, and {told.done_label.lower()}"
     return replace(own, steps=steps, lines=lines, done_label=label)
 
@@ -135,8 +135,8 @@ def _load_card(floor: Floor, steps: list[PlanTask], pallet: int | None) -> Card:
     if not first:
         return Card(steps, told.title, told.detail, told.facts, told.done_label, pallet, told.machine)
     lines = [
-        Line(first, instruction(floor, first[0]).title, [], optional=False),
-        Line([last], told.title, [told.detail]),
+        CardLine(first, instruction(floor, first[0]).title, [], optional=False),
+        CardLine([last], told.title, [told.detail]),
     ]
     return Card(steps, f"Reload pallet {pallet}", "", told.facts[1:], "Reloaded", pallet, told.machine, lines)
 
@@ -144,12 +144,12 @@ def _load_card(floor: Floor, steps: list[PlanTask], pallet: int | None) -> Card:
 def _change_over(floor: Floor, steps: list[PlanTask]) -> Card:
     end, start = steps
     told = instruction(floor, start)
-    lines = [_has_ended(end), Line([start], told.title, [told.detail])]
+    lines = [_has_ended(end), CardLine([start], told.title, [told.detail])]
     return Card(steps, "Change to the next load", "", told.facts, "Next load started", None, told.machine, lines)
 
 
-def _has_ended(end: PlanTask) -> Line:
-    return Line([end], f"Cutting has finished: {end.load.name}", [], optional=False)
+def _has_ended(end: PlanTask) -> CardLine:
+    return CardLine([end], f"Cutting has finished: {end.load.name}", [], optional=False)
 
 
 def _tool_card(floor: Floor, steps: list[PlanTask]) -> Card:

@@ -11,14 +11,14 @@ from shopfloor.models import PlanTask
 from shopfloor.terminal.cards.card import Card, card
 from shopfloor.terminal.cards.grouping import card_steps
 from shopfloor.terminal.cards.instructions import Instruction, instruction
-from shopfloor.terminal.cards.turns import Turn
+from shopfloor.terminal.cards.turns import WhoseTurn
 from shopfloor.terminal.state.spindle import Spindle
 
 Kind = PlanTask.Kind
 MOST_EARLY, MOST_COMING = 3, 12
 
 
-class Now(Turn):
+class Now(WhoseTurn):
     """That turn, as the screen and the API show it."""
 
     @property

@@ -68,7 +68,7 @@ def _numbers(text: str) -> list[int]:
 
 
 @dataclass
-class Turn:
+class WhoseTurn:
     """In a shift with several operators, asking for the task of a `person` keeps the others from it."""
 
     cell: Cell

@@ -5,7 +5,7 @@
 import pytest
 
 from planning.reader.read import read
-from planning.reader.values.layout import Layout
+from planning.reader.values.layout import StatedLayout
 from tests.imports.files import MAPICS_HEADER, ORDER_HEADER, column, field_sample, lines, refusal, rows, sheets, xlsx
 
 DAY = "2027-02-01"
@@ -232,8 +232,8 @@ def test_an_id_with_a_line_break_or_control_character_is_a_bad_row(number):
 
 def test_a_list_that_breaks_off_is_not_taken_for_whole():
     content = lines(ORDER_HEADER, f"M1,P,1,{DAY}", f"M2,P,1,{DAY}") + b"M3,P,1,2027-0"
-    assert read("orders", content, Layout(skip_bad_rows=True)).skipped == ["M3", ""]
-    assert read("orders", content + b"\n", Layout(skip_bad_rows=True)).skipped == ["M3"]
+    assert read("orders", content, StatedLayout(skip_bad_rows=True)).skipped == ["M3", ""]
+    assert read("orders", content + b"\n", StatedLayout(skip_bad_rows=True)).skipped == ["M3"]
 
 
 def test_a_sheet_with_our_headings_comes_before_one_with_an_erps():

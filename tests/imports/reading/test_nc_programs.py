@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from planning.reader import limits
 from planning.reader.read import read
 from planning.reader.refusal import Refusal
-from planning.reader.values.layout import Layout
+from planning.reader.values.layout import StatedLayout
 from tests.imports.files import field_sample, refusal, rows, zipped
 
 
@@ -372,7 +372,7 @@ def test_a_damaged_upload_is_read_or_refused_and_never_crashes(case, packed, dat
     at = data.draw(st.integers(0, len(content)))
     damaged = content[:at] + data.draw(st.binary(max_size=4)) + content[at + data.draw(st.integers(0, 8)) :]
     try:
-        told = [text for row in read("programs", damaged, Layout()).rows for text in (row.program, *row.tools)]
+        told = [text for row in read("programs", damaged, StatedLayout()).rows for text in (row.program, *row.tools)]
     except Refusal as refused:
         told = [refused.message]
     assert all(text and text.isprintable() for text in told)

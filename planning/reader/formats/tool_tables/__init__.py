@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from planning.reader.formats.grid import Grid, Row
+from planning.reader.formats.grid import Grid, GridRow
 from planning.reader.formats.tool_tables import fusion, heidenhain, linuxcnc
 from planning.reader.limits import MAX_ROWS, TOO_MANY_ROWS
 from planning.reader.refusal import Refusal
@@ -26,5 +26,5 @@ def tool_table(text: str, kind: str, known: frozenset[str], notes: list[str]) ->
     names = list(dict.fromkeys(["tool", *used]))
     for entry in entries.values():
         entry["tool"] = spellings.own(entry["tool"])
-    rows = (Row(number, [entry.get(name, "") for name in names]) for number, entry in entries.items())
-    return Grid([Row(0, list(names)), *rows], is_json=True)
+    rows = (GridRow(number, [entry.get(name, "") for name in names]) for number, entry in entries.items())
+    return Grid([GridRow(0, list(names)), *rows], is_json=True)

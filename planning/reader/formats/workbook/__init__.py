@@ -12,7 +12,7 @@ from itertools import islice
 from typing import Any
 
 from planning.reader.formats.archives import DAMAGED, unpacked
-from planning.reader.formats.grid import Grid, Row, filled_rows
+from planning.reader.formats.grid import Grid, GridRow, filled_rows
 from planning.reader.formats.workbook.marks import xls_marks, xlsx_marks
 from planning.reader.limits import HEADER_WITHIN_ROWS, MAX_LINES, MAX_ROWS, TOO_MANY_ROWS
 from planning.reader.refusal import Refusal
@@ -101,7 +101,7 @@ def _xlsx_sheets(data: bytes) -> Iterator[tuple[str, Grid | None]]:
             yield sheet.title, marks.grid(filled_rows(map(marks.with_formulas, _xlsx_rows(sheet, book.epoch))))
 
 
-def _xlsx_rows(sheet: Any, epoch: datetime) -> Iterator[Row]:
+def _xlsx_rows(sheet: Any, epoch: datetime) -> Iterator[GridRow]:
     from openpyxl.utils.datetime import to_excel
 
     def value(cell: Any) -> Any:
@@ -113,7 +113,7 @@ def _xlsx_rows(sheet: Any, epoch: datetime) -> Iterator[Row]:
     rows = sheet.iter_rows()
     for number, cells in enumerate(islice(rows, MAX_LINES), 1):
         if cells:
-            yield Row(number, list(map(value, cells)))
+            yield GridRow(number, list(map(value, cells)))
     if next(rows, None) is not None:
         raise Refusal(TOO_MANY_ROWS)
 
@@ -136,5 +136,5 @@ def _xls_sheets(data: bytes) -> Iterator[tuple[str, Grid | None]]:
         return shown(cell.value, number_format)
 
     for sheet in book.sheets():
-        rows = (Row(number, list(map(value, cells))) for number, cells in enumerate(sheet.get_rows(), 1))
+        rows = (GridRow(number, list(map(value, cells))) for number, cells in enumerate(sheet.get_rows(), 1))
         yield sheet.name, xls_marks(sheet).grid(filled_rows(rows)) if sheet.visibility == 0 else None

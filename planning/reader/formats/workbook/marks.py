@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, iterparse
 
-from planning.reader.formats.grid import Grid, Row, Uncalculated, column_letters
+from planning.reader.formats.grid import Grid, GridRow, Uncalculated, column_letters
 from planning.reader.limits import MAX_CELLS, MAX_COLUMNS
 from planning.reader.refusal import Refusal
 from planning.rulebook.saying import say
@@ -31,12 +31,12 @@ class Marks:
     hidden_columns: set[int] = field(default_factory=set)
     uncalculated: dict[int, list[int]] = field(default_factory=dict)  # The columns, by row.
 
-    def with_formulas(self, row: Row) -> Row:
+    def with_formulas(self, row: GridRow) -> GridRow:
         for column in self.uncalculated.get(row.number, ()):
             _put(row, column, Uncalculated(f"{column_letters(column)}{row.number}"))
         return row
 
-    def grid(self, rows: list[Row]) -> Grid:
+    def grid(self, rows: list[GridRow]) -> Grid:
         """A merged value holds for every row that it spans, and stays in its first column."""
         numbers, filled = [row.number for row in rows], 0
         for top, bottom, column in self.merges:
@@ -49,7 +49,7 @@ class Marks:
         return Grid(rows, hidden_rows=frozenset(self.hidden_rows), hidden_columns=frozenset(self.hidden_columns))
 
 
-def _put(row: Row, column: int, value: Any) -> None:
+def _put(row: GridRow, column: int, value: Any) -> None:
     row.cells.extend([""] * (column + 1 - len(row.cells)))
     row.cells[column] = value
 
