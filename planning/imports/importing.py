@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import asdict, replace
 from datetime import timedelta
 from enum import Enum, auto
-from typing import Any, NamedTuple
+from typing import Any
 
 from django.db.models import Case, F, Q, Value, When
 from django.utils import timezone
@@ -29,29 +29,13 @@ from planning.rulebook.saying import Refused, paragraph, say, term
 
 Outcome = ImportRun.Outcome
 WAITS_AT_MOST = timedelta(days=1)
+LIMITED_KINDS = ("tools", "fixtures", "magazine")
 NOT_KEPT = {"content": b"", "glance": {}}
-
-
-class Kept(NamedTuple):
-    """A file is kept while it waits for confirmation, or while a refused upload can be read in another way."""
-
-    content: bytes
-    glance: Glance
-
-    def with_run(self, run: ImportRun) -> None:
-        run.content, run.glance = self.content, asdict(self.glance)
 
 
 def check_age(run: ImportRun) -> None:
     if run.at < timezone.now() - WAITS_AT_MOST:
         raise Refused(say("imports.too_old"), "too_old")
-
-
-def keep_refused(run: ImportRun, kept: Kept) -> None:
-    if run.source == ImportRun.Source.UPLOAD and 0 < len(kept.content) <= MAX_BYTES:
-        drop_older_files(run)
-        kept.with_run(run)
-    run.save()
 
 
 def drop_older_files(run: ImportRun) -> None:
@@ -62,9 +46,6 @@ def drop_older_files(run: ImportRun) -> None:
         outdated |= waits & Q(kind=run.kind, partial=False, at__lte=run.at)
     outcome = Case(When(waits, then=Value(Outcome.DISCARDED.value)), default=F("outcome"))
     run.cell.imports.filter(outdated).exclude(pk=run.pk).update(outcome=outcome, **NOT_KEPT)
-
-
-LIMITED_KINDS = ("tools", "fixtures", "magazine")
 
 
 class Mode(Enum):
@@ -157,14 +138,18 @@ def _carry_out(run: ImportRun, content: bytes, mode: Mode) -> None:
         finally:
             run.unknown_statuses = glance.unknown_statuses
         with at_the_desk(run.cell):
-            _try(run, reading, mode, Kept(content, glance))
+            _try(run, reading, mode, content, glance)
     except Refused as refusal:
         _refuse(run, refusal)
-        if mode is not Mode.CHECK:
-            keep_refused(run, Kept(content, glance))
+        if mode is Mode.CHECK:
+            return
+        if run.source == ImportRun.Source.UPLOAD and 0 < len(content) <= MAX_BYTES:  # It can be read in another way.
+            drop_older_files(run)
+            run.content, run.glance = content, asdict(glance)
+        run.save()
 
 
-def _try(run: ImportRun, reading: Reading, mode: Mode, kept: Kept) -> None:
+def _try(run: ImportRun, reading: Reading, mode: Mode, content: bytes, glance: Glance) -> None:
     with writing(run.cell) as writes:
         effects = handler_for(run.kind).apply(run.cell, reading, run.partial, writes)
         fingerprint = effects.fingerprint
@@ -175,14 +160,14 @@ def _try(run: ImportRun, reading: Reading, mode: Mode, kept: Kept) -> None:
         as_previewed = not run.fingerprint or run.fingerprint == fingerprint
         if (mode is Mode.CONFIRMED and as_previewed) or (mode is Mode.IMPORT and not effects.question):
             _describe(run, Outcome.IMPORTED, reading, effects)
-            _keep(run, kept, effects)
+            _keep(run, effects)
             return
         writes.roll_back()
     _describe(run, Outcome.CHECKED if mode is Mode.CHECK else Outcome.WAITING, reading, effects)
     if mode is not Mode.CHECK:
-        run.fingerprint = fingerprint
         with locked(run.cell):
-            _keep(run, kept, effects)
+            run.fingerprint, run.content, run.glance = fingerprint, content, asdict(glance)
+            _keep(run, effects)
 
 
 def _settle_lacking(run: ImportRun, reading: Reading, effects: Effects, writes: Writes) -> None:
@@ -194,9 +179,8 @@ def _settle_lacking(run: ImportRun, reading: Reading, effects: Effects, writes: 
         Tool.objects.bulk_create(tools, ignore_conflicts=True)
         Fixture.objects.bulk_create(fixtures)
         for fixture in fixtures:
-            effects.add(
-                Verb.ADDED, say("imports.fixture", name=fixture), say("imports.fixture_count", count=fixture.count)
-            )
+            name = say("imports.fixture", name=fixture)
+            effects.add(Verb.ADDED, name, say("imports.fixture_count", count=fixture.count))
         for tool in tools:
             effects.add(Verb.ADDED, say("imports.tool", name=tool))
         effects.replan = True
@@ -214,12 +198,10 @@ def _describe(run: ImportRun, outcome: Outcome, reading: Reading, effects: Effec
         run.summary = paragraph(run.summary, say("imports.rows_skipped"), in_words(run.skipped))
 
 
-def _keep(run: ImportRun, kept: Kept, effects: Effects) -> None:
+def _keep(run: ImportRun, effects: Effects) -> None:
     cell = run.cell
     drop_older_files(run)
-    if run.outcome == Outcome.WAITING:
-        kept.with_run(run)
-    else:
+    if run.outcome == Outcome.IMPORTED:
         record(cell, run.who, "import", say("imports.imported", kind=term(run.kind), summary=run.summary))
         keep_statuses(cell, run.who, run.stated.get("statuses", {}))
     run.save()

@@ -124,8 +124,4 @@ def _chosen(devices: Sequence[Device], asked: str) -> Device:
     names = [one.name for one in devices[:20]]
     if not devices:
         raise LinkFault(say("agent.no_devices"))
-    raise LinkFault(
-        say("agent.no_such_device", device=asked, devices=names)
-        if not fitting
-        else say("agent.name_the_device", devices=names)
-    )
+    raise LinkFault(say("agent.name_the_device" if fitting else "agent.no_such_device", device=asked, devices=names))

@@ -53,9 +53,8 @@ class Store:
         if any(
             not row.is_open or one.is_written_as_subprogram for one, row in zip(code.routines, code.rows, strict=True)
         ):
-            self.effects.note(
-                "imports.stored_without_calls", [one.code for one in self.lists.values() if _is_from_code(one)]
-            )
+            outdated = [one.code for one in self.lists.values() if _is_from_code(one)]
+            self.effects.note("imports.stored_without_calls", outdated)
 
     def take_table(self, rows: Sequence[ProgramRow]) -> None:
         """A table has only the tools. Where they are the same, what was read from the code stands."""
@@ -155,9 +154,7 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effect
         found, before = programs.named_by(operation), (operation.tools, operation.awaits_tools)
         used.update(program.code for program in [*found, *touched.named_by(operation)])
         if len(found) > 1:
-            unclear.add(
-                say("imports.programs_named", name=operation.program, programs=(program.code for program in found[:5]))
-            )
+            unclear.add(say("imports.programs_named", name=operation.program, programs=found[:5]))
         elif found[0].in_doubt:
             in_doubt.add(found[0].code)
             if [program.code for program in dropped.named_by(operation)] == [found[0].code]:
@@ -166,10 +163,9 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effect
         if programs.give_tools(operation):
             matched.append(operation)
         if (operation.tools, operation.awaits_tools) != before:
+            change = tool_changes(before[0], operation.tools)
             effects.add(
-                Verb.CHANGED,
-                name_of(operation),
-                say("imports.tools_by_program", program=found[0], change=tool_changes(before[0], operation.tools)),
+                Verb.CHANGED, name_of(operation), say("imports.tools_by_program", program=found[0], change=change)
             )
             revised.append(operation)
     writes.save(revised, TOOL_FIELDS)

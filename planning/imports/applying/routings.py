@@ -13,7 +13,7 @@ from planning.imports.effects import Effects, Verb, assign, named
 from planning.masterdata.tool_sources import SOURCE_FIELDS, Programs, same_program
 from planning.models import Cell, Item, Operation
 from planning.models.routings import ROUTING_FIELDS
-from planning.reader.kinds.routings import OperationRow
+from planning.reader.kinds.routings import OperationRow, step_name
 from planning.reader.kinds.tool_lists import NO_TOOLS
 from planning.reader.reading import Reading
 from planning.reader.sets_beside import WithSets
@@ -72,7 +72,7 @@ class Tooling:
             self._name(trial, row, stored)
             given = set(trial.tools)
             if self.programs.give_tools(trial) and row.tools and given != set(trial.tools):
-                self.overruled.append(say("reader.operation_of", operation=row.operation, item=row.item))
+                self.overruled.append(step_name(row.item, row.operation))
         return {"tools": trial.tools, "tool_set": trial.tool_set, "awaits_tools": trial.awaits_tools}
 
     def _name(self, trial: Operation, row: OperationRow, stored: Operation) -> None:
@@ -169,11 +169,7 @@ def _revised(
 def _note_doubtful_instructions(cell: Cell, otherwise: Collection[tuple[str, str]], effects: Effects) -> None:
     """An ERP that puts an operation in between may have given its number to another."""
     sheets = cell.setup_sheets.values_list("item__code", "operation") if otherwise else ()
-    names = [
-        say("reader.operation_of", operation=code, item=item)
-        for item, code in sheets
-        if (item, operation_key(code)) in otherwise
-    ]
+    names = [step_name(item, code) for item, code in sheets if (item, operation_key(code)) in otherwise]
     effects.note("imports.instructions_in_doubt", names)
 
 

@@ -41,9 +41,8 @@ def packed(files: Iterable[File]) -> bytes:
 def unpacked(data: bytes, is_workbook: bool = False) -> Iterator[File]:
     """It is held against the limits before anything is unpacked."""
     if data.count(ENTRY_MARK) > MAX_PACKED_FILES:
-        raise Refusal(
-            say("reader.workbook_too_many_files" if is_workbook else "reader.zip_too_many_files", most=MAX_PACKED_FILES)
-        )
+        code = "reader.workbook_too_many_files" if is_workbook else "reader.zip_too_many_files"
+        raise Refusal(say(code, most=MAX_PACKED_FILES))
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = [member for member in archive.infolist() if not member.filename.endswith("/")]

@@ -30,13 +30,8 @@ def json_objects(text: str, kind: str) -> list[dict[str, Any]]:
     objects = _objects(_documents(text), kind)
     if len(objects) > MAX_ROWS:
         raise Refusal(TOO_MANY_ROWS)
-    refuse_if_any(
-        [
-            Fault(number, "", say("reader.no_object"))
-            for number, entry in enumerate(objects, 1)
-            if not isinstance(entry, dict) or not entry
-        ]
-    )
+    odd = (number for number, entry in enumerate(objects, 1) if not isinstance(entry, dict) or not entry)
+    refuse_if_any([Fault(number, "", say("reader.no_object")) for number in odd])
     return objects
 
 

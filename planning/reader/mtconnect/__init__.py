@@ -161,9 +161,7 @@ def _has_no_locations(assets: list[Asset], notes: list[str]) -> bool:
 
 
 def _settle_places(assets: list[Asset], notes: list[str]) -> None:
-    notes += noted(
-        "reader.unlocated", [asset.tool for asset in assets if asset.place is Place.NOT_STATED and asset.tool]
-    )
+    notes += noted("reader.unlocated", [one.tool for one in assets if one.place is Place.NOT_STATED and one.tool])
     holders: dict[int, tuple[Asset, datetime]] = {}
     # An agent may still hold the last report of a tool that has since given way to another.
     dated = [(asset, asset.reported_at) for asset in assets if asset.tool and asset.reported_at]

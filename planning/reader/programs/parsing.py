@@ -28,10 +28,7 @@ TO_A_LABEL = (Does.CALL_LABEL, Does.BRANCH, Does.JUMP, Does.BACK_TO)
 class Parser:
     def __init__(self) -> None:
         self.programs = Allowance(MAX_PROGRAMS, say("reader.too_many_programs", most=MAX_PROGRAMS))
-        self.blocks = Allowance(
-            MAX_PROGRAM_STEPS,
-            say("reader.too_many_blocks", most=MAX_PROGRAM_STEPS),
-        )
+        self.blocks = Allowance(MAX_PROGRAM_STEPS, say("reader.too_many_blocks", most=MAX_PROGRAM_STEPS))
 
     def routines(self, file: str, text: str, dialect: Dialect) -> Iterator[Routine]:
         head = ""

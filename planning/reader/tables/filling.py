@@ -126,10 +126,8 @@ def table_by_position(
     for name in (column.name for column in columns if column.runs_on and column.name in places):
         further = range(positions[name] + 1, max(widths, default=0))
         places[name] += takewhile(lambda place: place not in positions.values(), further)
-    notes += noted(
-        "reader.columns_unmapped",
-        [str(place + 1) for place in filled_places(rows, {at for found in places.values() for at in found})],
-    )
+    unmapped = filled_places(rows, {at for found in places.values() for at in found})
+    notes += noted("reader.columns_unmapped", [str(place + 1) for place in unmapped])
     _fill(table, grid, rows, places, width, columns)
     return table
 

@@ -115,9 +115,7 @@ def check_header(header: Header, columns: Sequence[Column]) -> None:
     for column in columns:
         places = header.places.get(column.name, [])
         if len(places) > 1 and not column.numbered and column.name not in header.guessed:
-            rivals = [
-                say("reader.heading_at", heading=quoted(header.row.cells[place]), column=place + 1) for place in places
-            ]
+            rivals = [say("reader.heading_at", heading=quoted(header.row.cells[at]), column=at + 1) for at in places]
             raise Refusal(say("reader.column_ambiguous", headings=rivals, column=column.name))
 
 

@@ -48,9 +48,7 @@ def rows_above(grid: Grid, header: GridRow) -> Iterator[str]:
 def out_of_sight(grid: Grid, rows: Sequence[GridRow], used: Collection[int]) -> Iterator[str]:
     """A filter that somebody left on must not close the orders that it hides."""
     yield from noted("reader.rows_hidden", [str(row.number) for row in rows if row.number in grid.hidden_rows])
-    yield from noted(
-        "reader.columns_hidden", [column_letters(place) for place in sorted(grid.hidden_columns.intersection(used))]
-    )
+    yield from noted("reader.columns_hidden", list(map(column_letters, sorted(grid.hidden_columns & set(used)))))
 
 
 class Record(NamedTuple):

@@ -75,15 +75,8 @@ class Durations:
             return (small + rest) * 60
         if form in (MINUTES_AND_SECONDS, "minutes"):
             return small + rest
-        raise BadValue(
-            say(
-                "reader.clock_ambiguous",
-                cell=quoted(clock[0]),
-                as_hours=small,
-                as_minutes=small / 60,
-                advice=HOW_TO_SAY,
-            )
-        )
+        either = {"as_hours": small, "as_minutes": small / 60}
+        raise BadValue(say("reader.clock_ambiguous", cell=quoted(clock[0]), advice=HOW_TO_SAY, **either))
 
     def _spelt(self, text: str) -> float | None:
         """As in 90 s, 1,5 h, 1h 30m, 1h30 or PT1H30M."""

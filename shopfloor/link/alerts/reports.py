@@ -29,11 +29,7 @@ def _words(alert: Alert, end: datetime | None) -> tuple[str, str, str]:
     cell = alert.cell
     name, since = f"{cell} {cell.machines.label(alert.machine)}".strip(), alert.start.astimezone(cell.zone)
     if end is None:
-        title = (
-            say("link.silent_title", machine=name)
-            if alert.kind == Alert.Kind.SILENCE
-            else say("link.stopped_title", machine=name)
-        )
+        title = say("link.silent_title" if alert.kind == Alert.Kind.SILENCE else "link.stopped_title", machine=name)
         return "stopped", title, say("link.stopped_text", machine=name, stop=alert.stop, since=since)
     end = end.astimezone(cell.zone)
     if not alert.ending:

@@ -50,10 +50,7 @@ def scenario_of(cell: Cell) -> Scenario:
     lots = list(newest.values_list("item", "quantity", "due"))
     products = _makeable(bare, _products(cell, lots))
     if not products:
-        raise Refused(
-            say("what_if.no_orders"),
-            "no_order_mix",
-        )
+        raise Refused(say("what_if.no_orders"), "no_order_mix")
     dated = [(due, products[item].hours(quantity)) for item, quantity, due in lots if item in products]
     return replace(bare, products=tuple(products.values()), demand=_demand(bare, dated))
 

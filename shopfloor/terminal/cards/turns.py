@@ -163,11 +163,8 @@ class WhoseTurn:
             return ""
         own = (work_of(self.cell, one) for one in (self.person, self.person.at_the_spindle)) if self.person else ()
         is_pressing = any(step == spindle.pressing for spindle in self.spindles)
-        return (
-            ""
-            if is_pressing or step.work in own
-            else say("terminal.colleague_first", who=next(iter(self.taken.values())))
-        )
+        colleague = next(iter(self.taken.values()))
+        return "" if is_pressing or step.work in own else say("terminal.colleague_first", who=colleague)
 
     @cached_property
     def possible(self) -> list[PlanTask]:

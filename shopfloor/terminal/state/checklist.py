@@ -103,12 +103,8 @@ def tool_check(floor: Floor, code: str, steps: list[PlanTask]) -> Check:
     changes = [step for step in steps if step.kind == Kind.CHANGE_TOOL and step.tool == code]
     if changes:
         pockets = in_words(changes[-1].pockets or [changes[-1].pocket])
-        return Check(
-            False,
-            f"Tool {code}",
-            say("terminal.put_into", pockets=pockets) if pockets else say("terminal.put_in"),
-            changes[-1].start,
-        )
+        remark = say("terminal.put_into", pockets=pockets) if pockets else say("terminal.put_in")
+        return Check(False, f"Tool {code}", remark, changes[-1].start)
     there = code in floor.residents
     return Check(there, f"Tool {code}", say("terminal.in_magazine") if there else say("terminal.not_in_magazine"))
 

@@ -143,14 +143,9 @@ def _sisters(tools: list[dict[str, str]], spellings: ToolSpellings, notes: list[
         while chain[-1] in following and len(chain) < MAX_COPIES - 1:
             chain.append(following[chain[-1]])
     taken = {number for chain in chains.values() for number in chain}
-    notes += noted(
-        "reader.replacements_apart",
-        [
-            say("reader.replacement_for", replacement=quoted(other), tool=tool)
-            for tool, other in named.items()
-            if other not in taken
-        ],
-    )
+    apart = ((tool, other) for tool, other in named.items() if other not in taken)
+    told = [say("reader.replacement_for", replacement=quoted(other), tool=tool) for tool, other in apart]
+    notes += noted("reader.replacements_apart", told)
     return chains
 
 

@@ -44,6 +44,10 @@ class OperationRow(NamedTuple):
     tools_from_program: bool | None = None  # The file names neither its tools nor a set.
 
 
+def step_name(item: str, operation: str) -> str:
+    return say("reader.operation_of", operation=operation, item=item)
+
+
 def rows_of(
     table: Table, records: Sequence[Record] | None = None, lots: Mapping[int, Lot] | None = None
 ) -> list[OperationRow]:
@@ -64,9 +68,8 @@ def rows_of(
         operations = items.setdefault(new.item, {})
         operation = operations.setdefault(key := spellings(new.item).settled(new.operation), new)
         if len(rivals := spellings(new.item).fitting(new.operation)) > 1:
-            table.fault(
-                row, "operation", say("reader.operation_ambiguous", operation=quoted(new.operation), rivals=rivals)
-            )
+            cause = say("reader.operation_ambiguous", operation=quoted(new.operation), rivals=rivals)
+            table.fault(row, "operation", cause)
         if operation is new and len(operations) == MAX_OPERATIONS + 1:
             table.fault(row, "operation", say("reader.too_many_operations", item=quoted(new.item), most=MAX_OPERATIONS))
         for name in values:
@@ -123,9 +126,7 @@ def _with_waits(table: Table, routings: Iterable[list[OperationRow]]) -> list[Op
             waits, begun = [], True
         left_out += waits
     for code, steps in (("reader.steps_as_waits", taken), ("reader.steps_left_out", left_out)):
-        table.notes += noted(
-            code, [say("reader.operation_of", operation=one.operation, item=one.item) for one in steps]
-        )
+        table.notes += noted(code, [step_name(step.item, step.operation) for step in steps])
     return operations
 
 
