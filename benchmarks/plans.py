@@ -18,9 +18,9 @@ from statistics import mean
 from planning.rulebook.model.loads import expand
 from planning.rulebook.model.plan import Figures
 from planning.rulebook.model.problem import Problem, ProblemError
+from shopfloor.engine.annealing.stopping import Stop
 from shopfloor.engine.files import read_problem
 from shopfloor.engine.solver import solve, warm_up
-from shopfloor.engine.stopping import Stop
 
 HERE = Path(__file__).parent
 WORKED_EXAMPLE = HERE.parent / "shopfloor" / "demo" / "worked-example.json"

@@ -17,7 +17,7 @@ from statistics import mean
 import numpy as np
 
 from planning.rulebook.model.problem import ProblemError
-from shopfloor.engine.stopping import Stop
+from shopfloor.engine.annealing.stopping import Stop
 from shopfloor.engine.switching import sequence_jobs, switches_by_ktns
 from shopfloor.engine.switching.tool_matrix import ToolMatrix, read_matrix
 

@@ -14,7 +14,7 @@ from fmccell.web import spare_the_collector
 from planning.access.tokens import issue_token
 from planning.models import Role
 from shopfloor.demo.example import create_example
-from shopfloor.engine.stopping import Stop
+from shopfloor.engine.annealing.stopping import Stop
 from tests.shop import ZONE, at, make_cell
 
 MOVES_A_SECOND = 40_000

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from shopfloor.engine.stopping import Stop
+from shopfloor.engine.annealing.stopping import Stop
 
 
 def add_search_arguments(parser: ArgumentParser) -> None:

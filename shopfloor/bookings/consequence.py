@@ -13,8 +13,8 @@ from planning.rulebook.saying import Refused
 from planning.rulebook.screening import describe
 from shopfloor.bookings.book import Action
 from shopfloor.bookings.entry import Entry
+from shopfloor.engine.annealing.stopping import Stop
 from shopfloor.engine.solver import solve
-from shopfloor.engine.stopping import Stop
 from shopfloor.runs.current import plan_in_force
 from shopfloor.runs.snapshot import snapshot
 

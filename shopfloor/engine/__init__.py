@@ -10,10 +10,10 @@ if not TYPE_CHECKING:  # A type checker would take any name to exist.
     __getattr__ = partial(moved_from, __name__)
 from planning.rulebook.model.plan import Figures, LateOrder, Plan, PlannedLoad, Task, TaskKind, Unplanned
 from planning.rulebook.model.problem import LoadKey, Problem, ProblemError
+from shopfloor.engine.annealing.stopping import Progress, Stop
 from shopfloor.engine.explaining.sheets import shift_sheets
 from shopfloor.engine.files import plan_from_json, plan_to_json, problem_from_json, problem_to_json, read_problem
 from shopfloor.engine.solver import METHODS, InvalidPlan, solve, warm_up
-from shopfloor.engine.stopping import Progress, Stop
 
 __all__ = [
     "METHODS",

@@ -12,12 +12,12 @@ from planning.rulebook.model.plan import Plan, Unplanned
 from planning.rulebook.model.problem import LoadKey, LoadState, PreviousStart, Problem, ProblemError
 from planning.rulebook.saying import say
 from planning.rulebook.screening import TO_CUT, describe, screen, without_loads
+from shopfloor.engine.annealing.stopping import OnProgress, Stop
 from shopfloor.engine.decoding.timing import CalendarTooShort, time_sequence
 from shopfloor.engine.rules.dealing import apply_to_each_machine
 from shopfloor.engine.rules.due_date import DUE_DATE
 from shopfloor.engine.rules.rolling import Outcome
 from shopfloor.engine.rules.stepwise import STEPWISE
-from shopfloor.engine.stopping import OnProgress, Stop
 
 RULES = {"due-date": DUE_DATE, "stepwise": STEPWISE}
 RULES_SHARE = 0.6  # Of the time allowed, at most, for the rules' plans that the search starts from.

@@ -6,13 +6,13 @@ from planning.rulebook.model.figures import measure, minutes_late
 from planning.rulebook.model.plan import Plan
 from planning.rulebook.model.problem import Problem, ProblemError
 from planning.rulebook.screening import describe, screen
+from shopfloor.engine.annealing.stopping import OnProgress, Stop
 from shopfloor.engine.checks.consistency import check_consistency
 from shopfloor.engine.checks.validation import validate
 from shopfloor.engine.explaining.bound import lower_bound
 from shopfloor.engine.explaining.lateness import late_orders
 from shopfloor.engine.explaining.notes import unkept_wishes
 from shopfloor.engine.explaining.waits import with_wait_reasons
-from shopfloor.engine.stopping import OnProgress, Stop
 
 METHODS = ("best", "stepwise", "due-date")
 MOST_NAMED = 10  # Faults in one message.

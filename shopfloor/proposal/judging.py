@@ -10,7 +10,7 @@ from planning.rulebook.model.loads import joined_orders
 from planning.rulebook.model.pool import without_pockets
 from planning.rulebook.model.problem import Order, Problem
 from planning.rulebook.model.timetable import Timetable, overlap
-from shopfloor.engine.stopping import Stop
+from shopfloor.engine.annealing.stopping import Stop
 from shopfloor.proposal.candidates import DAY_LATE, Candidate, worth
 from shopfloor.proposal.urgency import Need
 

@@ -9,7 +9,7 @@ from planning.release.proposing.proposal import Morning, Proposal, no_room
 from planning.release.proposing.rule import Entry, fits
 from planning.rulebook.model.problem import Order, Problem, ProblemError
 from planning.rulebook.saying import clauses, say
-from shopfloor.engine.stopping import Stop
+from shopfloor.engine.annealing.stopping import Stop
 from shopfloor.proposal.candidates import TASTES, Filler
 from shopfloor.proposal.judging import Judge, Verdict, unjudged
 from shopfloor.proposal.mix import Mix, tools_of

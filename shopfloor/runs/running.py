@@ -16,9 +16,9 @@ from planning.models.fields import with_codes
 from planning.rulebook.model.plan import Plan
 from planning.rulebook.model.problem import Problem, ProblemError
 from planning.rulebook.saying import say
+from shopfloor.engine.annealing.stopping import Progress, Stop
 from shopfloor.engine.explaining.changes import what_changed
 from shopfloor.engine.files import plan_to_json, problem_to_json
-from shopfloor.engine.stopping import Progress, Stop
 from shopfloor.models import PlanRun
 from shopfloor.runs.current import plan_in_force
 from shopfloor.runs.meanwhile import SnapshotMark

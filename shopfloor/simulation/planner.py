@@ -12,7 +12,7 @@ from planning.release.proposing.proposal import DAYS_PAST_THE_USUAL, RULE, Morni
 from planning.rulebook.model.problem import LoadState, Operation, Order, Problem
 from planning.rulebook.night import Nights, PalletPool
 from planning.rulebook.screening import TO_CUT
-from shopfloor.engine.stopping import Stop
+from shopfloor.engine.annealing.stopping import Stop
 from shopfloor.proposal.optimising import optimise
 from shopfloor.simulation.chance import Arrival
 from shopfloor.simulation.floor import Floor, engine_order

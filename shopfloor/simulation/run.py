@@ -12,8 +12,8 @@ from planning.rulebook.model.problem import Problem, Shift, Span
 from planning.rulebook.model.timetable import Timetable
 from planning.rulebook.replanning import AHEAD_OF_SHIFT
 from planning.rulebook.screening import TO_CUT
+from shopfloor.engine.annealing.stopping import Stop
 from shopfloor.engine.solver import solve
-from shopfloor.engine.stopping import Stop
 from shopfloor.simulation.chance import Fate, draw_fate
 from shopfloor.simulation.floor import Floor, empty_cell, engine_order
 from shopfloor.simulation.outcome import Outcome, outcome_of

@@ -6,7 +6,7 @@ from django.db import connection
 
 from planning.models import Cell
 from shopfloor.engine import solver
-from shopfloor.engine.stopping import Stop
+from shopfloor.engine.annealing.stopping import Stop
 from shopfloor.runs.meanwhile import SnapshotMark
 from shopfloor.runs.queue import request_plan
 from shopfloor.runs.running import claim, put_in_force

@@ -2,10 +2,10 @@
 
 from planning.rulebook.model.loads import expand
 from planning.rulebook.screening import TO_CUT
+from shopfloor.engine.annealing.stopping import Stop
 from shopfloor.engine.checks.validation import validate
 from shopfloor.engine.decoding.timing import time_sequence
 from shopfloor.engine.optimiser.best import search_best
-from shopfloor.engine.stopping import Stop
 from tests.engine.builders import START
 
 

@@ -7,11 +7,11 @@ from hypothesis import HealthCheck, given, settings
 from planning.rulebook.model.figures import measure
 from planning.rulebook.model.loads import expand
 from planning.rulebook.model.problem import Tool
+from shopfloor.engine.annealing.stopping import Stop
 from shopfloor.engine.checks.validation import validate
 from shopfloor.engine.decoding.timing import CalendarTooShort, time_sequence
 from shopfloor.engine.files import read_problem
 from shopfloor.engine.optimiser.best import search_best
-from shopfloor.engine.stopping import Stop
 from tests.engine.builders import CASES, at, operation, order, problem, shifts, tools, worked_example
 from tests.engine.reading import as_listed, orders_of, searched, timed
 from tests.engine.strategies import problems

@@ -17,11 +17,11 @@ from shopfloor.engine import METHODS, Problem, Stop, problem_from_json, problem_
 from shopfloor.engine.decoding.deals import as_items, dealt
 from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.decoding.timing import items_of, plan_of, time_items
-from shopfloor.engine.decoding.wishes import Wishes
 from shopfloor.engine.explaining.bound import lower_bound
 from shopfloor.engine.files import read_problem
 from shopfloor.engine.optimiser.budget import Budget
 from shopfloor.engine.optimiser.sweep import sweep
+from shopfloor.engine.optimiser.wishes import Wishes
 from tests.engine.builders import CASES, DAY, at, operation, order, shifts, tools, worked_example
 from tests.engine.pools import machine, pool, pools
 

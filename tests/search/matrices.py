@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shopfloor.engine.stopping import Stop
+from shopfloor.engine.annealing.stopping import Stop
 from shopfloor.engine.switching import sequence_jobs
 from shopfloor.engine.switching.tool_matrix import ToolMatrix
 

@@ -5,7 +5,7 @@ import pytest
 
 from shopfloor.engine.annealing.population import Population
 from shopfloor.engine.annealing.search import Landscape, search
-from shopfloor.engine.stopping import Stop
+from shopfloor.engine.annealing.stopping import Stop
 from shopfloor.engine.switching import model_of, switches_by_ktns
 from shopfloor.engine.switching.kernel.switches import burst
 from tests.search.matrices import random_matrix

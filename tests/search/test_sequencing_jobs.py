@@ -2,7 +2,7 @@ from itertools import permutations
 
 import pytest
 
-from shopfloor.engine.stopping import Stop
+from shopfloor.engine.annealing.stopping import Stop
 from shopfloor.engine.switching import sequence_jobs, switches_by_ktns
 from tests.search.matrices import matrix_of, random_matrix
 

@@ -14,7 +14,7 @@ from planning.masterdata.shifts import DAY_AND_NIGHT, THREE_SHIFTS, fill_days
 from planning.models import Cell, Role
 from planning.rulebook.model.problem import Tool
 from shopfloor.demo.furnish import add_equipment, fill_magazine
-from shopfloor.engine.stopping import Stop
+from shopfloor.engine.annealing.stopping import Stop
 from tests.shop import MONDAY, ZONE, at
 from tests.true_shop.clock import Clock
 from tests.true_shop.controls import KINDS, Control

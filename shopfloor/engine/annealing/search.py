@@ -17,9 +17,9 @@ from typing import Generic
 import numpy as np
 
 from shopfloor.engine.annealing.population import Landscape, Population, Walker
+from shopfloor.engine.annealing.stopping import OnProgress, Progress, Stop
 from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.kernel.searching.anneal import Model
-from shopfloor.engine.stopping import OnProgress, Progress, Stop
 
 __all__ = ["Found", "Landscape", "search", "usable_cores"]
 

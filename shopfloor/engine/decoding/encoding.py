@@ -11,8 +11,8 @@ from planning.rulebook.model.pool import choice_for
 from planning.rulebook.model.problem import LoadState, Problem
 from planning.rulebook.model.timetable import Timetable
 from shopfloor.engine.decoding import clock
+from shopfloor.engine.decoding.centres import Station, end_to_end, share_of_state
 from shopfloor.engine.decoding.pools import Pools
-from shopfloor.engine.decoding.stations import Station, end_to_end, share_of_state
 from shopfloor.engine.decoding.toolbox import Numbering
 from shopfloor.engine.kernel import cell as arrays
 from shopfloor.engine.kernel.cell import LOOK_AHEAD, NOT_YET, NOTE_ROWS, Cell, Pockets, Records, Rules, Shares, State

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from math import inf
 
 from planning.rulebook.model.problem import Tool
-from shopfloor.engine.decoding.stations import Station
+from shopfloor.engine.decoding.centres import Station
 from shopfloor.engine.decoding.steps import Cut, Step
 from shopfloor.engine.kernel.cell import CHANGE, PREPARE, RELEASE
 

@@ -9,14 +9,14 @@ import numpy as np
 from planning.rulebook.model.plan import Plan, PlannedLoad, Task, TaskKind
 from planning.rulebook.model.pool import Deal
 from planning.rulebook.model.problem import LoadKey, Problem, ProblemError
+from shopfloor.engine.decoding.centres import Station
 from shopfloor.engine.decoding.deals import as_items, dealt, machines_in
 from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.decoding.pockets import Placing
 from shopfloor.engine.decoding.polish import polish
+from shopfloor.engine.decoding.pools import units_of
 from shopfloor.engine.decoding.removals import removals
-from shopfloor.engine.decoding.stations import Station
 from shopfloor.engine.decoding.steps import Cut, Step, read_log
-from shopfloor.engine.decoding.units import units_of
 from shopfloor.engine.kernel.cell import FIRST_SETTER, MOVE, RELEASE, Cell, State
 from shopfloor.engine.kernel.decoder import ALL_TIMED, decode, in_order_of_need
 from shopfloor.engine.kernel.moves import Items

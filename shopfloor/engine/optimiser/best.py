@@ -10,19 +10,19 @@ from time import perf_counter
 from planning.rulebook.model.plan import Plan
 from planning.rulebook.model.pool import Deal, without_pockets
 from planning.rulebook.model.problem import LoadKey, Problem
+from shopfloor.engine.annealing.stopping import OnProgress, Stop
 from shopfloor.engine.decoding.deals import dealt, loads_in, machines_in
 from shopfloor.engine.decoding.encoding import Encoding
-from shopfloor.engine.decoding.reserve import NONE, NONE_TONIGHT, WHOLE, Reserve
 from shopfloor.engine.decoding.timing import items_of
-from shopfloor.engine.decoding.wishes import Wishes
 from shopfloor.engine.explaining.notes import unkept_wishes, why_changed
 from shopfloor.engine.kernel.decoder import in_order_of_need
 from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.optimiser.budget import Budget
+from shopfloor.engine.optimiser.reserve import NONE, NONE_TONIGHT, WHOLE, Reserve
 from shopfloor.engine.optimiser.standstill import without_needless_waits
 from shopfloor.engine.optimiser.sweep import sweep, timed
 from shopfloor.engine.optimiser.timings import Timing, as_promised, best_of, timings, timings_of
-from shopfloor.engine.stopping import OnProgress, Stop
+from shopfloor.engine.optimiser.wishes import Wishes
 from shopfloor.engine.trial import trial_problem
 
 # A search of a handful of loads soon has nothing left to find, and nobody should wait for it.

@@ -8,10 +8,10 @@ from math import inf
 from time import perf_counter
 
 from shopfloor.engine.annealing.search import Landscape, search, usable_cores
+from shopfloor.engine.annealing.stopping import OnProgress, Progress, Stop
 from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.kernel.searching.draft import Draft
 from shopfloor.engine.kernel.wishes import NIGHT_MISSED
-from shopfloor.engine.stopping import OnProgress, Progress, Stop
 
 MOVES_A_SECOND = 150_000  # On one core and for one machine, roughly. It shapes the search; the clock still ends it.
 

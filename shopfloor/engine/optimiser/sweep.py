@@ -7,13 +7,13 @@ from math import inf
 from typing import NamedTuple
 
 from shopfloor.engine.decoding.encoding import Encoding
-from shopfloor.engine.decoding.wishes import Wishes
 from shopfloor.engine.kernel.cell import Cell, State
 from shopfloor.engine.kernel.decoder import ALL_TIMED, decode_part
 from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.optimiser.budget import Budget
 from shopfloor.engine.optimiser.pool_window import PoolWindow
 from shopfloor.engine.optimiser.window import Window
+from shopfloor.engine.optimiser.wishes import Wishes
 
 LONGEST_WHOLE, WINDOW, STEP = 80, 64, 32  # Loads for each machine.
 FIRST_WINDOW_SHARES = 3  # What is planned first is also what will really be done.

@@ -9,12 +9,12 @@ import numpy as np
 from planning.rulebook.model.plan import Plan
 from planning.rulebook.model.timetable import SLIP_PAST_THE_MORNING
 from shopfloor.engine.decoding.deals import loads_in, machines_in
-from shopfloor.engine.decoding.reserve import NONE, STEPS, WHOLE, Reserve, minutes_spent, with_reserve
 from shopfloor.engine.decoding.timing import plan_of, time_items
-from shopfloor.engine.decoding.wishes import Wishes
 from shopfloor.engine.kernel.cell import Cell, Numbers
 from shopfloor.engine.kernel.moves import Items
+from shopfloor.engine.optimiser.reserve import NONE, STEPS, WHOLE, Reserve, minutes_spent, with_reserve
 from shopfloor.engine.optimiser.sweep import Timed, timed
+from shopfloor.engine.optimiser.wishes import Wishes
 
 RESERVE_PRICE = 30  # In minutes of cost, for each minute that is spent.
 

@@ -1,9 +1,10 @@
-"""What the rules do with the loads that are already clamped."""
+"""What goes before a rule's own choice: the loads that are already clamped, and those that are pinned."""
 
+from collections.abc import Iterable, Sequence
 from math import inf
 
 from shopfloor.engine.rules.jobs import Cell, Job, by_due_date, minutes_of
-from shopfloor.engine.rules.turns import turns
+from shopfloor.engine.rules.situation import turns
 
 
 def opening(cell: Cell) -> tuple[list[Job], list[Job]]:
@@ -37,3 +38,20 @@ def opening(cell: Cell) -> tuple[list[Job], list[Job]]:
         elif today.night_minutes:
             held.append(job)
     return first, held
+
+
+def extended(sequence: Iterable[Job], proposal: Iterable[Job], pinned: Sequence[Job]) -> list[Job]:
+    """The sequence followed by the proposal. `pinned` is in order of place; predecessors come along."""
+    placed = dict.fromkeys(sequence)
+
+    def place_pinned() -> None:
+        for job in pinned:
+            if job not in placed and len(placed) + len(steps := job.with_ancestors(placed)) > (job.pin or 0):
+                placed.update(dict.fromkeys(steps))
+
+    place_pinned()
+    for job in proposal:
+        for step in job.with_ancestors(placed):
+            placed[step] = None
+            place_pinned()
+    return list(placed)

@@ -10,11 +10,9 @@ from planning.rulebook.model.problem import LoadKey, Problem
 from planning.rulebook.model.timetable import DAY
 from shopfloor.engine.rules.jobs import Cell, Job, by_due_date, minutes_of, tools_of
 from shopfloor.engine.rules.night import night_order
-from shopfloor.engine.rules.opening import opening
-from shopfloor.engine.rules.pins import extended
-from shopfloor.engine.rules.situation import Rule, Selection, Situation
+from shopfloor.engine.rules.opening import extended, opening
+from shopfloor.engine.rules.situation import Rule, Selection, Situation, Turn, turns
 from shopfloor.engine.rules.trial import Trials
-from shopfloor.engine.rules.turns import Turn, turns
 
 RESERVES = (0, 30, 60, 100, 150, 220, 300, 400)
 # The rules are made for a list of about two days' work. Of a longer one they see what is due first.

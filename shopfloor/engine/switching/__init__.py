@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopfloor.engine.annealing.search import Landscape, search
+from shopfloor.engine.annealing.stopping import OnProgress, Stop
 from shopfloor.engine.ktns import Magazine
-from shopfloor.engine.stopping import OnProgress, Stop
 from shopfloor.engine.switching.kernel.joints import new_joints
 from shopfloor.engine.switching.kernel.pipes import Words, new_pipes
 from shopfloor.engine.switching.kernel.switches import SwitchingModel, burst

@@ -14,9 +14,9 @@ from planning.rulebook.model import problem as engine
 from planning.rulebook.model.loads import open_loads
 from planning.rulebook.model.plan import Plan, TaskKind, Unplanned
 from planning.rulebook.saying import Refused, say
+from shopfloor.engine.annealing.stopping import Stop
 from shopfloor.engine.explaining.sheets import natural
 from shopfloor.engine.solver import solve
-from shopfloor.engine.stopping import Stop
 from shopfloor.runs.current import plan_in_force
 from shopfloor.runs.snapshot import further_order, snapshot
 

@@ -1,26 +1,52 @@
-"""Pins, night choices, preferences and the plan in force, as the search takes them."""
+"""Pins, night choices, preferences, the ERP's dates and the plan in force, as the search takes them."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from copy import copy
+from itertools import groupby
 from math import inf
 
 import numpy as np
 
+from planning.rulebook.model.timetable import reached
 from shopfloor.engine.decoding import clock
 from shopfloor.engine.decoding.deals import Machines, dealt, loads_in, machines_in
 from shopfloor.engine.decoding.encoding import Encoding
-from shopfloor.engine.decoding.erp_dates import note_erp_dates
-from shopfloor.engine.decoding.reserve import Reserve, with_reserve
-from shopfloor.engine.decoding.starts import by_urgency, with_pins
 from shopfloor.engine.kernel.cell import Cell, Records
 from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.kernel.pallets import SET_UP
 from shopfloor.engine.kernel.wishes import ANYWHERE, FIRST
+from shopfloor.engine.optimiser.reserve import Reserve, with_reserve
+from shopfloor.engine.optimiser.starts import by_urgency, with_pins
 
+# Costs in minutes, for a whole order.
+ERP_DATE_MISSED, HOUR_OUT_OF_TURN = 120, 1.5
 NEXT_HOUR = 3600
 # What it costs, in minutes, that a load follows another load than in the plan in force.
 CHANGE_IN_THE_NEXT_HOUR, CHANGE_BY_THE_MORNING, FORBIDDEN = 25, 12, 1_000_000
+
+
+def note_erp_dates(loads: Records, encoding: Encoding) -> None:
+    """An order's turn is over when it would be through, if all work were cut in order of urgency."""
+    timetable, numbers = encoding.timetable, defaultdict(list)
+    for index, load in enumerate(encoding.loads[: encoding.count]):
+        numbers[load.order.id].append(index)
+    orders = sorted((order for order in encoding.problem.orders if order.id in numbers), key=lambda one: one.urgency)
+    if not any(order.erp_due for order in orders):
+        return
+    last_of_its_day = {order.urgency[:2]: order.urgency for order in orders}
+    free, work = min(station.free for station in encoding.stations) / 60, 0.0
+    for urgency, alike in groupby(orders, lambda order: order.urgency):
+        equals = [(order, numbers[order.id]) for order in alike]
+        work += sum(loads["seconds"][own].sum() for _, own in equals) / 60 / len(encoding.stations)
+        turn_ends = reached(timetable.cutting, free, work)
+        for order, own in equals:
+            if urgency != last_of_its_day[urgency[:2]] and turn_ends < float("inf"):
+                loads["turn_ends"][own] = clock.second_from(turn_ends)
+                loads["turn_weight"][own] = HOUR_OUT_OF_TURN / 3600 / len(own)
+            if order.erp_due and (minute := timetable.minute(order.erp_due)) > free:
+                loads["erp_due"][own] = round(60 * minute)
+                loads["erp_weight"][own] = ERP_DATE_MISSED * order.priority / len(own)
 
 
 class Wishes:
