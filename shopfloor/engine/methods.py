@@ -16,7 +16,7 @@ from shopfloor.engine.annealing.stopping import OnProgress, Stop
 from shopfloor.engine.decoding.timing import CalendarTooShort, time_sequence
 from shopfloor.engine.rules.dealing import apply_to_each_machine
 from shopfloor.engine.rules.due_date import DUE_DATE
-from shopfloor.engine.rules.rolling import Outcome
+from shopfloor.engine.rules.rolling import RuleOutcome
 from shopfloor.engine.rules.stepwise import STEPWISE
 
 RULES = {"due-date": DUE_DATE, "stepwise": STEPWISE}
@@ -86,7 +86,7 @@ def sketch(problem: Problem, method: str, stop: Stop, seed: int = 0, start: Sequ
     return best.search_best(work, starts, stop, seed, threads=1, deals=deals)
 
 
-def _fitted(problem: Problem, outcome: Outcome, partial: bool) -> tuple[Problem, Plan]:
+def _fitted(problem: Problem, outcome: RuleOutcome, partial: bool) -> tuple[Problem, Plan]:
     """Times the sequence, without the loads for which the calendar runs out."""
     unplanned: list[Unplanned] = []
     sequence = outcome.sequence

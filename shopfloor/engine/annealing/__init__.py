@@ -1,1 +1,1 @@
-"""The one search, which the optimiser and the tool-switching benchmark share."""
+"""The one search, which the optimiser and the tool-switching benchmark share, and when it stops."""

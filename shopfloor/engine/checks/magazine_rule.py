@@ -16,7 +16,7 @@ __all__ = ["LIFE_TOLERANCE", "full_life", "life_at_start", "magazine_faults"]
 AT_THE_MAGAZINE = (TaskKind.CHANGE_TOOL, TaskKind.MOVE_TOOL, TaskKind.REFURBISH_TOOL)
 
 
-class Pockets:
+class _PocketRule:
     """The part of rule 5 that knows neighbours: every copy of a tool goes into pockets that exist and are empty."""
 
     def __init__(self, machine: Machine) -> None:
@@ -78,7 +78,7 @@ def magazine_faults(
     machine: Machine | None = None,
 ) -> Iterator[str]:
     """The plan, the loads and the timetable are those of `machine`, which by default is the first."""
-    magazine = _Magazine(problem, machine or problem.all_machines[0], timetable, foresight)
+    magazine = _MagazineRule(problem, machine or problem.all_machines[0], timetable, foresight)
     # The sort is stable: at one instant tasks keep their listed order and go before the load that starts then.
     events: list[Task | PlannedLoad] = [*plan.tasks, *plan.loads]
     running = {key for key, load in loads.items() if load.status.state is LoadState.RUNNING}
@@ -95,10 +95,10 @@ def magazine_faults(
             yield from magazine.work(event)
 
 
-class _Magazine:
+class _MagazineRule:
     def __init__(self, problem: Problem, machine: Machine, timetable: Timetable, foresight: bool) -> None:
         self.problem, self.timetable, self.foresight = problem, timetable, foresight
-        self.machine, self.tools, self.pockets = machine, machine.tools, Pockets(machine)
+        self.machine, self.tools, self.pockets = machine, machine.tools, _PocketRule(machine)
         self.uncut = {tool for tool in self.machine.uncut if not self.tools[tool].permanent}
         self.moved: set[str] = set()  # And not cut with since.
         self.spindle_until, self.work_until = timetable.machine_free, 0.0

@@ -30,13 +30,13 @@ def validate(problem: Problem, plan: Plan, *, foresight: bool = True) -> list[st
     A record of what was really done has no `foresight`: tasks take the time that they took, and a tool that one plan
     moved, the next may take out.
     """
-    check = _Check(problem, plan, foresight)
+    check = _PlanCheck(problem, plan, foresight)
     rules = (check.spindles, check.precedence, check.pallets, check.magazines, check.operators)
     incomplete = [f"Rule 1: {fault}" for fault in check.completeness()]
     return incomplete or [f"Rule {number}: {fault}" for number, rule in enumerate(rules, 2) for fault in rule()]
 
 
-class _Check:
+class _PlanCheck:
     def __init__(self, problem: Problem, plan: Plan, foresight: bool) -> None:
         self.problem, self.plan, self.foresight = problem, plan, foresight
         self.timetable = timetable = Timetable(problem)

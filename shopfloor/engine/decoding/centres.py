@@ -13,14 +13,14 @@ from planning.rulebook.model.problem import LoadState, Problem
 from planning.rulebook.model.timetable import Timetable
 from planning.rulebook.model.tool_life import full_life, life_at_start
 from shopfloor.engine.decoding import clock
-from shopfloor.engine.decoding.pockets import Layout
+from shopfloor.engine.decoding.pockets import EncodedPockets
 from shopfloor.engine.decoding.toolbox import Numbering, Toolbox
 from shopfloor.engine.kernel.cell import NEVER, PREPARED, SPAN, Records, State
 
 BY_MACHINE = ("spindles", "vacancies", "pockets", "covers_from", "use", "resident", "left_at", "life")
 
 
-class Station:
+class MachiningCentre:
     def __init__(self, problem: Problem, machine: Machine, numbering: Numbering, loads: Sequence[Load]) -> None:
         self.machine, self.timetable = machine, Timetable(problem, machine)
         self.free = clock.second_from(self.timetable.machine_free)
@@ -28,7 +28,7 @@ class Station:
         to_cut = [load for load in loads if load.status.state in (LoadState.WAITING, LoadState.CLAMPED)]
         own = [load for load in to_cut if can_cut(machine, load.operation)]
         self.toolbox = Toolbox(machine, numbering, own, self.running)
-        self.layout = Layout(self.toolbox)
+        self.layout = EncodedPockets(self.toolbox)
         self.empty = self.toolbox.room - self.toolbox.slots(set(machine.magazine) - self.toolbox.standing)
         self.cutting = clock.spans(self.timetable.cutting)
         self.attended_cutting = clock.spans(self.timetable.attended_cutting)

@@ -31,12 +31,12 @@ def machines_in(items: Items) -> Machines:
 
 def dealt(encoding: Encoding, order: Sequence[int], deal: Deal) -> Machines:
     """As far as the deal can be kept. In `order`, each other load goes to the machine that would finish it first."""
-    machines, work = np.zeros(encoding.count, dtype=np.int32), [0.0] * len(encoding.stations)
-    if len(encoding.stations) == 1:
+    machines, work = np.zeros(encoding.count, dtype=np.int32), [0.0] * len(encoding.centres)
+    if len(encoding.centres) == 1:
         return machines
 
     def finish(machine: int, minutes: float) -> float:
-        timetable = encoding.stations[machine].timetable
+        timetable = encoding.centres[machine].timetable
         return reached(timetable.cutting, timetable.machine_free, work[machine] + minutes)
 
     for load in order:

@@ -11,7 +11,7 @@ from planning.rulebook.model.pool import choice_for
 from planning.rulebook.model.problem import LoadState, Problem
 from planning.rulebook.model.timetable import Timetable
 from shopfloor.engine.decoding import clock
-from shopfloor.engine.decoding.centres import Station, end_to_end, share_of_state
+from shopfloor.engine.decoding.centres import MachiningCentre, end_to_end, share_of_state
 from shopfloor.engine.decoding.pools import Pools
 from shopfloor.engine.decoding.toolbox import Numbering
 from shopfloor.engine.kernel import cell as arrays
@@ -32,11 +32,11 @@ class Encoding:
         self.number = {load.key: index for index, load in enumerate(self.loads)}
         self.pools = Pools(problem, self.loads)
         self.numbering = Numbering.of(machines, to_cut)
-        self.stations = [Station(problem, machine, self.numbering, self.loads) for machine in machines]
+        self.centres = [MachiningCentre(problem, machine, self.numbering, self.loads) for machine in machines]
         self.machine_number = {machine.id: index for index, machine in enumerate(machines)}
         # By load, the machines that it may go to.
         self.choices = [[self.machine_number[name] for name in choice_for(load, machines)] for load in to_cut]
-        self.names_pockets = any(station.layout.named for station in self.stations)
+        self.names_pockets = any(centre.layout.named for centre in self.centres)
         self.slow_to_set_up = {load.operation.fixture for load in to_cut if load.operation.setup_minutes}
         self.cell = self._cell()
 
@@ -47,16 +47,16 @@ class Encoding:
         return state
 
     def _cell(self) -> Cell:
-        problem, stations, timetable = self.problem, self.stations, self.timetable
+        problem, centres, timetable = self.problem, self.centres, self.timetable
         loads, wear = self._load_records()
-        minutes, toolbox = problem.task_minutes, stations[0].toolbox
+        minutes, toolbox = problem.task_minutes, centres[0].toolbox
         tasks = minutes.clamp, minutes.unclamp, minutes.prepare_tool, minutes.change_tool, minutes.refurbish_tool
         task_seconds: Any = tuple(map(clock.duration, (*tasks, minutes.change_tool)))
         needs = {tools: toolbox.bits(tools) for tools in {load.operation.tools for load in self.loads}}
-        machines = np.array([self._machine_record(station) for station in stations], dtype=arrays.MACHINE)
-        spans = max(len(own) for station in stations for own in (station.cutting, station.attended_cutting))
-        own = [station.arrays(spans) for station in stations]
-        pockets = Pockets(*map(end_to_end, zip(*(station.layout.arrays for station in stations), strict=True)))
+        machines = np.array([self._machine_record(centre) for centre in centres], dtype=arrays.MACHINE)
+        spans = max(len(own) for centre in centres for own in (centre.cutting, centre.attended_cutting))
+        own = [centre.arrays(spans) for centre in centres]
+        pockets = Pockets(*map(end_to_end, zip(*(centre.layout.arrays for centre in centres), strict=True)))
         return Cell(
             rules=Rules(
                 task_seconds=task_seconds,
@@ -70,8 +70,8 @@ class Encoding:
                 words=toolbox.words,
                 tools=len(toolbox.tools),
                 wearing=len(toolbox.wearing),
-                pockets=len(pockets.stretches) // len(stations),
-                copies=len(pockets.copies) // len(stations),
+                pockets=len(pockets.stretches) // len(centres),
+                copies=len(pockets.copies) // len(centres),
                 spans=spans,
                 loads=self.count,
             ),
@@ -88,10 +88,10 @@ class Encoding:
             **{name: end_to_end([share[name] for share in own]) for name in own[0]},
         )
 
-    def _machine_record(self, station: Station) -> tuple[int, bool, int, int, int]:
-        running = self.number[station.running.key] if station.running else self.blank
-        stops, layout = station.machine.stops_for_changes, station.layout
-        return running, stops, station.empty, layout.count, layout.first_pocket
+    def _machine_record(self, centre: MachiningCentre) -> tuple[int, bool, int, int, int]:
+        running = self.number[centre.running.key] if centre.running else self.blank
+        stops, layout = centre.machine.stops_for_changes, centre.layout
+        return running, stops, centre.empty, layout.count, layout.first_pocket
 
     def _load_records(self) -> tuple[Records, Records]:
         orders = {order.id: index for index, order in enumerate(self.problem.orders)}
@@ -114,7 +114,7 @@ class Encoding:
             record["end_operation_before"] = predecessors + len(load.predecessors)
             predecessors += len(self.pools.predecessors[index])
             wears = self.numbering.wear.get(load.key[:2], {})
-            wear += [(self.stations[0].toolbox.number[tool], wears[tool]) for tool in wears]
+            wear += [(self.centres[0].toolbox.number[tool], wears[tool]) for tool in wears]
             record["clamp_from"] = clock.second_of(self.timetable, load.ready_at)
             record["wait_seconds"] = clock.duration(operation.wait_minutes)
             record["setup_seconds"] = (
@@ -128,7 +128,7 @@ class Encoding:
 
     def _blank_state(self, logged: bool) -> State:
         words, tools, wearing, pockets, copies, _, _ = self.cell.shares
-        loads, machines = self.blank + 1, len(self.stations)
+        loads, machines = self.blank + 1, len(self.centres)
         parts: dict[str, tuple[Any, int]] = {
             "totals": (arrays.TOTALS, 1),
             "agenda": (arrays.AGENDA, 1 + (len(self.cell.setter_duties) > 1)),
@@ -184,15 +184,15 @@ class Encoding:
         for units, loads_of in ((state.holders, self.pools.seats), (state.set_up_for, self.pools.set_up_for)):
             loads = (load for pool in range(len(self.pools.units)) for load in loads_of(pool)) if len(units) else ()
             units[:] = [self.blank if load is None else load for load in loads]
-        for machine, station in enumerate(self.stations):
-            station.fill(share_of_state(state, machine))
-            if station.running:
-                self._go_on_cutting(state, machine, self.number[station.running.key], station.free)
+        for machine, centre in enumerate(self.centres):
+            centre.fill(share_of_state(state, machine))
+            if centre.running:
+                self._go_on_cutting(state, machine, self.number[centre.running.key], centre.free)
         return state.memory
 
     def _go_on_cutting(self, state: State, machine: int, load: int, end: int) -> None:
         facts = self.cell.loads[load]
         late_from = max(facts["due"], state.order_ended[facts["order"]])
         state.ended[load], state.order_ended[facts["order"]] = end, max(end, state.order_ended[facts["order"]])
-        state.spindles["cut_first_day"][machine] = round(60 * self.stations[machine].timetable.running_on_first_day())
+        state.spindles["cut_first_day"][machine] = round(60 * self.centres[machine].timetable.running_on_first_day())
         state.totals["penalties"] += facts["late_weight"] * max(0, end - late_from)

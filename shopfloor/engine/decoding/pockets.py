@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.rulebook.layout import Stretches
-from shopfloor.engine.decoding.steps import Cut, Step
+from shopfloor.engine.decoding.steps import LoggedCut, LoggedStep
 from shopfloor.engine.decoding.toolbox import Toolbox
 from shopfloor.engine.kernel import cell as arrays
 from shopfloor.engine.kernel.cell import BLOCKED, CHANGE, MOVE, VACANT, State
@@ -22,7 +22,7 @@ class Placing(NamedTuple):
     source: int | None = None
 
 
-class Layout:
+class EncodedPockets:
     """The decoder's pockets count from 0, and there are none where the control chooses them."""
 
     def __init__(self, toolbox: Toolbox) -> None:
@@ -61,7 +61,7 @@ class Layout:
             if number is not None:
                 state.use[number] = max(0, idle), name in self.machine.uncut and not tool.permanent
 
-    def placings(self, steps: Sequence[Step], cuts: Sequence[Cut]) -> dict[Step, Placing]:
+    def placings(self, steps: Sequence[LoggedStep], cuts: Sequence[LoggedCut]) -> dict[LoggedStep, Placing]:
         """For the changes and moves in order of time.
 
         A move is left out if its tool leaves before it cuts again: the change that wanted its pocket takes it out.
@@ -78,24 +78,24 @@ class Layout:
             name = self.tool_of(step)
             if step.kind == MOVE and name in leaves_at and not cuts_between(name, step.end, leaves_at[name]):
                 useless.add(step)
-        rack = _Rack(self)
+        rack = _RealPockets(self)
         return {step: rack.carry_out(step) for step in work if step not in useless}
 
-    def tool_of(self, step: Step) -> str:
+    def tool_of(self, step: LoggedStep) -> str:
         return self.toolbox.tools[self.arrays.copies[step.tool]["tool"] if step.kind == MOVE else step.tool].id
 
 
-class _Rack:
+class _RealPockets:
     """What is really in the pockets: a tool stays until its pocket is filled, or until it has to be prepared anew."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: EncodedPockets) -> None:
         self.layout, self.rack, self.known = layout, layout.rack, layout.toolbox.known
         self.pockets = {tool: list(pockets) for tool, pockets in (layout.machine.pockets or {}).items()}
         self.holders: dict[int, str] = {}
         for tool in self.pockets:
             self.holders |= dict.fromkeys(self._covered(tool, self.pockets[tool]), tool)
 
-    def carry_out(self, step: Step) -> Placing:
+    def carry_out(self, step: LoggedStep) -> Placing:
         layout, name = self.layout, self.layout.tool_of(step)
         targets = [self.rack.pocket_from(self.known[name].slots, first + 1) for first in step.spots]
         source = None

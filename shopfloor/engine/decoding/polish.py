@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from operator import attrgetter, itemgetter
 
-from shopfloor.engine.decoding.steps import Step
+from shopfloor.engine.decoding.steps import LoggedStep
 from shopfloor.engine.kernel.cell import (
     CHANGE,
     CLAMP,
@@ -25,7 +25,7 @@ KEPT_IN_HAND = 15 * 60
 _start = attrgetter("start")
 
 
-def polish(cell: Cell, state: State, steps: list[Step], machines: Sequence[int], duties: Records) -> None:
+def polish(cell: Cell, state: State, steps: list[LoggedStep], machines: Sequence[int], duties: Records) -> None:
     """Prepares tools late, and unclamps each pallet in the first time that no other task needs.
 
     `duties` are the operators' whole times, of which those in `cell` may keep a reserve.
@@ -53,16 +53,16 @@ def polish(cell: Cell, state: State, steps: list[Step], machines: Sequence[int],
             preparation.start = change.start
 
 
-def _order_by_order(cell: Cell, ended: Sequence[int], unclamps: Sequence[Step]) -> list[tuple[int, Step]]:
+def _order_by_order(cell: Cell, ended: Sequence[int], unclamps: Sequence[LoggedStep]) -> list[tuple[int, LoggedStep]]:
     """For unclampings in order of cut. Each comes with the end of its order's last cut, the earliest first."""
     orders = cell.loads["order"].tolist()
     last_cuts = {orders[step.load]: ended[step.load] for step in unclamps}
     return sorted(((last_cuts[orders[step.load]], step) for step in unclamps), key=itemgetter(0))
 
 
-def _preparations(steps: list[Step]) -> dict[Step, Step]:
+def _preparations(steps: list[LoggedStep]) -> dict[LoggedStep, LoggedStep]:
     """Each with the change that it is for."""
-    prepared: dict[tuple[int, int], Step] = {}
+    prepared: dict[tuple[int, int], LoggedStep] = {}
     pairs = {}
     for step in steps:
         if step.kind == PREPARE:
@@ -73,8 +73,13 @@ def _preparations(steps: list[Step]) -> dict[Step, Step]:
 
 
 def _deadlines(
-    cell: Cell, state: State, steps: list[Step], pairs: Mapping[Step, Step], machines: Sequence[int], in_hand: int
-) -> dict[Step, int]:
+    cell: Cell,
+    state: State,
+    steps: list[LoggedStep],
+    pairs: Mapping[LoggedStep, LoggedStep],
+    machines: Sequence[int],
+    in_hand: int,
+) -> dict[LoggedStep, int]:
     """By when each task must end, for the machine's sake and for other people's. Each person keeps their own order."""
     starts = (state.ended - cell.loads["seconds"]).tolist()
     awaited, lanes = cell.loads["awaited"].tolist(), defaultdict(list)
@@ -108,25 +113,25 @@ def _deadlines(
 
 
 class _Roster:
-    def __init__(self, duties: Records, steps: list[Step]) -> None:
+    def __init__(self, duties: Records, steps: list[LoggedStep]) -> None:
         self.duties = duties[:-1].tolist()
-        self.work: dict[int, list[Step]] = defaultdict(list)
+        self.work: dict[int, list[LoggedStep]] = defaultdict(list)
         for step in sorted(steps, key=_start):
             if step.seconds:
                 self.work[step.operator].append(step)
 
-    def put_off(self, step: Step, until: int) -> None:
+    def put_off(self, step: LoggedStep, until: int) -> None:
         """To the last free time before `until`."""
         options = [(start, operator) for start, _, operator in self._openings(step, step.start, until, {})]
         self._put(step, *max(options, key=lambda at: (at[0], at[1] == step.operator)))
 
-    def bring_forward(self, step: Step, since: int, deadlines: Mapping[Step, int]) -> None:
+    def bring_forward(self, step: LoggedStep, since: int, deadlines: Mapping[LoggedStep, int]) -> None:
         """To the first time from `since` on that is free, or whose tasks can be done that much later."""
         options = [(start, operator) for _, start, operator in self._openings(step, since, step.end, deadlines)]
         self._put(step, *min(options, key=lambda at: (at[0], at[1] != step.operator)))
 
     def _openings(
-        self, step: Step, since: int, until: int, deadlines: Mapping[Step, int]
+        self, step: LoggedStep, since: int, until: int, deadlines: Mapping[LoggedStep, int]
     ) -> Iterator[tuple[int, int, int]]:
         """Takes the task off its list. Yields the last and first start of each opening for it, and whose that is."""
         own = self.work[step.operator]
@@ -148,7 +153,7 @@ class _Roster:
                 if first + step.seconds <= free_until:
                     yield free_until - step.seconds, first, operator
 
-    def _put(self, step: Step, start: int, operator: int) -> None:
+    def _put(self, step: LoggedStep, start: int, operator: int) -> None:
         work = self.work[operator]
         step.start, step.operator, free = start, operator, start + step.seconds
         for other in work[bisect_left(work, start, key=_start) :]:

@@ -8,7 +8,7 @@ from math import inf
 from planning.rulebook.model.loads import Load
 from planning.rulebook.model.problem import LoadState, Problem, ProblemError
 from planning.rulebook.model.units import Units
-from shopfloor.engine.decoding.steps import Step
+from shopfloor.engine.decoding.steps import LoggedStep
 from shopfloor.engine.kernel.cell import CLAMP, UNCLAMP
 from shopfloor.engine.kernel.pallets import FIXTURE
 
@@ -118,7 +118,7 @@ def _claims(problem: Problem, load: Load) -> dict[tuple[str, ...], int]:
     }
 
 
-def units_of(pools: Pools, steps: Sequence[Step]) -> dict[Step, int]:
+def units_of(pools: Pools, steps: Sequence[LoggedStep]) -> dict[LoggedStep, int]:
     """For steps in order of time. Where setting up takes time, the decoder has chosen the units already.
 
     Elsewhere any empty unit will do: the one that is set up for the load, or else the one whose set-up is needed last.

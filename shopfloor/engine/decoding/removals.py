@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from math import inf
 
 from planning.rulebook.model.problem import Tool
-from shopfloor.engine.decoding.centres import Station
-from shopfloor.engine.decoding.steps import Cut, Step
+from shopfloor.engine.decoding.centres import MachiningCentre
+from shopfloor.engine.decoding.steps import LoggedCut, LoggedStep
 from shopfloor.engine.kernel.cell import CHANGE, PREPARE, RELEASE
 
 
@@ -18,14 +18,16 @@ class _Leaver:
     last_chance: float = inf  # The last change that can take it out before it is prepared again.
 
 
-def removals(station: Station, cuts: Sequence[Cut], steps: list[Step]) -> dict[Step, tuple[str, ...]]:
+def removals(
+    centre: MachiningCentre, cuts: Sequence[LoggedCut], steps: list[LoggedStep]
+) -> dict[LoggedStep, tuple[str, ...]]:
     """For the loads and steps of one machine."""
-    toolbox = station.toolbox
+    toolbox = centre.toolbox
     changes = sorted((step for step in steps if step.kind == CHANGE), key=lambda step: step.start)
-    waiting = [*_finished(station, cuts), *_evicted(station, steps, changes)]
+    waiting = [*_finished(centre, cuts), *_evicted(centre, steps, changes)]
     waiting.sort(key=lambda leaver: leaver.idle, reverse=True)
     idle: list[_Leaver] = []
-    free = toolbox.machine.rack.room - toolbox.slots(station.machine.magazine)
+    free = toolbox.machine.rack.room - toolbox.slots(centre.machine.magazine)
     removed = {}
     for index, change in enumerate(changes):
         while waiting and waiting[-1].idle <= change.start:
@@ -57,25 +59,25 @@ def _choose(idle: list[_Leaver], change: int, short: int) -> list[_Leaver]:
     return due + chosen
 
 
-def _finished(station: Station, cuts: Sequence[Cut]) -> list[_Leaver]:
+def _finished(centre: MachiningCentre, cuts: Sequence[LoggedCut]) -> list[_Leaver]:
     """Every tool may leave after its last cut."""
-    last_cut = dict.fromkeys(station.machine.magazine, 0)
-    last_cut.update(dict.fromkeys(sorted(station.toolbox.cutting), station.free))
+    last_cut = dict.fromkeys(centre.machine.magazine, 0)
+    last_cut.update(dict.fromkeys(sorted(centre.toolbox.cutting), centre.free))
     for _, end, tools in cuts:
         for tool in tools:
             last_cut[tool] = max(end, last_cut.get(tool, 0))
-    known = station.toolbox.known
+    known = centre.toolbox.known
     return [_Leaver(known[tool], end) for tool, end in last_cut.items() if not known[tool].permanent]
 
 
-def _evicted(station: Station, steps: list[Step], changes: list[Step]) -> list[_Leaver]:
+def _evicted(centre: MachiningCentre, steps: list[LoggedStep], changes: list[LoggedStep]) -> list[_Leaver]:
     ends = [change.end for change in changes]
     turn = {change: index for index, change in enumerate(changes)}
     away: dict[int, _Leaver] = {}
     leavers = []
     for step in steps:
         if step.kind == RELEASE:
-            away[step.tool] = _Leaver(station.toolbox.tools[step.tool], step.start)
+            away[step.tool] = _Leaver(centre.toolbox.tools[step.tool], step.start)
             leavers.append(away[step.tool])
         elif step.kind == PREPARE and step.tool in away:
             away[step.tool].last_chance = bisect_right(ends, step.start) - 1

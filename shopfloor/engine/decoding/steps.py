@@ -8,14 +8,14 @@ from typing import NamedTuple
 from shopfloor.engine.kernel.cell import FILL, TAKE_OUT, State
 
 
-class Cut(NamedTuple):
+class LoggedCut(NamedTuple):
     start: int
     end: int
     tools: tuple[str, ...]
 
 
 @dataclass(eq=False)
-class Step:
+class LoggedStep:
     kind: int
     start: int
     seconds: int
@@ -31,7 +31,7 @@ class Step:
         return self.start + self.seconds
 
 
-def read_log(state: State, machines: Sequence[int]) -> list[Step]:
+def read_log(state: State, machines: Sequence[int]) -> list[LoggedStep]:
     """In the order of booking. `machines` goes by load."""
     count = state.log[0]["start"]
     if count >= len(state.log):
@@ -43,5 +43,5 @@ def read_log(state: State, machines: Sequence[int]) -> list[Step]:
         else:
             spots = (spot,) if spot >= 0 else tuple(noted.pop(FILL, ()))
             takes_out = tuple(noted.pop(TAKE_OUT, ()))
-            steps.append(Step(kind, start, seconds, load, tool, operator, machines[load], spots, takes_out))
+            steps.append(LoggedStep(kind, start, seconds, load, tool, operator, machines[load], spots, takes_out))
     return steps

@@ -9,14 +9,14 @@ import numpy as np
 from planning.rulebook.model.plan import Plan, PlannedLoad, Task, TaskKind
 from planning.rulebook.model.pool import Deal
 from planning.rulebook.model.problem import LoadKey, Problem, ProblemError
-from shopfloor.engine.decoding.centres import Station
+from shopfloor.engine.decoding.centres import MachiningCentre
 from shopfloor.engine.decoding.deals import as_items, dealt, machines_in
 from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.decoding.pockets import Placing
 from shopfloor.engine.decoding.polish import polish
 from shopfloor.engine.decoding.pools import units_of
 from shopfloor.engine.decoding.removals import removals
-from shopfloor.engine.decoding.steps import Cut, Step, read_log
+from shopfloor.engine.decoding.steps import LoggedCut, LoggedStep, read_log
 from shopfloor.engine.kernel.cell import FIRST_SETTER, MOVE, RELEASE, Cell, State
 from shopfloor.engine.kernel.decoder import ALL_TIMED, decode, in_order_of_need
 from shopfloor.engine.kernel.moves import Items
@@ -53,7 +53,7 @@ def items_of(encoding: Encoding, sequence: Sequence[LoadKey], deal: Deal | None 
     if sorted(numbers) != list(range(encoding.count)):
         raise ProblemError("A sequence must list every waiting and clamped load once.")
     items = as_items(encoding.pools.feasible_order(numbers), dealt(encoding, numbers, deal or {}))
-    return in_order_of_need(encoding.cell, encoding.new_state(), items) if len(encoding.stations) > 1 else items
+    return in_order_of_need(encoding.cell, encoding.new_state(), items) if len(encoding.centres) > 1 else items
 
 
 def time_items(encoding: Encoding, items: Items) -> Plan:
@@ -77,16 +77,16 @@ def plan_of(encoding: Encoding, state: State, cell: Cell | None = None) -> Plan:
     polish(cell or encoding.cell, state, steps, machines, encoding.cell.duties)
     in_turn = sorted((step for step in steps if step.kind != RELEASE), key=lambda step: (step.start, step.end))
     units = units_of(encoding.pools, in_turn)
-    placings: dict[Step, Placing] = {}
-    for machine, station in enumerate(encoding.stations):
+    placings: dict[LoggedStep, Placing] = {}
+    for machine, centre in enumerate(encoding.centres):
         own = (load for load in range(encoding.count) if machines[load] == machine)
-        cuts = [Cut(ends[load] - seconds[load], ends[load], encoding.loads[load].operation.tools) for load in own]
-        placings |= _placings(station, cuts, [step for step in steps if step.machine == machine])
+        cuts = [LoggedCut(ends[load] - seconds[load], ends[load], encoding.loads[load].operation.tools) for load in own]
+        placings |= _placings(centre, cuts, [step for step in steps if step.machine == machine])
 
     def machine_name(load: int) -> str:
-        return encoding.stations[machines[load]].machine.id if machines[load] != UNKNOWN else ""
+        return encoding.centres[machines[load]].machine.id if machines[load] != UNKNOWN else ""
 
-    def task(step: Step) -> Task:
+    def task(step: LoggedStep) -> Task:
         placing = placings.get(step) or Placing(encoding.numbering.ids[step.tool] if step.tool >= 0 else "", ())
         return Task(
             kind=KINDS[step.kind],
@@ -111,7 +111,7 @@ def plan_of(encoding: Encoding, state: State, cell: Cell | None = None) -> Plan:
         )
         for load in sorted(range(encoding.count), key=lambda load: (ends[load] - seconds[load], machines[load]))
     ]
-    running = sorted((load for station in encoding.stations for load in _running(station)), key=lambda load: load.start)
+    running = sorted((load for centre in encoding.centres for load in _running(centre)), key=lambda load: load.start)
     return Plan(loads=(*running, *loads), tasks=tasks)
 
 
@@ -123,18 +123,18 @@ def _machines(encoding: Encoding, state: State) -> list[int]:
     return [*given, *(encoding.machine_number[machine.id] if machine else UNKNOWN for machine in cut_on)]
 
 
-def _placings(station: Station, cuts: list[Cut], steps: list[Step]) -> dict[Step, Placing]:
-    if station.layout.named:
-        return station.layout.placings(sorted(steps, key=lambda step: (step.start, step.end)), cuts)
+def _placings(centre: MachiningCentre, cuts: list[LoggedCut], steps: list[LoggedStep]) -> dict[LoggedStep, Placing]:
+    if centre.layout.named:
+        return centre.layout.placings(sorted(steps, key=lambda step: (step.start, step.end)), cuts)
     return {
-        step: Placing(station.toolbox.tools[step.tool].id, out) for step, out in removals(station, cuts, steps).items()
+        step: Placing(centre.toolbox.tools[step.tool].id, out) for step, out in removals(centre, cuts, steps).items()
     }
 
 
-def _running(station: Station) -> list[PlannedLoad]:
-    if not (load := station.running):
+def _running(centre: MachiningCentre) -> list[PlannedLoad]:
+    if not (load := centre.running):
         return []
-    now = station.timetable.origin
-    end = max(now, station.machine.free_at)
+    now = centre.timetable.origin
+    end = max(now, centre.machine.free_at)
     start = load.status.started or min(now, end - timedelta(minutes=load.operation.minutes))
-    return [PlannedLoad(load.key, start, end, machine=station.machine.id)]
+    return [PlannedLoad(load.key, start, end, machine=centre.machine.id)]

@@ -16,7 +16,7 @@ from shopfloor.engine.explaining.sheets import natural
 
 def what_changed(problem: Problem, old: Plan, new: Plan) -> list[str]:
     """The most pressing first. `problem` is that of the new plan."""
-    changes = _Changes(problem, old, new)
+    changes = _TwoPlans(problem, old, new)
     sequence = [*changes.next_loads(), *changes.moved(), *changes.put_off()]
     return [*_orders(old, new), *sequence, *(changes.tools() if sequence else ())]
 
@@ -28,7 +28,7 @@ def _orders(old: Plan, new: Plan) -> Iterator[str]:
     yield from (say("news.planned_again", order=order) for order in sorted(again, key=natural))
 
 
-class _Changes:
+class _TwoPlans:
     def __init__(self, problem: Problem, old: Plan, new: Plan) -> None:
         self.timetable, self.loads = Timetable(problem), expand(problem)
         self.machines = {machine.id: machine for machine in problem.all_machines}

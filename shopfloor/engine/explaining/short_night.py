@@ -22,10 +22,10 @@ WORTH_TELLING = 10  # Minutes.
 def short_night(problem: Problem, plan: Plan) -> ShortNight | None:
     """The gain is that of adding later loads to the night as planned, with no order later, and room for the sisters."""
     encoding = Encoding(without_pockets(problem))
-    nights = (_Night(encoding, plan, machine) for machine in range(len(encoding.stations)))
+    nights = (_NightTrial(encoding, plan, machine) for machine in range(len(encoding.centres)))
     found = (
         ShortNight(
-            tools, encoding.timetable.time(night.stands_from), round(night.gain(tools), 3), night.station.machine.id
+            tools, encoding.timetable.time(night.stands_from), round(night.gain(tools), 3), night.centre.machine.id
         )
         for night in nights
         if night.unused >= WORTH_TELLING
@@ -35,17 +35,17 @@ def short_night(problem: Problem, plan: Plan) -> ShortNight | None:
     return best if best and best.gain_minutes >= WORTH_TELLING else None
 
 
-class _Night:
+class _NightTrial:
     """On one machine."""
 
     def __init__(self, encoding: Encoding, plan: Plan, machine: int) -> None:
-        self.encoding, self.machine, self.station = encoding, machine, encoding.stations[machine]
-        timetable = self.station.timetable
+        self.encoding, self.machine, self.centre = encoding, machine, encoding.centres[machine]
+        timetable = self.centre.timetable
         night: Stretch = timetable.first_night() or (0, 0)
         self.since, self.until = night
         runs = {encoding.number[load.key]: timetable.stretch(load) for load in plan.loads}
         self.planned = overlap(runs.values(), self.since, self.until)
-        own = {encoding.number[load.key] for load in share_of(self.station.machine, plan).loads}
+        own = {encoding.number[load.key] for load in share_of(self.centre.machine, plan).loads}
         self.stands_from = max([self.since, *(runs[load][1] for load in own if runs[load][0] < self.until)])
         # Once the operators have left, a sister comes too late.
         self.unused = overlap(timetable.cutting, self.stands_from, self.until) if self.since > 0 else 0
@@ -59,7 +59,7 @@ class _Night:
 
     def lacking(self) -> list[tuple[str, ...]]:
         """For each load that might be added, the tools that would not last."""
-        toolbox, wear_of, found = self.station.toolbox, self.encoding.numbering.wear, []
+        toolbox, wear_of, found = self.centre.toolbox, self.encoding.numbering.wear, []
         for load in self.candidates:
             wear: Counter[str] = Counter()
             for each in (*self.at_night, load):
@@ -80,7 +80,7 @@ class _Night:
     def _timed(self, added: list[int], sisters: Iterable[str]) -> tuple[float, float]:
         """The minutes cut in the night, and the cost of lateness."""
         encoding, state = self.encoding, self.encoding.new_state()
-        lives, toolbox, machines = encoding.cell.full_life.copy(), self.station.toolbox, self.machines.copy()
+        lives, toolbox, machines = encoding.cell.full_life.copy(), self.centre.toolbox, self.machines.copy()
         for name in sisters:
             for life in (lives, state.life):
                 life[self.machine * len(toolbox.wearing) + toolbox.number[name]] += toolbox.known[name].life or 0

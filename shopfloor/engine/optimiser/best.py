@@ -53,13 +53,13 @@ def search_best(
     urgent_first = wishes.pinned(wishes.urgent_first, dealt(encoding, wishes.urgent_first, {}))
     pinned = (wishes.pinned(loads_in(items).tolist(), machines_in(items)) for items in given)
     sequences = [wishes.in_force, urgent_first, *pinned]
-    if len(encoding.stations) > 1:
+    if len(encoding.centres) > 1:
         sequences += [in_order_of_need(wishes.cell, encoding.new_state(), items) for items in sequences]
     sequences = list({items.tobytes(): items for items in [*sequences, *given]}.values())
     if encoding.count:
         enough = SECONDS_PER_PAIR * encoding.count**2 if encoding.count <= HANDFUL else inf
         stop = replace(stop, seconds=min(enough, stop.seconds - (perf_counter() - began)))
-    budget = Budget(stop, seed, on_progress, threads, len(encoding.stations))
+    budget = Budget(stop, seed, on_progress, threads, len(encoding.centres))
     plan = _replan(wishes, sequences, budget) if wishes.previous else _search(wishes, sequences, budget, WHOLE).plan
     return replace(plan, notes=unkept_wishes(problem, plan))
 
@@ -76,7 +76,7 @@ def _replan(wishes: Wishes, starts: list[Items], budget: Budget) -> Plan:
         options = [kept, found, *timings(wishes, [found.items])]
         chosen = min(options, key=lambda timing: timing.price(timing.broken_promises + timing.late_orders))
     else:
-        chosen = found if found.cost + WORTH_TELLING * len(wishes.encoding.stations) < kept.cost else kept
+        chosen = found if found.cost + WORTH_TELLING * len(wishes.encoding.centres) < kept.cost else kept
     chosen = without_needless_waits(chosen) if chosen.cost < inf else chosen
     every_load = range(wishes.encoding.count)
     if kept.cost == inf or chosen.lanes(every_load) == kept.lanes(every_load):
@@ -87,7 +87,7 @@ def _replan(wishes: Wishes, starts: list[Items], budget: Budget) -> Plan:
 def _retimed(wishes: Wishes, budget: Budget) -> Timing:
     """The plan in force tells its sequence, but not which tools it took out or where. That is sought anew."""
     encoding, sequences = wishes.encoding, [wishes.in_force]
-    if len(encoding.stations) > 1:
+    if len(encoding.centres) > 1:
         sequences.append(in_order_of_need(wishes.cell, encoding.new_state(), wishes.in_force))
     plain = as_promised(timings(wishes, sequences))
     reserve = min(plain.reserve, NONE_TONIGHT) if plain.broken_promises else plain.reserve

@@ -15,7 +15,7 @@ NOTICED = 5 * 60  # A shorter wait is not worth another sequence.
 
 def without_needless_waits(timing: Timing) -> Timing:
     """Looks at each machine's next standstill, which is what its operators can see coming."""
-    for machine in range(len(timing.wishes.encoding.stations)):
+    for machine in range(len(timing.wishes.encoding.centres)):
         while filled := next((other for other in _fillings(timing, machine) if _spoils_nothing(other, timing)), None):
             timing = filled
     return timing
@@ -29,14 +29,14 @@ def _free_to_change(timing: Timing, items: Items) -> Timing:
 
 def _fillings(timing: Timing, machine: int) -> Iterator[Timing]:
     encoding, sequence = timing.wishes.encoding, loads_in(timing.items).tolist()
-    station, clamped = encoding.stations[machine], timing.loads["clamped"]
-    lane, free = [load for own, load in timing.lanes(sequence) if own == machine], station.free
+    centre, clamped = encoding.centres[machine], timing.loads["clamped"]
+    lane, free = [load for own, load in timing.lanes(sequence) if own == machine], centre.free
     while lane and timing.starts[lane[0]] < free + NOTICED:
         if not clamped[lane[0]]:
             return
         free = timing.ends[lane.pop(0)]
     for load in lane[1:]:
-        if clamped[load] and set(encoding.loads[load].operation.tools) <= set(station.machine.magazine):
+        if clamped[load] and set(encoding.loads[load].operation.tools) <= set(centre.machine.magazine):
             place = sequence.index(load)
             items = np.insert(np.delete(timing.items, place), sequence.index(lane[0]), timing.items[place])
             other = _free_to_change(timing, items)

@@ -22,7 +22,7 @@ def by_urgency(encoding: Encoding) -> list[int]:
     by_order = defaultdict(list)
     for index in sorted(range(encoding.count), key=lambda index: encoding.loads[index].key.part):
         by_order[encoding.loads[index].key.order].append(index)
-    orders, pace = list(by_order.values()), USUAL_PACE * len(encoding.stations)
+    orders, pace = list(by_order.values()), USUAL_PACE * len(encoding.centres)
     if any(order.erp_due for order in encoding.problem.orders):
         orders.sort(key=lambda loads: encoding.loads[loads[0]].order.urgency)
     length = np.array([facts["seconds"][loads].sum() / pace for loads in orders])
@@ -30,7 +30,7 @@ def by_urgency(encoding: Encoding) -> list[int]:
     release = np.array([held[loads].max() for loads in orders])
     due = facts["due"][[loads[0] for loads in orders]]
     priority = np.array([max(encoding.loads[loads[0]].order.priority, 1e-6) for loads in orders])
-    left, now, sequence = np.arange(len(orders)), float(min(station.free for station in encoding.stations)), []
+    left, now, sequence = np.arange(len(orders)), float(min(centre.free for centre in encoding.centres)), []
     while len(left):
         now = max(now, release[left].min())
         slack = np.maximum(length[left], due[left] - now) / priority[left]

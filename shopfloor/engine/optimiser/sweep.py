@@ -38,7 +38,7 @@ def timed(encoding: Encoding, cell: Cell, items: Items) -> Timed:
 def sweep(wishes: Wishes, starts: list[Items], budget: Budget, *, polish: bool = False) -> Timed:
     """To `polish`, it keeps close to starts that are good already."""
     encoding, cell = wishes.encoding, wishes.waiting_for_the_night()
-    machines = len(encoding.stations)
+    machines = len(encoding.centres)
     windows = _windows(encoding.count, machines)
     costs = [timed(encoding, cell, items).cost for items in starts]
     budget.note_cost(min(costs))

@@ -35,10 +35,10 @@ def note_erp_dates(loads: Records, encoding: Encoding) -> None:
     if not any(order.erp_due for order in orders):
         return
     last_of_its_day = {order.urgency[:2]: order.urgency for order in orders}
-    free, work = min(station.free for station in encoding.stations) / 60, 0.0
+    free, work = min(centre.free for centre in encoding.centres) / 60, 0.0
     for urgency, alike in groupby(orders, lambda order: order.urgency):
         equals = [(order, numbers[order.id]) for order in alike]
-        work += sum(loads["seconds"][own].sum() for _, own in equals) / 60 / len(encoding.stations)
+        work += sum(loads["seconds"][own].sum() for _, own in equals) / 60 / len(encoding.centres)
         turn_ends = reached(timetable.cutting, free, work)
         for order, own in equals:
             if urgency != last_of_its_day[urgency[:2]] and turn_ends < float("inf"):
@@ -134,13 +134,13 @@ class Wishes:
         return encoding.cell._replace(loads=loads)
 
     def _note_the_plan_in_force(self, loads: Records) -> None:
-        machines, stations = machines_in(self.in_force).tolist(), self.encoding.stations
-        last, unused = [FIRST] * len(stations), [set(station.machine.prepared) for station in stations]
+        machines, centres = machines_in(self.in_force).tolist(), self.encoding.centres
+        last, unused = [FIRST] * len(centres), [set(centre.machine.prepared) for centre in centres]
         for index in loads_in(self.in_force).tolist():
             facts, machine, start = loads[index], machines[index], self.previous.get(index, inf)
             facts["follows"], facts["planned_on"], last[machine] = last[machine], machine, index
             if start < self.morning:
-                soon = start < stations[machine].free + NEXT_HOUR
+                soon = start < centres[machine].free + NEXT_HOUR
                 facts["change_cost"] = CHANGE_IN_THE_NEXT_HOUR if soon else CHANGE_BY_THE_MORNING
                 tools = self.to_cut[index].operation.tools
                 if facts["clamped"] or not unused[machine].isdisjoint(tools):

@@ -12,13 +12,13 @@ from planning.rulebook.model.pool import Deal, choice_for, runs_on
 from planning.rulebook.model.problem import LoadKey, LoadState, Problem
 from planning.rulebook.model.timetable import Timetable, reached
 from planning.rulebook.screening import TO_CUT
-from shopfloor.engine.rules.jobs import Cell
-from shopfloor.engine.rules.rolling import Outcome, apply_rule
+from shopfloor.engine.rules.jobs import OneMachineCell
+from shopfloor.engine.rules.rolling import RuleOutcome, apply_rule
 from shopfloor.engine.rules.situation import Rule
 from shopfloor.engine.rules.trial import Trials
 
 
-def apply_to_each_machine(problem: Problem, rule: Rule, interrupt: Callable[[], bool] = lambda: False) -> Outcome:
+def apply_to_each_machine(problem: Problem, rule: Rule, interrupt: Callable[[], bool] = lambda: False) -> RuleOutcome:
     """The machines' loads get pallets and operators in the order in which their own plans would start them."""
     if not problem.all_machines[0].id:  # It has the cell to itself.
         return apply_rule(problem, rule, interrupt)
@@ -33,7 +33,9 @@ def apply_to_each_machine(problem: Problem, rule: Rule, interrupt: Callable[[], 
             outcomes.append(apply_rule(share, rule, interrupt))
             starts |= _starts(share, outcomes[-1].sequence)
     selections = [selection for outcome in outcomes for selection in outcome.selections]
-    return Outcome(sorted(starts, key=starts.__getitem__), selections, any(one.interrupted for one in outcomes), deal)
+    return RuleOutcome(
+        sorted(starts, key=starts.__getitem__), selections, any(one.interrupted for one in outcomes), deal
+    )
 
 
 def deal_out(problem: Problem, loads: Sequence[Load], minds_tools: bool) -> Deal:
@@ -108,7 +110,7 @@ def _share(problem: Problem, machine: Machine, loads: list[Load], among: int) ->
 
 
 def _starts(share: Problem, sequence: Sequence[LoadKey]) -> dict[LoadKey, float]:
-    cell = Cell(share)
+    cell = OneMachineCell(share)
     jobs = {job.key: job for job in cell.jobs}
     ends = Trials(cell).ends([jobs[key] for key in sequence])
     return {job.key: end - job.minutes for job, end in ends.items()}

@@ -1,13 +1,13 @@
 """Appendix B of Slomp and Stecke (1994): the next load by due date, blind to tools; the longest for the night."""
 
 from shopfloor.engine.rules.jobs import Job, minutes_of
-from shopfloor.engine.rules.night import Night, longest_first
+from shopfloor.engine.rules.night import NightSelection, longest_first
 from shopfloor.engine.rules.situation import Rule, Selection, Situation
 
 
 def _select(situation: Situation, reserve: float) -> Selection:
     day = _day(situation, reserve)
-    night = Night(situation)
+    night = NightSelection(situation)
     for job in [*situation.chosen_for_night, *sorted(situation.candidates, key=longest_first)]:
         executable = all(earlier in situation.done or earlier in day for earlier in job.predecessors)
         if executable and job not in day and night.accepts(job):

@@ -56,7 +56,7 @@ class Job:
         return sorted(found, key=lambda job: job.rank)
 
 
-class Cell:
+class OneMachineCell:
     """What the rules need to know of a problem with one machine."""
 
     def __init__(self, problem: Problem) -> None:

@@ -9,7 +9,7 @@ from shopfloor.engine.rules.jobs import Job, minutes_of, tools_of
 from shopfloor.engine.rules.situation import Situation
 
 
-class Night:
+class NightSelection:
     def __init__(self, situation: Situation) -> None:
         self.situation = situation
         self.jobs: list[Job] = []

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Sequence
 from math import inf
 
-from shopfloor.engine.rules.jobs import Cell, Job, by_due_date, minutes_of
+from shopfloor.engine.rules.jobs import Job, OneMachineCell, by_due_date, minutes_of
 from shopfloor.engine.rules.situation import turns
 
 
-def opening(cell: Cell) -> tuple[list[Job], list[Job]]:
+def opening(cell: OneMachineCell) -> tuple[list[Job], list[Job]]:
     """The loads that go before any selection, and those that are held for the coming night.
 
     Clamped loads go first, since they need no operator, unless that would push today's work out of the day.

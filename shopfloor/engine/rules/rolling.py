@@ -8,10 +8,10 @@ from typing import NamedTuple
 from planning.rulebook.model.pool import Deal
 from planning.rulebook.model.problem import LoadKey, Problem
 from planning.rulebook.model.timetable import DAY
-from shopfloor.engine.rules.jobs import Cell, Job, by_due_date, minutes_of, tools_of
+from shopfloor.engine.rules.jobs import Job, OneMachineCell, by_due_date, minutes_of, tools_of
 from shopfloor.engine.rules.night import night_order
 from shopfloor.engine.rules.opening import extended, opening
-from shopfloor.engine.rules.situation import Rule, Selection, Situation, Turn, turns
+from shopfloor.engine.rules.situation import PlanningTurn, Rule, Selection, Situation, turns
 from shopfloor.engine.rules.trial import Trials
 
 RESERVES = (0, 30, 60, 100, 150, 220, 300, 400)
@@ -22,23 +22,23 @@ OVERRUN = 60  # A first shift's last load may start this much into the second.
 
 
 @dataclass(frozen=True)
-class Outcome:
+class RuleOutcome:
     sequence: list[LoadKey]  # Every waiting and clamped load.
     selections: list[Selection]  # Turn by turn, as the rule made them.
     interrupted: bool
     deal: Deal = field(default_factory=dict)
 
 
-def apply_rule(problem: Problem, rule: Rule, interrupt: Callable[[], bool] = lambda: False) -> Outcome:
+def apply_rule(problem: Problem, rule: Rule, interrupt: Callable[[], bool] = lambda: False) -> RuleOutcome:
     """To a screened problem with one machine. Once `interrupt` is true, the remaining loads follow by due date."""
-    draft = _Draft(Cell(problem))
+    draft = _SequenceSoFar(OneMachineCell(problem))
     selections: list[Selection] = []
     interrupted = False
     for turn in turns(draft.cell.timetable):
         if not draft.backlog or draft.trials.loads_timed > MOST_LOADS_TIMED or (interrupted := interrupt()):
             break
         selections += draft.plan_turn(turn, rule)
-    return Outcome([job.key for job in draft.completed(draft.sequence)], selections, interrupted)
+    return RuleOutcome([job.key for job in draft.completed(draft.sequence)], selections, interrupted)
 
 
 class _Attempt(NamedTuple):
@@ -48,8 +48,8 @@ class _Attempt(NamedTuple):
     as_intended: bool
 
 
-class _Draft:
-    def __init__(self, cell: Cell) -> None:
+class _SequenceSoFar:
+    def __init__(self, cell: OneMachineCell) -> None:
         self.cell, self.trials = cell, Trials(cell)
         self.pinned = sorted((job for job in cell.jobs if job.pin is not None), key=lambda job: job.pin or 0)
         self.backlog = sorted(cell.jobs, key=lambda job: (job.load.order.urgency, job.key.order, job.batch, job.rank))
@@ -63,7 +63,7 @@ class _Draft:
     def completed(self, sequence: list[Job]) -> list[Job]:
         return extended(sequence, sorted(self.backlog, key=lambda job: job.release), self.pinned)
 
-    def plan_turn(self, turn: Turn, rule: Rule) -> Iterator[Selection]:
+    def plan_turn(self, turn: PlanningTurn, rule: Rule) -> Iterator[Selection]:
         """Selects again while the machine would be free before the turn ends, as after a refusal."""
         while self.backlog and self.clock < turn.horizon:
             attempt = min(self._attempts(self._situation(turn), rule), key=lambda attempt: attempt.cost)
@@ -76,7 +76,7 @@ class _Draft:
         if turn.night_minutes:
             self.for_the_night = []
 
-    def _situation(self, turn: Turn) -> Situation:
+    def _situation(self, turn: PlanningTurn) -> Situation:
         done = set(self.sequence)
         chosen = [job for job in self.for_the_night if job not in done]
         window = {earlier for job in chosen for earlier in job.with_ancestors(done)}

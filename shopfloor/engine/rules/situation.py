@@ -7,14 +7,14 @@ from itertools import pairwise
 from math import ceil, inf
 
 from planning.rulebook.model.timetable import Stretch, Timetable, covers, overlap
-from shopfloor.engine.rules.jobs import Cell, Job, minutes_of
+from shopfloor.engine.rules.jobs import Job, OneMachineCell, minutes_of
 
 LONGEST_SHIFT = 12 * 60  # A longer one is planned in pieces.
 LONGEST_DAY = 18 * 60  # Where operators stay longer, this much counts as today.
 
 
 @dataclass(frozen=True)
-class Turn:
+class PlanningTurn:
     start: float  # When the operators arrived; a turn's loads follow straight on those of the turn before.
     end: float
     day_end: float
@@ -30,13 +30,14 @@ class Turn:
         return self.tomorrow if self.closing else self.end
 
 
-def turns(timetable: Timetable) -> Iterator[Turn]:
+def turns(timetable: Timetable) -> Iterator[PlanningTurn]:
+    """Cuts any calendar into first shifts, and second shifts with their nights."""
     days = [*timetable.working_days, (inf, inf), (inf, inf)]
     for (arrival, leaving), (morning, evening), (day_after, _) in zip(days, days[1:], days[2:], strict=False):
         for start, end in _shifts_within(timetable, arrival, leaving):
             day_end = min(leaving, start + LONGEST_DAY)
             closing = end == leaving
-            yield Turn(
+            yield PlanningTurn(
                 start=arrival,
                 end=end,
                 day_end=day_end,
@@ -68,8 +69,8 @@ class Selection:
 
 @dataclass(frozen=True)
 class Situation:
-    cell: Cell
-    turn: Turn
+    cell: OneMachineCell
+    turn: PlanningTurn
     clock: float  # When the machine is free for this turn.
     done: set[Job]
     last: Job | None  # The load that the machine cuts before this turn's first.

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from shopfloor.engine.rules.jobs import Job, minutes_of, tools_of
-from shopfloor.engine.rules.night import Night, longest_first
+from shopfloor.engine.rules.night import NightSelection, longest_first
 from shopfloor.engine.rules.sequencing import sequence
 from shopfloor.engine.rules.situation import Rule, Selection, Situation
 
@@ -27,9 +27,9 @@ def _due_before(situation: Situation, minute: float, minutes: float) -> list[Job
     return day
 
 
-def _night(situation: Situation, day: list[Job], minutes: float) -> Night:
+def _night(situation: Situation, day: list[Job], minutes: float) -> NightSelection:
     """Selects the night, and adds the predecessors of its loads to the `day`."""
-    night, slots = Night(situation), situation.cell.magazine.taken
+    night, slots = NightSelection(situation), situation.cell.magazine.taken
     possible = {job for job in situation.day_candidates if situation.wanted_from(job) <= situation.clock}
 
     def lacking(job: Job) -> list[Job]:
@@ -65,7 +65,7 @@ def _night(situation: Situation, day: list[Job], minutes: float) -> Night:
     return night
 
 
-def _fill_second_shift(situation: Situation, day: list[Job], night: Night, minutes: float) -> None:
+def _fill_second_shift(situation: Situation, day: list[Job], night: NightSelection, minutes: float) -> None:
     while options := [job for job in situation.ready(day, night.jobs) if job.minutes < minutes - minutes_of(day)]:
         options = _pressing(situation, options, day + night.jobs, time_left=0)
         at_hand = situation.resident | night.tools | tools_of(day)

@@ -6,11 +6,11 @@ from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.decoding.timing import items_of
 from shopfloor.engine.kernel.cell import NOT_YET
 from shopfloor.engine.kernel.decoder import decode
-from shopfloor.engine.rules.jobs import Cell, Job
+from shopfloor.engine.rules.jobs import Job, OneMachineCell
 
 
 class Trials:
-    def __init__(self, cell: Cell) -> None:
+    def __init__(self, cell: OneMachineCell) -> None:
         self.encoding = Encoding(cell.problem)
         self.jobs = {self.encoding.number[job.key]: job for job in cell.jobs}
         self.loads_timed = 0

@@ -76,7 +76,7 @@ class Runs(ListModelMixin, RunView):
         return Response(PlanRunSerializer(run).data, status.HTTP_202_ACCEPTED)
 
 
-class Run(RunView):
+class OneRun(RunView):
     def get(self, request: Request, code: str, pk: int) -> Response:
         """One run and its progress."""
         return Response(PlanRunSerializer(self.get_object()).data)

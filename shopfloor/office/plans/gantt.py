@@ -23,7 +23,7 @@ Stay = tuple[datetime, datetime, LoadKey]
 
 
 @dataclass(frozen=True)
-class Bar:
+class GanttBar:
     x: float
     width: float
     style: str
@@ -38,7 +38,7 @@ class Lane:
     name: str
     y: int
     height: int
-    bars: list[Bar] = field(default_factory=list)
+    bars: list[GanttBar] = field(default_factory=list)
 
 
 class Gantt:
@@ -51,7 +51,7 @@ class Gantt:
         self.now = self.x(now) if start <= now <= end else None
         self.height = TOP
         self.lanes: list[Lane] = []
-        self.bands: list[Bar] = []
+        self.bands: list[GanttBar] = []
         timetable = Timetable(problem)
         for shift, label in zip(timetable.whole_shifts, shift_names(timetable.whole_shifts), strict=True):
             style = "attended" if shift.operators else "unattended"
@@ -76,15 +76,15 @@ class Gantt:
         moments = (self.start + hour * HOUR for hour in range(0, hours, max(1, round(hours / 24))))
         return [(self.x(moment), moment) for moment in moments]
 
-    def add(self, bars: list[Bar], start: datetime, end: datetime, style: str, title: str, *lines: str) -> None:
+    def add(self, bars: list[GanttBar], start: datetime, end: datetime, style: str, title: str, *lines: str) -> None:
         if end >= self.start and start < self.end:
             width = max(1.0, round(self.x(end) - self.x(start), 1))
             room = int((width - 4) / LETTER_WIDTH)
             # Order numbers differ at their ends, so a short bar keeps the end.
             fitting = tuple(line if len(line) <= room else f"…{line[1 - room :]}" if room > 3 else "" for line in lines)
-            bars.append(Bar(self.x(start), width, style, title, start, end, fitting))
+            bars.append(GanttBar(self.x(start), width, style, title, start, end, fitting))
 
-    def lane(self, name: str, height: int = LANE_HEIGHT) -> list[Bar]:
+    def lane(self, name: str, height: int = LANE_HEIGHT) -> list[GanttBar]:
         self.lanes.append(Lane(name, self.height + LANE_GAP, height))
         self.height += height + LANE_GAP
         return self.lanes[-1].bars

@@ -12,34 +12,34 @@ COLUMNS_PER_PAGE = 44
 
 
 @dataclass(frozen=True)
-class Mark:
+class ToolMark:
     slots: int
     inserted: bool
 
 
 @dataclass(frozen=True)
-class Row:
+class MatrixRow:
     load: SheetLoad
-    marks: list[Mark | None]
+    marks: list[ToolMark | None]
 
 
 @dataclass(frozen=True)
 class Matrix:
     columns: list[SheetTool]
-    rows: list[Row]
+    rows: list[MatrixRow]
 
 
 @dataclass(frozen=True)
-class Changes:
+class MagazineWork:
     load: PlannedLoad
     inserted: list[str] = field(default_factory=list)
     removed: list[str] = field(default_factory=list)
     serviced: list[str] = field(default_factory=list)
 
 
-def changes_in(problem: Problem, plan: Plan, sheet: ShiftSheet) -> list[Changes]:
+def changes_in(problem: Problem, plan: Plan, sheet: ShiftSheet) -> list[MagazineWork]:
     """All work at the magazine in this shift, by the load that it serves, which may run in a later one."""
-    rows, places = {load.key: Changes(load) for load in plan.loads}, tool_places(problem, plan)
+    rows, places = {load.key: MagazineWork(load) for load in plan.loads}, tool_places(problem, plan)
     for task in (entry.task for entry in sheet.tasks if entry.task in places):
         row, before = rows[task.load], places[task]
         row.removed.extend(with_pockets(tool, before) for tool in task.remove)
@@ -56,14 +56,14 @@ def visible_columns(sheet: ShiftSheet, unfolded: bool) -> list[SheetTool]:
     ]
 
 
-def mark(load: SheetLoad, column: SheetTool) -> Mark | None:
+def mark(load: SheetLoad, column: SheetTool) -> ToolMark | None:
     if column.tool.id not in load.operation.tools:
         return None
-    return Mark(column.tool.total_slots, column.tool.id in load.inserted)
+    return ToolMark(column.tool.total_slots, column.tool.id in load.inserted)
 
 
 def matrix(sheet: ShiftSheet, columns: list[SheetTool]) -> Matrix:
-    return Matrix(columns, [Row(load, [mark(load, column) for column in columns]) for load in sheet.loads])
+    return Matrix(columns, [MatrixRow(load, [mark(load, column) for column in columns]) for load in sheet.loads])
 
 
 def printed_blocks(sheet: ShiftSheet, columns: list[SheetTool]) -> list[Matrix]:

@@ -14,7 +14,7 @@ pages = [
 ]
 api = [
     path("plans/", resources.Runs.as_view(), name="plans"),
-    path("plans/<int:pk>/", resources.Run.as_view(), name="plan-run"),
+    path("plans/<int:pk>/", resources.OneRun.as_view(), name="plan-run"),
     path("plans/stop/", resources.StopSearch.as_view(), name="plan-stop"),
     path("plans/current/", resources.CurrentPlan.as_view(), name="current-plan"),
     path("plans/current/problem/", resources.CurrentProblem.as_view(), name="current-problem"),
