@@ -4,6 +4,7 @@ from datetime import timedelta
 
 from django.utils import timezone
 
+from planning.rulebook.saying import code_of
 from shopfloor.demo.agent import SmallAgent
 from shopfloor.link.following import Follower
 from shopfloor.link.linking import save_link
@@ -91,7 +92,9 @@ def booked(cell, who=Booking.MACHINE):
 
 
 def questions(cell):
-    return list(cell.machine_runs.exclude(doubt="").values_list("doubt", flat=True))
+    doubts = [run.doubt for run in cell.machine_runs.exclude(doubt="")]
+    assert all(map(code_of, doubts)), "Each is stored with its code"
+    return doubts
 
 
 def answer(cell, said, **more):
