@@ -1,18 +1,21 @@
 """Every write to a cell holds its lock, says who did it, and tells the planning that the facts have moved."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
+from typing import Any
 
 from django.conf import settings
 from django.db import transaction
 from django.db.models import F, Max
 from django.utils.module_loading import import_string
 
+from planning.changes.locks import cell_lock
 from planning.models import Action, Cell, Event, Order
 
 unchecked: ContextVar[list[Callable[[], object]] | None] = ContextVar("unchecked", default=None)
 beside_records: ContextVar[Callable[[], object] | None] = ContextVar("beside_records", default=None)
+import_locks: ContextVar[frozenset[int]] = ContextVar("import_locks", default=frozenset())
 
 
 @contextmanager
@@ -27,23 +30,44 @@ def locked(cell: Cell) -> Iterator[None]:
 
 
 @contextmanager
-def provided(check: Callable[[], object]) -> Iterator[None]:
-    """The write inside calls `check` as soon as it has the lock. So its slow first steps still need none."""
-    before = unchecked.set([*(unchecked.get() or ()), check])
-    try:
+def import_lock(cell: Cell) -> Iterator[None]:
+    """A second lock, for what only planners and imports write: items, routings, equipment and unreleased orders.
+
+    A large import holds it while it compares, which takes long. Bookings and plan runs never ask for it.
+    Take it before the cell's lock or any transaction, never inside: an import takes them in that order.
+    """
+    held = import_locks.get()
+    with nullcontext() if cell.pk in held else cell_lock(cell.pk), _set_to(import_locks, held | {cell.pk}):
         yield
-    finally:
-        unchecked.reset(before)
 
 
 @contextmanager
-def with_each_record(note: Callable[[], object]) -> Iterator[None]:
+def locked_against_imports(cell: Cell) -> Iterator[None]:
+    """`locked`, for a write that an import must not miss or overwrite."""
+    with import_lock(cell), locked(cell):
+        yield
+
+
+desk_locked = locked_against_imports  # Its released name.
+
+
+def provided(check: Callable[[], object]) -> AbstractContextManager[None]:
+    """The write inside calls `check` as soon as it has the lock. So its slow first steps still need none."""
+    return _set_to(unchecked, [*(unchecked.get() or ()), check])
+
+
+def with_each_record(note: Callable[[], object]) -> AbstractContextManager[None]:
     """Calls `note` in the transaction of each change that is recorded inside."""
-    before = beside_records.set(note)
+    return _set_to(beside_records, note)
+
+
+@contextmanager
+def _set_to(variable: ContextVar[Any], value: object) -> Iterator[None]:
+    before = variable.set(value)
     try:
         yield
     finally:
-        beside_records.reset(before)
+        variable.reset(before)
 
 
 def record(cell: Cell, who: str, kind: str, text: str, order: str = "") -> None:

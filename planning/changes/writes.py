@@ -24,7 +24,7 @@ STORED_AS_THEY_ARE = (BooleanField, CharField, FloatField, ForeignKey, IntegerFi
 
 @contextmanager
 def writing(cell: Cell) -> Iterator["Writes"]:
-    """Use it at the desk. What is saved inside is committed at the end, unless an exception or `roll_back` says no."""
+    """Use it under `import_lock`. What is saved is committed at the end, unless an exception or `roll_back` says no."""
     with ExitStack() as stack:
         writes = Writes(cell, stack)
         stack.callback(writes.drop_tables)

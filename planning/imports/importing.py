@@ -11,8 +11,7 @@ from typing import Any
 from django.db.models import Case, F, Q, Value, When
 from django.utils import timezone
 
-from planning.changes import changed, locked, record
-from planning.changes.desk import at_the_desk, desk_locked
+from planning.changes import changed, import_lock, locked, locked_against_imports, record
 from planning.changes.writes import Writes, writing
 from planning.imports.applying import handler_for
 from planning.imports.effects import Effects, Verb
@@ -80,7 +79,7 @@ def offer(
 
 def confirm(cell: Cell, who: str, run: ImportRun, create_missing: bool = False) -> ImportRun:
     """Import a waiting file. Where it would now do something else than its preview showed, it waits again."""
-    with at_the_desk(cell):
+    with import_lock(cell):
         run.refresh_from_db()
         if run.outcome == Outcome.WAITING:
             check_age(run)
@@ -95,7 +94,7 @@ def confirm(cell: Cell, who: str, run: ImportRun, create_missing: bool = False) 
 
 def read_again(cell: Cell, who: str, run: ImportRun, stated: Mapping[str, Any]) -> ImportRun:
     """A new preview of a waiting or refused file, with other columns or settings."""
-    with at_the_desk(cell):
+    with import_lock(cell):
         run.refresh_from_db()
         if not run.content:
             raise Refused(say("imports.not_kept"), "not_waiting")
@@ -106,7 +105,7 @@ def read_again(cell: Cell, who: str, run: ImportRun, stated: Mapping[str, Any]) 
 
 
 def discard(cell: Cell, who: str, run: ImportRun) -> ImportRun:
-    with desk_locked(cell):
+    with locked_against_imports(cell):
         waiting = cell.imports.filter(pk=run.pk, outcome=Outcome.WAITING)
         if waiting.update(outcome=Outcome.DISCARDED, **NOT_KEPT):
             record(cell, who, "import", say("imports.discarded", kind=term(run.kind)))
@@ -137,7 +136,7 @@ def _carry_out(run: ImportRun, content: bytes, mode: Mode) -> None:
             reading = read(run.kind, content, layout, glance)
         finally:
             run.unknown_statuses = glance.unknown_statuses
-        with at_the_desk(run.cell):
+        with import_lock(run.cell):
             _try(run, reading, mode, content, glance)
     except Refused as refusal:
         _refuse(run, refusal)

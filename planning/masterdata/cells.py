@@ -5,8 +5,7 @@ from django.db import IntegrityError, transaction
 
 from planning.access.members import withdraw_secrets
 from planning.access.people import accounts_locked
-from planning.changes import locked
-from planning.changes.desk import desk_locked
+from planning.changes import locked, locked_against_imports
 from planning.masterdata.edits import Values, check_cell, plans_affected, store
 from planning.masterdata.shifts import FIRST_CHOICE, add_usual_week
 from planning.models import Cell, Role
@@ -57,7 +56,7 @@ def change_settings(cell: Cell, who: str, values: Values) -> None:
 
 def delete_cell(cell: Cell) -> None:
     """For a cell created by mistake. One that has had orders keeps its history."""
-    with accounts_locked(), desk_locked(cell):
+    with accounts_locked(), locked_against_imports(cell):
         if cell.orders.exists():
             raise Refused(say("setup.cell_has_orders", cell=cell), "cell_in_use")
         members = list(User.objects.filter(memberships__cell=cell))

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
 
-from planning.changes import record
-from planning.changes.desk import desk_locked
+from planning.changes import locked_against_imports, record
 from planning.masterdata.edits import (
     KIND,
     Values,
@@ -51,7 +50,7 @@ def _check_id_is_free(cell: Cell, tool: Tool, code: str) -> None:
 
 def save_tool(cell: Cell, who: str, tool: Tool, values: Values) -> None:
     """A new code takes the old one's place in routings, orders, magazines and the plan."""
-    with desk_locked(cell):
+    with locked_against_imports(cell):
         reload(tool)
         renamed = {tool.code: values["code"]} if renames(tool, values) else {}
         if renamed or not tool.pk:
@@ -78,7 +77,7 @@ def save_tool(cell: Cell, who: str, tool: Tool, values: Values) -> None:
 
 
 def delete_tool(cell: Cell, who: str, tool: Tool) -> None:
-    with desk_locked(cell):
+    with locked_against_imports(cell):
         reload(tool)
         tool_usage(tool).refuse("Tool", tool)
         _back_on_every_machine(cell, tool)
@@ -87,7 +86,7 @@ def delete_tool(cell: Cell, who: str, tool: Tool) -> None:
 
 
 def save_fixture(cell: Cell, who: str, fixture: Fixture, values: Values) -> None:
-    with desk_locked(cell):
+    with locked_against_imports(cell):
         reload(fixture)
         if renames(fixture, values):
             fixture_usage(fixture).refuse("Fixture", fixture, renaming=True)
@@ -98,7 +97,7 @@ def save_fixture(cell: Cell, who: str, fixture: Fixture, values: Values) -> None
 
 
 def delete_fixture(cell: Cell, who: str, fixture: Fixture) -> None:
-    with desk_locked(cell):
+    with locked_against_imports(cell):
         reload(fixture)
         fixture_usage(fixture).refuse("Fixture", fixture)
         with renumbering(cell):
@@ -135,7 +134,7 @@ class Lacking(NamedTuple):
 
 
 def add_lacking(cell: Cell, who: str) -> Lacking:
-    with desk_locked(cell):
+    with locked_against_imports(cell):
         respell(cell, {})  # Earlier releases took a tool in another spelling for a lacking one.
         if lacking := Lacking.of(cell):
             tools, fixtures = lacking.as_rows(cell)

@@ -3,8 +3,7 @@
 from django.core.exceptions import ValidationError
 from django.db.models import Max
 
-from planning.changes import record
-from planning.changes.desk import desk_locked
+from planning.changes import locked_against_imports, record
 from planning.masterdata.edits import KIND, Values, check_cell, plans_affected, store
 from planning.masterdata.tool_ids.names import ToolNames
 from planning.masterdata.usage import machine_usage
@@ -19,7 +18,7 @@ NOT_IN_PLANS = {"workload_limit_hours", "device"}
 
 def save_machine(cell: Cell, who: str, machine: Machine, values: Values) -> None:
     """One without a number is added."""
-    with desk_locked(cell):
+    with locked_against_imports(cell):
         stored = cell.machines.numbered(machine.number) if machine.number else _new_machine(cell)
         if "permanent_tools" in values:
             values = {**values, "permanent_tools": ToolNames(cell).tools(values["permanent_tools"])}
@@ -44,7 +43,7 @@ def save_machine(cell: Cell, who: str, machine: Machine, values: Values) -> None
 
 def delete_machine(cell: Cell, who: str, machine: Machine) -> None:
     """What it has cut stays in the books. Its tools count as taken out."""
-    with desk_locked(cell):
+    with locked_against_imports(cell):
         stored = cell.machines.numbered(machine.number)
         if stored.number == FIRST_MACHINE:
             raise Refused(say("setup.first_machine_stays", machine=stored), "in_use")

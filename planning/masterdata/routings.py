@@ -5,8 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from django.core.exceptions import ValidationError
 
-from planning.changes import record
-from planning.changes.desk import desk_locked
+from planning.changes import locked_against_imports, record
 from planning.masterdata.edits import KIND, Values, discard, reload, store
 from planning.masterdata.instructions.sheets import follow_numbers
 from planning.masterdata.tool_sources import Programs, follow_sources, renumbered, with_origins
@@ -24,7 +23,7 @@ OPERATION_FIELDS = [name for name in ROUTING_FIELDS if name != "position"]
 
 def save_item(cell: Cell, who: str, item: Item, values: Values, copy_of: Item | None = None) -> list[str]:
     """Where `values` holds `operations`, they replace the whole routing. Returns remarks on their tools."""
-    with desk_locked(cell):
+    with locked_against_imports(cell):
         reload(item)
         if item.pk and values.get("code", item.code) != item.code:
             refuse_if_ordered(item, renaming=True)
@@ -33,7 +32,7 @@ def save_item(cell: Cell, who: str, item: Item, values: Values, copy_of: Item | 
 
 
 def delete_item(cell: Cell, who: str, item: Item) -> None:
-    with desk_locked(cell):
+    with locked_against_imports(cell):
         reload(item)
         refuse_if_ordered(item)
         discard(cell, who, item, "item")

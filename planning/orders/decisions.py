@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from planning.calendar.due_days import change_due_day
-from planning.changes import changed, record
-from planning.changes.desk import desk_locked
+from planning.changes import changed, locked_against_imports, record
 from planning.journal.telling import tell_released
 from planning.models import Cell, ErpListing, Load, Order
 from planning.orders.listings import disagreement
@@ -32,7 +31,7 @@ DESTINATIONS = {
 
 
 def change_quantity(cell: Cell, who: str, order: Order, quantity: int) -> str:
-    """Call it inside `desk_locked`. Says in words what it did."""
+    """Call it inside `locked_against_imports`. Says in words what it did."""
     text = say("orders.quantity_changed", old=order.quantity, new=quantity)
     if order.status == Order.Status.RELEASED:
         text = settle(order, clauses([text, *_in_the_cell(order, quantity)]))
@@ -114,7 +113,7 @@ def check_destination(order: Order, status: str) -> None:
 
 def decide(cell: Cell, who: str, order: Order, decisions: Mapping[str, Any]) -> list[str]:
     """Set the fields named, all or none, and say in words what changed."""
-    with desk_locked(cell):
+    with locked_against_imports(cell):
         order.refresh_from_db()
         settled = with_material_settled(order, decisions)
         fresh = {field: value for field, value in settled.items() if getattr(order, field) != value}

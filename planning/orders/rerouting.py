@@ -8,8 +8,7 @@ from django.db.models import Max
 from django.utils import timezone
 
 from planning.calendar import WorkCalendar
-from planning.changes import changed, record
-from planning.changes.desk import desk_locked
+from planning.changes import changed, locked_against_imports, record
 from planning.masterdata.plain import engine_operation
 from planning.masterdata.routings import OPERATION_FIELDS, routing_differences
 from planning.models import Cell, ErpListing, Load, Operation, Order, OrderOperation
@@ -50,7 +49,7 @@ def routing_changes(order: Order) -> list[str]:
 
 def take_routing(cell: Cell, who: str, order: Order) -> str:
     """Says in words what it did."""
-    with desk_locked(cell):
+    with locked_against_imports(cell):
         require_in_cell(order)
         new, changes, good = _items_routing(order), routing_changes(order), order.good
         if not new:

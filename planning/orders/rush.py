@@ -5,8 +5,7 @@ from itertools import count
 
 from django.core.exceptions import ValidationError
 
-from planning.changes import record
-from planning.changes.desk import desk_locked
+from planning.changes import locked_against_imports, record
 from planning.models import Cell, Order
 from planning.models.fields import validate_code
 from planning.rulebook.saying import Refused, say
@@ -37,7 +36,7 @@ def enter_rush_order(
 ) -> Order:
     """It joins the daily list unreleased, so that its effect can be seen first."""
     validate_order_number(number)
-    with desk_locked(cell):
+    with locked_against_imports(cell):
         known = cell.items.filter(code=item).first()
         if known is None:
             raise Refused(say("orders.unknown_item", item=item), "unknown_item")

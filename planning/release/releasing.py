@@ -8,8 +8,7 @@ from typing import NamedTuple
 from django.utils import timezone
 
 from planning.calendar.due_days import change_due_day, check_due_day
-from planning.changes import changed, record
-from planning.changes.desk import desk_locked
+from planning.changes import changed, locked_against_imports, record
 from planning.journal.telling import tell_released
 from planning.models import Cell
 from planning.release.daily_list import DailyList
@@ -96,7 +95,7 @@ def excess(workload: Workload, limit: Workload, before: Workload) -> str:
 
 def release(cell: Cell, who: str, choice: Choice, confirmed: Workload | None = None) -> list[tuple[Row, date]]:
     """All or nothing. Past the limit, it goes only as far as the workload that the planner `confirmed`."""
-    with desk_locked(cell):
+    with locked_against_imports(cell):
         daily = DailyList(cell, timezone.now())
         picks = checked(daily, choice)
         workload = daily.released.plus(*(row for row, _ in picks))

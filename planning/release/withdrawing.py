@@ -4,8 +4,7 @@ from datetime import datetime
 
 from django.utils import timezone
 
-from planning.changes import changed, publish, record
-from planning.changes.desk import desk_locked
+from planning.changes import changed, locked_against_imports, publish, record
 from planning.journal.telling import tell_finish
 from planning.models import Cell, ErpListing, Event, Load, Order
 from planning.release.loads import close_up_pins
@@ -48,7 +47,7 @@ def finish(order: Order, at: datetime) -> None:
 
 def withdraw(cell: Cell, who: str, order: Order) -> str:
     """Back to the unreleased orders, as the ERP last listed it. Says in words what it did."""
-    with desk_locked(cell):
+    with locked_against_imports(cell):
         require_in_cell(order)
         if has_started(order):
             raise Refused(say("release.started", order=order), "started")
@@ -65,7 +64,7 @@ def withdraw(cell: Cell, who: str, order: Order) -> str:
 
 def stop(cell: Cell, who: str, order: Order) -> str:
     """End a started order with the parts that are complete, as when the ERP cancels it. Says in words what it did."""
-    with desk_locked(cell):
+    with locked_against_imports(cell):
         require_in_cell(order)
         if not has_started(order):
             raise Refused(say("release.not_started", order=order), "not_started")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from django.db.models import Count, Q, Sum
 
-from planning.changes.desk import desk_locked
+from planning.changes import locked_against_imports
 from planning.masterdata.routings import OPERATION_FIELDS, replace_routing
 from planning.models import Cell, Load, Operation
 from planning.rulebook.saying import Refused, say
@@ -39,7 +39,7 @@ def better_minutes(cell: Cell, now: datetime) -> list[BetterMinutes]:
 
 def take_minutes(cell: Cell, who: str, operation: int, minutes: float) -> None:
     """Its tools' cutting minutes stay, as far as they fit."""
-    with desk_locked(cell):
+    with locked_against_imports(cell):
         step = Operation.objects.filter(item__cell=cell, pk=operation).select_related("item").first()
         if step is None:
             raise Refused(say("link.routing_changed"), "routing_changed")

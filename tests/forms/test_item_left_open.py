@@ -105,12 +105,12 @@ def test_a_slip_of_the_pen_does_not_make_the_form_forget_what_it_showed(item, fo
 
 
 def test_an_import_that_ends_while_the_save_waits_for_the_lock_is_not_undone(item, form, monkeypatch):
-    real = routings.desk_locked
+    real = routings.locked_against_imports
 
     def after_an_import(cell):
         item.operations.filter(code="20").update(minutes=45)
         return real(cell)
 
-    monkeypatch.setattr(routings, "desk_locked", after_an_import)
+    monkeypatch.setattr(routings, "locked_against_imports", after_an_import)
     assert form.send(**typed(0, minutes="7")).status_code == 302
     assert routing(item, "minutes") == [("10", 7), ("20", 45), ("30", 60)]

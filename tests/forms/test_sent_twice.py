@@ -14,7 +14,7 @@ from django.test import Client
 from rest_framework.test import APIClient
 
 from planning.access.tokens import issue_token
-from planning.changes.desk import key_lock
+from planning.changes.locks import key_lock
 from planning.models import ApiToken, Submission
 from planning.orders import pages as order_pages
 from planning.web.submitting.once import KEPT

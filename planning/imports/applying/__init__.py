@@ -27,7 +27,7 @@ FILE_TYPES = {"csv": csv_response, "xlsx": xlsx_response}
 
 
 class KindHandler(NamedTuple):
-    apply: Callable[[Cell, Reading, bool, Writes], Effects]  # At the desk; the flag says that the file is partial.
+    apply: Callable[[Cell, Reading, bool, Writes], Effects]  # Under `import_lock`. The flag: the file is partial.
     header: Sequence[str]
     export: Callable[[Cell], Iterable[Sequence[object]]] | None
     example: Sequence[Sequence[object]]

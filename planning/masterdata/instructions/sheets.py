@@ -9,8 +9,7 @@ from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import UploadedFile
 from django.http import FileResponse
 
-from planning.changes import record
-from planning.changes.desk import desk_locked
+from planning.changes import locked_against_imports, record
 from planning.masterdata.edits import KIND, reload
 from planning.masterdata.instructions.pictures import ENDINGS, MOST_MEGABYTES, drawn, is_up_to_date
 from planning.models import Cell, Item, Load, Order, OrderOperation, SetupFile, SetupPicture, SetupSheet
@@ -45,7 +44,7 @@ def save_sheet(
         upload = drawn(content) if file else None  # It takes seconds, so it is done before the lock.
     except ValidationError as error:
         raise ValidationError({"file": error.messages}) from None
-    with desk_locked(cell):
+    with locked_against_imports(cell):
         reload(item)
         codes = OperationSpellings(item.operations.values_list("code", flat=True))
         sheet, operation = sheet_among(item.setup_sheets.all(), operation), codes.own(operation)
@@ -83,7 +82,7 @@ def jpeg_of(picture: SetupPicture) -> bytes:
 
 
 def delete_file(cell: Cell, who: str, file: SetupFile) -> None:
-    with desk_locked(cell):
+    with locked_against_imports(cell):
         reload(file)
         record(cell, who, KIND, say("setup.file_removed", file=file, sheet=file.sheet))
         file.delete()

@@ -1,4 +1,4 @@
-"""Gives a tool another id, or makes two tools one, wherever the cell names them. Call these at the desk, locked."""
+"""Gives a tool another id, or makes two tools one, wherever the cell names them. Call these locked against imports."""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple, Protocol

@@ -4,8 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from planning.changes import record
-from planning.changes.desk import desk_locked
+from planning.changes import locked_against_imports, record
 from planning.masterdata.edits import KIND, check_magazine, plans_affected
 from planning.masterdata.tool_ids.renaming import absorb, respell
 from planning.models import Cell, Tool
@@ -52,7 +51,7 @@ def _as_twins(group: list[Tool]) -> Twins:
 
 def decide_twins(cell: Cell, who: str, merges: Mapping[str, str], apart: Sequence[str] = ()) -> list[str]:
     """Merges each key into its value, and stops asking about those that stand `apart`. Returns what to check."""
-    with desk_locked(cell):
+    with locked_against_imports(cell):
         tools = {tool.code: tool for tool in cell.tools.all()}
         if unknown := {*merges, *merges.values(), *apart} - tools.keys():
             raise Refused(say("setup.tool_is_gone", tool=min(unknown)), "unknown_tool")

@@ -18,7 +18,7 @@ from django.utils import timezone
 from django.utils.datastructures import MultiValueDict
 
 from planning.changes import with_each_record
-from planning.changes.desk import clear_key_locks, key_lock
+from planning.changes.locks import clear_key_locks, key_lock
 from planning.models import Submission
 from planning.rulebook.saying import Refused, say
 

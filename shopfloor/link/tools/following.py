@@ -9,8 +9,7 @@ from xml.etree.ElementTree import tostring
 from django.db.models import F
 from django.utils import timezone
 
-from planning.changes import changed, locked, record
-from planning.changes.desk import at_the_desk
+from planning.changes import changed, import_lock, locked, record
 from planning.changes.writes import writing
 from planning.masterdata.edits import check_cell, plans_affected
 from planning.models import Cell
@@ -87,7 +86,7 @@ def follow_tools(link: MachineLink, agent: Agent) -> None:
     row, trouble = MachineLink.objects.filter(pk=link.pk, tools_due=link.tools_due), ""
     try:
         if assets := _read(agent):
-            with at_the_desk(link.cell):
+            with import_lock(link.cell):
                 assets = as_the_cell_knows_them(link.cell, assets)
                 try:
                     _take(link, assets, with_removals=True)

@@ -1,35 +1,26 @@
-"""A cell's second lock, for what only planners and imports write: items, routings, equipment and unreleased orders.
-
-A large import holds it while it compares, which takes long. Bookings and plan runs never ask for it.
-"""
+"""Locks that need no transaction, and end with the process that holds them."""
 
 import os
 import sqlite3
 import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing, contextmanager, suppress
-from contextvars import ContextVar
 from pathlib import Path
 
 from django.db import connection
 
-from planning.changes import locked
-from planning.models import Cell
 from planning.rulebook.saying import Refused, say
 
 WAIT_SECONDS = 120
 UNUSED_SECONDS = 3600
 # These set our advisory locks apart from each other, and from those of anything else in the database.
-DESKS, KEYS = 0x666D63, 0x666D64
-held: ContextVar[frozenset[int]] = ContextVar("desks", default=frozenset())
+CELLS, KEYS = 0x666D63, 0x666D64
 
 
-def desk_lock(cell: int) -> AbstractContextManager[None]:
-    """It needs no transaction, and ends with the process that holds it."""
+def cell_lock(cell: int) -> AbstractContextManager[None]:
     if connection.vendor == "postgresql":
-        return _advisory_lock(DESKS, cell)
-    busy = say("requests.import_under_way")
-    return _file_lock(_beside_the_database(f"desk-{cell}"), busy)
+        return _advisory_lock(CELLS, cell)
+    return _file_lock(_beside_the_database(f"desk-{cell}"), say("requests.import_under_way"))
 
 
 def key_lock(digest: str) -> AbstractContextManager[None]:
@@ -77,24 +68,3 @@ def _file_lock(path: Path, busy: str) -> Iterator[None]:
                 raise
             raise Refused(busy, "busy") from None
         yield
-
-
-@contextmanager
-def desk_locked(cell: Cell) -> Iterator[None]:
-    """`locked`, for a write that an import must not miss or overwrite."""
-    with at_the_desk(cell), locked(cell):
-        yield
-
-
-@contextmanager
-def at_the_desk(cell: Cell) -> Iterator[None]:
-    """Take it before the cell's lock or any transaction, never inside: an import takes them in that order."""
-    if cell.pk in held.get():
-        yield
-        return
-    with desk_lock(cell.pk):
-        before = held.set(held.get() | {cell.pk})
-        try:
-            yield
-        finally:
-            held.reset(before)
