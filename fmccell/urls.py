@@ -1,5 +1,10 @@
+import re
+
 from django.contrib.auth.views import LogoutView
-from django.urls import include, path
+from django.urls import URLPattern, include, path
+from django.urls.resolvers import RoutePattern
+from django.views.generic import TemplateView
+from drf_spectacular.views import SpectacularAPIView
 
 from fmccell.accounts import home
 from fmccell.accounts.first_start import first_start
@@ -11,7 +16,6 @@ from planning.orders import urls as orders
 from planning.release import urls as release
 from planning.setup import urls as setup
 from planning.setup.api.cells import Cells
-from planning.web.api.routes import for_any_code
 from planning.web.submitting.pages import counts_once
 from shopfloor.bookings import urls as bookings
 from shopfloor.link import urls as link
@@ -20,6 +24,15 @@ from shopfloor.office.plans import urls as plans
 from shopfloor.office.results import urls as results
 from shopfloor.office.what_if import urls as what_if
 from shopfloor.terminal import urls as terminal
+
+
+def for_any_code(route: URLPattern) -> URLPattern:
+    """Django's `path` parameter stops at a line break, which an order of an older release may have in its number."""
+    pattern = route.pattern
+    assert isinstance(pattern, RoutePattern)
+    pattern.regex = re.compile(pattern.regex.pattern.replace(">.+)", r">[\s\S]+)"))
+    return route
+
 
 PLANNING = [setup, imports, orders, release, capacity, journal]
 FEATURES = [*PLANNING, bookings, link, outlook, plans, results, what_if, terminal]
@@ -33,7 +46,8 @@ urlpatterns = [
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
     path("password/", counts_once(OwnPassword.as_view()), name="password"),
     path("", include("fmccell.processes.health")),
-    path("api/", include("planning.web.api.urls")),
+    path("api/schema/", SpectacularAPIView.as_view(), name="api-schema"),
+    path("api/docs/", TemplateView.as_view(template_name="api/docs.html"), name="api-docs"),
     path("cells/<slug:code>/", home.cell_home, name="cell-home"),
     path("cells/<slug:code>/", include([route for feature in FEATURES for route in feature.pages])),
     path("api/v1/cells/", Cells.as_view(), name="cells"),

@@ -30,7 +30,7 @@ def home(request: HttpRequest) -> HttpResponse:
     cells = cells_of(user)
     if not cells and user.is_superuser:
         return redirect("new-cell")
-    live = Order.objects.filter(cell__in=cells, status__in=[Order.Status.OPEN, Order.Status.RELEASED])
+    live = Order.objects.filter(cell__in=cells, status__in=Order.UNFINISHED)
     counts = {(cell, status): n for cell, status, n in live.values_list("cell", "status").annotate(Count("pk"))}
     running = Load.objects.filter(cell__in=cells, state=Load.State.RUNNING)
     cutting = dict(running.values_list("cell", "order__number"))

@@ -27,7 +27,6 @@ from fmccell.backups.tables import (
 )
 from fmccell.environment import KEY_FILE, store_key
 
-ROWS_AT_ONCE = 200
 # A site that was only ever started has rows in these.
 FILLED_BY_ITSELF = {"contenttypes.contenttype", "auth.permission", "sessions.session", "shopfloor.pulse"}
 
@@ -76,7 +75,7 @@ def fill_table(archive: zipfile.ZipFile, name: str, columns: list[str], model: t
     insert = f"INSERT INTO {quote(name)} ({', '.join(map(quote, columns))}) VALUES ({', '.join(['%s'] * len(columns))})"
     rows = (list(map(for_database, fields, row)) for row in rows_of(archive, name))
     with connection.cursor() as cursor:
-        while batch := list(islice(rows, rows_at_once(model, ROWS_AT_ONCE))):
+        while batch := list(islice(rows, rows_at_once(model))):
             cursor.executemany(insert, batch)
 
 

@@ -20,8 +20,6 @@ from fmccell.backups.archive import FORMAT, MANIFEST, Manifest, SavedTable, memb
 from fmccell.backups.tables import applied_migrations, as_text, models_after, rows_at_once, stored_fields
 from fmccell.environment import KEY_FILE
 
-ROWS_AT_ONCE = 200  # A plan run is a few hundred kilobytes.
-
 
 @contextmanager
 def one_moment() -> Iterator[None]:
@@ -45,7 +43,7 @@ def write_table(archive: zipfile.ZipFile, name: str, model: type[Model]) -> Save
     rows = model._base_manager.order_by("pk").values_list(*(field.attname for field in fields.values()))
     count = 0
     with archive.open(member(name), "w", force_zip64=True) as lines:
-        for row in rows.iterator(rows_at_once(model, ROWS_AT_ONCE)):
+        for row in rows.iterator(rows_at_once(model)):
             lines.write(json.dumps(row, default=as_text, separators=(",", ":")).encode() + b"\n")
             count += 1
     return {"columns": list(fields), "rows": count}

@@ -35,9 +35,9 @@ def stored_fields(model: type[Model]) -> dict[str, Field]:
     return {str(field.column): field for field in model._meta.local_fields if field.concrete and not field.generated}
 
 
-def rows_at_once(model: type[Model], usual: int) -> int:
-    """A row with a file in it can be many megabytes."""
-    return 4 if any(isinstance(field, BinaryField) for field in model._meta.local_fields) else usual
+def rows_at_once(model: type[Model]) -> int:
+    """A plan run is a few hundred kilobytes, and a row with a file in it can be many megabytes."""
+    return 4 if any(isinstance(field, BinaryField) for field in model._meta.local_fields) else 200
 
 
 def as_text(value: object) -> str:

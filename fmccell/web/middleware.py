@@ -47,6 +47,17 @@ def no_api_writes_over_http(get_response: Handler) -> Handler:
     return respond
 
 
+def optional_last_slash(get_response: Handler) -> Handler:
+    """curl takes a redirect for success, so a job that lacks the last slash would never import, release or book."""
+
+    def respond(request: HttpRequest) -> HttpResponse:
+        if request.path_info.startswith("/api/v1/") and not request.path_info.endswith("/"):
+            request.path_info += "/"
+        return get_response(request)
+
+    return respond
+
+
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     code, message = "bad_request", "The request is malformed or too large."
     if isinstance(exception, DisallowedHost):

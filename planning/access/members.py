@@ -45,10 +45,7 @@ def remove_member(member: Membership, actor: Actor) -> None:
     with member_locked(member):
         account = member.user
         if account.is_superuser:
-            raise Refused(
-                say("access.keeps_every_right", account=named(account)),
-                "site_administrator",
-            )
+            raise Refused(say("access.keeps_every_right", account=named(account)), "site_administrator")
         keep_an_administrator(member)
         member.delete()
         withdraw_secrets([account])
@@ -64,10 +61,7 @@ def dismiss(cell: Cell, actor: Actor, account: User) -> None:
             return
         others = site_administrators().filter(is_active=True).exclude(pk=account.pk)
         if not any(other.has_usable_password() for other in others):
-            raise Refused(
-                say("access.last_site_administrator", account=named(account)),
-                "last_administrator",
-            )
+            raise Refused(say("access.last_site_administrator", account=named(account)), "last_administrator")
         account.is_superuser = False
         account.save(update_fields=["is_superuser"])
         withdraw_secrets([account])

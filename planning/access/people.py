@@ -76,10 +76,7 @@ def add_member(
         if display_name and name_key(display_name) != name_key(account.first_name):
             if account.first_name or not actor.controls(account):
                 # A newcomer would be shown as having done all that the record holds under this username.
-                raise Refused(
-                    say("access.username_taken", account=named(account)),
-                    "exists",
-                )
+                raise Refused(say("access.username_taken", account=named(account)), "exists")
             account.first_name = display_name
             account.save(update_fields=["first_name"])
         if password:

@@ -13,8 +13,9 @@ from planning.capacity.periods import Period, eight_weeks, five_days
 from planning.masterdata.shifts import add_extra_shift
 from planning.models import Order
 from planning.release.daily_list import DailyList
+from planning.rulebook.saying import day_name
 from planning.setup.forms import ExtraShiftForm
-from planning.web.bar_chart import BarChart, Group, Series, day_label, week_label
+from planning.web.bar_chart import BarChart, Group, Series, week_label
 from planning.web.guard import CellRequest, cell_page, page_of
 from planning.web.submitting import accepted, form_page, posted
 
@@ -30,7 +31,7 @@ def group(period: Period, weekly: bool) -> Group:
     ]
     if period.erp_hours is not None:
         stacks.append({ERP: period.erp_hours})
-    label = week_label(period.day) if weekly else day_label(period.day)
+    label = week_label(period.day) if weekly else day_name(period.day)
     return Group(label, stacks, f"{period.short_hours:.1f} h short" if period.short_hours else "")
 
 

@@ -76,9 +76,7 @@ class ImportFile(ImportsView):
         409 `needs_confirmation` means that the list is empty or would close most open
         orders: it then waits for the planner, or can be sent again with `confirm=1`.
         """
-        options = ImportOptionsSerializer(data=request.query_params)
-        options.is_valid(raise_exception=True)
-        stated = dict(options.validated_data)
+        stated = self.valid_query(ImportOptionsSerializer)
         mode, partial = Mode.of(stated.pop("check"), stated.pop("confirm")), stated.pop("partial")
         content, filename = sent_file(request, several=kind == IN_SEVERAL_FILES)
         run = offer(self.cell, self.who, kind, content, mode, filename=filename, partial=partial, stated=stated)
@@ -146,9 +144,7 @@ class DownloadView(CellApiView):
 
     @property
     def file_type(self) -> str:
-        options = DownloadOptionsSerializer(data=self.request.query_params)
-        options.is_valid(raise_exception=True)
-        return options.validated_data["type"]
+        return self.valid_query(DownloadOptionsSerializer)["type"]
 
 
 class Export(DownloadView):

@@ -46,10 +46,7 @@ def check_cursor(cell: Cell, after: int) -> None:
             if after <= known:
                 return
             cell.lost_events.create(first=after, last=after, known_until=known)
-    raise Refused(
-        say("journal.events_lost", after=after, known=known),
-        "events_lost",
-    )
+    raise Refused(say("journal.events_lost", after=after, known=known), "events_lost")
 
 
 class PollSerializer(serializers.Serializer):
@@ -87,9 +84,8 @@ class Feed(CellApiView):
 
         409 `events_lost` means that the site was restored and no longer has the event `after`.
         """
-        poll = PollSerializer(data=request.query_params)
-        poll.is_valid(raise_exception=True)
-        after, limit, kind = (poll.validated_data.get(name) for name in ("after", "limit", "kind"))
+        poll = self.valid_query(PollSerializer)
+        after, limit, kind = poll["after"], poll["limit"], poll.get("kind")
         check_cursor(self.cell, after)
         events = self.cell.events.filter(number__gt=after)
         found = list((events.filter(kind=kind) if kind else events)[: limit + 1])

@@ -89,10 +89,7 @@ def check_magazine(cell: Cell) -> None:
                 say("setup.too_many_permanent", where=where, permanent=permanent, slots=slots), "magazine_full"
             )
         if (taken := sum(row.tool.slots * row.count for row in residents if row.machine == machine.number)) > slots:
-            raise Refused(
-                say("setup.magazine_full", where=where, taken=taken, slots=slots),
-                "magazine_full",
-            )
+            raise Refused(say("setup.magazine_full", where=where, taken=taken, slots=slots), "magazine_full")
     check_pockets(cell)
 
 
@@ -122,7 +119,4 @@ def check_pallets(cell: Cell) -> None:
     in_use = Counter(loaded)
     for fixture in cell.fixtures.filter(code__in=in_use):
         if in_use[fixture.code] > fixture.count:
-            raise Refused(
-                say("setup.fixture_in_use", fixture=fixture, pallets=in_use[fixture.code]),
-                "fixture_in_use",
-            )
+            raise Refused(say("setup.fixture_in_use", fixture=fixture, pallets=in_use[fixture.code]), "fixture_in_use")

@@ -3,13 +3,13 @@
 from django.core.exceptions import ValidationError
 from django.db.models import Max
 
-from planning.changes import locked_against_imports, record
-from planning.masterdata.edits import KIND, Values, check_cell, plans_affected, store
+from planning.changes import locked_against_imports
+from planning.masterdata.edits import Values, check_cell, discard, plans_affected, store
 from planning.masterdata.tool_ids.names import ToolNames
 from planning.masterdata.usage import machine_usage
 from planning.models import Cell, Load, Machine
 from planning.models.cell import FIRST_MACHINE, MACHINE_FIELDS
-from planning.rulebook.saying import Refused, say, term
+from planning.rulebook.saying import Refused, say
 
 MOST_MACHINES = 16
 MACHINE_SETTINGS = ["code", *(name for name in MACHINE_FIELDS if name != "tools_out")]
@@ -31,13 +31,8 @@ def save_machine(cell: Cell, who: str, machine: Machine, values: Values) -> None
         cell.refresh_from_db()
         check_cell(cell)
         if differing - NOT_IN_PLANS:
-            code = values.get("code", stored.code)
-            plans_affected(
-                cell,
-                say("setup.machine_changed", machine=code)
-                if machine.number
-                else say("setup.machine_added", machine=code),
-            )
+            reason = "setup.machine_changed" if machine.number else "setup.machine_added"
+            plans_affected(cell, say(reason, machine=values.get("code", stored.code)))
         vars(machine).update(vars(cell.machines.numbered(stored.number)))
 
 
@@ -55,8 +50,7 @@ def delete_machine(cell: Cell, who: str, machine: Machine) -> None:
         for rows in (cell.magazine, cell.prepared_tools, cell.downtimes, cell.links, cell.alerts):
             rows.filter(machine=stored.number).delete()
         cell.machine_runs.filter(machine=stored.number, settled=False).delete()
-        record(cell, who, KIND, say("setup.deleted", kind=term("machine"), name=stored))
-        stored.delete()
+        discard(cell, who, stored, "machine")
         cell.refresh_from_db()
         plans_affected(cell, say("setup.machine_deleted", machine=stored))
 

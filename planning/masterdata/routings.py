@@ -119,7 +119,6 @@ def routing_differences(
         if earlier is None:
             yield say("setup.operation_added", operation=operation)
         elif names := [name for name in fields if getattr(earlier, name) != getattr(operation, name)]:
-            yield say(
-                "setup.operation_changed", fields=[term(name.replace("_", " ")) for name in names], operation=operation
-            )
+            labels = [term(name.replace("_", " ")) for name in names]
+            yield say("setup.operation_changed", fields=labels, operation=operation)
     yield from (say("setup.operation_removed", operation=code) for code in before)

@@ -1,8 +1,9 @@
 """Where tools, fixtures and machines are used. Routings name them by code, which the database cannot follow."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from planning.models import Cell, Fixture, Machine, Operation, Order, OrderOperation, Tool
 from planning.rulebook.saying import Refused, say, term
@@ -57,35 +58,32 @@ def items_by_fixture(cell: Cell) -> dict[str, list[str]]:
     return grouped(Operation.objects.filter(item__cell=cell).values_list("fixture", "item__code"))
 
 
-def released_operations(cell: Cell) -> Iterable[OrderOperation]:
-    return OrderOperation.objects.filter(order__cell=cell, order__status=Order.Status.RELEASED).select_related("order")
-
-
-def tool_usage(tool: Tool) -> Usage:
-    orders = {operation.order.number for operation in released_operations(tool.cell) if tool.code in operation.tools}
-    in_magazine = tool.cell.magazine.filter(tool=tool).exists()
-    machines = [machine.code for machine in tool.cell.machines if tool.code in machine.permanent_tools]
-    return Usage(items_by_tool(tool.cell).get(tool.code, []), sorted(orders), in_magazine, machines)
-
-
-def fixture_usage(fixture: Fixture) -> Usage:
-    operations = released_operations(fixture.cell)
-    orders = {operation.order.number for operation in operations if operation.fixture == fixture.code}
-    return Usage(items_by_fixture(fixture.cell).get(fixture.code, []), sorted(orders))
-
-
 def items_by_machine(cell: Cell) -> dict[str, list[str]]:
     operations = Operation.objects.filter(item__cell=cell).exclude(machines=[]).values_list("machines", "item__code")
     return grouped((machine, item) for machines, item in operations for machine in machines)
 
 
+def _users(cell: Cell, field: str, needs_it: Callable[[Any], bool]) -> list[list[str]]:
+    """The items, and the released orders, that have an operation with such a value in that field."""
+    routed = Operation.objects.filter(item__cell=cell).values_list(field, "item__code")
+    released = OrderOperation.objects.filter(order__cell=cell, order__status=Order.Status.RELEASED)
+    pairs = routed, released.values_list(field, "order__number")
+    return [sorted({user for named, user in rows if needs_it(named)}) for rows in pairs]
+
+
+def tool_usage(tool: Tool) -> Usage:
+    items, orders = _users(tool.cell, "tools", lambda codes: tool.code in codes)
+    machines = [machine.code for machine in tool.cell.machines if tool.code in machine.permanent_tools]
+    return Usage(items, orders, tool.cell.magazine.filter(tool=tool).exists(), machines)
+
+
+def fixture_usage(fixture: Fixture) -> Usage:
+    items, orders = _users(fixture.cell, "fixture", lambda code: code == fixture.code)
+    return Usage(items, orders)
+
+
 def machine_usage(machine: Machine, only: bool = False) -> Usage:
     """The work that names it, or with `only` that names no other machine of the cell."""
     others = {other.code for other in machine.cell.machines if other != machine and only}
-
-    def needs_it(operation: Operation | OrderOperation) -> bool:
-        return machine.code in operation.machines and others.isdisjoint(operation.machines)
-
-    routed = Operation.objects.filter(item__cell=machine.cell).exclude(machines=[]).select_related("item")
-    orders = {operation.order.number for operation in released_operations(machine.cell) if needs_it(operation)}
-    return Usage(sorted({operation.item.code for operation in routed if needs_it(operation)}), sorted(orders))
+    items, orders = _users(machine.cell, "machines", lambda codes: machine.code in codes and others.isdisjoint(codes))
+    return Usage(items, orders)

@@ -8,38 +8,3 @@ from planning.models.loads import Load
 from planning.models.orders import KeptProposal, Order, OrderOperation
 from planning.models.routings import Item, Operation, Program, ToolSet
 from planning.models.shifts import ExtraShift, Holiday, ShiftPattern
-
-__all__ = [
-    "Action",
-    "ApiToken",
-    "AttemptCount",
-    "Badge",
-    "Cell",
-    "ErpListing",
-    "Event",
-    "ExtraShift",
-    "FileLayout",
-    "Fixture",
-    "Holiday",
-    "ImportRun",
-    "Item",
-    "KeptProposal",
-    "Load",
-    "LostEvents",
-    "Machine",
-    "Membership",
-    "Method",
-    "Operation",
-    "Order",
-    "OrderOperation",
-    "OutlookWeek",
-    "Program",
-    "Role",
-    "SetupFile",
-    "SetupPicture",
-    "SetupSheet",
-    "ShiftPattern",
-    "Submission",
-    "Tool",
-    "ToolSet",
-]

@@ -17,7 +17,7 @@ from planning.orders.rerouting import take_routing
 from planning.orders.rush import RUSH_PRIORITY, enter_rush_order, validate_order_number
 from planning.release.api import order_named, order_number
 from planning.release.withdrawing import stop
-from planning.web.api.base import CellApiView
+from planning.web.api.base import CellApiView, valid
 from planning.web.api.fields import MomentField, RoundedField, refuse_changes
 
 # Fields that can have values to which they cannot be set.
@@ -137,9 +137,7 @@ class OneOrder(CellApiView):
         refuse_changes(sent, shown, OrderDecisionSerializer())
         if isinstance(sent, dict):
             sent = {name: value for name, value in sent.items() if name not in NARROWER or value != shown[name]}
-        body = OrderDecisionSerializer(data=sent)
-        body.is_valid(raise_exception=True)
-        decide(self.cell, self.who, order, body.validated_data)
+        decide(self.cell, self.who, order, valid(OrderDecisionSerializer(data=sent)))
         return Response(OrderDetailSerializer(order).data)
 
 

@@ -49,10 +49,8 @@ def actions_context(request: CellRequest, order: Order) -> dict[str, Any]:
     calendar, now = WorkCalendar.of(request.cell), timezone.now()
     days = calendar.working_days(now, DUE_DAYS_OFFERED)
     unfinished = request.cell.orders.filter(pk=order.pk, status__in=Order.UNFINISHED)
-    rows, in_cell = (
-        read_rows(request.cell, WorkingTime(calendar, now), unfinished),
-        order.status == Order.Status.RELEASED,
-    )
+    rows = read_rows(request.cell, WorkingTime(calendar, now), unfinished)
+    in_cell = order.status == Order.Status.RELEASED
     return {
         "order": order,
         "row": next(iter(rows), None),

@@ -85,12 +85,8 @@ class OperationProgress:
 def progress_of(order: Order) -> list[OperationProgress]:
     """An order that was never released shows its item's routing as it stands today."""
     if order.released_at is None:
-        return [
-            OperationProgress(
-                step, order.quantity, 0, 0, step.minutes * ceil(order.quantity / step.parts_per_load) / 60
-            )
-            for step in order.item.operations.all()
-        ]
+        hours = {one: one.minutes * ceil(order.quantity / one.parts_per_load) / 60 for one in order.routing}
+        return [OperationProgress(operation, order.quantity, 0, 0, left) for operation, left in hours.items()]
     parts, progress = Parts(order), []
     # Of each code the current operation, in its own place; loads begun under an older one count with it.
     latest = {step.code: step for step in order.operations.order_by("-superseded")}
@@ -108,9 +104,8 @@ def progress_of(order: Order) -> list[OperationProgress]:
 def is_late(order: Order, calendar: WorkCalendar) -> bool:
     """A rest that waits on the list has no cell due day yet."""
     has_work = not order.unreleased or order.good + order.scrapped < order.released_quantity
-    return bool(
-        order.cell_due and has_work and (order.finished_at or timezone.now()) > calendar.due_moment(order.cell_due)
-    )
+    end = order.finished_at or timezone.now()
+    return bool(order.cell_due and has_work and end > calendar.due_moment(order.cell_due))
 
 
 def is_late_for_erp(order: Order, calendar: WorkCalendar) -> bool:

@@ -23,10 +23,8 @@ from planning.rulebook.spellings import OperationSpellings
 def _items_routing(order: Order) -> list[Operation]:
     """With the numbers spelt as the order has them, so that 0010 is no further operation beside its 10."""
     steps = list(order.item.operations.all())
-    own, taken = (
-        OperationSpellings(order.operations.values_list("code", flat=True)),
-        {step.code for step in steps},
-    )
+    own = OperationSpellings(order.operations.values_list("code", flat=True))
+    taken = {step.code for step in steps}
     for step in steps:
         if (code := own.own(step.code)) not in taken:
             step.code = code
@@ -41,10 +39,8 @@ def routing_changes(order: Order) -> list[str]:
     changes = list(routing_differences(own, new, OPERATION_FIELDS))
     if not changes and [step.code for step in own] != [step.code for step in new]:
         return [say("orders.order_of_operations")]
-    return changes or [
-        say("orders.operation", operation=code)
-        for code in sorted(set(left_over.values_list("operation__code", flat=True)))
-    ]
+    codes = left_over.values_list("operation__code", flat=True)
+    return changes or [say("orders.operation", operation=code) for code in sorted(set(codes))]
 
 
 def take_routing(cell: Cell, who: str, order: Order) -> str:
@@ -83,10 +79,7 @@ def _still_needed(parts: Parts, part: int, new: Sequence[Operation]) -> list[Ope
     furthest = max((codes.index(code) for code in had if code in codes), default=-1)
     needed = [one for at, one in enumerate(new) if one.code not in had and (at > furthest or one.code in known)]
     if had and had[-1] not in codes and needed and needed[0].code not in known:
-        raise Refused(
-            say("orders.unclear_routing", part=part, had=had[-1], needed=needed[0]),
-            "unclear_routing",
-        )
+        raise Refused(say("orders.unclear_routing", part=part, had=had[-1], needed=needed[0]), "unclear_routing")
     return needed
 
 
@@ -99,9 +92,8 @@ def _check_means(order: Order, steps: Sequence[Operation]) -> None:
     )
     means = Means(cell, WorkCalendar.of(cell), timezone.now(), further=new)
     before = {lack for step in old for lack in means.judge([step])[1]}
-    if fresh := [
-        lack for lack in dict.fromkeys(lack for step in new for lack in means.judge([step])[1]) if lack not in before
-    ]:
+    lacks = dict.fromkeys(lack for step in new for lack in means.judge([step])[1])
+    if fresh := [lack for lack in lacks if lack not in before]:
         raise Refused(say("orders.cannot_run", item=order.item, reasons=fresh), "not_ready")
 
 

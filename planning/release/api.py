@@ -155,9 +155,8 @@ def workload_of(daily: DailyList) -> dict[str, Any]:
     ]
     proposal = daily.work_out_proposal()
     picks = [(daily.by_number[number], pick) for number, pick in proposal.picks.items()]
-    days = {number: row.cell_due for number, row in daily.in_cell.items()} | {
-        row.number: pick.due for row, pick in picks
-    }
+    days = {number: row.cell_due for number, row in daily.in_cell.items()}
+    days |= {row.number: pick.due for row, pick in picks}
     return {
         **({"machines": machines} if machines else {}),
         "limit_hours": daily.limit.hours,
@@ -189,9 +188,7 @@ class Release(CellApiView):
     @extend_schema(parameters=[ProposalQuerySerializer], responses=WorkloadSerializer)
     def get(self, request: Request, code: str) -> Response:
         """The workload, its limits and today's proposal. An optimised one may take a few seconds."""
-        query = ProposalQuerySerializer(data=request.query_params)
-        query.is_valid(raise_exception=True)
-        daily = DailyList(self.cell, timezone.now(), query.validated_data["release"])
+        daily = DailyList(self.cell, timezone.now(), self.valid_query(ProposalQuerySerializer)["release"])
         return Response(WorkloadSerializer(workload_of(daily)).data)
 
     @extend_schema(request=ReleaseRequestSerializer, responses=ReleasedSerializer)
@@ -219,13 +216,9 @@ class DailyLines(CellApiView):
     @extend_schema(parameters=[SelectionSerializer], responses=LineSerializer(many=True))
     def get(self, request: Request, code: str) -> Response:
         """The daily list in critical-ratio order. Cumulative hours count the whole list, whatever is filtered."""
-        query = SelectionSerializer(data=request.query_params)
-        query.is_valid(raise_exception=True)
-        daily, show = (
-            DailyList(self.cell, timezone.now(), query.validated_data["release"]),
-            query.validated_data["show"],
-        )
+        query = self.valid_query(SelectionSerializer)
+        daily, show = DailyList(self.cell, timezone.now(), query["release"]), query["show"]
         picks = daily.work_out_proposal().picks if show in ("ticked", "passed-over") else {}
         keep = daily_list.filters(picks, daily.passed_over_by(picks))[show]
-        lines = [line for line in daily_list.searched(daily.lines(), query.validated_data["search"]) if keep(line.row)]
+        lines = [line for line in daily_list.searched(daily.lines(), query["search"]) if keep(line.row)]
         return self.get_paginated_response(LineSerializer(self.paginate_queryset(lines), many=True).data)

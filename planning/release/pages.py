@@ -69,33 +69,28 @@ def current_draft(request: CellRequest, as_shown: bool = False) -> Draft:
 def decision_context(draft: Draft, has_come: bool = False) -> dict[str, Any]:
     """Once a proposal `has_come` the screen asks for no other, so it must not say that one is coming."""
     daily, workload = draft.daily, draft.workload
+    gauged = daily.released, workload, daily.limit
     return {
         "daily": daily,
         "draft": draft,
         "is_coming": daily.awaits_proposal and not draft.own and not has_come,
         "due_days": due_day_choices(daily.days),
         "offer": draft.offer(draft.choice),
-        "hours": Gauge("Workload", " h", daily.released.hours, workload.hours, daily.limit.hours),
+        "hours": Gauge("Workload", " h", *(one.hours for one in gauged)),
         "machine_hours": [
-            Gauge(
-                f"Only on {group_name(group)}",
-                " h",
-                *(one.hours_of(group) for one in (daily.released, workload, daily.limit)),
-            )
+            Gauge(f"Only on {group_name(group)}", " h", *(one.hours_of(group) for one in gauged))
             for group in groups_in(workload.confined)
             if len(group) < len(daily.limit.confined)
         ],
-        "places": Gauge("Floor places", "", daily.released.places, workload.places, daily.limit.places),
+        "places": Gauge("Floor places", "", *(one.places for one in gauged)),
     }
 
 
 def list_context(request: CellRequest, draft: Draft) -> dict[str, Any]:
     search, show = request.GET.get("search", ""), request.GET.get("show", "")
     lines = daily_list.searched(draft.daily.lines(), search)
-    matches = {
-        name: [line for line in lines if keep(line.row)]
-        for name, keep in daily_list.filters(draft.orders, draft.passed_over).items()
-    }
+    filters = daily_list.filters(draft.orders, draft.passed_over)
+    matches = {name: [line for line in lines if keep(line.row)] for name, keep in filters.items()}
     show = show if show in matches else "all"
     page, reasons = page_of(request, matches[show]), draft.daily.proposed.reasons
     return {
@@ -104,7 +99,7 @@ def list_context(request: CellRequest, draft: Draft) -> dict[str, Any]:
         "search": search,
         "show": show,
         "filters": [(name, daily_list.LABELS[name], len(found)) for name, found in matches.items()],
-        "flagged": sum(bool(row.order.flag and row.places) for row in draft.daily.rows),
+        "flagged": sum(map(filters["flagged"], draft.daily.rows)),
         "page": page,
         "shown": [(line, reasons.get(line.row.number, "")) for line in page],
     }

@@ -53,10 +53,6 @@ class PlacedGroup:
     bars: list[Bar]
 
 
-def day_label(day: date) -> str:
-    return f"{day:%a} {day.day} {day:%b}"
-
-
 def week_label(day: date) -> str:
     return f"Week {day.isocalendar().week}"
 

@@ -19,9 +19,8 @@ from django_htmx.http import HttpResponseClientRefresh
 from planning.access.badges import identified_operator
 from planning.access.rights import CellRequest, Right, cells_of, rights_in
 from planning.rulebook.saying import Refused
-from planning.web.submitting.pages import View, back, counts_once, show_refusal
-
-__all__ = ["CellRequest", "back", "cell_page"]
+from planning.web.submitting.pages import View, counts_once, show_refusal
+from planning.web.submitting.pages import back as back
 
 
 def cell_page(get: Right | None = None, post: Right | None = None, books: bool = False) -> Callable[[View], View]:

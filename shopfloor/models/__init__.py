@@ -6,26 +6,3 @@ from shopfloor.models.magazine import DisplacedCopy, PreparedTool, ResidentTool
 from shopfloor.models.runs import PlanRun, Pulse, ShiftTarget
 from shopfloor.models.studies import Replication, Study
 from shopfloor.models.tasks import Claim, PlanTask
-
-__all__ = [
-    "Absence",
-    "Alert",
-    "AlertMessage",
-    "AlertRoute",
-    "Booking",
-    "Claim",
-    "DisplacedCopy",
-    "Downtime",
-    "HandOverNote",
-    "MachineLink",
-    "MachineRun",
-    "MachineSpell",
-    "PlanRun",
-    "PlanTask",
-    "PreparedTool",
-    "Pulse",
-    "Replication",
-    "ResidentTool",
-    "ShiftTarget",
-    "Study",
-]

@@ -1,19 +1,67 @@
-from drf_spectacular.utils import extend_schema
-from rest_framework import generics
+from typing import Any
+
+from drf_spectacular.utils import extend_schema, extend_schema_field
+from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import BaseSerializer
 
 from planning.masterdata import shifts
 from planning.models import ExtraShift, Holiday, ShiftPattern
+from planning.models.shifts import CLOCK, CREW, MOST_BREAKS, Weekday
 from planning.setup.api.rows import CellRows, RowDetail, RowList
-from planning.setup.api.serializers import (
-    CopyDaySerializer,
-    ExtraShiftSerializer,
-    HolidaySerializer,
-    WeeklyShiftSerializer,
-)
 from planning.web.api.base import CellApiView
+from planning.web.api.fields import MomentField
+
+
+@extend_schema_field({"type": "string", "pattern": "^([01][0-9]|2[0-3]):[0-5][0-9]$", "example": "06:00"})
+class ClockField(serializers.TimeField):
+    """The cell's clock time, which unlike the schema's own `time` has no offset."""
+
+    format = "%H:%M"
+    input_formats = [format]
+
+
+class BreakSerializer(serializers.Serializer):
+    start = serializers.RegexField(f"^{CLOCK.pattern}$", help_text="As in 12:00.")
+    end = serializers.RegexField(f"^{CLOCK.pattern}$")
+
+
+class CrewSerializer(serializers.ModelSerializer):
+    breaks: serializers.ListSerializer[Any] = serializers.ListSerializer(
+        child=BreakSerializer(), max_length=MOST_BREAKS, required=False, help_text="Each shorter than two hours."
+    )
+    setters_from = ClockField(required=False, allow_null=True, help_text="Null where they work the whole shift.")
+    setters_until = ClockField(required=False, allow_null=True)
+
+
+class WeeklyShiftSerializer(CrewSerializer):
+    start = ClockField()
+    end = ClockField()
+
+    class Meta:
+        model = ShiftPattern
+        fields = ["id", "weekday", "name", "start", "end", "operators", *CREW]
+
+
+class CopyDaySerializer(serializers.Serializer):
+    weekday = serializers.ChoiceField(Weekday.choices)
+    to = serializers.ListField(child=serializers.ChoiceField(Weekday.choices), min_length=1, max_length=len(Weekday))
+
+
+class HolidaySerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Holiday
+        fields = ["id", "day", "name"]
+
+
+class ExtraShiftSerializer(CrewSerializer):
+    start = MomentField()
+    end = MomentField()
+
+    class Meta:
+        model = ExtraShift
+        fields = ["id", "name", "start", "end", "operators", *CREW]
 
 
 class WeeklyShifts(RowList):

@@ -1,21 +1,71 @@
 """Tools, fixtures and items, addressed by their own codes."""
 
+from typing import Any
+
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from planning.masterdata import equipment, routings
+from planning.masterdata.machines import MOST_MACHINES
+from planning.masterdata.routings import MOST_OPERATIONS, MOST_TOOLS, OPERATION_FIELDS
 from planning.masterdata.tool_ids.names import ToolNames
 from planning.masterdata.tool_ids.twins import decide_twins, twins_in
-from planning.models import Fixture, Item, Tool
+from planning.models import Fixture, Item, Operation, Tool
 from planning.models.fields import ID_LENGTH
-from planning.setup.api.rows import RowDetail, RowList
-from planning.setup.api.serializers import FixtureSerializer, ItemSerializer, ToolSerializer, codes
+from planning.setup.api.rows import RowDetail, RowList, codes, numbers
 from planning.setup.search import ItemFilter, ToolFilter
 from planning.web.api.base import CellApiView
 
 MOST_AT_ONCE = 1000
+
+
+class ToolSerializer(serializers.ModelSerializer):
+    sister_numbers = codes(19, "Where the further copies have their own.")
+    other_names = codes(100, "Files, programs and machines that use these mean this tool.")
+
+    class Meta:
+        model = Tool
+        fields = ["code", "description", "slots", "permanent", "life_minutes", "copies", "out_of_service"]
+        fields += ["life_uses", "sister_numbers", "other_names"]
+
+
+class FixtureSerializer(serializers.ModelSerializer):
+    pallets = numbers("The shop's number for the pallet of each. While it is empty, the lowest free ones are assumed.")
+
+    class Meta:
+        model = Fixture
+        fields = ["code", "count", "out_of_service", "pallets"]
+
+
+class RoutingOperationSerializer(serializers.ModelSerializer):
+    tools = codes(MOST_TOOLS)
+    machines = codes(MOST_MACHINES, "Those that can cut it. Empty is all, and is then left out of replies.")
+    tool_minutes = serializers.DictField(
+        child=serializers.FloatField(min_value=0), required=False, help_text="Cutting minutes per load, by tool."
+    )
+
+    class Meta:
+        model = Operation
+        fields = OPERATION_FIELDS
+
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        shown = super().to_representation(instance)
+        return {name: value for name, value in shown.items() if value or name != "machines"}
+
+
+class ItemSerializer(serializers.ModelSerializer):
+    operations: serializers.ListSerializer[Operation] = serializers.ListSerializer(
+        child=RoutingOperationSerializer(),
+        required=False,
+        max_length=MOST_OPERATIONS,
+        help_text="In the order in which they are cut. They replace the whole routing.",
+    )
+
+    class Meta:
+        model = Item
+        fields = ["code", "description", "operations"]
 
 
 class Tools(RowList):

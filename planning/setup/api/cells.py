@@ -4,19 +4,46 @@ from typing import Any
 
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
-from rest_framework import generics
+from rest_framework import generics, serializers
 from rest_framework.exceptions import NotFound, PermissionDenied
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from planning.access.rights import Actor, cells_of
-from planning.masterdata.cells import change_settings, create_cell, delete_cell
-from planning.masterdata.machines import delete_machine, save_machine
+from planning.masterdata.cells import SETTINGS, change_settings, create_cell, delete_cell
+from planning.masterdata.machines import MACHINE_SETTINGS, delete_machine, save_machine
+from planning.masterdata.shifts import FIRST_CHOICE, WEEK_CHOICES
 from planning.models import Cell, Machine
-from planning.setup.api.rows import RowDetail, RowList
-from planning.setup.api.serializers import CellSerializer, MachineSerializer, NewCellSerializer
+from planning.setup.api.rows import RowDetail, RowList, codes, numbers
 from planning.web.api.base import CellApiView, KeyedApiView
 from planning.web.api.fields import refuse_changes
+
+
+class CellSerializer(serializers.ModelSerializer):
+    blocked_pockets = numbers("No tool may sit in them or cover them.")
+
+    class Meta:
+        model = Cell
+        fields = ["code", *SETTINGS]
+        read_only_fields = ["code"]
+
+
+class NewCellSerializer(CellSerializer):
+    three_shifts = serializers.BooleanField(default=False, help_text=f"The same as the week `{FIRST_CHOICE}`.")
+    week = serializers.ChoiceField(WEEK_CHOICES, required=False, help_text="Start with one of the usual weeks.")
+
+    class Meta:
+        model = Cell
+        fields = ["code", *SETTINGS, "three_shifts", "week"]
+
+
+class MachineSerializer(serializers.ModelSerializer):
+    blocked_pockets = numbers("No tool may sit in them or cover them.")
+    permanent_tools = codes(1000, "Beside those that are permanent everywhere.")
+
+    class Meta:
+        model = Machine
+        fields = MACHINE_SETTINGS
 
 
 class Cells(KeyedApiView, generics.ListAPIView):
@@ -36,9 +63,7 @@ class Cells(KeyedApiView, generics.ListAPIView):
         """Create a cell. It takes a site administrator's token for all cells."""
         actor = Actor.of(request)
         actor.require_site_administrator("create a cell")
-        body = NewCellSerializer(data=request.data)
-        body.is_valid(raise_exception=True)
-        return Response(CellSerializer(create_cell(actor.user, body.validated_data)).data, 201)
+        return Response(CellSerializer(create_cell(actor.user, self.valid_body(NewCellSerializer))).data, 201)
 
 
 class OneCell(CellApiView):

@@ -5,13 +5,24 @@ from typing import Any
 
 from django.db.models import Model, QuerySet
 from django.http import Http404
-from rest_framework import generics
+from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import BaseSerializer
 
+from planning.models.fields import HIGHEST_NUMBER, ID_LENGTH
 from planning.web.api.base import CellApiView
 from planning.web.api.fields import refuse_changes
+
+
+def numbers(help_text: str) -> serializers.ListField:
+    number = serializers.IntegerField(min_value=1, max_value=HIGHEST_NUMBER)
+    return serializers.ListField(child=number, max_length=1000, required=False, help_text=help_text)
+
+
+def codes(most: int, help_text: str = "") -> serializers.ListField:
+    code = serializers.CharField(max_length=ID_LENGTH)
+    return serializers.ListField(child=code, max_length=most, required=False, help_text=help_text or None)
 
 
 class CellRows(CellApiView):

@@ -10,7 +10,7 @@ from planning.masterdata import shifts
 from planning.models import ExtraShift, Holiday, ShiftPattern
 from planning.models.shifts import Weekday
 from planning.setup.forms import CopyDayForm, ExtraShiftForm, HolidayForm, ShiftForm
-from planning.setup.pages.editing import deleted, form_for, onward, row_or_new, saved
+from planning.setup.pages.editing import deleting, form_for, onward, row_or_new, saved
 from planning.web.guard import CellRequest, cell_page
 from planning.web.submitting import accepted, form_page
 
@@ -60,16 +60,6 @@ def shift(request: CellRequest, pk: int | None = None) -> HttpResponse:
     return form_page(request, "masterdata/shift.html", {"form": form, "pk": pk})
 
 
-@cell_page(post=Right.PLAN)
-def shift_delete(request: CellRequest, pk: int) -> HttpResponse:
-    return deleted(request, shifts.delete_shift, row_or_new(request, ShiftPattern, pk), "shifts")
-
-
-@cell_page(post=Right.PLAN)
-def holiday_delete(request: CellRequest, pk: int) -> HttpResponse:
-    return deleted(request, shifts.delete_holiday, row_or_new(request, Holiday, pk), "shifts")
-
-
-@cell_page(post=Right.PLAN)
-def extra_shift_delete(request: CellRequest, pk: int) -> HttpResponse:
-    return deleted(request, shifts.delete_extra_shift, row_or_new(request, ExtraShift, pk), "shifts")
+shift_delete = deleting(ShiftPattern, shifts.delete_shift, "shifts")
+holiday_delete = deleting(Holiday, shifts.delete_holiday, "shifts")
+extra_shift_delete = deleting(ExtraShift, shifts.delete_extra_shift, "shifts")

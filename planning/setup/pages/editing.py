@@ -11,9 +11,11 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
+from planning.access.rights import Right
 from planning.masterdata.edits import reload
-from planning.web.guard import CellRequest
+from planning.web.guard import CellRequest, cell_page
 from planning.web.submitting import accepted, editing, posted
+from planning.web.submitting.pages import View
 
 
 def row_or_new(request: CellRequest, model: type[Model], pk: int | None) -> Any:
@@ -58,3 +60,11 @@ def deleted(request: CellRequest, delete: Callable[..., None], row: Model, listi
     delete(request.cell, request.who, row)
     messages.success(request, f"Deleted {row}.")
     return redirect(listing, request.cell.code)
+
+
+def deleting(model: type[Model], delete: Callable[..., None], listing: str) -> View:
+    @cell_page(post=Right.PLAN)
+    def page(request: CellRequest, pk: int) -> HttpResponse:
+        return deleted(request, delete, row_or_new(request, model, pk), listing)
+
+    return page

@@ -13,7 +13,7 @@ from planning.masterdata.usage import Usage, fixture_usage, items_by_fixture, it
 from planning.models import Fixture, Tool
 from planning.models.cell import Machines
 from planning.setup.forms import FixtureForm, ToolForm
-from planning.setup.pages.editing import deleted, form_for, onward, row_or_new, saved
+from planning.setup.pages.editing import deleting, form_for, onward, row_or_new, saved
 from planning.setup.search import ToolFilter
 from planning.web.guard import CellRequest, cell_page, page_of
 from planning.web.submitting import form_page
@@ -21,13 +21,12 @@ from planning.web.submitting import form_page
 
 def edit(
     request: CellRequest,
-    kind: str,
     row: Tool | Fixture,
     form_class: type[ModelForm],
     save: Callable[..., None],
     usage_of: Callable[..., Usage],
 ) -> HttpResponse:
-    form = form_for(request, form_class, row)
+    form, kind = form_for(request, form_class, row), row._meta.model_name
     # Read first: a refused change leaves its values on the row.
     context = {"form": form, "kind": kind, "pk": row.pk, "code": row.code, "usage": row.pk and usage_of(row)}
     if saved(request, form, save, row):
@@ -64,12 +63,7 @@ def tools(request: CellRequest) -> HttpResponse:
 
 @cell_page(get=Right.VIEW, post=Right.PLAN)
 def tool(request: CellRequest, pk: int | None = None) -> HttpResponse:
-    return edit(request, "tool", row_or_new(request, Tool, pk), ToolForm, equipment.save_tool, tool_usage)
-
-
-@cell_page(post=Right.PLAN)
-def tool_delete(request: CellRequest, pk: int) -> HttpResponse:
-    return deleted(request, equipment.delete_tool, row_or_new(request, Tool, pk), "tools")
+    return edit(request, row_or_new(request, Tool, pk), ToolForm, equipment.save_tool, tool_usage)
 
 
 @cell_page(get=Right.VIEW)
@@ -82,11 +76,8 @@ def fixtures(request: CellRequest) -> HttpResponse:
 
 @cell_page(get=Right.VIEW, post=Right.PLAN)
 def fixture(request: CellRequest, pk: int | None = None) -> HttpResponse:
-    return edit(
-        request, "fixture", row_or_new(request, Fixture, pk), FixtureForm, equipment.save_fixture, fixture_usage
-    )
+    return edit(request, row_or_new(request, Fixture, pk), FixtureForm, equipment.save_fixture, fixture_usage)
 
 
-@cell_page(post=Right.PLAN)
-def fixture_delete(request: CellRequest, pk: int) -> HttpResponse:
-    return deleted(request, equipment.delete_fixture, row_or_new(request, Fixture, pk), "fixtures")
+tool_delete = deleting(Tool, equipment.delete_tool, "tools")
+fixture_delete = deleting(Fixture, equipment.delete_fixture, "fixtures")

@@ -13,7 +13,7 @@ from planning.masterdata.edits import Values
 from planning.masterdata.routings import delete_item, save_item
 from planning.models import Cell, Item, Operation, Order
 from planning.setup.forms import ItemForm
-from planning.setup.pages.editing import deleted, row_or_new, saved, stored_values, tidy
+from planning.setup.pages.editing import deleting, row_or_new, saved, stored_values, tidy
 from planning.setup.pages.routing_form import RoutingEdit
 from planning.setup.search import ItemFilter
 from planning.setup.typed_lists import write_tool_list
@@ -45,11 +45,8 @@ def items(request: CellRequest) -> HttpResponse:
 
 
 def as_typed(operation: Operation) -> dict[str, Any]:
-    tool_list = write_tool_list(operation.tools, operation.tool_minutes)
-    return {name: tidy(value) for name, value in model_to_dict(operation).items()} | {
-        "tool_list": tool_list,
-        "tool_set": operation.tool_set,
-    }
+    own = {"tool_list": write_tool_list(operation.tools, operation.tool_minutes), "tool_set": operation.tool_set}
+    return {name: tidy(value) for name, value in model_to_dict(operation).items()} | own
 
 
 def with_routing(item: Item) -> dict[str, Any]:
@@ -72,7 +69,7 @@ def item(request: CellRequest, pk: int | None = None, copy_of: int | None = None
     context = {"form": form, "routing": routing.forms, "pk": pk, "code": row.code, "fixtures": fixtures}
     if pk:
         context["unknown"] = unknown_names(request.cell, [row])[row]
-        context["orders"] = row.orders.filter(status__in=[Order.Status.OPEN, Order.Status.RELEASED])
+        context["orders"] = row.orders.filter(status__in=Order.UNFINISHED)
 
     def save(cell: Cell, who: str, target: Item, values: Values) -> None:
         for remark in save_item(cell, who, target, {**values, "operations": routing.operations()}, original):
@@ -86,6 +83,4 @@ def item(request: CellRequest, pk: int | None = None, copy_of: int | None = None
     return form_page(request, "masterdata/item.html", context)
 
 
-@cell_page(post=Right.PLAN)
-def item_delete(request: CellRequest, pk: int) -> HttpResponse:
-    return deleted(request, delete_item, row_or_new(request, Item, pk), "items")
+item_delete = deleting(Item, delete_item, "items")

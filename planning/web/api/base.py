@@ -17,6 +17,7 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.response import Response
+from rest_framework.serializers import BaseSerializer
 
 from planning.access.rights import Right, cells_of, rights_in
 from planning.models import ApiToken, Cell
@@ -33,6 +34,11 @@ def sent_key(request: Request) -> str:
     return key
 
 
+def valid(serializer: BaseSerializer) -> dict[str, Any]:
+    serializer.is_valid(raise_exception=True)
+    return serializer.validated_data
+
+
 class KeyedApiView(GenericAPIView):
     """A key belongs to its token and cell. The caller's rights are checked anew before a reply is repeated."""
 
@@ -42,6 +48,12 @@ class KeyedApiView(GenericAPIView):
         super().initial(request, *args, **kwargs)
         if request.method == "POST" and not self.books and (handler := getattr(self, "post", None)):
             vars(self)["post"] = partial(self._once, handler)  # The framework looks it up next.
+
+    def valid_body(self, serializer_class: type, **options: Any) -> dict[str, Any]:
+        return valid(serializer_class(data=self.request.data, **options))
+
+    def valid_query(self, serializer_class: type) -> dict[str, Any]:
+        return valid(serializer_class(data=self.request.query_params))
 
     def _once(self, handler: Callable[..., Response], request: Request, **arguments: Any) -> HttpResponse:
         if not (key := sent_key(request)):
@@ -111,8 +123,3 @@ class CellApiView(KeyedApiView):
     def finalize_response(self, request: Request, response: Response, *args: Any, **kwargs: Any) -> Response:
         timezone.deactivate()
         return super().finalize_response(request, response, *args, **kwargs)
-
-    def valid_body(self, serializer_class: type, **options: Any) -> dict[str, Any]:
-        serializer = serializer_class(data=self.request.data, **options)
-        serializer.is_valid(raise_exception=True)
-        return serializer.validated_data

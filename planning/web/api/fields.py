@@ -41,12 +41,8 @@ class MachineField(serializers.CharField):
     """A machine's code, read from its number. A cell with one machine leaves the field out."""
 
     def __init__(self, **options: Any) -> None:
-        usual: dict[str, Any] = {
-            "required": False,
-            "allow_null": True,
-            "help_text": "Only in a cell with several machines.",
-        }
-        super().__init__(**usual | options)
+        options.setdefault("help_text", "Only in a cell with several machines.")
+        super().__init__(**{"required": False, "allow_null": True, **options})
 
     def get_attribute(self, instance: Any) -> str | None:
         shared = cast(dict[str, Any], self.context)

@@ -47,8 +47,8 @@ def needs_file(request: CellRequest, needs: list[ToolNeed]) -> HttpResponse:
             need.tool.description,
             need.tool.copies,
             need.work,
-            need.order,
-            need.operation,
+            need.task.load.order.number,
+            need.task.load.operation.code,
             need.machine,
         ][: len(header)]
         for need in needs
@@ -87,9 +87,8 @@ def tool_room(request: CellRequest) -> HttpResponse:
 def tool_ready(request: CellRequest, pk: int | None = None) -> HttpResponse:
     """Books that preparation, or those that are ticked, from the tool room, which has no terminal."""
     preparations = PlanTask.objects.filter(run__cell=request.cell, kind=PlanTask.Kind.PREPARE_TOOL)
-    body = TaskDone(
-        data={"tasks": [get_object_or_404(preparations, pk=pk).pk] if pk else request.POST.getlist("tasks")}
-    )
+    ticked = [get_object_or_404(preparations, pk=pk).pk] if pk else request.POST.getlist("tasks")
+    body = TaskDone(data={"tasks": ticked})
     if not body.is_valid():
         raise Refused(say("outlook.tick_the_tools", most=MOST_TASKS))
     tasks = body.validated_data["tasks"]

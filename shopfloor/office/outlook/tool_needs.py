@@ -15,13 +15,14 @@ WORK = {PlanTask.Kind.PREPARE_TOOL.value: "prepare", PlanTask.Kind.REFURBISH_TOO
 class ToolNeed:
     shift: Shift
     tool: Tool
-    work: str
     needed_at: datetime  # When it goes into the magazine, or is refurbished.
-    order: str
-    operation: str
     from_magazine: bool  # It is taken out earlier in the plan, so it need not be fetched.
     task: PlanTask
     machine: str  # Empty where the cell has only one.
+
+    @property
+    def work(self) -> str:
+        return WORK[self.task.kind]
 
 
 def attended_shifts(run: PlanRun) -> list[Shift]:
@@ -44,18 +45,5 @@ def tool_needs(cell: Cell, run: PlanRun) -> list[ToolNeed]:
             returns = preparing and any(
                 task.tool in one.remove and one.machine == task.machine and one.start < at for one in changes
             )
-            order, operation = task.load.order.number, task.load.operation.code
-            needs.append(
-                ToolNeed(
-                    shift,
-                    tools[task.tool],
-                    WORK[task.kind],
-                    at,
-                    order,
-                    operation,
-                    returns,
-                    task,
-                    machines.label(task.machine),
-                )
-            )
+            needs.append(ToolNeed(shift, tools[task.tool], at, returns, task, machines.label(task.machine)))
     return sorted(needs, key=lambda need: need.needed_at)

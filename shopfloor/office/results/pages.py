@@ -7,7 +7,8 @@ from django.shortcuts import render
 from django.utils import timezone
 
 from planning.access.rights import Right
-from planning.web.bar_chart import BarChart, Group, Series, day_label, week_label
+from planning.rulebook.saying import day_name
+from planning.web.bar_chart import BarChart, Group, Series, week_label
 from planning.web.guard import CellRequest, cell_page
 from planning.web.spreadsheets import csv_response
 from shopfloor.link.learning import better_minutes
@@ -35,7 +36,7 @@ LAST_COLUMNS = ("late_for_erp", "days_late", "orders_short", "orders_given_up")
 
 def by_day_or_week(days: list[Totals]) -> list[tuple[str, Totals]]:
     if len(days) <= MOST_DAILY_BARS:
-        return [(day_label(one.day), one) for one in days]
+        return [(day_name(one.day), one) for one in days]
     return [(week, added(own)) for week, own in groupby(days, lambda one: week_label(one.day))]
 
 
