@@ -12,7 +12,6 @@ class WorkingTime:
     """The attended hours from now until the end of any day."""
 
     def __init__(self, calendar: WorkCalendar, now: datetime) -> None:
-        self.calendar, self.now = calendar, now
         self.first_day = calendar.local_date(now) - DAY
         while calendar.due_moment(self.first_day) <= now:
             self.first_day += DAY
@@ -22,12 +21,6 @@ class WorkingTime:
             if shift.operators:
                 by_day[shift.day] += shift.hours_within(now, end)
         self.cumulative = list(accumulate(by_day[self.first_day + offset * DAY] for offset in range(EXACT_DAYS)))
-
-    def end_of_day(self, ahead: int) -> datetime:
-        """Of the working day that many after X."""
-        if not self.calendar.working_weekdays:
-            return self.now
-        return self.calendar.due_moment(self.calendar.add_working_days(self.calendar.day_x(self.now), ahead))
 
     def hours_until(self, day: date) -> float | None:
         """None where that day is over."""

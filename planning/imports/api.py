@@ -7,7 +7,7 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import status
 from rest_framework.exceptions import ParseError, ValidationError
-from rest_framework.mixins import ListModelMixin, RetrieveModelMixin
+from rest_framework.generics import ListAPIView, RetrieveAPIView
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -99,20 +99,16 @@ def sent_file(request: Request, several: bool = False) -> tuple[bytes, str]:
     return content, name
 
 
-class ImportList(ListModelMixin, ImportsView):
+class ImportList(ImportsView, ListAPIView):
+    """Every file that was offered, newest first."""
+
     queryset = ImportRun.objects.defer(*ImportRun.BULKY)
     serializer_class = ImportSerializer
     filterset_fields = ["kind", "outcome", "source"]
 
-    def get(self, request: Request, **arguments: Any) -> Response:
-        """Every file that was offered, newest first."""
-        return self.list(request)
 
-
-class ImportDetail(RetrieveModelMixin, ImportsView):
-    def get(self, request: Request, **arguments: Any) -> Response:
-        """What one import changed, or why it was refused."""
-        return self.retrieve(request)
+class ImportDetail(ImportsView, RetrieveAPIView):
+    """What one import changed, or why it was refused."""
 
 
 class ConfirmImport(ImportsView):

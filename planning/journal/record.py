@@ -6,9 +6,7 @@ from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.http import HttpResponse
 from django.shortcuts import render
 from rest_framework import serializers
-from rest_framework.mixins import ListModelMixin
-from rest_framework.request import Request
-from rest_framework.response import Response
+from rest_framework.generics import ListAPIView
 
 from planning.access.names import WhoFilter, display_names, name_key, with_username
 from planning.access.rights import Right
@@ -43,14 +41,12 @@ class ActionSerializer(serializers.ModelSerializer):
         read_only_fields = fields
 
 
-class Actions(ListModelMixin, CellApiView):
+class Actions(CellApiView, ListAPIView):
+    """Who did what and when, newest first."""
+
     queryset = Action.objects.all()
     serializer_class = ActionSerializer
     filterset_class = ActionFilter
-
-    def get(self, request: Request, code: str) -> Response:
-        """Who did what and when, newest first."""
-        return self.list(request)
 
 
 @cell_page(get=Right.VIEW)

@@ -2,7 +2,7 @@ from typing import Any, cast
 
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers, status
-from rest_framework.mixins import ListModelMixin
+from rest_framework.generics import ListAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -107,14 +107,12 @@ class StopOrderSerializer(serializers.Serializer):
     order = order_number()
 
 
-class Orders(ListModelMixin, CellApiView):
+class Orders(CellApiView, ListAPIView):
+    """The cell's orders in every state, by order number."""
+
     queryset = Order.objects.select_related("item")
     serializer_class = OrderSerializer
     filterset_class = OrderFilter
-
-    def get(self, request: Request, code: str) -> Response:
-        """The cell's orders in every state, by order number."""
-        return self.list(request)
 
     @extend_schema(request=RushOrderSerializer, responses={201: OrderDetailSerializer})
     def post(self, request: Request, code: str) -> Response:

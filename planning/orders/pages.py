@@ -9,7 +9,6 @@ from django.utils import timezone
 from planning.access.rights import Right
 from planning.calendar import WorkCalendar
 from planning.calendar.due_days import due_day_choices
-from planning.calendar.working_time import WorkingTime
 from planning.changes import provided
 from planning.models import Order
 from planning.orders.decisions import decide
@@ -49,7 +48,7 @@ def actions_context(request: CellRequest, order: Order) -> dict[str, Any]:
     calendar, now = WorkCalendar.of(request.cell), timezone.now()
     days = calendar.working_days(now, DUE_DAYS_OFFERED)
     unfinished = request.cell.orders.filter(pk=order.pk, status__in=Order.UNFINISHED)
-    rows = read_rows(request.cell, WorkingTime(calendar, now), unfinished)
+    rows = read_rows(request.cell, calendar, now, unfinished)
     in_cell = order.status == Order.Status.RELEASED
     return {
         "order": order,

@@ -10,7 +10,6 @@ from django.db.models import Avg
 from django.utils.module_loading import import_string
 
 from planning.calendar import WorkCalendar
-from planning.calendar.working_time import WorkingTime
 from planning.models import Cell, Operation, Order
 from planning.release.proposing import kept_proposal, rule
 from planning.release.proposing.promising import Promises, working_days
@@ -57,8 +56,9 @@ class DailyList:
         self.cell, self.now, self.calendar = cell, now, WorkCalendar.of(cell)
         self.by_rule = (release_method or cell.release_method) == RULE
         self.days = self.calendar.working_days(now, max(USUAL_DUE_DAYS, cell.lead_days + 1))
-        self.limit, self._time = limit_of(cell), WorkingTime(self.calendar, now)
-        self.rows = rule.in_list_order(read_rows(cell, self._time, cell.orders.filter(status__in=Order.UNFINISHED)))
+        self.limit = limit_of(cell)
+        unfinished = cell.orders.filter(status__in=Order.UNFINISHED)
+        self.rows = rule.in_list_order(read_rows(cell, self.calendar, now, unfinished))
         self.in_cell = {row.number: row for row in self.rows if row.released}
         # Of an order that is released in part, this has the rest.
         self.by_number = self.in_cell | {row.number: row for row in self.rows if not row.released}

@@ -63,12 +63,10 @@ class Means:
                 assert isinstance(fault, Said)
                 if fault.code in OF_TOOLS:
                     tools[OF_TOOLS[fault.code]].add(fault.values["tool"])
+                elif fault.code in OF_THE_CELL:
+                    lacks.append(fault)
                 else:
-                    lacks.append(
-                        fault
-                        if fault.code in OF_THE_CELL
-                        else say("release.of_operation", operation=step.id, fault=fault)
-                    )
+                    lacks.append(say("release.of_operation", operation=step.id, fault=fault))
         if fitness.calendar_fault:
             return tuple(cuts), [fitness.calendar_fault]
         return tuple(cuts), [*(say(code, count=sorted(names)) for code, names in tools.items()), *dict.fromkeys(lacks)]

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 from django.db.models import Count, QuerySet
 
+from planning.calendar import WorkCalendar
 from planning.calendar.working_time import WorkingTime
 from planning.models import Cell, Load, Operation, Order, OrderOperation
 from planning.release.loads import room_in_parts, too_many_loads, waiting_loads
@@ -19,10 +21,6 @@ class Row(rule.Entry):
     order: Order
     item: str
     reasons: list[str]  # Why it is not ready.
-
-    @property
-    def releasable(self) -> bool:
-        return self.ready and not self.released
 
     @property
     def overdue(self) -> bool:
@@ -42,18 +40,14 @@ class Row(rule.Entry):
         return not self.released and self.order.status == Order.Status.RELEASED
 
 
-def read_rows(cell: Cell, working_time: WorkingTime, orders: QuerySet[Order]) -> list[Row]:
-    reader = _Reader(cell, working_time, orders)
+def read_rows(cell: Cell, calendar: WorkCalendar, now: datetime, orders: QuerySet[Order]) -> list[Row]:
+    reader = _Reader(cell, calendar, now, orders)
     return [row for order in orders.order_by() for row in reader.rows_of(order)]
 
 
 class _Reader:
-    def __init__(self, cell: Cell, working_time: WorkingTime, orders: QuerySet[Order]) -> None:
-        self.cell, self.working_time, self.means = (
-            cell,
-            working_time,
-            Means(cell, working_time.calendar, working_time.now),
-        )
+    def __init__(self, cell: Cell, calendar: WorkCalendar, now: datetime, orders: QuerySet[Order]) -> None:
+        self.cell, self.working_time, self.means = cell, WorkingTime(calendar, now), Means(cell, calendar, now)
         items = cell.items.filter(pk__in=orders.values("item"))
         self.item_codes = dict(items.values_list("pk", "code"))
         routings = steps_by(cell, "item", Operation.objects.filter(item__in=items))
@@ -68,7 +62,8 @@ class _Reader:
         self.waiting = waiting_loads(cell.loads.all()) if self.steps_of_rests else {}
 
         # Material that comes later leaves the cell less than a day.
-        self.in_time = working_time.end_of_day(max(0, cell.lead_days - 1))
+        days = calendar.working_days(now, max(1, cell.lead_days)) if calendar.working_weekdays else []
+        self.in_time = calendar.due_moment(days[-1]) if days else now
 
     def rows_of(self, order: Order) -> Iterator[Row]:
         if order.status != Order.Status.RELEASED:

@@ -5,7 +5,7 @@ from django_filters import rest_framework as filters
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, status
 from rest_framework.exceptions import NotFound
-from rest_framework.mixins import ListModelMixin
+from rest_framework.generics import ListAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -91,12 +91,7 @@ class RunFilter(filters.FilterSet):
     settled = filters.BooleanFilter()
 
 
-class ListView(ListModelMixin, CellApiView):
-    def get(self, request: Request, code: str) -> Response:
-        return self.list(request)
-
-
-class MachineRuns(ListView):
+class MachineRuns(CellApiView, ListAPIView):
     """What linked machines have run, newest first. One with a `doubt` waits for `bookings/machine-run/`."""
 
     queryset = MachineRun.objects.reverse()
@@ -104,7 +99,7 @@ class MachineRuns(ListView):
     filterset_class = RunFilter
 
 
-class Alerts(ListView):
+class Alerts(CellApiView, ListAPIView):
     """The unforeseen stops of linked machines, newest first. One without an `end` is still going on."""
 
     queryset = Alert.objects.all()

@@ -26,9 +26,8 @@ def reasons(morning: Morning, needs: Sequence[Need], filler: Filler, verdict: Ve
     for number, part in verdict.candidate.items():
         found[number] = clauses(list(_merits(by_number[number], part, verdict.picks[number].due, filler, mix)))
         mix.add(filler.orders[number], part.quantity)
-    return found | _passed_over(
-        morning, [need for need in needs if need.entry.number not in found], filler, verdict, mix
-    )
+    others = [need for need in needs if need.entry.number not in found]
+    return found | _passed_over(morning, others, filler, verdict, mix)
 
 
 def _merits(need: Need, part: Entry, due: date, filler: Filler, mix: Mix) -> Iterator[str]:

@@ -8,7 +8,7 @@ from django_filters import rest_framework as filters
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers, status
 from rest_framework.exceptions import NotFound
-from rest_framework.mixins import ListModelMixin
+from rest_framework.generics import ListAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -225,9 +225,7 @@ class NowView(MachineView):
     @extend_schema(parameters=[OperatorSerializer])
     def get(self, request: Request, code: str) -> Response:
         """The task to do, what can be done early, the pallets, and when the machine will stand still."""
-        query = OperatorSerializer(data=request.query_params)
-        query.is_valid(raise_exception=True)
-        name = query.validated_data.get("operator") or (Right.PLAN not in self.rights and self.who)
+        name = self.valid_query(OperatorSerializer).get("operator") or (Right.PLAN not in self.rights and self.who)
         person = Person(self.who, name) if name and Right.OPERATE in self.rights else None
         return Response(self.get_serializer(Now(self.cell, timezone.now(), person, self.machine)).data)
 
@@ -260,7 +258,9 @@ class PlanChanges(CellApiView):
         raise NotFound("There has been no replan yet.", "no_replan")
 
 
-class Steps(ListModelMixin, CellApiView):
+class Steps(CellApiView, ListAPIView):
+    """What is left to book of the plan in force, in order, with pockets and the moves that wide tools need."""
+
     serializer_class = StepSerializer
     filterset_class = StepFilter
     queryset = PlanTask.objects.none()
@@ -268,19 +268,13 @@ class Steps(ListModelMixin, CellApiView):
     def get_queryset(self) -> QuerySet[PlanTask]:
         return open_steps(self.cell)
 
-    def get(self, request: Request, code: str) -> Response:
-        """What is left to book of the plan in force, in order, with pockets and the moves that wide tools need."""
-        return self.list(request)
 
+class Loads(CellApiView, ListAPIView):
+    """The loads of released and finished orders, with their state and the operators' choices."""
 
-class Loads(ListModelMixin, CellApiView):
     serializer_class = LoadSerializer
     filterset_class = LoadFilter
     queryset = Load.objects.select_related("order", "operation")
-
-    def get(self, request: Request, code: str) -> Response:
-        """The loads of released and finished orders, with their state and the operators' choices."""
-        return self.list(request)
 
 
 class NoteView(CellApiView):
@@ -289,10 +283,8 @@ class NoteView(CellApiView):
     queryset = HandOverNote.objects.all()
 
 
-class Notes(ListModelMixin, NoteView):
-    def get(self, request: Request, code: str) -> Response:
-        """Hand-over notes, newest first."""
-        return self.list(request)
+class Notes(NoteView, ListAPIView):
+    """Hand-over notes, newest first."""
 
     @extend_schema(responses={201: HandOverNoteSerializer})
     def post(self, request: Request, code: str) -> Response:

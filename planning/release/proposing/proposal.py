@@ -28,7 +28,7 @@ class Morning:
 
     @cached_property
     def waiting(self) -> list[rule.Entry]:
-        return [entry for entry in self.listed if entry.ready and not entry.released]
+        return [entry for entry in self.listed if entry.releasable]
 
     def promises(self) -> Promises:
         return Promises(self.days, self.lead_days, self.machines, self.listed)

@@ -62,6 +62,10 @@ class Entry:
     room: int | None = None  # The parts that can be released at once, by the loads that they make.
 
     @property
+    def releasable(self) -> bool:
+        return self.ready and not self.released
+
+    @property
     def has_too_many_loads(self) -> bool:
         return self.room is not None and self.quantity > self.room
 
@@ -146,7 +150,7 @@ def propose(listed: Sequence[AnyEntry], limit: Workload, beside: Workload | None
     """Walk the list and take each ready order that still fits. One that does not fit blocks no smaller one."""
     workload, proposed = (beside or Workload()).plus(*(entry for entry in listed if entry.released)), []
     for entry in listed:
-        if entry.ready and not entry.released and fits(entry, workload, limit):
+        if entry.releasable and fits(entry, workload, limit):
             workload = workload.plus(entry)
             proposed.append(entry)
     return proposed
@@ -173,5 +177,5 @@ def too_large(entry: Entry, limit: Workload) -> bool:
 def passed_over(listed: Iterable[AnyEntry], chosen: Iterable[Entry], limit: Workload) -> list[AnyEntry]:
     """Ready orders left out that will not come right by waiting. Only the planner can release them past the limit."""
     taken = {entry.number for entry in chosen}
-    waiting = (entry for entry in listed if entry.ready and not entry.released and entry.number not in taken)
+    waiting = (entry for entry in listed if entry.releasable and entry.number not in taken)
     return [entry for entry in waiting if entry.urgent or too_large(entry, limit)]

@@ -6,8 +6,7 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, status
 from rest_framework.exceptions import ValidationError
-from rest_framework.generics import get_object_or_404
-from rest_framework.mixins import ListModelMixin
+from rest_framework.generics import ListAPIView, get_object_or_404
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -38,15 +37,13 @@ class SheetFilter(filters.FilterSet):
     item = filters.CharFilter("item__code")
 
 
-class SetupSheets(ListModelMixin, CellApiView):
+class SetupSheets(CellApiView, ListAPIView):
+    """The operations that have set-up instructions."""
+
     queryset = SetupSheet.objects.select_related("item").prefetch_related("files")
     serializer_class = SetupSheetSerializer
     filterset_class = SheetFilter
     parser_classes = [StrictJSONParser, MultiPartParser]
-
-    def get(self, request: Request, code: str) -> Response:
-        """The operations that have set-up instructions."""
-        return self.list(request)
 
     def post(self, request: Request, code: str) -> Response:
         """Set an operation's text, add a file to it, or both."""

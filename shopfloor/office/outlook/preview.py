@@ -140,12 +140,8 @@ def preview(daily: DailyList, choice: Choice) -> Preview:
     if choice.orders and any(one.cause == WhyLate.ALREADY for one in late):
         without = problem_with(daily, Choice({}, choice.new_due_days))
         late_anyway = {one.order for one in quick_plan(daily, without).late}
-        late = [
-            replace(one, cause=WhyLate.PUSHED)
-            if one.cause == WhyLate.ALREADY and one.order.number not in late_anyway
-            else one
-            for one in late
-        ]
+        pushed = [one for one in late if one.cause == WhyLate.ALREADY and one.order.number not in late_anyway]
+        late = [replace(one, cause=WhyLate.PUSHED) if one in pushed else one for one in late]
     return summary(plan, daily, late)
 
 

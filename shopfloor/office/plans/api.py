@@ -6,7 +6,7 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, status
 from rest_framework.exceptions import NotFound
-from rest_framework.mixins import ListModelMixin
+from rest_framework.generics import ListAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -62,12 +62,10 @@ class RunView(CellApiView):
     write_right = Right.OPERATE
 
 
-class Runs(ListModelMixin, RunView):
-    filterset_fields = ["status"]
+class Runs(RunView, ListAPIView):
+    """The cell's plan runs, newest first."""
 
-    def get(self, request: Request, code: str) -> Response:
-        """The cell's plan runs, newest first."""
-        return self.list(request)
+    filterset_fields = ["status"]
 
     @extend_schema(request=PlanRequestSerializer, responses={202: PlanRunSerializer})
     def post(self, request: Request, code: str) -> Response:

@@ -2,7 +2,7 @@
 
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers, status
-from rest_framework.mixins import ListModelMixin
+from rest_framework.generics import ListAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -108,12 +108,10 @@ class StudyView(CellApiView):
     queryset = Study.objects.defer("scenario_file").prefetch_related("runs")
 
 
-class Studies(ListModelMixin, StudyView):
-    filterset_fields = ["status"]
+class Studies(StudyView, ListAPIView):
+    """The cell's what-if studies, newest first."""
 
-    def get(self, request: Request, code: str) -> Response:
-        """The cell's what-if studies, newest first."""
-        return self.list(request)
+    filterset_fields = ["status"]
 
     @extend_schema(request=QuestionSerializer, responses={202: StudySerializer})
     def post(self, request: Request, code: str) -> Response:
