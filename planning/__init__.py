@@ -13,7 +13,7 @@ MOVED = dict(line.split() for line in Path(__file__).with_name("moved.txt").read
 SCATTERED = {old.rsplit(".", depth)[0] for old in MOVED for depth in range(1, old.count(".") + 1)}
 # A program may still find this code by its setting. The project itself no longer looks there.
 FORMER_SETTINGS = {
-    "MACHINE_STOPS": "planning.capacity.machine_time.machine_stops",
+    "MACHINE_STOPS": "planning.capacity.periods.machine_stops",
     "MAGAZINE_IMPORT": "shopfloor.floor.magazine_import",
     "POCKET_CHECK": "planning.masterdata.edits.check_pockets",
 }

@@ -6,9 +6,8 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planning.capacity.machine_time import MachineTime
 from planning.capacity.overtime import find_remedy
-from planning.capacity.periods import Period, eight_weeks, five_days
+from planning.capacity.periods import MachineTime, Period, eight_weeks, five_days
 from planning.release.daily_list import DailyList
 from planning.web.api.base import CellApiView
 from planning.web.api.fields import RoundedField

@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
 
 from planning.calendar import DAY, WorkCalendar, WorkShift
-from planning.capacity.machine_time import MachineTime
-from planning.capacity.periods import Period, day_ends, worst_shortfalls
+from planning.capacity.periods import MachineTime, Period, day_ends, worst_shortfalls
 
 STEP = timedelta(minutes=30)
 LONGEST_OVERTIME = timedelta(hours=4)

@@ -7,9 +7,8 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from planning.access.rights import Right
-from planning.capacity.machine_time import MachineTime
 from planning.capacity.overtime import find_remedy
-from planning.capacity.periods import Period, eight_weeks, five_days
+from planning.capacity.periods import MachineTime, Period, eight_weeks, five_days
 from planning.masterdata.shifts import add_extra_shift
 from planning.models import Order
 from planning.release.daily_list import DailyList

@@ -10,11 +10,10 @@ from planning.calendar import WorkCalendar
 from planning.models import Order
 from planning.models.fields import ID_LENGTH, TEXT_LENGTH
 from planning.models.orders import MAX_QUANTITY
-from planning.orders.decisions import DESTINATIONS, decide
+from planning.orders.decisions import DESTINATIONS, RUSH_PRIORITY, decide, enter_rush_order, validate_order_number
 from planning.orders.forms import OrderFilter
 from planning.orders.parts import is_late, is_late_for_erp, progress_of
 from planning.orders.rerouting import take_routing
-from planning.orders.rush import RUSH_PRIORITY, enter_rush_order, validate_order_number
 from planning.release.api import order_named, order_number
 from planning.release.withdrawing import stop
 from planning.web.api.base import CellApiView, valid

@@ -1,12 +1,17 @@
-"""What the planner can decide about one order, also after work on it has started. No import changes that."""
+"""Orders entered by hand, and what the planner can decide about any one order. No import changes a decision."""
 
 from collections.abc import Mapping
+from datetime import date
+from itertools import count
 from typing import Any
+
+from django.core.exceptions import ValidationError
 
 from planning.calendar.due_days import change_due_day
 from planning.changes import changed, locked_against_imports, record
 from planning.journal.telling import tell_released
 from planning.models import Cell, ErpListing, Load, Order
+from planning.models.fields import validate_code
 from planning.orders.listings import disagreement
 from planning.orders.parts import Parts, settle
 from planning.release.loads import add_parts, carry, room_for, too_many_loads
@@ -28,6 +33,7 @@ DESTINATIONS = {
     Order.Status.MOVED.value: say("orders.moved"),
     Order.Status.CLOSED.value: say("orders.cancelled"),
 }
+RUSH_PRIORITY = 5
 
 
 def change_quantity(cell: Cell, who: str, order: Order, quantity: int) -> str:
@@ -133,3 +139,46 @@ def decide(cell: Cell, who: str, order: Order, decisions: Mapping[str, Any]) -> 
             code = "orders.blocked" if order.blocked else "orders.changed_by_planner"
             changed(cell, replan=say(code, order=order, why=order.blocked))
     return said
+
+
+def free_number(cell: Cell) -> str:
+    taken = set(cell.orders.filter(number__startswith="RUSH-").values_list("number", flat=True))
+    return next(number for serial in count(1) if (number := f"RUSH-{serial}") not in taken)
+
+
+def validate_order_number(number: str) -> None:
+    """It is printed on travellers, where Unicode's further line breaks would vanish."""
+    if not number.isprintable():
+        raise ValidationError(validate_code.message)
+
+
+def enter_rush_order(
+    cell: Cell,
+    who: str,
+    item: str,
+    quantity: int,
+    due: date,
+    number: str = "",
+    priority: int = RUSH_PRIORITY,
+    note: str = "",
+) -> Order:
+    """It joins the daily list unreleased, so that its effect can be seen first."""
+    validate_order_number(number)
+    with locked_against_imports(cell):
+        known = cell.items.filter(code=item).first()
+        if known is None:
+            raise Refused(say("orders.unknown_item", item=item), "unknown_item")
+        if cell.orders.filter(number=number).exists():
+            raise Refused(say("orders.order_exists", order=number), "order_exists")
+        order = cell.orders.create(
+            number=number or free_number(cell),
+            item=known,
+            description=known.description,
+            quantity=quantity,
+            due=due,
+            priority=priority,
+            note=note,
+            entered_by_hand=True,
+        )
+        record(cell, who, "rush", say("orders.rush_entered", quantity=quantity, item=item, due=due), order.number)
+    return order

@@ -13,9 +13,8 @@ from planning.calendar.due_days import due_day_choices
 from planning.models import Order
 from planning.models.fields import ID_LENGTH, TEXT_LENGTH, validate_year
 from planning.models.orders import MAX_QUANTITY
-from planning.orders.decisions import DESTINATIONS
+from planning.orders.decisions import DESTINATIONS, RUSH_PRIORITY
 from planning.orders.parts import Parts
-from planning.orders.rush import RUSH_PRIORITY
 from planning.setup.forms import DAY, MOMENT
 from planning.web.submitting.editing import is_changed, texts_of
 

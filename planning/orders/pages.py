@@ -11,7 +11,7 @@ from planning.calendar import WorkCalendar
 from planning.calendar.due_days import due_day_choices
 from planning.changes import provided
 from planning.models import Order
-from planning.orders.decisions import decide
+from planning.orders.decisions import decide, enter_rush_order
 from planning.orders.forms import (
     PRIORITY_HELP,
     DecisionForm,
@@ -24,7 +24,6 @@ from planning.orders.forms import (
 )
 from planning.orders.parts import Parts, is_late, is_late_for_erp, progress_of
 from planning.orders.rerouting import routing_changes, take_routing
-from planning.orders.rush import enter_rush_order
 from planning.release.daily_list import USUAL_DUE_DAYS
 from planning.release.pages import current_draft
 from planning.release.rows import read_rows

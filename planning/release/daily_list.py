@@ -12,8 +12,15 @@ from django.utils.module_loading import import_string
 from planning.calendar import WorkCalendar
 from planning.models import Cell, Operation, Order
 from planning.release.proposing import kept_proposal, rule
-from planning.release.proposing.promising import Promises, working_days
-from planning.release.proposing.proposal import DAYS_PAST_THE_USUAL, RULE, Morning, Proposal, by_the_rule
+from planning.release.proposing.proposal import (
+    DAYS_PAST_THE_USUAL,
+    RULE,
+    Morning,
+    Promises,
+    Proposal,
+    by_the_rule,
+    working_days,
+)
 from planning.release.rows import Row, read_rows
 from planning.rulebook.night import Nights, PalletPool
 

@@ -7,8 +7,7 @@ from itertools import accumulate
 from statistics import fmean
 
 from planning.release.proposing import rule
-from planning.release.proposing.promising import working_days
-from planning.release.proposing.proposal import DAYS_PAST_THE_USUAL, RULE, Morning, by_the_rule
+from planning.release.proposing.proposal import DAYS_PAST_THE_USUAL, RULE, Morning, by_the_rule, working_days
 from planning.rulebook.model.problem import LoadState, Operation, Order, Problem
 from planning.rulebook.night import Nights, PalletPool
 from planning.rulebook.screening import TO_CUT

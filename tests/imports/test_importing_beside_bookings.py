@@ -10,8 +10,7 @@ from django.db import connection
 
 from planning.changes.writes import Writes
 from planning.models import Cell
-from planning.orders.decisions import decide
-from planning.orders.rush import enter_rush_order
+from planning.orders.decisions import decide, enter_rush_order
 from tests.bookings.floor import make
 from tests.imports.files import daily_list
 from tests.shop import make_order, make_released

@@ -1,17 +1,94 @@
-"""What is proposed for release, and why. It needs no database, so that the simulation takes the same proposals."""
+"""What is proposed for release, for which day, and why. It needs no database, so the simulation shares it."""
 
-from collections.abc import Mapping, Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from functools import cached_property
 from typing import NamedTuple
 
 from planning.release.proposing import rule
-from planning.release.proposing.promising import Day, Promises
+from planning.release.proposing.rule import Entry
+from planning.rulebook.night import AnyShift, Nights
 from planning.rulebook.saying import say
 
+# The shares of attended time, and of what a night can hold at most, that can be counted on.
+BY_DAY, BY_NIGHT = 0.85, 0.55
 RELEASES = BEST, RULE = "best", "rule"
 DAYS_PAST_THE_USUAL = 10  # That a proposal may offer.
+
+
+class Day(NamedTuple):
+    """A working day."""
+
+    date: date
+    end: datetime  # When its orders are due.
+    hours: float  # What one machine cuts from now until then.
+
+
+def working_days(
+    ends: Iterable[tuple[date, datetime]], shifts: Iterable[AnyShift], nights: Nights, now: datetime
+) -> list[Day]:
+    cutting = [
+        (max(shift.start, now), until, BY_DAY if shift.operators else BY_NIGHT)
+        for shift, until in nights.cutting(shifts, now)
+    ]
+
+    def hours(end: datetime) -> float:
+        return sum(max(0, (min(until, end) - since).total_seconds()) * share for since, until, share in cutting) / 3600
+
+    return [Day(day, end, hours(end)) for day, end in ends]
+
+
+def weekdays_until(day: date) -> int:
+    weeks, days = divmod(day.toordinal(), 7)  # Day 1 was a Monday.
+    return 5 * weeks + min(days, 5)
+
+
+class Promises:
+    """Which cell due day can be promised, by the hours that fall due on each day. Days go by their number after X."""
+
+    def __init__(self, days: Sequence[Day], lead_days: int, machines: int, entries: Iterable[Entry]) -> None:
+        self.days, self.lead_days, self.machines = days, lead_days, machines
+        self.dates = [day.date for day in days]
+        self.due = [0.0] * len(days)
+        for entry in entries:
+            if entry.cell_due:
+                self.add(entry, max(0, self.last_day_for(entry.cell_due)))
+
+    def add(self, entry: Entry, day: int) -> None:
+        if day < len(self.due):
+            self.due[day] += entry.hours
+
+    def last_day_for(self, due: date) -> int:
+        """Negative for a date before X. Beyond the days that are known, Monday to Friday count."""
+        if due < self.dates[0]:
+            return min(-1, weekdays_until(due) - weekdays_until(self.dates[0]))
+        return bisect_right(self.dates, due) - 1 + max(0, weekdays_until(due) - weekdays_until(self.dates[-1]))
+
+    def usual(self, entry: Entry) -> int:
+        """By the case study's rule. A rush order keeps the earlier day that it was entered for."""
+        return self.wanted(entry) if entry.rush else self.lead_days
+
+    def wanted(self, entry: Entry) -> int:
+        """The earlier of the usual day and the ERP's date."""
+        return max(0, min(self.lead_days, self.last_day_for(entry.due)))
+
+    def soonest(self, entry: Entry) -> int:
+        """The first day by which it can be cut, with nothing that is due then or later made late."""
+        soonest, due = 0, 0.0
+        for number, day in enumerate(self.days):
+            due += self.due[number]
+            # An order's loads mostly follow each other, however many machines there are.
+            if entry.hours > min(day.hours, day.hours * self.machines - due):
+                soonest = number + 1
+        return min(soonest, len(self.days) - 1)
+
+    def day_for(self, entry: Entry) -> int:
+        return self.wanted(entry) if entry.rush else max(self.wanted(entry), self.soonest(entry))
+
+    def first_day_after(self, finish: datetime) -> int:
+        return min(bisect_left(self.days, finish, key=lambda day: day.end), len(self.days) - 1)
 
 
 @dataclass(frozen=True)
