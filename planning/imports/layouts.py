@@ -8,7 +8,7 @@ from planning.changes import locked, record
 from planning.masterdata.tool_ids.names import routed_tools
 from planning.models import Cell, FileLayout, Operation
 from planning.models.cell import DateOrder
-from planning.reader.formats.encoding.names import codec_named
+from planning.reader.formats.encoding import codec_named
 from planning.reader.kinds import KINDS, ORDER_LISTS
 from planning.reader.read import check_mapping
 from planning.reader.refusal import listed

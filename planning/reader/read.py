@@ -1,28 +1,27 @@
 """`read(kind, data, layout)`: the file's rows, or a `Refusal` that names everything wrong with it."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from planning.reader.formats.archives import is_zip
 from planning.reader.formats.delimited import SEPARATORS
 from planning.reader.formats.encoding import decode
-from planning.reader.formats.grid import GridRow
+from planning.reader.formats.grid import Grid, GridRow
 from planning.reader.formats.json_rows import is_json, json_grid
 from planning.reader.formats.tool_tables import KINDS_WITH_TABLES, tool_table
 from planning.reader.formats.tool_tables.fusion import is_packed, library_in
 from planning.reader.formats.workbook import is_workbook
-from planning.reader.kinds import KINDS, ORDER_LISTS
-from planning.reader.kinds.jobs import JobRow
+from planning.reader.kinds import KINDS, ORDER_LISTS, tool_sets
+from planning.reader.kinds.jobs import JobRow, operations_in
 from planning.reader.kinds.orders.bad_rows import BadRows
 from planning.reader.limits import MAX_BYTES, TOO_LARGE
 from planning.reader.mtconnect import read_devices
 from planning.reader.programs import read_programs
 from planning.reader.reading import Reading, for_machine
 from planning.reader.refusal import Refusal, listed, quoted, refuse_if_any
-from planning.reader.sets_beside import with_sets_beside
-from planning.reader.tables.finding import keyed_table, text_table, workbook_table
+from planning.reader.tables.finding import keyed_table, sheet_table, text_table, workbook_table
 from planning.reader.tables.glance import Glance
-from planning.reader.tables.header import header_in
+from planning.reader.tables.header import best_header, header_in
 from planning.reader.tables.table import Table
 from planning.reader.values.layout import StatedLayout
 from planning.rulebook.saying import paragraph, say, term
@@ -35,6 +34,40 @@ OTHER_FORMATS = {
 }
 LINE_ENDS = (b"\n", b"\r", b"\x25", b"\x15")  # The last two in EBCDIC.
 DECLARED_ENCODING = re.compile(rb"""<\?xml [^<>]*encoding=["']([\w-]+)""")
+
+
+@dataclass(frozen=True)
+class WithSets(Reading):
+    """Tool sets that another sheet of a routing's own workbook spells out."""
+
+    sets: list[tool_sets.ToolSetRow]
+
+
+def with_sets_beside(reading: Reading, table: Table) -> Reading:
+    named = {operation.tool_set for operation in operations_in(reading.rows) if operation.tool_set}
+    layout = StatedLayout(known_tools=table.layout.known_tools)
+    for name, grid in table.other_sheets.items() if named else ():
+        if grid and _spells_out(grid, named):
+            try:
+                sheet = sheet_table(grid, tool_sets.COLUMNS, layout, [])
+                sets = tool_sets.rows_of(sheet)
+                refuse_if_any(sheet.faults)
+            except Refusal as refusal:
+                raise Refusal(say("reader.in_sheet", sheet=quoted(name), why=refusal.message), refusal.faults) from None
+            del table.other_sheets[name]
+            notes = [*reading.notes, say("reader.sets_from_sheet", sheet=quoted(name)), *sheet.notes]
+            return WithSets(reading.rows, reading.headings, notes, sets, layout=reading.layout)
+    return reading
+
+
+def _spells_out(grid: Grid, named: set[str]) -> bool:
+    header = best_header(grid.rows, tool_sets.COLUMNS, StatedLayout())
+    if header.missing and header.places:
+        return False
+    place = header.places.get("tool_set", [0])[0]
+    # Another list of jobs may have both columns too, but it has items as well.
+    is_routing = any(str(cell).casefold() == "item" for cell in header.row.cells)
+    return not is_routing and any(str(cell) in named for row in grid.rows for cell in row.cells[place : place + 1])
 
 
 def read(kind: str, data: bytes, layout: StatedLayout | None = None, glance: Glance | None = None) -> Reading:

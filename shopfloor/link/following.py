@@ -10,7 +10,7 @@ from planning.changes import locked
 from shopfloor.link.alerts.raising import review_alert
 from shopfloor.link.runs.matching import programs_in_work
 from shopfloor.link.runs.settling import settle_runs
-from shopfloor.link.tools.following import follow_tools
+from shopfloor.link.tools import follow_tools
 from shopfloor.link.twins import other_links, taken_by, twin_by_agent
 from shopfloor.models import MachineLink, MachineRun, MachineSpell
 from shopfloor.mtconnect.agent import Agent, Cursor, Page

@@ -15,8 +15,8 @@ from planning.models import Cell, Item, Operation
 from planning.models.routings import ROUTING_FIELDS
 from planning.reader.kinds.routings import OperationRow, step_name
 from planning.reader.kinds.tool_lists import NO_TOOLS
+from planning.reader.read import WithSets
 from planning.reader.reading import Reading
-from planning.reader.sets_beside import WithSets
 from planning.rulebook.saying import say
 from planning.rulebook.spellings import operation_key, program_key
 

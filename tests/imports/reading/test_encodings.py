@@ -2,7 +2,7 @@ import codecs
 
 import pytest
 
-from planning.reader.formats.encoding.names import CCSIDS, CODEC_OF, codec_named
+from planning.reader.formats.encoding import CCSIDS, CODEC_OF, codec_named
 from planning.reader.read import read
 from tests.imports.files import column, refusal
 

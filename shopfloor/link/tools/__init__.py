@@ -1,1 +1,0 @@
-"""The magazine, following the tools that a machine reports."""
