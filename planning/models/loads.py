@@ -94,6 +94,10 @@ class Load(models.Model):
         return self.machine if self.started_at or self.pin is not None else None
 
     @property
+    def needs_watching(self) -> bool:
+        return self.first_run or not self.operation.unattended
+
+    @property
     def is_set_aside(self) -> bool:
         """It was started, and its machine has gone on to another load. Whether it was finished is still to be said."""
         return self.state == self.State.CLAMPED and self.started_at is not None

@@ -35,7 +35,7 @@ def choose_for_night(entry: Entry, load: int, reason: str = "") -> None:
     chosen, night = load_to_start(entry, load), coming_night(entry.calendar, entry.now)
     if night is None:
         raise Refused(say("bookings.no_night"), "no_night")
-    if chosen.first_run or not chosen.operation.unattended:
+    if chosen.needs_watching:
         raise Refused(say("bookings.attended_only", load=chosen.name), "attended_only")
     mark(
         entry,

@@ -167,11 +167,8 @@ def clamp(floor: Floor, pallet: int) -> Context:
 
 def night(floor: Floor) -> Context:
     now = timezone.now()
-    fit = (
-        load
-        for load in loads_ahead(floor.cell)
-        if load.state in Load.TO_START and load.operation.unattended and not load.first_run and not load.order.blocked
-    )
+    waiting = (load for load in loads_ahead(floor.cell) if load.state in Load.TO_START)
+    fit = (load for load in waiting if not load.needs_watching and not load.order.blocked)
     free = (load for load in one_per_operation(fit) if not load.night_until or load.night_until <= now)
     return {"loads": sorted(free, key=lambda load: -load.operation.minutes)}
 

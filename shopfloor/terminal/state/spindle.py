@@ -49,7 +49,7 @@ def unready(floor: Floor, load: Load, wear: Counter[str]) -> str:
 def not_allowed(calendar: WorkCalendar, load: Load, start: datetime) -> str:
     if load.not_before and load.not_before > start:
         return say("terminal.refused_for_now", load=load.name)
-    end, watched = start + load.length, load.first_run or not load.operation.unattended
+    end, watched = start + load.length, load.needs_watching
     shifts = [shift for shift in calendar.pieces(start, end) if shift.operators or not watched]
     if sum(shift.hours_within(start, end) for shift in shifts) * 60 >= load.length.total_seconds() / 60 - 0.01:
         return ""
