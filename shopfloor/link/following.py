@@ -8,9 +8,9 @@ from django.utils import timezone
 
 from planning.changes import locked
 from shopfloor.link.alerts.raising import review_alert
+from shopfloor.link.magazine import follow_tools
 from shopfloor.link.runs.matching import programs_in_work
 from shopfloor.link.runs.settling import settle_runs
-from shopfloor.link.tools import follow_tools
 from shopfloor.link.twins import other_links, taken_by, twin_by_agent
 from shopfloor.models import MachineLink, MachineRun, MachineSpell
 from shopfloor.mtconnect.agent import Agent, Cursor, Page

@@ -23,7 +23,7 @@ from shopfloor.link.alerts.reports import trial_report
 from shopfloor.link.alerts.sending import NO_ADDRESS, channels_of, send
 from shopfloor.link.learning import take_minutes
 from shopfloor.link.linking import LINK_SETTINGS, ROUTE_SETTINGS, agent_address, delete_link, save_link, save_route
-from shopfloor.link.tools import forget_surprises, take_whole_list
+from shopfloor.link.magazine import forget_surprises, take_whole_list
 from shopfloor.link.twins import likely_twin, name_of, other_links, twin_by_agent
 from shopfloor.models import AlertRoute, MachineLink
 from shopfloor.mtconnect.agent import Agent

@@ -19,7 +19,7 @@ from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import nights
 from shopfloor.floor.night.unanswered import Morning, unconfirmed_now
 from shopfloor.floor.obstacles import to_start
-from shopfloor.link.tools import disagreements
+from shopfloor.link.magazine import disagreements
 from shopfloor.models import MachineRun, PlanRun, PlanTask
 from shopfloor.terminal.board import Context, asked_machine, person_at, screen, version_of_claims
 from shopfloor.terminal.cards.now import Now
