@@ -22,9 +22,8 @@ from planning.models.fields import (
 )
 from planning.models.fields import validate_number as validate_number
 from planning.models.fields import validate_year as validate_year
-from planning.rulebook.model.machine import Rack
+from planning.rulebook.model.machine import Rack, may_cut
 from planning.rulebook.saying import Refused, say
-from planning.rulebook.transitions.things import may_cut
 
 FIRST_MACHINE = 1
 

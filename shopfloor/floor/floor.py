@@ -87,6 +87,7 @@ class Floor:
         self.cell, self.rows = cell, rows or Rows(cell)
         self.machines, self.machine = self.rows.machines, self.rows.machines.numbered(machine)
         self.pallet_places, self.change_stops_machine = cell.pallet_places, self.machine.change_stops_machine
+        self.prepare_minutes = cell.prepare_tool_minutes
         self.rows.floors[machine] = self
 
     def at(self, machine: int) -> "Floor":
@@ -203,8 +204,8 @@ class Floor:
         held = ((resident.tool, resident.held) for resident in self.residents.values())
         return Layout(self.machine.rack, held, named=not self.machine.control_chooses_pockets)
 
-    def needs_preparing(self, change: PlanTask) -> bool:
-        return bool(self.cell.prepare_tool_minutes) and not from_the_tool_room(change)
+    def setter_prepares(self, change: PlanTask) -> bool:
+        return from_the_tool_room(change) is not None
 
     @cached_property
     def lacking_sisters(self) -> list[ResidentTool]:

@@ -1,16 +1,21 @@
-"""The simulated cell: its pallets and magazines, and a record of all that was done."""
+"""The simulated cell as plain data, which the rule book's transitions change, and a record of all that was done."""
 
-from dataclasses import replace
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from datetime import datetime
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from planning.rulebook.model.loads import open_loads, with_more
 from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.plan import PlannedLoad, Task, TaskKind
 from planning.rulebook.model.problem import LoadKey, LoadState, OpenLoad, Operation, Order, Problem, SetUp, Shift, Span
-from planning.rulebook.model.units import Unit
 from planning.rulebook.replanning import OVERDUE_REPAIR
+from planning.rulebook.transitions import effects, obstacles
+from planning.rulebook.transitions.effects import Changes, Stock
+from planning.rulebook.transitions.pockets import Copy, Layout, lives_of
+from planning.rulebook.transitions.things import WAITING, Pallet
 from shopfloor.simulation.chance import Arrival
-from shopfloor.simulation.magazine import Magazine
 from shopfloor.simulation.scenario import Scenario
 from shopfloor.simulation.week import MINUTE, Calendar
 
@@ -37,29 +42,153 @@ def engine_order(arrival: Arrival, scenario: Scenario) -> Order:
     return Order(arrival.number, arrival.quantity, due, arrival.planned, priority, erp_due=due)
 
 
+class Job(NamedTuple):
+    """A simulated order is released only when its material and program are there."""
+
+    number: str
+    blocked: str = ""
+    program_ready: bool = True
+    ready_at: datetime | None = None
+
+
+@dataclass(eq=False)
+class Trip:
+    """A load, as the transitions read and write it."""
+
+    order: Job
+    operation: Operation
+    position: int
+    parts: tuple[int, ...]
+    state: str = WAITING
+    pallet: int | None = None
+    machine: str = ""
+    started_at: datetime | None = None
+    ready_at: datetime | None = None
+    is_scrap = is_set_aside = False
+
+    def __post_init__(self) -> None:
+        self.key = LoadKey(self.order.number, self.operation.id, self.parts[0])
+        self.order_id, self.operation_id = self.key.order, self.key[:2]
+
+    @property
+    def parts_due(self) -> datetime | None:
+        return self.ready_at
+
+
+@dataclass
+class FixtureType:
+    code: str
+    pallets: range
+    pallets_out: tuple[int, ...] = ()
+    set_ups: dict[str, tuple[str, str]] = field(default_factory=dict)
+
+
+class AtMachine:
+    """The floor as the transitions see it from one machine."""
+
+    def __init__(self, floor: "Floor", machine: Machine) -> None:
+        self.floor, self.at_first = floor, machine
+        self.label, self.tools, self.change_stops_machine = machine.id, machine.tools, machine.stops_for_changes
+        self.residents: dict[str, Stock] = {}
+        for tool in (machine.tools[code] for code in machine.magazine):
+            pockets = machine.pockets[tool.id] if machine.pockets else [None] * tool.copies
+            self.residents[tool.id] = Stock(tool, [Copy(tool.id, pocket) for pocket in pockets])
+        self.prepared: set[str] = set()
+        self.running: Trip | None = None
+        self.downtime: list[Span] = []
+
+    def __getattr__(self, name: str) -> Any:
+        """What the machines share."""
+        return getattr(self.floor, name)
+
+    @property
+    def is_down(self) -> bool:
+        return any(span.end > self.floor.now for span in self.downtime[-2:])
+
+    @cached_property
+    def layout(self) -> Layout:
+        held = ((resident.tool, resident.held) for resident in self.residents.values())
+        return Layout(self.at_first.rack, held, named=self.at_first.pockets is not None)
+
+    def setter_prepares(self, change: Task) -> bool:
+        return False  # A simulated setter's work is known like any other.
+
+    def store(self, stocks: Iterable[Stock]) -> None:
+        for stock in stocks:
+            code = stock.tool.id
+            self.prepared = self.prepared | {code} if stock.is_prepared else self.prepared - {code}
+            if stock.held:
+                self.residents[code] = stock
+            else:
+                self.residents.pop(code, None)
+        vars(self).pop("layout", None)
+
+    def as_known(self) -> Machine:
+        """With the planned minutes of a running load, and what people expect of a repair."""
+        now, cut, residents = self.floor.now, self.running, self.residents
+        free_at = cut.started_at + cut.operation.minutes * MINUTE if cut and cut.started_at else now
+        repaired = self.floor.repairs.get(self.label, now)
+        monitored = (one for one in residents.values() if one.tool.life)
+        worn = {one.tool.id: replace(one.tool, life_left=sum(lives_of(one.tool, one.held))) for one in monitored}
+        machine = replace(
+            self.at_first,
+            tools={**self.tools, **worn},
+            magazine=tuple(residents),
+            prepared=tuple(sorted(self.prepared)),
+            free_at=max(now, free_at),
+            downtime=(Span(now, repaired if repaired > now else now + OVERDUE_REPAIR),) if self.is_down else (),
+        )
+        if machine.pockets is None:
+            return machine
+        pockets = {code: tuple(self.layout.known_pockets(code)) for code in residents}
+        return replace(machine, pockets=pockets, uncut=tuple(code for code, one in residents.items() if one.uncut))
+
+
 class Floor:
     """A task counts as done from when it is begun. Its real end is known only to the record."""
 
     def __init__(self, scenario: Scenario, now: datetime) -> None:
-        self.scenario, self.now = scenario, now
-        self.machines = {machine.id: machine for machine in empty_cell(scenario, now, ()).all_machines}
-        self.magazines = {name: Magazine(machine) for name, machine in self.machines.items()}
-        self.set_up: dict[Unit, SetUp] = {}  # Of the empty units.
-        self.open: dict[str, dict[LoadKey, OpenLoad]] = {}  # By order.
+        self.scenario, self.now, self.pallet_places = scenario, now, scenario.pallet_places
+        self.prepare_minutes = scenario.task_minutes.prepare_tool
+        self.machines = {one.id: AtMachine(self, one) for one in empty_cell(scenario, now, ()).all_machines}
+        self.fixtures: dict[str, FixtureType] = {}
+        first = 1
+        for code, count in scenario.fixtures.items():
+            self.fixtures[code], first = FixtureType(code, range(first, first + count)), first + count
+        self.open: dict[str, dict[LoadKey, Trip]] = {}  # By order.
         self.orders: dict[str, Order] = {}  # With their planned minutes, and all the parts that were released.
         self.arrivals: dict[str, Arrival] = {}
         self.cuts: list[PlannedLoad] = []
-        self.running: dict[str, PlannedLoad] = {}  # By machine.
         self.tasks: list[Task] = []
-        self.downtime: dict[str, list[Span]] = {name: [] for name in self.machines}
         self.repairs: dict[str, datetime] = {}  # When people expect each machine that is down to be up.
+
+    @property
+    def on_pallets(self) -> list[Trip]:
+        return [load for loads in self.open.values() for load in loads.values() if load.pallet]
+
+    @property
+    def pallets(self) -> dict[int, Pallet]:
+        loads = {load.pallet: load for load in self.on_pallets}
+        return {
+            number: Pallet(number, fixture, unit, loads.get(number))
+            for fixture in self.fixtures.values()
+            for unit, number in enumerate(fixture.pallets, 1)
+        }
+
+    def open_loads(self, order: str) -> list[Trip]:
+        return sorted(self.open[order].values(), key=lambda load: load.position)
+
+    def load(self, key: LoadKey) -> Trip:
+        return self.open[key.order][key]
 
     def release(self, arrival: Arrival, due: datetime, quantity: int | None = None) -> None:
         number, earlier = arrival.number, self.orders.get(arrival.number)
         order = replace(engine_order(arrival, self.scenario), quantity=quantity or arrival.quantity, due=due)
         order = self.orders[number] = with_more(earlier, order) if earlier else order
-        loads = open_loads(order)[len(open_loads(earlier)) if earlier else 0 :]
-        self.open.setdefault(number, {}).update({LoadKey(number, one.operation, one.parts[0]): one for one in loads})
+        routing = {step.id: (step, position) for position, step in enumerate(order.operations)}
+        for new in open_loads(order)[len(open_loads(earlier)) if earlier else 0 :]:
+            load = Trip(Job(number), *routing[new.operation], new.parts)
+            self.open.setdefault(number, {})[load.key] = load
         self.arrivals[number] = arrival
 
     def unreleased(self, arrival: Arrival) -> int:
@@ -72,72 +201,83 @@ class Floor:
     def loads(self, *states: LoadState) -> list[LoadKey]:
         return [key for loads in self.open.values() for key, load in loads.items() if load.state in states]
 
-    def is_down(self, machine: str) -> bool:
-        return any(span.end > self.now for span in self.downtime[machine][-2:])
-
     def problem(self, shifts: tuple[Shift, ...]) -> Problem:
-        """What people would know: planned minutes, also of a running load, and what they expect of a repair."""
+        """What people would know."""
+        pallets = self.pallets
+        set_up = (SetUp(at.fixture.code, at.unit, *at.set_up) for at in pallets.values() if at.set_up and not at.load)
+        told = {number: tuple(_told(one, pallets) for one in left.values()) for number, left in self.open.items()}
         shared = replace(
             empty_cell(self.scenario, self.now, shifts),
-            set_up=tuple(entry for entry in self.set_up.values() if entry.order in self.open),
-            orders=tuple(replace(self.orders[order], loads=tuple(left.values())) for order, left in self.open.items()),
+            set_up=tuple(entry for entry in set_up if entry.order in self.open),
+            orders=tuple(replace(self.orders[number], loads=loads) for number, loads in told.items()),
         )
-        return shared.with_machines(map(self._as_known, self.machines.values()))
+        return shared.with_machines(machine.as_known() for machine in self.machines.values())
 
-    def break_down(self, span: Span, machine: str = "") -> None:
-        """The load on the machine is broken off, and will be cut again from its start."""
-        self.downtime[machine].append(span)
-        if cut := self.running.pop(machine, None):
-            self.cuts.remove(cut)
-            self._set(cut.key, LoadState.CLAMPED)
-            self.magazines[machine].break_off(cut.key)
+    def obstacle(self, work: Task | PlannedLoad) -> str:
+        machine = self.machines[work.machine]
+        if isinstance(work, PlannedLoad):
+            return obstacles.to_start(machine, self.load(work.key))
+        if work.tool:
+            return obstacles.to_do_tool_task(machine, work)
+        if work.kind is TaskKind.CLAMP:
+            return obstacles.to_clamp(machine, self.load(work.load), self.pallet_for(work))
+        return obstacles.to_unclamp(self.load(work.load))
 
-    def start_cut(self, key: LoadKey, machine: str) -> datetime:
+    def pallet_for(self, clamp: Task) -> int:
+        assert clamp.unit
+        return self.fixtures[self.load(clamp.load).operation.fixture].pallets[clamp.unit - 1]
+
+    def break_down(self, span: Span, name: str = "") -> None:
+        """The load on the machine is broken off, and leaves the record."""
+        machine = self.machines[name]
+        machine.downtime.append(span)
+        if load := machine.running:
+            self.cuts.remove(next(cut for cut in reversed(self.cuts) if cut.key == load.key))
+            _store(effects.break_off(load))
+            machine.running = None
+
+    def start_cut(self, key: LoadKey, name: str) -> datetime:
         """Returns its real end."""
-        operation = self.operation(key, real=True)
-        cut = self.running[machine] = PlannedLoad(key, self.now, self.now + operation.minutes * MINUTE, "", machine)
-        self.cuts.append(cut)
-        self._set(key, LoadState.RUNNING, machine, started=self.now)
-        self.magazines[machine].cut(key, operation)
-        return cut.end
+        machine, end = self.machines[name], self.now + self.operation(key, real=True).minutes * MINUTE
+        self.cuts.append(PlannedLoad(key, self.now, end, "", name))
+        machine.running = self.load(key)
+        _store(effects.start(machine.running, name, self.now, machine.residents.values()))
+        return end
 
-    def end_cut(self, machine: str) -> None:
-        self._set(self.running.pop(machine).key, LoadState.MACHINED, machine)
+    def end_cut(self, key: LoadKey, name: str) -> None:
+        _store(effects.end(self.load(key), self.now))
+        self.machines[name].running = None
 
     def do(self, task: Task) -> None:
         self.tasks.append(task)
         if task.tool:
-            self.magazines[task.machine].do(task)
-        elif task.kind is TaskKind.CLAMP:
-            loads = self.open[task.load.order]
-            loads[task.load] = replace(loads[task.load], state=LoadState.CLAMPED, unit=task.unit, ready_at=None)
-            self.set_up.pop((self.operation(task.load).fixture, task.unit or 0), None)
-        else:
-            self._unclamp(task.load, task.end)
+            machine = self.machines[task.machine]
+            machine.store(effects.tool_task(machine, task))
+            return
+        load, order = self.load(task.load), task.load.order
+        if task.kind is TaskKind.CLAMP:
+            _store(effects.clamp(load, self.fixtures[load.operation.fixture], self.pallet_for(task), task.end))
+            return
+        _store(effects.unclamp(load, task.end, self.open_loads(order)))
+        del self.open[order][load.key]
+        if not self.open[order]:
+            del self.open[order]
 
-    def _as_known(self, machine: Machine) -> Machine:
-        name = machine.id
-        cut, repaired = self.running.get(name), self.repairs.get(name, self.now)
-        free = cut.start + self.operation(cut.key).minutes * MINUTE if cut else self.now
-        repair = Span(self.now, repaired if repaired > self.now else self.now + OVERDUE_REPAIR)
-        return replace(
-            self.magazines[name].told_in(machine),
-            free_at=max(self.now, free),
-            downtime=(repair,) if self.is_down(name) else (),
-        )
 
-    def _unclamp(self, key: LoadKey, end: datetime) -> None:
-        loads, operation, routing = self.open[key.order], self.operation(key), self.orders[key.order].operations
-        done = loads.pop(key)
-        if done.unit:
-            self.set_up[operation.fixture, done.unit] = SetUp(operation.fixture, done.unit, key.order, key.operation)
-        for following in routing[routing.index(operation) + 1 :][:1]:
-            for other, load in loads.items():
-                if following.wait_minutes and load.operation == following.id and set(load.parts) & set(done.parts):
-                    loads[other] = replace(load, ready_at=end + following.wait_minutes * MINUTE)
-        if not loads:
-            del self.open[key.order]
+def _store(changes: Changes) -> None:
+    for thing, values in changes:
+        for name, value in values.items():
+            setattr(thing, name, value)
 
-    def _set(self, key: LoadKey, state: LoadState, machine: str = "", started: datetime | None = None) -> None:
-        loads = self.open[key.order]
-        loads[key] = replace(loads[key], state=state, machine=machine, started=started)
+
+def _told(load: Trip, pallets: dict[int, Pallet]) -> OpenLoad:
+    state = LoadState(load.state)
+    return OpenLoad(
+        load.operation.id,
+        load.parts,
+        state,
+        started=load.started_at if state is LoadState.RUNNING else None,
+        unit=pallets[load.pallet].unit if load.pallet else None,
+        ready_at=load.ready_at if state is LoadState.WAITING else None,
+        machine=load.machine if load.started_at else "",
+    )

@@ -18,7 +18,7 @@ def as_one_plan(floor: Floor, start: datetime) -> tuple[Problem, Plan]:
         empty_cell(floor.scenario, start, calendar.shifts(start, last + MINUTE)),
         orders=tuple(replace(order, operations=floor.arrivals[order.id].real) for order in floor.orders.values()),
     )
-    machines = (replace(own, downtime=tuple(floor.downtime[own.id])) for own in cell.all_machines)
+    machines = (replace(own, downtime=tuple(floor.machines[own.id].downtime)) for own in cell.all_machines)
     problem, shifts = cell.with_machines(machines), _with_overtime(cell, floor)
     clearing, unclamps = _clearing(floor, max(shift.end for shift in shifts))
     uncut = set(floor.loads(LoadState.CLAMPED))

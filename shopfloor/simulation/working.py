@@ -1,21 +1,65 @@
 """People and machines work through the plan in its order, each step as soon as it can be done and at its real pace."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cache
 from math import inf
 
-from planning.rulebook.model.plan import Plan, PlannedLoad, Task, TaskKind
-from planning.rulebook.model.problem import LoadState, PreviousStart, Span
+from planning.rulebook.model.plan import AT_THE_MAGAZINE, Plan, PlannedLoad, Task, TaskKind
+from planning.rulebook.model.problem import LoadKey, LoadState, PreviousStart, Span
 from planning.rulebook.model.timetable import Stretch, Timetable, first_fit, joined
 from planning.rulebook.replanning import has_drifted
+from planning.rulebook.transitions.obstacles import handled, stands_beside_a_ready_load, waits_for_cut
 from shopfloor.simulation.chance import Fate
-from shopfloor.simulation.floor import Floor
-from shopfloor.simulation.steps import Doer, Step, steps_of
+from shopfloor.simulation.floor import Floor, Trip
 from shopfloor.simulation.week import MINUTE
 
 ROUNDING = 0.001  # Minutes.
+
+Doer = tuple[str, str | int]  # A machine by its name, or an operator or tool setter by number.
+
+
+@dataclass(eq=False)
+class Step:
+    planned: Task | PlannedLoad
+    load: Trip
+    stops_machine: bool  # Work at its machine's magazine does.
+    # Once it is begun:
+    ends: datetime | None = None
+    expected: datetime | None = None  # When a task should be over.
+
+    def __post_init__(self) -> None:
+        task = self.planned if isinstance(self.planned, Task) else None
+        self.kind, self.tool_task = task.kind if task else None, task if task and task.tool else None
+        self.doer: Doer = "machine", self.planned.machine
+        if task:
+            self.doer = "setter" if task.tool_setter else "operator", task.operator
+
+    def waits_for(self, earlier: "Step") -> bool:
+        """A clamp may need the place, fixture, set-up or part of any load that comes off before it."""
+        if not (task := self.tool_task or earlier.tool_task):
+            return self.load is earlier.load or (earlier.kind, self.kind) == (TaskKind.UNCLAMP, TaskKind.CLAMP)
+        other = earlier if self.tool_task else self
+        if other.planned.machine != task.machine or (other.kind and not other.tool_task):
+            return False
+        if rival := other.tool_task:
+            one_at_a_time = self._needs_the_magazine and earlier._needs_the_magazine
+            return one_at_a_time or not {task.tool, *task.remove}.isdisjoint([rival.tool, *rival.remove])
+        is_held_up = task.kind in AT_THE_MAGAZINE and waits_for_cut(handled(task), other.load, self.stops_machine)
+        return is_held_up or task.tool in other.load.operation.tools
+
+    @property
+    def _needs_the_magazine(self) -> bool:
+        return self.kind in AT_THE_MAGAZINE and (self.stops_machine or self.kind is not TaskKind.REFURBISH_TOOL)
+
+
+def steps_of(plan: Plan, floor: Floor) -> list[Step]:
+    """In the plan's order, without the loads that are running. Work that takes no time goes before a load."""
+    work: list[tuple[Task | PlannedLoad, LoadKey]] = [(task, task.load) for task in plan.tasks]
+    work += [(cut, cut.key) for cut in plan.loads if floor.load(cut.key).state != LoadState.RUNNING]
+    steps = (Step(one, floor.load(key), floor.machines[one.machine].change_stops_machine) for one, key in work)
+    return sorted(steps, key=lambda step: (step.planned.start, step.planned.end))
 
 
 class Work:
@@ -58,10 +102,10 @@ class Work:
         """Begins what can begin, and moves the clock to the next thing that happens, `until` at the latest."""
         floor, waits = self.floor, []
         for step in list(self._next_steps()):
-            if (start := self._first_start(step)) == floor.now:
-                self._begin(step)
-            elif start:
+            if (start := self._first_start(step)) and start > floor.now:
                 waits.append(start)
+            elif start and not floor.obstacle(step.planned):
+                self._begin(step)
         if self.off_plan and self.is_attended:
             return
         floor.now = min([until, *waits, *(step.ends for step in self.in_hand.values() if step.ends)])
@@ -85,12 +129,10 @@ class Work:
 
     def _first_start(self, step: Step) -> datetime | None:
         """It is begun only where it should be over in time."""
-        work = step.planned
+        work, operation = step.planned, step.load.operation
         if isinstance(work, PlannedLoad):
-            assert step.operation
-            down = self.floor.is_down(work.machine)
-            return None if down else self._first_fit(self.timetable.open_to(step.operation), step.operation.minutes)
-        ready = self.floor.open[work.load.order][work.load].ready_at if work.kind is TaskKind.CLAMP else None
+            return self._first_fit(self.timetable.open_to(operation), operation.minutes)
+        ready = step.load.parts_due if work.kind is TaskKind.CLAMP else None
         return self._first_fit(self._duties(step.doer), (work.end - work.start) / MINUTE, ready)
 
     def _first_fit(self, stretches: list[Stretch], minutes: float, ready: datetime | None = None) -> datetime | None:
@@ -119,19 +161,16 @@ class Work:
         if isinstance(step.planned, Task):
             self.off_plan |= not step.planned.tool_setter and has_drifted(behind, on_machine=False)
         else:
-            self.floor.end_cut(step.planned.machine)
-            self._note(has_drifted(behind, on_machine=True) or self._stands_beside_a_ready_load(step.doer))
+            self.floor.end_cut(step.planned.key, step.planned.machine)
+            self._note(has_drifted(behind, on_machine=True) or self._stands_beside_a_ready_load(step.planned.machine))
 
     def _note(self, off_plan: bool) -> None:
         """Nobody books a load while nobody is there."""
         self.off_plan |= off_plan and self.is_attended
 
-    def _stands_beside_a_ready_load(self, doer: Doer) -> bool:
-        floor, machine = self.floor, str(doer[1])
-        resident = floor.magazines[machine].life.keys()
-        ready = {key for key in floor.loads(LoadState.CLAMPED) if resident >= set(floor.operation(key).tools)}
-        coming = next((one.load for one in self.still_to_start if one.machine == machine), None)
-        return bool(coming and ready) and coming not in ready
+    def _stands_beside_a_ready_load(self, machine: str) -> bool:
+        coming = next((step.load for step in self.to_do if step.doer == ("machine", machine)), None)
+        return coming is not None and stands_beside_a_ready_load(self.floor.machines[machine], coming)
 
     def _duties_of(self, person: Doer) -> list[Stretch]:
         kind, number = person

@@ -1,16 +1,19 @@
 """The engine is told only what people would know, and the cell is planned again as a live one is."""
 
+from dataclasses import replace
 from datetime import timedelta
 from statistics import fmean, stdev
 
 import pytest
 
-from planning.rulebook.model.problem import Span
-from shopfloor.simulation.chance import draw_fate
+from planning.rulebook.model.plan import Plan, PlannedLoad, Task, TaskKind
+from planning.rulebook.model.problem import LoadKey, Span
+from shopfloor.simulation.chance import Fate, draw_fate
 from shopfloor.simulation.floor import Floor
+from shopfloor.simulation.run import Run
 from shopfloor.simulation.scenario import built_in
 from shopfloor.simulation.week import MINUTE, Calendar
-from tests.simulation.cells import SMALL
+from tests.simulation.cells import MACHINE, SMALL
 from tests.simulation.test_simulate import HOUR, MORNING, figures, lived, order
 
 
@@ -72,3 +75,27 @@ def test_the_built_in_plant_has_the_case_studys_tool_life_and_breaks():
     plant = built_in()
     assert {tool.life for tool in plant.tools} == set(range(10, 41, 5))
     assert (Calendar(plant.week).day(0).hours, plant.demand) == (15, 24)
+
+
+@pytest.mark.parametrize(("allowed", "is_planned_again"), [(None, True), (("M2",), False)])
+def test_a_spindle_stands_beside_a_ready_load_only_if_it_may_cut_it(allowed, is_planned_again):
+    pool = replace(SMALL, machines=(replace(MACHINE, id="M1"), replace(MACHINE, id="M2")))
+    run = Run(pool, "due-date", 1, 0, 0, Fate((), (), ()))
+    floor, work = run.floor, run.work
+    first, ready, unclamped = (LoadKey(number, "10", 1) for number in "ABC")
+    for key, machines in ((first, None), (ready, allowed), (unclamped, None)):
+        floor.release(order(60, 60, number=key.order, machines=machines), run.end)
+    for unit, key in enumerate((first, ready), 1):
+        floor.do(Task(TaskKind.CLAMP, MORNING, MORNING, key, unit=unit, machine="M2"))
+    floor.break_down(Span(MORNING, run.end), "M2")
+    clamp = Task(
+        TaskKind.CLAMP, MORNING, MORNING + 2 * HOUR, unclamped, unit=1, machine="M1"
+    )  # Its fixtures are taken.
+    cuts = ((first, 0, "M1"), (unclamped, 2, "M1"), (ready, 24, "M2"))
+    loads = (PlannedLoad(key, MORNING + at * HOUR, MORNING + (at + 1) * HOUR, "", machine) for key, at, machine in cuts)
+    work.take(Plan(tuple(loads), (clamp,)))
+
+    work.go_on(run.end)
+
+    assert (floor.now, floor.load(first).state) == (MORNING + HOUR, "machined")
+    assert work.off_plan == is_planned_again

@@ -1,6 +1,6 @@
 """One machining centre: its spindle, and its magazine with the tools that are in it."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import groupby
@@ -96,6 +96,11 @@ class Machine:
 
     def answers_to(self, name: str) -> bool:
         return self.id in ("", name)
+
+
+def may_cut(machine: str, allowed: Collection[str] | None) -> bool:
+    """An operation that names no machines may go to any. A cell's only machine has no label, and cuts everything."""
+    return not machine or not allowed or machine in allowed
 
 
 def copy_pockets(rack: Rack, tool: Tool, pocket: int, sisters: tuple[int, ...]) -> tuple[int, ...]:

@@ -17,6 +17,9 @@ class TaskKind(StrEnum):
     MOVE_TOOL = "move_tool"
 
 
+AT_THE_MAGAZINE = (TaskKind.CHANGE_TOOL, TaskKind.MOVE_TOOL, TaskKind.REFURBISH_TOOL)
+
+
 @dataclass(frozen=True)
 class PlannedLoad:
     """A load's time on the machine. A load that was already running is listed with its real start."""

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from planning.rulebook.model.loads import Load
-from planning.rulebook.model.machine import Machine
+from planning.rulebook.model.machine import Machine, may_cut
 from planning.rulebook.model.plan import Plan
 from planning.rulebook.model.problem import LoadKey, LoadState, Operation, Problem
 
@@ -12,7 +12,7 @@ Deal = Mapping[LoadKey, str]  # The machine of each load.
 
 
 def can_cut(machine: Machine, operation: Operation) -> bool:
-    return operation.machines is None or any(map(machine.answers_to, operation.machines))
+    return may_cut(machine.id, operation.machines)
 
 
 def choice_for(load: Load, machines: Iterable[Machine]) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from planning.rulebook.model.machine import may_cut
 from planning.rulebook.model.plan import TaskKind
 from planning.rulebook.saying import say
 from planning.rulebook.transitions.effects import pockets_after
@@ -16,7 +17,6 @@ from planning.rulebook.transitions.things import (
     FloorLike,
     LoadLike,
     ToolTaskLike,
-    may_cut,
     name_of,
     on_machine,
     part_names,
@@ -24,7 +24,6 @@ from planning.rulebook.transitions.things import (
     the_machine,
 )
 
-AT_THE_MAGAZINE = (TaskKind.CHANGE_TOOL, TaskKind.MOVE_TOOL, TaskKind.REFURBISH_TOOL)
 STANDING = {
     WAITING: "transitions.is_waiting",
     CLAMPED: "transitions.is_clamped",
@@ -183,7 +182,7 @@ def to_do_tool_task(floor: FloorLike, task: ToolTaskLike) -> str:
 
 
 def _to_put_in(floor: FloorLike, change: ToolTaskLike) -> str:
-    if change.tool not in floor.prepared and floor.needs_preparing(change):
+    if floor.prepare_minutes and change.tool not in floor.prepared and not floor.setter_prepares(change):
         return say("transitions.prepare_first", tool=change.tool)
     return _to_seat(floor, change)
 

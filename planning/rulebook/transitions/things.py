@@ -126,6 +126,8 @@ class FloorLike(Protocol):
     @property
     def pallet_places(self) -> int: ...
     @property
+    def prepare_minutes(self) -> float: ...
+    @property
     def pallets(self) -> Mapping[int, Pallet]: ...
     @property
     def fixtures(self) -> Mapping[str, FixtureLike]: ...
@@ -151,18 +153,13 @@ class FloorLike(Protocol):
     def open_loads(self, order_id: Any) -> Sequence[LoadLike]:
         """In routing order."""
 
-    def needs_preparing(self, change: Any) -> bool:
-        """Of a tool that does not lie ready: whether it cannot go in as it is."""
+    def setter_prepares(self, change: Any) -> bool:
+        """Whether its tool may come from a tool setter, whose work need not be booked."""
 
 
 def predecessors(load: LoadLike, open_loads: Iterable[AnyLoad]) -> list[AnyLoad]:
     """Of its order's loads, those that must be unclamped before this one is clamped."""
     return [one for one in open_loads if one.position < load.position and not set(one.parts).isdisjoint(load.parts)]
-
-
-def may_cut(machine: str, allowed: Collection[str] | None) -> bool:
-    """An operation that names no machines may go to any. A cell's only machine has no label, and cuts everything."""
-    return not machine or not allowed or machine in allowed
 
 
 def on_machine(label: str) -> str:

@@ -6,14 +6,12 @@ from math import inf
 
 from planning.rulebook.model.loads import Load
 from planning.rulebook.model.machine import Machine, copy_pockets
-from planning.rulebook.model.plan import Plan, PlannedLoad, Task, TaskKind
+from planning.rulebook.model.plan import AT_THE_MAGAZINE, Plan, PlannedLoad, Task, TaskKind
 from planning.rulebook.model.problem import LoadKey, LoadState, Problem
 from planning.rulebook.model.timetable import Stretch, Timetable
 from planning.rulebook.model.tool_life import LIFE_TOLERANCE, full_life, life_at_start, wear_of
 
 __all__ = ["LIFE_TOLERANCE", "full_life", "life_at_start", "magazine_faults"]
-
-AT_THE_MAGAZINE = (TaskKind.CHANGE_TOOL, TaskKind.MOVE_TOOL, TaskKind.REFURBISH_TOOL)
 
 
 class _PocketRule:
@@ -150,7 +148,7 @@ class _MagazineRule:
         elif task.kind is TaskKind.REFURBISH_TOOL:
             self._renew(task.tool, end)
         else:
-            if task.tool in self.uncut:
+            if task.tool in self.uncut and self.foresight:
                 yield f"tool {task.tool} is moved at {when}, but has not cut since it went in"
             self.moved.add(task.tool)
             self.usable_from[task.tool] = end

@@ -28,7 +28,7 @@ def validate(problem: Problem, plan: Plan, *, foresight: bool = True) -> list[st
     """Every breach, as `Rule N: …`. Loads may be left out only of the orders that the plan lists as unplanned.
 
     A record of what was really done has no `foresight`: tasks take the time that they took, and a tool that one plan
-    moved, the next may take out.
+    moved, the next may take out. Nor does it show a cut that was broken off, which may have been a moved tool's first.
     """
     check = _PlanCheck(problem, plan, foresight)
     rules = (check.spindles, check.precedence, check.pallets, check.magazines, check.operators)
