@@ -12,9 +12,8 @@ from typing import Any
 from openpyxl import load_workbook
 
 from planning.rulebook.model.problem import Operation, PoolMachine, TaskMinutes, Tool
-from shopfloor.simulation.plant import FIXTURES, Plant, Routing
+from shopfloor.simulation.plant import FIXTURES, Plant, Routing, with_wear
 from shopfloor.simulation.scenario import Product, Scenario, built_in
-from shopfloor.simulation.wear import with_wear
 
 MAGAZINE_SLOTS = 80
 PREPARE_MINUTES = 3  # Its tools come assembled.

@@ -12,7 +12,7 @@ from planning.release.loads import hand_to_cell
 from planning.rulebook.model.problem import Tool
 from shopfloor.demo.furnish import add_equipment, add_item
 from shopfloor.simulation import plant
-from shopfloor.simulation.wear import with_wear
+from shopfloor.simulation.plant import with_wear
 
 WIDE = {"Face mill Ø": (80, 100, 125, 160), "Boring head Ø": (90, 110, 140), "Disc mill Ø": (100, 125)}
 SLIM = {

@@ -8,7 +8,7 @@ from random import Random
 from planning.rulebook.model.problem import Operation, PoolMachine, TaskMinutes, Tool, Weights
 from planning.rulebook.model.timetable import DAY
 from shopfloor.simulation import plant
-from shopfloor.simulation.wear import with_wear
+from shopfloor.simulation.plant import with_wear
 from shopfloor.simulation.week import Calendar, WeeklyShift
 
 MOST_DEMAND = 48  # Hours a day for each machine; twice what any can cut.

@@ -8,8 +8,7 @@ from planning.rulebook.model.problem import Span, TaskMinutes
 from shopfloor.engine import METHODS, InvalidPlan, validate
 from shopfloor.simulation.chance import Arrival, Fate
 from shopfloor.simulation.changes import Change
-from shopfloor.simulation.outcome import outcome_of
-from shopfloor.simulation.record import as_one_plan
+from shopfloor.simulation.outcome import as_one_plan, outcome_of
 from shopfloor.simulation.run import Run, simulate
 from shopfloor.simulation.week import Calendar
 from tests.shop import operation
