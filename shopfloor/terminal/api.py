@@ -33,6 +33,7 @@ class LoadSerializer(serializers.ModelSerializer):
     parts = serializers.ListField(child=serializers.IntegerField())
     scrapped = serializers.ListField(child=serializers.IntegerField())
     machine = MachineField(source="known_machine")
+    stopped_by_said = SaidField(source="stopped_by")
 
     class Meta:
         model = Load

@@ -1,5 +1,6 @@
 import pytest
 
+from planning.rulebook.saying import say
 from tests.release.morning import API, SCREEN, X1, X2, X, daily_list, in_cell, order_of, press
 
 ORDER = f"{API}orders/0012/"
@@ -67,6 +68,14 @@ def test_a_bad_value_on_the_page_names_its_field(cell, signed_in):
     assert (
         "Priority: Enter a whole" in press(signed_in("planner"), f"{SCREEN}orders/{order.pk}/", {"priority": "x"}).text
     )
+
+
+def test_a_flag_that_is_taken_note_of_leaves_no_code_behind(cell, api):
+    values = {"item": "B", "released": "A"}
+    order_of(cell, "0012", 1, X, flag=say("orders.erp_has_other_item", **values))
+    before = api.get(ORDER).json()["flag_said"]
+    assert api.patch(ORDER, {"flag": ""}).json()["flag_said"] is None
+    assert before == {"code": "orders.erp_has_other_item", "values": values}
 
 
 def test_the_erps_change_shows_until_the_planner_takes_note(cell, signed_in):
