@@ -16,7 +16,7 @@ from planning.orders import urls as orders
 from planning.release import urls as release
 from planning.setup import urls as setup
 from planning.setup.api.cells import Cells
-from planning.web.submitting.pages import counts_once
+from planning.web.guard import counts_once
 from shopfloor.bookings import urls as bookings
 from shopfloor.link import urls as link
 from shopfloor.office.outlook import urls as outlook

@@ -18,7 +18,7 @@ from planning.access.attempts import attempt
 from planning.access.names import NAME_LENGTH
 from planning.access.people import accounts_locked, new_account, put_password
 from planning.rulebook.saying import Refused, say
-from planning.setup.people.pages import password_field
+from planning.setup.pages.people import password_field
 from planning.web.submitting import accepted, form_page, posted
 
 WRONG_CODES_ALLOWED = 10

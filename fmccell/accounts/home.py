@@ -15,9 +15,8 @@ from planning.masterdata.cells import create_cell
 from planning.models import Load, Order
 from planning.setup.checklist import is_set_up
 from planning.setup.forms import NewCellForm
-from planning.web.guard import CellRequest, cell_page
+from planning.web.guard import CellRequest, cell_page, counts_once
 from planning.web.submitting import accepted, form_page, posted
-from planning.web.submitting.pages import counts_once
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night.watch import night_watch
 from shopfloor.models import Downtime

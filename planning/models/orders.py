@@ -169,7 +169,7 @@ class KeptProposal(models.Model):
     released_hours = models.FloatField()
     picks = models.JSONField()  # Each an order number, a quantity and a cell due day.
     reasons = models.JSONField()
-    reasons_said = models.JSONField(default=dict)  # Their codes, by order number too.
+    reasons_said = SaidField()
 
     def __str__(self) -> str:
         return f"proposal of {self.made_at}"

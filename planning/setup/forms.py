@@ -5,8 +5,7 @@ from typing import Any
 
 from django import forms
 
-from planning.masterdata.cells import SETTING_GROUPS, SETTINGS
-from planning.masterdata.machines import MACHINE_SETTINGS
+from planning.masterdata.cells import MACHINE_SETTINGS, SETTING_GROUPS, SETTINGS
 from planning.masterdata.routings import MOST_OPERATIONS
 from planning.masterdata.shifts import FIRST_CHOICE, WEEK_CHOICES
 from planning.models import Cell, ExtraShift, Fixture, Holiday, Item, Machine, Operation, ShiftPattern, Tool

@@ -5,10 +5,9 @@ from planning.setup.api import catalogue
 from planning.setup.api.catalogue import ToolTwins
 from planning.setup.api.cells import MachineList, OneCell, OneMachine
 from planning.setup.api.instructions import OneSetupFile, SetupSheets
-from planning.setup.pages import calendar, cell, equipment, items, twins
+from planning.setup.api.people import Members, OneMember, OneSiteAdministrator, OneToken, Tokens
+from planning.setup.pages import calendar, cell, equipment, items, people, twins
 from planning.setup.pages.instructions import instructions, setup_file, setup_file_delete, setup_picture
-from planning.setup.people import pages as people
-from planning.setup.people.api import Members, OneMember, OneSiteAdministrator, OneToken, Tokens
 
 pages = [
     path("setup/people/", people.people, name="people"),

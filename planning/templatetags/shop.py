@@ -8,8 +8,7 @@ from django.utils.html import format_html
 
 from planning.access.names import display_names, with_username
 from planning.rulebook.saying import duration
-from planning.web.guard import cell_url
-from planning.web.submitting.pages import KEY_FIELD
+from planning.web.guard import KEY_FIELD, cell_url
 
 register = template.Library()
 register.simple_tag(cell_url, takes_context=True)

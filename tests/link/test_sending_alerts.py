@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from fmccell import environment
 from fmccell import settings as product
-from planning.masterdata.machines import delete_machine
+from planning.masterdata.cells import delete_machine
 from shopfloor.link.alerts import sending
 from shopfloor.link.alerts.sending import send_due_messages
 from shopfloor.link.linking import delete_link, save_link, save_route

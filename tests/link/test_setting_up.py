@@ -1,6 +1,6 @@
 import pytest
 
-from planning.masterdata.machines import delete_machine
+from planning.masterdata.cells import delete_machine
 from shopfloor.demo.linked_cell import SimulatedMachine, create_linked_cell
 from shopfloor.models import MachineLink, Pulse
 from shopfloor.runs.pulses import note_pulse

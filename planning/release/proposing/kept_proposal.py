@@ -10,7 +10,6 @@ from planning.changes import locked
 from planning.models import Cell, KeptProposal
 from planning.release.proposing.proposal import Morning, Pick, Proposal
 from planning.release.proposing.rule import ROUNDING_HOURS
-from planning.rulebook.saying import code_of, with_code
 
 # Later, or once the cell has cut so much, it is still shown while the next is worked out.
 FRESH_FOR, FRESH_HOURS = timedelta(minutes=15), 1
@@ -31,8 +30,8 @@ def read(cell: Cell, morning: Morning, now: datetime) -> tuple[Proposal | None, 
     if kept is None or (cut_since := kept.released_hours - morning.in_cell.hours) < -ROUNDING_HOURS:
         return None, False
     picks = {number: Pick(quantity, date.fromisoformat(due)) for number, quantity, due in kept.picks}
-    reasons = {number: with_code(text, kept.reasons_said.get(number)) for number, text in kept.reasons.items()}
-    return Proposal(picks, reasons), now - kept.made_at < FRESH_FOR and cut_since < FRESH_HOURS * morning.machines
+    is_fresh = now - kept.made_at < FRESH_FOR and cut_since < FRESH_HOURS * morning.machines
+    return Proposal(picks, kept.reasons), is_fresh
 
 
 def work_out(cell: Cell, morning: Morning, now: datetime, optimise: Callable[[], Proposal]) -> Proposal:
@@ -53,5 +52,4 @@ def work_out(cell: Cell, morning: Morning, now: datetime, optimise: Callable[[],
 def _keep(cell: Cell, morning: Morning, now: datetime, proposal: Proposal) -> None:
     picks = [(number, pick.quantity, pick.due.isoformat()) for number, pick in proposal.picks.items()]
     facts = {"made_at": now, "fingerprint": fingerprint(morning), "released_hours": morning.in_cell.hours}
-    codes = {number: code_of(text) for number, text in proposal.reasons.items()}
-    KeptProposal(cell=cell, picks=picks, reasons=proposal.reasons, reasons_said=codes, **facts).save()
+    KeptProposal(cell=cell, picks=picks, reasons=proposal.reasons, **facts).save()

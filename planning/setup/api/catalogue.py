@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from planning.masterdata import equipment, routings
-from planning.masterdata.machines import MOST_MACHINES
+from planning.masterdata.cells import MOST_MACHINES
 from planning.masterdata.routings import MOST_OPERATIONS, MOST_TOOLS, OPERATION_FIELDS
 from planning.masterdata.tool_ids.names import ToolNames
 from planning.masterdata.tool_ids.twins import decide_twins, twins_in

@@ -10,8 +10,15 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from planning.access.rights import Actor, cells_of
-from planning.masterdata.cells import SETTINGS, change_settings, create_cell, delete_cell
-from planning.masterdata.machines import MACHINE_SETTINGS, delete_machine, save_machine
+from planning.masterdata.cells import (
+    MACHINE_SETTINGS,
+    SETTINGS,
+    change_settings,
+    create_cell,
+    delete_cell,
+    delete_machine,
+    save_machine,
+)
 from planning.masterdata.shifts import FIRST_CHOICE, WEEK_CHOICES
 from planning.models import Cell, Machine
 from planning.setup.api.rows import RowDetail, RowList, codes, numbers

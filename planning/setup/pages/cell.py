@@ -7,10 +7,9 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
 from planning.access.rights import Actor, Right
-from planning.masterdata.cells import SETTING_GROUPS, change_settings, delete_cell
+from planning.masterdata.cells import SETTING_GROUPS, change_settings, delete_cell, delete_machine, save_machine
 from planning.masterdata.edits import KIND
 from planning.masterdata.equipment import Lacking, add_lacking
-from planning.masterdata.machines import delete_machine, save_machine
 from planning.masterdata.usage import items_by_machine
 from planning.models import Cell, Machine
 from planning.models.cell import FIRST_MACHINE
@@ -19,8 +18,6 @@ from planning.setup.forms import MachineForm, PoolSettingsForm, SettingsForm
 from planning.setup.pages.editing import deleted, form_for, onward, saved, values_of
 from planning.web.guard import CellRequest, cell_page
 from planning.web.submitting import accepted, editing, form_page, posted
-
-LATEST_CHANGES = 12
 
 
 @cell_page(get=Right.VIEW)
@@ -32,7 +29,7 @@ def overview(request: CellRequest) -> HttpResponse:
         "gaps": gaps(request.cell),
         "lacking": Lacking.of(request.cell),
         "magazine_known": request.cell.magazine.exists(),
-        "changes": request.cell.actions.filter(kind=KIND)[:LATEST_CHANGES],
+        "changes": request.cell.actions.filter(kind=KIND),
     }
     return render(request, "masterdata/overview.html", context)
 

@@ -13,9 +13,8 @@ from django.urls import reverse
 
 from planning.access.rights import Right
 from planning.masterdata.edits import reload
-from planning.web.guard import CellRequest, cell_page
+from planning.web.guard import CellRequest, View, cell_page
 from planning.web.submitting import accepted, editing, posted
-from planning.web.submitting.pages import View
 
 
 def row_or_new(request: CellRequest, model: type[Model], pk: int | None) -> Any:

@@ -28,7 +28,7 @@ def scenario_of(cell: Cell) -> Scenario:
     """Tools and fixtures that are out of service count as mended, and worn tools as fresh."""
     week = _week(cell)
     if not any(shift.operators for shift in week):
-        raise Refused(say("what_if.no_shifts"), "no_shifts")
+        raise Refused(say("calendar.no_shifts"), "no_shifts")
     today = snapshot(cell, timezone.now())
     bare = Scenario(
         week=week,

@@ -21,7 +21,6 @@ from planning.web.guard import CellRequest, cell_page
 from planning.web.submitting import accepted, editing, form_page, posted
 
 PASSWORD_LENGTH = 256
-LATEST_CHANGES = 12
 
 
 def password_field(label: str, help_text: str = "", required: bool = False) -> forms.CharField:
@@ -82,7 +81,7 @@ def people(request: CellRequest) -> HttpResponse:
         "form": form,
         "members": sorted(members, key=lambda member: name_key(named(member.user))),
         "site_administrators": site_administrators(),
-        "changes": request.cell.actions.filter(kind=KIND)[:LATEST_CHANGES],
+        "changes": request.cell.actions.filter(kind=KIND),
     }
     return form_page(request, "access/people.html", context)
 

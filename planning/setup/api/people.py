@@ -13,7 +13,7 @@ from planning.access.rights import Actor, Right, site_administrators
 from planning.access.tokens import grant_token, revoke_token, tokens_reaching
 from planning.models import ApiToken, Badge, Membership, Role
 from planning.models.fields import TEXT_LENGTH
-from planning.setup.people.pages import PASSWORD_LENGTH
+from planning.setup.pages.people import PASSWORD_LENGTH
 from planning.web.api.base import CellApiView
 from planning.web.api.fields import refuse_changes
 from planning.web.api.requests import Paging
