@@ -11,7 +11,7 @@ from planning.models.fields import ID_LENGTH, TEXT_LENGTH
 from planning.reader.limits import HEADER_WITHIN_ROWS, MAX_COLUMNS
 from planning.reader.values.layout import DATE_ORDERS, DECIMAL_MARKS, STATUS_MEANINGS, status_answer
 from planning.reader.values.units import TIME_BASES, TIME_UNITS
-from planning.web.api.fields import SaidField
+from planning.web.api.fields import SaidCodeField
 
 SWITCHES = ("check", "confirm", "partial", "create_missing", "skip_bad_rows")
 REPEATED = ("ignore", "status")
@@ -115,7 +115,7 @@ class ChangeSerializer(serializers.Serializer):
     verb = serializers.ChoiceField([verb.value for verb in Verb])
     name = serializers.CharField()
     detail = serializers.CharField(allow_blank=True)
-    detail_said = SaidField(source="detail")
+    detail_said = SaidCodeField(source="detail")
 
 
 @extend_schema_serializer(component_name="ImportFault")
@@ -123,14 +123,14 @@ class FaultSerializer(serializers.Serializer):
     row = serializers.IntegerField()
     column = serializers.CharField(allow_blank=True)
     cause = serializers.CharField()
-    cause_said = SaidField(source="cause")
+    cause_said = SaidCodeField(source="cause")
 
 
 class ImportSerializer(serializers.ModelSerializer):
     id = serializers.IntegerField(allow_null=True, help_text="Null for a check, which is not stored.")
     counts = serializers.DictField(child=serializers.IntegerField())
-    summary_said = SaidField(source="summary")
-    question_said = SaidField(source="question")
+    summary_said = SaidCodeField(source="summary")
+    question_said = SaidCodeField(source="question")
 
     class Meta:
         model = ImportRun
@@ -140,7 +140,7 @@ class ImportSerializer(serializers.ModelSerializer):
 
 class ImportReportSerializer(ImportSerializer):
     notes = serializers.ListField(child=serializers.CharField())
-    notes_said = serializers.ListField(source="notes", child=SaidField())
+    notes_said = serializers.ListField(source="notes", child=SaidCodeField())
     changes = ChangeSerializer(many=True, help_text=f"The first {LISTED_PER_VERB} of each verb.")
     faults = FaultSerializer(many=True)
     skipped = serializers.ListField(

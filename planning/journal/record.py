@@ -12,7 +12,7 @@ from planning.access.names import WhoFilter, display_names, name_key, with_usern
 from planning.access.rights import Right
 from planning.models import Action
 from planning.web.api.base import CellApiView
-from planning.web.api.fields import SaidField
+from planning.web.api.fields import SaidCodeField
 from planning.web.guard import CellRequest, cell_page, page_of
 
 PAGE_SIZE = 100
@@ -33,7 +33,7 @@ class ActionFilter(django_filters.FilterSet):
 
 
 class ActionSerializer(serializers.ModelSerializer):
-    text_said = SaidField(source="text")
+    text_said = SaidCodeField(source="text")
 
     class Meta:
         model = Action

@@ -17,7 +17,7 @@ from planning.orders.rerouting import take_routing
 from planning.release.api import order_named, order_number
 from planning.release.withdrawing import stop
 from planning.web.api.base import CellApiView, valid
-from planning.web.api.fields import MomentField, RoundedField, SaidField, refuse_changes
+from planning.web.api.fields import MomentField, RoundedField, SaidCodeField, refuse_changes
 
 # Fields that can have values to which they cannot be set.
 NARROWER = ("status", "cell_due", "flag", "quantity")
@@ -32,7 +32,7 @@ class OrderSerializer(serializers.ModelSerializer):
         allow_null=True,
         help_text="Of a finished order. One that is `scrapped` or `stopped` is not on time, whatever `late` says.",
     )
-    flag_said = SaidField(source="flag")
+    flag_said = SaidCodeField(source="flag")
     late = serializers.SerializerMethodField(help_text="It ended after its cell due day, or is past it now.")
     late_for_erp = serializers.SerializerMethodField(help_text="Likewise by the ERP's date.")
 

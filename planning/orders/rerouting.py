@@ -14,7 +14,7 @@ from planning.masterdata.routings import OPERATION_FIELDS, routing_differences
 from planning.models import Cell, ErpListing, Load, Operation, Order, OrderOperation
 from planning.orders.parts import Parts, settle
 from planning.release.loads import carry, discard, routing_values
-from planning.release.readiness import Means, Step
+from planning.release.readiness import Means, RoutingStep
 from planning.release.withdrawing import require_in_cell
 from planning.rulebook.saying import Refused, say
 from planning.rulebook.spellings import OperationSpellings
@@ -87,7 +87,7 @@ def _check_means(order: Order, steps: Sequence[Operation]) -> None:
     """Of what is new. An order may well be waiting for a tool that both routings use."""
     cell, machines = order.cell, order.cell.machines
     old, new = (
-        [Step(one.pk, engine_operation(one, machines, one.code), one.awaits_tools) for one in own]
+        [RoutingStep(one.pk, engine_operation(one, machines, one.code), one.awaits_tools) for one in own]
         for own in (order.routing, steps)
     )
     means = Means(cell, WorkCalendar.of(cell), timezone.now(), further=new)

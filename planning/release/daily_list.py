@@ -15,9 +15,9 @@ from planning.release.proposing import kept_proposal, rule
 from planning.release.proposing.proposal import (
     DAYS_PAST_THE_USUAL,
     RULE,
-    Morning,
     Promises,
     Proposal,
+    ReleaseMorning,
     by_the_rule,
     working_days,
 )
@@ -72,11 +72,11 @@ class DailyList:
         self.released = rule.released_workload(self.rows)
 
     @cached_property
-    def morning(self) -> Morning:
+    def morning(self) -> ReleaseMorning:
         days = self.calendar.working_days(self.now, self.cell.lead_days + DAYS_PAST_THE_USUAL + 1)
         ends = [(day, self.calendar.due_moment(day)) for day in days]
         cut_by = working_days(ends, self.calendar.shifts(self.now - LOOK_BACK, ends[-1][1]), self.nights, self.now)
-        return Morning(self.rows, self.limit, cut_by, self.cell.lead_days, self.nights.machines)
+        return ReleaseMorning(self.rows, self.limit, cut_by, self.cell.lead_days, self.nights.machines)
 
     @cached_property
     def nights(self) -> Nights:

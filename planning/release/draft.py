@@ -100,7 +100,7 @@ class Tick:
     reason: str  # Where it is as proposed.
 
 
-class Draft:
+class ReleaseDraft:
     """The proposal, until the planner changes a tick. Each day X starts afresh.
 
     A request from within the screen goes by the ticks `as_shown`, since the proposal may have moved on behind it.

@@ -19,7 +19,7 @@ from planning.changes import provided
 from planning.models import Cell, Order
 from planning.release import daily_list
 from planning.release.daily_list import DailyList
-from planning.release.draft import Draft, Offer, check_day, discard_ticks
+from planning.release.draft import Offer, ReleaseDraft, check_day, discard_ticks
 from planning.release.proposing.proposal import by_the_rule
 from planning.release.proposing.rule import group_name, groups_in
 from planning.release.releasing import Part, part_of, releasable_row, release
@@ -62,11 +62,11 @@ class TickForm(forms.Form):
     of = forms.IntegerField(required=False)  # The parts that the list had.
 
 
-def current_draft(request: CellRequest, as_shown: bool = False) -> Draft:
-    return Draft(request.session, DailyList(request.cell, timezone.now()), as_shown)
+def current_draft(request: CellRequest, as_shown: bool = False) -> ReleaseDraft:
+    return ReleaseDraft(request.session, DailyList(request.cell, timezone.now()), as_shown)
 
 
-def decision_context(draft: Draft, has_come: bool = False) -> dict[str, Any]:
+def decision_context(draft: ReleaseDraft, has_come: bool = False) -> dict[str, Any]:
     """Once a proposal `has_come` the screen asks for no other, so it must not say that one is coming."""
     daily, workload = draft.daily, draft.workload
     gauged = daily.released, workload, daily.limit
@@ -86,7 +86,7 @@ def decision_context(draft: Draft, has_come: bool = False) -> dict[str, Any]:
     }
 
 
-def list_context(request: CellRequest, draft: Draft) -> dict[str, Any]:
+def list_context(request: CellRequest, draft: ReleaseDraft) -> dict[str, Any]:
     search, show = request.GET.get("search", ""), request.GET.get("show", "")
     lines = daily_list.searched(draft.daily.lines(), search)
     filters = daily_list.filters(draft.orders, draft.passed_over)

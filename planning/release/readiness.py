@@ -19,23 +19,23 @@ OF_THE_CELL = ("fitness.no_fixture", "fitness.fixture_out")
 OF_TOOLS = {"fitness.unknown_tool": "release.unknown_tools", "fitness.tool_out": "release.tools_out"}
 
 
-class Step(NamedTuple):
+class RoutingStep(NamedTuple):
     pk: int
     operation: engine.Operation
     awaits_tools: bool
 
 
-def steps_by(cell: Cell, owner: str, operations: QuerySet[Any]) -> dict[int, list[Step]]:
+def steps_by(cell: Cell, owner: str, operations: QuerySet[Any]) -> dict[int, list[RoutingStep]]:
     steps, machines = defaultdict(list), cell.machines
     for row in operations.values_list(owner, "pk", "code", "awaits_tools", *STEP_FIELDS, named=True):
-        steps[row[0]].append(Step(row.pk, engine_operation(row, machines, row.code), row.awaits_tools))
+        steps[row[0]].append(RoutingStep(row.pk, engine_operation(row, machines, row.code), row.awaits_tools))
     return steps
 
 
 class Means:
     """The cell's machines, tools, fixtures and shifts, read once for a whole list."""
 
-    def __init__(self, cell: Cell, calendar: WorkCalendar, now: datetime, further: Iterable[Step] = ()) -> None:
+    def __init__(self, cell: Cell, calendar: WorkCalendar, now: datetime, further: Iterable[RoutingStep] = ()) -> None:
         """The shifts are the fewest that any plan has. `further` is work beside that of the unfinished orders."""
         tools, residents = list(cell.tools.all()), list(cell.magazine.all())
         machines = [standing_machine(machine, tools, residents, now) for machine in cell.machines]
@@ -49,7 +49,7 @@ class Means:
             work += [step.operation for steps in by_owner for step in steps]
         self.fitness = Fitness(problem, work)
 
-    def judge(self, steps: Iterable[Step]) -> tuple[tuple[Cut, ...], list[str]]:
+    def judge(self, steps: Iterable[RoutingStep]) -> tuple[tuple[Cut, ...], list[str]]:
         """What each asks of the machines, and what keeps any of them from being made."""
         fitness, cuts, lacks, tools = self.fitness, [], [], defaultdict[str, set[str]](set)
         for _, step, awaits_tools in steps:

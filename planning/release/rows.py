@@ -13,7 +13,7 @@ from planning.calendar import DAY, WorkCalendar
 from planning.models import Cell, Load, Operation, Order, OrderOperation
 from planning.release.loads import room_in_parts, too_many_loads, waiting_loads
 from planning.release.proposing import rule
-from planning.release.readiness import Means, Step, steps_by
+from planning.release.readiness import Means, RoutingStep, steps_by
 from planning.rulebook.saying import say
 
 # Beyond this, working time is estimated from the average: an ERP may well send 31 December 9999.
@@ -43,7 +43,7 @@ class WorkingTime:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Row(rule.Entry):
+class Row(rule.ListEntry):
     order: Order
     item: str
     reasons: list[str]  # Why it is not ready.
@@ -110,7 +110,7 @@ class _Reader:
             waiting = [self.waiting.get(step.pk, 0) for step in self.steps_of_rests[order.pk]]
             yield self._waiting(order, order.unreleased, cuts, lacks, waiting, places=not is_in_cell)
 
-    def _routing(self, steps: list[Step]) -> tuple[tuple[rule.Cut, ...], list[str]]:
+    def _routing(self, steps: list[RoutingStep]) -> tuple[tuple[rule.Cut, ...], list[str]]:
         return self.means.judge(steps) if steps else ((), [say("release.no_routing")])
 
     def _waiting(

@@ -10,7 +10,7 @@ from planning.models import Cell, Operation
 
 
 @dataclass(frozen=True)
-class Step:
+class ChecklistStep:
     title: str
     explanation: str
     count: int
@@ -19,16 +19,16 @@ class Step:
     imports: tuple[tuple[str, str], ...] = ()  # The kinds of file that bring it, each with its name.
 
 
-def data_steps(cell: Cell) -> list[Step]:
+def data_steps(cell: Cell) -> list[ChecklistStep]:
     return [
-        Step(
+        ChecklistStep(
             "Shifts",
             "When the machine may cut, and when an operator is there to clamp.",
             cell.shift_patterns.filter(operators__gt=0).count(),
             "shifts",
             "Set the shifts",
         ),
-        Step(
+        ChecklistStep(
             "Items and routings",
             "For each operation its minutes, fixture and tools.",
             cell.items.filter(operations__isnull=False).distinct().count(),
@@ -36,7 +36,7 @@ def data_steps(cell: Cell) -> list[Step]:
             "Add items",
             (("routings", "routings"), ("jobs", "a job list")),
         ),
-        Step(
+        ChecklistStep(
             "Tools",
             "Those that the routings call for, and the slots they take.",
             cell.tools.count(),
@@ -44,7 +44,7 @@ def data_steps(cell: Cell) -> list[Step]:
             "Add tools",
             (("programs", "NC programs"), ("tool-sets", "tool sets"), ("tools", "a tool table")),
         ),
-        Step(
+        ChecklistStep(
             "Fixtures",
             "Each type of fixture, and how many there are.",
             cell.fixtures.count(),
@@ -52,7 +52,7 @@ def data_steps(cell: Cell) -> list[Step]:
             "Add fixtures",
             (("fixtures", "a list"),),
         ),
-        Step(
+        ChecklistStep(
             "Orders",
             "The ERP's daily list, or orders entered by hand.",
             cell.orders.count(),
@@ -63,10 +63,13 @@ def data_steps(cell: Cell) -> list[Step]:
     ]
 
 
-def checklist(cell: Cell) -> list[Step]:
+def checklist(cell: Cell) -> list[ChecklistStep]:
     released = cell.orders.filter(released_at__isnull=False).count()
     page, action = ("plan", "See the plan") if released else ("release", "Release orders")
-    return [*data_steps(cell), Step("First plan", "It is made from the orders you release.", released, page, action)]
+    return [
+        *data_steps(cell),
+        ChecklistStep("First plan", "It is made from the orders you release.", released, page, action),
+    ]
 
 
 def is_set_up(cell: Cell) -> bool:

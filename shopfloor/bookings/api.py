@@ -12,7 +12,7 @@ from rest_framework.response import Response
 from planning.access.names import WhoFilter
 from planning.access.rights import Right
 from planning.web.api.base import CellApiView, sent_key
-from planning.web.api.fields import MachineField, MachineFilter, SaidField
+from planning.web.api.fields import MachineField, MachineFilter, SaidCodeField
 from planning.web.submitting.once import KEY_HEADER
 from shopfloor.bookings.actions import TASK, Bookable
 from shopfloor.bookings.book import book
@@ -29,7 +29,7 @@ KEY = OpenApiParameter(
 
 class BookingSerializer(serializers.ModelSerializer):
     machine = MachineField()
-    text_said = SaidField(source="text")
+    text_said = SaidCodeField(source="text")
 
     class Meta:
         model = Booking

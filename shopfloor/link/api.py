@@ -13,7 +13,7 @@ from planning.access.rights import Right
 from planning.models import Machine
 from planning.models.fields import TEXT_LENGTH
 from planning.web.api.base import CellApiView
-from planning.web.api.fields import MachineField, MachineFilter, RoundedField, SaidField
+from planning.web.api.fields import MachineField, MachineFilter, RoundedField, SaidCodeField
 from shopfloor.link.learning import better_minutes
 from shopfloor.link.linking import LINK_SETTINGS, delete_link, save_link
 from shopfloor.models import Alert, MachineLink, MachineRun
@@ -24,8 +24,8 @@ class LinkSerializer(serializers.ModelSerializer):
         child=serializers.CharField(max_length=TEXT_LENGTH), required=False, max_length=100
     )
     live = serializers.BooleanField(source="is_live", read_only=True, help_text="Agent and control both answer.")
-    trouble_said = SaidField(source="trouble")
-    tool_trouble_said = SaidField(source="tool_trouble")
+    trouble_said = SaidCodeField(source="trouble")
+    tool_trouble_said = SaidCodeField(source="tool_trouble")
 
     class Meta:
         model = MachineLink
@@ -35,7 +35,7 @@ class LinkSerializer(serializers.ModelSerializer):
 
 class MachineRunSerializer(serializers.ModelSerializer):
     machine = MachineField()
-    doubt_said = SaidField(source="doubt")
+    doubt_said = SaidCodeField(source="doubt")
 
     class Meta:
         model = MachineRun
@@ -44,7 +44,7 @@ class MachineRunSerializer(serializers.ModelSerializer):
 
 class AlertSerializer(serializers.ModelSerializer):
     machine = MachineField()
-    outcome_said = SaidField(source="outcome")
+    outcome_said = SaidCodeField(source="outcome")
 
     class Meta:
         model = Alert

@@ -6,8 +6,8 @@ from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
 
-from planning.release.proposing.proposal import Morning
-from planning.release.proposing.rule import ROUNDING_HOURS, Entry, Workload, fits, propose, too_large
+from planning.release.proposing.proposal import ReleaseMorning
+from planning.release.proposing.rule import ROUNDING_HOURS, ListEntry, Workload, fits, propose, too_large
 from planning.rulebook.model.problem import Order
 from shopfloor.proposal.mix import Mix
 from shopfloor.proposal.urgency import Need, longest_waiting
@@ -18,7 +18,7 @@ UNFINISHED = 0.7  # What is left of a part's share of the worth, since only the 
 SHARE_OF_THE_RELAXED = 0.5  # Of the room, for orders that can wait, while one that cannot still fits.
 LEAST_PART = 0.1  # Of the limit of one machine. A smaller part of an order that can wait is not worth its set-up.
 
-Candidate = dict[str, Entry]  # By order number, the parts to release.
+Candidate = dict[str, ListEntry]  # By order number, the parts to release.
 
 
 class Taste(NamedTuple):
@@ -34,7 +34,7 @@ TASTES = (Taste(3, 4, 0.25), Taste(6, 10, 0.12), Taste(2, 10, 0.12), Taste(8, 4,
 
 class Filler:
     def __init__(
-        self, morning: Morning, needs: Sequence[Need], orders: Mapping[str, Order], mix: Mix, insertion: float
+        self, morning: ReleaseMorning, needs: Sequence[Need], orders: Mapping[str, Order], mix: Mix, insertion: float
     ) -> None:
         self.morning, self.needs, self.orders, self.mix, self.insertion = morning, needs, orders, mix, insertion
         self.pressing = {need.entry.number: need.entry for need in needs if need.spare_days <= 0}
@@ -54,7 +54,7 @@ class Filler:
             mix.add(self.orders[part.number], part.quantity)
         return taken
 
-    def _options(self, needs: Sequence[Need], taken: Candidate, taste: Taste) -> Iterator[tuple[Need, Entry]]:
+    def _options(self, needs: Sequence[Need], taken: Candidate, taste: Taste) -> Iterator[tuple[Need, ListEntry]]:
         """Each order with as many parts as fit, or with its next portion."""
         workload, one_limit = self.morning.in_cell.plus(*taken.values()), self.limit.hours / self.morning.machines
         for need in needs:
@@ -69,7 +69,7 @@ class Filler:
             if part and (part is entry or begun or need.spare_days <= 0 or part.hours >= LEAST_PART * one_limit):
                 yield need, part
 
-    def _allowed(self, options: list[tuple[Need, Entry]], taken: Candidate) -> list[tuple[Need, Entry]]:
+    def _allowed(self, options: list[tuple[Need, ListEntry]], taken: Candidate) -> list[tuple[Need, ListEntry]]:
         relaxed = {number: part.hours for number, part in taken.items() if number not in self.pressing}
         left = SHARE_OF_THE_RELAXED * (self.limit.hours - self.morning.in_cell.hours) - sum(relaxed.values())
         if not any(part.number in self.pressing for _, part in options):
@@ -80,7 +80,7 @@ class Filler:
             if part.number in self.pressing or part.hours - relaxed.get(part.number, 0) <= left
         ]
 
-    def _merit(self, option: tuple[Need, Entry], taken: Candidate, mix: Mix, taste: Taste) -> float:
+    def _merit(self, option: tuple[Need, ListEntry], taken: Candidate, mix: Mix, taste: Taste) -> float:
         """In minutes of cost, for each hour that it adds."""
         need, part = option
         order, begun = self.orders[part.number], taken.get(part.number)
@@ -100,14 +100,14 @@ class Filler:
             taken[first.number] = part
         return taken
 
-    def _held_back(self, entry: Entry) -> Workload:
+    def _held_back(self, entry: ListEntry) -> Workload:
         """Not one of its parts fits today, so the others leave the room that it will need tomorrow."""
         today, tomorrow = self.morning.days[:2]
         freed = (tomorrow.hours - today.hours) * self.morning.machines
         return replace(self.limit, hours=min(self.limit.hours, self.limit.hours - entry.part(1).hours + freed))
 
 
-def share_of_the_first(entry: Entry, workload: Workload, limit: Workload) -> Entry | None:
+def share_of_the_first(entry: ListEntry, workload: Workload, limit: Workload) -> ListEntry | None:
     """A single part that no limit could hold goes past it."""
     if too_large(one := entry.part(1), limit):
         return one if workload.within(limit) else None
@@ -116,16 +116,16 @@ def share_of_the_first(entry: Entry, workload: Workload, limit: Workload) -> Ent
     return largest_part(entry, workload, share) or largest_part(one_pallet, workload, limit)
 
 
-def worth(need: Need, part: Entry) -> float:
+def worth(need: Need, part: ListEntry) -> float:
     share = part.quantity / need.entry.quantity
     return need.worth * share * (UNFINISHED if share < 1 else 1)
 
 
-def full_load(entry: Entry) -> int:
+def full_load(entry: ListEntry) -> int:
     return max((cut.parts_per_load for cut in entry.cuts), default=entry.quantity)
 
 
-def largest_part(entry: Entry, workload: Workload, limit: Workload) -> Entry | None:
+def largest_part(entry: ListEntry, workload: Workload, limit: Workload) -> ListEntry | None:
     """The whole order if it fits, and else as many full pallets as do."""
     if fits(entry, workload, limit):
         return entry

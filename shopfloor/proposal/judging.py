@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import timedelta
 
-from planning.release.proposing.proposal import Morning, Pick
+from planning.release.proposing.proposal import Pick, ReleaseMorning
 from planning.rulebook.model.figures import measure, minutes_late
 from planning.rulebook.model.loads import joined_orders
 from planning.rulebook.model.pool import without_pockets
@@ -29,7 +29,7 @@ class Verdict:
     cost: float = 0  # In minutes, less what its orders are worth.
 
 
-def by_hours_alone(morning: Morning, candidate: Candidate) -> dict[str, int]:
+def by_hours_alone(morning: ReleaseMorning, candidate: Candidate) -> dict[str, int]:
     """The due days, by their number after X. The earliest ERP date is served first."""
     promises, days = morning.promises(), {}
     for part in sorted(candidate.values(), key=lambda part: (not part.rush, -part.priority, part.due)):
@@ -38,7 +38,7 @@ def by_hours_alone(morning: Morning, candidate: Candidate) -> dict[str, int]:
     return days
 
 
-def unjudged(morning: Morning, candidate: Candidate, days: Mapping[str, int] | None = None) -> Verdict:
+def unjudged(morning: ReleaseMorning, candidate: Candidate, days: Mapping[str, int] | None = None) -> Verdict:
     days = days or by_hours_alone(morning, candidate)
     picks = {number: Pick(part.quantity, morning.days[days[number]].date) for number, part in candidate.items()}
     return Verdict(candidate, picks)
@@ -46,7 +46,7 @@ def unjudged(morning: Morning, candidate: Candidate, days: Mapping[str, int] | N
 
 @dataclass(frozen=True)
 class Judge:
-    morning: Morning
+    morning: ReleaseMorning
     needs: Mapping[str, Need]
     orders: Mapping[str, Order]
     cell: Problem

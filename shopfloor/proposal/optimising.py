@@ -5,8 +5,8 @@ from contextlib import suppress
 from copy import copy
 from datetime import date
 
-from planning.release.proposing.proposal import Morning, Proposal, no_room
-from planning.release.proposing.rule import Entry, fits
+from planning.release.proposing.proposal import Proposal, ReleaseMorning, no_room
+from planning.release.proposing.rule import ListEntry, fits
 from planning.rulebook.model.problem import Order, Problem, ProblemError
 from planning.rulebook.saying import clauses, say
 from shopfloor.engine.annealing.stopping import Stop
@@ -18,10 +18,10 @@ from shopfloor.proposal.urgency import Need, needs, shortlist
 FILLS_THE_NIGHT = 30  # Minutes, to be worth telling.
 MOST_WORK = 14_000_000  # Of all trials, in moves times loads. Unlike seconds, that gives the same proposal each time.
 # The cell with shifts enough for a release, and those entries as the engine would get them.
-Describe = Callable[[Sequence[Entry]], tuple[Problem, Mapping[str, Order]]]
+Describe = Callable[[Sequence[ListEntry]], tuple[Problem, Mapping[str, Order]]]
 
 
-def reasons(morning: Morning, needs: Sequence[Need], filler: Filler, verdict: Verdict) -> dict[str, str]:
+def reasons(morning: ReleaseMorning, needs: Sequence[Need], filler: Filler, verdict: Verdict) -> dict[str, str]:
     found, mix, by_number = {}, copy(filler.mix), {need.entry.number: need for need in needs}
     for number, part in verdict.candidate.items():
         found[number] = clauses(list(_merits(by_number[number], part, verdict.picks[number].due, filler, mix)))
@@ -30,7 +30,7 @@ def reasons(morning: Morning, needs: Sequence[Need], filler: Filler, verdict: Ve
     return found | _passed_over(morning, others, filler, verdict, mix)
 
 
-def _merits(need: Need, part: Entry, due: date, filler: Filler, mix: Mix) -> Iterator[str]:
+def _merits(need: Need, part: ListEntry, due: date, filler: Filler, mix: Mix) -> Iterator[str]:
     entry, order = need.entry, filler.orders[part.number]
     if due > entry.due:
         overdue = "proposal.overdue_longest" if need is filler.first else "proposal.overdue"
@@ -46,7 +46,9 @@ def _merits(need: Need, part: Entry, due: date, filler: Filler, mix: Mix) -> Ite
         yield say("proposal.fills_the_night")
 
 
-def _passed_over(morning: Morning, needs: Sequence[Need], filler: Filler, verdict: Verdict, mix: Mix) -> dict[str, str]:
+def _passed_over(
+    morning: ReleaseMorning, needs: Sequence[Need], filler: Filler, verdict: Verdict, mix: Mix
+) -> dict[str, str]:
     workload, found = morning.in_cell.plus(*verdict.candidate.values()), {}
     kept_for = filler.first if filler.limit != morning.limit else None
     for need in needs:
@@ -65,7 +67,7 @@ def _passed_over(morning: Morning, needs: Sequence[Need], filler: Filler, verdic
 
 
 def optimise(
-    morning: Morning, describe: Describe, method: str, moves_each: int, most_judged: int = len(TASTES)
+    morning: ReleaseMorning, describe: Describe, method: str, moves_each: int, most_judged: int = len(TASTES)
 ) -> Proposal:
     """Only the first trial gets fewer than `moves_each`, where the cell has that many loads."""
     if not morning.waiting:

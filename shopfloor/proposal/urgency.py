@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from heapq import nlargest
 
-from planning.release.proposing.proposal import Morning
-from planning.release.proposing.rule import Entry
+from planning.release.proposing.proposal import ReleaseMorning
+from planning.release.proposing.rule import ListEntry
 
 DATE_MISSED = 9  # To miss the ERP's date at all is as bad as so many days late.
 SPARE_DAY = 0.25  # What each day to spare leaves of an order's worth.
@@ -15,7 +15,7 @@ MOST_ORDERS, MOST_LIMITS = 60, 5  # For each machine; and their hours, in worklo
 
 @dataclass(frozen=True)
 class Need:
-    entry: Entry
+    entry: ListEntry
     worth: float  # Of the whole order.
     spare_days: int  # For which it can wait. Negative where it is late even if it is released today.
     place_hours: float = 0  # The room's hours for each floor place, where the places run out first.
@@ -31,7 +31,7 @@ class Need:
         return (self.worth + work) / self.room_taken
 
 
-def needs(morning: Morning) -> list[Need]:
+def needs(morning: ReleaseMorning) -> list[Need]:
     """Of the ready orders, in the order of the list."""
     promises, found = morning.promises(), []
     for entry in morning.waiting:
@@ -45,7 +45,7 @@ def needs(morning: Morning) -> list[Need]:
     return [replace(need, place_hours=place_hours) for need in found] if place_hours else found
 
 
-def _place_hours(found: list[Need], morning: Morning) -> float:
+def _place_hours(found: list[Need], morning: ReleaseMorning) -> float:
     """0 unless the orders that are worth most for an hour would fill every place and leave half of the hours."""
     hours, places = morning.limit.hours - morning.in_cell.hours, int(morning.limit.places - morning.in_cell.places)
     best = nlargest(places, found, key=lambda need: need.worth_an_hour)
@@ -57,7 +57,7 @@ def longest_waiting(all_needs: list[Need]) -> Need | None:
     return next((need for need in all_needs if need.spare_days <= 0), None)
 
 
-def shortlist(all_needs: list[Need], morning: Morning) -> list[Need]:
+def shortlist(all_needs: list[Need], morning: ReleaseMorning) -> list[Need]:
     """Those worth the most for each hour of work. The others are not looked at."""
     first = longest_waiting(all_needs)
     ranked = sorted(all_needs, key=lambda need: (need is not first, -need.worth_an_hour, need.spare_days))

@@ -7,7 +7,7 @@ from itertools import accumulate
 from statistics import fmean
 
 from planning.release.proposing import rule
-from planning.release.proposing.proposal import DAYS_PAST_THE_USUAL, RULE, Morning, by_the_rule, working_days
+from planning.release.proposing.proposal import DAYS_PAST_THE_USUAL, RULE, ReleaseMorning, by_the_rule, working_days
 from planning.rulebook.model.problem import LoadState, Operation, Order, Problem
 from planning.rulebook.night import Nights, PalletPool
 from planning.rulebook.screening import TO_CUT
@@ -31,7 +31,7 @@ class Planner:
         waiting = {order.number: order for order in orders if order.day <= today and self.floor.unreleased(order)}
         morning = self._morning(today, list(waiting.values()))
 
-        def describe(entries: Sequence[rule.Entry]) -> tuple[Problem, Mapping[str, Order]]:
+        def describe(entries: Sequence[rule.ListEntry]) -> tuple[Problem, Mapping[str, Order]]:
             return cell(), {entry.number: engine_order(waiting[entry.number], self.scenario) for entry in entries}
 
         if self.release == RULE:
@@ -42,7 +42,7 @@ class Planner:
         for number, pick in proposal.picks.items():
             self.floor.release(waiting[number], ends[pick.due], pick.quantity)
 
-    def _morning(self, today: int, waiting: list[Arrival]) -> Morning:
+    def _morning(self, today: int, waiting: list[Arrival]) -> ReleaseMorning:
         scenario, now = self.scenario, self.floor.now
         numbers = range(today, today + scenario.lead_days + DAYS_PAST_THE_USUAL + 1)
         ends = [(self._date(day), self.calendar.day(day).evening) for day in numbers]
@@ -53,15 +53,15 @@ class Planner:
         days = working_days(ends, self.calendar.shifts(now, ends[-1][1]), nights, now)
         each = {frozenset([one.id]): scenario.limit_hours / len(scenario.machines) for one in scenario.machines}
         limit = rule.Workload(scenario.limit_hours, scenario.floor_places, each if len(each) > 1 else {})
-        return Morning(listed, limit, days, scenario.lead_days, len(scenario.machines))
+        return ReleaseMorning(listed, limit, days, scenario.lead_days, len(scenario.machines))
 
-    def _waiting(self, today: int, orders: list[Arrival]) -> Iterator[rule.Entry]:
+    def _waiting(self, today: int, orders: list[Arrival]) -> Iterator[rule.ListEntry]:
         days = range(today, max((order.due_day for order in orders), default=today) + 1)
         hours_until = dict(zip(days, accumulate(self.calendar.day(day).hours for day in days), strict=False))
         for order in orders:
             cuts, quantity = tuple(map(self._cut, order.planned)), self.floor.unreleased(order)
             hours, confined = rule.hours_and_confined((cut.minutes_for(quantity), cut.group) for cut in cuts)
-            yield rule.Entry(
+            yield rule.ListEntry(
                 number=order.number,
                 hours=hours,
                 due=self._date(order.due_day),
@@ -73,7 +73,7 @@ class Planner:
                 places=order.number not in self.floor.open,
             )
 
-    def _in_cell(self, days: Mapping[object, date]) -> Iterator[rule.Entry]:
+    def _in_cell(self, days: Mapping[object, date]) -> Iterator[rule.ListEntry]:
         floor, today = self.floor, min(days.values())
         for number, loads in floor.open.items():
             to_cut = (key for key, load in loads.items() if load.state in (*TO_CUT, LoadState.RUNNING))
@@ -81,7 +81,7 @@ class Planner:
             hours, confined = rule.hours_and_confined((cut.minutes * count, cut.group) for (_, cut), count in cuts)
             left = tuple(cut.for_a_night(count) for (_, cut), count in cuts)
             due, cell_due = self._date(floor.arrivals[number].due_day), days.get(floor.orders[number].due, today)
-            yield rule.Entry(
+            yield rule.ListEntry(
                 number, hours, due, None, released=True, confined=confined, cell_due=cell_due, loads_left=left
             )
 

@@ -16,7 +16,7 @@ from planning.access.rights import Right
 from planning.models import Load
 from planning.models.fields import TEXT_LENGTH
 from planning.web.api.base import CellApiView
-from planning.web.api.fields import MachineField, MachineFilter, SaidField
+from planning.web.api.fields import MachineField, MachineFilter, SaidCodeField
 from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.claims import Person
 from shopfloor.floor.floor import Floor
@@ -33,7 +33,7 @@ class LoadSerializer(serializers.ModelSerializer):
     parts = serializers.ListField(child=serializers.IntegerField())
     scrapped = serializers.ListField(child=serializers.IntegerField())
     machine = MachineField(source="known_machine")
-    stopped_by_said = SaidField(source="stopped_by")
+    stopped_by_said = SaidCodeField(source="stopped_by")
 
     class Meta:
         model = Load
@@ -78,7 +78,7 @@ class BreakdownSerializer(serializers.ModelSerializer):
 class StandstillSerializer(serializers.Serializer):
     at = serializers.DateTimeField()
     why = serializers.CharField()
-    why_said = SaidField(source="why")
+    why_said = SaidCodeField(source="why")
 
 
 class NightLoadSerializer(serializers.Serializer):
@@ -90,7 +90,7 @@ class NightLoadSerializer(serializers.Serializer):
         help_text="Only a linked machine tells of a stop. An unknown one must be named when the night is confirmed.",
     )
     doubt = serializers.CharField(allow_blank=True, help_text="Why it is unknown.")
-    doubt_said = SaidField(source="doubt")
+    doubt_said = SaidCodeField(source="doubt")
     machine = MachineField()
 
 
@@ -110,7 +110,7 @@ class NowSerializer(serializers.Serializer):
     time = serializers.DateTimeField()
     task = InstructionSerializer(allow_null=True)
     waiting_for = serializers.CharField(allow_blank=True, help_text="Why the task cannot be done yet.")
-    waiting_for_said = SaidField(source="waiting_for")
+    waiting_for_said = SaidCodeField(source="waiting_for")
     card = CardSerializer(allow_null=True, help_text="The task with all that goes with it, to be booked as `tasks`.")
     early = InstructionSerializer(many=True)
     stopped = LoadSerializer(many=True, help_text="In the cut, and waiting for a decision.")
@@ -155,7 +155,7 @@ class CheckSerializer(serializers.Serializer):
     ready = serializers.BooleanField()
     subject = serializers.CharField()
     remark = serializers.CharField()
-    remark_said = SaidField(source="remark")
+    remark_said = SaidCodeField(source="remark")
     at = serializers.DateTimeField(allow_null=True)
 
 
@@ -181,7 +181,7 @@ class ShiftedSerializer(serializers.Serializer):
 class DifferencesSerializer(serializers.Serializer):
     at = serializers.DateTimeField()
     reason = serializers.CharField()
-    reason_said = SaidField(source="reason")
+    reason_said = SaidCodeField(source="reason")
     summary = serializers.ListField(child=serializers.CharField(), help_text="What operators must do differently.")
     why = serializers.CharField(allow_blank=True, help_text="What the old sequence would have cost.")
     loads = ShiftedSerializer(many=True, help_text="All whose start or machine has changed.")

@@ -7,7 +7,7 @@ from planning.models import Load
 from planning.orders.decisions import decide
 from planning.orders.rerouting import take_routing
 from planning.release.daily_list import DailyList
-from planning.release.draft import Draft
+from planning.release.draft import ReleaseDraft
 from planning.release.releasing import ANY_WORKLOAD, Choice, Part, release
 from planning.rulebook.saying import Refused
 from tests.shop import make_order, make_released, operation
@@ -52,7 +52,7 @@ def test_neither_the_proposal_nor_a_tick_holds_more_than_can_be_released(cell, f
     make_order(cell, "LOT", 1200, small_parts())
     daily = DailyList(cell, timezone.now(), method)
     assert all(pick.quantity <= 500 for pick in daily.work_out_proposal().picks.values())
-    draft = Draft({}, daily)
+    draft = ReleaseDraft({}, daily)
     draft.untick("LOT")
     draft.tick(daily.by_number["LOT"])
     assert draft.choice.parts == {"LOT": Part(500, 1200)}

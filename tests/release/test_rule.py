@@ -5,13 +5,13 @@ from datetime import date
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from planning.release.proposing.rule import Entry, Workload, in_list_order, passed_over, propose, released_workload
+from planning.release.proposing.rule import ListEntry, Workload, in_list_order, passed_over, propose, released_workload
 
 LIMIT = Workload(hours=40, places=20)
 
 
 def entry(number, hours, ratio=2.0, due=date(2027, 1, 20), **state):
-    return Entry(number, hours, due, ratio, **state)
+    return ListEntry(number, hours, due, ratio, **state)
 
 
 def numbers(entries):

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from planning.release.proposing import rule
-from planning.release.proposing.rule import Entry
+from planning.release.proposing.rule import ListEntry
 from planning.rulebook.night import AnyShift, Nights
 from planning.rulebook.saying import say
 
@@ -48,7 +48,7 @@ def weekdays_until(day: date) -> int:
 class Promises:
     """Which cell due day can be promised, by the hours that fall due on each day. Days go by their number after X."""
 
-    def __init__(self, days: Sequence[Day], lead_days: int, machines: int, entries: Iterable[Entry]) -> None:
+    def __init__(self, days: Sequence[Day], lead_days: int, machines: int, entries: Iterable[ListEntry]) -> None:
         self.days, self.lead_days, self.machines = days, lead_days, machines
         self.dates = [day.date for day in days]
         self.due = [0.0] * len(days)
@@ -56,7 +56,7 @@ class Promises:
             if entry.cell_due:
                 self.add(entry, max(0, self.last_day_for(entry.cell_due)))
 
-    def add(self, entry: Entry, day: int) -> None:
+    def add(self, entry: ListEntry, day: int) -> None:
         if day < len(self.due):
             self.due[day] += entry.hours
 
@@ -66,15 +66,15 @@ class Promises:
             return min(-1, weekdays_until(due) - weekdays_until(self.dates[0]))
         return bisect_right(self.dates, due) - 1 + max(0, weekdays_until(due) - weekdays_until(self.dates[-1]))
 
-    def usual(self, entry: Entry) -> int:
+    def usual(self, entry: ListEntry) -> int:
         """By the case study's rule. A rush order keeps the earlier day that it was entered for."""
         return self.wanted(entry) if entry.rush else self.lead_days
 
-    def wanted(self, entry: Entry) -> int:
+    def wanted(self, entry: ListEntry) -> int:
         """The earlier of the usual day and the ERP's date."""
         return max(0, min(self.lead_days, self.last_day_for(entry.due)))
 
-    def soonest(self, entry: Entry) -> int:
+    def soonest(self, entry: ListEntry) -> int:
         """The first day by which it can be cut, with nothing that is due then or later made late."""
         soonest, due = 0, 0.0
         for number, day in enumerate(self.days):
@@ -84,7 +84,7 @@ class Promises:
                 soonest = number + 1
         return min(soonest, len(self.days) - 1)
 
-    def day_for(self, entry: Entry) -> int:
+    def day_for(self, entry: ListEntry) -> int:
         return self.wanted(entry) if entry.rush else max(self.wanted(entry), self.soonest(entry))
 
     def first_day_after(self, finish: datetime) -> int:
@@ -92,8 +92,8 @@ class Promises:
 
 
 @dataclass(frozen=True)
-class Morning:
-    listed: Sequence[rule.Entry]  # In the order of the daily list.
+class ReleaseMorning:
+    listed: Sequence[rule.ListEntry]  # In the order of the daily list.
     limit: rule.Workload
     days: Sequence[Day]  # From X on.
     lead_days: int
@@ -104,7 +104,7 @@ class Morning:
         return rule.released_workload(self.listed)
 
     @cached_property
-    def waiting(self) -> list[rule.Entry]:
+    def waiting(self) -> list[rule.ListEntry]:
         return [entry for entry in self.listed if entry.releasable]
 
     def promises(self) -> Promises:
@@ -122,7 +122,7 @@ class Proposal:
     reasons: Mapping[str, str] = field(default_factory=dict)  # For each ready order, whether picked or passed over.
 
 
-def by_the_rule(morning: Morning) -> Proposal:
+def by_the_rule(morning: ReleaseMorning) -> Proposal:
     """Whole orders, due on the usual day."""
     promises, proposed = morning.promises(), rule.propose(morning.listed, morning.limit)
     picks = {entry.number: Pick(entry.quantity, promises.dates[promises.usual(entry)]) for entry in proposed}
@@ -135,7 +135,7 @@ def by_the_rule(morning: Morning) -> Proposal:
     return Proposal(picks, reasons)
 
 
-def no_room(entry: rule.Entry, workload: rule.Workload, limit: rule.Workload) -> str:
+def no_room(entry: rule.ListEntry, workload: rule.Workload, limit: rule.Workload) -> str:
     if (left := max(0, limit.hours - workload.hours)) + rule.ROUNDING_HOURS < entry.hours:
         return say("release.needs_hours", hours=entry.hours, left=left)
     if workload.places + entry.places > limit.places:

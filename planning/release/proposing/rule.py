@@ -42,7 +42,7 @@ def hours_and_confined(work: Iterable[tuple[float, Group | None]]) -> tuple[floa
 
 
 @dataclass(frozen=True)
-class Entry:
+class ListEntry:
     """An unfinished order on the daily list. One that is released in part has a second entry, for the rest."""
 
     number: str
@@ -85,7 +85,7 @@ class Entry:
         return self.ratio is None or self.ratio < 1
 
 
-AnyEntry = TypeVar("AnyEntry", bound=Entry)
+AnyEntry = TypeVar("AnyEntry", bound=ListEntry)
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ class Workload:
     places: float = 0
     confined: Mapping[Group, float] = field(default_factory=dict)  # In a limit: that of each machine by itself.
 
-    def plus(self, *entries: Entry) -> "Workload":
+    def plus(self, *entries: ListEntry) -> "Workload":
         confined = Counter(self.confined)
         for entry in entries:
             confined.update(entry.confined)
@@ -142,7 +142,7 @@ def in_list_order(entries: Iterable[AnyEntry]) -> list[AnyEntry]:
     return sorted(entries, key=lambda entry: (entry.ratio is not None, entry.ratio or 0, entry.due, entry.number))
 
 
-def released_workload(entries: Iterable[Entry]) -> Workload:
+def released_workload(entries: Iterable[ListEntry]) -> Workload:
     return Workload().plus(*(entry for entry in entries if entry.released))
 
 
@@ -156,7 +156,7 @@ def propose(listed: Sequence[AnyEntry], limit: Workload, beside: Workload | None
     return proposed
 
 
-def fits(entry: Entry, workload: Workload, limit: Workload) -> bool:
+def fits(entry: ListEntry, workload: Workload, limit: Workload) -> bool:
     """A machine that is past its limit keeps back only the orders that need it."""
     if entry.has_too_many_loads:
         return False
@@ -167,14 +167,14 @@ def fits(entry: Entry, workload: Workload, limit: Workload) -> bool:
     )
 
 
-def too_large(entry: Entry, limit: Workload) -> bool:
+def too_large(entry: ListEntry, limit: Workload) -> bool:
     """It would pass the limit even in an empty cell, so it can be proposed only in parts."""
     if entry.has_too_many_loads or entry.hours > limit.hours + ROUNDING_HOURS:
         return True
     return bool(entry.confined and Workload().plus(entry).overloaded(limit))
 
 
-def passed_over(listed: Iterable[AnyEntry], chosen: Iterable[Entry], limit: Workload) -> list[AnyEntry]:
+def passed_over(listed: Iterable[AnyEntry], chosen: Iterable[ListEntry], limit: Workload) -> list[AnyEntry]:
     """Ready orders left out that will not come right by waiting. Only the planner can release them past the limit."""
     taken = {entry.number for entry in chosen}
     waiting = (entry for entry in listed if entry.releasable and entry.number not in taken)

@@ -18,7 +18,7 @@ from planning.web.api.schema import SAID
 
 
 @extend_schema_field(SAID)
-class SaidField(serializers.ReadOnlyField):
+class SaidCodeField(serializers.ReadOnlyField):
     """Beside a sentence, which is its `source`."""
 
     def to_representation(self, value: str) -> dict[str, Any] | None:

@@ -52,7 +52,7 @@ class LateForErp:
 
 
 @dataclass(frozen=True)
-class Preview:
+class Outlook:
     late: list[Late]
     late_for_erp: list[LateForErp]
     night_hours: float
@@ -119,10 +119,10 @@ def late_in(plan: Plan, daily: DailyList, choice: Choice) -> list[Late]:
     return sorted(late, key=lambda one: one.finish)
 
 
-def summary(plan: Plan, daily: DailyList, late: list[Late]) -> Preview:
+def summary(plan: Plan, daily: DailyList, late: list[Late]) -> Outlook:
     finishes = ((daily.by_number[key].order, finish) for key, finish in plan.finishes.items() if key in daily.by_number)
     for_erp = (LateForErp(order, finish, daily.calendar.days_late(finish, order.due)) for order, finish in finishes)
-    return Preview(
+    return Outlook(
         late=late,
         late_for_erp=sorted((one for one in for_erp if one.days), key=lambda one: one.finish),
         night_hours=plan.figures.first_night_minutes / 60,
@@ -133,7 +133,7 @@ def summary(plan: Plan, daily: DailyList, late: list[Late]) -> Preview:
     )
 
 
-def preview(daily: DailyList, choice: Choice) -> Preview:
+def preview(daily: DailyList, choice: Choice) -> Outlook:
     problem = problem_with(daily, choice)
     plan = quick_plan(daily, problem)
     late = late_in(plan, daily, choice)
@@ -145,7 +145,7 @@ def preview(daily: DailyList, choice: Choice) -> Preview:
     return summary(plan, daily, late)
 
 
-def as_planned(daily: DailyList) -> Preview | None:
+def as_planned(daily: DailyList) -> Outlook | None:
     """The same account of the plan in force."""
     run = plan_in_force(daily.cell)
     return summary(run.plan, daily, late_in(run.plan, daily, Choice({}))) if run and run.plan.loads else None

@@ -8,7 +8,7 @@ from planning.changes import locked
 from planning.masterdata.plain import MOST_WEEKS, WEEK, shifts_for
 from planning.release.daily_list import DailyList
 from planning.release.proposing.proposal import Proposal
-from planning.release.proposing.rule import Entry
+from planning.release.proposing.rule import ListEntry
 from planning.rulebook.model.loads import longest_wait
 from planning.rulebook.model.problem import Order, Problem
 from shopfloor.engine.solver import warm_up
@@ -33,7 +33,7 @@ def optimised_proposal(daily: DailyList) -> Proposal:
             SEARCHING.release()
 
 
-def describe(daily: DailyList, entries: Sequence[Entry]) -> tuple[Problem, Mapping[str, Order]]:
+def describe(daily: DailyList, entries: Sequence[ListEntry]) -> tuple[Problem, Mapping[str, Order]]:
     cell, now, calendar, machines = daily.cell, daily.now, daily.calendar, daily.cell.machines
     orders = {
         entry.number: further_order(daily.by_number[entry.number].order, entry.quantity, now, now, calendar, machines)

@@ -14,15 +14,15 @@ from planning.access.rights import Right
 from planning.models import Cell, Method
 from planning.rulebook.saying import Refused, say
 from planning.web.api.base import CellApiView
-from planning.web.api.fields import SaidField
+from planning.web.api.fields import SaidCodeField
 from shopfloor.models import PlanRun, PlanTask
 from shopfloor.runs.current import plan_in_force
 from shopfloor.runs.queue import ask_for_plan, stop_search
 
 
 class PlanRunSerializer(serializers.ModelSerializer):
-    reason_said = SaidField(source="reason")
-    error_said = SaidField(source="error")
+    reason_said = SaidCodeField(source="reason")
+    error_said = SaidCodeField(source="error")
 
     class Meta:
         model = PlanRun

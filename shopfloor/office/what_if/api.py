@@ -8,7 +8,7 @@ from rest_framework.response import Response
 
 from planning.models.fields import ID_LENGTH
 from planning.web.api.base import CellApiView
-from planning.web.api.fields import RoundedField, SaidField
+from planning.web.api.fields import RoundedField, SaidCodeField
 from shopfloor.models import Study
 from shopfloor.office.what_if.asking import cancel_study, findings, start_study
 from shopfloor.simulation.changes import KINDS
@@ -41,7 +41,7 @@ class StudySerializer(QuestionSerializer):
     title = serializers.CharField(source="__str__")
     status = serializers.CharField(help_text=", ".join(Study.Status.values))
     progress = RoundedField(help_text="From 0 to 1.")
-    error_said = SaidField(source="error")
+    error_said = SaidCodeField(source="error")
 
     class Meta(QuestionSerializer.Meta):
         fields = ["id", "title", "status", "progress", "error", "error_said", "who", "asked_at", "method"]
