@@ -1,19 +1,19 @@
 """Random bookings, undos, disturbances and replans never overfill the magazine, lose a part or make one twice."""
 
 from collections import Counter
-from contextlib import suppress
 
 import pytest
 from django.db import transaction
 from django.utils import timezone
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
 from planning.models import Load
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, code_of
 from shopfloor.bookings.actions import ACTIONS
-from shopfloor.bookings.book import book, standing_bookings
+from shopfloor.bookings.book import book
+from shopfloor.bookings.ledger import restore
 from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
 from shopfloor.engine.checks.consistency import check_consistency
 from shopfloor.floor.agenda import open_steps
@@ -72,13 +72,13 @@ def pick(rows, index):
 
 
 class Shift(RuleBasedStateMachine):
-    def __init__(self, clock, machines):
+    def __init__(self, clock, machines, tally):
         super().__init__()
-        self.clock, self.machines, self.history = clock, machines, []
+        self.clock, self.machines, self.tally, self.history, self.checked = clock, machines, tally, [], None
         self.savepoint = transaction.savepoint()
 
-    @initialize(ring=yes_or_no, stops=yes_or_no, setters=st.integers(0, 1))
-    def open_the_cell(self, ring, stops, setters):
+    @initialize(ring=yes_or_no, stops=yes_or_no, setters=st.integers(0, 1), cards=st.integers(1, 4))
+    def open_the_cell(self, ring, stops, setters, cards):
         self.clock.move_to(at("2027-01-11 20:00"))
         self.cell = make_cell(pallet_places=3, search_seconds=0.02, ring=ring, change_stops_machine=stops)
         if self.machines > 1:
@@ -90,20 +90,27 @@ class Shift(RuleBasedStateMachine):
         for number, (quantity, operations) in ROUTINGS.items():
             make_released(self.cell, number, quantity, operations)
         plan_now(self.cell, "due-date")
+        self.do_what_the_terminal_says(cards)
 
     def teardown(self):
         transaction.savepoint_rollback(self.savepoint)
 
     def book(self, name, **arguments):
         before = stored_state(self.cell)
-        if book(self.cell, "operator", ACTIONS[name].action, **arguments).new:
+        booking, is_new = book(self.cell, "operator", ACTIONS[name].action, **arguments)
+        if is_new:
             self.history.append(before)
+            self.tally[booking.kind] += 1
+            assert all(code_of(one.text) for one in (booking, *booking.implied.all()))
 
     def attempt(self, name, **arguments):
         if self.machines > 1 and name in ON_A_MACHINE:
             arguments["machine"] = pick(["M1", "M2", None], len(self.history))
-        with suppress(Refused):
+        try:
             self.book(name, **arguments)
+        except Refused as refusal:
+            self.tally["refused"] += 1
+            assert code_of(refusal.message)  # noqa: PT017 - most attempts succeed
 
     @rule(count=st.integers(1, 6))
     def do_what_the_terminal_says(self, count):
@@ -140,11 +147,12 @@ class Shift(RuleBasedStateMachine):
     def wait(self, minutes):
         self.clock.shift(minutes * 60)
 
-    @rule()
-    def undo(self):
-        if standing_bookings(self.cell).exists():
+    @rule(count=st.integers(1, 3))
+    def undo(self, count):
+        for _ in range(min(count, len(self.history))):
             undo_last(self.cell)
             assert stored_state(self.cell) == self.history.pop()
+            self.tally["undone"] += 1
 
     @rule(method=st.sampled_from(["best", "due-date", "stepwise"]), tasks=st.integers(0, 8))
     def replan_and_follow(self, method, tasks):
@@ -156,6 +164,15 @@ class Shift(RuleBasedStateMachine):
             self.book("task", task=step.pk)
 
     @invariant()
+    def the_books_are_right(self):
+        """A step that was refused leaves nothing new to look at."""
+        if (moment := (self.cell.revision, timezone.now())) != self.checked:
+            self.checked = moment
+            self.the_magazine_is_never_overfull()
+            self.a_loaded_pallet_carries_the_fixture_of_its_load()
+            self.the_engine_accepts_the_state()
+            self.the_erp_and_the_cell_agree_on_every_part()
+
     def the_magazine_is_never_overfull(self):
         for floor in Floor(self.cell).at_each:
             assert floor.layout.free_slots >= 0
@@ -163,16 +180,13 @@ class Shift(RuleBasedStateMachine):
                 assert floor.layout.known_pockets(code) == resident.pockets
             assert floor.prepared.isdisjoint(floor.residents)
 
-    @invariant()
     def a_loaded_pallet_carries_the_fixture_of_its_load(self):
         floor = Floor(self.cell)
         assert all(floor.pallets[load.pallet].fixture.code == load.operation.fixture for load in floor.on_pallets)
 
-    @invariant()
     def the_engine_accepts_the_state(self):
         check_consistency(snapshot(self.cell, timezone.now()))
 
-    @invariant()
     def the_erp_and_the_cell_agree_on_every_part(self):
         events = list(self.cell.events.all())
         undone = {event.details["undoes"] for event in events if event.kind == "undone"}
@@ -197,9 +211,43 @@ class Shift(RuleBasedStateMachine):
         assert sum(event.kind == "finished" for event in told) == (order.status == "finished") == (not in_work)
 
 
+def run_shifts(clock, machines, examples, steps, phases=tuple(Phase)):
+    """Gives how often each kind of booking was made, and how many were refused or undone."""
+    tally, limits = Counter(), {"max_examples": examples, "stateful_step_count": steps, "phases": phases}
+    limits = settings(**limits, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+    run_state_machine_as_test(lambda: Shift(clock, machines, tally), settings=limits)
+    return tally
+
+
 @pytest.mark.django_db
-@pytest.mark.parametrize("machines", [1, 2])
+@pytest.mark.parametrize(
+    ("machines", "examples", "steps", "kinds"),
+    [
+        (2, 4, 15, 6),
+        pytest.param(1, 20, 30, 15, marks=pytest.mark.long),
+        pytest.param(2, 20, 30, 15, marks=pytest.mark.long),
+    ],
+)
+def test_random_shifts_keep_the_books_right(clock, machines, examples, steps, kinds):
+    tally = run_shifts(clock, machines, examples, steps)
+
+    assert tally.keys() >= {"refused", "undone", "clamp"}
+    assert len(tally) >= kinds
+
+
+@pytest.mark.django_db
 @pytest.mark.long
-def test_random_shifts_keep_the_books_right(clock, machines):
-    limits = settings(max_examples=5, stateful_step_count=25, deadline=None, suppress_health_check=list(HealthCheck))
-    run_state_machine_as_test(lambda: Shift(clock, machines), settings=limits)
+@pytest.mark.parametrize(
+    ("where", "fault"),
+    [
+        ("shopfloor.bookings.undo.restore", lambda changes: restore(changes[1:])),
+        ("shopfloor.bookings.steps.tool_tasks.take_out", lambda *arguments: None),
+        ("shopfloor.bookings.disturbances.quality.drop_part", lambda *arguments: None),
+    ],
+    ids=["undo forgets a row", "tools stay in", "scrap goes on"],
+)
+def test_random_shifts_find_a_fault(clock, monkeypatch, where, fault):
+    monkeypatch.setattr(where, fault)
+
+    with pytest.raises((AssertionError, Refused)):
+        run_shifts(clock, 2, 20, 30, phases=[Phase.generate])
