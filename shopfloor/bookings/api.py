@@ -16,7 +16,7 @@ from planning.web.api.fields import MachineField, MachineFilter, SaidCodeField
 from planning.web.submitting.once import KEY_HEADER
 from shopfloor.bookings.actions import TASK, Bookable
 from shopfloor.bookings.book import book
-from shopfloor.bookings.consequence import consequence
+from shopfloor.bookings.choices import consequence
 from shopfloor.bookings.undo import undo
 from shopfloor.models import Booking
 

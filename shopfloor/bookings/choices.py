@@ -1,22 +1,36 @@
-"""What the operators decide about a load. Each choice takes the place of any earlier one on that load."""
+"""What the operators decide about a load, and what that would do to the plan. A choice replaces any earlier one."""
 
+from dataclasses import dataclass
 from datetime import datetime, timedelta
+from typing import Any
 
-from planning.models import Load
+from django.db import transaction
+
+from planning.changes import locked
+from planning.models import Cell, Load
+from planning.rulebook.model.plan import Figures
+from planning.rulebook.model.problem import ProblemError
 from planning.rulebook.saying import Refused, say
+from planning.rulebook.screening import describe
 from planning.rulebook.transitions.obstacles import unless_state
+from shopfloor.bookings.book import Action
 from shopfloor.bookings.disturbances.breakdowns import check_ahead
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
 from shopfloor.bookings.steps.pins import UNMARKED, leave_sequence
+from shopfloor.engine.annealing.stopping import Stop
+from shopfloor.engine.solver import solve
 from shopfloor.floor.agenda import planned_machine, sequence
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import coming_night
 from shopfloor.floor.obstacles import refuse_if
 from shopfloor.models import Booking, PlanTask
+from shopfloor.runs.current import plan_in_force
+from shopfloor.runs.snapshot import snapshot
 
 Kind = Booking.Kind
 OFF_SHIFT_PAUSE = timedelta(hours=8)
+SEARCH_SECONDS = 0.7
 
 
 def load_to_start(entry: Entry, pk: int) -> Load:
@@ -143,3 +157,38 @@ def reject(entry: Entry, load: int, reason: str) -> None:
     if step is None:
         raise Refused(say("bookings.load_left_plan"), "plan_changed")
     refuse(entry, load, reason, max(step.end, entry.now + step.load.length) + timedelta(minutes=1))
+
+
+@dataclass(frozen=True)
+class Consequence:
+    choice: str
+    before: Figures
+    after: Figures
+    newly_late: list[str]  # Order numbers.
+    warnings: list[str]  # Choices that the plan could then not keep, and work that it could not plan.
+
+
+def consequence(cell: Cell, who: str, action: Action, **arguments: Any) -> Consequence:
+    """Both sides are planned afresh from now with the same short search, so that only the choice sets them apart."""
+    with locked(cell):
+        entry, run = Entry(cell, who), plan_in_force(cell)
+        previous = run.plan if run else None
+        problems = [snapshot(cell, entry.now, previous)]
+        with transaction.atomic():
+            action(entry, **arguments)
+            problems.append(snapshot(cell, entry.now, previous))
+            transaction.set_rollback(True)
+    stop = Stop(min(SEARCH_SECONDS, cell.search_seconds))
+    try:
+        before, after = (solve(problem, cell.method, stop, threads=1, partial=True) for problem in problems)
+    except ProblemError as error:
+        raise Refused(str(error), "cannot_plan") from error
+    late_anyway = {late.order for late in before.late}
+    unplanned = [describe(entry) for entry in after.unplanned if entry not in before.unplanned]
+    return Consequence(
+        choice=entry.notes[-1].text,
+        before=before.figures,
+        after=after.figures,
+        newly_late=[late.order for late in after.late if late.order not in late_anyway],
+        warnings=[*(note for note in after.notes if note not in before.notes), *unplanned],
+    )

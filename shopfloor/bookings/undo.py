@@ -15,7 +15,7 @@ from planning.orders.parts import Parts, end_of, settle
 from planning.release.withdrawing import finish
 from planning.rulebook.saying import Refused, say
 from shopfloor.bookings.book import standing_bookings
-from shopfloor.bookings.ledger import restore
+from shopfloor.bookings.entry import restore
 from shopfloor.models import Booking, PlanRun, PlanTask
 
 

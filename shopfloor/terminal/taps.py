@@ -20,7 +20,7 @@ from planning.web.submitting.once import KEY_HEADER
 from shopfloor.bookings import actions
 from shopfloor.bookings.actions import ACTIONS, CHOICES
 from shopfloor.bookings.book import Action, book
-from shopfloor.bookings.consequence import Consequence, consequence
+from shopfloor.bookings.choices import Consequence, consequence
 from shopfloor.bookings.disturbances.corrections import LifeChanged
 from shopfloor.bookings.routine.morning import confirm_night
 from shopfloor.bookings.undo import undo

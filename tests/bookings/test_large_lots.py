@@ -8,8 +8,7 @@ from django.utils import timezone
 from planning.orders.decisions import decide
 from planning.orders.rerouting import take_routing
 from planning.rulebook.saying import Refused
-from shopfloor.bookings.entry import Entry
-from shopfloor.bookings.ledger import restore
+from shopfloor.bookings.entry import Entry, restore
 from tests.bookings.floor import copies, do, load_of, stored_state, undo_last, work
 from tests.shop import at, make_released, operation
 

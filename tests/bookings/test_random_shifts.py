@@ -13,7 +13,7 @@ from planning.models import Load
 from planning.rulebook.saying import Refused, code_of
 from shopfloor.bookings.actions import ACTIONS
 from shopfloor.bookings.book import book
-from shopfloor.bookings.ledger import restore
+from shopfloor.bookings.entry import restore
 from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
 from shopfloor.engine.checks.consistency import check_consistency
 from shopfloor.floor.agenda import open_steps
