@@ -64,7 +64,7 @@ def counted_searches(monkeypatch):
     def counted(seconds, **options):
         return Stop(iterations=round(seconds * MOVES_A_SECOND), **options)
 
-    for module in ("plans.running", "outlook.preview", "bookings.consequence"):
+    for module in ("plans.running", "outlook.preview", "bookings.choices"):
         monkeypatch.setattr(f"shopfloor.{module}.Stop", counted)
 
 

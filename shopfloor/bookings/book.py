@@ -139,11 +139,6 @@ def tapped_twice(entry: Entry, fingerprint: str, ahead: Booking | None) -> Booki
 def note_as_counted(entry: Entry, step: Booking, key: str, fingerprint: str) -> None:
     """It changes nothing in the cell, and is undone with the booking that it stands in."""
     request: dict[str, Any] = {"key": key, "fingerprint": fingerprint, "revision": entry.cell.revision}
-    entry.note(
-        COUNTED,
-        say("bookings.scanned_as_well", booking=step),
-        step.load,
-        within_id=step.within_id or step.pk,
-        **request,
-    )
+    text = say("bookings.scanned_as_well", booking=step)
+    entry.note(COUNTED, text, step.load, within_id=step.within_id or step.pk, **request)
     entry.notes[-1].save()

@@ -51,14 +51,8 @@ def choose_for_night(entry: Entry, load: int, reason: str = "") -> None:
         raise Refused(say("bookings.no_night"), "no_night")
     if chosen.needs_watching:
         raise Refused(say("bookings.attended_only", load=chosen.name), "attended_only")
-    mark(
-        entry,
-        chosen,
-        Kind.CHOOSE_NIGHT,
-        say("bookings.chosen_for_night", load=chosen.name),
-        reason,
-        night_until=night.end,
-    )
+    text = say("bookings.chosen_for_night", load=chosen.name)
+    mark(entry, chosen, Kind.CHOOSE_NIGHT, text, reason, night_until=night.end)
 
 
 def pin(entry: Entry, load: int, place: int, reason: str = "", machine: str | None = None) -> None:
@@ -84,9 +78,8 @@ def pin(entry: Entry, load: int, place: int, reason: str = "", machine: str | No
     elsewhere = [step.load for step in starts if step.machine != number]
     earlier = [other for other in floor.predecessors(moved) if other.state in Load.TO_START and other not in elsewhere]
     if len(earlier) > new:
-        raise Refused(
-            say("bookings.too_early", operation=earlier[-1].operation, parts=earlier[-1].part_names), "too_early"
-        )
+        why = say("bookings.too_early", operation=earlier[-1].operation, parts=earlier[-1].part_names)
+        raise Refused(why, "too_early")
     if number != current:
         leave_sequence(entry, moved)
     pinned = entry.cell.loads.filter(state__in=Load.TO_START, machine=number)
@@ -105,27 +98,15 @@ def refuse(entry: Entry, load: int, reason: str, until: datetime | None = None) 
     """The load may not start before `until`, by default the end of this shift."""
     refused, until = load_to_start(entry, load), until or end_of_shift(entry)
     check_ahead(entry, until)
-    mark(
-        entry,
-        refused,
-        Kind.REFUSE,
-        say("bookings.refused", load=refused.name, time=entry.when(until)),
-        reason,
-        not_before=until,
-    )
+    text = say("bookings.refused", load=refused.name, time=entry.when(until))
+    mark(entry, refused, Kind.REFUSE, text, reason, not_before=until)
 
 
 def avoid(entry: Entry, load: int, reason: str = "") -> None:
     """Keep the load out of this shift, unless that makes an order late."""
     avoided, until = load_to_start(entry, load), end_of_shift(entry)
-    mark(
-        entry,
-        avoided,
-        Kind.AVOID,
-        say("bookings.avoided", load=avoided.name, time=entry.when(until)),
-        reason,
-        avoid_until=until,
-    )
+    text = say("bookings.avoided", load=avoided.name, time=entry.when(until))
+    mark(entry, avoided, Kind.AVOID, text, reason, avoid_until=until)
 
 
 def clear_choice(entry: Entry, load: int) -> None:

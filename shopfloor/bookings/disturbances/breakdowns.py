@@ -73,20 +73,15 @@ def interrupt(entry: Entry, load: int, reason: str = "") -> None:
     """Break off the running load. It stays on its pallet, to be cut again from the start."""
     running = find_load(entry.cell, load)
     refuse_if(unless_begun(running))
-    _cut_again(
-        entry,
-        running,
-        say("bookings.broke_off", load=running.name, where=Floor(entry.cell, running.machine).where),
-        reason,
-    )
+    text = say("bookings.broke_off", load=running.name, where=Floor(entry.cell, running.machine).where)
+    _cut_again(entry, running, text, reason)
 
 
 def not_made(entry: Entry, load: int, reason: str = "") -> None:
     """A load that is booked as cut turns out not to be. It stays on its pallet, to be cut again from the start."""
     booked = find_load(entry.cell, load)
-    refuse_if(
-        say("bookings.is_scrap", load=booked.name) if booked.is_scrap else unless_state(booked, Load.State.MACHINED)
-    )
+    why = say("bookings.is_scrap", load=booked.name) if booked.is_scrap else unless_state(booked, Load.State.MACHINED)
+    refuse_if(why)
     _cut_again(entry, booked, say("bookings.not_made", load=booked.name), reason)
 
 

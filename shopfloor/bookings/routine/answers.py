@@ -49,9 +49,8 @@ def _take_as(entry: Entry, floor: Floor, run: MachineRun, pk: int | None, is_fin
     if run.end and is_finished and load == ended_before(floor, run):
         entry.update(run, load_id=load.pk, certain=True, settled=True, doubt="")
         move_end(entry, load, run.end)
-        entry.note(
-            Kind.ANSWER, say("bookings.cut_until", load=load.name, time=entry.when(run.end), where=floor.where), load
-        )
+        text = say("bookings.cut_until", load=load.name, time=entry.when(run.end), where=floor.where)
+        entry.note(Kind.ANSWER, text, load)
         return
     refuse_if(unless_state(load, Load.State.CLAMPED, Load.State.RUNNING))
     is_begun = load == floor.running or (load.is_set_aside and run.certain and run.load_id == pk)
@@ -64,7 +63,6 @@ def _take_as(entry: Entry, floor: Floor, run: MachineRun, pk: int | None, is_fin
     elif is_finished:
         do_work(entry, Kind.END_LOAD, pk, at=max(run.end, load.started_at or run.end), anyway=True)
     else:
-        stop_load(
-            entry, load, say("bookings.stopped_in_cut"), not floor.running, max(timedelta(), load.length - run.cut)
-        )
+        text = say("bookings.stopped_in_cut")
+        stop_load(entry, load, text, not floor.running, max(timedelta(), load.length - run.cut))
         entry.replan = entry.notes[-1].text
