@@ -28,7 +28,7 @@ class Operator:
         self.page, self.cell, self.clock = page, cell, clock
         self.pockets = magazine(cell)
         self.unclamped = []
-        self.taps = 0
+        self.taps, self.cards = 0, []
 
     def tap(self, name, within="body"):
         self.taps += 1
@@ -89,6 +89,7 @@ class Operator:
         self.clock.move_to(done)
         self.read_the_card()
         self.book(self.page.locator("#card-done").inner_text(), "#task")
+        self.cards.append([step.kind for step in now.card.steps])
         for taken_out in re.findall(r"Take out\s([^·\n]*)", card):
             for tool in taken_out.split("; "):
                 del self.pockets[tool.split()[0]]

@@ -1,12 +1,15 @@
 """The big card: few taps, and a button that keeps its meaning."""
 
+from collections import Counter
 from datetime import timedelta
+from itertools import chain
 
 import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
 from shopfloor.demo.plant_cell import create_plant_cell
+from shopfloor.models import PlanTask
 from shopfloor.runs.queue import request_plan
 from tests.bookings.floor import magazine, work
 from tests.browser.crew import SMALLEST_TARGET, Operator
@@ -24,7 +27,7 @@ def at_work(cell, clock, open_as):
 
 
 @pytest.mark.long
-def test_a_shift_of_the_plant_takes_four_taps_a_load_at_most(users, clock, open_as, shot, record_property):
+def test_a_shift_takes_one_tap_a_card_and_one_for_each_load_that_ends_meanwhile(users, clock, open_as, shot):
     clock.move_to(at("2027-01-11 14:00"))
     cell = staffed(create_plant_cell(ZONE, timezone.now()), users)
     type(cell).objects.update(search_seconds=0.5)
@@ -33,10 +36,14 @@ def test_a_shift_of_the_plant_takes_four_taps_a_load_at_most(users, clock, open_
     operator.work_until("2027-01-11 22:00")
 
     shot(operator.page, "terminal-plant")
-    started = cell.bookings.filter(kind="start_load").count()
-    record_property("taps and loads", (operator.taps, started))
-    assert started >= 5
-    assert operator.taps <= 4 * started
+    booked = Counter(cell.bookings.filter(kind__in=PlanTask.Kind.values).values_list("kind", flat=True))
+    on_cards = Counter(chain(*operator.cards))
+    assert on_cards <= booked
+    beside_the_cards = booked - on_cards
+    assert set(beside_the_cards) <= {"end_load", "start_load"}
+    assert operator.taps == len(operator.cards) + beside_the_cards["end_load"]
+    assert {"clamp", "prepare_tool", "change_tool", "start_load", "end_load", "unclamp"} <= set(booked)
+    assert len(operator.cards) < on_cards.total() / 2
     assert magazine(cell) == operator.pockets
     assert not cell.plan_runs.filter(news__isnull=False).exists()
 
