@@ -95,7 +95,7 @@ class _Whole(JITCodeLibrary):
         for function in self._final_module.functions:
             if not function.is_declaration and function.name not in self.own:
                 function.linkage = "internal"
-        tuning = llvm.create_pipeline_tuning_options(speed_level=2)
+        tuning = llvm.create_pipeline_tuning_options(speed_level=1)
         # The loops are too short to gain by these, which would double the code.
         tuning.loop_unrolling = tuning.loop_vectorization = tuning.loop_interleaving = False
         tidying = llvm.create_new_module_pass_manager()
