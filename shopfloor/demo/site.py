@@ -1,8 +1,9 @@
-from concurrent.futures import ThreadPoolExecutor
+from copy import copy
 from datetime import UTC, datetime
 from random import Random
+from typing import Any
 
-from django.contrib.auth.hashers import make_password
+from django.contrib.auth.hashers import get_hasher, make_password
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils import timezone
@@ -31,19 +32,25 @@ def afternoon_zone(now: datetime) -> str:
     return f"Etc/GMT{-ahead:+d}"
 
 
+def quickly_hashed(password: str) -> str:
+    """These passwords are public, so nobody need wait for a strong hash. Django makes one at the first sign-in."""
+    hasher: Any = copy(get_hasher())
+    hasher.iterations = 1
+    return make_password(password, hasher=hasher)
+
+
 @transaction.atomic
 def create_demo(with_a_linked_cell: bool = False) -> str:
     """Create the cells and their users, queue the first plans, and return an API token."""
     now = timezone.now()
-    with ThreadPoolExecutor(1) as meanwhile:  # Hashing is slow on purpose, and can have another core.
-        passwords = meanwhile.map(make_password, USERS)
-        cells = [create(afternoon_zone(now), now) for create in (create_example, create_plant_cell, create_pool_cell)]
-        for cell in cells[1:]:
-            add_history(cell, now, Random(0))
-        cells += [create_linked_cell(afternoon_zone(now), now)] if with_a_linked_cell else []
+    cells = [create(afternoon_zone(now), now) for create in (create_example, create_plant_cell, create_pool_cell)]
+    for cell in cells[1:]:
+        add_history(cell, now, Random(0))
+    cells += [create_linked_cell(afternoon_zone(now), now)] if with_a_linked_cell else []
     client = User.objects.create_user("mapics")
     members = {client: Role.API_CLIENT}
-    for (name, role), password in zip(USERS.items(), passwords, strict=True):
+    for name, role in USERS.items():
+        password = quickly_hashed(name)
         members[User.objects.create(username=name, password=password, is_superuser=role == Role.ADMINISTRATOR)] = role
     for cell in cells:
         cell.search_seconds = SEARCH_SECONDS
