@@ -2,7 +2,7 @@
 
 Each problem is solved as `fmccell solve` solves it, validation included. Lists of ordinary length get 10 s and 1 s,
 those for several machines 20 s, and long ones 30 s. A `pockets-` case is held against the case that it is named after.
-The exit status is 1 if a target is missed.
+A list for several machines is judged by the worst of at least three seeds. The exit status is 1 if a target is missed.
 """
 
 import json
@@ -26,6 +26,7 @@ HERE = Path(__file__).parent
 WORKED_EXAMPLE = HERE.parent / "shopfloor" / "demo" / "worked-example.json"
 LONG_LIST = 200  # Loads.
 FULL, QUICK, POOL, LONG = 10, 1, 20, 30  # Seconds.
+POOL_SEEDS = 3  # One long anneal may end far from another.
 LARGE_POOL = "pool4-"  # At that size the reference is weak.
 POCKETS = "pockets-"
 COSTS = ("Cost", "Reference", "Gap", "Bound", "Stepwise", "Due date")
@@ -86,8 +87,9 @@ def verdicts(runs: list[Run]) -> Iterator[tuple[str, bool]]:
             night, late = each.figures.first_night_minutes / 60, each.figures.late_orders
             met = night >= 6.5 and not late and (each.gap or 0) <= 0
             yield f"Worked example: night {night:.1f} h, {late} late, cost {each.figures.cost:.0f}", met
-    if pools := gaps(POOL):
-        yield f"Several machines: mean gap {mean(pools):+.2%}, at most 0", mean(pools) <= 0
+    by_gap = sorted((run.gap, run.case) for run in runs if run.seconds == POOL and run.gap is not None)
+    if pools := {case: gap for gap, case in by_gap}.values():
+        yield f"Several machines: mean gap of each list's worst seed {mean(pools):+.2%}, at most 0", mean(pools) <= 0
         yield f"Several machines: worst gap {max(pools):+.2%}, at most 1%", max(pools) <= 0.01
     if many := [run.gap for run in runs if run.case.startswith(LARGE_POOL) and run.gap is not None]:
         yield f"Four machines: worst gap {max(many):+.2%}, at most -3%", max(many) <= -0.03
@@ -102,7 +104,7 @@ def parse_options() -> Namespace:
     parser.add_argument("--cases", type=Path, metavar="FOLDER", help="of problem files, in place of the project's own")
     parser.add_argument("--reference", type=Path, default=HERE / "reference-costs.json", metavar="FILE")
     parser.add_argument("--only", default="*", metavar="PATTERN", help="such as 'tight-*'")
-    parser.add_argument("--seeds", type=int, default=1, help="runs of each case")
+    parser.add_argument("--seeds", type=int, default=1, help=f"runs of each case; a pool has {POOL_SEEDS} at least")
     parser.add_argument("--threads", type=int)
     parser.add_argument("--moves-a-second", type=int, help="count moves in place of time: one result on any machine")
     return parser.parse_args()
@@ -146,7 +148,8 @@ def main() -> None:
             print_row(*["---"] * len(COLUMNS))
         for case in cases:
             reference = references.get(case.removeprefix(POCKETS))
-            runs += [run(case, problems[case], seconds, seed, reference, options) for seed in range(options.seeds)]
+            seeds = range(max(options.seeds, POOL_SEEDS) if seconds == POOL else options.seeds)
+            runs += [run(case, problems[case], seconds, seed, reference, options) for seed in seeds]
     results = list(verdicts(runs))
     print("", *(f"{'met' if met else 'MISSED':<7}{text}" for text, met in results), sep="\n")
     sys.exit(not all(met for _, met in results))

@@ -16,12 +16,9 @@ from planning.rulebook.screening import TO_CUT, screen
 from shopfloor.engine import METHODS, Problem, Stop, problem_from_json, problem_to_json, shift_sheets, solve, validate
 from shopfloor.engine.decoding.deals import as_items, dealt
 from shopfloor.engine.decoding.encoding import Encoding
-from shopfloor.engine.decoding.timing import items_of, plan_of, time_items
+from shopfloor.engine.decoding.timing import time_items
 from shopfloor.engine.explaining.bound import lower_bound
 from shopfloor.engine.files import read_problem
-from shopfloor.engine.optimiser.budget import Budget
-from shopfloor.engine.optimiser.sweep import sweep
-from shopfloor.engine.optimiser.wishes import Wishes
 from tests.engine.builders import CASES, DAY, at, operation, order, shifts, tools, worked_example
 from tests.engine.pools import machine, pool, pools
 
@@ -162,16 +159,6 @@ def test_one_operator_serves_the_machines_in_turn_and_two_at_once():
     two = tuple(replace(shift, operators=2 * shift.operators) for shift in shifts())
     assert [load.start for load in solved(pool(*orders)).loads] == [at(10), at(20)]
     assert [load.start for load in solved(pool(*orders, shifts=two)).loads] == [at(10), at(10)]
-
-
-def test_of_plans_that_cost_the_same_the_one_wins_that_fills_empty_slots_first():
-    sized = tools(Tool("a", slots=4), *(Tool(id) for id in "bcd"))
-    orders = (order(id, operation(tools=id, machines=("M1",))) for id in "abcd")
-    last = order("Z", operation(tools="", machines=("M2",)), ready_at=at(DAY + 100))
-    encoding = Encoding(pool(*orders, last, tools=sized, machines=[machine("M1", ""), machine("M2", "")]))
-    start, budget = items_of(encoding, list(encoding.number)), Budget(Stop(iterations=5000), 0, None, 1)
-    plan = plan_of(encoding, sweep(Wishes(encoding), [start], budget).state)
-    assert [load.key.order for load in plan.loads][3:] == ["a", "Z"]
 
 
 def test_one_seed_and_count_give_one_plan_on_any_number_of_cores():

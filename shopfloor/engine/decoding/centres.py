@@ -29,7 +29,6 @@ class MachiningCentre:
         own = [load for load in to_cut if can_cut(machine, load.operation)]
         self.toolbox = Toolbox(machine, numbering, own, self.running)
         self.layout = EncodedPockets(self.toolbox)
-        self.empty = self.toolbox.room - self.toolbox.slots(set(machine.magazine) - self.toolbox.standing)
         self.cutting = clock.spans(self.timetable.cutting)
         self.attended_cutting = clock.spans(self.timetable.attended_cutting)
 

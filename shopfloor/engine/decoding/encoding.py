@@ -88,10 +88,10 @@ class Encoding:
             **{name: end_to_end([share[name] for share in own]) for name in own[0]},
         )
 
-    def _machine_record(self, centre: MachiningCentre) -> tuple[int, bool, int, int, int]:
+    def _machine_record(self, centre: MachiningCentre) -> tuple[int, bool, int, int]:
         running = self.number[centre.running.key] if centre.running else self.blank
         stops, layout = centre.machine.stops_for_changes, centre.layout
-        return running, stops, centre.empty, layout.count, layout.first_pocket
+        return running, stops, layout.count, layout.first_pocket
 
     def _load_records(self) -> tuple[Records, Records]:
         orders = {order.id: index for index, order in enumerate(self.problem.orders)}

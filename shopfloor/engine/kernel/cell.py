@@ -93,18 +93,12 @@ MACHINE = np.dtype(
     [
         *_fields("running"),  # The running load, or else a blank one that ended at the start.
         *_fields("stops"),  # It stops for work at the magazine.
-        *_fields("empty"),  # Slots, at the start.
         *_fields("pockets"),  # Their number, where they are named.
         *_fields("first_pocket"),  # Where the first stretch of pockets begins; -1 in a ring that has no blocked one.
     ]
 )
 SPINDLE = np.dtype(_fields("free", "loads", "cut", "cut_first_day"))
-LANE = np.dtype(
-    [
-        *_fields("length", "work"),  # Loads, and seconds of cutting.
-        *_fields("lacking", "added"),  # Tools that were not in at the start; those that go in before any comes out.
-    ]
-)
+LANE = np.dtype(_fields("length", "work", "lacking"))  # Loads, seconds of cutting, tools that were not in at the start.
 AGENDA = np.dtype(
     [
         *_fields("count", "next_duty", "last_operator"),
@@ -123,7 +117,6 @@ class Rules(NamedTuple):
     looks_ahead: bool  # A load's timing depends on later loads even where no tool is evicted.
     # A search may vary these:
     balance: float = 1.0  # At 1 the last machine's finish counts for all of them; at 0 each counts with its own.
-    adding_bonus: float = 0.0  # For each tool that goes in before any has to come out.
     due_reserve: int = 0  # So long before its due time, an order begins to cost.
     keeps_order: bool = False  # The search leaves each machine's loads in their order.
 

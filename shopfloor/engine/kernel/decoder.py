@@ -65,7 +65,7 @@ def _time_next(cell: Cell, state: State) -> bool:
 def least_cost(cell: Cell, state: State) -> float:
     """No way of going on costs less, penalties apart. After the last load, nothing is left to estimate."""
     rules, insertions = cell.rules, state.totals[0].insertions
-    idle = latest = finishes = added = 0
+    idle = latest = finishes = 0
     for machine in range(len(cell.machines)):
         spindle, lane = state.spindles[machine], state.lanes[machine]
         work_left = lane.work - spindle.cut
@@ -73,9 +73,8 @@ def least_cost(cell: Cell, state: State) -> float:
         idle += DAY - spindle.cut_first_day - min(work_left, max(0, day_left))
         finish = spindle.free + work_left if lane.length else state.ended[cell.machines[machine].running]
         latest, finishes, insertions = max(latest, finish), finishes + finish, insertions + lane.lacking
-        added += lane.added
     length = finishes + rules.balance * (len(cell.machines) * latest - finishes)
-    return (length + rules.idle_weight * idle) / 60 + rules.insertion_weight * insertions - rules.adding_bonus * added
+    return (length + rules.idle_weight * idle) / 60 + rules.insertion_weight * insertions
 
 
 @shared

@@ -2,7 +2,7 @@
 
 from shopfloor.engine.kernel.cell import NOT_YET, Cell, Pockets, State, load_of, machine_of
 from shopfloor.engine.kernel.compiler import inner, shared
-from shopfloor.engine.kernel.magazine.tool_sets import count_bits, slots_of
+from shopfloor.engine.kernel.magazine.tool_sets import count_bits
 from shopfloor.engine.kernel.magazine.tooling import settle
 from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.kernel.views import rows
@@ -79,24 +79,6 @@ def _note_needs(cell: Cell, state: State, first: int, end: int) -> None:
             state.needed_from[place, word] = state.needed_from[place + 1, word] | cell.needs[load, word]
 
 
-@inner
-def _added(cell: Cell, state: State) -> int:
-    """The tools of the lane's first loads, as far as the empty slots take them."""
-    empty, added = cell.machines[0].empty, 0
-    for word in range(len(state.spare)):
-        state.spare[word] = cell.at_start[word]
-    for item in state.lane:
-        more = 0
-        for word in range(len(state.spare)):
-            new = cell.needs[load_of(item), word] & ~state.spare[word]
-            state.spare[word] |= new
-            empty, more = empty - slots_of(cell, word, new), more + count_bits(new)
-        if empty < 0:
-            break
-        added += more
-    return added
-
-
 @shared
 def note_lanes(cell: Cell, state: State, sequence: Items) -> None:
     for machine in range(len(cell.machines)):
@@ -113,7 +95,6 @@ def note_lanes(cell: Cell, state: State, sequence: Items) -> None:
         _note_needs(own_cell, own, 0, len(own.lane))
         for word in range(len(own.resident)):
             own.lanes[0].lacking += count_bits(own.needed_from[0, word] & ~own_cell.at_start[word])
-        own.lanes[0].added = _added(own_cell, own) if cell.rules.adding_bonus else 0
 
 
 @inner

@@ -24,8 +24,6 @@ LAST_COOLING = 0.1
 # How the cost is eased while it is hot: each machine's own finish counts, lateness less, and the first day more.
 BALANCE, LATENESS, FIRST_DAY = 0.2, 0.3, 2.0
 DOUBT = 0.08  # In minutes of an average load.
-# For a tool that goes into an empty slot, in insertions: as a lure, in the last stage, and between finished plans.
-LURE, LAST_LURE, TIE_BREAK = 0.4, 0.25, 0.0001
 
 
 class PoolWindow(Window):
@@ -37,9 +35,9 @@ class PoolWindow(Window):
         for stage in range(STAGES):
             ease = max(0, log(heats[stage + 1] / cold) / log(heats[1] / cold)) if heats[1] > cold else 0
             share = (budget.moves_left - spared - LAST_SHARE * moves) / (STAGES - stage)
-            chains = self._anneal(self._eased(ease, LURE), chains, heats[stage : stage + 2], budget, share)
+            chains = self._anneal(self._eased(ease), chains, heats[stage : stage + 2], budget, share)
         last = [heats[-1], LAST_COOLING * heats[-1]]
-        self._anneal(self._eased(0, LAST_LURE), self.elite, last, budget, budget.moves_left - spared)
+        self._anneal(self.cell, self.elite, last, budget, budget.moves_left - spared)
         return self.elite[0]
 
     def _anneal(self, cell: Cell, starts: list[Items], heats: list[float], budget: Budget, moves: float) -> list[Items]:
@@ -56,19 +54,15 @@ class PoolWindow(Window):
             cold=heats[1],
         )
         chains = budget.spend(moves, landscape, true_costs=False)
-        self.elite = self._elite([*self.elite, *chains], self._eased(0, TIE_BREAK))
+        self.elite = self._elite([*self.elite, *chains])
         if self.is_whole:
             unfit, cost = decode_part(self.cell, self._state(), self.elite[0], self.first, self.end)
             budget.note_cost(cost if unfit == ALL_TIMED else inf)
         return chains
 
-    def _eased(self, ease: float, lure: float) -> Cell:
+    def _eased(self, ease: float) -> Cell:
         """From 0, the true cost, to 1."""
         loads, rules = self.cell.loads.copy(), self.cell.rules
         loads["late_weight"] *= LATENESS**ease
-        eased = rules._replace(
-            balance=1 - (1 - BALANCE) * ease,
-            idle_weight=rules.idle_weight * FIRST_DAY**ease,
-            adding_bonus=lure * rules.insertion_weight,
-        )
+        eased = rules._replace(balance=1 - (1 - BALANCE) * ease, idle_weight=rules.idle_weight * FIRST_DAY**ease)
         return self.cell._replace(rules=eased, loads=loads)

@@ -89,11 +89,11 @@ class Window:
             selective=False,
         )
 
-    def _elite(self, sequences: list[Items], cell: Cell | None = None) -> list[Items]:
+    def _elite(self, sequences: list[Items]) -> list[Items]:
         """The cheapest few. Of those with one cost, which are mostly variants of one plan, only the first."""
         by_cost: dict[float, Items] = {}
         for items in sequences:
-            unfit, cost = decode_part(cell or self.cell, self._state(), items, self.first, self.end)
+            unfit, cost = decode_part(self.cell, self._state(), items, self.first, self.end)
             by_cost.setdefault(round(cost, 4) if unfit == ALL_TIMED else inf, items)
         return [by_cost[cost] for cost in sorted(by_cost)[:ELITE]]
 
