@@ -1,7 +1,7 @@
 import pytest
 from django.utils import timezone
 
-from planning.rulebook.saying import Refused
+from planning.rulebook.saying import Refused, code_of
 from shopfloor.floor.agenda import open_steps
 from shopfloor.office.results.measures import Tally, deviations
 from shopfloor.terminal.cards.now import Now
@@ -128,3 +128,15 @@ def test_its_other_tools_wear_only_for_what_they_cut(cell, clock, decision, left
     follow_the_plan(cell, clock)
 
     assert cell.magazine.get(tool__code="T2").life_left == pytest.approx(left)
+
+
+def test_why_a_load_was_stopped_keeps_its_code_through_an_undo(cell):
+    order = make_released(cell, "Z")
+    work(order, "clamp start_load")
+    do(cell, "tool-broken", tool="T1")
+    do(cell, "stopped-load", load=load_of(order).pk, decision="resume")
+    assert code_of(load_of(order).stopped_by) is None
+
+    undo_last(cell)
+
+    assert code_of(load_of(order).stopped_by)["code"] == "bookings.broke_in_cut"
