@@ -24,6 +24,7 @@ from planning.models.fields import validate_number as validate_number
 from planning.models.fields import validate_year as validate_year
 from planning.rulebook.model.machine import Rack, may_cut
 from planning.rulebook.saying import Refused, say
+from planning.rulebook.transitions.things import on_machine
 
 FIRST_MACHINE = 1
 
@@ -274,7 +275,7 @@ class Machines(tuple[Machine, ...]):
 
     def where(self, number: int) -> str:
         """For a sentence about one of them, where there are several."""
-        return say("transitions.on_machine", machine=self.label(number)) if self.several else ""
+        return on_machine(self.label(number))
 
     def able(self, codes: Sequence[str]) -> list[Machine]:
         """Those that an operation with this list may go to."""

@@ -61,9 +61,9 @@ class Means:
                 lacks.append(say("release.awaits_tools", operation=step.id))
             for fault in (*fitness.to_clamp(step), *fitness.to_cut(step, on_machines)):
                 assert isinstance(fault, Said)
-                if fault.code in OF_TOOLS:
-                    tools[OF_TOOLS[fault.code]].add(fault.values["tool"])
-                elif fault.code in OF_THE_CELL:
+                if fault.key in OF_TOOLS:
+                    tools[OF_TOOLS[fault.key]].add(fault.values["tool"])
+                elif fault.key in OF_THE_CELL:
                     lacks.append(fault)
                 else:
                     lacks.append(say("release.of_operation", operation=step.id, fault=fault))

@@ -16,7 +16,7 @@ AS_THEY_ARE = (str, int)  # The short way for these matters to an import, which 
 class Said(str):
     """A sentence in English, which keeps its code and its values. Whatever is cut or glued from it is plain text."""
 
-    code: str
+    key: str  # Not `code`, which the API's framework would take for that of an error.
     values: dict[str, Any]  # As JSON.
 
 
@@ -37,7 +37,7 @@ def clauses(parts: Sequence[str]) -> str:
 
 def clauses_of(text: str) -> list[str]:
     """The reverse of `clauses`, with each part whole even where the text was shortened."""
-    if not isinstance(text, Said) or text.code != "general.clauses":
+    if not isinstance(text, Said) or text.key != "general.clauses":
         return [text]
     return [part if isinstance(part, str) else with_code(worded(**part), part) for part in text.values["parts"]]
 
@@ -62,7 +62,7 @@ def worded(code: str, values: Mapping[str, Any]) -> str:
 
 def code_of(text: object) -> dict[str, Any] | None:
     """What is stored beside the text."""
-    return {"code": text.code, "values": text.values} if isinstance(text, Said) else None
+    return {"code": text.key, "values": text.values} if isinstance(text, Said) else None
 
 
 def with_code(text: str, stored: Mapping[str, Any] | None) -> str:
@@ -110,7 +110,7 @@ def _parts(sentence: str) -> list[tuple[str, str | None, str | None, str | None]
 
 def _said(text: str, code: str, values: dict[str, Any]) -> Said:
     said = Said(text)
-    said.code, said.values = code, values
+    said.key, said.values = code, values
     return said
 
 

@@ -172,7 +172,7 @@ class Entry(Ledger):
     def when(self, moment: datetime) -> str:
         """As a value of a sentence, with its day unless that is today."""
         is_today = self.calendar.local_date(moment) == self.calendar.local_date(self.now)
-        return say("bookings.today_at" if is_today else "bookings.day_and_time", time=moment.astimezone(self.cell.zone))
+        return say("bookings.today_at" if is_today else "model.time_with_date", time=moment.astimezone(self.cell.zone))
 
     def was_unattended(self, moment: datetime) -> bool:
         pieces = self.calendar.pieces(moment, moment + timedelta(microseconds=1))

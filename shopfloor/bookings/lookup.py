@@ -41,7 +41,7 @@ def find_sister(cell: Cell, name: str) -> tuple[Tool, int | str | None]:
     if match := re.fullmatch(r"(.+), copy ([1-9][0-9]{0,3})", name):
         return find_tool(cell, match[1]), int(match[2])
     doubt = names.doubt(name)
-    why = say("bookings.unclear_tool", doubt=doubt) if doubt else say("bookings.unknown_tool", tool=name)
+    why = say("bookings.unclear_tool", doubt=doubt) if doubt else say("transitions.no_such_tool", tool=name)
     raise Refused(why, "unknown_tool")
 
 

@@ -21,7 +21,7 @@ def hand_over(twin: Tool, tool: Tool, number: str) -> list[str]:
         if own := tool.residents.filter(machine=resident.machine).first():
             if same := [copy for copy in own.held if copy.number == number]:
                 label, pockets = tool.cell.machines.label(own.machine), [copy.pocket for copy in (*same, *held)]
-                magazine = say("floor.magazine_of" if label else "floor.the_magazine", machine=label)
+                magazine = say("floor.magazine_of" if label else "transitions.the_magazine", machine=label)
                 code = "floor.twice_in_pockets" if all(pockets) else "floor.twice"
                 to_check.append(say(code, tool=number, magazine=magazine, pockets=in_words(pockets)))
                 if tool.life:  # No night may count on a copy that might not be there.

@@ -251,7 +251,7 @@ def _surprises(before: Floor, after: Floor) -> Iterator[str]:
     to_go = {code for codes in steps.values_list("remove", flat=True) for code in codes}
     yield from (say("link.tool_gone", tool=code) for code in before.residents if code not in {*after.residents, *to_go})
     for code, resident in after.residents.items():
-        old, where = before.residents.get(code), in_words(resident.pockets) or say("link.the_magazine")
+        old, where = before.residents.get(code), in_words(resident.pockets) or say("transitions.the_magazine")
         if old is None:
             yield say("link.tool_arrived", tool=code, pockets=where)
         elif old.count != resident.count or not set(old.pockets) <= set(resident.pockets):

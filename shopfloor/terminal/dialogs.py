@@ -41,7 +41,7 @@ def which_load(floor: Floor, number: int) -> Context:
     """A linked machine has made that run, and only an operator can tell its meaning."""
     run = floor.cell.machine_runs.filter(pk=number, settled=False).first()
     if run is None:
-        raise Refused(say("terminal.question_settled"))
+        raise Refused(say("bookings.settled_meanwhile"))
     begun = (load for load in floor.on_pallets if load.state in Load.TO_CUT)
     loads = sorted(begun, key=lambda load: load != floor.at(run.machine).running)
     return {"run": run, "loads": loads, "ended": ended_before(floor, run)}

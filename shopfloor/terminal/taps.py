@@ -165,7 +165,7 @@ def confirm_outcomes(request: CellRequest) -> HttpResponse:
 def undo_booking(request: CellRequest, pk: int) -> HttpResponse:
     booking = get_object_or_404(request.cell.bookings, pk=pk)
     undo(request.cell, request.who, booking)
-    return told(request, say("terminal.undone", booking=booking.text))
+    return told(request, say("bookings.undone", booking=booking.text))
 
 
 @cell_page(post=Right.OPERATE)

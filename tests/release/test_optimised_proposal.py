@@ -122,7 +122,7 @@ def test_room_is_kept_for_an_urgent_part_that_does_not_fit_today(cell, api):
         "long": "Needs 35.0 h, and 15.0 h are left",
         "small": "The room is kept for long, which has waited longest",
     }
-    assert KeptProposal.objects.get().reasons["small"].code == "proposal.room_is_kept"
+    assert KeptProposal.objects.get().reasons["small"].key == "proposal.room_is_kept"
 
 
 def test_a_part_that_no_limit_holds_is_proposed_once_it_cannot_wait_and_needs_confirming(cell, api):

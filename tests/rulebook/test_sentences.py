@@ -100,7 +100,7 @@ def test_history_keeps_its_code_beside_its_text(cell, samples):
     )
 
     rows.update(**with_codes(Action, {"text": say("test.out", count=["T1"])}))
-    assert rows.get().text.code == "test.out"
+    assert rows.get().text.key == "test.out"
 
     rows.update(text="Written by a program that knows no codes")
     assert code_of(rows.get().text) is None

@@ -145,7 +145,7 @@ class Reconciliation:
             self.closed.append(order)
             self.touched += [order] if is_taken_over else []
         elif order.status == Order.Status.RELEASED and self.listings.note_gone(order):
-            order.flag = say("imports.flag_unlisted") if why == UNNAMED else say("imports.flag_ended", state=why)
+            order.flag = say("imports.flag_unlisted") if why == UNNAMED else say("orders.erp_status", status=why)
             order.held, order.erp_hold = order.held or bool(order.erp_hold), ""  # Now it is the planner's to lift.
             self.effects.add(Verb.FLAGGED, order.number, order.flag)
             self.touched.append(order)

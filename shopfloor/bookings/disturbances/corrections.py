@@ -99,7 +99,7 @@ def put_tool(
             held = _without_pockets(held, sisters)
     _check_room(entry.floor(machine).layout, row, held)
     code = "bookings.copy_is_in" if len(meant) < len(held) else "bookings.tool_is_in"
-    text = say(code, tool=row, into=in_words(pockets) or say("bookings.the_magazine"), where=floor.where)
+    text = say(code, tool=row, into=in_words(pockets) or say("transitions.the_magazine"), where=floor.where)
     text = say("bookings.instead_of", told=text, tools=displaced) if displaced else text
     if life_left is not None and row.life:
         lives = after_wear([row.life] * len(meant), row.life * len(meant) - life_left)
@@ -121,7 +121,7 @@ def remove_tool(
     floor = entry.floor(machine)
     row, held, at = find_copy(floor.machine, tool, copy, pocket)
     if not held:
-        raise Refused(say("bookings.not_resident", tool=tool, where=floor.where), "not_resident")
+        raise Refused(say("transitions.tool_not_in", tool=tool, where=floor.where), "not_resident")
     rest = [] if at is None else [*held[:at], *held[at + 1 :]]
     place(entry, floor, row, rest)
     text = (

@@ -46,7 +46,7 @@ def tool_broken(
     at = in_use(held) if held and at is None else at
     stops = at is not None and (at == in_use(held) if stop is None else stop)
     if stops and at is not None and (running := cutting_with(entry, floor, broken)):
-        whence = in_words([held[at].pocket]) or say("bookings.the_magazine")
+        whence = in_words([held[at].pocket]) or say("transitions.the_magazine")
         cause = say("bookings.broke_in_cut", tool=held[at].number, whence=whence)
         stop_load(entry, running, cause, is_next=replacement or len(held) > 1)
         _, held, _ = find_copy(floor.machine, tool)  # The stop has changed their lives.
@@ -127,7 +127,7 @@ def fixtures_out(
     named = [*([pallet] if pallet and going else []), *(number for number in named if number != pallet)][:out]
     kind = Kind.FIXTURE_OUT if out > row.out_of_service else Kind.RESOLVED
     entry.update(row, out_of_service=out, pallets_out=named)
-    which = say("bookings.pallet_out" if going else "bookings.pallet_back", pallet=pallet) if pallet else ""
+    which = say("transitions.pallet_out" if going else "bookings.pallet_back", pallet=pallet) if pallet else ""
     counted = say("bookings.fixtures_in_service", fixture=fixture, in_service=row.in_service, count=row.count)
     entry.note_and_replan(kind, paragraph(which, counted), reason=reason)
 

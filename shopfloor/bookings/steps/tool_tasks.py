@@ -36,7 +36,7 @@ def do_tool_task(entry: Entry, step: PlanTask) -> None:
     else:
         place(entry, floor, own.tool, own.held, own.uncut)
     into = in_words([step.pocket] if step.kind == Kind.MOVE_TOOL else [copy.pocket for copy in own.held])
-    text = say(DONE[step.kind], tool=tool, into=into or say("bookings.the_magazine"), where=floor.where)
+    text = say(DONE[step.kind], tool=tool, into=into or say("transitions.the_magazine"), where=floor.where)
     text = say("bookings.took_out", done=text, tools=taken_out) if taken_out else text
     entry.note(step.kind, text, step.load, step, tool=tool, pocket=step.pocket, pallet=None, machine=step.machine)
 

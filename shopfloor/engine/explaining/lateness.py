@@ -30,7 +30,7 @@ def spoken_minutes(minutes: float) -> str:
 
 
 def on_machine(name: str) -> str:
-    return name and say("engine.on_machine", machine=name)
+    return name and say("transitions.on_machine", machine=name)
 
 
 class _Causes:

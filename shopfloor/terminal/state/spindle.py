@@ -53,7 +53,7 @@ def not_allowed(calendar: WorkCalendar, load: Load, start: datetime) -> str:
     shifts = [shift for shift in calendar.pieces(start, end) if shift.operators or not watched]
     if sum(shift.hours_within(start, end) for shift in shifts) * 60 >= load.length.total_seconds() / 60 - 0.01:
         return ""
-    return say("terminal.not_unattended" if watched else "terminal.does_not_fit", load=load.name)
+    return say("bookings.attended_only" if watched else "terminal.does_not_fit", load=load.name)
 
 
 @dataclass
