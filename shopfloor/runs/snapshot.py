@@ -1,6 +1,7 @@
 """The one place where the state of a cell becomes a problem for the engine."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
@@ -8,21 +9,71 @@ from zoneinfo import ZoneInfo
 from django.db.models import Prefetch, Q
 
 from planning.calendar import WorkCalendar
-from planning.masterdata.plain import MOST_WEEKS, WEEK, empty_cell, engine_operation, local, shifts_for
+from planning.masterdata.plain import (
+    MOST_WEEKS,
+    WEEK,
+    empty_cell,
+    engine_operation,
+    local,
+    shifts_for,
+    standing_machine,
+)
 from planning.models import Cell, Load, Order
 from planning.models.cell import Machines
 from planning.rulebook.model import problem as engine
 from planning.rulebook.model.loads import joined_orders, longest_wait
 from planning.rulebook.model.loads import open_loads as all_loads
+from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.plan import Plan
 from planning.rulebook.replanning import OVERDUE_REPAIR
 from shopfloor.floor.floor import Floor
-from shopfloor.runs.equipment import with_pallets, working_machine
 from shopfloor.runs.presumption import presume_night
 
 # Attended hours offered per hour of machining and clamping, so that even a poor sequence reaches its end.
 CALENDAR_MARGIN = 4
 WAIT_FOR_PROGRAM = timedelta(days=1)
+
+
+def working_machine(
+    floor: Floor, start: datetime, now: datetime, loads: Sequence[Load], presumed: Mapping[str, float]
+) -> Machine:
+    zone, number = floor.cell.zone, floor.machine.number
+    running = (load for load in loads if load.state == Load.State.RUNNING and load.machine == number)
+    # A machine that is not yet reported up is still down, whatever was expected.
+    downtime = (
+        engine.Span(local(down.start, zone), local(down.end if down.end > now else start + OVERDUE_REPAIR, zone))
+        for down in floor.rows.breakdowns
+        if down.machine == number
+    )
+    free_at = max([start, *(max(now, load.running_until) for load in running)])
+    machine = standing_machine(floor.machine, floor.rows.tools, floor.rows.residents, free_at)
+    return replace(
+        machine,
+        tools={
+            **machine.tools,
+            **{code: replace(machine.tools[code], life_left=left) for code, left in presumed.items()},
+        },
+        downtime=tuple(downtime),
+        prepared=tuple(code for at, code in floor.rows.prepared if at == number),
+    )
+
+
+def with_pallets(problem: engine.Problem, floor: Floor, loads: Iterable[Load]) -> engine.Problem:
+    work = {load.operation_id: (load.order.number, load.operation.id_in_plans) for load in loads}
+    numbers, out, set_up = defaultdict(list), defaultdict(list), []
+    for pallet in floor.pallets.values():
+        code = pallet.fixture.code
+        numbers[code].append(pallet.number)
+        if pallet.out:
+            out[code].append(pallet.unit)
+        if pallet.set_up in work and not pallet.load:
+            set_up.append(engine.SetUp(code, pallet.unit, *work[pallet.set_up]))
+    return replace(
+        problem,
+        units_out={code: tuple(units) for code, units in out.items()},
+        pallets={code: tuple(own) for code, own in numbers.items()},
+        set_up=tuple(set_up),
+    )
 
 
 def local_or_none(moment: datetime | None, zone: ZoneInfo) -> datetime | None:

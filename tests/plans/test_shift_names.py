@@ -3,7 +3,7 @@ from datetime import datetime, timedelta
 
 from planning.masterdata.shifts import add_extra_shift
 from planning.rulebook.model.problem import Shift
-from shopfloor.office.plans.shift_names import shift_names
+from shopfloor.office.plans.labels import shift_names
 from tests.shop import at, make_released, plan_now
 
 

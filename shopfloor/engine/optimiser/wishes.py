@@ -1,7 +1,7 @@
-"""Pins, night choices, preferences, the ERP's dates and the plan in force, as the search takes them."""
+"""Pins, night choices, preferences and the plan in force as the search takes them, and its first sequences."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from copy import copy
 from itertools import groupby
 from math import inf
@@ -10,20 +10,72 @@ import numpy as np
 
 from planning.rulebook.model.timetable import reached
 from shopfloor.engine.decoding import clock
-from shopfloor.engine.decoding.deals import Machines, dealt, loads_in, machines_in
+from shopfloor.engine.decoding.deals import Machines, as_items, dealt, loads_in, machines_in
 from shopfloor.engine.decoding.encoding import Encoding
+from shopfloor.engine.decoding.pools import Pools
 from shopfloor.engine.kernel.cell import Cell, Records
 from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.kernel.pallets import SET_UP
 from shopfloor.engine.kernel.wishes import ANYWHERE, FIRST
 from shopfloor.engine.optimiser.reserve import Reserve, with_reserve
-from shopfloor.engine.optimiser.starts import by_urgency, with_pins
 
+USUAL_PACE = 0.8  # The share of the clock in which a well-planned machine cuts.
 # Costs in minutes, for a whole order.
 ERP_DATE_MISSED, HOUR_OUT_OF_TURN = 120, 1.5
 NEXT_HOUR = 3600
 # What it costs, in minutes, that a load follows another load than in the plan in force.
 CHANGE_IN_THE_NEXT_HOUR, CHANGE_BY_THE_MORNING, FORBIDDEN = 25, 12, 1_000_000
+
+
+def by_urgency(encoding: Encoding) -> list[int]:
+    """Order by order: by due date while there is time, and the short and important first once orders are late.
+
+    This is the weighted modified due date rule. Refused loads wait for their time.
+    """
+    facts = encoding.cell.loads[: encoding.count]
+    by_order = defaultdict(list)
+    for index in sorted(range(encoding.count), key=lambda index: encoding.loads[index].key.part):
+        by_order[encoding.loads[index].key.order].append(index)
+    orders, pace = list(by_order.values()), USUAL_PACE * len(encoding.centres)
+    if any(order.erp_due for order in encoding.problem.orders):
+        orders.sort(key=lambda loads: encoding.loads[loads[0]].order.urgency)
+    length = np.array([facts["seconds"][loads].sum() / pace for loads in orders])
+    held = np.maximum(facts["not_before"], facts["clamp_from"])
+    release = np.array([held[loads].max() for loads in orders])
+    due = facts["due"][[loads[0] for loads in orders]]
+    priority = np.array([max(encoding.loads[loads[0]].order.priority, 1e-6) for loads in orders])
+    left, now, sequence = np.arange(len(orders)), float(min(centre.free for centre in encoding.centres)), []
+    while len(left):
+        now = max(now, release[left].min())
+        slack = np.maximum(length[left], due[left] - now) / priority[left]
+        chosen = left[np.argmin(np.where(release[left] <= now, slack, np.inf))]
+        left, now = left[left != chosen], now + length[chosen]
+        sequence += orders[chosen]
+    return sequence
+
+
+def with_pins(pools: Pools, wish: Iterable[int], pins: Mapping[int, int], machines: Machines) -> Items:
+    """The nearest feasible sequence that keeps the pins as far as they can be kept. They come in order of place."""
+    order, settled = pools.feasible_order(wish), 0
+    for load, pin in pins.items():
+        rest = order[settled:]
+        if load not in rest:
+            continue
+        needed = pools.feasible_order([load, *rest])
+        ahead = set(needed[: needed.index(load)])
+        uncut = set(rest) - ahead
+        lane = {other for other in order if machines[other] == machines[load]}
+        short = pin - len(lane.intersection([*order[:settled], *ahead]))
+        for filler in rest:
+            if short <= 0:
+                break
+            if filler in uncut and filler not in pins and not pools.obstacles(filler, uncut):
+                uncut.remove(filler)
+                ahead.add(filler)
+                short -= filler in lane
+        order[settled:] = pools.feasible_order([*(other for other in rest if other in ahead), load, *rest])
+        settled = order.index(load) + 1
+    return as_items(order, machines)
 
 
 def note_erp_dates(loads: Records, encoding: Encoding) -> None:

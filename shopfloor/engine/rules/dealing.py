@@ -13,9 +13,8 @@ from planning.rulebook.model.problem import LoadKey, LoadState, Problem
 from planning.rulebook.model.timetable import Timetable, reached
 from planning.rulebook.screening import TO_CUT
 from shopfloor.engine.rules.jobs import OneMachineCell
-from shopfloor.engine.rules.rolling import RuleOutcome, apply_rule
+from shopfloor.engine.rules.rolling import RuleOutcome, Trials, apply_rule
 from shopfloor.engine.rules.situation import Rule
-from shopfloor.engine.rules.trial import Trials
 
 
 def apply_to_each_machine(problem: Problem, rule: Rule, interrupt: Callable[[], bool] = lambda: False) -> RuleOutcome:

@@ -8,17 +8,38 @@ from typing import NamedTuple
 from planning.rulebook.model.pool import Deal
 from planning.rulebook.model.problem import LoadKey, Problem
 from planning.rulebook.model.timetable import DAY
+from shopfloor.engine.decoding.encoding import Encoding
+from shopfloor.engine.decoding.timing import items_of
+from shopfloor.engine.kernel.cell import NOT_YET
+from shopfloor.engine.kernel.decoder import decode
 from shopfloor.engine.rules.jobs import Job, OneMachineCell, by_due_date, minutes_of, tools_of
 from shopfloor.engine.rules.night import night_order
 from shopfloor.engine.rules.opening import extended, opening
 from shopfloor.engine.rules.situation import PlanningTurn, Rule, Selection, Situation, turns
-from shopfloor.engine.rules.trial import Trials
 
 RESERVES = (0, 30, 60, 100, 150, 220, 300, 400)
 # The rules are made for a list of about two days' work. Of a longer one they see what is due first.
 WINDOW_MINUTES, WINDOW_LOADS = 2 * DAY, 120
 MOST_LOADS_TIMED = 500_000  # Over all trials. It lasts for half a year's work; the rest goes by due date.
 OVERRUN = 60  # A first shift's last load may start this much into the second.
+
+
+class Trials:
+    """Tries a sequence on real timing, without making a plan of it."""
+
+    def __init__(self, cell: OneMachineCell) -> None:
+        self.encoding = Encoding(cell.problem)
+        self.jobs = {self.encoding.number[job.key]: job for job in cell.jobs}
+        self.loads_timed = 0
+
+    def ends(self, sequence: list[Job]) -> dict[Job, float]:
+        """Each job's end in minutes, in machine order; infinity from where the calendar runs out."""
+        items = items_of(self.encoding, [job.key for job in sequence])
+        state = self.encoding.new_state()
+        decode(self.encoding.cell, state, items)
+        self.loads_timed += len(items)
+        ended = state.ended.tolist()
+        return {self.jobs[item]: inf if ended[item] == NOT_YET else ended[item] / 60 for item in items.tolist()}
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,8 @@ from planning.models import Cell, Load, Machine, Tool
 from planning.reader.mtconnect import Assets
 from planning.reader.reading import Reading
 from planning.rulebook.saying import Refused, say
-from shopfloor.floor.magazine_import.copies import Report, Seen, as_reported, is_expired
+from shopfloor.floor.magazine_import.copies import Report, Seen, as_reported, is_expired, seat
 from shopfloor.floor.magazine_import.machines import by_machine, out_of_service_here
-from shopfloor.floor.magazine_import.seating import seat
 from shopfloor.floor.magazine_import.sisters import in_the_cells_numbers, tools_by_number
 from shopfloor.models import ResidentTool
 from shopfloor.models.magazine import residents_of

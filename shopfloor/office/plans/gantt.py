@@ -11,8 +11,8 @@ from planning.rulebook.model.problem import LoadKey, Problem
 from planning.rulebook.model.timetable import Timetable
 from planning.rulebook.model.units import Unit, units_of_loads
 from planning.rulebook.saying import say
+from shopfloor.office.plans.labels import shift_names
 from shopfloor.office.plans.overview import waits
-from shopfloor.office.plans.shift_names import shift_names
 
 WIDTH, LEFT, TOP = 1500, 110, 44
 MACHINE_HEIGHT, LANE_HEIGHT, LANE_GAP = 44, 22, 5

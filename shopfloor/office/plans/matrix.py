@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from planning.rulebook.model.plan import Plan, PlannedLoad, TaskKind
 from planning.rulebook.model.problem import Problem
 from shopfloor.engine.explaining.sheets import SheetLoad, SheetTool, ShiftSheet
-from shopfloor.office.plans.tool_places import tool_places, with_pockets
+from shopfloor.office.plans.labels import tool_places, with_pockets
 
 # As many tool columns as fit across A4 beside the load's own columns.
 COLUMNS_PER_PAGE = 44

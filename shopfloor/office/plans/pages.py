@@ -22,8 +22,8 @@ from shopfloor.engine.explaining.sheets import ShiftSheet, shift_sheets
 from shopfloor.models import PlanRun
 from shopfloor.office.plans import overview
 from shopfloor.office.plans.gantt import Gantt
+from shopfloor.office.plans.labels import shift_names
 from shopfloor.office.plans.matrix import changes_in, matrix, printed_blocks, visible_columns
-from shopfloor.office.plans.shift_names import shift_names
 from shopfloor.office.plans.timeline import one_list, timeline
 from shopfloor.runs.current import plan_in_force
 from shopfloor.runs.queue import ask_for_plan, stop_search

@@ -12,7 +12,7 @@ from planning.rulebook.model.timetable import Timetable
 from planning.rulebook.model.units import pallets_of
 from planning.rulebook.saying import say
 from shopfloor.engine.explaining.sheets import SheetLoad, ShiftSheet
-from shopfloor.office.plans.tool_places import Places, tool_places
+from shopfloor.office.plans.labels import Places, tool_places
 
 
 @dataclass(frozen=True)

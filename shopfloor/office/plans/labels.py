@@ -1,12 +1,34 @@
-"""Where the tools are that a plan's tasks take hold of, for paper that has to do without the terminal."""
+"""What the plan's pages and papers call its shifts, and the places of its tools."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from planning.rulebook.model.plan import Plan, Task, TaskKind
 from planning.rulebook.model.pool import share_of
-from planning.rulebook.model.problem import Problem
+from planning.rulebook.model.problem import Problem, Shift
 
+# Overtime can cut a shift in two, or put off the rest of a night until after midnight.
+FORMS = (
+    "{start:%a} {start.day} {name}",
+    "{start:%a} {start.day} {name} {start:%H:%M}–{end:%H:%M}",
+    "{start:%a} {start.day} {start:%b} {name} {start:%H:%M}–{end:%H:%M}",
+    "{start:%a} {start.day} {start:%b %Y} {name} {start:%H:%M %z}",
+)
 Places = Mapping[str, Sequence[int | None]]  # The pockets of each tool's copies.
+
+
+def shift_names(shifts: Sequence[Shift]) -> list[str]:
+    """Each in the shortest form that tells it from the others."""
+    names = [""] * len(shifts)
+    for form in FORMS:
+        times = Counter(name.casefold() for name in names)
+        names = [
+            name
+            if name and times[name.casefold()] == 1
+            else form.format(start=shift.start, end=shift.end, name=shift.name)
+            for name, shift in zip(names, shifts, strict=True)
+        ]
+    return names
 
 
 def tool_places(problem: Problem, plan: Plan) -> dict[Task, Places]:
