@@ -54,7 +54,7 @@ def obstacle(floor: Floor, step: PlanTask) -> str:
 
 def _as_reported(floor: Floor, why: str) -> str:
     """Nobody is told that a machine is cutting while it reports that it stands."""
-    if (code := getattr(why, "code", "")) not in BOOKED_AS_CUTTING or floor.running is None:
+    if (code := getattr(why, "key", "")) not in BOOKED_AS_CUTTING or floor.running is None:
         return why
     if code == STILL_CUTTING and floor.link and floor.link.is_live and floor.link.cause == Cause.ALARM:
         why = say("floor.booked_as_running", load=floor.running.name, where=floor.where)

@@ -136,6 +136,18 @@ def test_no_card_ends_a_load_that_the_machine_has_stopped_in(cell, machine, sign
     assert states([first]) == ["machined"]
 
 
+def test_a_start_is_refused_with_what_the_machine_reports_of_its_load(cell, machine):
+    _, second = (clamped(cell, number, f"P{number}") for number in "AB")
+    machine.start("PA")
+    machine.wait(15)
+    with pytest.raises(Refused, match="is still cutting order A"):
+        do(cell, "work", kind="start_load", load=second.pk)
+
+    machine.alarm()
+    with pytest.raises(Refused, match=r"has stopped in order A .*, after 15 min of its 1 h"):
+        do(cell, "work", kind="start_load", load=second.pk)
+
+
 def test_no_tap_ends_a_load_that_the_machine_never_began(cell, machine):
     load = clamped(cell, "A", "P1")
     work(load.order, "start_load")

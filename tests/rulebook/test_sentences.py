@@ -120,4 +120,4 @@ def test_sentences_within_json_keep_their_codes(cell, samples):
     assert [code_of(one) for one in cell.plan_runs.get().news["todo"]] == list(map(code_of, run.news["todo"]))
 
     cell.plan_runs.update(news={"todo": ["Said this", "Written by a program that knows no codes"]})
-    assert [getattr(one, "code", None) for one in cell.plan_runs.get().news["todo"]] == ["test.text", None]
+    assert [getattr(one, "key", None) for one in cell.plan_runs.get().news["todo"]] == ["test.text", None]

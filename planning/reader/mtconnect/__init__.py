@@ -57,7 +57,7 @@ def read_devices(text: str, layout: StatedLayout, notes: list[str]) -> Reading:
         raise Refusal(say("reader.tools_without_device"))
     shares = {machine: _read_assets(root, replace(layout, device=device), []) for machine, device in own.items()}
     for machine, share in shares.items():
-        kept = (note for note in share.notes if getattr(note, "code", "") != OTHER_DEVICES)
+        kept = (note for note in share.notes if getattr(note, "key", "") != OTHER_DEVICES)
         notes += (say("reader.of_machine", machine=machine, text=note) for note in kept)
     notes += noted(OTHER_DEVICES, [quoted(device) for device in present if device and device not in own.values()])
     return Magazines.of(shares, notes)
