@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from math import inf
 
-from planning.rulebook.fitness import Fitness  # A released name.
-from planning.rulebook.fitness import fixtures_in_service as fixtures_in_service
+from planning.rulebook.fitness import Fitness
+from planning.rulebook.fitness import fixtures_in_service as fixtures_in_service  # A released name.
 from planning.rulebook.model.loads import Load, expand, open_loads
 from planning.rulebook.model.plan import Unplanned
 from planning.rulebook.model.problem import LoadKey, LoadState, OpenLoad, Operation, Order, Problem
@@ -125,7 +125,7 @@ class _Screen:
             faults = self.on_machines[load.key[:2], step.minutes]
             causes += fitness.to_cut(step, {name: own or [*self._refused(load, name)] for name, own in faults.items()})
         if state is LoadState.WAITING:
-            causes += [*fitness.to_clamp(step, self.stuck)] or [*self._held(load)]
+            causes += [*fitness.to_clamp(step, self.stuck), *self._held(load)]
         return Unplanned(load.key.order, load.key.operation, clauses(causes)) if causes else None
 
     def _refused(self, load: Load, machine: str) -> Iterator[str]:
@@ -137,5 +137,6 @@ class _Screen:
 
     def _held(self, load: Load) -> Iterator[str]:
         timetable, minutes = self.fitness.timetable, self.problem.task_minutes.clamp + load.operation.setup_minutes
-        if load.ready_at and first_fit(timetable.attended, timetable.minute(load.ready_at), minutes) == inf:
+        ready = timetable.minute(load.ready_at) if load.ready_at else 0
+        if ready and first_fit(timetable.attended, 0, minutes) < first_fit(timetable.attended, ready, minutes) == inf:
             yield say("fitness.held_too_long", until=load.ready_at)

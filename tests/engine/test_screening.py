@@ -100,3 +100,9 @@ def test_work_beyond_the_calendar_is_named_and_the_rest_is_planned(method):
     assert [entry.order for entry in plan.unplanned] == ["A"]
     assert ("B", "1", 1) in planned(plan)
     assert plan.figures.loads >= 6
+
+
+def test_material_that_comes_too_late_is_named_beside_a_missing_fixture():
+    cell = problem(order("A", operation(fixture="Z"), ready_at=at(30 * DAY)))
+    with pytest.raises(ProblemError, match="The cell has no fixture Z; It cannot be clamped before 10 Feb 2027"):
+        solve(cell, "due-date")

@@ -1,6 +1,7 @@
 import pytest
 
 from planning.reader.read import read
+from planning.reader.values.layout import StatedLayout
 from tests.imports.assets import asset, document, life, unlocated
 from tests.imports.files import column, field_sample, lines, refusal, rows
 
@@ -96,6 +97,12 @@ def test_several_machines_are_refused_until_one_is_named():
         ("9", 12),
     ]
     assert 'no tool of device "mill-c"' in refusal("magazine", content, device="mill-c").message
+
+
+def test_the_device_of_one_machine_is_not_called_passed_over_for_the_other():
+    tools = (asset(number, 1, extra=f'deviceUuid="{device}"') for number, device in enumerate(("a", "b", "crib"), 1))
+    reading = read("magazine", document(*tools), StatedLayout(devices={"a": "M1", "b": "M2"}))
+    assert [note for note in reading.notes if "passed over" in note] == ['Tools of other devices, passed over: "crib".']
 
 
 def test_a_tool_crib_on_the_same_agent_is_no_second_machine():
