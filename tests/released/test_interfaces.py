@@ -5,6 +5,9 @@ from importlib import import_module
 from pkgutil import resolve_name
 
 import pytest
+from django.utils import timezone
+from shopfloor.runs.snapshot import snapshot
+from tests.shop import add_machine
 
 from planning import SCATTERED, new_name
 from shopfloor import engine
@@ -64,6 +67,16 @@ def test_its_modules_import_at_their_old_paths(release):
         )
         assert before.items() <= vars(import_module(name.rpartition(".")[0] or name)).items(), f"{name} hides a name"
     assert engine.problem.Problem is engine.Problem
+
+
+def test_a_pool_can_still_be_seen_as_a_problem_for_each_machine(cell):
+    add_machine(cell, tools=["T5"], magazine_slots=9, permanent_tools=["T5"])
+    seen = resolve_name("shopfloor.engine.model.pool:machines_of")(snapshot(cell, timezone.now()))
+    assert {name: (own.magazine_slots, own.magazine) for name, own in seen.items()} == {
+        "M1": (6, ("T1", "T2")),
+        "M2": (9, ("T5",)),
+    }
+    assert [tool.id for tool in seen["M2"].tools if tool.permanent] == ["T5"]
 
 
 def test_a_module_that_never_was_does_not_import():

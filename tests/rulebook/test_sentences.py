@@ -76,6 +76,17 @@ def test_every_sentence_is_named_in_the_code_and_stands_in_one_catalogue():
     assert sorted(features) == sorted(set(features))
 
 
+@pytest.mark.standalone
+def test_no_refusal_or_history_is_worded_where_it_is_found():
+    worded_there = [
+        where
+        for where, call in calls("Refused", "record", "changed", "plans_affected")
+        for value in (*call.args, *(one.value for one in call.keywords))
+        if isinstance(value, ast.JoinedStr) or (isinstance(value, ast.Constant) and " " in str(value.value))
+    ]
+    assert worded_there == []
+
+
 def test_a_sentence_is_made_again_from_what_is_stored(samples):
     values = {"codes": ("M1", "M2"), "cut": timedelta(minutes=95), "hours": 2, "day": date(2027, 1, 5)}
     said = say(

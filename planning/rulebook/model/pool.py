@@ -37,3 +37,8 @@ def deal_of(plan: Plan) -> Deal:
 
 def without_pockets(problem: Problem) -> Problem:
     return problem.with_machines(replace(machine, pockets=None) for machine in problem.all_machines)
+
+
+def machines_of(problem: Problem) -> dict[str, Problem]:
+    """A released name. By id, the problem as if it had only that machine."""
+    return {machine.id: problem.with_machines([replace(machine, id="")]) for machine in problem.all_machines}
