@@ -56,7 +56,7 @@ def standing_machine(machine: Machine, tools: Iterable[Tool], residents: Iterabl
     held = {row.tool_id: row for row in residents if row.machine == machine.number and row.tool_id in own}
     for pk, row in held.items():
         row.tool = own[pk]
-    layout = Layout(machine.rack, ((row.tool, row.held) for row in held.values()), not machine.control_chooses_pockets)
+    layout = Layout(machine.rack, held.values(), named=not machine.control_chooses_pockets)
     all_placed = layout.named and not layout.unplaced  # Only then are pockets planned.
     return plain.Machine(
         machine.cell.machines.label(machine.number),

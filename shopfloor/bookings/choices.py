@@ -71,10 +71,8 @@ def pin(entry: Entry, load: int, place: int, reason: str = "", machine: str | No
     number = floor.machine.number
     line = [step.load for step in starts if step.machine == number]
     line += [] if moved in line else [moved]
-    old, new = (
-        moved.pin if moved.pin is not None and number == current else line.index(moved),
-        min(place, len(line)) - 1,
-    )
+    old = moved.pin if moved.pin is not None and number == current else line.index(moved)
+    new = min(place, len(line)) - 1
     elsewhere = [step.load for step in starts if step.machine != number]
     earlier = [other for other in floor.predecessors(moved) if other.state in Load.TO_START and other not in elsewhere]
     if len(earlier) > new:

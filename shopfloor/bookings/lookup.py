@@ -62,11 +62,7 @@ def find_copy(
 
 
 def copy_name(tool: Tool, copy: Copy) -> str:
-    name = (
-        say("bookings.tool", tool=tool)
-        if copy.number == tool.code
-        else say("bookings.sister", number=copy.number, tool=tool)
-    )
+    name = say("bookings.tool" if copy.number == tool.code else "bookings.sister", number=copy.number, tool=tool)
     return say("bookings.in_pocket", copy=name, pocket=copy.pocket) if copy.pocket else name
 
 

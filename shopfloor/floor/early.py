@@ -52,7 +52,7 @@ def leaves_room(floor: Floor, clamp: PlanTask, before: Sequence[PlanTask]) -> bo
     operation = clamp.load.operation
     if clamp.pallet and any(step.pallet == clamp.pallet for step in before):
         return False
-    places, fixtures = floor.free_places - 1, len(floor.free_pallets(operation.fixture)) - 1
+    places, fixtures = floor.pallet_places - len(floor.on_pallets) - 1, len(floor.free_pallets(operation.fixture)) - 1
     set_ups = operation.setups - 1 - sum(load.operation_id == operation.pk for load in floor.on_pallets)
     for step in before:
         taken = (step.kind == Kind.CLAMP) - (step.kind == Kind.UNCLAMP)

@@ -136,10 +136,6 @@ class Floor:
     def pallets(self) -> dict[int, Pallet]:
         return self.rows.pallets
 
-    @property
-    def free_places(self) -> int:
-        return self.cell.pallet_places - len(self.on_pallets)
-
     def free_pallets(self, fixture: str) -> list[Pallet]:
         return [one for one in self.pallets.values() if one.is_free_for(fixture)]
 
@@ -201,8 +197,7 @@ class Floor:
 
     @cached_property
     def layout(self) -> Layout:
-        held = ((resident.tool, resident.held) for resident in self.residents.values())
-        return Layout(self.machine.rack, held, named=not self.machine.control_chooses_pockets)
+        return Layout(self.machine.rack, self.residents.values(), named=not self.machine.control_chooses_pockets)
 
     def setter_prepares(self, change: PlanTask) -> bool:
         return from_the_tool_room(change) is not None

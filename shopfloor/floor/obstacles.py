@@ -27,11 +27,11 @@ def to_start(floor: Floor, load: Load) -> str:
 
 
 def to_end(floor: Floor, load: Load) -> str:
-    return obstacles.to_end(load) or standing_in_the_cut(floor.at(load.machine))
+    return obstacles.unless_state(load, Load.State.RUNNING) or standing_in_the_cut(floor.at(load.machine))
 
 
 def unless_begun(load: Load) -> str:
-    return "" if load.is_set_aside else obstacles.to_end(load)
+    return "" if load.is_set_aside else obstacles.unless_state(load, Load.State.RUNNING)
 
 
 def to_take_out(floor: Floor, codes: Collection[str]) -> str:

@@ -27,15 +27,11 @@ class Change:
     def applied_to(self, scenario: Scenario) -> Scenario:
         return KINDS[self.kind].apply(scenario, self)
 
-    @property
-    def phrase(self) -> str:
+    def __str__(self) -> str:
         """Completes "With …"."""
         if self.kind == "night-shift" and not self.amount:
             return say("what_if.with_unattended_night")
         return say(KINDS[self.kind].phrase, count=self.amount, fixture=self.fixture)
-
-    def __str__(self) -> str:
-        return self.phrase
 
 
 class Amounts(NamedTuple):

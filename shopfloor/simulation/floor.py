@@ -107,8 +107,7 @@ class AtMachine:
 
     @cached_property
     def layout(self) -> Layout:
-        held = ((resident.tool, resident.held) for resident in self.residents.values())
-        return Layout(self.at_first.rack, held, named=self.at_first.pockets is not None)
+        return Layout(self.at_first.rack, self.residents.values(), named=self.at_first.pockets is not None)
 
     def setter_prepares(self, change: Task) -> bool:
         return False  # A simulated setter's work is known like any other.

@@ -93,6 +93,12 @@ def removed(tool):
 TOOLS = [cutting_tool(number, "m1", f"T{number}", number) for number in (1, 2, 3)]
 
 
+def test_only_a_device_that_is_no_machine_of_the_cell_is_said_to_be_passed_over():
+    tools = (cutting_tool(place, device, f"T{place}", place) for place, device in enumerate(("m1", "m2", "crib"), 1))
+    reading = read_devices(assets("1.4.0.12", 3, *tools), StatedLayout(devices={"m1": "M1", "m2": "M2"}), [])
+    assert [note for note in reading.notes if "passed over" in note] == ['Tools of other devices, passed over: "crib".']
+
+
 def test_a_tool_is_taken_out_though_an_old_agent_still_counts_it(cell, machine, monkeypatch):
     def as_of_old(path, query, answer=machine.agent.answer):
         more = [removed(TOOLS[2])] if query.get("removed") == "true" else []

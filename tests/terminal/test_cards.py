@@ -42,6 +42,15 @@ def test_the_lines_are_in_walking_order_with_the_tools_names(cell):
     assert (lines[0].remark, lines[0].take_out) == ("Drill", "Take out T2")
 
 
+def test_no_card_starts_a_load_whose_tool_is_out_of_service(cell):
+    work(make_released(cell, "A", operations=[operation(tools=["T1", "T3"])]), "clamp")
+    plan_now(cell)
+    assert kinds(now(cell).card).endswith("change_tool start_load")
+
+    cell.tools.filter(code="T1").update(out_of_service=True)
+    assert kinds(now(cell).card).endswith("change_tool")
+
+
 def test_an_end_the_pallets_change_and_the_next_start_are_one_card(cell, clock, api):
     cell.fixtures.update(count=1)
     work(make_released(cell, "A", quantity=2), "clamp start_load")

@@ -7,19 +7,9 @@ from typing import Any
 
 from planning.rulebook.model.plan import TaskKind
 from planning.rulebook.model.tool_life import wear_in
+from planning.rulebook.transitions import things
 from planning.rulebook.transitions.pockets import Copy, Pockets, ResidentLike, lives_of, side_by_side
-from planning.rulebook.transitions.things import (
-    CANCELLED,
-    CLAMPED,
-    DONE,
-    MACHINED,
-    RUNNING,
-    WAITING,
-    FixtureLike,
-    FloorLike,
-    LoadLike,
-    ToolTaskLike,
-)
+from planning.rulebook.transitions.things import FixtureLike, FloorLike, LoadLike, ToolTaskLike
 
 NOT_STOPPED = {"stopped_at": None, "minutes_left": None, "stopped_by": ""}
 
@@ -38,7 +28,7 @@ class Stock:
 
 def clamp(load: LoadLike, fixture: FixtureLike, pallet: int, at: datetime) -> Changes:
     yield fixture, {"set_ups": {**fixture.set_ups, str(pallet): load.operation_id}}
-    yield load, {"state": CLAMPED, "pallet": pallet, "clamped_at": at}
+    yield load, {"state": things.CLAMPED, "pallet": pallet, "clamped_at": at}
 
 
 def start(
@@ -49,7 +39,7 @@ def start(
     It is `set_aside` where the machine is known to have gone on to another load.
     """
     begun = {"started_at": at, "expected_end": None, "machine": machine, "stopped_by": ""}
-    yield load, {"state": CLAMPED if set_aside else RUNNING, **begun}
+    yield load, {"state": things.CLAMPED if set_aside else things.RUNNING, **begun}
     yield from wear(load, magazine)
 
 
@@ -81,20 +71,20 @@ def _before_wear(lives: Sequence[float], wear: float, fresh: float) -> list[floa
 
 
 def end(load: LoadLike, at: datetime) -> Changes:
-    yield load, {"state": MACHINED, "ended_at": at}
+    yield load, {"state": things.MACHINED, "ended_at": at}
 
 
 def break_off(load: LoadLike) -> Changes:
     """It stays on its pallet, to be cut again from the start. Its tools stay worn."""
-    yield load, {"state": CLAMPED, "started_at": None, "ended_at": None, "expected_end": None, **NOT_STOPPED}
+    yield load, {"state": things.CLAMPED, "started_at": None, "ended_at": None, "expected_end": None, **NOT_STOPPED}
 
 
 def unclamp(load: LoadLike, at: datetime, others: Iterable[LoadLike] = ()) -> Changes:
     """Of its order's `others`, in routing order, those that its parts go into next begin their wait."""
-    yield load, {"state": CANCELLED if load.is_scrap else DONE, "stopped_by": ""}
+    yield load, {"state": things.CANCELLED if load.is_scrap else things.DONE, "stopped_by": ""}
     parts = set(load.parts)
     for later in () if load.is_scrap else others:
-        if later.state == WAITING and later.position > load.position and not parts.isdisjoint(later.parts):
+        if later.state == things.WAITING and later.position > load.position and not parts.isdisjoint(later.parts):
             parts.difference_update(later.parts)
             if minutes := later.operation.wait_minutes:
                 yield later, {"ready_at": (at + timedelta(minutes=minutes)).replace(microsecond=0)}

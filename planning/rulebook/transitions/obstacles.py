@@ -5,50 +5,36 @@ from collections.abc import Collection
 from planning.rulebook.model.machine import may_cut
 from planning.rulebook.model.plan import TaskKind
 from planning.rulebook.saying import say
+from planning.rulebook.transitions import things
 from planning.rulebook.transitions.effects import pockets_after
 from planning.rulebook.transitions.pockets import Layout, Pockets, ToolLike
-from planning.rulebook.transitions.things import (
-    CANCELLED,
-    CLAMPED,
-    DONE,
-    MACHINED,
-    RUNNING,
-    WAITING,
-    FloorLike,
-    LoadLike,
-    ToolTaskLike,
-    name_of,
-    on_machine,
-    part_names,
-    predecessors,
-    the_machine,
-)
+from planning.rulebook.transitions.things import FloorLike, LoadLike, ToolTaskLike, name_of, on_machine, the_machine
 
 STANDING = {
-    WAITING: "transitions.is_waiting",
-    CLAMPED: "transitions.is_clamped",
-    RUNNING: "transitions.is_running",
-    MACHINED: "transitions.is_machined",
-    DONE: "transitions.is_done",
-    CANCELLED: "transitions.is_scrap",
+    things.WAITING: "transitions.is_waiting",
+    things.CLAMPED: "transitions.is_clamped",
+    things.RUNNING: "transitions.is_running",
+    things.MACHINED: "transitions.is_machined",
+    things.DONE: "transitions.is_done",
+    things.CANCELLED: "transitions.is_scrap",
 }
 
 
 def unless_state(load: LoadLike, *states: str) -> str:
     if load.state in states:
         return ""
-    standing = STANDING[CANCELLED if load.is_scrap else load.state]
+    standing = STANDING[things.CANCELLED if load.is_scrap else load.state]
     return say("transitions.is_set_aside" if load.is_set_aside else standing, load=name_of(load))
 
 
 def to_clamp(floor: FloorLike, load: LoadLike, pallet: int | None = None) -> str:
     order, operation = load.order, load.operation
-    if wrong_state := unless_state(load, WAITING):
+    if wrong_state := unless_state(load, things.WAITING):
         return wrong_state
     if order.blocked:
         return say("transitions.order_blocked", order=order.number, why=order.blocked)
-    if earlier := predecessors(load, floor.open_loads(load.order_id)):
-        return say("transitions.cut_first", operation=earlier[0].operation.code, parts=part_names(earlier[0].parts))
+    if first := next(iter(things.predecessors(load, floor.open_loads(load.order_id))), None):
+        return say("transitions.cut_first", operation=first.operation.code, parts=things.part_names(first.parts))
     if load.parts_due and load.parts_due > floor.now:
         until = load.parts_due.astimezone(floor.now.tzinfo)
         if load.parts_due == order.ready_at:
@@ -57,7 +43,7 @@ def to_clamp(floor: FloorLike, load: LoadLike, pallet: int | None = None) -> str
     if len(held := [one for one in floor.on_pallets if one.operation_id == load.operation_id]) >= operation.setups:
         if len(held) > 1:
             return say("transitions.set_ups_loaded", count=operation.setups)
-        return say("transitions.set_up_holds", parts=part_names(held[0].parts), pallet=held[0].pallet)
+        return say("transitions.set_up_holds", parts=things.part_names(held[0].parts), pallet=held[0].pallet)
     if not any(one.is_free_for(operation.fixture) for one in floor.pallets.values()):
         return say("transitions.no_fixture", fixture=operation.fixture)
     if len(floor.on_pallets) >= floor.pallet_places:
@@ -84,16 +70,16 @@ def _to_use_pallet(floor: FloorLike, fixture: str, number: int) -> str:
 
 def to_cut(floor: FloorLike, load: LoadLike) -> str:
     """What a load lacks, the spindle apart."""
-    return unless_state(load, CLAMPED) or to_be_cut_on(floor, load)
+    return unless_state(load, things.CLAMPED) or to_be_cut_on(floor, load)
 
 
-def to_be_cut_on(floor: FloorLike, load: LoadLike) -> str:
+def to_be_cut_on(floor: FloorLike, load: LoadLike, going_in: Collection[str] = ()) -> str:
     order, operation = load.order.number, load.operation
     if not load.order.program_ready:
         return say("transitions.no_program", order=order)
     if not may_cut(floor.label, operation.machines):
         return say("transitions.wrong_machine", operation=operation.code, order=order, machine=floor.label)
-    for code in operation.tools:
+    for code in (code for code in operation.tools if code not in going_in):
         if code not in floor.residents:
             return say("transitions.tool_not_in", tool=code, where=on_machine(floor.label))
         if floor.residents[code].tool.out_of_service:
@@ -116,12 +102,8 @@ def is_down(floor: FloorLike) -> str:
     return say("transitions.machine_down", machine=the_machine(floor.label)) if floor.is_down else ""
 
 
-def to_end(load: LoadLike) -> str:
-    return unless_state(load, RUNNING)
-
-
 def to_unclamp(load: LoadLike) -> str:
-    return unless_state(load, MACHINED)
+    return unless_state(load, things.MACHINED)
 
 
 def handled(task: ToolTaskLike) -> set[str]:

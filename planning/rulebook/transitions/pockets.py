@@ -62,13 +62,14 @@ def in_words(pockets: Pockets) -> str:
 class Layout:
     """A copy whose pocket is unknown, or cannot be right, takes room but covers no pocket."""
 
-    def __init__(self, rack: Rack, residents: Iterable[tuple[ToolLike, Sequence[Copy]]], named: bool = True) -> None:
+    def __init__(self, rack: Rack, residents: Iterable[ResidentLike], named: bool = True) -> None:
         self.rack, self.named = rack, named
         self.tools: dict[str, ToolLike] = {}
         self.pockets: dict[str, list[int | None]] = {}
         self.covering: dict[int, tuple[str, int]] = {}  # The tool, and the place of that copy among its sisters.
         claims = []
-        for tool, held in residents:
+        for resident in residents:
+            tool, held = resident.tool, resident.held
             self.tools[tool.code], self.pockets[tool.code] = tool, [None] * len(held)
             claims += [(place, tool, one.pocket) for place, one in enumerate(held) if one.pocket]
         # Where a sister would reach into another tool's pocket, it is the sister that must be elsewhere.

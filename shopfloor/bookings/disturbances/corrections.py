@@ -124,11 +124,8 @@ def remove_tool(
         raise Refused(say("transitions.tool_not_in", tool=tool, where=floor.where), "not_resident")
     rest = [] if at is None else [*held[:at], *held[at + 1 :]]
     place(entry, floor, row, rest)
-    text = (
-        say("bookings.copy_gone", copy=copy_name(row, held[at]), where=floor.where)
-        if rest and at is not None
-        else say("bookings.tool_gone", tool=row, where=floor.where)
-    )
+    gone = copy_name(row, held[at]) if rest and at is not None else ""
+    text = say("bookings.copy_gone" if gone else "bookings.tool_gone", copy=gone, tool=row, where=floor.where)
     entry.note_and_replan(KIND, text, tool=row.code, machine=floor.machine.number)
 
 

@@ -23,9 +23,8 @@ def catch_up(entry: Entry, step: PlanTask) -> None:
     if step.kind in PlanTask.MACHINE_KINDS and step.load.state == Load.State.CLAMPED:
         clear_machine(entry, step)
         if step.kind == Kind.END_LOAD:
-            machine.start(
-                entry, step.load, step.machine, machine.likely_start(entry, step.load, step.machine, entry.now)
-            )
+            at = machine.likely_start(entry, step.load, step.machine, entry.now)
+            machine.start(entry, step.load, step.machine, at)
     on_pallets = entry.steps(load__state__in=Load.ON_PALLET)
     own_end = on_pallets.filter(kind=Kind.END_LOAD, pk__lt=step.pk, load=step.load)
     for end in own_end if step.kind == Kind.UNCLAMP else ends_awaited(entry.cell, on_pallets, step):

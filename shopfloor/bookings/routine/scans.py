@@ -11,17 +11,10 @@ from planning.rulebook.saying import Refused, say
 from planning.rulebook.transitions.obstacles import to_clamp
 from shopfloor.bookings.book import AlreadyBooked, Overtaken
 from shopfloor.bookings.entry import Entry
+from shopfloor.bookings.routine import scan_doubts
 from shopfloor.bookings.routine.asked_tasks import NEXT_WORK, booking_past
 from shopfloor.bookings.routine.finishing import finish_order
 from shopfloor.bookings.routine.morning import MADE, book_outcomes
-from shopfloor.bookings.routine.scan_doubts import (
-    Unlikely,
-    booked_meanwhile,
-    count_once_if_overtaken,
-    doubts_about,
-    may_have_run_unseen,
-    since_the_scan,
-)
 from shopfloor.bookings.routine.work import do_work
 from shopfloor.bookings.steps import machine
 from shopfloor.floor.floor import Floor
@@ -79,9 +72,9 @@ def scan(entry: Entry, code: str, confirmed: bool = False, kind: str = "", load:
     if morning and (listed := listed_for(morning, operation, load)):
         unclamp_from_the_list(entry, morning, listed, confirmed)
         return
-    meanwhile = booked_meanwhile(entry, operation)
+    meanwhile = scan_doubts.booked_meanwhile(entry, operation)
     own = load_in_turn(entry, floor, operation, load)
-    count_once_if_overtaken(entry, meanwhile, own if operation.setups > 1 else None)
+    scan_doubts.count_once_if_overtaken(entry, meanwhile, own if operation.setups > 1 else None)
     if own is None:
         raise Refused(why_nothing_is_left(order, operation), "operation_done")
     if confirmed and kind == Kind.UNCLAMP and own.pk == load and own.state in Load.TO_CUT:
@@ -95,14 +88,14 @@ def scan(entry: Entry, code: str, confirmed: bool = False, kind: str = "", load:
         # Whoever scans then means the start, which may have booked itself.
         do_work(entry, Kind.START_LOAD, own.pk)
     ending = ended_by_the_start(entry, floor, own)
-    doubts = [] if confirmed else doubts_about(entry, floor, own, ending, meanwhile)
-    may_be_off = may_have_run_unseen(entry, floor, own)
+    doubts = [] if confirmed else scan_doubts.doubts_about(entry, floor, own, ending, meanwhile)
+    may_be_off = scan_doubts.may_have_run_unseen(entry, floor, own)
     if ending:
         machine.end(entry, ending, min(entry.now, ending.running_until), is_sure=True)
     do_work(entry, work, own.pk, anyway=True)
     # Only now, so that nobody is asked about what would be refused. Raising takes the writes back.
     if doubts:
-        raise Unlikely(doubts, work, own, ending, may_be_off)
+        raise scan_doubts.Unlikely(doubts, work, own, ending, may_be_off)
 
 
 def why_nothing_is_left(order: Order, operation: OrderOperation) -> str:
@@ -131,13 +124,14 @@ def unclamp_from_the_list(entry: Entry, morning: Morning, listed: NightLoad, con
     """Nobody has said yet how far the load is, so neither is it known what comes next for it."""
     if not confirmed:
         doubt = say(ON_THE_LIST[listed.expected], load=listed.load.name)
-        raise Unlikely([doubt], Kind.UNCLAMP, listed.load, None)
+        raise scan_doubts.Unlikely([doubt], Kind.UNCLAMP, listed.load, None)
     book_outcomes(entry, morning, {listed: MADE})
     do_work(entry, Kind.UNCLAMP, listed.load.pk)
 
 
 def scan_order(entry: Entry, order: Order, confirmed: bool) -> None:
-    if order.status == Order.Status.FINISHED and (last := since_the_scan(entry).filter(order=order.number).first()):
+    since = scan_doubts.since_the_scan(entry).filter(order=order.number)
+    if order.status == Order.Status.FINISHED and (last := since.first()):
         raise AlreadyBooked(last)
     finish_order(entry, order.number, confirmed)
 

@@ -105,7 +105,7 @@ def _settle_unnamed_copies(report: Report, assets: Assets, partial: bool, effect
     for number in sorted(assets.gone.intersection(one.copy.number for one in report.seen)):
         alike = [one for one in report.seen if one.copy.number == number]
         if len(alike) > 1:
-            effects.notes.append(f"Tool {report.tool} stays: the file reports only a copy of it as taken out.")
+            effects.notes.append(say("floor.file_takes_a_copy", tool=report.tool))
         elif not alike[0].row:
             report.seen.remove(alike[0])
 

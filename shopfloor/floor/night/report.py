@@ -71,12 +71,8 @@ def _without_a_run(floor: Floor, link: MachineLink, entry: NightLoad, since: dat
     if other := _may_have_taken(floor, entry, since, until):
         # One that was started, and that its machine has passed over, has most likely gone there.
         reported: Outcome | None = None if load.is_set_aside else "not run"
-        return replace(
-            entry,
-            machine=other.machine.number,
-            reported=reported,
-            doubt=say("floor.other_machine", machine=other.label),
-        )
+        doubt = say("floor.other_machine", machine=other.label)
+        return replace(entry, machine=other.machine.number, reported=reported, doubt=doubt)
     return replace(entry, reported="not run", doubt="")
 
 

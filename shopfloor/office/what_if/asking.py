@@ -46,7 +46,7 @@ def start_study(cell: Cell, who: str, study: Study) -> Study:
         runs = Replication.objects.bulk_create(Replication(study=study, seed=n + 1) for n in range(study.replications))
         old = list(cell.studies.values_list("pk", flat=True)[MOST_KEPT:])
         cell.studies.filter(pk__in=old).exclude(status=Study.Status.RUNNING).delete()
-        record(cell, who, "what_if", say("what_if.asked", change=study.change.phrase))
+        record(cell, who, "what_if", say("what_if.asked", change=study.change))
         transaction.on_commit(partial(wake_for, [run.pk for run in runs]))
     return study
 
@@ -55,7 +55,7 @@ def cancel_study(cell: Cell, who: str, study: Study) -> None:
     with locked(cell):
         if not cell.studies.filter(pk=study.pk, status=Study.Status.RUNNING).update(status=Study.Status.CANCELLED):
             raise Refused(say("what_if.ended"), "not_running")
-        record(cell, who, "what_if", say("what_if.cancelled", change=study.change.phrase))
+        record(cell, who, "what_if", say("what_if.cancelled", change=study.change))
 
 
 def _check(change: Change, scenario: Scenario) -> None:

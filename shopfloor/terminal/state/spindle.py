@@ -10,7 +10,7 @@ from typing import NamedTuple
 from planning.calendar import WorkCalendar
 from planning.models import Load
 from planning.rulebook.saying import say, with_code
-from planning.rulebook.transitions.obstacles import to_cut
+from planning.rulebook.transitions.obstacles import to_be_cut_on, to_cut
 from shopfloor.floor.agenda import waits_for_cut
 from shopfloor.floor.early import is_doable
 from shopfloor.floor.floor import Floor, life_left
@@ -129,8 +129,8 @@ class Spindle:
             return []
         start, load = self.starts[0], self.starts[0].load
         clamped = load.state == Load.State.CLAMPED or any(one.kind == Kind.CLAMP and one.load == load for one in card)
-        tools = self.floor.residents.keys() | {step.tool for step in card if step.kind == Kind.CHANGE_TOOL}
-        is_ready = clamped and tools >= set(load.operation.tools) and load.order.program_ready and not load.stopped_by
+        going_in = {step.tool for step in card if step.kind == Kind.CHANGE_TOOL}
+        is_ready = clamped and not load.stopped_by and not to_be_cut_on(self.floor, load, going_in)
         waits_for_it = start.start <= card[-1].end + ABOUT_DUE and any(step.load == load for step in card)
         held = self.waits_for_tools(start, card) or not_allowed(self.calendar, load, max(self.time, start.start))
         return [*filter(None, [self.end]), start] if is_ready and waits_for_it and not held else []
