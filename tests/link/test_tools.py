@@ -110,7 +110,7 @@ def test_tools_are_left_alone_where_the_administrator_says_so(cell, machine):
 def test_bare_numbers_are_the_tool_lists_and_a_strange_list_is_not_followed(cell, machine):
     machine.lists(("701", 1), ("702", 2), ("3", 3))
     assert (magazine(cell), "701, 702" in machine.link.tool_trouble) == ({"T1": 1, "T2": 2}, True)
-    assert machine.link.tool_trouble.code == "link.tools_mostly_strange"
+    assert machine.link.tool_trouble.key == "link.tools_mostly_strange"
     machine.lists(("1", 1), ("2", 2), ("003", 3))
     assert (magazine(cell), cell.tools.count()) == ({"T1": 1, "T2": 2, "T3": 3}, 9)
 
@@ -122,4 +122,4 @@ def test_a_renamed_tool_is_followed_under_the_number_that_the_control_keeps(cell
         {"Face mill": 4, "T2": 2},
         ["Tool Face mill is now in pocket 4."],
     )
-    assert tooled.link.surprises[0].code == "link.tool_moved"
+    assert tooled.link.surprises[0].key == "link.tool_moved"
