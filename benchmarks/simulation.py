@@ -16,7 +16,7 @@ from planning.release.proposing.proposal import BEST, RULE
 from planning.rulebook.model.problem import Weights
 from shopfloor.engine import METHODS, warm_up
 from shopfloor.simulation.comparison import MOST_REPLICATIONS, Estimate
-from shopfloor.simulation.outcome import Outcome
+from shopfloor.simulation.outcome import RunOutcome
 from shopfloor.simulation.run import ITERATIONS, simulate
 from shopfloor.simulation.scenario import Scenario, built_in
 
@@ -27,21 +27,21 @@ OURS = ("best", BEST)
 Way = tuple[str, str]  # A method and a proposal.
 
 
-def one_run(scenario: Scenario, way: Way, days: int, seed: int, iterations: int) -> tuple[Outcome, float]:
+def one_run(scenario: Scenario, way: Way, days: int, seed: int, iterations: int) -> tuple[RunOutcome, float]:
     warm_up()
     began = time.process_time()
     outcome = simulate(replace(scenario, release=way[1]), way[0], days, seed, iterations)
     return outcome, time.process_time() - began
 
 
-def print_table(runs: dict[Way, list[tuple[Outcome, float]]]) -> None:
+def print_table(runs: dict[Way, list[tuple[RunOutcome, float]]]) -> None:
     print(f"{'method, proposal':18}" + "".join(f"{name:>17}" for name in (*COLUMNS, "cpu_seconds")))
     for way, own in runs.items():
         means = [fmean(getattr(outcome, name) for outcome, _ in own) for name in COLUMNS]
         print(f"{', '.join(way):18}" + "".join(f"{mean:17.3f}" for mean in (*means, fmean(cpu for _, cpu in own))))
 
 
-def print_differences(ours: list[Outcome], other: list[Outcome], way: Way) -> None:
+def print_differences(ours: list[RunOutcome], other: list[RunOutcome], way: Way) -> None:
     """In percent of the other's mean."""
     for name in COMPARED:
         if whole := fmean(getattr(outcome, name) for outcome in other):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from math import sqrt
 from statistics import fmean, stdev
 
-from shopfloor.simulation.outcome import Outcome
+from shopfloor.simulation.outcome import RunOutcome
 
 # Student's t for 95%, two-sided, by degrees of freedom from 1.
 T_95 = (12.71, 4.30, 3.18, 2.78, 2.57, 2.45, 2.36, 2.31, 2.26, 2.23, 2.20, 2.18, 2.16, 2.14)
@@ -37,7 +37,7 @@ class Measure:
     title: str
     decimals: int
     more_is_better: bool
-    read: Callable[[Outcome, int], float]  # From an outcome and its number of days.
+    read: Callable[[RunOutcome, int], float]  # From an outcome and its number of days.
 
 
 MEASURES = {
@@ -74,7 +74,7 @@ class Comparison:
         return "better" if (self.direction > 0) == self.measure.more_is_better else "worse"
 
 
-def compare(pairs: Sequence[Sequence[Outcome]], days: int, staffs_the_night: bool = False) -> dict[str, Comparison]:
+def compare(pairs: Sequence[Sequence[RunOutcome]], days: int, staffs_the_night: bool = False) -> dict[str, Comparison]:
     comparisons = {}
     for name, measure in MEASURES.items():
         today, changed = ([measure.read(pair[side], days) for pair in pairs] for side in (0, 1))

@@ -42,7 +42,7 @@ def engine_order(arrival: Arrival, scenario: Scenario) -> Order:
     return Order(arrival.number, arrival.quantity, due, arrival.planned, priority, erp_due=due)
 
 
-class Job(NamedTuple):
+class ReleasedOrder(NamedTuple):
     """A simulated order is released only when its material and program are there."""
 
     number: str
@@ -55,7 +55,7 @@ class Job(NamedTuple):
 class Trip:
     """A load, as the transitions read and write it."""
 
-    order: Job
+    order: ReleasedOrder
     operation: Operation
     position: int
     parts: tuple[int, ...]
@@ -86,7 +86,7 @@ class FixtureType:
 class AtMachine:
     """The floor as the transitions see it from one machine."""
 
-    def __init__(self, floor: "Floor", machine: Machine) -> None:
+    def __init__(self, floor: "SimulatedFloor", machine: Machine) -> None:
         self.floor, self.at_first = floor, machine
         self.label, self.tools, self.change_stops_machine = machine.id, machine.tools, machine.stops_for_changes
         self.residents: dict[str, Stock] = {}
@@ -143,7 +143,7 @@ class AtMachine:
         return replace(machine, pockets=pockets, uncut=tuple(code for code, one in residents.items() if one.uncut))
 
 
-class Floor:
+class SimulatedFloor:
     """A task counts as done from when it is begun. Its real end is known only to the record."""
 
     def __init__(self, scenario: Scenario, now: datetime) -> None:
@@ -186,7 +186,7 @@ class Floor:
         order = self.orders[number] = with_more(earlier, order) if earlier else order
         routing = {step.id: (step, position) for position, step in enumerate(order.operations)}
         for new in open_loads(order)[len(open_loads(earlier)) if earlier else 0 :]:
-            load = Trip(Job(number), *routing[new.operation], new.parts)
+            load = Trip(ReleasedOrder(number), *routing[new.operation], new.parts)
             self.open.setdefault(number, {})[load.key] = load
         self.arrivals[number] = arrival
 

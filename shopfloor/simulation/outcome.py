@@ -12,11 +12,11 @@ from planning.rulebook.screening import TO_CUT
 from shopfloor.engine.checks.validation import validate
 from shopfloor.engine.solver import InvalidPlan
 from shopfloor.simulation.chance import Arrival
-from shopfloor.simulation.floor import Floor, empty_cell
+from shopfloor.simulation.floor import SimulatedFloor, empty_cell
 from shopfloor.simulation.week import MINUTE, Calendar
 
 
-def as_one_plan(floor: Floor, start: datetime) -> tuple[Problem, Plan]:
+def as_one_plan(floor: SimulatedFloor, start: datetime) -> tuple[Problem, Plan]:
     """A whole run for the validator, with its real minutes, breakdowns and overtime, and without uncut loads."""
     last = max([floor.now, *(cut.end for cut in floor.cuts), *(task.end for task in floor.tasks)])
     calendar = Calendar(floor.scenario.week)
@@ -34,7 +34,7 @@ def as_one_plan(floor: Floor, start: datetime) -> tuple[Problem, Plan]:
     return replace(problem, shifts=(*shifts, clearing)), plan
 
 
-def _with_overtime(problem: Problem, floor: Floor) -> list[Shift]:
+def _with_overtime(problem: Problem, floor: SimulatedFloor) -> list[Shift]:
     """A load that outlasts the time open to it is finished, for the minutes that it takes longer than planned."""
     timetable = Timetable(problem)
     overruns: dict[bool, list[Stretch]] = {True: [], False: []}
@@ -54,7 +54,7 @@ def _with_overtime(problem: Problem, floor: Floor) -> list[Shift]:
     return shifts
 
 
-def _clearing(floor: Floor, start: datetime) -> tuple[Shift, list[Task]]:
+def _clearing(floor: SimulatedFloor, start: datetime) -> tuple[Shift, list[Task]]:
     """A plan must take every cut load off its pallet, so a shift after the run does that."""
     keys = floor.loads(LoadState.RUNNING, LoadState.MACHINED)
     end = start + timedelta(minutes=floor.scenario.task_minutes.unclamp)
@@ -62,7 +62,7 @@ def _clearing(floor: Floor, start: datetime) -> tuple[Shift, list[Task]]:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class RunOutcome:
     spindle_hours: float
     night_hours: float  # Cut with nobody there, breaks apart.
     tool_changes: int
@@ -84,7 +84,7 @@ class Outcome:
         return 100 * self.late_orders / judged if judged else 0
 
 
-def outcome_of(floor: Floor, arrivals: Iterable[Arrival], start: datetime, end: datetime) -> Outcome:
+def outcome_of(floor: SimulatedFloor, arrivals: Iterable[Arrival], start: datetime, end: datetime) -> RunOutcome:
     if faults := validate(*as_one_plan(floor, start), foresight=False):
         raise InvalidPlan(faults)
     calendar = Calendar(floor.scenario.week)
@@ -99,7 +99,7 @@ def outcome_of(floor: Floor, arrivals: Iterable[Arrival], start: datetime, end: 
     overdue = sum(floor.orders[order].due <= end for order in unfinished)
     insertions = Counter(task.tool for task in floor.tasks if task.kind is TaskKind.CHANGE_TOOL)
     uses = {(tool, cut.start.date()) for cut in floor.cuts for tool in floor.operation(cut.key).tools}
-    return Outcome(
+    return RunOutcome(
         spindle_hours=round(spindle / 60, 2),
         night_hours=round((spindle - attended) / 60, 2),
         tool_changes=insertions.total(),

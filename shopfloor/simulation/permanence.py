@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from planning.rulebook.model.problem import Tool
-from shopfloor.simulation.outcome import Outcome
+from shopfloor.simulation.outcome import RunOutcome
 
 MONTH = 20  # Working days.
 MOST_SWAPS = 10
@@ -45,7 +45,7 @@ class Advice:
         return [*(use.tool for swap in self.swaps for use in (swap.make, *swap.release)), *self.unused]
 
 
-def advise(tools: Sequence[Tool], outcomes: Sequence[Outcome], days: int) -> Advice:
+def advise(tools: Sequence[Tool], outcomes: Sequence[RunOutcome], days: int) -> Advice:
     """Permanent tools never take more slots than today, so every operation still fits beside them."""
     months = len(outcomes) * days / MONTH
     inserted = sum((Counter(outcome.insertions) for outcome in outcomes), Counter[str]())

@@ -14,14 +14,14 @@ from planning.rulebook.screening import TO_CUT
 from shopfloor.engine.annealing.stopping import Stop
 from shopfloor.proposal.optimising import optimise
 from shopfloor.simulation.chance import Arrival
-from shopfloor.simulation.floor import Floor, engine_order
+from shopfloor.simulation.floor import SimulatedFloor, engine_order
 from shopfloor.simulation.week import Calendar
 
 MOST_JUDGED = 4
 
 
 class Planner:
-    def __init__(self, floor: Floor, release: str, method: str, stop: Stop) -> None:
+    def __init__(self, floor: SimulatedFloor, release: str, method: str, stop: Stop) -> None:
         self.floor, self.release, self.method, self.stop = floor, release, method, stop
         self.scenario, self.calendar = floor.scenario, Calendar(floor.scenario.week)
         alone = [step.minutes for product in self.scenario.products for step in product.operations if step.unattended]

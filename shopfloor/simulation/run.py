@@ -15,8 +15,8 @@ from planning.rulebook.screening import TO_CUT
 from shopfloor.engine.annealing.stopping import Stop
 from shopfloor.engine.solver import solve
 from shopfloor.simulation.chance import Fate, draw_fate
-from shopfloor.simulation.floor import Floor, empty_cell, engine_order
-from shopfloor.simulation.outcome import Outcome, outcome_of
+from shopfloor.simulation.floor import SimulatedFloor, empty_cell, engine_order
+from shopfloor.simulation.outcome import RunOutcome, outcome_of
 from shopfloor.simulation.planner import Planner
 from shopfloor.simulation.scenario import Scenario
 from shopfloor.simulation.week import Calendar
@@ -38,7 +38,7 @@ def simulate(
     seed: int,
     iterations: int = ITERATIONS,
     on_progress: Callable[[float], None] = lambda fraction: None,
-) -> Outcome:
+) -> RunOutcome:
     """Raises InvalidPlan if what was done breaks a rule of the cell."""
     run = Run(scenario, method, days, seed, iterations)
     run.to_the_end(on_progress)
@@ -58,7 +58,7 @@ class Run:
         self.calendar = Calendar(scenario.week)
         self.start, self.end = self.calendar.day(0).morning, self.calendar.day(days).morning
         self.fate = fate or draw_fate(scenario, days, seed)
-        self.floor = Floor(scenario, self.start)
+        self.floor = SimulatedFloor(scenario, self.start)
         shifts = self.calendar.shifts(self.start, self.end + timedelta(weeks=2))
         self.work = Work(self.floor, self.fate, Timetable(empty_cell(scenario, self.start, shifts)))
         self.planner = Planner(self.floor, release_for(scenario, method), method, self._stop(FOR_A_TRIAL))

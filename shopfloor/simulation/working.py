@@ -12,7 +12,7 @@ from planning.rulebook.model.timetable import Stretch, Timetable, first_fit, joi
 from planning.rulebook.replanning import has_drifted
 from planning.rulebook.transitions.obstacles import handled, stands_beside_a_ready_load, waits_for_cut
 from shopfloor.simulation.chance import Fate
-from shopfloor.simulation.floor import Floor, Trip
+from shopfloor.simulation.floor import SimulatedFloor, Trip
 from shopfloor.simulation.week import MINUTE
 
 ROUNDING = 0.001  # Minutes.
@@ -54,7 +54,7 @@ class Step:
         return self.kind in AT_THE_MAGAZINE and (self.stops_machine or self.kind is not TaskKind.REFURBISH_TOOL)
 
 
-def steps_of(plan: Plan, floor: Floor) -> list[Step]:
+def steps_of(plan: Plan, floor: SimulatedFloor) -> list[Step]:
     """In the plan's order, without the loads that are running. Work that takes no time goes before a load."""
     work: list[tuple[Task | PlannedLoad, LoadKey]] = [(task, task.load) for task in plan.tasks]
     work += [(cut, cut.key) for cut in plan.loads if floor.load(cut.key).state != LoadState.RUNNING]
@@ -63,7 +63,7 @@ def steps_of(plan: Plan, floor: Floor) -> list[Step]:
 
 
 class Work:
-    def __init__(self, floor: Floor, fate: Fate, timetable: Timetable) -> None:
+    def __init__(self, floor: SimulatedFloor, fate: Fate, timetable: Timetable) -> None:
         self.floor, self.fate, self.timetable = floor, fate, timetable
         self.to_do: list[Step] = []
         self.in_hand: dict[Doer, Step] = {}

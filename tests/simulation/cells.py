@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from planning.rulebook.model.problem import PoolMachine, Tool
-from shopfloor.simulation.outcome import Outcome
+from shopfloor.simulation.outcome import RunOutcome
 from shopfloor.simulation.scenario import Product, built_in
 from shopfloor.simulation.week import WeeklyShift
 from tests.shop import operation
@@ -38,5 +38,5 @@ SMALL = replace(
 
 
 def outcome(**figures):
-    usual = Outcome(100, 20, 50, 20, late_orders=0, overdue_at_end=0, late_for_erp=0, insertions={}, days_used={})
+    usual = RunOutcome(100, 20, 50, 20, late_orders=0, overdue_at_end=0, late_for_erp=0, insertions={}, days_used={})
     return replace(usual, **figures)

@@ -9,7 +9,7 @@ import pytest
 from planning.rulebook.model.plan import Plan, PlannedLoad, Task, TaskKind
 from planning.rulebook.model.problem import LoadKey, Span
 from shopfloor.simulation.chance import Fate, draw_fate
-from shopfloor.simulation.floor import Floor
+from shopfloor.simulation.floor import SimulatedFloor
 from shopfloor.simulation.run import Run
 from shopfloor.simulation.scenario import built_in
 from shopfloor.simulation.week import MINUTE, Calendar
@@ -20,13 +20,13 @@ from tests.simulation.test_simulate import HOUR, MORNING, figures, lived, order
 @pytest.fixture
 def told(monkeypatch):
     """Every problem that is made, by its start."""
-    problems, real = {}, Floor.problem
+    problems, real = {}, SimulatedFloor.problem
 
     def problem(floor, shifts):
         problems[floor.now] = real(floor, shifts)
         return problems[floor.now]
 
-    monkeypatch.setattr(Floor, "problem", problem)
+    monkeypatch.setattr(SimulatedFloor, "problem", problem)
     return problems
 
 

@@ -17,7 +17,7 @@ from shopfloor.office.what_if.real_cell import scenario_of
 from shopfloor.runs.queue import wake_workers
 from shopfloor.simulation.changes import KINDS, Change
 from shopfloor.simulation.comparison import Comparison, compare, sentence
-from shopfloor.simulation.outcome import Outcome
+from shopfloor.simulation.outcome import RunOutcome
 from shopfloor.simulation.permanence import Advice, advise
 from shopfloor.simulation.scenario import MOST_DEMAND, Scenario
 
@@ -91,7 +91,7 @@ class Findings:
 def findings(study: Study) -> Findings | None:
     if study.status != Study.Status.DONE:
         return None
-    pairs = [decode(tuple[Outcome, ...], run.outcomes, "outcomes") for run in study.runs.all()]
+    pairs = [decode(tuple[RunOutcome, ...], run.outcomes, "outcomes") for run in study.runs.all()]
     measures = compare(pairs, study.days, study.change.staffs_the_night)
     return Findings(
         sentence(str(study.change), measures),

@@ -13,7 +13,7 @@ from multiprocessing.connection import Connection
 
 from planning.rulebook.model.problem import ProblemError
 from shopfloor.engine.solver import InvalidPlan
-from shopfloor.simulation.outcome import Outcome
+from shopfloor.simulation.outcome import RunOutcome
 from shopfloor.simulation.run import simulate
 from shopfloor.simulation.scenario import Scenario
 
@@ -21,7 +21,7 @@ NICENESS = 5
 REPORT_SECONDS = 1
 
 # The fraction done, until the outcomes come or the reason why there are none.
-Report = float | list[Outcome] | str
+Report = float | list[RunOutcome] | str
 
 
 def reports(scenarios: Sequence[Scenario], method: str, days: int, seed: int) -> Generator[Report, None, None]:
