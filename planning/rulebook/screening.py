@@ -9,12 +9,10 @@ from planning.rulebook.fitness import Fitness
 from planning.rulebook.fitness import fixtures_in_service as fixtures_in_service  # A released name.
 from planning.rulebook.model.loads import Load, expand, open_loads
 from planning.rulebook.model.plan import Unplanned
-from planning.rulebook.model.problem import LoadKey, LoadState, OpenLoad, Operation, Order, Problem
+from planning.rulebook.model.problem import TO_CUT, LoadKey, LoadState, OpenLoad, Operation, Order, Problem
 from planning.rulebook.model.timetable import first_fit
 from planning.rulebook.model.units import Units
 from planning.rulebook.saying import clauses, say
-
-TO_CUT = (LoadState.WAITING, LoadState.CLAMPED)
 
 
 def screen(problem: Problem) -> tuple[Problem, tuple[Unplanned, ...]]:
@@ -88,7 +86,7 @@ def describe(unplanned: Unplanned) -> str:
 
 class _Screen:
     def __init__(self, problem: Problem, loads: Collection[Load], stuck: list[Load]) -> None:
-        self.problem, self.loads, self.stuck = problem, loads, [(load.key, load.operation.fixture) for load in stuck]
+        self.problem, self.stuck = problem, [(load.key, load.operation.fixture) for load in stuck]
         steps = {load.key[:2]: load.operation for load in loads}
         self.fitness = Fitness(problem, steps.values())
         # A load that is resumed has fewer minutes than the others of its operation.

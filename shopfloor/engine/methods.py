@@ -9,9 +9,9 @@ from time import perf_counter
 from planning.rulebook.model.figures import measure
 from planning.rulebook.model.loads import expand
 from planning.rulebook.model.plan import Plan, Unplanned
-from planning.rulebook.model.problem import LoadKey, LoadState, PreviousStart, Problem, ProblemError
+from planning.rulebook.model.problem import TO_CUT, LoadKey, LoadState, PreviousStart, Problem, ProblemError
 from planning.rulebook.saying import say
-from planning.rulebook.screening import TO_CUT, describe, screen, without_loads
+from planning.rulebook.screening import describe, screen, without_loads
 from shopfloor.engine.annealing.stopping import OnProgress, Stop
 from shopfloor.engine.decoding.timing import CalendarTooShort, time_sequence
 from shopfloor.engine.rules.dealing import apply_to_each_machine

@@ -5,10 +5,9 @@ from math import ceil
 
 from planning.rulebook.fitness import fixtures_in_service
 from planning.rulebook.model.loads import expand
-from planning.rulebook.model.problem import Operation, Order, Problem
+from planning.rulebook.model.problem import TO_CUT, Operation, Order, Problem
 from planning.rulebook.model.timetable import Timetable
 from planning.rulebook.night import NightLoads, PalletPool, minutes_of
-from planning.rulebook.screening import TO_CUT
 
 NIGHTS = 2  # That the released work has to fill.
 MOST_OF_A_NIGHT = 2  # What one load counts for, in loads that would fill the night if every pallet had one.

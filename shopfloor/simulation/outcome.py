@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from planning.rulebook.model.plan import Plan, Task, TaskKind, Unplanned
-from planning.rulebook.model.problem import LoadState, Problem, Shift
+from planning.rulebook.model.problem import TO_CUT, LoadState, Problem, Shift
 from planning.rulebook.model.timetable import Stretch, Timetable, joined, overlap, without
-from planning.rulebook.screening import TO_CUT
 from shopfloor.engine.checks.validation import validate
 from shopfloor.engine.solver import InvalidPlan
 from shopfloor.simulation.chance import Arrival

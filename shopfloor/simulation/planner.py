@@ -8,9 +8,8 @@ from statistics import fmean
 
 from planning.release.proposing import rule
 from planning.release.proposing.proposal import DAYS_PAST_THE_USUAL, RULE, ReleaseMorning, by_the_rule, working_days
-from planning.rulebook.model.problem import LoadState, Operation, Order, Problem
+from planning.rulebook.model.problem import TO_CUT, LoadState, Operation, Order, Problem
 from planning.rulebook.night import Nights, PalletPool
-from planning.rulebook.screening import TO_CUT
 from shopfloor.engine.annealing.stopping import Stop
 from shopfloor.proposal.optimising import optimise
 from shopfloor.simulation.chance import Arrival

@@ -8,10 +8,9 @@ from itertools import zip_longest
 
 from planning.release.proposing.proposal import BEST, RULE
 from planning.rulebook.model.loads import longest_wait
-from planning.rulebook.model.problem import Problem, Shift, Span
+from planning.rulebook.model.problem import TO_CUT, Problem, Shift, Span
 from planning.rulebook.model.timetable import Timetable
 from planning.rulebook.replanning import AHEAD_OF_SHIFT
-from planning.rulebook.screening import TO_CUT
 from shopfloor.engine.annealing.stopping import Stop
 from shopfloor.engine.solver import solve
 from shopfloor.simulation.chance import Fate, draw_fate

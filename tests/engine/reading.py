@@ -1,7 +1,7 @@
 """Makes checked plans of small problems, and reads them in minutes."""
 
 from planning.rulebook.model.loads import expand
-from planning.rulebook.screening import TO_CUT
+from planning.rulebook.model.problem import TO_CUT
 from shopfloor.engine.annealing.stopping import Stop
 from shopfloor.engine.checks.validation import validate
 from shopfloor.engine.decoding.timing import time_sequence

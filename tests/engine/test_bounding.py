@@ -4,7 +4,8 @@ from hypothesis import HealthCheck, assume, given, settings
 
 from planning.rulebook.model.figures import measure
 from planning.rulebook.model.loads import expand
-from planning.rulebook.screening import TO_CUT, screen
+from planning.rulebook.model.problem import TO_CUT
+from planning.rulebook.screening import screen
 from shopfloor.engine import solve
 from shopfloor.engine.decoding.timing import time_sequence
 from shopfloor.engine.explaining.bound import lower_bound

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from planning.rulebook.model.figures import measure
 from planning.rulebook.model.loads import expand
 from planning.rulebook.model.pool import choice_for
-from planning.rulebook.model.problem import OWN_FIELDS, LoadState, OpenLoad, PoolMachine, Span, Tool
-from planning.rulebook.screening import TO_CUT, screen
+from planning.rulebook.model.problem import OWN_FIELDS, TO_CUT, LoadState, OpenLoad, PoolMachine, Span, Tool
+from planning.rulebook.screening import screen
 from shopfloor.engine import METHODS, Problem, Stop, problem_from_json, problem_to_json, shift_sheets, solve, validate
 from shopfloor.engine.decoding.deals import as_items, dealt
 from shopfloor.engine.decoding.encoding import Encoding

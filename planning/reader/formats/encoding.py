@@ -188,9 +188,8 @@ def _strictly(data: bytes, codec: str) -> str:
         return data.decode(codec)
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise Refusal(
-            say("reader.not_in_encoding", line=line, encoding=codec.removesuffix("-sig"), advice=ADVICE)
-        ) from None
+        encoding = codec.removesuffix("-sig")
+        raise Refusal(say("reader.not_in_encoding", line=line, encoding=encoding, advice=ADVICE)) from None
 
 
 def _looks_like_ebcdic(data: bytes) -> bool:

@@ -6,23 +6,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from planning.reader.kinds import orders, routings
-from planning.reader.kinds.orders import OrderRow
+from planning.reader.kinds.orders import OrderRow, columns
 from planning.reader.kinds.orders.bad_rows import BadRows, number_in
-from planning.reader.kinds.orders.columns import (
-    COUNTS,
-    DELIVERED,
-    DESCRIPTION,
-    DUE,
-    ITEM,
-    MADE,
-    OPEN_QUANTITY,
-    ORDER,
-    QUANTITY,
-    READY,
-    SCRAPPED,
-    STATES,
-    is_ticked,
-)
+from planning.reader.kinds.orders.columns import COUNTS, ITEM, ORDER, QUANTITY, STATES
 from planning.reader.kinds.orders.statuses import Statuses
 from planning.reader.kinds.routings import OperationRow
 from planning.reader.kinds.routings.columns import LOT_SIZE, OPERATION
@@ -33,16 +19,16 @@ from planning.reader.values.layout import COMPLETE
 from planning.rulebook.saying import say
 from planning.rulebook.spellings import operation_key
 
-TALLIES = [column.name for column in (OPEN_QUANTITY, MADE, DELIVERED, SCRAPPED)]
+TALLIES = [column.name for column in (columns.OPEN_QUANTITY, columns.MADE, columns.DELIVERED, columns.SCRAPPED)]
 STANDING = [column.name for column in STATES]
 ONLY_OPERATION = "10"
 OF_THE_ORDER = (
     replace(ORDER, help="Job or order number", aliases=f"{ORDER.aliases}, job, job no, job number, job id"),
     ITEM,
     replace(QUANTITY, help="Parts to make; 1 without this column", required=False, unless=""),
-    replace(DUE, required=False),
-    DESCRIPTION,
-    READY,
+    replace(columns.DUE, required=False),
+    columns.DESCRIPTION,
+    columns.READY,
 )
 PROGRESS = (*(column for column in COUNTS if column is not QUANTITY), *STATES)
 COLUMNS = (
@@ -101,7 +87,7 @@ def _only_holds(statuses: Statuses, name: str, rows: Sequence[Record]) -> bool:
 
 
 def _is_some(cell: Any) -> bool:
-    return is_ticked(str(cell)) is not False
+    return columns.is_ticked(str(cell)) is not False
 
 
 @dataclass(frozen=True, slots=True)

@@ -30,9 +30,8 @@ class Trace:
 
     used: dict[NcStep, str] = field(default_factory=dict)  # SURE, or the code or program that may have loaded it.
     selected: dict[NcStep, None] = field(default_factory=dict)
-    exits: dict[tuple[NcStep, str | None], None] = field(
-        default_factory=dict
-    )  # The tool left ready; the block to go to.
+    # The tool left ready; the block to go to.
+    exits: dict[tuple[NcStep, str | None], None] = field(default_factory=dict)
     doubts: dict[str, None] = field(default_factory=dict)
     reached: set[int] = field(default_factory=set)
 

@@ -3,17 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from planning.reader.programs.steps import (
-    BEFORE_A_COMMENT,
-    Dialect,
-    Does,
-    Listing,
-    NcStep,
-    label_key,
-    parts_under,
-    perhaps,
-    whole,
-)
+from planning.reader.programs.steps import BEFORE_A_COMMENT, Dialect, Does, Listing, NcStep, label_key, parts_under
+from planning.reader.programs.words import whole
 
 FLAGS = re.IGNORECASE | re.MULTILINE
 HEADER = re.compile(r"^[ \t]*+[0-9]*+[ \t]*+BEGIN PGM[ \t]++(.{1,100}?)(?:[ \t]++(?:MM|INCH)\b.*+)?$", FLAGS)
@@ -40,20 +31,12 @@ def listings(text: str) -> Iterator[Listing]:
             yield Listing(header[1].strip(), "", BEFORE_A_COMMENT.sub(r"\1", part))
 
 
-def steps_in(line: str) -> list[NcStep]:
-    block = BLOCK_NUMBER.sub("", line)
-    return perhaps(_steps(block), "/" in line[: len(line) - len(block)])
-
-
 def _steps(block: str) -> Iterator[NcStep]:
     """TOOL DEF only makes a tool ready, and a TOOL CALL that names none only sets the speed."""
     if tool := TOOL_CALL.match(block):
         number, name, variable = tool.groups()
-        yield (
-            NcStep(Does.SELECT_UNKNOWN, variable)
-            if variable
-            else NcStep(Does.SELECT, name or whole((number or "").replace(",", ".")))
-        )
+        named = name or whole((number or "").replace(",", "."))
+        yield NcStep(Does.SELECT_UNKNOWN, variable) if variable else NcStep(Does.SELECT, named)
         yield NcStep(Does.CHANGE)
     elif call := CALL.match(block):
         yield NcStep(Does.CALL, call[1].strip())
@@ -70,4 +53,4 @@ def _steps(block: str) -> Iterator[NcStep]:
         yield NcStep(Does.END)
 
 
-HEIDENHAIN = Dialect(listings, TELLING, steps_in, LABEL)
+HEIDENHAIN = Dialect(listings, TELLING, _steps, LABEL, BLOCK_NUMBER)

@@ -81,10 +81,8 @@ def _names(routines: Sequence[Routine], taken: set[str]) -> dict[Routine, str]:
     counts = Counter([*taken, *(name for names in choices.values() for name in set(names))])
     chosen = {one: next((name for name in names if counts[name] == 1), "") for one, names in choices.items()}
     for routine in (one for one in routines if not chosen[one]):
-        stem = (" in ".join(dict.fromkeys(filter(None, [routine.name, routine.file]))) or "unnamed")[
-            : MAX_TEXT_LENGTH - 10
-        ]
-        name = stem
+        in_full = " in ".join(dict.fromkeys(filter(None, [routine.name, routine.file]))) or "unnamed"
+        name = stem = in_full[: MAX_TEXT_LENGTH - 10]
         while counts[name]:
             counts[stem] += 1
             name = f"{stem} ({counts[stem]})"

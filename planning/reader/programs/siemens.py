@@ -131,11 +131,6 @@ def _expanded(code: str, macros: dict[str, str]) -> str:
     return written_out(code, ())
 
 
-def steps_in(line: str) -> list[NcStep]:
-    block = BLOCK_NUMBER.sub("", line)
-    return perhaps(_steps(block), "/" in line[: len(line) - len(block)])
-
-
 def _steps(block: str) -> Iterator[NcStep]:
     first = re.split(r"\W", block, maxsplit=1)[0].upper()
     if first in DECLARATIONS:
@@ -187,4 +182,4 @@ def _call(name: str) -> NcStep:
     return NcStep(Does.CALL_CHANGER if CHANGER.fullmatch(name) else Does.CALL, name)
 
 
-SIEMENS = Dialect(listings, TELLING, steps_in, LABEL)
+SIEMENS = Dialect(listings, TELLING, _steps, LABEL, BLOCK_NUMBER)

@@ -64,8 +64,13 @@ class Listing(NamedTuple):
 class Dialect(NamedTuple):
     listings: Callable[[str], Iterator[Listing]]
     telling: re.Pattern[str]  # Finds the few blocks that can hold a step among the many that only move.
-    steps_in: Callable[[str], Iterable[NcStep]]
+    steps_of: Callable[[str], Iterable[NcStep]]
     label: re.Pattern[str]
+    opening: re.Pattern[str] | None = None  # A block's number and slash, unless `steps_of` reads those itself.
+
+    def steps_in(self, line: str) -> list[NcStep]:
+        block = self.opening.sub("", line) if self.opening else line
+        return perhaps(self.steps_of(block), "/" in line[: len(line) - len(block)])
 
 
 @dataclass(eq=False)
@@ -149,11 +154,6 @@ def label_key(label: str) -> str:
 
 def block_number(label: str) -> int | None:
     return int(label) if label.isdecimal() and len(label) < 10 else None
-
-
-def whole(number: str) -> str:
-    """T007 is tool 7, and so is T7.1: an index names a cutting edge or an offset. Tool 0 is none."""
-    return number.partition(".")[0].lstrip("0")
 
 
 def printable(text: str) -> str:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterator
 from itertools import islice
 
-from planning.reader.programs.steps import Does, NcStep, whole
+from planning.reader.programs.steps import Does, NcStep
 
 # A letter before it makes it part of a keyword, as in #1GT5. What is joined to a value or reckoned with it is unknown.
 TOOL = re.compile(
@@ -24,6 +24,11 @@ CHANGES_WITH_A_TOOL = {"M16", "G116", "G100"}  # Haas, Okuma and Brother. Elsewh
 # Makers give their own tool change a number that ends in 6, or any free one with the tool beside it.
 LIKE_A_CHANGE = re.compile(r"M[0-9]+6")
 MAKERS_OWN = re.compile(r"M(?!(?:1[79]|29|30|4[0-5]|6[01]|9[789]|198)$)[0-9]{2,}|G[0-9]{3,}")
+
+
+def whole(number: str) -> str:
+    """T007 is tool 7, and so is T7.1: an index names a cutting edge or an offset. Tool 0 is none."""
+    return number.partition(".")[0].lstrip("0")
 
 
 def codes_in(block: str) -> set[str]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import partial
 from itertools import count, takewhile
 from typing import Any
@@ -11,15 +11,7 @@ from planning.reader.formats.grid import Grid, GridRow, Uncalculated, column_let
 from planning.reader.limits import MAX_ROWS, TOO_MANY_ROWS
 from planning.reader.refusal import Refusal, as_shown, listed, noted, quoted
 from planning.reader.tables.header import Header, check_header, check_positions, with_guesses
-from planning.reader.tables.table import (
-    Record,
-    Table,
-    filled_places,
-    out_of_sight,
-    rows_above,
-    unread_columns,
-    values_at,
-)
+from planning.reader.tables.table import Record, Table, values_at
 from planning.reader.values.columns import Column, Holds
 from planning.reader.values.layout import StatedLayout
 from planning.reader.values.numbers import readings
@@ -39,7 +31,7 @@ def table_under(header: Header, grid: Grid, columns: Sequence[Column], layout: S
     rows = [row for row in grid.rows if row.number > header.row.number]
     under: dict[str, str] = {}
     if not grid.is_json:
-        notes += rows_above(grid, header.row)
+        notes += _rows_above(grid, header.row)
         if rows and (found := _units_in(rows[0], header, columns)) is not None:
             under, rows = found, rows[1:]
         rows = [row for row in rows if not _repeats(row, titles) and not _is_decoration(row)]
@@ -55,7 +47,7 @@ def table_under(header: Header, grid: Grid, columns: Sequence[Column], layout: S
             used.add(beside)
             notes.append(say("reader.units_beside", heading=quoted(titles[place]), units=quoted(titles[beside])))
         _settle_unit(table, column, titles[place], under.get(column.name, ""))
-    notes += unread_columns(titles, rows, used)
+    notes += _unread_columns(titles, rows, used)
     table.unread = {at: as_shown(title) for at, title in enumerate(titles) if title != "" and at not in used}
     _fill(table, grid, rows, places, len(titles), columns)
     return table
@@ -101,7 +93,7 @@ def _with_further_columns(
     """A list may run on to the right of its heading, for as long as the columns have values and no heading."""
     places, titles = dict(header.places), header.row.cells
     for name in (column.name for column in columns if column.numbered and column.name in places):
-        unheaded = filled_places(rows, [place for place, title in enumerate(titles) if title != ""])
+        unheaded = _filled_places(rows, [place for place, title in enumerate(titles) if title != ""])
         if further := list(takewhile(unheaded.__contains__, count(places[name][-1] + 1))):
             letters = listed([column_letters(place) for place in further])
             notes.append(say("reader.columns_run_on", heading=quoted(titles[places[name][-1]]), columns=letters))
@@ -126,7 +118,7 @@ def table_by_position(
     for name in (column.name for column in columns if column.runs_on and column.name in places):
         further = range(positions[name] + 1, max(widths, default=0))
         places[name] += takewhile(lambda place: place not in positions.values(), further)
-    unmapped = filled_places(rows, {at for found in places.values() for at in found})
+    unmapped = _filled_places(rows, {at for found in places.values() for at in found})
     notes += noted("reader.columns_unmapped", [str(place + 1) for place in unmapped])
     _fill(table, grid, rows, places, width, columns)
     return table
@@ -141,7 +133,7 @@ def _fill(
         raise Refusal(TOO_MANY_ROWS)
     used = {place for found in places.values() for place in found}
     table.columns, table.places, table.rows = columns, places, rows
-    table.notes += out_of_sight(grid, rows, used)
+    table.notes += _out_of_sight(grid, rows, used)
     narrowest = min((len(row.cells) for row in rows), default=0)
     keeps_to_columns = table.separator and not any(column.runs_on for column in columns)
     # An ERP lists an item's components on further rows, maybe under headings that were taken for the item's own.
@@ -224,3 +216,39 @@ def _is_total(row: GridRow, places: dict[str, list[int]], columns: Sequence[Colu
     label = next(cell for cell in row.cells if cell != "")
     named = [_cell(row, places[c.name]) for c in columns if c.name in places and c.holds in (Holds.ID, Holds.DATE)]
     return isinstance(label, str) and bool(TOTAL.fullmatch(label)) and all(cell in ("", label) for cell in named)
+
+
+def _filled_places(rows: Sequence[GridRow], passing_over: Collection[int]) -> dict[int, GridRow]:
+    """For each other column that holds a value, the first row that has one."""
+    first: dict[int, GridRow] = {}
+    open_places = [at for at in range(max((len(row.cells) for row in rows), default=0)) if at not in passing_over]
+    for row in rows if open_places else ():
+        if found := [at for at in open_places if at < len(row.cells) and row.cells[at] != ""]:
+            first |= dict.fromkeys(found, row)
+            open_places = [at for at in open_places if at not in first]
+    return dict(sorted(first.items()))
+
+
+def _unread_columns(titles: Sequence[Any], rows: Sequence[GridRow], used: Collection[int]) -> Iterator[str]:
+    headed = [place for place, title in enumerate(titles) if title != ""]
+    yield from noted("reader.columns_unread", [quoted(titles[place]) for place in headed if place not in used], 20)
+    examples = [
+        say("reader.column_with", column=column_letters(place), cell=quoted(row.cells[place]), row=row.number)
+        for place, row in _filled_places(rows, {*headed, *used}).items()
+    ]
+    yield from noted("reader.columns_unheaded", examples)
+
+
+def _rows_above(grid: Grid, header: GridRow) -> Iterator[str]:
+    if above := [row for row in grid.rows if row.number < header.number and not str(row.cells[0]).startswith("sep=")]:
+        starts = [
+            say("reader.row_with", row=row.number, cell=quoted(next(cell for cell in row.cells if cell != "")))
+            for row in above
+        ]
+        yield say("reader.rows_above", names=listed(starts, 3))
+
+
+def _out_of_sight(grid: Grid, rows: Sequence[GridRow], used: Collection[int]) -> Iterator[str]:
+    """A filter that somebody left on must not close the orders that it hides."""
+    yield from noted("reader.rows_hidden", [str(row.number) for row in rows if row.number in grid.hidden_rows])
+    yield from noted("reader.columns_hidden", list(map(column_letters, sorted(grid.hidden_columns & set(used)))))

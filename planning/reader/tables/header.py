@@ -120,8 +120,7 @@ def check_header(header: Header, columns: Sequence[Column]) -> None:
 
 
 def _what_is_missing(header: Header) -> str:
-    missing = header.missing
     seen = [quoted(cell) for cell in header.row.cells[:12] if cell != ""]
     if header.places:
-        return say("reader.columns_missing", columns=missing, headings=seen)
-    return say("reader.header_missing", columns=missing, headings=seen or say("reader.nothing"))
+        return say("reader.columns_missing", columns=header.missing, headings=seen)
+    return say("reader.header_missing", columns=header.missing, headings=seen or say("reader.nothing"))

@@ -6,18 +6,8 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property, lru_cache
 
-from planning.reader.values.units import (
-    BRACKETS,
-    IS_FOR,
-    SECONDS_IN,
-    TIME_UNITS,
-    UNIT_OF,
-    plain,
-    time_is_for,
-    unit_named,
-    without_unit,
-    words_of,
-)
+from planning.reader.values import units
+from planning.reader.values.units import TIME_UNITS, UNIT_OF, plain, unit_named, without_unit, words_of
 
 # Epicor puts the table before a field, and SAP the field of its unit behind.
 ERP_TRIMMINGS = re.compile(
@@ -81,7 +71,7 @@ class Column:
 
     @property
     def is_duration(self) -> bool:
-        return self.unit in SECONDS_IN
+        return self.unit in units.SECONDS_IN
 
     def headings(self) -> set[str]:
         return {plain(heading) for heading in (self.name, *self.aliases.split(","))} - {""}
@@ -111,20 +101,20 @@ class Column:
 
     def _rank_as_time(self, heading: str) -> int | None:
         """As in "Est. run hours per piece". One that says what it is for comes first."""
-        basis, unit, text = time_is_for(heading), without_unit(heading).unit, " ".join(words_of(heading))
-        for words in IS_FOR.values():
+        basis, unit, text = units.time_is_for(heading), without_unit(heading).unit, " ".join(words_of(heading))
+        for words in units.IS_FOR.values():
             text = words.sub("", text)
         rest = [word for word in text.split() if word not in ESTIMATE and UNIT_OF.get(word) not in TIME_UNITS]
         measures = {plain(measure) for measure in self.measures.split(",")}
         if self.required:
             measures |= {"cycle", "zeit", "tijd", "machine", *([""] if unit else [])}
         if "".join(rest) in measures and (unit in TIME_UNITS or (self.required and not unit)):
-            return [*IS_FOR, ""].index(basis)
+            return [*units.IS_FOR, ""].index(basis)
         return None
 
     def goes_by(self, heading: str, known: set[str]) -> bool:
         """With no unit in brackets, or with ours."""
-        bracket = BRACKETS.search(heading)
+        bracket = units.BRACKETS.search(heading)
         if bracket and self.unit and unit_named(bracket[1]) == self.unit:
             heading = heading[: bracket.start()]
         return (plain(heading).rstrip("0123456789") if self.numbered else plain(heading)) in known

@@ -55,10 +55,9 @@ class Rack:
     def room(self) -> int:
         return self.slots - len(self.blocked)
 
-    def covered(self, width: int, pocket: int) -> list[int]:
-        """In a row, these may lie beyond its ends."""
-        first = pocket - (width - 1) // 2
-        return [self._wrapped(each) for each in range(first, first + width)]
+    def covered(self, width: int, *pockets: int) -> list[int]:
+        """By a copy in each of the pockets. In a row, these may lie beyond its ends."""
+        return [self._wrapped(pocket - (width - 1) // 2 + each) for pocket in pockets for each in range(width)]
 
     def pocket_from(self, width: int, first: int) -> int:
         """Where a tool sits that covers the pockets from `first` on."""

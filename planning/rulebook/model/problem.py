@@ -48,6 +48,9 @@ class LoadState(StrEnum):
     MACHINED = "machined"  # Cut, and still on its pallet.
 
 
+TO_CUT = (LoadState.WAITING, LoadState.CLAMPED)
+
+
 @dataclass(frozen=True)
 class Shift:
     name: str

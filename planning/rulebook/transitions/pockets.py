@@ -93,7 +93,7 @@ class Layout:
         return [pocket for pocket in self.pockets.get(code, ()) if pocket]
 
     def covered(self, tool: ToolLike, pockets: Pockets) -> list[int]:
-        return [each for pocket in pockets if pocket for each in self.rack.covered(tool.slots, pocket)]
+        return self.rack.covered(tool.slots, *filter(None, pockets))
 
     def in_the_way(self, tool: ToolLike, pockets: Pockets) -> list[tuple[str, int]]:
         return list(dict.fromkeys(self.covering[at] for at in self.covered(tool, pockets) if at in self.covering))

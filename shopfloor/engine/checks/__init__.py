@@ -1,1 +1,1 @@
-"""Whether a problem makes sense, what of it can be planned, and whether a plan keeps the rules."""
+"""Whether a problem makes sense, and whether a plan keeps the rules."""

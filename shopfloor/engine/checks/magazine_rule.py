@@ -20,12 +20,7 @@ class _PocketRule:
     def __init__(self, machine: Machine) -> None:
         self.rack, self.tools, self.named = machine.rack, machine.tools, machine.pockets is not None
         self.of_tool = {tool: list(pockets) for tool, pockets in (machine.pockets or {}).items()}
-        self.holders = {
-            covered: tool
-            for tool, pockets in self.of_tool.items()
-            for pocket in pockets
-            for covered in self._covered(tool, pocket)
-        }
+        self.holders = {at: tool for tool, pockets in self.of_tool.items() for at in self._covered(tool, *pockets)}
 
     def remove(self, tool: str) -> None:
         for pocket in self.of_tool.pop(tool, ()):
@@ -63,8 +58,8 @@ class _PocketRule:
         for covered in self._covered(tool, pocket):
             self.holders.pop(covered, None)
 
-    def _covered(self, tool: str, pocket: int) -> list[int]:
-        return self.rack.covered(self.tools[tool].slots, pocket)
+    def _covered(self, tool: str, *pockets: int) -> list[int]:
+        return self.rack.covered(self.tools[tool].slots, *pockets)
 
 
 def magazine_faults(

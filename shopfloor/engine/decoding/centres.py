@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from planning.rulebook.model.loads import Load
 from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.pool import can_cut, runs_on
-from planning.rulebook.model.problem import LoadState, Problem
+from planning.rulebook.model.problem import TO_CUT, Problem
 from planning.rulebook.model.timetable import Timetable
 from planning.rulebook.model.tool_life import full_life, life_at_start
 from shopfloor.engine.decoding import clock
@@ -25,7 +25,7 @@ class MachiningCentre:
         self.machine, self.timetable = machine, Timetable(problem, machine)
         self.free = clock.second_from(self.timetable.machine_free)
         self.running = next((load for load in loads if runs_on(machine, load)), None)
-        to_cut = [load for load in loads if load.status.state in (LoadState.WAITING, LoadState.CLAMPED)]
+        to_cut = [load for load in loads if load.status.state in TO_CUT]
         own = [load for load in to_cut if can_cut(machine, load.operation)]
         self.toolbox = Toolbox(machine, numbering, own, self.running)
         self.layout = EncodedPockets(self.toolbox)

@@ -8,7 +8,7 @@ import numpy as np
 
 from planning.rulebook.model.loads import expand
 from planning.rulebook.model.pool import choice_for
-from planning.rulebook.model.problem import LoadState, Problem
+from planning.rulebook.model.problem import TO_CUT, LoadState, Problem
 from planning.rulebook.model.timetable import Timetable
 from shopfloor.engine.decoding import clock
 from shopfloor.engine.decoding.centres import MachiningCentre, end_to_end, share_of_state
@@ -25,7 +25,7 @@ class Encoding:
         self.problem, machines = problem, problem.all_machines
         self.timetable = Timetable(problem)
         loads = expand(problem).values()
-        to_cut = [load for load in loads if load.status.state in (LoadState.WAITING, LoadState.CLAMPED)]
+        to_cut = [load for load in loads if load.status.state in TO_CUT]
         machined = [load for load in loads if load.status.state is LoadState.MACHINED]
         self.loads = [*to_cut, *machined, *(load for load in loads if load.status.state is LoadState.RUNNING)]
         self.count, self.blank = len(to_cut), len(self.loads)

@@ -93,7 +93,7 @@ class _RealPockets:
         self.pockets = {tool: list(pockets) for tool, pockets in (layout.machine.pockets or {}).items()}
         self.holders: dict[int, str] = {}
         for tool in self.pockets:
-            self.holders |= dict.fromkeys(self._covered(tool, self.pockets[tool]), tool)
+            self.holders |= dict.fromkeys(self.rack.covered(self.known[tool].slots, *self.pockets[tool]), tool)
 
     def carry_out(self, step: LoggedStep) -> Placing:
         layout, name = self.layout, self.layout.tool_of(step)
@@ -105,7 +105,7 @@ class _RealPockets:
             self._empty(name, [source])
         else:
             self.pockets[name] = targets.copy()
-        covered = self._covered(name, targets)
+        covered = self.rack.covered(self.known[name].slots, *targets)
         in_the_way = (self.holders[pocket] for pocket in covered if pocket in self.holders)
         evicted = (layout.toolbox.tools[tool].id for tool in step.takes_out)
         leaving = tuple(tool for tool in dict.fromkeys([*in_the_way, *evicted]) if tool in self.pockets)
@@ -115,8 +115,5 @@ class _RealPockets:
         return Placing(name, leaving, tuple(targets), source)
 
     def _empty(self, tool: str, pockets: list[int]) -> None:
-        for pocket in self._covered(tool, pockets):
+        for pocket in self.rack.covered(self.known[tool].slots, *pockets):
             del self.holders[pocket]
-
-    def _covered(self, tool: str, pockets: list[int]) -> list[int]:
-        return [each for pocket in pockets for each in self.rack.covered(self.known[tool].slots, pocket)]

@@ -6,18 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from operator import attrgetter, itemgetter
 
 from shopfloor.engine.decoding.steps import LoggedStep
-from shopfloor.engine.kernel.cell import (
-    CHANGE,
-    CLAMP,
-    FIRST_SETTER,
-    NEVER,
-    PREPARE,
-    RELEASE,
-    UNCLAMP,
-    Cell,
-    Records,
-    State,
-)
+from shopfloor.engine.kernel import cell as arrays
+from shopfloor.engine.kernel.cell import CHANGE, CLAMP, PREPARE, RELEASE, UNCLAMP, Cell, Records, State
 
 # A task gives way to an ordinary unclamping only if it still ends this long before its load starts.
 KEPT_IN_HAND = 15 * 60
@@ -32,7 +22,7 @@ def polish(cell: Cell, state: State, steps: list[LoggedStep], machines: Sequence
     """
     roster, pairs = _Roster(cell.duties, steps), _preparations(steps)
     for preparation, change in sorted(pairs.items(), key=lambda pair: pair[1].start, reverse=True):
-        if preparation.seconds and preparation.operator < FIRST_SETTER:
+        if preparation.seconds and preparation.operator < arrays.FIRST_SETTER:
             roster.put_off(preparation, change.start)
     ended = state.ended.tolist()
     unclamps = sorted(
@@ -93,12 +83,12 @@ def _deadlines(
     for step in sorted((step for step in steps if step.kind != RELEASE), key=lambda step: (step.start, step.end))[::-1]:
         person = step.operator if step.seconds else -1
         waiting = next_clamp if step.kind in (CLAMP, UNCLAMP) else next_tooling
-        for_others = min((start for other, start in waiting.items() if other != person), default=NEVER)
+        for_others = min((start for other, start in waiting.items() if other != person), default=arrays.NEVER)
         if step.kind == UNCLAMP:
             deadlines[step] = step.end if awaited[step.load] else for_others
         elif step.kind == PREPARE:
             change = pairs.get(step, step)
-            deadlines[step] = NEVER if change.seconds and change.operator == person else change.start
+            deadlines[step] = arrays.NEVER if change.seconds and change.operator == person else change.start
         elif step.kind == CLAMP:
             deadlines[step] = starts[step.load] - in_hand
         else:

@@ -9,9 +9,8 @@ from typing import NamedTuple
 from planning.rulebook.fitness import fixtures_in_service
 from planning.rulebook.model.loads import Load, expand
 from planning.rulebook.model.pool import can_cut, runs_on
-from planning.rulebook.model.problem import LoadKey, LoadState, Problem
+from planning.rulebook.model.problem import TO_CUT, LoadState, Problem
 from planning.rulebook.model.timetable import DAY, Stretch, Timetable, first_fit
-from planning.rulebook.screening import TO_CUT
 
 
 def lower_bound(problem: Problem) -> float:
@@ -19,10 +18,7 @@ def lower_bound(problem: Problem) -> float:
     work = sum(load.operation.minutes for load in limits.to_cut)
     finish = max([limits.cut_by(work), *limits.order_end.values()])
     since, until = limits.timetable.first_day
-    busy = (
-        name for name, one in limits.machines.items() if any(runs_on(one, limits.loads[key]) for key in limits.running)
-    )
-    cut = sum(limits.timetables[name].running_on_first_day() for name in busy)
+    cut = sum(timetable.running_on_first_day() for timetable in limits.busy.values())
     cut += min(work, limits.capacity(until) - limits.capacity(since))
     machines = len(limits.machines)
     cost = machines * finish + weights.first_day_idle * (machines * DAY - cut)
@@ -46,13 +42,14 @@ class Limits:
         self.timetables = {name: Timetable(problem, machine) for name, machine in self.machines.items()}
         self.loads = expand(problem)
         self.to_cut = [load for load in self.loads.values() if load.status.state in TO_CUT]
-        self.running = {
-            key: timetable.machine_free
+        self.busy = {
+            key: timetable
             for name, timetable in self.timetables.items()
             for key, load in self.loads.items()
             if runs_on(self.machines[name], load)
         }
-        self.earliest_end: dict[LoadKey, float] = dict(self.running)
+        self.running = {key: timetable.machine_free for key, timetable in self.busy.items()}
+        self.earliest_end = dict(self.running)
         first = dict.fromkeys(self.machines, inf)
         for load in self.to_cut:
             starts = {name: self._earliest_start(load, name) for name in self.able(load)}

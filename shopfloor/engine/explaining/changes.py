@@ -6,11 +6,11 @@ from difflib import SequenceMatcher
 
 from planning.rulebook.model.loads import expand
 from planning.rulebook.model.plan import Plan, PlannedLoad
-from planning.rulebook.model.problem import LoadKey, LoadState, Problem
+from planning.rulebook.model.problem import TO_CUT, LoadKey, LoadState, Problem
 from planning.rulebook.model.timetable import SLIP_PAST_THE_MORNING, Timetable
 from planning.rulebook.saying import say
-from planning.rulebook.screening import TO_CUT
-from shopfloor.engine.explaining.lateness import MOST_NAMED, on_machine
+from planning.rulebook.transitions.things import on_machine
+from shopfloor.engine.explaining.lateness import MOST_NAMED
 from shopfloor.engine.explaining.sheets import natural
 
 
@@ -58,10 +58,8 @@ class _TwoPlans:
             yield say("news.leave_many", count=len(dropped), load=dropped[0].key.name)
             return
         for load in dropped:
-            clamped = self.loads[load.key].status.state is LoadState.CLAMPED
-            yield say(
-                "news.leave_on_pallet" if clamped else "news.leave", load=load.key.name, time=self._when(load.start)
-            )
+            code = "news.leave_on_pallet" if self.loads[load.key].status.state is LoadState.CLAMPED else "news.leave"
+            yield say(code, load=load.key.name, time=self._when(load.start))
 
     def moved(self) -> Iterator[str]:
         """Where a load has jumped, it alone is named, not those that it has passed."""
@@ -76,9 +74,8 @@ class _TwoPlans:
                 values = {"load": key.name, "where": on_machine(load.machine), "time": self._when(load.start)}
                 is_new = key not in self.old or self.old[key].start >= self.morning
                 if place := lane.index(key):
-                    yield say(
-                        "news.also_cut_after" if is_new else "news.cut_after", other=lane[place - 1].name, **values
-                    )
+                    other = lane[place - 1].name
+                    yield say("news.also_cut_after" if is_new else "news.cut_after", other=other, **values)
                 else:
                     yield say("news.also_cut_first" if is_new else "news.cut_first", **values)
 

@@ -7,6 +7,7 @@ from planning.rulebook.model.plan import LateOrder, Plan
 from planning.rulebook.model.problem import Order, Problem
 from planning.rulebook.model.timetable import overlap
 from planning.rulebook.saying import say
+from planning.rulebook.transitions.things import on_machine
 from shopfloor.engine.explaining.bound import Limits
 
 MOST_NAMED = 3
@@ -27,10 +28,6 @@ def spoken_minutes(minutes: float) -> str:
     if not hours:
         return say("engine.minutes", minutes=rest)
     return say("engine.hours_and_minutes", hours=hours, minutes=rest) if rest else say("engine.hours", hours=hours)
-
-
-def on_machine(name: str) -> str:
-    return name and say("transitions.on_machine", machine=name)
 
 
 class _Causes:
@@ -56,10 +53,8 @@ class _Causes:
         if order.ready_at and (arrives := timetable.minute(order.ready_at)) > 0:
             return say("late.material", comes=timetable.spoken(arrives), time=ready)
         if down := [end for start, end in timetable.downtime if start < soonest and end > 0]:
-            up = timetable.spoken(down[-1])
-            return say(
-                "late.named_machine_down" if machine else "late.machine_down", machine=machine, time=ready, until=up
-            )
+            code = "late.named_machine_down" if machine else "late.machine_down"
+            return say(code, machine=machine, time=ready, until=timetable.spoken(down[-1]))
         return say("late.even_if_first", time=ready)
 
     def _finish(self, order: Order) -> str:
@@ -86,6 +81,5 @@ class _Causes:
             delays.append(say("late.longest_wait", why=max(waits)[1]))
         if delays:
             return say("late.delays", delays=delays)
-        return say(
-            "late.named_too_few_hours" if machine else "late.too_few_hours", machine=machine, time=self._finish(order)
-        )
+        code = "late.named_too_few_hours" if machine else "late.too_few_hours"
+        return say(code, machine=machine, time=self._finish(order))

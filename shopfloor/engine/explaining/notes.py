@@ -8,11 +8,11 @@ from planning.rulebook.model.figures import measure, minutes_late
 from planning.rulebook.model.loads import Load, expand
 from planning.rulebook.model.plan import Plan, ShortNight
 from planning.rulebook.model.pool import Deal, deal_of
-from planning.rulebook.model.problem import LoadKey, Problem
+from planning.rulebook.model.problem import TO_CUT, LoadKey, Problem
 from planning.rulebook.model.timetable import Stretch, Timetable
 from planning.rulebook.saying import say
-from planning.rulebook.screening import TO_CUT
-from shopfloor.engine.explaining.lateness import on_machine, spoken_minutes
+from planning.rulebook.transitions.things import on_machine
+from shopfloor.engine.explaining.lateness import spoken_minutes
 from shopfloor.engine.ktns import Magazine
 
 NOTICED = 5  # Minutes.
@@ -32,15 +32,10 @@ def why_changed(problem: Problem, kept: Plan, chosen: Plan) -> str:
     """`kept` is the sequence in force, timed from now."""
     was, now, late = measure(problem, kept), measure(problem, chosen), minutes_late(problem, chosen)
     saved = {order: minutes - late.get(order, 0) for order, minutes in minutes_late(problem, kept).items()}
-    losses = [
-        say(
-            "old_sequence.order_later" if order in late else "old_sequence.order_late",
-            order=order,
-            duration=spoken_minutes(saved[order]),
-        )
-        for order in sorted(saved, key=saved.__getitem__, reverse=True)[:1]
-        if saved[order] >= 1
-    ]
+    losses = []
+    if saved and saved[order := max(saved, key=saved.__getitem__)] >= 1:
+        code = "old_sequence.order_later" if order in late else "old_sequence.order_late"
+        losses.append(say(code, order=order, duration=spoken_minutes(saved[order])))
     if (minutes := now.first_night_minutes - was.first_night_minutes) >= NOTICED:
         losses.append(say("old_sequence.shorter_night", duration=spoken_minutes(minutes)))
     elif (minutes := was.first_day_idle_minutes - now.first_day_idle_minutes) >= NOTICED:

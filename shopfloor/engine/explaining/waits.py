@@ -117,9 +117,8 @@ class _Waits:
             return say("wait.before_downtime", time=timetable.spoken(down[-1]))
         if down:
             return say("wait.machine_down", time=timetable.spoken(down[-1]))
-        return say(
-            "wait.before_switching_off" if overlap(timetable.cutting, since, until) else "wait.machine_off", time=when
-        )
+        is_on = overlap(timetable.cutting, since, until)
+        return say("wait.before_switching_off" if is_on else "wait.machine_off", time=when)
 
     def _clamping(self, load: Load, free: float) -> str:
         holders = [key for key, (since, until) in self.held.items() if since < free <= until and key != load.key]

@@ -9,9 +9,8 @@ from planning.rulebook.fitness import fixtures_in_service
 from planning.rulebook.model.loads import Load, expand
 from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.pool import Deal, choice_for, runs_on
-from planning.rulebook.model.problem import LoadKey, LoadState, Problem
+from planning.rulebook.model.problem import TO_CUT, LoadKey, LoadState, Problem
 from planning.rulebook.model.timetable import Timetable, reached
-from planning.rulebook.screening import TO_CUT
 from shopfloor.engine.rules.jobs import OneMachineCell
 from shopfloor.engine.rules.rolling import RuleOutcome, Trials, apply_rule
 from shopfloor.engine.rules.situation import Rule
@@ -32,9 +31,8 @@ def apply_to_each_machine(problem: Problem, rule: Rule, interrupt: Callable[[], 
             outcomes.append(apply_rule(share, rule, interrupt))
             starts |= _starts(share, outcomes[-1].sequence)
     selections = [selection for outcome in outcomes for selection in outcome.selections]
-    return RuleOutcome(
-        sorted(starts, key=starts.__getitem__), selections, any(one.interrupted for one in outcomes), deal
-    )
+    interrupted = any(outcome.interrupted for outcome in outcomes)
+    return RuleOutcome(sorted(starts, key=starts.__getitem__), selections, interrupted, deal)
 
 
 def deal_out(problem: Problem, loads: Sequence[Load], minds_tools: bool) -> Deal:
@@ -51,9 +49,8 @@ def deal_out(problem: Problem, loads: Sequence[Load], minds_tools: bool) -> Deal
     def through_with(lot: list[Load], name: str) -> float:
         timetable = timetables[name]
         lacking = {tool for load in lot for tool in load.operation.tools} - tools[name] if minds_tools else ()
-        return reached(timetable.cutting, timetable.machine_free, work[name] + _minutes(lot)) + len(lacking) * (
-            minutes.prepare_tool + minutes.change_tool
-        )
+        cut_by = reached(timetable.cutting, timetable.machine_free, work[name] + _minutes(lot))
+        return cut_by + len(lacking) * (minutes.prepare_tool + minutes.change_tool)
 
     for lot, choice in _lots(loads, machines):
         _, _, name = min((through_with(lot, name), work[name], name) for name in choice)

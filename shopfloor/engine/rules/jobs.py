@@ -7,9 +7,8 @@ from datetime import datetime
 
 from planning.rulebook.fitness import fixtures_in_service
 from planning.rulebook.model.loads import Load, expand
-from planning.rulebook.model.problem import LoadKey, LoadState, Problem
+from planning.rulebook.model.problem import TO_CUT, LoadKey, LoadState, Problem
 from planning.rulebook.model.timetable import Timetable, first_fit
-from planning.rulebook.screening import TO_CUT
 from shopfloor.engine.ktns import Magazine
 
 

@@ -177,16 +177,12 @@ def _widen(rack: Rack, report: Report, holders: dict[int, str]) -> bool:
     """Whether it is now as wide as reported. Two wide tools may share the empty pocket between them."""
     tool, wanted = report.tool, max((row.slots or 0 for row in report.all_rows), default=0)
     pockets = [one.copy.pocket for one in report.seen if one.states and one.copy.pocket]
-    own = set(_covered(rack, tool.slots, pockets))
+    own = set(rack.covered(tool.slots, *pockets))
     for width in range(wanted, tool.slots, -1):
-        covered = _covered(rack, width, pockets)
+        covered = rack.covered(width, *pockets)
         fits = len(set(covered)) == len(covered) and not any(rack.fault(width, pocket) for pocket in pockets)
         if fits and holders.keys().isdisjoint(set(covered) - own):
             tool.slots = width
             holders |= dict.fromkeys(covered, tool.code)
             break
     return tool.slots >= wanted
-
-
-def _covered(rack: Rack, width: int, pockets: Sequence[int]) -> list[int]:
-    return [each for pocket in pockets for each in rack.covered(width, pocket)]
