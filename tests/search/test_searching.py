@@ -3,8 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from shopfloor.engine.annealing.population import Population
-from shopfloor.engine.annealing.search import Landscape, search
+from shopfloor.engine.annealing.search import Landscape, Population, search
 from shopfloor.engine.annealing.stopping import Stop
 from shopfloor.engine.switching import model_of, switches_by_ktns
 from shopfloor.engine.switching.kernel.switches import burst

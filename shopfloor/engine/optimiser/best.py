@@ -19,9 +19,8 @@ from shopfloor.engine.kernel.decoder import in_order_of_need
 from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.optimiser.budget import Budget
 from shopfloor.engine.optimiser.reserve import NONE, NONE_TONIGHT, WHOLE, Reserve
-from shopfloor.engine.optimiser.standstill import without_needless_waits
 from shopfloor.engine.optimiser.sweep import sweep, timed
-from shopfloor.engine.optimiser.timings import Timing, as_promised, best_of, timings, timings_of
+from shopfloor.engine.optimiser.timings import Timing, as_promised, best_of, timings, timings_of, without_needless_waits
 from shopfloor.engine.optimiser.wishes import Wishes
 from shopfloor.engine.trial import trial_problem
 

@@ -1,6 +1,6 @@
 """Applies a rule turn by turn, and keeps of each selection what really runs in its turn."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from math import inf
 from typing import NamedTuple
@@ -14,7 +14,6 @@ from shopfloor.engine.kernel.cell import NOT_YET
 from shopfloor.engine.kernel.decoder import decode
 from shopfloor.engine.rules.jobs import Job, OneMachineCell, by_due_date, minutes_of, tools_of
 from shopfloor.engine.rules.night import night_order
-from shopfloor.engine.rules.opening import extended, opening
 from shopfloor.engine.rules.situation import PlanningTurn, Rule, Selection, Situation, turns
 
 RESERVES = (0, 30, 60, 100, 150, 220, 300, 400)
@@ -22,6 +21,56 @@ RESERVES = (0, 30, 60, 100, 150, 220, 300, 400)
 WINDOW_MINUTES, WINDOW_LOADS = 2 * DAY, 120
 MOST_LOADS_TIMED = 500_000  # Over all trials. It lasts for half a year's work; the rest goes by due date.
 OVERRUN = 60  # A first shift's last load may start this much into the second.
+
+
+def opening(cell: OneMachineCell) -> tuple[list[Job], list[Job]]:
+    """The loads that go before any selection, and those that are held for the coming night.
+
+    Clamped loads go first, since they need no operator, unless that would push today's work out of the day.
+    """
+    timetable = cell.timetable
+    today = next(turns(timetable))
+    has_night = any(turn.night_minutes for turn in turns(timetable))
+    held = [job for job in cell.jobs if has_night and job.load.status.night and job.pin is None]
+    clamped = [job for job in cell.jobs if job.clamped and job.pin is None]
+    due_today = minutes_of(job for job in cell.jobs if job.due < today.tomorrow and not job.clamped)
+    spare_until = today.day_end - due_today if due_today else inf
+    first: list[Job] = []
+    clock = timetable.machine_free
+
+    def start(job: Job) -> float:
+        has_tools = set(job.load.operation.tools) <= set(cell.machine.magazine)
+        return cell.earliest_start(job, clock if has_tools else max(clock + 1, today.start))
+
+    while clamped:
+        job = min(clamped, key=lambda job: (start(job), *by_due_date(job)))
+        clamped.remove(job)
+        unattended_now = start(job) < today.start
+        if not unattended_now and (job in held or start(job) > max(clock + 1, today.start)):
+            continue
+        if unattended_now or job.due < today.tomorrow or start(job) + job.minutes <= spare_until:
+            clock = start(job) + job.minutes
+            first.append(job)
+        elif today.night_minutes:
+            held.append(job)
+    return first, held
+
+
+def extended(sequence: Iterable[Job], proposal: Iterable[Job], pinned: Sequence[Job]) -> list[Job]:
+    """The sequence followed by the proposal. `pinned` is in order of place; predecessors come along."""
+    placed = dict.fromkeys(sequence)
+
+    def place_pinned() -> None:
+        for job in pinned:
+            if job not in placed and len(placed) + len(steps := job.with_ancestors(placed)) > (job.pin or 0):
+                placed.update(dict.fromkeys(steps))
+
+    place_pinned()
+    for job in proposal:
+        for step in job.with_ancestors(placed):
+            placed[step] = None
+            place_pinned()
+    return list(placed)
 
 
 class Trials:
