@@ -105,7 +105,7 @@ def plan_with_every_kind_of_sentence():
 def test_a_plan_that_is_read_back_has_its_codes_again(plan_with_every_kind_of_sentence):
     written = plan_with_every_kind_of_sentence
     read = sentences_of(plan_from_json(json.loads(json.dumps(plan_to_json(written)))))
-    assert {one.code.partition(".")[0] for one in read} == {"wait", "late", "engine", "unkept", "old_sequence"}
+    assert {one.key.partition(".")[0] for one in read} == {"wait", "late", "engine", "unkept", "old_sequence"}
     assert [worded(**code_of(one)) for one in read] == sentences_of(written)
 
 
