@@ -18,7 +18,7 @@ ACTIVE_PROGRAM = "ActiveProgram"  # A Program of subtype ACTIVE, beside which th
 LEVELS = ("Unavailable", "Normal", "Warning", "Fault")
 
 
-class Said(NamedTuple):
+class Buffered(NamedTuple):
     sequence: int
     at: datetime
     tag: str
@@ -48,8 +48,8 @@ class SmallAgent:
     def restart(self) -> None:
         with self.lock:
             self.instance, self.next = secrets.randbelow(10**9), 1
-            self.buffer: deque[Said] = deque()
-            self.dropped: list[Said] = []  # What still held when the buffer's first was said.
+            self.buffer: deque[Buffered] = deque()
+            self.dropped: list[Buffered] = []  # What still held when the buffer's first was said.
             self.values: dict[str, str] = {}
             self.tools: list[str] = []  # CuttingTool elements.
             self.lose_the_control()
@@ -94,7 +94,7 @@ class SmallAgent:
             return 200, self._streams(page, first + len(page))
 
     def _add(self, at: datetime | None, tag: str, value: str, code: str = "", condition_id: str = "") -> None:
-        self.buffer.append(Said(self.next, at or datetime.now(UTC), tag, value, code, condition_id))
+        self.buffer.append(Buffered(self.next, at or datetime.now(UTC), tag, value, code, condition_id))
         self.next += 1
         if len(self.buffer) > self.buffer_size:
             self.dropped = _in_force([*self.dropped, self.buffer.popleft()])
@@ -117,7 +117,7 @@ class SmallAgent:
         SubElement(items, "DataItem", category="CONDITION", id="system", type="SYSTEM")
         return tostring(root)
 
-    def _streams(self, page: Iterable[Said], following: int) -> bytes:
+    def _streams(self, page: Iterable[Buffered], following: int) -> bytes:
         first = self.buffer[0].sequence
         root = self._root("Streams", firstSequence=first, nextSequence=following, lastSequence=self.next - 1)
         device = SubElement(SubElement(root, "Streams"), "DeviceStream", name=self.name, uuid=self.name.lower())
@@ -148,8 +148,8 @@ class Handler(BaseHTTPRequestHandler):
         pass
 
 
-def _in_force(past: Iterable[Said]) -> list[Said]:
-    latest: dict[tuple[str, str], Said] = {}
+def _in_force(past: Iterable[Buffered]) -> list[Buffered]:
+    latest: dict[tuple[str, str], Buffered] = {}
     for one in past:
         if not (one.condition_id or one.code):
             latest = {key: said for key, said in latest.items() if said.item != one.item}
