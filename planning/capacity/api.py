@@ -56,8 +56,8 @@ class CapacitySerializer(serializers.Serializer):
     days = CapacityDaySerializer(many=True)
     suggested_shifts = SuggestedShiftSerializer(many=True, help_text="Each can be posted as an extra shift.")
     weeks = CapacityWeekSerializer(many=True)
-    night_hours = RoundedField(help_text="The most that the pallets can give each machine in the coming night.")
-    night_limit = serializers.CharField(help_text="What keeps that from being more.")
+    night_hours = RoundedField(help_text="The most that all machines together can cut in the coming night.")
+    night_limit = serializers.CharField(help_text="What keeps that from being more. Empty where there is no night.")
 
 
 class Capacity(CellApiView):
@@ -67,11 +67,12 @@ class Capacity(CellApiView):
         daily = DailyList(self.cell, timezone.now())
         machine = MachineTime.of(daily)
         days = five_days(daily, machine)
+        night_hours, night_limit = machine.coming_night(daily.now)
         capacity = {
             "days": days,
             "suggested_shifts": find_remedy(machine, daily.now, days).shifts,
             "weeks": eight_weeks(daily, machine),
-            "night_hours": machine.night_hours,
-            "night_limit": machine.nights.limit,
+            "night_hours": night_hours,
+            "night_limit": night_limit,
         }
         return Response(CapacitySerializer(capacity).data)

@@ -54,7 +54,7 @@ def days_page(request: CellRequest) -> HttpResponse:
     remedy = find_remedy(machine, daily.now, periods)
     context = {
         "form": form,
-        "machine": machine,
+        "night": machine.coming_night(daily.now),
         "periods": periods,
         "chart": capacity_chart(periods),
         "worst": max(periods, key=lambda period: period.short_hours),
@@ -75,7 +75,7 @@ def weeks_page(request: CellRequest) -> HttpResponse:
     largest_first = sorted(week.rows, key=lambda row: (row.released, -row.hours))
     context: dict[str, Any] = {
         "weekly": True,
-        "machine": machine,
+        "night": machine.coming_night(daily.now),
         "periods": periods,
         "chart": capacity_chart(periods, weekly=True),
         "worst": worst,

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
-from itertools import accumulate, pairwise
+from itertools import accumulate, dropwhile, pairwise, takewhile
 
 from planning.calendar import WorkCalendar, WorkShift
 from planning.models import Cell
@@ -12,6 +12,7 @@ from planning.release.daily_list import LOOK_BACK, DailyList
 from planning.release.proposing.rule import Group, group_name, groups_in, hours_of
 from planning.release.rows import Row
 from planning.rulebook.night import Nights
+from planning.rulebook.saying import say
 
 DAYS = 5
 WEEKS = 8
@@ -56,9 +57,13 @@ class MachineTime:
             hours += max(0, shift.hours_within(start, end) - stopped)
         return hours
 
-    @property
-    def night_hours(self) -> float:
-        return self.nights.minutes() / 60
+    def coming_night(self, now: datetime) -> tuple[float, str]:
+        """The hours that all machines together cut in it at most, and what limits that."""
+        later = dropwhile(lambda shift: not shift.is_night, self.calendar.shifts(now, now + WEEK))
+        length = sum(shift.hours for shift in takewhile(lambda shift: shift.is_night, later))
+        if (held := self.nights.minutes() / 60) < length:
+            return held * len(self.stops), self.nights.limit
+        return length * len(self.stops), say("night.full") if length else ""
 
 
 @dataclass(frozen=True)

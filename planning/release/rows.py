@@ -97,7 +97,7 @@ class _Reader:
             yield self._waiting(order, order.quantity, cuts, lacks, [0] * len(cuts))
             return
         steps = self.steps_left[order.pk]
-        cuts, lacks = self.means.judge(steps)
+        cuts, lacks = self.means.judge(steps, in_cell=True)
         left = [(cut, self.loads_left.get(step.pk, 0)) for cut, step in zip(cuts, steps, strict=True)]
         work = rule.hours_and_confined((cut.minutes * loads, cut.group) for cut, loads in left)
         if is_in_cell := order.good + order.scrapped < order.released_quantity or not order.unreleased:

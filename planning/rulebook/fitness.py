@@ -90,7 +90,7 @@ class _MachineFitness:
             code = "fitness.no_room_beside_permanent" if self.permanent else "fitness.no_room"
             faults.append(say(code, needed=needed, room=self.room))
         elif self.stretches and not self.stretches.hold(self.tools[name] for name in sorted(known)):
-            faults.append(say("fitness.too_wide"))
+            faults.append(say("fitness.too_wide_beside_permanent" if self.permanent else "fitness.too_wide"))
         if step.minutes > (longest := self.longest[step.unattended]) + 1e-6:
             code = "fitness.too_long" if step.unattended else "fitness.too_long_attended"
             faults.append(say(code, minutes=step.minutes, longest=longest))

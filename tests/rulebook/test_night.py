@@ -6,7 +6,7 @@ from django.utils import timezone
 from planning.release.daily_list import DailyList
 from planning.rulebook.night import NightLoads, Nights, PalletPool
 from tests.release.morning import API
-from tests.shop import at, make_order, make_released, operation, plan_now
+from tests.shop import add_machine, at, make_order, make_released, operation, plan_now
 
 POOL = PalletPool(3, {"A": 2, "B": 2})
 
@@ -41,6 +41,15 @@ def test_no_plan_cuts_more_in_the_night_than_capacity_counts(cell, api, clock):
     assert (capacity["night_hours"], capacity["night_limit"]) == (6.5, "All 6 pallet places are then taken.")
     assert capacity["days"][1]["available_hours"] == 16 + 6.5
     assert capacity["night_hours"] * 60 >= plan_now(cell).plan.figures.first_night_minutes > 6 * 32
+
+
+def test_the_night_is_that_of_all_machines_and_no_longer_than_its_shift(cell, api, signed_in):
+    cell.fixtures.update(count=4)
+    make_order(cell, "1", 14, [operation(minutes=150, setups=4, machines=("M1",))])
+    assert "at most 8.0 h. The pallets can fill it." in signed_in("viewer").get("/cells/C1/capacity/").text
+    add_machine(cell)
+    capacity = api.get(f"{API}capacity/").json()
+    assert (capacity["night_hours"], capacity["days"][1]["machines"][0]["available_hours"]) == (10, 16 + 8)
 
 
 def test_due_days_count_on_no_more_of_a_night_than_its_pallets_hold(cell):

@@ -33,7 +33,10 @@ def test_a_wide_tool_must_fit_between_the_blocked_pockets(cell):
 def test_a_tool_lasts_for_the_copies_that_are_in_the_magazine(cell):
     make_order(cell, "1", operations=[operation(tool_minutes={"T1": 45})])
     cell.tools.filter(code="T1").update(life_minutes=30, copies=2)
-    assert reasons(cell) == ["Operation 10: one load cuts 45 minutes with tool T1, whose whole life is 30"]
+    assert reasons(cell) == [
+        "Operation 10: one load cuts 45 minutes with tool T1, whose whole life is 30",
+        "Tool T1 has 1 of its 2 copies in the magazine",
+    ]
 
 
 def test_a_permanent_tool_takes_room_only_once_it_is_in_or_some_order_needs_it(cell):
@@ -42,6 +45,9 @@ def test_a_permanent_tool_takes_room_only_once_it_is_in_or_some_order_needs_it(c
     assert reasons(cell) == []
     make_order(cell, "2", operations=[operation(tools=["W"])])
     assert "beside the permanent tools" in reasons(cell)[0]
+    assert reasons(cell)[1] == "The permanent tool W is not in yet, but an unfinished order needs it"
+    hand_to_cell(cell.orders.get(number="1"), X2, timezone.now())
+    assert (reasons(cell), screen(snapshot(cell, timezone.now()))[1]) == ([], ())
 
 
 def draw_cell(cell, chance):
