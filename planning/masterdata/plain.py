@@ -1,22 +1,27 @@
 """The cell's own data as the rule book has it. Release asks with this, and each snapshot adds the work to it."""
 
-from collections.abc import Collection, Iterable
+import json
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import fields
 from datetime import datetime, timedelta, timezone
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from django.db.models import QuerySet, TextField
+from django.db.models.functions import Cast
+
 from planning.calendar import WorkCalendar
 from planning.models import Cell, Fixture, Machine, Tool
 from planning.models.cell import Machines
+from planning.models.routings import OperationFields
 from planning.rulebook.model import machine as plain
 from planning.rulebook.model import problem as engine
 from planning.rulebook.transitions.pockets import Layout, lives_of
 
 WEEK = timedelta(weeks=1)
 MOST_WEEKS = 104
-AS_THEY_ARE = [field.name for field in fields(engine.Operation) if field.name not in ("id", "tools", "machines")]
-STEP_FIELDS = ("tools", "machines", *AS_THEY_ARE)
+IN_JSON = ("tools", "tool_minutes", "machines")
+AS_THEY_ARE = [field.name for field in fields(engine.Operation) if field.name not in ("id", *IN_JSON)]
 
 
 def local(moment: datetime, zone: ZoneInfo) -> datetime:
@@ -25,14 +30,28 @@ def local(moment: datetime, zone: ZoneInfo) -> datetime:
     return clock.astimezone(timezone(clock.utcoffset() or timedelta()))
 
 
-def engine_operation(step: Any, machines: Machines, name: str = "") -> engine.Operation:
-    """Of an item's or an order's operation, or of a row of its `STEP_FIELDS`."""
-    able = None
-    if step.machines and machines.several:
-        # Machines that a routing names for other cells do not count, unless it names none of this one.
-        able = tuple(dict.fromkeys([machine.code for machine in machines.able(step.machines)] or step.machines))
+def engine_operation(step: OperationFields, machines: Machines, name: str = "") -> engine.Operation:
     same = {field: getattr(step, field) for field in AS_THEY_ARE}
-    return engine.Operation(name or step.id_in_plans, tools=tuple(step.tools), machines=able, **same)
+    return _operation(name or step.id_in_plans, same, machines, step.tools, step.tool_minutes, step.machines)
+
+
+def engine_operations(operations: QuerySet[Any], machines: Machines, *beside: str) -> Iterator[tuple[Any, ...]]:
+    """Each with its fields `beside`. A list has thousands, so no model is built, and their JSON is read in one go."""
+    rows = list(operations.values_list(*(Cast(name, TextField()) for name in IN_JSON), "code", *AS_THEY_ARE, *beside))
+    read = json.loads(f"[{','.join(f'[{row[0]},{row[1]},{row[2]}]' for row in rows)}]")
+    for from_json, (_, _, _, code, *rest) in zip(read, rows, strict=True):
+        same = dict(zip(AS_THEY_ARE, rest, strict=False))
+        yield _operation(code, same, machines, *from_json), *rest[len(same) :]
+
+
+def _operation(
+    name: str, same: dict[str, Any], machines: Machines, tools: list[str], cuts: dict[str, float], named: list[str]
+) -> engine.Operation:
+    able = None
+    if named and machines.several:
+        # Machines that a routing names for other cells do not count, unless it names none of this one.
+        able = tuple(dict.fromkeys([machine.code for machine in machines.able(named)] or named))
+    return engine.Operation(name, tools=tuple(tools), tool_minutes=cuts, machines=able, **same)
 
 
 def engine_tool(tool: Tool, resident: Any = None) -> engine.Tool:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from django.db.models import QuerySet
 
 from planning.calendar import WorkCalendar
-from planning.masterdata.plain import STEP_FIELDS, empty_cell, engine_operation, shifts_for, standing_machine
+from planning.masterdata.plain import empty_cell, engine_operations, shifts_for, standing_machine
 from planning.models import Cell, Load, Operation, Order, OrderOperation
 from planning.release.proposing.rule import Cut
 from planning.rulebook.fitness import Fitness
@@ -28,9 +28,9 @@ class RoutingStep(NamedTuple):
 
 
 def steps_by(cell: Cell, owner: str, operations: QuerySet[Any]) -> dict[int, list[RoutingStep]]:
-    steps, machines = defaultdict(list), cell.machines
-    for row in operations.values_list(owner, "pk", "code", "awaits_tools", *STEP_FIELDS, named=True):
-        steps[row[0]].append(RoutingStep(row.pk, engine_operation(row, machines, row.code), row.awaits_tools))
+    steps = defaultdict(list)
+    for operation, key, pk, awaits_tools in engine_operations(operations, cell.machines, owner, "pk", "awaits_tools"):
+        steps[key].append(RoutingStep(pk, operation, awaits_tools))
     return steps
 
 
@@ -51,8 +51,8 @@ class Means:
             to_cut = OrderOperation.objects.filter(pk__in=cell.loads.filter(state__in=Load.TO_CUT).values("operation"))
             routed = Operation.objects.filter(item__in=cell.orders.filter(status=Order.Status.OPEN).values("item"))
             rests = OrderOperation.objects.filter(order__in=cell.orders.exclude(unreleased=0), superseded=0)
-            in_cell = [engine_operation(step, cell.machines) for step in to_cut]
-            listed += [engine_operation(step, cell.machines) for step in (*routed, *rests)]
+            in_cell = [step for (step,) in engine_operations(to_cut, cell.machines)]
+            listed += [step for own in (routed, rests) for (step,) in engine_operations(own, cell.machines)]
         self.fitness = Fitness(problem, in_cell + listed)
         self.fitness_in_cell = Fitness(problem, in_cell) if to_come else self.fitness
         self.to_come = sorted(to_come.intersection(tool for step in in_cell + listed for tool in step.tools))
@@ -61,11 +61,12 @@ class Means:
     def judge(self, steps: Iterable[RoutingStep], in_cell: bool = False) -> tuple[tuple[Cut, ...], list[str]]:
         """What each asks of the machines, and what keeps any from being made, beside all work or that `in_cell`."""
         fitness = self.fitness_in_cell if in_cell else self.fitness
-        cuts, lacks, tools = [], [], defaultdict[str, set[str]](set)
+        cuts, lacks = [], []
+        tools: dict[str, set[str]] = defaultdict(set)
         for _, step, awaits_tools in steps:
             on_machines = fitness.on_machines(step)
-            able = frozenset(name for name, faults in on_machines.items() if not faults)
-            group = able if 0 < len(able) < len(fitness.machines) else None
+            able = [name for name, faults in on_machines.items() if not faults]
+            group = frozenset(able) if 0 < len(able) < len(fitness.machines) else None
             cuts.append(Cut(step.minutes, step.parts_per_load, group, step.fixture, step.setups * step.unattended))
             if awaits_tools:
                 lacks.append(say("release.awaits_tools", operation=step.id))

@@ -7,7 +7,7 @@ from planning.rulebook.layout import Stretches
 from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.pool import can_cut
 from planning.rulebook.model.problem import LoadKey, Operation, Problem
-from planning.rulebook.model.timetable import Timetable, first_fit
+from planning.rulebook.model.timetable import Timetable
 from planning.rulebook.model.tool_life import full_life, wear_of
 from planning.rulebook.saying import say
 
@@ -24,6 +24,7 @@ class Fitness:
     def __init__(self, problem: Problem, work: Collection[Operation]) -> None:
         self.problem, self.timetable, self.fixtures = problem, Timetable(problem), fixtures_in_service(problem)
         self.machines = {machine.id: _MachineFitness(problem, machine, work) for machine in problem.all_machines}
+        self.longest_attended = max((end - start for start, end in self.timetable.attended), default=-1)
         self.calendar_fault = self._calendar_fault()
 
     def on_machines(self, operation: Operation) -> Faults:
@@ -33,9 +34,9 @@ class Fitness:
         """Nothing where any machine can cut it."""
         if unknown := [name for name in operation.machines or () if not self.problem.machine(name)]:
             return [say("fitness.unknown_machine", machine=machine) for machine in unknown]
-        first, *others = faults.values()
         if not all(faults.values()):
             return []
+        first, *others = faults.values()
         if len(faults) == len(self.machines) and all(other == first for other in others):
             return first
         return [say("fitness.on_machine", machine=name, fault=fault) for name, own in faults.items() for fault in own]
@@ -50,14 +51,14 @@ class Fitness:
             yield say("fitness.fixture_stuck" if holder else "fitness.fixture_out", fixture=fixture, load=holder or "")
         if not self.problem.pallet_places:
             yield say("fitness.places_stuck" if stuck else "fitness.no_place")
-        if first_fit(self.timetable.attended, 0, minutes) == inf:
+        if minutes > self.longest_attended + 1e-6:
             yield say("fitness.no_time_to_set_up", minutes=minutes)
 
     def _calendar_fault(self) -> str:
         if not self.timetable.attended:
             return say("fitness.no_operator" if self.timetable.shifts else "fitness.no_shifts")
         longest = max(self.problem.task_minutes.clamp, self.problem.task_minutes.unclamp)
-        if all(end - start < longest for start, end in self.timetable.attended):
+        if longest > self.longest_attended:
             return say("fitness.no_time_to_clamp", minutes=longest)
         return ""
 

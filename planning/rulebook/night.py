@@ -40,9 +40,12 @@ class PalletPool:
         return min(self.places, sum(self.fixtures.values()))
 
     def longest(self, work: Iterable[NightLoads], nights: int = 1) -> list[NightLoads]:
-        """The loads that give those nights the most to cut. No other load gains a place when more work comes."""
+        """Of work with the longest first, the loads that give those nights the most to cut.
+
+        No other load gains a place when more work comes.
+        """
         places, used, taken = nights * self.pallets, Counter[str](), []
-        for loads in sorted(work, reverse=True):
+        for loads in work:
             free = nights * self.fixtures.get(loads.fixture, 0) - used[loads.fixture]
             if (number := min(loads.number, nights * loads.setups, free, places)) > 0:
                 taken.append(loads._replace(number=number))

@@ -27,7 +27,8 @@ class Mix:
         self.pool = PalletPool(cell.pallet_places, fixtures_in_service(cell))
         self.longest = MOST_OF_A_NIGHT * (until - since) * len(machines) / max(1, self.pool.pallets)
         steps = {load.key[:2]: load.operation for load in loads}.items()
-        self.night = self.pool.longest((self._loads(step, 0, self.in_cell[key]) for key, step in steps), NIGHTS)
+        work = (self._loads(step, 0, self.in_cell[key]) for key, step in steps)
+        self.night = self.pool.longest(sorted(work, reverse=True), NIGHTS)
 
     def new_tools(self, order: Order) -> set[str]:
         return tools_of(order) - self.tools
@@ -45,7 +46,7 @@ class Mix:
         for step in order.operations:
             counts = (ceil(parts / step.parts_per_load) for parts in (self.added.get(order.id, 0), quantity))
             work.append(self._loads(step, *(self.in_cell[order.id, step.id] + count for count in counts)))
-        return self.pool.longest(work, NIGHTS)
+        return self.pool.longest(sorted(work, reverse=True), NIGHTS)
 
     def _loads(self, step: Operation, before: int, after: int) -> NightLoads:
         """Those before have taken their share of the set-ups."""

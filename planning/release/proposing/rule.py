@@ -33,7 +33,8 @@ class Cut(NamedTuple):
 
 def hours_and_confined(work: Iterable[tuple[float, Group | None]]) -> tuple[float, dict[Group, float]]:
     """Of minutes, each with the machines that it is confined to."""
-    total, confined = 0.0, dict[Group, float]()
+    total = 0.0
+    confined: dict[Group, float] = {}
     for minutes, group in work:
         total += minutes
         if group:
