@@ -162,6 +162,8 @@ def _follow(operation: Operation, earlier: Operation | None, programs: Programs)
 
 def orders_behind_their_programs(cell: Cell) -> list[Order]:
     """Those with loads still to start that lack a tool which their program calls."""
+    if not cell.programs.exists():
+        return []
     to_start = cell.loads.filter(state__in=Load.TO_START).values("operation")
     steps = list(OrderOperation.objects.filter(pk__in=to_start).exclude(program="").select_related("order"))
     programs = Programs(cell)

@@ -42,7 +42,10 @@ class WorkingTime:
         return self.cumulative[offset] if offset < EXACT_DAYS else self.cumulative[-1] * (offset + 1) / EXACT_DAYS
 
 
-@dataclass(frozen=True, kw_only=True)
+Routing = tuple[tuple[rule.Cut, ...], list[str], int | None]  # With what it lacks, and the parts that it has room for.
+
+
+@dataclass(kw_only=True)
 class Row(rule.ListEntry):
     order: Order
     item: str
@@ -93,8 +96,7 @@ class _Reader:
 
     def rows_of(self, order: Order) -> Iterator[Row]:
         if order.status != Order.Status.RELEASED:
-            cuts, lacks = self.routings.get(order.item_id) or self._routing([])
-            yield self._waiting(order, order.quantity, cuts, lacks, [0] * len(cuts))
+            yield self._waiting(order, order.quantity, *self.routings.get(order.item_id) or self._routing([]))
             return
         steps = self.steps_left[order.pk]
         cuts, lacks = self.means.judge(steps, in_cell=True)
@@ -105,13 +107,16 @@ class _Reader:
             own["loads_left"] = tuple(cut.for_a_night(loads) for cut, loads in left)
             yield self._row(order, *work, lacks, **own)
         if order.unreleased:
-            cuts, lacks = self._routing(self.steps_of_rests[order.pk])
+            cuts, lacks, room = self._routing(self.steps_of_rests[order.pk], self.waiting)
             lacks += [say("release.changed_in_erp")] if order.flag else []
-            waiting = [self.waiting.get(step.pk, 0) for step in self.steps_of_rests[order.pk]]
-            yield self._waiting(order, order.unreleased, cuts, lacks, waiting, places=not is_in_cell)
+            yield self._waiting(order, order.unreleased, cuts, lacks, room, places=not is_in_cell)
 
-    def _routing(self, steps: list[RoutingStep]) -> tuple[tuple[rule.Cut, ...], list[str]]:
-        return self.means.judge(steps) if steps else ((), [say("release.no_routing")])
+    def _routing(self, steps: list[RoutingStep], waiting: Mapping[int, int] | None = None) -> Routing:
+        """`waiting` has the loads of each operation that wait in the cell already."""
+        if not steps:
+            return (), [say("release.no_routing")], None
+        loads = ((step.operation.parts_per_load, waiting.get(step.pk, 0) if waiting else 0) for step in steps)
+        return *self.means.judge(steps), room_in_parts(loads)
 
     def _waiting(
         self,
@@ -119,17 +124,15 @@ class _Reader:
         quantity: int,
         cuts: tuple[rule.Cut, ...],
         lacks: list[str],
-        loads: list[int],
+        room: int | None,
         places: int = 1,
     ) -> Row:
-        """`loads` are those of each operation that wait in the cell already."""
-        room = room_in_parts(zip((cut.parts_per_load for cut in cuts), loads, strict=True)) if cuts else None
         if room == 0:
             lacks = [*lacks, too_many_loads(room)]
         if order.ready_at and order.has_material and order.ready_at >= self.in_time:
             lacks = [*lacks, say("release.material_comes", time=order.ready_at.astimezone(self.cell.zone))]
-        work = rule.hours_and_confined((cut.minutes_for(quantity), cut.group) for cut in cuts)
-        return self._row(order, *work, lacks, quantity=quantity, cuts=cuts, places=int(places), room=room)
+        hours, confined, _ = rule.lot(cuts, quantity)
+        return self._row(order, hours, confined, lacks, quantity=quantity, cuts=cuts, places=int(places), room=room)
 
     def _row(
         self, order: Order, hours: float, confined: Mapping[rule.Group, float], lacks: list[str], **own: Any

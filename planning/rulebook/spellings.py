@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 
 SIEMENS_CALL = re.compile(r'[Tt] ?= ?(?:"([^"]+)"|([0-9]+))')
 TOOL_NUMBER = re.compile(r"(t ?)?0*([0-9]+)(?:[.,]0+|(\.[0-9]+))?")
@@ -39,6 +40,7 @@ def tool_called(name: str) -> str:
     return call[1] or call[2] if call else name
 
 
+@lru_cache(maxsize=8192)
 def tool_key(name: str) -> str:
     """A control writes 7, a tool room T007 and a spreadsheet 7.0. But 1, 1.1 and 1.10 are three tools."""
     name = tool_called(name).casefold()
@@ -46,6 +48,7 @@ def tool_key(name: str) -> str:
     return number[2] + (number[3] or "") if number else name
 
 
+@lru_cache(maxsize=8192)
 def tool_likeness(name: str) -> str:
     """The same for EM-10 and EM 10, which may be one tool, and which only the shop can tell."""
     return tool_key(re.sub(r"(?<![0-9])[ _./-]|[ _./-](?![0-9])", "", tool_called(name)) or name)

@@ -59,7 +59,7 @@ class Planner:
         hours_until = dict(zip(days, accumulate(self.calendar.day(day).hours for day in days), strict=False))
         for order in orders:
             cuts, quantity = tuple(map(self._cut, order.planned)), self.floor.unreleased(order)
-            hours, confined = rule.hours_and_confined((cut.minutes_for(quantity), cut.group) for cut in cuts)
+            hours, confined, _ = rule.lot(cuts, quantity)
             yield rule.ListEntry(
                 number=order.number,
                 hours=hours,

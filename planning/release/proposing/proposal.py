@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from planning.release.proposing import rule
@@ -135,9 +135,14 @@ def by_the_rule(morning: ReleaseMorning) -> Proposal:
     return Proposal(picks, reasons)
 
 
+@lru_cache(maxsize=1024)  # Most of a long list is passed over for this.
+def _needs_hours(hours: float, left: float) -> str:
+    return say("release.needs_hours", hours=hours, left=left)
+
+
 def no_room(entry: rule.ListEntry, workload: rule.Workload, limit: rule.Workload) -> str:
     if (left := max(0, limit.hours - workload.hours)) + rule.ROUNDING_HOURS < entry.hours:
-        return say("release.needs_hours", hours=entry.hours, left=left)
+        return _needs_hours(entry.hours, left)
     if workload.places + entry.places > limit.places:
         return say("release.no_floor_place")
     return say("release.machines_full")

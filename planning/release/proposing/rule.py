@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import lru_cache
 from math import ceil
 from typing import NamedTuple, Self, TypeVar
 
@@ -24,9 +25,6 @@ class Cut(NamedTuple):
     fixture: str = ""
     setups: int = 0  # That can run with nobody there.
 
-    def minutes_for(self, quantity: int) -> float:
-        return self.minutes * ceil(quantity / self.parts_per_load)
-
     def for_a_night(self, loads: int) -> NightLoads:
         return NightLoads(self.minutes, loads, self.fixture, self.setups)
 
@@ -42,7 +40,15 @@ def hours_and_confined(work: Iterable[tuple[float, Group | None]]) -> tuple[floa
     return total / 60, confined
 
 
-@dataclass(frozen=True)
+@lru_cache(maxsize=8192)  # A list orders the same items again and again, and is drawn at every tick.
+def lot(cuts: tuple[Cut, ...], quantity: int) -> tuple[float, Mapping[Group, float], Sequence[NightLoads]]:
+    """Its hours, those that only some machines can cut, and its loads."""
+    loads = [cut.for_a_night(ceil(quantity / cut.parts_per_load)) for cut in cuts]
+    work = ((one.minutes * one.number, cut.group) for one, cut in zip(loads, cuts, strict=True))
+    return *hours_and_confined(work), loads
+
+
+@dataclass  # Not frozen, which would make a long list much slower to build. It is never changed.
 class ListEntry:
     """An unfinished order on the daily list. One that is released in part has a second entry, for the rest."""
 
@@ -52,7 +58,7 @@ class ListEntry:
     ratio: float | None  # None is overdue.
     ready: bool = True
     released: bool = False
-    confined: Mapping[Group, float] = field(default_factory=dict, hash=False)  # Hours for only some machines.
+    confined: Mapping[Group, float] = field(default_factory=dict)  # Hours for only some machines.
     quantity: int = 1
     cuts: tuple[Cut, ...] = ()  # Of one that is not released.
     loads_left: tuple[NightLoads, ...] = ()  # Of one that is.
@@ -72,12 +78,12 @@ class ListEntry:
 
     @property
     def night_loads(self) -> Sequence[NightLoads]:
-        return self.loads_left or [cut.for_a_night(ceil(self.quantity / cut.parts_per_load)) for cut in self.cuts]
+        return self.loads_left or lot(self.cuts, self.quantity)[2]
 
     def part(self, quantity: int) -> Self:
         if quantity == self.quantity:
             return self
-        hours, confined = hours_and_confined((cut.minutes_for(quantity), cut.group) for cut in self.cuts)
+        hours, confined, _ = lot(self.cuts, quantity)
         return replace(self, quantity=quantity, hours=hours, confined=confined)
 
     @property
