@@ -1,8 +1,10 @@
+from collections.abc import Collection
 from datetime import datetime
-from typing import Any
+from typing import Any, Self
 
 from django.db import models
 from django.db.models import Q
+from django.db.models.base import ModelState
 from django.utils import timezone
 
 from planning.models.cell import Cell
@@ -88,6 +90,16 @@ class Order(models.Model):
 
     def __str__(self) -> str:
         return self.number
+
+    @classmethod
+    def from_db(cls, db: str | None, field_names: Collection[str], values: Collection[Any]) -> Self:
+        """A daily list reads thousands, and setting their fields one by one would take a sixth of its time."""
+        order = cls.__new__(cls)
+        vars(order).update(zip(field_names, values, strict=True), _state=ModelState())
+        order._state.adding, order._state.db = False, db
+        if said := vars(order).get("flag_said"):
+            order.flag_said = said  # Gives the flag its code.
+        return order
 
     @property
     def is_from_erp(self) -> bool:

@@ -80,6 +80,8 @@ class Means:
                     lacks += [say("release.of_operation", operation=step.id, fault=fault), *self._causes(fault)]
         if fitness.calendar_fault:
             return tuple(cuts), [fitness.calendar_fault]
+        if not (lacks or tools):
+            return tuple(cuts), []
         return tuple(cuts), [*(say(code, count=sorted(names)) for code, names in tools.items()), *dict.fromkeys(lacks)]
 
     def _causes(self, fault: Said) -> Iterator[str]:

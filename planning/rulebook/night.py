@@ -44,12 +44,11 @@ class PalletPool:
 
         No other load gains a place when more work comes.
         """
-        places, used, taken = nights * self.pallets, Counter[str](), []
-        for loads in work:
-            free = nights * self.fixtures.get(loads.fixture, 0) - used[loads.fixture]
-            if (number := min(loads.number, nights * loads.setups, free, places)) > 0:
-                taken.append(loads._replace(number=number))
-                used[loads.fixture] += number
+        places, free, taken = nights * self.pallets, {name: nights * one for name, one in self.fixtures.items()}, []
+        for minutes, number, fixture, setups in work:
+            if free.get(fixture) and (number := min(number, nights * setups, free[fixture], places)) > 0:
+                taken.append(NightLoads(minutes, number, fixture, setups))
+                free[fixture] -= number
                 if not (places := places - number):
                     break
         return taken
