@@ -92,7 +92,7 @@ class Order(models.Model):
         return self.number
 
     @classmethod
-    def from_db(cls, db: str | None, field_names: Collection[str], values: Collection[Any]) -> Self:
+    def from_db(cls, db: str | None, field_names: Collection[str], values: Collection[Any], **_: Any) -> Self:
         """A daily list reads thousands, and setting their fields one by one would take a sixth of its time."""
         order = cls.__new__(cls)
         vars(order).update(zip(field_names, values, strict=True), _state=ModelState())
