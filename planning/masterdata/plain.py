@@ -1,9 +1,10 @@
 """The cell's own data as the rule book has it. Release asks with this, and each snapshot adds the work to it."""
 
 import json
-from collections.abc import Collection, Iterable, Iterator
-from dataclasses import fields
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import fields, replace
 from datetime import datetime, timedelta, timezone
+from functools import lru_cache
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -32,26 +33,31 @@ def local(moment: datetime, zone: ZoneInfo) -> datetime:
 
 def engine_operation(step: OperationFields, machines: Machines, name: str = "") -> engine.Operation:
     same = {field: getattr(step, field) for field in AS_THEY_ARE}
-    return _operation(name or step.id_in_plans, same, machines, step.tools, step.tool_minutes, step.machines)
+    own = {"tools": tuple(step.tools), "tool_minutes": step.tool_minutes, "machines": _able(step.machines, machines)}
+    return engine.Operation(name or step.id_in_plans, **own, **same)
 
 
 def engine_operations(operations: QuerySet[Any], machines: Machines, *beside: str) -> Iterator[tuple[Any, ...]]:
-    """Each with its fields `beside`. A list has thousands, so no model is built, and their JSON is read in one go."""
-    rows = list(operations.values_list(*(Cast(name, TextField()) for name in IN_JSON), "code", *AS_THEY_ARE, *beside))
-    read = json.loads(f"[{','.join(f'[{row[0]},{row[1]},{row[2]}]' for row in rows)}]")
-    for from_json, (_, _, _, code, *rest) in zip(read, rows, strict=True):
-        same = dict(zip(AS_THEY_ARE, rest, strict=False))
-        yield _operation(code, same, machines, *from_json), *rest[len(same) :]
+    """Each with its fields `beside`, and without building a model."""
+    as_text, count = (Cast(name, TextField()) for name in IN_JSON), len(beside)
+    for row in operations.values_list(*beside, *as_text, "code", *AS_THEY_ARE):
+        step = _from_row(*row[count:])
+        yield replace(step, machines=_able(step.machines, machines)) if step.machines else step, *row[:count]
 
 
-def _operation(
-    name: str, same: dict[str, Any], machines: Machines, tools: list[str], cuts: dict[str, float], named: list[str]
-) -> engine.Operation:
-    able = None
-    if named and machines.several:
-        # Machines that a routing names for other cells do not count, unless it names none of this one.
-        able = tuple(dict.fromkeys([machine.code for machine in machines.able(named)] or named))
-    return engine.Operation(name, tools=tuple(tools), tool_minutes=cuts, machines=able, **same)
+@lru_cache(maxsize=8192)  # The daily list reads the same thousands at every tick.
+def _from_row(tools: str, tool_minutes: str, machines: str, code: str, *same: Any) -> engine.Operation:
+    own = {"tools": tuple(json.loads(tools)), "tool_minutes": json.loads(tool_minutes)}
+    return engine.Operation(
+        code, machines=json.loads(machines) or None, **own, **dict(zip(AS_THEY_ARE, same, strict=True))
+    )
+
+
+def _able(named: Sequence[str], machines: Machines) -> tuple[str, ...] | None:
+    """Machines that a routing names for other cells do not count, unless it names none of this one."""
+    if not (named and machines.several):
+        return None
+    return tuple(dict.fromkeys([machine.code for machine in machines.able(named)] or named))
 
 
 def engine_tool(tool: Tool, resident: Any = None) -> engine.Tool:

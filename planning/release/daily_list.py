@@ -1,9 +1,10 @@
 """The daily list: every unfinished order in order of critical ratio, with the limits and the proposal."""
 
 from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 from functools import cached_property, partial
+from typing import NamedTuple
 
 from django.conf import settings
 from django.db.models import Avg
@@ -40,8 +41,7 @@ LABELS = {
 }
 
 
-@dataclass(frozen=True)
-class Line:
+class Line(NamedTuple):
     """A row with the machining hours of the list down to it."""
 
     row: Row
@@ -111,7 +111,11 @@ class DailyList:
         return self.proposed
 
     def passed_over_by(self, chosen: Iterable[str]) -> list[Row]:
-        return rule.passed_over(self.rows, (self.by_number[number] for number in chosen), self.limit)
+        return rule.passed_over(self._pressing, (self.by_number[number] for number in chosen), self.limit)
+
+    @cached_property
+    def _pressing(self) -> list[Row]:
+        return rule.passed_over(self.rows, (), self.limit)
 
     @property
     def any_releasable(self) -> bool:

@@ -85,7 +85,7 @@ class _MachineFitness:
     def faults(self, step: Operation) -> list[str]:
         wears_out = max([step.parts_per_load, *step.tool_minutes.values()]) > self.shortest_life
         faults = [*self._tool_faults(step)] if wears_out or not self.usable.issuperset(step.tools) else []
-        known = self.tools.keys() & step.tools if faults else step.tools
+        known = self.tools.keys() & step.tools
         needed = sum(map(self.slots.__getitem__, known))
         if needed > max(self.room, 0) or (self.room < 0 and not set(step.tools) <= set(self.machine.magazine)):
             code = "fitness.no_room_beside_permanent" if self.permanent else "fitness.no_room"
