@@ -48,7 +48,7 @@ def lot(cuts: tuple[Cut, ...], quantity: int) -> tuple[float, Mapping[Group, flo
     return *hours_and_confined(work), loads
 
 
-@dataclass  # Not frozen, which would make a long list much slower to build. It is never changed.
+@dataclass(unsafe_hash=True)  # It is never changed, but freezing it would make a long list slower to build.
 class ListEntry:
     """An unfinished order on the daily list. One that is released in part has a second entry, for the rest."""
 
@@ -58,7 +58,7 @@ class ListEntry:
     ratio: float | None  # None is overdue.
     ready: bool = True
     released: bool = False
-    confined: Mapping[Group, float] = field(default_factory=dict)  # Hours for only some machines.
+    confined: Mapping[Group, float] = field(default_factory=dict, hash=False)  # Hours for only some machines.
     quantity: int = 1
     cuts: tuple[Cut, ...] = ()  # Of one that is not released.
     loads_left: tuple[NightLoads, ...] = ()  # Of one that is.
