@@ -93,7 +93,7 @@ class Order(models.Model):
 
     @classmethod
     def from_db(cls, db: str | None, field_names: Collection[str], values: Collection[Any], **_: Any) -> Self:
-        """A daily list reads thousands, and setting their fields one by one would take a sixth of its time."""
+        """A daily list reads thousands, for which setting each field by itself is too slow."""
         order = cls.__new__(cls)
         vars(order).update(zip(field_names, values, strict=True), _state=ModelState())
         order._state.adding, order._state.db = False, db

@@ -66,8 +66,7 @@ class Means:
         for _, step, awaits_tools in steps:
             on_machines = fitness.on_machines(step)
             able = [name for name, faults in on_machines.items() if not faults]
-            group = frozenset(able) if 0 < len(able) < len(fitness.machines) else None
-            cuts.append(Cut(step.minutes, step.parts_per_load, group, step.fixture, step.setups * step.unattended))
+            cuts.append(Cut.of(step, able, len(fitness.machines)))
             if awaits_tools:
                 lacks.append(say("release.awaits_tools", operation=step.id))
             for fault in (*fitness.to_clamp(step), *fitness.to_cut(step, on_machines)):

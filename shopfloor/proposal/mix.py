@@ -50,7 +50,7 @@ class Mix:
 
     def _loads(self, step: Operation, before: int, after: int) -> NightLoads:
         """Those before have taken their share of the set-ups."""
-        setups = step.setups * step.unattended
+        setups = step.night_setups
         return NightLoads(min(step.minutes, self.longest), min(after, NIGHTS * setups) - before, step.fixture, setups)
 
 

@@ -85,9 +85,7 @@ class Planner:
             )
 
     def _cut(self, step: Operation) -> rule.Cut:
-        is_confined = step.machines and len(step.machines) < len(self.scenario.machines)
-        group = frozenset(step.machines or ()) if is_confined else None
-        return rule.Cut(step.minutes, step.parts_per_load, group, step.fixture, step.setups * step.unattended)
+        return rule.Cut.of(step, step.machines or (), len(self.scenario.machines))
 
     def _date(self, day: int) -> date:
         return self.calendar.day(day).morning.date()

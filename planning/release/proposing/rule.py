@@ -1,13 +1,14 @@
 """The release rule of Slomp and Stecke (1994). It needs no database, so that the simulation follows the same rule."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import lru_cache
 from math import ceil
 from typing import NamedTuple, Self, TypeVar
 
+from planning.rulebook.model.problem import Operation
 from planning.rulebook.night import NightLoads
 
 # Sums of minutes divided by 60 must not miss the limit by a rounding error.
@@ -24,6 +25,11 @@ class Cut(NamedTuple):
     group: Group | None = None  # Where not every machine can cut it.
     fixture: str = ""
     setups: int = 0  # That can run with nobody there.
+
+    @classmethod
+    def of(cls, step: Operation, able: Collection[str], machines: int) -> Self:
+        group = frozenset(able) if 0 < len(able) < machines else None
+        return cls(step.minutes, step.parts_per_load, group, step.fixture, step.night_setups)
 
     def for_a_night(self, loads: int) -> NightLoads:
         return NightLoads(self.minutes, loads, self.fixture, self.setups)

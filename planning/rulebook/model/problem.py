@@ -75,6 +75,10 @@ class Operation:
     machines: tuple[str, ...] | None = None  # Those that can cut it; None is all.
 
     @property
+    def night_setups(self) -> int:
+        return self.setups if self.unattended else 0
+
+    @property
     def code(self) -> str:
         return self.id
 
