@@ -22,7 +22,9 @@ from planning.rulebook.transitions.pockets import Layout, lives_of
 WEEK = timedelta(weeks=1)
 MOST_WEEKS = 104
 IN_JSON = ("tools", "tool_minutes", "machines")
-AS_THEY_ARE = [field.name for field in fields(engine.Operation) if field.name not in ("id", *IN_JSON)]
+AS_THEY_ARE = [
+    field.name for field in fields(engine.Operation) if field.name not in ("id", "machine_minutes", *IN_JSON)
+]
 
 
 def local(moment: datetime, zone: ZoneInfo) -> datetime:

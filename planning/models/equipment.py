@@ -112,7 +112,7 @@ def _first(rows: Any) -> Any:
 
 
 class Fixture(models.Model):
-    """A type of fixture, and how many of it the cell has. Each stays on a pallet of its own."""
+    """A type of fixture, and how many of it the cell has. Each stays on one face of a pallet."""
 
     cell = models.ForeignKey("planning.Cell", models.CASCADE, related_name="fixtures")
     code = models.CharField("fixture", max_length=ID_LENGTH, validators=[validate_code])
@@ -125,8 +125,10 @@ class Fixture(models.Model):
         validators=[validate_numbers],
         help_text="One for each of them, as the shop numbers its pallets.",
     )
+    faces = models.JSONField(default=list, blank=True)  # Beside `pallets`. A pallet's only face need not have a name.
     assumed_pallets = models.JSONField(default=list, blank=True, editable=False)  # While the shop has given none.
     pallets_out = models.JSONField(default=list, blank=True, editable=False)  # Which are out of service, where known.
+    faces_out = models.JSONField(default=list, blank=True, editable=False)  # Beside `pallets_out`.
     set_ups = models.JSONField(default=dict, blank=True, editable=False)  # By pallet: its last load's OrderOperation.
 
     class Meta:

@@ -14,10 +14,11 @@ from django.core.validators import MaxValueValidator, MinValueValidator, RegexVa
 from django.db.models import JSONField, Model
 from django.db.models.query_utils import DeferredAttribute
 
-from planning.reader.limits import MAX_ID_LENGTH, MAX_NUMBER, MAX_TEXT_LENGTH
+from planning.reader.limits import MAX_FACE_LENGTH, MAX_ID_LENGTH, MAX_NUMBER, MAX_TEXT_LENGTH
 from planning.rulebook.saying import code_of, with_code
 
 ID_LENGTH, TEXT_LENGTH, HIGHEST_NUMBER = MAX_ID_LENGTH, MAX_TEXT_LENGTH, MAX_NUMBER
+FACE_LENGTH = MAX_FACE_LENGTH
 YEARS = range(2000, 2200)
 
 validate_code = RegexValidator(r"[\x00-\x1f]", "Write it on one line, without tabs.", inverse_match=True)

@@ -5,13 +5,13 @@ from django.db.models import Q
 from django.utils import timezone
 
 from planning.models.cell import Cell, machine_number
-from planning.models.fields import TEXT_LENGTH, SaidField
+from planning.models.fields import FACE_LENGTH, TEXT_LENGTH, SaidField
 from planning.models.orders import Order, OrderOperation
 from planning.rulebook.transitions.things import name_of, part_names
 
 
 class Load(models.Model):
-    """One trip of a pallet through a machine."""
+    """The parts of one operation on one face of a pallet."""
 
     class State(models.TextChoices):
         WAITING = "waiting"
@@ -40,6 +40,8 @@ class Load(models.Model):
     ready_at = models.DateTimeField(null=True, blank=True)  # The end of its wait after the previous operation.
     machine = machine_number()  # Once it has started, or while it is pinned.
     pallet = models.PositiveSmallIntegerField(null=True, blank=True)
+    face = models.CharField(max_length=FACE_LENGTH, blank=True)
+    turn = models.PositiveSmallIntegerField(default=0)  # Its place among the loads of its trip, once that has started.
     clamped_at = models.DateTimeField(null=True, blank=True)
     started_at = models.DateTimeField(null=True, blank=True)
     expected_end = models.DateTimeField(null=True, blank=True)  # Set where a running load is held up.
@@ -63,10 +65,12 @@ class Load(models.Model):
         indexes = [models.Index(fields=["cell", "state"]), models.Index(fields=["cell", "ended_at"])]
         constraints = [
             models.UniqueConstraint(name="load_unique", fields=["operation", "part"]),
-            models.UniqueConstraint(name="one_running_load", fields=["cell", "machine"], condition=Q(state="running")),
             models.UniqueConstraint(
-                name="one_load_per_pallet",
-                fields=["cell", "pallet"],
+                name="one_running_trip", fields=["cell", "machine", "turn"], condition=Q(state="running")
+            ),
+            models.UniqueConstraint(
+                name="one_load_per_face",
+                fields=["cell", "pallet", "face"],
                 condition=Q(state__in=["clamped", "running", "machined"]),
             ),
             models.CheckConstraint(

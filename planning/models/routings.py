@@ -52,6 +52,7 @@ class OperationFields(models.Model):
     machines = models.JSONField(
         default=list, blank=True, validators=[validate_codes], help_text="Those that can cut it. Empty is all."
     )
+    machine_minutes = models.JSONField(default=dict, blank=True)  # By machine, where they differ from `minutes`.
     awaits_tools = models.BooleanField(default=False, editable=False)  # From a tool set or program not yet imported.
 
     class Meta:

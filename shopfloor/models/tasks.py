@@ -4,7 +4,7 @@ from django.db import models
 
 from planning.models import Cell, Load
 from planning.models.cell import machine_number
-from planning.models.fields import ID_LENGTH, TEXT_LENGTH
+from planning.models.fields import FACE_LENGTH, ID_LENGTH, TEXT_LENGTH
 from shopfloor.models.bookings import Booking
 from shopfloor.models.runs import PlanRun
 
@@ -39,6 +39,8 @@ class PlanTask(models.Model):
     pockets = models.JSONField(default=list, blank=True)  # Of a change, by copy. Empty is side by side from `pocket`.
     from_pocket = models.PositiveSmallIntegerField(null=True, blank=True)  # Of a move. Unset moves all copies.
     pallet = models.PositiveSmallIntegerField(null=True, blank=True)  # That the plan has the load on.
+    face = models.CharField(max_length=FACE_LENGTH, blank=True)
+    trip = models.PositiveIntegerField(null=True, blank=True)  # Shared by the steps of loads that are cut in one go.
     tool_setter = models.BooleanField(default=False)  # It is not the operator's to do.
     done_at = models.DateTimeField(null=True, blank=True)
     booking = models.ForeignKey(Booking, models.SET_NULL, null=True, blank=True, related_name="steps")

@@ -59,7 +59,7 @@ def expand(problem: Problem) -> dict[LoadKey, Load]:
             predecessors = tuple(dict.fromkeys(latest[part] for part in status.parts if part in latest))
             operation = order.operations[step[status.operation]]
             if status.minutes_left is not None:
-                operation = replace(operation, minutes=status.minutes_left)
+                operation = replace(operation, minutes=status.minutes_left, machine_minutes={})
             loads[key] = Load(key, order, operation, status, predecessors)
             latest.update(dict.fromkeys(status.parts, key))
     return loads

@@ -44,7 +44,7 @@ class LoadKey(NamedTuple):
 class LoadState(StrEnum):
     WAITING = "waiting"
     CLAMPED = "clamped"
-    RUNNING = "running"  # Ends at its machine's `machine_free_at`.
+    RUNNING = "running"  # Its trip ends at its machine's `machine_free_at`.
     MACHINED = "machined"  # Cut, and still on its pallet.
 
 
@@ -73,6 +73,10 @@ class Operation:
     setup_minutes: float = 0  # Added to clamping, unless the unit's last load was of this order and operation.
     wait_minutes: float = 0  # From unclamping the previous operation to clamping this one.
     machines: tuple[str, ...] | None = None  # Those that can cut it; None is all.
+    machine_minutes: Mapping[str, float] = field(default_factory=dict)  # Where a machine takes other `minutes`.
+
+    def minutes_on(self, machine: str) -> float:
+        return self.machine_minutes.get(machine, self.minutes)
 
     @property
     def night_setups(self) -> int:
@@ -142,6 +146,8 @@ class PreviousStart:
     load: LoadKey
     start: datetime
     machine: str = ""
+    pallet: int | None = None  # Where pallets have faces. Neighbours on one pallet share its trip, unless...
+    new_trip: bool = False  # ...it comes back to the station between them.
 
 
 @dataclass(frozen=True)
@@ -234,13 +240,14 @@ class Problem:
     blocked_pockets: tuple[int, ...] = ()
     change_stops_machine: bool = False
     uncut: tuple[str, ...] = ()  # Resident tools that have not cut since they went in.
-    # A unit is one pallet with its fixture, numbered from 1 within the fixture's type.
-    pallets: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # The shop's number for each unit.
+    # A unit is one fixture, numbered from 1 within its type. Units with one pallet number are that pallet's faces.
+    pallets: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # The shop's number of each one's pallet.
     units_out: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # Which of `fixtures_out`, where known.
     set_up: tuple[SetUp, ...] = ()
     machines: tuple[PoolMachine, ...] = ()  # With these, a machine's fields stay empty at the top.
     reserve_minutes: float = 0  # Slack that `best` keeps before the operators leave, and before each due time.
     absences: tuple[Span, ...] = ()  # In each, one operator of the shift is away.
+    faces: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # Beside `pallets`: the shop's name of each.
 
     @classmethod
     def of(cls, machines: Iterable[Machine], start: datetime, **shared: Any) -> "Problem":
@@ -249,6 +256,12 @@ class Problem:
     @cached_property
     def all_machines(self) -> tuple[Machine, ...]:
         return tuple(entry.as_machine(self.tools, self.start, self.downtime) for entry in self.as_listed)
+
+    @cached_property
+    def has_faces(self) -> bool:
+        """Some pallet carries more than one fixture."""
+        numbers = [number for own in self.pallets.values() for number in own]
+        return len(set(numbers)) < len(numbers)
 
     @property
     def as_listed(self) -> tuple[PoolMachine, ...]:

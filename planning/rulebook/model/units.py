@@ -1,9 +1,12 @@
-"""Units: each is one pallet with its fixture, numbered from 1 within the fixture's type."""
+"""Units: each is one fixture on a pallet, numbered from 1 within the fixture's type."""
 
-from collections import defaultdict
-from collections.abc import Iterable
-from itertools import count
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from itertools import count, product
 from math import inf
+from string import ascii_uppercase
+from typing import NamedTuple
 
 from planning.rulebook.model.loads import Load, expand
 from planning.rulebook.model.plan import Plan
@@ -11,6 +14,30 @@ from planning.rulebook.model.problem import LoadKey, LoadState, Problem
 
 Unit = tuple[str, int]
 LEAVES_FIRST = (LoadState.MACHINED, LoadState.RUNNING, LoadState.CLAMPED)
+
+
+class FaceKey(NamedTuple):
+    """Where a unit is. A pallet's only face need not have a name."""
+
+    pallet: int
+    face: str = ""
+
+
+def face_letters() -> Iterator[str]:
+    """The names of faces that the shop has not named."""
+    return ("".join(letters) for length in count(1) for letters in product(ascii_uppercase, repeat=length))
+
+
+def unit_faces(problem: Problem) -> dict[Unit, FaceKey]:
+    """Of the units whose pallets have numbers."""
+    numbers = {(name, unit): at for name, own in problem.pallets.items() for unit, at in enumerate(own, 1)}
+    named = {(name, unit): face for name, own in problem.faces.items() for unit, face in enumerate(own, 1) if face}
+    sizes, taken = Counter(numbers.values()), {FaceKey(numbers[unit], face) for unit, face in named.items()}
+    for unit, at in numbers.items():
+        if unit not in named and sizes[at] > 1:
+            named[unit] = next(face for face in face_letters() if (at, face) not in taken)
+            taken.add(FaceKey(at, named[unit]))
+    return {unit: FaceKey(at, named.get(unit, "")) for unit, at in numbers.items()}
 
 
 class Units:
@@ -23,6 +50,23 @@ class Units:
         self.set_up = {(entry.fixture, entry.unit): (entry.order, entry.operation) for entry in problem.set_up}
         self.set_up |= {(load.operation.fixture, self.of_load[load.key]): load.key[:2] for load in self.on_pallets}
         self.out = {fixture: self._out(fixture) for fixture in problem.fixtures_out}
+
+    @cached_property
+    def faces(self) -> dict[Unit, FaceKey]:
+        return unit_faces(self.problem)
+
+    def pallet_of(self, load: Load) -> int | None:
+        """Of a load that is on one at the start, if that has a number."""
+        face = self.faces.get((load.operation.fixture, self.of_load[load.key]))
+        return face.pallet if face else None
+
+    def by_pallet(self) -> list[list[Load]]:
+        """The loads that are on each pallet at the start, in order of leaving."""
+        pallets = defaultdict(list)
+        for load in self.on_pallets:
+            pallet = self.pallet_of(load)
+            pallets[load.key if pallet is None else pallet].append(load)
+        return list(pallets.values())
 
     def in_service(self, fixture: str) -> list[int]:
         out = self.out.get(fixture, ())
@@ -51,14 +95,17 @@ def units_of_loads(problem: Problem, plan: Plan, loads: Iterable[Load]) -> dict[
     return Units(problem, loads).of_load | {task.load: task.unit for task in plan.tasks if task.unit}
 
 
-def pallets_of(problem: Problem, plan: Plan) -> dict[LoadKey, int]:
-    """The shop's own number of each load's pallet, where the problem gives those."""
+def faces_of(problem: Problem, plan: Plan) -> dict[LoadKey, FaceKey]:
+    """The shop's own number of each load's pallet, with its face, where the problem gives those numbers."""
     if not problem.pallets:
         return {}
-    loads = expand(problem)
+    loads, faces = expand(problem), unit_faces(problem)
     units = units_of_loads(problem, plan, loads.values())
-    numbers = {key: problem.pallets.get(loads[key].operation.fixture, ()) for key in units}
-    return {key: numbers[key][unit - 1] for key, unit in units.items() if unit <= len(numbers[key])}
+    return {key: face for key, unit in units.items() if (face := faces.get((loads[key].operation.fixture, unit)))}
+
+
+def pallets_of(problem: Problem, plan: Plan) -> dict[LoadKey, int]:
+    return {key: face.pallet for key, face in faces_of(problem, plan).items()}
 
 
 def _in_order_of_leaving(problem: Problem, loads: Iterable[Load]) -> list[Load]:

@@ -1,0 +1,82 @@
+"""Trips: each is one pallet's stay in a machine, in which the loads on its faces are cut one after the other."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from datetime import datetime
+from typing import NamedTuple
+
+from planning.rulebook.model.loads import expand
+from planning.rulebook.model.plan import Plan, PlannedLoad, TaskKind
+from planning.rulebook.model.problem import LoadKey, LoadState, Operation, Problem
+from planning.rulebook.model.units import pallets_of
+
+
+class PlannedTrip(NamedTuple):
+    loads: tuple[PlannedLoad, ...]  # In the order of their cuts.
+    pallet: int | None = None
+
+    @property
+    def keys(self) -> tuple[LoadKey, ...]:
+        return tuple(load.key for load in self.loads)
+
+    @property
+    def start(self) -> datetime:
+        return self.loads[0].start
+
+    @property
+    def end(self) -> datetime:
+        return self.loads[-1].end
+
+    @property
+    def machine(self) -> str:
+        return self.loads[0].machine
+
+
+def trips_of(problem: Problem, plan: Plan) -> list[PlannedTrip]:
+    """In order of start. A trip takes along whatever is clamped on its pallet when it begins."""
+    pallets = pallets_of(problem, plan)
+    if not problem.has_faces:
+        return [PlannedTrip((load,), pallets.get(load.key)) for load in plan.loads]
+    clamped = {task.load: task.start for task in plan.tasks if task.kind is TaskKind.CLAMP}
+    running = {key for key, load in expand(problem).items() if load.status.state is LoadState.RUNNING}
+    trips: list[list[PlannedLoad]] = []
+    latest: dict[int | None, list[PlannedLoad]] = {}
+    for load in sorted(plan.loads, key=lambda load: (load.key not in running, load.start)):
+        pallet = pallets.get(load.key)
+        trip = latest.get(pallet) if pallet is not None else None
+        if trip and trip[0].key in running:
+            goes_along = load.key in running
+        else:
+            goes_along = bool(trip and (load.key not in clamped or clamped[load.key] <= trip[0].start))
+        if trip and goes_along:
+            trip.append(load)
+        else:
+            trips.append([load])
+            latest[pallet] = trips[-1]
+    return sorted((PlannedTrip(tuple(trip), pallets.get(trip[0].key)) for trip in trips), key=lambda trip: trip.start)
+
+
+def trip_by_load(trips: Iterable[PlannedTrip]) -> dict[LoadKey, PlannedTrip]:
+    return {key: trip for trip in trips for key in trip.keys}
+
+
+def as_one(operations: Sequence[Operation]) -> Operation:
+    """What the loads of one trip ask of a machine together: its time, all their tools at once, and their life."""
+    if len(operations) == 1:
+        return operations[0]
+    tool_minutes: dict[str, float] = defaultdict(float)
+    for operation in operations:
+        for tool, minutes in operation.tool_minutes.items():
+            tool_minutes[tool] += minutes
+    differing = {machine for operation in operations for machine in operation.machine_minutes}
+    limited = [operation.machines for operation in operations if operation.machines]
+    return replace(
+        operations[0],
+        minutes=sum(operation.minutes for operation in operations),
+        machine_minutes={name: sum(one.minutes_on(name) for one in operations) for name in differing},
+        tools=tuple(dict.fromkeys(tool for operation in operations for tool in operation.tools)),
+        tool_minutes=dict(tool_minutes),
+        unattended=all(operation.unattended for operation in operations),
+        machines=tuple(name for name in limited[0] if all(name in own for own in limited)) if limited else None,
+    )
