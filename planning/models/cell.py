@@ -280,3 +280,8 @@ class Machines(tuple[Machine, ...]):
     def able(self, codes: Sequence[str]) -> list[Machine]:
         """Those that an operation with this list may go to."""
         return [machine for machine in self if may_cut(machine.code if self.several else "", codes)]
+
+    def code_for(self, number: int | None, codes: Sequence[str]) -> str:
+        """Of that machine, or without one of the first that an operation with this list may go to."""
+        found = self.able(codes) if number is None else [machine for machine in self if machine.number == number]
+        return found[0].code if found else ""

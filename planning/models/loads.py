@@ -106,9 +106,23 @@ class Load(models.Model):
         """It was started, and its machine has gone on to another load. Whether it was finished is still to be said."""
         return self.state == self.State.CLAMPED and self.started_at is not None
 
+    def minutes_on(self, machine: int | None) -> float:
+        """Of the whole cut. Without a machine's number, on the first that can cut it."""
+        step = self.operation
+        if not step.machine_minutes:
+            return step.minutes
+        return step.minutes_on(self.cell.machines.code_for(machine, step.machines))
+
+    @property
+    def minutes(self) -> float:
+        return self.minutes_on(self.known_machine)
+
+    def length_on(self, machine: int | None) -> timedelta:
+        return timedelta(minutes=self.minutes_left or self.minutes_on(machine))
+
     @property
     def length(self) -> timedelta:
-        return timedelta(minutes=self.minutes_left or self.operation.minutes)
+        return self.length_on(self.known_machine)
 
     @property
     def is_scrap(self) -> bool:

@@ -69,6 +69,10 @@ class OperationFields(models.Model):
     def id_in_plans(self) -> str:
         return self.code
 
+    def minutes_on(self, machine: str) -> float:
+        """By the machine's code."""
+        return self.machine_minutes.get(machine, self.minutes)
+
 
 ROUTING_FIELDS = [field.name for field in OperationFields._meta.fields if field.editable]
 
