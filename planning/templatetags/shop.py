@@ -1,6 +1,7 @@
 """How hours, minutes, addresses and forms are written on every page."""
 
 import secrets
+from collections.abc import Iterable
 
 from django import template
 from django.template.defaulttags import CsrfTokenNode
@@ -9,6 +10,7 @@ from django.utils.html import format_html
 from planning.access.names import display_names, with_username
 from planning.rulebook.saying import duration
 from planning.web.guard import KEY_FIELD, cell_url
+from planning.web.pallet_drawing import DrawnFace, sides_of
 
 register = template.Library()
 register.simple_tag(cell_url, takes_context=True)
@@ -45,3 +47,8 @@ def nav_link(context: template.Context, name: str, label: str, exact: bool = Fal
     address, path = cell_url(context, name), context["request"].path
     current = path == address if exact else path.startswith(address)
     return format_html('<a href="{}" aria-current="{}">{}</a>', address, "page" if current else "false", label)
+
+
+@register.inclusion_tag("components/pallet.html")
+def pallet_drawing(pallet: int, faces: Iterable[DrawnFace]) -> dict[str, object]:
+    return {"pallet": pallet, "sides": sides_of(faces)}
