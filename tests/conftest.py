@@ -15,7 +15,7 @@ from planning.access.tokens import issue_token
 from planning.models import Role
 from shopfloor.demo.example import create_example
 from shopfloor.engine.annealing.stopping import Stop
-from tests.shop import ZONE, at, make_cell
+from tests.shop import ZONE, at, make_cell, with_tombstones
 
 MOVES_A_SECOND = 40_000
 SLOW_FOLDERS = ("access", "api", "browser", "operations", "released")
@@ -90,6 +90,11 @@ def staffed(cell, users):
 @pytest.fixture
 def cell(users, clock):
     return staffed(make_cell(), users)
+
+
+@pytest.fixture
+def tombstones(cell):
+    return with_tombstones(cell)
 
 
 @pytest.fixture

@@ -5,6 +5,7 @@ from zoneinfo import ZoneInfo
 
 from django.utils import timezone
 
+from planning.masterdata.pallets import renumbering
 from planning.masterdata.shifts import THREE_SHIFTS, fill_days
 from planning.models import Cell
 from planning.release.loads import hand_to_cell
@@ -30,6 +31,22 @@ def make_cell(code="C1", **settings):
     tools = [*(Tool(f"T{number}") for number in range(1, 9)), Tool("W", slots=3)]
     add_equipment(cell, tools, ["T1", "T2"], {"A": 2, "B": 2})
     return cell
+
+
+def mount(cell, pallets):
+    """Gives the cell just these pallets, such as {1: "AAB"}: each with the fixtures on its faces A, B, C."""
+    faces = [(code, number, name) for number, codes in pallets.items() for code, name in zip(codes, "ABCDEF")]  # noqa: B905
+    with renumbering(cell):
+        for code in {code for code, *_ in faces} | set(cell.fixtures.values_list("code", flat=True)):
+            own = [(number, name if pallets[number][1:] else "") for one, number, name in faces if one == code]
+            values = {"count": len(own), "pallets": [at for at, _ in own], "faces": [name for _, name in own]}
+            cell.fixtures.update_or_create(code=code, defaults=values)
+    return cell
+
+
+def with_tombstones(cell):
+    """Pallets 1 and 2 each have fixture A on faces A and B, and fixture B on face C. Pallet 3 has only fixture B."""
+    return mount(cell, {1: "AAB", 2: "AAB", 3: "B"})
 
 
 def add_machine(cell, code="M2", tools=(), **fields):

@@ -113,10 +113,10 @@ def check_pockets(cell: Cell, widened: Collection[str] = ()) -> None:
 
 def check_pallets(cell: Cell) -> None:
     places = cell.pallet_places
-    loaded = list(cell.loads.filter(state__in=Load.ON_PALLET).values_list("operation__fixture", flat=True))
-    if len(loaded) > places:
-        raise Refused(say("setup.pallets_full", loaded=len(loaded), places=places), "pallets_full")
-    in_use = Counter(loaded)
+    loads = list(cell.loads.filter(state__in=Load.ON_PALLET).values_list("pk", "pallet", "operation__fixture"))
+    if (loaded := len({pallet or -pk for pk, pallet, _ in loads})) > places:
+        raise Refused(say("setup.pallets_full", loaded=loaded, places=places), "pallets_full")
+    in_use = Counter(fixture for *_, fixture in loads)
     for fixture in cell.fixtures.filter(code__in=in_use):
         if in_use[fixture.code] > fixture.count:
             raise Refused(say("setup.fixture_in_use", fixture=fixture, pallets=in_use[fixture.code]), "fixture_in_use")

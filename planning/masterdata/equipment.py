@@ -16,7 +16,7 @@ from planning.masterdata.edits import (
     reload,
     store,
 )
-from planning.masterdata.pallets import renumbering
+from planning.masterdata.pallets import names_kept, renumbering
 from planning.masterdata.tool_ids.names import NAMING_FIELDS, ToolNames, assumed_tools
 from planning.masterdata.tool_ids.renaming import called_descriptions, keep_names, respell, settle_names
 from planning.masterdata.usage import fixture_usage, tool_usage
@@ -90,6 +90,8 @@ def save_fixture(cell: Cell, who: str, fixture: Fixture, values: Values) -> None
         reload(fixture)
         if renames(fixture, values):
             fixture_usage(fixture).refuse("Fixture", fixture, renaming=True)
+        if "faces" not in values and fixture.faces and isinstance(values.get("pallets"), list):
+            values = {**values, "faces": names_kept(fixture, values["pallets"])}
         with renumbering(cell):
             differing = store(cell, who, fixture, values, "fixture")
         if differing:

@@ -1,82 +1,156 @@
-"""The number of each fixture's pallet: the shop's own, or until it gives those, the lowest that are free."""
+"""Where each fixture is: on the pallet that the shop has numbered, or until then on the lowest that is free.
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+Fixtures with one number are the faces of that pallet.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import count, islice
 from operator import attrgetter
 
 from planning.masterdata.edits import check_pallets
 from planning.models import Cell, Fixture, Load
+from planning.rulebook.model.units import FaceKey, face_letters
 from planning.rulebook.saying import Refused, say
+from planning.rulebook.transitions.things import face_of, faces_beside, faces_out, set_up_key
 
 Numbers = dict[str, list[int]]  # By fixture.
-KNOWN = ("assumed_pallets", "pallets_out", "set_ups")
+Faces = dict[str, list[FaceKey]]  # By fixture.
+Moves = dict[FaceKey, FaceKey]  # From where a fixture was to where it is.
+KNOWN = ("faces", "assumed_pallets", "pallets_out", "faces_out", "set_ups")
 KNOWN_OF = attrgetter(*KNOWN)
 
 
 def loaded_pallets(cell: Cell) -> list[Load]:
     loads = cell.loads.filter(state__in=Load.ON_PALLET)
-    return list(loads.select_related("order", "operation").order_by("pallet"))
+    return list(loads.select_related("order__item", "operation").order_by("pallet", "face"))
 
 
-def pallet_numbers(fixtures: Sequence[Fixture], loaded: Iterable[Load]) -> Numbers:
-    """A loaded pallet is known to carry its load's fixture, whatever was assumed."""
-    numbers: Numbers = {fixture.code: [] for fixture in fixtures}
+def fixture_faces(fixtures: Sequence[Fixture], loaded: Iterable[Load]) -> Faces:
+    """In the order of their units. A loaded pallet is known to carry its load's fixture, whatever was assumed."""
+    faces = _given(fixtures)
     counts = {fixture.code: fixture.count for fixture in fixtures}
     claims = [
-        *((fixture.code, number) for fixture in fixtures for number in fixture.pallets),
         *((load.operation.fixture, load.pallet) for load in loaded if load.pallet),
         *((fixture.code, number) for fixture in fixtures for number in fixture.assumed_pallets),
     ]
-    taken: set[int] = set()
+    taken = {face.pallet for own in faces.values() for face in own}
     for code, number in claims:
-        if number not in taken and len(numbers.get(code, ())) < counts.get(code, 0):
-            numbers[code].append(number)
+        if number not in taken and len(faces.get(code, ())) < counts.get(code, 0):
+            faces[code].append(FaceKey(number))
             taken.add(number)
-    free = (number for number in count(1) if number not in taken)
-    return {code: sorted([*own, *islice(free, counts[code] - len(own))]) for code, own in numbers.items()}
+    free = (FaceKey(number) for number in count(1) if number not in taken)
+    return {code: sorted([*own, *islice(free, counts[code] - len(own))]) for code, own in faces.items()}
+
+
+def faces_in(cell: Cell) -> Faces:
+    return fixture_faces(list(cell.fixtures.all()), loaded_pallets(cell))
 
 
 def numbers_in(cell: Cell) -> Numbers:
-    return pallet_numbers(list(cell.fixtures.all()), loaded_pallets(cell))
+    return {code: [face.pallet for face in own] for code, own in faces_in(cell).items()}
+
+
+def _given(fixtures: Sequence[Fixture], before: Faces | None = None) -> Faces:
+    """As the shop lists them, with letters for the faces that need a name. One that was there `before` goes first."""
+    faces = {one.code: faces_beside(one.pallets[: one.count], one.faces) for one in fixtures}
+    sizes = Counter(face.pallet for own in faces.values() for face in own)
+    taken = {(face.pallet, face.face.casefold()) for own in faces.values() for face in own}
+    unnamed = [(code, at, one) for code, own in faces.items() for at, one in enumerate(own) if not one.face]
+    for code, at, (pallet, _) in sorted(unnamed, key=lambda one: one[2] not in (before or {}).get(one[0], ())):
+        if sizes[pallet] > 1:
+            letter = next(name for name in face_letters() if (pallet, name.casefold()) not in taken)
+            faces[code][at] = FaceKey(pallet, letter)
+            taken.add((pallet, letter.casefold()))
+    return faces
+
+
+def names_kept(fixture: Fixture, pallets: Sequence[int]) -> list[str]:
+    """Its `faces`, where it gets other `pallets` and nobody names them: it keeps those on the pallets that stay."""
+    names = defaultdict(list)
+    for face in faces_beside(fixture.pallets, fixture.faces):
+        names[face.pallet].append(face.face)
+    kept = [names[number].pop(0) if names[number] else "" for number in pallets]
+    return kept if any(kept) else []
 
 
 @contextmanager
 def renumbering(cell: Cell) -> Iterator[None]:
-    """Around a change to fixtures, under the lock. What is on a pallet, or known of it, follows its new number."""
-    before = numbers_in(cell)
+    """Around a change to fixtures, under the lock. What is on a face, or known of it, follows its number and name."""
+    before = faces_in(cell)
     yield
-    check_pallets(cell)
     fixtures, loaded = list(cell.fixtures.all()), loaded_pallets(cell)
-    _refuse_shared_numbers(fixtures)
-    known = {fixture.pk: KNOWN_OF(fixture) for fixture in fixtures}
+    check_pallets(cell)
+    known, given = {fixture.pk: KNOWN_OF(fixture) for fixture in fixtures}, _given(fixtures, before)
+    _refuse_shared_names(given)
     for fixture in fixtures:
-        fixture.assumed_pallets = before.get(fixture.code, [])
-    after = pallet_numbers(fixtures, loaded)
-    moved: dict[int, int] = {}
+        fixture.faces = names_of(given[fixture.code])
+        fixture.assumed_pallets = [face.pallet for face in before.get(fixture.code, [])]
+    after, held = fixture_faces(fixtures, loaded), {face_of(load) for load in loaded}
+    moves: Moves = {}
     for fixture in fixtures:
-        old, new = before.get(fixture.code, []), after[fixture.code]
-        held = {load.pallet: load for load in loaded if load.operation.fixture == fixture.code}
-        gone = [number for number in old if number not in new]
-        if len(new) < len(old):
-            gone.sort(key=lambda number: number not in held)
-        follows = {number: number for number in new} | dict(zip(gone, [n for n in new if n not in old], strict=False))
-        if stranded := [number for number in gone if number in held and number not in follows]:
-            raise Refused(say("setup.pallet_is_loaded", pallet=stranded[0], fixture=fixture), "fixture_in_use")
-        moved |= {held[number].pk: follows[number] for number in gone if number in held}
-        fixture.assumed_pallets = new
-        fixture.pallets_out = [follows[number] for number in fixture.pallets_out if number in follows]
-        fixture.set_ups = {str(follows[int(at)]): step for at, step in fixture.set_ups.items() if int(at) in follows}
+        own = _moves(before.get(fixture.code, []), after[fixture.code], held)
+        out = [own[face] for face in faces_out(fixture) if face in own]
+        keys = {set_up_key(old): set_up_key(new) for old, new in own.items()}
+        fixture.assumed_pallets = [face.pallet for face in after[fixture.code]]
+        fixture.pallets_out, fixture.faces_out = [face.pallet for face in out], names_of(out)
+        fixture.set_ups = {keys[key]: step for key, step in fixture.set_ups.items() if key in keys}
+        moves |= own
+    _refuse_stranded_loads(loaded, before, after, moves)
     Fixture.objects.bulk_update([one for one in fixtures if KNOWN_OF(one) != known[one.pk]], KNOWN, batch_size=200)
+    moved = {load.pk: moves[face] for load in loaded if moves.get(face := face_of(load), face) != face}
     # Two loads may swap numbers, which the constraint would not allow one row at a time.
     cell.loads.filter(pk__in=moved).update(pallet=None)
-    for pk, number in moved.items():
-        cell.loads.filter(pk=pk).update(pallet=number)
+    for pk, face in moved.items():
+        cell.loads.filter(pk=pk).update(pallet=face.pallet, face=face.face)
 
 
-def _refuse_shared_numbers(fixtures: Sequence[Fixture]) -> None:
-    for number, times in Counter(number for fixture in fixtures for number in fixture.pallets).items():
-        if times > 1:
-            codes = [fixture.code for fixture in fixtures if number in fixture.pallets]
-            raise Refused(say("setup.pallet_taken", pallet=number, fixtures=codes), "pallet_taken")
+def names_of(faces: Collection[FaceKey]) -> list[str]:
+    """To be stored beside their pallets' numbers."""
+    return [one.face for one in faces] if any(one.face for one in faces) else []
+
+
+def _moves(old: Sequence[FaceKey], new: Sequence[FaceKey], held: Collection[FaceKey]) -> Moves:
+    """Of one fixture. One that is not where it was has another name on its pallet, or else another number."""
+    gone, come = [face for face in old if face not in new], [face for face in new if face not in old]
+    if len(new) < len(old):
+        gone.sort(key=lambda face: face not in held)
+    moves = {face: face for face in old if face in new}
+    for alike in (attrgetter("pallet"), attrgetter("face"), bool):
+        for face in (face for face in gone if face not in moves):
+            if found := next((other for other in come if alike(other) == alike(face)), None):
+                moves[face] = found
+                come.remove(found)
+    return moves
+
+
+def _refuse_shared_names(faces: Faces) -> None:
+    seen = set()
+    for pallet, name in (face for own in faces.values() for face in own):
+        if (pallet, name.casefold()) in seen:
+            raise Refused(say("setup.face_taken", pallet=pallet, face=name), "pallet_taken")
+        seen.add((pallet, name.casefold()))
+
+
+def _refuse_stranded_loads(
+    loaded: Sequence[Load], before: Faces, after: Faces, moves: Mapping[FaceKey, FaceKey]
+) -> None:
+    """A loaded face goes to another number only with its whole pallet, and none joins a pallet in a machine."""
+    were, are = ({face for own in faces.values() for face in own} for faces in (before, after))
+    for load in (load for load in loaded if face_of(load) in were):
+        old, new = face_of(load), moves.get(face_of(load))
+        numbers = {moves[face].pallet for face in moves if face.pallet == old.pallet}
+        is_refitted = bool(old.face) and new != old and old in are
+        if new is None or is_refitted or (new.pallet != old.pallet and len(numbers) > 1):
+            code = "setup.face_is_loaded" if old.face else "setup.pallet_is_loaded"
+            why = say(
+                code, pallet=old.pallet, fixture=load.operation.fixture, **({"face": old.face} if old.face else {})
+            )
+            raise Refused(why, "fixture_in_use")
+    carried = defaultdict(list)
+    for load in (load for load in loaded if face_of(load) in moves):
+        carried[moves[face_of(load)].pallet].append(load)
+    for number, loads in carried.items():
+        if len({load.pallet for load in loads}) > 1 and any(load.started_at for load in loads):
+            raise Refused(say("setup.pallets_joined", pallet=number), "fixture_in_use")

@@ -4,7 +4,15 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import F, Q
 
-from planning.models.fields import ID_LENGTH, TEXT_LENGTH, between, validate_code, validate_codes, validate_numbers
+from planning.models.fields import (
+    FACE_LENGTH,
+    ID_LENGTH,
+    TEXT_LENGTH,
+    between,
+    validate_code,
+    validate_codes,
+    validate_pallets,
+)
 from planning.reader.limits import MAX_COPIES, MAX_SLOTS
 from planning.rulebook.spellings import tool_key
 
@@ -122,7 +130,7 @@ class Fixture(models.Model):
         "pallet numbers",
         default=list,
         blank=True,
-        validators=[validate_numbers],
+        validators=[validate_pallets],
         help_text="One for each of them, as the shop numbers its pallets.",
     )
     faces = models.JSONField(default=list, blank=True)  # Beside `pallets`. A pallet's only face need not have a name.
@@ -156,3 +164,8 @@ class Fixture(models.Model):
     def clean(self) -> None:
         if isinstance(self.pallets, list) and len(self.pallets) not in (0, self.count):
             raise ValidationError({"pallets": f"Give {self.count} numbers, one for each fixture, or none."})
+        names = self.faces if isinstance(self.faces, list) else [None]
+        if not all(isinstance(name, str) and name.isprintable() and len(name) <= FACE_LENGTH for name in names):
+            raise ValidationError({"faces": f"A face's name is one line of at most {FACE_LENGTH} characters."})
+        if isinstance(self.pallets, list) and len(names) not in (0, len(self.pallets)):
+            raise ValidationError({"faces": "Give a name for each pallet number, or none."})

@@ -35,10 +35,15 @@ def between(low: float, high: float) -> list[Callable[[Any], None]]:
     return [MinValueValidator(low), MaxValueValidator(high), validate_number]
 
 
-def validate_numbers(numbers: object) -> None:
-    """Of pockets or pallets."""
+def validate_pallets(numbers: object) -> None:
+    """A number stands once for each face."""
     if not isinstance(numbers, list) or not all(type(one) is int and 1 <= one <= HIGHEST_NUMBER for one in numbers):
         raise ValidationError(f"Give whole numbers from 1 to {HIGHEST_NUMBER}.")
+
+
+def validate_numbers(numbers: list[int]) -> None:
+    """Of pockets."""
+    validate_pallets(numbers)
     if repeated := [number for number, times in Counter(numbers).items() if times > 1]:
         raise ValidationError(f"Number {repeated[0]} is there twice.")
 

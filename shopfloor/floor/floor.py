@@ -8,7 +8,7 @@ from math import inf
 
 from django.utils import timezone
 
-from planning.masterdata.pallets import loaded_pallets, pallet_numbers
+from planning.masterdata.pallets import fixture_faces, loaded_pallets
 from planning.models import Cell, Fixture, Load, Tool
 from planning.models.cell import FIRST_MACHINE
 from planning.rulebook.model.tool_life import wear_in
@@ -20,10 +20,10 @@ from shopfloor.models import Downtime, MachineLink, PlanTask, ResidentTool
 
 def pallets_of(fixtures: Sequence[Fixture], loaded: Sequence[Load]) -> dict[int, Pallet]:
     """By number. Where nobody has said which are out of service, the empty ones are taken to be."""
-    numbers, loads = pallet_numbers(fixtures, loaded), {load.pallet: load for load in loaded}
+    numbers, loads = fixture_faces(fixtures, loaded), {load.pallet: load for load in loaded}
     pallets: dict[int, Pallet] = {}
     for fixture in fixtures:
-        own = numbers[fixture.code]
+        own = [face.pallet for face in numbers[fixture.code]]
         in_turn = sorted(own, key=lambda number: (number not in fixture.pallets_out, number in loads, -number))
         out = in_turn[: fixture.out_of_service]
         pallets |= {at: Pallet(at, fixture, unit, loads.get(at), at in out) for unit, at in enumerate(own, 1)}

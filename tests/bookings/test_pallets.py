@@ -107,8 +107,7 @@ def test_material_that_comes_at_a_known_time_is_planned_from_then(cell, api):
     assert work(order, "clamp").kind == "clamp"
 
 
-def test_a_pallet_cannot_carry_two_fixtures_or_go_while_it_is_loaded(numbered, api):
-    assert "Pallet 21 cannot carry both" in api.patch(f"{API}/fixtures/A/", {"pallets": [11, 21]}).json()["detail"]
+def test_a_pallet_cannot_go_while_it_is_loaded(numbered, api):
     order = make_released(numbered, "A")
     do(numbered, "work", kind="clamp", load=load_of(order).pk, pallet=12)
     assert "Pallet 12 is loaded" in api.patch(f"{API}/fixtures/A/", {"count": 1, "pallets": [11]}).json()["detail"]

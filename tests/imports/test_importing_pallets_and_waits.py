@@ -54,7 +54,6 @@ def test_a_clamped_load_follows_its_pallet_to_the_shops_own_number(cell):
         (["fixture,count,pallets", "A,2,7"], "one number for each of the 2"),
         (["fixture,count,pallets", "A,1,7", "B,1,7"], "pallet 7 carries"),
         (["fixture,count,pallets", "A,2,7.8"], "not a list of numbers"),
-        (["fixture,count,pallets", "A,1,3"], "Pallet 3 cannot carry both A and B"),
         (["fixture,count", "B,3"], "it is on pallets 3 4"),
     ],
 )

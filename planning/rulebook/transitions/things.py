@@ -2,9 +2,10 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import datetime
-from itertools import groupby
+from itertools import groupby, zip_longest
 from typing import Any, NamedTuple, Protocol, TypeVar
 
+from planning.rulebook.model.units import FaceKey
 from planning.rulebook.saying import say
 from planning.rulebook.transitions.pockets import Layout, ResidentLike, ToolLike
 
@@ -155,6 +156,25 @@ class FloorLike(Protocol):
 
     def setter_prepares(self, change: Any) -> bool:
         """Whether its tool may come from a tool setter, whose work need not be booked."""
+
+
+def faces_beside(pallets: Sequence[int], names: Sequence[str]) -> list[FaceKey]:
+    """The names stand beside the numbers, and are left out where there are none."""
+    return [FaceKey(pallet, name or "") for pallet, name in zip_longest(pallets, names[: len(pallets)]) if pallet]
+
+
+def faces_out(fixture: Any) -> list[FaceKey]:
+    """Those that somebody has named."""
+    return faces_beside(fixture.pallets_out, fixture.faces_out)
+
+
+def face_of(load: Any) -> FaceKey:
+    """Of one that is on a pallet."""
+    return FaceKey(load.pallet or 0, load.face)
+
+
+def set_up_key(face: FaceKey) -> str:
+    return f"{face.pallet} {face.face}" if face.face else str(face.pallet)
 
 
 def predecessors(load: LoadLike, open_loads: Iterable[AnyLoad]) -> list[AnyLoad]:
