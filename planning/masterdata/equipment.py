@@ -16,12 +16,14 @@ from planning.masterdata.edits import (
     reload,
     store,
 )
-from planning.masterdata.pallets import names_kept, renumbering
+from planning.masterdata.pallets import names_of, renumbering
+from planning.masterdata.tombstones import by_pallet, carried_in, keeping_names, new_tombstones, numbered_faces
 from planning.masterdata.tool_ids.names import NAMING_FIELDS, ToolNames, assumed_tools
 from planning.masterdata.tool_ids.renaming import called_descriptions, keep_names, respell, settle_names
 from planning.masterdata.usage import fixture_usage, tool_usage
 from planning.models import Cell, Fixture, Operation, Tool
 from planning.reader.kinds.routings import DEFAULT_FIXTURE
+from planning.rulebook.model.units import FaceKey
 from planning.rulebook.saying import say
 from planning.rulebook.spellings import ToolSpellings
 
@@ -85,17 +87,22 @@ def delete_tool(cell: Cell, who: str, tool: Tool) -> None:
         plans_affected(cell, say("setup.tool_deleted", tool=tool))
 
 
-def save_fixture(cell: Cell, who: str, fixture: Fixture, values: Values) -> None:
+def save_fixture(cell: Cell, who: str, fixture: Fixture, values: Values) -> list[str]:
+    """Answers with what its caller should know."""
     with locked_against_imports(cell):
         reload(fixture)
         if renames(fixture, values):
             fixture_usage(fixture).refuse("Fixture", fixture, renaming=True)
+        before = numbered_faces(cell.fixtures.all())
         if "faces" not in values and fixture.faces and isinstance(values.get("pallets"), list):
-            values = {**values, "faces": names_kept(fixture, values["pallets"])}
+            wanted = {fixture.code: [FaceKey(number) for number in values["pallets"]]}
+            values = {**values, "faces": names_of(keeping_names(wanted, before)[fixture.code])}
         with renumbering(cell):
             differing = store(cell, who, fixture, values, "fixture")
+        reload(fixture)  # Its faces may have got letters.
         if differing:
             plans_affected(cell, say("setup.fixture_changed", fixture=fixture))
+        return new_tombstones(by_pallet(before), carried_in(cell))
 
 
 def delete_fixture(cell: Cell, who: str, fixture: Fixture) -> None:

@@ -66,18 +66,12 @@ def _given(fixtures: Sequence[Fixture], before: Faces | None = None) -> Faces:
     return faces
 
 
-def names_kept(fixture: Fixture, pallets: Sequence[int]) -> list[str]:
-    """Its `faces`, where it gets other `pallets` and nobody names them: it keeps those on the pallets that stay."""
-    names = defaultdict(list)
-    for face in faces_beside(fixture.pallets, fixture.faces):
-        names[face.pallet].append(face.face)
-    kept = [names[number].pop(0) if names[number] else "" for number in pallets]
-    return kept if any(kept) else []
-
-
 @contextmanager
-def renumbering(cell: Cell) -> Iterator[None]:
-    """Around a change to fixtures, under the lock. What is on a face, or known of it, follows its number and name."""
+def renumbering(cell: Cell, stated: Moves | None = None) -> Iterator[None]:
+    """Around a change to fixtures, under the lock. What is on a face, or known of it, follows its number and name.
+
+    A caller that knows which face becomes which has `stated` that. Of the others it is told from the lists.
+    """
     before = faces_in(cell)
     yield
     fixtures, loaded = list(cell.fixtures.all()), loaded_pallets(cell)
@@ -90,14 +84,14 @@ def renumbering(cell: Cell) -> Iterator[None]:
     after, held = fixture_faces(fixtures, loaded), {face_of(load) for load in loaded}
     moves: Moves = {}
     for fixture in fixtures:
-        own = _moves(before.get(fixture.code, []), after[fixture.code], held)
+        own = _moves(before.get(fixture.code, []), after[fixture.code], held, stated or {})
         out = [own[face] for face in faces_out(fixture) if face in own]
         keys = {set_up_key(old): set_up_key(new) for old, new in own.items()}
         fixture.assumed_pallets = [face.pallet for face in after[fixture.code]]
         fixture.pallets_out, fixture.faces_out = [face.pallet for face in out], names_of(out)
         fixture.set_ups = {keys[key]: step for key, step in fixture.set_ups.items() if key in keys}
         moves |= own
-    _refuse_stranded_loads(loaded, before, after, moves)
+    _refuse_stranded_loads(loaded, before, after, moves, stated or {})
     Fixture.objects.bulk_update([one for one in fixtures if KNOWN_OF(one) != known[one.pk]], KNOWN, batch_size=200)
     moved = {load.pk: moves[face] for load in loaded if moves.get(face := face_of(load), face) != face}
     # Two loads may swap numbers, which the constraint would not allow one row at a time.
@@ -111,12 +105,14 @@ def names_of(faces: Collection[FaceKey]) -> list[str]:
     return [one.face for one in faces] if any(one.face for one in faces) else []
 
 
-def _moves(old: Sequence[FaceKey], new: Sequence[FaceKey], held: Collection[FaceKey]) -> Moves:
+def _moves(old: Sequence[FaceKey], new: Sequence[FaceKey], held: Collection[FaceKey], stated: Moves) -> Moves:
     """Of one fixture. One that is not where it was has another name on its pallet, or else another number."""
+    known = {face: stated[face] for face in old if stated.get(face) in new}
+    old, new = [face for face in old if face not in known], [face for face in new if face not in known.values()]
     gone, come = [face for face in old if face not in new], [face for face in new if face not in old]
     if len(new) < len(old):
         gone.sort(key=lambda face: face not in held)
-    moves = {face: face for face in old if face in new}
+    moves = known | {face: face for face in old if face in new}
     for alike in (attrgetter("pallet"), attrgetter("face"), bool):
         for face in (face for face in gone if face not in moves):
             if found := next((other for other in come if alike(other) == alike(face)), None):
@@ -134,14 +130,14 @@ def _refuse_shared_names(faces: Faces) -> None:
 
 
 def _refuse_stranded_loads(
-    loaded: Sequence[Load], before: Faces, after: Faces, moves: Mapping[FaceKey, FaceKey]
+    loaded: Sequence[Load], before: Faces, after: Faces, moves: Mapping[FaceKey, FaceKey], stated: Moves
 ) -> None:
     """A loaded face goes to another number only with its whole pallet, and none joins a pallet in a machine."""
     were, are = ({face for own in faces.values() for face in own} for faces in (before, after))
     for load in (load for load in loaded if face_of(load) in were):
         old, new = face_of(load), moves.get(face_of(load))
         numbers = {moves[face].pallet for face in moves if face.pallet == old.pallet}
-        is_refitted = bool(old.face) and new != old and old in are
+        is_refitted = bool(old.face) and new != old and old in are and old not in stated
         if new is None or is_refitted or (new.pallet != old.pallet and len(numbers) > 1):
             code = "setup.face_is_loaded" if old.face else "setup.pallet_is_loaded"
             why = say(

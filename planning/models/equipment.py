@@ -13,7 +13,8 @@ from planning.models.fields import (
     validate_codes,
     validate_pallets,
 )
-from planning.reader.limits import MAX_COPIES, MAX_SLOTS
+from planning.reader.limits import MAX_COPIES, MAX_FIXTURES, MAX_SLOTS
+from planning.reader.values.faces import is_face_name
 from planning.rulebook.spellings import tool_key
 
 
@@ -124,8 +125,8 @@ class Fixture(models.Model):
 
     cell = models.ForeignKey("planning.Cell", models.CASCADE, related_name="fixtures")
     code = models.CharField("fixture", max_length=ID_LENGTH, validators=[validate_code])
-    count = models.PositiveSmallIntegerField(default=1, validators=between(0, 100))
-    out_of_service = models.PositiveSmallIntegerField(default=0, validators=between(0, 100))
+    count = models.PositiveSmallIntegerField(default=1, validators=between(0, MAX_FIXTURES))
+    out_of_service = models.PositiveSmallIntegerField(default=0, validators=between(0, MAX_FIXTURES))
     pallets = models.JSONField(
         "pallet numbers",
         default=list,
@@ -165,7 +166,8 @@ class Fixture(models.Model):
         if isinstance(self.pallets, list) and len(self.pallets) not in (0, self.count):
             raise ValidationError({"pallets": f"Give {self.count} numbers, one for each fixture, or none."})
         names = self.faces if isinstance(self.faces, list) else [None]
-        if not all(isinstance(name, str) and name.isprintable() and len(name) <= FACE_LENGTH for name in names):
-            raise ValidationError({"faces": f"A face's name is one line of at most {FACE_LENGTH} characters."})
+        if not all(map(is_face_name, names)):
+            rule = f"one line of at most {FACE_LENGTH} characters, with no comma, semicolon, bar or quotation mark"
+            raise ValidationError({"faces": f"A face's name is {rule}, and more than a dash."})
         if isinstance(self.pallets, list) and len(names) not in (0, len(self.pallets)):
             raise ValidationError({"faces": "Give a name for each pallet number, or none."})

@@ -18,6 +18,7 @@ MAX_COPIES = 20
 MAX_SLOTS = 9
 MAX_WAIT_MINUTES = 100_000  # About ten weeks.
 MAX_NUMBER = 9999  # Of a pocket or a pallet.
+MAX_FIXTURES = 1000  # Of one type, which may be on every face of every pallet.
 MAX_ID_LENGTH = 40
 MAX_FACE_LENGTH = 12
 MAX_TEXT_LENGTH = 200

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from planning.masterdata.equipment import Lacking
+from planning.masterdata.tombstones import idle_faces
 from planning.masterdata.tool_ids.names import routed_tools
 from planning.masterdata.tool_sources import Programs
 from planning.masterdata.usage import items_by_machine, some
@@ -89,6 +90,7 @@ def gaps(cell: Cell) -> list[str]:
     timed = {tool for cuts in steps.values_list("tool_minutes", flat=True) for tool in cuts}
     wearing = cell.tools.exclude(life_minutes=None).values_list("code", flat=True)
     uncounted = sorted(routed_tools(cell).intersection(wearing) - timed)
+    idle = sorted({one.operation.item.code for one in idle_faces(cell)})
     return [
         sentence.format(f"{noun}{'s' * (len(codes) > 1)} {some(codes)}")
         for sentence, noun, codes in (
@@ -99,6 +101,7 @@ def gaps(cell: Cell) -> list[str]:
             ("Routings take their tools from {}, still to be imported.", "NC program", programs),
             ("The routing of {} lacks tools that its NC program calls. Open it and save it.", "item", behind),
             ("No wear is counted for {}: no routing gives the minutes that it cuts.", "tool", uncounted),
+            ("Faces will stand empty: the routing of {} has fewer set-ups than its fixtures have faces.", "item", idle),
             ("There is no routing for {}.", "item", unrouted),
         )
         if codes

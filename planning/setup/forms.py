@@ -11,7 +11,8 @@ from planning.masterdata.shifts import FIRST_CHOICE, WEEK_CHOICES
 from planning.models import Cell, ExtraShift, Fixture, Holiday, Item, Machine, Operation, ShiftPattern, Tool
 from planning.models.fields import time_zones
 from planning.models.shifts import CREW, Weekday
-from planning.setup.typed_lists import BreakList, NumberList, TypedList, read_tool_list
+from planning.rulebook.transitions.things import faces_beside
+from planning.setup.typed_lists import BreakList, FaceList, NumberList, TypedList, read_tool_list
 
 CLOCK = forms.TimeInput({"type": "time"}, "%H:%M")
 DAY = forms.DateInput({"type": "date"}, "%Y-%m-%d")
@@ -169,13 +170,21 @@ class ToolForm(FoldingForm):
 
 class FixtureForm(FoldingForm):
     out_of_service = forms.IntegerField(min_value=0, help_text="How many of them.")
-    pallets = NumberList("11, 12", label="Pallet numbers")
+    pallets = FaceList("11, 12", label="Pallet numbers")
     fold, folded = "Pallet numbers", ["pallets"]
 
     class Meta:
         model = Fixture
-        fields = ["code", "count", "out_of_service", "pallets"]
+        fields = ["code", "count", "out_of_service"]
         widgets = {"code": FIRST_FIELD}
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.fields["pallets"].help_text += " On tombstones, add the face, as in 1A, 1B or 2:front."
+
+    @staticmethod
+    def joined(fixture: Fixture) -> dict[str, Any]:
+        return {"pallets": faces_beside(fixture.pallets, fixture.faces)}
 
 
 class ItemForm(forms.ModelForm):

@@ -8,6 +8,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 
 from planning.reader.refusal import BadValue
+from planning.reader.values.faces import read_faces, written
 from planning.reader.values.numbers import DASH, read_number_list
 from planning.rulebook.spellings import SIEMENS_CALL, ToolSpellings
 
@@ -49,6 +50,17 @@ class NumberList(TypedList):
             return read_number_list(part)
         except BadValue:
             raise self.unreadable(part) from None
+
+
+class FaceList(TypedList):
+    def written(self, entry: Any) -> str:
+        return written(entry)
+
+    def read(self, part: str) -> list[Any]:
+        try:
+            return read_faces(part)
+        except BadValue as error:
+            raise ValidationError("%(cause)s.", params={"cause": error.cause}) from None
 
 
 class BreakList(TypedList):

@@ -5,8 +5,9 @@ from planning.setup.api import catalogue
 from planning.setup.api.catalogue import ToolTwins
 from planning.setup.api.cells import MachineList, OneCell, OneMachine
 from planning.setup.api.instructions import OneSetupFile, SetupSheets
+from planning.setup.api.pallets import OnePallet, Pallets
 from planning.setup.api.people import Members, OneMember, OneSiteAdministrator, OneToken, Tokens
-from planning.setup.pages import calendar, cell, equipment, items, people, twins
+from planning.setup.pages import calendar, cell, equipment, items, pallets, people, twins
 from planning.setup.pages.instructions import instructions, setup_file, setup_file_delete, setup_picture
 
 pages = [
@@ -41,6 +42,10 @@ pages = [
     path("setup/fixtures/new/", equipment.fixture, name="fixture-new"),
     path("setup/fixtures/<int:pk>/", equipment.fixture, name="fixture"),
     path("setup/fixtures/<int:pk>/delete/", equipment.fixture_delete, name="fixture-delete"),
+    path("setup/pallets/", pallets.pallets, name="pallets"),
+    path("setup/pallets/new/", pallets.pallet, name="pallet-new"),
+    path("setup/pallets/<int:number>/", pallets.pallet, name="pallet"),
+    path("setup/pallets/<int:number>/remove/", pallets.pallet_remove, name="pallet-remove"),
     path("setup/items/", items.items, name="items"),
     path("setup/items/new/", items.item, name="item-new"),
     path("setup/items/<int:pk>/", items.item, name="item"),
@@ -72,6 +77,8 @@ api = [
     path("tool-twins/", ToolTwins.as_view(), name="tool-twins"),
     path("fixtures/", catalogue.Fixtures.as_view(), name="fixtures"),
     path("fixtures/<path:fixture>/", catalogue.OneFixture.as_view(), name="fixture"),
+    path("pallets/", Pallets.as_view(), name="pallets"),
+    path("pallets/<int:number>/", OnePallet.as_view(), name="pallet"),
     path("items/", catalogue.Items.as_view(), name="items"),
     path("items/<path:item>/", catalogue.OneItem.as_view(), name="item"),
     path("instructions/", SetupSheets.as_view(), name="instructions"),

@@ -7,6 +7,7 @@ from django.utils import timezone
 from django.utils.html import format_html
 
 from planning.imports.staleness import daily_list_trouble, lists_with_bad_rows
+from planning.masterdata.tombstones import has_faces
 from planning.masterdata.tool_ids.twins import twins_in
 from planning.masterdata.tool_sources import orders_behind_their_programs
 from planning.models import Order
@@ -17,6 +18,7 @@ from planning.web.submitting.editing import SHOWN, sealed
 
 register = template.Library()
 register.filter(quantities_offered)
+register.filter(has_faces)
 
 
 @register.inclusion_tag("release/outdated.html", takes_context=True)

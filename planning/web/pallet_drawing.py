@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from math import cos, pi, sin
 from typing import NamedTuple
 
+from planning.reader.values.faces import in_turn
+
 HALF = 120  # Of the drawing's width and height.
 CORE = 0.27  # The share of that which the pallet's number takes.
 MOST_LABELLED, MOST_NAMED = 6, 24  # With more faces there is no room for the text.
@@ -29,8 +31,8 @@ class Side(NamedTuple):
 
 
 def sides_of(faces: Iterable[DrawnFace]) -> list[Side]:
-    """The first face is at the bottom, towards whoever looks, and the others follow clockwise."""
-    drawn = list(faces)
+    """The first face by name is at the bottom, towards whoever looks, and the others follow clockwise."""
+    drawn = sorted(faces, key=lambda face: in_turn(face.name))
     count = len(drawn)
     letters = 26 if count <= 2 else 12 if count <= 4 else 10
     sides = []

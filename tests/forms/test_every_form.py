@@ -17,6 +17,7 @@ from rest_framework.test import APIClient
 
 from planning.access.tokens import issue_token
 from planning.imports.importing import Mode, offer
+from planning.masterdata.refitting import FaceChange, add_pallet
 from planning.masterdata.shifts import add_extra_shift, add_holidays
 from shopfloor.bookings.api import Book
 from tests.access.routes import all_routes
@@ -42,12 +43,14 @@ EDIT_NOTHING = {
         "import-answers",
         "usual-week",
         "tool-twins",
+        "pallet-new",
     ),
 }
 FOR_EMPTY_FIELDS = {
     **{"code": "N1", "name": "New", "item": "I-A", "username": "newcomer", "twin": "T7", "kept": "T8"},
     **{"start": "08:00", "end": "12:00", "copy-targets": "5", "holiday-day": "2027-03-01"},
     **{"extra-start": "2027-01-17T08:00", "extra-end": "2027-01-17T12:00", "address": "http://127.0.0.1:5000"},
+    **{"new_1_fixture": "N2"},
     **{"old_password": "owner", "new_password1": "a new long phrase", "new_password2": "a new long phrase"},
 }
 
@@ -95,6 +98,7 @@ def site(cell, owner):
     make_released(cell, "A", 3, note="Old")
     make_order(cell, "B")
     add_machine(cell)
+    add_pallet(cell, "planner", 9, [FaceChange(fixture="C"), FaceChange(fixture="D")])
     add_holidays(cell, "planner", date(2027, 2, 1))
     add_extra_shift(cell, "planner", at("2027-01-16 08:00"), at("2027-01-16 12:00"))
     cell.links.create(machine=1, address="http://127.0.0.1:5000")

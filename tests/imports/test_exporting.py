@@ -16,7 +16,7 @@ TRICKY = ["=1+1", "+31", "-5", "@SUM(A1)", "'=already", '="007"', "a,b;c", 'say 
 FURTHER = [
     ("tools", "tool,life_uses,sister_numbers", "S,12,S 2;", "U,,U2 U3"),
     ("magazine", "tool,pocket,uses_left", "S,17,5", "S 2,19,12", "U3,18,"),
-    ("fixtures", "fixture,pallets", "Cube,21 23"),
+    ("fixtures", "fixture,pallets", "Cube,21 23", "Rail,30 31 31:90 32:-Y", 'Jaw,"33:""Side 1"""'),
     ("routings", "item,operation,minutes,fixture,tools,setups,setup_minutes,wait_minutes", "Q,10,5,A,S,2,7.5,90"),
     (
         "routings",
@@ -65,7 +65,7 @@ def test_an_export_has_further_columns_only_where_the_cell_uses_them(filled):
         return {name for kind in EXPORTED for name in export_response(cell, kind, "csv").text.split()[0].split(",")}
 
     further = "life_uses sister_numbers uses_left copy sister_group pallets setups setup_minutes wait_minutes ready_at"
-    assert headings(filled) - headings(make_cell("C2")) == {*further.split(), "tool_set", "entered_by_hand"}
+    assert headings(filled) - headings(make_cell("C2")) == {*further.split(), "faces", "tool_set", "entered_by_hand"}
 
 
 @pytest.mark.parametrize("file_type", FILE_TYPES)

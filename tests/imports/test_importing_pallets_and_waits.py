@@ -52,7 +52,7 @@ def test_a_clamped_load_follows_its_pallet_to_the_shops_own_number(cell):
     ("rows", "cause"),
     [
         (["fixture,count,pallets", "A,2,7"], "one number for each of the 2"),
-        (["fixture,count,pallets", "A,1,7", "B,1,7"], "pallet 7 carries"),
+        (["fixture,count,pallets", "A,1,7A", "B,1,7a"], "of pallet 7 is in row 2 already"),
         (["fixture,count,pallets", "A,2,7.8"], "not a list of numbers"),
         (["fixture,count", "B,3"], "it is on pallets 3 4"),
     ],

@@ -1,12 +1,17 @@
-"""How many there are of each type of fixture."""
+"""How many there are of each type of fixture, and where: with a row for each type, or for each face of a pallet."""
 
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
+from planning.reader.limits import MAX_FIXTURES
 from planning.reader.refusal import BadValue, quoted
-from planning.reader.tables.table import Table
+from planning.reader.tables.table import Record, Table
 from planning.reader.tables.typed import once_each, typed
 from planning.reader.values.columns import Column, Holds
-from planning.reader.values.numbers import read_number_list
+from planning.reader.values.faces import read_face_name, read_face_names, read_faces, with_names
+from planning.rulebook.model.units import FaceKey
 from planning.rulebook.saying import say
 
 FIXTURE = Column(
@@ -22,15 +27,22 @@ COUNT = Column(
     "How many",
     "quantity, qty, aantal, Anzahl",
     required=True,
-    unless="pallets",
-    most=100,
+    unless="pallets pallet",
+    most=MAX_FIXTURES,
     unit="pieces",
 )
-COLUMNS = (
-    FIXTURE,
-    COUNT,
-    Column("pallets", Holds.LIST, 'The number of the pallet of each, as "3 7"', "pallet numbers, pallet no"),
+PALLETS = Column("pallets", Holds.LIST, 'The number of the pallet of each, as "3 7"', "pallet numbers")
+FACES = Column("faces", Holds.LIST, 'On tombstones, the face of each, as "A C"', "face names, sides")
+PALLET = Column(
+    "pallet",
+    Holds.LIST,
+    "In a table with a row for each face of a pallet: its number",
+    "pallet no, pallet nr, pallet number, pallet id, palletnummer, Palette, Palettennummer",
+    otherwise="tombstone & face, tombstone & side, tombstone no",
 )
+FACE = Column("face", Holds.LIST, "In such a table: the face's name", "face name, face no, side, zijde, Seite")
+COLUMNS = (FIXTURE, COUNT, PALLETS, FACES, PALLET, FACE)
+NO_FIXTURE = {"", "-", "empty", "(empty)", "none", "leeg", "leer"}
 
 
 class FixtureRow(NamedTuple):
@@ -38,27 +50,104 @@ class FixtureRow(NamedTuple):
     fixture: str
     count: int  # type: ignore[assignment]  # The column's name; nobody counts in this tuple.
     pallets: list[int] | None = None
+    faces: list[str] | None = None
 
 
-def rows_of(table: Table) -> list[FixtureRow]:
-    rows = []
-    carried: dict[int, str] = {}
+class FaceRow(NamedTuple):
+    row: int
+    pallet: int
+    face: str
+    fixture: str  # Empty for a face that has none.
+
+
+def rows_of(table: Table) -> list[FixtureRow] | list[FaceRow]:
+    return _face_rows(table) if _is_by_face(table) else _fixture_rows(table)
+
+
+def _is_by_face(table: Table) -> bool:
+    """With neither faces nor a fixture on two rows, it is a list of fixtures whose heading is in the singular."""
+    if "pallet" not in table.headings or "pallets" in table.headings:
+        return False
+    pallets = {(str(cells["fixture"]), str(cells["pallet"])) for _, cells in table.records}
+    fixtures = Counter(fixture for fixture, _ in pallets)
+    is_named = not table.headings.keys().isdisjoint(("face", "faces"))
+    return is_named or "" in fixtures or ("count" not in table.headings and len(fixtures) < len(pallets))
+
+
+def _fixture_rows(table: Table) -> list[FixtureRow]:
+    rows, carried = [], dict[FaceKey, tuple[int, str]]()
+    numbers = "pallets" if "pallets" in table.headings else "pallet"
     for row, values in once_each(table, typed(table, COLUMNS), "fixture"):
-        try:
-            pallets = read_number_list(values.get("pallets", ""))
-            rows.append(FixtureRow(row, values["fixture"], values.get("count", len(pallets)), pallets or None))
-            _check_pallets(rows[-1], carried)
-        except BadValue as error:
-            table.fault(row, "pallets", error.cause)
+        if (faces := _faces_in(table, Record(row, values), numbers, values.get("count") == 1)) is None:
+            continue
+        count, names = values.get("count", len(faces)), [face.face for face in faces]
+        if count > MAX_FIXTURES:
+            table.fault(row, numbers, say("reader.too_many_pallets", most=MAX_FIXTURES))
+        elif faces and len(faces) != count:
+            table.fault(row, numbers, say("reader.pallets_differ", fixtures=count, given=len(faces)))
+        elif all(_is_free(table, carried, row, numbers, face, values["fixture"]) for face in faces):
+            pallets = [face.pallet for face in faces]
+            rows.append(FixtureRow(row, values["fixture"], count, pallets or None, names if any(names) else None))
     return rows
 
 
-def _check_pallets(row: FixtureRow, carried: dict[int, str]) -> None:
-    if row.count > COUNT.most:
-        raise BadValue(say("reader.too_many_pallets", most=COUNT.most))
-    if row.pallets and len(row.pallets) != row.count:
-        raise BadValue(say("reader.pallets_differ", fixtures=row.count, given=len(row.pallets)))
-    for number in row.pallets or ():
-        if number in carried:
-            raise BadValue(say("reader.pallet_taken", pallet=number, fixture=quoted(carried[number])))
-        carried[number] = row.fixture
+def _face_rows(table: Table) -> list[FaceRow]:
+    table.notes.append(say("reader.by_face"))
+    if "count" in table.headings:
+        table.notes.append(say("reader.count_by_face", heading=quoted(table.headings["count"])))
+    rows, carried, counts = [], dict[FaceKey, tuple[int, str]](), Counter[str]()
+    columns = (replace(FIXTURE, required=False), replace(PALLET, required=True), FACES, FACE)
+    for record in typed(table, columns, list(_continued(table.records))):
+        row, fixture = record.row, record.cells.get("fixture", "")
+        fixture = "" if fixture.casefold() in NO_FIXTURE else fixture
+        for face in _faces_in(table, record, "pallet") or ():
+            is_repeated = face.face and carried.get(_folded(face), (0, None))[1] == fixture
+            if not is_repeated and _is_free(table, carried, row, "face", face, fixture):
+                rows.append(FaceRow(row, *face, fixture))
+                counts[fixture] += 1
+                if fixture and counts[fixture] == MAX_FIXTURES + 1:
+                    table.fault(row, "fixture", say("reader.on_too_many_faces", most=MAX_FIXTURES))
+    return rows
+
+
+def _continued(records: Sequence[Record]) -> Iterator[Record]:
+    """A sheet may give a pallet's number only beside its first face. Rows that say nothing are passed over."""
+    pallet: Any = ""
+    for row, cells in records:
+        if cells["pallet"] != "" or cells.get("face", "") != "":
+            pallet = pallet if cells["pallet"] == "" else cells["pallet"]
+            yield Record(row, cells | {"pallet": pallet})
+        elif cells["fixture"] != "":
+            yield Record(row, cells)
+
+
+def _faces_in(table: Table, record: Record, numbers: str, is_one: bool = False) -> list[FaceKey] | None:
+    """None where they cannot be read."""
+    column = numbers
+    try:
+        faces = read_faces(record.cells.get(numbers, ""))
+        column = "faces"
+        faces = with_names(faces, read_face_names(record.cells.get(column, ""), is_one))
+        column = "face"
+        if column in record.cells:
+            cell = record.cells[column]
+            faces = with_names(faces, [read_face_name(cell)] if len(faces) == 1 else read_face_names(cell))
+    except BadValue as error:
+        table.fault(record.row, column, error.cause)
+        return None
+    return faces
+
+
+def _folded(face: FaceKey) -> FaceKey:
+    return face._replace(face=face.face.casefold())
+
+
+def _is_free(
+    table: Table, carried: dict[FaceKey, tuple[int, str]], row: int, column: str, face: FaceKey, fixture: str
+) -> bool:
+    if face.face and (earlier := carried.get(_folded(face))):
+        column = column if column in table.headings else "pallet"
+        table.fault(row, column, say("reader.face_taken", pallet=face.pallet, face=quoted(face.face), row=earlier[0]))
+        return False
+    carried[_folded(face)] = row, fixture
+    return True

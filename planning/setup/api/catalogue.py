@@ -13,7 +13,8 @@ from planning.masterdata.routings import MOST_OPERATIONS, MOST_TOOLS, OPERATION_
 from planning.masterdata.tool_ids.names import ToolNames
 from planning.masterdata.tool_ids.twins import decide_twins, twins_in
 from planning.models import Fixture, Item, Operation, Tool
-from planning.models.fields import ID_LENGTH
+from planning.models.fields import FACE_LENGTH, ID_LENGTH
+from planning.reader.limits import MAX_FIXTURES
 from planning.setup.api.rows import RowDetail, RowList, codes, numbers
 from planning.setup.search import ItemFilter, ToolFilter
 from planning.web.api.base import CellApiView
@@ -33,10 +34,21 @@ class ToolSerializer(serializers.ModelSerializer):
 
 class FixtureSerializer(serializers.ModelSerializer):
     pallets = numbers("The shop's number for the pallet of each. While it is empty, the lowest free ones are assumed.")
+    faces = serializers.ListField(
+        child=serializers.CharField(max_length=FACE_LENGTH, allow_blank=True),
+        max_length=MAX_FIXTURES,
+        required=False,
+        help_text="Beside `pallets`, the name of the face of each. A pallet whose number stands more than once is a "
+        "tombstone, and its unnamed faces get letters. Left out of replies while no face has a name.",
+    )
 
     class Meta:
         model = Fixture
-        fields = ["code", "count", "out_of_service", "pallets"]
+        fields = ["code", "count", "out_of_service", "pallets", "faces"]
+
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        shown = super().to_representation(instance)
+        return {name: value for name, value in shown.items() if value or name != "faces"}
 
 
 class RoutingOperationSerializer(serializers.ModelSerializer):

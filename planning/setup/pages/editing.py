@@ -34,7 +34,9 @@ def stored_values(row: Model, form_class: type[ModelForm]) -> dict[str, Any]:
 
 
 def values_of(row: Model, form_class: type[ModelForm]) -> dict[str, Any]:
-    return {name: tidy(value) for name, value in model_to_dict(row, form_class.base_fields).items()}
+    """A form that shows several of the row's fields as one gives that in `joined`."""
+    values = {name: tidy(value) for name, value in model_to_dict(row, form_class.base_fields).items()}
+    return values | (form_class.joined(row) if hasattr(form_class, "joined") else {})
 
 
 def tidy(value: object) -> object:

@@ -8,15 +8,18 @@ from django.template.defaultfilters import pluralize
 
 from planning.access.rights import Right
 from planning.masterdata import equipment
-from planning.masterdata.pallets import numbers_in
+from planning.masterdata.edits import Values
+from planning.masterdata.pallets import faces_in, names_of
 from planning.masterdata.usage import Usage, fixture_usage, items_by_fixture, items_by_tool, tool_usage
-from planning.models import Fixture, Tool
+from planning.models import Cell, Fixture, Tool
 from planning.models.cell import Machines
+from planning.reader.values.faces import written
 from planning.setup.forms import FixtureForm, ToolForm
 from planning.setup.pages.editing import deleting, form_for, onward, row_or_new, saved
 from planning.setup.search import ToolFilter
 from planning.web.guard import CellRequest, cell_page, page_of
 from planning.web.submitting import form_page
+from planning.web.submitting.editing import SHOWN
 
 
 def edit(
@@ -69,14 +72,22 @@ def tool(request: CellRequest, pk: int | None = None) -> HttpResponse:
 @cell_page(get=Right.VIEW)
 def fixtures(request: CellRequest) -> HttpResponse:
     page = page_of(request, request.cell.fixtures.all())
-    items, numbers = items_by_fixture(request.cell), numbers_in(request.cell)
-    rows = [(row, len(items.get(row.code, ())), numbers.get(row.code)) for row in page]
+    items, faces = items_by_fixture(request.cell), faces_in(request.cell)
+    rows = [(row, len(items.get(row.code, ())), list(map(written, faces.get(row.code, ())))) for row in page]
     return render(request, "masterdata/fixtures.html", {"page": page, "rows": rows})
 
 
 @cell_page(get=Right.VIEW, post=Right.PLAN)
 def fixture(request: CellRequest, pk: int | None = None) -> HttpResponse:
-    return edit(request, row_or_new(request, Fixture, pk), FixtureForm, equipment.save_fixture, fixture_usage)
+    def save(cell: Cell, who: str, row: Fixture, values: Values) -> None:
+        if (faces := values.get("pallets")) is not None:
+            # Whoever saw the names and took them away means that. A script may not know of them.
+            names = {"faces": names_of(faces)} if names_of(faces) or SHOWN in request.POST else {}
+            values = {**values, "pallets": [face.pallet for face in faces], **names}
+        for remark in equipment.save_fixture(cell, who, row, values):
+            messages.warning(request, remark)
+
+    return edit(request, row_or_new(request, Fixture, pk), FixtureForm, save, fixture_usage)
 
 
 tool_delete = deleting(Tool, equipment.delete_tool, "tools")

@@ -11,6 +11,7 @@ from django.urls import reverse
 from planning.access.rights import Right
 from planning.masterdata.edits import Values
 from planning.masterdata.routings import delete_item, save_item
+from planning.masterdata.tombstones import idle_faces
 from planning.models import Cell, Item, Operation, Order
 from planning.setup.forms import ItemForm
 from planning.setup.pages.editing import deleting, row_or_new, saved, stored_values, tidy
@@ -69,6 +70,7 @@ def item(request: CellRequest, pk: int | None = None, copy_of: int | None = None
     context = {"form": form, "routing": routing.forms, "pk": pk, "code": row.code, "fixtures": fixtures}
     if pk:
         context["unknown"] = unknown_names(request.cell, [row])[row]
+        context["idle"] = [one for one in idle_faces(request.cell) if one.operation.item_id == pk]
         context["orders"] = row.orders.filter(status__in=Order.UNFINISHED)
 
     def save(cell: Cell, who: str, target: Item, values: Values) -> None:

@@ -1,0 +1,141 @@
+from collections import Counter
+
+import pytest
+
+from planning.imports.applying import export_response
+from planning.imports.importing import offer
+from planning.masterdata.tombstones import carried_in
+from planning.setup.checklist import gaps
+from tests.bookings.floor import load_of
+from tests.imports.files import field_sample, imported, lines, refusal, rows, xlsx
+from tests.shop import make_cell, make_released
+
+BY_FACE = "pallet,face,fixture"
+FILES = ("fixtures", "tools", "magazine", "routings", "orders")
+
+
+@pytest.mark.parametrize("kinds", [FILES, FILES[::-1], ("routings", "magazine", "orders", "fixtures", "tools")])
+def test_a_tombstone_shops_files_import_in_any_order(cell, kinds):
+    for own in (cell.magazine, cell.tools, cell.fixtures):
+        own.all().delete()
+    type(cell).objects.update(magazine_slots=120, pallet_places=12)
+    cell.refresh_from_db()
+    for kind in kinds:
+        imported(cell, kind, field_sample(f"tombstones/{kind}.csv"), stated={"create_missing": kinds != FILES})
+    carried = carried_in(cell)
+    assert Counter(map(len, carried.values())) == {4: 8, 2: 4}
+    assert carried[1] == {"A": "COVER-10", "B": "COVER-20", "C": "VALVE-10", "D": "VALVE-20"}
+    assert ([order.blocked for order in cell.orders.all()], gaps(cell)) == ([""] * 10, [])
+    assert imported(cell, "fixtures", field_sample("tombstones/fixtures.csv")).summary == "20 unchanged."
+
+
+@pytest.mark.parametrize(
+    ("typed", "pallets", "faces"),
+    [
+        ("1A 1B 2A", [1, 1, 2], ["A", "B", "A"]),
+        ("1 A, 1 B; 2", [1, 1, 2], ["A", "B", ""]),
+        ("1:front 1: back", [1, 1], ["front", "back"]),
+        ("1:0 1:90°", [1, 1], ["0", "90°"]),
+        ("1-A 2/B 3.C", [1, 2, 3], ["A", "B", "C"]),
+        ("1-3A", [1, 2, 3], ["A"] * 3),
+        ('P1 Pallet 2 3:"Side 1"', [1, 2, 3], ["", "", "Side 1"]),
+        ("5 5 7 - 8", [5, 5, 7, 8], None),
+    ],
+)
+def test_faces_are_read_as_a_shop_types_them(typed, pallets, faces):
+    (row,) = rows("fixtures", xlsx([["fixture", "pallets"], ["V", typed]]))
+    assert (row["count"], row["pallets"], row.get("faces")) == (len(pallets), pallets, faces)
+
+
+@pytest.mark.parametrize("typed", ["1 to 4", "1 and 2", "2x", "2 x 3", "1/2", "1A-1D", "A", "0A", "01:30:00", "1:"])
+def test_what_only_looks_like_faces_is_refused(typed):
+    assert "is not a list of numbers" in str(refusal("fixtures", lines("fixture,pallets", f"V,{typed}")))
+
+
+@pytest.mark.parametrize(
+    ("pallets", "faces", "read"),
+    [
+        ("1 1 2", "0 180 0", ([1, 1, 2], ["0", "180", "0"])),
+        ("1 2", 0, ([1, 2], ["0", "0"])),
+        (5, "A/B/C", ([5, 5, 5], ["A", "B", "C"])),
+        ("1 2 3", "Side 1, -, Side 2", ([1, 2, 3], ["Side 1", "", "Side 2"])),
+    ],
+)
+def test_names_may_stand_in_a_column_of_their_own(pallets, faces, read):
+    (row,) = rows("fixtures", xlsx([["fixture", "pallets", "faces"], ["V", pallets, faces]]))
+    assert (row["pallets"], row["faces"]) == read
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        (["fixture,pallets,faces", "V,1 2 3,A B"], "each of the 3 pallet numbers, and gives 2"),
+        (["fixture,pallets,faces", "V,1A,B"], 'both "A" and "B"'),
+        (["fixture,pallets", "V,1-1001"], "more than 1000"),
+        ([BY_FACE, "1,A,V", "1,a,W"], "of pallet 1 is in row 2 already"),
+        ([BY_FACE, "1,A,V", "1,A,"], "of pallet 1 is in row 2 already"),
+        ([BY_FACE, "1,A,V", ",,W"], "column pallet: is empty"),
+        ([BY_FACE, '1,"A,B",V'], "cannot be a face's name"),
+    ],
+)
+def test_faces_that_cannot_be_are_refused(table, cause):
+    assert cause in str(refusal("fixtures", lines(*table)))
+
+
+def test_a_table_of_faces_states_the_pallets_that_it_names_and_leaves_the_others(tombstones):
+    table = [["Pallet No", "Side", "Fixture"], [1, 0, "B"], [None, 90, None], [None, 180, "New"], [4, None, "New"]]
+    run = imported(tombstones, "fixtures", xlsx(table))
+    assert carried_in(tombstones) == {
+        1: {"0": "B", "180": "New"},
+        2: {"A": "A", "B": "A", "C": "B"},
+        3: {"": "B"},
+        4: {"": "New"},
+    }
+    assert run.changes[0]["detail"] == "count 4 → 2; pallets 1A 1B 2A 2B → 2A 2B"
+    assert imported(tombstones, "fixtures", xlsx(table)).summary == "2 unchanged."
+
+
+def test_rows_without_names_are_faces_and_a_fixture_that_is_left_with_none_is_named(tombstones):
+    run = imported(tombstones, "fixtures", lines("pallet,fixture", "1,B", "1,B", "2,"))
+    assert carried_in(tombstones) == {1: {"A": "B", "C": "B"}, 3: {"": "B"}}
+    assert run.notes[-1].endswith("cannot be made: A.")
+
+
+def test_the_report_names_the_pallets_that_have_become_tombstones(tombstones):
+    run = imported(tombstones, "fixtures", lines("fixture,pallets", "New,1 3 4"))
+    assert run.notes[0].endswith("typing mistake: 3 (B, New).")
+    assert run.changes[0]["detail"] == "count 3, pallets 1D 3B 4"
+
+
+def test_a_file_without_names_keeps_those_that_are_stored(cell):
+    imported(cell, "fixtures", lines("fixture,pallets", "A,1:front 2:front", "B,1:back 2:back"))
+    for table in (["fixture,pallets", "A,2 1", "B,1 2"], ["fixture,count", "A,2", "B,2"]):
+        assert imported(cell, "fixtures", lines(*table)).summary == "2 unchanged."
+    imported(cell, "fixtures", lines("fixture,pallets", "B,1", "C,2"))
+    assert carried_in(cell) == {1: {"front": "A", "back": "B"}, 2: {"front": "A", "back": "C"}}
+
+
+def test_the_export_makes_the_same_pallets_in_another_cell(cell):
+    other = make_cell("C2")
+    table = [["fixture", "pallets"], ["A", '1:"Side 1" 1:-Y 2 3:=1'], ["B", '4:"a / b"'], ["C", "5:0"]]
+    imported(cell, "fixtures", xlsx(table))
+    for file_type in ("csv", "xlsx"):
+        other.fixtures.all().delete()
+        imported(other, "fixtures", export_response(cell, "fixtures", file_type).content)
+        assert carried_in(other) == carried_in(cell)
+
+
+def test_a_loaded_face_keeps_its_fixture(tombstones):
+    order = make_released(tombstones, "W")
+    order.loads.update(state="clamped", pallet=1, face="B")
+    before = carried_in(tombstones)
+    run = offer(tombstones, "planner", "fixtures", lines(BY_FACE, "1,A,A", "1,B,B"))
+    assert "Face B of pallet 1 is loaded" in run.summary
+    assert (carried_in(tombstones), load_of(order).face) == (before, "B")
+
+
+def test_one_type_may_be_on_every_face_of_a_large_pool(cell):
+    imported(cell, "fixtures", lines("fixture,pallets", "A,1-60A 1-60B 1-60C 1-60D"))
+    fixture = cell.fixtures.get(code="A")
+    fixture.full_clean()
+    assert fixture.count == 240
