@@ -17,14 +17,13 @@ from planning.models.cell import Machines
 from planning.models.routings import OperationFields
 from planning.rulebook.model import machine as plain
 from planning.rulebook.model import problem as engine
+from planning.rulebook.pace import shared_minutes
 from planning.rulebook.transitions.pockets import Layout, lives_of
 
 WEEK = timedelta(weeks=1)
 MOST_WEEKS = 104
-IN_JSON = ("tools", "tool_minutes", "machines")
-AS_THEY_ARE = [
-    field.name for field in fields(engine.Operation) if field.name not in ("id", "machine_minutes", *IN_JSON)
-]
+IN_JSON = ("tools", "tool_minutes", "machines", "machine_minutes")
+AS_THEY_ARE = [field.name for field in fields(engine.Operation) if field.name not in ("id", *IN_JSON)]
 
 
 def local(moment: datetime, zone: ZoneInfo) -> datetime:
@@ -35,24 +34,43 @@ def local(moment: datetime, zone: ZoneInfo) -> datetime:
 
 def engine_operation(step: OperationFields, machines: Machines, name: str = "") -> engine.Operation:
     same = {field: getattr(step, field) for field in AS_THEY_ARE}
-    own = {"tools": tuple(step.tools), "tool_minutes": step.tool_minutes, "machines": _able(step.machines, machines)}
-    return engine.Operation(name or step.id_in_plans, **own, **same)
+    own = {"tools": tuple(step.tools), "tool_minutes": step.tool_minutes, "machines": tuple(step.machines) or None}
+    return _here(
+        engine.Operation(name or step.id_in_plans, machine_minutes=step.machine_minutes, **own, **same), machines
+    )
 
 
 def engine_operations(operations: QuerySet[Any], machines: Machines, *beside: str) -> Iterator[tuple[Any, ...]]:
     """Each with its fields `beside`, and without building a model."""
     as_text, count = (Cast(name, TextField()) for name in IN_JSON), len(beside)
     for row in operations.values_list(*beside, *as_text, "code", *AS_THEY_ARE):
-        step = _from_row(*row[count:])
-        yield replace(step, machines=_able(step.machines, machines)) if step.machines else step, *row[:count]
+        yield _here(_from_row(*row[count:]), machines), *row[:count]
 
 
 @lru_cache(maxsize=8192)  # The daily list reads the same thousands at every tick.
-def _from_row(tools: str, tool_minutes: str, machines: str, code: str, *same: Any) -> engine.Operation:
+def _from_row(tools: str, tool_minutes: str, machines: str, by_machine: str, code: str, *same: Any) -> engine.Operation:
     own = {"tools": tuple(json.loads(tools)), "tool_minutes": json.loads(tool_minutes)}
+    own["machine_minutes"] = json.loads(by_machine)
     return engine.Operation(
         code, machines=json.loads(machines) or None, **own, **dict(zip(AS_THEY_ARE, same, strict=True))
     )
+
+
+def _here(step: engine.Operation, machines: Machines) -> engine.Operation:
+    """As the machines of this cell cut it. An only one has no name in a plan, so its minutes become the usual ones."""
+    if not (step.machines or step.machine_minutes):
+        return step
+    able = _able(step.machines or (), machines)
+    each = {machine.code: step.minutes_on(machine.code) for machine in machines.able(step.machines or ())}
+    usual = step.minutes if step.minutes in each.values() else max(each.values(), default=step.minutes)
+    others = {code: minutes for code, minutes in each.items() if minutes != usual}
+    cuts = {tool: min(cut, usual) for tool, cut in step.tool_minutes.items()} if usual < step.minutes else None
+    return replace(step, machines=able, minutes=usual, machine_minutes=others, tool_minutes=cuts or step.tool_minutes)
+
+
+def minutes_in_cell(step: OperationFields, machines: Machines) -> float:
+    """What a load counts for, as long as it has no machine."""
+    return shared_minutes(engine_operation(step, machines), [machine.code for machine in machines])
 
 
 def _able(named: Sequence[str], machines: Machines) -> tuple[str, ...] | None:

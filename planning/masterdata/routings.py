@@ -1,5 +1,6 @@
 """Changes to items and their routings. Released orders keep their own copy until they take the new one."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -12,7 +13,8 @@ from planning.masterdata.tool_sources import Programs, follow_sources, renumbere
 from planning.masterdata.usage import in_use, some
 from planning.models import Cell, Item, Operation
 from planning.models.fields import ID_LENGTH, validate_code
-from planning.models.routings import ROUTING_FIELDS, OperationFields
+from planning.models.routings import LEAST_MINUTES, MOST_MINUTES, ROUTING_FIELDS, OperationFields
+from planning.reader.kinds.tools import MOST_NAMED
 from planning.rulebook.saying import say, term
 from planning.rulebook.spellings import OperationSpellings
 
@@ -51,6 +53,9 @@ def replace_routing(
     for operation in operations:
         operation.tools = list(map(programs.names.tool, operation.tools))
         operation.tool_minutes = programs.names.minutes(operation.tool_minutes)
+        operation.machine_minutes = {
+            code: minutes for code, minutes in operation.machine_minutes.items() if minutes != operation.minutes
+        }
     if faults := list(routing_faults(operations, old)):
         raise ValidationError({"operations": faults})
     origins = with_origins(list(copy_of.operations.all()) if copy_of else old, operations)
@@ -108,6 +113,19 @@ def operation_faults(operation: Operation) -> Iterator[str]:
             yield f"{code!r} has cutting minutes, but is not among the tools."
         elif not 0 <= minutes <= operation.minutes:
             yield f"tool {code} must cut between 0 and the load's {operation.minutes:g} minutes."
+    yield from _machine_faults(operation)
+
+
+def _machine_faults(operation: Operation) -> Iterator[str]:
+    if len(operation.machine_minutes) > MOST_NAMED:
+        yield f"it has minutes for more than {MOST_NAMED} machines."
+    for code, minutes in operation.machine_minutes.items():
+        if not (len(code) <= ID_LENGTH and re.fullmatch(r"[^\s,;|/\x00-\x1f]+", code)):
+            yield f"{code!r} is not a machine's name."
+        elif operation.machines and code not in operation.machines:
+            yield f"it has minutes on {code}, which is not among its machines."
+        elif not LEAST_MINUTES <= minutes <= MOST_MINUTES:
+            yield f"its minutes on {code} must be from {LEAST_MINUTES} to {MOST_MINUTES}."
 
 
 def routing_differences(

@@ -59,8 +59,9 @@ def items_by_fixture(cell: Cell) -> dict[str, list[str]]:
 
 
 def items_by_machine(cell: Cell) -> dict[str, list[str]]:
-    operations = Operation.objects.filter(item__cell=cell).exclude(machines=[]).values_list("machines", "item__code")
-    return grouped((machine, item) for machines, item in operations for machine in machines)
+    operations = Operation.objects.filter(item__cell=cell).exclude(machines=[], machine_minutes={})
+    rows = operations.values_list("machines", "machine_minutes", "item__code")
+    return grouped((machine, item) for machines, timed, item in rows for machine in (*machines, *timed))
 
 
 def _users(cell: Cell, field: str, needs_it: Callable[[Any], bool]) -> list[list[str]]:
@@ -86,4 +87,7 @@ def machine_usage(machine: Machine, only: bool = False) -> Usage:
     """The work that names it, or with `only` that names no other machine of the cell."""
     others = {other.code for other in machine.cell.machines if other != machine and only}
     items, orders = _users(machine.cell, "machines", lambda codes: machine.code in codes and others.isdisjoint(codes))
+    if not only:
+        timed = _users(machine.cell, "machine_minutes", lambda codes: machine.code in codes)
+        items, orders = sorted({*items, *timed[0]}), sorted({*orders, *timed[1]})
     return Usage(items, orders)

@@ -7,6 +7,8 @@ from planning.models.cell import Cell
 from planning.models.fields import ID_LENGTH, TEXT_LENGTH, between, validate_code, validate_codes
 from planning.reader.limits import MAX_WAIT_MINUTES
 
+LEAST_MINUTES, MOST_MINUTES = 0.1, 10_000  # Of a load.
+
 
 class Item(models.Model):
     cell = models.ForeignKey(Cell, models.CASCADE, related_name="items")
@@ -33,7 +35,9 @@ class OperationFields(models.Model):
 
     position = models.PositiveIntegerField()
     code = models.CharField("operation", max_length=ID_LENGTH, validators=[validate_code])
-    minutes = models.FloatField(validators=between(0.1, 10_000), help_text="Machining time of one load.")
+    minutes = models.FloatField(
+        validators=between(LEAST_MINUTES, MOST_MINUTES), help_text="Machining time of one load."
+    )
     fixture = models.CharField(max_length=ID_LENGTH, validators=[validate_code])
     tools = models.JSONField(default=list, blank=True)
     tool_minutes = models.JSONField(default=dict, blank=True)  # Cutting minutes per load, by tool code.

@@ -12,7 +12,7 @@ from planning.models import Cell, ExtraShift, Fixture, Holiday, Item, Machine, O
 from planning.models.fields import time_zones
 from planning.models.shifts import CREW, Weekday
 from planning.rulebook.transitions.things import faces_beside
-from planning.setup.typed_lists import BreakList, FaceList, NumberList, TypedList, read_tool_list
+from planning.setup.typed_lists import BreakList, FaceList, MinutesByName, NumberList, TypedList, read_tool_list
 
 CLOCK = forms.TimeInput({"type": "time"}, "%H:%M")
 DAY = forms.DateInput({"type": "date"}, "%Y-%m-%d")
@@ -196,6 +196,7 @@ class ItemForm(forms.ModelForm):
 class OperationForm(FoldingForm):
     fold, folded = "Set-ups and wait", ["setups", "setup_minutes", "wait_minutes"]
     machines = TypedList("M1, M2", help_text="Those that can cut it. Empty is all.")
+    machine_minutes = MinutesByName("M2 = 42.5", label="Minutes by machine", help_text="Where one takes other minutes.")
     tool_list = forms.CharField(
         label="Tools",
         help_text="Leave it empty to take them from the program. For tool life, add the minutes: T1, T2 = 4.5, T3",
@@ -207,7 +208,7 @@ class OperationForm(FoldingForm):
     class Meta:
         model = Operation
         fields = ["code", "minutes", "fixture", "program", "parts_per_load", "unattended"]
-        fields += ["setups", "setup_minutes", "wait_minutes", "machines"]
+        fields += ["setups", "setup_minutes", "wait_minutes", "machines", "machine_minutes"]
         widgets = {"fixture": forms.TextInput({"list": "fixtures", "autocomplete": "off"})}
 
     def __init__(
@@ -217,8 +218,9 @@ class OperationForm(FoldingForm):
         self.known_tools = known_tools
         if len(machines) > 1:
             self.fields["machines"].widget.attrs["placeholder"] = f"Any of {', '.join(map(str, machines))}"
-        elif not self.initial.get("machines"):
-            self.fields["machines"].widget = forms.HiddenInput()
+        for name in ("machines", "machine_minutes"):
+            if len(machines) <= 1 and not self.initial.get(name):
+                self.fields[name].widget = forms.HiddenInput()
 
     def clean_tool_list(self) -> tuple[list[str], dict[str, float]]:
         return read_tool_list(self.cleaned_data["tool_list"], self.known_tools)

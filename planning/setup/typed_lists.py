@@ -1,6 +1,7 @@
 """Short lists that are typed on one line, such as an operation's tools: `T1, T2 = 4.5, T3`."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -72,6 +73,27 @@ class BreakList(TypedList):
         if not (span := re.fullmatch(f"{clock}{DASH}{clock}", part)):
             raise self.unreadable(part)
         return [{"start": f"{span[1]:0>2}:{span[2]}", "end": f"{span[3]:0>2}:{span[4]}"}]
+
+
+class MinutesByName(TypedList):
+    def prepare_value(self, value: Any) -> Any:
+        return super().prepare_value(list(value.items()) if isinstance(value, dict) else value)
+
+    def to_python(self, value: Any) -> Any:
+        if re.search(r"[=:]\s*\d+,\d+\s*([,;]|$)", value or ""):
+            raise ValidationError("Write minutes with a point, as in 42.5.")
+        entries = super().to_python(value)
+        if twice := [name for name, times in Counter(name for name, _ in entries).items() if times > 1]:
+            raise ValidationError("%(name)s is there twice.", params={"name": twice[0]})
+        return dict(entries)
+
+    def written(self, entry: Any) -> str:
+        return f"{entry[0]} = {entry[1]}".removesuffix(".0")
+
+    def read(self, part: str) -> list[Any]:
+        if not (timed := re.fullmatch(r"([^=]*[^=\s]) *[=:] *([0-9]*\.?[0-9]+)( *min)?", part)):
+            raise self.unreadable(part)
+        return [(name, float(timed[2])) for name in timed[1].split()]
 
 
 def write_tool_list(tools: Iterable[str], minutes: Mapping[str, float]) -> str:

@@ -8,6 +8,8 @@ from django.template.defaulttags import CsrfTokenNode
 from django.utils.html import format_html
 
 from planning.access.names import display_names, with_username
+from planning.models import Cell
+from planning.models.routings import OperationFields
 from planning.rulebook.saying import duration
 from planning.web.guard import KEY_FIELD, cell_url
 from planning.web.pallet_drawing import DrawnFace, sides_of
@@ -20,6 +22,14 @@ register.filter(duration)
 @register.filter
 def hours(value: float) -> str:
     return f"{value:.1f} h"
+
+
+@register.filter
+def by_machine(step: OperationFields, cell: Cell) -> str:
+    """To follow an operation's minutes: those of the cell's machines that take others."""
+    codes = [machine.code for machine in cell.machines] if step.machine_minutes else []
+    others = [f"{code}: {duration(step.minutes_on(code))}" for code in codes if code in step.machine_minutes]
+    return f" ({', '.join(others)})" if others else ""
 
 
 @register.simple_tag(takes_context=True)

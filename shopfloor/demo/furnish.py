@@ -57,6 +57,7 @@ def add_item(
             setup_minutes=operation.setup_minutes,
             wait_minutes=operation.wait_minutes,
             machines=list(operation.machines or ()),
+            machine_minutes=dict(operation.machine_minutes),
             program=f"O{first_program + position}" if first_program else "",
         )
         for position, operation in enumerate(operations, 1)

@@ -62,7 +62,7 @@ def _add_history_of(machine: Machine, now: datetime, chance: Random, numbers: It
         while True:
             waiting = waiting or release(free)
             load = waiting[0]
-            load.started_at, load.ended_at = free, free + timedelta(minutes=load.operation.minutes)
+            load.started_at, load.ended_at = free, free + timedelta(minutes=load.operation.minutes_on(machine.code))
             if load.ended_at > shift.end:
                 break
             load.state, free = Load.State.DONE, load.ended_at + timedelta(minutes=chance.expovariate(1 / 6))

@@ -158,7 +158,8 @@ def work_hours(cell: Cell, orders: Iterable[engine.Order]) -> float:
         operations = {operation.id: operation for operation in order.operations}
         for load in all_loads(order):
             step = operations[load.operation]
-            minutes += step.minutes + step.setup_minutes + cell.clamp_minutes + cell.unclamp_minutes
+            minutes += max([step.minutes, *step.machine_minutes.values()])
+            minutes += step.setup_minutes + cell.clamp_minutes + cell.unclamp_minutes
         tools = {tool for operation in order.operations for tool in operation.tools}
         minutes += len(tools) * (cell.prepare_tool_minutes + cell.change_tool_minutes)
     return minutes / 60

@@ -57,6 +57,11 @@ class RoutingOperationSerializer(serializers.ModelSerializer):
     tool_minutes = serializers.DictField(
         child=serializers.FloatField(min_value=0), required=False, help_text="Cutting minutes per load, by tool."
     )
+    machine_minutes = serializers.DictField(
+        child=serializers.FloatField(),
+        required=False,
+        help_text="By machine, where one takes other `minutes`. Left out of replies while it is empty.",
+    )
 
     class Meta:
         model = Operation
@@ -64,7 +69,7 @@ class RoutingOperationSerializer(serializers.ModelSerializer):
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
         shown = super().to_representation(instance)
-        return {name: value for name, value in shown.items() if value or name != "machines"}
+        return {name: value for name, value in shown.items() if value or name not in ("machines", "machine_minutes")}
 
 
 class ItemSerializer(serializers.ModelSerializer):
