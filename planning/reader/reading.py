@@ -1,6 +1,6 @@
 """What the reader made of a file."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import islice
@@ -9,6 +9,7 @@ from typing import Any
 from planning.reader.kinds import KINDS
 from planning.reader.refusal import Fault, Refusal, quoted
 from planning.reader.values.layout import StatedLayout
+from planning.rulebook.pace import machines_by_minutes
 from planning.rulebook.saying import say
 
 UNPRINTED = ("row", "received", "lot", "state", "names", "is_open", "tools_from_program")
@@ -28,12 +29,24 @@ class Reading:
 
     def as_json(self) -> list[dict[str, Any]]:
         """The rows that are in force, in a form that imports again."""
-        return [_printed(row) for row in self.rows if getattr(row, "is_open", True)]
+        return [one for row in self.rows if getattr(row, "is_open", True) for one in _by_machine(_printed(row))]
 
     def sample(self, count: int = SAMPLE_ROWS) -> list[dict[str, Any]]:
         """The first of them, each with its place in the file."""
         in_force = (row for row in self.rows if getattr(row, "is_open", True))
-        return [{"row": row.row, **_printed(row)} for row in islice(in_force, count)]
+        return [{"row": row.row, **one} for row in islice(in_force, count) for one in _by_machine(_printed(row))]
+
+
+def _by_machine(values: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """An operation has a row for each set of machines with its own minutes."""
+    if not (others := values.pop("machine_minutes", None)):
+        yield values
+        return
+    for minutes, machines in machines_by_minutes(values["minutes"], values.get("machines") or (), others).items():
+        own = values | {"minutes": minutes, "machines": machines}
+        if cuts := values.get("cutting_minutes"):
+            own["cutting_minutes"] = {tool: cut for tool, cut in cuts.items() if cut <= minutes}
+        yield own
 
 
 def _printed(row: Any) -> dict[str, Any]:

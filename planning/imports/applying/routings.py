@@ -7,6 +7,7 @@ from typing import Any
 from django.db.models import prefetch_related_objects
 
 from planning.changes.writes import Writes
+from planning.imports.applying.machine_minutes import timing_of
 from planning.imports.applying.operations import items_for, note_consequences
 from planning.imports.applying.tool_sets import follow_sets, set_among, store_sets
 from planning.imports.effects import Effects, Verb, assign, named
@@ -17,6 +18,7 @@ from planning.reader.kinds.routings import OperationRow, step_name
 from planning.reader.kinds.tool_lists import NO_TOOLS
 from planning.reader.read import WithSets
 from planning.reader.reading import Reading
+from planning.rulebook.pace import machines_by_minutes
 from planning.rulebook.saying import say
 from planning.rulebook.spellings import operation_key, program_key
 
@@ -38,8 +40,8 @@ EXAMPLE = [
     ("001234", "0010", 42.5, "Vice", "T2", 8.5, "O1001", True, 1),
     ("001234", "0020", 30, "Tombstone", "T2", None, "O1002", False, 2),
 ]
-PLAIN_COLUMNS = ("minutes", "fixture", "program", "unattended", "parts_per_load")
-LABELS = {"tool_minutes": "cutting minutes"}
+PLAIN_COLUMNS = ("fixture", "program", "unattended", "parts_per_load")
+LABELS = {"tool_minutes": "cutting minutes", "machine_minutes": "minutes by machine"}
 
 
 class Tooling:
@@ -149,12 +151,11 @@ def _revised(
     new, differences = {}, []
     for position, row in enumerate(rows, 1):
         operation = old.get(row.operation) or Operation(item_id=item_id, code=row.operation, fixture=row.fixture)
-        values = {name: getattr(row, name) for name in PLAIN_COLUMNS if name in columns} | tooling.of(row, operation)
+        values = timing_of(row, operation, columns)
+        values |= {name: getattr(row, name) for name in PLAIN_COLUMNS if name in columns} | tooling.of(row, operation)
         for name, usual in USUAL.items():
             if name in columns or getattr(row, name) is not None:
                 values[name] = getattr(row, name) or usual
-        if "machines" in columns:
-            values["machines"] = row.machines or []
         timed = row.cutting_minutes if row.cutting_minutes or "cutting_minutes" in columns else operation.tool_minutes
         values["tool_minutes"] = {tool: minutes for tool, minutes in timed.items() if tool in values["tools"]}
         revisions = assign(operation, values, LABELS)
@@ -175,16 +176,25 @@ def _note_doubtful_instructions(cell: Cell, otherwise: Collection[tuple[str, str
 
 def _note_unknown_machines(cell: Cell, rows: Sequence[OperationRow], effects: Effects) -> None:
     machines = cell.machines
-    strangers = sorted({code for row in rows for code in row.machines or ()} - {machine.code for machine in machines})
+    codes = {code for row in rows for code in row.machines or row.machine_minutes or ()}
+    strangers = sorted(codes - {machine.code for machine in machines})
     effects.note("imports.unknown_machines" if machines.several else "imports.only_one_machine", strangers)
 
 
 def export(cell: Cell) -> Iterator[Sequence[object]]:
-    """One row for each tool, since any separator could be part of a tool's id."""
+    """One row for each tool, since any separator could be part of a tool's id, and so for each set of machines."""
     for step in Operation.objects.filter(item__cell=cell).select_related("item").order_by("item__code", "position"):
-        what = (step.item.code, step.code, step.minutes, step.fixture)
         how = [step.program, step.unattended, step.parts_per_load]
         how += [None if getattr(step, name) == usual else getattr(step, name) for name, usual in USUAL.items()]
-        how += [" ".join(step.machines) or None, step.tool_set or None]
-        for tool in step.tools or [None if step.awaits_tools else NO_TOOLS]:
-            yield *what, tool, step.tool_minutes.get(tool), *how
+        for minutes, codes in machines_by_minutes(step.minutes, step.machines, step.machine_minutes).items():
+            what, where = (step.item.code, step.code, minutes, step.fixture), " ".join(codes) or None
+            for tool in step.tools or [None if step.awaits_tools else NO_TOOLS]:
+                cut = step.tool_minutes.get(tool)
+                yield (
+                    *what,
+                    tool,
+                    None if cut and cut > minutes and minutes != step.minutes else cut,
+                    *how,
+                    where,
+                    step.tool_set or None,
+                )

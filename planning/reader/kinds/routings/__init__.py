@@ -1,5 +1,6 @@
 """Each item's operations. An operation's tools come as a list in one cell, in numbered columns, or one row each."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
@@ -7,6 +8,7 @@ from typing import NamedTuple
 
 from planning.reader.kinds.fixtures import FIXTURE
 from planning.reader.kinds.orders.columns import ITEM
+from planning.reader.kinds.routings.by_machine import Timed, timing
 from planning.reader.kinds.routings.columns import COLUMNS, LOT_SIZE, MACHINES, MINUTES, OPERATION, WAIT
 from planning.reader.kinds.routings.times import Lot, Times
 from planning.reader.kinds.tool_lists import CUTTING_MINUTES, NO_TOOLS, TOOLS, ToolLists
@@ -23,6 +25,7 @@ from planning.rulebook.spellings import OperationSpellings, operation_key, witho
 DEFAULT_FIXTURE = "Default"
 OF_A_WAIT = (ITEM, OPERATION, replace(MINUTES, least=0, most=MAX_WAIT_MINUTES), WAIT)
 OF_THE_TOOL = (TOOLS.name, CUTTING_MINUTES.name)
+OF_THE_MACHINES = {MINUTES.name, MACHINES.name}
 
 
 class OperationRow(NamedTuple):
@@ -42,6 +45,7 @@ class OperationRow(NamedTuple):
     machines: list[str] | None = None
     tool_set: str | None = None
     tools_from_program: bool | None = None  # The file names neither its tools nor a set.
+    machine_minutes: dict[str, float] | None = None
 
 
 def step_name(item: str, operation: str) -> str:
@@ -54,6 +58,7 @@ def rows_of(
     """A job list gives the `records` of its open jobs, and the lot of each."""
     lists = ToolLists(table, decimal_mark(table, COLUMNS))
     items: dict[str, dict[str, OperationRow]] = {}
+    timed: dict[tuple[str, str], list[Timed]] = defaultdict(list)
     spellings = cache(lambda item: OperationSpellings(table.layout.routings.get(item, ())))
     times = Times(table, spellings, lots)
     records = list(_filled_down(table.records if records is None else records))
@@ -73,13 +78,14 @@ def rows_of(
         if operation is new and len(operations) == MAX_OPERATIONS + 1:
             table.fault(row, "operation", say("reader.too_many_operations", item=quoted(new.item), most=MAX_OPERATIONS))
         for name in values:
-            if name != "operation" and getattr(operation, name) != getattr(new, name):
+            if name not in ("operation", MINUTES.name) and getattr(operation, name) != getattr(new, name):
                 cause = say("reader.operation_differs", row=operation.row, operation=quoted(new.operation))
                 table.fault(row, name, cause)
-        _add_tools(table, row, operation, times.cutting(row, tools))
-        if machines:  # Several rows of one operation may each name another.
-            either = list(dict.fromkeys([*(operation.machines or ()), *machines]))
-            operations[key] = operation._replace(machines=either)
+        _add_tools(table, new, operation, times.cutting(row, tools))
+        timed[new.item, key].append(Timed(row, new.minutes, machines or (), tools))
+    for (item, key), rows in timed.items():
+        step = items[item][key]
+        items[item][key] = step._replace(**timing(table, step.operation, rows, step.cutting_minutes.values()))
     return _with_waits(table, map(_in_sequence, items.values()))
 
 
@@ -136,25 +142,32 @@ def _filled_down(records: Sequence[Record]) -> Iterator[Record]:
     passed: set[str] = set()  # An operation that comes round again belongs to an item whose name was left out.
     for row, cells in records:
         stated = {name: cell for name, cell in cells.items() if cell != "" and name not in OF_THE_TOOL}
+        is_for_machines = "operation" in above and stated.keys() - {"item"} == OF_THE_MACHINES
+        if is_for_machines and stated.get("item") in (None, above.get("item")):
+            stated["operation"] = above["operation"]
         step, last = (operation_key(str(own.get("operation", ""))) for own in (stated, above))
         if step and "item" in above and (step == last or step not in passed):
             stated.setdefault("item", above["item"])
         is_same_item = stated.get("item") == above.get("item")
         if is_same_item and LOT_SIZE.name in above:
             stated.setdefault(LOT_SIZE.name, above[LOT_SIZE.name])
+        if is_same_item and step == last and stated.get(MINUTES.name) not in (None, above.get(MINUTES.name)):
+            above.pop(MACHINES.name, None)  # Other minutes are for other machines, whose row may leave out the tools.
+            cells = cells | ({TOOLS.name: NO_TOOLS} if MACHINES.name in stated and cells.get(TOOLS.name) == "" else {})
         if stated:
             passed = passed | {step} if is_same_item else {step}
             above = above | stated if is_same_item and step == last else stated
         yield Record(row, cells | above)
 
 
-def _add_tools(table: Table, row: int, operation: OperationRow, tools: dict[str, float | None]) -> None:
+def _add_tools(table: Table, new: OperationRow, operation: OperationRow, tools: dict[str, float | None]) -> None:
+    row = new.row
     for tool, minutes in tools.items():
         if tool not in operation.tools:
             operation.tools.append(tool)
         if minutes is not None and operation.cutting_minutes.setdefault(tool, minutes) != minutes:
             table.fault(row, CUTTING_MINUTES.name, say("reader.cutting_differs", tool=quoted(tool)))
-        elif minutes is not None and minutes > operation.minutes:
+        elif minutes is not None and minutes > new.minutes:
             table.fault(row, CUTTING_MINUTES.name, say("reader.cuts_too_long", tool=quoted(tool)))
         if len(operation.tools) > TOOLS.most:
             table.fault(row, TOOLS.name, say("reader.operation_too_many_tools", most=TOOLS.most))

@@ -39,7 +39,12 @@ WAIT = Column(
     unit="minutes",
     measures="wait, wait time, waiting time, wachttijd, Wartezeit, Liegezeit",
 )
-MACHINES = Column("machines", Holds.LIST, "Those that can cut it; all if empty", "machine, Maschine, Maschinen")
+MACHINES = Column(
+    "machines",
+    Holds.LIST,
+    "Those that can cut it; all if empty. Machines that take other minutes get a further row",
+    "machine, Maschine, Maschinen",
+)
 LOT_SIZE = Column(
     "lot_size",
     Holds.WHOLE,

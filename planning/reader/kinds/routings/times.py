@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from planning.reader.kinds.routings.columns import LOT_SIZE, MINUTES
+from planning.reader.kinds.routings.columns import LOT_SIZE, MACHINES, MINUTES
 from planning.reader.kinds.tool_lists import CUTTING_MINUTES
 from planning.reader.refusal import Refusal, noted, quoted
 from planning.reader.tables.table import Record, Table
@@ -67,7 +67,7 @@ class Times:
             size, lot = self._size(step), self._lot(step)
             factors = {PIECE: size, LOT: size / lot.parts if lot else 1}
             minutes = step.cells["minutes"] * factors.get(self.per, 1)
-            minutes = round(means[key] * size if (key := self._key(step)) in means else minutes, 6)
+            minutes = round(means[step.row] * size if step.row in means else minutes, 6)
             self.cutting_factors[step.row] = factors.get(self.cutting_per, 1)
             if MINUTES.least <= minutes <= MINUTES.most:
                 scaled.append(Record(step.row, _without_lot(step.cells) | {"minutes": minutes, "parts_per_load": size}))
@@ -126,18 +126,35 @@ class Times:
     def _key(self, step: Record) -> tuple[str, str]:
         return step.cells["item"], self.spellings(step.cells["item"]).settled(step.cells["operation"])
 
-    def _means(self, steps: Sequence[Record]) -> dict[tuple[str, str], float]:
-        """Minutes a piece. An item has one routing, but the estimates of its lots differ by set-up and rounding."""
-        found: dict[tuple[str, str], set[tuple[Lot, float]]] = defaultdict(set)
-        for step in steps:
-            found[self._key(step)].add((self._lot(step) or Lot("", 1), step.cells["minutes"]))
-        differing = {
-            key: own
-            for key, own in found.items()
-            if len({lot.job for lot, _ in own}) == len(own) and len({round(t / lot.parts, 4) for lot, t in own}) > 1
-        }
-        self.table.notes += noted("reader.mean_times", list(dict.fromkeys(item for item, _ in differing)))
-        return {key: sum(t for _, t in own) / sum(lot.parts for lot, _ in own) for key, own in differing.items()}
+    def _means(self, steps: Sequence[Record]) -> dict[int, float]:
+        """Minutes a piece, by row. An item has one routing, but its lots' estimates differ by set-up and rounding."""
+        means: dict[int, float] = {}
+        items: list[str] = []
+        for rows in _grouped(steps, self._key):
+            for alike in [rows] if self._estimates(rows) else _grouped(rows, _machines):
+                own = self._estimates(alike)
+                if len({round(time / lot.parts, 4) for lot, time in own}) > 1:
+                    mean = sum(time for _, time in own) / sum(lot.parts for lot, _ in own)
+                    means |= {step.row: mean for step in alike}
+                    items.append(alike[0].cells["item"])
+        self.table.notes += noted("reader.mean_times", list(dict.fromkeys(items)))
+        return means
+
+    def _estimates(self, steps: Sequence[Record]) -> set[tuple[Lot, float]]:
+        """None where one job has several, as it may for different machines."""
+        own = {(self._lot(step) or Lot("", 1), step.cells["minutes"]) for step in steps}
+        return own if len({lot.job for lot, _ in own}) == len(own) else set()
+
+
+def _grouped(steps: Sequence[Record], key: Callable[[Record], object]) -> list[list[Record]]:
+    groups = defaultdict(list)
+    for step in steps:
+        groups[key(step)].append(step)
+    return list(groups.values())
+
+
+def _machines(step: Record) -> str:
+    return str(step.cells.get(MACHINES.name, ""))
 
 
 def _without_lot(values: dict[str, object]) -> dict[str, object]:
