@@ -54,7 +54,8 @@ class AlertSerializer(serializers.ModelSerializer):
 class MeasuredMinutesSerializer(serializers.Serializer):
     item = serializers.CharField(source="operation.item.code")
     operation = serializers.CharField(source="operation.code")
-    routing_minutes = serializers.FloatField(source="operation.minutes")
+    machine = MachineField()
+    routing_minutes = serializers.FloatField(help_text="On that machine.")
     minutes = serializers.FloatField(help_text="The median of the last loads.")
     measured = serializers.ListField(child=RoundedField())
 
@@ -113,4 +114,5 @@ class MeasuredMinutes(CellApiView):
     @extend_schema(responses=MeasuredMinutesSerializer(many=True))
     def get(self, request: Request, code: str) -> Response:
         """Operations that steadily take another time than their routing says."""
-        return Response(MeasuredMinutesSerializer(better_minutes(self.cell, timezone.now()), many=True).data)
+        offers = better_minutes(self.cell, timezone.now())
+        return Response(MeasuredMinutesSerializer(offers, many=True, context={"view": self}).data)

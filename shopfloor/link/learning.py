@@ -1,15 +1,16 @@
-"""Operations whose measured minutes differ steadily from their routing's."""
+"""Operations whose measured minutes on a machine differ steadily from their routing's."""
 
 from collections import defaultdict
 from datetime import datetime, timedelta
 from statistics import median
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import Count, Q, Sum
 
 from planning.changes import locked_against_imports
 from planning.masterdata.routings import OPERATION_FIELDS, replace_routing
 from planning.models import Cell, Load, Operation
+from planning.models.cell import Machines
 from planning.rulebook.saying import Refused, say
 from shopfloor.mtconnect.control import Ending
 
@@ -23,27 +24,36 @@ class BetterMinutes(NamedTuple):
     operation: Operation
     minutes: float
     measured: list[float]
+    machine: int
+    routing_minutes: float  # On that machine.
 
 
 def better_minutes(cell: Cell, now: datetime) -> list[BetterMinutes]:
     """The median of the last loads, where all of them but one are off to the same side."""
     measured = _measured(cell, now) if cell.machine_runs.exists() else {}
-    offers = []
+    offers, machines = [], cell.machines if measured else Machines()
     for step in Operation.objects.filter(item__in={item for item, _ in measured}).select_related("item"):
-        last = measured.get((step.item_id, repr(tuple(getattr(step, name) for name in SAME_WORK))), [])[-MOST_LOADS:]
-        if len(last) >= LEAST_LOADS and abs(median(last) - step.minutes) >= LEAST_DIFFERENCE * step.minutes:
-            against = sum((one - step.minutes) * (median(last) - step.minutes) <= 0 for one in last)
-            offers += [BetterMinutes(step, max(0.1, round(median(last), 1)), last)] if against <= 1 else []
-    return sorted(offers, key=lambda offer: -abs(offer.minutes - offer.operation.minutes))
+        by_machine = measured.get((step.item_id, repr(tuple(getattr(step, name) for name in SAME_WORK))), {})
+        for machine in machines.able(step.machines):
+            last, routed = by_machine.get(machine.number, [])[-MOST_LOADS:], step.minutes_on(machine.code)
+            if _is_steadily_off(last, routed):
+                offers.append(BetterMinutes(step, max(0.1, round(median(last), 1)), last, machine.number, routed))
+    return sorted(offers, key=lambda offer: -abs(offer.minutes - offer.routing_minutes))
 
 
-def take_minutes(cell: Cell, who: str, operation: int, minutes: float) -> None:
-    """Its tools' cutting minutes stay, as far as they fit."""
+def _is_steadily_off(last: list[float], routed: float) -> bool:
+    if len(last) < LEAST_LOADS or abs(off := median(last) - routed) < LEAST_DIFFERENCE * routed:
+        return False
+    return sum((one - routed) * off <= 0 for one in last) <= 1
+
+
+def take_minutes(cell: Cell, who: str, operation: int, minutes: float, machine: str = "") -> None:
+    """On that machine, or else as the usual ones. Its tools' cutting minutes stay, as far as they fit."""
     with locked_against_imports(cell):
         step = Operation.objects.filter(item__cell=cell, pk=operation).select_related("item").first()
         if step is None:
             raise Refused(say("link.routing_changed"), "routing_changed")
-        new = {"minutes": minutes, "tool_minutes": {tool: min(own, minutes) for tool, own in step.tool_minutes.items()}}
+        new = _with_minutes(step, minutes, cell.machines, machine)
         routing = [
             {name: getattr(other, name) for name in OPERATION_FIELDS} | (new if other == step else {})
             for other in step.item.operations.all()
@@ -51,8 +61,17 @@ def take_minutes(cell: Cell, who: str, operation: int, minutes: float) -> None:
         replace_routing(cell, who, step.item, routing)
 
 
-def _measured(cell: Cell, now: datetime) -> dict[tuple[int, str], list[float]]:
-    """By item and work, oldest first: the cutting minutes of the loads that the machine was seen to cut whole."""
+def _with_minutes(step: Operation, minutes: float, machines: Machines, code: str) -> dict[str, Any]:
+    if code or not machines.several:
+        code = machines.named(code).code
+        is_alone = not machines.several or step.machines == [code]
+        if code in step.machine_minutes or not is_alone:
+            return {"machine_minutes": step.machine_minutes | {code: minutes}}
+    return {"minutes": minutes, "tool_minutes": {tool: min(own, minutes) for tool, own in step.tool_minutes.items()}}
+
+
+def _measured(cell: Cell, now: datetime) -> dict[tuple[int, str], dict[int, list[float]]]:
+    """By item and work, and by machine, oldest first: the cutting minutes of the loads seen to be cut whole."""
     in_a_gap = Q(machine_runs__start_seen=False) | Q(machine_runs__ending__in=(Ending.LOST, ""))
     loads = cell.loads.filter(
         state__in=(Load.State.MACHINED, Load.State.DONE), ended_at__gt=now - LOOK_BACK, rework=False, minutes_left=None
@@ -60,10 +79,10 @@ def _measured(cell: Cell, now: datetime) -> dict[tuple[int, str], list[float]]:
     seen = loads.filter(machine_runs__isnull=False).annotate(
         seconds=Sum("machine_runs__cut_seconds"), gaps=Count("machine_runs", filter=in_a_gap)
     )
-    work = (f"operation__{name}" for name in SAME_WORK)
-    rows = seen.filter(gaps=0).order_by("ended_at").values_list("pk", "seconds", "scrapped", "order__item", *work)
-    measured = defaultdict(list)
-    for _, seconds, scrapped, item, *same in rows:
+    work = ("order__item", *(f"operation__{name}" for name in SAME_WORK))
+    rows = seen.filter(gaps=0).order_by("ended_at").values_list("pk", "seconds", "scrapped", "machine", *work)
+    measured: dict[tuple[int, str], dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
+    for _, seconds, scrapped, machine, item, *same in rows:
         if not scrapped:
-            measured[item, repr(tuple(same))].append(seconds / 60)
+            measured[item, repr(tuple(same))][machine].append(seconds / 60)
     return measured

@@ -155,6 +155,7 @@ def whole_list(request: CellRequest, number: int) -> HttpResponse:
 class MinutesForm(forms.Form):
     operation = forms.IntegerField(min_value=1, max_value=2**53)
     minutes = Operation._meta.get_field("minutes").formfield()
+    machine = forms.CharField(required=False)
 
 
 @cell_page(post=Right.PLAN)

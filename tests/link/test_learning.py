@@ -1,7 +1,8 @@
 import pytest
 
 from tests.bookings.floor import API, work
-from tests.shop import make_released, operation
+from tests.link.machine import Machine
+from tests.shop import add_machine, make_released, operation
 
 RESULTS = "/cells/C1/results/"
 
@@ -27,6 +28,25 @@ def test_minutes_that_differ_steadily_are_offered_and_taken(cell, machine, api, 
         planner.post(f"{RESULTS}minutes/", {"operation": step.pk, "minutes": minutes})
     assert list(order.item.operations.values_list("minutes", "tool_minutes")) == [(24, {"T1": 24})]
     assert (order.operations.get().minutes, api.get(f"{API}/measured-minutes/").json()) == (30, [])
+
+
+def test_each_machine_learns_its_own(cell, machine, api, signed_in, clock, new_agent):
+    add_machine(cell, tools=["T1"])
+    slow = Machine(cell, clock, new_agent(name="M2"), number=2)
+    order = make_released(cell, "A", 10, [operation(minutes=30)])
+    for part in range(1, 11):
+        pallet = work(order, "clamp", part=part).pallet
+        (slow if part % 2 else machine).cut(41 if part % 2 else 30, pallet=pallet)
+        work(order, "unclamp", part=part)
+    [offer] = api.get(f"{API}/measured-minutes/").json()
+    assert (offer["machine"], offer["routing_minutes"], offer["minutes"]) == ("M2", 30, 41)
+    planner, step = signed_in("planner"), order.item.operations.get()
+    assert 'name="machine" value="M2"' in planner.get(RESULTS).text
+    for code in ("M9", "M2"):
+        assert order.item.operations.get().machine_minutes == {}
+        planner.post(f"{RESULTS}minutes/", {"operation": step.pk, "minutes": 41, "machine": code})
+    assert list(order.item.operations.values_list("minutes", "machine_minutes")) == [(30, {"M2": 41})]
+    assert api.get(f"{API}/measured-minutes/").json() == []
 
 
 @pytest.mark.parametrize("minutes", [[24] * 4, [28, 29, 28, 28, 29], [20, 40, 22, 38, 21]])
