@@ -17,6 +17,7 @@ class MachineCapacitySerializer(serializers.Serializer):
     machine = serializers.CharField(help_text="One, or a few that some work is confined to, as `M1 or M2`.")
     own_hours = RoundedField(help_text="Needed, and no other machine can cut them.")
     available_hours = RoundedField()
+    effective_hours = RoundedField(help_text="What those are worth on the fastest machine, for the open orders.")
     short_hours = RoundedField()
 
 

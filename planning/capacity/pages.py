@@ -55,6 +55,7 @@ def days_page(request: CellRequest) -> HttpResponse:
     context = {
         "form": form,
         "night": machine.coming_night(daily.now),
+        "is_unlike": bool(machine.paces),
         "periods": periods,
         "chart": capacity_chart(periods),
         "worst": max(periods, key=lambda period: period.short_hours),
@@ -76,6 +77,7 @@ def weeks_page(request: CellRequest) -> HttpResponse:
     context: dict[str, Any] = {
         "weekly": True,
         "night": machine.coming_night(daily.now),
+        "is_unlike": bool(machine.paces),
         "periods": periods,
         "chart": capacity_chart(periods, weekly=True),
         "worst": worst,

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from itertools import accumulate, dropwhile, pairwise, takewhile
+from statistics import fmean
 
 from planning.calendar import WorkCalendar, WorkShift
 from planning.models import Cell
@@ -12,6 +13,7 @@ from planning.release.daily_list import LOOK_BACK, DailyList
 from planning.release.proposing.rule import Group, group_name, groups_in, hours_of
 from planning.release.rows import Row
 from planning.rulebook.night import Nights
+from planning.rulebook.pace import paces
 from planning.rulebook.saying import say
 
 DAYS = 5
@@ -24,17 +26,25 @@ def machine_stops(cell: Cell) -> list[tuple[datetime, datetime, int]]:
     return list(cell.downtimes.filter(over=False).values_list("start", "end", "machine"))
 
 
+def _paces(rows: Sequence[Row], machines: Sequence[str]) -> dict[str, float]:
+    work = [one for row in rows for one in row.work] if len(machines) > 1 else []
+    if not any(cut.each for cut, _ in work):
+        return {}
+    return paces((dict(cut.each) or dict.fromkeys(cut.group or machines, cut.minutes), loads) for cut, loads in work)
+
+
 @dataclass(frozen=True)
 class MachineTime:
     calendar: WorkCalendar
     nights: Nights
     stops: Mapping[str, list[tuple[datetime, datetime]]]  # For each machine.
+    paces: Mapping[str, float] = field(default_factory=dict)  # Where they differ.
 
     @classmethod
     def of(cls, daily: DailyList) -> "MachineTime":
         down, machines = machine_stops(daily.cell), daily.cell.machines
         stops = {one.code: [(start, end) for start, end, at in down if at == one.number] for one in machines}
-        return cls(daily.calendar, daily.nights, stops)
+        return cls(daily.calendar, daily.nights, stops, _paces(daily.rows, list(stops)))
 
     def only(self, codes: Collection[str]) -> "MachineTime":
         """They may get all the pallets of a night."""
@@ -74,6 +84,16 @@ class Share:
     own_hours: float  # Needed, and no other machine can cut them.
     available_hours: float
     short_hours: float
+    pace: float = 1
+
+    @property
+    def effective_hours(self) -> float:
+        """What the fastest machine would need for the work that it cuts in those that are available."""
+        return self.available_hours * self.pace
+
+    @property
+    def percent_longer(self) -> int:
+        return round(100 / self.pace - 100)
 
     @property
     def machine(self) -> str:
@@ -119,7 +139,8 @@ def day_ends(machine: MachineTime, now: datetime, days: Iterable[date]) -> list[
 
 def shares(group: Group, needed: Sequence[float], machine: MachineTime, moments: Sequence[datetime]) -> list[Share]:
     available = machine.only(group).hours_between(moments)
-    return [Share(group, *hours) for hours in zip(needed, available, shortfalls(needed, available), strict=True)]
+    short, pace = shortfalls(needed, available), fmean(machine.paces.get(code, 1) for code in group)
+    return [Share(group, *hours, pace) for hours in zip(needed, available, short, strict=True)]
 
 
 def worst_shortfalls(periods: Sequence[Period], machine: MachineTime, moments: Sequence[datetime]) -> list[float]:

@@ -3,12 +3,14 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cache, partial
 from math import ceil
 
 from django.db.models import Max
 from django.utils import timezone
 
 from planning.calendar import WorkCalendar
+from planning.masterdata.plain import minutes_in_cell
 from planning.models import Load, Order
 from planning.models.routings import OperationFields
 from planning.release.withdrawing import finish
@@ -84,8 +86,9 @@ class OperationProgress:
 
 def progress_of(order: Order) -> list[OperationProgress]:
     """An order that was never released shows its item's routing as it stands today."""
+    each = cache(partial(minutes_in_cell, machines=order.cell.machines))
     if order.released_at is None:
-        hours = {one: one.minutes * ceil(order.quantity / one.parts_per_load) / 60 for one in order.routing}
+        hours = {one: each(one) * ceil(order.quantity / one.parts_per_load) / 60 for one in order.routing}
         return [OperationProgress(operation, order.quantity, 0, 0, left) for operation, left in hours.items()]
     parts, progress = Parts(order), []
     # Of each code the current operation, in its own place; loads begun under an older one count with it.
@@ -96,7 +99,7 @@ def progress_of(order: Order) -> list[OperationProgress]:
             len({part for load in loads if load.state in states for part in load.parts} - parts.dropped)
             for states in ((Load.State.WAITING,), Load.ON_PALLET, (Load.State.DONE,))
         )
-        minutes = sum(load.operation.minutes for load in loads if load.state in Load.TO_CUT)
+        minutes = sum(each(load.operation) for load in loads if load.state in Load.TO_CUT)
         progress.append(OperationProgress(operation, waiting, on_pallet, done, minutes / 60))
     return progress
 

@@ -4,13 +4,15 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 from functools import cached_property, partial
+from statistics import fmean
 from typing import NamedTuple
 
 from django.conf import settings
-from django.db.models import Avg
+from django.db.models import Avg, Count, Q
 from django.utils.module_loading import import_string
 
 from planning.calendar import WorkCalendar
+from planning.masterdata.plain import engine_operations
 from planning.models import Cell, Operation, Order
 from planning.release.proposing import kept_proposal, rule
 from planning.release.proposing.proposal import (
@@ -24,6 +26,7 @@ from planning.release.proposing.proposal import (
 )
 from planning.release.rows import Row, read_rows
 from planning.rulebook.night import Nights, PalletPool
+from planning.rulebook.pace import shared_minutes
 
 USUAL_DUE_DAYS = 3  # X, X+1 and X+2.
 LOOK_BACK = timedelta(days=3)  # Far enough to find the operator who clamped the pallets of a weekend.
@@ -58,6 +61,16 @@ def limit_of(cell: Cell) -> rule.Workload:
     return rule.Workload(sum(hours.values()), cell.floor_places, hours if len(hours) > 1 else {})
 
 
+def _usual_minutes(cell: Cell) -> float:
+    """Of a load that may run with nobody there."""
+    steps, machines = Operation.objects.filter(item__cell=cell, unattended=True), cell.machines
+    found = steps.aggregate(mean=Avg("minutes"), unlike=Count("pk", filter=~Q(machine_minutes={})))
+    if not found["unlike"]:
+        return found["mean"] or 0
+    codes = [machine.code for machine in machines]
+    return fmean(shared_minutes(step, codes) for (step,) in engine_operations(steps, machines))
+
+
 class DailyList:
     def __init__(self, cell: Cell, now: datetime, release_method: str = "") -> None:
         self.cell, self.now, self.calendar = cell, now, WorkCalendar.of(cell)
@@ -82,8 +95,8 @@ class DailyList:
     def nights(self) -> Nights:
         cell, work = self.cell, (loads for row in self.rows for loads in row.night_loads)
         pool = PalletPool(cell.pallet_places, {fixture.code: fixture.in_service for fixture in cell.fixtures.all()})
-        usual = Operation.objects.filter(item__cell=cell, unattended=True).aggregate(mean=Avg("minutes"))["mean"]
-        return Nights(pool, len(cell.machines), work, usual or 0)
+        usual = _usual_minutes(cell)
+        return Nights(pool, len(cell.machines), work, usual)
 
     @property
     def proposal(self) -> dict[str, date]:

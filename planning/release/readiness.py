@@ -66,7 +66,7 @@ class Means:
         for _, step, awaits_tools in steps:
             on_machines = fitness.on_machines(step)
             able = [name for name, faults in on_machines.items() if not faults]
-            cuts.append(Cut.of(step, able, len(fitness.machines)))
+            cuts.append(Cut.of(step, able, fitness.machines))
             if awaits_tools:
                 lacks.append(say("release.awaits_tools", operation=step.id))
             for fault in (*fitness.to_clamp(step), *fitness.to_cut(step, on_machines)):

@@ -1,10 +1,11 @@
 """The unfinished orders with their hours, ratio and readiness, in a fixed number of queries."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from itertools import accumulate
+from math import ceil
 from typing import Any
 
 from django.db.models import Count, QuerySet
@@ -50,6 +51,11 @@ class Row(rule.ListEntry):
     order: Order
     item: str
     reasons: list[str]  # Why it is not ready.
+    cuts_left: Sequence[tuple[rule.Cut, int]] = ()  # Of one that is released, each with its loads.
+
+    @property
+    def work(self) -> Sequence[tuple[rule.Cut, int]]:
+        return self.cuts_left or [(cut, ceil(self.quantity / cut.parts_per_load)) for cut in self.cuts]
 
     @property
     def overdue(self) -> bool:
@@ -105,7 +111,7 @@ class _Reader:
         if is_in_cell := order.good + order.scrapped < order.released_quantity or not order.unreleased:
             own: dict[str, Any] = {"released": True, "quantity": order.released_quantity, "cell_due": order.cell_due}
             own["loads_left"] = tuple(cut.for_a_night(loads) for cut, loads in left)
-            yield self._row(order, *work, lacks, **own)
+            yield self._row(order, *work, lacks, cuts_left=left, **own)
         if order.unreleased:
             cuts, lacks, room = self._routing(self.steps_of_rests[order.pk], self.waiting)
             lacks += [say("release.changed_in_erp")] if order.flag else []

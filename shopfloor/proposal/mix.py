@@ -8,6 +8,7 @@ from planning.rulebook.model.loads import expand
 from planning.rulebook.model.problem import TO_CUT, Operation, Order, Problem
 from planning.rulebook.model.timetable import Timetable
 from planning.rulebook.night import NightLoads, PalletPool, minutes_of
+from planning.rulebook.pace import shared_minutes
 
 NIGHTS = 2  # That the released work has to fill.
 MOST_OF_A_NIGHT = 2  # What one load counts for, in loads that would fill the night if every pallet had one.
@@ -18,6 +19,7 @@ class Mix:
 
     def __init__(self, cell: Problem) -> None:
         machines = cell.all_machines
+        self.machines = [machine.id for machine in machines]
         loads = [load for load in expand(cell).values() if load.status.state in TO_CUT and not load.order.blocked]
         self.tools = {tool for machine in machines for tool in (*machine.magazine, *machine.prepared)}
         self.tools.update(tool for load in loads for tool in load.operation.tools)
@@ -51,7 +53,8 @@ class Mix:
     def _loads(self, step: Operation, before: int, after: int) -> NightLoads:
         """Those before have taken their share of the set-ups."""
         setups = step.night_setups
-        return NightLoads(min(step.minutes, self.longest), min(after, NIGHTS * setups) - before, step.fixture, setups)
+        minutes = min(shared_minutes(step, self.machines), self.longest)
+        return NightLoads(minutes, min(after, NIGHTS * setups) - before, step.fixture, setups)
 
 
 def tools_of(order: Order) -> set[str]:

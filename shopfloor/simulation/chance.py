@@ -112,7 +112,13 @@ def _lot(scenario: Scenario, chance: Random) -> tuple[Product, int]:
 
 def _order(number: str, product: Product, quantity: int, day: int, chance: Random) -> Arrival:
     def really(operation: Operation) -> Operation:
-        return replace(operation, minutes=max(0.1, round(operation.minutes * around_one(chance, TIME_SPREAD), 1)))
+        factor = around_one(chance, TIME_SPREAD)
+
+        def taken(minutes: float) -> float:
+            return max(0.1, round(minutes * factor, 1))
+
+        others = {name: taken(minutes) for name, minutes in operation.machine_minutes.items()}
+        return replace(operation, minutes=taken(operation.minutes), machine_minutes=others)
 
     hours = product.hours(quantity)
     return Arrival(

@@ -82,14 +82,17 @@ def _magazine(scenario: Scenario, change: Change) -> Scenario:
 
 
 def _machines(scenario: Scenario, change: Change) -> Scenario:
-    """Like the first, and fit for what that one may cut. The limits on released work grow with their number."""
+    """Like the first: as fast, and fit for what it may cut. The limits on released work grow with their number."""
     machines = tuple(replace(one, id=one.id or "M1") for one in scenario.machines)
     names = [f"new {number + 1}" for number in range(change.amount)]  # No real code has a blank.
     added = tuple(replace(machines[0], id=name) for name in names)
 
     def widened(step: Operation) -> Operation:
         named = step.machines if scenario.machines[0].id else None
-        return replace(step, machines=(*named, *names) if named and machines[0].id in named else named)
+        first = step.minutes_on(machines[0].id)
+        timed = {**step.machine_minutes, **dict.fromkeys(names if first != step.minutes else (), first)}
+        able = (*named, *names) if named and machines[0].id in named else named
+        return replace(step, machines=able, machine_minutes=timed)
 
     growth = 1 + change.amount / len(machines)
     return replace(

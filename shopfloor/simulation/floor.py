@@ -125,7 +125,7 @@ class AtMachine:
     def as_known(self) -> Machine:
         """With the planned minutes of a running load, and what people expect of a repair."""
         now, cut, residents = self.floor.now, self.running, self.residents
-        free_at = cut.started_at + cut.operation.minutes * MINUTE if cut and cut.started_at else now
+        free_at = cut.started_at + cut.operation.minutes_on(self.label) * MINUTE if cut and cut.started_at else now
         repaired = self.floor.repairs.get(self.label, now)
         monitored = (one for one in residents.values() if one.tool.life)
         worn = {one.tool.id: replace(one.tool, life_left=sum(lives_of(one.tool, one.held))) for one in monitored}
@@ -237,7 +237,7 @@ class SimulatedFloor:
 
     def start_cut(self, key: LoadKey, name: str) -> datetime:
         """Returns its real end."""
-        machine, end = self.machines[name], self.now + self.operation(key, real=True).minutes * MINUTE
+        machine, end = self.machines[name], self.now + self.operation(key, real=True).minutes_on(name) * MINUTE
         self.cuts.append(PlannedLoad(key, self.now, end, "", name))
         machine.running = self.load(key)
         _store(effects.start(machine.running, name, self.now, machine.residents.values()))

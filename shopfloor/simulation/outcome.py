@@ -39,7 +39,7 @@ def _with_overtime(problem: Problem, floor: SimulatedFloor) -> list[Shift]:
     overruns: dict[bool, list[Stretch]] = {True: [], False: []}
     for cut in floor.cuts:
         operation = floor.operation(cut.key)
-        overrun = timetable.minute(cut.start + operation.minutes * MINUTE), timetable.minute(cut.end)
+        overrun = timetable.minute(cut.start + operation.minutes_on(cut.machine) * MINUTE), timetable.minute(cut.end)
         overruns[operation.unattended] += without([overrun], timetable.open_to(operation))
     watched, shifts = joined(overruns[False]), []
     for operators, stretches in ((1, watched), (0, without(joined(overruns[True]), watched))):

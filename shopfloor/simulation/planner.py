@@ -23,7 +23,9 @@ class Planner:
     def __init__(self, floor: SimulatedFloor, release: str, method: str, stop: Stop) -> None:
         self.floor, self.release, self.method, self.stop = floor, release, method, stop
         self.scenario, self.calendar = floor.scenario, Calendar(floor.scenario.week)
-        alone = [step.minutes for product in self.scenario.products for step in product.operations if step.unattended]
+        self.machines = [machine.id for machine in self.scenario.machines]
+        steps = (step for product in self.scenario.products for step in product.operations)
+        alone = [self._cut(step).minutes for step in steps if step.unattended]
         self.usual_minutes = fmean(alone or [0])
 
     def release_orders(self, today: int, orders: Iterable[Arrival], cell: Callable[[], Problem]) -> None:
@@ -85,7 +87,7 @@ class Planner:
             )
 
     def _cut(self, step: Operation) -> rule.Cut:
-        return rule.Cut.of(step, step.machines or (), len(self.scenario.machines))
+        return rule.Cut.of(step, step.machines or (), self.machines)
 
     def _date(self, day: int) -> date:
         return self.calendar.day(day).morning.date()

@@ -7,6 +7,7 @@ from random import Random
 
 from planning.rulebook.model.problem import Operation, PoolMachine, TaskMinutes, Tool, Weights
 from planning.rulebook.model.timetable import DAY
+from planning.rulebook.pace import shared_minutes
 from shopfloor.simulation import plant
 from shopfloor.simulation.plant import with_wear
 from shopfloor.simulation.week import Calendar, WeeklyShift
@@ -27,9 +28,11 @@ class Product:
     operations: tuple[Operation, ...]
     quantities: tuple[int, ...]
     frequencies: tuple[float, ...]
+    counted_on: tuple[str, ...] = ()  # The machines of today, so that a cell with a further one gets the same orders.
 
     def hours(self, quantity: int) -> float:
-        return sum(step.minutes * ceil(quantity / step.parts_per_load) for step in self.operations) / 60
+        loads = ((step, ceil(quantity / step.parts_per_load)) for step in self.operations)
+        return sum(shared_minutes(step, self.counted_on) * number for step, number in loads) / 60
 
 
 @dataclass(frozen=True)

@@ -131,7 +131,7 @@ class Work:
         """It is begun only where it should be over in time."""
         work, operation = step.planned, step.load.operation
         if isinstance(work, PlannedLoad):
-            return self._first_fit(self.timetable.open_to(operation), operation.minutes)
+            return self._first_fit(self.timetable.open_to(operation), operation.minutes_on(work.machine))
         ready = step.load.parts_due if work.kind is TaskKind.CLAMP else None
         return self._first_fit(self._duties(step.doer), (work.end - work.start) / MINUTE, ready)
 

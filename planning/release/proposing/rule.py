@@ -10,6 +10,7 @@ from typing import NamedTuple, Self, TypeVar
 
 from planning.rulebook.model.problem import Operation
 from planning.rulebook.night import NightLoads
+from planning.rulebook.pace import minutes_by_machine, shared_minutes
 
 # Sums of minutes divided by 60 must not miss the limit by a rounding error.
 ROUNDING_HOURS = 1e-6
@@ -20,16 +21,19 @@ Group = frozenset[str]  # Some of a cell's machines, but not all.
 class Cut(NamedTuple):
     """What an operation asks of the machines."""
 
-    minutes: float
+    minutes: float  # Where the machines differ, their `shared_minutes`.
     parts_per_load: int = 1
     group: Group | None = None  # Where not every machine can cut it.
     fixture: str = ""
     setups: int = 0  # That can run with nobody there.
+    each: tuple[tuple[str, float], ...] = ()  # The minutes of each machine, where they differ.
 
     @classmethod
-    def of(cls, step: Operation, able: Collection[str], machines: int) -> Self:
-        group = frozenset(able) if 0 < len(able) < machines else None
-        return cls(step.minutes, step.parts_per_load, group, step.fixture, step.night_setups)
+    def of(cls, step: Operation, able: Collection[str], machines: Collection[str]) -> Self:
+        group = frozenset(able) if 0 < len(able) < len(machines) else None
+        minutes = shared_minutes(step, able or machines)
+        each = tuple(minutes_by_machine(step, able or machines).items()) if step.machine_minutes else ()
+        return cls(minutes, step.parts_per_load, group, step.fixture, step.night_setups, each=each)
 
     def for_a_night(self, loads: int) -> NightLoads:
         return NightLoads(self.minutes, loads, self.fixture, self.setups)

@@ -104,25 +104,26 @@ def rework(entry: Entry, order: str, part: int, minutes: float | None = None, re
     loads = journey(row, part)
     refuse_if(to_rework(loads))
     faulty = whereabouts(loads)
-    again = repeat_operation(entry, faulty.operation, minutes or faulty.operation.minutes)
+    again = repeat_operation(entry, faulty.operation, minutes)
     entry.create(Load(cell=entry.cell, order=row, operation=again, part=part, parts=[part], rework=True))
     recount(entry, row)
     text = say("bookings.rework", order=order, operation=faulty.operation, part=part, again=again)
     entry.note_and_replan(Booking.Kind.REWORK, text, faulty, part=part, reason=reason)
 
 
-def repeat_operation(entry: Entry, original: OrderOperation, minutes: float) -> OrderOperation:
+def repeat_operation(entry: Entry, original: OrderOperation, minutes: float | None) -> OrderOperation:
+    """Minutes that are given hold on every machine."""
     routing = list(original.order.operations.all())
     for later in routing:
         if later.position > original.position:
             entry.update(later, position=later.position + 1)
     taken = {operation.code for operation in routing}
     codes = (f"{original.code[: ID_LENGTH - 8]}-R{number}" for number in count(1))
-    share = min(1.0, minutes / original.minutes)
+    share = min(1.0, minutes / original.minutes) if minutes else 1
     fields = routing_values(original) | {
         "code": next(code for code in codes if code not in taken),
         "position": original.position + 1,
-        "minutes": minutes,
+        **({"minutes": minutes, "machine_minutes": {}} if minutes else {}),
         "parts_per_load": 1,
         "wait_minutes": 0,
         "tool_minutes": {tool: wear * share for tool, wear in original.tool_minutes.items()},

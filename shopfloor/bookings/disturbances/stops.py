@@ -45,7 +45,7 @@ def stopped_load(entry: Entry, load: int, decision: str) -> None:
     if stopped.state != Load.State.CLAMPED or stopped.minutes_left is None:
         raise Refused(say("bookings.not_stopped", load=stopped.name), "not_stopped")
     if decision != RESUME:
-        wear_tools(entry, stopped, 1 - stopped.minutes_left / stopped.operation.minutes)
+        wear_tools(entry, stopped, 1 - stopped.minutes_left / stopped.minutes_on(stopped.machine))
     if decision == SCRAP:
         scrap_whole(entry, stopped)
     elif decision == CUT_AGAIN:

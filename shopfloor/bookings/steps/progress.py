@@ -29,7 +29,7 @@ def mark_done(entry: Entry, loads: Sequence[Load], later: Iterable[Load] = ()) -
 
 def _load_done(machines: Machines, load: Load) -> Event:
     details = {"operation": load.operation.code, "parts": load.parts, "quantity": len(load.parts)}
-    details |= {"minutes": load.operation.minutes, "rework": load.rework}
+    details |= {"minutes": load.minutes, "rework": load.rework}
     return new_event(Event.Kind.LOAD_DONE, load.order, **details, **cut_on(machines, load))
 
 

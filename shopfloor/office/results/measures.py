@@ -106,9 +106,13 @@ class Tally:
     def count_cutting(self) -> None:
         within = Q(ended_at__gt=self.start, started_at__lt=self.end) | Q(state=Load.State.RUNNING)
         loads = self.cell.loads.filter(within | Q(stopped_at__range=(self.start, self.end)), self.own)
-        for started, ended, minutes, stopped, left in loads.values_list(
-            "started_at", "ended_at", "operation__minutes", "stopped_at", "minutes_left"
+        codes = {machine.number: machine.code for machine in self.cell.machines}
+        of_the_cut = ("machine", "operation__minutes", "operation__machine_minutes")
+        for started, ended, stopped, left, machine, usual, others in loads.values_list(
+            "started_at", "ended_at", "stopped_at", "minutes_left", *of_the_cut
         ):
+            # The name of a deleted machine is no longer known, so its booked times count as far as any machine's would.
+            minutes = others.get(codes[machine], usual) if machine in codes else max([usual, *others.values()])
             if started:
                 # A load whose end was booked late, or that stood through a breakdown, cut no longer than its program.
                 self.count_cut(started, min(ended or self.now, started + timedelta(minutes=left or minutes)))

@@ -82,8 +82,9 @@ def _products(cell: Cell, lots: list[tuple[int, int, date]]) -> dict[int, Produc
     for item, quantity, _ in lots:
         sizes[item][quantity] += 1
     machines = cell.machines
+    names = tuple(machine.code for machine in machines if machines.several)
     return {
-        item.pk: Product(operations, tuple(sizes[item.pk]), tuple(sizes[item.pk].values()))
+        item.pk: Product(operations, tuple(sizes[item.pk]), tuple(sizes[item.pk].values()), names)
         for item in cell.items.filter(pk__in=sizes).prefetch_related("operations")
         if (operations := tuple(engine_operation(step, machines) for step in item.operations.all()))
         and not any(step.awaits_tools for step in item.operations.all())
