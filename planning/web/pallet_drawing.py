@@ -9,6 +9,7 @@ from planning.reader.values.faces import in_turn
 HALF = 120  # Of the drawing's width and height.
 CORE = 0.27  # The share of that which the pallet's number takes.
 MOST_LABELLED, MOST_NAMED = 6, 24  # With more faces there is no room for the text.
+SQUARES = (("a", "b", "c", "d"), ("0", "90", "180", "270"), ("1", "2", "3", "4"), ("front", "left", "back", "right"))
 Point = tuple[float, float]
 
 
@@ -35,14 +36,23 @@ def sides_of(faces: Iterable[DrawnFace]) -> list[Side]:
     drawn = sorted(faces, key=lambda face: in_turn(face.name))
     count = len(drawn)
     letters = 26 if count <= 2 else 12 if count <= 4 else 10
+    is_long = count > 2 * MOST_LABELLED or any(len(face.name) > 3 for face in drawn)
+    outlines = _three_of_four([face.name.casefold() for face in drawn]) if count == 3 else _outlines(count)
     sides = []
-    for face, corners in zip(drawn, _outlines(count), strict=True):
+    for face, corners in zip(drawn, outlines, strict=True):
         x, y = (round(sum(along) / len(along)) for along in zip(*corners, strict=True))
         points = " ".join(f"{across:.0f},{down:.0f}" for across, down in corners)
         name = _cut(face.name, letters if count <= MOST_LABELLED else 3) if count <= MOST_NAMED else ""
         label = _cut(face.label, letters) if count <= MOST_LABELLED else ""
-        sides.append(Side(face, points, x, y, name, label, len(name) > 4 or count > 2 * MOST_LABELLED))
+        sides.append(Side(face, points, x, y, name, label, is_long))
     return sides
+
+
+def _three_of_four(names: list[str]) -> list[list[Point]]:
+    """Most likely a square with one bare side, which the names may tell."""
+    square = next((square for square in SQUARES if set(names) < set(square)), None)
+    outlines = _outlines(4)
+    return [outlines[square.index(name)] for name in names] if square else outlines[:3]
 
 
 def _outlines(count: int) -> list[list[Point]]:

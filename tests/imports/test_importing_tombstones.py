@@ -3,7 +3,7 @@ from collections import Counter
 import pytest
 
 from planning.imports.applying import export_response
-from planning.imports.importing import offer
+from planning.imports.importing import confirm, offer
 from planning.masterdata.tombstones import carried_in
 from planning.setup.checklist import gaps
 from tests.bookings.floor import load_of
@@ -95,10 +95,19 @@ def test_a_table_of_faces_states_the_pallets_that_it_names_and_leaves_the_others
     assert imported(tombstones, "fixtures", xlsx(table)).summary == "2 unchanged."
 
 
-def test_rows_without_names_are_faces_and_a_fixture_that_is_left_with_none_is_named(tombstones):
-    run = imported(tombstones, "fixtures", lines("pallet,fixture", "1,B", "1,B", "2,"))
+def test_rows_without_names_are_faces_and_a_fixture_that_is_left_with_none_is_asked_about(tombstones):
+    run = offer(tombstones, "planner", "fixtures", lines("pallet,fixture", "1,B", "1,B", "2,"))
+    assert (run.outcome, len(carried_in(tombstones))) == ("waiting", 3)
+    assert run.question.endswith("cannot be made: A.")
+    confirm(tombstones, "planner", run)
     assert carried_in(tombstones) == {1: {"A": "B", "C": "B"}, 3: {"": "B"}}
-    assert run.notes[-1].endswith("cannot be made: A.")
+
+
+@pytest.mark.parametrize("number", ["1,200", "1 200", "1.200", "1200.0", "1.200E+03", "1200,00"])
+def test_a_row_of_a_face_has_one_pallet_however_its_number_is_formatted(number):
+    assert rows("fixtures", lines("pallet;face;fixture", f"{number};A;V")) == [
+        {"pallet": 1200, "face": "A", "fixture": "V"}
+    ]
 
 
 def test_the_report_names_the_pallets_that_have_become_tombstones(tombstones):

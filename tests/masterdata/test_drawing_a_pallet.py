@@ -12,6 +12,11 @@ def test_each_face_has_a_side_of_its_own_and_the_first_is_in_front(count):
     assert max(abs(int(number)) for side in sides for number in side.points.replace(",", " ").split()) == HALF
 
 
+def test_faces_stand_where_their_names_say():
+    sides = sides_of(map(DrawnFace, ["270", "0", "90"]))
+    assert [(side.name, side.x, side.y) for side in sides] == [("0", 0, 76), ("90", -76, 0), ("270", 76, 0)]
+
+
 def test_names_stay_text_and_a_long_label_keeps_its_end():
     faces = [DrawnFace("<b>", "GEARBOX-HOUSING-10", "loaded"), *map(DrawnFace, "BCD")]
     drawing = Template("{% pallet_drawing 7 faces %}").render(Context({"faces": faces}))

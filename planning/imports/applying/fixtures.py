@@ -11,7 +11,7 @@ from planning.models import Cell, Fixture
 from planning.reader.kinds.fixtures import FaceRow, FixtureRow
 from planning.reader.limits import MAX_FIXTURES
 from planning.reader.reading import Reading, shown
-from planning.reader.refusal import Fault, refuse_if_any
+from planning.reader.refusal import Fault, listed, refuse_if_any
 from planning.reader.values.faces import UNNAMED, written
 from planning.rulebook.model.units import FaceKey
 from planning.rulebook.saying import say, term
@@ -47,7 +47,11 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effect
     if touched:
         with renumbering(cell):
             writes.flush()
-    return _effects(wanted, counts, before, numbered_faces(cell.fixtures.all()) if touched else before)
+    effects = _effects(wanted, counts, before, numbered_faces(cell.fixtures.all()) if touched else before)
+    named = {row.fixture for row in reading.rows}
+    if gone := [code for code, one in wanted.items() if not one.number and code not in named]:
+        effects.question = say("imports.fixtures_off", names=listed(gone))
+    return effects
 
 
 def _wanted(reading: Reading, before: Faces) -> dict[str, Wanted]:
@@ -105,7 +109,6 @@ def _effects(wanted: Mapping[str, Wanted], counts: Mapping[str, int], before: Fa
             pallets = [written(face) if face.face else face.pallet for face in faces]
             effects.add(Verb.ADDED, code, say(sentence, count=count, pallets=pallets))
     effects.notes += new_tombstones(by_pallet(before), by_pallet(after))
-    effects.note("imports.fixtures_off", [code for code, one in wanted.items() if code in before and not one.number])
     effects.note_lookalikes([code for code in wanted if code not in counts], counts)
     effects.replan = effects.changes_anything
     return effects

@@ -5,12 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from planning.reader.limits import MAX_FIXTURES
+from planning.reader.limits import MAX_FIXTURES, MAX_NUMBER
 from planning.reader.refusal import BadValue, quoted
 from planning.reader.tables.table import Record, Table
 from planning.reader.tables.typed import once_each, typed
 from planning.reader.values.columns import Column, Holds
 from planning.reader.values.faces import read_face_name, read_face_names, read_faces, with_names
+from planning.reader.values.numbers import readings
 from planning.rulebook.model.units import FaceKey
 from planning.rulebook.saying import say
 
@@ -115,10 +116,16 @@ def _continued(records: Sequence[Record]) -> Iterator[Record]:
     pallet: Any = ""
     for row, cells in records:
         if cells["pallet"] != "" or cells.get("face", "") != "":
-            pallet = pallet if cells["pallet"] == "" else cells["pallet"]
+            pallet = pallet if cells["pallet"] == "" else _as_one_number(cells["pallet"])
             yield Record(row, cells | {"pallet": pallet})
         elif cells["fixture"] != "":
             yield Record(row, cells)
+
+
+def _as_one_number(cell: Any) -> Any:
+    """Here 1,200 is a pallet that a spreadsheet has formatted, and no list of two."""
+    whole = {value for value in readings(str(cell)[:20]).values() if value.is_integer() and 0 < value <= MAX_NUMBER}
+    return int(whole.pop()) if len(whole) == 1 else cell
 
 
 def _faces_in(table: Table, record: Record, numbers: str, is_one: bool = False) -> list[FaceKey] | None:
