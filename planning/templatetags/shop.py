@@ -1,9 +1,11 @@
 """How hours, minutes, addresses and forms are written on every page."""
 
 import secrets
+from collections.abc import Callable
 from collections.abc import Iterable
 
 from django import template
+from django.template.defaultfilters import floatformat
 from django.template.defaulttags import CsrfTokenNode
 from django.utils.html import format_html
 
@@ -25,11 +27,16 @@ def hours(value: float) -> str:
 
 
 @register.filter
-def by_machine(step: OperationFields, cell: Cell) -> str:
-    """To follow an operation's minutes: those of the cell's machines that take others."""
+def by_machine(step: OperationFields, cell: Cell, written: Callable[[float], str] = duration) -> str:
+    """To follow an operation's time: that of the cell's machines that take another."""
     codes = [machine.code for machine in cell.machines] if step.machine_minutes else []
-    others = [f"{code}: {duration(step.minutes_on(code))}" for code in codes if code in step.machine_minutes]
+    others = [f"{code}: {written(step.minutes_on(code))}" for code in codes if code in step.machine_minutes]
     return f" ({', '.join(others)})" if others else ""
+
+
+@register.filter
+def by_machine_in_minutes(step: OperationFields, cell: Cell) -> str:
+    return by_machine(step, cell, lambda minutes: f"{floatformat(minutes)} min")
 
 
 @register.simple_tag(takes_context=True)

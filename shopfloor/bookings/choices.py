@@ -135,7 +135,7 @@ def reject(entry: Entry, load: int, reason: str) -> None:
     step = entry.steps(kind=PlanTask.Kind.END_LOAD, load=load).first()
     if step is None:
         raise Refused(say("bookings.load_left_plan"), "plan_changed")
-    refuse(entry, load, reason, max(step.end, entry.now + step.load.length) + timedelta(minutes=1))
+    refuse(entry, load, reason, max(step.end, entry.now + step.load_length) + timedelta(minutes=1))
 
 
 @dataclass(frozen=True)

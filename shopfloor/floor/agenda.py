@@ -27,7 +27,10 @@ def open_steps(cell: Cell) -> QuerySet[PlanTask]:
 def sequence(cell: Cell, machine: int | None = None) -> list[PlanTask]:
     """The starts still to come. A pin is a place among those of one machine."""
     starts = open_steps(cell).filter(kind=Kind.START_LOAD, load__state__in=Load.TO_START)
-    return list(starts if machine is None else starts.filter(machine=machine))
+    found = list(starts if machine is None else starts.filter(machine=machine))
+    for step in found:
+        step.load.cell = cell  # Its minutes may ask for the cell's machines.
+    return found
 
 
 def planned_machine(steps: QuerySet[PlanTask], load: Load) -> int | None:

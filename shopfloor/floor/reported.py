@@ -91,7 +91,7 @@ def seems_through(link: MachineLink, load: Load, runs: Sequence[MachineRun]) -> 
     """Where the control says when a program has completed, nothing else counts as that."""
     if not runs or runs[-1].end is None:
         return False
-    share = time_spent(load, runs) / load.length
+    share = time_spent(load, runs) / load.length_on(link.machine)
     return share >= LEAST_IF_NAMED if runs[-1].completed else share >= NEARLY_ALL and not link.says_completed
 
 

@@ -60,6 +60,15 @@ class PlanTask(models.Model):
     def length(self) -> timedelta:
         return self.end - self.start
 
+    @property
+    def load_length(self) -> timedelta:
+        """Of its load's cut, on the machine that the plan has it on."""
+        return self.load.length_on(self.machine)
+
+    @property
+    def load_minutes(self) -> float:
+        return self.load.minutes_on(self.machine)
+
     def is_same_as(self, other: "PlanTask") -> bool:
         """The very same work in another plan, down to the pocket."""
         mine, theirs = ((one.work, set(one.remove), one.pocket, one.pockets[1:]) for one in (self, other))

@@ -79,12 +79,12 @@ def sequence_screen(request: CellRequest) -> Context:
     cell, now = request.cell, timezone.now()
     starts, changes = sequence(cell, asked_machine(request).number), tool_changes(cell)
     shown = starts[:MOST_ROWS]
-    unattended = nights(WorkCalendar.of(cell), now, shown[-1].start + shown[-1].load.length) if shown else []
+    unattended = nights(WorkCalendar.of(cell), now, shown[-1].start + shown[-1].load_length) if shown else []
     rows = [
         {
             "step": step,
             "changes": changes[step.load_id],
-            "night": any(night.start - step.load.length < step.start < night.end for night in unattended),
+            "night": any(night.start - step.load_length < step.start < night.end for night in unattended),
         }
         for step in shown
     ]

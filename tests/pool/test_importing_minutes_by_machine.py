@@ -53,7 +53,7 @@ def test_rows_may_differ_only_in_minutes_and_machines(second, cause):
 
 
 def test_other_minutes_need_other_machines():
-    assert "differs from row 2" in str(refusal("routings", lines(HEADER, "P,10,A,30,T1,", "P,10,A,40,T1,")))
+    assert "name them in a column" in str(refusal("routings", lines(HEADER, "P,10,A,30,T1,", "P,10,A,40,T1,")))
 
 
 def test_each_machines_time_for_a_piece_is_multiplied(cell):

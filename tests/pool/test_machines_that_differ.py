@@ -19,7 +19,7 @@ from shopfloor.simulation.run import Run
 from shopfloor.simulation.scenario import Scenario
 from tests.bookings.floor import API, do, load_of, work
 from tests.release.morning import daily_list
-from tests.shop import add_machine, make_cell, make_order, make_released, operation
+from tests.shop import add_machine, at, make_cell, make_order, make_released, operation, plan_now
 from tests.simulation.cells import SMALL
 
 SLOW_ON_M2 = operation(minutes=60, tools=(), machine_minutes={"M2": 90})
@@ -178,3 +178,19 @@ def test_a_simulated_load_takes_the_minutes_of_the_machine_that_cuts_it():
     for cut in run.floor.cuts:
         minutes[cut.machine].append((cut.end - cut.start).total_seconds() / 60)
     assert [fmean(own) for own in minutes.values()] == pytest.approx([60, 120], rel=0.15)
+
+
+def test_the_morning_reckons_with_the_minutes_of_the_planned_machine(cell, clock):
+    """At the usual minutes it would be through by now."""
+    clock.move_to(at("2027-01-11 21:40"))
+    step = operation(minutes=400, tools=["T3"], machines=("M1", "M2"), machine_minutes={"M2": 600})
+    order = make_released(cell, "A", operations=[step])
+    work(order, "clamp")
+    plan_now(cell, "due-date")
+    do(cell, "pin", load=load_of(order).pk, place=1, machine="M2")
+    plan_now(cell, "due-date")
+    cell.loads.update(pin=None, machine=1)
+    clock.move_to(at("2027-01-12 06:00"))
+    do(cell, "confirm-night")
+    load = load_of(order)
+    assert (load.state, load.machine, load.running_until - load.started_at) == ("running", 2, timedelta(minutes=600))

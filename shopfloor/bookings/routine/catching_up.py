@@ -53,7 +53,8 @@ def take_as_cut(entry: Entry, end: PlanTask) -> None:
     load = end.load
     if load.state == Load.State.CLAMPED:
         clear_machine(entry, end)
-        machine.start(entry, load, end.machine, machine.likely_start(entry, load, end.machine, end.start - load.length))
+        planned = end.start - load.length_on(end.machine)
+        machine.start(entry, load, end.machine, machine.likely_start(entry, load, end.machine, planned))
     machine.end(entry, load, min(entry.now, load.running_until))
 
 

@@ -152,16 +152,17 @@ def watch(entry: Entry, load: Load, first_run: bool) -> None:
 
 def likely_start(entry: Entry, load: Load, machine: int, planned: datetime) -> datetime:
     """When a load started that has run unbooked: as planned, unless it was not ready or could not be through by now."""
-    wanted, free_at = min(planned, entry.now - load.length), load.clamped_at or entry.now - load.length
+    length = load.length_on(machine)
+    wanted, free_at = min(planned, entry.now - length), load.clamped_at or entry.now - length
     stretches = []  # In which the machine had no other load.
     for other in _cuts_after(entry, load, machine, max(free_at, wanted)):
         assert other.started_at
         stretches.append((free_at, other.started_at))
-        long_through = other.running_until if other.running_until + load.length <= entry.now else None
+        long_through = other.running_until if other.running_until + length <= entry.now else None
         free_at = max(
             free_at, other.ended_at or long_through or (other.started_at if other.is_set_aside else entry.now)
         )
     ended = entry.cell.loads.filter(machine=machine, ended_at__lte=wanted).aggregate(last=Max("ended_at"))["last"]
     stretches = [(max(since, ended or since), until) for since, until in [*stretches, (free_at, entry.now)]]
-    since, until = max(stretches, key=lambda stretch: min(load.length, stretch[1] - stretch[0]))
-    return min(entry.now, max(since, min(wanted, until - load.length)))
+    since, until = max(stretches, key=lambda stretch: min(length, stretch[1] - stretch[0]))
+    return min(entry.now, max(since, min(wanted, until - length)))

@@ -44,7 +44,7 @@ def reckon(floor: Floor, left: dict[Load, Sequence[Night]], now: datetime, were_
             machine = planned[load.pk] if planned.get(load.pk) in able else able[0]
             ends = (entry.end for entry in loads if entry.reckoned != "not run" and entry.machine == machine)
             start = max([left[load][0].start, *ends])
-            loads.append(NightLoad(load, start, start + load.length, "not run", machine))
+            loads.append(NightLoad(load, start, start + load.length_on(machine), "not run", machine))
     return loads
 
 
@@ -68,9 +68,9 @@ def _on_one_machine(
         load = clamped[step.load_id]
         start = max(free_at, step.start, load.clamped_at or step.start)
         if start > cut_until or load.stopped_by or (not were_ready and to_cut(floor, load)):
-            yield NightLoad(load, start, start + load.length, "not run", machine)
+            yield NightLoad(load, start, start + load.length_on(machine), "not run", machine)
             continue
-        free_at = start + load.length
+        free_at = start + load.length_on(machine)
         if down and free_at > down.start:
             free_at += down.end - down.start
         yield NightLoad(load, start, free_at, by_then(free_at), machine)

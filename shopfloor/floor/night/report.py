@@ -48,11 +48,11 @@ def as_reported(floor: Floor, entry: NightLoad, since: datetime, until: datetime
         return entry
     if not runs:
         return _without_a_run(floor, link, entry, since, until)
-    last, left = runs[-1], max(timedelta(), load.length - time_spent(load, runs))
+    last, left = runs[-1], max(timedelta(), load.length_on(link.machine) - time_spent(load, runs))
     cut_at = last.end or (link.heard_at if last.cutting_since else last.start)
     seen = replace(entry, start=runs[0].start, end=now + left, machine=link.machine, doubt="", cut_at=cut_at)
     if doubt := _doubt(floor, link, load, runs, since, until):
-        end = seen.start + load.length
+        end = seen.start + load.length_on(link.machine)
         return replace(seen, end=end, reported="running" if now < end and not link.is_live else "made", doubt=doubt)
     if last.end is None and link.cause != Cause.ALARM:
         return replace(seen, reported="running")
@@ -66,7 +66,7 @@ def _without_a_run(floor: Floor, link: MachineLink, entry: NightLoad, since: dat
     if not load.started_at and load.machine_runs.filter(ending=Ending.COMPLETED, end__gte=since).exists():
         return replace(entry, doubt=say("floor.taken_back"))
     if unseen := unseen_time(link, load, load.started_at or since, until):
-        may_be_made = unseen >= NEARLY_ALL * load.length or not link.is_live
+        may_be_made = unseen >= NEARLY_ALL * load.length_on(link.machine) or not link.is_live
         return replace(entry, reported=None if may_be_made else "not run", doubt=UNSEEN)
     if other := _may_have_taken(floor, entry, since, until):
         # One that was started, and that its machine has passed over, has most likely gone there.

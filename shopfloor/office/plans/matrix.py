@@ -22,6 +22,10 @@ class MatrixRow:
     load: SheetLoad
     marks: list[ToolMark | None]
 
+    @property
+    def minutes(self) -> float:
+        return self.load.operation.minutes_on(self.load.planned.machine)
+
 
 @dataclass(frozen=True)
 class Matrix:

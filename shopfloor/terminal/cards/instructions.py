@@ -55,7 +55,7 @@ def load_instruction(floor: Floor, step: PlanTask, free_pallet: int | None) -> I
         stands = floor.pallets[free_pallet].set_up == load.operation_id
         facts.append(("Set-up", "stands" if stands else f"change, {load.operation.setup_minutes:.0f} min"))
     facts += [("Item", load.order.item.code), ("Program", load.operation.program)]
-    facts.append(("Cutting", f"{load.length.total_seconds() / 60:.0f} min"))
+    facts.append(("Cutting", f"{step.load_length.total_seconds() / 60:.0f} min"))
     remarks = [load.order.description, "Rework" if load.rework else "", "First run: watch it" if load.first_run else ""]
     detail = " · ".join(filter(None, remarks))
     return Instruction(

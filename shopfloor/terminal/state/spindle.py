@@ -33,9 +33,9 @@ def standstill(floor: Floor, calendar: WorkCalendar, loads: Iterable[Load], now:
     wear: Counter[str] = Counter()
     for load in loads:
         wear.update(floor.wear(load))
-        if why := unready(floor, load, wear) or not_allowed(calendar, load, free_at):
+        if why := unready(floor, load, wear) or not_allowed(calendar, load, floor.machine.number, free_at):
             return Standstill(max(now, free_at), why)
-        free_at += load.length
+        free_at += load.length_on(floor.machine.number)
     return Standstill(max(now, free_at), say("terminal.nothing_planned"))
 
 
@@ -46,12 +46,12 @@ def unready(floor: Floor, load: Load, wear: Counter[str]) -> str:
     return next((say("terminal.will_be_worn", tool=code) for code in worn), "")
 
 
-def not_allowed(calendar: WorkCalendar, load: Load, start: datetime) -> str:
+def not_allowed(calendar: WorkCalendar, load: Load, machine: int, start: datetime) -> str:
     if load.not_before and load.not_before > start:
         return say("terminal.refused_for_now", load=load.name)
-    end, watched = start + load.length, load.needs_watching
+    end, watched = start + load.length_on(machine), load.needs_watching
     shifts = [shift for shift in calendar.pieces(start, end) if shift.operators or not watched]
-    if sum(shift.hours_within(start, end) for shift in shifts) * 60 >= load.length.total_seconds() / 60 - 0.01:
+    if sum(shift.hours_within(start, end) for shift in shifts) * 60 >= (end - start).total_seconds() / 60 - 0.01:
         return ""
     return say("bookings.attended_only" if watched else "terminal.does_not_fit", load=load.name)
 
@@ -105,7 +105,7 @@ class Spindle:
             return []
         start = self.starts[0]
         is_due = start.start <= max(self.end.end, self.time) + ABOUT_DUE
-        held = to_cut(self.floor, start.load) or not_allowed(self.calendar, start.load, self.time)
+        held = to_cut(self.floor, start.load) or not_allowed(self.calendar, start.load, start.machine, self.time)
         return [self.end, start] if is_due and not held and not self.waits_for_tools(start) else []
 
     @cached_property
@@ -132,7 +132,9 @@ class Spindle:
         going_in = {step.tool for step in card if step.kind == Kind.CHANGE_TOOL}
         is_ready = clamped and not load.stopped_by and not to_be_cut_on(self.floor, load, going_in)
         waits_for_it = start.start <= card[-1].end + ABOUT_DUE and any(step.load == load for step in card)
-        held = self.waits_for_tools(start, card) or not_allowed(self.calendar, load, max(self.time, start.start))
+        held = self.waits_for_tools(start, card) or not_allowed(
+            self.calendar, load, start.machine, max(self.time, start.start)
+        )
         return [*filter(None, [self.end]), start] if is_ready and waits_for_it and not held else []
 
     def waits_for_tools(self, start: PlanTask, apart_from: Collection[PlanTask] = ()) -> bool:
@@ -163,7 +165,7 @@ class Spindle:
 
     @property
     def percent_cut(self) -> int:
-        minutes = self.floor.running.operation.minutes if self.floor.running else 1
+        minutes = self.floor.running.minutes if self.floor.running else 1
         return round(100 * min(1, max(0, 1 - self.minutes_left / minutes)))
 
     @cached_property
@@ -173,7 +175,7 @@ class Spindle:
             return ""
         start = self.starts[0]
         if PlanTask.objects.filter(run=start.run_id, load=start.load, done_at__isnull=False).exists():
-            return to_cut(self.floor, start.load) or not_allowed(self.calendar, start.load, self.time)
+            return to_cut(self.floor, start.load) or not_allowed(self.calendar, start.load, start.machine, self.time)
         reason = f"plan_file__loads__{start.index}__wait_reason"
         text, said = PlanRun.objects.filter(pk=start.run_id).values_list(reason, f"{reason}_said").first() or ("", None)
         return with_code(text or "", said)

@@ -31,7 +31,7 @@ def timing(table: Table, operation: str, rows: Sequence[Timed], cuts: Collection
     for one in rows:
         for code in one.machines or [THE_REST]:
             if (first := firsts.setdefault(code, one)).minutes != one.minutes:
-                kind = "reader.machine_minutes_differ" if code else "reader.operation_differs"
+                kind = "reader.machine_minutes_differ" if code else "reader.minutes_differ"
                 own = {"machine": quoted(code)} if code else {}
                 table.fault(one.row, MINUTES.name, say(kind, row=first.row, operation=quoted(operation), **own))
                 is_clear = False
