@@ -46,6 +46,7 @@ EDIT_NOTHING = {
         "pallet-new",
     ),
 }
+CHANGE_THE_ADDRESS = {("pallet", "number")}
 FOR_EMPTY_FIELDS = {
     **{"code": "N1", "name": "New", "item": "I-A", "username": "newcomer", "twin": "T7", "kept": "T8"},
     **{"start": "08:00", "end": "12:00", "copy-targets": "5", "holiday-day": "2027-03-01"},
@@ -175,7 +176,8 @@ def test_no_form_left_open_undoes_a_change_to_any_of_its_fields(site):
     assert {"order", "item", "cell-settings", "person", "link", "import-mapping"} <= {name for name, _ in editors}
     for name, left_open in editors:
         changed = []
-        for field in (field for field in in_sight(left_open) if not field.endswith(("DELETE", "ORDER"))):
+        fields = (field for field in in_sight(left_open) if (name, field) not in CHANGE_THE_ADDRESS)
+        for field in (field for field in fields if not field.endswith(("DELETE", "ORDER"))):
             with transaction.atomic():
                 anew(left_open).send("Save", **{field: another(left_open, field)})
                 if (theirs := in_sight(anew(left_open))) != in_sight(left_open):

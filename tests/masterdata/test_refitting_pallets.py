@@ -145,6 +145,14 @@ def test_a_page_left_open_keeps_a_colleagues_changes(tombstones, planner, api):
     assert carried_in(tombstones)[1] == {"front": "A", "B": "B", "back": "B", "D": "A"}
 
 
+def test_a_page_of_a_pallet_that_has_another_number_by_now_saves_nothing(tombstones, planner, api):
+    form = opened(planner, f"{SETUP}pallets/1/")
+    change(api, 1, number=7)
+    response = form.send("Save", follow=True, **typed(A_fixture="B"))
+    assert "There is no pallet 1." in response.text
+    assert (response.status_code, carried_in(tombstones)[7], 1 in carried_in(tombstones)) == (200, FIRST, False)
+
+
 def test_a_second_click_adds_no_second_face(tombstones, planner):
     form = opened(planner, f"{SETUP}pallets/1/")
     for _ in range(2):

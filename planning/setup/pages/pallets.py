@@ -4,13 +4,14 @@ from functools import partial
 from typing import Any
 
 from django.contrib import messages
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
 from planning.access.rights import Right
 from planning.masterdata.refitting import add_pallet, change_pallet, faces_on, remove_pallet
 from planning.masterdata.tombstones import carried_in, idle_faces
 from planning.models import Cell
+from planning.rulebook.saying import say
 from planning.setup.pallet_form import PalletForm, as_typed
 from planning.setup.pallet_states import pallet_states
 from planning.web.guard import CellRequest, cell_page, page_of
@@ -33,13 +34,13 @@ def pallet(request: CellRequest, number: int | None = None) -> HttpResponse:
     cell, carried = request.cell, carried_in(request.cell)
     if number is None:
         form = PalletForm(posted(request), {}, initial={"number": max(carried, default=0) + 1})
-    elif number in carried or request.method == "POST":
-        faces = faces_on(cell, number)
+    elif faces := carried.get(number):
         form = editing(PalletForm(posted(request), faces), partial(_stored, cell, number))
         if form.is_bound and form.initial != {"number": number, **as_typed(faces)}:
             raise MovedOn  # Its fields are those of other faces than it was filled with.
     else:
-        raise Http404
+        messages.error(request, say("setup.no_such_pallet", pallet=number))
+        return redirect("pallets", cell.code)
 
     def save(values: dict[str, Any]) -> None:
         changes = form.face_changes(values)
