@@ -1,8 +1,7 @@
 """How hours, minutes, addresses and forms are written on every page."""
 
 import secrets
-from collections.abc import Callable
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from django import template
 from django.template.defaultfilters import floatformat
