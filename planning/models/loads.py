@@ -7,7 +7,7 @@ from django.utils import timezone
 from planning.models.cell import Cell, machine_number
 from planning.models.fields import FACE_LENGTH, TEXT_LENGTH, SaidField
 from planning.models.orders import Order, OrderOperation
-from planning.rulebook.transitions.things import name_of, part_names
+from planning.rulebook.transitions.things import contents_of, name_of, part_names, quantity_of
 
 
 class Load(models.Model):
@@ -32,7 +32,7 @@ class Load(models.Model):
     part = models.PositiveIntegerField()  # The first of `parts`, which names the load.
     parts = models.JSONField()
     state = models.CharField(max_length=10, choices=State, default=State.WAITING)
-    scrapped = models.JSONField(default=list, blank=True)  # The parts that were lost on this trip.
+    scrapped = models.JSONField(default=list, blank=True)  # The parts that were lost in it.
     dropped = models.JSONField(default=list, blank=True)  # Those that left the order after it, half made.
     rework = models.BooleanField(default=False)
     first_run = models.BooleanField(default=False)  # Its program is unproven, so somebody must watch.
@@ -44,7 +44,7 @@ class Load(models.Model):
     turn = models.PositiveSmallIntegerField(default=0)  # Its place among the loads of its trip, once that has started.
     clamped_at = models.DateTimeField(null=True, blank=True)
     started_at = models.DateTimeField(null=True, blank=True)
-    expected_end = models.DateTimeField(null=True, blank=True)  # Set where a running load is held up.
+    expected_end = models.DateTimeField(null=True, blank=True)  # Of its trip, if that is held up or has other loads.
     ended_at = models.DateTimeField(null=True, blank=True)
 
     # Of a load that was stopped in the cut, until it is to be cut again from the start.
@@ -88,6 +88,15 @@ class Load(models.Model):
     @property
     def part_names(self) -> str:
         return part_names(self.parts)
+
+    @property
+    def contents(self) -> str:
+        return contents_of(self)
+
+    @property
+    def short_name(self) -> str:
+        """Its count of parts, with their item."""
+        return quantity_of(self)
 
     @property
     def position(self) -> int:
@@ -140,6 +149,6 @@ class Load(models.Model):
 
     @property
     def running_until(self) -> datetime:
-        """When a running load is expected off the machine."""
+        """When a running load's trip is expected off the machine."""
         assert self.started_at is not None
         return self.expected_end or self.started_at + self.length

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from rest_framework import serializers
 
-from planning.models.fields import ID_LENGTH, TEXT_LENGTH
+from planning.models.fields import FACE_LENGTH, ID_LENGTH, TEXT_LENGTH
 from planning.web.api.fields import MomentField
 from shopfloor.bookings import choices
 from shopfloor.bookings.book import Action
@@ -34,6 +34,23 @@ def place_number(help_text: str) -> serializers.IntegerField:
     return serializers.IntegerField(min_value=1, max_value=9999, required=False, help_text=help_text)
 
 
+def face_name() -> serializers.CharField:
+    return serializers.CharField(max_length=FACE_LENGTH, required=False, allow_blank=True, help_text="Of that pallet.")
+
+
+def skipped_loads() -> serializers.ListField:
+    help_text = "Of a start or an end: the loads that stay clamped and uncut, for their pallet's next trip."
+    return serializers.ListField(child=row_id(), required=False, max_length=100, help_text=help_text)
+
+
+class ByLoad(serializers.DictField):
+    def to_internal_value(self, data: Any) -> dict[str, Any]:
+        values = super().to_internal_value(data)
+        if not all(key.isascii() and key.isdigit() and len(key) < 16 for key in values):
+            raise serializers.ValidationError("Each key must be the id of a load.")
+        return {str(int(key)): value for key, value in values.items()}
+
+
 class Minutes(serializers.FloatField):
     def to_internal_value(self, data: float | int | str) -> float:
         minutes = super().to_internal_value(data)
@@ -60,6 +77,9 @@ class TaskDone(WithReason):
         help_text="In place of `task`: all or none.",
     )
     pallet = place_number("Of a clamp; by default the plan's, or another that is free and has the fixture.")
+    face = face_name()
+    quantities = ByLoad(child=row_id(), required=False, help_text="By a load's id, its parts, if fewer were clamped.")
+    skip = skipped_loads()
     strict = serializers.BooleanField(default=False, help_text="Refuse rather than imply a start, an end or a move.")
     anyway = serializers.BooleanField(required=False, help_text="It has been done, even if the plan has changed since.")
 
@@ -73,6 +93,9 @@ class LoadWork(WithReason, OnMachine):
     kind = serializers.ChoiceField([str(kind) for kind in NEXT_WORK.values()])
     load = row_id()
     pallet = place_number("Of a clamp; by default the plan's, or another that is free and has the fixture.")
+    face = face_name()
+    quantity = serializers.IntegerField(min_value=1, required=False, help_text="Of a clamp with fewer parts.")
+    skip = skipped_loads()
     anyway = serializers.BooleanField(required=False, help_text="It is finished, though its machine stopped short.")
 
 
@@ -153,6 +176,7 @@ class FixturesOut(WithReason):
     fixture = code()
     out = serializers.IntegerField(min_value=0, max_value=100, default=1)
     pallet = place_number("The one that goes out of service, or with a lower `out` comes back.")
+    face = face_name()
     out_shown = serializers.IntegerField(required=False, help_text="With `pallet`: then no other pallet changes.")
 
 
@@ -190,6 +214,7 @@ class LoadWithReason(NamedLoad, WithReason):
 
 class StoppedLoad(NamedLoad):
     decision = serializers.ChoiceField(stops.DECISIONS)
+    others = ByLoad(child=serializers.ChoiceField(stops.DECISIONS), required=False, help_text="By a load's id.")
 
 
 class RunningLate(LoadWithReason):
@@ -229,6 +254,7 @@ DISTURBANCES = {
     "running-late": Bookable(breakdowns.running_late, RunningLate),
     "interrupt": Bookable(breakdowns.interrupt, LoadWithReason),
     "not-made": Bookable(breakdowns.not_made, LoadWithReason),
+    "skip": Bookable(breakdowns.skip, LoadWithReason),
     "take-off": Bookable(breakdowns.take_off, LoadWithReason),
     "tool-broken": Bookable(shortages.tool_broken, ToolBroken),
     "stopped-load": Bookable(stops.stopped_load, StoppedLoad),

@@ -24,6 +24,7 @@ from shopfloor.floor.agenda import planned_machine, sequence
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import coming_night
 from shopfloor.floor.obstacles import refuse_if
+from shopfloor.floor.trips import trip_of
 from shopfloor.models import Booking, PlanTask
 from shopfloor.runs.current import plan_in_force
 from shopfloor.runs.snapshot import snapshot
@@ -40,6 +41,8 @@ def load_to_start(entry: Entry, pk: int) -> Load:
 
 
 def mark(entry: Entry, load: Load, kind: str, text: str, reason: str = "", **marks: object) -> None:
+    """A choice about a clamped load is one about its pallet, so it replaces those about the other faces too."""
+    entry.update_all((other for other in trip_of(load) if other != load), **UNMARKED)
     entry.update(load, **UNMARKED | marks | {"reason": reason})
     entry.note_and_replan(kind, text, load, reason=reason)
 
@@ -49,8 +52,8 @@ def choose_for_night(entry: Entry, load: int, reason: str = "") -> None:
     chosen, night = load_to_start(entry, load), coming_night(entry.calendar, entry.now)
     if night is None:
         raise Refused(say("bookings.no_night"), "no_night")
-    if chosen.needs_watching:
-        raise Refused(say("bookings.attended_only", load=chosen.name), "attended_only")
+    if watched := next((one for one in trip_of(chosen) if one.needs_watching), None):
+        raise Refused(say("bookings.attended_only", load=watched.name), "attended_only")
     text = say("bookings.chosen_for_night", load=chosen.name)
     mark(entry, chosen, Kind.CHOOSE_NIGHT, text, reason, night_until=night.end)
 
@@ -60,13 +63,13 @@ def pin(entry: Entry, load: int, place: int, reason: str = "", machine: str | No
 
     Places count on the `machine`, which is by default the one that the plan has it on.
     """
-    moved, machines, starts = load_to_start(entry, load), entry.cell.machines, sequence(entry.cell)
+    moved, starts = load_to_start(entry, load), sequence(entry.cell)
     planned = next((step.machine for step in starts if step.load == moved), None)
     if planned is None:
         raise Refused(say("bookings.not_planned", load=moved.name), "not_planned")
     current = planned if moved.pin is None else moved.machine
     floor = entry.floor(machine) if machine else Floor(entry.cell, current)
-    if floor.machine not in machines.able(moved.operation.machines):
+    if floor.machine not in trip_of(moved).able_machines:
         raise Refused(say("bookings.wrong_machine", load=moved.name, where=floor.where), "wrong_machine")
     number = floor.machine.number
     line = [step.load for step in starts if step.machine == number]
@@ -119,13 +122,14 @@ def suggestion(starts: list[PlanTask]) -> PlanTask | None:
 
 
 def accept(entry: Entry, load: int) -> None:
-    """Step by step: pin the suggested load where the plan has it."""
+    """Step by step: pin the suggested load, with its trip, where the plan has it."""
     starts = sequence(entry.cell, planned_machine(entry.steps(), find_load(entry.cell, load)))
     step = suggestion(starts)
     if step is None or step.load_id != load:
         raise Refused(say("bookings.other_suggestion"), "plan_changed")
     place = starts.index(step)
-    entry.update(step.load, pin=place, machine=step.machine)
+    for own in (one for one in starts if one == step or (step.face and one.trip == step.trip)):
+        entry.update(own.load, pin=starts.index(own), machine=step.machine)
     where = Floor(entry.cell, step.machine).where
     entry.note(Kind.ACCEPT, say("bookings.accepted", load=step.load.name, place=place + 1, where=where), step.load)
 

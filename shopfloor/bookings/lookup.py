@@ -10,7 +10,7 @@ from shopfloor.models.magazine import residents_of
 
 
 def find_load(cell: Cell, pk: int) -> Load:
-    load = cell.loads.select_related("order", "operation").filter(pk=pk).first()
+    load = cell.loads.select_related("order__item", "operation").filter(pk=pk).first()
     if load is None:
         raise Refused(say("bookings.unknown_load", load=pk), "unknown_load")
     return load

@@ -14,8 +14,10 @@ from planning.models import Cell, Event, Load, Order
 from planning.orders.parts import Parts, end_of, settle
 from planning.release.withdrawing import finish
 from planning.rulebook.saying import Refused, say
+from planning.rulebook.transitions.things import face_of
 from shopfloor.bookings.book import standing_bookings
 from shopfloor.bookings.entry import restore
+from shopfloor.floor.floor import Floor
 from shopfloor.models import Booking, PlanRun, PlanTask
 
 
@@ -72,6 +74,10 @@ def put_back(cell: Cell, booking: Booking, order_numbers: Collection[str]) -> li
     running = cell.loads.filter(state=Load.State.RUNNING)
     if any(rows.exclude(machine__in=numbers).exists() for rows in (cell.magazine, cell.downtimes, running)):
         raise no_longer_fits
+    floor = Floor(cell)
+    for load in (load for load in floor.on_pallets if load.face or floor.has_faces):
+        if face_of(load) not in floor.faces or floor.faces[face_of(load)].fixture.code != load.operation.fixture:
+            raise no_longer_fits
     strays = cell.loads.filter(state__in=Load.OPEN).exclude(order__status=Order.Status.RELEASED)
     if not all(load.is_scrap for load in strays):
         raise Refused(say("bookings.order_stopped_since"), "changed_since")

@@ -71,7 +71,7 @@ class SimulatedMachine:
         floor = Floor(self.cell)
         planned = [step.load for step in sequence(self.cell, floor.machine.number)]
         ready = (load for load in (*planned, *floor.on_pallets) if not to_cut(floor, load))
-        waiting = [] if floor.breakdown else [*filter(None, [floor.running]), *ready]
+        waiting = [] if floor.breakdown else [*(floor.running or ()), *ready]
         return next((load for load in waiting if (load.pk, load.clamped_at) not in self.taken), None)
 
 

@@ -21,7 +21,7 @@ def open_steps(cell: Cell) -> QuerySet[PlanTask]:
     steps = steps.filter(machine__in=[machine.number for machine in cell.machines])
     # Nor is a load cut once it has been scrapped.
     steps = steps.exclude(kind__in=PlanTask.MACHINE_KINDS, load__state=Load.State.MACHINED)
-    return steps.filter(load__state__in=Load.OPEN).select_related("load__order", "load__operation")
+    return steps.filter(load__state__in=Load.OPEN).select_related("load__order__item", "load__operation")
 
 
 def sequence(cell: Cell, machine: int | None = None) -> list[PlanTask]:
@@ -37,12 +37,18 @@ def planned_machine(steps: QuerySet[PlanTask], load: Load) -> int | None:
     return steps.filter(load=load, kind=Kind.START_LOAD).values_list("machine", flat=True).first()
 
 
+def went_without(step: PlanTask) -> bool:
+    """The trip that the plan has its load on has been started, and that load was left out."""
+    starts = PlanTask.objects.filter(run=step.run_id, trip=step.trip, kind=Kind.START_LOAD, done_at__isnull=False)
+    return bool(step.face) and step.load.started_at is None and starts.exists()
+
+
 def waits_for_cut(cell: Cell, step: PlanTask, end: PlanTask) -> bool:
     """Whether the step is impossible while the load with that end is being cut."""
     if step.kind not in PlanTask.MAGAZINE_KINDS or step.machine != end.machine:
         return False
     stops_machine = cell.machines.numbered(step.machine).change_stops_machine
-    return obstacles.waits_for_cut(obstacles.handled(step), end.load, stops_machine)
+    return obstacles.waits_for_cut(obstacles.handled(step), end.load.operation.tools, stops_machine)
 
 
 def from_the_tool_room(change: PlanTask) -> PlanTask | None:

@@ -48,17 +48,27 @@ def harmless(floor: Floor, step: PlanTask, before: Sequence[PlanTask]) -> bool:
 
 
 def leaves_room(floor: Floor, clamp: PlanTask, before: Sequence[PlanTask]) -> bool:
-    """Whether every clamp planned before this one still finds its set-up, its pallet and a place."""
-    operation = clamp.load.operation
-    if clamp.pallet and any(step.pallet == clamp.pallet for step in before):
+    """Whether it joins no earlier trip, and every clamp planned before it still finds a set-up, a face and a place."""
+    operation, on_its_pallet = clamp.load.operation, (step for step in before if step.pallet == clamp.pallet)
+    if clamp.pallet and any(step.face == clamp.face or step.kind in PlanTask.MACHINE_KINDS for step in on_its_pallet):
         return False
-    places, fixtures = floor.pallet_places - len(floor.on_pallets) - 1, len(floor.free_pallets(operation.fixture)) - 1
+    places = {load.pk: _place(load.pk, load.pallet, load.face) for load in floor.on_pallets}
+    places[clamp.load_id] = _place(clamp.load_id, clamp.pallet, clamp.face)
+    fixtures = sum(face.is_free_for(operation.fixture) for face in floor.faces.values()) - 1
     set_ups = operation.setups - 1 - sum(load.operation_id == operation.pk for load in floor.on_pallets)
     for step in before:
         taken = (step.kind == Kind.CLAMP) - (step.kind == Kind.UNCLAMP)
-        places -= taken
+        if taken > 0:
+            places[step.load_id] = _place(step.load_id, step.pallet, step.face)
+        elif taken:
+            places.pop(step.load_id, None)
         fixtures -= taken if step.load.operation.fixture == operation.fixture else 0
         set_ups -= taken if step.load.operation_id == operation.pk else 0
-        if min(places, fixtures, set_ups) < 0:
+        if min(floor.pallet_places - len(set(places.values())), fixtures, set_ups) < 0:
             return False
     return True
+
+
+def _place(load: int, pallet: int | None, face: str) -> tuple[int | None, int | None]:
+    """Faces share their pallet's place. Any other load takes one, whichever pallet it gets."""
+    return (pallet, None) if face else (None, load)

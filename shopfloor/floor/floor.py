@@ -12,22 +12,24 @@ from planning.masterdata.pallets import fixture_faces, loaded_pallets
 from planning.models import Cell, Fixture, Load, Tool
 from planning.models.cell import FIRST_MACHINE
 from planning.rulebook.model.tool_life import wear_in
+from planning.rulebook.model.units import FaceKey
+from planning.rulebook.transitions import things
 from planning.rulebook.transitions.pockets import Layout, lives_of
-from planning.rulebook.transitions.things import Pallet, on_machine, predecessors, the_machine
+from planning.rulebook.transitions.things import Face, Pallet, on_machine, predecessors, the_machine
 from shopfloor.floor.agenda import from_the_tool_room
+from shopfloor.floor.trips import BookedTrip
 from shopfloor.models import Downtime, MachineLink, PlanTask, ResidentTool
 
 
-def pallets_of(fixtures: Sequence[Fixture], loaded: Sequence[Load]) -> dict[int, Pallet]:
-    """By number. Where nobody has said which are out of service, the empty ones are taken to be."""
-    numbers, loads = fixture_faces(fixtures, loaded), {load.pallet: load for load in loaded}
-    pallets: dict[int, Pallet] = {}
+def faces_of(fixtures: Sequence[Fixture], loaded: Sequence[Load]) -> dict[FaceKey, Face]:
+    """By pallet and name. Where nobody has said which are out of service, the empty ones are taken to be."""
+    keys, loads = fixture_faces(fixtures, loaded), {things.face_of(load): load for load in loaded}
+    faces: dict[FaceKey, Face] = {}
     for fixture in fixtures:
-        own = [face.pallet for face in numbers[fixture.code]]
-        in_turn = sorted(own, key=lambda number: (number not in fixture.pallets_out, number in loads, -number))
-        out = in_turn[: fixture.out_of_service]
-        pallets |= {at: Pallet(at, fixture, unit, loads.get(at), at in out) for unit, at in enumerate(own, 1)}
-    return dict(sorted(pallets.items()))
+        own, named = keys[fixture.code], things.faces_out(fixture)
+        out = sorted(own, key=lambda key: (key not in named, key in loads, -own.index(key)))[: fixture.out_of_service]
+        faces |= {key: Face(key, fixture, unit, loads.get(key), key in out) for unit, key in enumerate(own, 1)}
+    return dict(sorted(faces.items()))
 
 
 def life_left(resident: ResidentTool) -> float:
@@ -52,8 +54,8 @@ class Rows:
         return {fixture.code: fixture for fixture in self.cell.fixtures.all()}
 
     @cached_property
-    def pallets(self) -> dict[int, Pallet]:
-        return pallets_of(list(self.fixtures.values()), self.on_pallets)
+    def faces(self) -> dict[FaceKey, Face]:
+        return faces_of(list(self.fixtures.values()), self.on_pallets)
 
     @cached_property
     def tools(self) -> list[Tool]:
@@ -93,15 +95,14 @@ class Floor:
     def at(self, machine: int) -> "Floor":
         return self.rows.floors.get(machine) or Floor(self.cell, machine, self.rows)
 
-    def without(self, unclamped: Load) -> "Floor":
-        """As it will be once that load is off its pallet."""
-        rest = [load for load in self.open_loads(unclamped.order_id) if load != unclamped]
+    def without(self, *unclamped: Load) -> "Floor":
+        """As it will be once those loads are off their pallets."""
+        orders = {load.order_id for load in unclamped}
+        rest = {order: [load for load in self.open_loads(order) if load not in unclamped] for order in orders}
         rows = copy(self.rows)
-        rows.floors, rows.open_loads = {}, rows.open_loads | {unclamped.order_id: rest}
-        rows.on_pallets = [load for load in self.on_pallets if load != unclamped]
-        rows.pallets = {
-            at: one._replace(load=None) if one.load == unclamped else one for at, one in self.pallets.items()
-        }
+        rows.floors, rows.open_loads = {}, rows.open_loads | rest
+        rows.on_pallets = [load for load in self.on_pallets if load not in unclamped]
+        rows.faces = {at: one._replace(load=None) if one.load in unclamped else one for at, one in self.faces.items()}
         return Floor(self.cell, self.machine.number, rows)
 
     @property
@@ -133,21 +134,39 @@ class Floor:
         return self.rows.fixtures
 
     @property
+    def faces(self) -> dict[FaceKey, Face]:
+        return self.rows.faces
+
+    @cached_property
     def pallets(self) -> dict[int, Pallet]:
-        return self.rows.pallets
+        return things.pallets_with(self.faces.values())
 
-    def free_pallets(self, fixture: str) -> list[Pallet]:
-        return [one for one in self.pallets.values() if one.is_free_for(fixture)]
+    @property
+    def has_faces(self) -> bool:
+        """Some pallet carries more than one fixture."""
+        return len(self.pallets) < len(self.faces)
 
-    def pallet_for(self, load: Load, planned: int | None = None, taken: Collection[int] = ()) -> Pallet | None:
-        """Of the free ones with its fixture: the plan's, else one that is set up for it, else the first."""
-        free = (one for one in self.free_pallets(load.operation.fixture) if one.number not in taken)
-        return min(free, key=lambda one: (one.number != planned, one.set_up != load.operation_id), default=None)
+    def face_for(
+        self, load: Load, planned: FaceKey | None = None, taken: Collection[FaceKey] = (), pallet: int | None = None
+    ) -> Face | None:
+        """Of the free ones with its fixture, on that `pallet` or any: the plan's, else one that is set up for it."""
+        free = [one for one in things.free_faces(self, load.operation.fixture) if pallet in (None, one.pallet)]
+
+        def rank(one: Face) -> tuple[bool, ...]:
+            return not things.has_a_place(self, one.pallet), one.key != planned, one.set_up != load.operation_id
+
+        return min((one for one in free if one.key not in taken), key=rank, default=None)
+
+    def trip_of(self, load: Load) -> BookedTrip:
+        """The one that it is in, or would go on now."""
+        return BookedTrip.of(load, self.on_pallets)
 
     def open_loads(self, order_id: int) -> list[Load]:
         """In routing order."""
         if order_id not in self.rows.open_loads:
-            loads = self.cell.loads.filter(order=order_id, state__in=Load.OPEN).select_related("operation")
+            loads = self.cell.loads.filter(order=order_id, state__in=Load.OPEN).select_related(
+                "order__item", "operation"
+            )
             self.rows.open_loads[order_id] = list(loads.order_by("operation__position", "part"))
         return self.rows.open_loads[order_id]
 
@@ -155,14 +174,18 @@ class Floor:
         return predecessors(load, self.open_loads(load.order_id))
 
     @cached_property
-    def running(self) -> Load | None:
+    def running(self) -> BookedTrip | None:
         own = (load for load in self.on_pallets if load.machine == self.machine.number)
-        return next((load for load in own if load.state == Load.State.RUNNING), None)
+        return next((self.trip_of(load) for load in own if load.state == Load.State.RUNNING), None)
+
+    def is_cutting(self, load: Load) -> bool:
+        return self.running is not None and load in self.running
 
     @cached_property
-    def stopped(self) -> Load | None:
-        """In the cut, with nothing decided about it yet."""
-        return next((load for load in self.on_pallets if load.stopped_by and load.machine == self.machine.number), None)
+    def stopped(self) -> BookedTrip | None:
+        """In the cut, with those of its loads about which nothing is decided yet."""
+        own = (load for load in self.on_pallets if load.stopped_by and load.machine == self.machine.number)
+        return next(iter(BookedTrip.among(own)), None)
 
     @cached_property
     def breakdown(self) -> Downtime | None:
@@ -210,8 +233,11 @@ class Floor:
     def out_of_service(self) -> list[Tool]:
         return [tool for tool in self.tools.values() if tool.out_of_service]
 
-    def wear(self, load: Load) -> dict[str, float]:
-        """What it takes of the monitored tools in the magazine."""
-        step = load.operation
-        tools = (self.residents[code].tool for code in step.tools if code in self.residents)
-        return {tool.code: wear for tool in tools if (wear := wear_in(tool, step))}
+    def wear(self, *loads: Load) -> dict[str, float]:
+        """What they take of the monitored tools in the magazine."""
+        worn: dict[str, float] = {}
+        for step in (load.operation for load in loads):
+            for code in (code for code in step.tools if code in self.residents):
+                if wear := wear_in(self.residents[code].tool, step):
+                    worn[code] = worn.get(code, 0) + wear
+        return worn

@@ -9,6 +9,7 @@ from planning.rulebook.saying import Refused, say
 from planning.rulebook.transitions import obstacles
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.reported import stopped_after
+from shopfloor.floor.trips import BookedTrip
 from shopfloor.models import PlanTask
 from shopfloor.mtconnect.control import Cause
 
@@ -22,8 +23,8 @@ def refuse_if(obstacle: str) -> None:
         raise Refused(obstacle, "not_possible")
 
 
-def to_start(floor: Floor, load: Load) -> str:
-    return _as_reported(floor, obstacles.to_start(floor, load))
+def to_start(floor: Floor, trip: BookedTrip | Load) -> str:
+    return _as_reported(floor, obstacles.to_start(floor, trip))
 
 
 def to_end(floor: Floor, load: Load) -> str:
@@ -42,13 +43,13 @@ def obstacle(floor: Floor, step: PlanTask) -> str:
     floor = floor.at(step.machine)
     match step.kind:
         case Kind.CLAMP:
-            return obstacles.to_clamp(floor, step.load)
+            return obstacles.to_clamp(floor, step.load, step.pallet if step.face else None, step.face)
         case Kind.START_LOAD:
             return to_start(floor, step.load)
         case Kind.END_LOAD:
             return to_end(floor, step.load)
         case Kind.UNCLAMP:
-            return obstacles.to_unclamp(step.load)
+            return obstacles.to_unclamp(floor, step.load)
     return _as_reported(floor, obstacles.to_do_tool_task(floor, step))
 
 

@@ -1,4 +1,4 @@
-"""How far a load has been cut: by the runs that its machine has reported, and in the gaps between them."""
+"""How far a trip or a load has been cut: by the runs that its machine has reported, and in the gaps between them."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -12,6 +12,7 @@ from django.utils import timezone
 from planning.models import Load
 from planning.rulebook.spellings import program_key
 from shopfloor.floor.floor import Floor
+from shopfloor.floor.trips import BookedTrip
 from shopfloor.models import MachineLink, MachineRun, MachineSpell
 from shopfloor.mtconnect.control import Cause, Ending
 
@@ -21,6 +22,8 @@ CHANGE_OVER = timedelta(minutes=10)  # A machine that cuts again after no longer
 NEARLY_ALL = 0.9
 LEAST_IF_NAMED, LEAST_IF_GUESSED = 0.25, 0.5  # A program that completes sooner may have been a trial.
 UNDER_WAY = timedelta(minutes=5)  # A start that is tapped ahead of the machine has happened by then.
+
+Cut = BookedTrip | Load
 
 
 class Gap(NamedTuple):
@@ -34,7 +37,7 @@ class Gap(NamedTuple):
         return self.end - self.start
 
 
-def unseen_time(link: MachineLink, load: Load, since: datetime, until: datetime) -> timedelta:
+def unseen_time(link: MachineLink, load: Cut, since: datetime, until: datetime) -> timedelta:
     """The longest stretch between those times in which the machine may have cut the load without our knowing."""
     runs = link.cell.machine_runs.filter(Q(end=None) | Q(end__gte=since - BRIEF), machine=link.machine)
     gaps = (gap for gap in _gaps(link, since, until) if gap.length > BRIEF and not _is_accounted_for(gap, load, runs))
@@ -49,7 +52,7 @@ def _gaps(link: MachineLink, since: datetime, until: datetime) -> Iterator[Gap]:
         yield Gap(before.end if before else since, min(after.start, until) if after else until, before, after)
 
 
-def _is_accounted_for(gap: Gap, load: Load, runs: Iterable[MachineRun]) -> bool:
+def _is_accounted_for(gap: Gap, load: Cut, runs: Iterable[MachineRun]) -> bool:
     if gap.before is None or gap.after is None:
         return False
     if gap.before.alarm and gap.before.alarm == gap.after.alarm:
@@ -63,14 +66,13 @@ def _is_accounted_for(gap: Gap, load: Load, runs: Iterable[MachineRun]) -> bool:
     )
 
 
-def runs_of(load: Load) -> list[MachineRun]:
+def runs_of(cut: Cut) -> list[MachineRun]:
     """Since it was last started. Of one that is not booked as started, those that are taken for it."""
-    if load.started_at is None:
-        return list(load.machine_runs.filter(certain=False))
-    return list(load.machine_runs.filter(Q(end=None) | Q(end__gte=load.started_at)))
+    runs = MachineRun.objects.filter(load__in=cut.loads if isinstance(cut, BookedTrip) else [cut])
+    return list(runs.filter(Q(end=None) | Q(end__gte=cut.started_at) if cut.started_at else Q(certain=False)))
 
 
-def time_spent(load: Load, runs: Sequence[MachineRun]) -> timedelta:
+def time_spent(load: Cut, runs: Sequence[MachineRun]) -> timedelta:
     """It is taken to have cut on through a gap."""
     spent, since = timedelta(), load.started_at
     for run in runs:
@@ -79,7 +81,7 @@ def time_spent(load: Load, runs: Sequence[MachineRun]) -> timedelta:
     return spent
 
 
-def _cut_since_its_start(load: Load, run: MachineRun) -> timedelta:
+def _cut_since_its_start(load: Cut, run: MachineRun) -> timedelta:
     """A run can reach from before a stop to after it. What it cut before is no part of the minutes that were left."""
     if load.started_at is None or run.start >= load.started_at:
         return run.cut
@@ -87,7 +89,7 @@ def _cut_since_its_start(load: Load, run: MachineRun) -> timedelta:
     return min(run.cut, since) if load.stopped_at or since < BRIEF else run.cut
 
 
-def seems_through(link: MachineLink, load: Load, runs: Sequence[MachineRun]) -> bool:
+def seems_through(link: MachineLink, load: Cut, runs: Sequence[MachineRun]) -> bool:
     """Where the control says when a program has completed, nothing else counts as that."""
     if not runs or runs[-1].end is None:
         return False
@@ -96,7 +98,7 @@ def seems_through(link: MachineLink, load: Load, runs: Sequence[MachineRun]) -> 
 
 
 def stopped_after(floor: Floor, now: datetime) -> timedelta | None:
-    """How long the running load was cut, where its machine reports that it stands, and that it has not got through."""
+    """How long the running trip was cut, where its machine reports that it stands, and that it has not got through."""
     load, link = floor.running, floor.link
     if not (load and load.started_at and link and link.is_live) or link.is_cutting:
         return None

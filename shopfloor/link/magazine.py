@@ -58,7 +58,7 @@ class ToolReport:
 
     def __init__(self, floor: Floor, assets: Assets, before: Listed) -> None:
         self.floor, self.assets, self.before = floor, assets, before
-        in_the_cut = floor.running.operation.tools if floor.running else ()
+        in_the_cut = floor.running.tools if floor.running else ()
         self.cutting = {
             copy.number for code in in_the_cut if code in floor.residents for copy in floor.residents[code].held
         }

@@ -5,6 +5,7 @@ from django.db import models
 from planning.models import Cell, Load
 from planning.models.cell import machine_number
 from planning.models.fields import FACE_LENGTH, ID_LENGTH, TEXT_LENGTH
+from planning.rulebook.model.units import FaceKey
 from shopfloor.models.bookings import Booking
 from shopfloor.models.runs import PlanRun
 
@@ -55,6 +56,10 @@ class PlanTask(models.Model):
     def work(self) -> str:
         """The same for the same piece of work in any plan."""
         return f"{self.kind} {self.machine} {self.tool}" if self.tool else f"{self.kind} {self.load_id}"
+
+    @property
+    def place(self) -> FaceKey | None:
+        return FaceKey(self.pallet, self.face) if self.pallet else None
 
     @property
     def length(self) -> timedelta:

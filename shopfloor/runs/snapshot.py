@@ -1,7 +1,7 @@
 """The one place where the state of a cell becomes a problem for the engine."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 from django.db.models import Prefetch, Q
 
 from planning.calendar import WorkCalendar
+from planning.masterdata.pallets import names_of
 from planning.masterdata.plain import (
     MOST_WEEKS,
     WEEK,
@@ -24,9 +25,10 @@ from planning.rulebook.model import problem as engine
 from planning.rulebook.model.loads import joined_orders, longest_wait
 from planning.rulebook.model.loads import open_loads as all_loads
 from planning.rulebook.model.machine import Machine
-from planning.rulebook.model.plan import Plan
+from planning.rulebook.model.plan import Plan, PlannedLoad, TaskKind
 from planning.rulebook.replanning import OVERDUE_REPAIR
 from shopfloor.floor.floor import Floor
+from shopfloor.floor.trips import BookedTrip
 from shopfloor.runs.presumption import presume_night
 
 # Attended hours offered per hour of machining and clamping, so that even a poor sequence reaches its end.
@@ -60,20 +62,29 @@ def working_machine(
 
 def with_pallets(problem: engine.Problem, floor: Floor, loads: Iterable[Load]) -> engine.Problem:
     work = {load.operation_id: (load.order.number, load.operation.id_in_plans) for load in loads}
-    numbers, out, set_up = defaultdict(list), defaultdict(list), []
-    for pallet in floor.pallets.values():
-        code = pallet.fixture.code
-        numbers[code].append(pallet.number)
-        if pallet.out:
-            out[code].append(pallet.unit)
-        if pallet.set_up in work and not pallet.load:
-            set_up.append(engine.SetUp(code, pallet.unit, *work[pallet.set_up]))
+    keys, out, set_up = defaultdict(list), defaultdict(list), []
+    for face in floor.faces.values():
+        code = face.fixture.code
+        keys[code].append(face.key)
+        if face.out:
+            out[code].append(face.unit)
+        if face.set_up in work and not face.load:
+            set_up.append(engine.SetUp(code, face.unit, *work[face.set_up]))
     return replace(
         problem,
         units_out={code: tuple(units) for code, units in out.items()},
-        pallets={code: tuple(own) for code, own in numbers.items()},
+        pallets={code: tuple(key.pallet for key in own) for code, own in keys.items()},
+        faces={code: tuple(names) for code, own in keys.items() if (names := names_of(own))},
         set_up=tuple(set_up),
     )
+
+
+def start_in_turn(loads: Iterable[Load], now: datetime) -> None:
+    """A problem tells the order of a running trip's loads by their starts. This gives them those, in memory only."""
+    for trip in BookedTrip.among(load for load in loads if load.state == Load.State.RUNNING):
+        assert trip.started_at
+        for load, (since, _) in trip.shared_out(trip.started_at, max(now, trip.running_until)):
+            load.started_at = since
 
 
 def local_or_none(moment: datetime | None, zone: ZoneInfo) -> datetime | None:
@@ -123,7 +134,7 @@ def _bare_order(
 def engine_order(
     order: Order, loads: Sequence[Load], calendar: WorkCalendar, now: datetime, floor: Floor
 ) -> engine.Order:
-    zone, units = floor.cell.zone, {pallet.load: pallet.unit for pallet in floor.pallets.values()}
+    zone, units = floor.cell.zone, {face.load: face.unit for face in floor.faces.values()}
     in_use = {load.operation_id for load in loads}
     steps = (step for step in order.operations.all() if step.pk in in_use or not step.superseded)
     operations = {step.pk: engine_operation(step, floor.machines) for step in steps}
@@ -177,6 +188,7 @@ def snapshot(
     released = cell.orders.filter(in_cell).prefetch_related("operations", Prefetch("loads", open_loads))
     loads = [load for order in released for load in order.loads.all()]
     life_left = presume_night(floor, calendar, now, loads)
+    start_in_turn(loads, now)
     in_work = (engine_order(order, own, calendar, now, floor) for order in released if (own := list(order.loads.all())))
     orders = joined_orders(in_work, extra)
 
@@ -189,7 +201,7 @@ def snapshot(
     problem = replace(
         empty_cell(cell, machines, floor.rows.tools, floor.fixtures.values(), start, shifts),
         orders=orders,
-        previous=still_to_start(previous, loads) if previous else (),
+        previous=tuple(still_to_start(previous, loads, floor)) if previous else (),
         absences=tuple(
             engine.Span(local(min(start, away.start), zone), local(away.end, zone))
             for away in cell.absences.filter(end__gte=now + timedelta(seconds=1))
@@ -198,9 +210,19 @@ def snapshot(
     return with_pallets(problem, floor, loads)
 
 
-def still_to_start(plan: Plan, loads: Iterable[Load]) -> tuple[engine.PreviousStart, ...]:
-    waiting = {load_key(load) for load in loads if load.state in Load.TO_START}
-    return tuple(engine.PreviousStart(one.key, one.start, one.machine) for one in plan.loads if one.key in waiting)
+def still_to_start(plan: Plan, loads: Iterable[Load], floor: Floor) -> Iterator[engine.PreviousStart]:
+    """Where pallets have faces, with the trips that the plan had them on."""
+    waiting = {load_key(load): load for load in loads if load.state in Load.TO_START}
+    clamps = {task.load: task for task in plan.tasks if task.kind is TaskKind.CLAMP}
+    numbers = {(face.fixture.code, face.unit): face.pallet for face in floor.faces.values()}
+    last_on: dict[int | None, PlannedLoad] = {}
+    for one in (one for one in plan.loads if one.key in waiting):
+        load, clamp = waiting[one.key], clamps.get(one.key)
+        planned = numbers.get((load.operation.fixture, clamp.unit or 0)) if clamp else None
+        pallet = (load.pallet or planned) if floor.has_faces else None
+        comes_back = bool(pallet and clamp and pallet in last_on and clamp.start >= last_on[pallet].end)
+        yield engine.PreviousStart(one.key, one.start, one.machine, pallet, comes_back)
+        last_on[pallet] = one
 
 
 def load_key(load: Load) -> engine.LoadKey:

@@ -7,8 +7,9 @@ from django.db.models import Q
 from planning.models import Cell, Load
 from planning.models.cell import FIRST_MACHINE
 from planning.rulebook.model.plan import Plan
-from planning.rulebook.model.problem import Problem, Tool
-from planning.rulebook.model.units import pallets_of
+from planning.rulebook.model.problem import LoadKey, Problem, Tool
+from planning.rulebook.model.trips import trips_of
+from planning.rulebook.model.units import faces_of
 from shopfloor.engine.explaining.sheets import shift_sheets
 from shopfloor.floor.floor import Floor
 from shopfloor.models import Booking, PlanRun, PlanTask, ShiftTarget
@@ -22,8 +23,14 @@ def store_steps(run: PlanRun, problem: Problem, plan: Plan, meanwhile: Sequence[
     """`meanwhile` is the work booked since the plan's snapshot. A load that has been withdrawn since gets no steps."""
     known = run.cell.loads.filter(Q(state__in=Load.OPEN) | Q(pk__in=[booking.load_id for booking in meanwhile]))
     loads = {load_key(load): load for load in known.select_related("order", "operation")}
-    pallets, machines = pallets_of(problem, plan), run.cell.machines
+    faces, trips, machines = faces_of(problem, plan), trips_of(problem, plan), run.cell.machines
     numbers = {machines.label(machine.number): machine.number for machine in machines}
+    trip_numbers = {key: number for number, trip in enumerate(trips, 1) for key in trip.keys}
+
+    def where(key: LoadKey, is_for_a_tool: bool = False) -> dict[str, object]:
+        face = None if is_for_a_tool else faces.get(key)
+        return {"trip": trip_numbers.get(key), **(face._asdict() if face else {})}
+
     steps = [
         PlanTask(
             run=run,
@@ -38,21 +45,20 @@ def store_steps(run: PlanRun, problem: Problem, plan: Plan, meanwhile: Sequence[
             pocket=task.pocket,
             pockets=list(task.pockets),
             from_pocket=task.from_pocket,
-            pallet=None if task.tool else pallets.get(task.load),
             tool_setter=task.tool_setter,
+            **where(task.load, bool(task.tool)),
         )
         for index, task in enumerate(plan.tasks)
         if task.load in loads
     ]
-    for index, planned in enumerate(plan.loads):
-        if (load := loads.get(planned.key)) is None:
-            continue
-        for kind, at in ((Kind.START_LOAD, planned.start), (Kind.END_LOAD, planned.end)):
-            started = kind == Kind.START_LOAD and load.state not in Load.TO_START
-            done_at = load.started_at if started else None
-            steps.append(PlanTask(run=run, kind=kind, index=index, start=at, end=at, load=load, done_at=done_at))
-            steps[-1].pallet, steps[-1].machine = pallets.get(planned.key), numbers[planned.machine]
-    # At one instant a load ends first, then comes work that takes no time, then the next load starts.
+    places = {planned.key: index for index, planned in enumerate(plan.loads)}
+    for trip in trips:
+        for key, load in ((key, loads[key]) for key in trip.keys if key in loads):
+            same = {"run": run, "index": places[key], "load": load, "machine": numbers[trip.machine], **where(key)}
+            done_at = None if load.state in Load.TO_START else load.started_at
+            steps.append(PlanTask(kind=Kind.START_LOAD, start=trip.start, end=trip.start, done_at=done_at, **same))
+            steps.append(PlanTask(kind=Kind.END_LOAD, start=trip.end, end=trip.end, **same))
+    # At one instant a trip ends first, then comes work that takes no time, then the next trip starts.
     rank = {Kind.END_LOAD.value: 0, Kind.START_LOAD.value: 2}
     steps.sort(key=lambda step: (step.start, rank.get(step.kind, 1 if step.start == step.end else 3)))
     tick_off(steps, meanwhile)

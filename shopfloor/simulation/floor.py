@@ -10,11 +10,13 @@ from planning.rulebook.model.loads import open_loads, with_more
 from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.plan import PlannedLoad, Task, TaskKind
 from planning.rulebook.model.problem import LoadKey, LoadState, OpenLoad, Operation, Order, Problem, SetUp, Shift, Span
+from planning.rulebook.model.units import FaceKey
 from planning.rulebook.replanning import OVERDUE_REPAIR
 from planning.rulebook.transitions import effects, obstacles
 from planning.rulebook.transitions.effects import Changes, Stock
 from planning.rulebook.transitions.pockets import Copy, Layout, lives_of
-from planning.rulebook.transitions.things import WAITING, Pallet
+from planning.rulebook.transitions.things import WAITING, Face, face_of
+from planning.rulebook.transitions.trips import Trip
 from shopfloor.simulation.chance import Arrival
 from shopfloor.simulation.scenario import Scenario
 from shopfloor.simulation.week import MINUTE, Calendar
@@ -49,10 +51,11 @@ class ReleasedOrder(NamedTuple):
     blocked: str = ""
     program_ready: bool = True
     ready_at: datetime | None = None
+    item: str = "part"
 
 
 @dataclass(eq=False)
-class Trip:
+class SimulatedLoad:
     """A load, as the transitions read and write it."""
 
     order: ReleasedOrder
@@ -61,6 +64,8 @@ class Trip:
     parts: tuple[int, ...]
     state: str = WAITING
     pallet: int | None = None
+    face: str = ""
+    turn: int = 0
     machine: str = ""
     started_at: datetime | None = None
     ready_at: datetime | None = None
@@ -80,6 +85,7 @@ class FixtureType:
     code: str
     pallets: range
     pallets_out: tuple[int, ...] = ()
+    faces_out: tuple[str, ...] = ()
     set_ups: dict[str, tuple[str, str]] = field(default_factory=dict)
 
 
@@ -94,7 +100,7 @@ class AtMachine:
             pockets = machine.pockets[tool.id] if machine.pockets else [None] * tool.copies
             self.residents[tool.id] = Stock(tool, [Copy(tool.id, pocket) for pocket in pockets])
         self.prepared: set[str] = set()
-        self.running: Trip | None = None
+        self.running: Trip[SimulatedLoad] | None = None
         self.downtime: list[Span] = []
 
     def __getattr__(self, name: str) -> Any:
@@ -124,7 +130,7 @@ class AtMachine:
 
     def as_known(self) -> Machine:
         """With the planned minutes of a running load, and what people expect of a repair."""
-        now, cut, residents = self.floor.now, self.running, self.residents
+        now, cut, residents = self.floor.now, self.running.lead if self.running else None, self.residents
         free_at = cut.started_at + cut.operation.minutes_on(self.label) * MINUTE if cut and cut.started_at else now
         repaired = self.floor.repairs.get(self.label, now)
         monitored = (one for one in residents.values() if one.tool.life)
@@ -154,7 +160,7 @@ class SimulatedFloor:
         first = 1
         for code, count in scenario.fixtures.items():
             self.fixtures[code], first = FixtureType(code, range(first, first + count)), first + count
-        self.open: dict[str, dict[LoadKey, Trip]] = {}  # By order.
+        self.open: dict[str, dict[LoadKey, SimulatedLoad]] = {}  # By order.
         self.orders: dict[str, Order] = {}  # With their planned minutes, and all the parts that were released.
         self.arrivals: dict[str, Arrival] = {}
         self.cuts: list[PlannedLoad] = []
@@ -162,22 +168,22 @@ class SimulatedFloor:
         self.repairs: dict[str, datetime] = {}  # When people expect each machine that is down to be up.
 
     @property
-    def on_pallets(self) -> list[Trip]:
+    def on_pallets(self) -> list[SimulatedLoad]:
         return [load for loads in self.open.values() for load in loads.values() if load.pallet]
 
     @property
-    def pallets(self) -> dict[int, Pallet]:
-        loads = {load.pallet: load for load in self.on_pallets}
+    def faces(self) -> dict[FaceKey, Face]:
+        loads = {face_of(load): load for load in self.on_pallets}
         return {
-            number: Pallet(number, fixture, unit, loads.get(number))
+            key: Face(key, fixture, unit, loads.get(key))
             for fixture in self.fixtures.values()
-            for unit, number in enumerate(fixture.pallets, 1)
+            for unit, key in enumerate(map(FaceKey, fixture.pallets), 1)
         }
 
-    def open_loads(self, order: str) -> list[Trip]:
+    def open_loads(self, order: str) -> list[SimulatedLoad]:
         return sorted(self.open[order].values(), key=lambda load: load.position)
 
-    def load(self, key: LoadKey) -> Trip:
+    def load(self, key: LoadKey) -> SimulatedLoad:
         return self.open[key.order][key]
 
     def release(self, arrival: Arrival, due: datetime, quantity: int | None = None) -> None:
@@ -186,7 +192,7 @@ class SimulatedFloor:
         order = self.orders[number] = with_more(earlier, order) if earlier else order
         routing = {step.id: (step, position) for position, step in enumerate(order.operations)}
         for new in open_loads(order)[len(open_loads(earlier)) if earlier else 0 :]:
-            load = Trip(ReleasedOrder(number), *routing[new.operation], new.parts)
+            load = SimulatedLoad(ReleasedOrder(number), *routing[new.operation], new.parts)
             self.open.setdefault(number, {})[load.key] = load
         self.arrivals[number] = arrival
 
@@ -202,9 +208,9 @@ class SimulatedFloor:
 
     def problem(self, shifts: tuple[Shift, ...]) -> Problem:
         """What people would know."""
-        pallets = self.pallets
-        set_up = (SetUp(at.fixture.code, at.unit, *at.set_up) for at in pallets.values() if at.set_up and not at.load)
-        told = {number: tuple(_told(one, pallets) for one in left.values()) for number, left in self.open.items()}
+        faces = self.faces
+        set_up = (SetUp(at.fixture.code, at.unit, *at.set_up) for at in faces.values() if at.set_up and not at.load)
+        told = {number: tuple(_told(one, faces) for one in left.values()) for number, left in self.open.items()}
         shared = replace(
             empty_cell(self.scenario, self.now, shifts),
             set_up=tuple(entry for entry in set_up if entry.order in self.open),
@@ -220,7 +226,7 @@ class SimulatedFloor:
             return obstacles.to_do_tool_task(machine, work)
         if work.kind is TaskKind.CLAMP:
             return obstacles.to_clamp(machine, self.load(work.load), self.pallet_for(work))
-        return obstacles.to_unclamp(self.load(work.load))
+        return obstacles.to_unclamp(machine, self.load(work.load))
 
     def pallet_for(self, clamp: Task) -> int:
         assert clamp.unit
@@ -230,21 +236,22 @@ class SimulatedFloor:
         """The load on the machine is broken off, and leaves the record."""
         machine = self.machines[name]
         machine.downtime.append(span)
-        if load := machine.running:
-            self.cuts.remove(next(cut for cut in reversed(self.cuts) if cut.key == load.key))
-            _store(effects.break_off(load))
+        if trip := machine.running:
+            self.cuts.remove(next(cut for cut in reversed(self.cuts) if cut.key == trip.lead.key))
+            _store(effects.break_off(trip))
             machine.running = None
 
     def start_cut(self, key: LoadKey, name: str) -> datetime:
         """Returns its real end."""
         machine, end = self.machines[name], self.now + self.operation(key, real=True).minutes_on(name) * MINUTE
         self.cuts.append(PlannedLoad(key, self.now, end, "", name))
-        machine.running = self.load(key)
+        machine.running = Trip.of(self.load(key), self.on_pallets)
         _store(effects.start(machine.running, name, self.now, machine.residents.values()))
         return end
 
     def end_cut(self, key: LoadKey, name: str) -> None:
-        _store(effects.end(self.load(key), self.now))
+        load = self.load(key)
+        _store(effects.end({load: (load.started_at or self.now, self.now)}))
         self.machines[name].running = None
 
     def do(self, task: Task) -> None:
@@ -255,7 +262,7 @@ class SimulatedFloor:
             return
         load, order = self.load(task.load), task.load.order
         if task.kind is TaskKind.CLAMP:
-            _store(effects.clamp(load, self.fixtures[load.operation.fixture], self.pallet_for(task), task.end))
+            _store(effects.clamp(load, self.fixtures[load.operation.fixture], FaceKey(self.pallet_for(task)), task.end))
             return
         _store(effects.unclamp(load, task.end, self.open_loads(order)))
         del self.open[order][load.key]
@@ -269,14 +276,14 @@ def _store(changes: Changes) -> None:
             setattr(thing, name, value)
 
 
-def _told(load: Trip, pallets: dict[int, Pallet]) -> OpenLoad:
+def _told(load: SimulatedLoad, faces: dict[FaceKey, Face]) -> OpenLoad:
     state = LoadState(load.state)
     return OpenLoad(
         load.operation.id,
         load.parts,
         state,
         started=load.started_at if state is LoadState.RUNNING else None,
-        unit=pallets[load.pallet].unit if load.pallet else None,
+        unit=faces[face_of(load)].unit if load.pallet else None,
         ready_at=load.ready_at if state is LoadState.WAITING else None,
         machine=load.machine if load.started_at else "",
     )

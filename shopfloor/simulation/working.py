@@ -12,7 +12,7 @@ from planning.rulebook.model.timetable import Stretch, Timetable, first_fit, joi
 from planning.rulebook.replanning import has_drifted
 from planning.rulebook.transitions.obstacles import handled, stands_beside_a_ready_load, waits_for_cut
 from shopfloor.simulation.chance import Fate
-from shopfloor.simulation.floor import SimulatedFloor, Trip
+from shopfloor.simulation.floor import SimulatedFloor, SimulatedLoad
 from shopfloor.simulation.week import MINUTE
 
 ROUNDING = 0.001  # Minutes.
@@ -23,7 +23,7 @@ Doer = tuple[str, str | int]  # A machine by its name, or an operator or tool se
 @dataclass(eq=False)
 class Step:
     planned: Task | PlannedLoad
-    load: Trip
+    load: SimulatedLoad
     stops_machine: bool  # Work at its machine's magazine does.
     # Once it is begun:
     ends: datetime | None = None
@@ -46,7 +46,9 @@ class Step:
         if rival := other.tool_task:
             one_at_a_time = self._needs_the_magazine and earlier._needs_the_magazine
             return one_at_a_time or not {task.tool, *task.remove}.isdisjoint([rival.tool, *rival.remove])
-        is_held_up = task.kind in AT_THE_MAGAZINE and waits_for_cut(handled(task), other.load, self.stops_machine)
+        is_held_up = task.kind in AT_THE_MAGAZINE and waits_for_cut(
+            handled(task), other.load.operation.tools, self.stops_machine
+        )
         return is_held_up or task.tool in other.load.operation.tools
 
     @property

@@ -100,7 +100,7 @@ class MorningSerializer(serializers.Serializer):
 
 class SpindleSerializer(serializers.Serializer):
     machine = serializers.CharField(source="floor.machine.code")
-    running = LoadSerializer(source="floor.running", allow_null=True)
+    running = LoadSerializer(source="floor.running.lead", allow_null=True)
     minutes_left = serializers.FloatField(help_text="Of the running load.")
     standstill = StandstillSerializer()
     breakdown = BreakdownSerializer(source="floor.breakdown", allow_null=True)

@@ -43,7 +43,7 @@ def which_load(floor: Floor, number: int) -> Context:
     if run is None:
         raise Refused(say("bookings.settled_meanwhile"))
     begun = (load for load in floor.on_pallets if load.state in Load.TO_CUT)
-    loads = sorted(begun, key=lambda load: load != floor.at(run.machine).running)
+    loads = sorted(begun, key=lambda load: not floor.at(run.machine).is_cutting(load))
     return {"run": run, "loads": loads, "ended": ended_before(floor, run)}
 
 
@@ -75,11 +75,11 @@ def step(floor: Floor, operation: OrderOperation, done: int) -> OperationState:
         return OperationState(operation, done, done)
     load = next_load(floor, loads)
     steps = open_steps(floor.cell).filter(load=load)
-    planned = steps.values_list("pallet", flat=True).exclude(pallet=None).first()
+    planned = steps.exclude(pallet=None).first()
     able = floor.machines.able(operation.machines) or floor.machines
     floor = floor.at((floor.machines.several and planned_machine(steps, load)) or able[0].number)
-    free = floor.pallet_for(load, planned)
-    kind, pallet = NEXT_WORK[load.state], load.pallet or (free.number if free else None)
+    free = floor.face_for(load, planned.place if planned else None)
+    kind, pallet = NEXT_WORK[load.state], load.pallet or (free.pallet if free else None)
     obstacle = to_clamp(floor, load) if kind == "clamp" else to_start(floor, load) if kind == "start_load" else ""
     machine = floor.label if load.state == Load.State.CLAMPED else ""
     return OperationState(
@@ -134,7 +134,7 @@ def machine(floor: Floor) -> Context:
 
 
 def tools(floor: Floor) -> Context:
-    cutting = floor.running.operation.tools if floor.running else []
+    cutting = floor.running.tools if floor.running else []
     in_use = {code for load in floor.on_pallets for code in load.operation.tools}
     at_hand = {*floor.residents, *floor.prepared}
     codes = sorted(at_hand, key=lambda code: (code not in cutting, code not in in_use, natural(code)))
@@ -176,8 +176,8 @@ def night(floor: Floor) -> Context:
 def morning(floor: Floor, machine: int | None = None) -> Context:
     """Of all machines, or of one."""
     whole = unconfirmed_now(floor)
-    loads = [entry for entry in whole.loads if machine in (None, entry.machine)] if whole else []
-    return {"morning": replace(whole, loads=loads) if whole and loads else None}
+    trips = [entry for entry in whole.trips if machine in (None, entry.machine)] if whole else []
+    return {"morning": replace(whole, trips=trips) if whole and trips else None}
 
 
 def pocket(floor: Floor, number: int) -> Context:

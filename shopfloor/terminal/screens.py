@@ -10,7 +10,7 @@ from django.utils import timezone
 from planning.calendar import WorkCalendar
 from planning.masterdata.instructions.sheets import sheet_for
 from planning.models import Cell, Load, Order
-from planning.rulebook.transitions.things import Pallet
+from planning.rulebook.transitions.things import Face
 from planning.web.guard import CellRequest
 from shopfloor.bookings.choices import suggestion
 from shopfloor.engine.files import plan_from_json
@@ -121,11 +121,11 @@ def pallets_screen(request: CellRequest) -> Context:
     floor = Floor(request.cell)
     planned = {step.load_id: step.machine for step in sequence(request.cell)} if floor.machines.several else {}
     morning = unconfirmed_now(floor)
-    cards = [pallet_card(floor, pallet, planned) for pallet in floor.pallets.values()]
+    cards = [pallet_card(floor, pallet, planned) for pallet in floor.faces.values()]
     return {"floor": floor, "cards": cards, "unconfirmed": [entry.load for entry in morning.loads] if morning else []}
 
 
-def pallet_card(floor: Floor, pallet: Pallet, planned: Mapping[int, int]) -> Context:
+def pallet_card(floor: Floor, pallet: Face, planned: Mapping[int, int]) -> Context:
     """A clamped load can start on any free machine that has its tools. That of the plan is offered in any case."""
     if (load := pallet.load) is None:
         return {"pallet": pallet}

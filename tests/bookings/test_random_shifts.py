@@ -182,7 +182,9 @@ class Shift(RuleBasedStateMachine):
 
     def a_loaded_pallet_carries_the_fixture_of_its_load(self):
         floor = Floor(self.cell)
-        assert all(floor.pallets[load.pallet].fixture.code == load.operation.fixture for load in floor.on_pallets)
+        assert all(
+            floor.faces[load.pallet, load.face].fixture.code == load.operation.fixture for load in floor.on_pallets
+        )
 
     def the_engine_accepts_the_state(self):
         check_consistency(snapshot(self.cell, timezone.now()))

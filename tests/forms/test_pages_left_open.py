@@ -168,7 +168,7 @@ def test_two_terminals_each_take_their_own_pallet_out(cell, signed_in):
     buttons = re.findall(r'hx-post="(.*?)" hx-vals="(.*?)"', terminal.client.get(f"{TERMINAL}dialogs/fixture/").text)
     for url, values in buttons[:2]:
         terminal.post(url, json.loads(unescape(values)))
-    assert [number for number, pallet in Floor(cell).pallets.items() if pallet.out] == [1, 2]
+    assert [face.pallet for face in Floor(cell).faces.values() if face.out] == [1, 2]
 
 
 def test_a_life_that_has_changed_since_the_dialog_opened_is_asked_about(cell, signed_in, api):

@@ -154,7 +154,7 @@ def simulated_state(floor):
     whole = {number for number, arrival in floor.arrivals.items() if not floor.unreleased(arrival)}
     return {
         "loads": {load.key: of_a_load(load, load.machine) for load in loads},
-        "pallets": {at: (one.fixture.code, one.set_up, one.load and one.load.key) for at, one in floor.pallets.items()},
+        "pallets": {at: (one.fixture.code, one.set_up, one.load and one.load.key) for at, one in floor.faces.items()},
         "machines": {name: of_a_machine(own) for name, own in floor.machines.items()},
         "finished": {number: floor.arrivals[number].quantity for number in whole - floor.open.keys()},
     }
@@ -167,7 +167,7 @@ def booked_state(cell):
         "loads": {load_key(load): of_a_load(load, floor.machines.label(load.machine)) for load in loads},
         "pallets": {
             at: (one.fixture.code, work.get(one.set_up), one.load and load_key(one.load))
-            for at, one in floor.pallets.items()
+            for at, one in floor.faces.items()
         },
         "machines": {own.label: of_a_machine(own) for own in floor.at_each},
         "finished": dict(cell.orders.filter(status="finished").values_list("number", "good")),

@@ -1,15 +1,17 @@
 """What each piece of work does. These write nothing: they say how things are afterwards, and the caller stores that."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
 from planning.rulebook.model.plan import TaskKind
 from planning.rulebook.model.tool_life import wear_in
+from planning.rulebook.model.units import FaceKey
 from planning.rulebook.transitions import things
 from planning.rulebook.transitions.pockets import Copy, Pockets, ResidentLike, lives_of, side_by_side
-from planning.rulebook.transitions.things import FixtureLike, FloorLike, LoadLike, ToolTaskLike
+from planning.rulebook.transitions.things import AnyLoad, FixtureLike, FloorLike, LoadLike, ToolTaskLike
+from planning.rulebook.transitions.trips import Trip
 
 NOT_STOPPED = {"stopped_at": None, "minutes_left": None, "stopped_by": ""}
 
@@ -26,28 +28,36 @@ class Stock:
     is_prepared: bool = False
 
 
-def clamp(load: LoadLike, fixture: FixtureLike, pallet: int, at: datetime) -> Changes:
-    yield fixture, {"set_ups": {**fixture.set_ups, str(pallet): load.operation_id}}
-    yield load, {"state": things.CLAMPED, "pallet": pallet, "clamped_at": at}
+def clamp(load: LoadLike, fixture: FixtureLike, face: FaceKey, at: datetime) -> Changes:
+    yield fixture, {"set_ups": {**fixture.set_ups, things.set_up_key(face): load.operation_id}}
+    yield load, {"state": things.CLAMPED, "pallet": face.pallet, "face": face.face, "clamped_at": at}
+
+
+def take_off(load: LoadLike) -> Changes:
+    """Uncut, so that it waits again."""
+    off = {"pallet": None, "face": "", "turn": 0, "clamped_at": None, "started_at": None, "expected_end": None}
+    yield load, {"state": things.WAITING, **off, **NOT_STOPPED}
 
 
 def start(
-    load: LoadLike, machine: int | str, at: datetime, magazine: Iterable[ResidentLike], set_aside: bool = False
+    trip: Trip[Any], machine: int | str, at: datetime, magazine: Iterable[ResidentLike], set_aside: bool = False
 ) -> Changes:
-    """Its tools are worn at once, since a plan counts on the life that is left when the running load is off.
+    """Its tools are worn at once, since a plan counts on the life that is left when the running trip is off.
 
-    It is `set_aside` where the machine is known to have gone on to another load.
+    It is `set_aside` where the machine is known to have gone on to another trip.
     """
     begun = {"started_at": at, "expected_end": None, "machine": machine, "stopped_by": ""}
-    yield load, {"state": things.CLAMPED if set_aside else things.RUNNING, **begun}
-    yield from wear(load, magazine)
+    for turn, load in enumerate(trip):
+        yield load, {"state": things.CLAMPED if set_aside else things.RUNNING, "turn": turn, **begun}
+    yield from wear(trip, magazine)
 
 
-def wear(load: LoadLike, magazine: Iterable[ResidentLike], share: float = 1) -> Changes:
+def wear(trip: Trip[Any], magazine: Iterable[ResidentLike], share: float = 1) -> Changes:
     """A `share` below zero gives it back."""
-    for resident in (one for one in magazine if one.tool.code in load.operation.tools):
+    used = trip.tools
+    for resident in (one for one in magazine if one.tool.code in used):
         tool, values = resident.tool, dict[str, Any](uncut=False) if resident.uncut else {}
-        if amount := share * wear_in(tool, load.operation):
+        if amount := share * sum(wear_in(tool, load.operation) for load in trip if tool.code in load.operation.tools):
             held = resident.held
             lives = lives_of(tool, held)
             lives = after_wear(lives, amount) if amount > 0 else _before_wear(lives, -amount, tool.life or 0)
@@ -70,13 +80,17 @@ def _before_wear(lives: Sequence[float], wear: float, fresh: float) -> list[floa
     return [fresh - still for still in after_wear([fresh - life for life in lives], wear)]
 
 
-def end(load: LoadLike, at: datetime) -> Changes:
-    yield load, {"state": things.MACHINED, "ended_at": at}
+def end(spans: Mapping[AnyLoad, tuple[datetime, datetime]]) -> Changes:
+    """Each load of a trip has its own part of the trip's time, so that cuts never overlap on a machine."""
+    for turn, (load, (since, until)) in enumerate(spans.items()):
+        yield load, {"state": things.MACHINED, "turn": turn, "started_at": since, "ended_at": until}
 
 
-def break_off(load: LoadLike) -> Changes:
-    """It stays on its pallet, to be cut again from the start. Its tools stay worn."""
-    yield load, {"state": things.CLAMPED, "started_at": None, "ended_at": None, "expected_end": None, **NOT_STOPPED}
+def break_off(trip: Trip[Any]) -> Changes:
+    """Its loads stay on their pallet, to be cut again from the start. Its tools stay worn."""
+    unstarted = {"started_at": None, "ended_at": None, "expected_end": None}
+    for load in trip:
+        yield load, {"state": things.CLAMPED, **unstarted, **NOT_STOPPED}
 
 
 def unclamp(load: LoadLike, at: datetime, others: Iterable[LoadLike] = ()) -> Changes:

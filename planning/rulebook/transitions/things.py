@@ -35,6 +35,8 @@ class OrderLike(Protocol):
     @property
     def number(self) -> str: ...
     @property
+    def item(self) -> Any: ...  # Its text names it.
+    @property
     def blocked(self) -> str: ...
     @property
     def program_ready(self) -> bool: ...
@@ -62,6 +64,10 @@ class LoadLike(Protocol):
     @property
     def pallet(self) -> int | None: ...
     @property
+    def face(self) -> str: ...
+    @property
+    def turn(self) -> int: ...
+    @property
     def is_scrap(self) -> bool: ...
     @property
     def is_set_aside(self) -> bool: ...
@@ -75,7 +81,9 @@ class FixtureLike(Protocol):
     @property
     def pallets_out(self) -> Sequence[int]: ...
     @property
-    def set_ups(self) -> Mapping[str, Any]: ...  # By pallet, the `operation_id` of its last load.
+    def faces_out(self) -> Sequence[str]: ...
+    @property
+    def set_ups(self) -> Mapping[str, Any]: ...  # By `set_up_key`, the `operation_id` of its last load.
 
 
 class ToolTaskLike(Protocol):
@@ -96,27 +104,50 @@ class ToolTaskLike(Protocol):
 AnyLoad = TypeVar("AnyLoad", bound=LoadLike)
 
 
-class Pallet(NamedTuple):
-    """With the fixture that stays on it."""
+class Face(NamedTuple):
+    """Of a pallet, with the fixture that stays on it."""
 
-    number: int
+    key: FaceKey
     fixture: Any  # A `FixtureLike`.
     unit: int  # Its place among those of the fixture, from 1.
     load: Any  # A `LoadLike`, if one is on it.
     out: bool = False
 
     @property
+    def pallet(self) -> int:
+        return self.key.pallet
+
+    @property
+    def name(self) -> str:
+        """A pallet's only face need not have one."""
+        return self.key.face
+
+    @property
     def set_up(self) -> Any:
         """The released operation that it was last clamped for."""
-        return self.fixture.set_ups.get(str(self.number))
+        return self.fixture.set_ups.get(set_up_key(self.key))
 
     @property
     def is_guess(self) -> bool:
         """Neither the shop nor any booking has said that this pallet carries this fixture."""
-        return not (self.fixture.pallets or self.load or self.set_up or self.number in self.fixture.pallets_out)
+        return not (self.fixture.pallets or self.load or self.set_up or self.pallet in self.fixture.pallets_out)
 
     def is_free_for(self, fixture: str) -> bool:
         return self.fixture.code == fixture and not (self.load or self.out)
+
+
+class Pallet(NamedTuple):
+    number: int
+    faces: tuple[Face, ...]
+
+    @property
+    def fixture(self) -> Any:
+        """That of its first face."""
+        return self.faces[0].fixture
+
+    @property
+    def loads(self) -> list[Any]:
+        return [face.load for face in self.faces if face.load]
 
 
 class FloorLike(Protocol):
@@ -129,7 +160,7 @@ class FloorLike(Protocol):
     @property
     def prepare_minutes(self) -> float: ...
     @property
-    def pallets(self) -> Mapping[int, Pallet]: ...
+    def faces(self) -> Mapping[FaceKey, Face]: ...
     @property
     def fixtures(self) -> Mapping[str, FixtureLike]: ...
     @property
@@ -137,7 +168,7 @@ class FloorLike(Protocol):
     @property
     def label(self) -> str: ...  # Of the machine. Empty where it is the only one.
     @property
-    def running(self) -> LoadLike | None: ...
+    def running(self) -> Any: ...  # A `Trip`, if one is in the machine.
     @property
     def is_down(self) -> bool: ...
     @property
@@ -163,18 +194,45 @@ def faces_beside(pallets: Sequence[int], names: Sequence[str]) -> list[FaceKey]:
     return [FaceKey(pallet, name or "") for pallet, name in zip_longest(pallets, names[: len(pallets)]) if pallet]
 
 
-def faces_out(fixture: Any) -> list[FaceKey]:
+def faces_out(fixture: FixtureLike) -> list[FaceKey]:
     """Those that somebody has named."""
     return faces_beside(fixture.pallets_out, fixture.faces_out)
 
 
-def face_of(load: Any) -> FaceKey:
+def face_of(load: LoadLike) -> FaceKey:
     """Of one that is on a pallet."""
     return FaceKey(load.pallet or 0, load.face)
 
 
 def set_up_key(face: FaceKey) -> str:
     return f"{face.pallet} {face.face}" if face.face else str(face.pallet)
+
+
+def pallets_with(faces: Iterable[Face]) -> dict[int, Pallet]:
+    in_turn = groupby(sorted(faces, key=lambda face: face.key), lambda face: face.pallet)
+    return {number: Pallet(number, tuple(own)) for number, own in in_turn}
+
+
+def in_machines(floor: FloorLike) -> set[int | None]:
+    """The numbers of those pallets."""
+    return {load.pallet for load in floor.on_pallets if load.state == RUNNING}
+
+
+def free_faces(floor: FloorLike, fixture: str) -> list[Face]:
+    """Empty and in service, on a pallet that can be brought to the station."""
+    away = in_machines(floor)
+    return [face for face in floor.faces.values() if face.is_free_for(fixture) and face.pallet not in away]
+
+
+def has_a_place(floor: FloorLike, pallet: int) -> bool:
+    """A pallet takes one place, however many of its faces are loaded."""
+    loaded = {load.pallet for load in floor.on_pallets}
+    return pallet in loaded or len(loaded) < floor.pallet_places
+
+
+def place_name(face: FaceKey) -> int | str:
+    """To follow the word "pallet"."""
+    return say("transitions.pallet_and_face", pallet=face.pallet, face=face.face) if face.face else face.pallet
 
 
 def predecessors(load: LoadLike, open_loads: Iterable[AnyLoad]) -> list[AnyLoad]:
@@ -193,7 +251,16 @@ def the_machine(label: str) -> str:
 
 
 def name_of(load: LoadLike) -> str:
-    return say("transitions.load", order=load.order.number, operation=load.operation.code, parts=part_names(load.parts))
+    return say("transitions.load", order=load.order.number, operation=load.operation.code, parts=contents_of(load))
+
+
+def contents_of(load: LoadLike) -> str:
+    """A single part by its number, and several by their count and item."""
+    return quantity_of(load) if len(load.parts) > 1 else part_names(load.parts)
+
+
+def quantity_of(load: LoadLike) -> str:
+    return say("transitions.so_many", count=len(load.parts), item=load.order.item)
 
 
 def part_names(parts: Sequence[int]) -> str:

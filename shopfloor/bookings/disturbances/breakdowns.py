@@ -5,11 +5,14 @@ from datetime import datetime, timedelta
 from planning.models import Load
 from planning.rulebook.saying import Refused, say
 from planning.rulebook.transitions import effects
-from planning.rulebook.transitions.obstacles import unless_state
+from planning.rulebook.transitions.obstacles import to_take_off, unless_state
+from planning.rulebook.transitions.things import face_of, place_name
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
+from shopfloor.bookings.steps.machine import note_trip, pass_over
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import refuse_if, unless_begun
+from shopfloor.floor.trips import BookedTrip, trip_of
 from shopfloor.models import Booking, Downtime
 
 Kind = Booking.Kind
@@ -54,27 +57,44 @@ def machine_up(entry: Entry, machine: str | None = None) -> None:
 
 
 def move_end(entry: Entry, floor: Floor, down: Downtime, end: datetime) -> None:
-    """The load on the machine keeps the cutting time that it had left."""
+    """The trip in the machine keeps the cutting time that it had left."""
     if floor.running and floor.running.running_until > down.start:
-        entry.update(floor.running, expected_end=floor.running.running_until + (end - down.end))
+        entry.update_all(floor.running, expected_end=floor.running.running_until + (end - down.end))
     entry.update(down, end=end)
 
 
 def running_late(entry: Entry, load: int, minutes: int, reason: str = "") -> None:
-    """The running load needs that many minutes more than was expected."""
+    """The running load's trip needs that many minutes more than was expected."""
     running = find_load(entry.cell, load)
     refuse_if(unless_state(running, Load.State.RUNNING))
-    entry.update(running, expected_end=max(entry.now, running.running_until) + timedelta(minutes=minutes))
-    text = say("bookings.runs_late", load=running.name, time=entry.when(running.running_until))
+    trip = trip_of(running)
+    entry.update_all(trip, expected_end=max(entry.now, trip.running_until) + timedelta(minutes=minutes))
+    text = say("bookings.runs_late", load=trip.name, time=entry.when(running.running_until))
     entry.note_and_replan(Kind.RUNNING_LATE, text, running, reason=reason)
 
 
 def interrupt(entry: Entry, load: int, reason: str = "") -> None:
-    """Break off the running load. It stays on its pallet, to be cut again from the start."""
+    """Break off the running load's trip. All of it stays on its pallet, to be cut again from the start."""
     running = find_load(entry.cell, load)
     refuse_if(unless_begun(running))
-    text = say("bookings.broke_off", load=running.name, where=Floor(entry.cell, running.machine).where)
-    _cut_again(entry, running, text, reason)
+    break_off(entry, trip_of(running), reason)
+
+
+def break_off(entry: Entry, trip: BookedTrip, reason: str = "") -> None:
+    note_trip(entry, Kind.INTERRUPT, "bookings.broke_off", trip, Floor(entry.cell, trip.machine).where, (), entry.now)
+    entry.notes[-1].reason, entry.replan = reason, entry.notes[-1].text
+    entry.apply(effects.break_off(trip))
+
+
+def skip(entry: Entry, load: int, reason: str = "") -> None:
+    """The running trip does not cut this face. Its load stays clamped for the next, with no wear and no count."""
+    skipped = find_load(entry.cell, load)
+    refuse_if(unless_begun(skipped))
+    if len(trip_of(skipped)) == 1:
+        raise Refused(say("bookings.all_skipped", pallet=skipped.pallet), "not_possible")
+    text = say("bookings.skipped", load=skipped.name, pallet=place_name(face_of(skipped)))
+    entry.note_and_replan(Kind.INTERRUPT, text, skipped, reason=reason)
+    pass_over(entry, skipped)
 
 
 def not_made(entry: Entry, load: int, reason: str = "") -> None:
@@ -82,18 +102,13 @@ def not_made(entry: Entry, load: int, reason: str = "") -> None:
     booked = find_load(entry.cell, load)
     why = say("bookings.is_scrap", load=booked.name) if booked.is_scrap else unless_state(booked, Load.State.MACHINED)
     refuse_if(why)
-    _cut_again(entry, booked, say("bookings.not_made", load=booked.name), reason)
-
-
-def _cut_again(entry: Entry, load: Load, text: str, reason: str) -> None:
-    entry.note_and_replan(Kind.INTERRUPT, text, load, reason=reason)
-    entry.apply(effects.break_off(load))
+    entry.note_and_replan(Kind.INTERRUPT, say("bookings.not_made", load=booked.name), booked, reason=reason)
+    entry.apply(effects.break_off(BookedTrip((booked,))))
 
 
 def take_off(entry: Entry, load: int, reason: str = "") -> None:
-    """Free a pallet from a load that has not been cut. The load is planned again."""
+    """Free a face from a load that has not been cut. The load is planned again."""
     clamped = find_load(entry.cell, load)
-    refuse_if(unless_state(clamped, Load.State.CLAMPED))
+    refuse_if(to_take_off(Floor(entry.cell), clamped))
     entry.note_and_replan(Kind.TAKE_OFF, say("bookings.taken_off", load=clamped.name), clamped, reason=reason)
-    entry.update(clamped, state=Load.State.WAITING, pallet=None, clamped_at=None, **effects.NOT_STOPPED)
-    entry.update(clamped, started_at=None, expected_end=None)
+    entry.apply(effects.take_off(clamped))

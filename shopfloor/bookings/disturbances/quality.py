@@ -16,6 +16,7 @@ from shopfloor.bookings.lookup import find_order
 from shopfloor.bookings.steps.pins import leave_sequence
 from shopfloor.bookings.steps.progress import cut_on, mark_started, recount, reopen, sentences
 from shopfloor.floor.obstacles import refuse_if
+from shopfloor.floor.trips import trip_of
 from shopfloor.models import Booking
 
 State = Load.State
@@ -83,6 +84,8 @@ def drop_part(entry: Entry, load: Load, part: int) -> None:
     if load.state in Load.TO_START:
         leave_sequence(entry, load)
     ended_at = entry.now if load.state == State.RUNNING else load.ended_at
+    if load.started_at and len(trip_of(load)) > 1:
+        ended_at = load.started_at  # The trip goes on, and its time is that of the other faces.
     state = State.MACHINED if load.state in Load.ON_PALLET else State.CANCELLED
     entry.update(load, state=state, ended_at=ended_at, stopped_by="")
 

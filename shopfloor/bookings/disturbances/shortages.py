@@ -5,18 +5,22 @@ from datetime import datetime, timedelta
 from math import inf
 
 from planning.access.names import names_meant
-from planning.models import Load, Machine, Tool
+from planning.masterdata.pallets import names_of
+from planning.models import Fixture, Load, Machine, Tool
+from planning.rulebook.model.units import FaceKey
 from planning.rulebook.saying import Refused, paragraph, say
 from planning.rulebook.spellings import OperationSpellings
 from planning.rulebook.transitions.pockets import Copy, in_words
+from planning.rulebook.transitions.things import faces_out
 from shopfloor.bookings.disturbances.breakdowns import check_ahead
-from shopfloor.bookings.disturbances.stops import stop_load
+from shopfloor.bookings.disturbances.stops import stop_trip
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import copy_name, find_copy, find_fixture, find_load, find_order, find_tool
 from shopfloor.bookings.steps.machine import is_unconfirmed, watch
 from shopfloor.bookings.steps.tool_tasks import place, take_out
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night.unanswered import unwatched_night
+from shopfloor.floor.trips import BookedTrip
 from shopfloor.models import Absence, Booking
 
 Kind = Booking.Kind
@@ -34,7 +38,7 @@ def tool_broken(
 ) -> None:
     """The tool leaves the magazine. With a replacement it is prepared and inserted anew; without, its work waits.
 
-    A load that is being cut with it is stopped, unless `stop` is false because the tool has done its share.
+    A trip that is being cut with it is stopped, unless `stop` is false because the tool has done its share.
     Without `stop`, a sister stops it only if the books have that one in use.
     Of sister copies only one breaks, and the others stay in use. So do those on other machines.
     """
@@ -48,7 +52,7 @@ def tool_broken(
     if stops and at is not None and (running := cutting_with(entry, floor, broken)):
         whence = in_words([held[at].pocket]) or say("transitions.the_magazine")
         cause = say("bookings.broke_in_cut", tool=held[at].number, whence=whence)
-        stop_load(entry, running, cause, is_next=replacement or len(held) > 1)
+        stop_trip(entry, running, cause, is_next=replacement or len(held) > 1)
         _, held, _ = find_copy(floor.machine, tool)  # The stop has changed their lives.
     if at is not None and len(held) > 1:
         # A spent copy is renewed when the plan next refurbishes the tool.
@@ -62,7 +66,7 @@ def tool_broken(
         in_service_on(entry, broken, floor.machines if replacement else [own.machine for own in others])
         text = say("bookings.tool_broken", tool=broken, where=floor.where, outcome=outcome)
     entry.replan = text
-    if pallets := [load.pallet for load in made_by_the_plan(floor, broken)]:
+    if pallets := list(dict.fromkeys(load.pallet for load in made_by_the_plan(floor, broken))):
         text = say("bookings.night_used_it", told=text, pallets=pallets)
     entry.note(Kind.TOOL_BROKEN, text, tool=broken.code, reason=reason, machine=floor.machine.number)
 
@@ -75,9 +79,9 @@ def made_by_the_plan(floor: Floor, tool: Tool) -> list[Load]:
     return [load for load in cut if load.pk in confirmed]
 
 
-def cutting_with(entry: Entry, floor: Floor, tool: Tool) -> Load | None:
+def cutting_with(entry: Entry, floor: Floor, tool: Tool) -> BookedTrip | None:
     """Until the night is confirmed, the load that is booked as running may be long through."""
-    if floor.running is None or tool.code not in floor.running.operation.tools:
+    if floor.running is None or tool.code not in floor.running.tools:
         return None
     is_overdue = floor.running.running_until < entry.now and unwatched_night(floor, entry.calendar, entry.now)
     return None if is_overdue or is_unconfirmed(entry, floor, floor.running) else floor.running
@@ -110,26 +114,46 @@ def tool_back(entry: Entry, tool: str) -> None:
 
 
 def fixtures_out(
-    entry: Entry, fixture: str, out: int = 1, reason: str = "", pallet: int | None = None, out_shown: int | None = None
+    entry: Entry,
+    fixture: str,
+    out: int = 1,
+    reason: str = "",
+    pallet: int | None = None,
+    out_shown: int | None = None,
+    face: str = "",
 ) -> None:
     """Say how many fixtures of a type are out of service now; 0 puts them all back. `pallet` goes or comes back."""
     row = find_fixture(entry.cell, fixture)
-    own = {number: one for number, one in Floor(entry.cell).pallets.items() if one.fixture == row}
-    if pallet and pallet not in own:
-        raise Refused(say("bookings.not_its_fixture", pallet=pallet, fixture=fixture), "unknown_pallet")
-    going = out >= row.out_of_service
-    if pallet and out_shown is not None:  # Others may have gone or come back since the screen was drawn.
+    own = {key: one for key, one in Floor(entry.cell).faces.items() if one.fixture == row}
+    meant, going = _face_meant(row, list(own), pallet, face), out >= row.out_of_service
+    if meant and out_shown is not None:  # Others may have gone or come back since the screen was drawn.
         going = out > out_shown
-        out = row.out_of_service + going - own[pallet].out
+        out = row.out_of_service + going - own[meant].out
     if out > row.count:
         raise Refused(say("bookings.too_many_fixtures", count=row.count, fixture=fixture), "too_many")
-    named = [number for number, one in own.items() if one.out and (pallet or number in row.pallets_out)]
-    named = [*([pallet] if pallet and going else []), *(number for number in named if number != pallet)][:out]
+    named = [key for key, one in own.items() if one.out and (meant or key in faces_out(row))]
+    named = [*([meant] if meant and going else []), *(key for key in named if key != meant)][:out]
     kind = Kind.FIXTURE_OUT if out > row.out_of_service else Kind.RESOLVED
-    entry.update(row, out_of_service=out, pallets_out=named)
-    which = say("transitions.pallet_out" if going else "bookings.pallet_back", pallet=pallet) if pallet else ""
+    entry.update(row, out_of_service=out, pallets_out=[key.pallet for key in named], faces_out=names_of(named))
+    which = say("transitions.pallet_out" if going else "bookings.pallet_back", pallet=pallet) if meant else ""
+    if meant and meant.face:
+        which = say("transitions.face_out" if going else "bookings.face_back", pallet=pallet, face=meant.face)
     counted = say("bookings.fixtures_in_service", fixture=fixture, in_service=row.in_service, count=row.count)
     entry.note_and_replan(kind, paragraph(which, counted), reason=reason)
+
+
+def _face_meant(fixture: Fixture, own: Sequence[FaceKey], pallet: int | None, face: str) -> FaceKey | None:
+    if face and not pallet:
+        raise Refused(say("bookings.which_pallet", face=face), "unknown_pallet")
+    there = [key for key in own if key.pallet == pallet]
+    if pallet and not there:
+        raise Refused(say("bookings.not_its_fixture", pallet=pallet, fixture=fixture), "unknown_pallet")
+    found = [key for key in there if face in ("", key.face)]
+    if pallet and len(found) != 1:
+        if not there[0].face:
+            raise Refused(say("transitions.no_such_face", pallet=pallet, face=face), "unknown_pallet")
+        raise Refused(say("bookings.which_face", pallet=pallet, faces=[key.face for key in there]), "unknown_pallet")
+    return next(iter(found), None)
 
 
 def material(entry: Entry, order: str, ready: bool = False, reason: str = "", ready_at: datetime | None = None) -> None:

@@ -1,6 +1,9 @@
-"""A load that is stopped in the cut, and what becomes of it."""
+"""A trip that is stopped in the cut, and what becomes of each of its loads."""
 
+from collections.abc import Mapping
 from datetime import timedelta
+
+from django.db.models import Max
 
 from planning.models import Load
 from planning.rulebook.saying import Refused, say
@@ -8,53 +11,92 @@ from planning.rulebook.transitions.effects import NOT_STOPPED
 from shopfloor.bookings.disturbances.quality import scrap_part
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
-from shopfloor.bookings.steps.machine import LEAST_LEFT, wear_tools
+from shopfloor.bookings.steps.machine import LEAST_LEFT, finish_cuts, minutes_left, note_trip, wear_tools
 from shopfloor.bookings.steps.pins import leave_sequence, put_first
+from shopfloor.bookings.steps.progress import sentences
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.reported import stopped_after
+from shopfloor.floor.trips import BookedTrip
 from shopfloor.models import Booking
 
 Kind = Booking.Kind
-DECISIONS = RESUME, CUT_AGAIN, SCRAP = "resume", "cut-again", "scrap"
+DECISIONS = RESUME, CUT_AGAIN, SCRAP, MADE, NOT_BEGUN = "resume", "cut-again", "scrap", "made", "not-begun"
 
 
-def stop_load(entry: Entry, load: Load, cause: str, is_next: bool, to_go: timedelta | None = None) -> None:
-    """It stays on its pallet. Until somebody decides otherwise, plans take it that it will be resumed.
+def stop_trip(entry: Entry, trip: BookedTrip, cause: str, is_next: bool, to_go: timedelta | None = None) -> None:
+    """Its loads stay on their pallet. Until somebody decides otherwise, plans take it that it will be resumed.
 
-    It stops now, or else has stopped earlier, with so much `to_go`.
+    It stops now, or else has stopped earlier, with so much `to_go`. No face counts as made by the clock alone,
+    since a program may take each tool round all faces.
     """
-    floor, at = Floor(entry.cell, load.machine), entry.now
+    floor, at = Floor(entry.cell, trip.machine), entry.now
     if to_go is None and (spent := stopped_after(floor, at)) is not None:
-        to_go = load.length - spent
+        to_go = trip.length - spent
     if to_go is None:
-        to_go = load.running_until - (floor.breakdown.end if floor.breakdown else at)
+        to_go = trip.running_until - (floor.breakdown.end if floor.breakdown else at)
     else:
-        at = min(at, load.running_until - to_go)
-    left = min(max(LEAST_LEFT, round(to_go.total_seconds() / 60)), load.length.total_seconds() / 60)
-    entry.note(Kind.STOP_LOAD, say("bookings.stopped", load=load.name, where=floor.where), load, at=at)
-    wear_tools(entry, load, -1)  # Its next start charges the whole wear again, as plans do.
-    stopped = {"stopped_at": at, "minutes_left": left, "stopped_by": cause}
-    entry.update(load, state=Load.State.CLAMPED, started_at=None, expected_end=None, **stopped)
+        at = min(at, trip.running_until - to_go)
+    left = min(max(LEAST_LEFT, round(to_go.total_seconds() / 60)), trip.length.total_seconds() / 60)
+    note_trip(entry, Kind.STOP_LOAD, "bookings.stopped", trip, floor.where, (), at)
+    wear_tools(entry, trip, -1)  # Its next start charges the whole wear again, as plans do.
+    since, minutes = trip.started_at or at, minutes_left(trip, left)
+    for load in trip:
+        since = at if load == trip.loads[-1] else min(at, since + load.length)
+        stopped = {"stopped_at": since, "minutes_left": minutes[load], "stopped_by": cause}
+        entry.update(load, state=Load.State.CLAMPED, started_at=None, expected_end=None, **stopped)
     if is_next:
-        put_first(entry, load)
+        put_first(entry, trip)
 
 
-def stopped_load(entry: Entry, load: int, decision: str) -> None:
-    """Say what becomes of a load that was stopped in the cut: `resume`, `cut-again` or `scrap`, of all its parts."""
-    stopped = find_load(entry.cell, load)
-    if stopped.state != Load.State.CLAMPED or stopped.minutes_left is None:
-        raise Refused(say("bookings.not_stopped", load=stopped.name), "not_stopped")
-    if decision != RESUME:
-        wear_tools(entry, stopped, 1 - stopped.minutes_left / stopped.minutes_on(stopped.machine))
+def stopped_load(entry: Entry, load: int, decision: str, others: Mapping[str, str] | None = None) -> None:
+    """Say what becomes of a load that was stopped in the cut: `resume`, `cut-again` or `scrap`, of all its parts.
+
+    A face that the trip had got past is `made`, and one that it had not come to is `not-begun`.
+    The pallet's `others` can be decided in the same booking.
+    """
+    decisions = {find_load(entry.cell, int(pk)): said for pk, said in {**(others or {}), str(load): decision}.items()}
+    pallet, told = next(one.pallet for one in decisions if one.pk == load), []
+    for stopped in sorted(decisions, key=lambda one: one.turn):
+        if stopped.state != Load.State.CLAMPED or stopped.minutes_left is None:
+            raise Refused(say("bookings.not_stopped", load=stopped.name), "not_stopped")
+        if stopped.pallet != pallet:
+            raise Refused(say("bookings.on_another_pallet", load=stopped.name, pallet=pallet), "not_stopped")
+        _decide(entry, stopped, decisions[stopped])
+        told.append(entry.notes[-1].text)
+    if len(told) > 1:
+        entry.note(Kind.TASKS, sentences(*told))
+
+
+def _decide(entry: Entry, stopped: Load, decision: str) -> None:
+    alone, left = BookedTrip((stopped,)), stopped.minutes_left or 0
+    if decision in (SCRAP, CUT_AGAIN):
+        wear_tools(entry, alone, max(0, 1 - left / stopped.minutes_on(stopped.machine)))
     if decision == SCRAP:
         scrap_whole(entry, stopped)
-    elif decision == CUT_AGAIN:
-        leave_sequence(entry, stopped)
-        entry.update(stopped, **NOT_STOPPED)
-        entry.note_and_replan(Kind.RESOLVED, say("bookings.to_cut_again", load=stopped.name), stopped)
-    else:
+    elif decision == MADE:
+        wear_tools(entry, alone)
+        _was_made(entry, stopped)
+    elif decision == RESUME:
         entry.update(stopped, stopped_by="")
-        entry.note(Kind.RESOLVED, say("bookings.to_resume", load=stopped.name, minutes=stopped.minutes_left), stopped)
+        entry.note(Kind.RESOLVED, say("bookings.to_resume", load=stopped.name, minutes=left), stopped)
+    else:
+        if decision == CUT_AGAIN:
+            leave_sequence(entry, stopped)
+        entry.update(stopped, **NOT_STOPPED)
+        code = "bookings.to_cut_again" if decision == CUT_AGAIN else "bookings.not_begun"
+        entry.note_and_replan(Kind.RESOLVED, say(code, load=stopped.name), stopped)
+
+
+def _was_made(entry: Entry, load: Load) -> None:
+    """In the time up to its stop that no other load has."""
+    until = load.stopped_at or entry.now
+    before = entry.cell.loads.filter(machine=load.machine, ended_at__lte=until).aggregate(last=Max("ended_at"))["last"]
+    start = load.bookings.filter(kind=Kind.START_LOAD, undone_at=None).values_list("at", flat=True).first()
+    since = max(filter(None, (until - timedelta(minutes=load.minutes_on(load.machine)), before, start)))
+    leave_sequence(entry, load)
+    entry.update(load, **NOT_STOPPED)
+    finish_cuts(entry, {load: (min(since, until), until)}, Floor(entry.cell, load.machine).where)
+    entry.replan = entry.notes[-1].text
 
 
 def scrap_whole(entry: Entry, load: Load) -> None:

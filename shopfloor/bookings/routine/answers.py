@@ -5,7 +5,7 @@ from datetime import timedelta
 from planning.models import Load
 from planning.rulebook.saying import Refused, say
 from planning.rulebook.transitions.obstacles import unless_state
-from shopfloor.bookings.disturbances.stops import stop_load
+from shopfloor.bookings.disturbances.stops import stop_trip
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
 from shopfloor.bookings.routine.work import do_work, start_as_seen
@@ -13,6 +13,7 @@ from shopfloor.bookings.steps.machine import move_end
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import refuse_if
 from shopfloor.floor.reported import ended_before
+from shopfloor.floor.trips import trip_of, trip_that_cut
 from shopfloor.models import Booking, MachineRun
 
 Kind = Booking.Kind
@@ -48,12 +49,12 @@ def _take_as(entry: Entry, floor: Floor, run: MachineRun, pk: int | None, is_fin
     load = find_load(entry.cell, pk)
     if run.end and is_finished and load == ended_before(floor, run):
         entry.update(run, load_id=load.pk, certain=True, settled=True, doubt="")
-        move_end(entry, load, run.end)
+        move_end(entry, trip_that_cut(load), run.end)
         text = say("bookings.cut_until", load=load.name, time=entry.when(run.end), where=floor.where)
         entry.note(Kind.ANSWER, text, load)
         return
     refuse_if(unless_state(load, Load.State.CLAMPED, Load.State.RUNNING))
-    is_begun = load == floor.running or (load.is_set_aside and run.certain and run.load_id == pk)
+    is_begun = floor.is_cutting(load) or (load.is_set_aside and run.certain and run.load_id == pk)
     entry.update(run, load_id=load.pk, certain=True, settled=run.end is not None, doubt="")
     if not is_begun:
         start_as_seen(entry, pk, run.machine, run.start, is_over=run.end is not None)
@@ -63,6 +64,6 @@ def _take_as(entry: Entry, floor: Floor, run: MachineRun, pk: int | None, is_fin
     elif is_finished:
         do_work(entry, Kind.END_LOAD, pk, at=max(run.end, load.started_at or run.end), anyway=True)
     else:
-        text = say("bookings.stopped_in_cut")
-        stop_load(entry, load, text, not floor.running, max(timedelta(), load.length - run.cut))
+        text, trip = say("bookings.stopped_in_cut"), trip_of(load)
+        stop_trip(entry, trip, text, not floor.running, max(timedelta(), trip.length - run.cut))
         entry.replan = entry.notes[-1].text

@@ -10,6 +10,7 @@ from planning.calendar import WorkCalendar
 from planning.models import Load, Order
 from planning.rulebook.replanning import MACHINE_DRIFT
 from planning.rulebook.saying import Refused, say
+from planning.rulebook.transitions.obstacles import to_reach
 from planning.rulebook.transitions.things import part_names
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_order
@@ -19,7 +20,9 @@ from shopfloor.bookings.steps.pins import leave_sequence
 from shopfloor.bookings.steps.progress import mark_done, mark_started, recount
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night.unanswered import unconfirmed_night
+from shopfloor.floor.obstacles import refuse_if
 from shopfloor.floor.reported import NEARLY_ALL, runs_of, seems_through, stopped_after, time_spent
+from shopfloor.floor.trips import BookedTrip, trip_of
 from shopfloor.models import Booking, PlanTask
 from shopfloor.mtconnect.control import Ending
 
@@ -35,18 +38,18 @@ class Uncut(NamedTuple):
 
 
 def why_not_through(floor: Floor, load: Load, now: datetime) -> str:
-    """Of a running load, as the end of a sentence about it. What its machine reports goes before the clock."""
-    own = floor.at(load.machine)
-    link, runs = own.link, runs_of(load) if own.link else []
+    """Of a running load's trip, as the end of a sentence about it. What its machine reports goes before the clock."""
+    own, trip = floor.at(load.machine), floor.trip_of(load)
+    link, runs = own.link, runs_of(trip) if own.link else []
     is_short = stopped_after(own, now) is not None
     if link and runs and (is_short or (runs[-1].end and runs[-1].ending != Ending.LOST)):
-        is_through = seems_through(link, load, runs) and not is_short
-        return "" if is_through else say("bookings.stopped_short", cut=time_spent(load, runs), length=load.length)
+        is_through = seems_through(link, trip, runs) and not is_short
+        return "" if is_through else say("bookings.stopped_short", cut=time_spent(trip, runs), length=trip.length)
     if link and runs and runs[-1].end is None and link.answers:
         return say("bookings.not_through")
-    due = load.running_until - min(max(MACHINE_DRIFT, (1 - NEARLY_ALL) * load.length), load.length / 2)
+    due = trip.running_until - min(max(MACHINE_DRIFT, (1 - NEARLY_ALL) * trip.length), trip.length / 2)
     if now < due:
-        return say("bookings.left_to_cut", left=load.running_until - now, length=load.length)
+        return say("bookings.left_to_cut", left=trip.running_until - now, length=trip.length)
     if own.breakdown and own.breakdown.start < due:
         return say("bookings.held_while_down")
     if link and link.is_live and link.stands_since and link.stands_since < due:
@@ -103,23 +106,37 @@ def finish_order(entry: Entry, order: str, unbooked: bool = False, named: str = 
     mark_started(entry, row)
     if morning := unconfirmed_night(Floor(entry.cell), entry.calendar, entry.now):
         book_outcomes(entry, morning, {listed: MADE for listed in morning.loads if listed.load.order == row})
-    loads = list(left.order_by("operation__position", "part"))
-    for load in loads:
-        if load.state == Load.State.RUNNING:
-            machine.end(entry, load, is_sure=unbooked)
+    for trip in BookedTrip.among(left.filter(state=Load.State.RUNNING)):
+        _end(entry, trip, unbooked)
+    loads, floor = list(left.order_by("operation__position", "part")), Floor(entry.cell)
+    refuse_if(next(filter(None, (to_reach(floor, load.pallet) for load in loads if load.pallet)), ""))
     _take_as_cut(entry, [load for load in loads if load.state in Load.TO_START])
     mark_done(entry, loads)
     entry.note_and_replan(Booking.Kind.FINISH_ORDER, recount(entry, row), order=order)
 
 
+def _end(entry: Entry, own: BookedTrip, is_sure: bool) -> None:
+    """Another order's faces on that pallet count as made only if the trip is known to be through. Else Now asks."""
+    whole = trip_of(own.lead)
+    if len(own) == len(whole) or not why_not_through(Floor(entry.cell), own.lead, entry.now):
+        machine.end(entry, whole, is_sure=is_sure)
+    else:
+        machine.set_aside(entry, whole)
+        machine.end(entry, whole.only(own), is_sure=True)
+
+
 def _take_as_cut(entry: Entry, loads: Sequence[Load]) -> None:
-    """Each on the plan's machine, or else on the first that may cut it."""
+    """Each on the plan's machine, or else on the first that may cut it. Now asks about the other faces."""
     machines, alike = entry.cell.machines, defaultdict(list)
     planned = dict(entry.steps(kind=PlanTask.Kind.START_LOAD).values_list("load", "machine"))
     for load in loads:
         likely = planned.get(load.pk) or (machines.able(load.operation.machines) or machines)[0].number
         alike[load.operation_id, likely].append(load)
+    beside = {other: number for (_, number), own in alike.items() for load in own for other in trip_of(load)}
+    for trip in BookedTrip.among(other for other in beside if other not in loads and not other.started_at):
+        leave_sequence(entry, *trip)
+        machine.put_in_machine(entry, trip, beside[trip.lead], entry.now, set_aside=True)
     leave_sequence(entry, *loads)
     for (_, number), own in alike.items():
         entry.update_all(own, started_at=entry.now, ended_at=entry.now, machine=number)
-        machine.wear_tools(entry, own[0], share=len(own))
+        machine.wear_tools(entry, BookedTrip((own[0],)), share=len(own))

@@ -3,28 +3,30 @@
 from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from datetime import timedelta
 
 from planning.models import Load
 from planning.models.fields import TEXT_LENGTH
 from planning.rulebook.replanning import MACHINE_DRIFT
 from planning.rulebook.saying import Refused, say, shortened
-from shopfloor.bookings.disturbances.breakdowns import interrupt
-from shopfloor.bookings.disturbances.stops import stop_load
+from shopfloor.bookings.disturbances.breakdowns import break_off
+from shopfloor.bookings.disturbances.stops import stop_trip
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.steps import machine
 from shopfloor.floor.agenda import loads_taken_as_cut, run_in_force
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night.reckoning import evening_run
-from shopfloor.floor.night.report import NightLoad
+from shopfloor.floor.night.report import NightTrip
 from shopfloor.floor.night.unanswered import Morning, unconfirmed_night
 from shopfloor.floor.reported import runs_of
+from shopfloor.floor.trips import BookedTrip, trip_of
 from shopfloor.models import Booking, PlanTask
 
 Deviation, Kind = Booking.Deviation, Booking.Kind
 MADE, RUNNING, STOPPED, NOT_RUN = "made", "running", "stopped halfway", "not run"
 COUNTED = {RUNNING: "bookings.count_running", STOPPED: "bookings.count_stopped"}
 PROGRESS = (NOT_RUN, RUNNING, MADE)
-Answers = Mapping[NightLoad, str]
+Answers = Mapping[NightTrip, str]  # Face by face.
 
 
 def confirm_night(
@@ -42,6 +44,7 @@ def confirm_night(
 
     Those that further machines are still cutting are `also_running`, and those that broke off halfway are `stopped`.
     The others were not run, unless `not_run` names those: the rest then stays on the list.
+    A trip that stopped may have faces in each list. One face that is `running` says so of its whole trip.
     An answer that a page had `preset` holds only while nothing has been reported against it.
     """
     morning = unconfirmed_night(Floor(entry.cell), entry.calendar, entry.now)
@@ -68,7 +71,7 @@ def confirm_night(
 
 
 def as_listed(morning: Morning) -> Answers:
-    if unknown := [one.load.name for one in morning.in_doubt]:
+    if unknown := [one.trip.name for one in morning.in_doubt]:
         raise Refused(say("bookings.needs_answer", loads=unknown), "needs_answer")
     return {one: one.expected for one in morning.loads}
 
@@ -89,14 +92,15 @@ def as_said(
     is_stale = any(pk not in listed and others.get(pk) not in states.get(outcome, ()) for pk, outcome in said)
     if is_stale or len(outcomes) < len(said) or not (otherwise or listed & outcomes.keys()):
         raise Refused(say("bookings.list_changed"), "stale_night")
-    return {
-        on_its_machine(entry, one, cut_on.get(str(one.load.pk))): outcome
-        for one in morning.loads
-        if (outcome := outcomes.get(one.load.pk, otherwise))
-    }
+    answers: dict[NightTrip, str] = {}
+    for one in morning.trips:
+        code = next(filter(None, (cut_on.get(str(load.pk)) for load in one.trip)), None)
+        unnamed = RUNNING if any(outcomes.get(load.pk) == RUNNING for load in one.trip) else otherwise
+        answers |= {face: outcomes.get(face.load.pk, unnamed) for face in on_its_machine(entry, one, code).faces}
+    return {face: outcome for face, outcome in answers.items() if outcome}
 
 
-def on_its_machine(entry: Entry, listed: NightLoad, code: str | None) -> NightLoad:
+def on_its_machine(entry: Entry, listed: NightTrip, code: str | None) -> NightTrip:
     return replace(listed, machine=entry.cell.machines.named(code).number) if code else listed
 
 
@@ -113,66 +117,94 @@ def night_deviation(answers: Answers) -> str:
 
 def book_outcomes(entry: Entry, morning: Morning, answers: Answers, reason: str = "") -> None:
     """Times that were booked or seen go first, and those that are reckoned fit in between."""
-    for one, outcome in answers.items():
-        if outcome != NOT_RUN and one.load.started_at and one.load.machine != one.machine and not one.cut_at:
-            machine.take_back_start(entry, one.load)
-    floor, listed = Floor(entry.cell), [one.load for one in morning.loads]
-    cutting = Counter(one.machine for one, outcome in answers.items() if outcome == RUNNING)
+    trips: dict[NightTrip, dict[Load, str]] = {}
+    for face, outcome in answers.items():
+        trips.setdefault(replace(morning.of(face.load) or face, machine=face.machine), {})[face.load] = outcome
+    outcomes = {one: of_the_trip(faces.values()) for one, faces in trips.items()}
+    for one, outcome in outcomes.items():
+        if outcome != NOT_RUN and one.trip.started_at and one.trip.machine != one.machine and not one.cut_at:
+            machine.take_back_start(entry, one.trip)
+    floor, listed = Floor(entry.cell), [one.trip for one in morning.trips]
+    cutting = Counter(one.machine for one, outcome in outcomes.items() if outcome == RUNNING)
     for own in floor.at_each:
-        number, others = own.machine.number, (one for one, outcome in answers.items() if outcome != NOT_RUN)
+        number, others = own.machine.number, (one for one, outcome in outcomes.items() if outcome != NOT_RUN)
         if cutting[number] + (own.running is not None and own.running not in listed) > 1:
             code = "bookings.one_running_each" if floor.machines.several else "bookings.one_running"
             raise Refused(say(code), "stale_night")
-        if own.running in listed and any(one.machine == number and one.load != own.running for one in others):
+        if own.running in listed and any(one.machine == number and one.trip != own.running for one in others):
             machine.set_aside(entry, own.running)
-    for one in sorted(answers, key=lambda one: turn_of(one, answers[one])):
-        book_outcome(entry, one, answers[one], reason, is_next=not cutting[one.machine])
+    for one in sorted(trips, key=lambda one: turn_of(one, outcomes[one])):
+        book_outcome(entry, one, trips[one], reason, is_next=not cutting[one.machine])
 
 
-def turn_of(listed: NightLoad, outcome: str) -> tuple[bool, ...]:
+def of_the_trip(of_its_faces: Collection[str]) -> str:
+    """A face that is made does not leave the machine before the others."""
+    return next(outcome for outcome in (RUNNING, STOPPED, MADE, NOT_RUN) if outcome in of_its_faces)
+
+
+def turn_of(listed: NightTrip, outcome: str) -> tuple[bool, ...]:
     """One that was not run frees its time first."""
-    return outcome != NOT_RUN, not (listed.cut_at or listed.load.started_at), outcome == RUNNING
+    return outcome != NOT_RUN, not (listed.cut_at or listed.trip.started_at), outcome == RUNNING
 
 
-def book_outcome(entry: Entry, listed: NightLoad, outcome: str, reason: str = "", is_next: bool = False) -> None:
-    load = listed.load
-    load.refresh_from_db(fields=["state", "started_at", "expected_end"])
-    for run in (run for run in runs_of(load) if listed.cut_at and not run.settled):
-        is_its_own = outcome != NOT_RUN
-        verdict = {"certain": is_its_own, "load_id": load.pk if is_its_own else None, "settled": run.end is not None}
-        entry.update(run, doubt="", **verdict)
-    if outcome == NOT_RUN:
+def book_outcome(
+    entry: Entry, listed: NightTrip, faces: Mapping[Load, str], reason: str = "", is_next: bool = False
+) -> None:
+    """Of one trip. Those of its `faces` that have no answer stay on the list."""
+    for load in listed.trip:
+        load.refresh_from_db(fields=["state", "started_at", "expected_end"])
+    made, stopped, not_run = (
+        listed.trip.only(load for load in faces if faces[load] == outcome) for outcome in (MADE, STOPPED, NOT_RUN)
+    )
+    begun = listed.trip.only(load for load in faces if load not in not_run)
+    for run in (run for run in runs_of(listed.trip) if listed.cut_at and not run.settled):
+        own = next((load.pk for load in begun if load.pk == run.load_id), begun.pk) if begun else None
+        entry.update(run, doubt="", certain=bool(own), load_id=own, settled=run.end is not None)
+    if not_run:
+        was_not_run(entry, not_run)
+    if not begun:
+        return
+    for load in begun:
+        load.refresh_from_db(fields=["expected_end"])
+    if RUNNING in faces.values():
+        still_running(entry, listed, begun)
+        return
+    has_begun(entry, listed, begun)
+    if made:
+        is_seen, rest = listed.expected == MADE and listed.cut_at and not stopped, len(trip_of(made.lead)) - len(made)
+        due = (made.started_at or entry.now) + made.length if rest else listed.end if is_seen else made.running_until
+        machine.end(entry, trip_of(made.lead).only(made), min(entry.now, due), is_sure=True)
+    if stopped:
+        stopped.lead.refresh_from_db(fields=["started_at"])
+        cause = say("bookings.night_stop_because" if reason else "bookings.night_stop", reason=reason)
+        left = None if listed.left is None else listed.left - (not_run.length if not_run else timedelta())
+        to_go = stopped.length / 2 if left is None else max(timedelta(), min(left, stopped.length))
+        stop_trip(entry, stopped, shortened(cause, TEXT_LENGTH), is_next, to_go)
+
+
+def was_not_run(entry: Entry, trip: BookedTrip) -> None:
+    if trip.started_at and len(trip) == len(trip_of(trip.lead)):
+        machine.wear_tools(entry, trip, -1)
+        break_off(entry, trip)
+    for load in trip:
         if load.started_at:
-            machine.wear_tools(entry, load, -1)
-            interrupt(entry, load.pk)
+            load.refresh_from_db(fields=["expected_end"])
+            machine.pass_over(entry, load)
         entry.note(Kind.ANSWER, say("bookings.not_run", load=load.name), load)
-    elif outcome == RUNNING:
-        still_running(entry, listed)
-    else:
-        has_begun(entry, listed)
-        if outcome == MADE:
-            is_seen = listed.expected == MADE and listed.cut_at
-            machine.end(entry, load, min(entry.now, listed.end if is_seen else load.running_until), is_sure=True)
-        else:
-            cause = say("bookings.night_stop_because" if reason else "bookings.night_stop", reason=reason)
-            to_go = load.length / 2 if listed.left is None else listed.left
-            stop_load(entry, load, shortened(cause, TEXT_LENGTH), is_next, to_go)
 
 
-def has_begun(entry: Entry, listed: NightLoad) -> None:
-    load, number = listed.load, listed.machine
-    if load.started_at is None or load.machine != number:
-        start = listed.start if listed.cut_at else machine.likely_start(entry, load, number, listed.start)
-        machine.begin(entry, load, number, start, is_over=True)
+def has_begun(entry: Entry, listed: NightTrip, trip: BookedTrip) -> None:
+    if trip.started_at is None or trip.machine != listed.machine:
+        start = listed.start if listed.cut_at else machine.likely_start(entry, trip, listed.machine, listed.start)
+        machine.begin(entry, trip, listed.machine, start, is_over=True)
 
 
-def still_running(entry: Entry, listed: NightLoad) -> None:
-    load = listed.load
-    if load.state != Load.State.RUNNING or load.machine != listed.machine:
-        machine.begin(entry, load, listed.machine, min(entry.now, listed.start))
-    if listed.expected == RUNNING and listed.end > load.running_until:
-        entry.update(load, expected_end=listed.end)
-    entry.note(Kind.ANSWER, say("bookings.still_running", load=load.name), load)
+def still_running(entry: Entry, listed: NightTrip, trip: BookedTrip) -> None:
+    if trip.state != Load.State.RUNNING or trip.machine != listed.machine:
+        machine.begin(entry, trip, listed.machine, min(entry.now, listed.start))
+    if listed.expected == RUNNING and listed.end > trip.running_until and trip == listed.trip:
+        entry.update_all(trip, expected_end=listed.end)
+    entry.note(Kind.ANSWER, say("bookings.still_running", load=trip.name), trip.lead)
 
 
 def plan_agrees(entry: Entry, morning: Morning) -> bool:

@@ -98,6 +98,8 @@ def doubts_about(
         doubts.append(say("bookings.booked_just_before", seconds=seconds, booking=last))
     if load.stopped_by:
         doubts.append(say("bookings.stop_undecided", load=load.name))
+    if load.face and load.state == Load.State.CLAMPED and (unclamped := still_to_clamp(entry, load)):
+        doubts.append(say("bookings.goes_without", pallet=load.pallet, loads=[one.name for one in unclamped]))
     cut = load if load.state == Load.State.RUNNING else ending
     if cut and (why := why_not_through(floor, cut, entry.now)):
         doubts.append(say("bookings.load_is", load=cut.name, why=why))
@@ -106,6 +108,12 @@ def doubts_about(
     if may_have_run_unseen(entry, floor, load):
         doubts.append(say("bookings.link_silent"))
     return doubts
+
+
+def still_to_clamp(entry: Entry, load: Load) -> list[Load]:
+    """For the trip that the plan has it on."""
+    trips = entry.steps(kind=Kind.START_LOAD, load=load).values("trip")
+    return [step.load for step in entry.steps(kind=Kind.CLAMP, trip__in=trips)]
 
 
 def end_that_may_be_meant(entry: Entry, load: Load) -> Booking | None:
@@ -124,4 +132,4 @@ def may_have_run_unseen(entry: Entry, floor: Floor, load: Load) -> bool:
     able = [floor.at(load.machine)] if load.started_at else floor.at_each
     is_silent = any(own.link and not own.link.answers for own in able)
     since = load.started_at or load.clamped_at or entry.now
-    return is_silent and entry.now - since > NEARLY_ALL * load.length
+    return is_silent and entry.now - since > NEARLY_ALL * floor.trip_of(load).length

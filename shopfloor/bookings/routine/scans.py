@@ -18,10 +18,11 @@ from shopfloor.bookings.routine.morning import MADE, book_outcomes
 from shopfloor.bookings.routine.work import do_work
 from shopfloor.bookings.steps import machine
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.night.report import NightLoad
+from shopfloor.floor.night.report import NightTrip
 from shopfloor.floor.night.unanswered import Morning, unconfirmed_night
 from shopfloor.floor.obstacles import obstacle
 from shopfloor.floor.reported import runs_of
+from shopfloor.floor.trips import BookedTrip, trip_of
 from shopfloor.models import Booking, PlanTask
 
 Kind = PlanTask.Kind
@@ -88,14 +89,16 @@ def scan(entry: Entry, code: str, confirmed: bool = False, kind: str = "", load:
         # Whoever scans then means the start, which may have booked itself.
         do_work(entry, Kind.START_LOAD, own.pk)
     ending = ended_by_the_start(entry, floor, own)
-    doubts = [] if confirmed else scan_doubts.doubts_about(entry, floor, own, ending, meanwhile)
+    doubts = (
+        [] if confirmed else scan_doubts.doubts_about(entry, floor, own, ending.lead if ending else None, meanwhile)
+    )
     may_be_off = scan_doubts.may_have_run_unseen(entry, floor, own)
     if ending:
         machine.end(entry, ending, min(entry.now, ending.running_until), is_sure=True)
     do_work(entry, work, own.pk, anyway=True)
     # Only now, so that nobody is asked about what would be refused. Raising takes the writes back.
     if doubts:
-        raise scan_doubts.Unlikely(doubts, work, own, ending, may_be_off)
+        raise scan_doubts.Unlikely(doubts, work, own, ending.lead if ending else None, may_be_off)
 
 
 def why_nothing_is_left(order: Order, operation: OrderOperation) -> str:
@@ -109,23 +112,24 @@ def why_nothing_is_left(order: Order, operation: OrderOperation) -> str:
 def cut_unseen(entry: Entry, load: Load) -> None:
     """On the word of whoever has unclamped it."""
     if load.started_at is None:
-        number = machine.machine_for(entry, load)
-        start = machine.likely_start(entry, load, number, load.clamped_at or entry.now)
-        machine.begin(entry, load, number, start, is_over=True)
-    machine.end(entry, load, min(entry.now, load.running_until), is_sure=True)
+        trip = trip_of(load)
+        number = machine.machine_for(entry, trip)
+        start = machine.likely_start(entry, trip, number, trip.clamped_at or entry.now)
+        machine.begin(entry, trip, number, start, is_over=True)
+    machine.end(entry, trip_of(load), min(entry.now, load.running_until), is_sure=True)
 
 
-def listed_for(morning: Morning, operation: OrderOperation, named: int | None) -> NightLoad | None:
+def listed_for(morning: Morning, operation: OrderOperation, named: int | None) -> NightTrip | None:
     own = (one for one in morning.loads if one.load.order_id == operation.order_id and named in (None, one.load.pk))
     return next((one for one in own if one.load.operation.code == operation.code), None)
 
 
-def unclamp_from_the_list(entry: Entry, morning: Morning, listed: NightLoad, confirmed: bool) -> None:
+def unclamp_from_the_list(entry: Entry, morning: Morning, listed: NightTrip, confirmed: bool) -> None:
     """Nobody has said yet how far the load is, so neither is it known what comes next for it."""
     if not confirmed:
         doubt = say(ON_THE_LIST[listed.expected], load=listed.load.name)
         raise scan_doubts.Unlikely([doubt], Kind.UNCLAMP, listed.load, None)
-    book_outcomes(entry, morning, {listed: MADE})
+    book_outcomes(entry, morning, dict.fromkeys((morning.of(listed.load) or listed).faces, MADE))
     do_work(entry, Kind.UNCLAMP, listed.load.pk)
 
 
@@ -150,12 +154,13 @@ def load_in_turn(entry: Entry, floor: Floor, operation: OrderOperation, named: i
 def is_still_being_cut(floor: Floor, load: Load) -> bool:
     """By its linked machine's word. A run that follows the load's own is another's."""
     link = floor.at(load.machine).link if load.state == Load.State.RUNNING else None
-    return bool(link and link.is_in_a_run) and not any(run.end for run in runs_of(load)[-1:])
+    return bool(link and link.is_in_a_run) and not any(run.end for run in runs_of(floor.trip_of(load))[-1:])
 
 
-def ended_by_the_start(entry: Entry, floor: Floor, load: Load) -> Load | None:
+def ended_by_the_start(entry: Entry, floor: Floor, load: Load) -> BookedTrip | None:
     """The one that is about due off the machine on which `load` is to start."""
-    running = floor.at(machine.machine_for(entry, load)).running if load.state == Load.State.CLAMPED else None
+    is_to_start = load.state == Load.State.CLAMPED
+    running = floor.at(machine.machine_for(entry, floor.trip_of(load))).running if is_to_start else None
     if running is None or running.running_until - entry.now > MACHINE_DRIFT:
         return None
     return None if machine.is_unconfirmed(entry, floor, running) else running

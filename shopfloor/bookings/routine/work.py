@@ -1,11 +1,14 @@
 """Books steps of the plan, or work on a load whether or not the plan has it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
 from planning.models import Load
+from planning.rulebook.saying import Refused, say
 from planning.rulebook.transitions.obstacles import unless_state
 from shopfloor.bookings.book import AlreadyBooked
+from shopfloor.bookings.disturbances import breakdowns
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
 from shopfloor.bookings.routine.asked_tasks import booking_past, in_force, still_to_book
@@ -17,9 +20,25 @@ from shopfloor.bookings.steps.tool_tasks import do_tool_task
 from shopfloor.floor.early import harmless
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import refuse_if
+from shopfloor.floor.trips import BookedTrip, trip_of
 from shopfloor.models import Booking, PlanTask
 
 Kind = PlanTask.Kind
+
+
+@dataclass(frozen=True)
+class AsDone:
+    """What the operator says of the work, beyond that it is done."""
+
+    pallet: int | None = None
+    face: str = ""
+    quantities: Mapping[str, int] = field(default_factory=dict)  # By a load's id, the parts that were clamped.
+    skip: Collection[int] = ()  # The loads that their trip does not cut.
+
+    def of(self, step: PlanTask) -> "AsDone":
+        """A step that names a face is done on that one, unless another is said."""
+        is_as_shown = step.face and not self.face and self.pallet in (None, step.pallet)
+        return replace(self, pallet=step.pallet, face=step.face) if is_as_shown else self
 
 
 def do_task(
@@ -30,18 +49,25 @@ def do_task(
     strict: bool = False,
     tasks: Collection[int] = (),
     anyway: bool = False,
+    face: str = "",
+    quantities: Mapping[str, int] | None = None,
+    skip: Collection[int] = (),
 ) -> None:
     """Book a step of the plan as done, and unless `strict` also the starts, ends and moves that it implies.
 
     Several `tasks` are booked in the plan's order, all or none; any that are in the books already count once.
     With `anyway`, a task that the plan in force no longer has is booked too, if it is physically possible.
+    The start or end of any load is that of its whole trip, apart from the faces to `skip`.
     """
     asked, is_first, told = still_to_book(entry, tasks if task is None else [task]), True, []
+    asked, done = without_faces_left_out(asked, skip), AsDone(pallet, face, quantities or {}, skip)
     times = machine_times(entry, asked) if tasks else {}
     for place, one in enumerate(asked):
+        if went_with_its_trip(entry, one):
+            continue
         step = in_force(entry, one, anyway)
         jumps_the_queue = not is_first and step is not None and not spoils_nothing(entry, step)
-        if not carry_out(entry, one, step, pallet, strict, times.get(one)):
+        if not carry_out(entry, one, step, done.of(one), strict, times.get(one)):
             continue
         told.append(entry.notes[-1])
         if is_first or step is None or jumps_the_queue or step.kind in PlanTask.MACHINE_KINDS:
@@ -50,6 +76,27 @@ def do_task(
         is_first = False
     if len(told) > 1:
         entry.note(Booking.Kind.TASKS, in_short(told), order=told[-1].order, reason=reason)
+
+
+def without_faces_left_out(asked: list[PlanTask], skip: Collection[int]) -> list[PlanTask]:
+    """A trip goes without a planned load that is not clamped by then, or that it skips."""
+    clamped = {one.load_id for one in asked if one.kind == Kind.CLAMP}
+    cuts = [one for one in asked if one.kind in PlanTask.MACHINE_KINDS and one.face]
+    started = {one.load_id for one in cuts if one.kind == Kind.START_LOAD}
+
+    def goes(one: PlanTask) -> bool:
+        is_there = one.load.state != Load.State.WAITING or one.load_id in clamped
+        is_begun = one.load.started_at is not None or one.load_id in started
+        return is_there and is_begun and one.load_id not in skip
+
+    going = {(one.kind, one.run_id, one.trip) for one in cuts if goes(one)}
+    return [one for one in asked if one not in cuts or goes(one) or (one.kind, one.run_id, one.trip) not in going]
+
+
+def went_with_its_trip(entry: Entry, asked: PlanTask) -> bool:
+    """This booking has started or ended it already, with another face."""
+    is_noted = any((note.kind, note.load_id) == (asked.kind, asked.load_id) for note in entry.notes)
+    return bool(asked.face) and asked.kind in PlanTask.MACHINE_KINDS and is_noted
 
 
 def spoils_nothing(entry: Entry, step: PlanTask) -> bool:
@@ -73,19 +120,19 @@ def machine_times(entry: Entry, asked: Sequence[PlanTask]) -> dict[PlanTask, dat
 
 
 def carry_out(
-    entry: Entry, asked: PlanTask, step: PlanTask | None, pallet: int | None, strict: bool, at: datetime | None
+    entry: Entry, asked: PlanTask, step: PlanTask | None, done: AsDone, strict: bool, at: datetime | None
 ) -> bool:
     """False where it was part of the night, which has just been booked."""
     if step and not strict:
         catch_up(entry, step)
-    if step and step in (done for done, _ in entry.ticked):
+    if step and step in (ticked for ticked, _ in entry.ticked):
         return False
     if asked.tool:
         do_tool_task(entry, step or asked)
     else:
         load = find_load(entry.cell, asked.load_id)
-        work_on(entry, asked.kind, load, pallet, entry.cell.machines.label(asked.machine), at)
-    if asked not in (done for done, _ in entry.ticked):
+        work_on(entry, asked.kind, load, done, entry.cell.machines.label(asked.machine), at)
+    if asked not in (ticked for ticked, _ in entry.ticked):
         entry.tick(asked)
     return True
 
@@ -105,22 +152,27 @@ def do_work(
     machine: str | None = None,
     at: datetime | None = None,
     anyway: bool = False,
+    face: str = "",
+    quantity: int | None = None,
+    skip: Collection[int] = (),
 ) -> None:
     """Clamp, start, end or unclamp any load, where that is physically possible. By default on the plan's machine.
 
-    With `anyway`, a load is ended although its machine reports that it stopped short.
+    The start or end of any load is that of its whole trip, apart from the faces to `skip`.
+    With `anyway`, it is ended although its machine reports that it stopped short.
     """
     step, row = entry.steps(kind=kind, load=load).first(), find_load(entry.cell, load)
     if (first := booking_past(entry, row, kind)) and first.who == Booking.MACHINE:
         raise AlreadyBooked(first)
-    work_on(entry, kind, row, pallet, machine, at, anyway)
+    done = AsDone(pallet, face, {} if quantity is None else {str(load): quantity}, skip)
+    work_on(entry, kind, row, done, machine, at, anyway)
     follow(entry, step, reason)
 
 
 def start_as_seen(entry: Entry, load: int, number: int, at: datetime, is_over: bool) -> None:
-    """A machine's run was that load."""
+    """A machine's run was that load's trip."""
     step = entry.steps(kind=Kind.START_LOAD, load=load).first()
-    machine.begin(entry, find_load(entry.cell, load), number, at, is_over)
+    machine.begin(entry, trip_of(find_load(entry.cell, load)), number, at, is_over)
     follow(entry, step, "")
 
 
@@ -128,17 +180,33 @@ def work_on(
     entry: Entry,
     kind: str,
     load: Load,
-    pallet: int | None,
+    done: AsDone,
     code: str | None = None,
     at: datetime | None = None,
     is_sure: bool = False,
 ) -> None:
     if kind == Kind.CLAMP:
-        pallets.clamp(entry, load, pallet)
+        pallets.clamp(entry, load, done.pallet, done.face, done.quantities.get(str(load.pk)))
     elif kind == Kind.START_LOAD:
         refuse_if(unless_state(load, Load.State.CLAMPED))
-        machine.start(entry, load, machine.machine_for(entry, load, code), at)
+        trip = without_skipped(entry, load, done.skip)
+        machine.start(entry, trip, machine.machine_for(entry, trip, code), at)
     elif kind == Kind.END_LOAD:
-        machine.end(entry, load, at, is_sure)
+        machine.end(entry, without_skipped(entry, load, done.skip), at, is_sure)
     else:
         pallets.unclamp(entry, load)
+
+
+def without_skipped(entry: Entry, load: Load, skip: Collection[int]) -> BookedTrip:
+    """The load's trip. Faces to `skip` leave it, if it has begun."""
+    trip = trip_of(load)
+    for other in (find_load(entry.cell, pk) for pk in skip):
+        if other.state not in Load.ON_PALLET:
+            raise Refused(say("bookings.not_on_the_trip", load=other.name, pallet=trip.pallet), "not_possible")
+    if not (rest := trip.only(one for one in trip if one.pk not in skip)):
+        raise Refused(say("bookings.all_skipped", pallet=trip.pallet), "not_possible")
+    if len(rest) == len(trip) or not trip.started_at:
+        return rest
+    for skipped in (one for one in trip if one not in rest):
+        breakdowns.skip(entry, skipped.pk)
+    return trip_of(find_load(entry.cell, rest.pk))

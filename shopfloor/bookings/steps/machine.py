@@ -1,6 +1,8 @@
-"""Loads starting and ending on the machines."""
+"""Trips starting and ending on the machines."""
 
+from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
+from itertools import pairwise
 
 from django.db.models import Max, Q, QuerySet
 
@@ -16,60 +18,89 @@ from shopfloor.floor.night import LINGERING
 from shopfloor.floor.night.unanswered import unconfirmed_night
 from shopfloor.floor.obstacles import refuse_if, to_end, to_start, unless_begun
 from shopfloor.floor.reported import runs_of, time_spent
-from shopfloor.models import Booking, ResidentTool
+from shopfloor.floor.trips import BookedTrip, Span, trip_of, trip_that_cut
+from shopfloor.models import Booking, PlanTask, ResidentTool
 
 Kind = Booking.Kind
-LEAST_LEFT = 5  # Minutes, of a load that should have been through.
+LEAST_LEFT = 5  # Minutes, of a trip that should have been through.
+LEAST_OF_A_FACE = 1.0  # Minutes, of a face that a stopped trip should have got past.
 
 
-def machine_for(entry: Entry, load: Load, code: str | None = None) -> int:
+def machine_for(entry: Entry, trip: BookedTrip, code: str | None = None) -> int:
     """The one that is named, else the plan's, else the only one that may cut it."""
     machines = entry.cell.machines
     if machines.several and not code:
-        able = machines.able(load.operation.machines)
-        if number := planned_machine(entry.steps(), load) or (len(able) == 1 and able[0].number):
+        able, planned = trip.able_machines, (planned_machine(entry.steps(), load) for load in trip)
+        if number := next(filter(None, planned), None) or (len(able) == 1 and able[0].number):
             return number
     return machines.named(code).number
 
 
-def start(entry: Entry, load: Load, machine: int, at: datetime | None = None) -> None:
+def start(entry: Entry, trip: BookedTrip, machine: int, at: datetime | None = None) -> None:
     """On somebody's word, where the books allow it. If a linked machine has cut it already, as of that time."""
     floor = Floor(entry.cell, machine)
-    if at is None and floor.rows.links and load.started_at is None and (runs := runs_of(load)):
-        refuse_if(to_cut(floor.at(runs[0].machine), load))
-        begin(entry, load, runs[0].machine, runs[0].start, is_over=runs[-1].end is not None)
+    if at is None and floor.rows.links and trip.started_at is None and (runs := runs_of(trip)):
+        refuse_if(to_cut(floor.at(runs[0].machine), trip))
+        begin(entry, trip, runs[0].machine, runs[0].start, is_over=runs[-1].end is not None)
         return
     at = at or entry.now
     is_free = floor.running is None or is_unconfirmed(entry, floor, floor.running)
     is_up = floor.breakdown is None or at < floor.breakdown.start
-    refuse_if(to_cut(floor, load) if is_free and is_up else to_start(floor, load))
-    begin(entry, load, machine, at)
+    refuse_if(to_cut(floor, trip) if is_free and is_up else to_start(floor, trip))
+    begin(entry, trip, machine, at)
 
 
-def is_unconfirmed(entry: Entry, floor: Floor, load: Load) -> bool:
+def is_unconfirmed(entry: Entry, floor: Floor, trip: BookedTrip) -> bool:
     morning = unconfirmed_night(floor, entry.calendar, entry.now)
-    return bool(morning and morning.of(load))
+    return bool(morning and morning.of(trip.lead))
 
 
-def begin(entry: Entry, load: Load, machine: int, at: datetime, is_over: bool = False) -> None:
-    """It did start then and there, whatever the books had. The other loads of that machine make way.
+def begin(entry: Entry, trip: BookedTrip, machine: int, at: datetime, is_over: bool = False) -> None:
+    """It did start then and there, whatever the books had. The other trips of that machine make way.
 
-    Where that cut `is_over` and the machine has had another load since, this one stays set aside until it is ended.
+    Where that cut `is_over` and the machine has had another trip since, this one stays set aside until it is ended.
     """
-    at, is_last = _make_way(entry, load, machine, at, is_over)
-    if load.started_at:
-        _take_up_again(entry, load, at)
-    leave_sequence(entry, load)
-    entry.apply(effects.start(load, machine, at, _tools_of(entry, load, machine), set_aside=not is_last))
-    step, where = entry.steps(kind=Kind.START_LOAD, load=load).first(), Floor(entry.cell, machine).where
-    text = say("bookings.resumed" if load.minutes_left else "bookings.started", load=load.name, where=where)
-    entry.note(Kind.START_LOAD, text, load, step, at)
+    at, is_last = _make_way(entry, trip, machine, at, is_over)
+    steps = list(entry.steps(kind=Kind.START_LOAD, load__in=trip.loads))
+    if trip.started_at:
+        _take_up_again(entry, trip, at)
+    else:
+        places = {step.load_id: place for place, step in enumerate(steps)}
+        trip = BookedTrip(tuple(sorted(trip, key=lambda load: places.get(load.pk, len(places)))))
+    leave_sequence(entry, *trip)
+    put_in_machine(entry, trip, machine, at, set_aside=not is_last)
+    code, where = "bookings.resumed" if trip.is_resumed else "bookings.started", Floor(entry.cell, machine).where
+    note_trip(entry, Kind.START_LOAD, code, trip, where, steps, at)
+    if trip.lead.face and not _is_as_planned(entry, trip, steps):
+        entry.replan = say("bookings.other_faces", started=entry.notes[-1].text)
 
 
-def _make_way(entry: Entry, load: Load, machine: int, at: datetime, is_over: bool) -> tuple[datetime, bool]:
-    """Gives the time of its start, and whether no other load follows it."""
+def put_in_machine(entry: Entry, trip: BookedTrip, machine: int, at: datetime, set_aside: bool = False) -> None:
+    entry.apply(effects.start(trip, machine, at, _tools_of(entry, trip, machine), set_aside))
+    if len(trip) > 1:
+        entry.update_all(trip, expected_end=at + trip.length)
+
+
+def _is_as_planned(entry: Entry, trip: BookedTrip, ticked: Sequence[PlanTask]) -> bool:
+    numbers = {step.trip for step in ticked}
+    is_one_of_the_plan = len(ticked) == len(trip) and len(numbers) == 1
+    return is_one_of_the_plan and not entry.steps(kind=Kind.START_LOAD, trip__in=numbers).exists()
+
+
+def note_trip(
+    entry: Entry, kind: str, code: str, trip: BookedTrip, where: str, steps: Iterable[PlanTask], at: datetime
+) -> None:
+    """Each load has a note, for its order and its step. The last one tells of the whole trip."""
+    own = {step.load_id: step for step in steps}
+    for load in trip:
+        text = say(code, load=trip.name if load == trip.loads[-1] else load.name, where=where)
+        entry.note(kind, text, load, own.get(load.pk), at)
+
+
+def _make_way(entry: Entry, trip: BookedTrip, machine: int, at: datetime, is_over: bool) -> tuple[datetime, bool]:
+    """Gives the time of its start, and whether no other trip follows it."""
     is_last = True
-    for other in _cuts_after(entry, load, machine, at):
+    for other in _trips_after(entry, trip, machine, at):
         assert other.started_at
         if other.started_at < at and other.ended_at:
             move_end(entry, other, at)
@@ -79,70 +110,114 @@ def _make_way(entry: Entry, load: Load, machine: int, at: datetime, is_over: boo
             at = other.ended_at
         elif other.state == Load.State.RUNNING:
             set_aside(entry, other)
-            entry.update(other, started_at=min(at, other.started_at))
+            entry.update_all(other, started_at=min(at, other.started_at))
     return at, is_last
 
 
-def _cuts_after(entry: Entry, load: Load, machine: int, moment: datetime) -> QuerySet[Load]:
-    """The machine's other loads that had not ended by then, in turn."""
+def _trips_after(entry: Entry, trip: BookedTrip, machine: int, moment: datetime) -> list[BookedTrip]:
+    """The machine's other trips that had not ended by then, in turn."""
     is_open = Q(state__in=(Load.State.CLAMPED, Load.State.RUNNING))
     cuts = entry.cell.loads.filter(is_open | Q(ended_at__gt=moment), machine=machine, started_at__isnull=False)
-    return cuts.exclude(pk=load.pk).order_by("started_at")
+    loads = list(cuts.exclude(pk__in=[load.pk for load in trip]).order_by("started_at"))
+    return list(dict.fromkeys(trip_that_cut(one) if one.ended_at else BookedTrip.of(one, loads) for one in loads))
 
 
-def move_end(entry: Entry, load: Load, at: datetime) -> None:
+def move_end(entry: Entry, trip: BookedTrip, at: datetime) -> None:
     """Its end was booked for another time than its machine shows."""
-    assert load.ended_at
-    entry.update_all(load.bookings.filter(kind=Kind.END_LOAD, undone_at=None, at=load.ended_at), at=at)
-    entry.update_all(entry.cell.orders.filter(pk=load.order_id, finished_at=load.ended_at), finished_at=at)
-    entry.update(load, ended_at=at)
+    assert trip.started_at
+    assert trip.ended_at
+    ends = entry.cell.bookings.filter(load__in=trip.loads, kind=Kind.END_LOAD, undone_at=None, at=trip.ended_at)
+    entry.update_all(ends, at=at)
+    for load, (since, until) in trip.shared_out(trip.started_at, at):
+        entry.update_all(entry.cell.orders.filter(pk=load.order_id, finished_at=load.ended_at), finished_at=until)
+        entry.update(load, started_at=since, ended_at=until)
 
 
-def _take_up_again(entry: Entry, load: Load, at: datetime) -> None:
+def _take_up_again(entry: Entry, trip: BookedTrip, at: datetime) -> None:
     """It was booked for another machine, or it goes on after others were cut."""
-    wear_tools(entry, load, -1)
-    if runs := [run for run in runs_of(load) if run.end and run.end <= at]:
-        left = (load.length - time_spent(load, runs)).total_seconds() / 60
-        entry.update(load, stopped_at=runs[-1].end, minutes_left=max(LEAST_LEFT, round(left)))
+    wear_tools(entry, trip, -1)
+    if runs := [run for run in runs_of(trip) if run.end and run.end <= at]:
+        left = (trip.length - time_spent(trip, runs)).total_seconds() / 60
+        for load, minutes in minutes_left(trip, max(LEAST_LEFT, round(left))).items():
+            entry.update(load, stopped_at=runs[-1].end, minutes_left=minutes)
 
 
-def take_back_start(entry: Entry, load: Load) -> None:
+def minutes_left(trip: BookedTrip, of_all: float) -> dict[Load, float]:
+    """Of each load, where they are cut in turn."""
+    left = {}
+    for load in reversed(trip.loads):
+        own = of_all if load == trip.lead else min(of_all, load.length.total_seconds() / 60)
+        left[load], of_all = own if own > 0 else LEAST_OF_A_FACE, of_all - own
+    return left
+
+
+def take_back_start(entry: Entry, trip: BookedTrip) -> None:
     """It was booked for a machine that never had it."""
-    wear_tools(entry, load, -1)
-    entry.update(load, state=Load.State.CLAMPED, started_at=None, expected_end=None)
+    wear_tools(entry, trip, -1)
+    entry.update_all(trip, state=Load.State.CLAMPED, started_at=None, expected_end=None)
 
 
-def set_aside(entry: Entry, running: Load) -> None:
-    """Its machine has gone on to another load. Now asks what became of it."""
-    entry.update(running, state=Load.State.CLAMPED)
+def pass_over(entry: Entry, load: Load) -> None:
+    """Its trip has not cut it, and is so much shorter. It stays on its face for the next."""
+    trip = trip_of(load)
+    if rest := [other for other in trip if other != load]:
+        assert trip.started_at
+        entry.update_all(rest, expected_end=max(trip.started_at, trip.running_until - load.length))
+    take_back_start(entry, trip.only([load]))
 
 
-def wear_tools(entry: Entry, load: Load, share: float = 1) -> None:
+def set_aside(entry: Entry, running: BookedTrip) -> None:
+    """Its machine has gone on to another trip. Now asks what became of it."""
+    entry.update_all(running, state=Load.State.CLAMPED)
+
+
+def wear_tools(entry: Entry, trip: BookedTrip, share: float = 1) -> None:
     """A `share` below zero gives it back."""
-    entry.apply(effects.wear(load, _tools_of(entry, load, load.machine), share))
+    entry.apply(effects.wear(trip, _tools_of(entry, trip, trip.machine), share))
 
 
-def _tools_of(entry: Entry, load: Load, machine: int) -> QuerySet[ResidentTool]:
-    return entry.cell.magazine.filter(machine=machine, tool__code__in=load.operation.tools).select_related("tool")
+def _tools_of(entry: Entry, trip: BookedTrip, machine: int) -> QuerySet[ResidentTool]:
+    return entry.cell.magazine.filter(machine=machine, tool__code__in=trip.tools).select_related("tool")
 
 
-def end(entry: Entry, load: Load, at: datetime | None = None, is_sure: bool = False) -> None:
-    """Only who `is_sure` can end a load that was set aside, or that its machine reports as stopped short."""
-    floor = Floor(entry.cell, load.machine)
-    refuse_if(unless_begun(load) if is_sure else to_end(floor, load))
-    assert load.started_at
-    if at is None and load.running_until < entry.now - LINGERING and is_unconfirmed(entry, floor, load):
-        at = load.running_until
+def end(entry: Entry, trip: BookedTrip, at: datetime | None = None, is_sure: bool = False) -> None:
+    """Only who `is_sure` can end a trip that was set aside, or that its machine reports as stopped short.
+
+    Where these are only some of its loads, the others are cut from then on.
+    """
+    floor, rest = Floor(entry.cell, trip.machine), [load for load in trip_of(trip.lead) if load not in trip]
+    refuse_if(unless_begun(trip.lead) if is_sure else to_end(floor, trip.lead))
+    assert trip.started_at
+    if at is None and trip.running_until < entry.now - LINGERING and is_unconfirmed(entry, floor, trip):
+        at = trip.running_until
     at = at or entry.now
-    if load.is_set_aside:
-        later = _cuts_after(entry, load, load.machine, load.started_at).filter(started_at__gte=load.started_at)
-        at = min([at, *(other.started_at for other in later[:1] if other.started_at)])
-    step = entry.steps(kind=Kind.END_LOAD, load=load).first()
-    entry.apply(effects.end(load, at))
-    if load.first_run:
+    if trip.is_set_aside:
+        others = _trips_after(entry, BookedTrip((*trip, *rest)), trip.machine, trip.started_at)
+        at = min([at, *(one.started_at for one in others if one.started_at and one.started_at >= trip.started_at)])
+    steps = list(entry.steps(kind=Kind.END_LOAD, load__in=trip.loads))
+    spans = _as_seen(floor, trip, at) or dict(trip.shared_out(trip.started_at, at))
+    entry.update_all(rest, started_at=at)
+    finish_cuts(entry, spans, floor.where, steps)
+
+
+def finish_cuts(entry: Entry, spans: dict[Load, Span], where: str, steps: Collection[PlanTask] = ()) -> None:
+    """The loads of one trip are made, each in its time and in that order."""
+    entry.apply(effects.end(spans))
+    for load in (load for load in spans if load.first_run):
         watch(entry, load, first_run=False)
         entry.replan = say("bookings.had_first_run", order=load.order, operation=load.operation)
-    entry.note(Kind.END_LOAD, say("bookings.ended", load=load.name, where=floor.where), load, step, at)
+    at = max(until for _, until in spans.values())
+    note_trip(entry, Kind.END_LOAD, "bookings.ended", BookedTrip(tuple(spans)), where, steps, at)
+
+
+def _as_seen(floor: Floor, trip: BookedTrip, end: datetime) -> dict[Load, Span]:
+    """Where a linked machine has reported each face by itself, each has the time until the next one began."""
+    begun = {load: runs[0].start for load in trip if len(trip) > 1 and floor.link and (runs := runs_of(load))}
+    if len(begun) < len(trip) or trip.started_at is None:
+        return {}
+    in_turn = sorted(begun, key=begun.__getitem__)
+    times = [trip.started_at, *(min(end, max(trip.started_at, begun[load])) for load in in_turn[1:]), end]
+    return dict(zip(in_turn, pairwise(times), strict=True))
 
 
 def watch(entry: Entry, load: Load, first_run: bool) -> None:
@@ -150,12 +225,12 @@ def watch(entry: Entry, load: Load, first_run: bool) -> None:
     entry.update_all(load.operation.loads.filter(state__in=Load.OPEN), first_run=first_run)
 
 
-def likely_start(entry: Entry, load: Load, machine: int, planned: datetime) -> datetime:
-    """When a load started that has run unbooked: as planned, unless it was not ready or could not be through by now."""
-    length = load.length_on(machine)
-    wanted, free_at = min(planned, entry.now - length), load.clamped_at or entry.now - length
-    stretches = []  # In which the machine had no other load.
-    for other in _cuts_after(entry, load, machine, max(free_at, wanted)):
+def likely_start(entry: Entry, trip: BookedTrip, machine: int, planned: datetime) -> datetime:
+    """When a trip started that has run unbooked: as planned, unless it was not ready or could not be through by now."""
+    length = trip.length_on(machine)
+    wanted, free_at = min(planned, entry.now - length), trip.clamped_at or entry.now - length
+    stretches = []  # In which the machine had no other trip.
+    for other in _trips_after(entry, trip, machine, max(free_at, wanted)):
         assert other.started_at
         stretches.append((free_at, other.started_at))
         long_through = other.running_until if other.running_until + length <= entry.now else None

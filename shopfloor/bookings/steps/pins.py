@@ -5,6 +5,7 @@ from collections.abc import Sequence, Set
 
 from planning.models import Load
 from shopfloor.bookings.entry import Entry
+from shopfloor.floor.trips import BookedTrip
 from shopfloor.models import PlanTask
 
 UNMARKED = {"pin": None, "night_until": None, "not_before": None, "avoid_until": None, "reason": ""}
@@ -38,8 +39,9 @@ def _places(entry: Entry, pinned: Sequence[Load], leaving: Set[int]) -> dict[int
     return places
 
 
-def put_first(entry: Entry, load: Load) -> None:
+def put_first(entry: Entry, trip: BookedTrip) -> None:
     """On the machine that it has been on."""
-    for other in entry.cell.loads.filter(state__in=Load.TO_START, machine=load.machine, pin__isnull=False):
-        entry.update(other, pin=(other.pin or 0) + 1)
-    entry.update(load, pin=0)
+    for other in entry.cell.loads.filter(state__in=Load.TO_START, machine=trip.machine, pin__isnull=False):
+        entry.update(other, pin=(other.pin or 0) + len(trip))
+    for place, load in enumerate(trip):
+        entry.update(load, pin=place)

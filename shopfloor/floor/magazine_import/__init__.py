@@ -130,10 +130,10 @@ def _note_differences_from_the_list(reports: Sequence[Report], effects: Effects)
 
 
 def _take_out(machine: Machine, leaving: Sequence[ResidentTool], effects: Effects) -> None:
-    running = machine.cell.loads.filter(state=Load.State.RUNNING, machine=machine.number).first()
+    running = machine.cell.loads.filter(state=Load.State.RUNNING, machine=machine.number)
     for resident in leaving:
-        if running and resident.tool.code in running.operation.tools:
-            raise Refused(say("floor.file_lacks_tool", tool=resident.tool, load=running.name))
+        if cut := next((load for load in running if resident.tool.code in load.operation.tools), None):
+            raise Refused(say("floor.file_lacks_tool", tool=resident.tool, load=cut.name))
         if is_expired(resident):
             resident.tool.out_of_service = False  # It is assembled anew before it next goes in.
         effects.add(Verb.REMOVED, resident.tool.code, "no longer in the magazine")

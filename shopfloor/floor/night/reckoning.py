@@ -3,13 +3,15 @@
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
-from planning.models import Load
 from planning.rulebook.transitions.obstacles import to_cut
 from shopfloor.floor.agenda import run_in_force
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import LINGERING, Night
-from shopfloor.floor.night.report import NightLoad, Outcome
+from shopfloor.floor.night.report import NightTrip, Outcome
+from shopfloor.floor.trips import BookedTrip
 from shopfloor.models import PlanRun, PlanTask
+
+Left = dict[BookedTrip, Sequence[Night]]  # Each with the nights in which it was left to the machines.
 
 
 def evening_run(floor: Floor, night: Night) -> int | None:
@@ -20,37 +22,36 @@ def evening_run(floor: Floor, night: Night) -> int | None:
     return evening.values_list("pk", flat=True).first()
 
 
-def reckon(floor: Floor, left: dict[Load, Sequence[Night]], now: datetime, were_ready: bool = False) -> list[NightLoad]:
-    """Runs each load through its machine in the first of its nights whose plan has it.
+def reckon(floor: Floor, left: Left, now: datetime, were_ready: bool = False) -> list[NightTrip]:
+    """Runs each trip through its machine in the first of its nights whose plan has it.
 
-    Loads that cannot be cut as things stand are passed over, unless they `were_ready` then.
+    Trips that cannot be cut as things stand are passed over, unless they `were_ready` then.
     """
-    steps: dict[int, PlanTask] = {}
-    planned: dict[int, int] = {}
-    nights = sorted({night for own in left.values() for night in own})
-    for night in nights:
-        run, waiting = evening_run(floor, night), [load for load, own in left.items() if night in own]
+    steps: dict[BookedTrip, PlanTask] = {}
+    planned: dict[BookedTrip, int] = {}
+    for night in sorted({night for own in left.values() for night in own}):
+        waiting = {load.pk: trip for trip, own in left.items() if night in own for load in trip}
         starts = PlanTask.objects.filter(kind=PlanTask.Kind.START_LOAD, load__in=waiting)
-        for step in starts.filter(run=run or run_in_force(floor.cell) or 0).exclude(load__in=list(steps)):
-            planned[step.load_id] = step.machine
-            steps |= {step.load_id: step} if step.start < night.end else {}
-    starts_in_turn = list(steps.values())
-    loads = [one for own in floor.at_each for one in _on_one_machine(own, now, left, starts_in_turn, were_ready)]
+        for step in starts.filter(run=evening_run(floor, night) or run_in_force(floor.cell) or 0):
+            if (trip := waiting[step.load_id]) not in steps:
+                planned[trip] = step.machine
+                steps |= {trip: step} if step.start < night.end else {}
+    entries = [one for own in floor.at_each for one in _on_one_machine(own, now, left, steps, were_ready)]
     # A pallet pool takes whatever stands ready, planned or not.
-    listed = {entry.load for entry in loads}
-    for load in (load for load in left if load not in listed and load.operation.unattended):
-        able = [own.machine.number for own in floor.at_each if not to_cut(own, load)]
-        if able := able or [planned[load.pk]] * (were_ready and load.pk in planned):
-            machine = planned[load.pk] if planned.get(load.pk) in able else able[0]
-            ends = (entry.end for entry in loads if entry.reckoned != "not run" and entry.machine == machine)
-            start = max([left[load][0].start, *ends])
-            loads.append(NightLoad(load, start, start + load.length_on(machine), "not run", machine))
-    return loads
+    listed = {entry.trip for entry in entries}
+    for trip in (trip for trip in left if trip not in listed and all(load.operation.unattended for load in trip)):
+        able = [own.machine.number for own in floor.at_each if not to_cut(own, trip)]
+        if able := able or ([planned[trip]] if were_ready and trip in planned else []):
+            machine = planned[trip] if planned.get(trip) in able else able[0]
+            ends = (entry.end for entry in entries if entry.reckoned != "not run" and entry.machine == machine)
+            start = max([left[trip][0].start, *ends])
+            entries.append(NightTrip(trip, start, start + trip.length_on(machine), "not run", machine))
+    return entries
 
 
 def _on_one_machine(
-    floor: Floor, now: datetime, left: dict[Load, Sequence[Night]], starts: list[PlanTask], were_ready: bool
-) -> Iterator[NightLoad]:
+    floor: Floor, now: datetime, left: Left, starts: dict[BookedTrip, PlanTask], were_ready: bool
+) -> Iterator[NightTrip]:
     machine, down, running = floor.machine.number, floor.breakdown, floor.running
     cut_until = min(now, down.start) if down else now
     free_at = min((own[0].start for own in left.values() if own), default=now) - LINGERING
@@ -58,19 +59,19 @@ def _on_one_machine(
     def by_then(end: datetime) -> Outcome:
         return "made" if end <= cut_until else "running"
 
-    for load in (load for load in left if load.is_set_aside and load.machine == machine):
-        yield NightLoad(load, load.started_at or now, min(now, load.running_until), "made", machine)
+    for trip in (trip for trip in left if trip.is_set_aside and trip.machine == machine):
+        yield NightTrip(trip, trip.started_at or now, min(now, trip.running_until), "made", machine)
     if running and running in left:
         free_at = running.running_until
-        yield NightLoad(running, running.started_at or now, free_at, by_then(free_at), machine)
-    clamped = {load.pk: load for load in left if load.state == Load.State.CLAMPED and not load.is_set_aside}
-    for step in (step for step in starts if step.load_id in clamped and step.machine == machine):
-        load = clamped[step.load_id]
-        start = max(free_at, step.start, load.clamped_at or step.start)
-        if start > cut_until or load.stopped_by or (not were_ready and to_cut(floor, load)):
-            yield NightLoad(load, start, start + load.length_on(machine), "not run", machine)
+        yield NightTrip(running, running.started_at or now, free_at, by_then(free_at), machine)
+    for trip, step in starts.items():
+        if step.machine != machine or trip.started_at:
             continue
-        free_at = start + load.length_on(machine)
+        start, length = max(free_at, step.start, trip.clamped_at or step.start), trip.length_on(machine)
+        if start > cut_until or trip.stopped_by or (not were_ready and to_cut(floor, trip)):
+            yield NightTrip(trip, start, start + length, "not run", machine)
+            continue
+        free_at = start + length
         if down and free_at > down.start:
             free_at += down.end - down.start
-        yield NightLoad(load, start, free_at, by_then(free_at), machine)
+        yield NightTrip(trip, start, free_at, by_then(free_at), machine)

@@ -1,4 +1,4 @@
-"""A load that was left to its machine, and what the machine's link has to say to the reckoning of it."""
+"""A trip that was left to its machine, and what the machine's link has to say to the reckoning of it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,6 +10,7 @@ from planning.rulebook.saying import say
 from planning.rulebook.transitions.obstacles import to_be_cut_on
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.reported import BRIEF, NEARLY_ALL, is_told_apart, runs_of, seems_through, time_spent, unseen_time
+from shopfloor.floor.trips import BookedTrip
 from shopfloor.models import MachineLink, MachineRun
 from shopfloor.mtconnect.control import Cause, Ending
 
@@ -18,8 +19,8 @@ UNSEEN = say("floor.unseen")
 
 
 @dataclass(frozen=True)
-class NightLoad:
-    load: Load
+class NightTrip:
+    trip: BookedTrip
     start: datetime
     end: datetime
     reckoned: Outcome  # By the plan.
@@ -28,6 +29,16 @@ class NightLoad:
     doubt: str = ""  # Why somebody has to look.
     left: timedelta | None = None  # To cut, of one that the machine says has stopped.
     cut_at: datetime | None = None  # When the machine was last seen cutting it.
+
+    @property
+    def load(self) -> Load:
+        """Its first, which names it in a request."""
+        return self.trip.lead
+
+    @property
+    def faces(self) -> list["NightTrip"]:
+        """The same for each of its loads, which can be answered for one by one."""
+        return [replace(self, trip=self.trip.only([load])) for load in self.trip]
 
     @property
     def expected(self) -> str:
@@ -40,65 +51,68 @@ class NightLoad:
         return self.reported or self.reckoned
 
 
-def as_reported(floor: Floor, entry: NightLoad, since: datetime, until: datetime, now: datetime) -> NightLoad:
+def as_reported(floor: Floor, entry: NightTrip, since: datetime, until: datetime, now: datetime) -> NightTrip:
     """The machine was on its own `since` and `until`. What fell into a gap is in doubt."""
-    load, runs = entry.load, runs_of(entry.load) if floor.rows.links else []
+    trip, runs = entry.trip, runs_of(entry.trip) if floor.rows.links else []
     link = floor.at(runs[-1].machine if runs else entry.machine).link
     if link is None:
         return entry
     if not runs:
         return _without_a_run(floor, link, entry, since, until)
-    last, left = runs[-1], max(timedelta(), load.length_on(link.machine) - time_spent(load, runs))
+    last, left = runs[-1], max(timedelta(), trip.length_on(link.machine) - time_spent(trip, runs))
     cut_at = last.end or (link.heard_at if last.cutting_since else last.start)
     seen = replace(entry, start=runs[0].start, end=now + left, machine=link.machine, doubt="", cut_at=cut_at)
-    if doubt := _doubt(floor, link, load, runs, since, until):
-        end = seen.start + load.length_on(link.machine)
+    if doubt := _doubt(floor, link, trip, runs, since, until):
+        end = seen.start + trip.length_on(link.machine)
         return replace(seen, end=end, reported="running" if now < end and not link.is_live else "made", doubt=doubt)
     if last.end is None and link.cause != Cause.ALARM:
         return replace(seen, reported="running")
-    if last.end and seems_through(link, load, runs):
+    if last.end and seems_through(link, trip, runs):
         return replace(seen, reported="made", end=last.end)
     return replace(seen, reported="stopped halfway", left=left)
 
 
-def _without_a_run(floor: Floor, link: MachineLink, entry: NightLoad, since: datetime, until: datetime) -> NightLoad:
-    load = entry.load
-    if not load.started_at and load.machine_runs.filter(ending=Ending.COMPLETED, end__gte=since).exists():
+def _without_a_run(floor: Floor, link: MachineLink, entry: NightTrip, since: datetime, until: datetime) -> NightTrip:
+    trip = entry.trip
+    completed = MachineRun.objects.filter(load__in=trip.loads, ending=Ending.COMPLETED, end__gte=since)
+    if not trip.started_at and completed.exists():
         return replace(entry, doubt=say("floor.taken_back"))
-    if unseen := unseen_time(link, load, load.started_at or since, until):
-        may_be_made = unseen >= NEARLY_ALL * load.length_on(link.machine) or not link.is_live
+    if unseen := unseen_time(link, trip, trip.started_at or since, until):
+        may_be_made = unseen >= NEARLY_ALL * trip.length_on(link.machine) or not link.is_live
         return replace(entry, reported=None if may_be_made else "not run", doubt=UNSEEN)
     if other := _may_have_taken(floor, entry, since, until):
         # One that was started, and that its machine has passed over, has most likely gone there.
-        reported: Outcome | None = None if load.is_set_aside else "not run"
+        reported: Outcome | None = None if trip.is_set_aside else "not run"
         doubt = say("floor.other_machine", machine=other.label)
         return replace(entry, machine=other.machine.number, reported=reported, doubt=doubt)
     return replace(entry, reported="not run", doubt="")
 
 
-def _may_have_taken(floor: Floor, entry: NightLoad, since: datetime, until: datetime) -> Floor | None:
+def _may_have_taken(floor: Floor, entry: NightTrip, since: datetime, until: datetime) -> Floor | None:
     """A pool gives the pallets of a machine that stands to any other that has their tools."""
-    able = (own for own in floor.at_each if own.machine.number != entry.machine and not to_be_cut_on(own, entry.load))
-    unwatched = (own for own in able if own.link is None or unseen_time(own.link, entry.load, since, until))
+    others = (own for own in floor.at_each if own.machine.number != entry.machine)
+    able = (own for own in others if not any(to_be_cut_on(own, one) for one in entry.trip))
+    unwatched = (own for own in able if own.link is None or unseen_time(own.link, entry.trip, since, until))
     return next(unwatched, None)
 
 
 def _doubt(
-    floor: Floor, link: MachineLink, load: Load, runs: Sequence[MachineRun], since: datetime, until: datetime
+    floor: Floor, link: MachineLink, trip: BookedTrip, runs: Sequence[MachineRun], since: datetime, until: datetime
 ) -> str:
     first, last = runs[0], runs[-1]
     if last.ending == Ending.LOST or (last.end is None and not link.is_live):
         return say("floor.end_unseen")
-    if not (first.certain or is_told_apart(floor, link, first, load)) and unseen_time(link, load, since, first.start):
+    is_known = first.certain or any(is_told_apart(floor, link, first, one) for one in trip)
+    if not is_known and unseen_time(link, trip, since, first.start):
         return UNSEEN
     if last.end is None:
         return ""
-    if seems_through(link, load, runs):
+    if seems_through(link, trip, runs):
         return "" if last.completed or not _ended_in_an_alarm(link, last.end) else say("floor.stopped_near_end")
     if last.completed:
         return say("floor.completed_soon")
     may_be_through = not (first.start_seen or link.says_completed or _ended_in_an_alarm(link, last.end))
-    return UNSEEN if may_be_through or unseen_time(link, load, last.end, until) else ""
+    return UNSEEN if may_be_through or unseen_time(link, trip, last.end, until) else ""
 
 
 def _ended_in_an_alarm(link: MachineLink, end: datetime) -> bool:

@@ -16,8 +16,9 @@ from planning.rulebook.saying import say
 from planning.rulebook.transitions.obstacles import to_cut
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import LINGERING, Night, coming_night, nights_begun
-from shopfloor.floor.night.reckoning import evening_run, reckon
-from shopfloor.floor.night.report import NightLoad, as_reported
+from shopfloor.floor.night.reckoning import Left, evening_run, reckon
+from shopfloor.floor.night.report import NightTrip, as_reported
+from shopfloor.floor.trips import BookedTrip
 from shopfloor.models import Booking
 
 Kind = Booking.Kind
@@ -28,38 +29,43 @@ WORDS_ON_A_LOAD = (Kind.START_LOAD, Kind.STOP_LOAD, Kind.INTERRUPT, Kind.RUNNING
 @dataclass(frozen=True)
 class Morning:
     night: Night | None  # Unset where a link has lost sight of a load by day, or in a night that is still on.
-    loads: list[NightLoad]
+    trips: list[NightTrip]
     booked: int = 0  # Loads that linked machines have booked as made, and that need no confirming.
     alarm: str = ""  # That stopped one of them.
 
     @property
-    def in_doubt(self) -> list[NightLoad]:
-        return [entry for entry in self.loads if entry.doubt]
+    def loads(self) -> list[NightTrip]:
+        """Face by face."""
+        return [face for entry in self.trips for face in entry.faces]
 
-    def of(self, load: Load) -> NightLoad | None:
-        return next((entry for entry in self.loads if entry.load == load), None)
+    @property
+    def in_doubt(self) -> list[NightTrip]:
+        return [entry for entry in self.trips if entry.doubt]
+
+    def of(self, load: Load) -> NightTrip | None:
+        return next((entry for entry in self.trips if load in entry.trip), None)
 
 
 def unconfirmed_night(floor: Floor, calendar: WorkCalendar, now: datetime) -> Morning | None:
     """What is to be asked at that moment."""
     left = _left_alone(floor, calendar, now)
-    over = {load: night for load, own in left.items() for night in own if night.morning <= now}
-    if not over and not any(load.is_set_aside for load in left):
+    over = {trip: night for trip, own in left.items() for night in own if night.morning <= now}
+    if not over and not any(trip.is_set_aside for trip in left):
         return None
     entries = _as_known(floor, left, now)
-    asked = [one for one in entries if one.load.is_set_aside or _is_asked(one, over.get(one.load))]
+    asked = [one for one in entries if one.trip.is_set_aside or _is_asked(one, over.get(one.trip))]
     # A machine that was watched throughout, and has gone on since, has said all that there is to say.
-    machines = {one.machine for one in asked if not _goes_without_saying(floor, one, over.get(one.load))}
-    loads = [entry for entry in asked if entry.machine in machines]
-    night = max((over[entry.load] for entry in loads if entry.load in over), default=None)
-    return _with_reports(floor, Morning(night, loads)) if loads else None
+    machines = {one.machine for one in asked if not _goes_without_saying(floor, one, over.get(one.trip))}
+    trips = [entry for entry in asked if entry.machine in machines]
+    night = max((over[entry.trip] for entry in trips if entry.trip in over), default=None)
+    return _with_reports(floor, Morning(night, trips)) if trips else None
 
 
 def unconfirmed_now(floor: Floor) -> Morning | None:
     return unconfirmed_night(floor, WorkCalendar.of(floor.cell), timezone.now())
 
 
-def left_to_the_machines(floor: Floor, calendar: WorkCalendar, now: datetime) -> list[NightLoad]:
+def left_to_the_machines(floor: Floor, calendar: WorkCalendar, now: datetime) -> list[NightTrip]:
     """Also those of a night that is under way, and those that a linked machine is seen to be cutting."""
     left = _left_alone(floor, calendar, now)
     return _as_known(floor, left, now) if left else []
@@ -74,15 +80,20 @@ def unwatched_night(floor: Floor, calendar: WorkCalendar, now: datetime) -> Nigh
     return None if by_hand.exists() else night
 
 
-def _left_alone(floor: Floor, calendar: WorkCalendar, now: datetime) -> dict[Load, Sequence[Night]]:
+def _left_alone(floor: Floor, calendar: WorkCalendar, now: datetime) -> Left:
     """Each with the nights that have begun since anybody spoke of it."""
     loads = [load for load in floor.on_pallets if load.state in Load.TO_CUT]
     nights = nights_begun(calendar, min((load.clamped_at or now for load in loads), default=now), now) if loads else []
     if nights and now < nights[-1].morning and not unwatched_night(floor, calendar, now):
         nights.pop()
     told = _last_words(floor, loads, nights[0]) if nights else {}
-    left = {load: [night for night in nights if told[load] < night.morning] for load in loads}
-    return {load: own for load, own in left.items() if own or load.is_set_aside}
+    left: Left = {}
+    for trip in BookedTrip.among(loads):
+        # A word on a trip that has begun is about all of it. Of any other, a face may have been clamped since.
+        since = (max if trip.started_at else min)(told.get(load, now) for load in trip)
+        if (own := [night for night in nights if since < night.morning]) or trip.is_set_aside:
+            left[trip if trip.started_at else trip.only(load for load in trip if told[load] < own[-1].morning)] = own
+    return left
 
 
 def _last_words(floor: Floor, loads: Sequence[Load], first: Night) -> dict[Load, datetime]:
@@ -102,15 +113,15 @@ def _booked_since(floor: Floor, moment: datetime) -> QuerySet[Booking]:
     return bookings.filter(undone_at=None).exclude(who=Booking.MACHINE)
 
 
-def _as_known(floor: Floor, left: dict[Load, Sequence[Night]], now: datetime) -> list[NightLoad]:
+def _as_known(floor: Floor, left: Left, now: datetime) -> list[NightTrip]:
     first = min((own[0] for own in left.values() if own), default=None)
     troubles = _troubles(floor, first) if first else []
     entries = reckon(floor, left, now, were_ready=any(one.kind != Kind.MACHINE_DOWN for one in troubles))
     known = []
     for entry in _doubted(floor, entries, troubles):
-        nights, load = left[entry.load], entry.load
-        since = max(nights[0].start, load.clamped_at or now) if nights else now
-        until = min(now, nights[-1].end) if nights and not load.is_set_aside else now
+        nights, trip = left[entry.trip], entry.trip
+        since = max(nights[0].start, trip.clamped_at or now) if nights else now
+        until = min(now, nights[-1].end) if nights and not trip.is_set_aside else now
         known.append(as_reported(floor, entry, since, until, now))
     return known
 
@@ -122,7 +133,7 @@ def _troubles(floor: Floor, night: Night) -> list[Booking]:
     return list(_booked_since(floor, min(night.morning, night.start + LINGERING)).filter(found).defer("changes"))
 
 
-def _doubted(floor: Floor, entries: Sequence[NightLoad], troubles: Sequence[Booking]) -> Iterator[NightLoad]:
+def _doubted(floor: Floor, entries: Sequence[NightTrip], troubles: Sequence[Booking]) -> Iterator[NightTrip]:
     """The plan is no guide from the first load on that a trouble may have stopped."""
     doubts: dict[int, str] = {}
     for entry in entries:
@@ -130,33 +141,34 @@ def _doubted(floor: Floor, entries: Sequence[NightLoad], troubles: Sequence[Book
         if entry.load.is_set_aside:
             yield replace(entry, doubt=say("floor.end_not_booked"))
             continue
-        if doubt := next(filter(None, (_doubt_from(trouble, own, entry.load) for trouble in troubles)), ""):
+        if doubt := next(filter(None, (_doubt_from(trouble, own, entry.trip) for trouble in troubles)), ""):
             doubts.setdefault(entry.machine, doubt)
-        if entry.reckoned == "running" and own.running not in (None, *(one.load for one in entries)):
+        if entry.reckoned == "running" and own.running not in (None, *(one.trip for one in entries)):
             doubts.setdefault(entry.machine, say("floor.another_started"))
         yield replace(entry, doubt=doubts.get(entry.machine, ""))
 
 
-def _doubt_from(trouble: Booking, floor: Floor, load: Load) -> str:
+def _doubt_from(trouble: Booking, floor: Floor, trip: BookedTrip) -> str:
     if trouble.kind == Kind.PROGRAM_NOT_READY:
-        return say("floor.no_program", order=trouble.order) if trouble.order == load.order.number else ""
+        is_its_own = any(load.order.number == trouble.order for load in trip)
+        return say("floor.no_program", order=trouble.order) if is_its_own else ""
     if trouble.machine != floor.machine.number:
         return ""
     if trouble.kind == Kind.MACHINE_DOWN:
         return say("floor.was_down")
-    if trouble.tool in load.operation.tools:
+    if trouble.tool in trip.tools:
         return say("floor.tool_broke" if trouble.kind == Kind.TOOL_BROKEN else "floor.tool_handled", tool=trouble.tool)
-    return say("floor.lacks_tools") if load.state == Load.State.CLAMPED and to_cut(floor, load) else ""
+    return say("floor.lacks_tools") if trip.state == Load.State.CLAMPED and to_cut(floor, trip) else ""
 
 
-def _is_asked(entry: NightLoad, night: Night | None) -> bool:
+def _is_asked(entry: NightTrip, night: Night | None) -> bool:
     """A running load that its machine has been cutting since the morning is the day's business."""
     if night is None or entry.load.state != Load.State.RUNNING:
         return night is not None
     return entry.expected != "running" and (entry.cut_at or night.start) < night.end if entry.cut_at else True
 
 
-def _goes_without_saying(floor: Floor, entry: NightLoad, night: Night | None) -> bool:
+def _goes_without_saying(floor: Floor, entry: NightTrip, night: Night | None) -> bool:
     if night is None or entry.reported != "not run" or entry.doubt or entry.load.started_at:
         return False
     runs = floor.cell.machine_runs.filter(Q(end=None) | Q(end__gte=night.morning), machine=entry.machine, certain=True)

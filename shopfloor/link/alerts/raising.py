@@ -86,7 +86,7 @@ def _owed_since(link: MachineLink, floor: Floor) -> datetime | None:
     starts = open_steps(link.cell).filter(kind=PlanTask.Kind.START_LOAD, machine=link.machine)
     due = [(step.load, step.start) for step in starts.filter(load__state__in=Load.TO_START)[:STARTS_READ]]
     if floor.running and floor.running.started_at:
-        due.insert(0, (floor.running, floor.running.started_at))
+        due.insert(0, (floor.running.lead, floor.running.started_at))
     return next((start for load, start in due if not seems_through(link, load, runs_of(load))), None)
 
 

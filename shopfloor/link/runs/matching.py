@@ -40,7 +40,7 @@ class Match:
 
     @property
     def why_none(self) -> str:
-        load = self.floor.pallets[self.pallet].load if self.pallet else None
+        load = next(iter(self.floor.pallets[self.pallet].loads), None) if self.pallet else None
         if load and not self._fits(load):
             return say("link.other_program", load=load.name, program=load.operation.program)
         if self.pallet:
@@ -55,7 +55,7 @@ class Match:
     @property
     def _booked(self) -> list[Load]:
         cut = self.floor.cell.loads.filter(machine=self.run.machine, ended_at__gt=self.run.start)
-        return [*cut.select_related("order", "operation").order_by("ended_at"), *filter(None, [self.floor.running])]
+        return [*cut.select_related("order", "operation").order_by("ended_at"), *(self.floor.running or ())]
 
     def _could_be(self, load: Load) -> bool:
         if not self._fits(load) or load.started_at is None:
@@ -87,7 +87,7 @@ class Match:
     def _started_elsewhere(self) -> Load | None:
         """Its start was tapped for one machine, and the pool has taken it to this one."""
         for own in (own for own in self.floor.at_each if own is not self.floor):
-            load = own.running
+            load = own.running.lead if own.running else None
             if load is None or (load.started_at or self.until) > self.until or not self._fits(load):
                 continue
             if self.is_sure_of(load) and (self.pallet or not runs_of(load)):

@@ -11,6 +11,7 @@ from shopfloor.bookings.book import Action, book
 from shopfloor.bookings.routine.work import do_work, start_as_seen
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.reported import LEAST_IF_GUESSED, LEAST_IF_NAMED, runs_of, seems_through, time_spent, unseen_time
+from shopfloor.floor.trips import BookedTrip
 from shopfloor.link.runs.matching import Match
 from shopfloor.models import Booking, MachineLink, MachineRun
 from shopfloor.mtconnect.control import Cause, Ending
@@ -117,7 +118,7 @@ class Settling:
 
     def follows_a_lost_load(self, load: Load, first: MachineRun) -> bool:
         """The gap began in the running load, and has hidden nothing but its end."""
-        runs = runs_of(self.floor.running) if self.floor.running not in (None, load) else []
+        runs = runs_of(self.floor.running) if self.floor.running and load not in self.floor.running else []
         lost_at = runs[-1].end if runs and runs[-1].ending == Ending.LOST else None
         return bool(lost_at and (self.match.is_sure_of(load) or not unseen_time(self.link, load, lost_at, first.start)))
 
@@ -134,7 +135,7 @@ class Settling:
             Kind.START_LOAD, load, at, start_as_seen, number=run.machine, is_over=is_over
         )
 
-    def has_left(self, running: Load, load: Load) -> bool:
+    def has_left(self, running: BookedTrip, load: Load) -> bool:
         """For `load`. One that seems through has a question of its own, whose answer books its end."""
         is_sure = self.match.is_sure_of(load) and not seems_through(self.link, running, runs_of(running))
         return is_sure or self.follows_a_lost_load(load, self.run)

@@ -34,7 +34,10 @@ def card_steps(
     elif own.change_over or (then := own.held_up_by_the_cut) is None or then in taken:
         return own.change_over or [lead]
     else:
-        standing, rest = floor.without(lead.load) if then.tool else floor, [step for step in steps if step != lead]
+        standing, rest = (
+            floor.without(*floor.trip_of(lead.load)) if then.tool else floor,
+            [step for step in steps if step != lead],
+        )
         card = [lead, *_done_with(standing, rest, then, taken, in_a_crew)]
     start = spindle_of[card[-1].machine].start_after(card)
     return card if any(step in taken for step in start) else sorted({*card, *start}, key=lambda step: step.pk)
@@ -66,7 +69,7 @@ def _done_with(
 
 def _is_next_on_the_pallet(floor: Floor, card: list[PlanTask], step: PlanTask, before: list[PlanTask]) -> bool:
     cut = card[0].load
-    if len(card) > 1 or step.kind != Kind.CLAMP or step.pallet != cut.pallet:
+    if len(card) > 1 or step.kind != Kind.CLAMP or (step.pallet, step.face) != (cut.pallet, cut.face):
         return False
     has_to_cool = step.load.operation.wait_minutes and cut in floor.predecessors(step.load)
     return not has_to_cool and is_doable(floor.without(cut), step, before)

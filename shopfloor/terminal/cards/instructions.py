@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from planning.rulebook.model.units import FaceKey
 from planning.rulebook.transitions.effects import pockets_after
 from planning.rulebook.transitions.pockets import in_words
 from shopfloor.floor.floor import Floor
@@ -52,7 +53,8 @@ def load_instruction(floor: Floor, step: PlanTask, free_pallet: int | None) -> I
         verb = "Unclamp the scrap of"
     facts = [("Pallet", str(load.pallet or free_pallet or step.pallet or "")), ("Fixture", load.operation.fixture)]
     if free_pallet and load.operation.setup_minutes:
-        stands = floor.pallets[free_pallet].set_up == load.operation_id
+        face = floor.faces.get(FaceKey(free_pallet, step.face))
+        stands = face is not None and face.set_up == load.operation_id
         facts.append(("Set-up", "stands" if stands else f"change, {load.operation.setup_minutes:.0f} min"))
     facts += [("Item", load.order.item.code), ("Program", load.operation.program)]
     facts.append(("Cutting", f"{step.load_length.total_seconds() / 60:.0f} min"))

@@ -4,6 +4,7 @@ from functools import cached_property
 from itertools import islice
 
 from planning.models import Load
+from planning.rulebook.model.units import FaceKey
 from shopfloor.floor.claims import hold_the_card
 from shopfloor.floor.night.unanswered import unwatched_night
 from shopfloor.floor.night.watch import Watch, night_watch
@@ -44,11 +45,11 @@ class Now(WhoseTurn):
 
     @property
     def stopped_short(self) -> list[Load | None]:
-        return [spindle.floor.running for spindle in self.spindles if spindle.stopped_short]
+        return [load for spindle in self.spindles if spindle.stopped_short for load in spindle.floor.running or ()]
 
     @property
     def stopped(self) -> list[Load]:
-        return [own.stopped for own in self.floor.at_each if own.stopped]
+        return [load for own in self.floor.at_each for load in own.stopped or ()]
 
     @cached_property
     def task(self) -> Instruction | None:
@@ -119,14 +120,16 @@ class Now(WhoseTurn):
     @cached_property
     def _pallets(self) -> dict[PlanTask, int]:
         """Clamps that are offered together each get a free pallet of their own."""
-        pallets: dict[PlanTask, int] = {}
+        faces: dict[PlanTask, FaceKey] = {}
         offered = filter(None, (*self.in_hand, self.next_step, *(own[0] for _, own in self.others), *self.possible))
         clamps = dict.fromkeys(one for one in offered if one.kind == Kind.CLAMP)
         for clamp in sorted(clamps, key=lambda one: one.pk) if self.has_crew else clamps:
             shown = self.hand.pallet if clamp in self.in_hand else None
-            if pallet := self.floor.pallet_for(clamp.load, shown or clamp.pallet, pallets.values()):
-                pallets[clamp] = pallet.number
-        return pallets
+            if face := self.floor.face_for(
+                clamp.load, FaceKey(shown, clamp.face) if shown else clamp.place, faces.values()
+            ):
+                faces[clamp] = face.key
+        return {clamp: face.pallet for clamp, face in faces.items()}
 
     @cached_property
     def _shown(self) -> set[str]:

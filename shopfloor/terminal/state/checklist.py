@@ -68,9 +68,9 @@ def night_checklist(cell: Cell, now: datetime, machine: int = FIRST_MACHINE) -> 
     ends = [
         step
         for step in steps
-        if step.kind == Kind.END_LOAD and step.end > night.start and step.load in (*starts, floor.running)
+        if step.kind == Kind.END_LOAD and step.end > night.start and step.load in (*starts, *(floor.running or ()))
     ]
-    to_start = [end.load for end in ends if end.load != floor.running]
+    to_start = [end.load for end in ends if not floor.is_cutting(end.load)]
     tools = (tool_check(floor, code, until_morning) for code in tools_of(to_start))
     return Checklist(
         machine=floor.machine,

@@ -44,7 +44,7 @@ class Pocket:
 
 def seats_of(floor: Floor, code: str) -> list[Seat]:
     tool, held = floor.residents[code].tool, floor.residents[code].held
-    cutting = floor.running is not None and code in floor.running.operation.tools
+    cutting = floor.running is not None and code in floor.running.tools
     lives = (tool.life if copy.life_left is None or not tool.life else copy.life_left for copy in held)
     return [
         Seat(tool, at + 1, len(held), held[at].number, floor.layout.pockets[code][at], life, cutting)

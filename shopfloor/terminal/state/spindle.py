@@ -71,7 +71,7 @@ class Spindle:
     def end(self) -> PlanTask | None:
         """Of the running load."""
         ends = (step for step in self.steps if step.kind == Kind.END_LOAD)
-        return next((step for step in ends if step.load == self.floor.running), None)
+        return next((step for step in ends if self.floor.is_cutting(step.load)), None)
 
     @cached_property
     def stopped_short(self) -> str:
@@ -119,7 +119,9 @@ class Spindle:
             return step if step.load == self.end.load else None
         before = [other for other in self.steps[: self.steps.index(step)] if other != self.end]
         waits = waits_for_cut(self.floor.cell, step, self.end)
-        return step if waits and is_doable(self.floor.without(self.end.load), step, before) else None
+        return (
+            step if waits and is_doable(self.floor.without(*self.floor.trip_of(self.end.load)), step, before) else None
+        )
 
     def start_after(self, card: list[PlanTask]) -> list[PlanTask]:
         """The next start, where these steps are all that it lacks, and the end of a load that is through by then."""
