@@ -1,5 +1,6 @@
 """Whether an operation can be made here, and if not, why not. Release and the engine both ask this."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from math import inf
 
@@ -9,6 +10,7 @@ from planning.rulebook.model.pool import can_cut
 from planning.rulebook.model.problem import LoadKey, Operation, Problem
 from planning.rulebook.model.timetable import Timetable
 from planning.rulebook.model.tool_life import full_life, wear_of
+from planning.rulebook.model.trips import as_one
 from planning.rulebook.saying import say
 
 Faults = Mapping[str, list[str]]  # Of each machine that an operation may go to.
@@ -27,13 +29,17 @@ class Fitness:
         self.longest_attended = max((end - start for start, end in self.timetable.attended), default=-1)
         self.calendar_fault = self._calendar_fault()
 
-    def on_machines(self, operation: Operation) -> Faults:
-        return {name: own.faults(operation) for name, own in self.machines.items() if can_cut(own.machine, operation)}
+    def on_machines(self, *trip: Operation) -> Faults:
+        """Of one operation, or of those that share a trip."""
+        able = (own for own in self.machines.values() if all(can_cut(own.machine, step) for step in trip))
+        return {own.machine.id: own.faults(*trip) for own in able}
 
     def to_cut(self, operation: Operation, faults: Faults) -> list[str]:
         """Nothing where any machine can cut it."""
         if unknown := [name for name in operation.machines or () if not self.problem.machine(name)]:
             return [say("fitness.unknown_machine", machine=machine) for machine in unknown]
+        if not faults:
+            return [say("fitness.no_machine_in_common")]
         if not all(faults.values()):
             return []
         first, *others = faults.values()
@@ -82,9 +88,10 @@ class _MachineFitness:
             for unattended, stretches in ((True, self.timetable.cutting), (False, self.timetable.attended_cutting))
         }
 
-    def faults(self, step: Operation) -> list[str]:
-        wears_out = max([step.parts_per_load, *step.tool_minutes.values()]) > self.shortest_life
-        faults = [*self._tool_faults(step)] if wears_out or not self.usable.issuperset(step.tools) else []
+    def faults(self, *trip: Operation) -> list[str]:
+        step = as_one(trip)
+        wears_out = len(trip) > 1 or max([step.parts_per_load, *step.tool_minutes.values()]) > self.shortest_life
+        faults = [*self._tool_faults(step, trip)] if wears_out or not self.usable.issuperset(step.tools) else []
         known = self.tools.keys() & step.tools
         needed = sum(map(self.slots.__getitem__, known))
         if needed > max(self.room, 0) or (self.room < 0 and not set(step.tools) <= set(self.machine.magazine)):
@@ -92,16 +99,18 @@ class _MachineFitness:
             faults.append(say(code, needed=needed, room=self.room))
         elif self.stretches and not self.stretches.hold(self.tools[name] for name in sorted(known)):
             faults.append(say("fitness.too_wide_beside_permanent" if self.permanent else "fitness.too_wide"))
-        if step.minutes > (longest := self.longest[step.unattended]) + 1e-6:
+        if (minutes := step.minutes_on(self.machine.id)) > (longest := self.longest[step.unattended]) + 1e-6:
             code = "fitness.too_long" if step.unattended else "fitness.too_long_attended"
-            faults.append(say(code, minutes=step.minutes, longest=longest))
+            faults.append(say(code, minutes=minutes, longest=longest))
         return faults
 
-    def _tool_faults(self, step: Operation) -> Iterator[str]:
-        wear = wear_of(step, self.tools)
+    def _tool_faults(self, step: Operation, trip: Sequence[Operation]) -> Iterator[str]:
+        wear = Counter[str]()
+        for one in trip:
+            wear.update(wear_of(one, self.tools))
         for name in step.tools:
             if name not in self.usable:
                 yield say("fitness.tool_out" if name in self.tools else "fitness.unknown_tool", tool=name)
             elif wear.get(name, 0) > (life := full_life(self.tools[name])):
                 code = "fitness.life_in_minutes" if self.tools[name].life_uses is None else "fitness.life_in_parts"
-                yield say(code, tool=name, wear=wear[name], life=life)
+                yield say(code if len(trip) == 1 else "fitness.life_in_a_trip", tool=name, wear=wear[name], life=life)

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable
 from planning.rulebook.model.loads import open_loads
 from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.problem import LoadState, Problem, ProblemError, Tool
+from planning.rulebook.model.units import unit_faces
 
 
 def check_layout(machine: Machine) -> None:
@@ -42,9 +43,19 @@ def check_units(problem: Problem) -> None:
     for fixture, named in problem.units_out.items():
         if len(named) > problem.fixtures_out.get(fixture, 0):
             raise ProblemError(f"units_out names more units of fixture {fixture} than fixtures_out counts.")
+    _check_faces(problem)
+
+
+def _check_faces(problem: Problem) -> None:
     for fixture, numbers in problem.pallets.items():
         if len(numbers) != problem.fixtures.get(fixture):
             raise ProblemError(f"pallets.{fixture} must give one number for each fixture {fixture} that the cell has.")
+    for fixture, names in problem.faces.items():
+        if len(names) != len(problem.pallets.get(fixture, ())):
+            raise ProblemError(f"faces.{fixture} must give one name for each number in pallets.{fixture}.")
+    for (pallet, face), times in Counter(unit_faces(problem).values()).items():
+        if times > 1:
+            raise ProblemError(f"faces: pallet {pallet} has more than one face {face}.")
 
 
 class Stretches:

@@ -11,8 +11,9 @@ from planning.rulebook.model.loads import expand
 from planning.rulebook.model.plan import Plan, Unplanned
 from planning.rulebook.model.problem import TO_CUT, LoadKey, LoadState, PreviousStart, Problem, ProblemError
 from planning.rulebook.saying import say
-from planning.rulebook.screening import describe, screen, without_loads
+from planning.rulebook.screening import describe, held_up_by, screen, without_loads
 from shopfloor.engine.annealing.stopping import OnProgress, Stop
+from shopfloor.engine.decoding.faces import seating_in
 from shopfloor.engine.decoding.timing import CalendarTooShort, time_sequence
 from shopfloor.engine.rules.dealing import apply_to_each_machine
 from shopfloor.engine.rules.due_date import DUE_DATE
@@ -47,14 +48,16 @@ def best_plan(
     plans = {}
     for method, outcome in outcomes.items():
         with suppress(CalendarTooShort):
-            plans[method] = time_sequence(problem, outcome.sequence, outcome.deal)
+            plans[method] = time_sequence(problem, outcome.sequence, outcome.deal, outcome.seating)
     # Timing, checking and explaining the winner takes about twice as long as timing these two did.
     seconds = stop.seconds - (perf_counter() - began) - 2 * (perf_counter() - timing_began)
 
     def search(work: Problem, share: float) -> Plan:
         kept, deals = [_sequence_of(work, start.sequence) for start in starts], [start.deal for start in starts]
         allowed = replace(stop, seconds=max(0, share * seconds))
-        return best.search_best(work, kept, allowed, seed, on_progress, threads, deals)
+        return best.search_best(
+            work, kept, allowed, seed, on_progress, threads, deals, [start.seating for start in starts]
+        )
 
     if plans:
         yardsticks = {method: measure(problem, plans[method]) for method in plans if not outcomes[method].interrupted}
@@ -83,7 +86,9 @@ def sketch(problem: Problem, method: str, stop: Stop, seed: int = 0, start: Sequ
     by_urgency = (load.key for load in sorted(expand(work).values(), key=lambda load: load.order.urgency))
     starts = [_sequence_of(work, list(dict.fromkeys([*(one.load for one in start), *by_urgency])))] if start else []
     deals = [{one.load: one.machine for one in start}] if start else []
-    return best.search_best(work, starts, stop, seed, threads=1, deals=deals)
+    return best.search_best(
+        work, starts, stop, seed, threads=1, deals=deals, seatings=[seating_in(start)] if start else []
+    )
 
 
 def _fitted(problem: Problem, outcome: RuleOutcome, partial: bool) -> tuple[Problem, Plan]:
@@ -95,7 +100,7 @@ def _fitted(problem: Problem, outcome: RuleOutcome, partial: bool) -> tuple[Prob
             break
         sequence = _sequence_of(problem, sequence)
         try:
-            plan = time_sequence(problem, sequence, outcome.deal)
+            plan = time_sequence(problem, sequence, outcome.deal, outcome.seating)
             return problem, replace(plan, unplanned=tuple(dict.fromkeys(unplanned)))
         except CalendarTooShort as error:
             unfit = error.load
@@ -106,8 +111,9 @@ def _fitted(problem: Problem, outcome: RuleOutcome, partial: bool) -> tuple[Prob
         waiting = (key for key in later if loads[key].status.state is LoadState.WAITING)
         dropped = [unfit, *(key for key in waiting if key[:2] == unfit[:2] or drops >= CAREFUL_DROPS)]
         unplanned += (_beyond_calendar(problem, key) for key in dropped)
-        problem, stranded = screen(without_loads(problem, set(dropped)))
-        unplanned += stranded
+        waiting = held_up_by(problem, dropped)
+        problem, stranded = screen(without_loads(problem, {*dropped, *waiting}))
+        unplanned += (*waiting.values(), *stranded)
     return problem, Plan((), (), unplanned=tuple(dict.fromkeys(unplanned)))
 
 

@@ -27,7 +27,7 @@ def test_the_first_filling_is_free_and_the_tool_needed_soonest_stays():
 @pytest.mark.parametrize("temperature", [0.3, 100.0])
 def test_counting_only_what_a_move_changed_agrees_with_ktns(shape, temperature):
     matrix = random_matrix(*shape)
-    model, chain = model_of(matrix), new_chain(np.arange(shape[0], dtype=np.int32), seed=1)
+    model, chain = model_of(matrix), new_chain(np.arange(shape[0], dtype=np.int64), seed=1)
     for _ in range(40):
         burst(model, chain, temperature, 7)
         assert sorted(chain.current) == list(range(shape[0]))
@@ -37,13 +37,13 @@ def test_counting_only_what_a_move_changed_agrees_with_ktns(shape, temperature):
 
 def test_the_roomy_shape_looks_further_back_than_a_count_can_resume_from():
     model = model_of(random_matrix(*SHAPES["roomy"]))
-    burst(model, new_chain(np.arange(70, dtype=np.int32), seed=1), 1.0, 0)
+    burst(model, new_chain(np.arange(70, dtype=np.int64), seed=1), 1.0, 0)
     assert max(np.arange(70) - model.pipes.barriers) > DEPTH
 
 
 def test_the_view_of_the_joints_follows_the_moves():
     matrix = random_matrix(30, 150, 40)
-    moved, chain = model_of(matrix), new_chain(np.arange(30, dtype=np.int32), seed=1)
+    moved, chain = model_of(matrix), new_chain(np.arange(30, dtype=np.int64), seed=1)
     burst(moved, chain, 5.0, 300)
     fresh = model_of(matrix)
     burst(fresh, new_chain(chain.current, seed=1), 5.0, 0)

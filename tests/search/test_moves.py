@@ -18,7 +18,7 @@ each_move = pytest.mark.parametrize("move", MOVES.values(), ids=MOVES)
 def test_a_move_changes_exactly_the_range_it_names_and_keeps_within_reach(move):
     dice = new_dice(1)
     for _ in range(200):
-        sequence = np.arange(20, dtype=np.int32)
+        sequence = np.arange(20, dtype=np.int64)
         first, end = move(sequence, dice, 5)
         changed = np.flatnonzero(sequence != np.arange(20))
         assert (changed[0], changed[-1]) == (first, end - 1)
@@ -28,7 +28,7 @@ def test_a_move_changes_exactly_the_range_it_names_and_keeps_within_reach(move):
 
 @each_move
 def test_a_move_alone_reaches_every_order(move):
-    sequence, dice, seen = np.arange(4, dtype=np.int32), new_dice(2), set()
+    sequence, dice, seen = np.arange(4, dtype=np.int64), new_dice(2), set()
     for _ in range(1000):
         move(sequence, dice, 4)
         seen.add(tuple(sequence))
@@ -38,4 +38,4 @@ def test_a_move_alone_reaches_every_order(move):
 @each_move
 @pytest.mark.parametrize("length", [0, 1])
 def test_under_two_items_there_is_nothing_to_move(move, length):
-    assert move(np.arange(length, dtype=np.int32), new_dice(3), 5) == (0, 0)
+    assert move(np.arange(length, dtype=np.int64), new_dice(3), 5) == (0, 0)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from planning.rulebook.model.loads import Load
 from planning.rulebook.model.machine import Machine, may_cut
 from planning.rulebook.model.plan import Plan
-from planning.rulebook.model.problem import LoadKey, LoadState, Operation, Problem
+from planning.rulebook.model.problem import LoadKey, LoadState, Operation, Order, Problem
 
 Deal = Mapping[LoadKey, str]  # The machine of each load.
 
@@ -41,4 +41,14 @@ def without_pockets(problem: Problem) -> Problem:
 
 def machines_of(problem: Problem) -> dict[str, Problem]:
     """A released name. By id, the problem as if it had only that machine."""
-    return {machine.id: problem.with_machines([replace(machine, id="")]) for machine in problem.all_machines}
+
+    def on(name: str, order: Order) -> Order:
+        steps = (replace(step, minutes=step.minutes_on(name), machine_minutes={}) for step in order.operations)
+        return replace(order, operations=tuple(steps))
+
+    return {
+        one.id: replace(
+            problem.with_machines([replace(one, id="")]), orders=tuple(on(one.id, own) for own in problem.orders)
+        )
+        for one in problem.all_machines
+    }

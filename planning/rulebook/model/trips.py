@@ -3,13 +3,16 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from planning.rulebook.model.loads import expand
+from planning.rulebook.model.loads import Load, expand
+from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.plan import Plan, PlannedLoad, TaskKind
-from planning.rulebook.model.problem import LoadKey, LoadState, Operation, Problem
-from planning.rulebook.model.units import pallets_of
+from planning.rulebook.model.pool import runs_on
+from planning.rulebook.model.problem import LoadKey, LoadState, Operation, PreviousStart, Problem
+from planning.rulebook.model.units import Units, pallets_of
 
 
 class PlannedTrip(NamedTuple):
@@ -59,6 +62,39 @@ def trips_of(problem: Problem, plan: Plan) -> list[PlannedTrip]:
 
 def trip_by_load(trips: Iterable[PlannedTrip]) -> dict[LoadKey, PlannedTrip]:
     return {key: trip for trip in trips for key in trip.keys}
+
+
+def starts_in(problem: Problem, plan: Plan) -> tuple[PreviousStart, ...]:
+    """The plan as a later problem is told of it."""
+    trips = trip_by_load(trips_of(problem, plan)) if problem.has_faces else {}
+    return tuple(
+        PreviousStart(one.key, one.start, one.machine, trips[one.key].pallet, trips[one.key].keys[0] == one.key)
+        if trips
+        else PreviousStart(one.key, one.start, one.machine)
+        for one in plan.loads
+    )
+
+
+def running_trip(problem: Problem, machine: Machine, loads: Iterable[Load]) -> list[PlannedLoad]:
+    """Its loads share the time from its start to its end by their minutes."""
+    running = sorted(
+        (load for load in loads if runs_on(machine, load)), key=lambda one: one.status.started or problem.start
+    )
+    if not running:
+        return []
+    minutes, end = [load.operation.minutes_on(machine.id) for load in running], max(problem.start, machine.free_at)
+    begun = min((load.status.started for load in running if load.status.started), default=None)
+    start = begun or min(problem.start, end - timedelta(minutes=sum(minutes)))
+    shares = (max(0, (end - start).total_seconds()) * cut / sum(minutes) for cut in accumulate(minutes[:-1]))
+    times = pairwise([start, *(min(end, start + timedelta(seconds=round(share))) for share in shares), end])
+    return [PlannedLoad(load.key, *span, machine=machine.id) for load, span in zip(running, times, strict=True)]
+
+
+def clamped_trips(problem: Problem, loads: Iterable[Load]) -> list[list[Load]]:
+    """The loads that are clamped together at the start, and so have to be cut together."""
+    pallets = Units(problem, loads).by_pallet() if problem.has_faces else []
+    trips = ([load for load in own if load.status.state is LoadState.CLAMPED] for own in pallets)
+    return [trip for trip in trips if len(trip) > 1]
 
 
 def as_one(operations: Sequence[Operation]) -> Operation:

@@ -40,6 +40,12 @@ def unit_faces(problem: Problem) -> dict[Unit, FaceKey]:
     return {unit: FaceKey(at, named.get(unit, "")) for unit, at in numbers.items()}
 
 
+def most_loads_at_once(problem: Problem) -> int:
+    """With the pallets that have most faces in all the places."""
+    sizes = Counter(number for own in problem.pallets.values() for number in own).most_common(problem.pallet_places)
+    return problem.pallet_places + sum(faces - 1 for _, faces in sizes)
+
+
 class Units:
     """As the plan finds them. What the problem leaves open is settled here, alike for planning and for checking."""
 

@@ -82,7 +82,7 @@ class Population(Generic[Model]):
     def __init__(self, landscape: Landscape[Model], seed: int, size: int) -> None:
         self.landscape = landscape
         self.random = random.Random(seed)
-        started = [self._new_walker(np.array(start, dtype=np.int32)) for start in landscape.starts]
+        started = [self._new_walker(np.array(start, dtype=np.int64)) for start in landscape.starts]
         self.walkers = sorted(started, key=lambda walker: walker.cost)[:size]
         for parent in range(size - len(self.walkers)):
             self.walkers.append(self._new_walker(self.walkers[parent].chain.current))

@@ -6,11 +6,10 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 
 from planning.rulebook.layout import check_layout, check_units
-from planning.rulebook.model.loads import expand
+from planning.rulebook.model.loads import Load, expand
 from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.problem import (
     OWN_FIELDS,
-    LoadKey,
     LoadState,
     Operation,
     Order,
@@ -20,6 +19,7 @@ from planning.rulebook.model.problem import (
     Shift,
     Span,
 )
+from planning.rulebook.model.units import Units
 
 MOST_LOADS = 20_000
 MOST_PARTS = 100_000
@@ -45,11 +45,15 @@ def check_consistency(problem: Problem) -> None:
     _unique("orders", (order.id for order in problem.orders))
     for order in problem.orders:
         _check_order(order)
+        for step in order.operations if problem.machines else ():
+            if unknown := [name for name in step.machine_minutes if not problem.machine(name)]:
+                where = f"Order {order.id}, operation {step.id}"
+                raise ProblemError(f"{where}: machine_minutes names machine {unknown[0]}, which is not in machines.")
     loads = sum(_load_count(order) for order in problem.orders)
     if loads > MOST_LOADS:
         raise ProblemError(f"The orders' quantities come to {loads:,} loads; one plan holds at most {MOST_LOADS:,}.")
-    _check_pallets(problem)
     check_units(problem)
+    _check_pallets(problem)
 
 
 def _check_cell(problem: Problem) -> None:
@@ -172,6 +176,8 @@ def _check_order(order: Order) -> None:
 
 def _check_operation(name: str, operation: Operation) -> None:
     _within(f"{name}: minutes", operation.minutes, SHORTEST_LOAD, MOST_MINUTES)
+    for machine, minutes in operation.machine_minutes.items():
+        _within(f"{name}: machine_minutes.{machine}", minutes, SHORTEST_LOAD, MOST_MINUTES)
     _within(f"{name}: parts_per_load", operation.parts_per_load, 1, MOST_PARTS)
     _within(f"{name}: setups", operation.setups, 1, MOST_ITEMS)
     _within(f"{name}: setup_minutes", operation.setup_minutes, 0, MOST_MINUTES)
@@ -188,14 +194,21 @@ def _check_operation(name: str, operation: Operation) -> None:
 
 def _check_pallets(problem: Problem) -> None:
     loads = expand(problem).values()
-    cutting: dict[str, LoadKey] = {}
+    units = Units(problem, loads)
+    cutting: dict[str, Load] = {}  # By machine.
+    away: dict[int, str] = {}  # By pallet, its machine.
     for load in loads:
         named, is_running = load.status.machine, load.status.state is LoadState.RUNNING
         machine = problem.machine(named)
         if not machine and (named or is_running):
             raise ProblemError(f"Load {load.key} must name one of the machines, not {named!r}.")
-        if machine and is_running and (other := cutting.setdefault(machine.id, load.key)) != load.key:
-            raise ProblemError(f"Loads {other} and {load.key} are both running, on one machine.")
+        if machine and is_running:
+            other, pallet = cutting.setdefault(machine.id, load), units.pallet_of(load)
+            if other is not load and (pallet is None or pallet != units.pallet_of(other)):
+                hint = " Give each its unit, on one pallet." if problem.has_faces else ""
+                raise ProblemError(f"Loads {other.key} and {load.key} are both running, on one machine.{hint}")
+            if pallet is not None and away.setdefault(pallet, machine.id) != machine.id:
+                raise ProblemError(f"Pallet {pallet} is running on both {away[pallet]} and {machine.id}.")
         if load.predecessors and load.status.state is not LoadState.WAITING:
             raise ProblemError(f"Load {load.key} is {load.status.state}, but {load.predecessors[0]} is not finished.")
 

@@ -1,7 +1,9 @@
 """Checks a plan against the six rules. It goes by the plan's own times, and trusts nothing that made them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from dataclasses import replace
+from functools import cached_property
 from itertools import pairwise
 from math import inf
 
@@ -9,9 +11,10 @@ from planning.rulebook.model.loads import expand
 from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.plan import Plan, PlannedLoad, Task, TaskKind
 from planning.rulebook.model.pool import can_cut, runs_on, share_of
-from planning.rulebook.model.problem import LoadKey, LoadState, Problem
+from planning.rulebook.model.problem import TO_CUT, LoadKey, LoadState, Problem
 from planning.rulebook.model.timetable import Stretch, Timetable, covers
-from planning.rulebook.model.units import Units
+from planning.rulebook.model.trips import PlannedTrip, trip_by_load, trips_of
+from planning.rulebook.model.units import Units, pallets_of
 from shopfloor.engine.checks.magazine_rule import magazine_faults
 
 TOLERANCE = 0.02  # Minutes, since plans are timed to the second.
@@ -45,6 +48,14 @@ class _PlanCheck:
         self.runs = {load.key: timetable.stretch(load) for load in plan.loads}
         self.clamps = {task.load: timetable.stretch(task) for task in plan.tasks if task.kind is TaskKind.CLAMP}
         self.unclamps = {task.load: timetable.stretch(task) for task in plan.tasks if task.kind is TaskKind.UNCLAMP}
+
+    @cached_property
+    def trips(self) -> list[PlannedTrip]:
+        return trips_of(self.problem, self.plan) if self.problem.has_faces else []
+
+    @cached_property
+    def pallet_of(self) -> dict[LoadKey, int]:
+        return pallets_of(self.problem, self.plan) if self.problem.has_faces else {}
 
     def completeness(self) -> Iterator[str]:
         counts = (
@@ -83,6 +94,10 @@ class _PlanCheck:
     def _magazine(self, machine: Machine, plan: Plan, timetable: Timetable) -> Iterator[str]:
         own = {load.key for load in plan.loads}
         loads = {key: load for key, load in self.loads.items() if key in own or runs_on(machine, load)}
+        # A load needs its tools for the whole of its trip.
+        trips = trip_by_load(self.trips)
+        stays = (replace(one, start=trips[one.key].start, end=trips[one.key].end) for one in plan.loads)
+        plan = replace(plan, loads=tuple(stays)) if trips else plan
         return magazine_faults(self.problem, plan, loads, timetable, self.foresight, machine)
 
     def _spindle(self, machine: Machine, plan: Plan, timetable: Timetable) -> Iterator[str]:
@@ -90,18 +105,19 @@ class _PlanCheck:
         for earlier, later in pairwise(sorted(runs, key=runs.__getitem__)):
             if runs[later][0] < runs[earlier][1]:
                 yield f"{earlier} and {later} are on the machine at once"
+        running = [end for key, (_, end) in runs.items() if self.loads[key].status.state is LoadState.RUNNING]
         for key, (start, end) in runs.items():
             operation, status = self.loads[key].operation, self.loads[key].status
             if status.state is LoadState.RUNNING:
                 if not runs_on(machine, self.loads[key]):
                     yield f"{key} is planned, but is running on {status.machine}"
-                if abs(max(end, 0) - timetable.machine_free) > TOLERANCE:
+                if abs(max(*running, 0) - timetable.machine_free) > TOLERANCE:
                     yield f"{key} is running, and must end when the machine is free"
                 continue
             if not can_cut(machine, operation):
                 yield f"{key} may not be cut"
-            if abs(end - start - operation.minutes) > TOLERANCE:
-                yield f"{key} runs {end - start:g} minutes, not {operation.minutes:g}"
+            if abs(end - start - (minutes := operation.minutes_on(machine.id))) > TOLERANCE:
+                yield f"{key} runs {end - start:g} minutes, not {minutes:g}"
             if start < timetable.machine_free:
                 yield f"{key} starts before the machine is free"
             if status.not_before and start < timetable.minute(status.not_before):
@@ -133,10 +149,15 @@ class _PlanCheck:
             if key in self.clamps or load.status.state is not LoadState.WAITING
         }
         by_fixture, by_setup = defaultdict(list), defaultdict(list)
+        by_pallet: dict[Hashable, list[LoadKey]] = defaultdict(list)
         for key, stretch in held.items():
+            by_pallet[self.pallet_of.get(key, key)].append(key)
             by_fixture[self.loads[key].operation.fixture].append(stretch)
             by_setup[key.order, key.operation, self.loads[key].operation.setups].append(stretch)
-        if _peak(held.values()) > problem.pallet_places:
+        if (
+            _peak(loaded for keys in by_pallet.values() for loaded in _overlapping(held[key] for key in keys))
+            > problem.pallet_places
+        ):
             yield "more pallets are loaded than there are places"
         for fixture, stretches in by_fixture.items():
             if _peak(stretches) > max(0, problem.fixtures.get(fixture, 0) - problem.fixtures_out.get(fixture, 0)):
@@ -146,6 +167,24 @@ class _PlanCheck:
                 many = "two" if setups == 1 else f"more than {setups}"
                 yield f"{many} loads of order {order}, operation {operation} are clamped at once"
         yield from self._units()
+        for trip in (trip for trip in self.trips if trip.pallet is not None):
+            yield from self._trip(trip, by_pallet[trip.pallet])
+
+    def _trip(self, trip: PlannedTrip, on_its_pallet: Iterable[LoadKey]) -> Iterator[str]:
+        start, end = self.timetable.minute(trip.start), self.timetable.minute(trip.end)
+        for one, other in pairwise(trip.loads):
+            if one.machine != other.machine or abs(self.runs[other.key][0] - self.runs[one.key][1]) > TOLERANCE:
+                yield f"{one.key} and {other.key} are on pallet {trip.pallet}, but are not cut in one go"
+        is_running = self.loads[trip.keys[0]].status.state is LoadState.RUNNING
+        for key in on_its_pallet:
+            handled = (times[key] for times in (self.clamps, self.unclamps) if key in times)
+            if any(since < end and start < until for since, until in handled):
+                yield f"{key} is handled while pallet {trip.pallet} is in the machine with {trip.keys[0]}"
+            is_uncut = self.runs[key][0] >= end if key in self.runs else self.loads[key].status.state in TO_CUT
+            if is_uncut and self._held(key)[0] < start and not is_running:
+                yield f"pallet {trip.pallet} goes with {trip.keys[0]}, but {key} on it is not cut"
+            if key not in trip.keys and key in self.runs and self.runs[key][0] < end and start < self.runs[key][1]:
+                yield f"pallet {trip.pallet} is in two trips at once, with {trip.keys[0]} and {key}"
 
     def operators(self) -> Iterator[str]:
         timetable, setting_up = self.timetable, self._setting_up()
@@ -171,9 +210,11 @@ class _PlanCheck:
     def _units(self) -> Iterator[str]:
         holders = {(self.loads[key].operation.fixture, unit): key for key, unit in self.units.of_load.items()}
         for task in self._clamps_in_turn():
-            if task.unit is None:
-                continue
             fixture = self.loads[task.load].operation.fixture
+            if task.unit is None:
+                if self.problem.has_faces and fixture in self.problem.pallets:
+                    yield f"{task.load} is clamped on no unit, so that its pallet is not known"
+                continue
             if task.unit not in self.units.in_service(fixture):
                 yield f"{task.load} is clamped on unit {task.unit} of fixture {fixture}, which is not in service"
             holder = holders.get((fixture, task.unit))
@@ -193,6 +234,17 @@ class _PlanCheck:
 
     def _held(self, key: LoadKey) -> Stretch:
         return self.clamps.get(key, (-inf, -inf))[0], self.unclamps.get(key, (inf, inf))[1]
+
+
+def _overlapping(stretches: Iterable[Stretch]) -> Iterator[Stretch]:
+    """Joins those that overlap. A pallet that is emptied gives up its place, however soon it is loaded again."""
+    (since, until), *later = sorted(stretches)
+    for start, end in later:
+        if start >= until:
+            yield since, until
+            since = start
+        until = max(until, end)
+    yield since, until
 
 
 def _peak(stretches: Iterable[Stretch]) -> int:

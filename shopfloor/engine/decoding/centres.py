@@ -1,6 +1,7 @@
 """One machine's share of the decoder's arrays."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from planning.rulebook.model.pool import can_cut, runs_on
 from planning.rulebook.model.problem import TO_CUT, Problem
 from planning.rulebook.model.timetable import Timetable
 from planning.rulebook.model.tool_life import full_life, life_at_start
+from planning.rulebook.model.trips import running_trip
 from shopfloor.engine.decoding import clock
 from shopfloor.engine.decoding.pockets import EncodedPockets
 from shopfloor.engine.decoding.toolbox import Numbering, Toolbox
@@ -24,18 +26,29 @@ class MachiningCentre:
     def __init__(self, problem: Problem, machine: Machine, numbering: Numbering, loads: Sequence[Load]) -> None:
         self.machine, self.timetable = machine, Timetable(problem, machine)
         self.free = clock.second_from(self.timetable.machine_free)
-        self.running = next((load for load in loads if runs_on(machine, load)), None)
+        self.running = running_trip(problem, machine, loads)
         to_cut = [load for load in loads if load.status.state in TO_CUT]
+        self.seconds = [clock.duration(load.operation.minutes_on(machine.id)) for load in to_cut]
         own = [load for load in to_cut if can_cut(machine, load.operation)]
-        self.toolbox = Toolbox(machine, numbering, own, self.running)
+        self.toolbox = Toolbox(machine, numbering, own, [load for load in loads if runs_on(machine, load)])
         self.layout = EncodedPockets(self.toolbox)
         self.cutting = clock.spans(self.timetable.cutting)
         self.attended_cutting = clock.spans(self.timetable.attended_cutting)
+
+    @cached_property
+    def trip_room(self) -> int:
+        """For the tools of a trip that are not permanent. Between blocked pockets, each run may waste a few."""
+        toolbox, rack = self.toolbox, self.machine.rack
+        entering = toolbox.slots(tool for tool in toolbox.needed - toolbox.standing if toolbox.known[tool].permanent)
+        widest = max((toolbox.known[tool].slots for tool in toolbox.needed), default=1)
+        wasted = len(rack.stretches()) * (widest - 1) if self.layout.named and rack.blocked else 0
+        return toolbox.room - entering - wasted
 
     def arrays(self, spans: int) -> dict[str, NDArray[Any]]:
         """Those of a `Cell` that go by machine."""
         toolbox = self.toolbox
         return {
+            "seconds": np.array(self.seconds, dtype=np.int64),
             "slots": np.array([tool.total_slots for tool in toolbox.tools], dtype=np.int64),
             "wide": toolbox.bits(tool.id for tool in toolbox.tools if tool.total_slots > 1),
             "permanent": toolbox.bits(tool.id for tool in toolbox.tools if tool.permanent),

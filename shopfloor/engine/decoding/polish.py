@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from operator import attrgetter, itemgetter
 
-from shopfloor.engine.decoding.steps import LoggedStep
+from shopfloor.engine.decoding.steps import LoggedStep, LoggedTrip
 from shopfloor.engine.kernel import cell as arrays
-from shopfloor.engine.kernel.cell import CHANGE, CLAMP, PREPARE, RELEASE, UNCLAMP, Cell, Records, State
+from shopfloor.engine.kernel.cell import CHANGE, CLAMP, NO_PALLET, PREPARE, RELEASE, UNCLAMP, Cell, Records, State
 
 # A task gives way to an ordinary unclamping only if it still ends this long before its load starts.
 KEPT_IN_HAND = 15 * 60
@@ -15,7 +15,7 @@ KEPT_IN_HAND = 15 * 60
 _start = attrgetter("start")
 
 
-def polish(cell: Cell, state: State, steps: list[LoggedStep], machines: Sequence[int], duties: Records) -> None:
+def polish(cell: Cell, state: State, steps: list[LoggedStep], trips: Mapping[int, LoggedTrip], duties: Records) -> None:
     """Prepares tools late, and unclamps each pallet in the first time that no other task needs.
 
     `duties` are the operators' whole times, of which those in `cell` may keep a reserve.
@@ -28,19 +28,38 @@ def polish(cell: Cell, state: State, steps: list[LoggedStep], machines: Sequence
     unclamps = sorted(
         (step for step in steps if step.kind == UNCLAMP and step.seconds), key=lambda step: ended[step.load]
     )
-    deadlines = _deadlines(cell, state, steps, pairs, machines, KEPT_IN_HAND)
+    at_hand = _at_the_station(state, trips, unclamps)
+    deadlines = _deadlines(cell, steps, pairs, trips, at_hand, KEPT_IN_HAND)
     for step in unclamps:
         deadlines[step] = min(deadlines[step], step.end)
-        roster.bring_forward(step, ended[step.load], deadlines)
+        roster.bring_forward(step, at_hand[step][0], deadlines)
     # The ERP has an order open until its last pallet is empty. That may take any time that keeps no spindle waiting.
-    roster, deadlines = _Roster(duties, steps), _deadlines(cell, state, steps, pairs, machines, in_hand=0)
+    roster, deadlines = _Roster(duties, steps), _deadlines(cell, steps, pairs, trips, at_hand, in_hand=0)
     for last_cut, step in _order_by_order(cell, ended, unclamps):
         if step.end > last_cut:
-            roster.bring_forward(step, ended[step.load], deadlines)
+            roster.bring_forward(step, at_hand[step][0], deadlines)
         deadlines[step] = min(deadlines[step], max(step.end, last_cut))
     for preparation, change in pairs.items():
         if not preparation.seconds:
             preparation.start = change.start
+
+
+def _at_the_station(
+    state: State, trips: Mapping[int, LoggedTrip], unclamps: Sequence[LoggedStep]
+) -> dict[LoggedStep, tuple[int, int]]:
+    """From when and until when each can be done. Its pallet may make another trip with the cut load still on it."""
+    ended, pallets = state.ended.tolist(), state.pallet_of.tolist() or [NO_PALLET] * len(state.ended)
+    away = defaultdict(set)
+    for load, pallet in enumerate(pallets):
+        if pallet != NO_PALLET:
+            away[pallet].add((trips[load].start if load in trips else -1, ended[load]))
+    return {
+        step: (
+            max([ended[step.load], *(end for _, end in away[pallets[step.load]] if end <= step.start)]),
+            min((start for start, _ in away[pallets[step.load]] if start >= step.end), default=arrays.NEVER),
+        )
+        for step in unclamps
+    }
 
 
 def _order_by_order(cell: Cell, ended: Sequence[int], unclamps: Sequence[LoggedStep]) -> list[tuple[int, LoggedStep]]:
@@ -64,16 +83,16 @@ def _preparations(steps: list[LoggedStep]) -> dict[LoggedStep, LoggedStep]:
 
 def _deadlines(
     cell: Cell,
-    state: State,
     steps: list[LoggedStep],
     pairs: Mapping[LoggedStep, LoggedStep],
-    machines: Sequence[int],
+    trips: Mapping[int, LoggedTrip],
+    at_hand: Mapping[LoggedStep, tuple[int, int]],
     in_hand: int,
 ) -> dict[LoggedStep, int]:
     """By when each task must end, for the machine's sake and for other people's. Each person keeps their own order."""
-    starts = (state.ended - cell.loads["seconds"]).tolist()
+    starts = {load: trip.start for load, trip in trips.items()}
     awaited, lanes = cell.loads["awaited"].tolist(), defaultdict(list)
-    for start, machine in sorted(zip(starts, machines, strict=False)):
+    for start, machine in sorted((trip.start, trip.machine) for trip in trips.values()):
         lanes[machine].append(start)
     leaves = {step.tool for step in steps if step.kind == RELEASE}.union(*(step.takes_out for step in steps))
     deadlines, leavings = {}, cell.attended["end"].tolist()
@@ -85,7 +104,7 @@ def _deadlines(
         waiting = next_clamp if step.kind in (CLAMP, UNCLAMP) else next_tooling
         for_others = min((start for other, start in waiting.items() if other != person), default=arrays.NEVER)
         if step.kind == UNCLAMP:
-            deadlines[step] = step.end if awaited[step.load] else for_others
+            deadlines[step] = step.end if awaited[step.load] else min(for_others, at_hand.get(step, (0, step.end))[1])
         elif step.kind == PREPARE:
             change = pairs.get(step, step)
             deadlines[step] = arrays.NEVER if change.seconds and change.operator == person else change.start

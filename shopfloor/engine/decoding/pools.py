@@ -8,16 +8,18 @@ from math import inf
 from planning.rulebook.model.loads import Load
 from planning.rulebook.model.problem import LoadState, Problem, ProblemError
 from planning.rulebook.model.units import Units
+from shopfloor.engine.decoding.faces import Tombstones
 from shopfloor.engine.decoding.steps import LoggedStep
 from shopfloor.engine.kernel.cell import CLAMP, UNCLAMP
-from shopfloor.engine.kernel.pallets import FIXTURE
+from shopfloor.engine.kernel.pallets import FIXTURE, PLACE
 
 
 class Pools:
     """Loads are known by their index in `loads`."""
 
     def __init__(self, problem: Problem, loads: Sequence[Load]) -> None:
-        self.loads = loads
+        self.loads, self.at_start = loads, Units(problem, loads)
+        self.tombstones = Tombstones(self.at_start, loads)
         numbers: dict[tuple[str, ...], int] = {}
         self.units: list[int] = []
         self.claims: list[list[int]] = []
@@ -25,18 +27,24 @@ class Pools:
             claimed = _claims(problem, load)
             for name, units in claimed.items():
                 if numbers.setdefault(name, len(numbers)) == len(self.units):
-                    self.units.append(max(0, min(units, len(loads))))
+                    on_faces = name[0] == "fixture" and name[1] in self.tombstones.fixtures
+                    self.units.append(max(0, units if on_faces else min(units, len(loads))))
             self.claims.append([numbers[name] for name in claimed])
-        self.at_start = Units(problem, loads)
+        self.fixtures = {pool: name[1] for name, pool in numbers.items() if name[0] == "fixture"}
         # By fixture's pool, the number of each of its units.
-        self.numbers = {
-            pool: self._numbers(name[1], self.units[pool]) for name, pool in numbers.items() if name[0] == "fixture"
-        }
+        self.numbers = {pool: self._numbers(fixture, self.units[pool]) for pool, fixture in self.fixtures.items()}
         self.holders: list[list[int]] = [[] for _ in self.units]
         self.predecessors = self._seat_holders()
+        # On faces that are out of service.
+        self.unseated = [
+            load for load in self.tombstones.of_load if load not in self.holders[self.claims[load][FIXTURE]]
+        ]
 
     def feasible_order(self, wish: Iterable[int]) -> list[int]:
-        """The order wished for, with whatever a load must wait for pulled in front of it."""
+        """The order wished for, with whatever a load must wait for pulled in front of it.
+
+        Loads that are clamped on one pallet follow the first of them.
+        """
         rank = {load: place for place, load in enumerate(dict.fromkeys(wish))}
         left, order = set(rank), []
         for wanted in rank:
@@ -45,8 +53,10 @@ class Pools:
                 if obstacles := self.obstacles(stack[-1], left):
                     stack.append(min(obstacles, key=rank.__getitem__))
                 else:
-                    order.append(stack.pop())
-                    left.remove(order[-1])
+                    first = stack.pop()
+                    mates = sorted(left.intersection(self.tombstones.clamped_with(first)), key=rank.__getitem__)
+                    order += dict.fromkeys([first, *mates])
+                    left.difference_update(mates)
         return order
 
     def obstacles(self, load: int, uncut: set[int]) -> list[int]:
@@ -58,7 +68,9 @@ class Pools:
         for pool in self.claims[load]:
             if len(self.holders[pool]) == self.units[pool] and uncut.issuperset(self.holders[pool]):
                 return self.holders[pool]
-        return []
+        pallets = self.tombstones.carrying.get(self.loads[load].operation.fixture, ())
+        holders = [uncut.intersection(self.tombstones.uncut.get(pallet, ())) for pallet in pallets]
+        return [holder for own in holders for holder in own] if all(holders) else []
 
     def seats(self, pool: int) -> list[int | None]:
         """The load on each of the pool's units at the start."""
@@ -72,12 +84,14 @@ class Pools:
         if pool not in self.numbers:
             return [None] * self.units[pool]
         own = {load.key[:2]: index for index, load in enumerate(self.loads) if pool in self.claims[index]}
-        fixture = self.loads[next(iter(own.values()))].operation.fixture
+        fixture = self.fixtures[pool]
         return [own.get(self.at_start.set_up.get((fixture, unit), ("", ""))) for unit in self.numbers[pool]]
 
     def _numbers(self, fixture: str, count: int) -> list[int]:
         """Of more units than there are loads, those that are in use or set up."""
         start = self.at_start
+        if fixture in self.tombstones.fixtures:
+            return sorted(start.in_service(fixture), key=lambda unit: self.tombstones.of_unit[fixture, unit])
         loaded = {start.of_load[load.key] for load in start.on_pallets if load.operation.fixture == fixture}
         wanted = {load.key[:2] for load in self.loads}
         units = start.in_service(fixture)
@@ -87,10 +101,14 @@ class Pools:
     def _seat_holders(self) -> list[list[int]]:
         """Fills `holders`. Where a pool is overdrawn, the first to leave get no unit and precede all who want one."""
         number = {load.key: index for index, load in enumerate(self.loads)}
-        ahead = defaultdict(list)
+        ahead, placed = defaultdict(list), set[int | None]()
         for load in reversed(self.at_start.on_pallets):
             index = number[load.key]
-            for pool in self.claims[index]:
+            pallet = self.tombstones.of_load.get(index)
+            # A pallet's place goes with the load that leaves it last.
+            claims = self.claims[index][:PLACE] if pallet is not None and pallet in placed else self.claims[index]
+            placed.add(pallet)
+            for pool in claims:
                 seated = len(self.holders[pool]) < self.units[pool]
                 if pool in self.numbers:
                     seated = self.at_start.of_load[load.key] in self.numbers[pool]
@@ -119,7 +137,7 @@ def _claims(problem: Problem, load: Load) -> dict[tuple[str, ...], int]:
 
 
 def units_of(pools: Pools, steps: Sequence[LoggedStep]) -> dict[LoggedStep, int]:
-    """For steps in order of time. Where setting up takes time, the decoder has chosen the units already.
+    """For steps in order of time. On faces, and where setting up takes time, the decoder has chosen the units already.
 
     Elsewhere any empty unit will do: the one that is set up for the load, or else the one whose set-up is needed last.
     """

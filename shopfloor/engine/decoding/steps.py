@@ -1,4 +1,4 @@
-"""The decoder's log as tasks in seconds."""
+"""The decoder's log as tasks and trips in seconds."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -12,6 +12,13 @@ class LoggedCut(NamedTuple):
     start: int
     end: int
     tools: tuple[str, ...]
+
+
+class LoggedTrip(NamedTuple):
+    start: int
+    end: int
+    machine: int
+    loads: list[int]  # In turn.
 
 
 @dataclass(eq=False)
@@ -29,6 +36,16 @@ class LoggedStep:
     @property
     def end(self) -> int:
         return self.start + self.seconds
+
+
+def trips_in(state: State, machines: Sequence[int]) -> dict[int, LoggedTrip]:
+    """By load that was to be cut. `machines` goes by load."""
+    starts, ends = state.cuts["start"].tolist(), state.ended.tolist()
+    trips: dict[tuple[int, int], LoggedTrip] = {}
+    for load in sorted(range(len(starts)), key=starts.__getitem__):
+        new = LoggedTrip(starts[load], ends[load], machines[load], [])
+        trips.setdefault((machines[load], ends[load]), new).loads.append(load)
+    return {load: trips[machines[load], ends[load]] for load in range(len(starts))}
 
 
 def read_log(state: State, machines: Sequence[int]) -> list[LoggedStep]:

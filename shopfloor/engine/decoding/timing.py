@@ -1,7 +1,7 @@
 """Gives a sequence of loads its times, and the operators their tasks. Every method's plan is made here."""
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import cache
 
 import numpy as np
@@ -10,13 +10,14 @@ from planning.rulebook.model.plan import Plan, PlannedLoad, Task, TaskKind
 from planning.rulebook.model.pool import Deal
 from planning.rulebook.model.problem import LoadKey, Problem, ProblemError
 from shopfloor.engine.decoding.centres import MachiningCentre
-from shopfloor.engine.decoding.deals import as_items, dealt, machines_in
+from shopfloor.engine.decoding.deals import as_items, dealt, machines_in, seated
 from shopfloor.engine.decoding.encoding import Encoding
+from shopfloor.engine.decoding.faces import Seating
 from shopfloor.engine.decoding.pockets import Placing
 from shopfloor.engine.decoding.polish import polish
 from shopfloor.engine.decoding.pools import units_of
 from shopfloor.engine.decoding.removals import removals
-from shopfloor.engine.decoding.steps import LoggedCut, LoggedStep, read_log
+from shopfloor.engine.decoding.steps import LoggedCut, LoggedStep, read_log, trips_in
 from shopfloor.engine.kernel.cell import FIRST_SETTER, MOVE, RELEASE, Cell, State
 from shopfloor.engine.kernel.decoder import ALL_TIMED, decode, in_order_of_need
 from shopfloor.engine.kernel.moves import Items
@@ -38,21 +39,27 @@ class CalendarTooShort(ProblemError):
         self.load = load
 
 
-def time_sequence(problem: Problem, sequence: Sequence[LoadKey], deal: Deal | None = None) -> Plan:
+def time_sequence(
+    problem: Problem, sequence: Sequence[LoadKey], deal: Deal | None = None, seating: Seating | None = None
+) -> Plan:
     """`sequence` lists every waiting and clamped load. What a load has to wait for is pulled in front of it.
 
     A load that the `deal` gives no machine, or one that cannot cut it, goes to the one with least work. Of several
-    machines, the one that is free first is served first.
+    machines, the one that is free first is served first. Neighbours that the `seating` does not name share trips
+    wherever they can.
     """
     encoding = Encoding(problem)
-    return time_items(encoding, items_of(encoding, sequence, deal))
+    return time_items(encoding, items_of(encoding, sequence, deal, seating))
 
 
-def items_of(encoding: Encoding, sequence: Sequence[LoadKey], deal: Deal | None = None) -> Items:
+def items_of(
+    encoding: Encoding, sequence: Sequence[LoadKey], deal: Deal | None = None, seating: Seating | None = None
+) -> Items:
     numbers = [encoding.number.get(key, -1) for key in sequence]
     if sorted(numbers) != list(range(encoding.count)):
         raise ProblemError("A sequence must list every waiting and clamped load once.")
     items = as_items(encoding.pools.feasible_order(numbers), dealt(encoding, numbers, deal or {}))
+    items = seated(encoding, items, seating or {})
     return in_order_of_need(encoding.cell, encoding.new_state(), items) if len(encoding.centres) > 1 else items
 
 
@@ -71,16 +78,15 @@ def plan_of(encoding: Encoding, state: State, cell: Cell | None = None) -> Plan:
     def time(second: int) -> datetime:
         return encoding.timetable.time(second / 60)
 
-    ends, seconds = state.ended.tolist(), encoding.cell.loads["seconds"].tolist()
-    machines = _machines(encoding, state)
-    steps = read_log(state, machines)
-    polish(cell or encoding.cell, state, steps, machines, encoding.cell.duties)
+    machines, cut = _machines(encoding, state), state.cuts.tolist()
+    steps, trips = read_log(state, machines), trips_in(state, machines)
+    polish(cell or encoding.cell, state, steps, trips, encoding.cell.duties)
     in_turn = sorted((step for step in steps if step.kind != RELEASE), key=lambda step: (step.start, step.end))
     units = units_of(encoding.pools, in_turn)
     placings: dict[LoggedStep, Placing] = {}
     for machine, centre in enumerate(encoding.centres):
-        own = (load for load in range(encoding.count) if machines[load] == machine)
-        cuts = [LoggedCut(ends[load] - seconds[load], ends[load], encoding.loads[load].operation.tools) for load in own]
+        own = ((load, trip) for load, trip in trips.items() if trip.machine == machine)
+        cuts = [LoggedCut(trip.start, trip.end, encoding.loads[load].operation.tools) for load, trip in own]
         placings |= _placings(centre, cuts, [step for step in steps if step.machine == machine])
 
     def machine_name(load: int) -> str:
@@ -88,11 +94,13 @@ def plan_of(encoding: Encoding, state: State, cell: Cell | None = None) -> Plan:
 
     def task(step: LoggedStep) -> Task:
         placing = placings.get(step) or Placing(encoding.numbering.ids[step.tool] if step.tool >= 0 else "", ())
+        served = trips[step.load].loads if placing.tool else ()
+        load = next((load for load in served if placing.tool in encoding.loads[load].operation.tools), step.load)
         return Task(
             kind=KINDS[step.kind],
             start=time(step.start),
             end=time(step.end),
-            load=encoding.loads[step.load].key,
+            load=encoding.loads[load].key,
             tool=placing.tool,
             remove=placing.remove,
             operator=step.operator % FIRST_SETTER,
@@ -106,12 +114,10 @@ def plan_of(encoding: Encoding, state: State, cell: Cell | None = None) -> Plan:
 
     tasks = tuple(task(step) for step in in_turn if step.kind != MOVE or step in placings)
     loads = [
-        PlannedLoad(
-            encoding.loads[load].key, time(ends[load] - seconds[load]), time(ends[load]), "", machine_name(load)
-        )
-        for load in sorted(range(encoding.count), key=lambda load: (ends[load] - seconds[load], machines[load]))
+        PlannedLoad(encoding.loads[load].key, time(cut[load][0]), time(cut[load][1]), "", machine_name(load))
+        for load in sorted(range(encoding.count), key=lambda load: (cut[load][0], machines[load]))
     ]
-    running = sorted((load for centre in encoding.centres for load in _running(centre)), key=lambda load: load.start)
+    running = sorted((load for centre in encoding.centres for load in centre.running), key=lambda load: load.start)
     return Plan(loads=(*running, *loads), tasks=tasks)
 
 
@@ -129,12 +135,3 @@ def _placings(centre: MachiningCentre, cuts: list[LoggedCut], steps: list[Logged
     return {
         step: Placing(centre.toolbox.tools[step.tool].id, out) for step, out in removals(centre, cuts, steps).items()
     }
-
-
-def _running(centre: MachiningCentre) -> list[PlannedLoad]:
-    if not (load := centre.running):
-        return []
-    now = centre.timetable.origin
-    end = max(now, centre.machine.free_at)
-    start = load.status.started or min(now, end - timedelta(minutes=load.operation.minutes))
-    return [PlannedLoad(load.key, start, end, machine=centre.machine.id)]

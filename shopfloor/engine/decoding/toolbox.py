@@ -38,7 +38,7 @@ class Numbering(NamedTuple):
 class Toolbox:
     """Of one machine. `to_cut` are the loads that it may be given."""
 
-    def __init__(self, machine: Machine, numbering: Numbering, to_cut: Sequence[Load], running: Load | None) -> None:
+    def __init__(self, machine: Machine, numbering: Numbering, to_cut: Sequence[Load], running: Sequence[Load]) -> None:
         self.machine, self.known = machine, machine.tools
         self.standing = {tool for tool in machine.magazine if self.known[tool].permanent}
         self.room = self.machine.rack.room - self.slots(self.standing)
@@ -46,7 +46,7 @@ class Toolbox:
         for load in operations:
             self._check(load)
         self.needed = {tool for load in operations for tool in load.operation.tools}
-        self.cutting = set(running.operation.tools if running else ()) & set(machine.magazine)
+        self.cutting = {tool for load in running for tool in load.operation.tools} & set(machine.magazine)
         self.wearing = numbering.wearing
         self.tools = [self.known[tool] for tool in numbering.ids]
         self.number = {tool: index for index, tool in enumerate(numbering.ids)}

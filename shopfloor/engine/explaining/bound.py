@@ -8,18 +8,20 @@ from typing import NamedTuple
 
 from planning.rulebook.fitness import fixtures_in_service
 from planning.rulebook.model.loads import Load, expand
-from planning.rulebook.model.pool import can_cut, runs_on
+from planning.rulebook.model.pool import can_cut
 from planning.rulebook.model.problem import TO_CUT, LoadState, Problem
 from planning.rulebook.model.timetable import DAY, Stretch, Timetable, first_fit
+from planning.rulebook.model.trips import running_trip
+from planning.rulebook.model.units import most_loads_at_once
 
 
 def lower_bound(problem: Problem) -> float:
     limits, weights = Limits(problem), problem.weights
-    work = sum(load.operation.minutes for load in limits.to_cut)
+    work = sum(limits.shortest.values())
     finish = max([limits.cut_by(work), *limits.order_end.values()])
     since, until = limits.timetable.first_day
     cut = sum(timetable.running_on_first_day() for timetable in limits.busy.values())
-    cut += min(work, limits.capacity(until) - limits.capacity(since))
+    cut += min(sum(limits.longest.values()), limits.capacity(until) - limits.capacity(since))
     machines = len(limits.machines)
     cost = machines * finish + weights.first_day_idle * (machines * DAY - cut)
     return cost + weights.insertion * len(limits.lacking_tools()) + weights.late * limits.lateness()
@@ -42,23 +44,22 @@ class Limits:
         self.timetables = {name: Timetable(problem, machine) for name, machine in self.machines.items()}
         self.loads = expand(problem)
         self.to_cut = [load for load in self.loads.values() if load.status.state in TO_CUT]
-        self.busy = {
-            key: timetable
-            for name, timetable in self.timetables.items()
-            for key, load in self.loads.items()
-            if runs_on(self.machines[name], load)
-        }
-        self.running = {key: timetable.machine_free for key, timetable in self.busy.items()}
+        minutes = {load.key: [load.operation.minutes_on(name) for name in self.able(load)] for load in self.to_cut}
+        self.shortest = {key: min(own) for key, own in minutes.items()}
+        self.longest = {key: max(own) for key, own in minutes.items()}
+        trips = {name: running_trip(problem, one, self.loads.values()) for name, one in self.machines.items()}
+        self.busy = {trip[-1].key: self.timetables[name] for name, trip in trips.items() if trip}
+        self.running = {load.key: max(0, self.timetable.minute(load.end)) for trip in trips.values() for load in trip}
         self.earliest_end = dict(self.running)
         first = dict.fromkeys(self.machines, inf)
         for load in self.to_cut:
             starts = {name: self._earliest_start(load, name) for name in self.able(load)}
-            self.earliest_end[load.key] = min(starts.values()) + load.operation.minutes
+            self.earliest_end[load.key] = min(start + load.operation.minutes_on(name) for name, start in starts.items())
             first |= {name: min(start, first[name]) for name, start in starts.items()}
         self.windows = self._windows(first)
         self.order_work: dict[str, float] = defaultdict(float)
         for load in self.to_cut:
-            self.order_work[load.key.order] += load.operation.minutes
+            self.order_work[load.key.order] += self.shortest[load.key]
         self.order_end = self._order_ends()
 
     def able(self, load: Load) -> list[str]:
@@ -125,7 +126,9 @@ class Limits:
         if missing:
             crew = max(shift.operators + shift.tool_setters for shift in timetable.shifts)
             ready = max(ready, timetable.attended[0][0], timetable.staffed[0][0] + work / crew)
-        return first_fit(timetable.open_to(load.operation), max(ready, timetable.machine_free), load.operation.minutes)
+        return first_fit(
+            timetable.open_to(load.operation), max(ready, timetable.machine_free), load.operation.minutes_on(name)
+        )
 
     def _task_end(self, earliest: float, minutes: float) -> float:
         return first_fit(self.timetable.attended, earliest, minutes) + minutes
@@ -143,14 +146,14 @@ class Limits:
             open_to = [self.timetables[name].open_to(operation) for name in self.able(self.loads[first])]
             for _ in range(len(others) // operation.setups):
                 clamped = self._task_end(self._task_end(end, minutes.unclamp), minutes.clamp)
-                end = min(first_fit(own, clamped, operation.minutes) for own in open_to) + operation.minutes
+                end = min(first_fit(own, clamped, self.shortest[first]) for own in open_to) + self.shortest[first]
             ends[first.order] = max(ends[first.order], end)
         return ends
 
     def _windows(self, first: dict[str, float]) -> list[tuple[list[Piece], float]]:
         """Attended and unattended time in turn: where the machines can cut, and the most that they can cut there."""
         edges = [0, *(edge for stretch in self.timetable.attended for edge in stretch), inf]
-        clamped = sum(load.operation.minutes for load in self.to_cut if load.status.state is LoadState.CLAMPED)
+        clamped = sum(self.longest[load.key] for load in self.to_cut if load.status.state is LoadState.CLAMPED)
         night = self._most_on_pallets()
         windows = []
         for index, (since, until) in enumerate(pairwise(edges)):
@@ -164,7 +167,7 @@ class Limits:
         return windows
 
     def _most_on_pallets(self) -> float:
-        """The longest set of loads that can stand ready at once: one for each set-up, fixture and place."""
+        """The longest set of loads that can stand ready at once: one for each set-up, fixture and face in a place."""
         clamped = [load for load in self.to_cut if load.status.state is LoadState.CLAMPED]
         by_setup = defaultdict(list)
         for load in self.to_cut:
@@ -173,11 +176,11 @@ class Limits:
         waiting = (load for loads in by_setup.values() for load in loads[: loads[0].operation.setups])
         free = Counter(fixtures_in_service(self.problem)) | Counter(load.operation.fixture for load in clamped)
         chosen = []
-        for load in sorted([*clamped, *waiting], key=lambda load: -load.operation.minutes):
+        for load in sorted([*clamped, *waiting], key=lambda load: -self.longest[load.key]):
             if load.operation.unattended and free[load.operation.fixture]:
                 free[load.operation.fixture] -= 1
-                chosen.append(load.operation.minutes)
-        return sum(chosen[: max(self.problem.pallet_places, len(clamped))])
+                chosen.append(self.longest[load.key])
+        return sum(chosen[: max(most_loads_at_once(self.problem), len(clamped))])
 
 
 def _pieces(stretches: list[Stretch]) -> list[Piece]:

@@ -11,8 +11,10 @@ from planning.rulebook.model.pool import deal_of, share_of, without_pockets
 from planning.rulebook.model.problem import Problem
 from planning.rulebook.model.timetable import Stretch, overlap
 from planning.rulebook.model.tool_life import full_life
-from shopfloor.engine.decoding.deals import as_items, dealt
+from planning.rulebook.model.trips import starts_in
+from shopfloor.engine.decoding.deals import as_items, dealt, seated
 from shopfloor.engine.decoding.encoding import Encoding
+from shopfloor.engine.decoding.faces import seating_in
 from shopfloor.engine.kernel.decoder import ALL_TIMED, decode
 
 LOADS_TRIED, MOST_SISTERS = 24, 3
@@ -55,6 +57,8 @@ class _NightTrial:
         self.at_night = [load for load in self.before if load in own and runs[load][1] > self.since]
         able = (load for load in self.after if machine in encoding.choices[load])
         self.candidates = [load for load in able if encoding.loads[load].operation.unattended][:LOADS_TRIED]
+        self.running = overlap((run for load, run in runs.items() if load not in to_cut), self.since, self.until)
+        self.seating = seating_in(starts_in(encoding.problem, plan))
         self.machines = dealt(encoding, list(to_cut), deal_of(plan))
 
     def lacking(self) -> list[tuple[str, ...]]:
@@ -84,11 +88,14 @@ class _NightTrial:
         for name in sisters:
             for life in (lives, state.life):
                 life[self.machine * len(toolbox.wearing) + toolbox.number[name]] += toolbox.known[name].life or 0
-        machines[added] = self.machine
+        machines[[mate for load in added for mate in encoding.pools.tombstones.clamped_with(load)]] = self.machine
         order = encoding.pools.feasible_order([*self.before, *added, *self.after])
-        if decode(encoding.cell._replace(full_life=lives), state, as_items(order, machines))[0] != ALL_TIMED:
+        items = seated(
+            encoding,
+            as_items(order, machines),
+            {key: seat for key, seat in self.seating.items() if encoding.number[key] not in added},
+        )
+        if decode(encoding.cell._replace(full_life=lives), state, items)[0] != ALL_TIMED:
             return 0, inf
-        ends = state.ended / 60
-        starts = ends - encoding.cell.loads["seconds"] / 60
-        cut = np.clip(ends, self.since, self.until) - np.clip(starts, self.since, self.until)
-        return float(cut.sum()), round(float(state.totals[0]["penalties"]), 3)
+        ends, starts = (np.clip(state.cuts[edge] / 60, self.since, self.until) for edge in ("end", "start"))
+        return self.running + float((ends - starts).sum()), round(float(state.totals[0]["penalties"]), 3)

@@ -28,10 +28,13 @@ DAY = 24 * 3600
 CLAMP, UNCLAMP, PREPARE, CHANGE, REFURBISH, MOVE, RELEASE, TAKE_OUT, FILL = range(9)
 
 # An item of a sequence is a load, its machine, a tactic for making room in the magazine, and a whim that varies the
-# pockets chosen. The items of one machine are its lane.
+# pockets chosen. It may close its trip, and name a pallet for the trip that it begins. The items of one machine are
+# its lane.
 USUAL, EAGER, PATIENT = range(3)
 TACTICS = 3
-MACHINE_SHIFT, TACTIC_SHIFT, WHIM_SHIFT, WHIMS = 15, 20, 22, 256
+MACHINE_SHIFT, TACTIC_SHIFT, PALLET_SHIFT, WHIM_SHIFT = 15, 20, 23, 47
+CLOSES, PALLETS, WHIMS = 1 << 22, 1 << 24, 256
+NO_PALLET = -1  # Where each pallet carries one fixture, any free one will do, and a finished plan names them.
 
 OPERATORS, TOOL_SETTERS = range(2)  # Each crew has an agenda.
 FIRST_SETTER = 1000  # Tool setters are numbered after this.
@@ -60,19 +63,20 @@ def _fields(*names: str) -> list[Any]:
 
 LOAD = np.dtype(
     [
-        *_fields("seconds", "not_before", "order", "due"),
+        *_fields("not_before", "order", "due"),
         *_fields("machines"),  # A bit for each that it may go to.
         ("late_weight", np.float64),  # Per second.
         *_fields("attended", "clamped"),  # Flags: it needs an operator at hand; it is on its pallet already.
         # Its predecessors begin with its parts' previous operations, after which it has to wait.
         *_fields("first_predecessor", "end_operation_before", "end_predecessor", "first_wear", "end_wear"),
         *_fields("clamp_from", "wait_seconds", "setup_seconds"),
+        *_fields("on_faces"),  # A flag: some fixture of its type shares a pallet.
         *_fields("awaited", "minds_set_ups"),  # Flags: a wait follows it; its fixture takes time to set up.
         ("claims", np.int64, 3),  # The pools of its set-up, its fixture and the pallet places.
         # What people want of it, which only a search heeds. `wished` says whether there is anything.
         *_fields("wished", "pin", "avoid_until", "night_start", "night_end"),
-        # Of the plan in force: the load before it, its machine, and the cost of another. And when it should start by.
-        *_fields("follows", "planned_on", "change_cost", "wanted_by"),
+        # Of the plan in force: the load before it, its machine and pallet, the cost of another, and its last start.
+        *_fields("follows", "planned_on", "planned_pallet", "change_cost", "wanted_by"),
         # The ERP's date, and the end of its order's turn. Missing the one costs once, and the other by the second.
         *_fields("erp_due", "turn_ends"),
         ("erp_weight", np.float64),
@@ -88,10 +92,15 @@ POCKET = np.dtype([("holder", np.int32), ("since", np.int32)])  # A vacant one m
 USE = np.dtype([("until", np.int32), ("uncut", np.int32)])
 # `tool` is a copy in a move and a fill. `spot` is a clamp's unit, or the first pocket that a copy covers.
 ENTRY = np.dtype(_fields("kind", "start", "seconds", "load", "tool", "spot", "operator"))
-TOTALS = np.dtype([*_fields("insertions"), ("penalties", np.float64)])  # Moves, and insertions after an eviction.
+# `insertions` are moves, and insertions after an eviction.
+TOTALS = np.dtype([*_fields("insertions", "trips"), ("penalties", np.float64)])
+# A pallet with faces: when it is out of the machine and left alone at the station, and its loads, cut and to be cut.
+PALLET = np.dtype([(name, np.int32) for name in ("ready", "cut", "uncut")])
+CUT = np.dtype(_fields("start", "end"))
 MACHINE = np.dtype(
     [
-        *_fields("running"),  # The running load, or else a blank one that ended at the start.
+        *_fields("running"),  # A load with the running trip's tools, or else a blank one that ended at the start.
+        *_fields("trip_room"),  # So many slots of tools are sure to find room together.
         *_fields("stops"),  # It stops for work at the magazine.
         *_fields("pockets"),  # Their number, where they are named.
         *_fields("first_pocket"),  # Where the first stretch of pockets begins; -1 in a ring that has no blocked one.
@@ -110,12 +119,15 @@ VACANCIES = np.dtype([*_fields("count"), *((name, np.int32, MOST_VACANCIES) for 
 
 class Rules(NamedTuple):
     task_seconds: tuple[int, int, int, int, int, int]  # By kind of task.
-    places: int
     idle_weight: float
     insertion_weight: float
     day_start: int  # Of the first day.
     looks_ahead: bool  # A load's timing depends on later loads even where no tool is evicted.
+    most_faces: int  # Of a pallet.
+    seats: int  # The most loads that can be on pallets at once.
+    look_back: int  # Loads of one machine. It spans a night.
     # A search may vary these:
+    trip_weight: float = 0.0
     balance: float = 1.0  # At 1 the last machine's finish counts for all of them; at 0 each counts with its own.
     due_reserve: int = 0  # So long before its due time, an order begins to cost.
     keeps_order: bool = False  # The search leaves each machine's loads in their order.
@@ -141,6 +153,15 @@ class Pockets(NamedTuple):
     stretches: Numbers  # By pocket: the run of usable pockets that it is in.
 
 
+class Faces(NamedTuple):
+    """Of the pallets whose fixtures are `on_faces`."""
+
+    first: Numbers  # Pallet p has the faces `first[p]:first[p + 1]`.
+    units: Numbers  # By face: its place in `State.holders`.
+    pools: Numbers  # By face: that of its fixture, unless it is out of service.
+    pallet_of: Numbers  # By place in `State.holders`. In a pool, the faces of one pallet lie together.
+
+
 class Cell(NamedTuple):
     rules: Rules
     shares: Shares
@@ -149,11 +170,13 @@ class Cell(NamedTuple):
     wear: Records
     needs: ToolSets  # By load.
     pools: Numbers  # Pool p owns `State.holders[pools[p]:pools[p + 1]]`.
+    faces: Faces
     duties: Records  # Each operator's unbroken spans of work, by start.
     setter_duties: Records
     attended: Records
     # By machine:
     machines: Records
+    seconds: Numbers  # By load.
     slots: Numbers  # By tool.
     wide: ToolSets  # The tools of more than one slot.
     permanent: ToolSets
@@ -170,10 +193,12 @@ class State(NamedTuple):
     memory: Numbers
     totals: Records  # One record.
     agenda: Records  # By crew.
-    ended: NDArray[np.int32]  # By load.
-    unclamped: NDArray[np.int32]
+    ended: NDArray[np.int32]  # By load: when its trip ends.
+    unclamped: NDArray[np.int32]  # And when all that was cut with it is off the pallet.
+    pallet_of: NDArray[np.int32]  # By load, where there are faces.
+    pallets: Records
     holders: NDArray[np.int32]  # The load that last had each set-up, fixture and place.
-    set_up_for: NDArray[np.int32]  # Beside `holders`, where set-ups take time: a load of the one that stands.
+    set_up_for: NDArray[np.int32]  # Beside `holders`, where it matters: a load of the set-up that stands.
     order_ended: NDArray[np.int32]
     # By machine:
     spindles: Records
@@ -190,6 +215,7 @@ class State(NamedTuple):
     lane: Items
     needed_from: ToolSets  # By place in the lane: the tools needed there or later.
     # Shared again:
+    cuts: Records  # By load: its own time within its trip.
     course: Reals  # By place in the sequence: the least cost after that load, without penalties.
     foreseen: Reals  # By place: the cost that a search expects to come on top of the least.
     spare: ToolSets  # Working space: the tools that could make room.
@@ -215,7 +241,18 @@ def machine_of(item: int) -> int:
 
 @inner
 def tactic_of(item: int) -> int:
-    return (item & ((1 << WHIM_SHIFT) - 1)) >> TACTIC_SHIFT
+    return (item & (CLOSES - 1)) >> TACTIC_SHIFT
+
+
+@inner
+def pallet_named(item: int) -> int:
+    return (item >> PALLET_SHIFT & (PALLETS - 1)) - 1
+
+
+@inner
+def with_its_trip(item: int) -> int:
+    """Without its tactic and whim."""
+    return plain(item) | item & ((1 << WHIM_SHIFT) - CLOSES)
 
 
 @inner

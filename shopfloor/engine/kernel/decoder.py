@@ -1,15 +1,16 @@
-"""Walks along a sequence and gives every load and task its earliest time. No load ever delays an earlier one."""
+"""Walks along a sequence and gives every trip and task its earliest time. No trip ever delays an earlier one."""
 
 import math
 
-from shopfloor.engine.kernel.agenda import first_fit, forget_scraps
-from shopfloor.engine.kernel.cell import DAY, NEVER, Cell, Record, State, load_of, machine_of
+from shopfloor.engine.kernel.agenda import forget_scraps
+from shopfloor.engine.kernel.cell import DAY, NEVER, NO_PALLET, NOT_YET, Cell, State, load_of, machine_of
 from shopfloor.engine.kernel.compiler import hot, inner, shared
 from shopfloor.engine.kernel.lanes import at_machine, bring_forward, note_lanes, settle_all
 from shopfloor.engine.kernel.magazine.tooling import release_finished, tool_up
 from shopfloor.engine.kernel.magazine.wear import wear_tools
 from shopfloor.engine.kernel.moves import Changed, Items
 from shopfloor.engine.kernel.pallets import clamp, unclamp
+from shopfloor.engine.kernel.trips import NO_TRIP, choose_trip, demands, machine_start
 from shopfloor.engine.kernel.wishes import IN_RESERVE, disappointment
 
 ALL_TIMED = -1
@@ -17,47 +18,60 @@ AS_LISTED = 0, 0
 
 
 @inner
-def _machine_start(cell: Cell, facts: Record, earliest: int) -> int:
-    return first_fit(cell.attended_cutting if facts.attended else cell.cutting, earliest, facts.seconds)
-
-
-@inner
-def _cut(cell: Cell, state: State, load: int, start: int) -> None:
-    facts, spindle = cell.loads[load], state.spindles[0]
-    end = start + facts.seconds
-    spindle.free = state.ended[load] = end
-    spindle.loads += 1
-    spindle.cut += facts.seconds
+def _cut(cell: Cell, state: State, load: int, start: int) -> int:
+    facts, spindle, end = cell.loads[load], state.spindles[0], start + cell.seconds[load]
+    state.cuts[load].start, state.cuts[load].end = start, end
+    spindle.cut += end - start
     spindle.cut_first_day += max(0, min(end, cell.rules.day_start + DAY) - max(start, cell.rules.day_start))
     free_until = max(facts.due - cell.rules.due_reserve, state.order_ended[facts.order])
     if end > free_until:
         late = max(0, end - max(facts.due, free_until))
         state.totals[0].penalties += facts.late_weight * (late + IN_RESERVE * (end - free_until - late))
         state.order_ended[facts.order] = end
+    return end
+
+
+@inner
+def _run(cell: Cell, state: State, place: int, last: int, pallet: int, start: int, end: int) -> None:
+    lane, awaited = state.lane, -1
+    state.spindles[0].free = end
+    state.totals[0].trips += 1
+    for each in range(place, last + 1):
+        load = load_of(lane[each])
+        facts, begun, start = cell.loads[load], start, _cut(cell, state, load, start)
+        state.ended[load], awaited = end, load if facts.awaited else awaited
+        if pallet != NO_PALLET:
+            state.pallet_of[load] = pallet
+        if facts.wished:
+            state.totals[0].penalties += disappointment(facts, lane, (place, each, last), pallet, begun, start)
+    if pallet != NO_PALLET:
+        own = state.pallets[pallet]
+        own.ready, own.cut, own.uncut = end, own.cut + last + 1 - place, 0
+    if awaited >= 0:  # The wait runs from then, so it should not depend on when the part is next wanted.
+        unclamp(cell, state, awaited)
+    release_finished(cell, state, lane, place, last)
 
 
 @inner
 def _time_next(cell: Cell, state: State) -> bool:
-    """The next load of one machine."""
-    lane, place = state.lane, state.spindles[0].loads
-    load = load_of(lane[place])
-    facts = cell.loads[load]
-    earliest = max(state.spindles[0].free, facts.not_before, clamp(cell, state, lane, place))
-    start = _machine_start(cell, facts, earliest)
+    """The next trip of one machine."""
+    lane, spindle, place = state.lane, state.spindles[0], state.spindles[0].loads
+    last, pallet = choose_trip(cell, state, place) if cell.loads[load_of(lane[place])].on_faces else (place, NO_PALLET)
+    if last == NO_TRIP:
+        return False
+    spindle.loads = last + 1
+    attended, not_before, seconds = demands(cell, state, place, last)
+    earliest = max(spindle.free, not_before, clamp(cell, state, lane, place, last, pallet))
+    start = machine_start(cell, attended, earliest, seconds)
     if start == NEVER:
         return False
-    tooled = tool_up(cell, state, lane, place, start)
-    tooled = max(tooled, wear_tools(cell, state, lane, place, max(start, tooled)))
+    tooled = tool_up(cell, state, lane, place, last, start)
+    tooled = max(tooled, wear_tools(cell, state, lane, place, last, max(start, tooled)))
     if tooled > start:
-        start = _machine_start(cell, facts, tooled)
+        start = machine_start(cell, attended, tooled, seconds)
         if start == NEVER:
             return False
-    _cut(cell, state, load, start)
-    if facts.wished:
-        state.totals[0].penalties += disappointment(facts, lane, place, start)
-    if facts.awaited:  # The wait runs from then, so it should not depend on when the part is next wanted.
-        unclamp(cell, state, load)
-    release_finished(cell, state, load, place)
+    _run(cell, state, place, last, pallet, start, start + seconds)
     return True
 
 
@@ -74,12 +88,13 @@ def least_cost(cell: Cell, state: State) -> float:
         finish = spindle.free + work_left if lane.length else state.ended[cell.machines[machine].running]
         latest, finishes, insertions = max(latest, finish), finishes + finish, insertions + lane.lacking
     length = finishes + rules.balance * (len(cell.machines) * latest - finishes)
-    return (length + rules.idle_weight * idle) / 60 + rules.insertion_weight * insertions
+    trips = rules.trip_weight * state.totals[0].trips
+    return (length + rules.idle_weight * idle) / 60 + rules.insertion_weight * insertions + trips
 
 
 @shared
 def advance(cell: Cell, state: State, sequence: Items, first: int, end: int, limit: float, loose: Changed) -> int:
-    """Times `sequence[first:end]`, and after the last load clears the pallets.
+    """Times `sequence[first:end]`, each with the rest of its trip, and after the last clears the pallets.
 
     In the range `loose`, it first sorts the machines' loads into the order in which they are wanted.
     Returns ALL_TIMED, or the load that does not fit or at which the cost is foreseen to pass `limit`.
@@ -87,11 +102,12 @@ def advance(cell: Cell, state: State, sequence: Items, first: int, end: int, lim
     for place in range(first, end):
         if loose[0] <= place < loose[1]:
             bring_forward(cell, state, sequence, place, loose[1])
-        own_cell, own = at_machine(cell, state, machine_of(sequence[place]))
-        if not _time_next(own_cell, own):
-            return load_of(sequence[place])
-        oldest = place + 1 - cell.rules.places
-        forget_scraps(cell, state, state.ended[load_of(sequence[oldest])] if oldest >= 0 else 0)
+        if state.ended[load_of(sequence[place])] == NOT_YET:
+            own_cell, own = at_machine(cell, state, machine_of(sequence[place]))
+            if not _time_next(own_cell, own):
+                return load_of(sequence[place])
+            oldest = place + 1 - cell.rules.seats
+            forget_scraps(cell, state, state.ended[load_of(sequence[oldest])] if oldest >= 0 else 0)
         state.course[place] = least_cost(cell, state)
         if state.course[place] + state.foreseen[place] + state.totals[0].penalties > limit:
             return load_of(sequence[place])

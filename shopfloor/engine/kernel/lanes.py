@@ -23,10 +23,12 @@ def at_machine(cell: Cell, state: State, machine: int) -> tuple[Cell, State]:
         cell.wear,
         cell.needs,
         cell.pools,
+        cell.faces,
         cell.duties,
         cell.setter_duties,
         cell.attended,
         rows(cell.machines, machine, 1),
+        rows(cell.seconds, machine * loads, loads),
         rows(cell.slots, machine * tools, tools),
         rows(cell.wide, machine * words, words),
         rows(cell.permanent, machine * words, words),
@@ -46,6 +48,8 @@ def at_machine(cell: Cell, state: State, machine: int) -> tuple[Cell, State]:
         state.agenda,
         state.ended,
         state.unclamped,
+        state.pallet_of,
+        state.pallets,
         state.holders,
         state.set_up_for,
         state.order_ended,
@@ -62,6 +66,7 @@ def at_machine(cell: Cell, state: State, machine: int) -> tuple[Cell, State]:
         rows(state.lanes, machine, 1),
         rows(state.lane, machine * loads, state.lanes[machine].length),
         rows(state.needed_from, machine * (loads + 1), loads + 1),
+        state.cuts,
         state.course,
         state.foreseen,
         state.spare,
@@ -87,7 +92,7 @@ def note_lanes(cell: Cell, state: State, sequence: Items) -> None:
         lane = state.lanes[machine_of(item)]
         state.lane[machine_of(item) * cell.shares.loads + lane.length] = item
         lane.length += 1
-        lane.work += cell.loads[load_of(item)].seconds
+        lane.work += cell.seconds[machine_of(item) * cell.shares.loads + load_of(item)]
     for machine in range(len(cell.machines)):
         own_cell, own = at_machine(cell, state, machine)
         for word in range(len(own.resident)):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from shopfloor.engine.kernel.compiler import hot, inlined
 
 Dice = NDArray[np.uint64]
-Items = NDArray[np.int32]
+Items = NDArray[np.int64]
 Changed = tuple[int, int]
 
 

@@ -1,12 +1,31 @@
 """Clamping. A pallet is unclamped only when its part, set-up, fixture or place is wanted, at the first free time."""
 
 from shopfloor.engine.kernel.agenda import book, first_fit, operator_time
-from shopfloor.engine.kernel.cell import CLAMP, NEVER, NOT_YET, UNCLAMP, Cell, State, load_of, record
+from shopfloor.engine.kernel.cell import CLAMP, NEVER, NO_PALLET, NOT_YET, UNCLAMP, Cell, State, load_of, record
 from shopfloor.engine.kernel.compiler import inner, shared
 from shopfloor.engine.kernel.moves import Items
 
-SET_UP, FIXTURE = range(2)  # Of a load's claims.
+SET_UP, FIXTURE, PLACE = range(3)  # Of a load's claims.
 LOOK_AHEAD = 32  # Loads.
+
+
+@shared
+def _empty(cell: Cell, state: State, pallet: int) -> int:
+    """Takes all that is cut off its faces, in one visit. Returns when the pallet is free for more."""
+    own = state.pallets[pallet]
+    end, faces = own.ready, range(cell.faces.first[pallet], cell.faces.first[pallet + 1] if own.cut else 0)
+    for face in faces:
+        load = state.holders[cell.faces.units[face]]
+        if state.ended[load] != NOT_YET and state.unclamped[load] == NOT_YET:
+            end = book(cell, state, UNCLAMP, end, load, -1)
+            if end >= NEVER:
+                return NEVER
+    for face in faces:
+        load = state.holders[cell.faces.units[face]]
+        if state.ended[load] != NOT_YET and state.unclamped[load] == NOT_YET:
+            state.unclamped[load] = end
+    own.ready, own.cut = end, 0
+    return end
 
 
 @inner
@@ -15,6 +34,8 @@ def unclamp(cell: Cell, state: State, load: int) -> int:
     if state.unclamped[load] == NOT_YET:
         if state.ended[load] == NOT_YET:
             return NEVER
+        if cell.loads[load].on_faces:
+            return _empty(cell, state, state.pallet_of[load])
         end = book(cell, state, UNCLAMP, state.ended[load], load, -1)
         if end >= NEVER:
             return NEVER
@@ -38,7 +59,7 @@ def _choose_unit(cell: Cell, state: State, pool: int, ready: int) -> int:
 
 
 @inner
-def _stands(cell: Cell, state: State, unit: int, load: int) -> bool:
+def stands(cell: Cell, state: State, unit: int, load: int) -> bool:
     """Whether the unit is set up for that load."""
     return cell.loads[state.set_up_for[unit]].claims[SET_UP] == cell.loads[load].claims[SET_UP]
 
@@ -57,11 +78,11 @@ def _choose_set_up(cell: Cell, state: State, sequence: Items, place: int, ready:
                 continue
             free = first_fit(cell.attended, state.ended[holder], tasks[UNCLAMP]) + tasks[UNCLAMP]
         seconds, lost = tasks[CLAMP], 0.0
-        if not _stands(cell, state, unit, load):
+        if not stands(cell, state, unit, load):
             seconds, lost = seconds + facts.setup_seconds, 1.0 + facts.setup_seconds
             for later in range(place + 1, min(len(sequence), place + LOOK_AHEAD)):
                 other = load_of(sequence[later])
-                if _stands(cell, state, unit, other) and not cell.loads[other].clamped:
+                if stands(cell, state, unit, other) and not cell.loads[other].clamped:
                     lost += 1 / (later - place) + cell.loads[other].setup_seconds / 2
                     break
         end = first_fit(cell.attended, max(ready, free), seconds) + seconds
@@ -72,28 +93,52 @@ def _choose_set_up(cell: Cell, state: State, sequence: Items, place: int, ready:
     return chosen
 
 
+@shared
+def _choose_face(cell: Cell, state: State, sequence: Items, place: int, last: int, pallet: int) -> int:
+    """A free one that is set up for the load, or else for none that follows it in the trip."""
+    load, chosen, lowest = load_of(sequence[place]), -1, 3
+    for face in range(cell.faces.first[pallet], cell.faces.first[pallet + 1]):
+        unit = cell.faces.units[face]
+        if cell.faces.pools[face] == cell.loads[load].claims[FIXTURE] and state.ended[state.holders[unit]] != NOT_YET:
+            if stands(cell, state, unit, load):
+                return unit
+            rank = 0 if state.set_up_for[unit] == len(cell.loads) - 1 else 1
+            for later in range(place + 1, last + 1):
+                rank = 2 if stands(cell, state, unit, load_of(sequence[later])) else rank
+            if rank < lowest:
+                chosen, lowest = unit, rank
+    return chosen
+
+
 @inner
-def clamp(cell: Cell, state: State, sequence: Items, place: int) -> int:
-    """When the load is on its pallet; NEVER or more if it cannot be."""
-    load = load_of(sequence[place])
-    facts = cell.loads[load]
-    if facts.clamped:
-        return 0
-    ready, seconds, spot = facts.clamp_from, cell.rules.task_seconds[CLAMP], -1
-    for index in range(facts.first_predecessor, facts.end_predecessor):
-        wait = facts.wait_seconds if index < facts.end_operation_before else 0
-        ready = max(ready, unclamp(cell, state, cell.predecessors[index]) + wait)
-    for claim in range(3):
-        if claim == FIXTURE and facts.minds_set_ups:
-            unit = _choose_set_up(cell, state, sequence, place, ready)
-            seconds += 0 if _stands(cell, state, unit, load) else facts.setup_seconds
-            state.set_up_for[unit], spot = load, unit - cell.pools[facts.claims[FIXTURE]]
-        else:
-            unit = _choose_unit(cell, state, facts.claims[claim], ready)
-        ready = max(ready, unclamp(cell, state, state.holders[unit]))
-        state.holders[unit] = load
-    if ready >= NEVER:
-        return NEVER
-    start = operator_time(cell, state, ready, seconds)
-    record(state, CLAMP, start, seconds, load, -1, spot)
-    return start + seconds
+def clamp(cell: Cell, state: State, sequence: Items, place: int, last: int, pallet: int) -> int:
+    """When the trip's loads are all on its pallet, one after the other; NEVER or more if they cannot be."""
+    ready = state.pallets[pallet].ready if pallet != NO_PALLET else 0
+    for each in range(place, last + 1):
+        load = load_of(sequence[each])
+        facts = cell.loads[load]
+        if facts.clamped:
+            continue
+        ready, seconds, spot = max(ready, facts.clamp_from), cell.rules.task_seconds[CLAMP], -1
+        for index in range(facts.first_predecessor, facts.end_predecessor):
+            wait = facts.wait_seconds if index < facts.end_operation_before else 0
+            ready = max(ready, unclamp(cell, state, cell.predecessors[index]) + wait)
+        for claim in range(PLACE + (each == place)):
+            if claim == FIXTURE and (facts.minds_set_ups or pallet != NO_PALLET):
+                if pallet == NO_PALLET:
+                    unit = _choose_set_up(cell, state, sequence, each, ready)
+                else:
+                    ready = max(ready, _empty(cell, state, pallet))
+                    unit = _choose_face(cell, state, sequence, each, last, pallet)
+                seconds += 0 if stands(cell, state, unit, load) else facts.setup_seconds
+                state.set_up_for[unit], spot = load, unit - cell.pools[facts.claims[FIXTURE]]
+            else:
+                unit = _choose_unit(cell, state, facts.claims[claim], ready)
+            ready = max(ready, unclamp(cell, state, state.holders[unit]))
+            state.holders[unit] = load
+        if ready >= NEVER:
+            return NEVER
+        start = operator_time(cell, state, ready, seconds)
+        record(state, CLAMP, start, seconds, load, -1, spot)
+        ready = start + seconds
+    return ready

@@ -1,6 +1,6 @@
 """What it costs, in minutes, to go against what people want. The first two outweigh any plan's own cost."""
 
-from shopfloor.engine.kernel.cell import Record, load_of, machine_of
+from shopfloor.engine.kernel.cell import NO_PALLET, Record, load_of, machine_of
 from shopfloor.engine.kernel.compiler import inner
 from shopfloor.engine.kernel.moves import Items
 
@@ -15,17 +15,20 @@ IN_RESERVE = 0.5  # What a minute of the reserve before a due time costs, in min
 
 
 @inner
-def disappointment(facts: Record, lane: Items, place: int, start: int) -> float:
-    cost, pin = 0.0, min(facts.pin, len(lane) - 1)
-    if pin != ANYWHERE and pin != place:
-        cost += PIN_BROKEN + PER_PLACE_OFF * abs(place - pin)
-    if facts.night_end and not facts.night_start - facts.seconds < start < facts.night_end:
+def disappointment(
+    facts: Record, lane: Items, places: tuple[int, int, int], pallet: int, start: int, end: int
+) -> float:
+    """`places` are those of its trip's first load, its own, and the last one's."""
+    (first, place, last), cost, pin = places, 0.0, min(facts.pin, len(lane) - 1)
+    if pin != ANYWHERE and not first <= pin <= last:
+        cost += PIN_BROKEN + PER_PLACE_OFF * max(first - pin, pin - last)
+    if facts.night_end and not (facts.night_start < end and start < facts.night_end):
         cost += NIGHT_MISSED
     if start < facts.avoid_until:
         cost += NOT_AVOIDED
     if 0 < facts.wanted_by <= start:
         cost += PUT_OFF
-    if facts.follows != (load_of(lane[place - 1]) if place else FIRST) or facts.planned_on != machine_of(lane[place]):
+    elsewhere = facts.planned_on != machine_of(lane[place]) or NO_PALLET != facts.planned_pallet != pallet
+    if elsewhere or facts.follows != (load_of(lane[place - 1]) if place else FIRST):
         cost += facts.change_cost
-    end = start + facts.seconds
     return cost + facts.erp_weight * (end > facts.erp_due) + facts.turn_weight * max(0, end - facts.turn_ends)

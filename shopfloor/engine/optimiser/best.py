@@ -13,6 +13,7 @@ from planning.rulebook.model.problem import LoadKey, Problem
 from shopfloor.engine.annealing.stopping import OnProgress, Stop
 from shopfloor.engine.decoding.deals import dealt, loads_in, machines_in
 from shopfloor.engine.decoding.encoding import Encoding
+from shopfloor.engine.decoding.faces import Seating
 from shopfloor.engine.decoding.timing import items_of
 from shopfloor.engine.explaining.notes import unkept_wishes, why_changed
 from shopfloor.engine.kernel.decoder import in_order_of_need
@@ -40,17 +41,21 @@ def search_best(
     on_progress: OnProgress | None = None,
     threads: int | None = None,
     deals: Sequence[Deal] = (),
+    seatings: Sequence[Seating] = (),
 ) -> Plan:
     """With unkept wishes counted in, and no reserve or plan in force, the plan costs no more than any start.
 
-    `deals` gives the machines of each start's loads.
+    `deals` gives the machines of each start's loads, and `seatings` their trips.
     """
     began = perf_counter()
     encoding = Encoding(problem)
     wishes = Wishes(encoding)
-    given = [items_of(encoding, start, deal) for start, deal in zip_longest(starts, deals)]
-    urgent_first = wishes.pinned(wishes.urgent_first, dealt(encoding, wishes.urgent_first, {}))
-    pinned = (wishes.pinned(loads_in(items).tolist(), machines_in(items)) for items in given)
+    given = [items_of(encoding, *start) for start in zip_longest(starts, deals, seatings)]
+    urgent_first = wishes.filled([], dealt(encoding, wishes.urgent_first, {}), {})
+    pinned = (
+        wishes.pinned(loads_in(items).tolist(), machines_in(items), seating or {})
+        for items, seating in zip_longest(given, seatings)
+    )
     sequences = [wishes.in_force, urgent_first, *pinned]
     if len(encoding.centres) > 1:
         sequences += [in_order_of_need(wishes.cell, encoding.new_state(), items) for items in sequences]
@@ -71,7 +76,7 @@ def _replan(wishes: Wishes, starts: list[Items], budget: Budget) -> Plan:
     with budget.part(MENDING_SHARE, slower=_slowness(wishes)):
         mended = sweep(wishes.keeping(reserve), [kept.items], budget, polish=True).rivals[0]
     found, in_force = _search(wishes, [mended, *starts], budget, reserve), kept.lanes(wishes.previous)
-    if found.lanes(wishes.previous) == in_force:
+    if found.lanes(wishes.previous) == in_force and found.pallets(wishes.previous) == kept.pallets(wishes.previous):
         options = [kept, found, *timings(wishes, [found.items])]
         chosen = min(options, key=lambda timing: timing.price(timing.broken_promises + timing.late_orders))
     else:

@@ -15,7 +15,7 @@ from shopfloor.engine.optimiser.pool_window import PoolWindow
 from shopfloor.engine.optimiser.window import Window
 from shopfloor.engine.optimiser.wishes import Wishes
 
-LONGEST_WHOLE, WINDOW, STEP = 80, 64, 32  # Loads for each machine.
+LONGEST_WHOLE, WINDOW, STEP = 80, 64, 32  # Full trips for each machine.
 FIRST_WINDOW_SHARES = 3  # What is planned first is also what will really be done.
 FEWEST_MOVES = 3000  # For a window. A budget too small for all windows goes to the first ones.
 
@@ -39,20 +39,24 @@ def sweep(wishes: Wishes, starts: list[Items], budget: Budget, *, polish: bool =
     """To `polish`, it keeps close to starts that are good already."""
     encoding, cell = wishes.encoding, wishes.waiting_for_the_night()
     machines = len(encoding.centres)
-    windows = _windows(encoding.count, machines)
+    windows = _windows(encoding.count, machines * cell.rules.most_faces)
     costs = [timed(encoding, cell, items).cost for items in starts]
     budget.note_cost(min(costs))
     if len(windows) > 1:
         # A window is blind to what follows it, so it would favour a start that puts the awkward work off.
         starts = [starts[costs.index(min(costs))]]
-    state = encoding.new_state(logged=True)
-    for number, (first, end) in enumerate(windows):
+    state, fixed = encoding.new_state(logged=True), 0
+    for number, (_, end) in enumerate(windows):
+        first, end = fixed, max(end, min(fixed + 1, encoding.count))
         shares, later, left = FIRST_WINDOW_SHARES if number == 0 else 1, len(windows) - number - 1, budget.moves_left
         moves = min(left, max(FEWEST_MOVES, left * shares / (shares + later)))
         window = (Window if machines == 1 else PoolWindow)(encoding, cell, None, state, first, end)
         starts = [(window.polish if polish else window.search)(starts, budget, moves)]
         last = not later or not budget.moves_left
         fixed = encoding.count if last else windows[number + 1][0]
+        if cell.rules.most_faces > 1 and not last:
+            starts[0], fixed = window.whole_trips(starts[0], max(first, fixed))
+            last = fixed == encoding.count
         if machines > 1:  # Which tools a magazine kept for later depends on the machines that the window chose.
             state, first = encoding.new_state(logged=True), 0
         unfit, cost = decode_part(cell, state, starts[0], first, fixed)
@@ -63,7 +67,7 @@ def sweep(wishes: Wishes, starts: list[Items], budget: Budget, *, polish: bool =
     return result
 
 
-def _windows(count: int, machines: int = 1) -> list[tuple[int, int]]:
-    size, step = WINDOW * machines, STEP * machines
-    moving = range(0, count - size if count > LONGEST_WHOLE * machines else 0, step)
+def _windows(count: int, scale: int = 1) -> list[tuple[int, int]]:
+    size, step = WINDOW * scale, STEP * scale
+    moving = range(0, count - size if count > LONGEST_WHOLE * scale else 0, step)
     return [*((first, first + size) for first in moving), (len(moving) * step, count)]

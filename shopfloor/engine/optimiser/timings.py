@@ -11,7 +11,7 @@ from planning.rulebook.model.timetable import SLIP_PAST_THE_MORNING
 from shopfloor.engine.decoding import clock
 from shopfloor.engine.decoding.deals import loads_in, machines_in
 from shopfloor.engine.decoding.timing import plan_of, time_items
-from shopfloor.engine.kernel.cell import Cell, Numbers
+from shopfloor.engine.kernel.cell import CLOSES, Cell, Numbers
 from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.optimiser.reserve import NONE, STEPS, WHOLE, Reserve, minutes_spent, with_reserve
 from shopfloor.engine.optimiser.sweep import Timed, timed
@@ -31,8 +31,8 @@ class Timing:
         self.wishes, self.items, self.reserve, self.cell = wishes, items, reserve, cell
         found = swept or timed(wishes.encoding, cell._replace(rules=cell.rules._replace(due_reserve=0)), items)
         self.cost, self.state, self.loads = found.rank(), found.state, cell.loads[: len(items)]
-        self.ends: Numbers = self.state.ended[: len(items)].astype(np.int64)
-        self.starts: Numbers = self.ends - self.loads["seconds"]
+        self.ends: Numbers = self.state.cuts["end"].copy()
+        self.starts: Numbers = self.state.cuts["start"].copy()
 
     @cached_property
     def late_orders(self) -> int:
@@ -48,7 +48,7 @@ class Timing:
         known, morning = list(self.wishes.previous), self.wishes.morning
         before, loads = np.array([*self.wishes.previous.values()]), self.loads[known]
         dropped = (before < morning) & (self.starts[known] >= np.maximum(morning, before + 60 * SLIP_PAST_THE_MORNING))
-        late = (before + loads["seconds"] <= loads["due"]) & (self.ends[known] > loads["due"])
+        late = (before + (self.ends - self.starts)[known] <= loads["due"]) & (self.ends[known] > loads["due"])
         return int((dropped | late).sum())
 
     def price(self, failures: int) -> float:
@@ -62,6 +62,10 @@ class Timing:
         machines, among = machines_in(self.items).tolist(), set(among)
         turns = ((machines[load], load) for load in loads_in(self.items).tolist() if load in among)
         return sorted(turns, key=lambda turn: turn[0])
+
+    def pallets(self, among: Iterable[int]) -> list[int]:
+        """Of these loads, where there are faces."""
+        return self.state.pallet_of[list(among)].tolist() if len(self.state.pallets) else []
 
     @cached_property
     def plan(self) -> Plan:
@@ -121,11 +125,13 @@ def _fillings(timing: Timing, machine: int) -> Iterator[Timing]:
             return
         free = timing.ends[lane.pop(0)]
     for load in lane[1:]:
-        if clamped[load] and set(encoding.loads[load].operation.tools) <= set(centre.machine.magazine):
-            place = sequence.index(load)
-            items = np.insert(np.delete(timing.items, place), sequence.index(lane[0]), timing.items[place])
-            other = _free_to_change(timing, items)
-            if other.cost < inf and other.starts[load] < free + NOTICED:
+        trip = encoding.pools.tombstones.clamped_with(load)
+        tools = {tool for one in trip for tool in encoding.loads[one].operation.tools}
+        if clamped[load] and load == trip[0] and lane[0] not in trip and tools <= set(centre.machine.magazine):
+            places = sorted(map(sequence.index, trip))
+            moved = timing.items[places] | CLOSES * bool(len(timing.state.pallets))
+            other = _free_to_change(timing, np.insert(np.delete(timing.items, places), sequence.index(lane[0]), moved))
+            if other.cost < inf and other.starts[trip].min() < free + NOTICED:
                 yield other
 
 

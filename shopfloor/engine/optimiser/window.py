@@ -9,9 +9,9 @@ from math import inf
 import numpy as np
 
 from shopfloor.engine.annealing.search import Landscape
-from shopfloor.engine.decoding.deals import loads_in
+from shopfloor.engine.decoding.deals import closed_after, loads_in
 from shopfloor.engine.decoding.encoding import Encoding
-from shopfloor.engine.kernel.cell import Cell, Numbers, State
+from shopfloor.engine.kernel.cell import NOT_YET, Cell, Numbers, State
 from shopfloor.engine.kernel.decoder import ALL_TIMED, decode_part
 from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.kernel.searching.draft import Draft, new_draft
@@ -44,7 +44,7 @@ class Window:
         self.encoding, self.cell, self.fixed = encoding, cell, fixed
         self.first, self.end = first, end
         self.is_whole = end - first == encoding.count
-        self.usual_loss = max(cell.loads["seconds"][: encoding.count].mean() / 60, 3 * cell.rules.insertion_weight, 1)
+        self.usual_loss = max(encoding.usual_seconds.mean() / 60, 3 * cell.rules.insertion_weight, 1)
         self.elite: list[Items] = []
 
     def search(self, starts: list[Items], budget: Budget, moves: float) -> Items:
@@ -75,6 +75,14 @@ class Window:
             share = max(0, budget.moves_left - spared) / (POLISH_ROUNDS - number)
             self.elite = self._elite([*self.elite, *budget.spend(share, landscape, self.is_whole)])
         return self.elite[0]
+
+    def whole_trips(self, items: Items, end: int) -> tuple[Items, int]:
+        """The sequence with the trips that begin before `end` in front, and the place after them."""
+        state = self._state()
+        if decode_part(self.cell, state, items, self.first, end)[0] != ALL_TIMED:
+            return items, end
+        is_timed = state.ended[: len(items)] != NOT_YET
+        return closed_after(items, is_timed), int(is_timed.sum())
 
     def _landscape(self, starts: list[Items], discount: float, hot: float, cold: float) -> Landscape[Draft]:
         rules = self.cell.rules._replace(insertion_weight=discount * self.cell.rules.insertion_weight)

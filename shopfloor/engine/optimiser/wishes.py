@@ -3,17 +3,21 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from copy import copy
+from dataclasses import replace
 from itertools import groupby
 from math import inf
 
 import numpy as np
 
+from planning.rulebook.model.problem import PreviousStart
 from planning.rulebook.model.timetable import reached
 from shopfloor.engine.decoding import clock
-from shopfloor.engine.decoding.deals import Machines, as_items, dealt, loads_in, machines_in
+from shopfloor.engine.decoding.deals import Machines, as_items, dealt, loads_in, machines_in, seated
 from shopfloor.engine.decoding.encoding import Encoding
+from shopfloor.engine.decoding.faces import Seating, seating_in
+from shopfloor.engine.decoding.filling import Filling, seating_of
 from shopfloor.engine.decoding.pools import Pools
-from shopfloor.engine.kernel.cell import Cell, Records
+from shopfloor.engine.kernel.cell import NO_PALLET, Cell, Records
 from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.kernel.pallets import SET_UP
 from shopfloor.engine.kernel.wishes import ANYWHERE, FIRST
@@ -39,7 +43,7 @@ def by_urgency(encoding: Encoding) -> list[int]:
     orders, pace = list(by_order.values()), USUAL_PACE * len(encoding.centres)
     if any(order.erp_due for order in encoding.problem.orders):
         orders.sort(key=lambda loads: encoding.loads[loads[0]].order.urgency)
-    length = np.array([facts["seconds"][loads].sum() / pace for loads in orders])
+    length = np.array([encoding.usual_seconds[loads].sum() / pace for loads in orders])
     held = np.maximum(facts["not_before"], facts["clamp_from"])
     release = np.array([held[loads].max() for loads in orders])
     due = facts["due"][[loads[0] for loads in orders]]
@@ -74,7 +78,7 @@ def with_pins(pools: Pools, wish: Iterable[int], pins: Mapping[int, int], machin
                 ahead.add(filler)
                 short -= filler in lane
         order[settled:] = pools.feasible_order([*(other for other in rest if other in ahead), load, *rest])
-        settled = order.index(load) + 1
+        settled = 1 + max(map(order.index, pools.tombstones.clamped_with(load)))
     return as_items(order, machines)
 
 
@@ -90,7 +94,7 @@ def note_erp_dates(loads: Records, encoding: Encoding) -> None:
     free, work = min(centre.free for centre in encoding.centres) / 60, 0.0
     for urgency, alike in groupby(orders, lambda order: order.urgency):
         equals = [(order, numbers[order.id]) for order in alike]
-        work += sum(loads["seconds"][own].sum() for _, own in equals) / 60 / len(encoding.centres)
+        work += sum(encoding.usual_seconds[own].sum() for _, own in equals) / 60 / len(encoding.centres)
         turn_ends = reached(timetable.cutting, free, work)
         for order, own in equals:
             if urgency != last_of_its_day[urgency[:2]] and turn_ends < float("inf"):
@@ -99,6 +103,24 @@ def note_erp_dates(loads: Records, encoding: Encoding) -> None:
             if order.erp_due and (minute := timetable.minute(order.erp_due)) > free:
                 loads["erp_due"][own] = round(60 * minute)
                 loads["erp_weight"][own] = ERP_DATE_MISSED * order.priority / len(own)
+
+
+def _clamped_first(encoding: Encoding, previous: Iterable[PreviousStart]) -> list[PreviousStart]:
+    """Those that are still to cut. In a trip, the decoder takes the loads that are clamped before the others."""
+    trips: list[list[PreviousStart]] = []
+    latest: dict[str, list[PreviousStart]] = {}
+    for entry in previous:
+        trip = latest.get(entry.machine)
+        if not trip or entry.new_trip or entry.pallet is None or entry.pallet != trip[0].pallet:
+            trip = latest[entry.machine] = []
+            trips.append(trip)
+        trip.append(entry)
+    ordered = []
+    for trip in trips:
+        to_cut = (entry for entry in trip if encoding.number.get(entry.load, inf) < encoding.count)
+        in_turn = sorted(to_cut, key=lambda entry: not encoding.cell.loads["clamped"][encoding.number[entry.load]])
+        ordered += [replace(entry, new_trip=not turn) for turn, entry in enumerate(in_turn)]
+    return ordered
 
 
 class Wishes:
@@ -114,11 +136,21 @@ class Wishes:
         self.urgent_first = by_urgency(encoding)
         in_force = list(dict.fromkeys([*self.previous, *self.urgent_first]))
         deal = {entry.load: entry.machine for entry in encoding.problem.previous}
-        self.in_force = self.pinned(in_force, dealt(encoding, in_force, deal))
+        planned = _clamped_first(encoding, encoding.problem.previous)
+        self.seating, order = seating_in(planned), [encoding.number[entry.load] for entry in planned]
+        self.in_force = self.filled(order, dealt(encoding, in_force, deal), self.seating)
         self.cell = self._cell()
 
-    def pinned(self, wish: Iterable[int], machines: Machines) -> Items:
-        return with_pins(self.encoding.pools, wish, self.pins, machines)
+    def pinned(self, wish: Iterable[int], machines: Machines, seating: Seating) -> Items:
+        return seated(self.encoding, with_pins(self.encoding.pools, wish, self.pins, machines), seating)
+
+    def filled(self, first: list[int], machines: Machines, seating: Seating) -> Items:
+        """After those loads the rest, by urgency, and as far as that allows on full pallets."""
+        encoding, order = self.encoding, self.urgent_first
+        if encoding.pools.tombstones.numbers and not first:
+            trips = Filling(encoding, machines).trips(order)
+            first, seating = [load for trip in trips for load in trip.loads], seating_of(encoding, trips)
+        return self.pinned(dict.fromkeys([*first, *order]), machines, seating)
 
     def waiting_for_the_night(self) -> Cell:
         """The cell in which a load that is chosen for the night does not start before it."""
@@ -187,11 +219,14 @@ class Wishes:
 
     def _note_the_plan_in_force(self, loads: Records) -> None:
         machines, centres = machines_in(self.in_force).tolist(), self.encoding.centres
+        pallets = self.encoding.pools.tombstones.index
         last, unused = [FIRST] * len(centres), [set(centre.machine.prepared) for centre in centres]
         for index in loads_in(self.in_force).tolist():
             facts, machine, start = loads[index], machines[index], self.previous.get(index, inf)
             facts["follows"], facts["planned_on"], last[machine] = last[machine], machine, index
             if start < self.morning:
+                if seat := self.seating.get(self.to_cut[index].key):
+                    facts["planned_pallet"] = pallets.get(seat.pallet, NO_PALLET) if not facts["clamped"] else NO_PALLET
                 soon = start < centres[machine].free + NEXT_HOUR
                 facts["change_cost"] = CHANGE_IN_THE_NEXT_HOUR if soon else CHANGE_BY_THE_MORNING
                 tools = self.to_cut[index].operation.tools

@@ -11,6 +11,7 @@ from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.pool import Deal, choice_for, runs_on
 from planning.rulebook.model.problem import TO_CUT, LoadKey, LoadState, Problem
 from planning.rulebook.model.timetable import Timetable, reached
+from planning.rulebook.model.units import Units
 from shopfloor.engine.rules.jobs import OneMachineCell
 from shopfloor.engine.rules.rolling import RuleOutcome, Trials, apply_rule
 from shopfloor.engine.rules.situation import Rule
@@ -29,10 +30,12 @@ def apply_to_each_machine(problem: Problem, rule: Rule, interrupt: Callable[[], 
         if machine.id in deal.values():
             share = _share(problem, machine, own, len(set(deal.values())))
             outcomes.append(apply_rule(share, rule, interrupt))
-            starts |= _starts(share, outcomes[-1].sequence)
+            starts |= _starts(share, outcomes[-1])
     selections = [selection for outcome in outcomes for selection in outcome.selections]
     interrupted = any(outcome.interrupted for outcome in outcomes)
-    return RuleOutcome(sorted(starts, key=starts.__getitem__), selections, interrupted, deal)
+    # Each has chosen as if it had all pallets to itself.
+    seating = {key: seat._replace(is_firm=False) for outcome in outcomes for key, seat in outcome.seating.items()}
+    return RuleOutcome(sorted(starts, key=starts.__getitem__), selections, interrupted, deal, seating)
 
 
 def deal_out(problem: Problem, loads: Sequence[Load], minds_tools: bool) -> Deal:
@@ -49,13 +52,13 @@ def deal_out(problem: Problem, loads: Sequence[Load], minds_tools: bool) -> Deal
     def through_with(lot: list[Load], name: str) -> float:
         timetable = timetables[name]
         lacking = {tool for load in lot for tool in load.operation.tools} - tools[name] if minds_tools else ()
-        cut_by = reached(timetable.cutting, timetable.machine_free, work[name] + _minutes(lot))
+        cut_by = reached(timetable.cutting, timetable.machine_free, work[name] + _minutes(lot, name))
         return cut_by + len(lacking) * (minutes.prepare_tool + minutes.change_tool)
 
     for lot, choice in _lots(loads, machines):
         _, _, name = min((through_with(lot, name), work[name], name) for name in choice)
         deal |= {load.key: name for load in lot}
-        work[name] += _minutes(lot)
+        work[name] += _minutes(lot, name)
         tools[name].update(*(load.operation.tools for load in lot))
     return deal
 
@@ -79,34 +82,33 @@ def _lots(loads: Sequence[Load], machines: Sequence[Machine]) -> Iterator[tuple[
             yield from ((part, list(choice)) for choice, part in by_choice.items())
 
 
-def _minutes(lot: list[Load]) -> float:
-    return sum(load.operation.minutes for load in lot)
+def _minutes(lot: list[Load], machine: str) -> float:
+    return sum(load.operation.minutes_on(machine) for load in lot)
 
 
 def _share(problem: Problem, machine: Machine, loads: list[Load], among: int) -> Problem:
     """One machine with its loads, and an equal part of the pallet places, fixtures and operators."""
     by_order = defaultdict(list)
+    units = Units(problem, expand(problem).values()).of_load if problem.has_faces else {}
     for load in loads:
-        by_order[load.key.order].append(replace(load.status, unit=None))
+        by_order[load.key.order].append(replace(load.status, unit=units.get(load.key)))
     held = Counter(load.operation.fixture for load in loads if load.status.state is not LoadState.WAITING)
     fixtures = {name: max(ceil(count / among), held[name]) for name, count in fixtures_in_service(problem).items()}
-    return replace(
+    share = replace(
         problem.with_machines([machine]),
         orders=tuple(
             replace(order, loads=tuple(by_order[order.id])) for order in problem.orders if order.id in by_order
         ),
         pallet_places=max(ceil(problem.pallet_places / among), held.total()),
         shifts=tuple(replace(shift, operators=ceil(shift.operators / among)) for shift in problem.shifts),
-        fixtures=fixtures,
-        fixtures_out={},
-        units_out={},
-        pallets={},
-        set_up=(),
     )
+    if problem.has_faces:  # The fixtures of one pallet cannot be parted.
+        return share
+    return replace(share, fixtures=fixtures, fixtures_out={}, units_out={}, pallets={}, faces={}, set_up=())
 
 
-def _starts(share: Problem, sequence: Sequence[LoadKey]) -> dict[LoadKey, float]:
+def _starts(share: Problem, outcome: RuleOutcome) -> dict[LoadKey, float]:
     cell = OneMachineCell(share)
     jobs = {job.key: job for job in cell.jobs}
-    ends = Trials(cell).ends([jobs[key] for key in sequence])
+    ends = Trials(cell).ends([jobs[key] for key in outcome.sequence], outcome.seating)
     return {job.key: end - job.minutes for job, end in ends.items()}

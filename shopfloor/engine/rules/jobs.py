@@ -9,6 +9,7 @@ from planning.rulebook.fitness import fixtures_in_service
 from planning.rulebook.model.loads import Load, expand
 from planning.rulebook.model.problem import TO_CUT, LoadKey, LoadState, Problem
 from planning.rulebook.model.timetable import Timetable, first_fit
+from planning.rulebook.model.units import most_loads_at_once
 from shopfloor.engine.ktns import Magazine
 
 
@@ -65,6 +66,7 @@ class OneMachineCell:
         self.magazine = Magazine.of(problem)
         self.tools = self.machine.tools
         self.fixtures = fixtures_in_service(problem)
+        self.seats = most_loads_at_once(problem)
         jobs: dict[LoadKey, Job] = {}
         self.running: Job | None = None
         self.loads = expand(problem)
@@ -112,7 +114,7 @@ class OneMachineCell:
         return Job(
             load,
             rank,
-            load.operation.minutes,
+            load.operation.minutes_on(self.machine.id),
             frozenset(self.magazine.slots.keys() & load.operation.tools),
             minute(load.order.due),
             max(release, self.clamped_by(arrives) if arrives > 0 else 0),

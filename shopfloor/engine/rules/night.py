@@ -31,7 +31,7 @@ class NightSelection:
         return (
             operation.unattended
             and (time_left > 0 if self.situation.turn.night_may_overrun else time_left >= job.minutes)
-            and len(self.jobs) < cell.problem.pallet_places
+            and len(self.jobs) < cell.seats
             and fixtures_taken < max(job.clamped, cell.fixtures.get(operation.fixture, 0))
             and not any(job.shares_part_or_setup(other) for other in self.jobs)
             and cell.magazine.taken(self.tools | job.tools) <= cell.magazine.room

@@ -5,13 +5,18 @@ from dataclasses import dataclass, field
 from math import inf
 from typing import NamedTuple
 
+import numpy as np
+
 from planning.rulebook.model.pool import Deal
 from planning.rulebook.model.problem import LoadKey, Problem
 from planning.rulebook.model.timetable import DAY
+from shopfloor.engine.decoding.deals import dealt, loads_in
 from shopfloor.engine.decoding.encoding import Encoding
+from shopfloor.engine.decoding.faces import Seating
+from shopfloor.engine.decoding.filling import Filling, seating_of
 from shopfloor.engine.decoding.timing import items_of
-from shopfloor.engine.kernel.cell import NOT_YET
-from shopfloor.engine.kernel.decoder import decode
+from shopfloor.engine.kernel.cell import NO_PALLET, NOT_YET
+from shopfloor.engine.kernel.decoder import decode, decode_part
 from shopfloor.engine.rules.jobs import Job, OneMachineCell, by_due_date, minutes_of, tools_of
 from shopfloor.engine.rules.night import night_order
 from shopfloor.engine.rules.situation import PlanningTurn, Rule, Selection, Situation, turns
@@ -81,14 +86,30 @@ class Trials:
         self.jobs = {self.encoding.number[job.key]: job for job in cell.jobs}
         self.loads_timed = 0
 
-    def ends(self, sequence: list[Job]) -> dict[Job, float]:
+    def ends(self, sequence: list[Job], seating: Seating | None = None) -> dict[Job, float]:
         """Each job's end in minutes, in machine order; infinity from where the calendar runs out."""
-        items = items_of(self.encoding, [job.key for job in sequence])
+        items = items_of(self.encoding, [job.key for job in sequence], seating=seating)
         state = self.encoding.new_state()
         decode(self.encoding.cell, state, items)
         self.loads_timed += len(items)
-        ended = state.ended.tolist()
-        return {self.jobs[item]: inf if ended[item] == NOT_YET else ended[item] / 60 for item in items.tolist()}
+        ends = np.where(state.ended[: len(items)] == NOT_YET, inf, state.cuts["end"] / 60).tolist()
+        return {self.jobs[load]: ends[load] for load in loads_in(items).tolist()}
+
+    def on_full_pallets(self, done: list[Job], seating: Seating, selection: Selection) -> tuple[list[Job], Seating]:
+        """The day's loads and then the night's, trip by trip, to follow those that are `done`."""
+        encoding, selected = self.encoding, [*selection.day, *selection.night]
+        if not encoding.pools.tombstones.numbers:
+            return selected, seating
+        filling, state = Filling(encoding, dealt(encoding, [], {})), encoding.new_state()
+        items = items_of(encoding, [job.key for job in dict.fromkeys([*done, *self.jobs.values()])], seating=seating)
+        decode_part(encoding.cell, state, items, 0, len(done))
+        for load in (encoding.number[job.key] for job in done):
+            pallet = int(state.pallet_of[load])
+            filling.note_cut(load, None if pallet == NO_PALLET else pallet, state.ended[load] / 60)
+        wishes = ([encoding.number[job.key] for job in jobs] for jobs in (selection.day, selection.night))
+        trips = [trip for wish in wishes for trip in filling.trips(wish)]
+        in_turn = dict.fromkeys([*(self.jobs[load] for trip in trips for load in trip.loads), *selected])
+        return list(in_turn), {**seating, **seating_of(encoding, trips)}
 
 
 @dataclass(frozen=True)
@@ -97,6 +118,7 @@ class RuleOutcome:
     selections: list[Selection]  # Turn by turn, as the rule made them.
     interrupted: bool
     deal: Deal = field(default_factory=dict)
+    seating: Seating = field(default_factory=dict)
 
 
 def apply_rule(problem: Problem, rule: Rule, interrupt: Callable[[], bool] = lambda: False) -> RuleOutcome:
@@ -108,7 +130,9 @@ def apply_rule(problem: Problem, rule: Rule, interrupt: Callable[[], bool] = lam
         if not draft.backlog or draft.trials.loads_timed > MOST_LOADS_TIMED or (interrupted := interrupt()):
             break
         selections += draft.plan_turn(turn, rule)
-    return RuleOutcome([job.key for job in draft.completed(draft.sequence)], selections, interrupted)
+    return RuleOutcome(
+        [job.key for job in draft.completed(draft.sequence)], selections, interrupted, seating=draft.seating
+    )
 
 
 class _Attempt(NamedTuple):
@@ -116,6 +140,7 @@ class _Attempt(NamedTuple):
     ends: dict[Job, float]  # Of the loads that it adds to the sequence.
     cost: float
     as_intended: bool
+    seating: Seating
 
 
 class _SequenceSoFar:
@@ -124,6 +149,7 @@ class _SequenceSoFar:
         self.pinned = sorted((job for job in cell.jobs if job.pin is not None), key=lambda job: job.pin or 0)
         self.backlog = sorted(cell.jobs, key=lambda job: (job.load.order.urgency, job.key.order, job.batch, job.rank))
         self.sequence: list[Job] = []
+        self.seating: Seating = {}
         self.clock = cell.timetable.machine_free
         self.resident = frozenset(cell.magazine.slots.keys() & cell.machine.magazine)
         first, self.for_the_night = opening(cell)
@@ -140,6 +166,7 @@ class _SequenceSoFar:
             if not attempt.ends:
                 break
             self._keep(attempt.ends)
+            self.seating = {job.key: attempt.seating[job.key] for job in self.sequence if job.key in attempt.seating}
             yield attempt.selection
             if attempt.selection.night:
                 break
@@ -188,9 +215,10 @@ class _SequenceSoFar:
                     return
 
     def _attempt(self, situation: Situation, selection: Selection) -> _Attempt:
-        turn, selected = situation.turn, [*selection.day, *selection.night]
+        turn = situation.turn
+        selected, seating = self.trials.on_full_pallets(self.sequence, self.seating, selection)
         sequence = extended(self.sequence, selected, self.pinned)
-        ends = self.trials.ends(self.completed(sequence))
+        ends = self.trials.ends(self.completed(sequence), seating)
         added = self._added(ends, sequence, turn.horizon if turn.closing else turn.end + OVERRUN)
         cut = sum(max(0, min(end, turn.horizon) - end + job.minutes) for job, end in added.items())
         late = {
@@ -199,7 +227,7 @@ class _SequenceSoFar:
             if job not in situation.done and situation.is_urgent(job) and end > job.due
         }
         cost = self.cell.problem.weights.late * sum(late.values()) - cut
-        return _Attempt(selection, added, cost if added else inf, not late and added.keys() >= set(selected))
+        return _Attempt(selection, added, cost if added else inf, not late and added.keys() >= set(selected), seating)
 
     def _added(self, ends: dict[Job, float], sequence: list[Job], horizon: float) -> dict[Job, float]:
         """The new loads of `sequence` that start in time, with any clamped ones that had to go before them."""

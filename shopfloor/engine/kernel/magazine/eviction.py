@@ -19,11 +19,10 @@ from shopfloor.engine.kernel.cell import (
     tactic_of,
 )
 from shopfloor.engine.kernel.compiler import inner
-from shopfloor.engine.kernel.magazine.tool_sets import bit_of, but_first, first_tool, slots_of
+from shopfloor.engine.kernel.magazine.tool_sets import bit_of, but_first, first_tool, needs_of, slots_of
 from shopfloor.engine.kernel.magazine.vacancies import vacant_by, vacate
 from shopfloor.engine.kernel.moves import Items
 
-LOOK_BACK = 16  # Loads.
 ATTEMPTS = 4
 
 
@@ -34,7 +33,7 @@ def idle_since(cell: Cell, state: State, sequence: Items, place: int, tool: int)
         return state.spindles[0].free
     for earlier in range(place - 1, -2, -1):
         load = load_at(cell, sequence, earlier)
-        if cell.needs[load, tool >> 6] & bit_of(tool) or place - earlier > LOOK_BACK:
+        if cell.needs[load, tool >> 6] & bit_of(tool) or place - earlier > cell.rules.look_back:
             return state.ended[load]
     return 0
 
@@ -44,9 +43,7 @@ def _gather_spare(cell: Cell, state: State, sequence: Items, place: int, last: i
     """Fills `state.spare` with the tools that are out of use by then, and returns their slots."""
     slots = 0
     for word in range(len(state.resident)):
-        spare = state.resident[word] & ~cell.permanent[word]
-        for served in range(place, last + 1):
-            spare &= ~cell.needs[load_of(sequence[served]), word]
+        spare = state.resident[word] & ~cell.permanent[word] & ~needs_of(cell, sequence, place, last, word)
         for earlier in range(place - 1, -2, -1):
             load = load_at(cell, sequence, earlier)
             if state.ended[load] <= idle_by:

@@ -19,11 +19,10 @@ from shopfloor.engine.kernel.cell import (
     VACANT,
     Cell,
     State,
-    load_of,
 )
 from shopfloor.engine.kernel.compiler import inner, shared
 from shopfloor.engine.kernel.magazine.pocket_choice import FIXED, KEPT, SPARE, Errand, around, choose_pocket
-from shopfloor.engine.kernel.magazine.tool_sets import bit_of, is_resident
+from shopfloor.engine.kernel.magazine.tool_sets import bit_of, is_ahead, is_resident, needs_of
 from shopfloor.engine.kernel.moves import Items
 
 WORTH_MOVING = 3  # A spare tool moves aside rather than leave if it is needed within so many loads, and there is room.
@@ -34,9 +33,7 @@ NO_ROOM = -1
 def cast_roles(cell: Cell, state: State, sequence: Items, place: int, last: int) -> None:
     """The loads from `place` to `last` keep their tools. A tool that has yet to cut is never moved."""
     for word in range(len(state.spare)):
-        state.spare[word] = cell.permanent[word]
-        for served in range(place, last + 1):
-            state.spare[word] |= cell.needs[load_of(sequence[served]), word]
+        state.spare[word] = cell.permanent[word] | needs_of(cell, sequence, place, last, word)
     for tool in range(len(cell.slots)):
         unmoved = state.use[tool].uncut or not is_resident(state, tool)
         state.notes[ROLE, tool] = (FIXED if unmoved else KEPT) if state.spare[tool >> 6] & bit_of(tool) else SPARE
@@ -185,7 +182,7 @@ def lay_out(
 ) -> tuple[int, int, int]:
     """Returns the counts of evicted tools, or NO_ROOM, of moves, and of tools that go in anew. The roles are cast."""
     evicted, moved = _place_incoming(cell, state, errand, count, 0, 0)
-    if evicted != NO_ROOM or last > place:
+    if evicted != NO_ROOM or is_ahead(state, last):
         return evicted, moved, 0
     for last_resort in range(2):
         for most in range(len(state.pockets) + 1):

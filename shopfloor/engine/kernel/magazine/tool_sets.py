@@ -7,8 +7,9 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from shopfloor.engine.kernel.cell import Cell, State
+from shopfloor.engine.kernel.cell import Cell, State, load_of
 from shopfloor.engine.kernel.compiler import inner
+from shopfloor.engine.kernel.moves import Items
 
 ONE = np.uint64(1)
 
@@ -43,6 +44,21 @@ def slots_of(cell: Cell, word: int, bits: np.uint64) -> int:
         slots += cell.slots[first_tool(word, wide)] - 1
         wide = but_first(wide)
     return slots
+
+
+@inner
+def needs_of(cell: Cell, sequence: Items, place: int, last: int, word: int) -> np.uint64:
+    """Of the loads from `place` to `last`."""
+    needs = cell.needs[load_of(sequence[place]), word]
+    for each in range(place + 1, last + 1):
+        needs |= cell.needs[load_of(sequence[each]), word]
+    return needs
+
+
+@inner
+def is_ahead(state: State, place: int) -> bool:
+    """It lies beyond the trip that is being timed."""
+    return place >= state.spindles[0].loads
 
 
 @inner

@@ -1,4 +1,4 @@
-"""Brings a load's tools into the magazine, and gives up the slots of those that have done their last cut."""
+"""Brings a trip's tools into the magazine, and gives up the slots of those that have done their last cut."""
 
 from shopfloor.engine.kernel.agenda import book, first_fit, operator_leaves, prepare, soonest_end
 from shopfloor.engine.kernel.cell import (
@@ -18,7 +18,15 @@ from shopfloor.engine.kernel.cell import (
 from shopfloor.engine.kernel.compiler import inner, shared
 from shopfloor.engine.kernel.magazine.eviction import make_room
 from shopfloor.engine.kernel.magazine.pocket_work import fill_pockets, note_cut, release_pockets
-from shopfloor.engine.kernel.magazine.tool_sets import but_first, count_bits, first_tool, slots_of, take_in
+from shopfloor.engine.kernel.magazine.tool_sets import (
+    but_first,
+    count_bits,
+    first_tool,
+    is_ahead,
+    needs_of,
+    slots_of,
+    take_in,
+)
 from shopfloor.engine.kernel.magazine.vacancies import occupy, vacant_by, vacate
 from shopfloor.engine.kernel.magazine.wear import refurbish_ahead
 from shopfloor.engine.kernel.moves import Items
@@ -27,11 +35,14 @@ SETTERS_LEAD = 30 * 60  # A tool from the tool room should be there this long be
 
 
 @inner
-def _prepare_missing(cell: Cell, state: State, load: int, wanted: int) -> tuple[int, int, int]:
-    """Lists and prepares the tools that the load lacks. Returns their number and slots, and when all lie ready."""
+def _prepare_missing(
+    cell: Cell, state: State, sequence: Items, place: int, last: int, wanted: int
+) -> tuple[int, int, int]:
+    """Lists and prepares the tools that the loads lack. Returns their number and slots, and when all lie ready."""
     count = slots = ready = 0
+    load = load_of(sequence[last])
     for word in range(len(state.resident)):
-        missing = cell.needs[load, word] & ~state.resident[word]
+        missing = needs_of(cell, sequence, place, last, word) & ~state.resident[word]
         while missing:
             tool = first_tool(word, missing)
             end = PREPARED - state.left_at[tool]
@@ -68,12 +79,12 @@ def _fill_slots(
 
 @inner
 def _insert_tools(cell: Cell, state: State, sequence: Items, place: int, last: int, wanted: int) -> int:
-    """When the load at `last` has all its tools, put in before the one at `place`; NEVER or more if it cannot."""
+    """When the loads up to `last` have their tools, put in before the one at `place`; NEVER or more if they cannot."""
     # Preparing all before changing any lets the short changes fill what the long preparations leave.
-    count, slots, prepared = _prepare_missing(cell, state, load_of(sequence[last]), wanted)
+    count, slots, prepared = _prepare_missing(cell, state, sequence, place, last, wanted)
     if not count:
         return 0
-    if last > place:
+    if is_ahead(state, last):
         first_in = soonest_end(cell, state, CHANGE, max(prepared, state.spindles[0].free))
         if first_in + (count - 1) * cell.rules.task_seconds[CHANGE] > operator_leaves(cell, wanted):
             return NEVER
@@ -85,32 +96,32 @@ def _insert_tools(cell: Cell, state: State, sequence: Items, place: int, last: i
 @shared
 def _needs_this_stop(cell: Cell, state: State, sequence: Items, place: int, later: int, start: int) -> bool:
     """Whether the load at `later` would start with nobody there to change its tools, if `place` starts at `start`."""
-    if later == len(sequence) or later - place >= cell.rules.places or tactic_of(sequence[place]) == PATIENT:
+    if later == len(sequence) or later - place >= cell.rules.seats or tactic_of(sequence[place]) == PATIENT:
         return False
     leaves, turn, changing = operator_leaves(cell, start), start, 0
     for each in range(place, later):
-        turn += cell.loads[load_of(sequence[each])].seconds
-    facts = cell.loads[load_of(sequence[later])]
+        turn += cell.seconds[load_of(sequence[each])]
+    load = load_of(sequence[later])
     for word in range(len(state.resident)):
-        missing = cell.needs[load_of(sequence[later]), word] & ~state.resident[word]
+        missing = cell.needs[load, word] & ~state.resident[word]
         changing += slots_of(cell, word, missing) * cell.rules.task_seconds[CHANGE]
     unserved = start <= leaves < turn + changing and turn < first_fit(cell.attended, leaves + 1, 0)
-    return unserved and not facts.attended and first_fit(cell.cutting, turn, facts.seconds) == turn
+    return unserved and not cell.loads[load].attended and first_fit(cell.cutting, turn, cell.seconds[load]) == turn
 
 
 @inner
-def tool_up(cell: Cell, state: State, sequence: Items, place: int, wanted: int) -> int:
-    """When the load has all its tools; NEVER or more if it cannot.
+def tool_up(cell: Cell, state: State, sequence: Items, place: int, last: int, wanted: int) -> int:
+    """When the trip has all its tools; NEVER or more if it cannot.
 
     A machine that stops for changes gets the tools of the night's loads too, in its last stop before the night.
     """
-    ready, last = 0, place
+    ready = 0
     while True:
         end = _insert_tools(cell, state, sequence, place, last, max(wanted, ready))
         if end >= NEVER:
-            return ready if last > place else NEVER
+            return ready if is_ahead(state, last) else NEVER
         ready = max(ready, end)
-        if last > place:
+        if is_ahead(state, last):
             end, lasts = refurbish_ahead(cell, state, sequence, place, last, operator_leaves(cell, max(wanted, ready)))
             ready = max(ready, end)
             if not lasts:
@@ -121,17 +132,20 @@ def tool_up(cell: Cell, state: State, sequence: Items, place: int, wanted: int) 
 
 
 @inner
-def release_finished(cell: Cell, state: State, load: int, place: int) -> None:
+def release_finished(cell: Cell, state: State, sequence: Items, place: int, last: int) -> None:
     slots = 0
     for word in range(len(state.resident)):
-        finished = cell.needs[load, word] & ~state.needed_from[place + 1, word] & ~cell.permanent[word]
+        finished = (
+            needs_of(cell, sequence, place, last, word) & ~state.needed_from[last + 1, word] & ~cell.permanent[word]
+        )
         state.resident[word] ^= finished
         state.given_up[word] |= finished
         slots += slots_of(cell, word, finished)
     if len(state.pockets):
-        note_cut(cell, state, load)
+        for each in range(place, last + 1):
+            note_cut(cell, state, load_of(sequence[each]))
     elif slots:
-        vacate(state.vacancies[0], state.ended[load], slots)
+        vacate(state.vacancies[0], state.spindles[0].free, slots)
 
 
 @inner

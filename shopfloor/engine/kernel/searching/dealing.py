@@ -1,6 +1,6 @@
 """The moves that give loads another machine."""
 
-from shopfloor.engine.kernel.cell import MACHINE_SHIFT, load_of, machine_of
+from shopfloor.engine.kernel.cell import CLOSES, MACHINE_SHIFT, load_of, machine_of
 from shopfloor.engine.kernel.compiler import inner
 from shopfloor.engine.kernel.magazine.tool_sets import count_bits
 from shopfloor.engine.kernel.moves import Dice, Items, below, rotate, uniform
@@ -15,7 +15,7 @@ DRAWS_A_MACHINE, PARTNERS = 2.5, 6  # At most so many are drawn, to take the one
 
 @inner
 def _on(item: int, machine: int) -> int:
-    return load_of(item) | machine << MACHINE_SHIFT
+    return load_of(item) | machine << MACHINE_SHIFT | item & CLOSES
 
 
 @inner

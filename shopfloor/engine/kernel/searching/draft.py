@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopfloor.engine.kernel.cell import Cell, Numbers, Reals, Records, State
+from shopfloor.engine.kernel.cell import NO_PALLET, Cell, Numbers, Reals, Records, State
 from shopfloor.engine.kernel.moves import Items
 
-STRIDE = 2  # Loads of each machine between saved states.
+STRIDE = 2  # Full trips of each machine between saved states.
 BENEFIT_OF_DOUBT = 10.0  # By this much a candidate may lose less in the rest of its sequence than the current one.
 
 MARKS = np.dtype(
@@ -31,8 +31,9 @@ class Draft(NamedTuple):
     end: int
     stride: int
     current: Items
-    course: Reals  # By place, for the current sequence: the state's course, and when the load ends.
+    course: Reals  # By place, for the current sequence: the state's course, and its trip's end and pallet.
     ends: Numbers
+    pallets: Numbers
     saved: Numbers  # Row r is the state's memory after r strides of the current sequence.
     trial: Numbers
     places: Numbers  # Working space: where each load stands.
@@ -45,7 +46,7 @@ class Draft(NamedTuple):
 
 def new_draft(cell: Cell, state: State, first: int, end: int, doubt: float = BENEFIT_OF_DOUBT) -> Draft:
     """`state` is the draft's own, and stands where the window begins."""
-    stride = STRIDE * len(cell.machines)
+    stride = STRIDE * len(cell.machines) * cell.rules.most_faces
     saved = np.tile(state.memory, (1 + ceil((end - first) / stride), 1))
     return Draft(
         cell=cell,
@@ -53,15 +54,16 @@ def new_draft(cell: Cell, state: State, first: int, end: int, doubt: float = BEN
         first=first,
         end=end,
         stride=stride,
-        current=np.zeros(cell.shares.loads, dtype=np.int32),
+        current=np.zeros(cell.shares.loads, dtype=np.int64),
         course=np.zeros(end),
         ends=np.zeros(end, dtype=np.int64),
+        pallets=np.full(end, NO_PALLET, dtype=np.int64),
         saved=saved,
         trial=saved.copy(),
         places=np.zeros(len(cell.loads), dtype=np.int64),
         spots=np.zeros(end - first, dtype=np.int64),
-        before=np.zeros(end - first, dtype=np.int32),
-        after=np.zeros(end - first, dtype=np.int32),
+        before=np.zeros(end - first, dtype=np.int64),
+        after=np.zeros(end - first, dtype=np.int64),
         marks=np.zeros(1, dtype=MARKS),
         doubt=doubt,
     )

@@ -5,7 +5,7 @@ Most moves are bad, and cheap guesses turn those away. The cost of a move that i
 
 import math
 
-from shopfloor.engine.kernel.cell import TOTALS, Numbers, load_of
+from shopfloor.engine.kernel.cell import NO_PALLET, TOTALS, Numbers, load_of, machine_of
 from shopfloor.engine.kernel.compiler import hot, inner
 from shopfloor.engine.kernel.decoder import ALL_TIMED, AS_LISTED, advance
 from shopfloor.engine.kernel.lanes import note_lanes, note_part, settle_all
@@ -15,7 +15,7 @@ from shopfloor.engine.kernel.searching.draft import Draft
 from shopfloor.engine.kernel.searching.proposals import propose
 
 INSERTIONS = list(TOTALS.names or ()).index("insertions")  # A state's memory begins with its totals.
-SLIP = 2  # Places for each machine by which a move may shift a time or a loss without changing it.
+SLIP = 2  # Full trips for each machine by which a move may shift a time or a loss without changing it.
 LATENESS_DOUBT = 300.0
 LEAST_GAIN = 0.001
 
@@ -27,10 +27,28 @@ def _copy(source: Numbers, target: Numbers) -> None:
 
 
 @inner
+def _slip(draft: Draft) -> int:
+    return SLIP * len(draft.cell.machines) * draft.cell.rules.most_faces
+
+
+@inner
+def _first_trip_touched(draft: Draft, first: int) -> int:
+    """No trip that begins before this place can take along a load from `first` on."""
+    earliest = first
+    for machine in range(len(draft.cell.machines)):
+        place, left = first, draft.cell.rules.most_faces - 1
+        while left and place > draft.first:
+            place -= 1
+            left -= machine_of(draft.current[place]) == machine
+        earliest = min(earliest, place)
+    return earliest
+
+
+@inner
 def _plainly_late(draft: Draft, candidate: Items, first: int, end: int, limit: float) -> bool:
     """Whether a load has been moved far past its due time, going by the times of the current sequence."""
     allowance = limit - draft.course[draft.end - 1] + LATENESS_DOUBT
-    slip = SLIP * len(draft.cell.machines)
+    slip = _slip(draft)
     for place in range(first + slip, end):
         facts = draft.cell.loads[load_of(candidate[place])]
         if facts.late_weight * (draft.ends[place - slip] - facts.due) > allowance:
@@ -78,7 +96,7 @@ def price(draft: Draft, candidate: Items, first: int, end: int, limit: float) ->
             return math.inf
         if marks.must_gain:
             limit = marks.cost - LEAST_GAIN
-        changed = (first - draft.first) // draft.stride
+        changed = (_first_trip_touched(draft, first) - draft.first) // draft.stride
     if len(draft.cell.machines) > 1 or limit == math.inf:
         note_lanes(draft.cell, draft.state, candidate)
     else:
@@ -101,10 +119,12 @@ def accept(draft: Draft, candidate: Items, first: int, end: int) -> None:
     for row in range(marks.retimed_from + 1, len(draft.saved)):
         _copy(draft.trial[row], draft.saved[row])
     for place in range(draft.first + marks.retimed_from * draft.stride, draft.end):
-        draft.course[place], draft.ends[place] = state.course[place], state.ended[load_of(candidate[place])]
+        load = load_of(candidate[place])
+        draft.course[place], draft.ends[place] = state.course[place], state.ended[load]
+        draft.pallets[place] = state.pallet_of[load] if draft.cell.loads[load].on_faces else NO_PALLET
     # A candidate is expected to lose about as much in the rest of its sequence as the current one does.
     for place in range(draft.first, draft.end):
-        to_come = draft.course[last] - draft.course[min(place + SLIP * len(draft.cell.machines), last)]
+        to_come = draft.course[last] - draft.course[min(place + _slip(draft), last)]
         state.foreseen[place] = max(0.0, to_come - draft.doubt)
 
 

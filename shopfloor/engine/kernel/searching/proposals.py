@@ -1,6 +1,16 @@
 """Chooses the next move of the search for a plan."""
 
-from shopfloor.engine.kernel.cell import TACTIC_SHIFT, TACTICS, USUAL, WHIM_SHIFT, WHIMS, plain, tactic_of
+from shopfloor.engine.kernel.cell import (
+    CLOSES,
+    TACTIC_SHIFT,
+    TACTICS,
+    USUAL,
+    WHIM_SHIFT,
+    WHIMS,
+    plain,
+    tactic_of,
+    with_its_trip,
+)
 from shopfloor.engine.kernel.compiler import inner
 from shopfloor.engine.kernel.moves import Changed, Dice, Items, below, rotate, uniform
 from shopfloor.engine.kernel.searching.anneal import copy_range
@@ -8,13 +18,15 @@ from shopfloor.engine.kernel.searching.dealing import is_allowed, redeal
 from shopfloor.engine.kernel.searching.draft import Draft
 from shopfloor.engine.kernel.searching.mending import mend
 from shopfloor.engine.kernel.searching.ordering import GATHER_KIN, reorder
+from shopfloor.engine.kernel.searching.sharing import reshare
 
-AIMED, AIM_BEFORE = 0.7, 8  # The share of moves that take one of each machine's last few loads before a rise in cost.
+AIMED, AIM_BEFORE = 0.7, 8  # The share of moves that take one of each machine's last few trips before a rise in cost.
 TACTIC_FORGOTTEN = 0.3
 # With several machines: the shares of moves that deal anew and that jump the queue.
 REDEAL, JUMP = 0.6, 0.03
 LOOSE = 0.9  # The share of the other moves after which the machines are served in the order of their need.
 OTHER_POCKETS = 0.5  # The share of moves that try only that, where pockets are named.
+RESHARE = 0.8  # The share of moves that go by trips, where pallets have faces.
 
 
 @inner
@@ -25,14 +37,15 @@ def _anchor(draft: Draft, dice: Dice) -> int:
     level, place = least + uniform(dice) * (most - least), draft.first
     while place < draft.end - 1 and draft.course[place] <= level:
         place += 1
-    return place - below(dice, min(AIM_BEFORE * len(draft.cell.machines), place - draft.first + 1))
+    before = AIM_BEFORE * len(draft.cell.machines) * draft.cell.rules.most_faces
+    return place - below(dice, min(before, place - draft.first + 1))
 
 
 @inner
 def _change_tactic(draft: Draft, sequence: Items, dice: Dice, place: int) -> Changed:
     """Tactics that drifted in at no cost would only spoil later moves, so a special one has to earn its place."""
     tactic = (tactic_of(sequence[place]) + 1 + below(dice, TACTICS - 1)) % TACTICS
-    sequence[place] = plain(sequence[place]) | tactic << TACTIC_SHIFT
+    sequence[place] = with_its_trip(sequence[place]) | tactic << TACTIC_SHIFT
     draft.marks[0].must_gain = tactic != USUAL
     return place, place + 1
 
@@ -46,6 +59,15 @@ def _jump_the_queue(draft: Draft, sequence: Items, dice: Dice, place: int) -> No
 
 
 @inner
+def _forget_tactics(draft: Draft, sequence: Items, dice: Dice, first: int, end: int) -> None:
+    """Some of those that have moved. Whims and named pallets go with them."""
+    for place in range(first, 0 if draft.marks[0].must_gain else end):
+        item = sequence[place]
+        if (item & ~CLOSES) >> TACTIC_SHIFT and item != draft.current[place] and uniform(dice) < TACTIC_FORGOTTEN:
+            sequence[place] = with_its_trip(item) if draft.cell.rules.keeps_order else plain(item) | item & CLOSES
+
+
+@inner
 def propose(draft: Draft, candidate: Items, dice: Dice) -> Changed:
     one, draw, marks = _anchor(draft, dice), uniform(dice), draft.marks[0]
     marks.must_gain = marks.redealt = marks.loose = False
@@ -56,7 +78,10 @@ def propose(draft: Draft, candidate: Items, dice: Dice) -> Changed:
     if draft.cell.rules.keeps_order:  # That leaves the tactics, and which machine is served first.
         draw, among_machines = 1.0, REDEAL if among_machines < REDEAL else 1.0
     jumps = REDEAL <= among_machines < REDEAL + JUMP
-    if among_machines < REDEAL:
+    if draft.cell.rules.most_faces > 1 and not draft.cell.rules.keeps_order and uniform(dice) < RESHARE:
+        jumps = False
+        reshare(draft, candidate, dice, one)
+    elif among_machines < REDEAL:
         marks.redealt = True
         redeal(draft, candidate, dice, one)
     elif jumps:
@@ -64,10 +89,7 @@ def propose(draft: Draft, candidate: Items, dice: Dice) -> Changed:
     elif draw >= GATHER_KIN or not reorder(draft, candidate, dice, draw, one):
         return _change_tactic(draft, candidate, dice, one)
     first, end = mend(draft, candidate)
-    for place in range(first, end):
-        item = candidate[place]
-        if item >> TACTIC_SHIFT and item != draft.current[place] and uniform(dice) < TACTIC_FORGOTTEN:
-            candidate[place] = plain(item)
+    _forget_tactics(draft, candidate, dice, first, end)
     if len(draft.cell.machines) == 1 or first == end:
         return first, end
     if not is_allowed(draft, candidate, first, end):

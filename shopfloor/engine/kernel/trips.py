@@ -1,0 +1,186 @@
+"""Which loads share a trip, and on which pallet.
+
+A trip takes along the loads that follow its first in the lane, for as long as they fit and would not hold it up until
+the operators are back. So every sequence can be timed. An item can close its trip sooner, and can name its pallet.
+"""
+
+from shopfloor.engine.kernel.agenda import first_fit, operator_leaves
+from shopfloor.engine.kernel.cell import (
+    CLAMP,
+    CLOSES,
+    NEVER,
+    NO_PALLET,
+    NOT_YET,
+    UNCLAMP,
+    Cell,
+    State,
+    load_of,
+    pallet_named,
+)
+from shopfloor.engine.kernel.compiler import inner, shared
+from shopfloor.engine.kernel.magazine.tool_sets import needs_of, slots_of
+from shopfloor.engine.kernel.magazine.wear import lasts_a_trip
+from shopfloor.engine.kernel.pallets import FIXTURE, SET_UP, stands
+
+NO_TRIP = -1
+
+
+@inner
+def machine_start(cell: Cell, attended: int, earliest: int, seconds: int) -> int:
+    return first_fit(cell.attended_cutting if attended else cell.cutting, earliest, seconds)
+
+
+@inner
+def demands(cell: Cell, state: State, place: int, last: int) -> tuple[int, int, int]:
+    """Of the trip: whether somebody must be there, the time until which it is refused, and its seconds."""
+    attended = not_before = seconds = 0
+    for each in range(place, last + 1):
+        load = load_of(state.lane[each])
+        attended, not_before = attended | cell.loads[load].attended, max(not_before, cell.loads[load].not_before)
+        seconds += cell.seconds[load]
+    return attended, not_before, seconds
+
+
+@inner
+def _done_with(state: State, load: int) -> int:
+    return NEVER if state.ended[load] == NOT_YET else max(state.ended[load], state.unclamped[load])
+
+
+@inner
+def _parts_there(cell: Cell, state: State, load: int) -> int:
+    facts = cell.loads[load]
+    there = facts.clamp_from
+    for index in range(facts.first_predecessor, facts.end_predecessor):
+        wait = facts.wait_seconds if index < facts.end_operation_before else 0
+        there = max(there, _done_with(state, cell.predecessors[index]) + wait)
+    return there
+
+
+@inner
+def _claimed(cell: Cell, state: State, place: int, later: int, claim: int) -> int:
+    """How many loads that are to be clamped before the one at `later` want its set-up, or its fixture."""
+    pool, count = cell.loads[load_of(state.lane[later])].claims[claim], 0
+    for each in range(place, later):
+        facts = cell.loads[load_of(state.lane[each])]
+        count += facts.claims[claim] == pool and not facts.clamped
+    return count
+
+
+@inner
+def _is_at_hand(cell: Cell, state: State, place: int, later: int, start: int, deadline: int) -> bool:
+    """Whether its parts and a set-up are there by the `deadline`, and it need not wait for a time beyond `start`."""
+    load = load_of(state.lane[later])
+    facts, there, free = cell.loads[load], _parts_there(cell, state, load), 0
+    if there > deadline or max(facts.not_before, there if facts.wait_seconds else facts.clamp_from) > start:
+        return False
+    for unit in range(cell.pools[facts.claims[SET_UP]], cell.pools[facts.claims[SET_UP] + 1]):
+        free += _done_with(state, state.holders[unit]) <= deadline
+    return free > _claimed(cell, state, place, later, SET_UP)
+
+
+@inner
+def _tools_fit(cell: Cell, state: State, place: int, last: int) -> bool:
+    slots = 0
+    for word in range(len(state.resident)):
+        slots += slots_of(cell, word, needs_of(cell, state.lane, place, last, word) & ~cell.permanent[word])
+    return slots <= cell.machines[0].trip_room and lasts_a_trip(cell, state.lane, place, last)
+
+
+@inner
+def _reach(cell: Cell, state: State, place: int, aboard: int, earliest: int) -> tuple[int, int, int]:
+    """The last place that can go with those up to `aboard` if there are faces, the start, and the last time to clamp."""
+    attended, not_before, seconds = demands(cell, state, place, aboard)
+    start = machine_start(cell, attended, max(earliest, not_before), seconds)
+    handling = cell.rules.task_seconds[UNCLAMP] + cell.rules.task_seconds[CLAMP]
+    deadline = operator_leaves(cell, start) - handling if start >= cell.attended[0].start else -1
+    last = aboard
+    while last + 1 < min(len(state.lane), place + cell.rules.most_faces) and not state.lane[last] & CLOSES:
+        load = load_of(state.lane[last + 1])
+        attended, seconds = attended | cell.loads[load].attended, seconds + cell.seconds[load]
+        if (
+            cell.loads[load].clamped
+            or not _is_at_hand(cell, state, place, last + 1, start, deadline)
+            or machine_start(cell, attended, start, seconds) > start
+            or not _tools_fit(cell, state, place, last + 1)
+        ):
+            break
+        last += 1
+    return last, start, deadline
+
+
+@shared
+def _seated(cell: Cell, state: State, pallet: int, place: int, first: int, last: int) -> tuple[int, int]:
+    """Up to which place the loads from `first` on find a face there, and the seconds that setting them up takes."""
+    setting_up = 0
+    for later in range(first, last + 1):
+        load, free, standing = load_of(state.lane[later]), 0, 0
+        for face in range(cell.faces.first[pallet], cell.faces.first[pallet + 1]):
+            unit = cell.faces.units[face]
+            if cell.faces.pools[face] == cell.loads[load].claims[FIXTURE]:
+                is_free = state.ended[state.holders[unit]] != NOT_YET
+                free, standing = free + is_free, standing + (is_free and stands(cell, state, unit, load))
+        if free <= _claimed(cell, state, place, later, FIXTURE):
+            return later - 1, setting_up
+        if cell.loads[load].setup_seconds and standing <= _claimed(cell, state, place, later, SET_UP):
+            setting_up += cell.loads[load].setup_seconds
+    return last, setting_up
+
+
+@inner
+def _empty_by(cell: Cell, state: State, pallet: int) -> int:
+    """If an operator is at hand. NEVER while it holds loads that are still to be cut."""
+    own = state.pallets[pallet]
+    return NEVER if own.uncut else own.ready + own.cut * cell.rules.task_seconds[UNCLAMP]
+
+
+@inner
+def _first_clamp(cell: Cell, state: State, load: int) -> int:
+    """When the load could be on some pallet, roughly."""
+    facts, seconds, set_up, pallet = cell.loads[load], cell.rules.task_seconds[CLAMP], NEVER, NEVER
+    for unit in range(cell.pools[facts.claims[SET_UP]], cell.pools[facts.claims[SET_UP] + 1]):
+        set_up = min(set_up, _done_with(state, state.holders[unit]))
+    for unit in range(cell.pools[facts.claims[FIXTURE]], cell.pools[facts.claims[FIXTURE] + 1]):
+        pallet = min(pallet, _empty_by(cell, state, cell.faces.pallet_of[unit]))
+    return first_fit(cell.attended, max(set_up, pallet, _parts_there(cell, state, load)), seconds) + seconds
+
+
+@inner
+def _choose_pallet(cell: Cell, state: State, place: int, last: int, start: int, deadline: int) -> tuple[int, int]:
+    """One that is back before the operators leave; then the one that takes most loads, soonest, on fewest faces."""
+    pool = cell.loads[load_of(state.lane[place])].claims[FIXTURE]
+    chosen, taken, lowest, before = NO_PALLET, NO_TRIP, (True, NEVER, NEVER, NEVER, NEVER), NO_PALLET
+    for unit in range(cell.pools[pool], cell.pools[pool + 1]):
+        pallet = cell.faces.pallet_of[unit]
+        if pallet == before or state.pallets[pallet].uncut:
+            continue
+        before, empty = pallet, _empty_by(cell, state, pallet)
+        seated, setting_up = _seated(cell, state, pallet, place, place, last)
+        if pallet == pallet_named(state.lane[place]):
+            return seated, pallet
+        loaded = empty + (seated - place + 1) * cell.rules.task_seconds[CLAMP]
+        faces = cell.faces.first[pallet + 1] - cell.faces.first[pallet]
+        rank = empty > deadline, -seated, max(0, loaded - start) + setting_up, faces, empty
+        if rank < lowest:
+            chosen, taken, lowest = pallet, seated, rank
+    return taken, chosen
+
+
+@shared
+def choose_trip(cell: Cell, state: State, place: int) -> tuple[int, int]:
+    """For a first load that goes on a face: the place of the trip's last load, or NO_TRIP, and its pallet."""
+    load, aboard, earliest = load_of(state.lane[place]), place, state.spindles[0].free
+    pallet = state.pallet_of[load] if cell.loads[load].clamped else NO_PALLET
+    if pallet == NO_PALLET:
+        earliest = max(earliest, _first_clamp(cell, state, load))
+    else:
+        aboard, earliest = place + state.pallets[pallet].uncut - 1, max(earliest, state.pallets[pallet].ready)
+        for each in range(place, aboard + 1):
+            if each >= len(state.lane) or state.pallet_of[load_of(state.lane[each])] != pallet:
+                return NO_TRIP, pallet
+    if earliest >= NEVER:
+        return NO_TRIP, pallet
+    last, start, deadline = _reach(cell, state, place, aboard, earliest)
+    if pallet == NO_PALLET:
+        return _choose_pallet(cell, state, place, last, start, deadline)
+    is_back = state.pallets[pallet].ready <= deadline
+    return _seated(cell, state, pallet, place, aboard + 1, last if is_back else aboard)[0], pallet
