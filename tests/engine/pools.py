@@ -31,11 +31,12 @@ def _with_machines(draw, cell, most_machines):
     names = [f"M{number + 1}" for number in range(draw(st.integers(2, most_machines)))]
     machines = [first, *(draw(_further(name, first, cell)) for name in names[1:])]
     some = sometimes(st.lists(st.sampled_from(names), min_size=1, unique=True).map(tuple))
+    unlike = sometimes(st.dictionaries(st.sampled_from(names), st.integers(5, 200)), {})
     wanted = sometimes(sometimes(st.sampled_from(names), ""), "")
     orders = tuple(
         replace(
             order,
-            operations=tuple(replace(step, machines=draw(some)) for step in order.operations),
+            operations=tuple(replace(step, machines=draw(some), machine_minutes=draw(unlike)) for step in order.operations),
             loads=order.loads
             and tuple(replace(x, machine="M1" if x.state is LoadState.RUNNING else draw(wanted)) for x in order.loads),
         )
