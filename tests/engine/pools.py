@@ -36,7 +36,9 @@ def _with_machines(draw, cell, most_machines):
     orders = tuple(
         replace(
             order,
-            operations=tuple(replace(step, machines=draw(some), machine_minutes=draw(unlike)) for step in order.operations),
+            operations=tuple(
+                replace(step, machines=draw(some), machine_minutes=draw(unlike)) for step in order.operations
+            ),
             loads=order.loads
             and tuple(replace(x, machine="M1" if x.state is LoadState.RUNNING else draw(wanted)) for x in order.loads),
         )

@@ -39,7 +39,9 @@ def shops_with_faces(**sizes):
 @st.composite
 def _with_faces(draw, cell):
     numbers = st.integers(1, draw(st.integers(1, 4)))
-    pallets = {name: tuple(draw(st.lists(numbers, min_size=count, max_size=6))) for name, count in cell.fixtures.items()}
+    pallets = {
+        name: tuple(draw(st.lists(numbers, min_size=count, max_size=6))) for name, count in cell.fixtures.items()
+    }
     orders = tuple(
         replace(
             order,

@@ -8,6 +8,7 @@ from planning.rulebook.model.loads import expand
 from planning.rulebook.model.plan import Plan, PlannedLoad
 from planning.rulebook.model.problem import TO_CUT, LoadKey, LoadState, Problem
 from planning.rulebook.model.timetable import SLIP_PAST_THE_MORNING, Timetable
+from planning.rulebook.model.trips import trips_of
 from planning.rulebook.saying import say
 from planning.rulebook.transitions.things import on_machine
 from shopfloor.engine.explaining.lateness import MOST_NAMED
@@ -34,8 +35,10 @@ class _TwoPlans:
         self.machines = {machine.id: machine for machine in problem.all_machines}
         self.morning = self.timetable.time(self.timetable.next_morning)
         to_cut = {key for key, load in self.loads.items() if load.status.state in TO_CUT}
-        self.new = {load.key: load for load in new.loads if load.key in to_cut}
-        self.old = {load.key: load for load in old.loads if load.key in to_cut}
+        self.whole = [{load.key: load for load in plan.loads if load.key in to_cut} for plan in (old, new)]
+        # A trip is told of once, and is known in both plans by the load that now begins it.
+        self.trips = {trip.keys[0]: trip for trip in trips_of(problem, new)}
+        self.old, self.new = ({key: own[key] for key in own if key in self.trips} for own in self.whole)
         self.told: set[LoadKey] = set()
 
     def next_loads(self) -> Iterator[str]:
@@ -43,7 +46,7 @@ class _TwoPlans:
             was, now = (self._lane(plan, machine)[:1] for plan in (self.old, self.new))
             if was and now and was != now and self.new[now[0]].start < self.morning:
                 self.told.add(now[0])
-                yield say("news.cut_next", load=now[0].name, where=on_machine(machine), other=was[0].name)
+                yield say("news.cut_next", load=self._name(now[0]), where=on_machine(machine), other=self._name(was[0]))
 
     def put_off(self) -> Iterator[str]:
         slip = timedelta(minutes=SLIP_PAST_THE_MORNING)
@@ -55,11 +58,19 @@ class _TwoPlans:
             and load.start >= max(self.morning, self.old[key].start + slip)
         ]
         if len(dropped) > MOST_NAMED:
-            yield say("news.leave_many", count=len(dropped), load=dropped[0].key.name)
+            yield say(
+                "news.leave_many",
+                count=sum(len(self.trips[load.key].loads) for load in dropped),
+                load=self._name(dropped[0].key),
+            )
             return
         for load in dropped:
-            code = "news.leave_on_pallet" if self.loads[load.key].status.state is LoadState.CLAMPED else "news.leave"
-            yield say(code, load=load.key.name, time=self._when(load.start))
+            is_clamped = self.loads[load.key].status.state is LoadState.CLAMPED and not self.trips[load.key].loads[1:]
+            yield say(
+                "news.leave_on_pallet" if is_clamped else "news.leave",
+                load=self._name(load.key),
+                time=self._when(load.start),
+            )
 
     def moved(self) -> Iterator[str]:
         """Where a load has jumped, it alone is named, not those that it has passed."""
@@ -71,21 +82,26 @@ class _TwoPlans:
         for key, load in self.new.items():
             if load.start < self.morning and key not in in_line | self.told and not self._was_next_anyway(load):
                 lane = self._lane(self.new, load.machine)
-                values = {"load": key.name, "where": on_machine(load.machine), "time": self._when(load.start)}
+                values = {"load": self._name(key), "where": on_machine(load.machine), "time": self._when(load.start)}
                 is_new = key not in self.old or self.old[key].start >= self.morning
                 if place := lane.index(key):
-                    other = lane[place - 1].name
+                    other = self._name(lane[place - 1])
                     yield say("news.also_cut_after" if is_new else "news.cut_after", other=other, **values)
                 else:
                     yield say("news.also_cut_first" if is_new else "news.cut_first", **values)
 
     def tools(self) -> Iterator[str]:
         for name, machine in self.machines.items():
-            was, now = (self._tools(plan, name) - set(machine.magazine) for plan in (self.old, self.new))
+            was, now = (self._tools(plan, name) - set(machine.magazine) for plan in self.whole)
             if more := now - was:
                 yield say("news.tools_needed", where=on_machine(name), count=sorted(more, key=natural))
             if fewer := was - now:
                 yield say("news.tools_not_needed", where=on_machine(name), count=sorted(fewer, key=natural))
+
+    def _name(self, first: LoadKey) -> str:
+        trip = self.trips[first]
+        orders = list(dict.fromkeys(key.order for key in trip.keys))
+        return say("engine.trip", pallet=trip.pallet, count=orders) if trip.loads[1:] else first.name
 
     def _was_next_anyway(self, load: PlannedLoad) -> bool:
         """It has only crept forward across the morning."""

@@ -1,6 +1,6 @@
 """Tells the operators which of their wishes a plan could not keep, why it changed, and what shortens the night."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from math import inf
 
 from planning.rulebook.fitness import fixtures_in_service
@@ -10,12 +10,14 @@ from planning.rulebook.model.plan import Plan, ShortNight
 from planning.rulebook.model.pool import Deal, deal_of
 from planning.rulebook.model.problem import TO_CUT, LoadKey, Problem
 from planning.rulebook.model.timetable import Stretch, Timetable
+from planning.rulebook.model.trips import PlannedTrip, trip_by_load, trips_of
 from planning.rulebook.saying import say
 from planning.rulebook.transitions.things import on_machine
 from shopfloor.engine.explaining.lateness import spoken_minutes
 from shopfloor.engine.ktns import Magazine
 
 NOTICED = 5  # Minutes.
+Trips = Mapping[LoadKey, PlannedTrip]
 
 
 def unkept_wishes(problem: Problem, plan: Plan) -> tuple[str, ...]:
@@ -24,8 +26,9 @@ def unkept_wishes(problem: Problem, plan: Plan) -> tuple[str, ...]:
     sequence = [loads[key] for key in runs]
     deal = deal_of(plan)
     lanes = [[load for load in sequence if deal[load.key] == machine.id] for machine in problem.all_machines]
-    pins = (note for lane in lanes for note in _pins(lane))
-    return *_machine_choices(problem, sequence, deal), *pins, *_night_choices(problem, timetable, sequence, runs, deal)
+    trips = trip_by_load(trips_of(problem, plan))
+    pins = (note for lane in lanes for note in _pins(lane, trips))
+    return *_machine_choices(problem, sequence, deal), *pins, *_night_choices(problem, timetable, sequence, runs, trips)
 
 
 def why_changed(problem: Problem, kept: Plan, chosen: Plan) -> str:
@@ -58,10 +61,10 @@ def _machine_choices(problem: Problem, sequence: list[Load], deal: Deal) -> Iter
             yield say("unkept.machine", load=load.key, wanted=wanted, machine=deal[load.key])
 
 
-def _pins(sequence: list[Load]) -> Iterator[str]:
+def _pins(sequence: list[Load], trips: Trips) -> Iterator[str]:
     for place, load in enumerate(sequence):
         pin = load.status.pin
-        if pin is None or place == min(pin, len(sequence) - 1):
+        if pin is None or sequence[min(pin, len(sequence) - 1)].key in trips[load.key].keys:
             continue
         ahead = [earlier.key for earlier in sequence[:place] if earlier.key in load.predecessors]
         if load.status.not_before:
@@ -78,7 +81,7 @@ def _pins(sequence: list[Load]) -> Iterator[str]:
 
 
 def _night_choices(
-    problem: Problem, timetable: Timetable, sequence: list[Load], runs: dict[LoadKey, Stretch], deal: Deal
+    problem: Problem, timetable: Timetable, sequence: list[Load], runs: dict[LoadKey, Stretch], trips: Trips
 ) -> Iterator[str]:
     chosen = [load for load in sequence if load.status.night]
     since, until = timetable.first_night() or (inf, inf)
@@ -86,15 +89,15 @@ def _night_choices(
     for load in chosen:
         if load not in kept:
             start = runs[load.key][0]
-            cause = say("unkept.no_night") if since == inf else _obstacle(problem, load, kept, deal)
+            cause = say("unkept.no_night") if since == inf else _obstacle(problem, load, kept, trips)
             cause = cause or say("unkept.idle_by_day" if start < since else "unkept.not_ready")
             yield say("unkept.night", load=load.key, time=timetable.spoken(start), cause=cause)
 
 
-def _obstacle(problem: Problem, load: Load, kept: list[Load], deal: Deal) -> str:
-    [machine] = (one for one in problem.all_machines if one.id == deal[load.key])
+def _obstacle(problem: Problem, load: Load, kept: list[Load], trips: Trips) -> str:
+    [machine] = (one for one in problem.all_machines if one.id == trips[load.key].machine)
     operation, magazine = load.operation, Magazine.on(machine)
-    beside = (other for other in [load, *kept] if deal[other.key] == deal[load.key])
+    beside = (other for other in [load, *kept] if trips[other.key].machine == machine.id)
     tools = magazine.slots.keys() & {tool for other in beside for tool in other.operation.tools}
     if not operation.unattended:
         return say("unkept.not_unattended")
@@ -104,7 +107,7 @@ def _obstacle(problem: Problem, load: Load, kept: list[Load], deal: Deal) -> str
     for other in kept:
         if other.order is load.order and set(other.status.parts) & set(load.status.parts):
             return say("unkept.part_on_pallet", other=other.key)
-    if len(kept) >= problem.pallet_places:
+    if len({trips[other.key].keys for other in kept}) >= problem.pallet_places:
         return say("unkept.no_place")
     in_use = sum(other.operation.fixture == operation.fixture for other in kept)
     if in_use >= fixtures_in_service(problem).get(operation.fixture, 0):

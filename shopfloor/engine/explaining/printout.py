@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from textwrap import wrap
 
-from planning.rulebook.model.plan import Figures, Plan, Task, TaskKind
+from planning.rulebook.model.plan import Figures, Plan, TaskKind
 from planning.rulebook.model.problem import Problem
 from planning.rulebook.screening import describe
 from shopfloor.engine.explaining.lateness import spoken_minutes
 from shopfloor.engine.explaining.notes import short_night_in_words
-from shopfloor.engine.explaining.sheets import SheetLoad, SheetTool, ShiftSheet, shift_sheets
+from shopfloor.engine.explaining.sheets import SheetLoad, SheetTask, SheetTool, ShiftSheet, shift_sheets
 
 LEGEND = (
     "A load is <order,operation,part>. The matrix gives the slots of each tool that a load needs; * marks a tool that "
@@ -59,7 +59,7 @@ def _facts(row: SheetLoad) -> tuple[str, ...]:
     start = "cont." if row.continued else f"{row.planned.start:%H:%M}"
     inserted = f"+{len(row.inserted)}" if row.inserted and not row.continued else ""
     due = f"{row.order.due:%d %b %H:%M}"
-    return str(row.planned.key), start, f"{row.operation.minutes:g}", row.operation.fixture, due, inserted
+    return str(row.planned.key), start, f"{row.minutes:g}", row.operation.fixture, due, inserted
 
 
 def _tool_names(columns: Sequence[SheetTool], across: bool) -> list[list[str]]:
@@ -80,23 +80,28 @@ def _slots(row: SheetLoad, columns: Sequence[SheetTool]) -> list[str]:
 
 
 def _timeline(sheet: ShiftSheet) -> list[str]:
-    events = [(entry.task.start, entry.task.end, "", _task_text(entry.task, sheet)) for entry in sheet.tasks]
+    events = [(entry.task.start, entry.task.end, "", _task_text(entry, sheet)) for entry in sheet.tasks]
     for row in sheet.loads:
         planned = row.planned
         why = f"[{planned.wait_reason}]" if planned.wait_reason and not row.continued else ""
-        events.append((planned.start, planned.end, f"Cut {planned.key}", why))
+        events.append((planned.start, planned.end, f"Cut {planned.key}{_on_face(row.pallet, row.face)}", why))
     events.sort(key=lambda event: event[0])
     rows = [(f"{start:%H:%M}-{end:%H:%M}", machine, operator) for start, end, machine, operator in events]
     return ["", *_table([("Time", "Machine", "Operator"), *rows])] if rows else []
 
 
-def _task_text(task: Task, sheet: ShiftSheet) -> str:
+def _on_face(pallet: int | None, face: str) -> str:
+    return f" on pallet {pallet}, face {face}" if face else ""
+
+
+def _task_text(entry: SheetTask, sheet: ShiftSheet) -> str:
+    task, face = entry.task, _on_face(*entry.face) if entry.face else ""
     removal = f"Remove {', '.join(task.remove)}; " if task.remove else ""
     pockets = ", ".join(map(str, (task.pocket, *task.sister_pockets)))
     into = f" into pocket {pockets}" if task.pocket else ""
     text = {
-        TaskKind.CLAMP: f"Clamp {task.load}" + (f" on unit {task.unit}" if task.unit else ""),
-        TaskKind.UNCLAMP: f"Unclamp {task.load}",
+        TaskKind.CLAMP: f"Clamp {task.load}" + (face or (f" on unit {task.unit}" if task.unit else "")),
+        TaskKind.UNCLAMP: f"Unclamp {task.load}{face}",
         TaskKind.PREPARE_TOOL: f"Prepare tool {task.tool}",
         TaskKind.CHANGE_TOOL: f"{removal}{'insert' if removal else 'Insert'} tool {task.tool}{into} for {task.load}",
         TaskKind.MOVE_TOOL: f"{removal}{'move' if removal else 'Move'} tool {task.tool} from {task.from_pocket}{into}",

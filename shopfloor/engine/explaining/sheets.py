@@ -13,7 +13,8 @@ from planning.rulebook.model.plan import Plan, PlannedLoad, Task, TaskKind
 from planning.rulebook.model.pool import share_of
 from planning.rulebook.model.problem import LoadKey, Operation, Order, Problem, Shift, Tool
 from planning.rulebook.model.timetable import Timetable
-from planning.rulebook.model.units import pallets_of
+from planning.rulebook.model.trips import PlannedTrip, trip_by_load, trips_of
+from planning.rulebook.model.units import FaceKey, faces_of
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,12 @@ class SheetLoad:
     refurbished: tuple[str, ...]
     pallet: int | None = None
     moved: tuple[str, ...] = ()
+    face: str = ""
+    trip: PlannedTrip | None = None
+
+    @property
+    def minutes(self) -> float:
+        return self.operation.minutes_on(self.planned.machine)
 
 
 @dataclass(frozen=True)
@@ -46,6 +53,7 @@ class SheetTool:
 class SheetTask:
     task: Task
     cutting: LoadKey | None  # On the machine when the task starts.
+    face: FaceKey | None = None  # That it clamps or unclamps on.
 
 
 @dataclass(frozen=True)
@@ -68,8 +76,9 @@ def shift_sheets(problem: Problem, plan: Plan) -> list[ShiftSheet]:
     # Where it is not known which machine has cut a load, its unclamping is listed with the first.
     named = (task if problem.machine(task.machine) else replace(task, machine=machines[0].id) for task in plan.tasks)
     plan = replace(plan, tasks=tuple(named))
-    rows = {one.id: _rows(problem, share_of(one, plan), pallets_of(problem, plan), shifts) for one in machines}
-    tasks = {one.id: _tasks(share_of(one, plan), shifts) for one in machines}
+    faces, trips = faces_of(problem, plan), trip_by_load(trips_of(problem, plan))
+    rows = {one.id: _rows(problem, share_of(one, plan), faces, trips, shifts) for one in machines}
+    tasks = {one.id: _tasks(share_of(one, plan), faces, shifts) for one in machines}
     count = max((index + 1 for name in rows for index in (*rows[name], *tasks[name])), default=0)
     by_machine = (_sheets(one, problem.start, shifts[:count], rows[one.id], tasks[one.id]) for one in machines)
     return [sheet for of_shift in zip(*by_machine, strict=True) for sheet in of_shift]
@@ -107,7 +116,11 @@ def natural(text: str) -> list[tuple[int, str]]:
 
 
 def _rows(
-    problem: Problem, plan: Plan, pallets: Mapping[LoadKey, int], shifts: Sequence[Shift]
+    problem: Problem,
+    plan: Plan,
+    faces: Mapping[LoadKey, FaceKey],
+    trips: Mapping[LoadKey, PlannedTrip],
+    shifts: Sequence[Shift],
 ) -> dict[int, list[SheetLoad]]:
     loads = expand(problem)
     served: dict[tuple[LoadKey, TaskKind], list[Task]] = defaultdict(list)
@@ -115,7 +128,7 @@ def _rows(
         served[task.load, task.kind].append(task)
     rows: dict[int, list[SheetLoad]] = defaultdict(list)
     for planned in plan.loads:
-        load = loads[planned.key]
+        load, face = loads[planned.key], faces.get(planned.key)
         changes, moves = served[planned.key, TaskKind.CHANGE_TOOL], served[planned.key, TaskKind.MOVE_TOOL]
         first = bisect_right(shifts, planned.start, key=lambda shift: shift.end)
         for index in range(first, bisect_left(shifts, planned.end, key=lambda shift: shift.start)):
@@ -128,14 +141,16 @@ def _rows(
                 inserted=tuple(task.tool for task in changes),
                 removed=tuple(tool for task in [*moves, *changes] for tool in task.remove),
                 refurbished=tuple(task.tool for task in served[planned.key, TaskKind.REFURBISH_TOOL]),
-                pallet=pallets.get(planned.key),
+                pallet=face.pallet if face else None,
+                face=face.face if face else "",
+                trip=trips[planned.key],
                 moved=tuple(task.tool for task in moves),
             )
             rows[index].append(row)
     return rows
 
 
-def _tasks(plan: Plan, shifts: Sequence[Shift]) -> dict[int, list[SheetTask]]:
+def _tasks(plan: Plan, faces: Mapping[LoadKey, FaceKey], shifts: Sequence[Shift]) -> dict[int, list[SheetTask]]:
     staffed = [index for index, shift in enumerate(shifts) if shift.operators or shift.tool_setters]
     with_operators = [index for index in staffed if shifts[index].operators]
     tasks: dict[int, list[SheetTask]] = defaultdict(list)
@@ -143,7 +158,9 @@ def _tasks(plan: Plan, shifts: Sequence[Shift]) -> dict[int, list[SheetTask]]:
         attended = staffed if task.tool_setter else with_operators
         # By its start, so that a task of no length at the very end of a shift stays with that shift's operator.
         place = bisect_right(attended, task.start, key=lambda index: shifts[index].start) - 1
-        tasks[attended[place]].append(SheetTask(task, _cutting(plan, task.start)))
+        tasks[attended[place]].append(
+            SheetTask(task, _cutting(plan, task.start), None if task.tool else faces.get(task.load))
+        )
     return tasks
 
 
