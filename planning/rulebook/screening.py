@@ -45,7 +45,7 @@ def held_up_by(problem: Problem, keys: Collection[LoadKey]) -> dict[LoadKey, Unp
     """A trip cuts all that is clamped on its pallet, so the other loads there wait with these."""
     if not (keys and problem.has_faces):
         return {}
-    units, found = Units(problem, expand(problem).values()), {}
+    units, found = Units(problem, expand(problem).values()), dict[LoadKey, Unplanned]()
     for loads in units.by_pallet():
         if cause := next((load for load in loads if load.key in keys), None):
             why = say("fitness.pallet_held", pallet=units.pallet_of(cause), load=cause.key)
@@ -158,7 +158,7 @@ class _Screen:
 
     def unfit_trips(self, known: Collection[LoadKey]) -> dict[LoadKey, Unplanned]:
         """Of loads that could each be cut alone."""
-        found = {}
+        found: dict[LoadKey, Unplanned] = {}
         for trip in (trip for trip in clamped_trips(self.problem, self.loads) if trip[0].key not in known):
             faults = self.fitness.on_machines(*(load.operation for load in trip))
             if causes := self.fitness.to_cut(trip[0].operation, faults):

@@ -111,9 +111,9 @@ def _fitted(problem: Problem, outcome: RuleOutcome, partial: bool) -> tuple[Prob
         waiting = (key for key in later if loads[key].status.state is LoadState.WAITING)
         dropped = [unfit, *(key for key in waiting if key[:2] == unfit[:2] or drops >= CAREFUL_DROPS)]
         unplanned += (_beyond_calendar(problem, key) for key in dropped)
-        waiting = held_up_by(problem, dropped)
-        problem, stranded = screen(without_loads(problem, {*dropped, *waiting}))
-        unplanned += (*waiting.values(), *stranded)
+        held_up = held_up_by(problem, dropped)
+        problem, stranded = screen(without_loads(problem, {*dropped, *held_up}))
+        unplanned += (*held_up.values(), *stranded)
     return problem, Plan((), (), unplanned=tuple(dict.fromkeys(unplanned)))
 
 

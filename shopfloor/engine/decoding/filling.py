@@ -56,7 +56,7 @@ def seating_of(encoding: Encoding, trips: Iterable[OpenTrip]) -> dict[LoadKey, S
 
 
 class Filling:
-    """It keeps a rough clock, in minutes, to know what is at hand: it minds neither tool changes nor the operators' load."""
+    """A rough clock, in minutes, tells it what is at hand. That minds neither tool changes nor busy operators."""
 
     def __init__(self, encoding: Encoding, machines: Machines) -> None:
         self.encoding, self.machines, self.tombstones = encoding, machines.tolist(), encoding.pools.tombstones
@@ -85,7 +85,7 @@ class Filling:
             self._hold_set_up(load)
 
     def trips(self, wish: Sequence[int]) -> list[OpenTrip]:
-        """For loads in the order in which they are wanted. Those that wait for one that is not among them are left out."""
+        """For loads in the order in which they are wanted. Any that waits for one not among them is left out."""
         left, trips = dict.fromkeys(load for load in wish if load not in self.back), []
         while trip := self._next_trip(list(islice(left, LOOKED_AT))) or self._next_trip(list(left)):
             trips.append(trip)

@@ -46,7 +46,7 @@ class Pools:
         Loads that are clamped on one pallet follow the first of them.
         """
         rank = {load: place for place, load in enumerate(dict.fromkeys(wish))}
-        left, order = set(rank), []
+        left, order = set(rank), list[int]()
         for wanted in rank:
             stack = [wanted] if wanted in left else []
             while stack:

@@ -88,7 +88,7 @@ def _tools_fit(cell: Cell, state: State, place: int, last: int) -> bool:
 
 @inner
 def _reach(cell: Cell, state: State, place: int, aboard: int, earliest: int) -> tuple[int, int, int]:
-    """The last place that can go with those up to `aboard` if there are faces, the start, and the last time to clamp."""
+    """The last place that can go with those up to `aboard`, given faces; the start; and the last time to clamp."""
     attended, not_before, seconds = demands(cell, state, place, aboard)
     start = machine_start(cell, attended, max(earliest, not_before), seconds)
     handling = cell.rules.task_seconds[UNCLAMP] + cell.rules.task_seconds[CLAMP]

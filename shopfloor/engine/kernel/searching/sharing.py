@@ -85,7 +85,7 @@ def _partner(draft: Draft, dice: Dice, draw: float, one: int) -> int:
 
 @shared
 def _put(draft: Draft, sequence: Items, at: int, first: int, last: int, beside: int, closes: bool) -> int:
-    """Writes the loads of one trip from `first` to `last`, on the machine of the one at `beside`. Returns the next place."""
+    """Writes one trip's loads from `first` to `last`, on the machine at `beside`. Returns the next place."""
     machine = machine_of(draft.current[beside])
     for place in range(first, last + 1):
         if _share(draft, place, first):
