@@ -13,7 +13,7 @@ from shopfloor.models import Booking
 Span = tuple[datetime, datetime]
 
 
-class BookedTrip(Trip[Load]):
+class BookedTrip(Trip[Load]):  # type: ignore[type-var]  # Checked before a model has its fields.
     @property
     def pk(self) -> int:
         """A request names a trip by any of its loads."""
