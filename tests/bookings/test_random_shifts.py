@@ -1,9 +1,12 @@
 """Random bookings, undos, disturbances and replans never overfill the magazine, lose a part or make one twice."""
 
 from collections import Counter
+from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 from django.db import transaction
+from django.db.models import F
 from django.utils import timezone
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
@@ -22,7 +25,7 @@ from shopfloor.models import PlanTask
 from shopfloor.runs.snapshot import snapshot
 from shopfloor.terminal.cards.now import Now
 from tests.bookings.floor import stored_state, undo_last
-from tests.shop import add_machine, at, make_cell, make_released, operation, plan_now
+from tests.shop import add_machine, at, make_cell, make_released, operation, plan_now, with_tombstones
 
 ROUTINGS = {
     "A": (3, [operation("10", 40, "A", ["T1", "W"], parts_per_load=2), operation("20", 20, "B", ["T3", "T4", "T5"])]),
@@ -56,13 +59,14 @@ REPORTS = st.one_of(
 LOAD_REPORTS = [
     ("interrupt", {}),
     ("take-off", {}),
+    ("skip", {}),
     ("running-late", {"minutes": 20}),
     ("night", {}),
     ("pin", {"place": 1}),
     ("pin", {"place": 3}),
     ("refuse", {"reason": "No"}),
     ("avoid", {}),
-    *(("stopped-load", {"decision": decision}) for decision in ("resume", "cut-again", "scrap")),
+    *(("stopped-load", {"decision": decision}) for decision in ("resume", "cut-again", "scrap", "made", "not-begun")),
 ]
 
 
@@ -72,15 +76,18 @@ def pick(rows, index):
 
 
 class Shift(RuleBasedStateMachine):
-    def __init__(self, clock, machines, tally):
+    def __init__(self, clock, machines, tally, faces):
         super().__init__()
+        self.faces = faces
         self.clock, self.machines, self.tally, self.history, self.checked = clock, machines, tally, [], None
         self.savepoint = transaction.savepoint()
 
     @initialize(ring=yes_or_no, stops=yes_or_no, setters=st.integers(0, 1), cards=st.integers(1, 4))
     def open_the_cell(self, ring, stops, setters, cards):
         self.clock.move_to(at("2027-01-11 20:00"))
-        self.cell = make_cell(pallet_places=3, search_seconds=0.02, ring=ring, change_stops_machine=stops)
+        self.cell = make_cell(pallet_places=3 - self.faces, search_seconds=0.02, ring=ring, change_stops_machine=stops)
+        if self.faces:
+            with_tombstones(self.cell)
         if self.machines > 1:
             add_machine(self.cell, "M2", ["T2", "T3"], change_stops_machine=ring)
         evening = self.cell.shift_patterns.filter(start="14:00")
@@ -88,6 +95,8 @@ class Shift(RuleBasedStateMachine):
         self.cell.tools.filter(code="T2").update(life_minutes=60)
         self.cell.tools.filter(code="T8").update(copies=2, life_uses=1)
         for number, (quantity, operations) in ROUTINGS.items():
+            if self.faces:  # So that loads fit into the magazine together.
+                operations = [replace(step, tools=step.tools[:1]) for step in operations]
             make_released(self.cell, number, quantity, operations)
         plan_now(self.cell, "due-date")
         self.do_what_the_terminal_says(cards)
@@ -125,10 +134,11 @@ class Shift(RuleBasedStateMachine):
     def book_any_task_of_any_plan(self, index):
         self.attempt("task", task=pick(PlanTask.objects.filter(run__cell=self.cell), index).pk)
 
-    @rule(index=any_of, pallet=st.none() | st.integers(1, 4))
-    def work_on_any_load(self, index, pallet):
+    @rule(index=any_of, pallet=st.none() | st.integers(1, 4), is_short=yes_or_no)
+    def work_on_any_load(self, index, pallet, is_short):
         if load := pick(self.cell.loads.filter(state__in=Load.OPEN), index):
-            self.attempt("work", kind=NEXT_WORK[load.state], load=load.pk, pallet=pallet)
+            quantity = 1 if is_short and load.state == "waiting" else None
+            self.attempt("work", kind=NEXT_WORK[load.state], load=load.pk, pallet=pallet, quantity=quantity)
 
     @rule(report=REPORTS)
     def disturb(self, report):
@@ -171,6 +181,7 @@ class Shift(RuleBasedStateMachine):
             self.the_magazine_is_never_overfull()
             self.a_loaded_pallet_carries_the_fixture_of_its_load()
             self.the_engine_accepts_the_state()
+            self.a_machine_has_one_pallet_and_one_cut_at_a_time()
             self.the_erp_and_the_cell_agree_on_every_part()
 
     def the_magazine_is_never_overfull(self):
@@ -185,6 +196,12 @@ class Shift(RuleBasedStateMachine):
         assert all(
             floor.faces[load.pallet, load.face].fixture.code == load.operation.fixture for load in floor.on_pallets
         )
+
+    def a_machine_has_one_pallet_and_one_cut_at_a_time(self):
+        running = set(self.cell.loads.filter(state="running").values_list("machine", "pallet", "started_at"))
+        assert len(running) == len({one[0] for one in running}) == len({one[1] for one in running})
+        cuts = self.cell.loads.filter(ended_at__gt=F("started_at")).order_by("machine", "started_at")
+        assert all(one.ended_at <= then.started_at for one, then in pairwise(cuts) if one.machine == then.machine)
 
     def the_engine_accepts_the_state(self):
         check_consistency(snapshot(self.cell, timezone.now()))
@@ -213,11 +230,11 @@ class Shift(RuleBasedStateMachine):
         assert sum(event.kind == "finished" for event in told) == (order.status == "finished") == (not in_work)
 
 
-def run_shifts(clock, machines, examples, steps, phases=tuple(Phase)):
+def run_shifts(clock, machines, examples, steps, phases=tuple(Phase), faces=False):
     """Gives how often each kind of booking was made, and how many were refused or undone."""
     tally, limits = Counter(), {"max_examples": examples, "stateful_step_count": steps, "phases": phases}
     limits = settings(**limits, deadline=None, database=None, suppress_health_check=list(HealthCheck))
-    run_state_machine_as_test(lambda: Shift(clock, machines, tally), settings=limits)
+    run_state_machine_as_test(lambda: Shift(clock, machines, tally, faces), settings=limits)
     return tally
 
 
@@ -235,6 +252,14 @@ def test_random_shifts_keep_the_books_right(clock, machines, examples, steps, ki
 
     assert tally.keys() >= {"refused", "undone", "clamp"}
     assert len(tally) >= kinds
+
+
+@pytest.mark.django_db
+@pytest.mark.long
+@pytest.mark.parametrize("machines", [1, 2])
+def test_random_shifts_with_tombstones_keep_the_books_right(clock, machines):
+    tally = run_shifts(clock, machines, 15, 30, faces=True)
+    assert tally.keys() >= {"refused", "undone", "clamp", "tasks"}
 
 
 @pytest.mark.django_db

@@ -143,6 +143,15 @@ def test_a_skipped_face_stays_clamped_with_no_wear_and_no_count(cell, loads, clo
         do(cell, "task", task=step(cell, "unclamp", load=loads[1]).pk)
 
 
+def test_what_is_said_of_a_load_outside_the_booking_is_refused_rather_than_lost(cell, loads):
+    clamp_all(loads[:1])
+    on(loads[1], "clamp", pallet=2)
+    with pytest.raises(Refused, match="is not on that trip"):
+        on(loads[0], "start_load", skip=[loads[1].pk])
+    with pytest.raises(Refused, match="was clamped before"):
+        on(loads[0], "start_load", quantity=1)
+
+
 def test_one_face_holds_up_its_pallet_until_it_is_taken_off(cell, loads):
     clamp_all(loads)
     do(cell, "remove-tool", tool="T2")

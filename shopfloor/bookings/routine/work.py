@@ -40,6 +40,17 @@ class AsDone:
         is_as_shown = step.face and not self.face and self.pallet in (None, step.pallet)
         return replace(self, pallet=step.pallet, face=step.face) if is_as_shown else self
 
+    def check_against(self, entry: Entry) -> None:
+        """What is said of a load that the booking is not about would be lost, and its count be wrong."""
+        clamped = {str(note.load_id) for note in entry.notes if note.kind == Kind.CLAMP}
+        cut = {note.pallet for note in entry.notes if note.kind in PlanTask.MACHINE_KINDS}
+        for load in (find_load(entry.cell, int(pk)) for pk in self.quantities.keys() - clamped):
+            if load.state != Load.State.WAITING and len(load.parts) != self.quantities[str(load.pk)]:
+                raise Refused(say("bookings.not_clamped_now", load=load.name), "not_possible")
+        for load in (find_load(entry.cell, pk) for pk in self.skip if cut):
+            if load.state != Load.State.WAITING and (load.state != Load.State.CLAMPED or load.pallet not in cut):
+                raise Refused(say("bookings.not_on_the_trip", load=load.name), "not_possible")
+
 
 def do_task(
     entry: Entry,
@@ -74,6 +85,7 @@ def do_task(
             since = sum((later.length for later in asked[place + 1 :]), timedelta())
             follow(entry, None if jumps_the_queue else step, reason, since)
         is_first = False
+    done.check_against(entry)
     if len(told) > 1:
         entry.note(Booking.Kind.TASKS, in_short(told), order=told[-1].order, reason=reason)
 
@@ -166,6 +178,7 @@ def do_work(
         raise AlreadyBooked(first)
     done = AsDone(pallet, face, {} if quantity is None else {str(load): quantity}, skip)
     work_on(entry, kind, row, done, machine, at, anyway)
+    done.check_against(entry)
     follow(entry, step, reason)
 
 
@@ -200,9 +213,6 @@ def work_on(
 def without_skipped(entry: Entry, load: Load, skip: Collection[int]) -> BookedTrip:
     """The load's trip. Faces to `skip` leave it, if it has begun."""
     trip = trip_of(load)
-    for other in (find_load(entry.cell, pk) for pk in skip):
-        if other.state not in Load.ON_PALLET:
-            raise Refused(say("bookings.not_on_the_trip", load=other.name, pallet=trip.pallet), "not_possible")
     if not (rest := trip.only(one for one in trip if one.pk not in skip)):
         raise Refused(say("bookings.all_skipped", pallet=trip.pallet), "not_possible")
     if len(rest) == len(trip) or not trip.started_at:
