@@ -11,7 +11,7 @@ from importlib import import_module
 from fmccell import CommandFailed
 
 COMMANDS = {
-    "demo": ("demo", "Serve four demo cells from a database of their own"),
+    "demo": ("demo", "Serve five demo cells from a database of their own"),
     "serve": ("serve", "Migrate the database and serve the app"),
     "worker": ("worker", "Run a Celery worker, where REDIS_URL is set"),
     "beat": ("beat", "Run the clock that starts timed jobs, where REDIS_URL is set"),

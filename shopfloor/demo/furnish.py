@@ -1,6 +1,7 @@
 """Stores the engine's tools, fixtures and routings as a cell's master data."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
 
 from planning.models import Cell, Fixture, Item, Operation, Tool
 from planning.models.cell import FIRST_MACHINE
@@ -9,14 +10,25 @@ from shopfloor.models import ResidentTool
 from shopfloor.models.magazine import holding
 
 
+def working_days(cell: Cell, now: datetime) -> set[int]:
+    """Today and tomorrow are worked even at a weekend, so that there is a shift to watch."""
+    today = now.astimezone(cell.zone).weekday()
+    return {*range(5), today, (today + 1) % 7}
+
+
 def add_equipment(
-    cell: Cell, tools: Sequence[engine.Tool], magazine: Iterable[str], fixtures: Mapping[str, int]
+    cell: Cell,
+    tools: Sequence[engine.Tool],
+    magazine: Iterable[str],
+    fixtures: Mapping[str, int],
+    tool_names: Mapping[str, str] | None = None,
 ) -> None:
     Fixture.objects.bulk_create(Fixture(cell=cell, code=code, count=count) for code, count in fixtures.items())
     rows = Tool.objects.bulk_create(
         Tool(
             cell=cell,
             code=tool.id,
+            description=(tool_names or {}).get(tool.id, ""),
             slots=tool.slots,
             permanent=tool.permanent,
             copies=tool.copies,

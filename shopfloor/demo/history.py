@@ -1,6 +1,6 @@
 """Two made-up weeks behind a demo cell, so that its results page has something to show."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
 from itertools import count
 from random import Random
@@ -12,6 +12,7 @@ from shopfloor.models import Booking, ShiftTarget
 from shopfloor.simulation.plant import draw_quantity
 
 LENGTH = timedelta(weeks=2)
+PALLETS_LAST = timedelta(hours=20)  # No shift that begins so long after the operators left cuts anything.
 MISHAPS = (
     (Booking.Kind.TOOL_BROKEN, "Hard spot in the casting"),
     (Booking.Kind.MACHINE_DOWN, "Pallet vehicle fault"),
@@ -20,13 +21,27 @@ MISHAPS = (
 )
 
 
-def add_history(cell: Cell, now: datetime, chance: Random) -> None:
+def add_history(
+    cell: Cell,
+    now: datetime,
+    chance: Random,
+    lot: Callable[[Random], int] = draw_quantity,
+    changes: range = range(8, 23),
+) -> None:
+    """With so many tool `changes` in a shift."""
     numbers = count(3000, 10 // len(cell.machines))
     for machine in cell.machines:
-        _add_history_of(machine, now, chance, numbers)
+        _add_history_of(machine, now, chance, numbers, lot, changes)
 
 
-def _add_history_of(machine: Machine, now: datetime, chance: Random, numbers: Iterator[int]) -> None:
+def _add_history_of(
+    machine: Machine,
+    now: datetime,
+    chance: Random,
+    numbers: Iterator[int],
+    lot: Callable[[Random], int],
+    changes: range,
+) -> None:
     cell, calendar = machine.cell, WorkCalendar.of(machine.cell)
     listed = cell.items.prefetch_related("operations")
     items = [
@@ -45,7 +60,7 @@ def _add_history_of(machine: Machine, now: datetime, chance: Random, numbers: It
 
     def release(at: datetime) -> list[Load]:
         item, since = chance.choice(items), at - timedelta(hours=chance.uniform(8, 44))
-        due, quantity = calendar.add_working_days(calendar.day_x(since), cell.lead_days), draw_quantity(chance)
+        due, quantity = calendar.add_working_days(calendar.day_x(since), cell.lead_days), lot(chance)
         order = Order(cell=cell, number=f"M{next(numbers):06}", item=item, description=item.description, due=due)
         order.quantity, order.cell_due, order.released_at = quantity, due, since
         parts, steps = list(range(1, quantity + 1)), item.operations.all()
@@ -55,7 +70,11 @@ def _add_history_of(machine: Machine, now: datetime, chance: Random, numbers: It
             for first in range(0, quantity, step.parts_per_load)
         ]
 
+    left_at = now - LENGTH
     for shift in calendar.shifts(now - LENGTH, now - timedelta(hours=24)):
+        left_at = shift.end if shift.operators else left_at
+        if shift.start - left_at > PALLETS_LAST:
+            continue
         target = shift.hours * 60 * chance.uniform(0.85, 0.95)
         targets.append(ShiftTarget(cell=cell, machine=machine.number, start=shift.start, minutes=target))
         free = shift.start
@@ -72,7 +91,7 @@ def _add_history_of(machine: Machine, now: datetime, chance: Random, numbers: It
                 order = load.order
                 order.status, order.finished_at, order.good = Order.Status.FINISHED, load.ended_at, order.quantity
         if shift.operators:
-            for _ in range(chance.randint(8, 22)):
+            for _ in range(chance.choice(changes)):
                 book(shift, Booking.Kind.CHANGE_TOOL, "Changed a tool")
             if chance.random() < 0.5:
                 kind, reason = chance.choice(MISHAPS)

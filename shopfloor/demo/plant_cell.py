@@ -10,7 +10,7 @@ from planning.masterdata.shifts import THREE_SHIFTS, fill_days
 from planning.models import Cell, Operation, SetupSheet
 from planning.release.loads import hand_to_cell
 from planning.rulebook.model.problem import Tool
-from shopfloor.demo.furnish import add_equipment, add_item
+from shopfloor.demo.furnish import add_equipment, add_item, working_days
 from shopfloor.simulation import plant
 from shopfloor.simulation.plant import with_wear
 
@@ -52,17 +52,14 @@ def create_plant_cell(time_zone: str, now: datetime, code: str = "FMC", seed: in
 
 
 def furnish(cell: Cell, now: datetime, drawn: plant.Plant, fixtures: Mapping[str, int], tooling: Random) -> None:
-    today = now.astimezone(cell.zone).date()
-    # Today and tomorrow are worked even at a weekend, so that there is a shift to watch.
-    fill_days(cell, {*range(5), today.weekday(), (today.weekday() + 1) % 7}, THREE_SHIFTS)
+    fill_days(cell, working_days(cell, now), THREE_SHIFTS)
     for start, (since, until) in BREAKS.items():
         cell.shift_patterns.filter(start=start).update(breaks=[{"start": since, "end": until}])
-    add_equipment(cell, drawn.tools, drawn.magazine, fixtures)
+    names = {tool.id: tool_name(tool, tooling) for tool in drawn.tools}
+    add_equipment(cell, drawn.tools, drawn.magazine, fixtures, names)
     pallets = count(1)
     for fixture, many in fixtures.items():
         cell.fixtures.filter(code=fixture).update(pallets=list(islice(pallets, many)))
-    for tool in drawn.tools:
-        cell.tools.filter(code=tool.id).update(description=tool_name(tool, tooling))
     for number, routing in enumerate(drawn.routings, 1):
         add_item(cell, routing.item, routing.description, routing.operations, 1000 + 10 * number)
     SetupSheet.objects.bulk_create(

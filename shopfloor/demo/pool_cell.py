@@ -15,6 +15,7 @@ PALLET_PLACES, FLOOR_PLACES, OPERATORS, TOOL_SETTERS = 16, 50, 2, 1
 FIXTURES = {"column": 8, "flat": 5, "angle": 5}
 # The share of operations that need the machine with the fifth axis, and of those that are too heavy for it.
 LIMITED = {("M3",): 0.08, ("M1", "M2"): 0.12}
+OLDER_MACHINE, HEAVY_FIXTURE, SLOWER = "M2", "column", 1.35  # It takes so much longer over heavy work.
 
 
 def create_pool_cell(time_zone: str, now: datetime, code: str = "POOL", seed: int = 1) -> Cell:
@@ -30,7 +31,9 @@ def create_pool_cell(time_zone: str, now: datetime, code: str = "POOL", seed: in
 
     def limited(step: Operation) -> Operation:
         [machines] = chance.choices([*LIMITED, None], [*LIMITED.values(), 1 - sum(LIMITED.values())])
-        return replace(step, machines=machines)
+        is_slower = step.fixture == HEAVY_FIXTURE and OLDER_MACHINE in (machines or [OLDER_MACHINE])
+        minutes = {OLDER_MACHINE: float(round(SLOWER * step.minutes))} if is_slower else {}
+        return replace(step, machines=machines, machine_minutes=minutes)
 
     routings = tuple(replace(one, operations=tuple(map(limited, one.operations))) for one in drawn.routings)
     furnish(cell, now, replace(drawn, routings=routings), FIXTURES, chance)

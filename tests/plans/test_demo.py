@@ -4,14 +4,16 @@ from random import Random
 import pytest
 from django.utils import timezone
 
-from planning.models import Cell
+from planning.models import Cell, Load, Operation
 from planning.rulebook.saying import Refused
 from shopfloor.bookings.book import book
 from shopfloor.bookings.disturbances.shortages import away
 from shopfloor.bookings.undo import undo
 from shopfloor.demo.history import add_history
 from shopfloor.demo.plant_cell import create_plant_cell
+from shopfloor.demo.pool_cell import create_pool_cell
 from shopfloor.demo.site import create_demo
+from shopfloor.demo.tombstone_cell import create_tombstone_cell
 from tests.shop import ZONE, at, make_released, plan_now
 
 
@@ -44,6 +46,21 @@ def test_the_plant_cell_has_the_tools_and_breaks_of_a_real_one(db, clock):
     assert not cell.items.filter(operations__program="").exists()
     assert not cell.shift_patterns.filter(operators=1, breaks=[]).exists()
     assert any(task.kind == "refurbish_tool" for task in plan_now(cell, "due-date").plan.tasks)
+
+
+def test_the_tombstone_cell_is_under_way_and_has_a_full_night(db, clock):
+    clock.move_to(at("2027-01-11 14:30"))
+    cell = create_tombstone_cell(ZONE, timezone.now())
+    running = cell.loads.filter(state="running")
+    assert list(running.values_list("pallet", "face")) == [(3, face) for face in "ABCD"]
+    assert cell.loads.filter(state__in=Load.ON_PALLET).count() == 40
+    plan = plan_now(cell, "stepwise").plan
+    assert (plan.unplanned, plan.late, plan.figures.first_night_minutes) == ((), (), 15 * 60)
+
+
+def test_one_machine_of_the_pool_is_slower_at_some_work(db, clock):
+    steps = Operation.objects.filter(item__cell=create_pool_cell(ZONE, timezone.now()))
+    assert {step.minutes_on("M2") > step.minutes_on("M1") for step in steps} == {True, False}
 
 
 def test_made_up_history_cannot_be_undone(cell, signed_in, monkeypatch):
