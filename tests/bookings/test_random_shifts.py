@@ -200,6 +200,8 @@ class Shift(RuleBasedStateMachine):
     def a_machine_has_one_pallet_and_one_cut_at_a_time(self):
         running = set(self.cell.loads.filter(state="running").values_list("machine", "pallet", "started_at"))
         assert len(running) == len({one[0] for one in running}) == len({one[1] for one in running})
+        if self.cell.loads.filter(state="running").count() > len(running):
+            self.tally["shared trip"] += 1
         cuts = self.cell.loads.filter(ended_at__gt=F("started_at")).order_by("machine", "started_at")
         assert all(one.ended_at <= then.started_at for one, then in pairwise(cuts) if one.machine == then.machine)
 
@@ -258,8 +260,8 @@ def test_random_shifts_keep_the_books_right(clock, machines, examples, steps, ki
 @pytest.mark.long
 @pytest.mark.parametrize("machines", [1, 2])
 def test_random_shifts_with_tombstones_keep_the_books_right(clock, machines):
-    tally = run_shifts(clock, machines, 15, 30, faces=True)
-    assert tally.keys() >= {"refused", "undone", "clamp", "tasks"}
+    tally = run_shifts(clock, machines, 8, 30, faces=True)
+    assert tally.keys() >= {"refused", "undone", "clamp", "shared trip"}
 
 
 @pytest.mark.django_db

@@ -7,10 +7,10 @@ from planning.rulebook.saying import Refused
 from shopfloor.bookings.routine.scans import operation_code
 from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.floor import Floor
-from shopfloor.runs.snapshot import snapshot
-from tests.bookings.floor import API, do, load_of, replan_asked, states, step, stored_state, undo_last
+from shopfloor.runs.snapshot import load_key, snapshot
+from tests.bookings.floor import API, do, follow_the_plan, load_of, replan_asked, states, step, stored_state, undo_last
 from tests.bookings.tombstone import clamp_all, cut_times, life, on, plan_trips, three_loads
-from tests.shop import add_machine, at, make_released, mount, operation
+from tests.shop import add_machine, at, make_released, mount, operation, plan_now
 
 
 @pytest.fixture
@@ -117,6 +117,21 @@ def test_an_unclamp_implies_the_cut_of_its_own_trip_and_not_of_what_was_clamped_
     do(cell, "task", task=step(cell, "unclamp", load=loads[1]).pk)
     assert states(loads) == ["machined", "done", "clamped"]
     assert cut_times(cell) == [("X", "08:00", "08:30"), ("Y", "08:30", "09:30")]
+
+
+def test_a_plan_with_shared_trips_can_be_booked_step_by_step(tombstones, clock):
+    routing = [operation("10", 40, setups=2, parts_per_load=2), operation("20", 25, "B", ["T3"], parts_per_load=2)]
+    clock.move_to(at("2027-01-11 20:30"))
+    for number in "PQ":
+        make_released(tombstones, number, 4, routing)
+    plan = plan_now(tombstones).plan
+    assert len({one.trip for one in open_steps(tombstones)}) < len(plan.loads)
+
+    follow_the_plan(tombstones, clock)
+
+    assert [order.good for order in tombstones.orders.all()] == [4, 4]
+    booked = {load_key(load): (load.started_at, load.ended_at) for load in tombstones.loads.all()}
+    assert booked == {load.key: (load.start, load.end) for load in plan.loads}
 
 
 def test_a_trip_goes_without_a_face_that_was_left_empty(cell, loads):

@@ -11,9 +11,10 @@ from planning.rulebook.transitions.effects import NOT_STOPPED
 from shopfloor.bookings.disturbances.quality import scrap_part
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
-from shopfloor.bookings.steps.machine import LEAST_LEFT, finish_cuts, minutes_left, note_trip, wear_tools
+from shopfloor.bookings.steps.machine import LEAST_LEFT, finish_cuts, note_trip, wear_tools
 from shopfloor.bookings.steps.pins import leave_sequence, put_first
 from shopfloor.bookings.steps.progress import sentences
+from shopfloor.bookings.steps.times import minutes_left
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.reported import stopped_after
 from shopfloor.floor.trips import BookedTrip

@@ -9,7 +9,7 @@ from shopfloor.bookings.disturbances.stops import stop_trip
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
 from shopfloor.bookings.routine.work import do_work, start_as_seen
-from shopfloor.bookings.steps.machine import move_end
+from shopfloor.bookings.steps.times import move_end
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import refuse_if
 from shopfloor.floor.reported import ended_before

@@ -7,6 +7,7 @@ from planning.rulebook.replanning import MACHINE_DRIFT
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.routine.morning import MADE, RUNNING, book_outcome
 from shopfloor.bookings.steps import machine
+from shopfloor.bookings.steps.times import likely_start
 from shopfloor.bookings.steps.tool_tasks import do_tool_task
 from shopfloor.floor.agenda import ends_awaited, loads_taken_as_cut, went_without
 from shopfloor.floor.floor import Floor
@@ -26,7 +27,7 @@ def catch_up(entry: Entry, step: PlanTask) -> None:
         clear_machine(entry, step)
         if step.kind == Kind.END_LOAD:
             trip = as_planned(entry, step)
-            machine.start(entry, trip, step.machine, machine.likely_start(entry, trip, step.machine, entry.now))
+            machine.start(entry, trip, step.machine, likely_start(entry, trip, step.machine, entry.now))
     if step.face and step.kind not in PlanTask.MACHINE_KINDS:
         bring_to_the_station(entry, step)
     on_pallets = entry.steps(load__state__in=Load.ON_PALLET)
@@ -77,7 +78,7 @@ def take_as_cut(entry: Entry, end: PlanTask) -> None:
     trip = as_planned(entry, end)
     if trip.state == Load.State.CLAMPED:
         clear_machine(entry, end)
-        at = machine.likely_start(entry, trip, end.machine, end.start - trip.length_on(end.machine))
+        at = likely_start(entry, trip, end.machine, end.start - trip.length_on(end.machine))
         machine.start(entry, trip, end.machine, at)
     machine.end(entry, trip_of(end.load), min(entry.now, trip.running_until))
 

@@ -13,6 +13,7 @@ from shopfloor.bookings.disturbances.breakdowns import break_off
 from shopfloor.bookings.disturbances.stops import stop_trip
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.steps import machine
+from shopfloor.bookings.steps.times import likely_start
 from shopfloor.floor.agenda import loads_taken_as_cut, run_in_force
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night.reckoning import evening_run
@@ -195,7 +196,7 @@ def was_not_run(entry: Entry, trip: BookedTrip) -> None:
 
 def has_begun(entry: Entry, listed: NightTrip, trip: BookedTrip) -> None:
     if trip.started_at is None or trip.machine != listed.machine:
-        start = listed.start if listed.cut_at else machine.likely_start(entry, trip, listed.machine, listed.start)
+        start = listed.start if listed.cut_at else likely_start(entry, trip, listed.machine, listed.start)
         machine.begin(entry, trip, listed.machine, start, is_over=True)
 
 

@@ -17,6 +17,7 @@ from shopfloor.bookings.routine.finishing import finish_order
 from shopfloor.bookings.routine.morning import MADE, book_outcomes
 from shopfloor.bookings.routine.work import do_work
 from shopfloor.bookings.steps import machine
+from shopfloor.bookings.steps.times import likely_start
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night.report import NightTrip
 from shopfloor.floor.night.unanswered import Morning, unconfirmed_night
@@ -114,7 +115,7 @@ def cut_unseen(entry: Entry, load: Load) -> None:
     if load.started_at is None:
         trip = trip_of(load)
         number = machine.machine_for(entry, trip)
-        start = machine.likely_start(entry, trip, number, trip.clamped_at or entry.now)
+        start = likely_start(entry, trip, number, trip.clamped_at or entry.now)
         machine.begin(entry, trip, number, start, is_over=True)
     machine.end(entry, trip_of(load), min(entry.now, load.running_until), is_sure=True)
 

@@ -2,9 +2,8 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
-from itertools import pairwise
 
-from django.db.models import Max, Q, QuerySet
+from django.db.models import QuerySet
 
 from planning.models import Load
 from planning.rulebook.saying import say
@@ -12,18 +11,18 @@ from planning.rulebook.transitions import effects
 from planning.rulebook.transitions.obstacles import to_cut
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.steps.pins import leave_sequence
+from shopfloor.bookings.steps.times import faces_as_seen, minutes_left, move_end, trips_after
 from shopfloor.floor.agenda import planned_machine
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import LINGERING
 from shopfloor.floor.night.unanswered import unconfirmed_night
 from shopfloor.floor.obstacles import refuse_if, to_end, to_start, unless_begun
 from shopfloor.floor.reported import runs_of, time_spent
-from shopfloor.floor.trips import BookedTrip, Span, trip_of, trip_that_cut
+from shopfloor.floor.trips import BookedTrip, Span, trip_of
 from shopfloor.models import Booking, PlanTask, ResidentTool
 
 Kind = Booking.Kind
 LEAST_LEFT = 5  # Minutes, of a trip that should have been through.
-LEAST_OF_A_FACE = 1.0  # Minutes, of a face that a stopped trip should have got past.
 
 
 def machine_for(entry: Entry, trip: BookedTrip, code: str | None = None) -> int:
@@ -100,7 +99,7 @@ def note_trip(
 def _make_way(entry: Entry, trip: BookedTrip, machine: int, at: datetime, is_over: bool) -> tuple[datetime, bool]:
     """Gives the time of its start, and whether no other trip follows it."""
     is_last = True
-    for other in _trips_after(entry, trip, machine, at):
+    for other in trips_after(entry, trip, machine, at):
         assert other.started_at
         if other.started_at < at and other.ended_at:
             move_end(entry, other, at)
@@ -114,25 +113,6 @@ def _make_way(entry: Entry, trip: BookedTrip, machine: int, at: datetime, is_ove
     return at, is_last
 
 
-def _trips_after(entry: Entry, trip: BookedTrip, machine: int, moment: datetime) -> list[BookedTrip]:
-    """The machine's other trips that had not ended by then, in turn."""
-    is_open = Q(state__in=(Load.State.CLAMPED, Load.State.RUNNING))
-    cuts = entry.cell.loads.filter(is_open | Q(ended_at__gt=moment), machine=machine, started_at__isnull=False)
-    loads = list(cuts.exclude(pk__in=[load.pk for load in trip]).order_by("started_at"))
-    return list(dict.fromkeys(trip_that_cut(one) if one.ended_at else BookedTrip.of(one, loads) for one in loads))
-
-
-def move_end(entry: Entry, trip: BookedTrip, at: datetime) -> None:
-    """Its end was booked for another time than its machine shows."""
-    assert trip.started_at
-    assert trip.ended_at
-    ends = entry.cell.bookings.filter(load__in=trip.loads, kind=Kind.END_LOAD, undone_at=None, at=trip.ended_at)
-    entry.update_all(ends, at=at)
-    for load, (since, until) in trip.shared_out(trip.started_at, at):
-        entry.update_all(entry.cell.orders.filter(pk=load.order_id, finished_at=load.ended_at), finished_at=until)
-        entry.update(load, started_at=since, ended_at=until)
-
-
 def _take_up_again(entry: Entry, trip: BookedTrip, at: datetime) -> None:
     """It was booked for another machine, or it goes on after others were cut."""
     wear_tools(entry, trip, -1)
@@ -140,15 +120,6 @@ def _take_up_again(entry: Entry, trip: BookedTrip, at: datetime) -> None:
         left = (trip.length - time_spent(trip, runs)).total_seconds() / 60
         for load, minutes in minutes_left(trip, max(LEAST_LEFT, round(left))).items():
             entry.update(load, stopped_at=runs[-1].end, minutes_left=minutes)
-
-
-def minutes_left(trip: BookedTrip, of_all: float) -> dict[Load, float]:
-    """Of each load, where they are cut in turn."""
-    left = {}
-    for load in reversed(trip.loads):
-        own = of_all if load == trip.lead else min(of_all, load.length.total_seconds() / 60)
-        left[load], of_all = own if own > 0 else LEAST_OF_A_FACE, of_all - own
-    return left
 
 
 def take_back_start(entry: Entry, trip: BookedTrip) -> None:
@@ -192,10 +163,10 @@ def end(entry: Entry, trip: BookedTrip, at: datetime | None = None, is_sure: boo
         at = trip.running_until
     at = at or entry.now
     if trip.is_set_aside:
-        others = _trips_after(entry, BookedTrip((*trip, *rest)), trip.machine, trip.started_at)
+        others = trips_after(entry, BookedTrip((*trip, *rest)), trip.machine, trip.started_at)
         at = min([at, *(one.started_at for one in others if one.started_at and one.started_at >= trip.started_at)])
     steps = list(entry.steps(kind=Kind.END_LOAD, load__in=trip.loads))
-    spans = _as_seen(floor, trip, at) or dict(trip.shared_out(trip.started_at, at))
+    spans = faces_as_seen(floor, trip, at) or dict(trip.shared_out(trip.started_at, at))
     entry.update_all(rest, started_at=at)
     finish_cuts(entry, spans, floor.where, steps)
 
@@ -210,34 +181,6 @@ def finish_cuts(entry: Entry, spans: dict[Load, Span], where: str, steps: Collec
     note_trip(entry, Kind.END_LOAD, "bookings.ended", BookedTrip(tuple(spans)), where, steps, at)
 
 
-def _as_seen(floor: Floor, trip: BookedTrip, end: datetime) -> dict[Load, Span]:
-    """Where a linked machine has reported each face by itself, each has the time until the next one began."""
-    begun = {load: runs[0].start for load in trip if len(trip) > 1 and floor.link and (runs := runs_of(load))}
-    if len(begun) < len(trip) or trip.started_at is None:
-        return {}
-    in_turn = sorted(begun, key=begun.__getitem__)
-    times = [trip.started_at, *(min(end, max(trip.started_at, begun[load])) for load in in_turn[1:]), end]
-    return dict(zip(in_turn, pairwise(times), strict=True))
-
-
 def watch(entry: Entry, load: Load, first_run: bool) -> None:
     """Say for all loads of this operation whether somebody must be there while they run."""
     entry.update_all(load.operation.loads.filter(state__in=Load.OPEN), first_run=first_run)
-
-
-def likely_start(entry: Entry, trip: BookedTrip, machine: int, planned: datetime) -> datetime:
-    """When a trip started that has run unbooked: as planned, unless it was not ready or could not be through by now."""
-    length = trip.length_on(machine)
-    wanted, free_at = min(planned, entry.now - length), trip.clamped_at or entry.now - length
-    stretches = []  # In which the machine had no other trip.
-    for other in _trips_after(entry, trip, machine, max(free_at, wanted)):
-        assert other.started_at
-        stretches.append((free_at, other.started_at))
-        long_through = other.running_until if other.running_until + length <= entry.now else None
-        free_at = max(
-            free_at, other.ended_at or long_through or (other.started_at if other.is_set_aside else entry.now)
-        )
-    ended = entry.cell.loads.filter(machine=machine, ended_at__lte=wanted).aggregate(last=Max("ended_at"))["last"]
-    stretches = [(max(since, ended or since), until) for since, until in [*stretches, (free_at, entry.now)]]
-    since, until = max(stretches, key=lambda stretch: min(length, stretch[1] - stretch[0]))
-    return min(entry.now, max(since, min(wanted, until - length)))
