@@ -5,6 +5,7 @@ While it runs, each of its loads has the trip's start and expected end. Once it 
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
+from typing import Any
 
 from planning.models import Load, Machine
 from planning.rulebook.transitions.trips import Trip
@@ -13,7 +14,9 @@ from shopfloor.models import Booking
 Span = tuple[datetime, datetime]
 
 
-class BookedTrip(Trip[Load]):  # type: ignore[type-var]  # Checked before a model has its fields.
+class BookedTrip(Trip[Any]):
+    loads: tuple[Load, ...]  # As a type argument, mypy would judge the model before it has its fields.
+
     @property
     def pk(self) -> int:
         """A request names a trip by any of its loads."""
