@@ -3,9 +3,13 @@
 import pytest
 from django.utils import timezone
 
+from planning.orders.rerouting import take_routing
+from planning.release.withdrawing import withdraw
 from planning.rulebook.saying import Refused
+from shopfloor.bookings.book import book
 from shopfloor.bookings.routine.scans import operation_code
-from shopfloor.floor.agenda import open_steps
+from shopfloor.bookings.routine.work import start_as_seen
+from shopfloor.floor.agenda import open_steps, sequence
 from shopfloor.floor.floor import Floor
 from shopfloor.runs.snapshot import load_key, snapshot
 from tests.bookings.floor import API, do, follow_the_plan, load_of, replan_asked, states, step, stored_state, undo_last
@@ -154,6 +158,7 @@ def test_a_skipped_face_stays_clamped_with_no_wear_and_no_count(cell, loads, clo
 
     assert (states(loads), life(cell), replan_asked(cell)) == (["machined", "clamped", "machined"], 80, True)
     assert cut_times(cell) == [("X", "08:00", "08:30"), ("Z", "08:30", "10:00")]
+    assert cell.bookings.get(kind="interrupt").text == "Skipped Y · op 10 · 2 × I-Y, which stays on pallet 1, face B"
     with pytest.raises(Refused, match="has not started"):
         do(cell, "task", task=step(cell, "unclamp", load=loads[1]).pk)
 
@@ -298,3 +303,61 @@ def test_the_next_plan_is_told_the_faces_and_the_trips(cell, loads, clock):
     assert [(one.pallet, one.new_trip) for one in problem.previous] == [(2, False), (2, True)]
     starts = [order.loads[0].started for order in problem.orders if order.id in "XYZ"]
     assert (starts, problem.machine_free_at) == (sorted(set(starts)), at("2027-01-11 11:00"))
+
+
+def test_a_trip_that_was_ended_too_late_gives_way_to_the_next_with_all_its_faces(cell, running, clock):
+    following = load_of(make_released(cell, "W"))
+    on(following, "clamp", pallet=2)
+    clock.move_to(at("2027-01-11 14:00"))
+    on(running[0], "end_load")
+
+    book(cell, "operator", start_as_seen, load=following.pk, number=1, at=at("2027-01-11 11:00"), is_over=False)
+
+    assert cut_times(cell) == [("X", "08:00", "08:30"), ("Y", "08:30", "09:30"), ("Z", "09:30", "11:00")]
+    assert Floor(cell).running.started_at == at("2027-01-11 11:00")
+
+
+def test_a_trip_takes_the_minutes_of_its_machine(cell, loads, clock):
+    add_machine(cell, tools=["T1", "T2"])
+    loads[0].order.operations.update(machine_minutes={"M2": 90})
+    clamp_all(loads)
+    on(loads[2], "start_load", machine="M2")
+    assert Floor(cell, 2).running.running_until == at("2027-01-11 12:00")
+
+    clock.move_to(at("2027-01-11 12:00"))
+    on(loads[2], "end_load")
+    on(loads[0], "unclamp")
+    assert (cut_times(cell)[0], cell.events.get(kind="load_done").details["minutes"]) == (("X", "08:00", "09:30"), 90)
+
+
+def test_a_stopped_trip_is_planned_next_and_resumed_for_the_time_it_had_left(cell, running, clock):
+    make_released(cell, "W", operations=[operation(tools=["T1"])], priority=10)
+    clock.move_to(at("2027-01-11 08:20"))
+    do(cell, "tool-broken", tool="T2")
+    do(cell, "stopped-load", load=running[0].pk, decision="resume", others={one.pk: "resume" for one in running[1:]})
+
+    assert plan_now(cell).plan.notes == ()
+    assert {one.load for one in sequence(cell)[:3]} == set(running)
+    do(cell, "put-tool", tool="T2")
+    assert on(running[1], "start_load").text.startswith("Resumed")
+    assert (Floor(cell).running.running_until, life(cell)) == (at("2027-01-11 11:00"), 70)
+
+
+def test_a_choice_about_one_face_replaces_that_about_another(cell, loads):
+    clamp_all(loads)
+    plan_now(cell)
+    do(cell, "pin", load=loads[2].pk, place=1)
+    do(cell, "refuse", load=loads[0].pk, reason="Chips")
+
+    plan = plan_now(cell).plan
+    assert (plan.notes, min(load.start for load in plan.loads)) == ((), at("2027-01-11 14:00"))
+
+
+def test_a_trip_goes_on_when_one_of_its_orders_is_withdrawn_and_another_rerouted(cell, loads):
+    plan_trips(cell, (1, loads))
+    withdraw(cell, "planner", loads[2].order)
+    do(cell, "task", tasks=tasks(cell, "clamp", "start_load"))
+    loads[0].order.item.operations.update(minutes=5)
+    take_routing(cell, "planner", loads[0].order)
+
+    assert [load.end for load in plan_now(cell).plan.loads] == [at("2027-01-11 08:30"), at("2027-01-11 09:30")]

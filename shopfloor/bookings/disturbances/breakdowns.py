@@ -92,9 +92,15 @@ def skip(entry: Entry, load: int, reason: str = "") -> None:
     refuse_if(unless_begun(skipped))
     if len(trip_of(skipped)) == 1:
         raise Refused(say("bookings.all_skipped", pallet=skipped.pallet), "not_possible")
-    text = say("bookings.skipped", load=skipped.name, pallet=place_name(face_of(skipped)))
-    entry.note_and_replan(Kind.INTERRUPT, text, skipped, reason=reason)
-    pass_over(entry, skipped)
+    leave_out(entry, skipped, reason)
+
+
+def leave_out(entry: Entry, load: Load, reason: str = "") -> None:
+    """Of its pallet's trip, whether or not that has begun."""
+    text = say("bookings.skipped", load=load.name, pallet=place_name(face_of(load)))
+    entry.note_and_replan(Kind.INTERRUPT, text, load, reason=reason)
+    if load.started_at:
+        pass_over(entry, load)
 
 
 def not_made(entry: Entry, load: int, reason: str = "") -> None:

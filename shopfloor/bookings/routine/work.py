@@ -211,12 +211,10 @@ def work_on(
 
 
 def without_skipped(entry: Entry, load: Load, skip: Collection[int]) -> BookedTrip:
-    """The load's trip. Faces to `skip` leave it, if it has begun."""
+    """The load's trip, once the faces to `skip` have left it."""
     trip = trip_of(load)
     if not (rest := trip.only(one for one in trip if one.pk not in skip)):
         raise Refused(say("bookings.all_skipped", pallet=trip.pallet), "not_possible")
-    if len(rest) == len(trip) or not trip.started_at:
-        return rest
     for skipped in (one for one in trip if one not in rest):
-        breakdowns.skip(entry, skipped.pk)
-    return trip_of(find_load(entry.cell, rest.pk))
+        breakdowns.leave_out(entry, find_load(entry.cell, skipped.pk))
+    return trip_of(find_load(entry.cell, rest.pk)) if trip.started_at and rest != trip else rest
