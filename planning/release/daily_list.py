@@ -94,9 +94,13 @@ class DailyList:
     @cached_property
     def nights(self) -> Nights:
         cell, work = self.cell, (loads for row in self.rows for loads in row.night_loads)
-        pool = PalletPool(cell.pallet_places, {fixture.code: fixture.in_service for fixture in cell.fixtures.all()})
-        usual = _usual_minutes(cell)
-        return Nights(pool, len(cell.machines), work, usual)
+        fixtures = cell.fixtures.all()
+        in_service, numbers = (
+            {one.code: one.in_service for one in fixtures},
+            {one.code: one.pallets for one in fixtures},
+        )
+        pool = PalletPool(cell.pallet_places, in_service, numbers)
+        return Nights(pool, len(cell.machines), work, _usual_minutes(cell))
 
     @property
     def proposal(self) -> dict[str, date]:

@@ -1,11 +1,15 @@
-"""How much a night holds: with nobody there, each pallet is cut once. Capacity, due days and proposals ask here."""
+"""How much a night holds: with nobody there, each pallet makes one trip. Capacity, due days and proposals ask."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
+from functools import cached_property
+from heapq import nlargest
+from math import inf
 from typing import NamedTuple, Protocol, TypeVar
 
+from planning.rulebook.model.units import most_loads_in
 from planning.rulebook.saying import say
 
 
@@ -34,17 +38,45 @@ class NightLoads(NamedTuple):
 class PalletPool:
     places: int
     fixtures: Mapping[str, int]  # In service.
+    numbers: Mapping[str, Sequence[int]] = field(default_factory=dict)  # Of each fixture's pallets, where known.
+
+    @cached_property
+    def room(self) -> int:
+        """For loads, in all the places."""
+        return most_loads_in(self.places, self.numbers)
+
+    @cached_property
+    def loads(self) -> int:
+        """That can be clamped at once."""
+        return min(self.room, sum(self.fixtures.values()))
 
     @property
-    def pallets(self) -> int:
-        return min(self.places, sum(self.fixtures.values()))
+    def has_faces(self) -> bool:
+        return self.room > self.places
+
+    @cached_property
+    def each(self) -> list["PalletPool"]:
+        """Every pallet as a pool of its own."""
+        carried: dict[int, Counter[str]] = defaultdict(Counter)
+        alone = []
+        for name, count in self.fixtures.items():
+            for number in self.numbers.get(name, ()) if count else ():
+                carried[number][name] += 1
+            alone += [PalletPool(1, {name: 1})] * (count - len(self.numbers.get(name, ())))
+        return [*(PalletPool(own.total(), own) for own in carried.values()), *alone]
+
+    def fullest(self, work: Sequence[NightLoads]) -> float:
+        """The minutes of the pallets that hold most, one to a place. A face goes in only with its pallet."""
+        if not self.has_faces or len(self.each) <= self.places:
+            return inf
+        return sum(nlargest(self.places, (minutes_of(pallet.longest(work)) for pallet in self.each)))
 
     def longest(self, work: Iterable[NightLoads], nights: int = 1) -> list[NightLoads]:
         """Of work with the longest first, the loads that give those nights the most to cut.
 
         No other load gains a place when more work comes.
         """
-        places, free, taken = nights * self.pallets, {name: nights * one for name, one in self.fixtures.items()}, []
+        places, free, taken = nights * self.loads, {name: nights * one for name, one in self.fixtures.items()}, []
         for minutes, number, fixture, setups in work:
             if free.get(fixture) and (number := min(number, nights * setups, free[fixture], places)) > 0:
                 taken.append(NightLoads(minutes, number, fixture, setups))
@@ -62,10 +94,11 @@ class Nights:
     """The coming ones. No plan cuts more of the work in them, counted from the first on, and most plans cut less."""
 
     def __init__(self, pool: PalletPool, machines: int, work: Iterable[NightLoads], usual_minutes: float = 0) -> None:
-        """Once the work is used up, orders that are still to come give each pallet a load of `usual_minutes`."""
+        """Once the work is used up, orders that are still to come give each face a load of `usual_minutes`."""
         self.pool, self.machines, self.usual_minutes = pool, machines, usual_minutes
         self.work = sorted((one for one in work if one.setups and pool.fixtures.get(one.fixture)), reverse=True)
         self._loads = sum(loads.number for loads in self.work)
+        self._fullest = pool.fullest(self.work)
         self._minutes: dict[int, float] = {}
 
     def minutes(self, nights: int = 1) -> float:
@@ -73,30 +106,34 @@ class Nights:
         if nights not in self._minutes:
             taken = self.pool.longest(self.work, nights)
             loaded = sum(loads.number for loads in taken)
-            to_come = nights * self.pool.pallets - loaded if loaded == self._loads else 0
-            self._minutes[nights] = (minutes_of(taken) + to_come * self.usual_minutes) / self.machines
+            to_come = nights * self.pool.loads - loaded if loaded == self._loads else 0
+            at_hand = min(minutes_of(taken), nights * self._fullest)
+            self._minutes[nights] = (at_hand + to_come * self.usual_minutes) / self.machines
         return self._minutes[nights]
 
     @property
     def limit(self) -> str:
         """What keeps the first night from holding more."""
-        taken = self.pool.longest(self.work)
+        pool, taken = self.pool, self.pool.longest(self.work)
         loaded, most = sum(loads.number for loads in taken), minutes_of(taken)
-        if loaded == self.pool.places:
-            return say("night.places", count=self.pool.places)
+        if self._fullest < most:
+            return say("night.places", count=pool.places)
+        if loaded == pool.room:
+            return say("night.places_and_faces" if pool.has_faces else "night.places", count=pool.places)
         if loaded == self._loads:
-            return say("night.work")
-        more = {name: count + 1 for name, count in self.pool.fixtures.items()}
-        with_more = PalletPool(self.pool.places, more).longest(self.work)
+            return say("night.work_for_faces" if pool.has_faces else "night.work")
+        more = {name: count + 1 for name, count in pool.fixtures.items()}
+        with_more = replace(pool, fixtures=more).longest(self.work)
         if minutes_of(with_more) > most:
             before, after = ([one.fixture for one in own for _ in range(one.number)] for own in (taken, with_more))
-            return say("night.fixtures", count=sorted(Counter(after) - Counter(before)))
-        return say("night.setups")
+            lacking = sorted(Counter(after) - Counter(before))
+            return say("night.faces" if pool.has_faces else "night.fixtures", count=lacking)
+        return say("night.setups_for_faces" if pool.has_faces else "night.setups")
 
     def cutting(self, shifts: Iterable[Shift], now: datetime) -> Iterator[tuple[Shift, datetime]]:
         """Each shift with the time until which a machine can cut. They begin with the last one that had an operator."""
         nights, cut, clamped, is_loaded = 0, 0.0, 0.0, False
-        most = max(self.minutes(), self.pool.pallets * self.usual_minutes / self.machines)
+        most = max(self.minutes(), self.pool.loads * self.usual_minutes / self.machines)
         for shift in shifts:
             if shift.operators:
                 is_loaded = True

@@ -11,7 +11,7 @@ from planning.rulebook.night import NightLoads, PalletPool, minutes_of
 from planning.rulebook.pace import shared_minutes
 
 NIGHTS = 2  # That the released work has to fill.
-MOST_OF_A_NIGHT = 2  # What one load counts for, in loads that would fill the night if every pallet had one.
+MOST_OF_A_NIGHT = 2  # What one load counts for, in loads that would fill the night if every face had one.
 
 
 class Mix:
@@ -26,8 +26,8 @@ class Mix:
         self.in_cell = Counter(load.key[:2] for load in loads)
         self.added: dict[str, int] = {}  # Parts, by order.
         since, until = Timetable(cell).first_night() or (0, 0)
-        self.pool = PalletPool(cell.pallet_places, fixtures_in_service(cell))
-        self.longest = MOST_OF_A_NIGHT * (until - since) * len(machines) / max(1, self.pool.pallets)
+        self.pool = PalletPool(cell.pallet_places, fixtures_in_service(cell), cell.pallets)
+        self.longest = MOST_OF_A_NIGHT * (until - since) * len(machines) / max(1, self.pool.loads)
         steps = {load.key[:2]: load.operation for load in loads}.items()
         work = (self._loads(step, 0, self.in_cell[key]) for key, step in steps)
         self.night = self.pool.longest(sorted(work, reverse=True), NIGHTS)

@@ -1,7 +1,7 @@
 """Units: each is one fixture on a pallet, numbered from 1 within the fixture's type."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import count, product
 from math import inf
@@ -41,9 +41,13 @@ def unit_faces(problem: Problem) -> dict[Unit, FaceKey]:
 
 
 def most_loads_at_once(problem: Problem) -> int:
+    return most_loads_in(problem.pallet_places, problem.pallets)
+
+
+def most_loads_in(places: int, pallets: Mapping[str, Iterable[int]]) -> int:
     """With the pallets that have most faces in all the places."""
-    sizes = Counter(number for own in problem.pallets.values() for number in own).most_common(problem.pallet_places)
-    return problem.pallet_places + sum(faces - 1 for _, faces in sizes)
+    sizes = Counter(number for own in pallets.values() for number in own).most_common(places)
+    return places + sum(faces - 1 for _, faces in sizes)
 
 
 class Units:
