@@ -1,6 +1,6 @@
 """The simulated cell as plain data, which the rule book's transitions change, and a record of all that was done."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
@@ -10,7 +10,8 @@ from planning.rulebook.model.loads import open_loads, with_more
 from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.plan import PlannedLoad, Task, TaskKind
 from planning.rulebook.model.problem import LoadKey, LoadState, OpenLoad, Operation, Order, Problem, SetUp, Shift, Span
-from planning.rulebook.model.units import FaceKey
+from planning.rulebook.model.trips import PlannedTrip
+from planning.rulebook.model.units import FaceKey, unit_faces
 from planning.rulebook.replanning import OVERDUE_REPAIR
 from planning.rulebook.transitions import effects, obstacles
 from planning.rulebook.transitions.effects import Changes, Stock
@@ -36,6 +37,8 @@ def empty_cell(scenario: Scenario, start: datetime, shifts: tuple[Shift, ...]) -
         orders=(),
         weights=scenario.weights,
         reserve_minutes=scenario.reserve_minutes,
+        pallets=scenario.numbers,
+        faces={code: own + ("",) * (scenario.fixtures[code] - len(own)) for code, own in scenario.faces.items()},
     )
 
 
@@ -83,7 +86,7 @@ class SimulatedLoad:
 @dataclass
 class FixtureType:
     code: str
-    pallets: range
+    pallets: tuple[int, ...]
     pallets_out: tuple[int, ...] = ()
     faces_out: tuple[str, ...] = ()
     set_ups: dict[str, tuple[str, str]] = field(default_factory=dict)
@@ -101,6 +104,7 @@ class AtMachine:
             self.residents[tool.id] = Stock(tool, [Copy(tool.id, pocket) for pocket in pockets])
         self.prepared: set[str] = set()
         self.running: Trip[SimulatedLoad] | None = None
+        self.cuts: list[PlannedLoad] = []  # Of its latest trip, as the record has them.
         self.downtime: list[Span] = []
 
     def __getattr__(self, name: str) -> Any:
@@ -129,9 +133,10 @@ class AtMachine:
         vars(self).pop("layout", None)
 
     def as_known(self) -> Machine:
-        """With the planned minutes of a running load, and what people expect of a repair."""
-        now, cut, residents = self.floor.now, self.running.lead if self.running else None, self.residents
-        free_at = cut.started_at + cut.operation.minutes_on(self.label) * MINUTE if cut and cut.started_at else now
+        """With the planned minutes of a running trip, and what people expect of a repair."""
+        now, trip, residents = self.floor.now, self.running, self.residents
+        minutes = sum(load.operation.minutes_on(self.label) for load in trip or ())
+        free_at = trip.lead.started_at + minutes * MINUTE if trip and trip.lead.started_at else now
         repaired = self.floor.repairs.get(self.label, now)
         monitored = (one for one in residents.values() if one.tool.life)
         worn = {one.tool.id: replace(one.tool, life_left=sum(lives_of(one.tool, one.held))) for one in monitored}
@@ -155,17 +160,21 @@ class SimulatedFloor:
     def __init__(self, scenario: Scenario, now: datetime) -> None:
         self.scenario, self.now, self.pallet_places = scenario, now, scenario.pallet_places
         self.prepare_minutes = scenario.task_minutes.prepare_tool
-        self.machines = {one.id: AtMachine(self, one) for one in empty_cell(scenario, now, ()).all_machines}
-        self.fixtures: dict[str, FixtureType] = {}
-        first = 1
-        for code, count in scenario.fixtures.items():
-            self.fixtures[code], first = FixtureType(code, range(first, first + count)), first + count
+        cell = empty_cell(scenario, now, ())
+        self.machines = {one.id: AtMachine(self, one) for one in cell.all_machines}
+        self.fixtures = {code: FixtureType(code, numbers) for code, numbers in cell.pallets.items()}
+        self.units = unit_faces(cell)
         self.open: dict[str, dict[LoadKey, SimulatedLoad]] = {}  # By order.
         self.orders: dict[str, Order] = {}  # With their planned minutes, and all the parts that were released.
         self.arrivals: dict[str, Arrival] = {}
-        self.cuts: list[PlannedLoad] = []
+        self.trips: list[list[PlannedLoad]] = []
+        self.left_uncut: dict[LoadKey, datetime] = {}  # By a trip that had made other faces when it stopped then.
         self.tasks: list[Task] = []
         self.repairs: dict[str, datetime] = {}  # When people expect each machine that is down to be up.
+
+    @property
+    def cuts(self) -> list[PlannedLoad]:
+        return [cut for trip in self.trips for cut in trip]
 
     @property
     def on_pallets(self) -> list[SimulatedLoad]:
@@ -174,11 +183,7 @@ class SimulatedFloor:
     @property
     def faces(self) -> dict[FaceKey, Face]:
         loads = {face_of(load): load for load in self.on_pallets}
-        return {
-            key: Face(key, fixture, unit, loads.get(key))
-            for fixture in self.fixtures.values()
-            for unit, key in enumerate(map(FaceKey, fixture.pallets), 1)
-        }
+        return {key: Face(key, self.fixtures[code], unit, loads.get(key)) for (code, unit), key in self.units.items()}
 
     def open_loads(self, order: str) -> list[SimulatedLoad]:
         return sorted(self.open[order].values(), key=lambda load: load.position)
@@ -218,41 +223,48 @@ class SimulatedFloor:
         )
         return shared.with_machines(machine.as_known() for machine in self.machines.values())
 
-    def obstacle(self, work: Task | PlannedLoad) -> str:
+    def obstacle(self, work: Task | PlannedTrip) -> str:
         machine = self.machines[work.machine]
-        if isinstance(work, PlannedLoad):
-            return obstacles.to_start(machine, self.load(work.key))
+        if isinstance(work, PlannedTrip):
+            return obstacles.to_start(machine, self.load(work.keys[0]))
         if work.tool:
             return obstacles.to_do_tool_task(machine, work)
         if work.kind is TaskKind.CLAMP:
-            return obstacles.to_clamp(machine, self.load(work.load), self.pallet_for(work))
+            return obstacles.to_clamp(machine, self.load(work.load), *self.face_for(work))
         return obstacles.to_unclamp(machine, self.load(work.load))
 
-    def pallet_for(self, clamp: Task) -> int:
+    def face_for(self, clamp: Task) -> FaceKey:
         assert clamp.unit
-        return self.fixtures[self.load(clamp.load).operation.fixture].pallets[clamp.unit - 1]
+        return self.units[self.load(clamp.load).operation.fixture, clamp.unit]
 
     def break_down(self, span: Span, name: str = "") -> None:
-        """The load on the machine is broken off, and leaves the record."""
+        """The faces that its trip has finished are made. The others are broken off, and leave the record."""
         machine = self.machines[name]
         machine.downtime.append(span)
         if trip := machine.running:
-            self.cuts.remove(next(cut for cut in reversed(self.cuts) if cut.key == trip.lead.key))
-            _store(effects.break_off(trip))
-            machine.running = None
+            machine.cuts[:] = [cut for cut in machine.cuts if cut.end <= self.now]
+            rest = trip.only(trip.loads[len(machine.cuts) :])
+            _store(effects.break_off(rest))
+            self.left_uncut.update((load.key, self.now) for load in rest if machine.cuts)
+            self._end(machine)
 
-    def start_cut(self, key: LoadKey, name: str) -> datetime:
-        """Returns its real end."""
-        machine, end = self.machines[name], self.now + self.operation(key, real=True).minutes_on(name) * MINUTE
-        self.cuts.append(PlannedLoad(key, self.now, end, "", name))
-        machine.running = Trip.of(self.load(key), self.on_pallets)
+    def start_trip(self, keys: Sequence[LoadKey], name: str) -> datetime:
+        """Of the loads in the order of their cuts. Returns its real end."""
+        machine, end = self.machines[name], self.now
+        machine.running, machine.cuts = Trip(tuple(map(self.load, keys))), []
+        for key in keys:
+            start, end = end, end + self.operation(key, real=True).minutes_on(name) * MINUTE
+            machine.cuts.append(PlannedLoad(key, start, end, "", name))
+        self.trips.append(machine.cuts)
         _store(effects.start(machine.running, name, self.now, machine.residents.values()))
         return end
 
-    def end_cut(self, key: LoadKey, name: str) -> None:
-        load = self.load(key)
-        _store(effects.end({load: (load.started_at or self.now, self.now)}))
-        self.machines[name].running = None
+    def end_trip(self, name: str) -> None:
+        self._end(self.machines[name])
+
+    def _end(self, machine: AtMachine) -> None:
+        _store(effects.end({self.load(cut.key): (cut.start, cut.end) for cut in machine.cuts}))
+        machine.running = None
 
     def do(self, task: Task) -> None:
         self.tasks.append(task)
@@ -262,7 +274,7 @@ class SimulatedFloor:
             return
         load, order = self.load(task.load), task.load.order
         if task.kind is TaskKind.CLAMP:
-            _store(effects.clamp(load, self.fixtures[load.operation.fixture], FaceKey(self.pallet_for(task)), task.end))
+            _store(effects.clamp(load, self.fixtures[load.operation.fixture], self.face_for(task), task.end))
             return
         _store(effects.unclamp(load, task.end, self.open_loads(order)))
         del self.open[order][load.key]

@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 from planning.rulebook.model.plan import Plan, Task, TaskKind, Unplanned
 from planning.rulebook.model.problem import TO_CUT, LoadState, Problem, Shift
 from planning.rulebook.model.timetable import Stretch, Timetable, joined, overlap, without
+from planning.rulebook.model.trips import PlannedTrip, as_one
 from shopfloor.engine.checks.validation import validate
 from shopfloor.engine.solver import InvalidPlan
 from shopfloor.simulation.chance import Arrival
@@ -27,19 +28,29 @@ def as_one_plan(floor: SimulatedFloor, start: datetime) -> tuple[Problem, Plan]:
     problem, shifts = cell.with_machines(machines), _with_overtime(cell, floor)
     clearing, unclamps = _clearing(floor, max(shift.end for shift in shifts))
     uncut = set(floor.loads(LoadState.CLAMPED))
-    tasks = [task for task in floor.tasks if task.kind is not TaskKind.CLAMP or task.load not in uncut]
+    done = (task for task in floor.tasks if task.kind is not TaskKind.CLAMP or task.load not in uncut)
+    tasks = [_after_its_stop(task, floor, calendar) for task in done]
     unfinished = tuple(Unplanned(order, "", "The run ended") for order in floor.open)
     plan = Plan(tuple(floor.cuts), (*tasks, *unclamps), unplanned=unfinished)
     return replace(problem, shifts=(*shifts, clearing)), plan
 
 
+def _after_its_stop(task: Task, floor: SimulatedFloor, calendar: Calendar) -> Task:
+    """No plan has a trip that cuts only some of its loads, so the others count as clamped when somebody next came."""
+    if task.kind is not TaskKind.CLAMP or task.load not in floor.left_uncut:
+        return task
+    seen = calendar.after_attended(floor.left_uncut[task.load], 0)
+    return replace(task, start=seen, end=seen)
+
+
 def _with_overtime(problem: Problem, floor: SimulatedFloor) -> list[Shift]:
-    """A load that outlasts the time open to it is finished, for the minutes that it takes longer than planned."""
+    """A trip that outlasts the time open to it is finished, for the minutes that it takes longer than planned."""
     timetable = Timetable(problem)
     overruns: dict[bool, list[Stretch]] = {True: [], False: []}
-    for cut in floor.cuts:
-        operation = floor.operation(cut.key)
-        overrun = timetable.minute(cut.start + operation.minutes_on(cut.machine) * MINUTE), timetable.minute(cut.end)
+    for trip in (PlannedTrip(tuple(cuts)) for cuts in floor.trips if cuts):
+        operation = as_one([floor.operation(key) for key in trip.keys])
+        planned_end = trip.start + operation.minutes_on(trip.machine) * MINUTE
+        overrun = timetable.minute(planned_end), timetable.minute(trip.end)
         overruns[operation.unattended] += without([overrun], timetable.open_to(operation))
     watched, shifts = joined(overruns[False]), []
     for operators, stretches in ((1, watched), (0, without(joined(overruns[True]), watched))):

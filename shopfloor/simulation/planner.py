@@ -48,7 +48,7 @@ class Planner:
         numbers = range(today, today + scenario.lead_days + DAYS_PAST_THE_USUAL + 1)
         ends = [(self._date(day), self.calendar.day(day).evening) for day in numbers]
         listed = rule.in_list_order([*self._waiting(today, waiting), *self._in_cell({end: day for day, end in ends})])
-        pool = PalletPool(scenario.pallet_places, scenario.fixtures)
+        pool = PalletPool(scenario.pallet_places, scenario.fixtures, scenario.pallets)
         work = (loads for entry in listed for loads in entry.night_loads)
         nights = Nights(pool, len(scenario.machines), work, self.usual_minutes)
         days = working_days(ends, self.calendar.shifts(now, ends[-1][1]), nights, now)

@@ -110,7 +110,7 @@ class Run:
         problem, self.plans_made = self._problem(), self.plans_made + 1
         given = problem, self.method, self._stop(1 if self.has_news else AFTER_A_DELAY), self.seed + self.plans_made
         # The whole record is validated in the end, so the later plans of a day need not be.
-        self.work.take(solve(*given, threads=1) if self.has_released else sketch(*given))
+        self.work.take(problem, solve(*given, threads=1) if self.has_released else sketch(*given))
         self.has_news = self.has_released = False
 
     def _stop(self, share: float) -> Stop:

@@ -2,7 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import chain, count, groupby, islice
 from math import ceil
+from operator import itemgetter
 from random import Random
 
 from planning.rulebook.model.problem import Operation, PoolMachine, TaskMinutes, Tool, Weights
@@ -51,6 +54,26 @@ class Scenario:
     weights: Weights = field(default_factory=Weights)
     reserve_minutes: float = 20
     release: str = ""  # The proposal that the planner takes. By default, `best` has its own and the others the rule's.
+    pallets: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # As in a problem: one number is one pallet.
+    faces: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+    @cached_property
+    def numbers(self) -> dict[str, tuple[int, ...]]:
+        """Of each fixture's pallets. One that `pallets` does not place has a pallet to itself."""
+        free = count(1 + max((number for own in self.pallets.values() for number in own), default=0))
+        return {
+            code: tuple(islice(chain(self.pallets.get(code, ()), free), units)) for code, units in self.fixtures.items()
+        }
+
+    @property
+    def carried(self) -> dict[int, list[str]]:
+        """By pallet, the fixture of each face."""
+        faces = sorted((number, code) for code, own in self.numbers.items() for number in own)
+        return {number: [code for _, code in own] for number, own in groupby(faces, itemgetter(0))}
+
+    @property
+    def has_faces(self) -> bool:
+        return len(self.carried) < sum(self.fixtures.values())
 
 
 def built_in() -> Scenario:

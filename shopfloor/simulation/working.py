@@ -1,14 +1,15 @@
 """People and machines work through the plan in its order, each step as soon as it can be done and at its real pace."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cache
 from math import inf
 
-from planning.rulebook.model.plan import AT_THE_MAGAZINE, Plan, PlannedLoad, Task, TaskKind
-from planning.rulebook.model.problem import LoadKey, LoadState, PreviousStart, Span
+from planning.rulebook.model.plan import AT_THE_MAGAZINE, Plan, Task, TaskKind
+from planning.rulebook.model.problem import LoadKey, LoadState, PreviousStart, Problem, Span
 from planning.rulebook.model.timetable import Stretch, Timetable, first_fit, joined
+from planning.rulebook.model.trips import PlannedTrip, as_one, starts_in, trip_by_load, trips_of
 from planning.rulebook.replanning import has_drifted
 from planning.rulebook.transitions.obstacles import handled, stands_beside_a_ready_load, waits_for_cut
 from shopfloor.simulation.chance import Fate
@@ -22,8 +23,9 @@ Doer = tuple[str, str | int]  # A machine by its name, or an operator or tool se
 
 @dataclass(eq=False)
 class Step:
-    planned: Task | PlannedLoad
-    load: SimulatedLoad
+    planned: Task | PlannedTrip
+    loads: list[SimulatedLoad]  # A task has one.
+    pallet: int | None  # That it cuts, clamps on or unclamps from.
     stops_machine: bool  # Work at its machine's magazine does.
     # Once it is begun:
     ends: datetime | None = None
@@ -32,6 +34,7 @@ class Step:
     def __post_init__(self) -> None:
         task = self.planned if isinstance(self.planned, Task) else None
         self.kind, self.tool_task = task.kind if task else None, task if task and task.tool else None
+        self.operation = as_one([load.operation for load in self.loads])
         self.doer: Doer = "machine", self.planned.machine
         if task:
             self.doer = "setter" if task.tool_setter else "operator", task.operator
@@ -39,28 +42,34 @@ class Step:
     def waits_for(self, earlier: "Step") -> bool:
         """A clamp may need the place, fixture, set-up or part of any load that comes off before it."""
         if not (task := self.tool_task or earlier.tool_task):
-            return self.load is earlier.load or (earlier.kind, self.kind) == (TaskKind.UNCLAMP, TaskKind.CLAMP)
+            if self.kind and earlier.kind:
+                return self.loads == earlier.loads or (earlier.kind, self.kind) == (TaskKind.UNCLAMP, TaskKind.CLAMP)
+            return self.pallet == earlier.pallet  # It is either in a machine or at the station.
         other = earlier if self.tool_task else self
         if other.planned.machine != task.machine or (other.kind and not other.tool_task):
             return False
         if rival := other.tool_task:
             one_at_a_time = self._needs_the_magazine and earlier._needs_the_magazine
             return one_at_a_time or not {task.tool, *task.remove}.isdisjoint([rival.tool, *rival.remove])
-        is_held_up = task.kind in AT_THE_MAGAZINE and waits_for_cut(
-            handled(task), other.load.operation.tools, self.stops_machine
-        )
-        return is_held_up or task.tool in other.load.operation.tools
+        tools = other.operation.tools
+        is_held_up = task.kind in AT_THE_MAGAZINE and waits_for_cut(handled(task), tools, self.stops_machine)
+        return is_held_up or task.tool in tools
 
     @property
     def _needs_the_magazine(self) -> bool:
         return self.kind in AT_THE_MAGAZINE and (self.stops_machine or self.kind is not TaskKind.REFURBISH_TOOL)
 
 
-def steps_of(plan: Plan, floor: SimulatedFloor) -> list[Step]:
-    """In the plan's order, without the loads that are running. Work that takes no time goes before a load."""
-    work: list[tuple[Task | PlannedLoad, LoadKey]] = [(task, task.load) for task in plan.tasks]
-    work += [(cut, cut.key) for cut in plan.loads if floor.load(cut.key).state != LoadState.RUNNING]
-    steps = (Step(one, floor.load(key), floor.machines[one.machine].change_stops_machine) for one, key in work)
+def steps_of(tasks: Sequence[Task], trips: Iterable[PlannedTrip], floor: SimulatedFloor) -> list[Step]:
+    """In the plan's order, without the trips that are running. Work that takes no time goes before a trip."""
+    pallets = {task.load: floor.face_for(task).pallet for task in tasks if task.kind is TaskKind.CLAMP}
+
+    def step(work: Task | PlannedTrip, *keys: LoadKey) -> Step:
+        loads, machine = [floor.load(key) for key in keys], floor.machines[work.machine]
+        return Step(work, loads, pallets.get(keys[0], loads[0].pallet), machine.change_stops_machine)
+
+    steps = [step(task, task.load) for task in tasks]
+    steps += [step(trip, *trip.keys) for trip in trips if floor.load(trip.keys[0]).state != LoadState.RUNNING]
     return sorted(steps, key=lambda step: (step.planned.start, step.planned.end))
 
 
@@ -70,6 +79,7 @@ class Work:
         self.to_do: list[Step] = []
         self.in_hand: dict[Doer, Step] = {}
         self.off_plan = False  # Something was booked that a live cell answers with a new plan.
+        self._starts: dict[LoadKey, PreviousStart] = {}
         self._duties = cache(self._duties_of)
 
     @property
@@ -78,8 +88,7 @@ class Work:
 
     @property
     def still_to_start(self) -> tuple[PreviousStart, ...]:
-        loads = (step.planned for step in self.to_do if isinstance(step.planned, PlannedLoad))
-        return tuple(PreviousStart(load.key, load.start, load.machine) for load in loads)
+        return tuple(self._starts[load.key] for step in self.to_do if not step.kind for load in step.loads)
 
     @property
     def busy_operators(self) -> tuple[Span, ...]:
@@ -87,18 +96,21 @@ class Work:
         now, ends = self.floor.now, (step.expected for step in self.in_hand.values() if step.doer[0] == "operator")
         return tuple(Span(now, max(now + MINUTE, end)) for end in ends if end)
 
-    def take(self, plan: Plan) -> None:
-        self.to_do, self.off_plan = steps_of(plan, self.floor), False
-        loads = {load.key: load for load in plan.loads}
+    def take(self, problem: Problem, plan: Plan) -> None:
+        trips = trips_of(problem, plan)
+        self.to_do, self.off_plan = steps_of(plan.tasks, trips, self.floor), False
+        self._starts = {start.load: start for start in starts_in(problem, plan)}
         for step in self.in_hand.values():
-            if isinstance(step.planned, PlannedLoad):
-                step.planned = loads[step.planned.key]
+            if isinstance(step.planned, PlannedTrip):
+                step.planned = trip_by_load(trips)[step.loads[0].key]
             elif step.expected:
                 step.planned = replace(step.planned, end=max(self.floor.now, step.expected))
 
     def break_off(self, machine: str) -> None:
-        if step := self.in_hand.pop(("machine", machine), None):
-            self.to_do.insert(0, step)
+        """What its trip has not made is the next to be cut."""
+        if (step := self.in_hand.pop(("machine", machine), None)) and isinstance(trip := step.planned, PlannedTrip):
+            rest = tuple(cut for cut in trip.loads if self.floor.load(cut.key).state == LoadState.CLAMPED)
+            self.to_do[:0] = steps_of((), [trip._replace(loads=rest)], self.floor)
 
     def go_on(self, until: datetime) -> None:
         """Begins what can begin, and moves the clock to the next thing that happens, `until` at the latest."""
@@ -131,10 +143,10 @@ class Work:
 
     def _first_start(self, step: Step) -> datetime | None:
         """It is begun only where it should be over in time."""
-        work, operation = step.planned, step.load.operation
-        if isinstance(work, PlannedLoad):
+        work, operation = step.planned, step.operation
+        if isinstance(work, PlannedTrip):
             return self._first_fit(self.timetable.open_to(operation), operation.minutes_on(work.machine))
-        ready = step.load.parts_due if work.kind is TaskKind.CLAMP else None
+        ready = step.loads[0].parts_due if work.kind is TaskKind.CLAMP else None
         return self._first_fit(self._duties(step.doer), (work.end - work.start) / MINUTE, ready)
 
     def _first_fit(self, stretches: list[Stretch], minutes: float, ready: datetime | None = None) -> datetime | None:
@@ -146,8 +158,8 @@ class Work:
         floor, work = self.floor, step.planned
         self.to_do.remove(step)
         self.in_hand[step.doer] = step
-        if isinstance(work, PlannedLoad):
-            step.ends = floor.start_cut(work.key, work.machine)
+        if isinstance(work, PlannedTrip):
+            step.ends = floor.start_trip(work.keys, work.machine)
             self._note(has_drifted(floor.now - work.start, on_machine=True))
             return
         # Whoever is not through when it is time to go finishes first. The record does not show those minutes.
@@ -163,7 +175,7 @@ class Work:
         if isinstance(step.planned, Task):
             self.off_plan |= not step.planned.tool_setter and has_drifted(behind, on_machine=False)
         else:
-            self.floor.end_cut(step.planned.key, step.planned.machine)
+            self.floor.end_trip(step.planned.machine)
             self._note(has_drifted(behind, on_machine=True) or self._stands_beside_a_ready_load(step.planned.machine))
 
     def _note(self, off_plan: bool) -> None:
@@ -171,7 +183,7 @@ class Work:
         self.off_plan |= off_plan and self.is_attended
 
     def _stands_beside_a_ready_load(self, machine: str) -> bool:
-        coming = next((step.load for step in self.to_do if step.doer == ("machine", machine)), None)
+        coming = next((step.loads[0] for step in self.to_do if step.doer == ("machine", machine)), None)
         return coming is not None and stands_beside_a_ready_load(self.floor.machines[machine], coming)
 
     def _duties_of(self, person: Doer) -> list[Stretch]:

@@ -18,7 +18,7 @@ from shopfloor.office.what_if.real_cell import scenario_of
 from shopfloor.runs.snapshot import load_key
 from shopfloor.simulation.run import Run
 from tests.bookings.floor import do
-from tests.shop import add_machine, make_cell, make_order, operation
+from tests.shop import add_machine, make_cell, make_order, mount, operation
 
 HOUR = timedelta(hours=1)
 ALL_WORK = {"clamp", "start_load", "end_load", "unclamp", "prepare_tool", "change_tool", "refurbish_tool"}
@@ -62,7 +62,7 @@ class Replay:
         scenario = replace(scenario_of(cell), demand=20 * len(cell.machines), release="rule")
         self.run = run = Run(scenario, method, days, seed, iterations=100)
         run.fate = replace(run.fate, breakdowns=(Span(run.start + HOUR, run.start + 2 * HOUR), *run.fate.breakdowns))
-        for name in ("release", "do", "start_cut", "end_cut", "break_down"):
+        for name in ("release", "do", "start_trip", "end_trip", "break_down"):
             setattr(run.floor, name, self.noting(getattr(run.floor, name), getattr(self, name)))
         self.next_look = run.start
         run.to_the_end(lambda _: run.floor.now >= self.next_look and self.look())
@@ -105,8 +105,8 @@ class Replay:
     def do(self, task):
         load = self.row(task.load)
         if not task.tool:
-            pallet = task.unit and self.run.floor.fixtures[load.operation.fixture].pallets[task.unit - 1]
-            do(self.cell, "work", kind=task.kind.value, load=load.pk, pallet=pallet)
+            face = self.run.floor.units[load.operation.fixture, task.unit]._asdict() if task.unit else {}
+            do(self.cell, "work", kind=task.kind.value, load=load.pk, **face)
             return
         same = {
             name: getattr(task, name) for name in ("start", "end", "tool", "remove", "pocket", "pockets", "from_pocket")
@@ -115,11 +115,12 @@ class Replay:
         step = PlanTask.objects.create(run=self.plan, kind=task.kind.value, index=0, load=load, machine=machine, **same)
         do(self.cell, "task", task=step.pk, strict=True, anyway=True)
 
-    def start_cut(self, key, machine):
-        do(self.cell, "work", kind="start_load", load=self.row(key).pk, machine=machine)
+    def start_trip(self, keys, machine):
+        do(self.cell, "work", kind="start_load", load=self.row(keys[0]).pk, machine=machine)
 
-    def end_cut(self, key, machine):
-        do(self.cell, "work", kind="end_load", load=self.row(key).pk, at=timezone.now())
+    def end_trip(self, machine):
+        running = Floor(self.cell, self.cell.machines.named(machine).number).running
+        do(self.cell, "work", kind="end_load", load=running.pk, at=timezone.now())
 
     def break_down(self, span, machine):
         self.down_until[machine] = max(span.end, self.down_until.get(machine, span.end))
@@ -146,7 +147,9 @@ def of_a_machine(floor):
 
 
 def of_a_load(load, machine):
-    return tuple(load.parts), load.state, load.pallet, load.ready_at, load.started_at, load.started_at and machine
+    """The books share a trip's time out by planned minutes, so they cannot know when each face really began."""
+    started = None if load.face and load.state == "machined" else load.started_at
+    return tuple(load.parts), load.state, load.pallet, load.face, load.ready_at, started, load.started_at and machine
 
 
 def simulated_state(floor):
@@ -198,6 +201,18 @@ def test_the_books_follow_a_week(clock, machines, method, settings, further):
 
     assert replay.in_the_books().keys() >= ALL_WORK | further
     assert replay.compared > 15
+
+
+def test_the_books_follow_the_trips_of_tombstones(clock):
+    cell = mount(make_cell(time_zone="UTC", pallet_places=2), {1: "AAB", 2: "AB", 3: "B"})
+    cell.tools.filter(code="T2").update(life_minutes=200)
+    first = operation("10", 80, "A", ["T1", "T2"], tool_minutes={"T2": 40}, setups=3)
+    make_order(cell, "A", 4, [first, operation("20", 70, "B", ["T3"], setups=2)])
+    replay = Replay(cell, clock, 1)
+
+    assert replay.in_the_books().keys() >= {"clamp", "start_load", "end_load", "unclamp", "interrupt"}
+    assert replay.compared > 2
+    assert max(map(len, replay.run.floor.trips)) > 1
 
 
 def test_books_that_lose_a_tools_wear_are_found_out(clock, monkeypatch):

@@ -23,9 +23,9 @@ def order(planned, real, quantity=1, number="A", rushed_at=None, **more):
     return Arrival(number, quantity, quantity * planned / 60, *steps, 1, 0, 0, 1, rushed_at)
 
 
-def lived(orders=(), rush_orders=(), breakdowns=(), days=1, scenario=SMALL, **more):
+def lived(orders=(), rush_orders=(), breakdowns=(), days=1, scenario=SMALL, method="due-date", **more):
     """A run under a fate that the test lays down."""
-    run = Run(scenario, "due-date", days, 0, 0, Fate(orders, rush_orders, breakdowns, **more))
+    run = Run(scenario, method, days, 0, 200, Fate(orders, rush_orders, breakdowns, **more))
     run.to_the_end(lambda fraction: None)
     return run
 

@@ -93,7 +93,7 @@ def test_a_spindle_stands_beside_a_ready_load_only_if_it_may_cut_it(allowed, is_
     )  # Its fixtures are taken.
     cuts = ((first, 0, "M1"), (unclamped, 2, "M1"), (ready, 24, "M2"))
     loads = (PlannedLoad(key, MORNING + at * HOUR, MORNING + (at + 1) * HOUR, "", machine) for key, at, machine in cuts)
-    work.take(Plan(tuple(loads), (clamp,)))
+    work.take(floor.problem(()), Plan(tuple(loads), (clamp,)))
 
     work.go_on(run.end)
 

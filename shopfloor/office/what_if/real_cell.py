@@ -45,6 +45,8 @@ def scenario_of(cell: Cell) -> Scenario:
         weights=today.weights,
         reserve_minutes=cell.reserve_minutes,
         release=cell.release_method,
+        pallets=today.pallets,
+        faces=today.faces,
     )
     newest = cell.orders.exclude(status__in=Order.MADE_ELSEWHERE).order_by("-pk")[:ORDERS_IN_MIX]
     lots = list(newest.values_list("item", "quantity", "due"))
