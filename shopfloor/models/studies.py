@@ -31,6 +31,7 @@ class Study(models.Model):
     kind = models.CharField(max_length=20, choices=[(code, kind.name) for code, kind in KINDS.items()])
     amount = models.PositiveSmallIntegerField()
     fixture = models.CharField(max_length=ID_LENGTH, blank=True)
+    pallet = models.PositiveIntegerField(null=True, blank=True)
     tools = models.JSONField(default=list, blank=True)
 
     demand = models.FloatField(
@@ -54,7 +55,7 @@ class Study(models.Model):
 
     @property
     def change(self) -> Change:
-        return Change(self.kind, self.amount, self.fixture, tuple(self.tools))
+        return Change(self.kind, self.amount, self.fixture, tuple(self.tools), self.pallet)
 
     @cached_property
     def scenario(self) -> Scenario:

@@ -1,5 +1,6 @@
 """The changes that a planner can try on the cell."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -19,6 +20,7 @@ class Change:
     amount: int
     fixture: str = ""
     tools: tuple[str, ...] = ()  # Each becomes permanent, or ceases to be.
+    pallet: int | None = None  # That the new ones are like.
 
     @property
     def staffs_the_night(self) -> bool:
@@ -31,7 +33,8 @@ class Change:
         """Completes "With …"."""
         if self.kind == "night-shift" and not self.amount:
             return say("what_if.with_unattended_night")
-        return say(KINDS[self.kind].phrase, count=self.amount, fixture=self.fixture)
+        which = {"pallet": self.pallet} if self.kind == "pallet" else {"fixture": self.fixture}
+        return say(KINDS[self.kind].phrase, count=self.amount, **which)
 
 
 class Amounts(NamedTuple):
@@ -68,8 +71,32 @@ def _night_shift(scenario: Scenario, change: Change) -> Scenario:
 
 
 def _fixtures(scenario: Scenario, change: Change) -> Scenario:
+    """Each comes on a pallet of its own."""
     more = {change.fixture: scenario.fixtures[change.fixture] + change.amount}
     return replace(scenario, fixtures={**scenario.fixtures, **more})
+
+
+def _pallets(scenario: Scenario, change: Change) -> Scenario:
+    """With the same fixtures. Where each pallet has a place, or an operation a set-up for each face, that stays so."""
+    carried = scenario.carried
+    faces, first = Counter(carried[change.pallet or 0]), max(carried) + 1
+    numbers = {
+        code: (*own, *(first + further for further in range(change.amount) for _ in range(faces[code])))
+        for code, own in scenario.numbers.items()
+    }
+
+    def widened(step: Operation) -> Operation:
+        uses_all = faces[step.fixture] and step.setups >= scenario.fixtures[step.fixture]
+        return replace(step, setups=max(step.setups, len(numbers[step.fixture]))) if uses_all else step
+
+    places = scenario.pallet_places
+    return replace(
+        scenario,
+        pallets=numbers,
+        fixtures={code: len(own) for code, own in numbers.items()},
+        pallet_places=max(places, len(carried) + change.amount) if len(carried) <= places else places,
+        products=tuple(replace(one, operations=tuple(map(widened, one.operations))) for one in scenario.products),
+    )
 
 
 def _pallet_places(scenario: Scenario, change: Change) -> Scenario:
@@ -127,6 +154,7 @@ KINDS = {
         "A night shift", "Operators at night (0 for none)", Amounts(0, 1, 3), _night_shift, "what_if.with_night_shift"
     ),
     "fixture": Kind("Another fixture", "How many more", Amounts(1, 1, 10), _fixtures, "what_if.with_fixture"),
+    "pallet": Kind("Another pallet", "How many more", Amounts(1, 1, 10), _pallets, "what_if.with_pallet"),
     "pallet-places": Kind(
         "More pallet places", "How many more", Amounts(1, 2, 30), _pallet_places, "what_if.with_pallet_places"
     ),

@@ -1,7 +1,7 @@
 import pytest
 
 from shopfloor.models import Pulse, Replication, Study
-from shopfloor.office.what_if.pages import OFFERED
+from shopfloor.office.what_if.pages import offered
 from shopfloor.runs.pulses import note_pulse
 from shopfloor.tasks import replicate
 
@@ -40,7 +40,7 @@ def test_an_operator_at_night_is_not_blamed_for_the_unattended_hours(busy_cell, 
     assert (night["difference"]["high"] < 0, night["verdict"]) == (True, "neither better nor worse")
 
 
-@pytest.mark.parametrize("change", OFFERED)
+@pytest.mark.parametrize("change", offered(has_faces=False))
 def test_each_change_can_be_asked_as_the_form_offers_it(busy_cell, signed_in, change):
     planner = signed_in("planner")
     form = planner.get(PAGE, {"change": change}).context["form"]

@@ -33,8 +33,8 @@ class QuestionSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Study
-        fields = ["change", "amount", "fixture", "tools", "demand", "days", "replications"]
-        extra_kwargs = {"demand": {"required": False}}
+        fields = ["change", "amount", "fixture", "pallet", "tools", "demand", "days", "replications"]
+        extra_kwargs = {"demand": {"required": False}, "pallet": {"help_text": "For `pallet`: the one to copy."}}
 
 
 class StudySerializer(QuestionSerializer):

@@ -64,6 +64,8 @@ def _check(change: Change, scenario: Scenario) -> None:
         raise ValidationError({"amount": f"Give a number from {least} to {most}."})
     if change.kind == "fixture" and change.fixture not in scenario.fixtures:
         raise ValidationError({"fixture": f"Name one of the cell's fixtures: {', '.join(scenario.fixtures)}."})
+    if change.kind == "pallet" and change.pallet not in scenario.carried:
+        raise ValidationError({"pallet": f"Name one of the cell's pallets: {', '.join(map(str, scenario.carried))}."})
     if unknown := set(change.tools) - {tool.id for tool in scenario.tools}:
         raise ValidationError(f"The cell has no tool {min(unknown)}.")
     changed = change.applied_to(scenario)

@@ -14,15 +14,18 @@ from shopfloor.models import Pulse, Study
 from shopfloor.office.what_if.asking import cancel_study, findings, start_study
 from shopfloor.office.what_if.real_cell import scenario_of
 from shopfloor.runs.pulses import state_of
-from shopfloor.simulation.changes import KINDS
+from shopfloor.simulation.changes import KINDS, Kind
 from shopfloor.simulation.comparison import Comparison, Estimate
 from shopfloor.simulation.scenario import Scenario
 
 LEFT, WIDTH = 92, 216
 ZERO = LEFT + WIDTH // 2
 ROWS = (18, 46, 88)
-# Other permanent tools are tried from the advice of a finished study.
-OFFERED = {code: kind for code, kind in KINDS.items() if kind.asks}
+
+
+def offered(has_faces: bool) -> dict[str, Kind]:
+    """A shop with tombstones buys pallets, not lone fixtures. Other permanent tools come from a study's advice."""
+    return {code: kind for code, kind in KINDS.items() if kind.asks and code != ("fixture" if has_faces else "pallet")}
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,7 @@ class IntervalChart:
 class StudyForm(forms.ModelForm):
     class Meta:
         model = Study
-        fields = ["fixture", "amount", "demand", "days", "replications"]
+        fields = ["fixture", "pallet", "amount", "demand", "days", "replications"]
 
     def __init__(self, data: Any, code: str, scenario: Scenario) -> None:
         kind = KINDS[code]
@@ -75,6 +78,11 @@ class StudyForm(forms.ModelForm):
             self.fields["fixture"] = forms.ChoiceField(choices=counts)
         else:
             del self.fields["fixture"]
+        if code == "pallet":
+            pallets = [(number, f"{number}: {', '.join(own)}") for number, own in scenario.carried.items()]
+            self.fields["pallet"] = forms.TypedChoiceField(choices=pallets, coerce=int, label="Like pallet")
+        else:
+            del self.fields["pallet"]
 
 
 def to_study(study: Study) -> HttpResponse:
@@ -83,21 +91,20 @@ def to_study(study: Study) -> HttpResponse:
 
 @cell_page(get=Right.VIEW, post=Right.PLAN)
 def what_if(request: CellRequest) -> HttpResponse:
-    code = request.GET.get("change", "")
-    code = code if code in OFFERED else next(iter(OFFERED))
-    studies = request.cell.studies.defer("scenario_file")
-    context: dict[str, Any] = {"kinds": OFFERED, "chosen": code, "studies": studies}
+    context: dict[str, Any] = {"studies": request.cell.studies.defer("scenario_file")}
     try:
         scenario = scenario_of(request.cell)
     except Refused as refusal:
         return render(request, "what_if/ask.html", context | {"refusal": refusal})
+    kinds, code = offered(scenario.has_faces), request.GET.get("change", "")
+    code = code if code in KINDS and KINDS[code].asks else next(iter(kinds))
     form = StudyForm(request.POST if request.method == "POST" else None, code, scenario)
     if form.is_valid():
         try:
             return to_study(start_study(request.cell, request.who, form.instance))
         except ValidationError as error:
             form.add_error(None, error)
-    context |= {"form": form, "scenario": scenario}
+    context |= {"form": form, "scenario": scenario, "kinds": kinds, "chosen": code}
     return render(request, "what_if/ask.html", context, status=422 if form.errors else 200)
 
 
