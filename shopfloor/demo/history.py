@@ -97,7 +97,7 @@ def _add_history_of(
                 kind, reason = chance.choice(MISHAPS)
                 book(shift, kind, kind.label, reason)
     _store([load for load in cut if load.order.finished_at])
-    ShiftTarget.objects.bulk_create(targets)
+    ShiftTarget.objects.bulk_create(targets, ignore_conflicts=True)
     Booking.objects.bulk_create(bookings)
 
 

@@ -15,6 +15,7 @@ from planning.rulebook.model.problem import Operation, Tool
 from planning.rulebook.model.units import face_letters
 from shopfloor.demo.furnish import add_equipment, add_item, working_days
 from shopfloor.demo.plant_cell import tool_name
+from shopfloor.models import ShiftTarget
 
 
 class Product(NamedTuple):
@@ -145,6 +146,10 @@ def _put_under_way(cell: Cell, now: datetime, fixtures: Sequence[Fixture]) -> No
         Load.objects.filter(pk__in=[load.pk for load in loads]).delete()
         Load.objects.bulk_create(loads)
     cell.orders.update(started_at=begun)
+    ShiftTarget.objects.bulk_create(
+        ShiftTarget(cell=cell, start=shift.start, minutes=60 * shift.hours_within(begun, shift.end))
+        for shift in WorkCalendar.of(cell).shifts(begun, now)
+    )
 
 
 def _cut_until(end: datetime, trips: Sequence[Sequence[Load]], state: str) -> datetime:
