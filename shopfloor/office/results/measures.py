@@ -13,10 +13,11 @@ from django.db.models import Count, Q
 from django.utils import timezone
 
 from planning.calendar import DAY, WorkCalendar, WorkShift
-from planning.models import Cell, Load, Order
+from planning.models import Cell, Order
 from planning.models.cell import FIRST_MACHINE
 from planning.orders.parts import is_late
 from shopfloor.models import Booking
+from shopfloor.office.results.cuts import cutting_times
 
 OUTSIDE_SHIFTS = "outside shifts"
 DEFAULT_LENGTH = timedelta(days=13)
@@ -83,7 +84,8 @@ class Tally:
         self.start, self.end = self.calendar.moment(first - DAY), self.calendar.moment(last + 2 * DAY)
         self.shifts = self.calendar.shifts(self.start, self.end)
         self.by_day: dict[date, Totals] = {}
-        self.count_cutting()
+        for start, end in cutting_times(cell, self.own, self.start, self.end, now):
+            self.count_cut(start, end)
         self.count_targets()
         if not machine:
             self.count_orders()
@@ -102,22 +104,6 @@ class Tally:
         return next(
             (shift.day for shift in shifts_within(self.shifts, moment, moment)), self.calendar.local_date(moment)
         )
-
-    def count_cutting(self) -> None:
-        within = Q(ended_at__gt=self.start, started_at__lt=self.end) | Q(state=Load.State.RUNNING)
-        loads = self.cell.loads.filter(within | Q(stopped_at__range=(self.start, self.end)), self.own)
-        codes = {machine.number: machine.code for machine in self.cell.machines}
-        of_the_cut = ("machine", "operation__minutes", "operation__machine_minutes")
-        for started, ended, stopped, left, machine, usual, others in loads.values_list(
-            "started_at", "ended_at", "stopped_at", "minutes_left", *of_the_cut
-        ):
-            # The name of a deleted machine is no longer known, so its booked times count as far as any machine's would.
-            minutes = others.get(codes[machine], usual) if machine in codes else max([usual, *others.values()])
-            if started:
-                # A load whose end was booked late, or that stood through a breakdown, cut no longer than its program.
-                self.count_cut(started, min(ended or self.now, started + timedelta(minutes=left or minutes)))
-            if stopped and left:
-                self.count_cut(stopped - timedelta(minutes=minutes - left), stopped)
 
     def count_cut(self, start: datetime, end: datetime) -> None:
         outside = (end - start).total_seconds() / 3600
@@ -164,10 +150,14 @@ def deviations(cell: Cell, first: date, last: date) -> list[dict[str, str | int]
     """Why the cell left the plan, the most frequent first: disturbances, the operators' choices, and plain drift."""
     bookings = cell.bookings.filter(shift_day__range=(first, last), undone_at=None).order_by()
     counts: Counter[tuple[str, str]] = Counter()
-    for kind, reason in bookings.filter(kind__in=Booking.DISTURBANCES + Booking.OVERRULINGS).values_list(
-        "kind", "reason"
-    ):
-        counts[Booking.Kind(kind).label.capitalize(), reason] += 1
+    told = bookings.filter(kind__in=Booking.DISTURBANCES + Booking.OVERRULINGS)
+    events: dict[object, tuple[str, str]] = {}
+    for pk, within, pallet, kind, reason in told.values_list("pk", "within", "pallet", "kind", "reason"):
+        # A trip that is broken off has a note for each of its loads, and its reason with one of them.
+        event = (within or pk, pallet) if kind == Booking.Kind.INTERRUPT and pallet else pk
+        if reason or event not in events:
+            events[event] = Booking.Kind(kind).label.capitalize(), reason
+    counts.update(events.values())
     for deviation, reason in bookings.exclude(deviation="").values_list("deviation", "reason"):
         counts[Booking.Deviation(deviation).label, reason] += 1
     return [{"what": what, "reason": reason, "count": count} for (what, reason), count in counts.most_common()]
