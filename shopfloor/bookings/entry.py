@@ -15,7 +15,7 @@ from planning.calendar import WorkCalendar
 from planning.changes import changed, new_event, publish_all, record
 from planning.models import Cell, Event, Load, Order
 from planning.models.fields import with_codes
-from planning.rulebook.saying import Refused, say, term
+from planning.rulebook.saying import Refused, clauses, say, term
 from planning.rulebook.transitions.effects import Changes
 from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.floor import Floor
@@ -100,6 +100,15 @@ def _in_fields(change: tuple[Any, Values]) -> tuple[Model, Values]:
     row, values = change[0], dict(change[1])
     held = values.pop("held", None)
     return row, values if held is None else values | holding(row.tool, held)
+
+
+def of_other_faces(booking: Booking, implied: Iterable[Booking]) -> dict[str, list[Booking]]:
+    """By order. The faces of a pallet are booked together, yet each order's history tells of its own."""
+    notes = defaultdict(list)
+    for note in implied:
+        if note.load and note.load.face and note.order != booking.order:
+            notes[note.order].append(note)
+    return notes
 
 
 def restore(changes: list[Values]) -> None:
@@ -238,5 +247,7 @@ class Entry(Ledger):
         Booking.objects.bulk_create(implied)
         for step, note in self.ticked:
             PlanTask.objects.filter(pk=step.pk).update(booking=note)
+        for order, own in of_other_faces(booking, implied).items():
+            record(self.cell, self.who, own[-1].kind, clauses([note.text for note in own]), order)
         record(self.cell, self.who, booking.kind, booking.text, booking.order)
         return booking

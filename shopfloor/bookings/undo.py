@@ -13,10 +13,10 @@ from planning.masterdata.edits import check_cell
 from planning.models import Cell, Event, Load, Order
 from planning.orders.parts import Parts, end_of, settle
 from planning.release.withdrawing import finish
-from planning.rulebook.saying import Refused, say
+from planning.rulebook.saying import Refused, clauses, say
 from planning.rulebook.transitions.things import face_of
 from shopfloor.bookings.book import standing_bookings
-from shopfloor.bookings.entry import restore
+from shopfloor.bookings.entry import of_other_faces, restore
 from shopfloor.floor.floor import Floor
 from shopfloor.models import Booking, PlanRun, PlanTask
 
@@ -33,10 +33,13 @@ def undo(cell: Cell, who: str, booking: Booking) -> None:
             raise Refused(say("bookings.not_last", booking=last), "not_last")
         whole = Booking.objects.filter(Q(pk=booking.pk) | Q(within=booking))
         told = cell.events.filter(number__in=booking.events)
-        orders = put_back(cell, booking, {*whole.values_list("order", flat=True), *(event.order for event in told)})
+        notes = list(whole.select_related("load").defer("changes").order_by("pk"))
+        orders = put_back(cell, booking, {*(note.order for note in notes), *(event.order for event in told)})
         whole.update(undone_at=timezone.now(), undone_by=who)
         PlanTask.objects.filter(booking__in=whole).update(done_at=None, booking=None)
         tell_the_erp(cell, orders, told)
+        for order, own in of_other_faces(booking, notes).items():
+            record(cell, who, "undo", say("bookings.undone", booking=clauses([note.text for note in own])), order)
         text = say("bookings.undone", booking=booking)
         record(cell, who, "undo", text, booking.order)
         planned_on_it = cell.plan_runs.filter(status=PlanRun.Status.DONE, revision__gte=booking.revision).exists()
