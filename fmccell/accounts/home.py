@@ -32,7 +32,7 @@ def home(request: HttpRequest) -> HttpResponse:
     live = Order.objects.filter(cell__in=cells, status__in=Order.UNFINISHED)
     counts = {(cell, status): n for cell, status, n in live.values_list("cell", "status").annotate(Count("pk"))}
     running = Load.objects.filter(cell__in=cells, state=Load.State.RUNNING)
-    cutting = dict(running.values_list("cell", "order__number"))
+    cutting = sorted(set(running.values_list("cell", "order__number")))
     down = set(
         Downtime.objects.filter(cell__in=cells, over=False, start__lte=timezone.now()).values_list("cell", flat=True)
     )
@@ -43,7 +43,7 @@ def home(request: HttpRequest) -> HttpResponse:
             "role": "Site administrator" if user.is_superuser else roles[cell.pk],
             "released": counts.get((cell.pk, Order.Status.RELEASED), 0),
             "waiting": counts.get((cell.pk, Order.Status.OPEN), 0),
-            "cutting": cutting.get(cell.pk),
+            "cutting": [order for own, order in cutting if own == cell.pk],
             "down": cell.pk in down,
             "night": night_watch(Floor(cell), WorkCalendar.of(cell), timezone.now()),
         }

@@ -82,6 +82,7 @@ class OperationProgress:
     on_pallet: int
     done: int
     hours_left: float
+    on_faces: tuple[Load, ...] = ()
 
 
 def progress_of(order: Order) -> list[OperationProgress]:
@@ -100,7 +101,8 @@ def progress_of(order: Order) -> list[OperationProgress]:
             for states in ((Load.State.WAITING,), Load.ON_PALLET, (Load.State.DONE,))
         )
         minutes = sum(each(load.operation) for load in loads if load.state in Load.TO_CUT)
-        progress.append(OperationProgress(operation, waiting, on_pallet, done, minutes / 60))
+        on_faces = tuple(load for load in loads if load.face and load.state in Load.ON_PALLET)
+        progress.append(OperationProgress(operation, waiting, on_pallet, done, minutes / 60, on_faces))
     return progress
 
 

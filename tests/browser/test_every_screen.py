@@ -12,15 +12,17 @@ from planning.imports.importing import Mode, offer
 from planning.masterdata.shifts import add_extra_shift, add_holidays
 from shopfloor.demo.history import add_history
 from shopfloor.demo.plant_cell import create_plant_cell
+from shopfloor.demo.tombstone_cell import create_tombstone_cell
 from shopfloor.runs.queue import request_plan
 from tests.browser.crew import Operator
 from tests.conftest import staffed
-from tests.shop import ZONE, at
+from tests.shop import ZONE, at, plan_now
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
 OFFICE = "release/ plan/ plan/matrix/ plan/timeline/ capacity/ tool-room/ results/ imports/ setup/ setup/shifts/"
 TERMINAL = "terminal/ terminal/sequence/ terminal/night/ terminal/pallets/ terminal/magazine/ terminal/orders/"
+WITH_FACES = "plan/ plan/matrix/ plan/timeline/"
 BEYOND_THE_USUAL = ("target-size", "label-content-name-mismatch")
 AXE = {"resultTypes": ["violations"], "rules": {rule: {"enabled": True} for rule in BEYOND_THE_USUAL}}
 SPILLS = """() => [document.documentElement, ...document.querySelectorAll(".card:not(.coming)")]
@@ -31,6 +33,8 @@ SPILLS = """() => [document.documentElement, ...document.querySelectorAll(".card
 def test_no_screen_breaks_a_rule_of_axe_or_spills_sideways(users, clock, open_as, shot):
     clock.move_to(at("2027-01-11 14:00"))
     cell = staffed(create_plant_cell(ZONE, timezone.now()), users)
+    tombstones = staffed(create_tombstone_cell(ZONE, timezone.now()), users)
+    plan_now(tombstones, "stepwise")
     type(cell).objects.update(search_seconds=0.1)
     add_history(cell, timezone.now(), Random(0))
     add_holidays(cell, "planner", date(2027, 2, 1))
@@ -42,17 +46,20 @@ def test_no_screen_breaks_a_rule_of_axe_or_spills_sideways(users, clock, open_as
     asking = offer(cell, "planner", "jobs", b"Job,Item,TL,Run time\n1,A,S1,30", Mode.PREVIEW, source="upload")
     of_one_row = f"imports/{asking.pk}/", f"setup/items/{cell.items.first().pk}/instructions/"
 
-    for path in (*OFFICE.split(), *of_one_row, *TERMINAL.split()):
+    paths = [("FMC", path) for path in (*OFFICE.split(), *of_one_row, *TERMINAL.split())]
+    paths += [("TOMB", path) for path in (*WITH_FACES.split(), f"release/orders/{tombstones.orders.first().pk}/")]
+
+    for code, path in paths:
         page.set_viewport_size({"width": 1440, "height": 900})
-        page.goto(f"/cells/FMC/{path}")
+        assert page.goto(f"/cells/{code}/{path}").ok
         if path == "release/":  # Its button is dimmed while the proposal arrives.
             expect(page.locator("#preview")).to_contain_text("Tools to prepare")
         violations = axe.run(page, options=AXE).response["violations"]
-        faults += [(path, one["id"], one["nodes"][0]["html"][:80]) for one in violations]
+        faults += [(code, path, one["id"], one["nodes"][0]["html"][:80]) for one in violations]
         for width, height in ((1440, 900), (1280, 800), (390, 700)):
             page.set_viewport_size({"width": width, "height": height})
-            faults += [(path, width, text) for text in page.evaluate(SPILLS)]
-            shot(page, f"{path.replace('/', '-')}{width}")
+            faults += [(code, path, width, text) for text in page.evaluate(SPILLS)]
+            shot(page, f"{code}-{path.replace('/', '-')}{width}")
         if path == "terminal/":
             button = page.locator("#card-done").bounding_box()
             faults += [(path, "the big button is out of sight")] if button["y"] + button["height"] > 700 else []

@@ -42,17 +42,19 @@ def required_plan(cell: Cell) -> PlanRun:
 
 
 def bookable_plan(run: PlanRun) -> dict[str, Any]:
-    """The plan file, with the ids under which its steps are booked."""
+    """The plan file, with the ids under which its steps are booked. In a cell with faces, with their places too."""
     plan: dict[str, Any] = {"run": run.pk, **(run.plan_file or {})}
+    has_faces = run.problem.has_faces
     for step in run.tasks.all():
         done = step.done_at is not None
+        place = {"pallet": step.pallet, "face": step.face, "trip": step.trip} if has_faces else {}
         if step.kind == PlanTask.Kind.START_LOAD:
-            plan["loads"][step.index] |= {"id": step.pk, "started": done}
+            plan["loads"][step.index] |= {"id": step.pk, "started": done, **place}
         elif step.kind == PlanTask.Kind.END_LOAD:
             plan["loads"][step.index] |= {"end_id": step.pk, "done": done}
         # In a plan of the first release, a move shares the index of its change.
         elif step.kind == plan["tasks"][step.index]["kind"]:
-            plan["tasks"][step.index] |= {"id": step.pk, "done": done}
+            plan["tasks"][step.index] |= {"id": step.pk, "done": done, **place}
     return plan
 
 
@@ -94,7 +96,10 @@ class StopSearch(CellApiView):
 class CurrentPlan(CellApiView):
     @extend_schema(responses=OpenApiTypes.OBJECT)
     def get(self, request: Request, code: str) -> Response:
-        """The plan in force as a plan file. Book a task by its `id`, and a load by its `id` and `end_id`."""
+        """The plan in force as a plan file. Book a task by its `id`, and a load by its `id` and `end_id`.
+
+        In a cell with faces, each also has its `pallet`, its `face` and the number of its `trip` in this plan.
+        """
         return Response(bookable_plan(required_plan(self.cell)))
 
 

@@ -5,19 +5,22 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from itertools import count
 
+from planning.reader.values.faces import in_turn
 from planning.rulebook.model.loads import expand
-from planning.rulebook.model.plan import Plan, Task, TaskKind
-from planning.rulebook.model.problem import LoadKey, Problem
+from planning.rulebook.model.plan import Task, TaskKind
+from planning.rulebook.model.problem import LoadKey
 from planning.rulebook.model.timetable import Timetable
-from planning.rulebook.model.units import Unit, units_of_loads
-from planning.rulebook.saying import say
+from planning.rulebook.model.units import Unit, unit_faces, units_of_loads
+from planning.rulebook.saying import say, shortened
 from shopfloor.office.plans.labels import shift_names
 from shopfloor.office.plans.overview import waits
+from shopfloor.office.plans.trips import ShownPlan, ShownTrip
 
 WIDTH, LEFT, TOP = 1500, 110, 44
-MACHINE_HEIGHT, LANE_HEIGHT, LANE_GAP = 44, 22, 5
+MACHINE_HEIGHT, LANE_HEIGHT, FACE_HEIGHT, LANE_GAP = 44, 22, 15, 5
 LETTER_WIDTH = 7.2
 COLOURS = 10
+FACE_LETTERS = 5  # That fit beside a pallet's name.
 HOUR = timedelta(hours=1)
 Stay = tuple[datetime, datetime, LoadKey]
 
@@ -39,14 +42,16 @@ class Lane:
     y: int
     height: int
     bars: list[GanttBar] = field(default_factory=list)
+    face: str = ""
 
 
 class Gantt:
     width, left, top = WIDTH, LEFT, TOP
 
-    def __init__(self, problem: Problem, plan: Plan, start: datetime, end: datetime, now: datetime) -> None:
+    def __init__(self, shown: ShownPlan, start: datetime, end: datetime, now: datetime) -> None:
         self.start, self.end = start.astimezone(UTC), end.astimezone(UTC)
-        self.problem, self.plan = problem, plan
+        problem, plan = shown.problem, shown.plan
+        self.shown, self.problem, self.plan = shown, problem, plan
         self.colour = {order.id: f"order-{index % COLOURS}" for index, order in enumerate(problem.orders)}
         self.now = self.x(now) if start <= now <= end else None
         self.height = TOP
@@ -76,17 +81,23 @@ class Gantt:
         moments = (self.start + hour * HOUR for hour in range(0, hours, max(1, round(hours / 24))))
         return [(self.x(moment), moment) for moment in moments]
 
-    def add(self, bars: list[GanttBar], start: datetime, end: datetime, style: str, title: str, *lines: str) -> None:
+    def add(
+        self, bars: list[GanttBar], start: datetime, end: datetime, style: str, title: str, *lines: str, short: str = ""
+    ) -> None:
+        """`short` stands in for lines that do not fit."""
         if end >= self.start and start < self.end:
             width = max(1.0, round(self.x(end) - self.x(start), 1))
             room = int((width - 4) / LETTER_WIDTH)
+            lines = (short,) if short and max(map(len, lines)) > room else lines
             # Order numbers differ at their ends, so a short bar keeps the end.
             fitting = tuple(line if len(line) <= room else f"…{line[1 - room :]}" if room > 3 else "" for line in lines)
             bars.append(GanttBar(self.x(start), width, style, title, start, end, fitting))
 
-    def lane(self, name: str, height: int = LANE_HEIGHT) -> list[GanttBar]:
-        self.lanes.append(Lane(name, self.height + LANE_GAP, height))
-        self.height += height + LANE_GAP
+    def lane(self, name: str, height: int = LANE_HEIGHT, face: str = "") -> list[GanttBar]:
+        """One without a name belongs to the lane above."""
+        gap = LANE_GAP if name else 0
+        self.lanes.append(Lane(name, self.height + gap, height, face=face))
+        self.height += height + gap
         return self.lanes[-1].bars
 
     def add_machines(self) -> None:
@@ -94,28 +105,50 @@ class Gantt:
         for wait in waits(self.problem, self.plan):
             why = say("plans.stands_still", why=wait.load.wait_reason)
             self.add(lanes[wait.load.machine], wait.since, wait.load.start, "wait", why)
-        for load in self.plan.loads:
-            key, bars = load.key, lanes[load.machine]
-            self.add(bars, load.start, load.end, self.colour[key.order], key.name, key.order, f"op {key.operation}")
+        for trip in self.shown.trips:
+            self.add_trip(lanes[trip.machine], trip)
         for machine in self.problem.all_machines:
             for span in machine.downtime:
                 self.add(lanes[machine.id], span.start, span.end, "down", "Down", "Down")
+
+    def add_trip(self, bars: list[GanttBar], trip: ShownTrip) -> None:
+        if not trip.has_faces:
+            key = trip.lead.key
+            self.add(bars, trip.start, trip.end, self.colour[key.order], trip.name, key.order, f"op {key.operation}")
+            return
+        for cut in trip.cuts:
+            self.add(bars, cut.planned.start, cut.planned.end, f"{self.colour[cut.load.key.order]} share", "")
+        title = "\n".join([trip.name, *(f"{cut.load.face}: {cut.load.name}" for cut in trip.by_face)])
+        lines = trip.name, say("plans.faces", count=len(trip.cuts))
+        self.add(bars, trip.start, trip.end, "trip", title, *lines, short=str(trip.lead.pallet))
 
     def add_people(self, name: str, tasks: list[Task], least: int) -> None:
         most = max((task.operator for task in tasks), default=least)
         lanes = [self.lane(f"{name} {number}" if most > 1 else name) for number in range(1, most + 1)]
         for task in tasks:
-            self.add(lanes[task.operator - 1], task.start, task.end, task.kind, task_title(task))
+            self.add(lanes[task.operator - 1], task.start, task.end, task.kind, task_title(task, self.shown))
 
     def add_pallets(self) -> None:
-        lanes = {}
-        for (fixture, unit), stays in self.stays().items():
-            numbers = self.problem.pallets.get(fixture, ())[unit - 1 : unit]
-            lanes[numbers, fixture, unit] = stays
-        for (numbers, fixture, unit), stays in sorted(lanes.items()):
-            bars = self.lane(f"{numbers[0]} · {fixture[:10]}" if numbers else f"{fixture[:11]} #{unit}")
-            for since, until, key in stays:
-                self.add(bars, since, until, self.colour[key.order], key.name, key.order)
+        faces, held, above = unit_faces(self.problem), self.stays(), None
+        places = {unit: faces.get(unit, (0, "")) for unit in held}
+        for unit in sorted(held, key=lambda unit: (places[unit][0], in_turn(places[unit][1]), unit)):
+            (fixture, number), (pallet, face) = unit, places[unit]
+            if face:
+                name = "" if pallet == above else say("plans.pallet", pallet=pallet)
+                bars = self.lane(name, FACE_HEIGHT, shortened(face, FACE_LETTERS))
+            else:
+                bars = self.lane(f"{pallet} · {fixture[:10]}" if pallet else f"{fixture[:11]} #{number}")
+            above = pallet
+            for stay in held[unit]:
+                self.add_stay(bars, *stay)
+
+    def add_stay(self, bars: list[GanttBar], since: datetime, until: datetime, key: LoadKey) -> None:
+        load, colour = self.shown.loads[key], self.colour[key.order]
+        trip = self.shown.trip_of.get(key) if load.face else None
+        since = min(since, trip.start) if trip else since
+        self.add(bars, since, until, colour, load.name, load.name if load.face else key.order, short=key.order)
+        if trip:
+            self.add(bars, trip.start, trip.end, "in-machine", f"{load.name}, in the machine")
 
     def stays(self) -> dict[Unit, list[Stay]]:
         """Where a plan names no unit for a load, it is shown on the first that is free."""
@@ -131,7 +164,9 @@ class Gantt:
         return held
 
 
-def task_title(task: Task) -> str:
+def task_title(task: Task, shown: ShownPlan) -> str:
     verb = "Insert" if task.kind is TaskKind.CHANGE_TOOL else task.kind.removesuffix("_tool").capitalize()
-    details = [f"{verb} {task.tool or task.load.name}", task.machine, f"pocket {task.pocket}" if task.pocket else ""]
+    load = shown.loads[task.load]
+    face = f"pallet {load.pallet}, face {load.face}" if load.face and not task.tool else ""
+    details = [f"{verb} {task.tool or load.name}", face, task.machine, f"pocket {task.pocket}" if task.pocket else ""]
     return ", ".join(filter(None, details))

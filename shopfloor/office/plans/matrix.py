@@ -1,11 +1,12 @@
 """The tool/operation matrix of one shift, laid out for the screen and for paper."""
 
-from dataclasses import dataclass, field
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
 
-from planning.rulebook.model.plan import Plan, PlannedLoad, TaskKind
-from planning.rulebook.model.problem import Problem
-from shopfloor.engine.explaining.sheets import SheetLoad, SheetTool, ShiftSheet
+from planning.rulebook.model.plan import TaskKind
+from shopfloor.engine.explaining.sheets import SheetTool, ShiftSheet, natural
 from shopfloor.office.plans.labels import tool_places, with_pockets
+from shopfloor.office.plans.trips import ShownCut, ShownPlan, ShownTrip
 
 # As many tool columns as fit across A4 beside the load's own columns.
 COLUMNS_PER_PAGE = 44
@@ -19,12 +20,10 @@ class ToolMark:
 
 @dataclass(frozen=True)
 class MatrixRow:
-    load: SheetLoad
+    trip: ShownTrip
+    insertions: int
     marks: list[ToolMark | None]
-
-    @property
-    def minutes(self) -> float:
-        return self.load.operation.minutes_on(self.load.planned.machine)
+    faces: list[tuple[ShownCut, list[bool]]]  # With the columns that cut each.
 
 
 @dataclass(frozen=True)
@@ -35,17 +34,17 @@ class Matrix:
 
 @dataclass(frozen=True)
 class MagazineWork:
-    load: PlannedLoad
+    trip: ShownTrip
     inserted: list[str] = field(default_factory=list)
     removed: list[str] = field(default_factory=list)
     serviced: list[str] = field(default_factory=list)
 
 
-def changes_in(problem: Problem, plan: Plan, sheet: ShiftSheet) -> list[MagazineWork]:
-    """All work at the magazine in this shift, by the load that it serves, which may run in a later one."""
-    rows, places = {load.key: MagazineWork(load) for load in plan.loads}, tool_places(problem, plan)
+def changes_in(shown: ShownPlan, sheet: ShiftSheet) -> list[MagazineWork]:
+    """All work at the magazine in this shift, by the trip that it serves, which may run in a later one."""
+    rows, places = {trip: MagazineWork(trip) for trip in shown.trips}, tool_places(shown.problem, shown.plan)
     for task in (entry.task for entry in sheet.tasks if entry.task in places):
-        row, before = rows[task.load], places[task]
+        row, before = rows[shown.trip_of[task.load]], places[task]
         row.removed.extend(with_pockets(tool, before) for tool in task.remove)
         if task.kind is TaskKind.CHANGE_TOOL:
             row.inserted.append(with_pockets(task.tool, {task.tool: [task.pocket, *task.sister_pockets]}))
@@ -54,22 +53,33 @@ def changes_in(problem: Problem, plan: Plan, sheet: ShiftSheet) -> list[Magazine
     return [row for row in rows.values() if row.inserted or row.serviced]
 
 
-def visible_columns(sheet: ShiftSheet, unfolded: bool) -> list[SheetTool]:
-    return [
-        column for column in sheet.tools if unfolded or ((column.used or column.night) and not column.tool.permanent)
-    ]
+def all_columns(shown: ShownPlan, sheet: ShiftSheet) -> list[SheetTool]:
+    """A trip also needs the tools of its faces that another shift cuts."""
+    columns = {column.tool.id: column for column in sheet.tools}
+    tools = next(machine.tools for machine in shown.problem.all_machines if machine.id == sheet.machine)
+    for tool in {tool for trip in shown.trips_on(sheet) for tool in trip.tools} & tools.keys():
+        columns[tool] = replace(columns.get(tool) or SheetTool(tools[tool], False, False, True), used=True)
+    return [columns[tool] for tool in sorted(columns, key=natural)]
 
 
-def mark(load: SheetLoad, column: SheetTool) -> ToolMark | None:
-    if column.tool.id not in load.operation.tools:
-        return None
-    return ToolMark(column.tool.total_slots, column.tool.id in load.inserted)
+def folded(columns: list[SheetTool]) -> list[SheetTool]:
+    return [column for column in columns if (column.used or column.night) and not column.tool.permanent]
 
 
-def matrix(sheet: ShiftSheet, columns: list[SheetTool]) -> Matrix:
-    return Matrix(columns, [MatrixRow(load, [mark(load, column) for column in columns]) for load in sheet.loads])
+def matrix(shown: ShownPlan, sheet: ShiftSheet, columns: list[SheetTool]) -> Matrix:
+    inserted = defaultdict(list)
+    for task in (task for task in shown.plan.tasks if task.kind is TaskKind.CHANGE_TOOL):
+        inserted[shown.trip_of[task.load]].append(task.tool)
+    return Matrix(columns, [_row(trip, inserted[trip], columns) for trip in shown.trips_on(sheet)])
 
 
-def printed_blocks(sheet: ShiftSheet, columns: list[SheetTool]) -> list[Matrix]:
+def _row(trip: ShownTrip, inserted: list[str], columns: list[SheetTool]) -> MatrixRow:
+    needed, tools = trip.tools, [column.tool for column in columns]
+    marks = [ToolMark(tool.total_slots, tool.id in inserted) if tool.id in needed else None for tool in tools]
+    faces = [(cut, [tool.id in cut.load.operation.tools for tool in tools]) for cut in trip.by_face if trip.has_faces]
+    return MatrixRow(trip, len(inserted), marks, faces)
+
+
+def printed_blocks(shown: ShownPlan, sheet: ShiftSheet, columns: list[SheetTool]) -> list[Matrix]:
     firsts = range(0, max(1, len(columns)), COLUMNS_PER_PAGE)
-    return [matrix(sheet, columns[first : first + COLUMNS_PER_PAGE]) for first in firsts]
+    return [matrix(shown, sheet, columns[first : first + COLUMNS_PER_PAGE]) for first in firsts]

@@ -1,5 +1,6 @@
 """What the plan page says of a plan as a whole: its orders, its waits, and how it compares."""
 
+from collections import Counter
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
@@ -8,6 +9,7 @@ from planning.rulebook.model.figures import measure
 from planning.rulebook.model.plan import Figures, LateOrder, Plan, PlannedLoad
 from planning.rulebook.model.pool import share_of
 from planning.rulebook.model.problem import Order, Problem
+from shopfloor.office.plans.trips import ShownPlan
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,7 @@ class OrderLine:
     late: LateOrder | None
     machines: list[str]
     late_for_erp: bool
+    item: str
 
     @property
     def erp_day(self) -> date | None:
@@ -37,14 +40,21 @@ class Wait:
 
 
 @dataclass(frozen=True)
+class MachineLine:
+    figures: Figures
+    trips: int
+
+
+@dataclass(frozen=True)
 class MethodLine:
     label: str
     figures: Figures
     in_force: bool
 
 
-def order_lines(problem: Problem, plan: Plan) -> list[OrderLine]:
+def order_lines(shown: ShownPlan) -> list[OrderLine]:
     """The orders that the plan cuts, in the order in which they are finished."""
+    problem, plan = shown.problem, shown.plan
     loads: dict[str, list[PlannedLoad]] = {}
     for load in plan.loads:
         loads.setdefault(load.key.order, []).append(load)
@@ -58,6 +68,7 @@ def order_lines(problem: Problem, plan: Plan) -> list[OrderLine]:
             late.get(order.id),
             _machines(own),
             order.id in plan.late_for_erp,
+            shown.items.get(order.id, ""),
         )
         for order in problem.orders
         if (own := loads.get(order.id))
@@ -74,10 +85,14 @@ def waits(problem: Problem, plan: Plan) -> list[Wait]:
     return sorted(found, key=lambda wait: wait.since)
 
 
-def machine_lines(problem: Problem, plan: Plan) -> dict[str, Figures]:
+def machine_lines(shown: ShownPlan) -> dict[str, MachineLine]:
     """Empty where there is only one."""
+    problem, trips = shown.problem, Counter(trip.machine for trip in shown.trips)
     machines = problem.all_machines if len(problem.all_machines) > 1 else ()
-    return {one.id: measure(problem.with_machines([one]), share_of(one, plan)) for one in machines}
+    return {
+        one.id: MachineLine(measure(problem.with_machines([one]), share_of(one, shown.plan)), trips[one.id])
+        for one in machines
+    }
 
 
 def _machines(loads: list[PlannedLoad]) -> list[str]:

@@ -23,8 +23,9 @@ from shopfloor.models import PlanRun
 from shopfloor.office.plans import overview
 from shopfloor.office.plans.gantt import Gantt
 from shopfloor.office.plans.labels import shift_names
-from shopfloor.office.plans.matrix import changes_in, matrix, printed_blocks, visible_columns
+from shopfloor.office.plans.matrix import all_columns, changes_in, folded, matrix, printed_blocks
 from shopfloor.office.plans.timeline import one_list, timeline
+from shopfloor.office.plans.trips import ShownPlan
 from shopfloor.runs.current import plan_in_force
 from shopfloor.runs.queue import ask_for_plan, stop_search
 
@@ -59,7 +60,7 @@ def plan_overview(request: CellRequest) -> HttpResponse:
     run = plan_in_force(request.cell)
     if run is None or not run.plan.loads:
         return show(request, "no_plan", run)
-    problem, plan = run.problem, run.plan
+    problem, plan, shown = run.problem, run.plan, ShownPlan.of(run)
     # The chart opens where the work does, not on an empty weekend.
     begin = min(step.start for steps in (plan.loads, plan.tasks) for step in steps[:1]).replace(minute=0, second=0)
     finish = max(load.end for load in plan.loads)
@@ -70,12 +71,13 @@ def plan_overview(request: CellRequest) -> HttpResponse:
         "overview",
         run,
         plan=plan,
+        trips=len(shown.trips) if problem.has_faces else None,
         finish=finish,
         days=days,
         day=day.number,
-        gantt=Gantt(problem, plan, day[0], day[0] + CHART_SPAN, timezone.now()),
-        orders=overview.order_lines(problem, plan),
-        machines=overview.machine_lines(problem, plan),
+        gantt=Gantt(shown, day[0], day[0] + CHART_SPAN, timezone.now()),
+        orders=overview.order_lines(shown),
+        machines=overview.machine_lines(shown),
         waits=overview.waits(problem, plan),
         compared=overview.method_lines(plan),
     )
@@ -88,7 +90,9 @@ def plan_matrix(request: CellRequest) -> HttpResponse:
         return show(request, "no_plan", run)
     sheets = machines.get(request.GET.get("machine", "")) or next(iter(machines.values()))
     sheet, unfolded = chosen_sheet(request, sheets), "all" in request.GET
-    columns = visible_columns(sheet, unfolded)
+    shown = ShownPlan.of(run)
+    tools = all_columns(shown, sheet)
+    columns = tools if unfolded else folded(tools)
     return show(
         request,
         "matrix",
@@ -96,11 +100,12 @@ def plan_matrix(request: CellRequest) -> HttpResponse:
         machines=list(machines),
         tabs=tabs(run, sheets),
         sheet=sheet,
-        matrix=matrix(sheet, columns),
-        blocks=printed_blocks(sheet, columns),
-        changes=changes_in(run.problem, run.plan, sheet),
+        matrix=matrix(shown, sheet, columns),
+        blocks=printed_blocks(shown, sheet, columns),
+        changes=changes_in(shown, sheet),
         unfolded=unfolded,
-        folded=len(sheet.tools) - len(columns),
+        folded=len(tools) - len(columns),
+        cut_as="trip" if run.problem.has_faces else "load",
     )
 
 
@@ -114,11 +119,11 @@ def plan_timeline(request: CellRequest) -> HttpResponse:
     sheet = chosen_sheet(request, sheets)
     booked = run.tasks.filter(kind__in=list(TaskKind), done_at__isnull=False).values_list("index", "kind")
     done = {run.plan.tasks[index] for index, kind in booked if run.plan.tasks[index].kind == kind}
-    shown = partial(show, request, "timeline", run, machines=list(machines), tabs=tabs(run, sheets), sheet=sheet)
+    page = partial(show, request, "timeline", run, machines=list(machines), tabs=tabs(run, sheets), sheet=sheet)
     if own or len(machines) == 1:
-        return shown(stretches=timeline(run.problem, run.plan, sheet, done))
+        return page(stretches=timeline(ShownPlan.of(run), sheet, done))
     together = [each[sheets.index(sheet)] for each in machines.values()]
-    return shown(together=True, entries=one_list(run.problem, run.plan, together, done))
+    return page(together=True, entries=one_list(ShownPlan.of(run), together, done))
 
 
 @cell_page(post=Right.OPERATE)

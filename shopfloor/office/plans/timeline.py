@@ -5,24 +5,23 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from planning.rulebook.model.loads import expand
-from planning.rulebook.model.plan import Plan, Task, TaskKind
-from planning.rulebook.model.problem import Problem
+from planning.rulebook.model.plan import Task, TaskKind
 from planning.rulebook.model.timetable import Timetable
-from planning.rulebook.model.units import pallets_of
 from planning.rulebook.saying import say
-from shopfloor.engine.explaining.sheets import SheetLoad, ShiftSheet
+from shopfloor.engine.explaining.sheets import ShiftSheet
 from shopfloor.office.plans.labels import Places, tool_places
+from shopfloor.office.plans.trips import ShownLoad, ShownPlan, ShownTrip
 
 
 @dataclass(frozen=True)
 class TimelineTask:
     task: Task
-    fixture: str
+    load: ShownLoad
+    trip: ShownTrip | None  # None where it is cut already.
     done: bool
-    pallet: int | None = None
     sets_up: bool = False  # A clamp that changes the pallet's set-up too.
     places: Places = field(default_factory=dict)
+    opens_a_visit: bool = False  # The first of the tasks on the faces of one pallet.
 
     @property
     def start(self) -> datetime:
@@ -49,65 +48,63 @@ class Pause:
 
 
 @dataclass(frozen=True)
-class LoadStart:
+class TripStart:
     start: datetime
-    load: SheetLoad
+    started: ShownTrip
 
 
 @dataclass(frozen=True)
 class MachineStretch:
-    """The machine cuts one load, or stands still for the reason given."""
+    """The machine cuts one trip, or stands still for the reason given."""
 
     start: datetime
     end: datetime
-    load: SheetLoad | None = None
+    trip: ShownTrip | None = None
     reason: str = ""
     entries: list[TimelineTask | Pause] = field(default_factory=list)
 
 
-def machine_stretches(problem: Problem, plan: Plan, sheet: ShiftSheet) -> list[MachineStretch]:
-    stretches, free = [], max(sheet.shift.start, problem.start)
-    for load in sheet.loads:
-        if load.planned.start > free:
-            stretches.append(MachineStretch(free, load.planned.start, reason=load.planned.wait_reason))
-        stretches.append(MachineStretch(load.planned.start, load.planned.end, load))
-        free = load.planned.end
+def machine_stretches(shown: ShownPlan, sheet: ShiftSheet) -> list[MachineStretch]:
+    stretches, free = [], max(sheet.shift.start, shown.problem.start)
+    for trip in shown.trips_on(sheet):
+        if trip.start > free:
+            stretches.append(MachineStretch(free, trip.start, reason=trip.wait_reason))
+        stretches.append(MachineStretch(trip.start, trip.end, trip))
+        free = trip.end
     if free < sheet.shift.end:
-        later = (load.wait_reason for load in plan.loads if load.machine == sheet.machine and load.start >= free)
+        later = (trip.wait_reason for trip in shown.trips if trip.machine == sheet.machine and trip.start >= free)
         stretches.append(MachineStretch(free, sheet.shift.end, reason=next(later, say("plans.no_more_work"))))
     return stretches
 
 
-def entries_of(
-    problem: Problem, plan: Plan, sheets: Sequence[ShiftSheet], done: set[Task]
-) -> list[TimelineTask | Pause]:
+def entries_of(shown: ShownPlan, sheets: Sequence[ShiftSheet], done: set[Task]) -> list[TimelineTask | Pause]:
     """The tasks of one shift for these machines, and its breaks."""
-    loads, pallets, shift = expand(problem), pallets_of(problem, plan), sheets[0].shift
+    problem, shift = shown.problem, sheets[0].shift
     entries: list[TimelineTask | Pause] = []
-    places = tool_places(problem, plan)
-    for task in (entry.task for sheet in sheets for entry in sheet.tasks):
+    places, at_hand = tool_places(problem, shown.plan), None
+    for task in sorted((entry.task for sheet in sheets for entry in sheet.tasks), key=lambda task: task.start):
         minutes = round((task.end - task.start).total_seconds() / 60 - problem.task_minutes.clamp, 1)
-        sets_up = task.kind is TaskKind.CLAMP and minutes > 0
-        fixture = loads[task.load].operation.fixture
-        entries.append(TimelineTask(task, fixture, task in done, pallets.get(task.load), sets_up, places.get(task, {})))
+        sets_up, load = task.kind is TaskKind.CLAMP and minutes > 0, shown.loads[task.load]
+        before, at_hand = at_hand, None if task.tool else load.pallet
+        opens = bool(load.face) and at_hand != before
+        trip = shown.trip_of.get(task.load)
+        entries.append(TimelineTask(task, load, trip, task in done, sets_up, places.get(task, {}), opens))
     timetable = Timetable(problem)
     pauses = (Pause(timetable.time(since), timetable.time(until)) for since, until in timetable.breaks if until > 0)
     entries += (pause for pause in pauses if shift.start <= pause.start < shift.end)
     return sorted(entries, key=lambda entry: entry.start)
 
 
-def one_list(
-    problem: Problem, plan: Plan, sheets: Sequence[ShiftSheet], done: set[Task]
-) -> list[TimelineTask | Pause | LoadStart]:
+def one_list(shown: ShownPlan, sheets: Sequence[ShiftSheet], done: set[Task]) -> list[TimelineTask | Pause | TripStart]:
     """For several machines: the tasks with the starts between them."""
-    cuts = (LoadStart(load.planned.start, load) for sheet in sheets for load in sheet.loads if not load.continued)
-    entries: list[TimelineTask | Pause | LoadStart] = [*cuts, *entries_of(problem, plan, sheets, done)]
-    return sorted(entries, key=lambda entry: entry.start)
+    trips = (trip for sheet in sheets for trip in shown.trips_on(sheet) if trip.start >= sheet.shift.start)
+    entries: list[TimelineTask | Pause | TripStart] = [TripStart(trip.start, trip) for trip in trips]
+    return sorted([*entries, *entries_of(shown, sheets, done)], key=lambda entry: entry.start)
 
 
-def timeline(problem: Problem, plan: Plan, sheet: ShiftSheet, done: set[Task]) -> list[MachineStretch]:
-    stretches = machine_stretches(problem, plan, sheet)
-    for entry in entries_of(problem, plan, [sheet], done):
+def timeline(shown: ShownPlan, sheet: ShiftSheet, done: set[Task]) -> list[MachineStretch]:
+    stretches = machine_stretches(shown, sheet)
+    for entry in entries_of(shown, [sheet], done):
         index = bisect_right(stretches, entry.start, key=lambda stretch: stretch.start) - 1
         stretches[max(0, index)].entries.append(entry)
     return stretches
