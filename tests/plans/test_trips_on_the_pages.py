@@ -4,10 +4,11 @@ import re
 
 import pytest
 
+from planning.models import OrderOperation
 from shopfloor.engine.files import plan_from_json
 from tests.bookings.floor import undo_last
 from tests.bookings.tombstone import clamp_all, on, plan_trips, three_loads
-from tests.shop import at, make_released, plan_now
+from tests.shop import add_machine, at, make_released, plan_now
 
 
 @pytest.fixture
@@ -49,6 +50,18 @@ def test_the_chart_has_one_bar_for_a_trip_and_one_name_for_its_pallet(cell, load
     lanes = signed_in("planner").get("/cells/C1/plan/").context["gantt"].lanes
     assert [bar.lines for bar in lanes[0].bars if bar.style == "trip"] == [("Pallet 1", "3 faces")]
     assert [(lane.name, lane.face) for lane in lanes[2:]] == [("Pallet 1", "A"), ("", "B"), ("", "C")]
+
+
+def test_a_pool_lists_one_start_for_a_trip_and_counts_the_minutes_of_its_machine(cell, loads, read):
+    add_machine(cell, tools=["T1", "T2"])
+    clamp_all(loads)
+    OrderOperation.objects.update(machine_minutes={"M2": 100})
+    on(loads[0], "start_load", machine="M2")
+    plan_now(cell, "stepwise")
+    assert "08:00 M2 Start Pallet 1 until 13:00 A 2 × I-X" in (text := read("/cells/C1/plan/timeline/"))
+    assert text.count("Start Pallet") == 1
+    assert re.search(r"Pallet 1 08:00 \w+ \d+ 300 ", read("/cells/C1/plan/matrix/?machine=M2"))
+    assert re.search(r"Machine Trips Loads .* M2 1 3 5 h", read("/cells/C1/plan/"))
 
 
 def test_the_api_gives_pallet_face_and_trip_in_a_plan_file(cell, loads, api):

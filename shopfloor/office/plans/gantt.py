@@ -11,7 +11,7 @@ from planning.rulebook.model.plan import Task, TaskKind
 from planning.rulebook.model.problem import LoadKey
 from planning.rulebook.model.timetable import Timetable
 from planning.rulebook.model.units import Unit, unit_faces, units_of_loads
-from planning.rulebook.saying import say, shortened
+from planning.rulebook.saying import say
 from shopfloor.office.plans.labels import shift_names
 from shopfloor.office.plans.overview import waits
 from shopfloor.office.plans.trips import ShownPlan, ShownTrip
@@ -89,8 +89,7 @@ class Gantt:
             width = max(1.0, round(self.x(end) - self.x(start), 1))
             room = int((width - 4) / LETTER_WIDTH)
             lines = (short,) if short and max(map(len, lines)) > room else lines
-            # Order numbers differ at their ends, so a short bar keeps the end.
-            fitting = tuple(line if len(line) <= room else f"…{line[1 - room :]}" if room > 3 else "" for line in lines)
+            fitting = tuple(fitted(line, room) for line in lines)
             bars.append(GanttBar(self.x(start), width, style, title, start, end, fitting))
 
     def lane(self, name: str, height: int = LANE_HEIGHT, face: str = "") -> list[GanttBar]:
@@ -135,7 +134,7 @@ class Gantt:
             (fixture, number), (pallet, face) = unit, places[unit]
             if face:
                 name = "" if pallet == above else say("plans.pallet", pallet=pallet)
-                bars = self.lane(name, FACE_HEIGHT, shortened(face, FACE_LETTERS))
+                bars = self.lane(name, FACE_HEIGHT, fitted(face, FACE_LETTERS))
             else:
                 bars = self.lane(f"{pallet} · {fixture[:10]}" if pallet else f"{fixture[:11]} #{number}")
             above = pallet
@@ -162,6 +161,11 @@ class Gantt:
             free = (unit for unit in count(1) if all(stay[1] <= since for stay in held.get((fixture, unit), ())))
             held[fixture, units.get(key) or next(free)].append((since, until, key))
         return held
+
+
+def fitted(name: str, room: int) -> str:
+    """Orders and faces differ at the ends of their names, so the end is kept."""
+    return name if len(name) <= room else f"…{name[1 - room :]}" if room > 3 else ""
 
 
 def task_title(task: Task, shown: ShownPlan) -> str:
