@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from planning.masterdata.shifts import THREE_SHIFTS, fill_days
 from planning.models import Cell, Load
+from planning.models.cell import FIRST_MACHINE
 from planning.release.loads import hand_to_cell
 from planning.rulebook.model.problem import Operation, Tool
 from planning.rulebook.transitions.obstacles import to_cut
@@ -45,7 +46,7 @@ def create_linked_cell(time_zone: str, now: datetime) -> Cell:
 
 
 class SimulatedMachine:
-    """As a pallet pool does, it takes the next load that is ready. It books nothing: it only tells its agent."""
+    """It takes the next pallet that is ready, face by face. It books nothing: it only tells its agent."""
 
     def __init__(self, cell: Cell, agent: SmallAgent) -> None:
         self.cell, self.agent, self.chance = cell, agent, Random(0)
@@ -65,12 +66,17 @@ class SimulatedMachine:
         elif load := self.next_load():
             self.taken.add((load.pk, load.clamped_at))
             self.agent.say(PalletId=str(load.pallet), Program=f"{load.operation.program}.NC", Execution="ACTIVE")
-            self.busy_until, self.is_cutting = now + load.length * self.chance.uniform(0.9, 1.05), True
+            self.busy_until, self.is_cutting = (
+                now + load.length_on(FIRST_MACHINE) * self.chance.uniform(0.9, 1.05),
+                True,
+            )
 
     def next_load(self) -> Load | None:
         floor = Floor(self.cell)
         planned = [step.load for step in sequence(self.cell, floor.machine.number)]
-        ready = (load for load in (*planned, *floor.on_pallets) if not to_cut(floor, load))
+        ready = (
+            face for load in (*planned, *floor.on_pallets) if not to_cut(floor, load) for face in floor.trip_of(load)
+        )
         waiting = [] if floor.breakdown else [*(floor.running or ()), *ready]
         return next((load for load in waiting if (load.pk, load.clamped_at) not in self.taken), None)
 

@@ -12,8 +12,9 @@ from django.utils import timezone
 from planning.models import Load
 from planning.rulebook.spellings import program_key
 from shopfloor.floor.floor import Floor
+from shopfloor.floor.stay import Progress, Stay, names
 from shopfloor.floor.trips import BookedTrip
-from shopfloor.models import MachineLink, MachineRun, MachineSpell
+from shopfloor.models import Booking, MachineLink, MachineRun, MachineSpell
 from shopfloor.mtconnect.control import Cause, Ending
 
 BRIEF = timedelta(minutes=2)  # No load starts and ends unseen in so short a time.
@@ -73,12 +74,50 @@ def runs_of(cut: Cut) -> list[MachineRun]:
 
 
 def time_spent(load: Cut, runs: Sequence[MachineRun]) -> timedelta:
+    return sum(_times(load, runs).values(), timedelta())
+
+
+def _times(load: Cut, runs: Sequence[MachineRun]) -> dict[MachineRun, timedelta]:
     """It is taken to have cut on through a gap."""
-    spent, since = timedelta(), load.started_at
+    times, since = {}, load.started_at
     for run in runs:
         unseen = run.start - since if since and not run.start_seen else timedelta()
-        spent, since = spent + _cut_since_its_start(load, run) + max(unseen, timedelta()), run.end
-    return spent
+        times[run], since = _cut_since_its_start(load, run) + max(unseen, timedelta()), run.end
+    return times
+
+
+def stay_of(link: MachineLink, trip: BookedTrip, runs: Sequence[MachineRun]) -> Stay:
+    return Stay(link, trip, _times(trip, runs))
+
+
+def run_before(floor: Floor, rest: BookedTrip) -> MachineRun | None:
+    """Where those are what is left of a trip, since the control completed the program of another face."""
+    if not (rest.lead.face and rest.started_at and floor.link):
+        return None
+    made = [one for one in floor.on_pallets if one.pallet == rest.pallet and one.ended_at == rest.started_at]
+    run = MachineRun.objects.filter(load__in=made).last()
+    is_theirs = run and any(names(floor.link, run.program, one) for one in made)
+    return run if run and is_theirs and not any(names(floor.link, run.program, one) for one in rest) else None
+
+
+def may_be_hidden(link: MachineLink, face: Load, until: datetime) -> bool:
+    """No run was seen of it, but a gap in its trip, or just before, has room for one."""
+    start = face.bookings.filter(kind=Booking.Kind.START_LOAD, undone_at=None).values_list("at", flat=True).first()
+    length = face.length_on(link.machine)
+    since = (start or face.started_at or until) - length
+    return unseen_time(link, face, max(since, face.clamped_at or since), until) >= length / 2
+
+
+def faces_begun(link: MachineLink, trip: BookedTrip, runs: Sequence[MachineRun]) -> BookedTrip:
+    """All but those that the control was seen not to have come to."""
+    if len(trip) == 1 or not runs:
+        return trip
+    stay, last = stay_of(link, trip, runs), runs[-1]
+    if stay.faces_that_are(Progress.LONG):
+        return trip  # That program may have cut the others too.
+    unseen = stay.faces_that_are(Progress.NOT_BEGUN)
+    until = timezone.now() if last.ending == Ending.LOST else last.end or last.start
+    return trip.only(load for load in trip if load not in unseen or may_be_hidden(link, load, until))
 
 
 def _cut_since_its_start(load: Cut, run: MachineRun) -> timedelta:
@@ -93,6 +132,8 @@ def seems_through(link: MachineLink, load: Cut, runs: Sequence[MachineRun]) -> b
     """Where the control says when a program has completed, nothing else counts as that."""
     if not runs or runs[-1].end is None:
         return False
+    if isinstance(load, BookedTrip) and load.lead.face:
+        return stay_of(link, load, runs).seems_through
     share = time_spent(load, runs) / load.length_on(link.machine)
     return share >= LEAST_IF_NAMED if runs[-1].completed else share >= NEARLY_ALL and not link.says_completed
 
@@ -103,7 +144,8 @@ def stopped_after(floor: Floor, now: datetime) -> timedelta | None:
     if not (load and load.started_at and link and link.is_live) or link.is_cutting:
         return None
     if not (runs := runs_of(load)):
-        never_began = link.stands_since and link.stands_since <= load.started_at < now - UNDER_WAY
+        due = now - (BRIEF if run_before(floor, load) else UNDER_WAY)
+        never_began = link.stands_since and link.stands_since <= load.started_at < due
         return timedelta() if never_began else None
     spent = time_spent(load, runs)
     if runs[-1].end and runs[-1].ending == Ending.LOST:
@@ -119,12 +161,13 @@ def pallet_of(floor: Floor, link: MachineLink, run: MachineRun) -> int | None:
 
 
 def is_told_apart(floor: Floor, link: MachineLink, run: MachineRun, load: Load) -> bool:
-    """The control names the load's pallet, or a program that no other load on a pallet has."""
+    """The control names the load's pallet, or a program of its own that no other pallet has."""
     if pallet := pallet_of(floor, link, run):
         return pallet == load.pallet
     key = program_key(run.program) if link.by_program else ""
     named = (one for one in floor.on_pallets if one.operation.program)
-    return bool(key) and [one for one in named if program_key(one.operation.program) == key] == [load]
+    alike = [one for one in named if program_key(one.operation.program) == key]
+    return bool(key) and load in alike and all(one.pallet == load.pallet for one in alike)
 
 
 def ended_before(floor: Floor, run: MachineRun) -> Load | None:

@@ -32,6 +32,10 @@ class BookedTrip(Trip[Any]):
         return [one for one in machines if all(one in machines.able(load.operation.machines) for load in self)]
 
     @property
+    def programs(self) -> list[str]:
+        return list(dict.fromkeys(load.operation.program for load in self if load.operation.program))
+
+    @property
     def needs_watching(self) -> bool:
         return any(load.needs_watching for load in self)
 

@@ -9,7 +9,7 @@ from django.utils import timezone
 from planning.changes import locked
 from shopfloor.link.alerts.raising import review_alert
 from shopfloor.link.magazine import follow_tools
-from shopfloor.link.runs.matching import programs_in_work
+from shopfloor.link.runs.matching import programs_in_work, programs_of_faces
 from shopfloor.link.runs.settling import settle_runs
 from shopfloor.link.twins import other_links, taken_by, twin_by_agent
 from shopfloor.models import MachineLink, MachineRun, MachineSpell
@@ -44,6 +44,7 @@ def store_runs(link: MachineLink, control: Control, until: float) -> None:
         row = None
     # They are kept with the control, which reads its next reports by them and has no database.
     control.routed = sorted(programs_in_work(link.cell)) if link.by_program else []
+    control.of_faces = sorted(programs_of_faces(link.cell)) if control.routed else []
 
 
 def store_spells(link: MachineLink, changes: Iterable[CauseChange], until: float) -> None:

@@ -1,23 +1,18 @@
 """Operations whose measured minutes on a machine differ steadily from their routing's."""
 
-from collections import defaultdict
-from datetime import datetime, timedelta
+from datetime import datetime
 from statistics import median
 from typing import Any, NamedTuple
 
-from django.db.models import Count, Q, Sum
-
 from planning.changes import locked_against_imports
 from planning.masterdata.routings import OPERATION_FIELDS, replace_routing
-from planning.models import Cell, Load, Operation
+from planning.models import Cell, Operation
 from planning.models.cell import Machines
 from planning.rulebook.saying import Refused, say
-from shopfloor.mtconnect.control import Ending
+from shopfloor.link.measuring import SAME_WORK, measured_minutes
 
-LOOK_BACK = timedelta(days=180)
 LEAST_LOADS, MOST_LOADS = 5, 10
 LEAST_DIFFERENCE = 0.1  # Of the routing's minutes.
-SAME_WORK = ("code", "program", "parts_per_load", "tools")
 
 
 class BetterMinutes(NamedTuple):
@@ -30,7 +25,7 @@ class BetterMinutes(NamedTuple):
 
 def better_minutes(cell: Cell, now: datetime) -> list[BetterMinutes]:
     """The median of the last loads, where all of them but one are off to the same side."""
-    measured = _measured(cell, now) if cell.machine_runs.exists() else {}
+    measured = measured_minutes(cell, now) if cell.machine_runs.exists() else {}
     offers, machines = [], cell.machines if measured else Machines()
     for step in Operation.objects.filter(item__in={item for item, _ in measured}).select_related("item"):
         by_machine = measured.get((step.item_id, repr(tuple(getattr(step, name) for name in SAME_WORK))), {})
@@ -68,21 +63,3 @@ def _with_minutes(step: Operation, minutes: float, machines: Machines, code: str
         if code in step.machine_minutes or not is_alone:
             return {"machine_minutes": step.machine_minutes | {code: minutes}}
     return {"minutes": minutes, "tool_minutes": {tool: min(own, minutes) for tool, own in step.tool_minutes.items()}}
-
-
-def _measured(cell: Cell, now: datetime) -> dict[tuple[int, str], dict[int, list[float]]]:
-    """By item and work, and by machine, oldest first: the cutting minutes of the loads seen to be cut whole."""
-    in_a_gap = Q(machine_runs__start_seen=False) | Q(machine_runs__ending__in=(Ending.LOST, ""))
-    loads = cell.loads.filter(
-        state__in=(Load.State.MACHINED, Load.State.DONE), ended_at__gt=now - LOOK_BACK, rework=False, minutes_left=None
-    )
-    seen = loads.filter(machine_runs__isnull=False).annotate(
-        seconds=Sum("machine_runs__cut_seconds"), gaps=Count("machine_runs", filter=in_a_gap)
-    )
-    work = ("order__item", *(f"operation__{name}" for name in SAME_WORK))
-    rows = seen.filter(gaps=0).order_by("ended_at").values_list("pk", "seconds", "scrapped", "machine", *work)
-    measured: dict[tuple[int, str], dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
-    for _, seconds, scrapped, machine, item, *same in rows:
-        if not scrapped:
-            measured[item, repr(tuple(same))][machine].append(seconds / 60)
-    return measured

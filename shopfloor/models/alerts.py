@@ -26,6 +26,7 @@ class Alert(models.Model):
     machine = machine_number()
     kind = models.CharField(max_length=10, choices=Kind)
     alarm = models.CharField(max_length=TEXT_LENGTH, blank=True)
+    pallet = models.PositiveSmallIntegerField(null=True, blank=True)  # If it is about a tombstone.
     start = models.DateTimeField()
     end = models.DateTimeField(null=True, blank=True)
     outcome = models.CharField(max_length=TEXT_LENGTH, blank=True)
@@ -44,6 +45,10 @@ class Alert(models.Model):
     @property
     def stop(self) -> str:
         """Follows the machine's name."""
+        return say("link.stop_at_pallet", stop=self._stop, pallet=self.pallet) if self.pallet else self._stop
+
+    @property
+    def _stop(self) -> str:
         if self.kind == self.Kind.ALARM:
             return say("link.stop_with_alarm", alarm=self.alarm)
         if self.kind == self.Kind.SILENCE:

@@ -7,6 +7,7 @@ and the control ran on, so a run that was left waits a little for its ending.
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
+from planning.rulebook.spellings import program_key
 from shopfloor.mtconnect.documents import ItemRole
 from shopfloor.mtconnect.readings import Named, ProgramKind, Readings, is_same
 from shopfloor.mtconnect.run import NAME_LAG, Ending, ProgramRun
@@ -204,7 +205,8 @@ class Boundaries(Readings):
             return
         if stays:
             # More is cut on the same pallet, so only the routing can tell that the load's own program is through.
-            parting.is_clear &= parting.has_returned and (run is None or self.is_routed(left.program))
+            is_next_face = run is not None and all(program_key(one.program) in self.of_faces for one in (left, run))
+            parting.is_clear &= is_next_face or (parting.has_returned and (run is None or self.is_routed(left.program)))
         elif run and not left.pallet:
             parting.is_clear &= not is_again or run.start - left.since >= QUICKEST_PALLET_CHANGE
             parting.is_clear &= parting.has_returned or self.is_routed(left.program)

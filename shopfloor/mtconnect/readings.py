@@ -40,6 +40,7 @@ class Readings:
     says_completed: bool = False
     # A scheduler that calls a part's program looks just like a part's program that calls a subprogram.
     routed: list[str] = field(default_factory=list)  # The keys of the operations' programs tell them apart.
+    of_faces: list[str] = field(default_factory=list)  # Those of tombstones, which follow each other on one pallet.
     scheduler: str = ""
     joins_names: bool = False
 

@@ -5,6 +5,9 @@ from django import template
 
 from planning.models import Cell
 from shopfloor.floor.night.watch import Watch
+from shopfloor.floor.reported import faces_begun, runs_of
+from shopfloor.floor.trips import trip_of
+from shopfloor.models import MachineRun
 from shopfloor.mtconnect.control import Cause
 
 register = template.Library()
@@ -35,3 +38,12 @@ def minutes(seconds: float) -> float:
 @register.filter
 def any_unheard(watches: Iterable[Watch]) -> bool:
     return not all(watch.floor.link and watch.floor.link.is_live for watch in watches)
+
+
+@register.filter
+def asked_about(run: MachineRun) -> str:
+    """What is booked as cut if the answer is "finished"."""
+    assert run.load
+    trip = trip_of(run.load)
+    link = run.cell.links.filter(machine=run.machine).first() if len(trip) > 1 else None
+    return (faces_begun(link, trip, runs_of(trip)) if link else trip).name

@@ -28,6 +28,7 @@ from shopfloor.floor.floor import Floor
 from shopfloor.floor.night.unanswered import unconfirmed_now
 from shopfloor.floor.obstacles import to_start
 from shopfloor.floor.reported import ended_before
+from shopfloor.floor.trips import BookedTrip
 from shopfloor.terminal.board import Context
 from shopfloor.terminal.cards.instructions import LOAD_WORDS
 from shopfloor.terminal.state import rack
@@ -42,9 +43,9 @@ def which_load(floor: Floor, number: int) -> Context:
     run = floor.cell.machine_runs.filter(pk=number, settled=False).first()
     if run is None:
         raise Refused(say("bookings.settled_meanwhile"))
-    begun = (load for load in floor.on_pallets if load.state in Load.TO_CUT)
-    loads = sorted(begun, key=lambda load: not floor.at(run.machine).is_cutting(load))
-    return {"run": run, "loads": loads, "ended": ended_before(floor, run)}
+    begun = BookedTrip.among(load for load in floor.on_pallets if load.state in Load.TO_CUT)
+    trips = sorted(begun, key=lambda trip: trip != floor.at(run.machine).running)
+    return {"run": run, "trips": trips, "ended": ended_before(floor, run)}
 
 
 class OperationState(NamedTuple):

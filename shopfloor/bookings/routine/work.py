@@ -182,13 +182,6 @@ def do_work(
     follow(entry, step, reason)
 
 
-def start_as_seen(entry: Entry, load: int, number: int, at: datetime, is_over: bool) -> None:
-    """A machine's run was that load's trip."""
-    step = entry.steps(kind=Kind.START_LOAD, load=load).first()
-    machine.begin(entry, trip_of(find_load(entry.cell, load)), number, at, is_over)
-    follow(entry, step, "")
-
-
 def work_on(
     entry: Entry,
     kind: str,

@@ -18,6 +18,7 @@ from shopfloor.floor.night import LINGERING
 from shopfloor.floor.night.unanswered import unconfirmed_night
 from shopfloor.floor.obstacles import refuse_if, to_end, to_start, unless_begun
 from shopfloor.floor.reported import runs_of, time_spent
+from shopfloor.floor.stay import names
 from shopfloor.floor.trips import BookedTrip, Span, trip_of
 from shopfloor.models import Booking, PlanTask, ResidentTool
 
@@ -134,7 +135,18 @@ def pass_over(entry: Entry, load: Load) -> None:
     if rest := [other for other in trip if other != load]:
         assert trip.started_at
         entry.update_all(rest, expected_end=max(trip.started_at, trip.running_until - load.length))
+        _hand_on_runs(entry, load, rest)
     take_back_start(entry, trip.only([load]))
+
+
+def _hand_on_runs(entry: Entry, load: Load, rest: Sequence[Load]) -> None:
+    """A run of several faces is stored with just one of them."""
+    link = Floor(entry.cell, load.machine).link
+    for run in runs_of(load) if link else ():
+        assert link
+        is_named = names(link, run.program, load)
+        if heir := next((other for other in rest if not is_named or names(link, run.program, other)), None):
+            entry.update(run, load_id=heir.pk)
 
 
 def set_aside(entry: Entry, running: BookedTrip) -> None:

@@ -1,14 +1,13 @@
 """When trips and their faces were cut, where that was not booked as it happened."""
 
 from datetime import datetime
-from itertools import pairwise
 
 from django.db.models import Max, Q
 
 from planning.models import Load
 from shopfloor.bookings.entry import Entry
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.reported import runs_of
+from shopfloor.floor.reported import runs_of, stay_of
 from shopfloor.floor.trips import BookedTrip, Span, trip_that_cut
 from shopfloor.models import Booking
 
@@ -54,18 +53,16 @@ def move_end(entry: Entry, trip: BookedTrip, at: datetime) -> None:
 
 
 def faces_as_seen(floor: Floor, trip: BookedTrip, end: datetime) -> dict[Load, Span]:
-    """Where a linked machine has reported each face by itself, each has the time until the next one began."""
-    begun = {load: runs[0].start for load in trip if len(trip) > 1 and floor.link and (runs := runs_of(load))}
-    if len(begun) < len(trip) or trip.started_at is None:
+    """Where a linked machine has reported each face by itself, each has its own time."""
+    if not (trip.lead.face and trip.started_at and floor.link):
         return {}
-    in_turn = sorted(begun, key=begun.__getitem__)
-    times = [trip.started_at, *(min(end, max(trip.started_at, begun[load])) for load in in_turn[1:]), end]
-    return dict(zip(in_turn, pairwise(times), strict=True))
+    return stay_of(floor.link, trip, runs_of(trip)).spans(trip.started_at, end)
 
 
 def minutes_left(trip: BookedTrip, of_all: float) -> dict[Load, float]:
-    """Of each load, where they are cut in turn."""
-    left = {}
+    """Of each load, where they are cut in turn. Those that a linked machine has begun were first."""
+    left, begun = {}, [run.load_id for run in runs_of(trip)] if len(trip) > 1 else []
+    trip = BookedTrip(tuple(sorted(trip, key=lambda load: begun.index(load.pk) if load.pk in begun else len(begun))))
     for load in reversed(trip.loads):
         own = of_all if load == trip.lead else min(of_all, load.length.total_seconds() / 60)
         left[load], of_all = own if own > 0 else LEAST_OF_A_FACE, of_all - own

@@ -9,13 +9,31 @@ from planning.models import Load
 from planning.rulebook.saying import say
 from planning.rulebook.transitions.obstacles import to_be_cut_on
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.reported import BRIEF, NEARLY_ALL, is_told_apart, runs_of, seems_through, time_spent, unseen_time
+from shopfloor.floor.reported import (
+    BRIEF,
+    NEARLY_ALL,
+    faces_begun,
+    is_told_apart,
+    may_be_hidden,
+    run_before,
+    runs_of,
+    seems_through,
+    stay_of,
+    time_spent,
+    unseen_time,
+)
+from shopfloor.floor.stay import Progress
 from shopfloor.floor.trips import BookedTrip
 from shopfloor.models import MachineLink, MachineRun
 from shopfloor.mtconnect.control import Cause, Ending
 
 Outcome = Literal["made", "running", "stopped halfway", "not run"]
 UNSEEN = say("floor.unseen")
+FACE_DOUBTS = {
+    Progress.LOST: "floor.end_unseen",
+    Progress.SHORT: "floor.completed_soon",
+    Progress.LONG: "floor.completed_late",
+}
 
 
 @dataclass(frozen=True)
@@ -29,6 +47,7 @@ class NightTrip:
     doubt: str = ""  # Why somebody has to look.
     left: timedelta | None = None  # To cut, of one that the machine says has stopped.
     cut_at: datetime | None = None  # When the machine was last seen cutting it.
+    by_face: tuple[tuple[Load, Outcome], ...] = ()  # Where the machine reports that some are further than others.
 
     @property
     def load(self) -> Load:
@@ -38,7 +57,8 @@ class NightTrip:
     @property
     def faces(self) -> list["NightTrip"]:
         """The same for each of its loads, which can be answered for one by one."""
-        return [replace(self, trip=self.trip.only([load])) for load in self.trip]
+        own = dict(self.by_face)
+        return [replace(self, trip=self.trip.only([one]), reported=own.get(one, self.reported)) for one in self.trip]
 
     @property
     def expected(self) -> str:
@@ -69,7 +89,15 @@ def as_reported(floor: Floor, entry: NightTrip, since: datetime, until: datetime
         return replace(seen, reported="running")
     if last.end and seems_through(link, trip, runs):
         return replace(seen, reported="made", end=last.end)
-    return replace(seen, reported="stopped halfway", left=left)
+    return replace(seen, reported="stopped halfway", left=left, by_face=_by_face(link, trip, runs))
+
+
+def _by_face(link: MachineLink, trip: BookedTrip, runs: Sequence[MachineRun]) -> tuple[tuple[Load, Outcome], ...]:
+    if len(trip) == 1:
+        return ()
+    stay = stay_of(link, trip, runs)
+    made: list[tuple[Load, Outcome]] = [(load, "made") for load in trip if stay.share_of(load).seems_through]
+    return (*made, *((load, "not run") for load in stay.faces_that_are(Progress.NOT_BEGUN)))
 
 
 def _without_a_run(floor: Floor, link: MachineLink, entry: NightTrip, since: datetime, until: datetime) -> NightTrip:
@@ -77,6 +105,8 @@ def _without_a_run(floor: Floor, link: MachineLink, entry: NightTrip, since: dat
     completed = MachineRun.objects.filter(load__in=trip.loads, ending=Ending.COMPLETED, end__gte=since)
     if not trip.started_at and completed.exists():
         return replace(entry, doubt=say("floor.taken_back"))
+    if run_before(floor.at(link.machine), trip) and any(may_be_hidden(link, load, until) for load in trip):
+        return replace(entry, doubt=UNSEEN)
     if unseen := unseen_time(link, trip, trip.started_at or since, until):
         may_be_made = unseen >= NEARLY_ALL * trip.length_on(link.machine) or not link.is_live
         return replace(entry, reported=None if may_be_made else "not run", doubt=UNSEEN)
@@ -107,12 +137,22 @@ def _doubt(
         return UNSEEN
     if last.end is None:
         return ""
+    if trip.lead.face and (doubt := _doubt_about_faces(link, trip, runs)):
+        return doubt
     if seems_through(link, trip, runs):
         return "" if last.completed or not _ended_in_an_alarm(link, last.end) else say("floor.stopped_near_end")
-    if last.completed:
+    if last.completed and not trip.lead.face:
         return say("floor.completed_soon")
     may_be_through = not (first.start_seen or link.says_completed or _ended_in_an_alarm(link, last.end))
     return UNSEEN if may_be_through or unseen_time(link, trip, last.end, until) else ""
+
+
+def _doubt_about_faces(link: MachineLink, trip: BookedTrip, runs: Sequence[MachineRun]) -> str:
+    stay = stay_of(link, trip, runs)
+    if codes := [FACE_DOUBTS[share.progress] for share in stay.shares if share.progress in FACE_DOUBTS]:
+        return say(codes[0])
+    begun = faces_begun(link, trip, runs)
+    return UNSEEN if any(load in begun for load in stay.faces_that_are(Progress.NOT_BEGUN)) else ""
 
 
 def _ended_in_an_alarm(link: MachineLink, end: datetime) -> bool:

@@ -8,6 +8,7 @@ from planning.rulebook.saying import say
 from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.reported import runs_of, seems_through
+from shopfloor.floor.trips import BookedTrip
 from shopfloor.link.alerts.sending import channels_of
 from shopfloor.models import Alert, AlertRoute, MachineLink, PlanTask
 from shopfloor.mtconnect.control import Cause
@@ -33,6 +34,7 @@ def review_alert(link: MachineLink, now: datetime) -> bool:
     alert = alert or Alert(cell=link.cell, machine=link.machine, start=since)
     alert.kind, alert.alarm = kind, (link.is_live and link.track["control"]["alarm"]) or alert.alarm
     if is_new := before != (alert.kind, alert.alarm):
+        alert.pallet = alert.pallet or _pallet_at_issue(link, floor, kind)
         alert.save()
     _queue_messages(link, alert, now)
     return is_new
@@ -63,7 +65,7 @@ def _stop(link: MachineLink, floor: Floor, now: datetime, alert: Alert | None) -
     has_alarm = link.is_live and link.cause == Cause.ALARM
     if since is None or not (alert or has_alarm or now - since >= GRACE):
         return None
-    owed = _owed_since(link, floor)
+    owed = trip_owed[1] if (trip_owed := _owed(link, floor)) else None
     if owed and owed > now + (STILL_OWED if alert else -GRACE):
         owed = None
     # Outside the shifts, machines are left with the emergency stop pressed.
@@ -81,13 +83,22 @@ def _stop(link: MachineLink, floor: Floor, now: datetime, alert: Alert | None) -
     return (Kind.SILENCE, max(since, owed)) if _is_unattended(link, now) else None
 
 
-def _owed_since(link: MachineLink, floor: Floor) -> datetime | None:
-    """When the plan has the machine start the first load that it has not cut yet."""
+def _owed(link: MachineLink, floor: Floor) -> tuple[BookedTrip, datetime] | None:
+    """The first trip that the machine has not cut yet, and when the plan has it start that."""
     starts = open_steps(link.cell).filter(kind=PlanTask.Kind.START_LOAD, machine=link.machine)
-    due = [(step.load, step.start) for step in starts.filter(load__state__in=Load.TO_START)[:STARTS_READ]]
+    due = [
+        (floor.trip_of(step.load), step.start) for step in starts.filter(load__state__in=Load.TO_START)[:STARTS_READ]
+    ]
     if floor.running and floor.running.started_at:
-        due.insert(0, (floor.running.lead, floor.running.started_at))
-    return next((start for load, start in due if not seems_through(link, load, runs_of(load))), None)
+        due.insert(0, (floor.running, floor.running.started_at))
+    return next(((trip, start) for trip, start in due if not seems_through(link, trip, runs_of(trip))), None)
+
+
+def _pallet_at_issue(link: MachineLink, floor: Floor, kind: str) -> int | None:
+    """The tombstone that is in the machine, or that it should have begun."""
+    owed = _owed(link, floor) if floor.has_faces and kind != Kind.ALARM else None
+    trip = owed[0] if owed else floor.running
+    return trip.pallet if trip and trip.lead.face else None
 
 
 def _outcome(link: MachineLink, alert: Alert) -> str:

@@ -16,7 +16,8 @@ def report_of(message: AlertMessage) -> Report:
     event, title, text = _words(alert, alert.end if message.is_over else None)
     facts = {"alert": alert.pk, "cell": cell.code, "machine": machine, "kind": alert.kind, "alarm": alert.alarm}
     times = {"start": alert.start.isoformat(), "end": alert.end.isoformat() if alert.end and event == "over" else None}
-    return {"event": event, "title": title, "text": text, **facts, **times}
+    where = {"pallet": alert.pallet} if alert.pallet else {}
+    return {"event": event, "title": title, "text": text, **facts, **where, **times}
 
 
 def trial_report(cell: Cell, who: str) -> Report:

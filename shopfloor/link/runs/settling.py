@@ -3,15 +3,28 @@
 from datetime import datetime, timedelta
 from typing import Any
 
+from django.db.models import Q
+
 from planning.models import Load
 from planning.rulebook.saying import Refused, say
 from planning.rulebook.spellings import program_key
 from planning.rulebook.transitions.obstacles import is_down, to_be_cut_on
 from shopfloor.bookings.book import Action, book
-from shopfloor.bookings.routine.work import do_work, start_as_seen
+from shopfloor.bookings.routine.as_seen import end_as_seen, start_as_seen
+from shopfloor.bookings.routine.work import do_work
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.reported import LEAST_IF_GUESSED, LEAST_IF_NAMED, runs_of, seems_through, time_spent, unseen_time
-from shopfloor.floor.trips import BookedTrip
+from shopfloor.floor.reported import (
+    LEAST_IF_GUESSED,
+    LEAST_IF_NAMED,
+    runs_of,
+    seems_through,
+    stay_of,
+    time_spent,
+    unseen_time,
+)
+from shopfloor.floor.stay import Progress
+from shopfloor.floor.trips import BookedTrip, trip_of
+from shopfloor.link.runs.faces import doubt_about, in_words, is_pausing, pass_over_the_rest, settle_the_rest
 from shopfloor.link.runs.matching import Match
 from shopfloor.models import Booking, MachineLink, MachineRun
 from shopfloor.mtconnect.control import Cause, Ending
@@ -20,6 +33,7 @@ Kind = Booking.Kind
 PROOF = timedelta(minutes=1)  # Of cutting. What stops sooner is a false start.
 WORTH_ASKING = timedelta(minutes=5)  # About a run of no known load, once the machine has gone on to the next.
 ASKED_FOR = timedelta(days=7)
+BETWEEN_CLAMPS = timedelta(minutes=2)  # Of faces that are booked one by one.
 MOST_LOOKED_AT = 30  # Keeps the lock short where nobody answers.
 MOST_UNSEEN = 1.5  # Times a load's minutes. Past that, a gap may have hidden a change of loads.
 VERDICT = ("load_id", "certain", "settled", "doubt")
@@ -28,12 +42,13 @@ VERDICT = ("load_id", "certain", "settled", "doubt")
 def settle_runs(link: MachineLink, now: datetime, is_quiet: bool = False) -> bool:
     """Call it under the cell's lock. Says whether anything came of it.
 
-    It `is_quiet` where only time has passed, which can change nothing but prove a run that is under way.
+    It `is_quiet` where only time has passed, which can only prove a run that is under way, or end a pause.
     """
     runs = link.cell.machine_runs.filter(machine=link.machine)
     unsettled, newest = runs.filter(settled=False), runs.values_list("pk", flat=True).last()
     anything = bool(unsettled.filter(end__lt=now - ASKED_FOR).update(settled=True, doubt=""))
-    latest = unsettled.filter(end=None, certain=False) if is_quiet else unsettled.reverse()[:MOST_LOOKED_AT]
+    undecided = Q(end=None, certain=False) | Q(end__isnull=False, certain=True, doubt="", load__face__gt="")
+    latest = unsettled.filter(undecided) if is_quiet else unsettled.reverse()[:MOST_LOOKED_AT]
     for run in list(latest)[::-1]:
         run.refresh_from_db()
         before = [getattr(run, name) for name in VERDICT]
@@ -42,17 +57,12 @@ def settle_runs(link: MachineLink, now: datetime, is_quiet: bool = False) -> boo
         if before != [getattr(run, name) for name in VERDICT]:
             run.save(update_fields=[*VERDICT, "doubt_said"])
             anything = True
-    return anything
-
-
-def in_words(length: timedelta) -> str:
-    seconds = length.total_seconds()
-    return say("link.seconds", seconds=seconds) if seconds < 60 else say("link.minutes", minutes=length)
+    return settle_the_rest(link, now) or anything
 
 
 class Settling:
     def __init__(self, link: MachineLink, run: MachineRun, now: datetime, is_newest: bool) -> None:
-        self.link, self.run, self.is_newest = link, run, is_newest
+        self.link, self.run, self.now, self.is_newest = link, run, now, is_newest
         self.floor = Floor(link.cell, link.machine)
         self.match = Match(link, self.floor, run, now)
 
@@ -61,8 +71,8 @@ class Settling:
         run.doubt = ""
         if run.program and program_key(run.program) in map(program_key, self.link.other_programs):
             self.dismiss()
-        elif (load := self.match.load) and self.is_proven(load):
-            self.take_as(load)
+        elif (load := self.match.load) and (trip := self.match.trip) and self.is_proven(load, trip):
+            self.take_as(load, trip)
         else:
             run.load = None
             if load is None and (run.cut >= PROOF or run.completed):
@@ -76,9 +86,14 @@ class Settling:
         run = self.run
         run.settled, run.doubt, run.load = True, "", run.load if run.certain else None
 
-    def is_proven(self, load: Load) -> bool:
-        goes_on = load.state == Load.State.RUNNING and (not self.run.start_seen or bool(self.match.earlier_runs(load)))
-        return self.run.certain or goes_on or self.run.cut >= min(PROOF, load.length / 4)
+    def is_proven(self, load: Load, trip: BookedTrip) -> bool:
+        """A program that skips its face is over too soon to count."""
+        run = self.run
+        goes_on = load.state == Load.State.RUNNING and (not run.start_seen or self.was_begun(load, trip))
+        return run.certain or goes_on or run.cut >= min(PROOF, self.match.length(load) / 4)
+
+    def was_begun(self, load: Load, trip: BookedTrip) -> bool:
+        return any(run.load_id == load.pk for run in self.match.earlier_runs(trip))
 
     @property
     def is_overtaken(self) -> bool:
@@ -86,65 +101,76 @@ class Settling:
         run = self.run
         if self.is_newest or run.certain:
             return False
-        return run.cut < (PROOF if run.completed else run.load.length / 4 if run.load else WORTH_ASKING)
+        return run.cut < (PROOF if run.completed else self.match.length(run.load) / 4 if run.load else WORTH_ASKING)
 
-    def take_as(self, load: Load) -> None:
-        run, earlier = self.run, self.match.earlier_runs(load)
+    def take_as(self, load: Load, trip: BookedTrip) -> None:
+        run, earlier = self.run, self.match.earlier_runs(trip)
         run.load = load
         MachineRun.objects.filter(pk__in=[one.pk for one in earlier]).update(settled=True, doubt="")
         is_here = load.started_at is not None and load.machine == run.machine
         if load.state in Load.TO_CUT and not run.certain and not (is_here and load.state == Load.State.RUNNING):
-            self.start(load, next((one for one in earlier if not one.certain and one.machine == run.machine), run))
+            first = next((one for one in earlier if not one.certain and one.machine == run.machine), run)
+            self.start(load, trip, first)
         elif load.state in Load.TO_START and not load.is_set_aside:
-            self.after_it_was_taken_back(load)
+            self.after_it_was_taken_back(load, trip)
         elif not is_here or load.state not in Load.TO_CUT:
             run.settled = run.end is not None
         if load.machine == run.machine and (load.state == Load.State.RUNNING or (load.is_set_aside and run.certain)):
             run.certain = True
             if run.end and not run.settled:
-                self.end(load)
+                (self.end_faces if load.face else self.end)(load)
 
-    def start(self, load: Load, first: MachineRun) -> None:
-        if not (first.start_seen or self.is_clear_after_the_gap(load, first)):
+    def start(self, load: Load, trip: BookedTrip, first: MachineRun) -> None:
+        if not (first.start_seen or self.is_clear_after_the_gap(trip, first)):
             self.run.doubt = say("link.start_in_gap")
-        elif self.book_start(load, first.start):
+        elif not self.is_being_clamped(trip, first) and self.book_start(load, trip, first.start):
             self.run.certain = True
-            load.machine_runs.filter(pk__gte=first.pk, pk__lt=self.run.pk).update(certain=True)
+            MachineRun.objects.filter(load__in=trip.loads, pk__gte=first.pk, pk__lt=self.run.pk).update(certain=True)
 
-    def is_clear_after_the_gap(self, load: Load, first: MachineRun) -> bool:
-        if self.match.is_sure_of(load) and (self.match.pallet or self.run.completed):
+    def is_being_clamped(self, trip: BookedTrip, first: MachineRun) -> bool:
+        """In the books, which are catching up. Once its start is booked, no more faces can be."""
+        if not (trip.lead.face and trip.clamped_at) or self.run.end:
+            return False
+        has_room = any(face.load is None for face in self.floor.faces.values() if face.pallet == trip.pallet)
+        return has_room and max(first.start, self.now - BETWEEN_CLAMPS) < trip.clamped_at
+
+    def is_clear_after_the_gap(self, trip: BookedTrip, first: MachineRun) -> bool:
+        if self.match.is_sure_of(trip) and (self.match.pallet or self.run.completed):
             return True
-        return self.follows_a_lost_load(load, first)
+        return self.follows_a_lost_trip(trip, first)
 
-    def follows_a_lost_load(self, load: Load, first: MachineRun) -> bool:
-        """The gap began in the running load, and has hidden nothing but its end."""
-        runs = runs_of(self.floor.running) if self.floor.running and load not in self.floor.running else []
+    def follows_a_lost_trip(self, trip: BookedTrip, first: MachineRun) -> bool:
+        """The gap began in the running trip, and has hidden nothing but its end."""
+        runs = runs_of(self.floor.running) if self.floor.running and trip.lead not in self.floor.running else []
         lost_at = runs[-1].end if runs and runs[-1].ending == Ending.LOST else None
-        return bool(lost_at and (self.match.is_sure_of(load) or not unseen_time(self.link, load, lost_at, first.start)))
+        return bool(lost_at and (self.match.is_sure_of(trip) or not unseen_time(self.link, trip, lost_at, first.start)))
 
-    def book_start(self, load: Load, at: datetime) -> bool:
-        """A machine that is seen to cut one load has left the one before, finished or not."""
+    def book_start(self, load: Load, trip: BookedTrip, at: datetime) -> bool:
+        """A machine that is seen to cut one trip has left the one before, finished or not."""
         floor, run, running = self.floor, self.run, self.floor.running
-        run.doubt = to_be_cut_on(floor, load)
+        if running and pass_over_the_rest(self.link, floor, at):
+            running = None
+        run.doubt = next(filter(None, (to_be_cut_on(floor, one) for one in trip)), "")
         if floor.breakdown and at >= floor.breakdown.start:
             run.doubt = run.doubt or is_down(floor)
-        if running and not self.has_left(running, load):
+        if running and not self.has_left(running, trip):
             run.doubt = run.doubt or say("link.still_running", load=running.name)
-        is_over = run.end is not None
-        return not run.doubt and self.book(
-            Kind.START_LOAD, load, at, start_as_seen, number=run.machine, is_over=is_over
-        )
+        how: dict[str, Any] = {"number": run.machine, "is_over": run.end is not None}
+        if clamped_since := [one.pk for one in floor.trip_of(load) if one not in trip]:
+            how["without"] = clamped_since
+        return not run.doubt and self.book(Kind.START_LOAD, load, at, start_as_seen, **how)
 
-    def has_left(self, running: BookedTrip, load: Load) -> bool:
-        """For `load`. One that seems through has a question of its own, whose answer books its end."""
-        is_sure = self.match.is_sure_of(load) and not seems_through(self.link, running, runs_of(running))
-        return is_sure or self.follows_a_lost_load(load, self.run)
+    def has_left(self, running: BookedTrip, trip: BookedTrip) -> bool:
+        """For `trip`. One that may have completed unsaid has a question of its own, whose answer books its end."""
+        runs = runs_of(running)
+        is_asked = seems_through(self.link, running, runs) and not (running.lead.face and runs[-1].completed)
+        return (self.match.is_sure_of(trip) and not is_asked) or self.follows_a_lost_trip(trip, self.run)
 
-    def after_it_was_taken_back(self, load: Load) -> None:
+    def after_it_was_taken_back(self, load: Load, trip: BookedTrip) -> None:
         """By an undo, or because an operator has stopped it."""
         run = self.run
         if load.stopped_at and run.cutting_since and run.cutting_since > load.stopped_at:
-            self.book_start(load, run.cutting_since)
+            self.book_start(load, trip, run.cutting_since)
         cuts_on = run.cutting_since and self.link.answers and not load.stopped_by
         if load.state != Load.State.RUNNING and (run.completed or cuts_on):
             run.doubt = run.doubt or say("link.start_taken_back", load=load.name)
@@ -152,14 +178,13 @@ class Settling:
             run.settled = True
 
     def end(self, load: Load) -> None:
-        run, runs = self.run, [*self.match.earlier_runs(load), self.run]
+        run, runs = self.run, [*self.match.earlier_runs(trip_of(load)), self.run]
         assert run.end
         assert load.started_at
         spent, least = time_spent(load, runs), LEAST_IF_NAMED if self.match.is_named else LEAST_IF_GUESSED
         times = {"spent": in_words(spent), "whole": in_words(load.length)}
         if run.ending == Ending.LOST:
-            is_back = not self.is_newest or self.link.cause != Cause.UNKNOWN
-            run.doubt = say("link.end_not_seen", **times) if is_back else ""
+            run.doubt = say("link.end_not_seen", **times) if self.is_back else ""
         elif not run.completed:
             run.doubt = say("link.not_completed", **times)
         elif spent < least * load.length:
@@ -169,6 +194,32 @@ class Settling:
         else:
             at = max(run.end, load.started_at)
             run.settled = self.book(Kind.END_LOAD, load, at, do_work, kind=Kind.END_LOAD, anyway=True)
+
+    @property
+    def is_back(self) -> bool:
+        """From a gap."""
+        return not self.is_newest or self.link.cause != Cause.UNKNOWN
+
+    def end_faces(self, load: Load) -> None:
+        """Those that are made, unless one that was begun before them is open. The trip goes on with the others."""
+        run, trip = self.run, trip_of(load)
+        assert run.end
+        assert trip.started_at
+        stay = stay_of(self.link, trip, [*self.match.earlier_runs(trip), run])
+        made = stay.faces_that_are(Progress.MADE)
+        ends = self.link.cell.bookings.filter(kind=Kind.END_LOAD, who=Booking.MACHINE, load__in=made.loads)
+        if share := stay.unclear:
+            is_in_order = run.completed or not self.link.says_completed
+            may_go_on = is_in_order and any(one.has_more_to_come for one in stay.shares)
+            waits = may_go_on and self.is_newest and is_pausing(self.link, run, self.now)
+            run.doubt = doubt_about(share) if self.is_back and not waits else ""
+        elif undone := ends.filter(undone_at__isnull=False, at__gte=trip.started_at).first():
+            run.doubt = say("link.end_taken_back", load=undone.load.name if undone.load else trip.name)
+        elif made:
+            at = max(run.end, trip.started_at)
+            run.settled = self.book(Kind.END_LOAD, load, at, end_as_seen, faces=[one.pk for one in made])
+        else:
+            run.settled = True
 
     def book(self, kind: str, load: Load, at: datetime, action: Action, /, **arguments: Any) -> bool:
         """Under a key of its own, so that what somebody has undone is not booked again."""

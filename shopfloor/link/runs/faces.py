@@ -1,0 +1,60 @@
+"""What a tombstone's runs leave open, and the faces that its control has passed over."""
+
+from datetime import datetime, timedelta
+
+from planning.models import Load
+from planning.rulebook.saying import say
+from shopfloor.bookings.book import book
+from shopfloor.bookings.routine.as_seen import pass_over_as_seen
+from shopfloor.floor.floor import Floor
+from shopfloor.floor.reported import BRIEF, may_be_hidden, run_before, runs_of
+from shopfloor.floor.stay import Progress, Share
+from shopfloor.models import Booking, MachineLink, MachineRun
+from shopfloor.mtconnect.control import Cause
+from shopfloor.mtconnect.documents import ItemRole
+
+BETWEEN_FACES = BRIEF  # The longest pause that is waited out.
+DOUBTS = {
+    Progress.STOPPED: "link.not_completed",
+    Progress.LOST: "link.end_not_seen",
+    Progress.SHORT: "link.faces_short",
+    Progress.LONG: "link.faces_long",
+}
+
+
+def in_words(length: timedelta) -> str:
+    seconds = length.total_seconds()
+    return say("link.seconds", seconds=seconds) if seconds < 60 else say("link.minutes", minutes=length)
+
+
+def doubt_about(share: Share) -> str:
+    doubt = say(DOUBTS[share.progress], spent=in_words(share.spent), whole=in_words(share.length))
+    faces = sorted(load.face for load in share.faces)
+    return say("link.of_faces" if len(faces) > 1 else "link.of_face", faces=faces, doubt=doubt)
+
+
+def pass_over_the_rest(link: MachineLink, floor: Floor, until: datetime) -> bool:
+    """The control tells faces apart, has cut some of the running pallet's, and was seen not to begin the others."""
+    rest = floor.running
+    last = rest and not runs_of(rest) and run_before(floor, rest)
+    if not (rest and last) or any(may_be_hidden(link, load, until) for load in rest):
+        return False
+    return book(link.cell, Booking.MACHINE, pass_over_as_seen, f"machine run {last.pk} rest", load=rest.pk).new
+
+
+def settle_the_rest(link: MachineLink, now: datetime) -> bool:
+    """Of a machine that stands with no alarm. Should it cut those faces after all, that is their next trip."""
+    if not link.is_live or link.is_in_a_run or link.cause not in (Cause.IDLE, Cause.MANUAL):
+        return False
+    if not link.cell.loads.filter(state=Load.State.RUNNING, machine=link.machine).exclude(face="").exists():
+        return False
+    floor = Floor(link.cell, link.machine)
+    last = floor.running and run_before(floor, floor.running)
+    return bool(last and not is_pausing(link, last, now)) and pass_over_the_rest(link, floor, now)
+
+
+def is_pausing(link: MachineLink, last: MachineRun, now: datetime) -> bool:
+    """After that run, with its pallet still in the machine."""
+    pallet = link.track["control"]["values"].get(ItemRole.PALLET) if link.by_pallet and last.pallet else ""
+    has_left = bool(pallet) and pallet != last.pallet
+    return not has_left and link.cause != Cause.ALARM and now - (link.stands_since or now) < BETWEEN_FACES
