@@ -7,8 +7,8 @@ from planning.orders.rerouting import take_routing
 from planning.release.withdrawing import withdraw
 from planning.rulebook.saying import Refused
 from shopfloor.bookings.book import book
+from shopfloor.bookings.routine.as_seen import start_as_seen
 from shopfloor.bookings.routine.scans import operation_code
-from shopfloor.bookings.routine.work import start_as_seen
 from shopfloor.floor.agenda import open_steps, sequence
 from shopfloor.floor.floor import Floor
 from shopfloor.runs.snapshot import load_key, snapshot

@@ -58,7 +58,9 @@ class NightTrip:
     def faces(self) -> list["NightTrip"]:
         """The same for each of its loads, which can be answered for one by one."""
         own = dict(self.by_face)
-        return [replace(self, trip=self.trip.only([one]), reported=own.get(one, self.reported)) for one in self.trip]
+        unbegun = self.trip.only(one for one in own if own[one] == "not run").length_on(self.machine)
+        alike = replace(self, left=max(timedelta(), self.left - unbegun)) if self.left else self
+        return [replace(alike, trip=self.trip.only([one]), reported=own.get(one, self.reported)) for one in self.trip]
 
     @property
     def expected(self) -> str:

@@ -36,8 +36,9 @@ class Match:
     def trip(self) -> BookedTrip | None:
         """One that is in the books already goes first, so that a tap and the machine's word count once."""
         if self.run.certain:
-            load = self.run.load
-            return load and (trip_that_cut(load) if load.ended_at else self.floor.trip_of(load))
+            if (load := self.run.load) is None:
+                return None
+            return trip_that_cut(load) if load.ended_at else self.floor.trip_of(load)
         booked = max(filter(self._could_be, self._booked), key=self._overlap, default=None)
         return booked or self._clamped() or self._started_elsewhere()
 

@@ -216,6 +216,7 @@ class Settling:
         elif undone := ends.filter(undone_at__isnull=False, at__gte=trip.started_at).first():
             run.doubt = say("link.end_taken_back", load=undone.load.name if undone.load else trip.name)
         elif made:
+            run.save(update_fields=["load", "certain"])  # The booking takes each face's time from its runs.
             at = max(run.end, trip.started_at)
             run.settled = self.book(Kind.END_LOAD, load, at, end_as_seen, faces=[one.pk for one in made])
         else:
