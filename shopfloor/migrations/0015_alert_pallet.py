@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("shopfloor", "0013_faces"),
+        ("shopfloor", "0014_study_of_a_pallet"),
     ]
 
     operations = [
