@@ -78,7 +78,11 @@ class TaskDone(WithReason):
     )
     pallet = place_number("Of a clamp; by default the plan's, or another that is free and has the fixture.")
     face = face_name()
-    quantities = ByLoad(child=row_id(), required=False, help_text="By a load's id, its parts, if fewer were clamped.")
+    quantities = ByLoad(
+        child=serializers.IntegerField(min_value=0, max_value=LARGEST_ID),
+        required=False,
+        help_text="By a load's id, its parts, if fewer were clamped. With 0, its pallet goes with that face empty.",
+    )
     skip = skipped_loads()
     strict = serializers.BooleanField(default=False, help_text="Refuse rather than imply a start, an end or a move.")
     anyway = serializers.BooleanField(required=False, help_text="It has been done, even if the plan has changed since.")

@@ -13,7 +13,12 @@ Kind = PlanTask.Kind
 
 
 def doable(floor: Floor, steps: Sequence[PlanTask]) -> Iterator[PlanTask]:
-    return (step for place, step in enumerate(steps) if is_doable(floor, step, steps[:place]))
+    """Of a tombstone only the first, with which its visit begins."""
+    visited = set()
+    for place, step in enumerate(steps):
+        if not (step.face and step.pallet in visited) and is_doable(floor, step, steps[:place]):
+            visited.add(step.pallet if step.face else None)
+            yield step
 
 
 def is_doable(floor: Floor, step: PlanTask, before: Sequence[PlanTask]) -> bool:

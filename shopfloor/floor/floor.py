@@ -1,6 +1,6 @@
 """What is physically in the cell now."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from copy import copy
 from datetime import datetime
 from functools import cached_property
@@ -35,6 +35,13 @@ def faces_of(fixtures: Sequence[Fixture], loaded: Sequence[Load]) -> dict[FaceKe
 def life_left(resident: ResidentTool) -> float:
     """Minutes or uses over all copies; without end where the tool is not monitored."""
     return sum(lives_of(resident.tool, resident.held)) if resident.tool.life else inf
+
+
+def _altered(load: Load, **values: object) -> Load:
+    """A copy, which is never saved."""
+    other = copy(load)
+    vars(other).update(values)
+    return other
 
 
 class Rows:
@@ -97,12 +104,25 @@ class Floor:
 
     def without(self, *unclamped: Load) -> "Floor":
         """As it will be once those loads are off their pallets."""
-        orders = {load.order_id for load in unclamped}
-        rest = {order: [load for load in self.open_loads(order) if load not in unclamped] for order in orders}
+        return self._with(dict.fromkeys(unclamped))
+
+    def after(self, step: PlanTask) -> "Floor":
+        """As the pallets will be once that step is done."""
+        if step.kind == PlanTask.Kind.END_LOAD:
+            return self._with({load: _altered(load, state=Load.State.MACHINED) for load in self.trip_of(step.load)})
+        if step.kind == PlanTask.Kind.CLAMP and step.place:
+            return self._with({step.load: _altered(step.load, state=Load.State.CLAMPED, **step.place._asdict())})
+        return self.without(step.load) if step.kind == PlanTask.Kind.UNCLAMP else self
+
+    def _with(self, changes: Mapping[Load, Load | None]) -> "Floor":
+        """Each of those loads is on a pallet in that form, or else gone."""
+        orders, placed = {load.order_id for load in changes}, [load for load in changes.values() if load]
+        rest = {at: list(filter(None, (changes.get(one, one) for one in self.open_loads(at)))) for at in orders}
+        faces = {at: one._replace(load=None) if one.load in changes else one for at, one in self.faces.items()}
+        faces |= {at: faces[at]._replace(load=load) for load in placed if (at := things.face_of(load)) in faces}
         rows = copy(self.rows)
-        rows.floors, rows.open_loads = {}, rows.open_loads | rest
-        rows.on_pallets = [load for load in self.on_pallets if load not in unclamped]
-        rows.faces = {at: one._replace(load=None) if one.load in unclamped else one for at, one in self.faces.items()}
+        rows.floors, rows.open_loads, rows.faces = {}, rows.open_loads | rest, faces
+        rows.on_pallets = [*(load for load in self.on_pallets if load not in changes), *placed]
         return Floor(self.cell, self.machine.number, rows)
 
     @property

@@ -47,6 +47,7 @@ class Booking(models.Model):
         AVOID = "avoid", "Load avoided"
         ACCEPT = "accept", "Suggestion accepted"
         CLEAR_CHOICE = "clear_choice", "Choice taken back"
+        LEAVE_EMPTY = "leave_empty", "Face left empty"
 
     class Deviation(models.TextChoices):
         OUT_OF_ORDER = "out_of_order", "Out of plan order"

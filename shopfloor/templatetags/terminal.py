@@ -1,6 +1,7 @@
 """The terminal's buttons. Those that book are left out for users who may only look."""
 
 import json
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 
@@ -12,7 +13,11 @@ from django.utils.text import slugify
 from planning.access.rights import Right
 from planning.models.cell import Machines
 from planning.web.guard import cell_url
+from shopfloor.floor.ahead import TripAhead
+from shopfloor.floor.trips import BookedTrip
+from shopfloor.models import PlanTask
 from shopfloor.terminal.cards.card import ids_of
+from shopfloor.terminal.state.contents import contents
 
 register = template.Library()
 
@@ -73,6 +78,25 @@ def clock(moment: datetime) -> str:
 
 
 register.filter("ids", ids_of)
+register.filter("contents", contents)
+
+
+@register.filter
+def works(steps: Iterable[PlanTask]) -> str:
+    return " ".join(step.work for step in steps)
+
+
+@register.filter
+def called(trip: BookedTrip | TripAhead) -> str:
+    """A tombstone goes by its number, and any other pallet by its load."""
+    if isinstance(trip, TripAhead):
+        return f"pallet {trip.tombstone}: {contents(trip.loads)}" if trip.tombstone else f"order {trip.name}"
+    return f"pallet {trip.pallet}: {contents(trip)}" if trip.lead.face else f"order {trip.name}"
+
+
+@register.filter
+def briefly(trip: BookedTrip | TripAhead) -> str:
+    return called(trip).removeprefix("order ")
 
 
 @register.filter

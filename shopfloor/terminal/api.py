@@ -48,7 +48,7 @@ class StepSerializer(serializers.ModelSerializer):
     class Meta:
         model = PlanTask
         fields = ["id", "kind", "start", "end", "load", "tool", "remove", "pocket"]
-        fields += ["pockets", "from_pocket", "pallet", "tool_setter", "machine"]
+        fields += ["pockets", "from_pocket", "pallet", "face", "trip", "tool_setter", "machine"]
 
 
 class InstructionSerializer(serializers.Serializer):

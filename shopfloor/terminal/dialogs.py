@@ -14,6 +14,7 @@ from planning.access.rights import Right
 from planning.calendar import WorkCalendar
 from planning.masterdata.instructions.sheets import sheet_for
 from planning.models import Cell, Load, Order, OrderOperation
+from planning.reader.values.faces import in_turn
 from planning.rulebook.saying import Refused, say
 from planning.rulebook.transitions.obstacles import to_clamp
 from planning.web.guard import CellRequest, cell_page
@@ -31,6 +32,7 @@ from shopfloor.floor.reported import ended_before
 from shopfloor.floor.trips import BookedTrip
 from shopfloor.terminal.board import Context
 from shopfloor.terminal.cards.instructions import LOAD_WORDS
+from shopfloor.terminal.cards.turns import numbers_in
 from shopfloor.terminal.state import rack
 from shopfloor.terminal.state.differences import news_since
 
@@ -161,6 +163,12 @@ def parts(floor: Floor) -> Context:
     return {"parts": parts_at_hand(orders, MOST_ROWS), "orders": orders}
 
 
+def parts_on(floor: Floor, pallet: int) -> Context:
+    loads = [load for load in floor.on_pallets if load.pallet == pallet and not load.is_scrap]
+    own = sorted(loads, key=lambda load: in_turn(load.face))
+    return {"parts": [PartAtHand(load, number) for load in own for number in load.parts[:MOST_ROWS]]}
+
+
 def clamp(floor: Floor, pallet: int) -> Context:
     possible = (load for load in loads_ahead(floor.cell) if not to_clamp(floor, load, pallet))
     return {"loads": one_per_operation(possible), "pallet": pallet}
@@ -247,6 +255,7 @@ NUMBERED_DIALOGS: dict[str, Callable[[Floor, int], Context]] = {
     "finish": finish,
     "order": order_sheet,
     "set_up": set_up,
+    "scrap_on": parts_on,
     "machine_run": which_load,
     "morning_of": morning,
 }
@@ -268,6 +277,8 @@ def show_dialog(request: CellRequest, name: str, number: int | None = None) -> H
         asking = {"floor": floor, "question": OF_ONE_MACHINE[name], "address": request.path}
         return render(request, "terminal/dialogs/which_machine.html", asking)
     context = DIALOGS[name](floor) if number is None else NUMBERED_DIALOGS[name](floor, number)
+    if name == "set_up":
+        context["faces"] = request.cell.loads.filter(pk__in=numbers_in(request.GET.get("faces", ""))[:MOST_ROWS])
     return render(request, f"terminal/dialogs/{name}.html", {"floor": floor, "about": code and floor.label, **context})
 
 

@@ -3,6 +3,7 @@
 
 const SETTLE_MS = 600;
 const SUCCESS_MS = 4000;
+const CHOOSING_MS = 15000;
 const board = document.getElementById("board");
 const dialog = document.getElementById("dialog");
 const notices = document.getElementById("notices");
@@ -20,21 +21,33 @@ let lastOffered = offered();
 const heading = () => board.querySelector("#task h1")?.textContent;
 let lastHeading = heading();
 
-// The lines that were unticked stay so when the screen is drawn anew, for as long as it is the same card.
-let leftOut = { card: "", works: [] };
-const lines = () => [...board.querySelectorAll("[data-work]")];
-const shownCard = () => lines().map((line) => line.dataset.work).join();
+// What was unticked or chosen stays so when the screen is drawn anew, for as long as it is the same card.
+let changed = { card: "", values: {} };
+const fields = () => [...board.querySelectorAll("[data-work], [data-kept]")];
+const keyOf = (field) => field.dataset.work ?? field.dataset.kept;
+const stateOf = (field) => (field.matches("select") ? "value" : "checked");
+const shownCard = () => fields().map(keyOf).join();
 
-function keepLeftOut() {
-  if (leftOut.card !== shownCard()) leftOut = { card: "", works: [] };
-  for (const line of lines()) line.checked = !leftOut.works.includes(line.dataset.work);
+function keepChanges() {
+  if (changed.card !== shownCard()) changed = { card: "", values: {} };
+  for (const field of fields()) field[stateOf(field)] = changed.values[keyOf(field)] ?? field[stateOf(field)];
 }
 
 board.addEventListener("change", ({ target }) => {
-  // A load cannot start without all that goes before it.
-  if (!target.checked) for (const start of board.querySelectorAll("[data-work^=start_load]")) start.checked = false;
-  leftOut = { card: shownCard(), works: lines().filter((line) => !line.checked).map((line) => line.dataset.work) };
+  // A trip cannot start without all that goes before it, and one that does not start skips nothing.
+  const starts = [...board.querySelectorAll("[data-work^=start_load]")];
+  if (target.matches("[data-work]:not(:checked)")) for (const start of starts) start.checked = false;
+  if (starts.some((start) => !start.checked)) for (const skip of board.querySelectorAll("[name=skip]")) skip.checked = false;
+  changed = { card: shownCard(), values: Object.fromEntries(fields().map((field) => [keyOf(field), field[stateOf(field)]])) };
+  openedAt = 0;
 });
+
+// A redraw would close the list under the finger.
+board.addEventListener("htmx:beforeSwap", (event) => {
+  if (event.target === board && Date.now() - openedAt < CHOOSING_MS) event.preventDefault();
+});
+let openedAt = 0;
+board.addEventListener("pointerdown", ({ target }) => (openedAt = target.matches("select") ? Date.now() : 0));
 
 // Each poll names the card on show, which the server then keeps. These buttons ask for another.
 document.addEventListener("click", ({ target }) => {
@@ -50,7 +63,7 @@ document.addEventListener("htmx:afterSwap", ({ target, detail }) => {
     (dialog.querySelector("[data-focus]") ?? dialog.querySelector("h2")).focus();
     settle(dialog);
   } else if (target === board) {
-    keepLeftOut();
+    keepChanges();
     if (offered() !== lastOffered) settle(board);
     if (heading() !== lastHeading) board.scrollTop = 0;
     lastHeading = heading();

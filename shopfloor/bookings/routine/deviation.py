@@ -1,5 +1,6 @@
 """Decides whether booked work has left the plan, so that a new one must follow it."""
 
+from collections.abc import Collection
 from datetime import timedelta
 
 from planning.rulebook.replanning import has_drifted
@@ -7,6 +8,7 @@ from planning.rulebook.saying import say, term
 from planning.rulebook.transitions import obstacles
 from shopfloor.bookings.entry import Entry
 from shopfloor.floor.agenda import ends_awaited, loads_taken_as_cut
+from shopfloor.floor.ahead import going_as_they_are
 from shopfloor.floor.claims import held_by_others
 from shopfloor.floor.floor import Floor
 from shopfloor.models import Booking, PlanTask
@@ -31,7 +33,7 @@ def deviation(entry: Entry, step: PlanTask | None, since: timedelta = timedelta(
     if step.kind not in PlanTask.MACHINE_KINDS:
         # Tasks that overlap in the plan belong to different operators. One done early holds up nothing.
         passed = skipped.exclude(kind__in=PlanTask.MACHINE_KINDS).filter(index__lt=step.index, end__lte=step.start)
-        if work := {other.work for other in passed}:
+        if work := {other.work for other in _still_wanted(entry, passed)}:
             # Beside a colleague, the terminal itself sends people ahead to tasks that spoil nothing.
             held = held_by_others(entry.cell, entry.now).keys()
             if step.work not in held and work - held:
@@ -42,6 +44,11 @@ def deviation(entry: Entry, step: PlanTask | None, since: timedelta = timedelta(
     if not has_drifted(behind, on_machine=True):
         return ""
     return Deviation.LATE if behind > timedelta() else Deviation.EARLY
+
+
+def _still_wanted(entry: Entry, steps: Collection[PlanTask]) -> list[PlanTask]:
+    closed = going_as_they_are(entry.cell) if any(step.face for step in steps) else set()
+    return [step for step in steps if step.kind != PlanTask.Kind.CLAMP or step.pallet not in closed]
 
 
 def follow(entry: Entry, step: PlanTask | None, reason: str, since: timedelta = timedelta()) -> None:

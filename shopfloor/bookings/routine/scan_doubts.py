@@ -14,6 +14,7 @@ from shopfloor.bookings.book import COUNTED, AlreadyBooked, Overtaken
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
 from shopfloor.bookings.routine.finishing import why_not_through
+from shopfloor.floor.ahead import going_as_they_are
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.reported import NEARLY_ALL
 from shopfloor.models import Booking
@@ -112,6 +113,8 @@ def doubts_about(
 
 def still_to_clamp(entry: Entry, load: Load) -> list[Load]:
     """For the trip that the plan has it on."""
+    if load.pallet in going_as_they_are(entry.cell):
+        return []
     trips = entry.steps(kind=Kind.START_LOAD, load=load).values("trip")
     return [step.load for step in entry.steps(kind=Kind.CLAMP, trip__in=trips)]
 

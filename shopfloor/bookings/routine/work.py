@@ -71,7 +71,12 @@ def do_task(
     The start or end of any load is that of its whole trip, apart from the faces to `skip`.
     """
     asked, is_first, told = still_to_book(entry, tasks if task is None else [task]), True, []
-    asked, done = without_faces_left_out(asked, skip), AsDone(pallet, face, quantities or {}, skip)
+    done = AsDone(pallet, face, quantities or {}, skip)
+    empty = [one for one in asked if one.kind == Kind.CLAMP and one.face and done.quantities.get(str(one.load_id)) == 0]
+    asked = without_faces_left_out([one for one in asked if one not in empty], skip)
+    for one in empty:
+        pallets.leave_empty(entry, one)
+        told.append(entry.notes[-1])
     times = machine_times(entry, asked) if tasks else {}
     for place, one in enumerate(asked):
         if went_with_its_trip(entry, one):
@@ -86,6 +91,8 @@ def do_task(
             follow(entry, None if jumps_the_queue else step, reason, since)
         is_first = False
     done.check_against(entry)
+    if empty and not any(one.kind == Kind.UNCLAMP for one in asked):
+        pallets.refuse_if_bare(entry, empty[0])
     if len(told) > 1:
         entry.note(Booking.Kind.TASKS, in_short(told), order=told[-1].order, reason=reason)
 

@@ -11,7 +11,7 @@ from shopfloor.bookings.steps.progress import mark_done, mark_started, recount, 
 from shopfloor.bookings.steps.splitting import keep_only
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import refuse_if
-from shopfloor.models import Booking
+from shopfloor.models import Booking, PlanTask
 
 Kind = Booking.Kind
 
@@ -43,6 +43,17 @@ def clamp(entry: Entry, load: Load, pallet: int | None = None, face: str = "", q
         entry.replan = say("bookings.other_pallet", clamped=text, planned=place_name(planned))
     elif is_partly_filled:
         entry.replan = say("bookings.partly_filled", clamped=text)
+
+
+def leave_empty(entry: Entry, clamp: PlanTask) -> None:
+    """Its pallet goes on the next trip without it, and the plan that follows that start has it again."""
+    text = say("bookings.left_empty", face=clamp.face, pallet=clamp.pallet)
+    entry.note(Kind.LEAVE_EMPTY, text, clamp.load, pallet=clamp.pallet)
+
+
+def refuse_if_bare(entry: Entry, clamp: PlanTask) -> None:
+    if not entry.cell.loads.filter(pallet=clamp.pallet, state__in=Load.TO_CUT).exists():
+        raise Refused(say("bookings.all_left_empty", pallet=clamp.pallet), "not_possible")
 
 
 def mount(entry: Entry, floor: Floor, own: Fixture, key: FaceKey) -> None:

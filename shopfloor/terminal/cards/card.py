@@ -7,10 +7,14 @@ from math import inf
 from planning.models import Load, Order
 from planning.rulebook.transitions.effects import pockets_after
 from planning.rulebook.transitions.pockets import in_words
+from planning.rulebook.transitions.things import Face
+from planning.web.pallet_drawing import DrawnFace
 from shopfloor.floor.agenda import from_the_tool_room
 from shopfloor.floor.floor import Floor
 from shopfloor.models import PlanTask
-from shopfloor.terminal.cards.instructions import Fact, instruction, tool_name
+from shopfloor.terminal.cards.instructions import Fact, Instruction, instruction, pallet_instruction, tool_name
+from shopfloor.terminal.cards.visit import FaceLine, Visit, drawn, faces_to_cut
+from shopfloor.terminal.state.contents import contents
 
 Kind = PlanTask.Kind
 
@@ -78,6 +82,20 @@ def in_walking_order(floor: Floor, steps: Sequence[PlanTask]) -> list[PlanTask]:
 
 
 @dataclass(frozen=True)
+class Tombstone:
+    """The pallet that a card shows face by face."""
+
+    pallet: int
+    drawing: list[DrawnFace]
+    lines: list[FaceLine]
+    untouched: Sequence[Face] = ()
+
+    @property
+    def has_cut_parts(self) -> bool:
+        return any(step.kind == Kind.UNCLAMP for line in self.lines for step in line.steps)
+
+
+@dataclass(frozen=True)
 class Card:
     steps: list[PlanTask]
     title: str
@@ -88,6 +106,8 @@ class Card:
     machine: str = ""
     lines: list[CardLine] = field(default_factory=list)
     take_out: str = ""
+    tombstone: Tombstone | None = None
+    last_lines: list[CardLine] = field(default_factory=list)  # Below its faces.
 
     @property
     def tasks(self) -> str:
@@ -96,7 +116,9 @@ class Card:
     @property
     def unlisted(self) -> str:
         """The tasks that the title alone tells."""
-        return ids_of([step for step in self.steps if not any(step in line.steps for line in self.lines)])
+        listed = [step for line in (*self.lines, *self.last_lines) for step in line.steps]
+        listed += [step for line in (self.tombstone.lines if self.tombstone else ()) for step in line.steps]
+        return ids_of([step for step in self.steps if step not in listed])
 
     @property
     def noted_orders(self) -> list[Order]:
@@ -107,26 +129,66 @@ class Card:
     def load(self) -> Load | None:
         """That it sets up or starts, unless it is about tools."""
         is_about_it = self.steps[-1].kind in (Kind.CLAMP, Kind.START_LOAD) and not any(one.tool for one in self.steps)
-        return self.steps[-1].load if is_about_it else None
+        return self.steps[-1].load if is_about_it and not self.tombstone else None
+
+    @property
+    def loads_to_set_up(self) -> list[Load]:
+        return [line.load for line in self.tombstone.lines if line.load] if self.tombstone else []
 
 
-def card(floor: Floor, steps: list[PlanTask], pallet: int | None = None) -> Card:
-    """The work by hand gives the title. A load's end and the next one's start are lines before and after it."""
+def card(floor: Floor, steps: list[PlanTask], pallet: int | None = None, plan: Sequence[PlanTask] = ()) -> Card:
+    """The work by hand gives the title. A trip's end and the next one's start are lines before and after it."""
     by_hand = [step for step in steps if step.kind not in PlanTask.MACHINE_KINDS]
-    end, start = (next((one for one in steps if one.kind == kind), None) for kind in (Kind.END_LOAD, Kind.START_LOAD))
+    ends, starts = ([one for one in steps if one.kind == kind] for kind in (Kind.END_LOAD, Kind.START_LOAD))
     if not by_hand:
-        return _change_over(floor, steps) if end and start else _load_card(floor, steps, None)
-    own = _tool_card(floor.at(by_hand[0].machine), by_hand) if by_hand[0].tool else _load_card(floor, by_hand, pallet)
-    lines, label = own.lines, own.done_label
-    if end and end == steps[0]:
-        lines, end = [_has_ended(end), *lines], None
-    if start:
-        told = instruction(floor, start)
-        facts = [f"{name} {value}" for name, value in told.facts if not own.load]
-        title = "Then start it" if own.load else told.title
-        lines = [*lines, CardLine([*filter(None, [end]), start], title, facts)]
-        label = f"{label}, and {told.done_label.lower()}"
-    return replace(own, steps=steps, lines=lines, done_label=label)
+        return _change_over(floor, ends, starts) if ends and starts else _trip_card(floor, steps)
+    if by_hand[0].tool:
+        own = _tool_card(floor.at(by_hand[0].machine), by_hand)
+    else:
+        own = _visit_card(floor, by_hand, plan) if by_hand[0].face else _load_card(floor, by_hand, pallet)
+    lines, last, label = own.lines, [], own.done_label
+    if ends and ends[0] == steps[0]:
+        lines, ends = [_has_ended(floor, ends), *lines], []
+    if starts:
+        told, is_named = _told_of_the_trip(floor, starts), own.load or own.tombstone
+        facts = [] if is_named else [told.detail] if starts[0].face else [" ".join(fact) for fact in told.facts]
+        title = f"Then start it{floor.at(starts[0].machine).where if own.tombstone else ''}" if is_named else told.title
+        last, label = [CardLine([*ends, *starts], title, facts)], f"{label}, and {told.done_label.lower()}"
+    if not own.tombstone:
+        lines, last = [*lines, *last], []
+    return replace(own, steps=steps, lines=lines, last_lines=last, done_label=label)
+
+
+def _visit_card(floor: Floor, steps: list[PlanTask], plan: Sequence[PlanTask]) -> Card:
+    visit, told = Visit(floor, steps, plan), pallet_instruction(floor, steps)
+    shown = Tombstone(visit.pallet, visit.drawing, visit.lines, visit.untouched)
+    return Card(steps, told.title, "", [], told.done_label, told.pallet, tombstone=shown)
+
+
+def _loads_of_the_trip(floor: Floor, step: PlanTask) -> list[Load]:
+    """A start takes whatever is clamped on the pallet, planned or not."""
+    state = Load.State.CLAMPED if step.kind == Kind.START_LOAD else Load.State.RUNNING
+    return [load for load in floor.on_pallets if (load.pallet, load.state) == (step.pallet, state)]
+
+
+def _told_of_the_trip(floor: Floor, steps: list[PlanTask]) -> Instruction:
+    if not steps[0].face:
+        return instruction(floor, steps[0])
+    told = pallet_instruction(floor.at(steps[0].machine), steps)
+    return replace(told, detail=contents(_loads_of_the_trip(floor, steps[0])))
+
+
+def _trip_card(floor: Floor, steps: list[PlanTask]) -> Card:
+    """Of its start, or of its end."""
+    first, told = steps[0], _told_of_the_trip(floor, steps)
+    if not first.face or first.pallet not in floor.pallets:
+        return Card(steps, told.title, told.detail, told.facts, told.done_label, None, told.machine)
+    loads = _loads_of_the_trip(floor, first)
+    shown = Tombstone(first.pallet, [drawn(face) for face in floor.pallets[first.pallet].faces], faces_to_cut(loads))
+    minutes = sum(load.length_on(first.machine).total_seconds() for load in loads) / 60
+    programs = ", ".join(dict.fromkeys(load.operation.program for load in loads if load.operation.program))
+    detail = " · ".join(filter(None, [f"{minutes:.0f} min of cutting", programs]))
+    return Card(steps, told.title, detail, [], told.done_label, None, told.machine, tombstone=shown)
 
 
 def _load_card(floor: Floor, steps: list[PlanTask], pallet: int | None) -> Card:
@@ -141,15 +203,17 @@ def _load_card(floor: Floor, steps: list[PlanTask], pallet: int | None) -> Card:
     return Card(steps, f"Reload pallet {pallet}", "", told.facts[1:], "Reloaded", pallet, told.machine, lines)
 
 
-def _change_over(floor: Floor, steps: list[PlanTask]) -> Card:
-    end, start = steps
-    told = instruction(floor, start)
-    lines = [_has_ended(end), CardLine([start], told.title, [told.detail])]
-    return Card(steps, "Change to the next load", "", told.facts, "Next load started", None, told.machine, lines)
+def _change_over(floor: Floor, ends: list[PlanTask], starts: list[PlanTask]) -> Card:
+    own, what = _trip_card(floor, starts), "pallet" if starts[0].face else "load"
+    lines = [_has_ended(floor, ends), CardLine(starts, own.title, [own.detail])]
+    title, label = f"Change to the next {what}", f"Next {what} started"
+    return replace(own, steps=[*ends, *starts], title=title, detail="", done_label=label, lines=lines)
 
 
-def _has_ended(end: PlanTask) -> CardLine:
-    return CardLine([end], f"Cutting has finished: {end.load.name}", [], optional=False)
+def _has_ended(floor: Floor, ends: list[PlanTask]) -> CardLine:
+    end = ends[0]
+    what = f"pallet {end.pallet}{floor.at(end.machine).where}" if end.face else end.load.name
+    return CardLine(ends, f"Cutting has finished: {what}", [], optional=False)
 
 
 def _tool_card(floor: Floor, steps: list[PlanTask]) -> Card:

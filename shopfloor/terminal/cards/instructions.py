@@ -1,12 +1,15 @@
 """A step of the plan in the words that an operator reads from two metres away."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from planning.models import Load
 from planning.rulebook.model.units import FaceKey
 from planning.rulebook.transitions.effects import pockets_after
 from planning.rulebook.transitions.pockets import in_words
 from shopfloor.floor.floor import Floor
 from shopfloor.models import PlanTask
+from shopfloor.terminal.state.contents import contents
 
 Kind = PlanTask.Kind
 Fact = tuple[str, str]
@@ -39,8 +42,27 @@ class Instruction:
         return [fact for fact in self.facts if fact[0] != TAKE_OUT]
 
 
+def warnings_of(load: Load) -> list[str]:
+    return [text for text, holds in (("Rework", load.rework), ("First run: watch it", load.first_run)) if holds]
+
+
+def pallet_instruction(floor: Floor, steps: Sequence[PlanTask]) -> Instruction:
+    """Of steps on the faces of one pallet: a visit to the station, a start or an end."""
+    first, kinds = steps[0], frozenset(step.kind for step in steps)
+    off, on = ([one.load for one in steps if (one.kind == Kind.UNCLAMP) == wanted] for wanted in (True, False))
+    if first.kind in PlanTask.MACHINE_KINDS:
+        is_resumed = first.kind == Kind.START_LOAD and any(load.minutes_left for load in on)
+        verb, label = ("Resume", "Resumed") if is_resumed else LOAD_WORDS[first.kind]
+        return Instruction(first, f"{verb} pallet {first.pallet}", contents(on), [], label, None, floor.label)
+    verb = "Reload" if len(kinds) > 1 else "Load" if on else "Unload"
+    detail = " · ".join(f"{word} {contents(loads)}" for word, loads in (("Off:", off), ("On:", on)) if loads)
+    return Instruction(first, f"{verb} pallet {first.pallet}", detail, [], f"{verb}ed", first.pallet if on else None)
+
+
 def instruction(floor: Floor, step: PlanTask, free_pallet: int | None = None) -> Instruction:
     floor = floor.at(step.machine)
+    if step.face:
+        return pallet_instruction(floor, [step])
     told = tool_instruction(floor, step) if step.tool else load_instruction(floor, step, free_pallet)
     return replace(told, machine=floor.label)
 
@@ -58,8 +80,7 @@ def load_instruction(floor: Floor, step: PlanTask, free_pallet: int | None) -> I
         facts.append(("Set-up", "stands" if stands else f"change, {load.operation.setup_minutes:.0f} min"))
     facts += [("Item", load.order.item.code), ("Program", load.operation.program)]
     facts.append(("Cutting", f"{step.load_length.total_seconds() / 60:.0f} min"))
-    remarks = [load.order.description, "Rework" if load.rework else "", "First run: watch it" if load.first_run else ""]
-    detail = " · ".join(filter(None, remarks))
+    detail = " · ".join(filter(None, [load.order.description, *warnings_of(load)]))
     return Instruction(
         step, f"{verb} order {load.name}", detail, [fact for fact in facts if fact[1]], done_label, free_pallet
     )

@@ -1,17 +1,18 @@
 """The answer to "what do I do now?"."""
 
 from functools import cached_property
-from itertools import islice
+from itertools import groupby, islice
 
 from planning.models import Load
 from planning.rulebook.model.units import FaceKey
-from shopfloor.floor.claims import hold_the_card
+from shopfloor.floor.claims import hold_the_card, take
 from shopfloor.floor.night.unanswered import unwatched_night
 from shopfloor.floor.night.watch import Watch, night_watch
+from shopfloor.floor.trips import BookedTrip
 from shopfloor.models import PlanTask
 from shopfloor.terminal.cards.card import Card, card
 from shopfloor.terminal.cards.grouping import card_steps
-from shopfloor.terminal.cards.instructions import Instruction, instruction
+from shopfloor.terminal.cards.instructions import Instruction, instruction, pallet_instruction
 from shopfloor.terminal.cards.turns import WhoseTurn
 from shopfloor.terminal.state.spindle import Spindle
 
@@ -48,8 +49,12 @@ class Now(WhoseTurn):
         return [load for spindle in self.spindles if spindle.stopped_short for load in spindle.floor.running or ()]
 
     @property
+    def stopped_trips(self) -> list[BookedTrip]:
+        return [own.stopped for own in self.floor.at_each if own.stopped]
+
+    @property
     def stopped(self) -> list[Load]:
-        return [load for own in self.floor.at_each for load in own.stopped or ()]
+        return [load for trip in self.stopped_trips for load in trip]
 
     @cached_property
     def task(self) -> Instruction | None:
@@ -58,9 +63,13 @@ class Now(WhoseTurn):
     @cached_property
     def card(self) -> Card | None:
         """What the big button books: the card in hand, or else the next task with all that goes with it."""
+        if self.hand.station and (first := self.first_on(self.hand.station)):
+            if self.person and self.has_crew:
+                take(self.cell, self.person, first, self.time)
+            self.in_hand = self._steps_with(first)
         step, steps = self.next_step, [] if self.away else self.in_hand
         if step and not steps and not self.waiting_for:
-            steps = card_steps(self.floor, self.steps, self.spindles, step, self.taken, self.has_crew)
+            steps = self._steps_with(step)
         if steps and self.person and self.has_crew:
             hold_the_card(self.cell, self.person, steps)
         return self._card(steps) if steps else None
@@ -81,8 +90,9 @@ class Now(WhoseTurn):
     @property
     def starts_out_of_turn(self) -> bool:
         """The card in hand ends with a load that is no longer its machine's next."""
-        firsts = {spindle.starts[0].work for spindle in self.spindles if spindle.starts}
-        return any(step.kind == Kind.START_LOAD and step.work not in firsts for step in self.in_hand)
+        firsts = {step.work for spindle in self.spindles for trip in spindle.starts[:1] for step in trip.steps}
+        starts = {step.work for step in self.in_hand if step.kind == Kind.START_LOAD}
+        return bool(starts) and starts.isdisjoint(firsts)
 
     @property
     def is_outdated(self) -> bool:
@@ -106,15 +116,27 @@ class Now(WhoseTurn):
     @cached_property
     def coming(self) -> list[Instruction]:
         later = (step for step in self.steps if step.work not in self._shown and step.kind != Kind.END_LOAD)
-        return [instruction(self.floor, step) for step in islice(later, MOST_COMING)]
+        together = groupby(later, lambda step: (step.pallet, step.kind == Kind.START_LOAD) if step.face else step.pk)
+        return [self._told(list(steps)) for _, steps in islice(together, MOST_COMING)]
 
     def offer(self, step: PlanTask) -> Instruction:
-        return instruction(self.floor, step, self._pallets.get(step))
+        """With the other faces of its visit or trip."""
+        if not step.face or step.kind == Kind.END_LOAD:
+            return instruction(self.floor, step, self._pallets.get(step))
+        is_start = step.kind == Kind.START_LOAD
+        return self._told([one for one in self._steps_with(step) if (one.kind in PlanTask.MACHINE_KINDS) == is_start])
+
+    def _told(self, steps: list[PlanTask]) -> Instruction:
+        floor = self.floor.at(steps[0].machine)
+        return pallet_instruction(floor, steps) if steps[0].face else instruction(floor, steps[0])
+
+    def _steps_with(self, lead: PlanTask) -> list[PlanTask]:
+        return card_steps(self.floor, self.steps, self.spindles, lead, self.taken, self.has_crew)
 
     def _card(self, steps: list[PlanTask]) -> Card:
         clamp, unclamp = (next((one for one in steps if one.kind == kind), None) for kind in (Kind.CLAMP, Kind.UNCLAMP))
-        if clamp is None:
-            return card(self.floor, steps, None)
+        if clamp is None or clamp.face:
+            return card(self.floor, steps, None, self.steps)
         return card(self.floor, steps, unclamp.load.pallet if unclamp else self._pallets.get(clamp))
 
     @cached_property
@@ -122,12 +144,10 @@ class Now(WhoseTurn):
         """Clamps that are offered together each get a free pallet of their own."""
         faces: dict[PlanTask, FaceKey] = {}
         offered = filter(None, (*self.in_hand, self.next_step, *(own[0] for _, own in self.others), *self.possible))
-        clamps = dict.fromkeys(one for one in offered if one.kind == Kind.CLAMP)
+        clamps = dict.fromkeys(one for one in offered if one.kind == Kind.CLAMP and not one.face)
         for clamp in sorted(clamps, key=lambda one: one.pk) if self.has_crew else clamps:
             shown = self.hand.pallet if clamp in self.in_hand else None
-            if face := self.floor.face_for(
-                clamp.load, FaceKey(shown, clamp.face) if shown else clamp.place, faces.values()
-            ):
+            if face := self.floor.face_for(clamp.load, FaceKey(shown) if shown else clamp.place, faces.values()):
                 faces[clamp] = face.key
         return {clamp: face.pallet for clamp, face in faces.items()}
 

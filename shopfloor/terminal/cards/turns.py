@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
-from itertools import islice
+from itertools import filterfalse, islice
 from typing import NamedTuple
 
 from django.db.models import Prefetch
@@ -16,6 +16,7 @@ from planning.models.cell import FIRST_MACHINE
 from planning.rulebook.saying import say
 from shopfloor.bookings.actions import MOST_TASKS
 from shopfloor.floor.agenda import open_steps
+from shopfloor.floor.ahead import without_faces_left_empty
 from shopfloor.floor.claims import Person, cards_of_others, is_away, next_for, work_of
 from shopfloor.floor.early import doable, is_doable
 from shopfloor.floor.floor import Floor
@@ -26,6 +27,7 @@ from shopfloor.terminal.state.spindle import ABOUT_DUE, Spindle
 
 Kind = PlanTask.Kind
 STEPS_READ = 120  # For each machine.
+STEPS_READ_OF_FACES = 240  # More, since a night of tombstones has several loads on each pallet.
 LOADS = Load.objects.select_related("order__item", "operation")  # Read once each, since a load has many steps.
 EARLY_HORIZON = timedelta(hours=8)
 MOST_POSSIBLE = 12
@@ -36,12 +38,13 @@ class Hand(NamedTuple):
 
     tasks: tuple[int, ...] = ()
     pallet: int | None = None
+    station: int | None = None  # A pallet that somebody has brought there, and wants the card of.
 
     @classmethod
     def of(cls, query: QueryDict) -> "Hand":
         """Whatever is no number is ignored: the screen is then drawn as if it were new."""
-        tasks, pallets = (_numbers(query.get(name, "")) for name in ("hand", "pallet"))
-        return cls(tuple(tasks[:MOST_TASKS]), next(iter(pallets), None))
+        tasks, pallets, stations = (numbers_in(query.get(name, "")) for name in ("hand", "pallet", "station"))
+        return cls(tuple(tasks[:MOST_TASKS]), next(iter(pallets), None), next(iter(stations), None))
 
 
 def still_in_hand(floor: Floor, steps: Sequence[PlanTask], hand: Hand) -> list[PlanTask]:
@@ -50,10 +53,10 @@ def still_in_hand(floor: Floor, steps: Sequence[PlanTask], hand: Hand) -> list[P
     if len(shown) < len(hand.tasks):
         rows = PlanTask.objects.filter(pk__in=hand.tasks, run__cell=floor.cell, done_at=None, load__state__in=Load.OPEN)
         machines = [machine.number for machine in floor.machines]
-        shown = list(rows.filter(machine__in=machines).select_related("load__order", "load__operation"))
+        shown = list(rows.filter(machine__in=machines).select_related("load__order__item", "load__operation"))
         next_of_its_kind = {step.work: step for step in reversed(steps)}
         current = [next_of_its_kind.get(old.work, old) for old in shown]
-        if all(new != old and new.is_same_as(old) for old, new in zip(shown, current, strict=True)):
+        if all(new != old and _reads_the_same(old, new) for old, new in zip(shown, current, strict=True)):
             shown = sorted(current, key=lambda step: step.pk)
     if not shown or obstacle(floor, shown[0]):
         return []
@@ -63,7 +66,11 @@ def still_in_hand(floor: Floor, steps: Sequence[PlanTask], hand: Hand) -> list[P
     return shown
 
 
-def _numbers(text: str) -> list[int]:
+def _reads_the_same(old: PlanTask, new: PlanTask) -> bool:
+    return new.is_same_as(old) and (new.place == old.place or not (new.face or old.face))
+
+
+def numbers_in(text: str) -> list[int]:
     return [int(word) for word in text.split() if word.isascii() and word.isdigit() and len(word) < 16]
 
 
@@ -88,7 +95,11 @@ class WhoseTurn:
     @cached_property
     def steps(self) -> list[PlanTask]:
         steps = open_steps(self.cell).filter(tool_setter=False).select_related(None)
-        return list(steps.prefetch_related(Prefetch("load", LOADS))[: STEPS_READ * len(self.floor.machines)])
+        steps, most = steps.prefetch_related(Prefetch("load", LOADS)), STEPS_READ * len(self.floor.machines)
+        read = list(steps[:most])
+        if len(read) == most and any(step.face for step in read):
+            read += steps.filter(pk__gt=read[-1].pk)[: STEPS_READ_OF_FACES * len(self.floor.machines)]
+        return without_faces_left_empty(self.cell, read)
 
     @cached_property
     def spindles(self) -> list[Spindle]:
@@ -125,8 +136,11 @@ class WhoseTurn:
 
     @property
     def taken(self) -> dict[PlanTask, str]:
-        """The tasks that others have, and who that is."""
-        return {step: who for who, steps in self.others for step in steps}
+        """The tasks that others have, and who that is. Whoever works on a tombstone has all of it."""
+        taken = {step: who for who, steps in self.others for step in steps}
+        pallets = {step.pallet: who for step, who in taken.items() if step.face and step.kind != Kind.END_LOAD}
+        rest = (step for step in self.steps if step.face and step.pallet in pallets and step.kind != Kind.END_LOAD)
+        return {step: pallets[step.pallet] for step in rest} | taken if pallets else taken
 
     @cached_property
     def in_hand(self) -> list[PlanTask]:
@@ -149,7 +163,7 @@ class WhoseTurn:
         return (
             self._one_of(pressing, self.person and self.person.at_the_spindle)
             or self._one_of(self._offered(in_turn[:1]), self.person)
-            or next((step for step in in_turn if step not in self.taken), None)
+            or next(filterfalse(self.taken.__contains__, in_turn), None)
         )
 
     @cached_property
@@ -171,13 +185,20 @@ class WhoseTurn:
         ahead = [step for step in self.steps if step.start < self.time + EARLY_HORIZON]
         return list(islice(doable(self.floor, ahead), MOST_POSSIBLE))
 
+    def first_on(self, pallet: int) -> PlanTask | None:
+        """The step that a visit of that tombstone would begin with now."""
+        own = (step for step in self.steps if step.face and step.pallet == pallet and step not in self.taken)
+        return next((step for step in own if self._is_possible(step)), None)
+
     def waits_for(self, step: PlanTask) -> str:
         refused = step.kind == Kind.START_LOAD and step.load.not_before and step.load.not_before > self.time
         return obstacle(self.floor, step) or (say("terminal.load_refused") if refused else "")
 
     def _one_of(self, steps: list[PlanTask], person: Person | None) -> PlanTask | None:
+        taken = self.taken
+        steps = [step for step in steps if step not in taken]
         if not (steps and person and self.has_crew) or self.morning:
-            return next((step for step in steps if step not in self.taken), None)
+            return next(iter(steps), None)
         step = next_for(self.cell, person, steps, self.time)
         vars(self).pop("others", None)  # Another may have been quicker.
         return step

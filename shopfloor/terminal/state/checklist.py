@@ -8,13 +8,17 @@ from math import inf
 from planning.calendar import WorkCalendar
 from planning.models import Cell, Load, Machine
 from planning.models.cell import FIRST_MACHINE
+from planning.reader.values.faces import in_turn
 from planning.rulebook.saying import say
 from planning.rulebook.transitions.pockets import in_words
 from shopfloor.engine.explaining.sheets import natural
 from shopfloor.floor.agenda import open_steps
+from shopfloor.floor.ahead import trips_ahead, without_faces_left_empty
 from shopfloor.floor.floor import Floor, life_left
 from shopfloor.floor.night import Night, coming_night
+from shopfloor.floor.trips import BookedTrip
 from shopfloor.models import PlanTask
+from shopfloor.terminal.state.contents import contents
 from shopfloor.terminal.state.spindle import Standstill, standstill
 
 Kind = PlanTask.Kind
@@ -62,22 +66,19 @@ def night_checklist(cell: Cell, now: datetime, machine: int = FIRST_MACHINE) -> 
     night = coming_night(calendar, now)
     if night is None:
         return None
-    steps = list(open_steps(cell).filter(load__state__in=Load.TO_CUT, machine=machine))
+    steps = without_faces_left_empty(cell, open_steps(cell).filter(load__state__in=Load.TO_CUT, machine=machine))
     until_morning = [step for step in steps if step.start < night.end]
-    starts = [step.load for step in until_morning if step.kind == Kind.START_LOAD]
-    ends = [
-        step
-        for step in steps
-        if step.kind == Kind.END_LOAD and step.end > night.start and step.load in (*starts, *(floor.running or ()))
-    ]
-    to_start = [end.load for end in ends if not floor.is_cutting(end.load)]
+    ahead = trips_ahead(until_morning)
+    ends = {step.load: step.end for step in steps if step.kind == Kind.END_LOAD and step.end > night.start}
+    trips = [trip for trip in (floor.running, *(one.loads for one in ahead)) if trip and trip.lead in ends]
+    to_start = [load for trip in trips if trip != floor.running for load in trip]
     tools = (tool_check(floor, code, until_morning) for code in tools_of(to_start))
     return Checklist(
         machine=floor.machine,
         night=night,
-        planned_stop=ends[-1].end if ends else None,
-        standstill=standstill(floor, calendar, starts, now),
-        pallets=[pallet_check(end.load, until_morning) for end in ends],
+        planned_stop=ends[trips[-1].lead] if trips else None,
+        standstill=standstill(floor, calendar, ahead, now),
+        pallets=[pallet_check(trip, until_morning) for trip in trips],
         tools=sorted(tools, key=lambda check: check.at or night.end),
         life=life_checks(floor, to_start, until_morning),
         down_until=floor.breakdown.end if floor.breakdown else None,
@@ -88,14 +89,26 @@ def tools_of(loads: list[Load]) -> list[str]:
     return sorted({code for load in loads for code in load.operation.tools}, key=natural)
 
 
-def pallet_check(load: Load, steps: list[PlanTask]) -> Check:
+def pallet_check(trip: BookedTrip, steps: list[PlanTask]) -> Check:
+    load, clamps = trip.lead, [step for step in steps if step.kind == Kind.CLAMP and step.load in trip]
+    if load.face or any(clamp.face for clamp in clamps):
+        return tombstone_check(trip, clamps)
     if load.state != Load.State.WAITING:
         return Check(True, load.name, say("terminal.on_pallet", pallet=load.pallet))
-    clamp = next((step for step in steps if step.kind == Kind.CLAMP and step.load == load), None)
-    fixture = load.operation.fixture
+    clamp, fixture = next(iter(clamps), None), load.operation.fixture
     if clamp and clamp.pallet:
         return Check(False, load.name, say("terminal.clamp_on", fixture=fixture, pallet=clamp.pallet), clamp.start)
     return Check(False, load.name, say("terminal.clamp", fixture=fixture), clamp.start if clamp else None)
+
+
+def tombstone_check(trip: BookedTrip, clamps: list[PlanTask]) -> Check:
+    subject, parts = f"Pallet {clamps[0].pallet if clamps else trip.pallet}", contents(trip)
+    if not clamps:
+        return Check(True, subject, parts)
+    faces = sorted((clamp.face for clamp in clamps), key=in_turn)
+    return Check(
+        False, subject, say("terminal.clamp_faces", parts=parts, faces=faces, count=len(faces)), clamps[0].start
+    )
 
 
 def tool_check(floor: Floor, code: str, steps: list[PlanTask]) -> Check:

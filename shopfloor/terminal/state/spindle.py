@@ -10,11 +10,13 @@ from typing import NamedTuple
 from planning.calendar import WorkCalendar
 from planning.models import Load
 from planning.rulebook.saying import say, with_code
-from planning.rulebook.transitions.obstacles import to_be_cut_on, to_cut
+from planning.rulebook.transitions.obstacles import to_be_cut_on, to_cut, unless_state
 from shopfloor.floor.agenda import waits_for_cut
+from shopfloor.floor.ahead import TripAhead, trips_ahead
 from shopfloor.floor.early import is_doable
 from shopfloor.floor.floor import Floor, life_left
 from shopfloor.floor.obstacles import obstacle, standing_in_the_cut
+from shopfloor.floor.trips import BookedTrip
 from shopfloor.models import PlanRun, PlanTask
 
 Kind = PlanTask.Kind
@@ -27,33 +29,41 @@ class Standstill(NamedTuple):
     why: str
 
 
-def standstill(floor: Floor, calendar: WorkCalendar, loads: Iterable[Load], now: datetime) -> Standstill:
-    """The pallet pool runs on through the planned `loads` for as long as each is ready."""
+def standstill(floor: Floor, calendar: WorkCalendar, trips: Iterable[TripAhead], now: datetime) -> Standstill:
+    """The pallet pool runs on through the planned `trips` for as long as each has something ready."""
     free_at = floor.running.running_until if floor.running else floor.breakdown.end if floor.breakdown else now
     wear: Counter[str] = Counter()
-    for load in loads:
-        wear.update(floor.wear(load))
-        if why := unready(floor, load, wear) or not_allowed(calendar, load, floor.machine.number, free_at):
+    for planned in trips:
+        trip = planned.loads.only(load for load in planned.loads if load.state == Load.State.CLAMPED) or planned.loads
+        wear.update(floor.wear(*trip))
+        if why := unready(floor, trip, wear) or not_allowed(calendar, trip, floor.machine.number, free_at):
             return Standstill(max(now, free_at), why)
-        free_at += load.length_on(floor.machine.number)
+        free_at += trip.length_on(floor.machine.number)
     return Standstill(max(now, free_at), say("terminal.nothing_planned"))
 
 
-def unready(floor: Floor, load: Load, wear: Counter[str]) -> str:
-    if lacking := to_cut(floor, load):
-        return lacking
-    worn = (code for code in floor.wear(load) if wear[code] > life_left(floor.residents[code]))
+def unready(floor: Floor, trip: BookedTrip, wear: Counter[str]) -> str:
+    if why := to_cut(floor, trip.lead):
+        return why
+    worn = (code for code in floor.wear(*trip) if wear[code] > life_left(floor.residents[code]))
     return next((say("terminal.will_be_worn", tool=code) for code in worn), "")
 
 
-def not_allowed(calendar: WorkCalendar, load: Load, machine: int, start: datetime) -> str:
-    if load.not_before and load.not_before > start:
-        return say("terminal.refused_for_now", load=load.name)
-    end, watched = start + load.length_on(machine), load.needs_watching
+def lacking(floor: Floor, trip: TripAhead) -> str:
+    """Also a face that is planned for it, and not clamped yet."""
+    return next(filter(None, (unless_state(load, Load.State.CLAMPED) for load in trip.loads)), "") or to_cut(
+        floor, trip.load
+    )
+
+
+def not_allowed(calendar: WorkCalendar, trip: BookedTrip, machine: int, start: datetime) -> str:
+    if refused := next((load for load in trip if load.not_before and load.not_before > start), None):
+        return say("terminal.refused_for_now", load=refused.name)
+    end, watched = start + trip.length_on(machine), next((load for load in trip if load.needs_watching), None)
     shifts = [shift for shift in calendar.pieces(start, end) if shift.operators or not watched]
     if sum(shift.hours_within(start, end) for shift in shifts) * 60 >= (end - start).total_seconds() / 60 - 0.01:
         return ""
-    return say("bookings.attended_only" if watched else "terminal.does_not_fit", load=load.name)
+    return say("bookings.attended_only" if watched else "terminal.does_not_fit", load=(watched or trip.lead).name)
 
 
 @dataclass
@@ -64,14 +74,18 @@ class Spindle:
     time: datetime
 
     @cached_property
-    def starts(self) -> list[PlanTask]:
-        return [step for step in self.steps if step.kind == Kind.START_LOAD and step.load.state in Load.TO_START]
+    def starts(self) -> list[TripAhead]:
+        return trips_ahead(self.steps)
 
     @cached_property
+    def ends(self) -> list[PlanTask]:
+        """Of the running trip's loads."""
+        return [step for step in self.steps if step.kind == Kind.END_LOAD and self.floor.is_cutting(step.load)]
+
+    @property
     def end(self) -> PlanTask | None:
-        """Of the running load."""
-        ends = (step for step in self.steps if step.kind == Kind.END_LOAD)
-        return next((step for step in ends if self.floor.is_cutting(step.load)), None)
+        """Any one ends the whole trip."""
+        return next(iter(self.ends), None)
 
     @cached_property
     def stopped_short(self) -> str:
@@ -95,59 +109,63 @@ class Spindle:
             return None
         if self.end and not self.floor.breakdown and self.end.load.running_until <= self.time:
             return self.end
-        start = self.starts[0] if self.starts and not obstacle(self.floor, self.starts[0]) else None
-        return start if start and start.start <= self.time + ABOUT_DUE and not self.waits_for_tools(start) else None
+        trip = self.starts[0] if self.starts and not lacking(self.floor, self.starts[0]) else None
+        is_due = trip and trip.start <= self.time + ABOUT_DUE and not obstacle(self.floor, trip.step)
+        return trip.step if trip and is_due and not self.waits_for_tools(trip) else None
 
     @cached_property
     def change_over(self) -> list[PlanTask]:
-        """The running load's end with the next one's start, where that can follow at once."""
+        """The running trip's end with the next one's start, where that can follow at once."""
         if self.end is None or not self.starts or self.floor.breakdown or self.is_still_at_it:
             return []
-        start = self.starts[0]
-        is_due = start.start <= max(self.end.end, self.time) + ABOUT_DUE
-        held = to_cut(self.floor, start.load) or not_allowed(self.calendar, start.load, start.machine, self.time)
-        return [self.end, start] if is_due and not held and not self.waits_for_tools(start) else []
+        trip = self.starts[0]
+        is_due = trip.start <= max(self.end.end, self.time) + ABOUT_DUE
+        held = lacking(self.floor, trip) or not_allowed(self.calendar, trip.loads, trip.machine, self.time)
+        return [self.end, *trip.steps] if is_due and not held and not self.waits_for_tools(trip) else []
 
     @cached_property
     def held_up_by_the_cut(self) -> PlanTask | None:
-        """Where the running load's end leaves the spindle standing: the work that had to wait for that end."""
+        """Where the running trip's end leaves the spindle standing: the work that had to wait for that end."""
         later = self.steps[self.steps.index(self.end) + 1 :] if self.end and self.starts else ()
-        step = next(iter(later), None)
+        step = next((step for step in later if step not in self.ends), None)
         if self.end is None or step is None or step.kind in PlanTask.MACHINE_KINDS:
             return None
         if step.kind == Kind.UNCLAMP:
-            return step if step.load == self.end.load else None
-        before = [other for other in self.steps[: self.steps.index(step)] if other != self.end]
-        waits = waits_for_cut(self.floor.cell, step, self.end)
-        return (
-            step if waits and is_doable(self.floor.without(*self.floor.trip_of(self.end.load)), step, before) else None
-        )
+            return step if self.floor.is_cutting(step.load) else None
+        before = [other for other in self.steps[: self.steps.index(step)] if other not in self.ends]
+        is_on_its_pallet = step.face and step.pallet == self.end.pallet
+        waits = is_on_its_pallet or any(waits_for_cut(self.floor.cell, step, end) for end in self.ends)
+        return step if waits and is_doable(self.floor.after(self.end), step, before) else None
 
     def start_after(self, card: list[PlanTask]) -> list[PlanTask]:
-        """The next start, where these steps are all that it lacks, and the end of a load that is through by then."""
-        if self.floor.breakdown or self.is_still_at_it or not self.starts or self.starts[0].pk < card[-1].pk:
+        """The next start, where these steps are all that it lacks, and the end of a trip that is through by then."""
+        if self.floor.breakdown or self.is_still_at_it or not self.starts or self.starts[0].step.pk < card[-1].pk:
             return []
         if self.floor.running and not (self.end and self.floor.running.running_until <= card[-1].end):
             return []
-        start, load = self.starts[0], self.starts[0].load
-        clamped = load.state == Load.State.CLAMPED or any(one.kind == Kind.CLAMP and one.load == load for one in card)
+        trip, clamped = self.starts[0], {one.load for one in card if one.kind == Kind.CLAMP}
         going_in = {step.tool for step in card if step.kind == Kind.CHANGE_TOOL}
-        is_ready = clamped and not load.stopped_by and not to_be_cut_on(self.floor, load, going_in)
-        waits_for_it = start.start <= card[-1].end + ABOUT_DUE and any(step.load == load for step in card)
-        held = self.waits_for_tools(start, card) or not_allowed(
-            self.calendar, load, start.machine, max(self.time, start.start)
+        is_ready = all(
+            (load.state == Load.State.CLAMPED or load in clamped)
+            and not (load.stopped_by or to_be_cut_on(self.floor, load, going_in))
+            for load in trip.loads
         )
-        return [*filter(None, [self.end]), start] if is_ready and waits_for_it and not held else []
+        is_for_it = any(step.load in trip.loads or (step.face and step.pallet == trip.tombstone) for step in card)
+        waits_for_it = is_for_it and trip.start <= card[-1].end + ABOUT_DUE
+        held = self.waits_for_tools(trip, card) or not_allowed(
+            self.calendar, trip.loads, trip.machine, max(self.time, trip.start)
+        )
+        return [*filter(None, [self.end]), *trip.steps] if is_ready and waits_for_it and not held else []
 
-    def waits_for_tools(self, start: PlanTask, apart_from: Collection[PlanTask] = ()) -> bool:
+    def waits_for_tools(self, trip: TripAhead, apart_from: Collection[PlanTask] = ()) -> bool:
         """One of its own is to be refurbished first. A machine that stops for changes gets later loads' tools too."""
-        before = self.steps[: self.steps.index(start)]
+        before, tools = self.steps[: self.steps.index(trip.step)], trip.loads.tools
         work = (step for step in before if step.kind in PlanTask.MAGAZINE_KINDS and step not in apart_from)
-        return any(self.floor.machine.change_stops_machine or step.tool in start.load.operation.tools for step in work)
+        return any(self.floor.machine.change_stops_machine or step.tool in tools for step in work)
 
     @cached_property
     def standstill(self) -> Standstill:
-        return standstill(self.floor, self.calendar, (step.load for step in self.starts), self.time)
+        return standstill(self.floor, self.calendar, self.starts, self.time)
 
     @property
     def is_halted(self) -> bool:
@@ -175,9 +193,9 @@ class Spindle:
         """Why the machine waits before its next load. The plan's reason holds until work for that load is booked."""
         if not self.starts:
             return ""
-        start = self.starts[0]
-        if PlanTask.objects.filter(run=start.run_id, load=start.load, done_at__isnull=False).exists():
-            return to_cut(self.floor, start.load) or not_allowed(self.calendar, start.load, start.machine, self.time)
+        trip, start = self.starts[0], self.starts[0].step
+        if PlanTask.objects.filter(run=start.run_id, load__in=trip.loads.loads, done_at__isnull=False).exists():
+            return lacking(self.floor, trip) or not_allowed(self.calendar, trip.loads, trip.machine, self.time)
         reason = f"plan_file__loads__{start.index}__wait_reason"
         text, said = PlanRun.objects.filter(pk=start.run_id).values_list(reason, f"{reason}_said").first() or ("", None)
         return with_code(text or "", said)
