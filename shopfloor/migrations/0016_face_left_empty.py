@@ -6,7 +6,7 @@ from django.db import migrations, models
 class Migration(migrations.Migration):
 
     dependencies = [
-        ('shopfloor', '0014_study_of_a_pallet'),
+        ('shopfloor', '0015_alert_pallet'),
     ]
 
     operations = [
