@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from tests.true_shop.terminal import text
-from tests.true_shop.things import Difference, Name
+from tests.true_shop.things import Difference, Name, Place, pallet_in
 
 LOAD_WORDS = {
     "Clamp order": "clamp",
@@ -24,6 +24,7 @@ TOOL_LINES = {
 class Deed(NamedTuple):
     kind: str
     name: Name | None = None
+    place: Place | None = None
     tool: str = ""
     pockets: tuple = ()
     leaving: tuple = ()
@@ -35,15 +36,13 @@ class Card:
         self.button, self.heading = task.css_first("#card-done"), text(task.css_first("h1"))
         self.machine = text(task.css_first("h1 .tag")) or "M1"
         self.title = self.heading.removeprefix(text(task.css_first("h1 .tag"))).strip()
-        pallet = task.css_first("#card input[name=pallet]")
-        self.pallet = pallet and int(pallet.attributes["value"])
+        field = task.css_first("#card input[name=pallet]")
+        self.pallet = int(field.attributes["value"]) if field else pallet_in(text(task.css_first(".facts")))
         self.deeds = [self.read_line(line) for line in task.css(".steps li")]
         if task.css_first("#card input[name=tasks]").attributes["value"]:
             self.deeds.append(self.read(self.title, text(task.css_first(".take-out"))))
         order = ["end", "unclamp", "clamp", "tools", "start"]
         self.deeds.sort(key=lambda one: order.index("tools" if one.tool else one.kind.replace("resume", "start")))
-        clamped = next((one.name for one in self.deeds if one.kind == "clamp"), None)
-        self.deeds = [one if one.name or one.tool else one._replace(name=clamped) for one in self.deeds]
 
     def read_line(self, line):
         box = line.css_first("input[type=checkbox]")
@@ -53,14 +52,16 @@ class Card:
 
     def read(self, title, remark):
         if title == "Then start it":
-            return Deed("start")
+            return Deed("start", None, Place(self.pallet))
         for words, kind in LOAD_WORDS.items():
             if title.startswith(words):
-                return Deed(kind, Name.first_in(title))
+                pallet = pallet_in(f"{title} {remark}") or (None if words.endswith("finished") else self.pallet)
+                return Deed(kind, Name.first_in(title), pallet and Place(pallet))
         for kind, patterns in TOOL_LINES.items():
             if found := next(filter(None, (re.fullmatch(one, title) for one in patterns)), None):
                 leaving = re.findall(r"T\d+", remark.partition("Take out")[2])
-                return Deed(kind, None, found["tool"], tuple(map(int, re.findall(r"\d+", found["at"]))), tuple(leaving))
+                pockets = tuple(map(int, re.findall(r"\d+", found["at"])))
+                return Deed(kind, tool=found["tool"], pockets=pockets, leaving=tuple(leaving))
         raise Difference("unreadable", title)
 
     def deed(self, *kinds):

@@ -18,8 +18,13 @@ class Control:
         self.clock, self.agent = clock, MockAgent(name=code)
         self.names_pallet, self.names_program, self.ending = names_pallet, names_program, ending
         self.scheduler, self.values, self.fault, self.is_away = scheduler, {}, None, False
+        self.pallet_programs = {}  # Of those that it cuts in one go.
         self.agent.start()
         self.say(ControllerMode="AUTOMATIC", Execution="READY")
+
+    @property
+    def goes_by_face(self):
+        return not self.pallet_programs
 
     def link(self, cell, machine):
         self.follower = Follower(save_link(cell, "admin", machine, {"address": self.agent.address}).pk)
@@ -34,7 +39,8 @@ class Control:
             self.agent.say(self.clock.now, **values)
 
     def begin(self, job):
-        pallet, program = job.pallet if self.names_pallet else 0, job.step.program if self.names_program else ""
+        pallet = job.pallet if self.names_pallet else 0
+        program = self.pallet_programs.get(job.pallet, job.step.program) if self.names_program else ""
         programs = {"Program": self.scheduler, "ActiveProgram": program} if self.scheduler else {"Program": program}
         self.say(PalletId=str(pallet), **programs, Execution="ACTIVE")
 

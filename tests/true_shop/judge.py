@@ -1,16 +1,21 @@
 """Holds the books against the floor."""
 
+from collections import Counter
 from itertools import pairwise
 
 from django.db.models import Q
 
 from shopfloor.floor.agenda import open_steps
 from tests.true_shop.terminal import text
-from tests.true_shop.things import Name, require
+from tests.true_shop.things import Name, Place, pallets_in, require
 
 
 def name_of(load):
-    return Name(load.order.number, load.operation.code, tuple(load.parts))
+    return Name(load.order.number, load.operation.code, len(load.parts))
+
+
+def place_of(load):
+    return Place(load.pallet, load.face)
 
 
 class Judge:
@@ -20,20 +25,29 @@ class Judge:
     def nothing_untrue(self):
         """At any moment."""
         loads = self.cell.loads.filter(~Q(started_at=None) | Q(state__in=["machined", "done"]))
-        loads = list(loads.select_related("order", "operation").order_by("machine", "started_at", "ended_at"))
-        for load in (load for load in loads if load.state in ("machined", "done") and not load.is_scrap):
-            name, job = name_of(load), self.pool.find(name_of(load))
-            is_off = all((name.operation, part) in self.pool.lots[name.order].done for part in name.parts)
-            require(is_off or (job and job.made_at), "uncut counts as good", f"{name} is booked as {load.state}")
-        for first, second in pairwise(load for load in loads if load.started_at):
-            end = self.shop.clock.now if first.state == "running" else first.ended_at or first.started_at
-            is_apart = first.machine != second.machine or first.started_at <= end <= second.started_at
-            require(is_apart, "overlap", f"{name_of(first)} ends {end}, and {name_of(second)} {second.started_at}")
+        loads = list(loads.select_related("order", "operation"))
+        for load in (load for load in loads if load.state == "machined" and not load.is_scrap):
+            job = self.pool.holding(name_of(load), place_of(load))
+            require(job.made_at, "uncut counts as good", f"{job} is booked as machined")
+        done = Counter(name_of(load) for load in loads if load.state == "done" and not load.is_scrap)
+        off = (Name(lot.number, one.operation, one.count) for lot in self.pool.lots.values() for one in lot.made)
+        require(not (more := done - Counter(off)), "uncut counts as good", f"{more} is booked as done")
+        self.spindles([load for load in loads if load.started_at])
+
+    def spindles(self, loads):
+        """The faces of a running trip have one time between them."""
+        running = {(one.machine, one.started_at, one.pallet) for one in loads if one.state == "running"}
+        spans = [(machine, start, self.shop.clock.now, pallet) for machine, start, pallet in running]
+        others = (one for one in loads if one.state != "running")
+        spans += [(one.machine, one.started_at, one.ended_at or one.started_at, one.pallet) for one in others]
+        for (machine, start, end, pallet), (other, then, _, following) in pairwise(sorted(spans)):
+            told = f"pallet {pallet} has M{machine} from {start} to {end}, and pallet {following} from {then}"
+            require(machine != other or start <= end <= then, "overlap", told)
 
     def every_difference_is_named(self, page):
         """By a question on that page, or else there is none."""
         self.nothing_untrue()
-        asked = Name.all_in(" ".join(text(node) for node in page.css("#task .made, #task.stopped, #question")))
+        asked = pallets_in(" ".join(text(node) for node in page.css("#task .made, #task.stopped")))
         # Further questions wait behind the first, and its count says so.
         if not page.css_first("#question"):
             self.pallets(asked)
@@ -47,31 +61,34 @@ class Judge:
         self.plan(())
         self.magazines()
         self.feed()
+        self.orders()
 
     def pallets(self, asked):
         loads = self.cell.loads.filter(state__in=["clamped", "running", "machined"])
-        booked = {load.pallet: load for load in loads.select_related("order", "operation")}
-        true = {pallet: job.name for pallet, job in self.pool.jobs.items()}
-        require({at: name_of(load) for at, load in booked.items()} == true, "pallet", f"{true}, but {booked}")
-        for job in (job for job in self.pool.jobs.values() if job.name not in asked):
-            load = booked[job.pallet]
+        booked = {place_of(load): load for load in loads.select_related("order", "operation")}
+        names = {place: name_of(load) for place, load in booked.items()}
+        true = {place: job.name for place, job in self.pool.jobs.items()}
+        require(names == true, "pallet", f"{true.items() - names.items()}, but {names.items() - true.items()}")
+        for job in (job for job in self.pool.jobs.values() if job.pallet not in asked):
+            load = booked[job.place]
             state = f"running on M{load.machine}" if load.state == "running" else load.state
-            require(state in self.true_states(job), "pallet", f"{job.name} is {state}, not {self.true_states(job)}")
+            require(state in self.true_states(job), "pallet", f"{job} is {state}, not {self.true_states(job)}")
 
     def true_states(self, job):
         """A start of the last minutes may still be proving itself. A load that stands in an alarm is in its machine."""
+        at_rest = "clamped" if job.is_to_cut else "machined"
         for machine in self.shop.machines:
-            if machine.job is job:
-                is_fresh = (self.shop.clock.now - machine.cuts[-1][1]).total_seconds() < 120
-                return [f"running on {machine.code}", *["clamped"] * is_fresh]
-            if machine.halt and machine.halt.job is job:
-                return [f"running on {machine.code}", "clamped"]
-        return ["clamped" if job.is_to_cut else "machined"]
+            if job in machine.trip:
+                is_fresh = (self.shop.clock.now - machine.since).total_seconds() < 120
+                return [f"running on {machine.code}", *[at_rest] * (is_fresh or not job.is_to_cut)]
+            if machine.halt and job in machine.halt.trip:
+                return [f"running on {machine.code}", at_rest]
+        return [at_rest]
 
     def plan(self, asked):
-        for step in open_steps(self.cell).filter(kind__in=["clamp", "start_load"]):
-            job = self.pool.find(name := name_of(step.load))
-            require(name in asked or not (job and job.made_at), "made again", f"the plan has {step}")
+        for step in open_steps(self.cell).filter(kind="start_load", load__state__in=["clamped", "machined"]):
+            job = self.pool.jobs.get(place_of(step.load))
+            require(step.load.pallet in asked or not (job and job.made_at), "made again", f"the plan has {step}")
 
     def magazines(self):
         for number, machine in enumerate(self.shop.machines, 1):
@@ -86,25 +103,46 @@ class Judge:
         """The books charge a load's wear at its start."""
         tool, cutters = resident.tool.code, machine.copies(resident.tool.code).values()
         booked = self.shop.lives[tool] * len(cutters) if resident.life_left is None else resident.life_left
-        true = max(0, sum(one.life for one in cutters) - (machine.job.step.wear.get(tool, 0) if machine.job else 0))
+        to_come = sum(job.step.wear.get(tool, 0) for job in machine.trip if not job.made_at)
+        true = max(0, sum(one.life for one in cutters) - to_come)
         doubt = max(one.doubt for one in cutters) + 1
         require(abs(booked - true) <= doubt, "tool life", f"{tool} on {machine.code} has {true}, not {booked}")
+
+    def orders(self):
+        for order in self.cell.orders.all():
+            lot = self.pool.lots[order.number]
+            booked = order.good, order.scrapped, order.status == "finished"
+            true = lot.good, lot.scrap.total(), lot.is_through
+            require(booked == true, "count", f"{lot.number} is {true}, not {booked}")
 
     def feed(self):
         office = self.shop.office
         office.poll()
         for lot in self.pool.lots.values():
             told = {kind: office.standing(lot, kind) for kind in ("released", "load_done", "scrapped", "finished")}
+            loads = told["load_done"]
             sums = (
                 sum(event["quantity"] for event in told["released"]),
-                sorted((event["operation"], part) for event in told["load_done"] for part in event["parts"]),
-                sorted(part for event in told["scrapped"] for part in event["parts"]),
+                sorted((one["operation"], one["quantity"], one.get("machine", "M1"), one["minutes"]) for one in loads),
+                Counter(event["operation"] for event in told["scrapped"] for _ in event["parts"]),
                 [(event["good"], event["scrapped"]) for event in told["finished"]],
             )
             true = (
                 lot.released,
-                sorted(lot.done),
-                sorted(lot.scrap),
-                [(len(lot.good), len(lot.scrap))] * lot.is_through,
+                sorted((*one, lot.steps[one.operation].minutes_on(one.machine)) for one in lot.made),
+                lot.scrap,
+                [(lot.good, lot.scrap.total())] * lot.is_through,
             )
             require(sums == true, "feed", f"{lot.number} is {true}, not {sums}")
+            self.part_numbers(lot, loads, [part for event in told["scrapped"] for part in event["parts"]])
+
+    def part_numbers(self, lot, loads, scrapped):
+        """Each goes through the operations once and in turn, and is scrapped at most once."""
+        require(len(set(scrapped)) == len(scrapped), "feed", f"{lot.number} has the scrap {scrapped}")
+        before = None
+        for code in lot.steps:
+            own = [event for event in loads if event["operation"] == code]
+            parts = [part for event in own for part in event["parts"]]
+            is_once = len(set(parts)) == len(parts) == sum(event["quantity"] for event in own)
+            require(is_once and set(parts) <= set(parts if before is None else before), "feed", f"{own} after {before}")
+            before = parts

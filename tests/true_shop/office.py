@@ -47,7 +47,9 @@ class Office:
         while self.hours_released() < HOURS_AHEAD * len(self.shop.machines):
             self.order()
         due = str(self.shop.clock.now.date() + timedelta(days=7))
-        rows = [{"order": one, "item": one, "quantity": lot.quantity, "due": due} for one, lot in self.lots.items()]
+        rows = [
+            {"order": one, "item": lot.item, "quantity": lot.quantity, "due": due} for one, lot in self.lots.items()
+        ]
         if new := [row for row in rows if not self.lots[row["order"]].released]:
             self.call("post", "imports/orders/?partial=1", new)
         if waiting := [lot for lot in self.lots.values() if lot.released < lot.quantity]:
@@ -57,7 +59,8 @@ class Office:
     def hours_released(self):
         steps = ((lot, step) for lot in self.lots.values() if not lot.is_through for step in lot.steps.values())
         return sum(
-            (lot.quantity - sum(code == step.code for code, _ in lot.done)) * step.minutes / step.parts_per_load / 60
+            (lot.quantity - sum(one.count for one in lot.made if one.operation == step.code))
+            * (step.minutes / step.parts_per_load / 60)
             for lot, step in steps
         )
 
@@ -75,14 +78,14 @@ class Office:
             )
             for place, code in enumerate(["10", "20"][: chance.choice([1, 1, 2])], 1)
         }
-        self.lots[f"W{number}"] = Lot(f"W{number}", chance.randint(1, 4), steps)
+        self.lots[f"W{number}"] = Lot(f"W{number}", f"W{number}", chance.randint(1, 4), steps)
         self.send_routing(self.lots[f"W{number}"], "{}", TOOL_SPELLINGS[number % len(TOOL_SPELLINGS)])
 
     def send_routing(self, lot, operation, tool):
         """With its numbers spelt in that way."""
         rows = [
             {
-                "item": lot.number,
+                "item": lot.item,
                 "operation": operation.format(int(one.code)),
                 "tools": list(wear := {tool.format(int(name[1:])): minutes for name, minutes in one.wear.items()}),
                 "cutting_minutes": wear,

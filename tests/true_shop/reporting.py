@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from tests.true_shop.clock import ZONE_INFO
 from tests.true_shop.terminal import button, text
-from tests.true_shop.things import Name, require
+from tests.true_shop.things import Name, Place, pallet_in, require
 
 
 class Reporter:
@@ -31,9 +31,11 @@ class Reporter:
             return any(self.book_by_hand(machine) for machine in self.shop.machines)
         return True
 
-    def outcome(self, name):
-        job = self.pool.holding(name)
-        if any(machine.job is job for machine in self.shop.machines):
+    def job_in(self, node):
+        return self.pool.holding(Name.first_in(text(node)), Place(self.pool.pallet_meant(text(node))))
+
+    def outcome(self, job):
+        if any(job in machine.trip for machine in self.shop.machines):
             return "running"
         return "made" if job.made_at else "stopped halfway" if job.share_cut else "not run"
 
@@ -51,17 +53,17 @@ class Reporter:
     def fill_in_the_form(self, task):
         form = self.terminal.press(task.css_first("button[hx-get*=morning]")).css_first("form[hx-post]")
         lines = {line.css_first("[type=radio]").attributes["name"]: line for line in form.css(".outcomes li")}
-        true = {field: self.outcome(Name.first_in(text(line))) for field, line in lines.items()}
-        self.clock.note(f"The pallets show {[(str(Name.first_in(text(lines[at]))), true[at]) for at in true]}")
+        true = {field: self.outcome(self.job_in(line)) for field, line in lines.items()}
+        self.clock.note(f"The pallets show {[(self.job_in(lines[at]), true[at]) for at in true]}")
         choices = {
             field: line for field, line in lines.items() if line.css_first("select") and true[field] != "not run"
         }
-        where = {f"on-{field}": self.pool.holding(Name.first_in(text(line))).machine for field, line in choices.items()}
+        where = {f"on-{field}": self.job_in(line).machine for field, line in choices.items()}
         self.terminal.press(button(form, "Confirm"), **true, **where)
 
     def is_believed(self, row):
-        job, listed_on = self.pool.holding(Name.first_in(text(row))), text(row.css_first(".tag")) or "M1"
-        true = self.outcome(job.name)
+        job, listed_on = self.job_in(row), text(row.css_first(".tag")) or "M1"
+        true = self.outcome(job)
         is_true = text(row.css_first(".badge")).startswith(
             {"running": "still"}.get(true, true.removesuffix(" halfway"))
         )
@@ -81,7 +83,7 @@ class Reporter:
         machine.clear(reset=not goes_on)
         self.shop.server.read_links()
         if goes_on:
-            machine.start(job)
+            machine.start([job])
             self.clock.wait(1.2)
         elif is_running:
             job.share_cut = 0
@@ -98,7 +100,7 @@ class Reporter:
         for stop in machine.breakages:
             rows = self.terminal.dialog("tool", machine).css("li")
             row = next((row for row in rows if re.search(rf"pocket {stop.pocket}\b", text(row))), None)
-            cuts_on = {"stop": "false"} if machine.job else {}
+            cuts_on = {"stop": "false"} if machine.trip else {}
             self.terminal.press(button(row, "I have a replacement"), **cuts_on)
             self.clock.wait(0.2)
             self.check_that_it_stopped(stop.job)
@@ -118,26 +120,28 @@ class Reporter:
         require(is_asked or not is_running, "pallet", f"{job.name} runs on with a broken tool")
 
     def decide(self, task):
-        job = self.pool.holding(Name.first_in(text(task)))
+        job = self.job_in(task)
         label = self.chance.choice(["Resume", "Resume", "Cut again", "Scrap it"])
-        job.share_cut, job.is_scrap = job.share_cut * (label == "Resume"), label == "Scrap it"
-        if job.is_scrap:
-            self.pool.lots[job.name.order].scrap.update(job.name.parts)
+        job.share_cut *= label == "Resume"
+        if label == "Scrap it":
+            self.pool.scrap(job, job.name.count)
         self.terminal.press(button(task, label, label.replace("it", "them all")))
 
     def answer(self, question):
         self.clock.note(f"The terminal asks: {text(question)[:220]}")
-        if name := Name.first_in(text(question.css_first("h2"))):
-            true = self.outcome(name)
+        if Name.first_in(text(question.css_first("h2"))):
+            true = self.outcome(job := self.job_in(question))
             if true not in ("made", "running"):
-                self.pool.holding(name).share_cut = 0
+                job.share_cut = 0
             labels = {"made": ("Finished", "Finished all the same"), "running": ("It will go on",)}
             self.terminal.press(button(question, *labels.get(true, ("Cut again",))))
             return
         job = self.job_asked_about(question)
         rows = self.terminal.press(button(question, "Choose the load")).css("li")
-        row = next((row for row in rows if Name.first_in(text(row)) == job.name), None)
-        require(row or not job.made_at or not self.pool.find(job.name), "no answer", f"{job.name} cannot be chosen")
+        row = next(
+            (row for row in rows if (pallet_in(text(row)), Name.first_in(text(row))) == (job.pallet, job.name)), None
+        )
+        require(row or not job.made_at or job not in self.jobs, "no answer", f"{job} cannot be chosen")
         if row is None:
             self.terminal.press(button(question, "No load"))
         else:
@@ -157,24 +161,24 @@ class Reporter:
         if machine.is_watched:
             return False
         loads = self.shop.cell.loads.filter(state="running", machine=int(machine.code[1:]))
-        running = self.pool.jobs.get(loads.values_list("pallet", flat=True).first())
-        job = running if running and running.made_at else machine.job if not running else None
+        running = self.pool.jobs.get(Place(loads.values_list("pallet", flat=True).first()))
+        job = running if running and running.made_at else next(iter(machine.trip), None) if not running else None
         if job:
             pallet = self.terminal.open("pallets/").css_first(f"#pallet-{job.pallet}")
             self.terminal.press(button(pallet, "Cutting finished", "Started", f"Started on {machine.code}"))
         return bool(job)
 
     def scrap(self, name):
-        lot, part = self.pool.lots[name.order], self.chance.choice(name.parts)
-        if part in lot.scrap or any(job.name.order == name.order and part in job.name.parts for job in self.jobs):
-            return
-        rows = self.terminal.open("dialogs/scrap/").css("li")
-        row = next((row for row in rows if Name.first_in(text(row)) == name._replace(parts=(part,))), None)
-        self.terminal.press(button(row, "Scrap"))
-        if self.shop.befalls("undo"):
-            self.undo()
-        else:
-            lot.scrap.add(part)
+        """One of those that have just come off, unless they have gone straight on."""
+        lot, place = self.pool.lots[name.order], self.chance.randrange(name.count)
+        rows = self.terminal.open("dialogs/scrap/").css("li") if lot.bins[name.operation] else ()
+        if own := [row for row in rows if Name.first_in(text(row))[:2] == name[:2] and "came off" in text(row)]:
+            self.terminal.press(button(own[place % len(own)], "Scrap"))
+            if self.shop.befalls("undo"):
+                self.undo()
+            else:
+                lot.bins[name.operation] -= 1
+                lot.scrap[name.operation] += 1
 
     @property
     def jobs(self):
@@ -185,7 +189,7 @@ class Reporter:
 
     def swap_two_pockets(self, machine):
         """Two tools were put back the wrong way round."""
-        idle = [at for at, one in machine.pockets.items() if not machine.job or one.tool not in machine.job.step.wear]
+        idle = [at for at, one in machine.pockets.items() if one.tool not in machine.tools_in_use]
         if len(idle) < 2:
             return
         first, second = self.chance.sample(idle, 2)

@@ -23,7 +23,7 @@ from tests.true_shop.machines import Machine
 from tests.true_shop.office import Office
 from tests.true_shop.server import Server
 from tests.true_shop.terminal import Terminal
-from tests.true_shop.things import Cutter, Pool
+from tests.true_shop.things import Cutter, Place, Pool
 from tests.true_shop.working import Operator
 
 # For each machine, whether it is linked. The seeds take them in turn.
@@ -61,7 +61,7 @@ class TrueShop:
         linked = LAYOUTS[seed % len(LAYOUTS)]
         self.shifts = self.chance.choice([THREE_SHIFTS, DAY_AND_NIGHT])
         self.kinds = [self.chance.choice(list(KINDS)) if one else None for one in linked]
-        self.pool = Pool(dict(enumerate("AABB" if len(linked) == 1 else "AAABBB", 1)))
+        self.pool = Pool({Place(at): one for at, one in enumerate("AABB" if len(linked) == 1 else "AAABBB", 1)})
         self.machines = [self.build(f"M{number}", kind) for number, kind in enumerate(self.kinds, 1)]
         self.cell, self.server = self.enter(f"S{seed}"), Server(self)
         self.judge, self.office = Judge(self), Office(self, self.hire(Role.PLANNER))
@@ -85,7 +85,7 @@ class TrueShop:
         tools = [Tool(tool, copies=SISTERS.get(tool, 1), life_minutes=life) for tool, life in LIVES.items()]
         add_equipment(cell, tools, FIRST_IN, Counter(self.pool.fixtures.values()))
         for fixture in cell.fixtures.all():
-            fixture.pallets = [pallet for pallet, own in self.pool.fixtures.items() if own == fixture.code]
+            fixture.pallets = [place.pallet for place, own in self.pool.fixtures.items() if own == fixture.code]
             fixture.save()
         for number, machine in enumerate(self.machines[1:], 2):
             cell.further_machines.create(number=number, code=machine.code, magazine_slots=SLOTS)
@@ -108,8 +108,8 @@ class TrueShop:
     def tells_pallets_apart(self):
         return all(one.control.names_pallet for one in self.machines if one.control)
 
-    def befalls(self, fault):
-        happens = self.chance.random() < ODDS[fault] and fault not in self.spared
+    def befalls(self, fault, share=1):
+        happens = self.chance.random() < share * ODDS[fault] and fault not in self.spared
         self.befallen[fault] += happens
         return happens
 

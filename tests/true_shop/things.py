@@ -1,10 +1,11 @@
 """What is physically in the cell. Asking the impossible of it is a difference from the books."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-NAME = re.compile(r"(W\d+) · op (\d+) · parts? (\d+(?:(?:, |–)\d+)*)")
+NAME = re.compile(r"(W\d+) · op (\d+) · (?:part \d+|(\d+) ×)")
 
 
 class Difference(AssertionError):
@@ -20,28 +21,39 @@ def require(holds, kind, detail):
         raise Difference(kind, detail)
 
 
-def parts_in(text):
-    ranges = (one.split("–") for one in text.split(","))
-    return tuple(part for ends in ranges for part in range(int(ends[0]), int(ends[-1]) + 1))
+def pallets_in(text):
+    return [int(number) for number in re.findall(r"[Pp]allet ?(\d+)", text)]
+
+
+def pallet_in(text):
+    return next(iter(pallets_in(text)), None)
 
 
 class Name(NamedTuple):
-    """Of a load, as the screens write it."""
+    """Of a load, as the screens write it. Parts carry no numbers, so two loads may have one name."""
 
     order: str
     operation: str
-    parts: tuple[int, ...]
+    count: int
 
     @classmethod
     def all_in(cls, text):
-        return [cls(order, step, parts_in(parts)) for order, step, parts in NAME.findall(text)]
+        return [cls(order, step, int(count or 1)) for order, step, count in NAME.findall(text)]
 
     @classmethod
     def first_in(cls, text):
         return next(iter(cls.all_in(text)), None)
 
     def __str__(self):
-        return f"{self.order}/{self.operation}/{'+'.join(map(str, self.parts))}"
+        return f"{self.count}×{self.order}/{self.operation}"
+
+
+class Place(NamedTuple):
+    pallet: int
+    face: str = ""
+
+    def __str__(self):
+        return f"{self.pallet}:{self.face}".rstrip(":")
 
 
 class Step(NamedTuple):
@@ -54,41 +66,71 @@ class Step(NamedTuple):
     program: str
     parts_per_load: int
     setups: int
+    slower: tuple = ()  # Each a machine and its own minutes.
+
+    def minutes_on(self, machine):
+        return dict(self.slower).get(machine, self.minutes)
+
+
+class Made(NamedTuple):
+    """A load that has come off its pallet."""
+
+    operation: str
+    count: int
+    machine: str
 
 
 @dataclass
 class Lot:
     number: str
+    item: str
     quantity: int
     steps: dict[str, Step]
     released: int = 0
-    done: set = field(default_factory=set)  # Each an operation and a part that has come off its pallet made.
-    scrap: set = field(default_factory=set)
+    begun: int = 0  # Raw parts that were taken.
+    bins: Counter = field(default_factory=Counter)  # The parts that lie beside the pallets, by their last operation.
+    made: list[Made] = field(default_factory=list)
+    scrap: Counter = field(default_factory=Counter)  # By operation.
 
     @property
     def good(self):
-        return {part for code, part in self.done if code == list(self.steps)[-1]} - self.scrap
+        return self.bins[list(self.steps)[-1]]
 
     @property
     def is_through(self):
-        return len(self.good) + len(self.scrap) >= self.quantity
+        return self.good + self.scrap.total() >= self.quantity
+
+    def take_for(self, operation, count):
+        if place := list(self.steps).index(operation):
+            self.bins[before := list(self.steps)[place - 1]] -= count
+            require(self.bins[before] >= 0, "part", f"{self.number} has too few parts for operation {operation}")
+        else:
+            self.begun += count
+            require(self.begun <= self.released, "made again", f"{self.number} has too few raw parts")
 
 
 @dataclass(eq=False)
 class Job:
-    """Parts that are clamped on a pallet."""
+    """Parts that are clamped on a face."""
 
     name: Name
     step: Step
-    pallet: int
+    place: Place
     share_cut: float = 0
     made_at: object = None
     machine: str = ""  # That had it last.
     is_scrap: bool = False
 
     @property
+    def pallet(self):
+        return self.place.pallet
+
+    @property
     def is_to_cut(self):
         return not (self.made_at or self.is_scrap)
+
+    def __repr__(self):
+        return f"{self.name} on {self.place}"
 
 
 @dataclass(eq=False)
@@ -102,29 +144,50 @@ class Cutter:
 
 class Pool:
     def __init__(self, fixtures):
-        self.fixtures, self.jobs, self.lots = fixtures, {}, {}
+        self.fixtures, self.jobs, self.lots = fixtures, {}, {}  # The first two by place.
+        self.in_a_machine = set()  # Pallets.
 
-    def find(self, name):
-        return next((job for job in self.jobs.values() if job.name == name), None)
+    def on(self, pallet):
+        """In the order in which a control takes the faces."""
+        return [self.jobs[place] for place in self.fixtures if place.pallet == pallet and place in self.jobs]
 
-    def holding(self, name):
-        require(job := self.find(name), "pallet", f"{name} is on no pallet")
+    def to_cut(self, pallet):
+        return [job for job in self.on(pallet) if job.is_to_cut]
+
+    def holding(self, name, place):
+        job = self.jobs.get(place)
+        require(job and job.name == name, "pallet", f"{place} holds {job and job.name}, not {name}")
         return job
 
-    def clamp(self, name, pallet):
-        lot = self.lots[name.order]
-        step, codes = lot.steps[name.operation], list(lot.steps)
-        require(pallet not in self.jobs, "pallet", f"{name} is sent to pallet {pallet}, which is loaded")
-        require(self.fixtures[pallet] == step.fixture, "pallet", f"pallet {pallet} has no fixture for {name}")
-        for part in name.parts:
-            require((step.code, part) not in lot.done, "made again", f"{name} is to be clamped, and was made")
-            is_ready = all((code, part) in lot.done for code in codes[: codes.index(step.code)])
-            require(is_ready and part not in lot.scrap, "part", f"part {part} is not fit for {name}")
-        self.jobs[pallet] = Job(name, step, pallet)
+    def pallet_meant(self, text):
+        """By its number, or else by the name of what it holds."""
+        if pallet := pallet_in(text):
+            return pallet
+        named = {job.pallet for job in self.jobs.values() if job.name == Name.first_in(text)}
+        require(len(named) == 1, "unclear", f"{len(named)} pallets fit {text[:150]!r}")
+        return named.pop()
 
-    def unclamp(self, name):
-        job = self.holding(name)
-        require(not job.is_to_cut, "uncut counts as good", f"{name} is to be unclamped, and is not made")
-        del self.jobs[job.pallet]
+    def clamp(self, name, place):
+        lot = self.lots[name.order]
+        step = lot.steps[name.operation]
+        require(place not in self.jobs, "pallet", f"{name} is sent to {place}, which is loaded")
+        require(place.pallet not in self.in_a_machine, "pallet", f"{name} is sent to {place}, which is in a machine")
+        require(self.fixtures.get(place) == step.fixture, "pallet", f"{place} has no fixture for {name}")
+        require(name.count <= step.parts_per_load, "pallet", f"{name} does not fit its fixture")
+        lot.take_for(step.code, name.count)
+        self.jobs[place] = Job(name, step, place)
+
+    def unclamp(self, job):
+        require(not job.is_to_cut, "uncut counts as good", f"{job} is to be unclamped, and is not made")
+        require(job.pallet not in self.in_a_machine, "pallet", f"{job} is to be unclamped in a machine")
+        del self.jobs[job.place]
         if not job.is_scrap:
-            self.lots[name.order].done.update((name.operation, part) for part in name.parts)
+            lot = self.lots[job.name.order]
+            lot.made.append(Made(job.step.code, job.name.count, job.machine))
+            lot.bins[job.step.code] += job.name.count
+
+    def scrap(self, job, count):
+        """Of its parts. A face with nothing else keeps its name until it is cleared."""
+        self.lots[job.name.order].scrap[job.step.code] += count
+        job.is_scrap = count == job.name.count
+        job.name = job.name._replace(count=job.name.count - count or count)

@@ -6,7 +6,7 @@ from datetime import timedelta
 from tests.true_shop.cards import Card
 from tests.true_shop.reporting import Reporter
 from tests.true_shop.terminal import text
-from tests.true_shop.things import Difference, Name
+from tests.true_shop.things import Difference, pallet_in, pallets_in
 
 MINUTES = {"clamp": 5, "unclamp": 3, "change": 4, "refurbish": 4, "prepare": 4}
 MOST_TURNS = 30
@@ -24,8 +24,8 @@ class Operator:
     def arrive(self):
         page = self.look()
         self.shop.judge.every_difference_is_named(page)
-        listed = Name.all_in(text(page.css_first("#task .made")))
-        made = [job for job in self.pool.jobs.values() if job.made_at and job.name in listed and job.step.setups == 1]
+        listed = set(pallets_in(text(page.css_first("#task .made")))) - self.pool.in_a_machine
+        made = [job for job in self.pool.jobs.values() if job.made_at and job.pallet in listed and job.step.setups == 1]
         if made and self.shop.befalls("scan before reading"):
             self.unclamp_unread(self.chance.choice(made))
         for machine in self.shop.machines:
@@ -43,7 +43,7 @@ class Operator:
             return
         if question:
             self.terminal.press(question.css_first("button[hx-post]"))
-        self.pool.unclamp(job.name)
+        self.pool.unclamp(job)
 
     def catch_up(self):
         """Answers and reports all that there is to, and gives the screen as it then is."""
@@ -61,7 +61,7 @@ class Operator:
 
     def idle(self, end):
         self.shop.judge.nothing_untrue()
-        busy = [machine for machine in self.shop.machines if machine.job]
+        busy = [machine for machine in self.shop.machines if machine.trip]
         if self.shop.befalls("order barcode") and (jobs := [job for job in self.pool.jobs.values() if job.is_to_cut]):
             self.scan_wrong_barcode(self.chance.choice(jobs))
         if self.shop.befalls("swap"):
@@ -72,14 +72,14 @@ class Operator:
 
     def scan_wrong_barcode(self, job):
         is_whole = self.pool.lots[job.name.order].released == self.pool.lots[job.name.order].quantity
-        if is_whole and all(machine.job is not job for machine in self.shop.machines):
+        if is_whole and job.pallet not in self.pool.in_a_machine:
             self.terminal.scan(self.code_of(job.name._replace(operation="")), is_slip=True)
             self.shop.judge.nothing_untrue()
 
     def do_card(self, card, end):
         """False where it has to wait."""
         machine, ending = self.shop.machine(card.machine), card.deed("end")
-        if ending and not self.pool.holding(ending.name).made_at:
+        if ending and not self.has_ended(ending, machine):
             return False
         start = card.deed("start", "resume")
         if start and len(card.deeds) == 1 + bool(ending) and not machine.is_free:
@@ -97,14 +97,19 @@ class Operator:
             self.reporter.scrap(off.name)
         return True
 
+    def has_ended(self, deed, machine):
+        if deed.place:
+            return self.pool.holding(deed.name, deed.place).made_at
+        return next((job.made_at for job, _ in reversed(machine.cuts) if job.name == deed.name), None)
+
     def do(self, deed, card, machine):
         """False where it is left out."""
         self.clock.wait(MINUTES.get(deed.kind, 0) * self.chance.uniform(0.6, 1.6))
         match deed.kind:
             case "clamp":
-                self.pool.clamp(deed.name, card.pallet)
+                self.pool.clamp(deed.name, deed.place)
             case "unclamp":
-                self.pool.unclamp(deed.name)
+                self.pool.unclamp(self.pool.holding(deed.name, deed.place))
             case "change":
                 for tool in deed.leaving:
                     machine.take_out(tool)
@@ -112,21 +117,25 @@ class Operator:
             case "refurbish":
                 machine.refurbish(deed.tool)
             case "start" | "resume":
-                return self.start(self.pool.holding(deed.name), machine, deed.kind == "resume")
+                return self.start(deed, machine)
         return True
 
-    def start(self, job, machine, resumes):
+    def start(self, deed, machine):
         if not machine.is_free:
             return False
-        job.share_cut = job.share_cut if resumes or job.made_at else 0
-        others = (one for one in self.shop.machines if one is not machine and one.is_free and one.can_cut(job))
+        if deed.name:
+            self.pool.holding(deed.name, deed.place)
+        jobs, resumes = self.pool.to_cut(deed.place.pallet), deed.kind == "resume"
+        for job in jobs:
+            job.share_cut *= resumes
+        others = (one for one in self.shop.machines if one is not machine and one.is_free and one.can_cut(jobs))
         other = next((one for one in others if one.is_watched and machine.is_watched), None)
-        (other if other and not resumes and self.shop.befalls("other machine") else machine).start(job)
+        (other if other and not resumes and self.shop.befalls("other machine") else machine).start(jobs)
         self.shop.server.read_links()
         return True
 
     def forgets_to_tap(self, card, machine, end):
-        is_seen = machine.is_watched and machine.job and machine.until < end
+        is_seen = machine.is_watched and machine.trip and machine.until < end
         return is_seen and card.deed("change") and self.shop.befalls("late tap")
 
     def book(self, card, machine, left_out):
@@ -186,9 +195,9 @@ class Operator:
         self.catch_up()
         for machine in self.shop.machines:
             rows = self.terminal.open(f"sequence/?machine={machine.code}").css("tbody th")
-            jobs = (self.pool.find(Name.first_in(text(row))) for row in rows)
-            machine.queue = [job for job in jobs if job and job.is_to_cut and not job.share_cut]
+            listed = {pallet: self.pool.to_cut(pallet) for row in rows if (pallet := pallet_in(text(row)))}
+            machine.queue = [at for at, jobs in listed.items() if jobs and not any(job.share_cut for job in jobs)]
             if self.shop.befalls("other sequence"):
                 self.chance.shuffle(machine.queue)
-            self.clock.note(f"The operator keys {[str(job.name) for job in machine.queue]} into {machine.code}")
+            self.clock.note(f"The operator keys the pallets {machine.queue} into {machine.code}")
             self.clock.after(0.5, machine.run_on)
