@@ -11,7 +11,7 @@ from planning.rulebook.model.plan import Plan
 from planning.rulebook.model.pool import Deal, without_pockets
 from planning.rulebook.model.problem import LoadKey, Problem
 from shopfloor.engine.annealing.stopping import OnProgress, Stop
-from shopfloor.engine.decoding.deals import dealt, loads_in, machines_in
+from shopfloor.engine.decoding.deals import loads_in, machines_in
 from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.decoding.faces import Seating
 from shopfloor.engine.decoding.timing import items_of
@@ -51,12 +51,11 @@ def search_best(
     encoding = Encoding(problem)
     wishes = Wishes(encoding)
     given = [items_of(encoding, *start) for start in zip_longest(starts, deals, seatings)]
-    urgent_first = wishes.filled([], dealt(encoding, wishes.urgent_first, {}), {})
     pinned = (
         wishes.pinned(loads_in(items).tolist(), machines_in(items), seating or {})
         for items, seating in zip_longest(given, seatings)
     )
-    sequences = [wishes.in_force, urgent_first, *pinned]
+    sequences = [wishes.in_force, *wishes.fresh_starts(), *pinned]
     if len(encoding.centres) > 1:
         sequences += [in_order_of_need(wishes.cell, encoding.new_state(), items) for items in sequences]
     sequences = list({items.tobytes(): items for items in [*sequences, *given]}.values())

@@ -17,7 +17,7 @@ from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.decoding.faces import Seating, seating_in
 from shopfloor.engine.decoding.filling import Filling, seating_of
 from shopfloor.engine.decoding.pools import Pools
-from shopfloor.engine.kernel.cell import NO_PALLET, Cell, Records
+from shopfloor.engine.kernel.cell import DAY, NO_PALLET, Cell, Records
 from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.kernel.pallets import SET_UP
 from shopfloor.engine.kernel.wishes import ANYWHERE, FIRST
@@ -27,6 +27,7 @@ USUAL_PACE = 0.8  # The share of the clock in which a well-planned machine cuts.
 # Costs in minutes, for a whole order.
 ERP_DATE_MISSED, HOUR_OUT_OF_TURN = 120, 1.5
 NEXT_HOUR = 3600
+ROUNDS_A_DAY = 0.5, 2
 # What it costs, in minutes, that a load follows another load than in the plan in force.
 CHANGE_IN_THE_NEXT_HOUR, CHANGE_BY_THE_MORNING, FORBIDDEN = 25, 12, 1_000_000
 
@@ -56,6 +57,18 @@ def by_urgency(encoding: Encoding) -> list[int]:
         left, now = left[left != chosen], now + length[chosen]
         sequence += orders[chosen]
     return sequence
+
+
+def by_rounds(encoding: Encoding, rounds_a_day: float) -> list[int]:
+    """By the latest time for each load, if its order's set-ups are loaded so often. A large lot must begin early."""
+    to_cut, left, rounds = encoding.loads[: encoding.count], Counter[tuple[str, str]](), {}
+    for index in reversed(range(encoding.count)):
+        load = to_cut[index]
+        later = len(load.order.operations) - [step.id for step in load.order.operations].index(load.key.operation)
+        rounds[index] = left[load.key[:2]] // load.operation.setups + later
+        left[load.key[:2]] += 1
+    due = encoding.cell.loads["due"].tolist()
+    return sorted(range(encoding.count), key=lambda index: due[index] - rounds[index] * DAY / rounds_a_day)
 
 
 def with_pins(pools: Pools, wish: Iterable[int], pins: Mapping[int, int], machines: Machines) -> Items:
@@ -138,19 +151,22 @@ class Wishes:
         deal = {entry.load: entry.machine for entry in encoding.problem.previous}
         planned = _clamped_first(encoding, encoding.problem.previous)
         self.seating, order = seating_in(planned), [encoding.number[entry.load] for entry in planned]
-        self.in_force = self.filled(order, dealt(encoding, in_force, deal), self.seating)
+        self.in_force = self.pinned(dict.fromkeys([*order, *in_force]), dealt(encoding, in_force, deal), self.seating)
         self.cell = self._cell()
 
     def pinned(self, wish: Iterable[int], machines: Machines, seating: Seating) -> Items:
         return seated(self.encoding, with_pins(self.encoding.pools, wish, self.pins, machines), seating)
 
-    def filled(self, first: list[int], machines: Machines, seating: Seating) -> Items:
-        """After those loads the rest, by urgency, and as far as that allows on full pallets."""
-        encoding, order = self.encoding, self.urgent_first
-        if encoding.pools.tombstones.numbers and not first:
-            trips = Filling(encoding, machines).trips(order)
-            first, seating = [load for trip in trips for load in trip.loads], seating_of(encoding, trips)
-        return self.pinned(dict.fromkeys([*first, *order]), machines, seating)
+    def on_full_pallets(self, wish: list[int]) -> Items:
+        encoding, machines = self.encoding, dealt(self.encoding, wish, {})
+        trips = Filling(encoding, machines).trips(wish) if encoding.pools.tombstones.numbers else []
+        order = dict.fromkeys([*(load for trip in trips for load in trip.loads), *wish])
+        return self.pinned(order, machines, seating_of(encoding, trips))
+
+    def fresh_starts(self) -> list[Items]:
+        """They owe nothing to the plan in force, nor to the rules."""
+        rounds = ROUNDS_A_DAY if self.encoding.pools.tombstones.numbers else ()
+        return [self.on_full_pallets(wish) for wish in (self.urgent_first, *(by_rounds(self.encoding, one) for one in rounds))]
 
     def waiting_for_the_night(self) -> Cell:
         """The cell in which a load that is chosen for the night does not start before it."""
