@@ -1,8 +1,8 @@
 """Holds method `best` against reference costs: python -m benchmarks.plans
 
 Each problem is solved as `fmccell solve` solves it, validation included. Lists of ordinary length get 10 s and 1 s,
-those for several machines 20 s, and long ones 30 s. A `pockets-` case is held against the case that it is named after.
-A list for several machines is judged by the worst of at least three seeds. The exit status is 1 if a target is missed.
+those with faces or several machines 20 s, and long ones 30 s. A `pockets-` case is held against the case that it is named after.
+A list that gets 20 s is judged by the worst of at least three seeds. The exit status is 1 if a target is missed.
 """
 
 import json
@@ -18,6 +18,7 @@ from statistics import mean
 from planning.rulebook.model.loads import expand
 from planning.rulebook.model.plan import Figures
 from planning.rulebook.model.problem import Problem, ProblemError
+from planning.rulebook.model.trips import trips_of
 from shopfloor.engine.annealing.stopping import Stop
 from shopfloor.engine.files import read_problem
 from shopfloor.engine.solver import solve, warm_up
@@ -29,8 +30,10 @@ FULL, QUICK, POOL, LONG = 10, 1, 20, 30  # Seconds.
 POOL_SEEDS = 3  # One long anneal may end far from another.
 LARGE_POOL = "pool4-"  # At that size the reference is weak.
 POCKETS = "pockets-"
+TRIPS = "faces-", "unlike-"
+TOMBSTONE_SHOP = "faces-shop-"
 COSTS = ("Cost", "Reference", "Gap", "Bound", "Stepwise", "Due date")
-COLUMNS = ("Case", "Seed", *COSTS, "Night h", "Insertions", "Moves", "Took")
+COLUMNS = ("Case", "Seed", *COSTS, "Night h", "Trips", "Insertions", "Moves", "Took")
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,7 @@ class Run:
     seconds: int
     figures: Figures
     gap: float | None  # To the reference cost, where there is one.
+    rules: tuple[Figures | None, ...]  # Of `stepwise` and `due-date`.
 
 
 def run(case: str, problem: Problem, seconds: int, seed: int, reference: float | None, options: Namespace) -> Run:
@@ -47,7 +51,7 @@ def run(case: str, problem: Problem, seconds: int, seed: int, reference: float |
     plan = solve(problem, stop=stop, seed=seed, threads=options.threads)
     took, figures = time.perf_counter() - began, plan.figures
     gap = figures.cost / reference - 1 if reference else None
-    yardsticks = (plan.yardsticks.get(method) for method in ("stepwise", "due-date"))
+    yardsticks = tuple(plan.yardsticks.get(method) for method in ("stepwise", "due-date"))
     print_row(
         case,
         seed,
@@ -56,15 +60,29 @@ def run(case: str, problem: Problem, seconds: int, seed: int, reference: float |
         f"{plan.bound:.0f}",
         *(f"{other.cost:.0f}" if other else "–" for other in yardsticks),
         f"{figures.first_night_minutes / 60:.1f}",
+        len(trips_of(problem, plan)),
         figures.tool_changes,
         figures.tool_moves,
         f"{took:.1f} s",
     )
-    return Run(case, seconds, figures, gap)
+    return Run(case, seconds, figures, gap, yardsticks)
 
 
 def print_row(*cells: object) -> None:
     print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def by_worst_seed(kind: str, runs: list[Run]) -> Iterator[tuple[str, bool]]:
+    by_gap = sorted((run.gap, run.case) for run in runs if run.seconds == POOL and run.gap is not None)
+    if worst := {case: gap for gap, case in by_gap}.values():
+        yield f"{kind}: mean gap of each list's worst seed {mean(worst):+.2%}, at most 0", mean(worst) <= 0
+        yield f"{kind}: worst gap {max(worst):+.2%}, at most 1%", max(worst) <= 0.01
+
+
+def nights_by_the_rules(runs: list[Run]) -> Iterator[tuple[str, bool]]:
+    for case, rules in {run.case: run.rules for run in runs if run.case.startswith(TOMBSTONE_SHOP)}.items():
+        nights = [rule.first_night_minutes / 60 if rule else 0 for rule in rules]
+        yield f"{case}: nights of {nights[0]:.1f} h by stepwise, {nights[1]:.1f} h by due date, at least 10", min(nights) >= 10
 
 
 def verdicts(runs: list[Run]) -> Iterator[tuple[str, bool]]:
@@ -87,10 +105,9 @@ def verdicts(runs: list[Run]) -> Iterator[tuple[str, bool]]:
             night, late = each.figures.first_night_minutes / 60, each.figures.late_orders
             met = night >= 6.5 and not late and (each.gap or 0) <= 0
             yield f"Worked example: night {night:.1f} h, {late} late, cost {each.figures.cost:.0f}", met
-    by_gap = sorted((run.gap, run.case) for run in runs if run.seconds == POOL and run.gap is not None)
-    if pools := {case: gap for gap, case in by_gap}.values():
-        yield f"Several machines: mean gap of each list's worst seed {mean(pools):+.2%}, at most 0", mean(pools) <= 0
-        yield f"Several machines: worst gap {max(pools):+.2%}, at most 1%", max(pools) <= 0.01
+    yield from by_worst_seed("Several machines", [run for run in runs if not run.case.startswith(TRIPS)])
+    yield from by_worst_seed("Faces and unlike machines", [run for run in runs if run.case.startswith(TRIPS)])
+    yield from nights_by_the_rules(runs)
     if many := [run.gap for run in runs if run.case.startswith(LARGE_POOL) and run.gap is not None]:
         yield f"Four machines: worst gap {max(many):+.2%}, at most -3%", max(many) <= -0.03
     if long := gaps(LONG):
@@ -130,6 +147,8 @@ def read_inputs(options: Namespace) -> tuple[dict[str, Problem], dict[str, float
 
 
 def times_for(problem: Problem) -> tuple[int, ...]:
+    if problem.has_faces:
+        return (POOL,)
     if len(expand(problem)) >= LONG_LIST:
         return (LONG,)
     return (POOL,) if len(problem.all_machines) > 1 else (FULL, QUICK)

@@ -61,16 +61,22 @@ class Filling:
     def __init__(self, encoding: Encoding, machines: Machines) -> None:
         self.encoding, self.machines, self.tombstones = encoding, machines.tolist(), encoding.pools.tombstones
         minutes = encoding.problem.task_minutes
+        self.is_clamped = encoding.cell.loads["clamped"].tolist()
+        self.held = [
+            (one / 60, other / 60) for one, other in encoding.cell.loads[["not_before", "clamp_from"]].tolist()
+        ]
+        self.clamped_by: dict[float, float] = {}
         self.handling = minutes.unclamp + minutes.clamp
         self.clocks = [centre.timetable.machine_free for centre in encoding.centres]
         self.back = dict.fromkeys(range(encoding.count, encoding.blank), 0.0)  # By load that is cut, from when.
         for centre in encoding.centres:
             self.back |= {encoding.number[load.key]: centre.timetable.machine_free for load in centre.running}
         self.pallet_back = [0.0] * len(self.tombstones.numbers)
-        self.place_by = 0.0  # When one more pallet can be loaded.
+        self.place_by = 0.0  # When one more pallet can be loaded,
+        self.pallet_by: list[float] = []  # and when each can.
         self.trip_ends: set[tuple[float, int]] = set()  # With their machines.
         self.set_ups: dict[int, list[int]] = defaultdict(list)  # By pool, the loads that last had one.
-        for load in (load for load in range(encoding.blank) if encoding.cell.loads["clamped"][load]):
+        for load in (load for load in range(encoding.blank) if self.is_clamped[load]):
             self._hold_set_up(load)
         for load, pallet in self.tombstones.of_load.items():
             self.pallet_back[pallet] = max(self.pallet_back[pallet], self.back.get(load, 0))
@@ -81,25 +87,37 @@ class Filling:
         self.trip_ends.add((end, self.machines[load]))
         if pallet is not None:
             self.pallet_back[pallet] = end
-        if not self.encoding.cell.loads["clamped"][load]:
+        if not self.is_clamped[load]:
             self._hold_set_up(load)
 
     def trips(self, wish: Sequence[int]) -> list[OpenTrip]:
         """For loads in the order in which they are wanted. Any that waits for one not among them is left out."""
         left, trips = dict.fromkeys(load for load in wish if load not in self.back), []
-        while trip := self._next_trip(list(islice(left, LOOKED_AT))) or self._next_trip(list(left)):
+        while trip := self._next_trip(self._in_view(left)) or self._next_trip(list(left)):
             trips.append(trip)
             for load in trip.loads:
                 left.pop(load, None)
         return trips
 
+    def _in_view(self, left: Iterable[int]) -> list[int]:
+        """Of the first loads, those whose parts can come, and of each operation no more than it has set-ups."""
+        pools, seen, found = self.encoding.pools, Counter[int](), []
+        for load in islice(left, LOOKED_AT):
+            pool = pools.claims[load][SET_UP]
+            if self.is_clamped[load]:
+                found.append(load)
+            elif seen[pool] < pools.units[pool] and all(earlier in self.back for earlier in pools.predecessors[load]):
+                found.append(load)
+                seen[pool] += 1
+        return found
+
     def _next_trip(self, wish: list[int]) -> OpenTrip | None:
-        self.place_by = self._place_by()
+        self.place_by, self.pallet_by = self._place_by(), [*map(self._pallet_by, range(len(self.pallet_back)))]
         starts = {load: self._start(load) for load in wish}
         if (soonest := min(starts.values(), default=inf)) == inf:
             return None
         first = next(load for load in wish if starts[load] == soonest)
-        machine, is_clamped = self.machines[first], self.encoding.cell.loads["clamped"][first]
+        machine, is_clamped = self.machines[first], self.is_clamped[first]
         others = [load for load in wish if self.machines[load] == machine and starts[load] <= soonest]
         pallets = [self.tombstones.of_load.get(first)] if is_clamped else self._pallets(first, soonest)
         trip = max((self._loaded(first, pallet, others) for pallet in pallets), key=lambda trip: len(trip.loads))
@@ -111,18 +129,20 @@ class Filling:
         return trip
 
     def _loaded(self, first: int, pallet: int | None, others: list[int]) -> OpenTrip:
-        trip, facts = OpenTrip(self.encoding, self.machines[first], pallet), self.encoding.cell.loads
+        trip, loads = OpenTrip(self.encoding, self.machines[first], pallet), self.encoding.loads
         for load in dict.fromkeys([first, *self.tombstones.clamped_with(first)]):
             trip.add(load)
         start = self._start(first)
         # Loading more must not keep a pallet that is ready from going.
         if pallet is not None and self._clamped_by(self.pallet_back[pallet]) <= start:
             taken = Counter(
-                self.encoding.pools.claims[load][SET_UP] for load in trip.loads if not facts["clamped"][load]
+                self.encoding.pools.claims[load][SET_UP] for load in trip.loads if not self.is_clamped[load]
             )
             for load in others:
                 pool = self.encoding.pools.claims[load][SET_UP]
-                is_free = not facts["clamped"][load] and facts["attended"][load] <= facts["attended"][first]
+                is_free = (
+                    not self.is_clamped[load] and loads[load].operation.unattended >= loads[first].operation.unattended
+                )
                 if is_free and load != first and trip.takes(load) and self._set_up_by(pool, taken[pool]) <= start:
                     trip.add(load)
                     taken[pool] += 1
@@ -131,15 +151,15 @@ class Filling:
     def _start(self, load: int) -> float:
         """Of a trip that it begins."""
         own, pools, machine = self.encoding.loads[load], self.encoding.pools, self.machines[load]
-        facts, timetable = self.encoding.cell.loads[load], self.encoding.centres[machine].timetable
-        ready = max(self.clocks[machine], facts["not_before"] / 60)
-        if not facts["clamped"]:
+        (not_before, clamp_from), timetable = self.held[load], self.encoding.centres[machine].timetable
+        ready = max(self.clocks[machine], not_before)
+        if not self.is_clamped[load]:
             there = max((self.back.get(earlier, inf) for earlier in pools.predecessors[load]), default=0)
             if there == inf:
                 return inf
-            there = max(there + own.operation.wait_minutes * bool(own.predecessors), facts["clamp_from"] / 60)
+            there = max(there + own.operation.wait_minutes * bool(own.predecessors), clamp_from)
             carriers = self.tombstones.carrying.get(own.operation.fixture)
-            pallet = min(map(self._pallet_by, carriers)) if carriers else 0
+            pallet = min(self.pallet_by[one] for one in carriers) if carriers else 0
             ready = max(
                 ready, self._clamped_by(there), pallet, self.place_by, self._set_up_by(pools.claims[load][SET_UP], 0)
             )
@@ -151,7 +171,7 @@ class Filling:
     def _pallets(self, load: int, start: float) -> list[int] | list[None]:
         """Those that are back in time, the one that has stood longest first."""
         carriers = self.tombstones.carrying.get(self.encoding.loads[load].operation.fixture, [])
-        in_time = [pallet for pallet in carriers if self._pallet_by(pallet) <= start]
+        in_time = [pallet for pallet in carriers if self.pallet_by[pallet] <= start]
         return sorted(in_time, key=self.pallet_back.__getitem__) or [None]
 
     def _pallet_by(self, pallet: int) -> float:
@@ -178,4 +198,6 @@ class Filling:
         holders.append(load)
 
     def _clamped_by(self, there: float) -> float:
-        return first_fit(self.encoding.timetable.attended, there, self.handling) + self.handling
+        if there not in self.clamped_by:
+            self.clamped_by[there] = first_fit(self.encoding.timetable.attended, there, self.handling) + self.handling
+        return self.clamped_by[there]

@@ -82,6 +82,7 @@ LOAD = np.dtype(
         ("erp_weight", np.float64),
         ("turn_weight", np.float64),
         ("kin", np.int64, 2),  # For a search: its order and its operation; negative for a set of tools instead.
+        *_fields("rounds"),  # For a search: how often its order must come to the station after it.
         *_fields("twin"),  # For a search: the load that is just like it and goes before it, or -1.
     ]
 )
@@ -128,6 +129,7 @@ class Rules(NamedTuple):
     look_back: int  # Loads of one machine. It spans a night.
     # A search may vary these:
     trip_weight: float = 0.0
+    haste: float = 0.0  # For each second until a load ends, and each of its `rounds`.
     balance: float = 1.0  # At 1 the last machine's finish counts for all of them; at 0 each counts with its own.
     due_reserve: int = 0  # So long before its due time, an order begins to cost.
     keeps_order: bool = False  # The search leaves each machine's loads in their order.

@@ -23,6 +23,7 @@ def _cut(cell: Cell, state: State, load: int, start: int) -> int:
     state.cuts[load].start, state.cuts[load].end = start, end
     spindle.cut += end - start
     spindle.cut_first_day += max(0, min(end, cell.rules.day_start + DAY) - max(start, cell.rules.day_start))
+    state.totals[0].penalties += cell.rules.haste * facts.rounds * end
     free_until = max(facts.due - cell.rules.due_reserve, state.order_ended[facts.order])
     if end > free_until:
         late = max(0, end - max(facts.due, free_until))

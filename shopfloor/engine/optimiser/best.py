@@ -62,7 +62,7 @@ def search_best(
     if encoding.count:
         enough = SECONDS_PER_PAIR * encoding.count**2 if encoding.count <= HANDFUL else inf
         stop = replace(stop, seconds=min(enough, stop.seconds - (perf_counter() - began)))
-    budget = Budget(stop, seed, on_progress, threads, len(encoding.centres))
+    budget = Budget(stop, seed, on_progress, threads, len(encoding.centres) * encoding.cell.rules.most_faces)
     plan = _replan(wishes, sequences, budget) if wishes.previous else _search(wishes, sequences, budget, WHOLE).plan
     return replace(plan, notes=unkept_wishes(problem, plan))
 

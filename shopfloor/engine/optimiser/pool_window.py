@@ -4,18 +4,17 @@ There are too many ways to deal out the work for short anneals to find a good on
 matters: only the last machine's finish counts, so a move that relieves any other gains nothing.
 """
 
-from math import inf, log
+from math import log
 
 import numpy as np
 
 from shopfloor.engine.annealing.search import Landscape
 from shopfloor.engine.kernel.cell import Cell
-from shopfloor.engine.kernel.decoder import ALL_TIMED, decode_part
 from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.kernel.searching.draft import new_draft
 from shopfloor.engine.kernel.searching.pricing import burst
 from shopfloor.engine.optimiser.budget import Budget
-from shopfloor.engine.optimiser.window import Window
+from shopfloor.engine.optimiser.window import HASTE, Window
 
 STAGES, LAST_SHARE = 8, 0.1  # The last stage comes on top of these, and goes on from the best of them all.
 HOT, COLD = 0.5, 0.05  # In minutes of an average load.
@@ -29,7 +28,7 @@ DOUBT = 0.08  # In minutes of an average load.
 class PoolWindow(Window):
     def search(self, starts: list[Items], budget: Budget, moves: float) -> Items:
         spared, insertion = budget.moves_left - moves, self.cell.rules.insertion_weight
-        hot, cold = HOT * self.usual_loss, COLD * self.usual_loss
+        hot, cold = (heat * self.usual_loss / self.cooler for heat in (HOT, COLD))
         heats = np.geomspace(hot, min(cold, COLD_INSERTIONS * insertion or cold), STAGES + 1).tolist()
         self.elite, chains = self._elite(starts), starts
         for stage in range(STAGES):
@@ -55,14 +54,12 @@ class PoolWindow(Window):
         )
         chains = budget.spend(moves, landscape, true_costs=False)
         self.elite = self._elite([*self.elite, *chains])
-        if self.is_whole:
-            unfit, cost = decode_part(self.cell, self._state(), self.elite[0], self.first, self.end)
-            budget.note_cost(cost if unfit == ALL_TIMED else inf)
+        self._note_best(self.elite[0], budget)
         return chains
 
     def _eased(self, ease: float) -> Cell:
         """From 0, the true cost, to 1."""
-        loads, rules = self.cell.loads.copy(), self.cell.rules
+        loads, rules = self.cell.loads.copy(), self._guided(HASTE * ease)
         loads["late_weight"] *= LATENESS**ease
         eased = rules._replace(balance=1 - (1 - BALANCE) * ease, idle_weight=rules.idle_weight * FIRST_DAY**ease)
         return self.cell._replace(rules=eased, loads=loads)

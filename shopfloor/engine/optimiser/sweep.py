@@ -36,7 +36,6 @@ def timed(encoding: Encoding, cell: Cell, items: Items) -> Timed:
 
 
 def sweep(wishes: Wishes, starts: list[Items], budget: Budget, *, polish: bool = False) -> Timed:
-    """To `polish`, it keeps close to starts that are good already."""
     encoding, cell = wishes.encoding, wishes.waiting_for_the_night()
     machines = len(encoding.centres)
     windows = _windows(encoding.count, machines * cell.rules.most_faces)
@@ -51,7 +50,7 @@ def sweep(wishes: Wishes, starts: list[Items], budget: Budget, *, polish: bool =
         shares, later, left = FIRST_WINDOW_SHARES if number == 0 else 1, len(windows) - number - 1, budget.moves_left
         moves = min(left, max(FEWEST_MOVES, left * shares / (shares + later)))
         window = (Window if machines == 1 else PoolWindow)(encoding, cell, None, state, first, end)
-        starts = [(window.polish if polish else window.search)(starts, budget, moves)]
+        starts = [window.improve(starts, budget, moves, polish)]
         last = not later or not budget.moves_left
         fixed = encoding.count if last else windows[number + 1][0]
         if cell.rules.most_faces > 1 and not last:

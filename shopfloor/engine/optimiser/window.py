@@ -11,7 +11,7 @@ import numpy as np
 from shopfloor.engine.annealing.search import Landscape
 from shopfloor.engine.decoding.deals import closed_after, loads_in
 from shopfloor.engine.decoding.encoding import Encoding
-from shopfloor.engine.kernel.cell import NOT_YET, Cell, Numbers, State
+from shopfloor.engine.kernel.cell import NOT_YET, Cell, Numbers, Rules, State
 from shopfloor.engine.kernel.decoder import ALL_TIMED, decode_part
 from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.kernel.searching.draft import Draft, new_draft
@@ -27,6 +27,11 @@ LATE_HEAT = 0.8
 POLISH_ROUNDS, POLISH_HOT, POLISH_COLD = 3, 0.1, 0.03
 # The rounds take turns to think insertions cheaper than they are, and so find nights bought with tool changes.
 DISCOUNTS = (1, 0.4, 0.2)
+# With faces the cost is flat: a half-empty trip costs nothing, until the last load of its lot misses a night. So each
+# trip is charged this part of a load. Fresh rounds also charge each minute until a load that others follow has ended.
+TRIP, HASTE = 0.08, 0.015
+FULL_PALLETS_COOLER = 0.8  # The power of a pallet's faces by which the temperatures fall.
+TIDYING_SHARE, TIE = 0.06, 0.002  # At last trips are charged just so much that they break ties.
 
 
 class Window:
@@ -45,7 +50,23 @@ class Window:
         self.first, self.end = first, end
         self.is_whole = end - first == encoding.count
         self.usual_loss = max(encoding.usual_seconds.mean() / 60, 3 * cell.rules.insertion_weight, 1)
+        self.has_faces = cell.rules.most_faces > 1
+        self.is_true = self.is_whole and not self.has_faces  # The costs met are those of plans.
+        self.cooler = max(1, cell.rules.seats / max(1, encoding.problem.pallet_places)) ** FULL_PALLETS_COOLER
         self.elite: list[Items] = []
+
+    def improve(self, starts: list[Items], budget: Budget, moves: float, polish: bool) -> Items:
+        """To `polish`, it keeps close to starts that are good already."""
+        tidying = TIDYING_SHARE * moves * self.has_faces
+        best = (self.polish if polish else self.search)(starts, budget, moves - tidying)
+        if min(tidying, budget.moves_left) < 1:
+            return best
+        cell = self.cell._replace(rules=self.cell.rules._replace(trip_weight=TIE))
+        landscape = Landscape(
+            burst, lambda: new_draft(cell, self._state(), self.first, self.end), [best], TIE / 3, TIE / 10
+        )
+        self.elite = self._elite([*self.elite, *budget.spend(min(tidying, budget.moves_left), landscape, False)])
+        return self.elite[0]
 
     def search(self, starts: list[Items], budget: Budget, moves: float) -> Items:
         rounds = int(np.clip(moves // (2 * MOVES_PER_CHAIN), 1, MOST_ROUNDS))
@@ -57,11 +78,14 @@ class Window:
         for number in range(rounds):
             discount = DISCOUNTS[number % len(DISCOUNTS)] if number < rounds - 1 else 1
             if number < fresh_rounds:
-                landscape = self._landscape(starts, discount, HOT * heat * patience, COLD if rounds > 1 else COLDEST)
+                landscape = self._landscape(
+                    starts, discount, HOT * heat * patience, COLD if rounds > 1 else COLDEST, HASTE
+                )
             else:
                 landscape = self._landscape(elite, discount, REHEATED * heat, COLDEST)
             share = max(0, budget.moves_left - spared) / (rounds - number)
-            elite = self._elite([*elite, *budget.spend(share, landscape, self.is_whole and discount == 1)])
+            elite = self._elite([*elite, *budget.spend(share, landscape, self.is_true and discount == 1)])
+            self._note_best(elite[0], budget)
             if budget.moves_left <= spared or budget.halted:
                 break
         self.elite = elite
@@ -73,7 +97,7 @@ class Window:
         for number in range(POLISH_ROUNDS):
             landscape = self._landscape(self.elite, 1, POLISH_HOT, POLISH_COLD)
             share = max(0, budget.moves_left - spared) / (POLISH_ROUNDS - number)
-            self.elite = self._elite([*self.elite, *budget.spend(share, landscape, self.is_whole)])
+            self.elite = self._elite([*self.elite, *budget.spend(share, landscape, self.is_true)])
         return self.elite[0]
 
     def whole_trips(self, items: Items, end: int) -> tuple[Items, int]:
@@ -84,26 +108,40 @@ class Window:
         is_timed = state.ended[: len(items)] != NOT_YET
         return closed_after(items, is_timed), int(is_timed.sum())
 
-    def _landscape(self, starts: list[Items], discount: float, hot: float, cold: float) -> Landscape[Draft]:
-        rules = self.cell.rules._replace(insertion_weight=discount * self.cell.rules.insertion_weight)
+    def _guided(self, haste: float) -> Rules:
+        if not self.has_faces:
+            return self.cell.rules
+        return self.cell.rules._replace(trip_weight=TRIP * float(self.usual_loss), haste=haste / 60)
+
+    def _landscape(
+        self, starts: list[Items], discount: float, hot: float, cold: float, haste: float = 0
+    ) -> Landscape[Draft]:
+        rules = self._guided(haste)._replace(insertion_weight=discount * self.cell.rules.insertion_weight)
         cell = self.cell._replace(rules=rules)
         return Landscape(
             burst,
             lambda: new_draft(cell, self._state(), self.first, self.end),
             starts,
-            hot=hot * self.usual_loss,
-            cold=cold * self.usual_loss,
+            hot=hot * self.usual_loss / self.cooler,
+            cold=cold * self.usual_loss / self.cooler,
             moves_per_chain=MOVES_PER_CHAIN,
             selective=False,
         )
 
     def _elite(self, sequences: list[Items]) -> list[Items]:
-        """The cheapest few. Of those with one cost, which are mostly variants of one plan, only the first."""
-        by_cost: dict[float, Items] = {}
+        """The cheapest few. Of those with one cost, mostly variants of one plan, the first with fewest trips."""
+        by_cost: dict[float, tuple[int, Items]] = {}
         for items in sequences:
+            unfit, cost = decode_part(self.cell, state := self._state(), items, self.first, self.end)
+            cost, trips = (round(cost, 4), int(state.totals["trips"][0])) if unfit == ALL_TIMED else (inf, 0)
+            if cost not in by_cost or trips < by_cost[cost][0]:
+                by_cost[cost] = trips, items
+        return [by_cost[cost][1] for cost in sorted(by_cost)[:ELITE]]
+
+    def _note_best(self, items: Items, budget: Budget) -> None:
+        if self.is_whole:
             unfit, cost = decode_part(self.cell, self._state(), items, self.first, self.end)
-            by_cost.setdefault(round(cost, 4) if unfit == ALL_TIMED else inf, items)
-        return [by_cost[cost] for cost in sorted(by_cost)[:ELITE]]
+            budget.note_cost(cost if unfit == ALL_TIMED else inf)
 
     def _late_pressure(self, items: Items) -> float:
         """What a minute costs when two loads trade places, times the chance that both are late."""

@@ -59,16 +59,14 @@ def by_urgency(encoding: Encoding) -> list[int]:
     return sequence
 
 
-def by_rounds(encoding: Encoding, rounds_a_day: float) -> list[int]:
-    """By the latest time for each load, if its order's set-ups are loaded so often. A large lot must begin early."""
-    to_cut, left, rounds = encoding.loads[: encoding.count], Counter[tuple[str, str]](), {}
-    for index in reversed(range(encoding.count)):
-        load = to_cut[index]
-        later = len(load.order.operations) - [step.id for step in load.order.operations].index(load.key.operation)
-        rounds[index] = left[load.key[:2]] // load.operation.setups + later
+def rounds_after(encoding: Encoding) -> list[int]:
+    """By load: for the later ones of its operation, a round of its set-ups at a time, and for the later operations."""
+    left, rounds = Counter[tuple[str, str]](), []
+    for load in reversed(encoding.loads[: encoding.count]):
+        steps = [step.id for step in load.order.operations]
+        rounds.append(left[load.key[:2]] // load.operation.setups + len(steps) - 1 - steps.index(load.key.operation))
         left[load.key[:2]] += 1
-    due = encoding.cell.loads["due"].tolist()
-    return sorted(range(encoding.count), key=lambda index: due[index] - rounds[index] * DAY / rounds_a_day)
+    return rounds[::-1]
 
 
 def with_pins(pools: Pools, wish: Iterable[int], pins: Mapping[int, int], machines: Machines) -> Items:
@@ -165,8 +163,11 @@ class Wishes:
 
     def fresh_starts(self) -> list[Items]:
         """They owe nothing to the plan in force, nor to the rules."""
-        rounds = ROUNDS_A_DAY if self.encoding.pools.tombstones.numbers else ()
-        return [self.on_full_pallets(wish) for wish in (self.urgent_first, *(by_rounds(self.encoding, one) for one in rounds))]
+        loads, wishes = self.cell.loads[: self.encoding.count], [self.urgent_first]
+        # A lot that has few faces must begin early, however late it is due.
+        for rounds in ROUNDS_A_DAY if self.encoding.pools.tombstones.numbers else ():
+            wishes.append(np.argsort(loads["due"] - loads["rounds"] * DAY / rounds, kind="stable").tolist())
+        return list(map(self.on_full_pallets, wishes))
 
     def waiting_for_the_night(self) -> Cell:
         """The cell in which a load that is chosen for the night does not start before it."""
@@ -229,6 +230,7 @@ class Wishes:
         wishes = ("change_cost", "avoid_until", "night_end", "erp_weight", "turn_weight")
         loads["wished"] = (loads["pin"] != ANYWHERE) | np.any([loads[wish] > 0 for wish in wishes], axis=0)
         loads["twin"][: encoding.count] = self._twins(loads)
+        loads["rounds"][: encoding.count] = rounds_after(encoding)
         for kind, groups in enumerate((loads["order"], loads["claims"][:, SET_UP])):
             loads["kin"][: encoding.count, kind] = self._kin(groups[: encoding.count].tolist())
         return encoding.cell._replace(loads=loads)
