@@ -1,8 +1,9 @@
 """Holds method `best` against reference costs: python -m benchmarks.plans
 
 Each problem is solved as `fmccell solve` solves it, validation included. Lists of ordinary length get 10 s and 1 s,
-those with faces or several machines 20 s, and long ones 30 s. A `pockets-` case is held against the case that it is named after.
-A list that gets 20 s is judged by the worst of at least three seeds. The exit status is 1 if a target is missed.
+those with faces or several machines 20 s, and long ones 30 s. A `pockets-` case is held against the case that it is
+named after. A list that gets 20 s is judged by the worst of at least three seeds. The exit status is 1 if a target
+is missed.
 """
 
 import json
@@ -82,7 +83,10 @@ def by_worst_seed(kind: str, runs: list[Run]) -> Iterator[tuple[str, bool]]:
 def nights_by_the_rules(runs: list[Run]) -> Iterator[tuple[str, bool]]:
     for case, rules in {run.case: run.rules for run in runs if run.case.startswith(TOMBSTONE_SHOP)}.items():
         nights = [rule.first_night_minutes / 60 if rule else 0 for rule in rules]
-        yield f"{case}: nights of {nights[0]:.1f} h by stepwise, {nights[1]:.1f} h by due date, at least 10", min(nights) >= 10
+        yield (
+            f"{case}: nights of {nights[0]:.1f} h by stepwise, {nights[1]:.1f} h by due date, at least 10",
+            min(nights) >= 10,
+        )
 
 
 def verdicts(runs: list[Run]) -> Iterator[tuple[str, bool]]:

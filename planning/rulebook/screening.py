@@ -48,7 +48,7 @@ def held_up_by(problem: Problem, keys: Collection[LoadKey]) -> dict[LoadKey, Unp
     units, found = Units(problem, expand(problem).values()), dict[LoadKey, Unplanned]()
     for loads in units.by_pallet():
         if cause := next((load for load in loads if load.key in keys), None):
-            why = say("fitness.pallet_held", pallet=units.pallet_of(cause), load=cause.key)
+            why = say("fitness.pallet_held", pallet=units.pallet_of(cause), load=cause.key.name)
             others = (load.key for load in loads if load.status.state is LoadState.CLAMPED and load.key not in keys)
             found |= {key: Unplanned(key.order, key.operation, why) for key in others}
     return found

@@ -90,10 +90,10 @@ class Filling:
         if not self.is_clamped[load]:
             self._hold_set_up(load)
 
-    def trips(self, wish: Sequence[int]) -> list[OpenTrip]:
+    def trips(self, wish: Sequence[int], until: float = inf) -> list[OpenTrip]:
         """For loads in the order in which they are wanted. Any that waits for one not among them is left out."""
         left, trips = dict.fromkeys(load for load in wish if load not in self.back), []
-        while trip := self._next_trip(self._in_view(left)) or self._next_trip(list(left)):
+        while trip := self._next_trip(self._in_view(left), until) or self._next_trip(list(left), until):
             trips.append(trip)
             for load in trip.loads:
                 left.pop(load, None)
@@ -111,10 +111,10 @@ class Filling:
                 seen[pool] += 1
         return found
 
-    def _next_trip(self, wish: list[int]) -> OpenTrip | None:
+    def _next_trip(self, wish: list[int], until: float) -> OpenTrip | None:
         self.place_by, self.pallet_by = self._place_by(), [*map(self._pallet_by, range(len(self.pallet_back)))]
         starts = {load: self._start(load) for load in wish}
-        if (soonest := min(starts.values(), default=inf)) == inf:
+        if (soonest := min(starts.values(), default=inf)) >= until:
             return None
         first = next(load for load in wish if starts[load] == soonest)
         machine, is_clamped = self.machines[first], self.is_clamped[first]

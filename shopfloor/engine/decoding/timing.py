@@ -45,8 +45,8 @@ def time_sequence(
     """`sequence` lists every waiting and clamped load. What a load has to wait for is pulled in front of it.
 
     A load that the `deal` gives no machine, or one that cannot cut it, goes to the one with least work. Of several
-    machines, the one that is free first is served first. Neighbours that the `seating` does not name share trips
-    wherever they can.
+    machines, the one that is free first is served first. Waiting neighbours that the `seating` does not name
+    share trips wherever they can.
     """
     encoding = Encoding(problem)
     return time_items(encoding, items_of(encoding, sequence, deal, seating))

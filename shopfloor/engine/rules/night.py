@@ -1,7 +1,7 @@
 """The loads that are made ready before the operators leave."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence, Set
 
 from planning.rulebook.model.timetable import overlap
 from planning.rulebook.model.tool_life import full_life, wear_of
@@ -34,20 +34,37 @@ class NightSelection:
             and len(self.jobs) < cell.seats
             and fixtures_taken < max(job.clamped, cell.fixtures.get(operation.fixture, 0))
             and not any(job.shares_part_or_setup(other) for other in self.jobs)
-            and cell.magazine.taken(self.tools | job.tools) <= cell.magazine.room
+            and self.has_tools_for(job)
             and sum(map(job.shares_setups, self.jobs)) < operation.setups
-            and all(
-                self.wear[name] + wear <= full_life(cell.tools[name])
-                for name, wear in wear_of(operation, cell.tools).items()
-            )
             and self.situation.wanted_from(job) <= self.start + self.minutes
             and cell.earliest_start(job, self.start) < self.situation.turn.tomorrow
+        )
+
+    def has_tools_for(self, job: Job) -> bool:
+        cell = self.situation.cell
+        return cell.magazine.taken(self.tools | job.tools) <= cell.magazine.room and all(
+            self.wear[name] + wear <= full_life(cell.tools[name])
+            for name, wear in wear_of(job.load.operation, cell.tools).items()
         )
 
     def add(self, job: Job) -> None:
         self.jobs.append(job)
         self.tools |= job.tools
         self.wear.update(wear_of(job.load.operation, self.situation.cell.tools))
+
+
+def with_spare_loads(situation: Situation, night: Sequence[Job], others: Iterable[Job], done: Set[Job]) -> list[Job]:
+    """A selection does not know which pallets will be back in time. These can take the place of what has to stay."""
+    loads = NightSelection(situation)
+    for job in night:
+        loads.add(job)
+    for job in others if night else ():
+        operation = job.load.operation
+        is_ready = done.issuperset(job.predecessors) and situation.wanted_from(job) <= loads.start
+        has_set_up = operation.unattended and sum(map(job.shares_setups, loads.jobs)) < operation.setups
+        if job not in night and is_ready and has_set_up and loads.has_tools_for(job):
+            loads.add(job)
+    return loads.jobs
 
 
 def night_order(situation: Situation, day: Sequence[Job], night: Sequence[Job]) -> tuple[Job, ...]:

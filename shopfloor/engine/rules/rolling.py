@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from math import inf
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from shopfloor.engine.decoding.timing import items_of
 from shopfloor.engine.kernel.cell import NO_PALLET, NOT_YET
 from shopfloor.engine.kernel.decoder import decode, decode_part
 from shopfloor.engine.rules.jobs import Job, OneMachineCell, by_due_date, minutes_of, tools_of
-from shopfloor.engine.rules.night import night_order
+from shopfloor.engine.rules.night import night_order, with_spare_loads
 from shopfloor.engine.rules.situation import PlanningTurn, Rule, Selection, Situation, turns
 
 RESERVES = (0, 30, 60, 100, 150, 220, 300, 400)
@@ -95,21 +96,19 @@ class Trials:
         ends = np.where(state.ended[: len(items)] == NOT_YET, inf, state.cuts["end"] / 60).tolist()
         return {self.jobs[load]: ends[load] for load in loads_in(items).tolist()}
 
-    def on_full_pallets(self, done: list[Job], seating: Seating, selection: Selection) -> tuple[list[Job], Seating]:
-        """The day's loads and then the night's, trip by trip, to follow those that are `done`."""
-        encoding, selected = self.encoding, [*selection.day, *selection.night]
-        if not encoding.pools.tombstones.numbers:
-            return selected, seating
+    def on_full_pallets(
+        self, done: list[Job], seating: Seating, wish: Sequence[Job], until: float = inf
+    ) -> tuple[list[Job], Seating]:
+        """Those that can follow the loads that are `done` in trips that start before `until`, trip by trip."""
+        encoding = self.encoding
         filling, state = Filling(encoding, dealt(encoding, [], {})), encoding.new_state()
         items = items_of(encoding, [job.key for job in dict.fromkeys([*done, *self.jobs.values()])], seating=seating)
         decode_part(encoding.cell, state, items, 0, len(done))
         for load in (encoding.number[job.key] for job in done):
             pallet = int(state.pallet_of[load])
             filling.note_cut(load, None if pallet == NO_PALLET else pallet, state.ended[load] / 60)
-        wishes = ([encoding.number[job.key] for job in jobs] for jobs in (selection.day, selection.night))
-        trips = [trip for wish in wishes for trip in filling.trips(wish)]
-        in_turn = dict.fromkeys([*(self.jobs[load] for trip in trips for load in trip.loads), *selected])
-        return list(in_turn), {**seating, **seating_of(encoding, trips)}
+        trips = filling.trips([encoding.number[job.key] for job in wish], until)
+        return [self.jobs[load] for trip in trips for load in trip.loads], {**seating, **seating_of(encoding, trips)}
 
 
 @dataclass(frozen=True)
@@ -216,7 +215,7 @@ class _SequenceSoFar:
 
     def _attempt(self, situation: Situation, selection: Selection) -> _Attempt:
         turn = situation.turn
-        selected, seating = self.trials.on_full_pallets(self.sequence, self.seating, selection)
+        selected, seating = self._seated(situation, selection)
         sequence = extended(self.sequence, selected, self.pinned)
         ends = self.trials.ends(self.completed(sequence), seating)
         added = self._added(ends, sequence, turn.horizon if turn.closing else turn.end + OVERRUN)
@@ -228,6 +227,18 @@ class _SequenceSoFar:
         }
         cost = self.cell.problem.weights.late * sum(late.values()) - cut
         return _Attempt(selection, added, cost if added else inf, not late and added.keys() >= set(selected), seating)
+
+    def _seated(self, situation: Situation, selection: Selection) -> tuple[list[Job], Seating]:
+        """Trip by trip. Faces that the night's selection leaves empty get what is due next."""
+        if not self.trials.encoding.pools.tombstones.numbers:
+            return [*selection.day, *selection.night], self.seating
+        day, seating = self.trials.on_full_pallets(self.sequence, self.seating, selection.day)
+        done = extended(self.sequence, [*day, *selection.day], self.pinned)
+        rest = (job for job in self.backlog if job not in done and job.pin is None)
+        wish = with_spare_loads(situation, selection.night, islice(rest, 2 * WINDOW_LOADS), set(done))
+        night, seating = self.trials.on_full_pallets(done, seating, wish, situation.turn.tomorrow)
+        chosen = (job for job in selection.night if job in situation.chosen_for_night)
+        return list(dict.fromkeys([*day, *selection.day, *night, *chosen])), seating
 
     def _added(self, ends: dict[Job, float], sequence: list[Job], horizon: float) -> dict[Job, float]:
         """The new loads of `sequence` that start in time, with any clamped ones that had to go before them."""
