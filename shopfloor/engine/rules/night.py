@@ -60,7 +60,7 @@ def with_spare_loads(situation: Situation, night: Sequence[Job], others: Iterabl
         loads.add(job)
     for job in others if night else ():
         operation = job.load.operation
-        is_ready = done.issuperset(job.predecessors) and situation.wanted_from(job) <= loads.start
+        is_ready = done >= set(job.predecessors) and situation.wanted_from(job) <= loads.start
         has_set_up = operation.unattended and sum(map(job.shares_setups, loads.jobs)) < operation.setups
         if job not in night and is_ready and has_set_up and loads.has_tools_for(job):
             loads.add(job)
