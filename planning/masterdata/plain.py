@@ -148,6 +148,8 @@ def empty_cell(
         task_minutes=engine.TaskMinutes(cell.clamp_minutes, cell.unclamp_minutes, *minutes),
         fixtures={fixture.code: fixture.count for fixture in fixtures},
         fixtures_out={fixture.code: fixture.out_of_service for fixture in fixtures if fixture.out_of_service},
+        pallets={fixture.code: tuple(fixture.pallets) for fixture in fixtures if fixture.pallets},
+        faces={fixture.code: tuple(fixture.faces) for fixture in fixtures if fixture.faces},
         shifts=shifts,
         tools=tuple(map(engine_tool, tools)),
         orders=(),
