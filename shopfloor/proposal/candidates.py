@@ -112,8 +112,8 @@ def share_of_the_first(entry: ListEntry, workload: Workload, limit: Workload) ->
     if too_large(one := entry.part(1), limit):
         return one if workload.within(limit) else None
     share = replace(limit, hours=workload.hours + SHARE_OF_THE_FIRST * (limit.hours - workload.hours))
-    one_pallet = entry.part(min(entry.quantity, full_load(entry)))
-    return largest_part(entry, workload, share) or largest_part(one_pallet, workload, limit)
+    one_load = entry.part(min(entry.quantity, full_load(entry)))
+    return largest_part(entry, workload, share) or largest_part(one_load, workload, limit)
 
 
 def worth(need: Need, part: ListEntry) -> float:
@@ -126,7 +126,7 @@ def full_load(entry: ListEntry) -> int:
 
 
 def largest_part(entry: ListEntry, workload: Workload, limit: Workload) -> ListEntry | None:
-    """The whole order if it fits, and else as many full pallets as do."""
+    """The whole order if it fits, and else as many full loads as do."""
     if fits(entry, workload, limit):
         return entry
     sizes = range(1, entry.quantity if entry.cuts else 0)
