@@ -1,7 +1,7 @@
 """An operator's taps for each load, over a late shift of the demo's plant: python -m benchmarks.taps [--seeds N]
 
 Each seed draws another plant. The operator follows the cards, and books a load that ends meanwhile beside its card.
-The exit status is 1 if any shift misses the target.
+With --tombstones it is a day and a morning in the tombstone shop. The exit status is 1 if a target is missed.
 """
 
 import sys
@@ -74,24 +74,33 @@ def work_the_shift(cell: "Cell", move_clock: Callable[[datetime], None]) -> Coun
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=10)
-    seeds, kinds, figures = range(parser.parse_args().seeds), ("Pallets", "Tools", "Ends and starts"), []
-    print("| Seed | Loads clamped | Loads started |", " | ".join(kinds), "| Taps a load | Met |\n" + "|---" * 8 + "|")
-    with own_site(), patch("shopfloor.runs.running.Stop", lambda *_, **__: Stop(iterations=MOVES)):
-        from shopfloor.demo.plant_cell import create_plant_cell
+    parser.add_argument("--tombstones", action="store_true")
+    parser.add_argument("--moves", type=int, default=MOVES, help="for each plan")
+    options = parser.parse_args()
+    with own_site(), patch("shopfloor.runs.running.Stop", lambda *_, **__: Stop(iterations=options.moves)):
+        from benchmarks.taps_of_visits import report
 
-        for seed in seeds:
-            with time_machine.travel(START, tick=False) as clock:
-                cell = create_plant_cell("UTC", START, f"S{seed}", seed)
-                cell.plan_runs.create(reason="Benchmark", method=cell.method)
-                taps = work_the_shift(cell, clock.move_to)
-            clamped, loads = (cell.bookings.filter(kind=kind).count() for kind in ("clamp", "start_load"))
-            figures.append((taps.total(), loads))
-            met = "Yes" if taps.total() <= TARGET * loads else "**No**"
-            row = seed, clamped, loads, *(taps[kind] for kind in kinds), f"{taps.total() / loads:.1f}", met
-            print("|", " | ".join(map(str, row)), "|", flush=True)
+        sys.exit(not (report() if options.tombstones else report_on_the_plant(range(options.seeds))))
+
+
+def report_on_the_plant(seeds: range) -> bool:
+    from shopfloor.demo.plant_cell import create_plant_cell
+
+    kinds, figures = ("Pallets", "Tools", "Ends and starts"), []
+    print("| Seed | Loads clamped | Loads started |", " | ".join(kinds), "| Taps a load | Met |\n" + "|---" * 8 + "|")
+    for seed in seeds:
+        with time_machine.travel(START, tick=False) as clock:
+            cell = create_plant_cell("UTC", START, f"S{seed}", seed)
+            cell.plan_runs.create(reason="Benchmark", method=cell.method)
+            taps = work_the_shift(cell, clock.move_to)
+        clamped, loads = (cell.bookings.filter(kind=kind).count() for kind in ("clamp", "start_load"))
+        figures.append((taps.total(), loads))
+        met = "Yes" if taps.total() <= TARGET * loads else "**No**"
+        row = seed, clamped, loads, *(taps[kind] for kind in kinds), f"{taps.total() / loads:.1f}", met
+        print("|", " | ".join(map(str, row)), "|", flush=True)
     all_taps, all_loads = map(sum, zip(*figures, strict=True))
     print(f"\n{all_taps} taps for {all_loads} loads: {all_taps / all_loads:.2f} a load, against a target of {TARGET}.")
-    sys.exit(any(taps > TARGET * loads for taps, loads in figures))
+    return all(taps <= TARGET * loads for taps, loads in figures)
 
 
 if __name__ == "__main__":

@@ -225,11 +225,19 @@ class RunningLate(LoadWithReason):
     minutes = serializers.IntegerField(min_value=1, max_value=10_000)
 
 
-class Pin(LoadWithReason, OnMachine):
+class NamedChoice(NamedLoad):
+    whole_trip = serializers.BooleanField(required=False, help_text="For all loads that the plan has on its trip.")
+
+
+class ChoiceWithReason(NamedChoice, WithReason):
+    pass
+
+
+class Pin(ChoiceWithReason, OnMachine):
     place = row_id()
 
 
-class Reject(NamedLoad):
+class Reject(NamedChoice):
     reason = serializers.CharField(max_length=TEXT_LENGTH)
 
 
@@ -275,11 +283,11 @@ DISTURBANCES = {
 }
 # Their consequence can be looked at first.
 CHOICES = {
-    "night": Bookable(choices.choose_for_night, LoadWithReason),
+    "night": Bookable(choices.choose_for_night, ChoiceWithReason),
     "pin": Bookable(choices.pin, Pin),
     "refuse": Bookable(choices.refuse, Refuse),
-    "avoid": Bookable(choices.avoid, LoadWithReason),
-    "clear": Bookable(choices.clear_choice, NamedLoad),
+    "avoid": Bookable(choices.avoid, ChoiceWithReason),
+    "clear": Bookable(choices.clear_choice, NamedChoice),
     "accept": Bookable(choices.accept, NamedLoad),
     "reject": Bookable(choices.reject, Reject),
 }

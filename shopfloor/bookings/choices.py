@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db import transaction
 
@@ -21,10 +21,11 @@ from shopfloor.bookings.steps.pins import UNMARKED, leave_sequence
 from shopfloor.engine.annealing.stopping import Stop
 from shopfloor.engine.solver import solve
 from shopfloor.floor.agenda import planned_machine, sequence
+from shopfloor.floor.ahead import trips_ahead
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import coming_night
 from shopfloor.floor.obstacles import refuse_if
-from shopfloor.floor.trips import trip_of
+from shopfloor.floor.trips import BookedTrip, trip_of
 from shopfloor.models import Booking, PlanTask
 from shopfloor.runs.current import plan_in_force
 from shopfloor.runs.snapshot import snapshot
@@ -34,60 +35,81 @@ OFF_SHIFT_PAUSE = timedelta(hours=8)
 SEARCH_SECONDS = 0.7
 
 
-def load_to_start(entry: Entry, pk: int) -> Load:
+class Chosen(NamedTuple):
+    loads: BookedTrip
+    name: str
+
+
+def to_choose(entry: Entry, pk: int, whole_trip: bool) -> Chosen:
+    """That load, or all that the plan has on its trip."""
     load = find_load(entry.cell, pk)
     refuse_if(unless_state(load, *Load.TO_START))
-    return load
+    trips = trips_ahead(sequence(entry.cell)) if whole_trip else []
+    trip = next((trip for trip in trips if load in trip.loads), None)
+    return Chosen(trip.loads, trip.name) if trip else Chosen(BookedTrip((load,)), load.name)
 
 
-def mark(entry: Entry, load: Load, kind: str, text: str, reason: str = "", **marks: object) -> None:
+def with_their_pallet(chosen: Chosen) -> BookedTrip:
+    return BookedTrip(tuple(dict.fromkeys(other for load in chosen.loads for other in trip_of(load))))
+
+
+def mark(entry: Entry, chosen: Chosen, kind: str, text: str, reason: str = "", **marks: object) -> None:
     """A choice about a clamped load is one about its pallet, so it replaces those about the other faces too."""
-    entry.update_all((other for other in trip_of(load) if other != load), **UNMARKED)
-    entry.update(load, **UNMARKED | marks | {"reason": reason})
-    entry.note_and_replan(kind, text, load, reason=reason)
+    entry.update_all((other for other in with_their_pallet(chosen) if other not in chosen.loads), **UNMARKED)
+    for load in chosen.loads:
+        entry.update(load, **UNMARKED | marks | {"reason": reason})
+    entry.note_and_replan(kind, text, chosen.loads.lead, reason=reason)
 
 
-def choose_for_night(entry: Entry, load: int, reason: str = "") -> None:
+def choose_for_night(entry: Entry, load: int, reason: str = "", whole_trip: bool = False) -> None:
     """Have the load cut in the coming unattended stretch."""
-    chosen, night = load_to_start(entry, load), coming_night(entry.calendar, entry.now)
+    chosen, night = to_choose(entry, load, whole_trip), coming_night(entry.calendar, entry.now)
     if night is None:
         raise Refused(say("bookings.no_night"), "no_night")
-    if watched := next((one for one in trip_of(chosen) if one.needs_watching), None):
+    if watched := next((one for one in with_their_pallet(chosen) if one.needs_watching), None):
         raise Refused(say("bookings.attended_only", load=watched.name), "attended_only")
     text = say("bookings.chosen_for_night", load=chosen.name)
     mark(entry, chosen, Kind.CHOOSE_NIGHT, text, reason, night_until=night.end)
 
 
-def pin(entry: Entry, load: int, place: int, reason: str = "", machine: str | None = None) -> None:
+def pin(
+    entry: Entry, load: int, place: int, reason: str = "", machine: str | None = None, whole_trip: bool = False
+) -> None:
     """Hold the load at a place among those still to start, 1 being next. This also moves it earlier or later.
 
-    Places count on the `machine`, which is by default the one that the plan has it on.
+    Places count loads on the `machine`, which is by default the one that the plan has it on.
     """
-    moved, starts = load_to_start(entry, load), sequence(entry.cell)
+    chosen, starts = to_choose(entry, load, whole_trip), sequence(entry.cell)
+    moved, count = chosen.loads.lead, len(chosen.loads)
     planned = next((step.machine for step in starts if step.load == moved), None)
     if planned is None:
         raise Refused(say("bookings.not_planned", load=moved.name), "not_planned")
     current = planned if moved.pin is None else moved.machine
     floor = entry.floor(machine) if machine else Floor(entry.cell, current)
-    if floor.machine not in trip_of(moved).able_machines:
-        raise Refused(say("bookings.wrong_machine", load=moved.name, where=floor.where), "wrong_machine")
+    if floor.machine not in with_their_pallet(chosen).able_machines:
+        raise Refused(say("bookings.wrong_machine", load=chosen.name, where=floor.where), "wrong_machine")
     number = floor.machine.number
-    line = [step.load for step in starts if step.machine == number]
-    line += [] if moved in line else [moved]
+    own = [step for step in starts if step.machine == number]
+    line = list(dict.fromkeys([*(step.load for step in own), *chosen.loads]))
     old = moved.pin if moved.pin is not None and number == current else line.index(moved)
-    new = min(place, len(line)) - 1
+    new = min(place - 1, len(line) - count)
     elsewhere = [step.load for step in starts if step.machine != number]
-    earlier = [other for other in floor.predecessors(moved) if other.state in Load.TO_START and other not in elsewhere]
+    before = dict.fromkeys(other for one in chosen.loads for other in floor.predecessors(one))
+    earlier = [other for other in before if other.state in Load.TO_START and other not in elsewhere]
     if len(earlier) > new:
         why = say("bookings.too_early", operation=earlier[-1].operation, parts=earlier[-1].part_names)
         raise Refused(why, "too_early")
     if number != current:
-        leave_sequence(entry, moved)
+        leave_sequence(entry, *chosen.loads)
     pinned = entry.cell.loads.filter(state__in=Load.TO_START, machine=number)
-    for other in pinned.filter(pin__range=sorted((old, new))).exclude(pk=load):
-        entry.update(other, pin=max(0, (other.pin or 0) + (-1 if new > old else 1)))
-    text = say("bookings.pinned", load=moved.name, place=new + 1, where=floor.where)
-    mark(entry, moved, Kind.PIN, text, reason, pin=new, machine=number)
+    for other in pinned.filter(pin__range=(min(old, new), max(old, new) + count - 1)):
+        if other not in chosen.loads:
+            entry.update(other, pin=max(0, (other.pin or 0) + (-count if new > old else count)))
+    ahead = trips_ahead([step for step in own if step.load not in chosen.loads][:new])
+    text = say("bookings.pinned", load=chosen.name, place=1 + (len(ahead) if whole_trip else new), where=floor.where)
+    mark(entry, chosen, Kind.PIN, text, reason, pin=new, machine=number)
+    for turn, other in enumerate(chosen.loads.loads[1:], 1):
+        entry.update(other, pin=new + turn)
 
 
 def end_of_shift(entry: Entry) -> datetime:
@@ -95,24 +117,24 @@ def end_of_shift(entry: Entry) -> datetime:
     return shift.end if shift else entry.now + OFF_SHIFT_PAUSE
 
 
-def refuse(entry: Entry, load: int, reason: str, until: datetime | None = None) -> None:
+def refuse(entry: Entry, load: int, reason: str, until: datetime | None = None, whole_trip: bool = False) -> None:
     """The load may not start before `until`, by default the end of this shift."""
-    refused, until = load_to_start(entry, load), until or end_of_shift(entry)
+    refused, until = to_choose(entry, load, whole_trip), until or end_of_shift(entry)
     check_ahead(entry, until)
     text = say("bookings.refused", load=refused.name, time=entry.when(until))
     mark(entry, refused, Kind.REFUSE, text, reason, not_before=until)
 
 
-def avoid(entry: Entry, load: int, reason: str = "") -> None:
+def avoid(entry: Entry, load: int, reason: str = "", whole_trip: bool = False) -> None:
     """Keep the load out of this shift, unless that makes an order late."""
-    avoided, until = load_to_start(entry, load), end_of_shift(entry)
+    avoided, until = to_choose(entry, load, whole_trip), end_of_shift(entry)
     text = say("bookings.avoided", load=avoided.name, time=entry.when(until))
     mark(entry, avoided, Kind.AVOID, text, reason, avoid_until=until)
 
 
-def clear_choice(entry: Entry, load: int) -> None:
+def clear_choice(entry: Entry, load: int, whole_trip: bool = False) -> None:
     """Leave the load to the plan again."""
-    freed = load_to_start(entry, load)
+    freed = to_choose(entry, load, whole_trip)
     mark(entry, freed, Kind.CLEAR_CHOICE, say("bookings.choice_cleared", load=freed.name))
 
 
@@ -127,19 +149,19 @@ def accept(entry: Entry, load: int) -> None:
     step = suggestion(starts)
     if step is None or step.load_id != load:
         raise Refused(say("bookings.other_suggestion"), "plan_changed")
-    place = starts.index(step)
-    for own in (one for one in starts if one == step or (step.face and one.trip == step.trip)):
+    place, trip = next((place, trip) for place, trip in enumerate(trips_ahead(starts), 1) if step in trip.steps)
+    for own in trip.steps:
         entry.update(own.load, pin=starts.index(own), machine=step.machine)
     where = Floor(entry.cell, step.machine).where
-    entry.note(Kind.ACCEPT, say("bookings.accepted", load=step.load.name, place=place + 1, where=where), step.load)
+    entry.note(Kind.ACCEPT, say("bookings.accepted", load=trip.name, place=place, where=where), step.load)
 
 
-def reject(entry: Entry, load: int, reason: str) -> None:
+def reject(entry: Entry, load: int, reason: str, whole_trip: bool = False) -> None:
     """Step by step: keep the load out of the time that the plan gave it, so that another one is suggested."""
     step = entry.steps(kind=PlanTask.Kind.END_LOAD, load=load).first()
     if step is None:
         raise Refused(say("bookings.load_left_plan"), "plan_changed")
-    refuse(entry, load, reason, max(step.end, entry.now + step.load_length) + timedelta(minutes=1))
+    refuse(entry, load, reason, max(step.end, entry.now + step.load_length) + timedelta(minutes=1), whole_trip)
 
 
 @dataclass(frozen=True)

@@ -55,6 +55,11 @@ class TripAhead:
         return self.step.pallet if self.step.face else None
 
     @property
+    def is_shared(self) -> bool | None:
+        """As a request's `whole_trip`, which is left out where there are no faces."""
+        return True if self.tombstone else None
+
+    @property
     def name(self) -> str:
         if len(self.steps) == 1:
             return self.load.name

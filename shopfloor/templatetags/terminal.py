@@ -12,6 +12,7 @@ from django.utils.text import slugify
 
 from planning.access.rights import Right
 from planning.models.cell import Machines
+from planning.reader.values.faces import in_turn
 from planning.web.guard import cell_url
 from shopfloor.floor.ahead import TripAhead
 from shopfloor.floor.trips import BookedTrip
@@ -79,6 +80,12 @@ def clock(moment: datetime) -> str:
 
 register.filter("ids", ids_of)
 register.filter("contents", contents)
+
+
+@register.filter
+def by_face(rows: Iterable[Any]) -> list[Any]:
+    """Loads or steps, round their pallet."""
+    return sorted(rows, key=lambda row: in_turn(row.face))
 
 
 @register.filter

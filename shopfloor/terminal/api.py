@@ -57,10 +57,17 @@ class InstructionSerializer(serializers.Serializer):
     pallet = serializers.IntegerField(allow_null=True, help_text="The free one that a clamp is offered on.")
 
 
+class FaceLineSerializer(serializers.Serializer):
+    face = serializers.CharField()
+    deeds = serializers.ListField(child=serializers.CharField(), source="texts")
+    load = serializers.IntegerField(source="load.pk", allow_null=True, help_text="That goes on it, or is to be cut.")
+
+
 class CardSerializer(serializers.Serializer):
     title = serializers.CharField()
     steps = StepSerializer(many=True)
     pallet = serializers.IntegerField(allow_null=True, help_text="The one that its clamp is offered on.")
+    faces = FaceLineSerializer(source="face_lines", many=True, help_text="Of a tombstone, in the order of the work.")
 
 
 class AbsenceSerializer(serializers.ModelSerializer):
@@ -101,6 +108,7 @@ class MorningSerializer(serializers.Serializer):
 class SpindleSerializer(serializers.Serializer):
     machine = serializers.CharField(source="floor.machine.code")
     running = LoadSerializer(source="floor.running.lead", allow_null=True)
+    trip = LoadSerializer(source="running_loads", many=True, help_text="All loads that are in the machine.")
     minutes_left = serializers.FloatField(help_text="Of the running load.")
     standstill = StandstillSerializer()
     breakdown = BreakdownSerializer(source="floor.breakdown", allow_null=True)

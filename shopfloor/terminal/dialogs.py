@@ -25,7 +25,9 @@ from shopfloor.bookings.routine.finishing import digest_of, uncut_loads
 from shopfloor.bookings.routine.scans import next_load
 from shopfloor.engine.explaining.sheets import natural
 from shopfloor.floor.agenda import open_steps, planned_machine, sequence
+from shopfloor.floor.ahead import TripAhead, trips_ahead
 from shopfloor.floor.floor import Floor
+from shopfloor.floor.night import coming_night
 from shopfloor.floor.night.unanswered import unconfirmed_now
 from shopfloor.floor.obstacles import to_start
 from shopfloor.floor.reported import ended_before
@@ -35,8 +37,11 @@ from shopfloor.terminal.cards.instructions import LOAD_WORDS
 from shopfloor.terminal.cards.turns import numbers_in
 from shopfloor.terminal.state import rack
 from shopfloor.terminal.state.differences import news_since
+from shopfloor.terminal.state.pallets import round_the_pallet
 
 MOST_ROWS = 60
+MOST_ON_A_FACE = 12
+MOST_TRIPS = 12
 NEWS_KEPT = timedelta(hours=16)
 
 
@@ -60,6 +65,7 @@ class OperationState(NamedTuple):
     label: str = ""
     obstacle: str = ""
     machine: str = ""  # To start it on.
+    face: str = ""
 
 
 def order_sheet(floor: Floor, number: int) -> Context:
@@ -85,9 +91,8 @@ def step(floor: Floor, operation: OrderOperation, done: int) -> OperationState:
     kind, pallet = NEXT_WORK[load.state], load.pallet or (free.pallet if free else None)
     obstacle = to_clamp(floor, load) if kind == "clamp" else to_start(floor, load) if kind == "start_load" else ""
     machine = floor.label if load.state == Load.State.CLAMPED else ""
-    return OperationState(
-        operation, done, done + len(loads), load, pallet, kind, LOAD_WORDS[kind][1], obstacle, machine
-    )
+    face, label = load.face or (free.name if free else ""), LOAD_WORDS[kind][1]
+    return OperationState(operation, done, done + len(loads), load, pallet, kind, label, obstacle, machine, face)
 
 
 @dataclass(frozen=True)
@@ -102,14 +107,16 @@ class PartAtHand:
 
 def parts_at_hand(orders: QuerySet[Order], most: int) -> list[PartAtHand]:
     """Those on pallets, then those that came off most recently."""
-    loads = Load.objects.filter(order__in=orders).select_related("order", "operation")
+    loads = Load.objects.filter(order__in=orders).select_related("order__item", "operation")
     gone = loads.exclude(scrapped=[], dropped=[])
     lost = {(load.order_id, part) for load in gone for part in (*load.scrapped, *load.dropped)}
     on_pallets = loads.filter(state__in=Load.ON_PALLET).order_by(F("started_at").asc(nulls_last=True), "pallet")
     came_off = loads.filter(state=Load.State.DONE).order_by("-ended_at", "-operation__position")
     parts: dict[tuple[int, int], PartAtHand] = {}
+    # Tombstones hold hundreds of parts. Those that are not cut must not crowd out those that have just come off.
+    faces = sum(len(load.parts[:MOST_ON_A_FACE]) for load in on_pallets if load.face)
     for load in (*on_pallets, *came_off[:most]):
-        if len(parts) >= 2 * most:  # Pallets of small parts. The others are reported by their number.
+        if len(parts) >= 2 * most + faces:  # Pallets of small parts. The others are reported by their number.
             break
         for number in load.parts:
             parts.setdefault((load.order_id, number), PartAtHand(load, number))
@@ -126,7 +133,7 @@ def one_per_operation(loads: Iterable[Load]) -> list[Load]:
 def loads_ahead(cell: Cell) -> list[Load]:
     """All that is still to be cut: what is on pallets, then the plan's order, then what the plan leaves out."""
     places = {step.load_id: place for place, step in enumerate(sequence(cell))}
-    loads = cell.loads.filter(state__in=Load.TO_CUT).select_related("order", "operation")
+    loads = cell.loads.filter(state__in=Load.TO_CUT).select_related("order__item", "operation")
     return sorted(loads, key=lambda load: (load.state == Load.State.WAITING, places.get(load.pk, len(places))))
 
 
@@ -169,9 +176,21 @@ def parts_on(floor: Floor, pallet: int) -> Context:
     return {"parts": [PartAtHand(load, number) for load in own for number in load.parts[:MOST_ROWS]]}
 
 
-def clamp(floor: Floor, pallet: int) -> Context:
-    possible = (load for load in loads_ahead(floor.cell) if not to_clamp(floor, load, pallet))
-    return {"loads": one_per_operation(possible), "pallet": pallet}
+def faces(floor: Floor, number: int) -> Context:
+    if number not in floor.pallets:
+        raise Refused(say("terminal.no_such_pallet", pallet=number))
+    pallet = floor.pallets[number]
+    running = [load for load in pallet.loads if load.state == Load.State.RUNNING]
+    return {"pallet": number, "faces": round_the_pallet(pallet), "running": running, "has_parts": bool(pallet.loads)}
+
+
+def fixtures(floor: Floor) -> Context:
+    return {"faces": [face for pallet in floor.pallets.values() for face in round_the_pallet(pallet)]}
+
+
+def clamp(floor: Floor, pallet: int, face: str = "") -> Context:
+    possible = (load for load in loads_ahead(floor.cell) if not to_clamp(floor, load, pallet, face))
+    return {"loads": one_per_operation(possible), "pallet": pallet, "face": face}
 
 
 def night(floor: Floor) -> Context:
@@ -179,7 +198,16 @@ def night(floor: Floor) -> Context:
     waiting = (load for load in loads_ahead(floor.cell) if load.state in Load.TO_START)
     fit = (load for load in waiting if not load.needs_watching and not load.order.blocked)
     free = (load for load in one_per_operation(fit) if not load.night_until or load.night_until <= now)
-    return {"loads": sorted(free, key=lambda load: -load.operation.minutes)}
+    return {"loads": sorted(free, key=lambda load: -load.operation.minutes), "trips": trips_for_the_night(floor, now)}
+
+
+def trips_for_the_night(floor: Floor, now: datetime) -> list[TripAhead]:
+    """The plan's next trips of tombstones that it has by day, or after the coming night."""
+    coming = coming_night(WorkCalendar.of(floor.cell), now) if floor.has_faces else None
+    if coming is None:
+        return []
+    fit = (trip for trip in trips_ahead(sequence(floor.cell)) if trip.tombstone and not trip.loads.needs_watching)
+    return [trip for trip in fit if not coming.start - trip.length < trip.start < coming.end][:MOST_TRIPS]
 
 
 def morning(floor: Floor, machine: int | None = None) -> Context:
@@ -203,10 +231,12 @@ def resident(floor: Floor, number: int) -> Context:
 
 def choice(floor: Floor, number: int) -> Context:
     starts = sequence(floor.cell)
-    for step in (step for step in starts if step.load_id == number):
-        others = [one for one in floor.machines.able(step.load.operation.machines) if one.number != step.machine]
-        place = [other for other in starts if other.machine == step.machine].index(step) + 1
-        return {"load": step.load, "place": place, "other_machines": others}
+    for trip in (trip for trip in trips_ahead(starts) if any(step.load_id == number for step in trip.steps)):
+        others = [one for one in trip.loads.able_machines if one.number != trip.machine]
+        place = [other for other in starts if other.machine == trip.machine].index(trip.step) + 1
+        marked = any(one.pin is not None or one.night_until or one.not_before or one.avoid_until for one in trip.loads)
+        about = {"trip": trip, "load": trip.load, "whole": trip.is_shared}
+        return {**about, "place": place, "other_machines": others, "is_marked": marked}
     raise Refused(say("terminal.load_not_waiting"))
 
 
@@ -218,10 +248,12 @@ def finish(floor: Floor, number: int, at: datetime | None = None) -> Context:
     return {"order": order, "uncut": uncut, "named": digest_of(uncut)}
 
 
-def set_up(floor: Floor, number: int) -> Context:
+def set_up(floor: Floor, number: int, faces: str = "") -> Context:
+    """With a button for each of the loads on its pallet's other `faces`."""
     load = find_load(floor.cell, number)
     tools = [(code, floor.tools.get(code)) for code in load.operation.tools]
-    return {"load": load, "sheet": sheet_for(load), "tools": tools}
+    others = floor.cell.loads.filter(pk__in=numbers_in(faces)[:MOST_ROWS]).select_related("order__item", "operation")
+    return {"load": load, "sheet": sheet_for(load), "tools": tools, "faces": one_per_operation(others)}
 
 
 def nothing_more(floor: Floor) -> Context:
@@ -231,7 +263,7 @@ def nothing_more(floor: Floor) -> Context:
 DIALOGS: dict[str, Callable[[Floor], Context]] = {
     "machine": machine,
     "tool": tools,
-    "fixture": nothing_more,
+    "fixture": fixtures,
     "extra_tool": lambda floor: {"tools": sorted(floor.tools.keys() - floor.residents.keys(), key=natural)},
     "material": material,
     "program": program,
@@ -246,10 +278,11 @@ DIALOGS: dict[str, Callable[[Floor], Context]] = {
     "away": nothing_more,
 }
 # These are about one pocket, tool, pallet, load or order, whose number ends the address.
-NUMBERED_DIALOGS: dict[str, Callable[[Floor, int], Context]] = {
+NUMBERED_DIALOGS: dict[str, Callable[..., Context]] = {
     "pocket": pocket,
     "resident": resident,
     "clamp": clamp,
+    "faces": faces,
     "choice": choice,
     "reject": choice,
     "finish": finish,
@@ -259,6 +292,7 @@ NUMBERED_DIALOGS: dict[str, Callable[[Floor, int], Context]] = {
     "machine_run": which_load,
     "morning_of": morning,
 }
+FURTHER = {"clamp": "face", "set_up": "faces"}  # What these take from the query as well.
 # Where there are several machines and none is named, these ask first.
 OF_ONE_MACHINE = {
     "machine": "Which machine is down?",
@@ -276,9 +310,8 @@ def show_dialog(request: CellRequest, name: str, number: int | None = None) -> H
     if name in OF_ONE_MACHINE and machines.several and not code:
         asking = {"floor": floor, "question": OF_ONE_MACHINE[name], "address": request.path}
         return render(request, "terminal/dialogs/which_machine.html", asking)
-    context = DIALOGS[name](floor) if number is None else NUMBERED_DIALOGS[name](floor, number)
-    if name == "set_up":
-        context["faces"] = request.cell.loads.filter(pk__in=numbers_in(request.GET.get("faces", ""))[:MOST_ROWS])
+    further = {FURTHER[name]: request.GET.get(FURTHER[name], "")} if name in FURTHER else {}
+    context = DIALOGS[name](floor) if number is None else NUMBERED_DIALOGS[name](floor, number, **further)
     return render(request, f"terminal/dialogs/{name}.html", {"floor": floor, "about": code and floor.label, **context})
 
 

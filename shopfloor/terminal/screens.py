@@ -1,8 +1,8 @@
 """What each screen of the terminal shows."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from datetime import timedelta
+from datetime import datetime, timedelta
+from itertools import accumulate
 
 from django.db.models import Count, Q
 from django.utils import timezone
@@ -10,15 +10,15 @@ from django.utils import timezone
 from planning.calendar import WorkCalendar
 from planning.masterdata.instructions.sheets import sheet_for
 from planning.models import Cell, Load, Order
-from planning.rulebook.transitions.things import Face
 from planning.web.guard import CellRequest
 from shopfloor.bookings.choices import suggestion
+from shopfloor.bookings.disturbances import stops
 from shopfloor.engine.files import plan_from_json
 from shopfloor.floor.agenda import open_steps, run_in_force, sequence
+from shopfloor.floor.ahead import TripAhead, trips_ahead
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import nights
-from shopfloor.floor.night.unanswered import Morning, unconfirmed_now
-from shopfloor.floor.obstacles import to_start
+from shopfloor.floor.night.unanswered import Morning
 from shopfloor.link.magazine import disagreements
 from shopfloor.models import MachineRun, PlanRun, PlanTask
 from shopfloor.terminal.board import Context, asked_machine, person_at, screen, version_of_claims
@@ -26,10 +26,18 @@ from shopfloor.terminal.cards.now import Now
 from shopfloor.terminal.cards.turns import Hand
 from shopfloor.terminal.state.checklist import night_checklist
 from shopfloor.terminal.state.differences import news_since
+from shopfloor.terminal.state.pallets import PalletView
 from shopfloor.terminal.state.rack import rack, seats
 
 NEWS_FOR = timedelta(minutes=30)
 MOST_ROWS = 60
+DECISIONS_OF_A_FACE = (
+    (stops.MADE, "Made"),
+    (stops.RESUME, "Resume"),
+    (stops.CUT_AGAIN, "Cut again"),
+    (stops.NOT_BEGUN, "Not begun"),
+    (stops.SCRAP, "Scrap"),
+)
 
 
 def plan_remarks(cell: Cell) -> Context:
@@ -65,6 +73,7 @@ def now_screen(request: CellRequest) -> Context:
         "now": now,
         "questions": open_questions(now.floor, now.morning),
         "notes": cell.hand_over_notes.filter(read_at=None).reverse(),
+        "decisions": DECISIONS_OF_A_FACE,
         "news": next(iter(news_since(cell, now.time - NEWS_FOR)), None),
     }
     if now.card and now.card.load:
@@ -77,29 +86,53 @@ def now_screen(request: CellRequest) -> Context:
 @screen("sequence")
 def sequence_screen(request: CellRequest) -> Context:
     cell, now = request.cell, timezone.now()
-    starts, changes = sequence(cell, asked_machine(request).number), tool_changes(cell)
-    shown = starts[:MOST_ROWS]
-    unattended = nights(WorkCalendar.of(cell), now, shown[-1].start + shown[-1].load_length) if shown else []
+    trips, changes = trips_ahead(sequence(cell, asked_machine(request).number)), tool_changes(cell)
+    shown = trips[:MOST_ROWS]
+    unattended = nights(WorkCalendar.of(cell), now, shown[-1].start + shown[-1].length) if shown else []
+    sizes = [len(trip.steps) for trip in trips]
+    places = list(accumulate(sizes, initial=1))  # A pin counts loads.
     rows = [
         {
-            "step": step,
-            "changes": changes[step.load_id],
-            "night": any(night.start - step.load_length < step.start < night.end for night in unattended),
+            "trip": trip,
+            "changes": [change for load in trip.loads for change in changes[load.pk]],
+            "night": any(night.start - trip.length < trip.start < night.end for night in unattended),
+            "earlier": places[at - 1] if at else None,
+            "later": places[at] + sizes[at + 1] if at + 1 < len(trips) else None,
+            **marks_of(trip, now),
         }
-        for step in shown
+        for at, trip in enumerate(shown)
     ]
-    return {"rows": rows, "total": len(starts), "time": now, **plan_remarks(cell)}
+    return {"rows": rows, "total": len(trips), "has_faces": any(trip.tombstone for trip in trips), **plan_remarks(cell)}
+
+
+def marks_of(trip: TripAhead, now: datetime) -> Context:
+    """What holds for any of its loads."""
+    loads = trip.loads
+    return {
+        "due": min((load.order.cell_due for load in loads if load.order.cell_due), default=None),
+        "clamped": sum(load.state == Load.State.CLAMPED for load in loads),
+        "rework": any(load.rework for load in loads),
+        "first_run": any(load.first_run for load in loads),
+        "pinned": any(load.pin is not None for load in loads),
+        "for_the_night": any(load.night_until and load.night_until > now for load in loads),
+        "refused": next((load for load in loads if load.not_before and load.not_before > now), None),
+        "avoided": any(load.avoid_until and load.avoid_until > now for load in loads),
+    }
 
 
 @screen("step_by_step")
 def step_by_step_screen(request: CellRequest) -> Context:
     starts = sequence(request.cell, asked_machine(request).number)
-    step = suggestion(starts)
+    step, trips = suggestion(starts), trips_ahead(starts)
+    trip = next((trip for trip in trips if step in trip.steps), None)
+    changes = tool_changes(request.cell) if trip else {}
     return {
         "step": step,
-        "decided": starts[: starts.index(step)] if step else starts,
-        "changes": tool_changes(request.cell)[step.load_id] if step else [],
+        "trip": trip,
+        "decided": trips[: trips.index(trip)] if trip else trips,
+        "changes": [change for load in trip.loads for change in changes[load.pk]] if trip else [],
         "planning": request.cell.plan_runs.filter(status__in=[PlanRun.Status.QUEUED, PlanRun.Status.RUNNING]).exists(),
+        **(marks_of(trip, timezone.now()) if trip else {}),
     }
 
 
@@ -107,32 +140,30 @@ def step_by_step_screen(request: CellRequest) -> Context:
 def night_screen(request: CellRequest) -> Context:
     now = timezone.now()
     chosen = request.cell.loads.filter(state__in=Load.TO_START, night_until__gt=now)
+    loads = list(chosen.select_related("order__item", "operation"))
+    ahead = trips_ahead(sequence(request.cell)) if len(loads) > 1 else []
+    trips = [trip for trip in ahead if len(trip.steps) > 1 and all(load in loads for load in trip.loads)]
     checklists = {one: night_checklist(request.cell, now, one.number) for one in request.cell.machines}
     return {
         "checklist": checklists[asked_machine(request)],
         "checklists": checklists.values(),
-        "chosen": chosen.select_related("order", "operation"),
+        "chosen_trips": trips,
+        "chosen": [load for load in loads if not any(load in trip.loads for trip in trips)],
         **plan_remarks(request.cell),
     }
 
 
 @screen("pallets")
 def pallets_screen(request: CellRequest) -> Context:
-    floor = Floor(request.cell)
+    now = Now(request.cell, timezone.now())
+    floor, morning = now.floor, now.morning
     planned = {step.load_id: step.machine for step in sequence(request.cell)} if floor.machines.several else {}
-    morning = unconfirmed_now(floor)
-    cards = [pallet_card(floor, pallet, planned) for pallet in floor.faces.values()]
-    return {"floor": floor, "cards": cards, "unconfirmed": [entry.load for entry in morning.loads] if morning else []}
-
-
-def pallet_card(floor: Floor, pallet: Face, planned: Mapping[int, int]) -> Context:
-    """A clamped load can start on any free machine that has its tools. That of the plan is offered in any case."""
-    if (load := pallet.load) is None:
-        return {"pallet": pallet}
-    number = load.machine if load.started_at else planned.get(load.pk)
-    free = [own for own in floor.at_each if not own.running] if load.state == Load.State.CLAMPED else []
-    able = [own for own in free if not own.label or own.machine.number == number or not to_start(own, load)]
-    return {"pallet": pallet, "machine": floor.machines.label(number), "free": able}
+    unconfirmed = [entry.load for entry in morning.loads] if morning else []
+    cards = [
+        PalletView(floor, pallet, planned, unconfirmed, bool(pallet.faces[0].name and now.first_on(number)))
+        for number, pallet in floor.pallets.items()
+    ]
+    return {"floor": floor, "cards": cards}
 
 
 @screen("magazine")

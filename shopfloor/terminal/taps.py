@@ -150,9 +150,14 @@ def preview_choice(request: CellRequest, name: str) -> HttpResponse:
 
 @cell_page(post=Right.OPERATE, books=True)
 def confirm_outcomes(request: CellRequest) -> HttpResponse:
-    """The form has a field for each load, named by its id, that says how it ended. Others stay unconfirmed."""
+    """The form has a field for each load, named by its id, that says how it ended. Others stay unconfirmed.
+
+    A face that has no answer of its own goes `with` that for its trip.
+    """
     form = request.POST.dict()
-    outcomes = {load: said for load, said in form.items() if load.isdigit()}
+    outcomes = {
+        load: said or form.get(form.get(f"with-{load}", ""), "") for load, said in form.items() if load.isdigit()
+    }
     named = {"made": "made", "also_running": "running", "stopped": "stopped halfway", "not_run": "not run"}
     data: dict[str, Any] = {name: [load for load in outcomes if outcomes[load] == said] for name, said in named.items()}
     data["cut_on"] = {name[3:]: code for name, code in form.items() if name.startswith("on-")}

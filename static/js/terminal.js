@@ -87,13 +87,13 @@ dialog.addEventListener("click", ({ target }) => {
 // A machine gets no further than the load in which it stops, or still is. What was said or seen of later ones stands.
 dialog.addEventListener("change", ({ target }) => {
   const line = target.closest(".outcomes li");
-  if (!line) return;
+  if (!line || target.closest("details")) return;
   if (target.type === "radio") delete line.dataset.follows;
   else line.dataset.machine = target.selectedOptions[0].dataset.number;
   if ((line.querySelector("input:checked")?.value ?? "made") === "made") return;
   const own = [...dialog.querySelectorAll(`.outcomes [data-machine="${line.dataset.machine}"]`)];
   for (const later of own.slice(own.indexOf(line) + 1)) {
-    if ("follows" in later.dataset) later.querySelector('[value="not run"]').checked = true;
+    if ("follows" in later.dataset) later.querySelector('input[type=radio][value="not run"]').checked = true;
   }
 });
 

@@ -13,8 +13,9 @@ from shopfloor.floor.agenda import from_the_tool_room
 from shopfloor.floor.floor import Floor
 from shopfloor.models import PlanTask
 from shopfloor.terminal.cards.instructions import Fact, Instruction, instruction, pallet_instruction, tool_name
-from shopfloor.terminal.cards.visit import FaceLine, Visit, drawn, faces_to_cut
+from shopfloor.terminal.cards.visit import FaceLine, Visit, faces_to_cut
 from shopfloor.terminal.state.contents import contents
+from shopfloor.terminal.state.pallets import drawn
 
 Kind = PlanTask.Kind
 
@@ -117,7 +118,7 @@ class Card:
     def unlisted(self) -> str:
         """The tasks that the title alone tells."""
         listed = [step for line in (*self.lines, *self.last_lines) for step in line.steps]
-        listed += [step for line in (self.tombstone.lines if self.tombstone else ()) for step in line.steps]
+        listed += [step for line in self.face_lines for step in line.steps]
         return ids_of([step for step in self.steps if step not in listed])
 
     @property
@@ -132,8 +133,12 @@ class Card:
         return self.steps[-1].load if is_about_it and not self.tombstone else None
 
     @property
+    def face_lines(self) -> list[FaceLine]:
+        return self.tombstone.lines if self.tombstone else []
+
+    @property
     def loads_to_set_up(self) -> list[Load]:
-        return [line.load for line in self.tombstone.lines if line.load] if self.tombstone else []
+        return [line.load for line in self.face_lines if line.load]
 
 
 def card(floor: Floor, steps: list[PlanTask], pallet: int | None = None, plan: Sequence[PlanTask] = ()) -> Card:

@@ -13,6 +13,7 @@ from planning.web.pallet_drawing import DrawnFace
 from shopfloor.floor.floor import Floor
 from shopfloor.models import PlanTask
 from shopfloor.terminal.cards.instructions import warnings_of
+from shopfloor.terminal.state.pallets import drawn, round_the_pallet
 
 Kind = PlanTask.Kind
 LOOKED_BACK = 100  # Loads of an order, for the pallet that its parts came off.
@@ -32,16 +33,13 @@ class FaceLine:
     load: Load | None = None  # That goes on it, or is on it for the trip.
 
     @property
+    def texts(self) -> list[str]:
+        return [deed.text for deed in self.deeds]
+
+    @property
     def counts(self) -> range:
         """The parts that it may be filled with."""
         return range(len(self.load.parts) if self.load else 0, 0, -1)
-
-
-def drawn(face: Face) -> DrawnFace:
-    """As it stands."""
-    if face.load is None:
-        return DrawnFace(face.name, "out" if face.out else "empty", "out" if face.out else "empty")
-    return DrawnFace(face.name, face.load.short_name, "made" if face.load.state == Load.State.MACHINED else "loaded")
 
 
 def about(load: Load) -> str:
@@ -63,8 +61,7 @@ class Visit:
 
     @property
     def faces(self) -> list[Face]:
-        own = self.floor.pallets[self.pallet].faces if self.pallet in self.floor.pallets else ()
-        return sorted(own, key=lambda face: in_turn(face.name))
+        return round_the_pallet(self.floor.pallets[self.pallet]) if self.pallet in self.floor.pallets else []
 
     @property
     def drawing(self) -> list[DrawnFace]:

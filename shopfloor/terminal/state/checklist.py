@@ -42,6 +42,7 @@ class Checklist:
     tools: list[Check]
     life: list[Check]
     down_until: datetime | None = None
+    has_faces: bool = False
 
     @property
     def down_all_night(self) -> bool:
@@ -82,6 +83,7 @@ def night_checklist(cell: Cell, now: datetime, machine: int = FIRST_MACHINE) -> 
         tools=sorted(tools, key=lambda check: check.at or night.end),
         life=life_checks(floor, to_start, until_morning),
         down_until=floor.breakdown.end if floor.breakdown else None,
+        has_faces=any(step.face for step in steps),
     )
 
 

@@ -168,6 +168,10 @@ class Spindle:
         return standstill(self.floor, self.calendar, self.starts, self.time)
 
     @property
+    def running_loads(self) -> list[Load]:
+        return list(self.floor.running or ())
+
+    @property
     def is_halted(self) -> bool:
         """A load is booked as running, and the machine reports that it is not cutting."""
         link = self.floor.link
