@@ -11,7 +11,7 @@ from shopfloor.runs.queue import request_plan
 from shopfloor.runs.running import claim, put_in_force
 from shopfloor.runs.snapshot import load_key, snapshot
 from tests.bookings.floor import do, load_of
-from tests.shop import make_released, operation
+from tests.shop import make_released, mount, operation
 
 MINUTE = timedelta(minutes=1)
 
@@ -64,3 +64,17 @@ def cut_times(cell):
 def life(cell):
     left = cell.magazine.get(tool__code="T1").life_left
     return 100 if left is None else left
+
+
+def valves(cell, quantity=12, second=4):
+    """Operation 10 on face A, and 20 on face B. The first parts are through both, and the next through the first."""
+    mount(cell, {1: "AB"})
+    steps = [operation("10", 30, "A", parts_per_load=4), operation("20", 30, "B", parts_per_load=second)]
+    order = make_released(cell, "V", quantity, steps)
+    firsts, seconds = (list(order.loads.filter(operation__code=code)) for code in ("10", "20"))
+    for kind in ("clamp", "start_load", "end_load", "unclamp"):
+        on(firsts[0], kind)
+    clamp_all([firsts[1], seconds[0]])
+    on(firsts[1], "start_load")
+    on(firsts[1], "end_load")
+    return firsts, seconds

@@ -8,12 +8,15 @@ from axe_playwright_python.sync_playwright import Axe
 from django.utils import timezone
 from playwright.sync_api import expect
 
+from benchmarks.tombstone_shop import create_tombstone_shop
 from planning.imports.importing import Mode, offer
 from planning.masterdata.shifts import add_extra_shift, add_holidays
 from shopfloor.demo.history import add_history
 from shopfloor.demo.plant_cell import create_plant_cell
 from shopfloor.demo.tombstone_cell import create_tombstone_cell
+from shopfloor.floor.floor import Floor
 from shopfloor.runs.queue import request_plan
+from tests.bookings.tombstone import on
 from tests.browser.crew import Operator
 from tests.conftest import staffed
 from tests.shop import ZONE, at, plan_now
@@ -63,5 +66,65 @@ def test_no_screen_breaks_a_rule_of_axe_or_spills_sideways(users, clock, open_as
         if path == "terminal/":
             button = page.locator("#card-done").bounding_box()
             faults += [(path, "the big button is out of sight")] if button["y"] + button["height"] > 700 else []
+
+    assert faults == []
+
+
+DIALOGS = "scrap rework night fixture late tool faces/{0} scrap_on/{0} choice/{1}"
+FITS = """() => document.querySelector("#task").getBoundingClientRect().bottom
+    <= document.querySelector("#board").getBoundingClientRect().bottom"""
+
+
+@pytest.mark.long
+def test_no_screen_of_a_tombstone_shop_does_either(users, clock, open_as, shot):
+    clock.move_to(at("2027-01-11 07:00"))
+    cell = staffed(create_tombstone_shop(ZONE), users)
+    type(cell).objects.update(search_seconds=0.1)
+    cell.refresh_from_db()
+    page, axe, faults = open_as("operator", 1280, 800), Axe(), []
+    operator = Operator(page, cell, clock)
+
+    def check(name):
+        violations = axe.run(page, options=AXE).response["violations"]
+        faults.extend((name, one["id"], one["nodes"][0]["html"][:80]) for one in violations)
+        for width, height in ((390, 700), (1280, 800)):
+            page.set_viewport_size({"width": width, "height": height})
+            faults.extend((name, width, text) for text in page.evaluate(SPILLS))
+        shot(page, f"tombstones-{name.replace('/', '-')}")
+
+    def show(time, path=""):
+        request_plan(cell, "Test")
+        operator.look_at(at(time), path)
+
+    clock.move_to(at("2027-01-11 15:50"))
+    for face in Floor(cell).faces.values():
+        if face.fixture.code.endswith("10"):
+            load = cell.loads.filter(operation__fixture=face.fixture.code, state="waiting").first()
+            on(load, "clamp", pallet=face.pallet, face=face.name)
+    show("2027-01-11 15:50")
+    check("start")
+    faults += [] if page.evaluate(FITS) else ["the start does not fit"]
+    for path in ("sequence/", "sequence/step-by-step/", "night/", "pallets/"):
+        page.goto(f"/cells/HMC/terminal/{path}")
+        check(path)
+    for dialog in DIALOGS.format(1, cell.loads.filter(pallet=2).first().pk).split():
+        page.evaluate("url => htmx.ajax('GET', url, '#dialog')", f"/cells/HMC/terminal/dialogs/{dialog}/")
+        check(f"dialog-{dialog}")
+    operator.look_at(at("2027-01-12 07:00"))
+    check("morning")
+    operator.tap("Something went differently")
+    page.locator("#dialog summary").first.click()
+    check("morning-dialog")
+    page.locator("#dialog .outcomes li").filter(has_text="Pallet 3:").get_by_role("radio", name="Stopped").check()
+    page.locator("#dialog li").evaluate_all("lines => lines.forEach(line => { line.scrollIntoView(); look(); })")
+    operator.book("Confirm", "#dialog")
+    show("2027-01-12 07:01")
+    check("stopped")
+    for face in page.locator(".decisions li").all():
+        face.get_by_label("Made").check()
+    operator.book("That is how they stand")
+    show("2027-01-12 07:02", "?station=3")
+    check("visit")
+    faults += [] if page.evaluate(FITS) else ["the visit does not fit"]
 
     assert faults == []

@@ -5,9 +5,9 @@ from playwright.sync_api import expect
 
 from shopfloor.runs.queue import request_plan
 from tests.bookings.floor import states
+from tests.bookings.tombstone import valves
 from tests.browser.crew import SMALLEST_TARGET, Operator
 from tests.shop import at
-from tests.terminal.test_visits import valves
 
 pytestmark = pytest.mark.django_db(transaction=True)
 

@@ -6,6 +6,7 @@ from html import unescape
 from itertools import count
 
 from django.utils import timezone
+from selectolax.lexbor import LexborHTMLParser
 
 from shopfloor.bookings.routine.scans import operation_code, order_code
 from tests.shop import at
@@ -31,6 +32,31 @@ class Terminal:
     def say_yes(self, question, place=0):
         url, values = re.findall(r'hx-post="(.*?)" hx-vals="(.*?)"', question.text)[place]
         return self.post(url, json.loads(unescape(values)))
+
+
+def words(node):
+    return " ".join(node.text().split())
+
+
+def screen(terminal, path=""):
+    reply = terminal.client.get(f"{TERMINAL}{path}")
+    assert reply.status_code == 200
+    return LexborHTMLParser(reply.text)
+
+
+def filled(form):
+    """As a browser sends it."""
+    values = {}
+    for field in form.css("input[type=hidden], input[checked], select"):
+        value = (field.css_first("option") or field).attributes["value"]
+        values.setdefault(field.attributes["name"], []).append(value or "")
+    return values
+
+
+def tap(terminal, form=None, **changed):
+    form = form or screen(terminal).css_first("#card")
+    reply = terminal.post(form.attributes["hx-post"], filled(form) | changed)
+    assert reply.status_code == 200, reply.text
 
 
 def moment(time):

@@ -2,14 +2,13 @@
 
 import pytest
 from django.utils import timezone
-from selectolax.lexbor import LexborHTMLParser
 
 from shopfloor.floor.claims import Person
 from shopfloor.terminal.cards.now import Now
 from tests.bookings.floor import load_of, states, stored_state, undo_last
-from tests.bookings.tombstone import clamp_all, on, plan_trips, three_loads
-from tests.shop import make_released, mount, operation, plan_now
-from tests.terminal.station import TERMINAL, Terminal
+from tests.bookings.tombstone import clamp_all, on, plan_trips, three_loads, valves
+from tests.shop import make_released, operation, plan_now
+from tests.terminal.station import Terminal, filled, screen, tap, words
 
 
 @pytest.fixture
@@ -17,47 +16,8 @@ def terminal(signed_in):
     return Terminal(signed_in("operator"))
 
 
-def words(node):
-    return " ".join(node.text().split())
-
-
-def screen(terminal, path=""):
-    reply = terminal.client.get(f"{TERMINAL}{path}")
-    assert reply.status_code == 200
-    return LexborHTMLParser(reply.text)
-
-
 def deeds(page):
     return [(line.attributes["data-face"], *map(words, line.css("b"))) for line in page.css(".faces li")]
-
-
-def filled(form):
-    """As a browser sends it."""
-    values = {}
-    for field in form.css("input[type=hidden], input[checked], select"):
-        value = (field.css_first("option") or field).attributes["value"]
-        values.setdefault(field.attributes["name"], []).append(value or "")
-    return values
-
-
-def tap(terminal, form=None, **changed):
-    form = form or screen(terminal).css_first("#card")
-    reply = terminal.post(form.attributes["hx-post"], filled(form) | changed)
-    assert reply.status_code == 200, reply.text
-
-
-def valves(cell, quantity=12, second=4):
-    """Operation 10 on face A, and 20 on face B. The first parts are through both, and the next through the first."""
-    mount(cell, {1: "AB"})
-    steps = [operation("10", 30, "A", parts_per_load=4), operation("20", 30, "B", parts_per_load=second)]
-    order = make_released(cell, "V", quantity, steps)
-    firsts, seconds = (list(order.loads.filter(operation__code=code)) for code in ("10", "20"))
-    for kind in ("clamp", "start_load", "end_load", "unclamp"):
-        on(firsts[0], kind)
-    clamp_all([firsts[1], seconds[0]])
-    on(firsts[1], "start_load")
-    on(firsts[1], "end_load")
-    return firsts, seconds
 
 
 def test_a_visit_is_one_card_one_tap_and_one_undo(cell, terminal):

@@ -24,6 +24,14 @@ MOST_JOBS = 600  # Later ones are planned again before anybody gets to them.
 def with_visits_gathered(problem: Problem, plan: Plan) -> Plan:
     if not problem.has_faces:
         return plan
+    retimed = gathered(problem, plan)
+    if faults := validate(problem, retimed):
+        logger.warning("The visits are left as planned, since gathering them breaks %s", faults[0])
+        return plan
+    return retimed
+
+
+def gathered(problem: Problem, plan: Plan) -> Plan:
     timetable, tasks = Timetable(problem), dict(enumerate(plan.tasks))
     order, done = {index: index for index in tasks}, list[Job]()
     for (since, until), jobs in _rounds(timetable, jobs_of(problem, plan, timetable)).items():
@@ -36,11 +44,7 @@ def with_visits_gathered(problem: Problem, plan: Plan) -> Plan:
             tasks[job.number] = replace(task, start=begins, end=begins + (task.end - task.start), operator=operator)
             order[job.number] = place.number
     in_turn = sorted(tasks, key=lambda index: (tasks[index].start, order[index]))
-    gathered = replace(plan, tasks=tuple(tasks[index] for index in in_turn))
-    if faults := validate(problem, gathered):
-        logger.warning("The visits are left as planned, since gathering them breaks %s", faults[0])
-        return plan
-    return gathered
+    return replace(plan, tasks=tuple(tasks[index] for index in in_turn))
 
 
 def _rounds(timetable: Timetable, jobs: list[Job]) -> dict[Stretch, list[Job]]:

@@ -72,7 +72,7 @@ class _Sweep:
         tasks, before = self.plan.tasks, self.tool_tasks
         after = {index for index in before[-TOOL_TASKS_AT_ONCE:] if tasks[index].end <= task.start}
         before.append(job.number)
-        stops = any(one.id == task.machine and one.change_stops_machine for one in self.problem.all_machines)
+        stops = any(one.id == task.machine and one.stops_for_changes for one in self.problem.all_machines)
         later = (trip for trip in self.trips if trip.machine == task.machine and trip.start >= task.end)
         needing = (
             trip for trip in later if stops or any(task.tool in self.loads[key].operation.tools for key in trip.keys)
