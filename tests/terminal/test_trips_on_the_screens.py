@@ -68,7 +68,7 @@ def test_the_nights_checklist_has_a_line_for_each_pallet(cell, loads, clock, api
 
     [check] = api.get(f"{API}/floor/night/").json()["pallets"]
 
-    assert (check["subject"], check["remark"]) == ("Pallet 1", "2 × I-X, 2 × I-Y, 2 × I-Z: clamp faces B, C")
+    assert (check["subject"], check["remark"]) == ("Pallet 1", "for 2 × I-X, 2 × I-Y, 2 × I-Z: clamp faces B, C")
 
 
 def test_the_morning_answers_for_a_pallet_and_for_one_face_apart(cell, loads, clock, terminal):

@@ -106,7 +106,7 @@ def pallet_check(trip: BookedTrip, steps: list[PlanTask]) -> Check:
 def tombstone_check(trip: BookedTrip, clamps: list[PlanTask]) -> Check:
     subject, parts = f"Pallet {clamps[0].pallet if clamps else trip.pallet}", contents(trip)
     if not clamps:
-        return Check(True, subject, parts)
+        return Check(True, subject, say("terminal.carries", parts=parts))
     faces = sorted((clamp.face for clamp in clamps), key=in_turn)
     return Check(
         False, subject, say("terminal.clamp_faces", parts=parts, faces=faces, count=len(faces)), clamps[0].start
