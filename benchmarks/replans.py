@@ -13,8 +13,8 @@ from statistics import mean
 
 from benchmarks.plans import HERE, LONG_LIST, WORKED_EXAMPLE, print_row
 from planning.rulebook.model.loads import expand
-from planning.rulebook.model.problem import PreviousStart
 from planning.rulebook.model.timetable import Timetable
+from planning.rulebook.model.trips import starts_in
 from shopfloor.engine import LoadKey, Plan, Problem, Stop, read_problem, solve, warm_up
 
 MOST_CHANGED, MOST_DEARER = 0.10, 0.02
@@ -58,7 +58,7 @@ def main() -> None:
             continue
         problem = replace(problem, reserve_minutes=options.reserve)
         first, late, timetable = solve(problem, stop=stop), delayed(problem, options.late), Timetable(problem)
-        in_force = tuple(PreviousStart(load.key, load.start, load.machine) for load in first.loads)
+        in_force = starts_in(problem, first)
         again, afresh = (solve(replace(late, previous=known), stop=stop, seed=1) for known in (in_force, ()))
         morning = timetable.time(timetable.next_morning)
         counts = (

@@ -33,6 +33,7 @@ class SheetLoad:
     moved: tuple[str, ...] = ()
     face: str = ""
     trip: PlannedTrip | None = None
+    trip_tools: frozenset[str] = frozenset()  # They are all needed for as long as any of its loads is cut.
 
     @property
     def minutes(self) -> float:
@@ -46,7 +47,7 @@ class SheetTool:
     tool: Tool
     resident: bool  # At the start of the shift.
     night: bool  # Needed in this unattended stretch, or in the one that follows these attended shifts.
-    used: bool  # By a load of this shift.
+    used: bool  # By a trip of this shift.
 
 
 @dataclass(frozen=True)
@@ -144,6 +145,7 @@ def _rows(
                 pallet=face.pallet if face else None,
                 face=face.face if face else "",
                 trip=trips[planned.key],
+                trip_tools=frozenset(tool for key in trips[planned.key].keys for tool in loads[key].operation.tools),
                 moved=tuple(task.tool for task in moves),
             )
             rows[index].append(row)
@@ -180,4 +182,4 @@ def _coming_night(shifts: Sequence[Shift], index: int) -> list[int]:
 
 
 def _tools_of(rows: Iterable[SheetLoad]) -> set[str]:
-    return {tool for row in rows for tool in row.operation.tools}
+    return {tool for row in rows for tool in row.trip_tools}

@@ -93,8 +93,8 @@ POCKET = np.dtype([("holder", np.int32), ("since", np.int32)])  # A vacant one m
 USE = np.dtype([("until", np.int32), ("uncut", np.int32)])
 # `tool` is a copy in a move and a fill. `spot` is a clamp's unit, or the first pocket that a copy covers.
 ENTRY = np.dtype(_fields("kind", "start", "seconds", "load", "tool", "spot", "operator"))
-# `insertions` are moves, and insertions after an eviction.
-TOTALS = np.dtype([*_fields("insertions", "trips"), ("penalties", np.float64)])
+# `insertions` are moves, and insertions after an eviction. `visits` are those of pallets to the station.
+TOTALS = np.dtype([*_fields("insertions", "visits"), ("penalties", np.float64)])
 # A pallet with faces: when it is out of the machine and left alone at the station, and its loads, cut and to be cut.
 PALLET = np.dtype([(name, np.int32) for name in ("ready", "cut", "uncut")])
 CUT = np.dtype(_fields("start", "end"))
@@ -128,7 +128,7 @@ class Rules(NamedTuple):
     seats: int  # The most loads that can be on pallets at once.
     look_back: int  # Loads of one machine. It spans a night.
     # A search may vary these:
-    trip_weight: float = 0.0
+    visit_weight: float = 0.0
     haste: float = 0.0  # For each second until a load ends, and each of its `rounds`.
     balance: float = 1.0  # At 1 the last machine's finish counts for all of them; at 0 each counts with its own.
     due_reserve: int = 0  # So long before its due time, an order begins to cost.

@@ -36,7 +36,7 @@ def _cut(cell: Cell, state: State, load: int, start: int) -> int:
 def _run(cell: Cell, state: State, place: int, last: int, pallet: int, start: int, end: int) -> None:
     lane, awaited = state.lane, -1
     state.spindles[0].free = end
-    state.totals[0].trips += 1
+    state.totals[0].visits += 1
     for each in range(place, last + 1):
         load = load_of(lane[each])
         facts, begun, start = cell.loads[load], start, _cut(cell, state, load, start)
@@ -89,8 +89,8 @@ def least_cost(cell: Cell, state: State) -> float:
         finish = spindle.free + work_left if lane.length else state.ended[cell.machines[machine].running]
         latest, finishes, insertions = max(latest, finish), finishes + finish, insertions + lane.lacking
     length = finishes + rules.balance * (len(cell.machines) * latest - finishes)
-    trips = rules.trip_weight * state.totals[0].trips
-    return (length + rules.idle_weight * idle) / 60 + rules.insertion_weight * insertions + trips
+    visits = rules.visit_weight * state.totals[0].visits
+    return (length + rules.idle_weight * idle) / 60 + rules.insertion_weight * insertions + visits
 
 
 @shared

@@ -35,6 +35,7 @@ def unclamp(cell: Cell, state: State, load: int) -> int:
         if state.ended[load] == NOT_YET:
             return NEVER
         if cell.loads[load].on_faces:
+            state.totals[0].visits += 1  # It will come again to be loaded.
             return _empty(cell, state, state.pallet_of[load])
         end = book(cell, state, UNCLAMP, state.ended[load], load, -1)
         if end >= NEVER:
@@ -110,10 +111,23 @@ def _choose_face(cell: Cell, state: State, sequence: Items, place: int, last: in
     return chosen
 
 
+@shared
+def _make_ready(cell: Cell, state: State, sequence: Items, place: int, last: int, pallet: int) -> int:
+    """Fetches the trip's parts from other pallets and then empties its own, so that its visit can be in one piece."""
+    is_loaded = True
+    for each in range(place, last + 1):
+        facts = cell.loads[load_of(sequence[each])]
+        is_loaded &= facts.clamped != 0
+        for index in range(facts.first_predecessor, facts.end_predecessor):
+            if state.pallet_of[cell.predecessors[index]] != pallet:
+                unclamp(cell, state, cell.predecessors[index])
+    return state.pallets[pallet].ready if is_loaded else _empty(cell, state, pallet)
+
+
 @inner
 def clamp(cell: Cell, state: State, sequence: Items, place: int, last: int, pallet: int) -> int:
     """When the trip's loads are all on its pallet, one after the other; NEVER or more if they cannot be."""
-    ready = state.pallets[pallet].ready if pallet != NO_PALLET else 0
+    ready = _make_ready(cell, state, sequence, place, last, pallet) if pallet != NO_PALLET else 0
     for each in range(place, last + 1):
         load = load_of(sequence[each])
         facts = cell.loads[load]
@@ -128,7 +142,6 @@ def clamp(cell: Cell, state: State, sequence: Items, place: int, last: int, pall
                 if pallet == NO_PALLET:
                     unit = _choose_set_up(cell, state, sequence, each, ready)
                 else:
-                    ready = max(ready, _empty(cell, state, pallet))
                     unit = _choose_face(cell, state, sequence, each, last, pallet)
                 seconds += 0 if stands(cell, state, unit, load) else facts.setup_seconds
                 state.set_up_for[unit], spot = load, unit - cell.pools[facts.claims[FIXTURE]]

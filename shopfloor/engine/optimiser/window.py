@@ -28,10 +28,11 @@ POLISH_ROUNDS, POLISH_HOT, POLISH_COLD = 3, 0.1, 0.03
 # The rounds take turns to think insertions cheaper than they are, and so find nights bought with tool changes.
 DISCOUNTS = (1, 0.4, 0.2)
 # With faces the cost is flat: a half-empty trip costs nothing, until the last load of its lot misses a night. So each
-# trip is charged this part of a load. Fresh rounds also charge each minute until a load that others follow has ended.
-TRIP, HASTE = 0.08, 0.015
+# visit to the station is charged this part of a load. Fresh rounds also charge each minute until a load ends that
+# others follow.
+VISIT, HASTE = 0.08, 0.015
 FULL_PALLETS_COOLER = 0.8  # The power of a pallet's faces by which the temperatures fall.
-TIDYING_SHARE, TIE = 0.06, 0.002  # At last trips are charged just so much that they break ties.
+TIDYING_SHARE, TIE = 0.06, 0.002  # At last visits are charged just so much that they break ties.
 
 
 class Window:
@@ -61,7 +62,7 @@ class Window:
         best = (self.polish if polish else self.search)(starts, budget, moves - tidying)
         if min(tidying, budget.moves_left) < 1:
             return best
-        cell = self.cell._replace(rules=self.cell.rules._replace(trip_weight=TIE))
+        cell = self.cell._replace(rules=self.cell.rules._replace(visit_weight=TIE))
         landscape = Landscape(
             burst, lambda: new_draft(cell, self._state(), self.first, self.end), [best], TIE / 3, TIE / 10
         )
@@ -111,7 +112,7 @@ class Window:
     def _guided(self, haste: float) -> Rules:
         if not self.has_faces:
             return self.cell.rules
-        return self.cell.rules._replace(trip_weight=TRIP * float(self.usual_loss), haste=haste / 60)
+        return self.cell.rules._replace(visit_weight=VISIT * float(self.usual_loss), haste=haste / 60)
 
     def _landscape(
         self, starts: list[Items], discount: float, hot: float, cold: float, haste: float = 0
@@ -129,13 +130,13 @@ class Window:
         )
 
     def _elite(self, sequences: list[Items]) -> list[Items]:
-        """The cheapest few. Of those with one cost, mostly variants of one plan, the first with fewest trips."""
+        """The cheapest few. Of those with one cost, mostly variants of one plan, the first with fewest visits."""
         by_cost: dict[float, tuple[int, Items]] = {}
         for items in sequences:
             unfit, cost = decode_part(self.cell, state := self._state(), items, self.first, self.end)
-            cost, trips = (round(cost, 4), int(state.totals["trips"][0])) if unfit == ALL_TIMED else (inf, 0)
-            if cost not in by_cost or trips < by_cost[cost][0]:
-                by_cost[cost] = trips, items
+            cost, visits = (round(cost, 4), int(state.totals["visits"][0])) if unfit == ALL_TIMED else (inf, 0)
+            if cost not in by_cost or visits < by_cost[cost][0]:
+                by_cost[cost] = visits, items
         return [by_cost[cost][1] for cost in sorted(by_cost)[:ELITE]]
 
     def _note_best(self, items: Items, budget: Budget) -> None:
