@@ -1,10 +1,10 @@
 """The tool/operation matrix of one shift, laid out for the screen and for paper."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from planning.rulebook.model.plan import TaskKind
-from shopfloor.engine.explaining.sheets import SheetTool, ShiftSheet, natural
+from shopfloor.engine.explaining.sheets import SheetTool, ShiftSheet
 from shopfloor.office.plans.labels import tool_places, with_pockets
 from shopfloor.office.plans.trips import ShownCut, ShownPlan, ShownTrip
 
@@ -51,15 +51,6 @@ def changes_in(shown: ShownPlan, sheet: ShiftSheet) -> list[MagazineWork]:
         else:
             row.serviced.append(with_pockets(task.tool, before) + (f" to {task.pocket}" if task.pocket else ""))
     return [row for row in rows.values() if row.inserted or row.serviced]
-
-
-def all_columns(shown: ShownPlan, sheet: ShiftSheet) -> list[SheetTool]:
-    """A trip also needs the tools of its faces that another shift cuts."""
-    columns = {column.tool.id: column for column in sheet.tools}
-    tools = next(machine.tools for machine in shown.problem.all_machines if machine.id == sheet.machine)
-    for tool in {tool for trip in shown.trips_on(sheet) for tool in trip.tools} & tools.keys():
-        columns[tool] = replace(columns.get(tool) or SheetTool(tools[tool], False, False, True), used=True)
-    return [columns[tool] for tool in sorted(columns, key=natural)]
 
 
 def folded(columns: list[SheetTool]) -> list[SheetTool]:

@@ -23,7 +23,7 @@ from shopfloor.models import PlanRun
 from shopfloor.office.plans import overview
 from shopfloor.office.plans.gantt import Gantt
 from shopfloor.office.plans.labels import shift_names
-from shopfloor.office.plans.matrix import all_columns, changes_in, folded, matrix, printed_blocks
+from shopfloor.office.plans.matrix import changes_in, folded, matrix, printed_blocks
 from shopfloor.office.plans.timeline import one_list, timeline
 from shopfloor.office.plans.trips import ShownPlan
 from shopfloor.runs.current import plan_in_force
@@ -91,7 +91,7 @@ def plan_matrix(request: CellRequest) -> HttpResponse:
     sheets = machines.get(request.GET.get("machine", "")) or next(iter(machines.values()))
     sheet, unfolded = chosen_sheet(request, sheets), "all" in request.GET
     shown = ShownPlan.of(run)
-    tools = all_columns(shown, sheet)
+    tools = list(sheet.tools)
     columns = tools if unfolded else folded(tools)
     return show(
         request,
