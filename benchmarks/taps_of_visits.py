@@ -76,11 +76,11 @@ class Operator:
         self.wait_until(timezone.now())
 
     def do_the_next_thing(self, end: datetime) -> None:
-        page, now = self.look(), Now(self.cell, timezone.now())
+        now = Now(self.cell, timezone.now())
         if now.morning:
             begun = (one.trip for one in now.morning.trips if one.expected != "not run" and not one.trip.started_at)
             self.tally.visits_before += [self.visited.pop(trip.pallet, 0) for trip in begun]
-            return self.tap("Mornings", page.css("#task form")[0])
+            return self.tap("Mornings", self.look().css("#task form")[0])
         ends = now.floor.running.running_until if now.floor.running else end
         due = min(
             now.card.steps[0].start if now.card else now.time + POLL, max(ends, now.time + timedelta(minutes=1)), end
@@ -90,6 +90,7 @@ class Operator:
         assert now.card
         if now.card.steps[0].kind == "end_load" and ends > now.time:
             return self.wait_until(min(ends, end))
+        page = self.look()
         others = page.css("#early [hx-get]") if now.card.steps[0].kind in ("clamp", "unclamp") else []
         if others and self.chance.random() < self.habits.out_of_turn:
             page = self.look("?" + (self.chance.choice(others).attributes["hx-get"] or "").partition("?")[2])

@@ -19,6 +19,7 @@ from shopfloor.bookings.routine.scans import scan
 LARGEST_ID = 2**53
 YEAR_MINUTES = 365 * 24 * 60
 MOST_TASKS = 200
+MOST_OF_A_NIGHT = 1000  # Loads.
 LONGEST_ABSENCE = 90  # Minutes. From two hours on, plans would take it for a night.
 
 
@@ -121,15 +122,21 @@ class FinishOrder(serializers.Serializer):
 
 
 class ConfirmNight(WithReason):
-    made = serializers.ListField(child=row_id(), required=False, max_length=100)
+    made = serializers.ListField(child=row_id(), required=False, max_length=MOST_OF_A_NIGHT)
     running = row_id(required=False, allow_null=True)
-    also_running = serializers.ListField(child=row_id(), required=False, max_length=100)
-    stopped = serializers.ListField(child=row_id(), required=False, max_length=100)
+    also_running = serializers.ListField(child=row_id(), required=False, max_length=MOST_OF_A_NIGHT)
+    stopped = serializers.ListField(child=row_id(), required=False, max_length=MOST_OF_A_NIGHT)
     not_run = serializers.ListField(
-        child=row_id(), required=False, max_length=100, help_text="With it, loads that no list names stay unconfirmed."
+        child=row_id(),
+        required=False,
+        max_length=MOST_OF_A_NIGHT,
+        help_text="With it, loads that no list names stay unconfirmed.",
     )
     preset = serializers.ListField(
-        child=row_id(), required=False, max_length=100, help_text="Refuse if one of these has come into doubt."
+        child=row_id(),
+        required=False,
+        max_length=MOST_OF_A_NIGHT,
+        help_text="Refuse if one of these has come into doubt.",
     )
     cut_on = serializers.DictField(
         child=code(), required=False, help_text="By a load's id, its machine, where that was not the one listed."

@@ -77,7 +77,7 @@ def trips_ahead(steps: Iterable[PlanTask]) -> list[TripAhead]:
 
 
 def going_as_they_are(cell: Cell) -> set[int]:
-    """The pallets that wait for a trip for which somebody has left a face empty. Nothing more goes on them."""
+    """The pallets that wait for a trip for which somebody has left a face empty. Clamping more takes that back."""
     clamped = cell.loads.filter(state=Load.State.CLAMPED).exclude(face="").values_list("pallet", "clamped_at")
     waiting = [(pallet, at) for pallet, at in clamped if pallet and at]
     if not waiting:
@@ -87,7 +87,10 @@ def going_as_they_are(cell: Cell) -> set[int]:
     left, started = (
         dict(words.filter(kind=kind).annotate(Max("at"))) for kind in (Booking.Kind.LEAVE_EMPTY, Kind.START_LOAD)
     )
-    return {at for at, _ in waiting if at in left and (at not in started or started[at] < left[at])}
+    closed = {
+        pallet for pallet, _ in waiting if pallet in left and (pallet not in started or started[pallet] < left[pallet])
+    }
+    return closed - {pallet for pallet, at in waiting if pallet in closed and at > left[pallet]}
 
 
 def without_faces_left_empty(cell: Cell, steps: Iterable[PlanTask]) -> list[PlanTask]:

@@ -3,11 +3,12 @@
 import pytest
 from django.utils import timezone
 
+from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.claims import Person
 from shopfloor.terminal.cards.now import Now
-from tests.bookings.floor import load_of, states, stored_state, undo_last
+from tests.bookings.floor import do, load_of, states, stored_state, undo_last
 from tests.bookings.tombstone import clamp_all, on, plan_trips, three_loads, valves
-from tests.shop import make_released, operation, plan_now
+from tests.shop import at, make_released, operation, plan_now
 from tests.terminal.station import Terminal, filled, screen, tap, words
 
 
@@ -68,6 +69,19 @@ def test_a_face_that_is_left_empty_is_not_asked_for_again_by_any_plan(tombstones
 
     assert states(loads) == ["waiting", "clamped", "clamped"]
     assert Now(tombstones, timezone.now()).task.title == "Start pallet 1"
+
+
+def test_clamping_on_a_pallet_later_takes_back_that_it_goes_as_it_is(tombstones, terminal, clock):
+    loads = three_loads(tombstones)
+    plan_trips(tombstones, (1, loads))
+    clamps = [one.pk for one in open_steps(tombstones).filter(kind="clamp")]
+    do(tombstones, "task", tasks=clamps, quantities={loads[0].pk: 0, loads[1].pk: 0})
+    assert Now(tombstones, timezone.now()).card.title == "Start pallet 1"
+
+    clock.move_to(at("2027-01-11 08:05"))
+    on(loads[0], "clamp", pallet=1, face="A")
+
+    assert [face for face, *_ in deeds(screen(terminal))] == ["B"]
 
 
 def test_a_pallet_cannot_be_left_with_nothing_to_cut(tombstones, terminal):

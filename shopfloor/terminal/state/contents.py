@@ -13,5 +13,6 @@ def contents(loads: Iterable[Load]) -> str:
     for load in loads:
         counts[str(load.order.item)] += len(load.parts)
     return say(
-        "terminal.holds", parts=[say("transitions.so_many", count=count, item=at) for at, count in sorted(counts.items())]
+        "terminal.holds",
+        parts=[say("transitions.so_many", count=count, item=at) for at, count in sorted(counts.items())],
     )
