@@ -157,7 +157,7 @@ class Visit:
             if not parts.isdisjoint(own):
                 parts, code = parts.difference(own), came_from
                 pallets.add(pallet)
-        others = sorted(pallets - {None, self.pallet})
+        others = sorted(pallet for pallet in pallets if pallet and pallet != self.pallet)
         where = f" on pallet {' and '.join(map(str, others))}" if others and len(others) == len(pallets) else ""
         return f"from op {code}{where}"
 
