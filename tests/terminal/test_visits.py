@@ -75,7 +75,7 @@ def test_clamping_on_a_pallet_later_takes_back_that_it_goes_as_it_is(tombstones,
     loads = three_loads(tombstones)
     plan_trips(tombstones, (1, loads))
     clamps = [one.pk for one in open_steps(tombstones).filter(kind="clamp")]
-    do(tombstones, "task", tasks=clamps, quantities={loads[0].pk: 0, loads[1].pk: 0})
+    do(tombstones, "task", tasks=clamps, quantities={str(load.pk): 0 for load in loads[:2]})
     assert Now(tombstones, timezone.now()).card.title == "Start pallet 1"
 
     clock.move_to(at("2027-01-11 08:05"))
