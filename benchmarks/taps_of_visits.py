@@ -114,7 +114,7 @@ class Operator:
             self.tally.visits_before.append(self.visited.pop(steps[-1].pallet, 0))
 
 
-OPERATORS = (Habits("As planned"), Habits("Half as slow again", 1.5), Habits("Slow, and out of turn", 1.5, 0.4))
+OPERATORS = (Habits("As planned"), Habits("Slow", 1.5), Habits("Slow, and out of turn", 1.5, 0.4))
 TAPS = ("Visits", "Ends and starts", "Tools", "Mornings", "To fetch another card")
 
 

@@ -6,7 +6,7 @@ from django.utils import timezone
 from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.claims import Person
 from shopfloor.terminal.cards.now import Now
-from tests.bookings.floor import do, load_of, states, stored_state, undo_last
+from tests.bookings.floor import API, do, load_of, states, stored_state, undo_last
 from tests.bookings.tombstone import clamp_all, on, plan_trips, three_loads, valves
 from tests.shop import at, make_released, operation, plan_now
 from tests.terminal.station import Terminal, filled, screen, tap, words
@@ -36,6 +36,15 @@ def test_a_visit_is_one_card_one_tap_and_one_undo(cell, terminal):
     assert states([*firsts, *seconds]) == ["done", "done", "running", "done", "running", "waiting"]
     undo_last(cell)
     assert stored_state(cell) == before
+
+
+def test_the_api_has_the_cards_lines(cell, api):
+    firsts, _ = valves(cell)
+    plan_now(cell, "due-date")
+
+    faces = api.get(f"{API}/floor/").json()["card"]["faces"]
+
+    assert faces[1] == {"face": "A", "deeds": ["Clamp 4 × I-V, raw"], "load": firsts[2].pk}
 
 
 def test_parts_that_do_not_all_move_over_are_put_aside(cell, terminal):
