@@ -128,13 +128,13 @@ def _cut_since_its_start(load: Cut, run: MachineRun) -> timedelta:
     return min(run.cut, since) if load.stopped_at or since < BRIEF else run.cut
 
 
-def seems_through(link: MachineLink, load: Cut, runs: Sequence[MachineRun]) -> bool:
+def seems_through(link: MachineLink, trip: BookedTrip, runs: Sequence[MachineRun]) -> bool:
     """Where the control says when a program has completed, nothing else counts as that."""
     if not runs or runs[-1].end is None:
         return False
-    if isinstance(load, BookedTrip) and load.lead.face:
-        return stay_of(link, load, runs).seems_through
-    share = time_spent(load, runs) / load.length_on(link.machine)
+    if trip.lead.face:
+        return stay_of(link, trip, runs).seems_through
+    share = time_spent(trip, runs) / trip.length_on(link.machine)
     return share >= LEAST_IF_NAMED if runs[-1].completed else share >= NEARLY_ALL and not link.says_completed
 
 

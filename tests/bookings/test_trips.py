@@ -243,8 +243,8 @@ def test_the_trip_goes_on_when_one_face_is_scrapped(cell, running, clock):
 def test_a_stopped_trip_is_decided_face_by_face(cell, running, clock, api):
     clock.move_to(at("2027-01-11 09:00"))
     do(cell, "tool-broken", tool="T2")
-    assert [(load.state, load.minutes_left) for load in Floor(cell).stopped] == [
-        ("clamped", left) for left in (1, 30, 90)
+    assert [(load.state, round(load.minutes_left)) for load in Floor(cell).stopped] == [
+        ("clamped", left) for left in (0, 30, 90)
     ]
     before = stored_state(cell)
 
@@ -264,9 +264,28 @@ def test_a_delay_holds_up_the_whole_trip(cell, running, name):
     assert {load.running_until for load in cell.loads.all()} == {at("2027-01-11 11:20")}
 
 
-def test_a_trip_that_is_broken_off_is_cut_again_whole(cell, running):
+@pytest.mark.parametrize(("time", "left"), [("08:00", 90), ("08:30", 90), ("08:31", 80), ("12:00", 70)])
+def test_a_trip_that_is_broken_off_is_cut_again_whole_and_has_worn_for_what_it_began(cell, running, clock, time, left):
+    clock.move_to(at(f"2027-01-11 {time}"))
     do(cell, "interrupt", load=running[2].pk)
-    assert (states(running), Floor(cell).running) == (["clamped"] * 3, None)
+    assert (states(running), Floor(cell).running, life(cell)) == (["clamped"] * 3, None, left)
+
+
+def test_faces_that_were_made_share_the_time_in_whatever_order_that_is_said(cell, running, clock):
+    clock.move_to(at("2027-01-11 09:00"))
+    do(cell, "tool-broken", tool="T2")
+    for load in (running[1], running[0]):
+        do(cell, "stopped-load", load=load.pk, decision="made")
+    assert cut_times(cell) == [("X", "08:00", "08:30"), ("Y", "08:30", "09:00")]
+
+
+def test_a_trip_that_is_resumed_past_its_first_face_ends_in_time(cell, running, clock):
+    clock.move_to(at("2027-01-11 09:00"))
+    do(cell, "tool-broken", tool="T2")
+    assert len(plan_now(cell).plan.loads) == 3
+    do(cell, "put-tool", tool="T2")
+    on(running[0], "start_load")
+    assert Floor(cell).running.running_until.replace(second=0, microsecond=0) == at("2027-01-11 11:00")
 
 
 def test_finishing_one_order_takes_no_other_face_for_made(cell, running):

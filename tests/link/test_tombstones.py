@@ -234,6 +234,40 @@ def test_after_an_alarm_the_pallet_is_given_up(cell, machine, alarmed, api):
     assert left == {"Y": None, "Z": 50}
 
 
+@pytest.mark.parametrize("has_gone_on", [False, True])
+def test_cut_again_keeps_the_wear_of_the_faces_that_the_control_began(cell, machine, alarmed, has_gone_on):
+    if has_gone_on:
+        machine.agent.condition("Normal")
+        next_pallet(cell, machine)
+    do(cell, "interrupt", load=alarmed[1].pk)
+    assert (states(alarmed), life(cell)) == (["machined", "clamped", "clamped"], 80)
+
+
+def test_a_stopped_trip_has_its_faces_in_the_order_of_the_control(cell, machine, faces):
+    x, y, z = faces(OWN)
+    for program in ("O1003", "O1001"):
+        machine.cut(90 if program == "O1003" else 10, program, 1, until="READY")
+    do(cell, "tool-broken", tool="T2")
+    do(cell, "stopped-load", load=x.pk, decision="cut-again", others={y.pk: "not-begun", z.pk: "made"})
+    assert cut_times(cell) == [("Z", "08:00", "09:30")]
+
+
+def test_an_end_that_is_tapped_gives_each_face_the_time_of_its_own_run(cell, machine, faces):
+    loads = faces(OWN)
+    for program, minutes in (("O1002", 66), ("O1003", 84), ("O1001", 30)):
+        machine.cut(minutes, program, 1, until="READY")
+    on(loads[0], "end_load", anyway=True)
+    assert cut_times(cell) == [("Y", "08:00", "09:06"), ("Z", "09:06", "10:30"), ("X", "10:30", "11:00")]
+
+
+@pytest.mark.parametrize("programs", [OWN, NONE])
+def test_one_completed_face_does_not_finish_the_order_of_another(cell, machine, faces, programs):
+    faces(programs)
+    cut(machine, "O1003", pause=1)
+    with pytest.raises(Refused, match="not known to be cut"):
+        do(cell, "finish-order", order="Y")
+
+
 def test_finished_is_not_said_of_a_face_that_was_not_begun(cell, machine, alarmed, signed_in):
     assert f"Is {alarmed[2].name} finished?" in signed_in("operator").get("/cells/C1/terminal/").text
     answer(cell, "load")

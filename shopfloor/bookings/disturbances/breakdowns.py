@@ -9,7 +9,8 @@ from planning.rulebook.transitions.obstacles import to_take_off, unless_state
 from planning.rulebook.transitions.things import face_of, place_name
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
-from shopfloor.bookings.steps.machine import note_trip, pass_over
+from shopfloor.bookings.steps.machine import note_trip, pass_over, wear_tools
+from shopfloor.bookings.steps.times import faces_not_reached
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import refuse_if, unless_begun
 from shopfloor.floor.trips import BookedTrip, trip_of
@@ -74,10 +75,16 @@ def running_late(entry: Entry, load: int, minutes: int, reason: str = "") -> Non
 
 
 def interrupt(entry: Entry, load: int, reason: str = "") -> None:
-    """Break off the running load's trip. All of it stays on its pallet, to be cut again from the start."""
+    """Break off the running load's trip. All of it stays on its pallet, to be cut again from the start.
+
+    The faces that it had not come to have worn no tool.
+    """
     running = find_load(entry.cell, load)
     refuse_if(unless_begun(running))
-    break_off(entry, trip_of(running), reason)
+    trip = trip_of(running)
+    if untouched := faces_not_reached(Floor(entry.cell, trip.machine), trip, entry.now):
+        wear_tools(entry, untouched, -1)
+    break_off(entry, trip, reason)
 
 
 def break_off(entry: Entry, trip: BookedTrip, reason: str = "") -> None:

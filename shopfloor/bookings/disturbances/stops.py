@@ -14,9 +14,8 @@ from shopfloor.bookings.lookup import find_load
 from shopfloor.bookings.steps.machine import LEAST_LEFT, finish_cuts, note_trip, wear_tools
 from shopfloor.bookings.steps.pins import leave_sequence, put_first
 from shopfloor.bookings.steps.progress import sentences
-from shopfloor.bookings.steps.times import minutes_left
+from shopfloor.bookings.steps.times import minutes_left, reckoned_to_go, reported_to_go
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.reported import stopped_after
 from shopfloor.floor.trips import BookedTrip
 from shopfloor.models import Booking
 
@@ -31,18 +30,18 @@ def stop_trip(entry: Entry, trip: BookedTrip, cause: str, is_next: bool, to_go: 
     since a program may take each tool round all faces.
     """
     floor, at = Floor(entry.cell, trip.machine), entry.now
-    if to_go is None and (spent := stopped_after(floor, at)) is not None:
-        to_go = trip.length - spent
     if to_go is None:
-        to_go = trip.running_until - (floor.breakdown.end if floor.breakdown else at)
+        to_go = reported_to_go(floor, trip, at)
+    if to_go is None:
+        to_go = reckoned_to_go(floor, trip, at)
     else:
         at = min(at, trip.running_until - to_go)
     left = min(max(LEAST_LEFT, round(to_go.total_seconds() / 60)), trip.length.total_seconds() / 60)
     note_trip(entry, Kind.STOP_LOAD, "bookings.stopped", trip, floor.where, (), at)
     wear_tools(entry, trip, -1)  # Its next start charges the whole wear again, as plans do.
     since, minutes = trip.started_at or at, minutes_left(trip, left)
-    for load in trip:
-        since = at if load == trip.loads[-1] else min(at, since + load.length)
+    for place, load in enumerate(minutes, 1):
+        since = at if place == len(trip) else min(at, since + load.length)
         stopped = {"stopped_at": since, "minutes_left": minutes[load], "stopped_by": cause}
         entry.update(load, state=Load.State.CLAMPED, started_at=None, expected_end=None, **stopped)
     if is_next:
@@ -57,7 +56,7 @@ def stopped_load(entry: Entry, load: int, decision: str, others: Mapping[str, st
     """
     decisions = {find_load(entry.cell, int(pk)): said for pk, said in {**(others or {}), str(load): decision}.items()}
     pallet, told = next(one.pallet for one in decisions if one.pk == load), []
-    for stopped in sorted(decisions, key=lambda one: one.turn):
+    for stopped in sorted(decisions, key=lambda one: (one.stopped_at or entry.now, one.turn)):
         if stopped.state != Load.State.CLAMPED or stopped.minutes_left is None:
             raise Refused(say("bookings.not_stopped", load=stopped.name), "not_stopped")
         if stopped.pallet != pallet:
@@ -91,9 +90,11 @@ def _decide(entry: Entry, stopped: Load, decision: str) -> None:
 def _was_made(entry: Entry, load: Load) -> None:
     """In the time up to its stop that no other load has."""
     until = load.stopped_at or entry.now
-    before = entry.cell.loads.filter(machine=load.machine, ended_at__lte=until).aggregate(last=Max("ended_at"))["last"]
+    own = entry.cell.loads.filter(machine=load.machine)
+    ended = own.filter(ended_at__lte=until).aggregate(last=Max("ended_at"))["last"]
+    undecided = own.filter(state=Load.State.CLAMPED, stopped_at__lt=until).aggregate(last=Max("stopped_at"))["last"]
     start = load.bookings.filter(kind=Kind.START_LOAD, undone_at=None).values_list("at", flat=True).first()
-    since = max(filter(None, (until - timedelta(minutes=load.minutes_on(load.machine)), before, start)))
+    since = max(filter(None, (until - timedelta(minutes=load.minutes_on(load.machine)), ended, undecided, start)))
     leave_sequence(entry, load)
     entry.update(load, **NOT_STOPPED)
     finish_cuts(entry, {load: (min(since, until), until)}, Floor(entry.cell, load.machine).where)

@@ -1,18 +1,19 @@
 """When trips and their faces were cut, where that was not booked as it happened."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.db.models import Max, Q
 
 from planning.models import Load
 from shopfloor.bookings.entry import Entry
+from shopfloor.engine.checks.consistency import SHORTEST_LOAD
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.reported import runs_of, stay_of
+from shopfloor.floor.reported import runs_of, stay_of, stopped_after, time_spent
 from shopfloor.floor.trips import BookedTrip, Span, trip_that_cut
 from shopfloor.models import Booking
+from shopfloor.mtconnect.control import Ending
 
 Kind = Booking.Kind
-LEAST_OF_A_FACE = 1.0  # Minutes, of a face that a stopped trip should have got past.
 
 
 def trips_after(entry: Entry, trip: BookedTrip, machine: int, moment: datetime) -> list[BookedTrip]:
@@ -59,11 +60,38 @@ def faces_as_seen(floor: Floor, trip: BookedTrip, end: datetime) -> dict[Load, S
     return stay_of(floor.link, trip, runs_of(trip)).spans(trip.started_at, end)
 
 
+def reported_to_go(floor: Floor, trip: BookedTrip, now: datetime) -> timedelta | None:
+    """Where its machine reports that it has stopped short."""
+    if trip.is_set_aside:
+        runs = runs_of(trip)
+        return trip.length - time_spent(trip, runs) if runs and runs[-1].ending == Ending.STOPPED else None
+    spent = stopped_after(floor, now)
+    return None if spent is None else trip.length - spent
+
+
+def reckoned_to_go(floor: Floor, trip: BookedTrip, now: datetime) -> timedelta:
+    """By the clock, which stands while its machine is down."""
+    return trip.running_until - (floor.breakdown.end if floor.breakdown else now)
+
+
 def minutes_left(trip: BookedTrip, of_all: float) -> dict[Load, float]:
-    """Of each load, where they are cut in turn. Those that a linked machine has begun were first."""
+    """Of each load, in the order of their cuts. Those that a linked machine has begun were first.
+
+    One that the trip should have got past keeps a moment, since nobody has said yet that it is made.
+    """
     left, begun = {}, [run.load_id for run in runs_of(trip)] if len(trip) > 1 else []
-    trip = BookedTrip(tuple(sorted(trip, key=lambda load: begun.index(load.pk) if load.pk in begun else len(begun))))
-    for load in reversed(trip.loads):
-        own = of_all if load == trip.lead else min(of_all, load.length.total_seconds() / 60)
-        left[load], of_all = own if own > 0 else LEAST_OF_A_FACE, of_all - own
-    return left
+    in_turn = sorted(trip, key=lambda load: begun.index(load.pk) if load.pk in begun else len(begun))
+    for load in reversed(in_turn):
+        own = of_all if load == in_turn[0] else min(of_all, load.length.total_seconds() / 60)
+        left[load], of_all = max(own, SHORTEST_LOAD), of_all - own
+    return {load: left[load] for load in in_turn}
+
+
+def faces_not_reached(floor: Floor, trip: BookedTrip, now: datetime) -> BookedTrip:
+    """Of a trip that has begun, and is broken off now."""
+    if len(trip) == 1:
+        return trip.only([])
+    to_go = reported_to_go(floor, trip, now)
+    to_go = reckoned_to_go(floor, trip, now) if to_go is None else to_go
+    _, *later = minutes_left(trip, to_go.total_seconds() / 60).items()
+    return trip.only(load for load, left in later if left > load.minutes - SHORTEST_LOAD)
