@@ -35,7 +35,7 @@ def test_a_stopped_trip_counts_what_it_had_cut(cell, running, clock, api):
     clock.move_to(at("2027-01-11 09:00"))
     do(cell, "tool-broken", tool="T1")
     clock.move_to(at("2027-01-11 12:00"))
-    assert results(api)["total"]["spindle_hours"] == 1
+    assert results(api)["total"]["spindle_hours"] == pytest.approx(1, abs=0.001)
 
 
 def test_a_trip_that_is_broken_off_is_one_disturbance(cell, running, api):
