@@ -15,7 +15,6 @@ from planning.rulebook.model.units import FaceKey, face_letters
 from planning.rulebook.saying import Refused, say
 from planning.rulebook.transitions.things import face_of, faces_beside, faces_out, set_up_key
 
-Numbers = dict[str, list[int]]  # By fixture.
 Faces = dict[str, list[FaceKey]]  # By fixture.
 Moves = dict[FaceKey, FaceKey]  # From where a fixture was to where it is.
 KNOWN = ("faces", "assumed_pallets", "pallets_out", "faces_out", "set_ups")
@@ -46,10 +45,6 @@ def fixture_faces(fixtures: Sequence[Fixture], loaded: Iterable[Load]) -> Faces:
 
 def faces_in(cell: Cell) -> Faces:
     return fixture_faces(list(cell.fixtures.all()), loaded_pallets(cell))
-
-
-def numbers_in(cell: Cell) -> Numbers:
-    return {code: [face.pallet for face in own] for code, own in faces_in(cell).items()}
 
 
 def _given(fixtures: Sequence[Fixture], before: Faces | None = None) -> Faces:

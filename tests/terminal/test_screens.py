@@ -5,7 +5,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from planning.access.badges import code_hash
-from planning.masterdata.pallets import numbers_in
+from planning.masterdata.pallets import faces_in
 from planning.models import Badge
 from shopfloor.bookings.routine.scans import operation_code, order_code
 from shopfloor.runs.queue import request_plan
@@ -86,8 +86,8 @@ def test_a_poll_tells_of_a_plan_run_and_then_that_no_worker_came_for_it(cell, te
 
 
 def test_a_booking_takes_no_more_queries_in_a_longer_plan(cell, terminal):
-    for fixture, numbers in numbers_in(cell).items():  # Or the first clamp would store them.
-        cell.fixtures.filter(code=fixture).update(assumed_pallets=numbers)
+    for fixture, faces in faces_in(cell).items():  # Or the first clamp would store them.
+        cell.fixtures.filter(code=fixture).update(assumed_pallets=[face.pallet for face in faces])
     counts = []
     for number, quantity in (("A", 1), ("B", 30)):
         order = make_released(cell, number, quantity)
