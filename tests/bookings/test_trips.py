@@ -172,6 +172,26 @@ def test_what_is_said_of_a_load_outside_the_booking_is_refused_rather_than_lost(
         on(loads[0], "start_load", quantity=1)
 
 
+def test_what_a_colleague_has_booked_otherwise_does_not_count_as_the_same(cell, loads, clock):
+    plan_trips(cell, (1, loads))
+    clamps, starts = tasks(cell, "clamp"), tasks(cell, "start_load")
+    first = do(cell, "task", tasks=clamps + starts)
+    do(cell, "scrap", order="X", part=1)
+
+    assert do(cell, "task", tasks=clamps, quantities={str(loads[0].pk): 2}) == first
+    with pytest.raises(Refused, match="was clamped before"):
+        do(cell, "task", tasks=clamps, quantities={str(loads[1].pk): 1})
+    with pytest.raises(Refused, match="was booked with its trip meanwhile"):
+        do(cell, "task", tasks=starts, skip=[loads[1].pk])
+
+
+def test_parts_that_stay_behind_are_not_counted_onto_the_next_face_of_that_visit(tombstones):
+    order = make_released(tombstones, "P", 6, [operation(parts_per_load=4, setups=2)])
+    plan_trips(tombstones, (1, list(order.loads.all())))
+    do(tombstones, "task", tasks=tasks(tombstones, "clamp"), quantities={str(load_of(order).pk): 3})
+    assert list(order.loads.values_list("face", "parts")) == [("A", [1, 2, 3]), ("B", [5, 6]), ("", [4])]
+
+
 def test_one_face_holds_up_its_pallet_until_it_is_taken_off(cell, loads):
     clamp_all(loads)
     do(cell, "remove-tool", tool="T2")

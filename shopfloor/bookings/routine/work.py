@@ -40,15 +40,27 @@ class AsDone:
         is_as_shown = step.face and not self.face and self.pallet in (None, step.pallet)
         return replace(self, pallet=step.pallet, face=step.face) if is_as_shown else self
 
+    def with_counts_of(self, steps: Sequence[PlanTask]) -> "AsDone":
+        """A clamp is of the parts that its load has now, although another may leave parts behind that fit into it."""
+        counts = {str(step.load_id): len(step.load.parts) for step in steps if step.kind == Kind.CLAMP}
+        return replace(self, quantities=counts | dict(self.quantities))
+
     def check_against(self, entry: Entry) -> None:
         """What is said of a load that the booking is not about would be lost, and its count be wrong."""
         clamped = {str(note.load_id) for note in entry.notes if note.kind == Kind.CLAMP}
         cut = {note.pallet for note in entry.notes if note.kind in PlanTask.MACHINE_KINDS}
         for load in (find_load(entry.cell, int(pk)) for pk in self.quantities.keys() - clamped):
-            if load.state != Load.State.WAITING and len(load.parts) != self.quantities[str(load.pk)]:
+            lost_since = self.quantities[str(load.pk)] - len(load.parts)
+            if load.state != Load.State.WAITING and not 0 <= lost_since <= len(load.scrapped):
                 raise Refused(say("bookings.not_clamped_now", load=load.name), "not_possible")
-        for load in (find_load(entry.cell, pk) for pk in self.skip if cut):
-            if load.state != Load.State.WAITING and (load.state != Load.State.CLAMPED or load.pallet not in cut):
+        for load in (find_load(entry.cell, pk) for pk in self.skip):
+            if load.started_at and not cut:
+                raise Refused(say("bookings.skipped_too_late", load=load.name), "not_possible")
+            if (
+                cut
+                and load.state != Load.State.WAITING
+                and (load.state != Load.State.CLAMPED or load.pallet not in cut)
+            ):
                 raise Refused(say("bookings.not_on_the_trip", load=load.name), "not_possible")
 
 
@@ -70,8 +82,13 @@ def do_task(
     With `anyway`, a task that the plan in force no longer has is booked too, if it is physically possible.
     The start or end of any load is that of its whole trip, apart from the faces to `skip`.
     """
-    asked, is_first, told = still_to_book(entry, tasks if task is None else [task]), True, []
-    done = AsDone(pallet, face, quantities or {}, skip)
+    done, is_first, told = AsDone(pallet, face, quantities or {}, skip), True, []
+    try:
+        asked = still_to_book(entry, tasks if task is None else [task])
+    except AlreadyBooked:
+        done.check_against(entry)
+        raise
+    done = done.with_counts_of(asked)
     empty = [one for one in asked if one.kind == Kind.CLAMP and one.face and done.quantities.get(str(one.load_id)) == 0]
     asked = without_faces_left_out([one for one in asked if one not in empty], skip)
     for one in empty:
@@ -135,7 +152,9 @@ def machine_times(entry: Entry, asked: Sequence[PlanTask]) -> dict[PlanTask, dat
     if any(one.kind not in PlanTask.MACHINE_KINDS for one in asked):
         return {end: at}
     starts = [one for one in asked if one.kind == Kind.START_LOAD and one.machine == end.machine][:1]
-    return {end: at} | {one: max(at, one.load.clamped_at or at) for one in starts} if entry.was_unattended(at) else {}
+    if not entry.was_unattended(at):
+        return {}
+    return {end: at} | {one: max(at, trip_of(one.load).clamped_at or at) for one in starts}
 
 
 def carry_out(
@@ -181,9 +200,10 @@ def do_work(
     With `anyway`, it is ended although its machine reports that it stopped short.
     """
     step, row = entry.steps(kind=kind, load=load).first(), find_load(entry.cell, load)
-    if (first := booking_past(entry, row, kind)) and first.who == Booking.MACHINE:
-        raise AlreadyBooked(first)
     done = AsDone(pallet, face, {} if quantity is None else {str(load): quantity}, skip)
+    if (first := booking_past(entry, row, kind)) and first.who == Booking.MACHINE:
+        done.check_against(entry)
+        raise AlreadyBooked(first)
     work_on(entry, kind, row, done, machine, at, anyway)
     done.check_against(entry)
     follow(entry, step, reason)
