@@ -165,6 +165,54 @@ def test_a_face_that_the_operator_skips_leaves_the_run_to_the_others(cell, machi
     assert (states(loads), questions(cell)) == (["clamped", "machined", "machined"], [])
 
 
+def test_a_face_that_is_scrapped_leaves_the_run_to_the_others(cell, machine, faces):
+    loads = faces(SHARED)
+    machine.start("O1000", 1)
+    machine.wait(5)
+    for part in (1, 2):
+        do(cell, "scrap", order="X", part=part)
+    machine.cut(175, "O1000", 1)
+    assert (states(loads), questions(cell)) == (MADE, [])
+
+
+@pytest.mark.parametrize("decision", ["made", "scrap"])
+def test_a_run_that_was_held_goes_on_without_the_face_that_it_had_passed(cell, machine, faces, decision):
+    x, y, z = loads = faces(SHARED)
+    machine.start("O1000", 1)
+    machine.wait(60)
+    machine.say(Execution="FEED_HOLD")
+    do(cell, "tool-broken", tool="T2")
+    do(cell, "stopped-load", load=x.pk, decision=decision, others={y.pk: "resume", z.pk: "resume"})
+    do(cell, "put-tool", tool="T2")
+    machine.wait(5)
+    machine.cut(120, "O1000", 1)
+    assert (states(loads), questions(cell)) == (MADE, [])
+
+
+@pytest.mark.parametrize(
+    ("programs", "seen", "running"), [(SHARED, "O1000", {"X": 2, "Y": 2}), (OWN, "O1003", {"Z": 2})]
+)
+def test_a_pallet_with_a_skipped_face_is_seen_in_one_machine_only(
+    cell, faces, clock, new_agent, programs, seen, running
+):
+    add_machine(cell, tools=["T1", "T2"])
+    x, _, z = faces(programs)
+    on(x, "start_load", machine="M1", skip=[z.pk])
+    second = Machine(cell, clock, new_agent(name="M2"), number=2)
+    second.start(seen, 1)
+    second.wait(5)
+    assert dict(cell.loads.filter(state="running").values_list("order__number", "machine")) == running
+
+
+@pytest.mark.parametrize("kind", ["start_load", "end_load"])
+def test_a_skip_that_the_machine_has_overtaken_is_not_lost(cell, machine, faces, kind):
+    x, y, _ = faces(SHARED)
+    machine.start("O1000", 1)
+    machine.wait(5) if kind == "start_load" else machine.cut(180, "O1000", 1)
+    with pytest.raises(Refused, match="was booked with its trip meanwhile"):
+        on(x, kind, skip=[y.pk])
+
+
 @pytest.mark.parametrize(("minutes", "doubt"), [(150, "something may have been left out"), (240, "more or other work")])
 def test_a_time_that_does_not_fit_the_faces_is_asked_about(cell, machine, faces, signed_in, minutes, doubt):
     loads = faces(SHARED)

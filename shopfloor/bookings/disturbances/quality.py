@@ -13,6 +13,7 @@ from planning.rulebook.saying import Refused, say
 from planning.rulebook.transitions.things import part_names
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_order
+from shopfloor.bookings.steps.machine import hand_on_runs
 from shopfloor.bookings.steps.pins import leave_sequence
 from shopfloor.bookings.steps.progress import cut_on, mark_started, recount, reopen, sentences
 from shopfloor.floor.obstacles import refuse_if
@@ -84,8 +85,10 @@ def drop_part(entry: Entry, load: Load, part: int) -> None:
     if load.state in Load.TO_START:
         leave_sequence(entry, load)
     ended_at = entry.now if load.state == State.RUNNING else load.ended_at
-    if load.started_at and len(trip_of(load)) > 1:
+    others = [other for other in trip_of(load) if other != load]
+    if load.started_at and others:
         ended_at = load.started_at  # The trip goes on, and its time is that of the other faces.
+    hand_on_runs(entry, [load], others, load.started_at)
     state = State.MACHINED if load.state in Load.ON_PALLET else State.CANCELLED
     entry.update(load, state=state, ended_at=ended_at, stopped_by="")
 

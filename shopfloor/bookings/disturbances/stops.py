@@ -11,12 +11,12 @@ from planning.rulebook.transitions.effects import NOT_STOPPED
 from shopfloor.bookings.disturbances.quality import scrap_part
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
-from shopfloor.bookings.steps.machine import LEAST_LEFT, finish_cuts, note_trip, wear_tools
+from shopfloor.bookings.steps.machine import LEAST_LEFT, finish_cuts, hand_on_runs, note_trip, wear_tools
 from shopfloor.bookings.steps.pins import leave_sequence, put_first
 from shopfloor.bookings.steps.progress import sentences
 from shopfloor.bookings.steps.times import minutes_left, reckoned_to_go, reported_to_go
 from shopfloor.floor.floor import Floor
-from shopfloor.floor.trips import BookedTrip
+from shopfloor.floor.trips import BookedTrip, trip_of
 from shopfloor.models import Booking
 
 Kind = Booking.Kind
@@ -96,6 +96,7 @@ def _was_made(entry: Entry, load: Load) -> None:
     start = load.bookings.filter(kind=Kind.START_LOAD, undone_at=None).values_list("at", flat=True).first()
     since = max(filter(None, (until - timedelta(minutes=load.minutes_on(load.machine)), ended, undecided, start)))
     leave_sequence(entry, load)
+    hand_on_runs(entry, [load], [other for other in trip_of(load) if other != load])
     entry.update(load, **NOT_STOPPED)
     finish_cuts(entry, {load: (min(since, until), until)}, Floor(entry.cell, load.machine).where)
     entry.replan = entry.notes[-1].text

@@ -3,8 +3,7 @@
 from collections.abc import Collection
 from datetime import datetime
 
-from planning.rulebook.saying import say
-from planning.rulebook.transitions.things import face_of, place_name
+from shopfloor.bookings.disturbances.breakdowns import leave_out
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
 from shopfloor.bookings.routine.deviation import follow
@@ -44,8 +43,5 @@ def end_as_seen(entry: Entry, load: int, faces: Collection[int], at: datetime) -
 
 def pass_over_as_seen(entry: Entry, load: int) -> None:
     """What is left of that load's trip was not begun. It stays clamped for the next, with no wear and no count."""
-    rest = trip_of(find_load(entry.cell, load))
-    for one in rest:
-        text = say("bookings.skipped", load=one.name, pallet=place_name(face_of(one)))
-        entry.note_and_replan(Kind.INTERRUPT, text, one)
-    machine.take_back_start(entry, rest)
+    for one in trip_of(find_load(entry.cell, load)):
+        leave_out(entry, one)

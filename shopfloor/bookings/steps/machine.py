@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from planning.models import Load
 from planning.rulebook.saying import say
@@ -61,6 +61,8 @@ def begin(entry: Entry, trip: BookedTrip, machine: int, at: datetime, is_over: b
     Where that cut `is_over` and the machine has had another trip since, this one stays set aside until it is ended.
     """
     at, is_last = _make_way(entry, trip, machine, at, is_over)
+    if trip.lead.face and is_last:
+        _leave_other_machines(entry, trip, machine)
     steps = list(entry.steps(kind=Kind.START_LOAD, load__in=trip.loads))
     if trip.started_at:
         _take_up_again(entry, trip, at)
@@ -114,6 +116,13 @@ def _make_way(entry: Entry, trip: BookedTrip, machine: int, at: datetime, is_ove
     return at, is_last
 
 
+def _leave_other_machines(entry: Entry, trip: BookedTrip, machine: int) -> None:
+    """Its pallet is here, so a trip of its other faces is no longer running there."""
+    running = entry.cell.loads.filter(pallet=trip.pallet, state=Load.State.RUNNING).exclude(machine=machine)
+    if others := tuple(load for load in running if load not in trip):
+        set_aside(entry, BookedTrip(others))
+
+
 def _take_up_again(entry: Entry, trip: BookedTrip, at: datetime) -> None:
     """It was booked for another machine, or it goes on after others were cut."""
     wear_tools(entry, trip, -1)
@@ -135,16 +144,20 @@ def pass_over(entry: Entry, load: Load) -> None:
     if rest := [other for other in trip if other != load]:
         assert trip.started_at
         entry.update_all(rest, expected_end=max(trip.started_at, trip.running_until - load.length))
-        _hand_on_runs(entry, load, rest)
+        hand_on_runs(entry, [load], rest, load.started_at)
     take_back_start(entry, trip.only([load]))
 
 
-def _hand_on_runs(entry: Entry, load: Load, rest: Sequence[Load]) -> None:
-    """A run of several faces is stored with just one of them."""
-    link = Floor(entry.cell, load.machine).link
-    for run in runs_of(load) if link else ():
-        assert link
-        is_named = names(link, run.program, load)
+def hand_on_runs(entry: Entry, leaving: Collection[Load], rest: Sequence[Load], since: datetime | None = None) -> None:
+    """A run of several faces is stored with just one of them, and must stay with the trip when that one leaves it.
+
+    That holds for a run that is under way, and for those that have ended `since`.
+    """
+    if not rest or not (link := Floor(entry.cell, rest[0].machine).link):
+        return
+    runs = entry.cell.machine_runs.filter(Q(end=None) | Q(end__gte=since) if since else Q(end=None), load__in=leaving)
+    for run in runs:
+        is_named = any(names(link, run.program, load) for load in leaving)
         if heir := next((other for other in rest if not is_named or names(link, run.program, other)), None):
             entry.update(run, load_id=heir.pk)
 
@@ -180,6 +193,7 @@ def end(entry: Entry, trip: BookedTrip, at: datetime | None = None, is_sure: boo
     steps = list(entry.steps(kind=Kind.END_LOAD, load__in=trip.loads))
     spans = faces_as_seen(floor, trip, at) or dict(trip.shared_out(trip.started_at, at))
     entry.update_all(rest, started_at=at)
+    hand_on_runs(entry, trip.loads, rest)
     finish_cuts(entry, spans, floor.where, steps)
 
 

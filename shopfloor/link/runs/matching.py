@@ -7,6 +7,7 @@ from functools import cached_property
 from planning.models import Cell, Load, Order, OrderOperation
 from planning.rulebook.saying import say
 from planning.rulebook.spellings import program_key
+from planning.rulebook.transitions.things import in_machines
 from shopfloor.floor.agenda import sequence
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.reported import BRIEF, NEARLY_ALL, is_told_apart, pallet_of, runs_of, stay_of, time_spent
@@ -40,7 +41,10 @@ class Match:
                 return None
             return trip_that_cut(load) if load.ended_at else self.floor.trip_of(load)
         booked = max(filter(self._could_be, self._booked), key=self._overlap, default=None)
-        return booked or self._clamped() or self._started_elsewhere()
+        clamped = None if booked else self._clamped()
+        if clamped and clamped.pallet in in_machines(self.floor):  # A face that was skipped when its pallet started.
+            return self._started_elsewhere() or clamped
+        return booked or clamped or self._started_elsewhere()
 
     @cached_property
     def load(self) -> Load | None:
