@@ -85,7 +85,7 @@ def going_as_they_are(cell: Cell) -> set[int]:
     since = min(at for _, at in waiting).date() - timedelta(days=4)  # The day narrows it to an index.
     words = cell.bookings.filter(shift_day__gte=since, undone_at=None).order_by().values_list("pallet")
     left, started = (
-        dict(words.filter(kind=kind).annotate(Max("at"))) for kind in (Booking.Kind.LEAVE_EMPTY, Kind.START_LOAD)
+        dict(words.filter(kind=kind).annotate(Max("booked_at"))) for kind in (Booking.Kind.LEAVE_EMPTY, Kind.START_LOAD)
     )
     closed = {
         pallet for pallet, _ in waiting if pallet in left and (pallet not in started or started[pallet] < left[pallet])

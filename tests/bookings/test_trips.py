@@ -10,6 +10,7 @@ from shopfloor.bookings.book import book
 from shopfloor.bookings.routine.as_seen import start_as_seen
 from shopfloor.bookings.routine.scans import operation_code
 from shopfloor.floor.agenda import open_steps, sequence
+from shopfloor.floor.ahead import going_as_they_are
 from shopfloor.floor.floor import Floor
 from shopfloor.runs.snapshot import load_key, snapshot
 from tests.bookings.floor import API, do, follow_the_plan, load_of, replan_asked, states, step, stored_state, undo_last
@@ -144,6 +145,30 @@ def test_a_trip_goes_without_a_face_that_was_left_empty(cell, loads):
     assert (states(loads), life(cell), replan_asked(cell)) == (["waiting", "running", "running"], 80, True)
 
 
+def test_a_face_is_left_empty_for_one_trip_although_that_began_before_it_was_said(cell, loads, clock):
+    plan_trips(cell, (1, loads))
+    clock.move_to(at("2027-01-11 08:05"))
+    do(cell, "task", tasks=tasks(cell, "clamp"), quantities={str(loads[2].pk): 0})
+    assert going_as_they_are(cell) == {1}
+    book(cell, "operator", start_as_seen, load=loads[0].pk, number=1, at=at("2027-01-11 08:03"), is_over=False)
+    on(loads[0], "end_load")
+    on(loads[2], "clamp", pallet=1)
+    assert going_as_they_are(cell) == set()
+
+
+def test_a_start_in_the_night_is_not_dated_before_its_last_face_was_clamped(cell, loads, clock):
+    first = load_of(make_released(cell, "W"))
+    clock.move_to(at("2027-01-12 04:00"))
+    clamp_all([first], 2)
+    clamp_all(loads[:1])
+    plan_trips(cell, (2, [first]), (1, loads[:2]))
+    on(first, "start_load")
+    clock.move_to(at("2027-01-12 05:30"))
+    on(loads[1], "clamp")
+    do(cell, "task", tasks=tasks(cell, "end_load", trip=1) + tasks(cell, "start_load"))
+    assert Floor(cell).running.started_at == at("2027-01-12 05:30")
+
+
 @pytest.mark.parametrize("when", ["start", "cut", "end"])
 def test_a_skipped_face_stays_clamped_with_no_wear_and_no_count(cell, loads, clock, when):
     clamp_all(loads)
@@ -232,6 +257,24 @@ def test_parts_that_stay_behind_do_not_hold_up_the_next_operation(tombstones):
                 on(load, kind)
     order.refresh_from_db()
     assert (order.status, order.good) == ("finished", 6)
+
+
+def test_a_partly_filled_face_is_undone_after_a_plan_and_told_to_the_erp_part_by_part(tombstones, clock):
+    order = make_released(tombstones, "P", 4, [operation(code, 20, parts_per_load=4) for code in ("10", "20")])
+    before = stored_state(tombstones)
+    on(load_of(order), "clamp", quantity=3)
+    assert len(plan_now(tombstones).plan.loads) == 4
+    undo_last(tombstones)
+    assert stored_state(tombstones) == before
+
+    on(load_of(order), "clamp", quantity=2)
+    do(tombstones, "scrap", order="P", part=3)
+    plan_now(tombstones)
+    follow_the_plan(tombstones, clock)
+    told = [event.details for event in tombstones.events.filter(kind="load_done")]
+    assert sorted((one["operation"], one["parts"]) for one in told) == [
+        (code, parts) for code in ("10", "20") for parts in ([1, 2], [4])
+    ]
 
 
 def test_a_face_is_partly_filled_with_the_parts_that_are_through(tombstones):

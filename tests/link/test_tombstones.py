@@ -12,7 +12,7 @@ from tests.bookings.floor import API, do, load_of, replan_asked, states, undo_la
 from tests.bookings.tombstone import clamp_all, cut_times, life, on, plan_trips, three_loads
 from tests.link.machine import Machine, answer, booked, clamped, questions
 from tests.link.test_schedulers import DIALECTS, every_dialect
-from tests.shop import add_machine, make_released, operation
+from tests.shop import add_machine, at, make_released, operation, plan_now
 
 OWN, SHARED, NONE = ("O1001", "O1002", "O1003"), ("O1000",) * 3, ("",) * 3
 MINUTES = dict(zip(OWN, (30, 60, 90), strict=True))
@@ -92,6 +92,16 @@ def test_a_program_for_each_face_in_any_order(cell, machine, faces, order, palle
         assert questions(cell) == []
     spans = [(load.ended_at - load.started_at).seconds / 60 for load in cell.loads.order_by("pk")]
     assert (spans, learnt(cell), life(cell), len(booked(cell))) == ([30, 60, 90], [30, 60, 90], 70, 6)
+
+
+def test_a_face_that_is_made_waits_for_the_rest_of_its_trip(cell, machine, faces, api):
+    faces(OWN)
+    cut(machine, "O1003")
+    machine.start("O1001", 1)
+    machine.wait(10)
+    plan = plan_now(cell).plan
+    assert (len(plan.loads), min(task.start for task in plan.tasks)) == (2, at("2027-01-11 11:00"))
+    assert api.get(f"{API}/results/").json()["total"]["spindle_hours"] == pytest.approx(100 / 60, abs=0.001)
 
 
 def test_faces_in_another_order_than_the_plan_ask_for_no_new_one(cell, machine, faces):
