@@ -13,6 +13,7 @@ from shopfloor.engine.explaining.bound import lower_bound
 from shopfloor.engine.explaining.lateness import late_orders
 from shopfloor.engine.explaining.notes import unkept_wishes
 from shopfloor.engine.explaining.waits import with_wait_reasons
+from shopfloor.engine.visits import with_visits_gathered
 
 METHODS = ("best", "stepwise", "due-date")
 MOST_NAMED = 10  # Faults in one message.
@@ -61,7 +62,7 @@ def solve(
     plan = replace(plan, method=method, unplanned=(*unplanned, *plan.unplanned))
     if faults := validate(problem, plan):
         raise InvalidPlan(faults)
-    return _explained(work, plan)
+    return with_visits_gathered(problem, _explained(work, plan))
 
 
 def warm_up() -> None:

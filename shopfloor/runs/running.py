@@ -25,7 +25,6 @@ from shopfloor.runs.meanwhile import SnapshotMark
 from shopfloor.runs.queue import request_plan, wake_worker
 from shopfloor.runs.snapshot import snapshot
 from shopfloor.runs.steps import set_targets, store_steps
-from shopfloor.runs.visits import with_visits_gathered
 
 logger = logging.getLogger(__name__)
 
@@ -129,7 +128,6 @@ def plan_cell(run: PlanRun) -> None:
             mark, problem = SnapshotMark.of(cell), snapshot(cell, now, plan)
         stop = Stop(min(seconds, cell.search_seconds), requested=lambda: reporter.stopped)
         plan = solve(problem, run.method, stop, on_progress=reporter.report, partial=True)
-        plan = with_visits_gathered(problem, plan)
         why = why or plan.why_changed
         is_enough = turn >= len(CATCH_UP_SECONDS) or (turn > 0 and timezone.now() - now > LONGEST_CATCH_UP)
         last_try = turn == len(searches) - 1 or (is_enough and not mark.is_contradicted(cell, plan))

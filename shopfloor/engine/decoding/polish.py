@@ -3,7 +3,6 @@
 from bisect import bisect_left, insort
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
 from operator import attrgetter, itemgetter
 
 from shopfloor.engine.decoding.steps import LoggedStep, LoggedTrip
@@ -12,7 +11,6 @@ from shopfloor.engine.kernel.cell import CHANGE, CLAMP, NO_PALLET, PREPARE, RELE
 
 # A task gives way to an ordinary unclamping only if it still ends this long before its load starts.
 KEPT_IN_HAND = 15 * 60
-ONE_VISIT = 15 * 60  # A pallet that waits so long between two steps has left the station.
 
 _start = attrgetter("start")
 
@@ -31,8 +29,6 @@ def polish(cell: Cell, state: State, steps: list[LoggedStep], trips: Mapping[int
         (step for step in steps if step.kind == UNCLAMP and step.seconds), key=lambda step: ended[step.load]
     )
     at_hand = _at_the_station(state, trips, unclamps)
-    in_visits = _gather_visits(roster, state, steps, trips)
-    unclamps = [step for step in unclamps if step not in in_visits]
     deadlines = _deadlines(cell, steps, pairs, trips, at_hand, KEPT_IN_HAND)
     for step in unclamps:
         deadlines[step] = min(deadlines[step], step.end)
@@ -46,24 +42,6 @@ def polish(cell: Cell, state: State, steps: list[LoggedStep], trips: Mapping[int
     for preparation, change in pairs.items():
         if not preparation.seconds:
             preparation.start = change.start
-
-
-def _gather_visits(
-    roster: "_Roster", state: State, steps: list[LoggedStep], trips: Mapping[int, LoggedTrip]
-) -> set[LoggedStep]:
-    """A trip's clampings move up to its last one. Returns the unclampings that the next trip's follow straight on."""
-    pallets, visits = state.pallet_of.tolist(), defaultdict(list)
-    for step in sorted(steps if pallets else (), key=_start):
-        if step.kind in (CLAMP, UNCLAMP) and step.seconds and pallets[step.load] != NO_PALLET:
-            visits[pallets[step.load]].append(step)
-    joined = set()
-    for own in visits.values():
-        for step, following in reversed(list(pairwise(own))):
-            if step.kind == following.kind == CLAMP and trips[step.load] == trips[following.load]:
-                roster.put_off(step, following.start)
-            elif step.kind == UNCLAMP and following.start - step.end < ONE_VISIT:
-                joined |= {step} if following.kind == CLAMP or following in joined else set()
-    return joined
 
 
 def _at_the_station(

@@ -1,6 +1,6 @@
 """Retimes a plan's work by hand, so that each tombstone comes to the station as few times as possible.
 
-The engine gives each clamping and unclamping the first free time. No cut moves here, and so no figure of the plan.
+The decoder gives each clamping and unclamping the first free time. No cut moves here, and so no figure of the plan.
 """
 
 import logging
@@ -12,8 +12,8 @@ from planning.rulebook.model.plan import Plan
 from planning.rulebook.model.problem import Problem
 from planning.rulebook.model.timetable import Stretch, Timetable
 from shopfloor.engine.checks.validation import validate
-from shopfloor.runs.visits.leeway import MARGIN, Job, jobs_of
-from shopfloor.runs.visits.merging import Round
+from shopfloor.engine.visits.leeway import MARGIN, Job, jobs_of
+from shopfloor.engine.visits.merging import Round
 
 logger = logging.getLogger(__name__)
 

@@ -6,7 +6,7 @@ from math import inf
 from typing import NamedTuple
 
 from planning.rulebook.model.timetable import Timetable, first_fit, joined
-from shopfloor.runs.visits.leeway import Job
+from shopfloor.engine.visits.leeway import Job
 
 TRIED_PLACES = 6
 ROUNDING = 1e-4  # Minutes.

@@ -5,14 +5,15 @@ from datetime import timedelta
 from itertools import groupby
 
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, assume, given, settings
 
 from planning.rulebook.model.plan import Plan, PlannedLoad, Task, TaskKind
 from planning.rulebook.model.problem import LoadKey, LoadState, TaskMinutes
 from planning.rulebook.model.units import pallets_of
+from planning.rulebook.screening import screen
 from shopfloor.engine.checks.validation import validate
-from shopfloor.engine.solver import solve
-from shopfloor.runs.visits import gathered, with_visits_gathered
+from shopfloor.engine.methods import rule_plan
+from shopfloor.engine.visits import gathered, with_visits_gathered
 from tests.engine.builders import operation, order
 from tests.engine.tombstones import on_unit, shops_with_faces, tombstones
 
@@ -54,7 +55,9 @@ def test_each_pallet_is_cleared_and_loaded_in_one_go():
 @settings(max_examples=60, deadline=None, suppress_health_check=list(HealthCheck))
 @given(shops_with_faces())
 def test_gathering_keeps_every_rule(problem):
-    plan = solve(problem, "due-date", partial=True)
+    work, unplanned = screen(problem)
+    assume(work.orders and not unplanned)
+    plan = rule_plan(work, "due-date", partial=True)[1]
 
     after = gathered(problem, plan)
 
