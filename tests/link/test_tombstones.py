@@ -166,6 +166,21 @@ def test_a_face_whose_program_never_ran_stays_clamped(cell, other, machine, face
     assert (states(loads), life(cell)) == (MADE, 70)
 
 
+@pytest.mark.parametrize(("before", "after", "state"), [(90, 90, "machined"), (30, 60, "clamped")])
+def test_a_pallet_that_is_started_again_at_once_for_its_skipped_face(cell, machine, faces, before, after, state):
+    """Or whose end was only tapped too soon."""
+    loads = faces(SHARED)
+    machine.say(PalletId="1", Program="O9000", ActiveProgram="O1000", Execution="ACTIVE")
+    machine.wait(before)
+    on(loads[0], "end_load", skip=[loads[2].pk], anyway=True)
+    machine.say(ActiveProgram="O9000")
+    machine.say(ActiveProgram="O1000")
+    machine.wait(after)
+    machine.say(Execution="PROGRAM_COMPLETED")
+    assert (states(loads), questions(cell)) == (["machined", "machined", state], [])
+    assert cut_times(cell)[2:] == BY_MINUTES[2:] * (state == "machined")
+
+
 def test_a_face_that_the_operator_skips_leaves_the_run_to_the_others(cell, machine, faces):
     loads = faces(SHARED)
     machine.start("O1000", 1)

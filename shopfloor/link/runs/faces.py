@@ -9,6 +9,7 @@ from shopfloor.bookings.routine.as_seen import pass_over_as_seen
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.reported import BRIEF, may_be_hidden, run_before, runs_of
 from shopfloor.floor.stay import Progress, Share
+from shopfloor.floor.trips import BookedTrip, trip_that_cut
 from shopfloor.models import Booking, MachineLink, MachineRun
 from shopfloor.mtconnect.control import Cause
 from shopfloor.mtconnect.documents import ItemRole
@@ -31,6 +32,23 @@ def doubt_about(share: Share) -> str:
     doubt = say(DOUBTS[share.progress], spent=in_words(share.spent), whole=in_words(share.length))
     faces = sorted(load.face for load in share.faces)
     return say("link.of_faces" if len(faces) > 1 else "link.of_face", faces=faces, doubt=doubt)
+
+
+def carry_over(floor: Floor, run: MachineRun) -> None:
+    """A pallet that is started again at once, for its skipped faces, makes one run of two trips.
+
+    Where the first is booked as ended, and the run has lasted far longer than that, what follows is matched anew.
+    """
+    load = run.load if run.certain and run.end else None
+    if not (run.end and load and load.face and load.ended_at):
+        return
+    left = (one for one in floor.on_pallets if (one.pallet, one.state) == (load.pallet, Load.State.CLAMPED))
+    first, rest = trip_that_cut(load), BookedTrip(tuple(left))
+    more = min(run.end - (since := first.ended_at or load.ended_at), run.cut - first.length_on(run.machine))
+    if rest and more > rest.length_on(run.machine) / 2:
+        run.start, run.start_seen, run.cut_seconds = since, True, min(run.cut, run.end - since).total_seconds()
+        run.load, run.certain = None, False
+        run.save()
 
 
 def pass_over_the_rest(link: MachineLink, floor: Floor, until: datetime) -> bool:

@@ -24,7 +24,7 @@ from shopfloor.floor.reported import (
 )
 from shopfloor.floor.stay import Progress
 from shopfloor.floor.trips import BookedTrip, trip_of
-from shopfloor.link.runs.faces import doubt_about, in_words, is_pausing, pass_over_the_rest, settle_the_rest
+from shopfloor.link.runs.faces import carry_over, doubt_about, in_words, is_pausing, pass_over_the_rest, settle_the_rest
 from shopfloor.link.runs.matching import Match
 from shopfloor.models import Booking, MachineLink, MachineRun
 from shopfloor.mtconnect.control import Cause, Ending
@@ -64,6 +64,7 @@ class Settling:
     def __init__(self, link: MachineLink, run: MachineRun, now: datetime, is_newest: bool) -> None:
         self.link, self.run, self.now, self.is_newest = link, run, now, is_newest
         self.floor = Floor(link.cell, link.machine)
+        carry_over(self.floor, run)
         self.match = Match(link, self.floor, run, now)
 
     def settle(self) -> None:
