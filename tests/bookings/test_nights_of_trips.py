@@ -3,6 +3,8 @@
 import pytest
 from django.utils import timezone
 
+from planning.rulebook.saying import Refused
+from shopfloor.bookings.routine.scans import operation_code
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night.unanswered import unconfirmed_now
 from shopfloor.runs.snapshot import snapshot
@@ -69,6 +71,13 @@ def test_a_trip_that_began_in_the_night_may_have_stopped_in_its_second_face(cell
 def test_one_face_that_is_still_running_says_so_of_its_trip(cell, left):
     do(cell, "confirm-night", made=ids(left[:4]), running=left[4].pk)
     assert states(left) == ["machined"] * 3 + ["running"] * 2
+
+
+@pytest.mark.parametrize("confirmed", [False, True])
+def test_a_scan_of_one_face_does_not_count_the_others_as_made(cell, left, confirmed):
+    with pytest.raises(Refused, match="Pallet 1 is on the list with several faces"):
+        do(cell, "scan", code=operation_code(left[0].operation), confirmed=confirmed)
+    assert states(left) == ["running"] * 3 + ["clamped"] * 2
 
 
 def test_an_unclamp_answers_for_its_own_trip_only(cell, left):

@@ -127,10 +127,13 @@ def listed_for(morning: Morning, operation: OrderOperation, named: int | None) -
 
 def unclamp_from_the_list(entry: Entry, morning: Morning, listed: NightTrip, confirmed: bool) -> None:
     """Nobody has said yet how far the load is, so neither is it known what comes next for it."""
+    if len((morning.of(listed.load) or listed).trip) > 1:
+        # One face that is made says nothing of the others.
+        raise Refused(say("bookings.listed_with_others", pallet=listed.load.pallet), "needs_answer")
     if not confirmed:
         doubt = say(ON_THE_LIST[listed.expected], load=listed.load.name)
         raise scan_doubts.Unlikely([doubt], Kind.UNCLAMP, listed.load, None)
-    book_outcomes(entry, morning, dict.fromkeys((morning.of(listed.load) or listed).faces, MADE))
+    book_outcomes(entry, morning, {listed: MADE})
     do_work(entry, Kind.UNCLAMP, listed.load.pk)
 
 
