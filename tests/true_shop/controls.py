@@ -14,17 +14,30 @@ KINDS = {
 
 
 class Control:
-    def __init__(self, clock, code, names_pallet=True, names_program=True, ending="PROGRAM_COMPLETED", scheduler=""):
+    def __init__(
+        self,
+        clock,
+        code,
+        pallet_programs,
+        names_pallet=True,
+        names_program=True,
+        ending="PROGRAM_COMPLETED",
+        scheduler="",
+    ):
         self.clock, self.agent = clock, MockAgent(name=code)
         self.names_pallet, self.names_program, self.ending = names_pallet, names_program, ending
         self.scheduler, self.values, self.fault, self.is_away = scheduler, {}, None, False
-        self.pallet_programs = {}  # Of those that it cuts in one go.
+        self.pallet_programs = pallet_programs  # Of those that it cuts in one go.
+        self.back_at = clock.now
         self.agent.start()
         self.say(ControllerMode="AUTOMATIC", Execution="READY")
 
     @property
     def goes_by_face(self):
         return not self.pallet_programs
+
+    def is_heard(self, since):
+        return not self.is_away and self.back_at < since
 
     def link(self, cell, machine):
         self.follower = Follower(save_link(cell, "admin", machine, {"address": self.agent.address}).pk)
@@ -73,7 +86,7 @@ class Control:
 
     def come_back(self):
         """The agent starts afresh, and learns from the control only how things stand."""
-        self.is_away, self.agent.instead = False, None
+        self.is_away, self.agent.instead, self.back_at = False, None, self.clock.now
         self.agent.restart()
         self.tell_fault()
         self.say(**self.values)

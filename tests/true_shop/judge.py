@@ -27,12 +27,30 @@ class Judge:
         loads = self.cell.loads.filter(~Q(started_at=None) | Q(state__in=["machined", "done"]))
         loads = list(loads.select_related("order", "operation"))
         for load in (load for load in loads if load.state == "machined" and not load.is_scrap):
-            job = self.pool.holding(name_of(load), place_of(load))
-            require(job.made_at, "uncut counts as good", f"{job} is booked as machined")
+            if slip := self.shop.slips.get(place_of(load)):
+                require(not self.is_evident(slip), "uncut counts as good", f"{slip.job} was seen not to be cut")
+            else:
+                job = self.pool.holding(name_of(load), place_of(load))
+                require(job.made_at, "uncut counts as good", f"{job} is booked as machined")
         done = Counter(name_of(load) for load in loads if load.state == "done" and not load.is_scrap)
         off = (Name(lot.number, one.operation, one.count) for lot in self.pool.lots.values() for one in lot.made)
         require(not (more := done - Counter(off)), "uncut counts as good", f"{more} is booked as done")
         self.spindles([load for load in loads if load.started_at])
+
+    def is_evident(self, slip):
+        """Every control has been heard since, and has named each program that it ran."""
+        is_alone = (
+            sum(
+                job.step.program == slip.job.step.program
+                for job in self.pool.on(slip.job.pallet)
+                if job is not slip.job
+            )
+            == 0
+        )
+        controls = [machine.control for machine in self.shop.machines]
+        return is_alone and all(
+            one and one.names_program and one.goes_by_face and one.is_heard(slip.since) for one in controls
+        )
 
     def spindles(self, loads):
         """The faces of a running trip have one time between them."""
@@ -68,8 +86,11 @@ class Judge:
         booked = {place_of(load): load for load in loads.select_related("order", "operation")}
         names = {place: name_of(load) for place, load in booked.items()}
         true = {place: job.name for place, job in self.pool.jobs.items()}
+        true |= {place: slip.job.name for place, slip in self.shop.slips.items()}
         require(names == true, "pallet", f"{true.items() - names.items()}, but {names.items() - true.items()}")
-        for job in (job for job in self.pool.jobs.values() if job.pallet not in asked):
+        for job in (
+            job for job in self.pool.jobs.values() if job.pallet not in asked and job.place not in self.shop.slips
+        ):
             load = booked[job.place]
             state = f"running on M{load.machine}" if load.state == "running" else load.state
             require(state in self.true_states(job), "pallet", f"{job} is {state}, not {self.true_states(job)}")
@@ -106,6 +127,7 @@ class Judge:
         to_come = sum(job.step.wear.get(tool, 0) for job in machine.trip if not job.made_at)
         true = max(0, sum(one.life for one in cutters) - to_come)
         doubt = max(one.doubt for one in cutters) + 1
+        doubt += sum(slip.job.step.wear.get(tool, 0) for slip in self.shop.slips.values())
         require(abs(booked - true) <= doubt, "tool life", f"{tool} on {machine.code} has {true}, not {booked}")
 
     def orders(self):

@@ -33,7 +33,9 @@ class Machine:
 
     @property
     def tools_in_use(self):
-        return {tool for job in self.trip for tool in job.step.wear}
+        """A program that has completed needs its tools no more."""
+        is_by_face = self.control and self.control.goes_by_face
+        return {tool for job in self.trip if not (is_by_face and job.made_at) for tool in job.step.wear}
 
     def copies(self, tool):
         return {pocket: cutter for pocket, cutter in self.pockets.items() if cutter.tool == tool}
@@ -60,7 +62,7 @@ class Machine:
             self.until += timedelta(seconds=INDEX_SECONDS)
             self.clock.at(self.until, lambda: self.begin(job))
         share, fault = 1 - job.share_cut, "stop by day" if self.shop.is_attended else "stop by night"
-        fails = share > 0.5 and self.shop.befalls(fault, 1 / len(self.trip))
+        fails = share > 0.5 and self.shop.befalls(fault)
         share *= self.chance.uniform(0.15, 0.7) if fails else 1
         minutes = share * job.step.minutes_on(self.code) * self.chance.uniform(0.98, 1.06)
         self.until += timedelta(seconds=round(60 * minutes))

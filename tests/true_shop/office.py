@@ -65,21 +65,30 @@ class Office:
         )
 
     def order(self):
-        number, chance = len(self.lots) + 1, self.chance
+        number = len(self.lots) + 1
+        draw = self.shop.tombstones.draw_order if self.shop.tombstones else self.draw_order
+        lot = self.lots[f"W{number}"] = Lot(f"W{number}", *draw(number, sorted(self.shop.lives)))
+        self.send_routing(lot, "{}", TOOL_SPELLINGS[number % len(TOOL_SPELLINGS)])
+
+    def draw_order(self, number, tools):
+        chance = self.chance
         steps = {
             code: Step(
                 code,
                 minutes := chance.randrange(100, 340, 10),
                 chance.choice(sorted(set(self.shop.pool.fixtures.values()))),
-                dict.fromkeys(chance.sample(sorted(self.shop.lives), 2), minutes // 3),
+                dict.fromkeys(chance.sample(tools, 2), minutes // 3),
                 f"O{100 * number + place}",
                 chance.choice([1, 1, 2]),
                 chance.choice([1, 2]) if self.shop.tells_pallets_apart else 1,
             )
             for place, code in enumerate(["10", "20"][: chance.choice([1, 1, 2])], 1)
         }
-        self.lots[f"W{number}"] = Lot(f"W{number}", f"W{number}", chance.randint(1, 4), steps)
-        self.send_routing(self.lots[f"W{number}"], "{}", TOOL_SPELLINGS[number % len(TOOL_SPELLINGS)])
+        return f"W{number}", chance.randint(1, 4), steps
+
+    def send_faces(self):
+        rows = [{**place._asdict(), "fixture": fixture} for place, fixture in self.shop.pool.fixtures.items()]
+        self.call("post", "imports/fixtures/", rows)
 
     def send_routing(self, lot, operation, tool):
         """With its numbers spelt in that way."""
@@ -89,9 +98,12 @@ class Office:
                 "operation": operation.format(int(one.code)),
                 "tools": list(wear := {tool.format(int(name[1:])): minutes for name, minutes in one.wear.items()}),
                 "cutting_minutes": wear,
-                **{name: getattr(one, name) for name in ("minutes", "fixture", "program", "parts_per_load", "setups")},
+                **{name: getattr(one, name) for name in ("fixture", "program", "parts_per_load", "setups")},
+                "minutes": minutes,
+                **({"machines": machine} if one.slower else {}),
             }
             for one in lot.steps.values()
+            for machine, minutes in [("", one.minutes), *one.slower]
         ]
         return self.call("post", "imports/routings/", rows)
 

@@ -16,6 +16,7 @@ from planning.rulebook.model.problem import Tool
 from shopfloor.demo.furnish import add_equipment, fill_magazine
 from shopfloor.engine.annealing.stopping import Stop
 from tests.shop import MONDAY, ZONE, at
+from tests.true_shop.books import Books
 from tests.true_shop.clock import Clock
 from tests.true_shop.controls import KINDS, Control
 from tests.true_shop.judge import Judge
@@ -23,13 +24,15 @@ from tests.true_shop.machines import Machine
 from tests.true_shop.office import Office
 from tests.true_shop.server import Server
 from tests.true_shop.terminal import Terminal
-from tests.true_shop.things import Cutter, Place, Pool
+from tests.true_shop.things import Cutter, Place, Pool, require
+from tests.true_shop.tombstones import Tombstones
 from tests.true_shop.working import Operator
 
 # For each machine, whether it is linked. The seeds take them in turn.
 LAYOUTS = [(False,), (True,), (True, False), (True,), (True, True), (False,), (True,), (False, False)]
 LIVES = {"T1": 400, "T2": 500, "T3": 600, "T4": 900, "T5": 900, "T6": 2000}
 SISTERS, SLOTS, FIRST_IN = {"T1": 2}, 6, ["T1", "T2", "T3", "T4"]
+FIRST_WITH_FACES = 1000  # Of the seeds.
 MOVES = 1500  # Of each search.
 # The chance of each, whenever it could happen.
 ODDS = {
@@ -51,6 +54,15 @@ ODDS = {
     "scrap": 0.08,
     "swap": 0.03,
     "quantity": 0.3,
+    "empty face": 0.1,
+    "partly filled": 0.12,
+    "skipped face": 0.3,
+    "booked as planned": 0.35,
+    "late skip": 0.4,
+    "scrap on a face": 0.1,
+    "late visit": 0.12,
+    "faces out of turn": 0.12,
+    "colleague first": 0.5,
 }
 
 
@@ -61,30 +73,41 @@ class TrueShop:
         linked = LAYOUTS[seed % len(LAYOUTS)]
         self.shifts = self.chance.choice([THREE_SHIFTS, DAY_AND_NIGHT])
         self.kinds = [self.chance.choice(list(KINDS)) if one else None for one in linked]
-        self.pool = Pool({Place(at): one for at, one in enumerate("AABB" if len(linked) == 1 else "AAABBB", 1)})
+        self.tells_pallets_apart = "no pallet" not in self.kinds
+        has_faces = seed >= FIRST_WITH_FACES
+        self.tombstones = Tombstones(self.chance, len(linked), self.tells_pallets_apart) if has_faces else None
+        plain = {Place(pallet): one for pallet, one in enumerate("AABB" if len(linked) == 1 else "AAABBB", 1)}
+        self.pool, self.slips = Pool(self.tombstones.fixtures if has_faces else plain), {}
         self.machines = [self.build(f"M{number}", kind) for number, kind in enumerate(self.kinds, 1)]
-        self.cell, self.server = self.enter(f"S{seed}"), Server(self)
+        crew = self.tombstones.operators if has_faces else 1
+        self.cell, self.server = self.enter(f"S{seed}", crew), Server(self)
+        self.books = Books(self.cell)
         self.judge, self.office = Judge(self), Office(self, self.hire(Role.PLANNER))
-        self.operator = Operator(self, Terminal(self, self.hire(Role.OPERATOR)))
+        if has_faces:
+            self.office.send_faces()
+        self.codes = {}  # Of the travellers.
+        self.crew = [Operator(self, Terminal(self, self.hire(Role.OPERATOR, number))) for number in range(crew)]
+        self.operator = self.crew[0]
         self.is_attended = False
         self.clock.after_each = self.server.work
 
     def __str__(self):
-        return ", ".join(
-            f"{one.code} {kind or 'unlinked'}" for one, kind in zip(self.machines, self.kinds, strict=True)
-        )
+        machines = (f"{one.code} {kind or 'unlinked'}" for one, kind in zip(self.machines, self.kinds, strict=True))
+        return ", ".join([*machines, str(self.tombstones or "plain pallets")])
 
     def build(self, code, kind):
         copies = [Cutter(tool, LIVES[tool]) for tool in FIRST_IN for _ in range(SISTERS.get(tool, 1))]
-        return Machine(self, code, dict(enumerate(copies, 1)), kind and Control(self.clock, code, **KINDS[kind]))
+        programs = self.tombstones.pallet_programs if self.tombstones else {}
+        control = kind and Control(self.clock, code, programs, **KINDS[kind])
+        return Machine(self, code, dict(enumerate(copies, 1)), control)
 
-    def enter(self, code):
+    def enter(self, code, crew):
         """The administrator's set-up."""
         cell = Cell.objects.create(code=code, name=code, time_zone=ZONE, magazine_slots=SLOTS)
-        fill_days(cell, range(5), self.shifts)
+        fill_days(cell, range(5), [(*shift, crew * operators) for *shift, operators in self.shifts])
         tools = [Tool(tool, copies=SISTERS.get(tool, 1), life_minutes=life) for tool, life in LIVES.items()]
         add_equipment(cell, tools, FIRST_IN, Counter(self.pool.fixtures.values()))
-        for fixture in cell.fixtures.all():
+        for fixture in () if self.tombstones else cell.fixtures.all():
             fixture.pallets = [place.pallet for place, own in self.pool.fixtures.items() if own == fixture.code]
             fixture.save()
         for number, machine in enumerate(self.machines[1:], 2):
@@ -96,22 +119,28 @@ class TrueShop:
                 machine.control.link(cell, row)
         return cell
 
-    def hire(self, role):
-        user = User.objects.create_user(f"{role}-{self.cell.code}")
+    def hire(self, role, number=0):
+        user = User.objects.create_user(f"{role}-{self.cell.code}-{number}")
         self.cell.memberships.create(user=user, role=role)
         return user
 
     def machine(self, code):
         return next(one for one in self.machines if one.code == code)
 
-    @property
-    def tells_pallets_apart(self):
-        return all(one.control.names_pallet for one in self.machines if one.control)
-
-    def befalls(self, fault, share=1):
-        happens = self.chance.random() < share * ODDS[fault] and fault not in self.spared
+    def befalls(self, fault):
+        happens = self.chance.random() < ODDS[fault] and fault not in self.spared
         self.befallen[fault] += happens
         return happens
+
+    def job_at(self, place):
+        """Or the one that the operator takes to be there."""
+        require(place in self.slips or place in self.pool.jobs, "pallet", f"{place} is asked about, and is empty")
+        return self.slips[place].job if place in self.slips else self.pool.jobs[place]
+
+    def doubt_the_wear_of(self, job):
+        """The books cannot know how much of a load was cut that turns out not to be made."""
+        for cutter in (cutter for machine in self.machines for cutter in machine.pockets.values()):
+            cutter.doubt += job.step.wear.get(cutter.tool, 0)
 
     def work(self, days):
         """So many working days, and the morning after."""

@@ -26,15 +26,18 @@ def around(node):
 
 
 def values_of(form):
-    fields = [(one, one.attributes) for one in form.css("input[name]")] if form else []
+    fields = [(one, one.attributes) for one in form.css("input[name]")]
     sent = (own for _, own in fields if own.get("type") not in ("checkbox", "radio") or "checked" in own)
-    return [(own["name"], own.get("value") or "") for own in sent]
+    lists = ((one, one.css_first("option[selected]") or one.css_first("option")) for one in form.css("select[name]"))
+    chosen = [(one.attributes["name"], option.attributes["value"] or "") for one, option in lists if option]
+    return [*((own["name"], own.get("value") or "") for own in sent), *chosen]
 
 
 class Terminal:
     def __init__(self, shop, user):
         self.shop, self.client, self.keys = shop, Client(headers={"HX-Request": "true"}), count()
         self.root = f"/cells/{shop.cell.code}/terminal/"
+        self.user = user
         self.client.force_login(user)
 
     def open(self, address=""):
@@ -42,7 +45,7 @@ class Terminal:
         require(answer.status_code == 200, "refused", f"{address} answers {answer.status_code}")
         return LexborHTMLParser(answer.text).root
 
-    def press(self, pressed, without=(), **chosen):
+    def press(self, pressed, without=(), is_slip=False, **chosen):
         """With the lines `without` unticked, and other values `chosen` in its form. Gives the dialog that opens."""
         require(pressed, "no answer", "the screen has no button for what has happened")
         if address := pressed.attributes.get("hx-get"):
@@ -50,9 +53,10 @@ class Terminal:
         form = next((node for node in around(pressed) if node.tag == "form"), None)
         for node in reversed(list(around(pressed))):
             chosen = json.loads(node.attributes.get("hx-vals") or "{}") | chosen
-        values = [(name, value) for name, value in values_of(form) if name not in chosen and value not in without]
+        values = [(name, value) for name, value in (values_of(form) if form else ()) if name not in chosen]
+        values = [(name, value) for name, value in values if name != "tasks" or value not in without]
         address = pressed.attributes.get("hx-post") or form.attributes["hx-post"]
-        return self.send(f"presses {text(pressed)!r}", address, [*values, *chosen.items()])
+        return self.send(f"presses {text(pressed)!r}", address, [*values, *chosen.items()], is_slip=is_slip)
 
     def scan(self, code, waited=0, is_slip=False):
         return self.send(f"scans {code}", f"{self.root}scan/", [("code", code)], waited, is_slip)
@@ -60,7 +64,9 @@ class Terminal:
     def send(self, deed, address, values, waited=0, is_slip=False):
         """Only a slip may be refused."""
         data = {name: [value for other, value in values if other == name] for name, _ in values}
-        headers = {"Idempotency-Key": f"tap {next(self.keys)}"} | ({"Waited-Seconds": str(waited)} if waited else {})
+        headers = {"Idempotency-Key": f"tap {next(self.keys)} of {self.user}"} | (
+            {"Waited-Seconds": str(waited)} if waited else {}
+        )
         answer = self.client.post(address, data, headers=headers)
         page = LexborHTMLParser(answer.text).root
         last = self.shop.cell.bookings.filter(within=None, undone_at=None).values_list("text", flat=True).first()
@@ -68,6 +74,9 @@ class Terminal:
         require(answer.status_code in (200, 409 * is_slip), "refused", f"the operator {deed}: {text(page)[:300]}")
         self.shop.server.plan()
         return page if answer.headers.get("HX-Retarget") == "#dialog" else None
+
+    def undo(self):
+        self.press(self.open().css_first("#undo"))
 
     def dialog(self, name, machine):
         return self.open(f"dialogs/{name}/" + (f"?machine={machine.code}" if len(self.shop.machines) > 1 else ""))

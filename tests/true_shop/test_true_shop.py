@@ -13,7 +13,7 @@ pytestmark = pytest.mark.django_db
 
 
 @pytest.mark.standalone
-@pytest.mark.parametrize("seed", [1, 2, 7], ids=["linked", "mixed pool", "unlinked pool"])
+@pytest.mark.parametrize("seed", [2, 1011, 1023], ids=["mixed pool", "linked faces", "faces in an unlike pool"])
 def test_the_books_agree_with_the_floor(seed):
     shop = work_a_shop(seed, days=1)
 

@@ -129,6 +129,10 @@ class Job:
     def is_to_cut(self):
         return not (self.made_at or self.is_scrap)
 
+    def is_called(self, name):
+        """Only scrap needs no name."""
+        return self.name == name._replace(operation=name.operation or self.step.code) if name else self.is_scrap
+
     def __repr__(self):
         return f"{self.name} on {self.place}"
 
@@ -156,7 +160,7 @@ class Pool:
 
     def holding(self, name, place):
         job = self.jobs.get(place)
-        require(job and job.name == name, "pallet", f"{place} holds {job and job.name}, not {name}")
+        require(job and job.is_called(name), "pallet", f"{place} holds {job and job.name}, not {name}")
         return job
 
     def pallet_meant(self, text):
