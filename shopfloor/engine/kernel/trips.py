@@ -145,10 +145,21 @@ def _first_clamp(cell: Cell, state: State, load: int) -> int:
 
 
 @inner
+def _moved_over(cell: Cell, state: State, pallet: int, place: int, last: int) -> int:
+    """How many of the loads get their parts from another face of that pallet."""
+    count = 0
+    for each in range(place, last + 1):
+        facts = cell.loads[load_of(state.lane[each])]
+        if facts.first_predecessor < facts.end_operation_before:
+            count += state.pallet_of[cell.predecessors[facts.first_predecessor]] == pallet
+    return count
+
+
+@inner
 def _choose_pallet(cell: Cell, state: State, place: int, last: int, start: int, deadline: int) -> tuple[int, int]:
-    """One that is back before the operators leave; then the one that takes most loads, soonest, on fewest faces."""
+    """One that is back before the operators leave; then the one that takes most loads, soonest, and has their parts."""
     pool = cell.loads[load_of(state.lane[place])].claims[FIXTURE]
-    chosen, taken, lowest, before = NO_PALLET, NO_TRIP, (True, NEVER, NEVER, NEVER, NEVER), NO_PALLET
+    chosen, taken, lowest, before = NO_PALLET, NO_TRIP, (True, NEVER, NEVER, NEVER, NEVER, NEVER), NO_PALLET
     for unit in range(cell.pools[pool], cell.pools[pool + 1]):
         pallet = cell.faces.pallet_of[unit]
         if pallet == before or state.pallets[pallet].uncut:
@@ -159,7 +170,8 @@ def _choose_pallet(cell: Cell, state: State, place: int, last: int, start: int, 
             return seated, pallet
         loaded = empty + (seated - place + 1) * cell.rules.task_seconds[CLAMP]
         faces = cell.faces.first[pallet + 1] - cell.faces.first[pallet]
-        rank = empty > deadline, -seated, max(0, loaded - start) + setting_up, faces, empty
+        moved_over = _moved_over(cell, state, pallet, place, seated)
+        rank = empty > deadline, -seated, max(0, loaded - start) + setting_up, -moved_over, faces, empty
         if rank < lowest:
             chosen, taken, lowest = pallet, seated, rank
     return taken, chosen
