@@ -221,3 +221,9 @@ def test_a_load_that_was_stopped_takes_what_is_left_on_any_machine():
     stopped = OpenLoad("1", (1,), LoadState.CLAMPED, machine="M2", minutes_left=20)
     [load] = solved(pool(order("A", operation(tools="c", machine_minutes={"M2": 90}), loads=(stopped,)))).loads
     assert minute(load.end) == 20
+
+
+def test_news_names_a_trip_once_by_its_pallet():
+    cell = tombstones(on_unit("A", 1), on_unit("B", 2), on_unit("C", 3), on_unit("D", 4))
+    old, new = (time_sequence(cell, keys(turn)) for turn in ("A,1,1 B,1,1 C,1,1 D,1,1", "C,1,1 D,1,1 A,1,1 B,1,1"))
+    assert what_changed(cell, old, new) == ["Cut pallet 2 (orders C, D) next, not pallet 1 (orders A, B)."]

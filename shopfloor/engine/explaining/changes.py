@@ -65,7 +65,7 @@ class _TwoPlans:
             )
             return
         for load in dropped:
-            is_clamped = self.loads[load.key].status.state is LoadState.CLAMPED and not self.trips[load.key].loads[1:]
+            is_clamped = self.loads[load.key].status.state is LoadState.CLAMPED and not self._goes_by_pallet(load.key)
             yield say(
                 "news.leave_on_pallet" if is_clamped else "news.leave",
                 load=self._name(load.key),
@@ -98,10 +98,15 @@ class _TwoPlans:
             if fewer := was - now:
                 yield say("news.tools_not_needed", where=on_machine(name), count=sorted(fewer, key=natural))
 
+    def _goes_by_pallet(self, first: LoadKey) -> bool:
+        """Nobody knows several parts by the number of the first."""
+        trip = self.trips[first]
+        return trip.pallet is not None and bool(trip.loads[1:] or self.loads[first].status.parts[1:])
+
     def _name(self, first: LoadKey) -> str:
         trip = self.trips[first]
         orders = list(dict.fromkeys(key.order for key in trip.keys))
-        return say("engine.trip", pallet=trip.pallet, count=orders) if trip.loads[1:] else first.name
+        return say("engine.trip", pallet=trip.pallet, count=orders) if self._goes_by_pallet(first) else first.name
 
     def _was_next_anyway(self, load: PlannedLoad) -> bool:
         """It has only crept forward across the morning."""
