@@ -6,6 +6,7 @@ import pytest
 from django.utils import timezone
 
 from planning.rulebook.saying import Refused
+from shopfloor.floor.agenda import open_steps
 from shopfloor.link.alerts.reports import report_of
 from shopfloor.link.measuring import measured_minutes
 from tests.bookings.floor import API, do, load_of, replan_asked, states, undo_last
@@ -427,6 +428,27 @@ def test_clamps_that_are_booked_late_all_join_the_trip(cell, machine, faces):
         machine.wait(1)
     machine.cut(167, "O1000", 1)
     assert cut_times(cell) == BY_MINUTES
+
+
+@pytest.mark.parametrize("tap", ["in the trip", "after it", "never"])
+def test_a_visit_is_booked_late_beside_a_face_that_was_clamped_before(cell, machine, faces, tap):
+    loads = faces(SHARED, clamp=False)
+    clamp_all(loads[:1])
+    plan_trips(cell, (1, loads))
+    card = list(open_steps(cell).filter(kind="clamp").values_list("pk", flat=True))
+    machine.start("O1000", 1)
+    machine.wait(10)
+    assert "has faces of pallet 1 to clamp first" in questions(cell)[0]
+    if tap == "in the trip":
+        do(cell, "task", tasks=card)
+    machine.cut(20 if tap == "never" else 170, "O1000", 1)
+    if tap == "after it":
+        machine.wait(1)
+        do(cell, "task", tasks=card)
+        machine.wait(1)
+    if tap != "in the trip":
+        answer(cell, "load", load=loads[0].pk)
+    assert (cut_times(cell), questions(cell)) == (BY_MINUTES[: 1 if tap == "never" else 3], [])
 
 
 def test_a_pallet_that_ran_unbooked_is_chosen_once(cell, machine, faces, signed_in):

@@ -2,15 +2,18 @@
 
 from datetime import datetime, timedelta
 
+from planning.calendar import WorkCalendar
 from planning.models import Load
 from planning.rulebook.saying import say
 from shopfloor.bookings.book import book
 from shopfloor.bookings.routine.as_seen import pass_over_as_seen
+from shopfloor.floor.agenda import open_steps
+from shopfloor.floor.ahead import going_as_they_are
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.reported import BRIEF, may_be_hidden, run_before, runs_of
 from shopfloor.floor.stay import Progress, Share
 from shopfloor.floor.trips import BookedTrip, trip_that_cut
-from shopfloor.models import Booking, MachineLink, MachineRun
+from shopfloor.models import Booking, MachineLink, MachineRun, PlanTask
 from shopfloor.mtconnect.control import Cause
 from shopfloor.mtconnect.documents import ItemRole
 
@@ -49,6 +52,18 @@ def carry_over(floor: Floor, run: MachineRun) -> None:
         run.start, run.start_seen, run.cut_seconds = since, True, min(run.cut, run.end - since).total_seconds()
         run.load, run.certain = None, False
         run.save()
+
+
+def may_lack_a_visit(floor: Floor, trip: BookedTrip, at: datetime) -> bool:
+    """Somebody was there at its start, and the plan has other faces to clamp first. That may be done and unbooked."""
+    if not trip.lead.face or trip.started_at:
+        return False
+    steps = open_steps(floor.cell).filter(pallet=trip.pallet)
+    start = steps.filter(kind=PlanTask.Kind.START_LOAD, load__in=trip.loads).first()
+    if not (start and steps.filter(kind=PlanTask.Kind.CLAMP, pk__lt=start.pk, load__state=Load.State.WAITING).exists()):
+        return False
+    shift = WorkCalendar.of(floor.cell).shift_at(at)
+    return bool(shift and shift.operators) and trip.pallet not in going_as_they_are(floor.cell)
 
 
 def pass_over_the_rest(link: MachineLink, floor: Floor, until: datetime) -> bool:

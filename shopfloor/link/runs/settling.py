@@ -24,7 +24,15 @@ from shopfloor.floor.reported import (
 )
 from shopfloor.floor.stay import Progress
 from shopfloor.floor.trips import BookedTrip, trip_of
-from shopfloor.link.runs.faces import carry_over, doubt_about, in_words, is_pausing, pass_over_the_rest, settle_the_rest
+from shopfloor.link.runs.faces import (
+    carry_over,
+    doubt_about,
+    in_words,
+    is_pausing,
+    may_lack_a_visit,
+    pass_over_the_rest,
+    settle_the_rest,
+)
 from shopfloor.link.runs.matching import Match
 from shopfloor.models import Booking, MachineLink, MachineRun
 from shopfloor.mtconnect.control import Cause, Ending
@@ -65,7 +73,7 @@ class Settling:
         self.link, self.run, self.now, self.is_newest = link, run, now, is_newest
         self.floor = Floor(link.cell, link.machine)
         carry_over(self.floor, run)
-        self.match = Match(link, self.floor, run, now)
+        self.match, self.was_asked = Match(link, self.floor, run, now), bool(run.doubt)
 
     def settle(self) -> None:
         run = self.run
@@ -124,6 +132,10 @@ class Settling:
     def start(self, load: Load, trip: BookedTrip, first: MachineRun) -> None:
         if not (first.start_seen or self.is_clear_after_the_gap(trip, first)):
             self.run.doubt = say("link.start_in_gap")
+        elif may_lack_a_visit(self.floor, trip, first.start):
+            self.run.doubt = say("link.visit_not_booked", pallet=trip.pallet)
+        elif self.was_asked and len(trip) < len(self.floor.trip_of(load)):
+            self.run.doubt = say("link.clamps_booked_since", pallet=trip.pallet)
         elif not self.is_being_clamped(trip, first) and self.book_start(load, trip, first.start):
             self.run.certain = True
             MachineRun.objects.filter(load__in=trip.loads, pk__gte=first.pk, pk__lt=self.run.pk).update(certain=True)
