@@ -65,7 +65,7 @@ def seated(encoding: Encoding, items: Items, seating: Seating) -> Items:
         is_first = pallet != its_pallet or bool(seat and seat.new_trip)
         if is_first and before is not None:
             items[before] |= CLOSES
-        if is_first and pallet is not None and seat and seat.is_firm:
+        if is_first and pallet is not None and seat:
             items[place] |= pallet + 1 << PALLET_SHIFT
         latest[machines[load]] = place, pallet
     return items

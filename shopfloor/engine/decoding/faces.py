@@ -14,7 +14,6 @@ class Seat(NamedTuple):
 
     pallet: int  # The shop's number.
     new_trip: bool = False
-    is_firm: bool = True  # Otherwise any pallet with such faces will do.
 
 
 Seating = Mapping[LoadKey, Seat]

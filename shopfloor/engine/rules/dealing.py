@@ -1,19 +1,16 @@
 """The rules know one machine. For several, the orders are dealt out, and each machine plans its share by the rule."""
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
-from math import ceil
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from planning.rulebook.fitness import fixtures_in_service
 from planning.rulebook.model.loads import Load, expand
 from planning.rulebook.model.machine import Machine
-from planning.rulebook.model.pool import Deal, choice_for, runs_on
-from planning.rulebook.model.problem import TO_CUT, LoadKey, LoadState, Problem
+from planning.rulebook.model.pool import Deal, choice_for
+from planning.rulebook.model.problem import TO_CUT, LoadKey, Problem
 from planning.rulebook.model.timetable import Timetable, reached
-from planning.rulebook.model.units import Units
 from shopfloor.engine.rules.jobs import OneMachineCell
 from shopfloor.engine.rules.rolling import RuleOutcome, Trials, apply_rule
+from shopfloor.engine.rules.shares import shares
 from shopfloor.engine.rules.situation import Rule
 
 
@@ -25,16 +22,12 @@ def apply_to_each_machine(problem: Problem, rule: Rule, interrupt: Callable[[], 
     deal = deal_out(problem, [load for load in loads if load.status.state in TO_CUT], rule.minds_tools)
     starts: dict[LoadKey, float] = {}
     outcomes = []
-    for machine in problem.all_machines:
-        own = [load for load in loads if deal.get(load.key) == machine.id or runs_on(machine, load)]
-        if machine.id in deal.values():
-            share = _share(problem, machine, own, len(set(deal.values())))
-            outcomes.append(apply_rule(share, rule, interrupt))
-            starts |= _starts(share, outcomes[-1])
+    for share in shares(problem, loads, deal):
+        outcomes.append(apply_rule(share, rule, interrupt))
+        starts |= _starts(share, outcomes[-1])
     selections = [selection for outcome in outcomes for selection in outcome.selections]
     interrupted = any(outcome.interrupted for outcome in outcomes)
-    # Each has chosen as if it had all pallets to itself.
-    seating = {key: seat._replace(is_firm=False) for outcome in outcomes for key, seat in outcome.seating.items()}
+    seating = {key: seat for outcome in outcomes for key, seat in outcome.seating.items()}
     return RuleOutcome(sorted(starts, key=starts.__getitem__), selections, interrupted, deal, seating)
 
 
@@ -55,7 +48,7 @@ def deal_out(problem: Problem, loads: Sequence[Load], minds_tools: bool) -> Deal
         cut_by = reached(timetable.cutting, timetable.machine_free, work[name] + _minutes(lot, name))
         return cut_by + len(lacking) * (minutes.prepare_tool + minutes.change_tool)
 
-    for lot, choice in _lots(loads, machines):
+    for lot, choice in _lots(loads, machines, _kept_whole(problem, loads)):
         _, _, name = min((through_with(lot, name), work[name], name) for name in choice)
         deal |= {load.key: name for load in lot}
         work[name] += _minutes(lot, name)
@@ -63,15 +56,26 @@ def deal_out(problem: Problem, loads: Sequence[Load], minds_tools: bool) -> Deal
     return deal
 
 
-def _lots(loads: Sequence[Load], machines: Sequence[Machine]) -> Iterator[tuple[list[Load], list[str]]]:
+def _kept_whole(problem: Problem, loads: Sequence[Load]) -> list[str]:
+    """On faces an order's set-ups fill one trip, so it is split only if it is more than one machine's part."""
+    minutes: dict[str, float] = defaultdict(float)
+    for load in loads if problem.has_faces else ():
+        minutes[load.key.order] += load.operation.minutes
+    fair_part = sum(minutes.values()) / len(problem.all_machines)
+    return [order for order, own in minutes.items() if own <= fair_part]
+
+
+def _lots(
+    loads: Sequence[Load], machines: Sequence[Machine], whole: Iterable[str]
+) -> Iterator[tuple[list[Load], list[str]]]:
     """What stays together, with the machines that can cut all of it: an order, or one for each of its set-ups."""
-    setups: dict[str, int] = {}
+    setups = dict.fromkeys(whole, 1)
     for load in loads:
         setups[load.key.order] = min(load.operation.setups, setups.get(load.key.order, len(machines)))
     lots = defaultdict(list)
     for load in sorted(loads, key=lambda load: load.order.urgency):
-        trip = (load.key.part - 1) // load.operation.parts_per_load
-        lots[load.key.order, trip % setups[load.key.order]].append(load)
+        turn = (load.key.part - 1) // load.operation.parts_per_load
+        lots[load.key.order, turn % setups[load.key.order]].append(load)
     for lot in lots.values():
         by_choice = defaultdict(list)
         for load in lot:
@@ -84,27 +88,6 @@ def _lots(loads: Sequence[Load], machines: Sequence[Machine]) -> Iterator[tuple[
 
 def _minutes(lot: list[Load], machine: str) -> float:
     return sum(load.operation.minutes_on(machine) for load in lot)
-
-
-def _share(problem: Problem, machine: Machine, loads: list[Load], among: int) -> Problem:
-    """One machine with its loads, and an equal part of the pallet places, fixtures and operators."""
-    by_order = defaultdict(list)
-    units = Units(problem, expand(problem).values()).of_load if problem.has_faces else {}
-    for load in loads:
-        by_order[load.key.order].append(replace(load.status, unit=units.get(load.key)))
-    held = Counter(load.operation.fixture for load in loads if load.status.state is not LoadState.WAITING)
-    fixtures = {name: max(ceil(count / among), held[name]) for name, count in fixtures_in_service(problem).items()}
-    share = replace(
-        problem.with_machines([machine]),
-        orders=tuple(
-            replace(order, loads=tuple(by_order[order.id])) for order in problem.orders if order.id in by_order
-        ),
-        pallet_places=max(ceil(problem.pallet_places / among), held.total()),
-        shifts=tuple(replace(shift, operators=ceil(shift.operators / among)) for shift in problem.shifts),
-    )
-    if problem.has_faces:  # The fixtures of one pallet cannot be parted.
-        return share
-    return replace(share, fixtures=fixtures, fixtures_out={}, units_out={}, pallets={}, faces={}, set_up=())
 
 
 def _starts(share: Problem, outcome: RuleOutcome) -> dict[LoadKey, float]:
