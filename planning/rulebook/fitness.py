@@ -9,7 +9,7 @@ from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.pool import can_cut
 from planning.rulebook.model.problem import LoadKey, Operation, Problem
 from planning.rulebook.model.timetable import Timetable
-from planning.rulebook.model.tool_life import full_life, wear_of
+from planning.rulebook.model.tool_life import LIFE_TOLERANCE, full_life, wear_of
 from planning.rulebook.model.trips import as_one
 from planning.rulebook.saying import say
 
@@ -111,6 +111,6 @@ class _MachineFitness:
         for name in step.tools:
             if name not in self.usable:
                 yield say("fitness.tool_out" if name in self.tools else "fitness.unknown_tool", tool=name)
-            elif wear.get(name, 0) > (life := full_life(self.tools[name])):
+            elif wear.get(name, 0) > (life := full_life(self.tools[name])) + LIFE_TOLERANCE:
                 code = "fitness.life_in_minutes" if self.tools[name].life_uses is None else "fitness.life_in_parts"
                 yield say(code if len(trip) == 1 else "fitness.life_in_a_trip", tool=name, wear=wear[name], life=life)

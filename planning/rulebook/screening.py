@@ -114,24 +114,26 @@ def describe(unplanned: Unplanned) -> str:
     return f"Order {unplanned.order}{operation}: {unplanned.reason}"
 
 
+def _kind_of(load: Load) -> tuple[tuple[str, str], float]:
+    """A load that is resumed takes other minutes than the rest of its operation."""
+    return load.key[:2], load.status.minutes_left or inf
+
+
 class _Screen:
     def __init__(self, problem: Problem, loads: Collection[Load], stuck: list[tuple[LoadKey, str]]) -> None:
         self.problem, self.loads, self.stuck = problem, loads, stuck
         steps = {load.key[:2]: load.operation for load in loads}
         self.fitness = Fitness(problem, steps.values())
-        # A load that is resumed has fewer minutes than the others of its operation.
-        to_cut = {
-            (load.key[:2], load.operation.minutes): load.operation for load in loads if load.status.state in TO_CUT
-        }
+        to_cut = {_kind_of(load): load.operation for load in loads if load.status.state in TO_CUT}
         self.on_machines = {key: self.fitness.on_machines(to_cut[key]) for key in sorted(to_cut)}
 
     def narrowed(self) -> Problem:
-        """With each operation limited to the machines that are fit for its longest load."""
-        fit = {
-            step: tuple(name for name, own in faults.items() if not own)
-            for (step, _), faults in self.on_machines.items()
-            if any(faults.values())
-        }
+        """With each operation limited to the machines that are fit for all its loads."""
+        fit: dict[tuple[str, str], tuple[str, ...]] = {}
+        for (step, _), faults in self.on_machines.items():
+            if any(faults.values()):
+                able = tuple(name for name, own in faults.items() if not own)
+                fit[step] = tuple(name for name in able if name in fit.get(step, able)) or able
 
         def limited(order: Order, step: Operation) -> Operation:
             return replace(step, machines=fit[order.id, step.id]) if (order.id, step.id) in fit else step
@@ -150,7 +152,7 @@ class _Screen:
             return Unplanned(load.key.order, "", fitness.calendar_fault)
         causes = []
         if state in TO_CUT:
-            faults = self.on_machines[load.key[:2], step.minutes]
+            faults = self.on_machines[_kind_of(load)]
             causes += fitness.to_cut(step, {name: own or [*self._refused(load, name)] for name, own in faults.items()})
         if state is LoadState.WAITING:
             causes += [*fitness.to_clamp(step, self.stuck), *self._held(load)]
