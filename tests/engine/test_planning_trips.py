@@ -9,6 +9,7 @@ from planning.rulebook.model.trips import starts_in, trips_of
 from planning.rulebook.model.units import faces_of
 from planning.rulebook.screening import screen
 from shopfloor.engine import METHODS, Stop, problem_from_json, problem_to_json, read_problem, solve, validate
+from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.decoding.faces import Seat
 from shopfloor.engine.decoding.timing import time_sequence
 from shopfloor.engine.explaining.bound import lower_bound
@@ -16,7 +17,7 @@ from shopfloor.engine.explaining.changes import what_changed
 from shopfloor.engine.explaining.printout import printout
 from shopfloor.engine.explaining.waits import with_wait_reasons
 from shopfloor.engine.optimiser import sweep
-from tests.engine.builders import CASES, at, keys, operation, order, tools
+from tests.engine.builders import CASES, THREE_SHIFTS, at, keys, operation, order, shifts, tools
 from tests.engine.pools import machine, pool
 from tests.engine.reading import as_listed, minute, starts, tasks, timed
 from tests.engine.tombstones import on_unit, shops_with_faces, tombstones, trips
@@ -227,3 +228,82 @@ def test_news_names_a_trip_once_by_its_pallet():
     cell = tombstones(on_unit("A", 1), on_unit("B", 2), on_unit("C", 3), on_unit("D", 4))
     old, new = (time_sequence(cell, keys(turn)) for turn in ("A,1,1 B,1,1 C,1,1 D,1,1", "C,1,1 D,1,1 A,1,1 B,1,1"))
     assert what_changed(cell, old, new) == ["Cut pallet 2 (orders C, D) next, not pallet 1 (orders A, B)."]
+
+
+@pytest.mark.parametrize(("minutes_left", "expected"), [(9, ["A", "BC"]), (10, ["AB", "C"]), (20, ["ABC"])])
+def test_a_clamped_pallet_gets_as_many_more_loads_as_can_be_clamped_before_the_night(minutes_left, expected):
+    cell = tombstones(on_unit("A", 1), order("B"), order("C", operation(fixture="G")), start=at(480 - minutes_left))
+    plan = time_sequence(cell, as_listed(cell), seating=dict.fromkeys(as_listed(cell), Seat(1)))
+    assert (trips(cell, plan), starts(plan)[0] <= 480) == (expected, True)
+
+
+def test_a_pallet_in_the_only_place_gets_its_empty_face_filled():
+    cell = tombstones(on_unit("A", 1), order("B"), pallet_places=1)
+    plan = time_sequence(cell, as_listed(cell), seating=dict.fromkeys(as_listed(cell), Seat(1)))
+    assert (trips(cell, plan), validate(cell, plan)) == (["AB"], [])
+
+
+@each_method
+def test_a_trip_is_split_where_the_shifts_end_before_it_could_be_unclamped(method):
+    lots = (order(id, operation(minutes=200), due=due) for id, due in zip("ABC", (300, 600, 900), strict=True))
+    cell = tombstones(*lots, fixtures={"F": 3}, pallets={"F": (1, 1, 1)}, shifts=shifts(1, THREE_SHIFTS[:2]))
+    plan = solved(cell, method, partial=True)
+    assert ([load.key.order for load in plan.loads], [left.order for left in plan.unplanned]) == (["A", "B"], ["C"])
+
+
+def test_a_clamped_trip_may_take_the_whole_life_of_a_tool():
+    loads = on_unit("A", 1, tool_minutes={"a": 1.1}), on_unit("B", 2, tool_minutes={"a": 2.2})
+    cell = tombstones(*loads, tools=tools(Tool("a", life_minutes=3.3)))
+    assert trips(cell, solved(cell, "due-date")) == ["AB"]
+
+
+def test_the_decoder_looks_back_over_one_load_at_least_where_stuck_pallets_hold_every_place():
+    loads = on_unit("A", 1, tools="c"), on_unit("B", 3)
+    work, _ = screen(tombstones(*loads, pallet_places=1, tools=tools(Tool("c", out_of_service=True))))
+    assert (work.pallet_places, Encoding(work).cell.rules.seats) == (0, 1)
+
+
+@pytest.mark.parametrize("left", [60, 70])
+def test_a_stopped_load_does_not_hide_that_the_others_are_too_long_for_a_machine(left):
+    step = operation(machine_minutes={"M2": 500}, unattended=False, setups=2)
+    loads = OpenLoad("1", (1,)), OpenLoad("1", (2,), LoadState.CLAMPED, minutes_left=left)
+    cell = pool(order("A", step, quantity=2, loads=loads), shifts=shifts(5, THREE_SHIFTS[:2]))
+    cell = replace(cell, machines=(*cell.machines, machine("M3", out_of_service=("a",))))
+    assert screen(cell)[0].orders[0].operations[0].machines == ("M1",)
+
+
+@pytest.mark.parametrize("method", ["stepwise", "due-date"])
+def test_the_rules_are_on_time_and_fill_the_night_where_two_machines_share_the_tombstones(method):
+    shop = read_problem(CASES / "faces-shop-1.json")
+    machines = tuple(machine(id, shop.magazine, magazine_slots=shop.magazine_slots) for id in ("M1", "M2"))
+    figures = solved(replace(shop, machines=machines, **OWN_FIELDS), method).figures
+    assert (figures.late_minutes, figures.first_night_minutes >= 540) == (0, True)
+
+
+def test_on_faces_only_an_order_that_is_more_than_one_machines_part_is_split():
+    lots = order("A", operation(setups=2), quantity=8), order("B", operation(setups=2), quantity=2)
+    cell = tombstones(*lots, machines=(machine("M1"), machine("M2")), **OWN_FIELDS)
+    plan = solved(cell, "due-date")
+    assert [len({load.machine for load in plan.loads if load.key.order == id}) for id in "AB"] == [2, 1]
+
+
+def test_a_pool_with_faces_that_has_nothing_left_to_cut_is_unclamped():
+    cell = tombstones(on_unit("A", 1, MACHINED), machines=(machine("M1"), machine("M2")), **OWN_FIELDS)
+    assert [task.kind for task in solved(cell, "due-date").tasks] == ["unclamp"]
+
+
+def test_a_pinned_trip_stays_whole_when_its_last_face_is_clamped_first():
+    loads = OpenLoad("1", (1,), pin=0), OpenLoad("1", (2,), LoadState.CLAMPED, unit=4, pin=1)
+    previous = (PreviousStart(key, at(30 + 60 * turn), pallet=2) for turn, key in enumerate(keys("A,1,1 A,1,2")))
+    lot = order("A", operation(setups=2), quantity=2, loads=loads)
+    cell = tombstones(lot, previous=tuple(previous), machine_free_at=at(30))
+    plan = solved(cell)
+    assert ([(trip.pallet, len(trip.loads)) for trip in trips_of(cell, plan)], plan.notes) == ([(2, 2)], ())
+
+
+@each_method
+def test_a_pin_behind_clamped_trips_counts_all_their_loads(method):
+    pinned = order("E", operation(fixture="H"), loads=(OpenLoad("1", (1,), pin=2),))
+    clamped = on_unit("A", 1), on_unit("B", 3), on_unit("C", 2), on_unit("D", 4)
+    cell = tombstones(*clamped, pinned, fixtures={"F": 4, "G": 2, "H": 1})
+    assert trips(cell, solved(cell, method))[1] == "E"

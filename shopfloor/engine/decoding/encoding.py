@@ -107,7 +107,7 @@ class Encoding:
         spans = max(len(own) for centre in centres for own in (centre.cutting, centre.attended_cutting))
         own = [centre.arrays(spans) for centre in centres]
         pockets = Pockets(*map(end_to_end, zip(*(centre.layout.arrays for centre in centres), strict=True)))
-        seats = most_loads_at_once(problem)
+        seats = max(1, most_loads_at_once(problem))  # What is on pallets is cut even where no place is left.
         own_needs = np.array([*(needs[load.operation.tools] for load in self.loads), toolbox.bits(())])
         for centre in centres:
             own_needs[[self.number[load.key] for load in centre.running]] |= toolbox.bits(centre.toolbox.cutting)

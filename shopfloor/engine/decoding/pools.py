@@ -114,7 +114,8 @@ class Pools:
                     seated = self.at_start.of_load[load.key] in self.numbers[pool]
                 if seated:
                     self.holders[pool].append(index)
-                if not seated or self.units[pool] == 1:
+                may_share = pallet is not None and pool == self.claims[index][PLACE]  # With loads on its other faces.
+                if not seated or (self.units[pool] == 1 and not may_share):
                     ahead[pool].append(index)
         return [
             [*(number[key] for key in load.predecessors), *(other for pool in claims for other in ahead[pool])]

@@ -10,7 +10,7 @@ from planning.rulebook.model.plan import Plan, PlannedLoad, Task, TaskKind
 from planning.rulebook.model.pool import Deal
 from planning.rulebook.model.problem import LoadKey, Problem, ProblemError
 from shopfloor.engine.decoding.centres import MachiningCentre
-from shopfloor.engine.decoding.deals import as_items, dealt, machines_in, seated
+from shopfloor.engine.decoding.deals import as_items, dealt, loads_in, machines_in, seated
 from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.decoding.faces import Seating
 from shopfloor.engine.decoding.pockets import Placing
@@ -18,7 +18,7 @@ from shopfloor.engine.decoding.polish import polish
 from shopfloor.engine.decoding.pools import units_of
 from shopfloor.engine.decoding.removals import removals
 from shopfloor.engine.decoding.steps import LoggedCut, LoggedStep, read_log, trips_in
-from shopfloor.engine.kernel.cell import FIRST_SETTER, MOVE, RELEASE, Cell, State
+from shopfloor.engine.kernel.cell import CLOSES, FIRST_SETTER, MOVE, RELEASE, Cell, State
 from shopfloor.engine.kernel.decoder import ALL_TIMED, decode, in_order_of_need
 from shopfloor.engine.kernel.moves import Items
 
@@ -49,7 +49,7 @@ def time_sequence(
     share trips wherever they can.
     """
     encoding = Encoding(problem)
-    return time_items(encoding, items_of(encoding, sequence, deal, seating))
+    return time_items(encoding, within_calendar(encoding, items_of(encoding, sequence, deal, seating)))
 
 
 def items_of(
@@ -61,6 +61,21 @@ def items_of(
     items = as_items(encoding.pools.feasible_order(numbers), dealt(encoding, numbers, deal or {}))
     items = seated(encoding, items, seating or {})
     return in_order_of_need(encoding.cell, encoding.new_state(), items) if len(encoding.centres) > 1 else items
+
+
+def within_calendar(encoding: Encoding, items: Items) -> Items:
+    """A trip for which the shifts end too soon takes no load along that it need not."""
+    tombstones, items = encoding.pools.tombstones, items.copy()
+    places = np.argsort(loads_in(items))
+    while tombstones.numbers:
+        unfit, _ = decode(encoding.cell, encoding.new_state(), items)
+        if unfit == ALL_TIMED or unfit >= encoding.count:
+            break
+        last = places[tombstones.clamped_with(unfit)].max()
+        if items[last] & CLOSES:
+            break
+        items[last] |= CLOSES
+    return items
 
 
 def time_items(encoding: Encoding, items: Items) -> Plan:

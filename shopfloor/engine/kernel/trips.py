@@ -87,18 +87,24 @@ def _tools_fit(cell: Cell, state: State, place: int, last: int) -> bool:
 
 
 @inner
-def _reach(cell: Cell, state: State, place: int, aboard: int, earliest: int) -> tuple[int, int, int]:
-    """The last place that can go with those up to `aboard`, given faces; the start; and the last time to clamp."""
+def _reach(cell: Cell, state: State, place: int, aboard: int, earliest: int, loaded: int) -> tuple[int, int, int]:
+    """How far a trip could reach if it had faces enough. It has the loads up to `aboard`, by `loaded` at the soonest.
+
+    Returns the place of its last load, its start, and the time by which what a further load needs must come free.
+    """
     attended, not_before, seconds = demands(cell, state, place, aboard)
     start = machine_start(cell, attended, max(earliest, not_before), seconds)
-    handling = cell.rules.task_seconds[UNCLAMP] + cell.rules.task_seconds[CLAMP]
-    deadline = operator_leaves(cell, start) - handling if start >= cell.attended[0].start else -1
+    leaves = operator_leaves(cell, start) if start >= cell.attended[0].start else -1
+    clamping = cell.rules.task_seconds[CLAMP]
+    # What is free from the start needs no time to be unclamped.
+    deadline = max(leaves - clamping - cell.rules.task_seconds[UNCLAMP], min(0, leaves - clamping))
     last = aboard
     while last + 1 < min(len(state.lane), place + cell.rules.most_faces) and not state.lane[last] & CLOSES:
         load = load_of(state.lane[last + 1])
         attended, seconds = attended | cell.loads[load].attended, seconds + cell.seconds[load]
         if (
             cell.loads[load].clamped
+            or loaded + (last + 1 - aboard) * clamping > leaves
             or not _is_at_hand(cell, state, place, last + 1, start, deadline)
             or machine_start(cell, attended, start, seconds) > start
             or not _tools_fit(cell, state, place, last + 1)
@@ -183,16 +189,17 @@ def choose_trip(cell: Cell, state: State, place: int) -> tuple[int, int]:
     load, aboard, earliest = load_of(state.lane[place]), place, state.spindles[0].free
     pallet = state.pallet_of[load] if cell.loads[load].clamped else NO_PALLET
     if pallet == NO_PALLET:
-        earliest = max(earliest, _first_clamp(cell, state, load))
+        earliest, loaded = max(earliest, _first_clamp(cell, state, load)), cell.rules.task_seconds[CLAMP]
     else:
-        aboard, earliest = place + state.pallets[pallet].uncut - 1, max(earliest, state.pallets[pallet].ready)
+        own = state.pallets[pallet]
+        aboard, earliest = place + own.uncut - 1, max(earliest, own.ready)
+        loaded = own.ready + own.cut * cell.rules.task_seconds[UNCLAMP]
         for each in range(place, aboard + 1):
             if each >= len(state.lane) or state.pallet_of[load_of(state.lane[each])] != pallet:
                 return NO_TRIP, pallet
     if earliest >= NEVER:
         return NO_TRIP, pallet
-    last, start, deadline = _reach(cell, state, place, aboard, earliest)
+    last, start, deadline = _reach(cell, state, place, aboard, earliest, loaded)
     if pallet == NO_PALLET:
         return _choose_pallet(cell, state, place, last, start, deadline)
-    is_back = state.pallets[pallet].ready <= deadline
-    return _seated(cell, state, pallet, place, aboard + 1, last if is_back else aboard)[0], pallet
+    return _seated(cell, state, pallet, place, aboard + 1, last)[0], pallet

@@ -14,7 +14,7 @@ from shopfloor.engine.annealing.stopping import OnProgress, Stop
 from shopfloor.engine.decoding.deals import loads_in, machines_in
 from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.decoding.faces import Seating
-from shopfloor.engine.decoding.timing import items_of
+from shopfloor.engine.decoding.timing import items_of, within_calendar
 from shopfloor.engine.explaining.notes import unkept_wishes, why_changed
 from shopfloor.engine.kernel.decoder import in_order_of_need
 from shopfloor.engine.kernel.moves import Items
@@ -50,7 +50,7 @@ def search_best(
     began = perf_counter()
     encoding = Encoding(problem)
     wishes = Wishes(encoding)
-    given = [items_of(encoding, *start) for start in zip_longest(starts, deals, seatings)]
+    given = [within_calendar(encoding, items_of(encoding, *start)) for start in zip_longest(starts, deals, seatings)]
     pinned = (
         wishes.pinned(loads_in(items).tolist(), machines_in(items), seating or {})
         for items, seating in zip_longest(given, seatings)

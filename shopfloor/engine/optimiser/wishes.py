@@ -6,6 +6,7 @@ from copy import copy
 from dataclasses import replace
 from itertools import groupby
 from math import inf
+from operator import itemgetter
 
 import numpy as np
 
@@ -17,7 +18,8 @@ from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.decoding.faces import Seating, seating_in
 from shopfloor.engine.decoding.filling import Filling, seating_of
 from shopfloor.engine.decoding.pools import Pools
-from shopfloor.engine.kernel.cell import DAY, NO_PALLET, Cell, Records
+from shopfloor.engine.kernel.cell import DAY, NO_PALLET, NOT_YET, Cell, Records
+from shopfloor.engine.kernel.decoder import decode
 from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.kernel.pallets import SET_UP
 from shopfloor.engine.kernel.wishes import ANYWHERE, FIRST
@@ -93,6 +95,18 @@ def with_pins(pools: Pools, wish: Iterable[int], pins: Mapping[int, int], machin
     return as_items(order, machines)
 
 
+def pins_within_trips(encoding: Encoding, items: Items, pins: Mapping[int, int]) -> dict[int, int]:
+    """A load whose trip covers its pin is held to the place that it has, so that the trip stays whole."""
+    state, machines, loads = encoding.new_state(), machines_in(items), loads_in(items)
+    decode(encoding.cell, state, items)
+    places = {}
+    for load, pin in pins.items():
+        lane = loads[machines[loads] == machines[load]].tolist()
+        is_kept = NOT_YET != state.ended[load] == state.ended[lane[min(pin, len(lane) - 1)]]
+        places[load] = lane.index(load) if is_kept else pin
+    return dict(sorted(places.items(), key=itemgetter(1)))
+
+
 def note_erp_dates(loads: Records, encoding: Encoding) -> None:
     """An order's turn is over when it would be through, if all work were cut in order of urgency."""
     timetable, numbers = encoding.timetable, defaultdict(list)
@@ -153,7 +167,11 @@ class Wishes:
         self.cell = self._cell()
 
     def pinned(self, wish: Iterable[int], machines: Machines, seating: Seating) -> Items:
-        return seated(self.encoding, with_pins(self.encoding.pools, wish, self.pins, machines), seating)
+        encoding, order = self.encoding, self.encoding.pools.feasible_order(wish)
+        pins = self.pins
+        if pins and encoding.pools.tombstones.numbers:
+            pins = pins_within_trips(encoding, seated(encoding, as_items(order, machines), seating), pins)
+        return seated(encoding, with_pins(encoding.pools, order, pins, machines), seating)
 
     def on_full_pallets(self, wish: list[int]) -> Items:
         encoding, machines = self.encoding, dealt(self.encoding, wish, {})

@@ -9,6 +9,7 @@ from planning.rulebook.fitness import fixtures_in_service
 from planning.rulebook.model.loads import Load, expand
 from planning.rulebook.model.problem import TO_CUT, LoadKey, LoadState, Problem
 from planning.rulebook.model.timetable import Timetable, first_fit
+from planning.rulebook.model.trips import clamped_trips
 from planning.rulebook.model.units import most_loads_at_once
 from shopfloor.engine.ktns import Magazine
 
@@ -27,6 +28,7 @@ class Job:
     pin: int | None
     predecessors: list["Job"] = field(repr=False)
     batch: int  # Ranks an order's jobs part by part, where `rank` goes operation by operation.
+    clamped_with: list["Job"] = field(default_factory=list, repr=False)  # Where it shares a pallet: all that do.
 
     @property
     def key(self) -> LoadKey:
@@ -78,6 +80,9 @@ class OneMachineCell:
             elif load.status.state is LoadState.RUNNING:
                 self.running = job
         self.jobs = list(jobs.values())
+        for trip in clamped_trips(problem, self.loads.values()):
+            for load in trip:
+                jobs[load.key].clamped_with = [jobs[other.key] for other in trip]
         self.waiting: dict[Job, list[Job]] = defaultdict(list)
         for job in self.jobs:
             for earlier in job.predecessors if job.load.operation.wait_minutes else ():

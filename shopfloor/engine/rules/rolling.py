@@ -66,15 +66,18 @@ def extended(sequence: Iterable[Job], proposal: Iterable[Job], pinned: Sequence[
     """The sequence followed by the proposal. `pinned` is in order of place; predecessors come along."""
     placed = dict.fromkeys(sequence)
 
+    def in_whole_trips(steps: Iterable[Job]) -> dict[Job, None]:
+        return dict.fromkeys(job for step in steps for job in (step, *step.clamped_with) if job not in placed)
+
     def place_pinned() -> None:
-        for job in pinned:
-            if job not in placed and len(placed) + len(steps := job.with_ancestors(placed)) > (job.pin or 0):
-                placed.update(dict.fromkeys(steps))
+        for job in (job for job in pinned if job not in placed):
+            if len(placed) + len(steps := in_whole_trips(job.with_ancestors(placed))) > (job.pin or 0):
+                placed.update(steps)
 
     place_pinned()
     for job in proposal:
         for step in job.with_ancestors(placed):
-            placed[step] = None
+            placed.update(in_whole_trips([step]))
             place_pinned()
     return list(placed)
 
