@@ -37,7 +37,9 @@ class FaceWork:
         self.pool.clamp(name, place)
 
     def without_a_skipped_face(self, jobs):
-        if len(jobs) < 2 or not self.shop.befalls("skipped face"):
+        """Not beside an unnoticed slip: the minutes of two wrong faces can cancel, so that no link could tell."""
+        has_a_slip = any(place.pallet == job.pallet for place in self.shop.slips for job in jobs)
+        if len(jobs) < 2 or has_a_slip or not self.shop.befalls("skipped face"):
             return jobs
         job = self.chance.choice(jobs)
         self.shop.clock.note(f"The operator has the control skip {job}")
