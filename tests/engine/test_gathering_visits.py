@@ -63,3 +63,12 @@ def test_gathering_keeps_every_rule(problem):
 
     assert validate(problem, after) == []
     assert (after.loads, len(after.tasks)) == (plan.loads, len(plan.tasks))
+
+
+def test_a_part_that_passes_over_a_pallet_without_a_number_keeps_its_order():
+    steps = operation("1", 30, setups=3), operation("2", 70, fixture="G"), operation("3", 7)
+    problem = tombstones(order("A", *steps, quantity=5), pallets={"F": (1, 1, 1, 1)}, pallet_places=1)
+
+    plan = rule_plan(problem, "stepwise", partial=False)[1]
+
+    assert validate(problem, gathered(problem, plan)) == []

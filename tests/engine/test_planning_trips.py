@@ -307,3 +307,17 @@ def test_a_pin_behind_clamped_trips_counts_all_their_loads(method):
     clamped = on_unit("A", 1), on_unit("B", 3), on_unit("C", 2), on_unit("D", 4)
     cell = tombstones(*clamped, pinned, fixtures={"F": 4, "G": 2, "H": 1})
     assert trips(cell, solved(cell, method))[1] == "E"
+
+
+def test_a_cut_face_comes_off_before_its_pallet_goes_again_while_somebody_is_there():
+    plan = timed(tombstones(on_unit("A", 1, MACHINED), on_unit("B", 2)))
+    assert (minute(tasks(plan, "unclamp")[0].start), starts(plan)) == (0, [5])
+
+
+def test_planning_again_fills_an_empty_face_for_the_night_however_little_that_gains():
+    turns = zip(keys("A,1,1 B,1,1 C,1,1"), (480, 540, 980), (1, 2, 1), strict=True)
+    previous = tuple(PreviousStart(key, at(start), pallet=pallet, new_trip=True) for key, start, pallet in turns)
+    late_anyway = order("D", ready_at=at(2000))
+    loads = on_unit("A", 1), on_unit("B", 3), order("C", operation(minutes=20)), late_anyway
+    cell = tombstones(*loads, start=at(400), machine_free_at=at(480), previous=previous)
+    assert trips(cell, solved(cell)) == ["AC", "B", "D"]

@@ -1,6 +1,6 @@
 """Clamping. A pallet is unclamped only when its part, set-up, fixture or place is wanted, at the first free time."""
 
-from shopfloor.engine.kernel.agenda import book, first_fit, operator_time
+from shopfloor.engine.kernel.agenda import book, first_fit, operator_leaves, operator_time, soonest_end
 from shopfloor.engine.kernel.cell import CLAMP, NEVER, NO_PALLET, NOT_YET, UNCLAMP, Cell, State, load_of, record
 from shopfloor.engine.kernel.compiler import inner, shared
 from shopfloor.engine.kernel.moves import Items
@@ -121,7 +121,13 @@ def _make_ready(cell: Cell, state: State, sequence: Items, place: int, last: int
         for index in range(facts.first_predecessor, facts.end_predecessor):
             if state.pallet_of[cell.predecessors[index]] != pallet:
                 unclamp(cell, state, cell.predecessors[index])
-    return state.pallets[pallet].ready if is_loaded else _empty(cell, state, pallet)
+    own = state.pallets[pallet]
+    if is_loaded and own.cut:  # A pallet that is ready goes with its cut faces rather than wait for the operators.
+        wanted = max(state.spindles[0].free, own.ready)
+        leaves = operator_leaves(cell, wanted) if wanted >= cell.attended[0].start else -1
+        if soonest_end(cell, state, UNCLAMP, own.ready) + (own.cut - 1) * cell.rules.task_seconds[UNCLAMP] > leaves:
+            return own.ready
+    return _empty(cell, state, pallet)
 
 
 @inner

@@ -22,6 +22,7 @@ from shopfloor.engine.optimiser.budget import Budget
 from shopfloor.engine.optimiser.reserve import NONE, NONE_TONIGHT, WHOLE, Reserve
 from shopfloor.engine.optimiser.sweep import sweep, timed
 from shopfloor.engine.optimiser.timings import Timing, as_promised, best_of, timings, timings_of, without_needless_waits
+from shopfloor.engine.optimiser.topping_up import with_faces_filled
 from shopfloor.engine.optimiser.wishes import Wishes
 from shopfloor.engine.trial import trial_problem
 
@@ -63,7 +64,10 @@ def search_best(
         enough = SECONDS_PER_PAIR * encoding.count**2 if encoding.count <= HANDFUL else inf
         stop = replace(stop, seconds=min(enough, stop.seconds - (perf_counter() - began)))
     budget = Budget(stop, seed, on_progress, threads, len(encoding.centres) * encoding.cell.rules.most_faces)
-    plan = _replan(wishes, sequences, budget) if wishes.previous else _search(wishes, sequences, budget, WHOLE).plan
+    if wishes.previous:
+        plan = _replan(wishes, sequences, budget)
+    else:
+        plan = with_faces_filled(_search(wishes, sequences, budget, WHOLE)).plan
     return replace(plan, notes=unkept_wishes(problem, plan))
 
 
@@ -80,7 +84,7 @@ def _replan(wishes: Wishes, starts: list[Items], budget: Budget) -> Plan:
         chosen = min(options, key=lambda timing: timing.price(timing.broken_promises + timing.late_orders))
     else:
         chosen = found if found.cost + WORTH_TELLING * len(wishes.encoding.centres) < kept.cost else kept
-    chosen = without_needless_waits(chosen) if chosen.cost < inf else chosen
+    chosen = with_faces_filled(without_needless_waits(chosen)) if chosen.cost < inf else chosen
     every_load = range(wishes.encoding.count)
     if kept.cost == inf or chosen.lanes(every_load) == kept.lanes(every_load):
         return chosen.plan

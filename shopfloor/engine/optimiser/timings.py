@@ -51,6 +51,9 @@ class Timing:
         late = (before + (self.ends - self.starts)[known] <= loads["due"]) & (self.ends[known] > loads["due"])
         return int((dropped | late).sum())
 
+    def cut(self, since: int, until: int) -> int:
+        return int((self.ends.clip(since, until) - self.starts.clip(since, until)).sum())
+
     def price(self, failures: int) -> float:
         """Each failure is worth all of the reserve."""
         encoding = self.wishes.encoding
@@ -105,12 +108,12 @@ def without_needless_waits(timing: Timing) -> Timing:
     Looks at each machine's next standstill, which is what its operators can see coming.
     """
     for machine in range(len(timing.wishes.encoding.centres)):
-        while filled := next((other for other in _fillings(timing, machine) if _spoils_nothing(other, timing)), None):
+        while filled := next((other for other in _fillings(timing, machine) if spoils_nothing(other, timing)), None):
             timing = filled
     return timing
 
 
-def _free_to_change(timing: Timing, items: Items) -> Timing:
+def free_to_change(timing: Timing, items: Items) -> Timing:
     loads = timing.cell.loads.copy()
     loads["change_cost"] = loads["wanted_by"] = 0
     return Timing(timing.wishes, items, timing.reserve, timing.cell._replace(loads=loads))
@@ -130,18 +133,15 @@ def _fillings(timing: Timing, machine: int) -> Iterator[Timing]:
         if clamped[load] and load == trip[0] and lane[0] not in trip and tools <= set(centre.machine.magazine):
             places = sorted(map(sequence.index, trip))
             moved = timing.items[places] | CLOSES * bool(len(timing.state.pallets))
-            other = _free_to_change(timing, np.insert(np.delete(timing.items, places), sequence.index(lane[0]), moved))
+            other = free_to_change(timing, np.insert(np.delete(timing.items, places), sequence.index(lane[0]), moved))
             if other.cost < inf and other.starts[trip].min() < free + NOTICED:
                 yield other
 
 
-def _spoils_nothing(other: Timing, timing: Timing) -> bool:
+def spoils_nothing(other: Timing, timing: Timing) -> bool:
     """No order is later and no wish less kept, and as much is cut in the night and by the morning."""
     night = [clock.second_from(minute) for minute in timing.wishes.encoding.timetable.first_night() or (0, 0)]
 
-    def cut(one: Timing, since: int, until: int) -> int:
-        return int((one.ends.clip(since, until) - one.starts.clip(since, until)).sum())
-
-    as_full = all(cut(other, *span) >= cut(timing, *span) for span in (night, (0, timing.wishes.morning)))
-    before, after = (one.state.totals[0]["penalties"] for one in (_free_to_change(timing, timing.items), other))
+    as_full = all(other.cut(*span) >= timing.cut(*span) for span in (night, (0, timing.wishes.morning)))
+    before, after = (one.state.totals[0]["penalties"] for one in (free_to_change(timing, timing.items), other))
     return as_full and after <= before + 1e-6

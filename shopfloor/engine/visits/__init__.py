@@ -6,6 +6,7 @@ The decoder gives each clamping and unclamping the first free time. No cut moves
 import logging
 from collections import defaultdict
 from dataclasses import replace
+from itertools import count, islice
 from math import inf
 
 from planning.rulebook.model.plan import Plan
@@ -32,6 +33,7 @@ def with_visits_gathered(problem: Problem, plan: Plan) -> Plan:
 
 
 def gathered(problem: Problem, plan: Plan) -> Plan:
+    problem = _numbered(problem)
     timetable, tasks = Timetable(problem), dict(enumerate(plan.tasks))
     order, done = {index: index for index in tasks}, list[Job]()
     for (since, until), jobs in _rounds(timetable, jobs_of(problem, plan, timetable)).items():
@@ -45,6 +47,15 @@ def gathered(problem: Problem, plan: Plan) -> Plan:
             order[job.number] = place.number
     in_turn = sorted(tasks, key=lambda index: (tasks[index].start, order[index]))
     return replace(plan, tasks=tuple(tasks[index] for index in in_turn))
+
+
+def _numbered(problem: Problem) -> Problem:
+    """A fixture without a pallet number has a pallet to itself."""
+    free = count(1 + max((number for own in problem.pallets.values() for number in own), default=0))
+    lacking = {
+        name: tuple(islice(free, units)) for name, units in problem.fixtures.items() if name not in problem.pallets
+    }
+    return replace(problem, pallets={**problem.pallets, **lacking})
 
 
 def _rounds(timetable: Timetable, jobs: list[Job]) -> dict[Stretch, list[Job]]:
