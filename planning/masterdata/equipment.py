@@ -95,8 +95,9 @@ def save_fixture(cell: Cell, who: str, fixture: Fixture, values: Values) -> list
             fixture_usage(fixture).refuse("Fixture", fixture, renaming=True)
         before = numbered_faces(cell.fixtures.all())
         if "faces" not in values and fixture.faces and isinstance(values.get("pallets"), list):
-            wanted = {fixture.code: [FaceKey(number) for number in values["pallets"]]}
-            values = {**values, "faces": names_of(keeping_names(wanted, before)[fixture.code])}
+            wanted = [(fixture.code, FaceKey(number)) for number in values["pallets"]]
+            kept = keeping_names(wanted, {fixture.code: before.get(fixture.code, [])})
+            values = {**values, "faces": names_of([face for _, face in kept])}
         with renumbering(cell):
             differing = store(cell, who, fixture, values, "fixture")
         reload(fixture)  # Its faces may have got letters.

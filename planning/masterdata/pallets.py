@@ -3,19 +3,19 @@
 Fixtures with one number are the faces of that pallet.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import count, islice
 from operator import attrgetter
 
 from planning.masterdata.edits import check_pallets
+from planning.masterdata.lettering import Faces, Listed, with_letters
 from planning.models import Cell, Fixture, Load
-from planning.rulebook.model.units import FaceKey, face_letters
+from planning.rulebook.model.units import FaceKey
 from planning.rulebook.saying import Refused, say
 from planning.rulebook.transitions.things import face_of, faces_beside, faces_out, set_up_key
 
-Faces = dict[str, list[FaceKey]]  # By fixture.
 Moves = dict[FaceKey, FaceKey]  # From where a fixture was to where it is.
 KNOWN = ("faces", "assumed_pallets", "pallets_out", "faces_out", "set_ups")
 KNOWN_OF = attrgetter(*KNOWN)
@@ -47,31 +47,25 @@ def faces_in(cell: Cell) -> Faces:
     return fixture_faces(list(cell.fixtures.all()), loaded_pallets(cell))
 
 
-def _given(fixtures: Sequence[Fixture], before: Faces | None = None) -> Faces:
-    """As the shop lists them, with letters for the faces that need a name. One that was there `before` goes first."""
-    faces = {one.code: faces_beside(one.pallets[: one.count], one.faces) for one in fixtures}
-    sizes = Counter(face.pallet for own in faces.values() for face in own)
-    taken = {(face.pallet, face.face.casefold()) for own in faces.values() for face in own}
-    unnamed = [(code, at, one) for code, own in faces.items() for at, one in enumerate(own) if not one.face]
-    for code, at, (pallet, _) in sorted(unnamed, key=lambda one: one[2] not in (before or {}).get(one[0], ())):
-        if sizes[pallet] > 1:
-            letter = next(name for name in face_letters() if (pallet, name.casefold()) not in taken)
-            faces[code][at] = FaceKey(pallet, letter)
-            taken.add((pallet, letter.casefold()))
-    return faces
+def _given(fixtures: Sequence[Fixture], listed: Listed = ()) -> Faces:
+    """As the shop has numbered them, with letters for the faces that need a name."""
+    return with_letters({one.code: faces_beside(one.pallets[: one.count], one.faces) for one in fixtures}, listed)
 
 
 @contextmanager
-def renumbering(cell: Cell, stated: Moves | None = None) -> Iterator[None]:
+def renumbering(cell: Cell, stated: Moves | None = None, listed: Listed = ()) -> Iterator[None]:
     """Around a change to fixtures, under the lock. What is on a face, or known of it, follows its number and name.
 
     A caller that knows which face becomes which has `stated` that. Of the others it is told from the lists.
+    Unnamed faces get their letters in the order in which they are `listed`, after any other that the pallet had.
     """
-    before = faces_in(cell)
+    fixtures, mentioned = list(cell.fixtures.all()), set(listed)
+    before = fixture_faces(fixtures, loaded_pallets(cell))
+    others = [(one.code, at) for one in fixtures for at in one.pallets if (one.code, at) not in mentioned]
     yield
     fixtures, loaded = list(cell.fixtures.all()), loaded_pallets(cell)
     check_pallets(cell)
-    known, given = {fixture.pk: KNOWN_OF(fixture) for fixture in fixtures}, _given(fixtures, before)
+    known, given = {fixture.pk: KNOWN_OF(fixture) for fixture in fixtures}, _given(fixtures, [*others, *listed])
     _refuse_shared_names(given)
     for fixture in fixtures:
         fixture.faces = names_of(given[fixture.code])

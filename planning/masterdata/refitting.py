@@ -92,7 +92,7 @@ def _refit(cell: Cell, who: str, number: int, to: int, faces: Sequence[_Face]) -
     _refuse_loaded(cell, {FaceKey(number, name) for name in stored} - kept.keys())
     mounted = Counter(face.fixture for face in faces)
     new = [code for code in mounted if code not in fixtures]
-    with renumbering(cell, kept):
+    with renumbering(cell, kept, [(face.fixture, to) for face in faces if not face.name]):
         for code in dict.fromkeys([*stored.values(), *mounted]):
             fixture = fixtures.get(code) or Fixture(cell=cell, code=code, count=0)
             own = [face for face in places.get(code, ()) if face.pallet != number]

@@ -1,10 +1,11 @@
 """The fixtures as seen from their pallets: which are tombstones, and what their faces are called."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from planning.masterdata.pallets import Faces, fixture_faces
+from planning.masterdata.lettering import Faces
+from planning.masterdata.pallets import fixture_faces
 from planning.models import Cell, Fixture, Operation
 from planning.reader.refusal import noted
 from planning.reader.values.faces import in_turn
@@ -12,6 +13,7 @@ from planning.rulebook.model.units import FaceKey
 from planning.rulebook.saying import say
 
 Carried = dict[int, dict[str, str]]  # By pallet and face, the fixture.
+Mounted = tuple[str, FaceKey]  # A fixture on a face.
 NAMED_IN_A_NOTE = 30
 
 
@@ -36,20 +38,20 @@ def carried_in(cell: Cell) -> Carried:
     return by_pallet(numbered_faces(cell.fixtures.all()))
 
 
-def keeping_names(wanted: Mapping[str, list[FaceKey]], before: Faces) -> Faces:
-    """A face that comes without a name keeps the one that it had, or gets that of the face whose fixture has left."""
-    faces = {code: list(own) for code, own in wanted.items()}
-    taken = {(face.pallet, face.face.casefold()) for own in faces.values() for face in own}
-    stored = defaultdict(list)
-    for code in faces:
-        for face in sorted(before.get(code, ()), key=lambda face: in_turn(face.face)):
-            stored[face.pallet].append((code, face.face))
+def keeping_names(wanted: Sequence[Mounted], before: Faces) -> list[Mounted]:
+    """A face that comes without a name keeps the one that it had, or gets that of the face whose fixture has left.
+
+    `before` has the fixtures that are stated anew.
+    """
+    faces, stored = list(wanted), by_pallet(before)
+    taken = {(face.pallet, face.face.casefold()) for _, face in faces}
     for only_its_own in (True, False):
-        for code, own in faces.items():
-            for at, pallet in [(at, face.pallet) for at, face in enumerate(own) if not face.face]:
-                names = (name for owner, name in stored[pallet] if name and (owner == code or not only_its_own))
+        for at, (code, (pallet, given)) in enumerate(faces):
+            if not given:
+                had = stored.get(pallet, {}).items()
+                names = (name for name, owner in had if name and (owner == code or not only_its_own))
                 if name := next((name for name in names if (pallet, name.casefold()) not in taken), ""):
-                    own[at] = FaceKey(pallet, name)
+                    faces[at] = code, FaceKey(pallet, name)
                     taken.add((pallet, name.casefold()))
     return faces
 

@@ -13,6 +13,7 @@ from planning.calendar import WorkCalendar
 from planning.masterdata.plain import minutes_in_cell
 from planning.models import Load, Order
 from planning.models.routings import OperationFields
+from planning.reader.values.faces import in_turn
 from planning.release.withdrawing import finish
 from planning.rulebook.saying import say
 
@@ -101,7 +102,8 @@ def progress_of(order: Order) -> list[OperationProgress]:
             for states in ((Load.State.WAITING,), Load.ON_PALLET, (Load.State.DONE,))
         )
         minutes = sum(each(load.operation) for load in loads if load.state in Load.TO_CUT)
-        on_faces = tuple(load for load in loads if load.face and load.state in Load.ON_PALLET)
+        held = (load for load in loads if load.face and load.state in Load.ON_PALLET)
+        on_faces = tuple(sorted(held, key=lambda load: (load.pallet, in_turn(load.face))))
         progress.append(OperationProgress(operation, waiting, on_pallet, done, minutes / 60, on_faces))
     return progress
 

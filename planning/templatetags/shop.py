@@ -13,7 +13,7 @@ from planning.models import Cell
 from planning.models.routings import OperationFields
 from planning.rulebook.saying import duration
 from planning.web.guard import KEY_FIELD, cell_url
-from planning.web.pallet_drawing import DrawnFace, sides_of
+from planning.web.pallet_drawing import DrawnFace, drawing_of
 
 register = template.Library()
 register.simple_tag(cell_url, takes_context=True)
@@ -66,5 +66,5 @@ def nav_link(context: template.Context, name: str, label: str, exact: bool = Fal
 
 
 @register.inclusion_tag("components/pallet.html")
-def pallet_drawing(pallet: int, faces: Iterable[DrawnFace]) -> dict[str, object]:
-    return {"pallet": pallet, "sides": sides_of(faces)}
+def pallet_drawing(pallet: int, faces: Iterable[DrawnFace], small: bool = False) -> dict[str, object]:
+    return {"pallet": pallet, "small": small, **drawing_of(faces, small)._asdict()}

@@ -23,7 +23,7 @@ def test_a_planner_changes_a_face_on_pages_that_fit_any_screen(cell, open_as, sh
     for number, face, state in (("W1", "A", "machined"), ("W2", "B", "clamped")):
         order = make_released(cell, number, 4, [operation(fixture=carried_in(cell)[1][face], parts_per_load=4)])
         order.loads.update(state=state, pallet=1, face=face)
-    cell.fixtures.filter(code="VALVE-20").update(out_of_service=1, pallets_out=[1], faces_out=["D"])
+    cell.fixtures.filter(code="COVER-20").update(out_of_service=1, pallets_out=[1], faces_out=["D"])
     page, faults = open_as("planner"), []
     for path in (f"fixtures/{cell.fixtures.last().pk}/", "pallets/", "pallets/new/", "pallets/1/"):
         page.goto(f"/cells/C1/setup/{path}")

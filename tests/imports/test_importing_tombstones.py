@@ -24,7 +24,9 @@ def test_a_tombstone_shops_files_import_in_any_order(cell, kinds):
         imported(cell, kind, field_sample(f"tombstones/{kind}.csv"), stated={"create_missing": kinds != FILES})
     carried = carried_in(cell)
     assert Counter(map(len, carried.values())) == {4: 8, 2: 4}
-    assert carried[1] == {"A": "COVER-10", "B": "COVER-20", "C": "VALVE-10", "D": "VALVE-20"}
+    assert carried[1] == {"A": "VALVE-10", "B": "VALVE-20", "C": "COVER-10", "D": "COVER-20"}
+    assert carried[9] == {"A": "GEARBOX-10", "B": "GEARBOX-20", "C": "CAP-10", "D": "CAP-20"}
+    assert all(carried[number] == carried[number + 1] for number in range(1, 12, 2))
     assert ([order.blocked for order in cell.orders.all()], gaps(cell)) == ([""] * 10, [])
     assert imported(cell, "fixtures", field_sample("tombstones/fixtures.csv")).summary == "20 unchanged."
 
@@ -122,6 +124,18 @@ def test_a_file_without_names_keeps_those_that_are_stored(cell):
         assert imported(cell, "fixtures", lines(*table)).summary == "2 unchanged."
     imported(cell, "fixtures", lines("fixture,pallets", "B,1", "C,2"))
     assert carried_in(cell) == {1: {"front": "A", "back": "B"}, 2: {"front": "A", "back": "C"}}
+
+
+def test_letters_follow_the_rows_of_each_pallet(cell):
+    imported(cell, "fixtures", lines("pallet,fixture", "1,B"))
+    imported(cell, "fixtures", lines("pallet,fixture", "1,Z", "1,B", "1,Z", "2,B", "2,Z"))
+    assert carried_in(cell) == {1: {"A": "Z", "B": "B", "C": "Z"}, 2: {"A": "B", "B": "Z"}}
+
+
+def test_a_new_twin_gets_the_stored_letters_however_the_file_is_sorted(cell):
+    imported(cell, "fixtures", lines("fixture,pallets", "B,1", "A,1"))
+    imported(cell, "fixtures", lines("fixture,pallets", "A,1 2", "B,1 2"))
+    assert carried_in(cell) == {1: {"A": "B", "B": "A"}, 2: {"A": "B", "B": "A"}}
 
 
 def test_the_export_makes_the_same_pallets_in_another_cell(cell):

@@ -2,6 +2,7 @@ import pytest
 
 from planning.masterdata.equipment import save_fixture
 from planning.masterdata.pallets import faces_in
+from planning.masterdata.refitting import FaceChange, add_pallet
 from planning.rulebook.saying import Refused
 from tests.shop import make_released, mount
 
@@ -26,6 +27,11 @@ def test_a_pallet_that_gains_a_face_keeps_its_load_its_set_up_and_its_mark(cell)
     assert faces_in(cell) == {"A": [(1, "A"), (2, "A")], "B": [(1, "B"), (2, "B")]}
     own = cell.fixtures.get(code="A")
     assert (load.get(), own.set_ups, own.pallets_out, own.faces_out) == ((1, "A"), {"1 A": 7}, [2], ["A"])
+
+
+def test_letters_follow_the_rows_of_a_pallets_form(cell):
+    add_pallet(cell, "planner", 9, [FaceChange(fixture=code) for code in "ZYZ"])
+    assert (faces_in(cell)["Z"], faces_in(cell)["Y"]) == ([(9, "A"), (9, "C")], [(9, "B")])
 
 
 def test_a_name_stays_when_another_face_goes(tombstones):

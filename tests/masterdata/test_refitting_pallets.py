@@ -86,8 +86,8 @@ def test_loads_and_faults_follow_their_faces_to_new_names_and_a_new_number(tombs
     assert [
         (face["face"], face["out_of_service"], face["load"] and face["load"]["order"]) for face in reply["faces"]
     ] == [
-        ("C", False, None),
         ("90", True, None),
+        ("C", False, None),
         ("180", False, "W"),
     ]
 

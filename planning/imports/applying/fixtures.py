@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from planning.changes.writes import Writes
 from planning.imports.effects import Effects, Verb
-from planning.masterdata.pallets import Faces, names_of, renumbering
-from planning.masterdata.tombstones import by_pallet, keeping_names, new_tombstones, numbered_faces
+from planning.masterdata.lettering import Faces
+from planning.masterdata.pallets import names_of, renumbering
+from planning.masterdata.tombstones import Mounted, by_pallet, keeping_names, new_tombstones, numbered_faces
 from planning.models import Cell, Fixture
 from planning.reader.kinds.fixtures import FaceRow, FixtureRow
 from planning.reader.limits import MAX_FIXTURES
@@ -34,8 +35,12 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effect
     stored = {fixture.code: fixture for fixture in cell.fixtures.all()}
     counts, before = {code: fixture.count for code, fixture in stored.items()}, numbered_faces(stored.values())
     wanted = _wanted(reading, before)
+    mounted = keeping_names(_in_file_order(reading, wanted), {code: before.get(code, []) for code in wanted})
+    places: Faces = {code: [] for code in wanted}
+    for code, face in mounted:
+        places[code].append(face)
     touched = []
-    for code, faces in keeping_names({code: one.faces for code, one in wanted.items()}, before).items():
+    for code, faces in places.items():
         fixture = stored.get(code) or Fixture(cell=cell, code=code)
         if counts.get(code) != wanted[code].number or sorted(faces) != before.get(code, []):
             fixture.count, fixture.faces = wanted[code].number, names_of(faces)
@@ -45,7 +50,7 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effect
     writes.lock()
     refuse_if_any(list(_faults(cell, reading, wanted)))
     if touched:
-        with renumbering(cell):
+        with renumbering(cell, listed=[(code, face.pallet) for code, face in mounted if not face.face]):
             writes.flush()
     effects = _effects(wanted, counts, before, numbered_faces(cell.fixtures.all()) if touched else before)
     named = {row.fixture for row in reading.rows}
@@ -74,6 +79,14 @@ def _wanted_by_face(rows: Sequence[FaceRow], before: Faces) -> dict[str, Wanted]
     for row in (row for row in rows if row.fixture):
         faces[row.fixture].append(FaceKey(row.pallet, row.face))
     return {code: Wanted(lines[code], len(own), own) for code, own in faces.items()}
+
+
+def _in_file_order(reading: Reading, wanted: Mapping[str, Wanted]) -> list[Mounted]:
+    """After the faces of those pallets that a table of faces leaves alone."""
+    rows = [row for row in reading.rows if isinstance(row, FaceRow)]
+    named = {row.pallet for row in rows}
+    others = [(code, face) for code, one in wanted.items() for face in one.faces if face.pallet not in named]
+    return others + [(row.fixture, FaceKey(row.pallet, row.face)) for row in rows if row.fixture]
 
 
 def _faults(cell: Cell, reading: Reading, wanted: Mapping[str, Wanted]) -> Iterator[Fault]:

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
+from math import inf
+from typing import Any, NamedTuple
 
 from planning.reader.limits import MAX_FACE_LENGTH, MAX_NUMBER
 from planning.reader.refusal import BadValue, quoted
@@ -12,7 +13,21 @@ from planning.rulebook.model.units import FaceKey
 from planning.rulebook.saying import say
 
 UNNAMED = "-"  # Holds a place in a list of names.
-ROUND = {"front": 0, "left": 1, "back": 2, "rear": 2, "right": 3}
+TOP = 10.0**13  # After any number that fits into a name.
+BEARINGS = {
+    word: degrees
+    for degrees, words in (
+        (0, "front south voor vorn vorne"),
+        (90, "left west links"),
+        (180, "back rear north achter hinten"),
+        (270, "right east rechts"),
+        (TOP, "top boven oben"),
+    )
+    for word in words.split()
+}
+# A hyphen is a minus before a number that stands alone or follows the B axis.
+WORD = re.compile(r"(?:(?:(?<!\w)|(?<=\b[bB]))-)?[0-9]+(?:\.[0-9]+)?|[^\W\d_]+|°")
+LEAST_ANGLE = 30  # Beside a letter, a smaller number counts that side's faces: A1, A2, B1.
 ENTRY = re.compile(
     r"""(?:(?i:pallet|palette|pal|p)[ -]?|\#)?
     (?P<numbers>[0-9]{1,4}(?:\ ?[-–]\ ?[0-9]{1,4})?)
@@ -93,7 +108,35 @@ def written(face: FaceKey) -> str:
     return f'{face.pallet}:"{face.face}"' if re.search(r"[\s:]", face.face) else f"{face.pallet}:{face.face}"
 
 
-def in_turn(name: str) -> tuple[int, list[tuple[int, str]]]:
-    """Sorts faces as they follow each other round a pallet: 0, 90, 180, 270, or front, left, back, right."""
+class Bearing(NamedTuple):
+    """Where a name puts its face: clockwise from the front, as seen from above."""
+
+    degrees: float
+    word: str = ""  # The part of the name that tells.
+
+
+def bearing_of(name: str) -> Bearing:
+    """By a side, else an angle, else its first number or single letter. Letters are a quarter turn apart."""
+    words = WORD.findall(name)
+    if sides := [Bearing(BEARINGS[word.casefold()], word) for word in words if word.casefold() in BEARINGS]:
+        return min(sides, key=lambda side: side.degrees == TOP)
+    pairs = list(zip(words, [*words[1:], ""], strict=False))
+    for word, after in sorted(pairs, key=lambda pair: pair[1].casefold() not in ("°", "deg", "grad")):
+        if (number := _number(word)) is not None:
+            return Bearing(number, word)
+        following = _number(after)
+        if re.fullmatch("[A-Za-z]", word) and (following is None or 0 < following < LEAST_ANGLE):
+            return Bearing(90 * (ord(word.upper()) - ord("A")), word)
+    return Bearing(inf)
+
+
+def _number(word: str) -> float | None:
+    if not re.match("-?[0-9]", word):
+        return None
+    return float(word) % 360 if float(word) <= -LEAST_ANGLE else abs(float(word))
+
+
+def in_turn(name: str) -> tuple[float, list[tuple[int, str]]]:
+    """Sorts faces as they follow each other round a pallet: 0, 90, 180, 270, or front, left, back, right, top."""
     parts = re.findall("([0-9]+)|([^0-9]+)", name.casefold())
-    return ROUND.get(name.casefold(), len(ROUND)), [(int(number or 0), word) for number, word in parts]
+    return bearing_of(name).degrees, [(int(number or 0), word) for number, word in parts]

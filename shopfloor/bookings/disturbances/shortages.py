@@ -7,6 +7,7 @@ from math import inf
 from planning.access.names import names_meant
 from planning.masterdata.pallets import names_of
 from planning.models import Fixture, Load, Machine, Tool
+from planning.reader.values.faces import in_turn
 from planning.rulebook.model.units import FaceKey
 from planning.rulebook.saying import Refused, paragraph, say
 from planning.rulebook.spellings import OperationSpellings
@@ -152,7 +153,8 @@ def _face_meant(fixture: Fixture, own: Sequence[FaceKey], pallet: int | None, fa
     if pallet and len(found) != 1:
         if not there[0].face:
             raise Refused(say("transitions.no_such_face", pallet=pallet, face=face), "unknown_pallet")
-        raise Refused(say("bookings.which_face", pallet=pallet, faces=[key.face for key in there]), "unknown_pallet")
+        names = sorted((key.face for key in there), key=in_turn)
+        raise Refused(say("bookings.which_face", pallet=pallet, faces=names), "unknown_pallet")
     return next(iter(found), None)
 
 

@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 
 from planning.calendar import WorkCalendar
 from planning.models import Load
+from planning.reader.values.faces import in_turn
 from planning.rulebook.saying import say
 from shopfloor.bookings.book import book
 from shopfloor.bookings.routine.as_seen import pass_over_as_seen
@@ -33,7 +34,7 @@ def in_words(length: timedelta) -> str:
 
 def doubt_about(share: Share) -> str:
     doubt = say(DOUBTS[share.progress], spent=in_words(share.spent), whole=in_words(share.length))
-    faces = sorted(load.face for load in share.faces)
+    faces = sorted((load.face for load in share.faces), key=in_turn)
     return say("link.of_faces" if len(faces) > 1 else "link.of_face", faces=faces, doubt=doubt)
 
 

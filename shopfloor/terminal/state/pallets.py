@@ -39,7 +39,7 @@ class PalletView:
 
     @property
     def drawing(self) -> list[DrawnFace]:
-        return [drawn(face)._replace(label="") for face in self.faces]
+        return [drawn(face) for face in self.faces]
 
     @property
     def state(self) -> str:
