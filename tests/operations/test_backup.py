@@ -26,6 +26,23 @@ from tests.instructions.files import picture, upload
 save_sheet(cell, "planner", cell.items.first(), cell.items.first().operations.first().code, "Jaws", upload(picture()))
 User.objects.get(username="planner").groups.add(Group.objects.create(name="A link table"))
 """
+A_RUNNING_TRIP = """
+from tests.bookings.floor import load_of
+from tests.bookings.tombstone import clamp_all, on
+from tests.shop import make_cell, make_released, operation, with_tombstones
+from planning.masterdata.refitting import FaceChange, change_pallet
+cell = with_tombstones(make_cell())
+step = lambda: [operation(fixture="A", tools=["T1"], machine_minutes={"M2": 42.5})]
+loads = [load_of(make_released(cell, number, 1, step())) for number in "XY"]
+clamp_all(loads)
+on(loads[0], "start_load")
+change_pallet(cell, "planner", 1, [FaceChange("B", "90°")])
+cell.fixtures.filter(code="B").update(out_of_service=1, pallets_out=[2], faces_out=["C"])
+"""
+THE_TRIP = """
+from planning.models import Load
+print([(one.state, one.pallet, one.face, one.operation.machine_minutes) for one in Load.objects.order_by("turn")])
+"""
 # Through the models, and so independent of how a backup reads them.
 EVERYTHING = """
 from django.apps import apps
@@ -60,6 +77,17 @@ def test_a_site_moves_to_postgresql_and_back_whole(postgresql_server, furnished,
     home = Site(tmp_path / "home")
     home.run("restore", tmp_path / "back.zip")
     assert home.python(EVERYTHING) == original
+
+
+@standalone
+@pytest.mark.long
+def test_faces_a_running_trip_and_minutes_by_machine_are_restored_whole(empty_site, tmp_path):
+    original = empty_site.python(A_RUNNING_TRIP + THE_TRIP + EVERYTHING)
+    assert original.splitlines()[0] == str([("running", 1, face, {"M2": 42.5}) for face in ("A", "90°")])
+    empty_site.run("backup", tmp_path / "out.zip")
+    restored = Site(tmp_path / "restored")
+    restored.run("restore", tmp_path / "out.zip")
+    assert restored.python(THE_TRIP + EVERYTHING) == original
 
 
 def assert_backup_is_of_one_moment(site, connect):
