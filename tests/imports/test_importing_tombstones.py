@@ -84,6 +84,30 @@ def test_faces_that_cannot_be_are_refused(table, cause):
     assert cause in str(refusal("fixtures", lines(*table)))
 
 
+@pytest.mark.parametrize(
+    ("table", "pallets", "unread"),
+    [
+        (["fixture,count,pallet", "V,2,630x630", "W,1,500"], [[], []], "pallet"),
+        (["fixture,count,Palette", "V,2,630", "W,1,630"], [[], []], "Palette"),
+        (["fixture,count,side", "V,2,left", "W,1,right"], [[], []], "side"),
+        (["fixture,count,faces", "V,2,4", "W,1,2"], [[], []], "faces"),
+        (["fixture,count,pallets,faces", "V,2,1 2,4", "W,1,,2"], [[1, 2], []], "faces"),
+        (["fixture,count,pallet no,Seite", "V,2,1 2,12", "W,1,,13"], [[1, 2], []], "Seite"),
+        (["fixture,count,pallet,pallet no", "V,2,630,1 2", "W,1,630,3"], [[1, 2], [3]], "pallet"),
+    ],
+)
+def test_other_columns_of_a_list_of_fixtures_make_no_faces(cell, table, pallets, unread):
+    run = imported(cell, "fixtures", lines(*table))
+    stored = cell.fixtures.filter(code__in="VW").values_list("count", "pallets", "faces")
+    assert list(stored) == [(2, pallets[0], []), (1, pallets[1], [])]
+    assert run.notes == [f'Columns not read: "{unread}".']
+
+
+def test_a_table_of_faces_may_have_a_count_of_something_else():
+    table = lines("Pallet No,Side,Fixture,Qty", "1,1,V,4", "1,2,W,6")
+    assert [(row["face"], row["fixture"]) for row in rows("fixtures", table)] == [("1", "V"), ("2", "W")]
+
+
 def test_a_table_of_faces_states_the_pallets_that_it_names_and_leaves_the_others(tombstones):
     table = [["Pallet No", "Side", "Fixture"], [1, 0, "B"], [None, 90, None], [None, 180, "New"], [4, None, "New"]]
     run = imported(tombstones, "fixtures", xlsx(table))

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from planning.reader.kinds.fixture_shapes import settle_shape
 from planning.reader.limits import MAX_FIXTURES, MAX_NUMBER
 from planning.reader.refusal import BadValue, quoted
 from planning.reader.tables.table import Record, Table
@@ -32,13 +33,13 @@ COUNT = Column(
     most=MAX_FIXTURES,
     unit="pieces",
 )
-PALLETS = Column("pallets", Holds.LIST, 'The number of the pallet of each, as "3 7"', "pallet numbers")
+PALLETS = Column("pallets", Holds.LIST, 'The number of the pallet of each, as "3 7"', "pallet numbers, pallet no")
 FACES = Column("faces", Holds.LIST, 'On tombstones, the face of each, as "A C"', "face names, sides")
 PALLET = Column(
     "pallet",
     Holds.LIST,
     "In a table with a row for each face of a pallet: its number",
-    "pallet no, pallet nr, pallet number, pallet id, palletnummer, Palette, Palettennummer",
+    "pallet nr, pallet number, pallet id, palletnummer, Palette, Palettennummer",
     otherwise="tombstone & face, tombstone & side, tombstone no",
 )
 FACE = Column("face", Holds.LIST, "In such a table: the face's name", "face name, face no, side, zijde, Seite")
@@ -62,17 +63,7 @@ class FaceRow(NamedTuple):
 
 
 def rows_of(table: Table) -> list[FixtureRow] | list[FaceRow]:
-    return _face_rows(table) if _is_by_face(table) else _fixture_rows(table)
-
-
-def _is_by_face(table: Table) -> bool:
-    """With neither faces nor a fixture on two rows, it is a list of fixtures whose heading is in the singular."""
-    if "pallet" not in table.headings or "pallets" in table.headings:
-        return False
-    pallets = {(str(cells["fixture"]), str(cells["pallet"])) for _, cells in table.records}
-    fixtures = Counter(fixture for fixture, _ in pallets)
-    is_named = not table.headings.keys().isdisjoint(("face", "faces"))
-    return is_named or "" in fixtures or ("count" not in table.headings and len(fixtures) < len(pallets))
+    return _face_rows(table) if settle_shape(table) else _fixture_rows(table)
 
 
 def _fixture_rows(table: Table) -> list[FixtureRow]:
