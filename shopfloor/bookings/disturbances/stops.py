@@ -9,6 +9,7 @@ from planning.models import Load
 from planning.rulebook.saying import Refused, say
 from planning.rulebook.transitions.effects import NOT_STOPPED
 from shopfloor.bookings.disturbances.quality import scrap_part
+from shopfloor.bookings.disturbances.shares import STOPPED_UNSEEN, share_out
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
 from shopfloor.bookings.steps.machine import LEAST_LEFT, finish_cuts, hand_on_runs, note_trip, wear_tools
@@ -23,7 +24,9 @@ Kind = Booking.Kind
 DECISIONS = RESUME, CUT_AGAIN, SCRAP, MADE, NOT_BEGUN = "resume", "cut-again", "scrap", "made", "not-begun"
 
 
-def stop_trip(entry: Entry, trip: BookedTrip, cause: str, is_next: bool, to_go: timedelta | None = None) -> None:
+def stop_trip(
+    entry: Entry, trip: BookedTrip, cause: str, is_next: bool, to_go: timedelta | None = None, is_guess: bool = False
+) -> None:
     """Its loads stay on their pallet. Until somebody decides otherwise, plans take it that it will be resumed.
 
     It stops now, or else has stopped earlier, with so much `to_go`. No face counts as made by the clock alone,
@@ -37,7 +40,8 @@ def stop_trip(entry: Entry, trip: BookedTrip, cause: str, is_next: bool, to_go: 
     else:
         at = min(at, trip.running_until - to_go)
     left = min(max(LEAST_LEFT, round(to_go.total_seconds() / 60)), trip.length.total_seconds() / 60)
-    note_trip(entry, Kind.STOP_LOAD, "bookings.stopped", trip, floor.where, (), at)
+    code = STOPPED_UNSEEN if is_guess and len(trip) > 1 else "bookings.stopped"
+    note_trip(entry, Kind.STOP_LOAD, code, trip, floor.where, (), at)
     wear_tools(entry, trip, -1)  # Its next start charges the whole wear again, as plans do.
     since, minutes = trip.started_at or at, minutes_left(trip, left)
     for place, load in enumerate(minutes, 1):
@@ -56,11 +60,15 @@ def stopped_load(entry: Entry, load: int, decision: str, others: Mapping[str, st
     """
     decisions = {find_load(entry.cell, int(pk)): said for pk, said in {**(others or {}), str(load): decision}.items()}
     pallet, told = next(one.pallet for one in decisions if one.pk == load), []
-    for stopped in sorted(decisions, key=lambda one: (one.stopped_at or entry.now, one.turn)):
+    for stopped in decisions:
         if stopped.state != Load.State.CLAMPED or stopped.minutes_left is None:
             raise Refused(say("bookings.not_stopped", load=stopped.name), "not_stopped")
         if stopped.pallet != pallet:
             raise Refused(say("bookings.on_another_pallet", load=stopped.name, pallet=pallet), "not_stopped")
+    made, not_begun = ([one for one in decisions if decisions[one] == said] for said in (MADE, NOT_BEGUN))
+    share_out(entry, made, not_begun, [one for one in decisions if one not in (*made, *not_begun)])
+    # One that is not begun has no part in the time of those that are made.
+    for stopped in sorted(decisions, key=lambda one: (one not in not_begun, one.stopped_at or entry.now, one.turn)):
         _decide(entry, stopped, decisions[stopped])
         told.append(entry.notes[-1].text)
     if len(told) > 1:

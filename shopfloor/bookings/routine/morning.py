@@ -180,7 +180,7 @@ def book_outcome(
         cause = say("bookings.night_stop_because" if reason else "bookings.night_stop", reason=reason)
         left = None if listed.left is None else listed.left - (not_run.length if not_run else timedelta())
         to_go = stopped.length / 2 if left is None else max(timedelta(), min(left, stopped.length))
-        stop_trip(entry, stopped, shortened(cause, TEXT_LENGTH), is_next, to_go)
+        stop_trip(entry, stopped, shortened(cause, TEXT_LENGTH), is_next, to_go, is_guess=left is None)
 
 
 def was_not_run(entry: Entry, trip: BookedTrip) -> None:
