@@ -42,3 +42,10 @@ def test_a_trip_that_is_broken_off_is_one_disturbance(cell, running, api):
     do(cell, "interrupt", load=running[0].pk, reason="Chatter")
     broken_off = [one for one in results(api)["deviations"] if "order" not in one["what"]]
     assert [(one["reason"], one["count"]) for one in broken_off] == [("Chatter", 1)]
+
+
+def test_a_skipped_face_is_no_break_off(cell, running, api):
+    for load in running[:2]:
+        do(cell, "skip", load=load.pk)
+    counted = [(one["what"], one["count"]) for one in results(api)["deviations"] if "order" not in one["what"]]
+    assert counted == [("Face skipped", 2)]

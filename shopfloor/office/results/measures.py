@@ -152,7 +152,11 @@ def deviations(cell: Cell, first: date, last: date) -> list[dict[str, str | int]
     counts: Counter[tuple[str, str]] = Counter()
     told = bookings.filter(kind__in=Booking.DISTURBANCES + Booking.OVERRULINGS)
     events: dict[object, tuple[str, str]] = {}
-    for pk, within, pallet, kind, reason in told.values_list("pk", "within", "pallet", "kind", "reason"):
+    rows = told.values_list("pk", "within", "pallet", "kind", "reason", "text_said__code")
+    for pk, within, pallet, kind, reason, code in rows:
+        if code == "bookings.skipped":
+            events[pk] = "Face skipped", reason
+            continue
         # A trip that is broken off has a note for each of its loads, and its reason with one of them.
         event = (within or pk, pallet) if kind == Booking.Kind.INTERRUPT and pallet else pk
         if reason or event not in events:
