@@ -13,11 +13,13 @@ let lastBooked;
 let sending;
 
 const isSame = (one, other) => one.url === other.url && one.body === other.body;
+// Under a new plan, a button names other tasks.
+const isSameButton = (one, other) => isSame(one, other) || (!one.order && one.url === other.url && one.label === other.label);
 const isDouble = (one, other) => isSame(one, other) && Math.abs(one.madeAt - other.madeAt) < DOUBLE_MS;
 
 // A tap names its step, so the same one again is a retry. A scan means the next step, and is a new one each time.
 function book(request) {
-  const refused = oldestFirst().find((old) => !old.queued && (old.secret ? request.secret : old.final && isSame(old, request)));
+  const refused = oldestFirst().find((old) => !old.queued && (old.secret ? request.secret : old.final && isSameButton(old, request)));
   if (refused) forget(refused);
   const repeats = (entry) => !entry.final && (request.order ? isDouble(entry, { ...request, madeAt: Date.now() }) : isSame(entry, request));
   const entry = unbooked.find(repeats) ?? keep(request);
