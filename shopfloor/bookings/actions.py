@@ -228,6 +228,12 @@ class StoppedLoad(NamedLoad):
     others = ByLoad(child=serializers.ChoiceField(stops.DECISIONS), required=False, help_text="By a load's id.")
 
 
+class Interrupt(LoadWithReason):
+    faces = ByLoad(
+        child=serializers.ChoiceField(stops.DECISIONS), required=False, help_text="By a load's id, how its face stands."
+    )
+
+
 class RunningLate(LoadWithReason):
     minutes = serializers.IntegerField(min_value=1, max_value=10_000)
 
@@ -271,7 +277,7 @@ DISTURBANCES = {
     "machine-down": Bookable(breakdowns.machine_down, MachineDown),
     "machine-up": Bookable(breakdowns.machine_up, OnMachine),
     "running-late": Bookable(breakdowns.running_late, RunningLate),
-    "interrupt": Bookable(breakdowns.interrupt, LoadWithReason),
+    "interrupt": Bookable(breakdowns.interrupt, Interrupt),
     "not-made": Bookable(breakdowns.not_made, LoadWithReason),
     "skip": Bookable(breakdowns.skip, LoadWithReason),
     "take-off": Bookable(breakdowns.take_off, LoadWithReason),

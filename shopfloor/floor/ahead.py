@@ -72,8 +72,25 @@ def trips_ahead(steps: Iterable[PlanTask]) -> list[TripAhead]:
     trips = defaultdict(list)
     for step in steps:
         if step.kind == Kind.START_LOAD and step.load.state in Load.TO_START:
-            trips[(step.run_id, step.trip) if step.face else step.pk].append(step)
+            trips[(step.run_id, step.trip, step.pallet) if step.face else step.pk].append(step)
     return [TripAhead(own) for own in trips.values()]
+
+
+def as_they_stand(steps: list[PlanTask]) -> list[PlanTask]:
+    """Until the next plan, a load may be on another face than its steps name, or be cut long before its turn.
+
+    The steps are changed to show that, and are never saved.
+    """
+    has_a_start = set()
+    for step in (step for step in steps if not step.tool):
+        load = step.load
+        if load.state in Load.ON_PALLET and (load.face or step.face):
+            step.pallet, step.face = load.pallet, load.face
+        if step.kind == Kind.START_LOAD:
+            has_a_start.add(step.machine)
+        elif step.kind == Kind.END_LOAD and load.state == Load.State.RUNNING and step.machine in has_a_start:
+            step.start = step.end = load.running_until
+    return steps
 
 
 def going_as_they_are(cell: Cell) -> set[int]:

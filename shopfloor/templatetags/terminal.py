@@ -11,11 +11,12 @@ from django.utils.html import format_html
 from django.utils.text import slugify
 
 from planning.access.rights import Right
+from planning.models import Load
 from planning.models.cell import Machines
 from planning.reader.values.faces import in_turn
 from planning.web.guard import cell_url
 from shopfloor.floor.ahead import TripAhead
-from shopfloor.floor.trips import BookedTrip
+from shopfloor.floor.trips import BookedTrip, trip_of
 from shopfloor.models import PlanTask
 from shopfloor.terminal.cards.card import ids_of
 from shopfloor.terminal.state.contents import contents
@@ -68,6 +69,15 @@ def opens(context: template.Context, label: str, *dialog: Any, style: str = "") 
     markup = '<button type="button" id="{}" class="{}" hx-get="{}" hx-target="#dialog">{}</button>'
     name = slugify(" ".join(map(str, (label, *dialog))))
     return format_html(markup, name, style, cell_url(context, "terminal-dialog", *dialog), label)
+
+
+@register.simple_tag(takes_context=True)
+def breaks_off(context: template.Context, label: str, load: Load, style: str = "", reason: str | None = None) -> str:
+    """A trip with several faces is asked about face by face."""
+    if len(trip_of(load)) == 1:
+        return book(context, label, "interrupt", style, load=load.pk, reason=reason)
+    may_book = Right.OPERATE in context["request"].rights
+    return opens(context, "Broken off: say for each face", "broken_off", load.pk, style=style) if may_book else ""
 
 
 @register.filter

@@ -68,6 +68,7 @@ class CardSerializer(serializers.Serializer):
     steps = StepSerializer(many=True)
     pallet = serializers.IntegerField(allow_null=True, help_text="The one that its clamp is offered on.")
     faces = FaceLineSerializer(source="face_lines", many=True, help_text="Of a tombstone, in the order of the work.")
+    warning = serializers.CharField(help_text="Where the pallet that it starts has a face that is already cut.")
 
 
 class AbsenceSerializer(serializers.ModelSerializer):

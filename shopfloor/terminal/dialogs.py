@@ -18,6 +18,7 @@ from planning.reader.values.faces import in_turn
 from planning.rulebook.saying import Refused, say
 from planning.rulebook.transitions.obstacles import to_clamp
 from planning.web.guard import CellRequest, cell_page
+from shopfloor.bookings.disturbances import stops
 from shopfloor.bookings.disturbances.quality import CUT, open_to_inspection
 from shopfloor.bookings.lookup import find_load
 from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
@@ -29,7 +30,7 @@ from shopfloor.floor.ahead import TripAhead, trips_ahead
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import coming_night
 from shopfloor.floor.night.unanswered import unconfirmed_now
-from shopfloor.floor.obstacles import to_start
+from shopfloor.floor.obstacles import refuse_if, to_start, unless_begun
 from shopfloor.floor.reported import ended_before
 from shopfloor.floor.trips import BookedTrip
 from shopfloor.terminal.board import Context
@@ -43,6 +44,13 @@ MOST_ROWS = 60
 MOST_ON_A_FACE = 12
 MOST_TRIPS = 12
 NEWS_KEPT = timedelta(hours=16)
+DECISIONS_OF_A_FACE = (
+    (stops.MADE, "Made"),
+    (stops.RESUME, "Resume"),
+    (stops.CUT_AGAIN, "Cut again"),
+    (stops.NOT_BEGUN, "Not begun"),
+    (stops.SCRAP, "Scrap"),
+)
 
 
 def which_load(floor: Floor, number: int) -> Context:
@@ -184,6 +192,13 @@ def faces(floor: Floor, number: int) -> Context:
     return {"pallet": number, "faces": round_the_pallet(pallet), "running": running, "has_parts": bool(pallet.loads)}
 
 
+def broken_off(floor: Floor, number: int) -> Context:
+    load = find_load(floor.cell, number)
+    refuse_if(unless_begun(load))
+    down = floor.at(load.machine).breakdown
+    return {"trip": floor.trip_of(load), "decisions": DECISIONS_OF_A_FACE, "reason": down.reason if down else ""}
+
+
 def fixtures(floor: Floor) -> Context:
     return {"faces": [face for pallet in floor.pallets.values() for face in round_the_pallet(pallet)]}
 
@@ -283,6 +298,7 @@ NUMBERED_DIALOGS: dict[str, Callable[..., Context]] = {
     "resident": resident,
     "clamp": clamp,
     "faces": faces,
+    "broken_off": broken_off,
     "choice": choice,
     "reject": choice,
     "finish": finish,

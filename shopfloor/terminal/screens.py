@@ -12,7 +12,6 @@ from planning.masterdata.instructions.sheets import sheet_for
 from planning.models import Cell, Load, Order
 from planning.web.guard import CellRequest
 from shopfloor.bookings.choices import suggestion
-from shopfloor.bookings.disturbances import stops
 from shopfloor.engine.files import plan_from_json
 from shopfloor.floor.agenda import open_steps, run_in_force, sequence
 from shopfloor.floor.ahead import TripAhead, trips_ahead
@@ -24,6 +23,7 @@ from shopfloor.models import MachineRun, PlanRun, PlanTask
 from shopfloor.terminal.board import Context, asked_machine, person_at, screen, version_of_claims
 from shopfloor.terminal.cards.now import Now
 from shopfloor.terminal.cards.turns import Hand
+from shopfloor.terminal.dialogs import DECISIONS_OF_A_FACE
 from shopfloor.terminal.state.checklist import night_checklist
 from shopfloor.terminal.state.differences import news_since
 from shopfloor.terminal.state.pallets import PalletView
@@ -31,13 +31,6 @@ from shopfloor.terminal.state.rack import rack, seats
 
 NEWS_FOR = timedelta(minutes=30)
 MOST_ROWS = 60
-DECISIONS_OF_A_FACE = (
-    (stops.MADE, "Made"),
-    (stops.RESUME, "Resume"),
-    (stops.CUT_AGAIN, "Cut again"),
-    (stops.NOT_BEGUN, "Not begun"),
-    (stops.SCRAP, "Scrap"),
-)
 
 
 def plan_remarks(cell: Cell) -> Context:

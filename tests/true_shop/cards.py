@@ -79,10 +79,8 @@ class Card:
                 elif words != "Stays empty":
                     raise Difference("unreadable", words)
             if on:
-                tick, field = (
-                    line.css_first("[name=tasks]").attributes["value"],
-                    line.css_first("select").attributes["name"],
-                )
+                tick, counts = line.css_first("[name=tasks]").attributes["value"], line.css_first("select")
+                field = counts.attributes["name"] if counts else ""
                 yield Deed("clamp", clamped._replace(count=on), Place(self.pallet, face), tick=tick, field=field)
         for face, count in off.items():
             yield Deed("unclamp", Name(orders[face], "", count) if count else None, Place(self.pallet, face))

@@ -41,7 +41,7 @@ class Reporter:
         """The only load that is booked as running on its pallet."""
         if job.place.face:
             faces = self.terminal.open(f"dialogs/faces/{job.pallet}/")
-            self.terminal.press(button(faces, "The whole trip was broken off"))
+            self.terminal.press(button(faces, "Broken off"))
         else:
             self.on_pallet(job.pallet, "Broken off")
 

@@ -1,5 +1,6 @@
 """Disturbances of the machines, and the ways back."""
 
+from collections.abc import Mapping
 from datetime import datetime, timedelta
 
 from planning.models import Load
@@ -7,9 +8,11 @@ from planning.rulebook.saying import Refused, say
 from planning.rulebook.transitions import effects
 from planning.rulebook.transitions.obstacles import to_take_off, unless_state
 from planning.rulebook.transitions.things import face_of, place_name
+from shopfloor.bookings.disturbances.stops import RESUME, stop_trip, stopped_load
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
 from shopfloor.bookings.steps.machine import note_trip, pass_over, wear_tools
+from shopfloor.bookings.steps.progress import sentences
 from shopfloor.bookings.steps.times import faces_not_reached
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import refuse_if, unless_begun
@@ -74,17 +77,32 @@ def running_late(entry: Entry, load: int, minutes: int, reason: str = "") -> Non
     entry.note_and_replan(Kind.RUNNING_LATE, text, running, reason=reason)
 
 
-def interrupt(entry: Entry, load: int, reason: str = "") -> None:
+def interrupt(entry: Entry, load: int, reason: str = "", faces: Mapping[str, str] | None = None) -> None:
     """Break off the running load's trip. All of it stays on its pallet, to be cut again from the start.
 
     The faces that it had not come to have worn no tool.
+    With `faces`, each is decided as in a trip that stopped, and those that are not named are asked about.
     """
     running = find_load(entry.cell, load)
     refuse_if(unless_begun(running))
     trip = trip_of(running)
-    if untouched := faces_not_reached(Floor(entry.cell, trip.machine), trip, entry.now):
+    floor = Floor(entry.cell, trip.machine)
+    if faces:
+        _break_off_by_face(entry, floor, trip, faces, reason)
+        return
+    if untouched := faces_not_reached(floor, trip, entry.now):
         wear_tools(entry, untouched, -1)
     break_off(entry, trip, reason)
+
+
+def _break_off_by_face(entry: Entry, floor: Floor, trip: BookedTrip, faces: Mapping[str, str], reason: str) -> None:
+    text = say("bookings.broke_off", load=trip.name, where=floor.where)
+    is_next = RESUME in faces.values() and trip == floor.running and not floor.breakdown
+    stop_trip(entry, trip, reason or say("bookings.stopped_in_cut"), is_next)
+    entry.note_and_replan(Kind.INTERRUPT, text, trip.lead, reason=reason, machine=floor.machine.number)
+    first = next(iter(faces))
+    stopped_load(entry, int(first), faces[first], faces)
+    entry.note(Kind.TASKS, sentences(text, entry.notes[-1].text), reason=reason)
 
 
 def break_off(entry: Entry, trip: BookedTrip, reason: str = "") -> None:

@@ -90,7 +90,9 @@ def do_task(
         raise
     done = done.with_counts_of(asked)
     empty = [one for one in asked if one.kind == Kind.CLAMP and one.face and done.quantities.get(str(one.load_id)) == 0]
-    asked = without_faces_left_out([one for one in asked if one not in empty], skip)
+    unfilled = {one.load_id for one in empty}
+    asked = without_faces_left_out([one for one in asked if one.tool or one.load_id not in unfilled], skip)
+    asked = with_ends_in_turn(asked) if strict else asked
     for one in empty:
         pallets.leave_empty(entry, one)
         told.append(entry.notes[-1])
@@ -127,6 +129,17 @@ def without_faces_left_out(asked: list[PlanTask], skip: Collection[int]) -> list
 
     going = {(one.kind, one.run_id, one.trip) for one in cuts if goes(one)}
     return [one for one in asked if one not in cuts or goes(one) or (one.kind, one.run_id, one.trip) not in going]
+
+
+def with_ends_in_turn(asked: list[PlanTask]) -> list[PlanTask]:
+    """A running trip ends before the next one starts, although a plan that is behind the books may have it later."""
+
+    def turn(one: PlanTask) -> tuple[int, bool]:
+        is_over_first = one.kind == Kind.END_LOAD and one.load.state == Load.State.RUNNING
+        starts = (other.pk for other in asked if other.kind == Kind.START_LOAD and other.machine == one.machine)
+        return (min([one.pk, *starts]), False) if is_over_first else (one.pk, True)
+
+    return sorted(asked, key=turn)
 
 
 def went_with_its_trip(entry: Entry, asked: PlanTask) -> bool:

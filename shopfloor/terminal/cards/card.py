@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import reduce
 from math import inf
 
 from planning.models import Load, Order
@@ -14,7 +15,7 @@ from shopfloor.floor.floor import Floor
 from shopfloor.models import PlanTask
 from shopfloor.terminal.cards.instructions import Fact, Instruction, instruction, pallet_instruction, tool_name
 from shopfloor.terminal.cards.visit import FaceLine, Visit, faces_to_cut
-from shopfloor.terminal.state.contents import contents
+from shopfloor.terminal.state.contents import already_cut, contents
 from shopfloor.terminal.state.pallets import drawn
 
 Kind = PlanTask.Kind
@@ -95,6 +96,12 @@ class Tombstone:
     def has_cut_parts(self) -> bool:
         return any(step.kind == Kind.UNCLAMP for line in self.lines for step in line.steps)
 
+    @property
+    def can_spare_a_face(self) -> bool:
+        """Something is then still taken off, or left to cut."""
+        waiting = [face for face in self.untouched if face.load and face.load.state in Load.TO_CUT]
+        return self.has_cut_parts or len(waiting) + sum(line.load is not None for line in self.lines) > 1
+
 
 @dataclass(frozen=True)
 class Card:
@@ -109,6 +116,7 @@ class Card:
     take_out: str = ""
     tombstone: Tombstone | None = None
     last_lines: list[CardLine] = field(default_factory=list)  # Below its faces.
+    warning: str = ""
 
     @property
     def tasks(self) -> str:
@@ -142,6 +150,18 @@ class Card:
 
 
 def card(floor: Floor, steps: list[PlanTask], pallet: int | None = None, plan: Sequence[PlanTask] = ()) -> Card:
+    return replace(_card_of(floor, steps, pallet, plan), warning=_cut_faces_that_go_along(floor, steps))
+
+
+def _cut_faces_that_go_along(floor: Floor, steps: list[PlanTask]) -> str:
+    start = next((step for step in steps if step.kind == Kind.START_LOAD and step.face), None)
+    if start is None:
+        return ""
+    then = reduce(Floor.after, (step for step in steps if step.kind in (Kind.END_LOAD, Kind.UNCLAMP)), floor)
+    return already_cut(then.on_pallets, start.pallet)
+
+
+def _card_of(floor: Floor, steps: list[PlanTask], pallet: int | None, plan: Sequence[PlanTask]) -> Card:
     """The work by hand gives the title. A trip's end and the next one's start are lines before and after it."""
     by_hand = [step for step in steps if step.kind not in PlanTask.MACHINE_KINDS]
     ends, starts = ([one for one in steps if one.kind == kind] for kind in (Kind.END_LOAD, Kind.START_LOAD))

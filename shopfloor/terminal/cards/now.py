@@ -1,5 +1,6 @@
 """The answer to "what do I do now?"."""
 
+from datetime import datetime
 from functools import cached_property
 from itertools import groupby, islice
 
@@ -14,7 +15,7 @@ from shopfloor.terminal.cards.card import Card, card
 from shopfloor.terminal.cards.grouping import card_steps
 from shopfloor.terminal.cards.instructions import Instruction, instruction, pallet_instruction
 from shopfloor.terminal.cards.turns import WhoseTurn
-from shopfloor.terminal.state.spindle import Spindle
+from shopfloor.terminal.state.spindle import ABOUT_DUE, Spindle
 
 Kind = PlanTask.Kind
 MOST_EARLY, MOST_COMING = 3, 12
@@ -59,6 +60,21 @@ class Now(WhoseTurn):
     @cached_property
     def task(self) -> Instruction | None:
         return self.offer(self.next_step) if self.next_step else None
+
+    @property
+    def needed_at(self) -> datetime | None:
+        """Of the next task. One that is to follow the running trip goes by that trip's end, as its machine shows it."""
+        if (step := self.next_step) is None:
+            return None
+        own = next(spindle for spindle in self.spindles if spindle.floor.machine.number == step.machine)
+        is_held = step.kind == Kind.START_LOAD or (step.kind == Kind.UNCLAMP and own.floor.is_cutting(step.load))
+        follows = own.end and is_held and step.start <= own.end.end + ABOUT_DUE
+        return own.floor.running.running_until if follows and own.floor.running else step.start
+
+    @property
+    def held_trips(self) -> list[BookedTrip]:
+        """With several faces, on a machine that is down."""
+        return [own.running for own in self.floor.at_each if own.breakdown and own.running and len(own.running) > 1]
 
     @cached_property
     def card(self) -> Card | None:
@@ -115,16 +131,25 @@ class Now(WhoseTurn):
 
     @cached_property
     def coming(self) -> list[Instruction]:
-        later = (step for step in self.steps if step.work not in self._shown and step.kind != Kind.END_LOAD)
+        later = (step for step in self.steps if step.kind != Kind.END_LOAD)
         together = groupby(later, lambda step: (step.pallet, step.kind == Kind.START_LOAD) if step.face else step.pk)
-        return [self._told(list(steps)) for _, steps in islice(together, MOST_COMING)]
+        unshown = ([step for step in steps if step.work not in self._shown] for _, steps in together)
+        return [self._told(steps) for steps in islice(filter(None, unshown), MOST_COMING)]
 
     def offer(self, step: PlanTask) -> Instruction:
         """With the other faces of its visit or trip."""
         if not step.face or step.kind == Kind.END_LOAD:
             return instruction(self.floor, step, self._pallets.get(step))
-        is_start = step.kind == Kind.START_LOAD
-        return self._told([one for one in self._steps_with(step) if (one.kind in PlanTask.MACHINE_KINDS) == is_start])
+        return self._told(self._offered_with(step))
+
+    def _offered_with(self, step: PlanTask) -> list[PlanTask]:
+        if not step.face or step.kind == Kind.END_LOAD:
+            return [step]
+        is_start, ends = step.kind == Kind.START_LOAD, (spindle.end for spindle in self.spindles if spindle.end)
+        its_end = next((end for end in ends if end.pallet == step.pallet and not is_start), None)
+        floor = self.floor.after(its_end) if its_end else self.floor
+        steps = card_steps(floor, self.steps, self.spindles, step, self.taken, self.has_crew)
+        return [one for one in steps if (one.kind in PlanTask.MACHINE_KINDS) == is_start]
 
     def _told(self, steps: list[PlanTask]) -> Instruction:
         floor = self.floor.at(steps[0].machine)
@@ -153,5 +178,5 @@ class Now(WhoseTurn):
 
     @cached_property
     def _shown(self) -> set[str]:
-        own = self.card.steps if self.card else filter(None, [self.next_step])
+        own = self.card.steps if self.card else self._offered_with(self.next_step) if self.next_step else []
         return {step.work for step in (*own, *self.taken)}

@@ -16,7 +16,7 @@ from planning.models.cell import FIRST_MACHINE
 from planning.rulebook.saying import say
 from shopfloor.bookings.actions import MOST_TASKS
 from shopfloor.floor.agenda import open_steps
-from shopfloor.floor.ahead import without_faces_left_empty
+from shopfloor.floor.ahead import as_they_stand, without_faces_left_empty
 from shopfloor.floor.claims import Person, cards_of_others, is_away, next_for, work_of
 from shopfloor.floor.early import doable, is_doable
 from shopfloor.floor.floor import Floor
@@ -53,7 +53,8 @@ def still_in_hand(floor: Floor, steps: Sequence[PlanTask], hand: Hand) -> list[P
     if len(shown) < len(hand.tasks):
         rows = PlanTask.objects.filter(pk__in=hand.tasks, run__cell=floor.cell, done_at=None, load__state__in=Load.OPEN)
         machines = [machine.number for machine in floor.machines]
-        shown = list(rows.filter(machine__in=machines).select_related("load__order__item", "load__operation"))
+        rows = rows.filter(machine__in=machines).select_related("load__order__item", "load__operation")
+        shown = as_they_stand(list(rows))
         next_of_its_kind = {step.work: step for step in reversed(steps)}
         current = [next_of_its_kind.get(old.work, old) for old in shown]
         if all(new != old and _reads_the_same(old, new) for old, new in zip(shown, current, strict=True)):
@@ -99,7 +100,7 @@ class WhoseTurn:
         read = list(steps[:most])
         if len(read) == most and any(step.face for step in read):
             read += steps.filter(pk__gt=read[-1].pk)[: STEPS_READ_OF_FACES * len(self.floor.machines)]
-        return without_faces_left_empty(self.cell, read)
+        return without_faces_left_empty(self.cell, as_they_stand(read))
 
     @cached_property
     def spindles(self) -> list[Spindle]:

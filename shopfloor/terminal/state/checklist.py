@@ -1,7 +1,7 @@
 """What must be right before the operator leaves for the night."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from math import inf
 
@@ -18,7 +18,7 @@ from shopfloor.floor.floor import Floor, life_left
 from shopfloor.floor.night import Night, coming_night
 from shopfloor.floor.trips import BookedTrip
 from shopfloor.models import PlanTask
-from shopfloor.terminal.state.contents import contents
+from shopfloor.terminal.state.contents import already_cut, contents
 from shopfloor.terminal.state.spindle import Standstill, standstill
 
 Kind = PlanTask.Kind
@@ -79,7 +79,7 @@ def night_checklist(cell: Cell, now: datetime, machine: int = FIRST_MACHINE) -> 
         night=night,
         planned_stop=ends[trips[-1].lead] if trips else None,
         standstill=standstill(floor, calendar, ahead, now),
-        pallets=[pallet_check(trip, until_morning) for trip in trips],
+        pallets=[pallet_check(floor, trip, until_morning) for trip in trips],
         tools=sorted(tools, key=lambda check: check.at or night.end),
         life=life_checks(floor, to_start, until_morning),
         down_until=floor.breakdown.end if floor.breakdown else None,
@@ -91,10 +91,10 @@ def tools_of(loads: list[Load]) -> list[str]:
     return sorted({code for load in loads for code in load.operation.tools}, key=natural)
 
 
-def pallet_check(trip: BookedTrip, steps: list[PlanTask]) -> Check:
+def pallet_check(floor: Floor, trip: BookedTrip, steps: list[PlanTask]) -> Check:
     load, clamps = trip.lead, [step for step in steps if step.kind == Kind.CLAMP and step.load in trip]
     if load.face or any(clamp.face for clamp in clamps):
-        return tombstone_check(trip, clamps)
+        return with_cut_faces(floor, trip, clamps, tombstone_check(trip, clamps))
     if load.state != Load.State.WAITING:
         return Check(True, load.name, say("terminal.on_pallet", pallet=load.pallet))
     clamp, fixture = next(iter(clamps), None), load.operation.fixture
@@ -111,6 +111,14 @@ def tombstone_check(trip: BookedTrip, clamps: list[PlanTask]) -> Check:
     return Check(
         False, subject, say("terminal.clamp_faces", parts=parts, faces=faces, count=len(faces)), clamps[0].start
     )
+
+
+def with_cut_faces(floor: Floor, trip: BookedTrip, clamps: list[PlanTask], check: Check) -> Check:
+    """A face that is to be clamped anew is cleared with that. Nothing can be done about a pallet in the machine."""
+    pallet, refilled = clamps[0].pallet if clamps else trip.pallet, [clamp.face for clamp in clamps]
+    if trip == floor.running or not (warning := already_cut(floor.on_pallets, pallet, refilled)):
+        return check
+    return replace(check, ready=False, remark=say("terminal.carries_cut", carries=check.remark, warning=warning))
 
 
 def tool_check(floor: Floor, code: str, steps: list[PlanTask]) -> Check:

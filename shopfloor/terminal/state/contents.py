@@ -1,10 +1,18 @@
 """What a pallet carries, in a few words."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from planning.models import Load
+from planning.reader.values.faces import in_turn
 from planning.rulebook.saying import say
+
+
+def already_cut(on_pallets: Iterable[Load], pallet: int | None, apart_from: Collection[str] = ()) -> str:
+    """The warning for a pallet that would go into a machine with cut parts on it, `apart_from` those faces."""
+    cut = (load.face for load in on_pallets if load.pallet == pallet and load.state == Load.State.MACHINED)
+    faces = sorted((face for face in cut if face and face not in apart_from), key=in_turn)
+    return say("terminal.already_cut", faces=faces, count=len(faces)) if faces else ""
 
 
 def contents(loads: Iterable[Load]) -> str:

@@ -18,6 +18,7 @@ from shopfloor.floor.floor import Floor, life_left
 from shopfloor.floor.obstacles import obstacle, standing_in_the_cut
 from shopfloor.floor.trips import BookedTrip
 from shopfloor.models import PlanRun, PlanTask
+from shopfloor.terminal.state.contents import already_cut
 
 Kind = PlanTask.Kind
 ABOUT_DUE = timedelta(minutes=5)
@@ -111,7 +112,9 @@ class Spindle:
             return self.end
         trip = self.starts[0] if self.starts and not lacking(self.floor, self.starts[0]) else None
         is_due = trip and trip.start <= self.time + ABOUT_DUE and not obstacle(self.floor, trip.step)
-        return trip.step if trip and is_due and not self.waits_for_tools(trip) else None
+        return (
+            trip.step if trip and is_due and not (self.waits_for_tools(trip) or self.is_cleared_first(trip)) else None
+        )
 
     @cached_property
     def change_over(self) -> list[PlanTask]:
@@ -157,6 +160,12 @@ class Spindle:
         )
         return [*filter(None, [self.end]), *trip.steps] if is_ready and waits_for_it and not held else []
 
+    def is_cleared_first(self, trip: TripAhead) -> bool:
+        """The plan has cut parts come off its pallet before it starts."""
+        before = self.steps[: self.steps.index(trip.step)] if trip.tombstone else ()
+        own = (step for step in before if step.kind == Kind.UNCLAMP and step.pallet == trip.tombstone)
+        return any(step.load.state == Load.State.MACHINED for step in own)
+
     def waits_for_tools(self, trip: TripAhead, apart_from: Collection[PlanTask] = ()) -> bool:
         """One of its own is to be refurbished first. A machine that stops for changes gets later loads' tools too."""
         before, tools = self.steps[: self.steps.index(trip.step)], trip.loads.tools
@@ -166,6 +175,10 @@ class Spindle:
     @cached_property
     def standstill(self) -> Standstill:
         return standstill(self.floor, self.calendar, self.starts, self.time)
+
+    @property
+    def next_is_partly_cut(self) -> str:
+        return already_cut(self.floor.on_pallets, self.starts[0].tombstone) if self.starts else ""
 
     @property
     def running_loads(self) -> list[Load]:
