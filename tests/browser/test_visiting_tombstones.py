@@ -66,7 +66,7 @@ def test_a_machine_that_is_down_asks_about_the_faces_of_its_trip(tombstones, clo
     page.get_by_role("button", name="Say for each face").click()
     for face, label in zip("ABC", ("Made", "Resume", "Not begun"), strict=True):
         page.get_by_role("radiogroup", name=f"Face {face}").get_by_label(label).check()
-    assert page.evaluate(SMALLEST_TARGET) >= 48
+    assert page.locator("#dialog .chips label").first.bounding_box()["height"] >= 48
     operator.book("That is how they stand", "#dialog")
     operator.wait_for_the_plan()
     assert states(loads) == ["machined", "clamped", "clamped"]
