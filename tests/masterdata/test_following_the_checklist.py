@@ -41,4 +41,4 @@ def test_the_home_page_tells_how_each_cell_stands(cell, signed_in, clock):
     make_order(cell, "A")
     make_released(cell, "B").loads.update(state="running", started_at="2027-01-11T07:00Z")
     [card] = signed_in("operator").get("/").context["cards"]
-    assert (card["role"], card["released"], card["waiting"], card["cutting"]) == ("Operator", 1, 1, "B")
+    assert (card["role"], card["released"], card["waiting"], card["cutting"]) == ("Operator", 1, 1, ["B"])
