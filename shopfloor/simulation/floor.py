@@ -244,6 +244,8 @@ class SimulatedFloor:
         if trip := machine.running:
             machine.cuts[:] = [cut for cut in machine.cuts if cut.end <= self.now]
             rest = trip.only(trip.loads[len(machine.cuts) :])
+            if not_reached := rest.loads[1:]:
+                _store(effects.wear(trip.only(not_reached), machine.residents.values(), -1))
             _store(effects.break_off(rest))
             self.left_uncut.update((load.key, self.now) for load in rest if machine.cuts)
             self._end(machine)
