@@ -279,4 +279,4 @@ def test_random_shifts_find_a_fault(clock, monkeypatch, where, fault):
     monkeypatch.setattr(where, fault)
 
     with pytest.raises((AssertionError, Refused)):
-        run_shifts(clock, 2, 20, 30, phases=[Phase.generate])
+        run_shifts(clock, 2, 150, 30, phases=[Phase.generate])  # It ends at the first find.
