@@ -151,7 +151,8 @@ def test_a_backup_restores_in_a_later_release_through_its_migrations(furnished, 
     later.run("migrate", "--skip-checks")
     later.run("restore", furnished.backup)
     later.run("backup", tmp_path / "later.zip")
-    assert [cell["title"] for cell in table(tmp_path / "later.zip", "planning_cell")] == ["example", "fmc", "pool"]
+    titles = [cell["title"] for cell in table(tmp_path / "later.zip", "planning_cell")]
+    assert titles == ["example", "fmc", "pool", "tomb"]
 
     assert "from a later release" in site.attempt("restore", tmp_path / "later.zip").stderr
     older = site.attempt("serve", "--port", 0, FMCCELL_DATA_DIR=str(later.folder / "data"))
