@@ -1,6 +1,5 @@
 """Trips: each is one pallet's stay in a machine, in which the loads on its faces are cut one after the other."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -98,21 +97,14 @@ def clamped_trips(problem: Problem, loads: Iterable[Load]) -> list[list[Load]]:
 
 
 def as_one(operations: Sequence[Operation]) -> Operation:
-    """What the loads of one trip ask of a machine together: its time, all their tools at once, and their life."""
+    """The time, tools and attendance that a trip's loads need together. Wear and able machines go load by load."""
     if len(operations) == 1:
         return operations[0]
-    tool_minutes: dict[str, float] = defaultdict(float)
-    for operation in operations:
-        for tool, minutes in operation.tool_minutes.items():
-            tool_minutes[tool] += minutes
     differing = {machine for operation in operations for machine in operation.machine_minutes}
-    limited = [operation.machines for operation in operations if operation.machines]
     return replace(
         operations[0],
         minutes=sum(operation.minutes for operation in operations),
         machine_minutes={name: sum(one.minutes_on(name) for one in operations) for name in differing},
         tools=tuple(dict.fromkeys(tool for operation in operations for tool in operation.tools)),
-        tool_minutes=dict(tool_minutes),
         unattended=all(operation.unattended for operation in operations),
-        machines=tuple(name for name in limited[0] if all(name in own for own in limited)) if limited else None,
     )
