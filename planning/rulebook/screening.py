@@ -34,11 +34,11 @@ def screen(problem: Problem) -> tuple[Problem, tuple[Unplanned, ...]]:
         if not (faults or dropped or waiting):
             return sieve.narrowed(), (*unplanned, *dict.fromkeys(held_up))
         # A load stuck on its pallet may hold the last fixture or place, so the rest is screened again.
-        on_pallets = [load for load in loads if load.key in (faults.keys() | waiting.keys()) - dropped]
-        if on_pallets:
+        staying = (faults.keys() | waiting.keys()) - dropped
+        if on_pallets := [load for load in loads if load.key in staying]:
             units = Units(problem, loads)
             stuck += [(load.key, fixture) for load in on_pallets for fixture, _ in _units_with(load, units)]
-        problem = without_loads(problem, dropped | faults.keys() | waiting.keys())
+        problem = without_loads(problem, dropped | staying)
 
 
 def held_up_by(problem: Problem, keys: Collection[LoadKey]) -> dict[LoadKey, Unplanned]:

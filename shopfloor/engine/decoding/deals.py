@@ -56,9 +56,11 @@ def dealt(encoding: Encoding, order: Sequence[int], deal: Deal) -> Machines:
 def seated(encoding: Encoding, items: Items, seating: Seating) -> Items:
     """With the trips that `seating` has. Loads that it does not name fill trips of their own."""
     tombstones, items = encoding.pools.tombstones, items.copy()
+    if not tombstones.numbers:
+        return items
     latest: dict[int, tuple[int, int | None]] = {}  # By machine: the place and the pallet of its last load.
     machines = machines_in(items).tolist()
-    for place, load in enumerate(loads_in(items).tolist() if tombstones.numbers else ()):
+    for place, load in enumerate(loads_in(items).tolist()):
         seat = seating.get(encoding.loads[load].key)
         pallet = tombstones.of_load.get(load, tombstones.index.get(seat.pallet) if seat else None)
         before, its_pallet = latest.get(machines[load], (None, None))

@@ -120,7 +120,9 @@ class Filling:
         machine, is_clamped = self.machines[first], self.is_clamped[first]
         others = [load for load in wish if self.machines[load] == machine and starts[load] <= soonest]
         pallets = [self.tombstones.of_load.get(first)] if is_clamped else self._pallets(first, soonest)
-        trip = max((self._loaded(first, pallet, others) for pallet in pallets), key=lambda trip: len(trip.loads))
+        trip = max(
+            (self._loaded(first, pallet, others, soonest) for pallet in pallets), key=lambda trip: len(trip.loads)
+        )
         name, timetable = trip.centre.machine.id, trip.centre.timetable
         minutes = sum(self.encoding.loads[load].operation.minutes_on(name) for load in trip.loads)
         start = first_fit(timetable.cutting, soonest, minutes)
@@ -128,11 +130,10 @@ class Filling:
             self.note_cut(load, trip.pallet, (start if start < inf else soonest) + minutes)
         return trip
 
-    def _loaded(self, first: int, pallet: int | None, others: list[int]) -> OpenTrip:
+    def _loaded(self, first: int, pallet: int | None, others: list[int], start: float) -> OpenTrip:
         trip, loads = OpenTrip(self.encoding, self.machines[first], pallet), self.encoding.loads
         for load in dict.fromkeys([first, *self.tombstones.clamped_with(first)]):
             trip.add(load)
-        start = self._start(first)
         # Loading more must not keep a pallet that is ready from going.
         if pallet is not None and self._clamped_by(self.pallet_back[pallet]) <= start:
             taken = Counter(

@@ -13,9 +13,8 @@ from shopfloor.engine.kernel.moves import Items
 from shopfloor.engine.kernel.searching.draft import Draft
 from shopfloor.engine.kernel.wishes import NIGHT_MISSED
 
-MOVES_A_SECOND = (
-    150_000  # On one core and for one machine without faces, roughly. It shapes the search; the clock still ends it.
-)
+# On one core and for one machine without faces, roughly. It shapes the search; the clock still ends it.
+MOVES_A_SECOND = 150_000
 
 
 class Budget:

@@ -43,7 +43,7 @@ def _with_one_more(timing: Timing, aboard: int, morning: int) -> Iterator[Items]
         return
     machines = machines_in(timing.items).tolist()
     trips = [(machines[load], int(state.ended[load])) for load in sequence]
-    trip = [place for place, own in enumerate(trips) if own == trips[sequence.index(aboard)]]
+    trip = [place for place, own in enumerate(trips) if own == (machines[aboard], state.ended[aboard])]
     free = encoding.pools.tombstones.in_service[pallet].copy()
     free.subtract(encoding.loads[sequence[place]].operation.fixture for place in trip)
     tried = set()
