@@ -22,6 +22,7 @@ from planning.models.fields import (
 )
 from planning.models.fields import validate_number as validate_number
 from planning.models.fields import validate_year as validate_year
+from planning.reader.limits import MAX_NUMBER
 from planning.rulebook.model.machine import Rack, may_cut
 from planning.rulebook.saying import Refused, say
 from planning.rulebook.transitions.things import on_machine
@@ -114,7 +115,7 @@ class Cell(MachineFields):
     )
 
     machine_code = models.CharField(max_length=20, default="M1", validators=[validate_machine_code])
-    pallet_places = models.PositiveIntegerField(default=6, validators=between(1, 100))
+    pallet_places = models.PositiveIntegerField(default=6, validators=between(1, MAX_NUMBER))
 
     clamp_minutes = models.FloatField(default=10, validators=between(0, 240))
     unclamp_minutes = models.FloatField(default=5, validators=between(0, 240))

@@ -60,6 +60,8 @@ class Order(models.Model):
     program_ready = models.BooleanField(default=True)
     held = models.BooleanField(default=False)
     note = models.CharField(max_length=TEXT_LENGTH, blank=True)
+    # By operation, where this order departs from its routing: the minutes of its first article, or null for none.
+    inspections = models.JSONField(default=dict, blank=True)
     priority = models.PositiveSmallIntegerField(default=1, validators=between(1, 10))
     cell_due = models.DateField(null=True, blank=True)
     released_at = models.DateTimeField(null=True, blank=True)  # Of its first parts.
@@ -132,6 +134,10 @@ class Order(models.Model):
             return self.item.operations.all()
         return self.operations.filter(superseded=0).exclude(loads__rework=True)
 
+    def inspect_minutes_of(self, step: OperationFields) -> float | None:
+        """None where it has no first article."""
+        return self.inspections.get(step.code, step.inspect_minutes)
+
     @property
     def has_material(self) -> bool:
         """It is there, or can be planned on since its time is known."""
@@ -160,6 +166,7 @@ class OrderOperation(OperationFields):
     order = models.ForeignKey(Order, models.CASCADE, related_name="operations")
     # An order that takes a new routing keeps what its loads were begun under: its first such copy has 1, and so on.
     superseded = models.PositiveSmallIntegerField(default=0)
+    passed_at = models.DateTimeField(null=True, blank=True)  # When its first article did.
 
     class Meta(OperationFields.Meta):
         constraints = [
@@ -170,6 +177,11 @@ class OrderOperation(OperationFields):
     @property
     def id_in_plans(self) -> str:
         return f"{self.code} (old {self.superseded})" if self.superseded else self.code
+
+    @property
+    def is_unproven(self) -> bool:
+        """It needs a first article, and none has passed."""
+        return self.passed_at is None and self.order.inspect_minutes_of(self) is not None
 
 
 class KeptProposal(models.Model):

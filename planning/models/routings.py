@@ -57,6 +57,14 @@ class OperationFields(models.Model):
         default=list, blank=True, validators=[validate_codes], help_text="Those that can cut it. Empty is all."
     )
     machine_minutes = models.JSONField(default=dict, blank=True)  # By machine, where they differ from `minutes`.
+    inspect_minutes = models.FloatField(
+        "first article minutes",
+        null=True,
+        blank=True,
+        validators=between(0, MAX_WAIT_MINUTES),
+        help_text="For which each order's first load is measured. Empty is no inspection.",
+    )
+    material = models.CharField(max_length=TEXT_LENGTH, blank=True, help_text="The raw part to fetch.")
     awaits_tools = models.BooleanField(default=False, editable=False)  # From a tool set or program not yet imported.
 
     class Meta:

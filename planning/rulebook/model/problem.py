@@ -74,6 +74,7 @@ class Operation:
     wait_minutes: float = 0  # From unclamping the previous operation to clamping this one.
     machines: tuple[str, ...] | None = None  # Those that can cut it; None is all.
     machine_minutes: Mapping[str, float] = field(default_factory=dict)  # Where a machine takes other `minutes`.
+    inspect_minutes: float | None = None  # For which the order's first load is measured. None once that has passed.
 
     def minutes_on(self, machine: str) -> float:
         return self.machine_minutes.get(machine, self.minutes)
@@ -106,6 +107,15 @@ class OpenLoad:
 
 
 @dataclass(frozen=True)
+class FirstArticle:
+    """One that has been started, and has no verdict yet."""
+
+    operation: str
+    parts: tuple[int, ...]
+    measured_at: datetime | None = None  # When its measuring ends. None while it is still one of the open loads.
+
+
+@dataclass(frozen=True)
 class Order:
     id: str
     quantity: int
@@ -116,6 +126,7 @@ class Order:
     blocked: str = ""  # Why its waiting loads cannot be planned, such as missing material.
     ready_at: datetime | None = None  # When its material comes.
     erp_due: datetime | None = None  # When the ERP wants it. It decides among orders with one `due`.
+    first_articles: tuple[FirstArticle, ...] = ()
 
     @property
     def urgency(self) -> tuple[datetime, float, datetime]:
