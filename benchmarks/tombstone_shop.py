@@ -1,12 +1,12 @@
 """One machine with twelve tombstones and one day shift, from the tests' sample files. Django must be set up."""
 
-from datetime import time, timedelta
+from datetime import timedelta
 from pathlib import Path
 
 from django.utils import timezone
 
 from planning.imports.importing import Mode, offer
-from planning.masterdata.shifts import DAY_AND_NIGHT, fill_days
+from planning.masterdata.shifts import DAY_AND_WEEKEND, fill_week
 from planning.models import Cell
 from planning.release.loads import hand_to_cell
 
@@ -17,8 +17,7 @@ RELEASED = 0.25  # Of each lot.
 def create_tombstone_shop(time_zone: str = "UTC", code: str = "HMC") -> Cell:
     settings = {"magazine_slots": 120, "pallet_places": 12, "clamp_minutes": 4, "unclamp_minutes": 2}
     cell = Cell.objects.create(code=code, name="Tombstones", time_zone=time_zone, **settings)
-    fill_days(cell, range(5), DAY_AND_NIGHT)
-    fill_days(cell, (5, 6), [("weekend", time(7), time(7), 0)])
+    fill_week(cell, DAY_AND_WEEKEND)
     for kind in ("fixtures", "tools", "magazine", "routings", "orders"):
         run = offer(cell, "planner", kind, (FILES / f"{kind}.csv").read_bytes(), Mode.CONFIRMED)
         assert run.outcome == "imported", run.summary

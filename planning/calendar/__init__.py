@@ -126,10 +126,12 @@ class WorkCalendar:
         patterns: Iterable[ShiftPattern],
         holidays: Iterable[date] = (),
         extra_shifts: Iterable[ExtraShift] = (),
+        unattended_holidays: Iterable[date] = (),
     ) -> None:
         self.zone = zone
         self.patterns = sorted(patterns, key=lambda pattern: pattern.start)
-        self.holidays = set(holidays)
+        self.unattended_holidays = set(unattended_holidays)
+        self.holidays = self.unattended_holidays.union(holidays)
         self._weekdays: dict[int, tuple[tuple[ClockSpan, _Crew], ...]] = {}
         self._due_moments: dict[date, datetime] = {}
         self.working_weekdays = {pattern.weekday for pattern in self.patterns if pattern.operators}
@@ -140,8 +142,9 @@ class WorkCalendar:
 
     @classmethod
     def of(cls, cell: Cell) -> "WorkCalendar":
-        holidays = cell.holidays.values_list("day", flat=True)
-        return cls(cell.zone, cell.shift_patterns.all(), holidays, cell.extra_shifts.all())
+        holidays = dict(cell.holidays.values_list("day", "unattended"))
+        unattended = (day for day, runs_on in holidays.items() if runs_on)
+        return cls(cell.zone, cell.shift_patterns.all(), holidays, cell.extra_shifts.all(), unattended)
 
     def with_shifts(self, further: Iterable[WorkShift]) -> "WorkCalendar":
         other = copy(self)
@@ -155,8 +158,12 @@ class WorkCalendar:
         return _moment(self.zone, day, clock)
 
     def weekly_shifts(self, day: date) -> list[WorkShift]:
-        if day in self.holidays:
-            return []
+        if day not in self.holidays:
+            return self._usual_shifts(day)
+        shifts = self._usual_shifts(day) if day in self.unattended_holidays else []
+        return [WorkShift("holiday", shift.start, shift.end, 0, day) for shift in shifts]
+
+    def _usual_shifts(self, day: date) -> list[WorkShift]:
         if (weekday := day.weekday()) not in self._weekdays:
             own = (pattern for pattern in self.patterns if pattern.weekday == weekday)
             self._weekdays[weekday] = tuple(((one.start, one.end), _Crew.of(one)) for one in own)

@@ -13,7 +13,7 @@ from planning.imports.applying import export_response, handler_for, template_res
 from planning.imports.effects import Verb
 from planning.imports.forms import TITLES, LayoutForm, UploadForm
 from planning.imports.importing import Mode, Outcome, confirm, discard, offer, read_again
-from planning.imports.layouts import layout_for, save_layout, saved_layout, status_words
+from planning.imports.layouts import WITH_OPERATIONS, layout_for, save_layout, saved_layout, status_words
 from planning.masterdata.equipment import Lacking
 from planning.models import ImportRun
 from planning.reader.formats.archives import as_one
@@ -102,6 +102,7 @@ def _report_page(request: CellRequest, run: ImportRun, form: AnswersForm | None)
         "skipped": in_words(run.skipped),
         "sample": _sample_table(run.sample, run.kind),
         "form": form,
+        "proposes_articles": run.outcome == Outcome.IMPORTED and run.kind in ("programs", *WITH_OPERATIONS),
         "lacking": Lacking(**run.lacking) if run.lacking else None,
         # In a cell that is running, an unknown one is more likely a slip.
         "is_new_cell": not request.cell.orders.filter(released_at__isnull=False).exists(),

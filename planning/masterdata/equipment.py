@@ -23,6 +23,7 @@ from planning.masterdata.tool_ids.renaming import called_descriptions, keep_name
 from planning.masterdata.usage import fixture_usage, tool_usage
 from planning.models import Cell, Fixture, Operation, Tool
 from planning.reader.kinds.routings import DEFAULT_FIXTURE
+from planning.reader.limits import MAX_FIXTURES
 from planning.rulebook.model.units import FaceKey
 from planning.rulebook.saying import say
 from planning.rulebook.spellings import ToolSpellings
@@ -138,7 +139,7 @@ class Lacking(NamedTuple):
 
     def as_rows(self, cell: Cell, default_fixture: str = "") -> tuple[list[Tool], list[Fixture]]:
         """A default fixture stands for whatever is on a pallet, so every pallet place has one."""
-        counts = dict.fromkeys((DEFAULT_FIXTURE, default_fixture), min(cell.pallet_places, 100))
+        counts = dict.fromkeys((DEFAULT_FIXTURE, default_fixture), min(cell.pallet_places, MAX_FIXTURES))
         fixtures = [Fixture(cell=cell, code=code, count=counts.get(code, 1)) for code in self.fixtures]
         return assumed_tools(cell, self.tools), fixtures
 

@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from django.core.exceptions import ValidationError
 
 from planning.changes import locked_against_imports, record
 from planning.masterdata.edits import KIND, Values, discard, reload, store
 from planning.masterdata.instructions.sheets import follow_numbers
+from planning.masterdata.program_changes import ProgramNews
 from planning.masterdata.tool_sources import Programs, follow_sources, renumbered, with_origins
 from planning.masterdata.usage import in_use, some
 from planning.models import Cell, Item, Operation
@@ -61,6 +62,7 @@ def replace_routing(
     origins = with_origins(list(copy_of.operations.all()) if copy_of else old, operations)
     if not copy_of and (numbers := renumbered(origins)):
         follow_numbers(item, numbers)
+        _renumber_inspections(item, numbers)
     remarks = follow_sources(programs, origins)
     if copy_of and copy_of.setup_sheets.exists():
         remarks.append(f"The set-up instructions of {copy_of} were not copied.")
@@ -68,7 +70,26 @@ def replace_routing(
         item.operations.all().delete()
         Operation.objects.bulk_create(operations)
         record(cell, who, KIND, say("setup.routing_changed", item=item, differences=differences))
+        remarks += _keep_news(cell, old, operations)
     return remarks
+
+
+def _renumber_inspections(item: Item, numbers: Mapping[str, str]) -> None:
+    """What was decided for an unreleased order stays with its operation."""
+    for order in item.orders.filter(released_at=None).exclude(inspections={}):
+        kept = {code: own for code, own in order.inspections.items() if code not in (*numbers, *numbers.values())}
+        order.inspections = kept | {numbers[code]: own for code, own in order.inspections.items() if code in numbers}
+        order.save(update_fields=["inspections"])
+
+
+def _keep_news(cell: Cell, old: Sequence[Operation], new: Sequence[Operation]) -> list[str]:
+    news = ProgramNews(cell)
+    news.compare({step.code: step.program for step in old}, new)
+    uses, rows = news.settled()
+    for row in rows:
+        row.save()
+    inspected = {step.code for step in new if step.inspect_minutes is not None}
+    return [say("setup.article_proposed", operation=code) for _, code, _ in uses if code not in inspected]
 
 
 def repeated(codes: Iterable[str]) -> list[str]:

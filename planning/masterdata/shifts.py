@@ -1,6 +1,6 @@
 """The shifts that come back every week, and where the calendar departs from them: holidays and extra shifts."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date, datetime, time, timedelta
 from itertools import combinations
 from typing import NamedTuple
@@ -41,8 +41,15 @@ def delete_extra_shift(cell: Cell, who: str, shift: ExtraShift) -> None:
         plans_affected(cell, say("setup.extra_shift_cancelled"))
 
 
-def add_holidays(cell: Cell, who: str, day: date, last_day: date | None = None, name: str = "") -> list[Holiday]:
-    """One day, or every day up to `last_day` that is not a holiday yet."""
+def runs_on_days_off(patterns: Collection[ShiftPattern]) -> bool:
+    """The week has a day with shifts, and with no operator in any."""
+    return bool({shift.weekday for shift in patterns} - {shift.weekday for shift in patterns if shift.operators})
+
+
+def add_holidays(
+    cell: Cell, who: str, day: date, last_day: date | None = None, name: str = "", unattended: bool | None = None
+) -> list[Holiday]:
+    """One day, or every day up to `last_day` that is not a holiday yet. As a rule it is run like the weekend."""
     count = ((last_day or day) - day).days + 1
     if not 1 <= count <= LONGEST_SHUTDOWN_DAYS:
         raise ValidationError({"last_day": f"Choose a day in the {LONGEST_SHUTDOWN_DAYS} days from the first on."})
@@ -51,7 +58,8 @@ def add_holidays(cell: Cell, who: str, day: date, last_day: date | None = None, 
         days -= set(cell.holidays.values_list("day", flat=True))
         if not days:
             raise Refused(say("setup.holiday_exists"), "holiday_exists")
-        holidays = [Holiday(cell=cell, day=free) for free in sorted(days)]
+        runs_on = runs_on_days_off(cell.shift_patterns.all()) if unattended is None else unattended
+        holidays = [Holiday(cell=cell, day=free, unattended=runs_on) for free in sorted(days)]
         for holiday in holidays:
             store(cell, who, holiday, {"name": name}, "holiday")
         plans_affected(cell, say("setup.holiday_added"))
@@ -68,13 +76,16 @@ def delete_holiday(cell: Cell, who: str, holiday: Holiday) -> None:
 class UsualWeek(NamedTuple):
     title: str
     days: int  # From Monday.
-    shifts: Collection[tuple[str, time, time, int]]
+    shifts: Sequence[tuple[str, time, time, int]]
+    runs_through: bool = False  # The machine cuts on the other days too, with nobody there.
 
 
-FIRST_CHOICE = "two-shifts-and-night"
+FIRST_CHOICE, DAY_AND_WEEKEND = "two-shifts-and-night", "day-night-and-weekend"
 USUAL_WEEKS = {
     FIRST_CHOICE: UsualWeek("Mon–Fri 06–22, unattended nights", 5, THREE_SHIFTS),
+    "two-shifts-night-and-weekend": UsualWeek("Mon–Fri 06–22, unattended nights and weekends", 5, THREE_SHIFTS, True),
     "day-and-night": UsualWeek("Mon–Fri 07–16, unattended nights", 5, DAY_AND_NIGHT),
+    DAY_AND_WEEKEND: UsualWeek("Mon–Fri 07–16, unattended nights and weekends", 5, DAY_AND_NIGHT, True),
     "day": UsualWeek("Mon–Fri 07–16, no nights", 5, DAY_AND_NIGHT[:1]),
     "two-shifts": UsualWeek("Mon–Fri 06–22, no nights", 5, THREE_SHIFTS[:2]),
     "three-shifts": UsualWeek("Mon–Fri, three attended shifts", 5, ALL_ATTENDED),
@@ -122,6 +133,15 @@ def fill_days(cell: Cell, weekdays: Iterable[int], shifts: Collection[tuple[str,
     )
 
 
+def fill_week(cell: Cell, code: str, worked: Collection[int] = ()) -> None:
+    """With one of the usual weeks, on its own days or on those `worked`."""
+    week = USUAL_WEEKS[code]
+    days, start = set(worked or range(week.days)), week.shifts[0][1]
+    fill_days(cell, days, week.shifts)
+    if week.runs_through:
+        fill_days(cell, set(range(7)) - days, [("weekend", start, start, 0)])
+
+
 def copy_day(cell: Cell, who: str, source: int, targets: Iterable[int]) -> None:
     """Give the target days the shifts of the source day, in place of their own."""
     others = sorted(set(targets) - {source})
@@ -143,6 +163,6 @@ def add_usual_week(cell: Cell, who: str, code: str = FIRST_CHOICE) -> None:
     with locked(cell):
         if cell.shift_patterns.exists():
             raise Refused(say("setup.week_has_shifts"), "shifts_overlap")
-        fill_days(cell, range(week.days), week.shifts)
+        fill_week(cell, code)
         record(cell, who, KIND, say("setup.week_added", week=term(week.title)))
         settle_week(cell)

@@ -6,5 +6,5 @@ from planning.models.instructions import SetupFile, SetupPicture, SetupSheet
 from planning.models.journal import Action, Event, LostEvents, Submission
 from planning.models.loads import Load
 from planning.models.orders import KeptProposal, Order, OrderOperation
-from planning.models.routings import Item, Operation, Program, ToolSet
+from planning.models.routings import Item, Operation, Program, ProgramChange, ToolSet
 from planning.models.shifts import ExtraShift, Holiday, ShiftPattern

@@ -136,7 +136,11 @@ class Order(models.Model):
 
     def inspect_minutes_of(self, step: OperationFields) -> float | None:
         """None where it has no first article."""
-        return self.inspections.get(step.code, step.inspect_minutes)
+        return self.inspect_minutes_at(step.code, step.inspect_minutes)
+
+    def inspect_minutes_at(self, operation: str, usual: float | None) -> float | None:
+        """The same where no row is at hand. `usual` is what its routing says."""
+        return self.inspections.get(operation, usual)
 
     @property
     def has_material(self) -> bool:

@@ -5,7 +5,7 @@ from django.db.models import Q
 
 from planning.models.cell import Cell
 from planning.models.fields import ID_LENGTH, TEXT_LENGTH, between, validate_code, validate_codes
-from planning.reader.limits import MAX_WAIT_MINUTES
+from planning.reader.limits import MAX_FIXTURES, MAX_WAIT_MINUTES
 
 LEAST_MINUTES, MOST_MINUTES = 0.1, 10_000  # Of a load.
 
@@ -45,7 +45,10 @@ class OperationFields(models.Model):
     unattended = models.BooleanField("may run unattended", default=True)
     parts_per_load = models.PositiveSmallIntegerField(default=1, validators=between(1, 100))
     setups = models.PositiveSmallIntegerField(
-        "set-ups", default=1, validators=between(1, 100), help_text="How many of its loads can be clamped at once."
+        "set-ups",
+        default=1,
+        validators=between(1, MAX_FIXTURES),
+        help_text="How many of its loads can be clamped at once.",
     )
     setup_minutes = models.FloatField(
         "set-up minutes", default=0, validators=between(0, 1440), help_text="Where the pallet last had other work."
@@ -142,3 +145,19 @@ class Program(models.Model):
 
     def __str__(self) -> str:
         return self.code
+
+
+class ProgramChange(models.Model):
+    """An item has got a new or changed NC program, which proposes a first article until one has passed."""
+
+    item = models.ForeignKey(Item, models.CASCADE, related_name="program_changes")
+    program = models.CharField(max_length=TEXT_LENGTH)  # Its key, which is the same for all spellings.
+    at = models.DateTimeField()
+    dismissed_for = models.JSONField(default=list)  # The numbers of orders.
+    ended_at = models.DateTimeField(null=True)  # It was dismissed for the next order, and so for all later ones.
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="program_change_unique", fields=["item", "program"])]
+
+    def __str__(self) -> str:
+        return self.program

@@ -119,11 +119,12 @@ class ShiftPattern(CrewFields):
 
 
 class Holiday(models.Model):
-    """Cancels the weekly shifts that begin on its day."""
+    """Cancels the weekly shifts that begin on its day, or only takes the people out of them."""
 
     cell = models.ForeignKey(Cell, models.CASCADE, related_name="holidays")
     day = models.DateField(validators=[validate_year])
     name = models.CharField(max_length=TEXT_LENGTH, blank=True)
+    unattended = models.BooleanField(default=False, help_text="The machine runs on, with nobody there.")
 
     class Meta:
         ordering = ["day"]

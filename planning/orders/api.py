@@ -13,7 +13,9 @@ from planning.models.orders import MAX_QUANTITY
 from planning.orders.decisions import DESTINATIONS, RUSH_PRIORITY, decide, enter_rush_order, validate_order_number
 from planning.orders.forms import OrderFilter
 from planning.orders.parts import is_late, is_late_for_erp, progress_of
+from planning.orders.proposed_articles import answer_proposal, proposed_articles
 from planning.orders.rerouting import take_routing
+from planning.reader.limits import MAX_WAIT_MINUTES
 from planning.release.api import order_named, order_number
 from planning.release.withdrawing import stop
 from planning.web.api.base import CellApiView, valid
@@ -21,6 +23,15 @@ from planning.web.api.fields import MomentField, RoundedField, SaidCodeField, re
 
 # Fields that can have values to which they cannot be set.
 NARROWER = ("status", "cell_due", "flag", "quantity")
+
+
+def inspections_field(**options: Any) -> serializers.DictField:
+    return serializers.DictField(
+        child=serializers.FloatField(min_value=0, max_value=MAX_WAIT_MINUTES, allow_null=True),
+        help_text="By operation, in place of the routing's setting: the minutes of a first article, or null for none. "
+        "Operations that a change leaves out stay as they are.",
+        **options,
+    )
 
 
 class OrderSerializer(serializers.ModelSerializer):
@@ -32,6 +43,7 @@ class OrderSerializer(serializers.ModelSerializer):
         allow_null=True,
         help_text="Of a finished order. One that is `scrapped` or `stopped` is not on time, whatever `late` says.",
     )
+    inspections = inspections_field(read_only=True)
     flag_said = SaidCodeField(source="flag")
     late = serializers.SerializerMethodField(help_text="It ended after its cell due day, or is past it now.")
     late_for_erp = serializers.SerializerMethodField(help_text="Likewise by the ERP's date.")
@@ -59,6 +71,11 @@ class OperationProgressSerializer(serializers.Serializer):
     on_pallet = serializers.IntegerField()
     done = serializers.IntegerField()
     hours_left = RoundedField()
+    inspect_minutes = serializers.FloatField(required=False, help_text="Of its first article, where it has one.")
+
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        minutes = self.context["order"].inspect_minutes_of(instance.operation)
+        return super().to_representation(instance) | ({} if minutes is None else {"inspect_minutes": minutes})
 
 
 class OrderDetailSerializer(OrderSerializer):
@@ -66,7 +83,7 @@ class OrderDetailSerializer(OrderSerializer):
 
     @extend_schema_field(OperationProgressSerializer(many=True))
     def get_operations(self, order: Order) -> object:
-        return OperationProgressSerializer(progress_of(order), many=True).data
+        return OperationProgressSerializer(progress_of(order), many=True, context={"order": order}).data
 
 
 class OrderDecisionSerializer(serializers.Serializer):
@@ -74,6 +91,7 @@ class OrderDecisionSerializer(serializers.Serializer):
     material_ready = serializers.BooleanField(required=False, allow_null=True, help_text="Null follows the ERP.")
     ready_at = MomentField(required=False, allow_null=True, help_text="When the material comes.")
     program_ready = serializers.BooleanField(required=False)
+    inspections = inspections_field(required=False)
     cell_due = serializers.DateField(required=False, help_text="Of a released order.")
     priority = serializers.IntegerField(required=False, min_value=1, max_value=10)
     quantity = serializers.IntegerField(
@@ -107,6 +125,21 @@ class StopOrderSerializer(serializers.Serializer):
     order = order_number()
 
 
+class ProposedArticleSerializer(serializers.Serializer):
+    order = serializers.CharField(source="order.number")
+    item = serializers.CharField(source="order.item.code")
+    operation = serializers.CharField(source="step.code")
+    program = serializers.CharField(source="step.program")
+    since = serializers.DateTimeField(source="change.at")
+    minutes = serializers.FloatField(help_text="Of the first article, if it is accepted.")
+
+
+class ProposedArticleAnswerSerializer(serializers.Serializer):
+    order = order_number()
+    operation = serializers.CharField(max_length=ID_LENGTH)
+    accepted = serializers.BooleanField()
+
+
 class Orders(CellApiView, ListAPIView):
     """The cell's orders in every state, by order number."""
 
@@ -129,7 +162,7 @@ class OneOrder(CellApiView):
 
     @extend_schema(request=OrderDecisionSerializer, responses=OrderDetailSerializer)
     def patch(self, request: Request, code: str, number: str) -> Response:
-        """Hold it, mark material or program, change its quantity, due day or priority, or have it made elsewhere."""
+        """Hold it, mark material or program, change its quantity, due day, priority or first articles, or move it."""
         order = order_named(self.cell, number)
         sent, shown = request.data, OrderDetailSerializer(order).data
         refuse_changes(sent, shown, OrderDecisionSerializer())
@@ -145,6 +178,24 @@ class NewRouting(CellApiView):
         """Give a released order its item's routing of today, for the loads that are still waiting."""
         order = order_named(self.cell, number)
         take_routing(self.cell, self.who, order)
+        return Response(OrderDetailSerializer(order).data)
+
+
+class ProposedArticles(CellApiView):
+    pagination_class = None
+    filter_backends = []
+
+    @extend_schema(responses=ProposedArticleSerializer(many=True))
+    def get(self, request: Request, code: str) -> Response:
+        """The first articles that new or changed NC programs propose."""
+        return Response(ProposedArticleSerializer(proposed_articles(self.cell), many=True).data)
+
+    @extend_schema(request=ProposedArticleAnswerSerializer, responses=OrderDetailSerializer)
+    def post(self, request: Request, code: str) -> Response:
+        """Accept or dismiss one."""
+        answer = self.valid_body(ProposedArticleAnswerSerializer)
+        order = order_named(self.cell, answer["order"])
+        answer_proposal(self.cell, self.who, order, answer["operation"], answer["accepted"])
         return Response(OrderDetailSerializer(order).data)
 
 

@@ -12,6 +12,7 @@ from planning.changes import changed, locked_against_imports, record
 from planning.journal.telling import tell_released
 from planning.models import Cell, ErpListing, Load, Order
 from planning.models.fields import validate_code
+from planning.orders.inspections import switch_inspection
 from planning.orders.listings import disagreement
 from planning.orders.parts import Parts, settle
 from planning.release.loads import add_parts, carry, room_for, too_many_loads
@@ -122,8 +123,14 @@ def decide(cell: Cell, who: str, order: Order, decisions: Mapping[str, Any]) -> 
     with locked_against_imports(cell):
         order.refresh_from_db()
         settled = with_material_settled(order, decisions)
+        switched = settled.pop("inspections", {}).items()
+        said = [
+            switch_inspection(cell, who, order, code, minutes)
+            for code, minutes in switched
+            if (code, minutes) not in order.inspections.items()
+        ]
         fresh = {field: value for field, value in settled.items() if getattr(order, field) != value}
-        said = [change_due_day(cell, who, order, fresh.pop("cell_due"))] if "cell_due" in fresh else []
+        said += [change_due_day(cell, who, order, fresh.pop("cell_due"))] if "cell_due" in fresh else []
         if "quantity" in fresh:
             said.append(change_quantity(cell, who, order, fresh.pop("quantity")))
         if "status" in fresh:

@@ -15,6 +15,7 @@ from planning.models.fields import ID_LENGTH, TEXT_LENGTH, validate_year
 from planning.models.orders import MAX_QUANTITY
 from planning.orders.decisions import DESTINATIONS, RUSH_PRIORITY
 from planning.orders.parts import Parts
+from planning.reader.limits import MAX_WAIT_MINUTES
 from planning.setup.forms import DAY, MOMENT
 from planning.web.submitting.editing import is_changed, texts_of
 
@@ -52,6 +53,22 @@ def decided(order: Order) -> dict[str, Any]:
 
 def as_typed(order: Order) -> dict[str, str]:
     return texts_of(DecisionForm(), decided(order))
+
+
+class InspectionForm(forms.Form):
+    operation = forms.CharField(max_length=ID_LENGTH)
+    switch = forms.ChoiceField(choices=[(name, name) for name in ("on", "again", "off")])
+    minutes = forms.FloatField(min_value=0, max_value=MAX_WAIT_MINUTES)
+
+    def __init__(self, data: Any) -> None:
+        super().__init__(data)
+        if data.get("switch") == "off":
+            del self.fields["minutes"]
+
+
+class ProposedArticleForm(forms.Form):
+    operation = forms.CharField(max_length=ID_LENGTH)
+    accepted = forms.ChoiceField(choices=[("true", "Inspect"), ("false", "Dismiss")])
 
 
 class RushForm(forms.Form):

@@ -2,6 +2,7 @@ from functools import partial
 from typing import Any
 
 from django.contrib import messages
+from django.forms import Form
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -15,14 +16,18 @@ from planning.orders.decisions import decide, enter_rush_order
 from planning.orders.forms import (
     PRIORITY_HELP,
     DecisionForm,
+    InspectionForm,
     OrderFilter,
+    ProposedArticleForm,
     RushForm,
     WouldDrop,
     as_typed,
     ask_before_dropping,
     decided,
 )
+from planning.orders.inspections import has_work_left, minutes_to_offer, switch_inspection
 from planning.orders.parts import Parts, is_late, is_late_for_erp, progress_of
+from planning.orders.proposed_articles import answer_proposal
 from planning.orders.rerouting import routing_changes, take_routing
 from planning.release.daily_list import USUAL_DUE_DAYS
 from planning.release.pages import current_draft
@@ -49,8 +54,14 @@ def actions_context(request: CellRequest, order: Order) -> dict[str, Any]:
     unfinished = request.cell.orders.filter(pk=order.pk, status__in=Order.UNFINISHED)
     rows = read_rows(request.cell, calendar, now, unfinished)
     in_cell = order.status == Order.Status.RELEASED
+    inspections = [
+        (step, order.inspect_minutes_of(step), minutes_to_offer(order, step), has_work_left(order, step))
+        for step in order.routing
+    ]
     return {
         "order": order,
+        "inspections": inspections,
+        "is_inspected": any(minutes is not None or step.code in order.inspections for step, minutes, *_ in inspections),
         "row": next(iter(rows), None),
         "hours_left": sum(row.hours for row in rows),
         "in_cell": in_cell,
@@ -82,6 +93,17 @@ def whole_page(request: CellRequest, order: Order, **more: Any) -> HttpResponse:
     return form_page(request, "orders/order.html", context | more)
 
 
+def faults_of(form: Form) -> list[str]:
+    of_fields = (f"{field.label}: {field.errors[0]}" for field in form if field.errors)
+    return [*map(str, form.non_field_errors()), *of_fields]
+
+
+def values_of(form: Form) -> dict[str, Any]:
+    if not form.is_valid():
+        raise Refused(paragraph(*faults_of(form)))
+    return form.cleaned_data
+
+
 def take_decisions(request: CellRequest, order: Order) -> HttpResponse:
     def stored() -> dict[str, Any]:
         order.refresh_from_db()
@@ -104,11 +126,11 @@ def take_decisions(request: CellRequest, order: Order) -> HttpResponse:
     except WouldDrop as question:
         again = [(name, request.POST[name]) for name in (*form.fields, "form") if name in request.POST]
         more = {"question": question, "again": again}
-    faults = [*form.non_field_errors(), *(f"{field.label}: {field.errors[0]}" for field in form if field.errors)]
+    faults = faults_of(form)
     if faults and request.POST.get("form") != "details":
-        raise Refused(paragraph(*map(str, faults)))
+        raise Refused(paragraph(*faults))
     if faults:
-        messages.error(request, " ".join([*map(str, faults), "What you typed is still in the form below."]))
+        messages.error(request, " ".join([*faults, "What you typed is still in the form below."]))
     typed = {name: request.POST[name] for name in form.fields if name in request.POST and is_changed(form, name)}
     return whole_page(request, order, typed=as_typed(order) | typed, **more)
 
@@ -133,6 +155,22 @@ def stopping(request: CellRequest, pk: int) -> HttpResponse:
 def new_routing(request: CellRequest, pk: int) -> HttpResponse:
     order = get_object_or_404(request.cell.orders, pk=pk)
     messages.success(request, f"{order}: {take_routing(request.cell, request.who, order)}.")
+    return back(request)
+
+
+@cell_page(post=Right.PLAN)
+def inspection(request: CellRequest, pk: int) -> HttpResponse:
+    order, values = get_object_or_404(request.cell.orders, pk=pk), values_of(InspectionForm(request.POST))
+    wanted = values["operation"], values.get("minutes"), values["switch"] == "again"
+    messages.success(request, f"{order}: {switch_inspection(request.cell, request.who, order, *wanted)}.")
+    return back(request)
+
+
+@cell_page(post=Right.PLAN)
+def proposed_article(request: CellRequest, pk: int) -> HttpResponse:
+    order, values = get_object_or_404(request.cell.orders, pk=pk), values_of(ProposedArticleForm(request.POST))
+    text = answer_proposal(request.cell, request.who, order, values["operation"], values["accepted"] == "true")
+    messages.success(request, f"{order}: {text}.")
     return back(request)
 
 

@@ -11,13 +11,17 @@ from planning.calendar import WorkCalendar
 from planning.changes import changed, locked_against_imports, record
 from planning.masterdata.plain import engine_operation
 from planning.masterdata.routings import OPERATION_FIELDS, routing_differences
+from planning.masterdata.tool_sources import same_program
 from planning.models import Cell, ErpListing, Load, Operation, Order, OrderOperation
 from planning.orders.parts import Parts, settle
 from planning.release.loads import carry, discard, routing_values
 from planning.release.readiness import Means, RoutingStep
 from planning.release.withdrawing import require_in_cell
 from planning.rulebook.saying import Refused, say
-from planning.rulebook.spellings import OperationSpellings
+from planning.rulebook.spellings import OperationSpellings, program_key
+
+# These say nothing of how a load is cut, so loads that were begun need no copy of what the operation was.
+OF_THE_CUT = [name for name in OPERATION_FIELDS if name not in ("inspect_minutes", "material")]
 
 
 def _items_routing(order: Order) -> list[Operation]:
@@ -55,11 +59,14 @@ def take_routing(cell: Cell, who: str, order: Order) -> str:
         parts = Parts(order)
         needs = {part: _still_needed(parts, part, new) for part in parts.journeys.keys() - _received(order, parts)}
         _check_means(order, [step for step in new if order.unreleased or any(step in own for own in needs.values())])
+        proven = [step.pk for step in order.routing if step.passed_at]
         _replace_operations(order, new, parts, needs)
         _start_waits(order)
         text = settle(order, say("orders.routing_taken", changes=changes))
         if (again := good - order.good) > 0:
             text = say("orders.finished_parts_go_on", told=text, count=again)
+        if anew := [step for step in order.routing.filter(pk__in=proven) if step.is_unproven]:
+            text = say("orders.needs_new_article", told=text, count=anew)
         record(cell, who, "routing", text, order.number)
         changed(cell, replan=say("orders.new_routing", order=order))
     return text
@@ -111,7 +118,7 @@ def _replace_operations(
         step = next((step for step in new if step.code == row.code), None)
         if row != current.get(row.code):
             kept.append(row)
-        elif is_reordered or step is None or any(routing_differences([row], [step], OPERATION_FIELDS)):
+        elif is_reordered or step is None or any(routing_differences([row], [step], OF_THE_CUT)):
             kept += _set_aside(row, version)
             if step is None:
                 row.delete()
@@ -121,6 +128,8 @@ def _replace_operations(
     for step in new:
         row = current.get(step.code) or OrderOperation(order=order, parts_per_load=step.parts_per_load)
         regroup = row.parts_per_load != step.parts_per_load
+        if not _pass_holds(row, step):
+            row.passed_at = None
         for name, value in routing_values(step).items():
             setattr(row, name, value)
         row.save()
@@ -130,11 +139,21 @@ def _replace_operations(
         order.operations.filter(pk=row.pk).update(position=position)
 
 
+def _pass_holds(row: OrderOperation, step: Operation) -> bool:
+    """A first article proves a program on a fixture. Other tools count only where a changed program brought them."""
+    if row.passed_at is None or row.fixture != step.fixture or not same_program(row.program, step.program):
+        return False
+    changes = step.item.program_changes.filter(program=program_key(step.program), at__gte=row.passed_at)
+    return set(row.tools) == set(step.tools) or not changes.exists()
+
+
 def _set_aside(row: OrderOperation, version: int) -> list[OrderOperation]:
     begun = row.loads.exclude(state=Load.State.WAITING)
     if not begun.exists():
         return []
-    copy = OrderOperation.objects.create(order=row.order, superseded=version, **routing_values(row))
+    copy = OrderOperation.objects.create(
+        order=row.order, superseded=version, passed_at=row.passed_at, **routing_values(row)
+    )
     begun.update(operation=copy)
     return [copy]
 

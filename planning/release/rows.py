@@ -1,8 +1,8 @@
 """The unfinished orders with their hours, ratio and readiness, in a fixed number of queries."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from itertools import accumulate
 from math import ceil
@@ -80,13 +80,25 @@ def read_rows(cell: Cell, calendar: WorkCalendar, now: datetime, orders: QuerySe
     return [row for order in orders.order_by() for row in reader.rows_of(order)]
 
 
+def _as_ordered(order: Order, steps: Sequence[RoutingStep], passed: Collection[int] = ()) -> list[RoutingStep]:
+    """With the first articles that this order has still to pass."""
+    own = []
+    for step in steps:
+        usual = step.operation.inspect_minutes
+        minutes = None if step.pk in passed else order.inspect_minutes_at(step.operation.id, usual)
+        own.append(
+            step if minutes == usual else step._replace(operation=replace(step.operation, inspect_minutes=minutes))
+        )
+    return own
+
+
 class _Reader:
     def __init__(self, cell: Cell, calendar: WorkCalendar, now: datetime, orders: QuerySet[Order]) -> None:
         self.cell, self.working_time, self.means = cell, WorkingTime(calendar, now), Means(cell, calendar, now)
         items = cell.items.filter(pk__in=orders.values("item"))
         self.item_codes = dict(items.values_list("pk", "code"))
-        routings = steps_by(cell, "item", Operation.objects.filter(item__in=items))
-        self.routings = {item: self._routing(steps) for item, steps in routings.items()}
+        self.steps_of_items = steps_by(cell, "item", Operation.objects.filter(item__in=items))
+        self.routings = {item: self._routing(steps) for item, steps in self.steps_of_items.items()}
 
         # A released order answers to its own copy of the routing, and only for what is left of it.
         to_cut = cell.loads.filter(state__in=Load.TO_CUT)
@@ -95,6 +107,8 @@ class _Reader:
         own = OrderOperation.objects.filter(order__in=orders.exclude(unreleased=0), superseded=0)
         self.steps_of_rests = steps_by(cell, "order", own.exclude(loads__rework=True))
         self.waiting = waiting_loads(cell.loads.all()) if self.steps_of_rests else {}
+        passed = OrderOperation.objects.filter(order__cell=cell, order__status=Order.Status.RELEASED)
+        self.passed = set(passed.exclude(passed_at=None).values_list("pk", flat=True))
 
         # Material that comes later leaves the cell less than a day.
         days = calendar.working_days(now, max(1, cell.lead_days)) if calendar.working_weekdays else []
@@ -102,9 +116,11 @@ class _Reader:
 
     def rows_of(self, order: Order) -> Iterator[Row]:
         if order.status != Order.Status.RELEASED:
-            yield self._waiting(order, order.quantity, *self.routings.get(order.item_id) or self._routing([]))
+            routing = None if order.inspections else self.routings.get(order.item_id)
+            routing = routing or self._routing(_as_ordered(order, self.steps_of_items[order.item_id]))
+            yield self._waiting(order, order.quantity, *routing)
             return
-        steps = self.steps_left[order.pk]
+        steps = _as_ordered(order, self.steps_left[order.pk], self.passed)
         cuts, lacks = self.means.judge(steps, in_cell=True)
         left = [(cut, self.loads_left.get(step.pk, 0)) for cut, step in zip(cuts, steps, strict=True)]
         work = rule.hours_and_confined((cut.minutes * loads, cut.group) for cut, loads in left)
@@ -113,7 +129,8 @@ class _Reader:
             own["loads_left"] = tuple(cut.for_a_night(loads) for cut, loads in left)
             yield self._row(order, *work, lacks, cuts_left=left, **own)
         if order.unreleased:
-            cuts, lacks, room = self._routing(self.steps_of_rests[order.pk], self.waiting)
+            rest = _as_ordered(order, self.steps_of_rests[order.pk], self.passed)
+            cuts, lacks, room = self._routing(rest, self.waiting)
             lacks += [say("release.changed_in_erp")] if order.flag else []
             yield self._waiting(order, order.unreleased, cuts, lacks, room, places=not is_in_cell)
 

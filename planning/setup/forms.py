@@ -18,6 +18,7 @@ CLOCK = forms.TimeInput({"type": "time"}, "%H:%M")
 DAY = forms.DateInput({"type": "date"}, "%Y-%m-%d")
 MOMENT = forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M")
 FIRST_FIELD = forms.TextInput({"autofocus": True, "autocomplete": "off"})
+OPERATION_FOLD = ["setups", "setup_minutes", "wait_minutes", "inspect_minutes", "material"]
 
 
 def zone_field() -> forms.ChoiceField:
@@ -46,8 +47,11 @@ class FoldingForm(forms.ModelForm):
         return any(name not in self.folded or self.add_prefix(name) in self.data for name in self.changed_data)
 
     def is_unfolded(self) -> bool:
-        usual = {name: self[name].field.prepare_value(self._model_field(name).get_default()) for name in self.folded}
-        return any(self[name].errors or str(self[name].value() or 0) != str(usual[name] or 0) for name in usual)
+        return any(self[name].errors or self._is_in_use(name) for name in self.folded)
+
+    def _is_in_use(self, name: str) -> bool:
+        value, usual = self[name].value(), self[name].field.prepare_value(self._model_field(name).get_default())
+        return value not in (None, "") if usual is None else str(value or 0) != str(usual or 0)
 
     def clean(self) -> dict[str, Any]:
         super().clean()
@@ -139,12 +143,19 @@ class CopyDayForm(forms.Form):
 
 class HolidayForm(forms.ModelForm):
     last_day = forms.DateField(label="Up to and including", help_text="For a shutdown.", required=False, widget=DAY)
+    stands = forms.BooleanField(label="The machine stands too", required=False)
     field_order = ["day", "last_day", "name"]
 
     class Meta:
         model = Holiday
         fields = ["day", "name"]
         widgets = {"day": DAY}
+
+    def clean(self) -> dict[str, Any]:
+        super().clean()
+        if self.cleaned_data.pop("stands", False):
+            self.cleaned_data["unattended"] = False
+        return self.cleaned_data
 
 
 class ExtraShiftForm(CrewForm):
@@ -194,7 +205,7 @@ class ItemForm(forms.ModelForm):
 
 
 class OperationForm(FoldingForm):
-    fold, folded = "Set-ups and wait", ["setups", "setup_minutes", "wait_minutes"]
+    fold, folded = "Set-ups, wait, first article and material", OPERATION_FOLD
     machines = TypedList("M1, M2", help_text="Those that can cut it. Empty is all.")
     machine_minutes = MinutesByName("M2 = 42.5", label="Minutes by machine", help_text="Where one takes other minutes.")
     tool_list = forms.CharField(
@@ -208,7 +219,7 @@ class OperationForm(FoldingForm):
     class Meta:
         model = Operation
         fields = ["code", "minutes", "fixture", "program", "parts_per_load", "unattended"]
-        fields += ["setups", "setup_minutes", "wait_minutes", "machines", "machine_minutes"]
+        fields += [*OPERATION_FOLD, "machines", "machine_minutes"]
         widgets = {"fixture": forms.TextInput({"list": "fixtures", "autocomplete": "off"})}
 
     def __init__(

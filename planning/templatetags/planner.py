@@ -13,6 +13,7 @@ from planning.masterdata.tool_sources import orders_behind_their_programs
 from planning.models import Order
 from planning.orders.forms import as_typed
 from planning.orders.listings import quantities_offered
+from planning.orders.proposed_articles import proposed_articles
 from planning.reader.kinds.orders.bad_rows import in_words
 from planning.web.submitting.editing import SHOWN, sealed
 
@@ -25,6 +26,14 @@ register.filter(has_faces)
 def revised_programs(context: template.Context) -> dict[str, Any]:
     request = context["request"]
     return {"request": request, "orders": orders_behind_their_programs(request.cell)}
+
+
+@register.inclusion_tag("orders/proposed_articles.html", takes_context=True)
+def articles_to_decide(context: template.Context, order: Order | None = None) -> dict[str, Any]:
+    """Of that order, or of all."""
+    request = context["request"]
+    proposed = proposed_articles(request.cell, order.item_id if order else None)
+    return {"request": request, "proposed": [one for one in proposed if order in (None, one.order)]}
 
 
 @register.simple_tag

@@ -8,7 +8,7 @@ from random import Random
 from typing import NamedTuple
 
 from planning.calendar import WorkCalendar
-from planning.masterdata.shifts import DAY_AND_NIGHT, fill_days
+from planning.masterdata.shifts import DAY_AND_WEEKEND, fill_week
 from planning.models import Cell, Fixture, Item, Load
 from planning.release.loads import hand_to_cell
 from planning.rulebook.model.problem import Operation, Tool
@@ -46,7 +46,6 @@ OPERATIONS = ("10", "20")
 PERMANENT, SHARED, OWN_TOOLS = range(1, 4), range(4, 20), 4
 RELEASED_LOADS, RELEASED_FOR_DAYS = 6, 3  # Of each operation.
 THROUGH, IN_THE_MACHINE, CUT_SO_FAR = (7, 1), 3, timedelta(minutes=40)  # The other pallets wait for the machine.
-WEEKEND = (("weekend", *DAY_AND_NIGHT[0][1:3], 0), DAY_AND_NIGHT[1])
 
 
 def create_tombstone_cell(time_zone: str, now: datetime, code: str = "TOMB") -> Cell:
@@ -60,9 +59,7 @@ def create_tombstone_cell(time_zone: str, now: datetime, code: str = "TOMB") -> 
         clamp_minutes=4,
         unclamp_minutes=2,
     )
-    worked = working_days(cell, now)
-    fill_days(cell, worked, DAY_AND_NIGHT)
-    fill_days(cell, set(range(7)) - worked, WEEKEND)
+    fill_week(cell, DAY_AND_WEEKEND, working_days(cell, now))
     _add_orders(cell, now, _furnish(cell, Random(0)))
     _put_under_way(cell, now, _mount_fixtures(cell))
     return cell

@@ -44,6 +44,7 @@ EDIT_NOTHING = {
         "usual-week",
         "tool-twins",
         "pallet-new",
+        "order-inspection",
     ),
 }
 CHANGE_THE_ADDRESS = {("pallet", "number")}

@@ -1,5 +1,8 @@
+from datetime import date, timedelta
+
 import pytest
 
+from planning.calendar import WorkCalendar
 from tests.masterdata.calls import API, SETUP, last_action, replans
 from tests.shop import make_released
 
@@ -70,6 +73,7 @@ def test_the_usual_week_only_fills_an_empty_one(cell, signed_in):
     ("week", "open_hours", "attended_hours"),
     [
         ("day-and-night", 120, 45),
+        ("day-night-and-weekend", 168, 45),
         ("day", 45, 45),
         ("two-shifts", 80, 80),
         ("three-shifts", 120, 120),
@@ -83,3 +87,19 @@ def test_a_week_is_chosen_from_the_usual_ones(cell, signed_in, week, open_hours,
     planner.post(f"{SETUP}shifts/usual-week/", {"week": week})
     shown = planner.get(f"{SETUP}shifts/").context
     assert (shown["open_hours"], shown["attended_hours"]) == (open_hours, attended_hours)
+
+
+@pytest.mark.parametrize(
+    ("stands", "hours"), [({}, [15, 24, 24, 24, 24]), ({"holiday-stands": "on"}, [15, 0, 24, 24, 0])]
+)
+def test_a_machine_that_runs_through_the_weekend_runs_through_a_holiday(cell, signed_in, stands, hours):
+    planner, thursday = signed_in("planner"), date(2027, 3, 25)  # Before Easter.
+    cell.shift_patterns.all().delete()
+    cell.time_zone = "UTC"
+    cell.save()
+    planner.post(f"{SETUP}shifts/usual-week/", {"week": "day-night-and-weekend"})
+    for day in ("2027-03-26", "2027-03-29"):
+        planner.post(f"{SETUP}shifts/", {"form": "holiday", "holiday-day": day, **stands})
+    calendar, days = WorkCalendar.of(cell), [thursday + timedelta(days=later) for later in range(6)]
+    assert [sum(one.hours for one in calendar.shifts_on(day) if one.is_night) for day in days[:5]] == hours
+    assert calendar.add_working_days(thursday, 1) == calendar.first_due_day(calendar.moment(days[2])) == days[5]

@@ -1,12 +1,13 @@
 """The items that a file names, and what every import that changes their operations has to tell."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from planning.changes.writes import Writes
 from planning.imports.applying.tools import note_likely_twins
 from planning.imports.effects import Effects, named
 from planning.masterdata.equipment import Lacking
+from planning.masterdata.program_changes import CHANGE_FIELDS, ProgramNews
 from planning.masterdata.tool_sources import SOURCE_FIELDS
 from planning.models import Cell, Item, Operation, Order
 from planning.reader.kinds.tool_lists import NO_TOOLS
@@ -30,6 +31,14 @@ def note_consequences(cell: Cell, named: Sequence[Operation], revised: Collectio
     waiting = [step for step in named if step.awaits_tools]
     effects.note("imports.sets_awaited", sorted({step.tool_set for step in waiting if step.tool_set}))
     effects.note("imports.programs_awaited", sorted({step.program for step in waiting if not step.tool_set}))
+
+
+def keep_news(news: ProgramNews, items: Iterable[Item], effects: Effects, writes: Writes) -> None:
+    uses, rows = news.settled()
+    codes = {item.pk: item.code for item in items} if uses else {}
+    writes.save(rows, CHANGE_FIELDS)
+    names = (say("imports.operation", item=codes[item], operation=operation) for item, operation, _ in uses)
+    effects.note("imports.articles_proposed", list(dict.fromkeys(names)))
 
 
 def tool_changes(old: Sequence[str], new: Sequence[str]) -> str:

@@ -3,21 +3,30 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from copy import copy
+from typing import Any
 
 from planning.changes.writes import Writes
-from planning.imports.applying.operations import TOOL_FIELDS, in_cells, name_of, note_consequences, tool_changes
+from planning.imports.applying.operations import (
+    TOOL_FIELDS,
+    in_cells,
+    keep_news,
+    name_of,
+    note_consequences,
+    tool_changes,
+)
 from planning.imports.effects import Effects, Verb
+from planning.masterdata.program_changes import ProgramNews
 from planning.masterdata.tool_sources import Programs
-from planning.models import Cell, Operation, Program
+from planning.models import Cell, Operation, Order, OrderOperation, Program
 from planning.reader.kinds.programs import ProgramRow
 from planning.reader.programs import Code, doubts_of
-from planning.reader.programs.revising import Revision
+from planning.reader.programs.revising import Revision, with_callers
 from planning.reader.programs.rows import rows_of
 from planning.reader.programs.steps import Does, NcStep, Routine
 from planning.reader.reading import NONE, Reading
 from planning.reader.refusal import listed, quoted
 from planning.rulebook.saying import say
-from planning.rulebook.spellings import program_key
+from planning.rulebook.spellings import program_key, tool_key
 
 FIELDS = ("names", "tools", "in_doubt", "doubts", "outline")
 HEADER = ("program", "tools")
@@ -35,6 +44,7 @@ class Store:
         self.programs: list[Program] = []  # All, as they will be.
         self.touched: list[Program] = []  # Those that were sent, or that changed with them.
         self.dropped: list[Program] = []  # With the tools that a program in doubt is known to use no longer.
+        self.recoded: set[str] = set()  # Those whose own code has changed, or that of a subprogram.
 
     def take_code(self, code: Code) -> None:
         revision = Revision(list(self.routines), code.routines)
@@ -48,6 +58,8 @@ class Store:
                     before.setdefault(new, old)
                     self.lists.pop(old.code, None)
         rows = self._follow(code.routines, before)
+        recoded = [new for new, old in before.items() if _cuts_otherwise(old, new.outline, rows[new])]
+        self.recoded = {rows[routine].program for routine in with_callers(recoded, list(rows))}
         code.state([rows[routine] for routine in code.routines])
         self.effects.note("imports.kept_beside", [rows[routine].program for routine in revision.beside])
         if any(
@@ -71,6 +83,8 @@ class Store:
             code, names = (old.code, old.names) if old else (row.program, [])
             self.lists[code] = Program(cell=self.cell, code=code, names=names, tools=row.tools, outline={})
             self._tell(self.lists[code], old)
+            if old and _cuts_otherwise(old, {}, row):
+                self.recoded.add(code)
         self.routines = {routine: one for routine, one in self.routines.items() if one.code not in self.lists}
         self._follow([], {})
         self.touched += [program for program in self.programs if program.code in unchanged]
@@ -118,13 +132,30 @@ class Store:
         told = [tool_changes(old.tools, program.tools)] if old.tools != program.tools else []
         if old.in_doubt != program.in_doubt:
             told.append(say("imports.now_in_doubt") if program.in_doubt else say("imports.no_longer_in_doubt"))
-        if not told and (old.names, old.doubts, old.outline) != (program.names, program.doubts, program.outline):
+        if not told and _digest(old.outline) and _digest(old.outline) != _digest(program.outline):
+            told.append(say("imports.code_changed"))
+        if not told and _as_read(old) != _as_read(program):
             told.append(say("imports.same_tools"))
         self.effects.add_differences(name, told)
         # With a new doubt, a tool may only have moved to where it cannot be seen.
         gone = [tool for tool in old.tools if tool not in program.tools]
         if gone and program.tools and program.in_doubt and set(program.doubts) <= set(old.doubts):
             self.dropped.append(Program(code=program.code, names=program.names, tools=gone))
+
+
+def _digest(outline: dict[str, Any] | None) -> str:
+    return (outline or {}).get("digest", "")
+
+
+def _as_read(program: Program) -> tuple[object, ...]:
+    return program.names, program.doubts, program.outline and program.outline | {"digest": ""}
+
+
+def _cuts_otherwise(old: Program, outline: dict[str, Any] | None, new: Program | ProgramRow) -> bool:
+    """Where the code of either is not known, only the tools can tell."""
+    if _digest(old.outline) and _digest(outline):
+        return _digest(old.outline) != _digest(outline)
+    return not (old.in_doubt or new.doubts) and set(map(tool_key, old.tools)) != set(map(tool_key, new.tools))
 
 
 def _is_from_code(program: Program) -> bool:
@@ -148,7 +179,8 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effect
     store.save(writes)
     programs, touched, dropped = (Programs(cell, some) for some in (store.programs, store.touched, store.dropped))
     matched, revised, used, unclear, in_doubt = [], [], set[str](), set[str](), set[str]()
-    for operation in Operation.objects.filter(item__cell=cell).exclude(program="").select_related("item"):
+    operations = list(Operation.objects.filter(item__cell=cell).exclude(program="").select_related("item"))
+    for operation in operations:
         if not touched.named_by(operation):
             continue
         found, before = programs.named_by(operation), (operation.tools, operation.awaits_tools)
@@ -174,7 +206,25 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes) -> Effect
     unused = [row.program for row in reading.rows if row.is_open and row.program not in used]
     effects.note("imports.programs_unused", unused)
     note_consequences(cell, matched, {operation.item_id for operation in revised}, effects)
+    keep_news(_news(store, programs, operations), cell.items.all(), effects, writes)
     return effects
+
+
+def _news(store: Store, programs: Programs, operations: Sequence[Operation]) -> ProgramNews:
+    """A released order may still name a program that its item's routing has dropped."""
+    cell = store.cell
+    news, earlier = ProgramNews(cell, is_first_told=not store.stored), Programs(cell, list(store.stored.values()))
+    copies = OrderOperation.objects.filter(order__cell=cell, order__status=Order.Status.RELEASED, superseded=0)
+    own = ((step.order.item_id, step) for step in copies.exclude(loads__rework=True).select_related("order"))
+    for item, step in (*((one.item_id, one) for one in operations), *own):
+        if len(found := programs.named_by(step)) != 1:
+            continue
+        new, old = found[0], earlier.named_by(step)
+        if not old:
+            news.add(item, step, is_new=True)
+        elif new.code in store.recoded or all(_cuts_otherwise(one, new.outline, new) for one in old):
+            news.add(item, step, is_new=False)
+    return news
 
 
 def export(cell: Cell) -> Iterator[Sequence[object]]:

@@ -8,9 +8,10 @@ from django.db.models import prefetch_related_objects
 
 from planning.changes.writes import Writes
 from planning.imports.applying.machine_minutes import timing_of
-from planning.imports.applying.operations import items_for, note_consequences
+from planning.imports.applying.operations import items_for, keep_news, note_consequences
 from planning.imports.applying.tool_sets import follow_sets, set_among, store_sets
 from planning.imports.effects import Effects, Verb, assign, named
+from planning.masterdata.program_changes import ProgramNews
 from planning.masterdata.tool_sources import SOURCE_FIELDS, Programs, same_program
 from planning.models import Cell, Item, Operation
 from planning.models.routings import ROUTING_FIELDS
@@ -34,14 +35,18 @@ HEADER = (
     "parts_per_load",
 )
 USUAL = {"setups": 1, "setup_minutes": 0, "wait_minutes": 0}
-FURTHER = (*USUAL, "machines", "tool_set")
+FURTHER = (*USUAL, "machines", "tool_set", "inspect_minutes", "material")
 EXAMPLE = [
     ("001234", "0010", 42.5, "Vice", "T1", 12, "O1001", True, 1),
     ("001234", "0010", 42.5, "Vice", "T2", 8.5, "O1001", True, 1),
     ("001234", "0020", 30, "Tombstone", "T2", None, "O1002", False, 2),
 ]
-PLAIN_COLUMNS = ("fixture", "program", "unattended", "parts_per_load")
-LABELS = {"tool_minutes": "cutting minutes", "machine_minutes": "minutes by machine"}
+PLAIN_COLUMNS = ("fixture", "program", "unattended", "parts_per_load", "inspect_minutes")
+LABELS = {
+    "inspect_minutes": "first article minutes",
+    "tool_minutes": "cutting minutes",
+    "machine_minutes": "minutes by machine",
+}
 
 
 class Tooling:
@@ -114,6 +119,7 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes, items: di
 
     effects = Effects()
     tooling = Tooling(cell, reading, effects, writes)
+    news = ProgramNews(cell, is_first_told=not any(one.program for own in stored.values() for one in own.values()))
     to_delete: list[Operation] = []
     to_save: list[Operation] = []
     named: list[Operation] = []
@@ -122,7 +128,9 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes, items: di
         rows = list(map(tooling.spelt, given))
         old = stored.pop(items[code].pk, {})
         set_ups = {name: (step.fixture, program_key(step.program)) for name, step in old.items() if step.program}
+        programs = {name: step.program for name, step in old.items()}
         new, differences = _revised(old, rows, items[code].pk, reading.headings, tooling)
+        news.compare(programs, new.values())
         for name in set_ups.keys() & new.keys():
             if set_ups[name] != (new[name].fixture, program_key(new[name].program)):
                 otherwise.add((code, operation_key(name)))
@@ -138,6 +146,7 @@ def apply(cell: Cell, reading: Reading, partial: bool, writes: Writes, items: di
     writes.delete(to_delete)
     writes.save([*to_save, *others], [*ROUTING_FIELDS, *SOURCE_FIELDS])
     note_consequences(cell, [*named, *others], {operation.item_id for operation in (*to_save, *others)}, effects)
+    keep_news(news, items.values(), effects, writes)
     _note_unknown_machines(cell, reading.rows, effects)
     _note_doubtful_instructions(cell, otherwise, effects)
     return effects
@@ -156,6 +165,8 @@ def _revised(
         for name, usual in USUAL.items():
             if name in columns or getattr(row, name) is not None:
                 values[name] = getattr(row, name) or usual
+        if row.material is not None:
+            values["material"] = row.material
         timed = row.cutting_minutes if row.cutting_minutes or "cutting_minutes" in columns else operation.tool_minutes
         values["tool_minutes"] = {tool: minutes for tool, minutes in timed.items() if tool in values["tools"]}
         revisions = assign(operation, values, LABELS)
@@ -197,4 +208,6 @@ def export(cell: Cell) -> Iterator[Sequence[object]]:
                     *how,
                     where,
                     step.tool_set or None,
+                    step.inspect_minutes,
+                    step.material or None,
                 )

@@ -1,5 +1,6 @@
 """From a program's text to its steps, with each jump led to the step at which it lands."""
 
+import hashlib
 import re
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
@@ -23,6 +24,8 @@ from planning.rulebook.saying import say
 LONGEST_BLOCK = 1000  # What follows is not read; no control takes so long a line.
 USUAL_BLOCK = 50  # Characters. A longer one counts as several against the limit.
 TO_A_LABEL = (Does.CALL_LABEL, Does.BRANCH, Does.JUMP, Does.BACK_TO)
+# A block's number, a tape's mark, or the whole of a Heidenhain heading.
+WITHOUT_EFFECT = re.compile(r"^[ \t]*+(?:N?[0-9]++[ \t]*+)?(?:[*%].*+)?", re.MULTILINE)
 
 
 class Parser:
@@ -37,6 +40,7 @@ class Parser:
             name = own or ("" if file else declared)
             head = head if count else printable(name)
             routine = Routine(file, printable(name), printable(title), head, bool(count), has_file_name=not count)
+            routine.digest = _digest(code)
             places: list[int] = []  # Of each step, in the code.
             for place, block in _blocks(code, dialect.telling):
                 steps = [step._replace(what=printable(step.what)) for step in dialect.steps_in(block)]
@@ -49,6 +53,12 @@ class Parser:
             if any(step.does in (Does.CALL, Does.CALL_LABEL) for step in routine.steps):
                 routine.blocks = _numbered_blocks(places, code, dialect.label)
             yield routine
+
+
+def _digest(code: str) -> str:
+    """The same for a program that was only posted again, with other comments, blanks or block numbers."""
+    words = "".join(WITHOUT_EFFECT.sub("", code.upper()).split())
+    return hashlib.sha256(words.encode(errors="replace")).hexdigest()[:32]
 
 
 def _blocks(code: str, telling: re.Pattern[str]) -> Iterator[tuple[int, str]]:

@@ -1,7 +1,7 @@
 """Which of a cell's programs an upload takes the place of."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from posixpath import basename
 
 from planning.reader.programs.following import CALLS, Tracer
@@ -78,6 +78,15 @@ def _key(routine: Routine) -> str:
 
 def _place(routine: Routine) -> tuple[str, str | None]:
     return routine.file, routine.head if routine.is_inner else None
+
+
+def with_callers(some: Collection[Routine], routines: Sequence[Routine]) -> set[Routine]:
+    """And all of the `routines` that call one of them, however indirectly."""
+    callers, found, fresh = _callers(routines) if some else {}, set[Routine](), set(some)
+    while fresh:
+        found |= fresh
+        fresh = {caller for routine in fresh for caller in callers[routine]} - found
+    return found
 
 
 def _callers(routines: Sequence[Routine]) -> dict[Routine, set[Routine]]:

@@ -84,6 +84,7 @@ class Routine:
     steps: list[NcStep] = field(default_factory=list)
     # For a subprogram that returns to a block: the lowest and highest block number that lead to a step, and that step.
     blocks: list[list[int]] = field(default_factory=list)
+    digest: str = ""  # Of its code. Earlier releases stored none.
 
     @classmethod
     def from_outline(cls, outline: dict[str, Any]) -> "Routine":

@@ -137,7 +137,7 @@ def _fill(
     narrowest = min((len(row.cells) for row in rows), default=0)
     keeps_to_columns = table.separator and not any(column.runs_on for column in columns)
     # An ERP lists an item's components on further rows, maybe under headings that were taken for the item's own.
-    of_components = {"description", "ordered_quantity"} if "quantity" in places else {"description"}
+    of_components = {"description", "material", *(["ordered_quantity"] if "quantity" in places else [])}
     telling, empty = places.keys() - (table.guessed & of_components), []
     for row in rows if table.separator else _with_results(rows, used):
         if flaw := row.flaw or (_misfit(row, width, narrowest) if keeps_to_columns else ""):

@@ -50,9 +50,15 @@ class CopyDaySerializer(serializers.Serializer):
 
 
 class HolidaySerializer(serializers.ModelSerializer):
+    unattended = serializers.BooleanField(
+        required=False,
+        allow_null=True,
+        help_text="The machine runs on, with nobody there. Unless it is stated, it does where it runs at the weekend.",
+    )
+
     class Meta:
         model = Holiday
-        fields = ["id", "day", "name"]
+        fields = ["id", "day", "name", "unattended"]
 
 
 class ExtraShiftSerializer(CrewSerializer):
@@ -92,7 +98,7 @@ class CopyDay(CellApiView):
 
 
 class Holidays(RowList):
-    """Days on which no weekly shift begins."""
+    """Days on which nobody works a weekly shift."""
 
     queryset = Holiday.objects.all()
     serializer_class = HolidaySerializer
@@ -102,7 +108,7 @@ class Holidays(RowList):
 
 
 class OneHoliday(CellRows, generics.RetrieveDestroyAPIView):
-    """A day on which no weekly shift begins."""
+    """A day on which nobody works a weekly shift."""
 
     queryset = Holiday.objects.all()
     serializer_class = HolidaySerializer

@@ -66,10 +66,15 @@ class RoutingOperationSerializer(serializers.ModelSerializer):
     class Meta:
         model = Operation
         fields = OPERATION_FIELDS
+        extra_kwargs = {
+            "inspect_minutes": {"help_text": "Of each order's first article. Null is none, and is then left out."},
+            "material": {"help_text": "The raw part to fetch. Left out of replies while it is empty."},
+        }
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
         shown = super().to_representation(instance)
-        return {name: value for name, value in shown.items() if value or name not in ("machines", "machine_minutes")}
+        unused: dict[str, object] = {"machines": [], "machine_minutes": {}, "inspect_minutes": None, "material": ""}
+        return {name: value for name, value in shown.items() if (name, value) not in unused.items()}
 
 
 class ItemSerializer(serializers.ModelSerializer):

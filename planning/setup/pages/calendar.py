@@ -32,7 +32,10 @@ def calendar(request: CellRequest) -> HttpResponse:
             messages.success(request, success)
             return redirect(request.path)
     patterns = list(cell.shift_patterns.all())
+    if not (runs_through := shifts.runs_on_days_off(patterns)):
+        del forms["holiday"].fields["stands"]
     context = {
+        "runs_through": runs_through,
         "days": {day: [shift for shift in patterns if shift.weekday == day] for day in Weekday},
         "open_hours": sum(map(shifts.length, patterns)) / 60,
         "attended_hours": sum(shifts.length(shift) for shift in patterns if shift.operators) / 60,

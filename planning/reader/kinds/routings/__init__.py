@@ -9,7 +9,8 @@ from typing import NamedTuple
 from planning.reader.kinds.fixtures import FIXTURE
 from planning.reader.kinds.orders.columns import ITEM
 from planning.reader.kinds.routings.by_machine import Timed, timing
-from planning.reader.kinds.routings.columns import COLUMNS, LOT_SIZE, MACHINES, MINUTES, OPERATION, WAIT
+from planning.reader.kinds.routings.columns import COLUMNS, LOT_SIZE, MACHINES, MATERIAL, MINUTES, OPERATION, WAIT
+from planning.reader.kinds.routings.materials import Step, materials_of
 from planning.reader.kinds.routings.times import Lot, Times
 from planning.reader.kinds.tool_lists import CUTTING_MINUTES, NO_TOOLS, TOOLS, ToolLists
 from planning.reader.kinds.tool_sets import TOOL_SET
@@ -24,7 +25,7 @@ from planning.rulebook.spellings import OperationSpellings, operation_key, witho
 
 DEFAULT_FIXTURE = "Default"
 OF_A_WAIT = (ITEM, OPERATION, replace(MINUTES, least=0, most=MAX_WAIT_MINUTES), WAIT)
-OF_THE_TOOL = (TOOLS.name, CUTTING_MINUTES.name)
+OF_THE_ROW = (TOOLS.name, CUTTING_MINUTES.name, MATERIAL.name)
 OF_THE_MACHINES = {MINUTES.name, MACHINES.name}
 
 
@@ -46,6 +47,8 @@ class OperationRow(NamedTuple):
     tool_set: str | None = None
     tools_from_program: bool | None = None  # The file names neither its tools nor a set.
     machine_minutes: dict[str, float] | None = None
+    inspect_minutes: float | None = None
+    material: str | None = None  # None where the file does not tell.
 
 
 def step_name(item: str, operation: str) -> str:
@@ -58,7 +61,7 @@ def rows_of(
     """A job list gives the `records` of its open jobs, and the lot of each."""
     lists = ToolLists(table, decimal_mark(table, COLUMNS))
     items: dict[str, dict[str, OperationRow]] = {}
-    timed: dict[tuple[str, str], list[Timed]] = defaultdict(list)
+    timed: dict[Step, list[Timed]] = defaultdict(list)
     spellings = cache(lambda item: OperationSpellings(table.layout.routings.get(item, ())))
     times = Times(table, spellings, lots)
     records = list(_filled_down(table.records if records is None else records))
@@ -83,17 +86,22 @@ def rows_of(
                 table.fault(row, name, cause)
         _add_tools(table, new, operation, times.cutting(row, tools))
         timed[new.item, key].append(Timed(row, new.minutes, machines or (), tools))
+    materials = materials_of(table, records, {one.row: step for step, rows in timed.items() for one in rows})
     for (item, key), rows in timed.items():
         step = items[item][key]
-        items[item][key] = step._replace(**timing(table, step.operation, rows, step.cutting_minutes.values()))
-    return _with_waits(table, map(_in_sequence, items.values()))
+        minutes = timing(table, step.operation, rows, step.cutting_minutes.values())
+        items[item][key] = step._replace(**minutes, material=materials.get((item, key)))
+    routed = _with_waits(table, map(_in_sequence, items.values()))
+    unmeasured = [step_name(step.item, step.operation) for step in routed if step.inspect_minutes == 0]
+    table.notes += noted("reader.zero_inspection", unmeasured)
+    return routed
 
 
 def _operations(table: Table, records: list[Record], minutes: Column) -> Iterator[Record]:
     """An empty cell in a column of fixtures may be a slip, so it gets no default unless one is stated."""
     stated = table.layout.default_fixture
     own = {FIXTURE.name: replace(FIXTURE, required=not stated), MINUTES.name: minutes}
-    columns = [own.get(column.name, column) for column in COLUMNS]
+    columns = [own.get(column.name, column) for column in COLUMNS if column is not MATERIAL]
     if FIXTURE.name not in table.headings:
         table.notes.append(say("reader.no_fixtures", fixture=quoted(stated or DEFAULT_FIXTURE)))
     sources = [name for name in (TOOL_SET.name, "program") if name in table.headings]
@@ -141,7 +149,7 @@ def _filled_down(records: Sequence[Record]) -> Iterator[Record]:
     above: dict[str, object] = {}
     passed: set[str] = set()  # An operation that comes round again belongs to an item whose name was left out.
     for row, cells in records:
-        stated = {name: cell for name, cell in cells.items() if cell != "" and name not in OF_THE_TOOL}
+        stated = {name: cell for name, cell in cells.items() if cell != "" and name not in OF_THE_ROW}
         is_for_machines = "operation" in above and stated.keys() - {"item"} == OF_THE_MACHINES
         if is_for_machines and stated.get("item") in (None, above.get("item")):
             stated["operation"] = above["operation"]

@@ -7,7 +7,7 @@ from planning.reader.kinds.orders.columns import ITEM, are_counts
 from planning.reader.kinds.programs import PROGRAM_HEADINGS
 from planning.reader.kinds.tool_lists import CUTTING_MINUTES, TOOLS
 from planning.reader.kinds.tool_sets import TOOL_SET
-from planning.reader.limits import MAX_WAIT_MINUTES
+from planning.reader.limits import MAX_FIXTURES, MAX_WAIT_MINUTES
 from planning.reader.values.columns import Column, Holds
 
 OPERATION = Column(
@@ -53,6 +53,24 @@ LOT_SIZE = Column(
     otherwise="batch size, base qty, Basismenge, Losgröße",
     suits=lambda _, values: are_counts(values),
 )
+INSPECT = Column(
+    "inspect_minutes",
+    Holds.NUMBER,
+    "For which each order's first load is measured; no inspection if empty",
+    "first article minutes, inspection minutes",
+    most=MAX_WAIT_MINUTES,
+    unit="minutes",
+    # Not an ERP's "Inspection time", which is for every part.
+    measures="inspect, inspect time, first article, first article time, first article inspection, Erstteilprüfung",
+)
+# Sought last, among the headings that are left, since in SAP the material is the item.
+MATERIAL = Column(
+    "material",
+    Holds.TEXT,
+    "The raw part to fetch",
+    otherwise="raw material, raw part, Rohteil, Rohmaterial, uitgangsmateriaal, material, materiaal, Werkstoff",
+    suits=lambda *_: True,
+)
 COLUMNS = (
     ITEM,
     # In a job list, these could as well be the sequence of the jobs.
@@ -76,7 +94,7 @@ COLUMNS = (
         "Stück pro Palette, Stück je Palette",
     ),
     CUTTING_MINUTES,
-    Column("setups", Holds.WHOLE, "Loads that can be clamped at once; 1 if empty", least=1, most=100),
+    Column("setups", Holds.WHOLE, "Loads that can be clamped at once; 1 if empty", least=1, most=MAX_FIXTURES),
     Column(
         "setup_minutes",
         Holds.NUMBER,
@@ -88,4 +106,6 @@ COLUMNS = (
     WAIT,
     MACHINES,
     LOT_SIZE,
+    INSPECT,
+    MATERIAL,
 )
