@@ -8,7 +8,7 @@ from shopfloor.models import Pulse
 from shopfloor.office.what_if.replicating import carry_out_replication, recover_replications
 from shopfloor.runs.pulses import note_pulse
 from shopfloor.runs.running import carry_out
-from shopfloor.runs.timed_jobs import prune, replan_ahead_of_shifts
+from shopfloor.runs.timed_jobs import prune, replan_ahead_of_shifts, replan_for_overdue_verdicts
 
 
 @shared_task(name="shopfloor.run_plan")
@@ -25,6 +25,7 @@ def replicate(replication_id: int) -> None:
 def tick() -> None:
     note_pulse(Pulse.Job.CLOCK)
     replan_ahead_of_shifts()
+    replan_for_overdue_verdicts()
     recover_replications()
 
 

@@ -185,6 +185,11 @@ class Cell(MachineFields):
     def machines(self) -> "Machines":
         return Machines.of(self)
 
+    @property
+    def has_first_articles(self) -> bool:
+        asks_for_one = Q(operations__inspect_minutes__isnull=False) | ~Q(inspections={})
+        return self.orders.filter(asks_for_one, status="released").exists()
+
 
 MACHINE_FIELDS = [field.name for field in MachineFields._meta.fields]
 

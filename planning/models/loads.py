@@ -21,6 +21,11 @@ class Load(models.Model):
         DONE = "done"
         CANCELLED = "cancelled"
 
+    class Verdict(models.TextChoices):
+        AWAITED = "awaited"
+        PASSED = "passed"
+        FAILED = "failed"
+
     TO_START = (State.WAITING, State.CLAMPED)
     TO_CUT = (*TO_START, State.RUNNING)
     ON_PALLET = (State.CLAMPED, State.RUNNING, State.MACHINED)
@@ -35,7 +40,10 @@ class Load(models.Model):
     scrapped = models.JSONField(default=list, blank=True)  # The parts that were lost in it.
     dropped = models.JSONField(default=list, blank=True)  # Those that left the order after it, half made.
     rework = models.BooleanField(default=False)
-    first_run = models.BooleanField(default=False)  # Its program is unproven, so somebody must watch.
+    first_run = models.BooleanField(default=False)  # Earlier releases set it. `is_unproven` has taken its place.
+    # Of one that was cut before its operation had passed: the first article's own, which any others share.
+    verdict = models.CharField(max_length=10, choices=Verdict, blank=True)
+    measured_from = models.DateTimeField(null=True, blank=True)  # When it came off its pallet to await that.
 
     ready_at = models.DateTimeField(null=True, blank=True)  # The end of its wait after the previous operation.
     machine = machine_number()  # Once it has started, or while it is pinned.
@@ -62,7 +70,11 @@ class Load(models.Model):
 
     class Meta:
         ordering = ["id"]
-        indexes = [models.Index(fields=["cell", "state"]), models.Index(fields=["cell", "ended_at"])]
+        indexes = [
+            models.Index(fields=["cell", "state"]),
+            models.Index(fields=["cell", "ended_at"]),
+            models.Index(fields=["cell", "verdict"]),
+        ]
         constraints = [
             models.UniqueConstraint(name="load_unique", fields=["operation", "part"]),
             models.UniqueConstraint(
@@ -107,8 +119,32 @@ class Load(models.Model):
         return self.machine if self.started_at or self.pin is not None else None
 
     @property
+    def is_unproven(self) -> bool:
+        """As its operation's, without reading the order again."""
+        return self.operation.passed_at is None and self.order.inspect_minutes_of(self.operation) is not None
+
+    @property
+    def is_unverified(self) -> bool:
+        """It has been started, and waits for the verdict on a first article. That may be its own."""
+        is_open = self.verdict == self.Verdict.AWAITED or (not self.verdict and self.state in self.TO_CUT)
+        return is_open and self.started_at is not None and not self.is_scrap and self.is_unproven
+
+    @property
+    def is_out_of_tries(self) -> bool:
+        return (
+            self.state in self.TO_START
+            and self.operation.failed_tries >= OrderOperation.MOST_TRIES
+            and self.is_unproven
+        )
+
+    @property
+    def has_held_parts(self) -> bool:
+        return not set(self.order.held_parts).isdisjoint(self.parts)
+
+    @property
     def needs_watching(self) -> bool:
-        return self.first_run or not self.operation.unattended
+        """It is not cleared to be cut with nobody there."""
+        return not self.operation.unattended or self.is_unproven or self.has_held_parts
 
     @property
     def is_set_aside(self) -> bool:

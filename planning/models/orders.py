@@ -74,6 +74,7 @@ class Order(models.Model):
     finished_at = models.DateTimeField(null=True, blank=True)
     good = models.PositiveIntegerField(default=0)
     scrapped = models.PositiveIntegerField(default=0)
+    held_parts = models.JSONField(default=list, blank=True)  # By a failed first article, until somebody decides.
 
     class Meta:
         ordering = ["number"]
@@ -167,10 +168,15 @@ class Order(models.Model):
 class OrderOperation(OperationFields):
     """The routing as it stood at release, so that a later change leaves work in progress alone."""
 
+    MOST_TRIES = 2  # A first article and its retry. Each further one has to be allowed.
+
     order = models.ForeignKey(Order, models.CASCADE, related_name="operations")
     # An order that takes a new routing keeps what its loads were begun under: its first such copy has 1, and so on.
     superseded = models.PositiveSmallIntegerField(default=0)
     passed_at = models.DateTimeField(null=True, blank=True)  # When its first article did.
+    failed_tries = models.PositiveSmallIntegerField(default=0)
+    # One first article proves it and its copies of the same number. A new program or fixture raises that.
+    proof = models.PositiveSmallIntegerField(default=0)
 
     class Meta(OperationFields.Meta):
         constraints = [

@@ -59,6 +59,7 @@ def _in_the_cell(order: Order, quantity: int) -> list[str]:
     parts, more = Parts(order), quantity - order.released_quantity
     if quantity < parts.least_quantity:
         counts = {"finished": parts.finished, "on pallets": parts.having(*Load.ON_PALLET), "scrapped": parts.scrapped}
+        counts["in inspection"] = parts.through & parts.in_doubt
         told = [say("orders.parts_in_state", count=len(own), state=term(state)) for state, own in counts.items() if own]
         raise Refused(say("orders.below_made", order=order, least=parts.least_quantity, told=told), "below_made")
     order.quantity, order.unreleased = quantity, max(0, more) if order.unreleased else 0

@@ -5,7 +5,9 @@ from django.core.exceptions import ValidationError
 from planning.changes import changed, locked_against_imports, record
 from planning.models import Cell, Load, Order, OrderOperation
 from planning.models.routings import OperationFields
+from planning.orders.parts import settle
 from planning.reader.limits import MAX_WAIT_MINUTES
+from planning.release.articles import same_work
 from planning.rulebook.saying import Refused, say, term
 from planning.rulebook.spellings import OperationSpellings
 
@@ -56,12 +58,20 @@ def switch_inspection(
             raise Refused(say("orders.nothing_to_inspect", order=order, operation=step), "nothing_left")
         order.inspections = inspections_with(order, step, minutes)
         order.save(update_fields=["inspections"])
-        if is_anew and has_passed:
-            order.operations.filter(pk=step.pk).update(passed_at=None)
-        record(cell, who, "inspection", text := _wording(step, minutes), order.number)
+        text = _wording(step, minutes)
+        if isinstance(step, OrderOperation) and (is_anew or minutes is None):
+            _forget_tries(order, step, is_anew)
+            text = settle(order, text)
+        record(cell, who, "inspection", text, order.number)
         if order.status == Order.Status.RELEASED:
             changed(cell, replan=say("orders.changed_by_planner", order=order))
     return text
+
+
+def _forget_tries(order: Order, step: OrderOperation, is_anew: bool) -> None:
+    """Nothing that has been cut waits for a verdict any more. Parts that are held stay so."""
+    same_work(step).update(failed_tries=0, **({"passed_at": None} if is_anew else {}))
+    order.loads.filter(operation__code=step.code, verdict=Load.Verdict.AWAITED).update(verdict="", measured_from=None)
 
 
 def _wording(step: OperationFields, minutes: float | None) -> str:

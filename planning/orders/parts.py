@@ -14,6 +14,7 @@ from planning.masterdata.plain import minutes_in_cell
 from planning.models import Load, Order
 from planning.models.routings import OperationFields
 from planning.reader.values.faces import in_turn
+from planning.release.articles import parts_in_doubt
 from planning.release.withdrawing import finish
 from planning.rulebook.saying import say
 
@@ -23,6 +24,7 @@ class Parts:
         self.loads = list(order.loads.select_related("operation").order_by("operation__position", "part"))
         self.scrapped = {part for load in self.loads for part in load.scrapped}
         self.dropped = {part for load in self.loads for part in load.dropped}
+        self.in_doubt = parts_in_doubt(order, self.loads)
         self.journeys: dict[int, list[Load]] = defaultdict(list)  # Of the others, in routing order.
         for load in (load for load in self.loads if load.state != Load.State.CANCELLED):
             for part in set(load.parts) - self.scrapped - self.dropped:
@@ -36,12 +38,16 @@ class Parts:
         return {part for part, loads in self.journeys.items() if any(load.state in states for load in loads)}
 
     @property
-    def finished(self) -> set[int]:
+    def through(self) -> set[int]:
         return self.journeys.keys() - self.having(*Load.OPEN)
 
     @property
+    def finished(self) -> set[int]:
+        return self.through - self.in_doubt
+
+    @property
     def least_quantity(self) -> int:
-        return max(1, len(self.finished) + len(self.scrapped) + len(self.having(*Load.ON_PALLET)))
+        return max(1, len(self.through) + len(self.scrapped) + len(self.having(*Load.ON_PALLET)))
 
     def begun(self, part: int) -> list[Load]:
         return [load for load in self.journeys[part] if load.state != Load.State.WAITING]
@@ -67,8 +73,9 @@ def settle(order: Order, told: str = "") -> str:
     """Counts the good parts after the planner has changed the loads. Adds to `told` where that finishes it."""
     parts = Parts(order)
     order.good = len(parts.finished)
-    order.save(update_fields=["good", "quantity", "unreleased", "flag", "flag_said"])
-    if parts.having(*Load.OPEN) or order.unreleased:
+    order.held_parts = [part for part in order.held_parts if part in parts.journeys]
+    order.save(update_fields=["good", "held_parts", "quantity", "unreleased", "flag", "flag_said"])
+    if parts.having(*Load.OPEN) or parts.through & parts.in_doubt or order.unreleased:
         return told
     finish(order, end_of(order, timezone.now()))
     return say("orders.which_finishes_it", told=told)

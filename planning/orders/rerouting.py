@@ -124,12 +124,12 @@ def _replace_operations(
                 row.delete()
         if step and row == current.get(row.code) and not is_reordered:
             kept.append(row)
-    rows = []
+    rows, new_proof = [], max(row.proof for row in old) + 1
     for step in new:
         row = current.get(step.code) or OrderOperation(order=order, parts_per_load=step.parts_per_load)
         regroup = row.parts_per_load != step.parts_per_load
-        if not _pass_holds(row, step):
-            row.passed_at = None
+        if not (row.pk and _is_same_work(row, step)):
+            row.passed_at, row.failed_tries, row.proof = None, 0, new_proof
         for name, value in routing_values(step).items():
             setattr(row, name, value)
         row.save()
@@ -139,11 +139,12 @@ def _replace_operations(
         order.operations.filter(pk=row.pk).update(position=position)
 
 
-def _pass_holds(row: OrderOperation, step: Operation) -> bool:
+def _is_same_work(row: OrderOperation, step: Operation) -> bool:
     """A first article proves a program on a fixture. Other tools count only where a changed program brought them."""
-    if row.passed_at is None or row.fixture != step.fixture or not same_program(row.program, step.program):
+    if row.fixture != step.fixture or not same_program(row.program, step.program):
         return False
-    changes = step.item.program_changes.filter(program=program_key(step.program), at__gte=row.passed_at)
+    since = row.passed_at or row.order.released_at
+    changes = step.item.program_changes.filter(program=program_key(step.program), at__gte=since)
     return set(row.tools) == set(step.tools) or not changes.exists()
 
 
@@ -151,9 +152,8 @@ def _set_aside(row: OrderOperation, version: int) -> list[OrderOperation]:
     begun = row.loads.exclude(state=Load.State.WAITING)
     if not begun.exists():
         return []
-    copy = OrderOperation.objects.create(
-        order=row.order, superseded=version, passed_at=row.passed_at, **routing_values(row)
-    )
+    proof = {name: getattr(row, name) for name in ("passed_at", "failed_tries", "proof")}
+    copy = OrderOperation.objects.create(order=row.order, superseded=version, **proof, **routing_values(row))
     begun.update(operation=copy)
     return [copy]
 

@@ -75,9 +75,9 @@ def carry(operation: OrderOperation, waiting: list[Load], parts: Collection[int]
     if len(spare) > size * MOST_LOADS:  # As when a large lot takes a routing with smaller pallets.
         raise Refused(say("release.too_many_loads", operation=operation, most=MOST_LOADS), "too_many_loads")
     Load.objects.bulk_update(refilled, ["parts", "part"])
-    order, first_run = operation.order, any(load.first_run for load in waiting)
+    order = operation.order
     Load.objects.bulk_create(
-        Load(cell_id=order.cell_id, order=order, operation=operation, part=own[0], parts=own, first_run=first_run)
+        Load(cell_id=order.cell_id, order=order, operation=operation, part=own[0], parts=own)
         for own in (spare[first : first + size] for first in range(0, len(spare), size))
     )
 

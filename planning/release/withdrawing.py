@@ -7,6 +7,7 @@ from django.utils import timezone
 from planning.changes import changed, locked_against_imports, publish, record
 from planning.journal.telling import tell_finish
 from planning.models import Cell, ErpListing, Event, Load, Order
+from planning.release.articles import lost_parts, parts_in_doubt
 from planning.release.loads import close_up_pins
 from planning.rulebook.saying import Refused, say
 
@@ -70,6 +71,9 @@ def stop(cell: Cell, who: str, order: Order) -> str:
             raise Refused(say("release.not_started", order=order), "not_started")
         if order.loads.filter(state__in=Load.ON_PALLET).exists():
             raise Refused(say("release.on_a_pallet", order=order), "on_pallet")
+        unmade = {part for load in order.loads.filter(state=Load.State.WAITING) for part in load.parts}
+        if parts_in_doubt(order) - unmade - lost_parts(order):
+            raise Refused(say("release.awaits_verdict", order=order), "awaits_verdict")
         close_up_pins(order.loads.all())
         order.loads.filter(state=Load.State.WAITING).update(state=Load.State.CANCELLED)
         finish(order, timezone.now())

@@ -3,13 +3,14 @@
 from typing import Any, NamedTuple
 
 from rest_framework import serializers
+from rest_framework.fields import empty
 
 from planning.models.fields import FACE_LENGTH, ID_LENGTH, TEXT_LENGTH
 from planning.web.api.fields import MomentField
 from shopfloor.bookings import choices
 from shopfloor.bookings.book import Action
 from shopfloor.bookings.disturbances import breakdowns, corrections, quality, shortages, stops
-from shopfloor.bookings.routine import work
+from shopfloor.bookings.routine import articles, work
 from shopfloor.bookings.routine.answers import ANSWERS, answer
 from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
 from shopfloor.bookings.routine.finishing import finish_order
@@ -42,6 +43,10 @@ def face_name() -> serializers.CharField:
 def skipped_loads() -> serializers.ListField:
     help_text = "Of a start or an end: the loads that stay clamped and uncut, for their pallet's next trip."
     return serializers.ListField(child=row_id(), required=False, max_length=100, help_text=help_text)
+
+
+def confirmation() -> serializers.BooleanField:
+    return serializers.BooleanField(required=False, help_text="It was done, though it should wait for a first article.")
 
 
 class ByLoad(serializers.DictField):
@@ -87,6 +92,7 @@ class TaskDone(WithReason):
     skip = skipped_loads()
     strict = serializers.BooleanField(default=False, help_text="Refuse rather than imply a start, an end or a move.")
     anyway = serializers.BooleanField(required=False, help_text="It has been done, even if the plan has changed since.")
+    confirmed = confirmation()
 
     def validate(self, values: dict[str, Any]) -> dict[str, Any]:
         if ("task" in values) == ("tasks" in values):
@@ -102,6 +108,7 @@ class LoadWork(WithReason, OnMachine):
     quantity = serializers.IntegerField(min_value=1, required=False, help_text="Of a clamp with fewer parts.")
     skip = skipped_loads()
     anyway = serializers.BooleanField(required=False, help_text="It is finished, though its machine stopped short.")
+    confirmed = confirmation()
 
 
 class Scan(serializers.Serializer):
@@ -200,10 +207,38 @@ class Material(OrderReadiness):
     ready_at = MomentField(required=False, allow_null=True, help_text="When it comes, if that is known.")
 
 
-class FirstRun(serializers.Serializer):
+class NamedOperation(serializers.Serializer):
     order = code()
     operation = code()
+
+
+class FirstRun(NamedOperation):
     proven = serializers.BooleanField(default=False)
+
+
+class Verdict(serializers.BooleanField):
+    default_empty_html = empty  # A form that leaves it out has not said "no".
+
+
+class FirstArticle(NamedOperation):
+    passed = Verdict()
+    note = serializers.CharField(max_length=TEXT_LENGTH, required=False, allow_blank=True)
+    load = serializers.IntegerField(
+        min_value=1, max_value=LARGEST_ID, required=False, help_text="Refuse if the article is no longer this one."
+    )
+
+
+class AnotherTry(NamedOperation, WithReason):
+    pass
+
+
+class HeldParts(WithReason):
+    order = code()
+    decision = serializers.ChoiceField(articles.DECISIONS)
+    parts = serializers.ListField(
+        child=row_id(), required=False, min_length=1, help_text="By default all that are held."
+    )
+    minutes = Minutes(min_value=0.1, max_value=10_000, required=False, help_text="Of a rework.")
 
 
 class Scrap(WithReason):
@@ -270,6 +305,7 @@ WORK = {
     "finish-order": Bookable(finish_order, FinishOrder),
     "confirm-night": Bookable(confirm_night, ConfirmNight),
     "machine-run": Bookable(answer, Answer),
+    "first-article": Bookable(articles.first_article, FirstArticle),
     "put-tool": Bookable(corrections.put_tool, PutTool),
     "remove-tool": Bookable(corrections.remove_tool, NamedCopy),
 }
@@ -290,7 +326,9 @@ DISTURBANCES = {
     "material": Bookable(shortages.material, Material),
     "wait-over": Bookable(shortages.wait_over, NamedLoad),
     "program": Bookable(shortages.program, OrderReadiness),
-    "first-run": Bookable(shortages.first_run, FirstRun),
+    "first-run": Bookable(articles.first_run, FirstRun),
+    "held-parts": Bookable(articles.held_parts, HeldParts),
+    "another-try": Bookable(articles.another_try, AnotherTry),
     "scrap": Bookable(quality.scrap, Scrap),
     "rework": Bookable(quality.rework, Rework),
 }

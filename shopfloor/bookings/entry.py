@@ -165,6 +165,7 @@ class Entry(Ledger):
         self.ticked: list[tuple[PlanTask, Booking]] = []
         self.events: list[int] = []
         self.replan = ""
+        self.objections: list[str] = []  # To what it does ahead of a first article's pass.
 
     @cached_property
     def calendar(self) -> WorkCalendar:

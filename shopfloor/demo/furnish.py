@@ -68,6 +68,7 @@ def add_item(
             setups=operation.setups,
             setup_minutes=operation.setup_minutes,
             wait_minutes=operation.wait_minutes,
+            inspect_minutes=operation.inspect_minutes,
             machines=list(operation.machines or ()),
             machine_minutes=dict(operation.machine_minutes),
             program=f"O{first_program + position}" if first_program else "",

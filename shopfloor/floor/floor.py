@@ -11,6 +11,7 @@ from django.utils import timezone
 from planning.masterdata.pallets import fixture_faces, loaded_pallets
 from planning.models import Cell, Fixture, Load, Tool
 from planning.models.cell import FIRST_MACHINE
+from planning.release.articles import Article, articles_among, being_measured
 from planning.rulebook.model.tool_life import wear_in
 from planning.rulebook.model.units import FaceKey
 from planning.rulebook.transitions import things
@@ -55,6 +56,10 @@ class Rows:
     @cached_property
     def on_pallets(self) -> list[Load]:
         return loaded_pallets(self.cell)
+
+    @cached_property
+    def articles(self) -> list[Article]:
+        return articles_among([*self.on_pallets, *being_measured(self.cell)])
 
     @cached_property
     def fixtures(self) -> dict[str, Fixture]:
@@ -120,7 +125,8 @@ class Floor:
         rest = {at: list(filter(None, (changes.get(one, one) for one in self.open_loads(at)))) for at in orders}
         faces = {at: one._replace(load=None) if one.load in changes else one for at, one in self.faces.items()}
         faces |= {at: faces[at]._replace(load=load) for load in placed if (at := things.face_of(load)) in faces}
-        rows = copy(self.rows)
+        articles, rows = self.articles, copy(self.rows)
+        rows.articles = articles  # One that comes off its pallet goes on waiting.
         rows.floors, rows.open_loads, rows.faces = {}, rows.open_loads | rest, faces
         rows.on_pallets = [*(load for load in self.on_pallets if load not in changes), *placed]
         return Floor(self.cell, self.machine.number, rows)
@@ -148,6 +154,10 @@ class Floor:
     @property
     def on_pallets(self) -> list[Load]:
         return self.rows.on_pallets
+
+    @property
+    def articles(self) -> list[Article]:
+        return self.rows.articles
 
     @property
     def fixtures(self) -> dict[str, Fixture]:

@@ -7,6 +7,7 @@ from django.utils import timezone
 from planning.models import Load
 from planning.rulebook.saying import Refused, say
 from planning.rulebook.transitions import obstacles
+from shopfloor.floor.articles import against_cutting, too_soon_to_clamp
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.reported import stopped_after
 from shopfloor.floor.trips import BookedTrip
@@ -40,12 +41,14 @@ def to_take_out(floor: Floor, codes: Collection[str]) -> str:
 
 
 def obstacle(floor: Floor, step: PlanTask) -> str:
+    """Why nobody is to be sent to it. What only waits for a first article can be booked all the same."""
     floor = floor.at(step.machine)
     match step.kind:
         case Kind.CLAMP:
-            return obstacles.to_clamp(floor, step.load, step.pallet if step.face else None, step.face)
+            why = obstacles.to_clamp(floor, step.load, step.pallet if step.face else None, step.face)
+            return why or too_soon_to_clamp(floor, step.load)
         case Kind.START_LOAD:
-            return to_start(floor, step.load)
+            return to_start(floor, step.load) or against_cutting(floor, floor.trip_of(step.load))
         case Kind.END_LOAD:
             return to_end(floor, step.load)
         case Kind.UNCLAMP:

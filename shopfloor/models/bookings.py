@@ -24,6 +24,7 @@ class Booking(models.Model):
         CORRECT_MAGAZINE = "correct_magazine"
         TASKS = "tasks", "Several tasks"
         ANSWER = "answer", "Answer about a run"
+        ARTICLE_PASSED = "article_passed", "First article passed"
 
         MACHINE_DOWN = "machine_down"
         TOOL_BROKEN = "tool_broken"
@@ -31,6 +32,7 @@ class Booking(models.Model):
         MATERIAL_MISSING = "material_missing"
         PROGRAM_NOT_READY = "program_not_ready"
         FIRST_RUN = "first_run", "First run of a program"
+        ARTICLE_FAILED = "article_failed", "First article failed"
         SCRAP = "scrap"
         REWORK = "rework"
         RUNNING_LATE = "running_late", "Load running late"
@@ -63,6 +65,7 @@ class Booking(models.Model):
         Kind.MATERIAL_MISSING,
         Kind.PROGRAM_NOT_READY,
         Kind.FIRST_RUN,
+        Kind.ARTICLE_FAILED,
         Kind.SCRAP,
         Kind.REWORK,
         Kind.RUNNING_LATE,

@@ -25,6 +25,7 @@ def presume_night(floor: Floor, calendar: WorkCalendar, now: datetime, loads: It
             entry = entries[load]
             load.state, load.machine = state, entry.machine
             load.started_at, load.expected_end, load.pin, load.night_until = entry.start, entry.end, None, None
+            load.verdict = load.verdict or (Load.Verdict.AWAITED if load.is_unproven else "")
         elif load in entries and load.started_at:
             load.state, load.started_at = Load.State.CLAMPED, None
         elif load.pin:

@@ -14,21 +14,23 @@ from planning.masterdata.plain import (
     MOST_WEEKS,
     WEEK,
     empty_cell,
-    engine_operation,
     local,
     shifts_for,
     standing_machine,
 )
 from planning.models import Cell, Load, Order
 from planning.models.cell import Machines
+from planning.release.articles import articles_among, being_measured
 from planning.rulebook.model import problem as engine
 from planning.rulebook.model.loads import joined_orders, longest_wait
 from planning.rulebook.model.loads import open_loads as all_loads
 from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.plan import Plan, PlannedLoad, TaskKind
 from planning.rulebook.replanning import OVERDUE_REPAIR
+from planning.rulebook.saying import say
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.trips import BookedTrip
+from shopfloor.runs.articles import first_articles, operation_of, with_stray_cuts
 from shopfloor.runs.presumption import presume_night
 
 # Attended hours offered per hour of machining and clamping, so that even a poor sequence reaches its end.
@@ -93,9 +95,15 @@ def local_or_none(moment: datetime | None, zone: ZoneInfo) -> datetime | None:
 
 def held_until(order: Order, load: Load, now: datetime) -> datetime | None:
     """The engine cuts whatever is clamped, so a load that waits there for its program is put off, plan after plan."""
-    if load.state == Load.State.CLAMPED and not order.program_ready:
+    if load.state == Load.State.CLAMPED and (not order.program_ready or load.is_out_of_tries or load.has_held_parts):
         return max(now + WAIT_FOR_PROGRAM, load.not_before or now)
     return load.not_before
+
+
+def parts_ready(load: Load, now: datetime) -> datetime | None:
+    """So are parts that are held for a decision."""
+    is_held = load.state == Load.State.WAITING and load.has_held_parts
+    return max(now + WAIT_FOR_PROGRAM, load.ready_at or now) if is_held else load.ready_at
 
 
 def if_ahead(moment: datetime | None, now: datetime, zone: ZoneInfo) -> datetime | None:
@@ -107,7 +115,7 @@ def further_order(
     order: Order, quantity: int, due: datetime, now: datetime, calendar: WorkCalendar, machines: Machines
 ) -> engine.Order:
     """Parts that are not yet released."""
-    operations = tuple(engine_operation(step, machines) for step in order.routing)
+    operations = tuple(operation_of(order, step, machines) for step in order.routing)
     return _bare_order(order, quantity, operations, due, now, calendar)
 
 
@@ -132,13 +140,20 @@ def _bare_order(
 
 
 def engine_order(
-    order: Order, loads: Sequence[Load], calendar: WorkCalendar, now: datetime, floor: Floor
+    order: Order,
+    loads: Sequence[Load],
+    calendar: WorkCalendar,
+    now: datetime,
+    floor: Floor,
+    measured: Iterable[Load] = (),
 ) -> engine.Order:
+    """Of its open `loads`, and those off their pallets that are being `measured`."""
     zone, units = floor.cell.zone, {face.load: face.unit for face in floor.faces.values()}
     in_use = {load.operation_id for load in loads}
-    steps = (step for step in order.operations.all() if step.pk in in_use or not step.superseded)
-    operations = {step.pk: engine_operation(step, floor.machines) for step in steps}
-    for watched in {load.operation_id for load in loads if load.first_run}:
+    steps = [step for step in order.operations.all() if step.pk in in_use or not step.superseded]
+    operations = {step.pk: operation_of(order, step, floor.machines) for step in steps}
+    articles = articles_among([*loads, *(load for load in measured if load.order_id == order.pk)])
+    for watched in with_stray_cuts(loads, articles):
         operations[watched] = replace(operations[watched], unattended=False)
     open_loads = tuple(
         engine.OpenLoad(
@@ -151,7 +166,7 @@ def engine_order(
             not_before=local_or_none(held_until(order, load, now), zone),
             avoid_until=local_or_none(load.avoid_until, zone),
             unit=units.get(load),
-            ready_at=if_ahead(load.ready_at, now, zone),
+            ready_at=if_ahead(parts_ready(load, now), now, zone),
             machine=floor.machines.label(load.known_machine),
             minutes_left=load.minutes_left if load.state == Load.State.CLAMPED else None,
         )
@@ -160,6 +175,9 @@ def engine_order(
     assert order.cell_due is not None
     due = calendar.due_moment(order.cell_due)
     whole = _bare_order(order, order.released_quantity, tuple(operations.values()), due, now, calendar)
+    whole = replace(whole, first_articles=first_articles(steps, articles, calendar, now))
+    if held := next((load for load in loads if load.is_out_of_tries), None):
+        whole = replace(whole, blocked=whole.blocked or say("runs.out_of_tries", operation=held.operation))
     return whole if set(open_loads) == set(all_loads(whole)) else replace(whole, loads=open_loads)
 
 
@@ -189,7 +207,9 @@ def snapshot(
     loads = [load for order in released for load in order.loads.all()]
     life_left = presume_night(floor, calendar, now, loads)
     start_in_turn(loads, now)
-    in_work = (engine_order(order, own, calendar, now, floor) for order in released if (own := list(order.loads.all())))
+    measured = list(being_measured(cell))
+    with_loads = ((order, own) for order in released if (own := list(order.loads.all())))
+    in_work = (engine_order(order, own, calendar, now, floor, measured) for order, own in with_loads)
     orders = joined_orders(in_work, extra)
 
     running = (max(now, load.running_until) for load in loads if load.state == Load.State.RUNNING)

@@ -1,4 +1,4 @@
-"""What the clock sets off: a plan just before each shift, and the removal of old runs."""
+"""What the clock sets off: a plan just before each shift or when a verdict is overdue, and the removal of old runs."""
 
 import logging
 from datetime import datetime, timedelta
@@ -9,10 +9,13 @@ from django.utils import timezone
 
 from planning.calendar import WorkCalendar, WorkShift
 from planning.changes import locked
-from planning.models import Cell, Order
-from planning.rulebook.replanning import AHEAD_OF_SHIFT
+from planning.models import Cell, Load, Order
+from planning.release.articles import articles_among, being_measured
+from planning.rulebook.replanning import AHEAD_OF_SHIFT, OVERDUE_VERDICT
 from planning.rulebook.saying import say
+from shopfloor.floor.articles import verdict_due
 from shopfloor.models import PlanRun, Pulse
+from shopfloor.runs.current import latest_runs
 from shopfloor.runs.queue import request_plan
 
 logger = logging.getLogger(__name__)
@@ -21,6 +24,7 @@ logger = logging.getLogger(__name__)
 PLANS_KEPT = 2
 # Keeps the cell's lock short.
 RUNS_AT_ONCE = 10
+MINUTE = timedelta(minutes=1)
 
 
 def prune_runs(cell: Cell) -> int:
@@ -56,3 +60,21 @@ def replan_ahead_of_shifts() -> None:
             with locked(cell):
                 if shift := shift_without_plan(cell, timezone.now()):
                     request_plan(cell, say("runs.shift_change", shift=shift.name))
+
+
+def overdue_verdict(cell: Cell, now: datetime) -> Load | None:
+    """A first article on whose pass the latest run may have counted by now, or soon."""
+    calendar, run = WorkCalendar.of(cell), latest_runs(cell).first()
+    if run is None or run.started_at is None or not any(one.operators for one in calendar.pieces(now, now + MINUTE)):
+        return None
+    for article in articles_among(being_measured(cell)):
+        due = article.measured_at and verdict_due(calendar, article.measured_at)
+        if due and due < now and (run.started_at <= due or now - run.started_at >= OVERDUE_VERDICT / 2):
+            return article.load
+    return None
+
+
+def replan_for_overdue_verdicts() -> None:
+    for cell in Cell.objects.filter(pk__in=Order.objects.filter(status=Order.Status.RELEASED).values("cell")):
+        if being_measured(cell).exists() and (load := overdue_verdict(cell, timezone.now())):
+            request_plan(cell, say("runs.verdict_overdue", order=load.order, operation=load.operation))

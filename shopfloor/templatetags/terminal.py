@@ -14,6 +14,7 @@ from planning.access.rights import Right
 from planning.models import Load
 from planning.models.cell import Machines
 from planning.reader.values.faces import in_turn
+from planning.rulebook.transitions.things import part_names
 from planning.web.guard import cell_url
 from shopfloor.floor.ahead import TripAhead
 from shopfloor.floor.trips import BookedTrip, trip_of
@@ -90,6 +91,7 @@ def clock(moment: datetime) -> str:
 
 register.filter("ids", ids_of)
 register.filter("contents", contents)
+register.filter("part_names", part_names)
 
 
 @register.filter

@@ -34,6 +34,10 @@ class LoadSerializer(serializers.ModelSerializer):
     scrapped = serializers.ListField(child=serializers.IntegerField())
     machine = MachineField(source="known_machine")
     stopped_by_said = SaidCodeField(source="stopped_by")
+    first_run = serializers.BooleanField(
+        source="is_unproven", help_text="Its operation's first article has not passed."
+    )
+    unverified = serializers.BooleanField(source="is_unverified", help_text="It is started, and awaits that verdict.")
 
     class Meta:
         model = Load

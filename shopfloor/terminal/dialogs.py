@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from django.db.models import F, QuerySet
 from django.http import Http404, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 
 from planning.access.rights import Right
@@ -37,6 +37,7 @@ from shopfloor.terminal.board import Context
 from shopfloor.terminal.cards.instructions import LOAD_WORDS
 from shopfloor.terminal.cards.turns import numbers_in
 from shopfloor.terminal.state import rack
+from shopfloor.terminal.state.articles import waiting
 from shopfloor.terminal.state.differences import news_since
 from shopfloor.terminal.state.pallets import round_the_pallet
 
@@ -170,7 +171,7 @@ def material(floor: Floor) -> Context:
 
 def program(floor: Floor) -> Context:
     loads = one_per_operation(loads_ahead(floor.cell))
-    return {"loads": sorted(loads, key=lambda load: load.order.program_ready and not load.first_run)}
+    return {"loads": sorted(loads, key=lambda load: load.order.program_ready and not load.is_unproven)}
 
 
 def parts(floor: Floor) -> Context:
@@ -210,8 +211,8 @@ def clamp(floor: Floor, pallet: int, face: str = "") -> Context:
 
 def night(floor: Floor) -> Context:
     now = timezone.now()
-    waiting = (load for load in loads_ahead(floor.cell) if load.state in Load.TO_START)
-    fit = (load for load in waiting if not load.needs_watching and not load.order.blocked)
+    ahead = (load for load in loads_ahead(floor.cell) if load.state in Load.TO_START)
+    fit = (load for load in ahead if not load.needs_watching and not load.order.blocked)
     free = (load for load in one_per_operation(fit) if not load.night_until or load.night_until <= now)
     return {"loads": sorted(free, key=lambda load: -load.operation.minutes), "trips": trips_for_the_night(floor, now)}
 
@@ -271,6 +272,16 @@ def set_up(floor: Floor, number: int, faces: str = "") -> Context:
     return {"load": load, "sheet": sheet_for(load), "tools": tools, "faces": one_per_operation(others)}
 
 
+def article(floor: Floor, number: int) -> Context:
+    if one := next((one for one in waiting(floor, timezone.now()) if one.load.pk == number), None):
+        return {"one": one}
+    raise Refused(say("terminal.no_article"), "no_article")
+
+
+def held_parts(floor: Floor, number: int) -> Context:
+    return {"order": get_object_or_404(floor.cell.orders, pk=number)}
+
+
 def nothing_more(floor: Floor) -> Context:
     return {}
 
@@ -307,6 +318,8 @@ NUMBERED_DIALOGS: dict[str, Callable[..., Context]] = {
     "scrap_on": parts_on,
     "machine_run": which_load,
     "morning_of": morning,
+    "article": article,
+    "held_parts": held_parts,
 }
 FURTHER = {"clamp": "face", "set_up": "faces"}  # What these take from the query as well.
 # Where there are several machines and none is named, these ask first.

@@ -24,6 +24,7 @@ from shopfloor.terminal.board import Context, asked_machine, person_at, screen, 
 from shopfloor.terminal.cards.now import Now
 from shopfloor.terminal.cards.turns import Hand
 from shopfloor.terminal.dialogs import DECISIONS_OF_A_FACE
+from shopfloor.terminal.state.articles import failures, waiting
 from shopfloor.terminal.state.checklist import night_checklist
 from shopfloor.terminal.state.differences import news_since
 from shopfloor.terminal.state.pallets import PalletView
@@ -66,6 +67,10 @@ def now_screen(request: CellRequest) -> Context:
         "now": now,
         "questions": open_questions(now.floor, now.morning),
         "notes": cell.hand_over_notes.filter(read_at=None).reverse(),
+        "articles": [
+            one for one in waiting(now.floor, now.time) if one.is_cut and one.load.state != Load.State.RUNNING
+        ],
+        "failures": failures(now.floor),
         "decisions": DECISIONS_OF_A_FACE,
         "news": next(iter(news_since(cell, now.time - NEWS_FOR)), None),
     }
@@ -105,7 +110,7 @@ def marks_of(trip: TripAhead, now: datetime) -> Context:
         "due": min((load.order.cell_due for load in loads if load.order.cell_due), default=None),
         "clamped": sum(load.state == Load.State.CLAMPED for load in loads),
         "rework": any(load.rework for load in loads),
-        "first_run": any(load.first_run for load in loads),
+        "unproven": any(load.is_unproven for load in loads),
         "pinned": any(load.pin is not None for load in loads),
         "for_the_night": any(load.night_until and load.night_until > now for load in loads),
         "refused": next((load for load in loads if load.not_before and load.not_before > now), None),

@@ -23,6 +23,7 @@ from shopfloor.bookings.book import Action, book
 from shopfloor.bookings.choices import Consequence, consequence
 from shopfloor.bookings.disturbances.corrections import LifeChanged
 from shopfloor.bookings.routine.morning import confirm_night
+from shopfloor.bookings.routine.work import NotCleared
 from shopfloor.bookings.undo import undo
 from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.claims import let_go, take
@@ -120,6 +121,9 @@ def book_action(request: CellRequest, name: str) -> HttpResponse:
     said = valid(body, with_each_task(request.POST))
     try:
         return book_once(request, action, **said)
+    except NotCleared as refusal:
+        asking = {"objections": refusal.objections, "action": name, "sent": list(request.POST.lists())}
+        return in_the_dialog(render(request, "terminal/dialogs/not_cleared.html", asking))
     except LifeChanged as refusal:
         typed = refusal.life if said.get("life_left") == said["life_shown"] else said.get("life_left")
         context = {"refusal": refusal, "tool": refusal.tool, "life": refusal.life, "typed": typed}
@@ -128,8 +132,10 @@ def book_action(request: CellRequest, name: str) -> HttpResponse:
 
 
 def with_each_task(form: QueryDict) -> QueryDict:
-    """A line of a card stands for several tasks. A card that has lines says so, in case all are left out."""
+    """A line of a card stands for several tasks. A form that has lines or boxes says so, in case all are left out."""
     values, tasks = form.copy(), [task for line in form.getlist("tasks") for task in line.split()]
+    if "ticked" in form and "parts" not in form:
+        raise Refused(say("terminal.none_ticked"), "invalid")
     if "tasks" in form and not tasks:
         raise Refused(say("terminal.all_left_out"), "invalid")
     if tasks:

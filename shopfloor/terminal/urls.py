@@ -3,6 +3,7 @@ from django.urls import path
 from shopfloor.terminal import api as resources
 from shopfloor.terminal import screens, taps
 from shopfloor.terminal.dialogs import dialog
+from shopfloor.terminal.measuring_room import FirstArticles, measuring_room
 from shopfloor.terminal.scanning import scanned
 from shopfloor.terminal.travellers import travellers
 
@@ -15,6 +16,7 @@ pages = [
     path("terminal/magazine/", screens.magazine_screen, name="terminal-magazine"),
     path("terminal/orders/", screens.orders_screen, name="terminal-orders"),
     path("terminal/log/", screens.log_screen, name="terminal-log"),
+    path("first-articles/", measuring_room, name="first-articles"),
     path("terminal/travellers/", travellers, name="travellers"),
     path("terminal/travellers/<int:pk>/", travellers, name="traveller"),
     path("terminal/dialogs/<slug:name>/", dialog, name="terminal-dialog"),
@@ -35,6 +37,7 @@ api = [
     path("floor/steps/", resources.Steps.as_view(), name="steps"),
     path("floor/night/", resources.NightChecklist.as_view(), name="night-checklist"),
     path("floor/plan-changes/", resources.PlanChanges.as_view(), name="plan-changes"),
+    path("first-articles/", FirstArticles.as_view(), name="first-articles"),
     path("magazine/", resources.MagazineView.as_view(), name="magazine"),
     path("loads/", resources.Loads.as_view(), name="loads"),
     path("hand-over/", resources.Notes.as_view(), name="hand-over"),

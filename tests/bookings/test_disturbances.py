@@ -90,15 +90,17 @@ def test_a_clamped_load_without_its_program_lets_the_others_go_first(cell):
     assert [load.key.order for load in plan_now(cell).plan.loads] == ["B", "A"]
 
 
-def test_a_first_run_waits_for_an_operator_and_proves_the_program(cell, clock):
+def test_a_first_run_asks_for_a_first_article_until_the_program_is_said_to_be_proven(cell, clock):
     clock.move_to(at("2027-01-11 21:30"))
     order = make_released(cell, "A", 2)
 
     do(cell, "first-run", order="A", operation="10")
-    assert plan_now(cell).plan.loads[0].start >= at("2027-01-12 06:00")
+    assert plan_now(cell).problem.orders[0].operations[0].inspect_minutes == 30
 
     work(order, "clamp start_load end_load")
-    assert plan_now(cell).problem.orders[0].operations[0].unattended
+    assert cell.loads.get(part=2).needs_watching
+    do(cell, "first-run", order="A", operation="10", proven=True)
+    assert plan_now(cell).problem.orders[0].operations[0].inspect_minutes is None
 
 
 def test_a_load_running_late_pushes_the_rest_back(cell):

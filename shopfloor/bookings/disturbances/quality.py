@@ -13,9 +13,11 @@ from planning.rulebook.saying import Refused, say
 from planning.rulebook.transitions.things import part_names
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_order
+from shopfloor.bookings.steps.articles import fail_if_lost, revoke_pass_if_lost
 from shopfloor.bookings.steps.machine import hand_on_runs
 from shopfloor.bookings.steps.pins import leave_sequence
 from shopfloor.bookings.steps.progress import cut_on, mark_started, recount, reopen, sentences
+from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import refuse_if
 from shopfloor.floor.trips import trip_of
 from shopfloor.models import Booking
@@ -65,7 +67,7 @@ def scrap_part(entry: Entry, order: str, part: int, reason: str, named: Sequence
     """The booking's text has the parts that are `named`."""
     row = inspected_order(entry, order)
     loads = journey(row, part)
-    lost_in = whereabouts(loads)
+    lost_in, articles = whereabouts(loads), Floor(entry.cell).articles
     entry.update(lost_in, scrapped=[*lost_in.scrapped, part])
     for load in loads:
         if load.state in Load.OPEN:
@@ -74,8 +76,17 @@ def scrap_part(entry: Entry, order: str, part: int, reason: str, named: Sequence
     details = {"operation": lost_in.operation.code, "parts": [part], "quantity": 1, "reason": reason}
     entry.publish(Event.Kind.SCRAPPED, row, **details, **cut_on(entry.cell.machines, lost_in))
     scrapped = say("bookings.scrapped", order=order, operation=lost_in.operation, parts=part_names(named))
-    text = sentences(scrapped, recount(entry, row))
+    failed = [fail_if_lost(entry, one, load) for one in articles for load in loads if load in one.loads]
+    failed.append(revoke_pass_if_lost(entry, lost_in))
+    _let_go(entry, row, part)
+    text = sentences(scrapped, *failed, recount(entry, row))
     entry.note_and_replan(Booking.Kind.SCRAP, text, lost_in, part=part, reason=reason)
+
+
+def _let_go(entry: Entry, order: Order, part: int) -> None:
+    """Scrap and rework are decisions about a part that is held, too."""
+    order.refresh_from_db(fields=["held_parts"])
+    entry.update(order, held_parts=[other for other in order.held_parts if other != part])
 
 
 def drop_part(entry: Entry, load: Load, part: int) -> None:
@@ -112,6 +123,7 @@ def rework(entry: Entry, order: str, part: int, minutes: float | None = None, re
     faulty = whereabouts(loads)
     again = repeat_operation(entry, faulty.operation, minutes)
     entry.create(Load(cell=entry.cell, order=row, operation=again, part=part, parts=[part], rework=True))
+    _let_go(entry, row, part)
     recount(entry, row)
     text = say("bookings.rework", order=order, operation=faulty.operation, part=part, again=again)
     entry.note_and_replan(Booking.Kind.REWORK, text, faulty, part=part, reason=reason)
@@ -132,6 +144,7 @@ def repeat_operation(entry: Entry, original: OrderOperation, minutes: float | No
         **({"minutes": minutes, "machine_minutes": {}} if minutes else {}),
         "parts_per_load": 1,
         "wait_minutes": 0,
+        "inspect_minutes": original.order.inspect_minutes_of(original) if original.is_unproven else None,
         "tool_minutes": {tool: wear * share for tool, wear in original.tool_minutes.items()},
     }
     return entry.create(OrderOperation(order=original.order, **fields))

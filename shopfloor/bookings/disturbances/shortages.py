@@ -10,14 +10,13 @@ from planning.models import Fixture, Load, Machine, Tool
 from planning.reader.values.faces import in_turn
 from planning.rulebook.model.units import FaceKey
 from planning.rulebook.saying import Refused, paragraph, say
-from planning.rulebook.spellings import OperationSpellings
 from planning.rulebook.transitions.pockets import Copy, in_words
 from planning.rulebook.transitions.things import faces_out
 from shopfloor.bookings.disturbances.breakdowns import check_ahead
 from shopfloor.bookings.disturbances.stops import stop_trip
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import copy_name, find_copy, find_fixture, find_load, find_order, find_tool
-from shopfloor.bookings.steps.machine import is_unconfirmed, watch
+from shopfloor.bookings.steps.machine import is_unconfirmed
 from shopfloor.bookings.steps.tool_tasks import place, take_out
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night.unanswered import unwatched_night
@@ -186,18 +185,6 @@ def program(entry: Entry, order: str, ready: bool = False, reason: str = "") -> 
     entry.update(find_order(entry.cell, order), program_ready=ready)
     text = say("bookings.program_ready" if ready else "bookings.program_not_ready", order=order)
     entry.note_and_replan(Kind.RESOLVED if ready else Kind.PROGRAM_NOT_READY, text, order=order, reason=reason)
-
-
-def first_run(entry: Entry, order: str, operation: str, proven: bool = False) -> None:
-    """Keep an operation in attended time until one of its loads has been cut, or its program is said to be proven."""
-    released = find_order(entry.cell, order)
-    operation = OperationSpellings(released.operations.values_list("code", flat=True)).own(operation)
-    load = released.loads.filter(operation__code=operation, state__in=Load.TO_CUT).first()
-    if load is None:
-        raise Refused(say("bookings.nothing_to_cut", order=order, operation=operation), "nothing_to_cut")
-    watch(entry, load, first_run=not proven)
-    text = say("bookings.proven" if proven else "bookings.needs_first_run", order=order, operation=operation)
-    entry.note_and_replan(Kind.RESOLVED if proven else Kind.FIRST_RUN, text, order=order, operation=operation)
 
 
 def away(entry: Entry, minutes: int = 30, reason: str = "") -> None:

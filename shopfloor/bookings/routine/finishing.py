@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from planning.calendar import WorkCalendar
 from planning.models import Load, Order
+from planning.release.articles import parts_in_doubt
 from planning.rulebook.replanning import MACHINE_DRIFT
 from planning.rulebook.saying import Refused, say
 from planning.rulebook.transitions.obstacles import to_reach
@@ -16,6 +17,7 @@ from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_order
 from shopfloor.bookings.routine.morning import MADE, book_outcomes
 from shopfloor.bookings.steps import machine
+from shopfloor.bookings.steps.articles import mark_cut
 from shopfloor.bookings.steps.pins import leave_sequence
 from shopfloor.bookings.steps.progress import mark_done, mark_started, recount
 from shopfloor.floor.floor import Floor
@@ -99,6 +101,8 @@ def finish_order(entry: Entry, order: str, unbooked: bool = False, named: str = 
     """
     row = find_order(entry.cell, order)
     left = row.loads.filter(state__in=Load.OPEN).select_related("operation")
+    if not left.exists() and parts_in_doubt(row):
+        raise Refused(say("bookings.only_in_doubt", order=order), "awaits_verdict")
     if not left.exists():
         raise Refused(say("bookings.rest_not_released", order=order), "not_released")
     if named or not unbooked:
@@ -112,7 +116,8 @@ def finish_order(entry: Entry, order: str, unbooked: bool = False, named: str = 
     refuse_if(next(filter(None, (to_reach(floor, load.pallet) for load in loads if load.pallet)), ""))
     _take_as_cut(entry, [load for load in loads if load.state in Load.TO_START])
     mark_done(entry, loads)
-    entry.note_and_replan(Booking.Kind.FINISH_ORDER, recount(entry, row), order=order)
+    text = recount(entry, row) or say("bookings.cut_but_in_doubt", order=order)
+    entry.note_and_replan(Booking.Kind.FINISH_ORDER, text, order=order)
 
 
 def _end(entry: Entry, own: BookedTrip, is_sure: bool) -> None:
@@ -137,6 +142,7 @@ def _take_as_cut(entry: Entry, loads: Sequence[Load]) -> None:
         leave_sequence(entry, *trip)
         machine.put_in_machine(entry, trip, beside[trip.lead], entry.now, set_aside=True)
     leave_sequence(entry, *loads)
+    mark_cut(entry, loads)
     for (_, number), own in alike.items():
         entry.update_all(own, started_at=entry.now, ended_at=entry.now, machine=number)
         machine.wear_tools(entry, BookedTrip((own[0],)), share=len(own))

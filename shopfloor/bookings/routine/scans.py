@@ -96,7 +96,8 @@ def scan(entry: Entry, code: str, confirmed: bool = False, kind: str = "", load:
     may_be_off = scan_doubts.may_have_run_unseen(entry, floor, own)
     if ending:
         machine.end(entry, ending, min(entry.now, ending.running_until), is_sure=True)
-    do_work(entry, work, own.pk, anyway=True)
+    do_work(entry, work, own.pk, anyway=True, confirmed=True)
+    doubts += [] if confirmed else entry.objections
     # Only now, so that nobody is asked about what would be refused. Raising takes the writes back.
     if doubts:
         raise scan_doubts.Unlikely(doubts, work, own, ending.lead if ending else None, may_be_off)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
 from planning.models import Load
-from planning.rulebook.saying import Refused, say
+from planning.rulebook.saying import Refused, paragraph, say
 from planning.rulebook.transitions.obstacles import unless_state
 from shopfloor.bookings.book import AlreadyBooked
 from shopfloor.bookings.disturbances import breakdowns
@@ -75,12 +75,14 @@ def do_task(
     face: str = "",
     quantities: Mapping[str, int] | None = None,
     skip: Collection[int] = (),
+    confirmed: bool = False,
 ) -> None:
     """Book a step of the plan as done, and unless `strict` also the starts, ends and moves that it implies.
 
     Several `tasks` are booked in the plan's order, all or none; any that are in the books already count once.
     With `anyway`, a task that the plan in force no longer has is booked too, if it is physically possible.
     The start or end of any load is that of its whole trip, apart from the faces to `skip`.
+    Work that should wait for a first article must be `confirmed`.
     """
     done, is_first, told = AsDone(pallet, face, quantities or {}, skip), True, []
     try:
@@ -112,8 +114,21 @@ def do_task(
     done.check_against(entry)
     if empty and not any(one.kind == Kind.UNCLAMP for one in asked):
         pallets.refuse_if_bare(entry, empty[0])
+    refuse_if_uncleared(entry, confirmed)
     if len(told) > 1:
         entry.note(Booking.Kind.TASKS, in_short(told), order=told[-1].order, reason=reason)
+
+
+class NotCleared(Refused):
+    def __init__(self, objections: Collection[str]) -> None:
+        super().__init__(paragraph(*objections, say("bookings.confirm_uncleared")), "not_cleared")
+        self.objections = objections
+
+
+def refuse_if_uncleared(entry: Entry, confirmed: bool) -> None:
+    """Last, so that nobody is asked about what would be refused anyway. Raising takes the writes back."""
+    if entry.objections and not confirmed:
+        raise NotCleared(dict.fromkeys(entry.objections).keys())
 
 
 def without_faces_left_out(asked: list[PlanTask], skip: Collection[int]) -> list[PlanTask]:
@@ -206,11 +221,13 @@ def do_work(
     face: str = "",
     quantity: int | None = None,
     skip: Collection[int] = (),
+    confirmed: bool = False,
 ) -> None:
     """Clamp, start, end or unclamp any load, where that is physically possible. By default on the plan's machine.
 
     The start or end of any load is that of its whole trip, apart from the faces to `skip`.
     With `anyway`, it is ended although its machine reports that it stopped short.
+    Work that should wait for a first article must be `confirmed`.
     """
     step, row = entry.steps(kind=kind, load=load).first(), find_load(entry.cell, load)
     done = AsDone(pallet, face, {} if quantity is None else {str(load): quantity}, skip)
@@ -219,6 +236,7 @@ def do_work(
         raise AlreadyBooked(first)
     work_on(entry, kind, row, done, machine, at, anyway)
     done.check_against(entry)
+    refuse_if_uncleared(entry, confirmed)
     follow(entry, step, reason)
 
 

@@ -10,9 +10,11 @@ from planning.rulebook.saying import say
 from planning.rulebook.transitions import effects
 from planning.rulebook.transitions.obstacles import to_cut
 from shopfloor.bookings.entry import Entry
+from shopfloor.bookings.steps.articles import mark_cut
 from shopfloor.bookings.steps.pins import leave_sequence
 from shopfloor.bookings.steps.times import faces_as_seen, minutes_left, move_end, trips_after
 from shopfloor.floor.agenda import planned_machine
+from shopfloor.floor.articles import against_cutting
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import LINGERING
 from shopfloor.floor.night.unanswered import unconfirmed_night
@@ -47,6 +49,8 @@ def start(entry: Entry, trip: BookedTrip, machine: int, at: datetime | None = No
     is_free = floor.running is None or is_unconfirmed(entry, floor, floor.running)
     is_up = floor.breakdown is None or at < floor.breakdown.start
     refuse_if(to_cut(floor, trip) if is_free and is_up else to_start(floor, trip))
+    if why := against_cutting(floor, trip):
+        entry.objections.append(why)
     begin(entry, trip, machine, at)
 
 
@@ -69,15 +73,19 @@ def begin(entry: Entry, trip: BookedTrip, machine: int, at: datetime, is_over: b
     else:
         places = {step.load_id: place for place, step in enumerate(steps)}
         trip = BookedTrip(tuple(sorted(trip, key=lambda load: places.get(load.pk, len(places)))))
+    is_uncleared = bool(against_cutting(Floor(entry.cell), trip))
     leave_sequence(entry, *trip)
     put_in_machine(entry, trip, machine, at, set_aside=not is_last)
     code, where = "bookings.resumed" if trip.is_resumed else "bookings.started", Floor(entry.cell, machine).where
     note_trip(entry, Kind.START_LOAD, code, trip, where, steps, at)
-    if trip.lead.face and not _is_as_planned(entry, trip, steps):
+    if is_uncleared:
+        entry.replan = entry.notes[-1].text = say("bookings.cut_unverified", started=entry.notes[-1].text)
+    elif trip.lead.face and not _is_as_planned(entry, trip, steps):
         entry.replan = say("bookings.other_faces", started=entry.notes[-1].text)
 
 
 def put_in_machine(entry: Entry, trip: BookedTrip, machine: int, at: datetime, set_aside: bool = False) -> None:
+    entry.update_all((load for load in trip if load.verdict and not (load.started_at or load.minutes_left)), verdict="")
     entry.apply(effects.start(trip, machine, at, _tools_of(entry, trip, machine), set_aside))
     if len(trip) > 1:
         entry.update_all(trip, expected_end=at + trip.length)
@@ -200,13 +208,6 @@ def end(entry: Entry, trip: BookedTrip, at: datetime | None = None, is_sure: boo
 def finish_cuts(entry: Entry, spans: dict[Load, Span], where: str, steps: Collection[PlanTask] = ()) -> None:
     """The loads of one trip are made, each in its time and in that order."""
     entry.apply(effects.end(spans))
-    for load in (load for load in spans if load.first_run):
-        watch(entry, load, first_run=False)
-        entry.replan = say("bookings.had_first_run", order=load.order, operation=load.operation)
+    mark_cut(entry, spans)
     at = max(until for _, until in spans.values())
     note_trip(entry, Kind.END_LOAD, "bookings.ended", BookedTrip(tuple(spans)), where, steps, at)
-
-
-def watch(entry: Entry, load: Load, first_run: bool) -> None:
-    """Say for all loads of this operation whether somebody must be there while they run."""
-    entry.update_all(load.operation.loads.filter(state__in=Load.OPEN), first_run=first_run)

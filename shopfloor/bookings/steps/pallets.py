@@ -9,6 +9,7 @@ from planning.rulebook.transitions.things import face_of, free_faces, place_name
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.steps.progress import mark_done, mark_started, recount, sentences
 from shopfloor.bookings.steps.splitting import keep_only
+from shopfloor.floor.articles import against_clamping
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.obstacles import refuse_if
 from shopfloor.models import Booking, PlanTask
@@ -32,6 +33,8 @@ def clamp(entry: Entry, load: Load, pallet: int | None = None, face: str = "", q
         unclamp(entry, in_the_way)
         floor = Floor(entry.cell)
     refuse_if(to_clamp(floor, load, pallet, face))
+    if objection := against_clamping(floor, load):
+        entry.objections.append(objection)
     suggested = None if face else floor.face_for(load, planned, pallet=pallet)
     key, fixture = suggested.key if suggested else FaceKey(pallet or 0, face), floor.fixtures[load.operation.fixture]
     mount(entry, floor, fixture, key)
@@ -43,6 +46,8 @@ def clamp(entry: Entry, load: Load, pallet: int | None = None, face: str = "", q
         entry.replan = say("bookings.other_pallet", clamped=text, planned=place_name(planned))
     elif is_partly_filled:
         entry.replan = say("bookings.partly_filled", clamped=text)
+    elif objection:
+        entry.replan = text
 
 
 def leave_empty(entry: Entry, clamp: PlanTask) -> None:
@@ -82,4 +87,8 @@ def unclamp(entry: Entry, load: Load) -> None:
         text = say("bookings.scrap_off", load=load.name, pallet=place)
     else:
         text = sentences(say("bookings.unclamped", load=load.name, pallet=place), recount(entry, load.order))
+    if load.is_unverified:
+        text = sentences(text, say("bookings.to_inspection"))
+    elif load.is_unproven:
+        entry.replan = text  # Plans could not tell it from a first article while it was on its pallet.
     entry.note(Kind.UNCLAMP, text, load, step)

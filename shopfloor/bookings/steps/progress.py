@@ -7,6 +7,7 @@ from planning.journal.telling import tell_finish
 from planning.models import Event, Load, Order
 from planning.models.cell import Machines
 from planning.orders.parts import end_of
+from planning.release.articles import lost_parts, parts_in_doubt
 from planning.rulebook.saying import say
 from planning.rulebook.transitions import effects
 from shopfloor.bookings.entry import Entry
@@ -24,6 +25,7 @@ def mark_done(entry: Entry, loads: Sequence[Load], later: Iterable[Load] = ()) -
     """They are off their pallets. Their parts go on into those that come `later`."""
     in_turn, machines = sorted(loads, key=lambda load: load.is_scrap), entry.cell.machines
     entry.apply(change for load in in_turn for change in effects.unclamp(load, entry.now, later))
+    entry.update_all((load for load in loads if load.is_unverified), measured_from=entry.now)
     entry.publish_all([_load_done(machines, load) for load in loads if not load.is_scrap])
 
 
@@ -40,9 +42,9 @@ def cut_on(machines: Machines, load: Load) -> dict[str, str]:
 
 
 def recount(entry: Entry, order: Order) -> str:
-    """A part is good once it has no load left and is not scrap. Where that finishes the order, says so."""
-    in_work: set[int] = set()
-    scrapped: set[int] = set()
+    """A part is good once it has no load left, and is neither scrap nor in doubt. Says so where that finishes it."""
+    in_work, scrapped = parts_in_doubt(order), set[int]()
+    in_work -= lost_parts(order) if in_work else set()
     for state, parts, lost in order.loads.values_list("state", "parts", "scrapped"):
         in_work.update(parts if state in Load.OPEN else ())
         scrapped.update(lost)

@@ -25,7 +25,7 @@ def keep_only(entry: Entry, load: Load, quantity: int) -> None:
 def _leave_behind(entry: Entry, load: Load, behind: Collection[int], loads: list[Load]) -> None:
     kept, rest = ([part for part in load.parts if (part in behind) == stays] for stays in (False, True))
     entry.update(load, parts=kept, part=kept[0])
-    same = {name: getattr(load, name) for name in ("order", "operation", "first_run", "ready_at")}
+    same = {name: getattr(load, name) for name in ("order", "operation", "ready_at")}
     further = Load(cell=entry.cell, part=rest[0], parts=rest, **same)
     if other := next((one for one in reversed(loads) if one != load and _has_room(one, further, loads)), None):
         entry.update(other, parts=[*other.parts, *rest])

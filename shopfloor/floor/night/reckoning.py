@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
+from planning.models import Load
+from planning.rulebook.saying import say
 from planning.rulebook.transitions.obstacles import to_cut
 from shopfloor.floor.agenda import run_in_force
 from shopfloor.floor.floor import Floor
@@ -49,6 +51,12 @@ def reckon(floor: Floor, left: Left, now: datetime, were_ready: bool = False) ->
     return entries
 
 
+def _was_cleared(load: Load, moment: datetime) -> bool:
+    """The evening's plan may have counted on a pass that did not come in time. Then it takes somebody's word."""
+    passed = load.operation.passed_at
+    return not (load.is_unproven or load.has_held_parts or (passed and passed > moment))
+
+
 def _on_one_machine(
     floor: Floor, now: datetime, left: Left, starts: dict[BookedTrip, PlanTask], were_ready: bool
 ) -> Iterator[NightTrip]:
@@ -68,6 +76,9 @@ def _on_one_machine(
         if step.machine != machine or trip.started_at:
             continue
         start, length = max(free_at, step.start, trip.clamped_at or step.start), trip.length_on(machine)
+        if start <= cut_until and not all(_was_cleared(load, start) for load in trip):
+            yield NightTrip(trip, start, start + length, "not run", machine, doubt=say("floor.not_cleared"))
+            continue
         if start > cut_until or trip.stopped_by or (not were_ready and to_cut(floor, trip)):
             yield NightTrip(trip, start, start + length, "not run", machine)
             continue

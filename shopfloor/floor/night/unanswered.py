@@ -145,7 +145,7 @@ def _doubted(floor: Floor, entries: Sequence[NightTrip], troubles: Sequence[Book
             doubts.setdefault(entry.machine, doubt)
         if entry.reckoned == "running" and own.running not in (None, *(one.trip for one in entries)):
             doubts.setdefault(entry.machine, say("floor.another_started"))
-        yield replace(entry, doubt=doubts.get(entry.machine, ""))
+        yield replace(entry, doubt=doubts.get(entry.machine, entry.doubt))
 
 
 def _doubt_from(trouble: Booking, floor: Floor, trip: BookedTrip) -> str:

@@ -43,7 +43,7 @@ class Instruction:
 
 
 def warnings_of(load: Load) -> list[str]:
-    return [text for text, holds in (("Rework", load.rework), ("First run: watch it", load.first_run)) if holds]
+    return [text for text, holds in (("Rework", load.rework), ("First article: watch it", load.is_unproven)) if holds]
 
 
 def pallet_instruction(floor: Floor, steps: Sequence[PlanTask]) -> Instruction:

@@ -17,6 +17,7 @@ from planning.rulebook.saying import say
 from shopfloor.bookings.actions import MOST_TASKS
 from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.ahead import as_they_stand, without_faces_left_empty
+from shopfloor.floor.articles import against_cutting, too_soon_to_clamp
 from shopfloor.floor.claims import Person, cards_of_others, is_away, next_for, work_of
 from shopfloor.floor.early import doable, is_doable
 from shopfloor.floor.floor import Floor
@@ -60,6 +61,11 @@ def still_in_hand(floor: Floor, steps: Sequence[PlanTask], hand: Hand) -> list[P
         if all(new != old and _reads_the_same(old, new) for old, new in zip(shown, current, strict=True)):
             shown = sorted(current, key=lambda step: step.pk)
     if not shown or obstacle(floor, shown[0]):
+        return []
+    # A first article may have been asked for, or its pass undone, since the card was drawn.
+    if any(step.kind == Kind.CLAMP and too_soon_to_clamp(floor, step.load) for step in shown):
+        return []
+    if against_cutting(floor, (step.load for step in shown if step.kind == Kind.START_LOAD)):
         return []
     # The work by hand stays. A change of loads goes, once the machine has stopped short in the first.
     if any(step.kind == PlanTask.Kind.END_LOAD and standing_in_the_cut(floor.at(step.machine)) for step in shown):

@@ -1,6 +1,7 @@
 """What must be right before the operator leaves for the night."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 from math import inf
@@ -14,6 +15,7 @@ from planning.rulebook.transitions.pockets import in_words
 from shopfloor.engine.explaining.sheets import natural
 from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.ahead import trips_ahead, without_faces_left_empty
+from shopfloor.floor.articles import against_cutting
 from shopfloor.floor.floor import Floor, life_left
 from shopfloor.floor.night import Night, coming_night
 from shopfloor.floor.trips import BookedTrip
@@ -79,7 +81,10 @@ def night_checklist(cell: Cell, now: datetime, machine: int = FIRST_MACHINE) -> 
         night=night,
         planned_stop=ends[trips[-1].lead] if trips else None,
         standstill=standstill(floor, calendar, ahead, now),
-        pallets=[pallet_check(floor, trip, until_morning) for trip in trips],
+        pallets=[
+            *(with_clearance(floor, trip, pallet_check(floor, trip, until_morning)) for trip in trips),
+            *uncleared_pallets(floor, night),
+        ],
         tools=sorted(tools, key=lambda check: check.at or night.end),
         life=life_checks(floor, to_start, until_morning),
         down_until=floor.breakdown.end if floor.breakdown else None,
@@ -101,6 +106,27 @@ def pallet_check(floor: Floor, trip: BookedTrip, steps: list[PlanTask]) -> Check
     if clamp and clamp.pallet:
         return Check(False, load.name, say("terminal.clamp_on", fixture=fixture, pallet=clamp.pallet), clamp.start)
     return Check(False, load.name, say("terminal.clamp", fixture=fixture), clamp.start if clamp else None)
+
+
+def why_uncleared(floor: Floor, trip: BookedTrip) -> str:
+    """Of one that has not started."""
+    first = next((load for load in trip if load.is_unproven), None)
+    needs_article = say("terminal.needs_article", order=first.order, operation=first.operation) if first else ""
+    return "" if trip.started_at else against_cutting(floor, trip) or needs_article
+
+
+def with_clearance(floor: Floor, trip: BookedTrip, check: Check) -> Check:
+    """The plan may count on a pass before the operators leave."""
+    why = why_uncleared(floor, trip)
+    return replace(check, ready=False, remark=say("terminal.awaits_pass", told=check.remark, why=why)) if why else check
+
+
+def uncleared_pallets(floor: Floor, night: Night) -> Iterator[Check]:
+    """Those that stay clamped through the night, where a machine would take them."""
+    starts = open_steps(floor.cell).filter(kind=Kind.START_LOAD, start__lt=night.end)
+    for trip in BookedTrip.among(load for load in floor.on_pallets if load.state == Load.State.CLAMPED):
+        if (why := why_uncleared(floor, trip)) and not starts.filter(load__in=trip.loads).exists():
+            yield Check(False, f"Pallet {trip.pallet}", say("terminal.keep_off", why=why))
 
 
 def tombstone_check(trip: BookedTrip, clamps: list[PlanTask]) -> Check:

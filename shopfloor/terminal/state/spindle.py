@@ -13,6 +13,7 @@ from planning.rulebook.saying import say, with_code
 from planning.rulebook.transitions.obstacles import to_be_cut_on, to_cut, unless_state
 from shopfloor.floor.agenda import waits_for_cut
 from shopfloor.floor.ahead import TripAhead, trips_ahead
+from shopfloor.floor.articles import against_cutting
 from shopfloor.floor.early import is_doable
 from shopfloor.floor.floor import Floor, life_left
 from shopfloor.floor.obstacles import obstacle, standing_in_the_cut
@@ -44,7 +45,7 @@ def standstill(floor: Floor, calendar: WorkCalendar, trips: Iterable[TripAhead],
 
 
 def unready(floor: Floor, trip: BookedTrip, wear: Counter[str]) -> str:
-    if why := to_cut(floor, trip.lead):
+    if why := to_cut(floor, trip.lead) or against_cutting(floor, trip):
         return why
     worn = (code for code in floor.wear(*trip) if wear[code] > life_left(floor.residents[code]))
     return next((say("terminal.will_be_worn", tool=code) for code in worn), "")
@@ -52,9 +53,8 @@ def unready(floor: Floor, trip: BookedTrip, wear: Counter[str]) -> str:
 
 def lacking(floor: Floor, trip: TripAhead) -> str:
     """Also a face that is planned for it, and not clamped yet."""
-    return next(filter(None, (unless_state(load, Load.State.CLAMPED) for load in trip.loads)), "") or to_cut(
-        floor, trip.load
-    )
+    unclamped = next(filter(None, (unless_state(load, Load.State.CLAMPED) for load in trip.loads)), "")
+    return against_cutting(floor, trip.loads) or unclamped or to_cut(floor, trip.load)
 
 
 def not_allowed(calendar: WorkCalendar, trip: BookedTrip, machine: int, start: datetime) -> str:
@@ -155,9 +155,8 @@ class Spindle:
         )
         is_for_it = any(step.load in trip.loads or (step.face and step.pallet == trip.tombstone) for step in card)
         waits_for_it = is_for_it and trip.start <= card[-1].end + ABOUT_DUE
-        held = self.waits_for_tools(trip, card) or not_allowed(
-            self.calendar, trip.loads, trip.machine, max(self.time, trip.start)
-        )
+        held = self.waits_for_tools(trip, card) or against_cutting(self.floor, trip.loads)
+        held = held or not_allowed(self.calendar, trip.loads, trip.machine, max(self.time, trip.start))
         return [*filter(None, [self.end]), *trip.steps] if is_ready and waits_for_it and not held else []
 
     def is_cleared_first(self, trip: TripAhead) -> bool:
