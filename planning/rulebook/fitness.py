@@ -99,9 +99,11 @@ class _MachineFitness:
             faults.append(say(code, needed=needed, room=self.room))
         elif self.stretches and not self.stretches.hold(self.tools[name] for name in sorted(known)):
             faults.append(say("fitness.too_wide_beside_permanent" if self.permanent else "fitness.too_wide"))
-        if (minutes := step.minutes_on(self.machine.id)) > (longest := self.longest[step.unattended]) + 1e-6:
+        has_article = any(one.inspect_minutes is not None for one in trip)
+        minutes, longest = step.minutes_on(self.machine.id), self.longest[step.unattended and not has_article]
+        if minutes > longest + 1e-6:
             code = "fitness.too_long" if step.unattended else "fitness.too_long_attended"
-            faults.append(say(code, minutes=minutes, longest=longest))
+            faults.append(say("fitness.too_long_article" if has_article else code, minutes=minutes, longest=longest))
         return faults
 
     def _tool_faults(self, step: Operation, trip: Sequence[Operation]) -> Iterator[str]:

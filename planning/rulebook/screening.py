@@ -7,6 +7,7 @@ from math import inf
 
 from planning.rulebook.fitness import Fitness
 from planning.rulebook.fitness import fixtures_in_service as fixtures_in_service  # A released name.
+from planning.rulebook.model.article_choice import with_articles
 from planning.rulebook.model.loads import Load, expand, open_loads
 from planning.rulebook.model.plan import Unplanned
 from planning.rulebook.model.problem import TO_CUT, LoadKey, LoadState, OpenLoad, Operation, Order, Problem
@@ -22,7 +23,7 @@ def screen(problem: Problem) -> tuple[Problem, tuple[Unplanned, ...]]:
     stuck: list[tuple[LoadKey, str]] = []
     held_up: list[Unplanned] = []  # These are not at fault, so the rest of their orders goes on.
     while True:
-        loads = expand(problem).values()
+        loads = with_articles(problem).values()
         sieve = _Screen(problem, loads, stuck)
         faults = {load.key: fault for load in loads if (fault := sieve.fault(load))}
         waiting = held_up_by(problem, faults.keys())
@@ -114,9 +115,9 @@ def describe(unplanned: Unplanned) -> str:
     return f"Order {unplanned.order}{operation}: {unplanned.reason}"
 
 
-def _kind_of(load: Load) -> tuple[tuple[str, str], float]:
-    """A load that is resumed takes other minutes than the rest of its operation."""
-    return load.key[:2], load.status.minutes_left or inf
+def _kind_of(load: Load) -> tuple[tuple[str, str], float, bool]:
+    """A load that is resumed takes other minutes than the rest of its operation, and a first article other shifts."""
+    return load.key[:2], load.status.minutes_left or inf, load.is_article
 
 
 class _Screen:
@@ -130,7 +131,7 @@ class _Screen:
     def narrowed(self) -> Problem:
         """With each operation limited to the machines that are fit for all its loads."""
         fit: dict[tuple[str, str], tuple[str, ...]] = {}
-        for (step, _), faults in self.on_machines.items():
+        for (step, _, _), faults in self.on_machines.items():
             if any(faults.values()):
                 able = tuple(name for name, own in faults.items() if not own)
                 fit[step] = tuple(name for name in able if name in fit.get(step, able)) or able

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from planning.rulebook.model.articles import articles_in
 from planning.rulebook.model.figures import measure, minutes_late
 from planning.rulebook.model.plan import Plan
 from planning.rulebook.model.problem import Problem, ProblemError
@@ -62,6 +63,7 @@ def solve(
     plan = replace(plan, method=method, unplanned=(*unplanned, *plan.unplanned))
     if faults := validate(problem, plan):
         raise InvalidPlan(faults)
+    plan = replace(plan, first_articles=articles_in(problem, plan))
     return with_visits_gathered(problem, _explained(work, plan))
 
 

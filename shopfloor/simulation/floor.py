@@ -18,6 +18,7 @@ from planning.rulebook.transitions.effects import Changes, Stock
 from planning.rulebook.transitions.pockets import Copy, Layout, lives_of
 from planning.rulebook.transitions.things import WAITING, Face, face_of
 from planning.rulebook.transitions.trips import Trip
+from shopfloor.simulation.articles import FirstArticles
 from shopfloor.simulation.chance import Arrival
 from shopfloor.simulation.scenario import Scenario
 from shopfloor.simulation.week import MINUTE, Calendar
@@ -171,6 +172,7 @@ class SimulatedFloor:
         self.left_uncut: dict[LoadKey, datetime] = {}  # By a trip that had made other faces when it stopped then.
         self.tasks: list[Task] = []
         self.repairs: dict[str, datetime] = {}  # When people expect each machine that is down to be up.
+        self.articles = FirstArticles(Calendar(scenario.week))
 
     @property
     def cuts(self) -> list[PlannedLoad]:
@@ -216,10 +218,11 @@ class SimulatedFloor:
         faces = self.faces
         set_up = (SetUp(at.fixture.code, at.unit, *at.set_up) for at in faces.values() if at.set_up and not at.load)
         told = {number: tuple(_told(one, faces) for one in left.values()) for number, left in self.open.items()}
+        orders = (replace(self.orders[number], loads=loads) for number, loads in told.items())
         shared = replace(
             empty_cell(self.scenario, self.now, shifts),
             set_up=tuple(entry for entry in set_up if entry.order in self.open),
-            orders=tuple(replace(self.orders[number], loads=loads) for number, loads in told.items()),
+            orders=tuple(self.articles.as_known(order, self.now) for order in orders),
         )
         return shared.with_machines(machine.as_known() for machine in self.machines.values())
 
@@ -257,6 +260,7 @@ class SimulatedFloor:
         for key in keys:
             start, end = end, end + self.operation(key, real=True).minutes_on(name) * MINUTE
             machine.cuts.append(PlannedLoad(key, start, end, "", name))
+            self.articles.note_start(key, self.load(key).operation, self.load(key).parts)
         self.trips.append(machine.cuts)
         _store(effects.start(machine.running, name, self.now, machine.residents.values()))
         return end
@@ -279,6 +283,7 @@ class SimulatedFloor:
             _store(effects.clamp(load, self.fixtures[load.operation.fixture], self.face_for(task), task.end))
             return
         _store(effects.unclamp(load, task.end, self.open_loads(order)))
+        self.articles.note_unclamping(load.key, load.operation, task.end)
         del self.open[order][load.key]
         if not self.open[order]:
             del self.open[order]

@@ -51,6 +51,8 @@ def _with_overtime(problem: Problem, floor: SimulatedFloor) -> list[Shift]:
         operation = as_one([floor.operation(key) for key in trip.keys])
         planned_end = trip.start + operation.minutes_on(trip.machine) * MINUTE
         overrun = timetable.minute(planned_end), timetable.minute(trip.end)
+        if not floor.articles.loads.isdisjoint(trip.keys):
+            operation = replace(operation, unattended=False)
         overruns[operation.unattended] += without([overrun], timetable.open_to(operation))
     watched, shifts = joined(overruns[False]), []
     for operators, stretches in ((1, watched), (0, without(joined(overruns[True]), watched))):

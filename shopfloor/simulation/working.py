@@ -6,7 +6,9 @@ from datetime import datetime
 from functools import cache
 from math import inf
 
-from planning.rulebook.model.plan import AT_THE_MAGAZINE, Plan, Task, TaskKind
+from planning.rulebook.model.articles import articles_in, holding_back
+from planning.rulebook.model.loads import expand
+from planning.rulebook.model.plan import AT_THE_MAGAZINE, Plan, PlannedArticle, Task, TaskKind
 from planning.rulebook.model.problem import LoadKey, LoadState, PreviousStart, Problem, Span
 from planning.rulebook.model.timetable import Stretch, Timetable, first_fit, joined
 from planning.rulebook.model.trips import PlannedTrip, as_one, starts_in, trip_by_load, trips_of
@@ -80,6 +82,8 @@ class Work:
         self.in_hand: dict[Doer, Step] = {}
         self.off_plan = False  # Something was booked that a live cell answers with a new plan.
         self._starts: dict[LoadKey, PreviousStart] = {}
+        self._articles: dict[LoadKey | None, PlannedArticle] = {}  # By their loads.
+        self._awaited: dict[LoadKey, list[PlannedArticle]] = {}
         self._duties = cache(self._duties_of)
 
     @property
@@ -100,6 +104,9 @@ class Work:
         trips = trips_of(problem, plan)
         self.to_do, self.off_plan = steps_of(plan.tasks, trips, self.floor), False
         self._starts = {start.load: start for start in starts_in(problem, plan)}
+        articles = articles_in(problem, plan)
+        self._articles = {article.load: article for article in articles}
+        self._awaited = holding_back(articles, expand(problem)) if articles else {}
         for step in self.in_hand.values():
             if isinstance(step.planned, PlannedTrip):
                 step.planned = trip_by_load(trips)[step.loads[0].key]
@@ -144,10 +151,21 @@ class Work:
     def _first_start(self, step: Step) -> datetime | None:
         """It is begun only where it should be over in time."""
         work, operation = step.planned, step.operation
+        if not (passed := self._passed_by(step)):
+            return None
         if isinstance(work, PlannedTrip):
-            return self._first_fit(self.timetable.open_to(operation), operation.minutes_on(work.machine))
-        ready = step.loads[0].parts_due if work.kind is TaskKind.CLAMP else None
+            is_watched = not self._articles.keys().isdisjoint(work.keys)
+            open_to = self.timetable.attended_cutting if is_watched else self.timetable.open_to(operation)
+            return self._first_fit(open_to, operation.minutes_on(work.machine), passed)
+        ready = max(passed, step.loads[0].parts_due or passed) if work.kind is TaskKind.CLAMP else None
         return self._first_fit(self._duties(step.doer), (work.end - work.start) / MINUTE, ready)
+
+    def _passed_by(self, step: Step) -> datetime | None:
+        """Of the first articles that a clamp or a trip waits for. None while one is not yet off its pallet."""
+        loads = step.loads if step.kind in (TaskKind.CLAMP, None) else ()
+        lots = [(one.order, one.operation) for load in loads for one in self._awaited.get(load.key, ())]
+        passes = self.floor.articles.passes
+        return max([self.floor.now, *map(passes.__getitem__, lots)]) if passes.keys() >= set(lots) else None
 
     def _first_fit(self, stretches: list[Stretch], minutes: float, ready: datetime | None = None) -> datetime | None:
         earliest = max(self.floor.now, ready or self.floor.now)
@@ -174,9 +192,15 @@ class Work:
         behind = self.floor.now - step.planned.end
         if isinstance(step.planned, Task):
             self.off_plan |= not step.planned.tool_setter and has_drifted(behind, on_machine=False)
+            self.off_plan |= step.kind is TaskKind.UNCLAMP and self._passes_late(step.planned.load)
         else:
             self.floor.end_trip(step.planned.machine)
             self._note(has_drifted(behind, on_machine=True) or self._stands_beside_a_ready_load(step.planned.machine))
+
+    def _passes_late(self, key: LoadKey) -> bool:
+        """A few minutes' delay can put a verdict off until the morning."""
+        planned = self._articles[key].passes_at if key in self._articles else None
+        return bool(planned and has_drifted(self.floor.articles.passes[key[:2]] - planned, on_machine=False))
 
     def _note(self, off_plan: bool) -> None:
         """Nobody books a load while nobody is there."""

@@ -1,4 +1,4 @@
-"""Hypothesis strategies that add pockets, units, waits, breaks and tool setters to a problem."""
+"""Hypothesis strategies that add pockets, units, waits, first articles, breaks and tool setters to a problem."""
 
 from dataclasses import replace
 from datetime import timedelta
@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from planning.rulebook.model.loads import open_loads
 from planning.rulebook.model.machine import Rack
-from planning.rulebook.model.problem import LoadState, SetUp
+from planning.rulebook.model.problem import FirstArticle, LoadState, SetUp
 from tests.engine.builders import DAY
 from tests.engine.strategies import problems, sometimes
 
@@ -50,6 +50,7 @@ def _with_units(draw, problem):
                 setups=draw(sometimes(st.integers(2, 3), 1)),
                 setup_minutes=draw(sometimes(st.sampled_from((0.5, 15, 40)), 0)),
                 wait_minutes=draw(sometimes(st.sampled_from((7.5, 90, 700)), 0)),
+                inspect_minutes=draw(sometimes(st.sampled_from((0, 20.5, 45, 600)))),
             )
             for operation in order.operations
         )
@@ -60,7 +61,9 @@ def _with_units(draw, problem):
             else replace(load, unit=free[fixtures[load.operation]].pop() if named else None)
             for load in open_loads(order)
         )
-        orders.append(replace(order, operations=operations, loads=loads, ready_at=later()))
+        measured = ((step.id, later()) for step in operations if step.inspect_minutes is not None)
+        articles = tuple(FirstArticle(step, (draw(st.integers(1, 4)),), time) for step, time in measured if time)
+        orders.append(replace(order, operations=operations, loads=loads, ready_at=later(), first_articles=articles))
     work = [(step.fixture, order.id, step.id) for order in orders for step in order.operations]
     standing = {fixture: SetUp(fixture, free[fixture][0], *key) for fixture, *key in work if free[fixture]}
     pallets = {name: tuple(range(10 * ord(name), 10 * ord(name) + count)) for name, count in problem.fixtures.items()}

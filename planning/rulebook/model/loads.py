@@ -14,6 +14,10 @@ class Load:
     operation: Operation
     status: OpenLoad
     predecessors: tuple[LoadKey, ...]  # Open loads that must be unclamped before this one is clamped.
+    # Only `with_articles` fills these. It is not clamped, or if it is then not cut, until these have passed:
+    is_article: bool = False
+    awaits: tuple[LoadKey, ...] = ()  # First articles among the open loads,
+    measured_at: datetime | None = None  # and those off their pallets, of which the last is measured by then.
 
     @property
     def ready_at(self) -> datetime | None:
@@ -66,11 +70,12 @@ def expand(problem: Problem) -> dict[LoadKey, Load]:
 
 
 def longest_wait(orders: Iterable[Order], start: datetime) -> timedelta:
-    """That any part has ahead of it, for its material and between its operations."""
+    """That any part has ahead of it, for its material, between its operations and for first articles."""
     waits = [timedelta()]
     for order in orders:
         ready = max(filter(None, (start, order.ready_at, *(load.ready_at for load in order.loads or ()))))
+        minutes = [step.wait_minutes for step in order.operations if step.wait_minutes]
+        minutes += [step.inspect_minutes for step in order.operations if step.inspect_minutes is not None]
         # Each wait may end when nobody is there.
-        between = (timedelta(days=3, minutes=step.wait_minutes) for step in order.operations if step.wait_minutes)
-        waits.append(sum(between, ready - start))
+        waits.append(sum((timedelta(days=3, minutes=one) for one in minutes), ready - start))
     return max(waits)

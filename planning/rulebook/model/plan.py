@@ -92,6 +92,17 @@ class ShortNight:
 
 
 @dataclass(frozen=True)
+class PlannedArticle:
+    """A first article that has still to pass."""
+
+    order: str
+    operation: str
+    parts: tuple[int, ...]
+    load: LoadKey | None = None  # None if it is off its pallet at the start.
+    passes_at: datetime | None = None  # As the plan expects. None if the shifts end before that.
+
+
+@dataclass(frozen=True)
 class Plan:
     loads: tuple[PlannedLoad, ...]  # In order of start.
     tasks: tuple[Task, ...]  # In order of start; tasks at one instant are done in the order listed.
@@ -105,6 +116,7 @@ class Plan:
     short_night: ShortNight | None = None
     why_changed: str = ""  # What it would have cost to keep the sequence of the plan in force.
     late_for_erp: Mapping[str, float] = field(default_factory=dict)  # By order, the minutes past its `erp_due`.
+    first_articles: tuple[PlannedArticle, ...] = ()
 
     @property
     def finishes(self) -> dict[str, datetime]:

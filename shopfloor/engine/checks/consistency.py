@@ -6,10 +6,11 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 
 from planning.rulebook.layout import check_layout, check_units
-from planning.rulebook.model.loads import Load, expand
+from planning.rulebook.model.loads import Load, expand, open_loads
 from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.problem import (
     OWN_FIELDS,
+    FirstArticle,
     LoadState,
     Operation,
     Order,
@@ -44,7 +45,7 @@ def check_consistency(problem: Problem) -> None:
             raise (ProblemError(f"Machine {machine.id}: {error}") if machine.id else error) from None
     _unique("orders", (order.id for order in problem.orders))
     for order in problem.orders:
-        _check_order(order)
+        _check_order(order, problem.start)
         for step in order.operations if problem.machines else ():
             if unknown := [name for name in step.machine_minutes if not problem.machine(name)]:
                 where = f"Order {order.id}, operation {step.id}"
@@ -150,7 +151,7 @@ def _check_machine(entry: PoolMachine, machine: Machine, start: datetime) -> Non
     check_layout(machine)
 
 
-def _check_order(order: Order) -> None:
+def _check_order(order: Order, start: datetime) -> None:
     name = f"Order {order.id}"
     _within(f"{name}: quantity", order.quantity, 1 if order.loads is None else 0, MOST_PARTS)
     _within(f"{name}: priority", order.priority, 0, MOST_WEIGHT)
@@ -172,6 +173,24 @@ def _check_order(order: Order) -> None:
                 raise ProblemError(f"{name}: loads[{index}] has minutes_left, but is not on a pallet.")
     cuts = (f"part {part} of operation {load.operation}" for load in order.loads or () for part in load.parts)
     _unique(f"{name}: loads", cuts)
+    _unique(f"{name}: first_articles", (f"operation {article.operation}" for article in order.first_articles))
+    for index, article in enumerate(order.first_articles):
+        _check_article(f"{name}: first_articles[{index}]", article, order, start)
+
+
+def _check_article(name: str, article: FirstArticle, order: Order, start: datetime) -> None:
+    operation = next((step for step in order.operations if step.id == article.operation), None)
+    if operation is None:
+        raise ProblemError(f"{name} names operation {article.operation}, which the order lacks.")
+    if operation.inspect_minutes is None:
+        raise ProblemError(f"{name} names operation {operation.id}, which has no inspect_minutes.")
+    if not article.parts or min(article.parts) < 1:
+        raise ProblemError(f"{name}.parts must list part numbers, which count from 1.")
+    if article.measured_at and abs(article.measured_at - start) > FURTHEST:
+        raise ProblemError(f"{name}.measured_at lies more than ten years from start.")
+    parts = (part for load in open_loads(order) if load.operation == operation.id for part in load.parts)
+    if not article.measured_at and set(article.parts).isdisjoint(parts):
+        raise ProblemError(f"{name} is none of the order's open loads, so it needs its measured_at.")
 
 
 def _check_operation(name: str, operation: Operation) -> None:
@@ -182,6 +201,7 @@ def _check_operation(name: str, operation: Operation) -> None:
     _within(f"{name}: setups", operation.setups, 1, MOST_ITEMS)
     _within(f"{name}: setup_minutes", operation.setup_minutes, 0, MOST_MINUTES)
     _within(f"{name}: wait_minutes", operation.wait_minutes, 0, MOST_MINUTES)
+    _within(f"{name}: inspect_minutes", operation.inspect_minutes or 0, 0, MOST_MINUTES)
     _unique(f"{name}: tools", operation.tools)
     _unique(f"{name}: machines", operation.machines or ())
     if operation.machines == ():

@@ -1,4 +1,4 @@
-"""Checks a plan against the six rules. It goes by the plan's own times, and trusts nothing that made them."""
+"""Checks a plan against the seven rules. It goes by the plan's own times, and trusts nothing that made them."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import pairwise
 from math import inf
 
+from planning.rulebook.model.articles import articles_in, holding_back, takes_its_parts
 from planning.rulebook.model.loads import expand
 from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.plan import Plan, PlannedLoad, Task, TaskKind
@@ -34,7 +35,7 @@ def validate(problem: Problem, plan: Plan, *, foresight: bool = True) -> list[st
     moved, the next may take out. Nor does it show a cut that was broken off, which may have been a moved tool's first.
     """
     check = _PlanCheck(problem, plan, foresight)
-    rules = (check.spindles, check.precedence, check.pallets, check.magazines, check.operators)
+    rules = (check.spindles, check.precedence, check.pallets, check.magazines, check.operators, check.first_articles)
     incomplete = [f"Rule 1: {fault}" for fault in check.completeness()]
     return incomplete or [f"Rule {number}: {fault}" for number, rule in enumerate(rules, 2) for fault in rule()]
 
@@ -203,6 +204,22 @@ class _PlanCheck:
             people = shift.operators + shift.tool_setters
             if 0 < shift.operators < at_cell or 0 < people < _peak(stretch for _, stretch in during):
                 yield f"more tasks run at once than there are operators in the shift from {shift.start.isoformat()}"
+
+    def first_articles(self) -> Iterator[str]:
+        articles, timetable = articles_in(self.problem, self.plan), self.timetable
+        for key in (one.load for one in articles if one.load and self.loads[one.load].status.state in TO_CUT):
+            if not covers(timetable.attended, *self.runs[key]):
+                yield f"the first article {key} is cut with nobody there"
+        trips = trip_by_load(self.trips)
+        for key, awaited in holding_back(articles, self.loads).items():
+            # What was clamped beside an article before the start cannot be kept from going along.
+            beside = trips[key].keys if key in trips and key not in self.clamps else ()
+            for article in (one for one in awaited if one.load not in beside):
+                again = takes_its_parts(article, self.loads[key])
+                start, _ = (self.clamps if again else self.runs).get(key, (inf, inf))
+                if start + TOLERANCE < (timetable.minute(article.passes_at) if article.passes_at else inf):
+                    done = "clamped" if again else "cut"
+                    yield f"{key} is {done} before the first article of operation {article.operation} has passed"
 
     def _clamps_in_turn(self) -> list[Task]:
         return sorted((task for task in self.plan.tasks if task.kind is TaskKind.CLAMP), key=self.timetable.stretch)

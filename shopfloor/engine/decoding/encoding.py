@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from planning.rulebook.fitness import Fitness
-from planning.rulebook.model.loads import expand
+from planning.rulebook.model.article_choice import with_articles
+from planning.rulebook.model.articles import expected_pass
 from planning.rulebook.model.pool import choice_for
 from planning.rulebook.model.problem import TO_CUT, LoadState, Problem
 from planning.rulebook.model.timetable import Timetable
@@ -21,6 +22,7 @@ from shopfloor.engine.decoding.toolbox import Numbering
 from shopfloor.engine.kernel import cell as arrays
 from shopfloor.engine.kernel.cell import (
     LOOK_AHEAD,
+    NEVER,
     NO_PALLET,
     NOT_YET,
     NOTE_ROWS,
@@ -42,7 +44,7 @@ class Encoding:
     def __init__(self, problem: Problem) -> None:
         self.problem, machines = problem, problem.all_machines
         self.timetable = Timetable(problem)
-        loads = expand(problem).values()
+        loads = with_articles(problem).values()
         to_cut = [load for load in loads if load.status.state in TO_CUT]
         machined = [load for load in loads if load.status.state is LoadState.MACHINED]
         self.loads = [*to_cut, *machined, *(load for load in loads if load.status.state is LoadState.RUNNING)]
@@ -184,7 +186,21 @@ class Encoding:
             if operation.wait_minutes:
                 records["awaited"][[self.number[key] for key in load.predecessors]] = True
             record["end_predecessor"], record["end_wear"] = predecessors, len(wear)
+            record["first_article"] = predecessors - len(load.awaits)
+        self._note_articles(records)
         return records, np.array(wear, dtype=arrays.WEAR)
+
+    def _note_articles(self, records: Records) -> None:
+        for index, load in enumerate(self.loads):
+            if load.is_article:
+                records["is_article"][index] = True
+                records["inspect_seconds"][index] = clock.second_from(load.operation.inspect_minutes or 0)
+                # Any load that is clamped with it may be cut first, and so take its part.
+                records["awaited"][self.pools.tombstones.clamped_with(index)] = True
+            if load.measured_at:
+                passes = expected_pass(self.timetable.attended, self.timetable.minute(load.measured_at))
+                held = records["not_before" if records["clamped"][index] else "clamp_from"]
+                held[index] = max(held[index], NEVER if passes is None else clock.second_from(passes))
 
     def _blank_state(self, logged: bool) -> State:
         words, tools, wearing, pockets, copies, _, _ = self.cell.shares

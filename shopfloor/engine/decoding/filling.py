@@ -6,6 +6,7 @@ from heapq import nlargest
 from itertools import islice
 from math import inf
 
+from planning.rulebook.model.articles import soonest_pass
 from planning.rulebook.model.problem import LoadKey
 from planning.rulebook.model.timetable import first_fit
 from planning.rulebook.model.tool_life import LIFE_TOLERANCE, full_life
@@ -153,18 +154,23 @@ class Filling:
         """Of a trip that it begins."""
         own, pools, machine = self.encoding.loads[load], self.encoding.pools, self.machines[load]
         (not_before, clamp_from), timetable = self.held[load], self.encoding.centres[machine].timetable
-        ready = max(self.clocks[machine], not_before)
+        passed = max(map(self._pass_of, own.awaits), default=0)
+        ready = max(self.clocks[machine], not_before, passed)
         if not self.is_clamped[load]:
             there = max((self.back.get(earlier, inf) for earlier in pools.predecessors[load]), default=0)
             if there == inf:
                 return inf
-            there = max(there + own.operation.wait_minutes * bool(own.predecessors), clamp_from)
+            there = max(there + own.operation.wait_minutes * bool(own.predecessors), clamp_from, passed)
             carriers = self.tombstones.carrying.get(own.operation.fixture)
             pallet = min(self.pallet_by[one] for one in carriers) if carriers else 0
             ready = max(
                 ready, self._clamped_by(there), pallet, self.place_by, self._set_up_by(pools.claims[load][SET_UP], 0)
             )
         return first_fit(timetable.open_to(own.operation), ready, own.operation.minutes_on(self._name(machine)))
+
+    def _pass_of(self, article: LoadKey) -> float:
+        load, encoding = self.encoding.number[article], self.encoding
+        return soonest_pass(encoding.problem, encoding.timetable, encoding.loads[load], self.back.get(load, inf))
 
     def _name(self, machine: int) -> str:
         return self.encoding.centres[machine].machine.id

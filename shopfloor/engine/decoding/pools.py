@@ -60,11 +60,11 @@ class Pools:
         return order
 
     def obstacles(self, load: int, uncut: set[int]) -> list[int]:
-        """Loads of which at least one must be cut before this one can be clamped."""
-        if self.loads[load].status.state is not LoadState.WAITING:
-            return []
+        """Loads of which at least one must be cut before this one can be clamped, or cut if it is clamped."""
         if earlier := [other for other in self.predecessors[load] if other in uncut]:
             return earlier
+        if self.loads[load].status.state is not LoadState.WAITING:
+            return []
         for pool in self.claims[load]:
             if len(self.holders[pool]) == self.units[pool] and uncut.issuperset(self.holders[pool]):
                 return self.holders[pool]
@@ -117,12 +117,13 @@ class Pools:
                 may_share = pallet is not None and pool == self.claims[index][PLACE]  # With loads on its other faces.
                 if not seated or (self.units[pool] == 1 and not may_share):
                     ahead[pool].append(index)
-        return [
+        before = (
             [*(number[key] for key in load.predecessors), *(other for pool in claims for other in ahead[pool])]
             if load.status.state is LoadState.WAITING
             else []
             for load, claims in zip(self.loads, self.claims, strict=True)
-        ]
+        )
+        return [[*own, *(number[key] for key in load.awaits)] for own, load in zip(before, self.loads, strict=True)]
 
 
 def _claims(problem: Problem, load: Load) -> dict[tuple[str, ...], int]:

@@ -2,12 +2,14 @@
 
 from collections import Counter
 
+from planning.rulebook.model.articles import awaited_articles
 from planning.rulebook.model.figures import minutes_late
 from planning.rulebook.model.plan import LateOrder, Plan
 from planning.rulebook.model.problem import Order, Problem
 from planning.rulebook.model.timetable import overlap
 from planning.rulebook.saying import say
 from planning.rulebook.transitions.things import on_machine
+from shopfloor.engine.explaining.articles import waiting_for
 from shopfloor.engine.explaining.bound import Limits
 
 MOST_NAMED = 3
@@ -36,6 +38,9 @@ class _Causes:
         self.timetable = self.limits.timetable
         self.runs = sorted(((load, *self.timetable.stretch(load)) for load in plan.loads), key=lambda run: run[2])
         self.last = {load.key.order: index for index, (load, _, _) in enumerate(self.runs)}
+        awaited = set(awaited_articles(plan.first_articles, self.limits.loads).values())
+        # By order, the last pass that any of its loads waits for.
+        self.articles = {one.order: one for one in plan.first_articles if one in awaited}
 
     def reason(self, order: Order) -> str:
         """Told of the machine that cuts its last load."""
@@ -71,6 +76,8 @@ class _Causes:
             waits.append((overlap(timetable.cutting, free, start), load.wait_reason))
             free = end
         delays = []
+        if (article := self.articles.get(order.id)) and article.passes_at and timetable.minute(article.passes_at) > 0:
+            delays.append(waiting_for(article, timetable))
         if others:
             code = "late.much_other_work" if len(others) > MOST_NAMED else "late.other_work"
             named = [name for name, _ in others.most_common(MOST_NAMED)]
@@ -78,7 +85,8 @@ class _Causes:
         if idle := sum(minutes for minutes, _ in waits):
             code = "late.named_machine_stands" if machine else "late.machine_stands"
             delays.append(say(code, machine=machine, duration=spoken_minutes(idle)))
-            delays.append(say("late.longest_wait", why=max(waits)[1]))
+            if (longest := max(waits)[1]) not in delays:
+                delays.append(say("late.longest_wait", why=longest))
         if delays:
             return say("late.delays", delays=delays)
         code = "late.named_too_few_hours" if machine else "late.too_few_hours"

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from math import inf
 
 from planning.rulebook.fitness import fixtures_in_service
+from planning.rulebook.model.article_choice import with_articles
 from planning.rulebook.model.figures import measure, minutes_late
 from planning.rulebook.model.loads import Load, expand
 from planning.rulebook.model.plan import Plan, ShortNight
@@ -13,6 +14,7 @@ from planning.rulebook.model.timetable import Stretch, Timetable
 from planning.rulebook.model.trips import PlannedTrip, trip_by_load, trips_of
 from planning.rulebook.saying import say
 from planning.rulebook.transitions.things import on_machine
+from shopfloor.engine.explaining.articles import ArticleNotes
 from shopfloor.engine.explaining.lateness import spoken_minutes
 from shopfloor.engine.ktns import Magazine
 
@@ -27,8 +29,13 @@ def unkept_wishes(problem: Problem, plan: Plan) -> tuple[str, ...]:
     deal = deal_of(plan)
     lanes = [[load for load in sequence if deal[load.key] == machine.id] for machine in problem.all_machines]
     trips = trip_by_load(trips_of(problem, plan))
-    pins = (note for lane in lanes for note in _pins(lane, trips))
-    return *_machine_choices(problem, sequence, deal), *pins, *_night_choices(problem, timetable, sequence, runs, trips)
+    articles, heeded = ArticleNotes(problem, plan, loads, trips), with_articles(problem)
+    return (
+        *_machine_choices(problem, sequence, deal),
+        *(note for lane in lanes for note in _pins(lane, trips, articles, heeded)),
+        *_night_choices(problem, timetable, sequence, runs, trips, articles),
+        *articles.on_pallets(),
+    )
 
 
 def why_changed(problem: Problem, kept: Plan, chosen: Plan) -> str:
@@ -61,16 +68,20 @@ def _machine_choices(problem: Problem, sequence: list[Load], deal: Deal) -> Iter
             yield say("unkept.machine", load=load.key, wanted=wanted, machine=deal[load.key])
 
 
-def _pins(sequence: list[Load], trips: Trips) -> Iterator[str]:
+def _pins(sequence: list[Load], trips: Trips, articles: ArticleNotes, heeded: Mapping[LoadKey, Load]) -> Iterator[str]:
+    """In the loads as they are `heeded`, a pin may have given way to a first article, or moved up for one that has."""
     for place, load in enumerate(sequence):
         pin = load.status.pin
-        if pin is None or sequence[min(pin, len(sequence) - 1)].key in trips[load.key].keys:
+        places = (min(one, len(sequence) - 1) for one in (pin, heeded[load.key].status.pin) if one is not None)
+        if pin is None or any(sequence[one].key in trips[load.key].keys for one in places):
             continue
         ahead = [earlier.key for earlier in sequence[:place] if earlier.key in load.predecessors]
         if load.status.not_before:
             cause = say("unkept.also_refused")
         elif place < pin:
             cause = say("unkept.needed_sooner")
+        elif why := articles.hindrance(load.key):
+            cause = why
         elif ahead:
             cause = say("unkept.predecessor", other=ahead[-1])
         elif sequence[pin].status.pin is not None:
@@ -81,7 +92,12 @@ def _pins(sequence: list[Load], trips: Trips) -> Iterator[str]:
 
 
 def _night_choices(
-    problem: Problem, timetable: Timetable, sequence: list[Load], runs: dict[LoadKey, Stretch], trips: Trips
+    problem: Problem,
+    timetable: Timetable,
+    sequence: list[Load],
+    runs: dict[LoadKey, Stretch],
+    trips: Trips,
+    articles: ArticleNotes,
 ) -> Iterator[str]:
     chosen = [load for load in sequence if load.status.night]
     since, until = timetable.first_night() or (inf, inf)
@@ -89,7 +105,8 @@ def _night_choices(
     for load in chosen:
         if load not in kept:
             start = runs[load.key][0]
-            cause = say("unkept.no_night") if since == inf else _obstacle(problem, load, kept, trips)
+            cause = say("unkept.no_night") if since == inf else articles.hindrance(load.key, since)
+            cause = cause or _obstacle(problem, load, kept, trips)
             cause = cause or say("unkept.idle_by_day" if start < since else "unkept.not_ready")
             yield say("unkept.night", load=load.key, time=timetable.spoken(start), cause=cause)
 

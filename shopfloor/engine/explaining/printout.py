@@ -6,6 +6,7 @@ from textwrap import wrap
 from planning.rulebook.model.plan import Figures, Plan, TaskKind
 from planning.rulebook.model.problem import Problem
 from planning.rulebook.screening import describe
+from shopfloor.engine.explaining.articles import article_in_words
 from shopfloor.engine.explaining.lateness import spoken_minutes
 from shopfloor.engine.explaining.notes import short_night_in_words
 from shopfloor.engine.explaining.sheets import SheetLoad, SheetTask, SheetTool, ShiftSheet, shift_sheets
@@ -84,7 +85,8 @@ def _timeline(sheet: ShiftSheet) -> list[str]:
     for row in sheet.loads:
         planned = row.planned
         why = f"[{planned.wait_reason}]" if planned.wait_reason and not row.continued else ""
-        events.append((planned.start, planned.end, f"Cut {planned.key}{_on_face(row.pallet, row.face)}", why))
+        cut = f"Cut {'first article ' if row.article else ''}{planned.key}{_on_face(row.pallet, row.face)}"
+        events.append((planned.start, planned.end, cut, why))
     events.sort(key=lambda event: event[0])
     rows = [(f"{start:%H:%M}-{end:%H:%M}", machine, operator) for start, end, machine, operator in events]
     return ["", *_table([("Time", "Machine", "Operator"), *rows])] if rows else []
@@ -130,6 +132,7 @@ def _remarks(plan: Plan) -> Iterator[str]:
         yield f"Late for the ERP: order {order} by {spoken_minutes(minutes)}."
     for entry in plan.unplanned:
         yield f"Not planned: {describe(entry)}."
+    yield from map(article_in_words, plan.first_articles)
     yield from plan.notes
     if plan.short_night:
         yield short_night_in_words(plan.short_night)

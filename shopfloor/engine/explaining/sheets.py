@@ -9,7 +9,7 @@ from datetime import datetime
 
 from planning.rulebook.model.loads import expand
 from planning.rulebook.model.machine import Machine
-from planning.rulebook.model.plan import Plan, PlannedLoad, Task, TaskKind
+from planning.rulebook.model.plan import Plan, PlannedArticle, PlannedLoad, Task, TaskKind
 from planning.rulebook.model.pool import share_of
 from planning.rulebook.model.problem import LoadKey, Operation, Order, Problem, Shift, Tool
 from planning.rulebook.model.timetable import Timetable
@@ -34,6 +34,7 @@ class SheetLoad:
     face: str = ""
     trip: PlannedTrip | None = None
     trip_tools: frozenset[str] = frozenset()  # They are all needed for as long as any of its loads is cut.
+    article: PlannedArticle | None = None  # Where it is one.
 
     @property
     def minutes(self) -> float:
@@ -128,6 +129,7 @@ def _rows(
     for task in plan.tasks:
         served[task.load, task.kind].append(task)
     rows: dict[int, list[SheetLoad]] = defaultdict(list)
+    articles = {article.load: article for article in plan.first_articles}
     for planned in plan.loads:
         load, face = loads[planned.key], faces.get(planned.key)
         changes, moves = served[planned.key, TaskKind.CHANGE_TOOL], served[planned.key, TaskKind.MOVE_TOOL]
@@ -147,6 +149,7 @@ def _rows(
                 trip=trips[planned.key],
                 trip_tools=frozenset(tool for key in trips[planned.key].keys for tool in loads[key].operation.tools),
                 moved=tuple(task.tool for task in moves),
+                article=articles.get(planned.key),
             )
             rows[index].append(row)
     return rows

@@ -6,6 +6,7 @@ from dataclasses import replace
 from math import inf
 
 from planning.rulebook.fitness import fixtures_in_service
+from planning.rulebook.model.articles import awaited_articles
 from planning.rulebook.model.loads import Load, expand
 from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.plan import Plan, PlannedLoad, Task, TaskKind
@@ -16,6 +17,7 @@ from planning.rulebook.model.trips import PlannedTrip, as_one, trips_of
 from planning.rulebook.model.units import pallets_of
 from planning.rulebook.saying import say
 from shopfloor.engine.checks.validation import TOLERANCE
+from shopfloor.engine.explaining.articles import waiting_for
 
 TOOL_WORK = {TaskKind.CHANGE_TOOL: "wait.tool_change", TaskKind.REFURBISH_TOOL: "wait.tool_refurbishing"}
 NOBODY_THERE = {
@@ -44,6 +46,8 @@ class _Waits:
     def __init__(self, problem: Problem, machine: Machine, plan: Plan, trips: list[PlannedTrip]) -> None:
         self.problem, self.machine, self.trips = problem, machine, trips
         self.timetable, self.loads = Timetable(problem, machine), expand(problem)
+        self.articles = {article.load for article in plan.first_articles}
+        self.awaited = awaited_articles(plan.first_articles, self.loads)
         self.pallets = pallets_of(problem, plan) if problem.has_faces else {}
         self.clamps = {task.load: task for task in plan.tasks if task.kind is TaskKind.CLAMP}
         self.unclamps = {task.load: task for task in plan.tasks if task.kind is TaskKind.UNCLAMP}
@@ -67,9 +71,14 @@ class _Waits:
         refused = max(timetable.minute(load.status.not_before) if load.status.not_before else 0 for load in loads)
         if refused - possible > start - refused:
             return say("wait.refused", time=timetable.spoken(refused))
-        there, why = max(map(self._parts_there, loads))
+        there, why = max([*map(self._parts_there, loads), *self._passes(trip)])
         if there - possible > start - there:
             return why
+        if whole.unattended and not self.articles.isdisjoint(trip.keys):
+            whole = replace(whole, unattended=False)
+            watched = min(start, self._first_start(whole, free))
+            if watched - possible > start - watched:
+                return say("wait.article_attended", time=timetable.spoken(watched))
         if possible - free >= start - possible:
             return self._calendar(whole, free, possible)
         task = self._last_task(trip, whole)
@@ -107,6 +116,15 @@ class _Waits:
         if arrives >= max(waits):
             return arrives, say("wait.material", time=timetable.spoken(arrives))
         return max(waits), say("wait.after_operation", time=timetable.spoken(max(waits)))
+
+    def _passes(self, trip: PlannedTrip) -> list[tuple[float, str]]:
+        """Of the first articles that hold it back."""
+        articles = (self.awaited[key] for key in trip.keys if key in self.awaited)
+        return [
+            (self.timetable.minute(one.passes_at), waiting_for(one, self.timetable))
+            for one in articles
+            if one.passes_at and one.load not in trip.keys
+        ]
 
     def _first_start(self, whole: Operation, earliest: float) -> float:
         return first_fit(self.timetable.open_to(whole), earliest, whole.minutes_on(self.machine.id))

@@ -69,6 +69,8 @@ LOAD = np.dtype(
         *_fields("attended", "clamped"),  # Flags: it needs an operator at hand; it is on its pallet already.
         # Its predecessors begin with its parts' previous operations, after which it has to wait.
         *_fields("first_predecessor", "end_operation_before", "end_predecessor", "first_wear", "end_wear"),
+        *_fields("first_article"),  # They end with the first articles that have to pass before it.
+        *_fields("is_article", "inspect_seconds"),
         *_fields("clamp_from", "wait_seconds", "setup_seconds"),
         *_fields("on_faces"),  # A flag: some fixture of its type shares a pallet.
         *_fields("awaited", "minds_set_ups"),  # Flags: a wait follows it; its fixture takes time to set up.

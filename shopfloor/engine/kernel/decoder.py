@@ -9,7 +9,7 @@ from shopfloor.engine.kernel.lanes import at_machine, bring_forward, note_lanes,
 from shopfloor.engine.kernel.magazine.tooling import release_finished, tool_up
 from shopfloor.engine.kernel.magazine.wear import wear_tools
 from shopfloor.engine.kernel.moves import Changed, Items
-from shopfloor.engine.kernel.pallets import clamp, unclamp
+from shopfloor.engine.kernel.pallets import clamp, unclamp, unclamp_articles
 from shopfloor.engine.kernel.trips import NO_TRIP, choose_trip, demands, machine_start
 from shopfloor.engine.kernel.wishes import IN_RESERVE, disappointment
 
@@ -100,6 +100,8 @@ def advance(cell: Cell, state: State, sequence: Items, first: int, end: int, lim
     In the range `loose`, it first sorts the machines' loads into the order in which they are wanted.
     Returns ALL_TIMED, or the load that does not fit or at which the cost is foreseen to pass `limit`.
     """
+    if first == 0:
+        unclamp_articles(cell, state)
     for place in range(first, end):
         if loose[0] <= place < loose[1]:
             bring_forward(cell, state, sequence, place, loose[1])

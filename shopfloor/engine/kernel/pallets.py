@@ -45,6 +45,30 @@ def unclamp(cell: Cell, state: State, load: int) -> int:
 
 
 @inner
+def pass_of(cell: Cell, article: int, unclamped: int) -> int:
+    """The rule book's `expected_pass`, by the decoder's calendar, which may keep a reserve."""
+    return first_fit(cell.attended, unclamped + cell.loads[article].inspect_seconds, 0)
+
+
+@shared
+def unclamp_articles(cell: Cell, state: State) -> None:
+    """Those that are running or cut at the start come off first, unless that would hold up a loaded pallet."""
+    for load in range(cell.shares.loads, len(cell.loads)):
+        facts = cell.loads[load]
+        if facts.is_article and not (facts.on_faces and state.pallets[state.pallet_of[load]].uncut):
+            unclamp(cell, state, load)
+
+
+@shared
+def _await_passes(cell: Cell, state: State, load: int) -> int:
+    passed = 0
+    for index in range(cell.loads[load].first_article, cell.loads[load].end_predecessor):
+        article = cell.predecessors[index]
+        passed = max(passed, pass_of(cell, article, unclamp(cell, state, article)))
+    return passed
+
+
+@inner
 def _choose_unit(cell: Cell, state: State, pool: int, ready: int) -> int:
     """The unit that came free last before `ready`, else first after it, else the one whose load was cut first."""
     chosen, lowest = cell.pools[pool], 4 * NEVER
@@ -132,11 +156,16 @@ def _make_ready(cell: Cell, state: State, sequence: Items, place: int, last: int
 
 @inner
 def clamp(cell: Cell, state: State, sequence: Items, place: int, last: int, pallet: int) -> int:
-    """When the trip's loads are all on its pallet, one after the other; NEVER or more if they cannot be."""
+    """When the trip's loads are all on its pallet, one after the other; NEVER or more if they cannot be.
+
+    None is clamped before its first articles have passed, so that a verdict that fails to come ties up no pallet.
+    """
     ready = _make_ready(cell, state, sequence, place, last, pallet) if pallet != NO_PALLET else 0
     for each in range(place, last + 1):
         load = load_of(sequence[each])
         facts = cell.loads[load]
+        if facts.first_article < facts.end_predecessor:
+            ready = max(ready, _await_passes(cell, state, load))
         if facts.clamped:
             continue
         ready, seconds, spot = max(ready, facts.clamp_from), cell.rules.task_seconds[CLAMP], -1

@@ -20,7 +20,7 @@ from shopfloor.engine.kernel.cell import (
 from shopfloor.engine.kernel.compiler import inner, shared
 from shopfloor.engine.kernel.magazine.tool_sets import needs_of, slots_of
 from shopfloor.engine.kernel.magazine.wear import lasts_a_trip
-from shopfloor.engine.kernel.pallets import FIXTURE, SET_UP, stands
+from shopfloor.engine.kernel.pallets import FIXTURE, SET_UP, pass_of, stands
 
 NO_TRIP = -1
 
@@ -46,11 +46,25 @@ def _done_with(state: State, load: int) -> int:
     return NEVER if state.ended[load] == NOT_YET else max(state.ended[load], state.unclamped[load])
 
 
+@shared
+def _passed_by(cell: Cell, state: State, load: int) -> int:
+    """When the first articles that it waits for will have passed."""
+    passed = 0
+    for index in range(cell.loads[load].first_article, cell.loads[load].end_predecessor):
+        article = cell.predecessors[index]
+        unclamping = cell.rules.task_seconds[UNCLAMP] if state.unclamped[article] == NOT_YET else 0
+        off = first_fit(cell.attended, _done_with(state, article), unclamping) + unclamping
+        passed = max(passed, pass_of(cell, article, off))
+    return passed
+
+
 @inner
 def _parts_there(cell: Cell, state: State, load: int) -> int:
     facts = cell.loads[load]
     there = facts.clamp_from
-    for index in range(facts.first_predecessor, facts.end_predecessor):
+    if facts.first_article < facts.end_predecessor:
+        there = max(there, _passed_by(cell, state, load))
+    for index in range(facts.first_predecessor, facts.first_article):
         wait = facts.wait_seconds if index < facts.end_operation_before else 0
         there = max(there, _done_with(state, cell.predecessors[index]) + wait)
     return there
@@ -71,7 +85,8 @@ def _is_at_hand(cell: Cell, state: State, place: int, later: int, start: int, de
     """Whether its parts and a set-up are there by the `deadline`, and it need not wait for a time beyond `start`."""
     load = load_of(state.lane[later])
     facts, there, free = cell.loads[load], _parts_there(cell, state, load), 0
-    if there > deadline or max(facts.not_before, there if facts.wait_seconds else facts.clamp_from) > start:
+    waits = facts.wait_seconds > 0 or facts.first_article < facts.end_predecessor
+    if there > deadline or max(facts.not_before, there if waits else facts.clamp_from) > start:
         return False
     for unit in range(cell.pools[facts.claims[SET_UP]], cell.pools[facts.claims[SET_UP] + 1]):
         free += _done_with(state, state.holders[unit]) <= deadline
@@ -192,7 +207,7 @@ def choose_trip(cell: Cell, state: State, place: int) -> tuple[int, int]:
         earliest, loaded = max(earliest, _first_clamp(cell, state, load)), cell.rules.task_seconds[CLAMP]
     else:
         own = state.pallets[pallet]
-        aboard, earliest = place + own.uncut - 1, max(earliest, own.ready)
+        aboard, earliest = place + own.uncut - 1, max(earliest, own.ready, _passed_by(cell, state, load))
         loaded = own.ready + own.cut * cell.rules.task_seconds[UNCLAMP]
         for each in range(place, aboard + 1):
             if each >= len(state.lane) or state.pallet_of[load_of(state.lane[each])] != pallet:

@@ -66,7 +66,10 @@ def rounds_after(encoding: Encoding) -> list[int]:
     left, rounds = Counter[tuple[str, str]](), []
     for load in reversed(encoding.loads[: encoding.count]):
         steps = [step.id for step in load.order.operations]
-        rounds.append(left[load.key[:2]] // load.operation.setups + len(steps) - 1 - steps.index(load.key.operation))
+        own = left[load.key[:2]]
+        # The rest of a first article's lot cannot share its round.
+        own = -(-own // load.operation.setups) if load.is_article else own // load.operation.setups
+        rounds.append(own + len(steps) - 1 - steps.index(load.key.operation))
         left[load.key[:2]] += 1
     return rounds[::-1]
 
@@ -185,6 +188,9 @@ class Wishes:
         # A lot that has few faces must begin early, however late it is due.
         for rounds in ROUNDS_A_DAY if self.encoding.pools.tombstones.numbers else ():
             wishes.append(np.argsort(loads["due"] - loads["rounds"] * DAY / rounds, kind="stable").tolist())
+        # Once its first article has passed, a lot can fill a night.
+        if articles := [load for load in self.urgent_first if loads["is_article"][load]]:
+            wishes += [list(dict.fromkeys([*articles, *wish])) for wish in wishes]
         return list(map(self.on_full_pallets, wishes))
 
     def waiting_for_the_night(self) -> Cell:

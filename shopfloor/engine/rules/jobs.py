@@ -1,12 +1,14 @@
 """The loads still to cut, as the rules see them."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 
 from planning.rulebook.fitness import fixtures_in_service
-from planning.rulebook.model.loads import Load, expand
+from planning.rulebook.model.article_choice import with_articles
+from planning.rulebook.model.articles import soonest_pass
+from planning.rulebook.model.loads import Load
 from planning.rulebook.model.problem import TO_CUT, LoadKey, LoadState, Problem
 from planning.rulebook.model.timetable import Timetable, first_fit
 from planning.rulebook.model.trips import clamped_trips
@@ -39,7 +41,7 @@ class Job:
         return self.load.status.state is LoadState.CLAMPED
 
     def shares_setups(self, other: "Job") -> bool:
-        return self.load.order is other.load.order and self.load.operation is other.load.operation
+        return self.load.order is other.load.order and self.load.operation.id == other.load.operation.id
 
     def shares_part_or_setup(self, other: "Job") -> bool:
         """So that the two cannot be on pallets at once."""
@@ -71,7 +73,7 @@ class OneMachineCell:
         self.seats = most_loads_at_once(problem)
         jobs: dict[LoadKey, Job] = {}
         self.running: Job | None = None
-        self.loads = expand(problem)
+        self.loads = with_articles(problem)
         by_erp_date = sorted(self.loads.items(), key=lambda entry: entry[1].order.erp_due or problem.start)
         for rank, (key, load) in enumerate(by_erp_date):
             job = self._job(load, rank, [jobs[earlier] for earlier in load.predecessors if earlier in jobs])
@@ -87,6 +89,11 @@ class OneMachineCell:
         for job in self.jobs:
             for earlier in job.predecessors if job.load.operation.wait_minutes else ():
                 self.waiting[earlier].append(job)
+        self.held_back: dict[Job, list[Job]] = defaultdict(list)  # By first article.
+        for job in self.jobs:
+            for article in (jobs[key] for key in job.load.awaits if key in jobs):
+                self.held_back[article].append(job)
+                job.predecessors += [] if article in job.predecessors else [article]
 
     def earliest_start(self, job: Job, clock: float) -> float:
         return first_fit(self.timetable.open_to(job.load.operation), max(clock, job.release), job.minutes)
@@ -101,12 +108,31 @@ class OneMachineCell:
         for later in self.waiting.get(job, ()):
             off = first_fit(self.timetable.attended, end, minutes) + minutes
             later.release = max(later.release, self.clamped_by(off + later.load.operation.wait_minutes))
+        for later in self.held_back.get(job, ()):
+            later.release = max(later.release, self.ready_after(later.load, job.load, end))
+
+    def ready_after(self, load: Load, article: Load, cut_by: float) -> float:
+        """When the load can start, if its first article is cut by then."""
+        return self._ready_from(load, soonest_pass(self.problem, self.timetable, article, cut_by))
 
     def must_wait(self, first: Job, second: Job) -> bool:
         """Whether the machine stands still between the two, while one is unclamped and the other clamped."""
         fixture = first.load.operation.fixture
         only_fixture = fixture == second.load.operation.fixture and self.fixtures.get(fixture) == 1
-        return only_fixture or first.shares_part_or_setup(second)
+        return only_fixture or first.shares_part_or_setup(second) or first.key in second.load.awaits
+
+    def _ready_from(self, load: Load, measured: float) -> float:
+        if load.status.state is LoadState.WAITING:
+            return self.clamped_by(measured)
+        return first_fit(self.timetable.attended, measured, 0)
+
+    def _passes(self, load: Load) -> Iterator[float]:
+        """When the first articles that are running or cut let it start."""
+        if load.measured_at:
+            yield self._ready_from(load, self.timetable.minute(load.measured_at))
+        for article in (self.loads[key] for key in load.awaits):
+            if (state := article.status.state) not in TO_CUT:
+                yield self.ready_after(load, article, self.timetable.machine_free if state is LoadState.RUNNING else 0)
 
     def _job(self, load: Load, rank: int, predecessors: list[Job]) -> Job:
         status, minute = load.status, self.timetable.minute
@@ -122,7 +148,7 @@ class OneMachineCell:
             load.operation.minutes_on(self.machine.id),
             frozenset(self.magazine.slots.keys() & load.operation.tools),
             minute(load.order.due),
-            max(release, self.clamped_by(arrives) if arrives > 0 else 0),
+            max(release, self.clamped_by(arrives) if arrives > 0 else 0, *self._passes(load)),
             minute(status.avoid_until) if status.avoid_until else 0,
             status.pin if release <= self.timetable.machine_free else None,  # A refusal outranks a pin.
             predecessors,

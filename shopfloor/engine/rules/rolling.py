@@ -38,7 +38,7 @@ def opening(cell: OneMachineCell) -> tuple[list[Job], list[Job]]:
     today = next(turns(timetable))
     has_night = any(turn.night_minutes for turn in turns(timetable))
     held = [job for job in cell.jobs if has_night and job.load.status.night and job.pin is None]
-    clamped = [job for job in cell.jobs if job.clamped and job.pin is None]
+    clamped = [job for job in cell.jobs if job.clamped and job.pin is None and not _goes_by_an_article(job)]
     due_today = minutes_of(job for job in cell.jobs if job.due < today.tomorrow and not job.clamped)
     spare_until = today.day_end - due_today if due_today else inf
     first: list[Job] = []
@@ -60,6 +60,17 @@ def opening(cell: OneMachineCell) -> tuple[list[Job], list[Job]]:
         elif today.night_minutes:
             held.append(job)
     return first, held
+
+
+def _goes_by_an_article(job: Job) -> bool:
+    """Its pallet goes when a first article lets it."""
+    mates = (mate.load.is_article for mate in job.clamped_with)
+    return bool(job.predecessors) or (not job.load.is_article and any(mates))
+
+
+def _articles_first(day: Sequence[Job], done: set[Job]) -> tuple[Job, ...]:
+    """So that they are measured while other work is cut."""
+    return tuple(sorted(day, key=lambda job: not (job.load.is_article and done.issuperset(job.predecessors))))
 
 
 def extended(sequence: Iterable[Job], proposal: Iterable[Job], pinned: Sequence[Job]) -> list[Job]:
@@ -209,7 +220,7 @@ class _SequenceSoFar:
                 return
             if selection not in tried:
                 tried.add(selection)
-                day = rule.sequence(situation, selection.day, selection.night)
+                day = _articles_first(rule.sequence(situation, selection.day, selection.night), situation.done)
                 yield (
                     attempt := self._attempt(situation, Selection(day, night_order(situation, day, selection.night)))
                 )

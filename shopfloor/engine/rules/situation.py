@@ -107,7 +107,14 @@ class Situation:
             if job not in taken
             and self.wanted_from(job) <= clock
             and all(earlier in self.done or earlier in chosen for earlier in job.predecessors)
+            and self._passed_by(job, chosen) <= clock
         ]
+
+    def _passed_by(self, job: Job, chosen: set[Job]) -> float:
+        """A first article that is chosen goes first in its turn."""
+        articles = (one for one in job.predecessors if one in chosen and one.key in job.load.awaits)
+        passes = (self.cell.ready_after(job.load, one.load, self.clock + one.minutes) for one in articles)
+        return max(passes, default=0)
 
 
 @dataclass(frozen=True)

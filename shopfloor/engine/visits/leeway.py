@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterator
 from math import inf
 from typing import NamedTuple
 
+from planning.rulebook.model.articles import articles_in, awaited_articles
 from planning.rulebook.model.loads import expand
 from planning.rulebook.model.plan import Plan, Task, TaskKind
 from planning.rulebook.model.problem import LoadKey, LoadState, Problem
@@ -57,6 +58,9 @@ class _Sweep:
         self.begin_a_wait = {
             key for load in self.loads.values() if load.operation.wait_minutes for key in load.predecessors
         }
+        articles = articles_in(problem, plan)
+        self.articles = {article.load for article in articles}
+        self.passes = {key: article.passes_at for key, article in awaited_articles(articles, self.loads).items()}
 
     def jobs(self) -> Iterator[Job]:
         for index, task in enumerate(self.plan.tasks):
@@ -91,7 +95,8 @@ class _Sweep:
             earlier = [self.unclamps[key] for key in load.predecessors if key in self.unclamps]
             waits = [self.timetable.minute(self.plan.tasks[index].end) for index in earlier]
             ready = [end + load.operation.wait_minutes for end in waits if load.operation.wait_minutes]
-            earliest = max([earliest, *ready, self.timetable.minute(load.ready_at or self.problem.start)])
+            held = (load.ready_at, self.passes.get(task.load))
+            earliest = max([earliest, *ready, *(self.timetable.minute(time) for time in held if time)])
             after |= {*earlier, *self._set_up_for(task, face), *self._places(task)}
             self.emptying[face.pallet] = []
             self.loaded[face.pallet] += 1
@@ -101,6 +106,8 @@ class _Sweep:
             self.emptying[face.pallet].append(job.number)
             self.loaded[face.pallet] -= 1
             latest = job.end if task.load in self.begin_a_wait else latest
+            if task.load in self.articles:  # The plan has said when it passes.
+                earliest, latest = job.start, job.end
         stay, is_clamp = (face.pallet, len(back)), task.kind is TaskKind.CLAMP
         return job._replace(earliest=earliest, latest=latest, after=frozenset(after), stay=stay, is_clamp=is_clamp)
 

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from planning.reader.values.faces import in_turn
 from planning.rulebook.model.loads import expand
-from planning.rulebook.model.plan import Plan, PlannedLoad
+from planning.rulebook.model.plan import Plan, PlannedArticle, PlannedLoad
 from planning.rulebook.model.problem import LoadKey, Operation, Order, Problem
 from planning.rulebook.model.trips import trips_of
 from planning.rulebook.model.units import faces_of
@@ -23,6 +23,7 @@ class ShownLoad:
     pallet: int | None
     face: str
     contents: str  # Such as "6 × MANIF", in a cell with faces.
+    article: PlannedArticle | None = None  # Where it is a first article.
 
     @property
     def name(self) -> str:
@@ -95,12 +96,12 @@ class ShownPlan:
     def __init__(self, problem: Problem, plan: Plan, items: Mapping[str, str]) -> None:
         """`items` are by order. Loads are named by them, where they are given."""
         self.problem, self.plan, self.items = problem, plan, items
-        faces = faces_of(problem, plan)
+        faces, articles = faces_of(problem, plan), {article.load: article for article in plan.first_articles}
         self.loads: dict[LoadKey, ShownLoad] = {}
         for key, load in expand(problem).items():
             (pallet, face), item = faces.get(key, (None, "")), items.get(key.order)
             contents = say("transitions.so_many", count=len(load.status.parts), item=item) if item else ""
-            self.loads[key] = ShownLoad(key, load.order, load.operation, pallet, face, contents)
+            self.loads[key] = ShownLoad(key, load.order, load.operation, pallet, face, contents, articles.get(key))
         self.trips = [
             ShownTrip(tuple(ShownCut(self.loads[planned.key], planned) for planned in trip.loads))
             for trip in trips_of(problem, plan)

@@ -1,0 +1,70 @@
+"""Says in shop words what first articles do to a plan."""
+
+from collections.abc import Iterator, Mapping
+from math import inf
+
+from planning.rulebook.model.articles import articles_in, awaited_articles
+from planning.rulebook.model.loads import Load
+from planning.rulebook.model.plan import Plan, PlannedArticle
+from planning.rulebook.model.problem import LoadKey, LoadState, Problem
+from planning.rulebook.model.timetable import Timetable
+from planning.rulebook.model.trips import PlannedTrip
+from planning.rulebook.saying import say
+
+
+def article_in_words(article: PlannedArticle) -> str:
+    lot = {"order": article.order, "operation": article.operation}
+    return (
+        say("article.passes", time=article.passes_at, **lot)
+        if article.passes_at
+        else say("article.never_passes", **lot)
+    )
+
+
+def waiting_for(article: PlannedArticle, timetable: Timetable) -> str:
+    return say("wait.article", order=article.order, operation=article.operation, time=_pass(article, timetable))
+
+
+def _pass(article: PlannedArticle, timetable: Timetable) -> str:
+    assert article.passes_at, "Nothing is planned behind an article that cannot pass."
+    return timetable.spoken(timetable.minute(article.passes_at))
+
+
+def _hindered_by(article: PlannedArticle) -> str:
+    return say("unkept.awaits_article", order=article.order, operation=article.operation)
+
+
+class ArticleNotes:
+    def __init__(
+        self, problem: Problem, plan: Plan, loads: Mapping[LoadKey, Load], trips: Mapping[LoadKey, PlannedTrip]
+    ) -> None:
+        articles = articles_in(problem, plan)
+        self.problem, self.timetable, self.loads, self.trips = problem, Timetable(problem), loads, trips
+        self.articles = {article.load for article in articles}
+        self.awaited = {key: one for key, one in awaited_articles(articles, loads).items() if key in trips}
+
+    def hindrance(self, key: LoadKey, night: float = 0) -> str:
+        """Why the load cannot run sooner, or in the night that begins then, if a first article is the cause."""
+        trip, minute = self.trips[key].keys, self.timetable.minute
+        if not self.articles.isdisjoint(trip):
+            return say("unkept.is_article")
+        clamped_from = night - self.problem.task_minutes.clamp
+        articles = (self.awaited[one] for one in trip if one in self.awaited)
+        late = (one for one in articles if (minute(one.passes_at) if one.passes_at else inf) > clamped_from)
+        return next(map(_hindered_by, late), "")
+
+    def on_pallets(self) -> Iterator[str]:
+        """Of the loads that were clamped before their first article passed."""
+        for key, article in self.awaited.items():
+            trip = self.trips[key]
+            if self.loads[key].status.state is not LoadState.CLAMPED:
+                continue
+            if article.load in trip.keys:
+                yield say("article.cut_along", load=key, article=article.load)
+            elif article.passes_at and self.timetable.minute(article.passes_at) > 0:
+                values = {"load": key, "why": _hindered_by(article), "time": _pass(article, self.timetable)}
+                others = (self.loads[one] for one in trip.keys if one not in self.awaited)
+                if any(other.status.state is LoadState.CLAMPED for other in others):
+                    yield say("article.holds_pallet", pallet=trip.pallet, **values)
+                else:
+                    yield say("article.on_its_pallet", **values)
