@@ -33,6 +33,7 @@ LARGE_POOL = "pool4-"  # At that size the reference is weak.
 POCKETS = "pockets-"
 TRIPS = "faces-", "unlike-"
 TOMBSTONE_SHOP = "faces-shop-"
+INSPECTED = "inspected-"
 COSTS = ("Cost", "Reference", "Gap", "Bound", "Stepwise", "Due date")
 COLUMNS = ("Case", "Seed", *COSTS, "Night h", "Trips", "Insertions", "Moves", "Took")
 
@@ -89,6 +90,12 @@ def nights_by_the_rules(runs: list[Run]) -> Iterator[tuple[str, bool]]:
         )
 
 
+def first_articles(runs: list[Run]) -> Iterator[tuple[str, bool]]:
+    if plans := [run.figures for run in runs if run.case.startswith(INSPECTED)]:
+        night, late = min(plan.first_night_minutes for plan in plans) / 60, max(plan.late_orders for plan in plans)
+        yield f"First articles: shortest night {night:.1f} h, at least 14; {late} late", night >= 14 and not late
+
+
 def verdicts(runs: list[Run]) -> Iterator[tuple[str, bool]]:
     def gaps(seconds: int, pockets: bool = False) -> list[float]:
         meant = (run for run in runs if run.seconds == seconds and run.case.startswith(POCKETS) == pockets)
@@ -112,6 +119,7 @@ def verdicts(runs: list[Run]) -> Iterator[tuple[str, bool]]:
     yield from by_worst_seed("Several machines", [run for run in runs if not run.case.startswith(TRIPS)])
     yield from by_worst_seed("Faces and unlike machines", [run for run in runs if run.case.startswith(TRIPS)])
     yield from nights_by_the_rules(runs)
+    yield from first_articles(runs)
     if many := [run.gap for run in runs if run.case.startswith(LARGE_POOL) and run.gap is not None]:
         yield f"Four machines: worst gap {max(many):+.2%}, at most -3%", max(many) <= -0.03
     if long := gaps(LONG):

@@ -58,14 +58,14 @@ def test_the_rest_of_the_lot_and_the_next_operation_are_clamped_after_the_pass(m
 
 @each_method
 def test_a_verdict_that_comes_in_the_morning_leaves_the_tombstones_to_other_work(method):
-    held = lot(part(2), part(3), first_articles=measured(481), due=600)
-    cell = tombstones(held, order("B", operation(minutes=100, setups=4), quantity=4), start=at(400))
+    held = lot(part(2), part(3), first_articles=measured(481))
+    cell = tombstones(held, order("B", operation(minutes=100, setups=4), quantity=4, due=900), start=at(400))
 
     plan = solved(cell, method)
 
-    assert [load.key.order for load in plan.loads if load.start < at(960)] == ["B"] * 4
-    assert clamps(plan)[4] >= at(960)
-    assert f"{WAITS} Tue 06:00" in plan.late[0].reason or method != "best"
+    alone = solved(replace(cell, orders=cell.orders[1:]), method)
+    assert plan.figures.first_night_minutes == alone.figures.first_night_minutes > 0
+    assert min(task.start for task in plan.tasks if task.load.order == "A") >= at(960)
 
 
 def test_an_article_that_cannot_end_before_the_operators_leave_waits_for_the_morning():
@@ -172,6 +172,6 @@ def test_first_articles_that_make_no_sense_are_refused(wrong, message):
 
 
 def test_a_tombstone_shop_proves_its_new_lots_by_day_and_fills_the_night():
-    plan = solve(read_problem(CASES / "inspected-1.json"), stop=Stop(iterations=30_000), threads=1)
+    plan = solve(read_problem(CASES / "inspected-1.json"), stop=Stop(iterations=10_000), threads=1)
     assert (plan.late, len(plan.first_articles)) == ((), 4)
     assert plan.figures.first_night_minutes >= 14 * 60

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 
+from planning.release.proposing.proposal import RULE
 from shopfloor.engine import validate
 from shopfloor.simulation.outcome import as_one_plan
 from shopfloor.simulation.run import Run
@@ -14,7 +15,7 @@ def test_each_first_article_passes_once_and_the_record_keeps_the_rule(method):
         replace(one, operations=tuple(replace(step, inspect_minutes=90) for step in one.operations))
         for one in SMALL.products
     )
-    run = Run(replace(SMALL, products=products), method, days=4, seed=1, iterations=200)
+    run = Run(replace(SMALL, products=products, release=RULE), method, days=4, seed=1, iterations=200)
 
     run.to_the_end(lambda _: None)
 
