@@ -45,7 +45,8 @@ class MachineWorkloadSerializer(serializers.Serializer):
 
 class WorkloadSerializer(serializers.Serializer):
     machines = MachineWorkloadSerializer(many=True, required=False, help_text="Only where there are several.")
-    limit_hours = RoundedField()
+    limit_hours = RoundedField(help_text="Today's, which includes `raised_hours`.")
+    raised_hours = RoundedField(required=False, help_text="Only before a long night, a weekend or a holiday.")
     released_hours = RoundedField(help_text="Machining time of the released loads that are still to be cut.")
     limit_places = serializers.IntegerField()
     released_places = serializers.IntegerField()
@@ -159,6 +160,7 @@ def workload_of(daily: DailyList) -> dict[str, Any]:
     days |= {row.number: pick.due for row, pick in picks}
     return {
         **({"machines": machines} if machines else {}),
+        **({"raised_hours": daily.morning.raised_hours} if daily.morning.stretch else {}),
         "limit_hours": daily.limit.hours,
         "released_hours": daily.released.hours,
         "limit_places": daily.limit.places,

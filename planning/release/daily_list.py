@@ -24,6 +24,7 @@ from planning.release.proposing.proposal import (
     by_the_rule,
     working_days,
 )
+from planning.release.proposing.stretch import long_stretch
 from planning.release.rows import Row, read_rows
 from planning.rulebook.night import Nights, PalletPool
 from planning.rulebook.pace import shared_minutes
@@ -76,7 +77,6 @@ class DailyList:
         self.cell, self.now, self.calendar = cell, now, WorkCalendar.of(cell)
         self.by_rule = (release_method or cell.release_method) == RULE
         self.days = self.calendar.working_days(now, max(USUAL_DUE_DAYS, cell.lead_days + 1))
-        self.limit = limit_of(cell)
         unfinished = cell.orders.filter(status__in=Order.UNFINISHED)
         self.rows = rule.in_list_order(read_rows(cell, self.calendar, now, unfinished))
         self.in_cell = {row.number: row for row in self.rows if row.released}
@@ -84,12 +84,20 @@ class DailyList:
         self.by_number = self.in_cell | {row.number: row for row in self.rows if not row.released}
         self.released = rule.released_workload(self.rows)
 
+    @property
+    def limit(self) -> rule.Workload:
+        """That of today."""
+        return self.morning.raised_limit
+
     @cached_property
     def morning(self) -> ReleaseMorning:
         days = self.calendar.working_days(self.now, self.cell.lead_days + DAYS_PAST_THE_USUAL + 1)
         ends = [(day, self.calendar.due_moment(day)) for day in days]
-        cut_by = working_days(ends, self.calendar.shifts(self.now - LOOK_BACK, ends[-1][1]), self.nights, self.now)
-        return ReleaseMorning(self.rows, self.limit, cut_by, self.cell.lead_days, self.nights.machines)
+        shifts, nights = self.calendar.shifts(self.now - LOOK_BACK, ends[-1][1]), self.nights
+        cut_by = working_days(ends, shifts, nights, self.now)
+        evenings = cut_by[0].end, cut_by[1].end
+        stretch = None if self.by_rule else long_stretch(shifts, evenings, nights.pool, nights.machines, self.rows)
+        return ReleaseMorning(self.rows, limit_of(self.cell), cut_by, self.cell.lead_days, nights.machines, stretch)
 
     @cached_property
     def nights(self) -> Nights:

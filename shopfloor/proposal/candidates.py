@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from planning.release.proposing.proposal import ReleaseMorning
 from planning.release.proposing.rule import ROUNDING_HOURS, ListEntry, Workload, fits, propose, too_large
-from planning.rulebook.model.problem import Order
+from planning.rulebook.model.problem import Order, Problem
 from shopfloor.proposal.mix import Mix
-from shopfloor.proposal.urgency import Need, longest_waiting
+from shopfloor.proposal.stocking import Stock
+from shopfloor.proposal.urgency import DAY_LATE, Need, longest_waiting
 
-DAY_LATE = 60  # What a day late for the ERP costs, in minutes of a plan's cost.
 SHARE_OF_THE_FIRST = 0.25  # Of the room, for the order that has waited longest.
 UNFINISHED = 0.7  # What is left of a part's share of the worth, since only the last part delivers the order.
 SHARE_OF_THE_RELAXED = 0.5  # Of the room, for orders that can wait, while one that cannot still fits.
@@ -34,17 +34,19 @@ TASTES = (Taste(3, 4, 0.25), Taste(6, 10, 0.12), Taste(2, 10, 0.12), Taste(8, 4,
 
 class Filler:
     def __init__(
-        self, morning: ReleaseMorning, needs: Sequence[Need], orders: Mapping[str, Order], mix: Mix, insertion: float
+        self, morning: ReleaseMorning, needs: Sequence[Need], orders: Mapping[str, Order], cell: Problem
     ) -> None:
-        self.morning, self.needs, self.orders, self.mix, self.insertion = morning, needs, orders, mix, insertion
+        self.morning, self.needs, self.orders, self.mix = morning, needs, orders, Mix(cell)
+        self.insertion = cell.weights.insertion
         self.pressing = {need.entry.number: need.entry for need in needs if need.spare_days <= 0}
         self.first = longest_waiting(list(needs[:1]))
-        self.limit, self.opening = morning.limit, self._opening(morning.limit)
+        self.limit, self.opening = morning.raised_limit, self._opening(morning.raised_limit)
         if self.first and not self.opening:
             self.limit = self._held_back(self.first.entry)
+        self.for_the_stretch = self._for_the_stretch(cell)
 
     def candidate(self, taste: Taste) -> Candidate:
-        taken, mix, left = dict(self.opening), copy(self.mix), list(self.needs)
+        taken, mix, left = self.opening | self.for_the_stretch, copy(self.mix), list(self.needs)
         for number, entry in taken.items():
             mix.add(self.orders[number], entry.quantity)
         while options := list(self._options(left, taken, taste)):
@@ -100,6 +102,16 @@ class Filler:
             taken[first.number] = part
         return taken
 
+    def _for_the_stretch(self, cell: Problem) -> Candidate:
+        """While an order that cannot wait is left out, it takes no more room than the stretch has added."""
+        if not (stretch := self.morning.stretch):
+            return {}
+        stock, limit = Stock(self.morning, cell, self.orders, self.mix, self.opening), self.limit
+        if self.opening != self.pressing:
+            limit = replace(limit, hours=min(limit.hours, stock.workload.hours + self.morning.raised_hours))
+        stock.fill(self.needs, stretch.hours, limit)
+        return {number: part for number, part in stock.taken.items() if part is not self.opening.get(number)}
+
     def _held_back(self, entry: ListEntry) -> Workload:
         """Not one of its parts fits today, so the others leave the room that it will need tomorrow."""
         today, tomorrow = self.morning.days[:2]
@@ -112,7 +124,7 @@ def share_of_the_first(entry: ListEntry, workload: Workload, limit: Workload) ->
     if too_large(one := entry.part(1), limit):
         return one if workload.within(limit) else None
     share = replace(limit, hours=workload.hours + SHARE_OF_THE_FIRST * (limit.hours - workload.hours))
-    one_load = entry.part(min(entry.quantity, full_load(entry)))
+    one_load = entry.part(min(entry.quantity, entry.full_load))
     return largest_part(entry, workload, share) or largest_part(one_load, workload, limit)
 
 
@@ -121,14 +133,10 @@ def worth(need: Need, part: ListEntry) -> float:
     return need.worth * share * (UNFINISHED if share < 1 else 1)
 
 
-def full_load(entry: ListEntry) -> int:
-    return max((cut.parts_per_load for cut in entry.cuts), default=entry.quantity)
-
-
 def largest_part(entry: ListEntry, workload: Workload, limit: Workload) -> ListEntry | None:
     """The whole order if it fits, and else as many full loads as do."""
     if fits(entry, workload, limit):
         return entry
     sizes = range(1, entry.quantity if entry.cuts else 0)
     most = bisect_left(sizes, True, key=lambda size: not fits(entry.part(size), workload, limit))
-    return entry.part(most - most % full_load(entry) or most) if most else None
+    return entry.part(most - most % entry.full_load or most) if most else None

@@ -11,8 +11,8 @@ from planning.rulebook.model.pool import without_pockets
 from planning.rulebook.model.problem import Order, Problem
 from planning.rulebook.model.timetable import Timetable, overlap
 from shopfloor.engine.annealing.stopping import Stop
-from shopfloor.proposal.candidates import DAY_LATE, Candidate, worth
-from shopfloor.proposal.urgency import Need
+from shopfloor.proposal.candidates import Candidate, worth
+from shopfloor.proposal.urgency import DAY_LATE, Need
 
 GIVES_WAY = 0.25  # A new order's priority in the trial: it is to be late before one that has its due day already.
 SPLIT = 10  # What it costs, in minutes, that people have to keep track of a lot in parts.

@@ -42,7 +42,9 @@ def _merits(need: Need, part: ListEntry, due: date, filler: Filler, mix: Mix) ->
     if tools := len(tools_of(order)):
         new = len(mix.new_tools(order))
         yield say("proposal.shares_tools", shared=tools - new, tools=tools) if new else say("proposal.no_further_tool")
-    if mix.night_gain(order, part.quantity) >= FILLS_THE_NIGHT:
+    if part.number in filler.for_the_stretch:
+        yield say("proposal.fills_the_stretch")
+    elif mix.night_gain(order, part.quantity) >= FILLS_THE_NIGHT:
         yield say("proposal.fills_the_night")
 
 
@@ -50,19 +52,19 @@ def _passed_over(
     morning: ReleaseMorning, needs: Sequence[Need], filler: Filler, verdict: Verdict, mix: Mix
 ) -> dict[str, str]:
     workload, found = morning.in_cell.plus(*verdict.candidate.values()), {}
-    kept_for = filler.first if filler.limit != morning.limit else None
+    kept_for = filler.first if filler.limit != morning.raised_limit else None
     for need in needs:
         entry, number = need.entry, need.entry.number
-        if kept_for and need is not kept_for and fits(entry, workload, morning.limit):
+        if kept_for and need is not kept_for and fits(entry, workload, morning.raised_limit):
             found[number] = say("proposal.room_is_kept", order=kept_for.entry.number)
         elif need.spare_days > 0:
             new = len(mix.new_tools(filler.orders[number])) if number in filler.orders else 0
             waits = say("proposal.can_wait", count=need.spare_days)
             found[number] = clauses([waits, say("proposal.further_tools", count=new)]) if new else waits
-        elif verdict.candidate and fits(entry.part(1), morning.in_cell, morning.limit):
+        elif verdict.candidate and fits(entry.part(1), morning.in_cell, morning.raised_limit):
             found[number] = say("proposal.others_gain_more")
         else:
-            found[number] = no_room(entry, morning.in_cell, morning.limit)
+            found[number] = no_room(entry, morning.in_cell, morning.raised_limit)
     return found
 
 
@@ -75,7 +77,7 @@ def optimise(
     every_need = needs(morning)
     pressing = shortlist(every_need, morning)
     cell, orders = describe([need.entry for need in pressing])
-    filler = Filler(morning, pressing, orders, Mix(cell), cell.weights.insertion)
+    filler = Filler(morning, pressing, orders, cell)
     judge = Judge(morning, {need.entry.number: need for need in pressing}, orders, cell, method)
     verdicts: list[Verdict] = []
     work_left = MOST_WORK

@@ -5,7 +5,9 @@ from heapq import nlargest
 
 from planning.release.proposing.proposal import ReleaseMorning
 from planning.release.proposing.rule import ListEntry
+from planning.rulebook.night import PalletPool
 
+DAY_LATE = 60  # What a day late for the ERP costs, in minutes of a plan's cost.
 DATE_MISSED = 9  # To miss the ERP's date at all is as bad as so many days late.
 SPARE_DAY = 0.25  # What each day to spare leaves of an order's worth.
 DOUBLES_IN = 20  # Days overdue.
@@ -58,7 +60,7 @@ def longest_waiting(all_needs: list[Need]) -> Need | None:
 
 
 def shortlist(all_needs: list[Need], morning: ReleaseMorning) -> list[Need]:
-    """Those worth the most for each hour of work. The others are not looked at."""
+    """Those worth the most for each hour of work, and those that a long stretch needs. No others are looked at."""
     first = longest_waiting(all_needs)
     ranked = sorted(all_needs, key=lambda need: (need is not first, -need.worth_an_hour, need.spare_days))
     found, hours = [], 0.0
@@ -66,4 +68,16 @@ def shortlist(all_needs: list[Need], morning: ReleaseMorning) -> list[Need]:
         if hours < MOST_LIMITS * morning.limit.hours:
             found.append(need)
             hours += min(need.entry.hours, morning.limit.hours / MOST_LIMITS)
+    return found + (_for_other_fixtures(ranked, len(found), morning.stretch.pool) if morning.stretch else [])
+
+
+def _for_other_fixtures(ranked: list[Need], listed: int, pool: PalletPool) -> list[Need]:
+    """Of those behind the `listed` ones, the first that have loads for a fixture which these leave empty."""
+    empty, found = {name: min(count, pool.room) for name, count in pool.fixtures.items()}, []
+    for place, need in enumerate(ranked):
+        work = [loads for loads in need.entry.night_loads if loads.setups and empty.get(loads.fixture, 0) > 0]
+        for loads in work:
+            empty[loads.fixture] -= min(loads.number, loads.setups)
+        if work and place >= listed:
+            found.append(need)
     return found

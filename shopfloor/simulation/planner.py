@@ -8,6 +8,7 @@ from statistics import fmean
 
 from planning.release.proposing import rule
 from planning.release.proposing.proposal import DAYS_PAST_THE_USUAL, RULE, ReleaseMorning, by_the_rule, working_days
+from planning.release.proposing.stretch import long_stretch
 from planning.rulebook.model.problem import TO_CUT, LoadState, Operation, Order, Problem
 from planning.rulebook.night import Nights, PalletPool
 from shopfloor.engine.annealing.stopping import Stop
@@ -51,10 +52,12 @@ class Planner:
         pool = PalletPool(scenario.pallet_places, scenario.fixtures, scenario.pallets)
         work = (loads for entry in listed for loads in entry.night_loads)
         nights = Nights(pool, len(scenario.machines), work, self.usual_minutes)
-        days = working_days(ends, self.calendar.shifts(now, ends[-1][1]), nights, now)
+        shifts = self.calendar.shifts(now, ends[-1][1])
+        days = working_days(ends, shifts, nights, now)
+        stretch = long_stretch(shifts, (days[0].end, days[1].end), pool, nights.machines, listed)
         each = {frozenset([one.id]): scenario.limit_hours / len(scenario.machines) for one in scenario.machines}
         limit = rule.Workload(scenario.limit_hours, scenario.floor_places, each if len(each) > 1 else {})
-        return ReleaseMorning(listed, limit, days, scenario.lead_days, len(scenario.machines))
+        return ReleaseMorning(listed, limit, days, scenario.lead_days, nights.machines, stretch)
 
     def _waiting(self, today: int, orders: list[Arrival]) -> Iterator[rule.ListEntry]:
         days = range(today, max((order.due_day for order in orders), default=today) + 1)

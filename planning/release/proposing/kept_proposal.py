@@ -20,7 +20,8 @@ def fingerprint(morning: ReleaseMorning) -> str:
     waiting = sorted(
         (one.number, one.quantity, one.hours, one.due.toordinal(), one.priority) for one in morning.waiting
     )
-    limit = morning.limit.hours, morning.limit.places, list(morning.limit.confined.values())
+    raised = morning.raised_limit
+    limit = raised.hours, raised.places, list(raised.confined.values())
     return hashlib.sha256(repr((morning.days[0].date, morning.lead_days, limit, waiting)).encode()).hexdigest()
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from planning.release.proposing import rule
 from planning.release.proposing.rule import ListEntry
+from planning.release.proposing.stretch import LongStretch
 from planning.rulebook.night import AnyShift, Nights
 from planning.rulebook.saying import say
 
@@ -98,6 +99,16 @@ class ReleaseMorning:
     days: Sequence[Day]  # From X on.
     lead_days: int
     machines: int = 1
+    stretch: LongStretch | None = None
+
+    @cached_property
+    def raised_limit(self) -> rule.Workload:
+        """For the optimised proposal. The case study's rule keeps the cell's own `limit`."""
+        return self.stretch.raised(self.limit, self.machines) if self.stretch else self.limit
+
+    @property
+    def raised_hours(self) -> int:
+        return self.stretch.cuts * self.machines if self.stretch else 0
 
     @cached_property
     def in_cell(self) -> rule.Workload:

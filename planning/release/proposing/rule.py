@@ -87,6 +87,11 @@ class ListEntry:
         return self.room is not None and self.quantity > self.room
 
     @property
+    def full_load(self) -> int:
+        """In parts, of the operation that takes most."""
+        return max((cut.parts_per_load for cut in self.cuts), default=self.quantity)
+
+    @property
     def night_loads(self) -> Sequence[NightLoads]:
         return self.loads_left or lot(self.cuts, self.quantity)[2]
 
