@@ -8,7 +8,6 @@ from argparse import ArgumentParser
 from dataclasses import replace
 from datetime import date
 from itertools import pairwise, product
-from pathlib import Path
 
 from benchmarks.own_site import own_site
 from planning.release.proposing.proposal import BEST, RELEASES, weekdays_until
@@ -18,27 +17,16 @@ from shopfloor.simulation.outcome import outcome_of
 from shopfloor.simulation.run import ITERATIONS, Run
 from shopfloor.simulation.scenario import Product, Scenario
 
-FILES = Path(__file__).parent.parent / "tests/imports/samples/field/tombstones"
 MONDAY = date(2027, 1, 11)  # The orders are due three to five weeks later.
 DAYS = 5
 
 
 def imported_shop(monday: date) -> tuple[Scenario, tuple[Arrival, ...]]:
-    from planning.imports.importing import Mode, offer
+    from benchmarks.tombstone_shop import imported_cell
     from planning.masterdata.plain import engine_operation
-    from planning.masterdata.shifts import DAY_AND_NIGHT, fill_days
-    from planning.models import Cell
     from shopfloor.office.what_if.real_cell import scenario_of
 
-    cell = Cell.objects.create(
-        code="HMC", name="Tombstones", magazine_slots=120, pallet_places=12, clamp_minutes=4, unclamp_minutes=2
-    )
-    fill_days(cell, range(5), DAY_AND_NIGHT)
-    fill_days(cell, (5, 6), [(name, start, end, 0) for name, start, end, _ in DAY_AND_NIGHT])
-    for kind in ("fixtures", "tools", "magazine", "routings", "orders"):
-        done = offer(cell, "benchmark", kind, (FILES / f"{kind}.csv").read_bytes(), Mode.CONFIRMED)
-        if done.outcome != "imported":
-            raise SystemExit(f"{kind}.csv: {done.summary}")
+    cell = imported_cell()
     orders = []
     for order in cell.orders.all():
         steps = tuple(engine_operation(step, cell.machines) for step in order.routing)
@@ -62,7 +50,7 @@ def one_week(scenario: Scenario, orders: tuple[Arrival, ...], moves: int, seed: 
 
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
-    parser.add_argument("--limits", type=float, nargs="+", default=[40, 72], help="workload limits, in hours")
+    parser.add_argument("--limits", type=float, nargs="+", default=[40], help="workload limits, in hours")
     parser.add_argument("--releases", nargs="+", choices=RELEASES, default=[BEST])
     parser.add_argument("--monday", type=date.fromisoformat, default=MONDAY, help="a later one makes the orders urgent")
     parser.add_argument("--seeds", type=int, default=3, help="of the search")
