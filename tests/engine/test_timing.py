@@ -150,3 +150,20 @@ def test_any_sequence_of_any_problem_gives_a_valid_plan(cell, random):
     sequence = as_listed(cell)
     random.shuffle(sequence)
     assert validate(cell, time_sequence(cell, sequence)) == []
+
+
+def test_the_slots_that_come_free_in_a_long_night_do_not_hide_those_that_were_free_by_day():
+    own = tuple(Tool(f"T{number}") for number in range(40))
+    orders = (order(tool.id, operation(minutes=20, tools=[tool.id])) for tool in own)
+    cell = problem(
+        *orders,
+        tools=own,
+        magazine=(),
+        magazine_slots=40,
+        fixtures={"F": 40},
+        pallet_places=40,
+        task_minutes=TaskMinutes(1, 1, 1, 1),
+        start=at(300),
+        shifts=shifts(pattern=(("day", 0, 480, 1), ("night", 480, DAY, 0))),
+    )
+    assert starts(timed(cell))[-1] < DAY

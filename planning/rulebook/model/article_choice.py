@@ -107,7 +107,7 @@ def _with_pins_giving_way(problem: Problem, loads: Mapping[LoadKey, Load]) -> di
     """
     timetable, clamping = Timetable(problem), problem.task_minutes.clamp
     pinned = [load for load in loads.values() if load.status.pin is not None and load.status.state in TO_CUT]
-    free = defaultdict(lambda: timetable.machine_free)
+    free = defaultdict[str, float](lambda: timetable.machine_free)
     free |= {one.id: max(0, timetable.minute(one.free_at)) for one in problem.all_machines}
     cut_by = {key: free[one.status.machine] for key, one in loads.items() if one.status.state is LoadState.RUNNING}
     cut_by |= {key: 0 for key, load in loads.items() if load.status.state is LoadState.MACHINED}

@@ -154,7 +154,7 @@ def make_room(
         tool = state.notes[EVICTED, index]
         since = idle_since(cell, state, sequence, place, tool)
         state.resident[tool >> 6] ^= bit_of(tool)
-        vacate(state.vacancies[0], since, cell.slots[tool])
+        vacate(state.vacancies[0], cell.attended, since, cell.slots[tool])
         record(state, RELEASE, since, 0, load_of(sequence[place]), tool, -1)
         all_idle = max(all_idle, since)
     state.totals[0].insertions += evicted

@@ -145,7 +145,7 @@ def release_finished(cell: Cell, state: State, sequence: Items, place: int, last
         for each in range(place, last + 1):
             note_cut(cell, state, load_of(sequence[each]))
     elif slots:
-        vacate(state.vacancies[0], state.spindles[0].free, slots)
+        vacate(state.vacancies[0], cell.attended, state.spindles[0].free, slots)
 
 
 @inner
@@ -171,9 +171,9 @@ def settle(cell: Cell, state: State) -> None:
             release_pockets(cell, state, first_tool(word, unneeded))
             unneeded = but_first(unneeded)
     if idle:
-        vacate(vacancies, 0, idle)
+        vacate(vacancies, cell.attended, 0, idle)
     if cutting:
-        vacate(vacancies, state.spindles[0].free, cutting)
+        vacate(vacancies, cell.attended, state.spindles[0].free, cutting)
     if len(state.pockets) or back > vacant_by(vacancies, NEVER):
         state.totals[0].insertions += returning
     elif back:
