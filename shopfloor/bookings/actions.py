@@ -14,6 +14,7 @@ from shopfloor.bookings.routine import articles, work
 from shopfloor.bookings.routine.answers import ANSWERS, answer
 from shopfloor.bookings.routine.asked_tasks import NEXT_WORK
 from shopfloor.bookings.routine.finishing import finish_order
+from shopfloor.bookings.routine.handing_over import hand_over_list, take_list_back
 from shopfloor.bookings.routine.morning import confirm_night
 from shopfloor.bookings.routine.scans import scan
 
@@ -154,6 +155,14 @@ class Answer(serializers.Serializer):
     run = row_id()
     answer = serializers.ChoiceField(ANSWERS)
     load = row_id(required=False)
+
+
+class ListHandedOver(serializers.Serializer):
+    version = serializers.CharField(max_length=ID_LENGTH, help_text="Of the pallet list that was keyed.")
+
+
+class ListTakenBack(serializers.Serializer):
+    pass
 
 
 class NamedTool(serializers.Serializer):
@@ -306,6 +315,8 @@ WORK = {
     "confirm-night": Bookable(confirm_night, ConfirmNight),
     "machine-run": Bookable(answer, Answer),
     "first-article": Bookable(articles.first_article, FirstArticle),
+    "list-handed-over": Bookable(hand_over_list, ListHandedOver),
+    "list-taken-back": Bookable(take_list_back, ListTakenBack),
     "put-tool": Bookable(corrections.put_tool, PutTool),
     "remove-tool": Bookable(corrections.remove_tool, NamedCopy),
 }

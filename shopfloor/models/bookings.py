@@ -25,6 +25,8 @@ class Booking(models.Model):
         TASKS = "tasks", "Several tasks"
         ANSWER = "answer", "Answer about a run"
         ARTICLE_PASSED = "article_passed", "First article passed"
+        LIST_HANDED_OVER = "list_handed_over", "Pallet list handed over"
+        LIST_TAKEN_BACK = "list_taken_back", "Pallet list taken back"
 
         MACHINE_DOWN = "machine_down"
         TOOL_BROKEN = "tool_broken"

@@ -1,7 +1,7 @@
 """The one place where the state of a cell becomes a problem for the engine."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
@@ -26,9 +26,11 @@ from planning.rulebook.model.loads import joined_orders, longest_wait
 from planning.rulebook.model.loads import open_loads as all_loads
 from planning.rulebook.model.machine import Machine
 from planning.rulebook.model.plan import Plan, PlannedLoad, TaskKind
+from planning.rulebook.model.units import FaceKey
 from planning.rulebook.replanning import OVERDUE_REPAIR
 from planning.rulebook.saying import say
 from shopfloor.floor.floor import Floor
+from shopfloor.floor.night.keyed import handed_over
 from shopfloor.floor.trips import BookedTrip
 from shopfloor.runs.articles import first_articles, operation_of, with_stray_cuts
 from shopfloor.runs.presumption import presume_night
@@ -205,7 +207,9 @@ def snapshot(
     in_cell = Q(status=Order.Status.RELEASED) | Q(pk__in=[load.order_id for load in floor.on_pallets])
     released = cell.orders.filter(in_cell).prefetch_related("operations", Prefetch("loads", open_loads))
     loads = [load for order in released for load in order.loads.all()]
+    booked = {load.pk for load in loads if load.state in Load.TO_START}
     life_left = presume_night(floor, calendar, now, loads)
+    keyed = keyed_list(floor, calendar, now, booked - {load.pk for load in loads if load.state in Load.TO_START})
     start_in_turn(loads, now)
     measured = list(being_measured(cell))
     with_loads = ((order, own) for order in released if (own := list(order.loads.all())))
@@ -215,13 +219,15 @@ def snapshot(
     running = (max(now, load.running_until) for load in loads if load.state == Load.State.RUNNING)
     repaired = (down.end if down.end > now else start + OVERDUE_REPAIR for down in floor.rows.breakdowns)
     last_hold = max([start, *running, *repaired, *(load.not_before for load in loads if load.not_before)])
+    last_hold = max(last_hold, keyed.end) if keyed else last_hold
     last_hold += min(longest_wait(orders, start), MOST_WEEKS * WEEK)
     machines = (working_machine(own, start, now, loads, life_left.get(own.machine.number, {})) for own in floor.at_each)
     shifts = shifts_for(calendar, start, last_hold, CALENDAR_MARGIN * work_hours(cell, orders))
     problem = replace(
         empty_cell(cell, machines, floor.rows.tools, floor.fixtures.values(), start, shifts),
         orders=orders,
-        previous=tuple(still_to_start(previous, loads, floor)) if previous else (),
+        previous=tuple(still_to_start(previous, loads, floor, keyed)) if previous else (),
+        keyed=keyed,
         absences=tuple(
             engine.Span(local(min(start, away.start), zone), local(away.end, zone))
             for away in cell.absences.filter(end__gte=now + timedelta(seconds=1))
@@ -230,7 +236,22 @@ def snapshot(
     return with_pallets(problem, floor, loads)
 
 
-def still_to_start(plan: Plan, loads: Iterable[Load], floor: Floor) -> Iterator[engine.PreviousStart]:
+def keyed_list(floor: Floor, calendar: WorkCalendar, now: datetime, gone: Collection[int]) -> engine.KeyedList | None:
+    """What is left of the list that is handed over, once the loads that are `gone` have begun."""
+    if (keyed := handed_over(floor.cell, calendar, now)) is None:
+        return None
+    left, lines = keyed.still_to_run(gone), []
+    for line, load in ((line, load) for line, load in left.items() if load):
+        face = floor.faces.get(FaceKey(line.pallet, line.face))
+        unit = face.unit if face and face.fixture.code == load.operation.fixture else None
+        lines.append(engine.KeyedLoad(load_key(load), line.sequence, floor.machines.label(line.machine), unit))
+    start, end = (local(moment, floor.cell.zone) for moment in keyed.stretch)
+    return engine.KeyedList(start, end, tuple(lines), has_gaps=len(lines) < len(left))
+
+
+def still_to_start(
+    plan: Plan, loads: Iterable[Load], floor: Floor, keyed: engine.KeyedList | None = None
+) -> Iterator[engine.PreviousStart]:
     """Where pallets have faces, with the trips that the plan had them on."""
     waiting = {load_key(load): load for load in loads if load.state in Load.TO_START}
     clamps = {task.load: task for task in plan.tasks if task.kind is TaskKind.CLAMP}
@@ -241,7 +262,8 @@ def still_to_start(plan: Plan, loads: Iterable[Load], floor: Floor) -> Iterator[
         planned = numbers.get((load.operation.fixture, clamp.unit or 0)) if clamp else None
         pallet = (load.pallet or planned) if floor.has_faces else None
         comes_back = bool(pallet and clamp and pallet in last_on and clamp.start >= last_on[pallet].end)
-        yield engine.PreviousStart(one.key, one.start, one.machine, pallet, comes_back)
+        unit = clamp.unit if clamp and keyed and one.start < keyed.end else None
+        yield engine.PreviousStart(one.key, one.start, one.machine, pallet, comes_back, unit)
         last_on[pallet] = one
 
 

@@ -14,7 +14,8 @@ from planning.release.articles import articles_among, being_measured
 from planning.rulebook.replanning import AHEAD_OF_SHIFT, OVERDUE_VERDICT
 from planning.rulebook.saying import say
 from shopfloor.floor.articles import verdict_due
-from shopfloor.models import PlanRun, Pulse
+from shopfloor.floor.night import LOOK_BACK
+from shopfloor.models import PalletList, PlanRun, Pulse
 from shopfloor.runs.current import latest_runs
 from shopfloor.runs.queue import request_plan
 
@@ -41,6 +42,7 @@ def prune() -> None:
     for cell in Cell.objects.all():
         if count := prune_runs(cell):
             logger.info("Pruned %s old runs of %s", count, cell)
+    PalletList.objects.filter(end__lt=timezone.now() - LOOK_BACK).delete()
     Pulse.objects.filter(seen_at__lt=timezone.now() - timedelta(days=1)).delete()
 
 

@@ -17,6 +17,7 @@ from shopfloor.floor.agenda import open_steps, run_in_force, sequence
 from shopfloor.floor.ahead import TripAhead, trips_ahead
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import nights
+from shopfloor.floor.night.pallet_list import handed_over_list
 from shopfloor.floor.night.unanswered import Morning
 from shopfloor.link.magazine import disagreements
 from shopfloor.models import MachineRun, PlanRun, PlanTask
@@ -72,6 +73,7 @@ def now_screen(request: CellRequest) -> Context:
         ],
         "failures": failures(now.floor),
         "decisions": DECISIONS_OF_A_FACE,
+        "listed": handed_over_list(now.floor, now.calendar, now.time),
         "news": next(iter(news_since(cell, now.time - NEWS_FOR)), None),
     }
     if now.card and now.card.load:
@@ -145,6 +147,7 @@ def night_screen(request: CellRequest) -> Context:
     return {
         "checklist": checklists[asked_machine(request)],
         "checklists": checklists.values(),
+        "listed": handed_over_list(Floor(request.cell), WorkCalendar.of(request.cell), now),
         "chosen_trips": trips,
         "chosen": [load for load in loads if not any(load in trip.loads for trip in trips)],
         **plan_remarks(request.cell),

@@ -4,6 +4,8 @@ from shopfloor.terminal import api as resources
 from shopfloor.terminal import screens, taps
 from shopfloor.terminal.dialogs import dialog
 from shopfloor.terminal.measuring_room import FirstArticles, measuring_room
+from shopfloor.terminal.night_sheet import pages as sheet
+from shopfloor.terminal.night_sheet.api import PalletListView
 from shopfloor.terminal.scanning import scanned
 from shopfloor.terminal.travellers import travellers
 
@@ -12,6 +14,10 @@ pages = [
     path("terminal/sequence/", screens.sequence_screen, name="terminal-sequence"),
     path("terminal/sequence/step-by-step/", screens.step_by_step_screen, name="terminal-step-by-step"),
     path("terminal/night/", screens.night_screen, name="terminal-night"),
+    path("terminal/night/sheet/", sheet.night_sheet, name="night-sheet"),
+    path("terminal/night/sheet/<slug:version>.csv", sheet.pallet_list_file, name="pallet-list-file"),
+    path("terminal/night/sheet/handed-over/", sheet.hand_over, name="hand-list-over"),
+    path("terminal/night/sheet/taken-back/", sheet.take_back, name="take-list-back"),
     path("terminal/pallets/", screens.pallets_screen, name="terminal-pallets"),
     path("terminal/magazine/", screens.magazine_screen, name="terminal-magazine"),
     path("terminal/orders/", screens.orders_screen, name="terminal-orders"),
@@ -38,6 +44,7 @@ api = [
     path("floor/night/", resources.NightChecklist.as_view(), name="night-checklist"),
     path("floor/plan-changes/", resources.PlanChanges.as_view(), name="plan-changes"),
     path("first-articles/", FirstArticles.as_view(), name="first-articles"),
+    path("pallet-list/", PalletListView.as_view(), name="pallet-list"),
     path("magazine/", resources.MagazineView.as_view(), name="magazine"),
     path("loads/", resources.Loads.as_view(), name="loads"),
     path("hand-over/", resources.Notes.as_view(), name="hand-over"),

@@ -25,7 +25,7 @@ pytestmark = pytest.mark.django_db(transaction=True)
 
 OFFICE = "release/ plan/ plan/matrix/ plan/timeline/ capacity/ tool-room/ results/ imports/ setup/ setup/shifts/"
 TERMINAL = "terminal/ terminal/sequence/ terminal/night/ terminal/pallets/ terminal/magazine/ terminal/orders/"
-WITH_FACES = "plan/ plan/matrix/ plan/timeline/"
+WITH_FACES = "plan/ plan/matrix/ plan/timeline/ terminal/night/sheet/"
 BEYOND_THE_USUAL = ("target-size", "label-content-name-mismatch")
 AXE = {"resultTypes": ["violations"], "rules": {rule: {"enabled": True} for rule in BEYOND_THE_USUAL}}
 SPILLS = """() => [document.documentElement, ...document.querySelectorAll(".card:not(.coming)")]

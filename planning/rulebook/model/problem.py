@@ -159,6 +159,25 @@ class PreviousStart:
     machine: str = ""
     pallet: int | None = None  # Where pallets have faces. Neighbours on one pallet share its trip, unless...
     new_trip: bool = False  # ...it comes back to the station between them.
+    unit: int | None = None  # Of a load that is cut before a keyed list, whose own units rest on that.
+
+
+@dataclass(frozen=True)
+class KeyedLoad:
+    load: LoadKey
+    sequence: int  # Its trip's turn on its machine.
+    machine: str = ""
+    unit: int | None = None
+
+
+@dataclass(frozen=True)
+class KeyedList:
+    """The loads that are chosen for a night, as they stand in the pool's controller. It runs no others."""
+
+    start: datetime
+    end: datetime
+    loads: tuple[KeyedLoad, ...] = ()
+    has_gaps: bool = False  # Some that were keyed are not to run after all.
 
 
 @dataclass(frozen=True)
@@ -259,6 +278,7 @@ class Problem:
     reserve_minutes: float = 0  # Slack that `best` keeps before the operators leave, and before each due time.
     absences: tuple[Span, ...] = ()  # In each, one operator of the shift is away.
     faces: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # Beside `pallets`: the shop's name of each.
+    keyed: KeyedList | None = None
 
     @classmethod
     def of(cls, machines: Iterable[Machine], start: datetime, **shared: Any) -> "Problem":

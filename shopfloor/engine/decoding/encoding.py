@@ -17,6 +17,7 @@ from planning.rulebook.model.trips import clamped_trips
 from planning.rulebook.model.units import most_loads_at_once
 from shopfloor.engine.decoding import clock
 from shopfloor.engine.decoding.centres import MachiningCentre, end_to_end, share_of_state
+from shopfloor.engine.decoding.keyed import Keyed
 from shopfloor.engine.decoding.pools import Pools
 from shopfloor.engine.decoding.toolbox import Numbering
 from shopfloor.engine.kernel import cell as arrays
@@ -34,6 +35,7 @@ from shopfloor.engine.kernel.cell import (
     Shares,
     State,
 )
+from shopfloor.engine.kernel.keyed import ATTENDED
 
 LOOK_BACK = 16  # Loads, at least.
 
@@ -58,7 +60,11 @@ class Encoding:
         self.choices = [[self.machine_number[name] for name in choice_for(load, machines)] for load in to_cut]
         self._share_choices()
         self.names_pockets = any(centre.layout.named for centre in self.centres)
-        self.slow_to_set_up = {load.operation.fixture for load in to_cut if load.operation.setup_minutes}
+        self.keyed = Keyed(problem, self.timetable, to_cut)
+        # The fixtures of which it matters which unit a load gets.
+        self.told_apart = {
+            load.operation.fixture for load in to_cut if load.operation.setup_minutes or load.key in self.pools.wanted
+        }
         self.faces = self._faces()
         self.cell = self._cell()
         self.usual_seconds = np.array(  # By load, for rough guesses.
@@ -101,6 +107,7 @@ class Encoding:
     def _cell(self) -> Cell:
         problem, centres, timetable = self.problem, self.centres, self.timetable
         loads, wear = self._load_records()
+        self.keyed.note(loads, self.pools, self.machine_number)
         minutes, toolbox = problem.task_minutes, centres[0].toolbox
         tasks = minutes.clamp, minutes.unclamp, minutes.prepare_tool, minutes.change_tool, minutes.refurbish_tool
         task_seconds: Any = tuple(map(clock.duration, (*tasks, minutes.change_tool)))
@@ -119,10 +126,12 @@ class Encoding:
                 idle_weight=float(problem.weights.first_day_idle),
                 insertion_weight=float(problem.weights.insertion),
                 day_start=clock.second_from(timetable.first_day[0]),
-                looks_ahead=bool(machines["stops"].any() or self.names_pockets or self.slow_to_set_up),
+                looks_ahead=bool(machines["stops"].any() or self.names_pockets or self.told_apart),
                 most_faces=int(np.diff(self.faces.first).max(initial=1)),
                 seats=seats,
                 look_back=max(LOOK_BACK, seats // len(centres)),
+                keyed_from=self.keyed.since,
+                keyed_until=self.keyed.until,
             ),
             shares=Shares(
                 words=toolbox.words,
@@ -166,7 +175,7 @@ class Encoding:
             record["order"] = orders[load.order.id]
             record["due"] = round(self.timetable.minute(load.order.due) * 60)
             record["late_weight"] = self.problem.weights.late * load.order.priority / 60
-            record["attended"] = not operation.unattended
+            record["limits"] = 0 if operation.unattended else ATTENDED
             record["clamped"] = load.status.state is not LoadState.WAITING
             record["on_faces"] = (
                 index in tombstones.of_load if record["clamped"] else operation.fixture in tombstones.fixtures
@@ -182,7 +191,7 @@ class Encoding:
             record["setup_seconds"] = (
                 clock.duration(self.problem.task_minutes.clamp + operation.setup_minutes) - clamping
             )
-            record["minds_set_ups"] = operation.fixture in self.slow_to_set_up
+            record["minds_set_ups"] = operation.fixture in self.told_apart
             if operation.wait_minutes:
                 records["awaited"][[self.number[key] for key in load.predecessors]] = True
             record["end_predecessor"], record["end_wear"] = predecessors, len(wear)
@@ -214,7 +223,7 @@ class Encoding:
             "pallet_of": (np.int32, loads if pallets else 0),
             "pallets": (arrays.PALLET, pallets),
             "holders": (np.int32, units),
-            "set_up_for": (np.int32, units if self.slow_to_set_up or pallets else 0),
+            "set_up_for": (np.int32, units if self.told_apart or pallets else 0),
             "order_ended": (np.int32, len(self.problem.orders)),
             "spindles": (arrays.SPINDLE, machines),
             "vacancies": (arrays.VACANCIES, machines),

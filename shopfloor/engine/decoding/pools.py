@@ -20,6 +20,8 @@ class Pools:
     def __init__(self, problem: Problem, loads: Sequence[Load]) -> None:
         self.loads, self.at_start = loads, Units(problem, loads)
         self.tombstones = Tombstones(self.at_start, loads)
+        self.wanted = {entry.load: entry.unit for entry in problem.previous if entry.unit and problem.keyed}
+        self.wanted |= {line.load: line.unit for line in (problem.keyed.loads if problem.keyed else ()) if line.unit}
         numbers: dict[tuple[str, ...], int] = {}
         self.units: list[int] = []
         self.claims: list[list[int]] = []
@@ -88,14 +90,17 @@ class Pools:
         return [own.get(self.at_start.set_up.get((fixture, unit), ("", ""))) for unit in self.numbers[pool]]
 
     def _numbers(self, fixture: str, count: int) -> list[int]:
-        """Of more units than there are loads, those that are in use or set up."""
+        """Of more units than there are loads, those that are in use, promised or set up."""
         start = self.at_start
         if fixture in self.tombstones.fixtures:
             return sorted(start.in_service(fixture), key=lambda unit: self.tombstones.of_unit[fixture, unit])
         loaded = {start.of_load[load.key] for load in start.on_pallets if load.operation.fixture == fixture}
+        promised = {self.wanted.get(load.key) for load in self.loads if load.operation.fixture == fixture}
         wanted = {load.key[:2] for load in self.loads}
         units = start.in_service(fixture)
-        units.sort(key=lambda unit: (unit not in loaded, start.set_up.get((fixture, unit)) not in wanted))
+        units.sort(
+            key=lambda unit: (unit not in loaded, unit not in promised, start.set_up.get((fixture, unit)) not in wanted)
+        )
         return units[:count]
 
     def _seat_holders(self) -> list[list[int]]:

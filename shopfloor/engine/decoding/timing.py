@@ -9,6 +9,7 @@ import numpy as np
 from planning.rulebook.model.plan import Plan, PlannedLoad, Task, TaskKind
 from planning.rulebook.model.pool import Deal
 from planning.rulebook.model.problem import LoadKey, Problem, ProblemError
+from shopfloor.engine.decoding.around_the_list import AroundTheList
 from shopfloor.engine.decoding.centres import MachiningCentre
 from shopfloor.engine.decoding.deals import as_items, dealt, loads_in, machines_in, seated
 from shopfloor.engine.decoding.encoding import Encoding
@@ -58,6 +59,8 @@ def items_of(
     numbers = [encoding.number.get(key, -1) for key in sequence]
     if sorted(numbers) != list(range(encoding.count)):
         raise ProblemError("A sequence must list every waiting and clamped load once.")
+    if encoding.keyed.until:
+        return AroundTheList(encoding, numbers, deal or {}, seating or {}).with_the_day_filled()
     items = as_items(encoding.pools.feasible_order(numbers), dealt(encoding, numbers, deal or {}))
     items = seated(encoding, items, seating or {})
     return in_order_of_need(encoding.cell, encoding.new_state(), items) if len(encoding.centres) > 1 else items

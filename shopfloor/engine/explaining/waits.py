@@ -49,6 +49,7 @@ class _Waits:
         self.articles = {article.load for article in plan.first_articles}
         self.awaited = awaited_articles(plan.first_articles, self.loads)
         self.pallets = pallets_of(problem, plan) if problem.has_faces else {}
+        self.keyed = {line.load for line in problem.keyed.loads} if problem.keyed else set()
         self.clamps = {task.load: task for task in plan.tasks if task.kind is TaskKind.CLAMP}
         self.unclamps = {task.load: task for task in plan.tasks if task.kind is TaskKind.UNCLAMP}
         self.held = {
@@ -69,6 +70,9 @@ class _Waits:
         whole, start = as_one([load.operation for load in loads]), timetable.minute(trip.start)
         possible = min(start, self._first_start(whole, free))
         refused = max(timetable.minute(load.status.not_before) if load.status.not_before else 0 for load in loads)
+        keyed, is_keyed = self.problem.keyed, not self.keyed.isdisjoint(trip.keys)
+        if keyed and not is_keyed and possible < timetable.minute(keyed.end) <= start:
+            return say("wait.not_on_the_list", time=timetable.spoken(timetable.minute(keyed.end)))
         if refused - possible > start - refused:
             return say("wait.refused", time=timetable.spoken(refused))
         there, why = max([*map(self._parts_there, loads), *self._passes(trip)])
@@ -85,7 +89,7 @@ class _Waits:
         ready = max(free, timetable.minute(task.end)) if task else free
         if self._pallet_back(trip) > ready:
             return say("wait.pallet_away", pallet=trip.pallet)
-        is_for_the_night = any(load.status.night for load in loads)
+        is_for_the_night = is_keyed or any(load.status.night for load in loads)
         if is_for_the_night and self._first_start(whole, max(ready, refused)) < start - TOLERANCE:
             return say("wait.kept_for_night", time=timetable.spoken(start))
         if task is None or start - ready > ready - free:

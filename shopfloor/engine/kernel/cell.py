@@ -66,14 +66,17 @@ LOAD = np.dtype(
         *_fields("not_before", "order", "due"),
         *_fields("machines"),  # A bit for each that it may go to.
         ("late_weight", np.float64),  # Per second.
-        *_fields("attended", "clamped"),  # Flags: it needs an operator at hand; it is on its pallet already.
+        *_fields("limits"),  # Flags for when it may be cut, such as that it needs an operator at hand.
+        *_fields("clamped"),  # A flag: it is on its pallet already.
+        # Where a list is keyed: the number of its trip from 1, that of the trip before, its machine, and its unit.
+        *_fields("keyed", "keyed_after", "keyed_on", "wanted_unit"),
         # Its predecessors begin with its parts' previous operations, after which it has to wait.
         *_fields("first_predecessor", "end_operation_before", "end_predecessor", "first_wear", "end_wear"),
         *_fields("first_article"),  # They end with the first articles that have to pass before it.
         *_fields("is_article", "inspect_seconds"),
         *_fields("clamp_from", "wait_seconds", "setup_seconds"),
         *_fields("on_faces"),  # A flag: some fixture of its type shares a pallet.
-        *_fields("awaited", "minds_set_ups"),  # Flags: a wait follows it; its fixture takes time to set up.
+        *_fields("awaited", "minds_set_ups"),  # Flags: a wait follows it; its unit matters.
         ("claims", np.int64, 3),  # The pools of its set-up, its fixture and the pallet places.
         # What people want of it, which only a search heeds. `wished` says whether there is anything.
         *_fields("wished", "pin", "avoid_until", "night_start", "night_end"),
@@ -96,7 +99,7 @@ USE = np.dtype([("until", np.int32), ("uncut", np.int32)])
 # `tool` is a copy in a move and a fill. `spot` is a clamp's unit, or the first pocket that a copy covers.
 ENTRY = np.dtype(_fields("kind", "start", "seconds", "load", "tool", "spot", "operator"))
 # `insertions` are moves, and insertions after an eviction. `visits` are those of pallets to the station.
-TOTALS = np.dtype([*_fields("insertions", "visits"), ("penalties", np.float64)])
+TOTALS = np.dtype([*_fields("insertions", "visits", "rekeyed"), ("penalties", np.float64)])
 # A pallet with faces: when it is out of the machine and left alone at the station, and its loads, cut and to be cut.
 PALLET = np.dtype([(name, np.int32) for name in ("ready", "cut", "uncut")])
 CUT = np.dtype(_fields("start", "end"))
@@ -129,6 +132,8 @@ class Rules(NamedTuple):
     most_faces: int  # Of a pallet.
     seats: int  # The most loads that can be on pallets at once.
     look_back: int  # Loads of one machine. It spans a night.
+    keyed_from: int  # The night whose list is in the controller, if any.
+    keyed_until: int
     # A search may vary these:
     visit_weight: float = 0.0
     haste: float = 0.0  # For each second until a load ends, and each of its `rounds`.

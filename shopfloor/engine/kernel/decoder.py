@@ -5,6 +5,7 @@ import math
 from shopfloor.engine.kernel.agenda import forget_scraps
 from shopfloor.engine.kernel.cell import DAY, NEVER, NO_PALLET, NOT_YET, Cell, State, load_of, machine_of
 from shopfloor.engine.kernel.compiler import hot, inner, shared
+from shopfloor.engine.kernel.keyed import check_turn
 from shopfloor.engine.kernel.lanes import at_machine, bring_forward, note_lanes, settle_all
 from shopfloor.engine.kernel.magazine.tooling import release_finished, tool_up
 from shopfloor.engine.kernel.magazine.wear import wear_tools
@@ -43,6 +44,8 @@ def _run(cell: Cell, state: State, place: int, last: int, pallet: int, start: in
         state.ended[load], awaited = end, load if facts.awaited else awaited
         if pallet != NO_PALLET:
             state.pallet_of[load] = pallet
+        if facts.keyed:
+            check_turn(cell, state, place, load)
         if facts.wished:
             state.totals[0].penalties += disappointment(facts, lane, (place, each, last), pallet, begun, start)
     if pallet != NO_PALLET:
@@ -61,15 +64,15 @@ def _time_next(cell: Cell, state: State) -> bool:
     if last == NO_TRIP:
         return False
     spindle.loads = last + 1
-    attended, not_before, seconds = demands(cell, state, place, last)
+    limits, not_before, seconds = demands(cell, state, place, last)
     earliest = max(spindle.free, not_before, clamp(cell, state, lane, place, last, pallet))
-    start = machine_start(cell, attended, earliest, seconds)
+    start = machine_start(cell, limits, earliest, seconds)
     if start == NEVER:
         return False
     tooled = tool_up(cell, state, lane, place, last, start)
     tooled = max(tooled, wear_tools(cell, state, lane, place, last, max(start, tooled)))
     if tooled > start:
-        start = machine_start(cell, attended, tooled, seconds)
+        start = machine_start(cell, limits, tooled, seconds)
         if start == NEVER:
             return False
     _run(cell, state, place, last, pallet, start, start + seconds)

@@ -3,6 +3,7 @@
 from shopfloor.engine.kernel.agenda import book, first_fit, operator_leaves, operator_time, soonest_end
 from shopfloor.engine.kernel.cell import CLAMP, NEVER, NO_PALLET, NOT_YET, UNCLAMP, Cell, State, load_of, record
 from shopfloor.engine.kernel.compiler import inner, shared
+from shopfloor.engine.kernel.keyed import ANY_UNIT, note_changes, wanted_unit
 from shopfloor.engine.kernel.moves import Items
 
 SET_UP, FIXTURE, PLACE = range(3)  # Of a load's claims.
@@ -174,10 +175,13 @@ def clamp(cell: Cell, state: State, sequence: Items, place: int, last: int, pall
             ready = max(ready, unclamp(cell, state, cell.predecessors[index]) + wait)
         for claim in range(PLACE + (each == place)):
             if claim == FIXTURE and (facts.minds_set_ups or pallet != NO_PALLET):
-                if pallet == NO_PALLET:
+                unit = wanted_unit(cell, state, load, pallet)
+                if unit == ANY_UNIT and pallet == NO_PALLET:
                     unit = _choose_set_up(cell, state, sequence, each, ready)
-                else:
+                elif unit == ANY_UNIT:
                     unit = _choose_face(cell, state, sequence, each, last, pallet)
+                if facts.keyed and unit != facts.wanted_unit:
+                    note_changes(state, 1)
                 seconds += 0 if stands(cell, state, unit, load) else facts.setup_seconds
                 state.set_up_for[unit], spot = load, unit - cell.pools[facts.claims[FIXTURE]]
             else:

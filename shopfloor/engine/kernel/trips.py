@@ -18,6 +18,7 @@ from shopfloor.engine.kernel.cell import (
     pallet_named,
 )
 from shopfloor.engine.kernel.compiler import inner, shared
+from shopfloor.engine.kernel.keyed import ATTENDED, is_kept_out
 from shopfloor.engine.kernel.magazine.tool_sets import needs_of, slots_of
 from shopfloor.engine.kernel.magazine.wear import lasts_a_trip
 from shopfloor.engine.kernel.pallets import FIXTURE, SET_UP, pass_of, stands
@@ -26,19 +27,21 @@ NO_TRIP = -1
 
 
 @inner
-def machine_start(cell: Cell, attended: int, earliest: int, seconds: int) -> int:
-    return first_fit(cell.attended_cutting if attended else cell.cutting, earliest, seconds)
+def machine_start(cell: Cell, limits: int, earliest: int, seconds: int) -> int:
+    spans = cell.attended_cutting if limits & ATTENDED else cell.cutting
+    start = first_fit(spans, earliest, seconds)
+    return first_fit(spans, cell.rules.keyed_until, seconds) if is_kept_out(cell, limits, start, seconds) else start
 
 
 @inner
 def demands(cell: Cell, state: State, place: int, last: int) -> tuple[int, int, int]:
-    """Of the trip: whether somebody must be there, the time until which it is refused, and its seconds."""
-    attended = not_before = seconds = 0
+    """Of the trip: its limits, the time until which it is refused, and its seconds."""
+    limits = not_before = seconds = 0
     for each in range(place, last + 1):
         load = load_of(state.lane[each])
-        attended, not_before = attended | cell.loads[load].attended, max(not_before, cell.loads[load].not_before)
+        limits, not_before = limits | cell.loads[load].limits, max(not_before, cell.loads[load].not_before)
         seconds += cell.seconds[load]
-    return attended, not_before, seconds
+    return limits, not_before, seconds
 
 
 @inner
@@ -107,8 +110,8 @@ def _reach(cell: Cell, state: State, place: int, aboard: int, earliest: int, loa
 
     Returns the place of its last load, its start, and the time by which what a further load needs must come free.
     """
-    attended, not_before, seconds = demands(cell, state, place, aboard)
-    start = machine_start(cell, attended, max(earliest, not_before), seconds)
+    limits, not_before, seconds = demands(cell, state, place, aboard)
+    start = machine_start(cell, limits, max(earliest, not_before), seconds)
     leaves = operator_leaves(cell, start) if start >= cell.attended[0].start else -1
     clamping = cell.rules.task_seconds[CLAMP]
     # What is free from the start needs no time to be unclamped.
@@ -116,12 +119,12 @@ def _reach(cell: Cell, state: State, place: int, aboard: int, earliest: int, loa
     last = aboard
     while last + 1 < min(len(state.lane), place + cell.rules.most_faces) and not state.lane[last] & CLOSES:
         load = load_of(state.lane[last + 1])
-        attended, seconds = attended | cell.loads[load].attended, seconds + cell.seconds[load]
+        limits, seconds = limits | cell.loads[load].limits, seconds + cell.seconds[load]
         if (
             cell.loads[load].clamped
             or loaded + (last + 1 - aboard) * clamping > leaves
             or not _is_at_hand(cell, state, place, last + 1, start, deadline)
-            or machine_start(cell, attended, start, seconds) > start
+            or machine_start(cell, limits, start, seconds) > start
             or not _tools_fit(cell, state, place, last + 1)
         ):
             break

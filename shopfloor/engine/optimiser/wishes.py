@@ -13,6 +13,7 @@ import numpy as np
 from planning.rulebook.model.problem import PreviousStart
 from planning.rulebook.model.timetable import reached
 from shopfloor.engine.decoding import clock
+from shopfloor.engine.decoding.around_the_list import AroundTheList
 from shopfloor.engine.decoding.deals import Machines, as_items, dealt, loads_in, machines_in, seated
 from shopfloor.engine.decoding.encoding import Encoding
 from shopfloor.engine.decoding.faces import Seating, seating_in
@@ -171,6 +172,14 @@ class Wishes:
 
     def pinned(self, wish: Iterable[int], machines: Machines, seating: Seating) -> Items:
         encoding, order = self.encoding, self.encoding.pools.feasible_order(wish)
+        if encoding.keyed.until:
+            deal = {
+                load.key: encoding.centres[machine].machine.id
+                for load, machine in zip(self.to_cut, machines, strict=True)
+            }
+            around = AroundTheList(encoding, order, deal, seating)
+            items = around.items()
+            order, machines, seating = loads_in(items).tolist(), machines_in(items), around.seating
         pins = self.pins
         if pins and encoding.pools.tombstones.numbers:
             pins = pins_within_trips(encoding, seated(encoding, as_items(order, machines), seating), pins)
@@ -196,7 +205,7 @@ class Wishes:
     def waiting_for_the_night(self) -> Cell:
         """The cell in which a load that is chosen for the night does not start before it."""
         loads = self.cell.loads.copy()
-        loads["not_before"] = np.maximum(loads["not_before"], loads["night_start"])
+        loads["not_before"] = np.maximum(loads["not_before"], np.where(loads["keyed"], 0, loads["night_start"]))
         return self.cell._replace(loads=loads)
 
     def keeping(self, reserve: Reserve) -> "Wishes":
@@ -214,7 +223,18 @@ class Wishes:
 
     def _twins(self, loads: Records) -> list[int]:
         """Of loads that differ in their part number only, the search tries just one order."""
-        fields = ["clamped", "not_before", "clamp_from", "machines", "pin", "avoid_until", "night_end"]
+        fields = [
+            "clamped",
+            "not_before",
+            "clamp_from",
+            "machines",
+            "pin",
+            "avoid_until",
+            "night_end",
+            "limits",
+            "keyed",
+            "wanted_unit",
+        ]
         # A load that has its place in the plan in force is like no other.
         wishes = [
             (*wish, index if loads["change_cost"][index] else -1) for index, wish in enumerate(loads[fields].tolist())
@@ -250,6 +270,8 @@ class Wishes:
             loads["avoid_until"][index] = clock.second_of(encoding.timetable, load.status.avoid_until)
             if load.status.night and load.operation.unattended:
                 loads["night_start"][index], loads["night_end"][index] = night
+        keyed = list(encoding.keyed.lines)
+        loads["night_start"][keyed], loads["night_end"][keyed] = encoding.keyed.since, encoding.keyed.until
         note_erp_dates(loads, encoding)
         wishes = ("change_cost", "avoid_until", "night_end", "erp_weight", "turn_weight")
         loads["wished"] = (loads["pin"] != ANYWHERE) | np.any([loads[wish] > 0 for wish in wishes], axis=0)

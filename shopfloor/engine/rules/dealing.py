@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from planning.rulebook.model.loads import Load, expand
 from planning.rulebook.model.machine import Machine
@@ -16,6 +17,7 @@ from shopfloor.engine.rules.situation import Rule
 
 def apply_to_each_machine(problem: Problem, rule: Rule, interrupt: Callable[[], bool] = lambda: False) -> RuleOutcome:
     """The machines' loads get pallets and operators in the order in which their own plans would start them."""
+    problem = replace(problem, keyed=None)  # Timing the sequence puts it round that list.
     if not problem.all_machines[0].id:  # It has the cell to itself.
         return apply_rule(problem, rule, interrupt)
     loads = list(expand(problem).values())

@@ -1,6 +1,7 @@
 """The unattended stretches of the calendar."""
 
 from datetime import datetime, timedelta
+from itertools import groupby
 from typing import NamedTuple
 
 from planning.calendar import WorkCalendar
@@ -35,6 +36,15 @@ def nights(calendar: WorkCalendar, start: datetime, end: datetime) -> list[Night
 def coming_night(calendar: WorkCalendar, now: datetime) -> Night | None:
     """The one under way, or else the next."""
     return next(iter(nights(calendar, now, now + LOOK_AHEAD)), None)
+
+
+def coming_stretch(calendar: WorkCalendar, now: datetime) -> Night | None:
+    """The coming night from its very start, with any that follow before somebody is back to load a pallet."""
+    if (night := coming_night(calendar, now)) is None:
+        return None
+    shifts = calendar.shifts(night.start - LOOK_BACK, night.start + LOOK_BACK)
+    alone = (list(own) for is_attended, own in groupby(shifts, lambda shift: not shift.is_night) if not is_attended)
+    return next((Night(own[0].start, own[-1].end) for own in alone if own[-1].end > night.start), night)
 
 
 def nights_begun(calendar: WorkCalendar, since: datetime, now: datetime) -> list[Night]:

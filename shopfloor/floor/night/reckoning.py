@@ -1,7 +1,8 @@
-"""What the machines should have made on their own, going by the pallets that were left and the evening's plan."""
+"""What the machines should have made on their own: of the pallets that were left, by the list or the evening's plan."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime
+from typing import NamedTuple
 
 from planning.models import Load
 from planning.rulebook.saying import say
@@ -9,11 +10,17 @@ from planning.rulebook.transitions.obstacles import to_cut
 from shopfloor.floor.agenda import run_in_force
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import LINGERING, Night
+from shopfloor.floor.night.keyed import keyed_for, lines_of
 from shopfloor.floor.night.report import NightTrip, Outcome
 from shopfloor.floor.trips import BookedTrip
-from shopfloor.models import PlanRun, PlanTask
+from shopfloor.models import PalletList, PlanRun, PlanTask
 
 Left = dict[BookedTrip, Sequence[Night]]  # Each with the nights in which it was left to the machines.
+
+
+class Turn(NamedTuple):
+    machine: int
+    start: datetime  # At the earliest.
 
 
 def evening_run(floor: Floor, night: Night) -> int | None:
@@ -25,19 +32,22 @@ def evening_run(floor: Floor, night: Night) -> int | None:
 
 
 def reckon(floor: Floor, left: Left, now: datetime, were_ready: bool = False) -> list[NightTrip]:
-    """Runs each trip through its machine in the first of its nights whose plan has it.
+    """Runs each trip through its machine in the first of its nights whose list or plan has it.
 
     Trips that cannot be cut as things stand are passed over, unless they `were_ready` then.
     """
-    steps: dict[BookedTrip, PlanTask] = {}
+    steps: dict[BookedTrip, Turn] = {}
     planned: dict[BookedTrip, int] = {}
     for night in sorted({night for own in left.values() for night in own}):
         waiting = {load.pk: trip for trip, own in left.items() if night in own for load in trip}
         starts = PlanTask.objects.filter(kind=PlanTask.Kind.START_LOAD, load__in=waiting)
+        turns: dict[BookedTrip, Turn] = {}
         for step in starts.filter(run=evening_run(floor, night) or run_in_force(floor.cell) or 0):
-            if (trip := waiting[step.load_id]) not in steps:
-                planned[trip] = step.machine
-                steps |= {trip: step} if step.start < night.end else {}
+            turns.setdefault(waiting[step.load_id], Turn(step.machine, step.start))
+        planned |= {trip: turn.machine for trip, turn in turns.items() if trip not in steps}
+        if keyed := keyed_for(floor.cell, night):
+            turns = _as_keyed(keyed, night, set(waiting.values()), turns)
+        steps |= {trip: turn for trip, turn in turns.items() if trip not in steps and turn.start < night.end}
     entries = [one for own in floor.at_each for one in _on_one_machine(own, now, left, steps, were_ready)]
     # A pallet pool takes whatever stands ready, planned or not.
     listed = {entry.trip for entry in entries}
@@ -57,8 +67,24 @@ def _was_cleared(load: Load, moment: datetime) -> bool:
     return not (load.is_unproven or load.has_held_parts or (passed and passed > moment))
 
 
+def _as_keyed(
+    keyed: PalletList, night: Night, trips: Collection[BookedTrip], planned: dict[BookedTrip, Turn]
+) -> dict[BookedTrip, Turn]:
+    """A controller goes by the pallets' numbers, one straight after the other, whatever plans were made since."""
+    assert keyed.handed_over_at
+    on_pallet = {trip.pallet: trip for trip in trips}
+    listed = {pallet: Turn(machine, night.start) for machine, pallet in keyed.ran_before}
+    for line in lines_of(keyed):
+        listed.setdefault(line.pallet, Turn(line.machine, max(night.start, keyed.handed_over_at)))
+    by_day = {trip: turn for trip, turn in planned.items() if turn.start < keyed.start}
+    turns = {trip: turn for trip, turn in by_day.items() if trip.pallet not in listed}
+    for trip, turn in ((on_pallet[pallet], turn) for pallet, turn in listed.items() if pallet in on_pallet):
+        turns[trip] = turn._replace(start=by_day.get(trip, turn).start)
+    return turns
+
+
 def _on_one_machine(
-    floor: Floor, now: datetime, left: Left, starts: dict[BookedTrip, PlanTask], were_ready: bool
+    floor: Floor, now: datetime, left: Left, starts: dict[BookedTrip, Turn], were_ready: bool
 ) -> Iterator[NightTrip]:
     machine, down, running = floor.machine.number, floor.breakdown, floor.running
     cut_until = min(now, down.start) if down else now

@@ -106,7 +106,7 @@ def _needs_this_stop(cell: Cell, state: State, sequence: Items, place: int, late
         missing = cell.needs[load, word] & ~state.resident[word]
         changing += slots_of(cell, word, missing) * cell.rules.task_seconds[CHANGE]
     unserved = start <= leaves < turn + changing and turn < first_fit(cell.attended, leaves + 1, 0)
-    return unserved and not cell.loads[load].attended and first_fit(cell.cutting, turn, cell.seconds[load]) == turn
+    return unserved and not cell.loads[load].limits and first_fit(cell.cutting, turn, cell.seconds[load]) == turn
 
 
 @inner
