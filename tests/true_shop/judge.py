@@ -80,6 +80,8 @@ class Judge:
         self.magazines()
         self.feed()
         self.orders()
+        if self.shop.inspector:
+            self.shop.inspector.check_the_list()
 
     def pallets(self, asked):
         loads = self.cell.loads.filter(state__in=["clamped", "running", "machined"])

@@ -83,6 +83,7 @@ class Machine:
             for cutter in sorted(self.copies(tool).values(), key=lambda one: one.life):
                 taken = min(wear, cutter.life)
                 cutter.life, wear = cutter.life - taken, wear - taken
+        self.pool.made(job)
         self.clock.note(f"{self.code} has made {job}")
         if self.control and (is_last or self.control.goes_by_face):
             self.control.complete()

@@ -68,6 +68,10 @@ class Office:
         number = len(self.lots) + 1
         draw = self.shop.tombstones.draw_order if self.shop.tombstones else self.draw_order
         lot = self.lots[f"W{number}"] = Lot(f"W{number}", *draw(number, sorted(self.shop.lives)))
+        if self.shop.inspector:
+            same = next(one for one in self.lots.values() if one.item == lot.item)
+            inspected = {code: self.shop.inspector.with_inspection(step) for code, step in lot.steps.items()}
+            lot.steps = inspected if same is lot else same.steps
         self.send_routing(lot, "{}", TOOL_SPELLINGS[number % len(TOOL_SPELLINGS)])
 
     def draw_order(self, number, tools):
@@ -100,6 +104,7 @@ class Office:
                 "cutting_minutes": wear,
                 **{name: getattr(one, name) for name in ("fixture", "program", "parts_per_load", "setups")},
                 "minutes": minutes,
+                **({} if one.inspect_minutes is None else {"inspect_minutes": one.inspect_minutes}),
                 **({"machines": machine} if one.slower else {}),
             }
             for one in lot.steps.values()
@@ -117,6 +122,8 @@ class Office:
         self.shop.clock.note(f"The planner releases {[(lot.number, lot.released) for lot in lots]}")
 
     def change_quantity(self, lot):
+        if lot.is_in_doubt:  # Parts carry no numbers here, so nobody could tell whether those have left.
+            return
         quantity = max(1, lot.quantity + self.chance.choice([-2, -1, 1, 2]))
         if self.call("patch", f"orders/{lot.number}/", {"quantity": quantity}, may_refuse=True):
             self.shop.clock.note(f"The planner changes {lot.number} from {lot.quantity} to {quantity}")

@@ -27,11 +27,14 @@ class Reporter:
         elif question := page.css_first("#question"):
             self.answer.question(question)
         else:
-            return self.put_a_slip_right() or any(self.book_by_hand(machine) for machine in self.shop.machines)
+            is_said = self.put_a_slip_right() or any(self.book_by_hand(machine) for machine in self.shop.machines)
+            return is_said or bool(self.shop.inspector and self.shop.inspector.has_something_to_say())
         return True
 
     def on_pallet(self, pallet, *labels):
-        self.terminal.press(button(self.terminal.open("pallets/").css_first(f"#pallet-{pallet}"), *labels))
+        card = self.terminal.open("pallets/").css_first(f"#pallet-{pallet}")
+        if question := self.terminal.press(button(card, *labels)):
+            self.terminal.press(button(question, "Yes, book it"))
 
     def on_face(self, place, label):
         rows = self.terminal.open(f"dialogs/faces/{place.pallet}/").css("li")
@@ -155,10 +158,14 @@ class Reporter:
             return False
         return True
 
+    def may_scrap(self, lot, operation):
+        """Parts carry no numbers here, so those of a first article could not be told from the others."""
+        return lot.bins[operation] and lot.steps[operation].inspect_minutes is None
+
     def scrap(self, name):
         """One of those that have just come off, unless they have gone straight on."""
         lot, place = self.pool.lots[name.order], self.chance.randrange(name.count)
-        rows = self.terminal.open("dialogs/scrap/").css("li") if lot.bins[name.operation] else ()
+        rows = self.terminal.open("dialogs/scrap/").css("li") if self.may_scrap(lot, name.operation) else ()
         own = (row for row in rows if re.search(rf"\b{name.order} · op {name.operation}.*(came|taken) off", text(row)))
         if parts := [part for row in own for part in row.css("button")]:
             self.terminal.press(parts[place % len(parts)])
@@ -171,6 +178,7 @@ class Reporter:
     def scrap_on(self, card):
         """One that is cut, and still on its face."""
         made = [job for job in self.pool.on(card.pallet) if job.made_at and not job.is_scrap]
+        made = [job for job in made if job.step.inspect_minutes is None]
         if made:
             job, rows = self.chance.choice(made), self.terminal.press(card.scrap_button).css("li")
             row = next(row for row in rows if text(row).partition(f"face {job.place.face}: cut ")[2][:1].isdigit())

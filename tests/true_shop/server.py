@@ -1,7 +1,7 @@
 """The product's background work, done in turn: the links' readers, the clock and the planning."""
 
 from shopfloor.runs.running import carry_out
-from shopfloor.runs.timed_jobs import replan_ahead_of_shifts
+from shopfloor.runs.timed_jobs import replan_ahead_of_shifts, replan_for_overdue_verdicts
 from tests.true_shop.things import require
 
 
@@ -16,6 +16,8 @@ class Server:
 
     def work(self):
         self.read_links()
+        if self.shop.inspector and not self.is_away:
+            replan_for_overdue_verdicts()
         self.plan()
 
     def plan(self):

@@ -21,6 +21,7 @@ from tests.true_shop.clock import Clock
 from tests.true_shop.controls import KINDS, Control
 from tests.true_shop.judge import Judge
 from tests.true_shop.machines import Machine
+from tests.true_shop.measuring import Inspector
 from tests.true_shop.office import Office
 from tests.true_shop.server import Server
 from tests.true_shop.terminal import Terminal
@@ -32,7 +33,7 @@ from tests.true_shop.working import Operator
 LAYOUTS = [(False,), (True,), (True, False), (True,), (True, True), (False,), (True,), (False, False)]
 LIVES = {"T1": 400, "T2": 500, "T3": 600, "T4": 900, "T5": 900, "T6": 2000}
 SISTERS, SLOTS, FIRST_IN = {"T1": 2}, 6, ["T1", "T2", "T3", "T4"]
-FIRST_WITH_FACES = 1000  # Of the seeds.
+FIRST_WITH_FACES, FIRST_WITH_ARTICLES = 1000, 2000  # Of the seeds.
 MOVES = 1500  # Of each search.
 # The chance of each, whenever it could happen.
 ODDS = {
@@ -63,6 +64,10 @@ ODDS = {
     "late visit": 0.12,
     "faces out of turn": 0.12,
     "colleague first": 0.5,
+    "late verdict": 0.4,
+    "failed article": 0.4,
+    "late decision": 0.8,
+    "clamped ahead": 0.8,
 }
 
 
@@ -74,7 +79,8 @@ class TrueShop:
         self.shifts = self.chance.choice([THREE_SHIFTS, DAY_AND_NIGHT])
         self.kinds = [self.chance.choice(list(KINDS)) if one else None for one in linked]
         self.tells_pallets_apart = "no pallet" not in self.kinds
-        has_faces = seed >= FIRST_WITH_FACES
+        has_articles = seed >= FIRST_WITH_ARTICLES
+        has_faces = seed // len(LAYOUTS) % 2 if has_articles else seed >= FIRST_WITH_FACES
         self.tombstones = Tombstones(self.chance, len(linked), self.tells_pallets_apart) if has_faces else None
         plain = {Place(pallet): one for pallet, one in enumerate("AABB" if len(linked) == 1 else "AAABBB", 1)}
         self.pool, self.slips = Pool(self.tombstones.fixtures if has_faces else plain), {}
@@ -88,6 +94,7 @@ class TrueShop:
         self.codes = {}  # Of the travellers.
         self.crew = [Operator(self, Terminal(self, self.hire(Role.OPERATOR, number))) for number in range(crew)]
         self.operator = self.crew[0]
+        self.inspector = Inspector(self, Terminal(self, self.hire(Role.OPERATOR, crew))) if has_articles else None
         self.is_attended = False
         self.clock.after_each = self.server.work
 

@@ -1,7 +1,7 @@
 """What is physically in the cell. Asking the impossible of it is a difference from the books."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -67,6 +67,7 @@ class Step(NamedTuple):
     parts_per_load: int
     setups: int
     slower: tuple = ()  # Each a machine and its own minutes.
+    inspect_minutes: int | None = None
 
     def minutes_on(self, machine):
         return dict(self.slower).get(machine, self.minutes)
@@ -91,10 +92,22 @@ class Lot:
     bins: Counter = field(default_factory=Counter)  # The parts that lie beside the pallets, by their last operation.
     made: list[Made] = field(default_factory=list)
     scrap: Counter = field(default_factory=Counter)  # By operation.
+    passed: set = field(default_factory=set)  # Operations.
+    on_trust: dict = field(default_factory=lambda: defaultdict(list))  # By operation, the jobs made before a verdict.
+    held: Counter = field(default_factory=Counter)  # Parts in the bins that a failed first article holds.
+
+    def cleared(self, operation):
+        """Of the parts in its bin."""
+        unverified = sum(job.name.count for job in self.on_trust[operation] if job.is_off)
+        return self.bins[operation] - self.held[operation] - unverified
+
+    @property
+    def is_in_doubt(self):
+        return bool(self.held) or any(self.on_trust.values())
 
     @property
     def good(self):
-        return self.bins[list(self.steps)[-1]]
+        return self.cleared(list(self.steps)[-1])
 
     @property
     def is_through(self):
@@ -103,7 +116,7 @@ class Lot:
     def take_for(self, operation, count):
         if place := list(self.steps).index(operation):
             self.bins[before := list(self.steps)[place - 1]] -= count
-            require(self.bins[before] >= 0, "part", f"{self.number} has too few parts for operation {operation}")
+            require(self.cleared(before) >= 0, "part", f"{self.number} has too few parts for operation {operation}")
         else:
             self.begun += count
             require(self.begun <= self.released, "made again", f"{self.number} has too few raw parts")
@@ -120,6 +133,7 @@ class Job:
     made_at: object = None
     machine: str = ""  # That had it last.
     is_scrap: bool = False
+    is_off: bool = False
 
     @property
     def pallet(self):
@@ -181,10 +195,16 @@ class Pool:
         lot.take_for(step.code, name.count)
         self.jobs[place] = Job(name, step, place)
 
+    def made(self, job):
+        lot = self.lots[job.name.order]
+        if job.step.inspect_minutes is not None and job.step.code not in lot.passed:
+            lot.on_trust[job.step.code].append(job)
+
     def unclamp(self, job):
         require(not job.is_to_cut, "uncut counts as good", f"{job} is to be unclamped, and is not made")
         require(job.pallet not in self.in_a_machine, "pallet", f"{job} is to be unclamped in a machine")
         del self.jobs[job.place]
+        job.is_off = True
         if not job.is_scrap:
             lot = self.lots[job.name.order]
             lot.made.append(Made(job.step.code, job.name.count, job.machine))

@@ -82,6 +82,8 @@ class Operator:
         if self.shop.befalls("swap"):
             self.reporter.swap_two_pockets(self.chance.choice(self.shop.machines))
         soon = self.clock.now + timedelta(minutes=120)
+        verdicts = self.shop.inspector.due.values() if self.shop.inspector else ()
+        soon = min([soon, *(due for due in verdicts if due > self.clock.now)])
         self.clock.pass_to(min([end, soon, *(machine.until for machine in busy)]))
         self.clock.wait(self.chance.choice([0.2, 1, 4]))
 
@@ -101,6 +103,8 @@ class Operator:
             return False
         told = [(one.kind, one.tool or f"{one.name} on {one.place}") for one in card.deeds]
         self.clock.note(f"The card says {card.heading}: {told}")
+        if self.shop.inspector:
+            self.shop.inspector.check_the_card(card)
         is_reload = [one.kind for one in card.deeds] == ["unclamp", "clamp"] and not card.is_visit
         if is_reload and self.reload_while_the_server_is_away(card):
             return True
@@ -254,6 +258,8 @@ class Operator:
     def leave(self):
         """Keys the clamped pallets into each machine, in the order of its sequence."""
         self.catch_up()
+        if self.shop.inspector:
+            self.shop.inspector.clamp_ahead_of_the_pass(self.terminal)
         for machine in self.shop.machines:
             rows = self.terminal.open(f"sequence/?machine={machine.code}").css("tbody th")
             listed = {pallet: self.pool.to_cut(pallet) for row in rows if (pallet := pallet_in(text(row)))}
