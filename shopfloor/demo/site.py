@@ -17,7 +17,7 @@ from shopfloor.demo.history import add_history
 from shopfloor.demo.linked_cell import create_linked_cell
 from shopfloor.demo.plant_cell import create_plant_cell
 from shopfloor.demo.pool_cell import create_pool_cell
-from shopfloor.demo.tombstone_cell import create_tombstone_cell, large_lot
+from shopfloor.demo.tombstone_cell import add_first_article, create_tombstone_cell, large_lot
 from shopfloor.runs.queue import request_plan
 
 USERS = {"planner": Role.PLANNER, "operator": Role.OPERATOR, "viewer": Role.VIEWER, "admin": Role.ADMINISTRATOR}
@@ -49,6 +49,7 @@ def create_demo(with_a_linked_cell: bool = False) -> str:
         add_history(cell, now, Random(0))
     cells.append(create_tombstone_cell(afternoon_zone(now), now))
     add_history(cells[-1], now, Random(0), large_lot, changes=range(3))
+    add_first_article(cells[-1])
     cells += [create_linked_cell(afternoon_zone(now), now)] if with_a_linked_cell else []
     client = User.objects.create_user("mapics")
     members = {client: Role.API_CLIENT}

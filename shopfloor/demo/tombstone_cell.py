@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from planning.calendar import WorkCalendar
 from planning.masterdata.shifts import DAY_AND_WEEKEND, fill_week
-from planning.models import Cell, Fixture, Item, Load
+from planning.models import Cell, Fixture, Item, Load, Order
 from planning.release.loads import hand_to_cell
 from planning.rulebook.model.problem import Operation, Tool
 from planning.rulebook.model.units import face_letters
@@ -44,6 +44,7 @@ PRODUCTS = (
 )
 OPERATIONS = ("10", "20")
 PERMANENT, SHARED, OWN_TOOLS = range(1, 4), range(4, 20), 4
+INSPECTED, INSPECT_MINUTES = "BRKT", 20
 RELEASED_LOADS, RELEASED_FOR_DAYS = 6, 3  # Of each operation.
 THROUGH, IN_THE_MACHINE, CUT_SO_FAR = (7, 1), 3, timedelta(minutes=40)  # The other pallets wait for the machine.
 
@@ -63,6 +64,15 @@ def create_tombstone_cell(time_zone: str, now: datetime, code: str = "TOMB") -> 
     _add_orders(cell, now, _furnish(cell, Random(0)))
     _put_under_way(cell, now, _mount_fixtures(cell))
     return cell
+
+
+def add_first_article(cell: Cell) -> Order:
+    """One is cut and waits for inspection, with the next load of its lot clamped on another pallet."""
+    order = cell.orders.get(item__code=INSPECTED, status=Order.Status.RELEASED)
+    for routing in (order.operations, order.item.operations):
+        routing.filter(code=OPERATIONS[-1]).update(inspect_minutes=INSPECT_MINUTES)
+    order.loads.filter(operation__code=OPERATIONS[-1], state=Load.State.MACHINED).update(verdict=Load.Verdict.AWAITED)
+    return order
 
 
 def large_lot(chance: Random) -> int:

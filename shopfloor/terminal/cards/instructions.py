@@ -43,7 +43,13 @@ class Instruction:
 
 
 def warnings_of(load: Load) -> list[str]:
-    return [text for text, holds in (("Rework", load.rework), ("First article: watch it", load.is_unproven)) if holds]
+    warnings = {
+        "Rework": load.rework,
+        "First article: watch it": load.is_unproven and load.state in Load.TO_START,
+        "Goes to inspection": load.is_unverified,
+        "Held for a decision": load.has_held_parts,
+    }
+    return [text for text, holds in warnings.items() if holds]
 
 
 def pallet_instruction(floor: Floor, steps: Sequence[PlanTask]) -> Instruction:

@@ -118,6 +118,8 @@ class Visit:
             yield Deed(f"Take off the scrap, {_so_many(len(load.scrapped), load)}", about(load))
 
     def _fate(self, load: Load, part: int) -> str:
+        if load.is_unverified or part in load.order.held_parts:
+            return "for inspection" if load.is_unverified else "held for a decision"
         later = (one for one in self.floor.open_loads(load.order_id) if one.position > load.position)
         then = next((one for one in later if part in one.parts), None)
         if then is None:
