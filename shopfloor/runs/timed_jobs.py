@@ -71,7 +71,8 @@ def overdue_verdict(cell: Cell, now: datetime) -> Load | None:
         return None
     for article in articles_among(being_measured(cell)):
         due = article.measured_at and verdict_due(calendar, article.measured_at)
-        if due and due < now and (run.started_at <= due or now - run.started_at >= OVERDUE_VERDICT / 2):
+        is_stale = due and due < now and (run.started_at <= due or now - run.started_at >= OVERDUE_VERDICT / 2)
+        if is_stale and article.load.order.loads.filter(state__in=Load.TO_START).exists():
             return article.load
     return None
 

@@ -1,6 +1,8 @@
 from datetime import timedelta
+from importlib import import_module
 
 import pytest
+from django.apps import apps
 from django.utils import timezone
 
 from planning.calendar import WorkCalendar
@@ -14,6 +16,8 @@ from shopfloor.bookings.routine.scans import operation_code
 from shopfloor.floor.floor import Floor
 from shopfloor.runs.snapshot import further_order, snapshot
 from shopfloor.runs.timed_jobs import replan_for_overdue_verdicts
+from shopfloor.terminal.cards.now import Now
+from shopfloor.terminal.state.checklist import night_checklist
 from tests.bookings.floor import API, do, feed, load_of, make, replan_asked, stored_state, undo_last, work
 from tests.shop import at, make_order, make_released, operation, plan_now, with_tombstones
 
@@ -243,3 +247,39 @@ def test_an_overdue_verdict_is_planned_for_anew_and_not_counted_on_at_the_end_of
 
     asked = [tick(time) for time in ("20:49", "20:51", "21:10", "21:22", "22:30")]
     assert asked == [False, at("2027-01-11 21:51"), False, at("2027-01-11 22:22"), False]
+
+
+def test_no_card_leads_to_the_lot_before_the_pass_that_the_plan_expects(cell, clock):
+    make(lot(cell))
+    plan_now(cell)
+    clock.shift(timedelta(minutes=25))
+
+    now = Now(cell, timezone.now())
+    assert (now.card, now.early, "has not passed yet" in now.waiting_for) == (None, [], True)
+    verdict(cell, True)
+    assert Now(cell, timezone.now()).card.steps[0].kind == "clamp"
+
+
+def test_a_pallet_that_is_left_without_its_pass_is_warned_of_and_not_taken_as_made(cell, clock):
+    clock.move_to(at("2027-01-11 21:30"))
+    order = lot(cell, 2)
+    make(order)
+    work(order, "clamp", part=2)
+    assert plan_now(cell).plan.loads[0].start < at("2027-01-11 22:00")
+    assert any("Not cleared" in check.remark for check in night_checklist(cell, timezone.now()).pallets)
+
+    clock.move_to(at("2027-01-12 06:05"))
+    with pytest.raises(Refused, match="Say what became of"):
+        do(cell, "confirm-night")
+    do(cell, "confirm-night", made=[load_of(order, part=2).pk])
+    assert [one.part for one in Floor(cell).articles[0].others] == [2]
+
+
+def test_a_first_run_that_an_earlier_release_stored_becomes_a_first_article(cell):
+    order = make_released(cell, "A", 1, [operation(), operation("20")])
+    order.loads.filter(operation__code="20").update(first_run=True)
+        first_run=True
+    )
+    import_module("planning.migrations.0020_verdicts_on_first_articles").ask_for_first_articles(apps, None)
+
+    assert [load.needs_watching for load in cell.loads.all()] == [False, True]
