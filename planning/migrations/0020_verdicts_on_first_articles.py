@@ -1,9 +1,11 @@
+from typing import Any
+
 from django.db import migrations, models
 
 USUAL_INSPECT_MINUTES = 30.0
 
 
-def ask_for_first_articles(apps, schema_editor):
+def ask_for_first_articles(apps: Any, schema_editor: Any) -> None:
     """For each operation that was to have a first run."""
     loads, orders = (apps.get_model("planning", name).objects for name in ("Load", "Order"))
     marked = loads.filter(first_run=True, state__in=["waiting", "clamped", "running"])

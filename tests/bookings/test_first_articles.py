@@ -278,8 +278,6 @@ def test_a_pallet_that_is_left_without_its_pass_is_warned_of_and_not_taken_as_ma
 def test_a_first_run_that_an_earlier_release_stored_becomes_a_first_article(cell):
     order = make_released(cell, "A", 1, [operation(), operation("20")])
     order.loads.filter(operation__code="20").update(first_run=True)
-        first_run=True
-    )
     import_module("planning.migrations.0020_verdicts_on_first_articles").ask_for_first_articles(apps, None)
 
     assert [load.needs_watching for load in cell.loads.all()] == [False, True]

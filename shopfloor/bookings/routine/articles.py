@@ -92,7 +92,7 @@ def first_run(entry: Entry, order: str, operation: str, proven: bool = False) ->
         if steps[0] not in unproven:
             entry.update(row, inspections=inspections_with(row, steps[0], minutes_to_offer(row, steps[0])))
             entry.update_all(same_work(steps[0]), passed_at=None, failed_tries=0)
-    entry.note_and_replan(Kind.RESOLVED if proven else Kind.FIRST_RUN, text, **named)
+    entry.note_and_replan(Kind.RESOLVED if proven else Kind.FIRST_RUN, text, None, **named)
 
 
 def held_parts(
@@ -125,4 +125,4 @@ def another_try(entry: Entry, order: str, operation: str, reason: str = "") -> N
     if not (held := [step for step in steps if step.is_unproven and step.failed_tries >= step.MOST_TRIES]):
         raise Refused(say("bookings.operation_not_held", **named), "not_held")
     entry.update_all(held, failed_tries=OrderOperation.MOST_TRIES - 1)
-    entry.note_and_replan(Kind.RESOLVED, say("bookings.another_try", **named), reason=reason, **named)
+    entry.note_and_replan(Kind.RESOLVED, say("bookings.another_try", **named), None, reason=reason, **named)

@@ -13,7 +13,14 @@ from planning.web.pallet_drawing import DrawnFace
 from shopfloor.floor.agenda import from_the_tool_room
 from shopfloor.floor.floor import Floor
 from shopfloor.models import PlanTask
-from shopfloor.terminal.cards.instructions import Fact, Instruction, instruction, pallet_instruction, tool_name
+from shopfloor.terminal.cards.instructions import (
+    Fact,
+    Instruction,
+    instruction,
+    pallet_instruction,
+    tool_name,
+    warnings_of,
+)
 from shopfloor.terminal.cards.visit import FaceLine, Visit, faces_to_cut
 from shopfloor.terminal.state.contents import already_cut, contents
 from shopfloor.terminal.state.pallets import drawn
@@ -222,7 +229,7 @@ def _load_card(floor: Floor, steps: list[PlanTask], pallet: int | None) -> Card:
     if not first:
         return Card(steps, told.title, told.detail, told.facts, told.done_label, pallet, told.machine)
     lines = [
-        CardLine(first, instruction(floor, first[0]).title, [], optional=False),
+        CardLine(first, instruction(floor, first[0]).title, warnings_of(first[0].load), optional=False),
         CardLine([last], told.title, [told.detail]),
     ]
     return Card(steps, f"Reload pallet {pallet}", "", told.facts[1:], "Reloaded", pallet, told.machine, lines)
