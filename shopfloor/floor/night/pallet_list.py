@@ -123,12 +123,14 @@ class NightList:
     def _trips_for(self, machine: int) -> Iterator[TripAhead]:
         """With the one that is to be running when the operators leave, for as long as it has not started."""
         keyed, free_at = {line.load for line in self.in_the_controller}, self.stretch.start
+        # A list is not keyed anew just because the day's last pallet is late.
+        is_whole = self.keyed is not None and all(self.in_the_controller.values())
         for trip in (trip for trip in self.trips if trip.machine == machine):
             end, is_keyed = (
                 self.ends.get(trip.load.pk, trip.start + trip.length),
                 any(one.pk in keyed for one in trip.loads),
             )
-            is_started_by_hand = self.keyed and not is_keyed and trip.start < self.stretch.start
+            is_started_by_hand = is_whole and not is_keyed and trip.start < self.stretch.start
             # The controller goes on with its list, even if that has slipped into the morning.
             is_in_time = trip.start < self.stretch.end or (is_keyed and trip.start <= free_at + STRAIGHT_AFTER)
             if end > self.stretch.start and is_in_time and not is_started_by_hand:
