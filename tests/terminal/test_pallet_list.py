@@ -185,6 +185,15 @@ def test_a_late_day_loses_only_what_cannot_be_clamped_in_time(evening, clock, ap
     assert {action for action, _ in lost} == {"remove"}
 
 
+def test_a_list_that_only_slips_into_the_morning_stays_as_it_is(evening, clock, api):
+    keyed = hand_over(evening, api)
+    work_until(evening, clock, LEAVING)
+    do(evening, "running-late", load=evening.loads.get(state="running").pk, minutes=240)
+
+    assert max(one.start for one in plan_now(evening).plan.loads) > MORNING
+    assert (listed(api)["lines"], to_rekey(api)) == (keyed[1:], [])
+
+
 def test_the_list_of_a_machine_that_breaks_down_moves_to_another(cell, clock, api):
     clock.move_to(at("2027-01-11 21:00"))
     add_machine(cell, "M2", ["T1"])

@@ -69,9 +69,10 @@ class AroundTheList:
         items, state = self._items(day), self.encoding.new_state()
         decode(self.encoding.cell, state, items)
         by = dict.fromkeys(day, self.keyed.since) | dict.fromkeys(self.night, self.keyed.until)
-        machines, starts = machines_in(items), dict[tuple[int, int], int]()
+        machines, starts = machines_in(items), dict[tuple[int, int], int]()  # By machine and end, each trip's start.
         for load in (load for load in loads_in(items).tolist() if state.ended[load] != NOT_YET):
             trip_start = starts.setdefault((machines[load], state.ended[load]), state.cuts["start"][load])
-            if trip_start >= by.get(load, NEVER):
+            goes_on = load in self.keyed.lines and (machines[load], trip_start) in starts
+            if trip_start >= by.get(load, NEVER) and not goes_on:
                 return load
         return None

@@ -112,7 +112,7 @@ MACHINE = np.dtype(
         *_fields("first_pocket"),  # Where the first stretch of pockets begins; -1 in a ring that has no blocked one.
     ]
 )
-SPINDLE = np.dtype(_fields("free", "loads", "cut", "cut_first_day"))
+SPINDLE = np.dtype(_fields("free", "loads", "cut", "cut_first_day", "is_past_the_list"))
 LANE = np.dtype(_fields("length", "work", "lacking"))  # Loads, seconds of cutting, tools that were not in at the start.
 AGENDA = np.dtype(
     [

@@ -44,8 +44,6 @@ def _run(cell: Cell, state: State, place: int, last: int, pallet: int, start: in
         state.ended[load], awaited = end, load if facts.awaited else awaited
         if pallet != NO_PALLET:
             state.pallet_of[load] = pallet
-        if facts.keyed:
-            check_turn(cell, state, place, load)
         if facts.wished:
             state.totals[0].penalties += disappointment(facts, lane, (place, each, last), pallet, begun, start)
     if pallet != NO_PALLET:
@@ -75,6 +73,8 @@ def _time_next(cell: Cell, state: State) -> bool:
         start = machine_start(cell, limits, tooled, seconds)
         if start == NEVER:
             return False
+    if cell.rules.keyed_until:
+        check_turn(cell, state, place, last, start)
     _run(cell, state, place, last, pallet, start, start + seconds)
     return True
 

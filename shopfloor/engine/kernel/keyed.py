@@ -1,7 +1,8 @@
 """A night whose list is in the pool's controller: other work stays out of it, and a change to the list costs dear."""
 
-from shopfloor.engine.kernel.cell import CLAMP, NOT_YET, UNCLAMP, Cell, State, load_at, machine_of
-from shopfloor.engine.kernel.compiler import inner
+from shopfloor.engine.kernel.cell import CLAMP, NOT_YET, UNCLAMP, Cell, State, load_at, load_of, machine_of
+from shopfloor.engine.kernel.compiler import inner, shared
+from shopfloor.engine.kernel.wishes import NIGHT_MISSED
 
 ANY_UNIT = -1
 # Flags in a load's `limits`, which hold for its whole trip.
@@ -32,10 +33,22 @@ def note_changes(state: State, count: int) -> None:
     state.totals[0].penalties += REKEYED * count
 
 
-@inner
-def check_turn(cell: Cell, state: State, first: int, load: int) -> None:
-    """Of a keyed load, whose trip begins at that place in its lane."""
-    lane = state.lane
-    facts, before = cell.loads[load], cell.loads[load_at(cell, lane, first - 1)].keyed
-    faults = int(facts.keyed_on != machine_of(lane[first])) + int(before > facts.keyed)
-    note_changes(state, faults + int(facts.keyed_after != 0 and facts.keyed_after != before))
+@shared
+def check_turn(cell: Cell, state: State, first: int, last: int, start: int) -> None:
+    """Of a trip from `first` to `last` in its lane, before it runs.
+
+    The controller goes on with its list after the morning too, so a trip is lost only if the machine has stood.
+    """
+    lane, spindle = state.lane, state.spindles[0]
+    before = cell.loads[load_at(cell, lane, first - 1)].keyed
+    goes_on = start == spindle.free and not spindle.is_past_the_list
+    spindle.is_past_the_list, is_keyed = start >= cell.rules.keyed_until and not goes_on, False
+    for each in range(first, last + 1):
+        facts = cell.loads[load_of(lane[each])]
+        if facts.keyed:
+            faults = int(facts.keyed_on != machine_of(lane[each])) + int(before > facts.keyed)
+            note_changes(state, faults + int(facts.keyed_after != 0 and facts.keyed_after != before))
+            state.totals[0].penalties += NIGHT_MISSED * spindle.is_past_the_list
+            is_keyed = True
+    if start >= cell.rules.keyed_until and not is_keyed:
+        spindle.is_past_the_list = True

@@ -205,7 +205,7 @@ class Wishes:
     def waiting_for_the_night(self) -> Cell:
         """The cell in which a load that is chosen for the night does not start before it."""
         loads = self.cell.loads.copy()
-        loads["not_before"] = np.maximum(loads["not_before"], np.where(loads["keyed"], 0, loads["night_start"]))
+        loads["not_before"] = np.maximum(loads["not_before"], loads["night_start"])
         return self.cell._replace(loads=loads)
 
     def keeping(self, reserve: Reserve) -> "Wishes":
@@ -268,10 +268,8 @@ class Wishes:
         night = self._night()
         for index, load in enumerate(self.to_cut):
             loads["avoid_until"][index] = clock.second_of(encoding.timetable, load.status.avoid_until)
-            if load.status.night and load.operation.unattended:
+            if load.status.night and load.operation.unattended and index not in encoding.keyed.lines:
                 loads["night_start"][index], loads["night_end"][index] = night
-        keyed = list(encoding.keyed.lines)
-        loads["night_start"][keyed], loads["night_end"][keyed] = encoding.keyed.since, encoding.keyed.until
         note_erp_dates(loads, encoding)
         wishes = ("change_cost", "avoid_until", "night_end", "erp_weight", "turn_weight")
         loads["wished"] = (loads["pin"] != ANYWHERE) | np.any([loads[wish] > 0 for wish in wishes], axis=0)

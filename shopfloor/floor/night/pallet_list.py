@@ -122,7 +122,9 @@ class NightList:
 
     def _trips_for(self, machine: int) -> Iterator[TripAhead]:
         """With the one that is to be running when the operators leave, for as long as it has not started."""
-        keyed, free_at = {line.load for line in self.in_the_controller}, self.stretch.start
+        keyed, running = {line.load for line in self.in_the_controller}, self.floor.at(machine).running
+        begun = (one.end for one in self.begun if one.machine == machine)
+        free_at = max([self.stretch.start, *begun, *([running.running_until] if running else [])])
         # A list is not keyed anew just because the day's last pallet is late.
         is_whole = self.keyed is not None and all(self.in_the_controller.values())
         for trip in (trip for trip in self.trips if trip.machine == machine):

@@ -24,6 +24,7 @@ from shopfloor.models import Booking
 Kind = Booking.Kind
 # Whoever books one of these about a load knows how it stands.
 WORDS_ON_A_LOAD = (Kind.START_LOAD, Kind.STOP_LOAD, Kind.INTERRUPT, Kind.RUNNING_LATE, Kind.ANSWER, Kind.RESOLVED)
+CHOICES = (*Booking.OVERRULINGS, Kind.CLEAR_CHOICE)  # They tell nothing of what has been cut.
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ def unwatched_night(floor: Floor, calendar: WorkCalendar, now: datetime) -> Nigh
     night = coming_night(calendar, now)
     if night is None or now <= night.start + LINGERING or not evening_run(floor, night):
         return None
-    by_hand = _booked_since(floor, night.start + LINGERING).exclude(pallet=None)
+    by_hand = _booked_since(floor, night.start + LINGERING).exclude(pallet=None).exclude(kind__in=CHOICES)
     return None if by_hand.exists() else night
 
 
