@@ -220,12 +220,12 @@ class _SequenceSoFar:
                 return
             if selection not in tried:
                 tried.add(selection)
-                day = _articles_first(rule.sequence(situation, selection.day, selection.night), situation.done)
-                yield (
-                    attempt := self._attempt(situation, Selection(day, night_order(situation, day, selection.night)))
-                )
-                if attempt.as_intended:
-                    return
+                by_the_rule = rule.sequence(situation, selection.day, selection.night)
+                for day in dict.fromkeys([_articles_first(by_the_rule, situation.done), by_the_rule]):
+                    attempt = self._attempt(situation, Selection(day, night_order(situation, day, selection.night)))
+                    yield attempt
+                    if attempt.as_intended:
+                        return
 
     def _attempt(self, situation: Situation, selection: Selection) -> _Attempt:
         turn = situation.turn
