@@ -95,3 +95,12 @@ def test_a_cell_without_faces_shows_nothing_of_them(cell, read, api):
         assert "M1" in (text := read(f"/cells/C1/plan/{path}"))
         assert not re.search(r"\b(face|trip)s?\b", text, re.IGNORECASE)
     assert not {"face", "trip"} & api.get("/api/v1/cells/C1/plans/current/").json()["loads"][0].keys()
+
+
+def test_the_pages_name_the_first_article_and_when_it_should_pass(cell, loads, read):
+    OrderOperation.objects.filter(order__number="X").update(inspect_minutes=45)
+    plan_now(cell, "stepwise")
+    [article] = cell.plan_runs.get(status="done").plan.first_articles
+    passes = f"{article.passes_at:%H:%M}"
+    assert f"Expected to pass X 10 Mon 11, {passes}" in read("/cells/C1/plan/")
+    assert f"I-X · X · op 10 First article: have it measured, by Mon {passes}" in read("/cells/C1/plan/timeline/")

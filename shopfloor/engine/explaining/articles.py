@@ -45,26 +45,34 @@ class ArticleNotes:
 
     def hindrance(self, key: LoadKey, night: float = 0) -> str:
         """Why the load cannot run sooner, or in the night that begins then, if a first article is the cause."""
-        trip, minute = self.trips[key].keys, self.timetable.minute
+        trip = self.trips[key].keys
         if not self.articles.isdisjoint(trip):
             return say("unkept.is_article")
         clamped_from = night - self.problem.task_minutes.clamp
         articles = (self.awaited[one] for one in trip if one in self.awaited)
-        late = (one for one in articles if (minute(one.passes_at) if one.passes_at else inf) > clamped_from)
+        late = (one for one in articles if self._passes(one) > clamped_from)
         return next(map(_hindered_by, late), "")
 
     def on_pallets(self) -> Iterator[str]:
-        """Of the loads that were clamped before their first article passed."""
+        """Of the loads that were clamped before their first article passed. A wait is told only if it loses a night."""
+        clamped = {key for key, load in self.loads.items() if load.status.state is LoadState.CLAMPED}
+        _, morning = self.timetable.first_night() or (inf, inf)
+        held: dict[PlannedTrip, LoadKey] = {}
         for key, article in self.awaited.items():
-            trip = self.trips[key]
-            if self.loads[key].status.state is not LoadState.CLAMPED:
-                continue
-            if article.load in trip.keys:
+            if key in clamped and article.load in self.trips[key].keys:
                 yield say("article.cut_along", load=key, article=article.load)
-            elif article.passes_at and self.timetable.minute(article.passes_at) > 0:
-                values = {"load": key, "why": _hindered_by(article), "time": _pass(article, self.timetable)}
-                others = (self.loads[one] for one in trip.keys if one not in self.awaited)
-                if any(other.status.state is LoadState.CLAMPED for other in others):
-                    yield say("article.holds_pallet", pallet=trip.pallet, **values)
-                else:
-                    yield say("article.on_its_pallet", **values)
+            elif key in clamped and self._passes(article) >= morning:
+                held.setdefault(self.trips[key], key)
+        for trip, key in held.items():
+            values = {
+                "load": key,
+                "why": _hindered_by(self.awaited[key]),
+                "time": _pass(self.awaited[key], self.timetable),
+            }
+            if clamped.intersection(trip.keys).difference(self.awaited):
+                yield say("article.holds_pallet", pallet=trip.pallet, **values)
+            else:
+                yield say("article.on_its_pallet", **values)
+
+    def _passes(self, article: PlannedArticle) -> float:
+        return self.timetable.minute(article.passes_at) if article.passes_at else inf
