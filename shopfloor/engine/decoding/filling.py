@@ -75,6 +75,8 @@ class Filling:
         self.pallet_back = [0.0] * len(self.tombstones.numbers)
         self.place_by = 0.0  # When one more pallet can be loaded,
         self.pallet_by: list[float] = []  # and when each can.
+        self.fixture_by: dict[str, float] = {}  # The first that carries it.
+        self.set_ups_free: dict[int, list[float]] = {}  # By pool. Like those above, it holds for one trip.
         self.trip_ends: set[tuple[float, int]] = set()  # With their machines.
         self.set_ups: dict[int, list[int]] = defaultdict(list)  # By pool, the loads that last had one.
         for load in (load for load in range(encoding.blank) if self.is_clamped[load]):
@@ -114,6 +116,7 @@ class Filling:
 
     def _next_trip(self, wish: list[int], until: float) -> OpenTrip | None:
         self.place_by, self.pallet_by = self._place_by(), [*map(self._pallet_by, range(len(self.pallet_back)))]
+        self.fixture_by, self.set_ups_free = {}, {}
         starts = {load: self._start(load) for load in wish}
         if (soonest := min(starts.values(), default=inf)) >= until:
             return None
@@ -161,8 +164,7 @@ class Filling:
             if there == inf:
                 return inf
             there = max(there + own.operation.wait_minutes * bool(own.predecessors), clamp_from, passed)
-            carriers = self.tombstones.carrying.get(own.operation.fixture)
-            pallet = min(self.pallet_by[one] for one in carriers) if carriers else 0
+            pallet = self._fixture_by(own.operation.fixture)
             ready = max(
                 ready, self._clamped_by(there), pallet, self.place_by, self._set_up_by(pools.claims[load][SET_UP], 0)
             )
@@ -176,10 +178,19 @@ class Filling:
         return self.encoding.centres[machine].machine.id
 
     def _pallets(self, load: int, start: float) -> list[int] | list[None]:
-        """Those that are back in time, the one that has stood longest first."""
+        """Those that are back in time, the one that has stood longest first. Of those alike, it is enough."""
         carriers = self.tombstones.carrying.get(self.encoding.loads[load].operation.fixture, [])
         in_time = [pallet for pallet in carriers if self.pallet_by[pallet] <= start]
-        return sorted(in_time, key=self.pallet_back.__getitem__) or [None]
+        unlike: dict[frozenset[tuple[str, int]], int] = {}
+        for pallet in sorted(in_time, key=self.pallet_back.__getitem__):
+            unlike.setdefault(frozenset(self.tombstones.in_service[pallet].items()), pallet)
+        return list(unlike.values()) or [None]
+
+    def _fixture_by(self, fixture: str) -> float:
+        if fixture not in self.fixture_by:
+            carriers = self.tombstones.carrying.get(fixture, ())
+            self.fixture_by[fixture] = min((self.pallet_by[one] for one in carriers), default=0)
+        return self.fixture_by[fixture]
 
     def _pallet_by(self, pallet: int) -> float:
         is_held = any(load not in self.back for load in self.tombstones.uncut.get(pallet, ()))
@@ -193,8 +204,9 @@ class Filling:
 
     def _set_up_by(self, pool: int, taken: int) -> float:
         """When a load can be clamped with one more of them."""
-        free = [0.0] * (self.encoding.pools.units[pool] - len(self.set_ups[pool]))
-        free += sorted(self.back.get(load, inf) for load in self.set_ups[pool])
+        if (free := self.set_ups_free.get(pool)) is None:
+            free = self.set_ups_free[pool] = [0.0] * (self.encoding.pools.units[pool] - len(self.set_ups[pool]))
+            free += sorted(self.back.get(load, inf) for load in self.set_ups[pool])
         return self._clamped_by(free[taken]) if taken < len(free) else inf
 
     def _hold_set_up(self, load: int) -> None:

@@ -1,6 +1,6 @@
 """The loads that are made ready before the operators leave."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence, Set
 
 from planning.rulebook.model.timetable import overlap
@@ -13,32 +13,34 @@ class NightSelection:
     def __init__(self, situation: Situation) -> None:
         self.situation = situation
         self.jobs: list[Job] = []
+        # Running totals, since a large pool's night has hundreds of loads.
+        self.minutes, self.slots_needed = 0.0, 0
+        self.fixtures: Counter[str] = Counter()
+        self.of_order: dict[str, list[Job]] = defaultdict(list)
         self.tools: frozenset[str] = frozenset()
         self.wear: Counter[str] = Counter()
         turn = situation.turn
         self.start = max(situation.clock, turn.end)
         self.length = turn.night_minutes - overlap(situation.cell.timetable.cutting, turn.end, self.start)
 
-    @property
-    def minutes(self) -> float:
-        return minutes_of(self.jobs)
-
     def accepts(self, job: Job) -> bool:
         """Whether it can stand ready beside the others; its predecessors are the caller's concern."""
         cell, operation = self.situation.cell, job.load.operation
         time_left = self.length - self.minutes
-        fixtures_taken = sum(other.load.operation.fixture == operation.fixture for other in self.jobs)
         return (
             operation.unattended
             and (time_left > 0 if self.situation.turn.night_may_overrun else time_left >= job.minutes)
             and len(self.jobs) < cell.seats
-            and fixtures_taken < max(job.clamped, cell.fixtures.get(operation.fixture, 0))
-            and not any(job.shares_part_or_setup(other) for other in self.jobs)
+            and self.fixtures[operation.fixture] < max(job.clamped, cell.fixtures.get(operation.fixture, 0))
+            and not any(job.shares_part_or_setup(other) for other in self.of_order[job.key.order])
             and self.has_tools_for(job)
-            and sum(map(job.shares_setups, self.jobs)) < operation.setups
+            and self.has_set_up_for(job)
             and self.situation.wanted_from(job) <= self.start + self.minutes
             and cell.earliest_start(job, self.start) < self.situation.turn.tomorrow
         )
+
+    def has_set_up_for(self, job: Job) -> bool:
+        return sum(map(job.shares_setups, self.of_order[job.key.order])) < job.load.operation.setups
 
     def has_tools_for(self, job: Job) -> bool:
         cell = self.situation.cell
@@ -49,6 +51,10 @@ class NightSelection:
 
     def add(self, job: Job) -> None:
         self.jobs.append(job)
+        self.minutes += job.minutes
+        self.slots_needed += self.situation.cell.magazine.taken(job.tools)
+        self.fixtures[job.load.operation.fixture] += 1
+        self.of_order[job.key.order].append(job)
         self.tools |= job.tools
         self.wear.update(wear_of(job.load.operation, self.situation.cell.tools))
 
@@ -61,7 +67,7 @@ def with_spare_loads(situation: Situation, night: Sequence[Job], others: Iterabl
     for job in others if night else ():
         operation = job.load.operation
         is_ready = done >= set(job.predecessors) and situation.wanted_from(job) <= loads.start
-        has_set_up = operation.unattended and sum(map(job.shares_setups, loads.jobs)) < operation.setups
+        has_set_up = operation.unattended and loads.has_set_up_for(job)
         if job not in night and is_ready and has_set_up and loads.has_tools_for(job):
             loads.add(job)
     return loads.jobs

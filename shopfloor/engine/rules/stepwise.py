@@ -158,7 +158,7 @@ def _night(situation: Situation, day: list[Job], minutes: float) -> NightSelecti
         night.add(job)
 
     def slot_use(job: Job) -> tuple[float, float]:
-        needed = sum(slots(chosen.tools) for chosen in [*night.jobs, job])
+        needed = night.slots_needed + slots(job.tools)
         return needed / max(1, slots(night.tools | job.tools)), job.minutes
 
     for job in filter(acceptable, situation.chosen_for_night):
@@ -185,8 +185,8 @@ def _fill_second_shift(situation: Situation, day: list[Job], night: NightSelecti
 
 def _pressing(situation: Situation, options: list[Job], chosen: list[Job], time_left: float) -> list[Job]:
     """While tomorrow and today's `time_left` cannot hold all that is due tomorrow, that work goes first."""
-    turn = situation.turn
-    due_tomorrow = [job for job in situation.candidates if job.due < turn.day_after and job not in chosen]
+    turn, taken = situation.turn, set(chosen)
+    due_tomorrow = dict.fromkeys(job for job in situation.candidates if job.due < turn.day_after and job not in taken)
     if minutes_of(due_tomorrow) <= USABLE * (turn.tomorrow_minutes + max(0, time_left)):
         return options
     return [job for job in options if job in due_tomorrow] or options
