@@ -2,6 +2,7 @@ import pytest
 from django.utils import timezone
 
 from planning.orders.inspections import switch_inspection
+from planning.release.daily_list import DailyList
 from planning.rulebook.saying import Refused
 from tests.orders.started import make
 from tests.release.morning import API, SCREEN
@@ -72,3 +73,10 @@ def test_a_new_routing_keeps_a_pass_unless_the_part_is_made_otherwise(cell, api,
     assert api.post(f"{API}orders/1/take-routing/").status_code == 200
     assert (unproven(order), order.operations.count()) == (anew, rows)
     assert ("needs a new first article" in cell.actions.get(kind="routing").text) == bool(anew)
+
+
+def test_the_daily_list_judges_an_order_by_its_own_setting(cell):
+    order = make_order(cell, "1", 1, [operation(minutes=17 * 60)])
+    cell.orders.create(number="2", item=order.item, quantity=1, due=order.due)
+    switch_inspection(cell, "Pia", order, "10", 30)
+    assert {row.number: row.ready for row in DailyList(cell, timezone.now()).rows} == {"1": False, "2": True}
