@@ -70,7 +70,7 @@ def replace_routing(
         item.operations.all().delete()
         Operation.objects.bulk_create(operations)
         record(cell, who, KIND, say("setup.routing_changed", item=item, differences=differences))
-        remarks += _keep_news(cell, old, operations)
+        _keep_news(cell, old, operations)
     return remarks
 
 
@@ -82,14 +82,11 @@ def _renumber_inspections(item: Item, numbers: Mapping[str, str]) -> None:
         order.save(update_fields=["inspections"])
 
 
-def _keep_news(cell: Cell, old: Sequence[Operation], new: Sequence[Operation]) -> list[str]:
+def _keep_news(cell: Cell, old: Sequence[Operation], new: Sequence[Operation]) -> None:
     news = ProgramNews(cell)
     news.compare({step.code: step.program for step in old}, new)
-    uses, rows = news.settled()
-    for row in rows:
+    for row in news.settled()[1]:
         row.save()
-    inspected = {step.code for step in new if step.inspect_minutes is not None}
-    return [say("setup.article_proposed", operation=code) for _, code, _ in uses if code not in inspected]
 
 
 def repeated(codes: Iterable[str]) -> list[str]:

@@ -10,6 +10,7 @@ from planning.masterdata.equipment import Lacking
 from planning.masterdata.program_changes import CHANGE_FIELDS, ProgramNews
 from planning.masterdata.tool_sources import SOURCE_FIELDS
 from planning.models import Cell, Item, Operation, Order
+from planning.reader.kinds.routings import step_name
 from planning.reader.kinds.tool_lists import NO_TOOLS
 from planning.reader.refusal import noted
 from planning.rulebook.saying import clauses, say
@@ -37,7 +38,7 @@ def keep_news(news: ProgramNews, items: Iterable[Item], effects: Effects, writes
     uses, rows = news.settled()
     codes = {item.pk: item.code for item in items} if uses else {}
     writes.save(rows, CHANGE_FIELDS)
-    names = (say("imports.operation", item=codes[item], operation=operation) for item, operation, _ in uses)
+    names = (step_name(codes[item], operation) for item, operation, _ in uses)
     effects.note("imports.articles_proposed", list(dict.fromkeys(names)))
 
 
