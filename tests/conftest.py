@@ -5,6 +5,7 @@ import os
 import pytest
 import time_machine
 from django.contrib.auth.models import User
+from django.core.cache import cache
 from django.db import connection
 from django.test import Client
 from hypothesis import settings
@@ -85,6 +86,12 @@ def staffed(cell, users):
     for name, role in CAST.items():
         cell.memberships.create(user=users[name], role=role)
     return cell
+
+
+@pytest.fixture(autouse=True)
+def empty_cache():
+    """Every test's rows have the same ids, and its clock the same time."""
+    cache.clear()
 
 
 @pytest.fixture

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from functools import partial
+from itertools import zip_longest
 from typing import Any
 
 from django import forms
 from django.contrib import messages
 from django.db.models import QuerySet
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.template.defaultfilters import pluralize
 from django.utils import timezone
 from django_htmx.http import HttpResponseClientRefresh
@@ -184,6 +185,27 @@ def tick(request: CellRequest, pk: int) -> HttpResponse:
     else:
         draft.untick(order.number)
     return render(request, "release/decision.html", decision_context(draft)) if request.htmx else back(request)
+
+
+@cell_page(post=Right.PLAN)
+def tick_more(request: CellRequest) -> HttpResponse:
+    """Ticks the remedy for a short night: `beside` the ticks on screen, or else in place of the proposal."""
+    draft, sent = current_draft(request, as_shown="beside" in request.POST), request.POST
+    wanted = []
+    for number, quantity, of in zip_longest(*map(sent.getlist, ("order", "quantity", "of")), fillvalue=""):
+        form = TickForm({"quantity": quantity, "of": of})
+        if not form.is_valid() or not form.cleaned_data["quantity"]:
+            raise Refused(NO_COUNT)
+        row = releasable_row(draft.daily, number)
+        wanted.append((row, part_of(row, Part(form.cleaned_data["quantity"], form.cleaned_data["of"])).quantity))
+    if not wanted:
+        raise Refused(NO_COUNT)
+    if not draft.own and "beside" not in sent:
+        draft.keep({})
+    ticked = {tick.row.number: tick.row.quantity for tick in draft.ticks}
+    for row, parts in wanted:
+        draft.tick(row, quantity=max(parts, ticked.get(row.number, 0)))
+    return redirect("release", request.cell.code)
 
 
 @cell_page(post=Right.PLAN)

@@ -7,6 +7,7 @@ pages = [
     path("release/", views.release_screen, name="release"),
     path("release/proposal/", views.proposal, name="release-proposal"),
     path("release/ticks/<int:pk>/", views.tick, name="release-tick"),
+    path("release/ticks/more/", views.tick_more, name="release-more"),
     path("release/ticks/reset/", views.reset_ticks, name="release-reset"),
 ]
 api = [

@@ -5,14 +5,13 @@ from django.utils import timezone
 
 from planning.calendar import WorkCalendar
 from planning.rulebook.transitions.pockets import in_words
-from shopfloor.engine.explaining.notes import short_night_in_words
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night.unanswered import unconfirmed_now
 from shopfloor.floor.night.watch import night_watch
 from shopfloor.office.plans.status import status_context
+from shopfloor.runs.night_limits import planned_night
 
 register = template.Library()
-register.filter("short_night", short_night_in_words)
 register.filter("pockets", in_words)
 
 
@@ -26,6 +25,13 @@ def plan_status(context: template.Context) -> dict[str, Any]:
 def tonight(context: template.Context) -> dict[str, Any]:
     cell = context["request"].cell
     return {"watches": night_watch(Floor(cell), WorkCalendar.of(cell), timezone.now())}
+
+
+@register.inclusion_tag("components/night_account.html", takes_context=True)
+def night_account(context: template.Context, under_way: bool = True) -> dict[str, Any]:
+    request = context["request"]
+    account = planned_night(request.cell, timezone.now(), under_way)
+    return {"request": request, "csrf_token": context.get("csrf_token"), "account": account, "dated": True}
 
 
 @register.inclusion_tag("components/unconfirmed.html", takes_context=True)

@@ -1,5 +1,6 @@
 """What the terminal shows, by API."""
 
+from dataclasses import replace
 from typing import Any
 
 from django.db.models import QuerySet
@@ -17,10 +18,12 @@ from planning.models import Load
 from planning.models.fields import TEXT_LENGTH
 from planning.web.api.base import CellApiView
 from planning.web.api.fields import MachineField, MachineFilter, SaidCodeField
+from planning.web.api.night_account import NightAccountSerializer
 from shopfloor.floor.agenda import open_steps
 from shopfloor.floor.claims import Person
 from shopfloor.floor.floor import Floor
 from shopfloor.models import Absence, Downtime, HandOverNote, PlanTask, ResidentTool
+from shopfloor.runs.night_limits import account_for
 from shopfloor.terminal.cards.now import Now
 from shopfloor.terminal.hand_over import leave_note, mark_read
 from shopfloor.terminal.state.checklist import night_checklist
@@ -181,6 +184,7 @@ class ChecklistSerializer(serializers.Serializer):
     pallets = CheckSerializer(many=True)
     tools = CheckSerializer(many=True)
     life = CheckSerializer(many=True)
+    account = NightAccountSerializer(allow_null=True, help_text="Of the whole cell: how full it is, and why.")
 
 
 class ShiftedSerializer(serializers.Serializer):
@@ -258,7 +262,8 @@ class NightChecklist(MachineView):
     def get(self, request: Request, code: str) -> Response:
         """What must be right before the coming unattended stretch."""
         if checklist := night_checklist(self.cell, timezone.now(), self.machine):
-            return Response(self.get_serializer(checklist).data)
+            account = account_for(self.cell, checklist.night, timezone.now())
+            return Response(self.get_serializer(replace(checklist, account=account)).data)
         raise NotFound("The calendar has no unattended shift in the coming week.", "no_night")
 
 

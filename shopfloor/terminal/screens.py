@@ -21,6 +21,7 @@ from shopfloor.floor.night.pallet_list import handed_over_list
 from shopfloor.floor.night.unanswered import Morning
 from shopfloor.link.magazine import disagreements
 from shopfloor.models import MachineRun, PlanRun, PlanTask
+from shopfloor.runs.night_limits import account_for
 from shopfloor.terminal.board import Context, asked_machine, person_at, screen, version_of_claims
 from shopfloor.terminal.cards.now import Now
 from shopfloor.terminal.cards.turns import Hand
@@ -36,12 +37,12 @@ MOST_ROWS = 60
 
 
 def plan_remarks(cell: Cell) -> Context:
-    names, runs = ("unplanned", "notes", "notes_said", "short_night"), cell.plan_runs.filter(status=PlanRun.Status.DONE)
+    names, runs = ("unplanned", "notes", "notes_said"), cell.plan_runs.filter(status=PlanRun.Status.DONE)
     found = runs.values_list(*(f"plan_file__{name}" for name in names)).first() or ()
     plan = plan_from_json(
         {"loads": [], "tasks": []} | {name: one for name, one in zip(names, found, strict=False) if one}
     )
-    return {"unplanned": plan.unplanned, "plan_notes": plan.notes, "short_night": plan.short_night}
+    return {"unplanned": plan.unplanned, "plan_notes": plan.notes}
 
 
 def tool_changes(cell: Cell) -> dict[int, list[PlanTask]]:
@@ -144,8 +145,10 @@ def night_screen(request: CellRequest) -> Context:
     ahead = trips_ahead(sequence(request.cell)) if len(loads) > 1 else []
     trips = [trip for trip in ahead if len(trip.steps) > 1 and all(load in loads for load in trip.loads)]
     checklists = {one: night_checklist(request.cell, now, one.number) for one in request.cell.machines}
+    checklist = checklists[asked_machine(request)]
     return {
-        "checklist": checklists[asked_machine(request)],
+        "checklist": checklist,
+        "account": checklist and account_for(request.cell, checklist.night, now),
         "checklists": checklists.values(),
         "listed": handed_over_list(Floor(request.cell), WorkCalendar.of(request.cell), now),
         "chosen_trips": trips,

@@ -98,4 +98,6 @@ def test_the_plan_and_the_night_list_say_which_tool_ends_the_night(cell, clock, 
     plan_now(cell)
 
     for page in ("plan/", "terminal/night/"):
-        assert "for want of life in tool T1. One more sister" in signed_in("operator").get(f"/cells/C1/{page}").text
+        text = signed_in("operator").get(f"/cells/C1/{page}").text
+        assert "tool T1 would not last. <b>One more sister of tool T1: +" in text
+        assert text.count("One more sister") == 1

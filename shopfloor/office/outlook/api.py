@@ -8,6 +8,7 @@ from planning.release.api import ChoiceSerializer, as_proposed
 from planning.release.daily_list import DailyList
 from planning.web.api.base import CellApiView
 from planning.web.api.fields import MachineField, RoundedField
+from planning.web.api.night_account import NightAccountSerializer
 from shopfloor.office.outlook.preview import WhyLate, preview
 from shopfloor.office.outlook.tool_needs import WORK, tool_needs
 from shopfloor.runs.current import plan_in_force
@@ -42,6 +43,7 @@ class PreviewSerializer(serializers.Serializer):
     late = LateSerializer(many=True)
     late_for_erp = LateForErpSerializer(many=True)
     night_hours = RoundedField()
+    night = NightAccountSerializer(allow_null=True, help_text="How full it would be, and why.")
     finish = serializers.DateTimeField(allow_null=True)
     tools = serializers.ListField(child=serializers.CharField(), help_text="To prepare.")
     insertions = serializers.IntegerField()

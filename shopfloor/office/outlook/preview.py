@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from enum import StrEnum
+from functools import partial
 from threading import Lock
 
 from planning.changes import locked
@@ -13,11 +14,13 @@ from planning.release.releasing import Choice, checked
 from planning.rulebook.model import problem as engine
 from planning.rulebook.model.loads import open_loads
 from planning.rulebook.model.plan import Plan, TaskKind, Unplanned
+from planning.rulebook.night_limits.account import NightAccount, night_account
 from planning.rulebook.saying import Refused, say
 from shopfloor.engine.annealing.stopping import Stop
 from shopfloor.engine.explaining.sheets import natural
 from shopfloor.engine.solver import solve
 from shopfloor.runs.current import plan_in_force
+from shopfloor.runs.night_limits import planned_night, supply_of
 from shopfloor.runs.snapshot import further_order, snapshot
 
 SEARCH_SECONDS = 1.0
@@ -60,6 +63,7 @@ class Outlook:
     tools: list[str]  # To prepare.
     insertions: int
     unplanned: tuple[Unplanned, ...]
+    night: NightAccount | None
 
     @property
     def new_due_days(self) -> dict[str, date]:
@@ -119,17 +123,18 @@ def late_in(plan: Plan, daily: DailyList, choice: Choice) -> list[Late]:
     return sorted(late, key=lambda one: one.finish)
 
 
-def summary(plan: Plan, daily: DailyList, late: list[Late]) -> Outlook:
+def summary(plan: Plan, daily: DailyList, late: list[Late], night: NightAccount | None) -> Outlook:
     finishes = ((daily.by_number[key].order, finish) for key, finish in plan.finishes.items() if key in daily.by_number)
     for_erp = (LateForErp(order, finish, daily.calendar.days_late(finish, order.due)) for order, finish in finishes)
     return Outlook(
         late=late,
         late_for_erp=sorted((one for one in for_erp if one.days), key=lambda one: one.finish),
-        night_hours=plan.figures.first_night_minutes / 60,
+        night_hours=night.planned_hours if night else 0,
         finish=max((load.end for load in plan.loads), default=None),
         tools=sorted({task.tool for task in plan.tasks if task.kind == TaskKind.PREPARE_TOOL}, key=natural),
         insertions=plan.figures.tool_changes,
         unplanned=plan.unplanned,
+        night=night,
     )
 
 
@@ -142,10 +147,15 @@ def preview(daily: DailyList, choice: Choice) -> Outlook:
         late_anyway = {one.order for one in quick_plan(daily, without).late}
         pushed = [one for one in late if one.cause == WhyLate.ALREADY and one.order.number not in late_anyway]
         late = [replace(one, cause=WhyLate.PUSHED) if one in pushed else one for one in late]
-    return summary(plan, daily, late)
+    ticked = {row.number: row.quantity for row, _ in checked(daily, choice)}
+    night = night_account(problem, plan, daily.now, partial(supply_of, daily.cell, daily.now, daily.rows, ticked))
+    return summary(plan, daily, late, night)
 
 
 def as_planned(daily: DailyList) -> Outlook | None:
     """The same account of the plan in force."""
     run = plan_in_force(daily.cell)
-    return summary(run.plan, daily, late_in(run.plan, daily, Choice({}))) if run and run.plan.loads else None
+    if not run or not run.plan.loads:
+        return None
+    night = planned_night(daily.cell, daily.now, under_way=False)
+    return summary(run.plan, daily, late_in(run.plan, daily, Choice({})), night)

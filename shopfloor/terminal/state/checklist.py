@@ -10,6 +10,7 @@ from planning.calendar import WorkCalendar
 from planning.models import Cell, Load, Machine
 from planning.models.cell import FIRST_MACHINE
 from planning.reader.values.faces import in_turn
+from planning.rulebook.night_limits.account import NightAccount
 from planning.rulebook.saying import say
 from planning.rulebook.transitions.pockets import in_words
 from shopfloor.engine.explaining.sheets import natural
@@ -45,6 +46,7 @@ class Checklist:
     life: list[Check]
     down_until: datetime | None = None
     has_faces: bool = False
+    account: NightAccount | None = None  # Of the whole cell, so it is added once.
 
     @property
     def down_all_night(self) -> bool:
