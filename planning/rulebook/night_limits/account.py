@@ -96,7 +96,9 @@ def _limits(evening: Evening, supply: Supply | None) -> list[Finding]:
         return [replace(release, why=own.why)]
     if release and own.limit in NEEDED_BY_ALL:
         # A search seldom finds the few loads that would still fit.
-        return [release, own] if release.gain_hours > max(own.gain_hours, SHORTEST_GAP / 60) else [own]
+        if release.gain_hours <= max(own.gain_hours, SHORTEST_GAP / 60):
+            return [own]
+        return [release, own] if own.limit is Limit.OPERATORS else [own, release]
     if release:
         # A release costs nothing, and can be made today.
         return [release, own] if 2 * release.gain_hours >= own.gain_hours else [own, release]
