@@ -451,6 +451,21 @@ def test_a_visit_is_booked_late_beside_a_face_that_was_clamped_before(cell, mach
     assert (cut_times(cell), questions(cell)) == (BY_MINUTES[: 1 if tap == "never" else 3], [])
 
 
+def test_a_card_that_unloads_and_starts_is_booked_after_the_link_has_seen_the_start(cell, machine, faces):
+    loads = faces(OWN)
+    cut(machine, "O1001", pause=10)
+    plan_now(cell, "due-date")
+    off, start = open_steps(cell).filter(kind__in=["unclamp", "start_load"])[:2]
+    machine.start("O1002", 1)
+    machine.wait(5)
+    with pytest.raises(Refused, match="Pallet 1 is in a machine"):
+        do(cell, "task", tasks=[off.pk], strict=True)
+
+    do(cell, "task", tasks=[off.pk, start.pk])
+
+    assert states(loads) == ["done", "running", "running"]
+
+
 def test_a_pallet_that_ran_unbooked_is_chosen_once(cell, machine, faces, signed_in):
     loads = faces(OWN, clamp=False)
     cut(machine, "O1002", "O1001", "O1003", pause=1)

@@ -32,6 +32,16 @@ def still_to_book(entry: Entry, tasks: Collection[int]) -> list[PlanTask]:
     return asked
 
 
+def off_before_the_start(asked: Collection[PlanTask], tasks: Collection[int]) -> set[int]:
+    """The loads that those `tasks` unclamp before they start the pallet, where that start is in the books already.
+
+    A link books it after a minute, which can be sooner than the card is tapped.
+    """
+    unclamps = [one for one in asked if one.kind == Kind.UNCLAMP and one.face]
+    starts = PlanTask.objects.filter(pk__in=tasks, kind=Kind.START_LOAD, load__state=Load.State.RUNNING)
+    return {one.load_id for one in unclamps if starts.filter(pk__gt=one.pk, load__pallet=one.load.pallet).exists()}
+
+
 def in_force(entry: Entry, asked: PlanTask, anyway: bool) -> PlanTask | None:
     try:
         return asked if asked.run_id == run_in_force(entry.cell) else successor(entry, asked)

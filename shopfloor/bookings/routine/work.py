@@ -11,7 +11,7 @@ from shopfloor.bookings.book import AlreadyBooked
 from shopfloor.bookings.disturbances import breakdowns
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
-from shopfloor.bookings.routine.asked_tasks import booking_past, in_force, still_to_book
+from shopfloor.bookings.routine.asked_tasks import booking_past, in_force, off_before_the_start, still_to_book
 from shopfloor.bookings.routine.catching_up import catch_up
 from shopfloor.bookings.routine.deviation import follow
 from shopfloor.bookings.steps import machine, pallets
@@ -34,6 +34,7 @@ class AsDone:
     face: str = ""
     quantities: Mapping[str, int] = field(default_factory=dict)  # By a load's id, the parts that were clamped.
     skip: Collection[int] = ()  # The loads that their trip does not cut.
+    off_before: Collection[int] = ()  # The loads that came off before their pallet's running trip.
 
     def of(self, step: PlanTask) -> "AsDone":
         """A step that names a face is done on that one, unless another is said."""
@@ -90,7 +91,7 @@ def do_task(
     except AlreadyBooked:
         done.check_against(entry)
         raise
-    done = done.with_counts_of(asked)
+    done = replace(done.with_counts_of(asked), off_before=off_before_the_start(asked, tasks))
     empty = [one for one in asked if one.kind == Kind.CLAMP and one.face and done.quantities.get(str(one.load_id)) == 0]
     unfilled = {one.load_id for one in empty}
     asked = without_faces_left_out([one for one in asked if one.tool or one.load_id not in unfilled], skip)
@@ -189,7 +190,7 @@ def carry_out(
     entry: Entry, asked: PlanTask, step: PlanTask | None, done: AsDone, strict: bool, at: datetime | None
 ) -> bool:
     """False where it was part of the night, which has just been booked."""
-    if step and not strict:
+    if step and not strict and asked.load_id not in done.off_before:
         catch_up(entry, step)
     if step and step in (ticked for ticked, _ in entry.ticked):
         return False
@@ -258,7 +259,7 @@ def work_on(
     elif kind == Kind.END_LOAD:
         machine.end(entry, without_skipped(entry, load, done.skip), at, is_sure)
     else:
-        pallets.unclamp(entry, load)
+        pallets.unclamp(entry, load, before_the_trip=load.pk in done.off_before)
 
 
 def without_skipped(entry: Entry, load: Load, skip: Collection[int]) -> BookedTrip:

@@ -4,7 +4,7 @@ from planning.models import Fixture, Load
 from planning.rulebook.model.units import FaceKey
 from planning.rulebook.saying import Refused, say
 from planning.rulebook.transitions import effects
-from planning.rulebook.transitions.obstacles import to_clamp, to_unclamp
+from planning.rulebook.transitions.obstacles import to_clamp, to_unclamp, unless_state
 from planning.rulebook.transitions.things import face_of, free_faces, place_name
 from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.steps.progress import mark_done, mark_started, recount, sentences
@@ -76,8 +76,9 @@ def mount(entry: Entry, floor: Floor, own: Fixture, key: FaceKey) -> None:
             entry.update(fixture, assumed_pallets=numbers)
 
 
-def unclamp(entry: Entry, load: Load) -> None:
-    refuse_if(to_unclamp(Floor(entry.cell), load))
+def unclamp(entry: Entry, load: Load, before_the_trip: bool = False) -> None:
+    """If it came off `before_the_trip` that its pallet is on now, the pallet need not be within reach."""
+    refuse_if(unless_state(load, Load.State.MACHINED) if before_the_trip else to_unclamp(Floor(entry.cell), load))
     step = entry.steps(kind=Kind.UNCLAMP, load=load).first()
     later = load.order.loads.filter(state=Load.State.WAITING, operation__position__gt=load.position)
     has_waits = not load.is_scrap and later.filter(operation__wait_minutes__gt=0).exists()
