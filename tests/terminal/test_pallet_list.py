@@ -124,18 +124,6 @@ def test_the_sheet_fetches_only_raw_parts_and_names_what_must_not_run(cell, cloc
     assert "T5Prepare, and put into pocket" in words(page.css_first("#tools"))
 
 
-def test_the_sheets_times_close_up_where_the_plan_has_a_pallet_that_must_not_run(evening, api, signed_in):
-    def times():
-        page = screen(Terminal(signed_in("viewer")), "night/sheet/")
-        return [words(cell) for cell in page.css(".turns td.nowrap")], words(page.css_first(".machine h2"))
-
-    starts, stands = times()
-    assert (len(starts), "runs through" in stands) == (5, False)
-    order_on(evening, listed(api)["lines"][1]).operations.update(inspect_minutes=10)
-    assert times()[0] == starts[:4]
-    assert f"stands from {starts[4]}," in times()[1]
-
-
 def test_a_stale_page_hands_over_the_list_that_it_showed(evening, api, signed_in):
     client, seen = signed_in("operator"), listed(api)
     file = client.get(f"{TERMINAL}night/sheet/{seen['version']}.csv").content
@@ -184,6 +172,25 @@ def test_a_pallet_that_is_cut_by_day_or_a_part_on_another_pallet_is_to_be_rekeye
     do(evening, "work", kind="clamp", load=load_of(order_on(evening, moved)).pk, pallet=free)
 
     assert to_rekey(api) == [("remove", moved["pallet"]), ("remove", early["pallet"]), ("add", free)]
+
+
+def test_a_face_that_is_skipped_leaves_the_list_with_its_pallet(tombstones, clock, api):
+    clock.move_to(at("2027-01-11 21:00"))
+    make_released(tombstones, "A", 4, [operation(minutes=100, setups=4)])
+    plan_now(tombstones)
+    keyed = hand_over(tombstones, api)
+    for step in open_steps(tombstones).filter(kind="clamp"):
+        do(tombstones, "task", task=step.pk, strict=True)
+    skipped, cut = tombstones.loads.filter(pallet=keyed[0]["pallet"]).order_by("face")
+    do(tombstones, "work", kind="start_load", load=cut.pk, skip=[skipped.pk])
+    plan_now(tombstones)
+
+    assert (listed(api)["lines"], to_rekey(api)) == (keyed[2:], [])
+    clock.move_to(at("2027-01-11 22:20"))
+    do(tombstones, "work", kind="end_load", load=cut.pk)
+    clock.move_to(MORNING)
+    do(tombstones, "confirm-night")
+    assert states([cut, skipped]) == ["machined", "clamped"]
 
 
 def test_a_late_day_loses_only_what_cannot_be_clamped_in_time(evening, clock, api):

@@ -34,20 +34,26 @@ class Keyed(NamedTuple):
     def still_to_run(self, gone: Collection[int]) -> dict[Line, Load | None]:
         """The lines that the controller has not come to, each with its load if that can still be cut for it.
 
-        `gone` are the loads that the night is taken to have begun.
+        `gone` are the loads that the night is taken to have begun. A pallet has one turn, so the faces that it went
+        without leave the list with it.
         """
         lines = lines_of(self.stored)
         loads = Load.objects.select_related("order__item", "operation").in_bulk([line.load for line in lines])
         left: dict[Line, Load | None] = {}
-        first_waiting: dict[int, int] = {}
-        for line in (line for line in lines if line.load not in gone):
-            load = loads.get(line.load)
-            if load and self._is_through(load, line, first_waiting.get(line.machine, line.sequence) == line.sequence):
-                continue
-            left[line] = load if load and load.state in Load.TO_START and not why_not(load, self.stretch) else None
-            if left[line]:
-                first_waiting.setdefault(line.machine, line.sequence)
+        for trip in by_trip(lines):
+            is_next = not any(load for line, load in left.items() if line.machine == trip[0].machine)
+            own = {line: loads.get(line.load) for line in trip}
+            through = {
+                line: load
+                for line, load in own.items()
+                if load and (load.pk in gone or self._is_through(load, line, is_next))
+            }
+            if not any(load.pallet == line.pallet for line, load in through.items()):
+                left |= {line: self._if_it_can_be_cut(load) for line, load in own.items() if line not in through}
         return left
+
+    def _if_it_can_be_cut(self, load: Load | None) -> Load | None:
+        return load if load and load.state in Load.TO_START and not why_not(load, self.stretch) else None
 
     def _is_through(self, load: Load, line: Line, is_next: bool) -> bool:
         """One that was cut by day is still in the controller, which would cut it again."""

@@ -10,7 +10,7 @@ from planning.rulebook.transitions.obstacles import to_cut
 from shopfloor.floor.agenda import run_in_force
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import LINGERING, Night
-from shopfloor.floor.night.keyed import keyed_for, lines_of
+from shopfloor.floor.night.keyed import Keyed, keyed_for
 from shopfloor.floor.night.report import NightTrip, Outcome
 from shopfloor.floor.trips import BookedTrip
 from shopfloor.models import PalletList, PlanRun, PlanTask
@@ -74,7 +74,7 @@ def _as_keyed(
     assert keyed.handed_over_at
     on_pallet = {trip.pallet: trip for trip in trips}
     listed = {pallet: Turn(machine, night.start) for machine, pallet in keyed.ran_before}
-    for line in lines_of(keyed):
+    for line in Keyed(keyed, Night(keyed.start, keyed.end)).still_to_run(gone=()):
         listed.setdefault(line.pallet, Turn(line.machine, max(night.start, keyed.handed_over_at)))
     by_day = {trip: turn for trip, turn in planned.items() if turn.start < keyed.start}
     turns = {trip: turn for trip, turn in by_day.items() if trip.pallet not in listed}
