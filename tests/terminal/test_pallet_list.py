@@ -7,7 +7,7 @@ from planning.models import OrderOperation
 from shopfloor.floor.agenda import open_steps, sequence
 from shopfloor.floor.night.keyed import Line
 from shopfloor.floor.night.rekeying import rekeying
-from tests.bookings.floor import API, do, load_of, states, undo_last, work
+from tests.bookings.floor import API, do, load_of, replan_asked, states, undo_last, work
 from tests.shop import MONDAY, add_machine, at, make_released, mount, operation, plan_now
 from tests.terminal.station import TERMINAL, Terminal, screen, words
 
@@ -202,6 +202,27 @@ def test_a_late_day_loses_only_what_cannot_be_clamped_in_time(evening, clock, ap
     assert len(lines) >= 2
     assert [one["order"] for one in lines] == [one["order"] for one in keyed if ("remove", one["pallet"]) not in lost]
     assert {action for action, _ in lost} == {"remove"}
+
+
+def test_a_reload_that_a_plan_has_given_up_on_keeps_its_place_on_the_list(cell, clock, api):
+    clock.move_to(at("2027-01-11 20:25"))
+    mount(cell, {1: "A"})
+    make_released(cell, "A", 2, [operation(minutes=60)])
+    plan_now(cell)
+    work_until(cell, clock, at("2027-01-11 21:35"))
+    clock.move_to(at("2027-01-11 21:35"))
+    do(cell, "work", kind="end_load", load=cell.loads.get(state="running").pk)
+    keyed = hand_over(cell, api)
+    card = [step.pk for step in open_steps(cell).filter(kind__in=["unclamp", "clamp"])[:2]]
+    clock.move_to(at("2027-01-11 21:46"))
+    plan_now(cell)
+    assert to_rekey(api) == [("remove", 1)]
+
+    do(cell, "task", tasks=card, strict=True)
+
+    assert replan_asked(cell)
+    plan_now(cell)
+    assert (listed(api)["lines"], to_rekey(api)) == (keyed, [])
 
 
 def test_a_list_that_only_slips_into_the_morning_stays_as_it_is(evening, clock, api):

@@ -11,6 +11,7 @@ from shopfloor.floor.agenda import ends_awaited, loads_taken_as_cut
 from shopfloor.floor.ahead import going_as_they_are
 from shopfloor.floor.claims import held_by_others
 from shopfloor.floor.floor import Floor
+from shopfloor.floor.night.keyed import handed_over, lines_of
 from shopfloor.models import Booking, PlanTask
 
 Deviation = Booking.Deviation
@@ -58,7 +59,7 @@ def follow(entry: Entry, step: PlanTask | None, reason: str, since: timedelta = 
         booking.deviation = Deviation.OUT_OF_ORDER
     if booking.deviation:
         entry.replan = say("bookings.deviated", booking=booking.text, how=term(booking.get_deviation_display()))
-    elif is_after_hours(entry, booking) or stands_beside_a_ready_load(entry, step):
+    elif is_after_hours(entry, booking) or serves_the_list(entry, step) or stands_beside_a_ready_load(entry, step):
         entry.replan = entry.replan or booking.text
 
 
@@ -66,6 +67,16 @@ def is_after_hours(entry: Entry, booking: Booking) -> bool:
     """No plan counts on work that is done after the night has begun, yet it may lengthen the night."""
     shift = entry.calendar.shift_at(entry.now - timedelta(minutes=1))
     return bool(shift and shift.is_night) and booking.kind in (PlanTask.Kind.CLAMP, *PlanTask.MAGAZINE_KINDS)
+
+
+def serves_the_list(entry: Entry, step: PlanTask | None) -> bool:
+    """The plan had put it off until the morning, and with it a load that is in the controller."""
+    if step is None or step.kind not in (PlanTask.Kind.CLAMP, *PlanTask.MAGAZINE_KINDS) or step.start <= entry.now:
+        return False
+    keyed = handed_over(entry.cell, entry.calendar, entry.now)
+    if keyed is None or step.start < keyed.stretch.end:
+        return False
+    return any(line.load == step.load_id for line in lines_of(keyed.stored))
 
 
 def stands_beside_a_ready_load(entry: Entry, step: PlanTask | None) -> bool:

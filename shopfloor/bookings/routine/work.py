@@ -13,7 +13,7 @@ from shopfloor.bookings.entry import Entry
 from shopfloor.bookings.lookup import find_load
 from shopfloor.bookings.routine.asked_tasks import booking_past, in_force, off_before_the_start, still_to_book
 from shopfloor.bookings.routine.catching_up import catch_up
-from shopfloor.bookings.routine.deviation import follow
+from shopfloor.bookings.routine.deviation import follow, serves_the_list
 from shopfloor.bookings.steps import machine, pallets
 from shopfloor.bookings.steps.progress import sentences
 from shopfloor.bookings.steps.tool_tasks import do_tool_task
@@ -108,7 +108,8 @@ def do_task(
         if not carry_out(entry, one, step, done.of(one), strict, times.get(one)):
             continue
         told.append(entry.notes[-1])
-        if is_first or step is None or jumps_the_queue or step.kind in PlanTask.MACHINE_KINDS:
+        may_deviate = is_first or step is None or jumps_the_queue or step.kind in PlanTask.MACHINE_KINDS
+        if may_deviate or serves_the_list(entry, step):
             since = sum((later.length for later in asked[place + 1 :]), timedelta())
             follow(entry, None if jumps_the_queue else step, reason, since)
         is_first = False
