@@ -1,8 +1,9 @@
 """Whether the books agree with the floor: python -m benchmarks.true_shop
 
 Each seed draws a small shop and a week of faults, which an operator works through the terminal's pages. From seed
-1000 on, the shop has tombstones, and from 2000 on first articles. The exit status is 1 if any week ends in a
-difference. With --weeks 1 --diary, a seed is replayed and all that happened is shown.
+1000 on, the shop has tombstones, from 2000 on first articles, and from 3000 on a pallet list that is handed over.
+The exit status is 1 if any week ends in a difference. With --weeks 1 --diary, a seed is replayed and all that happened
+is shown.
 """
 
 import logging

@@ -113,6 +113,22 @@ class Judge:
             job = self.pool.jobs.get(place_of(step.load))
             require(step.load.pallet in asked or not (job and job.made_at), "made again", f"the plan has {step}")
 
+    def list_is_proven(self, lines):
+        """A line names no operation, so its program and its face's fixture have to tell."""
+        for line in lines:
+            lot, fixture = self.pool.lots[line["order"]], self.pool.fixtures[Place(line["pallet"], line["face"])]
+            steps = [one for one in lot.steps.values() if (one.program, one.fixture) == (line["program"], fixture)]
+            require(any(map(lot.is_proven, steps)), "article", f"{line} is listed, and has not passed")
+
+    def list_is_what_stands_ready(self, pallets):
+        """When the operators leave one that is up to date. A face that they had no time to fill does no harm."""
+        for pallet, faces in pallets.items():
+            for job in self.pool.to_cut(pallet):
+                lot = self.pool.lots[job.name.order]
+                true, keyed = (job.step.program, job.name.count, lot.item, lot.number), faces.get(job.place.face)
+                require(keyed == true or job.place in self.shop.slips, "list", f"{job} is keyed as {keyed}")
+                require(lot.is_proven(job.step), "article", f"{job} is left to the machine, and has not passed")
+
     def magazines(self):
         for number, machine in enumerate(self.shop.machines, 1):
             residents = list(self.cell.magazine.filter(machine=number).select_related("tool"))

@@ -22,6 +22,7 @@ class Machine:
         self.trip, self.halt, self.since, self.until = [], None, None, None
         self.queue, self.breakages, self.is_reported_down = [], [], False
         self.cuts = []  # Each a job, and when a cut of it began.
+        self.trips = []  # Each a pallet, when it went in, and its jobs.
 
     @property
     def is_watched(self):
@@ -50,6 +51,7 @@ class Machine:
         lacking = [tool for job in jobs for tool in job.step.wear if not self.copies(tool)]
         require(not lacking, "pocket", f"{jobs} is to be started on {self.code} without {lacking}")
         self.trip, self.since, self.until = list(jobs), self.clock.now, self.clock.now
+        self.trips.append((jobs[0].pallet, self.since, self.trip))
         self.pool.in_a_machine.add(jobs[0].pallet)
         self.begin(jobs[0])
         fails = any(self.draw_cut(job) for job in jobs)
@@ -109,9 +111,10 @@ class Machine:
             self.control.alarm("Tool broken" if breaks else "Servo", self.chance.choice(["INTERRUPTED", "STOPPED"]))
         if breaks:
             self.break_off(self.halt, is_lone=len(copies) == 1)
+        others = [one for one in self.shop.machines if one is not self]
         if breaks and self.queue and self.chance.random() < 0.3:
             self.clock.after(1, self.put_aside)
-        elif (others := [one for one in self.shop.machines if one is not self]) and self.shop.befalls("other machine"):
+        elif others and not self.shop.keyer and self.shop.befalls("other machine"):
             others[0].queue += self.queue
             self.clock.after(1, others[0].run_on)
 
@@ -142,7 +145,9 @@ class Machine:
             jobs = self.pool.to_cut(pallet := self.queue.pop(0))
             is_ready = jobs and not any(job.share_cut for job in jobs) and pallet not in self.pool.in_a_machine
             if is_ready and self.can_cut(jobs):
-                self.start(jobs)
+                jobs = self.shop.keyer.keyed_among(jobs) if self.shop.keyer else jobs
+                if jobs:
+                    self.start(jobs)
         if self.is_free and self.control:
             self.control.run_dry()
 

@@ -6,7 +6,7 @@ from datetime import timedelta
 from tests.true_shop.terminal import button, text
 from tests.true_shop.things import Name, require
 
-INSPECTED = 0.5  # The share of operations.
+INSPECTED, INSPECTED_BESIDE_A_LIST = 0.5, 0.25  # The share of operations. Too many leave a list next to empty.
 
 
 class Inspector:
@@ -16,9 +16,8 @@ class Inspector:
         self.due = {}  # By order and operation, when its verdict will be known.
 
     def with_inspection(self, step):
-        return (
-            step._replace(inspect_minutes=self.chance.choice([0, 20, 45])) if self.chance.random() < INSPECTED else step
-        )
+        is_inspected = self.chance.random() < (INSPECTED_BESIDE_A_LIST if self.shop.keyer else INSPECTED)
+        return step._replace(inspect_minutes=self.chance.choice([0, 20, 45])) if is_inspected else step
 
     def phone(self):
         return self.terminal.open(f"/cells/{self.shop.cell.code}/first-articles/")

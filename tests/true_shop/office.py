@@ -14,10 +14,12 @@ class Office:
     def __init__(self, shop, planner):
         self.shop, self.chance, self.lots = shop, shop.chance, shop.pool.lots
         self.client, self.events = APIClient(), {}
+        self.held = []
         self.client.force_authenticate(planner)
 
-    def call(self, method, path, body=None, may_refuse=False):
-        answer = getattr(self.client, method)(f"/api/v1/cells/{self.shop.cell.code}/{path}", body, format="json")
+    def call(self, method, path, body=None, may_refuse=False, client=None):
+        address = f"/api/v1/cells/{self.shop.cell.code}/{path}"
+        answer = getattr(client or self.client, method)(address, body, format="json")
         is_refused = may_refuse and answer.status_code == 409
         require(answer.status_code < 300 or is_refused, "refused", f"{method} {path}: {answer.text[:300]}")
         return None if is_refused else answer.json()
@@ -37,7 +39,15 @@ class Office:
     def standing(self, lot, kind):
         return [one for one in self.events.values() if one and (one["order"], one["kind"]) == (lot.number, kind)]
 
+    def hold(self, order):
+        """Until the next morning."""
+        self.held.append(order)
+        self.call("patch", f"orders/{order}/", {"held": True})
+        self.shop.clock.note(f"The planner holds {order}")
+
     def morning(self):
+        while self.held:
+            self.call("patch", f"orders/{self.held.pop()}/", {"held": False}, may_refuse=True)
         in_work = [lot for lot in self.lots.values() if not lot.is_through]
         if in_work and self.shop.befalls("quantity"):
             self.change_quantity(self.chance.choice(in_work))

@@ -20,6 +20,7 @@ from tests.true_shop.books import Books
 from tests.true_shop.clock import Clock
 from tests.true_shop.controls import KINDS, Control
 from tests.true_shop.judge import Judge
+from tests.true_shop.keying import Keyer
 from tests.true_shop.machines import Machine
 from tests.true_shop.measuring import Inspector
 from tests.true_shop.office import Office
@@ -33,7 +34,7 @@ from tests.true_shop.working import Operator
 LAYOUTS = [(False,), (True,), (True, False), (True,), (True, True), (False,), (True,), (False, False)]
 LIVES = {"T1": 400, "T2": 500, "T3": 600, "T4": 900, "T5": 900, "T6": 2000}
 SISTERS, SLOTS, FIRST_IN = {"T1": 2}, 6, ["T1", "T2", "T3", "T4"]
-FIRST_WITH_FACES, FIRST_WITH_ARTICLES = 1000, 2000  # Of the seeds.
+FIRST_WITH_FACES, FIRST_WITH_ARTICLES, FIRST_WITH_LISTS = 1000, 2000, 3000  # Of the seeds.
 MOVES = 1500  # Of each search.
 # The chance of each, whenever it could happen.
 ODDS = {
@@ -68,6 +69,9 @@ ODDS = {
     "failed article": 0.4,
     "late decision": 0.8,
     "clamped ahead": 0.8,
+    "order held": 0.5,
+    "late re-key": 0.4,
+    "never re-keyed": 0.25,
 }
 
 
@@ -95,6 +99,7 @@ class TrueShop:
         self.crew = [Operator(self, Terminal(self, self.hire(Role.OPERATOR, number))) for number in range(crew)]
         self.operator = self.crew[0]
         self.inspector = Inspector(self, Terminal(self, self.hire(Role.OPERATOR, crew))) if has_articles else None
+        self.keyer = Keyer(self, self.operator.terminal.user) if seed >= FIRST_WITH_LISTS else None
         self.is_attended = False
         self.clock.after_each = self.server.work
 
@@ -169,6 +174,8 @@ class TrueShop:
             self.office.morning()
             self.operator.print_travellers()
             self.lose_agents(within=(end - self.clock.now) / timedelta(minutes=1))
+            if self.keyer:
+                self.keyer.begin_the_day(end)
             self.operator.work_until(end)
             self.operator.leave()
             self.is_attended = False

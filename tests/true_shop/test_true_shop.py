@@ -26,6 +26,14 @@ def test_the_books_agree_with_a_linked_pool():
     assert work_a_shop(4, days=2).befallen["gap"]
 
 
+@pytest.mark.long
+def test_the_books_agree_with_a_night_that_is_handed_over():
+    shop = work_a_shop(3017, days=1)
+
+    assert shop.befallen["list handed over"]
+    assert any(begun > shop.keyer.leaving for _, begun, _ in shop.machines[0].trips)
+
+
 @pytest.mark.standalone
 def test_a_night_that_is_booked_wrongly_is_found_and_replays_from_its_seed(monkeypatch):
     monkeypatch.setattr(morning, "book_outcomes", lambda *_: None)

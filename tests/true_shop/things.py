@@ -96,6 +96,9 @@ class Lot:
     on_trust: dict = field(default_factory=lambda: defaultdict(list))  # By operation, the jobs made before a verdict.
     held: Counter = field(default_factory=Counter)  # Parts in the bins that a failed first article holds.
 
+    def is_proven(self, step):
+        return step.inspect_minutes is None or step.code in self.passed
+
     def cleared(self, operation):
         """Of the parts in its bin."""
         unverified = sum(job.name.count for job in self.on_trust[operation] if job.is_off)
@@ -197,7 +200,7 @@ class Pool:
 
     def made(self, job):
         lot = self.lots[job.name.order]
-        if job.step.inspect_minutes is not None and job.step.code not in lot.passed:
+        if not lot.is_proven(job.step):
             lot.on_trust[job.step.code].append(job)
 
     def unclamp(self, job):

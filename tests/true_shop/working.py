@@ -59,6 +59,8 @@ class Operator:
     def work_until(self, end):
         while self.clock.now < end:
             page, before = self.catch_up(), self.clock.now
+            if self.shop.keyer and self.shop.keyer.has_changed_something():
+                continue
             card = self.card_on(page)
             others = [one for one in self.shop.crew if one is not self]
             theirs = [partial(one.do_card, own, end) for one in others if (own := one.card_on(one.look()))]
@@ -83,7 +85,8 @@ class Operator:
             self.reporter.swap_two_pockets(self.chance.choice(self.shop.machines))
         soon = self.clock.now + timedelta(minutes=120)
         verdicts = self.shop.inspector.due.values() if self.shop.inspector else ()
-        soon = min([soon, *(due for due in verdicts if due > self.clock.now)])
+        keying = self.shop.keyer and self.shop.keyer.due
+        soon = min([soon, *(due for due in (*verdicts, keying) if due and due > self.clock.now)])
         self.clock.pass_to(min([end, soon, *(machine.until for machine in busy)]))
         self.clock.wait(self.chance.choice([0.2, 1, 4]))
 
@@ -190,7 +193,7 @@ class Operator:
         if is_plain and first.kind in ("start", "resume") and machine.is_watched and self.chance.random() < 0.6:
             self.clock.wait(1.2)  # No tap is needed.
         elif is_plain and (name := self.name_to_scan(first)) and self.chance.random() < 0.4:
-            self.scan(name)
+            self.scan(name, means_a_start=first.kind == "start")
         else:
             self.tap(card, left_out, work.said)
 
@@ -219,9 +222,11 @@ class Operator:
         )
         return next((name for name in names if name.operation and self.step_of(name).setups == 1), None)
 
-    def scan(self, name):
+    def scan(self, name, means_a_start):
+        """A link may have booked that start already. Then the scan asks about the end, and is left at that."""
         if question := self.terminal.scan(self.code_of(name)):
-            self.terminal.press(question.css_first("button[hx-post]"))
+            if not (means_a_start and "cut to its end?" in text(question)):
+                self.terminal.press(question.css_first("button[hx-post]"))
         elif self.shop.befalls("second scan"):
             self.clock.wait(4 / 60)
             self.terminal.scan(self.code_of(name), is_slip=True)
@@ -256,10 +261,13 @@ class Operator:
                 self.codes[order, operation] = text(section.css_first("figcaption"))
 
     def leave(self):
-        """Keys the clamped pallets into each machine, in the order of its sequence."""
+        """Keys the clamped pallets into each machine, in the order of its sequence, unless a list is handed over."""
         self.catch_up()
         if self.shop.inspector:
             self.shop.inspector.clamp_ahead_of_the_pass(self.terminal)
+        if self.shop.keyer:
+            self.shop.keyer.leave()
+            return
         for machine in self.shop.machines:
             rows = self.terminal.open(f"sequence/?machine={machine.code}").css("tbody th")
             listed = {pallet: self.pool.to_cut(pallet) for row in rows if (pallet := pallet_in(text(row)))}
