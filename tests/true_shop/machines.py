@@ -23,6 +23,7 @@ class Machine:
         self.queue, self.breakages, self.is_reported_down = [], [], False
         self.cuts = []  # Each a job, and when a cut of it began.
         self.trips = []  # Each a pallet, when it went in, and its jobs.
+        self.unseen = None  # The pallet of its last trip, if that went in with no tap and no link.
 
     @property
     def is_watched(self):
@@ -51,6 +52,7 @@ class Machine:
         lacking = [tool for job in jobs for tool in job.step.wear if not self.copies(tool)]
         require(not lacking, "pocket", f"{jobs} is to be started on {self.code} without {lacking}")
         self.trip, self.since, self.until = list(jobs), self.clock.now, self.clock.now
+        self.unseen = None
         self.trips.append((jobs[0].pallet, self.since, self.trip))
         self.pool.in_a_machine.add(jobs[0].pallet)
         self.begin(jobs[0])

@@ -139,6 +139,7 @@ class Operator:
         is_ready = jobs and card.pallet not in self.pool.in_a_machine and not any(job.share_cut for job in jobs)
         if is_ready and (machine := next(free, None)):
             machine.start(jobs)
+            machine.unseen = None if machine.control else card.pallet
         through = [one.until for one in self.shop.machines if jobs and jobs[0] in one.trip and one.until < end]
         self.clock.pass_to(self.chance.choice([self.clock.now, *through]) + timedelta(minutes=4))
 
@@ -174,6 +175,9 @@ class Operator:
         if deed.name:
             self.pool.holding(deed.name, deed.place)
         jobs, resumes = self.pool.to_cut(deed.place.pallet), deed.kind == "resume"
+        if not jobs and machine.unseen == deed.place.pallet:
+            machine.unseen = None
+            return True  # The books cannot know that it has run, so its start is only tapped.
         for job in jobs:
             job.share_cut *= resumes
         jobs = jobs if resumes else work.without_a_skipped_face(jobs)
