@@ -37,7 +37,7 @@ from shopfloor.runs.presumption import presume_night
 
 # Attended hours offered per hour of machining and clamping, so that even a poor sequence reaches its end.
 CALENDAR_MARGIN = 4
-WAIT_FOR_PROGRAM = timedelta(days=1)
+PUT_OFF = timedelta(days=1)  # What waits for a program or a decision, by each plan anew.
 
 
 def working_machine(
@@ -96,16 +96,15 @@ def local_or_none(moment: datetime | None, zone: ZoneInfo) -> datetime | None:
 
 
 def held_until(order: Order, load: Load, now: datetime) -> datetime | None:
-    """The engine cuts whatever is clamped, so a load that waits there for its program is put off, plan after plan."""
+    """The engine cuts whatever is clamped, so a load that waits there is put off."""
     if load.state == Load.State.CLAMPED and (not order.program_ready or load.is_out_of_tries or load.has_held_parts):
-        return max(now + WAIT_FOR_PROGRAM, load.not_before or now)
+        return max(now + PUT_OFF, load.not_before or now)
     return load.not_before
 
 
 def parts_ready(load: Load, now: datetime) -> datetime | None:
-    """So are parts that are held for a decision."""
     is_held = load.state == Load.State.WAITING and load.has_held_parts
-    return max(now + WAIT_FOR_PROGRAM, load.ready_at or now) if is_held else load.ready_at
+    return max(now + PUT_OFF, load.ready_at or now) if is_held else load.ready_at
 
 
 def if_ahead(moment: datetime | None, now: datetime, zone: ZoneInfo) -> datetime | None:

@@ -124,6 +124,18 @@ def test_the_sheet_fetches_only_raw_parts_and_names_what_must_not_run(cell, cloc
     assert "T5Prepare, and put into pocket" in words(page.css_first("#tools"))
 
 
+def test_the_sheets_times_close_up_where_the_plan_has_a_pallet_that_must_not_run(evening, api, signed_in):
+    def times():
+        page = screen(Terminal(signed_in("viewer")), "night/sheet/")
+        return [words(cell) for cell in page.css(".turns td.nowrap")], words(page.css_first(".machine h2"))
+
+    starts, stands = times()
+    assert (len(starts), "runs through" in stands) == (5, False)
+    order_on(evening, listed(api)["lines"][1]).operations.update(inspect_minutes=10)
+    assert times()[0] == starts[:4]
+    assert f"stands from {starts[4]}," in times()[1]
+
+
 def test_a_stale_page_hands_over_the_list_that_it_showed(evening, api, signed_in):
     client, seen = signed_in("operator"), listed(api)
     file = client.get(f"{TERMINAL}night/sheet/{seen['version']}.csv").content

@@ -59,13 +59,13 @@ class ArticleNotes:
         _, morning = self.timetable.first_night() or (inf, inf)
         held: dict[PlannedTrip, LoadKey] = {}
         for key, article in self.awaited.items():
-            if key in clamped and article.load in self.trips[key].keys:
-                yield say("article.cut_along", load=key, article=article.load)
+            if key in clamped and article.load and article.load in self.trips[key].keys:
+                yield say("article.cut_along", load=key.name, article=article.load.name)
             elif key in clamped and self._passes(article) >= morning:
                 held.setdefault(self.trips[key], key)
         for trip, key in held.items():
             values = {
-                "load": key,
+                "load": key.name,
                 "why": _hindered_by(self.awaited[key]),
                 "time": _pass(self.awaited[key], self.timetable),
             }

@@ -87,18 +87,33 @@ class Sheet:
     def _machine(self, machine: Machine) -> MachineSheet:
         listed, floor = self.listed, self.listed.floor.at(machine.number)
         lines = [line for line in listed.lines if line.machine == machine.number and line.load in self.loads]
-        starts = {load.pk: trip.start for trip in listed.trips for load in trip.loads}
+        starts, ends = self._times(machine.number)
         turns = [
             Turn([Face(line, self.loads[line.load]) for line in trip], starts.get(trip[0].load), self._warning(trip))
             for trip in by_trip(lines)
         ]
         underway = self._underway(machine.number)
-        ends = [listed.ends[line.load] for line in lines if line.load in listed.ends]
         ends += [one.end for one in listed.begun if one.machine == machine.number]
         stands_from = max([listed.stretch.start, *ends, *([underway.end] if underway else [])])
         down_until = floor.breakdown.end if floor.breakdown else None
         stands_for, tool_work = (listed.stretch.end - stands_from) / MINUTE, self._tool_work(machine.number, lines)
         return MachineSheet(machine, underway, turns, tool_work, stands_from, stands_for, down_until)
+
+    def _times(self, machine: int) -> tuple[dict[int, datetime], list[datetime]]:
+        """The start of each listed load, and the ends. The controller closes up what the plan has and the list not."""
+        listed, down = self.listed, self.listed.floor.at(machine).breakdown
+        starts, ends, saved = {}, [], timedelta()
+        for trip in (trip for trip in listed.trips if trip.machine == machine):
+            own = BookedTrip(tuple(load for load in trip.loads if load.pk in self.loads))
+            if down and trip.start >= down.end:
+                saved = min(saved, trip.start - down.end)
+            if own.loads:
+                starts |= dict.fromkeys((load.pk for load in own), trip.start - saved)
+                saved += trip.length - own.length_on(machine)
+                ends.append(listed.ends.get(trip.load.pk, trip.start + trip.length) - saved)
+            elif trip.start >= listed.stretch.start:
+                saved += trip.length
+        return starts, ends
 
     def _warning(self, trip: list[Line]) -> str:
         """Of cut faces that the plan leaves on the pallet."""
@@ -155,14 +170,14 @@ class Sheet:
         places = {load: face_of(load) for load in listed.floor.on_pallets if load.state == Load.State.CLAMPED}
         clamps = (step for step in listed.steps if step.kind == Kind.CLAMP and listed.now < stretch.start)
         places |= {step.load: listed.place_of(step) for step in clamps if step.start < stretch.start}
-        found = []
+        found, later = [], say("terminal.planned_for_later")
         for load, place in places.items():
             is_cut_by_day = listed.now < stretch.start and listed.ends.get(load.pk, stretch.end) <= stretch.start
             if not (is_cut_by_day or load.pk in self.loads or load.pk in underway or load.pk in listed.gone):
                 other = listed.barred.get(place.pallet)
-                why = say("terminal.held_by_face", face=other.face) if other else say("terminal.planned_for_later")
+                why = say("terminal.held_by_face", face=other.face) if other else later
                 found.append(NotToRun(place, load, why_not(load, stretch) or why))
-        return sorted(found, key=lambda one: (one.place.pallet, one.place.face))
+        return sorted(found, key=lambda one: (one.why == later, one.place.pallet, one.place.face))
 
 
 def _tool_work_in_words(step: PlanTask, is_to_prepare: bool) -> str:
