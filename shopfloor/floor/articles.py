@@ -11,6 +11,7 @@ from planning.rulebook.replanning import OVERDUE_VERDICT
 from planning.rulebook.saying import say
 from planning.rulebook.transitions.things import part_names
 from shopfloor.floor.floor import Floor
+from shopfloor.floor.trips import BookedTrip
 
 LONGEST_CLOSURE = timedelta(weeks=5)
 
@@ -60,7 +61,12 @@ def verdict_due(calendar: WorkCalendar, measured_at: datetime) -> datetime | Non
     return expected_pass(((one.start, one.end) for one in pieces if one.operators), measured_at)
 
 
-def measured_for_plans(calendar: WorkCalendar, measured_at: datetime, now: datetime) -> datetime:
-    """A verdict that is overdue is not counted on for a while, so that other work is clamped in good time."""
-    due = verdict_due(calendar, measured_at)
-    return now + OVERDUE_VERDICT if due and due < now else measured_at
+def measured_for_plans(floor: Floor, calendar: WorkCalendar, measured_at: datetime, now: datetime) -> datetime:
+    """A verdict that is overdue is not counted on for a while, so that other work is clamped in good time.
+
+    That is long enough for any loaded pallet to go first, or a machine could wait for it from one plan to the next.
+    """
+    if (due := verdict_due(calendar, measured_at)) is None or due >= now:
+        return measured_at
+    loaded = BookedTrip.among(load for load in floor.on_pallets if load.state == Load.State.CLAMPED)
+    return now + max([OVERDUE_VERDICT, *(trip.length + OVERDUE_VERDICT / 2 for trip in loaded)])

@@ -12,6 +12,7 @@ from planning.models.routings import OperationFields
 from planning.release.articles import Article
 from planning.rulebook.model import problem as engine
 from shopfloor.floor.articles import measured_for_plans
+from shopfloor.floor.floor import Floor
 
 
 def operation_of(order: Order, step: OperationFields, machines: Machines) -> engine.Operation:
@@ -20,20 +21,19 @@ def operation_of(order: Order, step: OperationFields, machines: Machines) -> eng
     return replace(engine_operation(step, machines), inspect_minutes=minutes)
 
 
-def with_stray_cuts(loads: Iterable[Load], articles: Collection[Article]) -> set[int]:
-    """The operations with a cut on a pallet that proves nothing, such as a failed one. A plan would count on it."""
-    begun = (load for load in loads if load.state in (Load.State.RUNNING, Load.State.MACHINED) and load.is_unproven)
-    return {load.operation_id for load in begun if not any(one.proves(load.operation) for one in articles)}
+def proves_nothing(load: Load) -> bool:
+    """It is cut and still on its pallet, with no verdict to come. A plan must not take it for the first article."""
+    return load.state in (Load.State.RUNNING, Load.State.MACHINED) and load.is_unproven and not load.is_unverified
 
 
 def first_articles(
-    steps: Iterable[OrderOperation], articles: Collection[Article], calendar: WorkCalendar, now: datetime
+    steps: Iterable[OrderOperation], articles: Collection[Article], floor: Floor, calendar: WorkCalendar, now: datetime
 ) -> tuple[engine.FirstArticle, ...]:
     found = []
     for step, article in ((step, one) for step in steps for one in articles if one.proves(step) and step.is_unproven):
         load, measured = article.load, article.measured_at
         if measured:
-            measured = measured_for_plans(calendar, measured, now)
+            measured = measured_for_plans(floor, calendar, measured, now)
         elif load.operation_id != step.pk or load.is_set_aside:  # Then the plan does not have its cut.
             measured = max(now, load.ended_at or load.running_until) + timedelta(minutes=article.minutes)
         found.append(

@@ -32,7 +32,7 @@ from planning.rulebook.saying import say
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night.keyed import handed_over
 from shopfloor.floor.trips import BookedTrip
-from shopfloor.runs.articles import first_articles, operation_of, with_stray_cuts
+from shopfloor.runs.articles import first_articles, operation_of, proves_nothing
 from shopfloor.runs.presumption import presume_night
 
 # Attended hours offered per hour of machining and clamping, so that even a poor sequence reaches its end.
@@ -154,8 +154,6 @@ def engine_order(
     steps = [step for step in order.operations.all() if step.pk in in_use or not step.superseded]
     operations = {step.pk: operation_of(order, step, floor.machines) for step in steps}
     articles = articles_among([*loads, *(load for load in measured if load.order_id == order.pk)])
-    for watched in with_stray_cuts(loads, articles):
-        operations[watched] = replace(operations[watched], unattended=False)
     open_loads = tuple(
         engine.OpenLoad(
             operation=operations[load.operation_id].id,
@@ -170,13 +168,14 @@ def engine_order(
             ready_at=if_ahead(parts_ready(load, now), now, zone),
             machine=floor.machines.label(load.known_machine),
             minutes_left=load.minutes_left if load.state == Load.State.CLAMPED else None,
+            proves_nothing=proves_nothing(load),
         )
         for load in loads
     )
     assert order.cell_due is not None
     due = calendar.due_moment(order.cell_due)
     whole = _bare_order(order, order.released_quantity, tuple(operations.values()), due, now, calendar)
-    whole = replace(whole, first_articles=first_articles(steps, articles, calendar, now))
+    whole = replace(whole, first_articles=first_articles(steps, articles, floor, calendar, now))
     if held := next((load for load in loads if load.is_out_of_tries), None):
         whole = replace(whole, blocked=whole.blocked or say("runs.out_of_tries", operation=held.operation))
     return whole if set(open_loads) == set(all_loads(whole)) else replace(whole, loads=open_loads)

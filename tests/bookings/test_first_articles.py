@@ -281,3 +281,23 @@ def test_a_first_run_that_an_earlier_release_stored_becomes_a_first_article(cell
     import_module("planning.migrations.0020_verdicts_on_first_articles").ask_for_first_articles(apps, None)
 
     assert [load.needs_watching for load in cell.loads.all()] == [False, True]
+
+
+def test_a_load_that_was_cut_before_the_switch_is_not_planned_as_the_article(cell):
+    order = make_released(cell, "A", 3, [operation(setups=2)])
+    work(order, "clamp start_load end_load", part=1)
+    switch_inspection(cell, "planner", order, "10", 20)
+    run = plan_now(cell)
+    assert [one.parts for one in run.plan.first_articles] == [(2,)]
+    assert run.problem.orders[0].operations[0].unattended
+
+
+def test_a_machine_does_not_wait_for_an_overdue_verdict_beside_a_loaded_pallet(cell, clock):
+    urgent = lot(cell, 2)
+    cell.orders.update(cell_due=timezone.localdate(), priority=10)
+    make(urgent)
+    clock.move_to(at("2027-01-11 19:00"))
+    work(urgent, "clamp", part=2)
+    work(make_released(cell, "B", 1, [operation(minutes=100, fixture="B")]), "clamp")
+    first = plan_now(cell).plan.loads[0]
+    assert (first.key.order, first.start) == ("B", timezone.now())

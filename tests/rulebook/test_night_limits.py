@@ -10,6 +10,7 @@ from planning.rulebook.model.problem import (
     KeyedList,
     KeyedLoad,
     LoadKey,
+    LoadState,
     OpenLoad,
     Span,
     TaskMinutes,
@@ -125,3 +126,11 @@ def test_a_plan_that_is_followed_tells_of_each_night_in_turn():
     assert night_account(cell, plan, midnight).start == at(DAY + EVENING)
     under_way = night_account(cell, plan, midnight, under_way=True)
     assert (under_way.start, under_way.limits[0].limit, under_way.limits[0].remedy) == (at(EVENING), "setups", "")
+
+
+def test_a_pallet_that_a_broken_tool_holds_is_named_first():
+    stuck = replace(lot("A", 1, tools="a"), loads=(OpenLoad("1", (1,), LoadState.CLAMPED),))
+    cell = last_hour(stuck, lot("B", 2, tools="b"), tools=tools(Tool("a", out_of_service=True)))
+    plan = solve(cell, stop=Stop(iterations=500), threads=1, partial=True)
+    first = night_account(cell, plan, cell.start).limits[0]
+    assert (first.limit, first.why) == ("unplanned", "Order A cannot be planned: tool a is out of service.")

@@ -307,3 +307,11 @@ def test_rekeying_takes_the_fewest_lines(cell):
         "Add pallet 6 after pallet 3: face B, program O1, 2 × I of order W1.",
         "Move pallet 1: it comes after pallet 4.",
     ]
+
+
+def test_the_sheet_names_the_broken_tool_that_keeps_a_pallet_off_the_list(cell, clock, api):
+    clock.move_to(at("2027-01-11 21:00"))
+    work(make_released(cell, "A", operations=[operation(minutes=100)]), "clamp")
+    cell.tools.filter(code="T1").update(out_of_service=True)
+    plan_now(cell)
+    assert [one["reason"] for one in listed(api)["do_not_run"]] == ["Tool T1 is out of service"]

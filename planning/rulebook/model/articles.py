@@ -44,7 +44,7 @@ def lots_to_prove(loads: Iterable[Load]) -> dict[Lot, list[Load]]:
     lots = defaultdict(list)
     for load in loads:
         is_off = any(one.measured_at and one.operation == load.key.operation for one in load.order.first_articles)
-        if load.operation.inspect_minutes is not None and not is_off:
+        if load.operation.inspect_minutes is not None and not is_off and not load.status.proves_nothing:
             lots[load.key[:2]].append(load)
     return lots
 

@@ -104,6 +104,7 @@ class OpenLoad:
     ready_at: datetime | None = None  # Not clamped earlier, as while it waits after an operation that is done.
     machine: str = ""  # That cuts or has cut it, or that the operators want it on.
     minutes_left: float | None = None  # Of a clamped load that was stopped, and is to be resumed.
+    proves_nothing: bool = False  # It was cut before its operation needed a first article, or has failed as one.
 
 
 @dataclass(frozen=True)

@@ -62,7 +62,8 @@ def night_account(
     start, end = evening.timetable.time(evening.since), evening.timetable.time(evening.until)
     limits = []
     if not evening.is_full:
-        limits = _limits(evening, supply()) if now < start else [_bare(_limits(evening, None)[0])]
+        limits = _with_unplanned(evening, _limits(evening, supply() if now < start else None))
+        limits = limits if now < start else [_bare(limits[0])]
     if evening.is_handed_over:
         limits = [_with_the_list_taken_back(finding) for finding in limits]
     return NightAccount(
@@ -88,12 +89,25 @@ def _with_the_list_taken_back(finding: Finding) -> Finding:
     return replace(finding, why=paragraph(finding.why, say("limits.take_back")))
 
 
+def _with_unplanned(evening: Evening, limits: list[Finding]) -> list[Finding]:
+    """Work that the plan had to leave out leads where it holds pallets, or where the other work runs out."""
+    left_out = {entry.order: entry for entry in evening.plan.unplanned}
+    stuck = [key for key in evening.standing if key not in evening.cuts and key.order in left_out]
+    if not (stuck or (left_out and limits[0].limit is Limit.WORK)):
+        return limits
+    entry = left_out[stuck[0].order] if stuck else evening.plan.unplanned[0]
+    own = Finding(Limit.UNPLANNED, say("limits.unplanned", order=entry.order, reason=entry.reason))
+    return [own, limits[0]] if stuck else [limits[0], own]
+
+
 def _limits(evening: Evening, supply: Supply | None) -> list[Finding]:
     lots = lots_of(evening.loads[key] for key in evening.later)
     filling, obstacles = Filling(evening).filled(lots)
     own, release = _of_released_work(filling, lots, obstacles), supply and _of_the_list(filling, supply)
     if release and own.limit is Limit.WORK:
         return [replace(release, why=own.why)]
+    if own.limit is Limit.PLAN and evening.plan.late:
+        return [own]  # It would put further orders behind the late ones too.
     if release and own.limit in NEEDED_BY_ALL:
         # A search seldom finds the few loads that would still fit.
         if release.gain_hours <= max(own.gain_hours, SHORTEST_GAP / 60):

@@ -279,7 +279,8 @@ class Filling:
 
     def _article(self, load: Load) -> LoadKey | None:
         """The first load of its operation that is made by day."""
-        return min((key for key in self.made if key[:2] == load.key[:2]), key=self.made.__getitem__, default=None)
+        own = (key for key in self.made if key[:2] == load.key[:2] and not self.loads[key].status.proves_nothing)
+        return min(own, key=self.made.__getitem__, default=None)
 
     def _passed(self, load: Load) -> float:
         """When the measuring of its operation's first article ends."""

@@ -17,6 +17,7 @@ class Limit(StrEnum):
     OPERATORS = "operators"
     WATCHING = "watching"
     FIRST_ARTICLE = "first_article"
+    UNPLANNED = "unplanned"
     PLAN = "plan"  # Nothing is in the way: the plan has put other things first.
 
 

@@ -90,6 +90,4 @@ def unclamp(entry: Entry, load: Load, before_the_trip: bool = False) -> None:
         text = sentences(say("bookings.unclamped", load=load.name, pallet=place), recount(entry, load.order))
     if load.is_unverified:
         text = sentences(text, say("bookings.to_inspection"))
-    elif load.is_unproven:
-        entry.replan = text  # Plans could not tell it from a first article while it was on its pallet.
     entry.note(Kind.UNCLAMP, text, load, step)

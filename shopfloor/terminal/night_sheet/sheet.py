@@ -16,6 +16,7 @@ from shopfloor.floor.night.keyed import Line, by_trip, why_not
 from shopfloor.floor.night.pallet_list import NightList
 from shopfloor.floor.trips import BookedTrip
 from shopfloor.models import PlanTask
+from shopfloor.runs.current import plan_in_force
 from shopfloor.terminal.state.contents import already_cut
 
 Kind = PlanTask.Kind
@@ -174,10 +175,22 @@ class Sheet:
         for load, place in places.items():
             is_cut_by_day = listed.now < stretch.start and listed.ends.get(load.pk, stretch.end) <= stretch.start
             if not (is_cut_by_day or load.pk in self.loads or load.pk in underway or load.pk in listed.gone):
-                other = listed.barred.get(place.pallet)
-                why = say("terminal.held_by_face", face=other.face) if other else later
-                found.append(NotToRun(place, load, why_not(load, stretch) or why))
+                found.append(NotToRun(place, load, self._why_off_the_list(load, place.pallet) or later))
         return sorted(found, key=lambda one: (one.why == later, one.place.pallet, one.place.face))
+
+    def _why_off_the_list(self, load: Load, pallet: int) -> str:
+        listed = self.listed
+        if why := why_not(load, listed.stretch):
+            goes_without = load.state == Load.State.WAITING and any(line.pallet == pallet for line in listed.lines)
+            return say("terminal.leave_face_empty", why=why) if goes_without else why
+        if other := listed.barred.get(pallet):
+            return say("terminal.held_by_face", face=other.face)
+        return "" if load.pk in listed.ends else self._unplanned.get(load.order.number, "")
+
+    @cached_property
+    def _unplanned(self) -> dict[str, str]:
+        run = plan_in_force(self.listed.floor.cell)
+        return {entry.order: entry.reason for entry in run.plan.unplanned} if run else {}
 
 
 def _tool_work_in_words(step: PlanTask, is_to_prepare: bool) -> str:
