@@ -61,7 +61,7 @@ def switch_inspection(
         text = _wording(step, minutes)
         if isinstance(step, OrderOperation) and (is_anew or minutes is None):
             _forget_tries(order, step, is_anew)
-            text = settle(order, text)
+            text = settle(order, _with_warning(order, step, text) if is_anew else text)
         record(cell, who, "inspection", text, order.number)
         if order.status == Order.Status.RELEASED:
             changed(cell, replan=say("orders.changed_by_planner", order=order))
@@ -72,6 +72,13 @@ def _forget_tries(order: Order, step: OrderOperation, is_anew: bool) -> None:
     """Nothing that has been cut waits for a verdict any more. Parts that are held stay so."""
     same_work(step).update(failed_tries=0, **({"passed_at": None} if is_anew else {}))
     order.loads.filter(operation__code=step.code, verdict=Load.Verdict.AWAITED).update(verdict="", measured_from=None)
+
+
+def _with_warning(order: Order, step: OrderOperation, told: str) -> str:
+    """No plan can stop a controller that has the pallets on its list."""
+    clamped = order.loads.filter(operation__code=step.code, state=Load.State.CLAMPED)
+    pallets = sorted(set(clamped.values_list("pallet", flat=True)))
+    return say("orders.clamped_before_inspection", told=told, count=pallets) if pallets else told
 
 
 def _wording(step: OperationFields, minutes: float | None) -> str:

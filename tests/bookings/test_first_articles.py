@@ -301,3 +301,11 @@ def test_a_machine_does_not_wait_for_an_overdue_verdict_beside_a_loaded_pallet(c
     work(make_released(cell, "B", 1, [operation(minutes=100, fixture="B")]), "clamp")
     first = plan_now(cell).plan.loads[0]
     assert (first.key.order, first.start) == ("B", timezone.now())
+
+
+def test_switching_on_names_the_pallets_that_a_controller_may_run_all_the_same(cell):
+    order = make_released(cell, "A", 3, [operation(setups=2)])
+    work(order, "clamp", part=1)
+    assert f"clamped on pallet {load_of(order, part=1).pallet} already" in switch_inspection(
+        cell, "planner", order, "10", 20
+    )

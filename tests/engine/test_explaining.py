@@ -77,13 +77,14 @@ def test_a_late_order_says_why(cell, reason):
 def test_a_pin_that_cannot_be_kept_says_why():
     loads = (OpenLoad("1", (1,)), OpenLoad("2", (1,), pin=0))
     plan = solve(problem(order("A", operation("1"), operation("2"), loads=loads), order("B", due=0)), "stepwise")
-    assert plan.notes == ("<A,2,1> is pinned to place 1 but runs in place 2: <A,1,1> must be done first.",)
+    [note] = plan.notes
+    assert note == "A · op 2 · part 1 is pinned to place 1 but runs in place 2: A · op 1 · part 1 must be done first."
 
 
 def test_a_night_choice_that_cannot_be_kept_says_why():
     watched = order("A", operation(unattended=False), loads=(OpenLoad("1", (1,), night=True),))
     [note] = solve(problem(watched), "stepwise").notes
-    assert note.startswith("<A,1,1> was chosen for the night")
+    assert note.startswith("A · op 1 · part 1 was chosen for the night")
     assert note.endswith("it may not run unattended.")
 
 

@@ -115,7 +115,7 @@ def test_a_lot_without_a_verdict_is_named_and_is_no_remedy():
 def test_a_list_that_is_handed_over_is_named_where_it_keeps_work_out():
     keyed = KeyedList(at(EVENING), at(MORNING), (KeyedLoad(LoadKey("A", "1", 1), 1, unit=1),))
     [finding] = account_of(last_hour(lot(quantity=3), keyed=keyed)).limits
-    assert finding.why.endswith("but the pallet list is handed over.")
+    assert finding.why.startswith("The pallet list is handed over")
     [finding] = account_of(last_hour(lot(quantity=1), keyed=keyed), [lot("N")]).limits
     assert finding.why.endswith("take it back for any gain.")
 

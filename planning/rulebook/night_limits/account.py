@@ -84,7 +84,7 @@ def _bare(finding: Finding) -> Finding:
 
 
 def _with_the_list_taken_back(finding: Finding) -> Finding:
-    if not finding.remedy or finding.limit is Limit.PLAN:
+    if not finding.remedy:
         return finding
     return replace(finding, why=paragraph(finding.why, say("limits.take_back")))
 
@@ -182,9 +182,11 @@ def _cleared(
 
 
 def _left_by_the_plan(filling: Filling) -> Finding:
+    if filling.evening.is_handed_over:  # Its day is settled too, so no gain can be promised.
+        return Finding(Limit.PLAN, say("limits.handed_over"))
     first = filling.added[0]
     alone, _ = Filling(filling.evening).filled({first[:2]: [filling.loads[first]]})
-    why = say("limits.handed_over" if filling.evening.is_handed_over else "limits.plan")
+    why = say("limits.plan")
     if alone.gain < WORTH_TELLING:
         return Finding(Limit.PLAN, why)
     remedy = _with_gain(say("remedy.plan", load=first.name), alone.gain)

@@ -65,7 +65,7 @@ def short_night_in_words(night: ShortNight) -> str:
 def _machine_choices(problem: Problem, sequence: list[Load], deal: Deal) -> Iterator[str]:
     for load in sequence:
         if (wanted := load.status.machine) and problem.machine(wanted) is not problem.machine(deal[load.key]):
-            yield say("unkept.machine", load=load.key, wanted=wanted, machine=deal[load.key])
+            yield say("unkept.machine", load=load.key.name, wanted=wanted, machine=deal[load.key])
 
 
 def _pins(sequence: list[Load], trips: Trips, articles: ArticleNotes, heeded: Mapping[LoadKey, Load]) -> Iterator[str]:
@@ -83,12 +83,12 @@ def _pins(sequence: list[Load], trips: Trips, articles: ArticleNotes, heeded: Ma
         elif why := articles.hindrance(load.key):
             cause = why
         elif ahead:
-            cause = say("unkept.predecessor", other=ahead[-1])
+            cause = say("unkept.predecessor", other=ahead[-1].name)
         elif sequence[pin].status.pin is not None:
-            cause = say("unkept.pinned_too", other=sequence[pin].key)
+            cause = say("unkept.pinned_too", other=sequence[pin].key.name)
         else:
-            cause = say("unkept.must_go_first", other=sequence[pin].key)
-        yield say("unkept.pin", load=load.key, pin=pin + 1, place=place + 1, cause=cause)
+            cause = say("unkept.must_go_first", other=sequence[pin].key.name)
+        yield say("unkept.pin", load=load.key.name, pin=pin + 1, place=place + 1, cause=cause)
 
 
 def _night_choices(
@@ -108,7 +108,7 @@ def _night_choices(
             cause = say("unkept.no_night") if since == inf else articles.hindrance(load.key, since)
             cause = cause or _obstacle(problem, load, kept, trips)
             cause = cause or say("unkept.idle_by_day" if start < since else "unkept.not_ready")
-            yield say("unkept.night", load=load.key, time=timetable.spoken(start), cause=cause)
+            yield say("unkept.night", load=load.key.name, time=timetable.spoken(start), cause=cause)
 
 
 def _obstacle(problem: Problem, load: Load, kept: list[Load], trips: Trips) -> str:
@@ -120,10 +120,10 @@ def _obstacle(problem: Problem, load: Load, kept: list[Load], trips: Trips) -> s
         return say("unkept.not_unattended")
     alike = [other for other in kept if other.key[:2] == load.key[:2]]
     if len(alike) >= operation.setups:
-        return say("unkept.set_up_taken", other=alike[-1].key)
+        return say("unkept.set_up_taken", other=alike[-1].key.name)
     for other in kept:
         if other.order is load.order and set(other.status.parts) & set(load.status.parts):
-            return say("unkept.part_on_pallet", other=other.key)
+            return say("unkept.part_on_pallet", other=other.key.name)
     if len({trips[other.key].keys for other in kept}) >= problem.pallet_places:
         return say("unkept.no_place")
     in_use = sum(other.operation.fixture == operation.fixture for other in kept)
