@@ -4,6 +4,7 @@ import pytest
 from django.utils import timezone
 
 from planning.models import OrderOperation
+from planning.rulebook.saying import Refused
 from shopfloor.floor.agenda import open_steps, sequence
 from shopfloor.floor.night.keyed import Line
 from shopfloor.floor.night.rekeying import rekeying
@@ -203,6 +204,31 @@ def test_a_face_that_is_skipped_leaves_the_list_with_its_pallet(tombstones, cloc
     clock.move_to(MORNING)
     do(tombstones, "confirm-night")
     assert states([cut, skipped]) == ["machined", "clamped"]
+
+
+def test_the_morning_asks_about_a_face_that_was_loaded_and_never_keyed(tombstones, clock, api):
+    clock.move_to(at("2027-01-11 21:30"))
+    keyed = make_released(tombstones, "A", operations=[operation(minutes=100)])
+    work(keyed, "clamp")
+    plan_now(tombstones)
+    [line] = hand_over(tombstones, api)
+    further = load_of(make_released(tombstones, "B"))
+    do(tombstones, "work", kind="clamp", load=further.pk, pallet=line["pallet"])
+    plan_now(tombstones)
+    clock.move_to(MORNING)
+
+    with pytest.raises(Refused, match="Say what became of"):
+        do(tombstones, "confirm-night")
+
+
+def test_a_machine_that_is_down_all_night_has_nothing_to_key(evening, clock, api, signed_in):
+    keyed = hand_over(evening, api)
+    work_until(evening, clock, at("2027-01-11 19:30"))
+    do(evening, "machine-down", minutes=24 * 60)
+    plan_now(evening)
+
+    assert to_rekey(api) == [("remove", one["pallet"]) for one in keyed]
+    assert "stands through" in words(screen(Terminal(signed_in("viewer")), "night/sheet/").css_first(".machine h2"))
 
 
 def test_a_late_day_loses_only_what_cannot_be_clamped_in_time(evening, clock, api):

@@ -39,6 +39,8 @@ class Keyed(NamedTuple):
         """
         lines = lines_of(self.stored)
         loads = Load.objects.select_related("order__item", "operation").in_bulk([line.load for line in lines])
+        down = self.stored.cell.downtimes.filter(over=False, end__gte=self.stretch.end)
+        out = set(down.values_list("machine", flat=True))
         left: dict[Line, Load | None] = {}
         for trip in by_trip(lines):
             is_next = not any(load for line, load in left.items() if line.machine == trip[0].machine)
@@ -49,7 +51,8 @@ class Keyed(NamedTuple):
                 if load and (load.pk in gone or self._is_through(load, line, is_next))
             }
             if not any(load.pallet == line.pallet for line, load in through.items()):
-                left |= {line: self._if_it_can_be_cut(load) for line, load in own.items() if line not in through}
+                rest = ((line, load) for line, load in own.items() if line not in through)
+                left |= {line: None if line.machine in out else self._if_it_can_be_cut(load) for line, load in rest}
         return left
 
     def _if_it_can_be_cut(self, load: Load | None) -> Load | None:

@@ -122,7 +122,8 @@ class NightList:
 
     def _trips_for(self, machine: int) -> Iterator[TripAhead]:
         """With the one that is to be running when the operators leave, for as long as it has not started."""
-        keyed, running = {line.load for line in self.in_the_controller}, self.floor.at(machine).running
+        keyed = {line.load for line, load in self.in_the_controller.items() if load}
+        running = self.floor.at(machine).running
         begun = (one.end for one in self.begun if one.machine == machine)
         free_at = max([self.stretch.start, *begun, *([running.running_until] if running else [])])
         # A list is not keyed anew just because the day's last pallet is late.

@@ -10,7 +10,7 @@ from planning.rulebook.transitions.obstacles import to_cut
 from shopfloor.floor.agenda import run_in_force
 from shopfloor.floor.floor import Floor
 from shopfloor.floor.night import LINGERING, Night
-from shopfloor.floor.night.keyed import Keyed, keyed_for
+from shopfloor.floor.night.keyed import Keyed, keyed_for, lines_of
 from shopfloor.floor.night.report import NightTrip, Outcome
 from shopfloor.floor.trips import BookedTrip
 from shopfloor.models import PalletList, PlanRun, PlanTask
@@ -21,6 +21,7 @@ Left = dict[BookedTrip, Sequence[Night]]  # Each with the nights in which it was
 class Turn(NamedTuple):
     machine: int
     start: datetime  # At the earliest.
+    doubt: str = ""
 
 
 def evening_run(floor: Floor, night: Night) -> int | None:
@@ -79,8 +80,15 @@ def _as_keyed(
     by_day = {trip: turn for trip, turn in planned.items() if turn.start < keyed.start}
     turns = {trip: turn for trip, turn in by_day.items() if trip.pallet not in listed}
     for trip, turn in ((on_pallet[pallet], turn) for pallet, turn in listed.items() if pallet in on_pallet):
-        turns[trip] = turn._replace(start=by_day.get(trip, turn).start)
+        turns[trip] = turn._replace(start=by_day.get(trip, turn).start, doubt=_not_keyed(trip, keyed))
     return turns
+
+
+def _not_keyed(trip: BookedTrip, keyed: PalletList) -> str:
+    """A face was loaded otherwise than the list says. Whether somebody told the controller is not known."""
+    programs = {line.face: line.program for line in lines_of(keyed) if line.pallet == trip.pallet}
+    other = next((load for load in trip if programs and programs.get(load.face) != load.operation.program), None)
+    return say("floor.not_keyed", load=other.name) if other else ""
 
 
 def _on_one_machine(
@@ -111,4 +119,4 @@ def _on_one_machine(
         free_at = start + length
         if down and free_at > down.start:
             free_at += down.end - down.start
-        yield NightTrip(trip, start, free_at, by_then(free_at), machine)
+        yield NightTrip(trip, start, free_at, by_then(free_at), machine, doubt=step.doubt)
