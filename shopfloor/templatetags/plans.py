@@ -6,6 +6,7 @@ from django.utils import timezone
 from planning.calendar import WorkCalendar
 from planning.rulebook.transitions.pockets import in_words
 from shopfloor.floor.floor import Floor
+from shopfloor.floor.night.pallet_list import handed_over_list
 from shopfloor.floor.night.unanswered import unconfirmed_now
 from shopfloor.floor.night.watch import night_watch
 from shopfloor.office.plans.status import status_context
@@ -32,6 +33,14 @@ def night_account(context: template.Context, under_way: bool = True) -> dict[str
     request = context["request"]
     account = planned_night(request.cell, timezone.now(), under_way)
     return {"request": request, "csrf_token": context.get("csrf_token"), "account": account, "dated": True}
+
+
+@register.inclusion_tag("terminal/parts/rekey.html", takes_context=True)
+def to_rekey(context: template.Context) -> dict[str, Any]:
+    """For a page that shows the night as it would be once that is done."""
+    request = context["request"]
+    listed = handed_over_list(Floor(request.cell), WorkCalendar.of(request.cell), timezone.now())
+    return {"request": request, "listed": listed, "most": ":4"}
 
 
 @register.inclusion_tag("components/unconfirmed.html", takes_context=True)

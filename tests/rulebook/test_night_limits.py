@@ -134,3 +134,10 @@ def test_a_pallet_that_a_broken_tool_holds_is_named_first():
     plan = solve(cell, stop=Stop(iterations=500), threads=1, partial=True)
     first = night_account(cell, plan, cell.start).limits[0]
     assert (first.limit, first.why) == ("unplanned", "Order A cannot be planned: tool a is out of service.")
+
+
+def test_a_loaded_pallet_that_a_list_leaves_out_is_not_empty_and_is_the_remedy():
+    keyed = KeyedList(at(EVENING), at(MORNING), (KeyedLoad(LoadKey("A", "1", 1), 1, unit=1),))
+    loaded = replace(lot("B", 1, fixture="G"), loads=(OpenLoad("1", (1,), LoadState.CLAMPED),))
+    account = account_of(last_hour(lot(quantity=1), loaded, keyed=keyed), [lot("N")])
+    assert (account.empty_pallets, [one.load for one in account.limits]) == (14, [LoadKey("B", "1", 1)])

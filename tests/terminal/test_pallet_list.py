@@ -3,11 +3,15 @@ import csv
 import pytest
 from django.utils import timezone
 
+from planning.calendar import WorkCalendar
 from planning.models import OrderOperation
+from planning.orders.inspections import switch_inspection
 from planning.rulebook.saying import Refused
 from shopfloor.floor.agenda import open_steps, sequence
+from shopfloor.floor.floor import Floor
 from shopfloor.floor.night.keyed import Line
 from shopfloor.floor.night.rekeying import rekeying
+from shopfloor.floor.night.unanswered import left_to_the_machines
 from tests.bookings.floor import API, do, load_of, replan_asked, states, undo_last, work
 from tests.shop import MONDAY, add_machine, at, make_released, mount, operation, plan_now
 from tests.terminal.station import TERMINAL, Terminal, screen, words
@@ -219,6 +223,20 @@ def test_the_morning_asks_about_a_face_that_was_loaded_and_never_keyed(tombstone
 
     with pytest.raises(Refused, match="Say what became of"):
         do(tombstones, "confirm-night")
+
+
+def test_a_keyed_pallet_that_loses_its_clearance_at_night_is_told_of_and_keeps_its_time(evening, clock, api, signed_in):
+    keyed = hand_over(evening, api)
+    work_until(evening, clock, LEAVING)
+    clock.move_to(at("2027-01-11 22:40"))
+    switch_inspection(evening, "planner", order_on(evening, keyed[2]), "10", 20)
+    plan_now(evening)
+    assert f"Remove pallet {keyed[2]['pallet']}." in signed_in("planner").get("/cells/C1/plan/").text
+
+    clock.move_to(MORNING)
+    trips = left_to_the_machines(Floor(evening), WorkCalendar.of(evening), MORNING)
+    assert [one.expected for one in trips] == ["made", "made", "unknown", "made", "made"]
+    assert [one.start for one in trips[1:]] == [one.end for one in trips[:-1]]
 
 
 def test_a_machine_that_is_down_all_night_has_nothing_to_key(evening, clock, api, signed_in):

@@ -84,7 +84,7 @@ def _bare(finding: Finding) -> Finding:
 
 
 def _with_the_list_taken_back(finding: Finding) -> Finding:
-    if not finding.remedy:
+    if not finding.remedy or finding.limit is Limit.PLAN:
         return finding
     return replace(finding, why=paragraph(finding.why, say("limits.take_back")))
 
@@ -106,8 +106,8 @@ def _limits(evening: Evening, supply: Supply | None) -> list[Finding]:
     own, release = _of_released_work(filling, lots, obstacles), supply and _of_the_list(filling, supply)
     if release and own.limit is Limit.WORK:
         return [replace(release, why=own.why)]
-    if own.limit is Limit.PLAN and evening.plan.late:
-        return [own]  # It would put further orders behind the late ones too.
+    if own.limit is Limit.PLAN and (evening.plan.late or evening.is_handed_over):
+        return [own]  # What keeps released work out would keep further orders out too.
     if release and own.limit in NEEDED_BY_ALL:
         # A search seldom finds the few loads that would still fit.
         if release.gain_hours <= max(own.gain_hours, SHORTEST_GAP / 60):
@@ -182,11 +182,13 @@ def _cleared(
 
 
 def _left_by_the_plan(filling: Filling) -> Finding:
-    if filling.evening.is_handed_over:  # Its day is settled too, so no gain can be promised.
-        return Finding(Limit.PLAN, say("limits.handed_over"))
-    first = filling.added[0]
-    alone, _ = Filling(filling.evening).filled({first[:2]: [filling.loads[first]]})
-    why = say("limits.plan")
+    evening = filling.evening
+    why = say("limits.handed_over" if evening.is_handed_over else "limits.plan")
+    # The day before a list is settled too, so only what is loaded already is sure to get in.
+    first = next((key for key in filling.added if key in evening.standing or not evening.is_handed_over), None)
+    if first is None:
+        return Finding(Limit.PLAN, why)
+    alone, _ = Filling(evening).filled({first[:2]: [filling.loads[first]]})
     if alone.gain < WORTH_TELLING:
         return Finding(Limit.PLAN, why)
     remedy = _with_gain(say("remedy.plan", load=first.name), alone.gain)

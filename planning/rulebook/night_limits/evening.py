@@ -206,8 +206,8 @@ class Evening:
 
     @cached_property
     def empty_pallets(self) -> int:
-        """That the night does not cut, as far as there are places for them."""
-        return max(0, self.pallets - len({self.seat_of[key].pallet for key in self.at_night}))
+        """As far as there are places for them."""
+        return max(0, self.pallets - len({self.seat_of[key].pallet for key in (*self.at_night, *self.standing)}))
 
     @property
     def pallets(self) -> int:

@@ -21,6 +21,7 @@ Left = dict[BookedTrip, Sequence[Night]]  # Each with the nights in which it was
 class Turn(NamedTuple):
     machine: int
     start: datetime  # At the earliest.
+    is_keyed: bool = False
     doubt: str = ""
 
 
@@ -80,7 +81,7 @@ def _as_keyed(
     by_day = {trip: turn for trip, turn in planned.items() if turn.start < keyed.start}
     turns = {trip: turn for trip, turn in by_day.items() if trip.pallet not in listed}
     for trip, turn in ((on_pallet[pallet], turn) for pallet, turn in listed.items() if pallet in on_pallet):
-        turns[trip] = turn._replace(start=by_day.get(trip, turn).start, doubt=_not_keyed(trip, keyed))
+        turns[trip] = Turn(turn.machine, by_day.get(trip, turn).start, is_keyed=True, doubt=_not_keyed(trip, keyed))
     return turns
 
 
@@ -110,13 +111,16 @@ def _on_one_machine(
         if step.machine != machine or trip.started_at:
             continue
         start, length = max(free_at, step.start, trip.clamped_at or step.start), trip.length_on(machine)
+        doubt = step.doubt
         if start <= cut_until and not all(_was_cleared(load, start) for load in trip):
-            yield NightTrip(trip, start, start + length, "not run", machine, doubt=say("floor.not_cleared"))
-            continue
+            doubt = say("floor.not_cleared")
+            if not step.is_keyed:  # A controller runs its list, cleared or not.
+                yield NightTrip(trip, start, start + length, "not run", machine, doubt=doubt)
+                continue
         if start > cut_until or trip.stopped_by or (not were_ready and to_cut(floor, trip)):
             yield NightTrip(trip, start, start + length, "not run", machine)
             continue
         free_at = start + length
         if down and free_at > down.start:
             free_at += down.end - down.start
-        yield NightTrip(trip, start, free_at, by_then(free_at), machine, doubt=step.doubt)
+        yield NightTrip(trip, start, free_at, by_then(free_at), machine, doubt=doubt)
