@@ -113,7 +113,9 @@ def test_a_tombstone_that_is_held_up_by_a_clamped_load_is_named():
     plan = solved(tombstones(held, order("B", loads=(part(1, CLAMPED, unit=2),))))
 
     assert min(starts(plan).values()) == at(960)
-    assert plan.notes[0].startswith("Pallet 1 holds <A,1,2>: it waits for the first article of order A, operation 1")
+    assert plan.notes[0].startswith(
+        "Pallet 1 holds order A · op 1 · part 2: it waits for the first article of order A, operation 1"
+    )
 
 
 @each_method
