@@ -77,7 +77,7 @@ def _forget_tries(order: Order, step: OrderOperation, is_anew: bool) -> None:
 def _with_warning(order: Order, step: OrderOperation, told: str) -> str:
     """No plan can stop a controller that has the pallets on its list."""
     clamped = order.loads.filter(operation__code=step.code, state=Load.State.CLAMPED)
-    pallets = sorted(set(clamped.values_list("pallet", flat=True)))
+    pallets = sorted({load.pallet for load in clamped if load.pallet})
     return say("orders.clamped_before_inspection", told=told, count=pallets) if pallets else told
 
 

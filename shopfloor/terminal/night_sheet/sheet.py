@@ -103,7 +103,7 @@ class Sheet:
     def _times(self, machine: int) -> tuple[dict[int, datetime], list[datetime]]:
         """The start of each listed load, and the ends. The controller closes up what the plan has and the list not."""
         listed, down = self.listed, self.listed.floor.at(machine).breakdown
-        starts, ends, saved = {}, [], timedelta()
+        starts, ends, saved = dict[int, datetime](), [], timedelta()
         for trip in (trip for trip in listed.trips if trip.machine == machine):
             own = BookedTrip(tuple(load for load in trip.loads if load.pk in self.loads))
             if down and trip.start >= down.end:
