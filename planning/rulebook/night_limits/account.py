@@ -91,7 +91,7 @@ def _with_the_list_taken_back(finding: Finding) -> Finding:
 
 def _with_unplanned(evening: Evening, limits: list[Finding]) -> list[Finding]:
     """Work that the plan had to leave out leads where it holds pallets, or where the other work runs out."""
-    left_out = {entry.order: entry for entry in evening.plan.unplanned}
+    left_out = {entry.order: entry for entry in reversed(evening.plan.unplanned)}  # The first is the cause.
     stuck = [key for key in evening.standing if key not in evening.cuts and key.order in left_out]
     if not (stuck or (left_out and limits[0].limit is Limit.WORK)):
         return limits

@@ -189,8 +189,9 @@ class Sheet:
 
     @cached_property
     def _unplanned(self) -> dict[str, str]:
+        """Of an order's reasons, the first is the cause of the others."""
         run = plan_in_force(self.listed.floor.cell)
-        return {entry.order: entry.reason for entry in run.plan.unplanned} if run else {}
+        return {entry.order: entry.reason for entry in reversed(run.plan.unplanned)} if run else {}
 
 
 def _tool_work_in_words(step: PlanTask, is_to_prepare: bool) -> str:
