@@ -1,6 +1,7 @@
 """Builders for the rows that tests need."""
 
 from datetime import UTC, date, datetime
+from time import sleep
 from zoneinfo import ZoneInfo
 
 from django.utils import timezone
@@ -79,5 +80,10 @@ def plan_now(cell, method=""):
     run = request_plan(cell, "Test", method)
     carry_out(run.pk)
     run.refresh_from_db()
+    for _ in range(600):  # A browser test's own worker may have claimed it first.
+        if run.status != "running":
+            break
+        sleep(0.1)
+        run.refresh_from_db()
     assert run.status == "done", run.error
     return run

@@ -12,7 +12,7 @@ from tests.true_shop.things import Difference
 pytestmark = pytest.mark.django_db
 
 
-@pytest.mark.standalone
+@pytest.mark.long
 @pytest.mark.parametrize("seed", [2, 1011, 1023], ids=["mixed pool", "linked faces", "faces in an unlike pool"])
 def test_the_books_agree_with_the_floor(seed):
     shop = work_a_shop(seed, days=1)
@@ -34,7 +34,7 @@ def test_the_books_agree_with_a_night_that_is_handed_over():
     assert any(begun > shop.keyer.leaving for _, begun, _ in shop.machines[0].trips)
 
 
-@pytest.mark.standalone
+@pytest.mark.long
 def test_a_night_that_is_booked_wrongly_is_found_and_replays_from_its_seed(monkeypatch):
     monkeypatch.setattr(morning, "book_outcomes", lambda *_: None)
 
