@@ -36,6 +36,7 @@ class Order(models.Model):
     number = models.CharField("order", max_length=ID_LENGTH)
     item = models.ForeignKey(Item, models.RESTRICT, related_name="orders")
     description = models.CharField(max_length=TEXT_LENGTH, blank=True)
+    customer = models.CharField(max_length=TEXT_LENGTH, blank=True)
     quantity = models.PositiveIntegerField(validators=between(1, MAX_QUANTITY))  # No import changes it once released.
     due = models.DateField("ERP due date")
     status = models.CharField(max_length=16, choices=Status, default=Status.OPEN)

@@ -169,6 +169,7 @@ def enter_rush_order(
     number: str = "",
     priority: int = RUSH_PRIORITY,
     note: str = "",
+    customer: str = "",
 ) -> Order:
     """It joins the daily list unreleased, so that its effect can be seen first."""
     validate_order_number(number)
@@ -186,6 +187,7 @@ def enter_rush_order(
             due=due,
             priority=priority,
             note=note,
+            customer=customer,
             entered_by_hand=True,
         )
         record(cell, who, "rush", say("orders.rush_entered", quantity=quantity, item=item, due=due), order.number)

@@ -12,6 +12,8 @@ from typing import NamedTuple, Protocol, TypeVar
 from planning.rulebook.model.units import most_loads_in
 from planning.rulebook.saying import say
 
+LONG_STRETCH = timedelta(hours=10)  # A night of one shift is what the usual workload limit is meant for.
+
 
 class AnyShift(Protocol):
     @property

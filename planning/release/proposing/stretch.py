@@ -8,9 +8,7 @@ from math import ceil
 from typing import NamedTuple
 
 from planning.release.proposing.rule import ROUNDING_HOURS, ListEntry, Workload
-from planning.rulebook.night import AnyShift, NightLoads, Nights, PalletPool
-
-LONG = timedelta(hours=10)  # A night of one shift is what the usual limit is meant for.
+from planning.rulebook.night import LONG_STRETCH, AnyShift, NightLoads, Nights, PalletPool
 
 
 class LongStretch(NamedTuple):
@@ -34,8 +32,8 @@ def long_stretch(
     """The longest between the `evenings` of day X and the next. An extra shift may part a weekend in two."""
     between = (shift for shift in shifts if evenings[0] <= shift.start < evenings[1])
     runs = [list(run) for is_attended, run in groupby(between, lambda shift: shift.operators > 0) if not is_attended]
-    length, run = max(((_length(run), run) for run in runs), key=lambda one: one[0], default=(LONG, []))
-    if length <= LONG:
+    length, run = max(((_length(run), run) for run in runs), key=lambda one: one[0], default=(LONG_STRETCH, []))
+    if length <= LONG_STRETCH:
         return None
     hours = length / timedelta(hours=1)
     cuts = ceil(min(hours, Nights(pool, machines, _ready_work(listed)).minutes() / 60) - ROUNDING_HOURS)

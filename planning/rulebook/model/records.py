@@ -4,7 +4,7 @@ import dataclasses
 import math
 import reprlib
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import date, datetime
 from difflib import get_close_matches
 from enum import StrEnum
 from functools import cache, lru_cache
@@ -33,7 +33,7 @@ def encode(value: Any) -> Any:
         return {name: encode(item) for name, item in value.items()}
     if isinstance(value, tuple | list):
         return [encode(item) for item in value]
-    if isinstance(value, datetime):
+    if isinstance(value, date):
         return value.isoformat()
     if isinstance(value, StrEnum):
         return value.value
@@ -56,6 +56,8 @@ def decode(kind: Any, data: Any, path: str) -> Any:
         return {_plain(str, name, path): decode(arguments[1], item, f"{path}.{name}") for name, item in items}
     if kind is datetime:
         return _time(data, path)
+    if kind is date:
+        return date.fromisoformat(data)  # Only the product itself writes these.
     if issubclass(kind, StrEnum):
         if data not in list(kind):
             raise _mismatch(path, "one of " + ", ".join(kind), data)

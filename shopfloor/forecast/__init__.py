@@ -1,0 +1,1 @@
+"""Keeps a live cell's forecast up to date."""
