@@ -207,6 +207,13 @@ class WorkCalendar:
             day += DAY
         return day
 
+    def working_days_between(self, first: date, last: date) -> int:
+        """After the first, up to and with the last. It does not go through them, since they may be centuries apart."""
+        weeks, rest = divmod(max(0, (last - first).days), 7)
+        odd = sum((first.weekday() + 1 + offset) % 7 in self.working_weekdays for offset in range(rest))
+        off = sum(first < day <= last and day.weekday() in self.working_weekdays for day in self.holidays)
+        return weeks * len(self.working_weekdays) + odd - off
+
     def day_x(self, now: datetime) -> date:
         """The working day that due days count from: today while operators are still to come, else the next one."""
         day = self.add_working_days(self.local_date(now) - DAY, 0)
@@ -239,5 +246,4 @@ class WorkCalendar:
         if finish <= self.erp_moment(due):
             return 0
         met = self.first_due_day(finish) if self.working_weekdays else self.local_date(finish)
-        first = max(due, date(YEARS[0], 1, 1))
-        return max(1, sum(self.is_working_day(first + (offset + 1) * DAY) for offset in range((met - first).days)))
+        return max(1, self.working_days_between(max(due, date(YEARS[0], 1, 1)), met))

@@ -1,7 +1,7 @@
 from planning.models.access import ApiToken, AttemptCount, Badge, Membership, Role
 from planning.models.cell import Cell, Machine, Method
 from planning.models.equipment import Fixture, Tool
-from planning.models.forecasts import GivenDate, KeptForecast
+from planning.models.forecasts import ForecastWork, GivenDate, KeptForecast
 from planning.models.imports import ErpListing, FileLayout, ImportRun, OutlookWeek
 from planning.models.instructions import SetupFile, SetupPicture, SetupSheet
 from planning.models.journal import Action, Event, LostEvents, Submission

@@ -3,6 +3,7 @@ from functools import cached_property
 from django.db import models
 
 from planning.models.cell import Cell
+from planning.models.fields import SaidField
 from planning.models.orders import Order
 from planning.rulebook.forecast.book import Forecast, Pace
 from planning.rulebook.model.records import decode
@@ -15,6 +16,9 @@ class KeptForecast(models.Model):
     made_at = models.DateTimeField()
     forecast_file = models.JSONField()
     pace_file = models.JSONField(default=dict)
+    marks = models.JSONField(default=dict)  # By order, what it was like when it got its date.
+    plan_mark = models.CharField(max_length=64, blank=True)  # Of the days on which the plan in force ended its orders.
+    seen_action = models.PositiveBigIntegerField(default=0)  # The newest of the cell's record that it answers for.
 
     def __str__(self) -> str:
         return f"forecast of {self.made_at}"
@@ -26,6 +30,25 @@ class KeptForecast(models.Model):
     @property
     def pace(self) -> Pace:
         return decode(Pace, self.pace_file, "pace")
+
+
+class ForecastWork(models.Model):
+    """How the workers are getting on with a cell's forecast, and with measuring its pace."""
+
+    cell = models.OneToOneField(Cell, models.CASCADE, primary_key=True, related_name="forecast_work")
+    renewing_since = models.DateTimeField(null=True, blank=True)  # A worker's claim, which runs out.
+    failed_at = models.DateTimeField(null=True, blank=True)
+    error = models.TextField(blank=True)
+    error_said = SaidField()
+
+    pacing_since = models.DateTimeField(null=True, blank=True)  # Likewise.
+    pace_file = models.JSONField(default=dict)  # The next forecast takes it.
+    paced_for = models.DateField(null=True, blank=True)  # The working day of the last try, whatever came of it.
+    paced_cell = models.CharField(max_length=64, blank=True)  # A mark of its equipment, shifts and methods then.
+    paced_orders = models.JSONField(default=list)  # The ids of the unfinished ones then.
+
+    def __str__(self) -> str:
+        return f"work on the forecast of cell {self.cell_id}"
 
 
 class GivenDate(models.Model):

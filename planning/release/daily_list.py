@@ -12,6 +12,7 @@ from django.db.models import Avg, Count, Q
 from django.utils.module_loading import import_string
 
 from planning.calendar import WorkCalendar
+from planning.forecast.expected import OrderDates
 from planning.masterdata.plain import engine_operations
 from planning.models import Cell, Operation, Order
 from planning.release.proposing import kept_proposal, rule
@@ -88,6 +89,11 @@ class DailyList:
     def limit(self) -> rule.Workload:
         """That of today."""
         return self.morning.raised_limit
+
+    @cached_property
+    def expected(self) -> OrderDates:
+        """By order number, for the whole lot."""
+        return OrderDates(self.cell, (row.order for row in self.rows), self.calendar, self.now)
 
     @cached_property
     def morning(self) -> ReleaseMorning:

@@ -6,9 +6,11 @@ from collections.abc import Callable, Iterable
 from django import template
 from django.template.defaultfilters import floatformat
 from django.template.defaulttags import CsrfTokenNode
+from django.utils import timezone
 from django.utils.html import format_html
 
 from planning.access.names import display_names, with_username
+from planning.forecast.age import Age, age_of
 from planning.models import Cell
 from planning.models.routings import OperationFields
 from planning.rulebook.saying import duration
@@ -63,6 +65,11 @@ def nav_link(context: template.Context, name: str, label: str, exact: bool = Fal
     address, path = cell_url(context, name), context["request"].path
     current = path == address if exact else path.startswith(address)
     return format_html('<a href="{}" aria-current="{}">{}</a>', address, "page" if current else "false", label)
+
+
+@register.simple_tag(takes_context=True)
+def forecast_age(context: template.Context) -> Age:
+    return age_of(context["request"].cell, timezone.now())
 
 
 @register.inclusion_tag("components/pallet.html")
