@@ -118,7 +118,7 @@ def test_one_file_serves_several_cells(cell):
 
 
 def test_more_orders_take_no_more_queries_than_their_batches(cell, django_assert_max_num_queries):
-    with django_assert_max_num_queries(54):
+    with django_assert_max_num_queries(55):
         daily_list(cell, *(f"M{number},I{number},1,2027-01-29" for number in range(500)))
 
 

@@ -20,9 +20,9 @@ from planning.reader.values.layout import CANCELLED, COMPLETE
 from planning.rulebook.saying import clauses, say
 
 HEADER = ("order", "item", "description", "quantity", "due", "ready", "remaining_hours")
-FURTHER = ("ready_at", "status", "entered_by_hand")
+FURTHER = ("ready_at", "status", "entered_by_hand", "customer")
 EXAMPLE = [("M001230", "001234", "Clamping plate", 4, date(2027, 1, 14), True, 6.5)]
-ERP_FIELDS = ("item", "description", "quantity", "due", "status", "erp_ready", "remaining_hours", "flag")
+ERP_FIELDS = ("item", "description", "quantity", "due", "status", "erp_ready", "remaining_hours", "flag", "customer")
 STANDING = ("erp_hold", "held", "taken_over")
 TIMES = ("erp_ready_at", "ready_at")
 LABELS = {"erp_ready": "ready", "erp_hold": "hold"}
@@ -102,7 +102,7 @@ class Reconciliation:
 
     def add(self, row: OrderRow) -> None:
         order = Order(cell=self.cell, number=row.order, **self._facts(row), **self._work(row))
-        order.entered_by_hand = bool(row.entered_by_hand)
+        order.entered_by_hand, order.customer = bool(row.entered_by_hand), row.customer or ""
         self._expect_material(order, row.ready_at)
         self.touched.append(order)
         self.listings.note_unreleased(order, row)
@@ -114,6 +114,9 @@ class Reconciliation:
     def update(self, order: Order, row: OrderRow) -> None:
         planned_with, flag = (order.blocked, order.ready_at, order.due), order.flag
         differences = assign(order, self._facts(row), LABELS) + self._expect_material(order, row.ready_at)
+        # An empty cell does not take away what somebody typed with the order.
+        if row.customer or (row.customer == "" and not order.entered_by_hand):
+            differences += assign(order, {"customer": row.customer})
         if not order.is_from_erp and not row.entered_by_hand:
             order.taken_over = True
             differences.append(say("imports.taken_over"))
@@ -213,4 +216,4 @@ def export(cell: Cell) -> Iterator[Sequence[object]]:
         if quantity:
             what = order.number, item, order.description, quantity, order.due
             further = _local(cell, order.erp_ready_at), order.erp_hold or None, None if order.is_from_erp else True
-            yield *what, order.erp_ready, order.remaining_hours, *further
+            yield *what, order.erp_ready, order.remaining_hours, *further, order.customer or None

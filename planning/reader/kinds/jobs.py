@@ -29,6 +29,7 @@ OF_THE_ORDER = (
     replace(columns.DUE, required=False),
     columns.DESCRIPTION,
     columns.READY,
+    columns.CUSTOMER,
 )
 PROGRESS = (*(column for column in COUNTS if column is not QUANTITY), *STATES)
 COLUMNS = (

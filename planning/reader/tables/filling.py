@@ -138,8 +138,10 @@ def _fill(
     keeps_to_columns = table.separator and not any(column.runs_on for column in columns)
     # An ERP lists an item's components on further rows, maybe under headings that were taken for the item's own.
     of_components = {"description", "material", *(["ordered_quantity"] if "quantity" in places else [])}
-    telling, empty = places.keys() - (table.guessed & of_components), []
-    for row in rows if table.separator else _with_results(rows, used):
+    remarks = {column.name for column in columns if column.is_remark}
+    telling, empty = places.keys() - (table.guessed & of_components) - remarks, []
+    needed = {place for name in places.keys() - remarks for place in places[name]}
+    for row in rows if table.separator else _with_results(rows, needed):
         if flaw := row.flaw or (_misfit(row, width, narrowest) if keeps_to_columns else ""):
             table.fault(row.number, "", flaw)
             if not row.flaw and len(row.cells) > width and places.get(columns[0].name) == [0]:

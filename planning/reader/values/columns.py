@@ -55,6 +55,7 @@ class Column:
     otherwise: str = ""
     suits: Callable[[str, Collection[str]], bool] | None = None  # Whether such a heading's values are of this kind.
     scales: bool = False  # A time whose heading may say that it is for a piece or a lot.
+    is_remark: bool = False  # It makes no row of an empty one, and no file is refused for it.
 
     @property
     def label(self) -> str:

@@ -4,8 +4,9 @@ from collections.abc import Container, Sequence
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-from planning.reader.kinds.orders.columns import CELL, COLUMNS, COUNTS, ORDER, STATES
+from planning.reader.kinds.orders.columns import CELL, COLUMNS, COUNTS, CUSTOMER, ORDER, STATES
 from planning.reader.kinds.orders.counts import Counts
+from planning.reader.kinds.orders.customers import customers_of
 from planning.reader.kinds.orders.doubts import note_doubts
 from planning.reader.kinds.orders.statuses import Standing, Statuses
 from planning.reader.refusal import BadValue
@@ -14,7 +15,7 @@ from planning.reader.tables.typed import once_each, typed
 from planning.reader.values.columns import Column
 from planning.reader.values.layout import COMPLETE, HOLD, OPEN
 
-NOT_FACTS = {column.name for column in (*COUNTS, *STATES)}
+NOT_FACTS = {column.name for column in (*COUNTS, *STATES, CUSTOMER)}
 
 
 class OrderRow(NamedTuple):
@@ -33,6 +34,7 @@ class OrderRow(NamedTuple):
     status: str | None = None  # The ERP's word, where that keeps it from being made.
     lot: int | None = None  # With the parts that are done.
     entered_by_hand: bool | None = None
+    customer: str | None = None  # None where the file does not tell.
 
     @property
     def is_open(self) -> bool:
@@ -69,8 +71,14 @@ def rows_of(table: Table, columns: Sequence[Column] = COLUMNS) -> list[OrderRow]
             records.append(Record(row, _with_standing(values, standings[row]) | counted[row]))
     listed = once_each(table, sorted(records, key=lambda record: record.row), "order")
     _put_faults_in_order(table, counts.name)
+    customers = customers_of(table, {values["order"] for row, values in listed if row in counted})
     return [
-        OrderRow(row, **{name: values[name] for name in values.keys() & OrderRow._fields}) for row, values in listed
+        OrderRow(
+            row,
+            customer=customers.get(values["order"]),
+            **{name: values[name] for name in values.keys() & OrderRow._fields},
+        )
+        for row, values in listed
     ]
 
 

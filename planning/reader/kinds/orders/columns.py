@@ -41,6 +41,11 @@ def is_no_address(heading: str, values: Collection[str]) -> bool:
     return not erp_key(heading).endswith("state") or any(len(value) != 2 or value.isdecimal() for value in values)
 
 
+def _are_names(heading: str, values: Collection[str]) -> bool:
+    """Yes and no say only whether there is a customer."""
+    return not values or any(len(value) < 2 or value.casefold() not in YES | NO for value in values)
+
+
 def _parts(name: str, meaning: str, headings: str) -> Column:
     return Column(name, Holds.WHOLE, meaning, unit="pieces", otherwise=headings, suits=_are_parts)
 
@@ -170,6 +175,21 @@ COMPLETE = _tick(
 CANCELLED = _tick("cancelled", "it is cancelled", "canceled, deletion flag, Löschvormerkung, storniert")
 RELEASED = _tick("released", "the ERP has released it", "job released, is released, order is released, freigegeben")
 ON_HOLD = _tick("on_hold", "it is on hold", "hold, held, job held, job on hold, stopped, blocked, gesperrt")
+CUSTOMER = Column(
+    "customer",
+    Holds.TEXT,
+    "Whom it is for",
+    # A name serves better than a number.
+    otherwise="customer name, cust name, client name, sell-to customer name, sold-to name, name of sold-to party, "
+    "CUSNM, klantnaam, naam klant, debiteurnaam, naam debiteur, relatienaam, Kundenname, Name Kunde, Debitorname, "
+    "customer, cust, client, sold-to party, sold-to, klant, opdrachtgever, afnemer, debiteur, relatie, "
+    "Kunde, Auftraggeber, Debitor, "
+    "customer no, customer nr, customer id, customer code, cust no, cust id, client no, sell-to customer no, CUSNO, "
+    "klantnummer, klantnr, klantcode, debiteurnummer, debiteurennummer, debiteurnr, Kundennummer, Kundennr, Kd-Nr, "
+    "Debitornr, KUNNR",
+    suits=_are_names,
+    is_remark=True,
+)
 BY_HAND = Column("entered_by_hand", Holds.YES_NO, "In our exports: it is not the ERP's")
 
 COUNTS = (QUANTITY, OPEN_QUANTITY, ORDERED, MADE, DELIVERED, SCRAPPED, ORQTY, QTDEV, QTYRC)
@@ -193,6 +213,7 @@ COLUMNS = (
         measures="remaining, left, remaining time, time left, remaining work, work left",
     ),
     CELL,
+    CUSTOMER,
     *COUNTS[1:],
     *STATES,
     BY_HAND,
