@@ -24,7 +24,7 @@ DAYS = 5
 def imported_shop(monday: date) -> tuple[Scenario, tuple[Arrival, ...]]:
     from benchmarks.tombstone_shop import imported_cell
     from planning.masterdata.plain import engine_operation
-    from shopfloor.office.what_if.real_cell import scenario_of
+    from shopfloor.runs.real_cell import scenario_of
 
     cell = imported_cell()
     orders = []

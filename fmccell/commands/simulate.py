@@ -81,7 +81,7 @@ def _scenario_of(code: str) -> Scenario:
     open_site()
     from planning.models import Cell
     from planning.rulebook.saying import Refused
-    from shopfloor.office.what_if.real_cell import scenario_of
+    from shopfloor.runs.real_cell import scenario_of
 
     with database_errors():
         migrate()

@@ -13,6 +13,7 @@ from django.utils import timezone
 
 from fmccell.processes.embedded import EngineWatch, start_worker
 from fmccell.processes.health import broker_answers
+from shopfloor.forecast.service import ForecastService
 from shopfloor.models import Pulse
 from shopfloor.runs.pulses import note_pulse
 from shopfloor.runs.recovery import requeue, requeue_dead_runs, wake_for_waiting_runs
@@ -31,9 +32,12 @@ class Supervisor(Thread):
         self.process = f"{socket.gethostname()}:{os.getpid()}"
         self.engine = engine
         self.workers = {queue: start_worker(queue) for queue in queues}
+        self.forecasts = ForecastService(lambda: engine.state == Pulse.State.READY)
         self.stopping = Event()
 
     def run(self) -> None:
+        if Pulse.Job.PLANS in self.workers:
+            self.forecasts.start()
         while not self.stopping.is_set():
             try:
                 close_old_connections()
@@ -78,6 +82,7 @@ class Supervisor(Thread):
         """Hand back the run under way, for a process that is about to end. It does not count as an attempt."""
         self.stopping.set()
         self.join(timeout=3)
+        self.forecasts.stop()
         try:
             connection.close()
             self.report(Pulse.State.STOPPED)

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from planning.models import Cell, ForecastWork, KeptForecast
 
-OLDEST = timedelta(minutes=30)  # Then it is renewed though nothing has happened, since time has passed.
 PATIENCE = timedelta(minutes=2)  # With a renewal that is due.
 
 
@@ -29,15 +28,10 @@ class Age(NamedTuple):
         return (self.made_at is None or self.due_since is not None) and not self.is_stale and not self.error
 
 
-def newest_action(cell: Cell) -> int:
-    return cell.actions.values_list("pk", flat=True).first() or 0
-
-
 def age_of(cell: Cell, now: datetime) -> Age:
-    kept = KeptForecast.objects.filter(cell=cell).values_list("made_at", "seen_action").first()
+    kept = KeptForecast.objects.filter(cell=cell).values_list("made_at", "renew_by", "seen_action").first()
     work = ForecastWork.objects.filter(cell=cell).only("error", "error_said").first()
-    made_at, seen = kept or (None, 0)
+    made_at, renew_by, seen = kept or (None, None, 0)
     unseen = cell.actions.filter(pk__gt=seen).values_list("at", flat=True)
-    due = [unseen.last() if kept else unseen.first()]
-    due += [made_at + OLDEST] if made_at and made_at + OLDEST <= now else []
+    due = unseen.last() if kept else unseen.first(), renew_by if renew_by and renew_by <= now else None
     return Age(made_at, min(filter(None, due), default=None), work.error if work else "", now)

@@ -14,11 +14,14 @@ class KeptForecast(models.Model):
 
     cell = models.OneToOneField(Cell, models.CASCADE, primary_key=True, related_name="kept_forecast")
     made_at = models.DateTimeField()
+    renew_by = models.DateTimeField(null=True, blank=True)  # Though nothing more should happen.
+    # The newest of the cell's actions and plans that a worker has weighed it against.
+    seen_action = models.PositiveBigIntegerField(default=0)
+    seen_plan = models.PositiveBigIntegerField(default=0)
+    plan_mark = models.CharField(max_length=64, blank=True)  # Of the days on which the plan in force ended its orders.
     forecast_file = models.JSONField()
     pace_file = models.JSONField(default=dict)
     marks = models.JSONField(default=dict)  # By order, what it was like when it got its date.
-    plan_mark = models.CharField(max_length=64, blank=True)  # Of the days on which the plan in force ended its orders.
-    seen_action = models.PositiveBigIntegerField(default=0)  # The newest of the cell's record that it answers for.
 
     def __str__(self) -> str:
         return f"forecast of {self.made_at}"
@@ -42,9 +45,9 @@ class ForecastWork(models.Model):
     error_said = SaidField()
 
     pacing_since = models.DateTimeField(null=True, blank=True)  # Likewise.
+    is_pace_wanted = models.BooleanField(default=False)
     pace_file = models.JSONField(default=dict)  # The next forecast takes it.
-    paced_for = models.DateField(null=True, blank=True)  # The working day of the last try, whatever came of it.
-    paced_cell = models.CharField(max_length=64, blank=True)  # A mark of its equipment, shifts and methods then.
+    paced_mark = models.CharField(max_length=64, blank=True)  # Of the day and the cell, when it was last wanted.
     paced_orders = models.JSONField(default=list)  # The ids of the unfinished ones then.
 
     def __str__(self) -> str:
@@ -57,6 +60,7 @@ class GivenDate(models.Model):
     order = models.OneToOneField(Order, models.CASCADE, primary_key=True, related_name="given_date")
     given_on = models.DateField()
     expected = models.DateField()
+    quantity = models.PositiveIntegerField(null=True, blank=True)  # The order's. The date lapses when that changes.
 
     def __str__(self) -> str:
         return f"{self.expected} for order {self.order_id}"

@@ -20,7 +20,7 @@ class Action(models.Model):
 
     class Meta:
         ordering = ["-id"]
-        indexes = [models.Index(fields=["cell", "order"])]
+        indexes = [models.Index(fields=["cell", "order"]), models.Index(fields=["cell", "id"])]
 
     def __str__(self) -> str:
         return f"{self.who}: {self.text}"

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from itertools import accumulate
 from math import ceil
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import Count, QuerySet
 
@@ -43,7 +43,11 @@ class WorkingTime:
         return self.cumulative[offset] if offset < EXACT_DAYS else self.cumulative[-1] * (offset + 1) / EXACT_DAYS
 
 
-Routing = tuple[tuple[rule.Cut, ...], list[str], int | None]  # With what it lacks, and the parts that it has room for.
+class Routing(NamedTuple):
+    steps: Sequence[RoutingStep]
+    cuts: tuple[rule.Cut, ...]
+    lacks: list[str]
+    room: int | None  # In parts.
 
 
 @dataclass(kw_only=True)
@@ -51,6 +55,8 @@ class Row(rule.ListEntry):
     order: Order
     item: str
     reasons: list[str]  # Why it is not ready.
+    passing: Sequence[str] = ()  # Those of the reasons that time alone will end.
+    steps: Sequence[RoutingStep] = ()  # Of one that is not released, beside its `cuts`.
     cuts_left: Sequence[tuple[rule.Cut, int]] = ()  # Of one that is released, each with its loads.
 
     @property
@@ -118,7 +124,7 @@ class _Reader:
         if order.status != Order.Status.RELEASED:
             routing = None if order.inspections else self.routings.get(order.item_id)
             routing = routing or self._routing(_as_ordered(order, self.steps_of_items[order.item_id]))
-            yield self._waiting(order, order.quantity, *routing)
+            yield self._waiting(order, order.quantity, routing)
             return
         steps = _as_ordered(order, self.steps_left[order.pk], self.passed)
         cuts, lacks = self.means.judge(steps, in_cell=True)
@@ -130,32 +136,25 @@ class _Reader:
             yield self._row(order, *work, lacks, cuts_left=left, **own)
         if order.unreleased:
             rest = _as_ordered(order, self.steps_of_rests[order.pk], self.passed)
-            cuts, lacks, room = self._routing(rest, self.waiting)
-            lacks += [say("release.changed_in_erp")] if order.flag else []
-            yield self._waiting(order, order.unreleased, cuts, lacks, room, places=not is_in_cell)
+            routing = self._routing(rest, self.waiting)
+            routing.lacks.extend([say("release.changed_in_erp")] if order.flag else [])
+            yield self._waiting(order, order.unreleased, routing, places=not is_in_cell)
 
     def _routing(self, steps: list[RoutingStep], waiting: Mapping[int, int] | None = None) -> Routing:
         """`waiting` has the loads of each operation that wait in the cell already."""
         if not steps:
-            return (), [say("release.no_routing")], None
+            return Routing((), (), [say("release.no_routing")], None)
         loads = ((step.operation.parts_per_load, waiting.get(step.pk, 0) if waiting else 0) for step in steps)
-        return *self.means.judge(steps), room_in_parts(loads)
+        return Routing(steps, *self.means.judge(steps), room_in_parts(loads))
 
-    def _waiting(
-        self,
-        order: Order,
-        quantity: int,
-        cuts: tuple[rule.Cut, ...],
-        lacks: list[str],
-        room: int | None,
-        places: int = 1,
-    ) -> Row:
-        if room == 0:
-            lacks = [*lacks, too_many_loads(room)]
+    def _waiting(self, order: Order, quantity: int, routing: Routing, places: int = 1) -> Row:
+        steps, cuts, lacks, room = routing
+        passing = [too_many_loads(room)] if room == 0 else []
         if order.ready_at and order.has_material and order.ready_at >= self.in_time:
-            lacks = [*lacks, say("release.material_comes", time=order.ready_at.astimezone(self.cell.zone))]
+            passing.append(say("release.material_comes", time=order.ready_at.astimezone(self.cell.zone)))
         hours, confined, _ = rule.lot(cuts, quantity)
-        return self._row(order, hours, confined, lacks, quantity=quantity, cuts=cuts, places=int(places), room=room)
+        own: dict[str, Any] = {"quantity": quantity, "steps": steps, "cuts": cuts, "passing": passing, "room": room}
+        return self._row(order, hours, confined, lacks + passing, places=int(places), **own)
 
     def _row(
         self, order: Order, hours: float, confined: Mapping[rule.Group, float], lacks: list[str], **own: Any

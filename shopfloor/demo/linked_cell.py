@@ -18,8 +18,8 @@ from shopfloor.demo.furnish import add_equipment, add_item
 from shopfloor.floor.agenda import sequence
 from shopfloor.floor.floor import Floor
 from shopfloor.link.linking import save_link
-from shopfloor.link.service import Loop
 from shopfloor.models import Booking
+from shopfloor.runs.loop import Loop
 
 CODE = "LINKED"
 PARTS = {"Spacer": 1, "Bracket": 2, "Cover": 2, "Flange": 3, "Lever": 3, "Housing": 4}  # With their minutes.

@@ -3,43 +3,21 @@
 import logging
 import os
 import socket
-from collections.abc import Callable
-from threading import Event, Thread
 
 from django.conf import settings
-from django.db import Error, connection
+from django.db import Error
 from django.db.models import Q
 from django.utils import timezone
 
 from shopfloor.link.alerts.sending import send_due_messages
 from shopfloor.link.following import Follower
 from shopfloor.models import AlertMessage, MachineLink, Pulse
+from shopfloor.runs.loop import Loop
 from shopfloor.runs.pulses import note_pulse, silence_limit
 
 logger = logging.getLogger(__name__)
 
 POLL_SECONDS = 1.0
-
-
-class Loop(Thread):
-    """Repeats a job until it is stopped, at once where the job says that there is more."""
-
-    def __init__(self, name: str, job: Callable[[], bool | None], seconds: float) -> None:
-        super().__init__(name=name, daemon=True)
-        self.job, self.seconds, self.stopping = job, seconds, Event()
-
-    def run(self) -> None:
-        is_failing = False
-        while not self.stopping.is_set():
-            try:
-                has_more, is_failing = self.job(), False
-            except Exception as error:
-                if not is_failing:
-                    logger.warning("The %s has failed: %s", self.name, error, exc_info=not isinstance(error, Error))
-                has_more, is_failing = False, True
-                connection.close()
-            self.stopping.wait(0 if has_more else self.seconds)
-        connection.close()
 
 
 class LinkService(Loop):

@@ -117,10 +117,10 @@ def further_order(
 ) -> engine.Order:
     """Parts that are not yet released."""
     operations = tuple(operation_of(order, step, machines) for step in order.routing)
-    return _bare_order(order, quantity, operations, due, now, calendar)
+    return bare_order(order, quantity, operations, due, now, calendar)
 
 
-def _bare_order(
+def bare_order(
     order: Order,
     quantity: int,
     operations: tuple[engine.Operation, ...],
@@ -174,7 +174,7 @@ def engine_order(
     )
     assert order.cell_due is not None
     due = calendar.due_moment(order.cell_due)
-    whole = _bare_order(order, order.released_quantity, tuple(operations.values()), due, now, calendar)
+    whole = bare_order(order, order.released_quantity, tuple(operations.values()), due, now, calendar)
     whole = replace(whole, first_articles=first_articles(steps, articles, floor, calendar, now))
     if held := next((load for load in loads if load.is_out_of_tries), None):
         whole = replace(whole, blocked=whole.blocked or say("runs.out_of_tries", operation=held.operation))

@@ -11,7 +11,7 @@ from planning.models import Operation
 from planning.orders.parts import progress_of
 from planning.orders.rerouting import take_routing
 from planning.rulebook.model.records import decode, encode
-from shopfloor.office.what_if.real_cell import scenario_of
+from shopfloor.runs.real_cell import scenario_of
 from shopfloor.runs.snapshot import snapshot
 from shopfloor.simulation.chance import draw_fate
 from shopfloor.simulation.changes import Change

@@ -2,7 +2,7 @@ import pytest
 
 from planning.rulebook.model.records import decode, encode
 from shopfloor.engine import METHODS
-from shopfloor.office.what_if.real_cell import scenario_of
+from shopfloor.runs.real_cell import scenario_of
 from shopfloor.simulation.changes import Change
 from shopfloor.simulation.run import simulate
 from shopfloor.simulation.scenario import Scenario

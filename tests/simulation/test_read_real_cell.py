@@ -5,7 +5,7 @@ import pytest
 from planning.rulebook.model.records import decode, encode
 from planning.rulebook.saying import Refused
 from shopfloor.models import Study
-from shopfloor.office.what_if.real_cell import scenario_of
+from shopfloor.runs.real_cell import scenario_of
 from shopfloor.simulation.scenario import Scenario
 from tests.shop import make_order, operation
 from tests.simulation.cells import SMALL

@@ -14,7 +14,7 @@ from planning.rulebook.saying import Refused
 from planning.rulebook.transitions import effects, obstacles
 from shopfloor.floor.floor import Floor
 from shopfloor.models import PlanTask
-from shopfloor.office.what_if.real_cell import scenario_of
+from shopfloor.runs.real_cell import scenario_of
 from shopfloor.runs.snapshot import load_key
 from shopfloor.simulation.run import Run
 from tests.bookings.floor import do

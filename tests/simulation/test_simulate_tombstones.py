@@ -5,7 +5,7 @@ import pytest
 from planning.rulebook.model.problem import Span
 from shopfloor.engine import METHODS, InvalidPlan
 from shopfloor.models import Study
-from shopfloor.office.what_if.real_cell import scenario_of
+from shopfloor.runs.real_cell import scenario_of
 from shopfloor.simulation.chance import Fate
 from shopfloor.simulation.changes import Change
 from shopfloor.simulation.outcome import as_one_plan

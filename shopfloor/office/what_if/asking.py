@@ -13,8 +13,8 @@ from planning.rulebook.model.records import decode, encode
 from planning.rulebook.saying import Refused, say
 from shopfloor.engine.checks.consistency import MOST_MACHINES
 from shopfloor.models import Pulse, Replication, Study
-from shopfloor.office.what_if.real_cell import scenario_of
 from shopfloor.runs.queue import wake_workers
+from shopfloor.runs.real_cell import scenario_of
 from shopfloor.simulation.changes import KINDS, Change
 from shopfloor.simulation.comparison import Comparison, compare, sentence
 from shopfloor.simulation.outcome import RunOutcome

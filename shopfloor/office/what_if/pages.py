@@ -12,8 +12,8 @@ from planning.rulebook.saying import Refused, say
 from planning.web.guard import CellRequest, cell_page
 from shopfloor.models import Pulse, Study
 from shopfloor.office.what_if.asking import cancel_study, findings, start_study
-from shopfloor.office.what_if.real_cell import scenario_of
 from shopfloor.runs.pulses import state_of
+from shopfloor.runs.real_cell import scenario_of
 from shopfloor.simulation.changes import KINDS, Kind
 from shopfloor.simulation.comparison import Comparison, Estimate
 from shopfloor.simulation.scenario import Scenario
