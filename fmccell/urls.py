@@ -19,6 +19,7 @@ from planning.setup.api.cells import Cells
 from planning.web.guard import counts_once
 from shopfloor.bookings import urls as bookings
 from shopfloor.link import urls as link
+from shopfloor.office.inquiries import urls as inquiries
 from shopfloor.office.outlook import urls as outlook
 from shopfloor.office.plans import urls as plans
 from shopfloor.office.results import urls as results
@@ -35,7 +36,7 @@ def for_any_code(route: URLPattern) -> URLPattern:
 
 
 PLANNING = [setup, imports, orders, release, capacity, journal]
-FEATURES = [*PLANNING, bookings, link, outlook, plans, results, what_if, terminal]
+FEATURES = [*PLANNING, bookings, link, inquiries, outlook, plans, results, what_if, terminal]
 API = [for_any_code(route) for feature in FEATURES for route in feature.api]
 
 urlpatterns = [

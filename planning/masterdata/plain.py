@@ -125,6 +125,10 @@ def shifts_for(calendar: WorkCalendar, start: datetime, last_hold: datetime, hou
         end += WEEK
         if hours <= 0:
             break
+    return engine_shifts(calendar, start, end)
+
+
+def engine_shifts(calendar: WorkCalendar, start: datetime, end: datetime) -> tuple[engine.Shift, ...]:
     zone = calendar.zone
     return tuple(
         engine.Shift(piece.name, local(piece.start, zone), local(piece.end, zone), piece.operators, piece.tool_setters)

@@ -1,0 +1,25 @@
+"""What the tests of inquiries share."""
+
+from datetime import date
+
+from shopfloor.forecast.renewing import renew
+from tests.release.morning import API, order_of
+
+FRIDAY, NEXT_WEDNESDAY = date(2027, 1, 15), date(2027, 1, 20)
+
+
+def ask(api, quantity, due, item="NEW"):
+    return api.post(f"{API}inquiries/", {"item": item, "quantity": quantity, "due": str(due)}).json()
+
+
+def dates(cell):
+    return {number: one.day for number, one in renew(cell).forecast.orders.items()}
+
+
+def crowd(cell):
+    """Orders of two days' work, each due on the very day that it is expected."""
+    for place in range(7):
+        order_of(cell, f"W{place}", 30, due=date(2027, 3, 1 + place), customer="Acme")
+    for _ in range(2):  # Their new dates may change their turns.
+        for number, day in dates(cell).items():
+            cell.orders.filter(number=number).update(due=day)
