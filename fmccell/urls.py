@@ -9,7 +9,6 @@ from drf_spectacular.views import SpectacularAPIView
 from fmccell.accounts import home
 from fmccell.accounts.first_start import first_start
 from fmccell.accounts.signing_in import OwnPassword, SignIn
-from planning.capacity import urls as capacity
 from planning.imports import urls as imports
 from planning.journal import urls as journal
 from planning.orders import urls as orders
@@ -19,6 +18,7 @@ from planning.setup.api.cells import Cells
 from planning.web.guard import counts_once
 from shopfloor.bookings import urls as bookings
 from shopfloor.link import urls as link
+from shopfloor.office.capacity import urls as capacity
 from shopfloor.office.inquiries import urls as inquiries
 from shopfloor.office.outlook import urls as outlook
 from shopfloor.office.plans import urls as plans
@@ -35,8 +35,8 @@ def for_any_code(route: URLPattern) -> URLPattern:
     return route
 
 
-PLANNING = [setup, imports, orders, release, capacity, journal]
-FEATURES = [*PLANNING, bookings, link, inquiries, outlook, plans, results, what_if, terminal]
+PLANNING = [setup, imports, orders, release, journal]
+FEATURES = [*PLANNING, bookings, link, capacity, inquiries, outlook, plans, results, what_if, terminal]
 API = [for_any_code(route) for feature in FEATURES for route in feature.api]
 
 urlpatterns = [

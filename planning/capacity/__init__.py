@@ -1,1 +1,1 @@
-"""Hours needed against hours available, over five days and eight weeks."""
+"""Hours needed and available, what the forecast leaves short, and the extra shifts that would close a gap."""

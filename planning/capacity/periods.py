@@ -1,13 +1,14 @@
 """Machining hours needed against those that the machines can cut, per working day and per week."""
 
 from bisect import bisect_left
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
-from itertools import accumulate, dropwhile, pairwise, takewhile
+from itertools import dropwhile, pairwise, takewhile
 from statistics import fmean
 
 from planning.calendar import WorkCalendar, WorkShift
+from planning.capacity.shortages import Shortage, Shortages
 from planning.models import Cell
 from planning.release.daily_list import LOOK_BACK, DailyList
 from planning.release.proposing.rule import Group, group_name, groups_in, hours_of
@@ -103,11 +104,21 @@ class Share:
 @dataclass
 class Period:
     day: date  # The working day, or the week's Monday.
+    last_day: date  # Of the dates that count for it.
     available_hours: float
     rows: list[Row] = field(default_factory=list)
-    short_hours: float = 0  # At its end, counting what earlier periods leave over or undone.
+    shortages: list[Shortage] = field(default_factory=list)  # Of each of its working days.
     erp_hours: float | None = None
     shares: list[Share] = field(default_factory=list)
+
+    @property
+    def shortage(self) -> Shortage:
+        """That of its worst day, since an order can be late within a week and done by its end."""
+        return max(self.shortages, key=lambda one: one.hours, default=Shortage())
+
+    @property
+    def short_hours(self) -> float:
+        return self.shortage.hours
 
     @property
     def released_hours(self) -> float:
@@ -126,68 +137,52 @@ class Period:
         return sum(row.hours for row in self.rows)
 
 
-def shortfalls(needed: Iterable[float], available: Iterable[float]) -> list[float]:
-    """Work can be done early, so spare hours carry forward, as does work left undone."""
-    balances = accumulate(need - have for need, have in zip(needed, available, strict=True))
-    return [max(0.0, round(balance, 4)) for balance in balances]
-
-
-def day_ends(machine: MachineTime, now: datetime, days: Iterable[date]) -> list[datetime]:
-    """A day's hours run up to its due moment, so they hold the night or the weekend before it."""
-    return [now, *map(machine.calendar.due_moment, days)]
-
-
-def shares(group: Group, needed: Sequence[float], machine: MachineTime, moments: Sequence[datetime]) -> list[Share]:
-    available = machine.only(group).hours_between(moments)
-    short, pace = shortfalls(needed, available), fmean(machine.paces.get(code, 1) for code in group)
-    return [Share(group, *hours, pace) for hours in zip(needed, available, short, strict=True)]
-
-
-def worst_shortfalls(periods: Sequence[Period], machine: MachineTime, moments: Sequence[datetime]) -> list[float]:
-    """Of all machines together, or of those that are worse off by themselves."""
-    worst = shortfalls([period.needed_hours for period in periods], machine.hours_between(moments))
-    for own in zip(*(period.shares for period in periods), strict=True):
-        if any(needed := [share.own_hours for share in own]):
-            short = (share.short_hours for share in shares(own[0].group, needed, machine, moments))
-            worst = list(map(max, worst, short))
-    return worst
-
-
 def needed_by(daily: DailyList, row: Row) -> date:
     """No overtime brings back an ERP date that is past, so such an order counts as if it were released now."""
     return row.cell_due or (daily.usual_due(row) if row.overdue else row.due)
 
 
 def periods_of(
-    daily: DailyList, machine: MachineTime, days: Sequence[date], last_days: Sequence[date], moments: Sequence[datetime]
+    shortages: Shortages,
+    machine: MachineTime,
+    days: Sequence[date],
+    last_days: Sequence[date],
+    moments: Sequence[datetime],
 ) -> list[Period]:
-    periods = [Period(day, hours) for day, hours in zip(days, machine.hours_between(moments), strict=True)]
+    daily = shortages.daily
+    periods = [Period(*own) for own in zip(days, last_days, machine.hours_between(moments), strict=True)]
     for row in daily.rows:
         index = bisect_left(last_days, needed_by(daily, row))
         if index < len(periods):
             periods[index].rows.append(row)
+    day = daily.days[0]
+    while day <= last_days[-1]:
+        periods[bisect_left(last_days, day)].shortages.append(shortages.on(day))
+        day = daily.calendar.add_working_days(day, 1)
     groups = groups_in({*daily.limit.confined, *(group for row in daily.rows for group in row.confined)})
     for group in (group for group in groups if len(group) < len(machine.stops)):
-        needed = [sum(hours_of(group, row.confined) for row in period.rows) for period in periods]
-        for period, share in zip(periods, shares(group, needed, machine, moments), strict=True):
-            period.shares.append(share)
-    for period, hours in zip(periods, worst_shortfalls(periods, machine, moments), strict=True):
-        period.short_hours = hours
+        pace = fmean(machine.paces.get(code, 1) for code in group)
+        for period, available in zip(periods, machine.only(group).hours_between(moments), strict=True):
+            needed = sum(hours_of(group, row.confined) for row in period.rows)
+            short = max((hours_of(group, one.confined) for one in period.shortages), default=0)
+            period.shares.append(Share(group, needed, available, short, pace))
     return periods
 
 
-def five_days(daily: DailyList, machine: MachineTime) -> list[Period]:
-    *days, after = daily.calendar.working_days(daily.now, DAYS + 1)
+def five_days(shortages: Shortages, machine: MachineTime) -> list[Period]:
+    """A day's hours run up to its due moment, so they hold the night or the weekend before it."""
+    calendar, now = shortages.daily.calendar, shortages.daily.now
+    *days, after = calendar.working_days(now, DAYS + 1)
     # What is due on a day off must be done on the working day before it.
     last_days = [following - timedelta(days=1) for following in (*days[1:], after)]
-    return periods_of(daily, machine, days, last_days, day_ends(machine, daily.now, days))
+    return periods_of(shortages, machine, days, last_days, [now, *map(calendar.due_moment, days)])
 
 
-def eight_weeks(daily: DailyList, machine: MachineTime) -> list[Period]:
-    day_x = daily.days[0]
+def eight_weeks(shortages: Shortages, machine: MachineTime) -> list[Period]:
+    daily, day_x = shortages.daily, shortages.day_x
     mondays = [day_x - timedelta(days=day_x.weekday()) + index * WEEK for index in range(WEEKS)]
     moments = [daily.now, *(daily.calendar.moment(monday + WEEK) for monday in mondays)]
-    periods = periods_of(daily, machine, mondays, [monday + timedelta(days=6) for monday in mondays], moments)
+    periods = periods_of(shortages, machine, mondays, [monday + timedelta(days=6) for monday in mondays], moments)
     erp_hours = dict(daily.cell.outlook_weeks.filter(monday__in=mondays).values_list("monday", "hours"))
     for period in periods:
         period.erp_hours = erp_hours.get(period.day)

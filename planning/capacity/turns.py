@@ -11,8 +11,8 @@ SEARCHING = Lock()
 
 
 @contextmanager
-def its_turn() -> Iterator[None]:
-    if not PLACES.acquire(blocking=False):
+def its_turn(waits: bool = False) -> Iterator[None]:
+    if not PLACES.acquire(blocking=waits):
         raise Refused(say("capacity.busy"), "busy")
     try:
         with SEARCHING:

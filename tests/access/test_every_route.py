@@ -48,6 +48,7 @@ CELL_PAGES = {
 CELL_API = {
     "(members|tokens|links)/.*": (ADMINISTRATORS, ADMINISTRATORS),
     "imports/.*": (PLANNERS | IMPORTER, PLANNERS | IMPORTER),
+    "inquiries/": (set(), MEMBERS),
     "events/": (MEMBERS | IMPORTER, set()),
     "(plans|bookings|disturbances|choices|hand-over)/.*": (MEMBERS, OPERATORS),
     ".*": (MEMBERS, PLANNERS),

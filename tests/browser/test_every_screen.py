@@ -50,6 +50,8 @@ def test_no_screen_breaks_a_rule_of_axe_or_spills_sideways(users, clock, open_as
     of_one_row = f"imports/{asking.pk}/", f"setup/items/{cell.items.first().pk}/instructions/"
 
     paths = [("FMC", path) for path in (*OFFICE.split(), *of_one_row, *TERMINAL.split())]
+    question = f"item={cell.items.first().code}&quantity=40&due=2027-01-19"
+    paths += [("FMC", path) for path in ("capacity/orders/", f"capacity/inquiry/?{question}")]
     paths += [("TOMB", path) for path in (*WITH_FACES.split(), f"release/orders/{tombstones.orders.first().pk}/")]
 
     for code, path in paths:
@@ -57,6 +59,8 @@ def test_no_screen_breaks_a_rule_of_axe_or_spills_sideways(users, clock, open_as
         assert page.goto(f"/cells/{code}/{path}").ok
         if path == "release/":  # Its button is dimmed while the proposal arrives.
             expect(page.locator("#preview")).to_contain_text("Tools to prepare")
+        if path.startswith("capacity/"):
+            expect(page.locator("#answer progress, #remedy progress")).to_have_count(0)
         violations = axe.run(page, options=AXE).response["violations"]
         faults += [(code, path, one["id"], one["nodes"][0]["html"][:80]) for one in violations]
         for width, height in ((1440, 900), (1280, 800), (390, 700)):

@@ -1,8 +1,6 @@
 from datetime import date
 
-import pytest
-
-from tests.release.morning import API, X1, X, order_of
+from tests.release.morning import API, X1, order_of
 from tests.shop import at, plan_now
 
 PAGE = "/cells/C1/capacity/"
@@ -14,10 +12,6 @@ def capacity(api):
 
 def column(api, name):
     return [day[name] for day in capacity(api)["days"]]
-
-
-def suggested(api):
-    return [(shift["name"], shift["start"][:16], shift["end"][11:16]) for shift in capacity(api)["suggested_shifts"]]
 
 
 def test_the_night_counts_for_the_next_day_and_only_as_far_as_the_pallets_reach(cell, api):
@@ -42,42 +36,6 @@ def test_orders_count_on_the_day_that_they_are_needed(cell, api):
     order_of(cell, "later", 5, due=date(2027, 1, 18))
     assert column(api, "needed_hours") == [1, 2, 3, 0, 4]
     assert column(api, "not_ready_hours") == [0, 0, 0, 0, 4]
-
-
-def test_spare_hours_and_shortages_carry_forward(cell, api):
-    order_of(cell, "1", 30, X1)
-    assert (column(api, "short_hours"), suggested(api)) == ([0] * 5, [])
-    order_of(cell, "2", 30, due=X1)
-    assert column(api, "short_hours") == [0, 28, 10, 0, 0]  # Each order has one set-up, so a night holds two loads.
-
-
-@pytest.mark.parametrize(
-    ("now", "hours", "due", "shifts"),
-    [
-        ("2027-01-11 08:00", 16, X, [("overtime", "2027-01-11T22:00", "00:00")]),
-        (
-            "2027-01-11 08:00",
-            36,
-            X1,
-            [("overtime", "2027-01-11T22:00", "23:00"), ("overtime", "2027-01-12T22:00", "02:00")],
-        ),
-        ("2027-01-15 08:00", 37, date(2027, 1, 18), [("weekend", "2027-01-17T06:00", "12:00")]),
-    ],
-)
-def test_the_suggested_shifts_close_the_gap(cell, api, clock, now, hours, due, shifts):
-    clock.move_to(at(now))
-    order_of(cell, "1", hours, due)
-    assert suggested(api) == shifts
-    for shift in capacity(api)["suggested_shifts"]:
-        assert api.post(f"{API}extra-shifts/", shift).status_code == 201
-    assert (column(api, "short_hours"), suggested(api)) == ([0] * 5, [])
-
-
-def test_overtime_is_lengthened_but_not_without_end(cell, api, signed_in):
-    order_of(cell, "1", 21, X)
-    cell.extra_shifts.create(start=at("2027-01-11 22:00"), end=at("2027-01-11 23:00"))
-    assert suggested(api) == [("overtime", "2027-01-11T23:00", "02:00")]
-    assert "Mon 11 Jan lacks 3.0 h" in signed_in("viewer").get(PAGE).text
 
 
 def test_a_shift_added_here_is_used_by_the_plan(cell, signed_in, clock):

@@ -1,8 +1,12 @@
 """What the tests of inquiries share."""
 
+from bisect import bisect_left
 from datetime import date
 
+from django.utils import timezone
+
 from shopfloor.forecast.renewing import renew
+from shopfloor.office.inquiries.trying import Question, Trying
 from tests.release.morning import API, order_of
 
 FRIDAY, NEXT_WEDNESDAY = date(2027, 1, 15), date(2027, 1, 20)
@@ -14,6 +18,15 @@ def ask(api, quantity, due, item="NEW"):
 
 def dates(cell):
     return {number: one.day for number, one in renew(cell).forecast.orders.items()}
+
+
+def least_refused(cell, due):
+    """The smallest quantity that just does not fit."""
+
+    def is_refused(quantity):
+        return not Trying(cell, Question("NEW", quantity, due), timezone.now()).offer(due).trial.fits
+
+    return bisect_left(range(128), True, 1, key=is_refused)
 
 
 def crowd(cell):

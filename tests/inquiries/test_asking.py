@@ -9,7 +9,7 @@ from planning.access.tokens import issue_token
 from planning.capacity import turns
 from shopfloor.demo.furnish import add_item
 from tests.forms.test_every_form import rows
-from tests.inquiries.book import FRIDAY, NEXT_WEDNESDAY, ask, crowd, dates
+from tests.inquiries.book import FRIDAY, NEXT_WEDNESDAY, ask, crowd, dates, least_refused
 from tests.release.morning import API, X
 from tests.shop import operation
 
@@ -48,11 +48,11 @@ def test_a_date_that_cannot_be_met_gets_the_earliest_and_no_false_hope(api):
 
 
 def test_a_saturday_is_offered_first_and_does_close_the_gap(cell, api):
-    most = max(hours for hours in range(80, 130, 3) if ask(api, hours, NEXT_WEDNESDAY)["verdict"] == "yes")
-    (shift,) = ask(api, most + 3, NEXT_WEDNESDAY)["remedy"]["shifts"]
+    too_many = least_refused(cell, NEXT_WEDNESDAY)
+    (shift,) = ask(api, too_many, NEXT_WEDNESDAY)["remedy"]["shifts"]
     assert (shift["name"], shift["start"][:16]) == ("weekend", "2027-01-16T06:00")
     assert api.post(f"{API}extra-shifts/", shift).status_code == 201
-    assert ask(api, most + 3, NEXT_WEDNESDAY)["verdict"] == "yes"
+    assert ask(api, too_many, NEXT_WEDNESDAY)["verdict"] == "yes"
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import pytest
 from planning.rulebook.saying import Refused
 from shopfloor.office.inquiries import entering
 from tests.forms.paper import forms_in
-from tests.inquiries.book import FRIDAY, NEXT_WEDNESDAY, crowd, dates
+from tests.inquiries.book import FRIDAY, NEXT_WEDNESDAY, crowd, dates, least_refused
 from tests.release.morning import X2, order_of
 from tests.shop import at, plan_now
 
@@ -66,8 +66,7 @@ def test_that_holds_among_orders_of_the_same_date(cell, planner):
 
 def test_that_holds_with_overtime_which_moves_the_end_of_a_day(cell, planner):
     order_of(cell, "1", 2, due=date(2027, 1, 14))
-    answers = (answer_to(planner, hours, date(2027, 1, 14)) for hours in range(35, 70, 2))
-    answer = next(one for one in answers if one.context["answer"].verdict != "yes")
+    answer = answer_to(planner, least_refused(cell, date(2027, 1, 14)), date(2027, 1, 14))
     offer = answer.context["remedy"].offer
     assert {shift.name for shift in offer.shifts} == {"overtime"}
     click(planner, answer, "remedy")

@@ -1,5 +1,6 @@
 """The answer to an inquiry, with the ways in which the order could be taken."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from enum import StrEnum
@@ -8,7 +9,7 @@ from typing import NamedTuple
 from django.utils import timezone
 
 from planning.calendar import DAY
-from planning.capacity.extra_shifts import Shifts, find_remedy
+from planning.capacity.overtime import Shifts, find_remedy, openings
 from planning.capacity.turns import its_turn
 from planning.models import Cell, Order
 from planning.release.daily_list import DailyList
@@ -114,13 +115,21 @@ def _earliest(trying: Trying, asked: Offer | None, last_day: date | None) -> Off
 
 
 def _remedy(trying: Trying, tried: Offer, until: date) -> Offer | None:
-    def fitting(shifts: Shifts) -> Offer | None:
-        priorities = dict.fromkeys([USUAL_PRIORITY, tried.trial.priority])
-        offers = (trying.offer(tried.due, priority, shifts) for priority in priorities)
+    """Every priority is tried with all the shifts there could be, and only two of them with fewer."""
+    calendar, now = trying.daily.calendar, trying.daily.now
+
+    def first_that_fits(offers: Iterable[Offer]) -> Offer | None:
         return next((offer for offer in offers if offer.trial.fits), None)
 
-    shifts = find_remedy(trying.daily.calendar, trying.daily.now, until, lambda shifts: not fitting(shifts)).shifts
-    return fitting(shifts) if shifts else None
+    utmost = first_that_fits(trying.offer(tried.due, shifts=all_of) for all_of in openings(calendar, now, until))
+    if utmost is None:
+        return None
+    priorities = sorted({utmost.trial.priority, tried.trial.priority})
+
+    def fitting(shifts: Shifts) -> Offer | None:
+        return first_that_fits(trying.offer(tried.due, priority, shifts) for priority in priorities)
+
+    return fitting(find_remedy(calendar, now, until, lambda shifts: not fitting(shifts)))
 
 
 def _sentence(trying: Trying, asked: Offer | None, earliest: Offer | None, is_past: bool) -> str:

@@ -4,7 +4,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from planning.access.rights import Right
-from planning.capacity.api import SuggestedShiftSerializer
+from planning.capacity.shift_fields import SuggestedShiftSerializer
 from planning.models.fields import ID_LENGTH
 from planning.models.orders import MAX_QUANTITY
 from planning.web.api.base import CellApiView
@@ -51,7 +51,9 @@ class InquiryAnswerSerializer(serializers.Serializer):
         source="earliest.due", allow_null=True, help_text="The first date that makes no other order late."
     )
     earliest_priority = serializers.IntegerField(source="earliest.trial.priority", allow_null=True)
-    remedy = InquiryRemedySerializer(allow_null=True, help_text="Extra shifts with which it meets `due`, and none slip.")
+    remedy = InquiryRemedySerializer(
+        allow_null=True, help_text="With these shifts it meets `due`, and none slip."
+    )
     no_remedy = serializers.CharField(help_text="Where extra shifts were tried in vain.")
 
 

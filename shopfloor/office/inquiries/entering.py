@@ -9,7 +9,7 @@ from django.core import signing
 from django.utils import timezone
 
 from planning.calendar import WorkShift
-from planning.capacity.extra_shifts import Shifts
+from planning.capacity.overtime import Shifts
 from planning.changes import import_lock, locked
 from planning.masterdata.shifts import add_extra_shift
 from planning.models import Cell, Order

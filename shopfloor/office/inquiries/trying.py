@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cache, cached_property
 
-from planning.capacity.extra_shifts import Shifts, with_shifts
+from planning.capacity.overtime import Shifts, with_shifts
 from planning.forecast.kept import kept_forecast
 from planning.models import Cell, Item, Order
 from planning.orders.decisions import free_number

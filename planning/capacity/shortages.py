@@ -1,0 +1,69 @@
+"""What the cell is short of: the hours that the stored forecast leaves uncut at their ERP date."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+
+from planning.release.daily_list import DailyList
+from planning.release.proposing.rule import Group
+from planning.release.rows import Row
+from planning.rulebook.forecast.book import Forecast
+
+LEAST = 0.1  # Hours, so that a late order counts even if all its loads are on the machine.
+
+
+@dataclass(frozen=True)
+class Shortage:
+    hours: float = 0
+    overdue_hours: float = 0  # Of those, for orders whose date has passed.
+    confined: Mapping[Group, float] = field(default_factory=dict)  # Those that only some machines can cut.
+
+
+class Shortages:
+    """Of the orders that the list calls late. One that is not ready has no date, and is late only once overdue."""
+
+    def __init__(self, daily: DailyList) -> None:
+        self.daily, self.day_x = daily, daily.days[0]
+        self.forecast = daily.expected.kept.forecast if daily.expected.kept else Forecast({})
+        self._rows: dict[str, list[Row]] = defaultdict(list)
+        for row in daily.rows:
+            self._rows[row.number].append(row)
+
+    def is_late(self, number: str) -> bool:
+        """Also one that is ready, and is not done where the forecast ends."""
+        expected, rows = self.daily.expected[number], self._rows[number]
+        is_beyond = not (expected.day or expected.is_pending) and all(row.ready for row in rows)
+        return expected.is_late or (is_beyond and any(day.day >= rows[0].due for day in self.forecast.days[-1:]))
+
+    def is_undated(self, number: str) -> bool:
+        return not (self.daily.expected[number].day or self.is_late(number))
+
+    @cached_property
+    def late(self) -> list[Row]:
+        return [rows[0] for number, rows in self._rows.items() if self.is_late(number)]
+
+    def missing(self, last_day: date) -> list[Row]:
+        """The late ones that are due from X to that day."""
+        return [row for row in self.late if self.day_x <= row.due <= last_day]
+
+    def on(self, day: date) -> Shortage:
+        """At the end of a working day, for what is due before the next. X also has all that was due before it."""
+        following = self.daily.calendar.add_working_days(day, 1)
+        short = {row.number: self._short(row, day) for row in self.late if row.due < following}
+        confined: dict[Group, float] = defaultdict(float)
+        for number, hours in short.items():
+            whole = sum(row.hours for row in self._rows[number])
+            for group, own in (one for row in self._rows[number] for one in row.confined.items()):
+                confined[group] += hours * own / (whole or 1)
+        overdue = sum(short[row.number] for row in self.late if row.due < self.day_x)
+        return Shortage(sum(short.values()), overdue, confined)
+
+    def _short(self, row: Row, day: date) -> float:
+        expected = self.daily.expected[row.number]
+        if row.due < self.day_x == day:
+            return max(LEAST, sum(own.hours for own in self._rows[row.number]))
+        if expected.is_pending or (expected.day and expected.day <= day):
+            return 0
+        return max(LEAST if expected.day else 0, self.forecast.hours_left(row.number, day))
