@@ -10,6 +10,7 @@ from planning.release.daily_list import DailyList
 from planning.release.proposing.rule import Group
 from planning.release.rows import Row
 from planning.rulebook.forecast.book import Forecast
+from planning.rulebook.saying import code_of
 
 LEAST = 0.1  # Hours, so that a late order counts even if all its loads are on the machine.
 
@@ -33,9 +34,9 @@ class Shortages:
 
     def is_late(self, number: str) -> bool:
         """Also one that is ready, and is not done where the forecast ends."""
-        expected, rows = self.daily.expected[number], self._rows[number]
-        is_beyond = not (expected.day or expected.is_pending) and all(row.ready for row in rows)
-        return expected.is_late or (is_beyond and any(day.day >= rows[0].due for day in self.forecast.days[-1:]))
+        expected, due = self.daily.expected[number], self._rows[number][0].due
+        is_beyond = (code_of(expected.reason) or {}).get("code") == "forecast.beyond"
+        return expected.is_late or (is_beyond and any(due <= last.day for last in self.forecast.days[-1:]))
 
     def is_undated(self, number: str) -> bool:
         return not (self.daily.expected[number].day or self.is_late(number))

@@ -19,7 +19,8 @@ def test_each_week_sets_its_load_against_its_hours(cell, api):
     assert column(api, "needed_hours") == [5, 200, 0, 0, 0, 0, 0, 0]
     # Fixture A gives a night two loads, until the twelve of the small orders are cut and one set-up is left.
     assert column(api, "available_hours") == [88, 90, 87, *[85] * 5]
-    assert [bool(hours) for hours in column(api, "short_hours")] == [False, True, True, *[False] * 5]
+    first, second, *_, last = column(api, "short_hours")
+    assert first == last == 0 < 27 <= second
 
 
 def test_the_erps_figure_stands_beside_it_once_imported(cell, api, signed_in):

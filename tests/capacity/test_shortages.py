@@ -4,6 +4,8 @@ from datetime import date
 
 import pytest
 
+from planning.capacity.overtime import find_remedy
+from planning.forecast.kept import kept_forecast
 from shopfloor.forecast.renewing import renew
 from tests.forms.paper import forms_in
 from tests.release.morning import API, X1, X2, X, daily_list, order_of
@@ -33,7 +35,7 @@ def viewer(signed_in):
 
 def test_it_is_short_from_an_orders_date_until_its_expected_day(cell, api, viewer):
     order_of(cell, "1", 45, due=X1)
-    found, kept = capacity(cell, api), cell.kept_forecast
+    found, kept = capacity(cell, api), kept_forecast(cell)
     days, expected = [date.fromisoformat(day["day"]) for day in found["days"]], daily_list(cell).expected["1"].day
     assert [bool(hours) for hours in short(found)] == [X1 <= day < expected for day in days]
     assert short(found)[1] == short(found, "weeks")[0] == pytest.approx(kept.forecast.hours_left("1", X1))
@@ -68,7 +70,7 @@ def test_orders_without_a_date_and_late_ones_of_later_weeks_are_named(cell, api,
     assert heading(viewer) == "No order with a date is late in the next five working days"
     text = viewer.get(PAGE).text
     assert "1 order</a> has no expected day" in text
-    assert "1 order</a> due after them is expected late" in text
+    assert "1 order</a> due later is expected late" in text
 
 
 def test_an_order_made_elsewhere_is_no_shortage_even_before_the_next_forecast(cell, api):
@@ -105,12 +107,23 @@ def test_the_suggested_shifts_close_the_gap(cell, api, clock, signed_in, now, du
     assert (short(found), found["suggested_shifts"]) == ([0] * 5, [])
 
 
-def test_overtime_follows_an_extra_shift_and_is_not_without_end(cell, api, viewer):
-    order_of(cell, "1", 200, due=X)
+def test_overtime_follows_an_extra_shift_and_is_not_without_end(cell):
     cell.extra_shifts.create(start=at("2027-01-11 22:00"), end=at("2027-01-11 23:00"))
-    for shift in capacity(cell, api)["suggested_shifts"]:
-        assert "2027-01-11T23:00" <= shift["start"] < shift["end"] <= "2027-01-16T02:00:00+01:00"
-    assert "1</a>\n is late" in viewer.get(f"{PAGE}remedy/").text
+    calendar = daily_list(cell).calendar
+    (shift,) = find_remedy(calendar, at("2027-01-11 08:00"), X, lambda shifts: 9 - sum(one.hours for one in shifts))
+    assert (shift.start, shift.end) == (at("2027-01-11 23:00"), at("2027-01-12 02:00"))
+
+
+@pytest.mark.parametrize(
+    ("lacking", "shifts"),
+    [(1, [(16, 4)]), (14, [(16, 8), (23, 6)]), (34, [(11, 2), (16, 8), (17, 8), (23, 8), (24, 8)])],
+)
+def test_saturdays_come_before_sundays_and_those_before_overtime(cell, lacking, shifts):
+    def gap(trial):
+        return max(0, lacking - sum(one.hours for one in trial))
+
+    found = find_remedy(daily_list(cell).calendar, at("2027-01-11 08:00"), date(2027, 1, 25), gap)
+    assert [(shift.day.day, shift.hours) for shift in found] == shifts
 
 
 def test_the_chart_has_each_order_with_its_dates_and_the_bottleneck(cell, api, viewer):

@@ -21,6 +21,7 @@ class Closing:
     shifts: Shifts = ()
     saved: Sequence[Order] = ()  # On time with them.
     still_late: Sequence[Order] = ()
+    days_gained: int = 0  # Of lateness, by all orders together.
 
 
 def close_the_gap(shortages: Shortages, last: Period, waits: bool = False) -> Closing:
@@ -28,19 +29,20 @@ def close_the_gap(shortages: Shortages, last: Period, waits: bool = False) -> Cl
     daily, calendar, kept = shortages.daily, shortages.daily.calendar, shortages.daily.expected.kept
     if kept is None or not shortages.missing(last.last_day):
         return Closing()
-    unready = {row.number for row in daily.rows if not row.ready}
-    in_time = (row.order for key, row in daily.by_number.items() if key not in unready)
-    orders = [order for order in in_time if shortages.day_x <= order.due <= last.last_day]
-    beyond = calendar.add_working_days(shortages.day_x, 2 * LOOK_AHEAD)
+    dated = (row.order for number, row in daily.by_number.items() if not shortages.is_undated(number))
+    orders = [order for order in dated if shortages.day_x <= order.due <= last.last_day]
+    beyond = calendar.add_working_days(shortages.day_x, LOOK_AHEAD)
 
     @cache
     def days_late(shifts: Shifts) -> dict[Order, int]:
         longer = with_shifts(book, calendar, shifts)
         found = forecast(longer, [period for period in periods_of(longer) if period.day < LOOK_AHEAD]).orders
-        days = {order: found[order.number].day or beyond for order in orders if order.number in found}
+        days = {order: min(found[order.number].day or beyond, beyond) for order in orders if order.number in found}
         return {order: calendar.working_days_between(order.due, day) for order, day in days.items() if day > order.due}
 
     with its_turn(waits):
         book = book_of(daily, kept.pace)
         shifts = find_remedy(calendar, daily.now, last.day, lambda shifts: sum(days_late(shifts).values()))
-    return Closing(shifts, [order for order in days_late(()) if order not in days_late(shifts)], [*days_late(shifts)])
+        before, after = days_late(()), days_late(shifts)
+    saved = [order for order in before if order not in after]
+    return Closing(shifts, saved, list(after), sum(before.values()) - sum(after.values()))

@@ -34,7 +34,8 @@ def group(period: Period, weekly: bool) -> Group:
     if period.erp_hours is not None:
         stacks.append({ERP: period.erp_hours})
     label = week_label(period.day) if weekly else day_name(period.day)
-    return Group(label, stacks, f"{period.short_hours:.1f} h short" if period.short_hours else "")
+    word = "overdue" if period.short_hours == period.shortage.overdue_hours and not weekly else "short"
+    return Group(label, stacks, f"{max(1, round(period.short_hours))} h {word}" if period.short_hours else "")
 
 
 def capacity_chart(periods: Sequence[Period], weekly: bool = False) -> BarChart:
@@ -46,6 +47,8 @@ def verdict(shortages: Shortages, last_day: date = date.max) -> dict[str, Any]:
     """For `capacity/verdict.html`, on the orders that are due by that day."""
     daily = shortages.daily
     return {
+        "dates": daily.expected,
+        "late": {row.number for row in shortages.late},
         "has_forecast": daily.expected.kept is not None,
         "overdue": [row for row in shortages.late if row.due < shortages.day_x],
         "missing": shortages.missing(last_day),

@@ -47,11 +47,12 @@ class Answer:
     remedy: Offer | None = None  # For that date too, with extra shifts, and with no order newly late.
     no_remedy: str = ""  # Why there is none, where one is needed.
     note: str = ""
+    not_ready: frozenset[str] = frozenset()  # Of the open orders.
 
     def moved(self, slips: tuple[Slip, ...]) -> list[Moved]:
-        rows, in_cell = self.daily.by_number, self.daily.in_cell
+        rows = self.daily.by_number
         moved = [
-            Moved(row.order, slip.before, slip.after, row.ready and in_cell.get(slip.order, row).ready)
+            Moved(row.order, slip.before, slip.after, slip.order not in self.not_ready)
             for slip in slips
             if (row := rows.get(slip.order))
         ]
@@ -89,7 +90,9 @@ def _answer(trying: Trying, question: Question) -> Answer:
     verdict = Verdict.NO if asked is None else Verdict.YES if asked.trial.fits else Verdict.OTHERS_SLIP
     sentence = _sentence(trying, asked, earliest, is_past=last_day is None)
     note = say("inquiries.day_off", due=due, day=last_day) if last_day and last_day != due else ""
-    found = Answer(question, daily, trying.hours, verdict, sentence, asked, earliest, note=note)
+    found = Answer(
+        question, daily, trying.hours, verdict, sentence, asked, earliest, note=note, not_ready=trying.not_ready
+    )
     if tried is None or verdict is Verdict.YES:
         return found
     # A shift after the order's own date can still save those that it pushes back.

@@ -51,9 +51,7 @@ class InquiryAnswerSerializer(serializers.Serializer):
         source="earliest.due", allow_null=True, help_text="The first date that makes no other order late."
     )
     earliest_priority = serializers.IntegerField(source="earliest.trial.priority", allow_null=True)
-    remedy = InquiryRemedySerializer(
-        allow_null=True, help_text="With these shifts it meets `due`, and none slip."
-    )
+    remedy = InquiryRemedySerializer(allow_null=True, help_text="With these shifts it meets `due`, and none slip.")
     no_remedy = serializers.CharField(help_text="Where extra shifts were tried in vain.")
 
 

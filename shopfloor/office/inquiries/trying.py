@@ -14,8 +14,7 @@ from planning.release.readiness import Means, steps_by
 from planning.rulebook.forecast.book import Book, Pace
 from planning.rulebook.forecast.inquiry import Inquiry, Trial
 from planning.rulebook.saying import Refused, say
-from shopfloor.forecast.order_book import book_of
-from shopfloor.runs.snapshot import further_order
+from shopfloor.forecast.order_book import book_of, waiting_order
 
 
 @dataclass(frozen=True)
@@ -58,13 +57,19 @@ class Trying:
         steps = steps_by(cell, "item", item.operations.all())[item.pk]
         cuts, lacks = Means(cell, self.daily.calendar, now, steps).judge(steps)
         self.lacks = lacks if steps else [say("release.no_routing")]  # What keeps it from being made here.
-        self.hours = lot(cuts, question.quantity)[0]
+        self.hours, _, loads = lot(cuts, question.quantity)
+        self._handling_hours = sum(one.number for one in loads) * (cell.clamp_minutes + cell.unclamp_minutes) / 60
+        self._waiting = waiting_order(self.daily, self.order, question.quantity, steps, cuts)
         self.inquiry = cache(self._inquiry)
 
     @cached_property
     def book(self) -> Book:
         kept = kept_forecast(self.daily.cell)
-        return book_of(self.daily, kept.pace if kept else Pace(), self.hours)
+        return book_of(self.daily, kept.pace if kept else Pace(), self.hours + self._handling_hours)
+
+    @property
+    def not_ready(self) -> frozenset[str]:
+        return frozenset(order.id for order in (*self.book.cell.orders, *self.book.waiting) if order.blocked)
 
     def offer(self, due: date, priority: int | None = None, shifts: Shifts = ()) -> Offer:
         """By default with the lowest priority that meets the date."""
@@ -76,9 +81,5 @@ class Trying:
 
     def _inquiry(self, shifts: Shifts) -> Inquiry:
         """Slips count from the dates that the orders have without the shifts."""
-        daily, now = self.daily, self.daily.now
-        if shifts:
-            plain = self.inquiry(())
-            return Inquiry(with_shifts(self.book, daily.calendar, shifts), plain.order, plain.before)
-        order = further_order(self.order, self.order.quantity, now, now, daily.calendar, daily.cell.machines)
-        return Inquiry(self.book, order)
+        before = self.inquiry(()).before if shifts else None
+        return Inquiry(with_shifts(self.book, self.daily.calendar, shifts), self._waiting, before)
