@@ -55,16 +55,23 @@ class Shortages:
         short = {row.number: self._short(row, day) for row in self.late if row.due < following}
         confined: dict[Group, float] = defaultdict(float)
         for number, hours in short.items():
-            whole = sum(row.hours for row in self._rows[number])
             for group, own in (one for row in self._rows[number] for one in row.confined.items()):
-                confined[group] += hours * own / (whole or 1)
+                confined[group] += hours * own / (self._hours(number) or 1)
         overdue = sum(short[row.number] for row in self.late if row.due < self.day_x)
         return Shortage(sum(short.values()), overdue, confined)
 
+    def _hours(self, number: str) -> float:
+        return sum(row.hours for row in self._rows[number])
+
     def _short(self, row: Row, day: date) -> float:
-        expected = self.daily.expected[row.number]
+        number, expected = row.number, self.daily.expected[row.number]
         if row.due < self.day_x == day:
-            return max(LEAST, sum(own.hours for own in self._rows[row.number]))
-        if expected.is_pending or (expected.day and expected.day <= day):
+            return max(LEAST, self._hours(number))
+        if done := expected.day or expected.if_ready:
+            return max(LEAST, self.forecast.hours_left(number, day)) if done > day else 0
+        if expected.is_pending:
             return 0
-        return max(LEAST if expected.day else 0, self.forecast.hours_left(row.number, day))
+        # The forecast ends before it does, and so has only some of its hours.
+        return max(
+            0, self._hours(number) - sum(one.hours.get(number, 0) for one in self.forecast.days if one.day <= day)
+        )

@@ -73,6 +73,11 @@ def test_orders_without_a_date_and_late_ones_of_later_weeks_are_named(cell, api,
     assert "1 order</a> due later is expected late" in text
 
 
+def test_an_order_that_is_not_done_where_the_forecast_ends_is_short_of_all_that_is_not_cut(cell, api):
+    order_of(cell, "1", 20_000, due=X1)
+    assert 19_950 < short(capacity(cell, api))[1] < 20_000
+
+
 def test_an_order_made_elsewhere_is_no_shortage_even_before_the_next_forecast(cell, api):
     order_of(cell, "1", 45, due=X1)
     renew(cell)

@@ -75,5 +75,5 @@ def enter_as_shown(cell: Cell, who: str, shown: Shown) -> tuple[Order, Trial]:
         with locked(cell):
             for shift in shown.shifts:
                 add_extra_shift(cell, who, shift.start, shift.end, shift.operators, shift.name)
-            values = asdict(question) | {"due": shown.due, "priority": shown.priority}
-            return enter_rush_order(cell, who, **values), trial
+            lot = question.item, question.quantity, shown.due
+            return enter_rush_order(cell, who, *lot, question.number, shown.priority, customer=question.customer), trial
