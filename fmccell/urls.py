@@ -9,6 +9,7 @@ from drf_spectacular.views import SpectacularAPIView
 from fmccell.accounts import home
 from fmccell.accounts.first_start import first_start
 from fmccell.accounts.signing_in import OwnPassword, SignIn
+from planning.forecast import urls as forecast
 from planning.imports import urls as imports
 from planning.journal import urls as journal
 from planning.orders import urls as orders
@@ -35,7 +36,7 @@ def for_any_code(route: URLPattern) -> URLPattern:
     return route
 
 
-PLANNING = [setup, imports, orders, release, journal]
+PLANNING = [setup, imports, orders, release, forecast, journal]
 FEATURES = [*PLANNING, bookings, link, capacity, inquiries, outlook, plans, results, what_if, terminal]
 API = [for_any_code(route) for feature in FEATURES for route in feature.api]
 

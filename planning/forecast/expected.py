@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
-from functools import cached_property
+from functools import cached_property, partial
 from zlib import crc32
 
 from django.utils import timezone
@@ -29,6 +29,7 @@ class Expected:
     days_late: int = 0
     days_to_spare: int | None = None  # None where it is late or has no `day`.
     is_pending: bool = False  # The forecast does not have the order as it is now.
+    made_at: datetime | None = None  # Of the forecast, where it has.
 
     @property
     def is_on_time(self) -> bool:
@@ -45,7 +46,11 @@ class OrderDates(Mapping[str, Expected]):
     """By number, for the unfinished ones among the `orders`. One query, and each is decoded only when asked for."""
 
     def __init__(
-        self, cell: Cell, orders: Iterable[Order], calendar: WorkCalendar | None = None, now: datetime | None = None
+        self,
+        cell: Cell,
+        orders: Iterable[Order] = (),
+        calendar: WorkCalendar | None = None,
+        now: datetime | None = None,
     ) -> None:
         self._cell, self._now, self._given_calendar = cell, now or timezone.now(), calendar
         self._orders = {order.number: order for order in orders if order.status in Order.UNFINISHED}
@@ -58,9 +63,13 @@ class OrderDates(Mapping[str, Expected]):
         return len(self._orders)
 
     def __getitem__(self, number: str) -> Expected:
-        if number not in self._judged:
-            self._judged[number] = self._judge(self._orders[number])
-        return self._judged[number]
+        return self._judged.get(number) or self._judged.setdefault(number, self._judge(self._orders[number]))
+
+    def of(self, order: Order) -> Expected | None:
+        """Of any of the cell's orders. None for one that has ended."""
+        if order.status in Order.UNFINISHED:
+            self._orders.setdefault(order.number, order)
+        return self.get(order.number)
 
     @cached_property
     def kept(self) -> KeptForecast | None:
@@ -86,12 +95,12 @@ class OrderDates(Mapping[str, Expected]):
             return Expected(reason=say("calendar.no_shifts"), is_late=due < calendar.local_date(self._now))
         if (found := self._stored(order)) is None:
             return Expected(reason=say("expected.pending"), is_late=due < self._day_x, is_pending=True)
-        if found.day is None:
-            return Expected(if_ready=found.if_ready, reason=found.reason, is_late=due < self._day_x)
-        if found.day <= due:
-            return Expected(found.day, days_to_spare=calendar.working_days_between(found.day, due))
-        days = max(1, calendar.working_days_between(due, found.day))
-        return Expected(found.day, reason=self._why_late(found.reason, due), is_late=True, days_late=days)
+        day, known = found.day, partial(Expected, found.day, found.if_ready, made_at=self.kept and self.kept.made_at)
+        if day is None:
+            return known(found.reason, is_late=due < self._day_x)
+        if day <= due:
+            return known(days_to_spare=calendar.working_days_between(day, due))
+        return known(self._why_late(found.reason, due), True, max(1, calendar.working_days_between(due, day)))
 
     def _why_late(self, stored: str, due: date) -> str:
         """The ERP may have moved its date since the reason was found."""
@@ -105,4 +114,4 @@ class OrderDates(Mapping[str, Expected]):
 
 def expected_of(cell: Cell, order: Order) -> Expected | None:
     """None for one that has ended. For several, use `OrderDates`."""
-    return OrderDates(cell, [order]).get(order.number)
+    return OrderDates(cell).of(order)

@@ -7,6 +7,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from planning.calendar import WorkCalendar
+from planning.forecast.expected import Expected, OrderDates
+from planning.forecast.fields import ExpectedFields
 from planning.models import Order
 from planning.models.fields import ID_LENGTH, TEXT_LENGTH
 from planning.models.orders import MAX_QUANTITY
@@ -23,6 +25,8 @@ from planning.web.api.fields import MomentField, RoundedField, SaidCodeField, re
 
 # Fields that can have values to which they cannot be set.
 NARROWER = ("status", "cell_due", "flag", "quantity")
+# A new forecast changes these between a program's reading an order and its sending that back.
+FORECAST = ("late_for_erp", *ExpectedFields().fields)
 
 
 def inspections_field(**options: Any) -> serializers.DictField:
@@ -34,7 +38,7 @@ def inspections_field(**options: Any) -> serializers.DictField:
     )
 
 
-class OrderSerializer(serializers.ModelSerializer):
+class OrderSerializer(ExpectedFields, serializers.ModelSerializer):
     order = serializers.CharField(source="number", read_only=True)
     item = serializers.CharField(source="item.code", read_only=True)
     outcome = serializers.ChoiceField(
@@ -46,7 +50,9 @@ class OrderSerializer(serializers.ModelSerializer):
     inspections = inspections_field(read_only=True)
     flag_said = SaidCodeField(source="flag")
     late = serializers.SerializerMethodField(help_text="It ended after its cell due day, or is past it now.")
-    late_for_erp = serializers.SerializerMethodField(help_text="Likewise by the ERP's date.")
+    late_for_erp = serializers.SerializerMethodField(
+        help_text="It ended after the ERP's date, is past it now, or is `expected` after it."
+    )
 
     class Meta:
         model = Order
@@ -56,7 +62,13 @@ class OrderSerializer(serializers.ModelSerializer):
         return is_late(order, self._calendar(order))
 
     def get_late_for_erp(self, order: Order) -> bool:
-        return is_late_for_erp(order, self._calendar(order))
+        return is_late_for_erp(order, self._calendar(order)) or self.expected_of(order).is_late
+
+    def expected_of(self, instance: Order) -> Expected:
+        shared = cast(dict[str, Any], self.context)
+        if "dates" not in shared:
+            shared["dates"] = OrderDates(instance.cell, calendar=self._calendar(instance))
+        return shared["dates"].of(instance) or Expected()
 
     def _calendar(self, order: Order) -> WorkCalendar:
         shared = cast(dict[str, Any], self.context)
@@ -98,6 +110,7 @@ class OrderDecisionSerializer(serializers.Serializer):
         required=False, min_value=1, max_value=MAX_QUANTITY, help_text="Of a released order, or one entered by hand."
     )
     note = serializers.CharField(required=False, allow_blank=True, max_length=TEXT_LENGTH)
+    customer = serializers.CharField(required=False, allow_blank=True, max_length=TEXT_LENGTH)
     status = serializers.ChoiceField(
         list(DESTINATIONS), required=False, help_text="Of an unreleased order. Only one entered by hand can be closed."
     )
@@ -119,6 +132,7 @@ class RushOrderSerializer(serializers.Serializer):
     due = serializers.DateField()
     priority = serializers.IntegerField(min_value=1, max_value=10, default=RUSH_PRIORITY)
     note = serializers.CharField(required=False, allow_blank=True, max_length=TEXT_LENGTH)
+    customer = serializers.CharField(required=False, allow_blank=True, max_length=TEXT_LENGTH)
 
 
 class StopOrderSerializer(serializers.Serializer):
@@ -165,7 +179,7 @@ class OneOrder(CellApiView):
         """Hold it, mark material or program, change its quantity, due day, priority or first articles, or move it."""
         order = order_named(self.cell, number)
         sent, shown = request.data, OrderDetailSerializer(order).data
-        refuse_changes(sent, shown, OrderDecisionSerializer())
+        refuse_changes(sent, {name: shown[name] for name in shown if name not in FORECAST}, OrderDecisionSerializer())
         if isinstance(sent, dict):
             sent = {name: value for name, value in sent.items() if name not in NARROWER or value != shown[name]}
         decide(self.cell, self.who, order, valid(OrderDecisionSerializer(data=sent)))

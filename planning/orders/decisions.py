@@ -98,6 +98,8 @@ def wording(order: Order, field: str, value: Any) -> str:
         return comes or say("orders.material_time_removed")
     if field == "flag":
         return say("orders.flag_noted", flag=order.flag)
+    if field == "customer":
+        return say("orders.customer_named", customer=value) if value else say("orders.customer_removed")
     return say("orders.noted", note=value) if value else say("orders.note_removed")
 
 

@@ -33,6 +33,7 @@ class DecisionForm(forms.Form):
     priority = forms.IntegerField(min_value=1, max_value=10)
     quantity = forms.IntegerField(min_value=1, max_value=MAX_QUANTITY)
     note = forms.CharField(max_length=TEXT_LENGTH, required=False)
+    customer = forms.CharField(max_length=TEXT_LENGTH, required=False)
     status = forms.ChoiceField(choices=[(status, Order.Status(status).label) for status in DESTINATIONS])
     flag = forms.CharField(label="The ERP's change", max_length=0, required=False)
 
@@ -83,6 +84,7 @@ class RushForm(forms.Form):
         label="Order number", max_length=ID_LENGTH, required=False, help_text="The ERP's, if it has one yet."
     )
     priority = forms.IntegerField(min_value=1, max_value=10, initial=RUSH_PRIORITY, help_text=PRIORITY_HELP)
+    customer = forms.CharField(max_length=TEXT_LENGTH, required=False, widget=forms.TextInput({"list": "customers"}))
     note = forms.CharField(max_length=TEXT_LENGTH, required=False)
 
     def __init__(self, data: Any, days: list[date], **options: Any) -> None:
@@ -112,15 +114,17 @@ def ask_before_dropping(order: Order, quantity: int | None, agreed: Collection[s
 
 
 class OrderFilter(django_filters.FilterSet):
-    search = django_filters.CharFilter(method="containing", label="Order, item or description")
+    search = django_filters.CharFilter(method="containing", label="Order, item, description or customer")
     status = django_filters.ChoiceFilter(choices=Order.Status.choices, empty_label="Any state")
     item = django_filters.CharFilter("item__code")
+    customer = django_filters.CharFilter(lookup_expr="iexact", label="The customer's whole name")
     due_from = django_filters.DateFilter("due", "gte")
     due_until = django_filters.DateFilter("due", "lte")
     short = django_filters.BooleanFilter("scrapped", method="with_scrap", label="Short of parts through scrap")
 
     def containing(self, orders: QuerySet[Order], name: str, text: str) -> QuerySet[Order]:
-        return orders.filter(Q(number__icontains=text) | Q(item__code__icontains=text) | Q(description__icontains=text))
+        named = Q(number__icontains=text) | Q(item__code__icontains=text)
+        return orders.filter(named | Q(description__icontains=text) | Q(customer__icontains=text))
 
     def with_scrap(self, orders: QuerySet[Order], name: str, short: bool) -> QuerySet[Order]:
         return orders.exclude(scrapped=0) if short else orders.filter(scrapped=0)

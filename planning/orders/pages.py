@@ -11,13 +11,14 @@ from planning.access.rights import Right
 from planning.calendar import WorkCalendar
 from planning.calendar.due_days import due_day_choices
 from planning.changes import provided
+from planning.forecast.expected import OrderDates
 from planning.models import Order
+from planning.orders.all_orders import customers_of
 from planning.orders.decisions import decide, enter_rush_order
 from planning.orders.forms import (
     PRIORITY_HELP,
     DecisionForm,
     InspectionForm,
-    OrderFilter,
     ProposedArticleForm,
     RushForm,
     WouldDrop,
@@ -39,13 +40,6 @@ from planning.web.submitting import accepted, editing, form_page, posted
 from planning.web.submitting.editing import SHOWN, is_changed
 
 DUE_DAYS_OFFERED = 6
-
-
-@cell_page(get=Right.VIEW)
-def order_list(request: CellRequest) -> HttpResponse:
-    chosen = OrderFilter(request.GET, request.cell.orders.select_related("item").order_by("-id"))
-    page = page_of(request, chosen.qs)
-    return render(request, "orders/list.html", {"form": chosen.form, "page": page})
 
 
 def actions_context(request: CellRequest, order: Order) -> dict[str, Any]:
@@ -74,6 +68,7 @@ def actions_context(request: CellRequest, order: Order) -> dict[str, Any]:
         "on_offer": order.cell_due in days,
         "typed": as_typed(order),
         "priority_help": PRIORITY_HELP,
+        "customers": customers_of(request.cell),
     }
 
 
@@ -82,7 +77,7 @@ def order_page(request: CellRequest, pk: int) -> HttpResponse:
     order = get_object_or_404(request.cell.orders.select_related("item"), pk=pk)
     if request.method == "POST":
         return take_decisions(request, order)
-    if request.htmx:
+    if request.htmx and request.htmx.target != "order-figures":
         return render(request, "orders/quick.html", actions_context(request, order))
     return whole_page(request, order)
 
@@ -90,7 +85,8 @@ def order_page(request: CellRequest, pk: int) -> HttpResponse:
 def whole_page(request: CellRequest, order: Order, **more: Any) -> HttpResponse:
     history = request.cell.actions.filter(order=order.number)
     context = actions_context(request, order) | {"progress": progress_of(order), "page": page_of(request, history)}
-    return form_page(request, "orders/order.html", context | more)
+    dates = OrderDates(request.cell)
+    return form_page(request, "orders/order.html", context | {"dates": dates, "expected": dates.of(order)} | more)
 
 
 def faults_of(form: Form) -> list[str]:
@@ -181,7 +177,9 @@ def rush_order(request: CellRequest) -> HttpResponse:
     if accepted(form, lambda values: tick_new_order(request, enter_rush_order(request.cell, request.who, **values))):
         return redirect("release", request.cell.code)
     items = request.cell.items.values("code", "description")
-    return form_page(request, "orders/rush.html", {"form": form, "items": items})
+    return form_page(
+        request, "orders/rush.html", {"form": form, "items": items, "customers": customers_of(request.cell)}
+    )
 
 
 def tick_new_order(request: CellRequest, order: Order) -> None:

@@ -2,9 +2,10 @@ from django.urls import path
 
 from planning.orders import api as resources
 from planning.orders import pages as views
+from planning.orders.all_orders import order_list
 
 pages = [
-    path("release/orders/", views.order_list, name="orders"),
+    path("release/orders/", order_list, name="orders"),
     path("release/orders/rush/", views.rush_order, name="rush-order"),
     path("release/orders/<int:pk>/", views.order_page, name="order"),
     path("release/orders/<int:pk>/withdraw/", views.withdrawal, name="order-withdraw"),

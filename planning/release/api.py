@@ -9,6 +9,8 @@ from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from planning.forecast.expected import Expected
+from planning.forecast.fields import ExpectedFields
 from planning.models import Cell, Order
 from planning.models.fields import ID_LENGTH
 from planning.models.orders import MAX_QUANTITY
@@ -60,7 +62,9 @@ class WorkloadSerializer(serializers.Serializer):
         child=serializers.CharField(), help_text="By ready order: why it is proposed or not."
     )
     late_for_erp = serializers.ListField(
-        child=serializers.CharField(), help_text="Orders, proposed or in the cell, due there after the ERP's date."
+        child=serializers.CharField(),
+        help_text="Orders, proposed or in the cell, whose whole lot is expected after the ERP's date. "
+        "One that the forecast does not have yet goes by its cell due day.",
     )
 
 
@@ -112,9 +116,10 @@ def choice_from(body: dict[str, Any]) -> Choice:
     return usual.with_due_days({entry["order"]: entry["due"] for entry in body.get("due_days", ())})
 
 
-class LineSerializer(serializers.Serializer):
+class LineSerializer(ExpectedFields):
     order = serializers.CharField(source="row.number")
     item = serializers.CharField(source="row.item")
+    customer = serializers.CharField(source="row.order.customer")
     quantity = serializers.IntegerField(
         source="row.quantity", help_text="An order that is released in part has two lines."
     )
@@ -130,9 +135,13 @@ class LineSerializer(serializers.Serializer):
     cumulative_not_ready_hours = RoundedField(source="not_ready_hours")
     cumulative_hours = RoundedField(source="total_hours")
 
+    def expected_of(self, instance: daily_list.Line) -> Expected:
+        return self.context["daily"].expected[instance.row.number]
+
 
 class SelectionSerializer(ProposalQuerySerializer):
     search = serializers.CharField(default="", allow_blank=True)
+    customer = serializers.CharField(default="", allow_blank=True, help_text="The whole name, in any case.")
     show = serializers.ChoiceField(list(daily_list.LABELS), default="all", help_text="`ticked` is the proposal.")
 
 
@@ -146,6 +155,11 @@ def order_named(cell: Cell, number: str) -> Order:
 def pick_of(row: Row, due: date, of: int) -> dict[str, Any]:
     share = {"quantity": row.quantity, "of": of} if row.quantity < of else {}
     return {"order": row.number, "hours": row.hours, "due": due, **share}
+
+
+def _is_late(daily: DailyList, number: str, cell_due: date) -> bool:
+    expected = daily.expected[number]
+    return expected.is_late or (expected.is_pending and cell_due > daily.by_number[number].due)
 
 
 def workload_of(daily: DailyList) -> dict[str, Any]:
@@ -170,7 +184,7 @@ def workload_of(daily: DailyList) -> dict[str, Any]:
         "passed_over": [row.number for row in daily.passed_over_by(proposal.picks)],
         "release": RULE if daily.by_rule else BEST,
         "reasons": proposal.reasons,
-        "late_for_erp": [number for number, day in days.items() if day and day > daily.by_number[number].due],
+        "late_for_erp": [number for number, day in days.items() if day and _is_late(daily, number, day)],
     }
 
 
@@ -221,6 +235,7 @@ class DailyLines(CellApiView):
         query = self.valid_query(SelectionSerializer)
         daily, show = DailyList(self.cell, timezone.now(), query["release"]), query["show"]
         picks = daily.work_out_proposal().picks if show in ("ticked", "passed-over") else {}
-        keep = daily_list.filters(picks, daily.passed_over_by(picks))[show]
-        lines = [line for line in daily_list.searched(daily.lines(), query["search"]) if keep(line.row)]
-        return self.get_paginated_response(LineSerializer(self.paginate_queryset(lines), many=True).data)
+        keep = daily_list.filters(daily, picks, daily.passed_over_by(picks))[show]
+        found = daily_list.searched(daily.lines(), query["search"], query["customer"])
+        lines = self.paginate_queryset([line for line in found if keep(line.row)])
+        return self.get_paginated_response(LineSerializer(lines, many=True, context={"daily": daily}).data)

@@ -41,6 +41,7 @@ LABELS = {
     "not-ready": "Not ready",
     "released": "In the cell",
     "overdue": "Overdue",
+    "late": "Will be late",
     "passed-over": "Left out",
     "flagged": "Changed in the ERP",
 }
@@ -94,6 +95,10 @@ class DailyList:
     def expected(self) -> OrderDates:
         """By order number, for the whole lot."""
         return OrderDates(self.cell, (row.order for row in self.rows), self.calendar, self.now)
+
+    @cached_property
+    def customers(self) -> list[str]:
+        return sorted({row.order.customer for row in self.rows} - {""}, key=str.casefold)
 
     @cached_property
     def morning(self) -> ReleaseMorning:
@@ -189,7 +194,7 @@ class DailyList:
         return replace(proposal, picks=picks)
 
 
-def filters(ticked: Collection[str], passed_over: Collection[Row]) -> dict[str, Filter]:
+def filters(daily: DailyList, ticked: Collection[str], passed_over: Collection[Row]) -> dict[str, Filter]:
     waiting = {row.number for row in passed_over}
     return {
         "all": lambda row: True,
@@ -198,17 +203,21 @@ def filters(ticked: Collection[str], passed_over: Collection[Row]) -> dict[str, 
         "not-ready": lambda row: not row.ready,
         "released": lambda row: row.released,
         "overdue": lambda row: row.overdue,
+        "late": lambda row: daily.expected[row.number].is_late,
         "passed-over": lambda row: row.number in waiting and not row.released,
         "flagged": lambda row: bool(row.order.flag and row.places),
     }
 
 
-def searched(lines: list[Line], search: str) -> list[Line]:
-    """The lines that hold every word, in the order, item, description, note or reason for not being ready."""
+def searched(lines: list[Line], search: str, customer: str = "") -> list[Line]:
+    """The lines that hold every word, in the order, item, description, customer, note or reason for not being ready."""
+    if customer:
+        lines = [line for line in lines if line.row.order.customer.casefold() == customer.casefold()]
     for word in search.casefold().split():
         lines = [line for line in lines if word in text_of(line.row)]
     return lines
 
 
 def text_of(row: Row) -> str:
-    return " ".join([row.number, row.item, row.order.description, row.order.note, *row.reasons]).casefold()
+    order = row.order
+    return " ".join([row.number, row.item, order.description, order.customer, order.note, *row.reasons]).casefold()

@@ -21,6 +21,7 @@ from planning.models import Cell, Order
 from planning.release import daily_list
 from planning.release.daily_list import DailyList
 from planning.release.draft import Offer, ReleaseDraft, check_day, discard_ticks
+from planning.release.list_file import list_file
 from planning.release.proposing.proposal import by_the_rule
 from planning.release.proposing.rule import group_name, groups_in
 from planning.release.releasing import Part, part_of, releasable_row, release
@@ -88,9 +89,9 @@ def decision_context(draft: ReleaseDraft, has_come: bool = False) -> dict[str, A
 
 
 def list_context(request: CellRequest, draft: ReleaseDraft) -> dict[str, Any]:
-    search, show = request.GET.get("search", ""), request.GET.get("show", "")
-    lines = daily_list.searched(draft.daily.lines(), search)
-    filters = daily_list.filters(draft.orders, draft.passed_over)
+    search, customer, show = (request.GET.get(name, "") for name in ("search", "customer", "show"))
+    lines = daily_list.searched(draft.daily.lines(), search, customer)
+    filters = daily_list.filters(draft.daily, draft.orders, draft.passed_over)
     matches = {name: [line for line in lines if keep(line.row)] for name, keep in filters.items()}
     show = show if show in matches else "all"
     page, reasons = page_of(request, matches[show]), draft.daily.proposed.reasons
@@ -98,11 +99,12 @@ def list_context(request: CellRequest, draft: ReleaseDraft) -> dict[str, Any]:
         "daily": draft.daily,
         "draft": draft,
         "search": search,
+        "customer": customer,
         "show": show,
         "filters": [(name, daily_list.LABELS[name], len(found)) for name, found in matches.items()],
         "flagged": sum(map(filters["flagged"], draft.daily.rows)),
         "page": page,
-        "shown": [(line, reasons.get(line.row.number, "")) for line in page],
+        "shown": [(line, reasons.get(line.row.number, ""), draft.daily.expected[line.row.number]) for line in page],
     }
 
 
@@ -145,6 +147,9 @@ def release_screen(request: CellRequest) -> HttpResponse:
     if request.method == "POST":
         carry_out(request, Offer.unsealed(request.POST.get("offer", "")))
         return back(request)
+    if "csv" in request.GET:
+        shown = list_context(request, current_draft(request, as_shown=True))
+        return list_file(shown["daily"], (line.row for line in shown["page"].paginator.object_list))
     if request.htmx.target == "daily-list":
         return render(request, "release/list.html", list_context(request, current_draft(request, as_shown=True)))
     draft = current_draft(request)

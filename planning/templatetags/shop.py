@@ -11,6 +11,7 @@ from django.utils.html import format_html
 
 from planning.access.names import display_names, with_username
 from planning.forecast.age import Age, age_of
+from planning.forecast.expected import OrderDates
 from planning.models import Cell
 from planning.models.routings import OperationFields
 from planning.rulebook.saying import duration
@@ -68,8 +69,9 @@ def nav_link(context: template.Context, name: str, label: str, exact: bool = Fal
 
 
 @register.simple_tag(takes_context=True)
-def forecast_age(context: template.Context) -> Age:
-    return age_of(context["request"].cell, timezone.now())
+def forecast_age(context: template.Context, dates: object = None) -> Age:
+    known = dates if isinstance(dates, OrderDates) else None
+    return context.get("polled_age") or age_of(context["request"].cell, timezone.now(), known)
 
 
 @register.inclusion_tag("components/pallet.html")

@@ -28,6 +28,7 @@ WORKING_DAYS = 15
 RELEASED_HOURS = 26
 ROOM_FOR_TODAY = 3
 BREAKS = {"06:00": ("10:00", "10:30"), "14:00": ("18:00", "18:30")}  # By the start of the shift.
+CUSTOMERS = ("Almere Pumps", "Brandt Hydraulics", "Corvo Marine", "Dekker Agri", "Eskil Drives", "", "")
 SET_UP = "Blow the {} fixture clean. Datum face against the stops, then tighten the rear clamp first."
 
 
@@ -80,6 +81,7 @@ def add_orders(cell: Cell, now: datetime, chance: Random) -> None:
             number=f"M{4200 + 10 * number:06}",
             item=item,
             description=item.description,
+            customer=CUSTOMERS[items.index(item) % len(CUSTOMERS)],
             quantity=quantity,
             due=today - timedelta(days=number)
             if overdue

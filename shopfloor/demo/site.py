@@ -18,6 +18,7 @@ from shopfloor.demo.linked_cell import create_linked_cell
 from shopfloor.demo.plant_cell import create_plant_cell
 from shopfloor.demo.pool_cell import create_pool_cell
 from shopfloor.demo.tombstone_cell import add_first_article, create_tombstone_cell, large_lot
+from shopfloor.forecast.renewing import renew
 from shopfloor.runs.queue import request_plan
 
 USERS = {"planner": Role.PLANNER, "operator": Role.OPERATOR, "viewer": Role.VIEWER, "admin": Role.ADMINISTRATOR}
@@ -42,7 +43,7 @@ def quickly_hashed(password: str) -> str:
 
 @transaction.atomic
 def create_demo(with_a_linked_cell: bool = False) -> str:
-    """Create the cells and their users, queue the first plans, and return an API token."""
+    """Create the cells and their users, queue the first plans, make the first forecasts, and return an API token."""
     now = timezone.now()
     cells = [create(afternoon_zone(now), now) for create in (create_example, create_plant_cell, create_pool_cell)]
     for cell in cells[1:]:
@@ -64,4 +65,5 @@ def create_demo(with_a_linked_cell: bool = False) -> str:
         operator = cell.memberships.get(role=Role.OPERATOR)
         amend(operator, Actor(User.objects.get(is_superuser=True)), {"badge": OPERATOR_BADGE, "pin": OPERATOR_PIN})
         request_plan(cell, "First plan")
+        renew(cell)
     return issue_token(client, "Demo")

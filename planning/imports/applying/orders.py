@@ -8,6 +8,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from planning.changes.writes import Writes
+from planning.forecast.expected import Expected, OrderDates
 from planning.imports.applying.operations import items_for
 from planning.imports.effects import Effects, Verb, assign, named
 from planning.models import Cell, Item, Order
@@ -20,7 +21,7 @@ from planning.reader.values.layout import CANCELLED, COMPLETE
 from planning.rulebook.saying import clauses, say
 
 HEADER = ("order", "item", "description", "quantity", "due", "ready", "remaining_hours")
-FURTHER = ("ready_at", "status", "entered_by_hand", "customer")
+FURTHER = ("ready_at", "status", "entered_by_hand", "customer", "expected")
 EXAMPLE = [("M001230", "001234", "Clamping plate", 4, date(2027, 1, 14), True, 6.5)]
 ERP_FIELDS = ("item", "description", "quantity", "due", "status", "erp_ready", "remaining_hours", "flag", "customer")
 STANDING = ("erp_hold", "held", "taken_over")
@@ -209,11 +210,12 @@ def _note_missing_routings(cell: Cell, codes: Sequence[str], effects: Effects) -
 
 def export(cell: Cell) -> Iterator[Sequence[object]]:
     """The list as the ERP last gave it, with the orders entered by hand."""
-    listings = Listings(cell)
+    listings, dates = Listings(cell), OrderDates(cell)
     ended = (Order.Status.CLOSED, Order.Status.FINISHED)
     for order in cell.orders.exclude(status__in=ended).select_related("item"):
         item, quantity = listings.last_word(order) if order.status in IN_THE_CELL else (order.item.code, order.quantity)
         if quantity:
             what = order.number, item, order.description, quantity, order.due
             further = _local(cell, order.erp_ready_at), order.erp_hold or None, None if order.is_from_erp else True
-            yield *what, order.erp_ready, order.remaining_hours, *further, order.customer or None
+            expected = (dates.of(order) or Expected()).day
+            yield *what, order.erp_ready, order.remaining_hours, *further, order.customer or None, expected

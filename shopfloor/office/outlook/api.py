@@ -24,13 +24,21 @@ class LateSerializer(serializers.Serializer):
         help_text="`new` is among those to release, `pushed` is on time without them, `already` is late either way.",
     )
     reason = serializers.CharField()
+    part = serializers.BooleanField(source="is_part", help_text="`finish` is not that of the whole lot.")
 
 
 class LateForErpSerializer(serializers.Serializer):
     order = serializers.CharField(source="order.number")
     due = serializers.DateField(source="order.due", help_text="The ERP's date.")
-    finish = serializers.DateTimeField()
+    finish = serializers.DateTimeField(help_text="By the forecast, the end of the day that the whole lot is expected.")
     days = serializers.IntegerField(help_text="Working days late.")
+    expected = serializers.DateField(
+        allow_null=True,
+        help_text="Null where only this release would make it late, or the forecast has no date for it. "
+        "`finish` and `days` then go by `planned_finish`.",
+    )
+    planned_finish = serializers.DateTimeField(help_text="Of the parts that would be in the cell after this release.")
+    part = serializers.BooleanField(source="is_part", help_text="A rest of the lot would stay on the list.")
 
 
 class UnplannedSerializer(serializers.Serializer):

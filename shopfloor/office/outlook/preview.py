@@ -1,5 +1,6 @@
 """What a release would do, worked out by the engine before anything is stored."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from enum import StrEnum
@@ -10,7 +11,7 @@ from planning.changes import locked
 from planning.masterdata.plain import local
 from planning.models import Order
 from planning.release.daily_list import DailyList
-from planning.release.releasing import Choice, checked
+from planning.release.releasing import Choice, checked, part_of
 from planning.rulebook.model import problem as engine
 from planning.rulebook.model.loads import open_loads
 from planning.rulebook.model.plan import Plan, TaskKind, Unplanned
@@ -45,6 +46,7 @@ class Late:
     new_due: date  # The first day that it would meet.
     cause: WhyLate
     reason: str
+    is_part: bool  # Of a lot whose rest stays on the list.
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,11 @@ class LateForErp:
     order: Order
     finish: datetime
     days: int
+    expected: (
+        date | None
+    )  # Where the forecast has it late. Else `finish` and `days` are the plan's, for the parts that it has.
+    planned_finish: datetime
+    is_part: bool
 
 
 @dataclass(frozen=True)
@@ -103,6 +110,13 @@ def problem_with(daily: DailyList, choice: Choice) -> engine.Problem:
     return replace(problem, orders=tuple(replace(one, due=moved.get(one.id, one.due)) for one in problem.orders))
 
 
+def _is_part(daily: DailyList, choice: Choice, number: str) -> bool:
+    row = daily.by_number[number]
+    if number not in choice.orders:
+        return not row.released
+    return part_of(row, choice.parts.get(number)).quantity < row.quantity
+
+
 def late_in(plan: Plan, daily: DailyList, choice: Choice) -> list[Late]:
     """By the due days as they would then be, which may have changed since the plan was made."""
     reasons = {late.order: late.reason for late in plan.late}
@@ -119,16 +133,32 @@ def late_in(plan: Plan, daily: DailyList, choice: Choice) -> list[Late]:
             continue
         if finish > daily.calendar.due_moment(due):
             new_due = daily.calendar.first_due_day(max(finish, daily.now))
-            late.append(Late(row.order, due, finish, new_due, cause, reasons.get(number, "")))
+            late.append(
+                Late(row.order, due, finish, new_due, cause, reasons.get(number, ""), _is_part(daily, choice, number))
+            )
     return sorted(late, key=lambda one: one.finish)
 
 
-def summary(plan: Plan, daily: DailyList, late: list[Late], night: NightAccount | None) -> Outlook:
-    finishes = ((daily.by_number[key].order, finish) for key, finish in plan.finishes.items() if key in daily.by_number)
-    for_erp = (LateForErp(order, finish, daily.calendar.days_late(finish, order.due)) for order, finish in finishes)
+def late_for_erp(plan: Plan, daily: DailyList, choice: Choice) -> Iterator[LateForErp]:
+    """The plan's orders whose whole lots the forecast has late, and those that this very release would make so."""
+    for number, finish in ((key, finish) for key, finish in plan.finishes.items() if key in daily.by_number):
+        order, expected, is_part = (
+            daily.by_number[number].order,
+            daily.expected[number],
+            _is_part(daily, choice, number),
+        )
+        days = daily.calendar.days_late(finish, order.due)
+        if expected.day and expected.is_late:
+            end = daily.calendar.due_moment(expected.day)
+            yield LateForErp(order, end, expected.days_late, expected.day, finish, is_part)
+        elif days and (choice.orders or not expected.day):
+            yield LateForErp(order, finish, days, None, finish, is_part)
+
+
+def summary(plan: Plan, daily: DailyList, choice: Choice, late: list[Late], night: NightAccount | None) -> Outlook:
     return Outlook(
         late=late,
-        late_for_erp=sorted((one for one in for_erp if one.days), key=lambda one: one.finish),
+        late_for_erp=sorted(late_for_erp(plan, daily, choice), key=lambda one: one.finish),
         night_hours=night.planned_hours if night else 0,
         finish=max((load.end for load in plan.loads), default=None),
         tools=sorted({task.tool for task in plan.tasks if task.kind == TaskKind.PREPARE_TOOL}, key=natural),
@@ -149,7 +179,7 @@ def preview(daily: DailyList, choice: Choice) -> Outlook:
         late = [replace(one, cause=WhyLate.PUSHED) if one in pushed else one for one in late]
     ticked = {row.number: row.quantity for row, _ in checked(daily, choice)}
     night = night_account(problem, plan, daily.now, partial(supply_of, daily.cell, daily.now, daily.rows, ticked))
-    return summary(plan, daily, late, night)
+    return summary(plan, daily, choice, late, night)
 
 
 def as_planned(daily: DailyList) -> Outlook | None:
@@ -158,4 +188,4 @@ def as_planned(daily: DailyList) -> Outlook | None:
     if not run or not run.plan.loads:
         return None
     night = planned_night(daily.cell, daily.now, under_way=False)
-    return summary(run.plan, daily, late_in(run.plan, daily, Choice({})), night)
+    return summary(run.plan, daily, Choice({}), late_in(run.plan, daily, Choice({})), night)

@@ -2,9 +2,11 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import datetime
 
-from planning.models import Method
+from planning.forecast.expected import Expected, OrderDates
+from planning.models import Cell, Method
+from planning.models import Order as StoredOrder
 from planning.rulebook.model.figures import measure
 from planning.rulebook.model.plan import Figures, LateOrder, Plan, PlannedLoad
 from planning.rulebook.model.pool import share_of
@@ -20,13 +22,21 @@ class OrderLine:
     end: datetime
     late: LateOrder | None
     machines: list[str]
-    late_for_erp: bool
     item: str
+    ends_after_erp: bool  # As far as it is in the plan.
+    stored: StoredOrder | None
+    expected: Expected | None  # Of the whole lot. None once the order has ended.
 
     @property
-    def erp_day(self) -> date | None:
-        """A day without operators ends at midnight."""
-        return self.order.erp_due and (self.order.erp_due - timedelta(seconds=1)).date()
+    def late_for_erp(self) -> bool:
+        """Where the forecast has no date, the plan can tell that it is late, but not that it is on time."""
+        if self.expected and (self.expected.day or self.expected.is_late):
+            return self.expected.is_late
+        return self.ends_after_erp
+
+    @property
+    def is_on_time(self) -> bool:
+        return not (self.late or self.late_for_erp) and (self.expected is None or self.expected.is_on_time)
 
 
 @dataclass(frozen=True)
@@ -52,13 +62,14 @@ class MethodLine:
     in_force: bool
 
 
-def order_lines(shown: ShownPlan) -> list[OrderLine]:
+def order_lines(shown: ShownPlan, cell: Cell, dates: OrderDates) -> list[OrderLine]:
     """The orders that the plan cuts, in the order in which they are finished."""
     problem, plan = shown.problem, shown.plan
     loads: dict[str, list[PlannedLoad]] = {}
     for load in plan.loads:
         loads.setdefault(load.key.order, []).append(load)
     late, ends = {entry.order: entry for entry in plan.late}, plan.finishes
+    stored = {order.number: order for order in cell.orders.filter(number__in=ends)}
     lines = [
         OrderLine(
             order,
@@ -67,8 +78,10 @@ def order_lines(shown: ShownPlan) -> list[OrderLine]:
             ends[order.id],
             late.get(order.id),
             _machines(own),
-            order.id in plan.late_for_erp,
             shown.items.get(order.id, ""),
+            order.id in plan.late_for_erp,
+            row := stored.get(order.id),
+            dates.of(row) if row else None,
         )
         for order in problem.orders
         if (own := loads.get(order.id))

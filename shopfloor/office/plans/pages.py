@@ -13,6 +13,7 @@ from django.shortcuts import render
 from django.utils import timezone
 
 from planning.access.rights import Right
+from planning.forecast.expected import OrderDates
 from planning.models import Method
 from planning.rulebook.model.plan import TaskKind
 from planning.rulebook.model.timetable import Timetable
@@ -66,6 +67,8 @@ def plan_overview(request: CellRequest) -> HttpResponse:
     finish = max(load.end for load in plan.loads)
     days = [begin + day * CHART_SPAN for day in range(max(1, ceil((finish - begin) / CHART_SPAN)))]
     day = Paginator(days, 1).get_page(request.GET.get("day") or max(1, bisect_right(days, timezone.now())))
+    dates = OrderDates(request.cell)
+    orders = overview.order_lines(shown, request.cell, dates)
     return show(
         request,
         "overview",
@@ -76,7 +79,9 @@ def plan_overview(request: CellRequest) -> HttpResponse:
         days=days,
         day=day.number,
         gantt=Gantt(shown, day[0], day[0] + CHART_SPAN, timezone.now()),
-        orders=overview.order_lines(shown),
+        orders=orders,
+        dates=dates,
+        late_for_erp=sum(line.late_for_erp for line in orders),
         machines=overview.machine_lines(shown),
         waits=overview.waits(problem, plan),
         compared=overview.method_lines(plan),
