@@ -63,8 +63,10 @@ def measure(code: str, repeats: int) -> None:
     from django.contrib.auth.models import User
     from django.test import Client
 
-    from planning.models import KeptProposal, Order
+    from planning.models import Cell, KeptProposal, Order
+    from shopfloor.forecast.renewing import renew
 
+    renew(Cell.objects.get(code=code))
     client, pages = Client(), f"/cells/{code}"
     client.force_login(User.objects.create_superuser(code))
     order = Order.objects.filter(cell__code=code, status="open", erp_ready=True, program_ready=True)[0]
