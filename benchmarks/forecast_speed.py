@@ -10,12 +10,15 @@ empty database that FMCCELL_BENCHMARK_DATABASE_URL names.
 import argparse
 import os
 import time
+from calendar import SATURDAY
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import timedelta
 from random import Random
 from threading import Event, Thread
 from typing import TYPE_CHECKING, Any
 from unittest.mock import patch
+from zoneinfo import ZoneInfo
 
 from benchmarks.own_site import own_site
 from benchmarks.release_page import start_as_the_server_does
@@ -23,6 +26,7 @@ from benchmarks.release_page import start_as_the_server_does
 if TYPE_CHECKING:
     from planning.models import Cell
 
+ZONE = ZoneInfo("Europe/Amsterdam")
 ORDERS_A_WEEK = 25
 LARGEST_LOT = 2  # Of the further orders. So many of them then fill a week of the one machine.
 BOOKING_SECONDS = 0.02
@@ -40,7 +44,9 @@ def cell_with_book(code: str, orders: int = 200) -> "Cell":
     from shopfloor.simulation.plant import draw_quantity
 
     now, chance = timezone.now(), Random(0)
-    cell = create_plant_cell("Europe/Amsterdam", now, code)
+    while now.astimezone(ZONE).weekday() >= SATURDAY:  # A demo that begins at the weekend works all seven days.
+        now += timedelta(days=1)
+    cell = create_plant_cell(ZONE.key, now, code)
     calendar, items = WorkCalendar.of(cell), list(cell.items.order_by("pk"))
     per_week = len(calendar.working_weekdays)
     days = calendar.working_days(now, max(WORKING_DAYS + 1, orders * per_week // ORDERS_A_WEEK))[WORKING_DAYS:]
