@@ -15,6 +15,7 @@ from shopfloor.demo.history import add_history
 from shopfloor.demo.plant_cell import create_plant_cell
 from shopfloor.demo.tombstone_cell import create_tombstone_cell
 from shopfloor.floor.floor import Floor
+from shopfloor.forecast.renewing import renew
 from shopfloor.runs.queue import request_plan
 from tests.bookings.tombstone import on
 from tests.browser.crew import Operator
@@ -45,6 +46,7 @@ def test_no_screen_breaks_a_rule_of_axe_or_spills_sideways(users, clock, open_as
     request_plan(cell, "First plan")
     page, axe, faults = open_as("planner"), Axe(), []
     Operator(page, cell, clock).wait_for_the_plan()
+    renew(cell)
 
     asking = offer(cell, "planner", "jobs", b"Job,Item,TL,Run time\n1,A,S1,30", Mode.PREVIEW, source="upload")
     of_one_row = f"imports/{asking.pk}/", f"setup/items/{cell.items.first().pk}/instructions/"

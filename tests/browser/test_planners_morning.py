@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from planning.models import Cell, ErpListing
 from shopfloor.demo.plant_cell import create_plant_cell
+from shopfloor.forecast.renewing import renew
 from tests.conftest import staffed
 from tests.shop import ZONE, at
 
@@ -101,13 +102,25 @@ def test_the_planner_releases_squeezes_in_a_rush_order_and_finds_capacity(plant,
     look(page, "order")
 
     link(page, "Capacity").click()
+    renew(plant)
+    expect(page.locator("#remedy a").first).to_be_visible()  # An order that shifts would save, or would not.
     look(page, "five-days")
-    button(page, "Add this shift").first.click()
+    page.get_by_text("Add a shift of your own").click()
+    for name, value in {"start": "2027-01-16T06:00", "end": "2027-01-16T12:00"}.items():
+        page.locator(f"#own-shift [name={name}]").fill(value)
+    button(page, "Add shift").click()
     expect(page.get_by_text("Added the extra shift")).to_be_visible()
     link(page, "Eight weeks").click()
     button(page, "Subcontract").first.click()
     expect(button(page, "Bring back")).to_be_visible()
     look(page, "eight-weeks")
+
+    link(page, "Can we take it?").click()
+    for label, value in {"Item": "001100", "Quantity": "2", "Wanted by": "2027-03-01"}.items():
+        page.get_by_label(label).fill(value)
+    button(page, "Ask").click()
+    button(page, "Enter for").first.click()
+    expect(page.locator("#notices")).to_contain_text("Entered order RUSH-2")
 
     link(page, "Tool room").click()
     expect(page.get_by_role("cell", name="Assemble and preset").first).to_be_visible()

@@ -53,7 +53,7 @@ def test_an_order_that_is_late_through_its_material_is_short_and_no_shift_helps(
     order_of(cell, "1", 2, due=X2, ready_at=at("2027-01-14 08:00"))
     found = capacity(cell, api)
     assert (short(found)[:3], found["suggested_shifts"]) == ([0, 0, 2], [])
-    assert "No extra shift helps" in viewer.get(f"{PAGE}remedy/").text
+    assert "No extra shift in these days helps" in viewer.get(f"{PAGE}remedy/").text
 
 
 def test_overdue_work_is_told_apart_and_asks_for_no_shift(cell, api, viewer):
