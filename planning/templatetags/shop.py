@@ -29,6 +29,11 @@ def hours(value: float) -> str:
 
 
 @register.filter
+def percent(share: float | None, digits: int = 0) -> str:
+    return "–" if share is None else f"{share:.{digits}%}"
+
+
+@register.filter
 def by_machine(step: OperationFields, cell: Cell, written: Callable[[float], str] = duration) -> str:
     """To follow an operation's time: that of the cell's machines that take another."""
     codes = [machine.code for machine in cell.machines] if step.machine_minutes else []

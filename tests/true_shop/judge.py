@@ -6,6 +6,7 @@ from itertools import pairwise
 from django.db.models import Q
 
 from shopfloor.floor.agenda import open_steps
+from tests.shop import MONDAY
 from tests.true_shop.terminal import text
 from tests.true_shop.things import Name, Place, pallets_in, require
 
@@ -80,6 +81,7 @@ class Judge:
         self.magazines()
         self.feed()
         self.orders()
+        self.results()
         if self.shop.inspector:
             self.shop.inspector.check_the_list()
 
@@ -154,6 +156,15 @@ class Judge:
             booked = order.good, order.scrapped, order.status == "finished"
             true = lot.good, lot.scrap.total(), lot.is_through
             require(booked == true, "count", f"{lot.number} is {true}, not {booked}")
+
+    def results(self):
+        """The parts by item, over all the days that the shop has worked."""
+        true = Counter()
+        for lot in self.pool.lots.values():
+            true += {(lot.item, "good_parts"): lot.good, (lot.item, "scrapped_parts"): lot.scrap.total()}
+        items = self.shop.office.call("get", f"results/?first={MONDAY}")["items"]
+        told = +Counter({(one["item"], name): one[name] for one in items for name in ("good_parts", "scrapped_parts")})
+        require(told == true, "count", f"Results has {told - true} too many, and {true - told} too few")
 
     def feed(self):
         office = self.shop.office

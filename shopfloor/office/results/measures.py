@@ -1,137 +1,102 @@
-"""Adds up what was booked, per working day. A night counts with the day on which it began."""
+"""Adds up what was booked, day by day."""
 
-from bisect import bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, fields
-from datetime import date, datetime, timedelta
-from typing import Any
+from datetime import date, datetime
 
-from django import forms
-from django.core.validators import MaxValueValidator, MinValueValidator
-from django.db.models import Count, Q
-from django.utils import timezone
+from django.db.models import Count
 
-from planning.calendar import DAY, WorkCalendar, WorkShift
+from planning.calendar import WorkCalendar
 from planning.models import Cell, Order
 from planning.models.cell import FIRST_MACHINE
 from planning.orders.parts import is_late
 from shopfloor.models import Booking
-from shopfloor.office.results.cuts import cutting_times
-
-OUTSIDE_SHIFTS = "outside shifts"
-DEFAULT_LENGTH = timedelta(days=13)
-MOST_DAYS = 2 * 366
-PLAUSIBLE = [MinValueValidator(date(2000, 1, 1)), MaxValueValidator(date(2999, 12, 31))]
-
-
-@dataclass
-class Totals:
-    day: date  # The first of the days that it covers.
-    hours_by_shift: dict[str, float] = field(default_factory=lambda: defaultdict(float))
-    night_hours: float = 0
-    planned_hours: float = 0
-    insertions: int = 0
-    orders_on_time: int = 0
-    orders_late: int = 0
-    orders_short: int = 0  # Of those two, the ones that lost parts as scrap.
-    orders_given_up: int = 0  # Beside them.
-    late_for_erp: int = 0
-    days_late: int = 0  # Working days past the ERP's date, summed over those orders.
-    throughput_hours: float = 0  # From release to the last cut, summed over the finished orders.
-
-    @property
-    def spindle_hours(self) -> float:
-        return sum(self.hours_by_shift.values())
-
-    @property
-    def orders_finished(self) -> int:
-        return self.orders_on_time + self.orders_late
-
-    @property
-    def on_time_for_erp(self) -> int:
-        return self.orders_finished - self.late_for_erp
-
-    @property
-    def mean_throughput_days(self) -> float:
-        return self.throughput_hours / 24 / self.orders_finished if self.orders_finished else 0
-
-
-SUMMED = [figure.name for figure in fields(Totals) if figure.type in (int, float)]
-
-
-def added(days: Iterable[Totals]) -> Totals:
-    days = list(days)
-    sums: dict[str, Any] = {name: sum(getattr(one, name) for one in days) for name in SUMMED}
-    total = Totals(days[0].day, **sums)
-    for name, hours in (shift for one in days for shift in one.hours_by_shift.items()):
-        total.hours_by_shift[name] += hours
-    return total
-
-
-def shifts_within(shifts: Sequence[WorkShift], start: datetime, end: datetime) -> Sequence[WorkShift]:
-    first = bisect_right(shifts, start, key=lambda shift: shift.end)
-    return shifts[first : bisect_right(shifts, end, key=lambda shift: shift.start)]
+from shopfloor.office.results.cuts import cuts_around
+from shopfloor.office.results.given_dates import date_results
+from shopfloor.office.results.period import Gap, Period, shifts_within
+from shopfloor.office.results.quality import good_parts, scrap_and_failures
+from shopfloor.office.results.service import breakdowns, in_service
+from shopfloor.office.results.totals import Hours, Totals
 
 
 class Tally:
-    """Of the whole cell, or of the machine with that number. Orders belong to no one machine."""
-
-    def __init__(self, cell: Cell, first: date, last: date, now: datetime, machine: int | None = None) -> None:
-        self.cell, self.calendar, self.now = cell, WorkCalendar.of(cell), now
-        self.own = Q(machine=machine) if machine else Q()
-        # A day either side takes in the nights that cross the period's ends.
-        self.start, self.end = self.calendar.moment(first - DAY), self.calendar.moment(last + 2 * DAY)
-        self.shifts = self.calendar.shifts(self.start, self.end)
+    def __init__(self, cell: Cell, first: date, last: date, now: datetime) -> None:
+        self.cell, self.now, self.period = cell, now, Period(WorkCalendar.of(cell), first, last)
         self.by_day: dict[date, Totals] = {}
-        for start, end in cutting_times(cell, self.own, self.start, self.end, now):
-            self.count_cut(start, end)
+        self.hours: dict[tuple[date, int], Hours] = defaultdict(Hours)  # By machine.
+        self.scrap, self.failed_articles = scrap_and_failures(cell, self.period)
+        self.given_dates = date_results(cell, self.period, now)
+        self.count_hours()
         self.count_targets()
-        if not machine:
-            self.count_orders()
-        self.days = [self.on(first + offset * DAY) for offset in range((last - first).days + 1)]
-        bookings = cell.bookings.filter(shift_day__range=(first, last), undone_at=None).order_by()
-        # One that names no machine is from when the cell had only its first.
-        own = self.own | Q(machine=None) if machine == FIRST_MACHINE else self.own
-        changes = bookings.filter(own, kind=Booking.Kind.CHANGE_TOOL)
-        for day, insertions in changes.values_list("shift_day").annotate(Count("pk")):
-            self.on(day).insertions = insertions
+        self.count_insertions()
+        self.count_parts()
+        self.count_orders()
+        self.count_given_dates()
+        for (day, _), hours in self.hours.items():
+            self.on(day).add(hours)
+        self.days, machines = [self.on(day) for day in self.period.days], cell.machines
+        for one in self.days if machines.several else ():
+            one.by_machine |= {machine.code: self.hours[one.day, machine.number] for machine in machines}
 
     def on(self, day: date) -> Totals:
-        return self.by_day.setdefault(day, Totals(day))
+        if day not in self.by_day:
+            self.by_day[day] = Totals(day, day)
+        return self.by_day[day]
 
-    def day_of(self, moment: datetime) -> date:
-        return next(
-            (shift.day for shift in shifts_within(self.shifts, moment, moment)), self.calendar.local_date(moment)
-        )
-
-    def count_cut(self, start: datetime, end: datetime) -> None:
-        outside = (end - start).total_seconds() / 3600
-        for shift in shifts_within(self.shifts, start, end):
-            if hours := shift.hours_within(start, end):
-                self.on(shift.day).hours_by_shift[shift.name] += hours
-                self.on(shift.day).night_hours += hours if shift.is_night else 0
-                outside -= hours
-        if outside > 1e-6:
-            self.on(self.calendar.local_date(start)).hours_by_shift[OUTSIDE_SHIFTS] += outside
+    def count_hours(self) -> None:
+        """A machine could run in its shifts, and also whenever it did run outside them."""
+        period, service = self.period, in_service(self.cell, self.now)
+        cut: dict[datetime, dict[int, float]] = defaultdict(lambda: defaultdict(float))
+        for machine, item, start, end in cuts_around(self.cell, period.start, period.end, self.now):
+            for stretch in shifts_within(period.stretches, start, end):
+                if (hours := stretch.hours_within(start, end)) > 1e-6:
+                    cut[stretch.start][machine] += hours
+                    self.on(stretch.day).by_item[item].spindle_hours += hours
+        for stretch in period.stretches:
+            in_shift = {} if isinstance(stretch, Gap) else {at: stretch.hours_within(*service[at]) for at in service}
+            for machine in sorted(in_shift.keys() | cut[stretch.start].keys()):
+                own, hours = self.hours[stretch.day, machine], cut[stretch.start][machine]
+                own.available_hours += max(hours, in_shift.get(machine, 0))
+                if hours:
+                    own.hours_by_shift[stretch.name] += hours
+                    own.night_hours += hours if stretch.is_night else 0
+        for machine, start, end in breakdowns(self.cell, period, self.now):
+            start = max(start, service[machine][0])
+            for shift in shifts_within(period.shifts, start, end):
+                self.hours[shift.day, machine].down_hours += shift.hours_within(start, end)
 
     def count_targets(self) -> None:
         """The shift under way counts for the share of it that has passed."""
-        for target in self.cell.shift_targets.filter(self.own, start__range=(self.start, min(self.end, self.now))):
-            shifts = shifts_within(self.shifts, target.start, target.start)
+        period = self.period
+        for target in self.cell.shift_targets.filter(start__range=(period.start, min(period.end, self.now))):
+            shifts = shifts_within(period.shifts, target.start, target.start)
             passed = shifts[0].hours_within(shifts[0].start, self.now) / shifts[0].hours if shifts else 1
-            self.on(self.day_of(target.start)).planned_hours += passed * target.minutes / 60
+            self.hours[period.day_of(target.start), target.machine].planned_hours += passed * target.minutes / 60
+
+    def count_insertions(self) -> None:
+        bookings = self.cell.bookings.filter(shift_day__range=(self.period.first, self.period.last), undone_at=None)
+        changes = bookings.filter(kind=Booking.Kind.CHANGE_TOOL).order_by()
+        for day, machine, insertions in changes.values_list("shift_day", "machine").annotate(Count("pk")):
+            # One that names no machine is from when the cell had only its first.
+            self.hours[day, machine or FIRST_MACHINE].insertions += insertions
+
+    def count_parts(self) -> None:
+        for (item, end), parts in Counter(good_parts(self.cell, self.period)).items():
+            self.on(self.period.day_of(end)).by_item[item].good_parts += parts
+        for part in self.scrap:
+            self.on(part.day).by_item[part.item].scrapped_parts += 1
+        for article in self.failed_articles:
+            self.on(article.day).articles_failed += 1
 
     def count_orders(self) -> None:
-        finished = self.cell.orders.filter(status=Order.Status.FINISHED, finished_at__range=(self.start, self.end))
-        for order in finished.order_by():
+        calendar, span = self.period.calendar, (self.period.start, self.period.end)
+        for order in self.cell.orders.filter(status=Order.Status.FINISHED, finished_at__range=span).order_by():
             if not (order.released_at and order.finished_at and order.cell_due):
                 continue
-            totals = self.on(self.day_of(order.finished_at))
+            totals = self.on(self.period.day_of(order.finished_at))
             if order.is_given_up:
                 totals.orders_given_up += 1
                 continue
-            late, days_late = is_late(order, self.calendar), self.calendar.days_late(order.finished_at, order.due)
+            late, days_late = is_late(order, calendar), calendar.days_late(order.finished_at, order.due)
             totals.late_for_erp += days_late > 0
             totals.days_late += days_late
             totals.orders_late += late
@@ -139,11 +104,12 @@ class Tally:
             totals.orders_short += order.outcome == Order.Outcome.SHORT
             totals.throughput_hours += (order.finished_at - order.released_at).total_seconds() / 3600
 
-
-def by_machine(cell: Cell, first: date, last: date, now: datetime) -> dict[str, list[Totals]]:
-    """Each machine's days. Empty where the cell has only one."""
-    machines = cell.machines
-    return {one.code: Tally(cell, first, last, now, one.number).days for one in machines if machines.several}
+    def count_given_dates(self) -> None:
+        for one in self.given_dates:
+            if one.finished:
+                self.on(one.finished).days_to_spare.append(one.days_to_spare)
+            else:
+                self.on(one.expected).dates_overdue += 1
 
 
 def deviations(cell: Cell, first: date, last: date) -> list[dict[str, str | int]]:
@@ -165,19 +131,3 @@ def deviations(cell: Cell, first: date, last: date) -> list[dict[str, str | int]
     for deviation, reason in bookings.exclude(deviation="").values_list("deviation", "reason"):
         counts[Booking.Deviation(deviation).label, reason] += 1
     return [{"what": what, "reason": reason, "count": count} for (what, reason), count in counts.most_common()]
-
-
-class PeriodForm(forms.Form):
-    """The days to report on; by default the two weeks up to today."""
-
-    first = forms.DateField(label="From", required=False, validators=PLAUSIBLE)
-    last = forms.DateField(label="To", required=False, validators=PLAUSIBLE)
-
-    def clean(self) -> dict[str, Any]:
-        last = self.cleaned_data.get("last") or timezone.localdate()
-        first = self.cleaned_data.get("first") or last - DEFAULT_LENGTH
-        if first > last:
-            raise forms.ValidationError("The period ends before it begins.")
-        if (last - first).days >= MOST_DAYS:
-            raise forms.ValidationError("Choose a period of at most two years.")
-        return {"first": first, "last": last}

@@ -1,61 +1,63 @@
 from collections.abc import Callable, Mapping, Sequence
-from datetime import timedelta
-from itertools import cycle, groupby
+from datetime import date, timedelta
+from itertools import cycle
 
+from django import forms
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 
 from planning.access.rights import Right
+from planning.calendar import DAY
 from planning.rulebook.saying import day_name
 from planning.web.bar_chart import BarChart, Group, Series, week_label
 from planning.web.guard import CellRequest, cell_page
 from planning.web.spreadsheets import csv_response
 from shopfloor.link.learning import better_minutes
-from shopfloor.office.results.measures import PeriodForm, Tally, Totals, added, by_machine, deviations
+from shopfloor.office.results.exports import EXPORTS
+from shopfloor.office.results.measures import Tally, deviations
+from shopfloor.office.results.period import PeriodForm
 from shopfloor.office.results.stops import reported_time
+from shopfloor.office.results.totals import Totals, added, added_by
 
 MOST_DAILY_BARS = 31
+MOST_WEEKS = timedelta(weeks=15)  # A longer period goes by month, unless weeks are asked for.
 SHIFT_STYLES = ("light", "medium", "dark", "amber", "hatched", "outlined")
 PRESETS = {"Two weeks": 14, "Month": 30, "Quarter": 91, "Year": 364}
 MOST_REASONS = 12
-FIGURES = (
-    "spindle_hours",
-    "night_hours",
-    "planned_hours",
-    "insertions",
-    "orders_on_time",
-    "orders_late",
-    "mean_throughput_days",
-)
-STOPS = ["machine", "cause", "alarm", "hours", "count"]
-OF_A_MACHINE = FIGURES[:4]
-# Last in a file, so that the other columns keep their places.
-LAST_COLUMNS = ("late_for_erp", "days_late", "orders_short", "orders_given_up")
+MOST_LISTED = 6
+LABELS: dict[str, Callable[[date], str]] = {"day": day_name, "week": week_label, "month": lambda day: f"{day:%b %Y}"}
 
 
-def by_day_or_week(days: list[Totals]) -> list[tuple[str, Totals]]:
-    if len(days) <= MOST_DAILY_BARS:
-        return [(day_name(one.day), one) for one in days]
-    return [(week, added(own)) for week, own in groupby(days, lambda one: week_label(one.day))]
+class PageForm(PeriodForm):
+    by = forms.ChoiceField(
+        choices=[("week", "week"), ("month", "month")],
+        required=False,
+        error_messages={"invalid_choice": "Results go by week or by month."},
+    )
 
 
-def machine_chart(machines: Mapping[str, list[Totals]]) -> BarChart:
-    series = [Series(style, code) for style, code in zip(cycle(SHIFT_STYLES), machines, strict=False)]
-    groups = [
-        Group(own[0][0], [{machine: one.spindle_hours for machine, (_, one) in zip(series, own, strict=True)}])
-        for own in zip(*map(by_day_or_week, machines.values()), strict=True)
-    ]
-    return BarChart("Spindle hours by machine", groups, "h")
+def presets(today: date) -> dict[str, tuple[date, date]]:
+    monday = today - today.weekday() * DAY
+    up_to_today = {name: (today - (days - 1) * DAY, today) for name, days in PRESETS.items()}
+    return {"Last week": (monday - 7 * DAY, monday - DAY), **up_to_today}
 
 
-def charts(rows: Sequence[tuple[str, Totals]], shift_names: Sequence[str]) -> list[BarChart]:
+def labelled(span: str, days: list[Totals]) -> list[tuple[str, Totals]]:
+    return [(LABELS[span](one.day), one) for one in added_by(span, days)]
+
+
+def charts(rows: Sequence[tuple[str, Totals]], total: Totals) -> list[BarChart]:
     def chart(title: str, unit: str, *stacks: Callable[[Totals], Mapping[Series, float]]) -> BarChart:
         return BarChart(title, [Group(label, [stack(one) for stack in stacks]) for label, one in rows], unit)
 
-    shifts = [Series(style, name) for style, name in zip(cycle(SHIFT_STYLES), shift_names, strict=False)]
+    def of_machines(one: Totals) -> dict[Series, float]:
+        return {machine: one.by_machine[machine.name].spindle_hours for machine in machines}
+
+    shifts, machines = (list(map(Series, cycle(SHIFT_STYLES), own)) for own in (total.hours_by_shift, total.by_machine))
     on_time, late = Series("medium", "On time"), Series("hatched", "Late")
     return [
+        *([chart("Spindle hours by machine", "h", of_machines)] if machines else []),
         chart("Spindle hours by shift", "h", lambda one: {shift: one.hours_by_shift[shift.name] for shift in shifts}),
         chart(
             "Plan against actual",
@@ -70,45 +72,35 @@ def charts(rows: Sequence[tuple[str, Totals]], shift_names: Sequence[str]) -> li
     ]
 
 
-def days_file(name: str, days: list[Totals], machines: dict[str, list[Totals]]) -> HttpResponse:
-    shifts = list(added(days).hours_by_shift)
-    rows = (
-        [
-            one.day,
-            *(round(getattr(one, figure), 2) for figure in FIGURES),
-            *(round(one.hours_by_shift[shift], 2) for shift in shifts),
-            *(round(getattr(own[at], figure), 2) for own in machines.values() for figure in OF_A_MACHINE),
-            *(getattr(one, figure) for figure in LAST_COLUMNS),
-        ]
-        for at, one in enumerate(days)
-    )
-    each = (f"{figure} of {machine}" for machine in machines for figure in OF_A_MACHINE)
-    return csv_response(name, ["day", *FIGURES, *(f"hours in {shift}" for shift in shifts), *each, *LAST_COLUMNS], rows)
-
-
 @cell_page(get=Right.VIEW)
 def results(request: CellRequest) -> HttpResponse:
-    form, today = PeriodForm(request.GET), timezone.localdate()
-    context = {"form": form, "presets": {name: today - timedelta(days - 1) for name, days in PRESETS.items()}}
+    cell, form, now = request.cell, PageForm(request.GET), timezone.now()
+    context: dict[str, object] = {"form": form, "presets": presets(timezone.localdate())}
     if not form.is_valid():
         return render(request, "results/results.html", context, status=422)
     first, last = form.cleaned_data["first"], form.cleaned_data["last"]
-    days, reasons = Tally(request.cell, first, last, timezone.now()).days, deviations(request.cell, first, last)
-    machines = by_machine(request.cell, first, last, timezone.now())
-    if request.GET.get("export") == "days":
-        return days_file(f"{request.cell}-results-{first}-{last}.csv", days, machines)
-    if request.GET.get("export") == "reasons":
-        table = (list(reason.values()) for reason in reasons)
-        return csv_response(f"{request.cell}-reasons-{first}-{last}.csv", ["what", "reason", "count"], table)
-    reported = reported_time(request.cell, first, last, timezone.now())
-    if request.GET.get("export") == "stops":
-        codes = {machine.number: machine.code for machine in request.cell.machines}
-        stops = ([codes.get(one.machine), one.cause, one.alarm, round(one.hours, 2), one.count] for one in reported)
-        return csv_response(f"{request.cell}-stops-{first}-{last}.csv", STOPS, stops)
-    total, rows = added(days), by_day_or_week(days)
-    shown = {"total": total, "rows": rows, "machines": {code: added(own) for code, own in machines.items()}}
-    shown |= {"reported": reported, "better_minutes": better_minutes(request.cell, timezone.now())[:MOST_REASONS]}
-    shown["charts"] = [*([machine_chart(machines)] if machines else []), *charts(rows, list(total.hours_by_shift))]
-    return render(
-        request, "results/results.html", context | form.cleaned_data | shown | {"reasons": reasons[:MOST_REASONS]}
-    )
+    by = form.cleaned_data["by"] or ("week" if last - first < MOST_WEEKS else "month")
+    tally = Tally(cell, first, last, now)
+    if (export := request.GET.get("export", "")) in EXPORTS:
+        name = "results" if export == "days" else export
+        return csv_response(f"{cell}-{name}-{first}-{last}.csv", *EXPORTS[export](tally, by))
+    total, spans = added(tally.days), labelled(by, tally.days)
+    rows = labelled("day", tally.days) if len(tally.days) <= MOST_DAILY_BARS else spans
+    context |= {
+        "first": first,
+        "last": last,
+        "by": by,
+        "total": total,
+        "machines": dict(total.by_machine),
+        "spans": spans,
+        "rows": rows,
+        "most_listed": MOST_LISTED,
+        "items": total.ranked_items[:MOST_LISTED],
+        "failed_articles": tally.failed_articles[::-1][:MOST_LISTED],
+        "overdue": [one for one in tally.given_dates if not one.finished],
+        "charts": charts(rows, total),
+        "reasons": deviations(cell, first, last)[:MOST_REASONS],
+        "reported": reported_time(cell, first, last, now),
+        "better_minutes": better_minutes(cell, now)[:MOST_REASONS],
+    }
+    return render(request, "results/results.html", context)

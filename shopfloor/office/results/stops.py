@@ -7,7 +7,7 @@ from datetime import date, datetime
 from planning.calendar import DAY, WorkCalendar
 from planning.models import Cell
 from shopfloor.mtconnect.control import Cause
-from shopfloor.office.results.measures import shifts_within
+from shopfloor.office.results.period import shifts_within
 
 UNATTENDED = "idle_unattended"
 LABELS: dict[str, str] = {
