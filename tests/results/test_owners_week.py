@@ -236,6 +236,8 @@ def test_what_a_shop_does_not_use_stays_out_of_sight(cell, signed_in):
     cut(cell, "A", "2027-01-11 06:00", "2027-01-11 07:00")
     page = signed_in("viewer").get(PAGE).text
     assert "50%" in page
+    assert "Week 2" in page
+    assert "Week 1" not in page
     assert not {"article", "articles", "forecast", "down"} & set(page.lower().replace("<", " ").split())
 
 

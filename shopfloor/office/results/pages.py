@@ -1,6 +1,6 @@
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date, timedelta
-from itertools import cycle
+from itertools import cycle, dropwhile
 
 from django import forms
 from django.http import HttpResponse
@@ -45,6 +45,11 @@ def presets(today: date) -> dict[str, tuple[date, date]]:
 
 def labelled(span: str, days: list[Totals]) -> list[tuple[str, Totals]]:
     return [(LABELS[span](one.day), one) for one in added_by(span, days)]
+
+
+def is_blank(totals: Totals) -> bool:
+    """As before the cell began."""
+    return not (totals.available_hours or totals.by_item or totals.articles_failed or totals.dates_overdue)
 
 
 def charts(rows: Sequence[tuple[str, Totals]], total: Totals) -> list[BarChart]:
@@ -92,7 +97,7 @@ def results(request: CellRequest) -> HttpResponse:
         "by": by,
         "total": total,
         "machines": dict(total.by_machine),
-        "spans": spans,
+        "spans": list(dropwhile(lambda span: is_blank(span[1]), spans)),
         "rows": rows,
         "most_listed": MOST_LISTED,
         "items": total.ranked_items[:MOST_LISTED],
