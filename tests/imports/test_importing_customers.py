@@ -6,7 +6,6 @@ from datetime import date
 import pytest
 
 from planning.imports.layouts import save_layout
-from planning.orders.decisions import enter_rush_order
 from planning.reader.read import read
 from tests.bookings.floor import replan_asked
 from tests.imports.files import ORDER_HEADER, column, daily_list, imported, lines, xlsx
@@ -40,19 +39,12 @@ def test_of_several_columns_the_name_is_read_and_other_things_are_not(headings, 
     assert column("customer", "orders", lines(f"{ORDER_HEADER},{headings}", f"{A},{cells}")) == [customer]
 
 
-def test_a_list_without_the_column_leaves_customers_alone_and_an_empty_cell_removes_one(cell):
+def test_a_list_without_the_column_or_with_an_empty_cell_leaves_a_customer_alone(cell):
     daily_list(cell, f"{A},Acme", f"{B},Bosch", header=HEADER)
     daily_list(cell, A.replace(",1,", ",2,"), B)
     assert customers(cell) == {"A": "Acme", "B": "Bosch"}
-    daily_list(cell, f"{A},", f"{B},Bosch", header=HEADER)
-    assert customers(cell) == {"A": "", "B": "Bosch"}
-
-
-def test_an_empty_cell_keeps_what_was_typed_with_an_order(cell):
-    make_order(cell, "B")
-    enter_rush_order(cell, "planner", "I-B", 1, date(2027, 1, 29), "A", customer="Acme")
-    daily_list(cell, "A,I-B,1,2027-01-29,", f"{B},Bosch", header=HEADER)
-    assert customers(cell) == {"A": "Acme", "B": "Bosch"}
+    daily_list(cell, f"{A},", f"{B},Corvo", header=HEADER)
+    assert customers(cell) == {"A": "Acme", "B": "Corvo"}
 
 
 def test_a_released_order_takes_another_customer_without_a_flag_or_a_new_plan(cell):
@@ -89,7 +81,7 @@ def test_a_list_that_was_read_without_its_customers_is_still_read():
 
 def test_a_job_names_its_customer_once():
     jobs = lines("job,Klant,item,operation,minutes,tools", "J1,Acme,P,10,5,T1", ",,,20,5,T2", "J2,,Q,10,5,T1")
-    assert column("customer", "jobs", jobs) == ["Acme", ""]
+    assert column("customer", "jobs", jobs) == ["Acme", None]
 
 
 @pytest.mark.parametrize(("place", "customer"), [("For", "Bosch"), ("-", "")])

@@ -103,7 +103,7 @@ class Reconciliation:
 
     def add(self, row: OrderRow) -> None:
         order = Order(cell=self.cell, number=row.order, **self._facts(row), **self._work(row))
-        order.entered_by_hand, order.customer = bool(row.entered_by_hand), row.customer or ""
+        order.entered_by_hand = bool(row.entered_by_hand)
         self._expect_material(order, row.ready_at)
         self.touched.append(order)
         self.listings.note_unreleased(order, row)
@@ -115,9 +115,6 @@ class Reconciliation:
     def update(self, order: Order, row: OrderRow) -> None:
         planned_with, flag = (order.blocked, order.ready_at, order.due), order.flag
         differences = assign(order, self._facts(row), LABELS) + self._expect_material(order, row.ready_at)
-        # An empty cell does not take away what somebody typed with the order.
-        if row.customer or (row.customer == "" and not order.entered_by_hand):
-            differences += assign(order, {"customer": row.customer})
         if not order.is_from_erp and not row.entered_by_hand:
             order.taken_over = True
             differences.append(say("imports.taken_over"))
@@ -194,6 +191,7 @@ class Reconciliation:
         }
         told = dict(fact for column, fact in facts.items() if column in self.columns)
         told |= {} if row.ready is None else {"erp_ready": row.ready}  # A status may tell it too.
+        told |= {"customer": row.customer} if row.customer else {}  # An empty cell keeps what a planner has typed.
         return told | {"erp_hold": row.status or ""} if self.tells_holds else told
 
 

@@ -34,7 +34,7 @@ class OrderRow(NamedTuple):
     status: str | None = None  # The ERP's word, where that keeps it from being made.
     lot: int | None = None  # With the parts that are done.
     entered_by_hand: bool | None = None
-    customer: str | None = None  # None where the file does not tell.
+    customer: str | None = None
 
     @property
     def is_open(self) -> bool:

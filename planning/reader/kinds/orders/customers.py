@@ -11,7 +11,7 @@ from planning.reader.values.text import read_text, unguarded
 
 
 def customers_of(table: Table, orders: Container[str]) -> dict[str, str]:
-    """By order. One is missing where the file does not tell, and empty where it says that there is none."""
+    """By order, for those that the file names one for."""
     if CUSTOMER.name not in table.headings:
         return {}
     names: dict[str, str] = {}
@@ -24,12 +24,10 @@ def customers_of(table: Table, orders: Container[str]) -> dict[str, str]:
         except BadValue:
             unreadable[order] = None
             continue
-        if not names.get(order):
-            names[order] = name
-        elif name and name != names[order]:
+        if name and names.setdefault(order, name) != name:
             disputed[order] = None
     too_long = [order for order, name in names.items() if len(name) > MAX_TEXT_LENGTH]
-    table.notes += noted("reader.customers_unreadable", [order for order in unreadable if not names.get(order)])
+    table.notes += noted("reader.customers_unreadable", [order for order in unreadable if order not in names])
     table.notes += noted("reader.customers_disputed", list(disputed))
     table.notes += noted("reader.customers_cut", too_long, most=MAX_TEXT_LENGTH)
-    return {order: name[:MAX_TEXT_LENGTH].rstrip() for order, name in names.items() if name or order not in unreadable}
+    return {order: name[:MAX_TEXT_LENGTH].rstrip() for order, name in names.items()}
