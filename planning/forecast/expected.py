@@ -95,7 +95,8 @@ class OrderDates(Mapping[str, Expected]):
             return Expected(reason=say("calendar.no_shifts"), is_late=due < calendar.local_date(self._now))
         if (found := self._stored(order)) is None:
             return Expected(reason=say("expected.pending"), is_late=due < self._day_x, is_pending=True)
-        day, known = found.day, partial(Expected, found.day, found.if_ready, made_at=self.kept and self.kept.made_at)
+        day, made_at = found.day, self.kept.made_at if self.kept else None
+        known = partial(Expected, day, found.if_ready, made_at=made_at)
         if day is None:
             return known(found.reason, is_late=due < self._day_x)
         if day <= due:

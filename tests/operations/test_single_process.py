@@ -50,7 +50,7 @@ def test_a_restart_finishes_the_run_under_way_and_the_one_queued_behind_it(site,
 
 
 @pytest.mark.long
-def test_a_web_process_that_dies_is_replaced_and_plans_again(site, furnished):
+def test_a_web_process_that_dies_is_replaced_and_plans_and_forecasts_again(site, furnished):
     shutil.copytree(furnished.folder / "data", site.folder / "data")
     web = site.serve()
     example = Example(site, furnished.token)
@@ -58,6 +58,10 @@ def test_a_web_process_that_dies_is_replaced_and_plans_again(site, furnished):
     os.kill(first, signal.SIGKILL)
     eventually(lambda: web.children() not in ([], [first]))
     assert example.outcome(example.ask_for_plan()) == "done"
+    item = example.api.get(f"{API}orders/").json()["results"][0]["item"]
+    listed = f"order,item,quantity,due\nNEW,{item},1,2040-01-15\n"
+    assert example.api.post(f"{API}imports/orders/?partial=1", data=listed).status_code in (200, 201)
+    eventually(lambda: example.api.get(f"{API}orders/NEW/").json()["expected"])
 
 
 @pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGINT])
