@@ -183,7 +183,7 @@ def workload_of(daily: DailyList) -> dict[str, Any]:
         "proposed": [pick_of(row.part(pick.quantity), pick.due, row.quantity) for row, pick in picks],
         "passed_over": [row.number for row in daily.passed_over_by(proposal.picks)],
         "release": RULE if daily.by_rule else BEST,
-        "reasons": proposal.reasons,
+        "reasons": {number: daily.reason_for(number) for number in proposal.reasons},
         "late_for_erp": [number for number, day in days.items() if day and _is_late(daily, number, day)],
     }
 

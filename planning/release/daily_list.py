@@ -23,15 +23,19 @@ from planning.release.proposing.proposal import (
     Proposal,
     ReleaseMorning,
     by_the_rule,
+    with_leeway,
     working_days,
 )
 from planning.release.proposing.stretch import long_stretch
 from planning.release.rows import Row, read_rows
 from planning.rulebook.night import Nights, PalletPool
 from planning.rulebook.pace import shared_minutes
+from planning.rulebook.saying import code_of, say
 
 USUAL_DUE_DAYS = 3  # X, X+1 and X+2.
 LOOK_BACK = timedelta(days=3)  # Far enough to find the operator who clamped the pallets of a weekend.
+OF_ITS_TURN = ("proposal.not_its_turn", "proposal.other_urgent_ones")
+OF_ITS_DATE = ("proposal.must_go", "proposal.cannot_meet")
 Filter = Callable[[Row], bool]
 
 LABELS = {
@@ -130,6 +134,24 @@ class DailyList:
     def proposed(self) -> Proposal:
         """What there is at once. Until the optimised one is worked out, the rule's orders stand in for it."""
         return self._kept[0] or self._by_the_rule
+
+    def reason_for(self, number: str) -> str:
+        """Why a ready order is proposed or passed over. What it says of the ERP's date is the forecast's word."""
+        reason, expected = self.proposed.reasons.get(number, ""), self.expected[number]
+        code = (code_of(reason) or {}).get("code")
+        if code in OF_ITS_TURN and expected.days_to_spare:
+            return say("proposal.can_wait", count=expected.days_to_spare)
+        if code in OF_ITS_DATE and expected.day:
+            in_time = "proposal.date_is_near" if expected.days_to_spare else "proposal.must_go"
+            return say("proposal.cannot_meet" if expected.is_late else in_time)
+        return reason
+
+    def limit_for(self, chosen: Iterable[Row]) -> rule.Workload:
+        """The optimised proposal has some leeway, so that it need not leave the last parts of a lot behind."""
+        kept, _ = self._kept
+        parts = {row.number: row.quantity for row in chosen}
+        is_proposed = kept and parts == {number: pick.quantity for number, pick in kept.picks.items()}
+        return with_leeway(self.limit) if is_proposed else self.limit
 
     @property
     def has_stand_in(self) -> bool:

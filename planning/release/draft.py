@@ -131,13 +131,17 @@ class ReleaseDraft:
         proposal, ticks = self.daily.proposed, []
         for row in (row for row in self.daily.rows if row.number in self.orders and not row.released):
             part, pick = part_of(row, self.parts.get(row.number)), proposal.picks.get(row.number)
-            reason = proposal.reasons[row.number] if pick and pick.quantity == part.quantity else ""
+            reason = self.daily.reason_for(row.number) if pick and pick.quantity == part.quantity else ""
             ticks.append(Tick(part, self.orders[row.number], row.quantity, reason))
         return ticks
 
     @property
     def workload(self) -> rule.Workload:
         return self.daily.released.plus(*(tick.row for tick in self.ticks))
+
+    @property
+    def limit(self) -> rule.Workload:
+        return self.daily.limit_for(tick.row for tick in self.ticks)
 
     @property
     def passed_over(self) -> list[Row]:
@@ -148,9 +152,7 @@ class ReleaseDraft:
         listed = {number: daily.by_number[number].quantity for number in choice.orders}
         parts = {number: Part(count, count) for number, count in listed.items()} | dict(choice.parts)
         due_before = {number: daily.in_cell[number].order.cell_due for number in choice.new_due_days}
-        return Offer(
-            replace(choice, parts=parts), self.workload, daily.limit, daily.days[0], due_before, daily.released
-        )
+        return Offer(replace(choice, parts=parts), self.workload, self.limit, daily.days[0], due_before, daily.released)
 
     def tick(self, row: Row, due: date | None = None, quantity: int | None = None) -> None:
         if quantity or (row.has_too_many_loads and row.number not in self.parts):

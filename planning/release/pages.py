@@ -24,7 +24,7 @@ from planning.release.draft import Offer, ReleaseDraft, check_day, discard_ticks
 from planning.release.list_file import list_file
 from planning.release.proposing.proposal import by_the_rule
 from planning.release.proposing.rule import group_name, groups_in
-from planning.release.releasing import Part, part_of, releasable_row, release
+from planning.release.releasing import Part, excess, part_of, releasable_row, release
 from planning.rulebook.saying import Refused, say
 from planning.web.guard import CellRequest, back, cell_page, page_of
 
@@ -71,13 +71,14 @@ def current_draft(request: CellRequest, as_shown: bool = False) -> ReleaseDraft:
 def decision_context(draft: ReleaseDraft, has_come: bool = False) -> dict[str, Any]:
     """Once a proposal `has_come` the screen asks for no other, so it must not say that one is coming."""
     daily, workload = draft.daily, draft.workload
-    gauged = daily.released, workload, daily.limit
+    gauged, offer = (daily.released, workload, daily.limit), draft.offer(draft.choice)
     return {
         "daily": daily,
         "draft": draft,
         "is_coming": daily.awaits_proposal and not draft.own and not has_come,
         "due_days": due_day_choices(daily.days),
-        "offer": draft.offer(draft.choice),
+        "offer": offer,
+        "has_leeway": bool(draft.orders and not offer.past_limit and excess(workload, daily.limit, daily.released)),
         "hours": Gauge("Workload", " h", *(one.hours for one in gauged)),
         "machine_hours": [
             Gauge(f"Only on {group_name(group)}", " h", *(one.hours_of(group) for one in gauged))
@@ -94,7 +95,7 @@ def list_context(request: CellRequest, draft: ReleaseDraft) -> dict[str, Any]:
     filters = daily_list.filters(draft.daily, draft.orders, draft.passed_over)
     matches = {name: [line for line in lines if keep(line.row)] for name, keep in filters.items()}
     show = show if show in matches else "all"
-    page, reasons = page_of(request, matches[show]), draft.daily.proposed.reasons
+    page, daily = page_of(request, matches[show]), draft.daily
     return {
         "daily": draft.daily,
         "draft": draft,
@@ -104,7 +105,7 @@ def list_context(request: CellRequest, draft: ReleaseDraft) -> dict[str, Any]:
         "filters": [(name, daily_list.LABELS[name], len(found)) for name, found in matches.items()],
         "flagged": sum(map(filters["flagged"], draft.daily.rows)),
         "page": page,
-        "shown": [(line, reasons.get(line.row.number, ""), draft.daily.expected[line.row.number]) for line in page],
+        "shown": [(line, daily.reason_for(line.row.number), daily.expected[line.row.number]) for line in page],
     }
 
 

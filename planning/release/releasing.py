@@ -99,7 +99,7 @@ def release(cell: Cell, who: str, choice: Choice, confirmed: Workload | None = N
         daily = DailyList(cell, timezone.now())
         picks = checked(daily, choice)
         workload = daily.released.plus(*(row for row, _ in picks))
-        past_limit = excess(workload, daily.limit, daily.released)
+        past_limit = excess(workload, daily.limit_for(row for row, _ in picks), daily.released)
         if picks and past_limit and not (confirmed and workload.within(confirmed)):
             raise Refused(say("release.past_limit", past_limit=past_limit), "past_limit")
         for row, due in picks:

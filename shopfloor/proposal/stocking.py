@@ -10,12 +10,12 @@ from planning.release.proposing.proposal import ReleaseMorning
 from planning.release.proposing.rule import ROUNDING_HOURS, ListEntry, Workload, fits
 from planning.rulebook.model.loads import open_loads
 from planning.rulebook.model.problem import TO_CUT, Operation, Order, Problem
-from planning.rulebook.night import NightLoads, minutes_of
+from planning.rulebook.night import NightLoads, Nights
 from planning.rulebook.pace import shared_minutes
-from shopfloor.proposal.mix import Mix, tools_of
+from shopfloor.proposal.mix import STOCK, Mix, tools_of
+from shopfloor.proposal.portions import rounded_up
 from shopfloor.proposal.urgency import DAY_LATE, Need
 
-MARGIN = 1.5  # Times the stretch's length, since no plan gets every load that could run onto its pallet.
 MINUTE_GAINED = 4  # In minutes of cost.
 
 
@@ -69,7 +69,7 @@ class Stock:
     def fill(self, needs: Sequence[Need], hours: float, limit: Workload) -> None:
         """What a portion gains only shrinks as others are taken, so just the best is weighed again each time."""
         queue = [(-inf, place) for place in range(len(needs))]
-        while queue and self.minutes < MARGIN * 60 * hours * self.morning.machines:
+        while queue and self.minutes < STOCK * 60 * hours * self.morning.machines:
             _, place = heappop(queue)
             if best := max(self._portions(needs[place], limit), key=lambda one: one.merit, default=None):
                 if not queue or best.merit >= -queue[0][0]:
@@ -94,7 +94,8 @@ class Stock:
         place_hours = (limit.hours - self.workload.hours) / max(1, limit.places - self.workload.places)
         new_tools = len(tools_of(self.orders[entry.number]) - self.tools)
         for quantity in sorted(one for one in wanted if one > (begun.quantity if begun else 0)):
-            part, loads = entry.part(quantity), self._loads(entry.number, quantity)
+            part = rounded_up(entry, quantity)
+            loads = self._loads(entry.number, part.quantity)
             if not fits(part, others, limit):
                 return
             if (gain := self._held((self.work | {entry.number: loads}).values()) - self.minutes) > ROUNDING_HOURS:
@@ -110,5 +111,4 @@ class Stock:
         ]
 
     def _held(self, work: Iterable[list[NightLoads]]) -> float:
-        ranked = sorted((loads for own in work for loads in own), reverse=True)
-        return min(minutes_of(self.mix.pool.longest(ranked)), self.mix.pool.fullest(ranked))
+        return Nights(self.mix.pool, 1, (loads for own in work for loads in own)).minutes()

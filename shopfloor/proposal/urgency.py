@@ -1,16 +1,17 @@
-"""What it is worth to release an order today rather than tomorrow, in days late that are saved."""
+"""The ready orders in their turn, and what it is worth to release one today rather than tomorrow."""
 
 from dataclasses import dataclass, replace
 from heapq import nlargest
 
 from planning.release.proposing.proposal import ReleaseMorning
 from planning.release.proposing.rule import ListEntry
+from planning.rulebook.forecast.turns import pressure, turn
 from planning.rulebook.night import PalletPool
 
 DAY_LATE = 60  # What a day late for the ERP costs, in minutes of a plan's cost.
-DATE_MISSED = 9  # To miss the ERP's date at all is as bad as so many days late.
-SPARE_DAY = 0.25  # What each day to spare leaves of an order's worth.
-DOUBLES_IN = 20  # Days overdue.
+URGENT = 2  # What an order that cannot wait is worth, in days late.
+SPARE_DAY = 0.25  # What each day to spare leaves of that.
+OUT_OF_TURN = 3  # In days late, for an hour of work that passes a whole workload limit of other orders.
 HOUR_OF_WORK = 0.25  # In days late, where floor places run out before the hours do.
 MOST_ORDERS, MOST_LIMITS = 60, 5  # For each machine; and their hours, in workload limits.
 
@@ -19,8 +20,14 @@ MOST_ORDERS, MOST_LIMITS = 60, 5  # For each machine; and their hours, in worklo
 class Need:
     entry: ListEntry
     worth: float  # Of the whole order.
-    spare_days: int  # For which it can wait. Negative where it is late even if it is released today.
+    days_left: int  # Until the ERP's date.
+    spare_days: int  # For which it could wait by itself. Negative where it is late even if it is released today.
     place_hours: float = 0  # The room's hours for each floor place, where the places run out first.
+    behind: float = 0  # The work whose turn comes first, in workload limits.
+
+    @property
+    def is_urgent(self) -> bool:
+        return self.spare_days <= 0
 
     @property
     def room_taken(self) -> float:
@@ -32,19 +39,31 @@ class Need:
         work = HOUR_OF_WORK * self.entry.hours if self.place_hours else 0
         return (self.worth + work) / self.room_taken
 
+    @property
+    def merit_an_hour(self) -> float:
+        """Less what it costs to take it before its turn."""
+        return self.worth_an_hour - OUT_OF_TURN * self.behind * self.entry.hours / self.room_taken
+
 
 def needs(morning: ReleaseMorning) -> list[Need]:
-    """Of the ready orders, in the order of the list."""
+    """Of the ready orders, in their turn."""
     promises, found = morning.promises(), []
     for entry in morning.waiting:
         last, soonest = promises.last_day_for(entry.due), promises.soonest(entry)
-        if last < soonest:
-            found.append(Need(entry, entry.priority * (1 + max(0, -last) / DOUBLES_IN), -1))
-        else:
-            spare = 0 if entry.urgent else max(0, last - max(soonest, morning.lead_days))
-            found.append(Need(entry, entry.priority * (1 + DATE_MISSED) * SPARE_DAY**spare, spare))
+        spare = -1 if last < soonest else 0 if entry.urgent else max(0, last - max(soonest, morning.lead_days))
+        found.append(Need(entry, URGENT * pressure(last, entry.priority) * SPARE_DAY ** max(0, spare), last, spare))
     place_hours = _place_hours(found, morning)
-    return [replace(need, place_hours=place_hours) for need in found] if place_hours else found
+    found = [replace(need, place_hours=place_hours) for need in found] if place_hours else found
+    in_turn, hours = [], 0.0
+    for need in sorted(found, key=_turn):
+        in_turn.append(replace(need, behind=hours / morning.limit.hours))
+        hours += need.entry.hours
+    return in_turn
+
+
+def _turn(need: Need) -> tuple[tuple[float, ...], str]:
+    entry = need.entry
+    return turn(need.room_taken, need.days_left, entry.priority, need.is_urgent, entry.rush), entry.number
 
 
 def _place_hours(found: list[Need], morning: ReleaseMorning) -> float:
@@ -54,15 +73,9 @@ def _place_hours(found: list[Need], morning: ReleaseMorning) -> float:
     return hours / places if 0 < places < len(found) and sum(need.entry.hours for need in best) < hours / 2 else 0
 
 
-def longest_waiting(all_needs: list[Need]) -> Need | None:
-    """Of the orders that cannot wait, the first on the list. It gets a share of the room, so none waits for ever."""
-    return next((need for need in all_needs if need.spare_days <= 0), None)
-
-
-def shortlist(all_needs: list[Need], morning: ReleaseMorning) -> list[Need]:
-    """Those worth the most for each hour of work, and those that a long stretch needs. No others are looked at."""
-    first = longest_waiting(all_needs)
-    ranked = sorted(all_needs, key=lambda need: (need is not first, -need.worth_an_hour, need.spare_days))
+def shortlist(in_turn: list[Need], morning: ReleaseMorning) -> list[Need]:
+    """The urgent ones, those worth most for an hour, and those that a long stretch needs. No others are looked at."""
+    ranked = sorted(in_turn, key=lambda need: (not need.is_urgent, 0 if need.is_urgent else -need.merit_an_hour))
     found, hours = [], 0.0
     for need in ranked[: MOST_ORDERS * morning.machines]:
         if hours < MOST_LIMITS * morning.limit.hours:

@@ -38,8 +38,9 @@ def test_every_fixture_gets_a_portion_and_the_weekend_is_nearly_full(shop, api):
     answer = api.get(RELEASE).json()
     assert (answer["limit_hours"], answer["raised_hours"]) == (42, 18)
     assert len(parts(answer)) == 6
-    assert all(8 <= count <= 16 for count in parts(answer).values())
-    assert all("would stand empty" in answer["reasons"][order] for order in parts(answer))
+    first, *others = parts(answer)
+    assert all(8 <= parts(answer)[order] < parts(answer)[first] for order in others)
+    assert all("would stand empty" in answer["reasons"][order] for order in others)
     after = api.post(RELEASE, {"orders": list(parts(answer))}).json()
     assert (after["limit_hours"], after["released_hours"], after["released_places"]) == (42, 42, 6)
     assert plan_now(shop).plan.figures.first_night_minutes >= 15 * 60

@@ -7,6 +7,7 @@ import pytest
 from planning.models import Cell, KeptProposal, Load
 from planning.release.proposing.proposal import Proposal
 from shopfloor.engine import Stop
+from shopfloor.forecast.renewing import renew
 from shopfloor.office.outlook import proposing
 from shopfloor.proposal import optimising
 from shopfloor.proposal.judging import Judge
@@ -57,8 +58,12 @@ def test_the_engine_finds_what_the_hours_do_not_tell(cell, api):
 @pytest.mark.parametrize(
     ("better", "worse", "reason"),
     [
-        (operation(tools=["T1", "T2"]), operation(tools=["T5", "T6", "T7"]), "needs no further tool"),
-        (operation(minutes=120), operation(minutes=120, unattended=False), "helps to fill the night"),
+        (operation(tools=["T1", "T2"]), operation(tools=["T5", "T6", "T7"]), "Needs no further tool"),
+        (
+            operation(minutes=120, tools=["T5"]),
+            operation(minutes=120, tools=["T5"], unattended=False),
+            "Helps to fill the night",
+        ),
     ],
 )
 def test_of_orders_that_can_wait_it_takes_the_one_that_suits_the_cell(cell, api, clock, better, worse, reason):
@@ -66,10 +71,12 @@ def test_of_orders_that_can_wait_it_takes_the_one_that_suits_the_cell(cell, api,
     Cell.objects.update(floor_places=1)
     make_order(cell, "first on the list", 2, [worse], due=date(2027, 2, 4))
     make_order(cell, "suits", 2, [better], due=date(2027, 2, 5))
+    renew(cell)
     answer = api.get(RELEASE).json()
     assert [pick["order"] for pick in answer["proposed"]] == ["suits"]
-    assert reason in answer["reasons"]["suits"]
-    assert answer["reasons"]["first on the list"].startswith("Can wait 16 working days")
+    spare = daily_list(cell).expected["first on the list"].days_to_spare
+    assert answer["reasons"] == {"suits": reason, "first on the list": f"Can wait {spare} working days"}
+    assert 15 <= spare <= 18
     assert list(proposed(api, "?release=rule")) == ["first on the list"]
 
 
@@ -101,15 +108,15 @@ def test_an_order_that_does_not_fit_is_proposed_in_full_pallets_and_a_program_ca
 def test_a_large_overdue_order_gets_through_a_stream_of_small_ones_that_cannot_wait(cell, api, clock):
     Cell.objects.update(workload_limit_hours=8)
     large = order_of(cell, "large", 6, due=OVERDUE)
-    for day in range(3):
-        clock.move_to(at("2027-01-11 08:00") + timedelta(days=day))
+    for week, parts in enumerate((0, 0, 6)):
+        clock.move_to(at("2027-01-11 08:00") + timedelta(weeks=week))
         for number in range(8):
-            order_of(cell, f"{day}-{number}", 1, due=X1 + timedelta(days=day))
+            order_of(cell, f"{week}-{number}", 1, due=X1 + timedelta(weeks=week))
         answer = api.post(RELEASE, {"orders": list(proposed(api))}).json()
-        assert answer["released_hours"] == 8
+        large.refresh_from_db()
+        assert (answer["released_hours"], large.released_quantity) == (8, parts)
         cell.loads.update(state=Load.State.DONE)
-    large.refresh_from_db()
-    assert large.released_quantity == 6
+        cell.orders.filter(status="released").update(status="finished")
 
 
 def test_room_is_kept_for_an_urgent_part_that_does_not_fit_today(cell, api):
@@ -206,7 +213,7 @@ def test_while_the_engine_is_busy_the_proposal_goes_by_hours(cell, api, monkeypa
 @pytest.mark.parametrize(("work", "moves"), [(10**9, [12_000] * 2), (12_000 * 40, [12_000]), (6_000 * 40, [6_000])])
 def test_its_trials_are_limited_by_their_work_and_never_by_the_clock(cell, api, monkeypatch, work, moves):
     for number in range(3):
-        order_of(cell, str(number), 30, due=X1)
+        make_order(cell, str(number), 30, [operation(fixture="AB"[number % 2])])
     real, tried = Judge.verdict, []
     monkeypatch.setattr(optimising, "MOST_WORK", work)
     monkeypatch.setattr(Judge, "verdict", lambda *call: tried.append(call[2]) or real(*call))

@@ -63,7 +63,7 @@ def test_capacity_the_proposal_and_a_plan_agree_on_a_night_of_tombstones(tombsto
     assert api.get(f"{API}capacity/").json()["night_hours"] == pytest.approx(night / 60, abs=0.001)
     run = plan_now(tombstones)
     assert night >= run.plan.figures.first_night_minutes > 2 * 70
-    assert minutes_of(Mix(run.problem).night) == 2 * night
+    assert minutes_of(Mix(run.problem).nights[0]) == night
 
 
 def test_a_load_serves_one_night_only():

@@ -17,6 +17,7 @@ from planning.rulebook.saying import say
 BY_DAY, BY_NIGHT = 0.85, 0.55
 RELEASES = BEST, RULE = "best", "rule"
 DAYS_PAST_THE_USUAL = 10  # That a proposal may offer.
+LEEWAY = 1  # Hours by which it may pass the limit, rather than part an urgent lot.
 
 
 class Day(NamedTuple):
@@ -120,6 +121,11 @@ class ReleaseMorning:
 
     def promises(self) -> Promises:
         return Promises(self.days, self.lead_days, self.machines, self.listed)
+
+
+def with_leeway(limit: rule.Workload) -> rule.Workload:
+    each = {machine: hours + LEEWAY for machine, hours in limit.confined.items()}
+    return rule.Workload(limit.hours + LEEWAY, limit.places, each)
 
 
 class Pick(NamedTuple):

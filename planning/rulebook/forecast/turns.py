@@ -1,14 +1,19 @@
 """Whose turn it is. The proposal releases in this order, and the forecast counts on that."""
 
-IN_THE_CELL = 2.5  # Working days before its date at which an order goes before larger ones that are due earlier.
-DOUBLES_IN = 20  # Working days overdue, for what a further day costs.
+DOUBLES_IN = 7  # Working days overdue.
 
 
-def turn(days_of_work: float, days_left: float, priority: float = 1, rush: bool = False) -> tuple[float, float]:
-    """The lowest goes first: by date while there is time, and the shortest first among those that have none.
+def pressure(days_left: float, priority: float) -> float:
+    """What a further day costs. It grows without bound, so that no order waits for ever."""
+    return priority * (1 + (max(0, -days_left) / DOUBLES_IN) ** 3)
 
-    This is the weighted modified due date of Kanet and Li (2004). `days_left` is 0 for an order that is due today.
+
+def turn(hours: float, days_left: float, priority: float, is_urgent: bool, is_rush: bool) -> tuple[float, ...]:
+    """The lowest goes first. `days_left` are working days, and 0 for an order that is due today.
+
+    Among urgent orders the rush ones go first, and then the short ones, which makes the fewest days late.
+    The others follow by date. Ties go by number, which stays the same while a lot is made.
     """
-    slack = days_left - IN_THE_CELL
-    weight = priority * (1 + max(0, -days_left) / DOUBLES_IN)
-    return max(0 if rush else days_of_work, slack) / weight, days_left
+    if is_urgent:
+        return -is_rush, hours / pressure(days_left, priority), days_left
+    return 1, days_left / priority
