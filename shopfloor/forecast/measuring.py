@@ -41,7 +41,7 @@ def measure_what_is_wanted(is_stopping: Callable[[], bool] = bool) -> None:
             raise
         except Exception as error:
             if not is_stopping():
-                has_trace = not isinstance(error, Refused)
+                has_trace = not isinstance(error, Refused | TimeoutError)
                 logger.warning("The forecast of %s keeps its pace: %s", work.cell, error, exc_info=has_trace)
         if not is_stopping():
             asked.update(is_pace_wanted=False)  # Unless it was asked for anew meanwhile.
@@ -59,4 +59,4 @@ def _measured(cell: Cell, last: Pace, is_stopping: Callable[[], bool]) -> Pace:
                 raise Refused(report)
             if is_stopping() or time.monotonic() > until:
                 break
-    raise Refused("the simulation did not come to an end")
+    raise TimeoutError("the simulation did not come to an end")

@@ -55,6 +55,7 @@ def book_of(daily: DailyList, pace: Pace, further_hours: float = 0) -> Book:
         frozenset(row.number for row in daily.rows if row.rush),
         _finishes(plan, released, now),
         pace,
+        {row.number: row.order.remaining_hours for row in daily.rows if row.order.remaining_hours},
     )
 
 

@@ -110,23 +110,25 @@ def _lot(scenario: Scenario, chance: Random) -> tuple[Product, int]:
     return product, chance.choices(product.quantities, product.frequencies)[0]
 
 
+def really(operation: Operation, chance: Random) -> Operation:
+    """With the minutes that it turns out to take."""
+    factor = around_one(chance, TIME_SPREAD)
+
+    def taken(minutes: float) -> float:
+        return max(0.1, round(minutes * factor, 1))
+
+    others = {name: taken(minutes) for name, minutes in operation.machine_minutes.items()}
+    return replace(operation, minutes=taken(operation.minutes), machine_minutes=others)
+
+
 def _order(number: str, product: Product, quantity: int, day: int, chance: Random) -> Arrival:
-    def really(operation: Operation) -> Operation:
-        factor = around_one(chance, TIME_SPREAD)
-
-        def taken(minutes: float) -> float:
-            return max(0.1, round(minutes * factor, 1))
-
-        others = {name: taken(minutes) for name, minutes in operation.machine_minutes.items()}
-        return replace(operation, minutes=taken(operation.minutes), machine_minutes=others)
-
     hours = product.hours(quantity)
     return Arrival(
         number,
         quantity,
         hours,
         planned=product.operations,
-        real=tuple(map(really, product.operations)),
+        real=tuple(really(step, chance) for step in product.operations),
         department_hours=hours * chance.uniform(*DEPARTMENT_HOURS),
         day=day,
         material_day=day + (chance.randint(*DAYS_LATE) if chance.random() < LATE_MATERIAL else 0),

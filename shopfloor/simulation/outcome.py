@@ -96,24 +96,39 @@ class RunOutcome:
         return 100 * self.late_orders / judged if judged else 0
 
 
+def finishes(floor: SimulatedFloor, end: datetime) -> dict[str, datetime]:
+    """Of the orders whose whole lot is cut by the `end`."""
+    whole = {number for number, arrival in floor.arrivals.items() if not floor.unreleased(arrival)}
+    whole -= _unfinished(floor, end)
+    return {cut.key.order: cut.end for cut in sorted(floor.cuts, key=lambda cut: cut.end) if cut.key.order in whole}
+
+
+def _unfinished(floor: SimulatedFloor, end: datetime) -> set[str]:
+    return {key.order for key in floor.loads(*TO_CUT)} | {cut.key.order for cut in floor.cuts if cut.end > end}
+
+
+def hours_cut(floor: SimulatedFloor, start: datetime, end: datetime) -> tuple[float, float]:
+    """All of them, and those with nobody there."""
+    shifts = Calendar(floor.scenario.week).shifts(start, end)
+    timetable = Timetable(empty_cell(floor.scenario, start, shifts))
+    cuts, last = [timetable.stretch(cut) for cut in floor.cuts], timetable.minute(end)
+    spindle = overlap(cuts, 0, last)
+    attended = sum(overlap(cuts, since, min(until, last)) for since, until in timetable.working_days)
+    return spindle / 60, (spindle - attended) / 60
+
+
 def outcome_of(floor: SimulatedFloor, arrivals: Iterable[Arrival], start: datetime, end: datetime) -> RunOutcome:
     if faults := validate(*as_one_plan(floor, start), foresight=False):
         raise InvalidPlan(faults)
     calendar = Calendar(floor.scenario.week)
-    timetable = Timetable(empty_cell(floor.scenario, start, calendar.shifts(start, end)))
-    cuts = [timetable.stretch(cut) for cut in floor.cuts]
-    spindle = overlap(cuts, 0, timetable.minute(end))
-    attended = sum(overlap(cuts, *stretch) for stretch in timetable.working_days)
-    unfinished = {key.order for key in floor.loads(*TO_CUT)} | {cut.key.order for cut in floor.cuts if cut.end > end}
-    whole = {number for number, arrival in floor.arrivals.items() if not floor.unreleased(arrival)} - unfinished
-    finished = {cut.key.order: cut.end for cut in sorted(floor.cuts, key=lambda cut: cut.end) if cut.key.order in whole}
+    (spindle, night), unfinished, finished = hours_cut(floor, start, end), _unfinished(floor, end), finishes(floor, end)
     days_late = [calendar.first_day_after(finished.get(order.number, end)) - order.due_day for order in arrivals]
     overdue = sum(floor.orders[order].due <= end for order in unfinished)
     insertions = Counter(task.tool for task in floor.tasks if task.kind is TaskKind.CHANGE_TOOL)
     uses = {(tool, cut.start.date()) for cut in floor.cuts for tool in floor.operation(cut.key).tools}
     return RunOutcome(
-        spindle_hours=round(spindle / 60, 2),
-        night_hours=round((spindle - attended) / 60, 2),
+        spindle_hours=round(spindle, 2),
+        night_hours=round(night, 2),
         tool_changes=insertions.total(),
         orders_finished=len(finished),
         late_orders=overdue + sum(time > floor.orders[order].due for order, time in finished.items()),

@@ -30,9 +30,10 @@ def least_refused(cell, due):
 
 
 def crowd(cell):
-    """Orders of two days' work, each due on the very day that it is expected."""
+    """Orders of two days' work, each due on the first day that it can meet."""
     for place in range(7):
         order_of(cell, f"W{place}", 30, due=date(2027, 3, 1 + place), customer="Acme")
-    for _ in range(2):  # Their new dates may change their turns.
-        for number, day in dates(cell).items():
-            cell.orders.filter(number=number).update(due=day)
+    for day in renew(cell).forecast.days:
+        cell.orders.filter(number__in=day.hours, status="open").update(due=day.day)
+    for number, day in dates(cell).items():
+        cell.orders.filter(number=number, due__lt=day).update(due=day)

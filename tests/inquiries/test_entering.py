@@ -56,7 +56,6 @@ def test_the_forecast_then_gives_the_dates_that_were_told(cell, planner, way):
     assert (bool(offer.trial.slipping), cell.extra_shifts.exists()) == (way == "asked", way == "remedy")
 
 
-@pytest.mark.xfail(reason="Lots of an equal turn go by their place in the book, where a trial has the new one last.")
 @pytest.mark.parametrize("hours", [30, 60])
 def test_that_holds_among_orders_of_the_same_date(cell, planner, hours):
     for number in "AZ":

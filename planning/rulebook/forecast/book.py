@@ -36,6 +36,7 @@ class Book:
     rush: frozenset[str] = frozenset()  # Orders that were entered by hand, for the day that they are due.
     planned: Mapping[str, datetime] = field(default_factory=dict)  # When the plan in force ends each one's loads.
     pace: Pace = Pace()
+    department_hours: Mapping[str, float] = field(default_factory=dict)  # For the ratio, where the ERP gives them.
 
     def first_day_after(self, time: datetime) -> int:
         """By its number after X, the earliest due day that an order finished then has met."""

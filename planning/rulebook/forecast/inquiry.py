@@ -66,7 +66,8 @@ class Inquiry:
         if not fits(high):
             return None
         # Behind all others it is done by a day that need not be searched beyond.
-        behind = bisect_left(days, self.tried(days[high].end, PRIORITIES[0]).expected, key=lambda day: day.date)
+        expected = self.tried(days[high].end, PRIORITIES[0]).expected or date.max
+        behind = bisect_left(days, expected, key=lambda day: day.date)
         high = behind if low <= behind < high and fits(behind) else high
         return days[bisect_left(range(high + 1), True, low, high, key=fits)].date
 

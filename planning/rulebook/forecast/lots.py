@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from math import ceil, inf
 
-from planning.rulebook.forecast.book import Book
+from planning.rulebook.forecast.book import Book, Limit
 from planning.rulebook.model.problem import TO_CUT, LoadState, Operation, Order
 from planning.rulebook.model.timetable import Timetable
 from planning.rulebook.pace import minutes_by_machine, shared_minutes
 
 NOTHING = 1e-6  # Of a load.
 UNTIL_READY = 5  # Working days, for an order that is not ready and has no date for that.
+Cause = tuple[Limit, str]  # With the name of a fixture.
 
 
 @dataclass(eq=False)
@@ -43,9 +44,10 @@ class Lot:
     due_day: int  # The ERP's.
     ready: float  # The minute.
     ready_day: int = 0
-    begun: float = inf  # Like `done`, in working days from the morning of X.
-    done: float = inf
-    held_up: Counter[tuple[str, str]] = field(default_factory=Counter)  # Minutes, by what kept the machine from it.
+    done: float = inf  # In working days from the morning of X.
+    minutes_ahead: float = 0  # Of other work, that were cut by then.
+    unhindered: float = 0  # Working days in which a machine had time for more of it.
+    held_up: Counter[Cause] = field(default_factory=Counter)  # The periods of those, by what kept it back.
 
     def __post_init__(self) -> None:
         self.minutes = self.minutes_at_first = sum(step.loads * step.minutes for step in self.steps)

@@ -1,51 +1,31 @@
 """Runs the book through the calendar. In each period the lots take, in their turn, what machines and pallets allow."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import timedelta
+from itertools import accumulate, islice
 from math import inf
+from typing import NamedTuple, Self
 
 from planning.rulebook.fitness import fixtures_in_service
-from planning.rulebook.forecast.book import Book, Limit
-from planning.rulebook.forecast.lots import NOTHING, Lot, Step, lots_of
+from planning.rulebook.forecast.book import Book
+from planning.rulebook.forecast.lots import NOTHING, Cause, Lot, Step, lots_of
 from planning.rulebook.forecast.periods import Period
+from planning.rulebook.forecast.room import Room
 from planning.rulebook.forecast.turns import turn
 from planning.rulebook.night import LONG_STRETCH, PalletPool
 
 MOST_AT_ONCE = 60  # Lots for each machine that a period looks at.
+USUAL_DAY, USUAL_NIGHT = 0.97, 0.93  # What breakdowns, slow work and alarms leave of a plan.
+SHARED_AMONG = 2  # A long stretch is, among the first lots that could fill it so many times.
 FOR_THE_NIGHT = 0.5  # Of the operators' time, the most that goes into its pallets.
-Cause = tuple[Limit, str]
-Work = tuple[Lot, Step, float]  # With the loads that could be clamped.
 
 
-class Room:
-    """What is left of one period. By day pallets count in minutes, and at night in loads."""
-
-    def __init__(self, machines: Iterable[float], pool: PalletPool, each: float, operators: float) -> None:
-        self.machines, self.each = list(machines), each
-        self.whole = sum(self.machines)
-        self.left: dict[Cause, float] = {(Limit.FIXTURE, name): each * count for name, count in pool.fixtures.items()}
-        self.left |= {(Limit.PALLETS, ""): each * pool.loads, (Limit.OPERATORS, ""): operators}
-
-    @property
-    def minutes(self) -> float:
-        return sum(self.machines)
-
-    def take(self, step: Step, wanted: float, pallet_each: float) -> tuple[float, Cause | None]:
-        """The loads that it gets, and what kept it from more while a machine had time."""
-        fixture = Limit.FIXTURE, step.operation.fixture
-        uses = {fixture: pallet_each, (Limit.PALLETS, ""): pallet_each, (Limit.OPERATORS, ""): step.handling}
-        most, cause = self.each * step.operation.setups / pallet_each, (Limit.SETUPS, "")
-        for name, use in uses.items():
-            if use and (allowed := self.left.get(name, inf) / use) < most:
-                most, cause = allowed, name
-        loads = 0.0
-        for machine, minutes in step.on_machines:
-            own = max(0, min(min(wanted, most) - loads, self.machines[machine] / minutes))
-            self.machines[machine] -= own * minutes
-            loads += own
-        for name, use in uses.items():
-            self.left[name] = self.left.get(name, inf) - loads * use
-        return loads, cause if most - NOTHING <= loads < wanted - NOTHING else None
+class Work(NamedTuple):
+    lot: Lot
+    step: Step
+    loads: float
 
 
 class RunThrough:
@@ -53,50 +33,64 @@ class RunThrough:
         self.book, self.periods, self.lots = book, periods, lots_of(book)
         cell = book.cell
         self.pool = PalletPool(cell.pallet_places, fixtures_in_service(cell), cell.pallets)
-        self.minutes_a_day = 60 * book.limit_hours / max(1, book.lead_days)
         self.cut: dict[int, dict[str, float]] = defaultdict(lambda: defaultdict(float))  # Minutes, by day and order.
         self.at_night: dict[int, float] = defaultdict(float)  # Those of each day that nobody is there for.
-        self.busy = [0.0] * len(cell.all_machines)  # Minutes in which work waited for each.
+        self.busy = [0.0] * len(cell.all_machines)  # Minutes in which each was full.
         self.lost: dict[Cause, float] = defaultdict(float)  # Minutes in which a machine stood while work waited.
-        self.queue = [lot for lot in self.lots if lot.steps]
-        self._attended = self._for_the_night = 0.0  # Operators' minutes since the last night, and those that it took.
+        self.handled = self.staffed = 0.0  # Operators' minutes that the loads took, and those there were.
+        self._queue, self._minutes_cut = [lot for lot in self.lots if lot.steps], 0.0
+        self._operators = self._for_the_night = 0.0  # Their minutes since the last night, and those that it has cost.
+        attended = [0.0] * len(book.days)
+        for period in periods:
+            attended[period.day] += 0 if period.is_night else period.minutes
+        self._attended_before = [0, *accumulate(attended)]  # Minutes, by day.
 
-    def until(self, last_day: float = inf) -> "RunThrough":
+    def until(self, last_day: float = inf) -> Self:
         day = None
         for period in self.periods:
-            if not self.queue or period.day > last_day:
+            if not self._queue or period.day > last_day:
                 break
             if period.day != day:
                 day = period.day
-                self.queue.sort(key=lambda lot: self._turn(lot, period.day))
+                self._put_in_turn(day)
             if any(period.machine_minutes):
-                self._night(period) if period.is_night else self._day(period)
+                self._close(period, self._night(period) if period.is_night else self._day(period))
         return self
 
-    def _turn(self, lot: Lot, day: int) -> tuple[float, ...]:
-        book, order, days_left = self.book, lot.order, lot.due_day - day
-        is_rush = order.id in book.rush
+    def is_rushed_in(self, lot: Lot) -> bool:
+        """It will be released at once, for a day before that of some work in the cell."""
+        return not lot.is_released and lot.order.id in self.book.rush and lot.due_day < self.book.lead_days
+
+    def _put_in_turn(self, day: int) -> None:
+        """What is cut on that day was released the morning before."""
+        self._queue.sort(key=lambda lot: (self._turn(lot, max(0, day - 1)), lot.order.id))
+
+    def _turn(self, lot: Lot, morning: int) -> tuple[float, ...]:
+        book, order, days_left = self.book, lot.order, lot.due_day - morning
         if lot.is_released:
-            planned = book.planned.get(order.id, order.due)
-            return 0, book.first_day_after(order.due), planned.timestamp()
-        if is_rush and days_left < book.lead_days:
+            return 0, book.first_day_after(order.due), book.planned.get(order.id, order.due).timestamp()
+        if self.is_rushed_in(lot):
             return 0, lot.due_day, 0
+        needed = 60 * book.department_hours.get(order.id, 0) * lot.minutes / lot.minutes_at_first or lot.minutes
+        until_due = self._attended_before[max(0, min(lot.due_day + 1, len(book.days)))]
+        ratio = (until_due - self._attended_before[morning]) / max(needed, NOTHING)
         if book.by_rule:
-            return 1, days_left, -lot.minutes
-        return 1, *turn(lot.minutes / self.minutes_a_day, days_left, order.priority, is_rush)
+            return 1, days_left if days_left < 0 else ratio
+        is_urgent = days_left <= book.lead_days or ratio < 1
+        return 1, *turn(lot.minutes, days_left, order.priority, is_urgent, order.id in book.rush)
 
     def _ready(self, period: Period, minute: float) -> Iterator[Lot]:
-        ready = (lot for lot in self.queue if lot.ready <= minute and lot.ready_day <= period.day)
-        return (lot for lot, _ in zip(ready, range(MOST_AT_ONCE * len(self.busy)), strict=False))
+        ready = (lot for lot in self._queue if lot.ready <= minute and lot.ready_day <= period.day)
+        return islice(ready, MOST_AT_ONCE * len(self.busy))
 
-    def _day(self, period: Period) -> None:
-        share, middle = self.book.pace.by_day, (period.start + period.end) / 2
+    def _day(self, period: Period) -> Room:
+        share, middle = USUAL_DAY * self.book.pace.by_day, (period.start + period.end) / 2
         operators = period.operators * period.minutes
+        self.staffed += operators
         paid = min(self._for_the_night, FOR_THE_NIGHT * operators)
-        self._attended, self._for_the_night = self._attended + operators, self._for_the_night - paid
+        self._operators, self._for_the_night = self._operators + operators, self._for_the_night - paid
         machines = (share * minutes for minutes in period.machine_minutes)
         room = Room(machines, self.pool, share * period.minutes, share * (operators - paid))
-        limits: list[tuple[Lot, Cause]] = []
         for lot in self._ready(period, middle):
             if (free := room.minutes) <= NOTHING:
                 break
@@ -104,62 +98,72 @@ class RunThrough:
             # A lot's operations go forward together, so that the nights find parts for all of its set-ups.
             portion = min(1, free / (sum(loads * step.minutes for step, loads in steps) or 1))
             for step, loads in steps:
-                self._take(period, room, (lot, step, portion * loads), step.minutes + step.handling, limits)
-        self._close(period, room, limits)
+                self._take(period, room, Work(lot, step, portion * loads), step.minutes + step.handling)
+            if lot.done == inf and all(room.has_time_for(step) for step, _ in steps):
+                lot.unhindered += period.until - period.since
+        return room
 
-    def _night(self, period: Period) -> None:
+    def _night(self, period: Period) -> Room:
         is_under_way = period.start <= 0
-        operators = inf if is_under_way else FOR_THE_NIGHT * self._attended
-        room = Room(period.machine_minutes, self.pool, 1 if is_under_way else self.book.pace.by_night, operators)
-        limits: list[tuple[Lot, Cause]] = []
-        for work in self._clamped() if is_under_way else self._night_work(period, room.whole):
+        each = 1 if is_under_way else USUAL_NIGHT * self.book.pace.by_night
+        operators, self._operators = inf if is_under_way else FOR_THE_NIGHT * self._operators, 0
+        room = Room((USUAL_NIGHT * minutes for minutes in period.machine_minutes), self.pool, each, operators)
+        for work in self._clamped() if is_under_way else self._night_work(period, room):
             if room.minutes > NOTHING:
-                self._for_the_night += self._take(period, room, work, 1, limits) * work[1].handling
-        self._attended = 0
-        self._close(period, room, limits)
+                self._for_the_night += self._take(period, room, work, 1) * work.step.handling
+        return room
 
     def _clamped(self) -> list[Work]:
-        steps = ((lot, step) for lot in self.queue for step in lot.steps)
-        return [(lot, step, step.clamped) for lot, step in steps if step.clamped and step.operation.unattended]
+        steps = ((lot, step) for lot in self._queue for step in lot.steps)
+        return [Work(lot, step, step.clamped) for lot, step in steps if step.clamped and step.operation.unattended]
 
-    def _night_work(self, period: Period, minutes: float) -> list[Work]:
-        """Of what would be released by then. Before a long stretch, the proposal adds work for empty fixtures."""
+    def _night_work(self, period: Period, room: Room) -> list[Work]:
+        """Of what would be released by then, in its turn. Where that does not fill the night, the longest first."""
         released: list[Work] = []
         further: list[Work] = []
-        room = 60 * self.book.limit_hours
+        limit = 60 * self.book.limit_hours
         for lot in self._ready(period, period.start):
-            steps = [(step, loads) for step, loads in lot.open_steps(period.start) if not step.is_unproven]
-            (released if room > 0 else further).extend(
-                (lot, step, loads) for step, loads in steps if step.operation.unattended
-            )
-            room -= lot.minutes
-        in_turn = (step.minutes * min(loads, step.operation.setups) for _, step, loads in released[: self.pool.loads])
-        if self.book.pace.by_night * sum(in_turn) < minutes:
-            released.sort(key=lambda work: -work[1].minutes)
-        is_long = period.minutes > LONG_STRETCH.total_seconds() / 60 and not self.book.by_rule
-        return released + further if is_long else released
+            for step, loads in lot.open_steps(period.start):
+                if step.operation.unattended and not step.is_unproven:
+                    (released if limit > 0 else further).append(Work(lot, step, loads))
+            limit -= lot.minutes
+        if period.minutes > LONG_STRETCH / timedelta(minutes=1) and not self.book.by_rule:
+            return self._stocked(released + further, room)
+        if sum(work.step.minutes * self._seated(work, room) for work in released[: self.pool.loads]) < room.whole:
+            released.sort(key=lambda work: -work.step.minutes)
+        return released
 
-    def _take(
-        self, period: Period, room: Room, work: Work, pallet_each: float, limits: list[tuple[Lot, Cause]]
-    ) -> float:
-        (lot, step, wanted), before = work, room.minutes
-        loads, cause = room.take(step, wanted, pallet_each)
-        if cause:
-            limits.append((lot, cause))
+    def _stocked(self, works: list[Work], room: Room) -> list[Work]:
+        """For a long stretch the proposal releases more than it holds, and each of those lots gets its share."""
+        held = list(accumulate(work.step.minutes * self._seated(work, room) for work in works))
+        stocked = works[: bisect_left(held, SHARED_AMONG * room.whole) + 1]
+        if not stocked or (share := room.whole / held[len(stocked) - 1]) >= 1:
+            return works
+        return [*(work._replace(loads=share * self._seated(work, room)) for work in stocked), *works[len(stocked) :]]
+
+    @staticmethod
+    def _seated(work: Work, room: Room) -> float:
+        return min(work.loads, room.each * work.step.operation.setups)
+
+    def _take(self, period: Period, room: Room, work: Work, of_a_face: float) -> float:
+        lot, step, wanted = work
+        loads, cause = room.take(step, wanted, of_a_face)
+        if cause and not period.is_night:
+            lot.held_up[cause] += 1
         if loads > NOTHING:
-            used = 1 - room.minutes / room.whole
+            used, minutes = 1 - room.minutes / room.whole, loads * step.minutes
             lot.cut(step, loads, period.end if period.is_night else period.start + used * period.minutes)
-            lot.begun = min(lot.begun, period.position(1 - before / room.whole))
-            lot.done = period.position(used) if lot.is_cut else inf
-            self.cut[period.day][lot.order.id] += loads * step.minutes
-            self.at_night[period.day] += loads * step.minutes * period.is_night
+            self._minutes_cut += minutes
+            self.handled += loads * step.handling
+            self.cut[period.day][lot.order.id] += minutes
+            self.at_night[period.day] += minutes * period.is_night
+            if lot.is_cut:
+                lot.done, lot.minutes_ahead = period.position(used), self._minutes_cut - lot.minutes_at_first
         return loads
 
-    def _close(self, period: Period, room: Room, limits: Sequence[tuple[Lot, Cause]]) -> None:
-        for lot, cause in limits:
-            lot.held_up[cause] += 1
-        if limits:
-            self.lost[Counter(cause for _, cause in limits).most_common(1)[0][0]] += room.minutes
+    def _close(self, period: Period, room: Room) -> None:
+        if cause := room.cause:
+            self.lost[cause] += room.minutes
         for machine, left in enumerate(room.machines):
             self.busy[machine] += period.machine_minutes[machine] * (left <= NOTHING)
-        self.queue = [lot for lot in self.queue if lot.done == inf]
+        self._queue = [lot for lot in self._queue if lot.done == inf]
