@@ -37,7 +37,6 @@ class Mark:
 class OrderLine:
     row: Row
     expected: Expected
-    is_late: bool
     cut_days: Sequence[date]
     bars: Sequence[Span]
     due: Mark
@@ -92,7 +91,6 @@ class OrderChart:
 
     def _line(self, shortages: Shortages, number: str) -> OrderLine:
         row, expected = shortages.daily.by_number[number], shortages.daily.expected[number]
-        cut, is_late = cut_days(shortages, number), shortages.is_late(number)
-        day = expected.day or expected.if_ready
+        cut, day = cut_days(shortages, number), expected.day or expected.if_ready
         done = self._mark(day, 0.5) if day else None
-        return OrderLine(row, expected, is_late, cut, list(self._bars(cut)), self._mark(row.due), done)
+        return OrderLine(row, expected, cut, list(self._bars(cut)), self._mark(row.due), done)

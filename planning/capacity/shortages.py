@@ -10,7 +10,6 @@ from planning.release.daily_list import DailyList
 from planning.release.proposing.rule import Group
 from planning.release.rows import Row
 from planning.rulebook.forecast.book import Forecast
-from planning.rulebook.saying import code_of
 
 LEAST = 0.1  # Hours, so that a late order counts even if all its loads are on the machine.
 
@@ -32,18 +31,13 @@ class Shortages:
         for row in daily.rows:
             self._rows[row.number].append(row)
 
-    def is_late(self, number: str) -> bool:
-        """Also one that is ready, and is not done where the forecast ends."""
-        expected, due = self.daily.expected[number], self._rows[number][0].due
-        is_beyond = (code_of(expected.reason) or {}).get("code") == "forecast.beyond"
-        return expected.is_late or (is_beyond and any(due <= last.day for last in self.forecast.days[-1:]))
-
     def is_undated(self, number: str) -> bool:
-        return not (self.daily.expected[number].day or self.is_late(number))
+        expected = self.daily.expected[number]
+        return not (expected.day or expected.is_late)
 
     @cached_property
     def late(self) -> list[Row]:
-        return [rows[0] for number, rows in self._rows.items() if self.is_late(number)]
+        return [rows[0] for number, rows in self._rows.items() if self.daily.expected[number].is_late]
 
     def missing(self, last_day: date) -> list[Row]:
         """The late ones that are due from X to that day."""

@@ -15,7 +15,7 @@ from planning.rulebook.forecast.book import Expectation
 from planning.rulebook.model.records import decode
 from planning.rulebook.saying import code_of, say
 
-ABOUT_THE_DUE_DATE = "forecast.overdue"
+ABOUT_THE_DUE_DATE, BEYOND = "forecast.overdue", "forecast.beyond"
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Expected:
     day: date | None = None  # None where it cannot be known.
     if_ready: date | None = None  # What `day` would be, for an order that is not ready and has no date for that.
     reason: str = ""  # Why it is late, or why it cannot be known.
-    is_late: bool = False  # For the ERP. Without a `day`, only once the ERP's date has passed.
+    is_late: bool = False  # For the ERP. Without a `day`, only where that is certain.
     days_late: int = 0
     days_to_spare: int | None = None  # None where it is late or has no `day`.
     is_pending: bool = False  # The forecast does not have the order as it is now.
@@ -40,6 +40,12 @@ def mark_of(order: Order) -> int:
     """Of what would make its date wrong. What only changes its turn leaves it the old one until the next is there."""
     material = order.ready_at and order.ready_at.timestamp()
     return crc32(repr((order.pk, order.item_id, order.quantity, order.blocks, material)).encode())
+
+
+def _ends_after(reason: str, due: date) -> bool:
+    """It is not done where the forecast ends, and is due by then."""
+    said = code_of(reason)
+    return said is not None and said["code"] == BEYOND and due <= date.fromisoformat(said["values"]["day"]["day"])
 
 
 class OrderDates(Mapping[str, Expected]):
@@ -98,7 +104,7 @@ class OrderDates(Mapping[str, Expected]):
         day, made_at = found.day, self.kept.made_at if self.kept else None
         known = partial(Expected, day, found.if_ready, made_at=made_at)
         if day is None:
-            return known(found.reason, is_late=due < self._day_x)
+            return known(found.reason, is_late=due < self._day_x or _ends_after(found.reason, due))
         if day <= due:
             return known(days_to_spare=calendar.working_days_between(day, due))
         return known(self._why_late(found.reason, due), True, max(1, calendar.working_days_between(due, day)))

@@ -26,7 +26,7 @@ class Mix:
         self.tools.update(tool for load in loads for tool in load.operation.tools)
         self.in_cell = Counter(load.key[:2] for load in loads)
         self.added: dict[str, int] = {}  # Parts, by order.
-        self.evening, morning = self.timetable.first_night() or (0, 0)
+        self.evening, morning = self.timetable.first_night() or (0.0, 0.0)
         self.pool = PalletPool(cell.pallet_places, fixtures_in_service(cell), cell.pallets)
         self.length = (morning - self.evening) * len(machines)
         self.nights: list[list[NightLoads]] = []

@@ -16,14 +16,17 @@ from shopfloor.proposal.urgency import Need
 
 def reasons(morning: ReleaseMorning, needs: Sequence[Need], filler: Filler, verdict: Verdict) -> dict[str, str]:
     found, mix, by_number = {}, copy(filler.mix), {need.entry.number: need for need in needs}
+    others = [need for need in needs if need.entry.number not in verdict.candidate.parts]
     for number, part in verdict.candidate.parts.items():
         need = by_number[number]
         if number in verdict.candidate.for_the_night and not (need.is_urgent and part is need.entry):
             found[number] = say("proposal.for_the_stretch" if morning.stretch else "proposal.for_the_night")
+        elif need.is_urgent:
+            found[number] = _urgency(need, verdict.picks[number].due)
         else:
-            found[number] = _urgency(need, verdict.picks[number].due) if need.is_urgent else _merit(part, filler, mix)
+            has_passed_one = others and others[0].behind < need.behind
+            found[number] = _merit(part, filler, mix) if has_passed_one else say("proposal.next_by_date")
         mix.add(filler.orders[number], part.quantity)
-    others = (need for need in needs if need.entry.number not in found)
     return found | {need.entry.number: _passed_over(morning, need, filler, verdict.candidate) for need in others}
 
 
@@ -40,7 +43,7 @@ def _merit(part: ListEntry, filler: Filler, mix: Mix) -> str:
     if tools_of(order) and not mix.new_tools(order):
         return say("proposal.tools_are_there")
     suits = mix.night_gain(order, part.quantity) >= FILLS_THE_NIGHT
-    return say("proposal.suits_the_night" if suits else "proposal.next_by_date")
+    return say("proposal.suits_the_night" if suits else "proposal.fits_the_room")
 
 
 def _passed_over(morning: ReleaseMorning, need: Need, filler: Filler, taken: Candidate) -> str:

@@ -138,7 +138,7 @@ def test_the_chart_has_each_order_with_its_dates_and_the_bottleneck(cell, api, v
     bottleneck, page = capacity(cell, api)["bottleneck"], viewer.get(f"{PAGE}orders/")
     lines = {line.row.number: line for line in page.context["chart"].lines}
     assert lines["late"].bars[0].x < lines["late"].due.x < lines["late"].done.x
-    assert (lines["early"].due.outside, lines["early"].is_late, lines["held"].expected.day) == (1, False, None)
+    assert (lines["early"].due.outside, lines["early"].expected.is_late, lines["held"].expected.day) == (1, False, None)
     for words in ("1 of 3 open orders is late", "days late</span>", "&lt;i&gt;Acme", bottleneck["reason"][:20]):
         assert words in page.text.replace("&#x27;", "'")
     for show, number in (("late", "late"), ("undated", "held")):

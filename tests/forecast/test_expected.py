@@ -77,3 +77,11 @@ def test_the_age_says_how_far_the_forecast_can_be_trusted(cell, clock):
     assert "It is being renewed." in age_shown(cell)
     clock.shift(timedelta(minutes=3))
     assert "It is out of date" in age_shown(cell)
+
+
+def test_an_order_that_outlasts_the_forecast_is_late_if_it_is_due_within_it(cell):
+    for number, due in (("soon", date(2027, 3, 1)), ("never", date(9999, 12, 31))):
+        make_order(cell, number, 50_000, due=due)
+    renew(cell)
+    dates = DailyList(cell, timezone.now()).expected
+    assert [(dates[number].day, dates[number].is_late) for number in ("soon", "never")] == [(None, True), (None, False)]

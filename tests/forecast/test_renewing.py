@@ -168,3 +168,12 @@ def test_the_first_date_one_to_three_weeks_ahead_is_kept_until_the_order_becomes
     decide(cell, "planner", orders["1"], {"status": "subcontracted"})
     renew(cell)
     assert not GivenDate.objects.exists()
+
+
+def test_a_date_that_was_missed_stays_though_the_order_changes(cell, clock):
+    order = make_order(cell, "1", 90, due=FAR, entered_by_hand=True)
+    day = renew(cell).forecast.orders["1"].day
+    clock.move_to(at("2027-02-08 08:00"))
+    decide(cell, "planner", order, {"quantity": 80})
+    renew(cell)
+    assert GivenDate.objects.get().expected == day

@@ -120,7 +120,7 @@ def orders_page(request: CellRequest) -> HttpResponse:
     every = in_turn(shortages)
     choices = {
         "all": ("All", every),
-        "late": ("Late", [number for number in every if shortages.is_late(number)]),
+        "late": ("Late", [number for number in every if shortages.daily.expected[number].is_late]),
         "undated": ("No date", [number for number in every if shortages.is_undated(number)]),
     }
     show = request.GET.get("show", "") if request.GET.get("show") in choices else "all"

@@ -5,7 +5,7 @@ from datetime import date, datetime
 
 from django.db.models import Q
 
-from planning.calendar import DAY, WorkCalendar
+from planning.calendar import WorkCalendar
 from planning.models import Cell, GivenDate, Order
 from shopfloor.office.results.period import Period
 
@@ -27,7 +27,7 @@ def days_to_spare(calendar: WorkCalendar, end: datetime, expected: date) -> int:
     if late := calendar.days_late(end, expected):
         return -late
     met = calendar.first_due_day(end) if calendar.working_weekdays else expected
-    return sum(calendar.is_working_day(met + (offset + 1) * DAY) for offset in range((expected - met).days))
+    return calendar.working_days_between(met, expected)
 
 
 def date_results(cell: Cell, period: Period, now: datetime) -> list[DateResult]:
