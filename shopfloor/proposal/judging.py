@@ -39,7 +39,7 @@ def worth(need: Need, part: ListEntry) -> float:
 def by_hours_alone(morning: ReleaseMorning, candidate: Candidate) -> dict[str, int]:
     """The due days, by their number after X. After rush orders, they are served as they were taken."""
     promises, days = morning.promises(), {}
-    for part in sorted(candidate.parts.values(), key=lambda part: not part.rush):
+    for part in sorted(candidate.parts.values(), key=lambda part: not promises.is_fixed(part)):
         days[part.number] = promises.day_for(part)
         promises.add(part, days[part.number])
     return days
@@ -66,7 +66,7 @@ class Judge:
         problem = self._problem(candidate, days)
         plan = sketch(problem, self.method, stop, start=self.cell.previous)
         for number, finish in plan.finishes.items():
-            if number in candidate.parts and not candidate.parts[number].rush:
+            if number in candidate.parts and not promises.is_fixed(candidate.parts[number]):
                 days[number] = max(days[number], promises.first_day_after(finish))
         figures, weights = measure(problem, plan), problem.weights
         waits = self.morning.machines * overlap(Timetable(problem).cutting, 0, figures.finish_minutes)
@@ -92,13 +92,13 @@ class Judge:
 
     def _problem(self, candidate: Candidate, days: Mapping[str, int]) -> Problem:
         """Pockets and the reserve would take most of the time, and hardly tell candidates apart."""
-        reserve = timedelta(minutes=self.cell.reserve_minutes)
+        reserve, promises = timedelta(minutes=self.cell.reserve_minutes), self.morning.promises()
         orders = (
             replace(
                 self.orders[number],
                 quantity=part.quantity,
                 due=self.morning.days[days[number]].end - reserve,
-                priority=part.priority * (1 if part.rush else GIVES_WAY),
+                priority=part.priority * (1 if promises.is_fixed(part) else GIVES_WAY),
             )
             for number, part in candidate.parts.items()
         )

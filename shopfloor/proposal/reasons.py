@@ -19,7 +19,7 @@ def reasons(morning: ReleaseMorning, needs: Sequence[Need], filler: Filler, verd
     others = [need for need in needs if need.entry.number not in verdict.candidate.parts]
     for number, part in verdict.candidate.parts.items():
         need = by_number[number]
-        if number in verdict.candidate.for_the_night and not (need.is_urgent and part is need.entry):
+        if number in verdict.candidate.for_the_night and not need.is_urgent:
             found[number] = say("proposal.for_the_stretch" if morning.stretch else "proposal.for_the_night")
         elif need.is_urgent:
             found[number] = _urgency(need, verdict.picks[number].due)

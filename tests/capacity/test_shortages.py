@@ -46,7 +46,7 @@ def test_a_missed_cell_due_day_is_no_shortage_while_the_erps_date_is_met(cell, a
     order_of(cell, "1", 30, X)
     found = capacity(cell, api)
     assert (short(found), short(found, "weeks"), found["suggested_shifts"]) == ([0] * 5, [0] * 8, [])
-    assert heading(viewer) == "The next five working days have hours enough"
+    assert heading(viewer) == "No ERP date is missed in the next five working days"
 
 
 def test_an_order_that_is_late_through_its_material_is_short_and_no_shift_helps(cell, api, viewer):

@@ -1,6 +1,7 @@
 """The model by itself. Each case is small enough to count by hand, at a pace that loses nothing."""
 
 from dataclasses import replace
+from datetime import timedelta
 
 import pytest
 
@@ -97,10 +98,25 @@ def test_work_beyond_the_last_day_gets_none():
 
 
 def test_a_machine_that_is_down_cuts_nothing():
-    given = book(order("A", 16))
+    given = book(order("A", 16, due=2))
     down = (Span(given.cell.start, CALENDAR.day(3).morning),)
     found = forecast(replace(given, cell=replace(given.cell, downtime=down)))
     assert [bool(day.hours) for day in found.days][:4] == [False, False, False, True]
+    assert found.orders["A"].reason == "A machine is down until Thu 07 Jan 06:00"
+
+
+def test_nothing_is_promised_for_this_evening_that_first_needs_its_tools():
+    slow = replace(QUICK, task_minutes=TaskMinutes(0, 0, 120, 60))
+    steps = (replace(WATCHED, tools=tools) for tools in (("T1",), ("T3", "T4", "T5")))
+    assert [day_of(forecast(book(order("A", 8, step, due=0), scenario=slow)), "A") for step in steps] == [0, 1]
+
+
+@pytest.mark.parametrize(("hour", "due", "day"), [(12, 9, 0), (15.5, 9, 1), (15.5, 0, 0)])
+def test_released_work_that_the_plan_only_just_ends_today_is_expected_tomorrow(hour, due, day):
+    given = book()
+    released = replace(order("A", 4, due=due), due=CALENDAR.day(0).evening)
+    planned = {"A": given.cell.start + timedelta(hours=hour)}
+    assert day_of(forecast(replace(given, cell=replace(given.cell, orders=(released,)), planned=planned)), "A") == day
 
 
 POOL = replace(

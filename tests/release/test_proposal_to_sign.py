@@ -86,5 +86,14 @@ def test_an_order_that_the_forecast_has_late_is_never_said_to_be_able_to_wait(ce
     waiting = {number for number, reason in reasons.items() if reason.startswith("Can wait")}
     late = {number for number in reasons if expected[number].is_late}
     assert waiting
-    assert {reasons[number] for number in late} == {"More urgent orders go first"}
+    assert {reasons[number] for number in late} == {"Its turn has not come yet"}
     assert all(reasons[number].split()[2] == str(expected[number].days_to_spare) for number in waiting)
+
+
+@pytest.mark.parametrize(("due", "cell_due"), [(X2, "2027-01-13"), (date(2027, 1, 22), "2027-01-14")])
+def test_an_order_entered_by_hand_is_forced_into_a_full_day_only_if_it_is_due_then(cell, api, due, cell_due):
+    cell.workload_limit_hours = 60
+    cell.save()
+    order_of(cell, "in the cell", 34, X2)
+    order_of(cell, "entered", 12, due=due, entered_by_hand=True)
+    assert [pick["due"] for pick in api.get(RELEASE).json()["proposed"]] == [cell_due]

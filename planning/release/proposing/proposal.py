@@ -87,7 +87,11 @@ class Promises:
         return min(soonest, len(self.days) - 1)
 
     def day_for(self, entry: ListEntry) -> int:
-        return self.wanted(entry) if entry.rush else max(self.wanted(entry), self.soonest(entry))
+        return self.wanted(entry) if self.is_fixed(entry) else max(self.wanted(entry), self.soonest(entry))
+
+    def is_fixed(self, entry: ListEntry) -> bool:
+        """A rush order keeps its day, whatever that does to others. One for a later date is like any order."""
+        return entry.rush and self.last_day_for(entry.due) <= self.lead_days
 
     def first_day_after(self, finish: datetime) -> int:
         return min(bisect_left(self.days, finish, key=lambda day: day.end), len(self.days) - 1)

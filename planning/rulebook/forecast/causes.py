@@ -1,5 +1,6 @@
 """Why an order is late, and what limits the cell."""
 
+from datetime import timedelta
 from math import ceil
 
 from planning.rulebook.forecast.book import Bottleneck, Limit
@@ -10,6 +11,7 @@ from planning.rulebook.saying import say
 
 TELLING = 0.25  # Of the time in which the machines are full, that they must lose to something else for it to be named.
 ALL_THEIR_TIME = 0.75  # Of the operators', for clamping. They have tools to see to as well.
+LEAST_DOWNTIME = 0.1  # Days, to be named as a cause.
 LEAST_QUEUE = 3  # Working days of work, for the cell to have a bottleneck at all.
 LIMITS = {
     Limit.FIXTURE: "forecast.limit_fixture",
@@ -28,6 +30,8 @@ def why_late(run: RunThrough, lot: Lot) -> str:
     days = lot.done - ready if lot.steps else 0
     if order.ready_at and (ready >= days or ready > lot.due_day):
         return say("forecast.material", day=order.ready_at.date())
+    if down := _downtime(run, lot):
+        return down
     if lot.unhindered > days / 2:
         return _own_cause(lot, days)
     if lot.is_released:
@@ -35,6 +39,16 @@ def why_late(run: RunThrough, lot: Lot) -> str:
     if lot.minutes_ahead > lot.minutes_at_first:
         return say("forecast.queue", hours=lot.minutes_ahead / 60)
     return say("forecast.own_hours", hours=lot.minutes_at_first / 60, count=ceil(days))
+
+
+def _downtime(run: RunThrough, lot: Lot) -> str:
+    """Where that is as long as the order is late."""
+    cell, able = run.book.cell, {machine for step in lot.steps for machine, _ in step.on_machines}
+    done = run.book.days[int(lot.done)].end if able and lot.done < len(run.book.days) else cell.start
+    spans = [span for place in able for span in cell.all_machines[place].downtime if span.start < done]
+    days = sum((span.end - max(span.start, cell.start)) / timedelta(days=1) for span in spans) / (len(able) or 1)
+    is_cause = spans and days >= max(LEAST_DOWNTIME, lot.done - lot.due_day - 1)
+    return say("forecast.down", time=max(span.end for span in spans)) if is_cause else ""
 
 
 def _own_cause(lot: Lot, days: float) -> str:

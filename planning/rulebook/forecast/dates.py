@@ -15,6 +15,7 @@ from planning.rulebook.saying import say
 DRIFT = 0.03  # Of the time ahead: what goes wrong adds up over the weeks.
 # In working days, since a plan takes the released orders as suits it. It is at most a share of the time ahead.
 MARGIN, NEAR = 1, 0.5
+BEHIND_THE_PLAN = 0.1  # Of the time ahead, that the floor may fall behind.
 
 
 def forecast(book: Book, periods: Sequence[Period] = ()) -> Forecast:
@@ -53,8 +54,11 @@ def _day(book: Book, lot: Lot, first_rush: float) -> int:
     cell_due = book.first_day_after(order.due)
     if (planned := book.planned.get(order.id)) and not order.blocked:
         # The plan in force knows better, except of a rush order that will go before this one.
-        soonest = max(book.first_day_after(planned), soonest if first_rush <= cell_due else 0)
-        latest = min(book.first_day_after(planned + NEAR * (planned - book.cell.start)), lot.due_day)
+        on_plan, behind, put_off = (
+            book.first_day_after(planned + share * (planned - book.cell.start)) for share in (0, BEHIND_THE_PLAN, NEAR)
+        )
+        soonest = max(on_plan, min(behind, lot.due_day), soonest if first_rush <= cell_due else 0)
+        latest = min(put_off, lot.due_day)
     return max(soonest, min(latest, cell_due))
 
 

@@ -8,10 +8,11 @@ from math import ceil, inf
 
 from planning.rulebook.forecast.book import Book, Limit
 from planning.rulebook.model.problem import TO_CUT, LoadState, Operation, Order
-from planning.rulebook.model.timetable import Timetable
+from planning.rulebook.model.timetable import Timetable, reached
 from planning.rulebook.pace import minutes_by_machine, shared_minutes
 
 NOTHING = 1e-6  # Of a load.
+START_UP = 120  # Minutes for a release, its plan, and the pallets that are clamped already.
 UNTIL_READY = 5  # Working days, for an order that is not ready and has no date for that.
 Cause = tuple[Limit, str]  # With the name of a fixture.
 
@@ -86,6 +87,7 @@ class Lot:
 
 def lots_of(book: Book) -> list[Lot]:
     timetable, machines = Timetable(book.cell), [machine.id for machine in book.cell.all_machines]
+    at_hand = {tool for machine in book.cell.all_machines for tool in machine.magazine}
     in_cell, lots = {order.id for order in book.cell.orders}, []
     for order, is_released in (*((one, True) for one in book.cell.orders), *((one, False) for one in book.waiting)):
         steps = [
@@ -94,10 +96,18 @@ def lots_of(book: Book) -> list[Lot]:
         ]
         steps = [step for step in steps if step.loads]
         ready = timetable.minute(order.ready_at) if order.ready_at else 0
+        if not is_released:
+            ready = max(ready, reached(timetable.attended, 0, _start_up(book, order, at_hand)))
         due_day = book.last_day_for(order.erp_due or order.due)
         lots.append(Lot(order, steps, is_released, due_day, ready, UNTIL_READY if order.blocked else 0))
     _spare_the_needed_machines([step for lot in lots for step in lot.steps])
     return lots
+
+
+def _start_up(book: Book, order: Order, at_hand: set[str]) -> float:
+    """The attended minutes before it could be on a machine, if it were released now."""
+    tasks, lacking = book.cell.task_minutes, {tool for step in order.operations for tool in step.tools} - at_hand
+    return START_UP + len(lacking) * (tasks.prepare_tool + tasks.change_tool)
 
 
 def _step(

@@ -15,7 +15,8 @@ class DateResult:
     order: Order
     given_on: date
     expected: date
-    finished: date | None
+    finished: date | None  # The first due day that it met, which is the next for one that ended at night.
+    counts_on: date | None  # The day of Results on which it ended.
     days_to_spare: int  # In working days, and negative once the date is missed.
 
     @property
@@ -38,7 +39,8 @@ def date_results(cell: Cell, period: Period, now: datetime) -> list[DateResult]:
     results = []
     for one in given.order_by("expected", "order__number"):
         end = one.order.finished_at
-        finished, spare = end and period.day_of(end), days_to_spare(period.calendar, end or now, one.expected)
-        if (period.first <= finished <= period.last and not one.order.is_given_up) if finished else spare < 0:
-            results.append(DateResult(one.order, one.given_on, one.expected, finished, spare))
+        day, spare = end and period.day_of(end), days_to_spare(period.calendar, end or now, one.expected)
+        if (period.first <= day <= period.last and not one.order.is_given_up) if day else spare < 0:
+            finished = period.calendar.first_due_day(end) if end and period.calendar.working_weekdays else day
+            results.append(DateResult(one.order, one.given_on, one.expected, finished, day, spare))
     return results

@@ -106,8 +106,8 @@ class Tally:
 
     def count_given_dates(self) -> None:
         for one in self.given_dates:
-            if one.finished:
-                self.on(one.finished).days_to_spare.append(one.days_to_spare)
+            if one.counts_on:
+                self.on(one.counts_on).days_to_spare.append(one.days_to_spare)
             else:
                 self.on(one.expected).dates_overdue += 1
 
