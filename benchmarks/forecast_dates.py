@@ -30,6 +30,7 @@ from shopfloor.simulation.scenario import Scenario, built_in
 
 BOOKED_DAYS, MORNINGS, AHEAD, DAYS = 25, (1, 4, 7), range(5, 16), 25
 HORIZON = 60
+FIRST_SEED = 100  # The margins were set on lower ones.
 NEW_SHARE = 0.2  # Of the cell's demand, where orders go on arriving.
 
 
@@ -122,11 +123,12 @@ def main() -> None:
         cells = {"built-in": (built_in(), ()), "tombstones": imported_shop(MONDAY)}
     if options.kmwe:
         cells["KMWE"] = kmwe_cell(*options.kmwe), ()
+    seeds = range(FIRST_SEED, FIRST_SEED + options.seeds)
     print("cell       orders   estimate  dates    met   worst  spare  dates by their days to spare")
     with ProcessPoolExecutor(options.processes) as pool:
         pool.submit(warm_up).result()  # One process compiles for all.
         coming = {
-            (name, arriving): [pool.submit(live_through, *cells[name], seed, arriving) for seed in range(options.seeds)]
+            (name, arriving): [pool.submit(live_through, *cells[name], seed, arriving) for seed in seeds]
             for arriving, name in product((False, True), cells)
         }
         for (name, arriving), runs in coming.items():

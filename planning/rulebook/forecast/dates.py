@@ -14,7 +14,7 @@ from planning.rulebook.saying import say
 
 DRIFT = 0.03  # Of the time ahead: what goes wrong adds up over the weeks.
 # In working days, since a plan takes the released orders as suits it. It is at most a share of the time ahead.
-MARGIN, NEAR = 1, 0.5
+MARGIN, NEAR = 1.25, 0.5
 BEHIND_THE_PLAN = 0.1  # Of the time ahead, that the floor may fall behind.
 
 
