@@ -20,6 +20,8 @@ from tests.shop import ZONE, at, make_cell, with_tombstones
 
 MOVES_A_SECOND = 40_000
 SLOW_FOLDERS = ("access", "api", "browser", "operations", "released")
+# What they cover has SQL of its own, sums in the database, or hands it raw input.
+NEAR_THE_DATABASE = ("access", "api", "forecast", "forms", "imports", "operations", "plans", "released", "results")
 DATABASE_FIXTURES = {"db", "transactional_db", "postgresql", "postgresql_server", "database_server"}
 CAST = {
     "admin": Role.ADMINISTRATOR,
@@ -46,6 +48,13 @@ def pytest_collection_modifyitems(items):
         uses_database = item.get_closest_marker("django_db") or DATABASE_FIXTURES.intersection(item.fixturenames)
         if item.path.parent.name == "browser" or not uses_database:
             item.add_marker("standalone")
+        elif item.path.parent.name in NEAR_THE_DATABASE or _commits(item):
+            item.add_marker("near_the_database")
+
+
+def _commits(item):
+    marker = item.get_closest_marker("django_db")
+    return "transactional_db" in item.fixturenames or (marker and marker.kwargs.get("transaction"))
 
 
 def pytest_collection_finish():

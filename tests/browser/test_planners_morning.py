@@ -80,6 +80,7 @@ def squeeze_in_a_rush_order(page, look):
 
 @pytest.mark.long
 def test_the_planner_releases_squeezes_in_a_rush_order_and_finds_capacity(plant, open_as, look):
+    renew(plant)
     page = open_as("planner")
     page.goto("/cells/FMC/release/")
     expect(page.locator("#preview")).to_contain_text("Tools to prepare")
