@@ -10,6 +10,7 @@ from planning.rulebook.night import PalletPool
 
 DAY_LATE = 60  # What a day late for the ERP costs, in minutes of a plan's cost.
 URGENT = 2  # What an order that cannot wait is worth, in days late.
+LONGEST_COUNTED = 14  # Days overdue. An older order keeps its turn, but must not outweigh every night.
 SPARE_DAY = 0.25  # What each day to spare leaves of that.
 OUT_OF_TURN = 3  # In days late, for an hour of work that passes a whole workload limit of other orders.
 HOUR_OF_WORK = 0.25  # In days late, where floor places run out before the hours do.
@@ -51,7 +52,8 @@ def needs(morning: ReleaseMorning) -> list[Need]:
     for entry in morning.waiting:
         last, soonest = promises.last_day_for(entry.due), promises.soonest(entry)
         spare = -1 if last < soonest else 0 if entry.urgent else max(0, last - max(soonest, morning.lead_days))
-        found.append(Need(entry, URGENT * pressure(last, entry.priority) * SPARE_DAY ** max(0, spare), last, spare))
+        worth = URGENT * pressure(max(last, -LONGEST_COUNTED), entry.priority) * SPARE_DAY ** max(0, spare)
+        found.append(Need(entry, worth, last, spare))
     place_hours = _place_hours(found, morning)
     found = [replace(need, place_hours=place_hours) for need in found] if place_hours else found
     in_turn, hours = [], 0.0

@@ -40,9 +40,9 @@ def test_where_not_all_urgent_lots_fit_the_short_ones_go_first(cell, api):
     assert parts(api.get(RELEASE).json()) == {"short": "all", "middling": "all"}
 
 
-@pytest.mark.parametrize("unattended", [True, False])
-def test_work_that_can_wait_passes_an_urgent_lot_only_for_the_night(cell, api, unattended):
-    make_order(cell, "urgent", 80, [operation(unattended=False)], due=OVERDUE)
+@pytest.mark.parametrize(("unattended", "due"), [(True, OVERDUE), (True, date(2026, 3, 2)), (False, OVERDUE)])
+def test_work_that_can_wait_passes_an_urgent_lot_only_for_the_night(cell, api, unattended, due):
+    make_order(cell, "urgent", 80, [operation(unattended=False)], due=due)
     make_order(cell, "relaxed", 10, [operation(minutes=150, fixture="B", unattended=unattended)])
     answer = api.get(RELEASE).json()
     if unattended:

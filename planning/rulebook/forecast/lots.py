@@ -71,7 +71,7 @@ class Lot:
                 return
 
     def cut(self, step: Step, loads: float, minute: float) -> None:
-        step.loads -= loads
+        step.loads = step.loads - loads if step.loads - loads > NOTHING else 0  # A crumb would hold up what follows.
         self.minutes -= loads * step.minutes
         if step.is_unproven:
             step.is_unproven = False
@@ -82,7 +82,7 @@ class Lot:
 
     @property
     def is_cut(self) -> bool:
-        return all(step.loads <= NOTHING for step in self.steps)
+        return not any(step.loads for step in self.steps)
 
 
 def lots_of(book: Book) -> list[Lot]:
@@ -117,10 +117,8 @@ def _step(
     whole = order.quantity, ceil(order.quantity / operation.parts_per_load)
     parts, loads = whole if order.loads is None else (sum(len(load.parts) for load in own), len(own))
     able = minutes_by_machine(operation, machines) or dict.fromkeys(machines, operation.minutes)
-    tasks, article = (
-        book.cell.task_minutes,
-        next((a for a in order.first_articles if a.operation == operation.id), None),
-    )
+    tasks = book.cell.task_minutes
+    article = next((one for one in order.first_articles if one.operation == operation.id), None)
     waits = ((timetable.minute(load.ready_at), float(len(load.parts))) for load in own if load.ready_at)
     return Step(
         operation,
