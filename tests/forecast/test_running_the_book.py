@@ -54,6 +54,11 @@ def test_a_near_date_takes_the_day_in_hand_except_under_the_rule():
     assert day_of(forecast(book(order("A", 72, due=4), by_rule=True)), "A") == 5
 
 
+def test_the_margin_of_an_order_that_has_room_today_ends_on_its_cell_due_day():
+    found = forecast(book(order("A", 38, due=20), order("B", 4, due=21)))
+    assert (day_of(found, "A"), day_of(found, "B")) == (2, 3)
+
+
 def test_orders_go_by_date_and_short_ones_first_once_they_are_urgent():
     relaxed = forecast(book(order("long", 48, due=20), order("short", 8, due=21)))
     urgent = forecast(book(order("long", 48, due=0), order("short", 8, due=1)))

@@ -46,8 +46,7 @@ def _day(book: Book, lot: Lot, first_rush: float) -> int:
         return len(book.days)
     soonest, latest = (max(0, ceil(position) - 1) for position in (done, done + min(MARGIN, NEAR * done)))
     if not lot.is_released:
-        goes_today = not order.ready_at and lot.minutes_ahead + lot.minutes_at_first <= 60 * book.limit_hours
-        if goes_today and soonest <= book.lead_days:
+        if lot.goes_today and soonest <= book.lead_days:
             latest = min(latest, book.lead_days)
         # The optimised proposal gives it the ERP's date as its cell due day, where that is near.
         return latest if book.by_rule or soonest > lot.due_day else min(latest, lot.due_day)

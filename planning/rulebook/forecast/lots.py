@@ -45,6 +45,7 @@ class Lot:
     due_day: int  # The ERP's.
     ready: float  # The minute.
     ready_day: int = 0
+    goes_today: bool = False  # Its turn is within the workload limit.
     done: float = inf  # In working days from the morning of X.
     minutes_ahead: float = 0  # Of other work, that were cut by then.
     unhindered: float = 0  # Working days in which a machine had time for more of it.

@@ -44,6 +44,10 @@ class RunThrough:
         for period in periods:
             attended[period.day] += 0 if period.is_night else period.minutes
         self._attended_before = [0, *accumulate(attended)]  # Minutes, by day.
+        self._put_in_turn(0)
+        at_hand = [lot for lot in self._queue if lot.is_released or not (lot.order.blocked or lot.order.ready_at)]
+        for lot, minutes in zip(at_hand, accumulate(lot.minutes for lot in at_hand), strict=True):
+            lot.goes_today = minutes <= 60 * book.limit_hours
 
     def until(self, last_day: float = inf) -> Self:
         day = None
